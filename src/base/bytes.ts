@@ -1,0 +1,241 @@
+// The primitives that every stored layout is made of:
+//
+//   varint := 7 bits a byte, lowest first; the top bit says that more follow.   Up to 2^53 - 1.
+//   signed := varint of 2n for n >= 0, and of -2n - 1 below.                    Up to ±2^52.
+//   u32, f32, f64 := little-endian
+//   utf8   := UTF-8, except that a lone surrogate takes its three-byte form, so any JS string survives (WTF-8).
+//   text   := length:varint utf8{length}
+//   blob   := length:varint byte{length}
+
+export const NO_BYTES: Uint8Array = new Uint8Array(0);
+
+const scratch = new DataView(new ArrayBuffer(8));
+const scratchBytes = new Uint8Array(scratch.buffer);
+const encoder = new TextEncoder();
+const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
+
+/** Below this length a loop beats the call into the platform. */
+const SHORT = 24;
+const SURROGATE = /[\ud800-\udfff]/;
+
+/** A growing buffer. */
+export class ByteWriter {
+  bytes: Uint8Array;
+  length = 0;
+
+  constructor(capacity = 64) {
+    this.bytes = new Uint8Array(capacity);
+  }
+
+  /** Makes room for `count` more bytes. */
+  reserve(count: number): void {
+    if (this.length + count <= this.bytes.length) return;
+    const grown = new Uint8Array(Math.max(this.length + count, this.bytes.length * 2));
+    grown.set(this.bytes);
+    this.bytes = grown;
+  }
+
+  byte(value: number): void {
+    this.reserve(1);
+    this.bytes[this.length++] = value;
+  }
+
+  varint(value: number): void {
+    this.reserve(8);
+    const { bytes } = this;
+    let at = this.length;
+    for (; value > 0x7fffffff; value = Math.floor(value / 128)) bytes[at++] = (value % 128) | 128;
+    for (; value > 127; value >>>= 7) bytes[at++] = value | 128;
+    bytes[at++] = value;
+    this.length = at;
+  }
+
+  signed(value: number): void {
+    this.varint(value < 0 ? -2 * value - 1 : 2 * value);
+  }
+
+  u32(value: number): void {
+    scratch.setUint32(0, value, true);
+    this.raw(scratchBytes, 0, 4);
+  }
+
+  f32(value: number): void {
+    scratch.setFloat32(0, value, true);
+    this.raw(scratchBytes, 0, 4);
+  }
+
+  f64(value: number): void {
+    scratch.setFloat64(0, value, true);
+    this.raw(scratchBytes, 0, 8);
+  }
+
+  /** Bytes as they are, with no length. */
+  raw(source: Uint8Array, from = 0, to = source.length): void {
+    this.reserve(to - from);
+    const { bytes } = this;
+    if (to - from > SHORT) bytes.set(source.subarray(from, to), this.length);
+    else for (let i = from, at = this.length; i < to; i++) bytes[at++] = source[i];
+    this.length += to - from;
+  }
+
+  blob(source: Uint8Array): void {
+    this.varint(source.length);
+    this.raw(source);
+  }
+
+  /** Characters with no length. */
+  utf8(text: string): void {
+    this.reserve(text.length * 3);
+    const { bytes } = this;
+    if (text.length > 8 * SHORT && !SURROGATE.test(text)) {
+      this.length += encoder.encodeInto(text, bytes.subarray(this.length)).written;
+      return;
+    }
+    let at = this.length;
+    for (let i = 0; i < text.length; i++) {
+      let code = text.charCodeAt(i);
+      if (code < 0x80) {
+        bytes[at++] = code;
+        continue;
+      }
+      code = text.codePointAt(i) ?? code;
+      if (code < 0x800) bytes[at++] = 0xc0 | (code >> 6);
+      else {
+        if (code < 0x10000) bytes[at++] = 0xe0 | (code >> 12);
+        else {
+          bytes[at++] = 0xf0 | (code >> 18);
+          bytes[at++] = 0x80 | ((code >> 12) & 63);
+          i++;
+        }
+        bytes[at++] = 0x80 | ((code >> 6) & 63);
+      }
+      bytes[at++] = 0x80 | (code & 63);
+    }
+    this.length = at;
+  }
+
+  text(text: string): void {
+    // Guess that the text is ASCII; otherwise write it again under its real length.
+    const start = this.length;
+    this.varint(text.length);
+    const body = this.length;
+    this.utf8(text);
+    const size = this.length - body;
+    if (size === text.length) return;
+    this.length = start;
+    this.varint(size);
+    this.utf8(text);
+  }
+
+  /** A copy of exactly what was written. */
+  finish(): Uint8Array<ArrayBuffer> {
+    return this.bytes.slice(0, this.length);
+  }
+}
+
+/** A cursor over bytes that a checksum has already vouched for, so it checks no bounds. */
+export class ByteReader {
+  constructor(
+    public bytes: Uint8Array,
+    public at = 0,
+    public end = bytes.length,
+  ) {}
+
+  get done(): boolean {
+    return this.at >= this.end;
+  }
+
+  byte(): number {
+    return this.bytes[this.at++];
+  }
+
+  varint(): number {
+    let byte = this.bytes[this.at++];
+    if (byte < 128) return byte;
+    let value = byte & 127;
+    for (let scale = 128; byte > 127; scale *= 128) {
+      byte = this.bytes[this.at++];
+      value += (byte & 127) * scale;
+    }
+    return value;
+  }
+
+  signed(): number {
+    const value = this.varint();
+    return value % 2 ? -(value + 1) / 2 : value / 2;
+  }
+
+  u32(): number {
+    return this.fixed(4).getUint32(0, true);
+  }
+
+  f32(): number {
+    return this.fixed(4).getFloat32(0, true);
+  }
+
+  f64(): number {
+    return this.fixed(8).getFloat64(0, true);
+  }
+
+  /** A view, not a copy. */
+  raw(length: number): Uint8Array {
+    return this.bytes.subarray(this.at, (this.at += length));
+  }
+
+  blob(): Uint8Array {
+    return this.raw(this.varint());
+  }
+
+  utf8(length: number): string {
+    return decodeUtf8(this.bytes, this.at, (this.at += length));
+  }
+
+  text(): string {
+    return this.utf8(this.varint());
+  }
+
+  private fixed(size: number): DataView {
+    for (let i = 0; i < size; i++) scratchBytes[i] = this.bytes[this.at++];
+    return scratch;
+  }
+}
+
+export function decodeUtf8(bytes: Uint8Array, from = 0, to = bytes.length): string {
+  if (to - from > SHORT) {
+    try {
+      return decoder.decode(bytes.subarray(from, to));
+    } catch {
+      // It holds a lone surrogate, which only the loop below keeps.
+    }
+  }
+  let text = '';
+  let codes: number[] = [];
+  for (let at = from; at < to; ) {
+    let code = bytes[at++];
+    if (code >= 0x80) {
+      const following = code >= 0xf0 ? 3 : code >= 0xe0 ? 2 : 1;
+      code &= 63 >> following;
+      for (let i = 0; i < following; i++) code = (code << 6) | (bytes[at++] & 63);
+    }
+    if (code > 0xffff) codes.push(0xd7c0 + (code >> 10), 0xdc00 | (code & 0x3ff));
+    else codes.push(code);
+    if (codes.length > 4096) {
+      text += String.fromCharCode(...codes);
+      codes = [];
+    }
+  }
+  return text + String.fromCharCode(...codes);
+}
+
+export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
+  if (a.length !== b.length) return false;
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}
+
+export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
+  if (parts.length === 1) return parts[0];
+  const out = new ByteWriter(parts.reduce((sum, part) => sum + part.length, 0));
+  for (const part of parts) out.raw(part);
+  return out.bytes;
+}

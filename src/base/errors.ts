@@ -1,0 +1,109 @@
+/** Why a call failed. Codes are stable: programs may switch on them. */
+export type ErrorCode =
+  /** Text does not parse: DQL, a schema, N-Quads or an imported file. */
+  | 'syntax'
+  /** An option or argument of a call is wrong. */
+  | 'invalid-argument'
+  /** A query parses but cannot mean anything: an undefined variable, a function on the wrong type. */
+  | 'invalid-query'
+  /** A mutation is malformed or does not fit the schema. */
+  | 'invalid-mutation'
+  /** A declaration is contradictory, or a schema change would lose data. */
+  | 'invalid-schema'
+  /** A value does not convert to its predicate's type, or is not a valid shape or vector. */
+  | 'invalid-value'
+  /** An imported file is malformed or can be read in more than one way. */
+  | 'invalid-file'
+  /** A function or reverse edge needs an index that is not declared. */
+  | 'missing-index'
+  /** A write would give two nodes the same value of a `@unique` predicate. */
+  | 'not-unique'
+  /** The node to change does not exist. */
+  | 'not-found'
+  /** One of the `limits` was passed. */
+  | 'limit-exceeded'
+  /** The call's `AbortSignal` fired. */
+  | 'aborted'
+  /** Other writers kept invalidating the work. Nothing was written. */
+  | 'conflict'
+  /** A long export or import outlived its hold on the data, as in a tab that was frozen. */
+  | 'snapshot-expired'
+  | 'read-only'
+  /** A scoped handle refused the query. */
+  | 'forbidden'
+  /** The handle or transaction has ended. */
+  | 'closed'
+  /** This kind of handle cannot do that. */
+  | 'unsupported'
+  | 'quota-exceeded'
+  | 'storage-unavailable'
+  /** The connection to storage broke and could not be restored. */
+  | 'connection-lost'
+  /** The stored database vanished while it was open. */
+  | 'storage-cleared'
+  /** Another connection prevents opening or deleting the database. */
+  | 'blocked'
+  /** Stored bytes are missing or fail their checksum. */
+  | 'corrupt'
+  /** A newer release wrote this database. It was left untouched. */
+  | 'format-too-new'
+  /** A write was cut off, and either applied whole or not at all. */
+  | 'outcome-unknown'
+  /** The worker did not start, or died. */
+  | 'worker-failed'
+  /** The worker file is from another release than the page's code. */
+  | 'version-mismatch'
+  /** A Dgraph server refused the request. */
+  | 'remote'
+  /** A Dgraph server could not be reached. */
+  | 'network'
+  | 'timeout'
+  /** A defect in pocketgraph. */
+  | 'internal';
+
+/** Where in a text an error lies, counting from 1, and what led to it. */
+export interface ErrorDetails {
+  line?: number;
+  column?: number;
+  cause?: unknown;
+}
+
+/** Every failure of pocketgraph. The message says where, what, and what would work. */
+export class GraphError extends Error {
+  override readonly name = 'GraphError';
+  readonly code: ErrorCode;
+  declare readonly line?: number;
+  declare readonly column?: number;
+
+  constructor(code: ErrorCode, message: string, { line, column, cause }: ErrorDetails = {}) {
+    super(message, cause === undefined ? undefined : { cause });
+    this.code = code;
+    if (line !== undefined) this.line = line;
+    if (column !== undefined) this.column = column;
+  }
+}
+
+export function hasCode(error: unknown, ...codes: ErrorCode[]): error is GraphError {
+  return error instanceof GraphError && codes.includes(error.code);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The same error with its place put in front of the message. Anything but a `GraphError` is left alone. */
+export function located(error: unknown, place: string, details: ErrorDetails = {}): unknown {
+  if (!(error instanceof GraphError)) return error;
+  const { line, column, cause } = error;
+  return new GraphError(error.code, `${place}: ${error.message}`, { line, column, cause, ...details });
+}
+
+/** For the edge of the public surface, past which only `GraphError`s may go. */
+export function asGraphError(error: unknown): GraphError {
+  if (error instanceof GraphError) return error;
+  return new GraphError('internal', `Unexpected failure: ${messageOf(error)}`, { cause: error });
+}
+
+export function abortError(signal: AbortSignal): GraphError {
+  return new GraphError('aborted', 'The call was aborted by its signal.', { cause: signal.reason });
+}

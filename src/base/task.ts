@@ -1,0 +1,58 @@
+import { abortError } from './errors.js';
+import { DEFAULT_LIMITS, limitError, type Limits } from './limits.js';
+
+/** Long enough that yielding costs about 1%, short enough that a small query behind it feels instant. */
+const SLICE_MS = 12;
+
+/** Lets waiting messages and IndexedDB events run. Unlike a timer, it is not slowed in a background tab. */
+export function yieldToEvents(): Promise<void> {
+  return new Promise((resolve) => {
+    const { port1, port2 } = new MessageChannel();
+    port1.addEventListener('message', () => {
+      port1.close();
+      resolve();
+    });
+    port1.start();
+    port2.postMessage(null);
+  });
+}
+
+/** One running request: its limits, its way of being cancelled, and its turn on the thread. */
+export class Task {
+  /** Blocks looked into, and how many of those (and their bytes) had to come from storage. */
+  blocksUsed = 0;
+  blocksLoaded = 0;
+  bytesLoaded = 0;
+  /** Set by a bulk job. An index that works long on one batch reports how many of its changes are done. */
+  onProgress?: (done: number) => void;
+  private edgesFollowed = 0;
+  private sliceEnd = performance.now() + SLICE_MS;
+
+  constructor(
+    readonly limits: Limits = DEFAULT_LIMITS,
+    readonly signal?: AbortSignal,
+  ) {}
+
+  /** Long loops do `if (task.due) await task.pause()`. It reads the clock, so ask every 50 µs of work or so. */
+  get due(): boolean {
+    return performance.now() > this.sliceEnd;
+  }
+
+  async pause(): Promise<void> {
+    await yieldToEvents();
+    this.throwIfAborted();
+    this.sliceEnd = performance.now() + SLICE_MS;
+  }
+
+  throwIfAborted(): void {
+    if (this.signal?.aborted) throw abortError(this.signal);
+  }
+
+  /** Counts followed edges against the traversal limit. */
+  follow(edges: number): void {
+    this.edgesFollowed += edges;
+    if (this.edgesFollowed > this.limits.traversal) {
+      throw limitError(this.limits, 'traversal', 'The query follows too many edges');
+    }
+  }
+}

@@ -1,0 +1,46 @@
+// Schema text as plain JSON.
+
+/** The type of a predicate's values. */
+export type ScalarType =
+  | 'default'
+  | 'binary'
+  | 'int'
+  | 'float'
+  | 'bool'
+  | 'datetime'
+  | 'geo'
+  | 'uid'
+  | 'password'
+  | 'string'
+  | 'bigfloat'
+  | 'float32vector';
+
+export interface Schema {
+  readonly predicates: readonly PredicateSchema[];
+  readonly types: readonly TypeSchema[];
+}
+
+export interface PredicateSchema {
+  readonly name: string;
+  readonly type: ScalarType;
+  readonly list?: true;
+  readonly indexes?: readonly IndexSchema[];
+  readonly reverse?: true;
+  readonly count?: true;
+  readonly lang?: true;
+  readonly upsert?: true;
+  readonly unique?: true;
+  readonly noConflict?: true;
+}
+
+/** One entry of `@index(…)`. The name is in lower case. */
+export interface IndexSchema {
+  readonly name: string;
+  readonly options?: Readonly<Record<string, string>>;
+}
+
+export interface TypeSchema {
+  readonly name: string;
+  /** Predicate names. A reverse edge starts with `~`. */
+  readonly fields: readonly string[];
+}

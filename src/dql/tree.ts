@@ -1,0 +1,202 @@
+// A query as plain JSON. DQL text and typed queries both become this tree, and nothing else is ever executed.
+// Members that are absent, false or empty are left out, so one query has one tree.
+// `$variables` and fragments are resolved while parsing and do not appear.
+
+/** A whole request: query blocks, or a question about the schema. */
+export type Query = DataQuery | SchemaQuery;
+
+export interface DataQuery {
+  readonly kind: 'query';
+  readonly blocks: readonly Block[];
+}
+
+/** `schema(pred: […]) { … }` or `schema(type: […]) {}`. */
+export interface SchemaQuery {
+  readonly kind: 'schema';
+  readonly predicates?: readonly string[];
+  readonly types?: readonly string[];
+  readonly fields?: readonly string[];
+}
+
+/** What a block and an edge have in common: how a list of nodes is narrowed, ordered and shaped. */
+export interface Selection {
+  readonly filter?: Filter;
+  readonly order?: readonly Order[];
+  readonly first?: number;
+  readonly offset?: number;
+  /** A uid in hex. */
+  readonly after?: string;
+  /** The predicates that a node must have, or `true` for all that are selected. */
+  readonly cascade?: true | readonly string[];
+  readonly normalize?: true;
+  readonly groupBy?: readonly GroupKey[];
+  readonly fields?: readonly Field[];
+}
+
+/** A top-level block. With neither `func` nor `shortest` it holds aggregates over whole variables. */
+export interface Block extends Selection {
+  /** The output key. `var` and `shortest` give no output. */
+  readonly name: string;
+  /** The variable that the block defines. */
+  readonly as?: string;
+  readonly func?: Call;
+  readonly shortest?: Shortest;
+  readonly recurse?: { readonly depth?: number; readonly loop?: true };
+  readonly ignoreReflex?: true;
+}
+
+export interface Shortest {
+  readonly from: UidsArgument;
+  readonly to: UidsArgument;
+  readonly numPaths?: number;
+  readonly depth?: number;
+  readonly minWeight?: number;
+  readonly maxWeight?: number;
+  readonly maxFrontierSize?: number;
+}
+
+export type Order =
+  | { readonly kind: 'predicate'; readonly predicate: string; readonly lang?: string; readonly descending?: true }
+  | { readonly kind: 'val'; readonly variable: string; readonly descending?: true };
+
+export interface GroupKey {
+  readonly predicate: string;
+  readonly reverse?: true;
+  readonly langs?: readonly string[];
+  readonly alias?: string;
+}
+
+export type Filter =
+  | Call
+  | { readonly kind: 'and' | 'or'; readonly operands: readonly Filter[] }
+  | { readonly kind: 'not'; readonly operand: Filter };
+
+/**
+ * A function and its arguments as written, such as `eq(name@en, "Dune")`. The name is in lower case.
+ * `uid(0x1, x)` has a single `uids` argument, and `type(T)` a single literal.
+ */
+export interface Call {
+  readonly kind: 'call';
+  readonly name: string;
+  readonly args: readonly Argument[];
+  /** Trailing `name: value` arguments, as in `nearest(p, 10, $v, effort: 200)`. */
+  readonly options?: Readonly<Record<string, string>>;
+}
+
+export type Argument =
+  | PredicateArgument
+  | UidsArgument
+  /** Text, which the function converts. Coordinates and vectors are literals too: `"[2.35,48.85]"`. */
+  | { readonly kind: 'literal'; readonly value: string }
+  | { readonly kind: 'list'; readonly values: readonly string[] }
+  | { readonly kind: 'regexp'; readonly pattern: string; readonly ignoreCase?: true }
+  | { readonly kind: 'count'; readonly predicate: string; readonly reverse?: true; readonly lang?: string }
+  | { readonly kind: 'val' | 'len'; readonly variable: string }
+  /** Several predicates searched as one: `bm25([title^3, body@en], "…")`. */
+  | { readonly kind: 'weighted'; readonly predicates: readonly WeightedPredicate[] };
+
+/** A predicate, or in a facet filter the facet's key. The language `.` means any. */
+export interface PredicateArgument {
+  readonly kind: 'predicate';
+  readonly predicate: string;
+  readonly reverse?: true;
+  readonly lang?: string;
+}
+
+/** Literal uids in hex, and variables: the content of `uid()`, the targets of `uid_in`, the inputs of `fuse`. */
+export interface UidsArgument {
+  readonly kind: 'uids';
+  readonly uids?: readonly string[];
+  readonly variables?: readonly string[];
+}
+
+export interface WeightedPredicate {
+  readonly predicate: string;
+  readonly lang?: string;
+  readonly weight?: number;
+}
+
+export type Field =
+  | PredicateField
+  | UidField
+  | CountField
+  | CountUidField
+  | ValField
+  | AggregateField
+  | MathField
+  | CallField
+  | ExpandField;
+
+export interface Named {
+  readonly alias?: string;
+  /** The variable that the field defines. */
+  readonly as?: string;
+}
+
+/** A value or an edge. */
+export interface PredicateField extends Named, Selection {
+  readonly kind: 'predicate';
+  readonly predicate: string;
+  readonly reverse?: true;
+  /** Tags in order of preference. A last `.` falls back to any language; a lone `*` asks for all. */
+  readonly langs?: readonly string[];
+  /** The facets to output, or `true` for all. */
+  readonly facets?: true | readonly FacetField[];
+  readonly facetFilter?: Filter;
+}
+
+export interface FacetField extends Named {
+  readonly key: string;
+  readonly order?: 'asc' | 'desc';
+}
+
+export interface UidField extends Named {
+  readonly kind: 'uid';
+}
+
+/** `count(p)`, of the edges that pass the filters and fall in the page. */
+export interface CountField
+  extends
+    Named,
+    Pick<Selection, 'filter' | 'order' | 'first' | 'offset' | 'after'>,
+    Pick<PredicateField, 'predicate' | 'reverse' | 'langs' | 'facetFilter'> {
+  readonly kind: 'count';
+}
+
+export interface CountUidField extends Named {
+  readonly kind: 'countUid';
+}
+
+export interface ValField extends Named {
+  readonly kind: 'val';
+  readonly variable: string;
+}
+
+/** An aggregate of a variable or, under `@groupby`, of a predicate. */
+export interface AggregateField extends Named {
+  readonly kind: 'aggregate';
+  readonly name: 'min' | 'max' | 'sum' | 'avg';
+  readonly of: PredicateArgument | { readonly kind: 'val'; readonly variable: string };
+}
+
+export interface MathField extends Named {
+  readonly kind: 'math';
+  readonly expression: Expression;
+}
+
+/** A value computed from one predicate of the node: `checkpwd`, `highlight` or `distance`. */
+export interface CallField extends Named, Call {}
+
+/** `expand(_all_)` has neither `types` nor `variable`. */
+export interface ExpandField extends Pick<Selection, 'filter' | 'fields'> {
+  readonly kind: 'expand';
+  readonly types?: readonly string[];
+  readonly variable?: string;
+}
+
+export type Expression =
+  | { readonly kind: 'variable'; readonly variable: string }
+  /** A constant as text, so that no digit is lost. */
+  | { readonly kind: 'int' | 'float' | 'vector'; readonly value: string }
+  /** An operator (`+`, `<=`, `dot`; `-` with one operand negates) or a function (`pow`, `cond`). */
+  | { readonly kind: 'operation'; readonly name: string; readonly operands: readonly Expression[] };
