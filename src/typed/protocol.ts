@@ -1,0 +1,46 @@
+// All that a handle needs to know of typed queries, writes and schemas. Each is a plain object with a `kind`, so a
+// page that uses none of them bundles none of their code.
+
+import type { Schema } from '../dql/schema-tree.js';
+import type { DataQuery } from '../dql/tree.js';
+import type { Data, MutateRequest, MutateResult } from '../engine/service.js';
+
+/** A query whose answer has the type `Result`. Run it with `db.query` or watch it with `db.live`. */
+export interface TypedQuery<Result = unknown> {
+  readonly kind: 'typed-query';
+  /** The query as plain JSON, which `printQuery` renders as DQL. */
+  readonly tree: DataQuery;
+  /** Turns Dgraph's `data` object, the answer to `tree`, into the result. It leaves `data` as it is. */
+  readonly decode: (data: Data) => Result;
+}
+
+/** A change whose outcome has the type `Result`. Nothing happens until it is given to `db.mutate` or `tx.mutate`. */
+export interface TypedWrite<Result = unknown> {
+  readonly kind: 'typed-write';
+  /** One request, so it is atomic with or without a transaction around it. */
+  readonly request: MutateRequest;
+  /** Turns the outcome of `request` into the result. It throws only when the request changed nothing. */
+  readonly decode: (outcome: MutateResult) => Result;
+}
+
+/** What `schema()` returns, as `open` sees it. Its other members are node types, whose names cannot start with `$`. */
+export interface TypedSchema {
+  /** The predicates and types that the schema declares, as plain JSON. */
+  readonly $tree: Schema;
+}
+
+function kindOf(input: unknown): unknown {
+  return (input as { kind?: unknown } | null | undefined)?.kind;
+}
+
+export function isTypedQuery(input: unknown): input is TypedQuery {
+  return kindOf(input) === 'typed-query';
+}
+
+export function isTypedWrite(input: unknown): input is TypedWrite {
+  return kindOf(input) === 'typed-write';
+}
+
+export function isTypedSchema(input: unknown): input is TypedSchema {
+  return typeof input === 'object' && input !== null && '$tree' in input;
+}
