@@ -1,0 +1,141 @@
+// Dgraph's table of conversions between types.
+
+import type { Decimal } from 'decimal.js';
+import { GraphError } from '../base/errors.js';
+import { fromBase64 } from './base64.js';
+import { bigFloat } from './bigfloat.js';
+import { fromBinary, toBinary } from './binary.js';
+import { fromUnixTime } from './datetime.js';
+import { parseGeometry } from './geo.js';
+import { MAX_INT, MIN_INT, normalizeInt } from './numbers.js';
+import { isPasswordHash } from './password.js';
+import { TEXT_PARSERS, toText } from './text.js';
+import type { DateTime, Value, ValueType } from './value.js';
+
+export { toText };
+
+/** What a value holds, or undefined where the table has no way. */
+type Converted = Value['value'] | undefined;
+
+/** Finishes "expected …". */
+const EXPECTED: Readonly<Record<ValueType, string>> = {
+  default: 'text, a number, a bool, a datetime or a geometry',
+  string: 'text',
+  int: 'a whole number of at most 64 bits',
+  float: 'a number such as 2.5 or 1e-3',
+  bigfloat: 'a finite decimal number',
+  bool: 'true or false',
+  datetime: 'a date such as 2031-04-09 or 2031-04-09T07:05:00+02:00',
+  geo: 'a GeoJSON geometry',
+  password: 'text of 6 to 72 bytes',
+  float32vector: 'finite numbers such as "[0.5, -2]"',
+  binary: 'bytes',
+  uid: 'a node, not a value',
+};
+
+const QUOTED_LENGTH = 60;
+
+/** The value in another type. Text becomes a password by hashing, and a fraction becomes an int by truncation. */
+export function convert(value: Value, type: ValueType): Value {
+  const converted = tryConvert(value, type);
+  if (converted) return converted;
+  // The geometry parser knows the reason.
+  if (type === 'geo' && (value.type === 'string' || value.type === 'default')) parseGeometry(value.value);
+  const what = type === 'password' ? 'This value' : describeValue(value);
+  throw new GraphError('invalid-value', `${what} does not convert to ${type}: expected ${EXPECTED[type]}.`);
+}
+
+export function tryConvert(value: Value, type: ValueType): Value | undefined {
+  if (value.type === type) return value;
+  const converted = contentAs(value, type);
+  return converted === undefined ? undefined : ({ type, value: converted } as Value);
+}
+
+/** Text, such as a function's argument, as a value of that type. */
+export function fromText(text: string, type: ValueType): Value {
+  return convert({ type: 'string', value: text }, type);
+}
+
+/** The inverse of `toText`: like `fromText`, but binary is base64 and a password is already a hash. */
+export function fromLiteral(text: string, type: ValueType): Value {
+  if (type === 'password') {
+    if (isPasswordHash(text)) return { type, value: text };
+    throw new GraphError('invalid-value', 'A password literal must be a bcrypt hash. Give plain text no datatype.');
+  }
+  if (type !== 'binary') return fromText(text, type);
+  const value = fromBase64(text);
+  if (value) return { type, value };
+  throw new GraphError('invalid-value', `${describeValue({ type: 'string', value: text })} is not base64.`);
+}
+
+/** A value as the start of a sentence in a message: `The int 42`. It is cut short, and never shows a hash. */
+export function describeValue(value: Value): string {
+  if (value.type === 'password') return 'A password';
+  const text = toText(value);
+  const shown = text.length > QUOTED_LENGTH ? `${text.slice(0, QUOTED_LENGTH)}…` : text;
+  const isText = value.type === 'string' || value.type === 'default';
+  return isText ? `The text ${JSON.stringify(shown)}` : `The ${value.type} ${shown}`;
+}
+
+function contentAs(from: Value, type: ValueType): Converted {
+  if (from.type === 'uid' || type === 'uid') return undefined;
+  if (from.type === 'string' || from.type === 'default') return TEXT_PARSERS[type](from.value);
+  if (from.type === 'binary') return fromBinary(from.value, type);
+  if (type === 'binary') return toBinary(from);
+  if (type === 'string') return toText(from);
+  if (type === 'default') return from.type === 'password' || from.type === 'float32vector' ? undefined : toText(from);
+  switch (from.type) {
+    case 'int':
+    case 'float':
+      return numberAs(from.value, type);
+    case 'bool':
+      return type === 'datetime' ? undefined : numberAs(from.value ? 1 : 0, type);
+    case 'bigfloat':
+      return bigFloatAs(from.value, type);
+    case 'datetime':
+      return dateTimeAs(from.value, type);
+    default:
+      return undefined;
+  }
+}
+
+function numberAs(number: number | bigint, type: ValueType): Converted {
+  const float = Number(number);
+  switch (type) {
+    case 'int':
+      return normalizeInt(Math.trunc(float));
+    case 'float':
+      return float;
+    case 'bool':
+      return float !== 0;
+    case 'bigfloat':
+      return Number.isFinite(float) ? bigFloat(number) : undefined;
+    case 'datetime':
+      return Number.isFinite(float) ? bigFloatAs(bigFloat(number), type) : undefined;
+    case 'float32vector':
+      return Number.isFinite(Math.fround(float)) ? Float32Array.of(float) : undefined;
+    default:
+      return undefined;
+  }
+}
+
+function bigFloatAs(number: Decimal, type: ValueType): Converted {
+  switch (type) {
+    case 'int':
+      return normalizeInt(BigInt(number.trunc().clamp(MIN_INT, MAX_INT).toFixed()));
+    case 'float':
+      return Number.isFinite(number.toNumber()) ? number.toNumber() : undefined;
+    case 'bool':
+      return !number.isZero();
+    case 'datetime':
+      return fromUnixTime(number.floor().toNumber(), number.minus(number.floor()).times(1e9).round().toNumber());
+    default:
+      return undefined;
+  }
+}
+
+function dateTimeAs({ seconds, nanos }: DateTime, type: ValueType): Converted {
+  if (type === 'int') return seconds;
+  if (type === 'float') return seconds + nanos / 1e9;
+  return type === 'bigfloat' ? bigFloat(nanos).div(1e9).plus(seconds) : undefined;
+}

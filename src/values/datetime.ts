@@ -1,0 +1,57 @@
+import type { DateTime } from './value.js';
+
+const DATE = /^(\d{4})(?:-(\d\d)(?:-(\d\d)(?:([T ])(\d\d):(\d\d):(\d\d)(?:[.,](\d+))?(.*))?)?)?$/;
+const ZONE = /^(?:Z?|([+-])(\d\d):(\d\d))$/;
+const NAMED_ZONE = /^ ([+-])(\d\d)(\d\d) (?:[A-Za-z]{2,6}|(?:GMT)?[+-]\d{1,4})$/;
+
+/** The calendar repeats every 400 years, which gets around `Date.UTC` reading the years 0 to 99 as 1900 to 1999. */
+const SECONDS_IN_400_YEARS = 146_097 * 86_400;
+/** RFC 3339 can spell the years 0000 to 9999. */
+const FIRST_SECOND = -62_167_219_200;
+const LAST_SECOND = 253_402_300_799;
+
+/** Reads `2031`, `2031-04`, `2031-04-09`, RFC 3339 with or without its zone, and `2031-04-09 07:05:00 +0200 CEST`. */
+export function parseDateTime(text: string): DateTime | undefined {
+  const parts = DATE.exec(text);
+  if (!parts) return undefined;
+  const [, year, month = 1, day = 1, separator, hour = 0, minute = 0, second = 0, fraction = '', zone = ''] = parts;
+  const midnight = startOfDay(+year, +month, +day);
+  const offset = parseOffset(zone, separator === ' ' ? NAMED_ZONE : ZONE);
+  if (midnight === undefined || offset === undefined || +hour > 23 || +minute > 59 || +second > 59) return undefined;
+  const seconds = midnight + +hour * 3600 + (+minute - offset) * 60 + +second;
+  return { seconds, nanos: Number(fraction.slice(0, 9).padEnd(9, '0')), offset };
+}
+
+function startOfDay(year: number, month: number, day: number): number | undefined {
+  const start = Date.UTC(year + 400, month - 1, day);
+  const exists = month >= 1 && month <= 12 && day >= 1 && start < Date.UTC(year + 400, month, 1);
+  return exists ? start / 1000 - SECONDS_IN_400_YEARS : undefined;
+}
+
+function parseOffset(zone: string, form: RegExp): number | undefined {
+  const parts = form.exec(zone);
+  if (!parts) return undefined;
+  const [, sign, hours = 0, minutes = 0] = parts;
+  if (+hours > 23 || +minutes > 59) return undefined;
+  const offset = +hours * 60 + +minutes;
+  return sign === '-' ? 0 - offset : offset;
+}
+
+/** RFC 3339 with the stored offset, and no trailing zeros in the fraction. */
+export function formatDateTime({ seconds, nanos, offset }: DateTime): string {
+  const clock = new Date((seconds + offset * 60) * 1000).toISOString().slice(0, -5);
+  const fraction = nanos ? `.${String(nanos).padStart(9, '0').replace(/0+$/, '')}` : '';
+  if (!offset) return `${clock}${fraction}Z`;
+  const [hours, minutes] = [Math.abs(offset) / 60, Math.abs(offset) % 60].map((part) =>
+    String(Math.floor(part)).padStart(2, '0'),
+  );
+  return `${clock}${fraction}${offset < 0 ? '-' : '+'}${hours}:${minutes}`;
+}
+
+/** The instant in UTC, or undefined outside the years 0000 to 9999. `nanos` may be negative or a whole second. */
+export function fromUnixTime(wholeSeconds: number, nanos: number): DateTime | undefined {
+  const carry = Math.floor(nanos / 1e9);
+  const seconds = wholeSeconds + carry + 0;
+  if (!(seconds >= FIRST_SECOND && seconds <= LAST_SECOND)) return undefined;
+  return { seconds, nanos: nanos - carry * 1e9, offset: 0 };
+}
