@@ -210,7 +210,7 @@ export function decodeUtf8(bytes: Uint8Array, from = 0, to = bytes.length): stri
   }
   let text = '';
   let codes: number[] = [];
-  for (let at = from; at < to; ) {
+  for (let at = from; at < to;) {
     let code = bytes[at++];
     if (code >= 0x80) {
       const following = code >= 0xf0 ? 3 : code >= 0xe0 ? 2 : 1;

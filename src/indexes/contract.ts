@@ -147,6 +147,7 @@ export interface Hits {
 /** A field computed from a node's own values, such as `highlight(body, "…")`. */
 export interface FieldFunction {
   readonly name: string;
+  readonly types?: readonly ValueType[];
   /** One result for each node. A `Value` can also go into a variable; `json` is only output. */
   compute(
     call: Pick<Search, 'name' | 'column' | 'args' | 'options'>,

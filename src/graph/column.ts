@@ -1,0 +1,94 @@
+import type { Task } from '../base/task.js';
+import type { Column, Index } from '../indexes/contract.js';
+import { indexKind } from '../indexes/registry.js';
+import type { Run } from '../posting/run.js';
+import type { Key, Segment } from '../posting/segment.js';
+import type { Uids } from '../posting/uids.js';
+import type { Fact, Value } from '../values/value.js';
+import type { Predicate } from './catalog.js';
+import { readFacts, readValue } from './facts.js';
+import type { Graph } from './graph.js';
+import { indexPrefix, VALUES_KEY, valuesRun } from './run-names.js';
+
+const NONE: readonly never[] = [];
+const NO_OPTIONS = {};
+
+/** The values of one scalar predicate in one language. */
+export class GraphColumn implements Column {
+  /** One list, under `VALUES_KEY`, of the nodes that have a value. The functions in facts.ts read its payloads. */
+  readonly run: Run<number>;
+
+  constructor(
+    private readonly graph: Graph,
+    readonly predicate: Predicate,
+    readonly lang: string,
+  ) {
+    this.run = graph.run(valuesRun(predicate, lang));
+  }
+
+  get task(): Task {
+    return this.graph.task;
+  }
+
+  get size(): number {
+    return this.run.size;
+  }
+
+  uids(): Promise<Uids> {
+    return this.run.uids(VALUES_KEY);
+  }
+
+  /** Each node's values with their facets. */
+  async facts(uids: Uids): Promise<(readonly Fact[])[]> {
+    const facts = filled<readonly Fact[]>(uids.length, NONE);
+    await this.run.find(VALUES_KEY, uids, (i, segment, at) => (facts[i] = readFacts(this.predicate, segment, at)));
+    return facts;
+  }
+
+  async values(uids: Uids): Promise<(readonly Value[])[]> {
+    const values = filled<readonly Value[]>(uids.length, NONE);
+    await this.run.find(VALUES_KEY, uids, (i, segment, at) => (values[i] = this.valuesAt(segment, at)));
+    return values;
+  }
+
+  async *scan(): AsyncGenerator<{ uids: Uids; values: (readonly Value[])[] }> {
+    for await (const { segment, from, to } of this.run.iterate(VALUES_KEY)) {
+      const values = [];
+      for (let at = from; at < to; at++) values.push(this.valuesAt(segment, at));
+      yield { uids: segment.uids.subarray(from, to), values };
+    }
+  }
+
+  index(name: string): Index | undefined {
+    const declared = this.predicate.indexes?.find((index) => index.name === name);
+    const kind = declared && indexKind(name);
+    if (!kind) return undefined;
+    const { graph } = this;
+    const id = indexPrefix(this.predicate, this.lang, name);
+    return {
+      kind,
+      options: declared.options ?? NO_OPTIONS,
+      column: this,
+      id,
+      residents: graph.cache.residents,
+      run: <K extends Key>(run = '') => graph.run<K>(id + run),
+    };
+  }
+
+  /** Every index that the predicate declares. */
+  indexes(): Index[] {
+    return (this.predicate.indexes ?? []).flatMap(({ name }) => this.index(name) ?? []);
+  }
+
+  private valuesAt(segment: Segment, posting: number): readonly Value[] {
+    if (this.predicate.list) return readFacts(this.predicate, segment, posting).map((fact) => fact.value);
+    const value = readValue(this.predicate, segment, posting);
+    return value ? [value] : NONE;
+  }
+}
+
+export function filled<T>(length: number, value: T): T[] {
+  const items: T[] = [];
+  for (let i = 0; i < length; i++) items.push(value);
+  return items;
+}

@@ -1,0 +1,51 @@
+// Which run holds what. A run's name is `<predicate id>:<language>:<part>`.
+//
+//   part             key          uid       payload
+//   edges            subject      object    facets
+//   reverse          object       subject   facets
+//   values           0            subject   facts
+//   count            how many     subject
+//   count.reverse    how many     object
+//   <kind>/<name>    as the index of that kind likes
+//
+// Values and indexes have a run for each language; the others have only the language ''. Payloads are in facts.ts.
+
+import type { Predicate } from './catalog.js';
+
+/** The one key of a run of values. */
+export const VALUES_KEY = 0;
+
+export function edgesRun({ id }: Predicate, reverse: boolean): string {
+  return reverse ? `${id}::reverse` : `${id}::edges`;
+}
+
+export function valuesRun({ id }: Predicate, lang: string): string {
+  return `${id}:${lang}:values`;
+}
+
+export function countRun({ id }: Predicate, reverse: boolean): string {
+  return reverse ? `${id}::count.reverse` : `${id}::count`;
+}
+
+/** Each of the index's runs adds its own name to this. */
+export function indexPrefix({ id }: Predicate, lang: string, kind: string): string {
+  return `${id}:${lang}:${kind}/`;
+}
+
+export interface RunName {
+  readonly id: number;
+  readonly lang: string;
+  readonly part: string;
+  /** Whether it holds facts, rather than something that can be rebuilt from them. */
+  readonly isData: boolean;
+}
+
+export function parseRunName(run: string): RunName {
+  const [id, lang] = run.split(':', 2);
+  const part = run.slice(id.length + lang.length + 2);
+  return { id: Number(id), lang, part, isData: part === 'edges' || part === 'values' };
+}
+
+export function runName({ id, lang, part }: Omit<RunName, 'isData'>): string {
+  return `${id}:${lang}:${part}`;
+}

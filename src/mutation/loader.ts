@@ -1,0 +1,33 @@
+import type { Schema } from '../dql/schema-tree.js';
+import type { Graph } from '../graph/graph.js';
+import type { Edits } from './edits.js';
+
+/** What an import writes through. Nobody else sees any of it until the whole import has succeeded. */
+export interface Loader {
+  /** The database with everything loaded so far. Take it anew after each `alter` or `write`. */
+  readonly graph: Graph;
+  /** Whether no uid had ever been used when the import began. */
+  readonly untouched: boolean;
+
+  /** A uid that nothing uses. It throws unless `reserve` has made room. */
+  newUid(): number;
+  /** Makes room for at least `count` more calls of `newUid`. It costs nothing while there is room. */
+  reserve(count: number): Promise<void>;
+  /**
+   * Declares that the import writes to uids of its own choosing, up to `highest`, so that none of those is given out
+   * afterwards, by `newUid` either. Call it before the `write` that uses them.
+   */
+  keepUids(highest: number): Promise<void>;
+
+  /** As `db.alter`. Predicates named in `inferred` stay open to widening, as if a write had declared them. */
+  alter(schema: Schema, inferred?: readonly string[]): Promise<void>;
+  /** Empties the database, schema included, as part of the import. */
+  dropAll(): Promise<void>;
+
+  /**
+   * Applies one batch; 50,000 to 200,000 statements is a good size. A predicate that this import declared by writing to
+   * it widens as the data needs: to a list, to `@lang`, from int to float, from mixed scalars to string.
+   * With `verbatim`, values are stored in the type they have, as a backup needs.
+   */
+  write(edits: Edits, options?: { verbatim?: boolean }): Promise<void>;
+}

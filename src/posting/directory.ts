@@ -1,0 +1,99 @@
+// Where a run's blocks are. Block n holds the postings from its bound up to the bound of block n + 1;
+// the first block also takes whatever lies below its own.
+//
+//   directory := areTokens:byte count:varint keys (uid:varint id:signed size:varint postings:varint){count}
+//
+// `keys` are those of segment-codec.ts, and each id is counted from the one before.
+
+import { ByteReader, ByteWriter } from '../base/bytes.js';
+import type { BlobRef } from '../storage/blobs.js';
+import { readKeys, writeKeys } from './segment-codec.js';
+import { lowerBoundKey, packKeys, type Key } from './segment.js';
+
+/** A place among postings. A bound's uid is 0 unless the block goes on with a list that an earlier block began. */
+export interface Position<K extends Key = Key> {
+  readonly key: K;
+  readonly uid: number;
+}
+
+export interface BlockEntry<K extends Key = Key> extends Position<K>, BlobRef {
+  readonly postings: number;
+}
+
+export class Directory<K extends Key = Key> {
+  private readonly keys: ArrayLike<K>;
+
+  constructor(readonly blocks: readonly BlockEntry<K>[]) {
+    this.keys = packKeys(blocks.map((block) => block.key));
+  }
+
+  /** The block that covers `(key, uid)`, given that it is not before block `from`. */
+  locate(key: K, uid: number, from = 0): number {
+    const { keys, blocks } = this;
+    if (from + 1 >= keys.length || key < keys[from + 1]) return from;
+    let low = lowerBoundKey(keys, key, from + 1);
+    if (low === keys.length || keys[low] !== key) return low - 1;
+    for (let high = keys.length; low < high;) {
+      const middle = (low + high) >>> 1;
+      if (keys[middle] === key && blocks[middle].uid <= uid) low = middle + 1;
+      else high = middle;
+    }
+    return low - 1;
+  }
+
+  /** Whether the list of `key` may go on after block `index`. */
+  continues(index: number, key: K): boolean {
+    return index + 1 < this.keys.length && this.keys[index + 1] === key;
+  }
+
+  /** Where block `index` starts; undefined before the first block and after the last, which are open-ended. */
+  bound(index: number): Position<K> | undefined {
+    return index > 0 && index < this.blocks.length ? this.blocks[index] : undefined;
+  }
+
+  encode(): Uint8Array {
+    const out = new ByteWriter();
+    out.byte(Array.isArray(this.keys) ? 1 : 0);
+    out.varint(this.keys.length);
+    writeKeys(out, this.keys, 0, this.keys.length);
+    let lastId = 0;
+    for (const { uid, id, size, postings } of this.blocks) {
+      out.varint(uid);
+      out.signed(id - lastId);
+      out.varint(size);
+      out.varint(postings);
+      lastId = id;
+    }
+    return out.finish();
+  }
+
+  static decode(bytes: Uint8Array): Directory {
+    const reader = new ByteReader(bytes);
+    const areTokens = reader.byte() === 1;
+    let id = 0;
+    const blocks = Array.from(readKeys(reader, reader.varint(), areTokens), (key) => ({
+      key,
+      uid: reader.varint(),
+      id: (id += reader.signed()),
+      size: reader.varint(),
+      postings: reader.varint(),
+    }));
+    return new Directory(blocks);
+  }
+}
+
+/** The part of a run that is in blocks, as the manifest describes it. */
+export class StoredRun {
+  /** Kept once read: a directory is about a thousandth of its run. */
+  directory: Directory | undefined;
+
+  constructor(
+    /** Identifies this version of the run, and says where its directory is unless that is `inline`. */
+    readonly ref: BlobRef,
+    /** A small directory rides in the manifest, which saves a cold query one read. */
+    readonly inline: Uint8Array | undefined,
+    readonly postings: number,
+    readonly blocks: number,
+    readonly bytes: number,
+  ) {}
+}

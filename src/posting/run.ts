@@ -1,0 +1,352 @@
+import type { Task } from '../base/task.js';
+import type { BlockCache } from './cache.js';
+import { Directory, type Position } from './directory.js';
+import { applyPatch, mergeLayers } from './merge.js';
+import type { ReadSet } from './read-set.js';
+import { PAST_UIDS, type Key, type Segment, type Stretch } from './segment.js';
+import type { RunState } from './snapshot.js';
+import { gallop, lowerBound, NO_UIDS, UidBuffer, type Uids } from './uids.js';
+
+/** Who is reading, and through what. */
+export interface Access {
+  readonly cache: BlockCache;
+  readonly task: Task;
+  readonly reads?: ReadSet | undefined;
+}
+
+/** The keys from `from` to `to`, both included unless said otherwise. A missing end is open. */
+export interface KeyRange<K extends Key> {
+  readonly from?: K;
+  readonly to?: K;
+  readonly excludeFrom?: boolean;
+  readonly excludeTo?: boolean;
+}
+
+/** The lists `firstKey..endKey` of a segment, whose postings are `from..to`. A long list comes in several slices. */
+export interface Slice<K extends Key> extends Stretch<K> {
+  readonly firstKey: number;
+  readonly endKey: number;
+}
+
+/** Receives the postings `from..to`, which belong to the `index`th key asked for. */
+export type ListVisitor<K extends Key> = (index: number, segment: Segment<K>, from: number, to: number) => void;
+
+/** Receives the posting of the `index`th uid asked for. */
+export type PostingVisitor<K extends Key> = (index: number, segment: Segment<K>, posting: number) => void;
+
+/** Blocks fetched in one request. It bounds what a read holds beyond the cache. */
+const BATCH = 64;
+const NO_BLOCKS = new Directory([]);
+
+/**
+ * One snapshot of a sorted run of posting lists. Each call fetches its missing blocks in batches, and awaits nothing
+ * when they are cached. Segments never change, so a visitor may keep them.
+ */
+export class Run<K extends Key> {
+  constructor(
+    readonly name: string,
+    /** The same object for as long as the run is unchanged. */
+    readonly state: RunState<K>,
+    private readonly access: Access,
+  ) {}
+
+  /** About how many postings there are. Never too low. */
+  get size(): number {
+    return this.state.layers.reduce((sum, layer) => sum + layer.size, this.state.stored?.postings ?? 0);
+  }
+
+  /** Visits the lists of ascending `keys`, in order. A long list takes several calls, and an empty one none. */
+  async read(keys: ArrayLike<K>, visit: ListVisitor<K>): Promise<void> {
+    this.access.reads?.addLists(this.name, keys);
+    const directory = this.loadedDirectory() ?? (await this.loadDirectory());
+    const blocks = new BlockWindow(directory, this.access);
+    const { layers } = this.state;
+    for (let i = 0, index = 0; i < keys.length; i++) {
+      const key = keys[i];
+      const changed = layers.length > 0 && layers.some((layer) => layer.indexOfKey(key) >= 0);
+      for (index = directory.locate(key, 0, index); ; index++) {
+        if (!blocks.moveTo(index)) await blocks.fetch(blocksOfLists(directory, keys, i, index));
+        const block = blocks.current;
+        if (changed) {
+          const part = this.compose(directory, index, block, { key, uid: 0 }, { key, uid: PAST_UIDS });
+          if (part) visit(i, part.segment, part.from, part.to);
+        } else if (block) {
+          const at = block.indexOfKey(key);
+          if (at >= 0) visit(i, block, block.starts[at], block.starts[at + 1]);
+        }
+        if (!directory.continues(index, key)) break;
+      }
+    }
+  }
+
+  /** Visits, in order, those of `uids` that are in the list of `key`. It reads only the blocks where they would be. */
+  async find(key: K, uids: Uids, visit: PostingVisitor<K>): Promise<void> {
+    this.access.reads?.addPostings(this.name, key, uids);
+    const directory = this.loadedDirectory() ?? (await this.loadDirectory());
+    const blocks = new BlockWindow(directory, this.access);
+    const layers = this.state.layers.map((layer) => new Finder(layer, key));
+    let base: Finder<K> | undefined;
+    let blockEnd = 0;
+    for (let i = 0, index = 0; i < uids.length; i++) {
+      const uid = uids[i];
+      let found: Finder<K> | undefined;
+      for (let n = layers.length - 1; n >= 0 && !found; n--) if (layers[n].seek(uid)) found = layers[n];
+      if (found) {
+        if (!found.segment.deleted?.[found.at]) visit(i, found.segment, found.at);
+        continue;
+      }
+      if (uid >= blockEnd) {
+        index = directory.locate(key, uid, index);
+        if (!blocks.moveTo(index)) await blocks.fetch(blocksOfPostings(directory, key, uids, i));
+        base = blocks.current && new Finder(blocks.current, key);
+        blockEnd = directory.continues(index, key) ? directory.blocks[index + 1].uid : PAST_UIDS;
+      }
+      if (base?.seek(uid)) visit(i, base.segment, base.at);
+    }
+  }
+
+  /** Visits the lists in each of the ascending `ranges`, in order. */
+  async readRanges(ranges: readonly KeyRange<K>[], visit: (index: number, slice: Slice<K>) => void): Promise<void> {
+    const directory = this.loadedDirectory() ?? (await this.loadDirectory());
+    const blocks = new BlockWindow(directory, this.access);
+    for (let i = 0; i < ranges.length; i++) {
+      const [from, to] = positionsOf(ranges[i]);
+      this.access.reads?.addRange(this.name, from, to);
+      const [first, last] = blockSpan(directory, from, to);
+      for (let index = first; index <= last; index++) {
+        if (!blocks.moveTo(index)) await blocks.fetch(blocksOfRanges(directory, ranges, i, index));
+        const part = this.compose(directory, index, blocks.current, from, to);
+        if (part) visit(i, toSlice(part));
+      }
+    }
+  }
+
+  /** The lists in a range, a block at a time, for a reader that may stop early. Each slice ascends within itself. */
+  scan(range: KeyRange<K> = {}, descending = false): AsyncGenerator<Slice<K>> {
+    const [from, to] = positionsOf(range);
+    return this.walk(from, to, descending);
+  }
+
+  /** One list from just after a uid, a block at a time. Only `from..to` of each slice belongs to the answer. */
+  iterate(key: K, after = -1): AsyncGenerator<Slice<K>> {
+    return this.walk({ key, uid: after + 1 }, { key, uid: PAST_UIDS }, false);
+  }
+
+  /** One whole list. */
+  async uids(key: K): Promise<Uids> {
+    const parts: Uids[] = [];
+    await this.read([key], (_, segment, from, to) => parts.push(segment.uids.subarray(from, to)));
+    if (parts.length <= 1) return parts[0] ?? NO_UIDS;
+    const all = new UidBuffer(parts.reduce((sum, part) => sum + part.length, 0));
+    for (const part of parts) all.append(part, 0, part.length);
+    return all.items;
+  }
+
+  /** Those of `uids` that are in the list of `key`. */
+  async intersect(key: K, uids: Uids): Promise<Uids> {
+    const found = new UidBuffer();
+    await this.find(key, uids, (index) => found.push(uids[index]));
+    return found.toArray();
+  }
+
+  /** The length of a list after a uid. The directory answers for the unchanged blocks in the middle of a long one. */
+  async count(key: K, after = -1): Promise<number> {
+    const from = { key, uid: after + 1 };
+    const to = { key, uid: PAST_UIDS };
+    this.access.reads?.addRange(this.name, from, to);
+    const directory = this.loadedDirectory() ?? (await this.loadDirectory());
+    const blocks = new BlockWindow(directory, this.access);
+    const [first, last] = blockSpan(directory, from, to);
+    let count = 0;
+    for (let index = first; index <= last; index++) {
+      if (index > first && index < last && !this.patch(directory.bound(index), directory.bound(index + 1))) {
+        count += directory.blocks[index].postings;
+        continue;
+      }
+      if (!blocks.moveTo(index)) await blocks.fetch([index]);
+      const part = this.compose(directory, index, blocks.current, from, to);
+      if (part) count += part.to - part.from;
+    }
+    return count;
+  }
+
+  /** The length of the list of each of the ascending `keys`. */
+  async counts(keys: ArrayLike<K>): Promise<Uint32Array> {
+    const counts = new Uint32Array(keys.length);
+    if (keys.length === 1) counts[0] = await this.count(keys[0]);
+    else await this.read(keys, (index, _, from, to) => (counts[index] += to - from));
+    return counts;
+  }
+
+  private async *walk(
+    from: Position<K> | undefined,
+    to: Position<K> | undefined,
+    descending: boolean,
+  ): AsyncGenerator<Slice<K>> {
+    const { task, reads } = this.access;
+    reads?.addRange(this.name, from, to);
+    const directory = this.loadedDirectory() ?? (await this.loadDirectory());
+    const blocks = new BlockWindow(directory, this.access);
+    const [first, last] = blockSpan(directory, from, to);
+    for (let done = 0; done <= last - first; done++) {
+      const index = descending ? last - done : first + done;
+      if (!blocks.moveTo(index)) {
+        // Read further ahead the longer the scan has lasted, so that one which stops early wastes little.
+        const length = Math.min(1 + done * 3, BATCH, last - first + 1 - done);
+        await blocks.fetch(Array.from({ length }, (_, ahead) => (descending ? index - ahead : index + ahead)));
+      }
+      const part = this.compose(directory, index, blocks.current, from, to);
+      if (part) yield toSlice(part);
+      if (task.due) await task.pause();
+    }
+  }
+
+  /** What a block and the layers over it hold between two positions. */
+  private compose(
+    directory: Directory<K>,
+    index: number,
+    block: Segment<K> | undefined,
+    from: Position<K> | undefined,
+    to: Position<K> | undefined,
+  ): Stretch<K> | undefined {
+    let part = block && between(block, from, to);
+    if (this.state.layers.length) {
+      const start = directory.bound(index);
+      const end = directory.bound(index + 1);
+      const patch = this.patch(
+        start && (!from || precedes(from, start)) ? start : from,
+        end && (!to || precedes(end, to)) ? end : to,
+      );
+      if (patch) part = applyPatch(part, patch);
+    }
+    return part && part.from < part.to ? part : undefined;
+  }
+
+  private patch(from: Position<K> | undefined, to: Position<K> | undefined): Stretch<K> | undefined {
+    const parts = this.state.layers.map((layer) => between(layer, from, to)).filter((part) => part.from < part.to);
+    return parts.length ? mergeLayers(parts) : undefined;
+  }
+
+  private loadedDirectory(): Directory<K> | undefined {
+    return (this.state.stored ? this.state.stored.directory : NO_BLOCKS) as Directory<K> | undefined;
+  }
+
+  private async loadDirectory(): Promise<Directory<K>> {
+    const { stored } = this.state;
+    return (stored ? await this.access.cache.directory(stored, this.access.task) : NO_BLOCKS) as Directory<K>;
+  }
+}
+
+/** The blocks that one read has in hand. It holds its last batch itself, since a small cache may not. */
+class BlockWindow<K extends Key> {
+  /** Undefined in a run that has no blocks. */
+  current: Segment<K> | undefined;
+  private index = -1;
+  private batch: Map<number, Segment> | undefined;
+
+  constructor(
+    private readonly directory: Directory<K>,
+    private readonly access: Access,
+  ) {}
+
+  /** False when the block has to be fetched. */
+  moveTo(index: number): boolean {
+    const { blocks } = this.directory;
+    if (index === this.index || !blocks.length) return true;
+    const block = this.batch?.get(index) ?? this.access.cache.peek(blocks[index].id);
+    if (!block) return false;
+    this.current = block as Segment<K>;
+    this.index = index;
+    this.access.task.blocksUsed++;
+    return true;
+  }
+
+  /** Fetches the blocks that the read needs next, and moves to the first. */
+  async fetch(upcoming: Iterable<number>): Promise<void> {
+    const indexes: number[] = [];
+    for (const index of upcoming) if (index !== indexes.at(-1) && indexes.push(index) === BATCH) break;
+    const refs = indexes.map((index) => this.directory.blocks[index]);
+    const segments = await this.access.cache.load(refs, this.access.task);
+    this.batch = new Map(indexes.map((index, i) => [index, segments[i]]));
+    this.moveTo(indexes[0]);
+  }
+}
+
+/** Looks for ascending uids in one list of a segment. */
+class Finder<K extends Key> {
+  at = 0;
+  private readonly end: number = 0;
+  private started = false;
+
+  constructor(
+    readonly segment: Segment<K>,
+    key: K,
+  ) {
+    const index = segment.indexOfKey(key);
+    if (index < 0) return;
+    this.at = segment.starts[index];
+    this.end = segment.starts[index + 1];
+  }
+
+  seek(uid: number): boolean {
+    const { uids } = this.segment;
+    this.at = this.started ? gallop(uids, uid, this.at, this.end) : lowerBound(uids, uid, this.at, this.end);
+    this.started = true;
+    return this.at < this.end && uids[this.at] === uid;
+  }
+}
+
+function precedes(a: Position, b: Position): boolean {
+  return a.key < b.key || (a.key === b.key && a.uid < b.uid);
+}
+
+export function between<K extends Key>(segment: Segment<K>, from?: Position<K>, to?: Position<K>): Stretch<K> {
+  return {
+    segment,
+    from: from ? segment.seek(from.key, from.uid) : 0,
+    to: to ? segment.seek(to.key, to.uid) : segment.size,
+  };
+}
+
+function toSlice<K extends Key>({ segment, from, to }: Stretch<K>): Slice<K> {
+  return { segment, from, to, firstKey: segment.keyIndexAt(from), endKey: segment.keyIndexAt(to - 1) + 1 };
+}
+
+function positionsOf<K extends Key>(range: KeyRange<K>): [Position<K> | undefined, Position<K> | undefined] {
+  const { from, to } = range;
+  return [
+    from === undefined ? undefined : { key: from, uid: range.excludeFrom ? PAST_UIDS : 0 },
+    to === undefined ? undefined : { key: to, uid: range.excludeTo ? 0 : PAST_UIDS },
+  ];
+}
+
+function blockSpan<K extends Key>(directory: Directory<K>, from?: Position<K>, to?: Position<K>): [number, number] {
+  const first = from ? directory.locate(from.key, from.uid) : 0;
+  return [first, to ? directory.locate(to.key, to.uid - 1, first) : Math.max(0, directory.blocks.length - 1)];
+}
+
+function* blocksOfLists<K extends Key>(directory: Directory<K>, keys: ArrayLike<K>, i: number, index: number) {
+  for (; i < keys.length; i++) {
+    yield (index = directory.locate(keys[i], 0, index));
+    while (directory.continues(index, keys[i])) yield ++index;
+  }
+}
+
+function* blocksOfPostings<K extends Key>(directory: Directory<K>, key: K, uids: Uids, i: number) {
+  for (let index = 0; i < uids.length; i = gallop(uids, directory.blocks[index + 1].uid, i)) {
+    yield (index = directory.locate(key, uids[i], index));
+    if (!directory.continues(index, key)) return;
+  }
+}
+
+function* blocksOfRanges<K extends Key>(
+  directory: Directory<K>,
+  ranges: readonly KeyRange<K>[],
+  i: number,
+  at: number,
+) {
+  for (let n = i; n < ranges.length; n++) {
+    const [first, last] = blockSpan(directory, ...positionsOf(ranges[n]));
+    for (let index = n === i ? at : first; index <= last; index++) yield index;
+  }
+}

@@ -1,0 +1,98 @@
+import { ByteReader } from '../base/bytes.js';
+import { lowerBound } from './uids.js';
+
+/** What a posting list is filed under: a 32-bit number such as a subject's uid, or a token, in code unit order. */
+export type Key = number | string;
+
+/** Above every uid, so `(key, PAST_UIDS)` lies between one key's list and the next. */
+export const PAST_UIDS = 2 ** 32;
+
+/** The first position in `from..to` that holds at least `key`, or `to`. */
+export function lowerBoundKey<K extends Key>(keys: ArrayLike<K>, key: K, from = 0, to = keys.length): number {
+  // Two loops, so that each stays specialised for its kind of key.
+  if (typeof key === 'number') return lowerBound(keys as unknown as Uint32Array, key, from, to);
+  while (from < to) {
+    const middle = (from + to) >>> 1;
+    if (keys[middle] < key) from = middle + 1;
+    else to = middle;
+  }
+  return from;
+}
+
+/**
+ * Postings sorted by key and then uid, in flat arrays that never change. A stored block, a commit's changes and a layer
+ * over the blocks are all segments.
+ *
+ * The list of `keys[k]` is the postings `starts[k]..starts[k + 1]`, and is never empty. Posting `p` has the uid
+ * `uids[p]` and the payload `bytes[offsets[p]..offsets[p + 1]]`.
+ */
+export class Segment<K extends Key = Key> {
+  constructor(
+    /** A `Uint32Array` for numbers. */
+    readonly keys: ArrayLike<K>,
+    readonly starts: Uint32Array,
+    readonly uids: Uint32Array,
+    /** Absent when every payload is empty. */
+    readonly offsets: Uint32Array | undefined,
+    readonly bytes: Uint8Array,
+    /** 1 for each posting that deletes. Only layers have any, and readers of a run never see one. */
+    readonly deleted: Uint8Array | undefined,
+  ) {}
+
+  get size(): number {
+    return this.uids.length;
+  }
+
+  /** Roughly the memory that it holds. */
+  get footprint(): number {
+    const perKey = Array.isArray(this.keys) ? 56 : 8;
+    return 400 + this.keys.length * perKey + this.size * (this.offsets ? 8 : 4) + this.bytes.length;
+  }
+
+  payloadStart(posting: number): number {
+    return this.offsets ? this.offsets[posting] : 0;
+  }
+
+  /** A view of one posting's payload. */
+  payload(posting: number): Uint8Array {
+    return this.bytes.subarray(this.payloadStart(posting), this.payloadStart(posting + 1));
+  }
+
+  reader(posting: number): ByteReader {
+    return new ByteReader(this.bytes, this.payloadStart(posting), this.payloadStart(posting + 1));
+  }
+
+  /** The position of `key` in `keys`, or -1. */
+  indexOfKey(key: K): number {
+    const at = lowerBoundKey(this.keys, key);
+    return at < this.keys.length && this.keys[at] === key ? at : -1;
+  }
+
+  /** The position in `keys` of the list that holds a posting. */
+  keyIndexAt(posting: number): number {
+    return lowerBound(this.starts, posting + 1) - 1;
+  }
+
+  /** The first posting at or after `(key, uid)`, or `size`. */
+  seek(key: K, uid: number): number {
+    const at = lowerBoundKey(this.keys, key);
+    if (uid === 0 || at === this.keys.length || this.keys[at] !== key) return this.starts[at];
+    return lowerBound(this.uids, uid, this.starts[at], this.starts[at + 1]);
+  }
+}
+
+/** The postings `from..to` of a segment. */
+export interface Stretch<K extends Key = Key> {
+  readonly segment: Segment<K>;
+  readonly from: number;
+  readonly to: number;
+}
+
+export function whole<K extends Key>(segment: Segment<K>): Stretch<K> {
+  return { segment, from: 0, to: segment.size };
+}
+
+/** Keys in the form that a segment holds them. */
+export function packKeys<K extends Key>(keys: K[]): ArrayLike<K> {
+  return typeof keys[0] === 'string' ? keys : (new Uint32Array(keys as number[]) as ArrayLike<Key> as ArrayLike<K>);
+}

@@ -1,0 +1,68 @@
+import type { StoredRun } from './directory.js';
+import { mergeLayers } from './merge.js';
+import { whole, type Key, type Segment } from './segment.js';
+
+/** One version of a run: its blocks, and the changes that lie over them, oldest first. */
+export interface RunState<K extends Key = Key> {
+  readonly stored: StoredRun | undefined;
+  readonly layers: readonly Segment<K>[];
+}
+
+export const EMPTY_RUN: RunState = { stored: undefined, layers: [] };
+
+/** What one write does to one run. */
+export interface RunChange {
+  readonly run: string;
+  /** The run is emptied first. */
+  readonly clear: boolean;
+  readonly segment: Segment | undefined;
+}
+
+export type Batch = readonly RunChange[];
+
+/** Each layer is at least this many times the size of the next, so a read looks into only a handful. */
+const LAYER_RATIO = 4;
+
+/** Every run at one moment. Writing makes a new snapshot, and leaves this one good for whoever still reads it. */
+export class Snapshot {
+  constructor(
+    /** The runs that are wholly in blocks. */
+    private readonly settled: ReadonlyMap<string, RunState> = new Map(),
+    /** The runs that differ from that. Only this map is copied by a commit. */
+    readonly unsettled: ReadonlyMap<string, RunState> = new Map(),
+  ) {}
+
+  state(run: string): RunState {
+    return this.unsettled.get(run) ?? this.settled.get(run) ?? EMPTY_RUN;
+  }
+
+  /** Every run that may hold postings. */
+  *runs(): Generator<[run: string, state: RunState]> {
+    for (const entry of this.settled) if (!this.unsettled.has(entry[0])) yield entry;
+    for (const entry of this.unsettled) if (entry[1].stored || entry[1].layers.length) yield entry;
+  }
+
+  apply(batch: Batch): Snapshot {
+    const unsettled = new Map(this.unsettled);
+    for (const { run, clear, segment } of batch) {
+      const { stored, layers } = clear ? EMPTY_RUN : (unsettled.get(run) ?? this.state(run));
+      unsettled.set(run, { stored, layers: segment ? stack(layers, segment) : layers });
+    }
+    return new Snapshot(this.settled, unsettled);
+  }
+
+  /** A snapshot in which these runs are replaced whole. */
+  replace(states: Iterable<readonly [string, RunState]>): Snapshot {
+    return new Snapshot(this.settled, new Map([...this.unsettled, ...states]));
+  }
+}
+
+function stack(layers: readonly Segment[], newest: Segment): Segment[] {
+  let kept = layers.length;
+  for (let size = newest.size; kept > 0 && layers[kept - 1].size < size * LAYER_RATIO;) size += layers[--kept].size;
+  return [...layers.slice(0, kept), mergeLayers([...layers.slice(kept), newest].map(whole)).segment];
+}
+
+export function layerFootprint({ layers }: RunState): number {
+  return layers.reduce((sum, layer) => sum + layer.footprint, 0);
+}

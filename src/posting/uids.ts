@@ -1,0 +1,159 @@
+// Sets of uids as sorted arrays. No function here changes its inputs, and any may return one of them.
+
+/** Ascending, with no repeats. Often a view of a cached block, so never write to one. */
+export type Uids = Uint32Array;
+
+export const NO_UIDS: Uids = new Uint32Array(0);
+
+/** When one side is this many times longer, leaping through it beats walking it. */
+const GALLOP_RATIO = 16;
+
+/** The first position in `from..to` that holds at least `uid`, or `to`. */
+export function lowerBound(uids: Uint32Array, uid: number, from = 0, to = uids.length): number {
+  while (from < to) {
+    const middle = (from + to) >>> 1;
+    if (uids[middle] < uid) from = middle + 1;
+    else to = middle;
+  }
+  return from;
+}
+
+/** As `lowerBound`, but quicker when the answer is near `from`. */
+export function gallop(uids: Uint32Array, uid: number, from: number, to = uids.length): number {
+  let step = 1;
+  while (from + step < to && uids[from + step] < uid) {
+    from += step;
+    step *= 4;
+  }
+  return lowerBound(uids, uid, from, Math.min(to, from + step));
+}
+
+/** The position of `uid`, or -1. */
+export function indexOf(uids: Uids, uid: number): number {
+  const at = lowerBound(uids, uid);
+  return at < uids.length && uids[at] === uid ? at : -1;
+}
+
+/** The first `length` elements. Small arrays live on the JS heap, where a copy is cheaper than a view. */
+export function truncated(uids: Uint32Array, length: number): Uint32Array {
+  if (length === uids.length) return uids;
+  return length <= 16 ? uids.slice(0, length) : uids.subarray(0, length);
+}
+
+export function intersection(a: Uids, b: Uids): Uids {
+  return a.length <= b.length ? sift(a, b, true) : sift(b, a, true);
+}
+
+export function difference(a: Uids, b: Uids): Uids {
+  return b.length ? sift(a, b, false) : a;
+}
+
+/** The members of `a` that are, or are not, in `b`. */
+function sift(a: Uids, b: Uids, present: boolean): Uids {
+  const kept = new Uint32Array(a.length);
+  const leap = b.length > a.length * GALLOP_RATIO;
+  let count = 0;
+  for (let i = 0, j = 0; i < a.length; i++) {
+    const uid = a[i];
+    if (leap) j = gallop(b, uid, j);
+    else while (j < b.length && b[j] < uid) j++;
+    if ((j < b.length && b[j] === uid) === present) kept[count++] = uid;
+  }
+  return truncated(kept, count);
+}
+
+export function union(a: Uids, b: Uids): Uids {
+  if (!a.length) return b;
+  if (!b.length) return a;
+  const merged = new Uint32Array(a.length + b.length);
+  let i = 0;
+  let j = 0;
+  let count = 0;
+  while (i < a.length && j < b.length) {
+    const x = a[i];
+    const y = b[j];
+    merged[count++] = x < y ? x : y;
+    if (x <= y) i++;
+    if (y <= x) j++;
+  }
+  while (i < a.length) merged[count++] = a[i++];
+  while (j < b.length) merged[count++] = b[j++];
+  return truncated(merged, count);
+}
+
+export function unionAll(sets: readonly Uids[]): Uids {
+  if (sets.length <= 2) return sets.reduce(union, NO_UIDS);
+  const all = new UidBuffer(sets.reduce((sum, set) => sum + set.length, 0));
+  for (const set of sets) all.append(set, 0, set.length);
+  return all.toSet();
+}
+
+/** The set of uids given in any order, with any repeats. */
+export function toUids(uids: ArrayLike<number>): Uids {
+  return sortInPlace(new Uint32Array(uids));
+}
+
+function sortInPlace(uids: Uint32Array): Uids {
+  let ascending = true;
+  let highest = 0;
+  for (let i = 0; i < uids.length; i++) {
+    if (uids[i] > highest) highest = uids[i];
+    else if (i > 0) ascending = false;
+  }
+  if (ascending) return uids;
+  // A bitmap sorts in linear time, and wins once there is about one uid to every eight of its words.
+  if (uids.length > 64 && highest >>> 8 < uids.length) return sortByBitmap(uids, highest);
+  uids.sort();
+  let count = 1;
+  for (let i = 1; i < uids.length; i++) if (uids[i] !== uids[count - 1]) uids[count++] = uids[i];
+  return truncated(uids, count);
+}
+
+function sortByBitmap(uids: Uint32Array, highest: number): Uids {
+  const words = new Int32Array((highest >>> 5) + 1);
+  for (let i = 0; i < uids.length; i++) words[uids[i] >>> 5] |= 1 << uids[i];
+  let count = 0;
+  for (let word = 0; word < words.length; word++) {
+    for (let bits = words[word]; bits; bits &= bits - 1) uids[count++] = word * 32 + 31 - Math.clz32(bits & -bits);
+  }
+  return truncated(uids, count);
+}
+
+/** A growing list of 32-bit numbers, in the order they were added. */
+export class UidBuffer {
+  items: Uint32Array;
+  length = 0;
+
+  constructor(capacity = 16) {
+    this.items = new Uint32Array(capacity);
+  }
+
+  push(uid: number): void {
+    if (this.length === this.items.length) this.grow(1);
+    this.items[this.length++] = uid;
+  }
+
+  append(source: Uint32Array, from: number, to: number): void {
+    if (this.length + to - from > this.items.length) this.grow(to - from);
+    const { items } = this;
+    if (to - from > 48) items.set(source.subarray(from, to), this.length);
+    else for (let i = from, at = this.length; i < to; i++) items[at++] = source[i];
+    this.length += to - from;
+  }
+
+  /** The numbers as they were added. The buffer must not be used afterwards. */
+  toArray(): Uint32Array {
+    return truncated(this.items, this.length);
+  }
+
+  /** The numbers sorted, without repeats. The buffer must not be used afterwards. */
+  toSet(): Uids {
+    return sortInPlace(this.toArray());
+  }
+
+  private grow(needed: number): void {
+    const grown = new Uint32Array(Math.max(this.length + needed, this.items.length * 4));
+    grown.set(this.items);
+    this.items = grown;
+  }
+}
