@@ -1,0 +1,154 @@
+// The handle as its users see it.
+
+import type { GraphError } from '../base/errors.js';
+import type { Query } from '../dql/tree.js';
+import type {
+  AlterOptions,
+  CallOptions,
+  ChangeEvent,
+  CheckReport,
+  Data,
+  DropTarget,
+  EngineOptions,
+  MutateRequest,
+  MutateResult,
+  Scope,
+  StorageEvent,
+  Uid,
+  Usage,
+  Variables,
+} from '../engine/service.js';
+import type { ExportOptions, ImportOptions, ImportResult } from '../formats/options.js';
+import type { Explanation } from '../query/explanation.js';
+import type { TypedQuery, TypedSchema, TypedWrite } from '../typed/protocol.js';
+
+/** Where the engine runs, for apps that host the worker file themselves. */
+export interface WorkerOptions {
+  /** The URL of a copy of `pocketgraph/worker`, or a function that starts one. Unused when the engine runs inline. */
+  worker?: string | URL | (() => Worker);
+}
+
+/** What `open` takes. */
+export interface OpenOptions extends EngineOptions, WorkerOptions {
+  /** A typed schema or schema text. What is missing is added, and what it does not mention is kept. */
+  schema?: TypedSchema | string;
+  /** Called while an index that `schema` adds is built from existing data. */
+  onProgress?: AlterOptions['onProgress'];
+}
+
+/** Options of one query. */
+export interface QueryOptions extends CallOptions {
+  /** Called when the answer may be incomplete, as when a prefix matched too many words. */
+  onWarning?: (warning: string) => void;
+}
+
+/** Options of a live query. */
+export interface LiveOptions extends Pick<QueryOptions, 'onWarning'> {
+  vars?: Variables;
+  /** Called when a run fails. Without it, the error goes to the console. */
+  onError?: (error: GraphError) => void;
+}
+
+/** What a query on a scoped handle may add. */
+export type ProofOptions = Pick<Scope, 'proofs'>;
+
+/** What `import` reads. Bytes must not change until the import ends. */
+export type ImportSource =
+  | string
+  | Blob
+  | Response
+  | ArrayBuffer
+  | ArrayBufferView
+  | ReadableStream<Uint8Array | string>
+  | AsyncIterable<Uint8Array | string>;
+
+/** What a database takes up, and what the browser says of the whole origin. */
+export interface StorageUsage extends Usage {
+  /** Bytes used by and allowed to the origin. A rough figure, and absent where the browser gives none. */
+  origin?: { usage?: number; quota?: number };
+  /** Whether the browser has agreed not to evict the origin. */
+  persisted: boolean;
+}
+
+/** Anything that answers queries. */
+export interface Reader<Options = QueryOptions> {
+  /** Runs a typed query and resolves to its inferred result. */
+  query<Result>(query: TypedQuery<Result>, vars?: undefined, options?: Options): Promise<Result>;
+  /** Runs DQL text or a query tree, and resolves to Dgraph's `data` object. `Result` is not checked. */
+  query<Result = Data>(query: string | Query, vars?: Variables, options?: Options): Promise<Result>;
+}
+
+/** Anything that keeps answers up to date. */
+export interface Watcher<Options = LiveOptions> {
+  /** Delivers the first result, then each changed one, from any tab, until the returned function is called. */
+  live<Result>(query: TypedQuery<Result>, listener: (result: Result) => void, options?: Options): () => void;
+  /** Delivers the first answer, then each changed one, from any tab, until the returned function is called. */
+  live<Result = Data>(query: string | Query, listener: (data: Result) => void, options?: Options): () => void;
+}
+
+/** Reads and writes. Inside `db.transaction`, it sees one snapshot plus its own writes. */
+export interface Transaction extends Reader {
+  /** Applies a typed write and resolves to its inferred result. */
+  mutate<Result>(write: TypedWrite<Result>, options?: CallOptions): Promise<Result>;
+  /** Applies changes, or the text of a mutation or upsert block, all together or not at all. */
+  mutate(request: string | MutateRequest, options?: CallOptions): Promise<MutateResult>;
+}
+
+/** Direct look-ups in a `word` index. The predicate may end in `@tag`. */
+export interface Lookup {
+  /** The positions of a word, by node. */
+  word(predicate: string, word: string): Promise<Record<Uid, number[]>>;
+  /** The nodes that have these words in a row. */
+  phrase(predicate: string, phrase: string): Promise<Uid[]>;
+  /** The nodes whose whole value is this text. */
+  value(predicate: string, value: string): Promise<Uid[]>;
+  /** How many nodes have a word. */
+  count(predicate: string, word: string): Promise<number>;
+}
+
+/** A read-only handle that answers only queries rooted at its identity, or at nodes proved reachable from it. */
+export interface ScopedDatabase extends Reader<QueryOptions & ProofOptions>, Watcher<LiveOptions & ProofOptions> {
+  readonly identity: Uid;
+}
+
+/** An open database. It is an ordinary object, safe to keep in any framework's state. */
+export interface Database extends Transaction, Watcher {
+  /** Whether `open` made the database: on a first visit, or after the browser evicted it. */
+  readonly created: boolean;
+  /** Where the data is kept. */
+  readonly storage: 'indexeddb' | 'memory' | 'remote';
+  readonly lookup: Lookup;
+
+  /** Commits when `work` returns and rolls back when it throws. After a conflict, `work` runs again. */
+  transaction<Result>(work: (tx: Transaction) => Result | Promise<Result>, options?: CallOptions): Promise<Result>;
+  /** Runs a query and reports each step: its index, its node counts, its blocks and its time. */
+  explain(query: string | Query | TypedQuery, vars?: Variables, options?: CallOptions): Promise<Explanation>;
+  /** A read-only handle limited to what can be reached from one node. */
+  scoped(identity: Uid): ScopedDatabase;
+  /** Delivers every later commit, from any tab, until the returned function is called. */
+  changes(listener: (event: ChangeEvent) => void): () => void;
+  /** Delivers what happens to the storage under this handle, until the returned function is called. */
+  events(listener: (event: StorageEvent) => void): () => void;
+
+  /** Declares predicates and types in schema text, and builds new indexes from the existing data. */
+  alter(schema: string, options?: AlterOptions): Promise<void>;
+  /** Rebuilds the indexes, reverse edges and counts of one predicate, or of all, from the data. */
+  reindex(predicate?: string, options?: AlterOptions): Promise<void>;
+  /** Removes a predicate, a type's declaration, all data, or all data and the schema. */
+  drop(target: DropTarget): Promise<void>;
+  /** Streams a file in, all or nothing. Gzip and the format are detected when not given. */
+  import(source: ImportSource, options?: ImportOptions): Promise<ImportResult>;
+  /** Streams out the database as it is now. Read the stream to its end, or cancel it. */
+  export(options: ExportOptions): ReadableStream<Uint8Array<ArrayBuffer>>;
+
+  /** Verifies every stored byte, and that every index agrees with the data. */
+  check(options?: CallOptions): Promise<CheckReport>;
+  /** Reports what the database takes up. */
+  usage(): Promise<StorageUsage>;
+  /** Asks the browser not to evict this origin, which may prompt the user. Resolves to whether it agreed. */
+  persist(): Promise<boolean>;
+  /** Frees the space of whatever was deleted now, rather than in due course. */
+  compact(): Promise<void>;
+  /** Finishes the writes already asked for, stops everything else, and ends the worker. */
+  close(): Promise<void>;
+}

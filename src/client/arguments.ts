@@ -1,0 +1,56 @@
+// Checks on what callers pass, for those who have no compiler to tell them.
+
+import { GraphError } from '../base/errors.js';
+import type { CallOptions } from '../engine/service.js';
+
+/** The built-in class of a value, such as `Date`. Unlike `instanceof`, it holds across frames and test sandboxes. */
+export function classOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
+
+export function wrongArgument(place: string, expected: string, found: unknown): GraphError {
+  const kind = found === undefined || found === null ? String(found) : `a value of type ${classOf(found)}`;
+  return new GraphError('invalid-argument', `${place} must be ${expected}, but is ${kind}.`);
+}
+
+export function checkText(text: string, place: string): string {
+  if (typeof text !== 'string') throw wrongArgument(place, 'a string', text);
+  return text;
+}
+
+export function checkFunction(callback: unknown, place: string): void {
+  if (typeof callback !== 'function') throw wrongArgument(place, 'a function', callback);
+}
+
+export function checkObject(value: unknown, place: string, expected: string): void {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) throw wrongArgument(place, expected, value);
+}
+
+export function signalOf(options: CallOptions | undefined): AbortSignal | undefined {
+  const signal = options?.signal ?? undefined;
+  if (signal === undefined || typeof signal.addEventListener === 'function') return signal;
+  throw wrongArgument('signal', 'an AbortSignal', signal);
+}
+
+/** Shows an error that has no caller to go to. */
+export function report(error: unknown): void {
+  if (typeof reportError === 'function') reportError(error);
+  else console.error(error);
+}
+
+/** Wraps an app's callback, so that what it throws cannot disturb the engine or other listeners. */
+export function shielded<T>(callback: (value: T) => void, place: string): (value: T) => void {
+  checkFunction(callback, place);
+  return (value) => {
+    try {
+      callback(value);
+    } catch (error) {
+      report(error);
+    }
+  };
+}
+
+/** The signal and progress callback of a long job. */
+export function jobOptions<Progress>(options?: CallOptions & { onProgress?: (progress: Progress) => void }) {
+  return { signal: signalOf(options), onProgress: options?.onProgress && shielded(options.onProgress, 'onProgress') };
+}

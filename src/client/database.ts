@@ -1,0 +1,114 @@
+// The public handle over any `Service`: the engine itself, the bridge to a worker, or a Dgraph server.
+
+import { abortError, GraphError } from '../base/errors.js';
+import type { LookupRequest, Service, Session } from '../engine/service.js';
+import type { ImportOptions, ImportProgress, ImportResult } from '../formats/options.js';
+import type { Database, ImportSource, Lookup, Transaction } from './api.js';
+import { checkFunction, checkObject, checkText, jobOptions, shielded, signalOf } from './arguments.js';
+import { originUsage, requestPersistence } from './persistence.js';
+import { toPlain } from './plain.js';
+import { guarded, liveMethod, mutateMethod, queryMethod, queryRequest } from './requests.js';
+import { ByteSource, toReadableStream } from './streams.js';
+
+export type { Database } from './api.js';
+
+/** `onClose` runs once, when the handle starts to close. */
+export function createDatabase(
+  service: Service,
+  { created, storage }: Pick<Database, 'created' | 'storage'>,
+  onClose?: () => void,
+): Database {
+  const sources = new Set<ByteSource>();
+  let closing: Promise<void> | undefined;
+  const close = () => {
+    onClose?.();
+    for (const source of sources) source.stop(new GraphError('closed', 'The database was closed during the import.'));
+    return service.close();
+  };
+
+  return {
+    created,
+    storage,
+    ...transactionOver(service),
+    live: liveMethod(service),
+    lookup: lookupOver(service),
+    async transaction(work, options) {
+      checkFunction(work, 'The work of a transaction');
+      return service.transaction(async (session) => work(transactionOver(session)), { signal: signalOf(options) });
+    },
+    explain: (query, vars, options) => guarded(() => service.explain(queryRequest(query, vars, options))),
+    scoped(identity) {
+      checkText(identity, 'The identity');
+      return { identity, query: queryMethod(service, identity), live: liveMethod(service, identity) };
+    },
+    changes: (listener) => service.changes(shielded(listener, 'The listener')),
+    events: (listener) => service.events(shielded(listener, 'The listener')),
+
+    alter: (schema, options) => guarded(() => service.alter(checkText(schema, 'The schema'), jobOptions(options))),
+    reindex: (predicate, options) =>
+      guarded(() => {
+        if (predicate !== undefined) checkText(predicate, 'The predicate');
+        return service.reindex(predicate, jobOptions(options));
+      }),
+    drop: (target) =>
+      guarded(() => {
+        checkObject(target, 'What to drop', '{ predicate }, { type }, { data: true } or { all: true }');
+        return service.drop(toPlain(target, 'target'));
+      }),
+    import: (source, options) => guarded(() => importInto(service, source, options ?? {}, sources)),
+    export: (options) =>
+      toReadableStream(() => {
+        checkObject(options, 'The options of an export', 'an object such as { format: "backup" }');
+        return service.export(toPlain(options, 'options'));
+      }),
+
+    check: (options) => guarded(() => service.check({ signal: signalOf(options) })),
+    usage: () => guarded(async () => ({ ...(await service.usage()), ...(await originUsage()) })),
+    persist: async () => storage === 'indexeddb' && requestPersistence(),
+    compact: () => guarded(() => service.compact()),
+    close: () => (closing ??= guarded(close)),
+  };
+}
+
+function transactionOver(session: Session): Transaction {
+  return { query: queryMethod(session), mutate: mutateMethod(session) };
+}
+
+function lookupOver(service: Service): Lookup {
+  const by =
+    (kind: LookupRequest['kind']) =>
+    <Result>(predicate: string, text: string) =>
+      guarded(() =>
+        service.lookup({ kind, predicate: checkText(predicate, 'The predicate'), text: checkText(text, 'The text') }),
+      ) as Promise<Result>;
+  return { word: by('word'), phrase: by('phrase'), value: by('value'), count: by('count') };
+}
+
+/** The source is in `sources` while it is read, so that closing need not wait for a stalled download. */
+async function importInto(
+  service: Service,
+  input: ImportSource,
+  options: ImportOptions,
+  sources: Set<ByteSource>,
+): Promise<ImportResult> {
+  checkObject(options, 'The options of an import', 'an object such as { format: "csv" }');
+  const { signal, onProgress } = jobOptions(options);
+  const settings = toPlain({ ...options, signal: undefined, onProgress: undefined }, 'options');
+  const source = new ByteSource(input);
+  const abort = () => signal && source.stop(abortError(signal));
+  signal?.addEventListener('abort', abort);
+  sources.add(source);
+  try {
+    const withTotal = onProgress && ((progress: ImportProgress) => onProgress(sized(progress, source.size)));
+    return await service.import(source, { ...settings, signal, onProgress: withTotal });
+  } finally {
+    sources.delete(source);
+    signal?.removeEventListener('abort', abort);
+    source.stop(new GraphError('closed', 'The import has ended.'));
+  }
+}
+
+/** A response from another origin can hide that it is compressed, and then outgrows its stated length. */
+function sized(progress: ImportProgress, totalBytes: number | undefined): ImportProgress {
+  return totalBytes !== undefined && progress.bytes <= totalBytes ? { ...progress, totalBytes } : progress;
+}

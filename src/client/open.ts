@@ -1,0 +1,42 @@
+// What opening means wherever the engine runs.
+
+import type { EngineOptions, OpenInfo, Service } from '../engine/service.js';
+import { isTypedSchema } from '../typed/protocol.js';
+import type { Database, OpenOptions, WorkerOptions } from './api.js';
+import { checkObject, jobOptions, wrongArgument } from './arguments.js';
+import { createDatabase } from './database.js';
+import { followPageLifecycle } from './lifecycle.js';
+import { toPlain } from './plain.js';
+import { guarded } from './requests.js';
+
+/** The two ways into an engine. */
+export interface Engine {
+  openEngine(options: EngineOptions): Promise<{ service: Service; info: OpenInfo }>;
+  deleteEngine(name: string): Promise<void>;
+}
+
+export function openDatabase(options: OpenOptions, engineIn: (where: WorkerOptions) => Engine): Promise<Database> {
+  return guarded(async () => {
+    checkObject(options, 'The argument of open', 'an object such as { name: "notes" }');
+    const { schema, onProgress, worker, ...settings } = options;
+    const declared = declarationsOf(schema);
+    const job = jobOptions({ onProgress });
+    const { service, info } = await engineIn({ worker }).openEngine(toPlain(settings, 'options'));
+    const db = createDatabase(service, info, followPageLifecycle(service));
+    try {
+      // Closing frees the worker. It waits a turn, so that the app's listeners hear of the event too.
+      service.events(({ kind }) => kind === 'versionchange' && setTimeout(() => void db.close().catch(() => {})));
+      if (declared !== undefined) await service.ensureSchema(declared, job);
+      return db;
+    } catch (error) {
+      await db.close().catch(() => {});
+      throw error;
+    }
+  });
+}
+
+function declarationsOf(schema: OpenOptions['schema']) {
+  if (schema === undefined || typeof schema === 'string') return schema;
+  if (isTypedSchema(schema)) return toPlain(schema.$tree, 'schema');
+  throw wrongArgument('schema', 'schema text, or what schema() returns', schema);
+}

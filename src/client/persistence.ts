@@ -1,0 +1,23 @@
+// What the browser says of the origin's storage. It may be missing, or throw, and neither is a failure.
+
+import type { StorageUsage } from './api.js';
+
+async function ask<T>(question: (storage: StorageManager) => Promise<T>): Promise<T | undefined> {
+  try {
+    return await question(navigator.storage);
+  } catch {
+    return undefined;
+  }
+}
+
+export async function requestPersistence(): Promise<boolean> {
+  return (await ask((storage) => storage.persist())) ?? false;
+}
+
+export async function originUsage(): Promise<Pick<StorageUsage, 'origin' | 'persisted'>> {
+  const [estimate, persisted = false] = await Promise.all([
+    ask((storage) => storage.estimate()),
+    ask((storage) => storage.persisted()),
+  ]);
+  return estimate ? { origin: { usage: estimate.usage, quota: estimate.quota }, persisted } : { persisted };
+}

@@ -1,0 +1,92 @@
+// Turns the arguments of `query`, `live` and `mutate` into requests, and the replies into results.
+
+import { asGraphError } from '../base/errors.js';
+import type { Query } from '../dql/tree.js';
+import type {
+  Answer,
+  CallOptions,
+  MutateRequest,
+  QueryRequest,
+  Service,
+  Session,
+  Uid,
+  Variables,
+} from '../engine/service.js';
+import { isTypedQuery, isTypedWrite, type TypedQuery, type TypedWrite } from '../typed/protocol.js';
+import type { LiveOptions, ProofOptions, QueryOptions, ScopedDatabase, Transaction } from './api.js';
+import { checkObject, report, shielded, signalOf } from './arguments.js';
+import { toPlain } from './plain.js';
+
+type AnyQuery = string | Query | TypedQuery;
+
+/** Rejects with nothing but a `GraphError`. `call` starts at once, so that it sees its inputs as they are now. */
+export async function guarded<T>(call: () => Promise<T>): Promise<T> {
+  try {
+    return await call();
+  } catch (error) {
+    throw asGraphError(error);
+  }
+}
+
+export function queryRequest(
+  query: AnyQuery,
+  vars: Variables | undefined,
+  options: (CallOptions & ProofOptions) | undefined,
+  identity?: Uid,
+): QueryRequest {
+  const request: QueryRequest = { query: textOrTree(query) };
+  if (vars !== undefined && vars !== null) {
+    checkObject(vars, 'vars', 'an object such as { $name: "Ada" }');
+    request.vars = toPlain(vars, 'vars');
+  }
+  if (options?.signal) request.signal = signalOf(options);
+  if (identity !== undefined) request.scope = { identity, proofs: toPlain(options?.proofs, 'proofs') };
+  return request;
+}
+
+function textOrTree(query: AnyQuery): string | Query {
+  if (typeof query === 'string') return query;
+  if (isTypedQuery(query)) return query.tree;
+  checkObject(query, 'The query', 'DQL text, a query tree or a typed query');
+  return toPlain(query, 'query');
+}
+
+function resultOf(query: AnyQuery, answer: Answer, options: Pick<QueryOptions, 'onWarning'> | undefined): unknown {
+  if (options?.onWarning) answer.warnings?.forEach(shielded(options.onWarning, 'onWarning'));
+  return isTypedQuery(query) ? query.decode(answer.data) : answer.data;
+}
+
+export function queryMethod(session: Session, identity?: Uid): ScopedDatabase['query'] {
+  return async <Result>(query: AnyQuery, vars?: Variables, options?: QueryOptions & ProofOptions) => {
+    try {
+      return resultOf(query, await session.query(queryRequest(query, vars, options, identity)), options) as Result;
+    } catch (error) {
+      throw asGraphError(error);
+    }
+  };
+}
+
+export function liveMethod(service: Service, identity?: Uid): ScopedDatabase['live'] {
+  return <Result>(query: AnyQuery, listener: (result: Result) => void, options?: LiveOptions & ProofOptions) => {
+    const deliver = shielded(listener, 'The listener');
+    const fail = shielded(options?.onError ?? report, 'onError');
+    const onAnswer = (answer: Answer) => {
+      try {
+        deliver(resultOf(query, answer, options) as Result);
+      } catch (error) {
+        fail(asGraphError(error));
+      }
+    };
+    return service.live(queryRequest(query, options?.vars, { proofs: options?.proofs }, identity), onAnswer, fail);
+  };
+}
+
+export function mutateMethod(session: Session): Transaction['mutate'] {
+  return <Result>(write: string | MutateRequest | TypedWrite, options?: CallOptions) =>
+    guarded(async () => {
+      const request = isTypedWrite(write) ? write.request : write;
+      if (typeof request !== 'string') checkObject(request, 'The mutation', 'text or an object such as { set: … }');
+      const outcome = await session.mutate(toPlain(request, 'mutation'), { signal: signalOf(options) });
+      return (isTypedWrite(write) ? write.decode(outcome) : outcome) as Result;
+    });
+}

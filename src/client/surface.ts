@@ -1,0 +1,40 @@
+// Everything that `pocketgraph` and `pocketgraph/inline` export alike.
+
+export { GraphError, type ErrorCode } from '../base/errors.js';
+export type { Limits } from '../base/limits.js';
+export type { Query } from '../dql/tree.js';
+export type {
+  AlterOptions,
+  BuildProgress,
+  CallOptions,
+  ChangeEvent,
+  Changes,
+  CheckReport,
+  Data,
+  DropTarget,
+  FactChange,
+  MutateRequest,
+  MutateResult,
+  StorageEvent,
+  Uid,
+  Variables,
+} from '../engine/service.js';
+export type {
+  ExportFormat,
+  ExportOptions,
+  ImportFormat,
+  ImportOptions,
+  ImportProgress,
+  ImportResult,
+} from '../formats/options.js';
+export type { Explanation, Step } from '../query/explanation.js';
+export type {
+  Database,
+  ImportSource,
+  LiveOptions,
+  OpenOptions,
+  QueryOptions,
+  ScopedDatabase,
+  StorageUsage,
+  Transaction,
+} from './api.js';

@@ -1,0 +1,19 @@
+// `pocketgraph/inline`: the engine in the calling thread, for Node, service workers and an app's own worker.
+
+import type { Database, OpenOptions, WorkerOptions } from './client/api.js';
+import { checkText } from './client/arguments.js';
+import { openDatabase } from './client/open.js';
+import { guarded } from './client/requests.js';
+import { deleteEngine, openEngine } from './engine/engine.js';
+
+export * from './client/surface.js';
+
+/** Opens a database in the calling thread, creating it if need be. */
+export function open(options: OpenOptions): Promise<Database> {
+  return openDatabase(options, () => ({ openEngine, deleteEngine }));
+}
+
+/** Deletes a stored database. Handles that have it open, in any tab, are closed. */
+export function deleteDatabase(name: string, _options?: WorkerOptions): Promise<void> {
+  return guarded(() => deleteEngine(checkText(name, 'The name')));
+}
