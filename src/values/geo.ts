@@ -1,8 +1,9 @@
 // Turns GeoJSON from outside into a checked geometry of our own.
 
 import { GraphError, messageOf } from '../base/errors.js';
-import { edgesOf, edgeTree, somePair, toChain } from './geo-edges.js';
-import { add, crossing, norm, toPosition, type Vector } from './geo-sphere.js';
+import { selfCrossing } from './geo-crossing.js';
+import { toChain } from './geo-edges.js';
+import { add, norm, toPosition, type Vector } from './geo-sphere.js';
 import type { Geometry, Position } from './geojson.js';
 
 const TYPES: readonly unknown[] = ['Point', 'MultiPoint', 'LineString', 'MultiLineString', 'Polygon', 'MultiPolygon'];
@@ -127,12 +128,10 @@ function ring(input: unknown, path: string): Position[] {
   }
   const chain = toChain(positions);
   checkEdges(chain, path);
-  const tree = edgeTree(edgesOf(chain));
-  somePair(tree, tree, (a, b) => {
-    const point = a.to === b.from ? undefined : crossing(a.from, a.to, b.from, b.to);
-    if (!point) return false;
+  const point = selfCrossing(chain);
+  if (point) {
     throw invalid(`the ring at ${path} crosses itself at ${place(point)}. Reorder its positions, or split it in two.`);
-  });
+  }
   return positions;
 }
 

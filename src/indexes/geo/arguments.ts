@@ -1,0 +1,119 @@
+// The arguments of the geo functions.
+
+import { GraphError, located } from '../../base/errors.js';
+import { parseGeometry, parseGeoText } from '../../values/geo.js';
+import type { Geometry, Position } from '../../values/geojson.js';
+import type { Index, Search } from '../contract.js';
+import { missingIndex } from '../missing-index.js';
+import { Viewport } from './viewport.js';
+
+/** The shape that a bare array of coordinates stands for, by its depth. */
+const BARE_TYPES = new Map([
+  [1, 'Point'],
+  [3, 'Polygon'],
+  [4, 'MultiPolygon'],
+]);
+
+const DECIMAL = /^\+?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+
+export function geoIndexFor({ name, column }: Search): Index {
+  const index = column.index('geo');
+  if (!index) throw missingIndex(name, column.predicate, 'geo');
+  return index;
+}
+
+/** Reads one call's arguments, and shows how the function is called when one is wrong. */
+export class Arguments {
+  constructor(
+    private readonly call: Pick<Search, 'name' | 'column' | 'args' | 'options'>,
+    /** A good value for each argument after the predicate. */
+    private readonly examples: readonly string[],
+  ) {
+    if (call.args.length !== examples.length) {
+      throw this.error(`expected ${examples.length + 1} arguments, not ${call.args.length + 1}`);
+    }
+    for (const option in call.options) throw this.error(`there is no option "${option}"`);
+  }
+
+  /** Undefined for a variable that has no value, which matches nothing. */
+  geometry(at: number, types?: readonly Geometry['type'][]): Geometry | undefined {
+    const input = this.input(at);
+    if (input === undefined) return undefined;
+    const geometry = this.locate(() => parseGeometry(this.asGeoJson(input)));
+    if (types?.includes(geometry.type) === false) {
+      throw this.error(`expected a ${types.join(' or ')}, not a ${geometry.type}`);
+    }
+    return geometry;
+  }
+
+  point(at: number): Position | undefined {
+    const geometry = this.geometry(at, ['Point']);
+    return geometry?.type === 'Point' ? geometry.coordinates : undefined;
+  }
+
+  metres(at: number): number {
+    const metres = this.number(at);
+    if (metres > 0) return metres;
+    throw this.error('the distance must be a number of metres above 0');
+  }
+
+  count(at: number): number {
+    const count = this.number(at);
+    if (Number.isInteger(count) && count > 0) return count;
+    throw this.error('the number of nodes must be a whole number above 0');
+  }
+
+  viewport(at: number): Viewport {
+    const box = this.input(at);
+    if (!Array.isArray(box) || box.length !== 4 || !box.every(Number.isFinite)) {
+      throw this.error('expected four numbers, [west, south, east, north]');
+    }
+    const [west, south, east, north] = box as number[];
+    if (south > north) throw this.error(`in [west, south, east, north], south is ${south} but north only ${north}`);
+    // A map that is zoomed far out shows more than the earth, but never only what lies beyond a pole.
+    if (south > 90 || north < -90) {
+      throw this.error(`latitudes ${south} to ${north} are off the earth; the order is [west, south, east, north]`);
+    }
+    return new Viewport(west, Math.max(south, -90), east, Math.min(north, 90));
+  }
+
+  private number(at: number): number {
+    const argument = this.call.args[at];
+    if (argument.kind === 'literal') return DECIMAL.test(argument.value) ? Number(argument.value) : NaN;
+    const value = this.input(at);
+    return typeof value === 'number' ? value : NaN;
+  }
+
+  private input(at: number): unknown {
+    const argument = this.call.args[at];
+    if (argument.kind === 'literal') return this.locate(() => parseGeoText(argument.value));
+    if (argument.kind === 'list') return this.locate(() => parseGeoText(`[${argument.values.join()}]`));
+    if (argument.kind !== 'values') throw this.error(`argument ${at + 2} must be a literal or val(…)`);
+    if (argument.values.length > 1) throw this.error(`val(…) must hold one value, not ${argument.values.length}`);
+    return argument.values.at(0)?.value;
+  }
+
+  private asGeoJson(input: unknown): unknown {
+    let depth = 0;
+    for (let inner = input; Array.isArray(inner); inner = inner[0]) depth++;
+    if (depth === 0) return input;
+    const type = BARE_TYPES.get(depth);
+    if (type) return { type, coordinates: input };
+    const advice = 'a point has 1, a polygon 3 and a multipolygon 4. Give any other shape as GeoJSON text';
+    throw new GraphError('invalid-value', `The coordinates have ${depth} levels of brackets; ${advice}.`);
+  }
+
+  private locate<T>(read: () => T): T {
+    try {
+      return read();
+    } catch (error) {
+      throw located(error, `${this.call.name}(${this.call.column.predicate.name})`);
+    }
+  }
+
+  private error(problem: string): GraphError {
+    const { name, column } = this.call;
+    const usage = `${name}(${[column.predicate.name, ...this.examples].join(', ')})`;
+    return new GraphError('invalid-query', `${name}(${column.predicate.name}): ${problem}. Call it as in ${usage}.`);
+  }
+}

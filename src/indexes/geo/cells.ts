@@ -1,0 +1,99 @@
+// S2 cells. The sphere is projected onto the six faces of a cube, each face is quartered again and again, and a Hilbert
+// curve numbers the cells so that those inside any larger cell form one range.
+
+import { S2 } from 's2-geometry';
+import { angle, unit, type Cap, type Vector } from '../../values/geo-sphere.js';
+
+export const FACES = 6;
+
+/** The finest level: cells about 140 m across, whose positions on a face fill 32 bits. */
+export const LEAF_LEVEL = 16;
+
+/** Column `i` and row `j` of a face that is cut into 2^level of each. */
+export interface Cell {
+  readonly face: number;
+  readonly level: number;
+  readonly i: number;
+  readonly j: number;
+}
+
+/** Leaf cells of one face, as ascending ranges of positions that include both ends. */
+export interface FaceRanges {
+  readonly face: number;
+  readonly ranges: { from: number; to: number }[];
+}
+
+export function leafAt({ x, y, z }: Vector): Cell {
+  const [face, uv] = S2.XYZToFaceUV([settle(x), settle(y), settle(z)]);
+  const [i, j] = leafIndexes(uv[0], uv[1]);
+  return { face, level: LEAF_LEVEL, i, j };
+}
+
+/**
+ * Drops the last bits, in which the sines of two engines may differ. Otherwise a point on the edge of a cell, such as
+ * any at longitude 45, could be filed in one cell and, after a browser update, deleted from another.
+ */
+function settle(coordinate: number): number {
+  return coordinate + 4096 - 4096;
+}
+
+/** The column and row of the leaf at a place on a face, where u and v run from -1 to 1. */
+export function leafIndexes(u: number, v: number): [i: number, j: number] {
+  return S2.STToIJ(S2.UVToST([u, v]), LEAF_LEVEL);
+}
+
+/** The position of a cell's first leaf. The library gives positions only as text, which takes ten times as long. */
+export function firstLeaf({ face, level, i, j }: Cell): number {
+  let position = 0;
+  let swap = face & 1;
+  let flip = 0;
+  for (let bit = level - 1; bit >= 0; bit--) {
+    const x = (((swap ? j : i) >> bit) & 1) ^ flip;
+    const y = (((swap ? i : j) >> bit) & 1) ^ flip;
+    position = (position << 2) | ((3 * x) ^ y);
+    // The curve turns in the first and last quarters, so that it joins up with its neighbours.
+    swap ^= y ^ 1;
+    flip ^= x & (y ^ 1);
+  }
+  return (position << (2 * (LEAF_LEVEL - level))) >>> 0;
+}
+
+export function leavesIn(level: number): number {
+  const side = 1 << (LEAF_LEVEL - level);
+  return side * side;
+}
+
+export function childrenOf({ face, level, i, j }: Cell): Cell[] {
+  return [0, 1, 2, 3].map((n) => ({ face, level: level + 1, i: 2 * i + (n >> 1), j: 2 * j + (n & 1) }));
+}
+
+export function capAround({ face, level, i, j }: Cell): Cap {
+  const at = (across: number, up: number): Vector => {
+    const [x, y, z] = S2.FaceUVToXYZ(face, S2.STToUV(S2.IJToST([i, j], level, [across, up])));
+    return unit({ x, y, z });
+  };
+  const centre = at(0.5, 0.5);
+  const corners = [at(0, 0), at(0, 1), at(1, 0), at(1, 1)];
+  return { centre, radius: Math.max(...corners.map((corner) => angle(centre, corner))) };
+}
+
+/** Cells that do not overlap, as few ranges. */
+export function rangesOf(cells: readonly Cell[]): FaceRanges[] {
+  const faces: FaceRanges[] = [];
+  for (const cell of cells) {
+    let entry = faces.find(({ face }) => face === cell.face);
+    if (!entry) faces.push((entry = { face: cell.face, ranges: [] }));
+    const from = firstLeaf(cell);
+    insertRange(entry.ranges, from, from + leavesIn(cell.level) - 1);
+  }
+  return faces;
+}
+
+function insertRange(ranges: FaceRanges['ranges'], from: number, to: number): void {
+  let at = ranges.length;
+  while (at > 0 && ranges[at - 1].from > from) at--;
+  const joinsNext = at < ranges.length && ranges[at].from === to + 1;
+  if (at > 0 && ranges[at - 1].to === from - 1) ranges[at - 1].to = joinsNext ? ranges.splice(at, 1)[0].to : to;
+  else if (joinsNext) ranges[at].from = from;
+  else ranges.splice(at, 0, { from, to });
+}

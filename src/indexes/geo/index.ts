@@ -1,0 +1,35 @@
+// The geo index and the functions that use it.
+
+import type { FieldFunction, IndexFamily } from '../contract.js';
+import { Arguments } from './arguments.js';
+import { matchFunctions } from './match.js';
+import { nearestFunction } from './nearest.js';
+import { Origin } from './origin.js';
+import { updatePostings } from './postings.js';
+import { visitValues } from './values.js';
+
+/** Metres to the nearest point of a node's geometries. It needs no index. */
+const distanceFunction: FieldFunction = {
+  name: 'distance',
+  types: ['geo'],
+  async compute(call, uids) {
+    const place = new Arguments(call, ['[2.35, 48.85]']).point(0);
+    const least = new Map<number, number>();
+    if (place) {
+      const origin = new Origin(place);
+      await visitValues(call.column, uids, (uid, geometry) => {
+        least.set(uid, Math.min(origin.to(geometry), least.get(uid) ?? Infinity));
+      });
+    }
+    return Array.from(uids, (uid) => {
+      const value = least.get(uid);
+      return value === undefined ? undefined : { type: 'float', value };
+    });
+  },
+};
+
+export const geoIndexes: IndexFamily = {
+  kinds: [{ name: 'geo', type: 'geo', version: 1, update: updatePostings }],
+  searches: [...matchFunctions, nearestFunction],
+  fields: [distanceFunction],
+};

@@ -1,0 +1,111 @@
+// near, within, contains, intersects and inbox: cells propose candidates, and exact tests decide.
+
+import { intersection, NO_UIDS, UidBuffer, type Uids } from '../../posting/uids.js';
+import { EARTH_RADIUS, toVector } from '../../values/geo-sphere.js';
+import type { Geometry, Position } from '../../values/geojson.js';
+import type { Index, Search, SearchFunction } from '../contract.js';
+import { Arguments, geoIndexFor } from './arguments.js';
+import { leafAt, rangesOf, type Cell } from './cells.js';
+import { coverCap, coverRegion, GRID_SIDE } from './covering.js';
+import { Origin } from './origin.js';
+import { findShapes, visitPoints } from './postings.js';
+import { Shape } from './shape.js';
+import { FEW_NODES, visitValues } from './values.js';
+
+/** What a function asks of a stored geometry. */
+interface Condition {
+  /** Every geometry that passes touches one of these. */
+  cells(): Cell[];
+  /** Absent when no point can pass. */
+  point?: (position: Position) => boolean;
+  shape(shape: Shape): boolean;
+}
+
+const POINT = '[2.35, 48.85]';
+const POLYGON = '[[[2, 48], [3, 48], [3, 49], [2, 48]]]';
+const AREAS: Geometry['type'][] = ['Polygon', 'MultiPolygon'];
+
+export const matchFunctions: SearchFunction[] = [
+  matching('near', [POINT, '500'], (args) => {
+    const metres = args.metres(1);
+    const centre = args.point(0);
+    if (!centre) return undefined;
+    const origin = new Origin(centre);
+    const cap = origin.cap(metres);
+    const reach = cap.radius * EARTH_RADIUS;
+    return {
+      cells: () => coverCap(cap, GRID_SIDE),
+      point: (position) => origin.toPoint(position, reach) <= reach,
+      shape: (shape) => shape.touches(cap),
+    };
+  }),
+
+  matching('within', [POLYGON], (args) => {
+    const geometry = args.geometry(0, AREAS);
+    return geometry && touching(new Shape(geometry), (area, shape) => area.covers(shape));
+  }),
+
+  matching('intersects', [POLYGON], (args) => {
+    const geometry = args.geometry(0, [...AREAS, 'LineString', 'MultiLineString']);
+    return geometry && touching(new Shape(geometry), (area, shape) => area.meets(shape));
+  }),
+
+  matching('contains', [POINT], (args) => {
+    const geometry = args.geometry(0);
+    if (!geometry) return undefined;
+    const inner = new Shape(geometry);
+    // Whatever holds all of it holds its first vertex.
+    return { cells: () => [leafAt(inner.parts[0].chains[0][0])], shape: (shape) => shape.covers(inner) };
+  }),
+
+  matching('inbox', ['[2.2, 48.8, 2.5, 48.9]'], (args) => {
+    const box = args.viewport(0);
+    return {
+      cells: () => coverRegion(box),
+      point: (position) => box.holds(position),
+      shape: (shape) => box.meets(shape),
+    };
+  }),
+];
+
+function touching(area: Shape, test: (area: Shape, shape: Shape) => boolean): Condition {
+  return {
+    cells: () => coverRegion(area),
+    point: (position) => area.holds(toVector(position)),
+    shape: (shape) => test(area, shape),
+  };
+}
+
+function matching(name: string, examples: string[], read: (args: Arguments) => Condition | undefined): SearchFunction {
+  return {
+    name,
+    types: ['geo'],
+    async search(search) {
+      const condition = read(new Arguments(search, examples));
+      const index = geoIndexFor(search);
+      return { uids: condition ? await findMatches(index, condition, search) : NO_UIDS };
+    },
+  };
+}
+
+async function findMatches(index: Index, condition: Condition, { within, trace }: Search): Promise<Uids> {
+  const { point } = condition;
+  const found = new UidBuffer();
+  let candidates = within;
+  if (!candidates || candidates.length > FEW_NODES) {
+    const cells = condition.cells();
+    const area = rangesOf(cells);
+    if (point) await visitPoints(index, area, (uid, position) => point(position) && found.push(uid));
+    candidates = await findShapes(index, area);
+    if (within) candidates = intersection(candidates, within);
+    trace?.('geo', { cells: cells.length, shapesChecked: candidates.length });
+  }
+  if (candidates.length > 0) {
+    await visitValues(index.column, candidates, (uid, geometry) => {
+      if (geometry.type === 'Point' ? point?.(geometry.coordinates) : condition.shape(new Shape(geometry))) {
+        found.push(uid);
+      }
+    });
+  }
+  return within ? intersection(found.toSet(), within) : found.toSet();
+}

@@ -1,0 +1,114 @@
+// nearest: guesses a radius from the points close by on the curve, and widens it until enough nodes are inside.
+
+import { difference, indexOf, intersection, NO_UIDS, toUids, union, type Uids } from '../../posting/uids.js';
+import type { Position } from '../../values/geojson.js';
+import type { Hits, Index, Search, SearchFunction } from '../contract.js';
+import { Arguments, geoIndexFor } from './arguments.js';
+import { rangesOf } from './cells.js';
+import { coverCap, GRID_SIDE } from './covering.js';
+import { FURTHEST, Origin } from './origin.js';
+import { findShapes, samplePoints, visitPoints } from './postings.js';
+import { FEW_NODES, visitValues } from './values.js';
+
+/** The first radius, in metres, where no points give a better one; and the least that any later one is. */
+const SMALL_RADIUS = 200;
+const GROWTH = 3;
+const MAX_SAMPLE = 64;
+
+export const nearestFunction: SearchFunction = {
+  name: 'nearest',
+  types: ['geo'],
+  best: 'lowest',
+  filtersFirst: true,
+  async search(search) {
+    const args = new Arguments(search, ['10', '[2.35, 48.85]']);
+    const count = Math.min(args.count(0), search.limit ?? Infinity);
+    const place = args.point(1);
+    const index = geoIndexFor(search);
+    if (!place || count === 0) return { uids: NO_UIDS, scores: [] };
+    const { within } = search;
+    const found =
+      within && within.length <= FEW_NODES
+        ? await measureAll(search, new Origin(place), within)
+        : await searchOutward(index, search, place, count);
+    return found.nearest(count);
+  },
+};
+
+/** Nodes and their metres. A node with several values may come several times. */
+class Distances {
+  readonly uids: number[] = [];
+  readonly metres: number[] = [];
+
+  readonly add = (uid: number, metres: number): void => {
+    this.uids.push(uid);
+    this.metres.push(metres);
+  };
+
+  /** The `count` nearest nodes, ties going to the lower uid. */
+  nearest(count: number): Hits {
+    const { uids, metres } = this;
+    const order = uids.map((_, i) => i).sort((a, b) => metres[a] - metres[b] || uids[a] - uids[b]);
+    const best = new Map<number, number>();
+    for (let i = 0; i < order.length && best.size < count; i++) {
+      if (!best.has(uids[order[i]])) best.set(uids[order[i]], metres[order[i]]);
+    }
+    const chosen = toUids([...best.keys()]);
+    const scores: number[] = [];
+    for (const uid of chosen) scores.push(best.get(uid) ?? NaN);
+    return { uids: chosen, scores };
+  }
+}
+
+async function measureAll({ column, accept }: Search, origin: Origin, uids: Uids): Promise<Distances> {
+  const found = new Distances();
+  const accepted = accept ? await accept(uids) : uids;
+  await visitValues(column, accepted, (uid, geometry) => found.add(uid, origin.to(geometry)));
+  return found;
+}
+
+async function searchOutward(index: Index, search: Search, place: Position, count: number): Promise<Distances> {
+  const origin = new Origin(place);
+  const found = new Distances();
+  // A shape is measured once, when its covering is first met, which may be rounds before the radius reaches it.
+  const shapes = new Distances();
+  let measured = NO_UIDS;
+  let accepted = NO_UIDS;
+  let inner = -1;
+  let outer = await guessRadius(index, place, origin, count);
+  for (; accepted.length < count && inner <= FURTHEST; outer = Math.max(outer * GROWTH, SMALL_RADIUS)) {
+    const ring = new Distances();
+    const offer = (uid: number, metres: number) => metres > inner && metres <= outer && ring.add(uid, metres);
+    const area = rangesOf(coverCap(origin.cap(outer), GRID_SIDE));
+    await visitPoints(index, area, (uid, position) => offer(uid, origin.toPoint(position, outer)));
+
+    const met = await findShapes(index, area);
+    if (met.length > 0) {
+      const fresh = await narrow(search, difference(met, measured));
+      await visitValues(index.column, fresh, (uid, geometry) => shapes.add(uid, origin.to(geometry)));
+      measured = union(measured, met);
+    }
+    shapes.uids.forEach((uid, i) => offer(uid, shapes.metres[i]));
+
+    const passed = await narrow(search, toUids(ring.uids));
+    ring.uids.forEach((uid, i) => indexOf(passed, uid) >= 0 && found.add(uid, ring.metres[i]));
+    accepted = union(accepted, passed);
+    inner = outer;
+  }
+  search.trace?.('geo', { radius: Math.min(inner, FURTHEST) });
+  return found;
+}
+
+function narrow({ within, accept }: Search, uids: Uids): Uids | Promise<Uids> {
+  const allowed = within ? intersection(uids, within) : uids;
+  return accept && allowed.length > 0 ? accept(allowed) : allowed;
+}
+
+/** Any `count` points bound the distance of the nearest `count`, so without a filter one round usually settles it. */
+async function guessRadius(index: Index, place: Position, origin: Origin, count: number): Promise<number> {
+  const wanted = Math.min(count, MAX_SAMPLE);
+  const sample: number[] = [];
+  await samplePoints(index, place, wanted, (_, position) => sample.push(origin.toPoint(position)));
+  if (sample.length < wanted) return SMALL_RADIUS;
+  return sample.sort((a, b) => a - b)[wanted - 1] * Math.sqrt(count / wanted);
+}

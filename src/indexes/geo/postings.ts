@@ -1,0 +1,149 @@
+// The geo index has two runs for each cube face. Keys are positions of level 16 cells along the face's Hilbert curve.
+//
+//   run "p0".."p5": key = the cell of a point           payload := geometry{1..}   The node's points in that cell.
+//   run "s0".."s5": key = where a covering cell starts   payload := level:byte      For all other geometries.
+//
+// A point carries its coordinates, so a search never looks it up. No ancestors are stored: the cells inside a cell are
+// one range of keys, and those around it start at no more than 16 others.
+
+import { ByteReader, ByteWriter, sameBytes } from '../../base/bytes.js';
+import type { Slice } from '../../posting/run.js';
+import { toUids, UidBuffer, type Uids } from '../../posting/uids.js';
+import { readPoint, writeGeometry } from '../../values/geo-codec.js';
+import { toVector } from '../../values/geo-sphere.js';
+import type { Geometry, Position } from '../../values/geojson.js';
+import type { Value } from '../../values/value.js';
+import type { Change, Index, IndexWriter } from '../contract.js';
+import { FACES, firstLeaf, LEAF_LEVEL, leafAt, leavesIn, type FaceRanges } from './cells.js';
+import { coverRegion } from './covering.js';
+import { Shape } from './shape.js';
+
+/** The runs of points by face, then the runs of shapes. */
+const RUNS = ['p0', 'p1', 'p2', 'p3', 'p4', 'p5', 's0', 's1', 's2', 's3', 's4', 's5'];
+const KEYS = 2 ** 32;
+
+/** Points handled between two looks at the clock. */
+const POINTS_PER_TURN = 256;
+
+export function geometriesOf(values: readonly Value[]): Geometry[] {
+  return values.filter((value) => value.type === 'geo').map(({ value }) => value);
+}
+
+export async function updatePostings(index: Index, changes: readonly Change[], out: IndexWriter): Promise<void> {
+  const { task } = index.column;
+  for (let i = 0; i < changes.length; i++) {
+    const { uid, before, after } = changes[i];
+    const first = after.at(0);
+    // Nearly all of an import is new single points, which need no comparing.
+    if (before.length === 0 && after.length === 1 && first?.type === 'geo' && first.value.type === 'Point') {
+      const leaf = leafAt(toVector(first.value.coordinates));
+      writeGeometry(out.run<number>(RUNS[leaf.face]).set(firstLeaf(leaf), uid), first.value);
+      if (i % POINTS_PER_TURN < POINTS_PER_TURN - 1) continue;
+    } else {
+      writeDifference(uid, postingsOf(before), postingsOf(after), out);
+    }
+    if (task.due) await task.pause();
+  }
+}
+
+/** Payloads by slot, which is the number of the run times `KEYS`, plus the key. */
+type Postings = Map<number, ByteWriter>;
+
+function postingsOf(values: readonly Value[]): Postings {
+  const postings: Postings = new Map();
+  const payload = (slot: number): ByteWriter => {
+    const writer = postings.get(slot) ?? new ByteWriter(32);
+    postings.set(slot, writer);
+    return writer;
+  };
+  for (const geometry of geometriesOf(values)) {
+    if (geometry.type === 'Point') {
+      const leaf = leafAt(toVector(geometry.coordinates));
+      writeGeometry(payload(leaf.face * KEYS + firstLeaf(leaf)), geometry);
+      continue;
+    }
+    for (const cell of coverRegion(new Shape(geometry))) {
+      const level = payload((FACES + cell.face) * KEYS + firstLeaf(cell));
+      // Of the cells that start at one key, the largest holds the others.
+      if (level.length === 0) level.byte(cell.level);
+      else level.bytes[0] = Math.min(level.bytes[0], cell.level);
+    }
+  }
+  return postings;
+}
+
+function writeDifference(uid: number, before: Postings, after: Postings, out: IndexWriter): void {
+  const runOf = (slot: number) => out.run<number>(RUNS[Math.floor(slot / KEYS)]);
+  for (const slot of before.keys()) if (!after.has(slot)) runOf(slot).delete(slot % KEYS, uid);
+  for (const [slot, writer] of after) {
+    const old = before.get(slot)?.finish();
+    const payload = writer.finish();
+    if (!old || !sameBytes(old, payload))
+      runOf(slot)
+        .set(slot % KEYS, uid)
+        .raw(payload);
+  }
+}
+
+export type PointVisitor = (uid: number, position: Position) => void;
+
+export async function visitPoints(index: Index, area: readonly FaceRanges[], visit: PointVisitor): Promise<void> {
+  const { task } = index.column;
+  const slices: Slice<number>[] = [];
+  for (const { face, ranges } of area) {
+    await index.run<number>(RUNS[face]).readRanges(ranges, (_, slice) => slices.push(slice));
+  }
+  let sinceTurn = 0;
+  for (const slice of slices) {
+    visitSlice(slice, slice.from, slice.to, visit);
+    sinceTurn += slice.to - slice.from;
+    if (sinceTurn < POINTS_PER_TURN) continue;
+    sinceTurn = 0;
+    if (task.due) await task.pause();
+  }
+}
+
+/** Up to `count` points from each side of a place along the curve. Most of them, though not all, are close to it. */
+export async function samplePoints(index: Index, place: Position, count: number, visit: PointVisitor): Promise<void> {
+  const leaf = leafAt(toVector(place));
+  const key = firstLeaf(leaf);
+  const run = index.run<number>(RUNS[leaf.face]);
+  const { value: ahead } = await run.scan({ from: key }).next();
+  if (ahead) visitSlice(ahead, ahead.from, Math.min(ahead.from + count, ahead.to), visit);
+  const { value: behind } = await run.scan({ to: key, excludeTo: true }, true).next();
+  if (behind) visitSlice(behind, Math.max(behind.to - count, behind.from), behind.to, visit);
+}
+
+function visitSlice({ segment }: Slice<number>, from: number, to: number, visit: PointVisitor): void {
+  const reader = new ByteReader(segment.bytes, segment.payloadStart(from));
+  for (let posting = from; posting < to; posting++) {
+    const end = segment.payloadStart(posting + 1);
+    while (reader.at < end) visit(segment.uids[posting], readPoint(reader));
+  }
+}
+
+/** The nodes with a geometry, other than a point, whose covering overlaps the area. */
+export async function findShapes(index: Index, area: readonly FaceRanges[]): Promise<Uids> {
+  const found = new UidBuffer();
+  for (const { face, ranges } of area) {
+    const run = index.run<number>(RUNS[FACES + face]);
+    // An empty run is still read, so that a transaction notices when another puts the first shape in it.
+    const empty = run.size === 0;
+    await run.readRanges(empty ? [{}] : ranges, (_, { segment, from, to }) => found.append(segment.uids, from, to));
+    if (empty) continue;
+    const keys = toUids(ranges.flatMap(({ from }) => startsAround(from)));
+    await run.read(keys, (i, segment, first, end) => {
+      const next = ranges.find(({ from }) => from >= keys[i])?.from ?? KEYS;
+      for (let posting = first; posting < end; posting++) {
+        const level = segment.bytes[segment.payloadStart(posting)];
+        if (keys[i] + leavesIn(level) > next) found.push(segment.uids[posting]);
+      }
+    });
+  }
+  return found.toSet();
+}
+
+/** Where the larger cells that hold a leaf begin. */
+function startsAround(leaf: number): number[] {
+  return Array.from({ length: LEAF_LEVEL }, (_, level) => leaf - (leaf % leavesIn(level)));
+}

@@ -1,0 +1,25 @@
+import type { Uids } from '../../posting/uids.js';
+import type { Geometry } from '../../values/geojson.js';
+import type { Column } from '../contract.js';
+import { geometriesOf } from './postings.js';
+
+/** Among so few nodes, a filter reads their values and leaves the index alone. */
+export const FEW_NODES = 128;
+
+/** Shapes can be large, so only this many nodes' values are held at once. */
+const BATCH = 512;
+
+/** Visits each geometry of each of the nodes, in order. */
+export async function visitValues(
+  column: Column,
+  uids: Uids,
+  visit: (uid: number, geometry: Geometry) => void,
+): Promise<void> {
+  for (let start = 0; start < uids.length; start += BATCH) {
+    const values = await column.values(uids.subarray(start, start + BATCH));
+    for (let i = 0; i < values.length; i++) {
+      for (const geometry of geometriesOf(values[i])) visit(uids[start + i], geometry);
+      if (column.task.due) await column.task.pause();
+    }
+  }
+}
