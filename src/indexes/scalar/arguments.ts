@@ -1,0 +1,90 @@
+// The arguments of comparisons, as values of the predicate's type.
+
+import { GraphError, located } from '../../base/errors.js';
+import { compareValues, valueKey } from '../../values/compare.js';
+import { convert } from '../../values/convert.js';
+import type { Value } from '../../values/value.js';
+import type { Search, SearchArgument } from '../contract.js';
+
+export interface Bound {
+  readonly value: Value;
+  readonly exclusive: boolean;
+}
+
+/** A missing end is open. */
+export interface Interval {
+  readonly low?: Bound;
+  readonly high?: Bound;
+}
+
+/** The values that `eq` looks for. */
+export function wantedValues(search: Search): Value[] {
+  if (!search.args.length) throw misuse(search, 'needs a value to compare with');
+  const wanted: Value[] = [];
+  for (const argument of search.args) {
+    for (const given of valuesOf(search, argument)) {
+      const value = asColumnType(search, given);
+      if (drift(value, given) === 0) wanted.push(value);
+    }
+  }
+  return wanted;
+}
+
+/** The values that `lt`, `le`, `gt`, `ge` or `between` admits. Undefined when a bound is an empty variable. */
+export function intervalOf(search: Search): Interval | undefined {
+  const { name, args } = search;
+  const count = name === 'between' ? 2 : 1;
+  const groups = args.flatMap((argument) => {
+    const values = valuesOf(search, argument);
+    return argument.kind === 'values' ? [values] : values.map((value) => [value]);
+  });
+  if (groups.length !== count) throw misuse(search, `needs ${count === 1 ? 'one bound' : 'two bounds'}`);
+  if (groups.some((values) => new Set(values.map(valueKey)).size > 1)) {
+    throw misuse(search, 'needs val() to hold one value. Take its min() or max() first');
+  }
+  if (groups.some((values) => !values.length)) return undefined;
+  const bound = ([given]: readonly Value[], inward: number): Bound => {
+    const value = asColumnType(search, given);
+    const moved = drift(value, given) * inward;
+    return { value, exclusive: moved === 0 ? name === 'lt' || name === 'gt' : moved < 0 };
+  };
+  if (name === 'between') return { low: bound(groups[0], 1), high: bound(groups[1], -1) };
+  return name === 'gt' || name === 'ge' ? { low: bound(groups[0], 1) } : { high: bound(groups[0], -1) };
+}
+
+export function contains({ low, high }: Interval, value: Value): boolean {
+  return (!low || follows(value, low.value, low.exclusive)) && (!high || follows(high.value, value, high.exclusive));
+}
+
+export function misuse({ name, column }: Pick<Search, 'name' | 'column'>, complaint: string): GraphError {
+  return new GraphError('invalid-query', `${name}(${column.predicate.name}) ${complaint}.`);
+}
+
+function follows(a: Value, b: Value, strictly: boolean): boolean {
+  const order = compareValues(a, b);
+  return order > 0 || (order === 0 && !strictly);
+}
+
+function valuesOf(search: Search, argument: SearchArgument): readonly Value[] {
+  if (argument.kind === 'literal') return [{ type: 'string', value: argument.value }];
+  if (argument.kind === 'list') return argument.values.map((value) => ({ type: 'string', value }));
+  if (argument.kind === 'values') return argument.values;
+  throw misuse(search, 'compares with a value, a list of values or val()');
+}
+
+function asColumnType({ name, column }: Search, value: Value): Value {
+  try {
+    return convert(value, column.predicate.type);
+  } catch (error) {
+    throw located(error, `${name}(${column.predicate.name})`);
+  }
+}
+
+/** Which way converting a number moved it, as when a variable holds 2.5 and the predicate is an int. */
+function drift(converted: Value, given: Value): number {
+  return converted !== given && isNumber(given) && isNumber(converted) ? compareValues(converted, given) : 0;
+}
+
+function isNumber({ type }: Value): boolean {
+  return type === 'int' || type === 'float' || type === 'bigfloat';
+}

@@ -1,0 +1,78 @@
+import { intersection, NO_UIDS, union, unionAll, type Uids } from '../../posting/uids.js';
+import { isOrdered, valueKey } from '../../values/compare.js';
+import { toText } from '../../values/convert.js';
+import type { Value } from '../../values/value.js';
+import type { Column, Search, SearchFunction } from '../contract.js';
+import { equalityCandidates, equalityIndex } from '../text/candidates.js';
+import { wantedValues } from './arguments.js';
+import { listsOf } from './holders.js';
+import { scalarIndexOf, type ScalarIndex } from './kinds.js';
+import { matching } from './matching.js';
+import { needsIndex } from './needs-index.js';
+
+/** Finding a word's nodes costs about as much as reading this many values. */
+const WORD_COST = 64;
+
+export const equality: SearchFunction = {
+  name: 'eq',
+
+  async search(search) {
+    const { column, within } = search;
+    const index = scalarIndexOf(column);
+    if (!index) return { uids: await withoutScalarIndex(search) };
+    const wanted = wantedValues(search);
+    if (within && within.length <= wanted.length) return { uids: await holding(column, within, wanted) };
+    search.trace?.(index.kind.name);
+    if (wanted.length !== 1) return { uids: await holdingAny(index, wanted, within) };
+    const token = index.kind.token(wanted[0]);
+    const run = index.run<string>();
+    const uids = await (within ? run.intersect(token, within) : run.uids(token));
+    return { uids: index.kind.isShared(token) ? await holding(column, uids, wanted) : uids };
+  },
+
+  async estimate(search) {
+    const index = scalarIndexOf(search.column);
+    if (!index) return undefined;
+    const tokens = new Set(wantedValues(search).map((value) => index.kind.token(value)));
+    const counts = await index.run<string>().counts([...tokens].sort());
+    return counts.reduce((sum, count) => sum + count, 0);
+  },
+};
+
+async function holdingAny(index: ScalarIndex, wanted: readonly Value[], within: Uids | undefined): Promise<Uids> {
+  const sure: Uids[] = [];
+  const unsure: Uids[] = [];
+  const tokens = wanted.map((value) => index.kind.token(value));
+  for (const [token, uids] of await listsOf(index, tokens)) {
+    (index.kind.isShared(token) ? unsure : sure).push(within ? intersection(uids, within) : uids);
+  }
+  return union(unionAll(sure), await holding(index.column, unionAll(unsure), wanted));
+}
+
+async function withoutScalarIndex(search: Search): Promise<Uids> {
+  const { column, within } = search;
+  const { type } = column.predicate;
+  if (within && type !== 'bool' && !isOrdered(type)) return NO_UIDS;
+  const index = equalityIndex(column);
+  if (!index) {
+    if (!within) throw needsIndex(search);
+    return holding(column, within, wantedValues(search));
+  }
+  const wanted = wantedValues(search);
+  if (within && within.length <= wanted.length * WORD_COST) return holding(column, within, wanted);
+  search.trace?.(index.kind.name);
+  const lists: Uids[] = [];
+  for (const text of new Set(wanted.map(toText))) lists.push(await equalityCandidates(index, text));
+  const candidates = unionAll(lists);
+  return holding(column, within ? intersection(candidates, within) : candidates, wanted);
+}
+
+function holding(column: Column, uids: Uids, wanted: readonly Value[]): Promise<Uids> {
+  const keys = new Set(wanted.map(equalityKey));
+  return matching(column, uids, (value) => keys.has(equalityKey(value)));
+}
+
+/** All values here have one type, and most types are their own key. */
+function equalityKey(value: Value): unknown {
+  return typeof value.value === 'object' ? valueKey(value) : value.value;
+}

@@ -1,0 +1,44 @@
+import { NO_UIDS, toUids, unionAll, type Uids } from '../../posting/uids.js';
+import { valueKey } from '../../values/compare.js';
+import type { Value } from '../../values/value.js';
+import type { Column } from '../contract.js';
+import { scalarIndexOf, type ScalarIndex } from './kinds.js';
+
+/** For each value, which must be in the predicate's type, the nodes that hold it. With no index it reads the column. */
+export async function holdersOf(column: Column, values: readonly Value[]): Promise<Uids[]> {
+  const index = scalarIndexOf(column);
+  if (!index) return readHolders(values, column.scan());
+  const tokens = values.map((value) => index.kind.token(value));
+  const lists = await listsOf(index, tokens);
+  const holders = tokens.map((token) => lists.get(token) ?? NO_UIDS);
+  const isShared = tokens.map((token) => index.kind.isShared(token));
+  const uids = unionAll([...lists].flatMap(([token, list]) => (index.kind.isShared(token) ? [list] : [])));
+  if (!uids.length) return holders;
+  const checked = await readHolders(values, [{ uids, values: await column.values(uids) }]);
+  return holders.map((list, i) => (isShared[i] ? checked[i] : list));
+}
+
+/** The nodes under each of these tokens that has any. */
+export async function listsOf(index: ScalarIndex, tokens: readonly string[]): Promise<Map<string, Uids>> {
+  const keys = [...new Set(tokens)].sort();
+  const parts = new Map<string, Uids[]>();
+  await index.run<string>().read(keys, (i, segment, from, to) => {
+    const part = segment.uids.subarray(from, to);
+    if (!parts.get(keys[i])?.push(part)) parts.set(keys[i], [part]);
+  });
+  return new Map(Array.from(parts, ([token, list]) => [token, unionAll(list)]));
+}
+
+interface Nodes {
+  readonly uids: Uids;
+  readonly values: readonly (readonly Value[])[];
+}
+
+async function readHolders(wanted: readonly Value[], nodes: AsyncIterable<Nodes> | Nodes[]): Promise<Uids[]> {
+  const keys = wanted.map(valueKey);
+  const holders = new Map<string, number[]>(keys.map((key) => [key, []]));
+  for await (const { uids, values } of nodes) {
+    uids.forEach((uid, i) => values[i].forEach((value) => holders.get(valueKey(value))?.push(uid)));
+  }
+  return keys.map((key) => toUids(holders.get(key) ?? []));
+}

@@ -1,0 +1,15 @@
+import type { GraphError } from '../../base/errors.js';
+import type { Search } from '../contract.js';
+import { missingIndex } from '../missing-index.js';
+import { misuse } from './arguments.js';
+import { SCALAR_KINDS } from './kinds.js';
+
+/** Why a comparison cannot stand at the root of a block. */
+export function needsIndex(search: Search): GraphError {
+  const { name, column } = search;
+  const { predicate } = column;
+  const type = predicate.type === 'default' ? 'string' : predicate.type;
+  const kind = SCALAR_KINDS.find((candidate) => candidate.type === type);
+  if (!kind) return misuse(search, `cannot compare values of type ${type}`);
+  return missingIndex(name, { ...predicate, type }, kind.name);
+}

@@ -1,0 +1,79 @@
+// The tokens of the scalar indexes. Each index is one run, from a token to the nodes that have such a value. Tokens
+// compare by code unit, and all but `hash` are in the order of their values. A digit is a unit below 128, which is
+// stored as one byte.
+//
+//   exact    := the first 256 units of the text, with surrogates moved above all other units
+//   hash     := the text, if it has at most 24 units and does not start with NUL  |  NUL digit{8}
+//   int      := (64 + n) digit{n} for 0 and up  |  (63 - n) digit{n} below, where the digits are inverted ones of -1 - value
+//   float    := digit{0..10}: the IEEE bits, sign flipped if positive and all flipped if negative, without trailing zeros
+//   bigfloat := "1" for zero  |  "2" int(exponent) decimals  |  "0" int(-exponent) (9 - decimal)* ":"
+//   bool     := "0" | "1"
+//   datetime := int of the UTC year, or of the months, days or hours since 1970
+
+import type { Decimal } from 'decimal.js';
+import { codePointRank } from '../../values/compare.js';
+
+export const LONGEST_EXACT = 256;
+const LONGEST_UNHASHED = 24;
+const HIGH_UNIT = /[\ud800-\uffff]/;
+
+export function exactToken(text: string): string {
+  const start = text.length > LONGEST_EXACT ? text.slice(0, LONGEST_EXACT) : text;
+  if (!HIGH_UNIT.test(start)) return start;
+  return start.replace(/[\ud800-\uffff]/g, (unit) => String.fromCharCode(codePointRank(unit.charCodeAt(0))));
+}
+
+export function isHashed(token: string): boolean {
+  return token.charCodeAt(0) === 0;
+}
+
+/** Hits are checked against the values, so the hash has to be quick and even, but need not resist collisions. */
+export function hashToken(text: string): string {
+  if (text.length <= LONGEST_UNHASHED && !isHashed(text)) return text;
+  let a = 0x811c9dc5;
+  let b = text.length;
+  for (let i = 0; i < text.length; i++) {
+    a = Math.imul(a ^ text.charCodeAt(i), 0x9e3779b1);
+    a ^= a >>> 15;
+    b = Math.imul(b ^ a, 0x85ebca6b);
+    b ^= b >>> 13;
+  }
+  return `\0${fourDigits(a)}${fourDigits(b)}`;
+}
+
+/** The low 28 bits. */
+function fourDigits(bits: number): string {
+  return String.fromCharCode((bits >>> 21) & 127, (bits >>> 14) & 127, (bits >>> 7) & 127, bits & 127);
+}
+
+export function intToken(int: number | bigint): string {
+  const flip = int < 0 ? 127 : 0;
+  const digits: number[] = [];
+  if (typeof int === 'bigint') {
+    for (let rest = flip ? -1n - int : int; rest > 0n; rest >>= 7n) digits.push(Number(rest & 127n) ^ flip);
+  } else {
+    for (let rest = flip ? -1 - int : int; rest > 0; rest = Math.floor(rest / 128)) digits.push((rest % 128) ^ flip);
+  }
+  return String.fromCharCode((64 + digits.length) ^ flip, ...digits.reverse());
+}
+
+let floatBits: DataView | undefined;
+
+export function floatToken(float: number): string {
+  const bits = (floatBits ??= new DataView(new ArrayBuffer(8)));
+  // Adding zero turns -0 into 0.
+  bits.setFloat64(0, float + 0);
+  const high = bits.getInt32(0) ^ (float < 0 ? -1 : 1 << 31);
+  const low = bits.getInt32(4) ^ (float < 0 ? -1 : 0);
+  const token = fourDigits(high >>> 4) + fourDigits((high << 24) | (low >>> 8)) + fourDigits(low << 20);
+  let length = token.length;
+  while (length > 0 && token.charCodeAt(length - 1) === 0) length--;
+  return token.slice(0, length);
+}
+
+export function bigFloatToken(number: Decimal): string {
+  if (number.isZero()) return '1';
+  const decimals = number.toExponential().replace(/e.*|\D/g, '');
+  if (number.isPositive()) return `2${intToken(number.e)}${decimals}`;
+  return `0${intToken(-number.e)}${decimals.replace(/\d/g, (decimal) => String(9 - Number(decimal)))}:`;
+}

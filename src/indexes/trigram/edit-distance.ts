@@ -1,0 +1,25 @@
+export function codePointsOf(text: string): number[] {
+  return Array.from(text, (character) => character.codePointAt(0) ?? 0);
+}
+
+/** Whether the Levenshtein distance is at most `most`. Only a band that wide around the diagonal is computed. */
+export function withinEdits(a: readonly number[], b: readonly number[], most: number): boolean {
+  if (Math.abs(a.length - b.length) > most) return false;
+  if (Math.max(a.length, b.length) <= most) return true;
+  // row[j] is the distance from the first i of a to the first j of b. Outside the band it only has to be too large.
+  const row = Uint32Array.from({ length: b.length + 1 }, (_, j) => j);
+  for (let i = 1; i <= a.length; i++) {
+    const first = Math.max(1, i - most);
+    const last = Math.min(b.length, i + most);
+    let diagonal = row[first - 1];
+    let best = (row[first - 1] = i);
+    for (let j = first; j <= last; j++) {
+      const distance = Math.min(diagonal + (a[i - 1] === b[j - 1] ? 0 : 1), row[j] + 1, row[j - 1] + 1);
+      diagonal = row[j];
+      row[j] = distance;
+      best = Math.min(best, distance);
+    }
+    if (best > most) return false;
+  }
+  return row[b.length] <= most;
+}

@@ -1,0 +1,22 @@
+import { toText } from '../../values/convert.js';
+import type { IndexFamily, IndexKind } from '../contract.js';
+import { replaceKeys } from '../scalar/kinds.js';
+import { match } from './match.js';
+import { regexp } from './regexp.js';
+import { trigramsOf } from './trigrams.js';
+
+const trigram: IndexKind = {
+  name: 'trigram',
+  type: 'string',
+  version: 1,
+  async update({ column: { task } }, changes, out) {
+    const run = out.run<number>();
+    for (const [done, { uid, before, after }] of changes.entries()) {
+      replaceKeys(run, uid, trigramsOf(before.map(toText)), trigramsOf(after.map(toText)));
+      if (done % 32 === 31 && task.due) await task.pause();
+    }
+  },
+};
+
+/** The trigram index, with `regexp` and `match`. */
+export const trigramIndexes: IndexFamily = { kinds: [trigram], searches: [regexp, match] };
