@@ -1,6 +1,6 @@
 // `pocketgraph/inline`: the engine in the calling thread, for Node, service workers and an app's own worker.
 
-import type { Database, OpenOptions, WorkerOptions } from './client/api.js';
+import type { Database, OpenOptions, HostingOptions } from './client/api.js';
 import { checkText } from './client/arguments.js';
 import { openDatabase } from './client/open.js';
 import { guarded } from './client/requests.js';
@@ -14,6 +14,6 @@ export function open(options: OpenOptions): Promise<Database> {
 }
 
 /** Deletes a stored database. Handles that have it open, in any tab, are closed. */
-export function deleteDatabase(name: string, _options?: WorkerOptions): Promise<void> {
+export function deleteDatabase(name: string, _options?: HostingOptions): Promise<void> {
   return guarded(() => deleteEngine(checkText(name, 'The name')));
 }

@@ -23,13 +23,13 @@ import type { Explanation } from '../query/explanation.js';
 import type { TypedQuery, TypedSchema, TypedWrite } from '../typed/protocol.js';
 
 /** Where the engine runs, for apps that host the worker file themselves. */
-export interface WorkerOptions {
+export interface HostingOptions {
   /** The URL of a copy of `pocketgraph/worker`, or a function that starts one. Unused when the engine runs inline. */
   worker?: string | URL | (() => Worker);
 }
 
 /** What `open` takes. */
-export interface OpenOptions extends EngineOptions, WorkerOptions {
+export interface OpenOptions extends EngineOptions, HostingOptions {
   /** A typed schema or schema text. What is missing is added, and what it does not mention is kept. */
   schema?: TypedSchema | string;
   /** Called while an index that `schema` adds is built from existing data. */

@@ -2,7 +2,7 @@
 
 import type { EngineOptions, OpenInfo, Service } from '../engine/service.js';
 import { isTypedSchema } from '../typed/protocol.js';
-import type { Database, OpenOptions, WorkerOptions } from './api.js';
+import type { Database, OpenOptions, HostingOptions } from './api.js';
 import { checkObject, jobOptions, wrongArgument } from './arguments.js';
 import { createDatabase } from './database.js';
 import { followPageLifecycle } from './lifecycle.js';
@@ -15,7 +15,7 @@ export interface Engine {
   deleteEngine(name: string): Promise<void>;
 }
 
-export function openDatabase(options: OpenOptions, engineIn: (where: WorkerOptions) => Engine): Promise<Database> {
+export function openDatabase(options: OpenOptions, engineIn: (where: HostingOptions) => Engine): Promise<Database> {
   return guarded(async () => {
     checkObject(options, 'The argument of open', 'an object such as { name: "notes" }');
     const { schema, onProgress, worker, ...settings } = options;

@@ -30,6 +30,7 @@ export type {
 export type { Explanation, Step } from '../query/explanation.js';
 export type {
   Database,
+  HostingOptions,
   ImportSource,
   LiveOptions,
   OpenOptions,
@@ -38,3 +39,5 @@ export type {
   StorageUsage,
   Transaction,
 } from './api.js';
+export * from '../values/geo-measure.js';
+export type { Geometry, Position } from '../values/geojson.js';

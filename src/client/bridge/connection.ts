@@ -1,0 +1,104 @@
+// The page's end of the bridge: the handshake, and the calls in flight, none of which is ever left pending.
+
+import { expose, wrap, type Endpoint, type Remote } from 'comlink';
+import { abortError, asGraphError, GraphError } from '../../base/errors.js';
+import { VERSION, type Argument, type Method, type PageSide, type Reply, type WorkerSide } from './protocol.js';
+import { outcomeOf, unpackError, type Outcome } from './wire.js';
+
+/** A worker, or anything that carries messages as one does. */
+export interface Thread extends Endpoint {
+  terminate(): void;
+}
+
+/** What the page does while a call runs. */
+export interface CallHooks {
+  signal?: AbortSignal;
+  onTell?: (news: never) => void;
+  onAsk?: (question: never) => unknown;
+}
+
+interface Pending extends CallHooks {
+  method: Method;
+  reject: (error: GraphError) => void;
+}
+
+const WRITES: readonly Method[] = ['mutate', 'transaction', 'alter', 'ensureSchema', 'reindex', 'drop', 'import'];
+
+export class Connection {
+  /** Resolves to the worker's version once it listens. */
+  readonly ready: Promise<string>;
+  /** Why the connection is over, once it is. */
+  ended?: GraphError;
+  /** Kept for as long as the connection, since Comlink hangs up once every proxy has been garbage collected. */
+  private readonly worker: Remote<WorkerSide>;
+  private readonly send: Remote<WorkerSide>['call'];
+  private readonly pending = new Map<number, Pending>();
+  private lastId = 0;
+
+  constructor(private readonly thread: Thread) {
+    this.worker = wrap<WorkerSide>(thread);
+    this.send = this.worker.call;
+    this.ready = new Promise((ready) => {
+      const page: PageSide = {
+        ready,
+        tell: (id, news) => this.pending.get(id)?.onTell?.(news as never),
+        ask: (id, question) => outcomeOf(() => this.pending.get(id)?.onAsk?.(question as never) ?? refuse()),
+      };
+      expose(page, thread);
+      // A worker that the app started earlier has already announced itself.
+      void this.ping().then(ready);
+    });
+  }
+
+  ping(): Promise<string> {
+    return this.worker.version();
+  }
+
+  call<M extends Method>(method: M, argument: Argument<M>, hooks: CallHooks = {}): Promise<Reply<M>> {
+    const { signal } = hooks;
+    if (this.ended) return Promise.reject(this.ended);
+    if (signal?.aborted) return Promise.reject(abortError(signal));
+    const id = ++this.lastId;
+    // The worker has the last word, because a write may commit before the cancellation gets there.
+    const cancel = () => void this.worker.cancel(id);
+    signal?.addEventListener('abort', cancel);
+    return new Promise<Reply<M>>((resolve, reject) => {
+      this.pending.set(id, { ...hooks, method, reject });
+      const settle = (outcome: Outcome) => {
+        if (!('error' in outcome)) resolve(outcome.value as Reply<M>);
+        else
+          reject(outcome.error.code === 'aborted' && signal?.aborted ? abortError(signal) : unpackError(outcome.error));
+      };
+      this.send(id, method, argument).then(settle, (error: unknown) => reject(asGraphError(error)));
+    }).finally(() => {
+      this.pending.delete(id);
+      signal?.removeEventListener('abort', cancel);
+    });
+  }
+
+  /** Ends the worker, and fails every call in flight and every later one. */
+  end(reason: GraphError): void {
+    if (this.ended) return;
+    this.ended = reason;
+    this.thread.terminate();
+    const message = 'The worker died during a write, which applied either whole or not at all. Open again and look.';
+    for (const { method, reject } of this.pending.values()) {
+      const cutOff = reason.code === 'worker-failed' && WRITES.includes(method);
+      reject(cutOff ? new GraphError('outcome-unknown', message, { cause: reason }) : reason);
+    }
+    this.pending.clear();
+  }
+}
+
+function refuse(): never {
+  throw new GraphError('closed', 'The call has ended.');
+}
+
+export function checkVersion(version: string, worker: string): void {
+  if (version === VERSION) return;
+  const advice = 'Serve the worker file of the same release, and clear any cached copy.';
+  throw new GraphError(
+    'version-mismatch',
+    `The page has pocketgraph ${VERSION}, but ${worker} has ${version}. ${advice}`,
+  );
+}

@@ -1,0 +1,123 @@
+// What the worker does for each call of the protocol.
+
+import { GraphError } from '../../base/errors.js';
+import { yieldToEvents } from '../../base/task.js';
+import type { Service, Session } from '../../engine/service.js';
+import type { Engine } from '../open.js';
+import type { Argument, Method, Reply } from './protocol.js';
+import { packAnswer, packError, unpack } from './wire.js';
+
+/** A running call's way back to the page. */
+export interface CallContext {
+  signal: AbortSignal;
+  tell: (news: unknown) => void;
+  ask: <T>(question?: unknown) => Promise<T>;
+}
+
+type Handlers = { [M in Method]: (argument: Argument<M>, context: CallContext) => Promise<Reply<M>> };
+
+export function createHandlers(engine: Engine): Handlers {
+  let service: Service;
+  const sessions = new Sessions();
+  const sessionOf = (id: number | undefined) => (id === undefined ? service : sessions.get(id));
+
+  return {
+    async open(options) {
+      const opened = await engine.openEngine(options);
+      service = opened.service;
+      return opened.info;
+    },
+    delete: (name) => engine.deleteEngine(name),
+    query: async ({ request, session }, { signal }) =>
+      packAnswer(await sessionOf(session).query({ ...unpack(request), signal })),
+    mutate: ({ request, session }, { signal }) => sessionOf(session).mutate(unpack(request), { signal }),
+    transaction: (_, context) => sessions.transact(service, context),
+    explain: (request, { signal }) => service.explain({ ...request, signal }),
+    lookup: (request) => service.lookup(request),
+
+    live: (request, { signal, tell }) =>
+      whenAborted(signal).then(
+        service.live(
+          request,
+          (answer) => tell({ value: packAnswer(answer) }),
+          (error) => tell({ error: packError(error) }),
+        ),
+      ),
+    changes: (_, { signal, tell }) => whenAborted(signal).then(service.changes(tell)),
+    events: (_, { signal, tell }) =>
+      whenAborted(signal).then(
+        service.events((event) => tell(event.kind === 'error' ? { ...event, error: packError(event.error) } : event)),
+      ),
+
+    alter: (schema, { signal, tell }) => service.alter(schema, { signal, onProgress: tell }),
+    ensureSchema: (schema, { signal, tell }) => service.ensureSchema(schema, { signal, onProgress: tell }),
+    reindex: (predicate, { signal, tell }) => service.reindex(predicate, { signal, onProgress: tell }),
+    drop: (target) => service.drop(target),
+    import: (options, { signal, tell, ask }) => service.import(pulled(ask), { ...options, signal, onProgress: tell }),
+    async export(options, { ask }) {
+      // Cloning a view would copy the whole buffer under it.
+      for await (const chunk of service.export(options)) await ask(chunk.slice());
+    },
+
+    check: (_, { signal }) => service.check({ signal }),
+    usage: () => service.usage(),
+    compact: () => service.compact(),
+    refresh: () => service.refresh(),
+    suspend: () => service.suspend(),
+    // The replies to the writes that closing finished must leave first, since the page ends the worker on this one.
+    close: () => service.close().finally(yieldToEvents),
+    hold: (lock, { signal, tell }) =>
+      navigator.locks.request(lock, { signal }, () => {
+        tell(undefined);
+        return whenAborted(signal);
+      }),
+  };
+}
+
+function whenAborted(signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => (signal.aborted ? resolve() : signal.addEventListener('abort', () => resolve())));
+}
+
+/** Stays one chunk ahead of the reader, which hides the trip to the page. */
+async function* pulled(ask: CallContext['ask']): AsyncGenerator<Uint8Array> {
+  let next = ask<Uint8Array | undefined>();
+  for (let chunk = await next; chunk; chunk = await next) {
+    next = ask();
+    // The reader may stop before it gets to this failure.
+    next.catch(() => {});
+    yield chunk;
+  }
+}
+
+/** The attempts at transactions whose work is running on the page. */
+class Sessions {
+  private readonly open = new Map<number, Session>();
+  private lastId = 0;
+
+  get(id: number): Session {
+    const session = this.open.get(id);
+    if (session) return session;
+    throw new GraphError('closed', 'The transaction has ended. Await every call on it before its work returns.');
+  }
+
+  async transact(service: Service, { signal, ask }: CallContext): Promise<void> {
+    let thrownByWork: unknown;
+    const attempt = async (session: Session) => {
+      const id = ++this.lastId;
+      this.open.set(id, session);
+      try {
+        await ask(id);
+      } catch (error) {
+        if (!signal.aborted) thrownByWork = error;
+        throw error;
+      } finally {
+        this.open.delete(id);
+      }
+    };
+    try {
+      await service.transaction(attempt, { signal });
+    } catch (error) {
+      if (error !== thrownByWork) throw error;
+    }
+  }
+}

@@ -1,0 +1,75 @@
+// What the page and the worker say to each other, each through one Comlink proxy.
+//
+// Every call has a number chosen by the page. Under that number the page can cancel it, and the worker can tell the
+// page something (progress, a live answer) or ask it for something (the next chunk, a transaction's work). So no
+// callback is ever proxied, and a subscription is just a call that lasts until it is cancelled.
+
+import type { Schema } from '../../dql/schema-tree.js';
+import type {
+  CheckReport,
+  DropTarget,
+  EngineOptions,
+  LookupRequest,
+  LookupResult,
+  MutateRequest,
+  MutateResult,
+  OpenInfo,
+  QueryRequest,
+  Usage,
+} from '../../engine/service.js';
+import type { ExportOptions, ImportOptions, ImportResult } from '../../formats/options.js';
+import type { Explanation } from '../../query/explanation.js';
+import type { Outcome, Packed, PackedAnswer } from './wire.js';
+
+/** The package's version. A page and a worker work together only if theirs are the same. */
+export const VERSION = '0.1.0';
+
+/** The calls that the worker answers. A `session` numbers one attempt at a transaction. */
+export interface Calls {
+  open(options: EngineOptions): OpenInfo;
+  delete(name: string): void;
+  query(argument: { request: Packed<QueryRequest>; session?: number }): PackedAnswer;
+  mutate(argument: { request: Packed<string | MutateRequest>; session?: number }): MutateResult;
+  /** Asks the page to run the work. If that throws, this rolls back and succeeds, since the page has the error. */
+  transaction(nothing: void): void;
+  explain(request: QueryRequest): Explanation;
+  lookup(request: LookupRequest): LookupResult;
+  live(request: QueryRequest): void;
+  changes(nothing: void): void;
+  events(nothing: void): void;
+  alter(schema: string): void;
+  ensureSchema(schema: Schema | string): void;
+  reindex(predicate: string | undefined): void;
+  drop(target: DropTarget): void;
+  /** Asks the page for each chunk, until it gives none. */
+  import(options: ImportOptions): ImportResult;
+  /** Asks the page to take each chunk. */
+  export(options: ExportOptions): void;
+  check(nothing: void): CheckReport;
+  usage(nothing: void): Usage;
+  compact(nothing: void): void;
+  refresh(nothing: void): void;
+  suspend(nothing: void): void;
+  close(nothing: void): void;
+  /** Holds the Web Lock of this name until cancelled, and tells the page once it has it. */
+  hold(lock: string): void;
+}
+
+export type Method = keyof Calls;
+export type Argument<M extends Method> = Parameters<Calls[M]>[0];
+export type Reply<M extends Method> = ReturnType<Calls[M]>;
+
+/** What the worker exposes. `version` and the page's `ready` must stay as they are in every release. */
+export interface WorkerSide {
+  version(): string;
+  call(id: number, method: Method, argument: unknown): Promise<Outcome>;
+  cancel(id: number): void;
+}
+
+/** What the page exposes. */
+export interface PageSide {
+  /** Sent once the worker listens. Anything sent to it earlier may have been lost. */
+  ready(version: string): void;
+  tell(id: number, news: unknown): void;
+  ask(id: number, question: unknown): Promise<Outcome>;
+}

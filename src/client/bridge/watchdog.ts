@@ -1,0 +1,60 @@
+// Notices a dead worker, of which browsers give no event.
+//
+// The worker holds a Web Lock that the page waits for, so the page is woken when the worker dies and never mistakes a
+// busy one for dead. Where there are no locks, it falls back on pings, with a great deal of patience.
+
+import { GraphError } from '../../base/errors.js';
+import type { Connection } from './connection.js';
+
+const TICK_MS = 1000;
+/** Silence is counted in ticks rather than by the clock, so that time spent frozen or asleep does not count. */
+const PATIENCE_TICKS = 60;
+/** A lock can also be taken from a worker that lives, so it gets a moment to say so. */
+const GRACE_TICKS = 2;
+
+export class Watchdog {
+  private watch?: AbortController;
+  private timer?: ReturnType<typeof setTimeout>;
+
+  constructor(private readonly connection: Connection) {}
+
+  start(): void {
+    if (this.watch || this.connection.ended) return;
+    const { signal } = (this.watch = new AbortController());
+    const lock = `pocketgraph-worker-${crypto.getRandomValues(new Uint32Array(3)).join('-')}`;
+    const poll = (patience: number) => signal.aborted || this.poll(patience);
+    const onHeld = () => {
+      if (signal.aborted || !navigator.locks) return;
+      clearTimeout(this.timer);
+      navigator.locks.request(lock, { signal }, () => poll(GRACE_TICKS)).catch(() => poll(PATIENCE_TICKS));
+    };
+    this.poll(PATIENCE_TICKS);
+    this.connection.call('hold', lock, { signal, onTell: onHeld }).catch(() => {});
+  }
+
+  /** Lets go of the lock, which would keep the page out of the back/forward cache. */
+  stop(): void {
+    this.watch?.abort();
+    this.watch = undefined;
+    clearTimeout(this.timer);
+  }
+
+  /** Goes by pings alone, so that even a worker that is stuck for good is given up on. */
+  poll(patience = PATIENCE_TICKS): void {
+    let ticksLeft = patience;
+    let answered = true;
+    const tick = () => {
+      if (this.connection.ended) return;
+      if (answered) {
+        answered = false;
+        void this.connection.ping().then(() => ([answered, ticksLeft] = [true, PATIENCE_TICKS]));
+      } else if (--ticksLeft === 0) {
+        const message = 'The worker has died, perhaps for lack of memory. Committed data is safe: call open again.';
+        return this.connection.end(new GraphError('worker-failed', message));
+      }
+      this.timer = setTimeout(tick, TICK_MS);
+    };
+    clearTimeout(this.timer);
+    tick();
+  }
+}

@@ -1,0 +1,102 @@
+// The forms in which values cross between threads. JSON text crosses several times faster than a cloned object graph.
+
+import { asGraphError, GraphError, messageOf, type ErrorCode } from '../../base/errors.js';
+import type { Answer } from '../../engine/service.js';
+
+/** An error as data. Cloning one would lose its class and fields, and some browsers cannot clone one at all. */
+export interface ErrorData {
+  name: string;
+  message: string;
+  stack?: string;
+  code?: ErrorCode;
+  line?: number;
+  column?: number;
+  cause?: ErrorData | { primitive: unknown };
+}
+
+export type Outcome<T = unknown> = { value: T } | { error: ErrorData };
+
+const MAX_CAUSES = 8;
+
+export function packError(error: Error, causes = MAX_CAUSES): ErrorData {
+  const { name, message, stack, cause } = error;
+  const data: ErrorData = { name, message, stack };
+  if (error instanceof GraphError) Object.assign(data, { code: error.code, line: error.line, column: error.column });
+  if (cause === undefined || causes === 0) return data;
+  if (cause instanceof Error) return { ...data, cause: packError(cause, causes - 1) };
+  return { ...data, cause: { primitive: /^(string|number|boolean)$/.test(typeof cause) ? cause : messageOf(cause) } };
+}
+
+export function unpackError({ name, message, stack, code, line, column, cause: packed }: ErrorData): Error {
+  const cause = packed && ('primitive' in packed ? packed.primitive : unpackError(packed));
+  const error = code
+    ? new GraphError(code, message, { line, column, cause })
+    : Object.assign(new Error(message, packed && { cause }), { name });
+  // Where a defect lies is worth more than where it was rebuilt.
+  if (!code && stack) error.stack = stack;
+  return error;
+}
+
+export async function outcomeOf<T>(work: () => T | Promise<T>): Promise<Outcome<T>> {
+  try {
+    return { value: await work() };
+  } catch (error) {
+    return { error: packError(asGraphError(error)) };
+  }
+}
+
+export function valueOf<T>(outcome: Outcome<T>): T {
+  if ('error' in outcome) throw unpackError(outcome.error);
+  return outcome.value;
+}
+
+/** A request, as JSON text when that loses nothing. */
+export type Packed<T> = string | { cloned: T };
+
+export function pack<T>(request: T): Packed<T> {
+  try {
+    if (typeof request === 'object' && isJson(request)) return JSON.stringify(request);
+  } catch {
+    // It is longer than a string can be.
+  }
+  return { cloned: request };
+}
+
+export function unpack<T>(packed: Packed<T>): T {
+  return typeof packed === 'string' ? (JSON.parse(packed) as T) : packed.cloned;
+}
+
+function isJson(value: unknown): boolean {
+  if (typeof value === 'number') return Number.isFinite(value) && !Object.is(value, -0);
+  if (typeof value !== 'object') return typeof value === 'string' || typeof value === 'boolean';
+  if (value === null) return true;
+  if (Array.isArray(value)) return value.every(isJson);
+  if (Object.getPrototypeOf(value) !== Object.prototype) return false;
+  for (const key in value) {
+    const member = (value as Record<string, unknown>)[key];
+    if (member !== undefined && !isJson(member)) return false;
+  }
+  return true;
+}
+
+export type PackedAnswer = Omit<Answer, 'data'> & { data: string };
+
+/** In an answer with bigints, each is written as MARK and its digits, and a string that starts with MARK gets another. */
+const MARK = '\u0000';
+
+function markBigInt(_key: string, value: unknown): unknown {
+  return typeof value === 'bigint' || (typeof value === 'string' && value[0] === MARK) ? MARK + value : value;
+}
+
+function reviveBigInt(_key: string, value: unknown): unknown {
+  if (typeof value !== 'string' || value[0] !== MARK) return value;
+  return value[1] === MARK ? value.slice(1) : BigInt(value.slice(1));
+}
+
+export function packAnswer(answer: Answer): PackedAnswer {
+  return { ...answer, data: JSON.stringify(answer.data, answer.hasBigInt ? markBigInt : undefined) };
+}
+
+export function unpackAnswer(answer: PackedAnswer): Answer {
+  return { ...answer, data: JSON.parse(answer.data, answer.hasBigInt ? reviveBigInt : undefined) as Answer['data'] };
+}

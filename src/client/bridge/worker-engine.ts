@@ -1,0 +1,76 @@
+// An engine in a worker of its own, which either starts or says why it did not.
+
+import { asGraphError, GraphError, messageOf } from '../../base/errors.js';
+import type { HostingOptions } from '../api.js';
+import type { Engine } from '../open.js';
+import { checkVersion, Connection } from './connection.js';
+import { spawnWorker, type Launch } from './spawn.js';
+import { Watchdog } from './watchdog.js';
+import { workerService } from './worker-service.js';
+
+/** Enough for the worker's file on the slowest mobile network. A failure to load is usually reported at once. */
+const START_TIMEOUT_MS = 120_000;
+
+export function workerEngine({ worker }: HostingOptions): Engine {
+  return {
+    async openEngine(options) {
+      const connection = await connect(worker);
+      const watchdog = new Watchdog(connection);
+      const opening = connection.call('open', options);
+      watchdog.start();
+      try {
+        return { info: await opening, service: workerService(connection, watchdog) };
+      } catch (error) {
+        watchdog.stop();
+        connection.end(asGraphError(error));
+        throw error;
+      }
+    },
+    async deleteEngine(name) {
+      const connection = await connect(worker);
+      new Watchdog(connection).poll();
+      await connection.call('delete', name).finally(() => connection.end(new GraphError('closed', 'The job is done.')));
+    },
+  };
+}
+
+async function connect(where: HostingOptions['worker']): Promise<Connection> {
+  if (typeof Worker === 'undefined' && typeof where !== 'function') {
+    const advice = 'Import from "pocketgraph/inline" to run the engine in this thread.';
+    throw new GraphError('worker-failed', `There is no Worker here. ${advice}`);
+  }
+  const launch: Launch = {};
+  let connection: Connection | undefined;
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  try {
+    const worker = spawnWorker(where, launch);
+    const { ready } = (connection = new Connection(worker));
+    const failed = new Promise<never>((_, reject) => {
+      worker.addEventListener('error', ({ message }) => reject(new Error(message || 'its file did not load')));
+      timer = setTimeout(() => reject(new Error('it never answered')), START_TIMEOUT_MS);
+    });
+    checkVersion(await Promise.race([ready, failed]), nameOf(launch));
+    return connection;
+  } catch (cause) {
+    const error = cause instanceof GraphError ? cause : startFailure(launch, cause);
+    connection?.end(error);
+    throw error;
+  } finally {
+    clearTimeout(timer);
+    if (launch.bootstrap) URL.revokeObjectURL(launch.bootstrap);
+  }
+}
+
+function nameOf({ url }: Launch): string {
+  return url ? `the worker at ${url}` : 'the worker';
+}
+
+function startFailure(launch: Launch, cause: unknown): GraphError {
+  const needs = launch.bootstrap
+    ? 'with CORS headers, and that the Content-Security-Policy allows its origin and worker-src blob:'
+    : 'as JavaScript, cached for offline use, and allowed by worker-src in the Content-Security-Policy';
+  const advice = `Check that it is served ${needs}. Or host pocketgraph/worker yourself, and pass open({ worker }).`;
+  return new GraphError('worker-failed', `Could not start ${nameOf(launch)} (${messageOf(cause)}). ${advice}`, {
+    cause,
+  });
+}

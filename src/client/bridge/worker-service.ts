@@ -1,0 +1,122 @@
+// A `Service` whose engine is in a worker.
+
+import { asGraphError, GraphError, hasCode } from '../../base/errors.js';
+import type { AlterOptions, Service, Session, StorageEvent } from '../../engine/service.js';
+import type { ExportOptions } from '../../formats/options.js';
+import type { CallHooks, Connection } from './connection.js';
+import type { Argument } from './protocol.js';
+import type { Watchdog } from './watchdog.js';
+import { pack, unpackAnswer, unpackError, type ErrorData, type Outcome, type PackedAnswer } from './wire.js';
+
+type PackedEvent = Exclude<StorageEvent, { kind: 'error' }> | { kind: 'error'; error: ErrorData };
+
+/** `connection` leads to a worker that has opened its database. */
+export function workerService(connection: Connection, watchdog: Watchdog): Service {
+  const job = (options?: AlterOptions): CallHooks => ({ signal: options?.signal, onTell: options?.onProgress });
+
+  return {
+    ...sessionOver(connection),
+    ...subscriptionsOver(connection),
+    transaction: (work, options) => transact(connection, work, options?.signal),
+    explain: ({ signal, ...request }) => connection.call('explain', request, { signal }),
+    lookup: (request) => connection.call('lookup', request),
+    alter: (schema, options) => connection.call('alter', schema, job(options)),
+    ensureSchema: (schema, options) => connection.call('ensureSchema', schema, job(options)),
+    reindex: (predicate, options) => connection.call('reindex', predicate, job(options)),
+    drop: (target) => connection.call('drop', target),
+    import(source, { signal, onProgress, ...options }) {
+      const chunks = source[Symbol.asyncIterator]();
+      const onAsk = async () => (await chunks.next()).value as unknown;
+      return connection.call('import', options, { signal, onTell: onProgress, onAsk });
+    },
+    export: (options) => exported(connection, options),
+    check: (options) => connection.call('check', undefined, options),
+    usage: () => connection.call('usage', undefined),
+    compact: () => connection.call('compact', undefined),
+    refresh() {
+      watchdog.start();
+      return connection.call('refresh', undefined);
+    },
+    suspend() {
+      watchdog.stop();
+      return connection.call('suspend', undefined);
+    },
+    async close() {
+      watchdog.poll();
+      try {
+        await connection.call('close', undefined);
+      } catch (error) {
+        if (error !== connection.ended) throw error;
+      } finally {
+        watchdog.stop();
+        connection.end(new GraphError('closed', 'The database is closed. Call open for a new handle.'));
+      }
+    },
+  };
+}
+
+function sessionOver(connection: Connection, session?: number): Session {
+  return {
+    query: ({ signal, ...request }) =>
+      connection.call('query', { request: pack(request), session }, { signal }).then(unpackAnswer),
+    mutate: (request, options) => connection.call('mutate', { request: pack(request), session }, options),
+  };
+}
+
+/** The work's result, or what it throws, never leaves the page. */
+async function transact<T>(connection: Connection, work: (session: Session) => Promise<T>, signal?: AbortSignal) {
+  let lastAttempt: Promise<T> | undefined;
+  const onAsk = async (session: number) => void (await (lastAttempt = work(sessionOver(connection, session))));
+  await connection.call('transaction', undefined, { signal, onAsk });
+  return lastAttempt as Promise<T>;
+}
+
+function subscriptionsOver(connection: Connection): Pick<Service, 'live' | 'changes' | 'events'> {
+  const subscribe = <M extends 'live' | 'changes' | 'events', News>(
+    method: M,
+    argument: Argument<M>,
+    listener: (news: News) => void,
+    onFailure?: (error: GraphError) => void,
+  ) => {
+    const controller = new AbortController();
+    const { signal } = controller;
+    const startedOpen = !connection.ended;
+    const onTell = (news: News) => signal.aborted || listener(news);
+    connection.call(method, argument, { signal, onTell }).catch((error: unknown) => {
+      if (!signal.aborted && !(startedOpen && hasCode(error, 'closed'))) onFailure?.(asGraphError(error));
+    });
+    return () => controller.abort();
+  };
+  const errorOf = (data: ErrorData) => asGraphError(unpackError(data));
+
+  return {
+    live(request, onAnswer, onError) {
+      const listener = (news: Outcome<PackedAnswer>) =>
+        'error' in news ? onError(errorOf(news.error)) : onAnswer(unpackAnswer(news.value));
+      return subscribe('live', request, listener, onError);
+    },
+    changes: (listener) => subscribe('changes', undefined, listener),
+    events: (listener) =>
+      subscribe(
+        'events',
+        undefined,
+        (event: PackedEvent) => listener(event.kind === 'error' ? { ...event, error: errorOf(event.error) } : event),
+        (error) => error.code === 'worker-failed' && listener({ kind: 'error', error }),
+      ),
+  };
+}
+
+/** The worker sends a chunk only once the one before it has been taken. */
+async function* exported(connection: Connection, options: ExportOptions): AsyncGenerator<Uint8Array> {
+  const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
+  const [reader, writer] = [readable.getReader(), writable.getWriter()];
+  const done = connection.call('export', options, { onAsk: (chunk: Uint8Array) => writer.write(chunk) });
+  const ended = done.finally(() => void writer.close().catch(() => {})).catch(() => {});
+  try {
+    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
+    await done;
+  } finally {
+    await reader.cancel();
+    await ended;
+  }
+}

@@ -1,0 +1,19 @@
+// The demo. It imports the package by name, and gets the source.
+
+import { join } from 'node:path';
+import { defineConfig } from 'vite';
+import { ENTRIES, specifierOf } from './scripts/bundle.mjs';
+import { ROOT } from './scripts/shell.mjs';
+
+export default defineConfig({
+  base: './',
+  resolve: {
+    alias: Object.entries(ENTRIES).map(([name, source]) => ({
+      find: new RegExp(`^${specifierOf(name)}$`),
+      replacement: join(ROOT, source),
+    })),
+  },
+  // Vite does not look inside workers for dependencies, and would reload the page on meeting them.
+  optimizeDeps: { entries: ['index.html', 'workers/engine.ts'] },
+  build: { outDir: 'dist-demo' },
+});
