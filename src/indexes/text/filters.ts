@@ -1,0 +1,62 @@
+// Dgraph's text functions, which match without ranking.
+
+import { difference, NO_UIDS, union, type Uids } from '../../posting/uids.js';
+import type { Column, Index, Search, SearchFunction } from '../contract.js';
+import type { TextKind } from './analysis/analyzer.js';
+import { refuse, searchText } from './arguments.js';
+import { matching, sizeOf } from './matching.js';
+import { clausesOf, type Clause, type Need } from './pattern.js';
+import { analyzerOf, findIndex, requireIndex } from './text-index.js';
+
+/** `ngram` is content with any this many stems in a row. */
+const WINDOW = 3;
+
+function filter(name: string, kind: TextKind, need: Need): SearchFunction {
+  const clausesIn = (index: Index, search: Search) => clausesOf(analyzerOf(index), searchText(search, []));
+  return {
+    name,
+    types: ['string'],
+    async search(search) {
+      if (search.weighted) refuse(search, 'it takes one predicate. To search several, use bm25, or join calls with OR');
+      const index = requireIndex(name, search.column, [kind]);
+      const clauses = clausesIn(index, search);
+      search.trace?.(kind, { terms: clauses.flatMap((clause) => clause.terms) });
+      const { within } = search;
+      return {
+        uids: await (need === 'phrase' ? anyWindow(index, clauses, within) : matching(index, clauses, need, within)),
+      };
+    },
+    async estimate(search) {
+      const index = search.column.index(kind);
+      if (!index) return undefined;
+      const sizes = await Promise.all(clausesIn(index, search).map((clause) => sizeOf(index.run(), clause)));
+      return sizes.reduce((a, b) => (need === 'any' ? a + b : Math.min(a, b)), sizes.pop() ?? 0);
+    },
+  };
+}
+
+async function anyWindow(index: Index, clauses: readonly Clause[], within: Uids | undefined): Promise<Uids> {
+  let found = NO_UIDS;
+  for (let start = 0; start === 0 || start + WINDOW <= clauses.length; start++) {
+    const window = clauses.slice(start, start + WINDOW);
+    found = union(found, await matching(index, window, 'phrase', within && difference(within, found)));
+  }
+  return found;
+}
+
+export function filters(): SearchFunction[] {
+  return [
+    filter('allofterms', 'term', 'all'),
+    filter('anyofterms', 'term', 'any'),
+    filter('alloftext', 'fulltext', 'all'),
+    filter('anyoftext', 'fulltext', 'any'),
+    filter('ngram', 'ngram', 'phrase'),
+  ];
+}
+
+/** For `eq`: nodes among which are all whose value is `text`. Undefined without a text index, or without any term. */
+export async function candidatesEqualTo(column: Column, text: string): Promise<Uids | undefined> {
+  const index = findIndex(column, ['term', 'fulltext', 'word']);
+  const clauses = index && clausesOf(analyzerOf(index), text);
+  return index && clauses?.length ? matching(index, clauses, 'all') : undefined;
+}

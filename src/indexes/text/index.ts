@@ -1,0 +1,40 @@
+import type { IndexFamily, IndexKind, IndexOption } from '../contract.js';
+import { ANALYZER_VERSION, analyzerFor, queryTokensOf, type TextKind } from './analysis/analyzer.js';
+import { filters } from './filters.js';
+import { updateIndex, type Detail } from './update.js';
+
+export { candidatesEqualTo } from './filters.js';
+
+function kind(name: TextKind, detail: Detail, options?: IndexKind['options']): IndexKind {
+  return {
+    name,
+    type: 'string',
+    version: ANALYZER_VERSION,
+    options,
+    update: (index, changes, out) => updateIndex(detail, index, changes, out),
+  };
+}
+
+function oneOf(first: string, second: string): IndexOption {
+  return { expected: `"${first}" or "${second}"`, accepts: (text) => text === first || text === second };
+}
+
+const STEMMING_OPTIONS = {
+  stopwords: oneOf('default', 'none'),
+  language: { expected: 'a language tag such as "de"', accepts: (text: string) => /^[a-z]{2,3}(-\w+)*$/i.test(text) },
+};
+
+export const textIndexes: IndexFamily = {
+  kinds: [
+    kind('term', 'terms'),
+    kind('fulltext', 'statistics', STEMMING_OPTIONS),
+    kind('ngram', 'positions', STEMMING_OPTIONS),
+    kind('word', 'statistics', { fold: oneOf('accents', 'none'), case: oneOf('insensitive', 'sensitive') }),
+  ],
+  searches: filters(),
+};
+
+/** The distinct words of a text, as a `term` index has them. */
+export function termsOf(text: string, lang: string): string[] {
+  return [...new Set(queryTokensOf(analyzerFor('term', {}, lang), text).flatMap((token) => token.terms))];
+}

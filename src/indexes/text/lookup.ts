@@ -1,0 +1,50 @@
+// The four direct look-ups in a `word` index.
+
+import { formatUid } from '../../values/value.js';
+import type { Uids } from '../../posting/uids.js';
+import type { Column, Index } from '../contract.js';
+import { matching, phraseStarts } from './matching.js';
+import { clausesOf, type Clause } from './pattern.js';
+import { analyzerOf, requireIndex, textOf } from './text-index.js';
+
+/** Positions from 1 by uid for `word`, uids sorted as strings for `phrase` and `value`, a number for `count`. */
+export async function lookup(
+  column: Column,
+  kind: 'word' | 'phrase' | 'value' | 'count',
+  text: string,
+): Promise<Record<`0x${string}`, number[]> | `0x${string}`[] | number> {
+  const index = requireIndex(`lookup.${kind}`, column, ['word']);
+  const clauses = clausesOf(analyzerOf(index), text);
+  if (kind === 'phrase') return sortedKeys(await matching(index, clauses, 'phrase'));
+  if (kind === 'value') return sortedKeys(await withValue(index, clauses, text));
+  const word = isOneWord(clauses, text) ? clauses : [];
+  if (kind === 'count' && word.length === 1) return index.run<string>().count(word[0].terms[0]);
+  const uids = await matching(index, word, 'phrase');
+  return kind === 'count' ? uids.length : positionsOf(index, word, uids);
+}
+
+function sortedKeys(uids: Uids): `0x${string}`[] {
+  return Array.from(uids, formatUid).sort() as `0x${string}`[];
+}
+
+/** One token, or a chain of overlapping pairs, with nothing around it. */
+function isOneWord(clauses: readonly Clause[], text: string): boolean {
+  const isChained = clauses.every(({ token }, i) => (i ? token.start < clauses[i - 1].token.end : token.start === 0));
+  return isChained && clauses.at(-1)?.token.end === text.length;
+}
+
+async function positionsOf(index: Index, word: readonly Clause[], uids: Uids): Promise<Record<string, number[]>> {
+  const { nodes, positions } = await phraseStarts(index, word, uids);
+  const byUid: Record<string, number[]> = {};
+  nodes.forEach((uid, i) => (byUid[formatUid(uid)] ??= []).push(positions[i] + 1));
+  return byUid;
+}
+
+async function withValue(index: Index, clauses: readonly Clause[], text: string): Promise<Uids> {
+  const { column } = index;
+  const analyzer = analyzerOf(index);
+  const wanted = analyzer.spell(text);
+  const uids = clauses.length ? await matching(index, clauses, 'phrase') : await column.uids();
+  const values = await column.values(uids);
+  return uids.filter((_, i) => values[i].some((value) => analyzer.spell(textOf(value)) === wanted));
+}

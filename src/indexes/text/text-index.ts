@@ -1,0 +1,29 @@
+import { GraphError } from '../../base/errors.js';
+import type { Value } from '../../values/value.js';
+import type { Column, Index } from '../contract.js';
+import { analyzerFor, type Analyzer, type TextKind } from './analysis/analyzer.js';
+
+export function analyzerOf(index: Index): Analyzer {
+  return analyzerFor(index.kind.name as TextKind, index.options, index.column.lang);
+}
+
+/** The first of these kinds of index that the column has. */
+export function findIndex(column: Column, kinds: readonly TextKind[]): Index | undefined {
+  for (const kind of kinds) {
+    const index = column.index(kind);
+    if (index) return index;
+  }
+  return undefined;
+}
+
+export function requireIndex(caller: string, column: Column, kinds: readonly TextKind[]): Index {
+  const index = findIndex(column, kinds);
+  if (index) return index;
+  const { name } = column.predicate;
+  const wanted = kinds.map((kind) => `@index(${kind})`).join(' or ');
+  throw new GraphError('missing-index', `${caller}(${name}) needs ${wanted}. Add it to ${name} with alter.`);
+}
+
+export function textOf(value: Value): string {
+  return value.type === 'string' || value.type === 'default' ? value.value : '';
+}

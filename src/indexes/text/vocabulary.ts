@@ -1,0 +1,43 @@
+// The words of an index as they are spelled. Prefixes and typos are looked up here: stems would hide them ("runni" does
+// not begin "run"), and this run is a small fraction of the postings.
+
+import { lowerBoundKey } from '../../posting/segment.js';
+import type { Index, IndexWriter } from '../contract.js';
+import { VOCABULARY } from './layout.js';
+import { pastPrefix, type Likeness } from './likeness.js';
+
+export interface Expansion {
+  readonly spelling: string;
+  readonly closeness: number;
+  readonly occurrences: number;
+}
+
+export async function updateVocabulary(index: Index, changes: Map<string, number>, out: IndexWriter): Promise<void> {
+  const spellings = [...changes.keys()].filter((spelling) => changes.get(spelling)).sort();
+  if (!spellings.length) return;
+  const counts = spellings.map((spelling) => changes.get(spelling) ?? 0);
+  await index.run<string>(VOCABULARY).read(spellings, (i, segment, at) => (counts[i] += segment.reader(at).varint()));
+  const vocabulary = out.run<string>(VOCABULARY);
+  spellings.forEach((spelling, i) => {
+    if (counts[i] > 0) vocabulary.set(spelling, 0).varint(counts[i]);
+    else vocabulary.delete(spelling, 0);
+  });
+}
+
+/** Every word of the index that is like the one asked for. */
+export async function wordsLike(index: Index, likeness: Likeness): Promise<Expansion[]> {
+  const found: Expansion[] = [];
+  for await (const { segment, firstKey, endKey } of index.run<string>(VOCABULARY).scan(likeness.range)) {
+    const { keys, starts } = segment;
+    for (let at = firstKey; at < endKey;) {
+      const spelling = keys[at];
+      const closeness = likeness.closeness(spelling);
+      if (closeness) found.push({ spelling, closeness, occurrences: segment.reader(starts[at]).varint() });
+      at++;
+      if (!likeness.deadEnd || at === endKey) continue;
+      const prefix = spelling.slice(0, likeness.deadEnd);
+      if (keys[at].startsWith(prefix)) at = lowerBoundKey(keys, pastPrefix(prefix), at + 1, endKey);
+    }
+  }
+  return found;
+}
