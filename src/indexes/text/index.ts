@@ -1,6 +1,8 @@
 import type { IndexFamily, IndexKind, IndexOption } from '../contract.js';
 import { ANALYZER_VERSION, analyzerFor, queryTokensOf, type TextKind } from './analysis/analyzer.js';
 import { filters } from './filters.js';
+import { highlight } from './highlight.js';
+import { rankedFunctions } from './ranking/functions.js';
 import { updateIndex, type Detail } from './update.js';
 
 export { candidatesEqualTo } from './filters.js';
@@ -31,7 +33,8 @@ export const textIndexes: IndexFamily = {
     kind('ngram', 'positions', STEMMING_OPTIONS),
     kind('word', 'statistics', { fold: oneOf('accents', 'none'), case: oneOf('insensitive', 'sensitive') }),
   ],
-  searches: filters(),
+  searches: [...filters(), ...rankedFunctions()],
+  fields: [highlight],
 };
 
 /** The distinct words of a text, as a `term` index has them. */

@@ -66,7 +66,7 @@ async function inOneValue(index: Index, clauses: readonly Clause[], need: Need, 
   return uids.filter((_, i) => values[i].some((value) => holds(textOf(value))));
 }
 
-export async function withPhrase(index: Index, clauses: readonly Clause[], uids: Uids): Promise<Uids> {
+async function withPhrase(index: Index, clauses: readonly Clause[], uids: Uids): Promise<Uids> {
   const { nodes, length } = await phraseStarts(index, clauses, uids);
   const found = new UidBuffer();
   for (let i = 0; i < length; i++) if (i === 0 || nodes[i] !== nodes[i - 1]) found.push(nodes[i]);

@@ -51,9 +51,12 @@ export function distinct(clauses: readonly Clause[]): readonly Clause[] {
   return clauses.filter(({ terms }) => seen.size < seen.add(terms.join('\0')).size);
 }
 
+/** How many words a prefix or a misspelt word may stand for, unless the query says otherwise. */
+export const MOST_EXPANSIONS = 1000;
+
 export interface ExpansionLimit {
   readonly words: number;
-  onCut(spelling: string, matches: number): void;
+  readonly onCut?: (spelling: string, matches: number) => void;
 }
 
 /** Adds the terms of the index's words that are like the clause's. Past the limit, the rarest are left out. */
@@ -61,9 +64,10 @@ export async function expand(clause: Clause, index: Index, analyzer: Analyzer, l
   if (!clause.likeness) return clause;
   const words = await wordsLike(index, clause.likeness);
   if (words.length > limit.words) {
-    limit.onCut(clause.token.spelling, words.length);
-    const closestFirst = clause.likeness instanceof WithinEdits;
-    words.sort((a, b) => (closestFirst && b.closeness - a.closeness) || b.occurrences - a.occurrences);
+    limit.onCut?.(clause.token.spelling, words.length);
+    // Fewer typos come first, but one completion is as good as another.
+    const tier = clause.likeness instanceof WithinEdits ? Number : Math.floor;
+    words.sort((a, b) => tier(b.closeness) - tier(a.closeness) || b.occurrences - a.occurrences);
     words.length = limit.words;
   }
   const best = new Map(clause.terms.map((term) => [term, 1]));

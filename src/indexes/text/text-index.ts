@@ -3,6 +3,10 @@ import type { Value } from '../../values/value.js';
 import type { Column, Index } from '../contract.js';
 import { analyzerFor, type Analyzer, type TextKind } from './analysis/analyzer.js';
 
+/** Ranking is better on stems; phrases, prefixes and typos are better on words as they are. */
+export const STEMS_FIRST: readonly TextKind[] = ['fulltext', 'word'];
+export const WORDS_FIRST: readonly TextKind[] = ['word', 'fulltext'];
+
 export function analyzerOf(index: Index): Analyzer {
   return analyzerFor(index.kind.name as TextKind, index.options, index.column.lang);
 }

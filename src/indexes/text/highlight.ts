@@ -1,0 +1,115 @@
+// `highlight(p, "…")`: where a search matched in the original string, and a passage to show.
+
+import type { FieldFunction } from '../contract.js';
+import { analyzerFor, tokensOf, type Analyzer, type TextKind, type Token } from './analysis/analyzer.js';
+import { after, Char, charAt } from './analysis/characters.js';
+import { choice, editsOf, searchText, sizeOption, type TextCall } from './arguments.js';
+import type { Highlight, TextRange } from './highlight-types.js';
+import { clausesOf, EXACT, expand, matchesIn, MOST_EXPANSIONS, type Clause, type Match } from './pattern.js';
+import { analyzerOf, findIndex, requireIndex, STEMS_FIRST, textOf, WORDS_FIRST } from './text-index.js';
+
+const SNIPPET_LENGTH = 160;
+const MATCHES = ['any', 'all', 'phrase', 'prefix', 'fuzzy'] as const;
+
+export const highlight: FieldFunction = {
+  name: 'highlight',
+  types: ['string'],
+  async compute(call, uids) {
+    const { column } = call;
+    const query = searchText(call, ['match', 'edits', 'length', 'index']);
+    const match = choice(call, 'match', MATCHES) ?? 'any';
+    const length = sizeOption(call, 'length', SNIPPET_LENGTH);
+    const { analyzer, clauses } = await readQuery(call, query, match);
+    const mark = (text: string): Highlight => {
+      const tokens = tokensOf(analyzer, text);
+      const matches = matchesIn(tokens, clauses, match === 'phrase' ? 'phrase' : 'any');
+      const ranges = joined(matches);
+      return { ranges, snippet: cut(text, ranges, passage(text, tokens, matches, length)) };
+    };
+    const results = [];
+    for (const values of await column.values(uids)) {
+      const texts = values.map(textOf);
+      const value = column.predicate.list
+        ? texts.map((text) => ({ value: text, ...mark(text) })).filter(({ ranges }) => ranges.length)
+        : texts.map(mark)[0];
+      results.push(texts.length ? ({ type: 'json', value } as const) : undefined);
+      if (column.task.due) await column.task.pause();
+    }
+    return results;
+  },
+};
+
+/** Reads the query as the search would have. Without any index, it reads it as the search's usual index would. */
+async function readQuery(
+  call: TextCall,
+  query: string,
+  match: (typeof MATCHES)[number],
+): Promise<{ analyzer: Analyzer; clauses: Clause[] }> {
+  const { column } = call;
+  const kinds: TextKind[] = [...(match === 'any' || match === 'all' ? STEMS_FIRST : WORDS_FIRST), 'term', 'ngram'];
+  const chosen = choice(call, 'index', kinds);
+  const index = chosen ? requireIndex(call.name, column, [chosen]) : findIndex(column, kinds);
+  const analyzer = index ? analyzerOf(index) : analyzerFor(kinds[0], {}, column.lang);
+  const reading = match === 'prefix' || match === 'fuzzy' ? { kind: match, edits: editsOf(call) } : EXACT;
+  const clauses = clausesOf(analyzer, query, reading);
+  // A search by stems also finds the other forms of each word that it completed or corrected.
+  if (index?.kind.name !== 'fulltext') return { analyzer, clauses };
+  const expanded = clauses.map((clause) => expand(clause, index, analyzer, { words: MOST_EXPANSIONS }));
+  return { analyzer, clauses: await Promise.all(expanded) };
+}
+
+function joined(matches: readonly Match[]): TextRange[] {
+  const ranges: TextRange[] = [];
+  for (const { start, end } of matches) {
+    const last = ranges.at(-1);
+    if (last && start <= last[1]) last[1] = Math.max(last[1], end);
+    else ranges.push([start, end]);
+  }
+  return ranges;
+}
+
+/** The earliest stretch of at most `length` that has the most different words of the query, then the most matches. */
+function densest(matches: readonly Match[], length: number): TextRange {
+  let best: TextRange = [0, 0];
+  let bestWorth = 0;
+  const counts = new Map<number, number>();
+  for (let first = 0, next = 0; first < matches.length; first++) {
+    const { start, clause } = matches[first];
+    for (; next < matches.length && (next === first || matches[next].end - start <= length); next++) {
+      counts.set(matches[next].clause, (counts.get(matches[next].clause) ?? 0) + 1);
+    }
+    const worth = counts.size * matches.length + next - first;
+    if (worth > bestWorth) [best, bestWorth] = [[start, Math.min(matches[next - 1].end, start + length)], worth];
+    const remaining = (counts.get(clause) ?? 0) - 1;
+    if (remaining) counts.set(clause, remaining);
+    else counts.delete(clause);
+  }
+  return best;
+}
+
+/** The densest stretch with as much context as fits, ending at the edges of words where there are any. */
+function passage(text: string, tokens: readonly Token[], matches: readonly Match[], length: number): TextRange {
+  if (text.length <= length) return [0, text.length];
+  const [from, to] = densest(matches, length);
+  const earliest = Math.min(from - Math.floor((length - (to - from)) / 2), text.length - length);
+  const start = earliest <= 0 ? 0 : (tokens.find((token) => token.start >= earliest)?.start ?? from);
+  const latest = start + length;
+  if (latest >= text.length) return [start, text.length];
+  const end = tokens.findLast((token) => token.end <= latest)?.end ?? start;
+  return [start, end > start ? end : characterEdge(text, start, latest)];
+}
+
+/** The nearest offset up to `at` that parts neither a surrogate pair nor a character and its marks. */
+function characterEdge(text: string, start: number, at: number): number {
+  while (at > start && (after(text, at - 1) > at || charAt(text, at) === Char.Extend)) at--;
+  return at;
+}
+
+function cut(text: string, ranges: readonly TextRange[], [start, end]: TextRange): Highlight['snippet'] {
+  const visible = ranges.filter(([from, to]) => from < end && to > start);
+  return {
+    text: text.slice(start, end),
+    start,
+    ranges: visible.map(([from, to]) => [Math.max(from, start) - start, Math.min(to, end) - start]),
+  };
+}
