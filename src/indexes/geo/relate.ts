@@ -24,9 +24,15 @@ export function partsMeet(a: Part, b: Part): boolean {
 export function partCovers(outer: Part, inner: Part): boolean {
   if (!inner.chains.every((chain) => outer.holds(chain[0]))) return false;
   const cuts = new Map<Edge, Vector[]>();
+  const cut = (edge: Edge, point: Vector): void => {
+    const points = cuts.get(edge);
+    if (points) points.push(point);
+    else cuts.set(edge, [edge.from, edge.to, point]);
+  };
   somePair(outer.edges, inner.edges, (first, second) => {
     for (const point of meetings(first, second)) {
-      for (const edge of [first, second]) cuts.get(edge)?.push(point) ?? cuts.set(edge, [edge.from, edge.to, point]);
+      cut(first, point);
+      cut(second, point);
     }
     return false;
   });
