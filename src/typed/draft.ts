@@ -1,0 +1,147 @@
+// The pieces of a query tree, in their canonical form, and the tree that is being put together.
+
+import type { Argument, Block, Call, DataQuery, Filter, PredicateArgument } from '../dql/tree.js';
+import { optionTexts, type Input } from './input.js';
+import type { Member, Model } from './model.js';
+
+export type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
+
+/** A filter, or undefined for one that every node passes. */
+export type Condition = Filter | undefined;
+
+export class Draft {
+  readonly blocks: Block[] = [];
+  private variables = 0;
+
+  /** In a `strict` draft an undefined condition is an error, since leaving it out would pick the wrong nodes. */
+  constructor(
+    public strict = false,
+    private readonly prefix = 'v',
+  ) {}
+
+  variable(): string {
+    return this.prefix + this.variables++;
+  }
+
+  /** Adds a block without output, and returns the variable that holds its nodes. */
+  define(block: Omit<Block, 'name'>): string {
+    const as = this.variable();
+    this.blocks.push({ name: 'var', as, ...block });
+    return as;
+  }
+
+  finish(...blocks: Block[]): DataQuery {
+    return { kind: 'query', blocks: [...this.blocks, ...blocks] };
+  }
+}
+
+export function call(name: string, ...args: Argument[]): Call {
+  return { kind: 'call', name, args };
+}
+
+/** Adds those of the named arguments that are given. The function itself checks their values. */
+export function withOptions(func: Call, given: Input): Call {
+  const options = optionTexts(given);
+  return options ? { ...func, options } : func;
+}
+
+export function literal(value: string | number): Argument {
+  return { kind: 'literal', value: String(value) };
+}
+
+export function among(...variables: string[]): Call {
+  return call('uid', { kind: 'uids', variables });
+}
+
+export function oneOf(uids: readonly string[]): Call {
+  return uids.length ? call('uid', { kind: 'uids', uids }) : nothing();
+}
+
+export function predicateOf({ predicate, via }: Member, lang?: string): PredicateArgument {
+  if (via !== undefined) return { kind: 'predicate', predicate, reverse: true };
+  return lang === undefined ? { kind: 'predicate', predicate } : { kind: 'predicate', predicate, lang };
+}
+
+/** DQL has no constant for false. No schema can declare this type. */
+export function nothing(): Call {
+  return call('type', literal('_none'));
+}
+
+export function not(condition: Condition): Filter {
+  if (!condition) return nothing();
+  return condition.kind === 'not' ? condition.operand : { kind: 'not', operand: condition };
+}
+
+export function and(conditions: readonly Condition[]): Condition {
+  return join('and', conditions);
+}
+
+export function or(conditions: readonly Condition[]): Condition {
+  return conditions.includes(undefined) ? undefined : (join('or', conditions) ?? nothing());
+}
+
+function join(kind: 'and' | 'or', conditions: readonly Condition[]): Condition {
+  const operands: Filter[] = [];
+  for (const condition of conditions) for (const operand of operandsOf(kind, condition)) operands.push(operand);
+  return operands.length > 1 ? { kind, operands } : operands[0];
+}
+
+function operandsOf(kind: 'and' | 'or', condition: Condition): readonly Filter[] {
+  if (!condition) return [];
+  return condition.kind === kind ? condition.operands : [condition];
+}
+
+export function typeOf(model: Model): Call {
+  return call('type', literal(model.name));
+}
+
+/** The functions that can start a block, and how wide a net each is likely to cast. */
+const BREADTH: Readonly<Record<string, number | undefined>> = {
+  type: 0,
+  uid: 1,
+  eq: 3,
+  contains: 4,
+  ngram: 4,
+  allofterms: 4,
+  alloftext: 4,
+  near: 5,
+  within: 5,
+  intersects: 5,
+  inbox: 5,
+  anyofterms: 6,
+  anyoftext: 6,
+  between: 7,
+  lt: 8,
+  le: 8,
+  gt: 8,
+  ge: 8,
+  has: 10,
+};
+
+function breadthOf(model: Model, filter: Filter): number {
+  if (filter.kind !== 'call') return Infinity;
+  const [subject] = filter.args;
+  if (subject.kind === 'count') return Infinity;
+  if (subject.kind === 'uids' && subject.uids) return 0;
+  if (subject.kind === 'predicate' && filter.name === 'eq') {
+    for (const { predicate, traits } of model.members.values()) {
+      if (predicate === subject.predicate) return traits.has('unique') ? 0 : traits.has('bool') ? 9 : 3;
+    }
+  }
+  return BREADTH[filter.name] ?? Infinity;
+}
+
+/** The nodes of a type that meet a condition: its narrowest indexed part is the root, and the rest the filter. */
+export function rooted(model: Model, condition: Condition): { func: Call; filter?: Filter } {
+  const parts = operandsOf('and', condition);
+  let root: Filter | undefined;
+  let narrowest = Infinity;
+  for (const part of parts) {
+    const breadth = breadthOf(model, part);
+    if (breadth < narrowest) [root, narrowest] = [part, breadth];
+  }
+  const type = typeOf(model);
+  const filter = root ? and([...parts.filter((part) => part !== root), type]) : condition;
+  const func = (root as Call | undefined) ?? type;
+  return filter ? { func, filter } : { func };
+}

@@ -1,0 +1,238 @@
+// The builders of a schema's fields. What a field can do is a union of traits, the names of its indexes among them,
+// which the compiler and the run-time checks both read.
+
+import type { IndexSchema } from '../dql/schema-tree.js';
+import type { Geometry } from '../values/geojson.js';
+import { optionTexts } from './input.js';
+
+/** What a field of each kind gives in an answer. */
+export interface Outputs {
+  string: string;
+  int: number;
+  int64: bigint;
+  float: number;
+  bigfloat: string;
+  bool: boolean;
+  datetime: Date;
+  binary: Uint8Array;
+  geo: Geometry;
+  vector: Float32Array;
+  password: string;
+}
+
+export type Kind = keyof Outputs;
+
+/** A place on the earth, in degrees. */
+export interface LngLat {
+  readonly lng: number;
+  readonly lat: number;
+}
+
+type Coordinates = readonly (number | Coordinates)[];
+
+/** A GeoJSON geometry, which may be read-only. */
+export interface GeometryInput {
+  readonly type: Geometry['type'];
+  readonly coordinates: Coordinates;
+}
+
+/** What a field of each kind takes. */
+export interface Inputs extends Omit<Outputs, 'int64' | 'geo' | 'vector'> {
+  int64: bigint | number;
+  geo: GeometryInput | LngLat;
+  vector: Float32Array | readonly number[];
+}
+
+/** A field as it was declared. */
+export interface Declaration<K extends Kind | 'edge' = Kind | 'edge'> {
+  readonly kind: K;
+  readonly traits: readonly string[];
+  readonly indexes?: readonly IndexSchema[];
+  readonly predicate?: string;
+  readonly fallback?: unknown;
+  readonly dimensions?: number;
+  readonly target?: string;
+  /** For a reverse field, the target's field that points here. */
+  readonly via?: string;
+  readonly facets?: FacetShape;
+}
+
+export type FacetShape = Readonly<
+  Record<string, { readonly declared: Declaration<'string' | 'int' | 'float' | 'bool' | 'datetime'> }>
+>;
+
+/** A field that holds values. Each method returns a new field. */
+export class Scalar<K extends Kind = Kind, Traits extends string = string> {
+  /** Only for the compiler. */
+  declare readonly types: { kind: K; traits: Traits };
+
+  constructor(readonly declared: Declaration<K>) {}
+
+  /** What a node without a value reads as, in answers and in comparisons. An insert stores it. */
+  default(value: Inputs[K]): Scalar<K, Traits | 'default'> {
+    return this.with('default', { fallback: value });
+  }
+
+  /** Every insert has to give a value, so answers never hold `null`. */
+  required(): Scalar<K, Traits | 'required'> {
+    return this.with('required');
+  }
+
+  /** No two nodes may have the same value, and `upsert` can find a node by it. For strings and ints. */
+  unique(): Scalar<K, Traits | 'unique'> {
+    return this.with('unique');
+  }
+
+  /** Holds a set of values, in no particular order. */
+  list(): Scalar<K, Traits | 'list'> {
+    return this.with('list');
+  }
+
+  /** Holds a string for each language, beside the untagged one. */
+  lang(): Scalar<K, Traits | 'lang'> {
+    return this.with('lang');
+  }
+
+  /** Does without an index, and so without the operators that need one. */
+  unindexed(): Scalar<K, Traits & Modifier> {
+    return new Scalar({ ...this.declared, indexes: [] });
+  }
+
+  /** Stores the field as this predicate instead of `Type.field`. */
+  predicate(name: string): Scalar<K, Traits> {
+    return new Scalar({ ...this.declared, predicate: name });
+  }
+
+  private with<More extends string>(trait: More, extra?: { fallback: unknown }): Scalar<K, Traits | More> {
+    return new Scalar({ ...this.declared, ...extra, traits: [...this.declared.traits, trait] });
+  }
+}
+
+type Modifier = 'default' | 'required' | 'unique' | 'list' | 'lang';
+
+/** A field that leads to other nodes. Each method returns a new field. */
+export class Edge<Target extends string, Count extends 'one' | 'many', Facets = unknown, Via extends string = never> {
+  /** Only for the compiler. */
+  declare readonly types: { kind: 'edge'; traits: Count; target: Target; facets: Facets; via: Via };
+
+  constructor(readonly declared: Declaration<'edge'>) {}
+
+  /** Marks the relation as one-to-one: the field comes back as an object or `null`, not as an array. */
+  one(): Edge<Target, 'one', Facets, Via> {
+    return new Edge({ ...this.declared, traits: [...this.declared.traits, 'one'] });
+  }
+
+  /** Declares values that sit on the edge itself. Queries and writes name them with a `$` in front. */
+  facets<Shape extends FacetShape>(facets: Shape): Edge<Target, Count, Shape, Via> {
+    return new Edge({ ...this.declared, facets });
+  }
+
+  /** Stores the field as this predicate instead of `Type.field`. */
+  predicate(name: string): Edge<Target, Count, Facets, Via> {
+    return new Edge({ ...this.declared, predicate: name });
+  }
+}
+
+type StringIndexName = 'exact' | 'hash' | 'term' | 'fulltext' | 'word' | 'trigram' | 'ngram';
+
+/** An index with its options, such as `{ index: 'word', fold: 'none' }`. */
+interface IndexWithOptions<Name> {
+  readonly index: Name;
+  readonly [option: string]: string | number | Name;
+}
+
+type NameOf<Index> = Index extends { index: infer Name extends string } ? Name : Index & string;
+
+/** The index of a vector field. Any other member is passed on as an option of that index. */
+export interface VectorOptions {
+  readonly index?: 'hnsw' | 'partitioned';
+  readonly metric?: 'euclidean' | 'cosine' | 'dotproduct';
+  readonly [option: string]: string | number | undefined;
+}
+
+function toIndex(given: string | Readonly<Record<string, unknown>>): IndexSchema {
+  if (typeof given === 'string') return { name: given };
+  const { index, ...rest } = given;
+  const options = optionTexts(rest);
+  return { name: String(index), ...(options && { options }) };
+}
+
+function scalar<K extends Kind, Traits extends string>(kind: K, ...indexes: string[]): Scalar<K, Traits> {
+  return new Scalar({ kind, traits: [], indexes: indexes.map(toIndex) });
+}
+
+/** Text, with the indexes that its operators need. */
+export function string<const Indexes extends (StringIndexName | IndexWithOptions<StringIndexName>)[]>(
+  ...indexes: Indexes
+): Scalar<'string', NameOf<Indexes[number]>> {
+  return new Scalar({ kind: 'string', traits: [], indexes: indexes.map(toIndex) });
+}
+
+/** A whole number within ±(2^53 − 1), indexed. */
+export function int(): Scalar<'int', 'sorted'> {
+  return scalar('int', 'int');
+}
+
+/** A whole number of 64 bits, read as a `bigint`, indexed. */
+export function int64(): Scalar<'int64', 'sorted'> {
+  return scalar('int64', 'int');
+}
+
+/** A finite number, indexed. */
+export function float(): Scalar<'float', 'sorted'> {
+  return scalar('float', 'float');
+}
+
+/** A number with about 60 digits, written and read as a decimal string, indexed. */
+export function bigfloat(): Scalar<'bigfloat', 'sorted'> {
+  return scalar('bigfloat', 'bigfloat');
+}
+
+/** True or false, indexed. */
+export function bool(): Scalar<'bool', 'bool'> {
+  return scalar('bool', 'bool');
+}
+
+/** An instant, as a `Date`. The unit of its index affects speed, never an answer. */
+export function datetime(index: 'year' | 'month' | 'day' | 'hour' = 'hour'): Scalar<'datetime', 'sorted'> {
+  return scalar('datetime', index);
+}
+
+/** Bytes, as a `Uint8Array`. */
+export function binary(): Scalar<'binary', never> {
+  return scalar('binary');
+}
+
+/** A secret of which only a hash is stored. It can be checked, and never read. */
+export function password(): Scalar<'password', never> {
+  return scalar('password');
+}
+
+/** A GeoJSON geometry, indexed. A point may be written as `{ lng, lat }`. */
+export function geo(): Scalar<'geo', 'geo'> {
+  return scalar('geo', 'geo');
+}
+
+/** An embedding of this many numbers, indexed for nearest-neighbour search. */
+export function vector(dimensions: number, options?: VectorOptions): Scalar<'vector', 'vector'> {
+  const index = toIndex({ ...options, index: options?.index ?? 'hnsw', dimensions });
+  return new Scalar({ kind: 'vector', traits: [], dimensions, indexes: [index] });
+}
+
+/** An edge to at most one node of that type. */
+export function one<Target extends string>(target: Target): Edge<Target, 'one'> {
+  return new Edge({ kind: 'edge', traits: ['one'], target });
+}
+
+/** Edges to any number of nodes of that type. */
+export function many<Target extends string>(target: Target): Edge<Target, 'many'> {
+  return new Edge({ kind: 'edge', traits: ['list'], target });
+}
+
+/** The nodes of that type whose edge `field` leads here. It can be read and written like any edge. */
+export function reverse<Target extends string, Via extends string>(
+  target: Target,
+  field: Via,
+): Edge<Target, 'many', unknown, Via> {
+  return new Edge({ kind: 'edge', traits: ['list'], target, via: field });
+}

@@ -1,0 +1,78 @@
+// Checks on what callers pass, for those whom the compiler does not check. `at` is the path to the input.
+
+import { GraphError, type ErrorCode } from '../base/errors.js';
+import type { Uid } from '../engine/service.js';
+
+export type Input = Readonly<Record<string, unknown>>;
+
+export function fail(at: string, problem: string, code: ErrorCode = 'invalid-argument'): never {
+  throw new GraphError(code, `${at}: ${problem}.`);
+}
+
+export function expected(at: string, what: string, found: unknown, code?: ErrorCode): never {
+  return fail(at, `expected ${what}, not ${describe(found)}`, code);
+}
+
+function describe(value: unknown): string {
+  if (typeof value === 'string') return JSON.stringify(value.slice(0, 40));
+  if (Array.isArray(value)) return `an array of ${value.length}`;
+  return Object(value) === value ? `this ${tagOf(value)}` : String(value);
+}
+
+/** Such as `Date`. Unlike `instanceof`, it also knows the objects of another frame. */
+export function tagOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
+
+export function isObject(value: unknown): value is Input {
+  return typeof value === 'object' && tagOf(value) === 'Object';
+}
+
+export function objectOf(value: unknown, at: string): Input {
+  return isObject(value) ? value : expected(at, 'an object', value);
+}
+
+/** An object with no keys but the `known`. */
+export function optionsOf(value: unknown, known: readonly string[], at: string): Input {
+  const options = objectOf(value, at);
+  for (const key in options) if (!known.includes(key)) expected(at, `one of ${known.join(', ')}`, key);
+  return options;
+}
+
+/** The options that are given, as a tree holds them. Undefined if there are none. */
+export function optionTexts(options: Input): Record<string, string> | undefined {
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  return given.length ? Object.fromEntries(given.map(([key, value]) => [key, String(value)])) : undefined;
+}
+
+export function arrayOf(value: unknown, at: string): readonly unknown[] {
+  return Array.isArray(value) ? value : expected(at, 'an array', value);
+}
+
+/** For inputs that may be one item or several. */
+export function itemsOf(value: unknown): readonly unknown[] {
+  return Array.isArray(value) ? value : [value];
+}
+
+export function textOf(value: unknown, at: string): string {
+  return typeof value === 'string' ? value : expected(at, 'a string', value);
+}
+
+export function numberOf(value: unknown, at: string): number {
+  return Number.isFinite(value) ? (value as number) : expected(at, 'a number', value);
+}
+
+export function countOf(value: unknown, at: string, least = 0): number {
+  const valid = Number.isSafeInteger(value) && (value as number) >= least;
+  return valid ? (value as number) : expected(at, `a whole number from ${least} up`, value);
+}
+
+export function langOf(value: unknown, at: string): string {
+  return /^(\.|[a-z][a-z\d-]*)$/i.test(textOf(value, at)) ? (value as string) : expected(at, 'a language tag', value);
+}
+
+/** In the spelling that answers use. */
+export function uidOf(value: unknown, at: string): Uid {
+  const digits = typeof value === 'string' && /^0x0*([1-9a-f][\da-f]{0,15})$/i.exec(value);
+  return digits ? `0x${digits[1].toLowerCase()}` : expected(at, 'a uid such as "0x2a"', value);
+}

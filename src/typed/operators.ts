@@ -1,0 +1,164 @@
+// Conditions on one field that holds values.
+
+import type { Argument, Call } from '../dql/tree.js';
+import { among, and, call, literal, not, nothing, or, predicateOf, type Condition, type Draft } from './draft.js';
+import { arrayOf, countOf, expected, fail, isObject, langOf, numberOf, optionsOf, tagOf, textOf } from './input.js';
+import type { Member } from './model.js';
+import { positionOf, toLiteral, toStored } from './values.js';
+
+const EQUALITY = ['hash', 'exact', 'unique', 'sorted', 'bool'] as const;
+const ORDER = ['exact', 'sorted'] as const;
+const WORDS = ['fulltext', 'word'] as const;
+const PLACE = ['geo'] as const;
+
+/** For each operator, the traits of which a field needs one. The first is what a string should declare. */
+export const NEEDS = {
+  eq: EQUALITY,
+  ne: EQUALITY,
+  in: EQUALITY,
+  lt: ORDER,
+  le: ORDER,
+  gt: ORDER,
+  ge: ORDER,
+  between: ORDER,
+  allofterms: ['term'],
+  anyofterms: ['term'],
+  alloftext: ['fulltext'],
+  anyoftext: ['fulltext'],
+  ngram: ['ngram'],
+  regexp: ['trigram'],
+  match: ['trigram'],
+  phrase: WORDS,
+  prefix: WORDS,
+  fuzzy: WORDS,
+  near: PLACE,
+  within: PLACE,
+  contains: PLACE,
+  intersects: PLACE,
+  inbox: PLACE,
+} as const;
+
+export type Operator = keyof typeof NEEDS;
+
+const BOX = ['west', 'south', 'east', 'north'];
+
+export function requireIndex(member: Member, name: string, needs: readonly string[], at: string): void {
+  if (needs.some((trait) => member.traits.has(trait))) return;
+  const fixable = member.kind === 'string' && !/geo|vector/.test(needs[0]);
+  const advice = fixable ? `Declare it as string('${needs[0]}')` : `It needs a ${needs.join(' or ')} index`;
+  fail(at, `${member.label} has no index for ${name}. ${advice}`, 'missing-index');
+}
+
+/** The tag of `lang`, which only a field with languages takes. */
+export function tagFor(member: Member, lang: unknown, at: string): string | undefined {
+  if (lang === undefined) return undefined;
+  return member.traits.has('lang') ? langOf(lang, at) : fail(at, `${member.label} has no languages. Add lang() to it`);
+}
+
+/** The entries of a condition, less those that are undefined. */
+export function entriesOf(draft: Draft, input: object, at: string): [string, unknown][] {
+  return Object.entries(input).filter(([key, value]) => {
+    if (value === undefined && draft.strict) fail(`${at}.${key}`, 'it is undefined. Give a value, or null for none');
+    return value !== undefined;
+  });
+}
+
+/** A value, `null` for none, or an object of operators. */
+export function lowerOperators(draft: Draft, member: Member, input: unknown, at: string): Condition {
+  const operators = isObject(input) ? input : input === null ? { has: false } : { eq: input };
+  const subject = predicateOf(member, tagFor(member, operators.lang, at));
+  const parts: Condition[] = [];
+  for (const [name, operand] of entriesOf(draft, operators, at)) {
+    if (name === 'lang') continue;
+    const here = `${at}.${name}`;
+    if (name === 'has' && !member.traits.has('facet')) {
+      if (typeof operand !== 'boolean') expected(here, 'a boolean', operand);
+      parts.push(operand ? call('has', subject) : not(call('has', subject)));
+    } else {
+      if (!Object.hasOwn(NEEDS, name)) fail(here, `there is no operator ${name}`);
+      requireIndex(member, name, NEEDS[name as Operator], here);
+      parts.push(lowerOperator(draft, member, subject, name, operand, here));
+    }
+  }
+  return and(parts);
+}
+
+function lowerOperator(
+  draft: Draft,
+  member: Member,
+  subject: Argument,
+  name: string,
+  operand: unknown,
+  at: string,
+): Condition {
+  const search = (...values: (string | number)[]) => call(name, subject, ...values.map(literal));
+  switch (name) {
+    case 'ne':
+      return not(compare(member, subject, 'eq', operand, at));
+    case 'near':
+      return search(
+        `[${positionOf(operand, at).join()}]`,
+        numberOf(optionsOf(operand, ['lng', 'lat', 'meters'], at).meters, `${at}.meters`),
+      );
+    case 'inbox':
+      return search(`[${BOX.map((side) => numberOf(optionsOf(operand, BOX, at)[side], `${at}.${side}`)).join()}]`);
+    case 'regexp':
+      return call(name, subject, patternOf(operand, at));
+    case 'match':
+      return search(...textAndEdits(operand, at));
+    // At the root these would put the best first, and a condition must leave the order alone.
+    case 'fuzzy':
+      return among(draft.define({ func: search(...textAndEdits(operand, at)) }));
+    case 'phrase':
+    case 'prefix':
+      return among(draft.define({ func: search(textOf(operand, at)) }));
+  }
+  const needs: unknown = NEEDS[name as Operator];
+  if (needs === EQUALITY || needs === ORDER) return compare(member, subject, name, operand, at);
+  return search(toLiteral(member, operand, at));
+}
+
+function textAndEdits(operand: unknown, at: string): [string, number] {
+  const { text, edits } = optionsOf(operand, ['text', 'edits'], at);
+  return [textOf(text, `${at}.text`), countOf(edits, `${at}.edits`)];
+}
+
+function patternOf(operand: unknown, at: string): Argument {
+  if (tagOf(operand) !== 'RegExp') expected(at, 'a RegExp', operand);
+  const { source, ignoreCase, dotAll } = operand as RegExp;
+  const pattern = (dotAll ? '(?s)' : '') + source.replace(/\\./g, (escape) => (escape === '\\/' ? '/' : escape));
+  return ignoreCase ? { kind: 'regexp', pattern, ignoreCase } : { kind: 'regexp', pattern };
+}
+
+/** A comparison. Where the field's default would pass it, so does a node without a value. */
+function compare(member: Member, subject: Argument, name: string, operand: unknown, at: string): Condition {
+  const operands = name === 'in' || name === 'between' ? arrayOf(operand, at) : [operand];
+  if (name === 'between' && operands.length !== 2) expected(at, '[low, high]', operand);
+  const values = operands.map((value) => toLiteral(member, value, at));
+  const stored = member.traits.has('facet') ? onFacet(name, subject, values) : onValue(name, subject, values);
+  const isTagged = 'lang' in subject;
+  if (member.fallback === undefined || isTagged || !defaultPasses(member, name, operands, at)) return stored;
+  return or([stored, not(call('has', subject))]);
+}
+
+function onValue(name: string, subject: Argument, values: string[]): Call {
+  if (name !== 'in') return call(name, subject, ...values.map(literal));
+  if (values.length > 1) return call('eq', subject, { kind: 'list', values });
+  return values.length ? call('eq', subject, literal(values[0])) : nothing();
+}
+
+/** The functions on facets take one value each. */
+function onFacet(name: string, subject: Argument, values: string[]): Condition {
+  if (name === 'in') fail(name, 'a facet takes eq, ne, lt, le, gt, ge and between');
+  const names = name === 'between' ? ['ge', 'le'] : [name];
+  return and(values.map((value, i) => call(names[i], subject, literal(value))));
+}
+
+function defaultPasses(member: Member, name: string, operands: readonly unknown[], at: string): boolean {
+  const keyOf = (input: unknown) =>
+    (member.kind === 'bigfloat' ? Number(input) : toStored(member, input, at)) as number;
+  const own = keyOf(member.fallback);
+  const signs = operands.map(keyOf).map((other) => (own < other ? -1 : own > other ? 1 : 0));
+  if (name === 'between') return signs[0] >= 0 && signs[1] <= 0;
+  return signs.some((sign) => (sign < 0 ? /^l/ : sign > 0 ? /^g/ : /e|in/).test(name));
+}

@@ -1,0 +1,66 @@
+// The order and the bounds of a list of nodes.
+
+import type { Argument, Order, Selection } from '../dql/tree.js';
+import { and, nothing, predicateOf, rooted, type Condition, type Draft, type Mutable } from './draft.js';
+import { arrayOf, countOf, expected, fail, type Input } from './input.js';
+import { facetOf, memberOf, type Member, type Model } from './model.js';
+import { tagFor } from './operators.js';
+import { countArgument } from './where.js';
+
+/** One entry of `order`. A list of edges sorts by its length. */
+export interface SortKey {
+  readonly member: Member;
+  readonly descending: boolean;
+  readonly lang: string | undefined;
+}
+
+export function isOrdered({ kind, traits }: Member): boolean {
+  return /string|int|float|datetime/.test(kind) && !traits.has('list');
+}
+
+export function sortKeysOf(model: Model, order: unknown, at: string, edge?: Member): SortKey[] {
+  if (order === undefined) return [];
+  const keys = arrayOf(order, at).map((entry, i): SortKey => {
+    const here = `${at}[${i}]`;
+    const [name, direction, lang] = Array.isArray(entry) ? entry : expected(here, "[field, 'asc' or 'desc']", entry);
+    const member = /^\$/.test(name) ? facetOf(edge, name, here) : memberOf(model, name, here);
+    if (!isOrdered(member) && member.kind !== 'edge') fail(here, `the values of ${member.label} have no order`);
+    if (direction !== 'asc' && direction !== 'desc') expected(here, "'asc' or 'desc'", direction);
+    return { member, descending: direction === 'desc', lang: tagFor(member, lang, here) };
+  });
+  const facets = keys.filter(({ member }) => member.traits.has('facet')).length;
+  if ((facets && facets < keys.length) || (keys.length > 1 && keys.some(({ member }) => member.kind === 'edge'))) {
+    fail(at, 'order by fields, or by facets, or by the length of one edge');
+  }
+  return keys;
+}
+
+export function subjectOf({ member, lang }: SortKey): Argument {
+  return member.kind === 'edge' ? countArgument(member) : predicateOf(member, lang);
+}
+
+/** Sets the order by fields. `condition` holds for every node that is to be sorted. */
+export function applyOrder(
+  draft: Draft,
+  list: Mutable<Selection>,
+  keys: SortKey[],
+  model: Model,
+  condition: Condition,
+) {
+  if (!keys.length) return;
+  list.order = keys.map(({ member, descending, lang }): Order => {
+    const direction = descending && { descending };
+    if (member.kind !== 'edge') return { ...predicateOf(member, lang), ...direction };
+    const as = draft.variable();
+    const fields = [{ ...predicateOf(member), kind: 'count', as } as const];
+    draft.blocks.push({ name: 'var', ...rooted(model, condition), fields });
+    return { kind: 'val', variable: as, ...direction };
+  });
+}
+
+export function applyBounds(list: Mutable<Selection>, { first, offset }: Input, at: string): void {
+  // To DQL, `first: 0` means no limit.
+  if (first === 0) list.filter = and([list.filter, nothing()]);
+  else if (first !== undefined) list.first = countOf(first, `${at}.first`);
+  if (offset !== undefined && offset !== 0) list.offset = countOf(offset, `${at}.offset`);
+}

@@ -1,0 +1,39 @@
+// The shortest path between two nodes of one type.
+
+import type { Field, Shortest, UidsArgument } from '../dql/tree.js';
+import { among, Draft, predicateOf, rooted } from './draft.js';
+import { countOf, optionsOf, textOf } from './input.js';
+import { conditionOf, nodesOf, typedQuery } from './list.js';
+import { facetOf, type Model } from './model.js';
+import type { TypedQuery } from './protocol.js';
+import { lowerSelect } from './select.js';
+import { loopsOf, lowerTarget } from './where.js';
+
+export function path(model: Model, input: unknown): TypedQuery {
+  const at = `${model.name}.path`;
+  const options = optionsOf(input, ['from', 'to', 'via', 'weight', 'depth', 'where', 'select'], at);
+  const { weight, depth } = options;
+  const draft = new Draft(true);
+  const [from, to] = ['from', 'to'].map((end): UidsArgument => {
+    const nodes = rooted(model, lowerTarget(draft, model, options[end], `${at}.${end}`));
+    return { kind: 'uids', variables: [draft.define(nodes)] };
+  });
+  draft.strict = false;
+  const shortest: Shortest = { from, to, ...(depth !== undefined && { depth: countOf(depth, `${at}.depth`, 1) }) };
+  const filter = conditionOf(draft, model, options, at);
+  const edges = loopsOf(model, options.via, `${at}.via`).map((edge): Field => {
+    const key = weight !== undefined && facetOf(edge, textOf(weight, `${at}.weight`), `${at}.weight`).predicate;
+    return { ...predicateOf(edge), ...(filter && { filter }), ...(key && { facets: [{ key }] }) };
+  });
+  const as = draft.variable();
+  const fields: Field[] = [];
+  const read = lowerSelect({ draft, model, fields }, options.select, `${at}.select`);
+  const tree = draft.finish(
+    { name: 'shortest', as, shortest, fields: edges },
+    { name: 'path', func: among(as), fields },
+  );
+  return typedQuery(tree, (data) => {
+    const nodes = nodesOf(data, 'path').map(read);
+    return nodes.length ? { nodes, weight: nodesOf(data, '_path_')[0]?._weight_ ?? 0 } : null;
+  });
+}

@@ -1,0 +1,52 @@
+import { aggregate, count } from './aggregate.js';
+import type { Declaration, Kind } from './fields.js';
+import { first, get, query } from './list.js';
+import { buildModels, declare, type Model } from './model.js';
+import { page } from './page.js';
+import { path } from './path.js';
+import type { TypedSchema } from './protocol.js';
+import type { NodeType } from './types/node-type.js';
+import { insert, link, remove, unlink, update, upsert } from './write.js';
+
+/** Node types and their fields, whose edges lead to one of `Names`. */
+type Shape<Names> = Record<
+  string,
+  Record<string, { declared: Declaration; types: { kind: Kind } | { kind: 'edge'; target: Names } }>
+>;
+
+/** A schema: a `NodeType` under the name of each type. */
+export type GraphSchema<S> = TypedSchema & { readonly [T in keyof S]: NodeType<S, T> };
+
+/**
+ * Declares node types and their fields. Give the result to `open({ schema })`, and build queries and writes from it.
+ * @example
+ * const g = schema({
+ *   Person: { name: string('exact'), posts: reverse('Post', 'author') },
+ *   Post: { body: string('fulltext'), author: one('Person') },
+ * });
+ */
+export function schema<S extends Shape<keyof S>>(types: S): GraphSchema<S> {
+  const models = buildModels(types);
+  const nodeTypes = Object.fromEntries(models.map((model) => [model.name, nodeType(model)]));
+  return { ...nodeTypes, $tree: declare(models) } as GraphSchema<S>;
+}
+
+function nodeType(model: Model): Record<Exclude<keyof NodeType<unknown, unknown>, 'types'>, unknown> {
+  return {
+    query: (options: unknown = {}) => query(model, options),
+    first: (options: unknown = {}) => first(model, options),
+    get: (target: unknown, options: unknown = {}) => get(model, target, options),
+    page: (options: unknown) => page(model, options),
+    count: (options: unknown = {}) => count(model, options),
+    aggregate: (options: unknown) => aggregate(model, options),
+    path: (options: unknown) => path(model, options),
+    select: (select: unknown) => select,
+    where: (where: unknown) => where,
+    insert: (nodes: unknown) => insert(model, nodes),
+    upsert: (by: unknown, nodes: unknown) => upsert(model, by, nodes),
+    update: (target: unknown, patch: unknown) => update(model, target, patch),
+    link: (target: unknown, edge: string, others: unknown) => link(model, target, edge, others),
+    unlink: (target: unknown, edge: string, others: unknown) => unlink(model, target, edge, others),
+    remove: (target: unknown) => remove(model, target),
+  };
+}

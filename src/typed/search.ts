@@ -1,0 +1,67 @@
+// A `search` as the ranked function at the root of a block.
+
+import type { Argument, Call, Filter, WeightedPredicate } from '../dql/tree.js';
+import { call, literal, predicateOf, withOptions, type Draft } from './draft.js';
+import { countOf, expected, fail, isObject, numberOf, objectOf, optionsOf, textOf, type Input } from './input.js';
+import { memberOf, type Model } from './model.js';
+import { NEEDS, requireIndex, tagFor } from './operators.js';
+import { targetOf } from './select.js';
+
+/** The ranked text functions, and the options that only they take. */
+const TEXT_SEARCHES: Readonly<Record<string, string[]>> = { bm25: ['match'], phrase: [], prefix: [], fuzzy: ['edits'] };
+
+/** How many of each ranking's best take part in a fusion, unless its `k` says otherwise. */
+const FUSED = 100;
+
+/** `wanted` is how many of the best the query reads, where that is known. */
+export function lowerSearch(
+  draft: Draft,
+  model: Model,
+  search: unknown,
+  filter: Filter,
+  at: string,
+  wanted?: number,
+): Call {
+  if (!Array.isArray(search)) return rank(model, objectOf(search, at), at, wanted);
+  if (!search.length) expected(at, 'at least one search', search);
+  const variables = search.map((input, i) => {
+    const here = `${at}[${i}]`;
+    const { k = FUSED, ...ranking } = objectOf(input, here);
+    const first = countOf(k, `${here}.k`, 1);
+    return draft.define({ func: rank(model, ranking, here, first), filter, first });
+  });
+  return call('fuse', { kind: 'uids', variables });
+}
+
+function rank(model: Model, search: Input, at: string, wanted: number | undefined): Call {
+  if ('nearest' in search) return rankByDistance(model, search, at, wanted);
+  const name = Object.keys(TEXT_SEARCHES).find((one) => one in search);
+  if (!name) fail(at, 'give one of bm25, phrase, prefix, fuzzy, nearest');
+  const { edits = 1, match, lang } = optionsOf(search, [name, 'in', 'lang', ...TEXT_SEARCHES[name]], at);
+  const searched = (field: unknown) => {
+    const member = memberOf(model, field, `${at}.in`);
+    requireIndex(member, name, NEEDS.phrase, at);
+    return predicateOf(member, tagFor(member, lang, at));
+  };
+  const weighted = ([field, given]: [string, unknown]): WeightedPredicate => {
+    const { kind: _, ...predicate } = searched(field);
+    const weight = numberOf(given, `${at}.in.${field}`);
+    return weight === 1 ? predicate : { ...predicate, weight };
+  };
+  const subject: Argument = isObject(search.in)
+    ? { kind: 'weighted', predicates: Object.entries(search.in).map(weighted) }
+    : searched(search.in);
+  const text = literal(textOf(search[name], `${at}.${name}`));
+  if (name === 'fuzzy') return call(name, subject, text, literal(countOf(edits, `${at}.edits`)));
+  return withOptions(call(name, subject, text), { match });
+}
+
+function rankByDistance(model: Model, search: Input, at: string, wanted: number | undefined): Call {
+  const { nearest, k = wanted, effort, exact } = optionsOf(search, ['nearest', 'in', 'k', 'effort', 'exact'], at);
+  const member = memberOf(model, search.in, `${at}.in`);
+  requireIndex(member, 'nearest', ['geo', 'vector'], at);
+  if (k === undefined) fail(at, 'say how many with k, or with first and no order');
+  const target = literal(targetOf(member, nearest, `${at}.nearest`));
+  const func = call('nearest', predicateOf(member), literal(countOf(k, `${at}.k`, 1)), target);
+  return withOptions(func, { effort, exact });
+}

@@ -1,0 +1,71 @@
+// What the other types share. Throughout, `S` is the object given to `schema()`, `T` the name of a node type, and `F`
+// the `types` of a field.
+//
+// An input's type is computed from the input itself: it has each key that is allowed, and under each other key that
+// the input has, an `Oops`. Only the paths that an input takes are visited, so the cost does not grow with the schema.
+// With `never` for the input, the same type describes every valid input.
+
+/** Nothing is assignable to this, so the compiler shows its message where an input is wrong. */
+export interface Oops<Message extends string> {
+  readonly $oops: Message;
+}
+
+/** Infers `Input` from an argument, and checks the argument against `Expected`. */
+export type Checked<Input, Expected> = [Input] extends [never] ? Input : Expected;
+
+export type Get<Object, Key> = Object[Key & keyof Object];
+
+export type KeysOf<Input> = Input extends object ? keyof Input : never;
+
+export type At<Input, Key> = Input extends object ? (Key extends keyof Input ? Input[Key] : never) : never;
+
+export type ItemOf<Input> = Input extends readonly (infer Item)[] ? Item : never;
+
+/** The members of `Allowed`, and an error for any other key of the input. */
+export type Only<Input, Allowed> = [Exclude<KeysOf<Input>, keyof Allowed>] extends [never]
+  ? Allowed
+  : { readonly [Key in Exclude<KeysOf<Input>, keyof Allowed>]?: Oops<`there is no option ${Key & string}`> } & Allowed;
+
+export type FieldName<S, T> = keyof Get<S, T> & string;
+
+export type FieldOf<S, T, Key> = Get<Get<Get<S, T>, Key>, 'types'>;
+
+export type KindOf<F> = Get<F, 'kind'>;
+
+export type TargetOf<F> = Get<F, 'target'>;
+
+export type Has<F, Traits, Yes = true, No = false> = [Get<F, 'traits'> & Traits] extends [never] ? No : Yes;
+
+/** The names of the fields that are of one of these kinds, and have none of the traits `Without`. */
+export type FieldsOfKind<S, T, Kinds, Without = never> = {
+  [Key in FieldName<S, T>]: KindOf<FieldOf<S, T, Key>> extends Kinds
+    ? Has<FieldOf<S, T, Key>, Without, never, Key>
+    : never;
+}[FieldName<S, T>];
+
+/** The names of the fields that have one of these traits. */
+export type FieldsWith<S, T, Traits> = {
+  [Key in FieldName<S, T>]: Has<FieldOf<S, T, Key>, Traits, Key, never>;
+}[FieldName<S, T>];
+
+/** The names of the edges that stay within the type. */
+export type Loops<S, T> = {
+  [Key in FieldName<S, T>]: [T] extends [TargetOf<FieldOf<S, T, Key>>] ? Key : never;
+}[FieldName<S, T>];
+
+/** The kinds of an edge's facets, by their names with `$`. A reverse edge has those of its forward edge. */
+export type FacetsOf<S, F> = FacetKinds<
+  Get<[Get<F, 'via'>] extends [never] ? F : FieldOf<S, TargetOf<F>, Get<F, 'via'>>, 'facets'>
+>;
+
+type FacetKinds<Facets> = { [Key in keyof Facets & string as `$${Key}`]: KindOf<Get<Facets[Key], 'types'>> };
+
+export type Label<T, Key> = `${T & string}.${Key & string}`;
+
+export type NoField<T, Key> = Oops<`${T & string} has no field ${Key & string}`>;
+
+export type OneOrMore<Item> = Item | readonly Item[];
+
+export type Numeric = 'int' | 'int64' | 'float' | 'bigfloat';
+
+export type Ordered = Numeric | 'string' | 'datetime';

@@ -1,0 +1,185 @@
+// The types of `select`, `order` and `search`.
+
+import type { Inputs, LngLat } from '../fields.js';
+import type {
+  At,
+  FacetsOf,
+  FieldName,
+  FieldOf,
+  FieldsOfKind,
+  FieldsWith,
+  Has,
+  ItemOf,
+  KeysOf,
+  KindOf,
+  Label,
+  NoField,
+  Numeric,
+  OneOrMore,
+  Only,
+  Oops,
+  Ordered,
+  TargetOf,
+} from './lookup.js';
+import type { WhereInput } from './where.js';
+
+/** `Special` is the keys with a `$` that this level has: its edge's facets, or the score of a search. */
+export type SelectInput<S, T, Select, Special = never> = {
+  readonly [Key in FieldName<S, T> | 'uid' | (Special & string) | KeysOf<Select>]?:
+    | (Key extends 'uid' | Special
+        ? boolean
+        : Key extends '$score'
+          ? Oops<'only the nodes that a search finds have a $score'>
+          : Entry<S, T, Key, At<Select, Key>>)
+    | undefined;
+};
+
+export type Aggregate = 'min' | 'max' | 'sum' | 'avg';
+
+type Computation = 'field' | 'count' | Aggregate | 'highlight' | 'distance' | 'checkpwd';
+
+type Entry<S, T, Key, V> = [KeysOf<V> & Computation] extends [never]
+  ? Key extends FieldName<S, T>
+    ? FieldEntry<S, T, Key, V>
+    : NoField<T, Key>
+  : Only<V, Computed<S, T, KeysOf<V> & Computation, V>> | false;
+
+type FieldEntry<S, T, Key, V, F = FieldOf<S, T, Key>> =
+  KindOf<F> extends 'password'
+    ? Oops<`${Label<T, Key>} cannot be read: select { checkpwd, text }`> | false
+    : KindOf<F> extends 'edge'
+      ? boolean | Only<V, EdgeOptions<S, T, F, V>>
+      : Has<F, 'lang', boolean | Only<V, Languages>, boolean>;
+
+interface Languages {
+  /** A tag; tags in order of preference, of which a last `'.'` means any; or `'*'` for a record of all. */
+  readonly lang?: OneOrMore<string>;
+}
+
+interface EdgeOptions<S, T, F, V> {
+  readonly where?: WhereInput<S, TargetOf<F>, At<V, 'where'>, FacetsOf<S, F>> | undefined;
+  readonly order?: OrderInput<S, TargetOf<F>, keyof FacetsOf<S, F>> | undefined;
+  readonly first?: number | undefined;
+  readonly offset?: number | undefined;
+  readonly select?: SelectInput<S, TargetOf<F>, At<V, 'select'>, keyof FacetsOf<S, F>>;
+  /** Repeats the selection around this edge, for this many steps. */
+  readonly recurse?: [T] extends [TargetOf<F>] ? number : Oops<`recurse needs an edge that leads to ${T & string}`>;
+}
+
+type Computed<S, T, Name, V> = Name extends 'field'
+  ? { readonly field: FieldsOfKind<S, T, Exclude<keyof Inputs, 'password'> | 'edge'> } & Renamed<
+      S,
+      T,
+      FieldOf<S, T, At<V, 'field'>>,
+      V
+    >
+  : Name extends 'count'
+    ? { readonly count: FieldsOfKind<S, T, 'edge'> } & Narrowed<S, FieldOf<S, T, At<V, 'count'>>, V>
+    : Name extends Aggregate
+      ? Aggregated<S, T, Name, FieldOf<S, T, At<V, 'over'>>, V>
+      : Name extends 'highlight'
+        ? Highlighted<S, T>
+        : Name extends 'distance'
+          ? { readonly distance: FieldsOfKind<S, T, 'geo' | 'vector'>; readonly to: Origin<S, T, At<V, 'distance'>> }
+          : { readonly checkpwd: FieldsOfKind<S, T, 'password'>; readonly text: string };
+
+type Renamed<S, T, F, V> = KindOf<F> extends 'edge' ? EdgeOptions<S, T, F, V> : Has<F, 'lang', Languages, unknown>;
+
+interface Narrowed<S, F, V> {
+  readonly where?: WhereInput<S, TargetOf<F>, At<V, 'where'>, FacetsOf<S, F>> | undefined;
+}
+
+export type AggregateOf<S, T, Name extends Aggregate> = {
+  readonly [Key in Name]: FieldsOfKind<S, T, Name extends 'min' | 'max' ? Ordered : Numeric, 'list'>;
+};
+
+type Aggregated<S, T, Name extends Aggregate, F, V> = { readonly over: FieldsOfKind<S, T, 'edge'> } & ([F] extends [
+  never,
+]
+  ? Record<Name, string>
+  : AggregateOf<S, TargetOf<F>, Name> & Narrowed<S, F, V>);
+
+interface Highlighted<S, T> {
+  readonly highlight: FieldsWith<S, T, 'fulltext' | 'word'>;
+  readonly text: string;
+  readonly lang?: string | undefined;
+  /** How `text` was searched for. By default any of its words matches. */
+  readonly match?: 'any' | 'phrase' | 'prefix' | 'fuzzy';
+  readonly edits?: number;
+  /** About how many characters the snippet has. */
+  readonly length?: number;
+}
+
+/** What a distance from the field is measured to. */
+type Origin<S, T, Key> = [Key] extends [never]
+  ? LngLat | Inputs['vector']
+  : [Key] extends [FieldsOfKind<S, T, 'geo'>]
+    ? LngLat
+    : [Key] extends [FieldsOfKind<S, T, 'vector'>]
+      ? Inputs['vector']
+      : LngLat | Inputs['vector'];
+
+export type OrderInput<S, T, Facet = never> = readonly (readonly [
+  field: FieldsOfKind<S, T, Ordered | 'edge', 'list' | 'one'> | Facet,
+  direction: 'asc' | 'desc',
+  lang?: string,
+])[];
+
+/** One ranking, or several to fuse. */
+export type SearchInput<S, T, V> = [V] extends [never]
+  ? OneOrMore<Ranking<S, T, never, Fused>>
+  : V extends readonly unknown[]
+    ? readonly Ranking<S, T, ItemOf<V>, Fused>[]
+    : Ranking<S, T, V, unknown>;
+
+interface Fused {
+  /** How many of this ranking's best take part. Default 100. */
+  readonly k?: number;
+}
+
+type TextSearch = keyof TextOptions;
+
+interface TextOptions {
+  bm25: { readonly match?: 'any' | 'all' };
+  phrase: unknown;
+  prefix: unknown;
+  fuzzy: { readonly edits?: number };
+}
+
+type Ranking<S, T, V, More> = [KeysOf<V> & (TextSearch | 'nearest')] extends [never]
+  ? (ByText<S, T, TextSearch, never> | ByDistance<S, T, never>) & More
+  : V extends { nearest: unknown }
+    ? Only<V, ByDistance<S, T, At<V, 'in'>> & More>
+    : Only<V, ByText<S, T, keyof V & TextSearch, At<V, 'in'>> & More>;
+
+type ByText<S, T, Name, In> = Name extends TextSearch
+  ? { readonly [Key in Name]: string } & TextOptions[Name] & {
+        /** A field, or several with their weights. */
+        readonly in: Searched<S, T, In, FieldsWith<S, T, 'fulltext' | 'word'>>;
+        readonly lang?: string | undefined;
+      }
+  : never;
+
+type Searched<S, T, In, Indexed extends string> = [In] extends [never]
+  ? Indexed | { readonly [Key in Indexed]?: number }
+  : In extends Indexed
+    ? Indexed
+    : In extends object
+      ? { readonly [Key in Indexed | keyof In]?: Key extends Indexed ? number : Unsearchable<S, T, Key> }
+      : Indexed | Unsearchable<S, T, In>;
+
+type Unsearchable<S, T, Key> =
+  Key extends FieldName<S, T>
+    ? Oops<`${Label<T, Key>} has no index to search: declare it as string('fulltext')`>
+    : NoField<T, Key>;
+
+interface ByDistance<S, T, In> {
+  readonly nearest: Origin<S, T, In>;
+  readonly in: FieldsWith<S, T, 'geo' | 'vector'>;
+  /** How many to find. By default, as many as `first` and `offset` reach. */
+  readonly k?: number;
+  /** For vectors: more is slower, and misses fewer. */
+  readonly effort?: number;
+  /** For vectors: compare with every one, instead of using the index. */
+  readonly exact?: boolean;
+}

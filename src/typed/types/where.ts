@@ -1,0 +1,127 @@
+// The type of `where`.
+
+import type { Uid } from '../../engine/service.js';
+import type { GeometryInput, Inputs, LngLat } from '../fields.js';
+import type { NEEDS, Operator } from '../operators.js';
+import type {
+  At,
+  FieldName,
+  FieldOf,
+  Get,
+  Has,
+  ItemOf,
+  KeysOf,
+  KindOf,
+  Label,
+  Loops,
+  NoField,
+  OneOrMore,
+  Only,
+  Oops,
+  TargetOf,
+} from './lookup.js';
+
+export type WhereInput<S, T, W, Facets = unknown> = {
+  readonly [Key in FieldName<S, T> | keyof Facets | 'uid' | 'and' | 'or' | 'not' | '$reachable' | KeysOf<W>]?:
+    | (Key extends FieldName<S, T>
+        ? FieldCondition<S, FieldOf<S, T, Key>, At<W, Key>, Label<T, Key>>
+        : Key extends keyof Facets
+          ? FacetCondition<Get<Inputs, Facets[Key]>, At<W, Key>>
+          : OtherCondition<S, T, Key, At<W, Key>>)
+    | undefined;
+};
+
+/** Nodes given by a uid or by a `where`. */
+export type TargetInput<S, T, W> = [W] extends [never]
+  ? Uid | WhereInput<S, T, never>
+  : W extends object
+    ? WhereInput<S, T, W>
+    : Uid;
+
+type OtherCondition<S, T, Key, V> = Key extends 'uid'
+  ? OneOrMore<Uid>
+  : Key extends 'and' | 'or'
+    ? readonly WhereInput<S, T, ItemOf<V>>[]
+    : Key extends 'not'
+      ? WhereInput<S, T, V>
+      : Key extends '$reachable'
+        ? Only<V, Reachable<S, T, V>>
+        : NoField<T, Key>;
+
+interface Reachable<S, T, V> {
+  readonly from: TargetInput<S, T, At<V, 'from'>>;
+  /** The edges to follow. */
+  readonly via: OneOrMore<Loops<S, T>>;
+  /** At most this many steps. By default there is no limit. */
+  readonly depth?: number | undefined;
+}
+
+type FieldCondition<S, F, V, Name extends string> =
+  KindOf<F> extends 'edge'
+    ? Has<F, 'one', TargetInput<S, TargetOf<F>, V> | null, Only<V, Quantifiers<S, TargetOf<F>, V>>>
+    : [V] extends [never]
+      ? Has<F, Needs<'eq'>, Get<Inputs, KindOf<F>>, never> | Operators<F, V, Name> | null
+      : V extends string | number | bigint | boolean | Date | null | undefined
+        ? Has<F, Needs<'eq'>, Get<Inputs, KindOf<F>>, NoIndex<F, 'eq', Name>> | null
+        : Operators<F, V, Name>;
+
+interface Quantifiers<S, T, V> {
+  /** At least one of the nodes matches. */
+  readonly some?: TargetInput<S, T, At<V, 'some'>> | undefined;
+  readonly none?: TargetInput<S, T, At<V, 'none'>> | undefined;
+  /** Also holds when there are no nodes. */
+  readonly every?: TargetInput<S, T, At<V, 'every'>> | undefined;
+  readonly count?: number | Only<At<V, 'count'>, Bounds<number>> | undefined;
+}
+
+type Bounds<Value> = { readonly [Name in 'eq' | 'lt' | 'le' | 'gt' | 'ge']?: Value | undefined };
+
+type FacetCondition<Value, V> =
+  Value | Only<Exclude<V, Value>, Bounds<Value> & Partial<Pick<Operands<Value>, 'ne' | 'between'>>>;
+
+type Needs<Name extends Operator> = (typeof NEEDS)[Name][number];
+
+type Offered<F> =
+  { [Name in Operator]: Has<F, Needs<Name>, Name, never> }[Operator] | 'has' | Has<F, 'lang', 'lang', never>;
+
+type Operators<F, V, Name extends string> = {
+  readonly [Key in Offered<F> | KeysOf<V>]?:
+    | (Key extends Offered<F>
+        ? Get<Operands<Get<Inputs, KindOf<F>>>, Key>
+        : Key extends Operator
+          ? NoIndex<F, Key, Name>
+          : Oops<`${Name} has no operator ${Key & string}`>)
+    | undefined;
+};
+
+type NoIndex<F, Key extends Operator, Name extends string> = [KindOf<F>, Needs<Key> & 'geo'] extends ['string', never]
+  ? Oops<`${Name} has no index for ${Key}: declare it as string('${(typeof NEEDS)[Key][0]}')`>
+  : Oops<`${Name} has no index for ${Key}`>;
+
+interface Operands<Value> {
+  has: boolean;
+  lang: string;
+  eq: Value;
+  ne: Value;
+  in: readonly Value[];
+  lt: Value;
+  le: Value;
+  gt: Value;
+  ge: Value;
+  between: readonly [low: Value, high: Value];
+  allofterms: string;
+  anyofterms: string;
+  alloftext: string;
+  anyoftext: string;
+  ngram: string;
+  regexp: RegExp;
+  match: { readonly text: string; readonly edits: number };
+  phrase: string;
+  prefix: string;
+  fuzzy: { readonly text: string; readonly edits: number };
+  near: LngLat & { readonly meters: number };
+  within: GeometryInput;
+  contains: LngLat | GeometryInput;
+  intersects: GeometryInput;
+  inbox: { readonly west: number; readonly south: number; readonly east: number; readonly north: number };
+}

@@ -1,0 +1,97 @@
+// Values on their way into a field, and out of an answer.
+
+import { fromBase64 } from '../values/base64.js';
+import type { Kind } from './fields.js';
+import { expected, fail, isObject, numberOf, tagOf } from './input.js';
+import type { Member } from './model.js';
+
+/** What each kind is called, and the value to store, which is undefined for an input that is not of that kind. */
+const WRITERS: Record<Kind, [expected: string, write: (input: unknown, at: string) => unknown]> = {
+  string: ['a string', (input) => (typeof input === 'string' ? input : undefined)],
+  password: ['a string', (input) => (typeof input === 'string' ? input : undefined)],
+  bigfloat: ['a decimal string', (input) => (typeof input === 'string' && isDecimal(input) ? input : undefined)],
+  int: ['a whole number', (input) => (Number.isSafeInteger(input) ? input : undefined)],
+  int64: ['a bigint', (input) => (typeof input === 'bigint' || Number.isSafeInteger(input) ? input : undefined)],
+  float: ['a finite number', (input) => (Number.isFinite(input) ? input : undefined)],
+  bool: ['a boolean', (input) => (typeof input === 'boolean' ? input : undefined)],
+  datetime: ['a valid Date', (input) => (tagOf(input) === 'Date' ? copyDate(input as Date) : undefined)],
+  binary: ['a Uint8Array', (input) => (tagOf(input) === 'Uint8Array' ? new Uint8Array(input as []) : undefined)],
+  vector: ['an array of finite numbers', copyVector],
+  geo: ['{ lng, lat } or a GeoJSON geometry', copyGeometry],
+};
+
+function isDecimal(text: string): boolean {
+  return /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text);
+}
+
+function copyDate(date: Date): Date | undefined {
+  return Number.isNaN(+date) ? undefined : new Date(+date);
+}
+
+function copyVector(input: unknown): Float32Array | undefined {
+  const isVector = (Array.isArray(input) || tagOf(input) === 'Float32Array') && (input as []).every(Number.isFinite);
+  return isVector ? new Float32Array(input as []) : undefined;
+}
+
+function copyGeometry(input: unknown, at: string): unknown {
+  if (!isObject(input)) return undefined;
+  if ('lng' in input) return { type: 'Point', coordinates: positionOf(input, at) };
+  const { type, coordinates } = input;
+  if (typeof type !== 'string' || !Array.isArray(coordinates)) return undefined;
+  const copy = (part: unknown): unknown => (Array.isArray(part) ? part.map(copy) : numberOf(part, at));
+  return { type, coordinates: copy(coordinates) };
+}
+
+export function positionOf(input: unknown, at: string): number[] {
+  if (!isObject(input)) expected(at, '{ lng, lat }', input);
+  return [numberOf(input.lng, `${at}.lng`), numberOf(input.lat, `${at}.lat`)];
+}
+
+/** A checked copy of one value for the field. */
+export function toStored({ kind, dimensions }: Member, input: unknown, at: string): unknown {
+  const [name, write] = WRITERS[kind as Kind];
+  const value = write(input, at) ?? expected(at, name, input, 'invalid-value');
+  const { length } = value as Float32Array;
+  if (dimensions && length !== dimensions) expected(at, `${dimensions} numbers`, length, 'invalid-value');
+  return value;
+}
+
+/** One value for the field, as the text of a function's argument. */
+export function toLiteral(member: Member, input: unknown, at: string): string {
+  const value = toStored(member, input, at);
+  if (typeof value !== 'object') return String(value as string);
+  if (value instanceof Date) return value.toISOString();
+  return value instanceof Float32Array ? `[${value.join()}]` : JSON.stringify(value);
+}
+
+/** One value of an answer, as the field's type. */
+export function fromOutput({ kind, label }: Member, output: unknown): unknown {
+  switch (kind) {
+    case 'int':
+      if (typeof output === 'bigint') fail(label, `${output} is too large for int(). Use int64()`, 'invalid-value');
+      return output;
+    case 'int64':
+      return BigInt(output as number);
+    case 'bigfloat':
+      return String(output);
+    case 'datetime':
+      return new Date(output as string);
+    case 'binary':
+      return typeof output === 'string' ? fromBase64(output) : new Uint8Array(output as []);
+    case 'vector':
+      return new Float32Array(output as []);
+    default:
+      return output;
+  }
+}
+
+/** The field's part of an answer, which is undefined where the node has no value. */
+export function readField(member: Member, output: unknown, uid: unknown): unknown {
+  const { traits, fallback, label } = member;
+  if (traits.has('list')) return ((output ?? []) as unknown[]).map((item) => fromOutput(member, item));
+  if (output !== undefined) return fromOutput(member, output);
+  // A copy for each node, since a Date or an array can be changed.
+  if (fallback !== undefined) return fromOutput(member, toStored(member, fallback, label));
+  if (!traits.has('required')) return null;
+  return fail(label, `it is required, but ${uid as string} has no value. Write one, or use default()`, 'invalid-value');
+}

@@ -1,0 +1,137 @@
+// Typed writes. Each is one upsert request: its query finds the nodes to change and checks those that are linked,
+// and its conditions hold back every mutation unless all of these exist.
+
+import type { Changes, Data, MutateResult } from '../engine/service.js';
+import { Edits, Plan } from './changes.js';
+import { oneOf, rooted, type Condition } from './draft.js';
+import { expected, fail, isObject, itemsOf, objectOf } from './input.js';
+import { nodesOf } from './list.js';
+import { edgeOf, memberOf, type Model } from './model.js';
+import { lowerOperators } from './operators.js';
+import type { TypedWrite } from './protocol.js';
+import { toStored } from './values.js';
+import { lowerTarget } from './where.js';
+
+/** A mutation, and what has to hold for it beside the existence of linked nodes. */
+type Guarded = [changes: Changes, condition?: string];
+
+/** Adds a block that lists or counts some nodes under the name of its variable, and returns that name. */
+function find({ draft }: Plan, model: Model, condition: Condition, kind: 'uid' | 'countUid'): string {
+  const as = draft.variable();
+  draft.blocks.push({ name: as, as, ...rooted(model, condition), fields: [{ kind }] });
+  return as;
+}
+
+function changesOf(edits: Edits): Changes {
+  return { ...(edits.set.length > 0 && { set: edits.set }), ...(edits.delete.length > 0 && { delete: edits.delete }) };
+}
+
+function finish(plan: Plan, at: string, parts: Guarded[], read: (data: Data, uids: Data) => unknown): TypedWrite {
+  const checks = [...plan.linked].map(([model, uids]) => ({
+    model,
+    uids,
+    name: find(plan, model, oneOf([...uids]), 'uid'),
+  }));
+  const allExist = checks.map(({ name, uids }) => `eq(len(${name}), ${uids.size})`);
+  const mutations = parts.map(([changes, condition]) => {
+    const conditions = condition ? [condition, ...allExist] : allExist;
+    return conditions.length ? { ...changes, cond: `@if(${conditions.join(' AND ')})` } : changes;
+  });
+  const decode = ({ data = {}, uids: created }: MutateResult) => {
+    for (const { model, uids, name } of checks) {
+      const found = new Set(nodesOf(data, name).map((node) => node.uid));
+      for (const uid of uids) if (!found.has(uid)) notFound(model, uid, at);
+    }
+    return read(data, created);
+  };
+  const request = plan.draft.blocks.length ? { query: plan.draft.finish(), mutations } : { mutations };
+  return { kind: 'typed-write', request, decode };
+}
+
+function notFound(model: Model, uid: unknown, at: string): never {
+  return fail(at, `there is no ${model.name} ${uid as string}. Nothing was written`, 'not-found');
+}
+
+/** Maps one node or an array of them, and gives a function that puts results in the same shape. */
+function each<T>(input: unknown, at: string, map: (node: Data, at: string) => T) {
+  const isArray = Array.isArray(input);
+  const items = Array.from(itemsOf(input), (node, i) => {
+    const here = isArray ? `${at}[${i}]` : at;
+    return map(objectOf(node, here), here);
+  });
+  return (read: (item: T) => unknown) => (isArray ? items.map(read) : read(items[0]));
+}
+
+export function insert(model: Model, input: unknown): TypedWrite {
+  const at = `${model.name}.insert`;
+  const plan = new Plan();
+  const edits = new Edits(plan);
+  const results = each(input, at, (node, here) => edits.insert(model, node, here));
+  return finish(plan, at, [[changesOf(edits)]], (_, uids) => results((blank) => uids[blank]));
+}
+
+export function upsert(model: Model, field: unknown, input: unknown): TypedWrite {
+  const at = `${model.name}.upsert`;
+  const key = memberOf(model, field, at);
+  if (!key.traits.has('unique')) fail(at, `${key.label} does not identify a node. Add unique() to it`);
+  const plan = new Plan();
+  const parts: Guarded[] = [];
+  const results = each(input, at, (node, here) => {
+    const value = toStored(key, node[key.name], `${here}.${key.name}`);
+    // A node that only reads as the default does not hold the value.
+    const condition = lowerOperators(plan.draft, { ...key, fallback: undefined }, value, here);
+    const found = find(plan, model, condition, 'uid');
+    const [ifNew, ifFound] = [new Edits(plan), new Edits(plan)];
+    const blank = ifNew.insert(model, node, here);
+    ifFound.update(model, found, node, here);
+    parts.push([changesOf(ifNew), `eq(len(${found}), 0)`], [changesOf(ifFound), `gt(len(${found}), 0)`]);
+    return { found, blank };
+  });
+  return finish(plan, at, parts, (data, uids) =>
+    results(({ found, blank }) => nodesOf(data, found)[0]?.uid ?? uids[blank]),
+  );
+}
+
+/** Changes the nodes of `target`, and counts them. A uid has to exist, unless `mayLack`. */
+function change(
+  model: Model,
+  target: unknown,
+  at: string,
+  build: (plan: Plan, found: string) => Changes,
+  mayLack = false,
+) {
+  const plan = new Plan();
+  const found = find(plan, model, lowerTarget(plan.draft, model, target, at), 'countUid');
+  return finish(plan, at, [[build(plan, found), `gt(len(${found}), 0)`]], (data) => {
+    const count = nodesOf(data, found)[0]?.count ?? 0;
+    return count || mayLack || isObject(target) ? count : notFound(model, target, at);
+  });
+}
+
+function edit(model: Model, target: unknown, at: string, apply: (edits: Edits, found: string) => void): TypedWrite {
+  return change(model, target, at, (plan, found) => {
+    const edits = new Edits(plan);
+    apply(edits, found);
+    return changesOf(edits);
+  });
+}
+
+export function update(model: Model, target: unknown, patch: unknown, at = `${model.name}.update`): TypedWrite {
+  return edit(model, target, at, (edits, found) => edits.update(model, found, objectOf(patch, at), at));
+}
+
+export function link(model: Model, target: unknown, field: string, others: unknown): TypedWrite {
+  const at = `${model.name}.link`;
+  if (others === undefined || others === null) expected(at, 'the nodes to link', others);
+  const isOne = edgeOf(model, field, at).traits.has('one');
+  return update(model, target, { [field]: isOne ? others : { add: itemsOf(others) } }, at);
+}
+
+export function unlink(model: Model, target: unknown, field: string, others: unknown): TypedWrite {
+  const at = `${model.name}.unlink`;
+  return edit(model, target, at, (edits, found) => edits.unlink(found, edgeOf(model, field, at), others, at));
+}
+
+export function remove(model: Model, target: unknown): TypedWrite {
+  return change(model, target, `${model.name}.remove`, (_, found) => ({ remove: `uid(${found})` }), true);
+}
