@@ -29,7 +29,7 @@ export interface Nquad {
 export type NodeTerm =
   /** `_:name` */
   | { readonly kind: 'blank'; readonly name: string }
-  /** What stood between `<` and `>`: a uid in hex or decimal, or an IRI, which only an import accepts. */
+  /** What stood between `<` and `>`: a uid in hex or decimal, or an IRI, which only an import accepts; or `*`. */
   | { readonly kind: 'iri'; readonly name: string }
   /** `uid(name)` */
   | { readonly kind: 'variable'; readonly name: string };

@@ -176,7 +176,9 @@ export interface ValField extends Named {
 export interface AggregateField extends Named {
   readonly kind: 'aggregate';
   readonly name: 'min' | 'max' | 'sum' | 'avg';
-  readonly of: PredicateArgument | { readonly kind: 'val'; readonly variable: string };
+  readonly of:
+    | Pick<PredicateField, 'kind' | 'predicate' | 'reverse' | 'langs'>
+    | { readonly kind: 'val'; readonly variable: string };
 }
 
 export interface MathField extends Named {

@@ -1,0 +1,22 @@
+import { limitError, type Limits } from '../base/limits.js';
+import { Request, type CompiledQuery } from './parse-request.js';
+import { Parser } from './parser.js';
+import { requireText } from './scanner.js';
+
+export type { CompiledQuery };
+
+/**
+ * Parses a query once, to be bound often. Binding checks the `$variables`; the variables that blocks define are left
+ * to `checkVariables`. Bound trees share their unchanged nodes, so nobody may change one.
+ */
+export function compileQuery(text: string, limits: Limits): CompiledQuery {
+  requireText(text, 'A query');
+  if (text.length > limits.querySize) throw limitError(limits, 'querySize', 'The query is too long');
+  const parser = new Parser(text, 0, limits);
+  const request = new Request(parser);
+  while (parser.peek()) {
+    if (parser.keyword('fragment')) request.readFragment();
+    else request.readQuery();
+  }
+  return request.compile() ?? parser.fail('a query such as { q(func: has(name)) { name } }');
+}

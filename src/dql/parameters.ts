@@ -1,0 +1,137 @@
+// A query's `$variables`, called parameters here to tell them from the variables that blocks define.
+
+import { GraphError } from '../base/errors.js';
+import { alternatives, excerpt } from './scanner.js';
+import { canonicalInt, isDecimal, isVector } from './spelling.js';
+
+export const PARAMETER_TYPES = ['int', 'float', 'bool', 'string', 'float32vector'] as const;
+export type ParameterType = (typeof PARAMETER_TYPES)[number];
+
+/** Values for a query's `$variables`, under keys that include the `$`. */
+export type ParameterValues = Readonly<Record<string, unknown>>;
+
+/** A value as text, or as several texts if it was an array; undefined if it was not given. */
+export type Bound = string | readonly string[] | undefined;
+
+export interface Parameter {
+  readonly name: string;
+  /** Its place among the bound values. */
+  readonly slot: number;
+  /** Where the text first names it. */
+  readonly at: number;
+  /** Absent until it is declared. */
+  type?: ParameterType;
+  /** Set by `@recurse`, whose variables Dgraph takes undeclared in a query that starts with a brace. */
+  impliedType?: ParameterType;
+  required?: true;
+  fallback?: Bound;
+}
+
+const TRUE = /^(?:1|t|T|true|True|TRUE)$/;
+const FALSE = /^(?:0|f|F|false|False|FALSE)$/;
+
+const EXPECTED: Record<ParameterType, string> = {
+  int: 'an int (a bigint or text beyond 2^53)',
+  float: 'a finite float',
+  bool: 'true or false',
+  string: 'text, a number, a boolean, a Date or an array',
+  float32vector: 'a vector of finite numbers, such as [0.5, -2]',
+};
+
+export function parseBool(text: string): boolean | undefined {
+  return TRUE.test(text) || (FALSE.test(text) ? false : undefined);
+}
+
+/** The value of each parameter, by slot. */
+export function bindParameters(
+  parameters: ReadonlyMap<string, Parameter>,
+  given: ParameterValues | undefined,
+): Bound[] {
+  const values: Bound[] = [];
+  if (given !== undefined && given !== null) {
+    if (typeof given !== 'object' || Array.isArray(given) || given instanceof Map) {
+      throw new GraphError('invalid-argument', 'Variables must be a plain object, such as { $name: "Ada" }.');
+    }
+    for (const name of Object.keys(given)) {
+      const value = given[name];
+      if (value === undefined) continue;
+      const parameter = parameters.get(name);
+      if (!parameter) throw undeclared(name, [...parameters.keys()]);
+      values[parameter.slot] = bindValue(parameter, value);
+    }
+  }
+  for (const { name, slot, required, fallback } of parameters.values()) {
+    values[slot] ??= fallback;
+    if (required && values[slot] === undefined) {
+      throw new GraphError('invalid-query', `The variable ${name} is required. Pass it as { ${name}: … }.`);
+    }
+  }
+  return values;
+}
+
+/** Checks a value against the declared type. Empty text is a value only for a string. */
+export function bindValue({ name, type = 'string' }: Parameter, value: unknown): Bound {
+  if (value === null || (value === '' && type !== 'string')) return undefined;
+  const bound = typeof value === 'object' ? objectText(type, value) : scalarText(type, value);
+  if (bound !== undefined) return bound;
+  const found = typeof value === 'string' ? excerpt(value) : typeof value === 'number' ? value : `this ${typeof value}`;
+  throw new GraphError('invalid-query', `The variable ${name} takes ${EXPECTED[type]}, not ${found}.`);
+}
+
+function scalarText(type: ParameterType, value: unknown): string | undefined {
+  if (typeof value === 'string') return fits(type, value) ? value : undefined;
+  if (typeof value === 'number') {
+    if (type === 'int') return Number.isSafeInteger(value) ? String(value) : undefined;
+    return Number.isFinite(value) ? scalarText(type, String(value)) : undefined;
+  }
+  if (typeof value === 'bigint' || typeof value === 'boolean') return scalarText(type, String(value));
+  return value instanceof Date && !Number.isNaN(value.getTime()) ? scalarText(type, value.toISOString()) : undefined;
+}
+
+function fits(type: ParameterType, text: string): boolean {
+  if (type === 'string') return true;
+  if (type === 'int') return canonicalInt(text) !== undefined;
+  if (type === 'float') return isDecimal(text);
+  return type === 'bool' ? parseBool(text) !== undefined : isVector(text);
+}
+
+function objectText(type: ParameterType, value: object): Bound {
+  if (value instanceof Float32Array || value instanceof Float64Array) {
+    return type === 'float32vector' || type === 'string' ? vectorText(value) : undefined;
+  }
+  if (value instanceof Date) return scalarText(type, value);
+  if (Array.isArray(value)) {
+    if (type === 'float32vector') return vectorText(value);
+    const texts = Array.from(value, (element) => scalarText(type, element));
+    if (texts.every((text) => text !== undefined)) return texts;
+    if (!Array.isArray(value[0])) return undefined;
+  } else if (!('coordinates' in value)) return undefined;
+  return type === 'string' ? shapeText(value) : undefined;
+}
+
+function vectorText(elements: ArrayLike<unknown>): string | undefined {
+  const numbers: unknown[] = [];
+  for (let i = 0; i < elements.length; i++) {
+    if (!Number.isFinite(elements[i])) return undefined;
+    numbers.push(elements[i]);
+  }
+  return JSON.stringify(numbers);
+}
+
+/** Nested coordinates, or GeoJSON. */
+function shapeText(shape: object): string | undefined {
+  try {
+    return JSON.stringify(shape);
+  } catch {
+    return undefined;
+  }
+}
+
+function undeclared(name: string, declared: string[]): GraphError {
+  const advice = !name.startsWith('$')
+    ? `Keys include the "$", as in { $${name}: … }.`
+    : declared.length
+      ? `Use ${alternatives(declared)}.`
+      : `Declare it, as in: query q(${name}: string) { … }`;
+  return new GraphError('invalid-query', `The query declares no variable ${excerpt(name)}. ${advice}`);
+}

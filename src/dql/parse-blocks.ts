@@ -1,0 +1,86 @@
+// block  := [variable "as"] name "(" [argument {"," argument}] ")" {directive} [selection]
+// schema := "schema" ["(" ("pred" | "type") ":" names ")"] "{" {field} "}"
+
+import { parseCall, parseNode } from './parse-call.js';
+import { parseSelection } from './parse-fields.js';
+import { PAGE_ARGUMENTS, parseArguments, parseModifiers, parsePageArgument } from './parse-modifiers.js';
+import type { Draft, Parser } from './parser.js';
+import { FLOAT, NATURAL } from './readings.js';
+import type { Block, Query, SchemaQuery, Shortest } from './tree.js';
+
+const PATH_ARGUMENTS = ['from', 'to', 'numpaths', 'depth', 'minweight', 'maxweight', 'maxfrontiersize'] as const;
+
+/** The braces of a query, and what is in them. */
+export function parseBlocks(parser: Parser): Query {
+  parser.expect('{');
+  if (parser.attempt(() => parser.word() === 'schema' && startsSchemaQuery(parser))) {
+    const query = parseSchemaQuery(parser);
+    parser.expect('}', '"}", since a schema query stands alone');
+    return query;
+  }
+  const blocks: Block[] = [];
+  while (!parser.accept('}')) {
+    blocks.push(parseBlock(parser));
+    parser.accept(',');
+  }
+  return { kind: 'query', blocks };
+}
+
+function startsSchemaQuery(parser: Parser): boolean {
+  return parser.lookAhead(
+    () => parser.accept('{') || (parser.accept('(') && /^(?:pred|type)$/.test(parser.word() ?? '')),
+  );
+}
+
+function parseBlock(parser: Parser): Block {
+  const start = parser.skip();
+  const as = parser.definition();
+  const block: Draft<Block> = parser.placed(start, { name: parser.name('a block such as q(func: has(name)), or "}"') });
+  if (as !== undefined) block.as = as;
+  parser.expect('(', '"(" and a function, as in q(func: has(name))');
+  if (block.name === 'shortest') block.shortest = parseShortest(parser);
+  else if (!parser.accept(')')) {
+    parseArguments(parser, ['func', ...PAGE_ARGUMENTS], (key) => {
+      if (key === 'func') block.func = parseCall(parser);
+      else parsePageArgument(parser, block, key);
+    });
+    if (!block.func) parser.refuse('a block with arguments needs a function, as in q(func: has(name)).', start);
+  }
+  parseModifiers(parser, block, ['filter', 'cascade', 'normalize', 'groupby', 'recurse', 'ignorereflex'], false);
+  parseSelection(parser, block);
+  return block;
+}
+
+function parseShortest(parser: Parser): Shortest {
+  const start = parser.skip();
+  const path: Partial<Draft<Shortest>> = {};
+  parseArguments(parser, PATH_ARGUMENTS, (key) => {
+    if (key === 'from' || key === 'to') path[key] = parseNode(parser);
+    else if (key === 'minweight') parser.member(path, 'minWeight', FLOAT);
+    else if (key === 'maxweight') parser.member(path, 'maxWeight', FLOAT);
+    else parser.member(path, key === 'depth' ? key : key === 'numpaths' ? 'numPaths' : 'maxFrontierSize', NATURAL);
+  });
+  const { from, to } = path;
+  if (!from || !to) parser.refuse('shortest needs both ends, as in shortest(from: 0x1, to: 0x2).', start);
+  return Object.assign(path, { from, to });
+}
+
+/** What follows the word `schema`. */
+export function parseSchemaQuery(parser: Parser): SchemaQuery {
+  const query: Draft<SchemaQuery> = { kind: 'schema' };
+  if (parser.accept('(')) {
+    const name = () => parser.name('a name');
+    const key = parser.oneOf(['pred', 'type']);
+    parser.expect(':');
+    query[key === 'pred' ? 'predicates' : 'types'] = parser.accept('[') ? parser.list(']', name) : [name()];
+    parser.expect(')');
+  }
+  const fields: string[] = [];
+  parser.expect('{');
+  while (!parser.accept('}')) {
+    fields.push(parser.name('a field such as type or index, or "}"'));
+    parser.accept(',');
+  }
+  if (fields.length) query.fields = fields;
+  return query;
+}

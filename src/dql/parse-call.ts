@@ -1,0 +1,195 @@
+// call := name "(" [argument {"," argument}] {"," name ":" value} ")"
+
+import { combine, type Draft, type Late, type Parser } from './parser.js';
+import { CHOICE, FLOAT, LITERAL, NODE, REGEXP, TARGET, TEXT, UIDS, VALUES } from './readings.js';
+import { isEscaped } from './scanner.js';
+import { signatureOf, TARGET_SLOT } from './signatures.js';
+import { canonicalUid } from './spelling.js';
+import type { Argument, Call, UidsArgument, WeightedPredicate } from './tree.js';
+
+const FUNCTION_NAME = /[A-Za-z_]\w*/y;
+const FLAGS = /\w*/y;
+
+export function parseCall(parser: Parser): Draft<Call> {
+  const start = parser.skip();
+  const name = parser.match(FUNCTION_NAME)?.toLowerCase() ?? parser.fail('a function such as eq(name, "Ada")');
+  parser.expect('(', `"(" after the function ${name}`);
+  const call: Draft<Call> = parser.placed(start, { kind: 'call', name, args: parseArguments(parser, name) });
+  if (parser.accept(',')) parseOptions(parser, call);
+  else parser.expect(')', '"," or ")"');
+  return call;
+}
+
+function parseArguments(parser: Parser, name: string): Argument[] {
+  if (name === 'uid' || name === 'fuse') return [parseUids(parser)];
+  const args = [name === 'type' ? settle(parser, parser.value(LITERAL)) : parseSubject(parser)];
+  while (hasArgument(parser)) args.push(parseArgument(parser, name, args.length));
+  return args;
+}
+
+/** Takes a comma, unless an option follows it. */
+function hasArgument(parser: Parser): boolean {
+  return parser.attempt(() => parser.accept(',') && parser.label() === undefined);
+}
+
+function parseOptions(parser: Parser, call: Draft<Call>): void {
+  const names = new Set<string>();
+  const entries = parser.list(')', () => {
+    const start = parser.skip();
+    const name = parser.label() ?? parser.fail('an option such as name: value');
+    if (names.has(name)) parser.refuse(`the option ${name} is given twice.`, start);
+    names.add(name);
+    const value = parser.peek() === '[' ? parseNumbers(parser) : parseOptionValue(parser);
+    return combine([value], ([text]) => (text === undefined ? [] : [[name, text] as const]));
+  });
+  const options = combine(entries, (given) => given.flat());
+  if ('now' in options) call.options = Object.fromEntries(options.now);
+  else {
+    parser.template.defer(call, (bound, values) => {
+      const given = options.later(values);
+      return given.length ? { ...bound, options: Object.fromEntries(given) } : bound;
+    });
+  }
+}
+
+/** Unlike a page size, an option can be empty text. */
+function parseOptionValue(parser: Parser): Late<string | undefined> {
+  const parameter = parser.lookAhead(() => parser.parameter());
+  const value = parser.value(TEXT);
+  if (!parameter || 'now' in value) return value;
+  return { later: (values) => (values[parameter.slot] === undefined ? undefined : value.later(values)) };
+}
+
+/** The first argument: what the function looks at. */
+function parseSubject(parser: Parser): Argument {
+  if (parser.accept('[')) return { kind: 'weighted', predicates: parser.list(']', () => parseWeighted(parser)) };
+  if (parser.opens('count')) {
+    const count: Argument = { kind: 'count', ...parser.predicate(), ...parser.language() };
+    parser.expect(')');
+    return count;
+  }
+  const expected = parser.peek() === '"' ? 'a predicate without quotes' : 'a predicate';
+  return parseVariable(parser) ?? { kind: 'predicate', ...parser.predicate(expected), ...parser.language() };
+}
+
+function parseVariable(parser: Parser): Argument | undefined {
+  if (parser.opens('val')) return { kind: 'val', variable: parser.variable() };
+  return parser.opens('len') ? { kind: 'len', variable: parser.variable() } : undefined;
+}
+
+function parseWeighted(parser: Parser): WeightedPredicate {
+  const weighted: Draft<WeightedPredicate> = { predicate: parser.name('a predicate'), ...parser.language() };
+  if (parser.accept('^')) parser.member(weighted, 'weight', FLOAT);
+  return weighted;
+}
+
+function parseArgument(parser: Parser, name: string, position: number): Argument {
+  if (name === 'uid_in') return parseEdgeTargets(parser);
+  const variable = parseVariable(parser);
+  if (variable) return variable;
+  if (parser.opens('uid')) return parseUidsToEnd(parser);
+  if (name === 'eq') return parseChoice(parser);
+  if (parser.peek() === '/') return parseRegexp(parser);
+  if (name === 'regexp') return parser.settle(parser.value(REGEXP), { kind: 'regexp', pattern: '' });
+  if (parser.peek() === '[') {
+    return settle(
+      parser,
+      combine([parseNumbers(parser)], ([value]) => ({ kind: 'literal', value })),
+    );
+  }
+  return settle(parser, parser.value(signatureOf(name)?.[position] === TARGET_SLOT ? TARGET : LITERAL));
+}
+
+function settle(parser: Parser, argument: Late<Argument>): Argument {
+  return parser.settle(argument, { kind: 'literal', value: '' });
+}
+
+/** `[a, b]`, or `a, b` up to the options. */
+function parseSeveral<T>(parser: Parser, item: () => T): T[] {
+  if (parser.accept('[')) return parser.accept(']') ? [] : parser.list(']', item);
+  const items = [item()];
+  while (hasArgument(parser)) items.push(item());
+  return items;
+}
+
+function parseChoice(parser: Parser): Argument {
+  const single = parser.attempt(() => {
+    const value = parser.peek() === '[' ? undefined : parser.value(CHOICE);
+    return hasArgument(parser) ? undefined : value;
+  });
+  if (single) return settle(parser, single);
+  const values = parseSeveral(parser, () => parser.value(VALUES));
+  return settle(
+    parser,
+    combine(values, (lists) => ({ kind: 'list', values: lists.flat() })),
+  );
+}
+
+function parseRegexp(parser: Parser): Argument {
+  const { text, at: start } = parser;
+  let end = text.indexOf('/', start + 1);
+  while (end >= 0 && isEscaped(text, end)) end = text.indexOf('/', end + 1);
+  if (end < 0) parser.refuse('this regular expression never ends: expected a closing "/".', start, 'syntax');
+  parser.at = end + 1;
+  parser.matchHere(FLAGS);
+  return REGEXP.read(text.slice(start, parser.at)) ?? parser.fail('no flag but "i"', end + 1);
+}
+
+/** Coordinates or a vector, as JSON text. */
+function parseNumbers(parser: Parser): Late<string> {
+  if (!parser.accept('[')) return combine([parser.value(FLOAT)], ([number]) => String(number));
+  const parts: Late<string>[] = [];
+  parser.nested(() => {
+    while (!parser.accept(']')) {
+      if (parts.length && !parser.accept(',') && !/[\d.+-]/.test(parser.peek())) parser.fail('"," or "]"');
+      parts.push(parseNumbers(parser));
+    }
+  });
+  return combine(parts, (texts) => `[${texts.join()}]`);
+}
+
+function uidsArgument(parser: Parser, lists: Late<string[]>[], variables: string[] = []): UidsArgument {
+  const rest: UidsArgument = variables.length ? { kind: 'uids', variables } : { kind: 'uids' };
+  const make = (parts: string[][]): UidsArgument => {
+    const uids = parts.length === 1 ? parts[0] : parts.flat();
+    return !uids.length ? rest : variables.length ? { kind: 'uids', uids, variables } : { kind: 'uids', uids };
+  };
+  return parser.settle(combine(lists, make), { ...rest, uids: ['0x0'] });
+}
+
+/** The content of `uid()`. */
+function parseUids(parser: Parser): UidsArgument {
+  const lists: Late<string[]>[] = [];
+  const variables: string[] = [];
+  if (parser.peek() === ')' || parser.peek() === ',') return { kind: 'uids' };
+  do {
+    const variable = parser.attempt(() => {
+      const name = parser.optionalName();
+      return name === undefined || canonicalUid(name) ? undefined : name;
+    });
+    if (variable === undefined) lists.push(parser.value(UIDS));
+    else variables.push(variable);
+  } while (hasArgument(parser));
+  return uidsArgument(parser, lists, variables);
+}
+
+function parseUidsToEnd(parser: Parser): UidsArgument {
+  const uids = parseUids(parser);
+  parser.expect(')', '"," or ")"');
+  return uids;
+}
+
+/** The second argument of `uid_in`. */
+function parseEdgeTargets(parser: Parser): UidsArgument {
+  if (parser.opens('uid')) return { kind: 'uids', variables: [parser.variable()] };
+  return uidsArgument(
+    parser,
+    parseSeveral(parser, () => parser.value(UIDS)),
+  );
+}
+
+/** One end of a path: a uid, or `uid(…)`. */
+export function parseNode(parser: Parser): UidsArgument {
+  if (parser.opens('uid')) return parseUidsToEnd(parser);
+  return parser.settle(parser.value(NODE), { kind: 'uids', uids: ['0x0'] });
+}

@@ -1,0 +1,117 @@
+// The top level of a text: one query with its declarations, and any fragments.
+
+import { messageOf } from '../base/errors.js';
+import { checkQuery } from './check-query.js';
+import { bindValue, PARAMETER_TYPES, type ParameterValues } from './parameters.js';
+import { parseBlocks, parseSchemaQuery } from './parse-blocks.js';
+import { parseFields } from './parse-fields.js';
+import { Parser, type Spread } from './parser.js';
+import type { Query } from './tree.js';
+
+export type CompiledQuery = (vars?: ParameterValues) => Query;
+
+interface Fragment {
+  readonly start: number;
+  readonly length: number;
+  readonly spreads: readonly Spread[];
+}
+
+/**
+ * Gathers a query and its fragments from wherever they stand in a text. The first pass only notes the spreads. If
+ * there are any, their total size is checked, and a second pass over the query follows them.
+ */
+export class Request {
+  private readonly fragments = new Map<string, Fragment>();
+  private readonly sizes = new Map<Fragment, number | undefined>();
+  private operation?: Fragment & { readonly query: Query };
+
+  constructor(private readonly parser: Parser) {}
+
+  /** Reads the query, from its first token. */
+  readQuery(): void {
+    const { parser } = this;
+    const start = parser.skip();
+    if (this.operation) parser.fail('nothing but fragments after the query');
+    const query = parseOperation(parser);
+    this.operation = { ...this.partFrom(start), query };
+  }
+
+  /** Reads what follows the word `fragment`. */
+  readFragment(): void {
+    const { parser } = this;
+    const at = parser.skip();
+    const name = parser.name('the name of the fragment');
+    if (this.fragments.has(name)) parser.refuse(`the fragment ${name} is defined twice.`, at);
+    if (parser.keyword('on')) parser.name('the name of a type');
+    const start = parser.skip();
+    parseFields(parser, []);
+    this.fragments.set(name, this.partFrom(start));
+  }
+
+  /** Undefined if there was no query. */
+  compile(): CompiledQuery | undefined {
+    const { parser, operation } = this;
+    if (!operation) return undefined;
+    const { text, limits } = parser;
+    if (this.sizeOf(operation) > limits.querySize)
+      parser.exceed('querySize', 'the query is too long with its fragments');
+    if (!operation.spreads.length && !this.fragments.size) return finish(parser, operation.query, operation.start);
+    const second = new Parser(text, operation.start, limits, this.fragments);
+    return finish(second, parseOperation(second), operation.start);
+  }
+
+  private partFrom(start: number): Fragment {
+    return { start, length: this.parser.at - start, spreads: this.parser.spreads.splice(0) };
+  }
+
+  /** The length of a part with every spread written out. */
+  private sizeOf(part: Fragment): number {
+    const parser: Parser = this.parser;
+    let size = part.length;
+    this.sizes.set(part, undefined);
+    for (const { name, at } of part.spreads) {
+      const fragment = this.fragments.get(name) ?? parser.refuse(`there is no fragment ${name}.`, at);
+      if (!this.sizes.has(fragment)) parser.nested(() => this.sizeOf(fragment));
+      size += this.sizes.get(fragment) ?? parser.refuse(`the fragment ${name} contains itself.`, at);
+    }
+    this.sizes.set(part, size);
+    return size;
+  }
+}
+
+function parseOperation(parser: Parser): Query {
+  if (parser.peek() === '{') return parseBlocks(parser);
+  if (parser.oneOf(['query', 'schema'], '"{", query, schema or fragment') === 'schema') return parseSchemaQuery(parser);
+  parser.optionalName();
+  if (parser.accept('(') && !parser.accept(')')) parser.list(')', () => parseDeclaration(parser));
+  return parseBlocks(parser);
+}
+
+function parseDeclaration(parser: Parser): void {
+  const start = parser.skip();
+  const parameter = parser.parameter() ?? parser.fail('a declaration such as $name: string');
+  if (parameter.type) parser.refuse(`the variable ${parameter.name} is declared twice.`, start);
+  parser.expect(':');
+  parameter.type = parser.oneOf(PARAMETER_TYPES);
+  if (parser.accept('!')) parameter.required = true;
+  else if (parser.accept('=')) {
+    const at = parser.skip();
+    const text = parser.literal();
+    try {
+      parameter.fallback = bindValue(parameter, text);
+    } catch (error) {
+      parser.refuse(messageOf(error), at);
+    }
+  }
+}
+
+function finish(parser: Parser, query: Query, start: number): CompiledQuery {
+  for (const parameter of parser.template.parameters.values()) {
+    if (parameter.type) continue;
+    const { name, at, impliedType } = parameter;
+    if (impliedType && parser.text[start] === '{') Object.assign(parameter, { type: impliedType, required: true });
+    else parser.refuse(`the variable ${name} is not declared. Start with: query q(${name}: string) { … }`, at);
+  }
+  checkQuery(query, (node, message) => parser.refuse(message, parser.places.get(node) ?? start));
+  return parser.template.compile(query);
+}

@@ -1,0 +1,177 @@
+// The state of one pass over a query, and the small phrases that all parts of the grammar use.
+
+import { GraphError } from '../base/errors.js';
+import { limitError, type Limits } from '../base/limits.js';
+import type { Bound, Parameter } from './parameters.js';
+import type { Reading } from './readings.js';
+import { excerpt, Scanner } from './scanner.js';
+import { isLanguageTag } from './spelling.js';
+import { Template } from './template.js';
+
+/** A node of the tree while it is being built. */
+export type Draft<T> = { -readonly [Key in keyof T]: T[Key] };
+
+/** A value that is known now, or once the `$variables` are. */
+export type Late<T> = { readonly now: T } | { readonly later: (values: readonly Bound[]) => T };
+
+/** A use of a fragment. */
+export interface Spread {
+  readonly name: string;
+  readonly at: number;
+}
+
+const PARAMETER = /\$[A-Za-z_]\w*/y;
+const BARE_VALUE = /[\w.+-][\w.+:-]*/y;
+const TAG = /[\w-]+|[.*]/y;
+
+export class Parser extends Scanner {
+  readonly template = new Template();
+  /** Where each node starts, for the errors found after parsing. */
+  readonly places = new Map<object, number>();
+  readonly spreads: Spread[] = [];
+  private depth = 0;
+
+  /** `fragments` tells where the body of each fragment starts. Without it, spreads are only noted. */
+  constructor(
+    text: string,
+    at: number,
+    readonly limits: Limits,
+    readonly fragments?: ReadonlyMap<string, { readonly start: number }>,
+  ) {
+    super(text, at);
+  }
+
+  /** Reads something one level deeper. */
+  nested<T>(read: () => T): T {
+    this.checkDepth(1);
+    this.depth++;
+    const result = read();
+    this.depth--;
+    return result;
+  }
+
+  checkDepth(below: number): void {
+    if (this.depth + below > this.limits.depth) this.exceed('depth', 'the query nests too deeply');
+  }
+
+  exceed(limit: keyof Limits, what: string): never {
+    return this.refuse(limitError(this.limits, limit, what).message, this.at, 'limit-exceeded');
+  }
+
+  placed<T extends object>(at: number, node: T): T {
+    this.places.set(node, at);
+    return node;
+  }
+
+  /** Takes `x as`. */
+  definition(): string | undefined {
+    return this.attempt(() => {
+      const name = this.optionalName();
+      return name !== undefined && this.keyword('as') ? name : undefined;
+    });
+  }
+
+  /** The rest of `val(` or `len(`. */
+  variable(): string {
+    const name = this.name('a variable');
+    this.expect(')', '")" after one variable');
+    return name;
+  }
+
+  /** `p`, `~p`, `<p>` or `<~p>`. */
+  predicate(expected = 'a predicate'): { predicate: string; reverse?: true } {
+    if (this.accept('~')) return { predicate: this.name(expected), reverse: true };
+    const start = this.at;
+    const name = this.name(expected);
+    if (!this.text.startsWith('<~', start)) return { predicate: name };
+    return { predicate: name.slice(1) || this.fail(expected, start), reverse: true };
+  }
+
+  /** `@en:fr:.`, unless the `@` starts a directive. */
+  languages(): { langs?: string[] } {
+    const first = this.attempt(() => (this.accept('@') ? this.tag() : undefined));
+    if (first === undefined) return {};
+    const langs = [first];
+    while (this.text[this.at] === ':') {
+      this.at++;
+      langs.push(this.attempt(() => this.tag()) ?? this.fail('a language tag'));
+    }
+    return { langs };
+  }
+
+  /** `@en` or `@.` */
+  language(): { lang?: string } {
+    const start = this.skip();
+    const { langs } = this.languages();
+    if (!langs) return {};
+    if (langs.length > 1 || langs[0] === '*') this.refuse('expected a single language tag here.', start, 'syntax');
+    return { lang: langs[0] };
+  }
+
+  private tag(): string | undefined {
+    const tag = this.matchHere(TAG);
+    return tag === '.' || tag === '*' || (tag && isLanguageTag(tag)) ? tag : undefined;
+  }
+
+  parameter(): Parameter | undefined {
+    const start = this.skip();
+    const name = this.match(PARAMETER);
+    return name === undefined ? undefined : this.template.parameter(name, start);
+  }
+
+  /** A value written out, with or without quotes. */
+  literal(expected = 'a value'): string {
+    const next = this.peek();
+    if (next === '"') return this.quoted();
+    return next === '<' ? this.bracketed() : (this.match(BARE_VALUE) ?? this.fail(expected));
+  }
+
+  /** A literal or a `$variable`. */
+  value<T>(reading: Reading<T>): Late<T> {
+    const start = this.skip();
+    const parameter = this.parameter();
+    if (parameter) return { later: (values) => readParameter(parameter, values[parameter.slot], reading) };
+    return { now: reading.read(this.literal(reading.expected)) ?? this.fail(reading.expected, start) };
+  }
+
+  /** Reads the value of a member. It is left out if it is false, or comes from a variable that is not given. */
+  member<T extends object, Key extends keyof T>(node: T, key: Key, reading: Reading<T[Key] | false>): void {
+    const value = this.optionalValue(reading);
+    if ('later' in value) {
+      this.template.defer(node, (bound, values) => {
+        const member = value.later(values);
+        return member === undefined || member === false ? bound : { ...bound, [key]: member };
+      });
+    } else if (value.now !== undefined && value.now !== false) node[key] = value.now;
+  }
+
+  optionalValue<T>(reading: Reading<T>): Late<T | undefined> {
+    const parameter = this.parameter();
+    if (!parameter) return this.value(reading);
+    return {
+      later(values) {
+        const value = values[parameter.slot];
+        return value === undefined || value === '' ? undefined : readParameter(parameter, value, reading);
+      },
+    };
+  }
+
+  /** The node itself, or `standIn` to be replaced at each binding. */
+  settle<T extends object>(node: Late<T>, standIn: T): T {
+    return 'now' in node ? node.now : this.template.defer(standIn, (_, values) => node.later(values));
+  }
+}
+
+/** One value made of several, known as soon as all of them are. */
+export function combine<Part, T>(parts: readonly Late<Part>[], make: (parts: Part[]) => T): Late<T> {
+  const later = (values: readonly Bound[]) =>
+    make(parts.map((part) => ('now' in part ? part.now : part.later(values))));
+  return parts.every((part) => 'now' in part) ? { now: later([]) } : { later };
+}
+
+export function readParameter<T>({ name }: Parameter, value: Bound, reading: Reading<T>): T {
+  const result = reading.read(value);
+  if (result !== undefined) return result;
+  const found = value === undefined ? 'was not given' : `is ${excerpt(String(value))}`;
+  throw new GraphError('invalid-query', `The variable ${name} must be ${reading.expected} here, but ${found}.`);
+}

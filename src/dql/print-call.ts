@@ -1,0 +1,106 @@
+// Names, functions, filters and math as DQL text. Of two spellings, this takes the one that Dgraph reads too.
+
+import { bracket, escapeCharacter } from './escapes.js';
+import { precedence } from './signatures.js';
+import type { Argument, Call, Expression, Filter, UidsArgument } from './tree.js';
+
+/** Words that mean something else in some place where a name can stand. */
+const KEYWORD =
+  /^(?:as|and|or|not|dot|schema|order(?:asc|desc)|_(?:all|forward|reverse|_all_)_|count|val|len|math|expand)$/i;
+
+export function printName(name: string): string {
+  return /^[A-Za-z_][\w.-]*$/.test(name) && !KEYWORD.test(name) ? name : bracket(name);
+}
+
+interface Source {
+  readonly predicate: string;
+  readonly reverse?: true;
+  readonly lang?: string;
+  readonly langs?: readonly string[];
+}
+
+export function printSource({ predicate, reverse, lang, langs }: Source): string {
+  const name = printName(predicate).replace(/^<~/, `<${escapeCharacter('~')}`);
+  const directed = !reverse ? name : name.startsWith('<') ? `<~${name.slice(1)}` : `~${name}`;
+  const tags = lang ?? langs?.join(':');
+  return tags === undefined ? directed : `${directed}@${tags}`;
+}
+
+function printValue(value: string): string {
+  return /^\d+(?:\.\d+)?$/.test(value) ? value : JSON.stringify(value);
+}
+
+function printUids({ uids = [], variables = [] }: UidsArgument): string {
+  return [...uids, ...variables.map(printName)].join(', ');
+}
+
+/** A lone uid as it is, and anything else in `uid()`. */
+export function printNode(node: UidsArgument): string {
+  return node.uids?.length === 1 && !node.variables ? node.uids[0] : `uid(${printUids(node)})`;
+}
+
+export function printCall({ name, args, options = {} }: Call): string {
+  const named = Object.entries(options).map(([key, value]) => `${printName(key)}: ${printValue(value)}`);
+  return `${name}(${[...args.map((argument) => printArgument(name, argument)), ...named].join(', ')})`;
+}
+
+function printArgument(name: string, argument: Argument): string {
+  switch (argument.kind) {
+    case 'predicate':
+      return printSource(argument);
+    case 'count':
+      return `count(${printSource(argument)})`;
+    case 'val':
+    case 'len':
+      return `${argument.kind}(${printName(argument.variable)})`;
+    case 'literal':
+      return name === 'type' && /^[A-Za-z_][\w.]*$/.test(argument.value) ? argument.value : printValue(argument.value);
+    case 'list':
+      return `[${argument.values.map(printValue).join(', ')}]`;
+    case 'regexp':
+      return `/${argument.pattern.replace(/\\[^]|\//g, (part) => (part === '/' ? '\\/' : part))}/${argument.ignoreCase ? 'i' : ''}`;
+    case 'uids':
+      if (name === 'uid' || name === 'fuse') return printUids(argument);
+      if (name !== 'uid_in' || argument.variables || argument.uids?.length === 1) return printNode(argument);
+      return `[${printUids(argument)}]`;
+    case 'weighted': {
+      const weight = ({ weight: by }: { weight?: number }) => (by === undefined ? '' : `^${by}`);
+      return `[${argument.predicates.map((entry) => printSource(entry) + weight(entry)).join(', ')}]`;
+    }
+  }
+}
+
+export function printFilter(filter: Filter): string {
+  if (filter.kind === 'call') return printCall(filter);
+  const printOperand = (operand: Filter) =>
+    operand.kind === 'call' || (operand.kind === 'not' && filter.kind !== 'not')
+      ? printFilter(operand)
+      : `(${printFilter(operand)})`;
+  if (filter.kind === 'not') return `NOT ${printOperand(filter.operand)}`;
+  return filter.operands.map(printOperand).join(` ${filter.kind.toUpperCase()} `);
+}
+
+/** DQL can only spell a vector in `math` as a `$variable`, so each one is added to `vectors`, to be declared. */
+export function printExpression(expression: Expression, vectors: string[]): string {
+  if (expression.kind === 'vector') return `$v${vectors.push(expression.value)}`;
+  if (expression.kind === 'variable') {
+    return expression.variable.includes('-') ? bracket(expression.variable) : printName(expression.variable);
+  }
+  if (expression.kind !== 'operation') return expression.value;
+  const { name, operands } = expression;
+  if (!precedence(name)) return `${name}(${operands.map((operand) => printExpression(operand, vectors)).join(', ')})`;
+  const parts = operands.map((operand, position) => {
+    const text = printExpression(operand, vectors);
+    return needsParentheses(operand, name, operands.length === 1 ? undefined : position) ? `(${text})` : text;
+  });
+  return parts.length === 1 ? `-${parts[0]}` : parts.join(` ${name} `);
+}
+
+/** `position` is 0 on the left of the operator, 1 on its right, and undefined after a minus sign. */
+function needsParentheses(operand: Expression, operator: string, position: number | undefined): boolean {
+  if (operand.kind === 'variable' || operand.kind === 'vector') return false;
+  if (operand.kind !== 'operation') return position === undefined || operand.value.startsWith('-');
+  if (!precedence(operand.name)) return false;
+  if (position === undefined || operand.operands.length === 1) return true;
+  return precedence(operand.name) < precedence(operator) + position;
+}

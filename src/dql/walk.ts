@@ -1,0 +1,36 @@
+// Flat views of a query's nested parts.
+
+import type { Block, Call, Expression, Field, Filter } from './tree.js';
+
+/** The functions of a filter, from left to right. */
+export function callsOf(filter: Filter | undefined, calls: Call[] = []): Call[] {
+  if (filter?.kind === 'call') calls.push(filter);
+  else if (filter?.kind === 'not') callsOf(filter.operand, calls);
+  else if (filter) for (const operand of filter.operands) callsOf(operand, calls);
+  return calls;
+}
+
+/** The fields under a node at any depth, each before its own. */
+export function fieldsUnder(node: Block | Field, fields: Field[] = []): Field[] {
+  for (const field of ('fields' in node && node.fields) || []) {
+    fields.push(field);
+    fieldsUnder(field, fields);
+  }
+  return fields;
+}
+
+/** The functions in a node itself: its root function, its filters, or the field that it is. */
+export function callsAt(node: Block | Field): Call[] {
+  if ('kind' in node && node.kind === 'call') return [node];
+  const calls = 'func' in node && node.func ? [node.func] : [];
+  if ('filter' in node) callsOf(node.filter, calls);
+  if ('facetFilter' in node) callsOf(node.facetFilter, calls);
+  return calls;
+}
+
+/** An expression and all its parts. */
+export function partsOf(expression: Expression, parts: Expression[] = []): Expression[] {
+  parts.push(expression);
+  if (expression.kind === 'operation') for (const operand of expression.operands) partsOf(operand, parts);
+  return parts;
+}
