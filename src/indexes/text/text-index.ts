@@ -1,6 +1,6 @@
-import { GraphError } from '../../base/errors.js';
 import type { Value } from '../../values/value.js';
 import type { Column, Index } from '../contract.js';
+import { missingIndex } from '../missing-index.js';
 import { analyzerFor, type Analyzer, type TextKind } from './analysis/analyzer.js';
 
 /** Ranking is better on stems; phrases, prefixes and typos are better on words as they are. */
@@ -23,9 +23,7 @@ export function findIndex(column: Column, kinds: readonly TextKind[]): Index | u
 export function requireIndex(caller: string, column: Column, kinds: readonly TextKind[]): Index {
   const index = findIndex(column, kinds);
   if (index) return index;
-  const { name } = column.predicate;
-  const wanted = kinds.map((kind) => `@index(${kind})`).join(' or ');
-  throw new GraphError('missing-index', `${caller}(${name}) needs ${wanted}. Add it to ${name} with alter.`);
+  throw missingIndex(caller, column.predicate, kinds[0]);
 }
 
 export function textOf(value: Value): string {
