@@ -17,7 +17,7 @@ function isReserved(name: string): boolean {
 export function spellingProblem(name: string): string | undefined {
   if (name === '' || name === '*' || name.toLowerCase() === 'uid') return 'it is reserved';
   if (name.startsWith('~')) return '"~" marks a reverse edge, which follows from the forward one';
-  return /[\s\0-\x1f\x7f@<>"{}|^`\\]|\p{Cs}/u.test(name)
+  return /[\s\p{Cc}\p{Cs}@<>"{}|^`\\]/u.test(name)
     ? 'it holds a space, a control character or one of @ < > " { } | ^ ` \\'
     : undefined;
 }

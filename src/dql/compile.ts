@@ -17,6 +17,7 @@ export function compileQuery(text: string, limits: Limits): CompiledQuery {
   while (parser.peek()) {
     if (parser.keyword('fragment')) request.readFragment();
     else request.readQuery();
+    parser.accept(',');
   }
   return request.compile() ?? parser.fail('a query such as { q(func: has(name)) { name } }');
 }

@@ -12,6 +12,8 @@ import { validateQuery } from './validate.js';
 import { checkVariables } from './variables.js';
 import { printVerified } from './verify.js';
 
+export { checkScope } from '../scope/check.js';
+export type { Scope } from '../engine/service.js';
 export { parseSchema } from './parse-schema.js';
 export type * from './mutation-tree.js';
 export type * from './schema-tree.js';

@@ -28,7 +28,7 @@ export function parseBlocks(parser: Parser): Query {
 
 function startsSchemaQuery(parser: Parser): boolean {
   return parser.lookAhead(
-    () => parser.accept('{') || (parser.accept('(') && /^(?:pred|type)$/.test(parser.word() ?? '')),
+    () => parser.accept('{') || (parser.accept('(') && /^(?:pred|type)s?$/.test(parser.word() ?? '')),
   );
 }
 
@@ -70,9 +70,9 @@ export function parseSchemaQuery(parser: Parser): SchemaQuery {
   const query: Draft<SchemaQuery> = { kind: 'schema' };
   if (parser.accept('(')) {
     const name = () => parser.name('a name');
-    const key = parser.oneOf(['pred', 'type']);
+    const key = parser.oneOf(['pred', 'preds', 'type', 'types'], 'pred or type');
     parser.expect(':');
-    query[key === 'pred' ? 'predicates' : 'types'] = parser.accept('[') ? parser.list(']', name) : [name()];
+    query[key.startsWith('pred') ? 'predicates' : 'types'] = parser.accept('[') ? parser.list(']', name) : [name()];
     parser.expect(')');
   }
   const fields: string[] = [];

@@ -33,8 +33,8 @@ const BYTE_ORDER_MARK = 0xfeff;
 
 const PLAIN_NAME = /[^\0- <>"{}|^`\\\x7f]*/y;
 const PLAIN_TEXT = /[^"\\\n\r]*/y;
-const BLANK_NAME =
-  /[\w:\xc0-\xd6\xd8-\xf6\xf8-\u1fff\u2070-\u218f\u2c00-\u2fef\u3001-\ufffd][\w:.\xb7\xc0-\xd6\xd8-\xf6\xf8-\u1fff\u200c\u200d\u203f\u2040\u2070-\u218f\u2c00-\u2fef\u3001-\ufffd-]*/y;
+/** The name characters of N-Triples, a little widened. A name cannot start with "." or "-", nor end with ".". */
+const BLANK_NAME = /(?![.-])[\w:.\xb7\xc0-\xd6\xd8-\xf6\xf8-\u1fff\u200c-\u2027\u2030-\u2fef\u3001-\ufffd-]+/y;
 const TAG = /[A-Za-z]+(?:-[A-Za-z\d-]*[A-Za-z\d])?/y;
 const VARIABLE = /(uid|val)[ \t]*\([ \t]*([A-Za-z_][\w.-]*)[ \t]*\)/y;
 const FACET_KEY = /[^\s=,()"@~]+/y;

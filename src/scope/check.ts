@@ -1,0 +1,40 @@
+// Scoped access. A query sees only the nodes that it starts from and those that it reaches along edges, and a variable
+// holds only nodes that its block has seen. So it is enough to permit every node that a query names as a start.
+
+import { GraphError } from '../base/errors.js';
+import { DEFAULT_LIMITS, MAX_DEPTH, type Limits } from '../base/limits.js';
+import { canonicalUid } from '../dql/spelling.js';
+import type { Query } from '../dql/tree.js';
+import { validateQuery } from '../dql/validate.js';
+import { checkVariables } from '../dql/variables.js';
+import type { Data, Scope } from '../engine/service.js';
+import { checkProof } from './proof.js';
+import { forbidden, startingNodes } from './starts.js';
+
+/** Whoever runs the query applies the limits in force. These only keep the check itself safe. */
+const LIMITS: Limits = { ...DEFAULT_LIMITS, depth: MAX_DEPTH };
+
+/**
+ * Resolves if the query reads only what can be reached from `scope.identity`, and rejects with `forbidden` otherwise.
+ * `run` answers a proof, and should read the same snapshot as the query will.
+ */
+export async function checkScope(query: Query, scope: Scope, run: (proof: Query) => Promise<Data>): Promise<void> {
+  const identity = typeof scope?.identity === 'string' ? canonicalUid(scope.identity) : undefined;
+  if (!identity || identity === '0x0') {
+    throw new GraphError('invalid-argument', 'The identity of a scope must be a uid such as "0x2a".');
+  }
+  const checked = validateQuery(query, LIMITS);
+  if (checked.kind === 'schema') throw forbidden('it cannot read the schema');
+  const others = new Set(checked.blocks.flatMap(startingNodes));
+  others.delete(identity);
+  checkVariables(checked);
+
+  const proofs = new Map(Object.entries(scope.proofs ?? {}).map(([uid, proof]) => [canonicalUid(uid), proof]));
+  for (const uid of others) {
+    const proof = proofs.get(uid);
+    if (proof === undefined) {
+      throw forbidden(`${uid} is not the identity. Start from uid(${identity}), or give a proof for ${uid}`);
+    }
+    await checkProof(proof, { from: identity, to: uid, limits: LIMITS, run });
+  }
+}

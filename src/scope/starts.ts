@@ -1,0 +1,33 @@
+// The nodes that a block reads without having reached them along an edge.
+
+import { GraphError } from '../base/errors.js';
+import { signatureOf } from '../dql/signatures.js';
+import type { Block, Call } from '../dql/tree.js';
+import { callsAt, fieldsUnder } from '../dql/walk.js';
+
+/** Whether a node passes these depends on the values of other nodes, which a series of queries could work out. */
+const STORE_WIDE = ['similar_to', 'nearest', 'fuse'];
+
+export function forbidden(reason: string, cause?: unknown): GraphError {
+  return new GraphError('forbidden', `The query is outside its scope: ${reason}.`, { cause });
+}
+
+/** Refuses a block that could find nodes in any other way. A block without a function only reads variables. */
+export function startingNodes(block: Block): string[] {
+  const { func, shortest, name } = block;
+  if (func && func.name !== 'uid') {
+    throw forbidden(`the block ${name} starts from ${func.name}(). Start from uid(…), and move that into a @filter`);
+  }
+  const roots = shortest ? [shortest.from, shortest.to] : (func?.args ?? []);
+  const calls = [block, ...fieldsUnder(block)].flatMap(callsAt);
+  return [...roots, ...calls.flatMap(nodesRead)].flatMap((argument) => ('uids' in argument && argument.uids) || []);
+}
+
+function nodesRead({ name, args }: Call): Call['args'] {
+  if (STORE_WIDE.includes(name)) {
+    throw forbidden(`${name}() compares with the nodes of everybody. Order by a distance() variable instead`);
+  }
+  if (!signatureOf(name)) throw forbidden(`${name}() is not known to keep to the nodes that it is given`);
+  // As filters, these two only compare uids, and never add a node or read one.
+  return name === 'uid' || name === 'uid_in' ? [] : args;
+}
