@@ -97,5 +97,5 @@ function explain({ steps, found }: Refusal, name: string): GraphError {
     return new GraphError('limit-exceeded', `${message} Use a flat list of nodes that refer to each other by uid.`);
   }
   const advice = 'Use plain objects, arrays, strings, numbers, booleans, bigint, Date, Uint8Array or Float32Array.';
-  return new GraphError('invalid-argument', `${path} is a ${found}, which is not data. ${advice}`);
+  return new GraphError('invalid-argument', `${path} is of type ${found}, which is not data. ${advice}`);
 }

@@ -41,3 +41,4 @@ export type {
 } from './api.js';
 export * from '../values/geo-measure.js';
 export type { Geometry, Position } from '../values/geojson.js';
+export * from '../typed/index.js';

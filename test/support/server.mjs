@@ -48,6 +48,13 @@ export async function listen(handler) {
   return { url: `http://127.0.0.1:${server.address().port}`, close };
 }
 
+/** For a server in another process, which must be told its port. */
+export async function freePort() {
+  const { url, close } = await listen(() => {});
+  await close();
+  return new URL(url).port;
+}
+
 export function sendFile(response, folder, path) {
   const file = join(folder, join('/', decodeURIComponent(path)));
   const stats = statSync(file);
@@ -56,6 +63,7 @@ export function sendFile(response, folder, path) {
     'content-type': TYPES[extname(file)] ?? 'application/octet-stream',
     'content-length': stats.size,
     'access-control-allow-origin': '*',
+    'service-worker-allowed': '/',
   });
   createReadStream(file).pipe(response);
 }
