@@ -4,4 +4,4 @@
 export { aim, aimAt, allocate, allocated, distanceTo, nearestAmong, prepare, scaleOf, seal } from './distance';
 export { link, unlink } from './link';
 export { claimFrame, frameOf, linksOf, reserve, setState, stateOf } from './nodes';
-export { comparisons, foundDistance, foundSlot, search, trace, widenNext } from './search';
+export { comparisons, foundDistance, foundSlot, search, widenNext } from './search';

@@ -52,7 +52,7 @@ export function claimFrame(slot: u32, level: u32): usize {
   let frame = frameOf(slot);
   if (!frame) frame = allocate(pointBytes() + (level + 1) * LINKS_BYTES);
   if (!frame) return 0;
-  store<u32>(table + 8 * slot, frame | VACANT);
+  store<u32>(table + 8 * slot, frame);
   for (let layer: u32 = 0; layer <= level; layer++) store<u32>(linksOf(slot, layer), 0);
   return frame;
 }

@@ -35,10 +35,6 @@ export function widenNext(rank: u32, extra: f64, most: u32): void {
   widest = most;
 }
 
-export function trace(on: bool): void {
-  traced = on;
-}
-
 export function comparisons(): u32 {
   return compared;
 }
@@ -52,7 +48,8 @@ export function foundDistance(rank: u32): f64 {
 }
 
 /** Fills the beam with the nearest nodes of `layer`. Returns their number, or -1 if a slot was missing. */
-export function search(entry: u32, top: u32, layer: u32, width: u32): i32 {
+export function search(entry: u32, top: u32, layer: u32, width: u32, trace: bool): i32 {
+  traced = trace;
   complete = true;
   compared = 1;
   beamSize = 1;

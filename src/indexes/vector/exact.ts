@@ -1,0 +1,43 @@
+// Ranking by true distance, from the stored vectors.
+
+import type { Uids } from '../../posting/uids.js';
+import type { Value } from '../../values/value.js';
+import type { Column } from '../contract.js';
+
+/** Bounds the vectors that a ranking holds at once. */
+const BATCH = 1024;
+
+export interface Neighbour {
+  readonly uid: number;
+  readonly distance: number;
+}
+
+/** The distance to a node with these values, or undefined if it has none. */
+export type Measure = (values: readonly Value[], uid: number) => number | undefined;
+
+/** The `k` nearest among `uids`, or among all nodes. Nearest first, and the lower uid first in a tie. */
+export async function rankExactly(column: Column, measure: Measure, k: number, uids?: Uids): Promise<Neighbour[]> {
+  const { task } = column;
+  const nearest: Neighbour[] = [];
+  let limit = Infinity;
+  const trim = () => {
+    nearest.sort((a, b) => a.distance - b.distance || a.uid - b.uid).splice(k);
+    limit = nearest[k - 1]?.distance ?? Infinity;
+  };
+  const take = (batch: Uids, values: readonly (readonly Value[])[]) => {
+    for (let i = 0; i < batch.length; i++) {
+      const distance = measure(values[i], batch[i]);
+      if (distance !== undefined && distance < limit) nearest.push({ uid: batch[i], distance });
+    }
+    if (nearest.length > 2 * k) trim();
+  };
+
+  if (!uids) for await (const block of column.scan()) take(block.uids, block.values);
+  for (let at = 0; uids && at < uids.length; at += BATCH) {
+    const batch = uids.length > BATCH ? uids.subarray(at, at + BATCH) : uids;
+    take(batch, await column.values(batch));
+    if (task.due) await task.pause();
+  }
+  trim();
+  return nearest;
+}

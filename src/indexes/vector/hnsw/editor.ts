@@ -1,0 +1,170 @@
+// One write to a graph: changes the copy in memory, and writes the postings that differ.
+
+import { encode } from '../code.js';
+import { newStamp, type Header } from '../header.js';
+import type { Edit, Entry } from '../method.js';
+import { metricOf } from '../options.js';
+import { LIVE, VACANT, type GraphCopy } from './copy.js';
+import { record } from './journal.js';
+import { CODES, FREE, LINKS, shapeOf, SLOTS, type Shape } from './layout.js';
+
+/** The beam of the search for the nodes that link to a removed one. */
+const REMOVAL_WIDTH = 64;
+
+export class GraphEditor {
+  private readonly shape: Shape;
+  /** Vacant slots. The last is used first. */
+  private readonly free: number[] = [];
+  /** Slots whose code or owners changed. Those whose links changed are in the copy's reports. */
+  private readonly changed = new Set<number>();
+
+  constructor(
+    private readonly copy: GraphCopy,
+    private readonly edit: Edit,
+    /** The beam of the search for a new node's links. */
+    private readonly width: number,
+  ) {
+    this.shape = shapeOf(edit.header);
+  }
+
+  async apply(): Promise<Pick<Header, 'stamp' | 'own'>> {
+    const { index, added, pause } = this.edit;
+    const { task } = index.column;
+    const { relinked } = this.copy.reports;
+    try {
+      const removals = await this.readRemovals();
+      await this.readFreeSlots();
+      const steps = removals.length + added.length;
+      for (let step = 0; step < steps; step++) {
+        if (step < removals.length) await this.remove(...removals[step]);
+        else await this.insert(added[step - removals.length]);
+        if (task.due) await pause(step / steps);
+      }
+      return this.finish();
+    } catch (error) {
+      this.copy.forget([...this.changed, ...relinked]);
+      throw error;
+    } finally {
+      relinked.clear();
+    }
+  }
+
+  private async readRemovals(): Promise<[uid: number, slot: number][]> {
+    const { index, removed } = this.edit;
+    const removals: [number, number][] = [];
+    await index.run<number>(SLOTS).read(removed, (i, segment, from, to) => {
+      for (let posting = from; posting < to; posting++) removals.push([removed[i], segment.uids[posting]]);
+    });
+    return removals;
+  }
+
+  private async readFreeSlots(): Promise<void> {
+    const { index, header, added } = this.edit;
+    if (!header.stamp || !added.length) return;
+    for await (const { segment, from, to } of index.run<number>(FREE).iterate(0)) {
+      for (let posting = from; posting < to; posting++) {
+        if (this.free.push(segment.uids[posting]) === added.length) return;
+      }
+    }
+  }
+
+  private search(entry: number, top: number, layer: number, width: number): Promise<number> {
+    const { index, header } = this.edit;
+    const { copy } = this;
+    return copy.complete(index, header, () => copy.space.kernel.search(entry, top, layer, width, 0));
+  }
+
+  private async insert({ uid, vector }: Entry): Promise<void> {
+    const { index, out } = this.edit;
+    const slot = await this.slotFor(encode(vector, metricOf(index)));
+    this.changed.add(slot);
+    this.copy.addOwner(slot, uid);
+    out.run<number>(CODES).set(slot, uid);
+    out.run<number>(SLOTS).set(uid, slot);
+  }
+
+  /** The node that has this code, which is made if there is none. */
+  private async slotFor(code: Uint8Array): Promise<number> {
+    const { copy, shape, width } = this;
+    const { kernel } = copy.space;
+    const { entry } = shape;
+    const top = entry ? copy.levelOf(entry) : -1;
+    kernel.aimAt(copy.space.borrowPoint(code));
+    if (entry) {
+      await copy.load(this.edit.index, [entry]);
+      await this.search(entry, top, 0, width);
+      if (copy.space.holds(kernel.frameOf(kernel.foundSlot(0)), code)) return kernel.foundSlot(0);
+    }
+    const slot = this.occupy(code);
+    const level = copy.levelOf(slot);
+    for (let layer = 0; layer <= Math.min(level, top); layer++) {
+      if (layer) await this.search(entry, top, layer, width);
+      kernel.link(slot, layer);
+    }
+    if (level > top) shape.entry = slot;
+    return slot;
+  }
+
+  private occupy(code: Uint8Array): number {
+    const { copy } = this;
+    const { out } = this.edit;
+    let slot = this.free.pop();
+    if (slot) out.run<number>(FREE).delete(0, slot);
+    else copy.reserve((slot = ++this.shape.slots));
+    copy.reports.relinked.add(slot);
+    copy.place(slot, code);
+    copy.space.kernel.setState(slot, LIVE);
+    out.run<number>(CODES).set(slot, 0).raw(code);
+    return slot;
+  }
+
+  private async remove(uid: number, slot: number): Promise<void> {
+    const { index, out } = this.edit;
+    await this.copy.load(index, [slot]);
+    this.changed.add(slot);
+    out.run<number>(CODES).delete(slot, uid);
+    out.run<number>(SLOTS).delete(uid, slot);
+    if (this.copy.removeOwner(slot, uid)) return;
+    const successor = await this.unlink(slot);
+    if (slot === this.shape.entry) this.shape.entry = successor || (await this.anyLiveSlot());
+    out.run<number>(CODES).delete(slot, 0);
+    out.run<number>(LINKS).delete(slot, 0);
+    out.run<number>(FREE).set(0, slot);
+    this.free.push(slot);
+  }
+
+  /** Takes a node out of every layer. Returns its nearest in the highest layer that has another node, or 0. */
+  private async unlink(slot: number): Promise<number> {
+    const { kernel } = this.copy.space;
+    let successor = 0;
+    kernel.setState(slot, VACANT);
+    kernel.aimAt(kernel.frameOf(slot));
+    for (let layer = this.copy.levelOf(slot); layer >= 0; layer--) {
+      const found = await this.search(slot, layer, layer, REMOVAL_WIDTH);
+      if (found > 1) successor ||= kernel.foundSlot(kernel.foundSlot(0) === slot ? 1 : 0);
+      kernel.unlink(slot, layer);
+    }
+    return successor;
+  }
+
+  private async anyLiveSlot(): Promise<number> {
+    for (let slot = 1; slot <= this.shape.slots; slot++) {
+      await this.copy.load(this.edit.index, [slot]);
+      if (this.copy.space.kernel.stateOf(slot) === LIVE) return slot;
+    }
+    return 0;
+  }
+
+  private finish(): Pick<Header, 'stamp' | 'own'> {
+    const { copy, shape, changed } = this;
+    const { out, header } = this.edit;
+    const links = out.run<number>(LINKS);
+    for (const slot of Uint32Array.from(copy.reports.relinked).sort()) {
+      changed.add(slot);
+      if (copy.space.kernel.stateOf(slot) === LIVE) copy.writeLinks(links.set(slot, 0), slot);
+    }
+    const step = { stamp: newStamp(), parent: header.stamp, slots: Uint32Array.from(changed) };
+    copy.history = record(out, ++shape.version, copy.history, step);
+    return { stamp: step.stamp, own: [shape.entry, shape.slots, shape.version] };
+  }
+}

@@ -1,0 +1,62 @@
+// The interface that both vector indexes implement.
+
+import type { Index, IndexOption, IndexWriter } from '../contract.js';
+import type { Header } from './header.js';
+
+/** The most candidates that a method can be asked for. */
+export const WIDEST = 4096;
+
+export interface Entry {
+  readonly uid: number;
+  readonly vector: Float32Array;
+}
+
+/** One checked write. `header` has the new dimensions and count. If its stamp is 0, the runs must not be read. */
+export interface Edit {
+  readonly index: Index;
+  readonly header: Header;
+  readonly out: IndexWriter;
+  /** Nodes that lose all their vectors, ascending. */
+  readonly removed: readonly number[];
+  readonly added: readonly Entry[];
+  /** Reports that this share of the work is done, and lets other work run. Call it when the task is due. */
+  readonly pause: (share: number) => Promise<void>;
+}
+
+export interface Request {
+  readonly index: Index;
+  readonly header: Header;
+  readonly vector: Float32Array;
+  /** How many of the nearest have to be right. */
+  readonly wanted: number;
+  /** How many to return, if there are so many. Vectors with one code may count as one. */
+  readonly width: number;
+  /** Absent when the index is to judge how far to search. */
+  readonly effort: number | undefined;
+  readonly traced: boolean;
+}
+
+/** A node's true distance, in the kernel's terms, is within `margin` of `distance`. */
+export interface Candidate {
+  readonly uid: number;
+  readonly distance: number;
+  readonly margin: number;
+}
+
+export interface Found {
+  /** Nearest first. A node with several vectors may appear more than once. */
+  readonly candidates: readonly Candidate[];
+  readonly trace: Readonly<Record<string, unknown>> | undefined;
+}
+
+/** A way to find near vectors. Exact distances, filters and the checks on input are not its concern. */
+export interface Method {
+  readonly name: string;
+  readonly aliases?: readonly string[];
+  readonly options: Readonly<Record<string, IndexOption>>;
+  readonly runs: readonly string[];
+  edit(edit: Edit): Promise<Pick<Header, 'stamp' | 'own'>>;
+  search(request: Request): Promise<Found>;
+  /** Visits every stored code with its node, and returns what else is wrong. */
+  inspect(index: Index, header: Header, visit: (uid: number, code: Uint8Array) => void): Promise<string[]>;
+}

@@ -1,0 +1,96 @@
+// Chooses how to find the k nearest that pass a filter. An index proposes candidates from rounded vectors, and the
+// search is widened until enough of them pass and rounding cannot have hidden a nearer one. Where that would cost
+// more than comparing every node that passes, those are scanned instead.
+
+import { indexOf, toUids, type Uids } from '../../posting/uids.js';
+import { formatUid } from '../../values/value.js';
+import type { Search } from '../contract.js';
+import { rankExactly, type Neighbour } from './exact.js';
+import type { VectorKind } from './kind.js';
+import { WIDEST, type Candidate } from './method.js';
+import type { Target } from './target.js';
+
+/** So few vectors are always scanned. */
+const FEW = 128;
+/** Finding one candidate through an index costs about as much as scanning this many vectors. */
+const CANDIDATE_COST = 2;
+/** A search with a filter starts as if a third of the nodes passed. */
+const FILTER_HEADROOM = 3;
+
+export interface Question extends Pick<Search, 'column' | 'within' | 'accept' | 'trace'> {
+  readonly target: Target;
+  readonly k: number;
+  readonly effort?: number | undefined;
+  readonly exact?: boolean;
+}
+
+interface Answer {
+  readonly neighbours: Neighbour[];
+  readonly details: Readonly<Record<string, unknown>>;
+}
+
+export async function findNearest(question: Question): Promise<Neighbour[]> {
+  const { neighbours, details } = (!question.exact && (await searchIndex(question))) || (await scan(question));
+  question.trace?.(question.target.indexed?.index.kind.name ?? 'scan', {
+    ...details,
+    neighbours: neighbours.map(({ uid, distance }) => ({ uid: formatUid(uid), distance })),
+  });
+  return neighbours;
+}
+
+async function scan({ column, target, k, within, accept }: Question): Promise<Answer> {
+  const uids = accept ? await accept(within ?? (await column.uids())) : within;
+  const details = { strategy: 'scan', comparisons: uids?.length ?? target.indexed?.header.count ?? column.size };
+  return { neighbours: await rankExactly(column, target.measure, k, uids), details };
+}
+
+/** Undefined when a scan is the better way. */
+async function searchIndex(question: Question): Promise<Answer | undefined> {
+  const { column, target, k, within, accept, effort } = question;
+  if (!target.indexed) return undefined;
+  const { index, header } = target.indexed;
+  const { method } = index.kind as VectorKind;
+  let passing = Math.min(within?.length ?? Infinity, header.count);
+  let wanted = Math.ceil(((accept ? FILTER_HEADROOM : 1) * k * header.count) / passing);
+  for (let rounds = 1, spare = 1; ; rounds++) {
+    const width = (2 * wanted + 8) * spare;
+    if (passing <= Math.max(FEW, width * CANDIDATE_COST) || width > WIDEST) return undefined;
+    const request = { index, header, vector: target.vector, wanted, width, effort, traced: !!question.trace };
+    const { candidates, trace } = await method.search(request);
+    const passed = await passersOf(candidates, question);
+
+    const depth = passed.length >= k ? candidates.indexOf(passed[k - 1]) + 1 : Infinity;
+    if (depth > wanted) {
+      const share = passed.length / candidates.length || 0;
+      passing = Math.min(passing, share * header.count);
+      wanted = Math.ceil(1.5 * Math.max(wanted, k / share));
+      continue;
+    }
+    const bound = passed.map(({ distance, margin }) => distance + margin).sort((a, b) => a - b)[k - 1];
+    const mayBeNearer = ({ distance, margin }: Candidate) => distance - margin <= bound;
+    if (candidates.slice(-Math.ceil(width / 8)).some(mayBeNearer)) {
+      spare *= 4;
+      continue;
+    }
+    const finalists = uidsOf(passed.filter(mayBeNearer));
+    const details = { strategy: 'index', rounds, reranked: finalists.length, ...trace };
+    return { neighbours: await rankExactly(column, target.measure, k, finalists), details };
+  }
+}
+
+function uidsOf(candidates: readonly Candidate[]): Uids {
+  return toUids(candidates.map(({ uid }) => uid));
+}
+
+/** The candidates that pass, in order, each node once. */
+async function passersOf(candidates: readonly Candidate[], question: Question): Promise<readonly Candidate[]> {
+  const { column, within, accept } = question;
+  let passed = within ? candidates.filter(({ uid }) => indexOf(within, uid) >= 0) : candidates;
+  if (accept) {
+    const accepted = await accept(uidsOf(passed));
+    passed = passed.filter(({ uid }) => indexOf(accepted, uid) >= 0);
+  }
+  if (!column.predicate.list) return passed;
+  const seen = new Set<number>();
+  return passed.filter(({ uid }) => !seen.has(uid) && seen.add(uid));
+}

@@ -1,0 +1,28 @@
+import type { Index, IndexOption } from '../contract.js';
+import { MAX_DIMENSIONS, METRICS, type Metric } from './metric.js';
+
+export function wholeNumber(most: number): IndexOption {
+  return {
+    expected: `a whole number from 1 to ${most}`,
+    accepts: (text) => /^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= most,
+  };
+}
+
+export function oneOf(choices: readonly string[]): IndexOption {
+  return { expected: choices.map((choice) => `"${choice}"`).join(' or '), accepts: (text) => choices.includes(text) };
+}
+
+/** The options of every vector index. */
+export function commonOptions(): Record<string, IndexOption> {
+  return { metric: oneOf(METRICS), dimensions: wholeNumber(MAX_DIMENSIONS) };
+}
+
+/** Vectors without an index are compared as Euclidean. */
+export function metricOf(index: Index | undefined): Metric {
+  return (index?.options.metric ?? 'euclidean') as Metric;
+}
+
+export function numberOption(index: Index, name: string): number | undefined {
+  const text: string | undefined = index.options[name];
+  return text === undefined ? undefined : Number(text);
+}

@@ -1,0 +1,110 @@
+// An inverted file: vectors grouped around k-means centroids, of which a search reads the nearest groups.
+
+import type { Segment } from '../../../posting/segment.js';
+import type { Index } from '../../contract.js';
+import { inBerth, type Berth } from '../berth.js';
+import { PEAK_BYTES } from '../code.js';
+import type { Header } from '../header.js';
+import type { Candidate, Edit, Found, Method, Request } from '../method.js';
+import { metricOf, oneOf, wholeNumber } from '../options.js';
+import type { Space } from '../space.js';
+import { eachPosting, verifyPlaces } from '../verify.js';
+import { ClusterEditor } from './editor.js';
+import { Centroids, CENTROIDS, CLUSTERS, codesIn, MEMBERS, readClusters } from './layout.js';
+
+/** Unless told an effort, a search reads this many times as far as the last cluster that gave a wanted vector… */
+const PATIENCE = 2.5;
+/** …and this many clusters more. */
+const EXTRA_CLUSTERS = 6;
+/** Clusters read between two looks at the result, at most. */
+const ROUND = 32;
+
+interface Member extends Candidate {
+  /** The place of its cluster among those nearest to the query. */
+  readonly rank: number;
+}
+
+export function partitioned(): Method {
+  return {
+    name: 'partitioned',
+    aliases: ['partionedhnsw'],
+    options: { numClusters: wholeNumber(65_536), partitionStratOpt: oneOf(['kmeans']) },
+    runs: [CENTROIDS, MEMBERS, CLUSTERS],
+    edit,
+    search: (request) => inBerth(request.index, 0, (berth: Berth<Centroids>) => search(berth, request)),
+    inspect,
+  };
+}
+
+function edit(edit: Edit): ReturnType<Method['edit']> {
+  const { index, header, added, removed } = edit;
+  return inBerth(index, added.length + removed.length, async (berth: Berth<Centroids>) =>
+    new ClusterEditor(await Centroids.of(berth, index, header), edit).apply(),
+  );
+}
+
+async function search(berth: Berth<Centroids>, request: Request): Promise<Found> {
+  const { index, header, wanted, width, effort } = request;
+  const { space, points, clusters } = await Centroids.of(berth, index, header);
+  const { task } = index.column;
+  space.aim(request.vector, metricOf(index));
+  const order = points.ranked().map((position, rank) => ({ id: clusters[position].id, rank }));
+
+  let best: Member[] = [];
+  let read = 0;
+  let comparisons = order.length;
+  for (let goal = effort ?? EXTRA_CLUSTERS; read < Math.min(goal, order.length);) {
+    const round = order.slice(read, Math.min(goal, read + ROUND)).sort((a, b) => a.id - b.id);
+    const ids = round.map(({ id }) => id);
+    await index.run<number>(MEMBERS).read(ids, (i, segment, from, to) => {
+      const limit = best[width - 1]?.distance ?? Infinity;
+      best = mergeCandidates(best, membersWithin(limit, space, round[i].rank, segment, from, to), width);
+      comparisons += to - from;
+    });
+    read += round.length;
+    const lastUseful = best.slice(0, wanted).reduce((last, { rank }) => Math.max(last, rank), 0);
+    goal = effort ?? Math.ceil(PATIENCE * lastUseful) + EXTRA_CLUSTERS;
+    if (best.length < width) goal = Math.max(goal, read + 1);
+    if (task.due) await task.pause();
+  }
+  const path = order.slice(0, read).map(({ id }) => ({ cluster: id }));
+  const trace = request.traced ? { kernel: space.flavour, clusters: order.length, comparisons, path } : undefined;
+  return { candidates: best, trace };
+}
+
+/** Those of the postings `from..to` that are nearer to the probe than `limit`. */
+function membersWithin(limit: number, space: Space, rank: number, segment: Segment, from: number, to: number) {
+  const { kernel } = space;
+  const members: Member[] = [];
+  for (let posting = from; posting < to; posting++) {
+    const end = segment.payloadStart(posting + 1);
+    for (let at = segment.payloadStart(posting); at < end; at += PEAK_BYTES + space.dimensions) {
+      const point = space.borrowPoint(segment.bytes, at);
+      const distance = kernel.distanceTo(point);
+      if (distance >= limit) continue;
+      members.push({
+        uid: segment.uids[posting],
+        distance,
+        margin: space.margin(distance, kernel.scaleOf(point)),
+        rank,
+      });
+    }
+  }
+  return members;
+}
+
+/** The nearest `count` of a sorted list and an unsorted one. */
+function mergeCandidates(sorted: Member[], more: readonly Member[], count: number): Member[] {
+  if (!more.length) return sorted;
+  return [...sorted, ...more].sort((a, b) => a.distance - b.distance).slice(0, count);
+}
+
+async function inspect(index: Index, header: Header, visit: (uid: number, code: Uint8Array) => void) {
+  const ids = new Set((await readClusters(index)).map(({ id }) => id));
+  const places = new Set<string>();
+  await eachPosting(index, MEMBERS, (id, uid, payload) => {
+    places.add(`${uid} ${id}`);
+    if (ids.has(id)) for (const code of codesIn(payload, header.dimensions)) visit(uid, code);
+  });
+  return verifyPlaces(index, CLUSTERS, places);
+}

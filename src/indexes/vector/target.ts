@@ -1,0 +1,75 @@
+// What a vector function compares with, from its argument.
+
+import { GraphError, located } from '../../base/errors.js';
+import { convert, fromText } from '../../values/convert.js';
+import { parseUid } from '../../values/uid.js';
+import { formatUid, MAX_UID, type Value } from '../../values/value.js';
+import type { Column, Index, SearchArgument } from '../contract.js';
+import type { Measure } from './exact.js';
+import { readHeader, type Header } from './header.js';
+import { distanceFrom, flawOf, vectorsOf } from './metric.js';
+import { metricOf } from './options.js';
+
+export interface Target {
+  readonly vector: Float32Array;
+  readonly measure: Measure;
+  readonly indexed: { readonly index: Index; readonly header: Header } | undefined;
+}
+
+export function vectorIndexOf(column: Column): Index | undefined {
+  return column.index('hnsw') ?? column.index('partitioned');
+}
+
+/** Undefined when the argument is an empty variable, or a node without a vector. `place` starts each error. */
+export async function readTarget(place: string, column: Column, argument: SearchArgument): Promise<Target | undefined> {
+  const vectors = await vectorsIn(place, column, argument);
+  const [vector] = vectors;
+  if (!vector) return undefined;
+  if (vectors.some((other) => other !== vector && other.join() !== vector.join())) {
+    throw new GraphError('invalid-query', `${place}: the target holds ${vectors.length} vectors; give it one.`);
+  }
+  const index = vectorIndexOf(column);
+  const indexed = index && { index, header: await readHeader(index) };
+  const flaw = flawOf(vector, metricOf(index), indexed?.header.dimensions ?? 0);
+  if (flaw) throw new GraphError('invalid-value', `${place}: the target ${flaw}.`);
+
+  const distanceTo = distanceFrom(vector, metricOf(index));
+  const measure: Measure = (values, uid) => {
+    let least: number | undefined;
+    for (const { type, value } of values) {
+      if (type !== 'float32vector' || !value.length) continue;
+      if (value.length !== vector.length) {
+        const lengths = `has ${value.length} dimensions, but the target has ${vector.length}`;
+        throw new GraphError('invalid-value', `${place}: the vector of ${formatUid(uid)} ${lengths}.`);
+      }
+      least = Math.min(least ?? Infinity, distanceTo(value));
+    }
+    return least;
+  };
+  return { vector, measure, indexed };
+}
+
+async function vectorsIn(place: string, column: Column, argument: SearchArgument): Promise<Float32Array[]> {
+  const parsed = (read: () => Value[]) => {
+    try {
+      return vectorsOf(read());
+    } catch (error) {
+      throw located(error, place);
+    }
+  };
+  switch (argument.kind) {
+    case 'literal': {
+      const uid = argument.value.startsWith('[') ? undefined : parseUid(argument.value);
+      if (uid === undefined) return parsed(() => [fromText(argument.value, 'float32vector')]);
+      return uid > MAX_UID ? [] : vectorsOf((await column.values(Uint32Array.of(uid)))[0]);
+    }
+    case 'list':
+      return parsed(() => [fromText(`[${argument.values.join()}]`, 'float32vector')]);
+    case 'values':
+      return parsed(() => argument.values.map((value) => convert(value, 'float32vector')));
+    case 'nodes':
+      return vectorsOf((await column.values(argument.uids)).flat());
+    case 'regexp':
+      throw new GraphError('invalid-query', `${place}: the target has to be a vector or a node, not a pattern.`);
+  }
+}
