@@ -23,7 +23,7 @@ export function sortKeysOf(model: Model, order: unknown, at: string, edge?: Memb
   const keys = arrayOf(order, at).map((entry, i): SortKey => {
     const here = `${at}[${i}]`;
     const [name, direction, lang] = Array.isArray(entry) ? entry : expected(here, "[field, 'asc' or 'desc']", entry);
-    const member = /^\$/.test(name) ? facetOf(edge, name, here) : memberOf(model, name, here);
+    const member = String(name)[0] === '$' ? facetOf(edge, name, here) : memberOf(model, name, here);
     if (!isOrdered(member) && member.kind !== 'edge') fail(here, `the values of ${member.label} have no order`);
     if (direction !== 'asc' && direction !== 'desc') expected(here, "'asc' or 'desc'", direction);
     return { member, descending: direction === 'desc', lang: tagFor(member, lang, here) };

@@ -10,8 +10,15 @@ export interface Oops<Message extends string> {
   readonly $oops: Message;
 }
 
-/** Infers `Input` from an argument, and checks the argument against `Expected`. */
-export type Checked<Input, Expected> = [Input] extends [never] ? Input : Expected;
+/**
+ * Infers `Input` from an argument, and checks the argument against `Expected`. The `infer` keeps the compiler out of
+ * `Expected` until `Input` is known, which saves most of its work.
+ */
+export type Checked<Input, Expected> = [Input] extends [never]
+  ? Input
+  : [Expected] extends [infer Known]
+    ? Known
+    : never;
 
 export type Get<Object, Key> = Object[Key & keyof Object];
 
@@ -36,22 +43,25 @@ export type TargetOf<F> = Get<F, 'target'>;
 
 export type Has<F, Traits, Yes = true, No = false> = [Get<F, 'traits'> & Traits] extends [never] ? No : Yes;
 
+/** The values of an object, as a union that messages spell out. */
+type Names<ByKey> = ByKey[keyof ByKey] extends infer Name extends string ? Name : never;
+
 /** The names of the fields that are of one of these kinds, and have none of the traits `Without`. */
-export type FieldsOfKind<S, T, Kinds, Without = never> = {
+export type FieldsOfKind<S, T, Kinds, Without = never> = Names<{
   [Key in FieldName<S, T>]: KindOf<FieldOf<S, T, Key>> extends Kinds
     ? Has<FieldOf<S, T, Key>, Without, never, Key>
     : never;
-}[FieldName<S, T>];
+}>;
 
 /** The names of the fields that have one of these traits. */
-export type FieldsWith<S, T, Traits> = {
+export type FieldsWith<S, T, Traits> = Names<{
   [Key in FieldName<S, T>]: Has<FieldOf<S, T, Key>, Traits, Key, never>;
-}[FieldName<S, T>];
+}>;
 
 /** The names of the edges that stay within the type. */
-export type Loops<S, T> = {
+export type Loops<S, T> = Names<{
   [Key in FieldName<S, T>]: [T] extends [TargetOf<FieldOf<S, T, Key>>] ? Key : never;
-}[FieldName<S, T>];
+}>;
 
 /** The kinds of an edge's facets, by their names with `$`. A reverse edge has those of its forward edge. */
 export type FacetsOf<S, F> = FacetKinds<

@@ -21,8 +21,13 @@ import type {
   TargetOf,
 } from './lookup.js';
 
-export type WhereInput<S, T, W, Facets = unknown> = {
-  readonly [Key in FieldName<S, T> | keyof Facets | 'uid' | 'and' | 'or' | 'not' | '$reachable' | KeysOf<W>]?:
+type Keyword = 'uid' | 'and' | 'or' | 'not' | '$reachable';
+
+/** An input with every keyword was declared as a `Where`, which has no end to follow and needs no check. */
+export type WhereInput<S, T, W, Facets = unknown> = Conditions<S, T, Keyword extends KeysOf<W> ? never : W, Facets>;
+
+type Conditions<S, T, W, Facets> = {
+  readonly [Key in FieldName<S, T> | keyof Facets | Keyword | KeysOf<W>]?:
     | (Key extends FieldName<S, T>
         ? FieldCondition<S, FieldOf<S, T, Key>, At<W, Key>, Label<T, Key>>
         : Key extends keyof Facets
