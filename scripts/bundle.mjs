@@ -1,4 +1,5 @@
-// The package's JavaScript: entries that share their chunks, and so one GraphError class, and one worker file.
+// The package's JavaScript. Each entry is one file, which compresses better than shared chunks would. They share only
+// errors.js, so that there is one GraphError class.
 
 import { join } from 'node:path';
 import { build } from 'rolldown';
@@ -21,6 +22,7 @@ export const specifierOf = (name) => (name === 'index' ? 'pocketgraph' : `pocket
 export const WORKER_FILE = 'pocketgraph/worker.js';
 
 const WORKER_SOURCE = 'workers/engine.ts';
+const ERRORS_SOURCE = 'src/base/errors.ts';
 
 const pointAtWorkerFile = {
   name: 'point-at-worker-file',
@@ -30,24 +32,41 @@ const pointAtWorkerFile = {
   },
 };
 
-/** Writes the bundles into `dir`, and resolves to their chunks. */
-export async function bundle(dir, { entries = ENTRIES, minify = true } = {}) {
-  const shared = { cwd: ROOT, platform: 'browser', transform: { target: 'es2022' } };
-  const output = { minify, comments: { legal: false, jsdoc: false } };
-  const results = await Promise.all([
-    build({
-      ...shared,
-      input: entries,
+const shareErrors = {
+  name: 'share-errors',
+  async resolveId(specifier, importer) {
+    if (!importer || !specifier.endsWith('/errors.js')) return null;
+    const { id } = await this.resolve(specifier, importer);
+    return id === join(ROOT, ERRORS_SOURCE) ? { id: './errors.js', external: true } : null;
+  },
+};
+
+/** Writes the bundles into `dir`, and resolves to a description of each. */
+export function bundle(dir, { entries = ENTRIES, minify = true } = {}) {
+  const write = async (input, file, plugins, output) => {
+    const built = await build({
+      cwd: ROOT,
+      input,
+      platform: 'browser',
+      transform: { target: 'es2022' },
       external: ['react'],
-      plugins: [pointAtWorkerFile],
-      output: { ...output, dir, chunkFileNames: 'chunks/[name].js' },
-    }),
+      makeAbsoluteExternalsRelative: false,
+      plugins,
+      output: {
+        dir,
+        entryFileNames: file,
+        minify,
+        comments: { legal: false, jsdoc: false },
+        codeSplitting: false,
+        ...output,
+      },
+    });
+    return built.output[0];
+  };
+  return Promise.all([
+    ...Object.entries(entries).map(([name, source]) => write(source, `${name}.js`, [shareErrors, pointAtWorkerFile])),
+    write(ERRORS_SOURCE, 'errors.js'),
     // With neither imports nor exports, it runs as a module or as a classic script, from any URL.
-    build({
-      ...shared,
-      input: WORKER_SOURCE,
-      output: { ...output, file: join(dir, WORKER_FILE), format: 'iife', strict: true, codeSplitting: false },
-    }),
+    write(WORKER_SOURCE, WORKER_FILE, [], { format: 'iife', strict: true }),
   ]);
-  return results.flatMap((result) => result.output);
 }
