@@ -1,0 +1,181 @@
+// A backup holds the schema and the facts, but no index, so it outlives any change to the stored format.
+//
+//   backup := "\x89PGB\r\n\x1a\n" version:u32 frame(HEAD) frame(FACTS)* frame(END)
+//   frame  := kind:byte length:u32 payload{length} check:u32
+//   HEAD   := UTF-8 JSON { schema, inferred: [name], lastUid }
+//   FACTS  := predicate:text lang:text (gap:varint value count:varint (key:text value){count})*
+//   END    := nothing
+//   value  := type:byte body
+//
+// `check` is the XXH32 of the frame's other bytes, seeded with the check of the frame before, or at first the version.
+// So a frame that is missing, repeated or out of place fails too. A subject is the one before it in its frame plus
+// `gap`. The primitives are in base/bytes.ts, the bodies in values/codec.ts, and the schema is in dql/schema-tree.ts.
+
+import { ByteReader, ByteWriter, decodeUtf8 } from '../base/bytes.js';
+import { GraphError } from '../base/errors.js';
+import type { Schema } from '../dql/schema-tree.js';
+import { readStoredFacts } from '../graph/facts.js';
+import type { Graph } from '../graph/graph.js';
+import { checksum } from '../storage/checksum.js';
+import { readBody, TYPE_IDS, writeBody } from '../values/codec.js';
+import type { Value } from '../values/value.js';
+import { allFacts, lastUidOf, schemaOf, type FactBatch } from './facts.js';
+import type { Sink } from './sink.js';
+import { startsWith, type ByteSource } from './source/bytes.js';
+
+/** As in PNG, the line ends and the high byte show when a file has been handled as text. */
+export const BACKUP_MAGIC = '\x89PGB\r\n\x1a\n';
+const VERSION = 1;
+
+const END = 0;
+const HEAD = 1;
+const FACTS = 2;
+const FRAME_HEADER = 5;
+const FRAME_SIZE = 65_536;
+
+interface Head {
+  readonly schema: Schema;
+  readonly inferred: readonly string[];
+  readonly lastUid: number;
+}
+
+export async function* writeBackup(graph: Graph): AsyncGenerator<Uint8Array> {
+  const out = new ByteWriter();
+  out.raw(Uint8Array.from(BACKUP_MAGIC, (character) => character.charCodeAt(0)));
+  out.u32(VERSION);
+  let check = VERSION;
+  const addFrame = (kind: number, payload: ByteWriter): void => {
+    const start = out.length;
+    out.byte(kind);
+    out.u32(payload.length);
+    out.raw(payload.bytes, 0, payload.length);
+    out.u32((check = checksum(out.bytes.subarray(start), out.length - start, check)));
+  };
+
+  const inferred = graph.predicates().flatMap(({ name, inferred }) => (inferred ? [name] : []));
+  const head = new ByteWriter();
+  head.utf8(
+    JSON.stringify({
+      schema: schemaOf(graph),
+      inferred: inferred.sort(),
+      lastUid: await lastUidOf(graph),
+    } satisfies Head),
+  );
+  addFrame(HEAD, head);
+  for await (const batch of allFacts(graph, readStoredFacts)) {
+    for (const payload of encodeFacts(batch)) {
+      addFrame(FACTS, payload);
+      if (out.length < FRAME_SIZE) continue;
+      yield out.finish();
+      out.length = 0;
+    }
+  }
+  addFrame(END, new ByteWriter());
+  yield out.finish();
+}
+
+function* encodeFacts({ predicate, lang, subjects, facts }: FactBatch): Generator<ByteWriter> {
+  for (let i = 0; i < facts.length;) {
+    const out = new ByteWriter();
+    out.text(predicate.name);
+    out.text(lang);
+    let previous = 0;
+    do {
+      const { value, facets = [] } = facts[i];
+      out.varint(subjects[i] - previous);
+      previous = subjects[i];
+      writeValue(out, value);
+      out.varint(facets.length);
+      for (const [key, facet] of facets) {
+        out.text(key);
+        writeValue(out, facet);
+      }
+    } while (++i < facts.length && out.length < FRAME_SIZE);
+    yield out;
+  }
+}
+
+function writeValue(out: ByteWriter, value: Value): void {
+  out.byte(TYPE_IDS[value.type]);
+  writeBody(out, value);
+}
+
+/** Keeps the uids, unless the database has facts of its own and the options do not ask for it. */
+export async function restoreBackup(source: ByteSource, sink: Sink): Promise<void> {
+  const frames = readFrames(source);
+  const first = await frames.next();
+  if (first.done || first.value.kind !== HEAD) throw damaged('it does not start with its schema');
+  const { schema, inferred, lastUid } = JSON.parse(decodeUtf8(first.value.payload)) as Head;
+  const { loader, nodes } = sink;
+  const keepsUids =
+    sink.options.keepUids ?? (loader.untouched || (await allFacts(loader.graph, readStoredFacts).next()).done);
+  if (keepsUids) await nodes.keepAll(lastUid);
+
+  // What a write once inferred must not undo what this database's schema declares.
+  const isNew = (name: string): boolean => !inferred.includes(name) || !loader.graph.predicate(name);
+  sink.verbatim = inferred.every(isNew);
+  await sink.alter(
+    { ...schema, predicates: schema.predicates.filter(({ name }) => isNew(name)) },
+    inferred.filter(isNew),
+  );
+  for await (const { kind, payload } of frames) {
+    if (kind !== FACTS) throw damaged(`it has a part of the unknown kind ${kind}`);
+    decodeFacts(new ByteReader(payload), sink);
+    await sink.advance(payload.length);
+  }
+}
+
+function decodeFacts(reader: ByteReader, sink: Sink): void {
+  const { nodes } = sink;
+  const predicate = reader.text();
+  const lang = reader.text();
+  for (let uid = 0; !reader.done;) {
+    const subject = nodes.byNumber((uid += reader.varint()));
+    const value = readBody(reader, reader.byte());
+    const count = reader.varint();
+    const facets = count
+      ? Array.from({ length: count }, () => [reader.text(), readBody(reader, reader.byte())] as const)
+      : undefined;
+    sink.add({
+      subject,
+      predicate,
+      object: value.type === 'uid' ? nodes.byNumber(value.value) : value,
+      lang,
+      facets,
+      line: 0,
+    });
+  }
+}
+
+/** The frames before END, each checked. */
+async function* readFrames(source: ByteSource): AsyncGenerator<{ kind: number; payload: Uint8Array }> {
+  const take = async (count: number): Promise<Uint8Array> => {
+    const bytes = await source.take(count);
+    if (bytes.length < count) throw damaged(`it is cut short after ${source.taken} bytes`);
+    return bytes;
+  };
+  if (!startsWith(await source.take(BACKUP_MAGIC.length), BACKUP_MAGIC)) {
+    throw damaged('it does not start as a backup does. Keep a backup as bytes, never as text');
+  }
+  let check = new ByteReader(await take(4)).u32();
+  if (check > VERSION) {
+    throw new GraphError(
+      'format-too-new',
+      `The backup has format ${check}, but this release reads up to ${VERSION}. Update pocketgraph.`,
+    );
+  }
+  for (;;) {
+    const start = source.taken;
+    const end = FRAME_HEADER + new ByteReader(await source.peek(FRAME_HEADER), 1).u32();
+    const frame = await take(end + 4);
+    check = checksum(frame, end, check);
+    if (check !== new ByteReader(frame, end).u32()) throw damaged(`the part at byte ${start} fails its checksum`);
+    if (frame[0] === END) break;
+    yield { kind: frame[0], payload: frame.subarray(FRAME_HEADER, end) };
+  }
+  if ((await source.peek(1)).length) throw damaged(`other bytes follow its end at byte ${source.taken}`);
+}
+
+function damaged(reason: string): GraphError {
+  return new GraphError('invalid-file', `The backup cannot be restored: ${reason}.`);
+}

@@ -1,0 +1,85 @@
+import { GraphError } from '../base/errors.js';
+import { TYPE_IDS } from '../values/codec.js';
+import type { ImportFormat, ImportOptions } from './options.js';
+
+interface Rule {
+  readonly expected: string;
+  accepts(value: unknown): boolean;
+  /** The formats for which it means something, if not all. */
+  readonly formats?: readonly ImportFormat[];
+}
+
+const TABLES: ImportFormat[] = ['csv', 'tsv'];
+const RECORDS: ImportFormat[] = [...TABLES, 'json', 'jsonl', 'geojson'];
+
+const text: Rule = { expected: 'some text', accepts: (value) => typeof value === 'string' && value !== '' };
+const flag: Rule = { expected: 'true or false', accepts: (value) => typeof value === 'boolean' };
+const whole: Rule = {
+  expected: 'a whole number from 1',
+  accepts: (value) => Number.isInteger(value) && Number(value) > 0,
+};
+
+function oneOf(...choices: string[]): Rule {
+  const expected = choices.map((choice) => `'${choice}'`).join(' | ');
+  return { expected, accepts: (value) => typeof value === 'string' && choices.includes(value) };
+}
+
+function byColumn(rule: Rule): Rule {
+  return {
+    expected: `an object that gives columns ${rule.expected}`,
+    accepts: (value) =>
+      typeof value === 'object' &&
+      !!value &&
+      !Array.isArray(value) &&
+      Object.values(value).every((v) => rule.accepts(v)),
+    formats: TABLES,
+  };
+}
+
+function rules(): Record<keyof ImportOptions, Rule> {
+  return {
+    format: oneOf('rdf', ...RECORDS, 'schema', 'backup'),
+    encoding: text,
+    key: { ...text, formats: ['rdf', ...RECORDS] },
+    type: { ...text, formats: RECORDS },
+    geo: { ...text, formats: RECORDS },
+    keepUids: flag,
+    replace: flag,
+    onProgress: { expected: 'a function', accepts: (value) => typeof value === 'function' },
+    signal: { expected: 'an AbortSignal', accepts: (value) => typeof value === 'object' },
+    delimiter: {
+      expected: 'text without quotes or line ends',
+      accepts: (value) => typeof value === 'string' && /^[^"\r\n]+$/.test(value),
+      formats: TABLES,
+    },
+    headerLine: { ...whole, formats: TABLES },
+    decimal: { ...oneOf('.', ','), formats: TABLES },
+    dateOrder: { ...oneOf('dmy', 'mdy'), formats: TABLES },
+    firstYear: { ...whole, formats: TABLES },
+    prefix: { ...text, formats: TABLES },
+    columns: byColumn({ expected: 'a predicate or null', accepts: (value) => value === null || text.accepts(value) }),
+    types: byColumn(oneOf(...Object.keys(TYPE_IDS).filter((type) => type !== 'uid'))),
+    lists: byColumn(text),
+    edges: byColumn(text),
+    latitude: { ...text, formats: TABLES },
+    longitude: { ...text, formats: TABLES },
+  };
+}
+
+/** Refuses an option that is unknown, ill-typed, or of no use for the format, since ignoring it would misread the file. */
+export function checkOptions(options: ImportOptions, format?: ImportFormat): void {
+  const known = new Map(Object.entries(rules()));
+  for (const [name, value] of Object.entries(options)) {
+    if (value === undefined) continue;
+    const rule = known.get(name);
+    if (!rule) throw badOption(name, `does not exist. There are ${[...known.keys()].join(', ')}`);
+    if (!rule.accepts(value)) throw badOption(name, `must be ${rule.expected}`);
+    if (format && rule.formats && !rule.formats.includes(format)) {
+      throw badOption(name, `is for ${rule.formats.join(', ')}, but this source is ${format}`);
+    }
+  }
+}
+
+export function badOption(name: string, complaint: string): GraphError {
+  return new GraphError('invalid-argument', `The import option ${name} ${complaint}.`);
+}

@@ -1,0 +1,16 @@
+import { GraphError, located } from '../base/errors.js';
+
+export function fileError(line: number, message: string): GraphError {
+  return new GraphError('invalid-file', `Line ${line}: ${message}`, { line });
+}
+
+/** The same error with the line, and perhaps the column or member, in front. One that has a line is left alone. */
+export function atLine(error: unknown, line: number, name?: string): unknown {
+  if (error instanceof GraphError && error.line !== undefined) return error;
+  return located(error, name === undefined ? `Line ${line}` : `Line ${line}, ${name}`, { line });
+}
+
+/** A piece of a file for a message. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
+}

@@ -1,0 +1,53 @@
+import { GraphError } from '../base/errors.js';
+import { readFacts } from '../graph/facts.js';
+import type { Graph } from '../graph/graph.js';
+import { writeBackup } from './backup.js';
+import { toJsonObject, toNquad } from './export-text.js';
+import { allFacts, schemaOf } from './facts.js';
+import type { ExportOptions } from './options.js';
+import { writeSchemaFile } from './schema-file.js';
+
+/** Characters in a piece of output. */
+const PIECE = 65_536;
+
+/** One state of the database as a file. Each piece has a buffer of its own. */
+export function exportGraph(graph: Graph, options: ExportOptions): AsyncIterable<Uint8Array> {
+  switch (options?.format) {
+    case 'backup':
+      return writeBackup(graph);
+    case 'schema':
+      return encode([writeSchemaFile(schemaOf(graph))]);
+    case 'rdf':
+      return encode(listFacts(graph, toNquad, '', '', ''));
+    case 'json':
+      return encode(listFacts(graph, toJsonObject, '[', ',', '\n]\n'));
+    default:
+      throw new GraphError('invalid-argument', "export needs { format: 'rdf' | 'json' | 'schema' | 'backup' }.");
+  }
+}
+
+async function* listFacts(
+  graph: Graph,
+  spell: typeof toNquad,
+  opening: string,
+  separator: string,
+  closing: string,
+): AsyncGenerator<string> {
+  let text = opening;
+  let count = 0;
+  for await (const { predicate, lang, subjects, facts } of allFacts(graph, readFacts)) {
+    for (let i = 0; i < facts.length; i++) {
+      text += (count++ ? separator : '') + spell(subjects[i], predicate, lang, facts[i]);
+      if (text.length < PIECE) continue;
+      yield text;
+      text = '';
+      if (graph.task.due) await graph.task.pause();
+    }
+  }
+  yield text + closing;
+}
+
+async function* encode(texts: AsyncIterable<string> | string[]): AsyncGenerator<Uint8Array> {
+  const encoder = new TextEncoder();
+  for await (const text of texts) if (text) yield encoder.encode(text);
+}

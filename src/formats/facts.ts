@@ -1,0 +1,83 @@
+// Everything in a database, in the order that exports list it.
+
+import type { Schema } from '../dql/schema-tree.js';
+import { declarationOf, TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
+import { readEdgeFacets, type readFacts } from '../graph/facts.js';
+import type { Graph } from '../graph/graph.js';
+import { VALUES_KEY } from '../graph/run-names.js';
+import type { Slice } from '../posting/run.js';
+import { compareText } from '../values/compare.js';
+import type { Fact } from '../values/value.js';
+
+/** Some facts of one predicate in one language: about a block of them. */
+export interface FactBatch {
+  readonly predicate: Predicate;
+  readonly lang: string;
+  readonly subjects: readonly number[];
+  readonly facts: readonly Fact[];
+}
+
+type Facts = Pick<FactBatch, 'subjects' | 'facts'>;
+
+export function schemaOf(graph: Graph): Schema {
+  const predicates = byName(graph.predicates()).filter(({ name }) => name !== TYPE_PREDICATE);
+  return { predicates: predicates.map(declarationOf), types: byName([...graph.types().values()]) };
+}
+
+/** `read` gives the facts of a posting: in the declared type, or as they are stored. */
+export async function* allFacts(graph: Graph, read: typeof readFacts): AsyncGenerator<FactBatch> {
+  for (const predicate of byName(graph.predicates())) {
+    if (predicate.type === 'uid') {
+      for await (const slice of graph.edges(predicate).scan())
+        yield { predicate, lang: '', ...edgesIn(slice, predicate) };
+      continue;
+    }
+    for (const { lang, run } of graph.columns(predicate)) {
+      for await (const slice of run.iterate(VALUES_KEY)) yield { predicate, lang, ...valuesIn(slice, predicate, read) };
+    }
+  }
+}
+
+function edgesIn({ segment, from, to, firstKey }: Slice<number>, predicate: Predicate): Facts {
+  const subjects: number[] = [];
+  const facts: Fact[] = [];
+  for (let at = from, key = firstKey; at < to; at++) {
+    if (at === segment.starts[key + 1]) key++;
+    subjects.push(segment.keys[key]);
+    facts.push({ value: { type: 'uid', value: segment.uids[at] }, facets: readEdgeFacets(predicate, segment, at) });
+  }
+  return { subjects, facts };
+}
+
+function valuesIn({ segment, from, to }: Slice<number>, predicate: Predicate, read: typeof readFacts): Facts {
+  const subjects: number[] = [];
+  const facts: Fact[] = [];
+  for (let at = from; at < to; at++) {
+    for (const fact of read(predicate, segment, at)) {
+      subjects.push(segment.uids[at]);
+      facts.push(fact);
+    }
+  }
+  return { subjects, facts };
+}
+
+function byName<T extends { readonly name: string }>(items: T[]): T[] {
+  return items.sort((a, b) => compareText(a.name, b.name));
+}
+
+/** The highest uid in any fact. */
+export async function lastUidOf(graph: Graph): Promise<number> {
+  let last = 0;
+  for (const predicate of graph.predicates()) {
+    const runs = predicate.type === 'uid' ? [graph.edges(predicate)] : graph.columns(predicate).map(({ run }) => run);
+    for (const run of runs) {
+      for await (const { segment, from, to, endKey } of run.scan({}, true)) {
+        last = Math.max(last, segment.keys[endKey - 1]);
+        for (let at = from; at < to; at++) last = Math.max(last, segment.uids[at]);
+        // Values are in the order of their nodes, so their last block is enough.
+        if (predicate.type !== 'uid') break;
+      }
+    }
+  }
+  return last;
+}

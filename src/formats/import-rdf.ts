@@ -1,0 +1,100 @@
+import { hasCode } from '../base/errors.js';
+import type { NodeTerm, Nquad, NquadFacet } from '../dql/mutation-tree.js';
+import { readNquads } from '../dql/parse-nquads.js';
+import { TYPE_PREDICATE } from '../graph/catalog.js';
+import { sortedFacets } from '../mutation/from-nquads.js';
+import { fromLiteral, fromText } from '../values/convert.js';
+import type { Facets, Value } from '../values/value.js';
+import { atLine, fileError, quote } from './errors.js';
+import { Keys } from './keys.js';
+import { NameTable } from './name-table.js';
+import { isBuiltIn, predicateName } from './names.js';
+import type { NodeRef } from './nodes.js';
+import type { Sink } from './sink.js';
+import { countLines } from './source/decode.js';
+import type { TextSource } from './source/text.js';
+
+const PIECE = 262_144;
+
+/** N-Triples, N-Quads and Dgraph's RDF exports. */
+export async function importRdf(source: TextSource, sink: Sink): Promise<void> {
+  const { key } = sink.options;
+  sink.edgesAreLists = true;
+  const statements = new RdfStatements(sink, key === undefined ? undefined : await Keys.load(sink, key));
+  for (let line = 1; source.text || !source.ended;) {
+    await source.fill(PIECE);
+    while (!source.ended && !source.text.includes('\n')) await source.extend(line);
+    const lines = source.ended ? source.text : source.text.slice(0, source.text.lastIndexOf('\n') + 1);
+    readNquads(lines, statements.add, { firstLine: line, lenient: true });
+    line += countLines(lines);
+    source.drop(lines.length);
+    await sink.advance(lines.length);
+  }
+}
+
+class RdfStatements {
+  private readonly iris = new NameTable();
+  /** `''` for a predicate that is skipped. */
+  private readonly predicates = new Map<string, string>();
+  /** Files list a node's facts together, so most subjects need no look-up. */
+  private lastSubject: NodeTerm | undefined;
+  private lastNode: NodeRef = 0;
+
+  constructor(
+    private readonly sink: Sink,
+    private readonly keys: Keys | undefined,
+  ) {}
+
+  readonly add = (nquad: Nquad): void => {
+    const { object: term, line } = nquad;
+    if (term.kind === 'star' || term.kind === 'val') throw fileError(line, 'a file can only add facts.');
+    const predicate = this.predicateOf(nquad.predicate);
+    if (!predicate || (predicate === TYPE_PREDICATE && term.kind === 'literal' && isBuiltIn(term.text))) return;
+    try {
+      const subject = this.subjectOf(nquad.subject, line);
+      const object =
+        term.kind === 'literal' ? this.valueOf(term.text, term.type, predicate, line) : this.nodeOf(term, line);
+      this.sink.add({ subject, predicate, object, lang: nquad.lang ?? '', facets: facetsOf(nquad.facets), line });
+    } catch (error) {
+      throw atLine(error, line, predicate);
+    }
+  };
+
+  private predicateOf(iri: string): string {
+    let name = this.predicates.get(iri);
+    if (name === undefined) this.predicates.set(iri, (name = isBuiltIn(iri) ? '' : predicateName(iri)));
+    return name;
+  }
+
+  private subjectOf(term: NodeTerm, line: number): NodeRef {
+    if (term.name !== this.lastSubject?.name || term.kind !== this.lastSubject.kind) {
+      this.lastNode = this.nodeOf(term, line);
+      this.lastSubject = term;
+    }
+    return this.lastNode;
+  }
+
+  private nodeOf({ kind, name }: NodeTerm, line: number): NodeRef {
+    const { nodes } = this.sink;
+    if (kind === 'blank') return nodes.blank(name);
+    const node = nodes.byUid(name) ?? this.keys?.nodeOf({ type: 'string', value: name }, line);
+    return node ?? this.iris.numberOf(name, nodes.create);
+  }
+
+  /** RDF allows literals that we have no value for, such as a date BC. With no schema to say otherwise they stay text. */
+  private valueOf(text: string, type: Value['type'], predicate: string, line: number): Value {
+    if (type === 'default' || type === 'string') return { type, value: text };
+    try {
+      return fromLiteral(text, type);
+    } catch (error) {
+      const declared = this.sink.loader.graph.predicate(predicate);
+      if (!hasCode(error, 'invalid-value') || type === 'password' || (declared && !declared.inferred)) throw error;
+      this.sink.warn(predicate, `Line ${line}: ${quote(text)} is not a valid ${type}, so ${predicate} holds text.`);
+      return { type: 'string', value: text };
+    }
+  }
+}
+
+function facetsOf(facets: readonly NquadFacet[] | undefined): Facets | undefined {
+  return facets && sortedFacets(facets.map(({ key, text, type }) => [key, fromText(text, type)]));
+}

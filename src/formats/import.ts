@@ -1,0 +1,84 @@
+import type { Loader } from '../mutation/loader.js';
+import { BACKUP_MAGIC, restoreBackup } from './backup.js';
+import { checkOptions } from './check-options.js';
+import { fileError } from './errors.js';
+import { importRdf } from './import-rdf.js';
+import { importJson } from './json/import-json.js';
+import type { ImportFormat, ImportOptions, ImportResult } from './options.js';
+import { readSchemaFile } from './schema-file.js';
+import { Sink } from './sink.js';
+import { ByteSource, gunzip, startsWith } from './source/bytes.js';
+import { decodeText } from './source/decode.js';
+import { detectFormat, refuseBinary } from './source/detect.js';
+import { TextSource } from './source/text.js';
+import { importTable } from './table/import-table.js';
+
+const GZIP_MAGIC = '\x1f\x8b';
+/** Characters that detection sees. A licence in comments may come before the first statement. */
+const DETECTION_WINDOW = 65_536;
+const PROGRESS_MS = 50;
+
+/** Reads a file of any format into the loader. */
+export async function importSource(
+  source: AsyncIterable<Uint8Array>,
+  options: ImportOptions,
+  loader: Loader,
+): Promise<ImportResult> {
+  checkOptions(options);
+  const file = new ByteSource(source);
+  let reportedAt = -Infinity;
+  const report = (): void => options.onProgress?.({ bytes: file.taken, facts: sink.facts });
+  const sink: Sink = new Sink(loader, options, () => {
+    if (performance.now() - reportedAt < PROGRESS_MS) return;
+    reportedAt = performance.now();
+    report();
+  });
+
+  const bytes = startsWith(await file.peek(2), GZIP_MAGIC) ? new ByteSource(gunzip(file.rest())) : file;
+  try {
+    const format = await read(bytes, sink);
+    await sink.flush();
+    report();
+    const warnings = [...sink.warnings.values()];
+    return { format, facts: sink.facts, nodes: sink.nodes.created, ...(warnings.length && { warnings }) };
+  } finally {
+    bytes.close();
+    file.close();
+  }
+}
+
+async function read(bytes: ByteSource, sink: Sink): Promise<ImportFormat> {
+  const { options, loader } = sink;
+  const start = await bytes.peek(16);
+  if (options.replace) {
+    if (!start.length) throw fileError(1, 'the source is empty. To empty the database, use drop({ all: true }).');
+    await loader.dropAll();
+  }
+  if (options.format === 'backup' || (!options.format && startsWith(start, BACKUP_MAGIC))) {
+    checkOptions(options, 'backup');
+    await restoreBackup(bytes, sink);
+    return 'backup';
+  }
+  if (startsWith(start, BACKUP_MAGIC)) throw fileError(1, `the source is a backup, not ${options.format}.`);
+  refuseBinary(start);
+  const text = new TextSource(decodeText(bytes, options.encoding), loader.graph.task);
+  await text.fill(DETECTION_WINDOW);
+  if (text.ended && !text.text.trim()) {
+    sink.warn('empty', 'The source is empty.');
+    return options.format ?? 'rdf';
+  }
+  const format = options.format ?? detectFormat(text.text);
+  checkOptions(options, format);
+  const found = await readText(text, format, sink);
+  return options.format ?? found;
+}
+
+async function readText(text: TextSource, format: ImportFormat, sink: Sink): Promise<ImportFormat> {
+  if (format === 'csv' || format === 'tsv') return importTable(text, sink);
+  if (format === 'rdf') await importRdf(text, sink);
+  else if (format === 'schema') {
+    while (!text.ended) await text.extend(1);
+    await sink.alter(readSchemaFile(text.text));
+  } else return importJson(text, sink);
+  return format;
+}

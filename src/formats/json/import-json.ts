@@ -1,0 +1,78 @@
+import { TYPE_PREDICATE } from '../../graph/catalog.js';
+import { fileError, quote } from '../errors.js';
+import { Keys } from '../keys.js';
+import { predicateName } from '../names.js';
+import type { ImportFormat } from '../options.js';
+import type { Sink } from '../sink.js';
+import type { TextSource } from '../source/text.js';
+import { featuresOf, flatten, isFeature } from './geojson.js';
+import { LoadedObject, ObjectLoader } from './objects.js';
+import { JsonObject, type Json } from './parser.js';
+import { JsonReader, type JsonVisitor } from './reader.js';
+import { isGeometry, stringify } from './values.js';
+
+/** JSON, JSON Lines and GeoJSON, which are told apart only afterwards. */
+export async function importJson(source: TextSource, sink: Sink): Promise<ImportFormat> {
+  const { key } = sink.options;
+  const keys = key === undefined ? undefined : await Keys.load(sink, predicateName(key));
+  const records = new Records(sink, new ObjectLoader(sink, keys));
+  const count = await new JsonReader(source, sink.loader.graph.task.limits, records).readAll();
+  return records.sawFeatures ? 'geojson' : count > 1 ? 'jsonl' : 'json';
+}
+
+class Records implements JsonVisitor {
+  sawFeatures = false;
+  private readonly geo: string;
+
+  constructor(
+    private readonly sink: Sink,
+    private readonly objects: ObjectLoader,
+  ) {
+    this.geo = sink.options.geo ?? 'geometry';
+  }
+
+  record(json: Json, line: number): void {
+    if (json === null) return;
+    if (!(json instanceof JsonObject)) {
+      throw fileError(line, `a record must be an object, such as {"name": "Dune"}, not ${quote(stringify(json))}.`);
+    }
+    const features = featuresOf(json, this.geo);
+    if (features) this.sawFeatures = true;
+    else if (this.sink.options.format === 'geojson')
+      throw fileError(json.line, 'this is not a GeoJSON feature or collection.');
+    for (const object of features ?? unwrapped(json)) this.add(object);
+  }
+
+  spill(object: JsonObject, key: string, depth: number): Json | undefined {
+    // Collections stand at the top, or in a top-level array.
+    if (key !== 'features' || depth > 1 || !isFeature(object)) {
+      return isGeometry(object) || !object.size ? object : this.objects.stubOf(object, key);
+    }
+    this.sawFeatures = true;
+    this.add(flatten(object, this.geo));
+    return undefined;
+  }
+
+  advance(characters: number): Promise<void> {
+    return this.sink.advance(characters);
+  }
+
+  private add(object: JsonObject): void {
+    if (!object.size && !(object instanceof LoadedObject)) return;
+    const { type, key } = this.sink.options;
+    const { line } = object;
+    if (key !== undefined && !(object instanceof LoadedObject) && (object.get(key) ?? '') === '') {
+      this.sink.warn('no key', `Line ${line}: this record has no ${key}, so each import makes a new node of it.`);
+    }
+    const subject = this.objects.load(object);
+    if (type === undefined) return;
+    const value = { type: 'string', value: type } as const;
+    this.sink.add({ subject, predicate: TYPE_PREDICATE, object: value, lang: '', facets: undefined, line });
+  }
+}
+
+/** The body of a mutation, `{"set": […]}`, stands for the objects in it. */
+function unwrapped(object: JsonObject): JsonObject[] {
+  const set = object.size === 1 ? object.get('set') : undefined;
+  return Array.isArray(set) && set.every((element) => element instanceof JsonObject) ? set : [object];
+}

@@ -1,0 +1,189 @@
+// JSON objects as nodes: the rules of a JSON mutation, stretched to take whatever an ordinary file holds.
+
+import { TYPE_PREDICATE } from '../../graph/catalog.js';
+import { sortedFacets } from '../../mutation/from-nquads.js';
+import { convert, fromText } from '../../values/convert.js';
+import type { Facets, Value, ValueType } from '../../values/value.js';
+import { atLine, fileError, quote } from '../errors.js';
+import type { Keys } from '../keys.js';
+import { NameTable } from '../name-table.js';
+import { isBuiltIn, predicateName, splitLanguage } from '../names.js';
+import type { NodeRef } from '../nodes.js';
+import type { Sink } from '../sink.js';
+import { JsonNumber, JsonObject, type Json } from './parser.js';
+import { facetValue, geometryValue, isGeometry, scalarValue, stringify } from './values.js';
+
+/** Stands for an object that is already loaded. Its members are the facets of the edge to it. */
+export class LoadedObject extends JsonObject {
+  constructor(
+    line: number,
+    readonly node: NodeRef,
+  ) {
+    super(line);
+  }
+}
+
+/** What a member's name means. */
+interface Member {
+  /** `''` when it is skipped. */
+  readonly predicate: string;
+  readonly lang: string;
+  readonly declared: ValueType | undefined;
+}
+
+const FACET_KEY = /^[^\s@~|]+$/;
+const NAMESPACE = /^0x[\da-f]+$/;
+
+export class ObjectLoader {
+  private readonly members = new Map<string, Member>();
+  private readonly named = new NameTable();
+
+  constructor(
+    private readonly sink: Sink,
+    private readonly keys: Keys | undefined,
+  ) {}
+
+  /** Adds the object's facts, and those of the objects in it. `via` is the member that holds it. */
+  load(object: JsonObject, via?: string): NodeRef {
+    if (object instanceof LoadedObject) return object.node;
+    const subject = this.identify(object);
+    let hasBars = false;
+    for (const key of object.keys()) hasBars ||= key.includes('|');
+    for (const [key, json] of object) {
+      if (key === 'uid' || (hasBars && isFacet(key, object, via))) continue;
+      if (key === 'namespace' && isNamespaceMarker(object)) continue;
+      try {
+        this.addMember(subject, key, json, object, hasBars);
+      } catch (error) {
+        throw atLine(error, object.line, key);
+      }
+    }
+    return subject;
+  }
+
+  /** Loads an object now, and gives what the array that held it needs to remember. */
+  stubOf(object: JsonObject, via: string): LoadedObject {
+    const stub = new LoadedObject(object.line, this.load(object, via));
+    for (const [key, json] of object) if (key.startsWith(`${via}|`)) stub.set(key, json);
+    return stub;
+  }
+
+  private identify(object: JsonObject): NodeRef {
+    try {
+      return this.byUid(object) ?? this.byKey(object) ?? this.sink.nodes.create();
+    } catch (error) {
+      throw atLine(error, object.line);
+    }
+  }
+
+  private byUid(object: JsonObject): NodeRef | undefined {
+    const { nodes } = this.sink;
+    const uid = object.get('uid') ?? '';
+    const name = uid instanceof JsonNumber ? uid.text : uid;
+    if (typeof name !== 'string')
+      throw fileError(object.line, `uid must be text or a number, not ${quote(stringify(uid))}.`);
+    if (name === '' || name === '0' || name === '0x0') return undefined;
+    if (name.startsWith('_:')) return nodes.blank(name);
+    const node = nodes.byUid(name);
+    if (node !== undefined) return node;
+    // It is another system's identifier. It names the node, and is data too.
+    object.delete('uid');
+    if (!object.has('_uid')) object.set('_uid', name);
+    return this.byKey(object) ?? this.named.numberOf(name, nodes.create);
+  }
+
+  private byKey(object: JsonObject): NodeRef | undefined {
+    const { keys } = this;
+    const name = this.sink.options.key;
+    if (!keys || name === undefined) return undefined;
+    const member = name === 'uid' ? '_uid' : name;
+    const json = object.get(member) ?? '';
+    if (json === '') return undefined;
+    if (json instanceof JsonObject || Array.isArray(json))
+      throw fileError(object.line, `the key ${name} must be one value.`);
+    const { declared } = this.memberOf(member);
+    const value = scalarValue(json, declared);
+    object.delete(member);
+    return keys.nodeOf(declared ? convert(value, declared) : value, object.line);
+  }
+
+  private memberOf(key: string): Member {
+    let member = this.members.get(key);
+    if (!member) {
+      const [name, lang] = splitLanguage(key);
+      const predicate = isBuiltIn(name) ? '' : predicateName(name);
+      const known = this.sink.loader.graph.predicate(predicate);
+      this.members.set(
+        key,
+        (member = { predicate, lang, declared: known && !known.inferred ? known.type : undefined }),
+      );
+    }
+    return member;
+  }
+
+  private addMember(subject: NodeRef, key: string, json: Json, holder: JsonObject, hasBars: boolean): void {
+    const { predicate, lang, declared } = this.memberOf(key);
+    if (!predicate) return;
+    const add = (element: Json, position: number): void => {
+      const object = this.objectOf(element, key, declared);
+      if (object === undefined || (predicate === TYPE_PREDICATE && typeof element === 'string' && isBuiltIn(element)))
+        return;
+      const isEdge = element instanceof JsonObject && typeof object === 'number';
+      const facets = isEdge ? facetsOf(element, key, 0) : hasBars ? facetsOf(holder, key, position) : undefined;
+      this.sink.add({ subject, predicate, object, lang, facets, line: holder.line });
+    };
+    if (!Array.isArray(json) || isOneValue(json, declared)) return add(json, 0);
+    if (!lang) this.sink.markList(predicate);
+    if (!declared) this.warnOfRepeats(json, predicate, holder.line);
+    json.forEach(add);
+  }
+
+  private objectOf(json: Json, key: string, declared: ValueType | undefined): Value | NodeRef | undefined {
+    if (json === null) return undefined;
+    if (Array.isArray(json)) return fromText(stringify(json), declared === 'float32vector' ? declared : 'string');
+    if (!(json instanceof JsonObject)) return scalarValue(json, declared);
+    if (declared === 'geo' || isGeometry(json)) return geometryValue(json);
+    return json.size || json instanceof LoadedObject ? this.load(json, key) : undefined;
+  }
+
+  private warnOfRepeats(array: readonly Json[], predicate: string, line: number): void {
+    if (array.length < 2 || !array.every((element) => element instanceof JsonNumber)) return;
+    const advice = `To keep it whole, declare "${predicate}: float32vector ." first.`;
+    this.sink.warn(predicate, `Line ${line}: ${predicate} is a set of numbers, with no order or repeats. ${advice}`);
+  }
+}
+
+/** A vector is one value. So is an array that no list can hold, with booleans or arrays in it: it is kept as JSON text. */
+function isOneValue(array: readonly Json[], declared: ValueType | undefined): boolean {
+  if (declared === 'float32vector') return array.every((element) => element instanceof JsonNumber);
+  if (declared || array.some((element) => element instanceof JsonObject)) return false;
+  return array.some((element) => typeof element === 'boolean' || Array.isArray(element));
+}
+
+/** Dgraph's exports mark each object with its tenant. Any other `namespace` is data. */
+function isNamespaceMarker(object: JsonObject): boolean {
+  const namespace = object.get('namespace');
+  if (typeof namespace !== 'string' || !NAMESPACE.test(namespace) || !object.has('uid')) return false;
+  return [...object.keys()].some((key) => key !== 'uid' && key.split('|', 1)[0] !== 'namespace');
+}
+
+/** `p|key` is a facet beside `p`, or inside the target of a `p` edge. Anywhere else it is just an odd name. */
+function isFacet(key: string, object: JsonObject, via: string | undefined): boolean {
+  const bar = key.indexOf('|');
+  if (bar < 0 || !FACET_KEY.test(key.slice(bar + 1))) return false;
+  const owner = key.slice(0, bar);
+  const beside = object.get(owner);
+  const first = Array.isArray(beside) ? beside[0] : beside;
+  return owner === via || (first !== undefined && (!(first instanceof JsonObject) || isGeometry(first)));
+}
+
+/** Beside a list, each facet is a map from positions to values. */
+function facetsOf(object: JsonObject, owner: string, position: number): Facets | undefined {
+  let facets: [string, Value][] | undefined;
+  for (const [key, json] of object) {
+    if (key[owner.length] !== '|' || !key.startsWith(owner) || !FACET_KEY.test(key.slice(owner.length + 1))) continue;
+    const facet = (json instanceof JsonObject ? json.get(String(position)) : json) ?? null;
+    if (facet !== null) (facets ??= []).push([key.slice(owner.length + 1), facetValue(facet, key)]);
+  }
+  return facets && sortedFacets(facets);
+}

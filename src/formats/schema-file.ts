@@ -1,0 +1,62 @@
+// Schema files. Each predicate is written as Dgraph can load it. Where that leaves something out, a comment that only
+// pocketgraph reads follows: the full declaration, or, for a shape that only an import can make, word to infer it again.
+//
+//   title: string @index(term) .
+//   # pocketgraph: title: string @index(term, word) .
+//   label: string @lang .
+//   # pocketgraph infers: label
+
+import { declarationProblem } from '../dql/check-schema.js';
+import { parseSchema } from '../dql/parse-schema.js';
+import { printPredicate, printSchema } from '../dql/print-schema.js';
+import type { IndexSchema, PredicateSchema, Schema } from '../dql/schema-tree.js';
+import { TYPE_PREDICATE } from '../graph/catalog.js';
+import { isBuiltIn } from './names.js';
+
+const IN_FULL = '# pocketgraph: ';
+const INFERRED = '# pocketgraph infers: ';
+const HNSW_OPTIONS = ['metric', 'exponent', 'maxLevels', 'efConstruction', 'efSearch'];
+
+export function writeSchemaFile({ predicates, types }: Schema): string {
+  const lines = predicates.flatMap((predicate) => {
+    if (declarationProblem(predicate)) return [printPredicate(nearestLegal(predicate)), INFERRED + predicate.name];
+    const [portable, full] = [forDgraph(predicate), predicate].map((form) => printPredicate(form));
+    return portable === full ? [full] : [portable, IN_FULL + full];
+  });
+  return [...lines, printSchema({ predicates: [], types }).trim()].filter(Boolean).join('\n') + '\n';
+}
+
+/** Leaves out Dgraph's built-in predicates and types. */
+export function readSchemaFile(text: string): Schema {
+  const { predicates, types } = parseSchema(text);
+  const lines = text.split('\n');
+  const inferred = new Set(
+    lines.filter((line) => line.startsWith(INFERRED)).map((line) => line.slice(INFERRED.length)),
+  );
+  const comments = lines.map((line) => (line.startsWith(IN_FULL) ? line.slice(IN_FULL.length) : ''));
+  const inFull = new Map(parseSchema(comments.join('\n')).predicates.map((predicate) => [predicate.name, predicate]));
+  return {
+    predicates: predicates
+      .filter(({ name }) => !isBuiltIn(name) && name !== TYPE_PREDICATE && !inferred.has(name))
+      .map((predicate) => inFull.get(predicate.name) ?? predicate),
+    types: types.filter(({ name }) => !isBuiltIn(name)),
+  };
+}
+
+/** An import may widen a predicate to a list with languages, or to a list of bools. */
+function nearestLegal({ name, lang }: PredicateSchema): PredicateSchema {
+  return lang ? { name, type: 'string', lang } : { name, type: 'string', list: true };
+}
+
+function forDgraph(predicate: PredicateSchema): PredicateSchema {
+  const portable = (predicate.indexes ?? []).flatMap(portableIndex);
+  const indexes = [...new Map(portable.map((index) => [index.name, index])).values()];
+  return indexes.length ? { ...predicate, indexes } : { ...predicate, indexes: undefined, upsert: undefined };
+}
+
+function portableIndex({ name, options = {} }: IndexSchema): IndexSchema[] {
+  if (name === 'word') return [];
+  if (name !== 'hnsw' && name !== 'partitioned') return [{ name }];
+  const kept = Object.entries(options).filter(([option]) => HNSW_OPTIONS.includes(option));
+  return [kept.length ? { name: 'hnsw', options: Object.fromEntries(kept) } : { name: 'hnsw' }];
+}

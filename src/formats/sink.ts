@@ -1,0 +1,124 @@
+import type { Schema } from '../dql/schema-tree.js';
+import { Edits, type PredicateEdits } from '../mutation/edits.js';
+import type { Loader } from '../mutation/loader.js';
+import type { Facets, Value } from '../values/value.js';
+import { Nodes, type NodeRef } from './nodes.js';
+import type { ImportOptions } from './options.js';
+
+/** One fact of a file. */
+export interface Statement {
+  readonly subject: NodeRef;
+  readonly predicate: string;
+  readonly object: Value | NodeRef;
+  readonly lang: string;
+  readonly facets: Facets | undefined;
+  readonly line: number;
+}
+
+const BATCH_STATEMENTS = 100_000;
+/** Ends a batch early when its values are large. */
+const BATCH_BYTES = 16_000_000;
+const MAX_WARNINGS = 20;
+
+/** Takes the facts that a reader finds, without making it wait, and writes them in batches. */
+export class Sink {
+  facts = 0;
+  /** Set to store values in the type that they come in. */
+  verbatim = false;
+  /** Set when the file's format has no way to tell one edge from a list of them. */
+  edgesAreLists = false;
+  readonly nodes: Nodes;
+  readonly warnings = new Map<string, string>();
+  private pending: Statement[] = [];
+  private edits = new Edits();
+  private statementsHeld = 0;
+  private bytesHeld = 0;
+  private readonly lists = new Set<string>();
+  /** For each predicate, whether it holds edges. Undefined when it was there before, so the schema decides. */
+  private readonly holdsEdges = new Map<string, { readonly edges: boolean | undefined }>();
+
+  constructor(
+    readonly loader: Loader,
+    readonly options: ImportOptions,
+    readonly reportProgress: () => void,
+  ) {
+    this.nodes = new Nodes(loader, options.keepUids ?? false);
+  }
+
+  add(statement: Statement): void {
+    this.pending.push(statement);
+  }
+
+  /** Deletes what a node that was already in the database has in one predicate and language. */
+  clear(uid: number, predicate: string, lang: string): void {
+    if (!this.loader.graph.predicate(predicate)) return;
+    this.edits.of(predicate).delete(uid, undefined, lang);
+    this.statementsHeld++;
+  }
+
+  /** Notes that the file spells a predicate as a list, even if with one element. */
+  markList(predicate: string): void {
+    this.lists.add(predicate);
+  }
+
+  /** Only the first warning on a topic is kept. */
+  warn(topic: string, message: string): void {
+    if (this.warnings.size < MAX_WARNINGS && !this.warnings.has(topic)) this.warnings.set(topic, message);
+  }
+
+  /** Readers call this after each piece of a file, with its size. It lets other work run, and writes a full batch. */
+  async advance(bytes: number): Promise<void> {
+    const { pending, nodes } = this;
+    this.pending = [];
+    await nodes.assign();
+    for (const statement of pending) {
+      const { subject, object, lang, facets, line } = statement;
+      const value: Value = typeof object === 'number' ? { type: 'uid', value: nodes.uidOf(object) } : object;
+      this.editsFor(statement).set(nodes.uidOf(subject), value, lang, facets, line);
+      if (++this.statementsHeld >= BATCH_STATEMENTS) await this.write();
+    }
+    this.facts += pending.length;
+    if ((this.bytesHeld += bytes) >= BATCH_BYTES) await this.write();
+    const { task } = this.loader.graph;
+    task.throwIfAborted();
+    this.reportProgress();
+    if (task.due) await task.pause();
+  }
+
+  /** Writes everything so far. */
+  async flush(): Promise<void> {
+    await this.advance(0);
+    await this.write();
+  }
+
+  async alter(schema: Schema, inferred?: readonly string[]): Promise<void> {
+    await this.flush();
+    await this.loader.alter(schema, inferred);
+  }
+
+  private async write(): Promise<void> {
+    const { edits, statementsHeld } = this;
+    for (const [name, own] of edits.predicates) {
+      own.list = this.lists.has(name) || (this.edgesAreLists && own.sets.at(0)?.value.type === 'uid');
+    }
+    this.edits = new Edits();
+    this.statementsHeld = this.bytesHeld = 0;
+    if (statementsHeld) await this.loader.write(edits, { verbatim: this.verbatim });
+  }
+
+  /** RDF and JSON let one name have both nodes and values. A predicate cannot, so the kind that came second moves. */
+  private editsFor({ predicate, object, line }: Statement): PredicateEdits {
+    const isEdge = typeof object === 'number';
+    let holds = this.holdsEdges.get(predicate);
+    if (!holds) {
+      const known = this.loader.graph.predicate(predicate);
+      holds = { edges: !known ? isEdge : known.inferred && known.type === 'uid' };
+      this.holdsEdges.set(predicate, holds);
+    }
+    if (holds.edges === undefined || holds.edges === isEdge) return this.edits.of(predicate);
+    const kind = isEdge ? 'node' : 'value';
+    const beside = `${predicate}.${kind}`;
+    this.warn(beside, `Line ${line}: ${predicate} has both nodes and values. Its ${kind}s are in ${beside}.`);
+    return this.edits.of(beside);
+  }
+}

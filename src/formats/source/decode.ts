@@ -1,0 +1,117 @@
+// Bytes to text. This is the one place that knows about encodings and line ends.
+
+import { concatBytes, NO_BYTES } from '../../base/bytes.js';
+import { badOption } from '../check-options.js';
+import { fileError } from '../errors.js';
+import { startsWith, type ByteSource } from './bytes.js';
+
+const WESTERN = 'windows-1252';
+const ADVICE = "Save it as UTF-8, or name its encoding with an option such as encoding: 'windows-1251' or 'shift_jis'.";
+/** How much follows the first byte beyond ASCII when the encoding is judged. */
+const EVIDENCE = 65_536;
+
+/** The text in pieces, without byte-order marks and with `\n` for every line end. */
+export async function* decodeText(source: ByteSource, given: string | undefined): AsyncGenerator<string> {
+  const marked = markedEncoding(await source.peek(512));
+  const label = marked ?? given;
+  let decoder = label === undefined ? undefined : strictDecoder(label);
+  let line = 1;
+  let afterReturn = false;
+  let previous = NO_BYTES;
+  for await (const bytes of source.rest()) {
+    let text = decoder ? undefined : asciiText(bytes);
+    if (text === undefined) {
+      decoder ??= strictDecoder(guessEncoding(concatBytes([bytes, await source.peek(EVIDENCE)]), line));
+      text = decodePiece(decoder, bytes, previous, line);
+    }
+    const continuesLineEnd = afterReturn && text.startsWith('\n');
+    afterReturn = text.endsWith('\r');
+    text = tidy(continuesLineEnd ? text.slice(1) : text);
+    line += countLines(text);
+    previous = bytes;
+    yield text;
+  }
+  try {
+    decoder?.decode();
+  } catch {
+    throw fileError(line, `the file ends in the middle of a character. It is cut short, or not ${decoder?.encoding}.`);
+  }
+}
+
+export function countLines(text: string): number {
+  let count = 0;
+  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) count++;
+  return count;
+}
+
+/** Files that were joined have a byte-order mark at the start of each. */
+function tidy(text: string): string {
+  const unix = text.includes('\r') ? text.replace(/\r{1,2}\n|\r/g, '\n') : text;
+  return unix.includes('\ufeff') ? unix.replaceAll('\n\ufeff', '\n') : unix;
+}
+
+function markedEncoding(start: Uint8Array): string | undefined {
+  if (startsWith(start, '\xff\xfe\0\0') || startsWith(start, '\0\0\xfe\xff')) {
+    throw fileError(1, 'the file is UTF-32. Save it as UTF-8.');
+  }
+  if (startsWith(start, '\xef\xbb\xbf')) return 'utf-8';
+  if (startsWith(start, '\xff\xfe')) return 'utf-16le';
+  if (startsWith(start, '\xfe\xff')) return 'utf-16be';
+  // Unmarked UTF-16 shows by the zero half of its Latin letters and punctuation.
+  const zeros = [0, 0];
+  start.forEach((byte, at) => (zeros[at % 2] += byte ? 0 : 1));
+  if (Math.abs(zeros[0] - zeros[1]) * 8 <= start.length) return undefined;
+  return zeros[0] > zeros[1] ? 'utf-16be' : 'utf-16le';
+}
+
+function strictDecoder(label: string): TextDecoder {
+  try {
+    return new TextDecoder(label, { fatal: true });
+  } catch {
+    throw badOption('encoding', `is '${label}', which TextDecoder does not know`);
+  }
+}
+
+/** ASCII reads the same in every encoding that is left to guess, so the guess can wait. */
+function asciiText(bytes: Uint8Array): string | undefined {
+  const text = new TextDecoder().decode(bytes);
+  return text.length === bytes.length && !text.includes('\ufffd') ? text : undefined;
+}
+
+function guessEncoding(sample: Uint8Array, line: number): string {
+  const asUtf8 = decodeLoosely(sample, 'utf-8');
+  const valid = asUtf8.match(/[^\p{ASCII}\ufffd]/gu)?.length ?? 0;
+  if (isUtf8(sample) || valid * 2 >= (asUtf8.match(/\ufffd/g)?.length ?? 0)) return 'utf-8';
+  const western = decodeLoosely(sample, WESTERN);
+  // Other code pages read as long runs of accented letters, as controls, or as symbols inside words.
+  const odd = western.search(/[\x80-\x9f]|[^\p{ASCII}\s“”‘’«»…–—]{4}|\p{L}[¹³¼½¾±¿£¥¯¶]\p{Ll}|[ƒ‚ˆ‰‹›˜¤¦¨¬¸][^\s\d]/u);
+  if (odd < 0) return WESTERN;
+  throw fileError(line + countLines(tidy(western.slice(0, odd))), `the text is not UTF-8 or Windows-1252. ${ADVICE}`);
+}
+
+function isUtf8(sample: Uint8Array): boolean {
+  try {
+    // A sample may end inside a character, but a lone letter at the very end of a file is no such thing.
+    return /[^\p{ASCII}]/u.test(strictDecoder('utf-8').decode(sample, { stream: true }));
+  } catch {
+    return false;
+  }
+}
+
+/** Streaming also avoids the short cut by which some releases of Node read Windows-1252 as Latin-1. */
+function decodeLoosely(bytes: Uint8Array, label: string): string {
+  const decoder = new TextDecoder(label);
+  return decoder.decode(bytes, { stream: true }) + decoder.decode();
+}
+
+function decodePiece(decoder: TextDecoder, bytes: Uint8Array, previous: Uint8Array, line: number): string {
+  try {
+    return decoder.decode(bytes, { stream: true });
+  } catch {
+    // The piece before is decoded too, since this one may begin inside a character.
+    const loose = new TextDecoder(decoder.encoding);
+    loose.decode(previous, { stream: true });
+    const [good] = loose.decode(bytes).split('\ufffd', 1);
+    throw fileError(line + countLines(tidy(good)), `the text is not valid ${decoder.encoding}. ${ADVICE}`);
+  }
+}

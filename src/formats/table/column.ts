@@ -1,0 +1,92 @@
+import type { PredicateSchema } from '../../dql/schema-tree.js';
+import { declarationOf } from '../../graph/catalog.js';
+import type { ValueType } from '../../values/value.js';
+import { badOption } from '../check-options.js';
+import type { Keys } from '../keys.js';
+import type { Sink } from '../sink.js';
+import { Field, type Cells } from './field.js';
+import type { ColumnPlan } from './header.js';
+import type { Row } from './rows.js';
+
+/** These hold digits but are not numbers, whether or not this file has one with a leading zero. */
+const CODE =
+  /(?:^|[^a-z])(?:zip|zipcode|post(?:al)?[ _-]?code|plz|(?:tele)?phone|fax|isbn)(?:[ _-]?(?:code|no|number))?$/i;
+const GUESSED_TYPES: readonly ValueType[] = ['bool', 'int', 'float', 'datetime', 'string'];
+
+export interface ColumnCells extends Cells {
+  /** For each cell, the position of its row. */
+  readonly rows: readonly number[];
+}
+
+/** One column of a table, and the predicates that it fills. */
+export class Column {
+  readonly field: Field;
+  /** The predicate in which its cells end up as values. For an edge, that is the targets' key. */
+  private readonly holder: string;
+
+  constructor(
+    readonly plan: ColumnPlan,
+    /** For the key column and for edges. */
+    readonly keys: Keys | undefined,
+    private readonly sink: Sink,
+    keyType: ValueType | undefined,
+  ) {
+    const { header, predicate, target, separator, lang } = plan;
+    this.holder = target ?? predicate;
+    const known = sink.loader.graph.predicate(this.holder);
+    if (known?.type === 'uid')
+      throw badOption('edges', `must name the column ${header}, since ${this.holder} holds edges`);
+    const own = sink.loader.graph.predicate(predicate);
+    if (separator !== undefined && own && !own.list && !own.inferred) {
+      throw badOption('lists', `names ${header}, but the schema gives ${predicate} one value`);
+    }
+    const isText = keys !== undefined || lang !== '' || CODE.test(header);
+    const isOpen = known?.inferred && GUESSED_TYPES.includes(known.type) && !isText;
+    const fixed = plan.type ?? (known && !isOpen ? known.type : (keyType ?? (isText ? 'string' : undefined)));
+    this.field = new Field(header, fixed ?? known?.type, fixed === undefined, sink);
+  }
+
+  cellsOf(table: readonly Row[]): ColumnCells {
+    const { position, separator } = this.plan;
+    const cells = { texts: [] as string[], lines: [] as number[], rows: [] as number[] };
+    table.forEach((row, at) => {
+      const cell = row.cells[position] ?? '';
+      for (const text of separator === undefined ? [cell] : cell.split(separator).map((part) => part.trim())) {
+        if (!text) continue;
+        cells.texts.push(text);
+        cells.lines.push(row.line);
+        cells.rows.push(at);
+      }
+    });
+    return cells;
+  }
+
+  /** Declares, or widens, what the values read so far need. A key gets an index, since it is there to be looked up. */
+  async declare(): Promise<void> {
+    const { plan, field, holder } = this;
+    const { type } = field;
+    if (!type) return;
+    const isEdge = plan.target !== undefined;
+    if (isEdge) await this.ensure({ name: plan.predicate, type: 'uid', list: true });
+    const isIndexed = this.keys && (type === 'string' || type === 'int');
+    await this.ensure({
+      name: holder,
+      type,
+      ...(isIndexed && { indexes: [{ name: type === 'int' ? 'int' : 'exact' }] }),
+      ...(!isEdge && plan.separator !== undefined && { list: true }),
+      ...(plan.lang && { lang: true }),
+    });
+  }
+
+  private async ensure(wanted: PredicateSchema): Promise<void> {
+    const known = this.sink.loader.graph.predicate(wanted.name);
+    if (known && !known.inferred) return;
+    const fits = known?.type === wanted.type && (known.list || !wanted.list) && (known.lang || !wanted.lang);
+    if (fits) return;
+    const predicate = { ...(known && declarationOf(known)), ...wanted };
+    await this.sink.alter(
+      { predicates: [predicate], types: [] },
+      predicate.indexes || this.plan.type ? [] : [wanted.name],
+    );
+  }
+}

@@ -1,0 +1,110 @@
+// What the header and the options make of each column.
+
+import type { Graph } from '../../graph/graph.js';
+import type { ValueType } from '../../values/value.js';
+import { badOption } from '../check-options.js';
+import { predicateName, splitLanguage } from '../names.js';
+import type { ImportOptions } from '../options.js';
+
+export interface ColumnPlan {
+  readonly position: number;
+  readonly header: string;
+  readonly predicate: string;
+  readonly lang: string;
+  /** As an option gives it. */
+  readonly type: ValueType | undefined;
+  /** What stands between the values of a list. */
+  readonly separator: string | undefined;
+  /** For an edge, the predicate that holds the keys of its targets. */
+  readonly target: string | undefined;
+  readonly isKey: boolean;
+}
+
+export interface TablePlan {
+  readonly columns: readonly ColumnPlan[];
+  readonly point?: { readonly latitude: number; readonly longitude: number; readonly predicate: string };
+}
+
+export function planTable(cells: readonly string[], options: ImportOptions, graph: Graph): TablePlan {
+  const headers = cells.map((cell, position) => cell || `column_${position + 1}`);
+  const positionOf = (option: string, name: string): number => {
+    const exact = headers.indexOf(name);
+    const position = exact >= 0 ? exact : headers.findIndex((header) => loose(header) === loose(name));
+    if (position < 0) throw badOption(option, `names the column "${name}", but the header has ${headers.join(', ')}`);
+    return position;
+  };
+  const byPosition = <T>(option: string, settings: Record<string, T> = {}): Map<number, T> =>
+    new Map(Object.entries(settings).map(([name, setting]) => [positionOf(option, name), setting]));
+
+  const renamed = byPosition('columns', options.columns);
+  const types = byPosition('types', options.types);
+  const separators = byPosition('lists', options.lists);
+  const targets = byPosition('edges', options.edges);
+  const key = options.key === undefined ? -1 : positionOf('key', options.key);
+  if (renamed.get(key) === null || separators.has(key) || targets.has(key)) {
+    throw badOption('key', 'names a column that is left out, a list or an edge');
+  }
+  const point = planPoint(options, positionOf);
+  const namer = new Namer(graph, options.prefix ?? '', point ? [point.predicate] : []);
+
+  const columns = headers.flatMap((header, position): ColumnPlan[] => {
+    const given = renamed.get(position);
+    if (given === null || (!given && (position === point?.latitude || position === point?.longitude))) return [];
+    const [name, lang] = splitLanguage(given ?? header);
+    const predicate = given ? name : namer.name(name, lang);
+    const [type, separator, target] = [types.get(position), separators.get(position), targets.get(position)];
+    return [{ position, header, predicate, lang, type, separator, target, isKey: position === key }];
+  });
+  return { columns: columns.map((column) => withTarget(column, columns)), point };
+}
+
+function planPoint(options: ImportOptions, positionOf: (option: string, name: string) => number): TablePlan['point'] {
+  const { latitude, longitude, geo, prefix = '' } = options;
+  if (latitude === undefined && longitude === undefined && geo === undefined) return undefined;
+  if (latitude === undefined || longitude === undefined) {
+    throw badOption(latitude === undefined ? 'latitude' : 'longitude', 'is needed too, to make a point');
+  }
+  const predicate = geo ?? `${prefix}location`;
+  return { latitude: positionOf('latitude', latitude), longitude: positionOf('longitude', longitude), predicate };
+}
+
+/** An edge within the table may name the key by its header. */
+function withTarget(column: ColumnPlan, columns: readonly ColumnPlan[]): ColumnPlan {
+  const { target } = column;
+  const key = columns.find(({ isKey, header }) => isKey && target !== undefined && loose(header) === loose(target));
+  return key ? { ...column, target: key.predicate } : column;
+}
+
+/** `First Name`, `first_name` and `FIRSTNAME` are one name. */
+function loose(name: string): string {
+  return name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[\s_-]+/g, '');
+}
+
+class Namer {
+  private readonly known = new Map<string, string>();
+  private readonly taken: Set<string>;
+
+  constructor(
+    private readonly graph: Graph,
+    private readonly prefix: string,
+    taken: readonly string[],
+  ) {
+    for (const { name } of graph.predicates()) this.known.set(loose(name), name);
+    this.taken = new Set(taken.map((name) => `${name}@`));
+  }
+
+  /** A predicate that the database has, in whatever letter case. Otherwise the header in lower case, unless it is camelCase. */
+  name(header: string, lang: string): string {
+    const isCamelCase = /^\p{Ll}\S*$/u.test(header);
+    const fresh = predicateName(this.prefix + (isCamelCase ? header : header.toLowerCase()));
+    const exact = [this.prefix + header, fresh].find((name) => this.graph.predicate(name));
+    const base = exact ?? this.known.get(loose(fresh)) ?? fresh;
+    let name = base;
+    for (let count = 2; this.taken.has(`${name}@${lang}`); count++) name = `${base}_${count}`;
+    this.taken.add(`${name}@${lang}`);
+    return name;
+  }
+}

@@ -1,0 +1,67 @@
+import { fileError, quote } from '../errors.js';
+import type { ImportFormat } from '../options.js';
+import type { Sink } from '../sink.js';
+import type { TextSource } from '../source/text.js';
+import { planTable } from './header.js';
+import { findLayout } from './layout.js';
+import { readRows, type Row } from './rows.js';
+import { Table } from './table.js';
+
+/** The characters that settle the columns' types and spellings before anything is written. */
+const SAMPLE = 2_000_000;
+const TOTAL = /^(?:grand |sub)?(?:totals?|sum|summe|gesamt):?$/i;
+
+/** CSV and its kin: the header names the predicates, and each row is a node. */
+export async function importTable(source: TextSource, sink: Sink): Promise<ImportFormat> {
+  const { options, loader } = sink;
+  const { delimiter, headerLine } = findLayout(source.text, source.ended, options);
+  if (!options.headerLine) warnOfPreamble(source.text, headerLine, sink);
+
+  let header: Row | undefined;
+  let table: Table | undefined;
+  let held: Row[] = [];
+  let heldSize = 0;
+  const addHeld = async (): Promise<void> => {
+    if (!header) throw fileError(headerLine, 'there is no header here, or below.');
+    const names = header;
+    table ??= await Table.open(planTable(names.cells, options, loader.graph), delimiter, sink);
+    await table.add(held.filter((row) => isData(row, names, sink)));
+    await sink.advance(heldSize);
+    held = [];
+    heldSize = 0;
+  };
+  for await (const { rows, size } of readRows(source, delimiter, headerLine)) {
+    header ??= rows.shift();
+    held = held.concat(rows);
+    heldSize += size;
+    if (table || (header && heldSize >= SAMPLE)) await addHeld();
+  }
+  await addHeld();
+  if (!sink.facts) sink.warn('empty', 'The table has a header, but no rows.');
+  return delimiter === '\t' && header && header.cells.length > 1 ? 'tsv' : 'csv';
+}
+
+function warnOfPreamble(text: string, headerLine: number, sink: Sink): void {
+  const above = text.split('\n', headerLine - 1).find((line) => /[^\s,;|"]/.test(line) && !/^"?sep=/i.test(line));
+  if (above === undefined) return;
+  const advice = 'If that is wrong, give the option headerLine.';
+  sink.warn('preamble', `Line ${headerLine} is taken as the header, and what is above it is skipped. ${advice}`);
+}
+
+/** False for a header that is repeated, as in files that were joined. */
+function isData({ cells, line }: Row, header: Row, sink: Sink): boolean {
+  const width = header.cells.length;
+  if (cells.length > width) {
+    const problem = `the row has ${cells.length} cells, but the header on line ${header.line} has ${width}`;
+    const advice = 'Put quotes around a cell that holds the delimiter, or give the option headerLine or delimiter.';
+    throw fileError(line, `${problem}, so ${quote(cells[cells.length - 1])} has no column. ${advice}`);
+  }
+  if (width > 1 && cells.length === width && cells.every((cell, at) => cell === header.cells[at])) {
+    sink.warn('header', `Line ${line} repeats the header, and is skipped.`);
+    return false;
+  }
+  if (TOTAL.test(cells[0])) sink.warn('total', `Line ${line} looks like a row of totals, but is imported as a node.`);
+  else if (cells.length === 1 && width > 2)
+    sink.warn('note', `Line ${line} has only one cell, but is imported as a node.`);
+  return true;
+}
