@@ -2,12 +2,13 @@
 
 import type { Block, Field } from '../dql/tree.js';
 import type { Data } from '../engine/service.js';
+import { aggregated, AGGREGATES } from './computed.js';
 import { Draft, predicateOf, rooted } from './draft.js';
-import { fail, itemsOf, objectOf, optionsOf } from './input.js';
+import { itemsOf, objectOf, optionsOf } from './input.js';
 import { conditionOf, nodesOf, typedQuery } from './list.js';
 import { memberOf, type Member, type Model } from './model.js';
 import type { TypedQuery } from './protocol.js';
-import { aggregated, AGGREGATES, aliasOf } from './select.js';
+import { aliasOf } from './select.js';
 import { fromOutput } from './values.js';
 
 /** One key of the result. */
@@ -40,10 +41,9 @@ export function aggregate(model: Model, input: unknown): TypedQuery {
     const { member, read } = aggregated(model, name, (value as Data)[name], here);
     return { key, alias, read, of: { name, member } };
   });
-  if (!columns.length) fail(`${at}.select`, "ask for something, such as { total: 'count' }");
   if (options.by === undefined) return whole(draft, block, columns);
   const keys = itemsOf(options.by).map((name) => memberOf(model, name, `${at}.by`));
-  return grouped(draft, block, columns, keys, `${at}.by`);
+  return grouped(draft, block, columns, keys);
 }
 
 function rowOf(columns: readonly Column[], outputs: Data): Data {
@@ -69,10 +69,8 @@ function whole(draft: Draft, block: Block, columns: readonly Column[]): TypedQue
   );
 }
 
-function grouped(draft: Draft, block: Block, columns: readonly Column[], members: Member[], at: string): TypedQuery {
-  if (!members.length) fail(at, 'name at least one field');
+function grouped(draft: Draft, block: Block, columns: readonly Column[], members: Member[]): TypedQuery {
   const keys = members.map((member, i): Column => {
-    if (/geo|vector|password|binary/.test(member.kind)) fail(at, `nodes cannot be grouped by ${member.label}`);
     return { key: member.name, alias: `_by${i}`, read: (output) => fromOutput(member, output) };
   });
   const groupBy = members.map((member, i) => {

@@ -79,7 +79,6 @@ export class Edits {
 
   private translate(node: Data, member: Member, texts: Input, at: string): void {
     for (const [tag, text] of Object.entries(texts)) {
-      if (tag === '.') fail(at, "the untagged text has the key ''");
       const key = tag ? `${member.predicate}@${langOf(tag, at)}` : member.predicate;
       // The untagged text cannot be null, which to DQL would mean every language.
       if (text === null && tag) this.delete.push({ uid: node.uid, [key]: null });

@@ -95,40 +95,43 @@ export function typeOf(model: Model): Call {
   return call('type', literal(model.name));
 }
 
-/** The functions that can start a block, and how wide a net each is likely to cast. */
-const BREADTH: Readonly<Record<string, number | undefined>> = {
-  type: 0,
-  uid: 1,
-  eq: 3,
-  contains: 4,
-  ngram: 4,
-  allofterms: 4,
-  alloftext: 4,
-  near: 5,
-  within: 5,
-  intersects: 5,
-  inbox: 5,
-  anyofterms: 6,
-  anyoftext: 6,
-  between: 7,
-  lt: 8,
-  le: 8,
-  gt: 8,
-  ge: 8,
-  has: 10,
-};
+/** The functions that can start a block, those first that are likely to find the fewest nodes. */
+const ROOTS = [
+  'type',
+  'uid',
+  'eq',
+  'contains',
+  'ngram',
+  'allofterms',
+  'alloftext',
+  'near',
+  'within',
+  'intersects',
+  'inbox',
+  'anyofterms',
+  'anyoftext',
+  'between',
+  'lt',
+  'le',
+  'gt',
+  'ge',
+  'has',
+];
 
 function breadthOf(model: Model, filter: Filter): number {
-  if (filter.kind !== 'call') return Infinity;
+  if (filter.kind !== 'call' || filter.args[0].kind === 'count') return Infinity;
   const [subject] = filter.args;
-  if (subject.kind === 'count') return Infinity;
   if (subject.kind === 'uids' && subject.uids) return 0;
   if (subject.kind === 'predicate' && filter.name === 'eq') {
     for (const { predicate, traits } of model.members.values()) {
-      if (predicate === subject.predicate) return traits.has('unique') ? 0 : traits.has('bool') ? 9 : 3;
+      if (predicate !== subject.predicate) continue;
+      if (traits.has('unique')) return 0;
+      if (traits.has('bool')) return ROOTS.indexOf('has');
+      // A cursor compares its sort keys, which may have no index.
+      if (!traits.has('exact') && !traits.has('hash') && !traits.has('sorted')) return Infinity;
     }
   }
-  return BREADTH[filter.name] ?? Infinity;
+  return ROOTS.indexOf(filter.name) + 1 || Infinity;
 }
 
 /** The nodes of a type that meet a condition: its narrowest indexed part is the root, and the rest the filter. */

@@ -1,6 +1,7 @@
 // Checks on what callers pass, for those whom the compiler does not check. `at` is the path to the input.
 
 import { GraphError, type ErrorCode } from '../base/errors.js';
+import { classOf } from '../client/arguments.js';
 import type { Uid } from '../engine/service.js';
 
 export type Input = Readonly<Record<string, unknown>>;
@@ -16,16 +17,11 @@ export function expected(at: string, what: string, found: unknown, code?: ErrorC
 function describe(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value.slice(0, 40));
   if (Array.isArray(value)) return `an array of ${value.length}`;
-  return Object(value) === value ? `this ${tagOf(value)}` : String(value);
-}
-
-/** Such as `Date`. Unlike `instanceof`, it also knows the objects of another frame. */
-export function tagOf(value: unknown): string {
-  return Object.prototype.toString.call(value).slice(8, -1);
+  return Object(value) === value ? `this ${classOf(value)}` : String(value);
 }
 
 export function isObject(value: unknown): value is Input {
-  return typeof value === 'object' && tagOf(value) === 'Object';
+  return typeof value === 'object' && classOf(value) === 'Object';
 }
 
 export function objectOf(value: unknown, at: string): Input {

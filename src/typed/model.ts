@@ -60,7 +60,7 @@ export function buildModels(shape: unknown): Model[] {
     if (!/^\p{L}/u.test(model.name)) refuse(model.name, 'the name of a type starts with a letter');
     for (const [name, field] of Object.entries(objectOf(types[model.name], model.name))) {
       const label = `${model.name}.${name}`;
-      if (RESERVED.includes(name) || name[0] === '$') refuse(label, 'that name is reserved. Choose another');
+      if (RESERVED.includes(name) || name[0] === '$') refuse(label, 'that name is reserved');
       model.members.set(name, buildMember(name, label, field, model, models));
     }
   }
@@ -84,9 +84,7 @@ function buildMember(name: string, label: string, field: unknown, owner: Model, 
   };
   for (const [key, value] of Object.entries(declared.facets ?? {})) {
     const facet = buildMember(`$${key}`, `${label}.$${key}`, value, owner, models);
-    if (value.declared.traits.length || !/^(?!score$|reachable$)[\p{L}_][\p{L}\d_]*$/u.test(key)) {
-      refuse(facet.label, 'a facet takes no modifier, and its name is a word other than score and reachable');
-    }
+    if (value.declared.traits.length) refuse(facet.label, 'a facet takes no modifier');
     member.facets.set(facet.name, { ...facet, predicate: key, traits: new Set(FACET_TRAITS) });
   }
   checkMember(member);
@@ -104,12 +102,9 @@ function traitOf(kind: Kind | 'edge', index: IndexSchema): string {
 }
 
 function checkMember(member: Member): void {
-  const { label, kind, traits, dimensions = 0, fallback } = member;
-  if (kind === 'vector' && !(Number.isInteger(dimensions) && dimensions > 0)) {
-    refuse(label, 'give the number of dimensions, as in vector(384)');
-  }
+  const { label, traits, fallback } = member;
   if (traits.has('list') && (traits.has('default') || traits.has('required'))) {
-    refuse(label, 'a list without values is [], so it takes neither default() nor required()');
+    refuse(label, 'a list takes no default() or required()');
   }
   if (traits.has('default')) toStored(member, fallback, `${label}.default`);
 }
@@ -147,7 +142,7 @@ function declarePredicate(member: Member, shared: PredicateSchema | undefined): 
   const { predicate, kind, traits, label } = member;
   const type = STORED_AS[kind] ?? (kind as ScalarType);
   if (shared && (shared.type !== type || !shared.list === traits.has('list'))) {
-    refuse(label, `another type stores ${predicate} as something else. Give each its own predicate`);
+    refuse(label, `another field is stored as ${predicate}`);
   }
   const indexes = new Map([...(shared?.indexes ?? []), ...(member.indexes ?? [])].map((index) => [index.name, index]));
   return {

@@ -1,8 +1,9 @@
 // Conditions on one field that holds values.
 
+import { classOf } from '../client/arguments.js';
 import type { Argument, Call } from '../dql/tree.js';
 import { among, and, call, literal, not, nothing, or, predicateOf, type Condition, type Draft } from './draft.js';
-import { arrayOf, countOf, expected, fail, isObject, langOf, numberOf, optionsOf, tagOf, textOf } from './input.js';
+import { arrayOf, countOf, expected, fail, isObject, langOf, numberOf, optionsOf, textOf } from './input.js';
 import type { Member } from './model.js';
 import { positionOf, toLiteral, toStored } from './values.js';
 
@@ -44,9 +45,8 @@ const BOX = ['west', 'south', 'east', 'north'];
 
 export function requireIndex(member: Member, name: string, needs: readonly string[], at: string): void {
   if (needs.some((trait) => member.traits.has(trait))) return;
-  const fixable = member.kind === 'string' && !/geo|vector/.test(needs[0]);
-  const advice = fixable ? `Declare it as string('${needs[0]}')` : `It needs a ${needs.join(' or ')} index`;
-  fail(at, `${member.label} has no index for ${name}. ${advice}`, 'missing-index');
+  const advice = member.kind === 'string' && needs[0] !== 'geo' ? `. Declare it as string('${needs[0]}')` : '';
+  fail(at, `${member.label} has no index for ${name}${advice}`, 'missing-index');
 }
 
 /** The tag of `lang`, which only a field with languages takes. */
@@ -71,7 +71,7 @@ export function lowerOperators(draft: Draft, member: Member, input: unknown, at:
   for (const [name, operand] of entriesOf(draft, operators, at)) {
     if (name === 'lang') continue;
     const here = `${at}.${name}`;
-    if (name === 'has' && !member.traits.has('facet')) {
+    if (name === 'has') {
       if (typeof operand !== 'boolean') expected(here, 'a boolean', operand);
       parts.push(operand ? call('has', subject) : not(call('has', subject)));
     } else {
@@ -124,9 +124,9 @@ function textAndEdits(operand: unknown, at: string): [string, number] {
 }
 
 function patternOf(operand: unknown, at: string): Argument {
-  if (tagOf(operand) !== 'RegExp') expected(at, 'a RegExp', operand);
+  if (classOf(operand) !== 'RegExp') expected(at, 'a RegExp', operand);
   const { source, ignoreCase, dotAll } = operand as RegExp;
-  const pattern = (dotAll ? '(?s)' : '') + source.replace(/\\./g, (escape) => (escape === '\\/' ? '/' : escape));
+  const pattern = (dotAll ? '(?s)' : '') + source;
   return ignoreCase ? { kind: 'regexp', pattern, ignoreCase } : { kind: 'regexp', pattern };
 }
 
@@ -135,23 +135,16 @@ function compare(member: Member, subject: Argument, name: string, operand: unkno
   const operands = name === 'in' || name === 'between' ? arrayOf(operand, at) : [operand];
   if (name === 'between' && operands.length !== 2) expected(at, '[low, high]', operand);
   const values = operands.map((value) => toLiteral(member, value, at));
-  const stored = member.traits.has('facet') ? onFacet(name, subject, values) : onValue(name, subject, values);
+  const stored = comparison(name, subject, values);
   const isTagged = 'lang' in subject;
   if (member.fallback === undefined || isTagged || !defaultPasses(member, name, operands, at)) return stored;
   return or([stored, not(call('has', subject))]);
 }
 
-function onValue(name: string, subject: Argument, values: string[]): Call {
+function comparison(name: string, subject: Argument, values: string[]): Call {
   if (name !== 'in') return call(name, subject, ...values.map(literal));
   if (values.length > 1) return call('eq', subject, { kind: 'list', values });
   return values.length ? call('eq', subject, literal(values[0])) : nothing();
-}
-
-/** The functions on facets take one value each. */
-function onFacet(name: string, subject: Argument, values: string[]): Condition {
-  if (name === 'in') fail(name, 'a facet takes eq, ne, lt, le, gt, ge and between');
-  const names = name === 'between' ? ['ge', 'le'] : [name];
-  return and(values.map((value, i) => call(names[i], subject, literal(value))));
 }
 
 function defaultPasses(member: Member, name: string, operands: readonly unknown[], at: string): boolean {

@@ -2,7 +2,7 @@
 
 import type { Argument, Order, Selection } from '../dql/tree.js';
 import { and, nothing, predicateOf, rooted, type Condition, type Draft, type Mutable } from './draft.js';
-import { arrayOf, countOf, expected, fail, type Input } from './input.js';
+import { arrayOf, countOf, expected, type Input } from './input.js';
 import { facetOf, memberOf, type Member, type Model } from './model.js';
 import { tagFor } from './operators.js';
 import { countArgument } from './where.js';
@@ -14,25 +14,15 @@ export interface SortKey {
   readonly lang: string | undefined;
 }
 
-export function isOrdered({ kind, traits }: Member): boolean {
-  return /string|int|float|datetime/.test(kind) && !traits.has('list');
-}
-
 export function sortKeysOf(model: Model, order: unknown, at: string, edge?: Member): SortKey[] {
   if (order === undefined) return [];
-  const keys = arrayOf(order, at).map((entry, i): SortKey => {
+  return arrayOf(order, at).map((entry, i): SortKey => {
     const here = `${at}[${i}]`;
     const [name, direction, lang] = Array.isArray(entry) ? entry : expected(here, "[field, 'asc' or 'desc']", entry);
     const member = String(name)[0] === '$' ? facetOf(edge, name, here) : memberOf(model, name, here);
-    if (!isOrdered(member) && member.kind !== 'edge') fail(here, `the values of ${member.label} have no order`);
     if (direction !== 'asc' && direction !== 'desc') expected(here, "'asc' or 'desc'", direction);
     return { member, descending: direction === 'desc', lang: tagFor(member, lang, here) };
   });
-  const facets = keys.filter(({ member }) => member.traits.has('facet')).length;
-  if ((facets && facets < keys.length) || (keys.length > 1 && keys.some(({ member }) => member.kind === 'edge'))) {
-    fail(at, 'order by fields, or by facets, or by the length of one edge');
-  }
-  return keys;
 }
 
 export function subjectOf({ member, lang }: SortKey): Argument {

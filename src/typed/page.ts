@@ -7,11 +7,10 @@
 
 import type { Data } from '../engine/service.js';
 import { among, and, call, literal, not, or, predicateOf, rooted, type Condition } from './draft.js';
-import { countOf, fail, optionsOf, textOf, uidOf } from './input.js';
+import { countOf, fail, optionsOf } from './input.js';
 import { lowerList, nodesOf, startList, typedQuery, type List } from './list.js';
 import type { Model } from './model.js';
-import { NEEDS } from './operators.js';
-import { subjectOf, type SortKey } from './order.js';
+import { subjectOf } from './order.js';
 import type { TypedQuery } from './protocol.js';
 
 interface Cursor {
@@ -29,10 +28,8 @@ export function page(model: Model, input: unknown): TypedQuery {
   const searches = options.search !== undefined;
   const byPosition = searches || keys.some(({ lang }) => lang);
   const signature = [model.name, searches, ...keys.map((key) => [key.member.name, key.descending, key.lang])].join();
-  const cursor =
-    options.after === undefined || options.after === null
-      ? undefined
-      : parseCursor(options.after, signature, `${at}.after`);
+  const after = options.after ?? undefined;
+  const cursor = after === undefined ? after : parseCursor(after, signature, `${at}.after`);
   const offset = byPosition ? (cursor?.position ?? 0) : 0;
   const condition = and([list.condition, cursor && !byPosition && keys.length ? follows(list, cursor) : undefined]);
   // One node more than the page shows whether another page follows.
@@ -54,11 +51,8 @@ export function page(model: Model, input: unknown): TypedQuery {
 
 function parseCursor(input: unknown, signature: string, at: string): Cursor {
   try {
-    const [found, position, uid, ...values] = JSON.parse(input as string) as unknown[];
-    if (found === signature) {
-      const texts = values.map((value) => (value === null ? null : textOf(value, at)));
-      return { position: countOf(position, at), uid: uidOf(uid, at), values: texts };
-    }
+    const [found, position, uid, ...values] = JSON.parse(input as string) as [string, number, string, ...string[]];
+    if (found === signature) return { position, uid, values };
   } catch {
     // However it is malformed, the advice is the same.
   }
@@ -71,19 +65,12 @@ function follows({ draft, model, keys, condition }: List, { uid, values }: Curso
   const later: Condition[] = [];
   keys.forEach((key, i) => {
     const subject = subjectOf(key);
-    const value = values[i] ?? null;
+    const value = values[i];
     // Nodes without a value come last, in either direction.
     const missing = subject.kind === 'count' ? [] : [not(call('has', subject))];
     if (value === null) return tied.push(...missing);
     later.push(and([...tied, or([call(key.descending ? 'lt' : 'gt', subject, literal(value)), ...missing])]));
     return tied.push(call('eq', subject, literal(value)));
   });
-  // A root needs an index, which a sort key may lack.
-  const start = rooted(model, and([condition, ...tied.filter((_, i) => isIndexed(keys[i]))]));
-  const filter = and([start.filter, ...tied.filter((_, i) => !isIndexed(keys[i]))]);
-  return or([...later, among(draft.define({ ...start, ...(filter && { filter }), after: uid }))]);
-}
-
-function isIndexed({ member }: SortKey): boolean {
-  return NEEDS.eq.some((trait) => member.traits.has(trait));
+  return or([...later, among(draft.define({ ...rooted(model, and([condition, ...tied])), after: uid }))]);
 }

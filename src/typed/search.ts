@@ -1,11 +1,11 @@
 // A `search` as the ranked function at the root of a block.
 
 import type { Argument, Call, Filter, WeightedPredicate } from '../dql/tree.js';
+import { targetOf } from './computed.js';
 import { call, literal, predicateOf, withOptions, type Draft } from './draft.js';
-import { countOf, expected, fail, isObject, numberOf, objectOf, optionsOf, textOf, type Input } from './input.js';
+import { countOf, fail, isObject, numberOf, objectOf, optionsOf, textOf, type Input } from './input.js';
 import { memberOf, type Model } from './model.js';
 import { NEEDS, requireIndex, tagFor } from './operators.js';
-import { targetOf } from './select.js';
 
 /** The ranked text functions, and the options that only they take. */
 const TEXT_SEARCHES: Readonly<Record<string, string[]>> = { bm25: ['match'], phrase: [], prefix: [], fuzzy: ['edits'] };
@@ -23,7 +23,6 @@ export function lowerSearch(
   wanted?: number,
 ): Call {
   if (!Array.isArray(search)) return rank(model, objectOf(search, at), at, wanted);
-  if (!search.length) expected(at, 'at least one search', search);
   const variables = search.map((input, i) => {
     const here = `${at}[${i}]`;
     const { k = FUSED, ...ranking } = objectOf(input, here);

@@ -1,24 +1,15 @@
 // A `select` object as the fields of a tree, and as the function that reads their answer.
 
-import type { AggregateField, Call, FacetField, Field, PredicateField, Selection } from '../dql/tree.js';
+import type { FacetField, Field } from '../dql/tree.js';
 import type { Data } from '../engine/service.js';
-import {
-  and,
-  call,
-  literal,
-  predicateOf,
-  typeOf,
-  withOptions,
-  type Condition,
-  type Draft,
-  type Mutable,
-} from './draft.js';
-import { countOf, expected, fail, isObject, itemsOf, objectOf, optionsOf, textOf, type Input } from './input.js';
-import { edgeOf, facetOf, memberOf, type Member, type Model } from './model.js';
-import { requireIndex, NEEDS, tagFor } from './operators.js';
-import { applyBounds, applyOrder, isOrdered, sortKeysOf } from './order.js';
-import { fromOutput, positionOf, readField, toLiteral } from './values.js';
-import { checkDepth, isShared, lowerWhere } from './where.js';
+import { lowerComputed } from './computed.js';
+import type { Draft } from './draft.js';
+import { countOf, expected, fail, isObject, itemsOf, objectOf, optionsOf, type Input } from './input.js';
+import { facetOf, memberOf, type Member, type Model } from './model.js';
+import { tagFor } from './operators.js';
+import { applyBounds, applyOrder, sortKeysOf } from './order.js';
+import { readField } from './values.js';
+import { checkDepth, narrowEdge } from './where.js';
 
 export type Reader = (node: Data) => unknown;
 
@@ -33,7 +24,6 @@ export interface Level {
   readonly score?: () => string;
 }
 
-export const AGGREGATES = ['min', 'max', 'sum', 'avg'] as const;
 const EDGE_OPTIONS = ['field', 'where', 'order', 'first', 'offset', 'select', 'recurse'];
 
 /** A key keeps its name in the answer, unless DQL or a plain object would take that name for something else. */
@@ -52,12 +42,11 @@ export function lowerSelect(level: Level, input: unknown, at: string): Reader {
   checkDepth(at);
   const select = input === undefined ? everything(level.model) : objectOf(input, at);
   // DQL drops a node that has none of the selected values, so the uid is always asked for.
-  const uid = select.uid ? 'uid' : '_uid';
-  level.fields.push(select.uid ? { kind: 'uid' } : { kind: 'uid', alias: uid });
+  level.fields.push(select.uid ? { kind: 'uid' } : { kind: 'uid', alias: '_uid' });
   const keys = Object.keys(select).filter((key) => select[key] !== undefined && select[key] !== false);
   const readers = keys.map((key, i): Reader => {
     if (key === 'uid' && select.uid === true) return (node) => node.uid;
-    if (key === 'uid' || key === '__proto__') fail(`${at}.${key}`, 'that key cannot hold anything else');
+    if (key === 'uid' || key === '__proto__') fail(`${at}.${key}`, 'that name is reserved');
     return lowerEntry(level, select, key, aliasOf(key, i), `${at}.${key}`);
   });
   return (node) => {
@@ -80,7 +69,7 @@ function lowerEntry(level: Level, select: Input, key: string, alias: string, at:
   // The selection is written out once for each level, which unlike @recurse works at any depth and for every root.
   const isAlone = Object.keys(select).every((other) => other === key || !(select[other] as Input | null)?.recurse);
   if (member.target !== level.model || options.select || !isAlone) {
-    fail(at, `recurse repeats the selection around it, along one edge that leads to ${level.model.name}`);
+    fail(at, `recurse takes no select, and only one edge that leads to ${level.model.name}`);
   }
   const left = countOf(options.recurse, `${at}.recurse`);
   if (!left) return () => (member.traits.has('one') ? null : []);
@@ -108,7 +97,7 @@ function lowerSpecial({ fields, via, score }: Level, key: string, at: string): R
 function lowerValue({ fields }: Level, member: Member, options: Input, alias: string, at: string): Reader {
   const { predicate, kind, label } = member;
   const { lang } = optionsOf(options, ['field', 'lang'], at);
-  if (kind === 'password') fail(at, `${label} cannot be read. Select { checkpwd: '${member.name}', text }`);
+  if (kind === 'password') fail(at, `${label} cannot be read. Use checkpwd`);
   if (lang === undefined) {
     fields.push({ kind: 'predicate', predicate, alias });
     return (node) => readField(member, node[alias], node.uid ?? node._uid);
@@ -118,7 +107,6 @@ function lowerValue({ fields }: Level, member: Member, options: Input, alias: st
     return (node) => translationsOf(node, predicate);
   }
   const langs = itemsOf(lang).map((tag) => tagFor(member, tag ?? null, `${at}.lang`) as string);
-  if (!langs.length) expected(`${at}.lang`, 'a language tag', lang);
   fields.push({ kind: 'predicate', predicate, langs, alias });
   return (node) => node[alias] ?? null;
 }
@@ -128,28 +116,22 @@ function translationsOf(node: Data, predicate: string): Data {
   return Object.fromEntries(keys.map((key) => [key.slice(predicate.length + 1), node[key]]));
 }
 
-/** The edge as a field, narrowed by `where`, and the condition that this puts on its nodes. */
-function narrowEdge(draft: Draft, edge: Member, where: unknown, at: string): Mutable<PredicateField> {
-  const field: Mutable<PredicateField> = predicateOf(edge);
-  const facets: Condition[] = [];
-  const condition =
-    where === undefined ? undefined : lowerWhere(draft, edge.target, where, `${at}.where`, { edge, facets });
-  const filter = isShared(edge) ? and([condition, typeOf(edge.target)]) : condition;
-  const facetFilter = and(facets);
-  if (filter) field.filter = filter;
-  if (facetFilter) field.facetFilter = facetFilter;
-  return field;
-}
-
 function lowerEdge({ draft, fields }: Level, edge: Member, options: Input, alias: string, at: string): Reader {
   const model = edge.target;
   const field = narrowEdge(draft, edge, options.where, at);
   const keys = sortKeysOf(model, options.order, `${at}.order`, edge);
   const facets = new Map<string, FacetField>();
-  if (!keys[0]?.member.traits.has('facet')) applyOrder(draft, field, keys, model, field.filter);
-  else
-    for (const { member, descending } of keys)
-      facets.set(member.predicate, { key: member.predicate, order: descending ? 'desc' : 'asc' });
+  for (const { member, descending } of keys) {
+    const { predicate: key, traits } = member;
+    if (traits.has('facet')) facets.set(key, { key, order: descending ? 'desc' : 'asc' });
+  }
+  applyOrder(
+    draft,
+    field,
+    keys.filter(({ member }) => !member.traits.has('facet')),
+    model,
+    field.filter,
+  );
   applyBounds(field, options, at);
   const inner: Level = { draft, model, fields: [], via: { edge, alias, facets } };
   const read = lowerSelect(inner, options.select, `${at}.select`);
@@ -159,61 +141,4 @@ function lowerEdge({ draft, fields }: Level, edge: Member, options: Input, alias
   fields.push(field);
   if (!edge.traits.has('one')) return (node) => (node[alias] ? (itemsOf(node[alias]) as Data[]).map(read) : []);
   return (node) => (node[alias] ? read(itemsOf(node[alias])[0] as Data) : null);
-}
-
-/** Undefined when the options name no computed value. */
-function lowerComputed(level: Level, options: Input, alias: string, at: string): Reader | undefined {
-  const { draft, model, fields } = level;
-  if ('count' in options) {
-    const { count, where } = optionsOf(options, ['count', 'where'], at);
-    fields.push({ ...narrowEdge(draft, edgeOf(model, count, at), where, at), kind: 'count', alias });
-    return (node) => node[alias] ?? 0;
-  }
-  const aggregate = AGGREGATES.find((name) => name in options);
-  if (aggregate) {
-    const edge = edgeOf(model, optionsOf(options, [aggregate, 'over', 'where'], at).over, `${at}.over`);
-    const { member, read } = aggregated(edge.target, aggregate, options[aggregate], at);
-    const as = draft.variable();
-    const values: Selection = { fields: [{ ...predicateOf(member), as }] };
-    fields.push({ ...narrowEdge(draft, edge, options.where, at), alias: `_${as}`, ...values });
-    fields.push({ kind: 'aggregate', name: aggregate, of: { kind: 'val', variable: as }, alias });
-    return (node) => read(node[alias]);
-  }
-  const name = ['highlight', 'distance', 'checkpwd'].find((one) => one in options);
-  if (!name) return undefined;
-  const member = memberOf(model, options[name], at);
-  fields.push({ ...callOn(member, name, options, at), alias });
-  if (name === 'highlight' && member.traits.has('list')) return (node) => node[alias] ?? [];
-  return (node) => node[alias] ?? (name === 'checkpwd' ? false : null);
-}
-
-function callOn(member: Member, name: string, options: Input, at: string): Call {
-  const subject = predicateOf(member, tagFor(member, options.lang, at));
-  if (name === 'distance') {
-    return call(name, subject, literal(targetOf(member, optionsOf(options, [name, 'to'], at).to, `${at}.to`)));
-  }
-  const func = call(name, subject, literal(textOf(options.text, `${at}.text`)));
-  if (name === 'checkpwd') return member.kind === 'password' ? func : fail(at, `${member.label} is not a password`);
-  requireIndex(member, name, NEEDS.phrase, at);
-  const { match, edits, length } = optionsOf(options, [name, 'text', 'lang', 'match', 'edits', 'length'], at);
-  return withOptions(func, { match, edits, length });
-}
-
-/** What a distance is measured from. */
-export function targetOf(member: Member, target: unknown, at: string): string {
-  if (member.kind === 'geo') return `[${positionOf(target, at).join()}]`;
-  return member.kind === 'vector' ? toLiteral(member, target, at) : fail(at, `${member.label} is no place or vector`);
-}
-
-/** The field that an aggregate runs over, and the reader of its result. */
-export function aggregated(model: Model, name: AggregateField['name'], field: unknown, at: string) {
-  const member = memberOf(model, field, at);
-  const isNumber = /int|float/.test(member.kind);
-  if (!isOrdered(member) || !(isNumber || name[0] === 'm')) fail(at, `there is no ${name} of ${member.label}`);
-  const read = (output: unknown): unknown => {
-    const value = output ?? (name === 'sum' ? 0 : null);
-    if (value === null) return null;
-    return name === 'avg' && member.kind !== 'bigfloat' ? Number(value) : fromOutput(member, value);
-  };
-  return { member, read };
 }

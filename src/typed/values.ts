@@ -1,45 +1,45 @@
 // Values on their way into a field, and out of an answer.
 
+import { classOf } from '../client/arguments.js';
 import { fromBase64 } from '../values/base64.js';
 import type { Kind } from './fields.js';
-import { expected, fail, isObject, numberOf, tagOf } from './input.js';
+import { expected, fail, isObject, numberOf } from './input.js';
 import type { Member } from './model.js';
 
 /** What each kind is called, and the value to store, which is undefined for an input that is not of that kind. */
-const WRITERS: Record<Kind, [expected: string, write: (input: unknown, at: string) => unknown]> = {
-  string: ['a string', (input) => (typeof input === 'string' ? input : undefined)],
-  password: ['a string', (input) => (typeof input === 'string' ? input : undefined)],
-  bigfloat: ['a decimal string', (input) => (typeof input === 'string' && isDecimal(input) ? input : undefined)],
+type Writer = [expected: string, write: (input: unknown, at: string) => unknown];
+
+const TEXT: Writer = ['a string', (input) => (typeof input === 'string' ? input : undefined)];
+
+const WRITERS: Record<Kind, Writer> = {
+  string: TEXT,
+  password: TEXT,
+  bigfloat: TEXT,
   int: ['a whole number', (input) => (Number.isSafeInteger(input) ? input : undefined)],
   int64: ['a bigint', (input) => (typeof input === 'bigint' || Number.isSafeInteger(input) ? input : undefined)],
   float: ['a finite number', (input) => (Number.isFinite(input) ? input : undefined)],
   bool: ['a boolean', (input) => (typeof input === 'boolean' ? input : undefined)],
-  datetime: ['a valid Date', (input) => (tagOf(input) === 'Date' ? copyDate(input as Date) : undefined)],
-  binary: ['a Uint8Array', (input) => (tagOf(input) === 'Uint8Array' ? new Uint8Array(input as []) : undefined)],
+  datetime: ['a valid Date', (input) => (classOf(input) === 'Date' ? copyDate(input as Date) : undefined)],
+  binary: ['a Uint8Array', (input) => (classOf(input) === 'Uint8Array' ? new Uint8Array(input as []) : undefined)],
   vector: ['an array of finite numbers', copyVector],
-  geo: ['{ lng, lat } or a GeoJSON geometry', copyGeometry],
+  geo: ['{ lng, lat } or a GeoJSON geometry', toGeometry],
 };
-
-function isDecimal(text: string): boolean {
-  return /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text);
-}
 
 function copyDate(date: Date): Date | undefined {
   return Number.isNaN(+date) ? undefined : new Date(+date);
 }
 
 function copyVector(input: unknown): Float32Array | undefined {
-  const isVector = (Array.isArray(input) || tagOf(input) === 'Float32Array') && (input as []).every(Number.isFinite);
+  const isVector = (Array.isArray(input) || classOf(input) === 'Float32Array') && (input as []).every(Number.isFinite);
   return isVector ? new Float32Array(input as []) : undefined;
 }
 
-function copyGeometry(input: unknown, at: string): unknown {
+function toGeometry(input: unknown, at: string): unknown {
   if (!isObject(input)) return undefined;
   if ('lng' in input) return { type: 'Point', coordinates: positionOf(input, at) };
   const { type, coordinates } = input;
-  if (typeof type !== 'string' || !Array.isArray(coordinates)) return undefined;
-  const copy = (part: unknown): unknown => (Array.isArray(part) ? part.map(copy) : numberOf(part, at));
-  return { type, coordinates: copy(coordinates) };
+  // Any other key would make it a node.
+  return type && coordinates ? { type, coordinates } : undefined;
 }
 
 export function positionOf(input: unknown, at: string): number[] {
@@ -47,7 +47,7 @@ export function positionOf(input: unknown, at: string): number[] {
   return [numberOf(input.lng, `${at}.lng`), numberOf(input.lat, `${at}.lat`)];
 }
 
-/** A checked copy of one value for the field. */
+/** One checked value for the field. */
 export function toStored({ kind, dimensions }: Member, input: unknown, at: string): unknown {
   const [name, write] = WRITERS[kind as Kind];
   const value = write(input, at) ?? expected(at, name, input, 'invalid-value');

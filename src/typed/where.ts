@@ -1,7 +1,8 @@
 // A `where` object as a filter. A condition on related nodes becomes a block of its own, joined by a variable.
 
 import type { Argument, PredicateField } from '../dql/tree.js';
-import { among, and, call, literal, not, oneOf, or, predicateOf, rooted, type Condition, type Draft } from './draft.js';
+import { among, and, call, literal, not, oneOf, or, predicateOf, rooted, typeOf } from './draft.js';
+import type { Condition, Draft, Mutable } from './draft.js';
 import { arrayOf, countOf, fail, isObject, itemsOf, objectOf, optionsOf, uidOf } from './input.js';
 import { edgeOf, facetOf, memberOf, type Member, type Model } from './model.js';
 import { entriesOf, lowerOperators } from './operators.js';
@@ -80,7 +81,7 @@ function lowerCount(draft: Draft, edge: Member, input: unknown, at: string): Con
 }
 
 /** A predicate that several types share also leads back to nodes of the other types. */
-export function isShared({ via, predicate, target }: Member): boolean {
+function isShared({ via, predicate, target }: Member): boolean {
   return via !== undefined && predicate !== `${target.name}.${via}`;
 }
 
@@ -113,4 +114,17 @@ function lowerReachable(draft: Draft, model: Model, input: unknown, at: string):
   const recurse = depth === undefined ? {} : { depth: countOf(depth, `${at}.depth`, 1) + 1 };
   draft.blocks.push({ name: 'var', ...start, recurse, fields });
   return among(...fields.map((field) => field.as));
+}
+
+/** The edge as a field, narrowed by `where`. */
+export function narrowEdge(draft: Draft, edge: Member, where: unknown, at: string): Mutable<PredicateField> {
+  const field: Mutable<PredicateField> = predicateOf(edge);
+  const facets: Condition[] = [];
+  const condition =
+    where === undefined ? undefined : lowerWhere(draft, edge.target, where, `${at}.where`, { edge, facets });
+  const filter = isShared(edge) ? and([condition, typeOf(edge.target)]) : condition;
+  const facetFilter = and(facets);
+  if (filter) field.filter = filter;
+  if (facetFilter) field.facetFilter = facetFilter;
+  return field;
 }

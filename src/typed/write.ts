@@ -4,7 +4,7 @@
 import type { Changes, Data, MutateResult } from '../engine/service.js';
 import { Edits, Plan } from './changes.js';
 import { oneOf, rooted, type Condition } from './draft.js';
-import { expected, fail, isObject, itemsOf, objectOf } from './input.js';
+import { fail, isObject, itemsOf, objectOf } from './input.js';
 import { nodesOf } from './list.js';
 import { edgeOf, memberOf, type Model } from './model.js';
 import { lowerOperators } from './operators.js';
@@ -122,9 +122,9 @@ export function update(model: Model, target: unknown, patch: unknown, at = `${mo
 
 export function link(model: Model, target: unknown, field: string, others: unknown): TypedWrite {
   const at = `${model.name}.link`;
-  if (others === undefined || others === null) expected(at, 'the nodes to link', others);
   const isOne = edgeOf(model, field, at).traits.has('one');
-  return update(model, target, { [field]: isOne ? others : { add: itemsOf(others) } }, at);
+  // In a patch, null and undefined would be taken to clear the edge and to leave it alone.
+  return update(model, target, { [field]: isOne ? (others ?? '') : { add: itemsOf(others) } }, at);
 }
 
 export function unlink(model: Model, target: unknown, field: string, others: unknown): TypedWrite {

@@ -81,8 +81,7 @@ interface Quantifiers<S, T, V> {
 
 type Bounds<Value> = { readonly [Name in 'eq' | 'lt' | 'le' | 'gt' | 'ge']?: Value | undefined };
 
-type FacetCondition<Value, V> =
-  Value | Only<Exclude<V, Value>, Bounds<Value> & Partial<Pick<Operands<Value>, 'ne' | 'between'>>>;
+type FacetCondition<Value, V> = Value | Only<Exclude<V, Value>, Bounds<Value> & { readonly ne?: Value | undefined }>;
 
 type Needs<Name extends Operator> = (typeof NEEDS)[Name][number];
 

@@ -1,0 +1,67 @@
+// The entries of a selection that are computed from a field: counts, aggregates, highlights, distances and checks.
+
+import type { AggregateField, Call, Selection } from '../dql/tree.js';
+import { call, literal, predicateOf, withOptions } from './draft.js';
+import { fail, optionsOf, textOf, type Input } from './input.js';
+import { edgeOf, memberOf, type Member, type Model } from './model.js';
+import { tagFor } from './operators.js';
+import type { Level, Reader } from './select.js';
+import { fromOutput, positionOf, toLiteral } from './values.js';
+import { narrowEdge } from './where.js';
+
+export const AGGREGATES = ['min', 'max', 'sum', 'avg'] as const;
+
+/** Undefined when the options name no computed value. */
+export function lowerComputed(level: Level, options: Input, alias: string, at: string): Reader | undefined {
+  const { draft, model, fields } = level;
+  if ('count' in options) {
+    const { count, where } = optionsOf(options, ['count', 'where'], at);
+    fields.push({ ...narrowEdge(draft, edgeOf(model, count, at), where, at), kind: 'count', alias });
+    return (node) => node[alias] ?? 0;
+  }
+  const aggregate = AGGREGATES.find((name) => name in options);
+  if (aggregate) {
+    const edge = edgeOf(model, optionsOf(options, [aggregate, 'over', 'where'], at).over, `${at}.over`);
+    const { member, read } = aggregated(edge.target, aggregate, options[aggregate], at);
+    const as = draft.variable();
+    const values: Selection = { fields: [{ ...predicateOf(member), as }] };
+    fields.push({ ...narrowEdge(draft, edge, options.where, at), alias: `_${as}`, ...values });
+    fields.push({ kind: 'aggregate', name: aggregate, of: { kind: 'val', variable: as }, alias });
+    return (node) => read(node[alias]);
+  }
+  const name = ['highlight', 'distance', 'checkpwd'].find((one) => one in options);
+  if (!name) return undefined;
+  const member = memberOf(model, options[name], at);
+  fields.push({ ...callOn(member, name, options, at), alias });
+  if (name === 'highlight' && member.traits.has('list')) return (node) => node[alias] ?? [];
+  return (node) => node[alias] ?? (name === 'checkpwd' ? false : null);
+}
+
+function callOn(member: Member, name: string, options: Input, at: string): Call {
+  const subject = predicateOf(member, tagFor(member, options.lang, at));
+  if (name === 'distance') {
+    return call(name, subject, literal(targetOf(member, optionsOf(options, [name, 'to'], at).to, `${at}.to`)));
+  }
+  const func = call(name, subject, literal(textOf(options.text, `${at}.text`)));
+  if (name === 'checkpwd') return func;
+  const { match, edits, length } = optionsOf(options, [name, 'text', 'lang', 'match', 'edits', 'length'], at);
+  return withOptions(func, { match, edits, length });
+}
+
+/** What a distance is measured from. */
+export function targetOf(member: Member, target: unknown, at: string): string {
+  return member.kind === 'geo' ? `[${positionOf(target, at).join()}]` : toLiteral(member, target, at);
+}
+
+/** The field that an aggregate runs over, and the reader of its result. */
+export function aggregated(model: Model, name: AggregateField['name'], field: unknown, at: string) {
+  const member = memberOf(model, field, at);
+  if (!(name[0] === 'm' ? /string|int|float|date/ : /int|float/).test(member.kind))
+    fail(at, `there is no ${name} of ${member.label}`);
+  const read = (output: unknown): unknown => {
+    const value = output ?? (name === 'sum' ? 0 : null);
+    if (value === null) return null;
+    return name === 'avg' && member.kind !== 'bigfloat' ? Number(value) : fromOutput(member, value);
+  };
+  return { member, read };
+}
