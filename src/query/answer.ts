@@ -1,0 +1,10 @@
+/** A query's `data` object, and what its carrier needs to know of it. */
+export interface Answer {
+  data: Record<string, unknown>;
+  /** About how many nodes `data` holds. */
+  size: number;
+  /** Whether `data` holds a `bigint`, which JSON text cannot carry. */
+  hasBigInt: boolean;
+  /** Why the answer may be incomplete. */
+  warnings?: string[];
+}

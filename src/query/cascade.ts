@@ -1,0 +1,52 @@
+// @cascade takes two passes. The first selects everything and prunes from the bottom up; the second selects again
+// along the edges that are left, so that pages, variables and aggregates see only the nodes that stay.
+
+import type { Selection } from '../dql/tree.js';
+import { indexOf, type Uids } from '../posting/uids.js';
+import type { ChosenField, EdgeSlot, Level, Scope, Slot } from './level.js';
+import { emptyLists, keepEdges, lengthAt, page, realignLists, type Lists } from './lists.js';
+import { spell } from './predicates.js';
+import { keepRows } from './rows.js';
+
+type Cascade = NonNullable<Scope['cascade']>;
+
+export function demands(cascade: Cascade, field: ChosenField): boolean {
+  const name = spell({ predicate: field.predicate, reverse: field.reverse });
+  return cascade === true || cascade.includes(name) || cascade.includes('__all__');
+}
+
+/** The page of each list, among the nodes that have all that is demanded. The child's own edges are pruned already. */
+export function prune(lists: Lists, child: Level, cascade: Cascade, selection: Selection): Lists {
+  const kept = survivors(child, cascade);
+  return page(
+    keepEdges(lists, (edge) => indexOf(kept, lists.uids[edge]) >= 0),
+    selection,
+  );
+}
+
+/** In the second pass, what the first left of an edge. */
+export function probedEdge(probed: Level, field: ChosenField, key: string, parents: Uids) {
+  const slot = probed.slots.find((other): other is EdgeSlot => {
+    return other.kind === 'edge' && (field.among ? other.key === key : other.field === field);
+  });
+  const lists = slot ? realignLists(slot.lists, probed.uids, parents) : emptyLists(parents.length);
+  return { lists, child: slot?.child };
+}
+
+function survivors({ uids, slots }: Level, cascade: Cascade): Uids {
+  // `p@*` has a slot for each language, and any one of them will do.
+  const demanded = new Map<ChosenField, Slot[]>();
+  for (const slot of slots) {
+    const field = 'field' in slot ? slot.field : undefined;
+    if (field && demands(cascade, field)) demanded.set(field, [...(demanded.get(field) ?? []), slot]);
+  }
+  const tests = Array.from(demanded, ([{ among }, own]) => (row: number) => {
+    return own.some((slot) => isFilled(slot, row)) || (among !== undefined && indexOf(among, uids[row]) < 0);
+  });
+  return keepRows(uids, (row) => tests.every((test) => test(row)));
+}
+
+function isFilled(slot: Slot, row: number): boolean {
+  if (slot.kind === 'edge') return lengthAt(slot.lists, row) > 0;
+  return slot.kind === 'facts' ? slot.facts[row].length > 0 : slot.kind === 'cells' && slot.cells[row] !== undefined;
+}

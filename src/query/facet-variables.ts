@@ -1,0 +1,31 @@
+import { filled } from '../graph/column.js';
+import { indexOf } from '../posting/uids.js';
+import { formatUid, type Value } from '../values/value.js';
+import { invalidQuery, type Context } from './context.js';
+import type { ChosenField, Level } from './level.js';
+import type { Lists } from './lists.js';
+import { facetValue } from './match/facet-filter.js';
+import { calculate, isNumeric } from './math/arithmetic.js';
+import { listedFacets } from './scalars.js';
+
+/** Defines the variables in an edge's `@facets`. Each maps a target to the sum of that facet over the edges into it. */
+export function defineFacetVariables({ variables }: Context, field: ChosenField, lists: Lists, targets: Level): void {
+  for (const { as, key } of listedFacets(field)) {
+    if (as === undefined) continue;
+    const cells = filled<Value | undefined>(targets.uids.length, undefined);
+    lists.facets?.forEach((facets, edge) => {
+      const value = facetValue(facets, key);
+      if (!value) return;
+      const row = indexOf(targets.uids, lists.uids[edge]);
+      const sum = cells[row];
+      if (sum && !(isNumeric(sum) && isNumeric(value))) {
+        const target = formatUid(lists.uids[edge]);
+        throw invalidQuery(
+          `The variable ${as} adds up the facet ${key} of the edges into ${target}, so it needs numbers.`,
+        );
+      }
+      cells[row] = sum ? calculate('+', sum, value) : value;
+    });
+    variables.defineValues(as, targets, cells);
+  }
+}

@@ -1,0 +1,171 @@
+// @groupby
+
+import { limitError } from '../base/limits.js';
+import type { AggregateField, CountUidField, Field, GroupKey, Selection } from '../dql/tree.js';
+import { indexOf, type Uids } from '../posting/uids.js';
+import { compareValues, valueKey } from '../values/compare.js';
+import type { Value } from '../values/value.js';
+import { invalidQuery, type Context } from './context.js';
+import type { Group } from './level.js';
+import type { Lists } from './lists.js';
+import { aggregate, aggregateKey } from './math/aggregate.js';
+import { langsOf, resolve, spell, type PredicateUse } from './predicates.js';
+import { storedLists } from './stored-edges.js';
+import { storedFacts } from './stored-values.js';
+
+/** The values of one predicate for each row of the grouped nodes. */
+type Column = readonly (readonly Value[])[];
+
+interface Bucket {
+  readonly keys: readonly Value[];
+  readonly rows: number[];
+}
+
+interface Measure {
+  readonly key: string;
+  readonly as: string | undefined;
+  of(rows: readonly number[]): Value | undefined;
+}
+
+/** The groups of each list. `nodes` are the nodes of all the lists. */
+export async function groupLists(
+  context: Context,
+  lists: Lists,
+  nodes: Uids,
+  { groupBy: keys = [], fields = [] }: Selection,
+): Promise<Group[][]> {
+  const step = context.tracer?.begin(keys, 'groupby', nodes.length);
+  const columns: Column[] = [];
+  for (const key of keys) columns.push(await columnOf(context, key, nodes));
+  const measures: Measure[] = [];
+  for (const field of fields) measures.push(await measureOf(context, measurable(field), nodes));
+  const names = keys.map((key) => key.alias ?? spell(key));
+  refuseRepeats([...names, ...measures.map(({ key }) => key)]);
+
+  const grouper = new Grouper(context, columns);
+  const groups: Group[][] = [];
+  for (let row = 0; row + 1 < lists.starts.length; row++) {
+    const members = lists.uids.subarray(lists.starts[row], lists.starts[row + 1]).map((uid) => indexOf(nodes, uid));
+    const buckets = await grouper.bucketsOf(members);
+    groups.push(buckets.sort(bySizeThenKeys).map((bucket) => describe(bucket, names, measures)));
+  }
+  if (measures.some(({ as }) => as !== undefined)) {
+    checkKeyedByNode(context, keys);
+    defineVariables(context, await new Grouper(context, columns).bucketsOf(nodes.keys()), measures);
+  }
+  step?.end(grouper.made);
+  return groups;
+}
+
+export function refuseRepeats(keys: readonly string[]): void {
+  const seen = new Set<string>();
+  for (const key of keys) {
+    if (seen.has(key)) throw invalidQuery(`Two fields of one selection have the key "${key}". Give one an alias.`);
+    seen.add(key);
+  }
+}
+
+class Grouper {
+  /** The number of groups so far. */
+  made = 0;
+
+  constructor(
+    private readonly context: Context,
+    private readonly columns: readonly Column[],
+  ) {}
+
+  /** A node is in one bucket for each combination of its keys' values. */
+  async bucketsOf(rows: Iterable<number>): Promise<Bucket[]> {
+    const { context, columns } = this;
+    const buckets = new Map<string, Bucket>();
+    for (const row of rows) {
+      const combinations = columns.reduce((product, column) => product * column[row].length, 1);
+      if (combinations > context.task.limits.resultSize) throw this.tooMany();
+      context.task.follow(combinations);
+      for (let n = 0; n < combinations; n++) {
+        this.add(buckets, row, n);
+        if (context.due(1)) await context.task.pause();
+      }
+    }
+    return [...buckets.values()];
+  }
+
+  private add(buckets: Map<string, Bucket>, row: number, combination: number): void {
+    const keys = this.columns.map((column) => {
+      const values = column[row];
+      const value = values[combination % values.length];
+      combination = Math.floor(combination / values.length);
+      return value;
+    });
+    const id = keys.length === 1 ? valueKey(keys[0]) : JSON.stringify(keys.map(valueKey));
+    if (buckets.get(id)?.rows.push(row)) return;
+    if (++this.made > this.context.task.limits.resultSize) throw this.tooMany();
+    buckets.set(id, { keys, rows: [row] });
+  }
+
+  private tooMany(): Error {
+    return limitError(this.context.task.limits, 'resultSize', '@groupby makes too many groups');
+  }
+}
+
+async function columnOf(context: Context, use: PredicateUse, nodes: Uids): Promise<Column> {
+  const asValues = (uids: Uint32Array) => Array.from(uids, (value): Value => ({ type: 'uid', value }));
+  if (use.predicate === 'uid') return asValues(nodes).map((value) => [value]);
+  const predicate = resolve(context.graph, use);
+  if (predicate?.type !== 'uid') {
+    const facts = await storedFacts(context, predicate, langsOf(use), nodes);
+    return facts.map((own) => own.map((fact) => fact.value));
+  }
+  const { starts, uids } = await storedLists(context, context.graph.edges(predicate, use.reverse), nodes);
+  return Array.from(nodes, (_, row) => asValues(uids.subarray(starts[row], starts[row + 1])));
+}
+
+function measurable(field: Field): CountUidField | AggregateField {
+  if (field.kind === 'countUid' || field.kind === 'aggregate') return field;
+  throw invalidQuery('Under @groupby, only count(uid) and aggregates such as max(age) can be selected.');
+}
+
+async function measureOf(context: Context, field: CountUidField | AggregateField, nodes: Uids): Promise<Measure> {
+  const { as } = field;
+  if (field.kind === 'countUid') {
+    return { key: field.alias ?? 'count', as, of: (rows) => ({ type: 'int', value: rows.length }) };
+  }
+  if (field.of.kind === 'val') throw invalidQuery(`Under @groupby, ${field.name}() takes a predicate, not val().`);
+  const column = await columnOf(context, field.of, nodes);
+  const valuesOf = (rows: readonly number[]) => rows.flatMap((row) => column[row]);
+  return { key: aggregateKey(field), as, of: (rows) => aggregate(field.name, valuesOf(rows)) };
+}
+
+function bySizeThenKeys(a: Bucket, b: Bucket): number {
+  let order = a.rows.length - b.rows.length;
+  for (let i = 0; !order && i < a.keys.length; i++) order = compareValues(a.keys[i], b.keys[i]);
+  return order;
+}
+
+function describe({ keys, rows }: Bucket, names: readonly string[], measures: readonly Measure[]): Group {
+  const entries = keys.map((value, i) => [names[i], value] as const);
+  for (const measure of measures) {
+    const value = measure.of(rows);
+    if (value) entries.push([measure.key, value]);
+  }
+  return entries;
+}
+
+function checkKeyedByNode({ graph }: Context, keys: readonly GroupKey[]): void {
+  if (keys.length === 1 && (graph.predicate(keys[0].predicate)?.type ?? 'uid') === 'uid') return;
+  throw invalidQuery('A variable under @groupby maps nodes to values, so it needs a single key that is an edge.');
+}
+
+function defineVariables({ variables }: Context, buckets: Bucket[], measures: readonly Measure[]): void {
+  buckets.sort((a, b) => compareValues(a.keys[0], b.keys[0]));
+  for (const measure of measures) {
+    if (measure.as === undefined) continue;
+    const uids: number[] = [];
+    const values: Value[] = [];
+    for (const { keys, rows } of buckets) {
+      const value = measure.of(rows);
+      if (value && keys[0].type === 'uid' && uids.push(keys[0].value)) values.push(value);
+    }
+    variables.define(measure.as, { uids: new Uint32Array(uids), values });
+  }
+}

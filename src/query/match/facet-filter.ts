@@ -1,0 +1,50 @@
+import type { Call, Filter } from '../../dql/tree.js';
+import { termsOf } from '../../indexes/text/index.js';
+import { tryConvert } from '../../values/convert.js';
+import type { Facets, Value } from '../../values/value.js';
+import { invalidQuery } from '../context.js';
+import { compares, isComparison } from './comparison.js';
+import { evaluate } from './filter.js';
+
+export function facetValue(facets: Facets | undefined, key: string): Value | undefined {
+  return facets?.find((facet) => facet[0] === key)?.[1];
+}
+
+export function facetTest(filter: Filter): (facets: Facets | undefined) => boolean {
+  return evaluate(filter, (call) => {
+    const [subject, operand] = call.args;
+    if (call.args.length !== 2 || subject.kind !== 'predicate' || operand.kind !== 'literal') {
+      throw invalidQuery(`In a facet filter, ${call.name}() takes a facet's key and one value, as in eq(role, "x").`);
+    }
+    const passes = valueTest(call, operand.value);
+    return (facets: Facets | undefined) => {
+      const value = facetValue(facets, subject.predicate);
+      return value !== undefined && passes(value);
+    };
+  });
+}
+
+function valueTest({ name }: Call, text: string): (value: Value) => boolean {
+  if (name === 'allofterms' || name === 'anyofterms') return termTest(name, termsOf(text, ''));
+  if (!isComparison(name) || name === 'between') {
+    throw invalidQuery(`A facet filter allows eq, lt, le, gt, ge, allofterms and anyofterms, not ${name}.`);
+  }
+  const boundsByType = new Map<string, Value[]>();
+  return (value) => {
+    let bounds = boundsByType.get(value.type);
+    if (!bounds) {
+      const bound = tryConvert({ type: 'string', value: text }, value.type);
+      boundsByType.set(value.type, (bounds = bound ? [bound] : []));
+    }
+    return compares(name, value, bounds);
+  };
+}
+
+function termTest(name: string, wanted: readonly string[]): (value: Value) => boolean {
+  return (value) => {
+    if (value.type !== 'string' || !wanted.length) return false;
+    const terms = new Set(termsOf(value.value, ''));
+    const isThere = (term: string) => terms.has(term);
+    return name === 'allofterms' ? wanted.every(isThere) : wanted.some(isThere);
+  };
+}

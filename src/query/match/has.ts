@@ -1,0 +1,51 @@
+import type { Call, PredicateArgument } from '../../dql/tree.js';
+import { VALUES_KEY } from '../../graph/run-names.js';
+import type { Run } from '../../posting/run.js';
+import { unionAll, UidBuffer, type Uids } from '../../posting/uids.js';
+import { MAX_UID } from '../../values/value.js';
+import type { Context } from '../context.js';
+import { columnsOf, langsOf, resolve, spell } from '../predicates.js';
+import { scanList, visitLists } from '../stored-edges.js';
+import type { Matcher } from './matcher.js';
+
+export function hasMatcher(context: Context, call: Call, use: PredicateArgument): Matcher {
+  const { graph } = context;
+  const predicate = resolve(graph, use);
+  const edges = predicate?.type === 'uid' ? graph.edges(predicate, use.reverse) : undefined;
+  const values = predicate && !edges ? columnsOf(graph, predicate, langsOf(use)).map(({ run }) => run) : [];
+  const matcher: Matcher = {
+    async find(within) {
+      const step = context.tracer?.begin(call, `has(${spell(use)})`, within?.length);
+      const parts: Uids[] = [];
+      for (const run of values) parts.push(await (within ? run.intersect(VALUES_KEY, within) : run.uids(VALUES_KEY)));
+      if (edges && within) parts.push(await withEdges(context, edges, within));
+      else if (edges) for await (const part of scanSubjects(edges, -1)) parts.push(part);
+      const uids = unionAll(parts);
+      step?.end(uids.length);
+      return { uids };
+    },
+    estimate: () => Promise.resolve(values.reduce((sum, run) => sum + run.size, edges?.size ?? 0)),
+  };
+  if (edges) matcher.scan = (after) => scanSubjects(edges, after);
+  else if (values.length === 1) matcher.scan = (after) => scanList(values[0], VALUES_KEY, after);
+  return matcher;
+}
+
+async function withEdges(context: Context, run: Run<number>, uids: Uids): Promise<Uids> {
+  const found = new UidBuffer();
+  let previous = -1;
+  await visitLists(context, run, uids, (row) => {
+    if (row !== previous) found.push(uids[(previous = row)]);
+  });
+  return found.toArray();
+}
+
+async function* scanSubjects(run: Run<number>, after: number): AsyncGenerator<Uids> {
+  if (after >= MAX_UID) return;
+  for await (const { segment, firstKey, endKey } of run.scan({ from: after + 1 })) {
+    const subjects = new UidBuffer(endKey - firstKey);
+    // A long list comes in several slices, each under the same key.
+    for (let at = firstKey; at < endKey; at++) if (segment.keys[at] > after) subjects.push((after = segment.keys[at]));
+    yield subjects.toArray();
+  }
+}

@@ -1,0 +1,33 @@
+import { NO_UIDS, UidBuffer, type Uids } from '../../posting/uids.js';
+import type { Narrowing } from './matcher.js';
+
+/**
+ * At least the first `wanted` nodes of a stream that pass, or all if there are fewer. It tests them in batches that
+ * grow, so that a filter which passes most nodes sees few, and one which passes few is not called often.
+ */
+export async function takeFirst(
+  parts: AsyncIterable<Uids> | Iterable<Uids>,
+  wanted: number,
+  accept?: Narrowing,
+): Promise<Uids> {
+  const taken = new UidBuffer();
+  let size = accept ? wanted * 2 : wanted;
+  let batch = new UidBuffer();
+  const flush = async () => {
+    const passed = accept ? await accept(batch.length ? batch.toArray() : NO_UIDS) : batch.toArray();
+    taken.append(passed, 0, passed.length);
+    batch = new UidBuffer();
+    size *= 4;
+  };
+  for await (const part of parts) {
+    for (let from = 0; from < part.length;) {
+      const to = Math.min(part.length, from + size - batch.length);
+      batch.append(part, from, to);
+      from = to;
+      if (batch.length === size) await flush();
+      if (taken.length >= wanted) return taken.toArray();
+    }
+  }
+  await flush();
+  return taken.toArray();
+}

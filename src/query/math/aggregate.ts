@@ -1,0 +1,56 @@
+import type { AggregateField } from '../../dql/tree.js';
+import { indexOf } from '../../posting/uids.js';
+import type { Value } from '../../values/value.js';
+import { invalidQuery, type Context } from '../context.js';
+import type { Cells, EdgeSlot, Level } from '../level.js';
+import { spell } from '../predicates.js';
+import { calculate, float, isNumeric, mismatch, toNumber } from './arithmetic.js';
+import { order } from './functions.js';
+
+/** Undefined when there are no values. */
+export function aggregate(name: AggregateField['name'], values: readonly Value[]): Value | undefined {
+  if (!values.length) return undefined;
+  if (name === 'min') return values.reduce((best, value) => (order(name, value, best) < 0 ? value : best), values[0]);
+  if (name === 'max') return values.reduce((best, value) => (order(name, value, best) > 0 ? value : best), values[0]);
+  const unfit = values.find((value) => !isNumeric(value) && value.type !== 'float32vector');
+  if (unfit) throw mismatch(name, [unfit], 'numbers or vectors');
+  // An average of ints is a float, so its sum need not fit in 64 bits.
+  const terms =
+    name === 'avg' ? values.map((value) => (value.type === 'int' ? float(toNumber(value)) : value)) : values;
+  const sum = terms.reduce((total, value) => calculate('+', total, value));
+  return name === 'sum' ? sum : calculate('/', sum, { type: 'int', value: values.length });
+}
+
+export function aggregateKey({ alias, name, of }: AggregateField): string {
+  return alias ?? (of.kind === 'val' ? `${name}(val(${of.variable}))` : `${name}(${spell(of)})`);
+}
+
+/** The variable that an aggregate outside `@groupby` takes. */
+export function aggregatedVariable({ name, of }: AggregateField): string {
+  if (of.kind === 'val') return of.variable;
+  throw invalidQuery(`${name}(${spell(of)}) needs @groupby. Elsewhere, write "x as ${spell(of)}" and ${name}(val(x)).`);
+}
+
+/** For each node of a level, the aggregate over its list in the edge that defines the variable. */
+export async function aggregateChildren(context: Context, field: AggregateField, level: Level): Promise<Cells> {
+  const name = aggregatedVariable(field);
+  const { level: origin } = context.variables.latest(name);
+  const edge = level.slots.find((slot): slot is EdgeSlot => slot.kind === 'edge' && slot.child === origin);
+  if (!edge) {
+    const advice = `Put it beside the edge that defines ${name}, or in a block without a function.`;
+    throw invalidQuery(`${field.name}(val(${name})) must be exactly one level above its variable. ${advice}`);
+  }
+  const { child, lists } = edge;
+  const inputs = context.variables.cells(name, child.uids);
+  const cells: (Value | undefined)[] = [];
+  for (let row = 0; row < level.uids.length; row++) {
+    const values: Value[] = [];
+    for (let at = lists.starts[row]; at < lists.starts[row + 1]; at++) {
+      const value = inputs[indexOf(child.uids, lists.uids[at])];
+      if (value) values.push(value);
+    }
+    cells.push(aggregate(field.name, values));
+    if (context.due(values.length + 1)) await context.task.pause();
+  }
+  return cells;
+}

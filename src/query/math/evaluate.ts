@@ -1,0 +1,117 @@
+import type { Expression } from '../../dql/tree.js';
+import { fromText } from '../../values/convert.js';
+import type { Value } from '../../values/value.js';
+import { invalidQuery, type Context } from '../context.js';
+import type { Cells, Level } from '../level.js';
+import { float, isNumeric, mismatch, toNumber } from './arithmetic.js';
+import { BINARY, COMPARISONS, UNARY, type Binary } from './functions.js';
+import { operandCells } from './propagate.js';
+
+/** An expression that is ready to be computed for each row of a level. */
+interface Term {
+  /** Whether it is the same for all nodes. A constant gives a value only to nodes that the other operand covers. */
+  readonly constant: boolean;
+  at(row: number): Value | undefined;
+}
+
+const ZERO: Value = { type: 'int', value: 0 };
+
+/** The value of an expression for each node of a level. */
+export async function evaluateMath(context: Context, expression: Expression, level: Level): Promise<Cells> {
+  const compiler = new Compiler(context, level);
+  const term = compiler.compile(expression);
+  const cells: (Value | undefined)[] = [];
+  for (let row = 0; row < level.uids.length; row++) {
+    cells.push(term.at(row));
+    if (context.due(compiler.size)) await context.task.pause();
+  }
+  if (!cells.some((cell) => cell?.type === 'float')) return cells;
+  return cells.map((cell) => (cell?.type === 'int' ? float(toNumber(cell)) : cell));
+}
+
+/** Whether an expression reads only numbers and variables that hold one value. */
+export function isConstant(context: Context, expression: Expression): boolean {
+  if (expression.kind === 'variable') return context.variables.get(expression.variable).constant === true;
+  return expression.kind !== 'operation' || expression.operands.every((operand) => isConstant(context, operand));
+}
+
+class Compiler {
+  /** The number of terms so far. */
+  size = 0;
+  private readonly now = Date.now();
+
+  constructor(
+    private readonly context: Context,
+    private readonly level: Level,
+  ) {}
+
+  compile(expression: Expression): Term {
+    this.size++;
+    if (expression.kind === 'variable') return this.variable(expression.variable);
+    if (expression.kind !== 'operation') {
+      const value = fromText(expression.value, expression.kind === 'vector' ? 'float32vector' : expression.kind);
+      return { constant: true, at: () => value };
+    }
+    const operands = expression.operands.map((operand) => this.compile(operand));
+    return { constant: operands.every((operand) => operand.constant), at: this.operation(expression.name, operands) };
+  }
+
+  private variable(name: string): Term {
+    const { constant, values } = this.context.variables.latest(name);
+    if (constant) return { constant, at: () => values?.[0] };
+    const cells = operandCells(this.context, name, this.level);
+    return { constant: false, at: (row) => cells[row] };
+  }
+
+  private operation(name: string, operands: readonly Term[]): Term['at'] {
+    const [a, b, c] = operands;
+    if (operands.length === 1 && Object.hasOwn(UNARY, name)) {
+      return (row) => {
+        const value = a.at(row);
+        return value && UNARY[name](value, this.now);
+      };
+    }
+    if (operands.length === 2 && Object.hasOwn(BINARY, name)) return arithmetic(name, a, b);
+    if (operands.length === 2 && Object.hasOwn(COMPARISONS, name)) return comparison(COMPARISONS[name], a, b);
+    if (operands.length === 3 && name === 'cond') return choice(a, b, c);
+    throw invalidQuery(`math() has no ${name} with ${operands.length} operands.`);
+  }
+}
+
+/** It covers the nodes of either operand, and a missing number counts as 0. */
+function arithmetic(name: string, a: Term, b: Term): Term['at'] {
+  const apply = BINARY[name];
+  const bothConstant = a.constant && b.constant;
+  return (row) => {
+    const left = a.at(row);
+    const right = b.at(row);
+    if (left && right) return apply(left, right);
+    const present = left ?? right;
+    if (!present || (!bothConstant && (left ? a : b).constant)) return undefined;
+    if (isNumeric(present)) return apply(left ?? ZERO, right ?? ZERO);
+    if (name === 'min' || name === 'max') return present;
+    const zero: Value =
+      present.type === 'float32vector' && name !== '*' && name !== '/'
+        ? { type: present.type, value: new Float32Array(present.value.length) }
+        : ZERO;
+    return apply(left ?? zero, right ?? zero);
+  };
+}
+
+/** It covers the nodes of the left operand, or of the right one when the left is a constant. */
+function comparison(compare: Binary, a: Term, b: Term): Term['at'] {
+  return (row) => {
+    const left = a.at(row);
+    const right = left && (b.at(row) ?? (isNumeric(left) && (b.constant || !a.constant) ? ZERO : undefined));
+    return left && right && compare(left, right);
+  };
+}
+
+/** Only the chosen branch is computed, so `cond` can guard a division. */
+function choice(test: Term, yes: Term, no: Term): Term['at'] {
+  return (row) => {
+    const verdict = test.at(row);
+    if (verdict && verdict.type !== 'bool') throw mismatch('cond', [verdict], 'a comparison or a bool first');
+    return verdict && (verdict.value ? yes : no).at(row);
+  };
+}

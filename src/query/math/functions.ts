@@ -1,0 +1,92 @@
+// The functions and comparisons of `math()` on single values.
+
+import { compareValues, isOrdered } from '../../values/compare.js';
+import { tryConvert } from '../../values/convert.js';
+import type { Value } from '../../values/value.js';
+import { calculate, dot, float, isNumeric, mismatch, toNumber } from './arithmetic.js';
+
+export type Unary = (a: Value, now: number) => Value;
+export type Binary = (a: Value, b: Value) => Value;
+
+export const UNARY: Readonly<Record<string, Unary>> = {
+  '-': (a) => calculate('*', a, { type: 'int', value: -1 }),
+  floor: (a) => round('floor', a),
+  ceil: (a) => round('ceil', a),
+  exp: (a) => float(Math.exp(number('exp', a))),
+  ln: (a) => float(Math.log(notNegative('ln', a))),
+  sqrt(a) {
+    const radicand = notNegative('sqrt', a);
+    return a.type === 'bigfloat' ? { type: 'bigfloat', value: a.value.sqrt() } : float(Math.sqrt(radicand));
+  },
+  since(a, now) {
+    if (a.type !== 'datetime') throw mismatch('since', [a], 'a datetime');
+    return float(now / 1000 - a.value.seconds - a.value.nanos / 1e9);
+  },
+};
+
+export const BINARY: Readonly<Record<string, Binary>> = {
+  '+': (a, b) => calculate('+', a, b),
+  '-': (a, b) => calculate('-', a, b),
+  '*': (a, b) => calculate('*', a, b),
+  '/': (a, b) => calculate('/', a, b),
+  '%': (a, b) => calculate('%', a, b),
+  dot,
+  min: (a, b) => (order('min', a, b) <= 0 ? widened(a, b) : widened(b, a)),
+  max: (a, b) => (order('max', a, b) >= 0 ? widened(a, b) : widened(b, a)),
+  pow(a, b) {
+    const power = number('pow', a) ** number('pow', b);
+    if (Number.isNaN(power)) throw mismatch('pow', [a, b], 'a whole power for a negative number');
+    return float(power);
+  },
+  logbase(a, b) {
+    const base = notNegative('logbase', b);
+    if (base === 1) throw mismatch('logbase', [a, b], 'a base other than 1');
+    return float(Math.log(notNegative('logbase', a)) / Math.log(base));
+  },
+};
+
+export const COMPARISONS: Readonly<Record<string, Binary>> = {
+  '<': (a, b) => bool(order('<', a, b) < 0),
+  '<=': (a, b) => bool(order('<=', a, b) <= 0),
+  '>': (a, b) => bool(order('>', a, b) > 0),
+  '>=': (a, b) => bool(order('>=', a, b) >= 0),
+  '==': (a, b) => bool(equal('==', a, b)),
+  '!=': (a, b) => bool(!equal('!=', a, b)),
+};
+
+/** Refuses two values that have no order between them. */
+export function order(name: string, a: Value, b: Value): number {
+  const comparable = isNumeric(a) === isNumeric(b) && (a.type === 'datetime') === (b.type === 'datetime');
+  if (comparable && isOrdered(a.type) && isOrdered(b.type)) return compareValues(a, b);
+  throw mismatch(name, [a, b], 'two numbers, two texts or two datetimes');
+}
+
+function equal(name: string, a: Value, b: Value): boolean {
+  return a.type === 'bool' && b.type === 'bool' ? a.value === b.value : order(name, a, b) === 0;
+}
+
+function bool(value: boolean): Value {
+  return { type: 'bool', value };
+}
+
+/** A number in the wider of its own type and another's. */
+function widened(value: Value, other: Value): Value {
+  const widens = other.type === 'bigfloat' || (other.type === 'float' && value.type === 'int');
+  return (widens && tryConvert(value, other.type)) || value;
+}
+
+function number(name: string, a: Value): number {
+  if (!isNumeric(a)) throw mismatch(name, [a], 'a number');
+  return toNumber(a);
+}
+
+function notNegative(name: string, a: Value): number {
+  const result = number(name, a);
+  if (result < 0 || (a.type === 'bigfloat' && a.value.lessThan(0))) throw mismatch(name, [a], 'no negative number');
+  return result;
+}
+
+function round(name: 'floor' | 'ceil', a: Value): Value {
+  if (a.type === 'bigfloat') return { type: 'bigfloat', value: a.value[name]() };
+  return a.type === 'int' ? a : float(Math[name](number(name, a)) + 0);
+}

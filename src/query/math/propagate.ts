@@ -1,0 +1,34 @@
+import { filled } from '../../graph/column.js';
+import { indexOf } from '../../posting/uids.js';
+import type { Value } from '../../values/value.js';
+import type { Context } from '../context.js';
+import type { Cells, Level } from '../level.js';
+import type { Lists } from '../lists.js';
+import { realign } from '../rows.js';
+import { calculate } from './arithmetic.js';
+
+/** A variable as `math` sees it on a level: carried down if it was defined above, and otherwise looked up by node. */
+export function operandCells({ variables }: Context, name: string, level: Level): Cells {
+  const { uids, values = [], level: origin } = variables.latest(name);
+  const descent: { lists: Lists; into: Level }[] = [];
+  let top = level;
+  for (; top !== origin && top.above; top = top.above.level) descent.unshift({ lists: top.above.lists, into: top });
+  if (top !== origin) return variables.cells(name, level.uids);
+  let cells: Cells = realign(values, uids, top.uids, undefined);
+  for (const { lists, into } of descent) cells = carryDown(cells, lists, into);
+  return cells;
+}
+
+/** Each node receives the sum of the ints and floats of its parents. */
+function carryDown(cells: Cells, { starts, uids }: Lists, child: Level): Cells {
+  const sums = filled<Value | undefined>(child.uids.length, undefined);
+  cells.forEach((value, row) => {
+    if (value?.type !== 'int' && value?.type !== 'float') return;
+    for (let edge = starts[row]; edge < starts[row + 1]; edge++) {
+      const at = indexOf(child.uids, uids[edge]);
+      const sum = sums[at];
+      sums[at] = sum ? calculate('+', sum, value) : value;
+    }
+  });
+  return sums;
+}

@@ -1,0 +1,56 @@
+// Sorting positions by a comparison that never ties.
+
+import type { Context } from '../context.js';
+
+export type Comparison = (a: number, b: number) => number;
+
+/** Positions sorted in one go. Longer lists are merged from such pieces, with a chance to yield between. */
+export const PIECE = 8192;
+
+/** The first `wanted` of the positions `from..to`, in order. */
+export function firstInOrder(from: number, to: number, wanted: number, compare: Comparison): number[] {
+  const kept: number[] = [];
+  // Whenever the candidates double, half are dropped, and the worst survivor then bars most of what follows.
+  let bar = -1;
+  for (let position = from; position < to; position++) {
+    if (bar >= 0 && compare(position, bar) > 0) continue;
+    if (kept.push(position) < wanted * 2 + 16) continue;
+    kept.sort(compare).length = wanted;
+    bar = kept[wanted - 1];
+  }
+  if (kept.length > 16) kept.sort(compare);
+  else insertionSort(kept, compare);
+  if (kept.length > wanted) kept.length = wanted;
+  return kept;
+}
+
+/** As `firstInOrder`, for any number of positions. */
+export async function firstOfMany(
+  context: Context,
+  from: number,
+  to: number,
+  wanted: number,
+  compare: Comparison,
+): Promise<number[]> {
+  if (context.due(PIECE)) await context.task.pause();
+  if (to - from <= PIECE) return firstInOrder(from, to, wanted, compare);
+  const middle = (from + to) >>> 1;
+  const left = await firstOfMany(context, from, middle, wanted, compare);
+  const right = await firstOfMany(context, middle, to, wanted, compare);
+  const merged: number[] = [];
+  for (let i = 0, j = 0; i + j < wanted && (i < left.length || j < right.length);) {
+    merged.push(j === right.length || (i < left.length && compare(left[i], right[j]) < 0) ? left[i++] : right[j++]);
+    if (context.due(1)) await context.task.pause();
+  }
+  return merged;
+}
+
+/** The built-in sort takes longer to start than this takes to finish a short list. */
+function insertionSort(positions: number[], compare: Comparison): void {
+  for (let i = 1; i < positions.length; i++) {
+    const position = positions[i];
+    let at = i;
+    for (; at > 0 && compare(positions[at - 1], position) > 0; at--) positions[at] = positions[at - 1];
+    positions[at] = position;
+  }
+}

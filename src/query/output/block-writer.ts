@@ -1,0 +1,166 @@
+import type { Block } from '../../dql/tree.js';
+import { indexOf } from '../../posting/uids.js';
+import { refuseRepeats } from '../group.js';
+import type { Branch, EdgeSlot, Level } from '../level.js';
+import { lengthAt } from '../lists.js';
+import { put, type Members, type Printer } from './printer.js';
+import { flatten, join, type Row } from './rows.js';
+import { Sizes, visitsBound } from './sizes.js';
+
+/** An answer that cannot take more visits than this is written without being measured first. */
+const SURELY_SMALL = 100_000;
+
+/** Turns the levels of one block into the objects of the answer. */
+export class BlockWriter {
+  private sizes: Sizes | undefined;
+  /** Under `@ignorereflex`, the nodes from the root down to the one being written. */
+  private readonly ancestors: number[] | undefined;
+
+  constructor(
+    private readonly printer: Printer,
+    private readonly block: Block,
+  ) {
+    this.ancestors = block.ignoreReflex && [];
+  }
+
+  /** Undefined when the block has no key in the answer. */
+  async write(roots: Branch): Promise<Members[] | undefined> {
+    const { printer } = this;
+    const { context } = printer;
+    const { lists, child, groups } = roots;
+    if (groups) return groups[0].length ? [printer.groups(groups[0])] : undefined;
+    const flat = this.block.normalize === true;
+    if (checkKeys(child) || lists.uids.length > SURELY_SMALL) this.measure(roots, flat);
+    const objects = this.counts(roots, 0, flat);
+    for (let edge = 0; child.slots.length && edge < lists.uids.length; edge++) {
+      const before = printer.size;
+      const row = lists.uids === child.uids ? edge : indexOf(child.uids, lists.uids[edge]);
+      if (flat) this.addFlattened(objects, this.rows(child, row));
+      else {
+        const object = this.node(child, row);
+        if (object) objects.push(object);
+      }
+      if (context.due(printer.size - before + 1)) await context.task.pause();
+    }
+    return objects;
+  }
+
+  private measure(roots: Branch, flat: boolean): void {
+    if (visitsBound(roots) <= Math.min(SURELY_SMALL, this.printer.context.task.limits.resultSize)) return;
+    this.sizes = new Sizes(this.printer);
+    // What @ignorereflex hides depends on the way to a node, so only writing tells the size.
+    if (!this.ancestors) this.printer.expect(this.sizes.ofList(roots, 0, flat));
+  }
+
+  /** Starts on a node, unless it is known to give nothing. */
+  private enter(level: Level, row: number, flat: boolean): boolean {
+    if (this.sizes?.of(level, flat)[row] === 0) return false;
+    if (!this.ancestors) return true;
+    this.printer.context.task.follow(this.ancestors.length);
+    if (this.ancestors.includes(level.uids[row])) return false;
+    this.ancestors.push(level.uids[row]);
+    return true;
+  }
+
+  /** Undefined for a node whose object would be empty. */
+  private node(level: Level, row: number): Members | undefined {
+    if (!this.enter(level, row, false)) return undefined;
+    const object: Members = {};
+    let filled = false;
+    for (const slot of level.slots) {
+      if (slot.kind === 'edge' ? this.edge(object, slot, row) : this.printer.slot(object, slot, level, row))
+        filled = true;
+    }
+    this.ancestors?.pop();
+    if (!filled) return undefined;
+    this.printer.grow(1);
+    return object;
+  }
+
+  private edge(parent: Members, slot: EdgeSlot, row: number): boolean {
+    const { key, field, lists, child, groups } = slot;
+    if (!lengthAt(lists, row)) return false;
+    const objects: Members[] = [];
+    if (groups || field.normalize) this.addFlattened(objects, this.edgeRows(slot, row));
+    else {
+      for (let edge = lists.starts[row]; child.slots.length && edge < lists.starts[row + 1]; edge++) {
+        const object = this.node(child, indexOf(child.uids, lists.uids[edge]));
+        if (object && lists.facets) this.printer.edgeFacets(object, lists.facets[edge], field, key);
+        if (object) objects.push(object);
+      }
+      if (child.counters.length) objects.push(...this.counts(slot, row, false));
+    }
+    if (!objects.length) return false;
+    const bare = slot.single && !groups && !field.normalize && !child.counters.length;
+    const value = bare ? objects[0] : objects;
+    // An edge may be selected once with @groupby and once without, and the two share an array.
+    put(parent, key, Object.hasOwn(parent, key) ? [parent[key], value].flat() : value);
+    return true;
+  }
+
+  /** The rows of a node under `@normalize`: its own aliased fields, joined with one row of each edge. */
+  private rows(level: Level, row: number): Row[] {
+    if (!this.enter(level, row, true)) return [];
+    const { printer } = this;
+    const own: Members = {};
+    let rows: Row[] = [own];
+    let filled = false;
+    for (const slot of level.slots) {
+      if (slot.kind === 'facts') filled = printer.facts(own, slot, row, slot.aliased) || filled;
+      else if (slot.kind !== 'edge') filled = (slot.aliased && printer.slot(own, slot, level, row)) || filled;
+      else {
+        const below = this.edgeRows(slot, row);
+        if (!below.length) continue;
+        printer.expect(rows.length * below.length);
+        rows = join(rows, below);
+        filled = true;
+      }
+    }
+    this.ancestors?.pop();
+    return filled ? rows : [];
+  }
+
+  private edgeRows(slot: EdgeSlot, row: number): Row[] {
+    const { key, field, lists, child, groups } = slot;
+    if (groups) return groups[row].length ? [this.printer.groups(groups[row])] : [];
+    const rows: Row[] = [];
+    for (let edge = lists.starts[row]; edge < lists.starts[row + 1]; edge++) {
+      const own = this.rows(child, indexOf(child.uids, lists.uids[edge]));
+      const facets: Members | undefined = lists.facets && {};
+      if (facets) this.printer.edgeFacets(facets, lists.facets?.[edge], field, key);
+      for (const each of own) rows.push(facets ? [each, facets] : each);
+      this.printer.expect(rows.length);
+    }
+    return lengthAt(lists, row) && child.counters.length ? [...rows, ...this.counts(slot, row, true)] : rows;
+  }
+
+  private addFlattened(objects: Members[], rows: readonly Row[]): void {
+    this.printer.grow(rows.length);
+    for (const row of rows) objects.push(flatten(row));
+  }
+
+  /** The elements that `count(uid)` adds to a list. */
+  private counts({ lists, child }: Branch, row: number, flat: boolean): Members[] {
+    const objects: Members[] = [];
+    for (const { key, aliased } of child.counters) {
+      if (aliased || !flat) objects.push(this.printer.member(key, lengthAt(lists, row)));
+    }
+    return objects;
+  }
+}
+
+/** Refuses two fields with one key, on this level or below. Tells whether the level has edges. */
+function checkKeys(level: Level, seen?: Set<Level>): boolean {
+  const { slots, counters } = level;
+  if (counters.length > 1) refuseRepeats(counters.map(({ key }) => key));
+  if (slots.length > 1)
+    refuseRepeats(slots.map((slot) => (slot.kind === 'edge' && slot.groups ? `${slot.key} @groupby` : slot.key)));
+  let hasEdges = false;
+  for (const slot of slots) {
+    if (slot.kind !== 'edge') continue;
+    hasEdges = true;
+    seen ??= new Set();
+    if (!seen.has(slot.child)) checkKeys(slot.child, seen.add(slot.child));
+  }
+  return hasEdges;
+}

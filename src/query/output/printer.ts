@@ -1,0 +1,122 @@
+// Values and facets as members of the answer's objects.
+
+import { limitError } from '../../base/limits.js';
+import { toOutput } from '../../values/output.js';
+import { formatUid, type Facets, type Value } from '../../values/value.js';
+import type { Context } from '../context.js';
+import type { ChosenField, EdgeSlot, FactsSlot, Group, Json, Level, Slot } from '../level.js';
+
+export type Members = Record<string, unknown>;
+
+/** Sets a member, whatever its name. */
+export function put(object: Members, key: string, value: unknown): void {
+  if (key !== '__proto__') object[key] = value;
+  else Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
+}
+
+/** Writes the parts of one answer, and keeps count of its size. */
+export class Printer {
+  size = 0;
+  hasBigInt = false;
+
+  constructor(readonly context: Context) {}
+
+  /** Counts nodes against the limit. */
+  grow(nodes: number): void {
+    this.expect(nodes);
+    this.size += nodes;
+  }
+
+  /** Refuses in advance what would not fit. */
+  expect(nodes: number): void {
+    const { limits } = this.context.task;
+    if (this.size + nodes > limits.resultSize) throw limitError(limits, 'resultSize', 'The answer has too many nodes');
+  }
+
+  value(value: Value | Json): unknown {
+    if (value.type === 'string' || value.type === 'json') return value.value;
+    const output = toOutput(value);
+    if (typeof output === 'bigint') this.hasBigInt = true;
+    return output;
+  }
+
+  /** Adds a node's result for a slot, and tells whether there was one. */
+  slot(object: Members, slot: Exclude<Slot, EdgeSlot>, level: Level, row: number): boolean {
+    if (slot.kind === 'facts') return this.facts(object, slot, row, true);
+    if (slot.kind === 'uid') {
+      put(object, slot.key, formatUid(level.uids[row]));
+      return true;
+    }
+    const cell = this.cellsOf(slot, level)[row];
+    const output = cell && this.value(cell);
+    if (output !== undefined) put(object, slot.key, output);
+    return output !== undefined;
+  }
+
+  cellsOf(slot: Extract<Slot, { kind: 'cells' | 'variable' }>, level: Level) {
+    if (slot.kind === 'cells') return slot.cells;
+    return (slot.cells ??= this.context.variables.cells(slot.variable, level.uids));
+  }
+
+  /** Adds a node's values if `withValues`, and their facets. In a list, each facet is a map by position. */
+  facts(object: Members, { key, field, facts, list }: FactsSlot, row: number, withValues: boolean): boolean {
+    const outputs: unknown[] = [];
+    const facets: Members = {};
+    for (const fact of facts[row]) {
+      const output = this.value(fact.value);
+      if (output === undefined) continue;
+      this.eachFacet(fact.facets, field, key, (name, value) => {
+        if (!Object.hasOwn(facets, name)) put(facets, name, list ? {} : value);
+        if (list) (facets[name] as Members)[outputs.length] = value;
+      });
+      outputs.push(output);
+    }
+    if (withValues && outputs.length) put(object, key, list ? outputs : outputs[0]);
+    const names = field.facets ? Object.keys(facets) : [];
+    for (const name of names) put(object, name, facets[name]);
+    return names.length > 0 || (withValues && outputs.length > 0);
+  }
+
+  /** Adds an edge's facets to the object of its target. */
+  edgeFacets(object: Members, facets: Facets | undefined, field: ChosenField, key: string): void {
+    this.eachFacet(facets, field, key, (name, value) => put(object, name, value));
+  }
+
+  /** The element that stands for a list under `@groupby`. */
+  groups(groups: readonly Group[]): Members {
+    this.grow(groups.length);
+    const objects = groups.map((group) => {
+      const object: Members = {};
+      for (const [key, value] of group) {
+        const output = value.type === 'uid' ? formatUid(value.value) : this.value(value);
+        if (output !== undefined) put(object, key, output);
+      }
+      return object;
+    });
+    return { '@groupby': objects };
+  }
+
+  /** An object with one member. */
+  member(key: string, value: unknown): Members {
+    const object: Members = {};
+    put(object, key, value);
+    this.grow(1);
+    return object;
+  }
+
+  private eachFacet(
+    facets: Facets | undefined,
+    field: ChosenField,
+    key: string,
+    add: (name: string, value: unknown) => void,
+  ) {
+    const asked = field.facets;
+    if (!facets || !asked) return;
+    for (const [name, value] of facets) {
+      const output = this.value(value);
+      if (output === undefined) continue;
+      if (asked === true) add(`${key}|${name}`, output);
+      else for (const facet of asked) if (facet.key === name) add(facet.alias ?? `${key}|${name}`, output);
+    }
+  }
+}

@@ -1,0 +1,68 @@
+// A few levels with few nodes can stand for an answer of astronomical size. These sums find that out without
+// building it, and tell the writer which nodes lead to nothing and need no visit.
+
+import { indexOf } from '../../posting/uids.js';
+import type { Branch, EdgeSlot, Level, Slot } from '../level.js';
+import { lengthAt } from '../lists.js';
+import type { Printer } from './printer.js';
+
+/** At least the number of visits that writing a branch takes, worked out from the lists' lengths alone. */
+export function visitsBound({ lists, child }: Branch, known = new Map<Level, number>()): number {
+  let longest = 0;
+  for (let row = 0; row + 1 < lists.starts.length; row++) longest = Math.max(longest, lengthAt(lists, row));
+  let perNode = known.get(child);
+  if (perNode === undefined) {
+    // A product, because under @normalize sibling edges multiply.
+    perNode = 1;
+    for (const slot of child.slots) if (slot.kind === 'edge') perNode *= 1 + visitsBound(slot, known);
+    known.set(child, perNode);
+  }
+  return longest && longest * perNode;
+}
+
+export class Sizes {
+  private readonly nested = new Map<Level, Float64Array>();
+  private readonly flat = new Map<Level, Float64Array>();
+
+  constructor(private readonly printer: Printer) {}
+
+  /** For each node of a level, how many objects it gives in the answer or, if `flat`, how many rows. */
+  of(level: Level, flat: boolean): Float64Array {
+    const known = flat ? this.flat : this.nested;
+    let sizes = known.get(level);
+    if (!sizes) known.set(level, (sizes = this.measure(level, flat)));
+    return sizes;
+  }
+
+  /** The size of one parent's list. */
+  ofList({ lists, child, groups }: Branch, row: number, flat: boolean): number {
+    if (groups) return flat ? Math.min(groups[row].length, 1) : groups[row].length;
+    const sizes = this.of(child, flat);
+    let sum = lengthAt(lists, row) && child.counters.filter(({ aliased }) => aliased || !flat).length;
+    for (let edge = lists.starts[row]; edge < lists.starts[row + 1]; edge++) {
+      sum += sizes[indexOf(child.uids, lists.uids[edge])];
+    }
+    return sum;
+  }
+
+  private measure(level: Level, flat: boolean): Float64Array {
+    const edges = level.slots.filter((slot) => slot.kind === 'edge');
+    const own = level.slots.filter((slot) => slot.kind !== 'edge');
+    return Float64Array.from(level.uids, (_, row) => {
+      let size = 1;
+      let filled = own.some((slot) => this.shows(slot, level, row, flat));
+      for (const edge of edges) {
+        const below = this.ofList(edge, row, flat || edge.field.normalize === true);
+        filled ||= below > 0;
+        size = flat ? size * Math.max(below, 1) : size + below;
+      }
+      return filled ? size : 0;
+    });
+  }
+
+  private shows(slot: Exclude<Slot, EdgeSlot>, level: Level, row: number, flat: boolean): boolean {
+    const kept = slot.aliased || !flat;
+    if (slot.kind === 'facts') return (kept || slot.field.facets !== undefined) && slot.facts[row].length > 0;
+    return kept && (slot.kind === 'uid' || this.printer.cellsOf(slot, level)[row] !== undefined);
+  }
+}

@@ -1,0 +1,64 @@
+// @recurse
+
+import { limitError } from '../base/limits.js';
+import type { Block } from '../dql/tree.js';
+import { NO_UIDS, unionAll, type Uids } from '../posting/uids.js';
+import { prune } from './cascade.js';
+import { invalidQuery, type Context } from './context.js';
+import { Level, type EdgeSlot, type Scope } from './level.js';
+import { mentionsOf } from './mentions.js';
+import { select } from './select.js';
+import { UidTable } from './uid-table.js';
+
+/** A level takes about as long as this many edges. Charging it bounds a loop that goes round a few nodes for ever. */
+const LEVEL_COST = 200;
+
+/** Selects the block's fields on its roots, then on all the nodes that their edges reach, and so on. */
+export async function recurse(context: Context, roots: Level, block: Block, scope: Scope): Promise<void> {
+  const { depth: given = 0, loop } = block.recurse ?? {};
+  if (loop && given <= 0)
+    throw invalidQuery('@recurse(loop: true) needs a depth, as in @recurse(depth: 5, loop: true).');
+  const { task, variables } = context;
+  const { prints, selfReferring, cascade, probing } = scope;
+  if (selfReferring) variables.declare(mentionsOf(block).defines);
+  // Levels are linked only when something will walk them, so that a var block runs in the memory of one.
+  const linked = prints || cascade !== undefined;
+  const expanded = loop ? undefined : new UidTable();
+  const edgesByLevel: EdgeSlot[][] = [];
+  let { probed } = scope;
+  for (let level = roots, depth = 1; ; depth++) {
+    const last = depth === given;
+    const expanding = last ? NO_UIDS : expanded ? newcomers(expanded, level.uids) : level.uids;
+    await select(context, level, block.fields ?? [], { prints, selfReferring, cascade, probing, probed, expanding });
+    if (last) dropEdges(level);
+    const edges = edgesOf(level);
+    const next = new Level(unionAll(edges.map((edge) => edge.child.uids)));
+    if (linked) for (const edge of edges) edge.child = next;
+    if (probing) edgesByLevel.push(edges);
+    if (!next.uids.length) break;
+    if (prints && !probing && depth >= task.limits.depth)
+      throw limitError(task.limits, 'depth', '@recurse goes too deep');
+    if (loop) task.follow(LEVEL_COST);
+    probed &&= edgesOf(probed)[0].child;
+    level = next;
+  }
+  for (const edges of edgesByLevel.reverse()) {
+    for (const edge of edges) edge.lists = prune(edge.lists, edge.child, cascade ?? true, edge.field);
+  }
+}
+
+/** Those of the nodes that are not in the table yet, which they then join. */
+function newcomers(table: UidTable, uids: Uids): Uids {
+  const before = table.size;
+  for (let i = 0; i < uids.length; i++) table.add(uids[i]);
+  return table.size - before === uids.length ? uids : new Uint32Array(table.uids.slice(before));
+}
+
+function edgesOf({ slots }: Level): EdgeSlot[] {
+  return slots.filter((slot) => slot.kind === 'edge');
+}
+
+/** The last level has only values, so `@cascade` does not demand edges of it. */
+function dropEdges({ slots }: Level): void {
+  slots.splice(0, slots.length, ...slots.filter((slot) => slot.kind !== 'edge'));
+}

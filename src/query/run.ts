@@ -1,0 +1,103 @@
+// The ways in to the executor.
+
+import type { Block, DataQuery, Filter, Query } from '../dql/tree.js';
+import type { Graph } from '../graph/graph.js';
+import type { Uids } from '../posting/uids.js';
+import type { Value } from '../values/value.js';
+import type { Answer } from './answer.js';
+import { runBlock } from './block.js';
+import { Context } from './context.js';
+import type { Explanation } from './explanation.js';
+import { lengthHolds } from './match/calls.js';
+import { evaluate } from './match/filter.js';
+import { mentionsOf, type Mentions } from './mentions.js';
+import { BlockWriter } from './output/block-writer.js';
+import { Printer, put, type Members } from './output/printer.js';
+import { runShortest } from './paths/shortest.js';
+import { runningOrder } from './schedule.js';
+import { describeSchema } from './schema.js';
+import { summarize } from './summary.js';
+import { Tracer } from './tracer.js';
+
+/** What an upsert's query hands to its mutations. */
+export interface UpsertVariables {
+  uids(name: string): Uids;
+  /** The node's own entry in a value variable, or the value of a constant. */
+  value(name: string, uid: number): Value | undefined;
+  /** Whether an `@if` is true. */
+  holds(condition: Filter): boolean;
+}
+
+/** Answers a query whose variables have been checked. */
+export function runQuery(graph: Graph, query: Query): Promise<Answer> {
+  return answer(new Context(graph), query);
+}
+
+/** Answers a query, and tells what each step of it cost. */
+export async function explainQuery(graph: Graph, query: Query): Promise<Explanation> {
+  const tracer = new Tracer(graph.task);
+  const start = performance.now();
+  const { data } = await answer(new Context(graph, tracer), query);
+  return { data, ms: performance.now() - start, steps: tracer.steps };
+}
+
+export async function runUpsertQuery(
+  graph: Graph,
+  query: Query,
+): Promise<{ answer: Answer; variables: UpsertVariables }> {
+  const context = new Context(graph);
+  const { variables } = context;
+  return {
+    answer: await answer(context, query),
+    variables: {
+      uids: (name) => variables.uids(name),
+      value: (name, uid) => variables.value(name, uid),
+      holds: (condition) => evaluate(condition, (call) => () => lengthHolds(call, variables))(undefined),
+    },
+  };
+}
+
+function answer(context: Context, query: Query): Promise<Answer> {
+  if (query.kind === 'query') return answerBlocks(context, query);
+  return Promise.resolve({ data: describeSchema(context.graph, query), size: 1, hasBigInt: false });
+}
+
+async function answerBlocks(context: Context, { blocks }: DataQuery): Promise<Answer> {
+  context.task.throwIfAborted();
+  const printer = new Printer(context);
+  const mentions = blocks.map((block) => mentionsOf(block));
+  const outputs: (Members[] | undefined)[] = blocks.map(() => undefined);
+  for (const position of runningOrder(mentions)) {
+    context.tracer?.path.splice(0, Infinity, blocks[position].name);
+    outputs[position] = await outputOf(printer, blocks[position], mentions[position]);
+    context.variables.declare(mentions[position].defines);
+    if (context.due(16)) await context.task.pause();
+  }
+
+  const data: Members = {};
+  let paths: Members[] = [];
+  blocks.forEach(({ name, shortest }, position) => {
+    const output = outputs[position];
+    if (output && shortest) paths = paths.concat(output);
+    else if (output && name !== 'var') put(data, name, output);
+  });
+  if (paths.length) put(data, '_path_', paths);
+  const { size, hasBigInt } = printer;
+  return context.warnings ? { data, size, hasBigInt, warnings: context.warnings } : { data, size, hasBigInt };
+}
+
+async function outputOf(printer: Printer, block: Block, mentions: Mentions): Promise<Members[] | undefined> {
+  const { context } = printer;
+  if (block.shortest) return runShortest(printer, block, block.shortest);
+  if (!block.func) {
+    const summary = await summarize(context, block);
+    return summary.map(([key, value]) => printer.member(key, (value && printer.value(value)) ?? null));
+  }
+  const roots = await runBlock(context, block, block.func, mentions);
+  if (block.name === 'var') return undefined;
+  const step = context.tracer?.begin(block, 'output', roots.lists.uids.length);
+  const before = printer.size;
+  const objects = await new BlockWriter(printer, block).write(roots);
+  step?.end(printer.size - before);
+  return objects;
+}

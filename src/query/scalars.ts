@@ -1,0 +1,109 @@
+// Fields that read a node's own values.
+
+import type { Call, CallField, FacetField } from '../dql/tree.js';
+import type { Predicate } from '../graph/catalog.js';
+import { filled } from '../graph/column.js';
+import { fieldFunction } from '../indexes/registry.js';
+import type { Fact, Value } from '../values/value.js';
+import { invalidQuery, type Context } from './context.js';
+import type { Cells, CellsSlot, ChosenField, Level } from './level.js';
+import { facetTest, facetValue } from './match/facet-filter.js';
+import { NO_OPTIONS, searchArguments } from './match/search.js';
+import { columnsOf, langsOf, resolve, spell } from './predicates.js';
+import { realign } from './rows.js';
+import { NO_FACTS, storedFacts, storedValues } from './stored-values.js';
+
+export async function selectScalar(
+  context: Context,
+  level: Level,
+  field: ChosenField,
+  predicate: Predicate | undefined,
+) {
+  const uids = field.among ?? level.uids;
+  const step = context.tracer?.begin(field, `read(${spell(field)})`, uids.length);
+  const aliased = field.alias !== undefined;
+  const list = predicate?.list === true;
+  // `p@*` gives a key for each language, of which the first is the untagged one.
+  const every = field.langs?.[0] === '*';
+  const languages = every ? (predicate?.languages.length ?? 0) : 0;
+  for (let i = 0; i <= languages; i++) {
+    const tag = i ? predicate?.languages[i - 1] : undefined;
+    const langs = !every ? field.langs : tag === undefined ? undefined : [tag];
+    const key = every ? spell({ predicate: field.alias ?? field.predicate, langs }) : (field.alias ?? spell(field));
+    if (list || field.facets || field.facetFilter) {
+      const found = passing(await storedFacts(context, predicate, langs, uids), field);
+      const facts = realign(found, uids, level.uids, NO_FACTS);
+      level.slots.push({ kind: 'facts', key, aliased, field, facts, list });
+      if (i === 0) defineFromFacts(context, level, field, facts);
+    } else {
+      const cells = realign(await storedValues(context, predicate, langs, uids), uids, level.uids, undefined);
+      level.slots.push({ kind: 'cells', key, aliased, field, cells });
+      if (i === 0 && field.as !== undefined) context.variables.defineValues(field.as, level, cells);
+    }
+  }
+  step?.end(uids.length);
+}
+
+export function passing(facts: (readonly Fact[])[], { facetFilter }: Pick<ChosenField, 'facetFilter'>) {
+  if (!facetFilter) return facts;
+  const passes = facetTest(facetFilter);
+  return facts.map((own) => own.filter((fact) => passes(fact.facets)));
+}
+
+export function listedFacets({ facets }: Pick<ChosenField, 'facets'>): readonly FacetField[] {
+  return typeof facets === 'object' ? facets : [];
+}
+
+function defineFromFacts(
+  { variables }: Context,
+  level: Level,
+  field: ChosenField,
+  facts: readonly (readonly Fact[])[],
+) {
+  const define = (name: string | undefined, pick: (fact: Fact) => Value | undefined) => {
+    if (name === undefined) return;
+    if (facts.some((own) => own.length > 1)) {
+      throw invalidQuery(
+        `The variable ${name} holds one value per node, but a node has several in ${field.predicate}.`,
+      );
+    }
+    const cells = facts.map((own) => (own.length ? pick(own[0]) : undefined));
+    variables.defineValues(name, level, cells);
+  };
+  define(field.as, (fact) => fact.value);
+  for (const { as, key } of listedFacets(field)) define(as, (fact) => facetValue(fact.facets, key));
+}
+
+export function callKey({ alias, name, args: [subject] }: CallField): string {
+  return alias ?? `${name}(${subject?.kind === 'predicate' ? spell(subject) : ''})`;
+}
+
+/** The results of `checkpwd`, `highlight` or `distance`. */
+export async function computeCall(context: Context, call: Call, { uids }: Level): Promise<CellsSlot['cells']> {
+  const { name, options = NO_OPTIONS } = call;
+  const [subject] = call.args;
+  if (subject?.kind !== 'predicate') throw invalidQuery(`${name}() needs a predicate as its first argument.`);
+  const predicate = resolve(context.graph, subject);
+  const fn = fieldFunction(name, predicate?.type);
+  if (!fn) throw invalidQuery(`There is no function named ${name} that can be selected as a field.`);
+  const args = searchArguments(context, call);
+  // An unknown predicate holds no password, and no guess is right for that.
+  const nothing: Value | undefined =
+    !predicate && fn.types?.includes('password') ? { type: 'bool', value: false } : undefined;
+  let cells: CellsSlot['cells'] = filled(uids.length, nothing);
+  for (const column of predicate ? columnsOf(context.graph, predicate, langsOf(subject)) : []) {
+    const results = await fn.compute({ name, column, args, options }, uids);
+    cells = cells.map((cell, row) => cell ?? results[row]);
+  }
+  return cells;
+}
+
+/** Refuses results that a variable cannot hold. */
+export function asValues(cells: CellsSlot['cells'], variable: string): Cells {
+  return cells.map((cell) => {
+    if (cell?.type !== 'json') return cell;
+    throw invalidQuery(
+      `The variable ${variable} cannot hold that function's result. Select it without "${variable} as".`,
+    );
+  });
+}

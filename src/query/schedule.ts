@@ -1,0 +1,40 @@
+import type { Field } from '../dql/tree.js';
+import { mentionsOf, type Mentions } from './mentions.js';
+
+/** Positions in written order, except that each comes after those that define what it uses. */
+export function runningOrder(parts: readonly Mentions[]): number[] {
+  if (parts.length === 1) return [0];
+  const definers = new Map<string, number>();
+  parts.forEach(({ defines }, position) => defines.forEach((name) => definers.set(name, position)));
+  const order: number[] = [];
+  // How many of its uses each part has had looked at. The stack is explicit because a chain can be very long.
+  const progress = parts.map(() => -1);
+  const stack: number[] = [];
+  for (let next = 0; next < parts.length; next++) {
+    if (progress[next] < 0) progress[(stack[0] = next)] = 0;
+    while (stack.length) {
+      const position = stack[stack.length - 1];
+      const { uses } = parts[position];
+      if (progress[position] === uses.length) {
+        order.push(position);
+        stack.pop();
+        continue;
+      }
+      const needed = definers.get(uses[progress[position]++]);
+      if (needed === undefined || progress[needed] >= 0) continue;
+      progress[needed] = 0;
+      stack.push(needed);
+    }
+  }
+  return order;
+}
+
+export function inRunningOrder(fields: readonly Field[]): Field[] {
+  return runningOrder(fields.map((field) => mentionsOf(field))).map((position) => fields[position]);
+}
+
+export function refersToItself({ defines, uses }: Mentions): boolean {
+  if (defines.length * uses.length <= 64) return uses.some((name) => defines.includes(name));
+  const own = new Set(defines);
+  return uses.some((name) => own.has(name));
+}

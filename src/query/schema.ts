@@ -1,0 +1,62 @@
+// The answer to `schema {}`.
+
+import type { IndexSchema, PredicateSchema } from '../dql/schema-tree.js';
+import type { SchemaQuery } from '../dql/tree.js';
+import type { Graph } from '../graph/graph.js';
+import { compareText } from '../values/compare.js';
+import type { Members } from './output/printer.js';
+
+/** For each selectable field, its key in the answer and its value. What is false or empty is left out. */
+const FIELDS: readonly (readonly [field: string, key: string, of: (predicate: PredicateSchema) => unknown])[] = [
+  ['type', 'type', ({ type }) => type],
+  ['index', 'index', ({ type, indexes }) => type !== 'float32vector' && indexes !== undefined && indexes.length > 0],
+  ['tokenizer', 'tokenizer', ({ indexes }) => indexes?.map(tokenizerText)],
+  ['reverse', 'reverse', ({ reverse }) => reverse],
+  ['count', 'count', ({ count }) => count],
+  ['list', 'list', ({ list }) => list],
+  ['upsert', 'upsert', ({ upsert, unique }) => upsert ?? unique],
+  ['unique', 'unique', ({ unique }) => unique],
+  ['lang', 'lang', ({ lang }) => lang],
+  ['noconflict', 'no_conflict', ({ noConflict }) => noConflict],
+  ['vector_specs', 'index_specs', ({ type, indexes }) => type === 'float32vector' && indexes?.map(indexSpec)],
+];
+
+export function describeSchema(graph: Graph, { predicates, types, fields }: SchemaQuery): Members {
+  const everything = !predicates && !types;
+  const declared = everything
+    ? graph.predicates()
+    : [...new Set(predicates)].flatMap((name) => graph.predicate(name) ?? []);
+  const defined =
+    everything || types ? [...graph.types().values()].filter(({ name }) => !types || types.includes(name)) : [];
+  return withoutBlanks({
+    schema: declared.sort(byName).map((predicate) => describePredicate(predicate, fields)),
+    types: defined.sort(byName).map((type) => ({ fields: type.fields.map((name) => ({ name })), name: type.name })),
+  });
+}
+
+function describePredicate(predicate: PredicateSchema, fields: readonly string[] | undefined): Members {
+  const selected = FIELDS.filter(([field]) => !fields?.length || fields.includes(field));
+  return withoutBlanks({
+    predicate: predicate.name,
+    ...Object.fromEntries(selected.map(([, key, of]) => [key, of(predicate)])),
+  });
+}
+
+function tokenizerText({ name, options }: IndexSchema): string {
+  const pairs = Object.entries(options ?? {}).map((pair) => pair.map((text) => JSON.stringify(text)).join(':'));
+  return pairs.length ? `${name}(${pairs.join(',')})` : name;
+}
+
+function indexSpec({ name, options }: IndexSchema): Members {
+  return withoutBlanks({ name, options: Object.entries(options ?? {}).map(([key, value]) => ({ key, value })) });
+}
+
+function withoutBlanks(members: Members): Members {
+  return Object.fromEntries(
+    Object.entries(members).filter(([, value]) => (Array.isArray(value) ? value.length : value)),
+  );
+}
+
+function byName(a: { readonly name: string }, b: { readonly name: string }): number {
+  return compareText(a.name, b.name);
+}

@@ -1,0 +1,82 @@
+// The edges of a uid predicate for the nodes of a level.
+
+import type { Predicate } from '../graph/catalog.js';
+import { readEdgeFacets } from '../graph/facts.js';
+import type { ListVisitor, Run } from '../posting/run.js';
+import { lowerBound, UidBuffer, type Uids } from '../posting/uids.js';
+import type { Facets } from '../values/value.js';
+import type { Context } from './context.js';
+import type { Lists } from './lists.js';
+
+/** Parents read between two chances to yield. */
+const BATCH = 8192;
+/** The most numbers that a typed array holds on the JS heap, where allocating is cheap. */
+const SMALL = 16;
+
+export interface EdgeReading {
+  /** Only targets above this uid. */
+  readonly after?: number;
+  /** Only this many edges of each parent. */
+  readonly limit?: number;
+  /** The predicate, when the edges' facets are wanted. */
+  readonly facetsOf?: Predicate | undefined;
+}
+
+export async function storedLists(
+  context: Context,
+  run: Run<number>,
+  parents: Uids,
+  { after = -1, limit = Infinity, facetsOf }: EdgeReading = {},
+): Promise<Lists> {
+  const starts = new Uint32Array(parents.length + 1);
+  const targets = bufferFor(parents);
+  const facets: (Facets | undefined)[] | undefined = facetsOf && [];
+  await visitLists(context, run, parents, (row, segment, from, to) => {
+    if (after >= 0) from = lowerBound(segment.uids, after + 1, from, to);
+    // Until the sums below, each row's entry holds its length.
+    if (starts[row + 1] + to - from > limit) to = from + limit - starts[row + 1];
+    context.task.follow(to - from);
+    starts[row + 1] += to - from;
+    targets.append(segment.uids, from, to);
+    if (facetsOf) for (let at = from; at < to; at++) facets?.push(readEdgeFacets(facetsOf, segment, at));
+  });
+  for (let row = 0; row < parents.length; row++) starts[row + 1] += starts[row];
+  return { starts, uids: targets.toArray(), facets, reordered: false };
+}
+
+/** The nodes that the parents have an edge to, for when it does not matter which parent has which. */
+export async function storedTargets(context: Context, run: Run<number>, parents: Uids): Promise<Uids> {
+  const targets = bufferFor(parents);
+  await visitLists(context, run, parents, (_, segment, from, to) => {
+    context.task.follow(to - from);
+    targets.append(segment.uids, from, to);
+  });
+  return targets.toSet();
+}
+
+/** One list after a uid, a block at a time. */
+export async function* scanList<K extends number | string>(run: Run<K>, key: K, after: number): AsyncGenerator<Uids> {
+  for await (const { segment, from, to } of run.iterate(key, after)) yield segment.uids.subarray(from, to);
+}
+
+export function visitLists(
+  context: Context,
+  run: Run<number>,
+  parents: Uids,
+  visit: ListVisitor<number>,
+): Promise<void> {
+  return parents.length > BATCH ? visitInBatches(context, run, parents, visit) : run.read(parents, visit);
+}
+
+async function visitInBatches(context: Context, run: Run<number>, parents: Uids, visit: ListVisitor<number>) {
+  for (let start = 0; start < parents.length; start += BATCH) {
+    await run.read(parents.subarray(start, start + BATCH), (i, segment, from, to) =>
+      visit(start + i, segment, from, to),
+    );
+    if (context.task.due) await context.task.pause();
+  }
+}
+
+function bufferFor(parents: Uids): UidBuffer {
+  return new UidBuffer(parents.length <= 2 ? SMALL : Math.max(parents.length * 4, 256));
+}

@@ -1,0 +1,40 @@
+// A block without a function, which aggregates whole variables.
+
+import type { Block, Field } from '../dql/tree.js';
+import type { Value } from '../values/value.js';
+import { computedKey } from './computed.js';
+import { invalidQuery, type Context } from './context.js';
+import { refuseRepeats } from './group.js';
+import { Level } from './level.js';
+import { aggregate, aggregatedVariable } from './math/aggregate.js';
+import { evaluateMath, isConstant } from './math/evaluate.js';
+import { inRunningOrder } from './schedule.js';
+import { NO_NODE } from './variables.js';
+
+export type Summary = readonly (readonly [key: string, value: Value | undefined])[];
+
+export async function summarize(context: Context, { fields = [], normalize }: Block): Promise<Summary> {
+  const values = new Map<Field, Value | undefined>();
+  for (const field of inRunningOrder(fields)) {
+    const value = await valueOf(context, field);
+    values.set(field, value);
+    if ('as' in field && field.as !== undefined) context.variables.defineConstant(field.as, value);
+  }
+  const summary = fields.flatMap((field) => {
+    const shown = (field.kind === 'aggregate' || field.kind === 'math') && (!normalize || field.alias !== undefined);
+    return shown ? [[computedKey(field), values.get(field)] as const] : [];
+  });
+  refuseRepeats(summary.map(([key]) => key));
+  return summary;
+}
+
+async function valueOf(context: Context, field: Field): Promise<Value | undefined> {
+  if (field.kind === 'aggregate')
+    return aggregate(field.name, context.variables.valued(aggregatedVariable(field)).values);
+  if (field.kind === 'math' && isConstant(context, field.expression)) {
+    return (await evaluateMath(context, field.expression, new Level(NO_NODE)))[0];
+  }
+  throw invalidQuery(
+    'A block without a function holds only aggregates, such as sum(val(x)), and math on their results.',
+  );
+}

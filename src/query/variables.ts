@@ -1,0 +1,119 @@
+import { GraphError } from '../base/errors.js';
+import type { UidsArgument } from '../dql/tree.js';
+import { filled } from '../graph/column.js';
+import { difference, gallop, indexOf, NO_UIDS, toUids, unionAll, type Uids } from '../posting/uids.js';
+import { MAX_UID, type Value } from '../values/value.js';
+import type { Cells, Level } from './level.js';
+import { keepRows, realign } from './rows.js';
+
+export interface Variable {
+  readonly uids: Uids;
+  /** One for each node. Absent in a uid variable. */
+  readonly values?: readonly Value[];
+  /** Set when the variable is one value rather than a map: it is then filed under `NO_NODE`. */
+  readonly constant?: true;
+  /** The nodes as their block listed them, when it was ranked or sorted. */
+  readonly ranking?: Uint32Array;
+  /** Set when `ranking` is a path, which `uid()` keeps in order. */
+  readonly isPath?: true;
+  /** The level whose nodes the values belong to. */
+  readonly level?: Level;
+}
+
+/** Stands in where a value belongs to no node, so that `q(func: uid(total)) { val(total) }` can show a constant. */
+export const NO_NODE: Uids = new Uint32Array(1);
+
+const EMPTY: Variable = { uids: NO_UIDS };
+
+/** The variables of a request. One that is defined again, as at each level of a recursion, accumulates. */
+export class Variables {
+  private readonly parts = new Map<string, Variable[]>();
+
+  define(name: string, variable: Variable): void {
+    if (!this.parts.get(name)?.push(variable)) this.parts.set(name, [variable]);
+  }
+
+  /** Defines a value variable over the nodes of a level that have a value. */
+  defineValues(name: string, level: Level, cells: Cells): void {
+    const values = cells.filter((cell) => cell !== undefined);
+    const { uids: all } = level;
+    const uids = values.length === all.length ? all : keepRows(all, (row) => cells[row] !== undefined);
+    this.define(name, { uids, values, level });
+  }
+
+  defineConstant(name: string, value: Value | undefined): void {
+    this.define(name, { uids: value ? NO_NODE : NO_UIDS, values: value ? [value] : [], constant: true });
+  }
+
+  /** Makes empty those of the variables that nothing has defined. */
+  declare(names: readonly string[]): void {
+    for (const name of names) if (!this.parts.has(name)) this.parts.set(name, []);
+  }
+
+  forget(names: readonly string[]): void {
+    for (const name of names) this.parts.delete(name);
+  }
+
+  get(name: string): Variable {
+    const parts = this.partsOf(name);
+    if (parts.length > 1) parts.splice(0, parts.length, merge(parts));
+    return parts[0] ?? EMPTY;
+  }
+
+  /** The latest definition alone. */
+  latest(name: string): Variable {
+    return this.partsOf(name).at(-1) ?? EMPTY;
+  }
+
+  /** Refuses a variable that holds only nodes. */
+  valued(name: string): Required<Pick<Variable, 'values'>> & Variable {
+    const variable = this.get(name);
+    if (variable.values || !variable.uids.length) return { ...variable, values: variable.values ?? [] };
+    const advice = `Define it on a value, as in "${name} as age", or use uid(${name}).`;
+    throw new GraphError('invalid-query', `The variable ${name} holds nodes, not values. ${advice}`);
+  }
+
+  /** The variable's value for each of these nodes. */
+  cells(name: string, uids: Uids): Cells {
+    const variable = this.get(name);
+    return realign(variable.values ?? [], variable.uids, uids, undefined);
+  }
+
+  /** The union of the literals and variables in `uid(…)`. A literal that no node can have is left out. */
+  nodes({ uids, variables = [] }: UidsArgument): Uids {
+    const sets = variables.map((name) => this.get(name).uids);
+    if (uids) sets.push(toUids(uids.map(Number).filter((uid) => uid > 0 && uid <= MAX_UID)));
+    return unionAll(sets);
+  }
+
+  /** For a mutation: the nodes of a variable. A constant has none. */
+  uids(name: string): Uids {
+    return difference(this.get(name).uids, NO_NODE);
+  }
+
+  /** For a mutation: a node's own entry, or the constant. */
+  value(name: string, uid: number): Value | undefined {
+    const { uids, values, constant } = this.get(name);
+    return values?.[constant ? 0 : indexOf(uids, uid)];
+  }
+
+  private partsOf(name: string): Variable[] {
+    const parts = this.parts.get(name);
+    if (parts) return parts;
+    const advice = 'Define it in one block and use it in another.';
+    throw new GraphError('invalid-query', `The variable ${name} is needed before its block has defined it. ${advice}`);
+  }
+}
+
+function merge(parts: readonly Variable[]): Variable {
+  const uids = unionAll(parts.map((part) => part.uids));
+  const { level, constant } = parts[parts.length - 1];
+  const sample = parts.find((part) => part.values?.length)?.values?.[0];
+  if (!sample) return { uids, level, constant };
+  const values = filled(uids.length, sample);
+  for (const part of parts) {
+    let at = 0;
+    part.values?.forEach((value, row) => (values[(at = gallop(uids, part.uids[row], at))] = value));
+  }
+  return { uids, values, level, constant };
+}
