@@ -4,6 +4,7 @@ import type { Value } from '../../values/value.js';
 import { walk, type Analyzer } from './analysis/analyzer.js';
 import { SHORT_TEXT } from './layout.js';
 import { textOf } from './text-index.js';
+import { WordTable } from './word-table.js';
 
 /** A term met during one update, and its occurrences in the document last read. */
 export class Term {
@@ -20,8 +21,11 @@ export class Term {
 
 /** A word as it is written, analysed once for the whole update. */
 interface Entry {
+  readonly raw: string;
   readonly spelling: string;
-  readonly terms: readonly Term[];
+  /** Absent for a stop word. */
+  readonly term: Term | undefined;
+  readonly otherTerm: Term | undefined;
   /** Occurrences added, less those removed. */
   balance: number;
 }
@@ -29,11 +33,11 @@ interface Entry {
 /** Reads the values of one node after another into the same buffers, so that a build allocates nothing per word. */
 export class DocumentReader {
   /** The distinct terms of the document last read. */
-  readonly terms: Term[] = [];
+  terms: Term[] = [];
   /** How many of its words have a term. */
   length = 0;
   isShort = true;
-  private readonly entries = new Map<string, Entry>();
+  private readonly words = new WordTable((raw) => this.analyse(raw));
   private readonly termsByText = new Map<string, Term>();
   /** For each occurrence, its position and the next occurrence of the same term. */
   private readonly positions = new UidBuffer();
@@ -48,7 +52,8 @@ export class DocumentReader {
   read(values: readonly Value[], sign: 1 | -1): void {
     this.reading++;
     this.sign = sign;
-    this.terms.length = this.positions.length = this.next.length = this.length = 0;
+    this.terms = [];
+    this.positions.length = this.next.length = this.length = 0;
     let position = 0;
     for (const text of values.length === 1 ? [textOf(values[0])] : values.map(textOf).sort()) {
       this.text = text;
@@ -74,18 +79,17 @@ export class DocumentReader {
   /** By how much all the readings change the occurrences of each spelling. */
   vocabularyChanges(): Map<string, number> {
     const changes = new Map<string, number>();
-    for (const { spelling, terms, balance } of this.entries.values()) {
-      if (balance && terms.length) changes.set(spelling, (changes.get(spelling) ?? 0) + balance);
+    for (const { spelling, term, balance } of this.words.entries) {
+      if (balance && term) changes.set(spelling, (changes.get(spelling) ?? 0) + balance);
     }
     return changes;
   }
 
   private readonly visit = (start: number, end: number, position: number, isPair: boolean): boolean => {
-    const raw = this.text.slice(start, end);
-    const entry = this.entries.get(raw) ?? this.analyse(raw);
-    const { terms } = entry;
-    if (!terms.length) return false;
-    for (let i = 0; i < terms.length; i++) this.add(terms[i], position);
+    const entry = this.words.get(this.text, start, end);
+    if (!entry.term) return false;
+    this.add(entry.term, position);
+    if (entry.otherTerm) this.add(entry.otherTerm, position);
     if (!isPair) {
       entry.balance += this.sign;
       this.length++;
@@ -115,8 +119,6 @@ export class DocumentReader {
       if (!term) this.termsByText.set(text, (term = new Term(text)));
       return term;
     });
-    const entry = { spelling: word.spelling, terms, balance: 0 };
-    this.entries.set(raw, entry);
-    return entry;
+    return { raw, spelling: word.spelling, term: terms.at(0), otherTerm: terms.at(1), balance: 0 };
   }
 }

@@ -1,12 +1,12 @@
 // Dgraph's text functions, which match without ranking.
 
 import { difference, NO_UIDS, union, type Uids } from '../../posting/uids.js';
-import type { Column, Index, Search, SearchFunction } from '../contract.js';
+import type { Index, Search, SearchFunction } from '../contract.js';
 import type { TextKind } from './analysis/analyzer.js';
 import { refuse, searchText } from './arguments.js';
 import { matching, sizeOf } from './matching.js';
 import { clausesOf, type Clause, type Need } from './pattern.js';
-import { analyzerOf, findIndex, requireIndex } from './text-index.js';
+import { analyzerOf, requireIndex } from './text-index.js';
 
 /** `ngram` is content with any this many stems in a row. */
 const WINDOW = 3;
@@ -52,11 +52,4 @@ export function filters(): SearchFunction[] {
     filter('anyoftext', 'fulltext', 'any'),
     filter('ngram', 'ngram', 'phrase'),
   ];
-}
-
-/** For `eq`: nodes among which are all whose value is `text`. Undefined without a text index, or without any term. */
-export async function candidatesEqualTo(column: Column, text: string): Promise<Uids | undefined> {
-  const index = findIndex(column, ['term', 'fulltext', 'word']);
-  const clauses = index && clausesOf(analyzerOf(index), text);
-  return index && clauses?.length ? matching(index, clauses, 'all') : undefined;
 }

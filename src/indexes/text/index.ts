@@ -5,8 +5,6 @@ import { highlight } from './highlight.js';
 import { rankedFunctions } from './ranking/functions.js';
 import { updateIndex, type Detail } from './update.js';
 
-export { candidatesEqualTo } from './filters.js';
-
 function kind(name: TextKind, detail: Detail, options?: IndexKind['options']): IndexKind {
   return {
     name,

@@ -3,6 +3,7 @@
 import { formatUid } from '../../values/value.js';
 import type { Uids } from '../../posting/uids.js';
 import type { Column, Index } from '../contract.js';
+import { equalityCandidates } from './candidates.js';
 import { matching, phraseStarts } from './matching.js';
 import { clausesOf, type Clause } from './pattern.js';
 import { analyzerOf, requireIndex, textOf } from './text-index.js';
@@ -16,7 +17,7 @@ export async function lookup(
   const index = requireIndex(`lookup.${kind}`, column, ['word']);
   const clauses = clausesOf(analyzerOf(index), text);
   if (kind === 'phrase') return sortedKeys(await matching(index, clauses, 'phrase'));
-  if (kind === 'value') return sortedKeys(await withValue(index, clauses, text));
+  if (kind === 'value') return sortedKeys(await withValue(index, text));
   const word = isOneWord(clauses, text) ? clauses : [];
   if (kind === 'count' && word.length === 1) return index.run<string>().count(word[0].terms[0]);
   const uids = await matching(index, word, 'phrase');
@@ -40,11 +41,11 @@ async function positionsOf(index: Index, word: readonly Clause[], uids: Uids): P
   return byUid;
 }
 
-async function withValue(index: Index, clauses: readonly Clause[], text: string): Promise<Uids> {
+async function withValue(index: Index, text: string): Promise<Uids> {
   const { column } = index;
   const analyzer = analyzerOf(index);
   const wanted = analyzer.spell(text);
-  const uids = clauses.length ? await matching(index, clauses, 'phrase') : await column.uids();
+  const uids = await equalityCandidates(index, text);
   const values = await column.values(uids);
   return uids.filter((_, i) => values[i].some((value) => analyzer.spell(textOf(value)) === wanted));
 }

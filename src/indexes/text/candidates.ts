@@ -1,0 +1,17 @@
+// How `eq` uses a text index when the predicate has no better one.
+
+import type { Uids } from '../../posting/uids.js';
+import type { Column, Index } from '../contract.js';
+import { matching } from './matching.js';
+import { clausesOf } from './pattern.js';
+import { analyzerOf, findIndex } from './text-index.js';
+
+export function equalityIndex(column: Column): Index | undefined {
+  return findIndex(column, ['term', 'fulltext', 'word']);
+}
+
+/** Nodes among which are all whose value is `text`. For a text without terms, that is every node. */
+export function equalityCandidates(index: Index, text: string): Promise<Uids> {
+  const clauses = clausesOf(analyzerOf(index), text);
+  return clauses.length ? matching(index, clauses, 'all') : index.column.uids();
+}
