@@ -140,7 +140,10 @@ export class Parser extends Scanner {
     if ('later' in value) {
       this.template.defer(node, (bound, values) => {
         const member = value.later(values);
-        return member === undefined || member === false ? bound : { ...bound, [key]: member };
+        if (member === undefined || member === false) return bound;
+        const copy = Object.assign({}, bound) as T;
+        copy[key] = member;
+        return copy;
       });
     } else if (value.now !== undefined && value.now !== false) node[key] = value.now;
   }

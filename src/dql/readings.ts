@@ -40,6 +40,8 @@ function count(text: string): number | undefined {
 
 function uidList(value: Bound): string[] | undefined {
   if (value === undefined) return undefined;
+  const single = typeof value === 'string' && canonicalUid(value);
+  if (single) return [single];
   const uids = (typeof value === 'string' ? splitUids(value.trim()) : value).map(canonicalUid);
   return uids.every((uid) => uid !== undefined) ? uids : undefined;
 }

@@ -1,19 +1,24 @@
 // Which variables a query's blocks define and use.
 
 import { GraphError } from '../base/errors.js';
-import type { Argument, Block, Field, Filter, Query } from './tree.js';
-import { callsAt, callsOf, fieldsUnder, partsOf } from './walk.js';
+import type { AggregateField, Argument, Block, Call, Expression, Filter, MathField, Order } from './tree.js';
+import type { PredicateField, Query, ValField } from './tree.js';
+import { callsOf, partsOf } from './walk.js';
 
 /** What a block defines, and what it needs from other blocks. */
 export function blockVariables(block: Block): { defines: string[]; uses: string[] } {
   const { defines, uses } = mentions(block);
-  const own = new Set(defines);
-  return { defines, uses: [...new Set(uses)].filter((name) => !own.has(name)) };
+  if (!uses.length) return { defines, uses };
+  const needed = new Set(uses);
+  for (const name of defines) needed.delete(name);
+  return { defines, uses: [...needed] };
 }
 
 /** The variables that a filter or a condition reads. */
 export function filterVariables(filter: Filter | undefined): string[] {
-  return callsOf(filter).flatMap(({ args }) => args.flatMap(argumentVariables));
+  const names: string[] = [];
+  for (const call of callsOf(filter)) addRead(call.args, names);
+  return names;
 }
 
 /** Refuses a variable that is undefined, unused or defined twice, and blocks that wait for each other. */
@@ -26,14 +31,16 @@ export function checkVariables(query: Query, usedElsewhere: Iterable<string> = [
       definers.set(name, index);
     }
   });
-  const used = new Set([...blocks.flatMap(({ uses }) => uses), ...usedElsewhere]);
+  const used = new Set(usedElsewhere);
+  for (const { uses } of blocks) for (const name of uses) used.add(name);
   for (const name of used) {
     if (!definers.has(name)) throw invalid(`The variable ${name} is not defined. Define it with "${name} as …".`);
   }
   for (const name of definers.keys()) {
     if (!used.has(name)) throw invalid(`The variable ${name} is defined but never used. Use it, or drop "${name} as".`);
   }
-  if (definers.size) checkOrder(blocks, definers);
+  const inWrittenOrder = blocks.every(({ uses }, index) => uses.every((name) => (definers.get(name) ?? 0) < index));
+  if (!inWrittenOrder) checkOrder(blocks, definers);
 }
 
 interface Mentions {
@@ -45,35 +52,41 @@ interface Mentions {
 
 function mentions(block: Block): Mentions {
   const { func, shortest } = block;
-  const nodes = [block, ...fieldsUnder(block)];
-  const ends = shortest ? [shortest.from, shortest.to].flatMap(argumentVariables) : [];
-  return {
-    defines: nodes.flatMap(definedAt),
-    uses: [...ends, ...nodes.flatMap(usedAt)],
-    startsFrom: [...ends, ...filterVariables(func)],
-  };
+  const startsFrom: string[] = [];
+  addRead(shortest ? [shortest.from, shortest.to] : func?.args, startsFrom);
+  const found: Mentions = { defines: [], uses: [...startsFrom], startsFrom };
+  addMentions(block, found);
+  return found;
 }
 
-function definedAt(node: Block | Field): string[] {
-  const facets = 'facets' in node && typeof node.facets === 'object' ? node.facets : [];
-  return [node, ...facets].flatMap((named) => ('as' in named && named.as !== undefined ? [named.as] : []));
+/** Any block or field, seen as having every member that can name a variable. */
+type Node = Partial<
+  Pick<PredicateField, 'as' | 'facets' | 'filter' | 'order' | 'fields'> &
+    Pick<ValField, 'variable'> &
+    Pick<AggregateField, 'of'> &
+    Pick<MathField, 'expression'> &
+    Pick<Call, 'args'>
+>;
+
+function addMentions(node: Node, found: Mentions): void {
+  const { defines, uses } = found;
+  if (node.as !== undefined) defines.push(node.as);
+  if (typeof node.facets === 'object') for (const { as } of node.facets) if (as !== undefined) defines.push(as);
+  if (node.variable !== undefined) uses.push(node.variable);
+  if (node.of) addRead([node.of], uses);
+  if (node.expression) addRead(partsOf(node.expression), uses);
+  if (node.filter) for (const call of callsOf(node.filter)) addRead(call.args, uses);
+  addRead(node.args, uses);
+  addRead(node.order, uses);
+  if (node.fields) for (const field of node.fields) addMentions(field, found);
 }
 
-function usedAt(node: Block | Field): string[] {
-  const readers = [
-    node,
-    ...(('order' in node && node.order) || []),
-    ...('of' in node ? [node.of] : []),
-    ...('expression' in node ? partsOf(node.expression) : []),
-  ];
-  return [
-    ...readers.flatMap((reader) => ('variable' in reader && reader.variable !== undefined ? [reader.variable] : [])),
-    ...callsAt(node).flatMap(filterVariables),
-  ];
-}
-
-function argumentVariables(argument: Argument): readonly string[] {
-  return argument.kind === 'uids' ? (argument.variables ?? []) : 'variable' in argument ? [argument.variable] : [];
+function addRead(readers: readonly (Argument | Order | Expression)[] | undefined, names: string[]): void {
+  if (!readers) return;
+  for (const reader of readers) {
+    if ('variable' in reader) names.push(reader.variable);
+    else if (reader.kind === 'uids') for (const name of reader.variables ?? []) names.push(name);
+  }
 }
 
 /** Runs the blocks in thought, each once all that it needs is there. Whatever is left over waits in a circle. */
