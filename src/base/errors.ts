@@ -37,11 +37,13 @@ export type ErrorCode =
   | 'unsupported'
   | 'quota-exceeded'
   | 'storage-unavailable'
+  /** Storage refused or aborted the work for another reason, given as `cause`. Nothing was written. */
+  | 'storage-failed'
   /** The connection to storage broke and could not be restored. */
   | 'connection-lost'
   /** The stored database vanished while it was open. */
   | 'storage-cleared'
-  /** Another connection prevents opening or deleting the database. */
+  /** Another connection prevents opening or deleting the database, or has held it for a minute. */
   | 'blocked'
   /** Stored bytes are missing or fail their checksum. */
   | 'corrupt'

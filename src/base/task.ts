@@ -1,4 +1,4 @@
-import { abortError } from './errors.js';
+import { abortError, type GraphError } from './errors.js';
 import { DEFAULT_LIMITS, limitError, type Limits } from './limits.js';
 
 /** Long enough that yielding costs about 1%, short enough that a small query behind it feels instant. */
@@ -25,6 +25,8 @@ export class Task {
   bytesLoaded = 0;
   /** Set by a bulk job. An index that works long on one batch reports how many of its changes are done. */
   onProgress?: (done: number) => void;
+  private cancelledBy?: GraphError;
+  private interrupt?: () => void;
   private edgesFollowed = 0;
   private sliceEnd = performance.now() + SLICE_MS;
 
@@ -45,7 +47,30 @@ export class Task {
   }
 
   throwIfAborted(): void {
+    if (this.cancelledBy) throw this.cancelledBy;
     if (this.signal?.aborted) throw abortError(this.signal);
+  }
+
+  /** Stops the task at its next pause, as when the database closes. */
+  cancel(reason: GraphError): void {
+    this.cancelledBy = reason;
+    this.interrupt?.();
+  }
+
+  /** Waits for something outside our control, but no longer than until the task is stopped. */
+  async race<T>(promise: Promise<T>): Promise<T> {
+    const { signal } = this;
+    let interrupt = () => {};
+    const stopped = new Promise<void>((resolve) => (this.interrupt = interrupt = resolve));
+    signal?.addEventListener('abort', interrupt);
+    if (this.cancelledBy || signal?.aborted) interrupt();
+    try {
+      await Promise.race([promise, stopped]);
+      this.throwIfAborted();
+      return await promise;
+    } finally {
+      signal?.removeEventListener('abort', interrupt);
+    }
   }
 
   /** Counts followed edges against the traversal limit. */

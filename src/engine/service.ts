@@ -197,7 +197,7 @@ export interface Service extends Session {
 
   alter(schema: string, options?: AlterOptions): Promise<void>;
   /** Adds what is missing and keeps whatever `schema` does not mention. Refuses a change that would lose data. */
-  ensureSchema(schema: Schema, options?: AlterOptions): Promise<void>;
+  ensureSchema(schema: Schema | string, options?: AlterOptions): Promise<void>;
   /** Rebuilds the indexes, reverse edges and counts of one predicate, or of all, from the data. */
   reindex(predicate: string | undefined, options?: AlterOptions): Promise<void>;
   drop(target: DropTarget): Promise<void>;

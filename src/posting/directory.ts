@@ -96,4 +96,11 @@ export class StoredRun {
     readonly blocks: number,
     readonly bytes: number,
   ) {}
+
+  static of(directory: Directory, ref: BlobRef, inline?: Uint8Array): StoredRun {
+    const { blocks } = directory;
+    const postings = blocks.reduce((sum, block) => sum + block.postings, 0);
+    const bytes = blocks.reduce((sum, block) => sum + block.size, 0);
+    return Object.assign(new StoredRun(ref, inline, postings, blocks.length, bytes), { directory });
+  }
 }

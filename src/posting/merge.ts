@@ -14,6 +14,11 @@ export function applyPatch<K extends Key>(base: Stretch<K> | undefined, patch: S
   return patch.segment.deleted ? whole(merge({ ...patch, to: patch.from }, patch, false)) : patch;
 }
 
+/** A segment of its own for a stretch. */
+export function copyOf<K extends Key>(stretch: Stretch<K>): Segment<K> {
+  return merge({ ...stretch, to: stretch.from }, stretch, true);
+}
+
 /** Walks the lists of a stretch. */
 class ListCursor<K extends Key> {
   readonly segment: Segment<K>;

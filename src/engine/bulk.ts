@@ -1,0 +1,105 @@
+import { hasCode } from '../base/errors.js';
+import type { Task } from '../base/task.js';
+import { Job } from '../journal/job.js';
+import { storageCleared } from '../journal/journal.js';
+import { untilDone } from '../journal/turn.js';
+import { graphOf, type Version } from '../journal/version.js';
+import { Draft } from '../mutation/draft.js';
+import { layerFootprint } from '../posting/snapshot.js';
+import type { Core } from './core.js';
+import { rebase } from './rebase.js';
+
+/**
+ * A long write, such as an import or an index build. It works on a draft of its own, whose postings move into staged
+ * blocks as they pile up, while other writes go on. One commit publishes it, merged with theirs.
+ */
+export class Bulk {
+  readonly draft: Draft;
+  /** Set when the draft replaces everything, so that what others commit meanwhile is replaced too. */
+  replacesAll = false;
+  private readonly changedRuns = new Set<string>();
+
+  private constructor(
+    private readonly core: Core,
+    private readonly job: Job,
+    private readonly base: Version,
+    task: Task,
+    private hold: (() => void) | undefined,
+  ) {
+    this.draft = new Draft(graphOf(base, task));
+  }
+
+  /** Runs `work` after the writes asked for so far. Later ones wait for it, unless it calls `letOthersWrite`. */
+  static async run<T>(core: Core, task: Task, work: (bulk: Bulk) => Promise<T>): Promise<T> {
+    const { journal, claims, writer } = core;
+    const hold = await writer.hold();
+    const { databaseId } = journal.current.generation;
+    try {
+      task.throwIfAborted();
+      return await Job.run(journal, claims, task, async (job) => {
+        const bulk = new Bulk(core, job, await journal.sync(), task, hold);
+        try {
+          const result = await work(bulk);
+          await bulk.publish();
+          return result;
+        } catch (error) {
+          // A block may be missing because the job was swept, or the database cleared.
+          if (hasCode(error, 'corrupt')) await job.confirm();
+          throw error;
+        } finally {
+          bulk.letOthersWrite();
+        }
+      });
+    } catch (error) {
+      if (hasCode(error, 'storage-cleared')) await journal.sync();
+      throw journal.current.generation.databaseId === databaseId ? error : storageCleared();
+    } finally {
+      hold();
+    }
+  }
+
+  letOthersWrite(): void {
+    this.hold?.();
+    this.hold = undefined;
+  }
+
+  /** To be called between steps of the work. It keeps the draft within its memory, and lets other tasks run. */
+  async rest(): Promise<void> {
+    await this.spill(this.core.tuning.spillBytes);
+    await this.draft.graph.task.pause();
+  }
+
+  /** Once the layers pass `budget`, stages the largest until half of it is free. */
+  private async spill(budget: number): Promise<void> {
+    const { draft, changedRuns } = this;
+    for (const { run } of draft.batch.splice(0)) changedRuns.add(run);
+    const { snapshot } = draft.state;
+    const sizes = [...changedRuns].map((run) => ({ run, bytes: layerFootprint(snapshot.state(run)) }));
+    let held = sizes.reduce((sum, { bytes }) => sum + bytes, 0);
+    if (held <= budget) return;
+    const runs: string[] = [];
+    for (const { run, bytes } of sizes.sort((a, b) => b.bytes - a.bytes)) {
+      if (held <= budget / 2) break;
+      runs.push(run);
+      held -= bytes;
+    }
+    draft.moveTo({ snapshot: await this.job.settle(snapshot, runs, true) });
+  }
+
+  private async publish(): Promise<void> {
+    const { journal, writer, checkpoints } = this.core;
+    const { draft, base, changedRuns } = this;
+    await this.spill(0);
+    if (!changedRuns.size && draft.catalog === base.catalog) return;
+    this.hold ??= await writer.hold();
+    await checkpoints.mutex.run(() =>
+      untilDone(journal, async () => {
+        const latest = await journal.sync();
+        if (latest.generation.databaseId !== base.generation.databaseId) throw storageCleared();
+        const { state, runs } = await rebase(draft, changedRuns, base, latest, this.replacesAll);
+        draft.graph.task.throwIfAborted();
+        return this.job.publish(latest, { kind: 'bulk', state, runs });
+      }),
+    );
+  }
+}

@@ -1,0 +1,60 @@
+// Opening a database: choosing the store, and wiring its events to the service.
+
+import { Listeners } from '../base/async.js';
+import { asGraphError, GraphError, hasCode } from '../base/errors.js';
+import { Journal } from '../journal/journal.js';
+import { Connection } from '../storage/connection.js';
+import { deleteIdbStore, IdbStore, storageName } from '../storage/idb-store.js';
+import { MemoryStore } from '../storage/memory-store.js';
+import type { Store, StoreEvent } from '../storage/store.js';
+import { Core, DEFAULT_TUNING, type Tuning } from './core.js';
+import { LocalService } from './local-service.js';
+import { settingsOf, type Settings } from './options.js';
+import type { EngineOptions, OpenInfo, Service, StorageEvent } from './service.js';
+
+export interface Opened {
+  readonly service: Service;
+  readonly info: OpenInfo;
+}
+
+export async function openEngine(options: EngineOptions): Promise<Opened> {
+  const settings = settingsOf(options);
+  if (settings.storage === 'indexeddb') {
+    const storeEvents = new Listeners<StoreEvent>();
+    const store = new IdbStore(settings.name, settings.durability, (event) => storeEvents.emit(event));
+    try {
+      return await openOn(store, settings, { storeEvents, channel: storageName(settings.name) });
+    } catch (error) {
+      if (!settings.fallback || !hasCode(error, 'storage-unavailable')) throw error;
+    }
+  }
+  return openOn(new MemoryStore(), { ...settings, storage: 'memory' });
+}
+
+export interface Surroundings {
+  readonly storeEvents?: Listeners<StoreEvent>;
+  /** The name of the channel on which other tabs announce their commits. */
+  readonly channel?: string;
+  readonly tuning?: Partial<Tuning>;
+}
+
+export async function openOn(store: Store, settings: Settings, surroundings: Surroundings = {}): Promise<Opened> {
+  const connection = new Connection(store);
+  let service: LocalService | undefined;
+  try {
+    const { journal, created } = await Journal.open(connection, settings);
+    const tuning = { ...DEFAULT_TUNING, ...surroundings.tuning };
+    const core = new Core(journal, settings.limits, tuning, new Listeners<StorageEvent>());
+    const opened = (service = new LocalService(core, connection, settings.readOnly, surroundings.channel));
+    surroundings.storeEvents?.add((event) => opened.onStoreEvent(event));
+    await service.start(created);
+    return { service, info: { created, storage: settings.storage } };
+  } catch (error) {
+    await (service?.close() ?? connection.close(new GraphError('closed', 'The database did not open.')));
+    throw asGraphError(error);
+  }
+}
+
+export function deleteEngine(name: string): Promise<void> {
+  return deleteIdbStore(name);
+}

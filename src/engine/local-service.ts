@@ -1,0 +1,289 @@
+import { GraphError } from '../base/errors.js';
+import type { Task } from '../base/task.js';
+import { parseSchema } from '../dql/parse-schema.js';
+import type { Schema } from '../dql/schema-tree.js';
+import type { ExportOptions, ImportOptions, ImportResult } from '../formats/options.js';
+import { lookup } from '../indexes/text/lookup.js';
+import { deleteOrphans } from '../journal/orphans.js';
+import { graphOf } from '../journal/version.js';
+import { missingSchema } from '../mutation/ensure.js';
+import type { Explanation } from '../query/explanation.js';
+import { explainQuery } from '../query/run.js';
+import type { Connection } from '../storage/connection.js';
+import type { StoreEvent } from '../storage/store.js';
+import { answer, enforceScope } from './answer.js';
+import { checkIntegrity } from './check.js';
+import type { Core } from './core.js';
+import { runExport } from './export.js';
+import { followChanges } from './feed.js';
+import { runImport } from './import.js';
+import { LiveQuery } from './live.js';
+import { applyResolved, resolveMutation } from './mutate.js';
+import { planMutation } from './mutation-plan.js';
+import { Peers } from './peers.js';
+import { alter, drop, ensure, outdatedPredicates, predicatesNamed, reindex } from './schema-changes.js';
+import type {
+  AlterOptions,
+  Answer,
+  CallOptions,
+  ChangeEvent,
+  CheckReport,
+  DropTarget,
+  LookupRequest,
+  LookupResult,
+  MutateRequest,
+  MutateResult,
+  QueryRequest,
+  Service,
+  Session,
+  StorageEvent,
+  Usage,
+} from './service.js';
+import { Transactions } from './transactions.js';
+import { usageOf } from './usage.js';
+
+/** The service of a database in this thread. It sees to closing and read-only handles, and hands each call on. */
+export class LocalService implements Service {
+  private readonly transactions: Transactions;
+  private readonly peers: Peers | undefined;
+  /** What closing has to stop, and what it has to wait for. */
+  private readonly stoppable = new Set<(reason: GraphError) => void>();
+  private readonly unfinished = new Set<Promise<unknown>>();
+  /** To be declared again if the database is cleared. */
+  private readonly ensured: Schema[] = [];
+  private closedBy: GraphError | undefined;
+  private closing: Promise<void> | undefined;
+  private catchingUp = false;
+
+  constructor(
+    private readonly core: Core,
+    private readonly connection: Connection,
+    private readonly readOnly: boolean,
+    channel: string | undefined,
+  ) {
+    this.transactions = new Transactions(core, () => this.checkWritable());
+    this.peers = channel === undefined ? undefined : new Peers(channel, () => this.catchUpSoon());
+    core.journal.written.add(() => this.peers?.announce());
+    core.journal.released.add(() => this.inBackground(() => core.claims.sweep()));
+    core.journal.steps.add(({ gap }) => gap === 'cleared' && this.onCleared());
+  }
+
+  async start(created: boolean): Promise<void> {
+    const { core } = this;
+    this.peers?.connect();
+    if (outdatedPredicates(core.journal.current.catalog).length) {
+      if (this.readOnly)
+        throw new GraphError('read-only', 'Some indexes have to be rebuilt. Open once without readOnly.');
+      await reindex(core, core.task(), outdatedPredicates);
+    }
+    // A commit may have been announced just before the channel was there to hear it.
+    if (this.peers) this.catchUpSoon();
+    if (!created && !this.readOnly) this.inBackground(() => core.claims.sweep());
+  }
+
+  onStoreEvent(event: StoreEvent): void {
+    if (event === 'lost') return this.catchUpSoon();
+    if (event === 'versionchange') {
+      const reason = new GraphError(
+        'closed',
+        'The database was closed because another tab is upgrading or deleting it.',
+      );
+      void this.connection.close(reason);
+      this.closing ??= this.shutDown(reason, false);
+    }
+    this.core.events.emit({ kind: event });
+  }
+
+  async query({ query, vars, scope, signal }: QueryRequest): Promise<Answer> {
+    const task = this.task(signal);
+    const tree = this.core.queries.treeOf(query, vars);
+    return await this.core.read(task, (graph) => answer(graph, tree, scope));
+  }
+
+  async explain({ query, vars, scope, signal }: QueryRequest): Promise<Explanation> {
+    const task = this.task(signal);
+    const tree = this.core.queries.treeOf(query, vars);
+    return this.core.read(task, async (graph) => {
+      if (scope) await enforceScope(graph, tree, scope);
+      return explainQuery(graph, tree);
+    });
+  }
+
+  async lookup({ kind, predicate: field, text }: LookupRequest): Promise<LookupResult> {
+    const [name, lang] = field.split('@');
+    return this.core.read(this.task(), async (graph) => {
+      const predicate = graph.predicate(name);
+      if (predicate) return lookup(graph.column(predicate, lang), kind, text);
+      return kind === 'count' ? 0 : kind === 'word' ? {} : [];
+    });
+  }
+
+  async mutate(request: string | MutateRequest, options?: CallOptions): Promise<MutateResult> {
+    this.checkWritable();
+    const { writer, queries, limits, journal } = this.core;
+    const plan = planMutation(request, queries, limits);
+    return await writer.submit({
+      task: this.task(options?.signal),
+      execute: async (draft) => {
+        const resolved = await resolveMutation(draft.graph, plan, journal.uids);
+        await applyResolved(draft, resolved);
+        return resolved.result;
+      },
+    });
+  }
+
+  transaction<T>(work: (session: Session) => Promise<T>, options?: CallOptions): Promise<T> {
+    return this.longTask(options, (task) => this.transactions.run(work, task), 'stop');
+  }
+
+  live(request: QueryRequest, onAnswer: (answer: Answer) => void, onError: (error: GraphError) => void): () => void {
+    const live = new LiveQuery(this.checkOpen(), request, onAnswer, onError);
+    return this.subscription((reason) => live.stop(reason));
+  }
+
+  changes(listener: (event: ChangeEvent) => void): () => void {
+    return this.subscription(followChanges(this.checkOpen(), listener));
+  }
+
+  events(listener: (event: StorageEvent) => void): () => void {
+    return this.core.events.add(listener);
+  }
+
+  alter(schema: string, options?: AlterOptions): Promise<void> {
+    return this.longWrite(options, (task) => alter(this.core, task, parseSchema(schema), options));
+  }
+
+  async ensureSchema(source: Schema | string, options?: AlterOptions): Promise<void> {
+    const schema = typeof source === 'string' ? parseSchema(source) : source;
+    const { predicates, types } = missingSchema(graphOf(this.core.journal.current, this.task()), schema);
+    if (predicates.length || types.length)
+      await this.longWrite(options, (task) => ensure(this.core, task, schema, options));
+    this.ensured.push(schema);
+  }
+
+  reindex(predicate: string | undefined, options?: AlterOptions): Promise<void> {
+    return this.longWrite(options, (task) =>
+      reindex(this.core, task, (all) => predicatesNamed(all, predicate), options),
+    );
+  }
+
+  drop(target: DropTarget): Promise<void> {
+    return this.longWrite(undefined, (task) => drop(this.core, task, target));
+  }
+
+  async import(source: AsyncIterable<Uint8Array>, options: ImportOptions): Promise<ImportResult> {
+    this.checkWritable();
+    return this.longTask(options, (task) => runImport(this.core, task, source, options), 'stop');
+  }
+
+  async *export(options: ExportOptions): AsyncGenerator<Uint8Array> {
+    yield* runExport(this.checkOpen(), options);
+  }
+
+  check(options?: CallOptions): Promise<CheckReport> {
+    return this.longTask(options, (task) => checkIntegrity(this.core, task), 'stop');
+  }
+
+  async usage(): Promise<Usage> {
+    return usageOf(this.checkOpen().journal, this.connection.io);
+  }
+
+  compact(): Promise<void> {
+    const { journal, claims, checkpoints, writer } = this.core;
+    return this.longWrite(undefined, async (task) => {
+      (await writer.hold())();
+      await checkpoints.foldNow();
+      await deleteOrphans(journal, claims, task);
+    });
+  }
+
+  async refresh(): Promise<void> {
+    const { journal } = this.checkOpen();
+    this.peers?.connect();
+    await journal.sync();
+  }
+
+  async suspend(): Promise<void> {
+    this.peers?.disconnect();
+    await this.connection.disconnect();
+  }
+
+  close(): Promise<void> {
+    return (this.closing ??= this.shutDown(new GraphError('closed', 'The database is closed. Open it again.'), true));
+  }
+
+  private async shutDown(reason: GraphError, orderly: boolean): Promise<void> {
+    const { writer, checkpoints, claims } = this.core;
+    this.closedBy = reason;
+    for (const stop of this.stoppable) stop(reason);
+    while (this.unfinished.size) await Promise.allSettled(this.unfinished);
+    (await writer.hold())();
+    await checkpoints.finish(orderly && !this.readOnly);
+    await Promise.all([...claims.held].map((claim) => claim.release()));
+    this.peers?.disconnect();
+    await this.connection.close(reason);
+  }
+
+  private checkOpen(): Core {
+    if (this.closedBy) throw this.closedBy;
+    return this.core;
+  }
+
+  private checkWritable(): void {
+    this.checkOpen();
+    if (this.readOnly) throw new GraphError('read-only', 'This handle was opened with readOnly, and cannot write.');
+  }
+
+  private task(signal?: AbortSignal): Task {
+    return this.checkOpen().task(signal);
+  }
+
+  private async longWrite<T>(options: CallOptions | undefined, work: (task: Task) => Promise<T>): Promise<T> {
+    this.checkWritable();
+    return this.longTask(options, work, 'finish');
+  }
+
+  /** Closing waits for the task, and first cancels it unless it is to `finish`. */
+  private async longTask<T>(
+    options: CallOptions | undefined,
+    work: (task: Task) => Promise<T>,
+    onClose: 'finish' | 'stop',
+  ): Promise<T> {
+    const task = this.task(options?.signal);
+    const stop = (reason: GraphError) => task.cancel(reason);
+    const running = work(task);
+    if (onClose !== 'finish') this.stoppable.add(stop);
+    this.unfinished.add(running);
+    try {
+      return await running;
+    } finally {
+      this.stoppable.delete(stop);
+      this.unfinished.delete(running);
+    }
+  }
+
+  private subscription(stop: (reason: GraphError) => void): () => void {
+    this.stoppable.add(stop);
+    return () => this.stoppable.delete(stop) && stop(new GraphError('aborted', 'The subscription has ended.'));
+  }
+
+  private inBackground(work: () => Promise<unknown>): void {
+    if (this.closedBy) return;
+    const running = work().catch((error: unknown) => this.core.report(error));
+    this.unfinished.add(running);
+    void running.then(() => this.unfinished.delete(running));
+  }
+
+  /** News that comes while a catch-up is still waiting for its turn needs no second one. */
+  private catchUpSoon(): void {
+    if (this.catchingUp) return;
+    this.catchingUp = true;
+    this.inBackground(() => this.core.journal.sync(() => (this.catchingUp = false)));
+  }
+
+  private onCleared(): void {
+    this.core.events.emit({ kind: 'cleared' });
+    if (this.readOnly) return;
+    for (const schema of this.ensured) this.inBackground(() => ensure(this.core, this.core.task(), schema));
+  }
+}

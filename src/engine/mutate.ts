@@ -1,0 +1,139 @@
+import type { Graph } from '../graph/graph.js';
+import type { Tentative, UidAllocator } from '../journal/uid-allocator.js';
+import { applyEdits, checkUnique } from '../mutation/apply.js';
+import type { Draft } from '../mutation/draft.js';
+import { Edits } from '../mutation/edits.js';
+import { JsonReader, referencesIn } from '../mutation/from-json.js';
+import { addNquad } from '../mutation/from-nquads.js';
+import { undefinedVariable, writableUid, type Nodes, type NodeVariables } from '../mutation/nodes.js';
+import { runUpsertQuery } from '../query/run.js';
+import { formatUid, type Value } from '../values/value.js';
+import { blockVariables } from '../dql/variables.js';
+import type { MutationPlan, PlannedMutation } from './mutation-plan.js';
+import type { MutateResult } from './service.js';
+
+type Bound = Awaited<ReturnType<typeof runUpsertQuery>>['variables'];
+
+/** A request with its query answered and its nodes numbered: what is left to do does not depend on any read. */
+export interface Resolved {
+  readonly edits: readonly Edits[];
+  readonly result: MutateResult;
+}
+
+export async function resolveMutation(
+  graph: Graph,
+  { query, mutations }: MutationPlan,
+  allocator: UidAllocator,
+  tentative?: Tentative,
+): Promise<Resolved> {
+  const upsert = query && (await runUpsertQuery(graph, query));
+  const defined = new Set(query?.blocks.flatMap((block) => blockVariables(block).defines));
+  const active = mutations.filter(({ condition }) => !condition || upsert?.variables.holds(condition));
+  for (;;) {
+    const nodes = new RequestNodes(allocator, tentative, upsert && { bound: upsert.variables, defined });
+    const edits: Edits[] = [];
+    for (const mutation of active) edits.push(await editsOf(mutation, nodes, graph));
+    // The request named a uid that it had just given to a new node. Now that the allocator knows of it, number them again.
+    if (nodes.collided) continue;
+    return { edits, result: { uids: nodes.created(), ...(upsert && { data: upsert.answer.data }) } };
+  }
+}
+
+export async function applyResolved(draft: Draft, { edits }: Resolved): Promise<void> {
+  for (const one of edits) await applyEdits(draft, one);
+  if (draft.unique.length) await checkUnique(draft);
+}
+
+async function editsOf(mutation: PlannedMutation, nodes: Nodes, { task, state }: Graph): Promise<Edits> {
+  const edits = new Edits();
+  for (const name of mutation.remove ?? []) {
+    const [variable] = referencesIn(name);
+    if (variable === undefined) edits.removed.push(nodes.named(name, true));
+    else if (!nodes.variables?.has(variable)) throw undefinedVariable(variable);
+    else for (const uid of nodes.variables.nodes(variable, true)) edits.removed.push(uid);
+  }
+  for (const deleting of [true, false]) {
+    const nquads = deleting ? mutation.delete : mutation.set;
+    for (let i = 0; i < nquads.length; i++) {
+      addNquad(edits, nquads[i], nodes, deleting);
+      if (i % 1024 === 1023 && task.due) await task.pause();
+    }
+    const json = deleting ? mutation.deleteJson : mutation.setJson;
+    if (json === undefined || json === null) continue;
+    const { catalog } = state;
+    const reader = new JsonReader(edits, { nodes, catalog, limits: task.limits, deleting });
+    const objects: readonly unknown[] = Array.isArray(json) ? json : [json];
+    let i = 0;
+    const place = () => (deleting ? 'delete' : 'set') + (objects === json ? `[${i}]` : '');
+    for (; i < objects.length; i++) {
+      reader.add(objects[i], place);
+      if (i % 256 === 255 && task.due) await task.pause();
+    }
+  }
+  return edits;
+}
+
+/** The nodes of one request. */
+class RequestNodes implements Nodes {
+  readonly variables: NodeVariables | undefined;
+  collided = false;
+  private readonly blanks = new Map<string, number>();
+  private readonly unnamed: number[] = [];
+  private lowest = Infinity;
+  private highest = 0;
+
+  constructor(
+    private readonly allocator: UidAllocator,
+    private readonly tentative: Tentative | undefined,
+    upsert: { bound: Bound; defined: ReadonlySet<string> } | undefined,
+  ) {
+    this.variables = upsert && {
+      has: (name) => upsert.defined.has(name),
+      value: (name, subject): Value | undefined => upsert.bound.value(name, subject),
+      nodes: (name, deleting) => {
+        const uids = upsert.bound.uids(name);
+        if (deleting) return uids;
+        for (const uid of uids) this.use(uid);
+        return uids.length ? uids : [this.blank(`uid(${name})`)];
+      },
+    };
+  }
+
+  blank(name: string): number {
+    let uid = this.blanks.get(name);
+    if (uid === undefined) this.blanks.set(name, (uid = this.take()));
+    return uid;
+  }
+
+  anonymous(): number {
+    const uid = this.take();
+    this.unnamed.push(uid);
+    return uid;
+  }
+
+  named(name: string, deleting: boolean): number {
+    const uid = writableUid(name);
+    if (!deleting) this.use(uid);
+    return uid;
+  }
+
+  created(): Record<string, string> {
+    // Without a prototype, `__proto__` is a name like any other.
+    const uids = Object.create(null) as Record<string, string>;
+    for (const [name, uid] of this.blanks) uids[name] = formatUid(uid);
+    for (const [i, uid] of this.unnamed.entries()) uids[`dg.${this.lowest}.${i + 1}`] = formatUid(uid);
+    return Object.setPrototypeOf(uids, Object.prototype) as Record<string, string>;
+  }
+
+  private take(): number {
+    const uid = (this.highest = this.allocator.take());
+    if (uid < this.lowest) this.lowest = uid;
+    this.tentative?.uids.push(uid);
+    return uid;
+  }
+
+  private use(uid: number): void {
+    if (uid >= this.lowest && uid <= this.highest) this.collided = true;
+    this.allocator.name(uid, this.tentative);
+  }
+}

@@ -1,0 +1,56 @@
+import { GraphError } from '../base/errors.js';
+import { DEFAULT_LIMITS, MAX_DEPTH, type Limits } from '../base/limits.js';
+import { isPlainObject } from '../mutation/json-facets.js';
+import type { EngineOptions } from './service.js';
+
+const DEFAULT_CACHE_BYTES = 128_000_000;
+
+export interface Settings extends Required<Omit<EngineOptions, 'limits' | 'fallback'>> {
+  readonly fallback: EngineOptions['fallback'];
+  readonly limits: Limits;
+}
+
+/** The options with their defaults filled in. */
+export function settingsOf(options: EngineOptions): Settings {
+  const { name, storage, fallback, durability, readOnly, cacheBytes, limits, ...unknown } = options;
+  const [stray] = Object.keys(unknown);
+  if (stray !== undefined) {
+    const known = 'name, schema, storage, fallback, durability, readOnly, cacheBytes, limits, worker, onProgress';
+    throw new GraphError('invalid-argument', `open has no option "${stray}". It has ${known}.`);
+  }
+  if (typeof name !== 'string' || !name) throw wrong('name', 'a string that is not empty');
+  if (cacheBytes !== undefined && !(typeof cacheBytes === 'number' && cacheBytes >= 0)) {
+    throw wrong('cacheBytes', 'a number of bytes');
+  }
+  return {
+    name,
+    storage: oneOf('storage', storage, ['indexeddb', 'memory']) ?? 'indexeddb',
+    fallback: oneOf('fallback', fallback, ['memory']),
+    durability: oneOf('durability', durability, ['relaxed', 'strict']) ?? 'relaxed',
+    readOnly: oneOf('readOnly', readOnly, [true, false]) ?? false,
+    cacheBytes: cacheBytes ?? DEFAULT_CACHE_BYTES,
+    limits: limitsOf(limits ?? {}),
+  };
+}
+
+function limitsOf(given: unknown): Limits {
+  if (!isPlainObject(given)) throw wrong('limits', 'an object');
+  const limits = { ...DEFAULT_LIMITS };
+  for (const [name, value] of Object.entries(given)) {
+    if (!Object.hasOwn(limits, name)) throw wrong('limits', `an object with any of ${Object.keys(limits).join(', ')}`);
+    if (value === undefined) continue;
+    if (typeof value !== 'number' || !(value >= 1)) throw wrong(`limits.${name}`, 'a number, at least 1');
+    limits[name as keyof Limits] = value;
+  }
+  if (limits.depth > MAX_DEPTH) throw wrong('limits.depth', `at most ${MAX_DEPTH}`);
+  return limits;
+}
+
+function oneOf<T extends string | boolean>(name: string, value: T | undefined, choices: readonly T[]): T | undefined {
+  if (value === undefined || choices.includes(value)) return value;
+  throw wrong(name, choices.map((choice) => JSON.stringify(choice)).join(' or '));
+}
+
+function wrong(name: string, expected: string): GraphError {
+  return new GraphError('invalid-argument', `The option ${name} must be ${expected}.`);
+}

@@ -1,0 +1,49 @@
+import type { Limits } from '../base/limits.js';
+import { compileQuery, type CompiledQuery } from '../dql/compile.js';
+import type { Query } from '../dql/tree.js';
+import { validateQuery } from '../dql/validate.js';
+import { checkVariables } from '../dql/variables.js';
+import type { Variables } from './service.js';
+
+const MOST_TEXTS = 500;
+const MOST_CHARACTERS = 1_000_000;
+
+/** Turns what a caller passes into a checked tree. A text that comes again is not parsed again. */
+export class Queries {
+  private readonly compiled = new Map<string, { bind: CompiledQuery; checked: boolean }>();
+  private characters = 0;
+
+  constructor(private readonly limits: Limits) {}
+
+  treeOf(query: string | Query, vars: Variables | undefined): Query {
+    if (typeof query !== 'string') {
+      const tree = validateQuery(query, this.limits);
+      checkVariables(tree);
+      return tree;
+    }
+    const entry = this.entryOf(query);
+    const tree = entry.bind(vars);
+    if (!entry.checked) checkVariables(tree);
+    entry.checked = true;
+    return tree;
+  }
+
+  /** For an upsert, whose variables may be used by its mutations. */
+  uncheckedTreeOf(query: string | Query, vars: Variables | undefined): Query {
+    return typeof query === 'string' ? this.entryOf(query).bind(vars) : validateQuery(query, this.limits);
+  }
+
+  private entryOf(text: string) {
+    let entry = this.compiled.get(text);
+    if (entry) return entry;
+    entry = { bind: compileQuery(text, this.limits), checked: false };
+    this.compiled.set(text, entry);
+    this.characters += text.length;
+    for (const oldest of this.compiled.keys()) {
+      if (this.compiled.size <= MOST_TEXTS && this.characters <= MOST_CHARACTERS) break;
+      this.compiled.delete(oldest);
+      this.characters -= oldest.length;
+    }
+    return entry;
+  }
+}

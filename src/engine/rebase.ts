@@ -1,0 +1,109 @@
+// Merging a bulk job with the commits made while it ran. The outcome is as if the job had come first: for each predicate
+// that the job touched, the facts that others changed are written again over the job's draft, through the usual path, so
+// that the job's indexes and rules apply to them. All other predicates are taken as they now are.
+
+import { GraphError } from '../base/errors.js';
+import { Catalog, sameDeclaration, type Predicate } from '../graph/catalog.js';
+import { differences } from '../graph/diff.js';
+import type { Graph, GraphState } from '../graph/graph.js';
+import { parseRunName, runName } from '../graph/run-names.js';
+import { applyEdits, checkUnique } from '../mutation/apply.js';
+import { Draft } from '../mutation/draft.js';
+import { Edits } from '../mutation/edits.js';
+import { EMPTY_RUN, type RunState } from '../posting/snapshot.js';
+
+export interface Rebased {
+  readonly state: GraphState;
+  /** The runs whose content differs from the latest state's. */
+  readonly runs: readonly string[];
+}
+
+export async function rebase(
+  job: Draft,
+  changedRuns: ReadonlySet<string>,
+  base: GraphState,
+  latest: GraphState,
+  replacesAll: boolean,
+): Promise<Rebased> {
+  const changedIds = new Set([...changedRuns].map((run) => parseRunName(run).id));
+  const everyName = [base, job.state, ...(replacesAll ? [latest] : [])].flatMap(({ catalog }) => [
+    ...catalog.predicates.keys(),
+  ]);
+  const touched = [...new Set(everyName)].filter((name) => {
+    const own = job.catalog.predicates.get(name);
+    return replacesAll || own !== base.catalog.predicates.get(name) || (own && changedIds.has(own.id));
+  });
+
+  // The job's own draft stays as it is, in case this has to be done again.
+  const draft = new Draft(job.graph);
+  if (!replacesAll) {
+    for (const name of touched) await repeatOthersWrites(draft, name, job.graph.at(base), job.graph.at(latest));
+    await checkUnique(draft);
+  }
+  const { catalog, newIds, oldIds } = mergeCatalogs(draft.catalog, touched, base.catalog, latest.catalog, replacesAll);
+
+  const states = new Map<string, RunState>();
+  for (const [run] of latest.snapshot.runs()) if (oldIds.has(parseRunName(run).id)) states.set(run, EMPTY_RUN);
+  const runs = replacesAll ? [...states.keys()] : [];
+  const renamed = (run: string) => {
+    const name = parseRunName(run);
+    const id = newIds.get(name.id);
+    return id === undefined ? undefined : runName({ ...name, id });
+  };
+  for (const [run, state] of draft.state.snapshot.runs()) {
+    const name = renamed(run);
+    if (name) states.set(name, state);
+  }
+  for (const run of changedRuns) runs.push(renamed(run) ?? run);
+  for (const [run, state] of states) if (state === EMPTY_RUN) runs.push(run);
+  return { state: { catalog, snapshot: latest.snapshot.replace(states) }, runs };
+}
+
+async function repeatOthersWrites(draft: Draft, name: string, base: Graph, latest: Graph): Promise<void> {
+  const [original, theirs, own] = [base, latest, draft.graph].map((graph) => graph.predicate(name));
+  if (!own) return;
+  const wasDropped = original && original.id !== theirs?.id;
+  const wasAltered = theirs && !theirs.inferred && !(original && sameDeclaration(original, theirs));
+  if (wasDropped || (wasAltered && !sameDeclaration(theirs, own))) {
+    throw new GraphError('conflict', `The schema of ${name} was changed meanwhile, so nothing was written. Try again.`);
+  }
+  if (!theirs) return;
+  if (own.inferred && theirs.inferred) {
+    draft.define({ ...own, ...(theirs.list && { list: true }), ...(theirs.lang && { lang: true }) });
+  } else if (own.inferred) {
+    const { inferred: _, ...declared } = own;
+    draft.define(declared);
+  }
+
+  const edits = new Edits();
+  // A predicate that others made meanwhile has an id that means nothing in the base, and so compares with no runs.
+  for (const lang of ['', ...theirs.languages]) {
+    for (const { added, subject, value, facets } of await differences(base, latest, theirs, lang)) {
+      if (added) edits.of(name).set(subject, value, lang, facets);
+      else edits.of(name).delete(subject, value, lang);
+    }
+  }
+  await applyEdits(draft, edits);
+}
+
+/** The latest catalog with the job's entries. A predicate that the job made may need another id than it had there. */
+function mergeCatalogs(own: Catalog, touched: readonly string[], base: Catalog, latest: Catalog, replacesAll: boolean) {
+  const predicates = new Map<string, Predicate>(latest.predicates);
+  const newIds = new Map<number, number>();
+  const oldIds = new Set<number>();
+  let { nextId } = latest;
+  for (const name of touched) {
+    const [entry, replaced] = [own.predicates.get(name), latest.predicates.get(name)];
+    if (replaced) oldIds.add(replaced.id);
+    predicates.delete(name);
+    if (!entry) continue;
+    const id = replaced && !replacesAll ? replaced.id : nextId++;
+    newIds.set(entry.id, id);
+    predicates.set(name, id === entry.id ? entry : { ...entry, id });
+  }
+
+  const types = new Map(replacesAll ? own.types : latest.types);
+  for (const name of base.types.keys()) if (!own.types.has(name)) types.delete(name);
+  for (const [name, type] of own.types) if (type !== base.types.get(name)) types.set(name, type);
+  return { catalog: new Catalog(predicates, types, nextId), newIds, oldIds };
+}

@@ -1,0 +1,145 @@
+import { Mutex } from '../base/async.js';
+import { GraphError, hasCode } from '../base/errors.js';
+import type { Task } from '../base/task.js';
+import { Graph, type GraphState } from '../graph/graph.js';
+import { GraphReads } from '../graph/reads.js';
+import type { Claim } from '../journal/claims.js';
+import type { Prepared } from '../journal/journal.js';
+import type { Tentative } from '../journal/uid-allocator.js';
+import { affects, type Step, type Version } from '../journal/version.js';
+import type { Write } from '../journal/writer.js';
+import { Draft } from '../mutation/draft.js';
+import type { RunChange } from '../posting/snapshot.js';
+import { answer } from './answer.js';
+import type { Core } from './core.js';
+import { applyResolved, resolveMutation, type Resolved } from './mutate.js';
+import { planMutation } from './mutation-plan.js';
+import type { Answer, CallOptions, MutateRequest, MutateResult, QueryRequest, Session } from './service.js';
+
+/** A transaction that lasts this long stores a claim, so that other tabs' checkpoints leave its blocks alone. */
+const CLAIM_AFTER_MS = 100;
+/** Past this many commits by others, it is assumed that one of them conflicts. */
+const MOST_STEPS = 20_000;
+
+/** One run of a transaction's callback: a snapshot, private writes over it, and a note of all that was read. */
+export class Transaction implements Session {
+  /** Set when a block could not be read, which may only mean that the snapshot is too old. */
+  missedBlock = false;
+  private state: GraphState;
+  private readonly batch: RunChange[] = [];
+  private readonly mutations: Resolved[] = [];
+  private readonly reads = new GraphReads();
+  private readonly tentative: Tentative = { uids: [], lost: false };
+  private readonly since: Step[] = [];
+  private readonly calls = new Mutex();
+  private ended = false;
+  private lateFailure: unknown;
+  private claim: Promise<Claim | undefined> | undefined;
+  private readonly claimTimer: ReturnType<typeof setTimeout>;
+  private readonly stopListening: () => void;
+
+  constructor(
+    private readonly core: Core,
+    readonly base: Version,
+    private readonly signal: AbortSignal | undefined,
+    private readonly checkWritable: () => void,
+  ) {
+    const { journal, claims } = core;
+    this.state = base;
+    journal.pin(base);
+    journal.uids.tentative.add(this.tentative);
+    this.stopListening = journal.steps.add((step) => this.since.length <= MOST_STEPS && this.since.push(step));
+    this.claimTimer = setTimeout(() => (this.claim = claims.tryTake(base)), CLAIM_AFTER_MS);
+  }
+
+  query({ query, vars, scope, signal }: QueryRequest): Promise<Answer> {
+    return this.call(signal, (task) =>
+      answer(this.graph(task, this.reads), this.core.queries.treeOf(query, vars), scope),
+    );
+  }
+
+  mutate(request: string | MutateRequest, options?: CallOptions): Promise<MutateResult> {
+    return this.call(options?.signal, async (task) => {
+      const { queries, limits, journal } = this.core;
+      this.checkWritable();
+      const plan = planMutation(request, queries, limits);
+      const resolved = await resolveMutation(this.graph(task, this.reads), plan, journal.uids, this.tentative);
+      // What applying reads is not noted: at commit it is simply applied again, to the latest state.
+      const draft = new Draft(this.graph(task));
+      try {
+        await applyResolved(draft, resolved);
+      } catch (error) {
+        // The callback may act on the refusal, and then it matters what the refusal was based on.
+        await applyResolved(new Draft(this.graph(task, this.reads)), resolved).catch(() => undefined);
+        throw error;
+      }
+      this.state = draft.state;
+      for (const change of draft.batch) this.batch.push(change);
+      this.mutations.push(resolved);
+      return resolved.result;
+    });
+  }
+
+  /** Takes no more calls, and waits for those that the callback left running. Returns what there is to commit. */
+  async finish(task: Task): Promise<Write<boolean> | undefined> {
+    this.ended = true;
+    await this.calls.run(() => Promise.resolve());
+    if (this.lateFailure !== undefined) throw this.lateFailure;
+    if (this.state === this.base) return undefined;
+    return { task, execute: (draft, latest, earlier) => this.commitTo(draft, latest, earlier) };
+  }
+
+  dispose(): void {
+    this.ended = true;
+    clearTimeout(this.claimTimer);
+    this.stopListening();
+    this.core.journal.uids.tentative.delete(this.tentative);
+    this.core.journal.unpin(this.base);
+    void this.claim?.then((claim) => claim?.release());
+  }
+
+  /** False, leaving the draft as it was, when something that the callback saw is no longer true. */
+  private async commitTo(draft: Draft, latest: Version, earlier: readonly Prepared[]): Promise<boolean> {
+    if (this.tentative.lost || this.since.length > MOST_STEPS) return false;
+    if (this.since.some((step) => affects(step, this.reads))) return false;
+    if (earlier.some(({ batch, state }) => this.reads.affectedBy(batch, latest.catalog, state.catalog))) return false;
+    if (!this.since.length && !earlier.length) {
+      draft.apply(this.batch);
+      for (const predicate of this.state.catalog.changedSince(this.base.catalog)) draft.define(predicate);
+      return true;
+    }
+    const again = new Draft(draft.graph);
+    try {
+      for (const resolved of this.mutations) await applyResolved(again, resolved);
+    } catch (error) {
+      // Run again, the callback meets this refusal itself.
+      if (hasCode(error, 'not-unique', 'invalid-value', 'invalid-mutation')) return false;
+      throw error;
+    }
+    draft.batch = again.batch;
+    draft.moveTo(again.state);
+    return true;
+  }
+
+  private graph(task: Task, reads?: GraphReads): Graph {
+    return new Graph(this.state, this.base.generation.cache, task, reads);
+  }
+
+  /** Calls run one at a time, in the order they were made. */
+  private call<T>(signal: AbortSignal | undefined, work: (task: Task) => Promise<T>): Promise<T> {
+    if (this.ended) {
+      return Promise.reject(
+        new GraphError('closed', 'The transaction has ended. Await its calls inside the callback.'),
+      );
+    }
+    return this.calls.run(async () => {
+      try {
+        return await work(this.core.task(signal ?? this.signal));
+      } catch (error) {
+        if (hasCode(error, 'corrupt')) this.missedBlock = true;
+        if (this.ended) this.lateFailure ??= error;
+        throw error;
+      }
+    });
+  }
+}

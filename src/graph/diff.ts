@@ -1,0 +1,91 @@
+// Which facts differ between two states.
+
+import { sameBytes } from '../base/bytes.js';
+import { PostingWriter } from '../posting/posting-writer.js';
+import type { Run } from '../posting/run.js';
+import type { Segment } from '../posting/segment.js';
+import { valueKey } from '../values/compare.js';
+import { toText } from '../values/convert.js';
+import type { Fact, Value } from '../values/value.js';
+import type { Predicate } from './catalog.js';
+import { readEdgeFacets, readStoredFacts } from './facts.js';
+import type { Graph } from './graph.js';
+import { edgesRun, valuesRun } from './run-names.js';
+
+export interface FactDifference extends Fact {
+  readonly added: boolean;
+  readonly subject: number;
+  readonly lang: string;
+}
+
+/**
+ * The facts of one predicate and language that only one of two states has, a subject's losses before its gains.
+ * Only the postings of `changes` are compared; without it, those of every block and layer that the states do not share.
+ */
+export async function differences(
+  before: Graph,
+  after: Graph,
+  predicate: Predicate,
+  lang: string,
+  changes?: readonly Segment[],
+): Promise<FactDifference[]> {
+  const isEdge = predicate.type === 'uid';
+  const name = isEdge ? edgesRun(predicate, false) : valuesRun(predicate, lang);
+  const [older, newer] = [before.run<number>(name), after.run<number>(name)];
+  const suspects = postingsOf(
+    changes ?? [...(await unshared(before, older, newer)), ...(await unshared(after, newer, older))],
+  );
+
+  const found: FactDifference[] = [];
+  for (let k = 0; k < suspects.keys.length; k++) {
+    const key = suspects.keys[k];
+    const uids = suspects.uids.subarray(suspects.starts[k], suspects.starts[k + 1]);
+    const sides: [Segment, number][][] = [[], []];
+    await older.find(key, uids, (i, segment, at) => (sides[0][i] = [segment, at]));
+    await newer.find(key, uids, (i, segment, at) => (sides[1][i] = [segment, at]));
+    for (const [i, uid] of uids.entries()) {
+      const [a, b] = [sides[0].at(i), sides[1].at(i)];
+      if (a && b && sameBytes(a[0].payload(a[1]), b[0].payload(b[1]))) continue;
+      const [old, current] = [a, b].map((posting): Fact[] => {
+        if (!posting) return [];
+        if (!isEdge) return readStoredFacts(predicate, ...posting);
+        return [{ value: { type: 'uid', value: uid }, facets: readEdgeFacets(predicate, ...posting) }];
+      });
+      const subject = isEdge ? key : uid;
+      for (const fact of without(old, current)) found.push({ ...fact, added: false, subject, lang });
+      for (const fact of without(current, old)) found.push({ ...fact, added: true, subject, lang });
+    }
+    if (k % 64 === 63 && after.task.due) await after.task.pause();
+  }
+  return isEdge ? found.sort((a, b) => a.subject - b.subject || Number(a.added) - Number(b.added)) : found;
+}
+
+/** The layers and blocks of `run` that `other` does not have. */
+async function unshared({ cache, task }: Graph, run: Run<number>, other: Run<number>): Promise<Segment[]> {
+  const layers = run.state.layers.filter((layer) => !other.state.layers.includes(layer));
+  const [own, others] = [run.state.stored, other.state.stored];
+  if (!own || own.ref.id === others?.ref.id) return layers;
+  const shared = new Set(others && (await cache.directory(others, task)).blocks.map(({ id }) => id));
+  const blocks = (await cache.directory(own, task)).blocks.filter(({ id }) => !shared.has(id));
+  return [...layers, ...(await cache.load(blocks, task))];
+}
+
+function postingsOf(segments: readonly Segment[]): Segment<number> {
+  const all = new PostingWriter<number>();
+  for (const { keys, starts, uids } of segments as readonly Segment<number>[]) {
+    for (let k = 0; k < keys.length; k++) for (let at = starts[k]; at < starts[k + 1]; at++) all.set(keys[k], uids[at]);
+  }
+  return all.finish();
+}
+
+function without(facts: readonly Fact[], others: readonly Fact[]): readonly Fact[] {
+  if (!facts.length || !others.length) return facts;
+  const known = new Set(others.map(spelling));
+  return facts.filter((fact) => !known.has(spelling(fact)));
+}
+
+function spelling({ value, facets = [] }: Fact): string {
+  // The same instant with another offset is a change too.
+  const spell = (v: Value) => (v.type === 'datetime' ? toText(v) : valueKey(v));
+  return JSON.stringify([spell(value), facets.map(([key, facet]) => [key, spell(facet)])]);
+}

@@ -1,0 +1,302 @@
+import { Listeners, Mutex } from '../base/async.js';
+import { GraphError, hasCode } from '../base/errors.js';
+import type { GraphState } from '../graph/graph.js';
+import { corrupt } from '../storage/blobs.js';
+import { TABLES, type Store, type Table, type Writing } from '../storage/store.js';
+import { randomId, readHead, writeHead, type FreeUids, type Head } from './documents.js';
+import { applyCommit, encodeEntry, writeEntry, type Commit, type Entry } from './log.js';
+import { snapshotOf, type Manifest } from './manifest.js';
+import { blockCache, createState, emptyState, holdsAnything, readState, type StoredState } from './stored-state.js';
+import { mustWait } from './turn.js';
+import { UidAllocator } from './uid-allocator.js';
+import { following, type Generation, type Step, type Version } from './version.js';
+
+export interface JournalOptions {
+  readonly cacheBytes: number;
+  readonly readOnly: boolean;
+}
+
+/** A commit with the state that it leads to. */
+export interface Prepared extends Commit {
+  readonly state: GraphState;
+}
+
+/** `moved`: the work was done on an old version, and the journal has caught up. `wait`: it is another tab's turn. */
+export type Outcome = 'done' | 'moved' | 'wait';
+
+/** A conditional write that moves the head. */
+export interface Advance {
+  readonly base: Version;
+  readonly tables: readonly Table[];
+  /** The id of the log entry that it writes, if it commits anything. Otherwise other commits do not matter to it. */
+  readonly entryId?: number;
+  /** Writes, and returns the new head; or nothing, to give up as `moved`. */
+  write(writing: Writing, head: Head): Head | undefined | Promise<Head | undefined>;
+  /** Brings this tab in line with what was written. */
+  adopt(head: Head): void;
+}
+
+/** This tab's picture of the stored database, and the only way to move its head. */
+export class Journal {
+  current: Version;
+  /** The log entries above the watermark. */
+  tail: Entry[] = [];
+  readonly uids: UidAllocator;
+  /** Tells this tab's turn from others'. */
+  readonly owner = randomId();
+  readonly steps = new Listeners<Step>();
+  /** Told after this tab has moved the head. */
+  readonly written = new Listeners<void>();
+  /** Told when the last reader of an outdated generation has finished. */
+  readonly released = new Listeners<void>();
+  private readonly mutex = new Mutex();
+  private readonly outdated = new Set<Generation>();
+  /** The entry whose fate is unknown, since the connection failed while it was being written. */
+  private doubtful: number | undefined;
+  private lastEntryId = randomId();
+
+  private constructor(
+    readonly store: Store,
+    private readonly options: JournalOptions,
+    state: StoredState,
+  ) {
+    this.current = this.startFrom(state);
+    this.uids = new UidAllocator(state.head.uids);
+  }
+
+  static async open(store: Store, options: JournalOptions): Promise<{ journal: Journal; created: boolean }> {
+    const { state, created } = await loadState(store, options);
+    return { journal: new Journal(store, options, state), created };
+  }
+
+  /** The oldest generation that anything in this tab still reads. */
+  get oldestRead(): number {
+    const read = [...this.outdated, this.current.generation].filter(({ readers }) => readers > 0);
+    return Math.min(...read.map(({ number }) => number));
+  }
+
+  /** Keeps this tab's own checkpoints from deleting a version's blocks until `unpin`. */
+  pin({ generation }: Version): void {
+    if (generation.readers++ === 0 && generation !== this.current.generation) this.outdated.add(generation);
+  }
+
+  unpin({ generation }: Version): void {
+    if (--generation.readers === 0 && this.outdated.delete(generation)) this.released.emit();
+  }
+
+  newEntryId(): number {
+    return ++this.lastEntryId;
+  }
+
+  /** Catches up with whatever other tabs have stored. */
+  sync(onStart?: () => void): Promise<Version> {
+    return this.mutex.run(() => {
+      onStart?.();
+      return this.catchUp();
+    });
+  }
+
+  /** Logs commits that were prepared on `base`, if nothing else has been committed since. */
+  append(base: Version, prepared: readonly Prepared[]): Promise<Outcome> {
+    const commits = prepared.map(({ predicates, batch }) => ({ predicates, batch }));
+    const last = base.commit + commits.length;
+    const entry = { id: this.newEntryId(), first: base.commit + 1, last, isBulk: false, commits };
+    const content = encodeEntry(entry);
+    return this.advance({
+      base,
+      tables: ['meta', 'log'],
+      entryId: entry.id,
+      write: (writing, { id, generation }) => {
+        writeEntry(writing, id, last, content);
+        return { id, generation, commit: last, uids: this.uids.free };
+      },
+      adopt: () => {
+        this.tail.push({ ...entry, bytes: content.length });
+        const sameBlocks = this.current.generation === base.generation;
+        for (const commit of prepared) this.step(commit, true, sameBlocks ? commit.state : undefined);
+      },
+    });
+  }
+
+  /** Sets `count` uids aside for a long job, and returns the first. */
+  async reserveUids(count: number): Promise<number> {
+    let first = 0;
+    await this.storeUids(() => (first = this.uids.take(count)));
+    return first;
+  }
+
+  /** Tells other tabs, without a commit, of the uids that `use` takes from this tab's allocator. */
+  async storeUids(use: () => void): Promise<void> {
+    for (let outcome: Outcome | undefined; outcome !== 'done';) {
+      use();
+      const base = this.current;
+      outcome = await this.advance({
+        base,
+        tables: ['meta'],
+        write: (_, head) => (sameUids(head.uids, base.uids) ? { ...head, uids: this.uids.free } : undefined),
+        adopt: () => undefined,
+      });
+    }
+  }
+
+  /** Runs a conditional write exactly once, however often the connection fails. */
+  advance(advance: Advance): Promise<Outcome> {
+    return this.mutex.run(async () => {
+      const { base, entryId } = advance;
+      let sent = false;
+      let found: FreeUids | undefined;
+      let outcome: Head | 'moved' | 'wait';
+      try {
+        outcome = await this.store.write(advance.tables, async (writing) => {
+          const head = await readHead(writing);
+          if (head?.id !== base.generation.databaseId) return 'moved';
+          if (entryId !== undefined) {
+            if (head.commit !== base.commit || !sameUids(head.uids, base.uids)) return 'moved';
+            if (mustWait(head, this.owner)) return 'wait';
+          }
+          const next = await advance.write(writing, head);
+          if (!next) return 'moved';
+          writeHead(writing, next);
+          found = head.uids;
+          sent = true;
+          return next;
+        });
+      } catch (error) {
+        // After a lost connection, even an attempt that failed cleanly may have come after one that got through.
+        if (sent && (await this.gotThrough(advance, error))) return 'done';
+        throw error;
+      }
+      if (outcome === 'wait') return outcome;
+      if (outcome === 'moved') return (await this.gotThrough(advance, undefined, sent)) ? 'done' : outcome;
+      if (outcome.uids !== found) {
+        this.uids.stored(outcome.uids);
+        this.current = { ...this.current, uids: outcome.uids };
+      }
+      advance.adopt(outcome);
+      this.written.emit();
+      return 'done';
+    });
+  }
+
+  /** Moves on to a manifest. Entries above its watermark stay over it. */
+  install(number: number, manifest: Manifest, steps?: (before: Version, after: Version) => Step[]): void {
+    const before = this.current;
+    if (before.generation.readers) this.outdated.add(before.generation);
+    const generation = { ...before.generation, number, manifest, readers: 0 };
+    this.tail = this.tail.filter((entry) => entry.last > manifest.watermark);
+    this.current = replay(generation, this.tail, before.uids);
+    for (const step of steps?.(before, this.current) ?? []) this.steps.emit(step);
+  }
+
+  /** Catches up, and finds out whether an entry that may have been `sent` is among the stored ones. */
+  private async gotThrough({ base, entryId }: Advance, failure: unknown, sent = true): Promise<boolean> {
+    const inDoubt = sent && entryId !== undefined;
+    this.doubtful = inDoubt ? entryId : undefined;
+    try {
+      await this.catchUp();
+    } catch (error) {
+      if (failure !== undefined && !hasCode(failure, 'connection-lost', 'closed')) return false;
+      throw inDoubt ? outcomeUnknown(error) : error;
+    }
+    const { databaseId, manifest } = this.current.generation;
+    if (databaseId !== base.generation.databaseId) throw storageCleared();
+    if (!inDoubt || this.current.commit === base.commit) return false;
+    const successor = [...manifest.recent, ...this.tail].find(({ first }) => first === base.commit + 1);
+    if (!successor) throw outcomeUnknown(failure);
+    if (successor.id === entryId) this.written.emit();
+    return successor.id === entryId;
+  }
+
+  private async catchUp(): Promise<Version> {
+    const { state } = await loadState(this.store, this.options, this.current);
+    const { head, manifest, entries } = state;
+    if (head.id !== this.current.generation.databaseId) return this.startOver(state);
+    this.uids.observed(head.uids);
+    if (!sameUids(head.uids, this.current.uids)) this.current = { ...this.current, uids: head.uids };
+
+    const known = this.current.commit;
+    const unseen = entries.filter(({ last }) => last > known);
+    if (head.generation !== this.current.generation.number) {
+      // The last entries under the watermark are kept for a while, so that commits can be followed across a checkpoint.
+      const covered = unseen.filter(({ last }) => last <= manifest.watermark);
+      while (covered[0]?.first === this.current.commit + 1 && !covered[0].isBulk) this.follow(covered.splice(0, 1));
+      this.install(head.generation, manifest, (before, after) => gapSteps(before, after, covered));
+    }
+    this.follow(unseen.filter(({ last }) => last > manifest.watermark));
+    return this.current;
+  }
+
+  private follow(entries: readonly Entry[]): void {
+    for (const entry of entries) {
+      this.tail.push(entry);
+      for (const commit of entry.commits) this.step(commit, entry.id === this.doubtful);
+    }
+  }
+
+  private step(commit: Commit, local: boolean, state = applyCommit(this.current, commit)): void {
+    const before = this.current;
+    this.current = following(before, state);
+    this.steps.emit({ before, after: this.current, local, batch: commit.batch });
+  }
+
+  private startOver(state: StoredState): Version {
+    const before = this.current;
+    this.outdated.clear();
+    this.uids.reset(state.head.uids);
+    this.current = this.startFrom(state);
+    const gap = before.generation.databaseId ? 'cleared' : 'missed';
+    this.steps.emit({ before, after: this.current, local: false, gap, batch: [] });
+    return this.current;
+  }
+
+  private startFrom({ head, manifest, entries }: StoredState): Version {
+    const cache = blockCache(this.store, head.id, this.options.cacheBytes);
+    this.tail = [...entries];
+    return replay({ databaseId: head.id, number: head.generation, manifest, cache, readers: 0 }, entries, head.uids);
+  }
+}
+
+async function loadState(store: Store, { readOnly }: JournalOptions, known?: Version) {
+  for (;;) {
+    const found = await readState(store, known);
+    if (found) return { state: found, created: false };
+    if (readOnly) {
+      const headless = await store.read(TABLES, async (all) => !(await readHead(all)) && (await holdsAnything(all)));
+      if (headless) throw corrupt('the head record is missing');
+      return { state: emptyState(0), created: !known };
+    }
+    const made = await createState(store);
+    if (made) return { state: made, created: true };
+  }
+}
+
+function replay(generation: Generation, entries: readonly Entry[], uids: FreeUids): Version {
+  const { manifest } = generation;
+  const commits = entries.flatMap((entry) => entry.commits);
+  const catalog = manifest.catalog.withPredicates(commits.flatMap((commit) => commit.predicates));
+  const snapshot = snapshotOf(manifest).apply(commits.flatMap((commit) => commit.batch));
+  return { catalog, snapshot, generation, commit: entries.at(-1)?.last ?? manifest.watermark, uids };
+}
+
+/** One step over the commits that cannot be followed one by one, of which the log still has `entries`. */
+function gapSteps(before: Version, after: Version, entries: readonly Entry[]): Step[] {
+  if (after.commit === before.commit) return [];
+  const complete = entries[0]?.first === before.commit + 1;
+  const batch = entries.flatMap((entry) => entry.commits.flatMap((commit) => commit.batch));
+  return [{ before, after, local: false, gap: complete ? 'bulk' : 'missed', batch }];
+}
+
+function sameUids(a: FreeUids, b: FreeUids): boolean {
+  return a.next === b.next && a.ceiling === b.ceiling;
+}
+
+export function storageCleared(): GraphError {
+  const message = 'The stored database vanished while it was open, as when site data is cleared. It is now empty.';
+  return new GraphError('storage-cleared', message);
+}
+
+function outcomeUnknown(cause: unknown): GraphError {
+  const message =
+    'The connection was lost during the write, which applied either whole or not at all. Reload and check.';
+  return new GraphError('outcome-unknown', message, { cause });
+}

@@ -1,0 +1,106 @@
+// The `log` table. An entry holds the commits that shared one transaction, as a blob under the key 2^16 × its last
+// commit's number.
+//
+//   entry  := id:varint first:varint last:varint isBulk:byte count:varint commit{count}
+//   commit := predicates:text count:varint change{count}      JSON of the catalog entries that changed, or empty
+//   change := run:text flags:byte [segment]                   1: clear the run first; 2: a segment follows
+//
+// A bulk entry is never replayed, since its commits went straight into blocks. It has a single `commit`, which only
+// names the runs that changed.
+
+import { ByteReader, ByteWriter } from '../base/bytes.js';
+import type { Predicate } from '../graph/catalog.js';
+import type { GraphState } from '../graph/graph.js';
+import { readSegment, writeSegment } from '../posting/segment-codec.js';
+import { whole } from '../posting/segment.js';
+import type { Batch } from '../posting/snapshot.js';
+import { putRecords, recordsOf, seal, unseal } from '../storage/blobs.js';
+import type { Reading, Writing } from '../storage/store.js';
+import { seedOf } from './documents.js';
+
+const KEYS_PER_COMMIT = 2 ** 16;
+const CLEAR = 1;
+const SEGMENT = 2;
+
+/** All that is needed to repeat a write, with no reading and no tokenizing. */
+export interface Commit {
+  readonly predicates: readonly Predicate[];
+  readonly batch: Batch;
+}
+
+export interface Entry {
+  /** Random. It tells a writer that lost its connection whether its write got through. */
+  readonly id: number;
+  readonly first: number;
+  readonly last: number;
+  readonly isBulk: boolean;
+  readonly commits: readonly Commit[];
+  readonly bytes: number;
+}
+
+export function applyCommit({ catalog, snapshot }: GraphState, { predicates, batch }: Commit): GraphState {
+  return { catalog: catalog.withPredicates(predicates), snapshot: snapshot.apply(batch) };
+}
+
+/** About how many bytes a batch takes in the log. */
+export function loggedSize(batch: Batch): number {
+  let size = 0;
+  for (const { segment } of batch) {
+    if (!segment) continue;
+    const { keys } = segment;
+    size += 16 + 2 * (keys.length + segment.size) + segment.bytes.length;
+    if (Array.isArray(keys)) for (const token of keys as string[]) size += token.length;
+  }
+  return size;
+}
+
+export function encodeEntry({ id, first, last, isBulk, commits }: Omit<Entry, 'bytes'>): Uint8Array {
+  const out = new ByteWriter(512);
+  for (const number of [id, first, last, Number(isBulk), commits.length]) out.varint(number);
+  for (const { predicates, batch } of commits) {
+    out.text(predicates.length ? JSON.stringify(predicates) : '');
+    out.varint(batch.length);
+    for (const { run, clear, segment } of batch) {
+      out.text(run);
+      out.byte((clear ? CLEAR : 0) | (segment ? SEGMENT : 0));
+      if (segment) writeSegment(out, whole(segment));
+    }
+  }
+  return out.bytes.subarray(0, out.length);
+}
+
+function decodeEntry(content: Uint8Array): Entry {
+  const reader = new ByteReader(content);
+  const [id, first, last, isBulk, count] = Array.from({ length: 5 }, () => reader.varint());
+  const commits = Array.from({ length: count }, () => ({
+    predicates: JSON.parse(reader.text() || '[]') as Predicate[],
+    batch: Array.from({ length: reader.varint() }, () => {
+      const run = reader.text();
+      const flags = reader.byte();
+      return { run, clear: (flags & CLEAR) !== 0, segment: flags & SEGMENT ? readSegment(reader) : undefined };
+    }),
+  }));
+  return { id, first, last, isBulk: isBulk === 1, commits, bytes: content.length };
+}
+
+export function writeEntry(writing: Writing, databaseId: number, last: number, content: Uint8Array): void {
+  putRecords(writing, 'log', last * KEYS_PER_COMMIT, seal(content, seedOf(databaseId, 0)));
+}
+
+/** The records of the entries that end after commit `after`. Checkpoints keep them few. */
+export function readLog(reading: Reading, after: number): Promise<Uint8Array[]> {
+  return reading.values('log', (after + 1) * KEYS_PER_COMMIT, Number.MAX_SAFE_INTEGER);
+}
+
+export function decodeLog(records: readonly Uint8Array[], databaseId: number): Entry[] {
+  const entries: Entry[] = [];
+  for (let at = 0; at < records.length;) {
+    const parts = records.slice(at, (at += recordsOf(records[at])));
+    entries.push(decodeEntry(unseal(parts, seedOf(databaseId, 0), 'a record of the log')));
+  }
+  return entries;
+}
+
+export function deleteLogThrough(writing: Writing, commit: number): void {
+  writing.delete('log', 0, (commit + 1) * KEYS_PER_COMMIT - 1);
+}

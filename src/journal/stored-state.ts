@@ -1,0 +1,97 @@
+// Reading what is stored beyond a known version, and making the database when there is none.
+
+import { builtInCatalog } from '../graph/built-in.js';
+import { BlockCache } from '../posting/cache.js';
+import { corrupt, getRecords, unseal } from '../storage/blobs.js';
+import type { Reading, Store } from '../storage/store.js';
+import { MAX_UID } from '../values/value.js';
+import {
+  MANIFEST_KEY,
+  randomId,
+  readDocument,
+  readHead,
+  seedOf,
+  writeDocument,
+  writeHead,
+  type Head,
+} from './documents.js';
+import { writeLedger } from './ledger.js';
+import { decodeLog, readLog, type Entry } from './log.js';
+import { decodeManifest, encodeManifest, type Manifest } from './manifest.js';
+import type { Version } from './version.js';
+
+export interface StoredState {
+  readonly head: Head;
+  /** The known version's own, unless another has been published. */
+  readonly manifest: Manifest;
+  /** The entries that end after the known version or after the watermark, as far as the log still has them. */
+  readonly entries: readonly Entry[];
+}
+
+export function emptyState(id: number): StoredState {
+  return {
+    head: { id, commit: 0, generation: 0, uids: { next: 1, ceiling: MAX_UID + 1 } },
+    manifest: { watermark: 0, catalog: builtInCatalog(1), recent: [], runs: new Map() },
+    entries: [],
+  };
+}
+
+/** Undefined when there is no database. */
+export async function readState(store: Store, known?: Version): Promise<StoredState | undefined> {
+  const found = await store.read(['meta', 'log'], async (reading) => {
+    const head = await readHead(reading);
+    if (!head) return undefined;
+    const mine = known?.generation.databaseId === head.id ? known : undefined;
+    if (mine?.generation.number === head.generation) {
+      const records = head.commit > mine.commit ? await readLog(reading, mine.commit) : [];
+      return { head, manifest: mine.generation.manifest, records, after: mine.commit };
+    }
+    const manifest = decodeManifest(
+      await readDocument(reading, MANIFEST_KEY, 'the manifest'),
+      mine?.generation.manifest,
+    );
+    const from = Math.min(manifest.watermark, mine?.commit ?? Infinity);
+    return {
+      head,
+      manifest,
+      records: head.commit > from ? await readLog(reading, from) : [],
+      after: manifest.watermark,
+    };
+  });
+  if (!found) return undefined;
+  const { head, manifest, records, after } = found;
+  const entries = decodeLog(records, head.id);
+  const reached = entries.reduce((commit, { first, last }) => (first === commit + 1 ? last : commit), after);
+  if (reached !== head.commit) throw corrupt(`commit ${reached + 1} is missing from the log`);
+  return { head, manifest, entries };
+}
+
+/** Makes an empty database. Returns it, unless another tab was first. */
+export async function createState(store: Store): Promise<StoredState | undefined> {
+  const state = emptyState(randomId());
+  return store.write(['meta', 'log', 'blocks'], async (writing) => {
+    const head = await readHead(writing);
+    if (head) return head.id === state.head.id ? state : undefined;
+    if (await holdsAnything(writing)) throw corrupt('the head record is missing');
+    writeHead(writing, state.head);
+    writeDocument(writing, MANIFEST_KEY, encodeManifest(state.manifest));
+    writeLedger(writing, { nextJob: 1, claims: [], retired: [] });
+    return state;
+  });
+}
+
+export async function holdsAnything(reading: Reading): Promise<boolean> {
+  const tables = ['meta', 'log', 'blocks'] as const;
+  const keys = await Promise.all(tables.map((table) => reading.keys(table, 0, Number.MAX_SAFE_INTEGER)));
+  return keys.some(({ length }) => length > 0);
+}
+
+/** A cache of one database's blocks. Those of any other fail their checksum. */
+export function blockCache(store: Store, databaseId: number, budget: number): BlockCache {
+  return new BlockCache(async (refs) => {
+    const records = await store.read(['blocks'], (reading) =>
+      Promise.all(refs.map((ref) => getRecords(reading, 'blocks', ref))),
+    );
+    return refs.map(({ id }, i) => unseal(records[i], seedOf(databaseId, id), `block ${id}`));
+  }, budget);
+}

@@ -1,0 +1,56 @@
+import type { Task } from '../base/task.js';
+import { Graph, type GraphState } from '../graph/graph.js';
+import type { GraphReads } from '../graph/reads.js';
+import type { BlockCache } from '../posting/cache.js';
+import type { Batch } from '../posting/snapshot.js';
+import type { FreeUids } from './documents.js';
+import type { Manifest } from './manifest.js';
+
+/** One manifest of one database, as this tab holds it. */
+export interface Generation {
+  /** 0 while a read-only handle waits for the database to be made. */
+  readonly databaseId: number;
+  readonly number: number;
+  readonly manifest: Manifest;
+  readonly cache: BlockCache;
+  /** How many tasks in this tab are reading from it. */
+  readers: number;
+}
+
+/** The database after one commit: a generation's blocks, and the log's commits laid over them. */
+export interface Version extends GraphState {
+  readonly generation: Generation;
+  readonly commit: number;
+  readonly uids: FreeUids;
+}
+
+/** A move from one version to the next. */
+export interface Step {
+  readonly before: Version;
+  readonly after: Version;
+  /** Whether this tab made it. */
+  readonly local: boolean;
+  /** Why `batch` does not list the postings. After `bulk` it still names the runs that changed. */
+  readonly gap?: 'bulk' | 'missed' | 'cleared' | undefined;
+  readonly batch: Batch;
+}
+
+export function graphOf(version: Version, task: Task, reads?: GraphReads): Graph {
+  return new Graph(version, version.generation.cache, task, reads);
+}
+
+/** The version one commit later. */
+export function following(version: Version, { catalog, snapshot }: GraphState): Version {
+  return { catalog, snapshot, generation: version.generation, commit: version.commit + 1, uids: version.uids };
+}
+
+/** Whether a step could have changed what a reader saw. */
+export function affects(step: Step, reads: GraphReads): boolean {
+  if (step.gap === 'missed' || step.gap === 'cleared') return true;
+  return reads.affectedBy(step.batch, step.before.catalog, step.after.catalog);
+}
+
+/** A batch that only says which runs changed. */
+export function namesOnly(runs: Iterable<string>): Batch {
+  return [...new Set(runs)].map((run) => ({ run, clear: true, segment: undefined }));
+}

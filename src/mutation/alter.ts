@@ -1,0 +1,179 @@
+// Changes to the schema, applied to a draft.
+
+import { GraphError } from '../base/errors.js';
+import { checkPredicate, checkPredicateName } from '../dql/check-schema.js';
+import type { PredicateSchema, Schema, TypeSchema } from '../dql/schema-tree.js';
+import { builtInCatalog, entryFor, TYPE_DECLARATION } from '../graph/built-in.js';
+import { sameDeclaration, TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
+import type { Graph } from '../graph/graph.js';
+import { parseRunName, VALUES_KEY } from '../graph/run-names.js';
+import { checkedIndexes } from '../indexes/registry.js';
+import { checkUnique } from './apply.js';
+import { allParts, buildDerived, type BuildHooks, type Parts } from './build.js';
+import type { Draft } from './draft.js';
+
+export interface AlterHooks extends Pick<BuildHooks, 'rest'> {
+  /** Called before a predicate's facts are read, with about how many there are. */
+  starting?(facts: number): void;
+  progress?(predicate: string, done: number, total: number): void;
+}
+
+/** Replaces the declarations that the schema mentions. Those named in `inferred` count as made by a write. */
+export async function alterSchema(draft: Draft, schema: Schema, hooks: AlterHooks, inferred: readonly string[] = []) {
+  const declarations = schema.predicates.map((predicate) => checked(predicate, inferred.includes(predicate.name)));
+  for (const declaration of declarations) await checkChange(draft.graph, declaration);
+  checkTypes(draft, schema);
+
+  for (const declaration of declarations) {
+    const earlier = draft.catalog.predicates.get(declaration.name);
+    const isInferred = inferred.includes(declaration.name);
+    if (earlier && sameDeclaration(earlier, declaration) && Boolean(earlier.inferred) === isInferred) continue;
+    const entry = entryFor(declaration, earlier ?? { id: draft.catalog.nextId });
+    const predicate: Predicate = isInferred ? { ...entry, inferred: true } : entry;
+    draft.define(predicate);
+    if (earlier) await rederive(draft, predicate, keptParts(earlier, predicate), hooks);
+    if (earlier && predicate.unique && (!earlier.unique || earlier.type !== predicate.type)) {
+      await checkAllUnique(draft, predicate);
+    }
+  }
+  const types = schema.types.filter(
+    (type) => JSON.stringify(type) !== JSON.stringify(draft.catalog.types.get(type.name)),
+  );
+  if (types.length) setTypes(draft, [...draft.catalog.types.values(), ...types]);
+}
+
+/** Builds everything that is derived from the predicate's facts afresh. */
+export async function reindexPredicate(draft: Draft, earlier: Predicate, hooks: AlterHooks): Promise<void> {
+  const predicate = { ...earlier, versions: entryFor(earlier, earlier).versions };
+  draft.define(predicate);
+  await rederive(draft, predicate, new Set(), hooks);
+}
+
+export function dropPredicate(draft: Draft, name: string): void {
+  if (name.toLowerCase().startsWith('dgraph.')) throw builtIn(name);
+  const predicate = draft.catalog.predicates.get(name);
+  if (!predicate) return;
+  draft.clearRuns((run) => parseRunName(run).id === predicate.id);
+  draft.moveTo({ catalog: draft.catalog.withoutPredicate(name) });
+}
+
+export function dropType(draft: Draft, name: string): void {
+  const { types } = draft.catalog;
+  if (!types.has(name)) return;
+  const kept = [...types.values()].filter((type) => type.name !== name);
+  setTypes(draft, kept);
+}
+
+export function dropData(draft: Draft): void {
+  draft.clearRuns(() => true);
+}
+
+export function dropAll(draft: Draft): void {
+  dropData(draft);
+  draft.moveTo({ catalog: builtInCatalog(draft.catalog.nextId) });
+}
+
+function setTypes(draft: Draft, types: readonly TypeSchema[]): void {
+  draft.moveTo({ catalog: draft.catalog.withTypes(new Map(types.map((type) => [type.name, type]))) });
+}
+
+function checked(predicate: PredicateSchema, inferred: boolean): PredicateSchema {
+  checkPredicateName(predicate.name);
+  // An import may have widened a predicate to something that cannot be declared, such as a list with languages.
+  if (!inferred) checkPredicate(predicate);
+  const declaration = {
+    ...predicate,
+    indexes: checkedIndexes(predicate),
+    upsert: predicate.upsert ?? predicate.unique,
+  };
+  if (predicate.name === TYPE_PREDICATE && !sameDeclaration(declaration, TYPE_DECLARATION))
+    throw builtIn(predicate.name);
+  return declaration;
+}
+
+async function checkChange(graph: Graph, { name, type, list }: PredicateSchema): Promise<void> {
+  const earlier = graph.predicate(name);
+  if (!earlier) return;
+  const refuse = (change: string) => {
+    const advice = `Copy the data to another predicate, or remove it with db.drop({ predicate: '${name}' }).`;
+    return new GraphError('invalid-schema', `${name} cannot change ${change}. ${advice}`);
+  };
+  if (earlier.list && !list) throw refuse('from a list to a single value, which could lose data');
+  if (earlier.type === type) return;
+  if (earlier.type === 'password' || type === 'password') throw refuse('to or from password');
+  if ((earlier.type === 'uid' || type === 'uid') && (await hasFacts(graph, earlier))) {
+    throw refuse(`from ${earlier.type} to ${type} while it has data`);
+  }
+}
+
+export async function hasFacts(graph: Graph, predicate: Predicate): Promise<boolean> {
+  const scans =
+    predicate.type === 'uid'
+      ? [graph.edges(predicate).scan()]
+      : graph.columns(predicate).map(({ run }) => run.iterate(VALUES_KEY));
+  for (const scan of scans) if (!(await scan.next()).done) return true;
+  return false;
+}
+
+function checkTypes({ catalog }: Draft, { predicates, types }: Schema): void {
+  const declared = new Set(predicates.map(({ name }) => name));
+  for (const { name, fields } of types) {
+    if (name.toLowerCase().startsWith('dgraph.')) throw builtIn(name);
+    for (const field of fields) {
+      const predicate = field.replace(/^~/, '');
+      if (declared.has(predicate) || catalog.predicates.has(predicate)) continue;
+      const message = `The type ${name} lists ${predicate}, which is not a predicate. Declare it in the same schema.`;
+      throw new GraphError('invalid-schema', message);
+    }
+  }
+}
+
+/** The derived runs that are as good for `next` as for `earlier`: by part, or by kind for an index. */
+function keptParts(earlier: Predicate, next: Predicate): Set<string> {
+  const kept = new Set<string>();
+  if (earlier.type !== next.type) return kept;
+  const spell = (options = {}) => JSON.stringify(Object.entries(options).sort(([a], [b]) => (a < b ? -1 : 1)));
+  for (const { name, options } of next.indexes ?? []) {
+    const old = earlier.indexes?.find((index) => index.name === name);
+    if (old && spell(old.options) === spell(options) && earlier.versions[name] === next.versions[name]) kept.add(name);
+  }
+  const [had, has] = [allParts(earlier), allParts(next)];
+  if (had.reverse && has.reverse) kept.add('reverse');
+  if (had.count && has.count) kept.add('count');
+  if (had.reverseCount && has.reverseCount) kept.add('count.reverse');
+  return kept;
+}
+
+async function rederive(draft: Draft, predicate: Predicate, kept: ReadonlySet<string>, hooks: AlterHooks) {
+  draft.clearRuns((run) => {
+    const { id, part, isData } = parseRunName(run);
+    return id === predicate.id && !isData && !kept.has(part.split('/')[0]);
+  });
+  const all = allParts(predicate);
+  const parts: Parts = {
+    indexes: all.indexes.filter((kind) => !kept.has(kind)),
+    reverse: all.reverse && !kept.has('reverse'),
+    count: all.count && !kept.has('count'),
+    reverseCount: all.reverseCount && !kept.has('count.reverse'),
+  };
+  if (!parts.indexes.length && !parts.reverse && !parts.count && !parts.reverseCount) return;
+  const runs = [draft.graph.edges(predicate), ...draft.graph.columns(predicate)];
+  hooks.starting?.(runs.reduce((sum, { size }) => sum + size, 0));
+  await buildDerived(draft, predicate, parts, {
+    rest: () => hooks.rest?.() ?? Promise.resolve(),
+    progress: (done, total) => hooks.progress?.(predicate.name, done, total),
+  });
+}
+
+async function checkAllUnique(draft: Draft, predicate: Predicate): Promise<void> {
+  for (const column of draft.graph.columns(predicate)) {
+    for await (const { values } of column.scan()) {
+      draft.unique.push({ predicate: predicate.name, lang: column.lang, values: values.flat() });
+      await checkUnique(draft);
+    }
+  }
+}
+
+function builtIn(name: string): GraphError {
+  return new GraphError('invalid-schema', `${name} is reserved: names that start with "dgraph." cannot be changed.`);
+}

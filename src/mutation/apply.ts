@@ -1,0 +1,82 @@
+import { GraphError } from '../base/errors.js';
+import { TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
+import type { Graph } from '../graph/graph.js';
+import { holdersOf } from '../indexes/scalar/holders.js';
+import { indexOf, toUids, type Uids } from '../posting/uids.js';
+import { describeValue } from '../values/convert.js';
+import { formatUid } from '../values/value.js';
+import type { Draft } from './draft.js';
+import { Edits } from './edits.js';
+import { fitPredicate, type WriteMode } from './fit.js';
+import { writeEdges } from './write-edges.js';
+import { writeValues } from './write-values.js';
+
+/** Applies one mutation. The edits are left as they are, so that they can be applied again to another state. */
+export async function applyEdits(draft: Draft, edits: Edits, mode: WriteMode = {}): Promise<void> {
+  const { task } = draft.graph;
+  if (edits.removed.length) await applyEdits(draft, await removalOf(draft.graph, toUids(edits.removed)));
+  if (edits.cleared.length) await applyEdits(draft, await clearingOf(draft.graph, toUids(edits.cleared)));
+  for (const [name, own] of edits.predicates) {
+    const predicate = fitPredicate(draft, name, own, mode);
+    if (predicate) await (predicate.type === 'uid' ? writeEdges : writeValues)(draft, predicate, own, mode);
+    if (own.sets.length + own.deletes.length > 100 && task.due) await task.pause();
+  }
+}
+
+/** Refuses the draft if a `@unique` value that it wrote is now held twice. */
+export async function checkUnique(draft: Draft): Promise<void> {
+  for (const { predicate: name, lang, values } of draft.unique.splice(0)) {
+    const predicate = draft.graph.predicate(name);
+    if (!predicate?.unique) continue;
+    const holders = await holdersOf(draft.graph.column(predicate, lang), values);
+    const shared = holders.findIndex(({ length }) => length > 1);
+    if (shared < 0) continue;
+    const [first, second] = Array.from(holders[shared].subarray(0, 2), formatUid);
+    const clash = `${describeValue(values[shared])} would belong to both ${first} and ${second}`;
+    throw new GraphError('not-unique', `${name} is @unique. ${clash}. Use an upsert to change the node that has it.`);
+  }
+}
+
+/** The deletes that leave nothing of these nodes. */
+async function removalOf(graph: Graph, nodes: Uids): Promise<Edits> {
+  const edits = new Edits();
+  for (const predicate of graph.predicates()) {
+    const unlink = (subject: number, object: number) =>
+      edits.of(predicate.name).delete(subject, { type: 'uid', value: object });
+    if (predicate.type === 'uid') await forEachEdgeInto(graph, predicate, nodes, unlink);
+    for (const node of nodes) edits.of(predicate.name).delete(node);
+  }
+  return edits;
+}
+
+async function forEachEdgeInto(
+  graph: Graph,
+  predicate: Predicate,
+  objects: Uids,
+  visit: (subject: number, object: number) => void,
+): Promise<void> {
+  if (predicate.reverse) {
+    return graph.edges(predicate, true).read(objects, (i, { uids }, from, to) => {
+      for (let at = from; at < to; at++) visit(uids[at], objects[i]);
+    });
+  }
+  for await (const { segment, firstKey, endKey } of graph.edges(predicate).scan()) {
+    const { keys, starts, uids } = segment;
+    for (let key = firstKey; key < endKey; key++) {
+      for (let at = starts[key]; at < starts[key + 1]; at++)
+        if (indexOf(objects, uids[at]) >= 0) visit(keys[key], uids[at]);
+    }
+  }
+}
+
+/** The deletes that `S * *` stands for. */
+async function clearingOf(graph: Graph, nodes: Uids): Promise<Edits> {
+  const edits = new Edits();
+  const typePredicate = graph.predicate(TYPE_PREDICATE);
+  const typesOfNodes = typePredicate ? await graph.column(typePredicate).values(nodes) : [];
+  for (const [i, types] of typesOfNodes.entries()) {
+    const fields = types.flatMap(({ value }) => graph.types().get(value as string)?.fields ?? []);
+    for (const field of [...fields, TYPE_PREDICATE]) if (!field.startsWith('~')) edits.of(field).delete(nodes[i]);
+  }
+  return edits;
+}

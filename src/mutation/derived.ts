@@ -1,0 +1,72 @@
+// Keeping what is derived from the facts in step with them: indexes, reverse edges and counts.
+
+import type { Predicate } from '../graph/catalog.js';
+import type { Graph } from '../graph/graph.js';
+import { countRun } from '../graph/run-names.js';
+import type { Change, Index } from '../indexes/contract.js';
+import { PostingWriter } from '../posting/posting-writer.js';
+import type { Key, Segment, Stretch } from '../posting/segment.js';
+import type { Uids } from '../posting/uids.js';
+import { BatchWriter, type Draft } from './draft.js';
+
+export async function updateIndexes(
+  draft: Draft,
+  indexes: readonly Index[],
+  changes: readonly Change[],
+): Promise<void> {
+  const { task } = draft.graph;
+  for (const index of indexes) {
+    const batch = new BatchWriter();
+    await index.kind.update(index, changes, {
+      run: <K extends Key>(name = '') => batch.run<K>(index.id + name),
+      clear: (name = '') => batch.clear(index.id + name),
+    });
+    if (changes.length > 1000 && task.due) await task.pause();
+    draft.apply(batch.finish());
+  }
+}
+
+/** The same postings of edges, deletes included, filed by object. */
+export function reverseOf(edges: readonly Stretch[]): Segment {
+  const reverse = new PostingWriter<number>();
+  for (const { segment, from, to } of edges) {
+    const { keys, starts, uids, offsets, bytes, deleted } = segment as Segment<number>;
+    for (let at = from, key = segment.keyIndexAt(from); at < to; at++) {
+      if (at === starts[key + 1]) key++;
+      if (deleted?.[at]) reverse.delete(uids[at], keys[key]);
+      else if (offsets) reverse.set(uids[at], keys[key]).raw(bytes, offsets[at], offsets[at + 1]);
+      else reverse.set(uids[at], keys[key]);
+    }
+  }
+  return reverse.finish();
+}
+
+/** Files each of the nodes under its present count. With no `before`, none of them has been filed yet. */
+export async function updateCounts(
+  draft: Draft,
+  before: Graph | undefined,
+  predicate: Predicate,
+  nodes: Uids,
+  reverse: boolean,
+): Promise<void> {
+  const old = before && (await countsOf(before, predicate, nodes, reverse));
+  const current = await countsOf(draft.graph, predicate, nodes, reverse);
+  const batch = new BatchWriter();
+  const counts = batch.run<number>(countRun(predicate, reverse));
+  for (const [i, uid] of nodes.entries()) {
+    if (old?.[i] === current[i]) continue;
+    if (old?.[i]) counts.delete(old[i], uid);
+    if (current[i]) counts.set(current[i], uid);
+  }
+  draft.apply(batch.finish());
+}
+
+async function countsOf(graph: Graph, predicate: Predicate, nodes: Uids, reverse: boolean): Promise<Uint32Array> {
+  if (predicate.type === 'uid') return graph.edges(predicate, reverse).counts(nodes);
+  const counts = new Uint32Array(nodes.length);
+  // The entry as this state has it, whose names cover all that its postings mention.
+  for (const column of graph.columns(graph.state.catalog.predicates.get(predicate.name) ?? predicate)) {
+    for (const [i, values] of (await column.values(nodes)).entries()) counts[i] += values.length;
+  }
+  return counts;
+}

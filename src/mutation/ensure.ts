@@ -1,0 +1,74 @@
+// What `open({ schema })` has to alter: it only ever adds.
+
+import { GraphError } from '../base/errors.js';
+import { printPredicate } from '../dql/print-schema.js';
+import type { PredicateSchema, Schema, TypeSchema } from '../dql/schema-tree.js';
+import { declarationOf, sameDeclaration, type Predicate } from '../graph/catalog.js';
+import { readStoredFacts } from '../graph/facts.js';
+import type { Graph } from '../graph/graph.js';
+import { VALUES_KEY } from '../graph/run-names.js';
+import { checkedIndexes, indexKind } from '../indexes/registry.js';
+import { sameValue } from '../values/compare.js';
+import { describeValue, tryConvert } from '../values/convert.js';
+import { formatUid, type Value, type ValueType } from '../values/value.js';
+
+/** The declarations that differ once `wanted` is added to what is there. */
+export function missingSchema(graph: Graph, wanted: Schema): Schema {
+  const predicates = wanted.predicates.flatMap((predicate) => {
+    const stored = graph.predicate(predicate.name);
+    const merged = stored ? merge(stored, predicate) : predicate;
+    return stored && !stored.inferred && sameDeclaration(stored, merged) ? [] : [merged];
+  });
+  const types = wanted.types.flatMap(({ name, fields }): TypeSchema[] => {
+    const stored = graph.types().get(name)?.fields;
+    const added = fields.filter((field) => !stored?.includes(field));
+    return stored && !added.length ? [] : [{ name, fields: [...(stored ?? []), ...added] }];
+  });
+  return { predicates, types };
+}
+
+function merge(stored: Predicate, wanted: PredicateSchema): PredicateSchema {
+  const added = checkedIndexes(wanted);
+  const kept = (stored.indexes ?? []).map((index) => {
+    const named = added.find(({ name }) => name === index.name);
+    return named?.options ? { name: index.name, options: { ...index.options, ...named.options } } : index;
+  });
+  const fresh = added.filter(({ name }) => !kept.some((index) => index.name === name));
+  const isSortable = ({ name }: { name: string }) => indexKind(name)?.ordered !== undefined;
+  const obstacle = kept.find((index) => stored.type !== wanted.type || (isSortable(index) && fresh.some(isSortable)));
+  if (obstacle) throw refusal(wanted, `it would drop the index ${obstacle.name}`);
+  const { list, type } = wanted;
+  const upsert = wanted.upsert ?? wanted.unique ?? stored.upsert;
+  return declarationOf({ ...stored, ...declarationOf(wanted), type, list, upsert, indexes: [...kept, ...fresh] });
+}
+
+/** Refuses a change of type that some stored value would not survive. */
+export async function checkLossless(graph: Graph, { predicates }: Schema): Promise<void> {
+  for (const wanted of predicates) {
+    const stored = graph.predicate(wanted.name);
+    if (!stored || stored.type === wanted.type || stored.type === 'uid' || wanted.type === 'uid') continue;
+    for (const { run } of graph.columns(stored)) {
+      for await (const { segment, from, to } of run.iterate(VALUES_KEY)) {
+        for (let at = from; at < to; at++) {
+          const lost = readStoredFacts(stored, segment, at).find(({ value }) => !survives(value, wanted.type));
+          if (!lost) continue;
+          const value = describeValue(lost.value).replace(/^The/, 'the');
+          throw refusal(wanted, `${value} of ${formatUid(segment.uids[at])} would not stay the same as ${wanted.type}`);
+        }
+      }
+    }
+  }
+}
+
+function survives(value: Value, type: ValueType): boolean {
+  const converted = tryConvert(value, type);
+  // A date or a shape that was stored as text means the same however it is spelt.
+  if (converted && typeof value.value === 'string' && type !== 'int' && type !== 'float') return true;
+  const back = converted && tryConvert(converted, value.type);
+  return back !== undefined && sameValue(back, value);
+}
+
+function refusal(wanted: PredicateSchema, reason: string): GraphError {
+  const forward = `Use a new field and copy the data, or open without a schema and call db.alter('${printPredicate(wanted)}').`;
+  return new GraphError('invalid-schema', `Opening does not change ${wanted.name}, because ${reason}. ${forward}`);
+}

@@ -1,0 +1,215 @@
+import { GraphError, located } from '../base/errors.js';
+import { limitError, type Limits } from '../base/limits.js';
+import type { Catalog } from '../graph/catalog.js';
+import { tryConvert } from '../values/convert.js';
+import { fromJs } from '../values/input.js';
+import type { Facets, Value, ValueType } from '../values/value.js';
+import type { Edits, PredicateEdits } from './edits.js';
+import { facetsIn, isPlainObject, type JsonObject } from './json-facets.js';
+import { undefinedVariable, type Nodes } from './nodes.js';
+
+const REFERENCE = /^\s*(uid|val)\(\s*([^\s()]+)\s*\)\s*$/;
+const LANGUAGE = /^[A-Za-z]+(-[A-Za-z0-9]+)*$/;
+
+export interface JsonContext {
+  readonly nodes: Nodes;
+  /** Says which predicates hold vectors, geometries or edges, which JSON cannot always tell apart. */
+  readonly catalog: Catalog;
+  readonly limits: Limits;
+  readonly deleting?: boolean;
+}
+
+/** What one member name of a JSON object means. */
+interface Field {
+  readonly key: string;
+  readonly lang: string | undefined;
+  readonly edits: PredicateEdits;
+  /** The declared type, if there is one. */
+  readonly type: ValueType | undefined;
+}
+
+/** Turns the objects of a JSON mutation into edits. */
+export class JsonReader {
+  private readonly fields = new Map<string, Field | undefined>();
+  private readonly deleting: boolean;
+  /** The members down to where an error arose, innermost first. */
+  private readonly errorPath: string[] = [];
+  /** Whether any member seen so far was a facet. Most mutations have none, and need not look for them. */
+  private hasFacets = false;
+
+  constructor(
+    private readonly edits: Edits,
+    private readonly context: JsonContext,
+  ) {
+    this.deleting = context.deleting ?? false;
+  }
+
+  /** Adds one top-level object. `place` names it in errors, as in `set[2]`. */
+  add(input: unknown, place: () => string): void {
+    try {
+      if (!isPlainObject(input)) throw invalid('Expected an object.');
+      const keys = this.keysOf(input);
+      if (!keys.length) return;
+      const subjects = this.subjectsOf(input, keys);
+      if (this.deleting && keys.length === 1) for (const uid of subjects) this.edits.cleared.push(uid);
+      else this.addMembers(input, keys, subjects, 1);
+    } catch (error) {
+      throw located(error, place() + this.errorPath.splice(0).reverse().slice(0, 12).join(''));
+    }
+  }
+
+  private keysOf(object: JsonObject): string[] {
+    const keys = Object.keys(object);
+    for (const key of keys) {
+      if (object[key] === undefined) return this.keysOf(Object.fromEntries(Object.entries(object).filter(isDefined)));
+      if (key !== 'uid' && !this.fields.has(key)) this.learn(key);
+    }
+    return keys;
+  }
+
+  private learn(key: string): void {
+    if (key.includes('|')) {
+      this.hasFacets = true;
+      this.fields.set(key, undefined);
+      return;
+    }
+    const tag = key.indexOf('@');
+    const [name, lang] = tag < 0 ? [key, undefined] : [key.slice(0, tag), key.slice(tag + 1)];
+    if (lang !== undefined && !LANGUAGE.test(lang)) {
+      throw invalid(`"${key}" does not end in a language tag such as @en. A predicate's name cannot hold @.`);
+    }
+    const type = this.context.catalog.predicates.get(name)?.type;
+    this.fields.set(key, { key, lang, edits: this.edits.of(name), type });
+  }
+
+  private subjectsOf(object: JsonObject, keys: readonly string[]): number[] {
+    const { nodes } = this.context;
+    const uid = keys.includes('uid') ? object.uid : undefined;
+    if (typeof uid === 'string' && uid.startsWith('_:')) return [nodes.blank(uid.slice(2))];
+    if (uid === undefined || uid === null || uid === '' || uid === 0 || uid === '0' || uid === '0x0') {
+      if (this.deleting) throw invalid('Every object in a delete needs a "uid".');
+      return [nodes.anonymous()];
+    }
+    if (typeof uid === 'number' || typeof uid === 'bigint') return [nodes.named(String(uid), this.deleting)];
+    if (typeof uid !== 'string') throw invalid('"uid" must be a string such as "0x2a" or "_:a".');
+    const [, kind, name] = (uid.includes('(') && REFERENCE.exec(uid)) || [];
+    if (kind !== 'uid') return [nodes.named(uid, this.deleting)];
+    if (!nodes.variables?.has(name)) throw undefinedVariable(name);
+    return [...nodes.variables.nodes(name, this.deleting)];
+  }
+
+  private addMembers(object: JsonObject, keys: readonly string[], subjects: readonly number[], depth: number): void {
+    const { limits } = this.context;
+    if (depth > limits.depth) throw limitError(limits, 'depth', 'The objects nest too deeply');
+    for (const key of keys) {
+      const field = this.fields.get(key);
+      if (!field) continue;
+      try {
+        this.addMember(object, field, subjects, depth);
+      } catch (error) {
+        this.errorPath.push(`.${key}`);
+        throw error;
+      }
+    }
+  }
+
+  private addMember(object: JsonObject, field: Field, subjects: readonly number[], depth: number): void {
+    const input = object[field.key];
+    if (input === null) {
+      if (this.deleting) for (const subject of subjects) field.edits.delete(subject, undefined, field.lang);
+    } else if (!Array.isArray(input)) this.addItem(input, object, undefined, field, subjects, depth);
+    else if (field.type === 'float32vector' && typeof input[0] === 'number') {
+      if (input.some((item) => typeof item !== 'number')) throw invalid('A vector holds only numbers.');
+      this.addItem(Float32Array.from(input as number[]), object, undefined, field, subjects, depth);
+    } else {
+      field.edits.list ||= input.length > 0;
+      for (let i = 0; i < input.length; i++) this.addItem(input[i], object, i, field, subjects, depth);
+    }
+  }
+
+  private addItem(
+    input: unknown,
+    holder: JsonObject,
+    position: number | undefined,
+    field: Field,
+    subjects: readonly number[],
+    depth: number,
+  ): void {
+    const isNode = isPlainObject(input) && (field.type === 'uid' || 'uid' in input);
+    const value = isNode ? undefined : fromJs(input);
+    if (!value) {
+      if (isPlainObject(input)) return this.addEdge(input, holder, field, subjects, depth);
+      throw invalid(`${Array.isArray(input) ? 'An array inside an array' : String(input)} cannot be stored.`);
+    }
+    const facets = this.hasFacets && !this.deleting ? facetsIn(holder, field.key, position) : undefined;
+    if (value.type === 'string' && this.addReference(value.value, facets, field, subjects)) return;
+    const spelt =
+      value.type === 'string' && !field.type && position === undefined ? this.asVector(value, field) : value;
+    for (const subject of subjects) this.emit(field, subject, spelt, facets);
+  }
+
+  private addEdge(target: JsonObject, holder: JsonObject, field: Field, subjects: readonly number[], depth: number) {
+    const keys = this.keysOf(target);
+    if (!keys.length) return;
+    if (field.type === 'geo') throw invalid('Expected a GeoJSON geometry, with "type" and "coordinates".');
+    const objects = this.subjectsOf(target, keys);
+    let facets: Facets | undefined;
+    if (this.hasFacets && !this.deleting) {
+      const stray = Object.keys(holder).find((key) => key.startsWith(`${field.key}|`));
+      // On a chain of nodes, the holder's own member of that name belongs to the edge that led to it.
+      if (stray && depth === 1)
+        throw invalid(`The facet "${stray}" of an edge goes inside the object that it points to.`);
+      facets = facetsIn(target, field.key);
+    }
+    for (const subject of subjects)
+      for (const value of objects) this.emit(field, subject, { type: 'uid', value }, facets);
+    if (keys.length > 1 || keys[0] !== 'uid') this.addMembers(target, keys, objects, depth + 1);
+  }
+
+  /** `"uid(v)"` and `"val(v)"` are ordinary text unless the request's query defines `v`. */
+  private addReference(text: string, facets: Facets | undefined, field: Field, subjects: readonly number[]): boolean {
+    const { variables } = this.context.nodes;
+    const [, kind, name] = (variables && REFERENCE.exec(text)) || [];
+    if (!kind || !variables?.has(name)) return false;
+    if (kind === 'uid' && field.type && field.type !== 'uid') return false;
+    for (const subject of subjects) {
+      const values: (Value | undefined)[] =
+        kind === 'val'
+          ? [variables.value(name, subject)]
+          : Array.from(variables.nodes(name, this.deleting), (value) => ({ type: 'uid', value }));
+      for (const value of values) if (value) this.emit(field, subject, value, facets);
+    }
+    return true;
+  }
+
+  /** As in Dgraph, text such as `"[1, 2]"` makes an undeclared predicate a vector. */
+  private asVector(text: Value & { type: 'string' }, { edits, lang }: Field): Value {
+    const isFirst = !edits.sets.length && lang === undefined && !this.deleting;
+    const looksLikeOne = isFirst && /^\[\s*[-+.\d]/.test(text.value);
+    return (looksLikeOne && tryConvert(text, 'float32vector')) || text;
+  }
+
+  private emit({ edits, lang }: Field, subject: number, value: Value, facets: Facets | undefined): void {
+    if (this.deleting) edits.delete(subject, value, lang);
+    else edits.set(subject, value, lang, facets);
+  }
+}
+
+/** The variables that a JSON mutation may be referring to. */
+export function referencesIn(input: unknown, found = new Set<string>(), depth = 0): Set<string> {
+  if (typeof input === 'string') {
+    const name = REFERENCE.exec(input)?.[2];
+    if (name) found.add(name);
+  } else if ((Array.isArray(input) || isPlainObject(input)) && depth < 1000) {
+    for (const member of Object.values(input)) referencesIn(member, found, depth + 1);
+  }
+  return found;
+}
+
+function isDefined([, value]: [string, unknown]): boolean {
+  return value !== undefined;
+}
+
+function invalid(message: string): GraphError {
+  return new GraphError('invalid-mutation', message);
+}

@@ -1,0 +1,61 @@
+import { GraphError, located } from '../base/errors.js';
+import type { NodeTerm, Nquad } from '../dql/mutation-tree.js';
+import { fromLiteral } from '../values/convert.js';
+import type { Facets, Value } from '../values/value.js';
+import type { Edits } from './edits.js';
+import { undefinedVariable, type Nodes, type NodeVariables } from './nodes.js';
+
+/** Adds one statement to the sets or the deletes. */
+export function addNquad(edits: Edits, nquad: Nquad, nodes: Nodes, deleting: boolean): void {
+  try {
+    const { subject } = nquad;
+    if (subject.kind !== 'variable') addFor(nodeOf(subject, nodes, deleting), edits, nquad, nodes, deleting);
+    else
+      for (const uid of variablesOf(nodes, subject.name).nodes(subject.name, deleting))
+        addFor(uid, edits, nquad, nodes, deleting);
+  } catch (error) {
+    throw located(error, `Line ${nquad.line}`, { line: nquad.line });
+  }
+}
+
+function addFor(subject: number, edits: Edits, nquad: Nquad, nodes: Nodes, deleting: boolean): void {
+  const { predicate, object, lang, line } = nquad;
+  if (object.kind === 'star' || predicate === '*') {
+    if (!deleting) throw new GraphError('invalid-mutation', 'A star can only stand in a delete.');
+    if (object.kind !== 'star')
+      throw new GraphError('invalid-mutation', 'A star as the predicate needs one as the object.');
+    if (predicate === '*') edits.cleared.push(subject);
+    else edits.of(predicate).delete(subject, undefined, lang, line);
+    return;
+  }
+  const own = edits.of(predicate);
+  const add = (value: Value) => {
+    if (value.type === 'uid') own.list = true;
+    if (deleting) own.delete(subject, value, lang, line);
+    else own.set(subject, value, lang, facetsOf(nquad), line);
+  };
+  if (object.kind === 'literal') add(fromLiteral(object.text, object.type));
+  else if (object.kind === 'variable') {
+    for (const value of variablesOf(nodes, object.name).nodes(object.name, deleting)) add({ type: 'uid', value });
+  } else if (object.kind === 'val') {
+    const value = variablesOf(nodes, object.name).value(object.name, subject);
+    if (value) add(value);
+  } else add({ type: 'uid', value: nodeOf(object, nodes, deleting) });
+}
+
+function nodeOf({ kind, name }: NodeTerm, nodes: Nodes, deleting: boolean): number {
+  return kind === 'blank' ? nodes.blank(name) : nodes.named(name, deleting);
+}
+
+function variablesOf({ variables }: Nodes, name: string): NodeVariables {
+  if (!variables?.has(name)) throw undefinedVariable(name);
+  return variables;
+}
+
+function facetsOf({ facets }: Nquad): Facets | undefined {
+  return facets && sortedFacets(facets.map(({ key, text, type }) => [key, fromLiteral(text, type)]));
+}
+
+export function sortedFacets(facets: [string, Value][]): Facets | undefined {
+  return facets.length ? facets.sort(([a], [b]) => (a < b ? -1 : 1)) : undefined;
+}

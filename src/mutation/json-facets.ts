@@ -1,0 +1,64 @@
+// Facets in a JSON mutation: `"p|key": value` beside a value, inside the target of an edge, or, beside a list, as a map
+// from position to value.
+
+import { GraphError } from '../base/errors.js';
+import { parseDateTime } from '../values/datetime.js';
+import { fromJs } from '../values/input.js';
+import type { Facets, Value } from '../values/value.js';
+import { sortedFacets } from './from-nquads.js';
+
+export type JsonObject = Readonly<Record<string, unknown>>;
+
+const FULL_DATE = /^\d{4}-\d\d-\d\d/;
+const FACET_KEY = /^[^\s@~|]+$/;
+
+export function isPlainObject(input: unknown): input is JsonObject {
+  if (typeof input !== 'object' || input === null || Array.isArray(input)) return false;
+  return !(input instanceof Date) && !ArrayBuffer.isView(input);
+}
+
+/** The facets that `holder` gives to `field`, or to the element at `position` when `field` is a list of values. */
+export function facetsIn(holder: JsonObject, field: string, position?: number): Facets | undefined {
+  let facets: [string, Value][] | undefined;
+  for (const member in holder) {
+    if (member[field.length] !== '|' || !member.startsWith(field)) continue;
+    let input = holder[member];
+    if (input === null || input === undefined) continue;
+    if (isPlainObject(input) !== (position !== undefined)) {
+      const shape = position === undefined ? 'a single value' : 'a map from position to value, such as { "0": … }';
+      throw new GraphError('invalid-mutation', `The facet "${member}" must be ${shape}.`);
+    }
+    if (isPlainObject(input)) {
+      checkPositions(member, input, holder[field]);
+      input = input[String(position)];
+    }
+    if (input !== null && input !== undefined) (facets ??= []).push(facet(member.slice(field.length + 1), input));
+  }
+  return facets && sortedFacets(facets);
+}
+
+function checkPositions(member: string, positions: JsonObject, list: unknown): void {
+  if (checked.has(positions)) return;
+  const length = Array.isArray(list) ? list.length : 0;
+  const stray = Object.keys(positions).find((key) => !/^(0|[1-9]\d*)$/.test(key) || Number(key) >= length);
+  if (stray !== undefined) {
+    throw new GraphError(
+      'invalid-mutation',
+      `The facet "${member}" has the key "${stray}", which is no position in the list.`,
+    );
+  }
+  checked.add(positions);
+}
+
+/** A map is looked at once for each element of its list. */
+const checked = new WeakSet<object>();
+
+function facet(key: string, input: unknown): [string, Value] {
+  if (!FACET_KEY.test(key)) {
+    throw new GraphError('invalid-mutation', `"${key}" cannot be a facet's key, which holds no @, ~, | or space.`);
+  }
+  const date = typeof input === 'string' && FULL_DATE.test(input) ? parseDateTime(input) : undefined;
+  const value: Value | undefined = date ? { type: 'datetime', value: date } : fromJs(input);
+  if (value && ['string', 'int', 'float', 'bool', 'datetime'].includes(value.type)) return [key, value];
+  throw new GraphError('invalid-mutation', `The facet "${key}" must be a string, a number, a boolean or a date.`);
+}

@@ -1,0 +1,83 @@
+import { sleep } from '../base/async.js';
+import { hasCode, type GraphError } from '../base/errors.js';
+import type { Reading, Store, Table, Writing } from './store.js';
+
+const RETRY_DELAYS_MS = [0, 20, 100, 400, 1500];
+
+/**
+ * The engine's use of a store: it counts the traffic, and runs work again when the connection is lost. A write may
+ * then already have happened, so each piece of work has to look before it writes.
+ */
+export class Connection implements Store {
+  readonly io = { reads: 0, writes: 0, bytesRead: 0, bytesWritten: 0 };
+  private closedBy: GraphError | undefined;
+
+  constructor(private readonly store: Store) {}
+
+  read<T>(tables: readonly Table[], work: (reading: Reading) => Promise<T>): Promise<T> {
+    return this.persist(() => this.store.read(tables, (reading) => work(this.counted(reading))));
+  }
+
+  write<T>(tables: readonly Table[], work: (writing: Writing) => Promise<T>): Promise<T> {
+    return this.persist(() =>
+      this.store.write(tables, (writing) =>
+        work({
+          ...this.counted(writing),
+          put: (table, key, value) => {
+            this.io.writes++;
+            this.io.bytesWritten += value.length;
+            writing.put(table, key, value);
+          },
+          delete: (table, from, to) => {
+            this.io.writes++;
+            writing.delete(table, from, to);
+          },
+        }),
+      ),
+    );
+  }
+
+  disconnect(): Promise<void> {
+    return this.store.disconnect();
+  }
+
+  /** Disconnects for good: later work fails with `reason`. */
+  close(reason: GraphError): Promise<void> {
+    this.closedBy ??= reason;
+    return this.disconnect();
+  }
+
+  private async persist<T>(attempt: () => Promise<T>): Promise<T> {
+    for (let failures = 0; ; failures++) {
+      if (this.closedBy) throw this.closedBy;
+      try {
+        return await attempt();
+      } catch (error) {
+        if (!hasCode(error, 'connection-lost') || failures === RETRY_DELAYS_MS.length) throw error;
+        if (RETRY_DELAYS_MS[failures]) await sleep(RETRY_DELAYS_MS[failures]);
+      }
+    }
+  }
+
+  private counted(reading: Reading): Reading {
+    const { io } = this;
+    return {
+      get: async (table, key) => {
+        const value = await reading.get(table, key);
+        io.reads++;
+        io.bytesRead += value?.length ?? 0;
+        return value;
+      },
+      values: async (table, from, to) => {
+        const values = await reading.values(table, from, to);
+        io.reads++;
+        for (const value of values) io.bytesRead += value.length;
+        return values;
+      },
+      keys: (table, from, to) => {
+        io.reads++;
+        return reading.keys(table, from, to);
+      },
+    };
+  }
+}

@@ -1,0 +1,21 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { difference, intersection, toUids, union, unionAll } from '../../../src/posting/uids.js';
+
+const uid = fc.oneof({ weight: 30, arbitrary: fc.nat(600) }, fc.constantFrom(2 ** 31, 2 ** 32 - 1));
+const list = fc.oneof(fc.array(uid), fc.array(fc.nat(600), { minLength: 200, maxLength: 500 }));
+const sorted = (items) => [...new Set(items)].sort((a, b) => a - b);
+
+it('does what sets do, whether the sizes are alike or far apart', () => {
+  fc.assert(
+    fc.property(list, list, list, (a, b, c) => {
+      const [x, y, z] = [a, b, c].map((items) => toUids(items));
+      expect([...x]).toEqual(sorted(a));
+      expect([...union(x, y)]).toEqual(sorted([...a, ...b]));
+      expect([...unionAll([x, y, z])]).toEqual(sorted([...a, ...b, ...c]));
+      expect([...intersection(x, y)]).toEqual(sorted(a.filter((item) => b.includes(item))));
+      expect([...difference(x, y)]).toEqual(sorted(a.filter((item) => !b.includes(item))));
+    }),
+    { seed: 1, numRuns: 200 },
+  );
+});

@@ -1,0 +1,40 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { ByteReader, ByteWriter } from '../../../src/base/bytes.js';
+import { seal, unseal } from '../../../src/storage/blobs.js';
+import { checksum } from '../../../src/storage/checksum.js';
+
+it('reads back any number and any string, lone surrogates and byte-order marks included', () => {
+  const unit = fc.constantFrom('a', 'é', '館', '\ufeff', '\ud83c', '\udf55', '\0');
+  const text = fc.oneof(fc.string({ unit, maxLength: 400, size: 'max' }), fc.string({ maxLength: 400, size: 'max' }));
+  fc.assert(
+    fc.property(fc.maxSafeNat(), fc.integer({ min: -(2 ** 51), max: 2 ** 51 }), text, (whole, signed, string) => {
+      const out = new ByteWriter(1);
+      out.varint(whole);
+      out.signed(signed);
+      out.text(string);
+      const reader = new ByteReader(out.finish());
+      expect([reader.varint(), reader.signed(), reader.text(), reader.done]).toEqual([whole, signed, string, true]);
+    }),
+    { seed: 1, numRuns: 500 },
+  );
+});
+
+it('computes XXH32', () => {
+  const hash = (text) => checksum(new TextEncoder().encode(text), text.length, 0);
+  expect(hash('')).toBe(0x02cc5d05);
+  expect(hash('abc')).toBe(0x32d153ff);
+  expect(hash('Nobody inspects the spammish repetition')).toBe(0xe2293b2f);
+});
+
+it('cuts large content into small records of exact size, and notices any damage', () => {
+  const content = Uint8Array.from({ length: 200_000 }, (_, i) => i * 7);
+  const records = seal(content, 5);
+  expect(records.every((record) => record.length < 64_000 && record.buffer.byteLength === record.length)).toBe(true);
+  expect(Buffer.compare(unseal(records, 5, 'it'), content)).toBe(0);
+  expect(() => unseal(records, 6, 'it')).toThrow(/checksum/);
+  expect(() => unseal(records.slice(1), 5, 'it')).toThrow(/checksum/);
+  expect(() => unseal(records.with(2, undefined), 5, 'it')).toThrow(/missing/);
+  records[1][99] ^= 1;
+  expect(() => unseal(records, 5, 'it')).toThrow(/checksum/);
+});
