@@ -1,6 +1,7 @@
 // Seeded random shapes, crowded where spherical code goes wrong.
 
 import { s2 } from 's2js';
+import { seeded } from '../../support/random.js';
 import { s2Point } from './oracle.js';
 
 /** The poles, the antimeridian, edges and corners of the S2 cube, the middle of a face, and an ordinary place. */
@@ -18,16 +19,7 @@ export const HOT_SPOTS = [
 
 export class ShapeMaker {
   constructor(seed) {
-    this.state = seed;
-  }
-
-  random() {
-    this.state = (Math.imul(this.state, 1664525) + 1013904223) >>> 0;
-    return (this.state + 0.5) / 2 ** 32;
-  }
-
-  pick(items) {
-    return items[Math.floor(this.random() * items.length)];
+    ({ next: this.random, pick: this.pick } = seeded(seed));
   }
 
   /** The place `reach` radians away on a heading. */
