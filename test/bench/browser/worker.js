@@ -1,0 +1,4 @@
+import * as timing from './timing.js';
+
+globalThis.timing = timing;
+postMessage('ready');

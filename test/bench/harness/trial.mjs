@@ -1,0 +1,107 @@
+// One engine on one browser profile, and the measurements that all suites share.
+//
+// A workload is `{ query, inputs, check }`: the name of one of the adapter's `queries`, the input of each run of it,
+// and `check(answer, i, engine)`, which throws unless the answer to the ith input is right.
+
+import { Browser } from './browser.mjs';
+import { profiled } from './profile.mjs';
+
+const REOPENINGS = 7;
+
+export function spread(times) {
+  const sorted = times.toSorted((a, b) => a - b);
+  const at = (share) => sorted[Math.min(sorted.length - 1, Math.floor(sorted.length * share))];
+  return { value: at(0.5), p95: at(0.95), mean: times.reduce((sum, time) => sum + time, 0) / times.length };
+}
+
+export class Trial {
+  constructor(measurements, engine, adapter, settings) {
+    Object.assign(this, { measurements, engine, adapter, settings });
+    this.browser = new Browser(measurements.site);
+    this.isOurs = adapter.includes('pocketgraph');
+  }
+
+  record(row, measurement) {
+    this.measurements.record(row, this.engine, measurement);
+  }
+
+  /** Runs `work` on the open database in a new worker, or on a new page, which reaches it through our own worker. */
+  session(work, { onPage = false, ...settings } = {}) {
+    const inThread = async (thread) => {
+      const entry = onPage ? '/dist/index.js' : '/dist/inline.js';
+      await thread.call('open', this.adapter, { entry, ...this.settings, ...settings });
+      const result = await work(thread);
+      await thread.call('close');
+      return result;
+    };
+    return onPage ? this.browser.withPage(inThread) : this.browser.withWorker(inThread);
+  }
+
+  /** Calls the timing code, under the profiler if that was asked for. */
+  time(thread, phase, ...call) {
+    const { name, options } = this.measurements;
+    const work = () => thread.call(...call);
+    const wanted = options.profile && this.isOurs && this.measurements.wants(phase.split('.')[0]);
+    return wanted ? profiled(thread, `${name}.${this.engine}.${phase}`, work) : work();
+  }
+
+  /** The whole of a plain suite. Reopening asks the questions of the first workload. */
+  async loadAndQuery(url, workloads) {
+    await this.load(url);
+    await this.reopen(Object.values(workloads)[0]);
+    await this.queries(workloads);
+  }
+
+  /** Records `load`, and `disk`, for which the browser quits. */
+  async load(url, { watchHeap = false } = {}) {
+    await this.session(async (thread) => {
+      await thread.call('prepare', url);
+      const load = async () => this.record('load', { value: await this.time(thread, 'load', 'load') });
+      if (watchHeap) this.record('loadHeap', { value: await thread.peakHeap(load) });
+      else await load();
+    });
+    this.record('disk', { value: await this.browser.quitAndWeigh() });
+  }
+
+  /** From importing the library to the first answer, in new workers. */
+  async reopen(workload, engine = this.engine) {
+    if (!this.measurements.wants('reopen')) return;
+    const times = [];
+    for (let n = 0; n < this.measurements.scaled(REOPENINGS, 2); n++) {
+      const settings = { entry: '/dist/inline.js', ...this.settings };
+      const call = ['reopen', this.adapter, settings, workload.query, workload.inputs[n]];
+      const { time, answer } = await this.browser.withWorker((thread) =>
+        n === 1 ? this.time(thread, 'reopen', ...call) : thread.call(...call),
+      );
+      workload.check(answer, n, this.engine);
+      times.push(time);
+    }
+    this.measurements.record('reopen', engine, spread(times));
+  }
+
+  /** One checked pass over a workload, or with `how` as 'warm', several once it has warmed up. */
+  async pass(thread, phase, { query, inputs, check }, how = 'pass') {
+    const result = await (phase ? this.time(thread, phase, how, query, inputs) : thread.call(how, query, inputs));
+    result.answers.forEach((answer, i) => check(answer, i, this.engine));
+    return result;
+  }
+
+  /** Each workload in a new worker, cold and then warm; for our engine also warm as the page sees it. */
+  async queries(workloads, engine = this.engine) {
+    const record = (row, measurement) => this.measurements.record(row, engine, measurement);
+    for (const [row, workload] of Object.entries(workloads)) {
+      if (!this.measurements.wants(row)) continue;
+      await this.measurements.attempt(`${engine} ${row}`, async () => {
+        await this.session(async (thread) => {
+          const phase = engine === this.engine ? row : `${row}.${engine}`;
+          const cold = await this.pass(thread, `${phase}.cold`, workload);
+          const warm = await this.pass(thread, `${phase}.warm`, workload, 'warm');
+          record(row, { ...spread(warm.times), cold: { ...spread(cold.times), ...cold.io } });
+        });
+        if (!this.isOurs || this.measurements.options.profile) return;
+        const { times } = await this.session((thread) => this.pass(thread, '', workload, 'warm'), { onPage: true });
+        record(row, { page: spread(times) });
+      });
+    }
+  }
+}

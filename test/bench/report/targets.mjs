@@ -1,0 +1,42 @@
+export const OURS = 'pocketgraph';
+
+const NAMES = {
+  sqlite: 'SQLite',
+  dexie: 'Dexie',
+  indexeddb: 'bare IndexedDB',
+  minisearch: 'MiniSearch',
+  hnswlib: 'hnswlib-wasm',
+  partitioned: 'pocketgraph, partitioned',
+  dql: 'the same in DQL',
+  single: 'one copy',
+  early: 'at the start',
+  best: 'the best peer',
+};
+
+export const nameOf = (engine) => NAMES[engine] ?? engine;
+
+/** Three digits, or all the whole ones. */
+export function figure(number) {
+  return number.toLocaleString('en', number < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
+}
+
+/**
+ * How a row stands against its target: the `wording` of the target, the `result` in the same terms, whether it is `met`,
+ * and the `margin`, which is 1 at the target and more when better. The last three are missing if a figure is.
+ */
+export function judge({ target, values, unit }) {
+  if (!target) return undefined;
+  const { peer, times, atMost, limit } = target;
+  const ours = values[OURS]?.value;
+  const others = Object.entries(values)
+    .filter(([engine]) => engine !== OURS)
+    .map(([, { value }]) => value);
+  const theirs = peer === 'best' && others.length > 0 ? Math.min(...others) : values[peer]?.value;
+  const advantage = unit === 'a second' ? ours / theirs : theirs / ours;
+  const [wording, result, margin] = limit
+    ? [`at most ${limit} ${unit}`, `${figure(ours ?? NaN)} ${unit}`, limit / ours]
+    : atMost
+      ? [`at most ${atMost}× the cost of ${nameOf(peer)}`, `${figure(1 / advantage)}×`, advantage * atMost]
+      : [`${times}× as good as ${nameOf(peer)}`, `${figure(advantage)}×`, advantage / times];
+  return Number.isNaN(margin) ? { wording } : { wording, result, margin, met: margin >= 1 };
+}

@@ -1,0 +1,63 @@
+import assert from 'node:assert/strict';
+import { seeded, several } from '../data/random.mjs';
+import { spread } from '../harness/trial.mjs';
+
+export const title = 'A node with a million edges';
+
+export const about =
+  'One node follows a million others, by a predicate with `@reverse`. Small work on it should stay small.';
+
+export const rows = {
+  load: { label: 'write them in one mutation' },
+  disk: { label: 'disk', unit: 'MB' },
+  count: { label: 'count them' },
+  page: { label: '100 of them, after a cursor' },
+  has: { label: 'test for one' },
+  back: { label: 'follow one backwards' },
+  all: { label: 'follow them all into a variable' },
+  add: { label: 'commit one more' },
+  remove: { label: 'commit the removal of one' },
+};
+
+export async function run(measurements) {
+  const edges = measurements.scaled(1_000_000, 1000);
+  const random = seeded(5);
+  const ids = [...new Set(several(measurements.scaled(200, 20), () => 2 + random.below(edges - 100)))];
+  const workload = (query, inputs, right) => ({
+    query,
+    inputs,
+    check: (answer, i) => assert.deepEqual(answer, right(inputs[i])),
+  });
+
+  await measurements.withEngine('pocketgraph', 'hub/pocketgraph', async (trial) => {
+    await trial.load(measurements.site.data('hub.json', { edges }));
+    await trial.queries({
+      count: workload('count', [null], () => edges),
+      page: workload('page', ids, (id) => several(100, (i) => id + 1 + i)),
+      has: workload('has', ids, () => [1]),
+      back: workload('back', ids, () => [1]),
+      all: workload('all', [null], () => edges),
+    });
+    await trial.session(async (thread) => {
+      const commit = async (query, inputs, count) => {
+        trial.record(query, spread((await trial.time(thread, query, 'pass', query, inputs)).times));
+        await trial.pass(
+          thread,
+          '',
+          workload('count', [null], () => count),
+        );
+      };
+      await commit(
+        'add',
+        ids.map((id) => edges + id),
+        edges + ids.length,
+      );
+      await commit('remove', ids, edges);
+      await trial.pass(
+        thread,
+        '',
+        workload('has', ids, () => []),
+      );
+    });
+  });
+}

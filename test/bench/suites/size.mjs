@@ -1,0 +1,36 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { WORKER_FILE } from '../../../scripts/bundle.mjs';
+import { SQLITE_WASM } from '../harness/site.mjs';
+
+export const title = 'Download';
+
+export const about = `Minified and gzipped. Ours is everything that \`pocketgraph\` exports, and its worker. A peer's figure includes
+its WASM, and the few lines of its adapter.`;
+
+export const rows = {
+  all: { label: 'in all', unit: 'KB', target: { limit: 250 } },
+  page: { label: 'on the page', unit: 'KB', target: { limit: 20 } },
+};
+
+const PEERS = { sqlite: 'geo/sqlite', dexie: 'graph/dexie', minisearch: 'text/minisearch', hnswlib: 'vector/hnswlib' };
+
+export async function run(measurements) {
+  const { site } = measurements;
+  const weigh = (files) => ({
+    value: files.reduce((sum, file) => sum + gzipSync(readFileSync(file), { level: 9 }).length, 0) / 1000,
+  });
+  const built = (names) => [...names].map((name) => join(site.folder, 'dist', name));
+
+  const onPage = new Set(['index.js']);
+  for (const name of onPage)
+    for (const next of site.chunks.find(({ fileName }) => fileName === name).imports) onPage.add(next);
+  measurements.record('page', 'pocketgraph', weigh(built(onPage)));
+  measurements.record('all', 'pocketgraph', weigh(built([...onPage, WORKER_FILE])));
+
+  for (const [engine, adapter] of Object.entries(PEERS)) {
+    const code = join(site.folder, await site.adapter(adapter));
+    measurements.record('all', engine, weigh(engine === 'sqlite' ? [code, SQLITE_WASM] : [code]));
+  }
+}
