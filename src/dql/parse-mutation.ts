@@ -4,6 +4,7 @@
 import { GraphError } from '../base/errors.js';
 import { limitError, type Limits } from '../base/limits.js';
 import { checkCondition } from './check-call.js';
+import { filterVariables } from './mentions.js';
 import type { Mutation, MutationRequest, Nquad } from './mutation-tree.js';
 import { bindParameters, type ParameterValues } from './parameters.js';
 import { parseFilter } from './parse-filter.js';
@@ -12,7 +13,6 @@ import { Request } from './parse-request.js';
 import { Parser } from './parser.js';
 import { requireText } from './scanner.js';
 import type { Filter } from './tree.js';
-import { filterVariables } from './variables.js';
 
 /** Parses `{ set {…} delete {…} }` or an `upsert` block. Its query variables are left to `checkVariables`. */
 export function parseMutationBlock(text: string, limits: Limits, vars?: ParameterValues): MutationRequest {

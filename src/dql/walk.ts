@@ -1,6 +1,6 @@
 // Flat views of a query's nested parts.
 
-import type { Block, Call, Expression, Field, Filter } from './tree.js';
+import type { Block, Call, Field, Filter } from './tree.js';
 
 /** The functions of a filter, from left to right. */
 export function callsOf(filter: Filter | undefined, calls: Call[] = []): Call[] {
@@ -26,11 +26,4 @@ export function callsAt(node: Block | Field): Call[] {
   if ('filter' in node) callsOf(node.filter, calls);
   if ('facetFilter' in node) callsOf(node.facetFilter, calls);
   return calls;
-}
-
-/** An expression and all its parts. */
-export function partsOf(expression: Expression, parts: Expression[] = []): Expression[] {
-  parts.push(expression);
-  if (expression.kind === 'operation') for (const operand of expression.operands) partsOf(operand, parts);
-  return parts;
 }

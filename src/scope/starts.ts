@@ -5,9 +5,6 @@ import { signatureOf } from '../dql/signatures.js';
 import type { Block, Call } from '../dql/tree.js';
 import { callsAt, fieldsUnder } from '../dql/walk.js';
 
-/** Whether a node passes these depends on the values of other nodes, which a series of queries could work out. */
-const STORE_WIDE = ['similar_to', 'nearest', 'fuse'];
-
 export function forbidden(reason: string, cause?: unknown): GraphError {
   return new GraphError('forbidden', `The query is outside its scope: ${reason}.`, { cause });
 }
@@ -24,9 +21,8 @@ export function startingNodes(block: Block): string[] {
 }
 
 function nodesRead({ name, args }: Call): Call['args'] {
-  if (STORE_WIDE.includes(name)) {
-    throw forbidden(`${name}() compares with the nodes of everybody. Order by a distance() variable instead`);
-  }
+  // Even in a filter it ranks the whole store, so a series of queries could work out the vectors of others.
+  if (name === 'similar_to') throw forbidden('similar_to() ranks the nodes of everybody. Filter by nearest() instead');
   if (!signatureOf(name)) throw forbidden(`${name}() is not known to keep to the nodes that it is given`);
   // As filters, these two only compare uids, and never add a node or read one.
   return name === 'uid' || name === 'uid_in' ? [] : args;

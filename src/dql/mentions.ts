@@ -1,0 +1,60 @@
+import type { Argument, Block, Expression, Field, Filter } from './tree.js';
+
+/** The variables that a part of a query defines and reads, at any depth. A name may repeat. */
+export interface Mentions {
+  readonly defines: string[];
+  readonly uses: string[];
+}
+
+/** It runs for every query, so it walks with plain loops. */
+export function mentionsOf(node: Block | Field, found: Mentions = { defines: [], uses: [] }): Mentions {
+  const { defines, uses } = found;
+  const { as, func, shortest, filter, order, fields } = node as Block;
+  if (as !== undefined) defines.push(as);
+  if (func || shortest) startVariables(node as Block, uses);
+  if (filter) inFilter(filter, uses);
+  if (order) for (const key of order) if (key.kind === 'val') uses.push(key.variable);
+  if (fields) for (const field of fields) mentionsOf(field, found);
+  if ('kind' in node) inField(node, found);
+  return found;
+}
+
+/** What a block needs before it has any node. */
+export function startVariables({ func, shortest }: Block, uses: string[] = []): string[] {
+  if (func) inFilter(func, uses);
+  if (shortest) for (const end of [shortest.from, shortest.to]) inArgument(end, uses);
+  return uses;
+}
+
+/** The variables that a filter or a condition reads. */
+export function filterVariables(filter: Filter | undefined): string[] {
+  const uses: string[] = [];
+  if (filter) inFilter(filter, uses);
+  return uses;
+}
+
+function inField(field: Field, { defines, uses }: Mentions): void {
+  if (field.kind === 'predicate') {
+    if (typeof field.facets === 'object') for (const { as } of field.facets) if (as !== undefined) defines.push(as);
+  } else if (field.kind === 'val' || field.kind === 'expand') {
+    if (field.variable !== undefined) uses.push(field.variable);
+  } else if (field.kind === 'aggregate') inArgument(field.of, uses);
+  else if (field.kind === 'math') inExpression(field.expression, uses);
+  else if (field.kind === 'call') inFilter(field, uses);
+}
+
+function inFilter(filter: Filter, uses: string[]): void {
+  if (filter.kind === 'call') for (const argument of filter.args) inArgument(argument, uses);
+  else if (filter.kind === 'not') inFilter(filter.operand, uses);
+  else for (const operand of filter.operands) inFilter(operand, uses);
+}
+
+function inArgument(argument: Argument, uses: string[]): void {
+  if (argument.kind === 'val' || argument.kind === 'len') uses.push(argument.variable);
+  else if (argument.kind === 'uids') for (const name of argument.variables ?? []) uses.push(name);
+}
+
+function inExpression(expression: Expression, uses: string[]): void {
+  if (expression.kind === 'variable') uses.push(expression.variable);
+  else if (expression.kind === 'operation') for (const operand of expression.operands) inExpression(operand, uses);
+}

@@ -1,0 +1,100 @@
+// Turns a query into one that Dgraph answers as pocketgraph would, or refuses it by name.
+
+import { GraphError } from '../base/errors.js';
+import { DEFAULT_LIMITS } from '../base/limits.js';
+import { compileQuery } from '../dql/compile.js';
+import type { ParameterValues } from '../dql/parameters.js';
+import type { Block, Call, Field, Filter, Query, Selection } from '../dql/tree.js';
+import { validateQuery } from '../dql/validate.js';
+import { printVerified } from '../dql/verify.js';
+import { callsAt } from '../dql/walk.js';
+import { unsupported } from './unsupported.js';
+
+/** Our own functions, and what Dgraph offers in their place. */
+const INSTEAD: Readonly<Record<string, string>> = {
+  phrase: 'Use ngram() or alloftext().',
+  prefix: 'Use regexp() with a trigram index.',
+  fuzzy: 'Use match() with a trigram index.',
+  bm25: 'Use anyoftext(), which does not rank.',
+  fuse: 'Use uid(a, b), which does not rank.',
+  nearest: 'Use similar_to() for vectors and near() for places.',
+  inbox: 'Use within() and a polygon.',
+  highlight: 'Select the text and mark it in the app.',
+  distance: 'Compute it in math() for vectors, or in the app for places.',
+};
+
+/** Without `first`, Dgraph cuts a sorted list at 1000, and may ignore `offset`. It reads `first` as 32 bits. */
+const EVERYTHING = 1_000_000_000;
+
+export function toTree(query: string | Query, vars: ParameterValues | undefined): Query {
+  if (typeof query === 'string') return compileQuery(query, DEFAULT_LIMITS)(vars);
+  if (vars && Object.keys(vars).length) throw new GraphError('invalid-query', 'A query tree takes no $variables.');
+  return validateQuery(query, DEFAULT_LIMITS);
+}
+
+/** The text to send. Values are escaped into it, and it is parsed again to prove that they stayed values. */
+export function printForDgraph(query: Query): string {
+  const adapted = query.kind === 'query' ? { ...query, blocks: query.blocks.map(adaptBlock) } : query;
+  return printVerified(adapted, DEFAULT_LIMITS);
+}
+
+function adaptBlock(block: Block): Block {
+  const adapted = adaptNode(block);
+  if (!block.func || (block.func.name === 'between' && block.func.args[0].kind === 'count')) return adapted;
+  const func = adaptCall(block.func);
+  if (func.kind === 'call') return { ...adapted, func };
+  throw unsupported(`this form of ${block.func.name}() at the root of a block`, 'Move it into a @filter.');
+}
+
+function adaptNode<Node extends Block | Field>(node: Node): Node {
+  callsAt(node).forEach(checkCall);
+  if ('facets' in node && typeof node.facets === 'object' && node.facets.some(({ order, alias }) => order && alias)) {
+    throw unsupported('an alias on a facet that is a sort key', 'List the facet twice: once to sort, once by alias.');
+  }
+  const { filter, fields, order, first, offset } = node as Selection;
+  const unbounded = !first && (offset || order?.some(({ kind }) => kind === 'predicate'));
+  return {
+    ...node,
+    ...(filter && { filter: adaptFilter(filter) }),
+    ...(fields && { fields: fields.map(adaptNode) }),
+    ...((unbounded || (first && first > EVERYTHING)) && { first: EVERYTHING }),
+  };
+}
+
+function checkCall({ name, args, options }: Call): void {
+  if (Object.hasOwn(INSTEAD, name)) throw unsupported(`${name}()`, INSTEAD[name]);
+  if (options) throw unsupported(`the option ${Object.keys(options)[0]} of ${name}()`, 'Leave it out.');
+  const target = name === 'similar_to' ? args[2] : undefined;
+  if (target?.kind === 'uids' && (target.variables || target.uids?.length !== 1)) {
+    throw unsupported('uid(…) as the target of similar_to()', 'Give one uid, a vector or val(variable).');
+  }
+}
+
+function adaptFilter(filter: Filter): Filter {
+  if (filter.kind === 'call') return adaptCall(filter);
+  if (filter.kind === 'not') return { kind: 'not', operand: adaptFilter(filter.operand) };
+  return { kind: filter.kind, operands: filter.operands.map(adaptFilter) };
+}
+
+/** Spells out the calls that Dgraph would get wrong without a word, or crash on. */
+function adaptCall(call: Call): Filter {
+  const [subject, second, third] = call.args;
+  const last = second ?? subject;
+  if (last.kind === 'list' ? !last.values.length : last.kind === 'uids' && !last.uids && !last.variables) {
+    return callOf('type', { kind: 'literal', value: '_none' });
+  }
+  if (subject.kind === 'uids' && subject.uids && subject.variables) {
+    const { kind, uids, variables } = subject;
+    return { kind: 'or', operands: [callOf('uid', { kind, uids }), callOf('uid', { kind, variables })] };
+  }
+  if (subject.kind === 'predicate') return call;
+  if (call.name === 'between') {
+    return { kind: 'and', operands: [callOf('ge', subject, second), callOf('le', subject, third)] };
+  }
+  if (last.kind !== 'list' || last.values.length === 1) return call;
+  return { kind: 'or', operands: last.values.map((value) => callOf('eq', subject, { kind: 'literal', value })) };
+}
+
+function callOf(name: string, ...args: Call['args']): Call {
+  return { kind: 'call', name, args };
+}

@@ -1,0 +1,36 @@
+// `pocketgraph/remote`: the same handle, backed by a Dgraph server.
+
+import { GraphError } from '../base/errors.js';
+import type { Database, OpenOptions } from '../client/api.js';
+import { checkObject, checkText } from '../client/arguments.js';
+import { createDatabase } from '../client/database.js';
+import { guarded } from '../client/requests.js';
+import { alternatives } from '../dql/scanner.js';
+import { isTypedSchema } from '../typed/protocol.js';
+import { Endpoint, type EndpointOptions } from './endpoint.js';
+import { createRemoteService } from './service.js';
+
+/** Where a Dgraph server is, and how to talk to it. */
+export interface ConnectOptions extends EndpointOptions {
+  /** Declares what the server lacks of this schema. It takes nothing away, and changes no type. */
+  schema?: OpenOptions['schema'];
+}
+
+const OPTIONS = ['url', 'schema', 'accessToken', 'authToken', 'headers', 'timeout'];
+
+/**
+ * Gives a handle whose queries, writes and transactions run on a Dgraph server. What Dgraph cannot do fails with
+ * `unsupported` before it is sent. Without a `schema`, the first request is made by the first call.
+ */
+export function connect(options: ConnectOptions): Promise<Database> {
+  return guarded(async () => {
+    checkObject(options, 'The argument of connect', 'an object such as { url: "https://graph.example.com" }');
+    const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
+    if (unknown) throw new GraphError('invalid-argument', `connect takes ${alternatives(OPTIONS)}, not ${unknown}.`);
+    const service = createRemoteService(new Endpoint({ ...options }));
+    const { schema } = options;
+    if (schema !== undefined)
+      await service.ensureSchema(isTypedSchema(schema) ? schema.$tree : checkText(schema, 'schema'));
+    return createDatabase(service, { created: false, storage: 'remote' });
+  });
+}

@@ -1,0 +1,82 @@
+// Reading a server's schema, and changing it.
+
+import { GraphError } from '../base/errors.js';
+import { parseSchema } from '../dql/parse-schema.js';
+import { printPredicate } from '../dql/print-schema.js';
+import type { IndexSchema, PredicateSchema, ScalarType, Schema, TypeSchema } from '../dql/schema-tree.js';
+import type { Data } from '../engine/service.js';
+import { unsupported } from './unsupported.js';
+
+const HNSW_OPTIONS = ['metric', 'exponent', 'maxLevels', 'efConstruction', 'efSearch'];
+
+/** The answer to `schema {}`. */
+interface Described {
+  schema?: (Pick<PredicateSchema, 'list' | 'reverse' | 'count' | 'lang' | 'upsert' | 'unique'> & {
+    predicate: string;
+    type: ScalarType;
+    tokenizer?: string[];
+    no_conflict?: true;
+  })[];
+  types?: { name: string; fields?: { name: string }[] }[];
+}
+
+export function schemaIn(data: Data): Schema {
+  const { schema = [], types = [] } = data as Described;
+  return {
+    predicates: schema.map(({ predicate, tokenizer, no_conflict, ...rest }) => ({
+      ...rest,
+      name: predicate,
+      noConflict: no_conflict,
+      // A tokenizer is described by its text, options included.
+      indexes: tokenizer && parseSchema(`p: ${rest.type} @index(${tokenizer.join()}) .`).predicates[0].indexes,
+    })),
+    types: types.map(({ name, fields = [] }) => ({ name, fields: fields.map((field) => field.name) })),
+  };
+}
+
+/** Refuses our own kinds of index and their options. */
+export function adaptSchema({ predicates, types }: Schema): Schema {
+  const adapt = (predicate: PredicateSchema) => predicate.indexes?.map((index) => adaptIndex(predicate.name, index));
+  return { predicates: predicates.map((predicate) => ({ ...predicate, indexes: adapt(predicate) })), types };
+}
+
+function adaptIndex(predicate: string, { name, options = {} }: IndexSchema): IndexSchema {
+  if (name === 'word' || name === 'partitioned') {
+    throw unsupported(`the ${name} index of ${predicate}`, `Use ${name === 'word' ? 'term or fulltext' : 'hnsw'}.`);
+  }
+  // `dimensions` only checks lengths, so no answer changes without it.
+  const { dimensions: _, ...kept } = options;
+  const foreign = Object.keys(kept).find((key) => name !== 'partionedhnsw' && !HNSW_OPTIONS.includes(key));
+  if (foreign) throw unsupported(`the option ${foreign} of the ${name} index of ${predicate}`, 'Leave it out.');
+  return { name, options: kept };
+}
+
+/** The declarations that change when `wanted` is added to what the server has. Nothing is taken away. */
+export function additions(stored: Schema, wanted: Schema): Schema {
+  const predicates = new Map(stored.predicates.map((predicate) => [predicate.name, predicate]));
+  const types = new Map(stored.types.map(({ name, fields }) => [name, fields]));
+  return {
+    predicates: wanted.predicates.flatMap((predicate) => {
+      const old = predicates.get(predicate.name);
+      const merged = old ? merge(old, predicate) : predicate;
+      return old && printPredicate(old) === printPredicate(merged) ? [] : [merged];
+    }),
+    types: wanted.types.flatMap(({ name, fields }): TypeSchema[] => {
+      const old = types.get(name);
+      const all = [...new Set([...(old ?? []), ...fields])];
+      return all.length === old?.length ? [] : [{ name, fields: all }];
+    }),
+  };
+}
+
+function merge(old: PredicateSchema, wanted: PredicateSchema): PredicateSchema {
+  if (old.type !== wanted.type || (old.list && !wanted.list)) {
+    const message = `Connecting does not change the type of ${wanted.name}, which the server declares as "${printPredicate(old)}"`;
+    throw new GraphError('invalid-schema', `${message} Connect without a schema, and call db.alter() if you mean it.`);
+  }
+  const indexes = new Map<string, IndexSchema>();
+  for (const { name, options } of [...(old.indexes ?? []), ...(wanted.indexes ?? [])]) {
+    indexes.set(name, { name, options: { ...indexes.get(name)?.options, ...options } });
+  }
+  return { ...old, ...wanted, indexes: [...indexes.values()] };
+}

@@ -1,0 +1,121 @@
+// The calls that share one Dgraph transaction. There is no call to begin: the first reply brings the timestamp.
+
+import { Mutex } from '../base/async.js';
+import { GraphError } from '../base/errors.js';
+import type { Schema } from '../dql/schema-tree.js';
+import type { Query } from '../dql/tree.js';
+import { checkVariables } from '../dql/variables.js';
+import type {
+  Answer,
+  CallOptions,
+  Data,
+  MutateRequest,
+  MutateResult,
+  QueryRequest,
+  Session,
+  Uid,
+} from '../engine/service.js';
+import { checkScope } from '../scope/check.js';
+import { printForDgraph, toTree } from './adapt-query.js';
+import { jsonBody, type Call, type Endpoint } from './endpoint.js';
+import { usingAllVariables, prepareWrite } from './mutation.js';
+import { schemaIn } from './schema.js';
+
+/** Whether the session only reads, commits its one write with the same call, or stays open for several. */
+type Mode = 'read' | 'write' | 'transaction';
+
+export class RemoteSession implements Session {
+  /** Calls go out one at a time, in order, since each needs what the replies before it brought. */
+  private readonly turn = new Mutex();
+  private readonly ticket: { startTs?: string; hash?: string } = {};
+  private readonly keys = new Set<string>();
+  private readonly preds = new Set<string>();
+  private wrote = false;
+  private ended = false;
+  /** Why the transaction can no longer commit. The server may hold part of a write that failed. */
+  failure: unknown;
+
+  constructor(
+    private readonly endpoint: Endpoint,
+    private readonly mode: Mode,
+    private readonly signal?: AbortSignal,
+  ) {}
+
+  query({ query, vars, scope, signal = this.signal }: QueryRequest): Promise<Answer> {
+    return this.inTurn(async () => {
+      const tree = toTree(query, vars);
+      checkVariables(tree);
+      if (scope) await checkScope(tree, scope, (proof) => this.read(proof, signal));
+      // Only the bridge to a worker looks at the other two members. These values tell it to assume nothing.
+      return { data: await this.read(tree, signal), size: 0, hasBigInt: true };
+    });
+  }
+
+  mutate(request: string | MutateRequest, { signal = this.signal }: CallOptions = {}): Promise<MutateResult> {
+    return this.inTurn(async () => {
+      const { body, query } = await prepareWrite(request, () => readSchema(this.endpoint, signal));
+      if (!body) return { uids: {}, ...(query && { data: await this.read(usingAllVariables(query), signal) }) };
+      const commits = this.mode === 'write';
+      try {
+        this.wrote = true;
+        const data = await this.send({ path: 'mutate', body, signal, commits }, commits ? { commitNow: 'true' } : {});
+        const { uids, queries } = data as { uids?: Record<string, Uid> | null; queries?: Data | null };
+        return { uids: uids ?? {}, ...(query && { data: queries ?? {} }) };
+      } catch (error) {
+        this.failure ??= error;
+        throw error;
+      }
+    });
+  }
+
+  /** Waits for the calls already made. `beforehand` can still stop the commit by throwing. */
+  commit(beforehand: () => void): Promise<void> {
+    return this.end(async () => {
+      if (this.failure) throw this.failure;
+      beforehand();
+      const body = jsonBody({ keys: [...this.keys], preds: [...this.preds] });
+      if (!this.wrote) return;
+      // After this call the server has ended the transaction, or nobody knows: either way, do not abort it.
+      this.wrote = false;
+      await this.send({ path: 'commit', body, commits: true }, {});
+    });
+  }
+
+  /** Never fails: the server drops an abandoned transaction by itself. */
+  abort(): Promise<void> {
+    return this.end(async () => {
+      if (this.wrote && this.ticket.startTs) await this.send({ path: 'commit' }, { abort: 'true' }).catch(() => {});
+    });
+  }
+
+  private end(step: () => Promise<void>): Promise<void> {
+    this.ended = true;
+    return this.turn.run(step);
+  }
+
+  private async inTurn<T>(step: () => Promise<T>): Promise<T> {
+    if (this.ended) throw new GraphError('closed', 'The transaction has ended. Await its calls inside the callback.');
+    return this.turn.run(step);
+  }
+
+  private read(query: Query, signal: AbortSignal | undefined): Promise<Data> {
+    const body = { type: 'application/dql', text: printForDgraph(query) } as const;
+    return this.send({ path: 'query', body, signal }, this.mode === 'read' ? { ro: 'true' } : {});
+  }
+
+  private async send(call: Call, params: Record<string, string>): Promise<Data> {
+    const { data, extensions } = await this.endpoint.send({ ...call, params: { ...this.ticket, ...params } });
+    const { start_ts: startTs, hash, keys = [], preds = [] } = extensions?.txn ?? {};
+    if (startTs) this.ticket.startTs ??= String(startTs);
+    if (hash) this.ticket.hash = hash;
+    for (const key of keys) this.keys.add(key);
+    for (const pred of preds) this.preds.add(pred);
+    return data ?? {};
+  }
+}
+
+/** The schema is not part of any transaction. */
+export async function readSchema(endpoint: Endpoint, signal: AbortSignal | undefined): Promise<Schema> {
+  const { data } = await new RemoteSession(endpoint, 'read').query({ query: { kind: 'schema' }, signal });
+  return schemaIn(data);
+}
