@@ -9,7 +9,7 @@ import type { Context } from './context.js';
 import { groupLists } from './group.js';
 import { Level, type Branch, type Scope } from './level.js';
 import { page, pageEnd, singleList, targetsOf, type Lists } from './lists.js';
-import type { Mentions } from './mentions.js';
+import type { Mentions } from '../dql/mentions.js';
 import { recurse } from './recurse.js';
 import { RootFinder, scoresOf } from './roots.js';
 import { refersToItself } from './schedule.js';

@@ -6,7 +6,7 @@ import { NO_UIDS, unionAll, type Uids } from '../posting/uids.js';
 import { prune } from './cascade.js';
 import { invalidQuery, type Context } from './context.js';
 import { Level, type EdgeSlot, type Scope } from './level.js';
-import { mentionsOf } from './mentions.js';
+import { mentionsOf } from '../dql/mentions.js';
 import { select } from './select.js';
 import { UidTable } from './uid-table.js';
 

@@ -10,7 +10,7 @@ import { Context } from './context.js';
 import type { Explanation } from './explanation.js';
 import { lengthHolds } from './match/calls.js';
 import { evaluate } from './match/filter.js';
-import { mentionsOf, type Mentions } from './mentions.js';
+import { mentionsOf, type Mentions } from '../dql/mentions.js';
 import { BlockWriter } from './output/block-writer.js';
 import { Printer, put, type Members } from './output/printer.js';
 import { runShortest } from './paths/shortest.js';

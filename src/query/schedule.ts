@@ -1,5 +1,5 @@
 import type { Field } from '../dql/tree.js';
-import { mentionsOf, type Mentions } from './mentions.js';
+import { mentionsOf, type Mentions } from '../dql/mentions.js';
 
 /** Positions in written order, except that each comes after those that define what it uses. */
 export function runningOrder(parts: readonly Mentions[]): number[] {

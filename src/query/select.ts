@@ -12,7 +12,7 @@ import { defineFacetVariables } from './facet-variables.js';
 import { groupLists } from './group.js';
 import { Level, type Branch, type ChosenField, type Scope } from './level.js';
 import { emptyLists, page, pageEnd, realignLists, targetsOf, type Lists } from './lists.js';
-import { mentionsOf } from './mentions.js';
+import { mentionsOf } from '../dql/mentions.js';
 import { resolve, spell } from './predicates.js';
 import { selectScalar } from './scalars.js';
 import { inRunningOrder } from './schedule.js';
