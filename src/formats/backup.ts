@@ -24,7 +24,7 @@ import type { Sink } from './sink.js';
 import { startsWith, type ByteSource } from './source/bytes.js';
 
 /** As in PNG, the line ends and the high byte show when a file has been handled as text. */
-export const BACKUP_MAGIC = '\x89PGB\r\n\x1a\n';
+const BACKUP_MAGIC = '\x89PGB\r\n\x1a\n';
 const VERSION = 1;
 
 const END = 0;
@@ -37,6 +37,13 @@ interface Head {
   readonly schema: Schema;
   readonly inferred: readonly string[];
   readonly lastUid: number;
+}
+
+/** Also true of a backup that is cut short or damaged at its very start, or was read as text: it must not pass for a table. */
+export function looksLikeBackup(start: Uint8Array): boolean {
+  const wrong = start.subarray(0, BACKUP_MAGIC.length).filter((byte, at) => byte !== BACKUP_MAGIC.charCodeAt(at));
+  if (start.length < BACKUP_MAGIC.length) return start.length > 0 && !wrong.length;
+  return wrong.length <= 1 || startsWith(start, '\xef\xbf\xbdPGB');
 }
 
 export async function* writeBackup(graph: Graph): AsyncGenerator<Uint8Array> {
@@ -107,9 +114,7 @@ export async function restoreBackup(source: ByteSource, sink: Sink): Promise<voi
   if (first.done || first.value.kind !== HEAD) throw damaged('it does not start with its schema');
   const { schema, inferred, lastUid } = JSON.parse(decodeUtf8(first.value.payload)) as Head;
   const { loader, nodes } = sink;
-  const keepsUids =
-    sink.options.keepUids ?? (loader.untouched || (await allFacts(loader.graph, readStoredFacts).next()).done);
-  if (keepsUids) await nodes.keepAll(lastUid);
+  if (sink.options.keepUids ?? (sink.options.replace || loader.untouched)) await nodes.keepAll(lastUid);
 
   // What a write once inferred must not undo what this database's schema declares.
   const isNew = (name: string): boolean => !inferred.includes(name) || !loader.graph.predicate(name);

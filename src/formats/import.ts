@@ -1,5 +1,5 @@
 import type { Loader } from '../mutation/loader.js';
-import { BACKUP_MAGIC, restoreBackup } from './backup.js';
+import { looksLikeBackup, restoreBackup } from './backup.js';
 import { checkOptions } from './check-options.js';
 import { fileError } from './errors.js';
 import { importRdf } from './import-rdf.js';
@@ -54,12 +54,13 @@ async function read(bytes: ByteSource, sink: Sink): Promise<ImportFormat> {
     if (!start.length) throw fileError(1, 'the source is empty. To empty the database, use drop({ all: true }).');
     await loader.dropAll();
   }
-  if (options.format === 'backup' || (!options.format && startsWith(start, BACKUP_MAGIC))) {
+  const isBackup = looksLikeBackup(start);
+  if (options.format === 'backup' || (!options.format && isBackup)) {
     checkOptions(options, 'backup');
     await restoreBackup(bytes, sink);
     return 'backup';
   }
-  if (startsWith(start, BACKUP_MAGIC)) throw fileError(1, `the source is a backup, not ${options.format}.`);
+  if (isBackup) throw fileError(1, `the source is a backup, not ${options.format}.`);
   refuseBinary(start);
   const text = new TextSource(decodeText(bytes, options.encoding), loader.graph.task);
   await text.fill(DETECTION_WINDOW);
