@@ -1,6 +1,7 @@
 // Fields that give one computed value for each node.
 
 import type { AggregateField, CallField, CountField, MathField } from '../dql/tree.js';
+import { filled } from '../graph/column.js';
 import type { Value } from '../values/value.js';
 import type { Context } from './context.js';
 import { edgeLists, ignoresParents } from './edges.js';
@@ -40,7 +41,10 @@ async function cellsOf(context: Context, level: Level, field: ComputedField): Pr
   if (field.kind === 'math') return evaluateMath(context, field.expression, level);
   if (field.kind === 'aggregate') return aggregateChildren(context, field, level);
   if (field.kind === 'call') return computeCall(context, field, level);
-  return Array.from(await counted(context, level, field), (value): Value => ({ type: 'int', value }));
+  const counts = await counted(context, level, field);
+  // As in Dgraph, an undeclared predicate has no count, not even 0.
+  if (!context.graph.predicate(field.predicate)) return filled(counts.length, undefined);
+  return Array.from(counts, (value): Value => ({ type: 'int', value }));
 }
 
 async function counted(context: Context, { uids }: Level, field: CountField): Promise<ArrayLike<number>> {

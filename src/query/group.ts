@@ -110,7 +110,6 @@ class Grouper {
 
 async function columnOf(context: Context, use: PredicateUse, nodes: Uids): Promise<Column> {
   const asValues = (uids: Uint32Array) => Array.from(uids, (value): Value => ({ type: 'uid', value }));
-  if (use.predicate === 'uid') return asValues(nodes).map((value) => [value]);
   const predicate = resolve(context.graph, use);
   if (predicate?.type !== 'uid') {
     const facts = await storedFacts(context, predicate, langsOf(use), nodes);

@@ -79,10 +79,10 @@ export class Variables {
     return realign(variable.values ?? [], variable.uids, uids, undefined);
   }
 
-  /** The union of the literals and variables in `uid(…)`. A literal that no node can have is left out. */
+  /** The union of the literals and variables in `uid(…)`. A literal beyond 32 bits is left out. */
   nodes({ uids, variables = [] }: UidsArgument): Uids {
     const sets = variables.map((name) => this.get(name).uids);
-    if (uids) sets.push(toUids(uids.map(Number).filter((uid) => uid > 0 && uid <= MAX_UID)));
+    if (uids) sets.push(toUids(uids.map(Number).filter((uid) => uid <= MAX_UID)));
     return unionAll(sets);
   }
 

@@ -38,7 +38,7 @@ export async function sortByValues(context: Context, lists: Lists, order: readon
 export function sortByFacets(context: Context, lists: Lists, facets: readonly FacetField[], wanted: number) {
   const keys = facets.flatMap(({ key, order }) => {
     const cells = order && (lists.facets ?? []).map((own) => facetValue(own, key));
-    return cells ? [byCells(cells, order === 'desc', compareValues)] : [];
+    return cells ? [byCells(cells, order === 'desc', compareFacets)] : [];
   });
   return sortLists(context, lists, inTurn(keys), wanted);
 }
@@ -102,6 +102,11 @@ function inTurn(keys: readonly Comparison[]): Comparison {
     (next, key) => (a, b) => key(a, b) || next(a, b),
     (a, b) => a - b,
   );
+}
+
+/** Bools have no order, so they tie. */
+function compareFacets(a: Value, b: Value): number {
+  return a.type === 'bool' && b.type === 'bool' ? 0 : compareValues(a, b);
 }
 
 function collation(tag: string): (a: Value, b: Value) => number {

@@ -41,7 +41,7 @@ export async function cheapestPaths(
     if (route.weight >= minWeight && paths.push(pathOf(network, route)) >= numPaths) break;
     // Each fork stands for the routes that agree with this one up to there and then differ, so none is found twice.
     const { nodes, arcs } = route;
-    for (let fork = route.fork; fork < arcs.length; fork++) {
+    for (let fork = arcs.length - 1; fork >= route.fork; fork--) {
       const barred = [...(fork === route.fork ? route.barred : []), nodes[fork + 1]];
       offer(await search.extend(nodes.slice(0, fork + 1), arcs.slice(0, fork), barred));
     }

@@ -25,9 +25,9 @@ export interface Path {
   readonly weight: number;
 }
 
-/** Fields that are not edges lead nowhere, and are left out. */
+/** In order of preference: of two equal edges, the one written last is taken. Fields that are not edges are left out. */
 export function waysOf({ graph }: Context, { fields = [] }: Block): Way[] {
-  return fields.flatMap((field) => {
+  return fields.toReversed().flatMap((field) => {
     if (field.kind === 'expand') throw invalidQuery('shortest cannot use expand(). List the edges to follow.');
     if (field.kind !== 'predicate') return [];
     if (typeof field.facets === 'object' && field.facets.length > 1) throw severalWeights(field);
