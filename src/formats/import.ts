@@ -38,6 +38,9 @@ export async function importSource(
   try {
     const format = await read(bytes, sink);
     await sink.flush();
+    if (options.replace && !sink.facts && format !== 'backup' && format !== 'schema') {
+      throw fileError(1, 'the source has no facts to replace the data with. To empty a database, use drop.');
+    }
     report();
     const warnings = [...sink.warnings.values()];
     return { format, facts: sink.facts, nodes: sink.nodes.created, ...(warnings.length && { warnings }) };
@@ -50,10 +53,7 @@ export async function importSource(
 async function read(bytes: ByteSource, sink: Sink): Promise<ImportFormat> {
   const { options, loader } = sink;
   const start = await bytes.peek(16);
-  if (options.replace) {
-    if (!start.length) throw fileError(1, 'the source is empty. To empty the database, use drop({ all: true }).');
-    await loader.dropAll();
-  }
+  if (options.replace) await loader.dropAll();
   const isBackup = looksLikeBackup(start);
   if (options.format === 'backup' || (!options.format && isBackup)) {
     checkOptions(options, 'backup');

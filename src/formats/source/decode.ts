@@ -84,7 +84,7 @@ function guessEncoding(sample: Uint8Array, line: number): string {
   if (isUtf8(sample) || valid * 2 >= (asUtf8.match(/\ufffd/g)?.length ?? 0)) return 'utf-8';
   const western = decodeLoosely(sample, WESTERN);
   // Other code pages read as long runs of accented letters, as controls, or as symbols inside words.
-  const odd = western.search(/[\x80-\x9f]|[^\p{ASCII}\s“”‘’«»…–—]{4}|\p{L}[¹³¼½¾±¿£¥¯¶]\p{Ll}|[ƒ‚ˆ‰‹›˜¤¦¨¬¸][^\s\d]/u);
+  const odd = western.search(/[\x80-\x9f]|[^\p{ASCII}\s“”‘’…–—]{4}|\p{L}[¹³¼½¾±¿£¥¯¶]\p{Ll}|[ƒ‚ˆ‰‹›˜¤¦¨¬¸][^\s\d]/u);
   if (odd < 0) return WESTERN;
   throw fileError(line + countLines(tidy(western.slice(0, odd))), `the text is not UTF-8 or Windows-1252. ${ADVICE}`);
 }

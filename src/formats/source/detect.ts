@@ -27,7 +27,8 @@ export function detectFormat(start: string): ImportFormat {
   if (begins(String.raw`@?(?:prefix\s+\S*:|base)\s*<`)) throw notData('Turtle. Convert it to N-Triples');
   if (begins('```')) throw notData('Markdown. Remove the lines with ```');
   if (!text || begins(String.raw`(?:<[^>\n]*>|_:\S+\s)\s*<`)) return 'rdf';
-  if (text.includes('\0')) throw notData('not text. Use RDF, JSON, GeoJSON, CSV, a schema or a backup');
+  if ((text.match(/[^\P{Cc}\s]/gu)?.length ?? 0) * 20 > text.length)
+    throw notData('not text. Use RDF, JSON, GeoJSON, CSV, a schema or a backup');
   return 'csv';
 }
 

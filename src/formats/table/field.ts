@@ -8,6 +8,7 @@ import { atLine, fileError, quote } from '../errors.js';
 import type { Sink } from '../sink.js';
 import { conventionsFor, isNumeric, meansMissing, readCell, type Convention } from './cells.js';
 import { hasShortYear } from './dates.js';
+import { looksLikeIdentifier, resemblesNumber } from './numbers.js';
 
 /** A column's cells that are not empty, and the line of each. */
 export interface Cells {
@@ -108,8 +109,11 @@ export class Field {
     const at = values.length;
     const [text, line] = [cells.texts[at], cells.lines[at]];
     if (fitsAsText && this.faithful) {
-      if (this.type || values.some(Boolean))
-        this.warn(cells, at, `is not of type ${type}, so the column is read as text.`);
+      const sample = cells.texts.slice(0, 1000);
+      const isSurprise =
+        this.type !== undefined || at * 2 > sample.length || sample.filter(resemblesNumber).length * 2 >= sample.length;
+      if (isSurprise && !looksLikeIdentifier(text))
+        this.warn(cells, at, 'is no plain number, date or bool, so the column is text.');
       return;
     }
     try {

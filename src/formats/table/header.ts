@@ -26,7 +26,7 @@ export interface TablePlan {
 }
 
 export function planTable(cells: readonly string[], options: ImportOptions, graph: Graph): TablePlan {
-  const headers = cells.map((cell, position) => cell || `column_${position + 1}`);
+  const headers = cells.map((cell, position) => cell.normalize() || `column_${position + 1}`);
   const positionOf = (option: string, name: string): number => {
     const exact = headers.indexOf(name);
     const position = exact >= 0 ? exact : headers.findIndex((header) => loose(header) === loose(name));

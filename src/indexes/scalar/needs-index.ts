@@ -9,7 +9,11 @@ export function needsIndex(search: Search): GraphError {
   const { name, column } = search;
   const { predicate } = column;
   const type = predicate.type === 'default' ? 'string' : predicate.type;
-  const kind = SCALAR_KINDS.find((candidate) => candidate.type === type);
-  if (!kind) return misuse(search, `cannot compare values of type ${type}`);
+  const kind = SCALAR_KINDS.find((candidate) => candidate.type === type && (name === 'eq' || candidate.ordered));
+  if (!kind)
+    return misuse(
+      search,
+      type === 'bool' ? 'needs an order, and a bool has none. Use eq' : `cannot compare values of type ${type}`,
+    );
   return missingIndex(name, { ...predicate, type }, kind.name);
 }

@@ -24,7 +24,7 @@ async function inRange(search: Search): Promise<Uids> {
   const { column, within } = search;
   const index = scalarIndexOf(column);
   const { type } = column.predicate;
-  if (!isOrdered(type) && (within || type === 'bool')) return NO_UIDS;
+  if (!isOrdered(type) && within) return NO_UIDS;
   if (!within && !index?.kind.ordered) throw needsIndex(search);
   const interval = intervalOf(search);
   if (!interval || isEmpty(interval)) return NO_UIDS;

@@ -35,6 +35,8 @@ test.each([
   ['no last line end', CLEAN.trim()],
   ['semicolons and decimal commas', delimited(';').replace('1234.5', '1.234,50').replace('-0.25', '−0,25')],
   ['thousands commas', CLEAN.replace('1234.5', '"1,234.5"')],
+  ["an accountant's minus", CLEAN.replace('-0.25', '(0.25)')],
+  ['full-width digits', CLEAN.replace('1234.5', '１２３４．５')],
   ['bars', delimited('|')],
   ['a space after each comma', delimited(', ').replace(/^(".*\n.*"), (\d+)/m, '$1, "$2"')],
   ["Excel's hint", `sep=;\n${delimited(';')}`],
@@ -113,9 +115,22 @@ test('the schema decides names and types', async () => {
   ]);
 });
 
-test('a stray cell makes a column text, and says so', async () => {
-  const { warnings } = await (await fresh()).import('a,n\nx,1\ny,about 2');
-  expect(warnings).toEqual([expect.stringMatching(/^Line 3: "about 2" in n /)]);
+test.each([
+  ['a,n\nx,1\ny,about 2', /^Line 3: "about 2" in n /],
+  ['a,n\n-,kg\nx,1\ny,2', /^Line 2: "kg" in n /],
+  ['a,n\nx,$1.50', /^Line 2: "\$1.50" in n /],
+  ['a,n\nx,1\nTotal,1', /^Line 3 .* totals/],
+  ['Report\n\na,n\nx,1', /^Line 3 is taken as the header/],
+])('%j comes with a warning', async (source, warning) => {
+  expect((await (await fresh()).import(source)).warnings).toEqual([expect.stringMatching(warning)]);
+});
+
+test('a source without facts replaces nothing', async () => {
+  const db = await fresh();
+  await db.import('a\nx');
+  for (const source of ['', 'Not found'])
+    await expect(db.import(source, { replace: true })).rejects.toThrow('no facts');
+  expect(await factsOf(db)).toEqual(['1 a "x"^^string']);
 });
 
 test('a column widens far into the file, unless earlier cells would change', async () => {

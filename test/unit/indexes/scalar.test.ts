@@ -150,10 +150,14 @@ test('a fraction in a variable is not rounded to fit an int predicate', async ()
 test.each([
   ['gt(name, "a")', 'missing-index', 'name: string @index(hash, exact) .'],
   ['eq(born, "2031")', 'missing-index', 'born: datetime @index(day) .'],
+  ['ge(ok, true)', 'invalid-query', 'Use eq'],
   ['eq(n, "2.5")', 'invalid-value', 'eq(n): The text "2.5"'],
   ['lt(n, 9223372036854775808)', 'invalid-value', '64 bits'],
 ])('%s is refused', async (call, code, message) => {
-  const db = await openWith('name: string @index(hash) .\nborn: datetime .\nn: int @index(int) .', { n: 1 });
+  const db = await openWith(
+    'name: string @index(hash) .\nborn: datetime .\nok: bool @index(bool) .\nn: int @index(int) .',
+    { n: 1 },
+  );
   await expect(db.query(`{ q(func: ${call}) { uid } }`)).rejects.toMatchObject({
     code,
     message: expect.stringContaining(message),
