@@ -76,8 +76,14 @@ export function and(conditions: readonly Condition[]): Condition {
   return join('and', conditions);
 }
 
+/** No operand is dropped, even beside one that always holds: DQL refuses a variable that nothing uses. */
 export function or(conditions: readonly Condition[]): Condition {
-  return conditions.includes(undefined) ? undefined : (join('or', conditions) ?? nothing());
+  return (
+    join(
+      'or',
+      conditions.map((condition) => condition ?? not(nothing())),
+    ) ?? nothing()
+  );
 }
 
 function join(kind: 'and' | 'or', conditions: readonly Condition[]): Condition {
@@ -125,7 +131,7 @@ function breadthOf(model: Model, filter: Filter): number {
   if (subject.kind === 'predicate' && filter.name === 'eq') {
     for (const { predicate, traits } of model.members.values()) {
       if (predicate !== subject.predicate) continue;
-      if (traits.has('unique')) return 0;
+      if (traits.has('unique')) return 1;
       if (traits.has('bool')) return ROOTS.indexOf('has');
       // A cursor compares its sort keys, which may have no index.
       if (!traits.has('exact') && !traits.has('hash') && !traits.has('sorted')) return Infinity;

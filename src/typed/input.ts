@@ -21,7 +21,7 @@ function describe(value: unknown): string {
 }
 
 export function isObject(value: unknown): value is Input {
-  return typeof value === 'object' && classOf(value) === 'Object';
+  return typeof value === 'object' && (value?.constructor === Object || classOf(value) === 'Object');
 }
 
 export function objectOf(value: unknown, at: string): Input {

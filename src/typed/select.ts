@@ -8,7 +8,7 @@ import { countOf, expected, fail, isObject, itemsOf, objectOf, optionsOf, type I
 import { facetOf, memberOf, type Member, type Model } from './model.js';
 import { tagFor } from './operators.js';
 import { applyBounds, applyOrder, sortKeysOf } from './order.js';
-import { readField } from './values.js';
+import { readerOf } from './values.js';
 import { checkDepth, narrowEdge } from './where.js';
 
 export type Reader = (node: Data) => unknown;
@@ -90,8 +90,7 @@ function lowerSpecial({ fields, via, score }: Level, key: string, at: string): R
   }
   const facet = facetOf(via?.edge, key, at);
   if (!via?.facets.has(facet.predicate)) via?.facets.set(facet.predicate, { key: facet.predicate });
-  const name = `${via?.alias}|${facet.predicate}`;
-  return (node) => readField(facet, node[name], '');
+  return readerOf(facet, `${via?.alias}|${facet.predicate}`);
 }
 
 function lowerValue({ fields }: Level, member: Member, options: Input, alias: string, at: string): Reader {
@@ -100,7 +99,7 @@ function lowerValue({ fields }: Level, member: Member, options: Input, alias: st
   if (kind === 'password') fail(at, `${label} cannot be read. Use checkpwd`);
   if (lang === undefined) {
     fields.push({ kind: 'predicate', predicate, alias });
-    return (node) => readField(member, node[alias], node.uid ?? node._uid);
+    return readerOf(member, alias);
   }
   if (lang === '*' && member.traits.has('lang')) {
     fields.push({ kind: 'predicate', predicate, langs: ['*'] });
@@ -139,6 +138,6 @@ function lowerEdge({ draft, fields }: Level, edge: Member, options: Input, alias
   field.fields = inner.fields;
   if (facets.size) field.facets = [...facets.values()];
   fields.push(field);
-  if (!edge.traits.has('one')) return (node) => (node[alias] ? (itemsOf(node[alias]) as Data[]).map(read) : []);
-  return (node) => (node[alias] ? read(itemsOf(node[alias])[0] as Data) : null);
+  const readAll = (node: Data) => (itemsOf(node[alias] ?? []) as Data[]).map(read);
+  return edge.traits.has('one') ? (node) => readAll(node)[0] ?? null : readAll;
 }

@@ -1,6 +1,7 @@
 // Values on their way into a field, and out of an answer.
 
 import { classOf } from '../client/arguments.js';
+import type { Data } from '../engine/service.js';
 import { fromBase64 } from '../values/base64.js';
 import type { Kind } from './fields.js';
 import { expected, fail, isObject, numberOf } from './input.js';
@@ -64,34 +65,42 @@ export function toLiteral(member: Member, input: unknown, at: string): string {
   return value instanceof Float32Array ? `[${value.join()}]` : JSON.stringify(value);
 }
 
+type Converter = (output: never, label: string) => unknown;
+
+/** For the kinds whose values an answer spells otherwise than their type. */
+const CONVERTERS: Partial<Record<Kind | 'edge', Converter>> = {
+  int: (output: number | bigint, label) =>
+    typeof output === 'bigint' ? fail(label, `${output} is too large for int(). Use int64()`, 'invalid-value') : output,
+  int64: BigInt,
+  bigfloat: String,
+  datetime: (output: string) => new Date(output),
+  binary: (output: string | Uint8Array) => (typeof output === 'string' ? fromBase64(output) : output),
+  vector: (output: number[]) => new Float32Array(output),
+};
+
 /** One value of an answer, as the field's type. */
 export function fromOutput({ kind, label }: Member, output: unknown): unknown {
-  switch (kind) {
-    case 'int':
-      if (typeof output === 'bigint') fail(label, `${output} is too large for int(). Use int64()`, 'invalid-value');
-      return output;
-    case 'int64':
-      return BigInt(output as number);
-    case 'bigfloat':
-      return String(output);
-    case 'datetime':
-      return new Date(output as string);
-    case 'binary':
-      return typeof output === 'string' ? fromBase64(output) : new Uint8Array(output as []);
-    case 'vector':
-      return new Float32Array(output as []);
-    default:
-      return output;
-  }
+  const convert = CONVERTERS[kind];
+  return convert ? convert(output as never, label) : output;
 }
 
-/** The field's part of an answer, which is undefined where the node has no value. */
-export function readField(member: Member, output: unknown, uid: unknown): unknown {
+/** Reads a field from under its key. This runs for every value of an answer, so whatever can be is decided first. */
+export function readerOf(member: Member, key: string): (node: Data) => unknown {
+  const { kind, label, traits } = member;
+  const convert = CONVERTERS[kind];
+  if (traits.has('list')) return (node) => ((node[key] ?? []) as unknown[]).map((item) => fromOutput(member, item));
+  return (node) => {
+    const output = node[key];
+    if (output === undefined) return missing(member, node);
+    return convert ? convert(output as never, label) : output;
+  };
+}
+
+function missing(member: Member, node: Data): unknown {
   const { traits, fallback, label } = member;
-  if (traits.has('list')) return ((output ?? []) as unknown[]).map((item) => fromOutput(member, item));
-  if (output !== undefined) return fromOutput(member, output);
   // A copy for each node, since a Date or an array can be changed.
   if (fallback !== undefined) return fromOutput(member, toStored(member, fallback, label));
   if (!traits.has('required')) return null;
-  return fail(label, `it is required, but ${uid as string} has no value. Write one, or use default()`, 'invalid-value');
+  const uid = (node.uid ?? node._uid) as string;
+  return fail(label, `it is required, but ${uid} has no value. Write one, or use default()`, 'invalid-value');
 }

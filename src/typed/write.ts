@@ -23,7 +23,7 @@ function find({ draft }: Plan, model: Model, condition: Condition, kind: 'uid' |
 }
 
 function changesOf(edits: Edits): Changes {
-  return { ...(edits.set.length > 0 && { set: edits.set }), ...(edits.delete.length > 0 && { delete: edits.delete }) };
+  return { set: edits.set, delete: edits.delete };
 }
 
 function finish(plan: Plan, at: string, parts: Guarded[], read: (data: Data, uids: Data) => unknown): TypedWrite {
