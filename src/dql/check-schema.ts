@@ -16,7 +16,9 @@ function isReserved(name: string): boolean {
 
 export function spellingProblem(name: string): string | undefined {
   if (name === '' || name === '*' || name.toLowerCase() === 'uid') return 'it is reserved';
-  if (name.startsWith('~')) return '"~" marks a reverse edge, which follows from the forward one';
+  // Dgraph writes to no name with a tilde, but the vocabularies of ordinary RDF have them in their URLs.
+  if (name.includes('~') && !/^[a-z]+:\/\//i.test(name))
+    return '"~" marks a reverse edge, which follows from the forward one';
   return /[\s\p{Cc}\p{Cs}@<>"{}|^`\\]/u.test(name)
     ? 'it holds a space, a control character or one of @ < > " { } | ^ ` \\'
     : undefined;
@@ -49,7 +51,7 @@ export function declarationProblem(predicate: PredicateSchema): string | undefin
 }
 
 /** The type that one of Dgraph's indexes is for. The engine judges all other names. */
-export function indexedType(index: string): ScalarType | undefined {
+function indexedType(index: string): ScalarType | undefined {
   if (['exact', 'hash', 'sha256', 'term', 'fulltext', 'trigram', 'ngram'].includes(index)) return 'string';
   if (['year', 'month', 'day', 'hour'].includes(index)) return 'datetime';
   if (index === 'hnsw') return 'float32vector';

@@ -4,12 +4,13 @@ import { bracket, escapeCharacter } from './escapes.js';
 import { precedence } from './signatures.js';
 import type { Argument, Call, Expression, Filter, UidsArgument } from './tree.js';
 
+export const WORD = /^[A-Za-z_][\w.-]*$/;
+
 /** Words that mean something else in some place where a name can stand. */
-const KEYWORD =
-  /^(?:as|and|or|not|dot|schema|order(?:asc|desc)|_(?:all|forward|reverse|_all_)_|count|val|len|math|expand)$/i;
+const KEYWORD = /^(?:as|not|order(?:asc|desc)|_(?:all|forward|reverse|_all_)_)$/i;
 
 export function printName(name: string): string {
-  return /^[A-Za-z_][\w.-]*$/.test(name) && !KEYWORD.test(name) ? name : bracket(name);
+  return WORD.test(name) && !KEYWORD.test(name) ? name : bracket(name);
 }
 
 interface Source {
@@ -54,7 +55,7 @@ function printArgument(name: string, argument: Argument): string {
     case 'len':
       return `${argument.kind}(${printName(argument.variable)})`;
     case 'literal':
-      return name === 'type' && /^[A-Za-z_][\w.]*$/.test(argument.value) ? argument.value : printValue(argument.value);
+      return name === 'type' && WORD.test(argument.value) ? argument.value : printValue(argument.value);
     case 'list':
       return `[${argument.values.map(printValue).join(', ')}]`;
     case 'regexp':

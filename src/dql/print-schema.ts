@@ -1,10 +1,10 @@
 // Schema text that `parseSchema` and Dgraph both read back.
 
 import { bracket } from './escapes.js';
+import { WORD } from './print-call.js';
 import type { IndexSchema, PredicateSchema, Schema, TypeSchema } from './schema-tree.js';
 
 const FLAGS = ['reverse', 'count', 'lang', 'upsert', 'unique', 'noConflict'] as const;
-const WORD = /^[A-Za-z_][\w.-]*$/;
 
 export function printSchema({ predicates, types }: Schema): string {
   return [...predicates.map(printPredicate), ...types.map(printType)].map((entry) => `${entry}\n`).join('');

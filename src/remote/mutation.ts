@@ -41,6 +41,9 @@ export async function prepareWrite(request: string | MutateRequest, readSchema: 
   }
   const all = changesOf(request);
   const query = queryOf(request);
+  if (!all.length && !query && !request.mutations) {
+    throw new GraphError('invalid-mutation', 'The request has nothing to do. Give set, delete or remove.');
+  }
   const hasNquads = all.some(({ setNquads, delNquads }) => setNquads || delNquads);
   if (hasNquads && all.some((changes) => changes.set ?? changes.delete)) {
     throw unsupported('JSON and N-Quads in one request', 'Use one of them, or two calls in a transaction.');

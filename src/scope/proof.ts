@@ -40,8 +40,8 @@ export async function checkProof(proof: unknown, claim: Claim): Promise<void> {
 function rootOf(query: Query, claim: Claim): Block {
   if (query.kind !== 'query' || query.blocks.length !== 1) throw flawed(claim, 'must be one block');
   const [block] = query.blocks;
-  const starts = startingNodes(block);
-  if (!block.func || !starts.length || starts.some((uid) => uid !== claim.from)) {
+  const starts = block.func?.name === 'uid' ? startingNodes(block) : [];
+  if (!starts.length || starts.some((uid) => uid !== claim.from)) {
     throw flawed(claim, `must start from uid(${claim.from}) alone`);
   }
   const { defines, uses } = blockVariables(block);

@@ -5,7 +5,7 @@ import fc from 'fast-check';
 const PIECES = [
   ...'"\\/<>{}()[]#@~$:,.^*- \n\r\t\0é人😀\ud800',
   ...'as and or not dot count val len math expand min schema query fragment first orderasc _all_ __all__'.split(' '),
-  ...['filter', '...', '__proto__', 'constructor', '\\u0041', 'a', 'B', '7', 'distance', 'checkpwd', 'type', 'func'],
+  ...'filter ... __proto__ constructor \\u0041 a B 7 distance checkpwd type func'.split(' '),
 ];
 const string = fc.array(fc.constantFrom(...PIECES), { maxLength: 3 }).map((pieces) => pieces.join(''));
 const name = string.filter((text) => text !== '' && text !== '~');

@@ -62,7 +62,7 @@ test.each([
 
 test('the same rules hold for a declaration that was never text', () => {
   expect(errorOf(() => checkPredicate({ name: 'a', type: 'int', lang: true })).message).toMatch(/^a: @lang/);
-  for (const name of ['', '~a', 'a b', 'a>', 'DGRAPH.x'])
+  for (const name of ['', '~a', 'a~b', 'a b', 'a>', 'DGRAPH.x'])
     expect(errorOf(() => checkPredicateName(name)).code).toBe('invalid-schema');
   for (const name of ['dgraph.type', '__proto__', 'http://a/~b#c']) expect(checkPredicateName(name)).toBeUndefined();
 });
