@@ -56,7 +56,7 @@ async function populate(count) {
 }
 
 const DEFAULTS = { level: 1, done: false };
-const same = (a, b) => a !== undefined && a >= b && a <= b;
+const same = (a, b) => a?.valueOf() === b.valueOf();
 const OPERATORS = {
   eq: same,
   ne: (a, b) => !same(a, b),
