@@ -15,9 +15,13 @@ import { RootFinder, scoresOf } from './roots.js';
 import { refersToItself } from './schedule.js';
 import { cascading, select } from './select.js';
 
+export function prints({ name }: Block): boolean {
+  return name !== 'var' && name !== 'shortest';
+}
+
 export async function runBlock(context: Context, block: Block, func: Call, mentions: Mentions): Promise<Branch> {
   const cascade = block.groupBy ? undefined : block.cascade;
-  const scope: Scope = { prints: block.name !== 'var', selfReferring: refersToItself(mentions), cascade };
+  const scope: Scope = { prints: prints(block), selfReferring: refersToItself(mentions), cascade };
   const wanted = pageEnd(block);
   const { list, hits } = await new RootFinder(context, block, func, cascade ? Infinity : wanted).find();
   if (!cascade) return visit(context, block, page(list, block), hits, scope);

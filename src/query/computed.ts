@@ -25,6 +25,7 @@ export async function selectComputed(context: Context, level: Level, field: Comp
     return;
   }
   const step = context.tracer?.begin(field, key, level.uids.length);
+  context.hold(level.uids.length);
   const cells = await cellsOf(context, level, field);
   step?.end(level.uids.length);
   level.slots.push({ kind: 'cells', key, aliased: field.alias !== undefined, field: undefined, cells });

@@ -1,4 +1,5 @@
 import { GraphError } from '../base/errors.js';
+import { limitError } from '../base/limits.js';
 import type { Task } from '../base/task.js';
 import type { Graph } from '../graph/graph.js';
 import type { Tracer } from './tracer.js';
@@ -7,12 +8,17 @@ import { Variables } from './variables.js';
 /** Nodes or edges handled between two looks at the clock, which costs as much as several of them. */
 const CLOCK_INTERVAL = 1024;
 
+/** A query may hold this many values for each node that its answer may have, and always a million nodes' worth. */
+export const VALUES_PER_NODE = 8;
+const LEAST_NODES = 1_000_000;
+
 /** What all the parts of one running query share. */
 export class Context {
   readonly task: Task;
   readonly variables = new Variables();
   warnings: string[] | undefined;
   private work = 0;
+  private held = 0;
 
   constructor(
     readonly graph: Graph,
@@ -25,6 +31,14 @@ export class Context {
     this.warnings ??= [];
     if (!this.warnings.includes(message)) this.warnings.push(message);
   };
+
+  /** Counts values that are about to be kept until the query ends, and refuses before they fill the memory. */
+  hold(values: number): void {
+    const { limits } = this.task;
+    if ((this.held += values) > Math.max(limits.resultSize, LEAST_NODES) * VALUES_PER_NODE) {
+      throw limitError(limits, 'resultSize', 'The query selects too many values');
+    }
+  }
 
   /** Counts work done, in nodes or edges. When this is true, the caller does `await context.task.pause()`. */
   due(work: number): boolean {

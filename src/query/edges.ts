@@ -10,6 +10,7 @@ import { facetTest } from './match/facet-filter.js';
 import { bindFilter } from './match/filter.js';
 import type { Matcher } from './match/matcher.js';
 import { takeFirst } from './match/take-first.js';
+import { shortlisted } from './order/index-page.js';
 import { sortByFacets, sortByValues } from './order/sort.js';
 import { spell } from './predicates.js';
 import { scanList, storedLists, storedTargets } from './stored-edges.js';
@@ -56,7 +57,7 @@ export async function edgeLists(
     lists = keepEdges(lists, (edge) => passes(facets[edge]));
   }
   if (filter && !scanned) lists = keepTargets(lists, (await filter.find(targetsOf(lists))).uids);
-  if (order) return sortByValues(context, lists, order, wanted);
+  if (order) return sortByValues(context, await shortlisted(context, lists, order, wanted), order, wanted);
   return facetOrder ? sortByFacets(context, lists, facetOrder, wanted) : lists;
 }
 

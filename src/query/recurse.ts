@@ -4,7 +4,7 @@ import { limitError } from '../base/limits.js';
 import type { Block } from '../dql/tree.js';
 import { NO_UIDS, unionAll, type Uids } from '../posting/uids.js';
 import { prune } from './cascade.js';
-import { invalidQuery, type Context } from './context.js';
+import { invalidQuery, VALUES_PER_NODE, type Context } from './context.js';
 import { Level, type EdgeSlot, type Scope } from './level.js';
 import { mentionsOf } from '../dql/mentions.js';
 import { select } from './select.js';
@@ -39,6 +39,8 @@ export async function recurse(context: Context, roots: Level, block: Block, scop
     if (prints && !probing && depth >= task.limits.depth)
       throw limitError(task.limits, 'depth', '@recurse goes too deep');
     if (loop) task.follow(LEVEL_COST);
+    // A loop meets the same nodes at every level, and an answer that prints them multiplies them.
+    if (loop && linked) context.hold(next.uids.length * VALUES_PER_NODE);
     probed &&= edgesOf(probed)[0].child;
     level = next;
   }

@@ -2,14 +2,14 @@
 
 import type { Block, Call, Order } from '../dql/tree.js';
 import type { Hits } from '../indexes/contract.js';
-import { intersection, lowerBound, type Uids } from '../posting/uids.js';
+import { lowerBound, type Uids } from '../posting/uids.js';
 import { invalidQuery, type Context } from './context.js';
 import { afterUid, keepTargets, singleList, type Lists } from './lists.js';
 import { bindCall } from './match/calls.js';
 import { allOf, bindFilter } from './match/filter.js';
 import type { Matcher, Narrowing } from './match/matcher.js';
 import { takeFirst } from './match/take-first.js';
-import { frontRunners } from './order/index-page.js';
+import { frontRunners, shortlisted } from './order/index-page.js';
 import { sortByValues, sortLists } from './order/sort.js';
 
 export interface Roots {
@@ -93,11 +93,7 @@ export class RootFinder {
     const { context, func, filter, wanted } = this;
     if (!this.stopsEarly) return this.all();
     const size = await func.estimate?.();
-    if (size === undefined) {
-      const uids = await this.all();
-      const among: Narrowing = (some) => Promise.resolve(intersection(some, uids));
-      return (await frontRunners(context, order, wanted, uids.length, among)) ?? uids;
-    }
+    if (size === undefined) return (await shortlisted(context, singleList(await this.all()), order, wanted)).uids;
     const candidates = Math.min(size, (await filter?.estimate?.()) ?? size);
     const passing: Narrowing = async (some) => this.accept((await func.find(some)).uids);
     return (await frontRunners(context, order, wanted, candidates, passing)) ?? this.all();

@@ -5,7 +5,7 @@ import type { Graph } from '../graph/graph.js';
 import type { Uids } from '../posting/uids.js';
 import type { Value } from '../values/value.js';
 import type { Answer } from './answer.js';
-import { runBlock } from './block.js';
+import { prints, runBlock } from './block.js';
 import { Context } from './context.js';
 import type { Explanation } from './explanation.js';
 import { lengthHolds } from './match/calls.js';
@@ -79,7 +79,7 @@ async function answerBlocks(context: Context, { blocks }: DataQuery): Promise<An
   blocks.forEach(({ name, shortest }, position) => {
     const output = outputs[position];
     if (output && shortest) paths = paths.concat(output);
-    else if (output && name !== 'var') put(data, name, output);
+    else if (output) put(data, name, output);
   });
   if (paths.length) put(data, '_path_', paths);
   const { size, hasBigInt } = printer;
@@ -91,10 +91,11 @@ async function outputOf(printer: Printer, block: Block, mentions: Mentions): Pro
   if (block.shortest) return runShortest(printer, block, block.shortest);
   if (!block.func) {
     const summary = await summarize(context, block);
+    if (!prints(block)) return undefined;
     return summary.map(([key, value]) => printer.member(key, (value && printer.value(value)) ?? null));
   }
   const roots = await runBlock(context, block, block.func, mentions);
-  if (block.name === 'var') return undefined;
+  if (!prints(block)) return undefined;
   const step = context.tracer?.begin(block, 'output', roots.lists.uids.length);
   const before = printer.size;
   const objects = await new BlockWriter(printer, block).write(roots);

@@ -30,6 +30,7 @@ export async function selectScalar(
     const tag = i ? predicate?.languages[i - 1] : undefined;
     const langs = !every ? field.langs : tag === undefined ? undefined : [tag];
     const key = every ? spell({ predicate: field.alias ?? field.predicate, langs }) : (field.alias ?? spell(field));
+    context.hold(level.uids.length);
     if (list || field.facets || field.facetFilter) {
       const found = passing(await storedFacts(context, predicate, langs, uids), field);
       const facts = realign(found, uids, level.uids, NO_FACTS);

@@ -60,13 +60,18 @@ function selectKnown(
 function selectPredicate(context: Context, level: Level, field: ChosenField, scope: Scope): Promise<void> | undefined {
   const predicate = resolve(context.graph, field);
   const matters = isNeeded(field, scope);
-  if (predicate ? predicate.type === 'uid' : field.fields || field.groupBy) {
+  if (predicate ? predicate.type === 'uid' : looksLikeEdge(field)) {
     return selectEdge(context, level, field, predicate, scope, matters || scope.expanding !== undefined);
   }
   const reading = matters ? selectScalar(context, level, field, predicate) : undefined;
   // A value has no nodes below it, but what is selected there may still define variables.
   if (field.fields) context.variables.declare(field.fields.flatMap((below) => mentionsOf(below).defines));
   return reading;
+}
+
+/** An unknown predicate has neither values nor edges, but what is asked of it as an edge is still checked. */
+function looksLikeEdge({ fields, groupBy, facets, order, filter }: ChosenField): boolean {
+  return (fields ?? groupBy ?? facets ?? order ?? filter) !== undefined;
 }
 
 /** Whether anything comes of a field: output, a variable, or the removal of nodes. */

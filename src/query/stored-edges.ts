@@ -78,5 +78,5 @@ async function visitInBatches(context: Context, run: Run<number>, parents: Uids,
 }
 
 function bufferFor(parents: Uids): UidBuffer {
-  return new UidBuffer(parents.length <= 2 ? SMALL : Math.max(parents.length * 4, 256));
+  return new UidBuffer(parents.length <= 32 ? SMALL : parents.length * 4);
 }

@@ -29,11 +29,13 @@ function valueTest({ name }: Call, text: string): (value: Value) => boolean {
   if (!isComparison(name) || name === 'between') {
     throw invalidQuery(`A facet filter allows eq, lt, le, gt, ge, allofterms and anyofterms, not ${name}.`);
   }
+  const given: Value = { type: 'string', value: text };
   const boundsByType = new Map<string, Value[]>();
   return (value) => {
     let bounds = boundsByType.get(value.type);
     if (!bounds) {
-      const bound = tryConvert({ type: 'string', value: text }, value.type);
+      // JavaScript cannot spell 3.0, so an int facet may be one of a series of floats.
+      const bound = tryConvert(given, value.type) ?? (value.type === 'int' ? tryConvert(given, 'float') : undefined);
       boundsByType.set(value.type, (bounds = bound ? [bound] : []));
     }
     return compares(name, value, bounds);

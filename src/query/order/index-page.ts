@@ -1,11 +1,20 @@
 import type { Order } from '../../dql/tree.js';
-import { UidBuffer, type Uids } from '../../posting/uids.js';
+import { intersection, UidBuffer, type Uids } from '../../posting/uids.js';
 import type { Context } from '../context.js';
+import { keepTargets, type Lists } from '../lists.js';
 import type { Narrowing } from '../match/matcher.js';
 import { sortablePredicate } from './sort.js';
 
 /** Below this many candidates, reading and comparing their values is quicker than starting on an index. */
 const FEW = 256;
+
+/** One long list cut down to its `frontRunners`, where an index can find them. */
+export async function shortlisted(context: Context, lists: Lists, order: readonly Order[], wanted: number) {
+  if (lists.starts.length !== 2) return lists;
+  const among: Narrowing = (some) => Promise.resolve(intersection(some, lists.uids));
+  const few = await frontRunners(context, order, wanted, lists.uids.length, among);
+  return few ? keepTargets(lists, few) : lists;
+}
 
 /**
  * Walks the index of the first sort key to find some nodes among which the first `wanted` must be, so that only those

@@ -30,7 +30,7 @@ export class BlockWriter {
     const { lists, child, groups } = roots;
     if (groups) return groups[0].length ? [printer.groups(groups[0])] : undefined;
     const flat = this.block.normalize === true;
-    if (checkKeys(child) || lists.uids.length > SURELY_SMALL) this.measure(roots, flat);
+    if (checkKeys(child) || (child.slots.length && lists.uids.length > SURELY_SMALL)) this.measure(roots, flat);
     const objects = this.counts(roots, 0, flat);
     for (let edge = 0; child.slots.length && edge < lists.uids.length; edge++) {
       const before = printer.size;
@@ -46,17 +46,15 @@ export class BlockWriter {
   }
 
   private measure(roots: Branch, flat: boolean): void {
-    if (visitsBound(roots) <= Math.min(SURELY_SMALL, this.printer.context.task.limits.resultSize)) return;
+    if (visitsBound(roots) <= SURELY_SMALL) return;
     this.sizes = new Sizes(this.printer);
-    // What @ignorereflex hides depends on the way to a node, so only writing tells the size.
-    if (!this.ancestors) this.printer.expect(this.sizes.ofList(roots, 0, flat));
+    this.printer.expect(this.sizes.ofList(roots, 0, flat, this.ancestors));
   }
 
   /** Starts on a node, unless it is known to give nothing. */
   private enter(level: Level, row: number, flat: boolean): boolean {
     if (this.sizes?.of(level, flat)[row] === 0) return false;
     if (!this.ancestors) return true;
-    this.printer.context.task.follow(this.ancestors.length);
     if (this.ancestors.includes(level.uids[row])) return false;
     this.ancestors.push(level.uids[row]);
     return true;
@@ -111,7 +109,6 @@ export class BlockWriter {
       else {
         const below = this.edgeRows(slot, row);
         if (!below.length) continue;
-        printer.expect(rows.length * below.length);
         rows = join(rows, below);
         filled = true;
       }
@@ -129,7 +126,6 @@ export class BlockWriter {
       const facets: Members | undefined = lists.facets && {};
       if (facets) this.printer.edgeFacets(facets, lists.facets?.[edge], field, key);
       for (const each of own) rows.push(facets ? [each, facets] : each);
-      this.printer.expect(rows.length);
     }
     return lengthAt(lists, row) && child.counters.length ? [...rows, ...this.counts(slot, row, true)] : rows;
   }

@@ -59,22 +59,22 @@ export class Printer {
   }
 
   /** Adds a node's values if `withValues`, and their facets. In a list, each facet is a map by position. */
-  facts(object: Members, { key, field, facts, list }: FactsSlot, row: number, withValues: boolean): boolean {
+  facts(object: Members, slot: FactsSlot, row: number, withValues: boolean): boolean {
+    const { key, field, facts, list } = slot;
     const outputs: unknown[] = [];
-    const facets: Members = {};
+    let facets: Members | undefined;
     for (const fact of facts[row]) {
       const output = this.value(fact.value);
       if (output === undefined) continue;
-      this.eachFacet(fact.facets, field, key, (name, value) => {
-        if (!Object.hasOwn(facets, name)) put(facets, name, list ? {} : value);
-        if (list) (facets[name] as Members)[outputs.length] = value;
-      });
+      if (field.facets && fact.facets) this.valueFacets((facets ??= {}), fact.facets, slot, outputs.length);
       outputs.push(output);
     }
-    if (withValues && outputs.length) put(object, key, list ? outputs : outputs[0]);
-    const names = field.facets ? Object.keys(facets) : [];
-    for (const name of names) put(object, name, facets[name]);
-    return names.length > 0 || (withValues && outputs.length > 0);
+    const shown = withValues && outputs.length > 0;
+    if (shown) put(object, key, list ? outputs : outputs[0]);
+    if (!facets) return shown;
+    const entries = Object.entries(facets);
+    for (const [name, value] of entries) put(object, name, value);
+    return shown || entries.length > 0;
   }
 
   /** Adds an edge's facets to the object of its target. */
@@ -102,6 +102,13 @@ export class Printer {
     put(object, key, value);
     this.grow(1);
     return object;
+  }
+
+  private valueFacets(members: Members, facets: Facets, { key, field, list }: FactsSlot, position: number): void {
+    this.eachFacet(facets, field, key, (name, value) => {
+      if (!Object.hasOwn(members, name)) put(members, name, list ? {} : value);
+      if (list) (members[name] as Members)[position] = value;
+    });
   }
 
   private eachFacet(

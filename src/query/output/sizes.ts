@@ -30,34 +30,45 @@ export class Sizes {
   of(level: Level, flat: boolean): Float64Array {
     const known = flat ? this.flat : this.nested;
     let sizes = known.get(level);
-    if (!sizes) known.set(level, (sizes = this.measure(level, flat)));
+    if (!sizes) {
+      sizes = new Float64Array(level.uids.length).map((_, row) => this.ofNode(level, row, flat));
+      known.set(level, sizes);
+    }
     return sizes;
   }
 
-  /** The size of one parent's list. */
-  ofList({ lists, child, groups }: Branch, row: number, flat: boolean): number {
+  /** The size of one parent's list. Given `ancestors`, it leaves out what `@ignorereflex` hides, path by path. */
+  ofList({ lists, child, groups }: Branch, row: number, flat: boolean, ancestors?: number[]): number {
     if (groups) return flat ? Math.min(groups[row].length, 1) : groups[row].length;
+    let sum = 0;
+    if (lengthAt(lists, row)) for (const { aliased } of child.counters) if (aliased || !flat) sum++;
     const sizes = this.of(child, flat);
-    let sum = lengthAt(lists, row) && child.counters.filter(({ aliased }) => aliased || !flat).length;
     for (let edge = lists.starts[row]; edge < lists.starts[row + 1]; edge++) {
-      sum += sizes[indexOf(child.uids, lists.uids[edge])];
+      const uid = lists.uids[edge];
+      const at = indexOf(child.uids, uid);
+      if (!ancestors) sum += sizes[at];
+      else if (sizes[at] && !ancestors.includes(uid)) {
+        this.printer.context.task.follow(ancestors.push(uid));
+        sum += this.ofNode(child, at, flat, ancestors);
+        ancestors.pop();
+        this.printer.expect(sum);
+      }
     }
     return sum;
   }
 
-  private measure(level: Level, flat: boolean): Float64Array {
-    const edges = level.slots.filter((slot) => slot.kind === 'edge');
-    const own = level.slots.filter((slot) => slot.kind !== 'edge');
-    return Float64Array.from(level.uids, (_, row) => {
-      let size = 1;
-      let filled = own.some((slot) => this.shows(slot, level, row, flat));
-      for (const edge of edges) {
-        const below = this.ofList(edge, row, flat || edge.field.normalize === true);
+  private ofNode(level: Level, row: number, flat: boolean, ancestors?: number[]): number {
+    let size = 1;
+    let filled = false;
+    for (const slot of level.slots) {
+      if (slot.kind !== 'edge') filled ||= this.shows(slot, level, row, flat);
+      else {
+        const below = this.ofList(slot, row, flat || slot.field.normalize === true, ancestors);
         filled ||= below > 0;
         size = flat ? size * Math.max(below, 1) : size + below;
       }
-      return filled ? size : 0;
-    });
+    }
+    return filled ? size : 0;
   }
 
   private shows(slot: Exclude<Slot, EdgeSlot>, level: Level, row: number, flat: boolean): boolean {

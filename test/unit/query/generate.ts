@@ -1,5 +1,7 @@
 // Seeded graphs, and query trees over them.
 
+import { seeded } from '../../support/random.js';
+
 export const SHAPES = {
   name: 'value',
   age: 'value',
@@ -29,31 +31,15 @@ export const BARE = `
   likes: [uid] .
   boss: uid .`;
 
-export class Dice {
-  constructor(seed) {
-    this.state = Math.imul(seed, 0x9e3779b1);
-  }
-
-  /** A whole number from 0 up to, but not including, `bound`. */
-  below(bound) {
-    this.state = (this.state + 0x6d2b79f5) | 0;
-    let mixed = Math.imul(this.state ^ (this.state >>> 15), this.state | 1);
-    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61);
-    return Math.floor((((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32) * bound);
-  }
-
-  percent(chance) {
-    return this.below(100) < chance;
-  }
-
-  pick(items) {
-    return items[this.below(items.length)];
-  }
-
-  /** Up to `most` distinct results of `make`, and at least `least` tries. */
-  some(least, most, make) {
-    return [...new Set(Array.from({ length: least + this.below(most - least + 1) }, make))];
-  }
+export function diceOf(seed) {
+  const { int: below, pick } = seeded(seed);
+  return {
+    below,
+    pick,
+    percent: (chance) => below(100) < chance,
+    /** The distinct results of between `least` and `most` calls of `make`. */
+    some: (least, most, make) => [...new Set(Array.from({ length: least + below(most - least + 1) }, make))],
+  };
 }
 
 const VALUES = {
@@ -154,7 +140,7 @@ export class QueryMaker {
   }
 
   cascade(chance) {
-    const some = () => this.dice.some(1, 2, () => this.dice.pick(['name', 'age', 'likes', 'tags']));
+    const some = () => this.dice.some(1, 2, () => this.dice.pick(['name', 'age', 'likes', 'tags', '~friend']));
     return this.maybe(chance, () => ({ cascade: this.dice.percent(60) || some() }));
   }
 

@@ -125,7 +125,8 @@ export class NaiveGraph {
 
   survives(uid, fields, cascade) {
     return fields.every((field) => {
-      if (field.kind !== 'predicate' || (cascade !== true && !cascade.includes(field.predicate))) return true;
+      if (field.kind !== 'predicate' || (cascade !== true && !cascade.includes(spell({ ...field, langs: undefined }))))
+        return true;
       const facts = this.facts(uid, field);
       return (this.isEdge(field.predicate) ? this.narrow(facts, field, field.cascade ?? cascade) : facts).length > 0;
     });

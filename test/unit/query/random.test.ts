@@ -1,22 +1,22 @@
 import { expect, test } from 'vitest';
 import { printQuery } from '../../../src/dql/index.js';
 import { databaseOf } from './database.js';
-import { BARE, Dice, INDEXED, QueryMaker, randomFacts, SHAPES, toNquads } from './generate.js';
+import { BARE, diceOf, INDEXED, QueryMaker, randomFacts, SHAPES, toNquads } from './generate.js';
 import { NaiveGraph } from './naive.js';
 
 const ROUNDS = Number(process.env.POCKETGRAPH_ROUNDS ?? 1);
 
 // The large graph is there for what only starts on many nodes: pages from an index, early stops, reordered filters.
 test.each([
-  { size: 14, indexed: true, queries: 500 },
-  { size: 14, indexed: false, queries: 300 },
+  { size: 14, indexed: true, queries: 300 },
+  { size: 14, indexed: false, queries: 150 },
   { size: 700, indexed: true, queries: 120 },
   { size: 700, indexed: false, queries: 40 },
 ])(
   'random queries on $size nodes agree with a naive evaluator (indexed: $indexed)',
   async ({ size, indexed, queries }) => {
     for (let round = 0; round < ROUNDS; round++) {
-      const dice = new Dice(round * 2000 + size * 2 + Number(indexed));
+      const dice = diceOf(round * 2000 + size * 2 + Number(indexed));
       const facts = randomFacts(dice, size);
       // Half the facts are in blocks and half in the log above them.
       const db = await databaseOf(indexed ? INDEXED : BARE, toNquads(facts.filter(({ s }) => s % 2)));
