@@ -42,7 +42,7 @@ const shareErrors = {
 };
 
 /** Writes the bundles into `dir`, and resolves to a description of each. */
-export function bundle(dir, { entries = ENTRIES, minify = true } = {}) {
+export function bundle(dir, { minify = true } = {}) {
   const write = async (input, file, plugins, output) => {
     const built = await build({
       cwd: ROOT,
@@ -64,7 +64,7 @@ export function bundle(dir, { entries = ENTRIES, minify = true } = {}) {
     return built.output[0];
   };
   return Promise.all([
-    ...Object.entries(entries).map(([name, source]) => write(source, `${name}.js`, [shareErrors, pointAtWorkerFile])),
+    ...Object.entries(ENTRIES).map(([name, source]) => write(source, `${name}.js`, [shareErrors, pointAtWorkerFile])),
     write(ERRORS_SOURCE, 'errors.js'),
     // With neither imports nor exports, it runs as a module or as a classic script, from any URL.
     write(WORKER_SOURCE, WORKER_FILE, [], { format: 'iife', strict: true }),

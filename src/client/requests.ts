@@ -77,7 +77,12 @@ export function liveMethod(service: Service, identity?: Uid): ScopedDatabase['li
         fail(asGraphError(error));
       }
     };
-    return service.live(queryRequest(query, options?.vars, { proofs: options?.proofs }, identity), onAnswer, fail);
+    try {
+      return service.live(queryRequest(query, options?.vars, { proofs: options?.proofs }, identity), onAnswer, fail);
+    } catch (error) {
+      const timer = setTimeout(fail, 0, asGraphError(error));
+      return () => clearTimeout(timer);
+    }
   };
 }
 

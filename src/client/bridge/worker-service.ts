@@ -78,12 +78,12 @@ function subscriptionsOver(connection: Connection): Pick<Service, 'live' | 'chan
     listener: (news: News) => void,
     onFailure?: (error: GraphError) => void,
   ) => {
+    if (connection.ended && method !== 'events') throw connection.ended;
     const controller = new AbortController();
     const { signal } = controller;
-    const startedOpen = !connection.ended;
     const onTell = (news: News) => signal.aborted || listener(news);
     connection.call(method, argument, { signal, onTell }).catch((error: unknown) => {
-      if (!signal.aborted && !(startedOpen && hasCode(error, 'closed'))) onFailure?.(asGraphError(error));
+      if (!signal.aborted && !hasCode(error, 'closed')) onFailure?.(asGraphError(error));
     });
     return () => controller.abort();
   };

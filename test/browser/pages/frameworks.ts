@@ -1,0 +1,3 @@
+export { createElement, useEffect, useState } from 'react';
+export { createRoot } from 'react-dom/client';
+export { reactive } from 'vue';
