@@ -8,7 +8,7 @@ export interface Kernel {
   readonly memory: { readonly buffer: ArrayBuffer };
   allocate(bytes: number): number;
   allocated(): number;
-  prepare(stride: number): number;
+  prepare(stride: number, invert: number): number;
   seal(point: number, scale: number): void;
   scaleOf(point: number): number;
   aim(scale: number, norm: number, byProduct: number): void;

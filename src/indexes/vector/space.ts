@@ -27,20 +27,25 @@ export class Space {
   private probeLength = 0;
   private byProduct = false;
 
-  static async create(dimensions: number, host?: Host): Promise<Space> {
+  static async create(dimensions: number, host?: Host, inverted = false): Promise<Space> {
     const ignore = () => {};
-    return new Space(await createKernel(host ?? { missing: ignore, relinked: ignore, expanded: ignore }), dimensions);
+    return new Space(
+      await createKernel(host ?? { missing: ignore, relinked: ignore, expanded: ignore }),
+      dimensions,
+      inverted,
+    );
   }
 
   private constructor(
     { kernel, flavour }: KernelInstance,
     readonly dimensions: number,
+    inverted: boolean,
   ) {
     const stride = Math.ceil(dimensions / 16) * 16;
     this.kernel = kernel;
     this.flavour = flavour;
     this.pointBytes = POINT_HEADER + stride;
-    this.probe = this.allocated(kernel.prepare(stride));
+    this.probe = this.allocated(kernel.prepare(stride, Number(inverted)));
     this.scratch = this.allocated(kernel.allocate(this.pointBytes));
   }
 

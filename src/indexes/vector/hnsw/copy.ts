@@ -8,6 +8,8 @@ import { toUids } from '../../../posting/uids.js';
 import type { Index } from '../../contract.js';
 import type { Berth } from '../berth.js';
 import type { Header } from '../header.js';
+import type { Host } from '../kernel.js';
+import { metricOf } from '../options.js';
 import { Space } from '../space.js';
 import { readHistory, stepsBetween, type History } from './journal.js';
 import { CODES, levelOf, LINKS, readSlots, shapeOf, topLevelOf, writeSlots } from './layout.js';
@@ -43,11 +45,12 @@ export class GraphCopy implements Resident {
     if (copy && header.stamp && (copy.history.stamp === header.stamp || (await copy.moveTo(index, header))))
       return copy;
     const reports: Reports = { missing: [], relinked: new Set(), path: [] };
-    const space = await Space.create(header.dimensions, {
+    const host: Host = {
       missing: (slot) => reports.missing.push(slot),
       relinked: (slot) => reports.relinked.add(slot),
       expanded: (slot, layer) => reports.path.push({ slot, layer }),
-    });
+    };
+    const space = await Space.create(header.dimensions, host, metricOf(index) === 'dotproduct');
     const fresh = new GraphCopy(space, reports, topLevelOf(index), { stamp: header.stamp, steps: [] });
     fresh.reserve(shapeOf(header).slots);
     return (berth.copy = fresh);

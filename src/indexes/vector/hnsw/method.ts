@@ -12,12 +12,12 @@ import { CODES, FREE, JOURNAL, LINKS, shapeOf, SLOTS } from './layout.js';
 
 const BEAMS = {
   efConstruction: { usual: 100, perExponent: 50 },
-  efSearch: { usual: 32, perExponent: 30 },
+  efSearch: { usual: 90, perExponent: 30 },
 };
 /** A narrower beam would leave a new node too few links to choose from. */
 const NARROWEST_BUILD = 16;
 /** Unless told an effort, a search follows every node whose squared distance is this close to the last wanted one's. */
-const SLACK = 0.14;
+const SLACK = 0.24;
 
 export function hnsw(): Method {
   return {

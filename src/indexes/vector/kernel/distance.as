@@ -9,6 +9,8 @@
 const CODE: usize = 16;
 const CACHE_LINE: usize = 64;
 const PAGE: usize = 65536;
+/** Below every norm but zero. */
+const TINY: f64 = 1e-100;
 
 let top: usize = __heap_base;
 let stride: usize = 0;
@@ -16,6 +18,7 @@ let probe: usize = 0;
 let probeScale: f64 = 0;
 let probeNorm: f64 = 0;
 let byProduct = false;
+let inverted = false;
 
 /** Zeroed memory that is never freed, or 0 when there is no more. */
 export function allocate(bytes: usize): usize {
@@ -31,9 +34,14 @@ export function allocated(): usize {
   return top;
 }
 
-/** Fixes the padded length of codes. Returns where to write the probe. */
-export function prepare(length: usize): usize {
+/**
+ * Fixes the padded length of codes. Returns where to write the probe. With `invert`, points are compared with each
+ * other as if each were divided by its norm. That brings the longest, which win most dot products, close together,
+ * so that a graph of them can be searched by dot product (Zhou et al., Möbius transformation, 2019).
+ */
+export function prepare(length: usize, invert: bool): usize {
   stride = length;
+  inverted = invert;
   probe = allocate(2 * length);
   return probe;
 }
@@ -114,12 +122,17 @@ export function aimAt(point: usize): void {
 /** From the probe to a point: the squared distance, or minus the dot product. */
 export function distanceTo(point: usize): f64 {
   const product = probeScale * scaleOf(point) * <f64>codeTimesProbe(point);
-  return byProduct ? -product : probeNorm + normOf(point) - 2 * product;
+  return byProduct ? -product : separation(probeNorm, normOf(point), product);
 }
 
 /** The squared distance. */
 export function distanceBetween(a: usize, b: usize): f64 {
-  return normOf(a) + normOf(b) - 2 * (scaleOf(a) * scaleOf(b) * <f64>codeTimesCode(a, b));
+  return separation(normOf(a), normOf(b), scaleOf(a) * scaleOf(b) * <f64>codeTimesCode(a, b));
+}
+
+function separation(normA: f64, normB: f64, product: f64): f64 {
+  const squared = normA + normB - 2 * product;
+  return inverted ? squared / ((normA + TINY) * (normB + TINY)) : squared;
 }
 
 /** How far a point at `distance` is from a perfect match. A dot product has no natural zero, so its angle counts. */

@@ -9,6 +9,8 @@ import { beam, beamSize, visitCount } from './search';
 
 /** Links that a new node starts with, at most. The rest of its room is for later nodes that link back. */
 const FIRST_LINKS: u32 = 16;
+/** Where one hub is near to everything, it would be the only link chosen, and most nodes could not be reached. */
+const FEWEST_LINKS: u32 = 16;
 /** How many of a removed node's nearest are considered as its stand-ins. */
 const STAND_INS: u32 = 32;
 
@@ -31,6 +33,11 @@ function choose(slot: u32, links: usize, candidates: usize, count: u32, most: u3
     let i: u32 = 0;
     while (i < chosen && distanceBetween(frame, frameOf(linkAt(links, i))) >= distance) i++;
     if (i == chosen) setLink(links, chosen++, candidate);
+  }
+  store<u32>(links, chosen);
+  for (let rank: u32 = 0; rank < count && chosen < FEWEST_LINKS; rank++) {
+    const candidate = slotAt(candidates, rank);
+    if (candidate != slot && positionOf(links, candidate) < 0) setLink(links, chosen++, candidate);
   }
   store<u32>(links, chosen);
   relinked(slot);

@@ -1,5 +1,5 @@
 // One write to the clusters. Retraining is local, so no write needs the whole collection: a cluster that has doubled
-// is replaced by k-means of its own members, and one that has dwindled hands its members to its neighbours.
+// and its nearest neighbours are replaced by k-means of their members, and one that has dwindled hands its members on.
 
 import { toUids } from '../../../posting/uids.js';
 import { encode } from '../code.js';
@@ -11,6 +11,8 @@ import { CENTROIDS, CLUSTERS, codesIn, MEMBERS, type Centroids, type Cluster } f
 
 const SMALLEST_TARGET = 8;
 const USUAL_TARGET = 64;
+/** Retraining a cluster alone would leave its old borders where they were. */
+const RETRAINED_NEIGHBOURS = 4;
 
 interface Member {
   readonly uid: number;
@@ -93,14 +95,26 @@ export class ClusterEditor {
     const touched = this.centroids.clusters.filter(({ id }) => this.deltas.has(id));
     const sizes = await this.edit.index.run<number>(MEMBERS).counts(touched.map(({ id }) => id));
     for (const [i, cluster] of touched.entries()) {
-      const { left, joined } = this.deltaOf(cluster.id);
-      const size = sizes[i] - left.size + joined.length;
+      const delta = this.deltas.get(cluster.id);
+      if (!delta) continue; // It was retrained with a neighbour.
+      const size = sizes[i] - delta.left.size + delta.joined.length;
       // Copies of one vector cannot be split, so a cluster that was trained large has to double before the next try.
-      if (size > 2 * Math.max(this.target, cluster.trainedSize)) await this.train(await this.dissolve(cluster));
+      if (size > 2 * Math.max(this.target, cluster.trainedSize)) await this.retrain(cluster);
       else if (size < Math.min(this.target, cluster.trainedSize) / 4 && this.centroids.clusters.length > 1) {
         await this.assign(await this.dissolve(cluster));
       }
     }
+  }
+
+  private async retrain(cluster: Cluster): Promise<void> {
+    let members = await this.dissolve(cluster);
+    const { clusters, points } = this.centroids;
+    points.nearest(cluster.centroid);
+    for (const position of points.ranked().slice(0, RETRAINED_NEIGHBOURS)) {
+      const neighbour = clusters[position];
+      if (neighbour.trainedSize <= 4 * this.target) members = members.concat(await this.dissolve(neighbour));
+    }
+    await this.train(members);
   }
 
   /** Removes a cluster, and returns its members. */

@@ -13,9 +13,9 @@ import { ClusterEditor } from './editor.js';
 import { Centroids, CENTROIDS, CLUSTERS, codesIn, MEMBERS, readClusters } from './layout.js';
 
 /** Unless told an effort, a search reads this many times as far as the last cluster that gave a wanted vector… */
-const PATIENCE = 2.5;
+const PATIENCE = 3;
 /** …and this many clusters more. */
-const EXTRA_CLUSTERS = 6;
+const EXTRA_CLUSTERS = 16;
 /** Clusters read between two looks at the result, at most. */
 const ROUND = 32;
 
