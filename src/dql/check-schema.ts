@@ -17,7 +17,7 @@ function isReserved(name: string): boolean {
 export function spellingProblem(name: string): string | undefined {
   if (name === '' || name === '*' || name.toLowerCase() === 'uid') return 'it is reserved';
   // Dgraph writes to no name with a tilde, but the vocabularies of ordinary RDF have them in their URLs.
-  if (name.includes('~') && !/^[a-z]+:\/\//i.test(name))
+  if (name.includes('~') && !/^[a-z][a-z\d+.-]*:\/\//i.test(name))
     return '"~" marks a reverse edge, which follows from the forward one';
   return /[\s\p{Cc}\p{Cs}@<>"{}|^`\\]/u.test(name)
     ? 'it holds a space, a control character or one of @ < > " { } | ^ ` \\'

@@ -1,7 +1,7 @@
 // statement := subject predicate object [label] ["(" key "=" value {"," key "=" value} ")"] "."
 // A statement lies within one line. This is the inner loop of a large import, so it works on character codes.
 
-import { bareFacet, typeOfDatatype } from './datatypes.js';
+import { bareFacet, typeOfDatatype, typeOfForeignDatatype } from './datatypes.js';
 import type { NodeTerm, Nquad, NquadFacet, ObjectTerm } from './mutation-tree.js';
 import { endsLine, requireText, Scanner } from './scanner.js';
 import type { ScalarType } from './schema-tree.js';
@@ -10,7 +10,7 @@ import { canonicalUid } from './spelling.js';
 export interface NquadOptions {
   /** The number of the text's first line, when it is a piece of a longer file. */
   firstLine?: number;
-  /** For an import: takes any graph label, reads unknown datatypes as strings, and refuses stars and variables. */
+  /** For an import: takes any graph label and any datatype, and refuses stars and variables. */
   lenient?: boolean;
 }
 
@@ -223,7 +223,7 @@ export class NquadReader extends Scanner {
   }
 
   private resolve(iri: string, at: number): ScalarType {
-    const type = typeOfDatatype(iri) ?? (this.lenient ? 'string' : undefined);
+    const type = typeOfDatatype(iri) ?? (this.lenient ? typeOfForeignDatatype(iri) : undefined);
     if (type) return type;
     const known = 'xs:string, xs:int, xs:float, xs:decimal, xs:boolean, xs:dateTime or geo:geojson';
     return this.refuse(`the datatype <${iri}> is unknown: expected one such as ${known}.`, at, 'syntax');

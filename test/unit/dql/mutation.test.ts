@@ -72,9 +72,14 @@ describe('N-Quads', () => {
   ])('%s is refused', (line, message) => expect(errorOf(() => parseNquads(line)).message).toMatch(message));
 
   test('an import takes any label and datatype, and no wildcard', () => {
-    const source = `<http://a> <http://p> "1"^^<${XSD}long> <http://g> .\n_:a <p> ""^^<${XSD}date> _:g .`;
+    const source = `<http://a> <http://p> "1"^^<${XSD}duration> <http://g> .\n_:a <p> ""^^<${XSD}date> _:g .`;
     expect(importing(source).map(({ object }) => object)).toEqual([text('1', 'string'), text('', 'string')]);
     for (const line of ['_:a <p> * .', 'uid(v) <p> "x" .']) expect(errorOf(() => importing(line)).code).toBe('syntax');
+  });
+
+  test('an import knows the numbers of XML Schema', () => {
+    const typeOf = (name) => importing(`_:a <p> "1"^^<${XSD}${name}> .`)[0].object.type;
+    expect(['long', 'nonNegativeInteger', 'decimal'].map(typeOf)).toEqual(['int', 'int', 'bigfloat']);
   });
 
   test('any text survives as a literal', () => {

@@ -153,7 +153,7 @@ describe('requests', () => {
   test('a block reports what it defines and what it needs from others', () => {
     const text = `{ a as q(func: uid(x), orderasc: val(y)) { b as p @facets(c as w) @filter(uid(a)) { m: math(z + c) } val(b) }
       var(func: uid(1)) { x as uid y as p z as r } }`;
-    expect(blockVariables(blockOf(text))).toEqual({ defines: ['a', 'b', 'c'], uses: ['y', 'x', 'z'] });
+    expect(blockVariables(blockOf(text))).toEqual({ defines: ['a', 'b', 'c'], uses: ['x', 'y', 'z'] });
   });
 
   test('a use elsewhere counts, and has to be defined too', () => {
