@@ -3,8 +3,8 @@
 import { difference, NO_UIDS, union, type Uids } from '../../posting/uids.js';
 import type { Index, Search, SearchFunction } from '../contract.js';
 import type { TextKind } from './analysis/analyzer.js';
-import { refuse, searchText } from './arguments.js';
-import { matching, sizeOf } from './matching.js';
+import { searchText } from './arguments.js';
+import { estimateOf, matching } from './matching.js';
 import { clausesOf, type Clause, type Need } from './pattern.js';
 import { analyzerOf, requireIndex } from './text-index.js';
 
@@ -17,7 +17,6 @@ function filter(name: string, kind: TextKind, need: Need): SearchFunction {
     name,
     types: ['string'],
     async search(search) {
-      if (search.weighted) refuse(search, 'it takes one predicate. To search several, use bm25, or join calls with OR');
       const index = requireIndex(name, search.column, [kind]);
       const clauses = clausesIn(index, search);
       search.trace?.(kind, { terms: clauses.flatMap((clause) => clause.terms) });
@@ -28,9 +27,7 @@ function filter(name: string, kind: TextKind, need: Need): SearchFunction {
     },
     async estimate(search) {
       const index = search.column.index(kind);
-      if (!index) return undefined;
-      const sizes = await Promise.all(clausesIn(index, search).map((clause) => sizeOf(index.run(), clause)));
-      return sizes.reduce((a, b) => (need === 'any' ? a + b : Math.min(a, b)), sizes.pop() ?? 0);
+      return index && estimateOf(index, clausesIn(index, search), need);
     },
   };
 }
@@ -40,6 +37,7 @@ async function anyWindow(index: Index, clauses: readonly Clause[], within: Uids 
   for (let start = 0; start === 0 || start + WINDOW <= clauses.length; start++) {
     const window = clauses.slice(start, start + WINDOW);
     found = union(found, await matching(index, window, 'phrase', within && difference(within, found)));
+    if (index.column.task.due) await index.column.task.pause();
   }
   return found;
 }

@@ -3,7 +3,7 @@
 import type { FieldFunction } from '../contract.js';
 import { analyzerFor, tokensOf, type Analyzer, type TextKind, type Token } from './analysis/analyzer.js';
 import { after, Char, charAt } from './analysis/characters.js';
-import { choice, editsOf, searchText, sizeOption, type TextCall } from './arguments.js';
+import { choice, editsOf, refuse, searchText, sizeOption, type TextCall } from './arguments.js';
 import type { Highlight, TextRange } from './highlight-types.js';
 import { clausesOf, EXACT, expand, matchesIn, MOST_EXPANSIONS, type Clause, type Match } from './pattern.js';
 import { analyzerOf, findIndex, requireIndex, STEMS_FIRST, textOf, WORDS_FIRST } from './text-index.js';
@@ -18,6 +18,7 @@ export const highlight: FieldFunction = {
     const { column } = call;
     const query = searchText(call, ['match', 'edits', 'length', 'index']);
     const match = choice(call, 'match', MATCHES) ?? 'any';
+    if (match !== 'fuzzy' && 'edits' in call.options) refuse(call, 'edits needs match: "fuzzy"');
     const length = sizeOption(call, 'length', SNIPPET_LENGTH);
     const { analyzer, clauses } = await readQuery(call, query, match);
     const mark = (text: string): Highlight => {

@@ -23,8 +23,13 @@ export async function matching(index: Index, clauses: readonly Clause[], need: N
   return words.length && uids ? confirm(index, clauses, need, uids) : NO_UIDS;
 }
 
-/** About how many nodes have the word. Never too low. */
-export async function sizeOf(run: Run<string>, { terms }: Clause): Promise<number> {
+/** About how many nodes `matching` would find. */
+export async function estimateOf(index: Index, clauses: readonly Clause[], need: Need): Promise<number> {
+  const [first = 0, ...others] = await Promise.all(clauses.map((clause) => sizeOf(index.run(), clause)));
+  return others.reduce((a, b) => (need === 'any' ? a + b : Math.min(a, b)), first);
+}
+
+async function sizeOf(run: Run<string>, { terms }: Clause): Promise<number> {
   return (await run.counts(terms)).reduce((sum, count) => sum + count, 0);
 }
 
@@ -114,6 +119,7 @@ class Places {
 /** Where in these nodes the clauses stand as they do in the query. There must be at least one clause. */
 export async function phraseStarts(index: Index, clauses: readonly Clause[], uids: Uids): Promise<Places> {
   const run = index.run<string>();
+  const { task } = index.column;
   let starts: Places | undefined;
   for (const { terms, token } of clauses) {
     const offset = token.position - clauses[0].token.position;
@@ -125,6 +131,7 @@ export async function phraseStarts(index: Index, clauses: readonly Clause[], uid
     }
     starts = (ofClause && starts?.merge(ofClause, 'both')) ?? ofClause;
     if (!starts?.length) break;
+    if (clauses.length > 2 && task.due) await task.pause();
   }
   return starts ?? new Places();
 }

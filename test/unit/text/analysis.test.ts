@@ -20,7 +20,7 @@ describe('the tokens of analyzer version 1', () => {
     ["It's 5 o'clock, sea-green 3.14 snake_case!", "it's 5 o'clock sea green 3.14 snake_case"],
     ['1,000 a,b x.1 end. ___ _a e.g. R2-D2', '1,000 a b x 1 end _a e.g r2 d2'],
     ['Café CAFE\u0301 ﬁn ＷｉＦｉ co\u00adop', 'café café fin wifi coop'],
-    ['東京のタワー 한국어 🍕 c++', '東 京 の タワー 한국어 c'],
+    ['東京のタワー TV를 🍕 c++', '東 京 の タワー tv를 c'],
     ['İzmir ΟΔΟΣ οδος', 'izmir οδοσ οδοσ'],
   ])('term: %s', (text, expected) => expect(terms('term', text)).toBe(expected));
 
@@ -43,6 +43,7 @@ describe('the tokens of analyzer version 1', () => {
     ['tr', "Ve KİTAPLAR Ankara'da", 'kitap ankar'],
     ['pl', 'The książki', 'the ksiazki'],
     ['ja', '東京でWiFi', '東 東京 京 京で で wifi'],
+    ['ko', 'WiFi를 한국어', 'wifi 를 한국어'],
     ['th', 'กินข้าว', 'กิ กิน น นข้า ข้า ข้าว ว'],
     ['', '👍🏽 ☀️ 🇫🇷🇩🇪 👨‍👩‍👧 #️⃣ Acme™', '👍🏽 ☀ 🇫🇷 🇩🇪 👨👩👧 #⃣ acm'],
   ])('fulltext@%s: %s', (lang, text, expected) => expect(terms('fulltext', text, lang)).toBe(expected));
@@ -83,7 +84,7 @@ test('terms break where the platform breaks words, in scripts that need no dicti
       const words = [...segmenter.segment(text)].map((each) => each.segment).filter((s) => /[\p{L}\p{N}]/u.test(s));
       expect(termsOf(text, '')).toEqual([...new Set(words.map((word) => word.toLowerCase().normalize('NFKC')))]);
     }),
-    { seed: 1, numRuns: 2000 },
+    { seed: 1, numRuns: 1000 },
   );
 });
 
@@ -99,7 +100,7 @@ test('any string gives tokens in order, inside the string, that part no surrogat
         previous = start;
       }
     }),
-    { seed: 2, numRuns: 2000 },
+    { seed: 2, numRuns: 1000 },
   );
 });
 

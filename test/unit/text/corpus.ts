@@ -19,7 +19,7 @@ export async function corpus(indexes, texts, lang = '') {
   return {
     db,
     /** The texts that a function finds, in the order of the answer. `more` follows the text in the call. */
-    find: async (name, text, more = '', options = undefined) =>
+    find: async (name, text, more = '', options = {}) =>
       (await ask(`${name}(${p}, $t${more})`, p, text, options)).q.map((node) => node.it),
     highlights: async (text, more = '') =>
       (await ask(`has(${p})`, `highlight(${p}, $t${more})`, text)).q.map((node) => node.it),

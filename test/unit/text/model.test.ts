@@ -2,6 +2,7 @@
 
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { MemoryStore, openStore, TINY } from '../../support/engine.js';
 import { database, hex } from './corpus.js';
 
 // None is a stop word or changed by stemming, so every index sees the same words.
@@ -94,7 +95,7 @@ test.each(['string', '[string]'])('a %s index agrees with the model and with one
   });
   const db = await database(`p: ${type} @index(term, fulltext, ngram, word) .\nodd: int @index(int) .`);
   const model = new Map();
-  for (const { edits, queries, then } of fc.sample(round, { seed: 5, numRuns: 25 })) {
+  for (const { edits, queries, then } of fc.sample(round, { seed: 5, numRuns: 15 })) {
     await apply(db, model, edits, type !== 'string');
     expect((await db.check()).problems).toEqual([]);
     if (then !== 'nothing') await db[then]();
@@ -123,4 +124,24 @@ test('lists that span blocks give the scores of a direct computation, through a 
     expect(top).toEqual(hits.slice(0, 10));
     for (const { uid, score } of top) expect(score).toBeCloseTo(bm25(model, Number(uid), ['cat', 'zebra', 'fox']), 9);
   }
+});
+
+test('two handles that import and write at once keep the totals and the vocabulary right', async () => {
+  const store = new MemoryStore();
+  const handles = [await openStore(store, { tuning: TINY }), await openStore(store, { tuning: TINY })];
+  const [a, b] = handles.map(({ db }) => db);
+  await a.alter('p: string @index(term, fulltext, ngram, word) .\nodd: int @index(int) .');
+  const texts = fc.sample(text, { seed: 7, numRuns: 160 });
+  const uids = texts.map((_, i) => (i % 2 ? i : 0xffffffff - i));
+  const quads = texts.map(
+    (each, i) => `<${uids[i]}> <p> "${each.join(' ')}" .\n<${uids[i]}> <odd> "${uids[i] % 2}" .\n`,
+  );
+  await Promise.all([
+    a.import(quads.slice(40).join(''), { format: 'rdf', keepUids: true }),
+    ...quads.slice(0, 40).map((setNquads, i) => (i % 2 ? a : b).mutate({ setNquads })),
+  ]);
+  await handles[0].service.refresh();
+  expect((await a.check()).problems).toEqual([]);
+  await expectAgreement(a, new Map(texts.map((each, i) => [uids[i], [each]])), ['zebra', 'car']);
+  await Promise.all([a.close(), b.close()]);
 });

@@ -104,6 +104,15 @@ test('each language has its own index, and @. searches them all', async () => {
   });
 });
 
+test('a weighted search passes over a predicate that nothing was written to', async () => {
+  const db = await database('p: string @index(word) @lang .\nempty: string @index(fulltext) .');
+  await db.mutate({ set: { uid: '0x1', 'p@de': 'grüner Tee' } });
+  for (const columns of ['[empty^2, p@de]', '[unknown, p@de]', '[p@.^2, empty]']) {
+    const answer = await db.query(`{ q(func: bm25(${columns}, "tee gruner", match: "all")) { uid } }`);
+    expect(answer.q, columns).toEqual([{ uid: '0x1' }]);
+  }
+});
+
 test('a top 10 leaves a common word unread where it cannot matter', async () => {
   const texts = Array.from({ length: 3000 }, (_, i) => (i % 100 ? `common w${i}` : 'common rare'));
   const { db } = await corpus('fulltext', texts);

@@ -19,11 +19,12 @@ export const Char = {
   Connector: 9,
   Symbol: 10,
   Emoji: 11,
+  Hangul: 12,
   /** Han and hiragana. */
-  Ideograph: 12,
-  Katakana: 13,
+  Ideograph: 13,
+  Katakana: 14,
   /** Thai, Lao, Khmer and Myanmar: alphabets written without spaces. */
-  Unspaced: 14,
+  Unspaced: 15,
 } as const;
 
 export type Char = (typeof Char)[keyof typeof Char];
@@ -44,6 +45,7 @@ function rules(): [RegExp, Char][] {
     [/[\u3005-\u3007\u3041-\u3096\u309d-\u309f\u2e80-\u2fdf\u3400-\u4dbf\u4e00-\u9fff]/u, Char.Ideograph],
     [/[\uf900-\ufaff\u{20000}-\u{3ffff}]/u, Char.Ideograph],
     [/[\u30a1-\u30ff\u31f0-\u31ff\uff66-\uff9d]/u, Char.Katakana],
+    [/[\u1100-\u11ff\u3131-\u318e\uac00-\ud7ff]/u, Char.Hangul],
     [/[\p{S}\p{No}\p{Co}]/u, Char.Symbol],
     [/[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff]/u, Char.Unspaced],
   ];

@@ -19,14 +19,14 @@ export const splitTerms: Splitter = (text, visit) => {
     let end = at;
     if (kind === Char.Ideograph) end = clusterEnd(text, at);
     else if (kind === Char.Unspaced) end = syllableEnd(text, at);
-    else if (kind === Char.Katakana) while (charAt(text, end) === kind) end = clusterEnd(text, end);
-    else end = standardEnd(text, at);
+    else if (kind === Char.Katakana) end = runEnd(text, at, kind);
+    else end = standardEnd(text, at, true);
     if (end > at) visit(at, end, -1);
     at = end > at ? end : skip(text, at, kind);
   }
 };
 
-/** Like `splitTerms`, but an emoji is a word too, and the characters of scripts without spaces are chained. */
+/** Like `splitTerms`, but emoji are words, Hangul parts from other letters, and scripts without spaces are chained. */
 export const splitProse: Splitter = (text, visit) => splitChained(text, visit, standardEnd);
 
 /** Like `splitProse`, but all punctuation except `_` separates, and symbols are letters: `it's c++` is it, s, c++. */
@@ -48,6 +48,7 @@ function splitChained(text: string, visit: WordVisitor, wordEnd: (text: string, 
     }
     let end = at;
     if (kind === Char.Emoji || (kind === Char.Punctuation && isKeycap(text, at))) end = emojiEnd(text, at);
+    else if (kind === Char.Hangul) end = runEnd(text, at, kind);
     else if (kind >= Char.Letter) end = wordEnd(text, at);
     if (end > at) visit(at, end, -1);
     at = end > at ? end : skip(text, at, kind);
@@ -56,7 +57,10 @@ function splitChained(text: string, visit: WordVisitor, wordEnd: (text: string, 
 
 /** Steps over what starts no word. A row of underscores goes at once, or each would be searched from. */
 function skip(text: string, at: number, kind: Char): number {
-  if (kind !== Char.Connector) return after(text, at);
+  return kind === Char.Connector ? runEnd(text, at, kind) : after(text, at);
+}
+
+function runEnd(text: string, at: number, kind: Char): number {
   while (charAt(text, at) === kind) at = clusterEnd(text, at);
   return at;
 }
@@ -102,11 +106,12 @@ function emojiEnd(text: string, at: number): number {
 }
 
 /** The end of the UAX #29 word that starts at `start`, or `start` if none does. */
-function standardEnd(text: string, start: number): number {
+function standardEnd(text: string, start: number, joinsHangul = false): number {
   let last: Char = Char.Space;
   let isWord = false;
   for (let at = start; ; at = after(text, at)) {
-    const kind = charAt(text, at);
+    let kind = charAt(text, at);
+    if (joinsHangul && kind === Char.Hangul) kind = Char.Letter;
     if (kind === Char.Letter || kind === Char.Digit) isWord = true;
     else if (kind === Char.Extend && at > start) continue;
     else if (kind !== Char.Connector && !bridges(text, at, kind, last)) return isWord ? at : start;

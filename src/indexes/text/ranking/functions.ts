@@ -4,8 +4,9 @@ import type { Column, Search, SearchFunction } from '../../contract.js';
 import type { TextKind } from '../analysis/analyzer.js';
 import { choice, editsOf, refuse, searchText, sizeOption } from '../arguments.js';
 import { readTotals } from '../layout.js';
+import { estimateOf } from '../matching.js';
 import { clausesOf, EXACT, expand, MOST_EXPANSIONS, type Need, type Reading } from '../pattern.js';
-import { analyzerOf, requireIndex, STEMS_FIRST, WORDS_FIRST } from '../text-index.js';
+import { analyzerOf, findIndex, requireIndex, STEMS_FIRST, WORDS_FIRST } from '../text-index.js';
 import type { Field } from './bm25.js';
 import { rank } from './rank.js';
 import { NOTHING } from './scored.js';
@@ -17,20 +18,30 @@ interface Request {
 }
 
 function ranked(name: string, preferred: readonly TextKind[], read: (search: Search) => Request): SearchFunction {
+  const kindsFor = (search: Search) => {
+    const chosen = choice(search, 'index', preferred);
+    return chosen ? [chosen] : preferred;
+  };
   return {
     name,
     types: ['string'],
     best: 'highest',
     async search(search) {
       const request = read(search);
-      const chosen = choice(search, 'index', preferred);
+      const kinds = kindsFor(search);
       const fields: Field[] = [];
       for (const { column, weight } of search.weighted ?? [{ column: search.column, weight: 1 }]) {
-        const field = await fieldOf(search, request, column, weight, chosen ? [chosen] : preferred);
+        const field = await fieldOf(search, request, column, weight, kinds);
         if (field.clauses.length) fields.push(field);
       }
       const { uids, scores } = fields.length ? await rank(fields, request.need, search) : NOTHING;
       return { uids, scores: scores.length > uids.length ? scores.subarray(0, uids.length) : scores };
+    },
+    async estimate(search) {
+      const { text, need, reading } = read(search);
+      const index = findIndex(search.column, kindsFor(search));
+      if (!index || search.weighted || reading !== EXACT) return undefined;
+      return estimateOf(index, clausesOf(analyzerOf(index), text), need);
     },
   };
 }

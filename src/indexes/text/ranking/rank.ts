@@ -57,8 +57,9 @@ async function scoreAll(
     if (required.length > 2 && task.due) await task.pause();
   }
   total ??= NOTHING;
+  const counted = new Set(required.flat());
   for (const source of sources) {
-    if (!required.some((word) => word.includes(source))) total = sumOfEither(total, await score(source, total.uids));
+    if (!counted.has(source)) total = sumOfEither(total, await score(source, total.uids));
   }
   return total;
 }
