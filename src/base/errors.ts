@@ -80,8 +80,11 @@ export class GraphError extends Error {
   constructor(code: ErrorCode, message: string, { line, column, cause }: ErrorDetails = {}) {
     super(message, cause === undefined ? undefined : { cause });
     this.code = code;
-    if (line !== undefined) this.line = line;
-    if (column !== undefined) this.column = column;
+    // WebKit gives every error a line and column of its own, which point into our code.
+    if (line === undefined) Reflect.deleteProperty(this, 'line');
+    else this.line = line;
+    if (column === undefined) Reflect.deleteProperty(this, 'column');
+    else this.column = column;
   }
 }
 

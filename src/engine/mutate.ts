@@ -6,13 +6,11 @@ import { Edits } from '../mutation/edits.js';
 import { JsonReader, referencesIn } from '../mutation/from-json.js';
 import { addNquad } from '../mutation/from-nquads.js';
 import { undefinedVariable, writableUid, type Nodes, type NodeVariables } from '../mutation/nodes.js';
-import { runUpsertQuery } from '../query/run.js';
+import { runUpsertQuery, type UpsertVariables } from '../query/run.js';
 import { formatUid, type Value } from '../values/value.js';
 import { blockVariables } from '../dql/variables.js';
 import type { MutationPlan, PlannedMutation } from './mutation-plan.js';
 import type { MutateResult } from './service.js';
-
-type Bound = Awaited<ReturnType<typeof runUpsertQuery>>['variables'];
 
 /** A request with its query answered and its nodes numbered: what is left to do does not depend on any read. */
 export interface Resolved {
@@ -85,7 +83,7 @@ class RequestNodes implements Nodes {
   constructor(
     private readonly allocator: UidAllocator,
     private readonly tentative: Tentative | undefined,
-    upsert: { bound: Bound; defined: ReadonlySet<string> } | undefined,
+    upsert: { bound: UpsertVariables; defined: ReadonlySet<string> } | undefined,
   ) {
     this.variables = upsert && {
       has: (name) => upsert.defined.has(name),

@@ -3,6 +3,7 @@ import { compileQuery, type CompiledQuery } from '../dql/compile.js';
 import type { Query } from '../dql/tree.js';
 import { validateQuery } from '../dql/validate.js';
 import { checkVariables } from '../dql/variables.js';
+import { KnownTrees } from './known-trees.js';
 import type { Variables } from './service.js';
 
 const MOST_TEXTS = 500;
@@ -11,14 +12,17 @@ const MOST_CHARACTERS = 1_000_000;
 /** Turns what a caller passes into a checked tree. A text that comes again is not parsed again. */
 export class Queries {
   private readonly compiled = new Map<string, { bind: CompiledQuery; checked: boolean }>();
+  private readonly known = new KnownTrees();
   private characters = 0;
 
   constructor(private readonly limits: Limits) {}
 
   treeOf(query: string | Query, vars: Variables | undefined): Query {
     if (typeof query !== 'string') {
+      if (this.known.has(query)) return query;
       const tree = validateQuery(query, this.limits);
       checkVariables(tree);
+      this.known.add(tree);
       return tree;
     }
     const entry = this.entryOf(query);

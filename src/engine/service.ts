@@ -6,6 +6,7 @@ import type { Limits } from '../base/limits.js';
 import type { Schema } from '../dql/schema-tree.js';
 import type { Query } from '../dql/tree.js';
 import type { ExportOptions, ImportOptions, ImportResult } from '../formats/options.js';
+import type { Answer } from '../query/answer.js';
 import type { Explanation } from '../query/explanation.js';
 
 /** A node's id: a hex string such as `"0x2a"`. */
@@ -38,15 +39,7 @@ export interface QueryRequest extends CallOptions {
   scope?: Scope;
 }
 
-export interface Answer {
-  data: Data;
-  /** About how many nodes `data` holds. */
-  size: number;
-  /** Whether `data` holds a `bigint`, which JSON text cannot carry. */
-  hasBigInt: boolean;
-  /** Why the answer may be incomplete. */
-  warnings?: string[];
-}
+export type { Answer };
 
 /** One set of changes. Removals run first, then deletes, then sets. */
 export interface Changes {

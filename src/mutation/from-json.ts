@@ -8,7 +8,7 @@ import type { Edits, PredicateEdits } from './edits.js';
 import { facetsIn, isPlainObject, type JsonObject } from './json-facets.js';
 import { undefinedVariable, type Nodes } from './nodes.js';
 
-const REFERENCE = /^\s*(uid|val)\(\s*([^\s()]+)\s*\)\s*$/;
+const REFERENCE = /^\s*(uid|val)\s*\(\s*([^\s()]+)\s*\)\s*$/;
 const LANGUAGE = /^[A-Za-z]+(-[A-Za-z0-9]+)*$/;
 
 export interface JsonContext {

@@ -2,7 +2,7 @@
 // from position to value.
 
 import { GraphError } from '../base/errors.js';
-import { parseDateTime } from '../values/datetime.js';
+import { formatDateTime, parseDateTime } from '../values/datetime.js';
 import { fromJs } from '../values/input.js';
 import type { Facets, Value } from '../values/value.js';
 import { sortedFacets } from './from-nquads.js';
@@ -58,7 +58,9 @@ function facet(key: string, input: unknown): [string, Value] {
     throw new GraphError('invalid-mutation', `"${key}" cannot be a facet's key, which holds no @, ~, | or space.`);
   }
   const date = typeof input === 'string' && FULL_DATE.test(input) ? parseDateTime(input) : undefined;
-  const value: Value | undefined = date ? { type: 'datetime', value: date } : fromJs(input);
+  // Text becomes a datetime only when it will read back as the same text.
+  const isDate = date && formatDateTime(date) === input;
+  const value: Value | undefined = isDate ? { type: 'datetime', value: date } : fromJs(input);
   if (value && ['string', 'int', 'float', 'bool', 'datetime'].includes(value.type)) return [key, value];
   throw new GraphError('invalid-mutation', `The facet "${key}" must be a string, a number, a boolean or a date.`);
 }
