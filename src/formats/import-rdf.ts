@@ -14,6 +14,7 @@ import type { Sink } from './sink.js';
 import { countLines } from './source/decode.js';
 import type { TextSource } from './source/text.js';
 
+const ZONED_DATE = /^\d{4}-\d\d-\d\d(?=(?:Z|[+-]\d\d:\d\d)$)/;
 const PIECE = 262_144;
 
 /** N-Triples, N-Quads and Dgraph's RDF exports. */
@@ -85,7 +86,8 @@ class RdfStatements {
   private valueOf(text: string, type: Value['type'], predicate: string, line: number): Value {
     if (type === 'default' || type === 'string') return { type, value: text };
     try {
-      return fromLiteral(text, type);
+      // XML Schema lets a date have a zone.
+      return fromLiteral(type === 'datetime' ? text.replace(ZONED_DATE, '$&T00:00:00') : text, type);
     } catch (error) {
       const declared = this.sink.loader.graph.predicate(predicate);
       if (!hasCode(error, 'invalid-value') || type === 'password' || (declared && !declared.inferred)) throw error;

@@ -9,7 +9,9 @@ export function isBuiltIn(name: string): boolean {
 
 /** A header, member name or IRI as a predicate: what a name cannot hold becomes `_`, and so `@id` becomes `_id`. */
 export function predicateName(spelling: string): string {
-  const name = spelling.trim().replace(/[\s\p{Cc}\p{Cs}<>"{}|^`\\@]+|^~/gu, '_');
+  const legal = spelling.trim().replace(/[\s\p{Cc}\p{Cs}<>"{}|^`\\@]+/gu, '_');
+  // Only in a URL does a tilde not mark a reverse edge.
+  const name = /^[a-z]+:\/\//i.test(legal) ? legal : legal.replaceAll('~', '_');
   const isReserved = /^(?:uid$|dgraph\.|\*?$)/i.test(name) && name !== TYPE_PREDICATE;
   return isReserved ? `_${name}` : name;
 }

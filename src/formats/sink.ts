@@ -1,6 +1,7 @@
 import type { Schema } from '../dql/schema-tree.js';
-import { Edits, type PredicateEdits } from '../mutation/edits.js';
+import { Edits } from '../mutation/edits.js';
 import type { Loader } from '../mutation/loader.js';
+import { tryConvert } from '../values/convert.js';
 import type { Facets, Value } from '../values/value.js';
 import { Nodes, type NodeRef } from './nodes.js';
 import type { ImportOptions } from './options.js';
@@ -15,7 +16,10 @@ export interface Statement {
   readonly line: number;
 }
 
-const BATCH_STATEMENTS = 100_000;
+/** What a predicate has been given so far. Null when a schema says what it holds. */
+type Shape = { readonly edges: boolean; floats: boolean; longInts: boolean } | null;
+
+const BATCH_STATEMENTS = 50_000;
 /** Ends a batch early when its values are large. */
 const BATCH_BYTES = 16_000_000;
 const MAX_WARNINGS = 20;
@@ -34,8 +38,7 @@ export class Sink {
   private statementsHeld = 0;
   private bytesHeld = 0;
   private readonly lists = new Set<string>();
-  /** For each predicate, whether it holds edges. Undefined when it was there before, so the schema decides. */
-  private readonly holdsEdges = new Map<string, { readonly edges: boolean | undefined }>();
+  private readonly shapes = new Map<string, Shape>();
 
   constructor(
     readonly loader: Loader,
@@ -72,9 +75,7 @@ export class Sink {
     this.pending = [];
     await nodes.assign();
     for (const statement of pending) {
-      const { subject, object, lang, facets, line } = statement;
-      const value: Value = typeof object === 'number' ? { type: 'uid', value: nodes.uidOf(object) } : object;
-      this.editsFor(statement).set(nodes.uidOf(subject), value, lang, facets, line);
+      this.addEdit(statement);
       if (++this.statementsHeld >= BATCH_STATEMENTS) await this.write();
     }
     this.facts += pending.length;
@@ -106,19 +107,40 @@ export class Sink {
     if (statementsHeld) await this.loader.write(edits, { verbatim: this.verbatim });
   }
 
-  /** RDF and JSON let one name have both nodes and values. A predicate cannot, so the kind that came second moves. */
-  private editsFor({ predicate, object, line }: Statement): PredicateEdits {
+  private addEdit({ subject, predicate, object, lang, facets, line }: Statement): void {
     const isEdge = typeof object === 'number';
-    let holds = this.holdsEdges.get(predicate);
-    if (!holds) {
-      const known = this.loader.graph.predicate(predicate);
-      holds = { edges: !known ? isEdge : known.inferred && known.type === 'uid' };
-      this.holdsEdges.set(predicate, holds);
+    let name = predicate;
+    let shape = this.shapeOf(name, isEdge);
+    // RDF and JSON let one name have both nodes and values. A predicate cannot, so the kind that came second moves.
+    if (shape && shape.edges !== isEdge) {
+      const kind = isEdge ? 'node' : 'value';
+      shape = this.shapeOf((name = `${predicate}.${kind}`), isEdge);
+      this.warn(name, `Line ${line}: ${predicate} has both nodes and values. Its ${kind}s are in ${name}.`);
     }
-    if (holds.edges === undefined || holds.edges === isEdge) return this.edits.of(predicate);
-    const kind = isEdge ? 'node' : 'value';
-    const beside = `${predicate}.${kind}`;
-    this.warn(beside, `Line ${line}: ${predicate} has both nodes and values. Its ${kind}s are in ${beside}.`);
-    return this.edits.of(beside);
+    const value: Value = isEdge
+      ? { type: 'uid', value: this.nodes.uidOf(object) }
+      : shape
+        ? exactly(object, shape)
+        : object;
+    this.edits.of(name).set(this.nodes.uidOf(subject), value, lang, facets, line);
   }
+
+  private shapeOf(name: string, isEdge: boolean): Shape {
+    let shape = this.shapes.get(name);
+    if (shape === undefined) {
+      const known = this.loader.graph.predicate(name);
+      const isSettled = this.verbatim || (known && !known.inferred);
+      shape = isSettled ? null : { edges: known ? known.type === 'uid' : isEdge, floats: false, longInts: false };
+      this.shapes.set(name, shape);
+    }
+    return shape;
+  }
+}
+
+/** Ints beyond 2^53 would be rounded if their predicate widened to float, so beside floats they make it a bigfloat. */
+function exactly(value: Value, shape: NonNullable<Shape>): Value {
+  if (value.type === 'float') shape.floats = true;
+  else if (typeof value.value === 'bigint') shape.longInts = true;
+  else return value;
+  return (shape.floats && shape.longInts && tryConvert(value, 'bigfloat')) || value;
 }

@@ -4,7 +4,7 @@ import { isDecimalText } from './numbers.js';
 /** Enough significant digits to tell any two 200-bit mantissas apart. */
 const DIGITS = 62;
 /** Bounds the work of one operation: `1e99999 % 7` is a long division with that many digits. */
-export const MAX_BIGFLOAT_EXPONENT = 99_999;
+const MAX_BIGFLOAT_EXPONENT = 99_999;
 
 let configured: Decimal.Constructor | undefined;
 

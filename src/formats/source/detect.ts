@@ -22,6 +22,7 @@ export function detectFormat(start: string): ImportFormat {
   const namespace = String.raw`(?:\[(?:0x)?[\da-f]+\]\s*)?`;
   if (begins(String.raw`${namespace}(?:${NAME}\s*:\s*\[?\s*${TYPE}\b[^,;\n]*[.(]|type\s+${NAME}\s*\{)`))
     return 'schema';
+  if (begins(String.raw`(?:\{\s*(?:set|delete)|upsert)\s*\{`)) throw notData('a mutation. Give it to mutate');
   if (begins(String.raw`\{|\[\s*(?:[{[\]"\d-]|null|true|false|$)`)) return 'json';
   if (begins(String.raw`<[?!]|<html\b`)) throw notData('XML or HTML, such as an error page. Check its address');
   if (begins(String.raw`@?(?:prefix\s+\S*:|base)\s*<`)) throw notData('Turtle. Convert it to N-Triples');

@@ -4,7 +4,7 @@ import type { Sink } from '../sink.js';
 import type { TextSource } from '../source/text.js';
 import { planTable } from './header.js';
 import { findLayout } from './layout.js';
-import { readRows, type Row } from './rows.js';
+import { readRows, RowParser, type Row } from './rows.js';
 import { Table } from './table.js';
 
 /** The characters that settle the columns' types and spellings before anything is written. */
@@ -17,6 +17,7 @@ export async function importTable(source: TextSource, sink: Sink): Promise<Impor
   const { delimiter, headerLine } = findLayout(source.text, source.ended, options);
   if (!options.headerLine) warnOfPreamble(source.text, headerLine, sink);
 
+  const parser = new RowParser(delimiter);
   let header: Row | undefined;
   let table: Table | undefined;
   let held: Row[] = [];
@@ -24,19 +25,29 @@ export async function importTable(source: TextSource, sink: Sink): Promise<Impor
   const addHeld = async (): Promise<void> => {
     if (!header) throw fileError(headerLine, 'there is no header here, or below.');
     const names = header;
-    table ??= await Table.open(planTable(names.cells, options, loader.graph), delimiter, sink);
+    if (!table) {
+      warnOfGap(names, held.at(0), sink);
+      const cells = Array.from({ length: names.width }, (_, at) => names.cells[at] ?? '');
+      table = await Table.open(planTable(cells, options, loader.graph), delimiter, sink);
+    }
     await table.add(held.filter((row) => isData(row, names, sink)));
     await sink.advance(heldSize);
     held = [];
     heldSize = 0;
   };
-  for await (const { rows, size } of readRows(source, delimiter, headerLine)) {
+  for await (const { rows, size } of readRows(source, parser, headerLine)) {
     header ??= rows.shift();
     held = held.concat(rows);
     heldSize += size;
     if (table || (header && heldSize >= SAMPLE)) await addHeld();
   }
   await addHeld();
+  if (parser.unquotedFrom) {
+    sink.warn(
+      'quotes',
+      `From line ${parser.unquotedFrom} on, quotes do not pair up, so they are kept as part of the text.`,
+    );
+  }
   if (!sink.facts) sink.warn('empty', 'The table has a header, but no rows.');
   return delimiter === '\t' && header && header.cells.length > 1 ? 'tsv' : 'csv';
 }
@@ -48,11 +59,18 @@ function warnOfPreamble(text: string, headerLine: number, sink: Sink): void {
   sink.warn('preamble', `Line ${headerLine} is taken as the header, and what is above it is skipped. ${advice}`);
 }
 
+/** A title as wide as its table cannot be told from a header with an empty row below it. */
+function warnOfGap(header: Row, next: Row | undefined, sink: Sink): void {
+  if (sink.options.headerLine || !next || next.line <= header.line + 1 || next.cells.some((cell) => /\d/.test(cell)))
+    return;
+  sink.warn('preamble', `Line ${header.line} is taken as the header. If it is a title, give headerLine: ${next.line}.`);
+}
+
 /** False for a header that is repeated, as in files that were joined. */
 function isData({ cells, line }: Row, header: Row, sink: Sink): boolean {
   const width = header.cells.length;
-  if (cells.length > width) {
-    const problem = `the row has ${cells.length} cells, but the header on line ${header.line} has ${width}`;
+  if (cells.length > header.width) {
+    const problem = `the row has ${cells.length} cells, but the header on line ${header.line} has ${header.width}`;
     const advice = 'Put quotes around a cell that holds the delimiter, or give the option headerLine or delimiter.';
     throw fileError(line, `${problem}, so ${quote(cells[cells.length - 1])} has no column. ${advice}`);
   }

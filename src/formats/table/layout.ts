@@ -1,7 +1,7 @@
 // Finding a table's delimiter and header.
 
 import type { ImportOptions } from '../options.js';
-import { parseRows, type Row } from './rows.js';
+import { RowParser, type Row } from './rows.js';
 
 export interface Layout {
   readonly delimiter: string;
@@ -32,7 +32,7 @@ export function findLayout(start: string, ended: boolean, options: ImportOptions
     .join('\n');
   const whole = ended && sample.length === start.length;
   const read = (delimiter: string): Reading => {
-    const { rows } = parseRows(text, delimiter, firstLine, whole);
+    const { rows } = new RowParser(delimiter).parse(text, firstLine, whole);
     const filled = rows.filter((row) => row.cells.length);
     return readingOf(filled, options.headerLine ? 0 : headerAmong(filled), delimiter, firstLine);
   };
@@ -47,10 +47,10 @@ export function findLayout(start: string, ended: boolean, options: ImportOptions
 }
 
 function readingOf(rows: readonly Row[], header: number, delimiter: string, firstLine: number): Reading {
-  const { cells = [], line = firstLine } = rows.at(header) ?? {};
+  const { width = 0, line = firstLine } = rows.at(header) ?? {};
   const below = rows.slice(header + 1);
-  const fitting = below.filter((row) => !row.misquoted && row.cells.length > 1 && row.cells.length <= cells.length);
-  return { delimiter, headerLine: line, width: cells.length, fit: below.length ? fitting.length / below.length : 1 };
+  const fitting = below.filter((row) => !row.misquoted && row.width > 1 && row.cells.length <= width);
+  return { delimiter, headerLine: line, width, fit: below.length ? fitting.length / below.length : 1 };
 }
 
 function isBetter(a: Reading, b: Reading): boolean {
@@ -61,24 +61,37 @@ function isBetter(a: Reading, b: Reading): boolean {
 
 /** The position of the first row that is not a title, a note or a comment. */
 function headerAmong(rows: readonly Row[]): number {
-  const widths = rows.map((row) => row.cells.length).sort((a, b) => a - b);
+  const body = rows.slice(
+    Math.max(
+      0,
+      rows.findIndex(({ cells }) => cells.length > 1),
+    ),
+  );
+  const widths = body.map(({ cells }) => cells.length).sort((a, b) => a - b);
   const usualWidth = widths[Math.floor(widths.length * 0.75)] ?? 0;
-  for (let at = 0; at < Math.min(rows.length, PREAMBLE); at++) {
-    const { cells, line } = rows[at];
-    const next = rows.at(at + 1);
-    const filled = cells.filter(Boolean).length;
-    const isNarrow = cells.length < usualWidth;
-    const standsApart = next !== undefined && next.line > line + 1;
-    const isComment =
-      /^#(?!$)/.test(cells[0]) && (isNarrow || (next !== undefined && looksLikeHeader(next, cells.length)));
-    const isTitle = isNarrow && (filled === 1 || filled * 2 <= usualWidth || standsApart);
-    const isGroupRow =
-      filled * 2 <= cells.length && next !== undefined && cells[0] !== '' && looksLikeHeader(next, cells.length);
-    if (isComment || isTitle || isGroupRow) continue;
-    // If what would be the header holds a number other than a year, the rows above it were no title after all.
-    return cells.some((cell) => NUMERIC.test(cell) && !/^(?:19|20)\d\d\b/.test(cell)) ? 0 : at;
+  const at = rows.slice(0, PREAMBLE).findIndex((row, i) => !isPreamble(row, rows.at(i + 1), usualWidth));
+  return at > 0 && headsTable(rows, at) ? at : 0;
+}
+
+function isPreamble({ cells, line }: Row, next: Row | undefined, usualWidth: number): boolean {
+  if (!next) return false;
+  const filled = cells.filter(Boolean).length;
+  if (cells.length < usualWidth) {
+    return filled === 1 || filled * 2 <= usualWidth || next.line > line + 1 || /^#./.test(cells[0]);
   }
-  return 0;
+  const namesGroups = cells[0] !== '' && filled * 2 <= cells.length;
+  return (namesGroups || cells[0].startsWith('# ')) && looksLikeHeader(next, cells.length);
+}
+
+/** If a row is not convincing as a header, what stands above it was no title after all. */
+function headsTable(rows: readonly Row[], at: number): boolean {
+  const { cells, line, spaced } = rows[at];
+  const below = rows.slice(at + 1);
+  if (below.filter((row) => row.cells.length > 1).length * 2 < Math.max(1, below.length)) return false;
+  const numbers = cells.filter((cell) => NUMERIC.test(cell) && !/^(?:19|20)\d\d\b/.test(cell)).length;
+  if (rows.slice(0, at).some((row) => row.cells.length > 1)) return numbers === 0;
+  // `name` right above `Smith, John` is the header of a single column.
+  return numbers < cells.length && !(spaced && cells.length === 2 && line === rows[0].line + 1);
 }
 
 function looksLikeHeader({ cells }: Row, width: number): boolean {

@@ -16,6 +16,7 @@ test('ordinary RDF loads whole with no schema, and survives its own export', asy
 <http://x/a> <by> _:b .
 <http://x/a> <by> "Ann" .
 _:b <born> "-0384"^^<${XSD}gYear> .
+_:b <seen> "2031-04-09+02:00"^^<${XSD}date> .
 _:b <size> "5"^^<http://x/metres> .
 `);
   const facts = [
@@ -25,6 +26,7 @@ _:b <size> "5"^^<http://x/metres> .
     '1 label "plain"^^string',
     '1 label "one"@en',
     '1 label "two"@en',
+    '2 seen "2031-04-09T00:00:00+02:00"^^dateTime',
     '2 size "5"^^string',
   ];
   expect(await factsOf(db)).toEqual(facts);
@@ -92,8 +94,8 @@ test('a key keeps IRIs, so that files join', async () => {
 
 test('an error or an abort late in a file leaves nothing', async () => {
   const db = await fresh();
-  const lines = manyLines(120_000);
-  await expect(db.import(gzipSync(`${lines}_:a <n> oops .`))).rejects.toMatchObject({ code: 'syntax', line: 120_001 });
+  const lines = manyLines(70_000);
+  await expect(db.import(gzipSync(`${lines}_:a <n> oops .`))).rejects.toMatchObject({ code: 'syntax', line: 70_001 });
   await expect(db.import(gzipSync(lines).subarray(0, 50_000))).rejects.toMatchObject({ code: 'invalid-file' });
   const stop = new AbortController();
   const options = { signal: stop.signal, onProgress: ({ facts }) => facts && stop.abort() };

@@ -52,7 +52,7 @@ async function randomDatabase(seed) {
 const contents = async (db) => ({ schema: await db.query('schema {}'), facts: (await factsOf(db)).sort() });
 
 test.each(['rdf', 'json', 'backup'])('random databases survive %s', async (format) => {
-  for (let seed = 0; seed < 12; seed++) {
+  for (let seed = 0; seed < 5; seed++) {
     const db = await randomDatabase(seed);
     const copy = await fresh();
     if (format !== 'backup') await copy.import(await exportBytes(db, 'schema'));

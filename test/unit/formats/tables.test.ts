@@ -85,6 +85,11 @@ test.each([
 
 test.each([
   ['code\n007\n12', ['1 code "007"^^string', '2 code "12"^^string']],
+  ['#id,name\nx,Ann', ['1 #id "x"^^string', '1 name "Ann"^^string']],
+  ['name\nSmith, Jo\nDoe, Al', ['1 name "Smith, Jo"^^string', '2 name "Doe, Al"^^string']],
+  [`${'Note\n'.repeat(12)}a,1\nx,2`, ['1 1 "2"^^int', '1 a "x"^^string']],
+  ['a\tb ~\n"Hi" there\t1', ['1 a "\\"Hi\\" there"^^string', '1 b__ "1"^^int']],
+  ['a,\n1,2', ['1 a "1"^^int', '1 column_2 "2"^^int']],
   ['country\nNA', ['1 country "NA"^^string']],
   ['price\n1,5\n2,25', ['1 price "1.5"^^float', '2 price "2.25"^^float']],
   ['id\n9007199254740993', ['1 id "9007199254740993"^^int']],
@@ -120,6 +125,7 @@ test.each([
   ['a,n\n-,kg\nx,1\ny,2', /^Line 2: "kg" in n /],
   ['a,n\nx,$1.50', /^Line 2: "\$1.50" in n /],
   ['a,n\nx,1\nTotal,1', /^Line 3 .* totals/],
+  ['Report\n\nname\nAnn', /give headerLine: 3/],
   ['Report\n\na,n\nx,1', /^Line 3 is taken as the header/],
 ])('%j comes with a warning', async (source, warning) => {
   expect((await (await fresh()).import(source)).warnings).toEqual([expect.stringMatching(warning)]);

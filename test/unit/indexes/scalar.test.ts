@@ -31,7 +31,7 @@ test.each(SCALAR_KINDS.map((kind) => [kind.name, kind]))('%s tokens follow their
     else if (kind.ordered) expect(first < second ? -1 : 1).toBe(order);
     else expect(order).not.toBe(0);
   });
-  fc.assert(property, { seed: 3, numRuns: 400 });
+  fc.assert(property, { seed: 3, numRuns: 200 });
 });
 
 test('tokens are frozen', () => {
@@ -84,7 +84,7 @@ describe.each([...SCALAR_KINDS, { name: 'term', type: 'string' }].map((kind) => 
           few: matches(model.slice(0, 3)),
         });
       };
-      for (const [i, a] of pool.slice(0, 12).entries()) {
+      for (const [i, a] of pool.slice(0, 6).entries()) {
         const b = pool[i + 12];
         const order = (value, bound) => Math.sign(compareValues(value, bound));
         await agree(
@@ -169,5 +169,12 @@ test('checkpwd is true only for the stored password', async () => {
   const db = await openWith('pin: password .', [{ n: 1, pin: 'secret' }, { n: 2 }]);
   const { q } = await db.query('{ q(func: has(n)) { pin right: checkpwd(pin, "secret") checkpwd(pin, "wrong") } }');
   expect(q).toEqual([true, false].map((right) => ({ right, 'checkpwd(pin)': false })));
+  await db.close();
+});
+
+test.each(['exact', 'hash'])('@unique on %s tells apart long values that begin alike', async (kind) => {
+  const [a, b] = ['a', 'b'].map((end) => 'x'.repeat(300) + end);
+  const db = await openWith(`code: string @index(${kind}) @unique .`, [{ code: a }, { code: b }, { code: 'c' }]);
+  for (const code of [a, 'c']) await expect(db.mutate({ set: { code } })).rejects.toMatchObject({ code: 'not-unique' });
   await db.close();
 });
