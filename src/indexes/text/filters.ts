@@ -1,7 +1,7 @@
 // Dgraph's text functions, which match without ranking.
 
 import { difference, NO_UIDS, union, type Uids } from '../../posting/uids.js';
-import type { Index, Search, SearchFunction } from '../contract.js';
+import type { Column, Index, Search, SearchFunction } from '../contract.js';
 import type { TextKind } from './analysis/analyzer.js';
 import { searchText } from './arguments.js';
 import { estimateOf, matching } from './matching.js';
@@ -13,23 +13,32 @@ const WINDOW = 3;
 
 function filter(name: string, kind: TextKind, need: Need): SearchFunction {
   const clausesIn = (index: Index, search: Search) => clausesOf(analyzerOf(index), searchText(search, []));
+  // No terms match nothing, except that in Dgraph's filters the empty string matches itself.
+  const asksForEmpty = (search: Search) =>
+    kind === 'term' && searchText(search, []) === '' && search.args[0].kind === 'literal';
   return {
     name,
     types: ['string'],
     async search(search) {
       const index = requireIndex(name, search.column, [kind]);
+      const { within } = search;
+      if (within && asksForEmpty(search)) return { uids: await emptyAmong(search.column, within) };
       const clauses = clausesIn(index, search);
       search.trace?.(kind, { terms: clauses.flatMap((clause) => clause.terms) });
-      const { within } = search;
       return {
         uids: await (need === 'phrase' ? anyWindow(index, clauses, within) : matching(index, clauses, need, within)),
       };
     },
     async estimate(search) {
       const index = search.column.index(kind);
-      return index && estimateOf(index, clausesIn(index, search), need);
+      return index && !asksForEmpty(search) ? estimateOf(index, clausesIn(index, search), need) : undefined;
     },
   };
+}
+
+async function emptyAmong(column: Column, uids: Uids): Promise<Uids> {
+  const values = await column.values(uids);
+  return uids.filter((_, i) => values[i].some(({ value }) => value === ''));
 }
 
 async function anyWindow(index: Index, clauses: readonly Clause[], within: Uids | undefined): Promise<Uids> {

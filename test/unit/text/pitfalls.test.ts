@@ -128,6 +128,8 @@ test('text without words finds nothing, and is stored all the same', async () =>
   for (const text of ['', '?!', 'The Who']) expect(await find('eq', text)).toEqual([text]);
   expect(await find('allofterms', 'the who')).toEqual(['The Who']);
   expect(await find('allofterms', '')).toEqual([]);
+  expect(await db.query('{ q(func: has(p)) @filter(anyofterms(p, "")) { p } }')).toEqual({ q: [{ p: '' }] });
+  expect(await db.query('{ q(func: has(p)) @filter(anyofterms(p, "?!")) { p } }')).toEqual({ q: [] });
   expect((await db.check()).problems).toEqual([]);
 });
 
