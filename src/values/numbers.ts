@@ -55,10 +55,28 @@ export function shortestFloat32(number: number): number {
 export function parseVector(text: string): Float32Array | undefined {
   const trimmed = text.trim() || '[]';
   if (!trimmed.startsWith('[') || !trimmed.endsWith(']')) return undefined;
-  const body = trimmed.slice(1, -1).trim();
+  const numbers = jsonArray(trimmed) ?? looseNumbers(trimmed.slice(1, -1).trim());
+  const vector = new Float32Array(numbers.length);
+  for (let i = 0; i < numbers.length; i++) {
+    const number = numbers[i];
+    if (typeof number !== 'number' || !Number.isFinite(Math.fround(number))) return undefined;
+    vector[i] = number;
+  }
+  return vector;
+}
+
+/** Most vectors are spelled as JSON, which the platform parses much faster. */
+function jsonArray(bracketed: string): unknown[] | undefined {
+  try {
+    return JSON.parse(bracketed) as unknown[];
+  } catch {
+    return undefined;
+  }
+}
+
+function looseNumbers(body: string): number[] {
   const parts = body ? body.split(body.includes(',') ? ',' : /\s+/) : [];
-  const vector = Float32Array.from(parts, (part) => (DECIMAL.test(part.trim()) ? Number(part) : NaN));
-  return vector.every(Number.isFinite) ? vector : undefined;
+  return parts.map((part) => (DECIMAL.test(part.trim()) ? Number(part) : NaN));
 }
 
 export function formatVector(vector: Float32Array): string {

@@ -70,6 +70,8 @@ test.each([
   ['string', '[0.1 -2]', 'float32vector', '[0.1,-2]'],
   ['string', ' ', 'float32vector', '[]'],
   ['string', '[1, 2 3]', 'float32vector', undefined],
+  ['string', '[+1, .5]', 'float32vector', '[1,0.5]'],
+  ['string', '[1, "2", null]', 'float32vector', undefined],
   ['string', '[1,]', 'float32vector', undefined],
   ['string', '[1e39]', 'float32vector', undefined],
   ['string', '0x1', 'uid', undefined],
