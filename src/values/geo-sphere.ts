@@ -29,7 +29,7 @@ export function toVector(position: Readonly<Position>): Vector {
 }
 
 export function toPosition({ x, y, z }: Vector): Position {
-  return [Math.atan2(y, x) / RADIANS, Math.atan2(z, Math.hypot(x, y)) / RADIANS];
+  return [Math.atan2(y, x) / RADIANS, Math.atan2(z, Math.sqrt(x * x + y * y)) / RADIANS];
 }
 
 export function dot(a: Vector, b: Vector): number {
@@ -74,7 +74,8 @@ export function angleToArc(point: Vector, a: Vector, b: Vector): number {
   const pole = normal(a, b);
   const along = cross(pole, point);
   const beside = dot(along, a) < 0 && dot(along, b) > 0;
-  return beside ? Math.atan2(Math.abs(dot(pole, point)), norm(along)) : Math.min(angle(point, a), angle(point, b));
+  if (beside) return Math.atan2(Math.abs(dot(pole, point)), norm(along));
+  return angle(point, chord(point, a) < chord(point, b) ? a : b);
 }
 
 /** Where the arcs ab and cd pass through each other. Arcs that only touch, or run together, do not cross. */

@@ -2,7 +2,7 @@
 // curve numbers the cells so that those inside any larger cell form one range.
 
 import { S2 } from 's2-geometry';
-import { angle, unit, type Cap, type Vector } from '../../values/geo-sphere.js';
+import { chord, unit, type Cap, type Vector } from '../../values/geo-sphere.js';
 
 export const FACES = 6;
 
@@ -68,13 +68,17 @@ export function childrenOf({ face, level, i, j }: Cell): Cell[] {
 }
 
 export function capAround({ face, level, i, j }: Cell): Cap {
-  const at = (across: number, up: number): Vector => {
-    const [x, y, z] = S2.FaceUVToXYZ(face, S2.STToUV(S2.IJToST([i, j], level, [across, up])));
-    return unit({ x, y, z });
-  };
-  const centre = at(0.5, 0.5);
-  const corners = [at(0, 0), at(0, 1), at(1, 0), at(1, 1)];
-  return { centre, radius: Math.max(...corners.map((corner) => angle(centre, corner))) };
+  const size = 1 / (1 << level);
+  const [left, bottom] = S2.STToUV([i * size, j * size]);
+  const [right, top] = S2.STToUV([(i + 1) * size, (j + 1) * size]);
+  const u = (left + right) / 2;
+  const v = (bottom + top) / 2;
+  // Every face has the same shape, so the corners are measured on the one that faces up.
+  const middle = unit({ x: u, y: v, z: 1 });
+  const reach = (x: number, y: number) => chord(middle, unit({ x, y, z: 1 }));
+  const furthest = Math.max(reach(left, bottom), reach(left, top), reach(right, bottom), reach(right, top));
+  const [x, y, z] = S2.FaceUVToXYZ(face, [u, v]);
+  return { centre: unit({ x, y, z }), radius: 2 * Math.asin(furthest / 2) };
 }
 
 /** Cells that do not overlap, as few ranges. */

@@ -77,8 +77,9 @@ export function coverRegion(region: Region): Cell[] {
   const queue = (near.length > MAX_CELLS ? coverCap(region.bound, 1) : near).filter(touches);
   const cells: Cell[] = [];
   for (let cell = queue.shift(); cell; cell = queue.shift()) {
-    const pieces = cell.level < LEAF_LEVEL ? childrenOf(cell).filter(touches) : undefined;
-    if (pieces && cells.length + queue.length + pieces.length <= MAX_CELLS) queue.push(...pieces);
+    const room = MAX_CELLS - cells.length - queue.length;
+    const pieces = cell.level < LEAF_LEVEL && room > 1 ? childrenOf(cell).filter(touches) : undefined;
+    if (pieces && pieces.length <= room) queue.push(...pieces);
     else cells.push(cell);
   }
   return cells;

@@ -42,7 +42,7 @@ export const matchFunctions: SearchFunction[] = [
 
   matching('within', [POLYGON], (args) => {
     const geometry = args.geometry(0, AREAS);
-    return geometry && touching(new Shape(geometry), (area, shape) => area.covers(shape));
+    return geometry && touching(new Shape(geometry), (area, shape) => area.contains(shape));
   }),
 
   matching('intersects', [POLYGON], (args) => {
@@ -55,7 +55,7 @@ export const matchFunctions: SearchFunction[] = [
     if (!geometry) return undefined;
     const inner = new Shape(geometry);
     // Whatever holds all of it holds its first vertex.
-    return { cells: () => [leafAt(inner.parts[0].chains[0][0])], shape: (shape) => shape.covers(inner) };
+    return { cells: () => [leafAt(inner.parts[0].chains[0][0])], shape: (shape) => shape.contains(inner) };
   }),
 
   matching('inbox', ['[2.2, 48.8, 2.5, 48.9]'], (args) => {

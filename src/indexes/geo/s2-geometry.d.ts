@@ -9,6 +9,5 @@ declare module 's2-geometry' {
     UVToST(uv: Pair): Pair;
     STToUV(st: Pair): Pair;
     STToIJ(st: Pair, level: number): Pair;
-    IJToST(ij: Pair, level: number, offsets: Pair): Pair;
   };
 }

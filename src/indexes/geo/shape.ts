@@ -41,6 +41,11 @@ export class Shape implements Region {
     return this.parts.some((part) => other.parts.some((otherPart) => partsMeet(part, otherPart)));
   }
 
+  /** As `covers`, except that, as in Dgraph, a polygon does not contain its equal. */
+  contains(inner: Shape): boolean {
+    return this.covers(inner) && !inner.covers(this);
+  }
+
   /** Whether each point, line and polygon of `inner` lies in some one polygon of this shape. */
   covers(inner: Shape): boolean {
     if (this.parts[0].kind !== 'polygon') return false;

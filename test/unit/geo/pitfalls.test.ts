@@ -44,7 +44,7 @@ test('both windings mean the smaller side, stored or asked for', async () => {
     right: polygon(outline.toReversed()),
   });
   for (const area of [outline, outline.toReversed()]) {
-    expect(await find(`within(loc, ${literal([area])})`)).toEqual(['in', 'left', 'right']);
+    expect(await find(`within(loc, ${literal([area])})`)).toEqual(['in']);
   }
   expect(await find('contains(loc, [5, 5])')).toEqual(['left', 'right']);
   expect(await find('contains(loc, [-175, -5])')).toEqual([]);
@@ -59,9 +59,16 @@ test('holes and later parts count', async () => {
   });
   expect(await find('contains(loc, [5, 5])')).toEqual([]);
   expect(await find('contains(loc, [25, 5])')).toEqual(['land']);
-  expect(await find(`within(loc, ${literal(coordinates)})`)).toEqual(['land', 'second']);
+  expect(await find(`within(loc, ${literal(coordinates)})`)).toEqual(['second']);
   expect(await find('near(loc, [2, 2], 1)')).toEqual(['land']);
   expect(await find('near(loc, [5, 5], 1000)')).toEqual(['hole']);
+});
+
+test('a polygon is within a larger one that shares its border, but not within its equal', async () => {
+  const state = square(0, 0, 10, 10);
+  const { find } = await placesOf({ state: polygon(state), county: polygon(square(0, 0, 2, 2)) });
+  expect(await find(`within(loc, ${literal([state.toReversed()])})`)).toEqual(['county']);
+  expect(await find(`contains(loc, ${literal([square(0, 0, 2, 2)])})`)).toEqual(['state']);
 });
 
 test('altitudes and repeated vertices come back unchanged', async () => {
@@ -151,7 +158,7 @@ test('a shape can come from a variable, a $variable or GeoJSON text', async () =
   const { db, find } = await placesOf({ park: polygon(square(0, 0, 2, 2)), tree: point(1, 1), far: point(9, 9) });
   const around = (name) =>
     db.query(`{ var(func: eq(name, "${name}")) { g as loc } q(func: within(loc, val(g))) { name } }`);
-  expect((await around('park')).q).toEqual([{ name: 'park' }, { name: 'tree' }]);
+  expect((await around('park')).q).toEqual([{ name: 'tree' }]);
   expect((await around('nowhere')).q).toEqual([]);
   const text = 'query q($at: string, $m: float) { q(func: near(loc, $at, $m)) { name } }';
   expect((await db.query(text, { $at: '[9, 9]', $m: 10 })).q).toEqual([{ name: 'far' }]);
