@@ -20,6 +20,7 @@ export type Variables = Readonly<
   Record<string, string | number | bigint | boolean | Date | Float32Array | readonly (string | number)[] | undefined>
 >;
 
+/** What any call that may take long accepts. */
 export interface CallOptions {
   /** Stops the call with `aborted`. A write that it stops leaves nothing behind. */
   signal?: AbortSignal;
@@ -62,6 +63,7 @@ export interface MutateRequest extends Changes {
   mutations?: readonly Changes[];
 }
 
+/** What a mutation made, and what its query found. */
 export interface MutateResult {
   /** The new nodes, by blank name without `_:`. */
   uids: Record<string, Uid>;
@@ -69,6 +71,7 @@ export interface MutateResult {
   data?: Data;
 }
 
+/** One predicate with its data, one type's definition, all data, or all data and the schema. */
 export type DropTarget = { predicate: string } | { type: string } | { data: true } | { all: true };
 
 /** How far the building of an index has come, in nodes. */
@@ -78,6 +81,7 @@ export interface BuildProgress {
   total: number;
 }
 
+/** For the calls that may build indexes. */
 export interface AlterOptions extends CallOptions {
   onProgress?: (progress: BuildProgress) => void;
 }

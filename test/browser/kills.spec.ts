@@ -1,0 +1,61 @@
+// Ends the worker, the tab or the whole browser at a random moment of writing, and looks at what is left on disk.
+
+import { seeded } from '../support/random.js';
+import { expect, test } from '../support/browser.js';
+import { inPage } from '../support/in-page.js';
+
+/** The soak command asks for more. */
+const KILLS = Number(process.env.POCKETGRAPH_KILLS ?? 9);
+/** A fresh profile now and then keeps the audits short. */
+const KILLS_PER_PROFILE = 21;
+
+/** Kills the browser that this test launched, with no chance to flush anything. */
+async function killBrowser(context) {
+  const session = await context.browser().newBrowserCDPSession();
+  const { processInfo } = await session.send('SystemInfo.getProcessInfo');
+  const closed = context.waitForEvent('close');
+  for (const { id } of processInfo) {
+    try {
+      process.kill(id, 'SIGKILL');
+    } catch (error) {
+      if (error.code !== 'ESRCH') throw error;
+    }
+  }
+  await closed;
+}
+
+for (let first = 0; first < KILLS; first += KILLS_PER_PROFILE) {
+  const last = Math.min(KILLS, first + KILLS_PER_PROFILE);
+  test(`kills ${first + 1} to ${last} lose no acknowledged commit`, async ({ launchProfile, openTab }) => {
+    test.slow();
+    const random = seeded(first + 1);
+    let context = await launchProfile();
+    let acknowledged = 0;
+    for (let kill = first; kill <= last; kill++) {
+      const tab = await openTab(context);
+      const {
+        last: stored,
+        counts,
+        problems,
+      } = await inPage(tab, async ({ open, audit, LEDGER_SCHEMA }) => {
+        const worker = () => (window.worker = new Worker('/dist/pocketgraph/worker.js'));
+        window.db = await open({ name: 't', schema: LEDGER_SCHEMA, worker });
+        return audit(db);
+      });
+      expect(stored, `after kill ${kill}`).toBeGreaterThanOrEqual(acknowledged);
+      expect({ counts, problems }, `after kill ${kill}`).toEqual({ counts: Array(5).fill(3 * stored), problems: [] });
+      if (kill === last) break;
+
+      const writing = new Promise((resolve) =>
+        tab.on('console', (message) => resolve((acknowledged = Number(message.text())))),
+      );
+      await inPage(tab, ({ writeForever }, seed) => void writeForever(db, seed, console.log).catch(() => {}), kill);
+      await writing;
+      await new Promise((resolve) => setTimeout(resolve, random.int(400)));
+      if (kill % 3 === 0) await tab.evaluate(() => worker.terminate());
+      if (kill % 3 < 2) await tab.close();
+      else context = await killBrowser(context).then(() => launchProfile());
+    }
+    expect(acknowledged).toBeGreaterThanOrEqual(last - first);
+  });
+}
