@@ -116,7 +116,7 @@ function joinReverse(model: Model, member: Member): void {
   if (forward?.kind !== 'edge' || forward.via !== undefined || forward.target !== model) {
     refuse(label, `${target.name}.${via} has to be one('${model.name}') or many('${model.name}')`);
   }
-  if (member.predicate !== label || member.facets.size) refuse(label, `declare that on ${forward.label} instead`);
+  if (member.predicate !== label || member.facets.size) refuse(label, `declare that on ${forward.label}`);
   forward.traits.add('reversed');
   member.predicate = forward.predicate;
   member.facets = forward.facets;

@@ -11,7 +11,7 @@ import { entriesOf, lowerOperators } from './operators.js';
 const MAX_PATH = 4000;
 
 export function checkDepth(at: string): void {
-  if (at.length > MAX_PATH) fail(`${at.slice(0, 80)}…`, 'it nests too deeply, or holds itself', 'limit-exceeded');
+  if (at.length > MAX_PATH) fail(at.slice(0, 40), 'it nests too deeply', 'limit-exceeded');
 }
 
 /** `facets` collects the conditions on the facets of `edge`, which DQL keeps apart from those on nodes. */
@@ -28,7 +28,7 @@ export function lowerWhere(
     const here = `${at}.${key}`;
     if (key[0] !== '$' || key === '$reachable') parts.push(lowerEntry(draft, model, key, value, here));
     else if (via) via.facets.push(lowerOperators(draft, facetOf(via.edge, key, here), value, here));
-    else fail(here, 'a facet can be tested only at the top of the where of its edge');
+    else fail(here, 'a facet goes at the top of the where of its edge');
   }
   return and(parts);
 }

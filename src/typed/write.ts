@@ -73,7 +73,7 @@ export function insert(model: Model, input: unknown): TypedWrite {
 export function upsert(model: Model, field: unknown, input: unknown): TypedWrite {
   const at = `${model.name}.upsert`;
   const key = memberOf(model, field, at);
-  if (!key.traits.has('unique')) fail(at, `${key.label} does not identify a node. Add unique() to it`);
+  if (!key.traits.has('unique')) fail(at, `${key.label} is not unique. Add unique() to it`);
   const plan = new Plan();
   const parts: Guarded[] = [];
   const results = each(input, at, (node, here) => {

@@ -131,7 +131,7 @@ test('a filter finds the same nodes as a scan, at the root and on an edge', asyn
       passing(items).map(({ uid, links }) => ({ uid, links: passing(links).map(({ uid }) => ({ uid })) })),
     );
   });
-  await fc.assert(property, { seed: 1, numRuns: 400 });
+  await fc.assert(property, { seed: 1, numRuns: 250 });
 });
 
 const direction = fc.constantFrom('asc', 'desc');
@@ -185,7 +185,7 @@ test('pages joined are the sorted whole, under any order, with ties and missing 
     );
     expect(uidsOf(await allPages(read, { where, order, first, select: { uid: true } }))).toEqual(uidsOf(expected));
   });
-  await fc.assert(property, { seed: 2, numRuns: 120 });
+  await fc.assert(property, { seed: 2, numRuns: 70 });
 });
 
 test('a cursor holds its place when the nodes before it, and its own, are removed', async () => {

@@ -17,7 +17,6 @@ async function blog() {
         email: 'ada@x.org',
         age: 36,
         home: paris,
-        pin: 'secret',
         tags: ['math'],
         admin: true,
         posts: [
@@ -148,7 +147,8 @@ describe('select', () => {
   });
 
   test('computes counts, aggregates and checks for each node', async () => {
-    const { read } = await blog();
+    const { read, write, ada } = await blog();
+    await write(g.Person.update(ada, { pin: 'secret' }));
     const select = {
       posts: { count: 'posts' },
       liked: { count: 'posts', where: { likes: { gt: 2 } } },

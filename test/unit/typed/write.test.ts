@@ -197,8 +197,9 @@ test('text that looks like a reference stays text', async () => {
     field,
     uids: [ada],
   } = await people('Ada');
-  for (const text of ['uid(v0)', 'val(v0)', '_:n0', '[1, 2]', '', '*']) {
-    await write(g.Person.update(ada, { nickname: text, tags: [text] }));
+  for (const text of ['uid(v0)', 'val(v0)', '_:n0', '[1, 2]', '2031-04-09', '', '*']) {
+    await write(g.Person.update(ada, { nickname: text, tags: [text], friends: [{ uid: ada, $note: text }] }));
+    expect(await field(ada, 'friends', { select: { $note: true } })).toEqual([{ $note: text }]);
     expect([await field(ada, 'nickname'), await field(ada, 'tags')]).toEqual([text, [text]]);
   }
 });
