@@ -1,7 +1,7 @@
 // The package's JavaScript. Each entry is one file, which compresses better than shared chunks would. They share only
 // errors.js, so that there is one GraphError class.
 
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { build } from 'rolldown';
 import { ROOT } from './shell.mjs';
 
@@ -34,16 +34,24 @@ const pointAtWorkerFile = {
 
 const shareErrors = {
   name: 'share-errors',
-  async resolveId(specifier, importer) {
-    if (!importer || !specifier.endsWith('/errors.js')) return null;
-    const { id } = await this.resolve(specifier, importer);
-    return id === join(ROOT, ERRORS_SOURCE) ? { id: './errors.js', external: true } : null;
+  resolveId: {
+    filter: { id: /\/errors\.js$/ },
+    handler(specifier, importer) {
+      const source = join(dirname(importer), specifier.replace(/js$/, 'ts'));
+      return source === join(ROOT, ERRORS_SOURCE) ? { id: './errors.js', external: true } : null;
+    },
   },
+};
+
+// s2-geometry needs `long` only for its decimal cell ids, which we do not use.
+const leaveOutLong = {
+  name: 'leave-out-long',
+  load: { filter: { id: /node_modules[\\/]long[\\/]/ }, handler: () => '' },
 };
 
 /** Writes the bundles into `dir`, and resolves to a description of each. */
 export function bundle(dir, { minify = true } = {}) {
-  const write = async (input, file, plugins, output) => {
+  const write = async (input, file, plugins = [], output = {}) => {
     const built = await build({
       cwd: ROOT,
       input,
@@ -51,12 +59,13 @@ export function bundle(dir, { minify = true } = {}) {
       transform: { target: 'es2022' },
       external: ['react'],
       makeAbsoluteExternalsRelative: false,
-      plugins,
+      plugins: [leaveOutLong, ...plugins],
+      checks: { bundlerTimings: false },
       output: {
         dir,
         entryFileNames: file,
         minify,
-        comments: { legal: false, jsdoc: false },
+        comments: false,
         codeSplitting: false,
         ...output,
       },

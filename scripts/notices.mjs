@@ -7,7 +7,7 @@ const PACKAGE_FOLDER = /^.*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/;
 
 export function thirdPartyNotices(chunks) {
   const modules = chunks.flatMap((chunk) => Object.entries(chunk.modules ?? {}));
-  const used = modules.filter(([, { renderedLength }]) => renderedLength > 0);
+  const used = modules.filter(([id, { renderedLength }]) => renderedLength > 0 && !id.startsWith('\0'));
   const folders = new Set(used.flatMap(([id]) => PACKAGE_FOLDER.exec(id)?.[0] ?? []));
   const notices = [...folders].map(noticeOf).toSorted((a, b) => (a < b ? -1 : 1));
   return ['# Third-party notices', 'pocketgraph includes these libraries.', ...notices].join('\n\n') + '\n';
