@@ -9,12 +9,14 @@ export interface MutationRequest {
   readonly mutations: readonly Mutation[];
 }
 
+/** Statements that apply together, if the condition holds. */
 export interface Mutation {
   readonly condition?: Filter;
   readonly set: readonly Nquad[];
   readonly delete: readonly Nquad[];
 }
 
+/** One statement of a `set` or a `delete`. */
 export interface Nquad {
   readonly subject: NodeTerm;
   /** `*` in `S * *`. */
@@ -26,6 +28,7 @@ export interface Nquad {
   readonly line: number;
 }
 
+/** A node, as a statement names it. */
 export type NodeTerm =
   /** `_:name` */
   | { readonly kind: 'blank'; readonly name: string }
@@ -34,6 +37,7 @@ export type NodeTerm =
   /** `uid(name)` */
   | { readonly kind: 'variable'; readonly name: string };
 
+/** What a statement points to: a node, a value, or everything. */
 export type ObjectTerm =
   | NodeTerm
   /** The type is `default` when there is no datatype. Binary text is base64, and a password is already a hash. */
@@ -41,6 +45,7 @@ export type ObjectTerm =
   | { readonly kind: 'val'; readonly name: string }
   | { readonly kind: 'star' };
 
+/** One `key=value` in the parentheses after a statement. */
 export interface NquadFacet {
   readonly key: string;
   /** Text that converts to `type`; an int is in decimal. */

@@ -15,11 +15,13 @@ export type ScalarType =
   | 'bigfloat'
   | 'float32vector';
 
+/** Declarations of predicates and types. */
 export interface Schema {
   readonly predicates: readonly PredicateSchema[];
   readonly types: readonly TypeSchema[];
 }
 
+/** The declaration of a predicate, with a member for each of its directives. */
 export interface PredicateSchema {
   readonly name: string;
   readonly type: ScalarType;
@@ -39,6 +41,7 @@ export interface IndexSchema {
   readonly options?: Readonly<Record<string, string>>;
 }
 
+/** `type Name { … }`. */
 export interface TypeSchema {
   readonly name: string;
   /** Predicate names. A reverse edge starts with `~`. */

@@ -5,6 +5,7 @@
 /** A whole request: query blocks, or a question about the schema. */
 export type Query = DataQuery | SchemaQuery;
 
+/** A request for data, block by block. */
 export interface DataQuery {
   readonly kind: 'query';
   readonly blocks: readonly Block[];
@@ -45,6 +46,7 @@ export interface Block extends Selection {
   readonly ignoreReflex?: true;
 }
 
+/** The arguments of `shortest(…)`. */
 export interface Shortest {
   readonly from: UidsArgument;
   readonly to: UidsArgument;
@@ -55,10 +57,12 @@ export interface Shortest {
   readonly maxFrontierSize?: number;
 }
 
+/** One sort key: a predicate or a value variable. */
 export type Order =
   | { readonly kind: 'predicate'; readonly predicate: string; readonly lang?: string; readonly descending?: true }
   | { readonly kind: 'val'; readonly variable: string; readonly descending?: true };
 
+/** One key of `@groupby`. */
 export interface GroupKey {
   readonly predicate: string;
   readonly reverse?: true;
@@ -66,6 +70,7 @@ export interface GroupKey {
   readonly alias?: string;
 }
 
+/** A function, or a boolean combination of functions. */
 export type Filter =
   | Call
   | { readonly kind: 'and' | 'or'; readonly operands: readonly Filter[] }
@@ -83,6 +88,7 @@ export interface Call {
   readonly options?: Readonly<Record<string, string>>;
 }
 
+/** One argument of a function. */
 export type Argument =
   | PredicateArgument
   | UidsArgument
@@ -110,12 +116,14 @@ export interface UidsArgument {
   readonly variables?: readonly string[];
 }
 
+/** One of several predicates searched together, such as `title^3`. */
 export interface WeightedPredicate {
   readonly predicate: string;
   readonly lang?: string;
   readonly weight?: number;
 }
 
+/** One entry between the braces of a selection. */
 export type Field =
   | PredicateField
   | UidField
@@ -127,6 +135,7 @@ export type Field =
   | CallField
   | ExpandField;
 
+/** The names that a field may be given. */
 export interface Named {
   readonly alias?: string;
   /** The variable that the field defines. */
@@ -145,11 +154,13 @@ export interface PredicateField extends Named, Selection {
   readonly facetFilter?: Filter;
 }
 
+/** One facet in `@facets(…)`. */
 export interface FacetField extends Named {
   readonly key: string;
   readonly order?: 'asc' | 'desc';
 }
 
+/** `uid`. */
 export interface UidField extends Named {
   readonly kind: 'uid';
 }
@@ -163,10 +174,12 @@ export interface CountField
   readonly kind: 'count';
 }
 
+/** `count(uid)`. */
 export interface CountUidField extends Named {
   readonly kind: 'countUid';
 }
 
+/** `val(x)`. */
 export interface ValField extends Named {
   readonly kind: 'val';
   readonly variable: string;
@@ -181,6 +194,7 @@ export interface AggregateField extends Named {
     | { readonly kind: 'val'; readonly variable: string };
 }
 
+/** `math(…)`. */
 export interface MathField extends Named {
   readonly kind: 'math';
   readonly expression: Expression;
@@ -196,6 +210,7 @@ export interface ExpandField extends Pick<Selection, 'filter' | 'fields'> {
   readonly variable?: string;
 }
 
+/** The inside of `math(…)`. */
 export type Expression =
   | { readonly kind: 'variable'; readonly variable: string }
   /** A constant as text, so that no digit is lost. */
