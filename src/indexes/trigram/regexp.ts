@@ -1,6 +1,7 @@
-import { RE2JS } from 're2js';
 import { messageOf } from '../../base/errors.js';
 import { intersection, NO_UIDS, type Uids } from '../../posting/uids.js';
+import { Matcher } from '../../regexp/matcher.js';
+import { compileProgram } from '../../regexp/program.js';
 import type { Index, Search, SearchFunction } from '../contract.js';
 import { missingIndex } from '../missing-index.js';
 import { misuse } from '../scalar/arguments.js';
@@ -13,8 +14,8 @@ const VALUE_COST = 100;
 
 interface Compiled {
   readonly source: string;
-  readonly flags: number;
-  readonly pattern: RE2JS;
+  readonly flags: string;
+  readonly pattern: Matcher;
   clauses?: number[][];
 }
 
@@ -48,17 +49,17 @@ function compile(search: Search): Compiled {
   if (search.args.length !== 1 || argument.kind !== 'regexp')
     throw misuse(search, 'needs one pattern, such as /^ab+/i');
   const source = argument.pattern;
-  const flags = RE2JS.MULTILINE | (argument.ignoreCase ? RE2JS.CASE_INSENSITIVE : 0);
+  const flags = argument.ignoreCase ? 'mi' : 'm';
   if (latest?.source === source && latest.flags === flags) return latest;
   try {
-    return (latest = { source, flags, pattern: RE2JS.compile(source, flags) });
+    return (latest = { source, flags, pattern: new Matcher(compileProgram(source, flags)) });
   } catch (error) {
     throw misuse(search, `needs RE2 syntax, which has no back-references or look-around: ${messageOf(error)}`);
   }
 }
 
 function clausesOf(compiled: Compiled): number[][] {
-  return (compiled.clauses ??= requiredTrigrams(compiled.pattern));
+  return (compiled.clauses ??= requiredTrigrams(compiled.pattern.program));
 }
 
 async function candidatesFor(search: Search, compiled: Compiled): Promise<Uids> {

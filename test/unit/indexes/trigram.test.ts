@@ -3,6 +3,7 @@ import { RE2JS } from 're2js';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { codePointsOf, withinEdits } from '../../../src/indexes/trigram/edit-distance.js';
 import { requiredTrigrams } from '../../../src/indexes/trigram/required.js';
+import { compileProgram } from '../../../src/regexp/program.js';
 import { trigramsOf } from '../../../src/indexes/trigram/trigrams.js';
 import { open } from '../../../src/inline.js';
 
@@ -22,7 +23,7 @@ const { pattern } = fc.letrec((tie) => ({
 }));
 
 const spelled = (source) =>
-  requiredTrigrams(RE2JS.compile(source)).map((clause) =>
+  requiredTrigrams(compileProgram(source, '')).map((clause) =>
     clause.map((trigram) => Buffer.of(trigram >> 16, trigram >> 8, trigram).toString()).sort(),
   );
 
@@ -65,7 +66,7 @@ test.each([
 test('every text that matches holds the required trigrams', () => {
   const property = fc.property(pattern, (source) => {
     const compiled = RE2JS.compile(source, RE2JS.MULTILINE);
-    const clauses = requiredTrigrams(compiled);
+    const clauses = requiredTrigrams(compileProgram(source, 'm'));
     const holdsAll = (held) => clauses.every((clause) => clause.some((trigram) => held.has(trigram)));
     expect(texts.filter((value) => compiled.test(value) && !holdsAll(trigramsOf([value])))).toEqual([]);
   });
@@ -78,7 +79,7 @@ test('regexp finds the same with and without the index', async () => {
     const expected = nodesWhere((value) => value && compiled.test(value));
     const call = (predicate) => `regexp(${predicate}, /${source}/${i % 2 ? 'i' : ''})`;
     const blocks = [`has(n)) @filter(${call('indexed')}`, `has(n)) @filter(${call('plain')}`];
-    if (requiredTrigrams(compiled).length) blocks.push(call('indexed'));
+    if (requiredTrigrams(compileProgram(source, i % 2 ? 'mi' : 'm')).length) blocks.push(call('indexed'));
     for (const block of blocks) expect((await db.query(`{ q(func: ${block}) { n } }`)).q, block).toEqual(expected);
   }
 });
