@@ -3,6 +3,7 @@
 import { GraphError } from '../../base/errors.js';
 import { formatUid } from '../../values/value.js';
 import type { Change, Index, IndexKind, IndexWriter } from '../contract.js';
+import { encode, PEAK_BYTES } from './code.js';
 import { emptyHeader, readHeader, writeHeader } from './header.js';
 import type { Entry, Method } from './method.js';
 import { flawOf, vectorsOf } from './metric.js';
@@ -30,7 +31,7 @@ async function update(method: Method, index: Index, changes: readonly Change[], 
   const stored = await readHeader(index);
   const kept = changes.reduce((count, change) => count - change.before.length, stored.count);
   const base = kept ? stored : emptyHeader(index);
-  const added = checkedEntries(index, changes, base.dimensions);
+  const added = await checkedEntries(index, changes, base.dimensions);
   if (!kept && stored.count) {
     for (const name of method.runs) out.clear(name);
     out.clear();
@@ -39,16 +40,24 @@ async function update(method: Method, index: Index, changes: readonly Change[], 
   if (!kept && !added.length) return;
 
   const { task } = index.column;
-  const header = { ...base, dimensions: base.dimensions || added[0].vector.length, count: kept + added.length };
+  const header = {
+    ...base,
+    dimensions: base.dimensions || added[0].code.length - PEAK_BYTES,
+    count: kept + added.length,
+  };
   const removed = kept ? changes.filter((change) => change.before.length).map((change) => change.uid) : [];
-  const pause = (share: number) => {
-    task.onProgress?.(Math.floor(share * changes.length));
+  let progress = 0;
+  const breathe = (done = 0) => {
+    progress += done;
+    if (!task.due) return undefined;
+    task.onProgress?.(Math.floor(Math.min(1, progress / (removed.length + added.length)) * changes.length));
     return task.pause();
   };
-  writeHeader(out, { ...header, ...(await method.edit({ index, header, out, removed, added, pause })) });
+  writeHeader(out, { ...header, ...(await method.edit({ index, header, out, removed, added, breathe })) });
 }
 
-function checkedEntries(index: Index, changes: readonly Change[], dimensions: number): Entry[] {
+async function checkedEntries(index: Index, changes: readonly Change[], dimensions: number): Promise<Entry[]> {
+  const { task } = index.column;
   const metric = metricOf(index);
   const entries: Entry[] = [];
   for (const { uid, after } of changes) {
@@ -61,8 +70,9 @@ function checkedEntries(index: Index, changes: readonly Change[], dimensions: nu
         throw new GraphError('invalid-value', `${place} ${flaw}.${advice}`);
       }
       dimensions = vector.length;
-      entries.push({ uid, vector });
+      entries.push({ uid, code: encode(vector, metric) });
     }
+    if (task.due) await task.pause();
   }
   return entries;
 }

@@ -8,7 +8,7 @@ export const WIDEST = 4096;
 
 export interface Entry {
   readonly uid: number;
-  readonly vector: Float32Array;
+  readonly code: Uint8Array;
 }
 
 /** One checked write. `header` has the new dimensions and count. If its stamp is 0, the runs must not be read. */
@@ -19,8 +19,8 @@ export interface Edit {
   /** Nodes that lose all their vectors, ascending. */
   readonly removed: readonly number[];
   readonly added: readonly Entry[];
-  /** Reports that this share of the work is done, and lets other work run. Call it when the task is due. */
-  readonly pause: (share: number) => Promise<void>;
+  /** Await it often: it lets other work run, and reports progress. `done` is how many more of the above are done. */
+  readonly breathe: (done?: number) => Promise<void> | undefined;
 }
 
 export interface Request {
@@ -55,6 +55,8 @@ export interface Method {
   readonly aliases?: readonly string[];
   readonly options: Readonly<Record<string, IndexOption>>;
   readonly runs: readonly string[];
+  /** The run among them that has a list for each node with a vector, under its uid. */
+  readonly places: string;
   edit(edit: Edit): Promise<Pick<Header, 'stamp' | 'own'>>;
   search(request: Request): Promise<Found>;
   /** Visits every stored code with its node, and returns what else is wrong. */

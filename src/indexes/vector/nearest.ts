@@ -38,10 +38,25 @@ export async function findNearest(question: Question): Promise<Neighbour[]> {
   return neighbours;
 }
 
-async function scan({ column, target, k, within, accept }: Question): Promise<Answer> {
-  const uids = accept ? await accept(within ?? (await column.uids())) : within;
+async function scan(question: Question): Promise<Answer> {
+  const { column, target, k, within, accept } = question;
+  const uids = accept ? await accept(within ?? (await nodesWithVectors(question))) : within;
   const details = { strategy: 'scan', comparisons: uids?.length ?? target.indexed?.header.count ?? column.size };
   return { neighbours: await rankExactly(column, target.measure, k, uids), details };
+}
+
+/** The column would have to read every vector to tell; an index has the uids packed together. */
+async function nodesWithVectors({ column, target: { indexed } }: Question): Promise<Uids> {
+  if (!indexed) return column.uids();
+  const { index, header } = indexed;
+  const uids = new Uint32Array(header.count);
+  let count = 0;
+  await index.run<number>((index.kind as VectorKind).method.places).readRanges([{}], (_, slice) => {
+    const { keys } = slice.segment;
+    for (let i = slice.firstKey; i < slice.endKey; i++)
+      if (!count || keys[i] !== uids[count - 1]) uids[count++] = keys[i];
+  });
+  return uids.subarray(0, count);
 }
 
 /** Undefined when a scan is the better way. */

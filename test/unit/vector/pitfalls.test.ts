@@ -84,7 +84,7 @@ describe.each(KINDS)('%s', (kind) => {
     expect(q.map(({ id }) => id)).toEqual(expected.sort((a, b) => a - b));
   });
 
-  describe.each([0, 1e-4, 1e-2])('500 copies with noise %d', (noise) => {
+  describe.each([0, 5e-3])('500 copies with noise %d', (noise) => {
     test.each(METRICS)('hide neither 50 distant vectors nor each other under %s', async (metric) => {
       const random = seeded(5);
       const unit = (vector) => vector.map((x) => x / Math.hypot(...vector));

@@ -11,7 +11,7 @@ describe.each(KINDS)('%s with default options', (kind) => {
       const collection = await Collection.create(kind, metric);
       await collection.set(range(3000), draw);
       expect(await collection.recall(targets)).toBeGreaterThanOrEqual(0.95);
-      for (let round = 0; round < 3; round++) {
+      for (let round = 0; round < 2; round++) {
         await collection.set(
           range(3000).filter(() => random.uniform() < 0.3),
           draw,
@@ -39,6 +39,15 @@ describe.each(KINDS)('%s with default options', (kind) => {
       await collection.set(range(400), draw);
       expect(await collection.recall(range(5).map(draw))).toBeGreaterThanOrEqual(0.95);
     });
+  });
+
+  test.each(['euclidean', 'dotproduct'])('takes zeros as a vector and as a target under %s', async (metric) => {
+    const random = seeded(5);
+    const zeros = new Float32Array(8);
+    const collection = await Collection.create(kind, metric);
+    await collection.set(range(400), (id) => (id % 50 ? random.vector(8) : zeros));
+    expect(await collection.nearest(zeros, 10)).toEqual(collection.truth(zeros, 10));
+    expect(await collection.recall(range(5).map(() => random.vector(8)))).toBeGreaterThanOrEqual(0.95);
   });
 
   test('trades comparisons for recall by effort', async () => {

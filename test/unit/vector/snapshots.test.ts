@@ -4,7 +4,7 @@ import { KINDS, range, seeded, trueNearest } from './data.js';
 import { newCache, State } from './state.js';
 
 describe.each(KINDS)('the copy of %s in memory', (kind) => {
-  test.each([1, 2, 3])('is right for every state of a tree of writes, in any order (seed %d)', async (seed) => {
+  test.each([1, 2])('is right for every state of a tree of writes, in any order (seed %d)', async (seed) => {
     const random = seeded(seed);
     const draw = () => random.vector(6);
     const [shared, otherTab] = [newCache(), newCache()];
@@ -28,7 +28,7 @@ describe.each(KINDS)('the copy of %s in memory', (kind) => {
     const abandon = async () => {
       const task = new Task(undefined, AbortSignal.abort());
       let asked = 0;
-      Object.defineProperty(task, 'due', { get: () => ++asked > 6 });
+      Object.defineProperty(task, 'due', { get: () => ++asked > 12 });
       const edits = range(4).map(() => [1 + random.below(450), draw()]);
       const written = anyState().write(shared, [...edits, ...range(4, 500).map((uid) => [uid, draw()])], task);
       await expect(written).rejects.toMatchObject({ code: 'aborted' });

@@ -20,6 +20,11 @@ describe.each(KINDS)('%s', (kind) => {
     expect((await collection.db.usage()).io.bytesWritten).toBeLessThan(3000);
     await collection.delete([3001]);
 
+    await collection.reopen();
+    expect(await collection.nearest(targets[0], 10, { filter: 'eq(id, 77)' })).toEqual([77]);
+    const { io, bytes } = await collection.db.usage();
+    expect(io.bytesRead, 'a narrow filter reads few vectors').toBeLessThan(bytes / 2);
+
     await collection.reopen({ cacheBytes: 200_000 });
     await collection.set(range(40, 2980), draw);
     expect(await collection.recall(targets)).toBeGreaterThanOrEqual(0.95);

@@ -10,9 +10,11 @@ import type { Berth } from '../berth.js';
 import type { Header } from '../header.js';
 import type { Host } from '../kernel.js';
 import { metricOf } from '../options.js';
+import { PointList } from '../point-list.js';
 import { Space } from '../space.js';
 import { readHistory, stepsBetween, type History } from './journal.js';
 import { CODES, levelOf, LINKS, readSlots, shapeOf, topLevelOf, writeSlots } from './layout.js';
+import { Owners } from './owners.js';
 
 // The states of a slot in kernel/nodes.as.
 const UNKNOWN = 0;
@@ -20,8 +22,7 @@ export const VACANT = 1;
 export const LIVE = 2;
 
 /** What a node takes beyond its point: links, the kernel's table, and its entry in `owners`. */
-const NODE_BYTES = 200;
-const OWNER_BYTES = 40;
+const NODE_BYTES = 180;
 /** Once this share has been loaded piecemeal, nearly every block has been read, and the rest is loaded in one go. */
 const FILL_AFTER = 1 / 8;
 const FILL_BATCH = 4096;
@@ -35,8 +36,9 @@ interface Reports {
 }
 
 export class GraphCopy implements Resident {
-  /** The uids that have the vector of each loaded, live slot. */
-  private readonly owners = new Map<number, number | Set<number>>();
+  readonly owners = new Owners();
+  /** Room for k-means to work in. */
+  readonly points: PointList;
   private loadedPiecemeal = 0;
 
   /** The berth's copy, brought to the state of `header`. */
@@ -61,10 +63,12 @@ export class GraphCopy implements Resident {
     readonly reports: Reports,
     private readonly topLevel: number,
     public history: History,
-  ) {}
+  ) {
+    this.points = new PointList(space);
+  }
 
   get bytes(): number {
-    return this.space.size + this.owners.size * OWNER_BYTES;
+    return this.space.size + this.owners.bytes;
   }
 
   levelOf(slot: number): number {
@@ -73,26 +77,7 @@ export class GraphCopy implements Resident {
 
   reserve(slots: number): void {
     this.space.allocated(this.space.kernel.reserve(slots + 1));
-  }
-
-  ownersOf(slot: number): Iterable<number> {
-    const owners = this.owners.get(slot) ?? [];
-    return typeof owners === 'number' ? [owners] : owners;
-  }
-
-  addOwner(slot: number, uid: number): void {
-    const owners = this.owners.get(slot);
-    if (owners === undefined) this.owners.set(slot, uid);
-    else if (typeof owners === 'number') this.owners.set(slot, new Set([owners, uid]));
-    else owners.add(uid);
-  }
-
-  /** Returns whether the slot still has an owner. */
-  removeOwner(slot: number, uid: number): boolean {
-    const owners = this.owners.get(slot);
-    if (typeof owners === 'object' && owners.delete(uid) && owners.size) return true;
-    this.owners.delete(slot);
-    return false;
+    this.owners.reserve(slots + 1);
   }
 
   /** Gives a slot a code and no links. Returns its point. */
@@ -104,7 +89,7 @@ export class GraphCopy implements Resident {
   forget(slots: Iterable<number>): void {
     for (const slot of slots) {
       this.space.kernel.setState(slot, UNKNOWN);
-      this.owners.delete(slot);
+      this.owners.clear(slot);
     }
   }
 
@@ -158,7 +143,7 @@ export class GraphCopy implements Resident {
   private takeCode(slot: number, segment: Segment<number>, from: number, to: number): void {
     for (let posting = from; posting < to; posting++) {
       const uid = segment.uids[posting];
-      if (uid) this.addOwner(slot, uid);
+      if (uid) this.owners.add(slot, uid);
       else this.place(slot, segment.bytes, segment.payloadStart(posting));
     }
   }

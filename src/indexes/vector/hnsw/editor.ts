@@ -1,20 +1,19 @@
 // One write to a graph: changes the copy in memory, and writes the postings that differ.
 
-import { encode } from '../code.js';
 import { newStamp, type Header } from '../header.js';
 import type { Edit, Entry } from '../method.js';
 import { metricOf } from '../options.js';
 import { LIVE, VACANT, type GraphCopy } from './copy.js';
 import { record } from './journal.js';
 import { CODES, FREE, LINKS, shapeOf, SLOTS, type Shape } from './layout.js';
+import { ranksByLocality } from './locality.js';
 
 /** The beam of the search for the nodes that link to a removed one. */
 const REMOVAL_WIDTH = 64;
 
 export class GraphEditor {
   private readonly shape: Shape;
-  /** Vacant slots. The last is used first. */
-  private readonly free: number[] = [];
+  private readonly freed: number[] = [];
   /** Slots whose code or owners changed. Those whose links changed are in the copy's reports. */
   private readonly changed = new Set<number>();
 
@@ -28,18 +27,13 @@ export class GraphEditor {
   }
 
   async apply(): Promise<Pick<Header, 'stamp' | 'own'>> {
-    const { index, added, pause } = this.edit;
-    const { task } = index.column;
     const { relinked } = this.copy.reports;
     try {
-      const removals = await this.readRemovals();
-      await this.readFreeSlots();
-      const steps = removals.length + added.length;
-      for (let step = 0; step < steps; step++) {
-        if (step < removals.length) await this.remove(...removals[step]);
-        else await this.insert(added[step - removals.length]);
-        if (task.due) await pause(step / steps);
+      for (const [uid, slot] of await this.readRemovals()) {
+        await this.remove(uid, slot);
+        await this.edit.breathe(1);
       }
+      await this.insertAll();
       return this.finish();
     } catch (error) {
       this.copy.forget([...this.changed, ...relinked]);
@@ -58,14 +52,18 @@ export class GraphEditor {
     return removals;
   }
 
-  private async readFreeSlots(): Promise<void> {
-    const { index, header, added } = this.edit;
-    if (!header.stamp || !added.length) return;
-    for await (const { segment, from, to } of index.run<number>(FREE).iterate(0)) {
-      for (let posting = from; posting < to; posting++) {
-        if (this.free.push(segment.uids[posting]) === added.length) return;
+  /** `count` vacant slots, ascending: those just freed, then those free before, then new ones. */
+  private async vacancies(count: number): Promise<Uint32Array> {
+    const { index, header } = this.edit;
+    const slots = this.freed.slice(0, count);
+    if (header.stamp && slots.length < count) {
+      for await (const { segment, from, to } of index.run<number>(FREE).iterate(0)) {
+        for (let posting = from; posting < to && slots.length < count; posting++) slots.push(segment.uids[posting]);
+        if (slots.length === count) break;
       }
     }
+    for (let slot = this.shape.slots; slots.length < count;) slots.push(++slot);
+    return Uint32Array.from(slots).sort();
   }
 
   private search(entry: number, top: number, layer: number, width: number): Promise<number> {
@@ -74,17 +72,39 @@ export class GraphEditor {
     return copy.complete(index, header, () => copy.space.kernel.search(entry, top, layer, width, 0));
   }
 
-  private async insert({ uid, vector }: Entry): Promise<void> {
-    const { index, out } = this.edit;
-    const slot = await this.slotFor(encode(vector, metricOf(index)));
+  private async insertAll(): Promise<void> {
+    const { copy, shape } = this;
+    const { index, header, added, out, breathe } = this.edit;
+    const vacancies = await this.vacancies(added.length);
+    const training = { points: copy.points, dimensions: header.dimensions, metric: metricOf(index), breathe };
+    const ranks = await ranksByLocality(
+      added.map(({ code }) => code),
+      training,
+    );
+    copy.reserve(vacancies.at(-1) ?? 0);
+    const before = shape.slots;
+    for (const [i, entry] of added.entries()) {
+      await this.insert(entry, vacancies[ranks[i]]);
+      await breathe(1);
+    }
+    for (const slot of vacancies) {
+      const taken = copy.space.kernel.stateOf(slot) === LIVE;
+      if (taken && slot <= before) out.run<number>(FREE).delete(0, slot);
+      if (!taken && slot > before && slot < shape.slots) out.run<number>(FREE).set(0, slot);
+    }
+  }
+
+  private async insert({ uid, code }: Entry, vacancy: number): Promise<void> {
+    const { out } = this.edit;
+    const slot = await this.slotFor(code, vacancy);
     this.changed.add(slot);
-    this.copy.addOwner(slot, uid);
+    this.copy.owners.add(slot, uid);
     out.run<number>(CODES).set(slot, uid);
     out.run<number>(SLOTS).set(uid, slot);
   }
 
-  /** The node that has this code, which is made if there is none. */
-  private async slotFor(code: Uint8Array): Promise<number> {
+  /** The node that has this code, which is made in the vacant `slot` if there is none. */
+  private async slotFor(code: Uint8Array, slot: number): Promise<number> {
     const { copy, shape, width } = this;
     const { kernel } = copy.space;
     const { entry } = shape;
@@ -95,7 +115,7 @@ export class GraphEditor {
       await this.search(entry, top, 0, width);
       if (copy.space.holds(kernel.frameOf(kernel.foundSlot(0)), code)) return kernel.foundSlot(0);
     }
-    const slot = this.occupy(code);
+    this.occupy(slot, code);
     const level = copy.levelOf(slot);
     for (let layer = 0; layer <= Math.min(level, top); layer++) {
       if (layer) await this.search(entry, top, layer, width);
@@ -105,17 +125,14 @@ export class GraphEditor {
     return slot;
   }
 
-  private occupy(code: Uint8Array): number {
-    const { copy } = this;
+  private occupy(slot: number, code: Uint8Array): void {
+    const { copy, shape } = this;
     const { out } = this.edit;
-    let slot = this.free.pop();
-    if (slot) out.run<number>(FREE).delete(0, slot);
-    else copy.reserve((slot = ++this.shape.slots));
+    shape.slots = Math.max(shape.slots, slot);
     copy.reports.relinked.add(slot);
     copy.place(slot, code);
     copy.space.kernel.setState(slot, LIVE);
     out.run<number>(CODES).set(slot, 0).raw(code);
-    return slot;
   }
 
   private async remove(uid: number, slot: number): Promise<void> {
@@ -124,13 +141,14 @@ export class GraphEditor {
     this.changed.add(slot);
     out.run<number>(CODES).delete(slot, uid);
     out.run<number>(SLOTS).delete(uid, slot);
-    if (this.copy.removeOwner(slot, uid)) return;
+    this.copy.owners.remove(slot, uid);
+    if (this.copy.owners.has(slot)) return;
     const successor = await this.unlink(slot);
     if (slot === this.shape.entry) this.shape.entry = successor || (await this.anyLiveSlot());
     out.run<number>(CODES).delete(slot, 0);
     out.run<number>(LINKS).delete(slot, 0);
     out.run<number>(FREE).set(0, slot);
-    this.free.push(slot);
+    this.freed.push(slot);
   }
 
   /** Takes a node out of every layer. Returns its nearest in the highest layer that has another node, or 0. */

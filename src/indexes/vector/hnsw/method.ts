@@ -29,6 +29,7 @@ export function hnsw(): Method {
       efSearch: wholeNumber(WIDEST),
     },
     runs: [CODES, LINKS, SLOTS, FREE, JOURNAL],
+    places: SLOTS,
     edit,
     search: (request) => inBerth(request.index, 0, (berth: Berth<GraphCopy>) => search(berth, request)),
     inspect: inspectGraph,
@@ -68,7 +69,7 @@ async function search(berth: Berth<GraphCopy>, request: Request): Promise<Found>
     const slot = kernel.foundSlot(rank);
     const distance = kernel.foundDistance(rank);
     const margin = space.margin(distance, kernel.scaleOf(kernel.frameOf(slot)));
-    for (const uid of copy.ownersOf(slot)) candidates.push({ uid, distance, margin });
+    for (const uid of copy.owners.of(slot)) candidates.push({ uid, distance, margin });
   }
   return { candidates, trace: traced ? traceOf(copy, found) : undefined };
 }
@@ -76,7 +77,7 @@ async function search(berth: Berth<GraphCopy>, request: Request): Promise<Found>
 function traceOf(copy: GraphCopy, beam: number): Record<string, unknown> {
   const { kernel, flavour } = copy.space;
   const path = copy.reports.path.splice(0).map(({ slot, layer }) => {
-    const [uid] = copy.ownersOf(slot);
+    const [uid] = copy.owners.of(slot);
     return { uid: formatUid(uid), layer };
   });
   return { kernel: flavour, beam, comparisons: kernel.comparisons(), path };

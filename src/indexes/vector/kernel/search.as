@@ -10,6 +10,8 @@ import { ENTRY, distanceAt, isExpanded, rankIn, setExpanded, slotAt } from './ra
 export const WIDEST: u32 = 4096;
 /** A single greedy walk through the upper layers is easily trapped in the wrong cluster. */
 const DESCENT_WIDTH: u32 = 4;
+/** Beyond so many misses, and one more for each entry of the beam, a search is likely to be on the wrong track. */
+const MOST_MISSED: u32 = 16;
 
 export const beam = memory.data(<i32>ENTRY * (WIDEST + 1), 16);
 const distances = memory.data(8 * DEGREE, 16);
@@ -18,7 +20,7 @@ export let beamSize: u32 = 0;
 /** How many slots of `visited` the last layer filled. */
 export let visitCount: u32 = 0;
 let compared: u32 = 0;
-let complete = true;
+let missed: u32 = 0;
 let traced = false;
 
 let focus: u32 = 0;
@@ -50,14 +52,14 @@ export function foundDistance(rank: u32): f64 {
 /** Fills the beam with the nearest nodes of `layer`. Returns their number, or -1 if a slot was missing. */
 export function search(entry: u32, top: u32, layer: u32, width: u32, trace: bool): i32 {
   traced = trace;
-  complete = true;
+  missed = 0;
   compared = 1;
   beamSize = 1;
   rankIn(beam, 0, entry, distanceTo(frameOf(entry)));
-  for (; top > layer && complete; top--) searchLayer(top, DESCENT_WIDTH, DESCENT_WIDTH);
-  if (complete) searchLayer(layer, width, max(width, widest));
+  for (; top > layer && !missed; top--) searchLayer(top, DESCENT_WIDTH, DESCENT_WIDTH);
+  if (!missed) searchLayer(layer, width, max(width, widest));
   widest = 0;
-  return complete ? beamSize : -1;
+  return missed ? -1 : beamSize;
 }
 
 function searchLayer(layer: u32, width: u32, most: u32): void {
@@ -67,7 +69,7 @@ function searchLayer(layer: u32, width: u32, most: u32): void {
     firstVisit(foundSlot(visitCount));
     store<u32>(visited + 4 * visitCount, foundSlot(visitCount));
   }
-  for (let rank: u32 = 0; rank < beamSize; ) {
+  for (let rank: u32 = 0; rank < beamSize && missed < MOST_MISSED + beamSize;) {
     if (isExpanded(beam, rank)) {
       rank++;
       continue;
@@ -104,7 +106,7 @@ function measure(fresh: usize, count: u32): void {
     const state = stateOf(slot);
     store<f64>(distances + 8 * i, state == LIVE ? distanceTo(frameOf(slot)) : Infinity);
     if (state != UNKNOWN) continue;
-    complete = false;
+    missed++;
     missing(slot);
   }
   compared += count;

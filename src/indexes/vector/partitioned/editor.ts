@@ -2,11 +2,10 @@
 // and its nearest neighbours are replaced by k-means of their members, and one that has dwindled hands its members on.
 
 import { toUids } from '../../../posting/uids.js';
-import { encode } from '../code.js';
 import { newStamp, type Header } from '../header.js';
-import type { Edit } from '../method.js';
+import type { Edit, Entry } from '../method.js';
 import { metricOf, numberOption } from '../options.js';
-import { kMeans } from './k-means.js';
+import { kMeans } from '../k-means.js';
 import { CENTROIDS, CLUSTERS, codesIn, MEMBERS, type Centroids, type Cluster } from './layout.js';
 
 const SMALLEST_TARGET = 8;
@@ -14,15 +13,10 @@ const USUAL_TARGET = 64;
 /** Retraining a cluster alone would leave its old borders where they were. */
 const RETRAINED_NEIGHBOURS = 4;
 
-interface Member {
-  readonly uid: number;
-  readonly code: Uint8Array;
-}
-
 /** What this write does to one cluster. */
 interface Delta {
   readonly left: Set<number>;
-  readonly joined: Member[];
+  readonly joined: Entry[];
 }
 
 export class ClusterEditor {
@@ -30,7 +24,6 @@ export class ClusterEditor {
   private nextId: number;
   /** How many vectors a cluster should have. */
   private readonly target: number;
-  private progress = 0;
 
   constructor(
     private readonly centroids: Centroids,
@@ -44,23 +37,17 @@ export class ClusterEditor {
 
   async apply(): Promise<Pick<Header, 'stamp' | 'own'>> {
     const { centroids } = this;
-    const { index, added } = this.edit;
+    const { added, removed, breathe } = this.edit;
     await this.remove();
-    const members: Member[] = [];
-    for (const { uid, vector } of added) {
-      members.push({ uid, code: encode(vector, metricOf(index)) });
-      await this.breathe();
-    }
+    await breathe(removed.length);
     if (centroids.clusters.length) {
-      await this.assign(members, 1 / members.length);
+      await this.assign(added, 1);
       await this.rebalance();
-    } else await this.train(members, 1 / members.length);
+    } else await this.train(added, 1);
     for (const [id, delta] of this.deltas) await this.write(id, delta);
     centroids.stamp ||= newStamp();
     return { stamp: centroids.stamp, own: [this.nextId] };
   }
-
-  private readonly breathe = () => (this.edit.index.column.task.due ? this.edit.pause(this.progress) : undefined);
 
   private deltaOf(id: number): Delta {
     let delta = this.deltas.get(id);
@@ -81,13 +68,12 @@ export class ClusterEditor {
     this.edit.out.run<number>(CLUSTERS).delete(uid, id);
   }
 
-  /** Puts each member in the nearest cluster, which is `share` of the whole write. */
-  private async assign(members: readonly Member[], share = 0): Promise<void> {
+  /** Puts each member in the nearest cluster, and reports `done` for each. */
+  private async assign(members: readonly Entry[], done = 0): Promise<void> {
     const { clusters, points } = this.centroids;
     for (const member of members) {
       this.deltaOf(clusters[points.nearest(member.code)].id).joined.push(member);
-      this.progress += share;
-      await this.breathe();
+      await this.edit.breathe(done);
     }
   }
 
@@ -118,7 +104,7 @@ export class ClusterEditor {
   }
 
   /** Removes a cluster, and returns its members. */
-  private async dissolve(cluster: Cluster): Promise<Member[]> {
+  private async dissolve(cluster: Cluster): Promise<Entry[]> {
     const { index, header, out } = this.edit;
     const { id } = cluster;
     const { left, joined: members } = this.deltaOf(id);
@@ -137,16 +123,16 @@ export class ClusterEditor {
   }
 
   /** Adds centroids for members that are in no cluster, and assigns them. */
-  private async train(members: readonly Member[], share = 0): Promise<void> {
-    const { centroids, breathe } = this;
-    const { index, header, out } = this.edit;
+  private async train(members: readonly Entry[], done = 0): Promise<void> {
+    const { centroids } = this;
+    const { index, header, out, breathe } = this.edit;
     const training = { points: centroids.trial, dimensions: header.dimensions, metric: metricOf(index), breathe };
     const codes = members.map((member) => member.code);
     const trained = await kMeans(codes, Math.max(1, Math.round(codes.length / this.target)), training);
     const older = centroids.clusters;
     const fresh = trained.map((centroid) => ({ id: this.nextId++, centroid, trainedSize: 0 }));
     centroids.replace([...older, ...fresh]);
-    await this.assign(members, share);
+    await this.assign(members, done);
     for (const cluster of fresh) cluster.trainedSize = this.deltaOf(cluster.id).joined.length;
     const used = fresh.filter((cluster) => cluster.trainedSize);
     centroids.replace([...older, ...used]);
@@ -173,6 +159,6 @@ export class ClusterEditor {
       const payload = out.run<number>(MEMBERS).set(id, uid);
       while (joined[i]?.uid === uid) payload.raw(joined[i++].code);
     }
-    await this.breathe();
+    await this.edit.breathe();
   }
 }

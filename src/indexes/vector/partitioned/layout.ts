@@ -12,7 +12,7 @@ import type { Berth } from '../berth.js';
 import { PEAK_BYTES } from '../code.js';
 import type { Header } from '../header.js';
 import { Space } from '../space.js';
-import { PointList } from './point-list.js';
+import { PointList } from '../point-list.js';
 
 export const CENTROIDS = 'centroids';
 export const MEMBERS = 'members';

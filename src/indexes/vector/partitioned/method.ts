@@ -30,6 +30,7 @@ export function partitioned(): Method {
     aliases: ['partionedhnsw'],
     options: { numClusters: wholeNumber(65_536), partitionStratOpt: oneOf(['kmeans']) },
     runs: [CENTROIDS, MEMBERS, CLUSTERS],
+    places: CLUSTERS,
     edit,
     search: (request) => inBerth(request.index, 0, (berth: Berth<Centroids>) => search(berth, request)),
     inspect,

@@ -1,4 +1,4 @@
-import type { Space } from '../space.js';
+import type { Space } from './space.js';
 
 /** Codes side by side in the kernel's memory, to find the nearest of. */
 export class PointList {

@@ -1,5 +1,5 @@
-import { addDecoded, encode } from '../code.js';
-import type { Metric } from '../metric.js';
+import { addDecoded, encode } from './code.js';
+import type { Metric } from './metric.js';
 import type { PointList } from './point-list.js';
 
 const PASSES = 6;
