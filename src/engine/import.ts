@@ -102,9 +102,10 @@ class BulkLoader implements Loader {
   private nameUids({ predicates }: Edits): void {
     const { uids } = this.journal;
     for (const { sets } of predicates.values()) {
-      for (const { subject, value } of sets) {
-        uids.name(subject);
-        if (value.type === 'uid') uids.name(value.value);
+      for (let i = 0; i < sets.length; i++) {
+        const target = sets.targets[i];
+        uids.name(sets.subjects[i]);
+        if (typeof target === 'number') uids.name(target);
       }
     }
   }

@@ -100,7 +100,7 @@ export class Sink {
   private async write(): Promise<void> {
     const { edits, statementsHeld } = this;
     for (const [name, own] of edits.predicates) {
-      own.list = this.lists.has(name) || (this.edgesAreLists && own.sets.at(0)?.value.type === 'uid');
+      own.list = this.lists.has(name) || (this.edgesAreLists && own.sets.type(0) === 'uid');
     }
     this.edits = new Edits();
     this.statementsHeld = this.bytesHeld = 0;
@@ -117,11 +117,7 @@ export class Sink {
       shape = this.shapeOf((name = `${predicate}.${kind}`), isEdge);
       this.warn(name, `Line ${line}: ${predicate} has both nodes and values. Its ${kind}s are in ${name}.`);
     }
-    const value: Value = isEdge
-      ? { type: 'uid', value: this.nodes.uidOf(object) }
-      : shape
-        ? exactly(object, shape)
-        : object;
+    const value = isEdge ? this.nodes.uidOf(object) : shape ? exactly(object, shape) : object;
     this.edits.of(name).set(this.nodes.uidOf(subject), value, lang, facets, line);
   }
 

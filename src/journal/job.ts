@@ -5,8 +5,8 @@ import type { StoredRun } from '../posting/directory.js';
 import { rewrite, type BlockSink } from '../posting/rewrite.js';
 import type { Access } from '../posting/run.js';
 import type { RunState, Snapshot } from '../posting/snapshot.js';
-import { lastKey, putRecords, recordCount, seal, type BlobRef } from '../storage/blobs.js';
-import { TABLES } from '../storage/store.js';
+import { contentOf, lastKey, putRecords, recordCount, seal, type BlobRef } from '../storage/blobs.js';
+import { TABLES, type Bytes } from '../storage/store.js';
 import type { Claim, Claims } from './claims.js';
 import { MANIFEST_KEY, seedOf, writeDocument } from './documents.js';
 import type { Journal, Outcome, Prepared } from './journal.js';
@@ -35,7 +35,7 @@ export type Publication =
 export class Job implements BlockSink {
   private readonly firstKey: number;
   private nextKey: number;
-  private unwritten: { id: number; bytes: Uint8Array }[] = [];
+  private unwritten: { id: number; records: Bytes[] }[] = [];
   private unwrittenBytes = 0;
   private writing: Promise<void> = Promise.resolve();
   private readonly databaseId: number;
@@ -75,8 +75,9 @@ export class Job implements BlockSink {
 
   async add(bytes: Uint8Array, isBlock: boolean): Promise<BlobRef> {
     const id = this.newId(recordCount(bytes.length));
-    if (isBlock) this.access.cache.prime(id, bytes);
-    this.unwritten.push({ id, bytes });
+    const records = seal(bytes, seedOf(this.databaseId, id));
+    if (isBlock) this.access.cache.prime(id, contentOf(records));
+    this.unwritten.push({ id, records });
     this.unwrittenBytes += bytes.length;
     if (this.unwrittenBytes >= STAGE_BYTES) await this.stage();
     return { id, size: bytes.length };
@@ -151,7 +152,7 @@ export class Job implements BlockSink {
 
   /** Starts writing what has gathered, once the last write is done, so that encoding and storing overlap. */
   private async stage(): Promise<void> {
-    const blobs = this.unwritten.map(({ id, bytes }) => ({ id, records: seal(bytes, seedOf(this.databaseId, id)) }));
+    const blobs = this.unwritten;
     this.unwritten = [];
     this.unwrittenBytes = 0;
     await this.writing;

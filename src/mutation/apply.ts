@@ -41,8 +41,7 @@ export async function checkUnique(draft: Draft): Promise<void> {
 async function removalOf(graph: Graph, nodes: Uids): Promise<Edits> {
   const edits = new Edits();
   for (const predicate of graph.predicates()) {
-    const unlink = (subject: number, object: number) =>
-      edits.of(predicate.name).delete(subject, { type: 'uid', value: object });
+    const unlink = (subject: number, object: number) => edits.of(predicate.name).delete(subject, object);
     if (predicate.type === 'uid') await forEachEdgeInto(graph, predicate, nodes, unlink);
     for (const node of nodes) edits.of(predicate.name).delete(node);
   }

@@ -28,7 +28,7 @@ export async function updateIndexes(
 
 /** The same postings of edges, deletes included, filed by object. */
 export function reverseOf(edges: readonly Stretch[]): Segment {
-  const reverse = new PostingWriter<number>();
+  const reverse = new PostingWriter<number>(edges.reduce((sum, { from, to }) => sum + to - from, 0));
   for (const { segment, from, to } of edges) {
     const { keys, starts, uids, offsets, bytes, deleted } = segment as Segment<number>;
     for (let at = from, key = segment.keyIndexAt(from); at < to; at++) {

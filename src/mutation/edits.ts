@@ -1,41 +1,85 @@
-import type { Facets, Fact, Value } from '../values/value.js';
+import { UidBuffer } from '../posting/uids.js';
+import type { Facets, Value, ValueType } from '../values/value.js';
 
-/** One statement about one predicate. The value of an edge has the type `uid`. */
-export type Edit = SetEdit | DeleteEdit;
+/** What a statement is about: a value, the uid that an edge leads to, or in a delete `undefined` for everything. */
+export type Target = Value | number | undefined;
 
-export interface SetEdit extends Fact {
-  readonly kind: 'set';
-  readonly subject: number;
-  readonly lang: string;
-  /** The line of the text that made it, or 0. */
-  readonly line: number;
+/**
+ * The sets or the deletes of one predicate, in the order given. They are kept in columns, since a large write has
+ * millions, and an object for each would keep the garbage collector busier than the write itself.
+ */
+export class Statements {
+  readonly targets: Target[] = [];
+  private readonly subjectBuffer = new UidBuffer();
+  /** These three stop at the last statement that has one. */
+  private readonly langs: (string | undefined)[] = [];
+  private readonly facetLists: (Facets | undefined)[] = [];
+  private readonly lines: (number | undefined)[] = [];
+
+  get length(): number {
+    return this.targets.length;
+  }
+
+  /** It may be longer than `length`. */
+  get subjects(): Uint32Array {
+    return this.subjectBuffer.items;
+  }
+
+  get hasLangs(): boolean {
+    return this.langs.length > 0;
+  }
+
+  get hasFacets(): boolean {
+    return this.facetLists.length > 0;
+  }
+
+  add(subject: number, target: Target, lang?: string, facets?: Facets, line?: number): void {
+    const index = this.targets.length;
+    this.subjectBuffer.push(subject);
+    this.targets.push(typeof target === 'object' && target.type === 'uid' ? target.value : target);
+    if (lang) padded(this.langs, index).push(lang);
+    if (facets) padded(this.facetLists, index).push(facets);
+    if (line) padded(this.lines, index).push(line);
+  }
+
+  type(index: number): ValueType | undefined {
+    const target = this.targets[index];
+    return typeof target === 'number' ? 'uid' : target?.type;
+  }
+
+  /** `''` when there is no tag. A delete of everything with no tag is for every language. */
+  lang(index: number): string {
+    return this.langs.at(index) ?? '';
+  }
+
+  facets(index: number): Facets | undefined {
+    return this.facetLists.at(index);
+  }
+
+  /** The line of the text that made the statement, if a text did. */
+  line(index: number): number | undefined {
+    return this.lines.at(index);
+  }
 }
 
-export interface DeleteEdit {
-  readonly kind: 'delete';
-  readonly subject: number;
-  /** Undefined for every language. */
-  readonly lang: string | undefined;
-  /** Undefined for every value. */
-  readonly value: Value | undefined;
-  readonly facets: undefined;
-  readonly line: number;
+function padded<T>(items: (T | undefined)[], length: number): (T | undefined)[] {
+  while (items.length < length) items.push(undefined);
+  return items;
 }
 
 export class PredicateEdits {
-  readonly deletes: DeleteEdit[] = [];
-  readonly sets: SetEdit[] = [];
+  readonly deletes = new Statements();
+  readonly sets = new Statements();
   /** Whether the source spelt it as a list. It matters only when the predicate has to be inferred. */
   list = false;
 
   /** The value is converted to the predicate's type later. */
-  set(subject: number, value: Value, lang = '', facets?: Facets, line = 0): void {
-    this.sets.push({ kind: 'set', subject, lang, value, facets, line });
+  set(subject: number, target: Value | number, lang?: string, facets?: Facets, line?: number): void {
+    this.sets.add(subject, target, lang, facets, line);
   }
 
-  /** With neither a value nor a language it deletes every value in every language. */
-  delete(subject: number, value?: Value, lang?: string, line = 0): void {
-    this.deletes.push({ kind: 'delete', subject, lang: value ? (lang ?? '') : lang, value, facets: undefined, line });
+  delete(subject: number, target?: Target, lang?: string, line?: number): void {
+    this.deletes.add(subject, target, lang, undefined, line);
   }
 }
 
@@ -51,11 +95,5 @@ export class Edits {
     let edits = this.predicates.get(predicate);
     if (!edits) this.predicates.set(predicate, (edits = new PredicateEdits()));
     return edits;
-  }
-
-  get size(): number {
-    let size = this.removed.length + this.cleared.length;
-    for (const { sets, deletes } of this.predicates.values()) size += sets.length + deletes.length;
-    return size;
   }
 }

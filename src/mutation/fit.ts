@@ -5,10 +5,11 @@ import { checkPredicateName } from '../dql/check-schema.js';
 import type { PredicateSchema } from '../dql/schema-tree.js';
 import { entryFor } from '../graph/built-in.js';
 import type { Predicate } from '../graph/catalog.js';
+import { toUids } from '../posting/uids.js';
 import { convert, describeValue } from '../values/convert.js';
 import { formatUid, type Value, type ValueType } from '../values/value.js';
 import type { Draft } from './draft.js';
-import type { Edit, PredicateEdits, SetEdit } from './edits.js';
+import type { PredicateEdits, Statements } from './edits.js';
 
 export interface WriteMode {
   /** For an import: whether a predicate is one that it declared itself, and so may widen in every way. */
@@ -29,79 +30,98 @@ export function fitPredicate(
   if (!sets.length) return predicate;
   predicate ??= { ...entryFor(infer(name, edits, mode), { id: draft.catalog.nextId }), inferred: true };
   if (predicate.inferred && !mode.verbatim) predicate = widened(predicate, sets, mode.widens?.(predicate) ?? false);
-
-  let { languages } = predicate;
-  for (const edit of sets) {
-    if (!edit.lang) continue;
-    if (!predicate.lang && !mode.verbatim) {
-      const message = `A language tag needs @lang. Declare: ${name}: string @lang .`;
-      throw at(edit, predicate, new GraphError('invalid-mutation', message));
-    }
-    if (!languages.includes(edit.lang)) languages = [...languages, edit.lang];
-  }
-  if (languages !== predicate.languages) predicate = { ...predicate, languages };
+  if (sets.hasLangs) predicate = withLanguages(predicate, sets, mode);
   draft.define(predicate);
   return predicate;
 }
 
 function infer(name: string, { sets, list }: PredicateEdits, mode: WriteMode): PredicateSchema {
+  const line = sets.line(0);
   try {
     checkPredicateName(name);
   } catch (error) {
-    throw sets[0].line ? located(error, `Line ${sets[0].line}`, { line: sets[0].line }) : error;
+    throw line ? located(error, `Line ${line}`, { line }) : error;
   }
-  const { type } = sets[0].value;
-  // In text, two values for one subject mean a list. An import finds that out as it goes, by widening.
-  const repeats = () => sets[0].line > 0 && new Set(sets.map(({ subject }) => subject)).size < sets.length;
-  const isList = list || (!mode.widens && repeats());
-  if (isList && type === 'bool' && list && !mode.widens) {
+  const type = sets.type(0) ?? 'default';
+  // An import finds its other lists as it goes, by widening.
+  if (mode.widens) return list ? { name, type, list } : { name, type };
+  if (list && type === 'bool') {
     throw new GraphError('invalid-mutation', `${name}: a list cannot hold booleans. Give a single value.`);
   }
-  return isList && (mode.widens || (type !== 'bool' && type !== 'password'))
-    ? { name, type, list: true }
-    : { name, type };
+  // In text, two values for one subject mean a list.
+  const repeats = line !== undefined && toUids(sets.subjects.subarray(0, sets.length)).length < sets.length;
+  return list || (repeats && type !== 'bool' && type !== 'password') ? { name, type, list: true } : { name, type };
 }
 
-function widened(predicate: Predicate, sets: readonly SetEdit[], freely: boolean): Predicate {
-  if (!freely && predicate.type !== 'int') return predicate;
-  let { type, lang } = predicate;
-  for (const edit of sets) {
-    if (freely && edit.lang && type !== 'uid') [type, lang] = ['string', true];
-    if (edit.value.type === type) continue;
-    if (freely) type = commonType(type, edit.value.type);
-    else if (edit.value.type === 'float' && !Number.isInteger(edit.value.value)) type = 'float';
+function widened(predicate: Predicate, sets: Statements, freely: boolean): Predicate {
+  let { type } = predicate;
+  if (type === 'uid' || (!freely && type !== 'int')) return predicate;
+  if (freely && sets.hasLangs) return predicate.lang ? predicate : { ...predicate, type: 'string', lang: true };
+  for (const target of sets.targets) {
+    if (typeof target !== 'object' || target.type === type) continue;
+    if (freely) type = commonType(type, target.type);
+    else if (target.type === 'float' && !Number.isInteger(target.value)) type = 'float';
   }
-  return type === predicate.type && lang === predicate.lang ? predicate : { ...predicate, type, ...(lang && { lang }) };
+  return type === predicate.type ? predicate : { ...predicate, type };
 }
 
 const NUMBERS: readonly ValueType[] = ['int', 'float', 'bigfloat'];
 
 /** The narrowest type that holds both kinds of value. Where there is none the first stays, and converting will fail. */
 function commonType(a: ValueType, b: ValueType): ValueType {
-  if (a === 'uid' || b === 'uid' || a === 'password' || b === 'password') return a;
+  if (a === 'password' || b === 'password') return a;
   if (NUMBERS.includes(a) && NUMBERS.includes(b)) return NUMBERS[Math.max(NUMBERS.indexOf(a), NUMBERS.indexOf(b))];
   return a === 'default' && b !== 'float32vector' ? a : 'string';
 }
 
-/** The value as the predicate stores it. */
-export function fitValue(value: Value, predicate: Predicate, edit: Edit): Value {
-  const { type } = predicate;
-  if (value.type === type) return value;
-  try {
-    if (type === 'uid') throw misfit('holds edges', `${describeValue(value)} is not a node`);
-    if (value.type === 'uid') throw misfit(`holds ${type} values`, 'it was given a node');
-    if (type === 'float32vector' && value.type !== 'string' && value.type !== 'default') {
-      throw misfit('holds vectors', `${describeValue(value)} is not one`);
+function withLanguages(predicate: Predicate, sets: Statements, { verbatim }: WriteMode): Predicate {
+  const languages = new Set(predicate.languages);
+  for (let i = 0; i < sets.length; i++) {
+    if (!sets.lang(i)) continue;
+    if (!predicate.lang && !verbatim) {
+      const message = `A language tag needs @lang. Declare: ${predicate.name}: string @lang .`;
+      throw aboutStatement(new GraphError('invalid-mutation', message), predicate, sets, i);
     }
-    if (type === 'int' && hasFraction(value)) {
-      const message = `${describeValue(value)} has a fraction, which an int would lose. Round it, or declare a float.`;
-      throw new GraphError('invalid-value', message);
-    }
-    const converted = convert(value, type);
-    return type === 'default' ? value : converted;
-  } catch (error) {
-    throw at(edit, predicate, error);
+    languages.add(sets.lang(i));
   }
+  return languages.size === predicate.languages.length ? predicate : { ...predicate, languages: [...languages] };
+}
+
+/** The uid that a statement about an edge leads to. */
+export function fitEdge(predicate: Predicate, statements: Statements, index: number): number {
+  const target = statements.targets[index];
+  if (typeof target !== 'object') return target ?? 0;
+  throw aboutStatement(misfit('edges', target), predicate, statements, index);
+}
+
+/** A statement's value as the predicate stores it. Undefined in a delete of everything. */
+export function fitValue(
+  predicate: Predicate,
+  statements: Statements,
+  index: number,
+  mode: WriteMode,
+): Value | undefined {
+  const target = statements.targets[index];
+  if (target === undefined) return target;
+  if (typeof target === 'object' && (target.type === predicate.type || mode.verbatim)) return target;
+  try {
+    return converted(target, predicate.type);
+  } catch (error) {
+    throw aboutStatement(error, predicate, statements, index);
+  }
+}
+
+function converted(target: Value | number, type: ValueType): Value {
+  if (typeof target === 'number') throw misfit(`${type} values`, target);
+  if (type === 'float32vector' && target.type !== 'string' && target.type !== 'default')
+    throw misfit('vectors', target);
+  if (type === 'int' && hasFraction(target)) {
+    const message = `${describeValue(target)} has a fraction, which an int would lose. Round it, or declare a float.`;
+    throw new GraphError('invalid-value', message);
+  }
+  const value = convert(target, type);
+  // An untyped predicate stores a value as it is, once it is known to read as text.
+  return type === 'default' ? target : value;
 }
 
 function hasFraction(value: Value): boolean {
@@ -109,14 +129,14 @@ function hasFraction(value: Value): boolean {
   return value.type === 'bigfloat' && !value.value.isInteger();
 }
 
-function misfit(holds: string, problem: string): GraphError {
-  return new GraphError(
-    'invalid-mutation',
-    `The predicate ${holds}, but ${problem[0].toLowerCase()}${problem.slice(1)}.`,
-  );
+function misfit(holds: string, given: Value | number): GraphError {
+  const what = typeof given === 'number' ? 'A node' : describeValue(given);
+  return new GraphError('invalid-mutation', `${what} does not fit, since the predicate holds ${holds}.`);
 }
 
 /** Says which statement an error is about. */
-export function at({ line, subject }: Edit, { name }: Predicate, error: unknown): unknown {
-  return line ? located(error, `Line ${line}, ${name}`, { line }) : located(error, `${name} of ${formatUid(subject)}`);
+export function aboutStatement(error: unknown, { name }: Predicate, statements: Statements, index: number): unknown {
+  const line = statements.line(index);
+  if (line) return located(error, `Line ${line}, ${name}`, { line });
+  return located(error, `${name} of ${formatUid(statements.subjects[index])}`);
 }

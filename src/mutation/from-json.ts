@@ -85,7 +85,7 @@ export class JsonReader {
   private subjectsOf(object: JsonObject, keys: readonly string[]): number[] {
     const { nodes } = this.context;
     const uid = keys.includes('uid') ? object.uid : undefined;
-    if (typeof uid === 'string' && uid.startsWith('_:')) return [nodes.blank(uid.slice(2))];
+    if (namesOneNode(uid)) return [this.nodeNamed(uid)];
     if (uid === undefined || uid === null || uid === '' || uid === 0 || uid === '0' || uid === '0x0') {
       if (this.deleting) throw invalid('Every object in a delete needs a "uid".');
       return [nodes.anonymous()];
@@ -96,6 +96,11 @@ export class JsonReader {
     if (kind !== 'uid') return [nodes.named(uid, this.deleting)];
     if (!nodes.variables?.has(name)) throw undefinedVariable(name);
     return [...nodes.variables.nodes(name, this.deleting)];
+  }
+
+  private nodeNamed(uid: string): number {
+    const { nodes } = this.context;
+    return uid[0] === '_' ? nodes.blank(uid.slice(2)) : nodes.named(uid, this.deleting);
   }
 
   private addMembers(object: JsonObject, keys: readonly string[], subjects: readonly number[], depth: number): void {
@@ -135,6 +140,12 @@ export class JsonReader {
     subjects: readonly number[],
     depth: number,
   ): void {
+    const uid = this.hasFacets || field.type === 'geo' ? undefined : bareReference(input);
+    if (uid) {
+      const object = this.nodeNamed(uid);
+      for (const subject of subjects) this.emit(field, subject, object, undefined);
+      return;
+    }
     const isNode = isPlainObject(input) && (field.type === 'uid' || 'uid' in input);
     const value = isNode ? undefined : fromJs(input);
     if (!value) {
@@ -161,8 +172,7 @@ export class JsonReader {
         throw invalid(`The facet "${stray}" of an edge goes inside the object that it points to.`);
       facets = facetsIn(target, field.key);
     }
-    for (const subject of subjects)
-      for (const value of objects) this.emit(field, subject, { type: 'uid', value }, facets);
+    for (const subject of subjects) for (const value of objects) this.emit(field, subject, value, facets);
     if (keys.length > 1 || keys[0] !== 'uid') this.addMembers(target, keys, objects, depth + 1);
   }
 
@@ -173,10 +183,7 @@ export class JsonReader {
     if (!kind || !variables?.has(name)) return false;
     if (kind === 'uid' && field.type && field.type !== 'uid') return false;
     for (const subject of subjects) {
-      const values: (Value | undefined)[] =
-        kind === 'val'
-          ? [variables.value(name, subject)]
-          : Array.from(variables.nodes(name, this.deleting), (value) => ({ type: 'uid', value }));
+      const values = kind === 'val' ? [variables.value(name, subject)] : variables.nodes(name, this.deleting);
       for (const value of values) if (value) this.emit(field, subject, value, facets);
     }
     return true;
@@ -189,7 +196,7 @@ export class JsonReader {
     return (looksLikeOne && tryConvert(text, 'float32vector')) || text;
   }
 
-  private emit({ edits, lang }: Field, subject: number, value: Value, facets: Facets | undefined): void {
+  private emit({ edits, lang }: Field, subject: number, value: Value | number, facets: Facets | undefined): void {
     if (this.deleting) edits.delete(subject, value, lang);
     else edits.set(subject, value, lang, facets);
   }
@@ -204,6 +211,18 @@ export function referencesIn(input: unknown, found = new Set<string>(), depth = 
     for (const member of Object.values(input)) referencesIn(member, found, depth + 1);
   }
   return found;
+}
+
+/** Whether it starts as a blank name does, or as a uid that is not 0. */
+function namesOneNode(uid: unknown): uid is string {
+  return typeof uid === 'string' && (uid[0] === '_' ? uid[1] === ':' : uid[1] === 'x' && uid !== '0x0');
+}
+
+/** The name in `{ uid: name }` with no other member, which is what most of a large graph consists of. */
+function bareReference(input: unknown): string | undefined {
+  if (typeof input !== 'object' || input === null || !('uid' in input) || !namesOneNode(input.uid)) return undefined;
+  for (const key in input) if (key !== 'uid') return undefined;
+  return input.uid;
 }
 
 function isDefined([, value]: [string, unknown]): boolean {

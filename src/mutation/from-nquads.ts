@@ -29,18 +29,18 @@ function addFor(subject: number, edits: Edits, nquad: Nquad, nodes: Nodes, delet
     return;
   }
   const own = edits.of(predicate);
-  const add = (value: Value) => {
-    if (value.type === 'uid') own.list = true;
+  const add = (value: Value | number) => {
+    if (typeof value === 'number') own.list = true;
     if (deleting) own.delete(subject, value, lang, line);
     else own.set(subject, value, lang, facetsOf(nquad), line);
   };
   if (object.kind === 'literal') add(fromLiteral(object.text, object.type));
   else if (object.kind === 'variable') {
-    for (const value of variablesOf(nodes, object.name).nodes(object.name, deleting)) add({ type: 'uid', value });
+    for (const value of variablesOf(nodes, object.name).nodes(object.name, deleting)) add(value);
   } else if (object.kind === 'val') {
     const value = variablesOf(nodes, object.name).value(object.name, subject);
     if (value) add(value);
-  } else add({ type: 'uid', value: nodeOf(object, nodes, deleting) });
+  } else add(nodeOf(object, nodes, deleting));
 }
 
 function nodeOf({ kind, name }: NodeTerm, nodes: Nodes, deleting: boolean): number {

@@ -1,84 +1,91 @@
-import { limitError } from '../base/limits.js';
+import { limitError, type Limits } from '../base/limits.js';
 import type { Predicate } from '../graph/catalog.js';
 import { Dictionary, writeFacets } from '../graph/facts.js';
 import { edgesRun } from '../graph/run-names.js';
+import { PostingWriter } from '../posting/posting-writer.js';
 import type { Run } from '../posting/run.js';
+import { whole } from '../posting/segment.js';
 import { toUids, UidBuffer } from '../posting/uids.js';
 import { reverseOf, updateCounts } from './derived.js';
-import { BatchWriter, type Draft } from './draft.js';
-import type { Edit, PredicateEdits, SetEdit } from './edits.js';
-import { at, fitValue, type WriteMode } from './fit.js';
+import type { Draft } from './draft.js';
+import type { PredicateEdits, Statements } from './edits.js';
+import { aboutStatement, fitEdge, type WriteMode } from './fit.js';
 
 /** Applies the edits of a uid predicate, and brings its reverse edges and counts along. */
 export async function writeEdges(draft: Draft, predicate: Predicate, edits: PredicateEdits, mode: WriteMode) {
   const before = draft.graph;
   const { task } = before;
   const edges = before.edges(predicate);
-  const objectOf = (edit: Edit) => (edit.value ? (fitValue(edit.value, predicate, edit).value as number) : 0);
-  if (!predicate.list && predicate.inferred && mode.widens?.(predicate) && (await needsList(edges, edits, objectOf))) {
+  if (!predicate.list && predicate.inferred && mode.widens?.(predicate) && (await needsList(edges, predicate, edits))) {
     predicate = { ...predicate, list: true };
   }
-  const sets = predicate.list ? edits.sets : lastOfEachSubject(edits.sets, objectOf);
+  const postings = new PostingWriter<number>(edits.sets.length + edits.deletes.length);
+  await writeDeletes(postings, edges, predicate, edits);
+  draft.define(writeSets(postings, predicate, edits.sets, task.limits));
+  if (!postings.size) return;
 
-  const batch = new BatchWriter();
-  const forward = batch.run<number>(edges.name);
-  const emptied = new UidBuffer();
-  for (const edit of edits.deletes) {
-    if (edit.value) forward.delete(edit.subject, objectOf(edit));
-    else if (!edit.lang) emptied.push(edit.subject);
-  }
-  if (!predicate.list) for (const { subject } of sets) emptied.push(subject);
-  if (emptied.length) {
-    const subjects = emptied.toSet();
-    await edges.read(subjects, (i, { uids }, from, to) => {
-      for (let posting = from; posting < to; posting++) forward.delete(subjects[i], uids[posting]);
-    });
-  }
-
-  const dictionary = new Dictionary(predicate.names);
-  for (const edit of sets) {
-    const out = forward.set(edit.subject, objectOf(edit));
-    if (!edit.facets) continue;
-    const start = out.length;
-    writeFacets(out, edit.facets, dictionary);
-    if (out.length - start > task.limits.valueSize) {
-      throw at(edit, predicate, limitError(task.limits, 'valueSize', `The facets take ${out.length - start} bytes`));
-    }
-  }
-  draft.define(dictionary.names === predicate.names ? predicate : { ...predicate, names: dictionary.names });
-
-  const changes = batch.finish();
-  const segment = changes[0]?.segment;
-  if (!segment) return;
-  draft.apply(changes);
-  if (task.due) await task.pause();
-  if (predicate.count) await updateCounts(draft, before, predicate, toUids(segment.keys as ArrayLike<number>), false);
+  const segment = postings.finish();
+  draft.apply([{ run: edges.name, clear: false, segment }]);
+  if (predicate.count) await updateCounts(draft, before, predicate, toUids(segment.keys), false);
   if (!predicate.reverse) return;
-  draft.apply([
-    { run: edgesRun(predicate, true), clear: false, segment: reverseOf([{ segment, from: 0, to: segment.size }]) },
-  ]);
+  if (segment.size > 1000 && task.due) await task.pause();
+  draft.apply([{ run: edgesRun(predicate, true), clear: false, segment: reverseOf([whole(segment)]) }]);
   if (predicate.count) await updateCounts(draft, before, predicate, toUids(segment.uids), true);
 }
 
-function lastOfEachSubject(sets: readonly SetEdit[], check: (edit: Edit) => number): SetEdit[] {
-  const last = new Map<number, SetEdit>();
-  for (const edit of sets) {
-    check(edit);
-    last.set(edit.subject, edit);
+/** Deletes what the edits ask for, and the single edges that they replace. Only those need a look at what is stored. */
+async function writeDeletes(
+  postings: PostingWriter<number>,
+  edges: Run<number>,
+  predicate: Predicate,
+  { deletes, sets }: PredicateEdits,
+): Promise<void> {
+  const emptied = new UidBuffer();
+  for (let i = 0; i < deletes.length; i++) {
+    if (deletes.targets[i] !== undefined) postings.delete(deletes.subjects[i], fitEdge(predicate, deletes, i));
+    else if (!deletes.lang(i)) emptied.push(deletes.subjects[i]);
   }
-  return [...last.values()];
+  if (!predicate.list) emptied.append(sets.subjects, 0, sets.length);
+  if (!emptied.length) return;
+  const subjects = emptied.toSet();
+  await edges.read(subjects, (i, { uids }, from, to) => {
+    for (let posting = from; posting < to; posting++) postings.delete(subjects[i], uids[posting]);
+  });
+}
+
+/** Returns the predicate with any new facet keys. */
+function writeSets(postings: PostingWriter<number>, predicate: Predicate, sets: Statements, limits: Limits): Predicate {
+  const { subjects, length } = sets;
+  const dictionary = new Dictionary(predicate.names);
+  const lastOf = new Map<number, number>();
+  if (!predicate.list) for (let i = 0; i < length; i++) lastOf.set(subjects[i], i);
+  for (let i = 0; i < length; i++) {
+    const object = fitEdge(predicate, sets, i);
+    if (!predicate.list && lastOf.get(subjects[i]) !== i) continue;
+    const out = postings.set(subjects[i], object);
+    const facets = sets.hasFacets && sets.facets(i);
+    if (!facets) continue;
+    const start = out.length;
+    writeFacets(out, facets, dictionary);
+    const size = out.length - start;
+    if (size > limits.valueSize) {
+      throw aboutStatement(limitError(limits, 'valueSize', `The facets take ${size} bytes`), predicate, sets, i);
+    }
+  }
+  const { names } = dictionary;
+  return names === predicate.names ? predicate : { ...predicate, names };
 }
 
 /** Whether any set would replace another edge of its subject. */
-async function needsList(edges: Run<number>, { sets, deletes }: PredicateEdits, objectOf: (edit: Edit) => number) {
+async function needsList(edges: Run<number>, predicate: Predicate, { sets, deletes }: PredicateEdits) {
   const held = new Map<number, number>();
-  const subjects = toUids(sets.map(({ subject }) => subject));
+  const subjects = toUids(sets.subjects.subarray(0, sets.length));
   await edges.read(subjects, (i, { uids }, from) => held.set(subjects[i], uids[from]));
-  for (const { subject } of deletes) held.delete(subject);
-  return sets.some((edit) => {
-    const object = objectOf(edit);
-    const replaced = held.get(edit.subject) ?? object;
-    held.set(edit.subject, object);
-    return replaced !== object;
-  });
+  for (let i = 0; i < deletes.length; i++) held.delete(deletes.subjects[i]);
+  for (let i = 0; i < sets.length; i++) {
+    const object = fitEdge(predicate, sets, i);
+    if ((held.get(sets.subjects[i]) ?? object) !== object) return true;
+    held.set(sets.subjects[i], object);
+  }
+  return false;
 }

@@ -1,6 +1,6 @@
 import { ByteWriter, NO_BYTES } from '../base/bytes.js';
 import { packKeys, Segment, type Key } from './segment.js';
-import { sortedOrder } from './sort.js';
+import { sortedOrder, tokenOrder } from './sort.js';
 import { UidBuffer } from './uids.js';
 
 /**
@@ -9,12 +9,18 @@ import { UidBuffer } from './uids.js';
  */
 export class PostingWriter<K extends Key = Key> {
   /** For each change its number key, or the id of its token. */
-  private readonly keys = new UidBuffer();
-  private readonly uids = new UidBuffer();
+  private readonly keys: UidBuffer;
+  private readonly uids: UidBuffer;
+  /** It stays empty until there is a payload. */
   private readonly payloadStarts = new UidBuffer();
   private readonly payloads = new ByteWriter();
   private readonly deletes: number[] = [];
   private tokenIds: Map<string, number> | undefined;
+
+  constructor(expected = 16) {
+    this.keys = new UidBuffer(expected);
+    this.uids = new UidBuffer(expected);
+  }
 
   get size(): number {
     return this.uids.length;
@@ -40,10 +46,16 @@ export class PostingWriter<K extends Key = Key> {
   }
 
   setAt(slot: number, uid: number): ByteWriter {
+    if (this.payloads.length) this.endPayload();
     this.keys.push(slot);
     this.uids.push(uid);
-    this.payloadStarts.push(this.payloads.length);
     return this.payloads;
+  }
+
+  private endPayload(): void {
+    const { payloadStarts } = this;
+    while (payloadStarts.length < this.size) payloadStarts.push(0);
+    payloadStarts.push(this.payloads.length);
   }
 
   /** The changes as a layer. The writer must not be used afterwards. */
@@ -80,18 +92,25 @@ export class PostingWriter<K extends Key = Key> {
   private rankTokens(): string[] | undefined {
     const { tokenIds, keys } = this;
     if (!tokenIds) return undefined;
-    const tokens = [...tokenIds.keys()].sort();
+    const tokens = [...tokenIds.keys()];
+    const order = tokenOrder(tokens);
     const rankOfId = new Uint32Array(tokens.length);
-    for (let rank = 0; rank < tokens.length; rank++) rankOfId[tokenIds.get(tokens[rank]) ?? 0] = rank;
+    const sorted: string[] = [];
+    for (let rank = 0; rank < order.length; rank++) {
+      rankOfId[order[rank]] = rank;
+      sorted.push(tokens[order[rank]]);
+    }
     for (let i = 0; i < keys.length; i++) keys.items[i] = rankOfId[keys.items[i]];
-    return tokens;
+    return sorted;
   }
 
   private gatherPayloads(order: Uint32Array, count: number): [Uint32Array | undefined, Uint8Array] {
     const { payloads, payloadStarts } = this;
     if (!payloads.length) return [undefined, NO_BYTES];
-    payloadStarts.push(payloads.length);
+    this.endPayload();
     const starts = payloadStarts.items;
+    if (count === this.size && order.every((change, i) => change === i))
+      return [starts, payloads.bytes.subarray(0, payloads.length)];
     const offsets = new Uint32Array(count + 1);
     const out = new ByteWriter(payloads.length);
     for (let i = 0; i < count;) {

@@ -17,7 +17,7 @@ const READ_AHEAD = 64;
 
 /** Where new blocks go. */
 export interface BlockSink {
-  /** Takes a block, or a directory, to be stored. */
+  /** Stores a copy of a block, or of a directory. */
   add(bytes: Uint8Array, isBlock: boolean): Promise<BlobRef>;
   /** An id that no blob has. */
   newId(): number;
@@ -113,7 +113,7 @@ async function writeBlocks(
     out.length = 0;
     writeSegment(out, { segment, from: start, to: end });
     const { key, uid } = (start === from && firstBound) || boundAt(segment, start);
-    blocks.push({ key, uid, ...(await sink.add(out.finish(), true)), postings: end - start });
+    blocks.push({ key, uid, ...(await sink.add(out.bytes.subarray(0, out.length), true)), postings: end - start });
   }
 }
 

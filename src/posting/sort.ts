@@ -16,6 +16,30 @@ export function sortedOrder(major: Uint32Array, minor: Uint32Array, count: numbe
   return order;
 }
 
+/** The positions of distinct tokens in code unit order. */
+export function tokenOrder(tokens: readonly string[]): Uint32Array {
+  const byToken = (a: number, b: number) => (tokens[a] < tokens[b] ? -1 : 1);
+  if (tokens.length < FEW) return Uint32Array.from(tokens.keys()).sort(byToken);
+  // Comparing strings is slow, so sort by the first eight units as numbers, and compare only those that tie.
+  const major = new Uint32Array(tokens.length);
+  const minor = new Uint32Array(tokens.length);
+  for (let i = 0; i < tokens.length; i++) {
+    const token = tokens[i];
+    for (let at = 0; at < 8 && at < token.length; at++) {
+      const unit = Math.min(token.charCodeAt(at), 255);
+      (at < 4 ? major : minor)[i] |= unit << (24 - 8 * (at & 3));
+      if (unit === 255) break;
+    }
+  }
+  const order = sortedOrder(major, minor, tokens.length);
+  for (let from = 0, to = 1; from < order.length; from = to++) {
+    while (to < order.length && major[order[to]] === major[order[from]] && minor[order[to]] === minor[order[from]])
+      to++;
+    if (to - from > 1) order.set(Array.from(order.subarray(from, to)).sort(byToken), from);
+  }
+  return order;
+}
+
 /** Stable. May reuse `order`. */
 function radixSort(order: Uint32Array, values: Uint32Array): Uint32Array {
   let bits = 0;

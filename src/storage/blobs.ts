@@ -64,6 +64,11 @@ export function unseal(records: readonly (Uint8Array | undefined)[], seed: numbe
   return bytes.subarray(HEADER_BYTES, end);
 }
 
+/** The content of records that are known to be good. */
+export function contentOf(records: readonly Uint8Array[]): Uint8Array {
+  return concatBytes(records).subarray(HEADER_BYTES, -4);
+}
+
 export function putRecords(writing: Writing, table: Table, key: number, records: readonly Bytes[]): void {
   for (const [i, record] of records.entries()) writing.put(table, key + i, record);
 }
