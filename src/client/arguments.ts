@@ -1,6 +1,7 @@
 // Checks on what callers pass, for those who have no compiler to tell them.
 
 import { GraphError } from '../base/errors.js';
+import { callSafely } from '../base/async.js';
 import type { CallOptions } from '../engine/service.js';
 
 /** The built-in class of a value, such as `Date`. Unlike `instanceof`, it holds across frames and test sandboxes. */
@@ -11,6 +12,10 @@ export function classOf(value: unknown): string {
 export function wrongArgument(place: string, expected: string, found: unknown): GraphError {
   const kind = found === undefined || found === null ? String(found) : `a value of type ${classOf(found)}`;
   return new GraphError('invalid-argument', `${place} must be ${expected}, but is ${kind}.`);
+}
+
+export function closedError(): GraphError {
+  return new GraphError('closed', 'The database is closed. Call open again.');
 }
 
 export function checkText(text: string, place: string): string {
@@ -32,22 +37,10 @@ export function signalOf(options: CallOptions | undefined): AbortSignal | undefi
   throw wrongArgument('signal', 'an AbortSignal', signal);
 }
 
-/** Shows an error that has no caller to go to. */
-export function report(error: unknown): void {
-  if (typeof reportError === 'function') reportError(error);
-  else console.error(error);
-}
-
 /** Wraps an app's callback, so that what it throws cannot disturb the engine or other listeners. */
 export function shielded<T>(callback: (value: T) => void, place: string): (value: T) => void {
   checkFunction(callback, place);
-  return (value) => {
-    try {
-      callback(value);
-    } catch (error) {
-      report(error);
-    }
-  };
+  return (value) => callSafely(callback, value);
 }
 
 /** The signal and progress callback of a long job. */

@@ -1,10 +1,10 @@
 // The public handle over any `Service`: the engine itself, the bridge to a worker, or a Dgraph server.
 
-import { abortError, GraphError } from '../base/errors.js';
+import { abortError } from '../base/errors.js';
 import type { LookupRequest, Service, Session } from '../engine/service.js';
 import type { ImportOptions, ImportProgress, ImportResult } from '../formats/options.js';
 import type { Database, ImportSource, Lookup, Transaction } from './api.js';
-import { checkFunction, checkObject, checkText, jobOptions, shielded, signalOf } from './arguments.js';
+import { checkFunction, checkObject, checkText, closedError, jobOptions, shielded, signalOf } from './arguments.js';
 import { originUsage, requestPersistence } from './persistence.js';
 import { toPlain } from './plain.js';
 import { guarded, liveMethod, mutateMethod, queryMethod, queryRequest } from './requests.js';
@@ -22,7 +22,7 @@ export function createDatabase(
   let closing: Promise<void> | undefined;
   const close = () => {
     onClose?.();
-    for (const source of sources) source.stop(new GraphError('closed', 'The database was closed during the import.'));
+    for (const source of sources) source.stop(closedError());
     return service.close();
   };
 
@@ -104,7 +104,7 @@ async function importInto(
   } finally {
     sources.delete(source);
     signal?.removeEventListener('abort', abort);
-    source.stop(new GraphError('closed', 'The import has ended.'));
+    source.stop(closedError());
   }
 }
 

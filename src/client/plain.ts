@@ -86,7 +86,7 @@ function explain({ steps, found }: Refusal, name: string): GraphError {
   for (const { parent, key } of steps) {
     const earlier = paths.get(parent);
     if (earlier !== undefined) {
-      const advice = 'Give that object a uid such as "_:a", and refer to it as { uid: "_:a" }.';
+      const advice = 'Refer to that node by uid, such as { uid: "_:a" }.';
       return new GraphError('invalid-argument', `${path} leads back to ${earlier}, which is a cycle. ${advice}`);
     }
     paths.set(parent, path);
@@ -94,8 +94,8 @@ function explain({ steps, found }: Refusal, name: string): GraphError {
   }
   if (found === undefined) {
     const message = `${path.slice(0, MAX_PATH_SHOWN)}… nests too deeply: the depth limit is at most ${MAX_DEPTH}.`;
-    return new GraphError('limit-exceeded', `${message} Use a flat list of nodes that refer to each other by uid.`);
+    return new GraphError('limit-exceeded', `${message} Refer to nodes by uid.`);
   }
-  const advice = 'Use plain objects, arrays, strings, numbers, booleans, bigint, Date, Uint8Array or Float32Array.';
+  const advice = 'Use JSON values, bigint, Date, Uint8Array or Float32Array.';
   return new GraphError('invalid-argument', `${path} is of type ${found}, which is not data. ${advice}`);
 }

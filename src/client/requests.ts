@@ -14,7 +14,7 @@ import type {
 } from '../engine/service.js';
 import { isTypedQuery, isTypedWrite, type TypedQuery, type TypedWrite } from '../typed/protocol.js';
 import type { LiveOptions, ProofOptions, QueryOptions, ScopedDatabase, Transaction } from './api.js';
-import { checkObject, report, shielded, signalOf } from './arguments.js';
+import { checkObject, shielded, signalOf } from './arguments.js';
 import { toPlain } from './plain.js';
 
 type AnyQuery = string | Query | TypedQuery;
@@ -69,7 +69,7 @@ export function queryMethod(session: Session, identity?: Uid): ScopedDatabase['q
 export function liveMethod(service: Service, identity?: Uid): ScopedDatabase['live'] {
   return <Result>(query: AnyQuery, listener: (result: Result) => void, options?: LiveOptions & ProofOptions) => {
     const deliver = shielded(listener, 'The listener');
-    const fail = shielded(options?.onError ?? report, 'onError');
+    const fail = shielded(options?.onError ?? console.error, 'onError');
     const onAnswer = (answer: Answer) => {
       try {
         deliver(resultOf(query, answer, options) as Result);

@@ -95,15 +95,14 @@ function iteratorReader(iterator: Iterator<unknown> | AsyncIterator<unknown>): P
   return { read: async () => iterator.next(), cancel: async () => iterator.return?.() };
 }
 
-function streamReader(stream: ReadableStream<unknown>): PieceReader {
-  if (stream.locked) throw new GraphError('invalid-argument', 'The source is already being read. Pass a fresh one.');
+function streamReader(stream: ReadableStream<unknown>, used = false): PieceReader {
+  if (stream.locked || used) throw new GraphError('invalid-argument', 'The source is already read. Pass a fresh one.');
   return stream.getReader();
 }
 
 function responseReader({ ok, status, url, body, bodyUsed }: Response): PieceReader {
   if (!ok) throw new GraphError('invalid-file', `The response from "${url}" has status ${status}, not a file.`);
-  if (bodyUsed) throw new GraphError('invalid-argument', 'The response has already been read. Fetch it again.');
-  return body ? streamReader(body) : readerOf('');
+  return body ? streamReader(body, bodyUsed) : readerOf('');
 }
 
 function sizeOf(source: ImportSource): number | undefined {

@@ -2,6 +2,7 @@
 
 import { expose, wrap, type Endpoint, type Remote } from 'comlink';
 import { abortError, asGraphError, GraphError } from '../../base/errors.js';
+import { closedError } from '../arguments.js';
 import { VERSION, type Argument, type Method, type PageSide, type Reply, type WorkerSide } from './protocol.js';
 import { outcomeOf, unpackError, type Outcome } from './wire.js';
 
@@ -42,7 +43,7 @@ export class Connection {
       const page: PageSide = {
         ready,
         tell: (id, news) => this.pending.get(id)?.onTell?.(news as never),
-        ask: (id, question) => outcomeOf(() => this.pending.get(id)?.onAsk?.(question as never) ?? refuse()),
+        ask: (id, question) => outcomeOf(() => this.pending.get(id)?.onAsk?.(question as never)),
       };
       expose(page, thread);
       // A worker that the app started earlier has already announced itself.
@@ -77,7 +78,7 @@ export class Connection {
   }
 
   /** Ends the worker, and fails every call in flight and every later one. */
-  end(reason: GraphError): void {
+  end(reason = closedError()): void {
     if (this.ended) return;
     this.ended = reason;
     this.thread.terminate();
@@ -90,13 +91,9 @@ export class Connection {
   }
 }
 
-function refuse(): never {
-  throw new GraphError('closed', 'The call has ended.');
-}
-
 export function checkVersion(version: string, worker: string): void {
   if (version === VERSION) return;
-  const advice = 'Serve the worker file of the same release, and clear any cached copy.';
+  const advice = 'Serve the worker file of the same release.';
   throw new GraphError(
     'version-mismatch',
     `The page has pocketgraph ${VERSION}, but ${worker} has ${version}. ${advice}`,

@@ -80,12 +80,12 @@ function whenAborted(signal: AbortSignal): Promise<void> {
 
 /** Stays one chunk ahead of the reader, which hides the trip to the page. */
 async function* pulled(ask: CallContext['ask']): AsyncGenerator<Uint8Array> {
-  let next = ask<Uint8Array | undefined>();
-  for (let chunk = await next; chunk; chunk = await next) {
+  let next = ask<IteratorResult<Uint8Array>>();
+  for (let chunk = await next; !chunk.done; chunk = await next) {
     next = ask();
     // The reader may stop before it gets to this failure.
     next.catch(() => {});
-    yield chunk;
+    yield chunk.value;
   }
 }
 

@@ -41,7 +41,7 @@ export interface Calls {
   ensureSchema(schema: Schema | string): void;
   reindex(predicate: string | undefined): void;
   drop(target: DropTarget): void;
-  /** Asks the page for each chunk, until it gives none. */
+  /** Asks the page for each chunk, until the source is done. */
   import(options: ImportOptions): ImportResult;
   /** Asks the page to take each chunk. */
   export(options: ExportOptions): void;

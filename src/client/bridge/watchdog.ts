@@ -21,7 +21,7 @@ export class Watchdog {
   start(): void {
     if (this.watch || this.connection.ended) return;
     const { signal } = (this.watch = new AbortController());
-    const lock = `pocketgraph-worker-${crypto.getRandomValues(new Uint32Array(3)).join('-')}`;
+    const lock = `pocketgraph-worker-${Math.random()}`;
     const poll = (patience: number) => signal.aborted || this.poll(patience);
     const onHeld = () => {
       if (signal.aborted || !navigator.locks) return;
@@ -49,7 +49,7 @@ export class Watchdog {
         answered = false;
         void this.connection.ping().then(() => ([answered, ticksLeft] = [true, PATIENCE_TICKS]));
       } else if (--ticksLeft === 0) {
-        const message = 'The worker has died, perhaps for lack of memory. Committed data is safe: call open again.';
+        const message = 'The worker died. Committed data is safe: call open again.';
         return this.connection.end(new GraphError('worker-failed', message));
       }
       this.timer = setTimeout(tick, TICK_MS);

@@ -1,6 +1,6 @@
 // An engine in a worker of its own, which either starts or says why it did not.
 
-import { asGraphError, GraphError, messageOf } from '../../base/errors.js';
+import { GraphError, messageOf } from '../../base/errors.js';
 import type { HostingOptions } from '../api.js';
 import type { Engine } from '../open.js';
 import { checkVersion, Connection } from './connection.js';
@@ -22,14 +22,14 @@ export function workerEngine({ worker }: HostingOptions): Engine {
         return { info: await opening, service: workerService(connection, watchdog) };
       } catch (error) {
         watchdog.stop();
-        connection.end(asGraphError(error));
+        connection.end();
         throw error;
       }
     },
     async deleteEngine(name) {
       const connection = await connect(worker);
       new Watchdog(connection).poll();
-      await connection.call('delete', name).finally(() => connection.end(new GraphError('closed', 'The job is done.')));
+      await connection.call('delete', name).finally(() => connection.end());
     },
   };
 }
@@ -52,9 +52,8 @@ async function connect(where: HostingOptions['worker']): Promise<Connection> {
     checkVersion(await Promise.race([ready, failed]), nameOf(launch));
     return connection;
   } catch (cause) {
-    const error = cause instanceof GraphError ? cause : startFailure(launch, cause);
-    connection?.end(error);
-    throw error;
+    connection?.end();
+    throw cause instanceof GraphError ? cause : startFailure(launch, cause);
   } finally {
     clearTimeout(timer);
     if (launch.bootstrap) URL.revokeObjectURL(launch.bootstrap);

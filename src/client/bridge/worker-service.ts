@@ -1,6 +1,6 @@
 // A `Service` whose engine is in a worker.
 
-import { asGraphError, GraphError, hasCode } from '../../base/errors.js';
+import { asGraphError, hasCode, type GraphError } from '../../base/errors.js';
 import type { AlterOptions, Service, Session, StorageEvent } from '../../engine/service.js';
 import type { ExportOptions } from '../../formats/options.js';
 import type { CallHooks, Connection } from './connection.js';
@@ -26,8 +26,7 @@ export function workerService(connection: Connection, watchdog: Watchdog): Servi
     drop: (target) => connection.call('drop', target),
     import(source, { signal, onProgress, ...options }) {
       const chunks = source[Symbol.asyncIterator]();
-      const onAsk = async () => (await chunks.next()).value as unknown;
-      return connection.call('import', options, { signal, onTell: onProgress, onAsk });
+      return connection.call('import', options, { signal, onTell: onProgress, onAsk: () => chunks.next() });
     },
     export: (options) => exported(connection, options),
     check: (options) => connection.call('check', undefined, options),
@@ -49,7 +48,7 @@ export function workerService(connection: Connection, watchdog: Watchdog): Servi
         if (error !== connection.ended) throw error;
       } finally {
         watchdog.stop();
-        connection.end(new GraphError('closed', 'The database is closed. Call open for a new handle.'));
+        connection.end();
       }
     },
   };

@@ -1,0 +1,110 @@
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { execFileSync } from 'node:child_process';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import manifest from '../../../package.json';
+import { bundle, ENTRIES, WORKER_FILE } from '../../../scripts/bundle.mjs';
+import { writeDeclarations } from '../../../scripts/declarations.mjs';
+import { thirdPartyNotices } from '../../../scripts/notices.mjs';
+import { VERSION } from '../../../src/client/bridge/protocol.js';
+import { describeSurface } from '../../support/surface.mjs';
+
+const dist = mkdtempSync(join(tmpdir(), 'pocketgraph-build-'));
+const read = (file) => readFileSync(join(dist, file), 'utf8');
+let chunks;
+
+beforeAll(async () => {
+  chunks = await bundle(dist);
+  writeFileSync(join(dist, 'package.json'), '{ "type": "module" }');
+});
+afterAll(() => rmSync(dist, { recursive: true }));
+
+const PAGE_FILES = ['index.js', 'errors.js'];
+
+const gzipped = (files) => files.reduce((sum, file) => sum + gzipSync(read(file), { level: 9 }).length, 0);
+
+function inNode(script) {
+  return JSON.parse(execFileSync(process.execPath, ['--input-type=module', '-e', script], { cwd: dist }).toString());
+}
+
+describe('the download', () => {
+  test('is at most 20 KB gzipped on the page', () => {
+    expect(chunks.find(({ fileName }) => fileName === 'index.js').imports).toEqual(['./errors.js']);
+    expect(gzipped(PAGE_FILES)).toBeLessThanOrEqual(20 * 1024);
+  });
+
+  test('is at most 250 KB gzipped in all', () => {
+    expect(gzipped([...PAGE_FILES, WORKER_FILE])).toBeLessThanOrEqual(250 * 1024);
+  });
+});
+
+describe('the bundles', () => {
+  test('name the worker once, in the one form that bundlers look for', () => {
+    const page = PAGE_FILES.map(read).join('\n');
+    expect(page.match(/.{20}pocketgraph\/worker\.js.{18}/g)).toEqual([
+      `new Worker(new URL(\`${WORKER_FILE}\`,import.meta.url)`,
+    ]);
+  });
+
+  test('have a worker that loads nothing else and compiles no text', () => {
+    expect(read(WORKER_FILE).match(/(?<![.\w$])(importScripts|eval|Function)\(.{20}|import\.meta/g)).toBeNull();
+    expect(chunks.flatMap(({ dynamicImports }) => dynamicImports)).toEqual([]);
+  });
+
+  test('carry the version of the package', () => {
+    expect(VERSION).toBe(manifest.version);
+  });
+
+  test('credit the libraries in them, and no others', () => {
+    const notices = thirdPartyNotices(chunks);
+    for (const library of ['comlink', 'idb', 'decimal.js']) expect(notices).toContain(`## ${library} `);
+    expect(notices).not.toContain('## react ');
+  });
+
+  test('share one GraphError class', () => {
+    const script = `
+      import * as page from './index.js'; import * as inline from './inline.js'; import { parseQuery } from './dql.js';
+      try { parseQuery('{'); } catch (error) {
+        console.log(JSON.stringify([error instanceof page.GraphError, error instanceof inline.GraphError]));
+      }`;
+    expect(inNode(script)).toEqual([true, true]);
+  });
+
+  test('can be imported on a server, which changes no global and leaves nothing running', () => {
+    const entries = Object.keys(ENTRIES).filter((entry) => entry !== 'react');
+    const script = `
+      const before = Reflect.ownKeys(globalThis);
+      for (const entry of ${JSON.stringify(entries)}) await import('./' + entry + '.js');
+      console.log(JSON.stringify(Reflect.ownKeys(globalThis).filter((key) => !before.includes(key)).map(String)));`;
+    expect(inNode(script)).toEqual([]);
+  });
+
+  test('point to the inline entry where there is no Worker', () => {
+    const script = `
+      import { open } from './index.js';
+      await open({ name: 'a' }).catch(({ code, message }) => console.log(JSON.stringify({ code, message })));`;
+    expect(inNode(script)).toEqual({ code: 'worker-failed', message: expect.stringContaining('pocketgraph/inline') });
+  });
+});
+
+describe('the public surface', () => {
+  let surface;
+  beforeAll(() => {
+    writeDeclarations(join(dist, 'types'));
+    surface = describeSurface(join(dist, 'types'));
+  });
+
+  test('is as last reported (after a deliberate change: npx vitest run build.test --update)', async () => {
+    await expect(surface.report).toMatchFileSnapshot('../../public-surface.txt');
+  });
+
+  test('has a doc comment on every export', () => {
+    expect(surface.undocumented).toEqual([]);
+  });
+
+  test('is the same inline as with a worker', () => {
+    expect(surface.namesOf('inline')).toEqual(surface.namesOf('index'));
+  });
+});
