@@ -7,9 +7,7 @@
 //   io(handle)          counts of storage requests (optional)
 
 const WARM_UP_MS = 700;
-const WARM_PASSES = 5;
-/** A slow engine is not made to repeat its passes for longer than this. */
-const ENOUGH_MS = 2000;
+const TIMED_MS = 700;
 
 let adapter;
 let handle;
@@ -74,25 +72,30 @@ async function timeEach(query, inputs, onResult) {
   return times;
 }
 
-export async function pass(query, inputs) {
+async function timeAndRead(query, inputs) {
   const answers = [];
-  const before = await adapter.io?.(handle);
   const times = await timeEach(query, inputs, (result) => answers.push(read(query, result)));
+  return { times, answers };
+}
+
+export async function pass(query, inputs) {
+  const before = await adapter.io?.(handle);
+  const result = await timeAndRead(query, inputs);
   const after = await adapter.io?.(handle);
   const perQuery = (name) => (after[name] - before[name]) / inputs.length;
-  return { times, answers, io: after && { requests: perQuery('reads'), bytes: perQuery('bytesRead') } };
+  return { ...result, io: after && { requests: perQuery('reads'), bytes: perQuery('bytesRead') } };
 }
 
 /** The answers come from the warm-up's last pass, since keeping them would disturb the timed ones. */
 export async function warm(query, inputs) {
   let start = performance.now();
   let checked;
-  do checked = await pass(query, inputs);
+  do checked = await timeAndRead(query, inputs);
   while (performance.now() - start < WARM_UP_MS);
   start = performance.now();
   const times = [];
-  for (let n = 0; n < WARM_PASSES && performance.now() - start < ENOUGH_MS; n++)
-    times.push(await timeEach(query, inputs));
+  do times.push(await timeEach(query, inputs));
+  while (performance.now() - start < TIMED_MS);
   return { times: times.flat(), answers: checked.answers };
 }
 

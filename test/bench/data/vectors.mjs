@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { spread } from '../harness/trial.mjs';
+import { mean } from '../harness/trial.mjs';
 
 const RECALL = 0.95;
 const TOP = 10;
@@ -67,7 +67,7 @@ export async function runVectors(measurements, vectors, probes) {
   const cheapestEffort = async (trial, thread) => {
     for (const effort of EFFORTS) {
       const { answers } = await trial.pass(thread, '', workloadAt(effort));
-      const recall = spread(answers.map(recallOf)).mean;
+      const recall = mean(answers.map(recallOf));
       if (recall < RECALL) continue;
       trial.record('recall', { value: 100 * recall, note: `effort ${effort}` });
       return effort;
@@ -80,8 +80,8 @@ export async function runVectors(measurements, vectors, probes) {
     const nearest = workloadAt(await trial.session((thread) => cheapestEffort(trial, thread)));
     await trial.reopen(nearest);
     await trial.queries({ nearest });
-    const mean = measurements.values.nearest?.[trial.engine]?.mean;
-    if (mean) trial.record('rate', { value: 1000 / mean });
+    const time = measurements.values.nearest?.[trial.engine]?.mean;
+    if (time) trial.record('rate', { value: 1000 / time });
   };
 
   const size = { dimensions: probes[0].length, count: vectors.length };

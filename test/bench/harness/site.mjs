@@ -9,7 +9,7 @@ import { cpSync, createReadStream, mkdirSync, mkdtempSync, rmSync, writeFileSync
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build } from 'rolldown';
-import { bundle, ENTRIES } from '../../../scripts/bundle.mjs';
+import { bundle } from '../../../scripts/bundle.mjs';
 import { listen, sendFile } from '../../support/server.mjs';
 import { BENCH } from './install.mjs';
 
@@ -18,10 +18,7 @@ export const SQLITE_WASM = join(BENCH, 'node_modules/@sqlite.org/sqlite-wasm/dis
 export async function buildSite({ minify }) {
   const folder = mkdtempSync(join(tmpdir(), 'pocketgraph-bench-'));
   process.once('exit', () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
-  const chunks = await bundle(join(folder, 'dist'), {
-    minify,
-    entries: { index: ENTRIES.index, inline: ENTRIES.inline },
-  });
+  const chunks = await bundle(join(folder, 'dist'), { minify });
   cpSync(join(BENCH, 'browser'), join(folder, 'browser'), { recursive: true });
   writeFileSync(join(folder, 'index.html'), '<!doctype html><title>bench</title><link rel="icon" href="data:,">');
   mkdirSync(join(folder, 'data'));

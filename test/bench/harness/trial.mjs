@@ -8,10 +8,26 @@ import { profiled } from './profile.mjs';
 
 const REOPENINGS = 7;
 
+/** The step of an isolated page's clock, in milliseconds. */
+const TICK = 0.005;
+
+/** The quickest queries take only a few ticks, so a percentile is placed within the tick that its ties share. */
+function percentile(ticks, share) {
+  const rank = ticks.length * share;
+  const tick = ticks[Math.floor(rank)];
+  const first = ticks.indexOf(tick);
+  return Math.max(0, tick - 0.5 + (rank - first) / (ticks.lastIndexOf(tick) + 1 - first)) * TICK;
+}
+
+export const mean = (numbers) => numbers.reduce((sum, number) => sum + number, 0) / numbers.length;
+
 export function spread(times) {
-  const sorted = times.toSorted((a, b) => a - b);
-  const at = (share) => sorted[Math.min(sorted.length - 1, Math.floor(sorted.length * share))];
-  return { value: at(0.5), p95: at(0.95), mean: times.reduce((sum, time) => sum + time, 0) / times.length };
+  const ticks = times.map((time) => Math.round(time / TICK)).sort((a, b) => a - b);
+  return {
+    value: percentile(ticks, 0.5),
+    p95: times.length > 1 ? percentile(ticks, 0.95) : undefined,
+    mean: mean(times),
+  };
 }
 
 export class Trial {

@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, posix } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { WORKER_FILE } from '../../../scripts/bundle.mjs';
 import { SQLITE_WASM } from '../harness/site.mjs';
 
 export const title = 'Download';
 
-export const about = `Minified and gzipped. Ours is everything that \`pocketgraph\` exports, and its worker. A peer's figure includes
+export const about = `Minified and gzipped, in KB of 1,024 bytes. Ours is everything that \`pocketgraph\` exports, and its worker. A peer's figure includes
 its WASM, and the few lines of its adapter.`;
 
 export const rows = {
@@ -19,13 +19,13 @@ const PEERS = { sqlite: 'geo/sqlite', dexie: 'graph/dexie', minisearch: 'text/mi
 export async function run(measurements) {
   const { site } = measurements;
   const weigh = (files) => ({
-    value: files.reduce((sum, file) => sum + gzipSync(readFileSync(file), { level: 9 }).length, 0) / 1000,
+    value: files.reduce((sum, file) => sum + gzipSync(readFileSync(file), { level: 9 }).length, 0) / 1024,
   });
   const built = (names) => [...names].map((name) => join(site.folder, 'dist', name));
 
   const onPage = new Set(['index.js']);
   for (const name of onPage)
-    for (const next of site.chunks.find(({ fileName }) => fileName === name).imports) onPage.add(next);
+    for (const next of site.chunks.find(({ fileName }) => fileName === name).imports) onPage.add(posix.normalize(next));
   measurements.record('page', 'pocketgraph', weigh(built(onPage)));
   measurements.record('all', 'pocketgraph', weigh(built([...onPage, WORKER_FILE])));
 

@@ -3,7 +3,7 @@ import { Graph, graphWorkloads, rowsWorkload, synsetsFor } from '../data/graph.m
 export const title = 'Typed queries';
 
 export const about = `On WordNet, from building the typed query to its decoded answer, beside DQL text with variables that gives the
-same answer from the same database.`;
+same answer from the same database, the test of the root's type included.`;
 
 const target = { peer: 'dql', atMost: 1.2 };
 

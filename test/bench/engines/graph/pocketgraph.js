@@ -4,6 +4,8 @@ import { idsOf, open as openDatabase, uidOf } from '../pocketgraph.js';
 
 export { io } from '../pocketgraph.js';
 
+const NQUADS = { format: 'rdf', keepUids: true };
+
 let schema;
 let hopsByKind;
 
@@ -33,7 +35,7 @@ export function prepare(synsets) {
 
 export async function load(db, data) {
   await db.alter(schema);
-  await (data instanceof Response ? db.import(data, { format: 'rdf' }) : db.mutate({ set: data }));
+  await (data instanceof Response ? db.import(data, NQUADS) : db.mutate({ set: data }));
 }
 
 const LOOKUP = 'query q($word: string) { q(func: eq(lemma, $word)) { uid gloss } }';
@@ -72,5 +74,5 @@ export const queries = {
   many: { run: (db, $count) => db.query(MANY, { $count }), read: rowsWith('gloss') },
   commit: { run: (db, { id, lemma, gloss }) => db.mutate({ set: { uid: uidOf(id), name: lemma, lemma, gloss } }) },
   declare: { run: (db) => db.alter(schema) },
-  import: { run: async (db, url) => db.import(await fetch(url), { format: 'rdf' }), read: ({ facts }) => facts },
+  import: { run: async (db, url) => db.import(await fetch(url), NQUADS), read: ({ facts }) => facts },
 };

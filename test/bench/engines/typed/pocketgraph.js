@@ -27,10 +27,11 @@ export const prepare = (synsets) =>
 
 export const load = (db, set) => db.mutate({ set });
 
-const LOOKUP = 'query q($word: string) { q(func: eq(Synset.lemma, $word)) { uid gloss: Synset.gloss } }';
+const LOOKUP =
+  'query q($word: string) { q(func: eq(Synset.lemma, $word)) @filter(type(Synset)) { uid gloss: Synset.gloss } }';
 
 const NESTED = `query q($word: string) {
-  q(func: eq(Synset.lemma, $word)) {
+  q(func: eq(Synset.lemma, $word)) @filter(type(Synset)) {
     uid name: Synset.name link: Synset.link { uid name: Synset.name link: Synset.link { uid name: Synset.name } }
   }
 }`;
