@@ -99,14 +99,25 @@ export function readBody(reader: ByteReader, typeId: number): Value {
   }
 }
 
+const SLAB_BYTES = 32_768;
+let slab: Uint8Array | undefined;
+let slabUsed = 0;
+
 /** A view. Typed arrays are little-endian wherever a browser runs. */
 export function vectorBytes(vector: Float32Array): Uint8Array {
   return new Uint8Array(vector.buffer, vector.byteOffset, vector.byteLength);
 }
 
-/** A copy. */
+/** A copy. Vectors share buffers, because making and collecting one for each costs more than a search spends on it. */
 export function vectorOf(bytes: Uint8Array): Float32Array {
-  return new Float32Array(new Uint8Array(bytes).buffer);
+  if (!slab || slabUsed + bytes.length > slab.length) {
+    slab = new Uint8Array(Math.max(SLAB_BYTES, bytes.length));
+    slabUsed = 0;
+  }
+  slab.set(bytes, slabUsed);
+  const vector = new Float32Array(slab.buffer, slabUsed, bytes.length / 4);
+  slabUsed += bytes.length;
+  return vector;
 }
 
 function writeInt(out: ByteWriter, int: number | bigint): void {

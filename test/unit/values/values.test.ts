@@ -154,3 +154,11 @@ test('JavaScript values go in and come out', () => {
 test('a uid is hex or decimal', () => {
   expect(['0x2A', '010', '0', '-1', '0x', '1e3', ''].map(parseUid)).toEqual([42, 10, 0, ...Array(4).fill(undefined)]);
 });
+
+test('vectors that are read one after another keep their own numbers', () => {
+  const vectors = [3, 0, 5000, 4000, 20_000, 1].map((length, i) => new Float32Array(length).fill(i));
+  const read = vectors.map((value) =>
+    readBody(new ByteReader(encode({ type: 'float32vector', value })), TYPE_IDS.float32vector),
+  );
+  expect(read.map(({ value }) => value.join())).toEqual(vectors.map((vector) => vector.join()));
+});
