@@ -6,6 +6,7 @@ export interface Explanation {
   steps: Step[];
 }
 
+/** One step of a query. A step that repeats is listed once, with its totals. A scan includes the steps inside it. */
 export interface Step {
   /** The block and the edges down to this step, such as `people.friends`. */
   path: string;

@@ -9,6 +9,7 @@ import { invalidQuery, type Context } from './context.js';
 import type { Group } from './level.js';
 import type { Lists } from './lists.js';
 import { aggregate, aggregateKey } from './math/aggregate.js';
+import { refuseRepeats } from './output/keys.js';
 import { langsOf, resolve, spell, type PredicateUse } from './predicates.js';
 import { storedLists } from './stored-edges.js';
 import { storedFacts } from './stored-values.js';
@@ -55,14 +56,6 @@ export async function groupLists(
   }
   step?.end(grouper.made);
   return groups;
-}
-
-export function refuseRepeats(keys: readonly string[]): void {
-  const seen = new Set<string>();
-  for (const key of keys) {
-    if (seen.has(key)) throw invalidQuery(`Two fields of one selection have the key "${key}". Give one an alias.`);
-    seen.add(key);
-  }
 }
 
 class Grouper {

@@ -2,7 +2,7 @@
 // holds its results for all of them. Nothing is built per node until the answer is written.
 
 import type { PredicateField } from '../dql/tree.js';
-import type { Uids } from '../posting/uids.js';
+import { indexOf, type Uids } from '../posting/uids.js';
 import type { Fact, Value } from '../values/value.js';
 import type { Lists } from './lists.js';
 
@@ -74,6 +74,11 @@ export interface Branch {
   child: Level;
   /** Under `@groupby`, the groups of each list, in place of the child's slots. */
   readonly groups?: readonly (readonly Group[])[] | undefined;
+}
+
+/** The row in the child level of the node that an edge leads to. */
+export function targetRow({ lists, child }: Pick<Branch, 'lists' | 'child'>, edge: number): number {
+  return lists.uids === child.uids ? edge : indexOf(child.uids, lists.uids[edge]);
 }
 
 export type Group = readonly (readonly [key: string, value: Value])[];

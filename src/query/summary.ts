@@ -4,10 +4,10 @@ import type { Block, Field } from '../dql/tree.js';
 import type { Value } from '../values/value.js';
 import { computedKey } from './computed.js';
 import { invalidQuery, type Context } from './context.js';
-import { refuseRepeats } from './group.js';
 import { Level } from './level.js';
 import { aggregate, aggregatedVariable } from './math/aggregate.js';
 import { evaluateMath, isConstant } from './math/evaluate.js';
+import { refuseRepeats } from './output/keys.js';
 import { inRunningOrder } from './schedule.js';
 import { NO_NODE } from './variables.js';
 

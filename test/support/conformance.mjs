@@ -4,8 +4,6 @@
 export const KNOWN_DIFFERENCES = {
   'parse-rdf/TestLex#85': "We accept \\' in a literal, as the W3C grammar does.",
   'parse-rdf/TestLex#115': 'We accept several statements on one line.',
-  'query/TestQueryCountEmptyNames#6': 'Text with no terms matches nothing. In Dgraph it matches the empty string.',
-  'query/TestQueryCountEmptyNames#7': 'Text with no terms matches nothing. In Dgraph it matches the empty string.',
   'query/TestMultiSort5': 'Nodes that tie on every key come in ascending uid. The case expects another order of ties.',
 };
 

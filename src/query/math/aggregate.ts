@@ -1,8 +1,7 @@
 import type { AggregateField } from '../../dql/tree.js';
-import { indexOf } from '../../posting/uids.js';
 import type { Value } from '../../values/value.js';
 import { invalidQuery, type Context } from '../context.js';
-import type { Cells, EdgeSlot, Level } from '../level.js';
+import { targetRow, type Cells, type EdgeSlot, type Level } from '../level.js';
 import { spell } from '../predicates.js';
 import { calculate, float, isNumeric, mismatch, toNumber } from './arithmetic.js';
 import { order } from './functions.js';
@@ -46,7 +45,7 @@ export async function aggregateChildren(context: Context, field: AggregateField,
   for (let row = 0; row < level.uids.length; row++) {
     const values: Value[] = [];
     for (let at = lists.starts[row]; at < lists.starts[row + 1]; at++) {
-      const value = inputs[indexOf(child.uids, lists.uids[at])];
+      const value = inputs[targetRow(edge, at)];
       if (value) values.push(value);
     }
     cells.push(aggregate(field.name, values));

@@ -89,6 +89,11 @@ function cellsByEdge(cells: Cells, nodes: Uids, lists: Lists): Cells {
 /** What has no value comes last in both directions. */
 function byCells(cells: Cells, descending: boolean | undefined, compare: (a: Value, b: Value) => number): Comparison {
   const direction = descending ? -1 : 1;
+  if (cells.every((cell) => !cell || Number.isFinite(cell.value))) {
+    // Plain numbers side by side compare several times faster than values. Two infinities differ by NaN, a tie.
+    const numbers = cells.map((cell) => (cell ? direction * Number(cell.value) : Infinity));
+    return (a, b) => numbers[a] - numbers[b] || 0;
+  }
   return (a, b) => {
     const left = cells[a];
     const right = cells[b];

@@ -1,14 +1,15 @@
 import type { Block } from '../../dql/tree.js';
-import { indexOf } from '../../posting/uids.js';
-import { refuseRepeats } from '../group.js';
-import type { Branch, EdgeSlot, Level } from '../level.js';
+import { targetRow, type Branch, type EdgeSlot, type Level } from '../level.js';
 import { lengthAt } from '../lists.js';
+import { checkKeys } from './keys.js';
 import { put, type Members, type Printer } from './printer.js';
 import { flatten, join, type Row } from './rows.js';
 import { Sizes, visitsBound } from './sizes.js';
 
 /** An answer that cannot take more visits than this is written without being measured first. */
 const SURELY_SMALL = 100_000;
+/** A node with more objects under it than this is written in several turns. */
+const LARGE = 10_000;
 
 /** Turns the levels of one block into the objects of the answer. */
 export class BlockWriter {
@@ -25,24 +26,48 @@ export class BlockWriter {
 
   /** Undefined when the block has no key in the answer. */
   async write(roots: Branch): Promise<Members[] | undefined> {
-    const { printer } = this;
-    const { context } = printer;
     const { lists, child, groups } = roots;
-    if (groups) return groups[0].length ? [printer.groups(groups[0])] : undefined;
+    if (groups) return groups[0].length ? [this.printer.groups(groups[0])] : undefined;
     const flat = this.block.normalize === true;
-    if (checkKeys(child) || (child.slots.length && lists.uids.length > SURELY_SMALL)) this.measure(roots, flat);
+    checkKeys(child);
+    const nests = child.slots.some((slot) => slot.kind === 'edge');
+    if (nests || (child.slots.length && lists.uids.length > SURELY_SMALL)) this.measure(roots, flat);
     const objects = this.counts(roots, 0, flat);
-    for (let edge = 0; child.slots.length && edge < lists.uids.length; edge++) {
-      const before = printer.size;
-      const row = lists.uids === child.uids ? edge : indexOf(child.uids, lists.uids[edge]);
-      if (flat) this.addFlattened(objects, this.rows(child, row));
-      else {
-        const object = this.node(child, row);
-        if (object) objects.push(object);
-      }
-      if (context.due(printer.size - before + 1)) await context.task.pause();
-    }
+    if (child.slots.length) await this.addInTurns(objects, roots, 0, flat);
     return objects;
+  }
+
+  /** Adds the objects of one list, with chances to yield between its nodes and inside the large ones. */
+  private async addInTurns(objects: Members[], branch: Branch | EdgeSlot, row: number, flat: boolean): Promise<void> {
+    const { printer } = this;
+    const { lists, child } = branch;
+    const sizes = this.sizes?.of(child, flat);
+    for (let edge = lists.starts[row]; edge < lists.starts[row + 1]; edge++) {
+      const before = printer.size;
+      const at = targetRow(branch, edge);
+      if (flat) this.addFlattened(objects, this.rows(child, at));
+      else
+        this.add(
+          objects,
+          sizes && sizes[at] > LARGE ? await this.largeNode(child, at) : this.node(child, at),
+          branch,
+          edge,
+        );
+      if (printer.context.due(printer.size - before + 1)) await printer.context.task.pause();
+    }
+  }
+
+  private async largeNode(level: Level, row: number): Promise<Members | undefined> {
+    if (!this.enter(level, row, false)) return undefined;
+    const written = new Map<EdgeSlot, Members[]>();
+    for (const slot of level.slots) {
+      if (slot.kind !== 'edge' || slot.groups || slot.field.normalize) continue;
+      const objects: Members[] = [];
+      await this.addInTurns(objects, slot, row, false);
+      written.set(slot, objects);
+    }
+    this.ancestors?.pop();
+    return this.node(level, row, written);
   }
 
   private measure(roots: Branch, flat: boolean): void {
@@ -60,13 +85,17 @@ export class BlockWriter {
     return true;
   }
 
-  /** Undefined for a node whose object would be empty. */
-  private node(level: Level, row: number): Members | undefined {
+  /** Undefined for a node whose object would be empty. The lists of some edges may have been `written` already. */
+  private node(level: Level, row: number, written?: ReadonlyMap<EdgeSlot, Members[]>): Members | undefined {
     if (!this.enter(level, row, false)) return undefined;
     const object: Members = {};
     let filled = false;
     for (const slot of level.slots) {
-      if (slot.kind === 'edge' ? this.edge(object, slot, row) : this.printer.slot(object, slot, level, row))
+      if (
+        slot.kind === 'edge'
+          ? this.edge(object, slot, row, written?.get(slot))
+          : this.printer.slot(object, slot, level, row)
+      )
         filled = true;
     }
     this.ancestors?.pop();
@@ -75,16 +104,21 @@ export class BlockWriter {
     return object;
   }
 
-  private edge(parent: Members, slot: EdgeSlot, row: number): boolean {
+  private add(objects: Members[], object: Members | undefined, branch: Branch | EdgeSlot, edge: number): void {
+    if (!object) return;
+    const { facets } = branch.lists;
+    if (facets && 'field' in branch) this.printer.edgeFacets(object, facets[edge], branch.field, branch.key);
+    objects.push(object);
+  }
+
+  private edge(parent: Members, slot: EdgeSlot, row: number, written: Members[] | undefined): boolean {
     const { key, field, lists, child, groups } = slot;
     if (!lengthAt(lists, row)) return false;
-    const objects: Members[] = [];
+    const objects = written ?? [];
     if (groups || field.normalize) this.addFlattened(objects, this.edgeRows(slot, row));
     else {
-      for (let edge = lists.starts[row]; child.slots.length && edge < lists.starts[row + 1]; edge++) {
-        const object = this.node(child, indexOf(child.uids, lists.uids[edge]));
-        if (object && lists.facets) this.printer.edgeFacets(object, lists.facets[edge], field, key);
-        if (object) objects.push(object);
+      for (let edge = lists.starts[row]; !written && child.slots.length && edge < lists.starts[row + 1]; edge++) {
+        this.add(objects, this.node(child, targetRow(slot, edge)), slot, edge);
       }
       if (child.counters.length) objects.push(...this.counts(slot, row, false));
     }
@@ -122,7 +156,7 @@ export class BlockWriter {
     if (groups) return groups[row].length ? [this.printer.groups(groups[row])] : [];
     const rows: Row[] = [];
     for (let edge = lists.starts[row]; edge < lists.starts[row + 1]; edge++) {
-      const own = this.rows(child, indexOf(child.uids, lists.uids[edge]));
+      const own = this.rows(child, targetRow(slot, edge));
       const facets: Members | undefined = lists.facets && {};
       if (facets) this.printer.edgeFacets(facets, lists.facets?.[edge], field, key);
       for (const each of own) rows.push(facets ? [each, facets] : each);
@@ -143,20 +177,4 @@ export class BlockWriter {
     }
     return objects;
   }
-}
-
-/** Refuses two fields with one key, on this level or below. Tells whether the level has edges. */
-function checkKeys(level: Level, seen?: Set<Level>): boolean {
-  const { slots, counters } = level;
-  if (counters.length > 1) refuseRepeats(counters.map(({ key }) => key));
-  if (slots.length > 1)
-    refuseRepeats(slots.map((slot) => (slot.kind === 'edge' && slot.groups ? `${slot.key} @groupby` : slot.key)));
-  let hasEdges = false;
-  for (const slot of slots) {
-    if (slot.kind !== 'edge') continue;
-    hasEdges = true;
-    seen ??= new Set();
-    if (!seen.has(slot.child)) checkKeys(slot.child, seen.add(slot.child));
-  }
-  return hasEdges;
 }

@@ -1,8 +1,7 @@
 // A few levels with few nodes can stand for an answer of astronomical size. These sums find that out without
 // building it, and tell the writer which nodes lead to nothing and need no visit.
 
-import { indexOf } from '../../posting/uids.js';
-import type { Branch, EdgeSlot, Level, Slot } from '../level.js';
+import { targetRow, type Branch, type EdgeSlot, type Level, type Slot } from '../level.js';
 import { lengthAt } from '../lists.js';
 import type { Printer } from './printer.js';
 
@@ -38,14 +37,15 @@ export class Sizes {
   }
 
   /** The size of one parent's list. Given `ancestors`, it leaves out what `@ignorereflex` hides, path by path. */
-  ofList({ lists, child, groups }: Branch, row: number, flat: boolean, ancestors?: number[]): number {
+  ofList(branch: Branch, row: number, flat: boolean, ancestors?: number[]): number {
+    const { lists, child, groups } = branch;
     if (groups) return flat ? Math.min(groups[row].length, 1) : groups[row].length;
     let sum = 0;
     if (lengthAt(lists, row)) for (const { aliased } of child.counters) if (aliased || !flat) sum++;
     const sizes = this.of(child, flat);
     for (let edge = lists.starts[row]; edge < lists.starts[row + 1]; edge++) {
       const uid = lists.uids[edge];
-      const at = indexOf(child.uids, uid);
+      const at = targetRow(branch, edge);
       if (!ancestors) sum += sizes[at];
       else if (sizes[at] && !ancestors.includes(uid)) {
         this.printer.context.task.follow(ancestors.push(uid));

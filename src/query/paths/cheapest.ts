@@ -42,6 +42,7 @@ export async function cheapestPaths(
     // Each fork stands for the routes that agree with this one up to there and then differ, so none is found twice.
     const { nodes, arcs } = route;
     for (let fork = arcs.length - 1; fork >= route.fork; fork--) {
+      if (network.endArc[nodes[fork]] - network.firstArc[nodes[fork]] === 1) continue;
       const barred = [...(fork === route.fork ? route.barred : []), nodes[fork + 1]];
       offer(await search.extend(nodes.slice(0, fork + 1), arcs.slice(0, fork), barred));
     }

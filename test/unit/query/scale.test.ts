@@ -75,6 +75,20 @@ describe('a chain of 100,000 nodes, and a node with an edge to each', async () =
     expect(await blocksOf(text)).toBeLessThanOrEqual(4);
   });
 
+  test('a node with very many edges is written whole', async () => {
+    const { q } = await db.query(
+      '{ q(func: uid(2)) @ignorereflex { ~next { n all { count(uid) uid } next { uid } } } }',
+    );
+    const [{ n, all, next }] = q[0]['~next'];
+    expect([n, next, all.length, all[0], all.at(-1)]).toEqual([
+      7919,
+      undefined,
+      LENGTH - 1,
+      { uid: '0x3' },
+      { count: LENGTH },
+    ]);
+  });
+
   test('a long list sorts in pieces', async () => {
     const { q } = await db.query('{ q(func: has(n), orderdesc: n, first: 20000) { n } }');
     expect(q.every(({ n }, i) => n === LENGTH - 1 - i) && q.length).toBe(20_000);

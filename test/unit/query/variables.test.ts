@@ -63,6 +63,10 @@ describe('variables', () => {
     expect(await q(text)).toEqual([{ title: 'Odyssey', 'val(n)': 2 }]);
   });
 
+  test('a math variable may be shown beside its definition', async () => {
+    expect(await q('{ q(func: uid(1)) { two as math(1 + 1) val(two) } }')).toEqual([{ 'val(two)': 2 }]);
+  });
+
   test('count(uid) is a constant', async () => {
     const text = '{ var(func: type(Book)) { n as count(uid) } q(func: uid(1)) { val(n) twice: math(n * 2) } }';
     expect(await q(text)).toEqual([{ twice: 6 }]);
