@@ -1,18 +1,17 @@
-const RADIX_BITS = 11;
-/** Below this many items, clearing the radix sort's counters costs more than comparing. */
-const FEW = 96;
+const DIGIT_BITS = 11;
+/** Up to this many items, insertion beats every other sort. */
+const FEW = 24;
 
 /** The positions `0..count` ordered by `major`, then `minor`, then position. */
 export function sortedOrder(major: Uint32Array, minor: Uint32Array, count: number): Uint32Array {
-  let order: Uint32Array = new Uint32Array(count);
-  let sorted = true;
-  for (let i = 1; i < count; i++) {
-    order[i] = i;
-    sorted &&= major[i - 1] < major[i] || (major[i - 1] === major[i] && minor[i - 1] <= minor[i]);
+  const order = new Uint32Array(count);
+  for (let i = 0; i < count; i++) order[i] = i;
+  sortRange(order, 0, count, major);
+  for (let from = 0, to = 1; from < count; from = to++) {
+    const key = major[order[from]];
+    while (to < count && major[order[to]] === key) to++;
+    if (to - from > 1) sortRange(order, from, to, minor);
   }
-  if (sorted) return order;
-  if (count < FEW) return order.sort((a, b) => major[a] - major[b] || minor[a] - minor[b] || a - b);
-  for (const values of [minor, major]) order = radixSort(order, values);
   return order;
 }
 
@@ -40,26 +39,43 @@ export function tokenOrder(tokens: readonly string[]): Uint32Array {
   return order;
 }
 
-/** Stable. May reuse `order`. */
-function radixSort(order: Uint32Array, values: Uint32Array): Uint32Array {
-  let bits = 0;
+/** Sorts the positions in `order[from..to]` by their values. It is stable, and quickest on what is sorted already. */
+function sortRange(order: Uint32Array, from: number, to: number, values: Uint32Array): void {
+  let lowest = values[order[from]];
+  let highest = lowest;
   let sorted = true;
-  for (let i = 0, last = 0; i < order.length; i++) {
+  for (let i = from + 1; i < to; i++) {
     const value = values[order[i]];
-    bits |= value;
-    sorted &&= last <= value;
-    last = value;
+    if (value >= highest) highest = value;
+    else {
+      sorted = false;
+      if (value < lowest) lowest = value;
+    }
   }
-  if (sorted) return order;
+  if (sorted) return;
+  if (to - from <= FEW) return insertionSort(order, from, to, values);
+  const part = order.subarray(from, to);
+  const span = highest - lowest;
+  // Ranks and uids are mostly dense enough to be dealt out in one pass, with a counter for each value.
+  const bits = span < 4 * part.length ? 32 - Math.clz32(span) : Math.min(DIGIT_BITS, 32 - Math.clz32(part.length));
+  for (let shift = 0; shift < 32 && span >>> shift; shift += bits) deal(part, values, lowest, shift, bits);
+}
 
-  const mask = (1 << RADIX_BITS) - 1;
-  let spare: Uint32Array = new Uint32Array(order.length);
-  for (let shift = 0; shift < 32 && bits >>> shift; shift += RADIX_BITS) {
-    const next = new Uint32Array(mask + 2);
-    for (let i = 0; i < order.length; i++) next[((values[i] >>> shift) & mask) + 1]++;
-    for (let digit = 1; digit <= mask; digit++) next[digit] += next[digit - 1];
-    for (let i = 0; i < order.length; i++) spare[next[(values[order[i]] >>> shift) & mask]++] = order[i];
-    [order, spare] = [spare, order];
+function insertionSort(order: Uint32Array, from: number, to: number, values: Uint32Array): void {
+  for (let i = from + 1; i < to; i++) {
+    const position = order[i];
+    let at = i;
+    for (; at > from && values[order[at - 1]] > values[position]; at--) order[at] = order[at - 1];
+    order[at] = position;
   }
-  return order;
+}
+
+/** One pass of a radix sort, by `bits` bits of each value's distance from `lowest`. */
+function deal(order: Uint32Array, values: Uint32Array, lowest: number, shift: number, bits: number): void {
+  const mask = (1 << bits) - 1;
+  const source = order.slice();
+  const next = new Uint32Array(mask + 2);
+  for (let i = 0; i < source.length; i++) next[(((values[source[i]] - lowest) >>> shift) & mask) + 1]++;
+  for (let digit = 1; digit <= mask; digit++) next[digit] += next[digit - 1];
+  for (let i = 0; i < source.length; i++) order[next[((values[source[i]] - lowest) >>> shift) & mask]++] = source[i];
 }

@@ -38,7 +38,10 @@ class Bench {
   }
 
   async settle() {
-    const add = async (bytes) => (this.blobs.set(this.nextId, bytes.slice()), { id: this.nextId++, size: bytes.length });
+    const add = async (bytes) => (
+      this.blobs.set(this.nextId, bytes.slice()),
+      { id: this.nextId++, size: bytes.length }
+    );
     const stored = await rewrite(this.snapshot.state('r'), this.access, { add, newId: () => this.nextId++ });
     // So that the directory is read back from its bytes.
     if (stored) stored.directory = undefined;

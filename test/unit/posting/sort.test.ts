@@ -1,0 +1,26 @@
+import { expect, it } from 'vitest';
+import { sortedOrder, tokenOrder } from '../../../src/posting/sort.js';
+import { seeded } from '../../support/random.js';
+
+it('orders positions by two keys and then by position, however dense or sparse the keys', () => {
+  const random = seeded(1);
+  for (let round = 0; round < 150; round++) {
+    const count = random.pick([0, 1, 7, 25, 300, 3000]);
+    const column = (span, base) => Uint32Array.from({ length: count }, () => base + random.int(span));
+    const [major, minor] = [0, 1].map(() =>
+      column(random.pick([1, 3, 500, 1e6, 2 ** 32]), random.pick([0, 2 ** 31 - 2])),
+    );
+    const expected = [...major.keys()].sort((a, b) => major[a] - major[b] || minor[a] - minor[b] || a - b);
+    expect(String(sortedOrder(major, minor, count)), `round ${round}`).toBe(String(expected));
+  }
+});
+
+it('orders tokens by code unit', () => {
+  const random = seeded(2);
+  const units = ['\0', 'a', 'b', '\xfe', '\xff', '\u0100', '\ud800', '\uffff', 'a long shared start'];
+  const token = () => Array.from({ length: random.int(11) }, () => random.pick(units)).join('');
+  for (const count of [10, 3000]) {
+    const tokens = [...new Set(Array.from({ length: count }, token))];
+    expect(Array.from(tokenOrder(tokens), (i) => tokens[i])).toEqual(tokens.toSorted());
+  }
+});
