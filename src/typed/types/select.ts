@@ -129,8 +129,11 @@ export type OrderInput<S, T, Facet = never> = readonly (readonly [
 export type SearchInput<S, T, V> = [V] extends [never]
   ? OneOrMore<Ranking<S, T, never, Fused>>
   : V extends readonly unknown[]
-    ? readonly Ranking<S, T, ItemOf<V>, Fused>[]
-    : Ranking<S, T, V, unknown>;
+    ? readonly Ranking<S, T, Given<ItemOf<V>>, Fused>[]
+    : Ranking<S, T, Given<V>, unknown>;
+
+/** To each arm of `a ? { prefix } : { fuzzy }` the compiler adds the keys of the other, as undefined. */
+type Given<V> = { [Key in keyof V as V[Key] extends undefined ? never : Key]: V[Key] };
 
 interface Fused {
   /** How many of this ranking's best take part. Default 100. */
