@@ -1,0 +1,59 @@
+import { lazy, Suspense } from 'react';
+import { Atlas } from './atlas/atlas.js';
+import { DATASETS, useDataset } from './datasets.js';
+import { plural } from './format.js';
+import { Header } from './header.js';
+import { useRoute, type Route } from './route.js';
+import { DataView } from './storage/data-view.js';
+import { FileImports } from './storage/file-imports.js';
+
+// The editor is half of the app's code.
+const Console = lazy(async () => ({ default: (await import('./console/console.js')).Console }));
+
+export function App() {
+  const route = useRoute();
+  return (
+    <FileImports>
+      <Header route={route} />
+      <Dataset key={route.dataset} route={route} />
+    </FileImports>
+  );
+}
+
+function Dataset({ route }: { route: Route }) {
+  const state = useDataset(route.dataset);
+  const { title } = DATASETS[route.dataset];
+  if (state.status === 'opening') return <main aria-busy />;
+  if (state.status === 'loading') return <Loading title={title} {...state} />;
+  if (state.status === 'failed') return <Failure title={title} message={state.message} />;
+  const { db } = state;
+  if (route.view === 'data') return <DataView db={db} dataset={route.dataset} />;
+  if (route.view !== 'console') return <Atlas db={db} view={route.view} uid={route.place} />;
+  return (
+    <Suspense fallback={<main aria-busy />}>
+      <Console db={db} dataset={route.dataset} />
+    </Suspense>
+  );
+}
+
+function Loading({ title, facts, fraction }: { title: string; facts: number; fraction: number }) {
+  return (
+    <main className="splash">
+      <img src="icon.svg" alt="" width="64" height="64" />
+      <h1>Moving {title} into your browser</h1>
+      <progress aria-label={`Loading ${title}`} value={fraction} />
+      <p className="figure">{fraction > 0.97 ? 'Building the indexes…' : `${plural(facts, 'fact')} read`}</p>
+      <p>This happens once. From then on it opens at once, with no server and no network.</p>
+    </main>
+  );
+}
+
+function Failure({ title, message }: { title: string; message: string }) {
+  return (
+    <main className="splash">
+      <h1>{title} did not load</h1>
+      <p role="alert">{message}</p>
+      <button onClick={() => location.reload()}>Try again</button>
+    </main>
+  );
+}

@@ -1,0 +1,24 @@
+import type { Database, Uid } from 'pocketgraph';
+import { useLiveQuery } from 'pocketgraph/react';
+import { CombineView } from './combine-view.js';
+import { GraphView } from './graph-view.js';
+import { NearbyView } from './nearby-view.js';
+import { details } from './queries/details.js';
+import { SearchView } from './search-view.js';
+import { SimilarView } from './similar-view.js';
+
+const VIEWS = { search: SearchView, nearby: NearbyView, graph: GraphView, similar: SimilarView, combine: CombineView };
+
+export function Atlas({ db, view, uid }: { db: Database; view: keyof typeof VIEWS; uid: Uid | undefined }) {
+  const { data: place, error } = useLiveQuery(db, details(uid), { keepPrevious: true });
+  const View = VIEWS[view];
+  if (place) return <View db={db} place={place} />;
+  if (place === undefined && !error) return <main aria-busy />;
+  return (
+    <main className="splash">
+      <h1>That place is not in the atlas</h1>
+      <p role="alert">{error?.message ?? 'It may have been deleted. The Data view can reset the atlas.'}</p>
+      <a href="#/atlas/search">Back to the start</a>
+    </main>
+  );
+}

@@ -1,0 +1,68 @@
+import { useState } from 'react';
+import { capitalise, formatCount, messageOf } from '../format.js';
+import { linkTo } from '../route.js';
+import { Icon } from '../widgets/icon.js';
+import { g } from './schema.js';
+import type { ViewProps } from './workspace.js';
+
+export function PlaceCard({ db, place }: ViewProps) {
+  const facts = [
+    ...place.kinds.map(({ name }) => capitalise(name)),
+    place.population && `${formatCount(place.population)} people`,
+    place.aliases.length > 0 && `also ${place.aliases.join(', ')}`,
+  ];
+  return (
+    <article className="place" aria-label="Selected place">
+      <div className="title">
+        <h2>{place.name}</h2>
+        {place.partOf.map(({ uid, name }) => (
+          <a key={uid} href={linkTo({ place: uid })}>
+            {name}
+          </a>
+        ))}
+      </div>
+      <p className="muted">{facts.filter(Boolean).join(' · ')}</p>
+      <p className="description">{capitalise(place.description)}</p>
+      <Note db={db} place={place} />
+      <div className="actions">
+        <a className="button" href={linkTo({ view: 'similar' })}>
+          <Icon name="similar" /> Similar to this
+        </a>
+        <a className="button" href={linkTo({ view: 'graph' })}>
+          <Icon name="graph" /> Links
+        </a>
+        <a className="button" href={linkTo({})} target="_blank">
+          Second tab
+        </a>
+      </div>
+    </article>
+  );
+}
+
+/** Each keystroke is a commit. */
+function Note({ db, place }: ViewProps) {
+  // What is typed runs ahead of what is stored, so it is shown until the stored note is what was typed.
+  const [typed, setTyped] = useState<string>();
+  const [problem, setProblem] = useState<string>();
+  if (typed === place.note) setTyped(undefined);
+
+  const save = (note: string) => {
+    setTyped(note);
+    db.mutate(g.Place.update(place.uid, { note: note || null })).then(
+      () => setProblem(undefined),
+      (error) => setProblem(messageOf(error)),
+    );
+  };
+  return (
+    <>
+      <input
+        aria-label="Your note"
+        placeholder="Add a note, and watch it appear in a second tab"
+        value={typed ?? place.note}
+        onChange={({ target }) => save(target.value)}
+        onBlur={() => problem ?? setTyped(undefined)}
+      />
+      {problem && <p role="alert">Not saved. {problem}</p>}
+    </>
+  );
+}

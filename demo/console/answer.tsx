@@ -1,0 +1,116 @@
+import type { Step } from 'pocketgraph';
+import { useMemo, useState } from 'react';
+import { formatCount, formatTime, plural, toJson } from '../format.js';
+import { Choice } from '../widgets/choice.js';
+import { GraphPicture } from '../widgets/graph-picture.js';
+import { JsonViewer } from './editor.js';
+import { graphOf, MOST_NODES, tablesOf } from './shapes.js';
+import type { Outcome } from './statement.js';
+
+const SHAPES = ['JSON', 'Table', 'Graph'] as const;
+const MOST_ROWS = 500;
+
+/** `onStop` is given while a statement runs. */
+export function Answer({ outcome, onStop }: { outcome: Outcome | undefined; onStop: (() => void) | undefined }) {
+  const [shape, setShape] = useState<(typeof SHAPES)[number]>('JSON');
+  const body = useMemo(() => {
+    if (!outcome)
+      return <p className="empty">Run a query, a mutation or a schema change, and its answer shows here.</p>;
+    if (shape === 'JSON') return <JsonViewer text={toJson(outcome.data, 2)} />;
+    return shape === 'Table' ? <Tables data={outcome.data} /> : <Picture key={outcome.ms} data={outcome.data} />;
+  }, [outcome, shape]);
+
+  return (
+    <section className="pane" aria-label="Answer" aria-busy={onStop !== undefined}>
+      <div className="toolbar">
+        <Choice label="Show the answer as" options={SHAPES} value={shape} onChange={setShape} />
+        {outcome && <span className="time">{formatTime(outcome.ms)}</span>}
+        {onStop && (
+          <button className="end late" onClick={onStop}>
+            Stop
+          </button>
+        )}
+      </div>
+      {outcome?.warnings.map((warning) => (
+        <p key={warning} role="alert">
+          {warning}
+        </p>
+      ))}
+      {outcome?.steps && <Plan steps={outcome.steps} />}
+      {body}
+    </section>
+  );
+}
+
+function Tables({ data }: { data: unknown }) {
+  return (
+    <div className="scroll" tabIndex={0}>
+      {tablesOf(data).map(({ name, columns, rows }) => (
+        <table key={name}>
+          <caption>
+            {name} · {plural(rows.length, 'row')}
+            {rows.length > MOST_ROWS && `, of which the first ${MOST_ROWS} are shown`}
+          </caption>
+          <thead>
+            <tr>
+              {columns.map((column) => (
+                <th key={column}>{column}</th>
+              ))}
+            </tr>
+          </thead>
+          <tbody>
+            {rows.slice(0, MOST_ROWS).map((row, i) => (
+              <tr key={i}>
+                {columns.map((column) => (
+                  <td key={column}>{row.get(column)}</td>
+                ))}
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      ))}
+    </div>
+  );
+}
+
+function Picture({ data }: { data: unknown }) {
+  const graph = graphOf(data);
+  if (graph.nodes.length === 0) return <p className="empty">There are no nodes in this answer.</p>;
+  return (
+    <>
+      {graph.nodes.length >= MOST_NODES && <p className="muted">Only the first {MOST_NODES} nodes are drawn.</p>}
+      <GraphPicture graph={graph} />
+    </>
+  );
+}
+
+function Plan({ steps }: { steps: Step[] }) {
+  const slowest = Math.max(...steps.map(({ ms }) => ms));
+  return (
+    <div className="scroll plan" tabIndex={0}>
+      <table aria-label="Steps">
+        <thead>
+          <tr>
+            {['Step', 'Action', 'Index', 'Nodes', 'Blocks', 'Time'].map((heading) => (
+              <th key={heading}>{heading}</th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {steps.map(({ path, action, index, uidsIn, uidsOut, blocks, blocksLoaded, ms }, i) => (
+            <tr key={i}>
+              <td>{path}</td>
+              <td>{action}</td>
+              <td>{index && <span className="tag">{index}</span>}</td>
+              <td className="figure">{[uidsIn ?? [], uidsOut].flat().map(formatCount).join(' → ')}</td>
+              <td className="figure">{blocksLoaded > 0 ? `${blocks} (${blocksLoaded} read)` : blocks}</td>
+              <td className="figure">
+                <progress aria-hidden value={ms} max={slowest || 1} /> {formatTime(ms)}
+              </td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}

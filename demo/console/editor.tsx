@@ -1,0 +1,75 @@
+import { autocompletion, closeBrackets, completeFromList } from '@codemirror/autocomplete';
+import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
+import { bracketMatching, syntaxHighlighting } from '@codemirror/language';
+import { setDiagnostics, type Diagnostic } from '@codemirror/lint';
+import { EditorState, type Extension } from '@codemirror/state';
+import { EditorView, keymap, lineNumbers } from '@codemirror/view';
+import { classHighlighter } from '@lezer/highlight';
+import { useEffect, useEffectEvent, useRef } from 'react';
+import { dql, FUNCTIONS } from './language.js';
+import type { Problem } from './statement.js';
+
+interface Props {
+  text: string;
+  problem: Problem | undefined;
+  /** Names to complete, beside those of the functions. */
+  predicates: readonly string[];
+  onChange: (text: string) => void;
+  onRun: () => void;
+}
+
+export function Editor({ text, problem, predicates, onChange, onRun }: Props) {
+  const changed = useEffectEvent((next: string) => next !== text && onChange(next));
+  const run = useEffectEvent(() => (onRun(), true));
+  const completions = useEffectEvent(() => completeFromList([...predicates, ...FUNCTIONS]));
+  const { container, view } = useCodeMirror('Query', text, () => [
+    lineNumbers(),
+    history(),
+    bracketMatching(),
+    closeBrackets(),
+    autocompletion({ override: [(context) => completions()(context)], icons: false }),
+    // Tab is left alone, so that the keyboard can leave the editor.
+    keymap.of([{ key: 'Mod-Enter', run }, ...defaultKeymap, ...historyKeymap]),
+    EditorView.updateListener.of(({ docChanged, state }) => docChanged && changed(state.doc.toString())),
+  ]);
+
+  useEffect(() => {
+    const state = view.current?.state;
+    if (state) view.current?.dispatch(setDiagnostics(state, diagnosticsOf(problem, state)));
+  }, [problem]);
+
+  return <div className="editor" ref={container} />;
+}
+
+/** Shows JSON of any length: only the lines in sight are drawn. */
+export function JsonViewer({ text }: { text: string }) {
+  const { container } = useCodeMirror('JSON', text, () => [EditorState.readOnly.of(true)]);
+  return <div className="editor" ref={container} />;
+}
+
+function useCodeMirror(label: string, text: string, extensions: () => Extension) {
+  const container = useRef<HTMLDivElement>(null);
+  const view = useRef<EditorView>(undefined);
+  useEffect(() => {
+    const common = [
+      dql,
+      syntaxHighlighting(classHighlighter),
+      EditorView.contentAttributes.of({ 'aria-label': label }),
+    ];
+    const parent = container.current ?? undefined;
+    view.current = new EditorView({ parent, doc: text, extensions: [common, EditorView.lineWrapping, extensions()] });
+    return () => view.current?.destroy();
+  }, []);
+  useEffect(() => {
+    const doc = view.current?.state.doc;
+    if (doc && doc.toString() !== text) view.current?.dispatch({ changes: { from: 0, to: doc.length, insert: text } });
+  }, [text]);
+  return { container, view };
+}
+
+function diagnosticsOf(problem: Problem | undefined, state: EditorState): Diagnostic[] {
+  if (problem?.at === undefined) return [];
+  const from = Math.max(0, Math.min(problem.at, state.doc.length - 1));
+  const to = Math.min(Math.max(state.wordAt(from)?.to ?? 0, from + 1), state.doc.length);
+  return [{ from, to, severity: 'error', message: problem.message }];
+}

@@ -1,0 +1,76 @@
+// The three databases of the demo, and how each is filled on a first visit.
+
+import { open, type Database, type OpenOptions } from 'pocketgraph';
+import { useEffect, useState } from 'react';
+import { g } from './atlas/schema.js';
+import atlasUrl from './data/atlas.rdf.gz?url';
+import { messageOf } from './format.js';
+import type { DatasetId } from './route.js';
+
+interface Dataset {
+  title: string;
+  schema?: OpenOptions['schema'];
+  /** The file that fills it, a predicate that shows it has, and roughly how many facts the progress bar is to expect. */
+  seed?: { url: string; predicate: string; facts: number };
+}
+
+export const DATASETS: Record<DatasetId, Dataset> = {
+  atlas: { title: 'Atlas', schema: g, seed: { url: atlasUrl, predicate: 'Place.name', facts: 25_000 } },
+  wordnet: {
+    title: 'WordNet',
+    schema: `
+      lemma: [string] @index(exact) .
+      gloss: string @index(fulltext) .
+      pos: string @index(hash) .
+      hyponym: [uid] @count .
+      hypernym: [uid] .`,
+    seed: { url: 'wordnet.rdf.gz', predicate: 'gloss', facts: 808_000 },
+  },
+  yours: { title: 'Your data' },
+};
+
+const handles = new Map<DatasetId, Promise<Database>>();
+
+/** One handle for each data set, which stays open as long as the page does. */
+export function openDataset(id: DatasetId): Promise<Database> {
+  const handle = handles.get(id) ?? open({ name: `demo-${id}`, schema: DATASETS[id].schema, fallback: 'memory' });
+  handles.set(id, handle);
+  handle.catch(() => handles.delete(id));
+  return handle;
+}
+
+export type DatasetState =
+  | { status: 'opening' }
+  | { status: 'loading'; facts: number; fraction: number }
+  | { status: 'ready'; db: Database }
+  | { status: 'failed'; message: string };
+
+/** Opens a data set, and fills it if it is empty. Leaving stops the import, which then leaves nothing behind. */
+export function useDataset(id: DatasetId): DatasetState {
+  const [state, setState] = useState<DatasetState>({ status: 'opening' });
+  useEffect(() => {
+    const controller = new AbortController();
+    const report = (next: DatasetState) => controller.signal.aborted || setState(next);
+    prepare(id, controller.signal, report).then(
+      (db) => report({ status: 'ready', db }),
+      (error) => report({ status: 'failed', message: messageOf(error) }),
+    );
+    return () => controller.abort();
+  }, [id]);
+  return state;
+}
+
+async function prepare(id: DatasetId, signal: AbortSignal, report: (state: DatasetState) => void): Promise<Database> {
+  const db = await openDataset(id);
+  const { seed } = DATASETS[id];
+  if (!seed) return db;
+  const { any } = await db.query<{ any: unknown[] }>(`{ any(func: has(${seed.predicate}), first: 1) { uid } }`);
+  if (any.length > 0) return db;
+
+  const onProgress = ({ facts }: { facts: number }) =>
+    report({ status: 'loading', facts, fraction: Math.min(facts / seed.facts, 1) });
+  onProgress({ facts: 0 });
+  // With the file's own uids, two tabs that both find the database empty write the same nodes, not two copies.
+  await db.import(await fetch(seed.url, { signal }), { format: 'rdf', keepUids: true, signal, onProgress });
+  return db;
+}

@@ -1,0 +1,45 @@
+import { DATASETS } from './datasets.js';
+import { capitalise } from './format.js';
+import { DATASET_IDS, linkTo, navigate, viewsOf, type DatasetId, type Route } from './route.js';
+import { Icon } from './widgets/icon.js';
+
+export function Header({ route }: { route: Route }) {
+  const switchTo = (dataset: DatasetId) => navigate({ dataset, view: viewsOf(dataset)[0], place: undefined });
+  return (
+    <header className="header">
+      <a className="brand" href="#/atlas/search">
+        <img src="icon.svg" alt="" width="26" height="26" />
+        pocketgraph
+      </a>
+      <nav aria-label="Views">
+        {viewsOf(route.dataset).map((view) => (
+          <a key={view} href={linkTo({ view })} aria-current={view === route.view ? 'page' : undefined}>
+            <Icon name={view} />
+            {capitalise(view)}
+          </a>
+        ))}
+      </nav>
+      <select
+        aria-label="Data set"
+        value={route.dataset}
+        onChange={({ target }) => switchTo(target.value as DatasetId)}
+      >
+        {DATASET_IDS.map((id) => (
+          <option key={id} value={id}>
+            {DATASETS[id].title}
+          </option>
+        ))}
+      </select>
+      <button className="square" aria-label="Switch between light and dark" onClick={switchTheme}>
+        <Icon name="theme" />
+      </button>
+    </header>
+  );
+}
+
+/** The system's theme holds until this is called, and again on the next visit. */
+function switchTheme(): void {
+  const { dataset } = document.documentElement;
+  const isDark = dataset.theme ? dataset.theme === 'dark' : matchMedia('(prefers-color-scheme: dark)').matches;
+  dataset.theme = isDark ? 'light' : 'dark';
+}
