@@ -268,6 +268,26 @@ for (const entry of ['pocketgraph', 'pocketgraph/inline']) {
   });
 }
 
+test('a page with an open database enters the back/forward cache, and returns up to date', async ({
+  launchProfile,
+  openTab,
+}) => {
+  const context = await launchProfile({ ignoreDefaultArgs: ['--disable-back-forward-cache'] });
+  const [page, other] = [await openTab(context), await openTab(context)];
+  await page.evaluate(async () => {
+    const db = await pocketgraph.open({ name: 'db' });
+    await new Promise((resolve) => db.live('{ q(func: has(a)) { a } }', (data) => resolve((window.last = data))));
+  });
+  await page.goto('/?elsewhere');
+  await other.evaluate(async () => (await pocketgraph.open({ name: 'db' })).mutate({ set: { a: 1 } }));
+
+  // Playwright loses track of a restored page.
+  const devtools = await context.newCDPSession(page);
+  const evaluate = (expression) => devtools.send('Runtime.evaluate', { expression, returnByValue: true }).catch(String);
+  await evaluate('history.back()');
+  await expect.poll(() => evaluate('window.last')).toMatchObject({ result: { value: { q: [{ a: 1 }] } } });
+});
+
 test('deleting a database tells an open handle, and ends its worker', async ({ page }) => {
   const seen = await page.evaluate(async () => {
     const db = await pocketgraph.open({ name: 'db' });
