@@ -31,7 +31,8 @@ export class BlockWriter {
     const flat = this.block.normalize === true;
     checkKeys(child);
     const nests = child.slots.some((slot) => slot.kind === 'edge');
-    if (nests || (child.slots.length && lists.uids.length > SURELY_SMALL)) this.measure(roots, flat);
+    const { resultSize } = this.printer.context.task.limits;
+    if (nests || (child.slots.length && lists.uids.length > resultSize)) this.measure(roots, flat);
     const objects = this.counts(roots, 0, flat);
     if (child.slots.length) await this.addInTurns(objects, roots, 0, flat);
     return objects;

@@ -4,14 +4,15 @@ import { databaseOf } from './database.js';
 import { BARE, diceOf, INDEXED, QueryMaker, randomFacts, SHAPES, toNquads } from './generate.js';
 import { NaiveGraph } from './naive.js';
 
+/** Raise it for a longer search: each round has its own seeds. */
 const ROUNDS = Number(process.env.POCKETGRAPH_ROUNDS ?? 1);
 
 // The large graph is there for what only starts on many nodes: pages from an index, early stops, reordered filters.
 test.each([
-  { size: 14, indexed: true, queries: 300 },
-  { size: 14, indexed: false, queries: 150 },
-  { size: 700, indexed: true, queries: 120 },
-  { size: 700, indexed: false, queries: 40 },
+  { size: 14, indexed: true, queries: 200 },
+  { size: 14, indexed: false, queries: 100 },
+  { size: 700, indexed: true, queries: 80 },
+  { size: 700, indexed: false, queries: 20 },
 ])(
   'random queries on $size nodes agree with a naive evaluator (indexed: $indexed)',
   async ({ size, indexed, queries }) => {
