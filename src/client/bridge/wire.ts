@@ -88,9 +88,14 @@ function markBigInt(_key: string, value: unknown): unknown {
   return typeof value === 'bigint' || (typeof value === 'string' && value[0] === MARK) ? MARK + value : value;
 }
 
-function reviveBigInt(_key: string, value: unknown): unknown {
-  if (typeof value !== 'string' || value[0] !== MARK) return value;
-  return value[1] === MARK ? value.slice(1) : BigInt(value.slice(1));
+/** Works in place, which is several times faster than a reviver in `JSON.parse`. */
+function reviveBigInts(parent: Record<string, unknown>): void {
+  for (const key in parent) {
+    const value = parent[key];
+    if (typeof value === 'object') reviveBigInts(value as typeof parent);
+    else if (typeof value === 'string' && value[0] === MARK)
+      parent[key] = value[1] === MARK ? value.slice(1) : BigInt(value.slice(1));
+  }
 }
 
 export function packAnswer(answer: Answer): PackedAnswer {
@@ -98,5 +103,7 @@ export function packAnswer(answer: Answer): PackedAnswer {
 }
 
 export function unpackAnswer(answer: PackedAnswer): Answer {
-  return { ...answer, data: JSON.parse(answer.data, answer.hasBigInt ? reviveBigInt : undefined) as Answer['data'] };
+  const data = JSON.parse(answer.data) as Answer['data'];
+  if (answer.hasBigInt) reviveBigInts(data);
+  return { ...answer, data };
 }
