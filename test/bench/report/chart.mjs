@@ -24,7 +24,7 @@ function bar({ label, margin, met, result }, y) {
 export function chart(suites) {
   const marks = [];
   let y = TOP;
-  for (const { title, rows } of suites) {
+  for (const { title, rows } of suites.filter((suite) => suite.rows.some(judge))) {
     marks.push(text(12, (y += LINE), title, 'font-weight="bold"'));
     for (const row of rows) {
       const verdict = judge(row);

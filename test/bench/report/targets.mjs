@@ -9,7 +9,7 @@ const NAMES = {
   partitioned: 'pocketgraph, partitioned',
   dql: 'the same in DQL',
   single: 'one copy',
-  early: 'at the start',
+  early: 'the first tenth',
   best: 'the best peer',
 };
 
