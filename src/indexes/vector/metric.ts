@@ -21,12 +21,22 @@ function euclidean(a: Float32Array, b: Float32Array): number {
   return Math.sqrt(sum);
 }
 
+function cosine(a: Float32Array, normA: number, b: Float32Array): number {
+  let product = 0;
+  let normB = 0;
+  for (let i = 0; i < a.length; i++) {
+    product += a[i] * b[i];
+    normB += b[i] * b[i];
+  }
+  return product / Math.sqrt(normA * normB);
+}
+
 /** The distance from `target` to any vector of its length. */
 export function distanceFrom(target: Float32Array, metric: Metric): (vector: Float32Array) => number {
   if (metric === 'euclidean') return (vector) => euclidean(target, vector);
   if (metric === 'dotproduct') return (vector) => 0 - dot(target, vector);
   const norm = dot(target, target);
-  return (vector) => Math.min(2, Math.max(0, 1 - dot(target, vector) / Math.sqrt(norm * dot(vector, vector))));
+  return (vector) => Math.min(2, Math.max(0, 1 - cosine(target, norm, vector)));
 }
 
 /** Why a vector cannot be compared under a metric, to finish "the vector …". `dimensions` is 0 when any will do. */

@@ -3,7 +3,7 @@
 
 import type { ByteWriter } from '../../../base/bytes.js';
 import type { Resident } from '../../../posting/cache.js';
-import type { Segment } from '../../../posting/segment.js';
+import type { Stretch } from '../../../posting/segment.js';
 import { toUids } from '../../../posting/uids.js';
 import type { Index } from '../../contract.js';
 import type { Berth } from '../berth.js';
@@ -26,6 +26,10 @@ const NODE_BYTES = 180;
 /** Once this share has been loaded piecemeal, nearly every block has been read, and the rest is loaded in one go. */
 const FILL_AFTER = 1 / 8;
 const FILL_BATCH = 4096;
+
+interface List extends Stretch<number> {
+  readonly slot: number;
+}
 
 /** What the kernel has reported. */
 interface Reports {
@@ -122,9 +126,10 @@ export class GraphCopy implements Resident {
     const unknown = slots.filter((slot) => kernel.stateOf(slot) === UNKNOWN);
     if (!unknown.length) return;
     const keys = toUids(unknown);
+    const [codes, links] = await Promise.all([listsOf(index, CODES, keys), listsOf(index, LINKS, keys)]);
     this.forget(keys);
-    await index.run<number>(CODES).read(keys, (i, segment, from, to) => this.takeCode(keys[i], segment, from, to));
-    await index.run<number>(LINKS).read(keys, (i, segment, posting) => this.takeLinks(keys[i], segment, posting));
+    for (const list of codes) this.takeCode(list);
+    for (const list of links) this.takeLinks(list);
     for (const slot of keys) kernel.setState(slot, this.owners.has(slot) ? LIVE : VACANT);
   }
 
@@ -140,7 +145,7 @@ export class GraphCopy implements Resident {
     this.loadedPiecemeal = 0;
   }
 
-  private takeCode(slot: number, segment: Segment<number>, from: number, to: number): void {
+  private takeCode({ slot, segment, from, to }: List): void {
     for (let posting = from; posting < to; posting++) {
       const uid = segment.uids[posting];
       if (uid) this.owners.add(slot, uid);
@@ -148,9 +153,9 @@ export class GraphCopy implements Resident {
     }
   }
 
-  private takeLinks(slot: number, segment: Segment<number>, posting: number): void {
+  private takeLinks({ slot, segment, from }: List): void {
     const { kernel, words } = this.space;
-    const reader = segment.reader(posting);
+    const reader = segment.reader(from);
     for (let layer = 0; !reader.done; layer++) {
       const at = kernel.linksOf(slot, layer) / 4;
       readSlots(reader, (words[at] = reader.varint()), words, at + 1);
@@ -167,4 +172,10 @@ export class GraphCopy implements Resident {
     this.history = history;
     return true;
   }
+}
+
+async function listsOf(index: Index, run: string, slots: Uint32Array): Promise<List[]> {
+  const lists: List[] = [];
+  await index.run<number>(run).read(slots, (i, segment, from, to) => lists.push({ slot: slots[i], segment, from, to }));
+  return lists;
 }
