@@ -1,5 +1,6 @@
 import { hasCode } from '../base/errors.js';
 import type { Task } from '../base/task.js';
+import { parseRunName } from '../graph/run-names.js';
 import { Job } from '../journal/job.js';
 import { storageCleared } from '../journal/journal.js';
 import { untilDone } from '../journal/turn.js';
@@ -7,7 +8,7 @@ import { graphOf, type Version } from '../journal/version.js';
 import { Draft } from '../mutation/draft.js';
 import { layerFootprint } from '../posting/snapshot.js';
 import type { Core } from './core.js';
-import { rebase } from './rebase.js';
+import { rebase, type Rebased } from './rebase.js';
 
 /**
  * A long write, such as an import or an index build. It works on a draft of its own, whose postings move into staged
@@ -18,6 +19,7 @@ export class Bulk {
   /** Set when the draft replaces everything, so that what others commit meanwhile is replaced too. */
   replacesAll = false;
   private readonly changedRuns = new Set<string>();
+  private quickChange: ((draft: Draft) => void) | undefined;
 
   private constructor(
     private readonly core: Core,
@@ -51,11 +53,16 @@ export class Bulk {
         }
       });
     } catch (error) {
-      if (hasCode(error, 'storage-cleared')) await journal.sync();
       throw journal.current.generation.databaseId === databaseId ? error : storageCleared();
     } finally {
       hold();
     }
+  }
+
+  /** Makes a change that takes no time. It is not merged with what others commit meanwhile, but made again after it. */
+  changeAtOnce(change: (draft: Draft) => void): void {
+    change(this.draft);
+    this.quickChange = change;
   }
 
   letOthersWrite(): void {
@@ -64,17 +71,22 @@ export class Bulk {
   }
 
   /** To be called between steps of the work. It keeps the draft within its memory, and lets other tasks run. */
-  async rest(): Promise<void> {
-    await this.spill(this.core.tuning.spillBytes);
+  async rest(building = false): Promise<void> {
+    await this.spill(this.core.tuning.spillBytes, building);
     await this.draft.graph.task.pause();
   }
 
-  /** Once the layers pass `budget`, stages the largest until half of it is free. */
-  private async spill(budget: number): Promise<void> {
+  /**
+   * Once the layers pass `budget`, stages the largest until half of it is free. That deletes the staged blocks that it
+   * replaces, so the facts stay as they are while an index is `building` from them.
+   */
+  private async spill(budget: number, building = false): Promise<void> {
     const { draft, changedRuns } = this;
     for (const { run } of draft.batch.splice(0)) changedRuns.add(run);
     const { snapshot } = draft.state;
-    const sizes = [...changedRuns].map((run) => ({ run, bytes: layerFootprint(snapshot.state(run)) }));
+    const sizes = [...changedRuns]
+      .filter((run) => !(building && parseRunName(run).isData))
+      .map((run) => ({ run, bytes: layerFootprint(snapshot.state(run)) }));
     let held = sizes.reduce((sum, { bytes }) => sum + bytes, 0);
     if (held <= budget) return;
     const runs: string[] = [];
@@ -96,10 +108,17 @@ export class Bulk {
       untilDone(journal, async () => {
         const latest = await journal.sync();
         if (latest.generation.databaseId !== base.generation.databaseId) throw storageCleared();
-        const { state, runs } = await rebase(draft, changedRuns, base, latest, this.replacesAll);
+        const { state, runs } = await this.merge(latest);
         draft.graph.task.throwIfAborted();
         return this.job.publish(latest, { kind: 'bulk', state, runs });
       }),
     );
+  }
+
+  private async merge(latest: Version): Promise<Rebased> {
+    if (!this.quickChange) return rebase(this.draft, this.changedRuns, this.base, latest, this.replacesAll);
+    const again = new Draft(this.draft.graph.at(latest));
+    this.quickChange(again);
+    return { state: again.state, runs: again.batch.map(({ run }) => run) };
   }
 }

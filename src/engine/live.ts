@@ -28,13 +28,7 @@ export class LiveQuery {
     private readonly onAnswer: (answer: Answer) => void,
     private readonly onError: (error: GraphError) => void,
   ) {
-    this.stopListening = core.journal.steps.add((step) => {
-      if (!this.running && !this.isAffectedBy(step)) return;
-      this.steps.push({ step, time: performance.now() });
-      if (this.running) return;
-      this.running = true;
-      queueMicrotask(() => void this.runFrom(this.nextVersion()));
-    });
+    this.stopListening = core.journal.steps.add((step) => this.follow(step));
     const { current } = core.journal;
     queueMicrotask(() => void this.runFrom(current));
   }
@@ -43,6 +37,20 @@ export class LiveQuery {
     this.stopped = true;
     this.stopListening();
     this.task?.cancel(reason);
+  }
+
+  /** Runs again if the last run failed, since storage may be back. */
+  retry(): void {
+    const { current } = this.core.journal;
+    this.follow({ before: current, after: current, local: false, batch: [] });
+  }
+
+  private follow(step: Step): void {
+    if (!this.running && !this.isAffectedBy(step)) return;
+    this.steps.push({ step, time: performance.now() });
+    if (this.running) return;
+    this.running = true;
+    queueMicrotask(() => void this.runFrom(this.nextVersion()));
   }
 
   private isAffectedBy(step: Step): boolean {

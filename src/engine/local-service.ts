@@ -49,6 +49,7 @@ export class LocalService implements Service {
   /** What closing has to stop, and what it has to wait for. */
   private readonly stoppable = new Set<(reason: GraphError) => void>();
   private readonly unfinished = new Set<Promise<unknown>>();
+  private readonly liveQueries = new Set<LiveQuery>();
   /** To be declared again if the database is cleared. */
   private readonly ensured: Schema[] = [];
   private closedBy: GraphError | undefined;
@@ -138,7 +139,11 @@ export class LocalService implements Service {
 
   live(request: QueryRequest, onAnswer: (answer: Answer) => void, onError: (error: GraphError) => void): () => void {
     const live = new LiveQuery(this.checkOpen(), request, onAnswer, onError);
-    return this.subscription((reason) => live.stop(reason));
+    this.liveQueries.add(live);
+    return this.subscription((reason) => {
+      this.liveQueries.delete(live);
+      live.stop(reason);
+    });
   }
 
   changes(listener: (event: ChangeEvent) => void): () => void {
@@ -193,7 +198,7 @@ export class LocalService implements Service {
     return this.longWrite(undefined, async (task) => {
       (await writer.hold())();
       await checkpoints.foldNow();
-      await deleteOrphans(journal, claims, task);
+      await this.core.read(task, () => deleteOrphans(journal, claims, task));
     });
   }
 
@@ -201,6 +206,7 @@ export class LocalService implements Service {
     const { journal } = this.checkOpen();
     this.peers?.connect();
     await journal.sync();
+    for (const live of this.liveQueries) live.retry();
   }
 
   async suspend(): Promise<void> {

@@ -64,8 +64,9 @@ async function repeatOthersWrites(draft: Draft, name: string, base: Graph, lates
   if (!own) return;
   const wasDropped = original && original.id !== theirs?.id;
   const wasAltered = theirs && !theirs.inferred && !(original && sameDeclaration(original, theirs));
-  if (wasDropped || (wasAltered && !sameDeclaration(theirs, own))) {
-    throw new GraphError('conflict', `The schema of ${name} was changed meanwhile, so nothing was written. Try again.`);
+  const losesList = theirs?.list && !own.list && !own.inferred;
+  if (wasDropped || losesList || (wasAltered && !sameDeclaration(theirs, own))) {
+    throw new GraphError('conflict', `${name} was altered or dropped meanwhile, so nothing was written. Try again.`);
   }
   if (!theirs) return;
   if (own.inferred && theirs.inferred) {

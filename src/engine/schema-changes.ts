@@ -64,11 +64,12 @@ export function drop(core: Core, task: Task, target: DropTarget): Promise<void> 
     throw new GraphError('invalid-argument', `drop takes exactly one of ${choices}.`);
   }
   return change(core, task, undefined, (bulk) => {
-    if (kind === 'predicate') dropPredicate(bulk.draft, String(value));
-    else if (kind === 'type') dropType(bulk.draft, String(value));
-    else if (kind === 'data') dropData(bulk.draft);
-    else dropAll(bulk.draft);
-    bulk.replacesAll = kind === 'all';
+    bulk.changeAtOnce((draft) => {
+      if (kind === 'predicate') dropPredicate(draft, String(value));
+      else if (kind === 'type') dropType(draft, String(value));
+      else if (kind === 'data') dropData(draft);
+      else dropAll(draft);
+    });
     return Promise.resolve();
   });
 }
@@ -85,7 +86,7 @@ async function change(
       return await Bulk.run(core, task, (bulk) =>
         work(bulk, {
           starting: (facts) => facts > SHORT_BUILD_FACTS && bulk.letOthersWrite(),
-          rest: () => bulk.rest(),
+          rest: () => bulk.rest(true),
           progress: (predicate, done, total) => onProgress && callSafely(onProgress, { predicate, done, total }),
         }),
       );

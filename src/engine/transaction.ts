@@ -1,15 +1,17 @@
 import { Mutex } from '../base/async.js';
+import { ByteWriter, sameBytes } from '../base/bytes.js';
 import { GraphError, hasCode } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import { Graph, type GraphState } from '../graph/graph.js';
 import { GraphReads } from '../graph/reads.js';
 import type { Claim } from '../journal/claims.js';
 import type { Prepared } from '../journal/journal.js';
+import { writeBatch } from '../journal/log.js';
 import type { Tentative } from '../journal/uid-allocator.js';
 import { affects, type Step, type Version } from '../journal/version.js';
 import type { Write } from '../journal/writer.js';
 import { Draft } from '../mutation/draft.js';
-import type { RunChange } from '../posting/snapshot.js';
+import type { Batch, RunChange } from '../posting/snapshot.js';
 import { answer } from './answer.js';
 import type { Core } from './core.js';
 import { applyResolved, resolveMutation, type Resolved } from './mutate.js';
@@ -81,11 +83,13 @@ export class Transaction implements Session {
   }
 
   /** Takes no more calls, and waits for those that the callback left running. Returns what there is to commit. */
-  async finish(task: Task): Promise<Write<boolean> | undefined> {
+  async finish(): Promise<Write<boolean> | undefined> {
     this.ended = true;
     await this.calls.run(() => Promise.resolve());
     if (this.lateFailure !== undefined) throw this.lateFailure;
     if (this.state === this.base) return undefined;
+    // A task of its own, since closing stops a callback but finishes a commit.
+    const task = this.core.task(this.signal);
     return { task, execute: (draft, latest, earlier) => this.commitTo(draft, latest, earlier) };
   }
 
@@ -116,9 +120,19 @@ export class Transaction implements Session {
       if (hasCode(error, 'not-unique', 'invalid-value', 'invalid-mutation')) return false;
       throw error;
     }
+    // The writes may do something else by now, as `S * *` does once the node has another type.
+    if (!sameBytes(this.partRead(this.batch), this.partRead(again.batch))) return false;
     draft.batch = again.batch;
     draft.moveTo(again.state);
     return true;
+  }
+
+  /** The changes that the callback may have seen, as bytes to compare. */
+  private partRead(batch: Batch): Uint8Array {
+    const out = new ByteWriter();
+    const seen = batch.filter((change) => this.reads.overlaps(change));
+    writeBatch(out, seen);
+    return out.finish();
   }
 
   private graph(task: Task, reads?: GraphReads): Graph {

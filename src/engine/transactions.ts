@@ -48,11 +48,7 @@ export class Transactions {
           if (transaction.missedBlock && (await this.core.isOutdated(transaction.base))) {
             claim ??= await claims.tryTake(journal.current);
           } else if ('error' in outcome) throw outcome.error;
-          else if (!outcome.write) return outcome.result;
-          else {
-            this.checkWritable();
-            if (await precedence.commit(outcome.write)) return outcome.result;
-          }
+          else if (!outcome.write || (await precedence.commit(outcome.write))) return outcome.result;
         } finally {
           transaction?.dispose();
           precedence.end();
@@ -102,7 +98,7 @@ async function settle<T>(
 ): Promise<{ result: T; write: Write<boolean> | undefined } | { error: unknown }> {
   try {
     const result = await task.race(work(transaction));
-    return { result, write: await transaction.finish(task) };
+    return { result, write: await transaction.finish() };
   } catch (error) {
     return { error };
   }

@@ -36,6 +36,10 @@ export async function differences(
     changes ?? [...(await unshared(before, older, newer)), ...(await unshared(after, newer, older))],
   );
 
+  // A bulk job may have numbered the names anew, and then the same bytes need not mean the same facts.
+  const earlier = before.state.catalog.predicates.get(predicate.name) ?? predicate;
+  const sameNames = earlier.names.every((known, position) => known === predicate.names[position]);
+
   const found: FactDifference[] = [];
   for (let k = 0; k < suspects.keys.length; k++) {
     const key = suspects.keys[k];
@@ -45,11 +49,12 @@ export async function differences(
     await newer.find(key, uids, (i, segment, at) => (sides[1][i] = [segment, at]));
     for (const [i, uid] of uids.entries()) {
       const [a, b] = [sides[0].at(i), sides[1].at(i)];
-      if (a && b && sameBytes(a[0].payload(a[1]), b[0].payload(b[1]))) continue;
-      const [old, current] = [a, b].map((posting): Fact[] => {
+      if (sameNames && a && b && sameBytes(a[0].payload(a[1]), b[0].payload(b[1]))) continue;
+      const [old, current] = [a, b].map((posting, side): Fact[] => {
         if (!posting) return [];
-        if (!isEdge) return readStoredFacts(predicate, ...posting);
-        return [{ value: { type: 'uid', value: uid }, facets: readEdgeFacets(predicate, ...posting) }];
+        const entry = side ? predicate : earlier;
+        if (!isEdge) return readStoredFacts(entry, ...posting);
+        return [{ value: { type: 'uid', value: uid }, facets: readEdgeFacets(entry, ...posting) }];
       });
       const subject = isEdge ? key : uid;
       for (const fact of without(old, current)) found.push({ ...fact, added: false, subject, lang });

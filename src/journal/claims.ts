@@ -131,14 +131,18 @@ export class Claims {
   }
 
   /** Changes the ledger and the blocks together. */
-  update<T>(databaseId: number, work: (writing: Writing, ledger: Ledger) => T): Promise<T> {
-    return this.journal.store.write(['meta', 'blocks'], async (writing) => {
-      if ((await readHead(writing))?.id !== databaseId) throw storageCleared();
+  async update<T>(databaseId: number, work: (writing: Writing, ledger: Ledger) => T): Promise<T> {
+    const { journal } = this;
+    const done = await journal.store.write(['meta', 'blocks'], async (writing) => {
+      if ((await readHead(writing))?.id !== databaseId) return undefined;
       const ledger = await readLedger(writing);
       const result = work(writing, ledger);
       writeLedger(writing, ledger);
-      return result;
+      return { result };
     });
+    if (done) return done.result;
+    await journal.sync();
+    throw storageCleared();
   }
 }
 

@@ -1,15 +1,14 @@
 import { Listeners, Mutex } from '../base/async.js';
-import { GraphError, hasCode } from '../base/errors.js';
+import { GraphError } from '../base/errors.js';
 import type { GraphState } from '../graph/graph.js';
-import { corrupt } from '../storage/blobs.js';
-import { TABLES, type Store, type Table, type Writing } from '../storage/store.js';
+import type { Store, Table, Writing } from '../storage/store.js';
 import { randomId, readHead, writeHead, type FreeUids, type Head } from './documents.js';
 import { applyCommit, encodeEntry, writeEntry, type Commit, type Entry } from './log.js';
-import { snapshotOf, type Manifest } from './manifest.js';
-import { blockCache, createState, emptyState, holdsAnything, readState, type StoredState } from './stored-state.js';
+import type { Manifest } from './manifest.js';
+import { blockCache, loadState, type StoredState } from './stored-state.js';
 import { mustWait } from './turn.js';
 import { UidAllocator } from './uid-allocator.js';
-import { following, type Generation, type Step, type Version } from './version.js';
+import { following, replay, type Generation, type Step, type Version } from './version.js';
 
 export interface JournalOptions {
   readonly cacheBytes: number;
@@ -65,7 +64,7 @@ export class Journal {
   }
 
   static async open(store: Store, options: JournalOptions): Promise<{ journal: Journal; created: boolean }> {
-    const { state, created } = await loadState(store, options);
+    const { state, created } = await loadState(store, options.readOnly);
     return { journal: new Journal(store, options, state), created };
   }
 
@@ -118,25 +117,21 @@ export class Journal {
     });
   }
 
-  /** Sets `count` uids aside for a long job, and returns the first. */
-  async reserveUids(count: number): Promise<number> {
-    let first = 0;
-    await this.storeUids(() => (first = this.uids.take(count)));
-    return first;
-  }
-
-  /** Tells other tabs, without a commit, of the uids that `use` takes from this tab's allocator. */
+  /**
+   * Tells other tabs, without a commit, of the uids that `use` takes from this tab's allocator. It runs inside the
+   * transaction, so that no stream of commits can keep getting in first. Only its last run counts.
+   */
   async storeUids(use: () => void): Promise<void> {
-    for (let outcome: Outcome | undefined; outcome !== 'done';) {
-      use();
-      const base = this.current;
-      outcome = await this.advance({
-        base,
-        tables: ['meta'],
-        write: (_, head) => (sameUids(head.uids, base.uids) ? { ...head, uids: this.uids.free } : undefined),
-        adopt: () => undefined,
-      });
-    }
+    await this.advance({
+      base: this.current,
+      tables: ['meta'],
+      write: (_, head) => {
+        this.uids.observed(head.uids);
+        use();
+        return { ...head, uids: this.uids.free };
+      },
+      adopt: () => undefined,
+    });
   }
 
   /** Runs a conditional write exactly once, however often the connection fails. */
@@ -195,8 +190,7 @@ export class Journal {
     try {
       await this.catchUp();
     } catch (error) {
-      if (failure !== undefined && !hasCode(failure, 'connection-lost', 'closed')) return false;
-      throw inDoubt ? outcomeUnknown(error) : error;
+      throw inDoubt ? outcomeUnknown(failure ?? error) : (failure ?? error);
     }
     const { databaseId, manifest } = this.current.generation;
     if (databaseId !== base.generation.databaseId) throw storageCleared();
@@ -208,7 +202,7 @@ export class Journal {
   }
 
   private async catchUp(): Promise<Version> {
-    const { state } = await loadState(this.store, this.options, this.current);
+    const { state } = await loadState(this.store, this.options.readOnly, this.current);
     const { head, manifest, entries } = state;
     if (head.id !== this.current.generation.databaseId) return this.startOver(state);
     this.uids.observed(head.uids);
@@ -254,28 +248,6 @@ export class Journal {
     this.tail = [...entries];
     return replay({ databaseId: head.id, number: head.generation, manifest, cache, readers: 0 }, entries, head.uids);
   }
-}
-
-async function loadState(store: Store, { readOnly }: JournalOptions, known?: Version) {
-  for (;;) {
-    const found = await readState(store, known);
-    if (found) return { state: found, created: false };
-    if (readOnly) {
-      const headless = await store.read(TABLES, async (all) => !(await readHead(all)) && (await holdsAnything(all)));
-      if (headless) throw corrupt('the head record is missing');
-      return { state: emptyState(0), created: !known };
-    }
-    const made = await createState(store);
-    if (made) return { state: made, created: true };
-  }
-}
-
-function replay(generation: Generation, entries: readonly Entry[], uids: FreeUids): Version {
-  const { manifest } = generation;
-  const commits = entries.flatMap((entry) => entry.commits);
-  const catalog = manifest.catalog.withPredicates(commits.flatMap((commit) => commit.predicates));
-  const snapshot = snapshotOf(manifest).apply(commits.flatMap((commit) => commit.batch));
-  return { catalog, snapshot, generation, commit: entries.at(-1)?.last ?? manifest.watermark, uids };
 }
 
 /** One step over the commits that cannot be followed one by one, of which the log still has `entries`. */

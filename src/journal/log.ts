@@ -59,14 +59,18 @@ export function encodeEntry({ id, first, last, isBulk, commits }: Omit<Entry, 'b
   for (const number of [id, first, last, Number(isBulk), commits.length]) out.varint(number);
   for (const { predicates, batch } of commits) {
     out.text(predicates.length ? JSON.stringify(predicates) : '');
-    out.varint(batch.length);
-    for (const { run, clear, segment } of batch) {
-      out.text(run);
-      out.byte((clear ? CLEAR : 0) | (segment ? SEGMENT : 0));
-      if (segment) writeSegment(out, whole(segment));
-    }
+    writeBatch(out, batch);
   }
   return out.bytes.subarray(0, out.length);
+}
+
+export function writeBatch(out: ByteWriter, batch: Batch): void {
+  out.varint(batch.length);
+  for (const { run, clear, segment } of batch) {
+    out.text(run);
+    out.byte((clear ? CLEAR : 0) | (segment ? SEGMENT : 0));
+    if (segment) writeSegment(out, whole(segment));
+  }
 }
 
 function decodeEntry(content: Uint8Array): Entry {

@@ -3,7 +3,7 @@
 import { builtInCatalog } from '../graph/built-in.js';
 import { BlockCache } from '../posting/cache.js';
 import { corrupt, getRecords, unseal } from '../storage/blobs.js';
-import type { Reading, Store } from '../storage/store.js';
+import { TABLES, type Reading, type Store } from '../storage/store.js';
 import { MAX_UID } from '../values/value.js';
 import {
   MANIFEST_KEY,
@@ -28,7 +28,21 @@ export interface StoredState {
   readonly entries: readonly Entry[];
 }
 
-export function emptyState(id: number): StoredState {
+/** Makes the database if there is none. A read-only handle gets an empty stand-in instead. */
+export async function loadState(store: Store, readOnly: boolean, known?: Version) {
+  for (;;) {
+    const found = await readState(store, known);
+    if (found) return { state: found, created: false };
+    if (readOnly) {
+      await store.read(TABLES, headOrNothing);
+      return { state: emptyState(0), created: !known };
+    }
+    const made = await createState(store);
+    if (made) return { state: made, created: true };
+  }
+}
+
+function emptyState(id: number): StoredState {
   return {
     head: { id, commit: 0, generation: 0, uids: { next: 1, ceiling: MAX_UID + 1 } },
     manifest: { watermark: 0, catalog: builtInCatalog(1), recent: [], runs: new Map() },
@@ -37,7 +51,7 @@ export function emptyState(id: number): StoredState {
 }
 
 /** Undefined when there is no database. */
-export async function readState(store: Store, known?: Version): Promise<StoredState | undefined> {
+async function readState(store: Store, known?: Version): Promise<StoredState | undefined> {
   const found = await store.read(['meta', 'log'], async (reading) => {
     const head = await readHead(reading);
     if (!head) return undefined;
@@ -67,12 +81,11 @@ export async function readState(store: Store, known?: Version): Promise<StoredSt
 }
 
 /** Makes an empty database. Returns it, unless another tab was first. */
-export async function createState(store: Store): Promise<StoredState | undefined> {
+async function createState(store: Store): Promise<StoredState | undefined> {
   const state = emptyState(randomId());
-  return store.write(['meta', 'log', 'blocks'], async (writing) => {
-    const head = await readHead(writing);
+  return store.write(TABLES, async (writing) => {
+    const head = await headOrNothing(writing);
     if (head) return head.id === state.head.id ? state : undefined;
-    if (await holdsAnything(writing)) throw corrupt('the head record is missing');
     writeHead(writing, state.head);
     writeDocument(writing, MANIFEST_KEY, encodeManifest(state.manifest));
     writeLedger(writing, { nextJob: 1, claims: [], retired: [] });
@@ -80,10 +93,13 @@ export async function createState(store: Store): Promise<StoredState | undefined
   });
 }
 
-export async function holdsAnything(reading: Reading): Promise<boolean> {
-  const tables = ['meta', 'log', 'blocks'] as const;
-  const keys = await Promise.all(tables.map((table) => reading.keys(table, 0, Number.MAX_SAFE_INTEGER)));
-  return keys.some(({ length }) => length > 0);
+/** Undefined only when the store is quite empty: records without a head must not read as no data. */
+async function headOrNothing(reading: Reading): Promise<Head | undefined> {
+  const head = await readHead(reading);
+  if (head) return head;
+  const keys = await Promise.all(TABLES.map((table) => reading.keys(table, 0, Number.MAX_SAFE_INTEGER)));
+  if (keys.some(({ length }) => length > 0)) throw corrupt('the head record is missing');
+  return undefined;
 }
 
 /** A cache of one database's blocks. Those of any other fail their checksum. */

@@ -47,11 +47,6 @@ export class UidAllocator {
       if (other !== by && uid >= other.uids[0]) other.lost ||= other.uids.includes(uid);
   }
 
-  /** Takes back the unused end of a reservation, if nothing has been given out since. */
-  giveBack(from: number, end: number): void {
-    if (this.next === end && this.lastStored.next === end) this.next = from;
-  }
-
   /** This tab has stored `free`. */
   stored(free: FreeUids): void {
     this.lastStored = free;

@@ -4,7 +4,8 @@ import type { GraphReads } from '../graph/reads.js';
 import type { BlockCache } from '../posting/cache.js';
 import type { Batch } from '../posting/snapshot.js';
 import type { FreeUids } from './documents.js';
-import type { Manifest } from './manifest.js';
+import type { Entry } from './log.js';
+import { snapshotOf, type Manifest } from './manifest.js';
 
 /** One manifest of one database, as this tab holds it. */
 export interface Generation {
@@ -37,6 +38,15 @@ export interface Step {
 
 export function graphOf(version: Version, task: Task, reads?: GraphReads): Graph {
   return new Graph(version, version.generation.cache, task, reads);
+}
+
+/** A generation's blocks with these entries of the log laid over them. */
+export function replay(generation: Generation, entries: readonly Entry[], uids: FreeUids): Version {
+  const { manifest } = generation;
+  const commits = entries.flatMap((entry) => entry.commits);
+  const catalog = manifest.catalog.withPredicates(commits.flatMap((commit) => commit.predicates));
+  const snapshot = snapshotOf(manifest).apply(commits.flatMap((commit) => commit.batch));
+  return { catalog, snapshot, generation, commit: entries.at(-1)?.last ?? manifest.watermark, uids };
 }
 
 /** The version one commit later. */

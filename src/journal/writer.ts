@@ -131,15 +131,13 @@ export class Writer {
     const { journal } = this;
     if (!commits.length) {
       // A refusal, or a condition that did not hold, is only right if it saw the latest commit.
-      const latest = await journal.sync();
-      const same = latest.commit === base.commit && latest.generation.databaseId === base.generation.databaseId;
-      return same ? 'done' : 'moved';
+      return sameCommit(await journal.sync(), base) ? 'done' : 'moved';
     }
     if (bytes <= this.bounds.directBytes) return journal.append(base, commits);
     return this.checkpoints.mutex.run(() =>
       Job.run(journal, this.claims, replies.length === 1 ? first : new Task(), async (job) => {
         const latest = await journal.sync();
-        if (latest.commit !== base.commit) return 'moved';
+        if (!sameCommit(latest, base)) return 'moved';
         if (latest.generation === base.generation) return job.publish(base, { kind: 'commits', commits });
         // Only the blocks have changed, so the same postings go over the new ones.
         let { snapshot } = latest;
@@ -151,4 +149,8 @@ export class Writer {
       }),
     );
   }
+}
+
+function sameCommit(a: Version, b: Version): boolean {
+  return a.commit === b.commit && a.generation.databaseId === b.generation.databaseId;
 }

@@ -64,12 +64,16 @@ export function dropType(draft: Draft, name: string): void {
   setTypes(draft, kept);
 }
 
+/** The predicates get new ids, from which a running job sees that the facts it started from are gone. */
 export function dropData(draft: Draft): void {
   draft.clearRuns(() => true);
+  const { predicates, nextId } = draft.catalog;
+  const renewed = [...predicates.values()].map((old, i) => ({ ...old, id: nextId + i, languages: [], names: [] }));
+  draft.moveTo({ catalog: draft.catalog.withPredicates(renewed) });
 }
 
 export function dropAll(draft: Draft): void {
-  dropData(draft);
+  draft.clearRuns(() => true);
   draft.moveTo({ catalog: builtInCatalog(draft.catalog.nextId) });
 }
 

@@ -6,7 +6,7 @@ import type { Edits } from './edits.js';
 export interface Loader {
   /** The database with everything loaded so far. Take it anew after each `alter` or `write`. */
   readonly graph: Graph;
-  /** Whether the database held no facts when the import began. */
+  /** Whether the database held no facts when the import began, and nobody is known to have made a node since. */
   readonly untouched: boolean;
 
   /** A uid that nothing uses. It throws unless `reserve` has made room. */

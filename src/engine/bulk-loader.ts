@@ -1,0 +1,108 @@
+import { GraphError } from '../base/errors.js';
+import type { Schema } from '../dql/schema-tree.js';
+import type { Graph } from '../graph/graph.js';
+import type { Journal } from '../journal/journal.js';
+import type { UidAllocator } from '../journal/uid-allocator.js';
+import { alterSchema, dropAll } from '../mutation/alter.js';
+import { applyEdits, checkUnique } from '../mutation/apply.js';
+import type { Edits } from '../mutation/edits.js';
+import type { Loader } from '../mutation/loader.js';
+import type { Bulk } from './bulk.js';
+
+/** Writes an import into a bulk job, and keeps its uids apart from those that others take meanwhile. */
+export class BulkLoader implements Loader {
+  /** The reserved uids that are still unused. */
+  private next = 0;
+  private end = 0;
+  private used = 0;
+  private highestKept = 0;
+  /** Where the import left the allocator, and the first uid that anyone else has taken since it began. */
+  private leftAt: number;
+  private othersFrom = Infinity;
+  /** Predicates with an id from here on are the import's own. */
+  private readonly firstOwnId: number;
+
+  constructor(
+    private readonly bulk: Bulk,
+    private readonly journal: Journal,
+    private readonly wasEmpty: boolean,
+  ) {
+    this.firstOwnId = bulk.draft.catalog.nextId;
+    // The new nodes of open transactions are still to come.
+    const { free, tentative } = journal.uids;
+    this.leftAt = Math.min(free.next, ...[...tentative].map(({ uids }) => uids.at(0) ?? Infinity));
+  }
+
+  get graph(): Graph {
+    return this.bulk.draft.graph;
+  }
+
+  get untouched(): boolean {
+    return this.wasEmpty && this.leftAt === this.journal.uids.free.next;
+  }
+
+  newUid(): number {
+    if (this.next === this.end) throw new GraphError('internal', 'The import used more uids than it reserved.');
+    this.used++;
+    return this.next++;
+  }
+
+  async reserve(count: number): Promise<void> {
+    if (this.end - this.next >= count) return;
+    const size = Math.max(count, this.used);
+    let first = 0;
+    await this.storeUids((uids) => (first = uids.take(size)));
+    if (first !== this.end) this.next = first;
+    this.end = first + size;
+  }
+
+  async keepUids(highest: number): Promise<void> {
+    const room = this.end - this.next;
+    if (highest >= this.next) this.next = this.end;
+    this.highestKept = highest;
+    await this.storeUids((uids) => uids.name(highest));
+    await this.reserve(room);
+  }
+
+  async alter(schema: Schema, inferred?: readonly string[]): Promise<void> {
+    await alterSchema(this.bulk.draft, schema, { rest: () => this.bulk.rest(true) }, inferred);
+  }
+
+  dropAll(): Promise<void> {
+    dropAll(this.bulk.draft);
+    this.bulk.replacesAll = true;
+    return Promise.resolve();
+  }
+
+  async write(edits: Edits, { verbatim }: { verbatim?: boolean } = {}): Promise<void> {
+    // A very high kept uid leaves the lower ones free, so each of those that is used has to be noted.
+    if (this.highestKept >= this.journal.uids.free.next) await this.storeUids((uids) => nameAll(uids, edits));
+    await applyEdits(this.bulk.draft, edits, { verbatim, widens: ({ id }) => id >= this.firstOwnId });
+    await checkUnique(this.bulk.draft);
+    await this.bulk.rest();
+  }
+
+  /** Refuses to go on once a uid that the file may name has gone to another node, since the two would become one. */
+  private storeUids(use: (uids: UidAllocator) => void): Promise<void> {
+    const { uids } = this.journal;
+    return this.journal.storeUids(() => {
+      if (uids.free.next !== this.leftAt) this.othersFrom = Math.min(this.othersFrom, this.leftAt);
+      if (this.othersFrom <= this.highestKept && !this.bulk.replacesAll) {
+        const message = 'Nodes made meanwhile took uids that the import keeps, so nothing was written. Try again.';
+        throw new GraphError('conflict', message);
+      }
+      use(uids);
+      this.leftAt = uids.free.next;
+    });
+  }
+}
+
+function nameAll(uids: UidAllocator, { predicates }: Edits): void {
+  for (const { sets } of predicates.values()) {
+    for (let i = 0; i < sets.length; i++) {
+      const target = sets.targets[i];
+      uids.name(sets.subjects[i]);
+      if (typeof target === 'number') uids.name(target);
+    }
+  }
+}

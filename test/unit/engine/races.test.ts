@@ -1,0 +1,208 @@
+// Interleavings that are too rare for the random tests to meet, each forced at its exact moment.
+
+import { buffer } from 'node:stream/consumers';
+import { describe, expect, it, vi } from 'vitest';
+import { GraphError } from '../../../src/base/errors.js';
+import { parseSchema } from '../../../src/dql/parse-schema.js';
+import { BulkLoader } from '../../../src/engine/bulk-loader.js';
+import { Bulk } from '../../../src/engine/bulk.js';
+import { Edits } from '../../../src/mutation/edits.js';
+import { TABLES } from '../../../src/storage/store.js';
+import { MemoryStore, openStore, TINY } from '../../support/engine.js';
+
+/** One tab's way to a store. `before` runs ahead of each transaction, and `after` once a write has committed. */
+function watched(store) {
+  const tab = {
+    read: async (tables, work) => (await tab.before?.(tables, 'read'), store.read(tables, work)),
+    write: async (tables, work) => {
+      await tab.before?.(tables, 'write');
+      const result = await store.write(tables, work);
+      tab.after?.();
+      return result;
+    },
+    disconnect: () => store.disconnect(),
+    /** Runs `work` ahead of the next transaction on exactly these tables. */
+    once(names, work) {
+      tab.before = (tables) => String(tables) === String(names) && ((tab.before = undefined), work());
+    },
+  };
+  return tab;
+}
+
+async function twoTabs(options = {}) {
+  const store = new MemoryStore();
+  const tab = watched(store);
+  const { db: a, service } = await openStore(tab, options);
+  return { store, tab, service, a, b: (await openStore(store, options)).db };
+}
+
+/** A source that waits for `first` before it gives anything. */
+function after(first, content) {
+  const pull = async (controller) => {
+    await first();
+    controller.enqueue(typeof content === 'string' ? new TextEncoder().encode(content) : content);
+    controller.close();
+  };
+  return new ReadableStream({ pull }, { highWaterMark: 0 });
+}
+
+const latest = async (db, query) => (await db.transaction((tx) => tx.query(query))).q;
+
+describe('an import', () => {
+  it('gets its uids at once, however busily others make nodes', async () => {
+    const { a, b, tab } = await twoTabs();
+    let made = 0;
+    tab.before = (tables, mode) =>
+      mode === 'write' && tables.length === 1 && made++ < 50 && b.mutate({ set: { other: made } });
+    await a.import('_:a <name> "x" .\n_:b <name> "y" .');
+    expect(made).toBe(1);
+    expect(await latest(a, '{ q(func: has(name)) { uid other } }')).toEqual([{ uid: '0x2' }, { uid: '0x3' }]);
+  });
+
+  it.each(['a', 'b'])('never merges a node that it names with one that tab %s made meanwhile', async (name) => {
+    const { db } = await openStore();
+    await db.mutate({ set: { name: 'saved' } });
+    const backup = await buffer(db.export({ format: 'backup' }));
+    const all = '{ q(func: has(name), orderasc: name) { name } }';
+
+    for (const keepUids of [true, undefined]) {
+      const { a, [name]: other } = await twoTabs();
+      const source = after(() => other.mutate({ set: { name: 'new' } }), backup);
+      const outcome = await a.import(source, { keepUids }).catch(({ code }) => code);
+      // Left to choose, it adds the backup as new nodes, if it knows in time that the database is no longer empty.
+      if (keepUids || name === 'b') {
+        expect([outcome, await latest(a, all)]).toEqual(['conflict', [{ name: 'new' }]]);
+      } else expect(await latest(a, all)).toEqual([{ name: 'new' }, { name: 'saved' }]);
+    }
+  });
+
+  it('fails whole when the data is dropped under it', async () => {
+    const { a, b } = await twoTabs();
+    await a.mutate({ set: { uid: '0x1', name: 'same', age: 1 } });
+    const source = after(() => b.drop({ data: true }), '<0x1> <name> "same" .\n<0x1> <age> "2" .');
+    await expect(a.import(source, { keepUids: true })).rejects.toMatchObject({ code: 'conflict' });
+    expect(await latest(a, '{ q(func: uid(0x1)) { name age } }')).toEqual([]);
+  });
+
+  it('reads the names in its snapshot rightly after another import has numbered them anew', async () => {
+    const { a } = await twoTabs();
+    await a.mutate({ set: { uid: '0x1', 'dgraph.type': 'A' } });
+    const paused = (content) => {
+      let resume;
+      const resumed = new Promise((resolve) => (resume = resolve));
+      const done = a.import(after(() => resumed, content));
+      return () => (resume(), done);
+    };
+    const finishFirst = paused('_:a <dgraph.type> "C" .');
+    await a.mutate({ set: { uid: '0x1', 'dgraph.type': 'B' } });
+    const finishSecond = paused('_:a <dgraph.type> "D" .');
+    await a.mutate({ delete: { uid: '0x1', 'dgraph.type': 'B' } });
+    await finishFirst();
+    await finishSecond();
+    expect(await latest(a, '{ q(func: uid(0x1)) { dgraph.type } }')).toEqual([{ 'dgraph.type': ['A'] }]);
+  });
+
+  it('builds an index late, from facts that are partly staged and partly in memory', async () => {
+    const { db, service } = await openStore(undefined, { tuning: { spillBytes: 200_000 } });
+    const { core } = service;
+    await Bulk.run(core, core.task(), async (bulk) => {
+      const loader = new BulkLoader(bulk, core.journal, true);
+      for (const count of [150_000, 3500]) {
+        const edits = new Edits();
+        await loader.reserve(count);
+        for (let i = 0; i < count; i++) edits.of('key').set(loader.newUid(), { type: 'string', value: 'k'.repeat(30) });
+        await loader.write(edits);
+      }
+      await loader.alter(parseSchema('key: string @index(exact) .'));
+    });
+    expect(await latest(db, '{ q(func: ge(key, "k")) { count(uid) } }')).toEqual([{ count: 153_500 }]);
+  });
+});
+
+describe('a change of the schema', () => {
+  it('drops all the data of a commit that another tab slips in, rather than a part', async () => {
+    const { a, b, tab } = await twoTabs();
+    await a.mutate({ set: { uid: '0x1', name: 'same', age: 1 } });
+    tab.once(TABLES, () => b.mutate({ set: { uid: '0x1', name: 'same', age: 2 } }));
+    await a.drop({ data: true });
+    expect(await latest(a, '{ q(func: uid(0x1)) { name age } }')).toEqual([]);
+    expect((await a.check()).problems).toEqual([]);
+  });
+
+  it('does not cut a list that another tab wrote meanwhile down to one value', async () => {
+    const { a, b, tab } = await twoTabs();
+    tab.once(TABLES, () => b.mutate({ set: { uid: '0x1', tag: ['x', 'y'] } }));
+    await expect(a.alter('tag: string @index(exact) .')).rejects.toMatchObject({ code: 'invalid-schema' });
+    expect(await latest(a, '{ q(func: uid(0x1)) { tag } }')).toEqual([{ tag: ['x', 'y'] }]);
+  });
+});
+
+it('runs a transaction again when its writes would now do something else than it saw them do', async () => {
+  const { a, b } = await twoTabs();
+  await a.alter('name: string .\nlog: int .\ntype Person {\n name\n}');
+  await a.mutate({ set: { uid: '0x1', name: 'Ada' } });
+  let runs = 0;
+  const seen = await a.transaction(async (tx) => {
+    await tx.mutate({ delete: { uid: '0x1' }, set: { log: 1 } });
+    if (runs++ === 0) await b.mutate({ set: { uid: '0x1', 'dgraph.type': 'Person' } });
+    return (await tx.query('{ q(func: uid(0x1)) { name } }')).q;
+  });
+  expect(seen).toEqual(await latest(a, '{ q(func: uid(0x1)) { name } }'));
+});
+
+it('commits a transaction whose callback has returned, though closing comes before its turn', async () => {
+  const { a, b, service } = await twoTabs();
+  const release = await service.core.writer.hold();
+  const submit = vi.spyOn(service.core.writer, 'submit');
+  const committed = a.transaction((tx) => tx.mutate({ set: { n: 1 } }));
+  await expect.poll(() => submit).toHaveBeenCalled();
+  const closed = service.close();
+  release();
+  await Promise.all([committed, closed]);
+  expect(await latest(b, '{ q(func: has(n)) { n } }')).toEqual([{ n: 1 }]);
+});
+
+it('compacts while another tab replaces the blocks', async () => {
+  const { a, b, tab, service } = await twoTabs();
+  await b.mutate({ set: Array.from({ length: 100 }, (_, i) => ({ text: `${i}`.padEnd(30_000) })) });
+  await service.refresh();
+  tab.once(['blocks'], () => b.drop({ all: true }));
+  await a.compact();
+  expect([tab.before, (await a.check()).problems]).toEqual([undefined, []]);
+});
+
+describe('when storage fails', () => {
+  const failure = (code) => new GraphError(code, 'Injected.');
+
+  it('a write that may have got through says so, whatever keeps it from looking', async () => {
+    const { a, b, tab } = await twoTabs();
+    tab.after = () => {
+      tab.before = () => Promise.reject(failure('blocked'));
+      throw failure('connection-lost');
+    };
+    await expect(a.mutate({ set: { n: 1 } })).rejects.toMatchObject({ code: 'outcome-unknown' });
+    expect(await latest(b, '{ q(func: has(n)) { n } }')).toEqual([{ n: 1 }]);
+  });
+
+  it('a live query recovers once the page comes back, without waiting for a commit', async () => {
+    const { a, tab, service } = await twoTabs({ cacheBytes: 0 });
+    await a.mutate({ set: { n: 1 } });
+    await a.compact();
+    const seen = [];
+    tab.once(['blocks'], () => Promise.reject(failure('blocked')));
+    a.live('{ q(func: has(n)) { n } }', ({ q }) => seen.push(q), { onError: ({ code }) => seen.push(code) });
+    await expect.poll(() => seen).toEqual(['blocked']);
+    await service.refresh();
+    await expect.poll(() => seen).toEqual(['blocked', [{ n: 1 }]]);
+  });
+
+  it.each([
+    ['a write too large for the log', (db) => db.mutate({ set: { text: 'x'.repeat(10_000) } })],
+    ['compacting', (db) => db.compact()],
+  ])('%s notices that it was cleared, and works the next time', async (_, work) => {
+    const { a, store } = await twoTabs({ tuning: TINY });
+    await store.write(TABLES, async (writing) => TABLES.forEach((table) => writing.delete(table, 0, 2 ** 50)));
+    await expect(work(a)).rejects.toMatchObject({ code: 'storage-cleared' });
+    await work(a);
+  });
+});
