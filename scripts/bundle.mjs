@@ -4,6 +4,7 @@
 import { dirname, join } from 'node:path';
 import { build } from 'rolldown';
 import { ROOT } from './shell.mjs';
+import { uniqueLabels } from './unique-labels.mjs';
 
 /** The source of each entry, by the name of its file in dist/. */
 export const ENTRIES = {
@@ -49,6 +50,15 @@ const leaveOutLong = {
   load: { filter: { id: /node_modules[\\/]long[\\/]/ }, handler: () => '' },
 };
 
+// A string in papaparse, the source of a worker that we never start, makes tools take our worker file for CommonJS.
+const hidePapaGlobal = {
+  name: 'hide-papa-global',
+  transform: {
+    filter: { id: /node_modules[\\/]papaparse[\\/]/ },
+    handler: (code) => code.replace(' global.IS_PAPA_WORKER=true', ' self.IS_PAPA_WORKER=true'),
+  },
+};
+
 /** Writes the bundles into `dir`, and resolves to a description of each. */
 export function bundle(dir, { minify = true } = {}) {
   const write = async (input, file, plugins = [], output = {}) => {
@@ -59,7 +69,7 @@ export function bundle(dir, { minify = true } = {}) {
       transform: { target: 'es2022' },
       external: ['react'],
       makeAbsoluteExternalsRelative: false,
-      plugins: [leaveOutLong, ...plugins],
+      plugins: [leaveOutLong, hidePapaGlobal, uniqueLabels, ...plugins],
       checks: { bundlerTimings: false },
       output: {
         dir,
