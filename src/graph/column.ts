@@ -88,7 +88,6 @@ export class GraphColumn implements Column {
 }
 
 export function filled<T>(length: number, value: T): T[] {
-  const items: T[] = [];
-  for (let i = 0; i < length; i++) items.push(value);
-  return items;
+  // oxlint-disable-next-line unicorn/no-new-array -- several times quicker than Array.from or pushing
+  return new Array<T>(length).fill(value);
 }
