@@ -40,10 +40,10 @@ function Loading({ title, facts, fraction }: { title: string; facts: number; fra
   return (
     <main className="splash">
       <img src="icon.svg" alt="" width="64" height="64" />
-      <h1>Moving {title} into your browser</h1>
+      <h1>Loading {title} into your browser</h1>
       <progress aria-label={`Loading ${title}`} value={fraction} />
       <p className="figure">{fraction > 0.97 ? 'Building the indexes…' : `${plural(facts, 'fact')} read`}</p>
-      <p>This happens once. From then on it opens at once, with no server and no network.</p>
+      <p>This happens only the first time. After that it needs no server.</p>
     </main>
   );
 }

@@ -63,14 +63,22 @@ export function useDataset(id: DatasetId): DatasetState {
 async function prepare(id: DatasetId, signal: AbortSignal, report: (state: DatasetState) => void): Promise<Database> {
   const db = await openDataset(id);
   const { seed } = DATASETS[id];
-  if (!seed) return db;
-  const { any } = await db.query<{ any: unknown[] }>(`{ any(func: has(${seed.predicate}), first: 1) { uid } }`);
-  if (any.length > 0) return db;
+  if (!seed || (await isFilled(db, seed.predicate))) return db;
 
   const onProgress = ({ facts }: { facts: number }) =>
     report({ status: 'loading', facts, fraction: Math.min(facts / seed.facts, 1) });
   onProgress({ facts: 0 });
-  // With the file's own uids, two tabs that both find the database empty write the same nodes, not two copies.
-  await db.import(await fetch(seed.url, { signal }), { format: 'rdf', keepUids: true, signal, onProgress });
+  const fill = async () => {
+    if (await isFilled(db, seed.predicate)) return;
+    // The file's own uids make a link to a place work in any browser.
+    await db.import(await fetch(seed.url, { signal }), { format: 'rdf', keepUids: true, signal, onProgress });
+  };
+  // Two tabs may both find the database empty. On plain http there are no locks, and one of them has to try again.
+  await ('locks' in navigator ? navigator.locks.request(`fill-${id}`, { signal }, fill) : fill());
   return db;
+}
+
+async function isFilled(db: Database, predicate: string): Promise<boolean> {
+  const { any } = await db.query<{ any: unknown[] }>(`{ any(func: has(${predicate}), first: 1) { uid } }`);
+  return any.length > 0;
 }

@@ -13,7 +13,7 @@ import { WorldMap } from './world-map.js';
 const QUESTIONS = {
   'Old ports': { words: 'port', like: 'Venice', region: 'Europe', lng: 10, lat: 44, meters: 1_000_000 },
   'College towns': { words: 'university', like: 'Oxford', region: 'United States', lng: -79, lat: 40, meters: 750_000 },
-  'Holy cities': { words: 'sacred temple', like: 'Mecca', region: 'Asia', lng: 84, lat: 24, meters: 2_000_000 },
+  Beaches: { words: 'resort', like: 'Acapulco', region: 'North America', lng: -92, lat: 26, meters: 2_000_000 },
 };
 
 const REGIONS = ['Africa', 'Asia', 'Europe', 'North America', 'South America', 'France', 'Italy', 'United States'];
@@ -36,19 +36,19 @@ export function CombineView({ db, place }: ViewProps) {
         <>
           <div className="form">
             <label>
-              <span className="colour-0">Has the words</span>
+              <span className="colour-0">Words</span>
               <input value={words} onChange={({ target }) => change({ words: target.value })} />
             </label>
-            <Menu label="Is like" colour={1} options={[...models]} value={like} onChange={(like) => change({ like })} />
+            <Menu label="Like" colour={1} options={[...models]} value={like} onChange={(like) => change({ like })} />
             <Menu
-              label="Is part of"
+              label="Part of"
               colour={2}
               options={REGIONS}
               value={region}
               onChange={(region) => change({ region })}
             />
             <label>
-              <span className="colour-3">Lies within</span>
+              <span className="colour-3">Within</span>
               <RadiusSlider meters={circle.meters} onChange={(meters) => change({ meters })} />
             </label>
           </div>

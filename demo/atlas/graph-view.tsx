@@ -43,7 +43,7 @@ export function GraphView({ db, place }: ViewProps) {
       controls={
         <>
           <p className="muted">
-            Click a <b className="colour-0">place</b> to see its wholes and its largest parts, or a{' '}
+            Click a <b className="colour-0">place</b> to see its wholes and its main parts, or a{' '}
             <b className="colour-1">kind</b> to see others of that kind.
           </p>
           <Chips label="Start from" options={SUGGESTIONS} onPick={startFrom} />
