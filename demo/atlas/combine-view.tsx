@@ -13,7 +13,7 @@ import { WorldMap } from './world-map.js';
 const QUESTIONS = {
   'Old ports': { words: 'port', like: 'Venice', region: 'Europe', lng: 10, lat: 44, meters: 1_000_000 },
   'College towns': { words: 'university', like: 'Oxford', region: 'United States', lng: -79, lat: 40, meters: 750_000 },
-  Beaches: { words: 'resort', like: 'Acapulco', region: 'North America', lng: -92, lat: 26, meters: 2_000_000 },
+  Resorts: { words: 'resort', like: 'Acapulco', region: 'North America', lng: -92, lat: 26, meters: 2_000_000 },
 };
 
 const REGIONS = ['Africa', 'Asia', 'Europe', 'North America', 'South America', 'France', 'Italy', 'United States'];

@@ -57,7 +57,7 @@ function Note({ db, place }: ViewProps) {
     <>
       <input
         aria-label="Your note"
-        placeholder="Add a note, and watch it appear in a second tab"
+        placeholder="Add a note, and see it in a second tab"
         value={typed ?? place.note}
         onChange={({ target }) => save(target.value)}
         onBlur={() => problem ?? setTyped(undefined)}

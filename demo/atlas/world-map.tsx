@@ -3,7 +3,7 @@ import { pointer } from 'd3-selection';
 import type { ZoomTransform } from 'd3-zoom';
 import type { LngLat } from 'pocketgraph';
 import { useLiveQuery } from 'pocketgraph/react';
-import { memo, useEffect, useMemo, useState } from 'react';
+import { memo, useEffect, useMemo, useRef, useState } from 'react';
 import { navigate } from '../route.js';
 import { useViewport, ZoomButtons, type Point } from '../widgets/viewport.js';
 import { layOut } from './labels.js';
@@ -34,12 +34,12 @@ export function WorldMap({ db, place, pins, circle, origin, onPoint }: Props) {
   const ring = circle && ringAround(circle);
   const here = lngLatOf(place.position);
 
-  const [sight] = useState(() => ({ isFirst: !lastTransform }));
+  const isPlaced = useRef(lastTransform !== undefined);
   const focus = ring ? pathOf.bounds(ring) : [...located, ...(origin ? [origin] : [])].map(project);
   useEffect(() => {
     if (!pins || width === 0) return;
-    viewport.fit(focus.length > 0 || !sight.isFirst ? focus : WORLD_BOUNDS, CLOSEST_FIT, !sight.isFirst);
-    sight.isFirst = false;
+    viewport.fit(focus.length > 0 || isPlaced.current ? focus : WORLD_BOUNDS, CLOSEST_FIT, isPlaced.current);
+    isPlaced.current = true;
   }, [focus.join(), !pins, width, height]);
   useEffect(() => {
     const [x, y] = here ? transform.apply(project(here)) : [0, 0];
@@ -47,7 +47,7 @@ export function WorldMap({ db, place, pins, circle, origin, onPoint }: Props) {
     if (here && isOutOfSight && !origin) viewport.fit([project(here)], transform.k, true);
   }, [place.uid]);
   useEffect(() => {
-    if (!sight.isFirst) lastTransform = transform;
+    if (isPlaced.current) lastTransform = transform;
   }, [transform]);
 
   const pointAt = (point: Point) => onPoint?.(unproject(transform.invert(point)));

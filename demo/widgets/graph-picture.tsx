@@ -41,6 +41,9 @@ export function GraphPicture({ graph, selected, onPick }: Props) {
     if (!moved.current) viewport.fit(points, 1.5, false);
   });
 
+  // The view follows the layout until the visitor moves it, and again when the graph grows.
+  useEffect(() => void (moved.current = false), [graph.nodes.length]);
+
   // Nodes are placed in the screen's coordinates, so that zooming spreads them out and their labels keep their size.
   const placeOf = (id: string) => viewport.transform.apply([bodies.get(id)?.x ?? 0, bodies.get(id)?.y ?? 0]);
   const pull = (id: string, to: Point | undefined) => {
