@@ -8,8 +8,14 @@ import { formatUid } from '../values/value.js';
 import type { Core } from './core.js';
 import type { ChangeEvent, FactChange } from './service.js';
 
-/** Tells a listener of every commit from now on, in order, until the returned function is called. */
-export function followChanges(core: Core, listener: (event: ChangeEvent) => void): () => void {
+export interface Feed {
+  /** Resolves when the listener has heard of every commit so far. */
+  drained(): Promise<void>;
+  stop(): void;
+}
+
+/** Tells a listener of every commit from now on, in order. */
+export function followChanges(core: Core, listener: (event: ChangeEvent) => void): Feed {
   const { journal } = core;
   const inOrder = new Mutex();
   let stopped = false;
@@ -21,9 +27,12 @@ export function followChanges(core: Core, listener: (event: ChangeEvent) => void
       if (event && !stopped) callSafely(listener, event);
     });
   });
-  return () => {
-    stopped = true;
-    stopListening();
+  return {
+    drained: () => inOrder.run(() => Promise.resolve()),
+    stop() {
+      stopped = true;
+      stopListening();
+    },
   };
 }
 

@@ -15,7 +15,7 @@ import { answer, enforceScope } from './answer.js';
 import { checkIntegrity } from './check.js';
 import type { Core } from './core.js';
 import { runExport } from './export.js';
-import { followChanges } from './feed.js';
+import { followChanges, type Feed } from './feed.js';
 import { runImport } from './import.js';
 import { LiveQuery } from './live.js';
 import { applyResolved, resolveMutation } from './mutate.js';
@@ -50,6 +50,7 @@ export class LocalService implements Service {
   private readonly stoppable = new Set<(reason: GraphError) => void>();
   private readonly unfinished = new Set<Promise<unknown>>();
   private readonly liveQueries = new Set<LiveQuery>();
+  private readonly feeds = new Set<Feed>();
   /** To be declared again if the database is cleared. */
   private readonly ensured: Schema[] = [];
   private closedBy: GraphError | undefined;
@@ -140,14 +141,13 @@ export class LocalService implements Service {
   live(request: QueryRequest, onAnswer: (answer: Answer) => void, onError: (error: GraphError) => void): () => void {
     const live = new LiveQuery(this.checkOpen(), request, onAnswer, onError);
     this.liveQueries.add(live);
-    return this.subscription((reason) => {
-      this.liveQueries.delete(live);
-      live.stop(reason);
-    });
+    return () => this.liveQueries.delete(live) && live.stop(new GraphError('aborted', 'The live query has ended.'));
   }
 
   changes(listener: (event: ChangeEvent) => void): () => void {
-    return this.subscription(followChanges(this.checkOpen(), listener));
+    const feed = followChanges(this.checkOpen(), listener);
+    this.feeds.add(feed);
+    return () => this.feeds.delete(feed) && feed.stop();
   }
 
   events(listener: (event: StorageEvent) => void): () => void {
@@ -222,8 +222,10 @@ export class LocalService implements Service {
     const { writer, checkpoints, claims } = this.core;
     this.closedBy = reason;
     for (const stop of this.stoppable) stop(reason);
+    for (const live of this.liveQueries) live.stop(reason);
     while (this.unfinished.size) await Promise.allSettled(this.unfinished);
     (await writer.hold())();
+    for (const feed of this.feeds) await feed.drained().then(() => feed.stop());
     await checkpoints.finish(orderly && !this.readOnly);
     await Promise.all([...claims.held].map((claim) => claim.release()));
     this.peers?.disconnect();
@@ -266,11 +268,6 @@ export class LocalService implements Service {
       this.stoppable.delete(stop);
       this.unfinished.delete(running);
     }
-  }
-
-  private subscription(stop: (reason: GraphError) => void): () => void {
-    this.stoppable.add(stop);
-    return () => this.stoppable.delete(stop) && stop(new GraphError('aborted', 'The subscription has ended.'));
   }
 
   private inBackground(work: () => Promise<unknown>): void {

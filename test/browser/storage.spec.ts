@@ -289,6 +289,23 @@ test('without IndexedDB it fails with its code, or falls back to memory when ask
   expect(outcome).toEqual(['storage-unavailable', 'memory', 'storage-unavailable', 'memory']);
 });
 
+test('the change feed hears of the last commits before closing is done', async ({ page }) => {
+  const heard = await inPage(page, async ({ open }) => {
+    const db = await open({ name: 't', cacheBytes: 0 });
+    await db.mutate({ set: { uid: '0x1', n: 0 } });
+    await db.compact();
+    const values = [];
+    db.changes(({ changes }) => values.push(changes.map(({ value }) => value)));
+    for (const n of [1, 2]) void db.mutate({ set: { uid: '0x1', n } });
+    await db.close();
+    return [...values];
+  });
+  expect(heard).toEqual([
+    [0, 1],
+    [1, 2],
+  ]);
+});
+
 test('closing with reads and writes in flight finishes the writes, and leaves the database usable', async ({
   page,
 }) => {
