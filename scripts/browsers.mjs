@@ -44,5 +44,8 @@ export function installBrowsers(names) {
 
 /** Playwright's `launchOptions` for the Chromium that was found. */
 export function chromiumOptions() {
-  return { executablePath: findBrowser('chromium'), args: ['--disable-gpu', '--disable-quic'] };
+  // Each new window would spend seconds of CPU on preparing its address bar's pop-ups, headless or not.
+  const features = 'WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,PaintHolding,OptimizationHints';
+  const args = ['--disable-gpu', '--disable-quic', `--disable-features=${features}`];
+  return { executablePath: findBrowser('chromium'), args };
 }
