@@ -136,6 +136,12 @@ function compare(member: Member, subject: Argument, name: string, operand: unkno
   if (name === 'between' && operands.length !== 2) expected(at, '[low, high]', operand);
   const values = operands.map((value) => toLiteral(member, value, at));
   const stored = comparison(name, subject, values);
+  if (member.traits.has('facet') && member.kind === 'float' && /^[gl]/.test(name)) {
+    // A whole number is stored as an int facet, which only a whole bound compares with.
+    const bound = Number(values[0]);
+    const whole = name[0] === 'g' ? Math.ceil(bound) : Math.floor(bound);
+    if (whole !== bound) return or([stored, call(`${name[0]}e`, subject, literal(whole))]);
+  }
   const isTagged = 'lang' in subject;
   if (member.fallback === undefined || isTagged || !defaultPasses(member, name, operands, at)) return stored;
   return or([stored, not(call('has', subject))]);

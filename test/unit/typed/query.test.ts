@@ -139,6 +139,7 @@ describe('select', () => {
       { name: 'Bob', $closeness: 0.5, $since: day(2) },
     ]);
     expect(await friends({ where: { $closeness: { gt: 2.5 } }, select: name })).toEqual([{ name: 'Cy' }]);
+    expect(await friends({ where: { $closeness: { le: 3.5, ge: 0.75 } }, select: name })).toEqual([{ name: 'Cy' }]);
     expect(await friends({ where: { $since: { ge: day(1), le: day(2) }, age: 17 }, select: name })).toEqual([
       { name: 'Bob' },
     ]);
