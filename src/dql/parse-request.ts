@@ -82,6 +82,7 @@ export class Request {
 function parseOperation(parser: Parser): Query {
   if (parser.peek() === '{') return parseBlocks(parser);
   if (parser.oneOf(['query', 'schema'], '"{", query, schema or fragment') === 'schema') return parseSchemaQuery(parser);
+  if (parser.peek() === '(') parser.fail('a name for the query, as in query find($name: string)');
   parser.optionalName();
   if (parser.accept('(') && !parser.accept(')')) parser.list(')', () => parseDeclaration(parser));
   return parseBlocks(parser);

@@ -35,14 +35,10 @@ export async function runBlock(context: Context, block: Block, func: Call, menti
 async function visit(context: Context, block: Block, lists: Lists, hits: Hits | undefined, scope: Scope) {
   const child = new Level(targetsOf(lists));
   const { uids } = child;
+  const ranking = (child.ranking = lists.reordered ? lists.uids : undefined);
   if (block.as !== undefined) {
     const values = hits && Array.from(scoresOf(hits, uids), (value): Value => ({ type: 'float', value }));
-    context.variables.define(block.as, {
-      uids,
-      values,
-      ranking: lists.reordered ? lists.uids : undefined,
-      level: child,
-    });
+    context.variables.define(block.as, { uids, values, ranking, level: child });
   }
   if (block.groupBy) return { lists, child, groups: await groupLists(context, lists, uids, block) };
   if (block.recurse) await recurse(context, child, block, scope);

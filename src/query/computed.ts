@@ -1,7 +1,6 @@
 // Fields that give one computed value for each node.
 
 import type { AggregateField, CallField, CountField, MathField } from '../dql/tree.js';
-import { filled } from '../graph/column.js';
 import type { Value } from '../values/value.js';
 import type { Context } from './context.js';
 import { edgeLists, ignoresParents } from './edges.js';
@@ -11,8 +10,7 @@ import { countsOf } from './match/counts.js';
 import { aggregateChildren, aggregateKey } from './math/aggregate.js';
 import { evaluateMath } from './math/evaluate.js';
 import { resolve, spell } from './predicates.js';
-import { asValues, callKey, computeCall, passing } from './scalars.js';
-import { storedFacts } from './stored-values.js';
+import { asValues, callKey, computeCall, passingFacts } from './scalars.js';
 
 export type ComputedField = CountField | MathField | AggregateField | CallField;
 
@@ -42,17 +40,14 @@ async function cellsOf(context: Context, level: Level, field: ComputedField): Pr
   if (field.kind === 'math') return evaluateMath(context, field.expression, level);
   if (field.kind === 'aggregate') return aggregateChildren(context, field, level);
   if (field.kind === 'call') return computeCall(context, field, level);
-  const counts = await counted(context, level, field);
-  // As in Dgraph, an undeclared predicate has no count, not even 0.
-  if (!context.graph.predicate(field.predicate)) return filled(counts.length, undefined);
-  return Array.from(counts, (value): Value => ({ type: 'int', value }));
+  return Array.from(await counted(context, level, field), (value): Value => ({ type: 'int', value }));
 }
 
 async function counted(context: Context, { uids }: Level, field: CountField): Promise<ArrayLike<number>> {
   const predicate = resolve(context.graph, field);
   const isEdge = predicate?.type === 'uid';
   if (isEdge ? ignoresParents(field) && !field.filter : !field.facetFilter) return countsOf(context, field, uids);
-  if (!isEdge) return passing(await storedFacts(context, predicate, field.langs, uids), field).map((own) => own.length);
+  if (!isEdge) return (await passingFacts(context, predicate, field.langs, uids, field)).map((own) => own.length);
   const lists = page(await edgeLists(context, predicate, field, uids, pageEnd(field)), field);
   return uids.map((_, row) => lengthAt(lists, row));
 }

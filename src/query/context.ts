@@ -46,6 +46,16 @@ export class Context {
     this.work = 0;
     return this.task.due;
   }
+
+  /** Maps the items, with chances to yield between them. */
+  async map<Item, Result>(items: readonly Item[], change: (item: Item, at: number) => Result): Promise<Result[]> {
+    const results: Result[] = [];
+    for (let at = 0; at < items.length; at++) {
+      results.push(change(items[at], at));
+      if (this.due(1)) await this.task.pause();
+    }
+    return results;
+  }
 }
 
 export function invalidQuery(message: string): GraphError {

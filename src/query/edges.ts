@@ -52,9 +52,8 @@ export async function edgeLists(
   if (context.due(lists.uids.length)) await context.task.pause();
 
   if (facetFilter) {
-    const passes = facetTest(facetFilter);
-    const { facets = [] } = lists;
-    lists = keepEdges(lists, (edge) => passes(facets[edge]));
+    const passes = await context.map(lists.facets ?? [], facetTest(facetFilter));
+    lists = keepEdges(lists, (edge) => passes[edge]);
   }
   if (filter && !scanned) lists = keepTargets(lists, (await filter.find(targetsOf(lists))).uids);
   if (order) return sortByValues(context, await shortlisted(context, lists, order, wanted), order, wanted);

@@ -9,11 +9,11 @@ import { calculate, isNumeric } from './math/arithmetic.js';
 import { listedFacets } from './scalars.js';
 
 /** Defines the variables in an edge's `@facets`. Each maps a target to the sum of that facet over the edges into it. */
-export function defineFacetVariables({ variables }: Context, field: ChosenField, lists: Lists, targets: Level): void {
+export async function defineFacetVariables(context: Context, field: ChosenField, lists: Lists, targets: Level) {
   for (const { as, key } of listedFacets(field)) {
     if (as === undefined) continue;
     const cells = filled<Value | undefined>(targets.uids.length, undefined);
-    lists.facets?.forEach((facets, edge) => {
+    await context.map(lists.facets ?? [], (facets, edge) => {
       const value = facetValue(facets, key);
       if (!value) return;
       const row = indexOf(targets.uids, lists.uids[edge]);
@@ -26,6 +26,11 @@ export function defineFacetVariables({ variables }: Context, field: ChosenField,
       }
       cells[row] = sum ? calculate('+', sum, value) : value;
     });
-    variables.defineValues(as, targets, cells);
+    context.variables.defineValues(as, targets, cells, acrossLevels);
   }
+}
+
+/** Under `@recurse`, the edges into one target may lie on several levels. */
+function acrossLevels(earlier: Value, later: Value): Value {
+  return isNumeric(earlier) && isNumeric(later) ? calculate('+', earlier, later) : later;
 }

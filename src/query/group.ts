@@ -48,7 +48,7 @@ export async function groupLists(
   for (let row = 0; row + 1 < lists.starts.length; row++) {
     const members = lists.uids.subarray(lists.starts[row], lists.starts[row + 1]).map((uid) => indexOf(nodes, uid));
     const buckets = await grouper.bucketsOf(members);
-    groups.push(buckets.sort(bySizeThenKeys).map((bucket) => describe(bucket, names, measures)));
+    groups.push(await context.map(buckets.sort(bySizeThenKeys), (bucket) => describe(bucket, names, measures)));
   }
   if (measures.some(({ as }) => as !== undefined)) {
     checkKeyedByNode(context, keys);
@@ -106,7 +106,7 @@ async function columnOf(context: Context, use: PredicateUse, nodes: Uids): Promi
   const predicate = resolve(context.graph, use);
   if (predicate?.type !== 'uid') {
     const facts = await storedFacts(context, predicate, langsOf(use), nodes);
-    return facts.map((own) => own.map((fact) => fact.value));
+    return context.map(facts, (own) => own.map((fact) => fact.value));
   }
   const { starts, uids } = await storedLists(context, context.graph.edges(predicate, use.reverse), nodes);
   return Array.from(nodes, (_, row) => asValues(uids.subarray(starts[row], starts[row + 1])));

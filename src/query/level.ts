@@ -19,6 +19,8 @@ export class Level {
   readonly slots: Slot[] = [];
   /** Each `count(uid)` that is selected. */
   readonly counters: Keyed[] = [];
+  /** The roots of a ranked or sorted block, as it lists them. */
+  ranking: Uint32Array | undefined;
 
   constructor(
     readonly uids: Uids,

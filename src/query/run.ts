@@ -66,7 +66,7 @@ async function answerBlocks(context: Context, { blocks }: DataQuery): Promise<An
   context.task.throwIfAborted();
   const printer = new Printer(context);
   const mentions = blocks.map((block) => mentionsOf(block));
-  const outputs: (Members[] | undefined)[] = blocks.map(() => undefined);
+  const outputs: (object[] | undefined)[] = blocks.map(() => undefined);
   for (const position of runningOrder(mentions)) {
     context.tracer?.path.splice(0, Infinity, blocks[position].name);
     outputs[position] = await outputOf(printer, blocks[position], mentions[position]);
@@ -75,7 +75,7 @@ async function answerBlocks(context: Context, { blocks }: DataQuery): Promise<An
   }
 
   const data: Members = {};
-  let paths: Members[] = [];
+  let paths: object[] = [];
   blocks.forEach(({ name, shortest }, position) => {
     const output = outputs[position];
     if (output && shortest) paths = paths.concat(output);
@@ -86,7 +86,7 @@ async function answerBlocks(context: Context, { blocks }: DataQuery): Promise<An
   return context.warnings ? { data, size, hasBigInt, warnings: context.warnings } : { data, size, hasBigInt };
 }
 
-async function outputOf(printer: Printer, block: Block, mentions: Mentions): Promise<Members[] | undefined> {
+async function outputOf(printer: Printer, block: Block, mentions: Mentions): Promise<object[] | undefined> {
   const { context } = printer;
   if (block.shortest) return runShortest(printer, block, block.shortest);
   if (!block.func) {

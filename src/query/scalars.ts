@@ -4,6 +4,7 @@ import type { Call, CallField, FacetField } from '../dql/tree.js';
 import type { Predicate } from '../graph/catalog.js';
 import { filled } from '../graph/column.js';
 import { fieldFunction } from '../indexes/registry.js';
+import type { Uids } from '../posting/uids.js';
 import type { Fact, Value } from '../values/value.js';
 import { invalidQuery, type Context } from './context.js';
 import type { Cells, CellsSlot, ChosenField, Level } from './level.js';
@@ -32,7 +33,7 @@ export async function selectScalar(
     const key = every ? spell({ predicate: field.alias ?? field.predicate, langs }) : (field.alias ?? spell(field));
     context.hold(level.uids.length);
     if (list || field.facets || field.facetFilter) {
-      const found = passing(await storedFacts(context, predicate, langs, uids), field);
+      const found = await passingFacts(context, predicate, langs, uids, field);
       const facts = realign(found, uids, level.uids, NO_FACTS);
       level.slots.push({ kind: 'facts', key, aliased, field, facts, list });
       if (i === 0) defineFromFacts(context, level, field, facts);
@@ -45,10 +46,18 @@ export async function selectScalar(
   step?.end(uids.length);
 }
 
-export function passing(facts: (readonly Fact[])[], { facetFilter }: Pick<ChosenField, 'facetFilter'>) {
+/** Each node's values that pass the field's facet filter. */
+export async function passingFacts(
+  context: Context,
+  predicate: Predicate | undefined,
+  langs: ChosenField['langs'],
+  uids: Uids,
+  { facetFilter }: Pick<ChosenField, 'facetFilter'>,
+) {
+  const facts = await storedFacts(context, predicate, langs, uids);
   if (!facetFilter) return facts;
   const passes = facetTest(facetFilter);
-  return facts.map((own) => own.filter((fact) => passes(fact.facets)));
+  return context.map(facts, (own) => own.filter((fact) => passes(fact.facets)));
 }
 
 export function listedFacets({ facets }: Pick<ChosenField, 'facets'>): readonly FacetField[] {

@@ -32,6 +32,8 @@ export async function select(context: Context, level: Level, fields: readonly Fi
     } else if (field.kind === 'uid' || field.kind === 'countUid' || field.kind === 'val') {
       selectKnown(context, level, field);
     } else if (scope.prints || field.as !== undefined) await selectComputed(context, level, field, scope);
+    // As in Dgraph, a selection of nothing but an undeclared predicate's count is empty.
+    if (field.kind === 'count' && fields.length === 1 && !context.graph.predicate(field.predicate)) level.slots.pop();
     if (context.due(16)) await context.task.pause();
   }
 }
@@ -47,7 +49,7 @@ function selectKnown(
   const aliased = alias !== undefined;
   if (field.kind === 'uid') {
     slots.push({ kind: 'uid', key: alias ?? 'uid', aliased });
-    if (as !== undefined) variables.define(as, { uids });
+    if (as !== undefined) variables.define(as, { uids, ranking: level.ranking });
   } else if (field.kind === 'val') {
     slots.push({ kind: 'variable', key: alias ?? `val(${field.variable})`, aliased, variable: field.variable });
     if (as !== undefined) variables.defineValues(as, level, variables.cells(field.variable, uids));
@@ -135,7 +137,7 @@ async function descend(
 ): Promise<Branch> {
   const child = new Level(targetsOf(lists), { level, lists });
   if (field.as !== undefined) context.variables.define(field.as, { uids: child.uids });
-  if (field.facets) defineFacetVariables(context, field, lists, child);
+  if (field.facets) await defineFacetVariables(context, field, lists, child);
   if (field.groupBy) return { lists, child, groups: await groupLists(context, lists, child.uids, field) };
   if (field.fields && !scope.expanding) await selectBelow(context, child, field, scope);
   return { lists, child, groups: undefined };

@@ -18,6 +18,8 @@ export interface Variable {
   readonly isPath?: true;
   /** The level whose nodes the values belong to. */
   readonly level?: Level;
+  /** Gives the value of a node that an earlier definition has too. Without it, the later value stands. */
+  readonly add?: (earlier: Value, later: Value) => Value;
 }
 
 /** Stands in where a value belongs to no node, so that `q(func: uid(total)) { val(total) }` can show a constant. */
@@ -34,11 +36,11 @@ export class Variables {
   }
 
   /** Defines a value variable over the nodes of a level that have a value. */
-  defineValues(name: string, level: Level, cells: Cells): void {
+  defineValues(name: string, level: Level, cells: Cells, add?: Variable['add']): void {
     const values = cells.filter((cell) => cell !== undefined);
     const { uids: all } = level;
     const uids = values.length === all.length ? all : keepRows(all, (row) => cells[row] !== undefined);
-    this.define(name, { uids, values, level });
+    this.define(name, { uids, values, level, add });
   }
 
   defineConstant(name: string, value: Value | undefined): void {
@@ -108,12 +110,14 @@ export class Variables {
 function merge(parts: readonly Variable[]): Variable {
   const uids = unionAll(parts.map((part) => part.uids));
   const { level, constant } = parts[parts.length - 1];
-  const sample = parts.find((part) => part.values?.length)?.values?.[0];
-  if (!sample) return { uids, level, constant };
-  const values = filled(uids.length, sample);
-  for (const part of parts) {
+  if (!parts.some((part) => part.values?.length)) return { uids, level, constant };
+  const cells = filled<Value | undefined>(uids.length, undefined);
+  for (const { uids: own, values, add } of parts) {
     let at = 0;
-    part.values?.forEach((value, row) => (values[(at = gallop(uids, part.uids[row], at))] = value));
+    values?.forEach((value, row) => {
+      const earlier = cells[(at = gallop(uids, own[row], at))];
+      cells[at] = earlier && add ? add(earlier, value) : value;
+    });
   }
-  return { uids, values, level, constant };
+  return { uids, values: cells.filter((cell) => cell !== undefined), level, constant };
 }

@@ -34,8 +34,7 @@ function valueTest({ name }: Call, text: string): (value: Value) => boolean {
   return (value) => {
     let bounds = boundsByType.get(value.type);
     if (!bounds) {
-      // JavaScript cannot spell 3.0, so an int facet may be one of a series of floats.
-      const bound = tryConvert(given, value.type) ?? (value.type === 'int' ? tryConvert(given, 'float') : undefined);
+      const bound = tryConvert(given, value.type);
       boundsByType.set(value.type, (bounds = bound ? [bound] : []));
     }
     return compares(name, value, bounds);

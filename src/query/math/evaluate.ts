@@ -19,7 +19,7 @@ const ZERO: Value = { type: 'int', value: 0 };
 /** The value of an expression for each node of a level. */
 export async function evaluateMath(context: Context, expression: Expression, level: Level): Promise<Cells> {
   const compiler = new Compiler(context, level);
-  const term = compiler.compile(expression);
+  const term = await compiler.compile(expression);
   const cells: (Value | undefined)[] = [];
   for (let row = 0; row < level.uids.length; row++) {
     cells.push(term.at(row));
@@ -45,21 +45,22 @@ class Compiler {
     private readonly level: Level,
   ) {}
 
-  compile(expression: Expression): Term {
+  async compile(expression: Expression): Promise<Term> {
     this.size++;
     if (expression.kind === 'variable') return this.variable(expression.variable);
     if (expression.kind !== 'operation') {
       const value = fromText(expression.value, expression.kind === 'vector' ? 'float32vector' : expression.kind);
       return { constant: true, at: () => value };
     }
-    const operands = expression.operands.map((operand) => this.compile(operand));
+    const operands: Term[] = [];
+    for (const operand of expression.operands) operands.push(await this.compile(operand));
     return { constant: operands.every((operand) => operand.constant), at: this.operation(expression.name, operands) };
   }
 
-  private variable(name: string): Term {
+  private async variable(name: string): Promise<Term> {
     const { constant, values } = this.context.variables.latest(name);
     if (constant) return { constant, at: () => values?.[0] };
-    const cells = operandCells(this.context, name, this.level);
+    const cells = await operandCells(this.context, name, this.level);
     return { constant: false, at: (row) => cells[row] };
   }
 

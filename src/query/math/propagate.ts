@@ -8,21 +8,22 @@ import { realign } from '../rows.js';
 import { calculate } from './arithmetic.js';
 
 /** A variable as `math` sees it on a level: carried down if it was defined above, and otherwise looked up by node. */
-export function operandCells({ variables }: Context, name: string, level: Level): Cells {
+export async function operandCells(context: Context, name: string, level: Level): Promise<Cells> {
+  const { variables } = context;
   const { uids, values = [], level: origin } = variables.latest(name);
   const descent: { lists: Lists; into: Level }[] = [];
   let top = level;
   for (; top !== origin && top.above; top = top.above.level) descent.unshift({ lists: top.above.lists, into: top });
   if (top !== origin) return variables.cells(name, level.uids);
   let cells: Cells = realign(values, uids, top.uids, undefined);
-  for (const { lists, into } of descent) cells = carryDown(cells, lists, into);
+  for (const { lists, into } of descent) cells = await carryDown(context, cells, lists, into);
   return cells;
 }
 
 /** Each node receives the sum of the ints and floats of its parents. */
-function carryDown(cells: Cells, { starts, uids }: Lists, child: Level): Cells {
+async function carryDown(context: Context, cells: Cells, { starts, uids }: Lists, child: Level): Promise<Cells> {
   const sums = filled<Value | undefined>(child.uids.length, undefined);
-  cells.forEach((value, row) => {
+  await context.map(cells, (value, row) => {
     if (value?.type !== 'int' && value?.type !== 'float') return;
     for (let edge = starts[row]; edge < starts[row + 1]; edge++) {
       const at = indexOf(child.uids, uids[edge]);

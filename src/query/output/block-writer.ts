@@ -3,13 +3,16 @@ import { targetRow, type Branch, type EdgeSlot, type Level } from '../level.js';
 import { lengthAt } from '../lists.js';
 import { checkKeys } from './keys.js';
 import { put, type Members, type Printer } from './printer.js';
-import { flatten, join, type Row } from './rows.js';
-import { Sizes, visitsBound } from './sizes.js';
+import { flatten, join, joinInTurns, type Row } from './rows.js';
+import { isFlat, Sizes, visitsBound } from './sizes.js';
 
 /** An answer that cannot take more visits than this is written without being measured first. */
 const SURELY_SMALL = 100_000;
 /** A node with more objects under it than this is written in several turns. */
 const LARGE = 10_000;
+
+/** The lists of a large node's edges, which are written ahead of the node. */
+type Written = ReadonlyMap<EdgeSlot, Row[]>;
 
 /** Turns the levels of one block into the objects of the answer. */
 export class BlockWriter {
@@ -25,70 +28,83 @@ export class BlockWriter {
   }
 
   /** Undefined when the block has no key in the answer. */
-  async write(roots: Branch): Promise<Members[] | undefined> {
+  async write(roots: Branch): Promise<object[] | undefined> {
     const { lists, child, groups } = roots;
     if (groups) return groups[0].length ? [this.printer.groups(groups[0])] : undefined;
     const flat = this.block.normalize === true;
     checkKeys(child);
     const nests = child.slots.some((slot) => slot.kind === 'edge');
     const { resultSize } = this.printer.context.task.limits;
-    if (nests || (child.slots.length && lists.uids.length > resultSize)) this.measure(roots, flat);
-    const objects = this.counts(roots, 0, flat);
-    if (child.slots.length) await this.addInTurns(objects, roots, 0, flat);
-    return objects;
+    const mayOverflow = nests || (child.slots.length > 0 && lists.uids.length > resultSize);
+    if (mayOverflow && visitsBound(roots) > SURELY_SMALL) await this.measure(roots, flat);
+    const counts = this.counts(roots, 0, flat);
+    const rows: Row[] = [];
+    if (child.slots.length) await this.addInTurns(rows, roots, 0, flat);
+    const objects = flat ? await this.flattenInTurns(rows) : rows;
+    return counts.length ? [...counts, ...objects] : objects;
   }
 
-  /** Adds the objects of one list, with chances to yield between its nodes and inside the large ones. */
-  private async addInTurns(objects: Members[], branch: Branch | EdgeSlot, row: number, flat: boolean): Promise<void> {
+  private async measure(roots: Branch, flat: boolean): Promise<void> {
+    const { printer, ancestors } = this;
+    const sizes = (this.sizes = new Sizes(printer));
+    const size = sizes.ofList(roots, 0, flat);
+    if (ancestors && !printer.fits(size)) await sizes.ofPaths(roots, 0, flat, ancestors);
+    else printer.expect(size);
+  }
+
+  /** Adds the objects or rows of one list, with chances to yield between its nodes and inside the large ones. */
+  private async addInTurns(rows: Row[], whole: Branch, row: number, flat: boolean): Promise<void> {
     const { printer } = this;
+    const branch = this.fruitful(whole, flat);
     const { lists, child } = branch;
     const sizes = this.sizes?.of(child, flat);
     for (let edge = lists.starts[row]; edge < lists.starts[row + 1]; edge++) {
-      const before = printer.size;
+      const before = printer.size + rows.length;
       const at = targetRow(branch, edge);
-      if (flat) this.addFlattened(objects, this.rows(child, at));
-      else
-        this.add(
-          objects,
-          sizes && sizes[at] > LARGE ? await this.largeNode(child, at) : this.node(child, at),
-          branch,
-          edge,
-        );
-      if (printer.context.due(printer.size - before + 1)) await printer.context.task.pause();
+      const written = sizes && sizes[at] > LARGE ? await this.edgesInTurns(child, at, flat) : undefined;
+      if (!flat) this.add(rows, this.node(child, at, written), branch, edge);
+      else {
+        const factors = this.factors(child, at, written);
+        this.addRows(rows, written ? await joinInTurns(printer.context, factors) : join(factors), branch, edge);
+      }
+      const work = sizes ? sizes[at] : printer.size + rows.length - before + 1;
+      if (printer.context.due(work)) await printer.context.task.pause();
     }
   }
 
-  private async largeNode(level: Level, row: number): Promise<Members | undefined> {
-    if (!this.enter(level, row, false)) return undefined;
-    const written = new Map<EdgeSlot, Members[]>();
+  private async edgesInTurns(level: Level, row: number, flat: boolean): Promise<Written | undefined> {
+    if (!this.enter(level, row)) return undefined;
+    const written = new Map<EdgeSlot, Row[]>();
     for (const slot of level.slots) {
-      if (slot.kind !== 'edge' || slot.groups || slot.field.normalize) continue;
-      const objects: Members[] = [];
-      await this.addInTurns(objects, slot, row, false);
-      written.set(slot, objects);
+      if (slot.kind !== 'edge' || slot.groups) continue;
+      const rows: Row[] = [];
+      await this.addInTurns(rows, slot, row, isFlat(slot, flat));
+      written.set(slot, slot.field.normalize && !flat ? await this.flattenInTurns(rows) : rows);
     }
     this.ancestors?.pop();
-    return this.node(level, row, written);
+    return written;
   }
 
-  private measure(roots: Branch, flat: boolean): void {
-    if (visitsBound(roots) <= SURELY_SMALL) return;
-    this.sizes = new Sizes(this.printer);
-    this.printer.expect(this.sizes.ofList(roots, 0, flat, this.ancestors));
+  private flattenInTurns(rows: readonly Row[]): Promise<Members[]> {
+    this.printer.grow(rows.length);
+    return this.printer.context.map(rows, flatten);
   }
 
-  /** Starts on a node, unless it is known to give nothing. */
-  private enter(level: Level, row: number, flat: boolean): boolean {
-    if (this.sizes?.of(level, flat)[row] === 0) return false;
+  private fruitful(branch: Branch, flat: boolean): Branch {
+    return this.sizes?.fruitful(branch, flat) ?? branch;
+  }
+
+  /** Starts on a node, unless `@ignorereflex` hides it. */
+  private enter(level: Level, row: number): boolean {
     if (!this.ancestors) return true;
     if (this.ancestors.includes(level.uids[row])) return false;
     this.ancestors.push(level.uids[row]);
     return true;
   }
 
-  /** Undefined for a node whose object would be empty. The lists of some edges may have been `written` already. */
-  private node(level: Level, row: number, written?: ReadonlyMap<EdgeSlot, Members[]>): Members | undefined {
-    if (!this.enter(level, row, false)) return undefined;
+  /** Undefined for a node whose object would be empty. */
+  private node(level: Level, row: number, written?: Written): Members | undefined {
+    if (!this.enter(level, row)) return undefined;
     const object: Members = {};
     let filled = false;
     for (const slot of level.slots) {
@@ -105,24 +121,26 @@ export class BlockWriter {
     return object;
   }
 
-  private add(objects: Members[], object: Members | undefined, branch: Branch | EdgeSlot, edge: number): void {
-    if (!object) return;
-    const { facets } = branch.lists;
-    if (facets && 'field' in branch) this.printer.edgeFacets(object, facets[edge], branch.field, branch.key);
-    objects.push(object);
+  private add(objects: Row[], object: Members | undefined, branch: Branch, edge: number): void {
+    if (object) objects.push(this.withFacets(object, branch, edge));
   }
 
-  private edge(parent: Members, slot: EdgeSlot, row: number, written: Members[] | undefined): boolean {
+  private addRows(rows: Row[], own: readonly Row[], branch: Branch, edge: number): void {
+    const facets = branch.lists.facets && this.withFacets({}, branch, edge);
+    for (const row of own) rows.push(facets ? [row, facets] : row);
+  }
+
+  private withFacets(object: Members, branch: Branch | EdgeSlot, edge: number): Members {
+    const { facets } = branch.lists;
+    if (facets && 'field' in branch) this.printer.edgeFacets(object, facets[edge], branch.field, branch.key);
+    return object;
+  }
+
+  private edge(parent: Members, slot: EdgeSlot, row: number, written: Row[] | undefined): boolean {
     const { key, field, lists, child, groups } = slot;
     if (!lengthAt(lists, row)) return false;
-    const objects = written ?? [];
-    if (groups || field.normalize) this.addFlattened(objects, this.edgeRows(slot, row));
-    else {
-      for (let edge = lists.starts[row]; !written && child.slots.length && edge < lists.starts[row + 1]; edge++) {
-        this.add(objects, this.node(child, targetRow(slot, edge)), slot, edge);
-      }
-      if (child.counters.length) objects.push(...this.counts(slot, row, false));
-    }
+    const objects = written ?? (groups || field.normalize ? this.flattened(slot, row) : this.objects(slot, row));
+    if (child.counters.length) objects.push(...this.counts(slot, row, isFlat(slot, false)));
     if (!objects.length) return false;
     const bare = slot.single && !groups && !field.normalize && !child.counters.length;
     const value = bare ? objects[0] : objects;
@@ -131,43 +149,52 @@ export class BlockWriter {
     return true;
   }
 
-  /** The rows of a node under `@normalize`: its own aliased fields, joined with one row of each edge. */
-  private rows(level: Level, row: number): Row[] {
-    if (!this.enter(level, row, true)) return [];
+  private objects(slot: EdgeSlot, row: number): Row[] {
+    const branch = this.fruitful(slot, false);
+    const { lists, child } = branch;
+    const objects: Row[] = [];
+    for (let edge = lists.starts[row]; child.slots.length && edge < lists.starts[row + 1]; edge++) {
+      this.add(objects, this.node(child, targetRow(branch, edge)), branch, edge);
+    }
+    return objects;
+  }
+
+  private flattened(slot: EdgeSlot, row: number): Row[] {
+    const rows = this.edgeRows(slot, row);
+    this.printer.grow(rows.length);
+    return rows.map(flatten);
+  }
+
+  /** What a node's rows under `@normalize` are joined from: its own aliased fields, and the rows of each edge. */
+  private factors(level: Level, row: number, written?: Written): Row[][] {
+    if (!this.enter(level, row)) return [];
     const { printer } = this;
     const own: Members = {};
-    let rows: Row[] = [own];
+    const factors: Row[][] = [[own]];
     let filled = false;
     for (const slot of level.slots) {
       if (slot.kind === 'facts') filled = printer.facts(own, slot, row, slot.aliased) || filled;
       else if (slot.kind !== 'edge') filled = (slot.aliased && printer.slot(own, slot, level, row)) || filled;
       else {
-        const below = this.edgeRows(slot, row);
-        if (!below.length) continue;
-        rows = join(rows, below);
-        filled = true;
+        const below = written?.get(slot) ?? this.edgeRows(slot, row);
+        if (lengthAt(slot.lists, row)) below.push(...this.counts(slot, row, true));
+        if (below.length) factors.push(below);
       }
     }
     this.ancestors?.pop();
-    return filled ? rows : [];
+    return filled || factors.length > 1 ? factors : [];
   }
 
   private edgeRows(slot: EdgeSlot, row: number): Row[] {
-    const { key, field, lists, child, groups } = slot;
+    const { groups } = slot;
     if (groups) return groups[row].length ? [this.printer.groups(groups[row])] : [];
+    const branch = this.fruitful(slot, true);
+    const { lists, child } = branch;
     const rows: Row[] = [];
     for (let edge = lists.starts[row]; edge < lists.starts[row + 1]; edge++) {
-      const own = this.rows(child, targetRow(slot, edge));
-      const facets: Members | undefined = lists.facets && {};
-      if (facets) this.printer.edgeFacets(facets, lists.facets?.[edge], field, key);
-      for (const each of own) rows.push(facets ? [each, facets] : each);
+      this.addRows(rows, join(this.factors(child, targetRow(branch, edge))), branch, edge);
     }
-    return lengthAt(lists, row) && child.counters.length ? [...rows, ...this.counts(slot, row, true)] : rows;
-  }
-
-  private addFlattened(objects: Members[], rows: readonly Row[]): void {
-    this.printer.grow(rows.length);
-    for (const row of rows) objects.push(flatten(row));
+    return rows;
   }
 
   /** The elements that `count(uid)` adds to a list. */

@@ -29,8 +29,11 @@ export class Printer {
 
   /** Refuses in advance what would not fit. */
   expect(nodes: number): void {
-    const { limits } = this.context.task;
-    if (this.size + nodes > limits.resultSize) throw limitError(limits, 'resultSize', 'The answer has too many nodes');
+    if (!this.fits(nodes)) throw limitError(this.context.task.limits, 'resultSize', 'The answer has too many nodes');
+  }
+
+  fits(nodes: number): boolean {
+    return this.size + nodes <= this.context.task.limits.resultSize;
   }
 
   value(value: Value | Json): unknown {
@@ -61,6 +64,8 @@ export class Printer {
   /** Adds a node's values if `withValues`, and their facets. In a list, each facet is a map by position. */
   facts(object: Members, slot: FactsSlot, row: number, withValues: boolean): boolean {
     const { key, field, facts, list } = slot;
+    // A long list is copied for each place in the answer that its node has.
+    if (list) this.context.hold(facts[row].length);
     const outputs: unknown[] = [];
     let facets: Members | undefined;
     for (const fact of facts[row]) {

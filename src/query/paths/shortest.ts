@@ -36,8 +36,11 @@ async function findPaths(context: Context, ways: readonly Way[], shortest: Short
     for (const way of ways) await forward(context, way, NO_UIDS);
     return [];
   }
-  if (numPaths > 1 || minWeight > 0 || ways.some(isWeighted)) return cheapestPaths(context, ways, from, to, shortest);
-  const path = await fewestHops(context, ways, from, to, Math.min(depth, maxWeight));
+  if (ways.some(isWeighted)) return cheapestPaths(context, ways, from, to, shortest);
+  // Without facets, a path weighs as much as it has hops.
+  const maxHops = Math.min(depth, maxWeight);
+  if (numPaths > 1 || minWeight > 0) return cheapestPaths(context, ways, from, to, { ...shortest, maxWeight: maxHops });
+  const path = await fewestHops(context, ways, from, to, maxHops);
   return path ? [path] : [];
 }
 

@@ -95,7 +95,8 @@ test.each([true, false])('paths match a search that tries them all (@reverse: %s
       const search = randomSearch(random, reversible);
       const { from, to, numpaths = 1, depth = Infinity, minweight = 0, maxweight = Infinity } = search.args;
       const arcs = arcsOf(edges, search.fields, from, depth);
-      const weights = allWeights(arcs, [from], to).filter((weight) => weight >= minweight && weight <= maxweight);
+      const most = search.fields.some(({ weighted }) => weighted) ? maxweight : Math.min(maxweight, depth);
+      const weights = allWeights(arcs, [from], to).filter((weight) => weight >= minweight && weight <= most);
       const expected = weights.sort((a, b) => a - b).slice(0, numpaths);
 
       const { _path_: objects = [], best } = await db.query(textOf(search));

@@ -62,3 +62,8 @@ test('fuse refuses a variable that has no order', async () => {
     message: expect.stringMatching(/no order/),
   });
 });
+
+test('fuse takes the uid of a ranked block as it takes the block', async () => {
+  const { q } = await db.query('{ var(func: bm25(body, "tea"), first: 3) { a as uid } q(func: fuse(a)) { uid } }');
+  expect(uidsOf(q)).toEqual([6, 5, 4]);
+});

@@ -137,6 +137,32 @@ describe('cliques', () => {
     });
   });
 
+  test('a large answer under @normalize has every row, with its facets and counts', async () => {
+    const db = await databaseOf(
+      'to: [uid] .\nn: int .',
+      lines(400, (i) => `<1> <to> <${i}> (w=${i}) .\n<${i * 2}> <n> "${i * 2}" .`),
+    );
+    const fields = 'a: to @facets(w: w) { i: n } b: to { j: n size: count(uid) }';
+    const evens = Array.from({ length: 200 }, (_, i) => i * 2 + 2);
+    const rows = evens.flatMap((i) => [...evens.map((j) => ({ i, w: i, j })), { i, w: i, size: 400 }]);
+    const { q, r } = await db.query(`{
+      q(func: uid(1)) @normalize { ${fields} }
+      r(func: uid(1)) { to(first: 1) @normalize { ${fields} all: count(uid) } }
+    }`);
+    expect(JSON.stringify(q)).toBe(JSON.stringify(rows));
+    expect(JSON.stringify(r)).toBe(JSON.stringify([{ to: [...rows, { all: 1 }] }]));
+  });
+
+  test('a hub that the answer repeats costs only what it shows, within the limit', async () => {
+    const db = await databaseOf(
+      'hub: uid .\nall: [uid] .\ntags: [int] .',
+      lines(30_000, (i) => `<${i}> <hub> <1> .\n<1> <all> <${i}> .\n<1> <tags> "${i}" .`),
+    );
+    const { q } = await db.query('{ q(func: has(hub)) { hub { all { count(uid) missing } } } }');
+    expect([q.length, q[0]]).toEqual([30_000, { hub: { all: [{ count: 30_000 }] } }]);
+    await expect(db.query('{ q(func: has(hub)) { hub { tags } } }')).rejects.toMatchObject(exceeds('resultSize'));
+  });
+
   test('the size of an answer is limited exactly', async () => {
     const db = await clique(3, { resultSize: 4 });
     expect((await db.query('{ q(func: uid(1)) { to { uid } } }')).q[0].to).toHaveLength(3);
@@ -155,6 +181,9 @@ describe('cliques', () => {
   test.each([
     '{ var(func: uid(1)) @recurse(depth: 1000000000, loop: true) { t as to } q(func: uid(t)) { uid } }',
     '{ shortest(from: 1, to: 2, minweight: 99) { to } }',
+    '{ q(func: uid(1)) @recurse(depth: 60, loop: true) @ignorereflex @normalize { u: uid to } }',
+    `{ q(func: uid(1)) @normalize { ${lines(5, (i) => `e${i}: to { k${i}: uid }`)} } }`,
+    `{ q(func: uid(1)) { to(first: 1) @normalize { ${lines(5, (i) => `e${i}: to { k${i}: uid }`)} } } }`,
   ])('%s lets another query through, and can be aborted', async (text) => {
     const db = await clique(14, { traversal: Number.MAX_SAFE_INTEGER });
     const controller = new AbortController();

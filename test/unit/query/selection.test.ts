@@ -106,7 +106,8 @@ describe('output', () => {
   });
 
   test.each([
-    ['gt(page, 4.5)', ['Emma']],
+    ['gt(page, 4.5)', []],
+    ['gt(page, 4.5) OR ge(page, 5)', ['Emma']],
     ['eq(page, "twelve")', []],
     ['NOT eq(note, "see also")', ['Persuasion']],
     ['allofterms(note, "Also see") OR le(page, 4)', ['Emma', 'Persuasion']],
@@ -197,6 +198,17 @@ describe('passwords', () => {
     '{ q(func: uid(10)) { h: highlight(pin, "2b") } }',
     '{ q(func: bm25([title, pin], "2b")) { uid } }',
   ])('refuse %s', (text) => expect(db.query(text)).rejects.toMatchObject({ code: 'invalid-query' }));
+});
+
+test('an undeclared predicate counts 0, unless its count is all that is selected', async () => {
+  expect(await q('{ q(func: uid(1)) { year count(none) } }')).toEqual([{ year: 1965, 'count(none)': 0 }]);
+  expect(await q('{ var(func: uid(1)) { n as count(none) } q(func: uid(n)) { n: val(n) } }')).toEqual([{ n: 0 }]);
+  expect(await q('{ q(func: uid(1)) { count(none) } }')).toEqual([]);
+});
+
+test('a query with $variables needs a name', async () => {
+  const asking = db.query('query($n: int = 1) { q(func: has(year), first: $n) { year } }');
+  await expect(asking).rejects.toMatchObject({ code: 'syntax', column: 6 });
 });
 
 describe('the schema query', () => {

@@ -191,3 +191,11 @@ describe('aggregates', () => {
     await refused(text.replace('(author)', '(year)'), /single key that is an edge/);
   });
 });
+
+test('under @recurse, a facet variable sums the edges into a node over all levels', async () => {
+  const roads = await databaseOf('to: [uid] .', '<1> <to> <2> (km=1) .\n<1> <to> <3> (km=5) .\n<2> <to> <3> (km=2) .');
+  const answer = await roads.query(
+    '{ var(func: uid(1)) @recurse { to @facets(k as km) } q(func: uid(k)) { km: val(k) } }',
+  );
+  expect(answer).toEqual({ q: [{ km: 1 }, { km: 7 }] });
+});
