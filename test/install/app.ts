@@ -41,7 +41,7 @@ const ENV = {
 export class Folder {
   path = mkdtempSync(join(tmpdir(), 'pocketgraph-app-'));
   private server;
-  private cleanUps = [() => rmSync(this.path, { recursive: true, force: true, maxRetries: 5 })];
+  private cleanUps: (() => unknown)[] = [() => rmSync(this.path, { recursive: true, force: true, maxRetries: 5 })];
 
   write(files) {
     for (const [name, text] of Object.entries(files)) {

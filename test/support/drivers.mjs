@@ -30,7 +30,7 @@ export async function launchWebKit(driverPath) {
     env: { ...process.env, XDG_DATA_HOME: home, XDG_CACHE_HOME: home },
   });
   const stop = () => {
-    process.kill(-driver.pid);
+    if (driver.pid) process.kill(-driver.pid);
     rmSync(home, { recursive: true, force: true, maxRetries: 5 });
   };
   try {
