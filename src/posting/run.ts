@@ -1,26 +1,21 @@
-import type { Task } from '../base/task.js';
-import type { BlockCache } from './cache.js';
+import {
+  BATCH,
+  blocksOfLists,
+  blocksOfPostings,
+  blocksOfRanges,
+  blockSpan,
+  BlockWindow,
+  positionsOf,
+  type Access,
+  type KeyRange,
+} from './block-window.js';
 import { Directory, type Position } from './directory.js';
 import { applyPatch, mergeLayers } from './merge.js';
-import type { ReadSet } from './read-set.js';
 import { PAST_UIDS, type Key, type Segment, type Stretch } from './segment.js';
 import type { RunState } from './snapshot.js';
 import { gallop, lowerBound, NO_UIDS, UidBuffer, type Uids } from './uids.js';
 
-/** Who is reading, and through what. */
-export interface Access {
-  readonly cache: BlockCache;
-  readonly task: Task;
-  readonly reads?: ReadSet | undefined;
-}
-
-/** The keys from `from` to `to`, both included unless said otherwise. A missing end is open. */
-export interface KeyRange<K extends Key> {
-  readonly from?: K;
-  readonly to?: K;
-  readonly excludeFrom?: boolean;
-  readonly excludeTo?: boolean;
-}
+export type { Access, KeyRange };
 
 /** The lists `firstKey..endKey` of a segment, whose postings are `from..to`. A long list comes in several slices. */
 export interface Slice<K extends Key> extends Stretch<K> {
@@ -34,8 +29,6 @@ export type ListVisitor<K extends Key> = (index: number, segment: Segment<K>, fr
 /** Receives the posting of the `index`th uid asked for. */
 export type PostingVisitor<K extends Key> = (index: number, segment: Segment<K>, posting: number) => void;
 
-/** Blocks fetched in one request. It bounds what a read holds beyond the cache. */
-const BATCH = 64;
 const NO_BLOCKS = new Directory([]);
 
 /**
@@ -63,7 +56,7 @@ export class Run<K extends Key> {
     const { layers } = this.state;
     for (let i = 0, index = 0; i < keys.length; i++) {
       const key = keys[i];
-      const changed = layers.length > 0 && layers.some((layer) => layer.indexOfKey(key) >= 0);
+      const changed = anyHas(layers, key);
       for (index = directory.locate(key, 0, index); ; index++) {
         if (!blocks.moveTo(index)) await blocks.fetch(blocksOfLists(directory, keys, i, index));
         const block = blocks.current;
@@ -237,41 +230,6 @@ export class Run<K extends Key> {
   }
 }
 
-/** The blocks that one read has in hand. It holds its last batch itself, since a small cache may not. */
-class BlockWindow<K extends Key> {
-  /** Undefined in a run that has no blocks. */
-  current: Segment<K> | undefined;
-  private index = -1;
-  private batch: Map<number, Segment> | undefined;
-
-  constructor(
-    private readonly directory: Directory<K>,
-    private readonly access: Access,
-  ) {}
-
-  /** False when the block has to be fetched. */
-  moveTo(index: number): boolean {
-    const { blocks } = this.directory;
-    if (index === this.index || !blocks.length) return true;
-    const block = this.batch?.get(index) ?? this.access.cache.peek(blocks[index].id);
-    if (!block) return false;
-    this.current = block as Segment<K>;
-    this.index = index;
-    this.access.task.blocksUsed++;
-    return true;
-  }
-
-  /** Fetches the blocks that the read needs next, and moves to the first. */
-  async fetch(upcoming: Iterable<number>): Promise<void> {
-    const indexes: number[] = [];
-    for (const index of upcoming) if (index !== indexes.at(-1) && indexes.push(index) === BATCH) break;
-    const refs = indexes.map((index) => this.directory.blocks[index]);
-    const segments = await this.access.cache.load(refs, this.access.task);
-    this.batch = new Map(indexes.map((index, i) => [index, segments[i]]));
-    this.moveTo(indexes[0]);
-  }
-}
-
 /** Looks for ascending uids in one list of a segment. */
 class Finder<K extends Key> {
   at = 0;
@@ -296,6 +254,11 @@ class Finder<K extends Key> {
   }
 }
 
+function anyHas<K extends Key>(layers: readonly Segment<K>[], key: K): boolean {
+  for (const layer of layers) if (layer.indexOfKey(key) >= 0) return true;
+  return false;
+}
+
 function precedes(a: Position, b: Position): boolean {
   return a.key < b.key || (a.key === b.key && a.uid < b.uid);
 }
@@ -310,43 +273,4 @@ export function between<K extends Key>(segment: Segment<K>, from?: Position<K>, 
 
 function toSlice<K extends Key>({ segment, from, to }: Stretch<K>): Slice<K> {
   return { segment, from, to, firstKey: segment.keyIndexAt(from), endKey: segment.keyIndexAt(to - 1) + 1 };
-}
-
-function positionsOf<K extends Key>(range: KeyRange<K>): [Position<K> | undefined, Position<K> | undefined] {
-  const { from, to } = range;
-  return [
-    from === undefined ? undefined : { key: from, uid: range.excludeFrom ? PAST_UIDS : 0 },
-    to === undefined ? undefined : { key: to, uid: range.excludeTo ? 0 : PAST_UIDS },
-  ];
-}
-
-function blockSpan<K extends Key>(directory: Directory<K>, from?: Position<K>, to?: Position<K>): [number, number] {
-  const first = from ? directory.locate(from.key, from.uid) : 0;
-  return [first, to ? directory.locate(to.key, to.uid - 1, first) : Math.max(0, directory.blocks.length - 1)];
-}
-
-function* blocksOfLists<K extends Key>(directory: Directory<K>, keys: ArrayLike<K>, i: number, index: number) {
-  for (; i < keys.length; i++) {
-    yield (index = directory.locate(keys[i], 0, index));
-    while (directory.continues(index, keys[i])) yield ++index;
-  }
-}
-
-function* blocksOfPostings<K extends Key>(directory: Directory<K>, key: K, uids: Uids, i: number) {
-  for (let index = 0; i < uids.length; i = gallop(uids, directory.blocks[index + 1].uid, i)) {
-    yield (index = directory.locate(key, uids[i], index));
-    if (!directory.continues(index, key)) return;
-  }
-}
-
-function* blocksOfRanges<K extends Key>(
-  directory: Directory<K>,
-  ranges: readonly KeyRange<K>[],
-  i: number,
-  at: number,
-) {
-  for (let n = i; n < ranges.length; n++) {
-    const [first, last] = blockSpan(directory, ...positionsOf(ranges[n]));
-    for (let index = n === i ? at : first; index <= last; index++) yield index;
-  }
 }

@@ -72,9 +72,10 @@ test('an abort after the puts succeeded gives one rejection with its cause, and 
 test('a lost connection is restored, and a write whose answer was lost applies once', async ({ page }) => {
   const outcome = await inPage(page, async ({ openInline, patch, count, codeOf, eventsOf }) => {
     let connection;
-    patch(IDBDatabase.prototype, 'transaction', function (begin) {
-      connection = this;
-      return begin();
+    patch(IDBDatabase.prototype, 'transaction', (begin) => {
+      const transaction = begin();
+      connection = transaction.db;
+      return transaction;
     });
     const db = await openInline({ name: 't', cacheBytes: 0 });
     const events = eventsOf(db);
