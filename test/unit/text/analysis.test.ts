@@ -27,6 +27,7 @@ describe('the tokens of analyzer version 1', () => {
   test.each([
     ['', "The ponies aren't running; adoption will help us, generally", 'poni run adopt will help us gener'],
     ['en-GB', 'Baker’s café', 'baker cafe'],
+    ['cs', 'Ale pes je na zahradě', 'pes zahrade'],
     ['da', 'Og hundene løber', 'hund lob'],
     ['de', 'Die schönen Häuser der Straße', 'schon haus strass'],
     ['es', 'La información de los gatos', 'informacion inform gat'],

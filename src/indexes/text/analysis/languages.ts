@@ -31,6 +31,10 @@ import { stopwords as svStop } from '@orama/stopwords/swedish';
 import { stemmer as porter } from 'stemmer';
 import { ara, bul, cat, ell, eus, fas, gle, glg, hin, hun, hye, ind, kur, ron, spa, tur } from 'stopword';
 
+/** Only function words: the packaged list also drops numbers and words such as "day" and "good". */
+const CZECH_STOP_WORDS =
+  'a aby ale ani až byl byla bylo by či do i jak jako je jeho jsem jsou k kde když která které který na ne nebo o od po pro při s se si ta tak ten to u už v ve z za ze že';
+
 export interface Language {
   readonly stopWords?: readonly string[];
   readonly stem?: (word: string) => string;
@@ -65,6 +69,7 @@ export function languageOf(base: string): Language {
     bg: { stopWords: bul },
     ca: { stopWords: cat, clitics: /^[dlmnst]'/ },
     ckb: { stopWords: kur },
+    cs: { stopWords: CZECH_STOP_WORDS.split(' ') },
     da: { stopWords: daStop, stem: daStem },
     de: { stopWords: deStop, stem: deStem },
     el: { stopWords: ell },
