@@ -14,8 +14,10 @@ const scratchBytes = new Uint8Array(scratch.buffer);
 const encoder = new TextEncoder();
 const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
-/** Below this length a loop beats the call into the platform. */
+/** Below these lengths a loop beats the call into the platform: for copying, decoding and encoding. */
 const SHORT = 24;
+const SHORT_TEXT = 160;
+const LONG_TEXT = 400;
 const SURROGATE = /[\ud800-\udfff]/;
 
 /** A growing buffer. */
@@ -87,18 +89,26 @@ export class ByteWriter {
   utf8(text: string): void {
     this.reserve(text.length * 3);
     const { bytes } = this;
-    if (text.length > 8 * SHORT && !SURROGATE.test(text)) {
-      this.length += encoder.encodeInto(text, bytes.subarray(this.length)).written;
-      return;
+    if (text.length > LONG_TEXT) {
+      const { written } = encoder.encodeInto(text, bytes.subarray(this.length));
+      if (written === text.length || !SURROGATE.test(text)) return void (this.length += written);
     }
+    const start = this.length;
+    let units = 0;
+    for (let i = 0; i < text.length; i++) units |= bytes[start + i] = text.charCodeAt(i);
+    if (units < 0x80) this.length += text.length;
+    else this.beyondAscii(text);
+  }
+
+  private beyondAscii(text: string): void {
+    const { bytes } = this;
     let at = this.length;
     for (let i = 0; i < text.length; i++) {
-      let code = text.charCodeAt(i);
+      const code = text.codePointAt(i) ?? 0;
       if (code < 0x80) {
         bytes[at++] = code;
         continue;
       }
-      code = text.codePointAt(i) ?? code;
       if (code < 0x800) bytes[at++] = 0xc0 | (code >> 6);
       else {
         if (code < 0x10000) bytes[at++] = 0xe0 | (code >> 12);
@@ -200,14 +210,25 @@ export class ByteReader {
   }
 }
 
+/** An array of each length, for `decodeUtf8` to fill. */
+const codesByLength: number[][] = [];
+
 export function decodeUtf8(bytes: Uint8Array, from = 0, to = bytes.length): string {
-  if (to - from > SHORT) {
-    try {
-      return decoder.decode(bytes.subarray(from, to));
-    } catch {
-      // It holds a lone surrogate, which only the loop below keeps.
-    }
+  const length = to - from;
+  if (length < SHORT_TEXT) {
+    const units = (codesByLength[length] ??= Array.from({ length }, () => 0));
+    let all = 0;
+    for (let i = 0; i < length; i++) all |= units[i] = bytes[from + i];
+    if (all < 0x80) return String.fromCharCode.apply(null, units);
   }
+  try {
+    return decoder.decode(bytes.subarray(from, to));
+  } catch {
+    return decodeWithSurrogates(bytes, from, to);
+  }
+}
+
+function decodeWithSurrogates(bytes: Uint8Array, from: number, to: number): string {
   let text = '';
   let codes: number[] = [];
   for (let at = from; at < to;) {

@@ -100,7 +100,7 @@ export class BulkLoader implements Loader {
 function nameAll(uids: UidAllocator, { predicates }: Edits): void {
   for (const { sets } of predicates.values()) {
     for (let i = 0; i < sets.length; i++) {
-      const target = sets.targets[i];
+      const target = sets.target(i);
       uids.name(sets.subjects[i]);
       if (typeof target === 'number') uids.name(target);
     }

@@ -1,6 +1,11 @@
+/** In a burst of commits, other tabs are told this often. A message costs a tenth of what a commit does. */
+const QUIET_MS = 16;
+
 /** Tells the other tabs that something was committed. It is only a hint: nothing is wrong if a message never arrives. */
 export class Peers {
   private channel: BroadcastChannel | undefined;
+  private quiet: ReturnType<typeof setTimeout> | undefined;
+  private hasNews = false;
 
   constructor(
     private readonly name: string,
@@ -14,11 +19,24 @@ export class Peers {
   }
 
   announce(): void {
-    this.channel?.postMessage(null);
+    this.hasNews = true;
+    if (this.quiet !== undefined || !this.channel) return;
+    this.send();
+    this.quiet = setTimeout(() => {
+      this.quiet = undefined;
+      if (this.hasNews) this.announce();
+    }, QUIET_MS);
   }
 
   disconnect(): void {
+    if (this.hasNews) this.send();
+    clearTimeout(this.quiet);
     this.channel?.close();
-    this.channel = undefined;
+    this.channel = this.quiet = undefined;
+  }
+
+  private send(): void {
+    this.hasNews = false;
+    this.channel?.postMessage(null);
   }
 }

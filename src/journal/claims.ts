@@ -134,8 +134,11 @@ export class Claims {
   async update<T>(databaseId: number, work: (writing: Writing, ledger: Ledger) => T): Promise<T> {
     const { journal } = this;
     const done = await journal.store.write(['meta', 'blocks'], async (writing) => {
+      // Both at once, since a busy worker may look at its events only now and then.
+      const reading = readLedger(writing);
+      reading.catch(() => undefined);
       if ((await readHead(writing))?.id !== databaseId) return undefined;
-      const ledger = await readLedger(writing);
+      const ledger = await reading;
       const result = work(writing, ledger);
       writeLedger(writing, ledger);
       return { result };

@@ -1,22 +1,21 @@
-import { GraphError, hasCode } from '../base/errors.js';
+import { hasCode } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import type { GraphState } from '../graph/graph.js';
 import type { StoredRun } from '../posting/directory.js';
-import { rewrite, type BlockSink } from '../posting/rewrite.js';
+import { rewrite } from '../posting/rewrite.js';
 import type { Access } from '../posting/run.js';
 import type { RunState, Snapshot } from '../posting/snapshot.js';
-import { contentOf, lastKey, putRecords, recordCount, seal, type BlobRef } from '../storage/blobs.js';
-import { TABLES, type Bytes } from '../storage/store.js';
+import { lastKey } from '../storage/blobs.js';
+import { TABLES } from '../storage/store.js';
 import type { Claim, Claims } from './claims.js';
-import { MANIFEST_KEY, seedOf, writeDocument } from './documents.js';
+import { MANIFEST_KEY, writeDocument } from './documents.js';
 import type { Journal, Outcome, Prepared } from './journal.js';
-import { deleteRetired, jobKeys, keysIn, readLedger, toRanges, writeLedger } from './ledger.js';
+import { deleteRetired, keysIn, readLedger, toRanges, writeLedger } from './ledger.js';
 import { deleteLogThrough, encodeEntry, writeEntry, type Entry } from './log.js';
 import { encodeManifest, type Manifest } from './manifest.js';
+import { Staging } from './staging.js';
 import { following, namesOnly, type Step, type Version } from './version.js';
 
-/** Staged in one transaction: enough for full speed, and over soon enough not to hold up other tabs. */
-const STAGE_BYTES = 1_000_000;
 /** What stays in the log under the watermark, for tabs that are a moment behind. */
 const KEPT_ENTRIES = 32;
 const KEPT_BYTES = 128_000;
@@ -32,55 +31,51 @@ export type Publication =
   | { readonly kind: 'bulk'; readonly state: GraphState; readonly runs: Iterable<string> };
 
 /** Writes blocks that nobody sees until one change of the manifest publishes them all. */
-export class Job implements BlockSink {
-  private readonly firstKey: number;
-  private nextKey: number;
-  private unwritten: { id: number; records: Bytes[] }[] = [];
-  private unwrittenBytes = 0;
-  private writing: Promise<void> = Promise.resolve();
-  private readonly databaseId: number;
+export class Job {
   private readonly access: Access;
+  private readonly staging: Staging;
+  /** What `prepare` has already made of a run, should it still be in that state when it is settled. */
+  private readonly prepared = new WeakMap<RunState, RunState>();
 
   private constructor(
     private readonly journal: Journal,
+    private readonly claims: Claims,
     private readonly claim: Claim,
     { generation }: Version,
     task: Task,
   ) {
-    this.nextKey = this.firstKey = jobKeys(claim.record.job ?? 0)[0];
-    this.databaseId = generation.databaseId;
     this.access = { cache: generation.cache, task };
+    this.staging = new Staging(claim, generation.databaseId, this.access);
   }
 
-  /** Runs `work` with a job, which keeps every version from now on readable. What it does not publish is removed. */
-  static async run<T>(journal: Journal, claims: Claims, task: Task, work: (job: Job) => Promise<T>): Promise<T> {
+  /** A job keeps every version from now on readable, until its `end`. */
+  static async start(journal: Journal, claims: Claims, task: Task): Promise<Job> {
     const version = journal.current;
-    const job = new Job(journal, await claims.take(version, true), version, task);
+    return new Job(journal, claims, await claims.take(version, true), version, task);
+  }
+
+  static async run<T>(journal: Journal, claims: Claims, task: Task, work: (job: Job) => Promise<T>): Promise<T> {
+    const job = await Job.start(journal, claims, task);
     try {
       return await work(job);
     } finally {
-      await job.writing.catch(() => undefined);
-      if (claims.held.has(job.claim)) for (let id = job.firstKey; id < job.nextKey; id++) job.access.cache.forget(id);
-      await job.claim.release();
+      await job.end();
     }
   }
 
-  newId(keys = 1): number {
-    if (this.nextKey + keys > jobKeys(this.claim.record.job ?? 0)[1]) {
-      throw new GraphError('limit-exceeded', 'The job writes too many blocks. Import the data in several parts.');
-    }
-    this.nextKey += keys;
-    return this.nextKey - keys;
+  /** Removes whatever was not published. */
+  async end(): Promise<void> {
+    const { staging, claim } = this;
+    await staging.idle();
+    if (this.claims.held.has(claim))
+      for (let id = staging.firstKey; id < staging.nextKey; id++) this.access.cache.forget(id);
+    await claim.release();
   }
 
-  async add(bytes: Uint8Array, isBlock: boolean): Promise<BlobRef> {
-    const id = this.newId(recordCount(bytes.length));
-    const records = seal(bytes, seedOf(this.databaseId, id));
-    if (isBlock) this.access.cache.prime(id, contentOf(records));
-    this.unwritten.push({ id, records });
-    this.unwrittenBytes += bytes.length;
-    if (this.unwrittenBytes >= STAGE_BYTES) await this.stage();
-    return { id, size: bytes.length };
+  /** Gets a head start on settling a snapshot that is still growing. Its blocks are stored while the work goes on. */
+  async prepare(snapshot: Snapshot): Promise<void> {
+    for (const state of snapshot.unsettled.values()) this.prepared.set(state, await this.settled(state));
+    this.staging.send();
   }
 
   /** Throws `snapshot-expired` if the job has been swept. */
@@ -96,14 +91,14 @@ export class Job implements BlockSink {
     const settled = new Map<string, RunState>();
     for (const run of runs) {
       const state = snapshot.state(run);
-      if (state.layers.length) settled.set(run, { stored: await rewrite(state, this.access, this), layers: [] });
+      if (state.layers.length) settled.set(run, await this.settled(state));
     }
-    await this.stage();
-    await this.writing;
+    await this.staging.flush();
     if (final) {
+      const { firstKey, nextKey } = this.staging;
       const live = await this.keysOf([...settled.values()].map(({ stored }) => stored));
       const replaced = await this.keysOf([...settled.keys()].map((run) => snapshot.state(run).stored));
-      const dead = [...replaced].filter((key) => key >= this.firstKey && key < this.nextKey && !live.has(key));
+      const dead = [...replaced].filter((key) => key >= firstKey && key < nextKey && !live.has(key));
       for (const key of dead) this.access.cache.forget(key);
       if (dead.length)
         await this.claim.write((writing) => toRanges(dead).forEach((r) => writing.delete('blocks', ...r)));
@@ -150,19 +145,8 @@ export class Job implements BlockSink {
     });
   }
 
-  /** Starts writing what has gathered, once the last write is done, so that encoding and storing overlap. */
-  private async stage(): Promise<void> {
-    const blobs = this.unwritten;
-    this.unwritten = [];
-    this.unwrittenBytes = 0;
-    await this.writing;
-    this.access.task.throwIfAborted();
-    if (!blobs.length) return;
-    this.writing = this.claim.write((writing) => {
-      for (const { id, records } of blobs) putRecords(writing, 'blocks', id, records);
-    });
-    // It is awaited later; until then a failure must not count as unhandled.
-    this.writing.catch(() => undefined);
+  private async settled(state: RunState): Promise<RunState> {
+    return this.prepared.get(state) ?? { stored: await rewrite(state, this.access, this.staging), layers: [] };
   }
 
   private async manifestAfter(base: Version, state: GraphState, entries: readonly Entry[]): Promise<Manifest> {
@@ -180,7 +164,7 @@ export class Job implements BlockSink {
       [...these.runs].flatMap(([name, run]) => (those.runs.get(name)?.ref.id === run.ref.id ? [] : [run]));
     const live = await this.keysOf(only(after, before));
     const dead = [...(await this.keysOf(only(before, after), true))].filter((key) => !live.has(key));
-    const unused = keysIn([[this.firstKey, this.nextKey - 1]]).filter((key) => !live.has(key));
+    const unused = keysIn([[this.staging.firstKey, this.staging.nextKey - 1]]).filter((key) => !live.has(key));
     return { live, dead, unused };
   }
 

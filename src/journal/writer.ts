@@ -33,6 +33,8 @@ interface Attempt {
   readonly commits: Prepared[];
   readonly replies: (() => void)[];
   bytes: number;
+  /** Started by a write as soon as it is too large for the log. */
+  job?: Job | undefined;
 }
 
 /** This tab's writes, in order. Those that wait together are committed in one storage transaction. */
@@ -89,6 +91,7 @@ export class Writer {
             return attempt ? await this.store(base, attempt, group[0].write.task) : 'moved';
           } finally {
             this.journal.unpin(base);
+            if (attempt?.job) await attempt.job.end();
           }
         });
         for (const reply of attempt?.replies ?? []) reply();
@@ -107,6 +110,7 @@ export class Writer {
     let state: GraphState = base;
     for (const { write, databaseId, resolve, reject } of group) {
       const draft = new Draft(new Graph(state, base.generation.cache, write.task));
+      draft.onGrown = () => this.storeEarly(draft, attempt);
       try {
         if (databaseId !== base.generation.databaseId) throw storageCleared();
         write.task.throwIfAborted();
@@ -119,6 +123,8 @@ export class Writer {
         }
         attempt.replies.push(() => resolve(result));
       } catch (error) {
+        await attempt.job?.end();
+        attempt.job = undefined;
         if (hasCode(error, 'corrupt') && (await this.journal.sync()).generation !== base.generation) return undefined;
         attempt.replies.push(() => reject(error));
       }
@@ -127,27 +133,38 @@ export class Writer {
     return attempt;
   }
 
-  private async store(base: Version, { commits, replies, bytes }: Attempt, first: Task): Promise<Outcome> {
+  private async storeEarly(draft: Draft, attempt: Attempt): Promise<void> {
+    if (!attempt.job && loggedSize(draft.batch) <= this.bounds.directBytes) return;
+    const job = await this.jobOf(attempt, attempt.replies.length ? new Task() : draft.graph.task);
+    await job.prepare(draft.state.snapshot);
+  }
+
+  /** One write's signal may stop the job only if no other write shares it. */
+  private async jobOf(attempt: Attempt, task: Task): Promise<Job> {
+    return (attempt.job ??= await Job.start(this.journal, this.claims, task));
+  }
+
+  private async store(base: Version, attempt: Attempt, first: Task): Promise<Outcome> {
     const { journal } = this;
+    const { commits, replies, bytes } = attempt;
     if (!commits.length) {
       // A refusal, or a condition that did not hold, is only right if it saw the latest commit.
       return sameCommit(await journal.sync(), base) ? 'done' : 'moved';
     }
     if (bytes <= this.bounds.directBytes) return journal.append(base, commits);
-    return this.checkpoints.mutex.run(() =>
-      Job.run(journal, this.claims, replies.length === 1 ? first : new Task(), async (job) => {
-        const latest = await journal.sync();
-        if (!sameCommit(latest, base)) return 'moved';
-        if (latest.generation === base.generation) return job.publish(base, { kind: 'commits', commits });
-        // Only the blocks have changed, so the same postings go over the new ones.
-        let { snapshot } = latest;
-        const moved = commits.map((commit) => {
-          snapshot = snapshot.apply(commit.batch);
-          return { ...commit, state: { catalog: commit.state.catalog, snapshot } };
-        });
-        return job.publish({ ...latest, uids: base.uids }, { kind: 'commits', commits: moved });
-      }),
-    );
+    const job = await this.jobOf(attempt, replies.length === 1 ? first : new Task());
+    return this.checkpoints.mutex.run(async () => {
+      const latest = await journal.sync();
+      if (!sameCommit(latest, base)) return 'moved';
+      if (latest.generation === base.generation) return job.publish(base, { kind: 'commits', commits });
+      // Only the blocks have changed, so the same postings go over the new ones.
+      let { snapshot } = latest;
+      const moved = commits.map((commit) => {
+        snapshot = snapshot.apply(commit.batch);
+        return { ...commit, state: { catalog: commit.state.catalog, snapshot } };
+      });
+      return job.publish({ ...latest, uids: base.uids }, { kind: 'commits', commits: moved });
+    });
   }
 }
 

@@ -6,7 +6,7 @@ import { indexOf, toUids, type Uids } from '../posting/uids.js';
 import { describeValue } from '../values/convert.js';
 import { formatUid } from '../values/value.js';
 import type { Draft } from './draft.js';
-import { Edits } from './edits.js';
+import { Edits, type PredicateEdits } from './edits.js';
 import { fitPredicate, type WriteMode } from './fit.js';
 import { writeEdges } from './write-edges.js';
 import { writeValues } from './write-values.js';
@@ -16,10 +16,15 @@ export async function applyEdits(draft: Draft, edits: Edits, mode: WriteMode = {
   const { task } = draft.graph;
   if (edits.removed.length) await applyEdits(draft, await removalOf(draft.graph, toUids(edits.removed)));
   if (edits.cleared.length) await applyEdits(draft, await clearingOf(draft.graph, toUids(edits.cleared)));
-  for (const [name, own] of edits.predicates) {
+  // Values that need no index come first: they are the most bytes for the least work, and can be stored during the rest.
+  const isQuick = ([name, own]: [string, PredicateEdits]) =>
+    own.sets.bytes > 100_000 && !draft.graph.predicate(name)?.indexes;
+  for (const [name, own] of [...edits.predicates].sort((a, b) => Number(isQuick(b)) - Number(isQuick(a)))) {
     const predicate = fitPredicate(draft, name, own, mode);
     if (predicate) await (predicate.type === 'uid' ? writeEdges : writeValues)(draft, predicate, own, mode);
-    if (own.sets.length + own.deletes.length > 100 && task.due) await task.pause();
+    if (own.sets.length + own.deletes.length < 100) continue;
+    await draft.onGrown?.();
+    if (task.due) await task.pause();
   }
 }
 

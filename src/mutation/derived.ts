@@ -16,7 +16,8 @@ export async function updateIndexes(
 ): Promise<void> {
   const { task } = draft.graph;
   for (const index of indexes) {
-    const batch = new BatchWriter();
+    // Room that goes unused is never touched, and so costs nothing.
+    const batch = new BatchWriter(4 * changes.length);
     await index.kind.update(index, changes, {
       run: <K extends Key>(name = '') => batch.run<K>(index.id + name),
       clear: (name = '') => batch.clear(index.id + name),

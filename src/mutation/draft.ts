@@ -17,6 +17,8 @@ export class Draft {
   /** Every change so far, in order. */
   batch: RunChange[] = [];
   unique: UniqueValues[] = [];
+  /** Called between the larger steps of a write, so that its owner can start storing what is ready. */
+  onGrown: (() => Promise<void>) | undefined;
 
   constructor(public graph: Graph) {}
 
@@ -54,6 +56,9 @@ export class Draft {
 export class BatchWriter {
   private readonly runs = new Map<string, { writer: PostingWriter; clear: boolean }>();
 
+  /** About how many postings each run will get. */
+  constructor(private readonly expected = 0) {}
+
   run<K extends Key>(name: string): PostingWriter<K> {
     return this.entry(name).writer as PostingWriter<K>;
   }
@@ -72,7 +77,7 @@ export class BatchWriter {
 
   private entry(name: string) {
     let entry = this.runs.get(name);
-    if (!entry) this.runs.set(name, (entry = { writer: new PostingWriter(), clear: false }));
+    if (!entry) this.runs.set(name, (entry = { writer: new PostingWriter(Math.max(16, this.expected)), clear: false }));
     return entry;
   }
 }

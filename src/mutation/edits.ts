@@ -9,7 +9,10 @@ export type Target = Value | number | undefined;
  * millions, and an object for each would keep the garbage collector busier than the write itself.
  */
 export class Statements {
-  readonly targets: Target[] = [];
+  /** About how many bytes the values take. */
+  bytes = 0;
+  /** A value of type string is kept as the bare string. */
+  private readonly targets: (Target | string)[] = [];
   private readonly subjectBuffer = new UidBuffer();
   /** These three stop at the last statement that has one. */
   private readonly langs: (string | undefined)[] = [];
@@ -36,24 +39,34 @@ export class Statements {
   add(subject: number, target: Target, lang?: string, facets?: Facets, line?: number): void {
     const index = this.targets.length;
     this.subjectBuffer.push(subject);
-    this.targets.push(typeof target === 'object' && target.type === 'uid' ? target.value : target);
+    if (typeof target !== 'object') this.targets.push(target);
+    else {
+      const { type, value } = target;
+      this.targets.push(type === 'uid' || type === 'string' ? value : target);
+      this.bytes += 12 + (typeof value === 'string' ? value.length : ArrayBuffer.isView(value) ? value.byteLength : 8);
+    }
     if (lang) padded(this.langs, index).push(lang);
     if (facets) padded(this.facetLists, index).push(facets);
     if (line) padded(this.lines, index).push(line);
   }
 
-  type(index: number): ValueType | undefined {
+  target(index: number): Target {
     const target = this.targets[index];
+    return typeof target === 'string' ? { type: 'string', value: target } : target;
+  }
+
+  type(index: number): ValueType | undefined {
+    const target = this.target(index);
     return typeof target === 'number' ? 'uid' : target?.type;
   }
 
   /** `''` when there is no tag. A delete of everything with no tag is for every language. */
   lang(index: number): string {
-    return this.langs.at(index) ?? '';
+    return (index < this.langs.length && this.langs[index]) || '';
   }
 
   facets(index: number): Facets | undefined {
-    return this.facetLists.at(index);
+    return index < this.facetLists.length ? this.facetLists[index] : undefined;
   }
 
   /** The line of the text that made the statement, if a text did. */

@@ -57,7 +57,8 @@ function widened(predicate: Predicate, sets: Statements, freely: boolean): Predi
   let { type } = predicate;
   if (type === 'uid' || (!freely && type !== 'int')) return predicate;
   if (freely && sets.hasLangs) return predicate.lang ? predicate : { ...predicate, type: 'string', lang: true };
-  for (const target of sets.targets) {
+  for (let i = 0; i < sets.length; i++) {
+    const target = sets.target(i);
     if (typeof target !== 'object' || target.type === type) continue;
     if (freely) type = commonType(type, target.type);
     else if (target.type === 'float' && !Number.isInteger(target.value)) type = 'float';
@@ -89,7 +90,7 @@ function withLanguages(predicate: Predicate, sets: Statements, { verbatim }: Wri
 
 /** The uid that a statement about an edge leads to. */
 export function fitEdge(predicate: Predicate, statements: Statements, index: number): number {
-  const target = statements.targets[index];
+  const target = statements.target(index);
   if (typeof target !== 'object') return target ?? 0;
   throw aboutStatement(misfit('edges', target), predicate, statements, index);
 }
@@ -101,7 +102,7 @@ export function fitValue(
   index: number,
   mode: WriteMode,
 ): Value | undefined {
-  const target = statements.targets[index];
+  const target = statements.target(index);
   if (target === undefined) return target;
   if (typeof target === 'object' && (target.type === predicate.type || mode.verbatim)) return target;
   try {

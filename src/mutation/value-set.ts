@@ -4,11 +4,13 @@ import type { Fact, Value, ValueType } from '../values/value.js';
 
 /** Up to this many facts, comparing with each is quicker than making keys. */
 const FEW = 12;
+/** Never added to. */
+const NONE: (Fact | undefined)[] = [];
 
 /** One node's facts for one predicate while they are being edited, in the order they came, with no value twice. */
 export class ValueSet {
   /** A deleted fact leaves a hole, so that positions stay good. */
-  private items: (Fact | undefined)[] = [];
+  private items = NONE;
   private positions: Map<string, number> | undefined;
   private holes = false;
 
@@ -18,15 +20,17 @@ export class ValueSet {
     return (this.holes ? this.items.filter((fact) => fact !== undefined) : this.items) as Fact[];
   }
 
-  reset(facts: readonly Fact[] = []): void {
-    this.items = [];
+  reset(facts?: readonly Fact[]): void {
+    this.items = NONE;
     this.positions = undefined;
     this.holes = false;
-    for (const fact of facts) this.add(fact);
+    if (facts) for (let i = 0; i < facts.length; i++) this.add(facts[i]);
   }
 
   /** A value that is there already keeps its place, and takes the new facets. */
   add(fact: Fact): void {
+    // Most nodes have one value, and an array that is pushed to takes room for many.
+    if (this.items === NONE) return void (this.items = [fact]);
     const position = this.positionOf(fact.value);
     if (position >= 0) this.items[position] = fact;
     else this.positions?.set(this.keyOf(fact.value), this.items.length);

@@ -42,7 +42,7 @@ async function writeDeletes(
 ): Promise<void> {
   const emptied = new UidBuffer();
   for (let i = 0; i < deletes.length; i++) {
-    if (deletes.targets[i] !== undefined) postings.delete(deletes.subjects[i], fitEdge(predicate, deletes, i));
+    if (deletes.target(i) !== undefined) postings.delete(deletes.subjects[i], fitEdge(predicate, deletes, i));
     else if (!deletes.lang(i)) emptied.push(deletes.subjects[i]);
   }
   if (!predicate.list) emptied.append(sets.subjects, 0, sets.length);

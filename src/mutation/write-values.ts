@@ -1,16 +1,16 @@
 import { limitError, type Limits } from '../base/limits.js';
 import type { Predicate } from '../graph/catalog.js';
-import { filled, type GraphColumn } from '../graph/column.js';
+import type { GraphColumn } from '../graph/column.js';
 import { asDeclared, Dictionary, readStoredFacts, writeFact } from '../graph/facts.js';
 import { VALUES_KEY } from '../graph/run-names.js';
 import type { Change } from '../indexes/contract.js';
-import type { PostingWriter } from '../posting/posting-writer.js';
-import { sortedOrder } from '../posting/sort.js';
-import { NO_UIDS, toUids, UidBuffer, union, type Uids } from '../posting/uids.js';
+import { PostingWriter } from '../posting/posting-writer.js';
+import { identity, orderBy, sortRange } from '../posting/sort.js';
+import { NO_UIDS, UidBuffer, union, type Uids } from '../posting/uids.js';
 import { sameValue } from '../values/compare.js';
 import type { Fact, Value } from '../values/value.js';
 import { updateCounts, updateIndexes } from './derived.js';
-import { BatchWriter, type Draft } from './draft.js';
+import type { Draft } from './draft.js';
 import type { PredicateEdits, Statements } from './edits.js';
 import { aboutStatement, fitValue, type WriteMode } from './fit.js';
 import { ValueSet } from './value-set.js';
@@ -36,26 +36,30 @@ export async function writeValues(draft: Draft, predicate: Predicate, edits: Pre
 async function writeColumn(draft: Draft, column: GraphColumn, subjects: Uids, editor: NodeEditor): Promise<void> {
   const { task, run, lang } = column;
   let { predicate } = column;
-  const stored = filled<readonly Fact[]>(subjects.length, NONE);
-  await run.find(VALUES_KEY, subjects, (i, segment, at) => (stored[i] = readStoredFacts(predicate, segment, at)));
+  const stored: (readonly Fact[])[] = [];
+  await run.find(VALUES_KEY, subjects, (i, segment, at) => {
+    while (stored.length < i) stored.push(NONE);
+    stored.push(readStoredFacts(predicate, segment, at));
+  });
 
-  const batch = new BatchWriter();
-  const postings = batch.run<number>(run.name);
+  const postings = new PostingWriter<number>(subjects.length, editor.expectedBytes);
   const changes: Change[] = [];
   for (let i = 0; i < subjects.length; i++) {
     const uid = subjects[i];
-    const facts = editor.edit(uid, stored[i]);
+    const old = i < stored.length ? stored[i] : NONE;
+    const facts = editor.edit(uid, old);
     if (facts.length) editor.write(postings, uid, facts, task.limits);
-    else if (stored[i].length) postings.delete(VALUES_KEY, uid);
+    else if (old.length) postings.delete(VALUES_KEY, uid);
     if (predicate.indexes) {
-      const change = { uid, before: valuesOf(stored[i], predicate), after: valuesOf(facts, predicate) };
+      const change = { uid, before: valuesOf(old, predicate), after: valuesOf(facts, predicate) };
       if (!sameValues(change.before, change.after)) changes.push(change);
     }
     if (i % 1024 === 1023 && task.due) await task.pause();
   }
 
   draft.define((predicate = editor.predicateAfter()));
-  draft.apply(batch.finish());
+  if (postings.size) draft.apply([{ run: run.name, clear: false, segment: postings.finish() }]);
+  if (postings.size > 100) await draft.onGrown?.();
   if (!changes.length) return;
   await updateIndexes(draft, draft.graph.column(predicate, lang).indexes(), changes);
   if (predicate.unique) draft.unique.push({ predicate: predicate.name, lang, values: changes.flatMap((c) => c.after) });
@@ -63,32 +67,37 @@ async function writeColumn(draft: Draft, column: GraphColumn, subjects: Uids, ed
 
 /** Hands out the statements in one language by ascending subject, and otherwise in the order given. */
 class BySubject {
-  readonly subjects: Uids = NO_UIDS;
-  private readonly order: Uint32Array = NO_UIDS;
+  readonly subjects: Uids;
+  /** The positions of the statements, unless they are all of them as they stand. */
+  private readonly order: Uint32Array | undefined;
+  private readonly count: number;
   private at = 0;
 
   constructor(
     readonly statements: Statements,
     lang: string,
   ) {
-    const { length, subjects, targets } = statements;
-    if (!length) return;
-    const chosen = new UidBuffer(length);
-    const ownSubjects = new UidBuffer(length);
-    for (let i = 0; i < length; i++) {
-      const own = statements.lang(i);
-      if (own !== lang && (own || targets[i] !== undefined)) continue;
-      chosen.push(i);
-      ownSubjects.push(subjects[i]);
+    const { length, subjects } = statements;
+    const inLang = (i: number) => statements.lang(i) === lang || (!statements.lang(i) && !statements.target(i));
+    const chosen = lang || statements.hasLangs ? identity(length).filter(inLang) : undefined;
+    if (chosen) sortRange(chosen, 0, chosen.length, subjects);
+    const order = (this.order = chosen ?? orderBy(subjects, length));
+    this.count = chosen?.length ?? length;
+    const distinct = new UidBuffer(this.count);
+    for (let i = 0, last = -1; i < this.count; i++) {
+      const subject = subjects[order ? order[i] : i];
+      if (subject !== last) distinct.push((last = subject));
     }
-    this.order = sortedOrder(ownSubjects.items, chosen.items, chosen.length).map((i) => chosen.items[i]);
-    this.subjects = toUids(ownSubjects.toArray());
+    this.subjects = distinct.toArray();
   }
 
   /** The position of the subject's next statement, or -1. */
   next(subject: number): number {
-    const { order, at } = this;
-    return at < order.length && this.statements.subjects[order[at]] === subject ? order[this.at++] : -1;
+    if (this.at === this.count) return -1;
+    const position = this.order ? this.order[this.at] : this.at;
+    if (this.statements.subjects[position] !== subject) return -1;
+    this.at++;
+    return position;
   }
 }
 
@@ -110,6 +119,11 @@ class NodeEditor {
     this.dictionary = new Dictionary(predicate.names);
     this.isList = predicate.list ?? false;
     this.mayBecomeList = Boolean(predicate.inferred && !mode.verbatim && mode.widens?.(predicate));
+  }
+
+  get expectedBytes(): number {
+    const { statements, subjects } = this.sets;
+    return statements.hasLangs ? 64 * (1 + subjects.length) : 64 + statements.bytes;
   }
 
   /** Subjects have to come in ascending order. */
@@ -154,7 +168,11 @@ class NodeEditor {
 }
 
 function valuesOf(facts: readonly Fact[], predicate: Predicate): readonly Value[] {
-  return facts.length ? asDeclared(facts, predicate).map((fact) => fact.value) : NONE;
+  return facts.length ? asDeclared(facts, predicate).map(valueOf) : NONE;
+}
+
+function valueOf({ value }: Fact): Value {
+  return value;
 }
 
 function sameValues(a: readonly Value[], b: readonly Value[]): boolean {

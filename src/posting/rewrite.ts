@@ -12,6 +12,8 @@ import type { RunState } from './snapshot.js';
 /** Blocks aim at the upper size. One that has shrunk below the lower size joins the next. */
 const BLOCK_BYTES = 28_000;
 const SMALL_BLOCK_BYTES = 7000;
+/** A list up to this size is never cut. */
+const LIST_BYTES = 3500;
 const INLINE_DIRECTORY_BYTES = 400;
 const READ_AHEAD = 64;
 
@@ -46,9 +48,9 @@ export async function rewrite(state: RunState, access: Access, sink: BlockSink):
     const bound = leftover ? leftover.bound : old.bound(index);
     leftover = undefined;
     if (postings.from === postings.to) continue;
-    const sizes = runningSizes(postings);
-    if (sizes[sizes.length - 1] < SMALL_BLOCK_BYTES && index + 1 < patches.length) leftover = { bound, postings };
-    else await writeBlocks(postings, sizes, bound, sink, blocks);
+    if (measure(postings, SMALL_BLOCK_BYTES).bytes < SMALL_BLOCK_BYTES && index + 1 < patches.length)
+      leftover = { bound, postings };
+    else await writeBlocks(postings, bound, sink, blocks);
     if (access.task.due) await access.task.pause();
   }
   return blocks.length ? describe(new Directory(blocks), sink) : undefined;
@@ -72,44 +74,41 @@ function blockReader({ blocks }: Directory, wanted: (index: number) => boolean, 
   };
 }
 
-/** About how many encoded bytes lie before each posting of the stretch, and before its end. */
-function runningSizes({ segment, from, to }: Stretch): Float64Array {
-  const { keys, starts, uids, offsets } = segment;
-  const sizes = new Float64Array(to - from + 1);
-  for (let index = segment.keyIndexAt(from), at = from, size = 0; at < to; index++) {
-    const key = keys[index];
-    const previous = at > from ? keys[index - 1] : '';
-    size += typeof key === 'string' ? 5 + key.length - sharedPrefix(key, previous as string) : 3;
-    for (const start = at, end = Math.min(to, starts[index + 1]); at < end; at++) {
+/** Takes postings from the start of a stretch until about `most` encoded bytes are reached. */
+function measure({ segment, from, to }: Stretch, most: number): { end: number; bytes: number } {
+  const { starts, uids, offsets } = segment;
+  const tokens = Array.isArray(segment.keys) ? (segment.keys as string[]) : undefined;
+  let at = from;
+  let bytes = 0;
+  for (let index = segment.keyIndexAt(from); at < to && bytes < most; index++) {
+    bytes += tokens ? 5 + tokens[index].length - (at > from ? sharedPrefix(tokens[index], tokens[index - 1]) : 0) : 3;
+    // A list that only just began when the block was full is finished in it.
+    const limit = Math.max(most, bytes + LIST_BYTES);
+    for (const start = at, end = Math.min(to, starts[index + 1]); at < end && bytes < limit; at++) {
       const gap = at > start ? uids[at] - uids[at - 1] : 0;
-      size += (gap < 0x80 ? 1 : gap < 0x4000 ? 2 : 3) + (offsets ? 1 + offsets[at + 1] - offsets[at] : 0);
-      sizes[at - from + 1] = size;
+      bytes += (gap < 0x80 ? 1 : gap < 0x4000 ? 2 : 3) + (offsets ? 1 + offsets[at + 1] - offsets[at] : 0);
     }
   }
-  return sizes;
+  return { end: at, bytes };
 }
 
-/** Cuts the postings into blocks of even size. */
+/** Where the block that starts a stretch ends. The last two blocks are evened out, so that neither is small. */
+function blockEnd(postings: Stretch): number {
+  const full = measure(postings, BLOCK_BYTES);
+  if (full.end === postings.to) return full.end;
+  const { bytes: rest } = measure({ ...postings, from: full.end }, SMALL_BLOCK_BYTES);
+  return rest < SMALL_BLOCK_BYTES ? measure(postings, (full.bytes + rest) >>> 1).end : full.end;
+}
+
 async function writeBlocks(
   { segment, from, to }: Stretch,
-  sizes: Float64Array,
   firstBound: Position | undefined,
   sink: BlockSink,
   blocks: BlockEntry[],
 ): Promise<void> {
-  const total = sizes[to - from];
-  const out = new ByteWriter(Math.min(total, BLOCK_BYTES) + 64);
-  for (let start = from, end = from; start < to; start = end) {
-    const left = total - sizes[start - from];
-    const target = sizes[start - from] + left / Math.ceil(left / BLOCK_BYTES);
-    do end++;
-    while (end < to && sizes[end - from] < target);
-    if (end < to) {
-      // A short list stays in one block.
-      const listStart = segment.starts[segment.keyIndexAt(end)];
-      if (listStart > start && sizes[end - from] - sizes[listStart - from] < BLOCK_BYTES / 8) end = listStart;
-      if (total - sizes[end - from] < BLOCK_BYTES / 7) end = to;
-    }
+  const out = new ByteWriter(SMALL_BLOCK_BYTES);
+  for (let start = from, end; start < to; start = end) {
+    end = blockEnd({ segment, from: start, to });
     out.length = 0;
     writeSegment(out, { segment, from: start, to: end });
     const { key, uid } = (start === from && firstBound) || boundAt(segment, start);

@@ -13,7 +13,7 @@ import { Directory, type Position } from './directory.js';
 import { applyPatch, mergeLayers } from './merge.js';
 import { PAST_UIDS, type Key, type Segment, type Stretch } from './segment.js';
 import type { RunState } from './snapshot.js';
-import { gallop, lowerBound, NO_UIDS, UidBuffer, type Uids } from './uids.js';
+import { gallop, interpolate, NO_UIDS, UidBuffer, type Uids } from './uids.js';
 
 export type { Access, KeyRange };
 
@@ -248,7 +248,7 @@ class Finder<K extends Key> {
 
   seek(uid: number): boolean {
     const { uids } = this.segment;
-    this.at = this.started ? gallop(uids, uid, this.at, this.end) : lowerBound(uids, uid, this.at, this.end);
+    this.at = this.started ? gallop(uids, uid, this.at, this.end) : interpolate(uids, uid, this.at, this.end);
     this.started = true;
     return this.at < this.end && uids[this.at] === uid;
   }

@@ -1,5 +1,5 @@
 import { ByteReader } from '../base/bytes.js';
-import { lowerBound } from './uids.js';
+import { interpolate, lowerBound } from './uids.js';
 
 /** What a posting list is filed under: a 32-bit number such as a subject's uid, or a token, in code unit order. */
 export type Key = number | string;
@@ -10,7 +10,7 @@ export const PAST_UIDS = 2 ** 32;
 /** The first position in `from..to` that holds at least `key`, or `to`. */
 export function lowerBoundKey<K extends Key>(keys: ArrayLike<K>, key: K, from = 0, to = keys.length): number {
   // Two loops, so that each stays specialised for its kind of key.
-  if (typeof key === 'number') return lowerBound(keys as unknown as Uint32Array, key, from, to);
+  if (typeof key === 'number') return interpolate(keys as unknown as Uint32Array, key, from, to);
   while (from < to) {
     const middle = (from + to) >>> 1;
     if (keys[middle] < key) from = middle + 1;

@@ -1,46 +1,38 @@
+// Stable sorts of positions by the values at those positions. They allocate as little as they can: on a large write,
+// touching fresh memory costs more than the sorting.
+
 const DIGIT_BITS = 11;
 /** Up to this many items, insertion beats every other sort. */
 const FEW = 24;
 
-/** The positions `0..count` ordered by `major`, then `minor`, then position. */
-export function sortedOrder(major: Uint32Array, minor: Uint32Array, count: number): Uint32Array {
+export function identity(count: number): Uint32Array {
   const order = new Uint32Array(count);
   for (let i = 0; i < count; i++) order[i] = i;
-  sortRange(order, 0, count, major);
-  for (let from = 0, to = 1; from < count; from = to++) {
-    const key = major[order[from]];
-    while (to < count && major[order[to]] === key) to++;
-    if (to - from > 1) sortRange(order, from, to, minor);
-  }
   return order;
 }
 
-/** The positions of distinct tokens in code unit order. */
-export function tokenOrder(tokens: readonly string[]): Uint32Array {
-  const byToken = (a: number, b: number) => (tokens[a] < tokens[b] ? -1 : 1);
-  if (tokens.length < FEW) return Uint32Array.from(tokens.keys()).sort(byToken);
-  // Comparing strings is slow, so sort by the first eight units as numbers, and compare only those that tie.
-  const major = new Uint32Array(tokens.length);
-  const minor = new Uint32Array(tokens.length);
-  for (let i = 0; i < tokens.length; i++) {
-    const token = tokens[i];
-    for (let at = 0; at < 8 && at < token.length; at++) {
-      const unit = Math.min(token.charCodeAt(at), 255);
-      (at < 4 ? major : minor)[i] |= unit << (24 - 8 * (at & 3));
-      if (unit === 255) break;
+/** The positions `0..count` in the order of their values, or undefined when that is the order they are in. */
+export function orderBy(values: Uint32Array, count: number): Uint32Array | undefined {
+  let lowest = values[0];
+  let highest = lowest;
+  let sorted = true;
+  for (let i = 1; i < count; i++) {
+    if (values[i] >= highest) highest = values[i];
+    else {
+      sorted = false;
+      lowest = Math.min(lowest, values[i]);
     }
   }
-  const order = sortedOrder(major, minor, tokens.length);
-  for (let from = 0, to = 1; from < order.length; from = to++) {
-    while (to < order.length && major[order[to]] === major[order[from]] && minor[order[to]] === minor[order[from]])
-      to++;
-    if (to - from > 1) order.set(Array.from(order.subarray(from, to)).sort(byToken), from);
-  }
+  if (sorted) return undefined;
+  if (count > FEW) return radixSort(undefined, count, values, lowest, highest - lowest);
+  const order = identity(count);
+  insertionSort(order, 0, count, values);
   return order;
 }
 
-/** Sorts the positions in `order[from..to]` by their values. It is stable, and quickest on what is sorted already. */
-function sortRange(order: Uint32Array, from: number, to: number, values: Uint32Array): void {
+/** Sorts the positions in `order[from..to]`. It is quickest on what is sorted already. */
+export function sortRange(order: Uint32Array, from: number, to: number, values: Uint32Array): void {
+  if (to - from <= FEW) return insertionSort(order, from, to, values);
   let lowest = values[order[from]];
   let highest = lowest;
   let sorted = true;
@@ -49,16 +41,47 @@ function sortRange(order: Uint32Array, from: number, to: number, values: Uint32A
     if (value >= highest) highest = value;
     else {
       sorted = false;
-      if (value < lowest) lowest = value;
+      lowest = Math.min(lowest, value);
     }
   }
-  if (sorted) return;
-  if (to - from <= FEW) return insertionSort(order, from, to, values);
-  const part = order.subarray(from, to);
-  const span = highest - lowest;
-  // Ranks and uids are mostly dense enough to be dealt out in one pass, with a counter for each value.
-  const bits = span < 4 * part.length ? 32 - Math.clz32(span) : Math.min(DIGIT_BITS, 32 - Math.clz32(part.length));
-  for (let shift = 0; shift < 32 && span >>> shift; shift += bits) deal(part, values, lowest, shift, bits);
+  if (!sorted) order.set(radixSort(order.subarray(from, to), to - from, values, lowest, highest - lowest), from);
+}
+
+/** The positions of tokens in code unit order. */
+export function tokenOrder(tokens: readonly string[]): Uint32Array {
+  const order = identity(tokens.length);
+  const prefixes = new Uint32Array(tokens.length);
+  const byToken = (a: number, b: number) => (tokens[a] < tokens[b] ? -1 : 1);
+  // Comparing strings is slow, so sort by four units at a time as one number, and go on only among those that tie.
+  const sortFrom = (depth: number, start: number, end: number): void => {
+    for (let i = start; i < end; i++) prefixes[order[i]] = fourUnits(tokens[order[i]], depth);
+    sortRange(order, start, end, prefixes);
+    for (let from = start, to = start + 1; from < end; from = to++) {
+      const prefix = prefixes[order[from]];
+      while (to < end && prefixes[order[to]] === prefix) to++;
+      if (to - from < 2) continue;
+      const last = prefix & 255;
+      if (last > 0 && last < 255 && depth < 64) sortFrom(depth + 4, from, to);
+      else if (!allEqual(tokens, order, from, to)) order.set(Array.from(order.subarray(from, to)).sort(byToken), from);
+    }
+  };
+  sortFrom(0, 0, tokens.length);
+  return order;
+}
+
+/** Its last byte is 0 when the token ends there, and 255 from the first unit that a byte cannot hold. */
+function fourUnits(token: string, from: number): number {
+  let word = 0;
+  for (let at = from, unit = 0; at < from + 4; at++) {
+    if (unit < 255) unit = at < token.length ? Math.min(token.charCodeAt(at), 255) : 0;
+    word = word * 256 + unit;
+  }
+  return word;
+}
+
+function allEqual(tokens: readonly string[], order: Uint32Array, from: number, to: number): boolean {
+  for (let i = from + 1; i < to; i++) if (tokens[order[i]] !== tokens[order[from]]) return false;
+  return true;
 }
 
 function insertionSort(order: Uint32Array, from: number, to: number, values: Uint32Array): void {
@@ -70,12 +93,25 @@ function insertionSort(order: Uint32Array, from: number, to: number, values: Uin
   }
 }
 
-/** One pass of a radix sort, by `bits` bits of each value's distance from `lowest`. */
-function deal(order: Uint32Array, values: Uint32Array, lowest: number, shift: number, bits: number): void {
+const counters = new Uint32Array((1 << DIGIT_BITS) + 1);
+
+/** Sorts `source`, or `0..count` without one, by each value's distance from `lowest`. It may overwrite `source`. */
+function radixSort(source: Uint32Array | undefined, count: number, values: Uint32Array, lowest: number, span: number) {
+  // Ranks and uids are mostly dense enough to be dealt out in one pass, with a counter for each value.
+  const bits = span < 4 * count ? 32 - Math.clz32(span) : Math.min(DIGIT_BITS, 32 - Math.clz32(count));
   const mask = (1 << bits) - 1;
-  const source = order.slice();
-  const next = new Uint32Array(mask + 2);
-  for (let i = 0; i < source.length; i++) next[(((values[source[i]] - lowest) >>> shift) & mask) + 1]++;
-  for (let digit = 1; digit <= mask; digit++) next[digit] += next[digit - 1];
-  for (let i = 0; i < source.length; i++) order[next[((values[source[i]] - lowest) >>> shift) & mask]++] = source[i];
+  const next = bits > DIGIT_BITS ? new Uint32Array(span + 2) : counters;
+  const digits = Math.min(mask, span) + 1;
+  let target: Uint32Array = new Uint32Array(count);
+  for (let shift = 0; ;) {
+    next.fill(0, 0, digits + 1);
+    for (let i = 0; i < count; i++) next[(((values[source ? source[i] : i] - lowest) >>> shift) & mask) + 1]++;
+    for (let digit = 1; digit < digits; digit++) next[digit] += next[digit - 1];
+    for (let i = 0; i < count; i++) {
+      const position = source ? source[i] : i;
+      target[next[((values[position] - lowest) >>> shift) & mask]++] = position;
+    }
+    if ((shift += bits) >= 32 || !(span >>> shift)) return target;
+    [source, target] = [target, source ?? new Uint32Array(count)];
+  }
 }

@@ -8,6 +8,19 @@ export const NO_UIDS: Uids = new Uint32Array(0);
 /** When one side is this many times longer, leaping through it beats walking it. */
 const GALLOP_RATIO = 16;
 
+/** Up to this length a typed array lives on the JS heap. Past it, each takes a microsecond to make and more to collect. */
+const ON_HEAP = 16;
+const SLAB_LENGTH = 16_384;
+let slab = NO_UIDS;
+let slabUsed = 0;
+
+/** Zeros. Middling arrays are cut from a shared buffer, since a query makes dozens and drops them at once. */
+export function newUids(length: number): Uint32Array {
+  if (length <= ON_HEAP || length > SLAB_LENGTH / 8) return new Uint32Array(length);
+  if (slabUsed + length > slab.length) [slab, slabUsed] = [new Uint32Array(SLAB_LENGTH), 0];
+  return slab.subarray(slabUsed, (slabUsed += length));
+}
+
 /** The first position in `from..to` that holds at least `uid`, or `to`. */
 export function lowerBound(uids: Uint32Array, uid: number, from = 0, to = uids.length): number {
   while (from < to) {
@@ -28,6 +41,16 @@ export function gallop(uids: Uint32Array, uid: number, from: number, to = uids.l
   return lowerBound(uids, uid, from, Math.min(to, from + step));
 }
 
+/** As `lowerBound`, but quicker on evenly spread numbers, as the subjects in a block mostly are. */
+export function interpolate(uids: Uint32Array, uid: number, from: number, to: number): number {
+  if (to - from < 32 || uid <= uids[from] || uid > uids[to - 1]) return lowerBound(uids, uid, from, to);
+  let at = from + Math.floor(((uid - uids[from]) / (uids[to - 1] - uids[from])) * (to - 1 - from));
+  if (uids[at] < uid) return gallop(uids, uid, at, to);
+  let step = 1;
+  for (; at - step > from && uids[at - step] >= uid; step *= 4) at -= step;
+  return lowerBound(uids, uid, Math.max(from, at - step), at);
+}
+
 /** The position of `uid`, or -1. */
 export function indexOf(uids: Uids, uid: number): number {
   const at = lowerBound(uids, uid);
@@ -37,7 +60,7 @@ export function indexOf(uids: Uids, uid: number): number {
 /** The first `length` elements. Small arrays live on the JS heap, where a copy is cheaper than a view. */
 export function truncated(uids: Uint32Array, length: number): Uint32Array {
   if (length === uids.length) return uids;
-  return length <= 16 ? uids.slice(0, length) : uids.subarray(0, length);
+  return length <= ON_HEAP ? uids.slice(0, length) : uids.subarray(0, length);
 }
 
 export function intersection(a: Uids, b: Uids): Uids {
@@ -50,7 +73,7 @@ export function difference(a: Uids, b: Uids): Uids {
 
 /** The members of `a` that are, or are not, in `b`. */
 function sift(a: Uids, b: Uids, present: boolean): Uids {
-  const kept = new Uint32Array(a.length);
+  const kept = newUids(a.length);
   const leap = b.length > a.length * GALLOP_RATIO;
   let count = 0;
   for (let i = 0, j = 0; i < a.length; i++) {
@@ -65,7 +88,7 @@ function sift(a: Uids, b: Uids, present: boolean): Uids {
 export function union(a: Uids, b: Uids): Uids {
   if (!a.length) return b;
   if (!b.length) return a;
-  const merged = new Uint32Array(a.length + b.length);
+  const merged = newUids(a.length + b.length);
   let i = 0;
   let j = 0;
   let count = 0;
@@ -95,26 +118,37 @@ export function toUids(uids: ArrayLike<number>): Uids {
 
 function sortInPlace(uids: Uint32Array): Uids {
   let ascending = true;
-  let highest = 0;
-  for (let i = 0; i < uids.length; i++) {
+  let lowest = uids[0];
+  let highest = lowest;
+  for (let i = 1; i < uids.length; i++) {
     if (uids[i] > highest) highest = uids[i];
-    else if (i > 0) ascending = false;
+    else {
+      ascending = false;
+      if (uids[i] < lowest) lowest = uids[i];
+    }
   }
   if (ascending) return uids;
-  // A bitmap sorts in linear time, and wins once there is about one uid to every eight of its words.
-  if (uids.length > 64 && highest >>> 8 < uids.length) return sortByBitmap(uids, highest);
+  // A bitmap sorts in linear time, and wins once there is about one uid to every 32 of its words.
+  if (uids.length > 64 && (highest - lowest) >>> 10 < uids.length) return sortByBitmap(uids, lowest, highest);
   uids.sort();
   let count = 1;
   for (let i = 1; i < uids.length; i++) if (uids[i] !== uids[count - 1]) uids[count++] = uids[i];
   return truncated(uids, count);
 }
 
-function sortByBitmap(uids: Uint32Array, highest: number): Uids {
-  const words = new Int32Array((highest >>> 5) + 1);
-  for (let i = 0; i < uids.length; i++) words[uids[i] >>> 5] |= 1 << uids[i];
+/** Enough for two million uids. It is all zeros between calls. */
+const SHARED_WORDS = 65_536;
+let sharedWords: Int32Array | undefined;
+
+function sortByBitmap(uids: Uint32Array, lowest: number, highest: number): Uids {
+  const length = ((highest - lowest) >>> 5) + 1;
+  const words = length > SHARED_WORDS ? new Int32Array(length) : (sharedWords ??= new Int32Array(SHARED_WORDS));
+  for (let i = 0; i < uids.length; i++) words[(uids[i] - lowest) >>> 5] |= 1 << (uids[i] - lowest);
   let count = 0;
-  for (let word = 0; word < words.length; word++) {
-    for (let bits = words[word]; bits; bits &= bits - 1) uids[count++] = word * 32 + 31 - Math.clz32(bits & -bits);
+  for (let word = 0; word < length; word++) {
+    let bits = words[word];
+    if (!bits) continue;
+    for (words[word] = 0; bits; bits &= bits - 1) uids[count++] = lowest + word * 32 + 31 - Math.clz32(bits & -bits);
   }
   return truncated(uids, count);
 }
@@ -125,7 +159,7 @@ export class UidBuffer {
   length = 0;
 
   constructor(capacity = 16) {
-    this.items = new Uint32Array(capacity);
+    this.items = newUids(capacity);
   }
 
   push(uid: number): void {
@@ -152,7 +186,7 @@ export class UidBuffer {
   }
 
   private grow(needed: number): void {
-    const grown = new Uint32Array(Math.max(this.length + needed, this.items.length * 4));
+    const grown = newUids(Math.max(this.length + needed, this.items.length * 4));
     grown.set(this.items);
     this.items = grown;
   }

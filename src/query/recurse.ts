@@ -2,7 +2,7 @@
 
 import { limitError } from '../base/limits.js';
 import type { Block } from '../dql/tree.js';
-import { NO_UIDS, unionAll, type Uids } from '../posting/uids.js';
+import { NO_UIDS, UidBuffer, unionAll, type Uids } from '../posting/uids.js';
 import { prune } from './cascade.js';
 import { invalidQuery, VALUES_PER_NODE, type Context } from './context.js';
 import { Level, type EdgeSlot, type Scope } from './level.js';
@@ -44,6 +44,7 @@ export async function recurse(context: Context, roots: Level, block: Block, scop
     probed &&= edgesOf(probed)[0].child;
     level = next;
   }
+  expanded?.recycle();
   for (const edges of edgesByLevel.reverse()) {
     for (const edge of edges) edge.lists = prune(edge.lists, edge.child, cascade ?? true, edge.field);
   }
@@ -51,9 +52,9 @@ export async function recurse(context: Context, roots: Level, block: Block, scop
 
 /** Those of the nodes that are not in the table yet, which they then join. */
 function newcomers(table: UidTable, uids: Uids): Uids {
-  const before = table.size;
-  for (let i = 0; i < uids.length; i++) table.add(uids[i]);
-  return table.size - before === uids.length ? uids : new Uint32Array(table.uids.slice(before));
+  const fresh = new UidBuffer(uids.length);
+  for (let i = 0; i < uids.length; i++) if (table.add(uids[i])) fresh.push(uids[i]);
+  return fresh.length === uids.length ? uids : fresh.toArray();
 }
 
 function edgesOf({ slots }: Level): EdgeSlot[] {

@@ -3,15 +3,13 @@
 import type { Predicate } from '../graph/catalog.js';
 import { readEdgeFacets } from '../graph/facts.js';
 import type { ListVisitor, Run } from '../posting/run.js';
-import { lowerBound, UidBuffer, type Uids } from '../posting/uids.js';
+import { lowerBound, newUids, UidBuffer, type Uids } from '../posting/uids.js';
 import type { Facets } from '../values/value.js';
 import type { Context } from './context.js';
 import type { Lists } from './lists.js';
 
 /** Parents read between two chances to yield. */
 const BATCH = 8192;
-/** The most numbers that a typed array holds on the JS heap, where allocating is cheap. */
-const SMALL = 16;
 
 export interface EdgeReading {
   /** Only targets above this uid. */
@@ -28,7 +26,7 @@ export async function storedLists(
   parents: Uids,
   { after = -1, limit = Infinity, facetsOf }: EdgeReading = {},
 ): Promise<Lists> {
-  const starts = new Uint32Array(parents.length + 1);
+  const starts = newUids(parents.length + 1);
   const targets = bufferFor(parents);
   const facets: (Facets | undefined)[] | undefined = facetsOf && [];
   await visitLists(context, run, parents, (row, segment, from, to) => {
@@ -78,5 +76,5 @@ async function visitInBatches(context: Context, run: Run<number>, parents: Uids,
 }
 
 function bufferFor(parents: Uids): UidBuffer {
-  return new UidBuffer(parents.length <= 32 ? SMALL : parents.length * 4);
+  return new UidBuffer(Math.max(16, parents.length * 4));
 }

@@ -1,10 +1,14 @@
+const FIRST_BITS = 14;
+/** Emptied slots of the first size, since making them costs more than most searches do. */
+const spare: Int32Array[] = [];
+
 /** Numbers the distinct uids that it is given, from 0, in order of arrival. A hash table with open addressing. */
 export class UidTable {
   /** The uid that has each number. */
   readonly uids: number[] = [];
   /** Each slot holds a uid's number plus 1, or 0 when free. */
-  private slots = new Int32Array(1024);
-  private shift = 22;
+  private slots = spare.pop() ?? new Int32Array(1 << FIRST_BITS);
+  private shift = 32 - FIRST_BITS;
 
   get size(): number {
     return this.uids.length;
@@ -24,6 +28,11 @@ export class UidTable {
     return true;
   }
 
+  /** Lets the next table have its memory. It must not be used afterwards. */
+  recycle(): void {
+    if (this.slots.length === 1 << FIRST_BITS && spare.length < 2) spare.push(this.slots.fill(0));
+  }
+
   private slotOf(uid: number): number {
     const { slots, uids } = this;
     // Fibonacci hashing spreads runs of consecutive uids.
@@ -33,6 +42,7 @@ export class UidTable {
   }
 
   private grow(): void {
+    this.recycle();
     this.slots = new Int32Array(this.slots.length * 4);
     this.shift -= 2;
     for (let i = 0; i < this.uids.length; i++) this.slots[this.slotOf(this.uids[i])] = i + 1;

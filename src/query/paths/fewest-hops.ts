@@ -16,6 +16,13 @@ export async function fewestHops(
   if (from === to) return { nodes: [from], hops: [], weight: 0 };
   const ahead = new Side(from);
   const behind = new Side(to);
+  const path = await meet(context, ways, ahead, behind, maxHops);
+  ahead.seen.recycle();
+  behind.seen.recycle();
+  return path;
+}
+
+async function meet(context: Context, ways: readonly Way[], ahead: Side, behind: Side, maxHops: number) {
   const twoEnded = ways.every(isReversible);
   for (let hops = 1; hops <= maxHops && ahead.frontier.length && behind.frontier.length; hops++) {
     const back = twoEnded && behind.frontier.length < ahead.frontier.length;
@@ -38,7 +45,7 @@ type Trail = Omit<Path, 'weight'>;
 /** What the search has reached from one end. */
 class Side {
   frontier: Uids;
-  private readonly seen = new UidTable();
+  readonly seen = new UidTable();
   /** By a node's number in `seen`, the node that it was reached from, and how. */
   private readonly parents = [0];
   private readonly ways: (Way | undefined)[] = [undefined];

@@ -135,6 +135,12 @@ describe('a run', () => {
     }
   });
 
+  it('joins the repeats of a token, however many other tokens came first', async () => {
+    const bench = new Bench(0);
+    bench.write(Array.from({ length: 40_000 }, (_, i) => ({ key: `t${i % 20_000}`, uid: 40_000 - i, payload: '' })));
+    expect([...(await bench.run.uids('t19999'))]).toEqual([1, 20_001]);
+  });
+
   it('spreads a long list over small blocks, and rewrites only the one that changes', async () => {
     const bench = new Bench(0);
     bench.write(Array.from({ length: 300_000 }, (_, i) => ({ key: 7, uid: 2 * i + 2, payload: '' })));

@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
-import { sortedOrder, tokenOrder } from '../../../src/posting/sort.js';
+import { identity, orderBy, sortRange, tokenOrder } from '../../../src/posting/sort.js';
 import { seeded } from '../../support/random.js';
 
-it('orders positions by two keys and then by position, however dense or sparse the keys', () => {
+it('orders positions stably, however dense or sparse the keys', () => {
   const random = seeded(1);
   for (let round = 0; round < 150; round++) {
     const count = random.pick([0, 1, 7, 25, 300, 3000]);
@@ -10,8 +10,12 @@ it('orders positions by two keys and then by position, however dense or sparse t
     const [major, minor] = [0, 1].map(() =>
       column(random.pick([1, 3, 500, 1e6, 2 ** 32]), random.pick([0, 2 ** 31 - 2])),
     );
-    const expected = [...major.keys()].sort((a, b) => major[a] - major[b] || minor[a] - minor[b] || a - b);
-    expect(String(sortedOrder(major, minor, count)), `round ${round}`).toBe(String(expected));
+    const order = orderBy(major, count) ?? identity(count);
+    expect(String(order), `round ${round}`).toBe(String([...major.keys()].sort((a, b) => major[a] - major[b])));
+    const from = random.int(count);
+    const expected = [...order.subarray(0, from), ...[...order.subarray(from)].sort((a, b) => minor[a] - minor[b])];
+    sortRange(order, from, count, minor);
+    expect(String(order), `round ${round}`).toBe(String(expected));
   }
 });
 
@@ -20,7 +24,7 @@ it('orders tokens by code unit', () => {
   const units = ['\0', 'a', 'b', '\xfe', '\xff', '\u0100', '\ud800', '\uffff', 'a long shared start'];
   const token = () => Array.from({ length: random.int(11) }, () => random.pick(units)).join('');
   for (const count of [10, 3000]) {
-    const tokens = [...new Set(Array.from({ length: count }, token))];
+    const tokens = Array.from({ length: count }, token);
     expect(Array.from(tokenOrder(tokens), (i) => tokens[i])).toEqual(tokens.toSorted());
   }
 });

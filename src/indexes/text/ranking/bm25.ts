@@ -7,7 +7,7 @@
 // misspelling would outrank the word itself.
 
 import type { Segment } from '../../../posting/segment.js';
-import { sortedOrder } from '../../../posting/sort.js';
+import { identity, orderBy } from '../../../posting/sort.js';
 import { gallop, toUids, type Uids } from '../../../posting/uids.js';
 import type { Index } from '../../contract.js';
 import { LENGTHS, LONG_TEXTS, type Totals } from '../layout.js';
@@ -134,7 +134,7 @@ function varintAt(bytes: Uint8Array, at: number): number {
 /** Puts the lists of several terms in uid order, keeping each node's highest score. */
 function bestPerNode({ uids, scores, length }: ScoredBuffer): Scored {
   const out = new ScoredBuffer(length);
-  const order = sortedOrder(uids, uids, length);
+  const order = orderBy(uids, length) ?? identity(length);
   for (let i = 0; i < length; i++) {
     const at = order[i];
     const last = out.length - 1;
