@@ -59,6 +59,7 @@ interface Entry {
 }
 
 const RESIDENT_SHARE = 0.75;
+const PRIMED_SHARE = 0.25;
 
 /** Decoded blocks within a byte budget. A block never changes, so nothing here is ever stale. */
 export class BlockCache {
@@ -98,8 +99,9 @@ export class BlockCache {
     return run.directory;
   }
 
-  /** Offers a block that was just written. */
+  /** Offers a block that was just written. A large job must not push out what queries have read. */
   prime(id: number, bytes: Uint8Array): void {
+    if (this.bytes > this.budget * PRIMED_SHARE) return;
     this.put(id, { content: bytes, footprint: bytes.length, recentlyUsed: false });
   }
 

@@ -97,6 +97,8 @@ function blockEnd(postings: Stretch): number {
   const full = measure(postings, BLOCK_BYTES);
   if (full.end === postings.to) return full.end;
   const { bytes: rest } = measure({ ...postings, from: full.end }, SMALL_BLOCK_BYTES);
+  // Some slack, so that a full block does not split on its first change.
+  if (rest < SMALL_BLOCK_BYTES / 2) return postings.to;
   return rest < SMALL_BLOCK_BYTES ? measure(postings, (full.bytes + rest) >>> 1).end : full.end;
 }
 

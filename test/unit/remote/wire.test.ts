@@ -41,7 +41,7 @@ test('what Dgraph cannot do is refused by name, and nothing is sent', async () =
     [() => db.alter('p: string @index(word) .'), /word index of p/],
     [() => db.alter('p: float32vector @index(partitioned) .'), /partitioned/],
     [() => connect({ url: server.url, schema: 'p: string @index(fulltext(stopwords: "none")) .' }), /stopwords/],
-    [() => db.live(QUERY, () => {}), /live/],
+    [() => new Promise((resolve, onError) => db.live(QUERY, resolve, { onError })), /live/],
     [() => db.changes(() => {}), /changes/],
     [() => db.explain(QUERY), /explain/],
     [() => db.lookup.word('p', 'x'), /lookup/],

@@ -136,6 +136,9 @@ test('two handles that import and write at once keep the totals and the vocabula
   const quads = texts.map(
     (each, i) => `<${uids[i]}> <p> "${each.join(' ')}" .\n<${uids[i]}> <odd> "${uids[i] % 2}" .\n`,
   );
+  // An import that keeps its uids fails if others take new ones meanwhile, so the nodes exist already.
+  await a.mutate({ set: uids.map((uid) => ({ uid, known: true })) });
+  await handles[1].service.refresh();
   await Promise.all([
     a.import(quads.slice(40).join(''), { format: 'rdf', keepUids: true }),
     ...quads.slice(0, 40).map((setNquads, i) => (i % 2 ? a : b).mutate({ setNquads })),
