@@ -8,9 +8,7 @@ import { checkFunction, checkObject, checkText, closedError, jobOptions, shielde
 import { originUsage, requestPersistence } from './persistence.js';
 import { toPlain } from './plain.js';
 import { guarded, liveMethod, mutateMethod, queryMethod, queryRequest } from './requests.js';
-import { ByteSource, toReadableStream } from './streams.js';
-
-export type { Database } from './api.js';
+import { ImportReader, toReadableStream } from './streams.js';
 
 /** `onClose` runs once, when the handle starts to close. */
 export function createDatabase(
@@ -18,7 +16,7 @@ export function createDatabase(
   { created, storage }: Pick<Database, 'created' | 'storage'>,
   onClose?: () => void,
 ): Database {
-  const sources = new Set<ByteSource>();
+  const sources = new Set<ImportReader>();
   let closing: Promise<void> | undefined;
   const close = () => {
     onClose?.();
@@ -89,12 +87,12 @@ async function importInto(
   service: Service,
   input: ImportSource,
   options: ImportOptions,
-  sources: Set<ByteSource>,
+  sources: Set<ImportReader>,
 ): Promise<ImportResult> {
   checkObject(options, 'The options of an import', 'an object such as { format: "csv" }');
   const { signal, onProgress } = jobOptions(options);
   const settings = toPlain({ ...options, signal: undefined, onProgress: undefined }, 'options');
-  const source = new ByteSource(input);
+  const source = new ImportReader(input);
   const abort = () => signal && source.stop(abortError(signal));
   signal?.addEventListener('abort', abort);
   sources.add(source);

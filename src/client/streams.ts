@@ -16,7 +16,7 @@ interface PieceReader {
 }
 
 /** The bytes of an import, read only as fast as they are asked for. */
-export class ByteSource implements AsyncIterable<Uint8Array> {
+export class ImportReader implements AsyncIterable<Uint8Array> {
   readonly size: number | undefined;
   private readonly reader: PieceReader;
   private stopped?: GraphError;

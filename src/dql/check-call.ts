@@ -1,6 +1,6 @@
 // The rules for functions, filters and math that hold whatever the schema is.
 
-import { alternatives } from './scanner.js';
+import { alternatives } from '../base/wording.js';
 import { COMPARISONS, FIELD_FUNCTIONS, mathArity, precedence, signatureOf } from './signatures.js';
 import type { Argument, Call, Expression, Filter } from './tree.js';
 import { callsOf } from './walk.js';

@@ -1,7 +1,7 @@
 // The rules for blocks and fields that hold whatever the schema is. Parsed text and trees from outside both pass here.
 
+import { alternatives } from '../base/wording.js';
 import { checkCall, checkExpression, checkFacetFilter, checkFilter, type Refuse } from './check-call.js';
-import { alternatives } from './scanner.js';
 import { FIELD_FUNCTIONS } from './signatures.js';
 import type { Block, CountField, Field, PredicateField, Query, Selection } from './tree.js';
 import { callsOf } from './walk.js';

@@ -1,8 +1,11 @@
 // The rules of a declaration that need neither stored data nor the registry of indexes.
 
 import { GraphError } from '../base/errors.js';
-import { excerpt } from './scanner.js';
+import { excerpt } from '../base/wording.js';
 import type { PredicateSchema, ScalarType } from './schema-tree.js';
+
+/** The options that Dgraph has too. */
+export const DGRAPH_HNSW_OPTIONS = ['metric', 'exponent', 'maxLevels', 'efConstruction', 'efSearch'];
 
 /** Refuses a name that cannot be declared or written to. Of the reserved names only `dgraph.type` passes. */
 export function checkPredicateName(name: string): void {

@@ -6,6 +6,20 @@ import { canonicalInt, isDecimal } from './spelling.js';
 
 const XML_SCHEMA = 'http://www.w3.org/2001/XMLSchema#';
 
+/** The datatype that each type is written with. */
+export const DATATYPES: Readonly<Partial<Record<ScalarType, string>>> = {
+  string: 'xs:string',
+  int: 'xs:int',
+  float: 'xs:float',
+  bigfloat: 'xs:decimal',
+  bool: 'xs:boolean',
+  datetime: 'xs:dateTime',
+  password: 'xs:password',
+  binary: 'xs:base64Binary',
+  geo: 'geo:geojson',
+  float32vector: 'xs:[]float32',
+};
+
 export function typeOfDatatype(iri: string): ScalarType | undefined {
   const long = iri.startsWith(XML_SCHEMA);
   switch (long ? `xs:${iri.slice(XML_SCHEMA.length)}` : iri) {

@@ -1,11 +1,11 @@
 // A query's `$variables`, called parameters here to tell them from the variables that blocks define.
 
 import { GraphError } from '../base/errors.js';
-import { alternatives, excerpt } from './scanner.js';
+import { alternatives, excerpt } from '../base/wording.js';
 import { canonicalInt, isDecimal, isVector } from './spelling.js';
 
 export const PARAMETER_TYPES = ['int', 'float', 'bool', 'string', 'float32vector'] as const;
-export type ParameterType = (typeof PARAMETER_TYPES)[number];
+type ParameterType = (typeof PARAMETER_TYPES)[number];
 
 /** Values for a query's `$variables`, under keys that include the `$`. */
 export type ParameterValues = Readonly<Record<string, unknown>>;

@@ -1,10 +1,11 @@
 // block  := [variable "as"] name "(" [argument {"," argument}] ")" {directive} [selection]
 // schema := "schema" ["(" ("pred" | "type") ":" names ")"] "{" {field} "}"
 
+import type { Mutable } from '../base/mutable.js';
 import { parseCall, parseNode } from './parse-call.js';
 import { parseSelection } from './parse-fields.js';
-import { PAGE_ARGUMENTS, parseArguments, parseModifiers, parsePageArgument } from './parse-modifiers.js';
-import type { Draft, Parser } from './parser.js';
+import { PAGE_ARGUMENTS, parseNamedArguments, parseModifiers, parsePageArgument } from './parse-modifiers.js';
+import type { Parser } from './parser.js';
 import { FLOAT, NATURAL } from './readings.js';
 import type { Block, Query, SchemaQuery, Shortest } from './tree.js';
 
@@ -35,12 +36,12 @@ function startsSchemaQuery(parser: Parser): boolean {
 function parseBlock(parser: Parser): Block {
   const start = parser.skip();
   const as = parser.definition();
-  const block: Draft<Block> = parser.placed(start, { name: parser.name('a block such as q(func: has(name)), or "}"') });
+  const block: Mutable<Block> = parser.placed(start, { name: parser.name('a block such as q(func: has(name)), or "}"') });
   if (as !== undefined) block.as = as;
   parser.expect('(', '"(" and a function, as in q(func: has(name))');
   if (block.name === 'shortest') block.shortest = parseShortest(parser);
   else if (!parser.accept(')')) {
-    parseArguments(parser, ['func', ...PAGE_ARGUMENTS], (key) => {
+    parseNamedArguments(parser, ['func', ...PAGE_ARGUMENTS], (key) => {
       if (key === 'func') block.func = parseCall(parser);
       else parsePageArgument(parser, block, key);
     });
@@ -53,8 +54,8 @@ function parseBlock(parser: Parser): Block {
 
 function parseShortest(parser: Parser): Shortest {
   const start = parser.skip();
-  const path: Partial<Draft<Shortest>> = {};
-  parseArguments(parser, PATH_ARGUMENTS, (key) => {
+  const path: Partial<Mutable<Shortest>> = {};
+  parseNamedArguments(parser, PATH_ARGUMENTS, (key) => {
     if (key === 'from' || key === 'to') path[key] = parseNode(parser);
     else if (key === 'minweight') parser.member(path, 'minWeight', FLOAT);
     else if (key === 'maxweight') parser.member(path, 'maxWeight', FLOAT);
@@ -67,7 +68,7 @@ function parseShortest(parser: Parser): Shortest {
 
 /** What follows the word `schema`. */
 export function parseSchemaQuery(parser: Parser): SchemaQuery {
-  const query: Draft<SchemaQuery> = { kind: 'schema' };
+  const query: Mutable<SchemaQuery> = { kind: 'schema' };
   if (parser.accept('(')) {
     const name = () => parser.name('a name');
     const key = parser.oneOf(['pred', 'preds', 'type', 'types'], 'pred or type');

@@ -1,6 +1,7 @@
 // call := name "(" [argument {"," argument}] {"," name ":" value} ")"
 
-import { combine, type Draft, type Late, type Parser } from './parser.js';
+import type { Mutable } from '../base/mutable.js';
+import { combine, type Late, type Parser } from './parser.js';
 import { CHOICE, FLOAT, LITERAL, NODE, REGEXP, TARGET, TEXT, UIDS, VALUES } from './readings.js';
 import { isEscaped } from './scanner.js';
 import { signatureOf, TARGET_SLOT } from './signatures.js';
@@ -10,11 +11,11 @@ import type { Argument, Call, UidsArgument, WeightedPredicate } from './tree.js'
 const FUNCTION_NAME = /[A-Za-z_]\w*/y;
 const FLAGS = /\w*/y;
 
-export function parseCall(parser: Parser): Draft<Call> {
+export function parseCall(parser: Parser): Mutable<Call> {
   const start = parser.skip();
   const name = parser.match(FUNCTION_NAME)?.toLowerCase() ?? parser.fail('a function such as eq(name, "Ada")');
   parser.expect('(', `"(" after the function ${name}`);
-  const call: Draft<Call> = parser.placed(start, { kind: 'call', name, args: parseArguments(parser, name) });
+  const call: Mutable<Call> = parser.placed(start, { kind: 'call', name, args: parseArguments(parser, name) });
   if (parser.accept(',')) parseOptions(parser, call);
   else parser.expect(')', '"," or ")"');
   return call;
@@ -32,7 +33,7 @@ function hasArgument(parser: Parser): boolean {
   return parser.attempt(() => parser.accept(',') && parser.label() === undefined);
 }
 
-function parseOptions(parser: Parser, call: Draft<Call>): void {
+function parseOptions(parser: Parser, call: Mutable<Call>): void {
   const names = new Set<string>();
   const entries = parser.list(')', () => {
     const start = parser.skip();
@@ -78,7 +79,7 @@ function parseVariable(parser: Parser): Argument | undefined {
 }
 
 function parseWeighted(parser: Parser): WeightedPredicate {
-  const weighted: Draft<WeightedPredicate> = { predicate: parser.name('a predicate'), ...parser.language() };
+  const weighted: Mutable<WeightedPredicate> = { predicate: parser.name('a predicate'), ...parser.language() };
   if (parser.accept('^')) parser.member(weighted, 'weight', FLOAT);
   return weighted;
 }

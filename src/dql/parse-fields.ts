@@ -1,14 +1,15 @@
 // selection := "{" {field | "..." fragment} "}"
 
+import type { Mutable } from '../base/mutable.js';
 import { parseCall } from './parse-call.js';
 import { parseMath } from './parse-math.js';
 import { parseModifiers, parseNames } from './parse-modifiers.js';
-import type { Draft, Parser } from './parser.js';
+import type { Parser } from './parser.js';
 import { AGGREGATES, FIELD_FUNCTIONS } from './signatures.js';
 import type { AggregateField, CountField, ExpandField, Field, PredicateField, Selection } from './tree.js';
 
 /** Gives the node its fields, if a selection follows. */
-export function parseSelection(parser: Parser, node: Draft<Pick<Selection, 'fields'>>): void {
+export function parseSelection(parser: Parser, node: Mutable<Pick<Selection, 'fields'>>): void {
   if (parser.peek() !== '{') return;
   const fields = parseFields(parser, []);
   if (fields.length) node.fields = fields;
@@ -51,7 +52,7 @@ function parseField(parser: Parser): Field {
 }
 
 function parsePredicate(parser: Parser, expected: string): Field {
-  const field: Draft<PredicateField> = { kind: 'predicate', ...parser.predicate(expected) };
+  const field: Mutable<PredicateField> = { kind: 'predicate', ...parser.predicate(expected) };
   if (field.predicate === 'uid' && !field.reverse) return { kind: 'uid' };
   Object.assign(field, parser.languages());
   parseModifiers(parser, field, ['filter', 'facets', 'cascade', 'normalize', 'groupby'], true);
@@ -88,7 +89,7 @@ function parseCount(parser: Parser): Field {
     parser.expect(')');
     return { kind: 'countUid' };
   }
-  const field: Draft<CountField> & Pick<PredicateField, 'facets'> = {
+  const field: Mutable<CountField> & Pick<PredicateField, 'facets'> = {
     kind: 'count',
     ...counted,
     ...parser.languages(),
@@ -110,7 +111,7 @@ function parseAggregated(parser: Parser): AggregateField['of'] {
 }
 
 function parseExpand(parser: Parser): ExpandField {
-  const field: Draft<ExpandField> = { kind: 'expand' };
+  const field: Mutable<ExpandField> = { kind: 'expand' };
   if (parser.opens('val')) field.variable = parser.variable();
   else if (!parser.keyword('_all_')) field.types = parser.list(')', () => parseTypeName(parser));
   if (!field.types) parser.expect(')');

@@ -1,10 +1,10 @@
 // expression := operand {operator operand}
 // operand    := number | variable | $variable | "-" operand | "(" expression ")" | name "(" expression {"," …} ")"
 
+import { alternatives } from '../base/wording.js';
 import type { Parameter } from './parameters.js';
 import { readParameter, type Parser } from './parser.js';
 import { TEXT, type Reading } from './readings.js';
-import { alternatives } from './scanner.js';
 import { BINARY_FUNCTIONS, mathArity, precedence, UNARY_FUNCTIONS } from './signatures.js';
 import { canonicalFloat, isVector, numberConstant } from './spelling.js';
 import type { Expression } from './tree.js';

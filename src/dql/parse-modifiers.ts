@@ -1,16 +1,17 @@
 // What follows the name of a block or field: arguments in parentheses, and directives.
 
+import type { Mutable } from '../base/mutable.js';
+import { alternatives } from '../base/wording.js';
 import { parseFilter } from './parse-filter.js';
-import type { Draft, Parser } from './parser.js';
+import type { Parser } from './parser.js';
 import { BOOL, INT, NATURAL, UID } from './readings.js';
-import { alternatives } from './scanner.js';
 import type { DIRECTIVES } from './spelling.js';
 import type { Block, FacetField, GroupKey, Order, PredicateField, Selection } from './tree.js';
 
-export type Directive = (typeof DIRECTIVES)[number];
+type Directive = (typeof DIRECTIVES)[number];
 
 /** Whatever a directive can be put on. */
-type Directed = Draft<
+type Directed = Mutable<
   Selection & Pick<Block, 'recurse' | 'ignoreReflex'> & Pick<PredicateField, 'facets' | 'facetFilter'>
 >;
 
@@ -19,7 +20,7 @@ export const PAGE_ARGUMENTS = ['first', 'offset', 'after', 'orderasc', 'orderdes
 const DIRECTIVE = /@\s*[A-Za-z]\w*/y;
 
 /** Reads `key: value, …)`, where `read` takes each value. Only an order may be given more than once. */
-export function parseArguments<Key extends string>(
+export function parseNamedArguments<Key extends string>(
   parser: Parser,
   keys: readonly Key[],
   read: (key: Key) => void,
@@ -35,11 +36,11 @@ export function parseArguments<Key extends string>(
   });
 }
 
-export function parsePageArgument(parser: Parser, node: Draft<Selection>, key: (typeof PAGE_ARGUMENTS)[number]): void {
+export function parsePageArgument(parser: Parser, node: Mutable<Selection>, key: (typeof PAGE_ARGUMENTS)[number]): void {
   if (key === 'first' || key === 'offset') parser.member(node, key, INT);
   else if (key === 'after') parser.member(node, key, UID);
   else {
-    const order: Draft<Order> = parser.opens('val')
+    const order: Mutable<Order> = parser.opens('val')
       ? { kind: 'val', variable: parser.variable() }
       : { kind: 'predicate', predicate: parser.name('a predicate or val(variable)'), ...parser.language() };
     if (key === 'orderdesc') order.descending = true;
@@ -53,7 +54,7 @@ export function parseModifiers(parser: Parser, node: Directed, allowed: readonly
   for (;;) {
     const start = parser.skip();
     if (paged && parser.accept('(')) {
-      parseArguments(parser, PAGE_ARGUMENTS, (key) => parsePageArgument(parser, node, key), (seen ??= new Set()));
+      parseNamedArguments(parser, PAGE_ARGUMENTS, (key) => parsePageArgument(parser, node, key), (seen ??= new Set()));
     } else if (parser.peek() === '@') {
       const word = parser.match(DIRECTIVE)?.slice(1).trim().toLowerCase();
       const directive =
@@ -148,7 +149,7 @@ function parseGroupKey(parser: Parser): GroupKey {
 function parseRecurse(parser: Parser): Block['recurse'] {
   const recurse: { depth?: number; loop?: true } = {};
   if (!parser.accept('(') || parser.accept(')')) return recurse;
-  parseArguments(parser, ['depth', 'loop'], (key) => {
+  parseNamedArguments(parser, ['depth', 'loop'], (key) => {
     const parameter = parser.lookAhead(() => parser.parameter());
     if (parameter) parameter.impliedType = key === 'depth' ? 'int' : 'bool';
     if (key === 'depth') parser.member(recurse, key, NATURAL);

@@ -1,13 +1,14 @@
 // statement := subject predicate object [label] ["(" key "=" value {"," key "=" value} ")"] "."
 // A statement lies within one line. This is the inner loop of a large import, so it works on character codes.
 
+import type { Mutable } from '../base/mutable.js';
 import { bareFacet, typeOfDatatype, typeOfForeignDatatype } from './datatypes.js';
 import type { NodeTerm, Nquad, NquadFacet, ObjectTerm } from './mutation-tree.js';
-import { endsLine, requireText, Scanner } from './scanner.js';
+import { endsLine, requireText, REST_OF_LINE, Scanner } from './scanner.js';
 import type { ScalarType } from './schema-tree.js';
 import { canonicalUid } from './spelling.js';
 
-export interface NquadOptions {
+interface NquadOptions {
   /** The number of the text's first line, when it is a piece of a longer file. */
   firstLine?: number;
   /** For an import: takes any graph label and any datatype, and refuses stars and variables. */
@@ -39,7 +40,6 @@ const TAG = /[A-Za-z]+(?:-[A-Za-z\d-]*[A-Za-z\d])?/y;
 const VARIABLE = /(uid|val)[ \t]*\([ \t]*([A-Za-z_][\w.-]*)[ \t]*\)/y;
 const FACET_KEY = /[^\s=,()"@~]+/y;
 const FACET_VALUE = /[^,)\n\r]*/y;
-const REST_OF_LINE = /[^\n\r]*/y;
 
 /** More distinct predicates or datatypes than this are not worth remembering. */
 const MAX_REMEMBERED = 4096;
@@ -115,7 +115,7 @@ export class NquadReader extends Scanner {
     const facets = code === OPEN ? this.facets() : undefined;
     if (this.next() !== DOT) this.fail('"." to end the statement');
     this.at++;
-    const nquad: { -readonly [Key in keyof Nquad]: Nquad[Key] } = { subject, predicate, object, line: this.line };
+    const nquad: Mutable<Nquad> = { subject, predicate, object, line: this.line };
     if (lang !== undefined) nquad.lang = lang;
     if (facets?.length) nquad.facets = facets;
     return nquad;

@@ -2,9 +2,10 @@
 // predicate := name ":" (scalar | "[" scalar "]") {directive} "."
 // type      := "type" name "{" {name} "}"
 
+import type { Mutable } from '../base/mutable.js';
+import { alternatives, excerpt } from '../base/wording.js';
 import { declarationProblem, spellingProblem } from './check-schema.js';
-import type { Draft } from './parser.js';
-import { alternatives, excerpt, requireText, Scanner } from './scanner.js';
+import { requireText, Scanner } from './scanner.js';
 import type { IndexSchema, PredicateSchema, ScalarType, Schema, TypeSchema } from './schema-tree.js';
 
 const SCALARS: readonly ScalarType[] = [
@@ -57,7 +58,7 @@ function parsePredicate(scanner: Scanner): PredicateSchema {
   if (misspelt) scanner.refuse(`${excerpt(name)} cannot name a predicate: ${misspelt}.`, start, 'invalid-schema');
   scanner.expect(':', '":" and a type');
   const list = scanner.accept('[');
-  const predicate: Draft<PredicateSchema> = { name, type: parseScalar(scanner) };
+  const predicate: Mutable<PredicateSchema> = { name, type: parseScalar(scanner) };
   if (list) {
     scanner.expect(']');
     predicate.list = true;
@@ -84,7 +85,7 @@ function parseScalar(scanner: Scanner): ScalarType {
   return SCALARS.find((type) => type === word) ?? scanner.fail(`a type: ${alternatives(SCALARS)}`, start);
 }
 
-function parseDirective(scanner: Scanner, predicate: Draft<PredicateSchema>): void {
+function parseDirective(scanner: Scanner, predicate: Mutable<PredicateSchema>): void {
   checkNoDot(scanner);
   const directive = scanner.oneOf(DIRECTIVES);
   if (directive !== 'index') predicate[directive === 'noconflict' ? 'noConflict' : directive] = true;

@@ -2,14 +2,12 @@
 
 import { GraphError } from '../base/errors.js';
 import { limitError, type Limits } from '../base/limits.js';
+import { excerpt } from '../base/wording.js';
 import type { Bound, Parameter } from './parameters.js';
 import type { Reading } from './readings.js';
-import { excerpt, Scanner } from './scanner.js';
+import { Scanner } from './scanner.js';
 import { isLanguageTag } from './spelling.js';
 import { Template } from './template.js';
-
-/** A node of the tree while it is being built. */
-export type Draft<T> = { -readonly [Key in keyof T]: T[Key] };
 
 /** A value that is known now, or once the `$variables` are. */
 export type Late<T> = { readonly now: T } | { readonly later: (values: readonly Bound[]) => T };

@@ -1,23 +1,10 @@
 // Statements and mutation blocks as text that Dgraph reads: one statement to a line.
 
+import { DATATYPES } from './datatypes.js';
 import { bracket } from './escapes.js';
 import type { Mutation, Nquad, NquadFacet, ObjectTerm } from './mutation-tree.js';
 import { printFilter } from './print-call.js';
-import type { ScalarType } from './schema-tree.js';
 import type { Filter } from './tree.js';
-
-const DATATYPES: Partial<Record<ScalarType, string>> = {
-  string: 'xs:string',
-  int: 'xs:int',
-  float: 'xs:float',
-  bigfloat: 'xs:decimal',
-  bool: 'xs:boolean',
-  datetime: 'xs:dateTime',
-  password: 'xs:password',
-  binary: 'xs:base64Binary',
-  geo: 'geo:geojson',
-  float32vector: 'xs:[]float32',
-};
 
 export function printCondition(condition: Filter): string {
   return `@if(${printFilter(condition)})`;

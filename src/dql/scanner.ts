@@ -1,11 +1,12 @@
 // A cursor over text, with the tokens that queries, mutation blocks and schemas share.
 
 import { GraphError, type ErrorCode } from '../base/errors.js';
+import { alternatives, excerpt } from '../base/wording.js';
 import { unescapeName, unescapeString } from './escapes.js';
 
 const WORD = /[A-Za-z_][\w.-]*/y;
 const BRACKETED = /[^\0- <>"{}|^`\x7f]*/y;
-const REST_OF_LINE = /[^\n\r]*/y;
+export const REST_OF_LINE = /[^\n\r]*/y;
 const SPACE = /\s/;
 
 export class Scanner {
@@ -168,16 +169,6 @@ export function isEscaped(text: string, at: number): boolean {
   let start = at;
   while (text.charCodeAt(start - 1) === 92) start--;
   return (at - start) % 2 === 1;
-}
-
-/** "a, b or c" */
-export function alternatives(words: readonly string[]): string {
-  return words.length > 1 ? `${words.slice(0, -1).join(', ')} or ${words.at(-1)}` : words.join();
-}
-
-/** Text from the user, short and quoted, for a message. */
-export function excerpt(text: string): string {
-  return JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
 }
 
 export function requireText(text: unknown, what: string): asserts text is string {

@@ -2,7 +2,7 @@
 
 import { GraphError } from '../base/errors.js';
 import { limitError, type Limits } from '../base/limits.js';
-import { alternatives, excerpt } from './scanner.js';
+import { alternatives, excerpt } from '../base/wording.js';
 
 /** Checks a value and gives its copy, or undefined if it is as good as absent. */
 export type Shape = (value: unknown, walk: Walk) => unknown;

@@ -39,7 +39,7 @@ interface Head {
   readonly lastUid: number;
 }
 
-/** Also true of a backup that is cut short or damaged at its very start, or was read as text: it must not pass for a table. */
+/** Also true of one that is cut short, damaged at its start or was read as text: it must not pass for a table. */
 export function looksLikeBackup(start: Uint8Array): boolean {
   const wrong = start.subarray(0, BACKUP_MAGIC.length).filter((byte, at) => byte !== BACKUP_MAGIC.charCodeAt(at));
   if (start.length < BACKUP_MAGIC.length) return start.length > 0 && !wrong.length;

@@ -9,8 +9,3 @@ export function atLine(error: unknown, line: number, name?: string): unknown {
   if (error instanceof GraphError && error.line !== undefined) return error;
   return located(error, name === undefined ? `Line ${line}` : `Line ${line}, ${name}`, { line });
 }
-
-/** A piece of a file for a message. */
-export function quote(text: string): string {
-  return JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
-}

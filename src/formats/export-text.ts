@@ -1,21 +1,9 @@
 // One fact as Dgraph's exports spell it, in namespace 0.
 
+import { DATATYPES } from '../dql/datatypes.js';
 import type { PredicateSchema } from '../dql/schema-tree.js';
 import { toText } from '../values/convert.js';
-import { formatUid, type Fact, type Value, type ValueType } from '../values/value.js';
-
-const DATATYPES: Readonly<Partial<Record<ValueType, string>>> = {
-  string: 'xs:string',
-  int: 'xs:int',
-  float: 'xs:float',
-  bool: 'xs:boolean',
-  datetime: 'xs:dateTime',
-  bigfloat: 'xs:decimal',
-  password: 'xs:password',
-  binary: 'xs:base64Binary',
-  geo: 'geo:geojson',
-  float32vector: 'xs:[]float32',
-};
+import { formatUid, type Fact, type Value } from '../values/value.js';
 
 export function toNquad(subject: number, { name }: PredicateSchema, lang: string, { value, facets }: Fact): string {
   const spelled = facets?.map(([key, facet]) => `${key}=${facet.type === 'string' ? quoted(facet) : bare(facet)}`);

@@ -1,11 +1,12 @@
 import { hasCode } from '../base/errors.js';
-import type { NodeTerm, Nquad, NquadFacet } from '../dql/mutation-tree.js';
+import { excerpt } from '../base/wording.js';
+import type { NodeTerm, Nquad } from '../dql/mutation-tree.js';
 import { readNquads } from '../dql/parse-nquads.js';
 import { TYPE_PREDICATE } from '../graph/catalog.js';
-import { sortedFacets } from '../mutation/from-nquads.js';
-import { fromLiteral, fromText } from '../values/convert.js';
-import type { Facets, Value } from '../values/value.js';
-import { atLine, fileError, quote } from './errors.js';
+import { facetsOf } from '../mutation/from-nquads.js';
+import { fromLiteral } from '../values/convert.js';
+import type { Value } from '../values/value.js';
+import { atLine, fileError } from './errors.js';
 import { Keys } from './keys.js';
 import { NameTable } from './name-table.js';
 import { isBuiltIn, predicateName } from './names.js';
@@ -55,7 +56,7 @@ class RdfStatements {
       const subject = this.subjectOf(nquad.subject, line);
       const object =
         term.kind === 'literal' ? this.valueOf(term.text, term.type, predicate, line) : this.nodeOf(term, line);
-      this.sink.add({ subject, predicate, object, lang: nquad.lang ?? '', facets: facetsOf(nquad.facets), line });
+      this.sink.add({ subject, predicate, object, lang: nquad.lang ?? '', facets: facetsOf(nquad), line });
     } catch (error) {
       throw atLine(error, line, predicate);
     }
@@ -91,12 +92,8 @@ class RdfStatements {
     } catch (error) {
       const declared = this.sink.loader.graph.predicate(predicate);
       if (!hasCode(error, 'invalid-value') || type === 'password' || (declared && !declared.inferred)) throw error;
-      this.sink.warn(predicate, `Line ${line}: ${quote(text)} is not a valid ${type}, so ${predicate} holds text.`);
+      this.sink.warn(predicate, `Line ${line}: ${excerpt(text)} is not a valid ${type}, so ${predicate} holds text.`);
       return { type: 'string', value: text };
     }
   }
-}
-
-function facetsOf(facets: readonly NquadFacet[] | undefined): Facets | undefined {
-  return facets && sortedFacets(facets.map(({ key, text, type }) => [key, fromText(text, type)]));
 }

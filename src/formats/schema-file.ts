@@ -6,7 +6,7 @@
 //   label: string @lang .
 //   # pocketgraph infers: label
 
-import { declarationProblem } from '../dql/check-schema.js';
+import { declarationProblem, DGRAPH_HNSW_OPTIONS } from '../dql/check-schema.js';
 import { parseSchema } from '../dql/parse-schema.js';
 import { printPredicate, printSchema } from '../dql/print-schema.js';
 import type { IndexSchema, PredicateSchema, Schema } from '../dql/schema-tree.js';
@@ -15,7 +15,6 @@ import { isBuiltIn } from './names.js';
 
 const IN_FULL = '# pocketgraph: ';
 const INFERRED = '# pocketgraph infers: ';
-const HNSW_OPTIONS = ['metric', 'exponent', 'maxLevels', 'efConstruction', 'efSearch'];
 
 export function writeSchemaFile({ predicates, types }: Schema): string {
   const lines = predicates.flatMap((predicate) => {
@@ -57,6 +56,6 @@ function forDgraph(predicate: PredicateSchema): PredicateSchema {
 function portableIndex({ name, options = {} }: IndexSchema): IndexSchema[] {
   if (name === 'word') return [];
   if (name !== 'hnsw' && name !== 'partitioned') return [{ name }];
-  const kept = Object.entries(options).filter(([option]) => HNSW_OPTIONS.includes(option));
+  const kept = Object.entries(options).filter(([option]) => DGRAPH_HNSW_OPTIONS.includes(option));
   return [kept.length ? { name: 'hnsw', options: Object.fromEntries(kept) } : { name: 'hnsw' }];
 }

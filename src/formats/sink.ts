@@ -7,7 +7,7 @@ import { Nodes, type NodeRef } from './nodes.js';
 import type { ImportOptions } from './options.js';
 
 /** One fact of a file. */
-export interface Statement {
+interface Statement {
   readonly subject: NodeRef;
   readonly predicate: string;
   readonly object: Value | NodeRef;

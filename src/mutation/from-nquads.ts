@@ -52,7 +52,7 @@ function variablesOf({ variables }: Nodes, name: string): NodeVariables {
   return variables;
 }
 
-function facetsOf({ facets }: Nquad): Facets | undefined {
+export function facetsOf({ facets }: Nquad): Facets | undefined {
   return facets && sortedFacets(facets.map(({ key, text, type }) => [key, fromLiteral(text, type)]));
 }
 

@@ -2,7 +2,7 @@
 // cannot take long over a single character, and whose tables need no downloading.
 
 /** The code points from the first to the second. */
-export type Range = readonly [number, number];
+type Range = readonly [number, number];
 
 /** Ranges, or a property as JavaScript spells it, such as `Script=Greek`; or everything but those. */
 export interface ClassItem {

@@ -4,7 +4,7 @@ import type { CharacterSet } from './character-set.js';
 import { MAX_REPEAT, parsePattern, type Pattern } from './parse.js';
 
 /** With a `set` it consumes a character; with a `place` it needs that to hold; with neither it is a free choice. */
-export interface Instruction {
+interface Instruction {
   readonly set?: CharacterSet;
   readonly place?: number;
   readonly next: number[];

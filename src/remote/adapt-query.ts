@@ -2,6 +2,7 @@
 
 import { GraphError } from '../base/errors.js';
 import { DEFAULT_LIMITS } from '../base/limits.js';
+import { call, literal, nothing } from '../dql/calls.js';
 import { compileQuery } from '../dql/compile.js';
 import type { ParameterValues } from '../dql/parameters.js';
 import type { Block, Call, Field, Filter, Query, Selection } from '../dql/tree.js';
@@ -47,7 +48,7 @@ function adaptBlock(block: Block): Block {
 }
 
 function adaptNode<Node extends Block | Field>(node: Node): Node {
-  callsAt(node).forEach(checkCall);
+  callsAt(node).forEach(refuseExtensions);
   if ('facets' in node && typeof node.facets === 'object' && node.facets.some(({ order, alias }) => order && alias)) {
     throw unsupported('an alias on a facet that is a sort key', 'List the facet twice: once to sort, once by alias.');
   }
@@ -61,7 +62,7 @@ function adaptNode<Node extends Block | Field>(node: Node): Node {
   };
 }
 
-function checkCall({ name, args, options }: Call): void {
+function refuseExtensions({ name, args, options }: Call): void {
   if (Object.hasOwn(INSTEAD, name)) throw unsupported(`${name}()`, INSTEAD[name]);
   if (options) throw unsupported(`the option ${Object.keys(options)[0]} of ${name}()`, 'Leave it out.');
   const target = name === 'similar_to' ? args[2] : undefined;
@@ -77,24 +78,20 @@ function adaptFilter(filter: Filter): Filter {
 }
 
 /** Spells out the calls that Dgraph would get wrong without a word, or crash on. */
-function adaptCall(call: Call): Filter {
-  const [subject, second, third] = call.args;
+function adaptCall(func: Call): Filter {
+  const [subject, second, third] = func.args;
   const last = second ?? subject;
   if (last.kind === 'list' ? !last.values.length : last.kind === 'uids' && !last.uids && !last.variables) {
-    return callOf('type', { kind: 'literal', value: '_none' });
+    return nothing();
   }
   if (subject.kind === 'uids' && subject.uids && subject.variables) {
     const { kind, uids, variables } = subject;
-    return { kind: 'or', operands: [callOf('uid', { kind, uids }), callOf('uid', { kind, variables })] };
+    return { kind: 'or', operands: [call('uid', { kind, uids }), call('uid', { kind, variables })] };
   }
-  if (subject.kind === 'predicate') return call;
-  if (call.name === 'between') {
-    return { kind: 'and', operands: [callOf('ge', subject, second), callOf('le', subject, third)] };
+  if (subject.kind === 'predicate') return func;
+  if (func.name === 'between') {
+    return { kind: 'and', operands: [call('ge', subject, second), call('le', subject, third)] };
   }
-  if (last.kind !== 'list' || last.values.length === 1) return call;
-  return { kind: 'or', operands: last.values.map((value) => callOf('eq', subject, { kind: 'literal', value })) };
-}
-
-function callOf(name: string, ...args: Call['args']): Call {
-  return { kind: 'call', name, args };
+  if (last.kind !== 'list' || last.values.length === 1) return func;
+  return { kind: 'or', operands: last.values.map((value) => call('eq', subject, literal(value))) };
 }

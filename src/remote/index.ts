@@ -1,11 +1,11 @@
 // `pocketgraph/remote`: the same handle, backed by a Dgraph server.
 
 import { GraphError } from '../base/errors.js';
+import { alternatives } from '../base/wording.js';
 import type { Database, OpenOptions } from '../client/api.js';
 import { checkObject, checkText } from '../client/arguments.js';
 import { createDatabase } from '../client/database.js';
 import { guarded } from '../client/requests.js';
-import { alternatives } from '../dql/scanner.js';
 import { isTypedSchema } from '../typed/protocol.js';
 import { Endpoint, type EndpointOptions } from './endpoint.js';
 import { createRemoteService } from './service.js';

@@ -2,13 +2,14 @@
 
 import { GraphError } from '../base/errors.js';
 import { DEFAULT_LIMITS } from '../base/limits.js';
+import { alternatives } from '../base/wording.js';
+import { among } from '../dql/calls.js';
 import { filterVariables, mentionsOf } from '../dql/mentions.js';
 import type { Mutation, MutationRequest, Nquad } from '../dql/mutation-tree.js';
 import { mutationVariables, parseCondition, parseMutationBlock } from '../dql/parse-mutation.js';
 import { readNquads } from '../dql/parse-nquads.js';
 import { printCondition, printMutation } from '../dql/print-nquads.js';
 import type { Schema } from '../dql/schema-tree.js';
-import { alternatives } from '../dql/scanner.js';
 import type { Block, DataQuery } from '../dql/tree.js';
 import { checkVariables } from '../dql/variables.js';
 import type { Changes, MutateRequest } from '../engine/service.js';
@@ -37,7 +38,7 @@ const CHANGES = ['set', 'delete', 'setNquads', 'delNquads', 'remove', 'cond'];
 export async function prepareWrite(request: string | MutateRequest, readSchema: () => Promise<Schema>): Promise<Write> {
   if (typeof request === 'string') {
     const parsed = parseMutationBlock(request, DEFAULT_LIMITS);
-    return { query: parsed.query, body: rdfBody(parsed) };
+    return { query: parsed.query, body: asNquads(parsed) };
   }
   const all = changesOf(request);
   const query = queryOf(request);
@@ -57,8 +58,8 @@ export async function prepareWrite(request: string | MutateRequest, readSchema: 
   }));
   const blocks = [...(query?.blocks ?? []), ...removals.blocks];
   if (hasNquads)
-    return { query, body: rdfBody({ query: { kind: 'query', blocks }, mutations: parts.map(toMutation) }) };
-  return { query, body: await jsonBody(blocks, parts, async () => schema ?? readSchema()) };
+    return { query, body: asNquads({ query: { kind: 'query', blocks }, mutations: parts.map(toMutation) }) };
+  return { query, body: await asJson(blocks, parts, async () => schema ?? readSchema()) };
 }
 
 function changesOf(request: MutateRequest): Changes[] {
@@ -90,7 +91,7 @@ function definedIn({ blocks }: DataQuery): string[] {
 /** Uses every variable. Dgraph refuses an empty mutation, and without it might refuse a variable as unused. */
 export function usingAllVariables(query: DataQuery): DataQuery {
   const variables = definedIn(query);
-  const user: Block = { name: 'var', func: { kind: 'call', name: 'uid', args: [{ kind: 'uids', variables }] } };
+  const user: Block = { name: 'var', func: among(...variables) };
   return variables.length ? { ...query, blocks: [...query.blocks, user] } : query;
 }
 
@@ -105,7 +106,7 @@ function toMutation({ changes, removals, condition }: Part): Mutation {
   return { condition, set, delete: deletes };
 }
 
-function rdfBody({ query = { kind: 'query', blocks: [] }, mutations }: MutationRequest): Body | undefined {
+function asNquads({ query = { kind: 'query', blocks: [] }, mutations }: MutationRequest): Body | undefined {
   checkVariables(query, mutations.flatMap(mutationVariables));
   const texts = mutations.filter((mutation) => mutation.set.length || mutation.delete.length).map(printMutation);
   if (!texts.length) return undefined;
@@ -126,7 +127,7 @@ function upsert(query: string, mutations: string[]): string {
   return `upsert {\n${operation}\n${mutations.map((text) => `mutation ${text}\n`).join('')}}`;
 }
 
-async function jsonBody(blocks: Block[], parts: Part[], readSchema: () => Promise<Schema>): Promise<Body | undefined> {
+async function asJson(blocks: Block[], parts: Part[], readSchema: () => Promise<Schema>): Promise<Body | undefined> {
   const query: DataQuery = { kind: 'query', blocks };
   const defined = new Set(definedIn(query));
   const writer = new JsonWriter(defined);

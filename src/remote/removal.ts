@@ -1,10 +1,11 @@
 // `remove` as an upsert. Dgraph's own `S * *` keeps incoming edges, and every predicate that no type lists.
 
 import { GraphError } from '../base/errors.js';
+import { call } from '../dql/calls.js';
 import type { Nquad, ObjectTerm } from '../dql/mutation-tree.js';
 import type { PredicateSchema, Schema } from '../dql/schema-tree.js';
 import { canonicalUid } from '../dql/spelling.js';
-import type { Block, Call } from '../dql/tree.js';
+import type { Block } from '../dql/tree.js';
 
 /** A delete whose subject, and whose object unless it is a star, are variables. */
 export interface Removal extends Nquad {
@@ -60,10 +61,6 @@ export class Removals {
 
 export function removalAsJson({ subject, predicate, object }: Removal): object {
   return { uid: `uid(${subject.name})`, [predicate]: object.kind === 'star' ? null : { uid: `uid(${object.name})` } };
-}
-
-function call(name: string, ...args: Call['args']): Call {
-  return { kind: 'call', name, args };
 }
 
 function notANode(): never {

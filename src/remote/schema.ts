@@ -1,13 +1,13 @@
 // Reading a server's schema, and changing it.
 
 import { GraphError } from '../base/errors.js';
+import { DGRAPH_HNSW_OPTIONS } from '../dql/check-schema.js';
 import { parseSchema } from '../dql/parse-schema.js';
 import { printPredicate } from '../dql/print-schema.js';
 import type { IndexSchema, PredicateSchema, ScalarType, Schema, TypeSchema } from '../dql/schema-tree.js';
 import type { Data } from '../engine/service.js';
 import { unsupported } from './unsupported.js';
 
-const HNSW_OPTIONS = ['metric', 'exponent', 'maxLevels', 'efConstruction', 'efSearch'];
 
 /** The answer to `schema {}`. */
 interface Described {
@@ -46,7 +46,7 @@ function adaptIndex(predicate: string, { name, options = {} }: IndexSchema): Ind
   }
   // `dimensions` only checks lengths, so no answer changes without it.
   const { dimensions: _, ...kept } = options;
-  const foreign = Object.keys(kept).find((key) => name !== 'partionedhnsw' && !HNSW_OPTIONS.includes(key));
+  const foreign = Object.keys(kept).find((key) => name !== 'partionedhnsw' && !DGRAPH_HNSW_OPTIONS.includes(key));
   if (foreign) throw unsupported(`the option ${foreign} of the ${name} index of ${predicate}`, 'Leave it out.');
   return { name, options: kept };
 }

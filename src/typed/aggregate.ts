@@ -1,8 +1,9 @@
 // The queries that sum up the nodes of one type.
 
+import { AGGREGATES } from '../dql/signatures.js';
 import type { Block, Field } from '../dql/tree.js';
 import type { Data } from '../engine/service.js';
-import { aggregated, AGGREGATES } from './computed.js';
+import { aggregated } from './computed.js';
 import { Draft, predicateOf, rooted } from './draft.js';
 import { itemsOf, objectOf, optionsOf } from './input.js';
 import { conditionOf, nodesOf, typedQuery } from './list.js';

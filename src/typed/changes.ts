@@ -1,7 +1,8 @@
 // Nodes and patches as JSON mutations. The nodes that they name by uid are gathered, for the write to check.
 
+import { among } from '../dql/calls.js';
 import type { Data, Uid } from '../engine/service.js';
-import { among, Draft, predicateOf, typeOf } from './draft.js';
+import { Draft, predicateOf, typeOf } from './draft.js';
 import { arrayOf, fail, isObject, itemsOf, langOf, objectOf, optionsOf, uidOf, type Input } from './input.js';
 import { facetOf, memberOf, type Member, type Model } from './model.js';
 import { toStored } from './values.js';

@@ -1,15 +1,15 @@
 // The entries of a selection that are computed from a field: counts, aggregates, highlights, distances and checks.
 
+import { call, literal } from '../dql/calls.js';
+import { AGGREGATES } from '../dql/signatures.js';
 import type { AggregateField, Call, Selection } from '../dql/tree.js';
-import { call, literal, predicateOf, withOptions } from './draft.js';
+import { predicateOf, withOptions } from './draft.js';
 import { fail, optionsOf, textOf, type Input } from './input.js';
 import { edgeOf, memberOf, type Member, type Model } from './model.js';
 import { tagFor } from './operators.js';
 import type { Level, Reader } from './select.js';
 import { fromOutput, positionOf, toLiteral } from './values.js';
 import { narrowEdge } from './where.js';
-
-export const AGGREGATES = ['min', 'max', 'sum', 'avg'] as const;
 
 /** Undefined when the options name no computed value. */
 export function lowerComputed(level: Level, options: Input, alias: string, at: string): Reader | undefined {

@@ -1,10 +1,9 @@
 // The pieces of a query tree, in their canonical form, and the tree that is being put together.
 
-import type { Argument, Block, Call, DataQuery, Filter, PredicateArgument } from '../dql/tree.js';
+import { call, literal, nothing } from '../dql/calls.js';
+import type { Block, Call, DataQuery, Filter, PredicateArgument } from '../dql/tree.js';
 import { optionTexts, type Input } from './input.js';
 import type { Member, Model } from './model.js';
-
-export type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
 
 /** A filter, or undefined for one that every node passes. */
 export type Condition = Filter | undefined;
@@ -35,22 +34,10 @@ export class Draft {
   }
 }
 
-export function call(name: string, ...args: Argument[]): Call {
-  return { kind: 'call', name, args };
-}
-
 /** Adds those of the named arguments that are given. The function itself checks their values. */
 export function withOptions(func: Call, given: Input): Call {
   const options = optionTexts(given);
   return options ? { ...func, options } : func;
-}
-
-export function literal(value: string | number): Argument {
-  return { kind: 'literal', value: String(value) };
-}
-
-export function among(...variables: string[]): Call {
-  return call('uid', { kind: 'uids', variables });
 }
 
 export function oneOf(uids: readonly string[]): Call {
@@ -60,11 +47,6 @@ export function oneOf(uids: readonly string[]): Call {
 export function predicateOf({ predicate, via }: Member, lang?: string): PredicateArgument {
   if (via !== undefined) return { kind: 'predicate', predicate, reverse: true };
   return lang === undefined ? { kind: 'predicate', predicate } : { kind: 'predicate', predicate, lang };
-}
-
-/** DQL has no constant for false. No schema can declare this type. */
-export function nothing(): Call {
-  return call('type', literal('_none'));
 }
 
 export function not(condition: Condition): Filter {

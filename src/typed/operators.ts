@@ -1,8 +1,9 @@
 // Conditions on one field that holds values.
 
 import { classOf } from '../client/arguments.js';
+import { among, call, literal, nothing } from '../dql/calls.js';
 import type { Argument, Call } from '../dql/tree.js';
-import { among, and, call, literal, not, nothing, or, predicateOf, type Condition, type Draft } from './draft.js';
+import { and, not, or, predicateOf, type Condition, type Draft } from './draft.js';
 import { arrayOf, countOf, expected, fail, isObject, langOf, numberOf, optionsOf, textOf } from './input.js';
 import type { Member } from './model.js';
 import { positionOf, toLiteral, toStored } from './values.js';

@@ -1,7 +1,9 @@
 // The order and the bounds of a list of nodes.
 
+import type { Mutable } from '../base/mutable.js';
+import { nothing } from '../dql/calls.js';
 import type { Argument, Order, Selection } from '../dql/tree.js';
-import { and, nothing, predicateOf, rooted, type Condition, type Draft, type Mutable } from './draft.js';
+import { and, predicateOf, rooted, type Condition, type Draft } from './draft.js';
 import { arrayOf, countOf, expected, type Input } from './input.js';
 import { facetOf, memberOf, type Member, type Model } from './model.js';
 import { tagFor } from './operators.js';

@@ -1,7 +1,8 @@
 // The shortest path between two nodes of one type.
 
+import { among } from '../dql/calls.js';
 import type { Field, Shortest, UidsArgument } from '../dql/tree.js';
-import { among, Draft, predicateOf, rooted } from './draft.js';
+import { Draft, predicateOf, rooted } from './draft.js';
 import { countOf, optionsOf, textOf } from './input.js';
 import { conditionOf, nodesOf, typedQuery } from './list.js';
 import { facetOf, type Model } from './model.js';

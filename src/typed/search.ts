@@ -1,8 +1,9 @@
 // A `search` as the ranked function at the root of a block.
 
+import { call, literal } from '../dql/calls.js';
 import type { Argument, Call, Filter, WeightedPredicate } from '../dql/tree.js';
 import { targetOf } from './computed.js';
-import { call, literal, predicateOf, withOptions, type Draft } from './draft.js';
+import { predicateOf, withOptions, type Draft } from './draft.js';
 import { countOf, fail, isObject, numberOf, objectOf, optionsOf, textOf, type Input } from './input.js';
 import { memberOf, type Model } from './model.js';
 import { NEEDS, requireIndex, tagFor } from './operators.js';

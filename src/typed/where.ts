@@ -1,8 +1,10 @@
 // A `where` object as a filter. A condition on related nodes becomes a block of its own, joined by a variable.
 
+import type { Mutable } from '../base/mutable.js';
+import { among, call, literal } from '../dql/calls.js';
 import type { Argument, PredicateField } from '../dql/tree.js';
-import { among, and, call, literal, not, oneOf, or, predicateOf, rooted, typeOf } from './draft.js';
-import type { Condition, Draft, Mutable } from './draft.js';
+import { and, not, oneOf, or, predicateOf, rooted, typeOf } from './draft.js';
+import type { Condition, Draft } from './draft.js';
 import { arrayOf, countOf, fail, isObject, itemsOf, objectOf, optionsOf, uidOf } from './input.js';
 import { edgeOf, facetOf, memberOf, type Member, type Model } from './model.js';
 import { entriesOf, lowerOperators } from './operators.js';

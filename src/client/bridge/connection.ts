@@ -7,7 +7,7 @@ import { VERSION, type Argument, type Method, type PageSide, type Reply, type Wo
 import { outcomeOf, unpackError, type Outcome } from './wire.js';
 
 /** A worker, or anything that carries messages as one does. */
-export interface Thread extends Endpoint {
+interface Thread extends Endpoint {
   terminate(): void;
 }
 

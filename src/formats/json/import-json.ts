@@ -1,5 +1,6 @@
+import { excerpt } from '../../base/wording.js';
 import { TYPE_PREDICATE } from '../../graph/catalog.js';
-import { fileError, quote } from '../errors.js';
+import { fileError } from '../errors.js';
 import { Keys } from '../keys.js';
 import { predicateName } from '../names.js';
 import type { ImportFormat } from '../options.js';
@@ -34,7 +35,7 @@ class Records implements JsonVisitor {
   record(json: Json, line: number): void {
     if (json === null) return;
     if (!(json instanceof JsonObject)) {
-      throw fileError(line, `a record must be an object, such as {"name": "Dune"}, not ${quote(stringify(json))}.`);
+      throw fileError(line, `a record must be an object, such as {"name": "Dune"}, not ${excerpt(stringify(json))}.`);
     }
     const features = featuresOf(json, this.geo);
     if (features) this.sawFeatures = true;

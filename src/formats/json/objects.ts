@@ -1,10 +1,11 @@
 // JSON objects as nodes: the rules of a JSON mutation, stretched to take whatever an ordinary file holds.
 
+import { excerpt } from '../../base/wording.js';
 import { TYPE_PREDICATE } from '../../graph/catalog.js';
 import { sortedFacets } from '../../mutation/from-nquads.js';
 import { convert, fromText } from '../../values/convert.js';
 import type { Facets, Value, ValueType } from '../../values/value.js';
-import { atLine, fileError, quote } from '../errors.js';
+import { atLine, fileError } from '../errors.js';
 import type { Keys } from '../keys.js';
 import { NameTable } from '../name-table.js';
 import { isBuiltIn, predicateName, splitLanguage } from '../names.js';
@@ -81,7 +82,7 @@ export class ObjectLoader {
     const uid = object.get('uid') ?? '';
     const name = uid instanceof JsonNumber ? uid.text : uid;
     if (typeof name !== 'string')
-      throw fileError(object.line, `uid must be text or a number, not ${quote(stringify(uid))}.`);
+      throw fileError(object.line, `uid must be text or a number, not ${excerpt(stringify(uid))}.`);
     if (name === '' || name === '0' || name === '0x0') return undefined;
     if (name.startsWith('_:')) return nodes.blank(name);
     const node = nodes.byUid(name);

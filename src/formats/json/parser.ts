@@ -2,7 +2,8 @@
 
 import { GraphError } from '../../base/errors.js';
 import { limitError, type Limits } from '../../base/limits.js';
-import { atLine, quote } from '../errors.js';
+import { excerpt } from '../../base/wording.js';
+import { atLine } from '../errors.js';
 import type { TextSource } from '../source/text.js';
 
 export class JsonNumber {
@@ -89,7 +90,7 @@ export class JsonParser {
   key(object: JsonObject): string {
     if (this.next() !== '"') throw this.unexpected('a name in double quotes');
     const key = this.string();
-    if (object.has(key)) throw this.error(`the object has ${quote(key)} twice. Give it an array of the values.`);
+    if (object.has(key)) throw this.error(`the object has ${excerpt(key)} twice. Give it an array of the values.`);
     this.expect(':', '":"');
     return key;
   }
@@ -97,7 +98,7 @@ export class JsonParser {
   unexpected(expected: string): GraphError {
     const [rest] = this.source.text.slice(this.at, this.at + 20).split('\n');
     return this.error(
-      `expected ${expected}, but found ${rest ? quote(rest) : 'the end. Is the file cut short?'}${rest && '.'}`,
+      `expected ${expected}, but found ${rest ? excerpt(rest) : 'the end. Is the file cut short?'}${rest && '.'}`,
     );
   }
 

@@ -26,7 +26,7 @@ export function scalarValue(json: boolean | string | JsonNumber, declared: Value
   return fromText(text, /^-?\d+$/.test(text) && declared !== 'float' ? 'bigfloat' : 'float');
 }
 
-/** As in a mutation, text is a datetime when it has a whole date, so that "2031" stays text. */
+/** Text is a datetime when it has a whole date, so that "2031" stays text. */
 export function facetValue(json: Json, key: string): Value {
   if (json === null || json instanceof JsonObject || Array.isArray(json)) {
     throw new GraphError('invalid-value', `The facet ${key} must be text, a number, true or false.`);

@@ -4,6 +4,7 @@ import { startsWith } from './bytes.js';
 
 const NAME = String.raw`(?:<[^>\s]*>|[\p{L}_][\p{L}\p{N}_.-]*)`;
 const TYPE = '(?:default|binary|int|float|bool|datetime|geo|uid|password|string|bigfloat|float32vector)';
+const NOT_TEXT = 'not text. Use RDF, JSON, GeoJSON, CSV, a schema or a backup';
 
 /** Refuses the files that people pick by mistake, which would otherwise read as a table of nonsense. */
 export function refuseBinary(start: Uint8Array): void {
@@ -11,7 +12,7 @@ export function refuseBinary(start: Uint8Array): void {
     throw notData('a workbook or a zip archive. Save the sheet as CSV, or unpack the archive');
   }
   for (const magic of ['%PDF-', '\x89PNG', '\xff\xd8\xff', 'GIF8', 'SQLite format 3', 'PAR1\x15', 'BZh9', '\xfd7zXZ']) {
-    if (startsWith(start, magic)) throw notData('not text. Use RDF, JSON, GeoJSON, CSV, a schema or a backup');
+    if (startsWith(start, magic)) throw notData(NOT_TEXT);
   }
 }
 
@@ -28,8 +29,7 @@ export function detectFormat(start: string): ImportFormat {
   if (begins(String.raw`@?(?:prefix\s+\S*:|base)\s*<`)) throw notData('Turtle. Convert it to N-Triples');
   if (begins('```')) throw notData('Markdown. Remove the lines with ```');
   if (!text || begins(String.raw`(?:<[^>\n]*>|_:\S+\s)\s*<`)) return 'rdf';
-  if ((text.match(/[^\P{Cc}\s]/gu)?.length ?? 0) * 20 > text.length)
-    throw notData('not text. Use RDF, JSON, GeoJSON, CSV, a schema or a backup');
+  if ((text.match(/[^\P{Cc}\s]/gu)?.length ?? 0) * 20 > text.length) throw notData(NOT_TEXT);
   return 'csv';
 }
 

@@ -12,7 +12,7 @@ import { looksLikeIdentifier, plainNumber, type DecimalMark } from './numbers.js
 export type Convention = DecimalMark | DateOrder;
 
 /** How a column's cells are read. `guessed` is set when no schema or option gave the type. */
-export interface CellFormat {
+interface CellFormat {
   readonly type: ValueType;
   readonly guessed: boolean;
   readonly convention: Convention | undefined;

@@ -1,10 +1,11 @@
 // A column's type and spelling, worked out from its cells a piece of the file at a time.
 
 import type { GraphError } from '../../base/errors.js';
+import { excerpt } from '../../base/wording.js';
 import { sameValue } from '../../values/compare.js';
 import { fromText, toText } from '../../values/convert.js';
 import type { Value, ValueType } from '../../values/value.js';
-import { atLine, fileError, quote } from '../errors.js';
+import { atLine, fileError } from '../errors.js';
 import type { Sink } from '../sink.js';
 import { conventionsFor, isNumeric, meansMissing, readCell, type Convention } from './cells.js';
 import { hasShortYear } from './dates.js';
@@ -122,25 +123,25 @@ export class Field {
       throw atLine(error, line, this.header);
     }
     const advice = `Correct it, or read the column as text with ${this.asText()}.`;
-    throw fileError(line, `${quote(text)} does not read like the other ${type} values of ${this.header}. ${advice}`);
+    throw fileError(line, `${excerpt(text)} does not read like the other ${type} values of ${this.header}. ${advice}`);
   }
 
   private refuseShortYears({ texts, lines }: Cells): void {
     const at = texts.findIndex(hasShortYear);
     if (at < 0) return;
     const advice = `Say which hundred years are meant, as with firstYear: 1950, or keep the text with ${this.asText()}.`;
-    throw fileError(lines[at], `the year of ${quote(texts[at])} in ${this.header} has only two digits. ${advice}`);
+    throw fileError(lines[at], `the year of ${excerpt(texts[at])} in ${this.header} has only two digits. ${advice}`);
   }
 
   private ambiguity(text: string, line: number, type: ValueType): GraphError {
     const doubt = isNumeric(type)
       ? "could have a decimal mark or a thousands mark. Give the option decimal: '.' or ','."
       : "could have the day or the month first. Give the option dateOrder: 'dmy' or 'mdy'.";
-    return fileError(line, `${quote(text)} in ${this.header} ${doubt}`);
+    return fileError(line, `${excerpt(text)} in ${this.header} ${doubt}`);
   }
 
   private warn({ texts, lines }: Cells, at: number, remark: string): void {
-    this.sink.warn(this.header + remark, `Line ${lines[at]}: ${quote(texts[at])} in ${this.header} ${remark}`);
+    this.sink.warn(this.header + remark, `Line ${lines[at]}: ${excerpt(texts[at])} in ${this.header} ${remark}`);
   }
 
   private asText(): string {

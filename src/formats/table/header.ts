@@ -96,7 +96,7 @@ class Namer {
     this.taken = new Set(taken.map((name) => `${name}@`));
   }
 
-  /** A predicate that the database has, in whatever letter case. Otherwise the header in lower case, unless it is camelCase. */
+  /** A predicate of the database, in any letter case; or else the header, in lower case unless it is camelCase. */
   name(header: string, lang: string): string {
     const isCamelCase = /^\p{Ll}\S*$/u.test(header);
     const fresh = predicateName(this.prefix + (isCamelCase ? header : header.toLowerCase()));

@@ -1,4 +1,5 @@
-import { fileError, quote } from '../errors.js';
+import { excerpt } from '../../base/wording.js';
+import { fileError } from '../errors.js';
 import type { ImportFormat } from '../options.js';
 import type { Sink } from '../sink.js';
 import type { TextSource } from '../source/text.js';
@@ -72,7 +73,7 @@ function isData({ cells, line }: Row, header: Row, sink: Sink): boolean {
   if (cells.length > header.width) {
     const problem = `the row has ${cells.length} cells, but the header on line ${header.line} has ${header.width}`;
     const advice = 'Put quotes around a cell that holds the delimiter, or give the option headerLine or delimiter.';
-    throw fileError(line, `${problem}, so ${quote(cells[cells.length - 1])} has no column. ${advice}`);
+    throw fileError(line, `${problem}, so ${excerpt(cells[cells.length - 1])} has no column. ${advice}`);
   }
   if (width > 1 && cells.length === width && cells.every((cell, at) => cell === header.cells[at])) {
     sink.warn('header', `Line ${line} repeats the header, and is skipped.`);

@@ -3,7 +3,7 @@
 import type { ImportOptions } from '../options.js';
 import { RowParser, type Row } from './rows.js';
 
-export interface Layout {
+interface Layout {
   readonly delimiter: string;
   readonly headerLine: number;
 }

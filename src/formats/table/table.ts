@@ -1,8 +1,9 @@
+import { excerpt } from '../../base/wording.js';
 import { TYPE_PREDICATE } from '../../graph/catalog.js';
 import { parseGeometry } from '../../values/geo.js';
 import { parseFloat64 } from '../../values/numbers.js';
 import type { Value } from '../../values/value.js';
-import { atLine, fileError, quote } from '../errors.js';
+import { atLine, fileError } from '../errors.js';
 import { Keys } from '../keys.js';
 import type { NodeRef } from '../nodes.js';
 import type { Sink } from '../sink.js';
@@ -145,7 +146,7 @@ function degreesOf(pair: readonly string[], line: number): number[] {
     if (degrees !== undefined) return degrees;
     throw fileError(
       line,
-      `the ${i ? 'latitude' : 'longitude'} must be decimal degrees, such as -48.85, not ${quote(cell)}.`,
+      `the ${i ? 'latitude' : 'longitude'} must be decimal degrees, such as -48.85, not ${excerpt(cell)}.`,
     );
   });
 }

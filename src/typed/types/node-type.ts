@@ -37,7 +37,7 @@ interface FirstOptions<S, T, Q> extends Filtered<S, T, Q>, Selected<S, T, Q> {
   readonly order?: OrderInput<S, T> | undefined;
 }
 
-interface QueryOptions<S, T, Q> extends FirstOptions<S, T, Q> {
+interface ListOptions<S, T, Q> extends FirstOptions<S, T, Q> {
   /** At most this many nodes. */
   readonly first?: number | undefined;
   readonly offset?: number | undefined;
@@ -102,7 +102,7 @@ export interface NodeType<S, T> {
    * The nodes that match.
    * @example g.Person.query({ where: { age: { ge: 18 } }, order: [['name', 'asc']], select: { name: true } })
    */
-  query<const Q = unknown>(options?: Checked<Q, Only<Q, QueryOptions<S, T, Q>>>): TypedQuery<Found<S, T, Q>[]>;
+  query<const Q = unknown>(options?: Checked<Q, Only<Q, ListOptions<S, T, Q>>>): TypedQuery<Found<S, T, Q>[]>;
 
   /** The first node that matches, or `null`. */
   first<const Q = unknown>(options?: Checked<Q, Only<Q, FirstOptions<S, T, Q>>>): TypedQuery<Found<S, T, Q> | null>;

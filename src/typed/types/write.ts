@@ -75,7 +75,7 @@ interface Translations {
 }
 
 /** The other end of an edge: a uid, `{ uid }` with facets, or a new node with facets. */
-export type LinkInput<S, F, V> = [V] extends [never]
+type LinkInput<S, F, V> = [V] extends [never]
   ? Uid | Existing<FacetsOf<S, F>> | NodeInput<S, TargetOf<F>, never, FacetsOf<S, F>>
   : V extends { uid: string }
     ? Only<V, Existing<FacetsOf<S, F>>>
