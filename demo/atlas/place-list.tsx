@@ -1,13 +1,6 @@
-import type { Uid } from 'pocketgraph';
+import type { Highlight, TextRange, Uid } from 'pocketgraph';
 import { linkTo } from '../route.js';
 import type { Summary } from './schema.js';
-
-type Ranges = readonly (readonly [start: number, end: number])[];
-
-interface Highlight {
-  ranges: Ranges;
-  snippet: { text: string; start: number; ranges: Ranges };
-}
 
 type Hit = Summary & { [Field in 'inName' | 'inDescription' | 'inNote']?: Highlight | null };
 
@@ -56,7 +49,7 @@ function Snippet({ place }: { place: Hit }) {
 }
 
 /** Highlights are offsets, never markup, so whatever is stored shows as text. */
-function Marked({ text, ranges }: { text: string; ranges: Ranges }) {
+function Marked({ text, ranges }: { text: string; ranges: TextRange[] }) {
   const cuts = [0, ...ranges.flat()];
   return cuts.map((start, i) => {
     const part = text.slice(start, cuts[i + 1]);

@@ -28,6 +28,7 @@ export type ErrorCode =
   | 'conflict'
   /** A long export or import outlived its hold on the data, as in a tab that was frozen. */
   | 'snapshot-expired'
+  /** The handle was opened with `readOnly`. */
   | 'read-only'
   /** A scoped handle refused the query. */
   | 'forbidden'
@@ -35,7 +36,9 @@ export type ErrorCode =
   | 'closed'
   /** This kind of handle cannot do that. */
   | 'unsupported'
+  /** The disk or the origin's quota is full. */
   | 'quota-exceeded'
+  /** There is no IndexedDB here, or the browser denies it. */
   | 'storage-unavailable'
   /** Storage refused or aborted the work for another reason, given as `cause`. Nothing was written. */
   | 'storage-failed'
@@ -59,6 +62,7 @@ export type ErrorCode =
   | 'remote'
   /** A Dgraph server could not be reached. */
   | 'network'
+  /** A Dgraph server did not answer in time. */
   | 'timeout'
   /** A defect in pocketgraph. */
   | 'internal';

@@ -27,6 +27,7 @@ export type {
   ImportProgress,
   ImportResult,
 } from '../formats/options.js';
+export type { Highlight, TextRange } from '../indexes/text/highlight-types.js';
 export type { Explanation, Step } from '../query/explanation.js';
 export type {
   Database,

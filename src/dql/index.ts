@@ -2,8 +2,8 @@
 
 import { DEFAULT_LIMITS } from '../base/limits.js';
 import { compileQuery } from './compile.js';
-import type { MutationRequest, Nquad } from './mutation-tree.js';
-import type { ParameterValues } from './parameters.js';
+import type { MutationBlock, Nquad } from './mutation-tree.js';
+import type { Variables } from './parameters.js';
 import { mutationVariables, parseMutationBlock } from './parse-mutation.js';
 import { readNquads } from './parse-nquads.js';
 import { printTree } from './print-query.js';
@@ -14,6 +14,7 @@ import { printVerified } from './verify.js';
 
 export { checkScope } from '../scope/check.js';
 export type { Scope } from '../engine/service.js';
+export type { Variables } from './parameters.js';
 export { parseSchema } from './parse-schema.js';
 export type * from './mutation-tree.js';
 export type * from './schema-tree.js';
@@ -23,14 +24,14 @@ export type * from './tree.js';
  * Parses a query into a tree, with its fragments spliced in and its `$variables` bound.
  * Refuses variables that are unused, undefined or of the wrong type.
  */
-export function parseQuery(text: string, vars?: ParameterValues): Query {
+export function parseQuery(text: string, vars?: Variables): Query {
   const query = compileQuery(text, DEFAULT_LIMITS)(vars);
   checkVariables(query);
   return query;
 }
 
 /** Parses `{ set {…} delete {…} }`, or an `upsert` block, whose query may take `$variables`. */
-export function parseMutation(text: string, vars?: ParameterValues): MutationRequest {
+export function parseMutation(text: string, vars?: Variables): MutationBlock {
   const request = parseMutationBlock(text, DEFAULT_LIMITS, vars);
   checkVariables(request.query ?? { kind: 'query', blocks: [] }, request.mutations.flatMap(mutationVariables));
   return request;

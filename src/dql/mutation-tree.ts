@@ -4,7 +4,7 @@ import type { ScalarType } from './schema-tree.js';
 import type { DataQuery, Filter } from './tree.js';
 
 /** `{ set {…} delete {…} }`, or an `upsert` block with its query. */
-export interface MutationRequest {
+export interface MutationBlock {
   readonly query?: DataQuery;
   readonly mutations: readonly Mutation[];
 }

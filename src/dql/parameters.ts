@@ -7,8 +7,14 @@ import { canonicalInt, isDecimal, isVector } from './spelling.js';
 export const PARAMETER_TYPES = ['int', 'float', 'bool', 'string', 'float32vector'] as const;
 type ParameterType = (typeof PARAMETER_TYPES)[number];
 
-/** Values for a query's `$variables`, under keys that include the `$`. */
-export type ParameterValues = Readonly<Record<string, unknown>>;
+type VariableValue = string | number | bigint | boolean | Date;
+type Coordinates = readonly (number | Coordinates)[];
+type VariableShape = Coordinates | { readonly type: string; readonly coordinates: Coordinates };
+
+/** Values for a query's `$variables`, under keys that include the `$`. One that is null or undefined is not given. */
+export type Variables = Readonly<
+  Record<string, VariableValue | readonly VariableValue[] | Float32Array | Float64Array | VariableShape | null | undefined>
+>;
 
 /** A value as text, or as several texts if it was an array; undefined if it was not given. */
 export type Bound = string | readonly string[] | undefined;
@@ -45,7 +51,7 @@ export function parseBool(text: string): boolean | undefined {
 /** The value of each parameter, by slot. */
 export function bindParameters(
   parameters: ReadonlyMap<string, Parameter>,
-  given: ParameterValues | undefined,
+  given: Variables | undefined,
 ): Bound[] {
   const values: Bound[] = [];
   if (given !== undefined && given !== null) {

@@ -6,7 +6,7 @@ import { parseFilter } from './parse-filter.js';
 import type { Parser } from './parser.js';
 import { BOOL, INT, NATURAL, UID } from './readings.js';
 import type { DIRECTIVES } from './spelling.js';
-import type { Block, FacetField, GroupKey, Order, PredicateField, Selection } from './tree.js';
+import type { Block, FacetField, GroupKey, OrderKey, PredicateField, Selection } from './tree.js';
 
 type Directive = (typeof DIRECTIVES)[number];
 
@@ -40,11 +40,11 @@ export function parsePageArgument(parser: Parser, node: Mutable<Selection>, key:
   if (key === 'first' || key === 'offset') parser.member(node, key, INT);
   else if (key === 'after') parser.member(node, key, UID);
   else {
-    const order: Mutable<Order> = parser.opens('val')
+    const order: Mutable<OrderKey> = parser.opens('val')
       ? { kind: 'val', variable: parser.variable() }
       : { kind: 'predicate', predicate: parser.name('a predicate or val(variable)'), ...parser.language() };
     if (key === 'orderdesc') order.descending = true;
-    ((node.order ??= []) as Order[]).push(order);
+    ((node.order ??= []) as OrderKey[]).push(order);
   }
 }
 

@@ -5,8 +5,8 @@ import { GraphError } from '../base/errors.js';
 import { limitError, type Limits } from '../base/limits.js';
 import { checkCondition } from './check-call.js';
 import { filterVariables } from './mentions.js';
-import type { Mutation, MutationRequest, Nquad } from './mutation-tree.js';
-import { bindParameters, type ParameterValues } from './parameters.js';
+import type { Mutation, MutationBlock, Nquad } from './mutation-tree.js';
+import { bindParameters, type Variables } from './parameters.js';
 import { parseFilter } from './parse-filter.js';
 import { NquadReader } from './parse-nquads.js';
 import { Request } from './parse-request.js';
@@ -15,7 +15,7 @@ import { requireText } from './scanner.js';
 import type { Filter } from './tree.js';
 
 /** Parses `{ set {…} delete {…} }` or an `upsert` block. Its query variables are left to `checkVariables`. */
-export function parseMutationBlock(text: string, limits: Limits, vars?: ParameterValues): MutationRequest {
+export function parseMutationBlock(text: string, limits: Limits, vars?: Variables): MutationBlock {
   requireText(text, 'A mutation');
   const parser = new Parser(text, 0, limits);
   const reader = new NquadReader(text, {});
@@ -43,7 +43,7 @@ export function mutationVariables({ condition, set, delete: deletes }: Mutation)
   return [...filterVariables(condition), ...names];
 }
 
-function parseUpsert(parser: Parser, reader: NquadReader, vars: ParameterValues | undefined): MutationRequest {
+function parseUpsert(parser: Parser, reader: NquadReader, vars: Variables | undefined): MutationBlock {
   const start = parser.skip();
   const request = new Request(parser);
   const mutations: Mutation[] = [];

@@ -2,13 +2,13 @@
 
 import { messageOf } from '../base/errors.js';
 import { checkQuery } from './check-query.js';
-import { bindValue, PARAMETER_TYPES, type ParameterValues } from './parameters.js';
+import { bindValue, PARAMETER_TYPES, type Variables } from './parameters.js';
 import { parseBlocks, parseSchemaQuery } from './parse-blocks.js';
 import { parseFields } from './parse-fields.js';
 import { Parser, type Spread } from './parser.js';
 import type { Query } from './tree.js';
 
-export type CompiledQuery = (vars?: ParameterValues) => Query;
+export type CompiledQuery = (vars?: Variables) => Query;
 
 interface Fragment {
   readonly start: number;

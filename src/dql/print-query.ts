@@ -1,7 +1,7 @@
 // Blocks and fields as DQL text.
 
 import { printCall, printExpression, printFilter, printName, printNode, printSource } from './print-call.js';
-import type { Block, FacetField, Field, Named, Order, PredicateField, Query, SchemaQuery, Selection } from './tree.js';
+import type { Block, FacetField, Field, Named, OrderKey, PredicateField, Query, SchemaQuery, Selection } from './tree.js';
 
 /** Prints a tree that is known to be valid. */
 export function printTree(query: Query): string {
@@ -106,7 +106,7 @@ function pageArguments({ order = [], first, offset, after }: Selection): string[
   return [...order.map(printOrder), ...pairs({ first, offset, after })];
 }
 
-function printOrder(order: Order): string {
+function printOrder(order: OrderKey): string {
   const key =
     order.kind === 'val' ? printVal(order.variable) : printName(order.predicate) + (order.lang ? `@${order.lang}` : '');
   return `order${order.descending ? 'desc' : 'asc'}: ${key}`;

@@ -1,7 +1,7 @@
 // A parsed query with gaps for its `$variables`. The parser leaves a stand-in node at each gap and records how to
 // patch it. Binding copies only the nodes between the root and the gaps, and shares all the rest.
 
-import { bindParameters, type Bound, type Parameter, type ParameterValues } from './parameters.js';
+import { bindParameters, type Bound, type Parameter, type Variables } from './parameters.js';
 
 type Patch<T> = (node: T, values: readonly Bound[]) => T;
 type Node = Record<string, unknown>;
@@ -26,7 +26,7 @@ export class Template {
     return node;
   }
 
-  compile<T>(root: T): (given?: ParameterValues) => T {
+  compile<T>(root: T): (given?: Variables) => T {
     const { parameters } = this;
     const bind = this.patches.size ? this.binder(root) : undefined;
     return (given) => {

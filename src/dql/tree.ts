@@ -22,7 +22,7 @@ export interface SchemaQuery {
 /** What a block and an edge have in common: how a list of nodes is narrowed, ordered and shaped. */
 export interface Selection {
   readonly filter?: Filter;
-  readonly order?: readonly Order[];
+  readonly order?: readonly OrderKey[];
   readonly first?: number;
   readonly offset?: number;
   /** A uid in hex. */
@@ -58,7 +58,7 @@ export interface Shortest {
 }
 
 /** One sort key: a predicate or a value variable. */
-export type Order =
+export type OrderKey =
   | { readonly kind: 'predicate'; readonly predicate: string; readonly lang?: string; readonly descending?: true }
   | { readonly kind: 'val'; readonly variable: string; readonly descending?: true };
 

@@ -3,6 +3,7 @@
 
 import type { GraphError } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
+import type { Variables } from '../dql/parameters.js';
 import type { Schema } from '../dql/schema-tree.js';
 import type { Query } from '../dql/tree.js';
 import type { ExportOptions, ImportOptions, ImportResult } from '../formats/options.js';
@@ -14,11 +15,6 @@ export type Uid = string;
 
 /** Dgraph's `data` object. */
 export type Data = Record<string, unknown>;
-
-/** Values for a query's `$variables`, under keys that include the `$`. */
-export type Variables = Readonly<
-  Record<string, string | number | bigint | boolean | Date | Float32Array | readonly (string | number)[] | undefined>
->;
 
 /** What any call that may take long accepts. */
 export interface CallOptions {
@@ -40,7 +36,7 @@ export interface QueryRequest extends CallOptions {
   scope?: Scope;
 }
 
-export type { Answer };
+export type { Answer, Variables };
 
 /** One set of changes. Removals run first, then deletes, then sets. */
 export interface Changes {

@@ -1,6 +1,6 @@
 // The nodes that a block starts from: its function, its filter and its order, with as little read as its page allows.
 
-import type { Block, Call, Order } from '../dql/tree.js';
+import type { Block, Call, OrderKey } from '../dql/tree.js';
 import type { Hits } from '../indexes/contract.js';
 import { lowerBound, type Uids } from '../posting/uids.js';
 import { invalidQuery, type Context } from './context.js';
@@ -89,7 +89,7 @@ export class RootFinder {
   }
 
   /** Nodes among which are the first `wanted` of the order. */
-  private async toSort(order: readonly Order[]): Promise<Uids> {
+  private async toSort(order: readonly OrderKey[]): Promise<Uids> {
     const { context, func, filter, wanted } = this;
     if (!this.stopsEarly) return this.all();
     const size = await func.estimate?.();

@@ -4,7 +4,7 @@ import { GraphError } from '../base/errors.js';
 import { DEFAULT_LIMITS } from '../base/limits.js';
 import { call, literal, nothing } from '../dql/calls.js';
 import { compileQuery } from '../dql/compile.js';
-import type { ParameterValues } from '../dql/parameters.js';
+import type { Variables } from '../dql/parameters.js';
 import type { Block, Call, Field, Filter, Query, Selection } from '../dql/tree.js';
 import { validateQuery } from '../dql/validate.js';
 import { printVerified } from '../dql/verify.js';
@@ -27,7 +27,7 @@ const INSTEAD: Readonly<Record<string, string>> = {
 /** Without `first`, Dgraph cuts a sorted list at 1000, and may ignore `offset`. It reads `first` as 32 bits. */
 const EVERYTHING = 1_000_000_000;
 
-export function toTree(query: string | Query, vars: ParameterValues | undefined): Query {
+export function toTree(query: string | Query, vars: Variables | undefined): Query {
   if (typeof query === 'string') return compileQuery(query, DEFAULT_LIMITS)(vars);
   if (vars && Object.keys(vars).length) throw new GraphError('invalid-query', 'A query tree takes no $variables.');
   return validateQuery(query, DEFAULT_LIMITS);

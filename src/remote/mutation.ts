@@ -5,7 +5,7 @@ import { DEFAULT_LIMITS } from '../base/limits.js';
 import { alternatives } from '../base/wording.js';
 import { among } from '../dql/calls.js';
 import { filterVariables, mentionsOf } from '../dql/mentions.js';
-import type { Mutation, MutationRequest, Nquad } from '../dql/mutation-tree.js';
+import type { Mutation, MutationBlock, Nquad } from '../dql/mutation-tree.js';
 import { mutationVariables, parseCondition, parseMutationBlock } from '../dql/parse-mutation.js';
 import { readNquads } from '../dql/parse-nquads.js';
 import { printCondition, printMutation } from '../dql/print-nquads.js';
@@ -106,7 +106,7 @@ function toMutation({ changes, removals, condition }: Part): Mutation {
   return { condition, set, delete: deletes };
 }
 
-function asNquads({ query = { kind: 'query', blocks: [] }, mutations }: MutationRequest): Body | undefined {
+function asNquads({ query = { kind: 'query', blocks: [] }, mutations }: MutationBlock): Body | undefined {
   checkVariables(query, mutations.flatMap(mutationVariables));
   const texts = mutations.filter((mutation) => mutation.set.length || mutation.delete.length).map(printMutation);
   if (!texts.length) return undefined;

@@ -2,7 +2,7 @@
 
 import type { Mutable } from '../base/mutable.js';
 import { nothing } from '../dql/calls.js';
-import type { Argument, Order, Selection } from '../dql/tree.js';
+import type { Argument, OrderKey, Selection } from '../dql/tree.js';
 import { and, predicateOf, rooted, type Condition, type Draft } from './draft.js';
 import { arrayOf, countOf, expected, type Input } from './input.js';
 import { facetOf, memberOf, type Member, type Model } from './model.js';
@@ -40,7 +40,7 @@ export function applyOrder(
   condition: Condition,
 ) {
   if (!keys.length) return;
-  list.order = keys.map(({ member, descending, lang }): Order => {
+  list.order = keys.map(({ member, descending, lang }): OrderKey => {
     const direction = descending && { descending };
     if (member.kind !== 'edge') return { ...predicateOf(member, lang), ...direction };
     const as = draft.variable();

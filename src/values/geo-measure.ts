@@ -10,7 +10,7 @@ export type GeoPoint =
   | { readonly type: 'Point'; readonly coordinates: Readonly<Position> };
 
 /** How `formatDistance` and `formatArea` print. */
-export interface MeasureFormat {
+export interface MeasureOptions {
   /** Metric by default. */
   units?: 'metric' | 'imperial';
   /** For the digits and separators; `'en'` by default. */
@@ -30,12 +30,12 @@ export function geoArea(geometry: Geometry): number {
 }
 
 /** Metres as text, such as `850 m`, `12.3 km` or `7.64 mi`. */
-export function formatDistance(meters: number, { units, locale }: MeasureFormat = {}): string {
+export function formatDistance(meters: number, { units, locale }: MeasureOptions = {}): string {
   return format(meters, units === 'imperial' ? { ft: 0.3048, mi: 1609.344 } : { m: 1, km: 1000 }, locale);
 }
 
 /** Square metres as text, such as `640 m²`, `2.5 ha`, `105 km²` or `6.18 ac`. */
-export function formatArea(squareMeters: number, { units, locale }: MeasureFormat = {}): string {
+export function formatArea(squareMeters: number, { units, locale }: MeasureOptions = {}): string {
   const imperial = { 'ft²': 0.3048 ** 2, ac: 4046.8564224, 'mi²': 1609.344 ** 2 };
   return format(squareMeters, units === 'imperial' ? imperial : { 'm²': 1, ha: 1e4, 'km²': 1e6 }, locale);
 }

@@ -1,4 +1,4 @@
-import type { Order } from '../../dql/tree.js';
+import type { OrderKey } from '../../dql/tree.js';
 import { intersection, UidBuffer, type Uids } from '../../posting/uids.js';
 import type { Context } from '../context.js';
 import { keepTargets, type Lists } from '../lists.js';
@@ -9,7 +9,7 @@ import { sortablePredicate } from './sort.js';
 const FEW = 256;
 
 /** One long list cut down to its `frontRunners`, where an index can find them. */
-export async function shortlisted(context: Context, lists: Lists, order: readonly Order[], wanted: number) {
+export async function shortlisted(context: Context, lists: Lists, order: readonly OrderKey[], wanted: number) {
   if (lists.starts.length !== 2) return lists;
   const among: Narrowing = (some) => Promise.resolve(intersection(some, lists.uids));
   const few = await frontRunners(context, order, wanted, lists.uids.length, among);
@@ -22,7 +22,7 @@ export async function shortlisted(context: Context, lists: Lists, order: readonl
  */
 export async function frontRunners(
   context: Context,
-  order: readonly Order[],
+  order: readonly OrderKey[],
   wanted: number,
   candidates: number,
   accept: Narrowing,

@@ -1,4 +1,4 @@
-import type { FacetField, Order } from '../../dql/tree.js';
+import type { FacetField, OrderKey } from '../../dql/tree.js';
 import type { Predicate } from '../../graph/catalog.js';
 import type { Graph } from '../../graph/graph.js';
 import { indexOf, UidBuffer, type Uids } from '../../posting/uids.js';
@@ -13,10 +13,10 @@ import { keepRows } from '../rows.js';
 import { storedValues } from '../stored-values.js';
 import { firstInOrder, firstOfMany, PIECE, type Comparison } from './positions.js';
 
-type PredicateOrder = Extract<Order, { kind: 'predicate' }>;
+type PredicateOrder = Extract<OrderKey, { kind: 'predicate' }>;
 
 /** Sorts each list by predicates or by a variable, and keeps its first `wanted` nodes. */
-export async function sortByValues(context: Context, lists: Lists, order: readonly Order[], wanted: number) {
+export async function sortByValues(context: Context, lists: Lists, order: readonly OrderKey[], wanted: number) {
   const step = context.tracer?.begin(order, 'sort', lists.uids.length);
   for (const key of order) if (key.kind === 'val') lists = withValues(context, lists, key.variable);
   const nodes = targetsOf(lists);
