@@ -23,7 +23,7 @@ export const specifierOf = (name) => (name === 'index' ? 'pocketgraph' : `pocket
 export const WORKER_FILE = 'pocketgraph/worker.js';
 
 const WORKER_SOURCE = 'workers/engine.ts';
-const ERRORS_SOURCE = 'src/base/errors.ts';
+const ERRORS_SOURCE = 'src/base/graph-error.ts';
 
 const pointAtWorkerFile = {
   name: 'point-at-worker-file',
@@ -36,7 +36,7 @@ const pointAtWorkerFile = {
 const shareErrors = {
   name: 'share-errors',
   resolveId: {
-    filter: { id: /\/errors\.js$/ },
+    filter: { id: /\/graph-error\.js$/ },
     handler(specifier, importer) {
       const source = join(dirname(importer), specifier.replace(/js$/, 'ts'));
       return source === join(ROOT, ERRORS_SOURCE) ? { id: './errors.js', external: true } : null;

@@ -48,17 +48,9 @@ export function createDatabase(
         if (predicate !== undefined) checkText(predicate, 'The predicate');
         return service.reindex(predicate, jobOptions(options));
       }),
-    drop: (target) =>
-      guarded(() => {
-        checkObject(target, 'What to drop', '{ predicate }, { type }, { data: true } or { all: true }');
-        return service.drop(toPlain(target, 'target'));
-      }),
+    drop: (target) => guarded(() => service.drop(toPlain({ ...target }, 'target'))),
     import: (source, options) => guarded(() => importInto(service, source, options ?? {}, sources)),
-    export: (options) =>
-      toReadableStream(() => {
-        checkObject(options, 'The options of an export', 'an object such as { format: "backup" }');
-        return service.export(toPlain(options, 'options'));
-      }),
+    export: (options) => toReadableStream(() => service.export(toPlain(options, 'options'))),
 
     check: (options) => guarded(() => service.check({ signal: signalOf(options) })),
     usage: () => guarded(async () => ({ ...(await service.usage()), ...(await originUsage()) })),

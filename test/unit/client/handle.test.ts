@@ -45,6 +45,7 @@ describe.each([
       db.alter({}),
       db.reindex(7),
       db.drop('name'),
+      db.drop(),
       db.import(42),
       db.lookup.word('name'),
       db.transaction(),

@@ -51,7 +51,7 @@ describe.each(pages)('%s', (page) => {
 });
 
 test('the reference lists every error code', () => {
-  const codes = [...read('src/base/errors.ts').matchAll(/^ {2}\| '([\w-]+)'/gm)].map(([, code]) => code);
+  const codes = [...read('src/base/graph-error.ts').matchAll(/^ {2}\| '([\w-]+)'/gm)].map(([, code]) => code);
   const listed = [
     ...read('docs/api.md')
       .split('## Errors')[1]

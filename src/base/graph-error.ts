@@ -1,0 +1,93 @@
+/** Why a call failed. Codes are stable: programs may switch on them. */
+export type ErrorCode =
+  /** Text does not parse: DQL, a schema, N-Quads or an imported file. */
+  | 'syntax'
+  /** An option or argument of a call is wrong. */
+  | 'invalid-argument'
+  /** A query parses but cannot mean anything: an undefined variable, a function on the wrong type. */
+  | 'invalid-query'
+  /** A mutation is malformed or does not fit the schema. */
+  | 'invalid-mutation'
+  /** A declaration is contradictory, or a schema change would lose data. */
+  | 'invalid-schema'
+  /** A value does not convert to its predicate's type, or is not a valid shape or vector. */
+  | 'invalid-value'
+  /** An imported file is malformed or can be read in more than one way. */
+  | 'invalid-file'
+  /** A function or reverse edge needs an index that is not declared. */
+  | 'missing-index'
+  /** A write would give two nodes the same value of a `@unique` predicate. */
+  | 'not-unique'
+  /** The node to change does not exist. */
+  | 'not-found'
+  /** One of the `limits` was passed. */
+  | 'limit-exceeded'
+  /** The call's `AbortSignal` fired. */
+  | 'aborted'
+  /** Other writers kept invalidating the work. Nothing was written. */
+  | 'conflict'
+  /** A long export or import outlived its hold on the data, as in a tab that was frozen. */
+  | 'snapshot-expired'
+  /** The handle was opened with `readOnly`. */
+  | 'read-only'
+  /** A scoped handle refused the query. */
+  | 'forbidden'
+  /** The handle or transaction has ended. */
+  | 'closed'
+  /** This kind of handle cannot do that. */
+  | 'unsupported'
+  /** The disk or the origin's quota is full. */
+  | 'quota-exceeded'
+  /** There is no IndexedDB here, or the browser denies it. */
+  | 'storage-unavailable'
+  /** Storage refused or aborted the work for another reason, given as `cause`. Nothing was written. */
+  | 'storage-failed'
+  /** The connection to storage broke and could not be restored. */
+  | 'connection-lost'
+  /** The stored database vanished while it was open. */
+  | 'storage-cleared'
+  /** Another connection prevents opening or deleting the database, or has held it for a minute. */
+  | 'blocked'
+  /** Stored bytes are missing or fail their checksum. */
+  | 'corrupt'
+  /** A newer release wrote this database. It was left untouched. */
+  | 'format-too-new'
+  /** A write was cut off, and either applied whole or not at all. */
+  | 'outcome-unknown'
+  /** The worker did not start, or died. */
+  | 'worker-failed'
+  /** The worker file is from another release than the page's code. */
+  | 'version-mismatch'
+  /** A Dgraph server refused the request. */
+  | 'remote'
+  /** A Dgraph server could not be reached. */
+  | 'network'
+  /** A Dgraph server did not answer in time. */
+  | 'timeout'
+  /** A defect in pocketgraph. */
+  | 'internal';
+
+/** Where in a text an error lies, counting from 1, and what led to it. */
+export interface ErrorDetails {
+  line?: number;
+  column?: number;
+  cause?: unknown;
+}
+
+/** Every failure of pocketgraph. The message says where, what, and what would work. */
+export class GraphError extends Error {
+  override readonly name = 'GraphError';
+  readonly code: ErrorCode;
+  declare readonly line?: number;
+  declare readonly column?: number;
+
+  constructor(code: ErrorCode, message: string, { line, column, cause }: ErrorDetails = {}) {
+    super(message, cause === undefined ? undefined : { cause });
+    this.code = code;
+    // WebKit gives every error a line and column of its own, which point into our code.
+    if (line === undefined) Reflect.deleteProperty(this, 'line');
+    else this.line = line;
+    if (column === undefined) Reflect.deleteProperty(this, 'column');
+    else this.column = column;
+  }
+}
