@@ -10,7 +10,8 @@ import { sortedFacets } from './from-nquads.js';
 export type JsonObject = Readonly<Record<string, unknown>>;
 
 const FULL_DATE = /^\d{4}-\d\d-\d\d/;
-const FACET_KEY = /^[^\s@~|]+$/;
+/** Only what both JSON and N-Quads can spell, so that every export reads back. */
+export const FACET_KEY = /^[^\s@~|=,()"]+$/;
 
 export function isPlainObject(input: unknown): input is JsonObject {
   if (typeof input !== 'object' || input === null || Array.isArray(input)) return false;
@@ -55,7 +56,8 @@ const checked = new WeakSet<object>();
 
 function facet(key: string, input: unknown): [string, Value] {
   if (!FACET_KEY.test(key)) {
-    throw new GraphError('invalid-mutation', `"${key}" cannot be a facet's key, which holds no @, ~, | or space.`);
+    const rule = 'holds no space and none of @ ~ | = , ( ) "';
+    throw new GraphError('invalid-mutation', `"${key}" cannot be a facet's key, which ${rule}.`);
   }
   const date = typeof input === 'string' && FULL_DATE.test(input) ? parseDateTime(input) : undefined;
   // Text becomes a datetime only when it will read back as the same text.

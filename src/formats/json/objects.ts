@@ -3,6 +3,7 @@
 import { excerpt } from '../../base/wording.js';
 import { TYPE_PREDICATE } from '../../graph/catalog.js';
 import { sortedFacets } from '../../mutation/from-nquads.js';
+import { FACET_KEY } from '../../mutation/json-facets.js';
 import { convert, fromText } from '../../values/convert.js';
 import type { Facets, Value, ValueType } from '../../values/value.js';
 import { atLine, fileError } from '../errors.js';
@@ -32,7 +33,6 @@ interface Member {
   readonly declared: ValueType | undefined;
 }
 
-const FACET_KEY = /^[^\s@~|]+$/;
 const NAMESPACE = /^0x[\da-f]+$/;
 
 export class ObjectLoader {
