@@ -78,7 +78,9 @@ async function prepare(id: DatasetId, signal: AbortSignal, report: (state: Datas
   return db;
 }
 
+/** It asks in a transaction, which unlike a plain query never lags behind another tab. */
 async function isFilled(db: Database, predicate: string): Promise<boolean> {
-  const { any } = await db.query<{ any: unknown[] }>(`{ any(func: has(${predicate}), first: 1) { uid } }`);
+  const query = `{ any(func: has(${predicate}), first: 1) { uid } }`;
+  const { any } = await db.transaction((tx) => tx.query<{ any: unknown[] }>(query));
   return any.length > 0;
 }
