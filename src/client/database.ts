@@ -8,9 +8,7 @@ import { checkFunction, checkObject, checkText, closedError, jobOptions, shielde
 import { originUsage, requestPersistence } from './persistence.js';
 import { toPlain } from './plain.js';
 import { guarded, liveMethod, mutateMethod, queryMethod, queryRequest } from './requests.js';
-import { ByteSource, toReadableStream } from './streams.js';
-
-export type { Database } from './api.js';
+import { ImportReader, toReadableStream } from './streams.js';
 
 /** `onClose` runs once, when the handle starts to close. */
 export function createDatabase(
@@ -18,7 +16,7 @@ export function createDatabase(
   { created, storage }: Pick<Database, 'created' | 'storage'>,
   onClose?: () => void,
 ): Database {
-  const sources = new Set<ByteSource>();
+  const sources = new Set<ImportReader>();
   let closing: Promise<void> | undefined;
   const close = () => {
     onClose?.();
@@ -50,17 +48,9 @@ export function createDatabase(
         if (predicate !== undefined) checkText(predicate, 'The predicate');
         return service.reindex(predicate, jobOptions(options));
       }),
-    drop: (target) =>
-      guarded(() => {
-        checkObject(target, 'What to drop', '{ predicate }, { type }, { data: true } or { all: true }');
-        return service.drop(toPlain(target, 'target'));
-      }),
+    drop: (target) => guarded(() => service.drop(toPlain({ ...target }, 'target'))),
     import: (source, options) => guarded(() => importInto(service, source, options ?? {}, sources)),
-    export: (options) =>
-      toReadableStream(() => {
-        checkObject(options, 'The options of an export', 'an object such as { format: "backup" }');
-        return service.export(toPlain(options, 'options'));
-      }),
+    export: (options) => toReadableStream(() => service.export(toPlain(options, 'options'))),
 
     check: (options) => guarded(() => service.check({ signal: signalOf(options) })),
     usage: () => guarded(async () => ({ ...(await service.usage()), ...(await originUsage()) })),
@@ -89,12 +79,12 @@ async function importInto(
   service: Service,
   input: ImportSource,
   options: ImportOptions,
-  sources: Set<ByteSource>,
+  sources: Set<ImportReader>,
 ): Promise<ImportResult> {
   checkObject(options, 'The options of an import', 'an object such as { format: "csv" }');
   const { signal, onProgress } = jobOptions(options);
   const settings = toPlain({ ...options, signal: undefined, onProgress: undefined }, 'options');
-  const source = new ByteSource(input);
+  const source = new ImportReader(input);
   const abort = () => signal && source.stop(abortError(signal));
   signal?.addEventListener('abort', abort);
   sources.add(source);

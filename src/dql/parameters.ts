@@ -1,14 +1,20 @@
 // A query's `$variables`, called parameters here to tell them from the variables that blocks define.
 
 import { GraphError } from '../base/errors.js';
-import { alternatives, excerpt } from './scanner.js';
+import { alternatives, excerpt } from '../base/wording.js';
 import { canonicalInt, isDecimal, isVector } from './spelling.js';
 
 export const PARAMETER_TYPES = ['int', 'float', 'bool', 'string', 'float32vector'] as const;
-export type ParameterType = (typeof PARAMETER_TYPES)[number];
+type ParameterType = (typeof PARAMETER_TYPES)[number];
 
-/** Values for a query's `$variables`, under keys that include the `$`. */
-export type ParameterValues = Readonly<Record<string, unknown>>;
+type VariableValue = string | number | bigint | boolean | Date;
+type Coordinates = readonly (number | Coordinates)[];
+type VariableShape = Coordinates | { readonly type: string; readonly coordinates: Coordinates };
+
+/** Values for a query's `$variables`, under keys that include the `$`. One that is null or undefined is not given. */
+export type Variables = Readonly<
+  Record<string, VariableValue | readonly VariableValue[] | Float32Array | Float64Array | VariableShape | null | undefined>
+>;
 
 /** A value as text, or as several texts if it was an array; undefined if it was not given. */
 export type Bound = string | readonly string[] | undefined;
@@ -45,7 +51,7 @@ export function parseBool(text: string): boolean | undefined {
 /** The value of each parameter, by slot. */
 export function bindParameters(
   parameters: ReadonlyMap<string, Parameter>,
-  given: ParameterValues | undefined,
+  given: Variables | undefined,
 ): Bound[] {
   const values: Bound[] = [];
   if (given !== undefined && given !== null) {
