@@ -1,17 +1,32 @@
 import type { Task } from '../base/task.js';
+import type { Schema } from '../dql/schema-tree.js';
 import { importSource } from '../formats/import.js';
 import type { ImportOptions, ImportResult } from '../formats/options.js';
 import type { Graph } from '../graph/graph.js';
 import { hasFacts } from '../mutation/alter.js';
+import { checkLossless, missingSchema } from '../mutation/ensure.js';
 import { BulkLoader } from './bulk-loader.js';
 import { Bulk } from './bulk.js';
 import type { Core } from './core.js';
 
-export function runImport(core: Core, task: Task, source: AsyncIterable<Uint8Array>, options: ImportOptions) {
+/** `required` are the schemas that the handle was opened with, which an older backup must not take away. */
+export function runImport(
+  core: Core,
+  task: Task,
+  source: AsyncIterable<Uint8Array>,
+  options: ImportOptions,
+  required: readonly Schema[],
+) {
   return Bulk.run(core, task, async (bulk): Promise<ImportResult> => {
     const loader = new BulkLoader(bulk, core.journal, await isEmpty(bulk.draft.graph));
     bulk.letOthersWrite();
-    return importSource(interruptible(source, task), options, loader);
+    const result = await importSource(interruptible(source, task), options, loader);
+    for (const schema of bulk.replacesAll || result.format === 'backup' ? required : []) {
+      const missing = missingSchema(loader.graph, schema);
+      await checkLossless(loader.graph, missing);
+      await loader.alter(missing);
+    }
+    return result;
   });
 }
 

@@ -51,7 +51,7 @@ export class LocalService implements Service {
   private readonly unfinished = new Set<Promise<unknown>>();
   private readonly liveQueries = new Set<LiveQuery>();
   private readonly feeds = new Set<Feed>();
-  /** To be declared again if the database is cleared. */
+  /** To be declared again if the database is cleared or restored. */
   private readonly ensured: Schema[] = [];
   private closedBy: GraphError | undefined;
   private closing: Promise<void> | undefined;
@@ -178,7 +178,7 @@ export class LocalService implements Service {
 
   async import(source: AsyncIterable<Uint8Array>, options: ImportOptions): Promise<ImportResult> {
     this.checkWritable();
-    return this.longTask(options, (task) => runImport(this.core, task, source, options), 'stop');
+    return this.longTask(options, (task) => runImport(this.core, task, source, options, this.ensured), 'stop');
   }
 
   async *export(options: ExportOptions): AsyncGenerator<Uint8Array> {

@@ -1,4 +1,5 @@
 import { GraphError } from '../base/errors.js';
+import { TYPE_PREDICATE } from '../graph/catalog.js';
 import { describeValue, toText } from '../values/convert.js';
 import type { Value } from '../values/value.js';
 import { badOption } from './check-options.js';
@@ -15,12 +16,15 @@ export class Keys {
   private constructor(
     private readonly sink: Sink,
     readonly predicate: string,
+    /** The type that a new node gets: `Tag`, when the key is its field `Tag.name`. */
+    private readonly type: string | undefined,
   ) {}
 
   /** Reads the existing keys once, which needs no index and lets every later look-up be synchronous. */
   static async load(sink: Sink, name: string): Promise<Keys> {
-    const keys = new Keys(sink, name);
     const { graph } = sink.loader;
+    const owner = graph.types().get(name.split('.')[0]);
+    const keys = new Keys(sink, name, owner?.fields.includes(name) && owner.name !== name ? owner.name : undefined);
     const predicate = graph.predicate(name);
     if (!predicate) return keys;
     if (predicate.type === 'uid' || predicate.type === 'password') {
@@ -38,10 +42,12 @@ export class Keys {
 
   /** The node that has this key. If there is none it is created, with the key as its first fact. */
   nodeOf(key: Value, line: number): NodeRef {
-    const { sink, predicate } = this;
+    const { sink, predicate, type } = this;
     const node = this.nodes.numberOf(keyText(key), () => {
       const created = sink.nodes.create();
-      sink.add({ subject: created, predicate, object: key, lang: '', facets: undefined, line });
+      const statement = { subject: created, lang: '', facets: undefined, line };
+      sink.add({ ...statement, predicate, object: key });
+      if (type) sink.add({ ...statement, predicate: TYPE_PREDICATE, object: { type: 'string', value: type } });
       return created;
     });
     if (node !== SEVERAL) return node;

@@ -25,7 +25,14 @@ export interface TablePlan {
   readonly point?: { readonly latitude: number; readonly longitude: number; readonly predicate: string };
 }
 
-export function planTable(cells: readonly string[], options: ImportOptions, graph: Graph): TablePlan {
+/** A type from a typed schema keeps its fields under its own name. */
+function prefixOfType(type: string | undefined, graph: Graph): string {
+  const fields = type === undefined ? undefined : graph.types().get(type)?.fields;
+  return fields?.some((field) => field.startsWith(`${type}.`)) ? `${type}.` : '';
+}
+
+export function planTable(cells: readonly string[], asked: ImportOptions, graph: Graph): TablePlan {
+  const options = { ...asked, prefix: asked.prefix ?? prefixOfType(asked.type, graph) };
   const headers = cells.map((cell, position) => cell.normalize() || `column_${position + 1}`);
   const positionOf = (option: string, name: string): number => {
     const exact = headers.indexOf(name);
@@ -45,7 +52,7 @@ export function planTable(cells: readonly string[], options: ImportOptions, grap
     throw badOption('key', 'names a column that is left out, a list or an edge');
   }
   const point = planPoint(options, positionOf);
-  const namer = new Namer(graph, options.prefix ?? '', point ? [point.predicate] : []);
+  const namer = new Namer(graph, options.prefix, point ? [point.predicate] : []);
 
   const columns = headers.flatMap((header, position): ColumnPlan[] => {
     const given = renamed.get(position);

@@ -68,15 +68,18 @@ test.each(['rdf', 'json', 'schema', 'backup'])('an empty database survives %s', 
   expect(await db.import(await exportBytes(db, format))).toMatchObject({ facts: 0 });
 });
 
-test.each(['a=b', 'a,b', 'size(cm)'])('%s, which N-Quads cannot spell, never becomes the key of a facet', async (key) => {
-  const db = await fresh();
-  const node = { width: 1, [`width|${key}`]: 2 };
-  await expect(db.mutate({ set: node })).rejects.toMatchObject({ code: 'invalid-mutation' });
-  await db.import(JSON.stringify(node));
-  const copy = await fresh();
-  await copy.import(await exportBytes(db, 'rdf'));
-  expect(await factsOf(copy)).toEqual(['1 width "1"^^int', `1 width_${key} "2"^^int`]);
-});
+test.each(['a=b', 'a,b', 'size(cm)'])(
+  '%s, which N-Quads cannot spell, never becomes the key of a facet',
+  async (key) => {
+    const db = await fresh();
+    const node = { width: 1, [`width|${key}`]: 2 };
+    await expect(db.mutate({ set: node })).rejects.toMatchObject({ code: 'invalid-mutation' });
+    await db.import(JSON.stringify(node));
+    const copy = await fresh();
+    await copy.import(await exportBytes(db, 'rdf'));
+    expect(await factsOf(copy)).toEqual(['1 width "1"^^int', `1 width_${key} "2"^^int`]);
+  },
+);
 
 test('the schema file offers Dgraph only the indexes that it has', async () => {
   expect(await exportText(await fresh('a: string @index(word) @upsert .\nb: int @index(int) .'), 'schema')).toBe(
