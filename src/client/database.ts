@@ -31,7 +31,7 @@ export function createDatabase(
     live: liveMethod(service),
     lookup: lookupOver(service),
     async transaction(work, options) {
-      checkFunction(work, 'The work of a transaction');
+      checkFunction(work, 'The work');
       return service.transaction(async (session) => work(transactionOver(session)), { signal: signalOf(options) });
     },
     explain: (query, vars, options) => guarded(() => service.explain(queryRequest(query, vars, options))),
@@ -81,7 +81,7 @@ async function importInto(
   options: ImportOptions,
   sources: Set<ImportReader>,
 ): Promise<ImportResult> {
-  checkObject(options, 'The options of an import', 'an object such as { format: "csv" }');
+  checkObject(options, 'options', 'an object such as { format: "csv" }');
   const { signal, onProgress } = jobOptions(options);
   const settings = toPlain({ ...options, signal: undefined, onProgress: undefined }, 'options');
   const source = new ImportReader(input);

@@ -18,26 +18,26 @@ interface PieceReader {
 /** The bytes of an import, read only as fast as they are asked for. */
 export class ImportReader implements AsyncIterable<Uint8Array> {
   readonly size: number | undefined;
-  private readonly reader: PieceReader;
-  private stopped?: GraphError;
-  private interrupt?: (reason: GraphError) => void;
+  readonly #reader: PieceReader;
+  #stopped?: GraphError;
+  #interrupt?: (reason: GraphError) => void;
 
   constructor(source: ImportSource) {
-    this.reader = readerOf(source);
+    this.#reader = readerOf(source);
     this.size = sizeOf(source);
   }
 
   /** Lets go of the source, and fails a read that is waiting on it. */
   stop(reason: GraphError): void {
-    this.stopped ??= reason;
-    this.interrupt?.(reason);
-    this.reader.cancel().catch(() => {});
+    this.#stopped ??= reason;
+    this.#interrupt?.(reason);
+    this.#reader.cancel().catch(() => {});
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Uint8Array> {
     const encoder = new TextEncoder();
     let heldBack = '';
-    for (let next = await this.read(); !next.done; next = await this.read()) {
+    for (let next = await this.#read(); !next.done; next = await this.#read()) {
       if (!isPiece(next.value)) throw wrongArgument('Each chunk of the source', 'bytes or text', next.value);
       for (const slice of slicesOf(next.value)) {
         if (typeof slice !== 'string') yield slice;
@@ -52,11 +52,11 @@ export class ImportReader implements AsyncIterable<Uint8Array> {
     if (heldBack) yield encoder.encode(heldBack);
   }
 
-  private read(): ReturnType<PieceReader['read']> {
+  #read(): ReturnType<PieceReader['read']> {
     return new Promise((resolve, reject) => {
-      if (this.stopped) throw this.stopped;
-      this.interrupt = reject;
-      this.reader.read().then(resolve, (cause: unknown) => reject(unreadable(cause)));
+      if (this.#stopped) throw this.#stopped;
+      this.#interrupt = reject;
+      this.#reader.read().then(resolve, (cause: unknown) => reject(unreadable(cause)));
     });
   }
 }

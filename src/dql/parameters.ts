@@ -13,7 +13,10 @@ type VariableShape = Coordinates | { readonly type: string; readonly coordinates
 
 /** Values for a query's `$variables`, under keys that include the `$`. One that is null or undefined is not given. */
 export type Variables = Readonly<
-  Record<string, VariableValue | readonly VariableValue[] | Float32Array | Float64Array | VariableShape | null | undefined>
+  Record<
+    string,
+    VariableValue | readonly VariableValue[] | Float32Array | Float64Array | VariableShape | null | undefined
+  >
 >;
 
 /** A value as text, or as several texts if it was an array; undefined if it was not given. */
@@ -49,10 +52,7 @@ export function parseBool(text: string): boolean | undefined {
 }
 
 /** The value of each parameter, by slot. */
-export function bindParameters(
-  parameters: ReadonlyMap<string, Parameter>,
-  given: Variables | undefined,
-): Bound[] {
+export function bindParameters(parameters: ReadonlyMap<string, Parameter>, given: Variables | undefined): Bound[] {
   const values: Bound[] = [];
   if (given !== undefined && given !== null) {
     if (typeof given !== 'object' || Array.isArray(given) || given instanceof Map) {

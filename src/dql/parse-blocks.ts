@@ -36,7 +36,9 @@ function startsSchemaQuery(parser: Parser): boolean {
 function parseBlock(parser: Parser): Block {
   const start = parser.skip();
   const as = parser.definition();
-  const block: Mutable<Block> = parser.placed(start, { name: parser.name('a block such as q(func: has(name)), or "}"') });
+  const block: Mutable<Block> = parser.placed(start, {
+    name: parser.name('a block such as q(func: has(name)), or "}"'),
+  });
   if (as !== undefined) block.as = as;
   parser.expect('(', '"(" and a function, as in q(func: has(name))');
   if (block.name === 'shortest') block.shortest = parseShortest(parser);

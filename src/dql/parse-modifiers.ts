@@ -36,7 +36,11 @@ export function parseNamedArguments<Key extends string>(
   });
 }
 
-export function parsePageArgument(parser: Parser, node: Mutable<Selection>, key: (typeof PAGE_ARGUMENTS)[number]): void {
+export function parsePageArgument(
+  parser: Parser,
+  node: Mutable<Selection>,
+  key: (typeof PAGE_ARGUMENTS)[number],
+): void {
   if (key === 'first' || key === 'offset') parser.member(node, key, INT);
   else if (key === 'after') parser.member(node, key, UID);
   else {

@@ -1,7 +1,17 @@
 // Blocks and fields as DQL text.
 
 import { printCall, printExpression, printFilter, printName, printNode, printSource } from './print-call.js';
-import type { Block, FacetField, Field, Named, OrderKey, PredicateField, Query, SchemaQuery, Selection } from './tree.js';
+import type {
+  Block,
+  FacetField,
+  Field,
+  Named,
+  OrderKey,
+  PredicateField,
+  Query,
+  SchemaQuery,
+  Selection,
+} from './tree.js';
 
 /** Prints a tree that is known to be valid. */
 export function printTree(query: Query): string {

@@ -8,7 +8,6 @@ import type { IndexSchema, PredicateSchema, ScalarType, Schema, TypeSchema } fro
 import type { Data } from '../engine/service.js';
 import { unsupported } from './unsupported.js';
 
-
 /** The answer to `schema {}`. */
 interface Described {
   schema?: (Pick<PredicateSchema, 'list' | 'reverse' | 'count' | 'lang' | 'upsert' | 'unique'> & {

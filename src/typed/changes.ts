@@ -13,10 +13,10 @@ export class Plan {
   /** No text can be mistaken for `uid(variable)`, since it cannot know the variables' names. */
   readonly draft = new Draft(true, `v${Math.random().toString(36).slice(2)}_`);
   readonly linked = new Map<Model, Set<Uid>>();
-  private blanks = 0;
+  #blanks = 0;
 
   blank(): string {
-    return `n${this.blanks++}`;
+    return `n${this.#blanks++}`;
   }
 }
 
@@ -24,21 +24,24 @@ export class Plan {
 export class Edits {
   readonly set: Data[] = [];
   readonly delete: Data[] = [];
+  readonly #plan: Plan;
 
-  constructor(private readonly plan: Plan) {}
+  constructor(plan: Plan) {
+    this.#plan = plan;
+  }
 
   /** Returns the blank name of the new node. */
   insert(model: Model, input: Input, at: string): string {
     checkDepth(at);
-    const blank = this.plan.blank();
+    const blank = this.#plan.blank();
     const node: Data = { uid: `_:${blank}`, 'dgraph.type': model.name };
     this.set.push(node);
     for (const key of Object.keys(input)) {
       const member = memberOf(model, key, `${at}.${key}`);
-      if (input[key] !== undefined && input[key] !== null) this.add(node, member, input[key], `${at}.${key}`);
+      if (input[key] !== undefined && input[key] !== null) this.#add(node, member, input[key], `${at}.${key}`);
     }
     for (const member of model.members.values()) {
-      if (!Object.hasOwn(node, member.predicate)) this.leaveEmpty(node, member, `${at}.${member.name}`);
+      if (!Object.hasOwn(node, member.predicate)) this.#leaveEmpty(node, member, `${at}.${member.name}`);
     }
     return blank;
   }
@@ -53,32 +56,33 @@ export class Edits {
       if (value === undefined) continue;
       if (isList && isObject(value)) {
         const { add = [], remove = [] } = optionsOf(value, ['add', 'remove'], here);
-        this.remove(node, member, remove, `${here}.remove`);
-        this.add(node, member, add, `${here}.add`);
+        this.#remove(node, member, remove, `${here}.remove`);
+        this.#add(node, member, add, `${here}.add`);
         continue;
       }
-      if (value === null || member.traits.has('list')) this.clear(variable, member);
-      if (value === null) this.leaveEmpty(node, member, here);
-      else this.add(node, member, value, here);
+      if (value === null || member.traits.has('list')) this.#clear(variable, member);
+      if (value === null) this.#leaveEmpty(node, member, here);
+      else this.#add(node, member, value, here);
     }
     if (Object.keys(node).length > 1) this.set.push(node);
   }
 
-  private leaveEmpty(node: Data, member: Member, at: string): void {
+  #leaveEmpty(node: Data, member: Member, at: string): void {
     if (member.fallback !== undefined) node[member.predicate] = toStored(member, member.fallback, at);
     else if (member.traits.has('required')) fail(at, `${member.label} is required`, 'invalid-value');
   }
 
-  private add(node: Data, member: Member, input: unknown, at: string): void {
+  #add(node: Data, member: Member, input: unknown, at: string): void {
     const { kind, traits, predicate } = member;
-    if (traits.has('lang') && isObject(input)) this.translate(node, member, input, at);
-    else if (traits.has('one')) this.link(node, member, input, at);
+    if (traits.has('lang') && isObject(input)) this.#translate(node, member, input, at);
+    else if (traits.has('one')) this.#link(node, member, input, at);
     else if (!traits.has('list')) node[predicate] = toStored(member, input, at);
-    else if (kind === 'edge') arrayOf(input, at).forEach((target, i) => this.link(node, member, target, `${at}[${i}]`));
+    else if (kind === 'edge')
+      arrayOf(input, at).forEach((target, i) => this.#link(node, member, target, `${at}[${i}]`));
     else node[predicate] = arrayOf(input, at).map((value, i) => toStored(member, value, `${at}[${i}]`));
   }
 
-  private translate(node: Data, member: Member, texts: Input, at: string): void {
+  #translate(node: Data, member: Member, texts: Input, at: string): void {
     for (const [tag, text] of Object.entries(texts)) {
       const key = tag ? `${member.predicate}@${langOf(tag, at)}` : member.predicate;
       // The untagged text cannot be null, which to DQL would mean every language.
@@ -88,7 +92,7 @@ export class Edits {
   }
 
   /** The target is a uid, `{ uid }` or a new node. Either object may hold facets. */
-  private link(node: Data, edge: Member, input: unknown, at: string): void {
+  #link(node: Data, edge: Member, input: unknown, at: string): void {
     const { target, predicate, via, traits } = edge;
     const fields: Data = Object.create(null) as Data;
     const end: Data = {};
@@ -99,20 +103,20 @@ export class Edits {
         end[`${predicate}|${facet.predicate}`] = toStored(facet, value, `${at}.${key}`);
       }
     }
-    const uid = 'uid' in fields ? this.existing(target, fields, at) : `_:${this.insert(target, fields, at)}`;
+    const uid = 'uid' in fields ? this.#existing(target, fields, at) : `_:${this.insert(target, fields, at)}`;
     const isList = (via === undefined ? traits : memberOf(target, via, at).traits).has('list');
     const [from, to] = via === undefined ? [node.uid, uid] : [uid, node.uid];
     end.uid = to;
     this.set.push({ uid: from, [predicate]: isList ? [end] : end });
   }
 
-  private existing(model: Model, fields: Input, at: string): Uid {
+  #existing(model: Model, fields: Input, at: string): Uid {
     const uid = uidOf(optionsOf(fields, ['uid'], at).uid, at);
-    this.plan.linked.set(model, (this.plan.linked.get(model) ?? new Set<Uid>()).add(uid));
+    this.#plan.linked.set(model, (this.#plan.linked.get(model) ?? new Set<Uid>()).add(uid));
     return uid;
   }
 
-  private remove({ uid }: Data, member: Member, input: unknown, at: string): void {
+  #remove({ uid }: Data, member: Member, input: unknown, at: string): void {
     const { kind, predicate, via } = member;
     for (const item of itemsOf(input)) {
       if (kind !== 'edge') this.delete.push({ uid, [predicate]: toStored(member, item, at) });
@@ -123,17 +127,17 @@ export class Edits {
 
   /** Takes away the edges from the nodes of a variable to these targets. */
   unlink(variable: string, edge: Member, targets: unknown, at: string): void {
-    this.remove({ uid: `uid(${variable})` }, edge, targets, at);
+    this.#remove({ uid: `uid(${variable})` }, edge, targets, at);
   }
 
-  private clear(variable: string, member: Member): void {
+  #clear(variable: string, member: Member): void {
     const { predicate, via, target } = member;
     const uid = `uid(${variable})`;
     if (via === undefined) {
       this.delete.push({ uid, [predicate]: null });
       return;
     }
-    const { draft } = this.plan;
+    const { draft } = this.#plan;
     const as = draft.variable();
     const sources = { ...predicateOf(member), as, filter: typeOf(target) };
     draft.blocks.push({ name: 'var', func: among(variable), fields: [sources] });

@@ -10,16 +10,19 @@ export type Condition = Filter | undefined;
 
 export class Draft {
   readonly blocks: Block[] = [];
-  private variables = 0;
+  readonly #prefix: string;
+  #variables = 0;
 
   /** In a `strict` draft an undefined condition is an error, since leaving it out would pick the wrong nodes. */
   constructor(
     public strict = false,
-    private readonly prefix = 'v',
-  ) {}
+    prefix = 'v',
+  ) {
+    this.#prefix = prefix;
+  }
 
   variable(): string {
-    return this.prefix + this.variables++;
+    return this.#prefix + this.#variables++;
   }
 
   /** Adds a block without output, and returns the variable that holds its nodes. */

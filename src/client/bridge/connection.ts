@@ -31,19 +31,22 @@ export class Connection {
   /** Why the connection is over, once it is. */
   ended?: GraphError;
   /** Kept for as long as the connection, since Comlink hangs up once every proxy has been garbage collected. */
-  private readonly worker: Remote<WorkerSide>;
-  private readonly send: Remote<WorkerSide>['call'];
-  private readonly pending = new Map<number, Pending>();
-  private lastId = 0;
+  readonly #worker: Remote<WorkerSide>;
+  readonly #send: Remote<WorkerSide>['call'];
+  readonly #pending = new Map<number, Pending>();
+  #lastId = 0;
+  readonly #thread: Thread;
 
-  constructor(private readonly thread: Thread) {
-    this.worker = wrap<WorkerSide>(thread);
-    this.send = this.worker.call;
+  constructor(thread: Thread) {
+    this.#thread = thread;
+
+    this.#worker = wrap<WorkerSide>(thread);
+    this.#send = this.#worker.call;
     this.ready = new Promise((ready) => {
       const page: PageSide = {
         ready,
-        tell: (id, news) => this.pending.get(id)?.onTell?.(news as never),
-        ask: (id, question) => outcomeOf(() => this.pending.get(id)?.onAsk?.(question as never)),
+        tell: (id, news) => this.#pending.get(id)?.onTell?.(news as never),
+        ask: (id, question) => outcomeOf(() => this.#pending.get(id)?.onAsk?.(question as never)),
       };
       expose(page, thread);
       // A worker that the app started earlier has already announced itself.
@@ -52,27 +55,27 @@ export class Connection {
   }
 
   ping(): Promise<string> {
-    return this.worker.version();
+    return this.#worker.version();
   }
 
   call<M extends Method>(method: M, argument: Argument<M>, hooks: CallHooks = {}): Promise<Reply<M>> {
     const { signal } = hooks;
     if (this.ended) return Promise.reject(this.ended);
     if (signal?.aborted) return Promise.reject(abortError(signal));
-    const id = ++this.lastId;
+    const id = ++this.#lastId;
     // The worker has the last word, because a write may commit before the cancellation gets there.
-    const cancel = () => void this.worker.cancel(id);
+    const cancel = () => void this.#worker.cancel(id);
     signal?.addEventListener('abort', cancel);
     return new Promise<Reply<M>>((resolve, reject) => {
-      this.pending.set(id, { ...hooks, method, reject });
+      this.#pending.set(id, { ...hooks, method, reject });
       const settle = (outcome: Outcome) => {
         if (!('error' in outcome)) resolve(outcome.value as Reply<M>);
         else
           reject(outcome.error.code === 'aborted' && signal?.aborted ? abortError(signal) : unpackError(outcome.error));
       };
-      this.send(id, method, argument).then(settle, (error: unknown) => reject(asGraphError(error)));
+      this.#send(id, method, argument).then(settle, (error: unknown) => reject(asGraphError(error)));
     }).finally(() => {
-      this.pending.delete(id);
+      this.#pending.delete(id);
       signal?.removeEventListener('abort', cancel);
     });
   }
@@ -81,13 +84,13 @@ export class Connection {
   end(reason = closedError()): void {
     if (this.ended) return;
     this.ended = reason;
-    this.thread.terminate();
+    this.#thread.terminate();
     const message = 'The worker died during a write, which applied either whole or not at all. Open again and look.';
-    for (const { method, reject } of this.pending.values()) {
+    for (const { method, reject } of this.#pending.values()) {
       const cutOff = reason.code === 'worker-failed' && WRITES.includes(method);
       reject(cutOff ? new GraphError('outcome-unknown', message, { cause: reason }) : reason);
     }
-    this.pending.clear();
+    this.#pending.clear();
   }
 }
 

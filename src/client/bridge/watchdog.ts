@@ -13,30 +13,33 @@ const PATIENCE_TICKS = 60;
 const GRACE_TICKS = 2;
 
 export class Watchdog {
-  private watch?: AbortController;
-  private timer?: ReturnType<typeof setTimeout>;
+  #watch?: AbortController;
+  #timer?: ReturnType<typeof setTimeout>;
+  readonly #connection: Connection;
 
-  constructor(private readonly connection: Connection) {}
+  constructor(connection: Connection) {
+    this.#connection = connection;
+  }
 
   start(): void {
-    if (this.watch || this.connection.ended) return;
-    const { signal } = (this.watch = new AbortController());
+    if (this.#watch || this.#connection.ended) return;
+    const { signal } = (this.#watch = new AbortController());
     const lock = `pocketgraph-worker-${Math.random()}`;
     const poll = (patience: number) => signal.aborted || this.poll(patience);
     const onHeld = () => {
       if (signal.aborted || !navigator.locks) return;
-      clearTimeout(this.timer);
+      clearTimeout(this.#timer);
       navigator.locks.request(lock, { signal }, () => poll(GRACE_TICKS)).catch(() => poll(PATIENCE_TICKS));
     };
     this.poll(PATIENCE_TICKS);
-    this.connection.call('hold', lock, { signal, onTell: onHeld }).catch(() => {});
+    this.#connection.call('hold', lock, { signal, onTell: onHeld }).catch(() => {});
   }
 
   /** Lets go of the lock, which would keep the page out of the back/forward cache. */
   stop(): void {
-    this.watch?.abort();
-    this.watch = undefined;
-    clearTimeout(this.timer);
+    this.#watch?.abort();
+    this.#watch = undefined;
+    clearTimeout(this.#timer);
   }
 
   /** Goes by pings alone, so that even a worker that is stuck for good is given up on. */
@@ -44,17 +47,17 @@ export class Watchdog {
     let ticksLeft = patience;
     let answered = true;
     const tick = () => {
-      if (this.connection.ended) return;
+      if (this.#connection.ended) return;
       if (answered) {
         answered = false;
-        void this.connection.ping().then(() => ([answered, ticksLeft] = [true, PATIENCE_TICKS]));
+        void this.#connection.ping().then(() => ([answered, ticksLeft] = [true, PATIENCE_TICKS]));
       } else if (--ticksLeft === 0) {
         const message = 'The worker died. Committed data is safe: call open again.';
-        return this.connection.end(new GraphError('worker-failed', message));
+        return this.#connection.end(new GraphError('worker-failed', message));
       }
-      this.timer = setTimeout(tick, TICK_MS);
+      this.#timer = setTimeout(tick, TICK_MS);
     };
-    clearTimeout(this.timer);
+    clearTimeout(this.#timer);
     tick();
   }
 }
