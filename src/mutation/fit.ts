@@ -6,6 +6,7 @@ import type { PredicateSchema } from '../dql/schema-tree.js';
 import { entryFor } from '../graph/built-in.js';
 import type { Predicate } from '../graph/catalog.js';
 import { toUids } from '../posting/uids.js';
+import { sameValue } from '../values/compare.js';
 import { convert, describeValue } from '../values/convert.js';
 import { formatUid, type Value, type ValueType } from '../values/value.js';
 import type { Draft } from './draft.js';
@@ -120,6 +121,11 @@ function converted(target: Value | number, type: ValueType): Value {
     throw new GraphError('invalid-value', message);
   }
   const value = convert(target, type);
+  // Converting clamps a bigfloat, which suits a comparison but would store another number.
+  if (type === 'int' && target.type === 'bigfloat' && !sameValue(value, target)) {
+    const message = `${describeValue(target)} needs more than the 64 bits of an int. Declare a bigfloat.`;
+    throw new GraphError('invalid-value', message);
+  }
   // An untyped predicate stores a value as it is, once it is known to read as text.
   return type === 'default' ? target : value;
 }

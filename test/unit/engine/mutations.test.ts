@@ -53,6 +53,16 @@ describe('an undeclared predicate', () => {
       /^invalid-value: whole of 0x1: .*fraction/,
     );
   });
+
+  it('refuses, as an int, a bigfloat beyond 64 bits', async () => {
+    const db = await database('whole: int .');
+    const write = (number) => db.mutate({ setNquads: `<0x1> <whole> "${number}"^^<xs:decimal> .` });
+    for (const int of [2n ** 63n - 1n, -(2n ** 63n)]) {
+      await write(int);
+      expect(await refusal(write(int < 0 ? int - 1n : int + 1n))).toMatch(/^invalid-value: Line 1, whole: .*64 bits/);
+      expect((await db.query('{ q(func: uid(1)) { whole } }')).q).toEqual([{ whole: int }]);
+    }
+  });
 });
 
 describe('a JSON mutation', () => {
