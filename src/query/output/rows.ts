@@ -1,5 +1,6 @@
 // The rows of @normalize.
 
+import { isListOutput } from '../../values/output.js';
 import type { Context } from '../context.js';
 import { put, type Members } from './printer.js';
 
@@ -41,11 +42,15 @@ export function flatten(row: Row): Members {
     else {
       for (const key of Object.keys(part)) {
         const value = part[key];
-        put(object, key, Object.hasOwn(object, key) ? [object[key], value].flat() : value);
+        put(object, key, Object.hasOwn(object, key) ? [object[key], value].flatMap(valuesIn) : value);
       }
     }
   }
   return object;
+}
+
+function valuesIn(output: unknown): unknown[] {
+  return isListOutput(output) ? output : [output];
 }
 
 function isJoin(row: Row): row is readonly [Row, Row] {

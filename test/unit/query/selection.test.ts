@@ -238,3 +238,16 @@ describe('the schema query', () => {
     ]);
   });
 });
+
+test('under @normalize, an alias collects vectors whole, and lists by their elements', async () => {
+  const chain = await databaseOf(
+    'v: float32vector .\nmore: [float32vector] .\nn: [int] .\nnext: uid .',
+    `<0x1> <v> "[1, 2]" .\n<0x1> <n> "1" .\n<0x1> <next> <0x2> .
+     <0x2> <v> "[3, 4]" .\n<0x2> <n> "2" .\n<0x2> <n> "3" .\n<0x2> <next> <0x3> .
+     <0x3> <more> "[5, 6]" .`,
+  );
+  const { q: rows } = await chain.query(
+    '{ q(func: uid(1)) @normalize { v: v  n: n  alone: v  next { v: v  n: n  next { v: more } } } }',
+  );
+  expect(JSON.stringify(rows)).toBe('[{"v":[[1,2],[3,4],[5,6]],"n":[1,2,3],"alone":[1,2]}]');
+});
