@@ -25,7 +25,8 @@ export async function inBerth<T extends Resident, R>(
   work: (berth: Berth<T>) => Promise<R>,
 ): Promise<R> {
   const berth = (residents.get(id) as Berth<T> | undefined) ?? new Berth<T>();
-  if (writes > LONG_WRITE) residents.delete(id);
+  const takesAway = writes > LONG_WRITE;
+  if (takesAway) residents.delete(id);
   else residents.set(id, berth);
   const release = await berth.mutex.acquire();
   try {
@@ -33,7 +34,8 @@ export async function inBerth<T extends Resident, R>(
   } finally {
     // WASM memory cannot shrink, so a copy that has outgrown the budget starts afresh.
     if (berth.bytes > residents.budget) berth.copy = undefined;
-    residents.set(id, berth);
+    // Setting it again counts its growth. Only the write that took it away may bring it back.
+    if (takesAway || residents.get(id) === berth) residents.set(id, berth);
     release();
   }
 }

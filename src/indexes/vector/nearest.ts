@@ -66,6 +66,7 @@ async function searchIndex(question: Question): Promise<Answer | undefined> {
   const { index, header } = target.indexed;
   const { method } = index.kind as VectorKind;
   let passing = Math.min(within?.length ?? Infinity, header.count);
+  if (!passing) return undefined;
   let wanted = Math.ceil(((accept ? FILTER_HEADROOM : 1) * k * header.count) / passing);
   for (let rounds = 1, spare = 1; ; rounds++) {
     const width = (2 * wanted + 8) * spare;

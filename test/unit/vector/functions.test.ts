@@ -54,6 +54,18 @@ describe.each(KINDS)('%s', (kind) => {
     expect(await root('has(name)', '@filter(NOT similar_to(v, 2, "[0, 0]"))')).toBe('abe');
   });
 
+  test('an empty index is never walked, before its first vector or after its last', async () => {
+    const collection = await Collection.create(kind);
+    const expectEmpty = async () => {
+      expect(await collection.nearest([1, 2], 3)).toEqual([]);
+      expect((await collection.explain([1, 2], 3)).details).toMatchObject({ strategy: 'scan', neighbours: [] });
+    };
+    await expectEmpty();
+    await collection.set([1], () => [1, 2]);
+    await collection.delete([1]);
+    await expectEmpty();
+  });
+
   test('a filter of nearest may itself search the index', async () => {
     expect(await root('nearest(v, 1, "[9, 0]")', '@filter(similar_to(v, 2, "[0, 0]"))')).toBe('d');
   });

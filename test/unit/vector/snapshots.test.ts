@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { Task } from '../../../src/base/task.js';
+import { inBerth } from '../../../src/indexes/vector/berth.js';
 import { KINDS, range, seeded, trueNearest } from './data.js';
 import { newCache, State } from './state.js';
 
@@ -77,4 +78,17 @@ describe.each(KINDS)('the copy of %s in memory', (kind) => {
       'it counts 3 vectors, but there are 2',
     ]);
   });
+});
+
+test('a search does not wait for a long write, even one that had to wait for an earlier search', async () => {
+  const index = { id: 'v', residents: newCache().residents };
+  let finishWrite;
+  const writing = new Promise((resolve) => (finishWrite = resolve));
+  const earlier = inBerth(index, 0, async (berth) => berth);
+  const write = inBerth(index, 10_000, () => writing);
+  const taken = await earlier;
+  expect(await inBerth(index, 0, async (berth) => berth)).not.toBe(taken);
+  finishWrite();
+  await write;
+  expect(index.residents.get('v')).toBe(taken);
 });
