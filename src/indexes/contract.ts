@@ -128,6 +128,9 @@ export interface Search {
   readonly warn: (message: string) => void;
 }
 
+/** What a search and a field function are both given. */
+export type FunctionCall = Pick<Search, 'name' | 'column' | 'args' | 'options'>;
+
 export type SearchArgument =
   | { readonly kind: 'literal'; readonly value: string }
   | { readonly kind: 'list'; readonly values: readonly string[] }
@@ -150,7 +153,7 @@ export interface FieldFunction {
   readonly types?: readonly ValueType[];
   /** One result for each node. A `Value` can also go into a variable; `json` is only output. */
   compute(
-    call: Pick<Search, 'name' | 'column' | 'args' | 'options'>,
+    call: FunctionCall,
     uids: Uids,
   ): Promise<(Value | { readonly type: 'json'; readonly value: unknown } | undefined)[]>;
 }

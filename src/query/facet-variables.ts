@@ -1,11 +1,12 @@
 import { filled } from '../graph/column.js';
 import { indexOf } from '../posting/uids.js';
+import { isNumeric } from '../values/compare.js';
 import { formatUid, type Value } from '../values/value.js';
 import { invalidQuery, type Context } from './context.js';
 import type { ChosenField, Level } from './level.js';
 import type { Lists } from './lists.js';
 import { facetValue } from './match/facet-filter.js';
-import { calculate, isNumeric } from './math/arithmetic.js';
+import { calculate } from './math/arithmetic.js';
 import { listedFacets } from './scalars.js';
 
 /** Defines the variables in an edge's `@facets`. Each maps a target to the sum of that facet over the edges into it. */

@@ -9,7 +9,7 @@ const MAX_BIGFLOAT_EXPONENT = 99_999;
 let configured: Decimal.Constructor | undefined;
 
 /** The constructor of every bigfloat. Arithmetic on its instances keeps 62 digits, and `mod` has the dividend's sign. */
-export function bigFloatClass(): Decimal.Constructor {
+function bigFloatClass(): Decimal.Constructor {
   return (configured ??= Decimal.clone({
     defaults: true,
     precision: DIGITS,

@@ -3,7 +3,7 @@ import { TYPE_IDS } from './codec.js';
 import { toText } from './text.js';
 import type { Value, ValueOf, ValueType } from './value.js';
 
-type Numeric = ValueOf<'int' | 'float' | 'bigfloat'>;
+export type Numeric = ValueOf<'int' | 'float' | 'bigfloat'>;
 
 /** Whether `lt`, `gt` and sorting mean anything for the type. */
 export function isOrdered(type: ValueType): boolean {
@@ -58,11 +58,11 @@ function compareNumbers(a: Numeric, b: Numeric): number {
   return a.value < b.value ? -1 : a.value > b.value ? 1 : 0;
 }
 
-function isText(value: Value): value is ValueOf<'string' | 'default'> {
+export function isText(value: Value): value is ValueOf<'string' | 'default'> {
   return value.type === 'string' || value.type === 'default';
 }
 
-function isNumeric(value: Value): value is Numeric {
+export function isNumeric(value: Value): value is Numeric {
   return value.type === 'int' || value.type === 'float' || value.type === 'bigfloat';
 }
 

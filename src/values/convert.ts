@@ -5,6 +5,7 @@ import { GraphError } from '../base/errors.js';
 import { fromBase64 } from './base64.js';
 import { bigFloat } from './bigfloat.js';
 import { fromBinary, toBinary } from './binary.js';
+import { isText } from './compare.js';
 import { fromUnixTime } from './datetime.js';
 import { parseGeometry } from './geo.js';
 import { MAX_INT, MIN_INT, normalizeInt } from './numbers.js';
@@ -40,7 +41,7 @@ export function convert(value: Value, type: ValueType): Value {
   const converted = tryConvert(value, type);
   if (converted) return converted;
   // The geometry parser knows the reason.
-  if (type === 'geo' && (value.type === 'string' || value.type === 'default')) parseGeometry(value.value);
+  if (type === 'geo' && isText(value)) parseGeometry(value.value);
   const what = type === 'password' ? 'This value' : describeValue(value);
   throw new GraphError('invalid-value', `${what} does not convert to ${type}: expected ${EXPECTED[type]}.`);
 }
@@ -73,13 +74,12 @@ export function describeValue(value: Value): string {
   if (value.type === 'password') return 'A password';
   const text = toText(value);
   const shown = text.length > QUOTED_LENGTH ? `${text.slice(0, QUOTED_LENGTH)}…` : text;
-  const isText = value.type === 'string' || value.type === 'default';
-  return isText ? `The text ${JSON.stringify(shown)}` : `The ${value.type} ${shown}`;
+  return isText(value) ? `The text ${JSON.stringify(shown)}` : `The ${value.type} ${shown}`;
 }
 
 function contentAs(from: Value, type: ValueType): Converted {
   if (from.type === 'uid' || type === 'uid') return undefined;
-  if (from.type === 'string' || from.type === 'default') return TEXT_PARSERS[type](from.value);
+  if (isText(from)) return TEXT_PARSERS[type](from.value);
   if (from.type === 'binary') return fromBinary(from.value, type);
   if (type === 'binary') return toBinary(from);
   if (type === 'string') return toText(from);

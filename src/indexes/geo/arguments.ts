@@ -3,7 +3,9 @@
 import { GraphError, located } from '../../base/errors.js';
 import { parseGeometry, parseGeoText } from '../../values/geo.js';
 import type { Geometry, Position } from '../../values/geojson.js';
-import type { Index, Search } from '../contract.js';
+import { isDecimalText } from '../../values/numbers.js';
+import { placeOf } from '../calls.js';
+import type { FunctionCall, Index, Search } from '../contract.js';
 import { missingIndex } from '../missing-index.js';
 import { Viewport } from './viewport.js';
 
@@ -14,8 +16,6 @@ const BARE_TYPES = new Map([
   [4, 'MultiPolygon'],
 ]);
 
-const DECIMAL = /^\+?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
-
 export function geoIndexFor({ name, column }: Search): Index {
   const index = column.index('geo');
   if (!index) throw missingIndex(name, column.predicate, 'geo');
@@ -25,7 +25,7 @@ export function geoIndexFor({ name, column }: Search): Index {
 /** Reads one call's arguments, and shows how the function is called when one is wrong. */
 export class Arguments {
   constructor(
-    private readonly call: Pick<Search, 'name' | 'column' | 'args' | 'options'>,
+    private readonly call: FunctionCall,
     /** A good value for each argument after the predicate. */
     private readonly examples: readonly string[],
   ) {
@@ -79,7 +79,7 @@ export class Arguments {
 
   private number(at: number): number {
     const argument = this.call.args[at];
-    if (argument.kind === 'literal') return DECIMAL.test(argument.value) ? Number(argument.value) : NaN;
+    if (argument.kind === 'literal') return isDecimalText(argument.value) ? Number(argument.value) : NaN;
     const value = this.input(at);
     return typeof value === 'number' ? value : NaN;
   }
@@ -107,13 +107,13 @@ export class Arguments {
     try {
       return read();
     } catch (error) {
-      throw located(error, `${this.call.name}(${this.call.column.predicate.name})`);
+      throw located(error, placeOf(this.call));
     }
   }
 
   private error(problem: string): GraphError {
     const { name, column } = this.call;
     const usage = `${name}(${[column.predicate.name, ...this.examples].join(', ')})`;
-    return new GraphError('invalid-query', `${name}(${column.predicate.name}): ${problem}. Call it as in ${usage}.`);
+    return new GraphError('invalid-query', `${placeOf(this.call)}: ${problem}. Call it as in ${usage}.`);
   }
 }

@@ -1,10 +1,11 @@
 // The arguments of comparisons, as values of the predicate's type.
 
 import { GraphError, located } from '../../base/errors.js';
-import { compareValues, valueKey } from '../../values/compare.js';
+import { compareValues, isNumeric, valueKey } from '../../values/compare.js';
 import { convert } from '../../values/convert.js';
 import type { Value } from '../../values/value.js';
-import type { Search, SearchArgument } from '../contract.js';
+import { placeOf } from '../calls.js';
+import type { FunctionCall, Search, SearchArgument } from '../contract.js';
 
 export interface Bound {
   readonly value: Value;
@@ -56,8 +57,8 @@ export function contains({ low, high }: Interval, value: Value): boolean {
   return (!low || follows(value, low.value, low.exclusive)) && (!high || follows(high.value, value, high.exclusive));
 }
 
-export function misuse({ name, column }: Pick<Search, 'name' | 'column'>, complaint: string): GraphError {
-  return new GraphError('invalid-query', `${name}(${column.predicate.name}) ${complaint}.`);
+export function misuse(call: FunctionCall, complaint: string): GraphError {
+  return new GraphError('invalid-query', `${placeOf(call)} ${complaint}.`);
 }
 
 function follows(a: Value, b: Value, strictly: boolean): boolean {
@@ -72,19 +73,15 @@ function valuesOf(search: Search, argument: SearchArgument): readonly Value[] {
   throw misuse(search, 'compares with a value, a list of values or val()');
 }
 
-function asColumnType({ name, column }: Search, value: Value): Value {
+function asColumnType(search: Search, value: Value): Value {
   try {
-    return convert(value, column.predicate.type);
+    return convert(value, search.column.predicate.type);
   } catch (error) {
-    throw located(error, `${name}(${column.predicate.name})`);
+    throw located(error, placeOf(search));
   }
 }
 
 /** Which way converting a number moved it, as when a variable holds 2.5 and the predicate is an int. */
 function drift(converted: Value, given: Value): number {
-  return converted !== given && isNumber(given) && isNumber(converted) ? compareValues(converted, given) : 0;
-}
-
-function isNumber({ type }: Value): boolean {
-  return type === 'int' || type === 'float' || type === 'bigfloat';
+  return converted !== given && isNumeric(given) && isNumeric(converted) ? compareValues(converted, given) : 0;
 }

@@ -1,9 +1,10 @@
 // `highlight(p, "…")`: where a search matched in the original string, and a passage to show.
 
-import type { FieldFunction } from '../contract.js';
+import { refuse } from '../calls.js';
+import type { FieldFunction, FunctionCall } from '../contract.js';
 import { analyzerFor, tokensOf, type Analyzer, type TextKind, type Token } from './analysis/analyzer.js';
 import { after, Char, charAt } from './analysis/characters.js';
-import { choice, editsOf, refuse, searchText, sizeOption, type TextCall } from './arguments.js';
+import { choice, editsOf, searchText, sizeOption } from './arguments.js';
 import type { Highlight, TextRange } from './highlight-types.js';
 import { clausesOf, EXACT, expand, matchesIn, MOST_EXPANSIONS, type Clause, type Match } from './pattern.js';
 import { analyzerOf, findIndex, requireIndex, STEMS_FIRST, textOf, WORDS_FIRST } from './text-index.js';
@@ -42,7 +43,7 @@ export const highlight: FieldFunction = {
 
 /** Reads the query as the search would have. Without any index, it reads it as the search's usual index would. */
 async function readQuery(
-  call: TextCall,
+  call: FunctionCall,
   query: string,
   match: (typeof MATCHES)[number],
 ): Promise<{ analyzer: Analyzer; clauses: Clause[] }> {

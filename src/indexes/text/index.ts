@@ -1,4 +1,5 @@
-import type { IndexFamily, IndexKind, IndexOption } from '../contract.js';
+import type { IndexFamily, IndexKind } from '../contract.js';
+import { oneOf } from '../options.js';
 import { ANALYZER_VERSION, analyzerFor, queryTokensOf, type TextKind } from './analysis/analyzer.js';
 import { filters } from './filters.js';
 import { highlight } from './highlight.js';
@@ -15,12 +16,8 @@ function kind(name: TextKind, detail: Detail, options?: IndexKind['options']): I
   };
 }
 
-function oneOf(first: string, second: string): IndexOption {
-  return { expected: `"${first}" or "${second}"`, accepts: (text) => text === first || text === second };
-}
-
 const STEMMING_OPTIONS = {
-  stopwords: oneOf('default', 'none'),
+  stopwords: oneOf(['default', 'none']),
   language: { expected: 'a language tag such as "de"', accepts: (text: string) => /^[a-z]{2,3}(-\w+)*$/i.test(text) },
 };
 
@@ -29,7 +26,7 @@ export const textIndexes: IndexFamily = {
     kind('term', 'terms'),
     kind('fulltext', 'statistics', STEMMING_OPTIONS),
     kind('ngram', 'positions', STEMMING_OPTIONS),
-    kind('word', 'statistics', { fold: oneOf('accents', 'none'), case: oneOf('insensitive', 'sensitive') }),
+    kind('word', 'statistics', { fold: oneOf(['accents', 'none']), case: oneOf(['insensitive', 'sensitive']) }),
   ],
   searches: [...filters(), ...rankedFunctions()],
   fields: [highlight],

@@ -1,6 +1,7 @@
 // The two ways in which a word can be like the one typed: by completing it, or by being a few edits away.
 
 import type { KeyRange } from '../../posting/run.js';
+import { codePointsOf } from '../code-points.js';
 
 export interface Likeness {
   /** Where in a sorted vocabulary such words lie. */
@@ -47,7 +48,7 @@ export class WithinEdits implements Likeness {
     word: string,
     private readonly edits: number,
   ) {
-    this.word = Array.from(word, (character) => character.codePointAt(0) ?? 0);
+    this.word = codePointsOf(word);
     this.rows = [Uint16Array.from({ length: this.word.length + 1 }, (_, i) => i)];
   }
 

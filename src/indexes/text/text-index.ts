@@ -1,3 +1,4 @@
+import { isText } from '../../values/compare.js';
 import type { Value } from '../../values/value.js';
 import type { Column, Index } from '../contract.js';
 import { missingIndex } from '../missing-index.js';
@@ -27,5 +28,5 @@ export function requireIndex(caller: string, column: Column, kinds: readonly Tex
 }
 
 export function textOf(value: Value): string {
-  return value.type === 'string' || value.type === 'default' ? value.value : '';
+  return isText(value) ? value.value : '';
 }

@@ -1,7 +1,3 @@
-export function codePointsOf(text: string): number[] {
-  return Array.from(text, (character) => character.codePointAt(0) ?? 0);
-}
-
 /** Whether the Levenshtein distance is at most `most`. Only a band that wide around the diagonal is computed. */
 export function withinEdits(a: readonly number[], b: readonly number[], most: number): boolean {
   if (Math.abs(a.length - b.length) > most) return false;

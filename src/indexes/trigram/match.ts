@@ -1,9 +1,10 @@
 import { intersection, toUids, type Uids } from '../../posting/uids.js';
+import { codePointsOf } from '../code-points.js';
 import type { Index, SearchFunction } from '../contract.js';
 import { missingIndex } from '../missing-index.js';
 import { misuse } from '../scalar/arguments.js';
 import { matching } from '../scalar/matching.js';
-import { codePointsOf, withinEdits } from './edit-distance.js';
+import { withinEdits } from './edit-distance.js';
 import { FEW_CANDIDATES, nodesWithAny, trigramsOf, utf8Of } from './trigrams.js';
 
 export const match: SearchFunction = {

@@ -1,38 +1,28 @@
 // similar_to, nearest and distance: their arguments and options.
 
-import { GraphError } from '../../base/errors.js';
 import { indexOf, type Uids } from '../../posting/uids.js';
 import { toText } from '../../values/convert.js';
 import type { Value } from '../../values/value.js';
-import type { FieldFunction, Hits, IndexOption, Search } from '../contract.js';
+import { checkOption, placeOf, refuse } from '../calls.js';
+import type { FunctionCall, Hits, IndexOption, Search } from '../contract.js';
 import { missingIndex } from '../missing-index.js';
+import { oneOf, wholeNumber } from '../options.js';
 import type { Neighbour } from './exact.js';
 import { findNearest } from './nearest.js';
-import { oneOf, wholeNumber } from './options.js';
 import { readTarget, vectorIndexOf } from './target.js';
-
-type Call = Parameters<FieldFunction['compute']>[0];
 
 const MOST = 2 ** 32 - 1;
 
-function placeOf({ name, column }: Call): string {
-  return `${name}(${column.predicate.name})`;
-}
-
-function refuse(call: Call, reason: string): GraphError {
-  return new GraphError('invalid-query', `${placeOf(call)}: ${reason}.`);
-}
-
-function checkCall(call: Call, parameters: readonly string[], options: Readonly<Record<string, IndexOption>>): void {
+function checkCall(call: FunctionCall, parameters: readonly string[], options: Readonly<Record<string, IndexOption>>): void {
   const { predicate } = call.column;
   if (call.args.length !== parameters.length) {
-    throw refuse(call, `expected ${call.name}(${[predicate.name, ...parameters].join(', ')})`);
+    refuse(call, `expected ${call.name}(${[predicate.name, ...parameters].join(', ')})`);
   }
   for (const [name, text] of Object.entries(call.options)) {
     if (!Object.hasOwn(options, name)) {
-      throw refuse(call, `there is no option "${name}"; it takes ${Object.keys(options).join(' and ') || 'none'}`);
+      refuse(call, `there is no option "${name}"; it takes ${Object.keys(options).join(' and ') || 'none'}`);
     }
-    if (!options[name].accepts(text)) throw refuse(call, `${name} is "${text}"; expected ${options[name].expected}`);
+    checkOption(call, name, text, options[name]);
   }
 }
 
@@ -40,7 +30,7 @@ function countOf(search: Search): number {
   const [argument] = search.args;
   let text = argument.kind === 'literal' ? argument.value : '';
   if (argument.kind === 'values' && argument.values.length === 1) text = toText(argument.values[0]);
-  if (!/^\d+$/.test(text)) throw refuse(search, `k is "${text}"; expected how many nodes to find, such as 10`);
+  if (!/^\d+$/.test(text)) refuse(search, `k is "${text}"; expected how many nodes to find, such as 10`);
   return Math.min(Number(text), MOST);
 }
 
@@ -76,7 +66,7 @@ export async function similarTo(search: Search): Promise<Hits> {
   return { uids: within ? uids.filter((uid) => indexOf(within, uid) >= 0) : uids };
 }
 
-export async function distance(call: Call, uids: Uids): Promise<(Value | undefined)[]> {
+export async function distance(call: FunctionCall, uids: Uids): Promise<(Value | undefined)[]> {
   checkCall(call, ['target'], {});
   const target = await readTarget(placeOf(call), call.column, call.args[0]);
   return (await call.column.values(uids)).map((values, i) => {

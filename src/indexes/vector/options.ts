@@ -1,16 +1,6 @@
 import type { Index, IndexOption } from '../contract.js';
+import { oneOf, wholeNumber } from '../options.js';
 import { MAX_DIMENSIONS, METRICS, type Metric } from './metric.js';
-
-export function wholeNumber(most: number): IndexOption {
-  return {
-    expected: `a whole number from 1 to ${most}`,
-    accepts: (text) => /^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= most,
-  };
-}
-
-export function oneOf(choices: readonly string[]): IndexOption {
-  return { expected: choices.map((choice) => `"${choice}"`).join(' or '), accepts: (text) => choices.includes(text) };
-}
 
 /** The options of every vector index. */
 export function commonOptions(): Record<string, IndexOption> {

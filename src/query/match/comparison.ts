@@ -1,7 +1,7 @@
 // `eq`, `lt`, `le`, `gt`, `ge` and `between` on what no index holds: counts, variables and facets.
 
 import type { Call } from '../../dql/tree.js';
-import { compareValues, isOrdered, valueKey } from '../../values/compare.js';
+import { compareValues, isNumeric, isOrdered, isText, valueKey } from '../../values/compare.js';
 import { fromText, tryConvert } from '../../values/convert.js';
 import type { Value, ValueType } from '../../values/value.js';
 import { invalidQuery } from '../context.js';
@@ -48,9 +48,7 @@ export function boundsOf({ name, args }: Call, variables: Variables): Value[] {
 /** A bound in a type that compares with `type`. Numbers stay exact: an int may be compared with 2.5. */
 export function boundAs(bound: Value, type: ValueType): Value {
   const numeric = type === 'int' || type === 'float' || type === 'bigfloat';
-  if (bound.type !== 'string' && bound.type !== 'default') {
-    return numeric && bound.type !== 'datetime' && isOrdered(bound.type) ? bound : (tryConvert(bound, type) ?? bound);
-  }
+  if (!isText(bound)) return numeric && isNumeric(bound) ? bound : (tryConvert(bound, type) ?? bound);
   return (type === 'int' && tryConvert(bound, 'int')) || fromText(bound.value, type === 'int' ? 'float' : type);
 }
 

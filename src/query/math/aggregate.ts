@@ -1,9 +1,10 @@
 import type { AggregateField } from '../../dql/tree.js';
+import { isNumeric } from '../../values/compare.js';
 import type { Value } from '../../values/value.js';
 import { invalidQuery, type Context } from '../context.js';
 import { targetRow, type Cells, type EdgeSlot, type Level } from '../level.js';
 import { spell } from '../predicates.js';
-import { calculate, float, isNumeric, mismatch, toNumber } from './arithmetic.js';
+import { calculate, float, mismatch, toNumber } from './arithmetic.js';
 import { order } from './functions.js';
 
 /** Undefined when there are no values. */

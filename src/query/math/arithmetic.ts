@@ -3,17 +3,13 @@
 import type { Decimal } from 'decimal.js';
 import type { GraphError } from '../../base/errors.js';
 import { bigFloat } from '../../values/bigfloat.js';
+import { isNumeric, type Numeric } from '../../values/compare.js';
 import { describeValue } from '../../values/convert.js';
 import { normalizeInt } from '../../values/numbers.js';
 import type { Value, ValueOf } from '../../values/value.js';
 import { invalidQuery } from '../context.js';
 
-export type Numeric = ValueOf<'int' | 'float' | 'bigfloat'>;
 export type Operator = '+' | '-' | '*' | '/' | '%';
-
-export function isNumeric(value: Value): value is Numeric {
-  return value.type === 'int' || value.type === 'float' || value.type === 'bigfloat';
-}
 
 export function toNumber({ value }: Numeric): number {
   return typeof value === 'object' ? value.toNumber() : Number(value);

@@ -1,9 +1,10 @@
 import type { Expression } from '../../dql/tree.js';
+import { isNumeric } from '../../values/compare.js';
 import { fromText } from '../../values/convert.js';
 import type { Value } from '../../values/value.js';
 import { invalidQuery, type Context } from '../context.js';
 import type { Cells, Level } from '../level.js';
-import { float, isNumeric, mismatch, toNumber } from './arithmetic.js';
+import { float, mismatch, toNumber } from './arithmetic.js';
 import { BINARY, COMPARISONS, UNARY, type Binary } from './functions.js';
 import { operandCells } from './propagate.js';
 

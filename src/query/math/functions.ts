@@ -1,11 +1,11 @@
 // The functions and comparisons of `math()` on single values.
 
-import { compareValues, isOrdered } from '../../values/compare.js';
+import { compareValues, isNumeric, isOrdered } from '../../values/compare.js';
 import { tryConvert } from '../../values/convert.js';
 import type { Value } from '../../values/value.js';
-import { calculate, dot, float, isNumeric, mismatch, toNumber } from './arithmetic.js';
+import { calculate, dot, float, mismatch, toNumber } from './arithmetic.js';
 
-export type Unary = (a: Value, now: number) => Value;
+type Unary = (a: Value, now: number) => Value;
 export type Binary = (a: Value, b: Value) => Value;
 
 export const UNARY: Readonly<Record<string, Unary>> = {

@@ -1,8 +1,9 @@
 import { toUids, type Uids } from '../../posting/uids.js';
+import { isNumeric } from '../../values/compare.js';
 import { formatUid, type Facets } from '../../values/value.js';
 import { invalidQuery, type Context } from '../context.js';
 import { facetValue } from '../match/facet-filter.js';
-import { isNumeric, toNumber } from '../math/arithmetic.js';
+import { toNumber } from '../math/arithmetic.js';
 import { spell } from '../predicates.js';
 import { UidTable } from '../uid-table.js';
 import { forward, isWeighted, severalWeights, type Way } from './ways.js';

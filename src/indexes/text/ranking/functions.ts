@@ -1,8 +1,9 @@
 // The functions that give their hits a score.
 
+import { refuse } from '../../calls.js';
 import type { Column, Search, SearchFunction } from '../../contract.js';
 import type { TextKind } from '../analysis/analyzer.js';
-import { choice, editsOf, refuse, searchText, sizeOption } from '../arguments.js';
+import { choice, editsOf, searchText, sizeOption } from '../arguments.js';
 import { readTotals } from '../layout.js';
 import { estimateOf } from '../matching.js';
 import { clausesOf, EXACT, expand, MOST_EXPANSIONS, type Need, type Reading } from '../pattern.js';

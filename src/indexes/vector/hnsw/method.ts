@@ -2,9 +2,10 @@
 
 import { formatUid } from '../../../values/value.js';
 import type { Index } from '../../contract.js';
+import { wholeNumber } from '../../options.js';
 import { inBerth, type Berth } from '../berth.js';
 import { WIDEST, type Candidate, type Edit, type Found, type Method, type Request } from '../method.js';
-import { metricOf, numberOption, wholeNumber } from '../options.js';
+import { metricOf, numberOption } from '../options.js';
 import { GraphCopy } from './copy.js';
 import { GraphEditor } from './editor.js';
 import { inspectGraph } from './inspect.js';

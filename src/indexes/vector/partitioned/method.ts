@@ -2,11 +2,12 @@
 
 import type { Segment } from '../../../posting/segment.js';
 import type { Index } from '../../contract.js';
+import { oneOf, wholeNumber } from '../../options.js';
 import { inBerth, type Berth } from '../berth.js';
 import { PEAK_BYTES } from '../code.js';
 import type { Header } from '../header.js';
 import type { Candidate, Edit, Found, Method, Request } from '../method.js';
-import { metricOf, oneOf, wholeNumber } from '../options.js';
+import { metricOf } from '../options.js';
 import type { Space } from '../space.js';
 import { eachPosting, verifyPlaces } from '../verify.js';
 import { ClusterEditor } from './editor.js';
