@@ -43,7 +43,7 @@ export function gather(lists: Lists, starts: Uint32Array, edges: Uint32Array, re
 }
 
 /** Rebuilds each list from the edges that `choose` adds to `chosen`. */
-export function chooseEdges(lists: Lists, choose: (from: number, to: number, chosen: UidBuffer) => void): Lists {
+function chooseEdges(lists: Lists, choose: (from: number, to: number, chosen: UidBuffer) => void): Lists {
   const starts = new Uint32Array(lists.starts.length);
   const chosen = new UidBuffer();
   for (let row = 1; row < starts.length; row++) {

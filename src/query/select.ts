@@ -1,5 +1,6 @@
 // Selecting fields on a level, and descending along its edges.
 
+import { mentionsOf } from '../dql/mentions.js';
 import type { Field, Selection } from '../dql/tree.js';
 import type { Predicate } from '../graph/catalog.js';
 import { intersection, NO_UIDS, type Uids } from '../posting/uids.js';
@@ -12,7 +13,6 @@ import { defineFacetVariables } from './facet-variables.js';
 import { groupLists } from './group.js';
 import { Level, type Branch, type ChosenField, type Scope } from './level.js';
 import { emptyLists, page, pageEnd, realignLists, targetsOf, type Lists } from './lists.js';
-import { mentionsOf } from '../dql/mentions.js';
 import { resolve, spell } from './predicates.js';
 import { selectScalar } from './scalars.js';
 import { inRunningOrder } from './schedule.js';
@@ -100,7 +100,7 @@ async function selectEdge(
   if (probed) {
     const { lists, child } = probedEdge(probed, field, key, level.uids);
     branch = await descend(context, level, field, lists, { ...below, probed: child, expanding });
-  } else if (predicate && !cascade && isFlat(field, scope)) {
+  } else if (predicate && !cascade && needsOnlyTargets(field, scope)) {
     const child = new Level(await edgeTargets(context, predicate, field, parents));
     if (field.as !== undefined) context.variables.define(field.as, { uids: child.uids });
     if (field.fields) await selectBelow(context, child, field, below);
@@ -123,7 +123,7 @@ function followedFrom(among: Uids | undefined, expanding: Uids | undefined, all:
 }
 
 /** Whether only the set of nodes that an edge reaches can matter, and not which parent has which. */
-function isFlat(field: ChosenField, { prints, probing, selfReferring }: Scope): boolean {
+function needsOnlyTargets(field: ChosenField, { prints, probing, selfReferring }: Scope): boolean {
   return !prints && !probing && !selfReferring && !field.groupBy && ignoresParents(field);
 }
 

@@ -1,6 +1,6 @@
 // The tokens of the scalar indexes. Each index is one run, from a token to the nodes that have such a value. Tokens
 // compare by code unit, and all but `hash` are in the order of their values. A digit is a unit below 128, which is
-// stored as one byte.
+// stored as one byte. A `sha256` index has the tokens of `hash`.
 //
 //   exact    := the first 256 units of the text, with surrogates moved above all other units
 //   hash     := the text, if it has at most 24 units and does not start with NUL  |  NUL digit{8}

@@ -16,7 +16,7 @@ export function facetTest(filter: Filter): (facets: Facets | undefined) => boole
     if (call.args.length !== 2 || subject.kind !== 'predicate' || operand.kind !== 'literal') {
       throw invalidQuery(`In a facet filter, ${call.name}() takes a facet's key and one value, as in eq(role, "x").`);
     }
-    const passes = valueTest(call, operand.value);
+    const passes = operandTest(call, operand.value);
     return (facets: Facets | undefined) => {
       const value = facetValue(facets, subject.predicate);
       return value !== undefined && passes(value);
@@ -24,7 +24,7 @@ export function facetTest(filter: Filter): (facets: Facets | undefined) => boole
   });
 }
 
-function valueTest({ name }: Call, text: string): (value: Value) => boolean {
+function operandTest({ name }: Call, text: string): (value: Value) => boolean {
   if (name === 'allofterms' || name === 'anyofterms') return termTest(name, termsOf(text, ''));
   if (!isComparison(name) || name === 'between') {
     throw invalidQuery(`A facet filter allows eq, lt, le, gt, ge, allofterms and anyofterms, not ${name}.`);

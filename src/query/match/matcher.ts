@@ -14,5 +14,5 @@ export interface Matcher extends Pick<SearchFunction, 'best' | 'filtersFirst'> {
   scan?(after: number): AsyncIterable<Uids>;
 }
 
-/** A matcher for nodes that are already known. */
+/** Gives those of the nodes that pass a test. */
 export type Narrowing = (uids: Uids) => Promise<Uids>;

@@ -2,7 +2,7 @@
 // so copies cannot crowd others out of the links. As (key, uid) → payload:
 //
 //   header own := entry:varint slots:varint version:varint
-//   codes:    (slot, 0) → code, and (slot, uid) for each graph node that has this vector
+//   codes:    (slot, 0) → code, and (slot, uid) for each uid that has this vector
 //   links:    (slot, 0) → (count:varint gap:varint{count}){level + 1}      Ascending slots, bottom layer first.
 //   slots:    (uid, slot)
 //   free:     (0, slot)                                                    Vacant, and up to `slots`.

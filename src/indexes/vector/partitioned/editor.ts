@@ -3,10 +3,11 @@
 
 import { toUids } from '../../../posting/uids.js';
 import { newStamp, type Header } from '../header.js';
+import { kMeans } from '../k-means.js';
 import type { Edit, Entry } from '../method.js';
 import { metricOf, numberOption } from '../options.js';
-import { kMeans } from '../k-means.js';
-import { CENTROIDS, CLUSTERS, codesIn, MEMBERS, type Centroids, type Cluster } from './layout.js';
+import type { Centroids } from './centroids.js';
+import { CENTROIDS, CLUSTERS, codesIn, MEMBERS, type Cluster } from './layout.js';
 
 const SMALLEST_TARGET = 8;
 const USUAL_TARGET = 64;

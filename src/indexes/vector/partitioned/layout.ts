@@ -1,18 +1,14 @@
 // How clusters are stored, as (key, uid) → payload:
 //
+//   header own := nextCluster:varint                       Clusters are numbered from 1, and no number is used twice.
 //   centroids: (cluster, 0)   → trainedSize:varint code
 //   members:   (cluster, uid) → code+                      One for each vector that the node has in the cluster.
 //   clusters:  (uid, cluster)
 //
 // A cluster's members lie together, so a search reads a few blocks. The header's stamp changes with the centroids.
 
-import type { Resident } from '../../../posting/cache.js';
 import type { Index } from '../../contract.js';
-import type { Berth } from '../berth.js';
 import { PEAK_BYTES } from '../code.js';
-import type { Header } from '../header.js';
-import { Space } from '../space.js';
-import { PointList } from '../point-list.js';
 
 export const CENTROIDS = 'centroids';
 export const MEMBERS = 'members';
@@ -42,43 +38,4 @@ export async function readClusters(index: Index): Promise<Cluster[]> {
     }
   });
   return clusters;
-}
-
-/** The centroids in memory. Members are read from their blocks each time. */
-export class Centroids implements Resident {
-  /** The state that `clusters` is true of, or 0 while they are changing. */
-  stamp = 0;
-  /** In ascending id. */
-  clusters: readonly Cluster[] = [];
-  readonly points: PointList;
-  /** Room for k-means to work in. */
-  readonly trial: PointList;
-
-  /** The berth's centroids, brought to the state of `header`. */
-  static async of(berth: Berth<Centroids>, index: Index, header: Header): Promise<Centroids> {
-    let { copy } = berth;
-    if (copy?.space.dimensions !== header.dimensions) {
-      copy = berth.copy = new Centroids(await Space.create(header.dimensions));
-    }
-    if (!header.stamp || copy.stamp !== header.stamp) {
-      copy.replace(header.stamp ? await readClusters(index) : []);
-      copy.stamp = header.stamp;
-    }
-    return copy;
-  }
-
-  private constructor(readonly space: Space) {
-    this.points = new PointList(space);
-    this.trial = new PointList(space);
-  }
-
-  get bytes(): number {
-    return this.space.size + this.clusters.length * (200 + this.space.dimensions);
-  }
-
-  replace(clusters: readonly Cluster[]): void {
-    this.stamp = 0;
-    this.clusters = clusters;
-    this.points.assign(clusters.map((cluster) => cluster.centroid));
-  }
 }

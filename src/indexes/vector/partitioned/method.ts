@@ -10,8 +10,9 @@ import type { Candidate, Edit, Found, Method, Request } from '../method.js';
 import { metricOf } from '../options.js';
 import type { Space } from '../space.js';
 import { eachPosting, verifyPlaces } from '../verify.js';
+import { Centroids } from './centroids.js';
 import { ClusterEditor } from './editor.js';
-import { Centroids, CENTROIDS, CLUSTERS, codesIn, MEMBERS, readClusters } from './layout.js';
+import { CENTROIDS, CLUSTERS, codesIn, MEMBERS, readClusters } from './layout.js';
 
 /** Unless told an effort, a search reads this many times as far as the last cluster that gave a wanted vector… */
 const PATIENCE = 3;
@@ -65,7 +66,7 @@ async function search(berth: Berth<Centroids>, request: Request): Promise<Found>
     });
     read += round.length;
     const lastUseful = best.slice(0, wanted).reduce((last, { rank }) => Math.max(last, rank), 0);
-    goal = effort ?? Math.ceil(PATIENCE * lastUseful) + EXTRA_CLUSTERS;
+    goal = effort ?? PATIENCE * lastUseful + EXTRA_CLUSTERS;
     if (best.length < width) goal = Math.max(goal, read + 1);
     if (task.due) await task.pause();
   }
