@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { RE2JS } from 're2js';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { codePointsOf, withinEdits } from '../../../src/indexes/trigram/edit-distance.js';
+import { codePointsOf } from '../../../src/indexes/code-points.js';
+import { withinEdits } from '../../../src/indexes/trigram/edit-distance.js';
 import { requiredTrigrams } from '../../../src/indexes/trigram/required.js';
 import { compileProgram } from '../../../src/regexp/program.js';
 import { trigramsOf } from '../../../src/indexes/trigram/trigrams.js';
