@@ -13,7 +13,11 @@ import { readTarget, vectorIndexOf } from './target.js';
 
 const MOST = 2 ** 32 - 1;
 
-function checkCall(call: FunctionCall, parameters: readonly string[], options: Readonly<Record<string, IndexOption>>): void {
+function checkCall(
+  call: FunctionCall,
+  parameters: readonly string[],
+  options: Readonly<Record<string, IndexOption>>,
+): void {
   const { predicate } = call.column;
   if (call.args.length !== parameters.length) {
     refuse(call, `expected ${call.name}(${[predicate.name, ...parameters].join(', ')})`);
