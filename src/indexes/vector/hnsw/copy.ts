@@ -163,7 +163,7 @@ export class GraphCopy implements Resident {
   }
 
   /** False when the journals do not tell what differs. */
-  private async moveTo(index: Index, header: Header): Promise<boolean> {
+  async moveTo(index: Index, header: Header): Promise<boolean> {
     const history = await readHistory(index, header.stamp);
     const steps = stepsBetween(this.history, history);
     if (!steps) return false;
