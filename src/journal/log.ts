@@ -42,13 +42,14 @@ export function applyCommit({ catalog, snapshot }: GraphState, { predicates, bat
   return { catalog: catalog.withPredicates(predicates), snapshot: snapshot.apply(batch) };
 }
 
-/** About how many bytes a batch takes in the log. */
-export function loggedSize(batch: Batch): number {
+/** About how many bytes a batch takes in the log, or anything over `most`. */
+export function loggedSize(batch: Batch, most: number): number {
   let size = 0;
   for (const { segment } of batch) {
     if (!segment) continue;
     const { keys } = segment;
     size += 16 + 2 * (keys.length + segment.size) + segment.bytes.length;
+    if (size > most) break;
     if (Array.isArray(keys)) for (const token of keys as string[]) size += token.length;
   }
   return size;

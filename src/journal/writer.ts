@@ -119,7 +119,7 @@ export class Writer {
         const predicates = draft.catalog.changedSince(state.catalog);
         if (draft.batch.length || predicates.length) {
           attempt.commits.push({ predicates, batch: draft.batch, state: (state = draft.state) });
-          attempt.bytes += loggedSize(draft.batch);
+          attempt.bytes += loggedSize(draft.batch, this.bounds.directBytes);
         }
         attempt.replies.push(() => resolve(result));
       } catch (error) {
@@ -134,7 +134,7 @@ export class Writer {
   }
 
   private async storeEarly(draft: Draft, attempt: Attempt): Promise<void> {
-    if (!attempt.job && loggedSize(draft.batch) <= this.bounds.directBytes) return;
+    if (!attempt.job && loggedSize(draft.batch, this.bounds.directBytes) <= this.bounds.directBytes) return;
     const job = await this.jobOf(attempt, attempt.replies.length ? new Task() : draft.graph.task);
     await job.prepare(draft.state.snapshot);
   }

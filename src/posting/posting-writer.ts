@@ -20,6 +20,7 @@ export class PostingWriter<K extends Key = Key> {
   private readonly deletes: number[] = [];
   private readonly tokens: string[] = [];
   private interned: Map<string, number> | undefined;
+  private repeats = 0;
 
   /** Growing copies everything, so a large write does well to say what it expects. */
   constructor(postings = 16, bytes = 64) {
@@ -45,11 +46,18 @@ export class PostingWriter<K extends Key = Key> {
   /** A number that stands for `key` in `setAt`, which spares a caller that repeats tokens their look-up. */
   slotOf(key: K): number {
     if (typeof key === 'number') return key;
-    const interned = (this.interned ??= new Map<string, number>());
-    const known = interned.get(key);
-    if (known !== undefined) return known;
-    if (interned.size < MOST_INTERNED) interned.set(key, this.tokens.length);
-    return this.tokens.push(key) - 1;
+    const { tokens } = this;
+    // When the table filled up with few repeats, the tokens are mostly distinct, as names and ids are.
+    if (tokens.length < MOST_INTERNED || this.repeats > MOST_INTERNED) {
+      const interned = (this.interned ??= new Map<string, number>());
+      const known = interned.get(key);
+      if (known !== undefined) {
+        this.repeats++;
+        return known;
+      }
+      if (tokens.length < MOST_INTERNED) interned.set(key, tokens.length);
+    }
+    return tokens.push(key) - 1;
   }
 
   setAt(slot: number, uid: number): ByteWriter {

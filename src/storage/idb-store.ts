@@ -1,6 +1,7 @@
 import { deleteDB, openDB, unwrap, type IDBPDatabase } from 'idb';
 import { GraphError } from '../base/errors.js';
 import { corrupt } from './blobs.js';
+import { replaceLogSoon } from './fresh-log.js';
 import { connectionLost, openError, transactionError } from './idb-errors.js';
 import { collectWrites, TABLES, type Reading, type Store, type StoreEvent, type Table, type Writing } from './store.js';
 import { Watchdog, type Wait } from './watchdog.js';
@@ -22,6 +23,7 @@ export class IdbStore implements Store {
   private readonly running = new Set<Promise<unknown>>();
   private readonly watchdog: Watchdog;
   private wasLost = false;
+  private replaceLogNow: (() => Promise<void>) | undefined;
 
   constructor(
     private readonly name: string,
@@ -56,6 +58,7 @@ export class IdbStore implements Store {
     const { connection } = this;
     this.connection = undefined;
     (await connection?.catch(() => undefined))?.close();
+    await this.replaceLogNow?.();
   }
 
   private async transact<T>(
@@ -119,6 +122,7 @@ export class IdbStore implements Store {
         (db) => {
           if (this.wasLost) this.report('reconnected');
           this.wasLost = false;
+          this.replaceLogNow ??= replaceLogSoon();
           return db;
         },
         (cause: unknown) => {

@@ -1,5 +1,7 @@
 // Ends the worker, the tab or the whole browser at a random moment of writing, and looks at what is left on disk.
 
+import { appendFileSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { seeded } from '../support/random.js';
 import { expect, test } from '../support/browser.js';
 import { inPage } from '../support/in-page.js';
@@ -59,3 +61,30 @@ for (let first = 0; first < KILLS; first += KILLS_PER_PROFILE) {
     expect(acknowledged).toBeGreaterThanOrEqual(last - first);
   });
 }
+
+test('half a record at the end of the browser’s own log does not cost the database two starts later', async ({
+  launchProfile,
+  openTab,
+  profile,
+}) => {
+  const counts = [];
+  for (let start = 0; start < 3; start++) {
+    const context = await launchProfile();
+    counts.push(
+      await inPage(await openTab(context), async ({ open, count, sleep }) => {
+        const db = await open({ name: 't' });
+        for (let n = 0; n < 20; n++) await db.mutate({ set: { n } });
+        await sleep(1000);
+        return count(db);
+      }),
+    );
+    await context.close();
+    if (start > 0) continue;
+    // What a kill leaves when it comes between a LevelDB record's header and its content.
+    const folder = join(profile, 'Default/IndexedDB');
+    for (const file of readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.log'))) {
+      appendFileSync(join(folder, file), Uint8Array.of(1, 2, 3, 4, 200, 0, 1));
+    }
+  }
+  expect(counts).toEqual([20, 40, 60]);
+});

@@ -13,6 +13,8 @@ interface Fixtures {
   uncaught: Error[];
   /** Opens a tab that shares its storage with `page`, or with the other tabs of `context`. */
   openTab: (context?: BrowserContext) => Promise<Page>;
+  /** The folder of this test's on-disk profile. */
+  profile: string;
   /** Starts a browser on this test's on-disk profile. Close it and call again for a restart. */
   launchProfile: (options?: object) => Promise<BrowserContext>;
 }
@@ -36,8 +38,13 @@ export const test = base.extend<Fixtures>({
 
   page: async ({ openTab }, use) => use(await openTab()),
 
-  launchProfile: async ({ playwright, baseURL }, use) => {
+  profile: async ({}, use) => {
     const profile = mkdtempSync(join(tmpdir(), 'pocketgraph-profile-'));
+    await use(profile);
+    rmSync(profile, { recursive: true, force: true, maxRetries: 5 });
+  },
+
+  launchProfile: async ({ playwright, baseURL, profile }, use) => {
     const launched: BrowserContext[] = [];
     await use(async (options) => {
       const context = await playwright.chromium.launchPersistentContext(profile, {
@@ -49,6 +56,5 @@ export const test = base.extend<Fixtures>({
       return context;
     });
     await Promise.allSettled(launched.map((context) => context.close()));
-    rmSync(profile, { recursive: true, force: true, maxRetries: 5 });
   },
 });
