@@ -141,7 +141,13 @@ test('a full disk has its code, and leaves reading, exporting and deleting worki
     await db.close();
     const reopened = await count(await open({ name: 't', readOnly: true }));
     await deleteDatabase('t');
-    return { code, large, written, counts: [kept, exported, reopened], left: await indexedDB.databases() };
+    return {
+      code,
+      large,
+      written,
+      counts: [kept, exported, reopened],
+      left: (await indexedDB.databases()).filter(({ name }) => name === 'pocketgraph:t'),
+    };
   });
   expect(outcome).toMatchObject({ code: 'quota-exceeded', large: 'quota-exceeded', left: [] });
   expect(outcome.counts).toEqual(Array(3).fill(outcome.written));

@@ -140,7 +140,10 @@ test('a hidden page lets go of its connection, and catches up when it is shown',
     db.live('{ q(func: uid(0x1)) { total } }', ({ q }) => answers.push(q[0].total));
     await until(() => answers.length);
     let count = 0;
-    patch(IDBDatabase.prototype, 'close', (close) => (count++, close()));
+    patch(IDBDatabase.prototype, 'close', function (close) {
+      if (this.name === 'pocketgraph:t') count++;
+      close();
+    });
     dispatchEvent(new PageTransitionEvent('pagehide', { persisted: true }));
     await until(() => count);
     return count;
