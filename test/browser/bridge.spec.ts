@@ -294,7 +294,11 @@ test('deleting a database tells an open handle, and ends its worker', async ({ p
     const event = new Promise((resolve) => db.events(resolve));
     await db.mutate({ set: { a: 1 } });
     await pocketgraph.deleteDatabase('db');
-    return { event: await event, later: await failureOf(db.usage()), databases: await indexedDB.databases() };
+    return {
+      event: await event,
+      later: await failureOf(db.usage()),
+      databases: (await indexedDB.databases()).filter(({ name }) => name.startsWith('pocketgraph:')),
+    };
   });
   expect(seen).toMatchObject({ event: { kind: 'versionchange' }, later: failure('closed'), databases: [] });
   await expect.poll(() => page.workers().length).toBe(0);
