@@ -80,5 +80,5 @@ test('a worker file from another release is refused before it touches storage', 
   await context.route('**/worker.js', (route) => route.fulfill(stale));
   const error = await page.evaluate(() => pocketgraph.open({ name: 'db' }).catch((e) => [e.code, e.message]));
   expect(error).toEqual(['version-mismatch', expect.stringContaining('worker.js has 0.0.1')]);
-  await expect.poll(() => page.evaluate(() => indexedDB.databases())).toEqual([]);
+  expect(await page.evaluate(() => indexedDB.databases())).toEqual([]);
 });
