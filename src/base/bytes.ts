@@ -31,7 +31,10 @@ export class ByteWriter {
 
   /** Makes room for `count` more bytes. */
   reserve(count: number): void {
-    if (this.length + count <= this.bytes.length) return;
+    if (this.length + count > this.bytes.length) this.grow(count);
+  }
+
+  private grow(count: number): void {
     const grown = new Uint8Array(Math.max(this.length + count, this.bytes.length * 2));
     grown.set(this.bytes);
     this.bytes = grown;
@@ -44,12 +47,8 @@ export class ByteWriter {
 
   varint(value: number): void {
     this.reserve(8);
-    const { bytes } = this;
-    let at = this.length;
-    for (; value > 0x7fffffff; value = Math.floor(value / 128)) bytes[at++] = (value % 128) | 128;
-    for (; value > 127; value >>>= 7) bytes[at++] = value | 128;
-    bytes[at++] = value;
-    this.length = at;
+    for (; value > 0x7fffffff; value = Math.floor(value / 128)) this.bytes[this.length++] = (value % 128) | 128;
+    this.length = putVarint(this.bytes, this.length, value);
   }
 
   signed(value: number): void {
@@ -57,8 +56,13 @@ export class ByteWriter {
   }
 
   u32(value: number): void {
-    scratch.setUint32(0, value, true);
-    this.raw(scratchBytes, 0, 4);
+    this.reserve(4);
+    const { bytes, length } = this;
+    bytes[length] = value;
+    bytes[length + 1] = value >>> 8;
+    bytes[length + 2] = value >>> 16;
+    bytes[length + 3] = value >>> 24;
+    this.length = length + 4;
   }
 
   f32(value: number): void {
@@ -74,10 +78,7 @@ export class ByteWriter {
   /** Bytes as they are, with no length. */
   raw(source: Uint8Array, from = 0, to = source.length): void {
     this.reserve(to - from);
-    const { bytes } = this;
-    if (to - from > SHORT) bytes.set(source.subarray(from, to), this.length);
-    else for (let i = from, at = this.length; i < to; i++) bytes[at++] = source[i];
-    this.length += to - from;
+    this.length = copyBytes(source, from, to, this.bytes, this.length);
   }
 
   blob(source: Uint8Array): void {
@@ -135,6 +136,13 @@ export class ByteWriter {
     this.length = start;
     this.varint(size);
     this.utf8(text);
+  }
+
+  /** What was written. The writer must not be used afterwards. */
+  take(): Uint8Array {
+    const { bytes, length } = this;
+    // A small result can stay in memory for long, and so gives back the room that it did not use.
+    return length > Math.min(bytes.length / 2, 1_000_000) ? bytes.subarray(0, length) : this.finish();
   }
 
   /** A copy of exactly what was written. */
@@ -246,6 +254,25 @@ function decodeWithSurrogates(bytes: Uint8Array, from: number, to: number): stri
     }
   }
   return text + String.fromCharCode(...codes);
+}
+
+/** Returns where the copy ends. */
+export function copyBytes(source: Uint8Array, from: number, to: number, target: Uint8Array, at: number): number {
+  if (to - from > SHORT) target.set(source.subarray(from, to), at);
+  else for (let i = from; i < to; i++) target[at + i - from] = source[i];
+  return at + to - from;
+}
+
+/** Writes a varint of up to 32 bits where there is room for five bytes, and returns where it ends. */
+export function putVarint(bytes: Uint8Array, at: number, value: number): number {
+  for (; value > 127; value >>>= 7) bytes[at++] = value | 128;
+  bytes[at] = value;
+  return at + 1;
+}
+
+/** Of a number of up to 32 bits. */
+export function varintSize(value: number): number {
+  return Math.ceil((32 - Math.clz32(value | 1)) / 7);
 }
 
 export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {

@@ -2,12 +2,8 @@
 
 import { GraphError } from '../base/errors.js';
 import { callSafely } from '../base/async.js';
+import { classOf } from '../base/plain.js';
 import type { CallOptions } from '../engine/service.js';
-
-/** The built-in class of a value, such as `Date`. Unlike `instanceof`, it holds across frames and test sandboxes. */
-export function classOf(value: unknown): string {
-  return Object.prototype.toString.call(value).slice(8, -1);
-}
 
 export function wrongArgument(place: string, expected: string, found: unknown): GraphError {
   const kind = found === undefined || found === null ? String(found) : `a value of type ${classOf(found)}`;

@@ -6,7 +6,7 @@ import type { ImportOptions, ImportProgress, ImportResult } from '../formats/opt
 import type { Database, ImportSource, Lookup, Transaction } from './api.js';
 import { checkFunction, checkObject, checkText, closedError, jobOptions, shielded, signalOf } from './arguments.js';
 import { originUsage, requestPersistence } from './persistence.js';
-import { toPlain } from './plain.js';
+import { toPlain } from '../base/plain.js';
 import { guarded, liveMethod, mutateMethod, queryMethod, queryRequest } from './requests.js';
 import { ImportReader, toReadableStream } from './streams.js';
 

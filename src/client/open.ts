@@ -6,7 +6,7 @@ import type { Database, OpenOptions, HostingOptions } from './api.js';
 import { checkObject, jobOptions, wrongArgument } from './arguments.js';
 import { createDatabase } from './database.js';
 import { followPageLifecycle } from './lifecycle.js';
-import { toPlain } from './plain.js';
+import { toPlain } from '../base/plain.js';
 import { guarded } from './requests.js';
 
 /** The two ways into an engine. */

@@ -15,7 +15,7 @@ import type {
 import { isTypedQuery, isTypedWrite, type TypedQuery, type TypedWrite } from '../typed/protocol.js';
 import type { LiveOptions, ProofOptions, QueryOptions, ScopedDatabase, Transaction } from './api.js';
 import { checkObject, shielded, signalOf } from './arguments.js';
-import { toPlain } from './plain.js';
+import { toPlain } from '../base/plain.js';
 
 type AnyQuery = string | Query | TypedQuery;
 
@@ -89,7 +89,9 @@ export function mutateMethod(session: Session): Transaction['mutate'] {
     guarded(async () => {
       const request = isTypedWrite(write) ? write.request : write;
       if (typeof request !== 'string') checkObject(request, 'The mutation', 'text or an object such as { set: … }');
-      const outcome = await session.mutate(toPlain(request, 'mutation'), { signal: signalOf(options) });
+      const call = { signal: signalOf(options) };
+      const uncopied = typeof request === 'string' ? undefined : session.mutateUncopied?.(request, call);
+      const outcome = await (uncopied ?? session.mutate(toPlain(request, 'mutation'), call));
       return (isTypedWrite(write) ? write.decode(outcome) : outcome) as Result;
     });
 }

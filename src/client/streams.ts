@@ -1,8 +1,9 @@
 // Between what apps have (files, responses, text, streams) and the chunks of bytes that imports and exports use.
 
 import { asGraphError, GraphError, messageOf } from '../base/errors.js';
+import { classOf } from '../base/plain.js';
 import type { ImportSource } from './api.js';
-import { classOf, wrongArgument } from './arguments.js';
+import { wrongArgument } from './arguments.js';
 
 /** Small enough that encoding or copying one never holds the page. */
 const CHUNK_SIZE = 256 * 1024;

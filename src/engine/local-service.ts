@@ -3,6 +3,7 @@ import type { Task } from '../base/task.js';
 import { parseSchema } from '../dql/parse-schema.js';
 import type { Schema } from '../dql/schema-tree.js';
 import type { ExportOptions, ImportOptions, ImportResult } from '../formats/options.js';
+import type { Graph } from '../graph/graph.js';
 import { lookup } from '../indexes/text/lookup.js';
 import { deleteOrphans } from '../journal/orphans.js';
 import { graphOf } from '../journal/version.js';
@@ -14,11 +15,12 @@ import type { StoreEvent } from '../storage/store.js';
 import { answer, enforceScope } from './answer.js';
 import { checkIntegrity } from './check.js';
 import type { Core } from './core.js';
+import { readEarly } from './early-read.js';
 import { runExport } from './export.js';
 import { followChanges, type Feed } from './feed.js';
 import { runImport } from './import.js';
 import { LiveQuery } from './live.js';
-import { applyResolved, resolveMutation } from './mutate.js';
+import { applyResolved, resolveMutation, type Resolved } from './mutate.js';
 import { planMutation } from './mutation-plan.js';
 import { Peers } from './peers.js';
 import { alter, drop, ensure, outdatedPredicates, predicatesNamed, reindex } from './schema-changes.js';
@@ -122,16 +124,16 @@ export class LocalService implements Service {
 
   async mutate(request: string | MutateRequest, options?: CallOptions): Promise<MutateResult> {
     this.checkWritable();
-    const { writer, queries, limits, journal } = this.core;
+    const { queries, limits, journal } = this.core;
     const plan = planMutation(request, queries, limits);
-    return await writer.submit({
-      task: this.task(options?.signal),
-      execute: async (draft) => {
-        const resolved = await resolveMutation(draft.graph, plan, journal.uids);
-        await applyResolved(draft, resolved);
-        return resolved.result;
-      },
-    });
+    return await this.submit((graph) => resolveMutation(graph, plan, journal.uids), options);
+  }
+
+  mutateUncopied(request: MutateRequest, options?: CallOptions): Promise<MutateResult> | undefined {
+    this.checkWritable();
+    const { limits, journal } = this.core;
+    const resolve = readEarly(request, journal.current.catalog, limits);
+    return resolve && this.submit(() => resolve(journal.uids), options);
   }
 
   transaction<T>(work: (session: Session) => Promise<T>, options?: CallOptions): Promise<T> {
@@ -244,6 +246,20 @@ export class LocalService implements Service {
 
   private task(signal?: AbortSignal): Task {
     return this.checkOpen().task(signal);
+  }
+
+  private submit(
+    resolve: (graph: Graph) => Resolved | Promise<Resolved>,
+    options?: CallOptions,
+  ): Promise<MutateResult> {
+    return this.core.writer.submit({
+      task: this.task(options?.signal),
+      execute: async (draft) => {
+        const resolved = await resolve(draft.graph);
+        await applyResolved(draft, resolved);
+        return resolved.result;
+      },
+    });
   }
 
   private async longWrite<T>(options: CallOptions | undefined, work: (task: Task) => Promise<T>): Promise<T> {

@@ -5,11 +5,11 @@ import type { Draft } from '../mutation/draft.js';
 import { Edits } from '../mutation/edits.js';
 import { JsonReader, referencesIn } from '../mutation/from-json.js';
 import { addNquad } from '../mutation/from-nquads.js';
-import { undefinedVariable, writableUid, type Nodes, type NodeVariables } from '../mutation/nodes.js';
-import { runUpsertQuery, type UpsertVariables } from '../query/run.js';
-import { formatUid, type Value } from '../values/value.js';
+import { undefinedVariable, type Nodes } from '../mutation/nodes.js';
+import { runUpsertQuery } from '../query/run.js';
 import { blockVariables } from '../dql/variables.js';
 import type { MutationPlan, PlannedMutation } from './mutation-plan.js';
+import { RequestNodes } from './request-nodes.js';
 import type { MutateResult } from './service.js';
 
 /** A request with its query answered and its nodes numbered: what is left to do does not depend on any read. */
@@ -69,69 +69,4 @@ async function editsOf(mutation: PlannedMutation, nodes: Nodes, { task, state }:
     }
   }
   return edits;
-}
-
-/** The nodes of one request. */
-class RequestNodes implements Nodes {
-  readonly variables: NodeVariables | undefined;
-  collided = false;
-  private readonly blanks = new Map<string, number>();
-  private readonly unnamed: number[] = [];
-  private lowest = Infinity;
-  private highest = 0;
-
-  constructor(
-    private readonly allocator: UidAllocator,
-    private readonly tentative: Tentative | undefined,
-    upsert: { bound: UpsertVariables; defined: ReadonlySet<string> } | undefined,
-  ) {
-    this.variables = upsert && {
-      has: (name) => upsert.defined.has(name),
-      value: (name, subject): Value | undefined => upsert.bound.value(name, subject),
-      nodes: (name, deleting) => {
-        const uids = upsert.bound.uids(name);
-        if (deleting) return uids;
-        for (const uid of uids) this.use(uid);
-        return uids.length ? uids : [this.blank(`uid(${name})`)];
-      },
-    };
-  }
-
-  blank(name: string): number {
-    let uid = this.blanks.get(name);
-    if (uid === undefined) this.blanks.set(name, (uid = this.take()));
-    return uid;
-  }
-
-  anonymous(): number {
-    const uid = this.take();
-    this.unnamed.push(uid);
-    return uid;
-  }
-
-  named(name: string, deleting: boolean): number {
-    const uid = writableUid(name);
-    if (!deleting) this.use(uid);
-    return uid;
-  }
-
-  created(): Record<string, string> {
-    // Without a prototype, `__proto__` is a name like any other.
-    const uids = Object.create(null) as Record<string, string>;
-    for (const [name, uid] of this.blanks) uids[name] = formatUid(uid);
-    for (const [i, uid] of this.unnamed.entries()) uids[`dg.${this.lowest}.${i + 1}`] = formatUid(uid);
-    return Object.setPrototypeOf(uids, Object.prototype) as Record<string, string>;
-  }
-
-  private take(): number {
-    const uid = (this.highest = this.allocator.take());
-    if (uid < this.lowest) this.lowest = uid;
-    this.tentative?.uids.push(uid);
-    return uid;
-  }
-
-  private use(uid: number): void {
-    if (uid >= this.lowest && uid <= this.highest) this.collided = true;
-    this.allocator.name(uid, this.tentative);
-  }
 }

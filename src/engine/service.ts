@@ -174,6 +174,8 @@ export interface OpenInfo {
 export interface Session {
   query(request: QueryRequest): Promise<Answer>;
   mutate(request: string | MutateRequest, options?: CallOptions): Promise<MutateResult>;
+  /** As `mutate`, for the caller's own objects, which it is done with when it returns. Undefined asks for a copy. */
+  mutateUncopied?(request: MutateRequest, options?: CallOptions): Promise<MutateResult> | undefined;
 }
 
 export interface Service extends Session {

@@ -5,7 +5,7 @@ import type { PredicateSchema } from '../dql/schema-tree.js';
 import type { Residents } from '../posting/cache.js';
 import type { PostingWriter } from '../posting/posting-writer.js';
 import type { Run } from '../posting/run.js';
-import type { Key } from '../posting/segment.js';
+import type { Key, Segment } from '../posting/segment.js';
 import type { Uids } from '../posting/uids.js';
 import type { Value, ValueType } from '../values/value.js';
 
@@ -24,7 +24,7 @@ export interface IndexKind {
    * `index` shows the index before the changes and `index.column` the values after them. The write may yet be
    * abandoned or run again, so nothing outside `out` may depend on it. A build is a series of updates from empty.
    */
-  update(index: Index, changes: readonly Change[], out: IndexWriter): void | Promise<void>;
+  update(index: Index, changes: Changes, out: IndexWriter): void | Promise<void>;
 
   /** What is wrong with a stored index. Without this, the integrity check compares it with one built afresh. */
   verify?(index: Index): Promise<string[]>;
@@ -47,11 +47,16 @@ export interface IndexOption {
   accepts(text: string): boolean;
 }
 
-/** The values of one node before and after a write, in the predicate's type. Changes come in ascending uid. */
+/** The values of one node before and after a write, in the predicate's type. */
 export interface Change {
   readonly uid: number;
   readonly before: readonly Value[];
   readonly after: readonly Value[];
+}
+
+/** In ascending uid. They may be made anew for each pass over them. */
+export interface Changes extends Iterable<Change> {
+  readonly length: number;
 }
 
 /** The values of one scalar predicate in one language, in one snapshot. */
@@ -87,7 +92,10 @@ export interface Index {
 }
 
 export interface IndexWriter {
-  run<K extends Key>(name?: string): PostingWriter<K>;
+  /** A large update does well to say, in its first call, about how many postings the run will get. */
+  run<K extends Key>(name?: string, postings?: number): PostingWriter<K>;
+  /** Gives all of a run's changes at once, in place of `run`. */
+  put(name: string, changes: Segment): void;
   /** Empties a run; what this update writes to it is kept. */
   clear(name?: string): void;
 }

@@ -9,6 +9,8 @@ import { jobKeys } from './ledger.js';
 
 /** Staged in one transaction: enough for full speed, and over soon enough not to hold up other tabs. */
 const TRANSACTION_BYTES = 3_000_000;
+/** Storing starts once this much has gathered, so that it runs beside the encoding of the rest. */
+const SEND_BYTES = 1_000_000;
 /** How far the encoding of blocks may run ahead of their storing. */
 const BACKLOG_BYTES = 12_000_000;
 
@@ -16,9 +18,10 @@ const BACKLOG_BYTES = 12_000_000;
 export class Staging implements BlockSink {
   readonly firstKey: number;
   nextKey: number;
-  private gathered: { id: number; records: Bytes[] }[] = [];
-  private gatheredBytes = 0;
+  private readonly gathered: (BlobRef & { records: Bytes[] })[] = [];
+  /** The bytes that are gathered or being stored. */
   private backlog = 0;
+  private isSending = false;
   private writing: Promise<void> = Promise.resolve();
 
   constructor(
@@ -42,24 +45,18 @@ export class Staging implements BlockSink {
     const id = this.newId(recordCount(bytes.length));
     const records = seal(bytes, seedOf(this.databaseId, id));
     if (isBlock) cache.prime(id, contentOf(records));
-    this.gathered.push({ id, records });
-    if ((this.gatheredBytes += bytes.length) >= TRANSACTION_BYTES) this.send();
+    this.gathered.push({ id, size: bytes.length, records });
+    if ((this.backlog += bytes.length) >= SEND_BYTES) this.send();
     if (this.backlog >= BACKLOG_BYTES) await this.writing;
     if (task.due) await task.pause();
     return { id, size: bytes.length };
   }
 
-  /** Starts storing what has gathered. */
+  /** Starts storing what has gathered. What gathers while an earlier transaction runs goes into one. */
   send(): void {
-    const { gathered, gatheredBytes, claim } = this;
-    if (!gathered.length) return;
-    [this.gathered, this.gatheredBytes] = [[], 0];
-    this.backlog += gatheredBytes;
-    this.writing = this.writing.then(async () => {
-      this.access.task.throwIfAborted();
-      await claim.write((writing) => gathered.forEach(({ id, records }) => putRecords(writing, 'blocks', id, records)));
-      this.backlog -= gatheredBytes;
-    });
+    if (this.isSending || !this.gathered.length) return;
+    this.isSending = true;
+    this.writing = this.writing.then(() => this.store());
     // It is awaited later; until then a failure must not count as unhandled.
     this.writing.catch(() => undefined);
   }
@@ -73,5 +70,18 @@ export class Staging implements BlockSink {
   /** Resolves when nothing is being written any more, with or without success. */
   idle(): Promise<void> {
     return this.writing.catch(() => undefined);
+  }
+
+  private async store(): Promise<void> {
+    const { gathered, claim } = this;
+    while (gathered.length) {
+      this.access.task.throwIfAborted();
+      let [count, bytes] = [0, 0];
+      while (count < gathered.length && bytes < TRANSACTION_BYTES) bytes += gathered[count++].size;
+      const blobs = gathered.splice(0, count);
+      await claim.write((writing) => blobs.forEach(({ id, records }) => putRecords(writing, 'blocks', id, records)));
+      this.backlog -= bytes;
+    }
+    this.isSending = false;
   }
 }

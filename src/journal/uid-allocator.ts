@@ -47,6 +47,13 @@ export class UidAllocator {
       if (other !== by && uid >= other.uids[0]) other.lost ||= other.uids.includes(uid);
   }
 
+  /** Notes all the uids that a write chose by the highest of them. False when they have to be named one by one. */
+  nameUpTo(highest: number): boolean {
+    if (this.tentative.size || highest - this.next >= this.ceiling - highest) return false;
+    this.name(highest);
+    return true;
+  }
+
   /** This tab has stored `free`. */
   stored(free: FreeUids): void {
     this.lastStored = free;

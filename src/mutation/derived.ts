@@ -3,23 +3,19 @@
 import type { Predicate } from '../graph/catalog.js';
 import type { Graph } from '../graph/graph.js';
 import { countRun } from '../graph/run-names.js';
-import type { Change, Index } from '../indexes/contract.js';
+import type { Changes, Index } from '../indexes/contract.js';
 import { PostingWriter } from '../posting/posting-writer.js';
 import type { Key, Segment, Stretch } from '../posting/segment.js';
 import type { Uids } from '../posting/uids.js';
 import { BatchWriter, type Draft } from './draft.js';
 
-export async function updateIndexes(
-  draft: Draft,
-  indexes: readonly Index[],
-  changes: readonly Change[],
-): Promise<void> {
+export async function updateIndexes(draft: Draft, indexes: readonly Index[], changes: Changes): Promise<void> {
   const { task } = draft.graph;
   for (const index of indexes) {
-    // Room that goes unused is never touched, and so costs nothing.
-    const batch = new BatchWriter(4 * changes.length);
+    const batch = new BatchWriter();
     await index.kind.update(index, changes, {
-      run: <K extends Key>(name = '') => batch.run<K>(index.id + name),
+      run: <K extends Key>(name = '', postings?: number) => batch.run<K>(index.id + name, postings),
+      put: (name, segment) => batch.put(index.id + name, segment),
       clear: (name = '') => batch.clear(index.id + name),
     });
     if (changes.length > 1000 && task.due) await task.pause();

@@ -10,7 +10,8 @@ import { sameValue } from '../values/compare.js';
 import { convert, describeValue } from '../values/convert.js';
 import { formatUid, type Value, type ValueType } from '../values/value.js';
 import type { Draft } from './draft.js';
-import type { PredicateEdits, Statements } from './edits.js';
+import type { PredicateEdits } from './edits.js';
+import type { Statements } from './statements.js';
 
 export interface WriteMode {
   /** For an import: whether a predicate is one that it declared itself, and so may widen in every way. */

@@ -9,7 +9,7 @@ import { facetsIn, isPlainObject, type JsonObject } from './json-facets.js';
 import { undefinedVariable, type Nodes } from './nodes.js';
 
 const REFERENCE = /^\s*(uid|val)\s*\(\s*([^\s()]+)\s*\)\s*$/;
-const LANGUAGE = /^[A-Za-z]+(-[A-Za-z0-9]+)*$/;
+export const LANGUAGE = /^[A-Za-z]+(-[A-Za-z0-9]+)*$/;
 
 export interface JsonContext {
   readonly nodes: Nodes;
@@ -192,8 +192,7 @@ export class JsonReader {
   /** As in Dgraph, text such as `"[1, 2]"` makes an undeclared predicate a vector. */
   private asVector(text: Value & { type: 'string' }, { edits, lang }: Field): Value {
     const isFirst = !edits.sets.length && lang === undefined && !this.deleting;
-    const looksLikeOne = isFirst && /^\[\s*[-+.\d]/.test(text.value);
-    return (looksLikeOne && tryConvert(text, 'float32vector')) || text;
+    return (isFirst && looksLikeVector(text.value) && tryConvert(text, 'float32vector')) || text;
   }
 
   private emit({ edits, lang }: Field, subject: number, value: Value | number, facets: Facets | undefined): void {
@@ -213,8 +212,12 @@ export function referencesIn(input: unknown, found = new Set<string>(), depth = 
   return found;
 }
 
+export function looksLikeVector(text: string): boolean {
+  return /^\[\s*[-+.\d]/.test(text);
+}
+
 /** Whether it starts as a blank name does, or as a uid that is not 0. */
-function namesOneNode(uid: unknown): uid is string {
+export function namesOneNode(uid: unknown): uid is string {
   return typeof uid === 'string' && (uid[0] === '_' ? uid[1] === ':' : uid[1] === 'x' && uid !== '0x0');
 }
 

@@ -2,13 +2,16 @@ import { limitError, type Limits } from '../base/limits.js';
 import type { Predicate } from '../graph/catalog.js';
 import { Dictionary, writeFacets } from '../graph/facts.js';
 import { edgesRun } from '../graph/run-names.js';
+import { arrangeBare } from '../posting/arrange.js';
+import type { Pairs } from '../posting/deal.js';
 import { PostingWriter } from '../posting/posting-writer.js';
 import type { Run } from '../posting/run.js';
 import { whole } from '../posting/segment.js';
 import { toUids, UidBuffer } from '../posting/uids.js';
 import { reverseOf, updateCounts } from './derived.js';
 import type { Draft } from './draft.js';
-import type { PredicateEdits, Statements } from './edits.js';
+import type { PredicateEdits } from './edits.js';
+import type { Statements } from './statements.js';
 import { aboutStatement, fitEdge, type WriteMode } from './fit.js';
 
 /** Applies the edits of a uid predicate, and brings its reverse edges and counts along. */
@@ -17,20 +20,32 @@ export async function writeEdges(draft: Draft, predicate: Predicate, edits: Pred
   const { task } = before;
   const edges = before.edges(predicate);
   if (!predicate.list && predicate.inferred && mode.widens?.(predicate) && (await needsList(edges, predicate, edits))) {
-    predicate = { ...predicate, list: true };
+    draft.define((predicate = { ...predicate, list: true }));
   }
-  const postings = new PostingWriter<number>(edits.sets.length + edits.deletes.length);
-  await writeDeletes(postings, edges, predicate, edits);
-  draft.define(writeSets(postings, predicate, edits.sets, task.limits));
-  if (!postings.size) return;
+  const bare = bareEdges(predicate, edits);
+  const segment = bare ? arrangeBare(bare) : await postingsOf(draft, edges, predicate, edits);
+  if (!segment) return;
 
-  const segment = postings.finish();
   draft.apply([{ run: edges.name, clear: false, segment }]);
   if (predicate.count) await updateCounts(draft, before, predicate, toUids(segment.keys), false);
   if (!predicate.reverse) return;
   if (segment.size > 1000 && task.due) await task.pause();
-  draft.apply([{ run: edgesRun(predicate, true), clear: false, segment: reverseOf([whole(segment)]) }]);
+  const reverse = bare ? arrangeBare({ ...bare, keys: bare.uids, uids: bare.keys }) : reverseOf([whole(segment)]);
+  draft.apply([{ run: edgesRun(predicate, true), clear: false, segment: reverse }]);
   if (predicate.count) await updateCounts(draft, before, predicate, toUids(segment.uids), true);
+}
+
+/** The edits as postings, when all that they do is add edges without facets. */
+function bareEdges(predicate: Predicate, { sets, deletes }: PredicateEdits): Pairs | undefined {
+  const { length: size, subjects: keys, objects: uids } = sets;
+  return predicate.list && size && uids && !sets.hasFacets && !deletes.length ? { size, keys, uids } : undefined;
+}
+
+async function postingsOf(draft: Draft, edges: Run<number>, predicate: Predicate, edits: PredicateEdits) {
+  const postings = new PostingWriter<number>(edits.sets.length + edits.deletes.length);
+  await writeDeletes(postings, edges, predicate, edits);
+  draft.define(writeSets(postings, predicate, edits.sets, draft.graph.task.limits));
+  return postings.size ? postings.finish() : undefined;
 }
 
 /** Deletes what the edits ask for, and the single edges that they replace. Only those need a look at what is stored. */

@@ -5,52 +5,66 @@
 //             | units:varint (shared:varint rest:varint unit:varint{rest}){lists}
 //                                                                     tokens in UTF-16 units, sharing a prefix with the one before
 //   list     := length:varint first:signed gap:varint{length - 1}     first is counted from the previous list's first
-//   payloads := size:varint{1 if UNIFORM, else postings} byte*
+//   payloads := sizes+ byte*                                          the sizes of all the postings, then their bytes
+//   sizes    := (size * 2):varint | (size * 2 + 1):varint count:varint   one posting, or several in a row
 //   deleted  := byte{postings}
 
-import { NO_BYTES, type ByteReader, type ByteWriter } from '../base/bytes.js';
+import { NO_BYTES, putVarint, type ByteReader, type ByteWriter } from '../base/bytes.js';
 import { Segment, type Key, type Stretch } from './segment.js';
 
 const TOKENS = 1;
 const PAYLOADS = 2;
-const UNIFORM = 4;
-const DELETES = 8;
+const DELETES = 4;
 
 /** The stretch must not be empty. */
 export function writeSegment(out: ByteWriter, stretch: Stretch): void {
   const { segment, from, to } = stretch;
-  const { keys, starts, uids, deleted } = segment;
+  const { keys, offsets, deleted } = segment;
   const firstKey = segment.keyIndexAt(from);
   const endKey = segment.keyIndexAt(to - 1) + 1;
   const hasPayloads = segment.payloadStart(to) > segment.payloadStart(from);
-  const uniform = hasPayloads && hasUniformPayloads(stretch);
   const tokens = typeof keys[0] === 'string';
-  out.byte((tokens ? TOKENS : 0) | (hasPayloads ? PAYLOADS : 0) | (uniform ? UNIFORM : 0) | (deleted ? DELETES : 0));
+  out.byte((tokens ? TOKENS : 0) | (hasPayloads ? PAYLOADS : 0) | (deleted ? DELETES : 0));
   out.varint(endKey - firstKey);
   out.varint(to - from);
   writeKeys(out, keys, firstKey, endKey);
-
-  for (let key = firstKey, at = from, lastFirst = 0; key < endKey; key++) {
-    const end = Math.min(to, starts[key + 1]);
-    out.varint(end - at);
-    out.signed(uids[at] - lastFirst);
-    lastFirst = uids[at];
-    while (++at < end) out.varint(uids[at] - uids[at - 1]);
-  }
-  if (hasPayloads) {
-    const end = uniform ? from + 1 : to;
-    for (let at = from; at < end; at++) out.varint(segment.payloadStart(at + 1) - segment.payloadStart(at));
-    out.raw(segment.bytes, segment.payloadStart(from), segment.payloadStart(to));
+  writeLists(out, stretch, firstKey);
+  if (offsets && hasPayloads) {
+    writeSizes(out, offsets, from, to);
+    out.raw(segment.bytes, offsets[from], offsets[to]);
   }
   if (deleted) out.raw(deleted, from, to);
 }
 
-function hasUniformPayloads({ segment, from, to }: Stretch): boolean {
-  const size = segment.payloadStart(from + 1) - segment.payloadStart(from);
-  for (let at = from + 1; at < to; at++) {
-    if (segment.payloadStart(at + 1) - segment.payloadStart(at) !== size) return false;
+function writeLists(out: ByteWriter, { segment: { starts, uids }, from, to }: Stretch, key: number): void {
+  for (let at = from, lastFirst = 0; at < to;) {
+    const end = Math.min(to, starts[++key]);
+    out.varint(end - at);
+    out.signed(uids[at] - lastFirst);
+    lastFirst = uids[at];
+    if (end > at + 1) writeGaps(out, uids, at + 1, end);
+    at = end;
   }
-  return true;
+}
+
+/** Each of the numbers `from..to`, counted from the one before. */
+function writeGaps(out: ByteWriter, numbers: Uint32Array, from: number, to: number): void {
+  out.reserve(5 * (to - from));
+  const { bytes } = out;
+  let { length } = out;
+  for (let at = from; at < to; at++) length = putVarint(bytes, length, numbers[at] - numbers[at - 1]);
+  out.length = length;
+}
+
+function writeSizes(out: ByteWriter, offsets: Uint32Array, from: number, to: number): void {
+  out.reserve(5 * (to - from));
+  const { bytes } = out;
+  for (let at = from, end = from + 1; at < to; at = end++) {
+    const size = offsets[end] - offsets[at];
+    while (end < to && offsets[end + 1] - offsets[end] === size) end++;
+    out.length = putVarint(bytes, out.length, 2 * size + Number(end > at + 1));
+    if (end > at + 1) out.length = putVarint(bytes, out.length, end - at);
+  }
 }
 
 /** Payloads stay where they are: the segment's `bytes` are a view of the reader's. */
@@ -59,23 +73,29 @@ export function readSegment(reader: ByteReader): Segment {
   const lists = reader.varint();
   const size = reader.varint();
   const keys = readKeys(reader, lists, (flags & TOKENS) !== 0);
-
   const starts = new Uint32Array(lists + 1);
   const uids = new Uint32Array(size);
-  for (let key = 0, at = 0, first = 0; key < lists; key++) {
-    const end = (starts[key + 1] = at + reader.varint());
+  readLists(reader, starts, uids);
+  const offsets = flags & PAYLOADS ? readOffsets(reader, size) : undefined;
+  const bytes = offsets ? reader.raw(offsets[size]) : NO_BYTES;
+  return new Segment(keys, starts, uids, offsets, bytes, flags & DELETES ? reader.raw(size) : undefined);
+}
+
+function readLists(reader: ByteReader, starts: Uint32Array, uids: Uint32Array): void {
+  for (let key = 1, at = 0, first = 0; key < starts.length; key++) {
+    const end = (starts[key] = at + reader.varint());
     let uid = (uids[at] = first += reader.signed());
     while (++at < end) uids[at] = uid += reader.varint();
   }
+}
 
-  let offsets: Uint32Array | undefined;
-  if (flags & PAYLOADS) {
-    offsets = new Uint32Array(size + 1);
-    const uniformSize = flags & UNIFORM ? reader.varint() : 0;
-    for (let at = 0; at < size; at++) offsets[at + 1] = offsets[at] + (uniformSize || reader.varint());
+function readOffsets(reader: ByteReader, postings: number): Uint32Array {
+  const offsets = new Uint32Array(postings + 1);
+  for (let at = 0, offset = 0; at < postings;) {
+    const code = reader.varint();
+    for (let count = code & 1 ? reader.varint() : 1; count > 0; count--) offsets[++at] = offset += code >>> 1;
   }
-  const bytes = offsets ? reader.raw(offsets[size]) : NO_BYTES;
-  return new Segment(keys, starts, uids, offsets, bytes, flags & DELETES ? reader.raw(size) : undefined);
+  return offsets;
 }
 
 export function sharedPrefix(a: string, b: string): number {
@@ -87,22 +107,30 @@ export function sharedPrefix(a: string, b: string): number {
 
 /** The keys `from..to`, which never descend. */
 export function writeKeys(out: ByteWriter, keys: ArrayLike<Key>, from: number, to: number): void {
-  if (typeof keys[from] === 'number') {
-    const numbers = keys as ArrayLike<number>;
-    for (let at = from; at < to; at++) out.varint(numbers[at] - (at > from ? numbers[at - 1] : 0));
-    return;
-  }
-  const tokens = keys as ArrayLike<string>;
-  let units = 0;
-  for (let at = from; at < to; at++) units += tokens[at].length;
+  if (typeof keys[from] === 'string') return writeTokens(out, keys as string[], from, to);
+  if (from === to) return;
+  out.varint(keys[from] as number);
+  writeGaps(out, keys as Uint32Array, from + 1, to);
+}
+
+function writeTokens(out: ByteWriter, tokens: readonly string[], from: number, to: number): void {
+  const units = unitsIn(tokens, from, to);
   out.varint(units);
+  out.reserve(3 * units + 10 * (to - from));
+  const { bytes } = out;
   for (let at = from; at < to; at++) {
     const token = tokens[at];
     const shared = at > from ? sharedPrefix(token, tokens[at - 1]) : 0;
-    out.varint(shared);
-    out.varint(token.length - shared);
-    for (let i = shared; i < token.length; i++) out.varint(token.charCodeAt(i));
+    let length = putVarint(bytes, putVarint(bytes, out.length, shared), token.length - shared);
+    for (let i = shared; i < token.length; i++) length = putVarint(bytes, length, token.charCodeAt(i));
+    out.length = length;
   }
+}
+
+function unitsIn(tokens: readonly string[], from: number, to: number): number {
+  let units = 0;
+  for (let at = from; at < to; at++) units += tokens[at].length;
+  return units;
 }
 
 export function readKeys(reader: ByteReader, count: number, areTokens: boolean): ArrayLike<Key> {

@@ -1,7 +1,7 @@
 // Checks on what callers pass, for those whom the compiler does not check. `at` is the path to the input.
 
 import { GraphError, type ErrorCode } from '../base/errors.js';
-import { classOf } from '../client/arguments.js';
+import { classOf } from '../base/plain.js';
 import type { Uid } from '../engine/service.js';
 
 export type Input = Readonly<Record<string, unknown>>;

@@ -1,6 +1,6 @@
 // Conditions on one field that holds values.
 
-import { classOf } from '../client/arguments.js';
+import { classOf } from '../base/plain.js';
 import { among, call, literal, nothing } from '../dql/calls.js';
 import type { Argument, Call } from '../dql/tree.js';
 import { and, not, or, predicateOf, type Condition, type Draft } from './draft.js';

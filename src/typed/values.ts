@@ -1,6 +1,6 @@
 // Values on their way into a field, and out of an answer.
 
-import { classOf } from '../client/arguments.js';
+import { classOf } from '../base/plain.js';
 import type { Data } from '../engine/service.js';
 import { fromBase64 } from '../values/base64.js';
 import type { Kind } from './fields.js';

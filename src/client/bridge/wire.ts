@@ -1,6 +1,7 @@
 // The forms in which values cross between threads. JSON text crosses several times faster than a cloned object graph.
 
 import { asGraphError, GraphError, messageOf, type ErrorCode } from '../../base/errors.js';
+import { isJson } from '../../base/plain.js';
 import type { Answer } from '../../engine/service.js';
 
 /** An error as data. Cloning one would lose its class and fields, and some browsers cannot clone one at all. */
@@ -54,29 +55,20 @@ export function valueOf<T>(outcome: Outcome<T>): T {
 export type Packed<T> = string | { cloned: T };
 
 export function pack<T>(request: T): Packed<T> {
+  return asJson(request) ?? { cloned: request };
+}
+
+export function asJson(request: unknown): string | undefined {
   try {
-    if (typeof request === 'object' && isJson(request)) return JSON.stringify(request);
+    return typeof request === 'object' && isJson(request) ? JSON.stringify(request) : undefined;
   } catch {
     // It is longer than a string can be.
+    return undefined;
   }
-  return { cloned: request };
 }
 
 export function unpack<T>(packed: Packed<T>): T {
   return typeof packed === 'string' ? (JSON.parse(packed) as T) : packed.cloned;
-}
-
-function isJson(value: unknown): boolean {
-  if (typeof value === 'number') return Number.isFinite(value) && !Object.is(value, -0);
-  if (typeof value !== 'object') return typeof value === 'string' || typeof value === 'boolean';
-  if (value === null) return true;
-  if (Array.isArray(value)) return value.every(isJson);
-  if (Object.getPrototypeOf(value) !== Object.prototype) return false;
-  for (const key in value) {
-    const member = (value as Record<string, unknown>)[key];
-    if (member !== undefined && !isJson(member)) return false;
-  }
-  return true;
 }
 
 export type PackedAnswer = Omit<Answer, 'data'> & { data: string };

@@ -6,7 +6,7 @@ import type { ExportOptions } from '../../formats/options.js';
 import type { CallHooks, Connection } from './connection.js';
 import type { Argument } from './protocol.js';
 import type { Watchdog } from './watchdog.js';
-import { pack, unpackAnswer, unpackError, type ErrorData, type Outcome, type PackedAnswer } from './wire.js';
+import { asJson, pack, unpackAnswer, unpackError, type ErrorData, type Outcome, type PackedAnswer } from './wire.js';
 
 type PackedEvent = Exclude<StorageEvent, { kind: 'error' }> | { kind: 'error'; error: ErrorData };
 
@@ -59,6 +59,10 @@ function sessionOver(connection: Connection, session?: number): Session {
     query: ({ signal, ...request }) =>
       connection.call('query', { request: pack(request), session }, { signal }).then(unpackAnswer),
     mutate: (request, options) => connection.call('mutate', { request: pack(request), session }, options),
+    mutateUncopied(request, options) {
+      const json = asJson(request);
+      return json === undefined ? json : connection.call('mutate', { request: json, session }, options);
+    },
   };
 }
 

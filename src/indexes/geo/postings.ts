@@ -7,13 +7,14 @@
 // one range of keys, and those around it start at no more than 16 others.
 
 import { ByteReader, ByteWriter, sameBytes } from '../../base/bytes.js';
+import type { PostingWriter } from '../../posting/posting-writer.js';
 import type { Slice } from '../../posting/run.js';
 import { toUids, UidBuffer, type Uids } from '../../posting/uids.js';
 import { readPoint, writeGeometry } from '../../values/geo-codec.js';
 import { toVector } from '../../values/geo-sphere.js';
 import type { Geometry, Position } from '../../values/geojson.js';
 import type { Value } from '../../values/value.js';
-import type { Change, Index, IndexWriter } from '../contract.js';
+import type { Changes, Index, IndexWriter } from '../contract.js';
 import { FACES, firstLeaf, LEAF_LEVEL, leafAt, leavesIn, type FaceRanges } from './cells.js';
 import { coverRegion } from './covering.js';
 import { Shape } from './shape.js';
@@ -29,16 +30,18 @@ export function geometriesOf(values: readonly Value[]): Geometry[] {
   return values.filter((value) => value.type === 'geo').map(({ value }) => value);
 }
 
-export async function updatePostings(index: Index, changes: readonly Change[], out: IndexWriter): Promise<void> {
+export async function updatePostings(index: Index, changes: Changes, out: IndexWriter): Promise<void> {
   const { task } = index.column;
-  for (let i = 0; i < changes.length; i++) {
-    const { uid, before, after } = changes[i];
+  const faces: PostingWriter<number>[] = [];
+  let points = 0;
+  for (const { uid, before, after } of changes) {
     const first = after.at(0);
     // Nearly all of an import is new single points, which need no comparing.
     if (before.length === 0 && after.length === 1 && first?.type === 'geo' && first.value.type === 'Point') {
       const leaf = leafAt(toVector(first.value.coordinates));
-      writeGeometry(out.run<number>(RUNS[leaf.face]).set(firstLeaf(leaf), uid), first.value);
-      if (i % POINTS_PER_TURN < POINTS_PER_TURN - 1) continue;
+      const face = (faces[leaf.face] ??= out.run(RUNS[leaf.face], changes.length >> 1));
+      writeGeometry(face.set(firstLeaf(leaf), uid), first.value);
+      if (++points % POINTS_PER_TURN) continue;
     } else {
       writeDifference(uid, postingsOf(before), postingsOf(after), out);
     }

@@ -1,7 +1,7 @@
 import type { PostingWriter } from '../../posting/posting-writer.js';
 import { unionAll, type Uids } from '../../posting/uids.js';
 import type { Representations, Value, ValueType } from '../../values/value.js';
-import type { Change, Column, Index, IndexKind, OrderedGroup } from '../contract.js';
+import type { Changes, Column, Index, IndexKind, IndexWriter, OrderedGroup } from '../contract.js';
 import { bigFloatToken, exactToken, floatToken, hashToken, intToken, isHashed, LONGEST_EXACT } from './tokens.js';
 
 /** An index that files each value under one token. */
@@ -26,7 +26,7 @@ function unsorted<T extends ValueType>(
 ): ScalarKind {
   // A column gives its values in the predicate's type, which the registry has checked to be the kind's.
   const token = (value: Value): string => tokenOf(value.value as Representations[T]);
-  return { name, type, version: 1, token, isShared, update: (_, changes, out) => update(token, changes, out.run()) };
+  return { name, type, version: 1, token, isShared, update: (_, changes, out) => update(token, changes, out) };
 }
 
 function sorted<T extends ValueType>(...definition: Parameters<typeof unsorted<T>>): ScalarKind {
@@ -67,7 +67,8 @@ export function scalarIndexOf(column: Column): ScalarIndex | undefined {
   return undefined;
 }
 
-function update(token: ScalarKind['token'], changes: readonly Change[], out: PostingWriter<string>): void {
+function update(token: ScalarKind['token'], changes: Changes, writer: IndexWriter): void {
+  const out = writer.run<string>('', 2 * changes.length);
   for (const { uid, before, after } of changes) {
     if (!before.length) for (const value of after) out.set(token(value), uid);
     else replaceKeys(out, uid, new Set(before.map(token)), new Set(after.map(token)));

@@ -1,15 +1,30 @@
-import type { ByteWriter } from '../../base/bytes.js';
-import { UidBuffer } from '../../posting/uids.js';
+import { putVarint, varintSize, type ByteWriter } from '../../base/bytes.js';
 import type { Value } from '../../values/value.js';
 import { walk, type Analyzer } from './analysis/analyzer.js';
+import type { Term } from './inversion.js';
 import { SHORT_TEXT } from './layout.js';
 import { textOf } from './text-index.js';
+import type { VocabularyChange } from './vocabulary.js';
 import { WordTable } from './word-table.js';
 
-/** A term met during one update, and its occurrences in the document last read. */
-export class Term {
-  /** Its number in the posting writer, once it has been written. */
+const SPACE = 32;
+
+/**
+ * A string met during one update: a word as it is written, a term, or mostly both. Being one object, it takes one fetch
+ * from memory for each occurrence.
+ */
+export class Word implements Term {
+  /** As a written word: its normal form, which is empty until it has been analysed, and its terms. A stop word has none. */
+  spelling = '';
+  term: Word | undefined = undefined;
+  otherTerm: Word | undefined = undefined;
+  /** Occurrences added, less those removed. */
+  balance = 0;
+
+  /** As a term: what the inversion notes. */
   slot = -1;
+  postings = 0;
+  payloadBytes = 0;
   /** The reading that the fields below describe. */
   reading = 0;
   count = 0;
@@ -19,31 +34,20 @@ export class Term {
   constructor(readonly text: string) {}
 }
 
-/** A word as it is written, analysed once for the whole update. */
-interface Entry {
-  readonly raw: string;
-  readonly spelling: string;
-  /** Absent for a stop word. */
-  readonly term: Term | undefined;
-  readonly otherTerm: Term | undefined;
-  /** Occurrences added, less those removed. */
-  balance: number;
-}
-
 /** Reads the values of one node after another into the same buffers, so that a build allocates nothing per word. */
 export class DocumentReader {
-  /** The distinct terms of the document last read. */
-  terms: Term[] = [];
+  /** The first `termCount` are the distinct terms of the document last read. */
+  readonly terms: Word[] = [];
+  termCount = 0;
   /** How many of its words have a term. */
   length = 0;
   isShort = true;
-  private readonly words = new WordTable((raw) => this.analyse(raw));
-  private readonly termsByText = new Map<string, Term>();
+  private readonly words = new WordTable((text) => new Word(text));
   /** For each occurrence, its position and the next occurrence of the same term. */
-  private readonly positions = new UidBuffer();
-  private readonly next = new UidBuffer();
+  private readonly positions: number[] = [];
+  private readonly next: number[] = [];
+  private occurrences = 0;
   private reading = 0;
-  private text = '';
   private sign = 1;
 
   constructor(private readonly analyzer: Analyzer) {}
@@ -52,73 +56,108 @@ export class DocumentReader {
   read(values: readonly Value[], sign: 1 | -1): void {
     this.reading++;
     this.sign = sign;
-    this.terms = [];
-    this.positions.length = this.next.length = this.length = 0;
-    let position = 0;
-    for (const text of values.length === 1 ? [textOf(values[0])] : values.map(textOf).sort()) {
-      this.text = text;
-      position = walk(this.analyzer, text, position, this.visit) + 1;
-    }
-    this.isShort = position - 1 <= SHORT_TEXT;
+    this.termCount = this.occurrences = this.length = 0;
+    let end = -1;
+    if (values.length === 1) end = this.readText(textOf(values[0]), 0);
+    else for (const text of values.map(textOf).sort()) end = this.readText(text, end + 1);
+    this.isShort = end <= SHORT_TEXT;
   }
 
-  has(term: Term): boolean {
+  has(term: Word): boolean {
     return term.reading === this.reading;
   }
 
-  writePayload(term: Term, out: ByteWriter): void {
-    out.byte(this.isShort ? this.length : 0);
-    if (!this.isShort) out.varint(term.count);
-    const positions = this.positions.items;
-    for (let i = 0, at = term.first, previous = 0; i < term.count; i++, at = this.next.items[at]) {
-      out.varint(positions[at] - previous);
+  payloadSize(term: Word): number {
+    if (this.isShort) return 1 + term.count;
+    let size = 1 + varintSize(term.count);
+    for (let i = 0, at = term.first, previous = 0; i < term.count; i++, at = this.next[at]) {
+      size += varintSize(this.positions[at] - previous);
+      previous = this.positions[at];
+    }
+    return size;
+  }
+
+  /** There must be room for it. */
+  writePayload(term: Word, out: ByteWriter): void {
+    const { positions, next } = this;
+    const { bytes } = out;
+    let end = out.length;
+    bytes[end++] = this.isShort ? this.length : 0;
+    if (!this.isShort) end = putVarint(bytes, end, term.count);
+    for (let i = 0, at = term.first, previous = 0; i < term.count; i++, at = next[at]) {
+      end = putVarint(bytes, end, positions[at] - previous);
       previous = positions[at];
     }
+    out.length = end;
   }
 
-  /** By how much all the readings change the occurrences of each spelling. */
-  vocabularyChanges(): Map<string, number> {
-    const changes = new Map<string, number>();
-    for (const { spelling, term, balance } of this.words.entries) {
-      if (balance && term) changes.set(spelling, (changes.get(spelling) ?? 0) + balance);
+  /** By how much all the readings change the occurrences of spellings. One may come several times. */
+  vocabularyChanges(): readonly VocabularyChange[] {
+    return this.words.entries.filter(({ balance }) => balance);
+  }
+
+  /**
+   * Returns the next free position. No splitter looks across a space, and each takes ASCII's letters and digits for one
+   * word, so most words need no splitter.
+   */
+  private readText(text: string, position: number): number {
+    const { words } = this;
+    const { countsStopWords } = this.analyzer;
+    for (let start = 0, end; start < text.length; start = end + 1) {
+      end = words.scan(text, start, text.length);
+      if (end < text.length && text.charCodeAt(end) !== SPACE) {
+        end = text.indexOf(' ', end);
+        if (end < 0) end = text.length;
+        position = this.split(text.slice(start, end), position);
+      } else if (
+        end > start &&
+        (this.addWord(words.getScanned(text, start, end), position, false) || countsStopWords)
+      ) {
+        position++;
+      }
     }
-    return changes;
+    return position;
   }
 
-  private readonly visit = (start: number, end: number, position: number, isPair: boolean): boolean => {
-    const entry = this.words.get(this.text, start, end);
-    if (!entry.term) return false;
-    this.add(entry.term, position);
-    if (entry.otherTerm) this.add(entry.otherTerm, position);
+  private split(text: string, first: number): number {
+    return walk(this.analyzer, text, first, (start, end, position, isPair) =>
+      this.addWord(this.words.get(text, start, end), position, isPair),
+    );
+  }
+
+  /** False for a stop word. */
+  private addWord(word: Word, position: number, isPair: boolean): boolean {
+    if (!word.term && !word.spelling) this.analyse(word);
+    if (!word.term) return false;
+    this.add(word.term, position);
+    if (word.otherTerm) this.add(word.otherTerm, position);
     if (!isPair) {
-      entry.balance += this.sign;
+      word.balance += this.sign;
       this.length++;
     }
     return true;
-  };
+  }
 
-  private add(term: Term, position: number): void {
-    const occurrence = this.positions.length;
-    if (this.has(term)) this.next.items[term.last] = occurrence;
+  private add(term: Word, position: number): void {
+    const occurrence = this.occurrences++;
+    if (this.has(term)) this.next[term.last] = occurrence;
     else {
       term.reading = this.reading;
       term.count = 0;
       term.first = occurrence;
-      this.terms.push(term);
+      this.terms[this.termCount++] = term;
     }
     term.count++;
     term.last = occurrence;
-    this.positions.push(position);
-    this.next.push(0);
+    this.positions[occurrence] = position;
+    this.next[occurrence] = 0;
   }
 
-  private analyse(raw: string): Entry {
-    const word = this.analyzer.word(raw);
-    const terms = word.terms.map((text) => {
-      let term = this.termsByText.get(text);
-      if (!term) this.termsByText.set(text, (term = new Term(text)));
-      return term;
-    });
-    return { raw, spelling: word.spelling, term: terms.at(0), otherTerm: terms.at(1), balance: 0 };
+  private analyse(word: Word): void {
+    const { spelling, terms } = this.analyzer.word(word.text);
+    const wordOf = (term: string) => (term === word.text ? word : this.words.get(term, 0, term.length));
+    word.spelling = spelling;
+    if (terms.length > 0) word.term = wordOf(terms[0]);
+    if (terms.length > 1) word.otherTerm = wordOf(terms[1]);
   }
 }

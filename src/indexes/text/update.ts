@@ -1,9 +1,9 @@
 // Turns changed values into the postings that differ.
 
 import { ByteWriter, NO_BYTES, sameBytes } from '../../base/bytes.js';
-import type { PostingWriter } from '../../posting/posting-writer.js';
-import type { Change, Index, IndexWriter } from '../contract.js';
-import { DocumentReader, type Term } from './document.js';
+import type { Change, Changes, Index, IndexWriter } from '../contract.js';
+import { DocumentReader, type Word } from './document.js';
+import { Inversion } from './inversion.js';
 import { LENGTHS, LONG_TEXTS, readTotals, TOTALS, type Totals } from './layout.js';
 import { analyzerOf } from './text-index.js';
 import { updateVocabulary } from './vocabulary.js';
@@ -11,18 +11,19 @@ import { updateVocabulary } from './vocabulary.js';
 /** What a kind of index keeps; each includes the ones before. */
 export type Detail = 'terms' | 'positions' | 'statistics';
 
-export async function updateIndex(
-  detail: Detail,
-  index: Index,
-  changes: readonly Change[],
-  out: IndexWriter,
-): Promise<void> {
+/** For the postings of one value. Room that goes unused is never touched, and so costs little. */
+const BYTES_EXPECTED = 100;
+
+export async function updateIndex(detail: Detail, index: Index, changes: Changes, out: IndexWriter): Promise<void> {
   const { task } = index.column;
-  const update = new Update(detail, new DocumentReader(analyzerOf(index)), out);
-  for (let i = 0; i < changes.length; i++) {
-    update.apply(changes[i]);
-    if (i % 8 === 7 && task.due) await task.pause();
+  const update = new Update(detail, new DocumentReader(analyzerOf(index)), out, changes.length);
+  let done = 0;
+  for (const change of changes) {
+    update.apply(change);
+    if (++done % 8 === 0 && task.due) await task.pause();
   }
+  const postings = update.postings.finish();
+  if (postings) out.put('', postings);
   if (detail !== 'statistics') return;
   await updateTotals(index, update.growth, out);
   await updateVocabulary(index, update.document.vocabularyChanges(), out);
@@ -30,24 +31,24 @@ export async function updateIndex(
 
 class Update {
   readonly growth: Totals = { nodes: 0, words: 0 };
-  private readonly postings: PostingWriter<string>;
-  private readonly scratch = new ByteWriter();
+  readonly postings: Inversion;
 
   constructor(
     private readonly detail: Detail,
     readonly document: DocumentReader,
     private readonly out: IndexWriter,
+    nodes: number,
   ) {
-    this.postings = out.run();
+    this.postings = new Inversion(BYTES_EXPECTED * nodes);
   }
 
   apply({ uid, before, after }: Change): void {
     const { document, growth } = this;
-    let old: Map<Term, Uint8Array> | undefined;
+    let old: Map<Word, Uint8Array> | undefined;
     let oldLongLength = 0;
     if (before.length) {
       document.read(before, -1);
-      old = new Map(document.terms.map((term) => [term, this.payloadOf(term)]));
+      old = new Map(document.terms.slice(0, document.termCount).map((term) => [term, this.payloadOf(term)]));
       oldLongLength = document.isShort ? 0 : document.length;
       growth.nodes--;
       growth.words -= document.length;
@@ -59,16 +60,17 @@ class Update {
     if (this.detail === 'statistics') this.writeLongLength(uid, oldLongLength);
   }
 
-  private writePostings(uid: number, old: Map<Term, Uint8Array> | undefined): void {
+  private writePostings(uid: number, old: Map<Word, Uint8Array> | undefined): void {
     const { document, postings } = this;
-    for (const term of document.terms) {
+    postings.startNode(uid);
+    for (let i = 0; i < document.termCount; i++) {
+      const term = document.terms[i];
       const stored = old?.get(term);
       if (stored && sameBytes(stored, this.payloadOf(term))) continue;
-      if (term.slot < 0) term.slot = postings.slotOf(term.text);
-      const payload = postings.setAt(term.slot, uid);
-      if (this.detail !== 'terms') document.writePayload(term, payload);
+      if (this.detail === 'terms') postings.set(term, 0);
+      else document.writePayload(term, postings.set(term, document.payloadSize(term)));
     }
-    if (old) for (const term of old.keys()) if (!document.has(term)) postings.delete(term.text, uid);
+    if (old) for (const term of old.keys()) if (!document.has(term)) postings.delete(term);
   }
 
   private writeLongLength(uid: number, stored: number): void {
@@ -79,11 +81,11 @@ class Update {
     else lengths.delete(LONG_TEXTS, uid);
   }
 
-  private payloadOf(term: Term): Uint8Array {
+  private payloadOf(term: Word): Uint8Array {
     if (this.detail === 'terms') return NO_BYTES;
-    this.scratch.length = 0;
-    this.document.writePayload(term, this.scratch);
-    return this.scratch.finish();
+    const out = new ByteWriter(this.document.payloadSize(term));
+    this.document.writePayload(term, out);
+    return out.bytes;
   }
 }
 

@@ -2,6 +2,7 @@
 // not begin "run"), and this run is a small fraction of the postings.
 
 import { lowerBoundKey } from '../../posting/segment.js';
+import { TokenRanks } from '../../posting/token-ranks.js';
 import type { Index, IndexWriter } from '../contract.js';
 import { VOCABULARY } from './layout.js';
 import { pastPrefix, type Likeness } from './likeness.js';
@@ -12,13 +13,26 @@ export interface Expansion {
   readonly occurrences: number;
 }
 
-export async function updateVocabulary(index: Index, changes: Map<string, number>, out: IndexWriter): Promise<void> {
-  const spellings = [...changes.keys()].filter((spelling) => changes.get(spelling)).sort();
-  if (!spellings.length) return;
-  const counts = spellings.map((spelling) => changes.get(spelling) ?? 0);
+export interface VocabularyChange {
+  readonly spelling: string;
+  /** Occurrences added, less those removed. */
+  readonly balance: number;
+}
+
+export async function updateVocabulary(
+  index: Index,
+  changes: readonly VocabularyChange[],
+  out: IndexWriter,
+): Promise<void> {
+  if (!changes.length) return;
+  const { sorted: spellings, ranks } = new TokenRanks(changes.map(({ spelling }) => spelling));
+  const counts = new Float64Array(spellings.length);
+  changes.forEach(({ balance }, i) => (counts[ranks[i]] += balance));
+  const changed = counts.map((balance) => Number(balance !== 0));
   await index.run<string>(VOCABULARY).read(spellings, (i, segment, at) => (counts[i] += segment.reader(at).varint()));
-  const vocabulary = out.run<string>(VOCABULARY);
+  const vocabulary = out.run<string>(VOCABULARY, spellings.length);
   spellings.forEach((spelling, i) => {
+    if (!changed[i]) return;
     if (counts[i] > 0) vocabulary.set(spelling, 0).varint(counts[i]);
     else vocabulary.delete(spelling, 0);
   });

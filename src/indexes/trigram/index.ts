@@ -10,10 +10,11 @@ const trigram: IndexKind = {
   type: 'string',
   version: 1,
   async update({ column: { task } }, changes, out) {
-    const run = out.run<number>();
-    for (const [done, { uid, before, after }] of changes.entries()) {
+    const run = out.run<number>('', 16 * changes.length);
+    let done = 0;
+    for (const { uid, before, after } of changes) {
       replaceKeys(run, uid, trigramsOf(before.map(toText)), trigramsOf(after.map(toText)));
-      if (done % 32 === 31 && task.due) await task.pause();
+      if (++done % 32 === 0 && task.due) await task.pause();
     }
   },
 };

@@ -22,7 +22,7 @@ export function vectorKind(method: Method): VectorKind {
     version: 1,
     options: { ...commonOptions(), ...method.options },
     method,
-    update: (index, changes, out) => update(method, index, changes, out),
+    update: (index, changes, out) => update(method, index, [...changes], out),
     verify: (index) => verify(method, index),
   };
 }

@@ -2,11 +2,14 @@
 
 import { existsSync, mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import puppeteer from 'puppeteer-core';
 import { chromiumOptions } from '../../../scripts/browsers.mjs';
 
 const STORAGE_FOLDERS = ['IndexedDB', 'File System', 'WebStorage'];
 const HEAP_SAMPLE_MS = 100;
+/** A new browser, and less so a new page, keep a small machine busy for a while, which is no engine's doing. */
+const SETTLE_MS = { browser: 1500, page: 400 };
 const PATIENCE_MS = 30 * 60_000;
 
 /** A page or worker with browser/timing.js in it. */
@@ -48,6 +51,7 @@ export class Browser {
   /** Runs `work` on a new page. The browser starts if it is not running. */
   async withPage(work) {
     const { executablePath, args } = chromiumOptions();
+    const settle = this.running ? SETTLE_MS.page : SETTLE_MS.browser;
     this.running ??= await puppeteer.launch({
       executablePath,
       args: [...args, '--disable-component-update', ...(process.getuid?.() === 0 ? ['--no-sandbox'] : [])],
@@ -60,6 +64,7 @@ export class Browser {
     try {
       await page.goto(this.url);
       await page.evaluate(async () => void (globalThis.timing = await import('/browser/timing.js')));
+      await sleep(settle);
       return await work(new Thread(page, await page.createCDPSession()));
     } finally {
       await page.close();

@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { OUT } from './install.mjs';
 
-const SAMPLE_MICROSECONDS = 100;
+const SAMPLE_MICROSECONDS = 500;
 const TOP = 22;
 
 /** Runs `work` under the thread's CPU profiler, saves the profile for DevTools, and prints where the time went. */

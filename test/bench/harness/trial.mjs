@@ -7,6 +7,9 @@ import { Browser } from './browser.mjs';
 import { profiled } from './profile.mjs';
 
 const REOPENINGS = 7;
+const LOADS = 5;
+/** A load this long evens out the machine's noise by itself. */
+const SLOW_LOAD_MS = 4000;
 
 /** The step of an isolated page's clock, in milliseconds. */
 const TICK = 0.005;
@@ -63,20 +66,37 @@ export class Trial {
 
   /** The whole of a plain suite. Reopening asks the questions of the first workload. */
   async loadAndQuery(url, workloads) {
-    await this.load(url);
+    await this.loadRepeatedly(url);
     await this.reopen(Object.values(workloads)[0]);
     await this.queries(workloads);
   }
 
-  /** Records `load`, and `disk`, for which the browser quits. */
+  /** Records `load`, and `disk`, for which the browser quits. Gives the time. */
   async load(url, { watchHeap = false } = {}) {
+    let time;
     await this.session(async (thread) => {
       await thread.call('prepare', url);
-      const load = async () => this.record('load', { value: await this.time(thread, 'load', 'load') });
+      await thread.heap({ collect: true });
+      const load = async () => (time = await this.time(thread, 'load', 'load'));
       if (watchHeap) this.record('loadHeap', { value: await thread.peakHeap(load) });
       else await load();
     });
+    this.record('load', { value: time });
     this.record('disk', { value: await this.browser.quitAndWeigh() });
+    return time;
+  }
+
+  /** Records the median of several loads, each into a new profile. */
+  async loadRepeatedly(url) {
+    const { measurements } = this;
+    const times = [await this.load(url)];
+    const isRepeated = times[0] < SLOW_LOAD_MS && measurements.wants('load') && !measurements.options.profile;
+    while (isRepeated && times.length < measurements.scaled(LOADS)) {
+      await this.browser.dispose();
+      this.browser = new Browser(measurements.site);
+      times.push(await this.load(url));
+    }
+    this.record('load', spread(times));
   }
 
   /** From importing the library to the first answer, in new workers. */

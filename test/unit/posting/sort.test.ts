@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
-import { identity, orderBy, sortRange, tokenOrder } from '../../../src/posting/sort.js';
+import { identity, orderBy, sortRange } from '../../../src/posting/sort.js';
+import { TokenRanks } from '../../../src/posting/token-ranks.js';
 import { seeded } from '../../support/random.js';
 
 it('orders positions stably, however dense or sparse the keys', () => {
@@ -19,12 +20,16 @@ it('orders positions stably, however dense or sparse the keys', () => {
   }
 });
 
-it('orders tokens by code unit', () => {
+it('ranks tokens by code unit', () => {
   const random = seeded(2);
   const units = ['\0', 'a', 'b', '\xfe', '\xff', '\u0100', '\ud800', '\uffff', 'a long shared start'];
   const token = () => Array.from({ length: random.int(11) }, () => random.pick(units)).join('');
-  for (const count of [10, 3000]) {
+  for (const count of [0, 5, 10, 3000]) {
     const tokens = Array.from({ length: count }, token);
-    expect(Array.from(tokenOrder(tokens), (i) => tokens[i])).toEqual(tokens.toSorted());
+    for (const given of [tokens, tokens.toSorted()]) {
+      const { sorted, ranks } = new TokenRanks(given);
+      expect(sorted).toEqual([...new Set(given)].sort());
+      expect(Array.from(ranks, (rank) => sorted[rank])).toEqual(given);
+    }
   }
 });

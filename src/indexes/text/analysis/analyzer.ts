@@ -58,9 +58,11 @@ function createAnalyzer(kind: TextKind, options: Options, language: string): Ana
   return unstemmed(splitWords, (text) => foldAccents(recase(normalize(text))));
 }
 
+const ALREADY_SPELT = /^[a-z0-9]+$/;
+
 function unstemmed(split: Splitter, spell: (text: string) => string): Analyzer {
   const word = (raw: string): Word => {
-    const spelling = shorten(spell(raw));
+    const spelling = shorten(ALREADY_SPELT.test(raw) ? raw : spell(raw));
     return { spelling, terms: [spelling] };
   };
   return { split, countsStopWords: true, spell, word, termOf: (spelling) => spelling };

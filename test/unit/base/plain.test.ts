@@ -2,7 +2,7 @@ import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { reactive } from 'vue';
-import { toPlain } from '../../../src/client/plain.js';
+import { toPlain } from '../../../src/base/plain.js';
 
 const refusal = (code, text) => expect.objectContaining({ code, message: expect.stringContaining(text) });
 

@@ -1,9 +1,8 @@
 // Copies an input when the call is made. The caller may then change it, and a framework's proxies, which cannot cross
 // to a worker, are left behind. As in JSON, an object that appears in several places is copied to each.
 
-import { GraphError } from '../base/errors.js';
-import { MAX_DEPTH } from '../base/limits.js';
-import { classOf } from './arguments.js';
+import { GraphError } from './errors.js';
+import { MAX_DEPTH } from './limits.js';
 
 /** One level that the `depth` limit counts is an object and an array here, and a request adds some of its own. */
 const MAX_NESTING = 2 * MAX_DEPTH + 20;
@@ -16,6 +15,11 @@ class Refusal {
   constructor(readonly found?: string) {}
 }
 
+/** The built-in class of a value, such as `Date`. Unlike `instanceof`, it holds across frames and test sandboxes. */
+export function classOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
+
 /** A deep copy made of plain objects, arrays, primitives, `Date`, `Uint8Array` and `Float32Array`. */
 export function toPlain<T>(input: T, name: string): T {
   try {
@@ -23,6 +27,24 @@ export function toPlain<T>(input: T, name: string): T {
   } catch (error) {
     throw error instanceof Refusal ? explain(error, name) : error;
   }
+}
+
+/** Whether it is made only of what JSON holds as it is. A member may be undefined. */
+export function isJson(value: unknown, depth = 0): boolean {
+  if (typeof value === 'number') return Number.isFinite(value) && !Object.is(value, -0);
+  if (typeof value !== 'object') return typeof value === 'string' || typeof value === 'boolean';
+  if (value === null) return true;
+  if (depth > MAX_NESTING) return false;
+  if (Array.isArray(value)) {
+    for (let i = 0; i < value.length; i++) if (!isJson(value[i], depth + 1)) return false;
+    return true;
+  }
+  if (Object.getPrototypeOf(value) !== Object.prototype) return false;
+  for (const key in value) {
+    const member = (value as Record<string, unknown>)[key];
+    if (typeof member !== 'string' && member !== undefined && !isJson(member, depth + 1)) return false;
+  }
+  return true;
 }
 
 function copy(value: unknown, depth: number): unknown {

@@ -1,0 +1,48 @@
+import { identity, orderBy, sortRange } from '../posting/sort.js';
+import { UidBuffer, type Uids } from '../posting/uids.js';
+import type { Statements } from './statements.js';
+
+/** The statements in one language, ranked by ascending subject, and otherwise in the order given. */
+export class BySubject {
+  readonly subjects: Uids;
+  /** The rank of the statement that `next` looks at. */
+  rank = 0;
+  /** The positions of the statements, unless they are all of them as they stand. */
+  private readonly order: Uint32Array | undefined;
+  private readonly count: number;
+
+  constructor(
+    readonly statements: Statements,
+    lang: string,
+  ) {
+    const { length, subjects } = statements;
+    const inLang = (i: number) => statements.lang(i) === lang || (!statements.lang(i) && !statements.target(i));
+    const chosen = lang || statements.hasLangs ? identity(length).filter(inLang) : undefined;
+    if (chosen) sortRange(chosen, 0, chosen.length, subjects);
+    this.order = chosen ?? orderBy(subjects, length);
+    this.count = chosen?.length ?? length;
+    const distinct = new UidBuffer(this.count);
+    for (let rank = 0, last = -1; rank < this.count; rank++) {
+      const subject = this.subjectAt(rank);
+      if (subject !== last) distinct.push((last = subject));
+    }
+    this.subjects = distinct.toArray();
+  }
+
+  /** The position of the subject's next statement, or -1. */
+  next(subject: number): number {
+    return this.isAbout(subject, this.rank) ? this.positionAt(this.rank++) : -1;
+  }
+
+  isAbout(subject: number, rank: number): boolean {
+    return rank < this.count && this.subjectAt(rank) === subject;
+  }
+
+  subjectAt(rank: number): number {
+    return this.statements.subjects[this.positionAt(rank)];
+  }
+
+  positionAt(rank: number): number {
+    return this.order ? this.order[rank] : rank;
+  }
+}

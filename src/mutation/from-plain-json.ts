@@ -1,0 +1,122 @@
+// Reads the JSON that large writes nearly always consist of: new or named nodes, with values, lists and edges. It gives
+// the same edits as from-json.ts in a third of the time, by leaving all else to that: facets, deletes, variables, and
+// saying what is wrong. It keeps nothing of its input, so the caller may go on to change that.
+
+import type { Limits } from '../base/limits.js';
+import { toPlain } from '../base/plain.js';
+import type { Catalog } from '../graph/catalog.js';
+import { fromJs } from '../values/input.js';
+import type { ValueType } from '../values/value.js';
+import { Edits, type PredicateEdits } from './edits.js';
+import { LANGUAGE, looksLikeVector, namesOneNode } from './from-json.js';
+import type { JsonObject } from './json-facets.js';
+import type { Nodes } from './nodes.js';
+
+/** Undefined unless all of the objects are plain, valid, and mean the same whatever is still to be declared. */
+export function readPlainJson(
+  objects: readonly unknown[],
+  nodes: Nodes,
+  catalog: Catalog,
+  limits: Limits,
+): Edits | undefined {
+  const reader = new PlainReader(nodes, catalog, limits.depth);
+  try {
+    for (let i = 0; i < objects.length; i++) reader.add(objects[i]);
+    return reader.edits;
+  } catch {
+    return undefined;
+  }
+}
+
+interface Field {
+  readonly edits: PredicateEdits;
+  readonly lang: string | undefined;
+  /** The declared type, if there is one. */
+  readonly type: ValueType | undefined;
+}
+
+class PlainReader {
+  readonly edits = new Edits();
+  private readonly fields = new Map<string, Field>();
+
+  constructor(
+    private readonly nodes: Nodes,
+    private readonly catalog: Catalog,
+    private readonly maxDepth: number,
+  ) {}
+
+  add(input: unknown): void {
+    if (!isLiteral(input)) giveUp();
+    this.addMembers(input, this.nodeOf(input), 1);
+  }
+
+  private nodeOf(object: JsonObject): number {
+    const { uid } = object;
+    if (namesOneNode(uid)) return uid[0] === '_' ? this.nodes.blank(uid.slice(2)) : this.nodes.named(uid, false);
+    // An object without members is no node.
+    if (uid === undefined) for (const key in object) if (object[key] !== undefined) return this.nodes.anonymous();
+    giveUp();
+  }
+
+  private addMembers(object: JsonObject, subject: number, depth: number): void {
+    for (const key in object) {
+      if (key === 'uid') continue;
+      if (depth > this.maxDepth) giveUp();
+      const input = object[key];
+      const field = this.fields.get(key) ?? this.learn(key);
+      if (typeof input === 'string') this.addString(input, field, subject);
+      else if (Array.isArray(input)) this.addList(input, field, subject, depth);
+      else if (input !== undefined && input !== null) this.addItem(input, field, subject, depth);
+    }
+  }
+
+  private addList(list: readonly unknown[], field: Field, subject: number, depth: number): void {
+    if (typeof list[0] === 'number' && (!field.type || field.type === 'float32vector')) {
+      if (!field.type || list.findIndex((item) => typeof item !== 'number') >= 0) giveUp();
+      return this.addValue(Float32Array.from(list as number[]), field, subject);
+    }
+    field.edits.list ||= list.length > 0;
+    for (let i = 0; i < list.length; i++) {
+      const input = list[i];
+      if (typeof input === 'string') this.addString(input, field, subject);
+      else this.addItem(input, field, subject, depth);
+    }
+  }
+
+  private addString(text: string, { edits, lang, type }: Field, subject: number): void {
+    if (!type && !edits.sets.length && looksLikeVector(text)) giveUp();
+    edits.sets.addString(subject, text, lang);
+  }
+
+  private addItem(input: unknown, field: Field, subject: number, depth: number): void {
+    if (!isLiteral(input)) return this.addValue(toPlain(input, ''), field, subject);
+    if (field.type === 'geo') return this.addValue(input, field, subject);
+    // It may be a geometry, or a node with such members.
+    if (field.type !== 'uid' && 'coordinates' in input) giveUp();
+    const object = this.nodeOf(input);
+    field.edits.sets.addEdge(subject, object, field.lang);
+    this.addMembers(input, object, depth + 1);
+  }
+
+  private addValue(input: unknown, { edits, lang, type }: Field, subject: number): void {
+    const value = fromJs(input);
+    if (!value || (value.type === 'geo' && type !== 'geo') || (value.type === 'string' && !type)) giveUp();
+    edits.set(subject, value, lang);
+  }
+
+  private learn(key: string): Field {
+    const [name, lang, ...rest] = key.split('@') as [string, string?];
+    if (key.includes('|') || rest.length || (lang !== undefined && !LANGUAGE.test(lang))) giveUp();
+    const field = { edits: this.edits.of(name), lang, type: this.catalog.predicates.get(name)?.type };
+    this.fields.set(key, field);
+    return field;
+  }
+}
+
+function isLiteral(input: unknown): input is JsonObject {
+  return typeof input === 'object' && input !== null && Object.getPrototypeOf(input) === Object.prototype;
+}
+
+function giveUp(): never {
+  throw new Error('Not plain JSON.');
+}

@@ -1,0 +1,147 @@
+import { limitError, type Limits } from '../base/limits.js';
+import { TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
+import { asDeclared, Dictionary, writeFact } from '../graph/facts.js';
+import { VALUES_KEY } from '../graph/run-names.js';
+import { ListWriter } from '../posting/list-writer.js';
+import { sameValue } from '../values/compare.js';
+import type { Fact, Value } from '../values/value.js';
+import type { BySubject } from './by-subject.js';
+import { ChangeList } from './change-list.js';
+import { aboutStatement, fitValue, type WriteMode } from './fit.js';
+import { ValueSet } from './value-set.js';
+
+/** Up to this many values, finding a repeat among them needs no table. */
+const SHORT_LIST = 32;
+
+/** Applies the statements about one column to one node after another, in ascending order. */
+export class NodeEditor {
+  readonly postings: ListWriter;
+  /** Stays empty unless the predicate has indexes. */
+  readonly changes: ChangeList;
+  private readonly values: ValueSet;
+  private readonly dictionary: Dictionary;
+  private readonly mayBecomeList: boolean;
+  /** Whether each statement can be stored as it stands. */
+  private readonly isPlain: boolean;
+  private isList: boolean;
+
+  constructor(
+    private readonly predicate: Predicate,
+    private readonly deletes: BySubject,
+    private readonly sets: BySubject,
+    private readonly mode: WriteMode,
+    private readonly limits: Limits,
+  ) {
+    const { statements, subjects } = sets;
+    const bytes = statements.hasLangs ? 64 * (1 + subjects.length) : 64 + statements.bytes;
+    this.postings = new ListWriter(VALUES_KEY, subjects.length + deletes.subjects.length, bytes);
+    this.changes = new ChangeList(sets);
+    this.values = new ValueSet(predicate.type);
+    this.dictionary = new Dictionary(predicate.names);
+    this.isList = predicate.list ?? false;
+    this.mayBecomeList = Boolean(predicate.inferred && !mode.verbatim && mode.widens?.(predicate));
+    const areBare = statements.areAll(predicate.type) && !statements.hasFacets;
+    this.isPlain = areBare && !deletes.subjects.length && predicate.name !== TYPE_PREDICATE;
+  }
+
+  /** Takes up to `most` nodes that have no values yet, for as long as they need no editing. Returns how many. */
+  addAsStated(most: number): number {
+    if (!this.isPlain) return 0;
+    const { sets, postings, changes } = this;
+    const { statements } = sets;
+    for (let added = 0; added < most; added++) {
+      const first = sets.rank;
+      const subject = sets.subjectAt(first);
+      let end = first + 1;
+      while (sets.isAbout(subject, end)) end++;
+      if (end > first + 1 && !this.areDistinctInList(first, end)) return added;
+      const out = postings.set(subject);
+      for (let rank = first; rank < end; rank++) {
+        const size = statements.writeTagged(out, sets.positionAt(rank));
+        if (size > this.limits.valueSize) throw this.tooLarge(size, sets.positionAt(rank));
+      }
+      if (this.predicate.indexes) changes.addAsStated(first);
+      sets.rank = end;
+    }
+    return most;
+  }
+
+  edit(subject: number, stored: readonly Fact[]): void {
+    const { predicate, values } = this;
+    values.reset(stored);
+    this.applyDeletes(subject);
+    const lastSet = this.applySets(subject);
+    const { facts } = values;
+    if (facts.length) this.write(subject, facts, lastSet);
+    else if (stored.length) this.postings.delete(subject);
+    if (!predicate.indexes) return;
+    const [before, after] = [valuesOf(stored, predicate), valuesOf(facts, predicate)];
+    if (!sameValues(before, after)) this.changes.add({ uid: subject, before, after });
+  }
+
+  predicateAfter(): Predicate {
+    const { predicate, isList } = this;
+    const { names } = this.dictionary;
+    if (names === predicate.names && isList === Boolean(predicate.list)) return predicate;
+    return { ...predicate, names, ...(isList && { list: true }) };
+  }
+
+  private areDistinctInList(first: number, end: number): boolean {
+    const { sets } = this;
+    if (!this.isList || end - first > SHORT_LIST || this.predicate.type !== 'string') return false;
+    for (let rank = first + 1; rank < end; rank++) {
+      const text = sets.statements.text(sets.positionAt(rank));
+      for (let earlier = first; earlier < rank; earlier++) {
+        if (sets.statements.text(sets.positionAt(earlier)) === text) return false;
+      }
+    }
+    return true;
+  }
+
+  private applyDeletes(subject: number): void {
+    const { deletes, values } = this;
+    for (let i = deletes.next(subject); i >= 0; i = deletes.next(subject)) {
+      const value = fitValue(this.predicate, deletes.statements, i, this.mode);
+      if (value) values.delete(value);
+      else values.reset();
+    }
+  }
+
+  /** Returns the position of the last of them, or -1. */
+  private applySets(subject: number): number {
+    const { sets, values } = this;
+    let last = -1;
+    for (let i = sets.next(subject); i >= 0; i = sets.next(subject)) {
+      const value = fitValue(this.predicate, sets.statements, (last = i), this.mode);
+      if (!value) continue;
+      if (!this.isList && values.facts.length) {
+        if (this.mayBecomeList && !values.has(value)) this.isList = true;
+        else values.reset();
+      }
+      values.add({ value, facets: sets.statements.facets(i) });
+    }
+    return last;
+  }
+
+  private write(subject: number, facts: readonly Fact[], lastSet: number): void {
+    const out = this.postings.set(subject);
+    for (const fact of facts) {
+      const start = out.length;
+      writeFact(out, fact, this.predicate, this.dictionary);
+      if (out.length - start > this.limits.valueSize && lastSet >= 0) throw this.tooLarge(out.length - start, lastSet);
+    }
+  }
+
+  private tooLarge(size: number, statement: number): unknown {
+    const error = limitError(this.limits, 'valueSize', `A value takes ${size} bytes`);
+    return aboutStatement(error, this.predicate, this.sets.statements, statement);
+  }
+}
+
+function valuesOf(facts: readonly Fact[], predicate: Predicate): readonly Value[] {
+  return asDeclared(facts, predicate).map(({ value }) => value);
+}
+
+function sameValues(a: readonly Value[], b: readonly Value[]): boolean {
+  return a.length === b.length && a.every((value, i) => sameValue(value, b[i]));
+}

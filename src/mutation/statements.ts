@@ -1,0 +1,177 @@
+import { ByteReader, ByteWriter } from '../base/bytes.js';
+import { UidBuffer } from '../posting/uids.js';
+import { readBody, TYPE_IDS, writeBody } from '../values/codec.js';
+import type { Facets, Value, ValueType } from '../values/value.js';
+
+/** What a statement is about: a value, the uid that an edge leads to, or in a delete `undefined` for everything. */
+export type Target = Value | number | undefined;
+
+/** The forms in which a target is kept. Any other is the id of a type whose values are kept encoded. */
+const EDGE = TYPE_IDS.uid;
+const STRING = TYPE_IDS.string;
+const AS_GIVEN = 255;
+
+/** Values of these types take a few bytes encoded, and many times that as objects. */
+function isCompact(type: ValueType): boolean {
+  return type === 'int' || type === 'float' || type === 'bool' || type === 'datetime' || type === 'geo';
+}
+
+/**
+ * The sets or the deletes of one predicate, in the order given. They are kept in columns, since a large write has
+ * millions, and an object for each would keep the garbage collector busier than the write itself.
+ */
+export class Statements {
+  length = 0;
+  private readonly subjectBuffer = new UidBuffer();
+  /** For each statement the uid of its edge, or where its value is in `encoded` or in `given`. */
+  private readonly slots = new UidBuffer();
+  private readonly given: (Value | string | undefined)[] = [];
+  private givenBytes = 0;
+  private encoded: ByteWriter | undefined;
+  /** `forms` is made once they differ. */
+  private firstForm: number = EDGE;
+  private forms: ByteWriter | undefined;
+  /** These three stop at the last statement that has one. */
+  private readonly langs: (string | undefined)[] = [];
+  private readonly facetLists: (Facets | undefined)[] = [];
+  private readonly lines: (number | undefined)[] = [];
+
+  /** It may be longer than `length`. */
+  get subjects(): Uint32Array {
+    return this.subjectBuffer.items;
+  }
+
+  /** The uids that the statements lead to, when all of them are edges. It may be longer than `length`. */
+  get objects(): Uint32Array | undefined {
+    return this.firstForm === EDGE && !this.forms ? this.slots.items : undefined;
+  }
+
+  /** About how many bytes the values take. */
+  get bytes(): number {
+    return this.givenBytes + (this.encoded ? this.encoded.length + this.length : 0);
+  }
+
+  get hasLangs(): boolean {
+    return this.langs.length > 0;
+  }
+
+  get hasFacets(): boolean {
+    return this.facetLists.length > 0;
+  }
+
+  add(subject: number, target: Target, lang?: string, facets?: Facets, line?: number): void {
+    const index = this.length;
+    if (typeof target === 'number') this.push(subject, EDGE, target);
+    else if (!target) this.push(subject, AS_GIVEN, this.given.push(target) - 1);
+    else this.addValue(subject, target);
+    if (lang) padded(this.langs, index).push(lang);
+    if (facets) padded(this.facetLists, index).push(facets);
+    if (line) padded(this.lines, index).push(line);
+  }
+
+  addEdge(subject: number, object: number, lang: string | undefined): void {
+    if (lang) padded(this.langs, this.length).push(lang);
+    this.push(subject, EDGE, object);
+  }
+
+  addString(subject: number, text: string, lang: string | undefined): void {
+    if (lang) padded(this.langs, this.length).push(lang);
+    this.push(subject, STRING, this.given.push(text) - 1);
+    this.givenBytes += 12 + text.length;
+  }
+
+  /** Whether every statement has a value of this type, in a form that `writeTagged` takes. */
+  areAll(type: ValueType): boolean {
+    return !this.forms && this.firstForm === TYPE_IDS[type];
+  }
+
+  /** Writes the type id and the body of a value, and returns their size. Only for statements that `areAll` alike. */
+  writeTagged(out: ByteWriter, index: number): number {
+    const { encoded, slots } = this;
+    const start = out.length;
+    out.byte(this.firstForm);
+    if (!encoded) out.text(this.text(index));
+    else out.raw(encoded.bytes, slots.items[index], index + 1 < this.length ? slots.items[index + 1] : encoded.length);
+    return out.length - start;
+  }
+
+  /** Only for a statement about a string. */
+  text(index: number): string {
+    return this.given[this.slots.items[index]] as string;
+  }
+
+  target(index: number): Target {
+    const form = this.form(index);
+    const slot = this.slots.items[index];
+    if (form === EDGE) return slot;
+    if (form === STRING) return { type: 'string', value: this.given[slot] as string };
+    if (form === AS_GIVEN || !this.encoded) return this.given[slot] as Target;
+
+    return readBody(new ByteReader(this.encoded.bytes, slot), form);
+  }
+
+  type(index: number): ValueType | undefined {
+    const target = this.target(index);
+    return typeof target === 'number' ? 'uid' : target?.type;
+  }
+
+  /** `''` when there is no tag. A delete of everything with no tag is for every language. */
+  lang(index: number): string {
+    return (index < this.langs.length && this.langs[index]) || '';
+  }
+
+  facets(index: number): Facets | undefined {
+    return index < this.facetLists.length ? this.facetLists[index] : undefined;
+  }
+
+  /** The line of the text that made the statement, if a text did. */
+  line(index: number): number | undefined {
+    return this.lines.at(index);
+  }
+
+  /** Replaces each subject, and each uid that an edge leads to, with what `change` makes of it. */
+  mapUids(change: (uid: number) => number): void {
+    const { subjects, length } = this;
+    const slots = this.slots.items;
+    for (let i = 0; i < length; i++) {
+      subjects[i] = change(subjects[i]);
+      if (this.form(i) === EDGE) slots[i] = change(slots[i]);
+    }
+  }
+
+  private form(index: number): number {
+    return this.forms ? this.forms.bytes[index] : this.firstForm;
+  }
+
+  private addValue(subject: number, target: Value): void {
+    const { type, value } = target;
+    if (type === 'uid') return this.push(subject, EDGE, value);
+    if (type === 'string') return this.addString(subject, value, undefined);
+    if (!isCompact(type)) {
+      this.push(subject, AS_GIVEN, this.given.push(target) - 1);
+      this.givenBytes +=
+        12 + (typeof value === 'string' ? value.length : ArrayBuffer.isView(value) ? value.byteLength : 8);
+    } else {
+      const encoded = (this.encoded ??= new ByteWriter());
+      this.push(subject, TYPE_IDS[type], encoded.length);
+      writeBody(encoded, target);
+    }
+  }
+
+  private push(subject: number, form: number, slot: number): void {
+    if (!this.length) this.firstForm = form;
+    if (form !== this.firstForm && !this.forms) {
+      this.forms = new ByteWriter();
+      this.forms.raw(new Uint8Array(this.length).fill(this.firstForm));
+    }
+    this.forms?.byte(form);
+    this.subjectBuffer.push(subject);
+    this.slots.push(slot);
+    this.length++;
+  }
+}
+
+function padded<T>(items: (T | undefined)[], length: number): (T | undefined)[] {
+  while (items.length < length) items.push(undefined);
+  return items;
+}

@@ -1,0 +1,87 @@
+// Ranking tokens in code unit order. Comparing strings is slow, so they are sorted by four units at a time as one number,
+// and that goes on only among those that tie.
+
+import { identity, sortRange } from './sort.js';
+
+/** Up to this many tokens are simply compared. */
+const FEW = 8;
+const DEEPEST = 64;
+
+export class TokenRanks {
+  /** The distinct tokens in order. */
+  readonly sorted: string[] = [];
+  /** For each given token, its position in `sorted`. */
+  readonly ranks: Uint32Array;
+  private readonly order: Uint32Array;
+  private readonly prefixes: Uint32Array;
+
+  constructor(private readonly tokens: readonly string[]) {
+    this.order = identity(tokens.length);
+    // A token's prefix is not needed once it has its rank.
+    this.ranks = this.prefixes = new Uint32Array(tokens.length);
+    if (tokens.every((token, i) => i === 0 || tokens[i - 1] <= token)) this.adopt(0, tokens.length);
+    else this.rank(0, tokens.length, 0);
+  }
+
+  /** Ranks `order[from..to]`, which agree in their first `depth` units. */
+  private rank(from: number, to: number, depth: number): void {
+    if (to - from <= FEW) {
+      this.insertionSort(from, to);
+      return this.adopt(from, to);
+    }
+    this.takePrefixes(from, to, depth);
+    sortRange(this.order, from, to, this.prefixes);
+    this.rankTies(from, to, depth);
+  }
+
+  private takePrefixes(from: number, to: number, depth: number): void {
+    const { order, prefixes, tokens } = this;
+    for (let i = from; i < to; i++) prefixes[order[i]] = fourUnits(tokens[order[i]], depth);
+  }
+
+  private rankTies(start: number, end: number, depth: number): void {
+    const { order, prefixes } = this;
+    for (let from = start, to = start + 1; from < end; from = to++) {
+      while (to < end && prefixes[order[to]] === prefixes[order[from]]) to++;
+      const last = prefixes[order[from]] & 255;
+      if (to - from <= FEW || (last > 0 && last < 255 && depth < DEEPEST)) this.rank(from, to, depth + 4);
+      else this.rankByComparing(from, to);
+    }
+  }
+
+  private rankByComparing(from: number, to: number): void {
+    const { tokens } = this;
+    this.order.subarray(from, to).sort((a, b) => (tokens[a] === tokens[b] ? 0 : tokens[a] < tokens[b] ? -1 : 1));
+    this.adopt(from, to);
+  }
+
+  private insertionSort(from: number, to: number): void {
+    const { order, tokens } = this;
+    for (let i = from + 1; i < to; i++) {
+      const position = order[i];
+      let at = i;
+      for (; at > from && tokens[order[at - 1]] > tokens[position]; at--) order[at] = order[at - 1];
+      order[at] = position;
+    }
+  }
+
+  /** Gives the next ranks to tokens that are in order. */
+  private adopt(from: number, to: number): void {
+    const { order, tokens, sorted } = this;
+    for (let i = from; i < to; i++) {
+      const token = tokens[order[i]];
+      if (i === from || token !== tokens[order[i - 1]]) sorted.push(token);
+      this.ranks[order[i]] = sorted.length - 1;
+    }
+  }
+}
+
+/** Its last byte is 0 when the token ends there, and 255 from the first unit that a byte cannot hold. */
+function fourUnits(token: string, from: number): number {
+  let word = 0;
+  for (let at = from, unit = 0; at < from + 4; at++) {
+    if (unit < 255) unit = at < token.length ? Math.min(token.charCodeAt(at), 255) : 0;
+    word = (word << 8) | unit;
+  }
+  return word;
+}
