@@ -4,6 +4,7 @@
 import { dirname, join } from 'node:path';
 import { build } from 'rolldown';
 import { ROOT } from './shell.mjs';
+import { trimLibraries } from './trim-libraries.mjs';
 import { uniqueLabels } from './unique-labels.mjs';
 
 /** The source of each entry, by the name of its file in dist/. */
@@ -44,21 +45,6 @@ const shareErrors = {
   },
 };
 
-// s2-geometry needs `long` only for its decimal cell ids, which we do not use.
-const leaveOutLong = {
-  name: 'leave-out-long',
-  load: { filter: { id: /node_modules[\\/]long[\\/]/ }, handler: () => '' },
-};
-
-// A string in papaparse, the source of a worker that we never start, makes tools take our worker file for CommonJS.
-const hidePapaGlobal = {
-  name: 'hide-papa-global',
-  transform: {
-    filter: { id: /node_modules[\\/]papaparse[\\/]/ },
-    handler: (code) => code.replace(' global.IS_PAPA_WORKER=true', ' self.IS_PAPA_WORKER=true'),
-  },
-};
-
 /** Writes the bundles into `dir`, and resolves to a description of each. */
 export function bundle(dir, { minify = true } = {}) {
   const write = async (input, file, plugins = [], output = {}) => {
@@ -69,7 +55,7 @@ export function bundle(dir, { minify = true } = {}) {
       transform: { target: 'es2022' },
       external: ['react'],
       makeAbsoluteExternalsRelative: false,
-      plugins: [leaveOutLong, hidePapaGlobal, uniqueLabels, ...plugins],
+      plugins: [...trimLibraries, uniqueLabels, ...plugins],
       checks: { bundlerTimings: false },
       output: {
         dir,

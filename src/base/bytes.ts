@@ -106,21 +106,22 @@ export class ByteWriter {
     let at = this.length;
     for (let i = 0; i < text.length; i++) {
       const code = text.codePointAt(i) ?? 0;
-      if (code < 0x80) {
-        bytes[at++] = code;
-        continue;
-      }
-      if (code < 0x800) bytes[at++] = 0xc0 | (code >> 6);
-      else {
-        if (code < 0x10000) bytes[at++] = 0xe0 | (code >> 12);
-        else {
-          bytes[at++] = 0xf0 | (code >> 18);
-          bytes[at++] = 0x80 | ((code >> 12) & 63);
-          i++;
-        }
-        bytes[at++] = 0x80 | ((code >> 6) & 63);
-      }
-      bytes[at++] = 0x80 | (code & 63);
+      if (code < 0x80) bytes[at++] = code;
+      else at = putWide(bytes, at, code);
+      if (code > 0xffff) i++;
+    }
+    this.length = at;
+  }
+
+  /** The UTF-16 units from `from` on, each in its own UTF-8 form, which `utf8` in a reader takes too. */
+  units(text: string, from: number): void {
+    this.reserve(3 * (text.length - from));
+    const { bytes } = this;
+    let at = this.length;
+    for (let i = from; i < text.length; i++) {
+      const unit = text.charCodeAt(i);
+      if (unit < 0x80) bytes[at++] = unit;
+      else at = putWide(bytes, at, unit);
     }
     this.length = at;
   }
@@ -149,6 +150,14 @@ export class ByteWriter {
   finish(): Uint8Array<ArrayBuffer> {
     return this.bytes.slice(0, this.length);
   }
+}
+
+/** Writes a code point beyond ASCII, and returns where it ends. */
+function putWide(bytes: Uint8Array, at: number, code: number): number {
+  const following = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+  bytes[at++] = (0xff80 >> following) | (code >> (6 * following));
+  for (let shift = 6 * following - 6; shift >= 0; shift -= 6) bytes[at++] = 0x80 | ((code >> shift) & 63);
+  return at;
 }
 
 /** A cursor over bytes that a checksum has already vouched for, so it checks no bounds. */

@@ -28,7 +28,8 @@ export class Task {
   private cancelledBy?: GraphError;
   private interrupt?: () => void;
   private edgesFollowed = 0;
-  private sliceEnd = performance.now() + SLICE_MS;
+  /** The first slice starts at the first look at the clock, which a small query never takes. */
+  private sliceEnd = 0;
 
   constructor(
     readonly limits: Limits = DEFAULT_LIMITS,
@@ -37,7 +38,8 @@ export class Task {
 
   /** Long loops do `if (task.due) await task.pause()`. It reads the clock, so ask every 50 µs of work or so. */
   get due(): boolean {
-    return performance.now() > this.sliceEnd;
+    const now = performance.now();
+    return now > (this.sliceEnd ||= now + SLICE_MS);
   }
 
   async pause(): Promise<void> {

@@ -57,11 +57,14 @@ function resultOf(query: AnyQuery, answer: Answer, options: Pick<QueryOptions, '
 }
 
 export function queryMethod(session: Session, identity?: Uid): ScopedDatabase['query'] {
-  return <Result>(query: AnyQuery, vars?: Variables, options?: QueryOptions & ProofOptions) =>
-    guarded(async () => {
-      const answer = await session.query(queryRequest(query, vars, options, identity));
-      return resultOf(query, answer, options) as Result;
-    });
+  return async <Result>(query: AnyQuery, vars?: Variables, options?: QueryOptions & ProofOptions) => {
+    // As `guarded`, which would add two promises to the smallest query.
+    try {
+      return resultOf(query, await session.query(queryRequest(query, vars, options, identity)), options) as Result;
+    } catch (error) {
+      throw asGraphError(error);
+    }
+  };
 }
 
 export function liveMethod(service: Service, identity?: Uid): ScopedDatabase['live'] {

@@ -3,6 +3,7 @@
 import { GraphError } from '../base/errors.js';
 import { alternatives, excerpt } from '../base/wording.js';
 import { canonicalInt, isDecimal, isVector } from './spelling.js';
+import { VectorLiteral } from './vector-literal.js';
 
 export const PARAMETER_TYPES = ['int', 'float', 'bool', 'string', 'float32vector'] as const;
 type ParameterType = (typeof PARAMETER_TYPES)[number];
@@ -22,6 +23,11 @@ export type Variables = Readonly<
 /** A value as text, or as several texts if it was an array; undefined if it was not given. */
 export type Bound = string | readonly string[] | undefined;
 
+export type Binding = Bound | VectorLiteral;
+
+/** The value of each parameter, by slot. */
+export type Bindings = readonly Binding[];
+
 export interface Parameter {
   readonly name: string;
   /** Its place among the bound values. */
@@ -33,7 +39,7 @@ export interface Parameter {
   /** Set by `@recurse`, whose variables Dgraph takes undeclared in a query that starts with a brace. */
   impliedType?: ParameterType;
   required?: true;
-  fallback?: Bound;
+  fallback?: Binding;
 }
 
 const TRUE = /^(?:1|t|T|true|True|TRUE)$/;
@@ -51,9 +57,13 @@ export function parseBool(text: string): boolean | undefined {
   return TRUE.test(text) || (FALSE.test(text) ? false : undefined);
 }
 
-/** The value of each parameter, by slot. */
-export function bindParameters(parameters: ReadonlyMap<string, Parameter>, given: Variables | undefined): Bound[] {
-  const values: Bound[] = [];
+/** Vectors become text unless the caller `keepsVectors`. */
+export function bindParameters(
+  parameters: ReadonlyMap<string, Parameter>,
+  given: Variables | undefined,
+  keepsVectors = false,
+): Bindings {
+  const values: Binding[] = [];
   if (given !== undefined && given !== null) {
     if (typeof given !== 'object' || Array.isArray(given) || given instanceof Map) {
       throw new GraphError('invalid-argument', 'Variables must be a plain object, such as { $name: "Ada" }.');
@@ -63,7 +73,8 @@ export function bindParameters(parameters: ReadonlyMap<string, Parameter>, given
       if (value === undefined) continue;
       const parameter = parameters.get(name);
       if (!parameter) throw undeclared(name, [...parameters.keys()]);
-      values[parameter.slot] = bindValue(parameter, value);
+      const bound = bindValue(parameter, value);
+      values[parameter.slot] = keepsVectors ? bound : asText(bound);
     }
   }
   for (const { name, slot, required, fallback } of parameters.values()) {
@@ -75,8 +86,12 @@ export function bindParameters(parameters: ReadonlyMap<string, Parameter>, given
   return values;
 }
 
+export function asText(bound: Binding): Bound {
+  return bound instanceof VectorLiteral ? bound.value : bound;
+}
+
 /** Checks a value against the declared type. Empty text is a value only for a string. */
-export function bindValue({ name, type = 'string' }: Parameter, value: unknown): Bound {
+export function bindValue({ name, type = 'string' }: Parameter, value: unknown): Binding {
   if (value === null || (value === '' && type !== 'string')) return undefined;
   const bound = typeof value === 'object' ? objectText(type, value) : scalarText(type, value);
   if (bound !== undefined) return bound;
@@ -101,13 +116,13 @@ function fits(type: ParameterType, text: string): boolean {
   return type === 'bool' ? parseBool(text) !== undefined : isVector(text);
 }
 
-function objectText(type: ParameterType, value: object): Bound {
+function objectText(type: ParameterType, value: object): Binding {
   if (value instanceof Float32Array || value instanceof Float64Array) {
-    return type === 'float32vector' || type === 'string' ? vectorText(value) : undefined;
+    return type === 'float32vector' || type === 'string' ? vectorOf(value) : undefined;
   }
   if (value instanceof Date) return scalarText(type, value);
   if (Array.isArray(value)) {
-    if (type === 'float32vector') return vectorText(value);
+    if (type === 'float32vector') return vectorOf(value as number[]);
     const texts = Array.from(value, (element) => scalarText(type, element));
     if (texts.every((text) => text !== undefined)) return texts;
     if (!Array.isArray(value[0])) return undefined;
@@ -115,13 +130,9 @@ function objectText(type: ParameterType, value: object): Bound {
   return type === 'string' ? shapeText(value) : undefined;
 }
 
-function vectorText(elements: ArrayLike<unknown>): string | undefined {
-  const numbers: unknown[] = [];
-  for (let i = 0; i < elements.length; i++) {
-    if (!Number.isFinite(elements[i])) return undefined;
-    numbers.push(elements[i]);
-  }
-  return JSON.stringify(numbers);
+function vectorOf(numbers: VectorLiteral['numbers']): VectorLiteral | undefined {
+  for (let i = 0; i < numbers.length; i++) if (!Number.isFinite(numbers[i])) return undefined;
+  return new VectorLiteral(numbers);
 }
 
 /** Nested coordinates, or GeoJSON. */

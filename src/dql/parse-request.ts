@@ -8,7 +8,7 @@ import { parseFields } from './parse-fields.js';
 import { Parser, type Spread } from './parser.js';
 import type { Query } from './tree.js';
 
-export type CompiledQuery = (vars?: Variables) => Query;
+export type CompiledQuery = (vars?: Variables, keepsVectors?: boolean) => Query;
 
 interface Fragment {
   readonly start: number;

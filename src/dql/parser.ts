@@ -3,14 +3,15 @@
 import { GraphError } from '../base/errors.js';
 import { limitError, type Limits } from '../base/limits.js';
 import { excerpt } from '../base/wording.js';
-import type { Bound, Parameter } from './parameters.js';
+import { asText, type Binding, type Bindings, type Parameter } from './parameters.js';
 import type { Reading } from './readings.js';
 import { Scanner } from './scanner.js';
 import { isLanguageTag } from './spelling.js';
 import { Template } from './template.js';
+import { VectorLiteral } from './vector-literal.js';
 
 /** A value that is known now, or once the `$variables` are. */
-export type Late<T> = { readonly now: T } | { readonly later: (values: readonly Bound[]) => T };
+export type Late<T> = { readonly now: T } | { readonly later: (values: Bindings) => T };
 
 /** A use of a fragment. */
 export interface Spread {
@@ -165,12 +166,13 @@ export class Parser extends Scanner {
 
 /** One value made of several, known as soon as all of them are. */
 export function combine<Part, T>(parts: readonly Late<Part>[], make: (parts: Part[]) => T): Late<T> {
-  const later = (values: readonly Bound[]) =>
-    make(parts.map((part) => ('now' in part ? part.now : part.later(values))));
+  const later = (values: Bindings) => make(parts.map((part) => ('now' in part ? part.now : part.later(values))));
   return parts.every((part) => 'now' in part) ? { now: later([]) } : { later };
 }
 
-export function readParameter<T>({ name }: Parameter, value: Bound, reading: Reading<T>): T {
+export function readParameter<T>({ name }: Parameter, bound: Binding, reading: Reading<T>): T {
+  if (bound instanceof VectorLiteral && reading.readVector) return reading.readVector(bound);
+  const value = asText(bound);
   const result = reading.read(value);
   if (result !== undefined) return result;
   const found = value === undefined ? 'was not given' : `is ${excerpt(String(value))}`;

@@ -3,12 +3,15 @@
 import { parseBool, type Bound } from './parameters.js';
 import { canonicalInt, canonicalUid, isDecimal, regexpArgument, targetArgument } from './spelling.js';
 import type { Argument, UidsArgument } from './tree.js';
+import type { VectorLiteral } from './vector-literal.js';
 
 export interface Reading<T> {
   /** Completes "expected …". */
   readonly expected: string;
   /** Undefined for a value that does not fit. */
   read(value: Bound): T | undefined;
+  /** Without this, a vector is read as its text. */
+  readVector?(vector: VectorLiteral): T;
 }
 
 function ofText<T>(expected: string, read: (text: string) => T | undefined): Reading<T> {
@@ -62,7 +65,7 @@ export const UID = ofText(A_UID, canonicalUid);
 export const REGEXP = ofText('a regular expression such as /ab+/ or /ab+/i', regexpArgument);
 export const TEXT = ofTextOrNumbers((text) => text);
 export const LITERAL = ofTextOrNumbers((value): Argument => ({ kind: 'literal', value }));
-export const TARGET = ofTextOrNumbers(targetArgument);
+export const TARGET: Reading<Argument> = { ...ofTextOrNumbers(targetArgument), readVector: (vector) => vector };
 export const UIDS: Reading<string[]> = { expected: `${A_UID}, or a list of them`, read: uidList };
 
 export const NODE: Reading<UidsArgument> = {

@@ -1,11 +1,11 @@
 // A parsed query with gaps for its `$variables`. The parser leaves a stand-in node at each gap and records how to
 // patch it. Binding copies only the nodes between the root and the gaps, and shares all the rest.
 
-import { bindParameters, type Bound, type Parameter, type Variables } from './parameters.js';
+import { bindParameters, type Bindings, type Parameter, type Variables } from './parameters.js';
 
-type Patch<T> = (node: T, values: readonly Bound[]) => T;
+type Patch<T> = (node: T, values: Bindings) => T;
 type Node = Record<string, unknown>;
-type Binder = (values: readonly Bound[]) => unknown;
+type Binder = (values: Bindings) => unknown;
 
 export class Template {
   readonly parameters = new Map<string, Parameter>();
@@ -26,11 +26,11 @@ export class Template {
     return node;
   }
 
-  compile<T>(root: T): (given?: Variables) => T {
+  compile<T>(root: T): (given?: Variables, keepsVectors?: boolean) => T {
     const { parameters } = this;
     const bind = this.patches.size ? this.binder(root) : undefined;
-    return (given) => {
-      const values = bindParameters(parameters, given);
+    return (given, keepsVectors) => {
+      const values = bindParameters(parameters, given, keepsVectors);
       return bind ? (bind(values) as T) : root;
     };
   }

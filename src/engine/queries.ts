@@ -26,7 +26,7 @@ export class Queries {
       return tree;
     }
     const entry = this.entryOf(query);
-    const tree = entry.bind(vars);
+    const tree = entry.bind(vars, true);
     if (!entry.checked) checkVariables(tree);
     entry.checked = true;
     return tree;

@@ -4,6 +4,7 @@ import { indexKind } from '../indexes/registry.js';
 import type { Run } from '../posting/run.js';
 import type { Key, Segment } from '../posting/segment.js';
 import type { Uids } from '../posting/uids.js';
+import { borrowingVectors } from '../values/vectors.js';
 import type { Fact, Value } from '../values/value.js';
 import type { Predicate } from './catalog.js';
 import { readFacts, readValue } from './facts.js';
@@ -49,6 +50,12 @@ export class GraphColumn implements Column {
     const values = filled<readonly Value[]>(uids.length, NONE);
     await this.run.find(VALUES_KEY, uids, (i, segment, at) => (values[i] = this.valuesAt(segment, at)));
     return values;
+  }
+
+  visit(uids: Uids, visit: (uid: number, values: readonly Value[]) => void): Promise<void> {
+    return this.run.find(VALUES_KEY, uids, (i, segment, at) =>
+      borrowingVectors(() => visit(uids[i], this.valuesAt(segment, at))),
+    );
   }
 
   async *scan(): AsyncGenerator<{ uids: Uids; values: (readonly Value[])[] }> {

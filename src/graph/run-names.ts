@@ -15,21 +15,31 @@ import type { Predicate } from './catalog.js';
 /** The one key of a run of values. */
 export const VALUES_KEY = 0;
 
+/** By part and then by predicate id. A name that is built anew has to be hashed anew, which small queries feel. */
+const untagged = new Map<string, string[]>();
+
+function nameOf(id: number, lang: string, part: string, suffix = ''): string {
+  if (lang) return `${id}:${lang}:${part}${suffix}`;
+  let names = untagged.get(part);
+  if (!names) untagged.set(part, (names = []));
+  return (names[id] ??= `${id}::${part}${suffix}`);
+}
+
 export function edgesRun({ id }: Predicate, reverse: boolean): string {
-  return reverse ? `${id}::reverse` : `${id}::edges`;
+  return nameOf(id, '', reverse ? 'reverse' : 'edges');
 }
 
 export function valuesRun({ id }: Predicate, lang: string): string {
-  return `${id}:${lang}:values`;
+  return nameOf(id, lang, 'values');
 }
 
 export function countRun({ id }: Predicate, reverse: boolean): string {
-  return reverse ? `${id}::count.reverse` : `${id}::count`;
+  return nameOf(id, '', reverse ? 'count.reverse' : 'count');
 }
 
 /** Each of the index's runs adds its own name to this. */
 export function indexPrefix({ id }: Predicate, lang: string, kind: string): string {
-  return `${id}:${lang}:${kind}/`;
+  return nameOf(id, lang, kind, '/');
 }
 
 export interface RunName {

@@ -69,6 +69,8 @@ export interface Column {
   readonly size: number;
   /** The values of each of these nodes, in the predicate's type; none for a node that has none. */
   values(uids: Uids): Promise<(readonly Value[])[]>;
+  /** As `values`, but a vector lasts only during its visit, which spares a search most of its allocating. */
+  visit(uids: Uids, visit: (uid: number, values: readonly Value[]) => void): Promise<void>;
   /** Every node that has a value. */
   uids(): Promise<Uids>;
   /** Every node with its values, a block at a time, in ascending uid. */

@@ -51,6 +51,7 @@ export class Run<K extends Key> {
   /** Visits the lists of ascending `keys`, in order. A long list takes several calls, and an empty one none. */
   async read(keys: ArrayLike<K>, visit: ListVisitor<K>): Promise<void> {
     this.access.reads?.addLists(this.name, keys);
+    if (this.isEmpty) return;
     const directory = this.loadedDirectory() ?? (await this.loadDirectory());
     const blocks = new BlockWindow(directory, this.access);
     const { layers } = this.state;
@@ -75,6 +76,7 @@ export class Run<K extends Key> {
   /** Visits, in order, those of `uids` that are in the list of `key`. It reads only the blocks where they would be. */
   async find(key: K, uids: Uids, visit: PostingVisitor<K>): Promise<void> {
     this.access.reads?.addPostings(this.name, key, uids);
+    if (this.isEmpty) return;
     const directory = this.loadedDirectory() ?? (await this.loadDirectory());
     const blocks = new BlockWindow(directory, this.access);
     const layers = this.state.layers.map((layer) => new Finder(layer, key));
@@ -218,6 +220,10 @@ export class Run<K extends Key> {
   private patch(from: Position<K> | undefined, to: Position<K> | undefined): Stretch<K> | undefined {
     const parts = this.state.layers.map((layer) => between(layer, from, to)).filter((part) => part.from < part.to);
     return parts.length ? mergeLayers(parts) : undefined;
+  }
+
+  private get isEmpty(): boolean {
+    return !this.state.stored && !this.state.layers.length;
   }
 
   private loadedDirectory(): Directory<K> | undefined {

@@ -2,14 +2,15 @@
 //
 //   segment  := flags:byte lists:varint postings:varint keys list{lists} [payloads] [deleted]
 //   keys     := gap:varint{lists}                                     numbers, each counted from the one before
-//             | units:varint (shared:varint rest:varint unit:varint{rest}){lists}
-//                                                                     tokens in UTF-16 units, sharing a prefix with the one before
+//             | rests:blob (shared:varint rest:varint){lists}         tokens: how many UTF-16 units each shares with the one
+//                                                                     before, and how many more it takes from `rests`,
+//                                                                     where every unit has a UTF-8 form of its own
 //   list     := length:varint first:signed gap:varint{length - 1}     first is counted from the previous list's first
 //   payloads := sizes+ byte*                                          the sizes of all the postings, then their bytes
 //   sizes    := (size * 2):varint | (size * 2 + 1):varint count:varint   one posting, or several in a row
 //   deleted  := byte{postings}
 
-import { NO_BYTES, putVarint, type ByteReader, type ByteWriter } from '../base/bytes.js';
+import { ByteWriter, NO_BYTES, putVarint, type ByteReader } from '../base/bytes.js';
 import { Segment, type Key, type Stretch } from './segment.js';
 
 const TOKENS = 1;
@@ -113,24 +114,21 @@ export function writeKeys(out: ByteWriter, keys: ArrayLike<Key>, from: number, t
   writeGaps(out, keys as Uint32Array, from + 1, to);
 }
 
+const rests = /* @__PURE__ */ new ByteWriter();
+const lengths = /* @__PURE__ */ new ByteWriter();
+
 function writeTokens(out: ByteWriter, tokens: readonly string[], from: number, to: number): void {
-  const units = unitsIn(tokens, from, to);
-  out.varint(units);
-  out.reserve(3 * units + 10 * (to - from));
-  const { bytes } = out;
+  rests.length = lengths.length = 0;
   for (let at = from; at < to; at++) {
     const token = tokens[at];
     const shared = at > from ? sharedPrefix(token, tokens[at - 1]) : 0;
-    let length = putVarint(bytes, putVarint(bytes, out.length, shared), token.length - shared);
-    for (let i = shared; i < token.length; i++) length = putVarint(bytes, length, token.charCodeAt(i));
-    out.length = length;
+    rests.units(token, shared);
+    lengths.varint(shared);
+    lengths.varint(token.length - shared);
   }
-}
-
-function unitsIn(tokens: readonly string[], from: number, to: number): number {
-  let units = 0;
-  for (let at = from; at < to; at++) units += tokens[at].length;
-  return units;
+  out.varint(rests.length);
+  out.raw(rests.bytes, 0, rests.length);
+  out.raw(lengths.bytes, 0, lengths.length);
 }
 
 export function readKeys(reader: ByteReader, count: number, areTokens: boolean): ArrayLike<Key> {
@@ -140,21 +138,12 @@ export function readKeys(reader: ByteReader, count: number, areTokens: boolean):
   return keys;
 }
 
+/** The platform decodes all the characters at once. A first query runs in the interpreter, where a loop over them is slow. */
 function readTokens(reader: ByteReader, count: number): string[] {
-  // Making one long string and slicing it is several times quicker than making each token by itself.
-  const units = new Uint16Array(reader.varint());
-  const ends = new Uint32Array(count + 1);
-  for (let token = 0, at = 0; token < count; token++) {
-    let previous = token ? ends[token - 1] : 0;
-    for (let shared = reader.varint(); shared > 0; shared--) units[at++] = units[previous++];
-    for (let rest = reader.varint(); rest > 0; rest--) units[at++] = reader.varint();
-    ends[token + 1] = at;
-  }
-  let text = '';
-  for (let at = 0; at < units.length; at += 8192) {
-    text += Reflect.apply(String.fromCharCode, undefined, units.subarray(at, at + 8192)) as string;
-  }
+  const text = reader.text();
   const tokens: string[] = [];
-  for (let token = 0; token < count; token++) tokens.push(text.slice(ends[token], ends[token + 1]));
+  for (let at = 0, token = ''; tokens.length < count; tokens.push(token)) {
+    token = token.slice(0, reader.varint()) + text.slice(at, (at += reader.varint()));
+  }
   return tokens;
 }

@@ -1,4 +1,5 @@
 import { ByteReader } from '../base/bytes.js';
+import { TokenTable } from './token-table.js';
 import { interpolate, lowerBound } from './uids.js';
 
 /** What a posting list is filed under: a 32-bit number such as a subject's uid, or a token, in code unit order. */
@@ -27,6 +28,9 @@ export function lowerBoundKey<K extends Key>(keys: ArrayLike<K>, key: K, from = 
  * `uids[p]` and the payload `bytes[offsets[p]..offsets[p + 1]]`.
  */
 export class Segment<K extends Key = Key> {
+  private table: TokenTable | undefined = undefined;
+  private searches = 0;
+
   constructor(
     /** A `Uint32Array` for numbers. */
     readonly keys: ArrayLike<K>,
@@ -45,7 +49,7 @@ export class Segment<K extends Key = Key> {
 
   /** Roughly the memory that it holds. */
   get footprint(): number {
-    const perKey = Array.isArray(this.keys) ? 56 : 8;
+    const perKey = Array.isArray(this.keys) ? 60 : 8;
     return 400 + this.keys.length * perKey + this.size * (this.offsets ? 8 : 4) + this.bytes.length;
   }
 
@@ -64,6 +68,10 @@ export class Segment<K extends Key = Key> {
 
   /** The position of `key` in `keys`, or -1. */
   indexOfKey(key: K): number {
+    if (typeof key === 'string') {
+      if (this.table) return this.table.indexOf(key);
+      if (this.isWorthTable(++this.searches)) this.table = new TokenTable(this.keys as ArrayLike<Key> as string[]);
+    }
     const at = lowerBoundKey(this.keys, key);
     return at < this.keys.length && this.keys[at] === key ? at : -1;
   }
@@ -78,6 +86,12 @@ export class Segment<K extends Key = Key> {
     const at = lowerBoundKey(this.keys, key);
     if (uid === 0 || at === this.keys.length || this.keys[at] !== key) return this.starts[at];
     return lowerBound(this.uids, uid, this.starts[at], this.starts[at + 1]);
+  }
+
+  /** Once searching has cost about what making the table does. */
+  private isWorthTable(searches: number): boolean {
+    const { length } = this.keys;
+    return length > 64 && length <= TokenTable.MOST_TOKENS && searches * 32 > length;
   }
 }
 

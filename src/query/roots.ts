@@ -44,6 +44,7 @@ export class RootFinder {
       return { list: await sortByValues(this.context, singleList(await this.toSort(order)), order, this.wanted) };
     const path = this.pathOrder();
     if (path) return { list: keepTargets(singleList(path, true), await this.all()) };
+    if (!this.filter && !this.stopsEarly) return { list: singleList(this.beyond((await this.func.find()).uids)) };
     return { list: singleList(await (this.stopsEarly ? this.first() : this.all())) };
   }
 

@@ -1,6 +1,6 @@
 // Conversion to and from `binary`: numbers and vectors are little-endian, geo is WKB, and the rest is its text.
 
-import { vectorBytes, vectorOf } from './codec.js';
+import { vectorBytes, vectorOf } from './vectors.js';
 import { fromWkb, toWkb } from './geo-codec.js';
 import { normalizeInt } from './numbers.js';
 import { isPasswordHash } from './password.js';

@@ -18,6 +18,7 @@ import { bigFloat } from './bigfloat.js';
 import { readGeometry, writeGeometry } from './geo-codec.js';
 import { normalizeInt } from './numbers.js';
 import type { DateTime, Value, ValueType } from './value.js';
+import { vectorBytes, vectorOf } from './vectors.js';
 
 /** Dgraph's numbers for the types. They are stored, so they never change. */
 export const TYPE_IDS = {
@@ -97,27 +98,6 @@ export function readBody(reader: ByteReader, typeId: number): Value {
     default:
       throw new GraphError('corrupt', `A stored value has the unknown type ${typeId}.`);
   }
-}
-
-const SLAB_BYTES = 32_768;
-let slab: Uint8Array | undefined;
-let slabUsed = 0;
-
-/** A view. Typed arrays are little-endian wherever a browser runs. */
-export function vectorBytes(vector: Float32Array): Uint8Array {
-  return new Uint8Array(vector.buffer, vector.byteOffset, vector.byteLength);
-}
-
-/** A copy. Vectors share buffers, because making and collecting one for each costs more than a search spends on it. */
-export function vectorOf(bytes: Uint8Array): Float32Array {
-  if (!slab || slabUsed + bytes.length > slab.length) {
-    slab = new Uint8Array(Math.max(SLAB_BYTES, bytes.length));
-    slabUsed = 0;
-  }
-  slab.set(bytes, slabUsed);
-  const vector = new Float32Array(slab.buffer, slabUsed, bytes.length / 4);
-  slabUsed += bytes.length;
-  return vector;
 }
 
 function writeInt(out: ByteWriter, int: number | bigint): void {

@@ -4,7 +4,7 @@ import type { Uids } from '../../posting/uids.js';
 import type { Value } from '../../values/value.js';
 import type { Column } from '../contract.js';
 
-/** Bounds the vectors that a ranking holds at once. */
+/** Nodes compared between two looks at the clock. */
 const BATCH = 1024;
 
 export interface Neighbour {
@@ -24,18 +24,14 @@ export async function rankExactly(column: Column, measure: Measure, k: number, u
     nearest.sort((a, b) => a.distance - b.distance || a.uid - b.uid).splice(k);
     limit = nearest[k - 1]?.distance ?? Infinity;
   };
-  const take = (batch: Uids, values: readonly (readonly Value[])[]) => {
-    for (let i = 0; i < batch.length; i++) {
-      const distance = measure(values[i], batch[i]);
-      if (distance !== undefined && distance < limit) nearest.push({ uid: batch[i], distance });
-    }
-    if (nearest.length > 2 * k) trim();
+  const take = (uid: number, values: readonly Value[]) => {
+    const distance = measure(values, uid);
+    if (distance !== undefined && distance < limit && nearest.push({ uid, distance }) > 2 * k) trim();
   };
 
-  if (!uids) for await (const block of column.scan()) take(block.uids, block.values);
+  if (!uids) for await (const block of column.scan()) block.values.forEach((values, i) => take(block.uids[i], values));
   for (let at = 0; uids && at < uids.length; at += BATCH) {
-    const batch = uids.length > BATCH ? uids.subarray(at, at + BATCH) : uids;
-    take(batch, await column.values(batch));
+    await column.visit(uids.length > BATCH ? uids.subarray(at, at + BATCH) : uids, take);
     if (task.due) await task.pause();
   }
   trim();

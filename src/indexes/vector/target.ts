@@ -1,6 +1,7 @@
 // What a vector function compares with, from its argument.
 
 import { GraphError, located } from '../../base/errors.js';
+import { VectorLiteral } from '../../dql/vector-literal.js';
 import { convert, fromText } from '../../values/convert.js';
 import { parseUid } from '../../values/uid.js';
 import { formatUid, MAX_UID, type Value } from '../../values/value.js';
@@ -50,6 +51,9 @@ export async function readTarget(place: string, column: Column, argument: Search
 }
 
 async function vectorsIn(place: string, column: Column, argument: SearchArgument): Promise<Float32Array[]> {
+  if (argument instanceof VectorLiteral) {
+    return [argument.numbers instanceof Float32Array ? argument.numbers : Float32Array.from(argument.numbers)];
+  }
   const parsed = (read: () => Value[]) => {
     try {
       return vectorsOf(read());

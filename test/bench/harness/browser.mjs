@@ -95,6 +95,8 @@ export class Browser {
 
   /** Quits, and gives the megabytes of the files that hold the origin's storage. */
   async quitAndWeigh() {
+    // Caught while it compacts its files, the browser leaves the old ones beside the new.
+    await sleep(SETTLE_MS.browser);
     await this.quit();
     const folders = STORAGE_FOLDERS.map((name) => join(this.profile, 'Default', name)).filter(existsSync);
     const files = folders.flatMap((folder) =>

@@ -6,7 +6,7 @@ import { SQLITE_WASM } from '../harness/site.mjs';
 
 export const title = 'Download';
 
-export const about = `Minified and gzipped, in KB of 1,024 bytes. Ours is everything that \`pocketgraph\` exports, and its worker. A peer's figure includes
+export const about = `Minified and gzipped, in KB of 1,000 bytes. Ours is everything that \`pocketgraph\` exports, and its worker. A peer's figure includes
 its WASM, and the few lines of its adapter.`;
 
 export const rows = {
@@ -19,7 +19,7 @@ const PEERS = { sqlite: 'geo/sqlite', dexie: 'graph/dexie', minisearch: 'text/mi
 export async function run(measurements) {
   const { site } = measurements;
   const weigh = (files) => ({
-    value: files.reduce((sum, file) => sum + gzipSync(readFileSync(file), { level: 9 }).length, 0) / 1024,
+    value: files.reduce((sum, file) => sum + gzipSync(readFileSync(file), { level: 9 }).length, 0) / 1000,
   });
   const built = (names) => [...names].map((name) => join(site.folder, 'dist', name));
 

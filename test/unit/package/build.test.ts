@@ -32,11 +32,11 @@ function inNode(script) {
 describe('the download', () => {
   test('is at most 20 KB gzipped on the page', () => {
     expect(chunks.find(({ fileName }) => fileName === 'index.js').imports).toEqual(['./errors.js']);
-    expect(gzipped(PAGE_FILES)).toBeLessThanOrEqual(20 * 1024);
+    expect(gzipped(PAGE_FILES)).toBeLessThanOrEqual(20_000);
   });
 
   test('is at most 250 KB gzipped in all', () => {
-    expect(gzipped([...PAGE_FILES, WORKER_FILE])).toBeLessThanOrEqual(250 * 1024);
+    expect(gzipped([...PAGE_FILES, WORKER_FILE])).toBeLessThanOrEqual(250_000);
   });
 });
 
