@@ -23,6 +23,9 @@ export const specifierOf = (name) => (name === 'index' ? 'pocketgraph' : `pocket
 // second, because in development it moves our entry and leaves the worker behind.
 export const WORKER_FILE = 'pocketgraph/worker.js';
 
+// Browsers parse ASCII in two thirds of the time, and parsing is most of what opening costs.
+export const MINIFY = { compress: true, mangle: true, codegen: { removeWhitespace: true, asciiOnly: true } };
+
 const WORKER_SOURCE = 'workers/engine.ts';
 const ERRORS_SOURCE = 'src/base/graph-error.ts';
 
@@ -60,8 +63,7 @@ export function bundle(dir, { minify = true } = {}) {
       output: {
         dir,
         entryFileNames: file,
-        // Browsers parse ASCII in two thirds of the time, and parsing is most of what opening costs.
-        minify: minify && { compress: true, mangle: true, codegen: { removeWhitespace: true, asciiOnly: true } },
+        minify: minify && MINIFY,
         comments: false,
         codeSplitting: false,
         ...output,

@@ -57,6 +57,8 @@ export interface Change {
 /** In ascending uid. They may be made anew for each pass over them. */
 export interface Changes extends Iterable<Change> {
   readonly length: number;
+  /** The same changes, if each gives a node its first and only value: a posting of that value's type id and body. */
+  readonly encoded?: Segment<number> | undefined;
 }
 
 /** The values of one scalar predicate in one language, in one snapshot. */
@@ -96,8 +98,8 @@ export interface Index {
 export interface IndexWriter {
   /** A large update does well to say, in its first call, about how many postings the run will get. */
   run<K extends Key>(name?: string, postings?: number): PostingWriter<K>;
-  /** Gives all of a run's changes at once, in place of `run`. */
-  put(name: string, changes: Segment): void;
+  /** Gives all of a run's changes at once, in place of `run`. They may be stored while the update goes on. */
+  put(name: string, changes: Segment): Promise<void> | undefined;
   /** Empties a run; what this update writes to it is kept. */
   clear(name?: string): void;
 }

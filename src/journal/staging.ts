@@ -12,7 +12,7 @@ const TRANSACTION_BYTES = 3_000_000;
 /** Storing starts once this much has gathered, so that it runs beside the encoding of the rest. */
 const SEND_BYTES = 1_000_000;
 /** How far the encoding of blocks may run ahead of their storing. */
-const BACKLOG_BYTES = 12_000_000;
+const BACKLOG_BYTES = 24_000_000;
 
 /** Stores a job's blocks under its claim, in the background. */
 export class Staging implements BlockSink {
@@ -22,6 +22,7 @@ export class Staging implements BlockSink {
   /** The bytes that are gathered or being stored. */
   private backlog = 0;
   private isSending = false;
+  private onStored: (() => void) | undefined;
   private writing: Promise<void> = Promise.resolve();
 
   constructor(
@@ -47,7 +48,8 @@ export class Staging implements BlockSink {
     if (isBlock) cache.prime(id, contentOf(records));
     this.gathered.push({ id, size: bytes.length, records });
     if ((this.backlog += bytes.length) >= SEND_BYTES) this.send();
-    if (this.backlog >= BACKLOG_BYTES) await this.writing;
+    if (this.backlog >= BACKLOG_BYTES)
+      await Promise.race([this.writing, new Promise<void>((resolve) => (this.onStored = resolve))]);
     if (task.due) await task.pause();
     return { id, size: bytes.length };
   }
@@ -81,6 +83,7 @@ export class Staging implements BlockSink {
       const blobs = gathered.splice(0, count);
       await claim.write((writing) => blobs.forEach(({ id, records }) => putRecords(writing, 'blocks', id, records)));
       this.backlog -= bytes;
+      this.onStored?.();
     }
     this.isSending = false;
   }

@@ -1,5 +1,5 @@
 import { identity, orderBy, sortRange } from '../posting/sort.js';
-import { UidBuffer, type Uids } from '../posting/uids.js';
+import { truncated, UidBuffer, type Uids } from '../posting/uids.js';
 import type { Statements } from './statements.js';
 
 /** The statements in one language, ranked by ascending subject, and otherwise in the order given. */
@@ -19,14 +19,9 @@ export class BySubject {
     const inLang = (i: number) => statements.lang(i) === lang || (!statements.lang(i) && !statements.target(i));
     const chosen = lang || statements.hasLangs ? identity(length).filter(inLang) : undefined;
     if (chosen) sortRange(chosen, 0, chosen.length, subjects);
-    this.order = chosen ?? orderBy(subjects, length);
+    this.order = chosen ?? (statements.ascends ? undefined : orderBy(subjects, length));
     this.count = chosen?.length ?? length;
-    const distinct = new UidBuffer(this.count);
-    for (let rank = 0, last = -1; rank < this.count; rank++) {
-      const subject = this.subjectAt(rank);
-      if (subject !== last) distinct.push((last = subject));
-    }
-    this.subjects = distinct.toArray();
+    this.subjects = statements.ascends && !chosen ? truncated(subjects, length) : this.distinctSubjects();
   }
 
   /** The position of the subject's next statement, or -1. */
@@ -44,5 +39,14 @@ export class BySubject {
 
   positionAt(rank: number): number {
     return this.order ? this.order[rank] : rank;
+  }
+
+  private distinctSubjects(): Uids {
+    const distinct = new UidBuffer(this.count);
+    for (let rank = 0, last = -1; rank < this.count; rank++) {
+      const subject = this.subjectAt(rank);
+      if (subject !== last) distinct.push((last = subject));
+    }
+    return distinct.toArray();
   }
 }

@@ -15,7 +15,10 @@ export async function updateIndexes(draft: Draft, indexes: readonly Index[], cha
     const batch = new BatchWriter();
     await index.kind.update(index, changes, {
       run: <K extends Key>(name = '', postings?: number) => batch.run<K>(index.id + name, postings),
-      put: (name, segment) => batch.put(index.id + name, segment),
+      put(name, segment) {
+        draft.apply([{ run: index.id + name, clear: false, segment }]);
+        return segment.size > 1000 ? draft.onGrown?.() : undefined;
+      },
       clear: (name = '') => batch.clear(index.id + name),
     });
     if (changes.length > 1000 && task.due) await task.pause();

@@ -1,7 +1,7 @@
 import type { Catalog, Predicate } from '../graph/catalog.js';
 import type { Graph, GraphState } from '../graph/graph.js';
 import { PostingWriter } from '../posting/posting-writer.js';
-import type { Key, Segment } from '../posting/segment.js';
+import type { Key } from '../posting/segment.js';
 import type { Batch, RunChange } from '../posting/snapshot.js';
 import type { Value } from '../values/value.js';
 
@@ -55,16 +55,10 @@ export class Draft {
 /** Changes to several runs, gathered for one `Draft.apply`. */
 export class BatchWriter {
   private readonly runs = new Map<string, { writer: PostingWriter; clear: boolean }>();
-  private readonly ready: RunChange[] = [];
 
   /** About how many `postings` it will get. */
   run<K extends Key>(name: string, postings?: number): PostingWriter<K> {
     return this.entry(name, postings).writer as PostingWriter<K>;
-  }
-
-  /** In place of `run`. */
-  put(run: string, segment: Segment): void {
-    this.ready.push({ run, clear: false, segment });
   }
 
   clear(name: string): void {
@@ -72,7 +66,7 @@ export class BatchWriter {
   }
 
   finish(): Batch {
-    const batch = [...this.ready];
+    const batch: RunChange[] = [];
     for (const [run, { writer, clear }] of this.runs) {
       if (clear || writer.size) batch.push({ run, clear, segment: writer.size ? writer.finish() : undefined });
     }

@@ -222,7 +222,7 @@ export function namesOneNode(uid: unknown): uid is string {
 }
 
 /** The name in `{ uid: name }` with no other member, which is what most of a large graph consists of. */
-function bareReference(input: unknown): string | undefined {
+export function bareReference(input: unknown): string | undefined {
   if (typeof input !== 'object' || input === null || !('uid' in input) || !namesOneNode(input.uid)) return undefined;
   for (const key in input) if (key !== 'uid') return undefined;
   return input.uid;

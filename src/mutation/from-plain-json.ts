@@ -8,7 +8,7 @@ import type { Catalog } from '../graph/catalog.js';
 import { fromJs } from '../values/input.js';
 import type { ValueType } from '../values/value.js';
 import { Edits, type PredicateEdits } from './edits.js';
-import { LANGUAGE, looksLikeVector, namesOneNode } from './from-json.js';
+import { bareReference, LANGUAGE, looksLikeVector, namesOneNode } from './from-json.js';
 import type { JsonObject } from './json-facets.js';
 import type { Nodes } from './nodes.js';
 
@@ -52,10 +52,14 @@ class PlainReader {
 
   private nodeOf(object: JsonObject): number {
     const { uid } = object;
-    if (namesOneNode(uid)) return uid[0] === '_' ? this.nodes.blank(uid.slice(2)) : this.nodes.named(uid, false);
+    if (namesOneNode(uid)) return this.nodeNamed(uid);
     // An object without members is no node.
     if (uid === undefined) for (const key in object) if (object[key] !== undefined) return this.nodes.anonymous();
     giveUp();
+  }
+
+  private nodeNamed(name: string): number {
+    return name[0] === '_' ? this.nodes.blank(name.slice(2)) : this.nodes.named(name, false);
   }
 
   private addMembers(object: JsonObject, subject: number, depth: number): void {
@@ -78,7 +82,9 @@ class PlainReader {
     field.edits.list ||= list.length > 0;
     for (let i = 0; i < list.length; i++) {
       const input = list[i];
-      if (typeof input === 'string') this.addString(input, field, subject);
+      const name = field.type === 'uid' ? bareReference(input) : undefined;
+      if (name && isLiteral(input)) field.edits.sets.addEdge(subject, this.nodeNamed(name), field.lang);
+      else if (typeof input === 'string') this.addString(input, field, subject);
       else this.addItem(input, field, subject, depth);
     }
   }
@@ -90,12 +96,20 @@ class PlainReader {
 
   private addItem(input: unknown, field: Field, subject: number, depth: number): void {
     if (!isLiteral(input)) return this.addValue(toPlain(input, ''), field, subject);
-    if (field.type === 'geo') return this.addValue(input, field, subject);
+    if (field.type === 'geo') return this.addGeometry(input, field, subject);
     // It may be a geometry, or a node with such members.
     if (field.type !== 'uid' && 'coordinates' in input) giveUp();
     const object = this.nodeOf(input);
     field.edits.sets.addEdge(subject, object, field.lang);
     this.addMembers(input, object, depth + 1);
+  }
+
+  private addGeometry(input: JsonObject, field: Field, subject: number): void {
+    const { type, coordinates: at } = input;
+    if (type !== 'Point' || field.lang || !isFlatPosition(at)) return this.addValue(input, field, subject);
+    for (const key in input) if (key !== 'type' && key !== 'coordinates') giveUp();
+    // Adding zero turns -0 into 0.
+    field.edits.sets.addPoint(subject, at[0] + 0, at[1] + 0);
   }
 
   private addValue(input: unknown, { edits, lang, type }: Field, subject: number): void {
@@ -115,6 +129,12 @@ class PlainReader {
 
 function isLiteral(input: unknown): input is JsonObject {
   return typeof input === 'object' && input !== null && Object.getPrototypeOf(input) === Object.prototype;
+}
+
+function isFlatPosition(input: unknown): input is [lng: number, lat: number] {
+  if (!Array.isArray(input) || input.length !== 2 || typeof input[0] !== 'number' || typeof input[1] !== 'number')
+    return false;
+  return Math.abs(input[0]) <= 180 && Math.abs(input[1]) <= 90;
 }
 
 function giveUp(): never {

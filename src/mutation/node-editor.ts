@@ -3,6 +3,8 @@ import { TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
 import { asDeclared, Dictionary, writeFact } from '../graph/facts.js';
 import { VALUES_KEY } from '../graph/run-names.js';
 import { ListWriter } from '../posting/list-writer.js';
+import type { Segment } from '../posting/segment.js';
+import { TYPE_IDS } from '../values/codec.js';
 import { sameValue } from '../values/compare.js';
 import type { Fact, Value } from '../values/value.js';
 import type { BySubject } from './by-subject.js';
@@ -12,12 +14,14 @@ import { ValueSet } from './value-set.js';
 
 /** Up to this many values, finding a repeat among them needs no table. */
 const SHORT_LIST = 32;
+/** A shorter one is copied, since it may stay in memory for long, and its statements have room to spare. */
+const LONG_COLUMN = 200;
 
 /** Applies the statements about one column to one node after another, in ascending order. */
 export class NodeEditor {
-  readonly postings: ListWriter;
-  /** Stays empty unless the predicate has indexes. */
+  /** Kept up only for a predicate that has indexes. */
   readonly changes: ChangeList;
+  private readonly postings: ListWriter;
   private readonly values: ValueSet;
   private readonly dictionary: Dictionary;
   private readonly mayBecomeList: boolean;
@@ -35,20 +39,29 @@ export class NodeEditor {
     const { statements, subjects } = sets;
     const bytes = statements.hasLangs ? 64 * (1 + subjects.length) : 64 + statements.bytes;
     this.postings = new ListWriter(VALUES_KEY, subjects.length + deletes.subjects.length, bytes);
-    this.changes = new ChangeList(sets);
+    this.changes = new ChangeList(sets, predicate.type);
     this.values = new ValueSet(predicate.type);
     this.dictionary = new Dictionary(predicate.names);
     this.isList = predicate.list ?? false;
     this.mayBecomeList = Boolean(predicate.inferred && !mode.verbatim && mode.widens?.(predicate));
-    const areBare = statements.areAll(predicate.type) && !statements.hasFacets;
-    this.isPlain = areBare && !deletes.subjects.length && predicate.name !== TYPE_PREDICATE;
+    const areBare = statements.areAll(predicate.type) && !statements.hasFacets && !mode.verbatim;
+    this.isPlain = areBare && !deletes.subjects.length;
+  }
+
+  /** Takes all the nodes at once, if that needs no work. None of them may have values yet. */
+  addAll(): boolean {
+    const { statements } = this.sets;
+    if (!this.isPlain || statements.hasLangs || statements.length < LONG_COLUMN) return false;
+    return (this.changes.encoded = statements.asList(VALUES_KEY, this.limits.valueSize)) !== undefined;
   }
 
   /** Takes up to `most` nodes that have no values yet, for as long as they need no editing. Returns how many. */
   addAsStated(most: number): number {
     if (!this.isPlain) return 0;
-    const { sets, postings, changes } = this;
+    const { sets, postings, changes, predicate } = this;
     const { statements } = sets;
+    const typeId = TYPE_IDS[predicate.type];
+    const areNames = predicate.name === TYPE_PREDICATE;
     for (let added = 0; added < most; added++) {
       const first = sets.rank;
       const subject = sets.subjectAt(first);
@@ -57,10 +70,11 @@ export class NodeEditor {
       if (end > first + 1 && !this.areDistinctInList(first, end)) return added;
       const out = postings.set(subject);
       for (let rank = first; rank < end; rank++) {
-        const size = statements.writeTagged(out, sets.positionAt(rank));
-        if (size > this.limits.valueSize) throw this.tooLarge(size, sets.positionAt(rank));
+        const position = sets.positionAt(rank);
+        if (areNames) writeFact(out, { value: statements.valueAs('string', position) }, predicate, this.dictionary);
+        else this.checkSize(statements.writeAs(typeId, out, position), position);
       }
-      if (this.predicate.indexes) changes.addAsStated(first);
+      if (predicate.indexes) changes.addAsStated(first);
       sets.rank = end;
     }
     return most;
@@ -77,6 +91,11 @@ export class NodeEditor {
     if (!predicate.indexes) return;
     const [before, after] = [valuesOf(stored, predicate), valuesOf(facts, predicate)];
     if (!sameValues(before, after)) this.changes.add({ uid: subject, before, after });
+  }
+
+  /** The new postings, if there are any. */
+  finish(): Segment<number> | undefined {
+    return this.changes.encoded ?? (this.postings.size ? this.postings.finish() : undefined);
   }
 
   predicateAfter(): Predicate {
@@ -128,13 +147,14 @@ export class NodeEditor {
     for (const fact of facts) {
       const start = out.length;
       writeFact(out, fact, this.predicate, this.dictionary);
-      if (out.length - start > this.limits.valueSize && lastSet >= 0) throw this.tooLarge(out.length - start, lastSet);
+      if (lastSet >= 0) this.checkSize(out.length - start, lastSet);
     }
   }
 
-  private tooLarge(size: number, statement: number): unknown {
+  private checkSize(size: number, statement: number): void {
+    if (size <= this.limits.valueSize) return;
     const error = limitError(this.limits, 'valueSize', `A value takes ${size} bytes`);
-    return aboutStatement(error, this.predicate, this.sets.statements, statement);
+    throw aboutStatement(error, this.predicate, this.sets.statements, statement);
   }
 }
 

@@ -1,6 +1,8 @@
 import { ByteReader, ByteWriter } from '../base/bytes.js';
+import { oneList, type Segment } from '../posting/segment.js';
 import { UidBuffer } from '../posting/uids.js';
 import { readBody, TYPE_IDS, writeBody } from '../values/codec.js';
+import { writePoint } from '../values/geo-codec.js';
 import type { Facets, Value, ValueType } from '../values/value.js';
 
 /** What a statement is about: a value, the uid that an edge leads to, or in a delete `undefined` for everything. */
@@ -9,7 +11,11 @@ export type Target = Value | number | undefined;
 /** The forms in which a target is kept. Any other is the id of a type whose values are kept encoded. */
 const EDGE = TYPE_IDS.uid;
 const STRING = TYPE_IDS.string;
+const UNTYPED = TYPE_IDS.default;
 const AS_GIVEN = 255;
+
+/** The most that a point takes, with its type id. */
+const POINT_BYTES = 18;
 
 /** Values of these types take a few bytes encoded, and many times that as objects. */
 function isCompact(type: ValueType): boolean {
@@ -22,12 +28,16 @@ function isCompact(type: ValueType): boolean {
  */
 export class Statements {
   length = 0;
+  /** Whether each statement is about a higher subject than the one before. */
+  ascends = true;
   private readonly subjectBuffer = new UidBuffer();
   /** For each statement the uid of its edge, or where its value is in `encoded` or in `given`. */
   private readonly slots = new UidBuffer();
   private readonly given: (Value | string | undefined)[] = [];
   private givenBytes = 0;
+  /** Each value as its type id and its body, as it will be stored. */
   private encoded: ByteWriter | undefined;
+  private largestEncoded = 0;
   /** `forms` is made once they differ. */
   private firstForm: number = EDGE;
   private forms: ByteWriter | undefined;
@@ -48,7 +58,7 @@ export class Statements {
 
   /** About how many bytes the values take. */
   get bytes(): number {
-    return this.givenBytes + (this.encoded ? this.encoded.length + this.length : 0);
+    return this.givenBytes + (this.encoded?.length ?? 0);
   }
 
   get hasLangs(): boolean {
@@ -76,26 +86,47 @@ export class Statements {
 
   addString(subject: number, text: string, lang: string | undefined): void {
     if (lang) padded(this.langs, this.length).push(lang);
-    this.push(subject, STRING, this.given.push(text) - 1);
-    this.givenBytes += 12 + text.length;
+    this.addText(subject, STRING, text);
   }
 
-  /** Whether every statement has a value of this type, in a form that `writeTagged` takes. */
+  /** The position must be valid. */
+  addPoint(subject: number, lng: number, lat: number): void {
+    writePoint(this.startEncoded(subject, TYPE_IDS.geo), lng, lat);
+  }
+
+  /** Whether every statement is about a value of this type, or about untyped text that is to be a string. */
   areAll(type: ValueType): boolean {
-    return !this.forms && this.firstForm === TYPE_IDS[type];
+    return !this.forms && (this.firstForm === TYPE_IDS[type] || (this.firstForm === UNTYPED && type === 'string'));
   }
 
-  /** Writes the type id and the body of a value, and returns their size. Only for statements that `areAll` alike. */
-  writeTagged(out: ByteWriter, index: number): number {
+  /** Writes a value's type id and body, and returns their size. Only for statements that `areAll` of the type. */
+  writeAs(typeId: number, out: ByteWriter, index: number): number {
     const { encoded, slots } = this;
     const start = out.length;
-    out.byte(this.firstForm);
-    if (!encoded) out.text(this.text(index));
-    else out.raw(encoded.bytes, slots.items[index], index + 1 < this.length ? slots.items[index + 1] : encoded.length);
+    if (encoded)
+      out.raw(encoded.bytes, slots.items[index], index + 1 < this.length ? slots.items[index + 1] : encoded.length);
+    else {
+      out.byte(typeId);
+      out.text(this.text(index));
+    }
     return out.length - start;
   }
 
-  /** Only for a statement about a string. */
+  /** Only for statements that `areAll` of the type. */
+  valueAs(type: ValueType, index: number): Value {
+    return type === 'string' ? { type, value: this.text(index) } : (this.target(index) as Value);
+  }
+
+  /** The values as the list of `key`, without a copy, if they are encoded, in order and none over `most` bytes. */
+  asList(key: number, most: number): Segment<number> | undefined {
+    const { encoded, slots, length } = this;
+    if (!encoded || this.forms || !this.ascends || Math.max(this.largestEncoded, POINT_BYTES) > most) return undefined;
+    slots.push(encoded.length);
+    slots.length--;
+    return oneList(key, this.subjects.subarray(0, length), slots.items.subarray(0, length + 1), encoded.take());
+  }
+
+  /** Only for a statement about text. */
   text(index: number): string {
     return this.given[this.slots.items[index]] as string;
   }
@@ -105,9 +136,9 @@ export class Statements {
     const slot = this.slots.items[index];
     if (form === EDGE) return slot;
     if (form === STRING) return { type: 'string', value: this.given[slot] as string };
+    if (form === UNTYPED) return { type: 'default', value: this.given[slot] as string };
     if (form === AS_GIVEN || !this.encoded) return this.given[slot] as Target;
-
-    return readBody(new ByteReader(this.encoded.bytes, slot), form);
+    return readBody(new ByteReader(this.encoded.bytes, slot + 1), form);
   }
 
   type(index: number): ValueType | undefined {
@@ -135,6 +166,7 @@ export class Statements {
     const slots = this.slots.items;
     for (let i = 0; i < length; i++) {
       subjects[i] = change(subjects[i]);
+      this.ascends = i === 0 || (this.ascends && subjects[i] > subjects[i - 1]);
       if (this.form(i) === EDGE) slots[i] = change(slots[i]);
     }
   }
@@ -146,20 +178,33 @@ export class Statements {
   private addValue(subject: number, target: Value): void {
     const { type, value } = target;
     if (type === 'uid') return this.push(subject, EDGE, value);
-    if (type === 'string') return this.addString(subject, value, undefined);
+    if (type === 'string' || type === 'default') return this.addText(subject, TYPE_IDS[type], value);
     if (!isCompact(type)) {
       this.push(subject, AS_GIVEN, this.given.push(target) - 1);
       this.givenBytes +=
         12 + (typeof value === 'string' ? value.length : ArrayBuffer.isView(value) ? value.byteLength : 8);
     } else {
-      const encoded = (this.encoded ??= new ByteWriter());
-      this.push(subject, TYPE_IDS[type], encoded.length);
+      const encoded = this.startEncoded(subject, TYPE_IDS[type]);
       writeBody(encoded, target);
+      this.largestEncoded = Math.max(this.largestEncoded, encoded.length - this.slots.items[this.length - 1]);
     }
+  }
+
+  private addText(subject: number, form: number, text: string): void {
+    this.push(subject, form, this.given.push(text) - 1);
+    this.givenBytes += 12 + text.length;
+  }
+
+  private startEncoded(subject: number, typeId: number): ByteWriter {
+    const encoded = (this.encoded ??= new ByteWriter());
+    this.push(subject, typeId, encoded.length);
+    encoded.byte(typeId);
+    return encoded;
   }
 
   private push(subject: number, form: number, slot: number): void {
     if (!this.length) this.firstForm = form;
+    else if (subject <= this.subjects[this.length - 1]) this.ascends = false;
     if (form !== this.firstForm && !this.forms) {
       this.forms = new ByteWriter();
       this.forms.raw(new Uint8Array(this.length).fill(this.firstForm));

@@ -38,6 +38,7 @@ async function editNodes({ predicate, run, task }: GraphColumn, subjects: Uids, 
   await run.find(VALUES_KEY, subjects, (index, segment, at) => {
     held.push({ index, facts: readStoredFacts(predicate, segment, at) });
   });
+  if (!held.length && editor.addAll()) return;
   for (let i = 0, nextHeld = 0, turnEnd = NODES_PER_TURN; i < subjects.length;) {
     const newUntil = Math.min(held[nextHeld]?.index ?? subjects.length, turnEnd);
     i += editor.addAsStated(newUntil - i);
@@ -52,12 +53,14 @@ async function editNodes({ predicate, run, task }: GraphColumn, subjects: Uids, 
 }
 
 async function applyEdited(draft: Draft, { run, lang }: GraphColumn, editor: NodeEditor): Promise<void> {
-  const { postings, changes } = editor;
+  const { changes } = editor;
+  const segment = editor.finish();
   const predicate = editor.predicateAfter();
   draft.define(predicate);
-  if (postings.size) draft.apply([{ run: run.name, clear: false, segment: postings.finish() }]);
-  if (postings.size > 100) await draft.onGrown?.();
-  if (!changes.length) return;
+  if (!segment) return;
+  draft.apply([{ run: run.name, clear: false, segment }]);
+  if (segment.size > 100) await draft.onGrown?.();
+  if (!predicate.indexes || !changes.length) return;
   await updateIndexes(draft, draft.graph.column(predicate, lang).indexes(), changes);
   if (!predicate.unique) return;
   draft.unique.push({ predicate: predicate.name, lang, values: [...changes].flatMap(({ after }) => after) });

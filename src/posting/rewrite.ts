@@ -1,6 +1,6 @@
 // Merging a run's layers into its blocks. Only the blocks that a layer touches are written again.
 
-import { ByteWriter } from '../base/bytes.js';
+import { ByteWriter, varintSize } from '../base/bytes.js';
 import type { BlobRef } from '../storage/blobs.js';
 import { Directory, StoredRun, type BlockEntry, type Position } from './directory.js';
 import { applyPatch, mergeLayers } from './merge.js';
@@ -76,20 +76,37 @@ function blockReader({ blocks }: Directory, wanted: (index: number) => boolean, 
 
 /** Takes postings from the start of a stretch until about `most` encoded bytes are reached. */
 function measure({ segment, from, to }: Stretch, most: number): { end: number; bytes: number } {
-  const { starts, uids, offsets } = segment;
+  const { starts } = segment;
   const tokens = Array.isArray(segment.keys) ? (segment.keys as string[]) : undefined;
   let at = from;
   let bytes = 0;
   for (let index = segment.keyIndexAt(from); at < to && bytes < most; index++) {
     bytes += tokens ? 5 + tokens[index].length - (at > from ? sharedPrefix(tokens[index], tokens[index - 1]) : 0) : 3;
     // A list that only just began when the block was full is finished in it.
-    const limit = Math.max(most, bytes + LIST_BYTES);
-    for (const start = at, end = Math.min(to, starts[index + 1]); at < end && bytes < limit; at++) {
-      const gap = at > start ? uids[at] - uids[at - 1] : 0;
-      bytes += (gap < 0x80 ? 1 : gap < 0x4000 ? 2 : 3) + (offsets ? 1 + offsets[at + 1] - offsets[at] : 0);
-    }
+    const room = Math.max(most - bytes, LIST_BYTES);
+    const start = at;
+    at = Math.min(to, starts[index + 1]);
+    if (listBytes(segment, start, at) > room) at = firstBeyond(segment, start, at, room);
+    bytes += listBytes(segment, start, at);
   }
   return { end: at, bytes };
+}
+
+/** For the postings `from..to` of one list, as if their uids were evenly spread. */
+function listBytes({ uids, offsets }: Segment, from: number, to: number): number {
+  const count = to - from;
+  const gaps = count * varintSize((uids[to - 1] - uids[from]) / count);
+  return offsets ? gaps + (count >> 1) + offsets[to] - offsets[from] : gaps;
+}
+
+/** Where the postings of one list, from `from` on, come to take more than `room`. */
+function firstBeyond(segment: Segment, from: number, to: number, room: number): number {
+  for (let low = from + 1; low < to;) {
+    const middle = (low + to) >>> 1;
+    if (listBytes(segment, from, middle) > room) to = middle;
+    else low = middle + 1;
+  }
+  return to;
 }
 
 /** Where the block that starts a stretch ends. The last two blocks are evened out, so that neither is small. */

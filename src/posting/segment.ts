@@ -95,6 +95,16 @@ export class Segment<K extends Key = Key> {
   }
 }
 
+export function oneList(
+  key: number,
+  uids: Uint32Array,
+  offsets: Uint32Array,
+  bytes: Uint8Array,
+  deleted?: Uint8Array,
+): Segment<number> {
+  return new Segment(Uint32Array.of(key), Uint32Array.of(0, uids.length), uids, offsets, bytes, deleted);
+}
+
 /** The postings `from..to` of a segment. */
 export interface Stretch<K extends Key = Key> {
   readonly segment: Segment<K>;

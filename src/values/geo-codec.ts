@@ -12,6 +12,7 @@ import { parseGeometry } from './geo.js';
 import type { Geometry, Position } from './geojson.js';
 
 const TYPES = ['', 'Point', 'LineString', 'Polygon', 'MultiPoint', 'MultiLineString', 'MultiPolygon'];
+const POINT = 1;
 /** How many arrays lie around each type's positions. */
 const DEPTHS = [0, 0, 1, 2, 1, 2, 3];
 /** From a multiple type to the type of its members. */
@@ -30,10 +31,18 @@ function isPosition(nest: Nest): nest is Position {
 
 function formOf(nest: Nest): number {
   if (!isPosition(nest)) return nest.reduce((form: number, inner) => Math.max(form, formOf(inner)), FIXED);
-  if (nest.length > 2) return ALTITUDE;
-  return Math.round(nest[0] * SCALE) / SCALE === nest[0] && Math.round(nest[1] * SCALE) / SCALE === nest[1]
-    ? FIXED
-    : FLOAT;
+  return nest.length > 2 ? ALTITUDE : flatFormOf(nest[0], nest[1]);
+}
+
+function flatFormOf(lng: number, lat: number): number {
+  return Math.round(lng * SCALE) / SCALE === lng && Math.round(lat * SCALE) / SCALE === lat ? FIXED : FLOAT;
+}
+
+/** As `writeGeometry`, for a point without altitude. */
+export function writePoint(out: ByteWriter, lng: number, lat: number): void {
+  const form = flatFormOf(lng, lat);
+  out.byte(form * 8 + POINT);
+  writeFlat(out, lng, lat, form);
 }
 
 export function writeGeometry(out: ByteWriter, { type, coordinates }: Geometry): void {
@@ -46,14 +55,25 @@ function writeNest(out: ByteWriter, nest: Nest, form: number): void {
   if (!isPosition(nest)) {
     out.varint(nest.length);
     for (const inner of nest) writeNest(out, inner, form);
-  } else if (form === FIXED) {
-    out.u32(Math.round(nest[0] * SCALE) + 180 * SCALE);
-    out.u32(Math.round(nest[1] * SCALE) + 90 * SCALE);
   } else {
-    out.f64(nest[0]);
-    out.f64(nest[1]);
+    writeFlat(out, nest[0], nest[1], form);
     if (form === ALTITUDE) out.f64(nest[2] ?? NaN);
   }
+}
+
+function writeFlat(out: ByteWriter, lng: number, lat: number, form: number): void {
+  if (form === FIXED) {
+    out.u32(Math.round(lng * SCALE) + 180 * SCALE);
+    out.u32(Math.round(lat * SCALE) + 90 * SCALE);
+  } else {
+    out.f64(lng);
+    out.f64(lat);
+  }
+}
+
+/** Whether the geometry that starts with this byte is a point. */
+export function startsPoint(tag: number): boolean {
+  return (tag & 7) === POINT;
 }
 
 export function readGeometry(reader: ByteReader): Geometry {

@@ -9,8 +9,9 @@
 import { ByteReader, ByteWriter, sameBytes } from '../../base/bytes.js';
 import type { PostingWriter } from '../../posting/posting-writer.js';
 import type { Slice } from '../../posting/run.js';
+import type { Segment, Stretch } from '../../posting/segment.js';
 import { toUids, UidBuffer, type Uids } from '../../posting/uids.js';
-import { readPoint, writeGeometry } from '../../values/geo-codec.js';
+import { readPoint, startsPoint, writeGeometry } from '../../values/geo-codec.js';
 import { toVector } from '../../values/geo-sphere.js';
 import type { Geometry, Position } from '../../values/geojson.js';
 import type { Value } from '../../values/value.js';
@@ -33,19 +34,44 @@ export function geometriesOf(values: readonly Value[]): Geometry[] {
 export async function updatePostings(index: Index, changes: Changes, out: IndexWriter): Promise<void> {
   const { task } = index.column;
   const faces: PostingWriter<number>[] = [];
+  const addPoint = (uid: number, position: Position) => {
+    const leaf = leafAt(toVector(position));
+    return (faces[leaf.face] ??= out.run(RUNS[leaf.face], changes.length >> 1)).set(firstLeaf(leaf), uid);
+  };
+  // Nearly all of a large write is new single points, which need no comparing.
+  if (changes.encoded && areAllPoints(changes.encoded)) {
+    for (let from = 0; from < changes.length; from += POINTS_PER_TURN) {
+      copyPoints({ segment: changes.encoded, from, to: Math.min(from + POINTS_PER_TURN, changes.length) }, addPoint);
+      if (task.due) await task.pause();
+    }
+    return;
+  }
   let points = 0;
   for (const { uid, before, after } of changes) {
     const first = after.at(0);
-    // Nearly all of an import is new single points, which need no comparing.
     if (before.length === 0 && after.length === 1 && first?.type === 'geo' && first.value.type === 'Point') {
-      const leaf = leafAt(toVector(first.value.coordinates));
-      const face = (faces[leaf.face] ??= out.run(RUNS[leaf.face], changes.length >> 1));
-      writeGeometry(face.set(firstLeaf(leaf), uid), first.value);
+      writeGeometry(addPoint(uid, first.value.coordinates), first.value);
       if (++points % POINTS_PER_TURN) continue;
     } else {
       writeDifference(uid, postingsOf(before), postingsOf(after), out);
     }
     if (task.due) await task.pause();
+  }
+}
+
+function areAllPoints(values: Segment<number>): boolean {
+  for (let i = 0; i < values.size; i++) if (!startsPoint(values.bytes[values.payloadStart(i) + 1])) return false;
+  return true;
+}
+
+function copyPoints(
+  { segment, from, to }: Stretch<number>,
+  addPoint: (uid: number, position: Position) => ByteWriter,
+): void {
+  const reader = new ByteReader(segment.bytes);
+  for (let i = from; i < to; i++) {
+    const start = (reader.at = segment.payloadStart(i) + 1);
+    addPoint(segment.uids[i], readPoint(reader)).raw(segment.bytes, start, reader.at);
   }
 }
 

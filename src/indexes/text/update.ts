@@ -20,10 +20,10 @@ export async function updateIndex(detail: Detail, index: Index, changes: Changes
   let done = 0;
   for (const change of changes) {
     update.apply(change);
-    if (++done % 8 === 0 && task.due) await task.pause();
+    if (++done % 16 === 0 && task.due) await task.pause();
   }
   const postings = update.postings.finish();
-  if (postings) out.put('', postings);
+  if (postings) await out.put('', postings);
   if (detail !== 'statistics') return;
   await updateTotals(index, update.growth, out);
   await updateVocabulary(index, update.document.vocabularyChanges(), out);

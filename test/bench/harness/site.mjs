@@ -9,7 +9,7 @@ import { cpSync, createReadStream, mkdirSync, mkdtempSync, rmSync, writeFileSync
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build } from 'rolldown';
-import { bundle } from '../../../scripts/bundle.mjs';
+import { bundle, MINIFY } from '../../../scripts/bundle.mjs';
 import { listen, sendFile } from '../../support/server.mjs';
 import { BENCH } from './install.mjs';
 
@@ -19,6 +19,9 @@ export async function buildSite({ minify }) {
   const folder = mkdtempSync(join(tmpdir(), 'pocketgraph-bench-'));
   process.once('exit', () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
   const chunks = await bundle(join(folder, 'dist'), { minify });
+  // As an app's bundler would, and as the peers' libraries are.
+  const inline = join(folder, 'dist/inline.js');
+  await build({ input: inline, output: { file: inline, minify: minify && MINIFY } });
   cpSync(join(BENCH, 'browser'), join(folder, 'browser'), { recursive: true });
   writeFileSync(join(folder, 'index.html'), '<!doctype html><title>bench</title><link rel="icon" href="data:,">');
   mkdirSync(join(folder, 'data'));
