@@ -7,8 +7,12 @@ import { untilDone } from '../journal/turn.js';
 import { graphOf, type Version } from '../journal/version.js';
 import { Draft } from '../mutation/draft.js';
 import { layerFootprint } from '../posting/snapshot.js';
+import { AppendedRuns } from './appended-runs.js';
 import type { Core } from './core.js';
 import { rebase, type Rebased } from './rebase.js';
+
+/** Of the budget, what a run that only grows at its end may hold. */
+const EARLY_SHARE = 1 / 100;
 
 /**
  * A long write, such as an import or an index build. It works on a draft of its own, whose postings move into staged
@@ -19,6 +23,7 @@ export class Bulk {
   /** Set when the draft replaces everything, so that what others commit meanwhile is replaced too. */
   replacesAll = false;
   private readonly changedRuns = new Set<string>();
+  private readonly appended = new AppendedRuns();
   private quickChange: ((draft: Draft) => void) | undefined;
 
   private constructor(
@@ -77,25 +82,29 @@ export class Bulk {
   }
 
   /**
-   * Once the layers pass `budget`, stages the largest until half of it is free. That deletes the staged blocks that it
-   * replaces, so the facts stay as they are while an index is `building` from them.
+   * Stages the runs that have grown at their end, and once the layers pass `budget`, the largest until half of it is
+   * free. That deletes the staged blocks that it replaces, so the facts stay as they are while an index is `building`
+   * from them.
    */
   private async spill(budget: number, building = false): Promise<void> {
-    const { draft, changedRuns } = this;
-    for (const { run } of draft.batch.splice(0)) changedRuns.add(run);
+    const { draft, changedRuns, appended } = this;
+    for (const change of draft.batch.splice(0)) {
+      changedRuns.add(change.run);
+      appended.note(change);
+    }
     const { snapshot } = draft.state;
     const sizes = [...changedRuns]
       .filter((run) => !(building && parseRunName(run).isData))
       .map((run) => ({ run, bytes: layerFootprint(snapshot.state(run)) }));
     let held = sizes.reduce((sum, { bytes }) => sum + bytes, 0);
-    if (held <= budget) return;
+    const kept = held > budget ? budget / 2 : held;
     const runs: string[] = [];
     for (const { run, bytes } of sizes.sort((a, b) => b.bytes - a.bytes)) {
-      if (held <= budget / 2) break;
+      if (held <= kept && !(appended.has(run) && bytes > budget * EARLY_SHARE)) continue;
       runs.push(run);
       held -= bytes;
     }
-    draft.moveTo({ snapshot: await this.job.settle(snapshot, runs, true) });
+    if (runs.length) draft.moveTo({ snapshot: await this.job.settle(snapshot, runs, true) });
   }
 
   private async publish(): Promise<void> {

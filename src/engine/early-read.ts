@@ -1,6 +1,7 @@
 // A caller in the engine's own thread may change its input once `mutate` has returned, so the input is normally copied.
 // For a long list of objects, that copy and its collection cost more than reading them does. Such a list is read into
-// edits during the call instead, with stand-ins for the uids of its new nodes.
+// edits during the call instead, with stand-ins for the uids of its new nodes. What a number array or an object with
+// coordinates means then follows the schema as it is at the call; if that leaves it open, the input is copied after all.
 
 import type { Limits } from '../base/limits.js';
 import type { Catalog } from '../graph/catalog.js';

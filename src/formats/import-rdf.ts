@@ -16,7 +16,8 @@ import { countLines } from './source/decode.js';
 import type { TextSource } from './source/text.js';
 
 const ZONED_DATE = /^\d{4}-\d\d-\d\d(?=(?:Z|[+-]\d\d:\d\d)$)/;
-const PIECE = 262_144;
+/** Small enough for the text and its statements to be collected young. */
+const PIECE = 32_768;
 
 /** N-Triples, N-Quads and Dgraph's RDF exports. */
 export async function importRdf(source: TextSource, sink: Sink): Promise<void> {

@@ -43,14 +43,21 @@ export class Nodes {
   async keepAll(highest: number): Promise<void> {
     this.keepUids = true;
     this.highestKept = highest;
-    await this.assign();
+    await this.announce();
+  }
+
+  /** Has to come before a write that uses kept uids. It takes a storage transaction when there are new ones. */
+  async announce(): Promise<void> {
+    if (this.highestKept > this.highestAnnounced)
+      await this.loader.keepUids((this.highestAnnounced = this.highestKept));
   }
 
   /** Gives uids to the nodes that lack one. */
   async assign(): Promise<void> {
     const { loader, given } = this;
-    if (this.highestKept > this.highestAnnounced) await loader.keepUids((this.highestAnnounced = this.highestKept));
-    if (given.length < this.created) await loader.reserve(this.created - given.length);
+    if (given.length === this.created) return;
+    await this.announce();
+    await loader.reserve(this.created - given.length);
     while (given.length < this.created) given.push(loader.newUid());
   }
 

@@ -104,6 +104,7 @@ export class Sink {
     }
     this.edits = new Edits();
     this.statementsHeld = this.bytesHeld = 0;
+    await this.nodes.announce();
     if (statementsHeld) await this.loader.write(edits, { verbatim: this.verbatim });
   }
 

@@ -66,7 +66,7 @@ export class Job {
   /** Removes whatever was not published. */
   async end(): Promise<void> {
     const { staging, claim } = this;
-    await staging.idle();
+    await staging.stop();
     if (this.claims.held.has(claim))
       for (let id = staging.firstKey; id < staging.nextKey; id++) this.access.cache.forget(id);
     await claim.release();
@@ -93,15 +93,14 @@ export class Job {
       const state = snapshot.state(run);
       if (state.layers.length) settled.set(run, await this.settled(state));
     }
-    await this.staging.flush();
+    this.staging.send();
     if (final) {
       const { firstKey, nextKey } = this.staging;
       const live = await this.keysOf([...settled.values()].map(({ stored }) => stored));
       const replaced = await this.keysOf([...settled.keys()].map((run) => snapshot.state(run).stored));
       const dead = [...replaced].filter((key) => key >= firstKey && key < nextKey && !live.has(key));
       for (const key of dead) this.access.cache.forget(key);
-      if (dead.length)
-        await this.claim.write((writing) => toRanges(dead).forEach((r) => writing.delete('blocks', ...r)));
+      if (dead.length) this.staging.discard(dead);
     }
     return snapshot.replace(settled);
   }
@@ -115,6 +114,7 @@ export class Job {
     const { live, dead, unused } = await this.sortKeys(base.generation.manifest, manifest);
     const trim = publication.kind === 'checkpoint' && publication.trim;
     const content = encodeManifest(manifest);
+    await this.staging.flush();
 
     return journal.advance({
       base,

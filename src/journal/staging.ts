@@ -5,7 +5,7 @@ import { contentOf, putRecords, recordCount, seal, type BlobRef } from '../stora
 import type { Bytes } from '../storage/store.js';
 import type { Claim } from './claims.js';
 import { seedOf } from './documents.js';
-import { jobKeys } from './ledger.js';
+import { jobKeys, toRanges } from './ledger.js';
 
 /** Staged in one transaction: enough for full speed, and over soon enough not to hold up other tabs. */
 const TRANSACTION_BYTES = 3_000_000;
@@ -45,7 +45,9 @@ export class Staging implements BlockSink {
     const { cache, task } = this.access;
     const id = this.newId(recordCount(bytes.length));
     const records = seal(bytes, seedOf(this.databaseId, id));
-    if (isBlock) cache.prime(id, contentOf(records));
+    const content = contentOf(records);
+    cache.unstored.set(id, content);
+    if (isBlock) cache.prime(id, content);
     this.gathered.push({ id, size: bytes.length, records });
     if ((this.backlog += bytes.length) >= SEND_BYTES) this.send();
     if (this.backlog >= BACKLOG_BYTES)
@@ -58,9 +60,14 @@ export class Staging implements BlockSink {
   send(): void {
     if (this.isSending || !this.gathered.length) return;
     this.isSending = true;
-    this.writing = this.writing.then(() => this.store());
-    // It is awaited later; until then a failure must not count as unhandled.
-    this.writing.catch(() => undefined);
+    this.enqueue(() => this.store());
+  }
+
+  /** Deletes staged records, once all that has been sent is stored. */
+  discard(keys: readonly number[]): void {
+    this.enqueue(() =>
+      this.claim.write((writing) => toRanges(keys).forEach((range) => writing.delete('blocks', ...range))),
+    );
   }
 
   /** Resolves when everything added is stored. */
@@ -69,9 +76,17 @@ export class Staging implements BlockSink {
     return this.writing;
   }
 
-  /** Resolves when nothing is being written any more, with or without success. */
-  idle(): Promise<void> {
-    return this.writing.catch(() => undefined);
+  /** Gives up what is not stored yet. Resolves when nothing is being written any more, with or without success. */
+  async stop(): Promise<void> {
+    this.gathered.length = 0;
+    await this.writing.catch(() => undefined);
+    for (let id = this.firstKey; id < this.nextKey; id++) this.access.cache.unstored.delete(id);
+  }
+
+  private enqueue(step: () => Promise<void>): void {
+    this.writing = this.writing.then(step);
+    // It is awaited later; until then a failure must not count as unhandled.
+    this.writing.catch(() => undefined);
   }
 
   private async store(): Promise<void> {
@@ -82,6 +97,7 @@ export class Staging implements BlockSink {
       while (count < gathered.length && bytes < TRANSACTION_BYTES) bytes += gathered[count++].size;
       const blobs = gathered.splice(0, count);
       await claim.write((writing) => blobs.forEach(({ id, records }) => putRecords(writing, 'blocks', id, records)));
+      for (const { id } of blobs) this.access.cache.unstored.delete(id);
       this.backlog -= bytes;
       this.onStored?.();
     }

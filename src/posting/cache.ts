@@ -64,6 +64,8 @@ const PRIMED_SHARE = 0.25;
 /** Decoded blocks within a byte budget. A block never changes, so nothing here is ever stale. */
 export class BlockCache {
   readonly residents: Residents;
+  /** Blobs that a job of this tab has made, until they are stored. The job bounds them, and reads on meanwhile. */
+  readonly unstored = new Map<number, Uint8Array>();
   private readonly entries = new Map<number, Entry>();
   private blockBytes = 0;
 
@@ -111,11 +113,14 @@ export class BlockCache {
   }
 
   private async fetch(refs: readonly BlobRef[], task: Task): Promise<Uint8Array[]> {
-    const blobs = await this.source(refs);
+    const held = refs.map(({ id }) => this.unstored.get(id));
+    const wanted = refs.filter((_, i) => !held[i]);
+    const read = wanted.length ? await this.source(wanted) : [];
     task.throwIfAborted();
     task.blocksLoaded += refs.length;
     for (const ref of refs) task.bytesLoaded += ref.size;
-    return blobs;
+    let next = 0;
+    return held.map((blob) => blob ?? read[next++]);
   }
 
   private admit(id: number, bytes: Uint8Array): Segment {

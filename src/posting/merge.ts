@@ -1,6 +1,6 @@
 import { ByteWriter, NO_BYTES } from '../base/bytes.js';
-import { packKeys, Segment, whole, type Key, type Stretch } from './segment.js';
-import { gallop, UidBuffer } from './uids.js';
+import { lowerBoundKey, Segment, whole, type Key, type Stretch } from './segment.js';
+import { gallop, newUids, truncated, UidBuffer } from './uids.js';
 
 /** Merges stretches, oldest first; of equal postings the newest wins. Deletes stay, to act on something older. */
 export function mergeLayers<K extends Key>(stretches: readonly Stretch<K>[]): Stretch<K> {
@@ -23,14 +23,17 @@ export function copyOf<K extends Key>(stretch: Stretch<K>): Segment<K> {
 class ListCursor<K extends Key> {
   readonly segment: Segment<K>;
   from: number;
-  private index: number;
-  private readonly end: number;
+  index: number;
+  readonly end: number;
+  /** Past the last list of the stretch. */
+  readonly endIndex: number;
 
   constructor({ segment, from, to }: Stretch<K>) {
     this.segment = segment;
     this.from = from;
     this.end = to;
     this.index = segment.keyIndexAt(from);
+    this.endIndex = from < to ? segment.keyIndexAt(to - 1) + 1 : this.index;
   }
 
   get done(): boolean {
@@ -52,22 +55,41 @@ class ListCursor<K extends Key> {
     this.from = to;
     this.index++;
   }
+
+  /** Copies the lists before `key`, or all that are left, in one go. */
+  drainListsInto(out: Output<K>, key?: K): void {
+    const { segment, index, endIndex } = this;
+    const { keys, starts } = segment;
+    let end = key === undefined ? endIndex : index + 1;
+    if (key !== undefined && end < endIndex && keys[end] < key) end = gallopKeys(keys, key, end, endIndex);
+    const to = Math.min(this.end, starts[end]);
+    out.appendLists(segment, index, end, this.from, to);
+    this.from = to;
+    this.index = end;
+  }
+}
+
+function gallopKeys<K extends Key>(keys: ArrayLike<K>, key: K, from: number, to: number): number {
+  let step = 1;
+  for (; from + step < to && keys[from + step] < key; step *= 4) from += step;
+  return lowerBoundKey(keys, key, from, Math.min(to, from + step));
 }
 
 function merge<K extends Key>(older: Stretch<K>, newer: Stretch<K>, keepDeletes: boolean): Segment<K> {
-  const out = new Output<K>([older, newer], keepDeletes);
   const a = new ListCursor(older);
   const b = new ListCursor(newer);
-  while (!a.done || !b.done) {
-    const first = b.done || (!a.done && a.key < b.key) ? a : b;
-    const { key } = first;
-    if (first === b && !a.done && a.key === key) {
+  const out = new Output<K>([a, b], keepDeletes);
+  while (!a.done && !b.done) {
+    const { key } = a;
+    if (key === b.key) {
       interleave(a, b, out);
       a.drainInto(out);
-    }
-    first.drainInto(out);
-    out.endList(key);
+      b.drainInto(out);
+      out.endList(key);
+    } else if (key < b.key) a.drainListsInto(out, b.key);
+    else b.drainListsInto(out, key);
   }
+  for (const rest of [a, b]) if (!rest.done) rest.drainListsInto(out);
   return out.finish();
 }
 
@@ -86,21 +108,26 @@ function interleave<K extends Key>(older: ListCursor<K>, newer: ListCursor<K>, o
 
 /** A segment under construction, with room for all of its inputs. */
 class Output<K extends Key> {
-  private readonly keys: K[] = [];
-  private readonly starts = new UidBuffer();
+  /** An array for tokens. */
+  private readonly keys: K[] | Uint32Array;
+  private lists = 0;
+  private readonly starts: Uint32Array;
   private readonly uids: UidBuffer;
   private readonly offsets: Uint32Array | undefined;
   private readonly payloads: ByteWriter | undefined;
   private readonly deleted: Uint8Array | undefined;
 
-  constructor(inputs: readonly Stretch<K>[], keepDeletes: boolean) {
+  constructor(inputs: readonly ListCursor<K>[], keepDeletes: boolean) {
+    let lists = 0;
     let postings = 0;
     let bytes = 0;
-    for (const { segment, from, to } of inputs) {
+    for (const { segment, from, end: to, index, endIndex } of inputs) {
+      lists += endIndex - index;
       postings += to - from;
       bytes += segment.payloadStart(to) - segment.payloadStart(from);
     }
-    this.starts.push(0);
+    this.keys = inputs.some(({ segment }) => Array.isArray(segment.keys)) ? new Array<K>(lists) : newUids(lists);
+    this.starts = newUids(lists + 1);
     this.uids = new UidBuffer(postings);
     this.offsets = bytes ? new Uint32Array(postings + 1) : undefined;
     this.payloads = bytes ? new ByteWriter(bytes) : undefined;
@@ -122,6 +149,20 @@ class Output<K extends Key> {
     this.copy(segment, from, to);
   }
 
+  /** The lists `first..end`, whose postings are `from..to`. */
+  appendLists(segment: Segment<K>, first: number, end: number, from: number, to: number): void {
+    const { keys, starts } = segment;
+    // Dropping its deletes can empty a list.
+    const shrinks = segment.deleted && !this.deleted;
+    const shift = this.uids.length - from;
+    if (!shrinks) this.append(segment, from, to);
+    for (let list = first; list < end; list++) {
+      const listEnd = Math.min(to, starts[list + 1]);
+      if (shrinks) this.append(segment, Math.max(from, starts[list]), listEnd);
+      this.endList(keys[list], shrinks ? this.uids.length : listEnd + shift);
+    }
+  }
+
   private copy(segment: Segment<K>, from: number, to: number): void {
     const { offsets, payloads } = this;
     if (offsets && payloads) {
@@ -133,14 +174,23 @@ class Output<K extends Key> {
     this.uids.append(segment.uids, from, to);
   }
 
-  endList(key: K): void {
-    if (this.uids.length === this.starts.items[this.keys.length]) return;
-    this.keys.push(key);
-    this.starts.push(this.uids.length);
+  endList(key: K, end = this.uids.length): void {
+    if (end === this.starts[this.lists]) return;
+    this.keys[this.lists++] = key;
+    this.starts[this.lists] = end;
   }
 
   finish(): Segment<K> {
-    const { keys, starts, uids, offsets, payloads, deleted } = this;
-    return new Segment(packKeys(keys), starts.toArray(), uids.toArray(), offsets, payloads?.bytes ?? NO_BYTES, deleted);
+    const { lists, starts, uids, offsets, payloads, deleted } = this;
+    if (Array.isArray(this.keys)) this.keys.length = lists;
+    const keys = (Array.isArray(this.keys) ? this.keys : truncated(this.keys, lists)) as ArrayLike<Key> as ArrayLike<K>;
+    return new Segment(
+      keys,
+      truncated(starts, lists + 1),
+      uids.toArray(),
+      offsets,
+      payloads?.bytes ?? NO_BYTES,
+      deleted,
+    );
   }
 }

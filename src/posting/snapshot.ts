@@ -22,6 +22,9 @@ export type Batch = readonly RunChange[];
 
 /** Each layer is at least this many times the size of the next, so a read looks into only a handful. */
 const LAYER_RATIO = 4;
+/** The batches of an import are copied less often if they join only their equals. */
+const LARGE_LAYER = 1000;
+const LARGE_LAYER_RATIO = 1.2;
 
 /** Every run at one moment. Writing makes a new snapshot, and leaves this one good for whoever still reads it. */
 export class Snapshot {
@@ -59,7 +62,8 @@ export class Snapshot {
 
 function stack(layers: readonly Segment[], newest: Segment): Segment[] {
   let kept = layers.length;
-  for (let size = newest.size; kept > 0 && layers[kept - 1].size < size * LAYER_RATIO;) size += layers[--kept].size;
+  const ratio = newest.size < LARGE_LAYER ? LAYER_RATIO : LARGE_LAYER_RATIO;
+  for (let size = newest.size; kept > 0 && layers[kept - 1].size < size * ratio;) size += layers[--kept].size;
   return [...layers.slice(0, kept), mergeLayers([...layers.slice(kept), newest].map(whole)).segment];
 }
 

@@ -9,13 +9,12 @@ export function toBase64(bytes: Uint8Array): string {
 
 /** Undefined when the text is not base64. */
 export function fromBase64(base64: string): Uint8Array | undefined {
-  let text: string;
   try {
-    text = atob(base64);
+    const text = atob(base64);
+    const bytes = new Uint8Array(text.length);
+    for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+    return bytes;
   } catch {
     return undefined;
   }
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return bytes;
 }

@@ -24,18 +24,20 @@ export async function inBerth<T extends Resident, R>(
   writes: number,
   work: (berth: Berth<T>) => Promise<R>,
 ): Promise<R> {
-  const berth = (residents.get(id) as Berth<T> | undefined) ?? new Berth<T>();
+  const known = residents.get(id) as Berth<T> | undefined;
+  const berth = known ?? new Berth<T>();
   const takesAway = writes > LONG_WRITE;
   if (takesAway) residents.delete(id);
-  else residents.set(id, berth);
+  else if (!known) residents.set(id, berth);
   const release = await berth.mutex.acquire();
+  const { bytes } = berth;
   try {
     return await work(berth);
   } finally {
     // WASM memory cannot shrink, so a copy that has outgrown the budget starts afresh.
     if (berth.bytes > residents.budget) berth.copy = undefined;
     // Setting it again counts its growth. Only the write that took it away may bring it back.
-    if (takesAway || residents.get(id) === berth) residents.set(id, berth);
+    if (takesAway || (berth.bytes !== bytes && residents.get(id) === berth)) residents.set(id, berth);
     release();
   }
 }

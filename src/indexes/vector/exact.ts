@@ -31,8 +31,8 @@ export async function rankExactly(column: Column, measure: Measure, k: number, u
 
   if (!uids) for await (const block of column.scan()) block.values.forEach((values, i) => take(block.uids[i], values));
   for (let at = 0; uids && at < uids.length; at += BATCH) {
+    if (at && task.due) await task.pause();
     await column.visit(uids.length > BATCH ? uids.subarray(at, at + BATCH) : uids, take);
-    if (task.due) await task.pause();
   }
   trim();
   return nearest;

@@ -12,6 +12,7 @@ import { findNearest } from './nearest.js';
 import { readTarget, vectorIndexOf } from './target.js';
 
 const MOST = 2 ** 32 - 1;
+const SEARCH_OPTIONS = { effort: wholeNumber(MOST), exact: oneOf(['true', 'false']) };
 
 function checkCall(
   call: FunctionCall,
@@ -41,7 +42,7 @@ function countOf(search: Search): number {
 /** `narrowing` is what applies before k is counted. */
 async function neighboursOf(search: Search, narrowing: Pick<Search, 'within' | 'accept'>): Promise<Neighbour[]> {
   const { column, options, trace } = search;
-  checkCall(search, ['k', 'target'], { effort: wholeNumber(MOST), exact: oneOf(['true', 'false']) });
+  checkCall(search, ['k', 'target'], SEARCH_OPTIONS);
   const k = countOf(search);
   const exact = options.exact === 'true';
   if (!exact && !vectorIndexOf(column)) throw missingIndex(search.name, column.predicate, 'hnsw');

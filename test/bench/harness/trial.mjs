@@ -8,6 +8,7 @@ import { profiled } from './profile.mjs';
 
 const REOPENINGS = 7;
 const LOADS = 5;
+const TURNS = 4;
 /** A load this long evens out the machine's noise by itself. */
 const SLOW_LOAD_MS = 4000;
 
@@ -120,6 +121,20 @@ export class Trial {
     const result = await (phase ? this.time(thread, phase, how, query, inputs) : thread.call(how, query, inputs));
     result.answers.forEach((answer, i) => check(answer, i, this.engine));
     return result;
+  }
+
+  /** Records the warm figures of workloads that are close in cost, by engine. They take turns in one worker. */
+  async inTurns(row, workloads) {
+    if (!this.measurements.wants(row)) return;
+    const times = Object.fromEntries(Object.keys(workloads).map((engine) => [engine, []]));
+    await this.session(async (thread) => {
+      for (let turn = 0; turn < this.measurements.scaled(TURNS); turn++) {
+        for (const [engine, workload] of Object.entries(workloads)) {
+          times[engine].push((await this.pass(thread, '', workload, 'warm')).times);
+        }
+      }
+    });
+    for (const [engine, own] of Object.entries(times)) this.measurements.record(row, engine, spread(own.flat()));
   }
 
   /** Each workload in a new worker, cold and then warm; for our engine also warm as the page sees it. */

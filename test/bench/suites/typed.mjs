@@ -3,7 +3,7 @@ import { Graph, graphWorkloads, rowsWorkload, synsetsFor } from '../data/graph.m
 export const title = 'Typed queries';
 
 export const about = `On WordNet, from building the typed query to its decoded answer, beside DQL text with variables that gives the
-same answer from the same database, the test of the root's type included.`;
+same answer from the same database, the test of the root's type included. For the warm figures the two take turns in one worker.`;
 
 const target = { peer: 'dql', atMost: 1.2 };
 
@@ -24,10 +24,11 @@ export async function run(measurements) {
 
   await measurements.withEngine('pocketgraph', 'typed/pocketgraph', async (trial) => {
     await trial.load(measurements.site.data('graph.json', graph.synsets));
-    await trial.queries({ lookup, nested });
-    await trial.queries(
-      { lookup: { ...lookup, query: 'lookupInDql' }, nested: { ...nested, query: 'nestedInDql' } },
-      'dql',
-    );
+    for (const [row, typed] of Object.entries({ lookup, nested })) {
+      const dql = { ...typed, query: `${row}InDql` };
+      await trial.queries({ [row]: typed });
+      await trial.queries({ [row]: dql }, 'dql');
+      await trial.inTurns(row, { pocketgraph: typed, dql });
+    }
   });
 }

@@ -22,6 +22,23 @@ describe.each(KINDS)('%s', (kind) => {
     });
   });
 
+  test.each([[[0.9, 0]], [Float32Array.of(0.9, 0)], [Float64Array.of(0.9, 0)], ['[0.9, 0]']])(
+    'a variable gives its vector to a search and to math alike: %o',
+    async ($v) => {
+      const text = `query q($v: float32vector) {
+        q(func: nearest(v, 3, $v)) { name own as v away: distance(v, $v) along: math(own dot $v) }
+      }`;
+      const { q } = await db.query(text, { $v });
+      expect(q.map(({ name }) => name).join('')).toBe('dcb');
+      expect([q[0].away, q[2].along]).toEqual([expect.closeTo(0.1), expect.closeTo(2.7)]);
+    },
+  );
+
+  test('a variable whose numbers are too large for float32 is refused', async () => {
+    const asking = db.query('query q($v: float32vector) { q(func: nearest(v, 3, $v)) { name } }', { $v: [1e39, 0] });
+    await expect(asking).rejects.toMatchObject({ code: 'invalid-value' });
+  });
+
   test('similar_to answers in uid order, and nearest in order of distance', async () => {
     expect(await root('similar_to(v, 3, "[0.9, 0]")')).toBe('bcd');
     expect(await root('nearest(v, 3, "[0.9, 0]")')).toBe('dcb');
