@@ -4,7 +4,18 @@ import { classOf } from '../base/plain.js';
 import { among, call, literal, nothing } from '../dql/calls.js';
 import type { Argument, Call } from '../dql/tree.js';
 import { and, not, or, predicateOf, type Condition, type Draft } from './draft.js';
-import { arrayOf, countOf, expected, fail, isObject, langOf, numberOf, optionsOf, textOf } from './input.js';
+import {
+  arrayOf,
+  countOf,
+  expected,
+  fail,
+  isObject,
+  langOf,
+  numberOf,
+  optionsOf,
+  textOf,
+  type Input,
+} from './input.js';
 import type { Member } from './model.js';
 import { positionOf, toLiteral, toStored } from './values.js';
 
@@ -58,10 +69,13 @@ export function tagFor(member: Member, lang: unknown, at: string): string | unde
 
 /** The entries of a condition, less those that are undefined. */
 export function entriesOf(draft: Draft, input: object, at: string): [string, unknown][] {
-  return Object.entries(input).filter(([key, value]) => {
-    if (value === undefined && draft.strict) fail(`${at}.${key}`, 'it is undefined. Give a value, or null for none');
-    return value !== undefined;
-  });
+  const entries: [string, unknown][] = [];
+  for (const key of Object.keys(input)) {
+    const value = (input as Input)[key];
+    if (value !== undefined) entries.push([key, value]);
+    else if (draft.strict) fail(`${at}.${key}`, 'it is undefined. Give a value, or null for none');
+  }
+  return entries;
 }
 
 /** A value, `null` for none, or an object of operators. */

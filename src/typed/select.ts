@@ -49,9 +49,11 @@ export function lowerSelect(level: Level, input: unknown, at: string): Reader {
     if (key === 'uid' || key === '__proto__') fail(`${at}.${key}`, 'that name is reserved');
     return lowerEntry(level, select, key, aliasOf(key, i), `${at}.${key}`);
   });
+  // A member that the code names is set several times as fast, and most selections start with this one.
+  const first = Number(keys[0] === 'uid');
   return (node) => {
-    const result: Data = {};
-    for (let i = 0; i < keys.length; i++) result[keys[i]] = readers[i](node);
+    const result: Data = first ? { uid: node.uid } : {};
+    for (let i = first; i < keys.length; i++) result[keys[i]] = readers[i](node);
     return result;
   };
 }

@@ -5,10 +5,10 @@ import { DocumentReader } from '../../../src/indexes/text/document.js';
 import { seeded } from '../../support/random.js';
 
 const PIECES = [
-  ...[' ', ' ', ' ', ' ', '\n', '\u00a0', "'", '.', ',', ':', '_', '-', '+', '#'],
-  ...['the', 'The', 'I', 'a', '7', 'run', 'running', 'abcde', 'abcdefghij', 'abcdefghijk', 'été', 'İ', 'ß'],
-  ...['\u0301', '\u200d', '\ufe0f\u20e3', '😀', '🇫', '\ud83d', '猫', 'が', 'カ', '한', 'เก'],
-];
+  [' ', ' ', ' ', ' ', '\n', '\u00a0', "'", '.', ',', ':', '_', '-', '+', '#'],
+  ['the', 'The', 'I', 'a', '7', 'run', 'running', 'abcde', 'abcdefghij', 'abcdefghijk', 'été', 'İ', 'ß'],
+  ['\u0301', '\u200d', '\ufe0f\u20e3', '😀', '🇫', '\ud83d', '猫', 'が', 'カ', '한', 'เก'],
+].flat();
 
 it.each([
   ['term', {}, ''],
