@@ -1,8 +1,8 @@
-import type { Highlight, TextRange, Uid } from 'pocketgraph';
+import type { Highlighted, TextRange, Uid } from 'pocketgraph';
 import { linkTo } from '../route.js';
 import type { Summary } from './schema.js';
 
-type Hit = Summary & { [Field in 'inName' | 'inDescription' | 'inNote']?: Highlight | null };
+type Hit = Summary & { [Field in 'inName' | 'inDescription' | 'inNote']?: Highlighted | null };
 
 interface Props<Item> {
   places: readonly Item[] | undefined;

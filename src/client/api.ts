@@ -13,7 +13,7 @@ import type {
   MutateRequest,
   MutateResult,
   Scope,
-  StorageEvent,
+  DatabaseEvent,
   Uid,
   Usage,
   Variables,
@@ -128,7 +128,7 @@ export interface Database extends Transaction, Watcher {
   /** Delivers every later commit, from any tab, until the returned function is called. */
   changes(listener: (event: ChangeEvent) => void): () => void;
   /** Delivers what happens to the storage under this handle, until the returned function is called. */
-  events(listener: (event: StorageEvent) => void): () => void;
+  events(listener: (event: DatabaseEvent) => void): () => void;
 
   /** Declares predicates and types in schema text, and builds new indexes from the existing data. */
   alter(schema: string, options?: AlterOptions): Promise<void>;

@@ -15,7 +15,7 @@ export type {
   FactChange,
   MutateRequest,
   MutateResult,
-  StorageEvent,
+  DatabaseEvent,
   Uid,
   Variables,
 } from '../engine/service.js';
@@ -27,7 +27,7 @@ export type {
   ImportProgress,
   ImportResult,
 } from '../formats/options.js';
-export type { Highlight, TextRange } from '../indexes/text/highlight-types.js';
+export type { Highlighted, TextRange } from '../indexes/text/highlight-types.js';
 export type { Explanation, Step } from '../query/explanation.js';
 export type {
   Database,

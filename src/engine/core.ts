@@ -10,7 +10,7 @@ import { storageCleared, type Journal } from '../journal/journal.js';
 import { graphOf, type Version } from '../journal/version.js';
 import { Writer } from '../journal/writer.js';
 import { Queries } from './queries.js';
-import type { StorageEvent } from './service.js';
+import type { DatabaseEvent } from './service.js';
 
 /** Sizes that only tests change. */
 export interface Tuning extends LogBounds {
@@ -36,7 +36,7 @@ export class Core {
     readonly journal: Journal,
     readonly limits: Limits,
     readonly tuning: Tuning,
-    readonly events: Listeners<StorageEvent>,
+    readonly events: Listeners<DatabaseEvent>,
   ) {
     this.claims = new Claims(journal);
     this.checkpoints = new Checkpoints(journal, this.claims, tuning, (error) => this.report(error));

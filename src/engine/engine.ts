@@ -10,7 +10,7 @@ import type { Store, StoreEvent } from '../storage/store.js';
 import { Core, DEFAULT_TUNING, type Tuning } from './core.js';
 import { LocalService } from './local-service.js';
 import { settingsOf, type Settings } from './options.js';
-import type { EngineOptions, OpenInfo, Service, StorageEvent } from './service.js';
+import type { EngineOptions, OpenInfo, Service, DatabaseEvent } from './service.js';
 
 export interface Opened {
   readonly service: Service;
@@ -44,7 +44,7 @@ export async function openOn(store: Store, settings: Settings, surroundings: Sur
   try {
     const { journal, created } = await Journal.open(connection, settings);
     const tuning = { ...DEFAULT_TUNING, ...surroundings.tuning };
-    const core = new Core(journal, settings.limits, tuning, new Listeners<StorageEvent>());
+    const core = new Core(journal, settings.limits, tuning, new Listeners<DatabaseEvent>());
     const opened = (service = new LocalService(core, connection, settings.readOnly, surroundings.channel));
     surroundings.storeEvents?.add((event) => opened.onStoreEvent(event));
     await service.start(created);

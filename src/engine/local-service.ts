@@ -38,7 +38,7 @@ import type {
   QueryRequest,
   Service,
   Session,
-  StorageEvent,
+  DatabaseEvent,
   Usage,
 } from './service.js';
 import { Transactions } from './transactions.js';
@@ -152,7 +152,7 @@ export class LocalService implements Service {
     return () => this.feeds.delete(feed) && feed.stop();
   }
 
-  events(listener: (event: StorageEvent) => void): () => void {
+  events(listener: (event: DatabaseEvent) => void): () => void {
     return this.core.events.add(listener);
   }
 

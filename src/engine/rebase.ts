@@ -105,6 +105,12 @@ function mergeCatalogs(own: Catalog, touched: readonly string[], base: Catalog, 
 
   const types = new Map(replacesAll ? own.types : latest.types);
   for (const name of base.types.keys()) if (!own.types.has(name)) types.delete(name);
-  for (const [name, type] of own.types) if (type !== base.types.get(name)) types.set(name, type);
+  for (const [name, type] of own.types) {
+    const original = base.types.get(name);
+    if (type === original) continue;
+    // Two tabs may each add fields to one type, as when they open with different versions of an app's schema.
+    const added = (types.get(name)?.fields ?? []).filter((field) => !original?.fields.includes(field));
+    types.set(name, replacesAll ? type : { ...type, fields: [...new Set([...type.fields, ...added])] });
+  }
   return { catalog: new Catalog(predicates, types, nextId), newIds, oldIds };
 }

@@ -111,7 +111,7 @@ export type ChangeEvent =
   | { kind: 'gap'; commit: number; reason: 'bulk' | 'missed' | 'cleared' };
 
 /** Something that happened to the storage under a handle. */
-export type StorageEvent =
+export type DatabaseEvent =
   /** The stored database vanished. The handle goes on with a new, empty one. */
   | { kind: 'cleared' }
   /** Another tab wants to upgrade or delete the database, so this handle has closed. */
@@ -188,7 +188,7 @@ export interface Service extends Session {
   /** Delivers every commit made after this call, until the returned function is called. */
   changes(listener: (event: ChangeEvent) => void): () => void;
   /** Delivers storage events until the returned function is called. */
-  events(listener: (event: StorageEvent) => void): () => void;
+  events(listener: (event: DatabaseEvent) => void): () => void;
 
   alter(schema: string, options?: AlterOptions): Promise<void>;
   /** Adds what is missing and keeps whatever `schema` does not mention. Refuses a change that would lose data. */

@@ -69,7 +69,7 @@ export interface ImportResult {
   format: ImportFormat;
   /** Facts that the source stated. */
   facts: number;
-  /** Nodes created. */
+  /** Nodes that got a new uid. Those that keep theirs, as when a backup is restored, are not counted. */
   nodes: number;
   /** What was skipped, renamed or read as text, in sentences to show to a person. Absent when there is nothing. */
   warnings?: string[];

@@ -1,14 +1,14 @@
 // A `Service` whose engine is in a worker.
 
 import { asGraphError, hasCode, type GraphError } from '../../base/errors.js';
-import type { AlterOptions, Service, Session, StorageEvent } from '../../engine/service.js';
+import type { AlterOptions, Service, Session, DatabaseEvent } from '../../engine/service.js';
 import type { ExportOptions } from '../../formats/options.js';
 import type { CallHooks, Connection } from './connection.js';
 import type { Argument } from './protocol.js';
 import type { Watchdog } from './watchdog.js';
 import { asJson, pack, unpackAnswer, unpackError, type ErrorData, type Outcome, type PackedAnswer } from './wire.js';
 
-type PackedEvent = Exclude<StorageEvent, { kind: 'error' }> | { kind: 'error'; error: ErrorData };
+type PackedEvent = Exclude<DatabaseEvent, { kind: 'error' }> | { kind: 'error'; error: ErrorData };
 
 /** `connection` leads to a worker that has opened its database. */
 export function workerService(connection: Connection, watchdog: Watchdog): Service {

@@ -2,7 +2,7 @@
 export type TextRange = [start: number, end: number];
 
 /** What `highlight` finds in one string. It holds offsets and plain text, never markup. */
-export interface Highlight {
+export interface Highlighted {
   /** The matches in the whole string, ascending and apart. */
   ranges: TextRange[];
   /** The passage that shows the match best; without a match, the opening of the string. */

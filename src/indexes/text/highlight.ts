@@ -5,7 +5,7 @@ import type { FieldFunction, FunctionCall } from '../contract.js';
 import { analyzerFor, tokensOf, type Analyzer, type TextKind, type Token } from './analysis/analyzer.js';
 import { after, Char, charAt } from './analysis/characters.js';
 import { choice, editsOf, searchText, sizeOption } from './arguments.js';
-import type { Highlight, TextRange } from './highlight-types.js';
+import type { Highlighted, TextRange } from './highlight-types.js';
 import { clausesOf, EXACT, expand, matchesIn, MOST_EXPANSIONS, type Clause, type Match } from './pattern.js';
 import { analyzerOf, findIndex, requireIndex, STEMS_FIRST, textOf, WORDS_FIRST } from './text-index.js';
 
@@ -22,7 +22,7 @@ export const highlight: FieldFunction = {
     if (match !== 'fuzzy' && 'edits' in call.options) refuse(call, 'edits needs match: "fuzzy"');
     const length = sizeOption(call, 'length', SNIPPET_LENGTH);
     const { analyzer, clauses } = await readQuery(call, query, match);
-    const mark = (text: string): Highlight => {
+    const mark = (text: string): Highlighted => {
       const tokens = tokensOf(analyzer, text);
       const matches = matchesIn(tokens, clauses, match === 'phrase' ? 'phrase' : 'any');
       const ranges = joined(matches);
@@ -107,7 +107,7 @@ function characterEdge(text: string, start: number, at: number): number {
   return at;
 }
 
-function cut(text: string, ranges: readonly TextRange[], [start, end]: TextRange): Highlight['snippet'] {
+function cut(text: string, ranges: readonly TextRange[], [start, end]: TextRange): Highlighted['snippet'] {
   const visible = ranges.filter(([from, to]) => from < end && to > start);
   return {
     text: text.slice(start, end),

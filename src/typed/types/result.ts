@@ -1,7 +1,7 @@
 // The types of answers.
 
 import type { Uid } from '../../engine/service.js';
-import type { Highlight } from '../../indexes/text/highlight-types.js';
+import type { Highlighted } from '../../indexes/text/highlight-types.js';
 import type { Outputs } from '../fields.js';
 import type { At, FacetsOf, FieldOf, FieldsOfKind, Get, Has, ItemOf, KindOf, TargetOf } from './lookup.js';
 import type { Aggregate } from './select.js';
@@ -36,7 +36,7 @@ type EntryResult<S, T, Key, V, Select, Facets> = V extends false | undefined
           : V extends { over: infer Edge }
             ? AggregateResult<S, TargetOf<FieldOf<S, T, Edge>>, V>
             : V extends { highlight: infer Field }
-              ? Has<FieldOf<S, T, Field>, 'list', (Highlight & { value: string })[], Highlight | null>
+              ? Has<FieldOf<S, T, Field>, 'list', (Highlighted & { value: string })[], Highlighted | null>
               : V extends { distance: string }
                 ? number | null
                 : V extends { checkpwd: string }

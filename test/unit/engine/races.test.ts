@@ -76,6 +76,15 @@ describe('an import', () => {
     }
   });
 
+  it('keeps the fields that another tab added to a type meanwhile', async () => {
+    const { a, b } = await twoTabs();
+    await a.alter('name: string .\none: int .\ntwo: int .\nold: int .\ntype Thing { name old }');
+    const source = after(() => b.alter('type Thing { name old two }'), 'type Thing { name one }');
+    await a.import(source, { format: 'schema' });
+    const { types } = await a.query('schema(type: Thing) {}');
+    expect(types[0].fields.map(({ name }) => name)).toEqual(['name', 'one', 'two']);
+  });
+
   it('fails whole when the data is dropped under it', async () => {
     const { a, b } = await twoTabs();
     await a.mutate({ set: { uid: '0x1', name: 'same', age: 1 } });

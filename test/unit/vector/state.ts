@@ -26,6 +26,7 @@ export class State {
       predicate: { name: 'v', type: 'float32vector' },
       task,
       values,
+      visit: async (some, visit) => some.forEach((uid) => visit(uid, valuesOf(this.vectors.get(uid)))),
       uids: async () => uids(),
       scan: async function* () {
         yield { uids: uids(), values: await values(uids()) };
