@@ -118,11 +118,11 @@ function fits(type: ParameterType, text: string): boolean {
 
 function objectText(type: ParameterType, value: object): Binding {
   if (value instanceof Float32Array || value instanceof Float64Array) {
-    return type === 'float32vector' || type === 'string' ? vectorOf(value) : undefined;
+    return type === 'float32vector' || type === 'string' ? finiteVector(value) : undefined;
   }
   if (value instanceof Date) return scalarText(type, value);
   if (Array.isArray(value)) {
-    if (type === 'float32vector') return vectorOf(value as number[]);
+    if (type === 'float32vector') return finiteVector(value as number[]);
     const texts = Array.from(value, (element) => scalarText(type, element));
     if (texts.every((text) => text !== undefined)) return texts;
     if (!Array.isArray(value[0])) return undefined;
@@ -130,7 +130,7 @@ function objectText(type: ParameterType, value: object): Binding {
   return type === 'string' ? shapeText(value) : undefined;
 }
 
-function vectorOf(numbers: VectorLiteral['numbers']): VectorLiteral | undefined {
+function finiteVector(numbers: VectorLiteral['numbers']): VectorLiteral | undefined {
   for (let i = 0; i < numbers.length; i++) if (!Number.isFinite(numbers[i])) return undefined;
   return new VectorLiteral(numbers);
 }

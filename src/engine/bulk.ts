@@ -100,7 +100,8 @@ export class Bulk {
     const kept = held > budget ? budget / 2 : held;
     const runs: string[] = [];
     for (const { run, bytes } of sizes.sort((a, b) => b.bytes - a.bytes)) {
-      if (held <= kept && !(appended.has(run) && bytes > budget * EARLY_SHARE)) continue;
+      const isFinished = appended.has(run) && bytes > budget * EARLY_SHARE;
+      if (!isFinished && held <= kept) continue;
       runs.push(run);
       held -= bytes;
     }

@@ -15,7 +15,6 @@ import type { StoreEvent } from '../storage/store.js';
 import { answer, enforceScope } from './answer.js';
 import { checkIntegrity } from './check.js';
 import type { Core } from './core.js';
-import { readEarly } from './early-read.js';
 import { runExport } from './export.js';
 import { followChanges, type Feed } from './feed.js';
 import { runImport } from './import.js';
@@ -23,6 +22,7 @@ import { LiveQuery } from './live.js';
 import { applyResolved, resolveMutation, type Resolved } from './mutate.js';
 import { planMutation } from './mutation-plan.js';
 import { Peers } from './peers.js';
+import { PlainWrite } from './plain-write.js';
 import { alter, drop, ensure, outdatedPredicates, predicatesNamed, reindex } from './schema-changes.js';
 import type {
   AlterOptions,
@@ -132,8 +132,9 @@ export class LocalService implements Service {
   mutateUncopied(request: MutateRequest, options?: CallOptions): Promise<MutateResult> | undefined {
     this.checkWritable();
     const { limits, journal } = this.core;
-    const resolve = readEarly(request, journal.current.catalog, limits);
-    return resolve && this.submit(() => resolve(journal.uids), options);
+    const objects = PlainWrite.objectsOf(request);
+    const write = objects && PlainWrite.readAtOnce(objects, journal.current.catalog, limits);
+    return write && this.submit(() => write.resolve(journal.uids), options);
   }
 
   transaction<T>(work: (session: Session) => Promise<T>, options?: CallOptions): Promise<T> {

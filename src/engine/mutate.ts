@@ -9,6 +9,7 @@ import { undefinedVariable, type Nodes } from '../mutation/nodes.js';
 import { runUpsertQuery } from '../query/run.js';
 import { blockVariables } from '../dql/variables.js';
 import type { MutationPlan, PlannedMutation } from './mutation-plan.js';
+import { PlainWrite } from './plain-write.js';
 import { RequestNodes } from './request-nodes.js';
 import type { MutateResult } from './service.js';
 
@@ -20,10 +21,12 @@ export interface Resolved {
 
 export async function resolveMutation(
   graph: Graph,
-  { query, mutations }: MutationPlan,
+  { query, mutations, objects }: MutationPlan,
   allocator: UidAllocator,
   tentative?: Tentative,
 ): Promise<Resolved> {
+  const plain = objects && (await PlainWrite.readInTurns(objects, graph.state.catalog, graph.task));
+  if (plain) return plain.resolve(allocator, tentative);
   const upsert = query && (await runUpsertQuery(graph, query));
   const defined = new Set(query?.blocks.flatMap((block) => blockVariables(block).defines));
   const active = mutations.filter(({ condition }) => !condition || upsert?.variables.holds(condition));

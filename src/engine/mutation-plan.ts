@@ -9,12 +9,15 @@ import type { DataQuery } from '../dql/tree.js';
 import { blockVariables, checkVariables } from '../dql/variables.js';
 import { referencesIn } from '../mutation/from-json.js';
 import { isPlainObject } from '../mutation/json-facets.js';
+import { PlainWrite } from './plain-write.js';
 import type { Queries } from './queries.js';
 import type { Changes, MutateRequest } from './service.js';
 
 export interface MutationPlan {
   readonly query: DataQuery | undefined;
   readonly mutations: readonly PlannedMutation[];
+  /** Present when all that the request does is set these, which may make a `PlainWrite`. */
+  readonly objects?: readonly unknown[] | undefined;
 }
 
 export interface PlannedMutation extends Mutation {
@@ -36,7 +39,7 @@ export function planMutation(request: string | MutateRequest, queries: Queries, 
     if (defined.size) for (const name of referencesIn(json)) if (defined.has(name)) used.push(name);
   }
   if (query || used.length) checkVariables(query ?? { kind: 'query', blocks: [] }, used);
-  return { query, mutations };
+  return { query, mutations, objects: PlainWrite.objectsOf(request) };
 }
 
 function fromObject(request: MutateRequest, queries: Queries, limits: Limits): MutationPlan {

@@ -93,15 +93,15 @@ export class Job {
       const state = snapshot.state(run);
       if (state.layers.length) settled.set(run, await this.settled(state));
     }
-    this.staging.send();
     if (final) {
       const { firstKey, nextKey } = this.staging;
       const live = await this.keysOf([...settled.values()].map(({ stored }) => stored));
       const replaced = await this.keysOf([...settled.keys()].map((run) => snapshot.state(run).stored));
       const dead = [...replaced].filter((key) => key >= firstKey && key < nextKey && !live.has(key));
       for (const key of dead) this.access.cache.forget(key);
-      if (dead.length) this.staging.discard(dead);
+      this.staging.discard(dead);
     }
+    this.staging.send();
     return snapshot.replace(settled);
   }
 

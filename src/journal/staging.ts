@@ -14,16 +14,22 @@ const SEND_BYTES = 1_000_000;
 /** How far the encoding of blocks may run ahead of their storing. */
 const BACKLOG_BYTES = 24_000_000;
 
-/** Stores a job's blocks under its claim, in the background. */
+interface Staged extends BlobRef {
+  readonly records: readonly Bytes[];
+}
+
+/** Stores a job's blocks under its claim, in the background. Until a block is stored, the cache serves it. */
 export class Staging implements BlockSink {
   readonly firstKey: number;
   nextKey: number;
-  private readonly gathered: (BlobRef & { records: Bytes[] })[] = [];
+  private gathered: Staged[] = [];
+  /** The keys that the next transaction deletes. */
+  private discarded: number[] = [];
   /** The bytes that are gathered or being stored. */
   private backlog = 0;
-  private isSending = false;
-  private onStored: (() => void) | undefined;
-  private writing: Promise<void> = Promise.resolve();
+  /** The running transaction, which starts the next before it settles. It never rejects. */
+  private storing: Promise<void> | undefined;
+  private failure: { readonly error: unknown } | undefined;
 
   constructor(
     private readonly claim: Claim,
@@ -50,57 +56,72 @@ export class Staging implements BlockSink {
     if (isBlock) cache.prime(id, content);
     this.gathered.push({ id, size: bytes.length, records });
     if ((this.backlog += bytes.length) >= SEND_BYTES) this.send();
-    if (this.backlog >= BACKLOG_BYTES)
-      await Promise.race([this.writing, new Promise<void>((resolve) => (this.onStored = resolve))]);
+    if (this.backlog >= BACKLOG_BYTES) await this.storing;
     if (task.due) await task.pause();
     return { id, size: bytes.length };
   }
 
-  /** Starts storing what has gathered. What gathers while an earlier transaction runs goes into one. */
-  send(): void {
-    if (this.isSending || !this.gathered.length) return;
-    this.isSending = true;
-    this.enqueue(() => this.store());
+  /** Deletes staged records. Those that are still waiting are never stored. */
+  discard(keys: readonly number[]): void {
+    const dead = new Set(keys);
+    this.release(this.gathered.filter(({ id }) => dead.has(id)));
+    this.gathered = this.gathered.filter(({ id }) => !dead.has(id));
+    this.discarded = this.discarded.concat(keys);
   }
 
-  /** Deletes staged records, once all that has been sent is stored. */
-  discard(keys: readonly number[]): void {
-    this.enqueue(() =>
-      this.claim.write((writing) => toRanges(keys).forEach((range) => writing.delete('blocks', ...range))),
+  /** Starts storing what has gathered, unless that is under way. It throws once storing has failed. */
+  send(): void {
+    if (this.failure) throw this.failure.error;
+    if (this.storing || !(this.gathered.length || this.discarded.length)) return;
+    this.storing = this.storeSome().then(
+      () => {
+        this.storing = undefined;
+        this.send();
+      },
+      (error: unknown) => {
+        this.storing = undefined;
+        this.failure = { error };
+      },
     );
   }
 
   /** Resolves when everything added is stored. */
-  flush(): Promise<void> {
-    this.send();
-    return this.writing;
+  async flush(): Promise<void> {
+    for (this.send(); this.storing; this.send()) await this.storing;
   }
 
   /** Gives up what is not stored yet. Resolves when nothing is being written any more, with or without success. */
   async stop(): Promise<void> {
-    this.gathered.length = 0;
-    await this.writing.catch(() => undefined);
-    for (let id = this.firstKey; id < this.nextKey; id++) this.access.cache.unstored.delete(id);
+    this.release(this.gathered.splice(0));
+    this.discarded = [];
+    await this.storing;
+    this.release(this.gathered.splice(0));
   }
 
-  private enqueue(step: () => Promise<void>): void {
-    this.writing = this.writing.then(step);
-    // It is awaited later; until then a failure must not count as unhandled.
-    this.writing.catch(() => undefined);
-  }
-
-  private async store(): Promise<void> {
-    const { gathered, claim } = this;
-    while (gathered.length) {
+  private async storeSome(): Promise<void> {
+    const { gathered } = this;
+    let [count, bytes] = [0, 0];
+    while (count < gathered.length && bytes < TRANSACTION_BYTES) bytes += gathered[count++].size;
+    const blobs = gathered.splice(0, count);
+    const ranges = toRanges(this.discarded.splice(0));
+    try {
       this.access.task.throwIfAborted();
-      let [count, bytes] = [0, 0];
-      while (count < gathered.length && bytes < TRANSACTION_BYTES) bytes += gathered[count++].size;
-      const blobs = gathered.splice(0, count);
-      await claim.write((writing) => blobs.forEach(({ id, records }) => putRecords(writing, 'blocks', id, records)));
-      for (const { id } of blobs) this.access.cache.unstored.delete(id);
-      this.backlog -= bytes;
-      this.onStored?.();
+      await this.claim.write((writing) => {
+        for (const range of ranges) writing.delete('blocks', ...range);
+        for (const { id, records } of blobs) putRecords(writing, 'blocks', id, records);
+      });
+    } catch (error) {
+      // The job may read them before it learns of the failure.
+      this.gathered.unshift(...blobs);
+      throw error;
     }
-    this.isSending = false;
+    this.release(blobs);
+  }
+
+  private release(blobs: readonly Staged[]): void {
+    for (const { id, size } of blobs) {
+      this.access.cache.unstored.delete(id);
+      this.backlog -= size;
+    }
   }
 }

@@ -1,8 +1,7 @@
 // Reads the JSON that large writes nearly always consist of: new or named nodes, with values, lists and edges. It gives
-// the same edits as from-json.ts in a third of the time, by leaving all else to that: facets, deletes, variables, and
-// saying what is wrong. It keeps nothing of its input, so the caller may go on to change that.
+// the same edits as from-json.ts for less work, by leaving all else to that: facets, deletes, variables, whatever a change
+// of schema could give another meaning, and saying what is wrong. It keeps nothing of its input that can be changed.
 
-import type { Limits } from '../base/limits.js';
 import { toPlain } from '../base/plain.js';
 import type { Catalog } from '../graph/catalog.js';
 import { fromJs } from '../values/input.js';
@@ -12,22 +11,6 @@ import { bareReference, LANGUAGE, looksLikeVector, namesOneNode } from './from-j
 import type { JsonObject } from './json-facets.js';
 import type { Nodes } from './nodes.js';
 
-/** Undefined unless all of the objects are plain, valid, and mean the same whatever is still to be declared. */
-export function readPlainJson(
-  objects: readonly unknown[],
-  nodes: Nodes,
-  catalog: Catalog,
-  limits: Limits,
-): Edits | undefined {
-  const reader = new PlainReader(nodes, catalog, limits.depth);
-  try {
-    for (let i = 0; i < objects.length; i++) reader.add(objects[i]);
-    return reader.edits;
-  } catch {
-    return undefined;
-  }
-}
-
 interface Field {
   readonly edits: PredicateEdits;
   readonly lang: string | undefined;
@@ -35,7 +18,7 @@ interface Field {
   readonly type: ValueType | undefined;
 }
 
-class PlainReader {
+export class PlainReader {
   readonly edits = new Edits();
   private readonly fields = new Map<string, Field>();
 
@@ -45,7 +28,17 @@ class PlainReader {
     private readonly maxDepth: number,
   ) {}
 
-  add(input: unknown): void {
+  /** False, with the edits left half made, unless all of the objects `from..to` are plain and valid. */
+  read(objects: readonly unknown[], from: number, to: number): boolean {
+    try {
+      for (let i = from; i < to; i++) this.add(objects[i]);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  private add(input: unknown): void {
     if (!isLiteral(input)) giveUp();
     this.addMembers(input, this.nodeOf(input), 1);
   }
@@ -75,10 +68,8 @@ class PlainReader {
   }
 
   private addList(list: readonly unknown[], field: Field, subject: number, depth: number): void {
-    if (typeof list[0] === 'number' && (!field.type || field.type === 'float32vector')) {
-      if (!field.type || list.findIndex((item) => typeof item !== 'number') >= 0) giveUp();
-      return this.addValue(Float32Array.from(list as number[]), field, subject);
-    }
+    // It may be a list or a vector.
+    if (typeof list[0] === 'number') giveUp();
     field.edits.list ||= list.length > 0;
     for (let i = 0; i < list.length; i++) {
       const input = list[i];
@@ -89,8 +80,8 @@ class PlainReader {
     }
   }
 
-  private addString(text: string, { edits, lang, type }: Field, subject: number): void {
-    if (!type && !edits.sets.length && looksLikeVector(text)) giveUp();
+  private addString(text: string, { edits, lang }: Field, subject: number): void {
+    if (!edits.sets.length && looksLikeVector(text)) giveUp();
     edits.sets.addString(subject, text, lang);
   }
 
@@ -98,7 +89,7 @@ class PlainReader {
     if (!isLiteral(input)) return this.addValue(toPlain(input, ''), field, subject);
     if (field.type === 'geo') return this.addGeometry(input, field, subject);
     // It may be a geometry, or a node with such members.
-    if (field.type !== 'uid' && 'coordinates' in input) giveUp();
+    if ('coordinates' in input) giveUp();
     const object = this.nodeOf(input);
     field.edits.sets.addEdge(subject, object, field.lang);
     this.addMembers(input, object, depth + 1);
@@ -112,10 +103,11 @@ class PlainReader {
     field.edits.sets.addPoint(subject, at[0] + 0, at[1] + 0);
   }
 
-  private addValue(input: unknown, { edits, lang, type }: Field, subject: number): void {
+  private addValue(input: unknown, field: Field, subject: number): void {
     const value = fromJs(input);
-    if (!value || (value.type === 'geo' && type !== 'geo') || (value.type === 'string' && !type)) giveUp();
-    edits.set(subject, value, lang);
+    if (!value || (value.type === 'geo' && field.type !== 'geo')) giveUp();
+    if (value.type === 'string') this.addString(value.value, field, subject);
+    else field.edits.set(subject, value, field.lang);
   }
 
   private learn(key: string): Field {

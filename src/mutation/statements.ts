@@ -121,6 +121,7 @@ export class Statements {
   asList(key: number, most: number): Segment<number> | undefined {
     const { encoded, slots, length } = this;
     if (!encoded || this.forms || !this.ascends || Math.max(this.largestEncoded, POINT_BYTES) > most) return undefined;
+    // A list also notes where its last value ends, in the slot after the last.
     slots.push(encoded.length);
     slots.length--;
     return oneList(key, this.subjects.subarray(0, length), slots.items.subarray(0, length + 1), encoded.take());

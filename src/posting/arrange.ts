@@ -18,9 +18,10 @@ export function arrange(columns: Columns, deletes: readonly number[]): Segment<n
   const order = orderBy(keys, size);
   const { keys: lists, starts } = listsOf(keys, size, order);
   // With nothing to move, `kept` is undefined.
-  const kept = order || !listsAscend(uids, starts) ? lastChanges(order ?? identity(size), starts, uids) : order;
+  const kept = order || !listsAscend(uids, starts) ? lastChanges(order ?? identity(size), starts, uids) : undefined;
   const [offsets, bytes] = gatherPayloads(columns, kept);
   const deleted = gatherDeletes(deletes, size, kept);
+  // Last, since it turns the positions into their uids in place.
   return new Segment(lists, starts, kept ? picked(uids, kept, kept) : truncated(uids, size), offsets, bytes, deleted);
 }
 

@@ -2,7 +2,7 @@
 
 import { GraphError } from '../../base/errors.js';
 import { yieldToEvents } from '../../base/task.js';
-import type { CallOptions, MutateRequest, MutateResult, Service, Session } from '../../engine/service.js';
+import type { Service, Session } from '../../engine/service.js';
 import type { Engine } from '../open.js';
 import type { Argument, Method, Reply } from './protocol.js';
 import { packAnswer, packError, unpack } from './wire.js';
@@ -30,7 +30,7 @@ export function createHandlers(engine: Engine): Handlers {
     delete: (name) => engine.deleteEngine(name),
     query: async ({ request, session }, { signal }) =>
       packAnswer(await sessionOf(session).query({ ...unpack(request), signal })),
-    mutate: ({ request, session }, { signal }) => mutate(sessionOf(session), unpack(request), { signal }),
+    mutate: ({ request, session }, { signal }) => sessionOf(session).mutate(unpack(request), { signal }),
     transaction: (_, context) => sessions.transact(service, context),
     explain: (request, { signal }) => service.explain({ ...request, signal }),
     lookup: (request) => service.lookup(request),
@@ -72,12 +72,6 @@ export function createHandlers(engine: Engine): Handlers {
         return whenAborted(signal);
       }),
   };
-}
-
-function mutate(session: Session, request: string | MutateRequest, options: CallOptions): Promise<MutateResult> {
-  return (
-    (typeof request !== 'string' && session.mutateUncopied?.(request, options)) || session.mutate(request, options)
-  );
 }
 
 function whenAborted(signal: AbortSignal): Promise<void> {

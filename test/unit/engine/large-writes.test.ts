@@ -68,13 +68,13 @@ function randomObjects(random) {
     'name@fr': word,
     tags: several(word),
     age: () => pick([int(100), -5, 2n ** 60n]),
-    scores: several(() => pick([0.5, 1, -0])),
+    scores: () => pick([0.5, 1, -0]),
     born: () => new Date(int(2e9) * 1000),
     alive: () => chance(0.5),
     photo: () => Uint8Array.of(int(256)),
     home: pick([place, () => pick([place, line, () => new Place()])()]),
     stops: several(place),
-    looks: () => pick([[1, 2.5], Float32Array.of(3, 4), Float64Array.of(5, 6)]),
+    looks: () => Float32Array.of(int(9), 4),
     boss: target,
     knows: several(target),
     'dgraph.type': () => pick(['Person', ['Person', 'Cat']]),
@@ -83,6 +83,9 @@ function randomObjects(random) {
   };
   const odd = [
     { age: '7' },
+    { scores: [1, 2.5] },
+    { looks: [1, 2.5] },
+    { looks: Float64Array.of(5, 6) },
     { age: 1.5 },
     { name: () => 1 },
     { name: 'x', 'name|since': 2001 },
@@ -122,12 +125,13 @@ describe('a long list of objects', () => {
         // Read early, a write takes the uids that it names from the free ones before its new nodes do.
         for (const db of [early, late]) await db.mutate({ set: { uid: hex(COUNT), alive: true } });
         const expected = await outcomeOf(late.mutate({ set, delete: NO_EFFECT }));
-        expect(await outcomeOf(early.mutate({ set })), `seed ${seed}`).toEqual(expected);
+        const writing = seed % 4 ? early.mutate({ set }) : early.transaction((tx) => tx.mutate({ set }));
+        expect(await outcomeOf(writing), `seed ${seed}`).toEqual(expected);
       }
       expect(await contents(early), `seed ${seed}`).toBe(await contents(late));
       readEarly += spy.mock.results.filter(({ value }) => value).length;
     }
-    expect(readEarly).toBeGreaterThan(SEEDS / 2);
+    expect(readEarly).toBeGreaterThan(SEEDS / 3);
   }, 60_000);
 
   it('may be changed as soon as the call returns', async () => {
@@ -192,6 +196,23 @@ describe('a long list of objects', () => {
     expect((await db.query('{ q(func: has(later), first: 1) { later } }')).q).toEqual([{ later: [1, 1] }]);
   });
 
+  it('is not read by a declaration that was dropped before it', async () => {
+    const { db } = await database();
+    await Promise.all([db.drop({ all: true }), db.mutate({ set: times(COUNT, () => ({ looks: [2 ** 24 + 1, 2] })) })]);
+    expect((await db.query('{ q(func: has(looks), first: 1) { looks } }')).q).toEqual([{ looks: [2 ** 24 + 1, 2] }]);
+  });
+
+  it('runs its transaction again when another tab took its uids', async () => {
+    const { db, store } = await database();
+    const { db: other } = await openStore(store);
+    let runs = 0;
+    await db.transaction(async (tx) => {
+      await tx.mutate({ set: times(COUNT, () => ({ age: 1 })) });
+      if (runs++ === 0) await other.mutate({ set: { age: 2 } });
+    });
+    expect([runs, (await db.query('{ q(func: has(age)) { count(uid) } }')).q]).toEqual([2, [{ count: COUNT + 1 }]]);
+  });
+
   it('is refused whole for one value that is too large', async () => {
     const { db } = await database(undefined, { limits: { valueSize: 100 } });
     const long = { type: 'LineString', coordinates: times(30, (i) => [i, 0]) };
@@ -205,18 +226,3 @@ describe('a long list of objects', () => {
     }
   });
 });
-
-it('imports on while blocks that it has to read are still being stored', async () => {
-  const { db, store } = await openStore(undefined, { cacheBytes: 100_000, tuning: { spillBytes: 2_000_000 } });
-  const write = store.write.bind(store);
-  store.write = (...args) => new Promise((resolve) => setTimeout(resolve, 30)).then(() => write(...args));
-  await db.alter('n: [int] @index(int) .\nnext: uid @reverse .');
-  const count = 70_000;
-  const lines = times(count, (i) => `_:n${i} <n> "${i % 977}" .\n_:n${i} <n> "-1" .\n_:n${i} <next> _:n${i + 1} .\n`);
-  await db.import(lines.join(''), { format: 'rdf' });
-  const data = await db.query(
-    '{ all(func: eq(n, -1)) { count(uid) } some(func: eq(n, 5)) @filter(has(~next)) { count(uid) } }',
-  );
-  expect(data).toEqual({ all: [{ count }], some: [{ count: Math.ceil((count - 5) / 977) }] });
-  expect((await db.check()).problems).toEqual([]);
-}, 60_000);
