@@ -96,8 +96,8 @@ export interface Index {
 }
 
 export interface IndexWriter {
-  /** A large update does well to say, in its first call, about how many postings the run will get. */
-  run<K extends Key>(name?: string, postings?: number): PostingWriter<K>;
+  /** A large update does well to say, in its first call, about how many postings and bytes of payload will come. */
+  run<K extends Key>(name?: string, postings?: number, bytes?: number): PostingWriter<K>;
   /** Gives all of a run's changes at once, in place of `run`. They may be stored while the update goes on. */
   put(name: string, changes: Segment): Promise<void> | undefined;
   /** Empties a run; what this update writes to it is kept. */

@@ -56,9 +56,9 @@ export class Draft {
 export class BatchWriter {
   private readonly runs = new Map<string, { writer: PostingWriter; clear: boolean }>();
 
-  /** About how many `postings` it will get. */
-  run<K extends Key>(name: string, postings?: number): PostingWriter<K> {
-    return this.entry(name, postings).writer as PostingWriter<K>;
+  /** About how many `postings` and `bytes` of payload it will get. */
+  run<K extends Key>(name: string, postings?: number, bytes?: number): PostingWriter<K> {
+    return this.entry(name, postings, bytes).writer as PostingWriter<K>;
   }
 
   clear(name: string): void {
@@ -73,9 +73,9 @@ export class BatchWriter {
     return batch;
   }
 
-  private entry(name: string, postings = 0) {
+  private entry(name: string, postings = 0, bytes = 0) {
     let entry = this.runs.get(name);
-    if (!entry) this.runs.set(name, (entry = { writer: new PostingWriter(Math.max(16, postings)), clear: false }));
+    if (!entry) this.runs.set(name, (entry = { writer: new PostingWriter(Math.max(16, postings), Math.max(64, bytes)), clear: false }));
     return entry;
   }
 }

@@ -14,6 +14,8 @@ const BLOCK_BYTES = 28_000;
 const SMALL_BLOCK_BYTES = 7000;
 /** A list up to this size is never cut. */
 const LIST_BYTES = 3500;
+/** More than a token's lengths take, since a cold read spends most of its time on making the strings. */
+const TOKEN_BYTES = 9;
 const INLINE_DIRECTORY_BYTES = 400;
 const READ_AHEAD = 64;
 
@@ -81,7 +83,7 @@ function measure({ segment, from, to }: Stretch, most: number): { end: number; b
   let at = from;
   let bytes = 0;
   for (let index = segment.keyIndexAt(from); at < to && bytes < most; index++) {
-    bytes += tokens ? 5 + tokens[index].length - (at > from ? sharedPrefix(tokens[index], tokens[index - 1]) : 0) : 3;
+    bytes += tokens ? TOKEN_BYTES + tokens[index].length - (at > from ? sharedPrefix(tokens[index], tokens[index - 1]) : 0) : 3;
     // A list that only just began when the block was full is finished in it.
     const room = Math.max(most - bytes, LIST_BYTES);
     const start = at;

@@ -8,6 +8,7 @@ export const FACES = 6;
 
 /** The finest level: cells about 140 m across, whose positions on a face fill 32 bits. */
 export const LEAF_LEVEL = 16;
+const LEAVES_ACROSS = 2 ** LEAF_LEVEL;
 
 /** Column `i` and row `j` of a face that is cut into 2^level of each. */
 export interface Cell {
@@ -23,10 +24,23 @@ export interface FaceRanges {
   readonly ranges: { from: number; to: number }[];
 }
 
-export function leafAt({ x, y, z }: Vector): Cell {
-  const [face, uv] = S2.XYZToFaceUV([settle(x), settle(y), settle(z)]);
-  const [i, j] = leafIndexes(uv[0], uv[1]);
-  return { face, level: LEAF_LEVEL, i, j };
+/** The library's projection, written out. Its five arrays for each point took a fifth of the time of a large write. */
+export function leafAt(point: Vector): Cell {
+  const x = settle(point.x);
+  const y = settle(point.y);
+  const z = settle(point.z);
+  if (Math.abs(z) >= Math.max(Math.abs(x), Math.abs(y))) return z < 0 ? leafOn(5, -y / z, -x / z) : leafOn(2, -x / z, -y / z);
+  if (Math.abs(x) > Math.abs(y)) return x < 0 ? leafOn(3, z / x, y / x) : leafOn(0, y / x, z / x);
+  return y < 0 ? leafOn(4, z / y, -x / y) : leafOn(1, -x / y, z / y);
+}
+
+function leafOn(face: number, u: number, v: number): Cell {
+  return { face, level: LEAF_LEVEL, i: leafIndex(u), j: leafIndex(v) };
+}
+
+function leafIndex(u: number): number {
+  const s = u >= 0 ? 0.5 * Math.sqrt(1 + 3 * u) : 1 - 0.5 * Math.sqrt(1 - 3 * u);
+  return Math.max(0, Math.min(LEAVES_ACROSS - 1, Math.floor(s * LEAVES_ACROSS)));
 }
 
 /**

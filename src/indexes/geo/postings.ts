@@ -24,6 +24,9 @@ import { Shape } from './shape.js';
 const RUNS = ['p0', 'p1', 'p2', 'p3', 'p4', 'p5', 's0', 's1', 's2', 's3', 's4', 's5'];
 const KEYS = 2 ** 32;
 
+/** What most points take. */
+const POINT_BYTES = 9;
+
 /** Points handled between two looks at the clock. */
 const POINTS_PER_TURN = 256;
 
@@ -34,9 +37,10 @@ export function geometriesOf(values: readonly Value[]): Geometry[] {
 export async function updatePostings(index: Index, changes: Changes, out: IndexWriter): Promise<void> {
   const { task } = index.column;
   const faces: PostingWriter<number>[] = [];
+  const expected = changes.length >> 1;
   const addPoint = (uid: number, position: Position) => {
     const leaf = leafAt(toVector(position));
-    return (faces[leaf.face] ??= out.run(RUNS[leaf.face], changes.length >> 1)).set(firstLeaf(leaf), uid);
+    return (faces[leaf.face] ??= out.run(RUNS[leaf.face], expected, expected * POINT_BYTES)).set(firstLeaf(leaf), uid);
   };
   // Nearly all of a large write is new single points, which need no comparing.
   if (changes.encoded && areAllPoints(changes.encoded)) {

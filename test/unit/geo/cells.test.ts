@@ -1,6 +1,7 @@
+import { S2 } from 's2-geometry';
 import { s2 } from 's2js';
 import { expect, test } from 'vitest';
-import { firstLeaf, leafAt, rangesOf } from '../../../src/indexes/geo/cells.js';
+import { firstLeaf, leafAt, leafIndexes, rangesOf } from '../../../src/indexes/geo/cells.js';
 import { coverCap, coverRegion, GRID_SIDE, MAX_CELLS } from '../../../src/indexes/geo/covering.js';
 import { Shape } from '../../../src/indexes/geo/shape.js';
 import { toVector } from '../../../src/values/geo-sphere.js';
@@ -28,6 +29,16 @@ test('leaf cells have the unsigned positions of the reference on all six faces',
     faces.add(leaf.face);
   }
   expect(faces.size).toBe(6);
+});
+
+test('leaf cells are those of the library that makes the coverings, on edges and corners of the cube too', () => {
+  const steps = [-1, -0.75, -0.5, -(2 ** -20), 0, 0.25, 0.5, 1];
+  for (const [x, y, z] of steps.flatMap((x) => steps.flatMap((y) => steps.map((z) => [x, y, z])))) {
+    if (!x && !y && !z) continue;
+    const [face, [u, v]] = S2.XYZToFaceUV([x, y, z]);
+    const { i, j, ...leaf } = leafAt({ x, y, z });
+    expect([leaf.face, i, j], `${x} ${y} ${z}`).toEqual([face, ...leafIndexes(u, v)]);
+  }
 });
 
 test('the last bit of a sine cannot move a point off the edge of a face', () => {
