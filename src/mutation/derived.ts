@@ -14,7 +14,8 @@ export async function updateIndexes(draft: Draft, indexes: readonly Index[], cha
   for (const index of indexes) {
     const batch = new BatchWriter();
     await index.kind.update(index, changes, {
-      run: <K extends Key>(name = '', postings?: number, bytes?: number) => batch.run<K>(index.id + name, postings, bytes),
+      run: <K extends Key>(name = '', postings?: number, bytes?: number) =>
+        batch.run<K>(index.id + name, postings, bytes),
       put(name, segment) {
         draft.apply([{ run: index.id + name, clear: false, segment }]);
         return segment.size > 1000 ? draft.onGrown?.() : undefined;

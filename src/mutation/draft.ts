@@ -75,7 +75,11 @@ export class BatchWriter {
 
   private entry(name: string, postings = 0, bytes = 0) {
     let entry = this.runs.get(name);
-    if (!entry) this.runs.set(name, (entry = { writer: new PostingWriter(Math.max(16, postings), Math.max(64, bytes)), clear: false }));
+    if (!entry)
+      this.runs.set(
+        name,
+        (entry = { writer: new PostingWriter(Math.max(16, postings), Math.max(64, bytes)), clear: false }),
+      );
     return entry;
   }
 }

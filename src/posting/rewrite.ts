@@ -83,7 +83,9 @@ function measure({ segment, from, to }: Stretch, most: number): { end: number; b
   let at = from;
   let bytes = 0;
   for (let index = segment.keyIndexAt(from); at < to && bytes < most; index++) {
-    bytes += tokens ? TOKEN_BYTES + tokens[index].length - (at > from ? sharedPrefix(tokens[index], tokens[index - 1]) : 0) : 3;
+    bytes += tokens
+      ? TOKEN_BYTES + tokens[index].length - (at > from ? sharedPrefix(tokens[index], tokens[index - 1]) : 0)
+      : 3;
     // A list that only just began when the block was full is finished in it.
     const room = Math.max(most - bytes, LIST_BYTES);
     const start = at;

@@ -29,7 +29,8 @@ export function leafAt(point: Vector): Cell {
   const x = settle(point.x);
   const y = settle(point.y);
   const z = settle(point.z);
-  if (Math.abs(z) >= Math.max(Math.abs(x), Math.abs(y))) return z < 0 ? leafOn(5, -y / z, -x / z) : leafOn(2, -x / z, -y / z);
+  if (Math.abs(z) >= Math.max(Math.abs(x), Math.abs(y)))
+    return z < 0 ? leafOn(5, -y / z, -x / z) : leafOn(2, -x / z, -y / z);
   if (Math.abs(x) > Math.abs(y)) return x < 0 ? leafOn(3, z / x, y / x) : leafOn(0, y / x, z / x);
   return y < 0 ? leafOn(4, z / y, -x / y) : leafOn(1, -x / y, z / y);
 }

@@ -9,6 +9,7 @@ export class Measurements {
   failures = [];
   /** By row, then by engine. */
   values = {};
+  #times = new Map();
 
   constructor(name, suite, site, options) {
     Object.assign(this, { name, suite, site, options });
@@ -40,12 +41,26 @@ export class Measurements {
     }
   }
 
+  /** All the times that have been taken for a row so far, with these. */
+  pooled(row, engine, times) {
+    const key = `${row} ${engine}`;
+    return this.#times.set(key, (this.#times.get(key) ?? []).concat(times)).get(key);
+  }
+
   /** Runs `work` with an engine on a browser profile of its own. `settings` go to the adapter's `open`. */
-  async withEngine(engine, adapter, work, settings = {}) {
-    if (this.options.engines?.includes(engine) === false) return;
-    await this.attempt(engine, async () => {
-      const trial = new Trial(this, engine, await this.site.adapter(adapter), settings);
-      await work(trial).finally(() => trial.browser.dispose());
+  withEngine(engine, adapter, work, settings) {
+    return this.withEngines({ [engine]: adapter }, ([trial]) => work(trial), settings);
+  }
+
+  /** The same for several engines at once, given their adapters by name. */
+  async withEngines(adapters, work, settings = {}) {
+    const engines = Object.keys(adapters).filter((engine) => this.options.engines?.includes(engine) ?? true);
+    if (engines.length === 0) return;
+    await this.attempt(engines.join(' and '), async () => {
+      const trials = [];
+      for (const engine of engines)
+        trials.push(new Trial(this, engine, await this.site.adapter(adapters[engine]), settings));
+      await work(trials).finally(() => Promise.all(trials.map(({ browser }) => browser.dispose())));
     });
   }
 

@@ -6,11 +6,8 @@
 import { Browser } from './browser.mjs';
 import { profiled } from './profile.mjs';
 
-const REOPENINGS = 7;
-const LOADS = 5;
+export const REOPENINGS = 9;
 const TURNS = 4;
-/** A load this long evens out the machine's noise by itself. */
-const SLOW_LOAD_MS = 4000;
 
 /** The step of an isolated page's clock, in milliseconds. */
 const TICK = 0.005;
@@ -65,14 +62,7 @@ export class Trial {
     return wanted ? profiled(thread, `${name}.${this.engine}.${phase}`, work) : work();
   }
 
-  /** The whole of a plain suite. Reopening asks the questions of the first workload. */
-  async loadAndQuery(url, workloads) {
-    await this.loadRepeatedly(url);
-    await this.reopen(Object.values(workloads)[0]);
-    await this.queries(workloads);
-  }
-
-  /** Records `load`, and `disk`, for which the browser quits. Gives the time. */
+  /** Records `load`, and `disk`, for which the browser quits. */
   async load(url, { watchHeap = false } = {}) {
     let time;
     await this.session(async (thread) => {
@@ -82,38 +72,31 @@ export class Trial {
       if (watchHeap) this.record('loadHeap', { value: await thread.peakHeap(load) });
       else await load();
     });
-    this.record('load', { value: time });
+    this.record('load', spread(this.measurements.pooled('load', this.engine, [time])));
     this.record('disk', { value: await this.browser.quitAndWeigh() });
-    return time;
   }
 
-  /** Records the median of several loads, each into a new profile. */
-  async loadRepeatedly(url) {
-    const { measurements } = this;
-    const times = [await this.load(url)];
-    const isRepeated = times[0] < SLOW_LOAD_MS && measurements.wants('load') && !measurements.options.profile;
-    while (isRepeated && times.length < measurements.scaled(LOADS)) {
-      await this.browser.dispose();
-      this.browser = new Browser(measurements.site);
-      times.push(await this.load(url));
-    }
-    this.record('load', spread(times));
+  async loadAfresh(url) {
+    await this.browser.dispose();
+    this.browser = new Browser(this.measurements.site);
+    await this.load(url);
   }
 
-  /** From importing the library to the first answer, in new workers. */
   async reopen(workload, engine = this.engine) {
-    if (!this.measurements.wants('reopen')) return;
-    const times = [];
-    for (let n = 0; n < this.measurements.scaled(REOPENINGS, 2); n++) {
-      const settings = { entry: '/dist/inline.js', ...this.settings };
-      const call = ['reopen', this.adapter, settings, workload.query, workload.inputs[n]];
-      const { time, answer } = await this.browser.withWorker((thread) =>
-        n === 1 ? this.time(thread, 'reopen', ...call) : thread.call(...call),
-      );
-      workload.check(answer, n, this.engine);
-      times.push(time);
-    }
-    this.measurements.record('reopen', engine, spread(times));
+    for (let n = 0; n < this.measurements.scaled(REOPENINGS, 2); n++) await this.reopenOnce(workload, n, engine);
+  }
+
+  /** From importing the library to the answer to the nth question, in a new worker. */
+  async reopenOnce(workload, n, engine = this.engine) {
+    const { measurements } = this;
+    if (!measurements.wants('reopen')) return;
+    const settings = { entry: '/dist/inline.js', ...this.settings };
+    const call = ['reopen', this.adapter, settings, workload.query, workload.inputs[n]];
+    const { time, answer } = await this.browser.withWorker((thread) =>
+      n === 1 ? this.time(thread, 'reopen', ...call) : thread.call(...call),
+    );
+    workload.check(answer, n, this.engine);
+    measurements.record('reopen', engine, spread(measurements.pooled('reopen', engine, [time])));
   }
 
   /** One checked pass over a workload, or with `how` as 'warm', several once it has warmed up. */
@@ -137,22 +120,36 @@ export class Trial {
     for (const [engine, own] of Object.entries(times)) this.measurements.record(row, engine, spread(own.flat()));
   }
 
-  /** Each workload in a new worker, cold and then warm; for our engine also warm as the page sees it. */
   async queries(workloads, engine = this.engine) {
-    const record = (row, measurement) => this.measurements.record(row, engine, measurement);
     for (const [row, workload] of Object.entries(workloads)) {
-      if (!this.measurements.wants(row)) continue;
-      await this.measurements.attempt(`${engine} ${row}`, async () => {
-        await this.session(async (thread) => {
-          const phase = engine === this.engine ? row : `${row}.${engine}`;
-          const cold = await this.pass(thread, `${phase}.cold`, workload);
-          const warm = await this.pass(thread, `${phase}.warm`, workload, 'warm');
-          record(row, { ...spread(warm.times), cold: { ...spread(cold.times), ...cold.io } });
-        });
-        if (!this.isOurs || this.measurements.options.profile) return;
-        const { times } = await this.session((thread) => this.pass(thread, '', workload, 'warm'), { onPage: true });
-        record(row, { page: spread(times) });
-      });
+      await this.query(row, workload, engine);
+      await this.queryFromPage(row, workload, engine);
     }
+  }
+
+  /** In a new worker, cold and then warm. */
+  async query(row, workload, engine = this.engine) {
+    const { measurements } = this;
+    if (!measurements.wants(row)) return;
+    const measure = async (thread) => {
+      const phase = engine === this.engine ? row : `${row}.${engine}`;
+      const cold = await this.pass(thread, `${phase}.cold`, workload);
+      const warm = await this.pass(thread, `${phase}.warm`, workload, 'warm');
+      measurements.record(row, engine, {
+        ...spread(measurements.pooled(row, engine, warm.times)),
+        cold: { ...spread(measurements.pooled(`${row}.cold`, engine, cold.times)), ...cold.io },
+      });
+    };
+    await measurements.attempt(`${engine} ${row}`, () => this.session(measure));
+  }
+
+  /** For our engine only: warm, as the page sees it. */
+  async queryFromPage(row, workload, engine = this.engine) {
+    const { measurements } = this;
+    if (!this.isOurs || !measurements.wants(row) || measurements.options.profile) return;
+    await measurements.attempt(`${engine} ${row}`, async () => {
+      const { times } = await this.session((thread) => this.pass(thread, '', workload, 'warm'), { onPage: true });
+      measurements.record(row, engine, { page: spread(times) });
+    });
   }
 }

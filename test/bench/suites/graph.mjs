@@ -1,4 +1,5 @@
 import { Graph, GRAPH_SETTINGS, graphWorkloads, synsetsFor } from '../data/graph.mjs';
+import { contest } from '../harness/contest.mjs';
 
 export const title = 'Graph';
 
@@ -22,8 +23,9 @@ export async function run(measurements) {
   const synsets = synsetsFor(measurements);
   const url = measurements.site.data('graph.json', synsets);
   const workloads = graphWorkloads(new Graph(synsets), measurements);
-  const measure = (trial) => trial.loadAndQuery(url, workloads);
-  for (const engine of ['pocketgraph', 'sqlite', 'dexie']) {
-    await measurements.withEngine(engine, `graph/${engine}`, measure, GRAPH_SETTINGS);
-  }
+  await contest(measurements, 'graph', ['pocketgraph', 'sqlite', 'dexie'], {
+    url,
+    workloads,
+    settings: GRAPH_SETTINGS,
+  });
 }

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { synsetsFor } from '../data/graph.mjs';
 import { seeded, several } from '../data/random.mjs';
+import { contest } from '../harness/contest.mjs';
 
 export const title = 'Text';
 
@@ -123,7 +124,5 @@ export async function run(measurements) {
   );
   const url = measurements.site.data('glosses.json', glosses);
   const workloads = workloadsOf(new Corpus(glosses), measurements.scaled(300, 10));
-  for (const engine of ['pocketgraph', 'sqlite', 'minisearch']) {
-    await measurements.withEngine(engine, `text/${engine}`, (trial) => trial.loadAndQuery(url, workloads));
-  }
+  await contest(measurements, 'text', ['pocketgraph', 'sqlite', 'minisearch'], { url, workloads });
 }
