@@ -8,7 +8,7 @@ import { seedOf } from './documents.js';
 import { jobKeys, toRanges } from './ledger.js';
 
 /** Staged in one transaction: enough for full speed, and over soon enough not to hold up other tabs. */
-const TRANSACTION_BYTES = 3_000_000;
+const TRANSACTION_BYTES = 5_000_000;
 /** Storing starts once this much has gathered, so that it runs beside the encoding of the rest. */
 const SEND_BYTES = 1_000_000;
 /** How far the encoding of blocks may run ahead of their storing. */

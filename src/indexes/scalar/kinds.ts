@@ -1,3 +1,4 @@
+import type { Task } from '../../base/task.js';
 import type { PostingWriter } from '../../posting/posting-writer.js';
 import { unionAll, type Uids } from '../../posting/uids.js';
 import type { Representations, Value, ValueType } from '../../values/value.js';
@@ -26,7 +27,14 @@ function unsorted<T extends ValueType>(
 ): ScalarKind {
   // A column gives its values in the predicate's type, which the registry has checked to be the kind's.
   const token = (value: Value): string => tokenOf(value.value as Representations[T]);
-  return { name, type, version: 1, token, isShared, update: (_, changes, out) => update(token, changes, out) };
+  return {
+    name,
+    type,
+    version: 1,
+    token,
+    isShared,
+    update: ({ column }, changes, out) => update(token, changes, out, column.task),
+  };
 }
 
 function sorted<T extends ValueType>(...definition: Parameters<typeof unsorted<T>>): ScalarKind {
@@ -67,11 +75,13 @@ export function scalarIndexOf(column: Column): ScalarIndex | undefined {
   return undefined;
 }
 
-function update(token: ScalarKind['token'], changes: Changes, writer: IndexWriter): void {
+async function update(token: ScalarKind['token'], changes: Changes, writer: IndexWriter, task: Task): Promise<void> {
   const out = writer.run<string>('', 2 * changes.length);
+  let done = 0;
   for (const { uid, before, after } of changes) {
     if (!before.length) for (const value of after) out.set(token(value), uid);
     else replaceKeys(out, uid, new Set(before.map(token)), new Set(after.map(token)));
+    if (++done % 1024 === 0 && task.due) await task.pause();
   }
 }
 

@@ -25,11 +25,15 @@ export async function updateVocabulary(
   out: IndexWriter,
 ): Promise<void> {
   if (!changes.length) return;
+  const { task } = index.column;
+  if (task.due) await task.pause();
   const { sorted: spellings, ranks } = new TokenRanks(changes.map(({ spelling }) => spelling));
+  if (task.due) await task.pause();
   const counts = new Float64Array(spellings.length);
   changes.forEach(({ balance }, i) => (counts[ranks[i]] += balance));
   const changed = counts.map((balance) => Number(balance !== 0));
   await index.run<string>(VOCABULARY).read(spellings, (i, segment, at) => (counts[i] += segment.reader(at).varint()));
+  if (task.due) await task.pause();
   const vocabulary = out.run<string>(VOCABULARY, spellings.length);
   spellings.forEach((spelling, i) => {
     if (!changed[i]) return;

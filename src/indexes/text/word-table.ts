@@ -95,8 +95,8 @@ export class WordTable<Entry extends { readonly text: string }> {
 
   private grow(): void {
     const old = this.slots;
-    this.slots = new Int32Array(old.length * 4);
-    this.shift -= 2;
+    this.slots = new Int32Array(old.length * 2);
+    this.shift--;
     for (let at = 0; at < old.length; at += SLOT) if (old[at + 2]) this.place(old[at], old[at + 1], old[at + 2]);
   }
 }
