@@ -3,6 +3,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { GraphError } from '../../../src/base/errors.js';
+import { Task } from '../../../src/base/task.js';
+import { Staging } from '../../../src/journal/staging.js';
 import { openStore } from '../../support/engine.js';
 import { seeded } from '../../support/random.js';
 
@@ -39,19 +41,45 @@ it('imports on while blocks that it has to read are still being stored', async (
   expect((await db.check()).problems).toEqual([]);
 }, 60_000);
 
-it('deletes the blocks that it replaces as it goes, however slow storage is', async () => {
+// Storage that keeps up is the worst case: it stores all of a run's new blocks before the old ones are given up.
+it('needs room for one more copy of an index, however often it rewrites it', async () => {
   const { db, store } = await openStore(undefined, { tuning: { spillBytes: 1_000_000 } });
   await db.alter('k: string @index(exact) .');
   const count = async () => (await store.read(['blocks'], (reading) => reading.keys('blocks', 0, 2 ** 53 - 1))).length;
   let most = 0;
-  onStaging(store, async () => {
-    most = Math.max(most, await count());
-    await sleep(250);
-  });
+  onStaging(store, async () => (most = Math.max(most, await count())));
   await db.import(ReadableStream.from(randomKeys(60)), { format: 'rdf' });
-  expect(most).toBeLessThan(1.3 * (await count()));
   expect((await db.check()).problems).toEqual([]);
+  const [peak, withIndex] = [most, await count()];
+  await db.alter('k: string .');
+  const ofIndex = withIndex - (await count());
+  expect(peak).toBeLessThanOrEqual(withIndex + ofIndex);
 }, 60_000);
+
+it('deletes replaced blocks ahead of those that wait, and never stores one that was replaced as it waited', async () => {
+  const transactions = [];
+  let finishFirst;
+  const claim = {
+    record: { job: 1 },
+    write(work) {
+      const done = { deleted: [], put: [] };
+      work({ delete: (_, from, to) => done.deleted.push([from, to]), put: (_, key) => done.put.push(key) });
+      return transactions.push(done) > 1 ? Promise.resolve() : new Promise((resolve) => (finishFirst = resolve));
+    },
+  };
+  const staging = new Staging(claim, 1, { cache: { unstored: new Map() }, task: new Task() });
+  const ids = [];
+  for (let i = 0; i < 600; i++) ids.push((await staging.add(new Uint8Array(20_000), false)).id);
+  expect(transactions).toHaveLength(1);
+
+  const [stored, waiting] = [ids[0], ids[500]];
+  staging.discard([stored, waiting]);
+  finishFirst();
+  await staging.flush();
+  expect(transactions.length).toBeGreaterThan(2);
+  expect(transactions[1].deleted).toContainEqual([stored, stored]);
+  expect(transactions.flatMap(({ put }) => put)).toEqual(ids.filter((id) => id !== waiting));
+});
 
 it('stops reading its source soon after storage has failed', async () => {
   const { db, store } = await openStore(undefined, { tuning: { spillBytes: 1_000_000 } });
