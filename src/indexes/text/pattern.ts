@@ -44,11 +44,16 @@ function likenessOf({ spelling, isPair }: Token, reading: Reading, isLast: boole
   return edits ? new WithinEdits(spelling, edits) : undefined;
 }
 
+/** Equal for clauses that ask for the same. */
+export function keyOf({ terms }: Clause): string {
+  return terms.join('\0');
+}
+
 /** The clauses without those that repeat an earlier one. */
 export function distinct(clauses: readonly Clause[]): readonly Clause[] {
   if (clauses.length < 2) return clauses;
   const seen = new Set<string>();
-  return clauses.filter(({ terms }) => seen.size < seen.add(terms.join('\0')).size);
+  return clauses.filter((clause) => seen.size < seen.add(keyOf(clause)).size);
 }
 
 /** How many words a prefix or a misspelt word may stand for, unless the query says otherwise. */

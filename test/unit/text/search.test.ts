@@ -50,6 +50,39 @@ describe('relevance', () => {
   });
 });
 
+test('every word stays required where predicates split or stem the query differently', async () => {
+  const db = await database('title: string @index(word) .\nbody: string @index(fulltext) .');
+  await db.mutate({
+    set: [
+      { uid: '0x1', title: 'node basics', body: 'long runs' },
+      { uid: '0x2', title: 'node.js runs', body: 'a guide' },
+      { uid: '0x3', title: 'servers for $20', body: 'about node.js' },
+      { uid: '0x4', title: '図書室', body: '図書館' },
+      { uid: '0x5', title: '図書室', body: 'servers' },
+    ],
+  });
+  const hits = async (func) => (await db.query(`{ s as q(func: ${func}) { uid score: val(s) } }`)).q;
+  for (const [text, expected] of [
+    ['node.js', ['0x2', '0x3']],
+    ['node.js servers node.js', ['0x3']],
+    ['node.python', []],
+    ['runs running', ['0x1']],
+    ['servers $20', ['0x3']],
+    ['図書館', ['0x4']],
+  ]) {
+    for (const name of ['prefix', 'fuzzy']) {
+      const found = await hits(`${name}([title, body], "${text}")`);
+      expect(found.map(({ uid }) => uid).sort(), `${name} ${text}`).toEqual(expected);
+    }
+    const any = await hits(`bm25([title^2, body], "${text}")`);
+    expect(await hits(`bm25([title^2, body], "${text}", match: "all")`), text).toEqual(
+      any
+        .filter(({ uid }) => expected.includes(uid))
+        .map(({ uid, score }) => ({ uid, score: expect.closeTo(score, 9) })),
+    );
+  }
+});
+
 test('a phrase needs its words in a row and in order', async () => {
   const { find } = await corpus('word', ['to be, or not to be', 'be to or', 'not to see, to be', 'to to be']);
   expect(await find('phrase', 'not to be')).toEqual(['to be, or not to be']);

@@ -4,7 +4,7 @@ import type { Task } from '../../../base/task.js';
 import { difference, NO_UIDS, union, unionAll, type Uids } from '../../../posting/uids.js';
 import type { Search } from '../../contract.js';
 import { confirm, matching, needsConfirming } from '../matching.js';
-import { distinct, type Need } from '../pattern.js';
+import { distinct, keyOf, type Need } from '../pattern.js';
 import { score, sourceOf, type Field, type Source } from './bm25.js';
 import { above, best, entryScore, NOTHING, partOf, sumOfEither, type Scored } from './scored.js';
 
@@ -15,7 +15,7 @@ export async function rank(fields: readonly Field[], need: Need, search: Search)
   const sources: Source[] = [];
   for (const field of fields) for (const clause of distinct(field.clauses)) sources.push(await sourceOf(field, clause));
   const checks = [confirmation(fields, need), search.accept].filter((check) => check !== undefined);
-  const required = need === 'any' ? [] : requiredWords(sources, fields.length);
+  const required = need === 'any' ? [] : requiredWords(sources, fields);
   const scored = required.length
     ? await scoreAll(required, sources, within, column.task)
     : await scoreAny(sources, within, checks.length ? undefined : limit, column.task);
@@ -28,18 +28,38 @@ export async function rank(fields: readonly Field[], need: Need, search: Search)
   return limit ? best(scored, limit) : scored;
 }
 
-/**
- * The sources of each word that a node must have in some field, rarest word first. Fields may read the query
- * differently; what one of them takes for a stop word is not required.
- */
-function requiredWords(sources: readonly Source[], fields: number): Source[][] {
-  const byStart = new Map<number, Source[]>();
-  for (const source of sources) {
-    const { start } = source.clause.token;
-    byStart.set(start, [...(byStart.get(start) ?? []), source]);
-  }
+/** The sources of each word that a node must have in some field, rarest word first. */
+function requiredWords(sources: readonly Source[], fields: readonly Field[]): Source[][] {
+  const words = fields.length === 1 ? sources.map((source) => [source]) : wordsAcross(sources, fields);
   const sizeOf = (word: Source[]) => word.reduce((sum, source) => sum + source.size, 0);
-  return [...byStart.values()].filter((word) => word.length === fields).sort((a, b) => sizeOf(a) - sizeOf(b));
+  return words.sort((a, b) => sizeOf(a) - sizeOf(b));
+}
+
+/**
+ * Fields may read the query differently: `node.js` is one word or two. Wherever any of them starts a word, a node
+ * needs what one of them reads there, unless one takes it for a stop word.
+ */
+function wordsAcross(sources: readonly Source[], fields: readonly Field[]): Source[][] {
+  // For each field and offset in the query, the number of the source that is read there.
+  const readings = fields.map((field) => {
+    const numbers = new Map(sources.flatMap((each, i) => (each.field === field ? [[keyOf(each.clause), i]] : [])));
+    const reading: (number | undefined)[] = [];
+    for (const clause of field.clauses) {
+      const number = numbers.get(keyOf(clause));
+      for (let at = clause.token.start; at < clause.token.end; at++) reading[at] = number;
+    }
+    return reading;
+  });
+  const words = new Map<string, Source[]>();
+  for (const { token } of fields.flatMap((field) => field.clauses)) {
+    const word = readings.flatMap((reading) => reading[token.start] ?? []);
+    if (word.length < fields.length) continue;
+    words.set(
+      word.join(),
+      word.map((i) => sources[i]),
+    );
+  }
+  return [...words.values()];
 }
 
 async function scoreAll(
@@ -49,15 +69,20 @@ async function scoreAll(
   task: Task,
 ): Promise<Scored> {
   let total: Scored | undefined;
+  const counted = new Set<Source>();
   for (const word of required) {
     let earned = NOTHING;
-    for (const source of word) earned = sumOfEither(earned, await score(source, total?.uids ?? within));
+    for (const source of word) {
+      // A source that stands for several words earns its score once.
+      const scoring = counted.has(source) ? { ...source, ceiling: 0 } : source;
+      earned = sumOfEither(earned, await score(scoring, total?.uids ?? within));
+      counted.add(source);
+    }
     if (!earned.uids.length) return NOTHING;
     total = total ? partOf(total, earned.uids, earned.scores) : earned;
     if (required.length > 2 && task.due) await task.pause();
   }
   total ??= NOTHING;
-  const counted = new Set(required.flat());
   for (const source of sources) {
     if (!counted.has(source)) total = sumOfEither(total, await score(source, total.uids));
   }
