@@ -1,5 +1,6 @@
 // The four direct look-ups in a `word` index.
 
+import { GraphError } from '../../base/errors.js';
 import { formatUid } from '../../values/value.js';
 import type { Uids } from '../../posting/uids.js';
 import type { Column, Index } from '../contract.js';
@@ -14,6 +15,8 @@ export async function lookup(
   kind: 'word' | 'phrase' | 'value' | 'count',
   text: string,
 ): Promise<Record<`0x${string}`, number[]> | `0x${string}`[] | number> {
+  const problem = problemOf(column);
+  if (problem) throw new GraphError('invalid-argument', `lookup.${kind}(${column.predicate.name}): ${problem}.`);
   const index = requireIndex(`lookup.${kind}`, column, ['word']);
   const clauses = clausesOf(analyzerOf(index), text);
   if (kind === 'phrase') return sortedKeys(await matching(index, clauses, 'phrase'));
@@ -22,6 +25,13 @@ export async function lookup(
   if (kind === 'count' && word.length === 1) return index.run<string>().count(word[0].terms[0]);
   const uids = await matching(index, word, 'phrase');
   return kind === 'count' ? uids.length : positionsOf(index, word, uids);
+}
+
+/** No query has checked these names, and a wrong one would look like a word that nobody has. */
+function problemOf({ predicate, lang }: Column): string | undefined {
+  if (predicate.type !== 'string') return `expected a predicate of type string, not ${predicate.type}`;
+  if (/[.:*]/.test(lang)) return `expected one language tag, such as @fr, not @${lang}`;
+  return lang && !predicate.lang ? `@${lang} needs a predicate that is declared with @lang` : undefined;
 }
 
 function sortedKeys(uids: Uids): `0x${string}`[] {

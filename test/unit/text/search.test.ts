@@ -206,6 +206,25 @@ describe('look-ups', () => {
     expect(await sensitive.word('p', '図書館')).toEqual({ '0x2': [4] });
   });
 
+  test('take one language tag, and refuse a predicate that they cannot read', async () => {
+    const db = await database('p: string @index(word) @lang .\nplain: string @index(word) .\nn: int .');
+    await db.mutate({ set: { 'p@fr': 'chat', plain: 'chat', n: 1 } });
+    expect(await db.lookup.count('p@fr', 'chat')).toBe(1);
+    expect(await db.lookup.count('p@de', 'chat')).toBe(0);
+    for (const [predicate, message] of [
+      ['p@.', /one language tag/],
+      ['p@*', /one language tag/],
+      ['p@fr:de', /one language tag/],
+      ['plain@fr', /declared with @lang/],
+      ['n', /string, not int/],
+    ]) {
+      await expect(db.lookup.count(predicate, 'chat'), predicate).rejects.toMatchObject({
+        code: 'invalid-argument',
+        message: expect.stringMatching(message),
+      });
+    }
+  });
+
   test('give every position in a long text', async () => {
     const { lookup } = (await corpus('word', [`a ${'b '.repeat(20_000)}a`])).db;
     expect(await lookup.word('p', 'a')).toEqual({ '0x1': [1, 20_002] });
