@@ -51,14 +51,15 @@ export class Arguments {
     return geometry?.type === 'Point' ? geometry.coordinates : undefined;
   }
 
-  metres(at: number): number {
+  metres(at: number): number | undefined {
     const metres = this.number(at);
-    if (metres > 0) return metres;
+    if (metres === undefined || metres > 0) return metres;
     throw this.error('the distance must be a number of metres above 0');
   }
 
   count(at: number): number {
     const count = this.number(at);
+    if (count === undefined) return 0;
     if (Number.isInteger(count) && count > 0) return count;
     throw this.error('the number of nodes must be a whole number above 0');
   }
@@ -77,11 +78,12 @@ export class Arguments {
     return new Viewport(west, Math.max(south, -90), east, Math.min(north, 90));
   }
 
-  private number(at: number): number {
+  /** Undefined for a variable that has no value. */
+  private number(at: number): number | undefined {
     const argument = this.call.args[at];
     if (argument.kind === 'literal') return isDecimalText(argument.value) ? Number(argument.value) : NaN;
     const value = this.input(at);
-    return typeof value === 'number' ? value : NaN;
+    return value === undefined || typeof value === 'number' ? value : NaN;
   }
 
   private input(at: number): unknown {

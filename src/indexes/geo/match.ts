@@ -29,7 +29,7 @@ export const matchFunctions: SearchFunction[] = [
   matching('near', [POINT, '500'], (args) => {
     const metres = args.metres(1);
     const centre = args.point(0);
-    if (!centre) return undefined;
+    if (!centre || !metres) return undefined;
     const origin = new Origin(centre);
     const cap = origin.cap(metres);
     const reach = cap.radius * EARTH_RADIUS;

@@ -34,7 +34,7 @@ function checkCall(
 function countOf(search: Search): number {
   const [argument] = search.args;
   let text = argument.kind === 'literal' ? argument.value : '';
-  if (argument.kind === 'values' && argument.values.length === 1) text = toText(argument.values[0]);
+  if (argument.kind === 'values' && argument.values.length <= 1) text = argument.values.map(toText)[0] ?? '0';
   if (!/^\d+$/.test(text)) refuse(search, `k is "${text}"; expected how many nodes to find, such as 10`);
   return Math.min(Number(text), MOST);
 }

@@ -154,6 +154,17 @@ test('a list keeps its other values in a cell when one is deleted', async () => 
   expect(await find('near(loc, [5.00001, 5], 0.5)')).toEqual(['a']);
 });
 
+test('a distance or a count can come from a variable, and an empty one finds nothing', async () => {
+  const { db, uids } = await placesOf({ home: point(1, 1), far: point(9, 9) });
+  await db.mutate({ set: { uid: uids.home, reach: 1 } });
+  for (const call of ['near(loc, [1, 1], val(n))', 'nearest(loc, val(n), [1, 1])']) {
+    const from = async (name) =>
+      (await db.query(`{ var(func: eq(name, "${name}")) { n as reach } q(func: ${call}) { name } }`)).q;
+    expect(await from('home'), call).toEqual([{ name: 'home' }]);
+    expect(await from('nowhere'), call).toEqual([]);
+  }
+});
+
 test('a shape can come from a variable, a $variable or GeoJSON text', async () => {
   const { db, find } = await placesOf({ park: polygon(square(0, 0, 2, 2)), tree: point(1, 1), far: point(9, 9) });
   const around = (name) =>

@@ -39,6 +39,13 @@ describe.each(KINDS)('%s', (kind) => {
     await expect(asking).rejects.toMatchObject({ code: 'invalid-value' });
   });
 
+  test('k can come from a variable, and an empty one finds nothing', async () => {
+    const from = (name) =>
+      names(`{ var(func: eq(name, "${name}")) { k as count(likes) } q(func: nearest(v, val(k), [0.9, 0])) { name } }`);
+    expect(await from('a')).toBe('dcb');
+    expect(await from('nobody')).toBe('');
+  });
+
   test('similar_to answers in uid order, and nearest in order of distance', async () => {
     expect(await root('similar_to(v, 3, "[0.9, 0]")')).toBe('bcd');
     expect(await root('nearest(v, 3, "[0.9, 0]")')).toBe('dcb');
