@@ -118,3 +118,12 @@ test('partitioned retrains as it grows and shrinks, and reads only the nearest c
   await collection.db.alter('v: float32vector @index(partionedhnsw(numClusters: "7", partitionStratOpt: "kmeans")) .');
   expect((await details()).clusters).toBe(7);
 });
+
+test("Dgraph's partitioned index may be declared with the options of its graphs", async () => {
+  const { db } = await openStore();
+  const options =
+    'metric: "cosine", numClusters: "4", exponent: "4", maxLevels: "3", efConstruction: "150", efSearch: "90"';
+  await db.alter(`v: float32vector @index(partionedhnsw(${options})) .`);
+  await db.mutate({ set: [{ v: [0, 1] }, { v: [9, 0] }] });
+  expect((await db.query('{ q(func: similar_to(v, 1, "[1, 0]")) { v } }')).q).toEqual([{ v: [9, 0] }]);
+});

@@ -6,6 +6,7 @@ import { oneOf, wholeNumber } from '../../options.js';
 import { inBerth, type Berth } from '../berth.js';
 import { PEAK_BYTES } from '../code.js';
 import type { Header } from '../header.js';
+import { hnsw } from '../hnsw/method.js';
 import type { Candidate, Edit, Found, Method, Request } from '../method.js';
 import { metricOf } from '../options.js';
 import type { Space } from '../space.js';
@@ -30,7 +31,8 @@ export function partitioned(): Method {
   return {
     name: 'partitioned',
     aliases: ['partionedhnsw'],
-    options: { numClusters: wholeNumber(65_536), partitionStratOpt: oneOf(['kmeans']) },
+    // Dgraph keeps a graph in each cluster, so its schemas may have the options of one. They change nothing here.
+    options: { numClusters: wholeNumber(65_536), partitionStratOpt: oneOf(['kmeans']), ...hnsw().options },
     runs: [CENTROIDS, MEMBERS, CLUSTERS],
     places: CLUSTERS,
     edit,
