@@ -19,7 +19,7 @@ import type { Graph } from '../graph/graph.js';
 import { checksum } from '../storage/checksum.js';
 import { readBody, TYPE_IDS, writeBody } from '../values/codec.js';
 import type { Value } from '../values/value.js';
-import { allFacts, lastUidOf, schemaOf, type FactBatch } from './facts.js';
+import { allFacts, droppedPredicates, lastUidOf, schemaOf, type FactBatch } from './facts.js';
 import type { Sink } from './sink.js';
 import { startsWith, type ByteSource } from './source/bytes.js';
 
@@ -119,10 +119,10 @@ export async function restoreBackup(source: ByteSource, sink: Sink): Promise<voi
   // What a write once inferred must not undo what this database's schema declares.
   const isNew = (name: string): boolean => !inferred.includes(name) || !loader.graph.predicate(name);
   sink.verbatim = inferred.every(isNew);
-  await sink.alter(
-    { ...schema, predicates: schema.predicates.filter(({ name }) => isNew(name)) },
-    inferred.filter(isNew),
-  );
+  await sink.alter({ ...schema, predicates: schema.predicates.filter(({ name }) => isNew(name)) }, [
+    ...inferred.filter(isNew),
+    ...droppedPredicates(schema),
+  ]);
   for await (const { kind, payload } of frames) {
     if (kind !== FACTS) throw damaged(`it has a part of the unknown kind ${kind}`);
     decodeFacts(new ByteReader(payload), sink);

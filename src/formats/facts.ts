@@ -24,6 +24,16 @@ export function schemaOf(graph: Graph): Schema {
   return { predicates: predicates.map(declarationOf), types: byName([...graph.types().values()]) };
 }
 
+/** The predicates that a type still lists, though they were dropped. */
+export function droppedPredicates({ predicates, types }: Schema): string[] {
+  const declared = new Set([TYPE_PREDICATE, ...predicates.map(({ name }) => name)]);
+  return types.flatMap(({ fields }) => fields.map(predicateOf)).filter((name) => !declared.has(name));
+}
+
+export function predicateOf(field: string): string {
+  return field.replace(/^~/, '');
+}
+
 /** `read` gives the facts of a posting: in the declared type, or as they are stored. */
 export async function* allFacts(graph: Graph, read: typeof readFacts): AsyncGenerator<FactBatch> {
   for (const predicate of byName(graph.predicates())) {

@@ -79,7 +79,8 @@ async function readText(text: TextSource, format: ImportFormat, sink: Sink): Pro
   if (format === 'rdf') await importRdf(text, sink);
   else if (format === 'schema') {
     while (!text.ended) await text.extend(1);
-    await sink.alter(readSchemaFile(text.text));
+    const schema = readSchemaFile(text.text);
+    await sink.alter(schema, schema.inferred);
   } else return importJson(text, sink);
   return format;
 }

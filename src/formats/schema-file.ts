@@ -11,13 +11,19 @@ import { parseSchema } from '../dql/parse-schema.js';
 import { printPredicate, printSchema } from '../dql/print-schema.js';
 import type { IndexSchema, PredicateSchema, Schema } from '../dql/schema-tree.js';
 import { TYPE_PREDICATE } from '../graph/catalog.js';
+import { droppedPredicates, predicateOf } from './facts.js';
 import { isBuiltIn } from './names.js';
 
 const IN_FULL = '# pocketgraph: ';
 const INFERRED = '# pocketgraph infers: ';
 
-export function writeSchemaFile({ predicates, types }: Schema): string {
-  const lines = predicates.flatMap((predicate) => {
+export function writeSchemaFile(schema: Schema): string {
+  // Neither Dgraph nor `alter` takes a type that lists an unknown predicate.
+  const dropped = droppedPredicates(schema);
+  const types = schema.types.map(({ name, fields }) => {
+    return { name, fields: fields.filter((field) => !dropped.includes(predicateOf(field))) };
+  });
+  const lines = schema.predicates.flatMap((predicate) => {
     if (declarationProblem(predicate)) return [printPredicate(nearestLegal(predicate)), INFERRED + predicate.name];
     const [portable, full] = [forDgraph(predicate), predicate].map((form) => printPredicate(form));
     return portable === full ? [full] : [portable, IN_FULL + full];
@@ -26,7 +32,7 @@ export function writeSchemaFile({ predicates, types }: Schema): string {
 }
 
 /** Leaves out Dgraph's built-in predicates and types. */
-export function readSchemaFile(text: string): Schema {
+export function readSchemaFile(text: string): Schema & { inferred: string[] } {
   const { predicates, types } = parseSchema(text);
   const lines = text.split('\n');
   const inferred = new Set(
@@ -39,6 +45,7 @@ export function readSchemaFile(text: string): Schema {
       .filter(({ name }) => !isBuiltIn(name) && name !== TYPE_PREDICATE && !inferred.has(name))
       .map((predicate) => inFull.get(predicate.name) ?? predicate),
     types: types.filter(({ name }) => !isBuiltIn(name)),
+    inferred: [...inferred],
   };
 }
 

@@ -18,11 +18,14 @@ export interface AlterHooks extends Pick<BuildHooks, 'rest'> {
   progress?(predicate: string, done: number, total: number): void;
 }
 
-/** Replaces the declarations that the schema mentions. Those named in `inferred` count as made by a write. */
+/**
+ * Replaces the declarations that the schema mentions. The predicates named in `inferred` are left to writes: they count
+ * as made by one, and a type may list them before it has come.
+ */
 export async function alterSchema(draft: Draft, schema: Schema, hooks: AlterHooks, inferred: readonly string[] = []) {
   const declarations = schema.predicates.map((predicate) => checked(predicate, inferred.includes(predicate.name)));
   for (const declaration of declarations) await checkChange(draft.graph, declaration);
-  checkTypes(draft, schema);
+  checkTypes(draft, schema, inferred);
 
   for (const declaration of declarations) {
     const earlier = draft.catalog.predicates.get(declaration.name);
@@ -119,11 +122,13 @@ export async function hasFacts(graph: Graph, predicate: Predicate): Promise<bool
   return false;
 }
 
-function checkTypes({ catalog }: Draft, { predicates, types }: Schema): void {
-  const declared = new Set(predicates.map(({ name }) => name));
+function checkTypes({ catalog }: Draft, { predicates, types }: Schema, inferred: readonly string[]): void {
+  const declared = new Set([...predicates.map(({ name }) => name), ...inferred]);
   for (const { name, fields } of types) {
     if (name.toLowerCase().startsWith('dgraph.')) throw builtIn(name);
     for (const field of fields) {
+      // A type goes on listing a predicate that was dropped.
+      if (catalog.types.get(name)?.fields.includes(field)) continue;
       const predicate = field.replace(/^~/, '');
       if (declared.has(predicate) || catalog.predicates.has(predicate)) continue;
       const message = `The type ${name} lists ${predicate}, which is not a predicate. Declare it in the same schema.`;

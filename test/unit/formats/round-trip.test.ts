@@ -132,3 +132,33 @@ test('a backup in format 1 restores, and is refused when cut or changed anywhere
   }
   expect(await factsOf(db)).toEqual(facts);
 });
+
+test('a type that lists a dropped predicate can be restored, exported and added to', async () => {
+  const db = await fresh('name: string . nick: string . pal: uid @reverse . type Person { name nick <~pal> }');
+  await db.mutate({ set: { name: 'Ada', nick: 'A' } });
+  await db.drop({ predicate: 'nick' });
+  await db.drop({ predicate: 'pal' });
+  const fieldsIn = async (one) => (await one.query('schema(type: Person) {}')).types[0].fields.map(({ name }) => name);
+
+  for (const [format, fields] of [
+    ['backup', ['name', 'nick', '~pal']],
+    ['schema', ['name']],
+  ]) {
+    const copy = await fresh();
+    await copy.import(await exportBytes(db, format), { format });
+    expect(await fieldsIn(copy)).toEqual(fields);
+  }
+  await db.alter('age: int . type Person { name nick age }');
+  expect(await fieldsIn(db)).toEqual(['name', 'nick', 'age']);
+  await expect(db.alter('type Other { nick }')).rejects.toMatchObject({ code: 'invalid-schema' });
+});
+
+test('a schema export loads when a type lists a predicate that only an import can make', async () => {
+  const db = await fresh();
+  await db.import('_:a <label> "x"@en .\n_:a <label> "y"@en .');
+  await db.alter('type Thing { label }');
+  const copy = await fresh();
+  for (const format of ['schema', 'rdf']) await copy.import(await exportBytes(db, format), { format });
+  expect(await exportText(copy, 'schema')).toEqual(await exportText(db, 'schema'));
+  expect(await factsOf(copy)).toEqual(await factsOf(db));
+});
