@@ -9,7 +9,8 @@ import { facetsIn, isPlainObject, type JsonObject } from './json-facets.js';
 import { undefinedVariable, type Nodes } from './nodes.js';
 
 const REFERENCE = /^\s*(uid|val)\s*\(\s*([^\s()]+)\s*\)\s*$/;
-export const LANGUAGE = /^[A-Za-z]+(-[A-Za-z0-9]+)*$/;
+/** The same tags as in N-Quads. */
+export const LANGUAGE = /^[A-Za-z]+(-[A-Za-z\d-]*[A-Za-z\d])?$/;
 
 export interface JsonContext {
   readonly nodes: Nodes;

@@ -10,8 +10,8 @@ import { sortedFacets } from './from-nquads.js';
 export type JsonObject = Readonly<Record<string, unknown>>;
 
 const FULL_DATE = /^\d{4}-\d\d-\d\d/;
-/** Only what both JSON and N-Quads can spell, so that every export reads back. */
-export const FACET_KEY = /^[^\s@~|=,()"]+$/;
+/** What N-Quads can spell, so that every export reads back. A bar is fine, since no predicate holds one. */
+export const FACET_KEY = /^[^\s@~=,()"]+$/;
 
 export function isPlainObject(input: unknown): input is JsonObject {
   if (typeof input !== 'object' || input === null || Array.isArray(input)) return false;
@@ -56,13 +56,17 @@ const checked = new WeakSet<object>();
 
 function facet(key: string, input: unknown): [string, Value] {
   if (!FACET_KEY.test(key)) {
-    const rule = 'holds no space and none of @ ~ | = , ( ) "';
+    const rule = 'holds no space and none of @ ~ = , ( ) "';
     throw new GraphError('invalid-mutation', `"${key}" cannot be a facet's key, which ${rule}.`);
   }
   const date = typeof input === 'string' && FULL_DATE.test(input) ? parseDateTime(input) : undefined;
   // Text becomes a datetime only when it will read back as the same text.
   const isDate = date && formatDateTime(date) === input;
   const value: Value | undefined = isDate ? { type: 'datetime', value: date } : fromJs(input);
-  if (value && ['string', 'int', 'float', 'bool', 'datetime'].includes(value.type)) return [key, value];
-  throw new GraphError('invalid-mutation', `The facet "${key}" must be a string, a number, a boolean or a date.`);
+  const isInfinite = value?.type === 'float' && !Number.isFinite(value.value);
+  if (value && !isInfinite && ['string', 'int', 'float', 'bool', 'datetime'].includes(value.type)) return [key, value];
+  throw new GraphError(
+    'invalid-mutation',
+    `The facet "${key}" must be a string, a finite number, a boolean or a date.`,
+  );
 }

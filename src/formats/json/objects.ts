@@ -2,6 +2,7 @@
 
 import { excerpt } from '../../base/wording.js';
 import { TYPE_PREDICATE } from '../../graph/catalog.js';
+import { LANGUAGE } from '../../mutation/from-json.js';
 import { sortedFacets } from '../../mutation/from-nquads.js';
 import { FACET_KEY } from '../../mutation/json-facets.js';
 import { convert, fromText } from '../../values/convert.js';
@@ -111,9 +112,12 @@ export class ObjectLoader {
   private memberOf(key: string): Member {
     let member = this.members.get(key);
     if (!member) {
-      const [name, lang] = splitLanguage(key);
+      const { graph } = this.sink.loader;
+      const [, head = '', tag = ''] = /^([^@]+)@(.+)$/.exec(key) ?? [];
+      // After a predicate with @lang, any tag is one. Elsewhere it has to look like a language.
+      const [name, lang] = graph.predicate(head)?.lang && LANGUAGE.test(tag) ? [head, tag] : splitLanguage(key);
       const predicate = isBuiltIn(name) ? '' : predicateName(name);
-      const known = this.sink.loader.graph.predicate(predicate);
+      const known = graph.predicate(predicate);
       this.members.set(
         key,
         (member = { predicate, lang, declared: known && !known.inferred ? known.type : undefined }),

@@ -98,6 +98,7 @@ describe('a JSON mutation', () => {
     [{ set: { 'name@en': 'x' } }, /needs @lang/],
     [{ set: { 'dgraph.secret': 1 } }, /reserved/],
     [{ set: { n: NaN } }, /NaN/],
+    [{ set: { n: 1, 'n|most': Infinity } }, /"most" must be .*a finite number/],
     [{ set: { name: 'x'.repeat(2000) } }, /^limit-exceeded: .*valueSize/],
     [{ delete: { n: 1 } }, /needs a "uid"/],
     [{ sett: {} }, /has no "sett"/],

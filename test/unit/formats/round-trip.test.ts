@@ -162,3 +162,23 @@ test('a schema export loads when a type lists a predicate that only an import ca
   expect(await exportText(copy, 'schema')).toEqual(await exportText(db, 'schema'));
   expect(await factsOf(copy)).toEqual(await factsOf(db));
 });
+
+test('every facet key and language tag that N-Quads can write comes back through JSON', async () => {
+  const schema = 'title: string @lang . tags: [string] . cites: [uid] .';
+  const db = await fresh(schema);
+  await db.mutate({
+    setNquads: `<0x1> <title> "Dune" (a|b=1) .
+      <0x1> <title> "Arrakis"@fremen (|=true) .
+      <0x1> <title> "Dune"@en--ltr .
+      <0x1> <tags> "old" (by|who="Ana") .
+      <0x1> <cites> <0x2> (page|to=12) .`,
+  });
+  const fromFile = await fresh(schema);
+  await fromFile.import(await exportText(db, 'json'), { keepUids: true });
+  expect(await factsOf(fromFile)).toEqual(await factsOf(db));
+
+  const fromAnswer = await fresh(schema);
+  const { q } = await db.query('{ q(func: uid(0x1)) { uid title@* @facets tags @facets cites @facets { uid } } }');
+  await fromAnswer.mutate({ set: q });
+  expect(await factsOf(fromAnswer)).toEqual(await factsOf(db));
+});
