@@ -2,12 +2,13 @@
 
 import { GraphError, located } from '../base/errors.js';
 import { checkPredicateName } from '../dql/check-schema.js';
+import { printPredicate } from '../dql/print-schema.js';
 import type { PredicateSchema } from '../dql/schema-tree.js';
 import { entryFor } from '../graph/built-in.js';
-import type { Predicate } from '../graph/catalog.js';
+import { declarationOf, type Predicate } from '../graph/catalog.js';
 import { toUids } from '../posting/uids.js';
 import { sameValue } from '../values/compare.js';
-import { convert, describeValue } from '../values/convert.js';
+import { convert, describeValue, tryConvert } from '../values/convert.js';
 import { formatUid, type Value, type ValueType } from '../values/value.js';
 import type { Draft } from './draft.js';
 import type { PredicateEdits } from './edits.js';
@@ -63,7 +64,7 @@ function widened(predicate: Predicate, sets: Statements, freely: boolean): Predi
     const target = sets.target(i);
     if (typeof target !== 'object' || target.type === type) continue;
     if (freely) type = commonType(type, target.type);
-    else if (target.type === 'float' && !Number.isInteger(target.value)) type = 'float';
+    else if (target.type === 'float' && (hasFraction(target) || !tryConvert(target, 'int'))) type = 'float';
   }
   return type === predicate.type ? predicate : { ...predicate, type };
 }
@@ -82,7 +83,11 @@ function withLanguages(predicate: Predicate, sets: Statements, { verbatim }: Wri
   for (let i = 0; i < sets.length; i++) {
     if (!sets.lang(i)) continue;
     if (!predicate.lang && !verbatim) {
-      const message = `A language tag needs @lang. Declare: ${predicate.name}: string @lang .`;
+      const advice =
+        predicate.list || (predicate.type !== 'string' && predicate.type !== 'default')
+          ? 'Only a string that is not a list can have it.'
+          : `Declare: ${printPredicate({ ...declarationOf(predicate), type: 'string', lang: true })}`;
+      const message = `A language tag needs @lang. ${advice}`;
       throw aboutStatement(new GraphError('invalid-mutation', message), predicate, sets, i);
     }
     languages.add(sets.lang(i));

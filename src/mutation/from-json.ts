@@ -37,6 +37,8 @@ export class JsonReader {
   private readonly errorPath: string[] = [];
   /** Whether any member seen so far was a facet. Most mutations have none, and need not look for them. */
   private hasFacets = false;
+  /** For each depth, the member whose edge led to the object being read there. */
+  private readonly via: string[] = [];
 
   constructor(
     private readonly edits: Edits,
@@ -169,11 +171,12 @@ export class JsonReader {
     if (this.hasFacets && !this.deleting) {
       const stray = Object.keys(holder).find((key) => key.startsWith(`${field.key}|`));
       // On a chain of nodes, the holder's own member of that name belongs to the edge that led to it.
-      if (stray && depth === 1)
+      if (stray && this.via[depth] !== field.key)
         throw invalid(`The facet "${stray}" of an edge goes inside the object that it points to.`);
       facets = facetsIn(target, field.key);
     }
     for (const subject of subjects) for (const value of objects) this.emit(field, subject, value, facets);
+    this.via[depth + 1] = field.key;
     if (keys.length > 1 || keys[0] !== 'uid') this.addMembers(target, keys, objects, depth + 1);
   }
 

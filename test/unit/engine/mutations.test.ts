@@ -54,6 +54,13 @@ describe('an undeclared predicate', () => {
     );
   });
 
+  it('widens from int to float for a whole number that no int can hold', async () => {
+    const db = await database();
+    await db.mutate({ set: { uid: '0x1', mass: 10 } });
+    await db.mutate({ set: { uid: '0x2', mass: 6e24 } });
+    expect((await db.query('{ q(func: has(mass)) { mass } }')).q).toEqual([{ mass: 10 }, { mass: 6e24 }]);
+  });
+
   it('refuses, as an int, a bigfloat beyond 64 bits', async () => {
     const db = await database('whole: int .');
     const write = (number) => db.mutate({ setNquads: `<0x1> <whole> "${number}"^^<xs:decimal> .` });
@@ -95,7 +102,9 @@ describe('a JSON mutation', () => {
     [{ set: { uid: 'ada', n: 1 } }, /does not name a node/],
     [{ set: { n: { uid: '0x1' } } }, /holds int values/],
     [{ set: { friend: 'ada' } }, /holds edges/],
-    [{ set: { 'name@en': 'x' } }, /needs @lang/],
+    [{ set: { 'name@en': 'x' } }, /needs @lang\. Declare: name: string @index\(exact\) @lang \.$/],
+    [{ set: { 'n@en': 'x' } }, /needs @lang\. Only a string/],
+    [{ set: { friend: { boss: { uid: '0x1' }, 'boss|since': 1 } } }, /set\.friend\.boss: The facet .* goes inside/],
     [{ set: { 'dgraph.secret': 1 } }, /reserved/],
     [{ set: { n: NaN } }, /NaN/],
     [{ set: { n: 1, 'n|most': Infinity } }, /"most" must be .*a finite number/],
@@ -106,7 +115,9 @@ describe('a JSON mutation', () => {
     [{ setNquads: 'uid(v) <n> "1" .' }, /\bv\b/],
     [{ set: { n: 1 }, cond: '@if(eq(len(v), 0))' }, /\bv\b/],
   ])('refuses %j and writes nothing', async (request, message) => {
-    const db = await database('n: int .\nfriend: [uid] .\nname: string .', { limits: { valueSize: 1000 } });
+    const db = await database('n: int .\nfriend: [uid] .\nname: string @index(exact) .', {
+      limits: { valueSize: 1000 },
+    });
     expect(await refusal(db.mutate(request))).toMatch(message);
     expect((await db.usage()).commit).toBe(1);
   });
