@@ -12,7 +12,7 @@ import { page, pageEnd, singleList, targetsOf, type Lists } from './lists.js';
 import type { Mentions } from '../dql/mentions.js';
 import { recurse } from './recurse.js';
 import { RootFinder, scoresOf } from './roots.js';
-import { refersToItself } from './schedule.js';
+import { refersToItself, steeringVariables } from './schedule.js';
 import { cascading, select } from './select.js';
 
 export function prints({ name }: Block): boolean {
@@ -22,13 +22,16 @@ export function prints({ name }: Block): boolean {
 export async function runBlock(context: Context, block: Block, func: Call, mentions: Mentions): Promise<Branch> {
   const cascade = block.groupBy ? undefined : block.cascade;
   const scope: Scope = { prints: prints(block), selfReferring: refersToItself(mentions), cascade };
+  context.steering = scope.selfReferring ? steeringVariables(block) : undefined;
   const wanted = pageEnd(block);
   const { list, hits } = await new RootFinder(context, block, func, cascade ? Infinity : wanted).find();
   if (!cascade) return visit(context, block, page(list, block), hits, scope);
   const visitRoots = (roots: Lists, pass: Scope) => visit(context, block, roots, hits, pass);
   // When each root stays or goes on its own merits, they can be tried a few at a time until the page is full.
   const piecemeal = !scope.selfReferring && !block.recurse && list.uids.length > wanted * 4;
+  const undo = context.variables.mark(mentions.defines);
   const roots = piecemeal ? await firstSurvivors(list, wanted, scope, visitRoots) : list;
+  undo();
   return cascading(context, roots, block, scope, visitRoots);
 }
 

@@ -17,7 +17,8 @@ export type ComputedField = CountField | MathField | AggregateField | CallField;
 export async function selectComputed(context: Context, level: Level, field: ComputedField, scope: Scope) {
   const { as } = field;
   const key = computedKey(field);
-  if (scope.probing && (field.kind === 'math' || field.kind === 'aggregate' || as === undefined)) {
+  const isDerived = field.kind === 'math' || field.kind === 'aggregate';
+  if (scope.probing && (as === undefined || (isDerived && !context.steering?.has(as)))) {
     // These never remove a node, and math might fail on one that is about to be removed.
     if (as !== undefined) context.variables.define(as, { uids: level.uids, level });
     return;

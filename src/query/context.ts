@@ -17,6 +17,8 @@ export class Context {
   readonly task: Task;
   readonly variables = new Variables();
   warnings: string[] | undefined;
+  /** The `steeringVariables` of the running block, if it reads variables of its own. */
+  steering: ReadonlySet<string> | undefined;
   private work = 0;
   private held = 0;
 

@@ -1,4 +1,5 @@
-import type { Field } from '../dql/tree.js';
+import type { Block, Field } from '../dql/tree.js';
+import { fieldsUnder } from '../dql/walk.js';
 import { mentionsOf, type Mentions } from '../dql/mentions.js';
 
 /** Positions in written order, except that each comes after those that define what it uses. */
@@ -37,4 +38,17 @@ export function refersToItself({ defines, uses }: Mentions): boolean {
   if (defines.length * uses.length <= 64) return uses.some((name) => defines.includes(name));
   const own = new Set(defines);
   return uses.some((name) => own.has(name));
+}
+
+/** The variables that decide which edges a block follows, and those that they are computed from. */
+export function steeringVariables(block: Block): Set<string> {
+  const steering = new Set<string>();
+  const sources = new Map<string | undefined, string[]>();
+  for (const field of fieldsUnder(block)) {
+    const { uses } = mentionsOf('fields' in field ? { ...field, fields: undefined } : field);
+    if (field.kind === 'math' || field.kind === 'aggregate' || field.kind === 'val') sources.set(field.as, uses);
+    else for (const name of uses) steering.add(name);
+  }
+  for (const name of steering) for (const source of sources.get(name) ?? []) steering.add(source);
+  return steering;
 }

@@ -158,9 +158,10 @@ export async function cascading(
   scope: Scope,
   visit: (lists: Lists, scope: Scope) => Promise<Branch>,
 ): Promise<Branch> {
+  const undo = scope.probing ? undefined : context.variables.mark(mentionsOf(selection).defines);
   const { child } = await visit(lists, { ...scope, probing: true });
   const kept = prune(lists, child, scope.cascade ?? true, selection);
-  if (scope.probing) return { lists: kept, child };
-  context.variables.forget(mentionsOf(selection).defines);
+  if (!undo) return { lists: kept, child };
+  undo();
   return visit(kept, { ...scope, probed: child });
 }

@@ -52,8 +52,12 @@ export class Variables {
     for (const name of names) if (!this.parts.has(name)) this.parts.set(name, []);
   }
 
-  forget(names: readonly string[]): void {
-    for (const name of names) this.parts.delete(name);
+  /** Gives a function that takes back whatever is defined under these names from now on. */
+  mark(names: readonly string[]): () => void {
+    const before = names.map((name) => this.parts.get(name)?.slice());
+    return () => {
+      names.forEach((name, i) => (before[i] ? this.parts.set(name, before[i]) : this.parts.delete(name)));
+    };
   }
 
   get(name: string): Variable {

@@ -2,7 +2,7 @@ import type { AggregateField } from '../../dql/tree.js';
 import { isNumeric } from '../../values/compare.js';
 import type { Value } from '../../values/value.js';
 import { invalidQuery, type Context } from '../context.js';
-import { targetRow, type Cells, type EdgeSlot, type Level } from '../level.js';
+import { targetRow, type Cells, type Level } from '../level.js';
 import { spell } from '../predicates.js';
 import { calculate, float, mismatch, toNumber } from './arithmetic.js';
 import { order } from './functions.js';
@@ -34,20 +34,26 @@ export function aggregatedVariable({ name, of }: AggregateField): string {
 /** For each node of a level, the aggregate over its list in the edge that defines the variable. */
 export async function aggregateChildren(context: Context, field: AggregateField, level: Level): Promise<Cells> {
   const name = aggregatedVariable(field);
-  const { level: origin } = context.variables.latest(name);
-  const edge = level.slots.find((slot): slot is EdgeSlot => slot.kind === 'edge' && slot.child === origin);
-  if (!edge) {
+  const { level: origin, uids } = context.variables.latest(name);
+  const edges = level.slots.filter((slot) => slot.kind === 'edge');
+  const last = edges.find((slot) => slot.child === origin);
+  // An `expand` that found no edges has defined nothing.
+  if (!last && (origin || uids.length)) {
     const advice = `Put it beside the edge that defines ${name}, or in a block without a function.`;
     throw invalidQuery(`${field.name}(val(${name})) must be exactly one level above its variable. ${advice}`);
   }
-  const { child, lists } = edge;
-  const inputs = context.variables.cells(name, child.uids);
+  // The edges of one `expand` share its selection.
+  const own = edges.filter((slot) => slot === last || (last?.field.among && slot.field.fields === last.field.fields));
+  const inputs = own.map(({ child }) => context.variables.cells(name, child.uids));
   const cells: (Value | undefined)[] = [];
   for (let row = 0; row < level.uids.length; row++) {
     const values: Value[] = [];
-    for (let at = lists.starts[row]; at < lists.starts[row + 1]; at++) {
-      const value = inputs[targetRow(edge, at)];
-      if (value) values.push(value);
+    for (let i = 0; i < own.length; i++) {
+      const { starts } = own[i].lists;
+      for (let at = starts[row]; at < starts[row + 1]; at++) {
+        const value = inputs[i][targetRow(own[i], at)];
+        if (value) values.push(value);
+      }
     }
     cells.push(aggregate(field.name, values));
     if (context.due(values.length + 1)) await context.task.pause();

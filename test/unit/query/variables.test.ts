@@ -199,3 +199,27 @@ test('under @recurse, a facet variable sums the edges into a node over all level
   );
   expect(answer).toEqual({ q: [{ km: 1 }, { km: 7 }] });
 });
+
+describe('variables with @cascade and expand', () => {
+  test('a computed variable filters and sorts another edge', async () => {
+    const ages = 'all: cites { y as year  age as math(2000 - y)  months as math(age * 12) }';
+    const older = await q(`{ q(func: uid(1)) @cascade { ${ages} cites @filter(gt(val(months), 2200)) { title } } }`);
+    expect(older[0].cites).toEqual([{ title: 'Emma' }]);
+    const sorted = await q(`{ q(func: uid(1)) @cascade { ${ages} cites(orderasc: val(months)) { title } } }`);
+    expect(sorted[0].cites).toEqual([{ title: 'Persuasion' }, { title: 'Emma' }]);
+    const latest = 'all: cites { y as year } last as max(val(y)) cites @filter(eq(year, val(last))) { title }';
+    expect((await q(`{ q(func: uid(1)) @cascade { ${latest} } }`))[0].cites).toEqual([{ title: 'Persuasion' }]);
+  });
+
+  test('a variable under expand collects from every edge, also under @cascade', async () => {
+    const text = '{ var(func: uid(1)) { expand(Book) { cites @cascade { x as uid title } } } q(func: uid(x)) { uid } }';
+    expect(uidsOf(await q(text))).toEqual([4]);
+  });
+
+  test('an aggregate beside expand covers all its edges, and is absent when there are none', async () => {
+    const total = (uid) => `{ var(func: uid(${uid})) { expand(_all_) { y as year } s as sum(val(y)) }
+      q(func: uid(s)) { val(s) } }`;
+    expect(await q(total(1))).toEqual([{ 'val(s)': 1815 + 1817 + 1920 }]);
+    expect(await q(total(4))).toEqual([]);
+  });
+});
