@@ -10,6 +10,35 @@ const leaveOutLong = {
   load: { filter: { id: /node_modules[\\/]long[\\/]/ }, handler: () => '' },
 };
 
+/** A plugin that cuts these parts out of a library, and fails if one is not there. What only they call then goes too. */
+const without = (library, parts) => ({
+  name: `less-${library}`,
+  transform: {
+    filter: { id: new RegExp(`node_modules[\\\\/]${library}[\\\\/]`) },
+    handler(code, id) {
+      const cut = (rest, part) => (rest.search(part) < 0 ? this.error(`${id} lacks ${part}.`) : rest.replace(part, ''));
+      return parts.reduce(cut, code);
+    },
+  },
+});
+
+// DQL has no trigonometry, other bases, fractions or random numbers.
+const lessDecimal = without('decimal.js', [
+  /^P\.(\w*([sS]ine|[tT]angent)|toBinary|toHexadecimal|toOctal|toFraction) = [^]*?^};$/gm,
+  /^ {2}Decimal\.(a?(cos|sin|tan)h?|atan2|hypot|random) = \w+;/gm,
+]);
+
+// We use the projections of s2-geometry, and none of its cell objects and keys.
+const lessS2 = without('s2-geometry', [/^S2\.L\.LatLng = [^]*?(?=^var largestAbs)/m, /^S2\.IJToST = [^]*(?=^}\)\()/m]);
+
+// The bridge only calls methods: it sets no property, constructs nothing and opens no further channel.
+const lessComlink = without('comlink', [
+  /^ {16}case "(SET|CONSTRUCT|ENDPOINT)"[^]*?break;$/gm,
+  /^ {8}(set|construct)\(_target[^]*?^ {8}},$/gm,
+  /^ {12}if \(last === createEndpoint\)[^]*?^ {12}}$/m,
+  /^ {4}\["proxy", proxyTransferHandler\],$/m,
+]);
+
 // We use papaparse's tokenizer, and none of its streams, workers and writer.
 const papaParserOnly = {
   name: 'papa-parser-only',
@@ -28,20 +57,6 @@ const papaParserOnly = {
 };
 
 const STEMMER_EXPORT = /export function stemmer\((\w+)\)\{(.*?)\}export const language="\w+";\s*$/s;
-
-// DQL has no trigonometry, other bases, fractions or random numbers. What only these call is then left out too.
-const UNUSED_DECIMAL = [
-  /^P\.(\w*([sS]ine|[tT]angent)|toBinary|toHexadecimal|toOctal|toFraction) = [^]*?^};$/gm,
-  /^ {2}Decimal\.(a?(cos|sin|tan)h?|atan2|hypot|random) = \w+;/gm,
-];
-
-const lessDecimal = {
-  name: 'less-decimal',
-  transform: {
-    filter: { id: /node_modules[\\/]decimal\.js[\\/]/ },
-    handler: (code) => UNUSED_DECIMAL.reduce((rest, pattern) => rest.replace(pattern, ''), code),
-  },
-};
 
 // A stemmer builds its tables on its first word.
 const lazyStemmers = {
@@ -72,4 +87,12 @@ const joinedStopWords = {
   },
 };
 
-export const trimLibraries = [leaveOutLong, papaParserOnly, lessDecimal, lazyStemmers, joinedStopWords];
+export const trimLibraries = [
+  leaveOutLong,
+  lessDecimal,
+  lessS2,
+  lessComlink,
+  papaParserOnly,
+  lazyStemmers,
+  joinedStopWords,
+];
