@@ -3,11 +3,11 @@
 import type { CountField, FacetField, PredicateField } from '../dql/tree.js';
 import type { Predicate } from '../graph/catalog.js';
 import type { Run } from '../posting/run.js';
-import { UidBuffer, type Uids } from '../posting/uids.js';
+import { indexOf, UidBuffer, type Uids } from '../posting/uids.js';
 import { invalidQuery, type Context } from './context.js';
 import { afterUid, emptyLists, keepEdges, keepTargets, targetsOf, type Lists } from './lists.js';
 import { facetTest } from './match/facet-filter.js';
-import { bindFilter } from './match/filter.js';
+import { bindFilter, comparesNodes } from './match/filter.js';
 import type { Matcher } from './match/matcher.js';
 import { takeFirst } from './match/take-first.js';
 import { shortlisted } from './order/index-page.js';
@@ -55,14 +55,16 @@ export async function edgeLists(
     const passes = await context.map(lists.facets ?? [], facetTest(facetFilter));
     lists = keepEdges(lists, (edge) => passes[edge]);
   }
-  if (filter && !scanned) lists = keepTargets(lists, (await filter.find(targetsOf(lists))).uids);
+  if (filter?.filtersFirst && lists.uids.length) lists = await filterEach(context, lists, filter);
+  else if (filter && !scanned) lists = keepTargets(lists, (await filter.find(targetsOf(lists))).uids);
   if (order) return sortByValues(context, await shortlisted(context, lists, order, wanted), order, wanted);
   return facetOrder ? sortByFacets(context, lists, facetOrder, wanted) : lists;
 }
 
 /** Whether the nodes that a field reaches can be found without knowing which parent has which. */
 export function ignoresParents(field: EdgeChoice): boolean {
-  return !(field.first || field.offset || field.after || field.order || field.facets || field.facetFilter);
+  if (field.first || field.offset || field.after || field.order || field.facets || field.facetFilter) return false;
+  return !comparesNodes(field.filter);
 }
 
 /** The nodes that a field which `ignoresParents` reaches. */
@@ -80,6 +82,18 @@ function orderingFacets(field: EdgeChoice): readonly FacetField[] | undefined {
   if (field.order)
     throw invalidQuery(`${spell(field)} is sorted both by a predicate and by a facet. Keep one of them.`);
   return facets;
+}
+
+/** For a filter such as `nearest`, which chooses among the nodes of one parent. */
+async function filterEach(context: Context, lists: Lists, filter: Matcher): Promise<Lists> {
+  const { starts, uids } = lists;
+  const passes = new Uint8Array(uids.length);
+  for (let row = 1; row < starts.length; row++) {
+    const own = uids.subarray(starts[row - 1], starts[row]);
+    if (own.length) for (const uid of (await filter.find(own)).uids) passes[starts[row - 1] + indexOf(own, uid)] = 1;
+    if (context.due(own.length + 1)) await context.task.pause();
+  }
+  return keepEdges(lists, (edge) => passes[edge] > 0);
 }
 
 async function scanLists(

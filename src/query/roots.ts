@@ -105,7 +105,15 @@ export class RootFinder {
     const { order } = this.block;
     const narrows = filter !== undefined || this.after >= 0;
     let hits: Hits;
-    if (func.filtersFirst) {
+    if (func.filtersFirst && filter?.filtersFirst) {
+      // Such a filter has to see all of the candidates at once.
+      const candidates = await bindCall(context, {
+        kind: 'call',
+        name: 'has',
+        args: this.call.args.slice(0, 1),
+      }).find();
+      hits = await func.find((await filter.find(candidates.uids)).uids);
+    } else if (func.filtersFirst) {
       hits = await func.find(undefined, { accept: filter && (async (uids) => (await filter.find(uids)).uids) });
     } else {
       const wishes = this.stopsEarly && !order ? { limit: wanted, accept: narrows ? this.accept : undefined } : {};

@@ -1,4 +1,5 @@
 import type { Filter } from '../../dql/tree.js';
+import { searchFunction } from '../../indexes/registry.js';
 import { difference, NO_UIDS, union, type Uids } from '../../posting/uids.js';
 import type { Context } from '../context.js';
 import { bindCall } from './calls.js';
@@ -13,6 +14,13 @@ export function bindFilter(context: Context, filter: Filter): Matcher {
   if (filter.kind === 'not') return noneOf(bindFilter(context, filter.operand));
   const parts = filter.operands.map((operand) => bindFilter(context, operand));
   return filter.kind === 'and' ? allOf(context, parts) : anyOf(context, parts);
+}
+
+/** Whether the bound filter will have `filtersFirst`. */
+export function comparesNodes(filter: Filter | undefined): boolean {
+  if (!filter) return false;
+  if (filter.kind === 'call') return searchFunction(filter.name)?.filtersFirst === true;
+  return filter.kind === 'not' ? comparesNodes(filter.operand) : filter.operands.some(comparesNodes);
 }
 
 /** Evaluates a filter whose functions are plain truths. */

@@ -11,7 +11,7 @@ export function fuse(variables: Variables, names: readonly string[]): Hits {
   const inputs = names.map((name) => {
     const { uids, ranking } = variables.get(name);
     if (ranking) return { uids, ranking };
-    const advice = 'Define it on a block with a ranking function, such as bm25 or nearest, or with an order.';
+    const advice = 'Define it on a root block that has an order, or a ranking function such as bm25 or nearest.';
     throw invalidQuery(`fuse(): the variable ${name} has no order. ${advice}`);
   });
   const uids = unionAll(inputs.map((input) => input.uids));

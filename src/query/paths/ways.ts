@@ -7,7 +7,7 @@ import type { Facets } from '../../values/value.js';
 import { invalidQuery, type Context } from '../context.js';
 import { edgeLists, type EdgeChoice } from '../edges.js';
 import { isPaged, page, pageEnd, realignLists, type Lists } from '../lists.js';
-import { bindFilter } from '../match/filter.js';
+import { bindFilter, comparesNodes } from '../match/filter.js';
 import { resolve, spell } from '../predicates.js';
 
 /** One field of a `shortest` block. */
@@ -48,7 +48,7 @@ export function isWeighted({ field: { facets } }: Way): boolean {
 
 /** Whether the edges into a node can be found from that node. */
 export function isReversible({ field, predicate }: Way): boolean {
-  return predicate.reverse === true && !isPaged(field) && !field.after && !field.order;
+  return predicate.reverse === true && !isPaged(field) && !field.after && !field.order && !comparesNodes(field.filter);
 }
 
 /** For each node, where it can go next. */

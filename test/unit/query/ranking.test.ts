@@ -24,6 +24,58 @@ test.each([
   ['func: has(at), first: 1) @filter(nearest(at, 2, "[9, 0]") AND eq(n, 1))', [3]],
 ])('%s', async (head, expected) => expect(await found(head)).toEqual(expected));
 
+test('nearest in the filter of nearest chooses among all the nodes, not among the first candidates', async () => {
+  const many = await databaseOf(
+    'e: float32vector @index(hnsw) .\nloc: geo @index(geo) .',
+    lines(
+      1000,
+      (i) => `<${i}> <e> "[${i}, 1]" .\n<${i}> <loc> "{'type':'Point','coordinates':[${(1000 - i) / 100},0]}" .`,
+    ),
+  );
+  const data = await many.query(`{
+    a(func: nearest(e, 3, [0, 1])) @filter(nearest(loc, 50, [0, 0])) { uid }
+    b(func: nearest(loc, 3, [0, 0])) @filter(nearest(e, 50, [0, 1])) { uid }
+    c(func: nearest(e, 2, [0, 1])) @filter(NOT nearest(e, 3, [0, 1])) { uid }
+  }`);
+  expect([data.a, data.b, data.c].map((list) => uidsOf(list))).toEqual([
+    [951, 952, 953],
+    [50, 49, 48],
+    [4, 5],
+  ]);
+});
+
+test('nearest on an edge chooses for each parent', async () => {
+  const tree = await databaseOf(
+    'at: float32vector @index(hnsw) .\nto: [uid] @reverse .',
+    lines(9, (i) => `<${i}> <at> "[${i}]" .`) +
+      '\n' +
+      [
+        [1, 3],
+        [1, 4],
+        [2, 4],
+        [2, 5],
+        [3, 8],
+        [3, 9],
+        [4, 9],
+      ]
+        .map(([a, b]) => `<${a}> <to> <${b}> .`)
+        .join('\n'),
+  );
+  const edge = 'to @filter(nearest(at, 1, [0]))';
+  const data = await tree.query(`{
+    q(func: uid(1, 2)) { ${edge} { uid } n: count(${edge}) }
+    var(func: uid(1, 2)) { chosen as ${edge} }
+    all(func: uid(chosen)) { uid }
+    route as shortest(from: 1, to: 9) { ${edge} }
+    path(func: uid(route)) { uid }
+  }`);
+  expect(data.q.map(({ to, n }) => [uidsOf(to), n])).toEqual([
+    [[3], 1],
+    [[4], 1],
+  ]);
+  expect([uidsOf(data.all), uidsOf(data.path)]).toEqual([[3, 4], []]);
+});
+
 test('@. searches every language', async () => {
   expect((await found('func: bm25(body@., "tea"))')).toSorted()).toEqual([1, 2, 3, 4, 5, 6, 7]);
 });
