@@ -1,6 +1,7 @@
 // Distances and areas for the page. Everything exported here is public.
 
-import { add, angle, areaAwayFrom, EARTH_RADIUS, toVector } from './geo-sphere.js';
+import { GraphError } from '../base/errors.js';
+import { add, angle, areaAwayFrom, EARTH_RADIUS, toVector, unit, type Vector } from './geo-sphere.js';
 import type { Geometry, Position } from './geojson.js';
 
 /** A place on the earth: `{ lng, lat }`, `[lng, lat]` or a GeoJSON point. */
@@ -19,11 +20,12 @@ export interface MeasureOptions {
 
 /** The metres between two places along a great circle, on the same sphere that queries use. */
 export function geoDistance(from: GeoPoint, to: GeoPoint): number {
-  return angle(toVector(positionOf(from)), toVector(positionOf(to))) * EARTH_RADIUS;
+  return angle(checked(positionOf(from)), checked(positionOf(to))) * EARTH_RADIUS;
 }
 
 /** The square metres inside a polygon or multipolygon, less its holes. Points and lines have none. */
 export function geoArea(geometry: Geometry): number {
+  if (!(geometry as Partial<Geometry> | null)?.coordinates) refuse('a GeoJSON geometry');
   if (geometry.type === 'Polygon') return polygonArea(geometry.coordinates);
   if (geometry.type !== 'MultiPolygon') return 0;
   return geometry.coordinates.reduce((sum, rings) => sum + polygonArea(rings), 0);
@@ -40,21 +42,38 @@ export function formatArea(squareMeters: number, { units, locale }: MeasureOptio
   return format(squareMeters, units === 'imperial' ? imperial : { 'm²': 1, ha: 1e4, 'km²': 1e6 }, locale);
 }
 
-function positionOf(point: GeoPoint): Readonly<Position> {
-  if ('lng' in point) return [point.lng, point.lat];
-  return 'coordinates' in point ? point.coordinates : point;
+function positionOf(point: GeoPoint): unknown {
+  const { lng, lat, coordinates } = Object(point) as Record<string, unknown>;
+  return lng === undefined ? (coordinates ?? point) : [lng, lat];
 }
 
-/** The largest ring is the outer one, wherever it stands: around a pole, data often lists the hole first. */
-function polygonArea(rings: readonly Position[][]): number {
-  const [outer = 0, ...holes] = rings.map(ringArea).sort((a, b) => b - a);
-  return holes.reduce((area, hole) => area - hole, outer) * EARTH_RADIUS ** 2;
+/** Any longitude will do, since a panned map gives those past 180. */
+function checked(position: unknown): Vector {
+  const [lng, lat] = Array.isArray(position) ? (position as number[]) : [];
+  if (Number.isFinite(lng) && Number.isFinite(lat) && Math.abs(lat) < 90 + 1e-9) return toVector([lng, lat]);
+  return refuse('{ lng, lat } or [lng, lat], with a latitude from -90 to 90');
 }
 
-function ringArea(positions: readonly Position[]): number {
-  const ring = positions.map(toVector);
+function refuse(expected: string): never {
+  throw new GraphError('invalid-argument', `Expected ${expected}.`);
+}
+
+/** As in a search, a ring is a hole when it lies within an odd number of the others, wherever it is listed. */
+function polygonArea(outlines: readonly Position[][]): number {
+  const rings = outlines.filter(({ length }) => length > 1).map((outline) => outline.map(checked));
+  const areas = rings.map(ringArea);
+  const signed = rings.map(([first, second], i) => {
+    // Rings may touch at a vertex, but not along an edge.
+    const point = unit(add(first, second));
+    const around = rings.filter((other, j) => areas[j] > areas[i] && areaAwayFrom(point, other) > 2 * Math.PI);
+    return around.length % 2 ? -areas[i] : areas[i];
+  });
+  return signed.reduce((sum, area) => sum + area, 0) * EARTH_RADIUS ** 2;
+}
+
+function ringArea(ring: readonly Vector[]): number {
   // Triangles that fan out from the ring's own vertex are as small as the ring, which keeps their sum accurate.
-  const area = ring.length > 0 ? areaAwayFrom(add(ring[0], ring[0], -2), ring) : 0;
+  const area = areaAwayFrom(add(ring[0], ring[0], -2), ring);
   return Math.min(area, 4 * Math.PI - area);
 }
 
@@ -62,7 +81,8 @@ function ringArea(positions: readonly Position[]): number {
 function format(amount: number, sizes: Record<string, number>, locale = 'en'): string {
   const units = Object.entries(sizes);
   const [name, size] = units.findLast((unit) => Math.abs(amount) >= unit[1] * 0.9995) ?? units[0];
-  const value = amount / size;
+  // Less than a millionth is the noise of rounding.
+  const value = Number((amount / size).toFixed(6));
   const digits = Math.abs(value) < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 };
   return `${value.toLocaleString(locale, digits)} ${name}`;
 }

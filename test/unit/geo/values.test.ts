@@ -137,6 +137,23 @@ describe('measures', () => {
     expect(geoArea(line([0, 0], [1, 1]))).toBe(0);
   });
 
+  test('a ring is a hole only if it lies in an odd number of others', () => {
+    const area = (...rings) => geoArea(polygon(...rings));
+    const [land, lake, island, far] = [square(0, 0, 6, 6), square(1, 1, 5, 5), square(2, 2, 3, 3), square(9, 0, 15, 5)];
+    expect(area(island, far, land, lake)).toBeCloseTo(area(land) - area(lake) + area(island) + area(far), 1);
+    const touching = [land[0], [2, 1], [1, 2], land[0]];
+    expect(area(land, touching)).toBeCloseTo(area(land) - area(touching), 1);
+  });
+
+  test('what is no place or geometry is refused', () => {
+    const refusal = expect.objectContaining({ code: 'invalid-argument' });
+    for (const place of [{ lon: 1, lat: 2 }, [35.7, 139.7], [NaN, 0], ['1', '2'], null, line([0, 0], [1, 1])])
+      expect(() => geoDistance(place, [0, 0])).toThrow(refusal);
+    for (const shape of [{ type: 'Feature', geometry: point(0, 0) }, undefined])
+      expect(() => geoArea(shape)).toThrow(refusal);
+    expect(formatDistance(geoDistance([190, 5], [-170, 5]))).toBe('0 m');
+  });
+
   test('amounts print in the unit that suits them', () => {
     const distances = [0, 0.25, 850.4, 999.7, 12_345, 5_837_400];
     expect(distances.map((m) => formatDistance(m))).toEqual(['0 m', '0.25 m', '850 m', '1 km', '12.3 km', '5,837 km']);
