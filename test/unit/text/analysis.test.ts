@@ -58,6 +58,11 @@ describe('the tokens of analyzer version 1', () => {
     expect(terms('word', "It's 3.5 C++ a_b Crème 東京 a🍕", '', options)).toBe(expected);
   });
 
+  test('word parts backticks and trademark signs from a word, unless it is verbatim', () => {
+    expect(terms('word', '`code` Acme® Acme™ ©Acme $20')).toBe('code acme acme acme $20');
+    expect(terms('word', '`code` Acme®', '', { fold: 'none' })).toBe('`code` acme®');
+  });
+
   test('come from these stop word lists', () => {
     const tags = 'ar bg ca ckb da de el en es eu fa fi fr ga gl hi hu hy id it nl no pt ro ru sv tr'.split(' ');
     const lists = tags.map((tag) => languageOf(tag).stopWords);

@@ -39,8 +39,8 @@ function rules(): [RegExp, Char][] {
     [/[\p{M}\p{Cf}\u{1f3fb}-\u{1f3ff}\uff9e\uff9f]/u, Char.Extend],
     [/\p{Nd}/u, Char.Digit],
     [/\p{Pc}/u, Char.Connector],
-    [/\p{P}/u, Char.Punctuation],
-    [/[©®™]/u, Char.Symbol],
+    // These four symbols stand beside a word, and are never part of it.
+    [/[\p{P}`©®™]/u, Char.Punctuation],
     [/[\u{1f000}-\u{1faff}]|(?=\p{Emoji})[\u2000-\u32ff]/u, Char.Emoji],
     [/[\u3005-\u3007\u3041-\u3096\u309d-\u309f\u2e80-\u2fdf\u3400-\u4dbf\u4e00-\u9fff]/u, Char.Ideograph],
     [/[\uf900-\ufaff\u{20000}-\u{3ffff}]/u, Char.Ideograph],
