@@ -10,6 +10,7 @@
 import type { ByteReader, ByteWriter } from '../base/bytes.js';
 import type { Segment } from '../posting/segment.js';
 import { readBody, TYPE_IDS, writeBody } from '../values/codec.js';
+import { valueKey } from '../values/compare.js';
 import { tryConvert } from '../values/convert.js';
 import type { Facets, Fact, Value } from '../values/value.js';
 import { TYPE_PREDICATE, type Predicate } from './catalog.js';
@@ -82,11 +83,14 @@ export function readValue(predicate: Predicate, segment: Segment, posting: numbe
   return value.type === predicate.type ? value : readFacts(predicate, segment, posting)[0]?.value;
 }
 
+/** A list stays a set: of the values that convert to the same one, the first stands. */
 export function asDeclared(facts: readonly Fact[], { type }: Predicate): readonly Fact[] {
   if (facts.every((fact) => fact.value.type === type)) return facts;
+  const seen = new Set<string>();
   return facts.flatMap((fact) => {
     const value = tryConvert(fact.value, type);
-    return value ? [{ ...fact, value }] : [];
+    const isNew = value && (facts.length === 1 || seen.size < seen.add(valueKey(value)).size);
+    return isNew ? [{ ...fact, value }] : [];
   });
 }
 

@@ -20,7 +20,10 @@ export async function applyEdits(draft: Draft, edits: Edits, mode: WriteMode = {
   const isQuick = ([name, own]: [string, PredicateEdits]) =>
     own.sets.bytes > 100_000 && !draft.graph.predicate(name)?.indexes;
   for (const [name, own] of [...edits.predicates].sort((a, b) => Number(isQuick(b)) - Number(isQuick(a)))) {
+    const before = draft.catalog.predicates.get(name);
     const predicate = fitPredicate(draft, name, own, mode);
+    if (before?.type === 'int' && predicate?.type === 'float' && !mode.widens)
+      await refuseRounding(draft.graph, before);
     if (predicate) await (predicate.type === 'uid' ? writeEdges : writeValues)(draft, predicate, own, mode);
     if (own.sets.length + own.deletes.length < 100) continue;
     await draft.onGrown?.();
@@ -39,6 +42,16 @@ export async function checkUnique(draft: Draft): Promise<void> {
     const [first, second] = Array.from(holders[shared].subarray(0, 2), formatUid);
     const clash = `${describeValue(values[shared])} would belong to both ${first} and ${second}`;
     throw new GraphError('not-unique', `${name} is @unique. ${clash}. Use an upsert to change the node that has it.`);
+  }
+}
+
+/** An inferred int may not become a float if that would change a number that it already holds. */
+async function refuseRounding(graph: Graph, predicate: Predicate): Promise<void> {
+  for await (const { values } of graph.column(predicate).scan()) {
+    const rounded = values.flat().find(({ value }) => typeof value === 'bigint' && BigInt(Number(value)) !== value);
+    if (!rounded) continue;
+    const problem = `${predicate.name} would have to become a float, which cannot hold its ${describeValue(rounded)}`;
+    throw new GraphError('invalid-value', `${problem}. Declare it a bigfloat, or a float to have that rounded.`);
   }
 }
 

@@ -2,6 +2,7 @@ import { GraphError, located } from '../base/errors.js';
 import { limitError, type Limits } from '../base/limits.js';
 import type { Catalog } from '../graph/catalog.js';
 import { tryConvert } from '../values/convert.js';
+import { parseGeometry } from '../values/geo.js';
 import { fromJs } from '../values/input.js';
 import type { Facets, Value, ValueType } from '../values/value.js';
 import type { Edits, PredicateEdits } from './edits.js';
@@ -27,6 +28,7 @@ interface Field {
   readonly edits: PredicateEdits;
   /** The declared type, if there is one. */
   readonly type: ValueType | undefined;
+  readonly isList: boolean | undefined;
 }
 
 /** Turns the objects of a JSON mutation into edits. */
@@ -81,8 +83,8 @@ export class JsonReader {
     if (lang !== undefined && !LANGUAGE.test(lang)) {
       throw invalid(`"${key}" does not end in a language tag such as @en. A predicate's name cannot hold @.`);
     }
-    const type = this.context.catalog.predicates.get(name)?.type;
-    this.fields.set(key, { key, lang, edits: this.edits.of(name), type });
+    const declared = this.context.catalog.predicates.get(name);
+    this.fields.set(key, { key, lang, edits: this.edits.of(name), type: declared?.type, isList: declared?.list });
   }
 
   private subjectsOf(object: JsonObject, keys: readonly string[]): number[] {
@@ -125,14 +127,16 @@ export class JsonReader {
     const input = object[field.key];
     if (input === null) {
       if (this.deleting) for (const subject of subjects) field.edits.delete(subject, undefined, field.lang);
-    } else if (!Array.isArray(input)) this.addItem(input, object, undefined, field, subjects, depth);
-    else if (field.type === 'float32vector' && typeof input[0] === 'number') {
-      if (input.some((item) => typeof item !== 'number')) throw invalid('A vector holds only numbers.');
-      this.addItem(Float32Array.from(input as number[]), object, undefined, field, subjects, depth);
+    } else if (!Array.isArray(input) || this.isOneVector(input, field)) {
+      this.addItem(input, object, undefined, field, subjects, depth);
     } else {
       field.edits.list ||= input.length > 0;
       for (let i = 0; i < input.length; i++) this.addItem(input[i], object, i, field, subjects, depth);
     }
+  }
+
+  private isOneVector(input: readonly unknown[], { type, isList }: Field): boolean {
+    return type === 'float32vector' && (input.length ? typeof input[0] === 'number' : !isList && !this.deleting);
   }
 
   private addItem(
@@ -150,7 +154,7 @@ export class JsonReader {
       return;
     }
     const isNode = isPlainObject(input) && (field.type === 'uid' || 'uid' in input);
-    const value = isNode ? undefined : fromJs(input);
+    const value = isNode ? undefined : valueFor(field, input);
     if (!value) {
       if (isPlainObject(input)) return this.addEdge(input, holder, field, subjects, depth);
       throw invalid(`${Array.isArray(input) ? 'An array inside an array' : String(input)} cannot be stored.`);
@@ -203,6 +207,14 @@ export class JsonReader {
     if (this.deleting) edits.delete(subject, value, lang);
     else edits.set(subject, value, lang, facets);
   }
+}
+
+/** The declared type tells a vector from a list, and GeoJSON with further members from a node. */
+function valueFor({ type }: Field, input: unknown): Value | undefined {
+  if (type === 'geo' && isPlainObject(input) && 'type' in input) return { type, value: parseGeometry(input) };
+  if (type !== 'float32vector' || !Array.isArray(input)) return fromJs(input);
+  if (input.some((item) => typeof item !== 'number')) throw invalid('A vector holds only numbers.');
+  return fromJs(Float32Array.from(input as number[]));
 }
 
 /** The variables that a JSON mutation may be referring to. */

@@ -69,7 +69,7 @@ export class PlainReader {
 
   private addList(list: readonly unknown[], field: Field, subject: number, depth: number): void {
     // It may be a list or a vector.
-    if (typeof list[0] === 'number') giveUp();
+    if (typeof list[0] === 'number' || (!list.length && field.type === 'float32vector')) giveUp();
     field.edits.list ||= list.length > 0;
     for (let i = 0; i < list.length; i++) {
       const input = list[i];

@@ -269,3 +269,52 @@ describe('a schema change', () => {
     await expect(db.drop({ predicate: 'dgraph.type' })).rejects.toMatchObject({ code: 'invalid-schema' });
   });
 });
+
+describe('a declared type says what JSON means', () => {
+  const here = { type: 'Point', coordinates: [1, 2] };
+
+  it.each([1, 300])('in a write of %i objects', async (count) => {
+    const db = await database('loc: geo .\nv: float32vector @index(hnsw) .\nvs: [float32vector] .');
+    const write = (members) =>
+      db.mutate({ set: Array.from({ length: count }, (_, i) => ({ uid: `0x${(i + 1).toString(16)}`, ...members })) });
+    await write({
+      loc: { ...here, bbox: [1, 2, 1, 2] },
+      vs: [
+        [1, 2],
+        [2, 1],
+      ],
+    });
+    await write({ vs: [] });
+    expect(await node(db, 'loc vs')).toEqual({
+      loc: here,
+      vs: [
+        [1, 2],
+        [2, 1],
+      ],
+    });
+    expect(await refusal(write({ v: [] }))).toMatch(/^invalid-value: .*\bv\b/);
+    expect(await refusal(write({ vs: [[1, 'two']] }))).toMatch(/only numbers/);
+    expect(await refusal(write({ loc: { type: 'Feature', geometry: here } }))).toMatch(/^invalid-value: .*"geometry"/);
+  });
+});
+
+describe('a change of type', () => {
+  it('leaves a list without repeats', async () => {
+    const db = await database('p: [float] @count .');
+    await db.mutate({ set: { uid: '0x1', p: [1.2, 1.7, 2.5] } });
+    await db.alter('p: [int] @index(int) @count .');
+    expect(await node(db, 'p n: count(p)')).toEqual({ p: [1, 2], n: 2 });
+    expect(await db.query('{ q(func: eq(count(p), 2)) { uid } }')).toEqual({ q: [{ uid: '0x1' }] });
+    await db.mutate({ delete: { uid: '0x1', p: 1 } });
+    expect(await node(db, 'p n: count(p)')).toEqual({ p: [2], n: 1 });
+    expect((await db.check()).problems).toEqual([]);
+  });
+
+  it('is not inferred when it would round a stored number', async () => {
+    const db = await database();
+    await db.mutate({ set: { uid: '0x1', exact: 2n ** 60n, odd: 2n ** 60n + 1n } });
+    await db.mutate({ set: { exact: 0.5 } });
+    expect(await refusal(db.mutate({ set: { odd: 0.5 } }))).toMatch(/^invalid-value: odd .*1152921504606846977/);
+    expect(await node(db, 'exact odd')).toEqual({ exact: 2 ** 60, odd: 2n ** 60n + 1n });
+  });
+});
