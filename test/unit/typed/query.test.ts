@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { printQuery } from '../../../src/dql/index.js';
+import { float, many, one, schema } from '../../../src/typed/index.js';
 import { g } from './fixtures/blog.js';
 import { openTyped, refusal } from './support.js';
 
@@ -303,6 +304,29 @@ test('finds shortest paths', async () => {
   expect(await path({ via: 'reports', depth: 1 })).toBeNull();
   expect(await path({ to: blank })).toBeNull();
   expect(await path({ to: { name: 'Nobody' } })).toBeNull();
+});
+
+test('a path of any length has its weight', async () => {
+  const legs = { km: float() };
+  const map = schema({ Stop: { road: many('Stop').facets(legs), rail: one('Stop').facets(legs) } });
+  const { Stop } = map;
+  const { db, read, write } = await openTyped(map);
+  const stops = await write(Stop.insert(Array.from({ length: 301 }, () => ({}))));
+  const edges = stops
+    .slice(1)
+    .flatMap((next, i) => [
+      `<${stops[i]}> <Stop.road> <${next}> (km=2) .`,
+      `<${next}> <Stop.road> <${stops[i]}> (km=0) .`,
+      `<${stops[i]}> <Stop.rail> <${next}> ${['(km=0.5)', '(km=3)', '(km="0")'][i % 3]} .`,
+    ]);
+  await db.mutate({ setNquads: edges.join('\n') });
+  const path = async (options) => {
+    const { nodes, weight } = await read(Stop.path({ from: stops[0], to: stops[300], ...options }));
+    return [nodes.length, weight];
+  };
+  expect(await path({ via: 'road' })).toEqual([301, 300]);
+  expect(await path({ via: 'road', weight: '$km' })).toEqual([301, 600]);
+  expect(await path({ via: ['road', 'rail'], weight: '$km', select: {} })).toEqual([301, 450]);
 });
 
 test('aggregates over all nodes, or by group', async () => {
