@@ -3,11 +3,11 @@
 import type { Mutable } from '../base/mutable.js';
 import { nothing } from '../dql/calls.js';
 import type { Argument, OrderKey, Selection } from '../dql/tree.js';
-import { and, predicateOf, rooted, type Condition, type Draft } from './draft.js';
+import { and, predicateOf, type Condition, type Draft } from './draft.js';
 import { arrayOf, countOf, expected, type Input } from './input.js';
 import { facetOf, memberOf, type Member, type Model } from './model.js';
 import { tagFor } from './operators.js';
-import { countArgument } from './where.js';
+import { countArgument, defineCount } from './where.js';
 
 /** One entry of `order`. A list of edges sorts by its length. */
 export interface SortKey {
@@ -27,8 +27,8 @@ export function sortKeysOf(model: Model, order: unknown, at: string, edge?: Memb
   });
 }
 
-export function subjectOf({ member, lang }: SortKey): Argument {
-  return member.kind === 'edge' ? countArgument(member) : predicateOf(member, lang);
+export function subjectOf(draft: Draft, model: Model, { member, lang }: SortKey): Argument {
+  return member.kind === 'edge' ? countArgument(draft, model, member) : predicateOf(member, lang);
 }
 
 /** Sets the order by fields. `condition` holds for every node that is to be sorted. */
@@ -43,10 +43,7 @@ export function applyOrder(
   list.order = keys.map(({ member, descending, lang }): OrderKey => {
     const direction = descending && { descending };
     if (member.kind !== 'edge') return { ...predicateOf(member, lang), ...direction };
-    const as = draft.variable();
-    const fields = [{ ...predicateOf(member), kind: 'count', as } as const];
-    draft.blocks.push({ name: 'var', ...rooted(model, condition), fields });
-    return { kind: 'val', variable: as, ...direction };
+    return { kind: 'val', variable: defineCount(draft, model, member, condition), ...direction };
   });
 }
 

@@ -13,6 +13,7 @@ import { lowerList, nodesOf, startList, typedQuery, type List } from './list.js'
 import type { Model } from './model.js';
 import { subjectOf } from './order.js';
 import type { TypedQuery } from './protocol.js';
+import { countField } from './where.js';
 
 interface Cursor {
   readonly position: number;
@@ -37,7 +38,7 @@ export function page(model: Model, input: unknown): TypedQuery {
   const [block, read] = lowerList({ ...list, condition }, { ...options, first: size + 1, offset }, at);
   const marks = byPosition ? [] : keys.map(({ member }, i) => ({ member, alias: `_k${i}` }));
   for (const { member, alias } of marks) {
-    block.fields.push({ ...predicateOf(member), kind: member.kind === 'edge' ? 'count' : 'predicate', alias });
+    block.fields.push({ ...(member.kind === 'edge' ? countField(draft, member) : predicateOf(member)), alias });
   }
   const printCursor = (last: Data) => {
     const values = marks.map(({ alias }) => (last[alias] as string | undefined)?.toString() ?? null);
@@ -65,10 +66,10 @@ function follows({ draft, model, keys, condition }: List, { uid, values }: Curso
   const tied: Condition[] = [];
   const later: Condition[] = [];
   keys.forEach((key, i) => {
-    const subject = subjectOf(key);
+    const subject = subjectOf(draft, model, key);
     const value = values[i];
     // Nodes without a value come last, in either direction.
-    const missing = subject.kind === 'count' ? [] : [not(call('has', subject))];
+    const missing = key.member.kind === 'edge' ? [] : [not(call('has', subject))];
     if (value === null) return tied.push(...missing);
     later.push(and([...tied, or([call(key.descending ? 'lt' : 'gt', subject, literal(value)), ...missing])]));
     return tied.push(call('eq', subject, literal(value)));

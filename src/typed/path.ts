@@ -3,13 +3,13 @@
 import { among } from '../dql/calls.js';
 import type { Field, PredicateField, Shortest, UidsArgument } from '../dql/tree.js';
 import type { Data } from '../engine/service.js';
-import { Draft, predicateOf, rooted } from './draft.js';
+import { and, Draft, rooted } from './draft.js';
 import { countOf, itemsOf, optionsOf, textOf } from './input.js';
 import { conditionOf, nodesOf, typedQuery } from './list.js';
 import { facetOf, type Model } from './model.js';
 import type { TypedQuery } from './protocol.js';
 import { lowerSelect } from './select.js';
-import { loopsOf, lowerTarget } from './where.js';
+import { loopsOf, lowerTarget, narrowEdge } from './where.js';
 
 export function path(model: Model, input: unknown): TypedQuery {
   const at = `${model.name}.path`;
@@ -22,10 +22,12 @@ export function path(model: Model, input: unknown): TypedQuery {
   });
   draft.strict = false;
   const shortest: Shortest = { from, to, ...(depth !== undefined && { depth: countOf(depth, `${at}.depth`, 1) }) };
-  const filter = conditionOf(draft, model, options, at);
+  const condition = conditionOf(draft, model, options, at);
   const edges = loopsOf(model, options.via, `${at}.via`).map((edge): PredicateField => {
     const key = weight !== undefined && facetOf(edge, textOf(weight, `${at}.weight`), `${at}.weight`).predicate;
-    return { ...predicateOf(edge), ...(filter && { filter }), ...(key && { facets: [{ key }] }) };
+    const field = narrowEdge(draft, edge, undefined, at);
+    const filter = and([condition, field.filter]);
+    return { ...field, ...(filter && { filter }), ...(key && { facets: [{ key }] }) };
   });
   const as = draft.variable();
   // A long path is left out of `_path_`, so the weight is added up from the edges between its nodes.

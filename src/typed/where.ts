@@ -2,7 +2,7 @@
 
 import type { Mutable } from '../base/mutable.js';
 import { among, call, literal } from '../dql/calls.js';
-import type { Argument, PredicateField } from '../dql/tree.js';
+import type { Argument, CountField, PredicateField } from '../dql/tree.js';
 import { and, not, oneOf, or, predicateOf, rooted, typeOf } from './draft.js';
 import type { Condition, Draft } from './draft.js';
 import { arrayOf, countOf, fail, isObject, itemsOf, objectOf, optionsOf, uidOf } from './input.js';
@@ -56,16 +56,16 @@ function lowerEntry(draft: Draft, model: Model, key: string, value: unknown, at:
   }
   const member = memberOf(model, key, at);
   if (member.kind !== 'edge') return lowerOperators(draft, member, value, at);
-  if (!member.traits.has('one')) return lowerQuantifiers(draft, member, value, at);
+  if (!member.traits.has('one')) return lowerQuantifiers(draft, model, member, value, at);
   if (value === null) return not(leadsTo(draft, member, undefined));
   return leadsTo(draft, member, lowerTarget(draft, member.target, value, at));
 }
 
-function lowerQuantifiers(draft: Draft, edge: Member, input: unknown, at: string): Condition {
+function lowerQuantifiers(draft: Draft, model: Model, edge: Member, input: unknown, at: string): Condition {
   const quantifiers = entriesOf(draft, optionsOf(input, ['some', 'none', 'every', 'count'], at), at);
   return and(
     quantifiers.map(([name, value]) => {
-      if (name === 'count') return lowerCount(draft, edge, value, `${at}.count`);
+      if (name === 'count') return lowerCount(draft, model, edge, value, `${at}.count`);
       const condition = lowerTarget(draft, edge.target, value, `${at}.${name}`);
       const some = leadsTo(draft, edge, name === 'every' ? not(condition) : condition);
       return name === 'some' ? some : not(some);
@@ -73,13 +73,30 @@ function lowerQuantifiers(draft: Draft, edge: Member, input: unknown, at: string
   );
 }
 
-export function countArgument(edge: Member): Argument {
+export function countField(draft: Draft, edge: Member): CountField {
+  return { ...narrowEdge(draft, edge, undefined, ''), kind: 'count' };
+}
+
+/** Gives the variable that holds the number of edges of each node that meets the condition. */
+export function defineCount(draft: Draft, model: Model, edge: Member, condition?: Condition): string {
+  const as = draft.variable();
+  draft.blocks.push({ name: 'var', ...rooted(model, condition), fields: [{ ...countField(draft, edge), as }] });
+  return as;
+}
+
+/** A count in a function takes no filter, so one that has to leave out other types goes through a variable. */
+export function countArgument(draft: Draft, model: Model, edge: Member): Argument {
+  if (isShared(edge)) return { kind: 'val', variable: defineCount(draft, model, edge) };
   return { ...predicateOf(edge), kind: 'count' };
 }
 
-function lowerCount(draft: Draft, edge: Member, input: unknown, at: string): Condition {
+function lowerCount(draft: Draft, model: Model, edge: Member, input: unknown, at: string): Condition {
   const bounds = isObject(input) ? optionsOf(input, ['eq', 'lt', 'le', 'gt', 'ge'], at) : { eq: input };
-  return and(entriesOf(draft, bounds, at).map(([name, n]) => call(name, countArgument(edge), literal(countOf(n, at)))));
+  return and(
+    entriesOf(draft, bounds, at).map(([name, n]) =>
+      call(name, countArgument(draft, model, edge), literal(countOf(n, at))),
+    ),
+  );
 }
 
 /** A predicate that several types share also leads back to nodes of the other types. */
@@ -111,7 +128,10 @@ export function loopsOf(model: Model, via: unknown, at: string): Member[] {
 
 function lowerReachable(draft: Draft, model: Model, input: unknown, at: string): Condition {
   const { from, via, depth } = optionsOf(input, ['from', 'via', 'depth'], at);
-  const fields = loopsOf(model, via, `${at}.via`).map((edge) => ({ ...predicateOf(edge), as: draft.variable() }));
+  const fields = loopsOf(model, via, `${at}.via`).map((edge) => ({
+    ...narrowEdge(draft, edge, undefined, at),
+    as: draft.variable(),
+  }));
   const start = rooted(model, lowerTarget(draft, model, from, `${at}.from`));
   const recurse = depth === undefined ? {} : { depth: countOf(depth, `${at}.depth`, 1) + 1 };
   draft.blocks.push({ name: 'var', ...start, recurse, fields });

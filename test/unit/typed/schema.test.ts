@@ -48,6 +48,31 @@ test('types that share a predicate keep their nodes apart', async () => {
   expect(await read(g.User.get(both, { select }))).toEqual({ cats: [], dogs: [{ name: 'Rex' }], n: 0 });
 });
 
+test('counts, orders and paths over a shared predicate leave out the other types', async () => {
+  const likes = many('User').predicate('likes');
+  const g = schema({ User: { likes, fans: reverse('User', 'likes') }, Bot: { likes } });
+  const { read, write } = await openTyped(g);
+  const [a, b, c] = await write(g.User.insert([{}, {}, {}]));
+  await write(g.User.link(a, 'likes', c));
+  await write(g.Bot.insert([{ likes: [a, b] }, { likes: [a] }]));
+  const uids = async (options) => (await read(g.User.query(options))).map(({ uid }) => uid);
+  expect(await uids({ where: { fans: { count: 0 } } })).toEqual([a, b]);
+  expect(await uids({ where: { fans: { count: { ge: 1, lt: 3 } } } })).toEqual([c]);
+  const order = [['fans', 'desc']];
+  expect(await uids({ order })).toEqual([c, a, b]);
+  let after = null;
+  for (const uid of [c, a, b]) {
+    const { nodes, next } = await read(g.User.page({ order, first: 1, after }));
+    expect(nodes).toEqual([{ uid }]);
+    after = next;
+  }
+  expect(after).toBeNull();
+  const via = ['likes', 'fans'];
+  expect(await uids({ where: { $reachable: { from: b, via } } })).toEqual([]);
+  expect(await read(g.User.path({ from: a, to: b, via }))).toBeNull();
+  expect(await read(g.User.path({ from: c, to: a, via }))).toEqual({ nodes: [{ uid: c }, { uid: a }], weight: 1 });
+});
+
 test('a later schema indexes the data that is there, keeps what it leaves out, and loses nothing', async () => {
   const before = schema({ Note: { text: string('exact'), tags: string().list() } });
   // A memory database ends with its handle, so the engine is asked what `open` would ask of it.
