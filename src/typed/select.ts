@@ -44,10 +44,12 @@ export function lowerSelect(level: Level, input: unknown, at: string): Reader {
   // DQL drops a node that has none of the selected values, so the uid is always asked for.
   level.fields.push(select.uid ? { kind: 'uid' } : { kind: 'uid', alias: '_uid' });
   const keys = Object.keys(select).filter((key) => select[key] !== undefined && select[key] !== false);
+  // All languages come under the name of their predicate, which may also be one of the keys.
+  const isRenamed = keys.some((key) => (select[key] as Input | null)?.lang === '*');
   const readers = keys.map((key, i): Reader => {
     if (key === 'uid' && select.uid === true) return (node) => node.uid;
     if (key === 'uid' || key === '__proto__') fail(`${at}.${key}`, 'that name is reserved');
-    return lowerEntry(level, select, key, aliasOf(key, i), `${at}.${key}`);
+    return lowerEntry(level, select, key, isRenamed ? `_${i}` : aliasOf(key, i), `${at}.${key}`);
   });
   // A member that the code names is set several times as fast, and most selections start with this one.
   const first = Number(keys[0] === 'uid');

@@ -73,6 +73,14 @@ test('counts, orders and paths over a shared predicate leave out the other types
   expect(await read(g.User.path({ from: c, to: a, via }))).toEqual({ nodes: [{ uid: c }, { uid: a }], weight: 1 });
 });
 
+test('all languages can be selected beside a key that is the name of their predicate', async () => {
+  const g = schema({ Book: { title: string().lang().predicate('title') } });
+  const { read, write } = await openTyped(g);
+  const book = await write(g.Book.insert({ title: { '': 'Tea', fr: 'Thé' } }));
+  const select = { title: { lang: 'fr' }, titles: { field: 'title', lang: '*' } };
+  expect(await read(g.Book.get(book, { select }))).toEqual({ title: 'Thé', titles: { '': 'Tea', fr: 'Thé' } });
+});
+
 test('a later schema indexes the data that is there, keeps what it leaves out, and loses nothing', async () => {
   const before = schema({ Note: { text: string('exact'), tags: string().list() } });
   // A memory database ends with its handle, so the engine is asked what `open` would ask of it.
