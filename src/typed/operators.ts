@@ -54,6 +54,8 @@ export const NEEDS = {
 export type Operator = keyof typeof NEEDS;
 
 const BOX = ['west', 'south', 'east', 'north'];
+/** The greatest number that fits an int. */
+const MAX_INT = 2 ** 63 - 1024;
 
 export function requireIndex(member: Member, name: string, needs: readonly string[], at: string): void {
   if (needs.some((trait) => member.traits.has(trait))) return;
@@ -154,7 +156,7 @@ function compare(member: Member, subject: Argument, name: string, operand: unkno
   if (member.traits.has('facet') && member.kind === 'float' && /^[gl]/.test(name)) {
     // A whole number is stored as an int facet, which only a whole bound compares with.
     const bound = Number(values[0]);
-    const whole = name[0] === 'g' ? Math.ceil(bound) : Math.floor(bound);
+    const whole = name[0] === 'g' ? Math.max(Math.ceil(bound), -MAX_INT) : Math.min(Math.floor(bound), MAX_INT);
     if (whole !== bound) return or([stored, call(`${name[0]}e`, subject, literal(whole))]);
   }
   const isTagged = 'lang' in subject;

@@ -141,6 +141,12 @@ describe('select', () => {
     ]);
     expect(await friends({ where: { $closeness: { gt: 2.5 } }, select: name })).toEqual([{ name: 'Cy' }]);
     expect(await friends({ where: { $closeness: { le: 3.5, ge: 0.75 } }, select: name })).toEqual([{ name: 'Cy' }]);
+    const anyNumber = { gt: -Number.MAX_VALUE, lt: 1e19 };
+    expect(await friends({ where: { $closeness: anyNumber }, select: name })).toEqual([
+      { name: 'Bob' },
+      { name: 'Cy' },
+    ]);
+    expect(await friends({ where: { $closeness: { ge: 1e19 } }, select: name })).toEqual([]);
     expect(await friends({ where: { $since: { ge: day(1), le: day(2) }, age: 17 }, select: name })).toEqual([
       { name: 'Bob' },
     ]);
