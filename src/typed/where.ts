@@ -55,8 +55,13 @@ function lowerEntry(draft: Draft, model: Model, key: string, value: unknown, at:
       return lowerReachable(draft, model, value, at);
   }
   const member = memberOf(model, key, at);
-  if (member.kind !== 'edge') return lowerOperators(draft, member, value, at);
-  if (!member.traits.has('one')) return lowerQuantifiers(draft, model, member, value, at);
+  const isEdge = member.kind === 'edge';
+  if (!isEdge || !member.traits.has('one')) {
+    const condition = isEdge
+      ? lowerQuantifiers(draft, model, member, value, at)
+      : lowerOperators(draft, member, value, at);
+    return condition || !draft.strict ? condition : fail(at, 'it has no condition, so every node would pass');
+  }
   if (value === null) return not(leadsTo(draft, member, undefined));
   return leadsTo(draft, member, lowerTarget(draft, member.target, value, at));
 }

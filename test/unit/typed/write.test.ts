@@ -237,6 +237,8 @@ test.each([
   [() => g.Person.remove(undefined), 'expected a uid'],
   [() => g.Person.remove({ email: undefined }), 'Person.remove.email: it is undefined'],
   [() => g.Person.update({ age: { lt: undefined } }, {}), 'it is undefined'],
+  [() => g.Person.remove({ email: {} }), 'Person.remove.email: it has no condition'],
+  [() => g.Person.update({ friends: { count: {} } }, {}), 'Person.update.friends: it has no condition'],
   [() => g.Person.get({ email: undefined }), 'it is undefined'],
 ])('refuses a wrong write: %#', (build, message) => {
   expect(refusal(build)).toContain(message);
