@@ -31,11 +31,15 @@ const lessDecimal = without('decimal.js', [
 // We use the projections of s2-geometry, and none of its cell objects and keys.
 const lessS2 = without('s2-geometry', [/^S2\.L\.LatLng = [^]*?(?=^var largestAbs)/m, /^S2\.IJToST = [^]*(?=^}\)\()/m]);
 
-// The bridge only calls methods: it sets no property, constructs nothing and opens no further channel.
+// The bridge only calls methods, on a worker of its own that it terminates. It sets no property, constructs nothing, opens
+// no further channel, has no origins to tell apart, and never asks to release a proxy.
 const lessComlink = without('comlink', [
   /^ {16}case "(SET|CONSTRUCT|ENDPOINT)"[^]*?break;$/gm,
   /^ {8}(set|construct)\(_target[^]*?^ {8}},$/gm,
-  /^ {12}if \(last === createEndpoint\)[^]*?^ {12}}$/m,
+  /^ {12}if \((last === createEndpoint|prop === releaseProxy)\)[^]*?^ {12}}$/gm,
+  /^ {8}if \(!isAllowedOrigin[^]*?^ {8}}$/m,
+  /^ {12}throwIfProxyReleased\(isProxyReleased\);$/gm,
+  /^ {16}if \(finalizer in obj[^]*?^ {16}}$/m,
   /^ {4}\["proxy", proxyTransferHandler\],$/m,
 ]);
 
