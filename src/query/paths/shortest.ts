@@ -24,7 +24,7 @@ export async function runShortest(printer: Printer, block: Block, shortest: Shor
   // The variable still lists the path, which is how a long one is read.
   if (block.as === undefined) throw tooDeep;
   context.warn(tooDeep.message);
-  return [];
+  return paths.map(({ weight }) => ({ _weight_: weight }));
 }
 
 async function findPaths(context: Context, ways: readonly Way[], shortest: Shortest): Promise<Path[]> {

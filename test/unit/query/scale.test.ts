@@ -105,6 +105,7 @@ describe('a chain of 100,000 nodes, and a node with an edge to each', async () =
     const text = '{ p as shortest(from: 1, to: 5000) { next } q(func: uid(p), first: -1) { uid } }';
     expect(await db.query(text, {}, { onWarning: (warning) => warnings.push(warning) })).toEqual({
       q: [{ uid: '0x1388' }],
+      _path_: [{ _weight_: 4999 }],
     });
     expect(warnings).toEqual([expect.stringContaining('_path_')]);
     await expect(db.query('{ shortest(from: 1, to: 5000) { next } }')).rejects.toMatchObject(exceeds('depth'));
