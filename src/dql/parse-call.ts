@@ -182,7 +182,8 @@ function parseUidsToEnd(parser: Parser): UidsArgument {
 
 /** The second argument of `uid_in`. */
 function parseEdgeTargets(parser: Parser): UidsArgument {
-  if (parser.opens('uid')) return { kind: 'uids', variables: [parser.variable()] };
+  if (parser.opens('uid'))
+    return parser.peek() === '$' ? parseUidsToEnd(parser) : { kind: 'uids', variables: [parser.variable()] };
   return uidsArgument(
     parser,
     parseSeveral(parser, () => parser.value(UIDS)),

@@ -21,6 +21,7 @@ test.each([
   ['string', 'eq(p, [0, $v])', ['a', 'b'], { kind: 'list', values: ['0', 'a', 'b'] }],
   ['string', 'uid($v)', ' [0x1, 2] ', { kind: 'uids', uids: ['0x1', '0x2'] }],
   ['string', 'uid(3, $v)', ['0xA', 11], { kind: 'uids', uids: ['0x3', '0xa', '0xb'] }],
+  ['string', 'uid_in(p, uid($v))', '[0x1, 2]', { kind: 'uids', uids: ['0x1', '0x2'] }],
   ['string', 'uid($v)', [], { kind: 'uids' }],
   ['string', 'regexp(p, $v)', '/a/b/i', { kind: 'regexp', pattern: 'a/b', ignoreCase: true }],
   ['float32vector', 'similar_to(p, 1, $v)', new Float32Array([0.5, -2]), literal('[0.5,-2]')],
