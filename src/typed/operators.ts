@@ -142,8 +142,9 @@ function textAndEdits(operand: unknown, at: string): [string, number] {
 
 function patternOf(operand: unknown, at: string): Argument {
   if (classOf(operand) !== 'RegExp') expected(at, 'a RegExp', operand);
-  const { source, ignoreCase, dotAll } = operand as RegExp;
-  const pattern = (dotAll ? '(?s)' : '') + source;
+  const { source, ignoreCase, dotAll, multiline } = operand as RegExp;
+  // Unlike JavaScript, DQL matches ^ and $ at each line unless it is told otherwise.
+  const pattern = (dotAll ? '(?s)' : '') + (multiline ? '' : '(?-m)') + source;
   return ignoreCase ? { kind: 'regexp', pattern, ignoreCase } : { kind: 'regexp', pattern };
 }
 

@@ -212,6 +212,13 @@ describe('where', () => {
     ]);
   });
 
+  test('a regexp anchors at each line only with its m flag', async () => {
+    const { names, write } = await blog();
+    await write(g.Person.insert({ name: 'first\nsecond' }));
+    expect(await names({ where: { name: { regexp: /^second/ } } })).toEqual([]);
+    expect(await names({ where: { name: { regexp: /^second/m } } })).toEqual(['first\nsecond']);
+  });
+
   test('keeps hostile text as text', async () => {
     const { db, names, write } = await blog();
     const text = '") { uid } x(func: has(name)) { \\ # $a \n';
