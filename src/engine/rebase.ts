@@ -65,7 +65,9 @@ async function repeatOthersWrites(draft: Draft, name: string, base: Graph, lates
   const wasDropped = original && original.id !== theirs?.id;
   const wasAltered = theirs && !theirs.inferred && !(original && sameDeclaration(original, theirs));
   const losesList = theirs?.list && !own.list && !own.inferred;
-  if (wasDropped || losesList || (wasAltered && !sameDeclaration(theirs, own))) {
+  // Two first writes inferred different types, and the job's would turn their "007" into 7.
+  const losesType = theirs && !original && own.inferred && !holds(own, theirs);
+  if (wasDropped || losesList || losesType || (wasAltered && !sameDeclaration(theirs, own))) {
     throw new GraphError('conflict', `${name} was altered or dropped meanwhile, so nothing was written. Try again.`);
   }
   if (!theirs) return;
@@ -76,15 +78,25 @@ async function repeatOthersWrites(draft: Draft, name: string, base: Graph, lates
     draft.define(declared);
   }
 
-  const edits = new Edits();
+  const [reverts, deletes, sets] = [new Edits(), new Edits(), new Edits()];
   // A predicate that others made meanwhile has an id that means nothing in the base, and so compares with no runs.
   for (const lang of ['', ...theirs.languages]) {
     for (const { added, subject, value, facets } of await differences(base, latest, theirs, lang)) {
-      if (added) edits.of(name).set(subject, value, lang, facets);
-      else edits.of(name).delete(subject, value, lang);
+      if (added) sets.of(name).set(subject, value, lang, facets);
+      else deletes.of(name).delete(subject, value, lang);
+      // The job may have replaced a single value, and the delete would then miss it.
+      if (!added && !own.list) reverts.of(name).set(subject, value, lang);
     }
   }
-  await applyEdits(draft, edits);
+  // A value that was stored under an earlier type need not fit the present one.
+  for (const edits of [reverts, deletes]) await applyEdits(draft, edits, { verbatim: true });
+  await applyEdits(draft, sets);
+}
+
+/** Whether an inferred predicate takes the other's values as they are. An int widens to a float. */
+function holds(own: Predicate, theirs: Predicate): boolean {
+  const kind = ({ type }: Predicate) => (type === 'int' ? 'float' : type);
+  return own.type === 'default' || kind(own) === kind(theirs);
 }
 
 /** The latest catalog with the job's entries. A predicate that the job made may need another id than it had there. */

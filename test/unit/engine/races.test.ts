@@ -85,6 +85,35 @@ describe('an import', () => {
     expect(types[0].fields.map(({ name }) => name)).toEqual(['name', 'one', 'two']);
   });
 
+  it('does not bring back a value that was deleted meanwhile', async () => {
+    const { a, b } = await twoTabs();
+    await a.alter('name: string @index(exact) @lang .\nbest: uid @reverse .');
+    await a.mutate({ set: { uid: '0x1', name: 'old', 'name@fr': 'vieux', best: { uid: '0x2' } } });
+    const remove = () => b.mutate({ delete: { uid: '0x1', name: 'old', best: null } });
+    await a.import(after(remove, '<0x1> <name> "new" .\n<0x1> <best> <0x3> .'), { keepUids: true });
+    expect(await latest(a, '{ q(func: uid(0x1)) { name@* best { uid } } }')).toEqual([{ 'name@fr': 'vieux' }]);
+    expect((await a.check()).problems).toEqual([]);
+  });
+
+  it.each(['abc', 1.5])('takes in a write that replaced %s, stored before the type became int', async (n) => {
+    const { a, b } = await twoTabs();
+    await a.mutate({ set: { uid: '0x1', n } });
+    await a.alter('n: int .');
+    await a.import(after(() => b.mutate({ set: { uid: '0x1', n: 3 } }), '_:a <n> "5" .'));
+    expect(await latest(a, '{ q(func: has(n)) { n } }')).toEqual([{ n: 3 }, { n: 5 }]);
+  });
+
+  it.each([
+    ['007', 5, 'conflict', ['007']],
+    [5, true, 'conflict', [5]],
+    [1.5, 5, 'done', [1.5, 5]],
+  ])('leaves %j, written meanwhile, as it is when it infers a type from %j', async (n, own, outcome, values) => {
+    const { a, b } = await twoTabs();
+    const imported = a.import(after(() => b.mutate({ set: { n } }), JSON.stringify([{ n: own }])));
+    expect(await imported.then(() => 'done').catch(({ code }) => code)).toBe(outcome);
+    expect(await latest(a, '{ q(func: has(n)) { n } }')).toEqual(values.map((value) => ({ n: value })));
+  });
+
   it('fails whole when the data is dropped under it', async () => {
     const { a, b } = await twoTabs();
     await a.mutate({ set: { uid: '0x1', name: 'same', age: 1 } });
