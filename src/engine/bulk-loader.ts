@@ -7,15 +7,15 @@ import { alterSchema, dropAll } from '../mutation/alter.js';
 import { applyEdits, checkUnique } from '../mutation/apply.js';
 import type { Edits } from '../mutation/edits.js';
 import type { Loader } from '../mutation/loader.js';
-import type { Bulk } from './bulk.js';
+import { uidsTaken, type Bulk } from './bulk.js';
 
 /** Writes an import into a bulk job, and keeps its uids apart from those that others take meanwhile. */
 export class BulkLoader implements Loader {
+  highestKept = 0;
   /** The reserved uids that are still unused. */
   private next = 0;
   private end = 0;
   private used = 0;
-  private highestKept = 0;
   /** Where the import left the allocator, and the first uid that anyone else has taken since it began. */
   private leftAt: number;
   private othersFrom = Infinity;
@@ -54,6 +54,7 @@ export class BulkLoader implements Loader {
     await this.storeUids((uids) => (first = uids.take(size)));
     if (first !== this.end) this.next = first;
     this.end = first + size;
+    this.bulk.ownUids.push([first, this.end - 1]);
   }
 
   async keepUids(highest: number): Promise<void> {
@@ -87,10 +88,7 @@ export class BulkLoader implements Loader {
     const { uids } = this.journal;
     return this.journal.storeUids(() => {
       if (uids.free.next !== this.leftAt) this.othersFrom = Math.min(this.othersFrom, this.leftAt);
-      if (this.othersFrom <= this.highestKept && !this.bulk.replacesAll) {
-        const message = 'Nodes made meanwhile took uids that the import keeps, so nothing was written. Try again.';
-        throw new GraphError('conflict', message);
-      }
+      if (this.othersFrom <= this.highestKept && !this.bulk.replacesAll) throw uidsTaken();
       use(uids);
       this.leftAt = uids.free.next;
     });

@@ -1,8 +1,9 @@
-import { hasCode } from '../base/errors.js';
+import { GraphError, hasCode } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import { parseRunName } from '../graph/run-names.js';
 import { Job } from '../journal/job.js';
 import { storageCleared } from '../journal/journal.js';
+import type { KeyRange } from '../journal/ledger.js';
 import { untilDone } from '../journal/turn.js';
 import { graphOf, type Version } from '../journal/version.js';
 import { Draft } from '../mutation/draft.js';
@@ -10,6 +11,7 @@ import { layerFootprint } from '../posting/snapshot.js';
 import { AppendedRuns } from './appended-runs.js';
 import type { Core } from './core.js';
 import { rebase, type Rebased } from './rebase.js';
+import { anyInUse } from './uids-in-use.js';
 
 /** Of the budget, what a run that only grows at its end may hold. */
 const EARLY_SHARE = 1 / 100;
@@ -22,6 +24,8 @@ export class Bulk {
   readonly draft: Draft;
   /** Set when the draft replaces everything, so that what others commit meanwhile is replaced too. */
   replacesAll = false;
+  /** The uids of the job's own nodes, which must not become one with any that others commit meanwhile. */
+  readonly ownUids: KeyRange[] = [];
   private readonly changedRuns = new Set<string>();
   private readonly appended = new AppendedRuns();
   private quickChange: ((draft: Draft) => void) | undefined;
@@ -126,9 +130,15 @@ export class Bulk {
   }
 
   private async merge(latest: Version): Promise<Rebased> {
+    const mayClash = latest.commit !== this.base.commit && !this.replacesAll;
+    if (mayClash && (await anyInUse(this.draft.graph.at(latest), this.ownUids))) throw uidsTaken();
     if (!this.quickChange) return rebase(this.draft, this.changedRuns, this.base, latest, this.replacesAll);
     const again = new Draft(this.draft.graph.at(latest));
     this.quickChange(again);
     return { state: again.state, runs: again.batch.map(({ run }) => run) };
   }
+}
+
+export function uidsTaken(): GraphError {
+  return new GraphError('conflict', 'Nodes made meanwhile took uids of the import, so nothing was written. Try again.');
 }

@@ -21,6 +21,8 @@ export function runImport(
     const loader = new BulkLoader(bulk, core.journal, await isEmpty(bulk.draft.graph));
     bulk.letOthersWrite();
     const result = await importSource(interruptible(source, task), options, loader);
+    // A backup keeps its uids unasked only because no node had them.
+    if (!options.keepUids && loader.highestKept) bulk.ownUids.push([1, loader.highestKept]);
     for (const schema of bulk.replacesAll || result.format === 'backup' ? required : []) {
       const missing = missingSchema(loader.graph, schema);
       await checkLossless(loader.graph, missing);

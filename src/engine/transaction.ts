@@ -6,6 +6,7 @@ import { Graph, type GraphState } from '../graph/graph.js';
 import { GraphReads } from '../graph/reads.js';
 import type { Claim } from '../journal/claims.js';
 import type { Prepared } from '../journal/journal.js';
+import { toRanges } from '../journal/ledger.js';
 import { writeBatch } from '../journal/log.js';
 import type { Tentative } from '../journal/uid-allocator.js';
 import { affects, type Step, type Version } from '../journal/version.js';
@@ -17,6 +18,7 @@ import type { Core } from './core.js';
 import { applyResolved, resolveMutation, type Resolved } from './mutate.js';
 import { planMutation } from './mutation-plan.js';
 import type { Answer, CallOptions, MutateRequest, MutateResult, QueryRequest, Session } from './service.js';
+import { anyInUse } from './uids-in-use.js';
 
 /** A transaction that lasts this long stores a claim, so that other tabs' checkpoints leave its blocks alone. */
 const CLAIM_AFTER_MS = 100;
@@ -107,6 +109,8 @@ export class Transaction implements Session {
     if (this.tentative.lost || this.since.length > MOST_STEPS) return false;
     if (this.since.some((step) => affects(step, this.reads))) return false;
     if (earlier.some(({ batch, state }) => this.reads.affectedBy(batch, latest.catalog, state.catalog))) return false;
+    const mayBeRestored = this.since.some(({ gap }) => gap);
+    if (mayBeRestored && (await anyInUse(draft.graph, toRanges(this.tentative.uids)))) return false;
     if (!this.since.length && !earlier.length) {
       draft.apply(this.batch);
       for (const predicate of this.state.catalog.changedSince(this.base.catalog)) draft.define(predicate);

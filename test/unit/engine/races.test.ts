@@ -157,6 +157,65 @@ describe('an import', () => {
   });
 });
 
+describe('a restore, of uids that unfinished work was given before it began', () => {
+  const names = async (db) => (await latest(db, '{ q(func: has(name)) { name } }')).map(({ name }) => name);
+
+  async function saved() {
+    const { db } = await openStore();
+    await db.mutate({ set: [{ name: 'one' }, { name: 'two' }] });
+    return buffer(db.export({ format: 'backup' }));
+  }
+
+  /** Imports one new node, and runs `meanwhile` once that has its uid. */
+  function seed(db, meanwhile) {
+    async function* source() {
+      yield '_:a <name> "seed"^^<xs:string> .\n'.padEnd(100_000, '\n');
+      yield '\n'.repeat(100_000);
+      await meanwhile();
+    }
+    return db.import(source(), { format: 'rdf' });
+  }
+
+  it.each(['a', 'b'])('makes a transaction of tab %s run again', async (name) => {
+    const { a, [name]: other } = await twoTabs();
+    let runs = 0;
+    await other.transaction(async (tx) => {
+      await tx.mutate({ set: { name: 'new' } });
+      if (runs++) return;
+      await other.mutate({ set: { name: 'replaced' } });
+      await a.import(await saved(), { replace: true });
+    });
+    expect(await names(a)).toEqual(['one', 'two', 'new']);
+  });
+
+  it.each([true, false])('makes an import fail, with replace: %s', async (replace) => {
+    const { a, b } = await twoTabs();
+    await expect(seed(a, async () => b.import(await saved(), { replace }))).rejects.toMatchObject({ code: 'conflict' });
+    expect(await latest(a, '{ q(func: has(name)) { uid name } }')).toEqual([
+      { uid: '0x1', name: 'one' },
+      { uid: '0x2', name: 'two' },
+    ]);
+  });
+
+  it('fails if that import publishes first', async () => {
+    const { a, b } = await twoTabs();
+    const backup = await saved();
+    let restored = Promise.resolve();
+    const seeded = seed(a, () => {
+      return new Promise((resume) => {
+        async function* source() {
+          yield backup;
+          resume();
+          await seeded;
+        }
+        restored = b.import(source()).catch(({ code }) => code);
+      });
+    });
+    await seeded;
+    expect([await restored, await names(a)]).toEqual(['conflict', ['seed']]);
+  });
+});
+
 describe('a change of the schema', () => {
   it('drops all the data of a commit that another tab slips in, rather than a part', async () => {
     const { a, b, tab } = await twoTabs();
