@@ -89,7 +89,7 @@ export class Transaction implements Session {
     this.ended = true;
     await this.calls.run(() => Promise.resolve());
     if (this.lateFailure !== undefined) throw this.lateFailure;
-    if (this.state === this.base) return undefined;
+    if (this.state === this.base && !this.tentative.uids.length) return undefined;
     // A task of its own, since closing stops a callback but finishes a commit.
     const task = this.core.task(this.signal);
     return { task, execute: (draft, latest, earlier) => this.commitTo(draft, latest, earlier) };

@@ -117,6 +117,17 @@ export class Journal {
     });
   }
 
+  /** For writes that changed nothing on `base`: checks that it is the latest, and stores any uids that they gave out. */
+  async confirm(base: Version, withUids: boolean): Promise<Outcome> {
+    if (!withUids || sameUids(this.uids.free, base.uids)) return sameCommit(await this.sync(), base) ? 'done' : 'moved';
+    return this.advance({
+      base,
+      tables: ['meta'],
+      write: (_, head) => (isAt(head, base) ? { ...head, uids: this.uids.free } : undefined),
+      adopt: () => undefined,
+    });
+  }
+
   /**
    * Tells other tabs, without a commit, of the uids that `use` takes from this tab's allocator. It runs inside the
    * transaction, so that no stream of commits can keep getting in first. Only its last run counts.
@@ -146,7 +157,7 @@ export class Journal {
           const head = await readHead(writing);
           if (head?.id !== base.generation.databaseId) return 'moved';
           if (entryId !== undefined) {
-            if (head.commit !== base.commit || !sameUids(head.uids, base.uids)) return 'moved';
+            if (!isAt(head, base)) return 'moved';
             if (mustWait(head, this.owner)) return 'wait';
           }
           const next = await advance.write(writing, head);
@@ -256,6 +267,14 @@ function gapSteps(before: Version, after: Version, entries: readonly Entry[]): S
   const complete = entries[0]?.first === before.commit + 1;
   const batch = entries.flatMap((entry) => entry.commits.flatMap((commit) => commit.batch));
   return [{ before, after, local: false, gap: complete ? 'bulk' : 'missed', batch }];
+}
+
+export function sameCommit(a: Version, b: Version): boolean {
+  return a.commit === b.commit && a.generation.databaseId === b.generation.databaseId;
+}
+
+function isAt(head: Head, base: Version): boolean {
+  return head.commit === base.commit && sameUids(head.uids, base.uids);
 }
 
 function sameUids(a: FreeUids, b: FreeUids): boolean {

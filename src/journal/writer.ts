@@ -6,7 +6,7 @@ import { Draft } from '../mutation/draft.js';
 import type { Checkpoints, LogBounds } from './checkpoints.js';
 import type { Claims } from './claims.js';
 import { Job } from './job.js';
-import { storageCleared, type Journal, type Outcome, type Prepared } from './journal.js';
+import { sameCommit, storageCleared, type Journal, type Outcome, type Prepared } from './journal.js';
 import { loggedSize } from './log.js';
 import { untilDone } from './turn.js';
 import type { Version } from './version.js';
@@ -33,6 +33,8 @@ interface Attempt {
   readonly commits: Prepared[];
   readonly replies: (() => void)[];
   bytes: number;
+  /** Whether any write did. Its answer may hold the uid of a new node, even one without facts. */
+  succeeded: boolean;
   /** Started by a write as soon as it is too large for the log. */
   job?: Job | undefined;
 }
@@ -106,7 +108,7 @@ export class Writer {
 
   /** Executes as many of the writes as fit in one go. Undefined when `base` has lost its blocks. */
   private async execute(base: Version, group: readonly Waiting[]): Promise<Attempt | undefined> {
-    const attempt: Attempt = { commits: [], replies: [], bytes: 0 };
+    const attempt: Attempt = { commits: [], replies: [], bytes: 0, succeeded: false };
     let state: GraphState = base;
     for (const { write, databaseId, resolve, reject } of group) {
       const draft = new Draft(new Graph(state, base.generation.cache, write.task));
@@ -121,6 +123,7 @@ export class Writer {
           attempt.commits.push({ predicates, batch: draft.batch, state: (state = draft.state) });
           attempt.bytes += loggedSize(draft.batch, this.bounds.directBytes);
         }
+        attempt.succeeded = true;
         attempt.replies.push(() => resolve(result));
       } catch (error) {
         await attempt.job?.end();
@@ -147,10 +150,8 @@ export class Writer {
   private async store(base: Version, attempt: Attempt, first: Task): Promise<Outcome> {
     const { journal } = this;
     const { commits, replies, bytes } = attempt;
-    if (!commits.length) {
-      // A refusal, or a condition that did not hold, is only right if it saw the latest commit.
-      return sameCommit(await journal.sync(), base) ? 'done' : 'moved';
-    }
+    // A refusal, or a condition that did not hold, is only right if it saw the latest commit.
+    if (!commits.length) return journal.confirm(base, attempt.succeeded);
     if (bytes <= this.bounds.directBytes) return journal.append(base, commits);
     const job = await this.jobOf(attempt, replies.length === 1 ? first : new Task());
     return this.checkpoints.mutex.run(async () => {
@@ -166,8 +167,4 @@ export class Writer {
       return job.publish({ ...latest, uids: base.uids }, { kind: 'commits', commits: moved });
     });
   }
-}
-
-function sameCommit(a: Version, b: Version): boolean {
-  return a.commit === b.commit && a.generation.databaseId === b.generation.databaseId;
 }

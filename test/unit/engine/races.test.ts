@@ -247,6 +247,17 @@ it('runs a transaction again when its writes would now do something else than it
   expect(seen).toEqual(await latest(a, '{ q(func: uid(0x1)) { name } }'));
 });
 
+it.each([
+  ['a write', (db, request) => db.mutate(request)],
+  ['a transaction', (db, request) => db.transaction((tx) => tx.mutate(request))],
+])('does not give out again the uid that %s gave to a node without facts', async (_, write) => {
+  const { a, b } = await twoTabs();
+  const made = [];
+  for (const db of [a, b, a]) made.push((await write(db, { set: { uid: '_:new', tags: [] } })).uids.new);
+  made.push((await b.mutate({ set: { uid: '_:new', n: 1 } })).uids.new);
+  expect(new Set(made).size).toBe(4);
+});
+
 it('commits a transaction whose callback has returned, though closing comes before its turn', async () => {
   const { a, b, service } = await twoTabs();
   const release = await service.core.writer.hold();
