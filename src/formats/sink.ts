@@ -1,6 +1,7 @@
 import type { Schema } from '../dql/schema-tree.js';
 import { Edits } from '../mutation/edits.js';
 import type { Loader } from '../mutation/loader.js';
+import { UNTAGGED } from '../mutation/statements.js';
 import { tryConvert } from '../values/convert.js';
 import type { Facets, Value } from '../values/value.js';
 import { Nodes, type NodeRef } from './nodes.js';
@@ -54,8 +55,9 @@ export class Sink {
 
   /** Deletes what a node that was already in the database has in one predicate and language. */
   clear(uid: number, predicate: string, lang: string): void {
-    if (!this.loader.graph.predicate(predicate)) return;
-    this.edits.of(predicate).delete(uid, undefined, lang);
+    const known = this.loader.graph.predicate(predicate);
+    if (!known) return;
+    this.edits.of(predicate).delete(uid, undefined, known.languages.length ? lang || UNTAGGED : lang);
     this.statementsHeld++;
   }
 

@@ -1,6 +1,6 @@
 import { identity, orderBy, sortRange } from '../posting/sort.js';
 import { truncated, UidBuffer, type Uids } from '../posting/uids.js';
-import type { Statements } from './statements.js';
+import { UNTAGGED, type Statements } from './statements.js';
 
 /** The statements in one language, ranked by ascending subject, and otherwise in the order given. */
 export class BySubject {
@@ -16,7 +16,10 @@ export class BySubject {
     lang: string,
   ) {
     const { length, subjects } = statements;
-    const inLang = (i: number) => statements.lang(i) === lang || (!statements.lang(i) && !statements.target(i));
+    const inLang = (i: number) => {
+      const own = statements.lang(i);
+      return own ? own === (lang || UNTAGGED) : !lang || !statements.target(i);
+    };
     const chosen = lang || statements.hasLangs ? identity(length).filter(inLang) : undefined;
     if (chosen) sortRange(chosen, 0, chosen.length, subjects);
     this.order = chosen ?? (statements.ascends ? undefined : orderBy(subjects, length));

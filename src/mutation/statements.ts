@@ -8,6 +8,9 @@ import type { Facets, Value, ValueType } from '../values/value.js';
 /** What a statement is about: a value, the uid that an edge leads to, or in a delete `undefined` for everything. */
 export type Target = Value | number | undefined;
 
+/** As the language of a delete of everything, which without one covers all languages. */
+export const UNTAGGED = '-';
+
 /** The forms in which a target is kept. Any other is the id of a type whose values are kept encoded. */
 const EDGE = TYPE_IDS.uid;
 const STRING = TYPE_IDS.string;

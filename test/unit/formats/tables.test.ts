@@ -203,3 +203,13 @@ test.each([
 ])('the options %j are refused', async (options) => {
   await expect(imported('a,b\n1,2', options)).rejects.toMatchObject({ code: 'invalid-argument' });
 });
+
+test('a row that updates a node leaves its translations', async () => {
+  const db = await fresh('id: string @index(exact) .\nname: string @lang .');
+  await db.mutate({ set: ['j', 'k'].map((id) => ({ id, name: 'old', 'name@fr': 'vieux' })) });
+  await db.import('id,name\nj,\nk,new', { key: 'id', format: 'csv' });
+  expect((await db.query('{ q(func: has(id)) { name@* } }')).q).toEqual([
+    { 'name@fr': 'vieux' },
+    { name: 'new', 'name@fr': 'vieux' },
+  ]);
+});
