@@ -57,11 +57,17 @@ export class BulkLoader implements Loader {
     this.bulk.ownUids.push([first, this.end - 1]);
   }
 
-  async keepUids(highest: number): Promise<void> {
+  async keepUids(highest: number, each: Uint32Array): Promise<void> {
+    const isHigher = highest > this.highestKept;
+    if (!isHigher && highest < this.journal.uids.free.next) return;
     const room = this.end - this.next;
-    if (highest >= this.next) this.next = this.end;
+    const isReserved = (uid: number) => uid >= this.next && uid < this.end;
+    if (isHigher ? highest >= this.next : each.some(isReserved)) this.next = this.end;
     this.highestKept = highest;
-    await this.storeUids((uids) => uids.name(highest));
+    await this.storeUids((uids) => {
+      // A very high uid leaves the lower ones free, so each of those that is used has to be noted.
+      if (!uids.nameUpTo(highest)) for (const uid of [highest, ...each]) uids.name(uid);
+    });
     await this.reserve(room);
   }
 
@@ -76,8 +82,6 @@ export class BulkLoader implements Loader {
   }
 
   async write(edits: Edits, { verbatim }: { verbatim?: boolean } = {}): Promise<void> {
-    // A very high kept uid leaves the lower ones free, so each of those that is used has to be noted.
-    if (this.highestKept >= this.journal.uids.free.next) await this.storeUids((uids) => nameAll(uids, edits));
     await applyEdits(this.bulk.draft, edits, { verbatim, widens: ({ id }) => id >= this.firstOwnId });
     await checkUnique(this.bulk.draft);
     await this.bulk.rest();
@@ -92,15 +96,5 @@ export class BulkLoader implements Loader {
       use(uids);
       this.leftAt = uids.free.next;
     });
-  }
-}
-
-function nameAll(uids: UidAllocator, { predicates }: Edits): void {
-  for (const { sets } of predicates.values()) {
-    for (let i = 0; i < sets.length; i++) {
-      const target = sets.target(i);
-      uids.name(sets.subjects[i]);
-      if (typeof target === 'number') uids.name(target);
-    }
   }
 }

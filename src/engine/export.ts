@@ -18,7 +18,7 @@ export async function* runExport(core: Core, options: ExportOptions): AsyncGener
     journal.pin(version);
     release();
     try {
-      yield* exportGraph(graphOf(version, core.task()), options);
+      yield* exportGraph(graphOf(version, core.task()), options, version.uids.next - 1);
     } catch (error) {
       const lostBlocks = hasCode(error, 'corrupt') && !(await claim?.stands()) && (await core.isOutdated(version));
       throw lostBlocks ? snapshotExpired(error) : error;

@@ -25,7 +25,7 @@ export function runImport(
     if (!options.keepUids && loader.highestKept) bulk.ownUids.push([1, loader.highestKept]);
     for (const schema of bulk.replacesAll || result.format === 'backup' ? required : []) {
       const missing = missingSchema(loader.graph, schema);
-      await checkLossless(loader.graph, missing);
+      await checkLossless(loader.graph, missing, 'Restoring');
       await loader.alter(missing);
     }
     return result;

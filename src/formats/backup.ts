@@ -2,7 +2,7 @@
 //
 //   backup := "\x89PGB\r\n\x1a\n" version:u32 frame(HEAD) frame(FACTS)* frame(END)
 //   frame  := kind:byte length:u32 payload{length} check:u32
-//   HEAD   := UTF-8 JSON { schema, inferred: [name], lastUid }
+//   HEAD   := UTF-8 JSON { schema, inferred: [name], lastUid, lastGiven }
 //   FACTS  := predicate:text lang:text (gap:varint value count:varint (key:text value){count})*
 //   END    := nothing
 //   value  := type:byte body
@@ -19,7 +19,8 @@ import type { Graph } from '../graph/graph.js';
 import { checksum } from '../storage/checksum.js';
 import { readBody, TYPE_IDS, writeBody } from '../values/codec.js';
 import type { Value } from '../values/value.js';
-import { allFacts, droppedPredicates, lastUidOf, schemaOf, type FactBatch } from './facts.js';
+import { Fitting } from './backup-fitting.js';
+import { allFacts, lastUidOf, schemaOf, type FactBatch } from './facts.js';
 import type { Sink } from './sink.js';
 import { startsWith, type ByteSource } from './source/bytes.js';
 
@@ -36,7 +37,10 @@ const FRAME_SIZE = 65_536;
 interface Head {
   readonly schema: Schema;
   readonly inferred: readonly string[];
+  /** The highest uid in any fact. */
   readonly lastUid: number;
+  /** The last uid that a new node got. The app may still know it, even if the node is gone. */
+  readonly lastGiven?: number;
 }
 
 /** Also true of one that is cut short, damaged at its start or was read as text: it must not pass for a table. */
@@ -46,7 +50,7 @@ export function looksLikeBackup(start: Uint8Array): boolean {
   return wrong.length <= 1 || startsWith(start, '\xef\xbf\xbdPGB');
 }
 
-export async function* writeBackup(graph: Graph): AsyncGenerator<Uint8Array> {
+export async function* writeBackup(graph: Graph, lastGiven: number): AsyncGenerator<Uint8Array> {
   const out = new ByteWriter();
   out.raw(Uint8Array.from(BACKUP_MAGIC, (character) => character.charCodeAt(0)));
   out.u32(VERSION);
@@ -66,6 +70,7 @@ export async function* writeBackup(graph: Graph): AsyncGenerator<Uint8Array> {
       schema: schemaOf(graph),
       inferred: inferred.sort(),
       lastUid: await lastUidOf(graph),
+      lastGiven,
     } satisfies Head),
   );
   addFrame(HEAD, head);
@@ -112,31 +117,27 @@ export async function restoreBackup(source: ByteSource, sink: Sink): Promise<voi
   const frames = readFrames(source);
   const first = await frames.next();
   if (first.done || first.value.kind !== HEAD) throw damaged('it does not start with its schema');
-  const { schema, inferred, lastUid } = JSON.parse(decodeUtf8(first.value.payload)) as Head;
+  const { schema, inferred, lastUid, lastGiven = 0 } = JSON.parse(decodeUtf8(first.value.payload)) as Head;
   const { loader, nodes } = sink;
-  if (sink.options.keepUids ?? (sink.options.replace || loader.untouched)) await nodes.keepAll(lastUid);
-
-  // What a write once inferred must not undo what this database's schema declares.
-  const isNew = (name: string): boolean => !inferred.includes(name) || !loader.graph.predicate(name);
-  sink.verbatim = inferred.every(isNew);
-  await sink.alter({ ...schema, predicates: schema.predicates.filter(({ name }) => isNew(name)) }, [
-    ...inferred.filter(isNew),
-    ...droppedPredicates(schema),
-  ]);
+  if (sink.options.keepUids ?? (sink.options.replace || loader.untouched)) {
+    await nodes.keepAll(lastGiven);
+    await nodes.keepAll(lastUid);
+  }
+  const fitting = await Fitting.declare(sink, schema, inferred);
   for await (const { kind, payload } of frames) {
     if (kind !== FACTS) throw damaged(`it has a part of the unknown kind ${kind}`);
-    decodeFacts(new ByteReader(payload), sink);
+    decodeFacts(new ByteReader(payload), sink, fitting);
     await sink.advance(payload.length);
   }
 }
 
-function decodeFacts(reader: ByteReader, sink: Sink): void {
+function decodeFacts(reader: ByteReader, sink: Sink, fitting: Fitting): void {
   const { nodes } = sink;
   const predicate = reader.text();
   const lang = reader.text();
   for (let uid = 0; !reader.done;) {
     const subject = nodes.byNumber((uid += reader.varint()));
-    const value = readBody(reader, reader.byte());
+    const value = fitting.fit(predicate, lang, uid, readBody(reader, reader.byte()));
     const count = reader.varint();
     const facets = count
       ? Array.from({ length: count }, () => [reader.text(), readBody(reader, reader.byte())] as const)

@@ -10,11 +10,11 @@ import { writeSchemaFile } from './schema-file.js';
 /** Characters in a piece of output. */
 const PIECE = 65_536;
 
-/** One state of the database as a file. Each piece has a buffer of its own. */
-export function exportGraph(graph: Graph, options: ExportOptions): AsyncIterable<Uint8Array> {
+/** One state of the database as a file. Each piece has a buffer of its own. `lastGiven` is the last new node's uid. */
+export function exportGraph(graph: Graph, options: ExportOptions, lastGiven: number): AsyncIterable<Uint8Array> {
   switch (options?.format) {
     case 'backup':
-      return writeBackup(graph);
+      return writeBackup(graph, lastGiven);
     case 'schema':
       return encode([writeSchemaFile(schemaOf(graph))]);
     case 'rdf':

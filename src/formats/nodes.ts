@@ -15,7 +15,7 @@ export class Nodes {
   private readonly blanks = new NameTable();
   private readonly numbered = new NameTable();
   private highestKept = 0;
-  private highestAnnounced = 0;
+  private readonly unannounced = new UidBuffer();
 
   constructor(
     private readonly loader: Loader,
@@ -42,14 +42,15 @@ export class Nodes {
   /** Keeps the file's uids from here on. Claiming them all at once leaves none for other writers meanwhile. */
   async keepAll(highest: number): Promise<void> {
     this.keepUids = true;
-    this.highestKept = highest;
+    this.kept(highest);
     await this.announce();
   }
 
-  /** Has to come before a write that uses kept uids. It takes a storage transaction when there are new ones. */
+  /** Has to come before a write that uses kept uids. It takes a storage transaction when there are higher ones. */
   async announce(): Promise<void> {
-    if (this.highestKept > this.highestAnnounced)
-      await this.loader.keepUids((this.highestAnnounced = this.highestKept));
+    const { items, length } = this.unannounced;
+    this.unannounced.length = 0;
+    if (length) await this.loader.keepUids(this.highestKept, items.subarray(0, length));
   }
 
   /** Gives uids to the nodes that lack one. */
@@ -74,6 +75,7 @@ export class Nodes {
       throw new GraphError('invalid-file', message);
     }
     this.highestKept = Math.max(this.highestKept, uid);
+    this.unannounced.push(uid);
     return uid;
   }
 }

@@ -43,7 +43,7 @@ function merge(stored: Predicate, wanted: PredicateSchema): PredicateSchema {
 }
 
 /** Refuses a change of type that some stored value would not survive. */
-export async function checkLossless(graph: Graph, { predicates }: Schema): Promise<void> {
+export async function checkLossless(graph: Graph, { predicates }: Schema, action = 'Opening'): Promise<void> {
   for (const wanted of predicates) {
     const stored = graph.predicate(wanted.name);
     if (!stored || stored.type === wanted.type || stored.type === 'uid' || wanted.type === 'uid') continue;
@@ -53,14 +53,18 @@ export async function checkLossless(graph: Graph, { predicates }: Schema): Promi
           const lost = readStoredFacts(stored, segment, at).find(({ value }) => !survives(value, wanted.type));
           if (!lost) continue;
           const value = describeValue(lost.value).replace(/^The/, 'the');
-          throw refusal(wanted, `${value} of ${formatUid(segment.uids[at])} would not stay the same as ${wanted.type}`);
+          throw refusal(
+            wanted,
+            `${value} of ${formatUid(segment.uids[at])} would not stay the same as ${wanted.type}`,
+            action,
+          );
         }
       }
     }
   }
 }
 
-function survives(value: Value, type: ValueType): boolean {
+export function survives(value: Value, type: ValueType): boolean {
   const converted = tryConvert(value, type);
   // A date or a shape that was stored as text means the same however it is spelt.
   if (converted && typeof value.value === 'string' && type !== 'int' && type !== 'float') return true;
@@ -68,7 +72,7 @@ function survives(value: Value, type: ValueType): boolean {
   return back !== undefined && sameValue(back, value);
 }
 
-function refusal(wanted: PredicateSchema, reason: string): GraphError {
+function refusal(wanted: PredicateSchema, reason: string, action = 'Opening'): GraphError {
   const forward = `Use a new field and copy the data, or open without a schema and call db.alter('${printPredicate(wanted)}').`;
-  return new GraphError('invalid-schema', `Opening does not change ${wanted.name}, because ${reason}. ${forward}`);
+  return new GraphError('invalid-schema', `${action} does not change ${wanted.name}, because ${reason}. ${forward}`);
 }

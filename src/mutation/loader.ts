@@ -15,9 +15,9 @@ export interface Loader {
   reserve(count: number): Promise<void>;
   /**
    * Declares that the import writes to uids of its own choosing, up to `highest`, so that none of those is given out
-   * afterwards, by `newUid` either. Call it before the `write` that uses them.
+   * afterwards, by `newUid` either. `each` lists those used since the last call. Call it before the `write` that uses them.
    */
-  keepUids(highest: number): Promise<void>;
+  keepUids(highest: number, each: Uint32Array): Promise<void>;
 
   /** As `db.alter`. Predicates named in `inferred` stay open to widening, as if a write had declared them. */
   alter(schema: Schema, inferred?: readonly string[]): Promise<void>;
