@@ -3,6 +3,7 @@
 
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 
 // s2-geometry needs `long` only for its decimal cell ids.
 const leaveOutLong = {
@@ -76,17 +77,40 @@ const lazyStemmers = {
   },
 };
 
-// A list of stop words is a set. As one sorted string it loads faster, and compresses better.
-const joinedStopWords = {
-  name: 'joined-stop-words',
+/** Sorted words, each as a digit that says how many letters it shares with the one before, and then its other letters. */
+function frontCoded(words) {
+  return words.map((word, i) => {
+    let shared = 0;
+    while (shared < 9 && shared < word.length && word[shared] === words[i - 1]?.[shared]) shared++;
+    return shared + word.slice(shared);
+  });
+}
+
+function* frontDecoded(text) {
+  let word = '';
+  for (const part of text.split(/(?=\d)/)) yield (word = word.slice(0, Number(part[0])) + part.slice(1));
+}
+
+const DECODER = '\0front-decoded';
+
+// A list of stop words is a set, which we only iterate. Front-coded, it compresses to three quarters of the size.
+const packedStopWords = {
+  name: 'packed-stop-words',
+  resolveId: { filter: { id: /front-decoded$/ }, handler: () => DECODER },
+  load: { filter: { id: /front-decoded$/ }, handler: () => `export ${frontDecoded.toString()}` },
   transform: {
     filter: { id: /@orama[\\/]stopwords[\\/]dist[\\/]|stopword[\\/]src[\\/]stopwords_/ },
     async handler(code) {
       const lists = await import(`data:text/javascript,${encodeURIComponent(code)}`);
-      const joined = (words) => `/* @__PURE__ */ ${JSON.stringify(words.toSorted().join('\t'))}.split('\\t')`;
-      return Object.entries(lists)
-        .map(([name, words]) => `export const ${name} = ${joined(words)};`)
-        .join('\n');
+      const exports = Object.entries(lists).map(([name, words]) => {
+        const sorted = words.toSorted();
+        const text = frontCoded(sorted).join('');
+        // A list that has digits, or no words, stays as it is.
+        if (!isDeepStrictEqual([...frontDecoded(text)], sorted))
+          return `export const ${name} = ${JSON.stringify(words)};`;
+        return `export const ${name} = { [Symbol.iterator]: () => frontDecoded(${JSON.stringify(text)}) };`;
+      });
+      return ["import { frontDecoded } from 'front-decoded';", ...exports].join('\n');
     },
   },
 };
@@ -98,5 +122,5 @@ export const trimLibraries = [
   lessComlink,
   papaParserOnly,
   lazyStemmers,
-  joinedStopWords,
+  packedStopWords,
 ];
