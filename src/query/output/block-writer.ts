@@ -32,7 +32,7 @@ export class BlockWriter {
     const { lists, child, groups } = roots;
     if (groups) return groups[0].length ? [this.printer.groups(groups[0])] : undefined;
     const flat = this.block.normalize === true;
-    checkKeys(child);
+    checkKeys(child, flat);
     const nests = child.slots.some((slot) => slot.kind === 'edge');
     const { resultSize } = this.printer.context.task.limits;
     const mayOverflow = nests || (child.slots.length > 0 && lists.uids.length > resultSize);
@@ -127,7 +127,7 @@ export class BlockWriter {
 
   private addRows(rows: Row[], own: readonly Row[], branch: Branch, edge: number): void {
     const facets = branch.lists.facets && this.withFacets({}, branch, edge);
-    for (const row of own) rows.push(facets ? [row, facets] : row);
+    for (const row of own) rows.push(facets ? [facets, row] : row);
   }
 
   private withFacets(object: Members, branch: Branch | EdgeSlot, edge: number): Members {

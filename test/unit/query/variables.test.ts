@@ -223,3 +223,29 @@ describe('variables with @cascade and expand', () => {
     expect(await q(total(4))).toEqual([]);
   });
 });
+
+describe('the keys of facets', () => {
+  test.each([
+    '{ cites @facets(year: page) { year } }',
+    '{ cites @facets(a: page, a: note) { year } }',
+    '{ title @facets(year: source) year }',
+    '{ cites @facets(a: page) { title @facets(a: source) } }',
+    '@recurse { title author cites @facets(title: page) }',
+  ])('%s would lose a value, and is refused', (body) => refused(`{ q(func: uid(1)) ${body} }`, /have the key/));
+
+  test('one facet may be named twice', async () => {
+    expect(await q('{ q(func: uid(2)) { cites @facets(page, orderasc: page) { uid } } }')).toEqual([
+      { cites: [{ uid: '0x4', 'cites|page': 1 }] },
+    ]);
+  });
+
+  test('@normalize collects facets from the top level down, as it does fields', async () => {
+    expect(await q('{ q(func: uid(1)) @recurse @normalize { t: title cites @facets(page) } }')).toEqual([
+      { t: ['Dune', 'Emma', 'Odyssey'], 'cites|page': [12, 1] },
+      { t: ['Dune', 'Persuasion', 'Odyssey'], 'cites|page': [4, 2] },
+    ]);
+    expect(await q('{ q(func: uid(2)) @normalize { cites @facets(a: page) { a: title } } }')).toEqual([
+      { a: [1, 'Odyssey'] },
+    ]);
+  });
+});
