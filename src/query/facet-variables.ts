@@ -1,7 +1,7 @@
 import { filled } from '../graph/column.js';
 import { indexOf } from '../posting/uids.js';
 import { isNumeric } from '../values/compare.js';
-import { formatUid, type Value } from '../values/value.js';
+import type { Value } from '../values/value.js';
 import { invalidQuery, type Context } from './context.js';
 import type { ChosenField, Level } from './level.js';
 import type { Lists } from './lists.js';
@@ -13,25 +13,19 @@ import { listedFacets } from './scalars.js';
 export async function defineFacetVariables(context: Context, field: ChosenField, lists: Lists, targets: Level) {
   for (const { as, key } of listedFacets(field)) {
     if (as === undefined) continue;
+    const add = (a: Value, b: Value) => {
+      if (isNumeric(a) && isNumeric(b)) return calculate('+', a, b);
+      throw invalidQuery(`The variable ${as} adds up the facet ${key} of the edges into a node, so it needs numbers.`);
+    };
     const cells = filled<Value | undefined>(targets.uids.length, undefined);
     await context.map(lists.facets ?? [], (facets, edge) => {
       const value = facetValue(facets, key);
       if (!value) return;
       const row = indexOf(targets.uids, lists.uids[edge]);
       const sum = cells[row];
-      if (sum && !(isNumeric(sum) && isNumeric(value))) {
-        const target = formatUid(lists.uids[edge]);
-        throw invalidQuery(
-          `The variable ${as} adds up the facet ${key} of the edges into ${target}, so it needs numbers.`,
-        );
-      }
-      cells[row] = sum ? calculate('+', sum, value) : value;
+      cells[row] = sum ? add(sum, value) : value;
     });
-    context.variables.defineValues(as, targets, cells, acrossLevels);
+    // Under `@recurse`, the edges into one target may lie on several levels.
+    context.variables.defineValues(as, targets, cells, add);
   }
-}
-
-/** Under `@recurse`, the edges into one target may lie on several levels. */
-function acrossLevels(earlier: Value, later: Value): Value {
-  return isNumeric(earlier) && isNumeric(later) ? calculate('+', earlier, later) : later;
 }

@@ -1,7 +1,7 @@
 // Selecting fields on a level, and descending along its edges.
 
 import { mentionsOf } from '../dql/mentions.js';
-import type { Field, Selection } from '../dql/tree.js';
+import type { ExpandField, Field, Selection } from '../dql/tree.js';
 import type { Predicate } from '../graph/catalog.js';
 import { intersection, NO_UIDS, type Uids } from '../posting/uids.js';
 import { demands, probedEdge, prune } from './cascade.js';
@@ -23,19 +23,33 @@ const NO_LISTS = emptyLists(0);
 export async function select(context: Context, level: Level, fields: readonly Field[], scope: Scope): Promise<void> {
   for (const field of scope.selfReferring ? inRunningOrder(fields) : fields) {
     if (field.kind === 'predicate') await selectPredicate(context, level, field, scope);
-    else if (field.kind === 'expand') {
-      const withEdges = field.fields !== undefined || scope.expanding !== undefined;
-      for (const chosen of await expandedFields(context, field, fields, level.uids, withEdges)) {
-        await selectPredicate(context, level, chosen, scope);
-      }
-      if (scope.selfReferring) context.variables.declare(mentionsOf(field).defines);
-    } else if (field.kind === 'uid' || field.kind === 'countUid' || field.kind === 'val') {
+    else if (field.kind === 'expand') await selectExpanded(context, level, field, fields, scope);
+    else if (field.kind === 'uid' || field.kind === 'countUid' || field.kind === 'val') {
       selectKnown(context, level, field);
     } else if (scope.prints || field.as !== undefined) await selectComputed(context, level, field, scope);
     // As in Dgraph, a selection of nothing but an undeclared predicate's count is empty.
     if (field.kind === 'count' && fields.length === 1 && !context.graph.predicate(field.predicate)) level.slots.pop();
     if (context.due(16)) await context.task.pause();
   }
+}
+
+async function selectExpanded(
+  context: Context,
+  level: Level,
+  field: ExpandField,
+  siblings: readonly Field[],
+  scope: Scope,
+) {
+  const withEdges = field.fields !== undefined || scope.expanding !== undefined;
+  const chosen = await expandedFields(context, field, siblings, level.uids, withEdges);
+  for (const each of chosen) await selectPredicate(context, level, each, scope);
+  const { defines } = mentionsOf(field);
+  if (defines.length && !chosen.some((each) => each.fields)) {
+    // Without any edge, its variables are those of an edge that leads nowhere.
+    const below = new Level(NO_UIDS, { level, lists: emptyLists(level.uids.length) });
+    await select(context, below, field.fields ?? [], { ...scope, probed: undefined });
+  }
+  if (scope.selfReferring) context.variables.declare(defines);
 }
 
 /** Fields that need nothing read. */
@@ -55,7 +69,7 @@ function selectKnown(
     if (as !== undefined) variables.defineValues(as, level, variables.cells(field.variable, uids));
   } else {
     level.counters.push({ key: alias ?? 'count', aliased });
-    if (as !== undefined) variables.defineConstant(as, { type: 'int', value: uids.length });
+    if (as !== undefined) variables.defineCount(as, uids);
   }
 }
 

@@ -12,6 +12,8 @@ export interface Variable {
   readonly values?: readonly Value[];
   /** Set when the variable is one value rather than a map: it is then filed under `NO_NODE`. */
   readonly constant?: true;
+  /** The nodes that a `count(uid)` has counted. */
+  readonly counted?: Uids;
   /** The nodes as their block listed them, when it was ranked or sorted. */
   readonly ranking?: Uint32Array;
   /** Set when `ranking` is a path, which `uid()` keeps in order. */
@@ -47,9 +49,16 @@ export class Variables {
     this.define(name, { uids: value ? NO_NODE : NO_UIDS, values: value ? [value] : [], constant: true });
   }
 
-  /** Makes empty those of the variables that nothing has defined. */
+  defineCount(name: string, counted: Uids): void {
+    this.define(name, countOf(counted));
+  }
+
+  /** Joins what is defined so far under each name, and makes empty those that nothing has defined. */
   declare(names: readonly string[]): void {
-    for (const name of names) if (!this.parts.has(name)) this.parts.set(name, []);
+    for (const name of names) {
+      if (this.parts.has(name)) this.get(name);
+      else this.parts.set(name, []);
+    }
   }
 
   /** Gives a function that takes back whatever is defined under these names from now on. */
@@ -111,10 +120,15 @@ export class Variables {
   }
 }
 
+function countOf(counted: Uids): Variable {
+  return { uids: NO_NODE, values: [{ type: 'int', value: counted.length }], constant: true, counted };
+}
+
 function merge(parts: readonly Variable[]): Variable {
+  if (parts[0].counted) return countOf(unionAll(parts.map((part) => part.counted ?? NO_UIDS)));
   const uids = unionAll(parts.map((part) => part.uids));
-  const { level, constant } = parts[parts.length - 1];
-  if (!parts.some((part) => part.values?.length)) return { uids, level, constant };
+  const { level } = parts[parts.length - 1];
+  if (!parts.some((part) => part.values?.length)) return { uids, level };
   const cells = filled<Value | undefined>(uids.length, undefined);
   for (const { uids: own, values, add } of parts) {
     let at = 0;
@@ -123,5 +137,5 @@ function merge(parts: readonly Variable[]): Variable {
       cells[at] = earlier && add ? add(earlier, value) : value;
     });
   }
-  return { uids, values: cells.filter((cell) => cell !== undefined), level, constant };
+  return { uids, values: cells.filter((cell) => cell !== undefined), level };
 }

@@ -37,8 +37,8 @@ export async function aggregateChildren(context: Context, field: AggregateField,
   const { level: origin, uids } = context.variables.latest(name);
   const edges = level.slots.filter((slot) => slot.kind === 'edge');
   const last = edges.find((slot) => slot.child === origin);
-  // An `expand` that found no edges has defined nothing.
-  if (!last && (origin || uids.length)) {
+  // An `expand` that found no edges has a level below, but no slot.
+  if (!last && (origin ? origin.above?.level !== level : uids.length)) {
     const advice = `Put it beside the edge that defines ${name}, or in a block without a function.`;
     throw invalidQuery(`${field.name}(val(${name})) must be exactly one level above its variable. ${advice}`);
   }

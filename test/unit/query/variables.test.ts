@@ -249,3 +249,38 @@ describe('the keys of facets', () => {
     ]);
   });
 });
+
+describe('a variable that several levels or edges define', () => {
+  test.each([
+    ['(func: uid(1)) @recurse { cites c as count(uid) }', 4],
+    ['(func: uid(1)) @recurse { cites ~cites c as count(uid) }', 4],
+    ['(func: uid(1)) @recurse @cascade(year) { year cites c as count(uid) }', 3],
+    ['(func: uid(1)) { expand(_all_) { c as count(uid) } }', 3],
+    ['(func: uid(4)) { expand(_all_) { c as count(uid) } }', 0],
+  ])('%s counts the distinct nodes', async (block, n) => {
+    expect(await q(`{ var${block} q() { n: math(c) } }`)).toEqual([{ n }]);
+  });
+
+  test('the count is whole beside its expand, and in a mutation', async () => {
+    const [{ n }] = await q('{ q(func: uid(1)) { expand(_all_) { c as count(uid) } n: math(c) } }');
+    expect(n).toBe(3);
+    const chain = await databaseOf('to: [uid] .', '<1> <to> <2> .\n<2> <to> <3> .');
+    await chain.mutate(`upsert {
+      query { var(func: uid(1)) @recurse { to c as count(uid) } }
+      mutation { set { <1> <reach> val(c) . } }
+    }`);
+    expect(await chain.query('{ q(func: uid(1)) { reach } }')).toEqual({ q: [{ reach: 3 }] });
+  });
+
+  test('an inner expand may find edges under one outer edge and none under the next', async () => {
+    const text = `{ var(func: uid(2, 11)) { expand(Person, Book) { expand(_all_) { y as year } s as sum(val(y)) } }
+      q(func: uid(s)) { uid val(s) } }`;
+    expect(await q(text)).toEqual([{ uid: '0xb', 'val(s)': 1815 + 1817 }]);
+  });
+
+  test('text facets into one node are refused on different levels too', async () => {
+    const roads = await databaseOf('to: [uid] .', '<1> <to> <2> .\n<1> <to> <3> (by="a") .\n<2> <to> <3> (by="b") .');
+    const text = '{ var(func: uid(1)) @recurse { to @facets(b as by) } q(func: uid(b)) { val(b) } }';
+    await expect(roads.query(text)).rejects.toThrow(/needs numbers/);
+  });
+});
