@@ -3,6 +3,7 @@
 
 import type { Selection } from '../dql/tree.js';
 import { indexOf, type Uids } from '../posting/uids.js';
+import type { Context } from './context.js';
 import type { ChosenField, EdgeSlot, Level, Scope, Slot } from './level.js';
 import { emptyLists, keepEdges, lengthAt, page, realignLists, type Lists } from './lists.js';
 import { spell } from './predicates.js';
@@ -13,6 +14,13 @@ type Cascade = NonNullable<Scope['cascade']>;
 export function demands(cascade: Cascade, field: ChosenField): boolean {
   const name = spell({ predicate: field.predicate, reverse: field.reverse });
   return cascade === true || cascade.includes(name) || cascade.includes('__all__');
+}
+
+/** Whether a variable is left empty until the second pass, since a node that is about to go might make it fail. */
+export function postponed({ steering, variables }: Context, { probing }: Scope, name: string): boolean {
+  if (!probing || steering?.has(name)) return false;
+  variables.declare([name]);
+  return true;
 }
 
 /** The page of each list, among the nodes that have all that is demanded. The child's own edges are pruned already. */
@@ -27,7 +35,7 @@ export function prune(lists: Lists, child: Level, cascade: Cascade, selection: S
 /** In the second pass, what the first left of an edge. */
 export function probedEdge(probed: Level, field: ChosenField, key: string, parents: Uids) {
   const slot = probed.slots.find((other): other is EdgeSlot => {
-    return other.kind === 'edge' && (field.among ? other.key === key : other.field === field);
+    return other.kind === 'edge' && (field.among && other.field.among ? other.key === key : other.field === field);
   });
   const lists = slot ? realignLists(slot.lists, probed.uids, parents) : emptyLists(parents.length);
   return { lists, child: slot?.child };

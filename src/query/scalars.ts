@@ -6,8 +6,9 @@ import { filled } from '../graph/column.js';
 import { fieldFunction } from '../indexes/registry.js';
 import type { Uids } from '../posting/uids.js';
 import type { Fact, Value } from '../values/value.js';
+import { postponed } from './cascade.js';
 import { invalidQuery, type Context } from './context.js';
-import type { Cells, CellsSlot, ChosenField, Level } from './level.js';
+import type { Cells, CellsSlot, ChosenField, Level, Scope } from './level.js';
 import { facetTest, facetValue } from './match/facet-filter.js';
 import { NO_OPTIONS, searchArguments } from './match/search.js';
 import { columnsOf, langsOf, resolve, spell } from './predicates.js';
@@ -19,6 +20,7 @@ export async function selectScalar(
   level: Level,
   field: ChosenField,
   predicate: Predicate | undefined,
+  scope: Scope,
 ) {
   const uids = field.among ?? level.uids;
   const step = context.tracer?.begin(field, `read(${spell(field)})`, uids.length);
@@ -36,7 +38,7 @@ export async function selectScalar(
       const found = await passingFacts(context, predicate, langs, uids, field);
       const facts = realign(found, uids, level.uids, NO_FACTS);
       level.slots.push({ kind: 'facts', key, aliased, field, facts, list });
-      if (i === 0) defineFromFacts(context, level, field, facts);
+      if (i === 0) defineFromFacts(context, level, field, facts, scope);
     } else {
       const cells = realign(await storedValues(context, predicate, langs, uids), uids, level.uids, undefined);
       level.slots.push({ kind: 'cells', key, aliased, field, cells });
@@ -65,20 +67,21 @@ export function listedFacets({ facets }: Pick<ChosenField, 'facets'>): readonly 
 }
 
 function defineFromFacts(
-  { variables }: Context,
+  context: Context,
   level: Level,
   field: ChosenField,
   facts: readonly (readonly Fact[])[],
+  scope: Scope,
 ) {
   const define = (name: string | undefined, pick: (fact: Fact) => Value | undefined) => {
-    if (name === undefined) return;
+    if (name === undefined || postponed(context, scope, name)) return;
     if (facts.some((own) => own.length > 1)) {
       throw invalidQuery(
         `The variable ${name} holds one value per node, but a node has several in ${field.predicate}.`,
       );
     }
     const cells = facts.map((own) => (own.length ? pick(own[0]) : undefined));
-    variables.defineValues(name, level, cells);
+    context.variables.defineValues(name, level, cells);
   };
   define(field.as, (fact) => fact.value);
   for (const { as, key } of listedFacets(field)) define(as, (fact) => facetValue(fact.facets, key));

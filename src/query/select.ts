@@ -79,7 +79,7 @@ function selectPredicate(context: Context, level: Level, field: ChosenField, sco
   if (predicate ? predicate.type === 'uid' : looksLikeEdge(field)) {
     return selectEdge(context, level, field, predicate, scope, matters || scope.expanding !== undefined);
   }
-  const reading = matters ? selectScalar(context, level, field, predicate) : undefined;
+  const reading = matters ? selectScalar(context, level, field, predicate, scope) : undefined;
   // A value has no nodes below it, but what is selected there may still define variables.
   if (field.fields) context.variables.declare(field.fields.flatMap((below) => mentionsOf(below).defines));
   return reading;
@@ -93,7 +93,11 @@ function looksLikeEdge({ fields, groupBy, facets, order, filter }: ChosenField):
 /** Whether anything comes of a field: output, a variable, or the removal of nodes. */
 function isNeeded(field: ChosenField, { prints, probing, cascade }: Scope): boolean {
   if (probing ? cascade && demands(cascade, field) : prints) return true;
-  return field.as !== undefined || (probing && field.fields !== undefined) || mentionsOf(field).defines.length > 0;
+  return (
+    field.as !== undefined ||
+    (probing && (field.fields ?? field.groupBy) !== undefined) ||
+    mentionsOf(field).defines.length > 0
+  );
 }
 
 async function selectEdge(
@@ -151,7 +155,7 @@ async function descend(
 ): Promise<Branch> {
   const child = new Level(targetsOf(lists), { level, lists });
   if (field.as !== undefined) context.variables.define(field.as, { uids: child.uids });
-  if (field.facets) await defineFacetVariables(context, field, lists, child);
+  if (field.facets) await defineFacetVariables(context, field, lists, child, scope);
   if (field.groupBy) return { lists, child, groups: await groupLists(context, lists, child.uids, field) };
   if (field.fields && !scope.expanding) await selectBelow(context, child, field, scope);
   return { lists, child, groups: undefined };
@@ -172,7 +176,10 @@ export async function cascading(
   scope: Scope,
   visit: (lists: Lists, scope: Scope) => Promise<Branch>,
 ): Promise<Branch> {
-  const undo = scope.probing ? undefined : context.variables.mark(mentionsOf(selection).defines);
+  const { defines } = mentionsOf(selection);
+  // A variable that chooses other edges has to be right already in the enclosing first pass.
+  const again = !scope.probing || defines.some((name) => context.steering?.has(name));
+  const undo = again && context.variables.mark(defines);
   const { child } = await visit(lists, { ...scope, probing: true });
   const kept = prune(lists, child, scope.cascade ?? true, selection);
   if (!undo) return { lists: kept, child };

@@ -284,3 +284,32 @@ describe('a variable that several levels or edges define', () => {
     await expect(roads.query(text)).rejects.toThrow(/needs numbers/);
   });
 });
+
+describe('the first pass of @cascade leaves no trace', () => {
+  test.each([
+    ['x as a: cites { price }', 'uid(x)', 'Emma'],
+    ['x as a: cites(first: 1) { title }', 'NOT uid(x)', 'Persuasion'],
+    ['a: cites(offset: 1) { y as year }', 'eq(year, val(y))', 'Persuasion'],
+    ['a: cites(first: 1) @facets(p as page) { cites { title } }', 'uid(p)', 'Emma'],
+  ])('%s filters another edge by what stays', async (edge, filter, title) => {
+    const [{ b }] = await q(`{ q(func: uid(1)) @cascade { ${edge} b: cites @filter(${filter}) { title } } }`);
+    expect(b).toEqual([{ title }]);
+  });
+
+  test('a node that goes cannot make a variable fail', async () => {
+    const tagged = '{ var(func: uid(1, 2)) @cascade { t as tags ~cites { uid } } q(func: uid(t)) { val(t) } }';
+    expect(await q(tagged)).toEqual([{ 'val(t)': 'old' }]);
+    const roads = await databaseOf('to: [uid] .', '<1> <to> <3> (by="a") .\n<2> <to> <3> (by="b") .\n<1> <n> "x" .');
+    const text = '{ var(func: uid(1, 2)) @cascade { n to @facets(b as by) } q(func: uid(b)) { val(b) } }';
+    expect(await roads.query(text)).toEqual({ q: [{ 'val(b)': 'a' }] });
+  });
+
+  test.each(['title cites @groupby(year)', 'cites(first: 1) @groupby(year) { count(uid) } expand(Book) { uid }'])(
+    '%s keeps its groups and its nodes',
+    async (body) => {
+      expect(await q(`{ q(func: uid(1)) @cascade(title) { ${body} } }`)).toEqual(
+        await q(`{ q(func: uid(1)) { ${body} } }`),
+      );
+    },
+  );
+});
