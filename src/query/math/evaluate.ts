@@ -61,6 +61,7 @@ class Compiler {
   private async variable(name: string): Promise<Term> {
     const { constant, values } = this.context.variables.latest(name);
     if (constant) return { constant, at: () => values?.[0] };
+    if (!values) this.context.variables.valued(name);
     const cells = await operandCells(this.context, name, this.level);
     return { constant: false, at: (row) => cells[row] };
   }

@@ -1,5 +1,6 @@
 // The edges that a path may follow.
 
+import { mentionsOf } from '../../dql/mentions.js';
 import type { Block, PredicateField } from '../../dql/tree.js';
 import type { Predicate } from '../../graph/catalog.js';
 import type { Uids } from '../../posting/uids.js';
@@ -26,7 +27,10 @@ export interface Path {
 }
 
 /** In order of preference: of two equal edges, the one written last is taken. Fields that are not edges are left out. */
-export function waysOf({ graph }: Context, { fields = [] }: Block): Way[] {
+export function waysOf({ graph }: Context, { fields = [], filter }: Block): Way[] {
+  if (filter || fields.some((field) => mentionsOf(field).defines.length)) {
+    throw invalidQuery('shortest takes filters only on its edges, and a variable only as in "route as shortest".');
+  }
   return fields.toReversed().flatMap((field) => {
     if (field.kind === 'expand') throw invalidQuery('shortest cannot use expand(). List the edges to follow.');
     if (field.kind !== 'predicate') return [];

@@ -313,3 +313,12 @@ describe('the first pass of @cascade leaves no trace', () => {
     },
   );
 });
+
+test.each([
+  ['{ q(func: uid(1)) { c as cites n: math(c + 1) } }', /holds nodes/],
+  ['{ c as var(func: uid(1)) q(func: uid(1)) { n: math(c) } }', /holds nodes/],
+  ['{ shortest(from: 1, to: 4) { cites @facets(p as page) } q(func: uid(p)) { val(p) } }', /route as shortest/],
+  ['{ shortest(from: 1, to: 4) { c as cites } q(func: uid(c)) { uid } }', /route as shortest/],
+  ['{ shortest(from: 1, to: 4) @filter(NOT uid(2)) { cites } }', /only on its edges/],
+  ['{ q(func: uid(1)) @recurse { price cites @cascade(price) } }', /on the block/],
+])('%s is refused rather than ignored', refused);
