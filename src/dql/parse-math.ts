@@ -2,7 +2,7 @@
 // operand    := number | variable | $variable | "-" operand | "(" expression ")" | name "(" expression {"," …} ")"
 
 import { alternatives } from '../base/wording.js';
-import type { Parameter } from './parameters.js';
+import { parseBool, type Parameter } from './parameters.js';
 import { readParameter, type Parser } from './parser.js';
 import { TEXT, type Reading } from './readings.js';
 import { BINARY_FUNCTIONS, mathArity, precedence, UNARY_FUNCTIONS } from './signatures.js';
@@ -13,6 +13,8 @@ const OPERATOR = /[<>=!]=|[<>+*/%-]|dot(?![\w.])/iy;
 const NUMBER = /-?(?:0x[\da-f]+|(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)/iy;
 /** Unlike other names, it ends at a minus sign. */
 const NAME = /[A-Za-z_][\w.]*/y;
+
+const ONE: Expression = { kind: 'int', value: '1' };
 
 /** An expression and its height. A long sum is parsed in a loop, yet makes a tree as high as it is long. */
 interface Parsed {
@@ -79,6 +81,9 @@ function deferConstant(parser: Parser, parameter: Parameter): Expression {
     expected: 'a number or a vector',
     read(bound) {
       const text = TEXT.read(bound) ?? '';
+      const truth = parameter.type === 'bool' ? parseBool(text) : undefined;
+      // math has no literal for a bool, so it becomes a comparison, which prints as valid DQL.
+      if (truth !== undefined) return { kind: 'operation', name: truth ? '==' : '!=', operands: [ONE, ONE] };
       if (parameter.type === 'float32vector' ? text : isVector(text)) return { kind: 'vector', value: text };
       const value = parameter.type === 'float' ? canonicalFloat(text) : undefined;
       return value === undefined ? numberConstant(text) : { kind: 'float', value };

@@ -322,3 +322,9 @@ test.each([
   ['{ shortest(from: 1, to: 4) @filter(NOT uid(2)) { cites } }', /only on its edges/],
   ['{ q(func: uid(1)) @recurse { price cites @cascade(price) } }', /on the block/],
 ])('%s is refused rather than ignored', refused);
+
+test('a bool $variable is an operand of math', async () => {
+  const text = 'query q($b: bool) { q(func: uid(1)) { l as lent n: math(cond($b, 1, 2)) same: math(l == $b) } }';
+  expect(await q(text, { $b: true })).toEqual([{ lent: true, n: 1, same: true }]);
+  expect(await q(text, { $b: '0' })).toEqual([{ lent: true, n: 2, same: false }]);
+});
