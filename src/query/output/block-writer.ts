@@ -64,8 +64,8 @@ export class BlockWriter {
       const written = sizes && sizes[at] > LARGE ? await this.edgesInTurns(child, at, flat) : undefined;
       if (!flat) this.add(rows, this.node(child, at, written), branch, edge);
       else {
-        const factors = this.factors(child, at, written);
-        this.addRows(rows, written ? await joinInTurns(printer.context, factors) : join(factors), branch, edge);
+        const factors = this.edgeFactors(branch, edge, written);
+        for (const own of written ? await joinInTurns(printer.context, factors) : join(factors)) rows.push(own);
       }
       const work = sizes ? sizes[at] : printer.size + rows.length - before + 1;
       if (printer.context.due(work)) await printer.context.task.pause();
@@ -125,9 +125,11 @@ export class BlockWriter {
     if (object) objects.push(this.withFacets(object, branch, edge));
   }
 
-  private addRows(rows: Row[], own: readonly Row[], branch: Branch, edge: number): void {
-    const facets = branch.lists.facets && this.withFacets({}, branch, edge);
-    for (const row of own) rows.push(facets ? [facets, row] : row);
+  /** An edge's facets follow its target's own fields, so that those of several levels collect from the top down. */
+  private edgeFactors(branch: Branch, edge: number, written?: Written): Row[][] {
+    const factors = this.factors(branch.child, targetRow(branch, edge), written);
+    if (factors.length && branch.lists.facets) factors[0] = [[factors[0][0], this.withFacets({}, branch, edge)]];
+    return factors;
   }
 
   private withFacets(object: Members, branch: Branch | EdgeSlot, edge: number): Members {
@@ -189,10 +191,10 @@ export class BlockWriter {
     const { groups } = slot;
     if (groups) return groups[row].length ? [this.printer.groups(groups[row])] : [];
     const branch = this.fruitful(slot, true);
-    const { lists, child } = branch;
+    const { lists } = branch;
     const rows: Row[] = [];
     for (let edge = lists.starts[row]; edge < lists.starts[row + 1]; edge++) {
-      this.addRows(rows, join(this.factors(child, targetRow(branch, edge))), branch, edge);
+      for (const own of join(this.edgeFactors(branch, edge))) rows.push(own);
     }
     return rows;
   }

@@ -245,7 +245,7 @@ describe('the keys of facets', () => {
       { t: ['Dune', 'Persuasion', 'Odyssey'], 'cites|page': [4, 2] },
     ]);
     expect(await q('{ q(func: uid(2)) @normalize { cites @facets(a: page) { a: title } } }')).toEqual([
-      { a: [1, 'Odyssey'] },
+      { a: ['Odyssey', 1] },
     ]);
   });
 });
