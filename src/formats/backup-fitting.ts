@@ -5,10 +5,11 @@ import { declarationOf, type Predicate } from '../graph/catalog.js';
 import type { Graph } from '../graph/graph.js';
 import { hasFacts } from '../mutation/alter.js';
 import { checkLossless, survives } from '../mutation/ensure.js';
-import { convert, describeValue } from '../values/convert.js';
-import { formatUid, type Value } from '../values/value.js';
+import { convert, describeValue, tryConvert } from '../values/convert.js';
+import { formatUid, type Value, type ValueType } from '../values/value.js';
 import { droppedPredicates } from './facts.js';
 import type { Sink } from './sink.js';
+import { isNumeric } from './table/cells.js';
 
 /** Fits a backup to the predicates that the database already has, without loss on either side, or refuses it. */
 export class Fitting {
@@ -24,7 +25,9 @@ export class Fitting {
     const predicates: PredicateSchema[] = [];
     for (const theirs of schema.predicates) {
       const own = graph.predicate(theirs.name);
-      if (!own || !inferred.includes(own.name)) predicates.push(theirs);
+      // Without @lang, the translations that are here could no longer be asked for.
+      const lang = own?.lang && own.languages.length > 0;
+      if (!own || !inferred.includes(own.name)) predicates.push(lang ? { ...theirs, lang } : theirs);
       else if (!own.inferred) kept.set(own.name, own);
       else predicates.push(await joined(graph, own, theirs, kept));
     }
@@ -32,6 +35,7 @@ export class Fitting {
       graph,
       { predicates: predicates.filter(({ name }) => !kept.has(name)), types: [] },
       'Restoring',
+      staysTheSame,
     );
     sink.verbatim = true;
     await sink.alter({ ...schema, predicates }, [...inferred, ...droppedPredicates(schema)]);
@@ -47,10 +51,17 @@ export class Fitting {
     if (place === this.previous && !list) throw misfit(predicate, `${formatUid(uid)} has several values`);
     this.previous = place;
     if (lang && !predicate.lang) throw misfit(predicate, `${formatUid(uid)} has a value in @${lang}`);
-    if (value.type === type || (type === 'default' && value.type !== 'uid')) return value;
-    if (type !== 'uid' && value.type !== 'uid' && survives(value, type)) return convert(value, type);
+    if (value.type === type || (type === 'default' && tryConvert(value, type))) return value;
+    if (staysTheSame(value, type)) return convert(value, type);
     throw misfit(predicate, `${describeValue(value).replace(/^The/, 'the')} would not stay the same`);
   }
+}
+
+/** A date or a bool can be had back from a number, but is not the same thing. */
+function staysTheSame(value: Value, type: ValueType): boolean {
+  const both = [value.type, type];
+  const areAlike = both.includes('string') || both.includes('default') || both.every(isNumeric);
+  return (areAlike || value.type === type) && survives(value, type);
 }
 
 /** One declaration for a predicate that both sides inferred. Where the database has facts, its type stays. */

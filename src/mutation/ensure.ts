@@ -8,7 +8,7 @@ import { readStoredFacts } from '../graph/facts.js';
 import type { Graph } from '../graph/graph.js';
 import { VALUES_KEY } from '../graph/run-names.js';
 import { checkedIndexes, indexKind } from '../indexes/registry.js';
-import { sameValue } from '../values/compare.js';
+import { isText, sameValue } from '../values/compare.js';
 import { describeValue, tryConvert } from '../values/convert.js';
 import { formatUid, type Value, type ValueType } from '../values/value.js';
 
@@ -43,14 +43,19 @@ function merge(stored: Predicate, wanted: PredicateSchema): PredicateSchema {
 }
 
 /** Refuses a change of type that some stored value would not survive. */
-export async function checkLossless(graph: Graph, { predicates }: Schema, action = 'Opening'): Promise<void> {
+export async function checkLossless(
+  graph: Graph,
+  { predicates }: Schema,
+  action = 'Opening',
+  keeps = survives,
+): Promise<void> {
   for (const wanted of predicates) {
     const stored = graph.predicate(wanted.name);
     if (!stored || stored.type === wanted.type || stored.type === 'uid' || wanted.type === 'uid') continue;
     for (const { run } of graph.columns(stored)) {
       for await (const { segment, from, to } of run.iterate(VALUES_KEY)) {
         for (let at = from; at < to; at++) {
-          const lost = readStoredFacts(stored, segment, at).find(({ value }) => !survives(value, wanted.type));
+          const lost = readStoredFacts(stored, segment, at).find(({ value }) => !keeps(value, wanted.type));
           if (!lost) continue;
           const value = describeValue(lost.value).replace(/^The/, 'the');
           throw refusal(
@@ -67,9 +72,22 @@ export async function checkLossless(graph: Graph, { predicates }: Schema, action
 export function survives(value: Value, type: ValueType): boolean {
   const converted = tryConvert(value, type);
   // A date or a shape that was stored as text means the same however it is spelt.
-  if (converted && typeof value.value === 'string' && type !== 'int' && type !== 'float') return true;
+  if (converted && isText(value) && type !== 'int' && type !== 'float') return keepsMeaning(value.value, type);
   const back = converted && tryConvert(converted, value.type);
   return back !== undefined && sameValue(back, value);
+}
+
+/** For text that converts. It may spell a number in any way, but a leading zero makes it an identifier. */
+function keepsMeaning(text: string, type: ValueType): boolean {
+  if (type === 'float' && /^[+-]?\d+$/.test(text) && !Number.isSafeInteger(+text)) return false;
+  return type === 'int' || type === 'float' || type === 'bigfloat' ? !/^[+-]?0\d/.test(text) : type !== 'password';
+}
+
+/** Like `survives`, for a value that converts, but 1.50 and 1.5 are the same. */
+export function meansTheSame(value: Value, type: ValueType): boolean {
+  return isText(value)
+    ? keepsMeaning(value.value, type)
+    : type === 'string' || type === 'default' || survives(value, type);
 }
 
 function refusal(wanted: PredicateSchema, reason: string, action = 'Opening'): GraphError {

@@ -34,6 +34,12 @@ test.each([
   ['p: uid .', { p: [{ n: 1 }, { n: 2 }] }, /several values/],
   ['p: int .', { p: '007' }, /"007" would not stay the same/],
   ['p: bool .', { p: 5 }, /5 would not stay the same/],
+  ['p: bigfloat .', { p: '007' }, /"007" would not stay the same/],
+  ['p: int .', { p: true }, /true would not stay the same/],
+  ['p: int .', { p: new Date(0) }, /would not stay the same/],
+  ['p: password .', { p: 'plain text' }, /would not stay the same/],
+  ['p: default .', { p: Float32Array.of(1, 2) }, /would not stay the same/],
+  ['p: default .', { p: Uint8Array.of(255) }, /would not stay the same/],
   ['p: string .', { p: { n: 1 } }, /does not fit/],
   ['p: uid .', { p: 1 }, /does not fit/],
 ])('%s refuses %j', async (schema, set, message) => {
@@ -55,6 +61,24 @@ test.each([undefined, 'zip: int .'])('neither side has its values changed by the
   const before = await factsOf(db);
   await expect(db.import((await backupOf({ zip: theirs }, schema)).backup)).rejects.toThrow(/"007".* stay the same/);
   expect(await factsOf(db)).toEqual(before);
+});
+
+test("a backup's declaration does not turn the database's numbers into dates", async () => {
+  const db = await fresh();
+  await db.mutate({ set: { p: 7 } });
+  await expect(db.import((await backupOf({ p: new Date(0) }, 'p: datetime .')).backup)).rejects.toThrow(
+    /stay the same/,
+  );
+});
+
+test('translations stay in reach when the backup declares no @lang', async () => {
+  const db = await fresh('title: string @lang .');
+  await db.mutate({ set: { 'title@fr': 'Mer' } });
+  await db.import((await backupOf({ title: 'Sea' }, 'title: string @index(exact) .')).backup);
+  expect((await db.query('{ q(func: uid(1, 2)) { title title@fr } }')).q).toEqual([
+    { 'title@fr': 'Mer' },
+    { title: 'Sea' },
+  ]);
 });
 
 test('a database takes its own backup, with a value of an earlier type', async () => {
