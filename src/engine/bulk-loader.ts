@@ -1,12 +1,15 @@
 import { GraphError } from '../base/errors.js';
 import type { Schema } from '../dql/schema-tree.js';
+import type { Predicate } from '../graph/catalog.js';
 import type { Graph } from '../graph/graph.js';
 import type { Journal } from '../journal/journal.js';
 import type { UidAllocator } from '../journal/uid-allocator.js';
 import { alterSchema, dropAll } from '../mutation/alter.js';
 import { applyEdits, checkUnique } from '../mutation/apply.js';
+import type { UniqueValues } from '../mutation/draft.js';
 import type { Edits } from '../mutation/edits.js';
-import type { Loader } from '../mutation/loader.js';
+import { checkLossless, missingSchema } from '../mutation/ensure.js';
+import type { BatchOptions, Loader } from '../mutation/loader.js';
 import { uidsTaken, type Bulk } from './bulk.js';
 
 /** Writes an import into a bulk job, and keeps its uids apart from those that others take meanwhile. */
@@ -21,11 +24,14 @@ export class BulkLoader implements Loader {
   private othersFrom = Infinity;
   /** Predicates with an id from here on are the import's own. */
   private readonly firstOwnId: number;
+  /** `@unique` values that are held twice, until a later batch updates the other node. */
+  private readonly clashes: UniqueValues[] = [];
 
   constructor(
     private readonly bulk: Bulk,
     private readonly journal: Journal,
     private readonly wasEmpty: boolean,
+    private readonly required: readonly Schema[],
   ) {
     this.firstOwnId = bulk.draft.catalog.nextId;
     // The new nodes of open transactions are still to come.
@@ -81,10 +87,32 @@ export class BulkLoader implements Loader {
     return Promise.resolve();
   }
 
-  async write(edits: Edits, { verbatim }: { verbatim?: boolean } = {}): Promise<void> {
-    await applyEdits(this.bulk.draft, edits, { verbatim, widens: ({ id }) => id >= this.firstOwnId });
-    await checkUnique(this.bulk.draft);
+  async ensureSchema(): Promise<void> {
+    for (const schema of this.required) {
+      const missing = missingSchema(this.graph, schema);
+      await checkLossless(this.graph, missing, 'Restoring');
+      await this.alter(missing);
+    }
+  }
+
+  async write(edits: Edits, { verbatim, singles, onReplaced }: BatchOptions): Promise<void> {
+    const { draft, ownUids } = this.bulk;
+    const widens = ({ id }: Predicate) => id >= this.firstOwnId;
+    const becomesList = (predicate: Predicate, subject: number, again: boolean) => {
+      if (predicate.inferred && widens(predicate) && !singles.has(predicate.name)) return true;
+      // What a new node holds came from an earlier batch.
+      if (again || ownUids.some(([from, to]) => subject >= from && subject <= to)) onReplaced(predicate.name);
+      return false;
+    };
+    await applyEdits(draft, edits, { verbatim, widens, becomesList: verbatim ? undefined : becomesList });
+    await checkUnique(draft, this.clashes);
     await this.bulk.rest();
+  }
+
+  /** Has to follow the last `write`. */
+  finish(): Promise<void> {
+    this.bulk.draft.unique = this.clashes;
+    return checkUnique(this.bulk.draft);
   }
 
   /** Refuses to go on once a uid that the file may name has gone to another node, since the two would become one. */

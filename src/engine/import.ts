@@ -4,7 +4,6 @@ import { importSource } from '../formats/import.js';
 import type { ImportOptions, ImportResult } from '../formats/options.js';
 import type { Graph } from '../graph/graph.js';
 import { hasFacts } from '../mutation/alter.js';
-import { checkLossless, missingSchema } from '../mutation/ensure.js';
 import { BulkLoader } from './bulk-loader.js';
 import { Bulk } from './bulk.js';
 import type { Core } from './core.js';
@@ -18,16 +17,13 @@ export function runImport(
   required: readonly Schema[],
 ) {
   return Bulk.run(core, task, async (bulk): Promise<ImportResult> => {
-    const loader = new BulkLoader(bulk, core.journal, await isEmpty(bulk.draft.graph));
+    const loader = new BulkLoader(bulk, core.journal, await isEmpty(bulk.draft.graph), required);
     bulk.letOthersWrite();
     const result = await importSource(interruptible(source, task), options, loader);
     // A backup keeps its uids unasked only because no node had them.
     if (!options.keepUids && loader.highestKept) bulk.ownUids.push([1, loader.highestKept]);
-    for (const schema of bulk.replacesAll || result.format === 'backup' ? required : []) {
-      const missing = missingSchema(loader.graph, schema);
-      await checkLossless(loader.graph, missing, 'Restoring');
-      await loader.alter(missing);
-    }
+    await loader.finish();
+    if (bulk.replacesAll || result.format === 'backup') await loader.ensureSchema();
     return result;
   });
 }

@@ -70,6 +70,8 @@ async function read(bytes: ByteSource, sink: Sink): Promise<ImportFormat> {
   }
   const format = options.format ?? detectFormat(text.text);
   checkOptions(options, format);
+  // The file has to be read by the handle's schema, not converted to it afterwards.
+  if (options.replace && format !== 'schema') await loader.ensureSchema();
   const found = await readText(text, format, sink);
   return options.format ?? found;
 }

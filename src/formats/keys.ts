@@ -40,11 +40,11 @@ export class Keys {
     return keys;
   }
 
-  /** The node that has this key. If there is none it is created, with the key as its first fact. */
-  nodeOf(key: Value, line: number): NodeRef {
+  /** The node that has this key. If there is none, `named` or else a new node is given the key. */
+  nodeOf(key: Value, line: number, named?: NodeRef): NodeRef {
     const { sink, predicate, type } = this;
     const node = this.nodes.numberOf(keyText(key), () => {
-      const created = sink.nodes.create();
+      const created = named ?? sink.nodes.create();
       const statement = { subject: created, lang: '', facets: undefined, line };
       sink.add({ ...statement, predicate, object: key });
       if (type) sink.add({ ...statement, predicate: TYPE_PREDICATE, object: { type: 'string', value: type } });

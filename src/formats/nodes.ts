@@ -24,19 +24,20 @@ export class Nodes {
 
   readonly create = (): NodeRef => -++this.created;
 
-  blank(name: string): NodeRef {
-    return this.blanks.numberOf(name, this.create);
+  /** `create` gives the node for a name that is met for the first time. */
+  blank(name: string, create = this.create): NodeRef {
+    return this.blanks.numberOf(name, create);
   }
 
   /** The node that the file calls by a uid. Undefined when the text is not a uid. */
-  byUid(text: string): NodeRef | undefined {
+  byUid(text: string, create = this.create): NodeRef | undefined {
     const uid = parseUid(text);
     if (uid === undefined) return undefined;
-    return uid > MAX_UID ? this.numbered.numberOf(BigInt(text).toString(), this.create) : this.byNumber(uid);
+    return uid > MAX_UID ? this.numbered.numberOf(BigInt(text).toString(), create) : this.byNumber(uid, create);
   }
 
-  byNumber(uid: number): NodeRef {
-    return this.keepUids && uid > 0 ? this.kept(uid) : this.numbered.numberOf(String(uid), this.create);
+  byNumber(uid: number, create = this.create): NodeRef {
+    return this.keepUids && uid > 0 ? this.kept(uid) : this.numbered.numberOf(String(uid), create);
   }
 
   /** Keeps the file's uids from here on. Claiming them all at once leaves none for other writers meanwhile. */

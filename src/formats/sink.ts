@@ -32,6 +32,8 @@ export class Sink {
   verbatim = false;
   /** Set when the file's format has no way to tell one edge from a list of them. */
   edgesAreLists = false;
+  /** Predicates in which a node's last value wins, even if they could widen to a list. */
+  readonly singles = new Set<string>();
   readonly nodes: Nodes;
   readonly warnings = new Map<string, string>();
   private pending: Statement[] = [];
@@ -71,6 +73,9 @@ export class Sink {
     if (this.warnings.size < MAX_WARNINGS && !this.warnings.has(topic)) this.warnings.set(topic, message);
   }
 
+  readonly onReplaced = (name: string): void =>
+    this.warn(`${name} single`, `${name} is not a list, so where a node has several values only the last is kept.`);
+
   /** Readers call this after each piece of a file, with its size. It lets other work run, and writes a full batch. */
   async advance(bytes: number): Promise<void> {
     const { pending, nodes } = this;
@@ -107,7 +112,7 @@ export class Sink {
     this.edits = new Edits();
     this.statementsHeld = this.bytesHeld = 0;
     await this.nodes.announce();
-    if (statementsHeld) await this.loader.write(edits, { verbatim: this.verbatim });
+    if (statementsHeld) await this.loader.write(edits, this);
   }
 
   private addEdit({ subject, predicate, object, lang, facets, line }: Statement): void {

@@ -3,9 +3,9 @@ import { TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
 import type { Graph } from '../graph/graph.js';
 import { holdersOf } from '../indexes/scalar/holders.js';
 import { indexOf, toUids, type Uids } from '../posting/uids.js';
-import { describeValue } from '../values/convert.js';
+import { describeValue, toText } from '../values/convert.js';
 import { formatUid } from '../values/value.js';
-import type { Draft } from './draft.js';
+import type { Draft, UniqueValues } from './draft.js';
 import { Edits, type PredicateEdits } from './edits.js';
 import { fitPredicate, type WriteMode } from './fit.js';
 import { writeEdges } from './write-edges.js';
@@ -22,7 +22,7 @@ export async function applyEdits(draft: Draft, edits: Edits, mode: WriteMode = {
   for (const [name, own] of [...edits.predicates].sort((a, b) => Number(isQuick(b)) - Number(isQuick(a)))) {
     const before = draft.catalog.predicates.get(name);
     const predicate = fitPredicate(draft, name, own, mode);
-    if (before?.type === 'int' && predicate?.type === 'float' && !mode.widens)
+    if (before?.type === 'int' && predicate?.type === 'float' && !mode.widens?.(before))
       await refuseRounding(draft.graph, before);
     if (predicate) await (predicate.type === 'uid' ? writeEdges : writeValues)(draft, predicate, own, mode);
     if (own.sets.length + own.deletes.length < 100) continue;
@@ -31,14 +31,15 @@ export async function applyEdits(draft: Draft, edits: Edits, mode: WriteMode = {
   }
 }
 
-/** Refuses the draft if a `@unique` value that it wrote is now held twice. */
-export async function checkUnique(draft: Draft): Promise<void> {
+/** Refuses the draft if a `@unique` value that it wrote is now held twice, or adds such values to `postponed`. */
+export async function checkUnique(draft: Draft, postponed?: UniqueValues[]): Promise<void> {
   for (const { predicate: name, lang, values } of draft.unique.splice(0)) {
     const predicate = draft.graph.predicate(name);
     if (!predicate?.unique) continue;
     const holders = await holdersOf(draft.graph.column(predicate, lang), values);
     const shared = holders.findIndex(({ length }) => length > 1);
     if (shared < 0) continue;
+    if (postponed?.push({ predicate: name, lang, values: values.filter((_, i) => holders[i].length > 1) })) continue;
     const [first, second] = Array.from(holders[shared].subarray(0, 2), formatUid);
     const clash = `${describeValue(values[shared])} would belong to both ${first} and ${second}`;
     throw new GraphError('not-unique', `${name} is @unique. ${clash}. Use an upsert to change the node that has it.`);
@@ -50,7 +51,7 @@ async function refuseRounding(graph: Graph, predicate: Predicate): Promise<void>
   for await (const { values } of graph.column(predicate).scan()) {
     const rounded = values.flat().find(({ value }) => typeof value === 'bigint' && BigInt(Number(value)) !== value);
     if (!rounded) continue;
-    const problem = `${predicate.name} would have to become a float, which cannot hold its ${describeValue(rounded)}`;
+    const problem = `${predicate.name} would have to become a float, which cannot hold its ${toText(rounded)}`;
     throw new GraphError('invalid-value', `${problem}. Declare it a bigfloat, or a float to have that rounded.`);
   }
 }

@@ -12,11 +12,14 @@ import { convert, describeValue, tryConvert } from '../values/convert.js';
 import { formatUid, type Value, type ValueType } from '../values/value.js';
 import type { Draft } from './draft.js';
 import type { PredicateEdits } from './edits.js';
+import { meansTheSame } from './ensure.js';
 import type { Statements } from './statements.js';
 
 export interface WriteMode {
   /** For an import: whether a predicate is one that it declared itself, and so may widen in every way. */
   readonly widens?: (predicate: Predicate) => boolean;
+  /** For an import: asked before a single value gives way to another. `again` when these edits gave both. */
+  readonly becomesList?: ((predicate: Predicate, subject: number, again: boolean) => boolean) | undefined;
   /** Values are stored in the type they have. */
   readonly verbatim?: boolean | undefined;
 }
@@ -113,10 +116,23 @@ export function fitValue(
   if (target === undefined) return target;
   if (typeof target === 'object' && (target.type === predicate.type || mode.verbatim)) return target;
   try {
+    if (mode.widens && predicate.inferred && typeof target === 'object') {
+      if (!mode.widens(predicate)) return unchanged(target, predicate.type);
+      // The predicate may yet widen to string, where a float of this size would read as 1E+06.
+      if (predicate.type === 'float' && target.type === 'int' && Math.abs(Number(target.value)) >= 1e6) return target;
+    }
     return converted(target, predicate.type);
   } catch (error) {
     throw aboutStatement(error, predicate, statements, index);
   }
+}
+
+/** A type that was only inferred is no reason to change what a file says. */
+function unchanged(target: Value, type: ValueType): Value {
+  const value = converted(target, type);
+  if (type === 'password' || meansTheSame(target, type)) return value;
+  const advice = `Declare a type that holds it, or ${type} to have it converted.`;
+  throw new GraphError('invalid-value', `${describeValue(target)} would not stay the same as ${type}. ${advice}`);
 }
 
 function converted(target: Value | number, type: ValueType): Value {

@@ -23,11 +23,21 @@ export interface Loader {
   alter(schema: Schema, inferred?: readonly string[]): Promise<void>;
   /** Empties the database, schema included, as part of the import. */
   dropAll(): Promise<void>;
+  /** Adds what is missing of the schemas that the handle was opened with. */
+  ensureSchema(): Promise<void>;
 
   /**
    * Applies one batch; 50,000 to 200,000 statements is a good size. A predicate that this import declared by writing to
    * it widens as the data needs: to a list, to `@lang`, from int to float, from mixed scalars to string.
-   * With `verbatim`, values are stored in the type they have, as a backup needs.
    */
-  write(edits: Edits, options?: { verbatim?: boolean }): Promise<void>;
+  write(edits: Edits, options: BatchOptions): Promise<void>;
+}
+
+export interface BatchOptions {
+  /** Values are stored in the type they have, as a backup needs. */
+  readonly verbatim: boolean;
+  /** Predicates that do not widen to a list. */
+  readonly singles: ReadonlySet<string>;
+  /** Hears of a predicate in which one of the file's values has replaced another. */
+  readonly onReplaced: (predicate: string) => void;
 }

@@ -24,7 +24,6 @@ export class NodeEditor {
   private readonly postings: ListWriter;
   private readonly values: ValueSet;
   private readonly dictionary: Dictionary;
-  private readonly mayBecomeList: boolean;
   /** Whether each statement can be stored as it stands. */
   private readonly isPlain: boolean;
   private isList: boolean;
@@ -43,7 +42,6 @@ export class NodeEditor {
     this.values = new ValueSet(predicate.type);
     this.dictionary = new Dictionary(predicate.names);
     this.isList = predicate.list ?? false;
-    this.mayBecomeList = Boolean(predicate.inferred && !mode.verbatim && mode.widens?.(predicate));
     const areBare = statements.areAll(predicate.type) && !statements.hasFacets && !mode.verbatim;
     this.isPlain = areBare && !deletes.subjects.length;
   }
@@ -129,12 +127,14 @@ export class NodeEditor {
   /** Returns the position of the last of them, or -1. */
   private applySets(subject: number): number {
     const { sets, values } = this;
+    const { becomesList } = this.mode;
     let last = -1;
     for (let i = sets.next(subject); i >= 0; i = sets.next(subject)) {
+      const again = last >= 0;
       const value = fitValue(this.predicate, sets.statements, (last = i), this.mode);
       if (!value) continue;
       if (!this.isList && values.facts.length) {
-        if (this.mayBecomeList && !values.has(value)) this.isList = true;
+        if (becomesList && !values.has(value) && becomesList(this.predicate, subject, again)) this.isList = true;
         else values.reset();
       }
       values.add({ value, facets: sets.statements.facets(i) });

@@ -19,7 +19,7 @@ export async function writeEdges(draft: Draft, predicate: Predicate, edits: Pred
   const before = draft.graph;
   const { task } = before;
   const edges = before.edges(predicate);
-  if (!predicate.list && predicate.inferred && mode.widens?.(predicate) && (await needsList(edges, predicate, edits))) {
+  if (!predicate.list && mode.becomesList && (await needsList(edges, predicate, edits, mode))) {
     draft.define((predicate = { ...predicate, list: true }));
   }
   const bare = bareEdges(predicate, edits);
@@ -91,16 +91,19 @@ function writeSets(postings: PostingWriter<number>, predicate: Predicate, sets: 
   return names === predicate.names ? predicate : { ...predicate, names };
 }
 
-/** Whether any set would replace another edge of its subject. */
-async function needsList(edges: Run<number>, predicate: Predicate, { sets, deletes }: PredicateEdits) {
+/** Whether any set would replace another edge of its subject, and should add to it instead. */
+async function needsList(edges: Run<number>, predicate: Predicate, { sets, deletes }: PredicateEdits, mode: WriteMode) {
   const held = new Map<number, number>();
+  const given = new Map<number, number>();
   const subjects = toUids(sets.subjects.subarray(0, sets.length));
   await edges.read(subjects, (i, { uids }, from) => held.set(subjects[i], uids[from]));
   for (let i = 0; i < deletes.length; i++) held.delete(deletes.subjects[i]);
   for (let i = 0; i < sets.length; i++) {
     const object = fitEdge(predicate, sets, i);
-    if ((held.get(sets.subjects[i]) ?? object) !== object) return true;
-    held.set(sets.subjects[i], object);
+    const subject = sets.subjects[i];
+    const earlier = given.get(subject) ?? held.get(subject) ?? object;
+    if (earlier !== object && mode.becomesList?.(predicate, subject, given.has(subject))) return true;
+    given.set(subject, object);
   }
   return false;
 }

@@ -2,10 +2,11 @@
 
 import { excerpt } from '../../base/wording.js';
 import { TYPE_PREDICATE } from '../../graph/catalog.js';
+import { meansTheSame } from '../../mutation/ensure.js';
 import { LANGUAGE } from '../../mutation/from-json.js';
 import { sortedFacets } from '../../mutation/from-nquads.js';
 import { FACET_KEY } from '../../mutation/json-facets.js';
-import { convert, fromText } from '../../values/convert.js';
+import { convert, fromText, tryConvert } from '../../values/convert.js';
 import type { Facets, Value, ValueType } from '../../values/value.js';
 import { atLine, fileError } from '../errors.js';
 import type { Keys } from '../keys.js';
@@ -32,6 +33,8 @@ interface Member {
   readonly predicate: string;
   readonly lang: string;
   readonly declared: ValueType | undefined;
+  /** Declared or inferred, when the member first came. */
+  readonly type: ValueType | undefined;
 }
 
 const NAMESPACE = /^0x[\da-f]+$/;
@@ -72,7 +75,11 @@ export class ObjectLoader {
 
   private identify(object: JsonObject): NodeRef {
     try {
-      return this.byUid(object) ?? this.byKey(object) ?? this.sink.nodes.create();
+      const named = this.byUid(object);
+      const node = this.byKey(object, named) ?? named ?? this.sink.nodes.create();
+      if (named === undefined || node === named) return node;
+      const advice = 'Give the key wherever the uid first appears, or import without key.';
+      throw fileError(object.line, `this object's uid and its key belong to different nodes. ${advice}`);
     } catch (error) {
       throw atLine(error, object.line);
     }
@@ -85,8 +92,9 @@ export class ObjectLoader {
     if (typeof name !== 'string')
       throw fileError(object.line, `uid must be text or a number, not ${excerpt(stringify(uid))}.`);
     if (name === '' || name === '0' || name === '0x0') return undefined;
-    if (name.startsWith('_:')) return nodes.blank(name);
-    const node = nodes.byUid(name);
+    const create = this.keys && (() => this.byKey(object) ?? nodes.create());
+    if (name.startsWith('_:')) return nodes.blank(name, create);
+    const node = nodes.byUid(name, create);
     if (node !== undefined) return node;
     // It is another system's identifier. It names the node, and is data too.
     object.delete('uid');
@@ -94,7 +102,7 @@ export class ObjectLoader {
     return this.byKey(object) ?? this.named.numberOf(name, nodes.create);
   }
 
-  private byKey(object: JsonObject): NodeRef | undefined {
+  private byKey(object: JsonObject, named?: NodeRef): NodeRef | undefined {
     const { keys } = this;
     const name = this.sink.options.key;
     if (!keys || name === undefined) return undefined;
@@ -103,10 +111,12 @@ export class ObjectLoader {
     if (json === '') return undefined;
     if (json instanceof JsonObject || Array.isArray(json))
       throw fileError(object.line, `the key ${name} must be one value.`);
-    const { declared } = this.memberOf(member);
+    const { declared, type } = this.memberOf(member);
     const value = scalarValue(json, declared);
     object.delete(member);
-    return keys.nodeOf(declared ? convert(value, declared) : value, object.line);
+    // A key is looked up as it would be stored.
+    const stored = declared ? convert(value, declared) : type && meansTheSame(value, type) && tryConvert(value, type);
+    return keys.nodeOf(stored || value, object.line, named);
   }
 
   private memberOf(key: string): Member {
@@ -120,7 +130,7 @@ export class ObjectLoader {
       const known = graph.predicate(predicate);
       this.members.set(
         key,
-        (member = { predicate, lang, declared: known && !known.inferred ? known.type : undefined }),
+        (member = { predicate, lang, declared: known && !known.inferred ? known.type : undefined, type: known?.type }),
       );
     }
     return member;

@@ -1,9 +1,11 @@
 import type { PredicateSchema } from '../../dql/schema-tree.js';
 import { declarationOf } from '../../graph/catalog.js';
+import { checkLossless } from '../../mutation/ensure.js';
 import type { ValueType } from '../../values/value.js';
 import { badOption } from '../check-options.js';
 import type { Keys } from '../keys.js';
 import type { Sink } from '../sink.js';
+import { isNumeric } from './cells.js';
 import { Field, type Cells } from './field.js';
 import type { ColumnPlan } from './header.js';
 import type { Row } from './rows.js';
@@ -23,6 +25,8 @@ export class Column {
   readonly field: Field;
   /** The predicate in which its cells end up as values. For an edge, that is the targets' key. */
   private readonly holder: string;
+  /** Whether the holder was there before the import. */
+  private readonly existed: boolean;
 
   constructor(
     readonly plan: ColumnPlan,
@@ -44,6 +48,8 @@ export class Column {
     const isOpen = known?.inferred && GUESSED_TYPES.includes(known.type) && !isText;
     const fixed = plan.type ?? (known && !isOpen ? known.type : (keyType ?? (isText ? 'string' : undefined)));
     this.field = new Field(header, fixed ?? known?.type, fixed === undefined, sink);
+    this.field.keepsCodes = isText && !plan.type && Boolean(known?.inferred);
+    this.existed = known !== undefined;
   }
 
   cellsOf(table: readonly Row[]): ColumnCells {
@@ -81,9 +87,15 @@ export class Column {
   private async ensure(wanted: PredicateSchema): Promise<void> {
     const known = this.sink.loader.graph.predicate(wanted.name);
     if (known && !known.inferred) return;
-    const fits = known?.type === wanted.type && (known.list || !wanted.list) && (known.lang || !wanted.lang);
-    if (fits) return;
-    const predicate = { ...(known && declarationOf(known)), ...wanted };
+    // Another column, or a long number, may have widened it further than this column needs.
+    const isWider = known?.type === 'string' || (known?.type === 'bigfloat' && isNumeric(wanted.type));
+    const type = known && isWider && this.field.guessed ? known.type : wanted.type;
+    if (known?.type === type && (known.list || !wanted.list) && (known.lang || !wanted.lang)) return;
+    const predicate = { ...(known && declarationOf(known)), ...wanted, type };
+    if (this.existed) {
+      await this.sink.flush();
+      await checkLossless(this.sink.loader.graph, { predicates: [predicate], types: [] }, 'Importing');
+    }
     await this.sink.alter(
       { predicates: [predicate], types: [] },
       predicate.indexes || this.plan.type ? [] : [wanted.name],

@@ -27,6 +27,8 @@ export interface Reading {
 const GUESSES: readonly ValueType[] = ['bool', 'int', 'float', 'datetime', 'string'];
 
 export class Field {
+  /** Set for keys and codes whose type was only inferred, where 007 must not be read as 7. */
+  keepsCodes = false;
   private convention: Convention | undefined;
   /** Whether the values so far would, as text, be the very cells they came from. */
   private faithful: boolean;
@@ -74,6 +76,7 @@ export class Field {
     if (!second || differs >= 0) this.convention ??= convention;
     this.type = type;
     if (type === 'datetime' && this.sink.options.firstYear === undefined) this.refuseShortYears(cells);
+    if (this.keepsCodes && isNumeric(type)) this.refuseCodes(cells);
     if (this.guessed && type !== 'string') this.faithful &&= values.every((v, i) => v && toText(v) === cells.texts[i]);
     const missing = values.indexOf(undefined);
     if (missing >= 0) this.warn(cells, missing, 'and the like are read as no value.');
@@ -124,6 +127,16 @@ export class Field {
     }
     const advice = `Correct it, or read the column as text with ${this.asText()}.`;
     throw fileError(line, `${excerpt(text)} does not read like the other ${type} values of ${this.header}. ${advice}`);
+  }
+
+  private refuseCodes({ texts, lines }: Cells): void {
+    const at = texts.findIndex(looksLikeIdentifier);
+    if (at < 0) return;
+    const advice = `Read the column as text with ${this.asText()}.`;
+    throw fileError(
+      lines[at],
+      `${excerpt(texts[at])} in ${this.header} would not stay the same as a number. ${advice}`,
+    );
   }
 
   private refuseShortYears({ texts, lines }: Cells): void {

@@ -41,8 +41,14 @@ export class Table {
       const name = plan.isKey ? plan.predicate : plan.target;
       if (name !== undefined && !keysOf.has(name)) keysOf.set(name, await Keys.load(sink, name));
       const keyType = key && name === key.predicate ? key.type : undefined;
+      // Only several columns of one predicate make a list unasked. Rows with one key do not.
+      const isShared = plans.some(
+        (other) => other !== plan && other.predicate === plan.predicate && other.lang === plan.lang,
+      );
+      if (!isShared) sink.singles.add(plan.predicate);
       columns.push(new Column(plan, name === undefined ? undefined : keysOf.get(name), sink, keyType));
     }
+    if (point) sink.singles.add(point.predicate);
     return new Table(columns, point, delimiter, sink);
   }
 

@@ -144,12 +144,12 @@ describe('an import', () => {
     const { db, service } = await openStore(undefined, { tuning: { spillBytes: 200_000 } });
     const { core } = service;
     await Bulk.run(core, core.task(), async (bulk) => {
-      const loader = new BulkLoader(bulk, core.journal, true);
+      const loader = new BulkLoader(bulk, core.journal, true, []);
       for (const count of [150_000, 3500]) {
         const edits = new Edits();
         await loader.reserve(count);
         for (let i = 0; i < count; i++) edits.of('key').set(loader.newUid(), { type: 'string', value: 'k'.repeat(30) });
-        await loader.write(edits);
+        await loader.write(edits, { verbatim: false, singles: new Set(), onReplaced: () => {} });
       }
       await loader.alter(parseSchema('key: string @index(exact) .'));
     });
