@@ -19,7 +19,7 @@ export async function recurse(context: Context, roots: Level, block: Block, scop
   if (loop && given <= 0)
     throw invalidQuery('@recurse(loop: true) needs a depth, as in @recurse(depth: 5, loop: true).');
   if (block.fields?.some((field) => 'cascade' in field && field.cascade))
-    throw invalidQuery('Under @recurse, put @cascade on the block.');
+    context.warn('Under @recurse, @cascade has an effect only on the block.');
   const { task, variables } = context;
   const { prints, selfReferring, cascade, probing } = scope;
   if (selfReferring) variables.declare(mentionsOf(block).defines);

@@ -59,9 +59,9 @@ class Compiler {
   }
 
   private async variable(name: string): Promise<Term> {
-    const { constant, values } = this.context.variables.latest(name);
+    const { constant, uids, values } = this.context.variables.latest(name);
     if (constant) return { constant, at: () => values?.[0] };
-    if (!values) this.context.variables.valued(name);
+    if (!values && uids.length) this.context.warn(`The variable ${name} holds nodes, so math() finds no values in it.`);
     const cells = await operandCells(this.context, name, this.level);
     return { constant: false, at: (row) => cells[row] };
   }

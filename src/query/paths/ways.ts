@@ -27,9 +27,9 @@ export interface Path {
 }
 
 /** In order of preference: of two equal edges, the one written last is taken. Fields that are not edges are left out. */
-export function waysOf({ graph }: Context, { fields = [], filter }: Block): Way[] {
+export function waysOf({ graph, warn }: Context, { fields = [], filter }: Block): Way[] {
   if (filter || fields.some((field) => mentionsOf(field).defines.length)) {
-    throw invalidQuery('shortest takes filters only on its edges, and a variable only as in "route as shortest".');
+    warn('shortest heeds filters only on its edges, and fills a variable only as in "route as shortest".');
   }
   return fields.toReversed().flatMap((field) => {
     if (field.kind === 'expand') throw invalidQuery('shortest cannot use expand(). List the edges to follow.');

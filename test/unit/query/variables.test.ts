@@ -321,7 +321,11 @@ test.each([
   ['{ shortest(from: 1, to: 4) { c as cites } q(func: uid(c)) { uid } }', /route as shortest/],
   ['{ shortest(from: 1, to: 4) @filter(NOT uid(2)) { cites } }', /only on its edges/],
   ['{ q(func: uid(1)) @recurse { price cites @cascade(price) } }', /on the block/],
-])('%s is refused rather than ignored', refused);
+])('%s warns of the part that has no effect', async (text, message) => {
+  const warnings = [];
+  await db.query(text, {}, { onWarning: (warning) => warnings.push(warning) });
+  expect(warnings).toEqual([expect.stringMatching(message)]);
+});
 
 test('a bool $variable is an operand of math', async () => {
   const text = 'query q($b: bool) { q(func: uid(1)) { l as lent n: math(cond($b, 1, 2)) same: math(l == $b) } }';
