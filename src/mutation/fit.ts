@@ -121,13 +121,15 @@ export function fitValue(
       // The predicate may yet widen to string, where a float of this size would read as 1E+06.
       if (predicate.type === 'float' && target.type === 'int' && Math.abs(Number(target.value)) >= 1e6) return target;
     }
+    const isLong = typeof target === 'object' && typeof target.value === 'bigint';
+    if (isLong && predicate.inferred && predicate.type === 'float' && !mode.widens) return unchanged(target, 'float');
     return converted(target, predicate.type);
   } catch (error) {
     throw aboutStatement(error, predicate, statements, index);
   }
 }
 
-/** A type that was only inferred is no reason to change what a file says. */
+/** A type that was only inferred is no reason to change a value. */
 function unchanged(target: Value, type: ValueType): Value {
   const value = converted(target, type);
   if (type === 'password' || meansTheSame(target, type)) return value;

@@ -315,6 +315,7 @@ describe('a change of type', () => {
     await db.mutate({ set: { uid: '0x1', exact: 2n ** 60n, odd: 2n ** 60n + 1n } });
     await db.mutate({ set: { exact: 0.5 } });
     expect(await refusal(db.mutate({ set: { odd: 0.5 } }))).toMatch(/^invalid-value: odd .*1152921504606846977/);
+    expect(await refusal(db.mutate({ set: { exact: 2n ** 60n + 1n } }))).toMatch(/^invalid-value: .*stay the same/);
     expect(await node(db, 'exact odd')).toEqual({ exact: 2 ** 60, odd: 2n ** 60n + 1n });
   });
 });
