@@ -89,7 +89,7 @@ export class BulkLoader implements Loader {
 
   async ensureSchema(): Promise<void> {
     for (const schema of this.required) {
-      const missing = missingSchema(this.graph, schema);
+      const missing = missingSchema(this.graph, schema, 'Restoring');
       await checkLossless(this.graph, missing, 'Restoring');
       await this.alter(missing);
     }

@@ -4,7 +4,7 @@ import type { PredicateSchema, Schema } from '../dql/schema-tree.js';
 import { declarationOf, type Predicate } from '../graph/catalog.js';
 import type { Graph } from '../graph/graph.js';
 import { hasFacts } from '../mutation/alter.js';
-import { checkLossless, survives } from '../mutation/ensure.js';
+import { checkLossless, missingSchema, survives } from '../mutation/ensure.js';
 import { convert, describeValue, tryConvert } from '../values/convert.js';
 import { formatUid, type Value, type ValueType } from '../values/value.js';
 import { droppedPredicates } from './facts.js';
@@ -18,27 +18,25 @@ export class Fitting {
   /** `kept` are the predicates whose declaration is the database's and not the backup's. */
   private constructor(private readonly kept: ReadonlyMap<string, PredicateSchema>) {}
 
-  /** The backup's declarations apply, but what a write once inferred must not undo what this database has. */
+  /** The backup's declarations are added to the database's. What a write once inferred gives way to those. */
   static async declare(sink: Sink, schema: Schema, inferred: readonly string[]): Promise<Fitting> {
     const { graph } = sink.loader;
     const kept = new Map<string, PredicateSchema>();
     const predicates: PredicateSchema[] = [];
+    const declared: PredicateSchema[] = [];
     for (const theirs of schema.predicates) {
       const own = graph.predicate(theirs.name);
-      // Without @lang, the translations that are here could no longer be asked for.
-      const lang = own?.lang && own.languages.length > 0;
-      if (!own || !inferred.includes(own.name)) predicates.push(lang ? { ...theirs, lang } : theirs);
+      if (!own) predicates.push(theirs);
+      else if (!inferred.includes(own.name)) declared.push({ ...theirs, list: own.list ?? theirs.list });
       else if (!own.inferred) kept.set(own.name, own);
       else predicates.push(await joined(graph, own, theirs, kept));
     }
-    await checkLossless(
-      graph,
-      { predicates: predicates.filter(({ name }) => !kept.has(name)), types: [] },
-      'Restoring',
-      staysTheSame,
-    );
+    const added = missingSchema(graph, { ...schema, predicates: declared }, 'Restoring');
+    predicates.push(...added.predicates);
+    const changed = predicates.filter(({ name }) => !kept.has(name));
+    await checkLossless(graph, { predicates: changed, types: [] }, 'Restoring', staysTheSame);
     sink.verbatim = true;
-    await sink.alter({ ...schema, predicates }, [...inferred, ...droppedPredicates(schema)]);
+    await sink.alter({ predicates, types: added.types }, [...inferred, ...droppedPredicates(schema)]);
     return new Fitting(kept);
   }
 

@@ -1,4 +1,4 @@
-// What `open({ schema })` has to alter: it only ever adds.
+// What `open({ schema })` or a restore has to alter: it only ever adds.
 
 import { GraphError } from '../base/errors.js';
 import { printPredicate } from '../dql/print-schema.js';
@@ -13,10 +13,10 @@ import { describeValue, tryConvert } from '../values/convert.js';
 import { formatUid, type Value, type ValueType } from '../values/value.js';
 
 /** The declarations that differ once `wanted` is added to what is there. */
-export function missingSchema(graph: Graph, wanted: Schema): Schema {
+export function missingSchema(graph: Graph, wanted: Schema, action = 'Opening'): Schema {
   const predicates = wanted.predicates.flatMap((predicate) => {
     const stored = graph.predicate(predicate.name);
-    const merged = stored ? merge(stored, predicate) : predicate;
+    const merged = stored ? merge(stored, predicate, action) : predicate;
     return stored && !stored.inferred && sameDeclaration(stored, merged) ? [] : [merged];
   });
   const types = wanted.types.flatMap(({ name, fields }): TypeSchema[] => {
@@ -27,7 +27,7 @@ export function missingSchema(graph: Graph, wanted: Schema): Schema {
   return { predicates, types };
 }
 
-function merge(stored: Predicate, wanted: PredicateSchema): PredicateSchema {
+function merge(stored: Predicate, wanted: PredicateSchema, action: string): PredicateSchema {
   const added = checkedIndexes(wanted);
   const kept = (stored.indexes ?? []).map((index) => {
     const named = added.find(({ name }) => name === index.name);
@@ -36,7 +36,7 @@ function merge(stored: Predicate, wanted: PredicateSchema): PredicateSchema {
   const fresh = added.filter(({ name }) => !kept.some((index) => index.name === name));
   const isSortable = ({ name }: { name: string }) => indexKind(name)?.ordered !== undefined;
   const obstacle = kept.find((index) => stored.type !== wanted.type || (isSortable(index) && fresh.some(isSortable)));
-  if (obstacle) throw refusal(wanted, `it would drop the index ${obstacle.name}`);
+  if (obstacle) throw refusal(wanted, `it would drop the index ${obstacle.name}`, action);
   const { list, type } = wanted;
   const upsert = wanted.upsert ?? wanted.unique ?? stored.upsert;
   return declarationOf({ ...stored, ...declarationOf(wanted), type, list, upsert, indexes: [...kept, ...fresh] });
@@ -90,7 +90,7 @@ export function meansTheSame(value: Value, type: ValueType): boolean {
     : type === 'string' || type === 'default' || survives(value, type);
 }
 
-function refusal(wanted: PredicateSchema, reason: string, action = 'Opening'): GraphError {
+function refusal(wanted: PredicateSchema, reason: string, action: string): GraphError {
   const forward = `Use a new field and copy the data, or open without a schema and call db.alter('${printPredicate(wanted)}').`;
   return new GraphError('invalid-schema', `${action} does not change ${wanted.name}, because ${reason}. ${forward}`);
 }

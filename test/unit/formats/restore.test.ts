@@ -110,3 +110,12 @@ test('a very high kept uid does not let new nodes take the low ones', async () =
   const { q } = await db.query('{ q(func: has(name)) { name } }');
   expect(q.map(({ name }) => name)).toEqual(['a', 'c', 'd', 'b']);
 });
+
+test('what both sides declare gets the indexes, directives and fields of both', async () => {
+  const { backup } = await backupOf({ t: 'red tea', u: 'x' }, 't: string @index(term) .\nu: string .\ntype T { u }');
+  const db = await fresh('t: string @index(exact) @unique .\nu: [string] .\ntype T { t }');
+  await db.import(backup);
+  const data = await db.query('{ q(func: anyofterms(t, "tea")) @filter(eq(t, "red tea")) { expand(T) } }');
+  expect(data).toEqual({ q: [{ t: 'red tea', u: ['x'] }] });
+  await expect(db.import(backup)).rejects.toMatchObject({ code: 'not-unique' });
+});
