@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { mean } from '../harness/trial.mjs';
+import { mean, REOPENINGS } from '../harness/trial.mjs';
 
 const RECALL = 0.95;
 const TOP = 10;
@@ -46,6 +46,8 @@ function recallJudge(vectors, probes) {
   return (ids, i) => ids.filter((id) => dot(vectors[id - 1], probes[i]) >= tenthBest[i] - 1e-7).length / TOP;
 }
 
+const QUERY_ROUNDS = 7;
+
 export const vectorRows = {
   load: { label: 'build', target: { peer: 'hnswlib', times: 4 } },
   disk: { label: 'disk', unit: 'MB' },
@@ -75,17 +77,28 @@ export async function runVectors(measurements, vectors, probes) {
     throw new Error(`No effort gives a recall of ${RECALL}.`);
   };
 
-  const measure = async (trial) => {
-    await trial.load(url);
-    const nearest = workloadAt(await trial.session((thread) => cheapestEffort(trial, thread)));
-    await trial.reopen(nearest);
-    await trial.queries({ nearest });
-    const time = measurements.values.nearest?.[trial.engine]?.mean;
-    if (time) trial.record('rate', { value: 1000 / time });
+  const measure = async (trials) => {
+    const workloads = new Map();
+    for (const trial of trials) {
+      await trial.load(url);
+      workloads.set(trial, workloadAt(await trial.session((thread) => cheapestEffort(trial, thread))));
+    }
+    const inTurns = async (rounds, work) => {
+      for (let round = 0; round < rounds; round++)
+        for (const [trial, nearest] of workloads) await work(trial, nearest, round);
+    };
+    await inTurns(measurements.scaled(REOPENINGS, 2), (trial, nearest, round) => trial.reopenOnce(nearest, round));
+    const rounds = measurements.options.profile ? 1 : measurements.scaled(QUERY_ROUNDS);
+    await inTurns(rounds, (trial, nearest) => trial.query('nearest', nearest));
+    for (const [trial, nearest] of workloads) {
+      await trial.queryFromPage('nearest', nearest);
+      const time = measurements.values.nearest?.[trial.engine]?.mean;
+      if (time) trial.record('rate', { value: 1000 / time });
+    }
   };
 
   const size = { dimensions: probes[0].length, count: vectors.length };
-  await measurements.withEngine('pocketgraph', 'vector/pocketgraph', measure, { ...size, index: 'hnsw' });
-  await measurements.withEngine('partitioned', 'vector/pocketgraph', measure, { ...size, index: 'partitioned' });
-  await measurements.withEngine('hnswlib', 'vector/hnswlib', measure, size);
+  const rivals = { pocketgraph: 'vector/pocketgraph', hnswlib: 'vector/hnswlib' };
+  await measurements.withEngines(rivals, measure, { ...size, index: 'hnsw' });
+  await measurements.withEngines({ partitioned: 'vector/pocketgraph' }, measure, { ...size, index: 'partitioned' });
 }

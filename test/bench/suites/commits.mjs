@@ -13,33 +13,53 @@ export const rows = {
 };
 
 const ROUNDS = 5;
+const TURNS = 10;
 
 export async function run(measurements) {
   const synsets = synsetsFor(measurements);
   const url = measurements.site.data('graph.json', synsets);
   const count = measurements.scaled(500, 50);
-  const [first, second, ...bursts] = Array.from({ length: 2 + ROUNDS }, (_, i) =>
-    newNodes(synsets.length + i * count, count),
-  );
+  const [first, ...bursts] = Array.from({ length: 1 + ROUNDS }, (_, i) => newNodes(synsets.length + i * count, count));
+  const [last, turn] = [synsets.length + (1 + ROUNDS) * count, Math.ceil(count / TURNS)];
+  const awaited = Array.from({ length: TURNS }, (_, i) => newNodes(last + i * turn, turn));
 
-  const measure = async (trial) => {
-    const holdsGraph = trial.engine !== 'indexeddb';
-    if (holdsGraph) await trial.load(url);
-    await trial.session(async (thread) => {
+  const timeCommits = async (threads) => {
+    for (const [trial, thread] of threads) {
       const cold = await trial.pass(thread, 'awaited.cold', first.commits);
-      const warm = await trial.pass(thread, 'awaited.warm', second.commits);
-      trial.record('awaited', { ...spread(warm.times), cold: { ...spread(cold.times), ...cold.io } });
-      const times = [];
-      for (const { commits } of bursts)
-        times.push(await trial.time(thread, 'together', 'together', 'commit', commits.inputs));
-      trial.record('together', spread(times));
-    });
-    if (!holdsGraph) return;
-    await trial.session(async (thread) => {
-      for (const { lookups } of [first, second, ...bursts]) await trial.pass(thread, '', lookups);
-    });
+      trial.record('awaited', { cold: { ...spread(cold.times), ...cold.io } });
+    }
+    const inTurns = async (row, parts, timesOf) => {
+      for (const part of parts) {
+        for (const [trial, thread] of threads)
+          trial.record(row, spread(measurements.pooled(row, trial.engine, await timesOf(trial, thread, part))));
+      }
+    };
+    await inTurns(
+      'awaited',
+      awaited,
+      async (trial, thread, { commits }) => (await trial.pass(thread, 'awaited.warm', commits)).times,
+    );
+    await inTurns('together', bursts, async (trial, thread, { commits }) => [
+      await trial.time(thread, 'together', 'together', 'commit', commits.inputs),
+    ]);
   };
-  for (const engine of ['pocketgraph', 'indexeddb', 'sqlite', 'dexie']) {
-    await measurements.withEngine(engine, `graph/${engine}`, measure, GRAPH_SETTINGS);
+  const measure = async (trials) => {
+    const withGraph = trials.filter(({ engine }) => engine !== 'indexeddb');
+    for (const trial of withGraph) await trial.load(url);
+    await inSessions(trials, timeCommits);
+    for (const trial of withGraph) {
+      await trial.session(async (thread) => {
+        for (const { lookups } of [first, ...awaited, ...bursts]) await trial.pass(thread, '', lookups);
+      });
+    }
+  };
+  for (const engines of [['pocketgraph', 'indexeddb', 'sqlite'], ['dexie']]) {
+    const adapters = Object.fromEntries(engines.map((engine) => [engine, `graph/${engine}`]));
+    await measurements.withEngines(adapters, measure, GRAPH_SETTINGS);
   }
+}
+
+/** Runs `work` with all the trials open at once, given each with its thread. */
+function inSessions([trial, ...others], work, threads = []) {
+  return trial ? trial.session((thread) => inSessions(others, work, [...threads, [trial, thread]])) : work(threads);
 }
