@@ -57,6 +57,7 @@ export class Fitting {
 
 /** A date or a bool can be had back from a number, but is not the same thing. */
 function staysTheSame(value: Value, type: ValueType): boolean {
+  if (type === 'bool' && typeof value.value === 'string') return /^(true|false)$/.test(value.value);
   const both = [value.type, type];
   const areAlike = both.includes('string') || both.includes('default') || both.every(isNumeric);
   return (areAlike || value.type === type) && survives(value, type);

@@ -119,3 +119,14 @@ test('what both sides declare gets the indexes, directives and fields of both', 
   expect(data).toEqual({ q: [{ t: 'red tea', u: ['x'] }] });
   await expect(db.import(backup)).rejects.toMatchObject({ code: 'not-unique' });
 });
+
+test('text becomes a bool only if it spells one, on either side', async () => {
+  const declared = await fresh('p: bool .');
+  await expect(declared.import((await backupOf({ p: '1' })).backup)).rejects.toThrow(/"1".* stay the same/);
+  await declared.import((await backupOf({ p: 'true' })).backup);
+  expect(await declared.query('{ q(func: has(p)) { p } }')).toEqual({ q: [{ p: true }] });
+
+  const db = await fresh();
+  await db.mutate({ set: { p: '1' } });
+  await expect(db.import((await backupOf({ p: true }, 'p: bool .')).backup)).rejects.toThrow(/"1".* stay the same/);
+});
