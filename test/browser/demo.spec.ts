@@ -3,57 +3,27 @@
 import { mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createServer, preview } from 'vite';
-import { ROOT, run } from '../../scripts/shell.mjs';
-import { expect, test as base } from '../support/browser.js';
+import { createServer } from 'vite';
+import { ROOT } from '../../scripts/shell.mjs';
+import {
+  answer,
+  button,
+  choose,
+  drop,
+  editor,
+  example,
+  expect,
+  go,
+  names,
+  results,
+  runText,
+  selected,
+  test,
+} from '../support/demo.js';
 
 const MARKUP = '<img src=x onerror="window.ran=1">';
 
-const test = base.extend<{}, { site: string }>({
-  site: [
-    async ({}, use) => {
-      const outDir = mkdtempSync(join(tmpdir(), 'pocketgraph-demo-'));
-      run('vite', ['build', '--outDir', outDir, '--emptyOutDir', '--logLevel', 'error'], {
-        env: { NODE_ENV: 'production' },
-      });
-      const server = await preview({ root: ROOT, base: '/demo/', build: { outDir }, preview: { port: 0 } });
-      await use(server.resolvedUrls.local[0]);
-      await server.close();
-      rmSync(outDir, { recursive: true });
-    },
-    { scope: 'worker', timeout: 180_000 },
-  ],
-});
-
-test.use({ contextOptions: { reducedMotion: 'reduce' }, actionTimeout: 60_000 });
-
-const go = (page, view) => page.getByRole('navigation').getByRole('link', { name: view }).click();
-const button = (page, name) => page.getByRole('button', { name, exact: true });
-const choose = (page, name) => page.getByRole('radio', { name, exact: true }).check();
-const results = (page) => page.getByRole('region', { name: 'Results' });
-const names = (page) => results(page).locator('strong');
-const selected = (page) => page.getByRole('article').getByRole('heading');
-const editor = (page) => page.getByRole('textbox', { name: 'Query' });
-const answer = (page) => page.getByRole('region', { name: 'Answer' });
-const example = (page, name) => page.getByLabel('Examples').selectOption(name);
-
-async function runText(page, text) {
-  await editor(page).press('ControlOrMeta+a');
-  await page.keyboard.insertText(text);
-  await page.keyboard.press('ControlOrMeta+Enter');
-}
-
-async function drop(page, name, bytes) {
-  const dataTransfer = await page.evaluateHandle(
-    ([name, base64]) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([Uint8Array.from(atob(base64), (char) => char.charCodeAt(0))], name));
-      return transfer;
-    },
-    [name, Buffer.from(bytes).toString('base64')],
-  );
-  await page.dispatchEvent('header', 'drop', { dataTransfer });
-}
+test.use({ firstVisit: true });
 
 test('the data file is at most 3 MB', () => {
   expect(statSync(join(ROOT, 'demo/data/atlas.rdf.gz')).size).toBeLessThan(3_000_000);
