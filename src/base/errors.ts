@@ -1,8 +1,8 @@
 // Making and recognising errors. The class has a file of its own because the package's entries share it.
 
-import { GraphError, type ErrorCode, type ErrorDetails } from './graph-error.js';
+import { GraphError, type ErrorCode, type ErrorDetails, type ImportAmbiguity } from './graph-error.js';
 
-export { GraphError, type ErrorCode };
+export { GraphError, type ErrorCode, type ImportAmbiguity };
 
 export function hasCode(error: unknown, ...codes: ErrorCode[]): error is GraphError {
   return error instanceof GraphError && codes.includes(error.code);
@@ -15,8 +15,8 @@ export function messageOf(error: unknown): string {
 /** The same error with its place put in front of the message. Anything but a `GraphError` is left alone. */
 export function located(error: unknown, place: string, details: ErrorDetails = {}): unknown {
   if (!(error instanceof GraphError)) return error;
-  const { line, column, cause } = error;
-  return new GraphError(error.code, `${place}: ${error.message}`, { line, column, cause, ...details });
+  const { line, column, cause, ambiguity } = error;
+  return new GraphError(error.code, `${place}: ${error.message}`, { line, column, cause, ambiguity, ...details });
 }
 
 /** For the edge of the public surface, past which only `GraphError`s may go. */

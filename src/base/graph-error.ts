@@ -67,11 +67,23 @@ export type ErrorCode =
   /** A defect in pocketgraph. */
   | 'internal';
 
+/** What an import could not decide. Import the file again with `{ [option]: choice.value }` added to the options. */
+export interface ImportAmbiguity {
+  option: 'decimal' | 'dateOrder' | 'firstYear' | 'encoding' | 'types';
+  /** The header of the column in doubt. Absent for `encoding`. */
+  header?: string;
+  /** A few of the cells or lines in doubt, as the file has them. */
+  samples: string[];
+  /** Each value that the option could have, and how each of the samples would then read. */
+  choices: { value: string | number | Record<string, string>; preview: string[] }[];
+}
+
 /** Where in a text an error lies, counting from 1, and what led to it. */
 export interface ErrorDetails {
   line?: number;
   column?: number;
   cause?: unknown;
+  ambiguity?: ImportAmbiguity;
 }
 
 /** Every failure of pocketgraph. The message says where, what, and what would work. */
@@ -80,10 +92,13 @@ export class GraphError extends Error {
   readonly code: ErrorCode;
   declare readonly line?: number;
   declare readonly column?: number;
+  /** Present when an import option would settle what the file leaves open. */
+  declare readonly ambiguity?: ImportAmbiguity;
 
-  constructor(code: ErrorCode, message: string, { line, column, cause }: ErrorDetails = {}) {
+  constructor(code: ErrorCode, message: string, { line, column, cause, ambiguity }: ErrorDetails = {}) {
     super(message, cause === undefined ? undefined : { cause });
     this.code = code;
+    if (ambiguity) this.ambiguity = ambiguity;
     // WebKit gives every error a line and column of its own, which point into our code.
     if (line === undefined) Reflect.deleteProperty(this, 'line');
     else this.line = line;

@@ -7,9 +7,11 @@ import type {
   CallOptions,
   ChangeEvent,
   CheckReport,
+  Counts,
   Data,
   DropTarget,
   EngineOptions,
+  MutateOptions,
   MutateRequest,
   MutateResult,
   Scope,
@@ -91,7 +93,7 @@ export interface Transaction extends Reader {
   /** Applies a typed write and resolves to its inferred result. */
   mutate<Result>(write: TypedWrite<Result>, options?: CallOptions): Promise<Result>;
   /** Applies changes, or the text of a mutation or upsert block, all together or not at all. */
-  mutate(request: string | MutateRequest, options?: CallOptions): Promise<MutateResult>;
+  mutate(request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult>;
 }
 
 /** Direct look-ups in a `word` index. The predicate may end in `@tag`. */
@@ -145,6 +147,8 @@ export interface Database extends Transaction, Watcher {
   check(options?: CallOptions): Promise<CheckReport>;
   /** Reports what the database takes up. */
   usage(): Promise<StorageUsage>;
+  /** Counts the nodes by type and the facts by predicate. It reads all the data, but no index. */
+  counts(options?: CallOptions): Promise<Counts>;
   /** Asks the browser not to evict this origin, which may prompt the user. Resolves to whether it agreed. */
   persist(): Promise<boolean>;
   /** Frees the space of whatever was deleted now, rather than in due course. */

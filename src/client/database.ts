@@ -54,6 +54,7 @@ export function createDatabase(
 
     check: (options) => guarded(() => service.check({ signal: signalOf(options) })),
     usage: () => guarded(async () => ({ ...(await service.usage()), ...(await originUsage()) })),
+    counts: (options) => guarded(() => service.counts({ signal: signalOf(options) })),
     persist: async () => storage === 'indexeddb' && requestPersistence(),
     compact: () => guarded(() => service.compact()),
     close: () => (closing ??= guarded(close)),

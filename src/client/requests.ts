@@ -5,6 +5,7 @@ import type { Query } from '../dql/tree.js';
 import type {
   Answer,
   CallOptions,
+  MutateOptions,
   MutateRequest,
   QueryRequest,
   Service,
@@ -88,11 +89,11 @@ export function liveMethod(service: Service, identity?: Uid): ScopedDatabase['li
 }
 
 export function mutateMethod(session: Session): Transaction['mutate'] {
-  return <Result>(write: string | MutateRequest | TypedWrite, options?: CallOptions) =>
+  return <Result>(write: string | MutateRequest | TypedWrite, options?: MutateOptions) =>
     guarded(async () => {
       const request = isTypedWrite(write) ? write.request : write;
       if (typeof request !== 'string') checkObject(request, 'The mutation', 'text or an object such as { set: … }');
-      const call = { signal: signalOf(options) };
+      const call = { signal: signalOf(options), returnChanges: Boolean(options?.returnChanges) };
       const uncopied = typeof request === 'string' ? undefined : session.mutateUncopied?.(request, call);
       const outcome = await (uncopied ?? session.mutate(toPlain(request, 'mutation'), call));
       return (isTypedWrite(write) ? write.decode(outcome) : outcome) as Result;

@@ -1,6 +1,6 @@
 // Everything that `pocketgraph` and `pocketgraph/inline` export alike.
 
-export { GraphError, type ErrorCode } from '../base/errors.js';
+export { GraphError, type ErrorCode, type ImportAmbiguity } from '../base/errors.js';
 export type { Limits } from '../base/limits.js';
 export type { Query } from '../dql/tree.js';
 export type {
@@ -10,9 +10,11 @@ export type {
   ChangeEvent,
   Changes,
   CheckReport,
+  Counts,
   Data,
   DropTarget,
   FactChange,
+  MutateOptions,
   MutateRequest,
   MutateResult,
   DatabaseEvent,

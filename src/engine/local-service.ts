@@ -15,7 +15,9 @@ import type { StoreEvent } from '../storage/store.js';
 import { answer, enforceScope } from './answer.js';
 import { checkIntegrity } from './check.js';
 import type { Core } from './core.js';
+import { countGraph } from './counts.js';
 import { runExport } from './export.js';
+import { factChanges } from './fact-changes.js';
 import { followChanges, type Feed } from './feed.js';
 import { runImport } from './import.js';
 import { LiveQuery } from './live.js';
@@ -30,9 +32,11 @@ import type {
   CallOptions,
   ChangeEvent,
   CheckReport,
+  Counts,
   DropTarget,
   LookupRequest,
   LookupResult,
+  MutateOptions,
   MutateRequest,
   MutateResult,
   QueryRequest,
@@ -122,14 +126,14 @@ export class LocalService implements Service {
     });
   }
 
-  async mutate(request: string | MutateRequest, options?: CallOptions): Promise<MutateResult> {
+  async mutate(request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult> {
     this.checkWritable();
     const { queries, limits, journal } = this.core;
     const plan = planMutation(request, queries, limits);
     return await this.submit((graph) => resolveMutation(graph, plan, journal.uids), options);
   }
 
-  mutateUncopied(request: MutateRequest, options?: CallOptions): Promise<MutateResult> | undefined {
+  mutateUncopied(request: MutateRequest, options?: MutateOptions): Promise<MutateResult> | undefined {
     this.checkWritable();
     const { limits, journal } = this.core;
     const objects = PlainWrite.objectsOf(request);
@@ -196,6 +200,10 @@ export class LocalService implements Service {
     return usageOf(this.checkOpen().journal, this.connection.io);
   }
 
+  async counts(options?: CallOptions): Promise<Counts> {
+    return this.core.read(this.task(options?.signal), countGraph);
+  }
+
   compact(): Promise<void> {
     const { journal, claims, checkpoints, writer } = this.core;
     return this.longWrite(undefined, async (task) => {
@@ -251,14 +259,16 @@ export class LocalService implements Service {
 
   private submit(
     resolve: (graph: Graph) => Resolved | Promise<Resolved>,
-    options?: CallOptions,
+    options?: MutateOptions,
   ): Promise<MutateResult> {
     return this.core.writer.submit({
       task: this.task(options?.signal),
       execute: async (draft) => {
-        const resolved = await resolve(draft.graph);
+        const before = draft.graph;
+        const resolved = await resolve(before);
         await applyResolved(draft, resolved);
-        return resolved.result;
+        if (!options?.returnChanges) return resolved.result;
+        return { ...resolved.result, changes: await factChanges(before, draft.graph, draft.batch) };
       },
     });
   }

@@ -59,12 +59,20 @@ export interface MutateRequest extends Changes {
   mutations?: readonly Changes[];
 }
 
+/** Options of one mutation. */
+export interface MutateOptions extends CallOptions {
+  /** Adds `changes` to the result. */
+  returnChanges?: boolean;
+}
+
 /** What a mutation made, and what its query found. */
 export interface MutateResult {
   /** The new nodes, by blank name without `_:`. */
   uids: Record<string, Uid>;
   /** The answer of an upsert's query. */
   data?: Data;
+  /** With `returnChanges`, the facts that it set and deleted. A fact that it left as it was is not listed. */
+  changes?: FactChange[];
 }
 
 /** One predicate with its data, one type's definition, all data, or all data and the schema. */
@@ -148,6 +156,20 @@ export interface Usage {
   io: { reads: number; writes: number; bytesRead: number; bytesWritten: number };
 }
 
+/** What a database holds. */
+export interface Counts {
+  /** Nodes that have a fact, or that an edge leads to. */
+  nodes: number;
+  /** Values and edges. Each value of a list, and each language, is one fact. */
+  facts: number;
+  /** Nodes by `dgraph.type`. A node with two types counts under both. */
+  types: Record<string, number>;
+  /** Nodes that have no type. */
+  untyped: number;
+  /** Facts by predicate. */
+  predicates: Record<string, number>;
+}
+
 export interface EngineOptions {
   /** Names the database within its origin. */
   name: string;
@@ -173,9 +195,9 @@ export interface OpenInfo {
 /** What can be done inside a transaction as well as outside. Inputs must not change after the call. */
 export interface Session {
   query(request: QueryRequest): Promise<Answer>;
-  mutate(request: string | MutateRequest, options?: CallOptions): Promise<MutateResult>;
+  mutate(request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult>;
   /** As `mutate`, for the caller's own objects, which it is done with when it returns. Undefined asks for a copy. */
-  mutateUncopied?(request: MutateRequest, options?: CallOptions): Promise<MutateResult> | undefined;
+  mutateUncopied?(request: MutateRequest, options?: MutateOptions): Promise<MutateResult> | undefined;
 }
 
 export interface Service extends Session {
@@ -204,6 +226,7 @@ export interface Service extends Session {
 
   check(options?: CallOptions): Promise<CheckReport>;
   usage(): Promise<Usage>;
+  counts(options?: CallOptions): Promise<Counts>;
   /** Folds the log into blocks now, and frees the space of whatever was deleted. */
   compact(): Promise<void>;
   /** Catches up with other tabs, reconnecting first if suspended. */

@@ -15,9 +15,10 @@ import { Draft } from '../mutation/draft.js';
 import type { Batch, RunChange } from '../posting/snapshot.js';
 import { answer } from './answer.js';
 import type { Core } from './core.js';
+import { factChanges } from './fact-changes.js';
 import { applyResolved, resolveMutation, type Resolved } from './mutate.js';
 import { planMutation } from './mutation-plan.js';
-import type { Answer, CallOptions, MutateRequest, MutateResult, QueryRequest, Session } from './service.js';
+import type { Answer, MutateOptions, MutateRequest, MutateResult, QueryRequest, Session } from './service.js';
 import { anyInUse } from './uids-in-use.js';
 
 /** A transaction that lasts this long stores a claim, so that other tabs' checkpoints leave its blocks alone. */
@@ -62,7 +63,7 @@ export class Transaction implements Session {
     );
   }
 
-  mutate(request: string | MutateRequest, options?: CallOptions): Promise<MutateResult> {
+  mutate(request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult> {
     return this.call(options?.signal, async (task) => {
       const { queries, limits, journal } = this.core;
       this.checkWritable();
@@ -77,10 +78,13 @@ export class Transaction implements Session {
         await applyResolved(new Draft(this.graph(task, this.reads)), resolved).catch(() => undefined);
         throw error;
       }
+      // The callback sees these, so what they were worked out from is noted as read.
+      const changes =
+        options?.returnChanges && (await factChanges(this.graph(task, this.reads), draft.graph, draft.batch));
       this.state = draft.state;
       for (const change of draft.batch) this.batch.push(change);
       this.mutations.push(resolved);
-      return resolved.result;
+      return changes ? { ...resolved.result, changes } : resolved.result;
     });
   }
 

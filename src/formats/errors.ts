@@ -1,7 +1,7 @@
-import { GraphError, located } from '../base/errors.js';
+import { GraphError, located, type ImportAmbiguity } from '../base/errors.js';
 
-export function fileError(line: number, message: string): GraphError {
-  return new GraphError('invalid-file', `Line ${line}: ${message}`, { line });
+export function fileError(line: number, message: string, ambiguity?: ImportAmbiguity): GraphError {
+  return new GraphError('invalid-file', `Line ${line}: ${message}`, { line, ambiguity });
 }
 
 /** The same error with the line, and perhaps the column or member, in front. One that has a line is left alone. */

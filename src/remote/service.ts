@@ -53,11 +53,11 @@ export function createRemoteService(endpoint: Endpoint): Service {
     query: (request) =>
       stoppable(request.signal, (signal) => new RemoteSession(endpoint, 'read').query({ ...request, signal })),
     // A write that may be stopped is committed by a second call, so that stopping it leaves nothing behind.
-    mutate: (request, { signal } = {}) =>
+    mutate: (request, { signal, returnChanges } = {}) =>
       track(() =>
         signal
-          ? transact(endpoint, (session) => session.mutate(request), signal)
-          : retrying(signal, () => new RemoteSession(endpoint, 'write').mutate(request)),
+          ? transact(endpoint, (session) => session.mutate(request, { returnChanges }), signal)
+          : retrying(signal, () => new RemoteSession(endpoint, 'write').mutate(request, { returnChanges })),
       ),
     transaction: (work, options) => stoppable(options?.signal, (signal) => transact(endpoint, work, signal)),
     alter: (text, options) => track(() => declare(adaptSchema(parseSchema(text)), options?.signal)),
@@ -82,6 +82,7 @@ export function createRemoteService(endpoint: Endpoint): Service {
     export: refusal('export()', "Use the server's own export."),
     check: refusal('check()', 'The server looks after its own storage.'),
     usage: refusal('usage()', "Use the server's metrics."),
+    counts: refusal('counts()', 'Query count(uid) for each type or predicate.'),
     compact: refusal('compact()', 'The server looks after its own storage.'),
     // Between calls nothing is held or cached, so there is nothing to report, refresh or let go of.
     events: () => () => {},

@@ -7,8 +7,8 @@ import type { Query } from '../dql/tree.js';
 import { checkVariables } from '../dql/variables.js';
 import type {
   Answer,
-  CallOptions,
   Data,
+  MutateOptions,
   MutateRequest,
   MutateResult,
   QueryRequest,
@@ -20,6 +20,7 @@ import { printForDgraph, toTree } from './adapt-query.js';
 import { jsonBody, type Call, type Endpoint } from './endpoint.js';
 import { usingAllVariables, prepareWrite } from './mutation.js';
 import { schemaIn } from './schema.js';
+import { unsupported } from './unsupported.js';
 
 /** Whether the session only reads, commits its one write with the same call, or stays open for several. */
 type Mode = 'read' | 'write' | 'transaction';
@@ -51,8 +52,12 @@ export class RemoteSession implements Session {
     });
   }
 
-  mutate(request: string | MutateRequest, { signal = this.signal }: CallOptions = {}): Promise<MutateResult> {
+  mutate(
+    request: string | MutateRequest,
+    { signal = this.signal, returnChanges }: MutateOptions = {},
+  ): Promise<MutateResult> {
     return this.inTurn(async () => {
+      if (returnChanges) throw unsupported('returnChanges', "Use the server's change data capture.");
       const { body, query } = await prepareWrite(request, () => readSchema(this.endpoint, signal));
       if (!body) return { uids: {}, ...(query && { data: await this.read(usingAllVariables(query), signal) }) };
       const commits = this.mode === 'write';

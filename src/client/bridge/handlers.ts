@@ -30,7 +30,8 @@ export function createHandlers(engine: Engine): Handlers {
     delete: (name) => engine.deleteEngine(name),
     query: async ({ request, session }, { signal }) =>
       packAnswer(await sessionOf(session).query({ ...unpack(request), signal })),
-    mutate: ({ request, session }, { signal }) => sessionOf(session).mutate(unpack(request), { signal }),
+    mutate: ({ request, session, returnChanges }, { signal }) =>
+      sessionOf(session).mutate(unpack(request), { signal, returnChanges }),
     transaction: (_, context) => sessions.transact(service, context),
     explain: (request, { signal }) => service.explain({ ...request, signal }),
     lookup: (request) => service.lookup(request),
@@ -61,6 +62,7 @@ export function createHandlers(engine: Engine): Handlers {
 
     check: (_, { signal }) => service.check({ signal }),
     usage: () => service.usage(),
+    counts: (_, { signal }) => service.counts({ signal }),
     compact: () => service.compact(),
     refresh: () => service.refresh(),
     suspend: () => service.suspend(),

@@ -7,6 +7,7 @@
 import type { Schema } from '../../dql/schema-tree.js';
 import type {
   CheckReport,
+  Counts,
   DropTarget,
   EngineOptions,
   LookupRequest,
@@ -29,7 +30,11 @@ export interface Calls {
   open(options: EngineOptions): OpenInfo;
   delete(name: string): void;
   query(argument: { request: Packed<QueryRequest>; session?: number }): PackedAnswer;
-  mutate(argument: { request: Packed<string | MutateRequest>; session?: number }): MutateResult;
+  mutate(argument: {
+    request: Packed<string | MutateRequest>;
+    session?: number;
+    returnChanges?: boolean;
+  }): MutateResult;
   /** Asks the page to run the work. If that throws, this rolls back and succeeds, since the page has the error. */
   transaction(nothing: void): void;
   explain(request: QueryRequest): Explanation;
@@ -47,6 +52,7 @@ export interface Calls {
   export(options: ExportOptions): void;
   check(nothing: void): CheckReport;
   usage(nothing: void): Usage;
+  counts(nothing: void): Counts;
   compact(nothing: void): void;
   refresh(nothing: void): void;
   suspend(nothing: void): void;

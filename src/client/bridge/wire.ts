@@ -1,6 +1,6 @@
 // The forms in which values cross between threads. JSON text crosses several times faster than a cloned object graph.
 
-import { asGraphError, GraphError, messageOf, type ErrorCode } from '../../base/errors.js';
+import { asGraphError, GraphError, messageOf, type ErrorCode, type ImportAmbiguity } from '../../base/errors.js';
 import { isJson } from '../../base/plain.js';
 import type { Answer } from '../../engine/service.js';
 
@@ -12,6 +12,7 @@ export interface ErrorData {
   code?: ErrorCode;
   line?: number;
   column?: number;
+  ambiguity?: ImportAmbiguity;
   cause?: ErrorData | { primitive: unknown };
 }
 
@@ -22,16 +23,19 @@ const MAX_CAUSES = 8;
 export function packError(error: Error, causes = MAX_CAUSES): ErrorData {
   const { name, message, stack, cause } = error;
   const data: ErrorData = { name, message, stack };
-  if (error instanceof GraphError) Object.assign(data, { code: error.code, line: error.line, column: error.column });
+  if (error instanceof GraphError) {
+    const { code, line, column, ambiguity } = error;
+    Object.assign(data, { code, line, column, ambiguity });
+  }
   if (cause === undefined || causes === 0) return data;
   if (cause instanceof Error) return { ...data, cause: packError(cause, causes - 1) };
   return { ...data, cause: { primitive: /^(string|number|boolean)$/.test(typeof cause) ? cause : messageOf(cause) } };
 }
 
-export function unpackError({ name, message, stack, code, line, column, cause: packed }: ErrorData): Error {
+export function unpackError({ name, message, stack, code, line, column, ambiguity, cause: packed }: ErrorData): Error {
   const cause = packed && ('primitive' in packed ? packed.primitive : unpackError(packed));
   const error = code
-    ? new GraphError(code, message, { line, column, cause })
+    ? new GraphError(code, message, { line, column, cause, ambiguity })
     : Object.assign(new Error(message, packed && { cause }), { name });
   // Where a defect lies is worth more than where it was rebuilt.
   if (!code && stack) error.stack = stack;

@@ -31,6 +31,7 @@ export function workerService(connection: Connection, watchdog: Watchdog): Servi
     export: (options) => exported(connection, options),
     check: (options) => connection.call('check', undefined, options),
     usage: () => connection.call('usage', undefined),
+    counts: (options) => connection.call('counts', undefined, options),
     compact: () => connection.call('compact', undefined),
     refresh() {
       watchdog.start();
@@ -58,10 +59,13 @@ function sessionOver(connection: Connection, session?: number): Session {
   return {
     query: ({ signal, ...request }) =>
       connection.call('query', { request: pack(request), session }, { signal }).then(unpackAnswer),
-    mutate: (request, options) => connection.call('mutate', { request: pack(request), session }, options),
+    mutate: (request, options) =>
+      connection.call('mutate', { request: pack(request), session, returnChanges: options?.returnChanges }, options),
     mutateUncopied(request, options) {
       const json = asJson(request);
-      return json === undefined ? json : connection.call('mutate', { request: json, session }, options);
+      return json === undefined
+        ? json
+        : connection.call('mutate', { request: json, session, returnChanges: options?.returnChanges }, options);
     },
   };
 }

@@ -4,6 +4,7 @@ import { concatBytes, NO_BYTES } from '../../base/bytes.js';
 import { badOption } from '../check-options.js';
 import { fileError } from '../errors.js';
 import { startsWith, type ByteSource } from './bytes.js';
+import { encodingAmbiguity } from './encodings.js';
 
 const WESTERN = 'windows-1252';
 const ADVICE = "Save it as UTF-8, or name its encoding with an option such as encoding: 'windows-1251' or 'shift_jis'.";
@@ -22,7 +23,7 @@ export async function* decodeText(source: ByteSource, given: string | undefined)
     let text = decoder ? undefined : asciiText(bytes);
     if (text === undefined) {
       decoder ??= strictDecoder(guessEncoding(concatBytes([bytes, await source.peek(EVIDENCE)]), line));
-      text = decodePiece(decoder, bytes, previous, line);
+      text = decodePiece(decoder, bytes, previous, line, marked !== undefined);
     }
     const continuesLineEnd = afterReturn && text.startsWith('\n');
     afterReturn = text.endsWith('\r');
@@ -86,7 +87,8 @@ function guessEncoding(sample: Uint8Array, line: number): string {
   // Other code pages read as long runs of accented letters, as controls, or as symbols inside words.
   const odd = western.search(/[\x80-\x9f]|[^\p{ASCII}\s“”‘’…–—]{4}|\p{L}[¹³¼½¾±¿£¥¯¶]\p{Ll}|[ƒ‚ˆ‰‹›˜¤¦¨¬¸][^\s\d]/u);
   if (odd < 0) return WESTERN;
-  throw fileError(line + countLines(tidy(western.slice(0, odd))), `the text is not UTF-8 or Windows-1252. ${ADVICE}`);
+  const message = `the text is not UTF-8 or Windows-1252. ${ADVICE}`;
+  throw fileError(line + countLines(tidy(western.slice(0, odd))), message, encodingAmbiguity(sample));
 }
 
 function isUtf8(sample: Uint8Array): boolean {
@@ -104,7 +106,13 @@ function decodeLoosely(bytes: Uint8Array, label: string): string {
   return decoder.decode(bytes, { stream: true }) + decoder.decode();
 }
 
-function decodePiece(decoder: TextDecoder, bytes: Uint8Array, previous: Uint8Array, line: number): string {
+function decodePiece(
+  decoder: TextDecoder,
+  bytes: Uint8Array,
+  previous: Uint8Array,
+  line: number,
+  isMarked: boolean,
+): string {
   try {
     return decoder.decode(bytes, { stream: true });
   } catch {
@@ -112,6 +120,8 @@ function decodePiece(decoder: TextDecoder, bytes: Uint8Array, previous: Uint8Arr
     const loose = new TextDecoder(decoder.encoding);
     loose.decode(previous, { stream: true });
     const [good] = loose.decode(bytes).split('\ufffd', 1);
-    throw fileError(line + countLines(tidy(good)), `the text is not valid ${decoder.encoding}. ${ADVICE}`);
+    // A byte-order mark overrules the option, so then there is nothing to choose.
+    const ambiguity = isMarked ? undefined : encodingAmbiguity(bytes, decoder.encoding);
+    throw fileError(line + countLines(tidy(good)), `the text is not valid ${decoder.encoding}. ${ADVICE}`, ambiguity);
   }
 }

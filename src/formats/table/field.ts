@@ -1,12 +1,13 @@
 // A column's type and spelling, worked out from its cells a piece of the file at a time.
 
-import type { GraphError } from '../../base/errors.js';
+import type { GraphError, ImportAmbiguity } from '../../base/errors.js';
 import { excerpt } from '../../base/wording.js';
 import { sameValue } from '../../values/compare.js';
 import { fromText, toText } from '../../values/convert.js';
 import type { Value, ValueType } from '../../values/value.js';
 import { atLine, fileError } from '../errors.js';
 import type { Sink } from '../sink.js';
+import { centuryAmbiguity, conventionAmbiguity, textAmbiguity } from './ambiguity.js';
 import { conventionsFor, isNumeric, meansMissing, readCell, type Convention } from './cells.js';
 import { hasShortYear } from './dates.js';
 import { looksLikeIdentifier, resemblesNumber } from './numbers.js';
@@ -71,11 +72,11 @@ export class Field {
     const [first, second] = readings;
     const differs = second ? first.values.findIndex((value, i) => !agree(value, second.values[i])) : -1;
     const chosen = differs < 0 ? [first] : readings.filter(({ convention }) => convention && habits.has(convention));
-    if (chosen.length !== 1) throw this.ambiguity(cells.texts[differs], cells.lines[differs], first.type);
+    if (chosen.length !== 1) throw this.ambiguity(cells.texts[differs], cells.lines[differs], readings);
     const { type, convention, values } = chosen[0];
     if (!second || differs >= 0) this.convention ??= convention;
     this.type = type;
-    if (type === 'datetime' && this.sink.options.firstYear === undefined) this.refuseShortYears(cells);
+    if (type === 'datetime' && this.sink.options.firstYear === undefined) this.refuseShortYears(cells, convention);
     if (this.keepsCodes && isNumeric(type)) this.refuseCodes(cells);
     if (this.guessed && type !== 'string') this.faithful &&= values.every((v, i) => v && toText(v) === cells.texts[i]);
     const missing = values.indexOf(undefined);
@@ -126,7 +127,11 @@ export class Field {
       throw atLine(error, line, this.header);
     }
     const advice = `Correct it, or read the column as text with ${this.asText()}.`;
-    throw fileError(line, `${excerpt(text)} does not read like the other ${type} values of ${this.header}. ${advice}`);
+    throw fileError(
+      line,
+      `${excerpt(text)} does not read like the other ${type} values of ${this.header}. ${advice}`,
+      this.textChoice(text),
+    );
   }
 
   private refuseCodes({ texts, lines }: Cells): void {
@@ -136,25 +141,38 @@ export class Field {
     throw fileError(
       lines[at],
       `${excerpt(texts[at])} in ${this.header} would not stay the same as a number. ${advice}`,
+      this.textChoice(texts[at]),
     );
   }
 
-  private refuseShortYears({ texts, lines }: Cells): void {
+  private refuseShortYears({ texts, lines }: Cells, convention: Convention | undefined): void {
     const at = texts.findIndex(hasShortYear);
     if (at < 0) return;
     const advice = `Say which hundred years are meant, as with firstYear: 1950, or keep the text with ${this.asText()}.`;
-    throw fileError(lines[at], `the year of ${excerpt(texts[at])} in ${this.header} has only two digits. ${advice}`);
+    throw fileError(
+      lines[at],
+      `the year of ${excerpt(texts[at])} in ${this.header} has only two digits. ${advice}`,
+      centuryAmbiguity(this.header, texts.filter(hasShortYear), convention),
+    );
   }
 
-  private ambiguity(text: string, line: number, type: ValueType): GraphError {
-    const doubt = isNumeric(type)
+  private ambiguity(text: string, line: number, readings: readonly Reading[]): GraphError {
+    const doubt = isNumeric(readings[0].type)
       ? "could have a decimal mark or a thousands mark. Give the option decimal: '.' or ','."
       : "could have the day or the month first. Give the option dateOrder: 'dmy' or 'mdy'.";
-    return fileError(line, `${excerpt(text)} in ${this.header} ${doubt}`);
+    return fileError(
+      line,
+      `${excerpt(text)} in ${this.header} ${doubt}`,
+      conventionAmbiguity(this.header, text, readings),
+    );
   }
 
   private warn({ texts, lines }: Cells, at: number, remark: string): void {
     this.sink.warn(this.header + remark, `Line ${lines[at]}: ${excerpt(texts[at])} in ${this.header} ${remark}`);
+  }
+
+  private textChoice(text: string): ImportAmbiguity {
+    return textAmbiguity(this.header, text, this.sink.options.types);
   }
 
   private asText(): string {
