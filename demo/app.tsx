@@ -1,4 +1,5 @@
-import { lazy, Suspense } from 'react';
+import type { Database } from 'pocketgraph';
+import { lazy, Suspense, useLayoutEffect } from 'react';
 import { Atlas } from './atlas/atlas.js';
 import { DATASETS, useDataset } from './datasets.js';
 import { plural } from './format.js';
@@ -12,6 +13,8 @@ const Console = lazy(async () => ({ default: (await import('./console/console.js
 
 export function App() {
   const route = useRoute();
+  // On a phone the page scrolls, and a new view should open at its top.
+  useLayoutEffect(() => void scrollTo(0, 0), [route.dataset, route.view]);
   return (
     <FileImports>
       <Header route={route} />
@@ -28,11 +31,28 @@ function Dataset({ route }: { route: Route }) {
   if (state.status === 'failed') return <Failure title={title} message={state.message} />;
   const { db } = state;
   if (route.view === 'data') return <DataView db={db} dataset={route.dataset} />;
-  if (route.view !== 'console') return <Atlas db={db} view={route.view} uid={route.place} />;
   return (
-    <Suspense fallback={<main aria-busy />}>
-      <Console db={db} dataset={route.dataset} />
-    </Suspense>
+    <>
+      <StorageWarning db={db} />
+      <Suspense fallback={<main aria-busy />}>
+        {route.view === 'console' ? (
+          <Console db={db} dataset={route.dataset} />
+        ) : (
+          <Atlas db={db} view={route.view} uid={route.place} />
+        )}
+      </Suspense>
+    </>
+  );
+}
+
+/** Every view can write, if only by taking a dropped file. The Data view has a warning of its own. */
+function StorageWarning({ db }: { db: Database }) {
+  if (db.storage !== 'memory') return null;
+  return (
+    <p role="alert">
+      This browser refuses storage, so whatever you write is lost when the page closes or reloads. To keep it, download
+      a backup from Data.
+    </p>
   );
 }
 
