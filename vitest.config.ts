@@ -1,14 +1,19 @@
 // `unit` tests import the source. `behaviour` tests import the built package by name, as an app does.
 
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { moduleOf } from './scripts/bundle.mjs';
 
 const builtPackage = {
   name: 'built-package',
   enforce: 'pre',
   resolveId(specifier) {
-    const [, entry = 'inline'] = /^pocketgraph(?:\/(\w+))?$/.exec(specifier) ?? [null, null];
-    return entry && join(process.env.POCKETGRAPH_DIST, `${entry}.js`);
+    const entry = specifier === 'pocketgraph' ? 'inline' : /^pocketgraph\/(\w+)$/.exec(specifier)?.[1];
+    if (!entry) return null;
+    // The first release has only the self-contained files.
+    const files = [moduleOf(entry), `${entry}.js`].map((file) => join(process.env.POCKETGRAPH_DIST, file));
+    return files.find((file) => existsSync(file));
   },
 };
 

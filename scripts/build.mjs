@@ -9,6 +9,7 @@ import { ROOT } from './shell.mjs';
 
 const dist = join(ROOT, 'dist');
 rmSync(dist, { recursive: true, force: true });
-writeFileSync(join(dist, 'THIRD-PARTY-NOTICES.md'), thirdPartyNotices(await bundle(dist)));
+await bundle(dist);
+writeFileSync(join(dist, 'THIRD-PARTY-NOTICES.md'), thirdPartyNotices(dist));
 writeDeclarations(join(dist, 'types'));
 writeFileSync(join(dist, WORKER_FILE.replace(/\.js$/, '.d.ts')), 'export {};\n');

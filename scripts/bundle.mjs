@@ -1,13 +1,16 @@
-// The package's JavaScript. Each entry is one file, which compresses better than shared chunks would. They share only
-// errors.js, so that there is one GraphError class.
+// The package's JavaScript, with its own names and with source maps, in three forms:
+//
+//   esm/…                   one module for each source file, importing the dependencies; for bundlers and Node
+//   index.js, inline.js, …  each entry as one file with its libraries inside; for pages with no bundler or import map
+//   pocketgraph/worker.js   the worker, which loads nothing else
+//
+// The first two share errors.js, so that there is one GraphError class.
 
-import { dirname, join } from 'node:path';
+import { dirname, isAbsolute, join } from 'node:path';
 import { build } from 'rolldown';
 import { ROOT } from './shell.mjs';
-import { trimLibraries } from './trim-libraries.mjs';
-import { uniqueLabels } from './unique-labels.mjs';
 
-/** The source of each entry, by the name of its file in dist/. */
+/** The source of each entry, by the name of its self-contained file in dist/. */
 export const ENTRIES = {
   index: 'src/index.ts',
   inline: 'src/inline.ts',
@@ -19,21 +22,33 @@ export const ENTRIES = {
 /** What an app writes to import an entry. */
 export const specifierOf = (name) => (name === 'index' ? 'pocketgraph' : `pocketgraph/${name}`);
 
-// This path resolves both relative to dist/index.js and as an import of the package. Vite before version 8 needs the
-// second, because in development it moves our entry and leaves the worker behind.
+/** The file in dist/ that bundlers and Node get for an entry. */
+export const moduleOf = (name) => ENTRIES[name].replace(/^src\/(.*)\.ts$/, 'esm/$1.js');
+
+// This path resolves both relative to dist/ and as an import of the package. Vite before version 8 needs the second,
+// because in development it moves our entry and leaves the worker behind.
 export const WORKER_FILE = 'pocketgraph/worker.js';
 
-// Browsers parse ASCII in two thirds of the time, and parsing is most of what opening costs.
-export const MINIFY = { compress: true, mangle: true, codegen: { removeWhitespace: true, asciiOnly: true } };
-
 const WORKER_SOURCE = 'workers/engine.ts';
-const ERRORS_SOURCE = 'src/base/graph-error.ts';
+const ERRORS_SOURCE = join(ROOT, 'src/base/graph-error.ts');
+
+/** The modules that lie in dist/ itself, outside esm/. */
+const TOP_MODULES = {
+  [ERRORS_SOURCE]: 'errors.js',
+  [join(ROOT, 'src/client/bridge/default-worker.ts')]: 'default-worker.js',
+};
+
+// Browsers parse ASCII in two thirds of the time, and read it the same whatever charset a server names.
+const READABLE = { compress: false, mangle: false, codegen: { removeWhitespace: false, asciiOnly: true } };
+// Apps often serve the worker just as it is, so it is minified. Functions and classes keep their names, for stacks.
+const COMPACT = { compress: false, mangle: { keepNames: true }, codegen: { removeWhitespace: true, asciiOnly: true } };
 
 const pointAtWorkerFile = {
   name: 'point-at-worker-file',
   transform: {
     filter: { code: WORKER_SOURCE },
-    handler: (code) => code.replace(new RegExp(`(\\.\\./)+${WORKER_SOURCE}`), WORKER_FILE),
+    // No line moves, so the source map stays as it is.
+    handler: (code) => ({ code: code.replace(new RegExp(`(\\.\\./)+${WORKER_SOURCE}`), WORKER_FILE), map: null }),
   },
 };
 
@@ -43,38 +58,46 @@ const shareErrors = {
     filter: { id: /\/graph-error\.js$/ },
     handler(specifier, importer) {
       const source = join(dirname(importer), specifier.replace(/js$/, 'ts'));
-      return source === join(ROOT, ERRORS_SOURCE) ? { id: './errors.js', external: true } : null;
+      return source === ERRORS_SOURCE ? { id: './errors.js', external: true } : null;
     },
   },
 };
 
-/** Writes the bundles into `dir`, and resolves to a description of each. */
-export function bundle(dir, { minify = true } = {}) {
-  const write = async (input, file, plugins = [], output = {}) => {
+/** Writes the files into `dir`, and resolves to a description of each. */
+export async function bundle(dir) {
+  const write = async (options, output) => {
     const built = await build({
       cwd: ROOT,
-      input,
       platform: 'browser',
       transform: { target: 'es2022' },
-      external: ['react'],
       makeAbsoluteExternalsRelative: false,
-      plugins: [...trimLibraries, uniqueLabels, ...plugins],
       checks: { bundlerTimings: false },
-      output: {
-        dir,
-        entryFileNames: file,
-        minify: minify && MINIFY,
-        comments: false,
-        codeSplitting: false,
-        ...output,
-      },
+      ...options,
+      output: { dir, sourcemap: true, minify: READABLE, ...output },
     });
-    return built.output[0];
+    return built.output.filter(({ type }) => type === 'chunk');
   };
-  return Promise.all([
-    ...Object.entries(ENTRIES).map(([name, source]) => write(source, `${name}.js`, [shareErrors, pointAtWorkerFile])),
-    write(ERRORS_SOURCE, 'errors.js'),
+  const oneFile = (input, file, plugins, output) =>
+    write(
+      { input, external: ['react'], plugins },
+      { entryFileNames: file, codeSplitting: false, comments: false, ...output },
+    );
+  const chunks = await Promise.all([
+    write(
+      {
+        input: Object.values(ENTRIES),
+        external: (id) => !id.startsWith('.') && !isAbsolute(id),
+        plugins: [pointAtWorkerFile],
+      },
+      {
+        preserveModules: true,
+        preserveModulesRoot: 'src',
+        entryFileNames: ({ facadeModuleId }) => TOP_MODULES[facadeModuleId] ?? 'esm/[name].js',
+      },
+    ),
+    ...Object.entries(ENTRIES).map(([name, source]) => oneFile(source, `${name}.js`, [shareErrors, pointAtWorkerFile])),
     // With neither imports nor exports, it runs as a module or as a classic script, from any URL.
-    write(WORKER_SOURCE, WORKER_FILE, [], { format: 'iife', strict: true }),
+    oneFile(WORKER_SOURCE, WORKER_FILE, [], { format: 'iife', strict: true, minify: COMPACT }),
   ]);
+  return chunks.flat();
 }

@@ -1,16 +1,24 @@
 // The licences of the libraries that are bundled into the package.
 
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
+import { WORKER_FILE } from './bundle.mjs';
 
 const PACKAGE_FOLDER = /^.*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/;
 
-export function thirdPartyNotices(chunks) {
-  const modules = chunks.flatMap((chunk) => Object.entries(chunk.modules ?? {}));
-  const used = modules.filter(([id, { renderedLength }]) => renderedLength > 0 && !id.startsWith('\0'));
-  const folders = new Set(used.flatMap(([id]) => PACKAGE_FOLDER.exec(id)?.[0] ?? []));
-  const notices = [...folders].map(noticeOf).toSorted((a, b) => (a < b ? -1 : 1));
-  return ['# Third-party notices', 'pocketgraph includes these libraries.', ...notices].join('\n\n') + '\n';
+/** The worker holds every bundled library, so its source map in `dist` names them all. */
+export function thirdPartyNotices(dist) {
+  const worker = join(dist, WORKER_FILE);
+  const { sources } = JSON.parse(readFileSync(`${worker}.map`, 'utf8'));
+  const folders = new Set(sources.flatMap((source) => PACKAGE_FOLDER.exec(source)?.[0] ?? []));
+  const notices = [...folders]
+    .map((folder) => noticeOf(join(dirname(worker), folder)))
+    .toSorted((a, b) => (a < b ? -1 : 1));
+  return (
+    ['# Third-party notices', 'The self-contained files of pocketgraph include these libraries.', ...notices].join(
+      '\n\n',
+    ) + '\n'
+  );
 }
 
 function noticeOf(folder) {

@@ -13,7 +13,8 @@ function isInstalled(name) {
   return existsSync(join(ROOT, manifest)) && read(manifest).version === packages[folder]?.version;
 }
 
-if (!Object.keys(read('package.json').devDependencies).every(isInstalled)) {
+const { dependencies, devDependencies } = read('package.json');
+if (!Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) {
   // The flags undo whatever an outer npm command has put in the environment.
   run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-dry-run', '--no-json', '--no-audit', '--no-fund']);
 }

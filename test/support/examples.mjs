@@ -1,9 +1,17 @@
 // Turns the ```ts blocks of a Markdown page into a module that can be run.
 
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { parseAst } from 'rolldown/parseAst';
 
 /** A result, which may go on over further comment lines until its brackets close. */
 const RESULT = /\/\/ => (.*(?:\n[ \t]*\/\/(?! =>).*)*)/g;
+
+/** The paths of the README and the manual's pages in a checkout. */
+export function pagesOf(root) {
+  const pages = readdirSync(join(root, 'docs')).filter((file) => file.endsWith('.md'));
+  return ['README.md', ...pages.map((file) => `docs/${file}`)];
+}
 
 export function examplesOf(markdown) {
   return [...markdown.matchAll(/^```ts\n(.*?)^```$/gms)].map(([, code]) => code);

@@ -1,7 +1,7 @@
 // Stands for `pocketgraph` in the manual's examples, which Node can run only on memory storage.
 
-import { open as openInline } from '../../src/inline.js';
+import { open as openInline } from 'pocketgraph';
 
-export * from '../../src/inline.js';
+export * from 'pocketgraph';
 
 export const open: typeof openInline = (options) => openInline({ ...options, storage: 'memory' });

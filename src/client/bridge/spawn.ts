@@ -2,6 +2,7 @@
 
 import type { HostingOptions } from '../api.js';
 import { wrongArgument } from '../arguments.js';
+import { startDefaultWorker } from './default-worker.js';
 
 /** What is known of an attempt to start the worker. */
 export interface Launch {
@@ -16,13 +17,13 @@ export function spawnWorker(where: HostingOptions['worker'], launch: Launch): Wo
   const NativeWorker = Worker;
   if (where !== undefined) return startAt(NativeWorker, where, { type: 'module' }, launch);
 
-  // Bundlers find a worker only in the exact expression below, and rewrite its URL in place. Naming the file a second
-  // time would ship it twice, so the final URL is learnt by standing in for the constructor during this one statement.
+  // A bundler decides the default worker's URL. Naming the file a second time would ship it twice, so the URL is learnt
+  // by replacing the constructor during this one call.
   Reflect.set(globalThis, 'Worker', function (url: string | URL, options?: WorkerOptions) {
     return startAt(NativeWorker, url, options, launch);
   });
   try {
-    return new Worker(new URL('../../../workers/engine.ts', import.meta.url), { type: 'module' });
+    return startDefaultWorker();
   } finally {
     Reflect.set(globalThis, 'Worker', NativeWorker);
   }

@@ -3,7 +3,7 @@
 import { expect, test } from 'vitest';
 import { Shape } from '../../../src/indexes/geo/shape.js';
 import { Viewport } from '../../../src/indexes/geo/viewport.js';
-import { line, point, polygon, ring, square } from './shapes.js';
+import { line, point, polygon, ring, square } from '../../support/geo-shapes.js';
 
 const field = polygon(square(0, 0, 10, 10));
 const pond = square(4, 4, 6, 6);

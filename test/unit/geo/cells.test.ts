@@ -5,8 +5,8 @@ import { firstLeaf, leafAt, leafIndexes, rangesOf } from '../../../src/indexes/g
 import { coverCap, coverRegion, GRID_SIDE, MAX_CELLS } from '../../../src/indexes/geo/covering.js';
 import { Shape } from '../../../src/indexes/geo/shape.js';
 import { toVector } from '../../../src/values/geo-sphere.js';
-import { s2Point } from './oracle.js';
-import { HOT_SPOTS, polygon, ShapeMaker, TYPES } from './shapes.js';
+import { s2Point } from '../../support/geo-oracle.js';
+import { HOT_SPOTS, polygon, ShapeMaker, TYPES } from '../../support/geo-shapes.js';
 
 const SCALES = [1e-7, 1e-5, 1e-3, 0.05, 0.6, 1.5];
 

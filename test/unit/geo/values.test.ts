@@ -4,8 +4,8 @@ import { ByteReader, ByteWriter } from '../../../src/base/bytes.js';
 import { fromWkb, readGeometry, toWkb, writeGeometry } from '../../../src/values/geo-codec.js';
 import { formatArea, formatDistance, geoArea, geoDistance } from '../../../src/values/geo-measure.js';
 import { looksLikeGeometry, parseGeometry } from '../../../src/values/geo.js';
-import { RADIUS, s2Point } from './oracle.js';
-import { HOT_SPOTS, line, point, polygon, ring, ShapeMaker, square, TYPES } from './shapes.js';
+import { RADIUS, s2Point } from '../../support/geo-oracle.js';
+import { HOT_SPOTS, line, point, polygon, ring, ShapeMaker, square, TYPES } from '../../support/geo-shapes.js';
 
 const invalid = (message) =>
   expect.objectContaining({ code: 'invalid-value', message: expect.stringMatching(message) });

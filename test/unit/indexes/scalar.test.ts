@@ -4,7 +4,7 @@ import { SCALAR_KINDS } from '../../../src/indexes/scalar/kinds.js';
 import { open } from '../../../src/inline.js';
 import { compareValues } from '../../../src/values/compare.js';
 import { toText } from '../../../src/values/convert.js';
-import { values } from '../values/arbitraries.js';
+import { values } from '../../support/arbitraries.js';
 
 const longText = fc.string({ unit: fc.constantFrom('a', 'b', '😀'), maxLength: 4 }).map((end) => ({
   type: 'string',

@@ -8,7 +8,7 @@ import { fromJs } from '../../../src/values/input.js';
 import { toOutput } from '../../../src/values/output.js';
 import { checkPassword } from '../../../src/values/password.js';
 import { parseUid } from '../../../src/values/uid.js';
-import { awkwardText, values } from './arbitraries.js';
+import { awkwardText, values } from '../../support/arbitraries.js';
 
 const holds = (...args) => fc.assert(fc.property(...args), { seed: 7, numRuns: 200 });
 const encode = (value) => {

@@ -1,7 +1,7 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { encode } from '../../../src/indexes/vector/code.js';
 import { Space } from '../../../src/indexes/vector/space.js';
-import { KINDS, METRICS, range, seeded, SHAPES, trueDistance } from './data.js';
+import { KINDS, METRICS, range, seeded, SHAPES, trueDistance } from '../../support/vector-data.js';
 import { newCache, State } from './state.js';
 
 afterEach(() => vi.unstubAllGlobals());

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Task } from '../../../src/base/task.js';
 import { inBerth } from '../../../src/indexes/vector/berth.js';
-import { KINDS, range, seeded, trueNearest } from './data.js';
+import { KINDS, range, seeded, trueNearest } from '../../support/vector-data.js';
 import { newCache, State } from './state.js';
 
 describe.each(KINDS)('the copy of %s in memory', (kind) => {

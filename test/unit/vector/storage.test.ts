@@ -1,13 +1,18 @@
 import { describe, expect, test } from 'vitest';
-import { openStore, TINY } from '../../support/engine.js';
-import { Collection, hex, nearestIn } from './collection.js';
-import { KINDS, range, seeded, SHAPES } from './data.js';
+import { MemoryStore, openStore, TINY } from '../../support/engine.js';
+import { Collection, hex, nearestIn } from '../../support/vector-collection.js';
+import { KINDS, range, seeded, SHAPES } from '../../support/vector-data.js';
+
+function onOneStore() {
+  const store = new MemoryStore();
+  return (options) => openStore(store, options);
+}
 
 describe.each(KINDS)('%s', (kind) => {
   test('answers alike cold, warm and with a cache far too small, and writes only what changed', async () => {
     const draw = SHAPES.clustered(seeded(1), 96);
     const targets = range(8).map(draw);
-    const collection = await Collection.create(kind);
+    const collection = await Collection.create(onOneStore(), kind);
     await collection.set(range(3000), draw);
     await collection.db.compact();
     const answers = () => Promise.all(targets.map((target) => nearestIn(collection.db, target, 10)));
@@ -34,7 +39,7 @@ describe.each(KINDS)('%s', (kind) => {
 
   test('stays sound while two tabs write at once, through checkpoints', async () => {
     const random = seeded(2);
-    const collection = await Collection.create(kind, 'cosine', { tuning: TINY });
+    const collection = await Collection.create(onOneStore(), kind, 'cosine', { tuning: TINY });
     await collection.set(range(300), () => random.vector(8));
     const other = await openStore(collection.store, { tuning: TINY });
     const writeAll = async (db, ids) => {
@@ -53,7 +58,7 @@ describe.each(KINDS)('%s', (kind) => {
 
   test('is built over existing vectors with progress, replaced when an option changes, and removed', async () => {
     const random = seeded(3);
-    const collection = await Collection.create(kind);
+    const collection = await Collection.create(onOneStore(), kind);
     const { db } = collection;
     await db.alter('v: float32vector .');
     await collection.set(range(2000), () => random.vector(16));
@@ -102,7 +107,7 @@ describe.each(KINDS)('%s', (kind) => {
 
 test('partitioned retrains as it grows and shrinks, and reads only the nearest clusters', async () => {
   const draw = SHAPES.clustered(seeded(5), 16);
-  const collection = await Collection.create('partitioned');
+  const collection = await Collection.create(onOneStore(), 'partitioned');
   const details = async () => (await collection.explain(draw(), 10)).details;
   await collection.set(range(200), draw);
   const few = (await details()).clusters;

@@ -36,8 +36,7 @@ const CZECH_STOP_WORDS =
   'a aby ale ani až byl byla bylo by či do i jak jako je jeho jsem jsou k kde když která které který na ne nebo o od po pro při s se si ta tak ten to u už v ve z za ze že';
 
 export interface Language {
-  /** The build turns a packaged list into an iterable that is no array. */
-  readonly stopWords?: Iterable<string>;
+  readonly stopWords?: readonly string[];
   readonly stem?: (word: string) => string;
   /** Articles and endings that an apostrophe attaches to a word. */
   readonly clitics?: RegExp;
@@ -53,13 +52,13 @@ export function baseLanguage(tag: string): string {
 /** Snowball's list. The package adds words that are also nouns (a will, a can, May, the US), and lacks "a". */
 function englishStopWords(): string[] {
   const meaningful = ['us', 'will', 'shall', 'can', 'may', 'might', 'must'];
-  return ['a', ...[...enStop].filter((word) => !meaningful.includes(word))];
+  return ['a', ...enStop.filter((word) => !meaningful.includes(word))];
 }
 
 /** The Romanian stemmer and list spell ș and ț the old way, with a cedilla. */
 function romanian(): Language {
   return {
-    stopWords: [...ron].flatMap((word) => [word, word.replaceAll('ş', 'ș').replaceAll('ţ', 'ț')]),
+    stopWords: ron.flatMap((word) => [word, word.replaceAll('ş', 'ș').replaceAll('ţ', 'ț')]),
     stem: (word) => roStem(word.replaceAll('ș', 'ş').replaceAll('ț', 'ţ')),
   };
 }

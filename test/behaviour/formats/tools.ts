@@ -1,0 +1,44 @@
+import { onTestFinished } from 'vitest';
+import { open } from 'pocketgraph';
+
+/** An empty database that lasts for the test. */
+export async function fresh(schema?: string) {
+  const db = await open({ name: 'formats', storage: 'memory' });
+  onTestFinished(() => db.close());
+  if (schema) await db.alter(schema);
+  return db;
+}
+
+export async function exportBytes(db, format) {
+  return new Uint8Array(await new Response(db.export({ format })).arrayBuffer());
+}
+
+export function exportText(db, format) {
+  return new Response(db.export({ format })).text();
+}
+
+/** Every fact as a short line: `1 name "Dune"^^string`. */
+export async function factsOf(db) {
+  const lines = (await exportText(db, 'rdf')).split('\n').filter(Boolean);
+  return lines.map((line) =>
+    line
+      .replace(/ <0x0>(.*) \.$/, '$1')
+      .replace(/<0x([\da-f]+)>/g, (_, hex) => String(parseInt(hex, 16)))
+      .replace(/<(?:xs:|geo:)?([^>]*)>/g, '$1'),
+  );
+}
+
+/** The facts that a source gives an empty database. */
+export async function imported(source, options?, schema?) {
+  const db = await fresh(schema);
+  await db.import(source, options);
+  return factsOf(db);
+}
+
+export function inPieces(bytes: Uint8Array, size: number) {
+  let at = 0;
+  return new ReadableStream({
+    pull: (stream) =>
+      at < bytes.length ? stream.enqueue(new Uint8Array(bytes.subarray(at, (at += size)))) : stream.close(),
+  });
+}
