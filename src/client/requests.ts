@@ -47,9 +47,9 @@ export function queryRequest(
 
 function textOrTree(query: AnyQuery): string | Query {
   if (typeof query === 'string') return query;
-  if (isTypedQuery(query)) return query.tree;
   checkObject(query, 'The query', 'DQL text, a query tree or a typed query');
-  return toPlain(query, 'query');
+  // The caller holds a typed query's tree too, and could change it between the check and the run.
+  return toPlain(isTypedQuery(query) ? query.tree : query, 'query');
 }
 
 function resultOf(query: AnyQuery, answer: Answer, options: Pick<QueryOptions, 'onWarning'> | undefined): unknown {

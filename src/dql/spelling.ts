@@ -1,9 +1,9 @@
 // The one spelling that a tree has for a uid, a number or a pattern. Each function gives undefined for other text.
 
+import { parseUid } from '../values/uid.js';
 import type { Argument, Expression } from './tree.js';
 
 const CANONICAL_UID = /^0x[1-9a-f][\da-f]{0,15}$/;
-const UID = /^(?:0x0*[\da-f]{1,16}|\d{1,40})$/i;
 const INTEGER = /^([+-]?)(0x[\da-f]{1,40}|\d{1,40})$/i;
 const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i;
 
@@ -20,7 +20,8 @@ export function isLanguageTag(text: string): boolean {
 /** Lower-case hex, from hex or decimal of up to 64 bits. */
 export function canonicalUid(text: string): string | undefined {
   if (CANONICAL_UID.test(text)) return text;
-  if (!UID.test(text)) return undefined;
+  // The number is rounded, so it only rules out the texts that are far too long to be worth reading exactly.
+  if ((parseUid(text) ?? Infinity) > 2 ** 64) return undefined;
   const uid = BigInt(text);
   return uid >> 64n ? undefined : `0x${uid.toString(16)}`;
 }

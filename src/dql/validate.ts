@@ -9,6 +9,7 @@ import { AGGREGATES, signatureOf, TARGET_SLOT } from './signatures.js';
 import { canonicalFloat, canonicalInt, canonicalPattern, canonicalUid } from './spelling.js';
 import { isLanguageTag, isVector, targetArgument } from './spelling.js';
 import type { Call, Field, Filter, Query } from './tree.js';
+import { VectorLiteral } from './vector-literal.js';
 
 let queryShape: Shape | undefined;
 
@@ -74,9 +75,14 @@ function describeCall(words: Words): Members {
   });
   return {
     name: matching('a function in lower case', (value) => /^(?!(?:and|or|not)$)[a-z_][a-z\d_]*$/.test(value)),
-    args: list(argument),
+    args: list((value, walk) => argument(withVectorAsText(value), walk)),
     'options?': record(name, string),
   };
+}
+
+/** The check of a scope is given the engine's own trees, in which a vector from a `$variable` is still numbers. */
+function withVectorAsText(argument: unknown): unknown {
+  return argument instanceof VectorLiteral ? { kind: 'literal', value: argument.value } : argument;
 }
 
 /** Respells what has two forms: a lone operand of `and` or `or`, and a uid given as text. */

@@ -1,8 +1,9 @@
 // An app sends the same few trees again and again with other values, as it sends the same texts with other variables.
 // Comparing a tree with one that has passed the checks costs a fraction of checking it.
 
+import { signatureOf, TARGET_SLOT } from '../dql/signatures.js';
 import { canonicalUid } from '../dql/spelling.js';
-import type { Query } from '../dql/tree.js';
+import type { Call, Query } from '../dql/tree.js';
 
 const MOST_TREES = 16;
 /** A longer value is left to the checks, which count it against the limits. */
@@ -38,18 +39,23 @@ function sameMembers(given: Node, known: Node): boolean {
   for (const _ in given) unmatched++;
   for (const key in known) {
     const member = given[key];
-    if (member !== known[key] && !sameShape(member, known[key]) && !isOtherValue(known.kind, key, member, known[key]))
-      return false;
+    if (member !== known[key] && !sameShape(member, known[key]) && !isOtherValue(known.kind, key, member)) return false;
     unmatched--;
   }
-  return unmatched === 0;
+  return (
+    unmatched === 0 && !(known.kind === 'call' && Array.isArray(known.args) && hasUidAsText(given as unknown as Call))
+  );
 }
 
-function isOtherValue(kind: unknown, key: string, member: unknown, known: unknown): boolean {
+/** The checks respell such a target as a node, since the engine never reads a literal as one. */
+function hasUidAsText({ name, args }: Call): boolean {
+  const target = args[args.length - 1];
+  return target.kind === 'literal' && signatureOf(name)?.at(-1) === TARGET_SLOT && !!canonicalUid(target.value);
+}
+
+function isOtherValue(kind: unknown, key: string, member: unknown): boolean {
   if (kind === 'uids' && key === 'uids') return Array.isArray(member) && member.length === 1 && isUid(member[0]);
-  if (kind !== 'literal' || key !== 'value' || typeof member !== 'string') return false;
-  // The target of a vector search, which starts with a bracket, is respelt if it is a uid instead.
-  return member.length <= LONGEST_VALUE && !String(known).startsWith('[');
+  return kind === 'literal' && key === 'value' && typeof member === 'string' && member.length <= LONGEST_VALUE;
 }
 
 function isUid(text: unknown): boolean {

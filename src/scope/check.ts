@@ -19,6 +19,11 @@ const LIMITS: Limits = { ...DEFAULT_LIMITS, depth: MAX_DEPTH };
  * `run` answers a proof, and should read the same snapshot as the query will.
  */
 export async function checkScope(query: Query, scope: Scope, run: (proof: Query) => Promise<Data>): Promise<void> {
+  await permittedQuery(query, scope, run);
+}
+
+/** As `checkScope`, but resolves to the copy that was checked. Nobody else holds it, so it is the one to run. */
+export async function permittedQuery(query: Query, scope: Scope, run: (proof: Query) => Promise<Data>): Promise<Query> {
   const identity = typeof scope?.identity === 'string' ? canonicalUid(scope.identity) : undefined;
   if (!identity || identity === '0x0') {
     throw new GraphError('invalid-argument', 'The identity of a scope must be a uid such as "0x2a".');
@@ -37,4 +42,5 @@ export async function checkScope(query: Query, scope: Scope, run: (proof: Query)
     }
     await checkProof(proof, { from: identity, to: uid, limits: LIMITS, run });
   }
+  return checked;
 }

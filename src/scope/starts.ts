@@ -1,9 +1,13 @@
 // The nodes that a block reads without having reached them along an edge.
 
 import { GraphError } from '../base/errors.js';
+import { mentionsOf } from '../dql/mentions.js';
 import { signatureOf } from '../dql/signatures.js';
 import type { Block, Call } from '../dql/tree.js';
 import { callsAt, fieldsUnder } from '../dql/walk.js';
+
+/** Go's spellings of a whole number. Inside `uid()`, a Dgraph server may read one as a uid rather than as a name. */
+const NUMBER = /^(?:0b[01_]+|0o[0-7_]+|0x[\da-f_]+|\d[\d_]*)$/i;
 
 export function forbidden(reason: string, cause?: unknown): GraphError {
   return new GraphError('forbidden', `The query is outside its scope: ${reason}.`, { cause });
@@ -15,6 +19,8 @@ export function startingNodes(block: Block): string[] {
   if (func && func.name !== 'uid') {
     throw forbidden(`the block ${name} starts from ${func.name}(). Start from uid(…), and move that into a @filter`);
   }
+  const ambiguous = mentionsOf(block).defines.find((variable) => NUMBER.test(variable));
+  if (ambiguous) throw forbidden(`the variable ${ambiguous} could be read as a uid. Start its name with a letter`);
   const roots = shortest ? [shortest.from, shortest.to] : (func?.args ?? []);
   const calls = [block, ...fieldsUnder(block)].flatMap(callsAt);
   return [...roots, ...calls.flatMap(nodesRead)].flatMap((argument) => ('uids' in argument && argument.uids) || []);

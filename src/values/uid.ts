@@ -1,3 +1,5 @@
+// The one grammar of a uid in text. Queries, mutations, imports and the check of a scope must all agree on it.
+
 const UID = /^(?:0[xX][0-9a-fA-F]+|\d+)$/;
 
 /** The number that hex or decimal text spells, which may be 0 or beyond `MAX_UID`. Undefined for any other text. */

@@ -1,10 +1,10 @@
 // What a vector function compares with, from its argument.
 
+import { isFloat32Array } from '../../base/built-ins.js';
 import { GraphError, located } from '../../base/errors.js';
 import { VectorLiteral } from '../../dql/vector-literal.js';
 import { convert, fromText } from '../../values/convert.js';
-import { parseUid } from '../../values/uid.js';
-import { formatUid, MAX_UID, type Value } from '../../values/value.js';
+import { formatUid, type Value } from '../../values/value.js';
 import type { Column, Index, SearchArgument } from '../contract.js';
 import type { Measure } from './exact.js';
 import { readHeader, type Header } from './header.js';
@@ -52,7 +52,7 @@ export async function readTarget(place: string, column: Column, argument: Search
 
 async function vectorsIn(place: string, column: Column, argument: SearchArgument): Promise<Float32Array[]> {
   if (argument instanceof VectorLiteral) {
-    return [argument.numbers instanceof Float32Array ? argument.numbers : Float32Array.from(argument.numbers)];
+    return [isFloat32Array(argument.numbers) ? argument.numbers : Float32Array.from(argument.numbers)];
   }
   const parsed = (read: () => Value[]) => {
     try {
@@ -62,11 +62,9 @@ async function vectorsIn(place: string, column: Column, argument: SearchArgument
     }
   };
   switch (argument.kind) {
-    case 'literal': {
-      const uid = argument.value.startsWith('[') ? undefined : parseUid(argument.value);
-      if (uid === undefined) return parsed(() => [fromText(argument.value, 'float32vector')]);
-      return uid > MAX_UID ? [] : vectorsOf((await column.values(Uint32Array.of(uid)))[0]);
-    }
+    // A literal is never a node. The check of a scope sees only the nodes that a tree names as uids.
+    case 'literal':
+      return parsed(() => [fromText(argument.value, 'float32vector')]);
     case 'list':
       return parsed(() => [fromText(`[${argument.values.join()}]`, 'float32vector')]);
     case 'values':
