@@ -5,10 +5,11 @@ import { DEFAULT_LIMITS } from '../base/limits.js';
 import { call, literal, nothing } from '../dql/calls.js';
 import { compileQuery } from '../dql/compile.js';
 import type { Variables } from '../dql/parameters.js';
-import type { Block, Call, Field, Filter, Query, Selection } from '../dql/tree.js';
+import type { Argument, Block, Call, Field, Filter, Query, Selection } from '../dql/tree.js';
 import { validateQuery } from '../dql/validate.js';
 import { printVerified } from '../dql/verify.js';
 import { callsAt } from '../dql/walk.js';
+import { escapePattern } from './pattern.js';
 import { unsupported } from './unsupported.js';
 
 /** Our own functions, and what Dgraph offers in their place. */
@@ -88,10 +89,15 @@ function adaptCall(func: Call): Filter {
     const { kind, uids, variables } = subject;
     return { kind: 'or', operands: [call('uid', { kind, uids }), call('uid', { kind, variables })] };
   }
+  if (func.args.some(({ kind }) => kind === 'regexp')) return { ...func, args: func.args.map(adaptPattern) };
   if (subject.kind === 'predicate') return func;
   if (func.name === 'between') {
     return { kind: 'and', operands: [call('ge', subject, second), call('le', subject, third)] };
   }
   if (last.kind !== 'list' || last.values.length === 1) return func;
   return { kind: 'or', operands: last.values.map((value) => call('eq', subject, literal(value))) };
+}
+
+function adaptPattern(argument: Argument): Argument {
+  return argument.kind === 'regexp' ? { ...argument, pattern: escapePattern(argument.pattern) } : argument;
 }

@@ -2,7 +2,7 @@
 
 import { GraphError } from '../base/errors.js';
 import { DEFAULT_LIMITS } from '../base/limits.js';
-import { alternatives } from '../base/wording.js';
+import { alternatives, excerpt } from '../base/wording.js';
 import { among } from '../dql/calls.js';
 import { filterVariables, mentionsOf } from '../dql/mentions.js';
 import type { Mutation, MutationBlock, Nquad } from '../dql/mutation-tree.js';
@@ -108,6 +108,7 @@ function toMutation({ changes, removals, condition }: Part): Mutation {
 
 function asNquads({ query = { kind: 'query', blocks: [] }, mutations }: MutationBlock): Body | undefined {
   checkVariables(query, mutations.flatMap(mutationVariables));
+  for (const mutation of mutations) for (const nquad of [...mutation.set, ...mutation.delete]) checkFacets(nquad);
   const texts = mutations.filter((mutation) => mutation.set.length || mutation.delete.length).map(printMutation);
   if (!texts.length) return undefined;
   const type = 'application/rdf';
@@ -120,6 +121,19 @@ function asNquads({ query = { kind: 'query', blocks: [] }, mutations }: Mutation
     type,
     text: upsert(printForDgraph(texts.length < mutations.length ? usingAllVariables(query) : query), texts),
   };
+}
+
+/** A facet's key, and a value that is not text, are sent without quotes, where Dgraph would read these as syntax. */
+function checkFacets({ predicate, facets = [] }: Nquad): void {
+  for (const { key, text, type } of facets) {
+    if (/[{}]/.test(key)) throw unsupported(`the facet key ${key} in N-Quads`, `Write ${predicate} as JSON.`);
+    if (type !== 'string' && /[^\w :.+-]/.test(text)) {
+      throw new GraphError(
+        'invalid-value',
+        `${predicate}|${key}: ${excerpt(text)} is not a ${type}. Put text in quotes.`,
+      );
+    }
+  }
 }
 
 function upsert(query: string, mutations: string[]): string {
