@@ -1,6 +1,12 @@
 import { GraphError, messageOf } from '../base/errors.js';
 import { corrupt, formatTooNew } from './blobs.js';
 
+/**
+ * Chromium's message, which it does not translate, where a setting blocks site data. Its other `UnknownError`s, a
+ * denied file permission included, can hide a database that exists, and an empty one in memory must not stand in for it.
+ */
+const SITE_DATA_BLOCKED = /user denied permission/i;
+
 function nameOf(error: unknown): string {
   return typeof error === 'object' && error !== null && 'name' in error ? String(error.name) : '';
 }
@@ -41,7 +47,9 @@ export function openError(cause: unknown): GraphError {
   if (nameOf(cause) === 'VersionError') return formatTooNew('a later IndexedDB version');
   if (nameOf(cause) === 'QuotaExceededError') return quotaExceeded(cause);
   // Safari's first open after it wakes can fail this way, and the next succeed.
-  if (nameOf(cause) === 'UnknownError' || nameOf(cause) === 'AbortError') return connectionLost(cause);
-  const advice = "Private and locked-down modes can forbid it; open({ fallback: 'memory' }) goes on without it.";
+  const mayPass = nameOf(cause) === 'UnknownError' || nameOf(cause) === 'AbortError';
+  if (mayPass && !SITE_DATA_BLOCKED.test(messageOf(cause))) return connectionLost(cause);
+  const advice =
+    "Private modes and settings that block site data can forbid it; open({ fallback: 'memory' }) goes on without it.";
   return new GraphError('storage-unavailable', `IndexedDB is unavailable (${messageOf(cause)}). ${advice}`, { cause });
 }
