@@ -1,5 +1,6 @@
 // Making and recognising errors. The class has a file of its own because the package's entries share it.
 
+import { isError } from './built-ins.js';
 import { GraphError, type ErrorCode, type ErrorDetails, type ImportAmbiguity } from './graph-error.js';
 
 export { GraphError, type ErrorCode, type ImportAmbiguity };
@@ -9,7 +10,7 @@ export function hasCode(error: unknown, ...codes: ErrorCode[]): error is GraphEr
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  return isError(error) ? error.message : String(error);
 }
 
 /** The same error with its place put in front of the message. Anything but a `GraphError` is left alone. */

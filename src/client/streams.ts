@@ -88,8 +88,26 @@ function readerOf(source: ImportSource): PieceReader {
     if (Symbol.asyncIterator in source) return iteratorReader(source[Symbol.asyncIterator]());
     if ('stream' in source) return streamReader(source.stream());
     if ('bodyUsed' in source) return responseReader(source);
+    if (/^(?:Blob|File)$/.test(classOf(source))) return iteratorReader(readInSlices(source));
   }
   throw wrongArgument('The source', 'a File, Blob, Response, ReadableStream, bytes or text', source);
+}
+
+/** For a Blob that has no `stream`, such as jsdom's. */
+async function* readInSlices(blob: Blob): AsyncGenerator<unknown> {
+  for (let start = 0; start < blob.size; start += CHUNK_SIZE) {
+    const slice = blob.slice(start, start + CHUNK_SIZE);
+    yield typeof slice.arrayBuffer === 'function' ? slice.arrayBuffer() : readWithFileReader(slice);
+  }
+}
+
+function readWithFileReader(blob: Blob): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.addEventListener('load', () => resolve(reader.result));
+    reader.addEventListener('error', () => reject(reader.error));
+    reader.readAsArrayBuffer(blob);
+  });
 }
 
 function iteratorReader(iterator: Iterator<unknown> | AsyncIterator<unknown>): PieceReader {

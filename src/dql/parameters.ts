@@ -1,5 +1,6 @@
 // A query's `$variables`, called parameters here to tell them from the variables that blocks define.
 
+import { isDate, isFloat32Array, isFloat64Array, isMap } from '../base/built-ins.js';
 import { GraphError } from '../base/errors.js';
 import { alternatives, excerpt } from '../base/wording.js';
 import { canonicalInt, isDecimal, isVector } from './spelling.js';
@@ -65,7 +66,7 @@ export function bindParameters(
 ): Bindings {
   const values: Binding[] = [];
   if (given !== undefined && given !== null) {
-    if (typeof given !== 'object' || Array.isArray(given) || given instanceof Map) {
+    if (typeof given !== 'object' || Array.isArray(given) || isMap(given)) {
       throw new GraphError('invalid-argument', 'Variables must be a plain object, such as { $name: "Ada" }.');
     }
     for (const name of Object.keys(given)) {
@@ -106,7 +107,7 @@ function scalarText(type: ParameterType, value: unknown): string | undefined {
     return Number.isFinite(value) ? scalarText(type, String(value)) : undefined;
   }
   if (typeof value === 'bigint' || typeof value === 'boolean') return scalarText(type, String(value));
-  return value instanceof Date && !Number.isNaN(value.getTime()) ? scalarText(type, value.toISOString()) : undefined;
+  return isDate(value) && !Number.isNaN(value.getTime()) ? scalarText(type, value.toISOString()) : undefined;
 }
 
 function fits(type: ParameterType, text: string): boolean {
@@ -117,10 +118,10 @@ function fits(type: ParameterType, text: string): boolean {
 }
 
 function objectText(type: ParameterType, value: object): Binding {
-  if (value instanceof Float32Array || value instanceof Float64Array) {
+  if (isFloat32Array(value) || isFloat64Array(value)) {
     return type === 'float32vector' || type === 'string' ? finiteVector(value) : undefined;
   }
-  if (value instanceof Date) return scalarText(type, value);
+  if (isDate(value)) return scalarText(type, value);
   if (Array.isArray(value)) {
     if (type === 'float32vector') return finiteVector(value as number[]);
     const texts = Array.from(value, (element) => scalarText(type, element));

@@ -1,6 +1,7 @@
 // Facets in a JSON mutation: `"p|key": value` beside a value, inside the target of an edge, or, beside a list, as a map
 // from position to value.
 
+import { isDate } from '../base/built-ins.js';
 import { GraphError } from '../base/errors.js';
 import { formatDateTime, parseDateTime } from '../values/datetime.js';
 import { fromJs } from '../values/input.js';
@@ -15,7 +16,7 @@ export const FACET_KEY = /^[^\s@~=,()"]+$/;
 
 export function isPlainObject(input: unknown): input is JsonObject {
   if (typeof input !== 'object' || input === null || Array.isArray(input)) return false;
-  return !(input instanceof Date) && !ArrayBuffer.isView(input);
+  return !isDate(input) && !ArrayBuffer.isView(input);
 }
 
 /** The facets that `holder` gives to `field`, or to the element at `position` when `field` is a list of values. */

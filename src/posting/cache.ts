@@ -84,7 +84,7 @@ export class BlockCache {
     const entry = this.entries.get(id);
     if (!entry) return undefined;
     entry.recentlyUsed = true;
-    return entry.content instanceof Uint8Array ? this.admit(id, entry.content) : entry.content;
+    return ArrayBuffer.isView(entry.content) ? this.admit(id, entry.content) : entry.content;
   }
 
   /** The blocks, whether or not the cache has room to keep them. What is missing is read in one batch. */

@@ -1,5 +1,6 @@
 // The objects of a JSON mutation as text that Dgraph reads the way that they were meant.
 
+import { isDate, isFloat32Array, isUint8Array } from '../base/built-ins.js';
 import { GraphError } from '../base/errors.js';
 import { toBase64 } from '../values/base64.js';
 import { formatVector } from '../values/numbers.js';
@@ -28,12 +29,12 @@ export class JsonWriter {
     if (typeof value === 'bigint') return String(value);
     if (typeof value === 'number' && !Number.isFinite(value)) throw notStorable(key, String(value));
     if (typeof value !== 'object' || value === null) return JSON.stringify(value ?? null);
-    if (value instanceof Date) {
+    if (isDate(value)) {
       if (Number.isNaN(value.getTime())) throw notStorable(key, 'an invalid Date');
       return JSON.stringify(value);
     }
-    if (value instanceof Uint8Array) return `"${toBase64(value)}"`;
-    if (value instanceof Float32Array) {
+    if (isUint8Array(value)) return `"${toBase64(value)}"`;
+    if (isFloat32Array(value)) {
       if (!value.every(Number.isFinite)) throw notStorable(key, 'a vector that is not finite');
       return `"${formatVector(value)}"`;
     }

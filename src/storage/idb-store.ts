@@ -1,4 +1,5 @@
 import { deleteDB, openDB, unwrap, type IDBPDatabase } from 'idb';
+import { isUint8Array } from '../base/built-ins.js';
 import { GraphError } from '../base/errors.js';
 import { corrupt } from './blobs.js';
 import { replaceLogSoon } from './fresh-log.js';
@@ -200,7 +201,7 @@ async function settled<R, T>(request: IDBRequest<R>, read: (result: R) => T): Pr
 }
 
 function asBytes(value: unknown): Uint8Array {
-  if (value instanceof Uint8Array) return value;
+  if (isUint8Array(value)) return value;
   throw corrupt('a record does not hold bytes');
 }
 

@@ -1,5 +1,6 @@
 // Values on their way into a field, and out of an answer.
 
+import { isDate, isFloat32Array } from '../base/built-ins.js';
 import { classOf } from '../base/plain.js';
 import type { Data } from '../engine/service.js';
 import { fromBase64 } from '../values/base64.js';
@@ -61,8 +62,8 @@ export function toStored({ kind, dimensions }: Member, input: unknown, at: strin
 export function toLiteral(member: Member, input: unknown, at: string): string {
   const value = toStored(member, input, at);
   if (typeof value !== 'object') return String(value as string);
-  if (value instanceof Date) return value.toISOString();
-  return value instanceof Float32Array ? `[${value.join()}]` : JSON.stringify(value);
+  if (isDate(value)) return value.toISOString();
+  return isFloat32Array(value) ? `[${value.join()}]` : JSON.stringify(value);
 }
 
 type Converter = (output: never, label: string) => unknown;

@@ -1,3 +1,4 @@
+import { isDate, isFloat32Array, isUint8Array } from '../base/built-ins.js';
 import { GraphError } from '../base/errors.js';
 import { fromUnixTime } from './datetime.js';
 import { looksLikeGeometry, parseGeometry } from './geo.js';
@@ -31,13 +32,13 @@ export function fromJs(input: unknown): Value | undefined {
 }
 
 function fromObject(input: object): Value | undefined {
-  if (input instanceof Date) {
+  if (isDate(input)) {
     const seconds = Math.floor(input.getTime() / 1000);
     const value = fromUnixTime(seconds, input.getUTCMilliseconds() * 1e6);
     return { type: 'datetime', value: value ?? refuse('A Date must be valid, and in the years 0000 to 9999.') };
   }
-  if (input instanceof Uint8Array) return { type: 'binary', value: input };
-  if (input instanceof Float32Array) {
+  if (isUint8Array(input)) return { type: 'binary', value: input };
+  if (isFloat32Array(input)) {
     const at = input.findIndex((number) => !Number.isFinite(number));
     if (at >= 0) refuse(`A vector holds finite numbers only, but element ${at} is ${input[at]}.`);
     return { type: 'float32vector', value: input };

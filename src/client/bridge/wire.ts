@@ -1,5 +1,6 @@
 // The forms in which values cross between threads. JSON text crosses several times faster than a cloned object graph.
 
+import { isError } from '../../base/built-ins.js';
 import { asGraphError, GraphError, messageOf, type ErrorCode, type ImportAmbiguity } from '../../base/errors.js';
 import { isJson } from '../../base/plain.js';
 import type { Answer } from '../../engine/service.js';
@@ -28,7 +29,7 @@ export function packError(error: Error, causes = MAX_CAUSES): ErrorData {
     Object.assign(data, { code, line, column, ambiguity });
   }
   if (cause === undefined || causes === 0) return data;
-  if (cause instanceof Error) return { ...data, cause: packError(cause, causes - 1) };
+  if (isError(cause)) return { ...data, cause: packError(cause, causes - 1) };
   return { ...data, cause: { primitive: /^(string|number|boolean)$/.test(typeof cause) ? cause : messageOf(cause) } };
 }
 
