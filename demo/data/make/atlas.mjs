@@ -2,12 +2,14 @@
 
 import { writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
+import { linkContinents } from './continents.mjs';
 import { embed } from './embed.mjs';
 import { locate } from './locate.mjs';
 import { readPlaces } from './places.mjs';
 
 const places = readPlaces();
 const strays = locate(places);
+const unlinked = linkContinents(places);
 embed(places);
 
 const kinds = [...new Set(places.flatMap((place) => place.kinds))];
@@ -47,4 +49,5 @@ const file = gzipSync(lines.join(''), { level: 9 });
 writeFileSync(new URL('../atlas.rdf.gz', import.meta.url), file);
 console.log(`${places.length} places, ${places.filter(({ position }) => position).length} of them on the map.`);
 console.log(`Left off it as strays: ${strays.map(({ names }) => names[0]).join(', ')}.`);
+console.log(`In no one continent: ${unlinked.map(({ names }) => names[0]).join(', ')}.`);
 console.log(`${lines.length} facts in ${file.length} bytes.`);
