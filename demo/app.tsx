@@ -38,7 +38,7 @@ function Dataset({ route }: { route: Route }) {
         {route.view === 'console' ? (
           <Console db={db} dataset={route.dataset} />
         ) : (
-          <Atlas db={db} view={route.view} uid={route.place} />
+          <Atlas db={db} view={route.view} uid={route.place} settings={route.settings} />
         )}
       </Suspense>
     </>

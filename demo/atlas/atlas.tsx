@@ -1,5 +1,6 @@
 import type { Database, Uid } from 'pocketgraph';
 import { useLiveQuery } from 'pocketgraph/react';
+import type { Settings } from '../route.js';
 import { CombineView } from './combine-view.js';
 import { GraphView } from './graph-view.js';
 import { NearbyView } from './nearby-view.js';
@@ -9,10 +10,17 @@ import { SimilarView } from './similar-view.js';
 
 const VIEWS = { search: SearchView, nearby: NearbyView, graph: GraphView, similar: SimilarView, combine: CombineView };
 
-export function Atlas({ db, view, uid }: { db: Database; view: keyof typeof VIEWS; uid: Uid | undefined }) {
+interface Props {
+  db: Database;
+  view: keyof typeof VIEWS;
+  uid: Uid | undefined;
+  settings: Settings;
+}
+
+export function Atlas({ db, view, uid, settings }: Props) {
   const { data: place, error } = useLiveQuery(db, details(uid), { keepPrevious: true });
   const View = VIEWS[view];
-  if (place) return <View db={db} place={place} />;
+  if (place) return <View db={db} place={place} settings={settings} />;
   if (place === undefined && !error) return <main aria-busy />;
   return (
     <main className="splash">

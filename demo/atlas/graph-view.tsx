@@ -1,11 +1,10 @@
 import type { ResultOf, Uid } from 'pocketgraph';
 import { useLiveQuery } from 'pocketgraph/react';
-import { useState } from 'react';
 import { plural } from '../format.js';
-import { navigate } from '../route.js';
+import { isUid, navigate } from '../route.js';
 import { Chips } from '../widgets/chips.js';
 import { GraphPicture, type Graph, type GraphNode } from '../widgets/graph-picture.js';
-import { goTo } from './go-to.js';
+import { findPlace } from './find-place.js';
 import { PlaceList } from './place-list.js';
 import { instances, neighbours } from './queries/neighbours.js';
 import source from './queries/neighbours.ts?raw';
@@ -16,9 +15,8 @@ import { Workspace, type ViewProps } from './workspace.js';
 const SUGGESTIONS = ['Danube', 'Andes', 'Japan', 'Manhattan'];
 const [PLACE, KIND] = [0, 1];
 
-export function GraphView({ db, place }: ViewProps) {
-  const [opened, setOpened] = useState([place.uid, ...place.partOf.map(({ uid }) => uid)]);
-  const [attempt, setAttempt] = useState(0);
+export function GraphView({ db, place, settings }: ViewProps) {
+  const opened = settings.open?.split(',').filter(isUid) ?? place.partOf.map(({ uid }) => uid);
   const expanded = [...new Set([...opened, place.uid])];
   const behind = useTimedQuery(db, neighbours(expanded));
   const { data: kinds } = useLiveQuery(db, instances(expanded), { keepPrevious: true });
@@ -27,19 +25,18 @@ export function GraphView({ db, place }: ViewProps) {
   const { data: places } = useLiveQuery(db, listed, { keepPrevious: true });
 
   const expand = (uid: Uid) => {
-    setOpened([...expanded, uid]);
-    if (graph.nodes.find(({ id }) => id === uid)?.colour === PLACE) navigate({ place: uid });
+    const isPlace = graph.nodes.find(({ id }) => id === uid)?.colour === PLACE;
+    navigate({ place: isPlace ? uid : place.uid, settings: { open: [...new Set([...expanded, uid])].join() } });
   };
-  const startAgain = () => {
-    setOpened([]);
-    setAttempt(attempt + 1);
-  };
-  const startFrom = (name: string) => void goTo(db, name).then(startAgain);
+  const startAt = (uid: Uid) => navigate({ place: uid, settings: { open: uid } });
+  const startFrom = (name: string) => void findPlace(db, name).then((uid) => uid && startAt(uid));
 
   return (
     <Workspace
       {...{ db, place, behind, source }}
       title="Follow the links"
+      derived={{ open: expanded.join() }}
+      reveals=".stage"
       controls={
         <>
           <p className="muted">
@@ -47,7 +44,7 @@ export function GraphView({ db, place }: ViewProps) {
             <b className="colour-1">kind</b> to see others of that kind.
           </p>
           <Chips label="Start from" options={SUGGESTIONS} onPick={startFrom} />
-          <button onClick={startAgain}>Start again from {place.name}</button>
+          <button onClick={() => startAt(place.uid)}>Start again from {place.name}</button>
         </>
       }
       results={
@@ -58,7 +55,7 @@ export function GraphView({ db, place }: ViewProps) {
           <PlaceList places={places} selected={place.uid} empty="No place is expanded." />
         </>
       }
-      stage={<GraphPicture key={attempt} graph={graph} selected={place.uid} onPick={expand} />}
+      stage={<GraphPicture graph={graph} selected={place.uid} onPick={expand} />}
     />
   );
 }

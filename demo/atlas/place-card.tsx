@@ -1,11 +1,14 @@
 import { useState } from 'react';
 import { capitalise, formatCount, messageOf } from '../format.js';
-import { linkTo } from '../route.js';
+import { linkTo, useRoute } from '../route.js';
 import { Icon } from '../widgets/icon.js';
 import { g } from './schema.js';
-import type { ViewProps } from './workspace.js';
+import { useSelection } from './selection.js';
+import type { PlaceProps } from './workspace.js';
 
-export function PlaceCard({ db, place }: ViewProps) {
+export function PlaceCard({ db, place }: PlaceProps) {
+  const { view } = useRoute();
+  const selecting = useSelection();
   const facts = [
     ...place.kinds.map(({ name }) => capitalise(name)),
     place.population && `${formatCount(place.population)} people`,
@@ -16,7 +19,7 @@ export function PlaceCard({ db, place }: ViewProps) {
       <div className="title">
         <h2>{place.name}</h2>
         {place.partOf.map(({ uid, name }) => (
-          <a key={uid} href={linkTo({ place: uid })}>
+          <a key={uid} href={linkTo(selecting(uid))}>
             {name}
           </a>
         ))}
@@ -25,12 +28,16 @@ export function PlaceCard({ db, place }: ViewProps) {
       <p className="description">{capitalise(place.description)}</p>
       <Note db={db} place={place} />
       <div className="actions">
-        <a className="button" href={linkTo({ view: 'similar' })}>
-          <Icon name="similar" /> Similar to this
-        </a>
-        <a className="button" href={linkTo({ view: 'graph' })}>
-          <Icon name="graph" /> Links
-        </a>
+        {view !== 'similar' && (
+          <a className="button" href={linkTo({ view: 'similar' })}>
+            <Icon name="similar" /> Similar to this
+          </a>
+        )}
+        {view !== 'graph' && (
+          <a className="button" href={linkTo({ view: 'graph' })}>
+            <Icon name="graph" /> Links
+          </a>
+        )}
         <a className="button" href={linkTo({})} target="_blank">
           Second tab
         </a>
@@ -40,12 +47,13 @@ export function PlaceCard({ db, place }: ViewProps) {
 }
 
 /** Each keystroke is a commit. */
-function Note({ db, place }: ViewProps) {
+function Note({ db, place }: PlaceProps) {
   // What is typed runs ahead of what is stored, so it is shown until the stored note is what was typed.
   const [typed, setTyped] = useState<string>();
   const [problem, setProblem] = useState<string>();
   if (typed === place.note) setTyped(undefined);
 
+  const isStored = db.storage !== 'memory';
   const save = (note: string) => {
     setTyped(note);
     db.mutate(g.Place.update(place.uid, { note: note || null })).then(
@@ -55,13 +63,14 @@ function Note({ db, place }: ViewProps) {
   };
   return (
     <>
-      <input
+      <textarea
         aria-label="Your note"
-        placeholder="Add a note, and see it in a second tab"
+        placeholder={isStored ? 'Add a note, and see it in a second tab' : 'Add a note'}
         value={typed ?? place.note}
         onChange={({ target }) => save(target.value)}
         onBlur={() => problem ?? setTyped(undefined)}
       />
+      {!isStored && <p className="warning">Storage is refused, so a note is lost when the page reloads.</p>}
       {problem && <p role="alert">Not saved. {problem}</p>}
     </>
   );

@@ -1,8 +1,11 @@
 import type { Highlighted, TextRange, Uid } from 'pocketgraph';
 import { linkTo } from '../route.js';
 import type { Summary } from './schema.js';
+import { useSelection } from './selection.js';
 
-type Hit = Summary & { [Field in 'inName' | 'inDescription' | 'inNote']?: Highlighted | null };
+type Hit = Summary & { [Field in 'inName' | 'inDescription' | 'inNote']?: Highlighted | null } & {
+  inAliases?: (Highlighted & { value: string })[];
+};
 
 interface Props<Item> {
   places: readonly Item[] | undefined;
@@ -14,12 +17,13 @@ interface Props<Item> {
 }
 
 export function PlaceList<Item extends Hit>({ places, selected, figure, empty }: Props<Item>) {
+  const selecting = useSelection();
   if (places?.length === 0) return <p className="empty">{empty}</p>;
   return (
     <ol className="places">
       {places?.map((place) => (
         <li key={place.uid}>
-          <a href={linkTo({ place: place.uid })} aria-current={place.uid === selected || undefined}>
+          <a href={linkTo(selecting(place.uid))} aria-current={place.uid === selected || undefined}>
             <span className="line">
               <strong>
                 <Marked text={place.name} ranges={place.inName?.ranges ?? []} />
@@ -27,8 +31,14 @@ export function PlaceList<Item extends Hit>({ places, selected, figure, empty }:
               <span className="whole">{place.partOf.at(0)?.name}</span>
               <span className="figure">{figure?.(place)}</span>
             </span>
+            <Alias place={place} />
+            {!!place.inNote?.ranges.length && (
+              <span className="snippet">
+                Your note: <Passage {...place.inNote.snippet} />
+              </span>
+            )}
             <span className="snippet">
-              <Snippet place={place} />
+              {place.inDescription?.ranges.length ? <Passage {...place.inDescription.snippet} /> : place.description}
             </span>
           </a>
         </li>
@@ -37,13 +47,22 @@ export function PlaceList<Item extends Hit>({ places, selected, figure, empty }:
   );
 }
 
-function Snippet({ place }: { place: Hit }) {
-  const snippet = (place.inNote?.ranges.length ? place.inNote : place.inDescription)?.snippet;
-  if (!snippet) return place.description;
+/** The other name that matches best, if that explains the hit better than the name does. */
+function Alias({ place }: { place: Hit }) {
+  const alias = place.inAliases?.toSorted((a, b) => b.ranges.length - a.ranges.length).at(0);
+  if (!alias || alias.ranges.length <= (place.inName?.ranges.length ?? 0)) return null;
+  return (
+    <span className="snippet">
+      also <Marked text={alias.value} ranges={alias.ranges} />
+    </span>
+  );
+}
+
+function Passage({ text, start, ranges }: Highlighted['snippet']) {
   return (
     <>
-      {snippet.start > 0 && '… '}
-      <Marked {...snippet} />
+      {start > 0 && '… '}
+      <Marked text={text} ranges={ranges} />
     </>
   );
 }

@@ -1,19 +1,20 @@
 import { formatDistance } from 'pocketgraph';
 
-const KILOMETRES = [25, 50, 100, 150, 200, 300, 400, 500, 750, 1000, 1500, 2000, 3000];
+export const KILOMETRES = [25, 50, 100, 150, 200, 300, 400, 500, 750, 1000, 1500, 2000, 3000];
 
-export function RadiusSlider({ meters, onChange }: { meters: number; onChange: (meters: number) => void }) {
+export function RadiusSlider({ km, onChange }: { km: number; onChange: (km: number) => void }) {
+  const distance = formatDistance(km * 1000);
   return (
     <span className="slider">
       <input
         type="range"
         aria-label="Radius"
-        aria-valuetext={formatDistance(meters)}
+        aria-valuetext={distance}
         max={KILOMETRES.length - 1}
-        value={KILOMETRES.indexOf(meters / 1000)}
-        onChange={({ target }) => onChange(KILOMETRES[target.valueAsNumber] * 1000)}
+        value={KILOMETRES.indexOf(km)}
+        onChange={({ target }) => onChange(KILOMETRES[target.valueAsNumber])}
       />
-      <span className="figure">{formatDistance(meters)}</span>
+      <span className="figure">{distance}</span>
     </span>
   );
 }

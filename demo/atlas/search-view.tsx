@@ -1,5 +1,5 @@
-import { useState } from 'react';
-import { navigate } from '../route.js';
+import { useEffect, useState } from 'react';
+import { adjust, navigate } from '../route.js';
 import { Chips } from '../widgets/chips.js';
 import { PlaceList } from './place-list.js';
 import { largest } from './queries/largest.js';
@@ -15,8 +15,8 @@ import { WorldMap } from './world-map.js';
 
 const SUGGESTIONS = ['wine', 'resort', 'cathedral', 'steel', 'Reykyavik'];
 
-export function SearchView({ db, place }: ViewProps) {
-  const [text, setText] = useState('');
+export function SearchView({ db, place, settings }: ViewProps) {
+  const text = settings.q ?? '';
   const isBlank = text.trim() === '';
   const cities = useTimedQuery(db, isBlank ? largest() : undefined);
   const asTyped = useTimedQuery(db, isBlank ? undefined : search(text));
@@ -24,7 +24,16 @@ export function SearchView({ db, place }: ViewProps) {
   const corrected = useTimedQuery(db, isMisspelt ? misspelt(text) : undefined);
   const behind = isBlank ? cities : isMisspelt ? corrected : asTyped;
   const places: Summary[] | undefined = behind.data;
-  const best = places?.at(0);
+
+  // Enter may come before the answer does, while the list is still that of the text before.
+  const [entered, setEntered] = useState<string>();
+  const isAnswered = behind.status === 'ready' && (isBlank || asTyped.status === 'ready');
+  useEffect(() => {
+    if (entered === undefined || (entered === text && !isAnswered)) return;
+    const best = entered === text ? places?.at(0) : undefined;
+    if (best) navigate({ place: best.uid });
+    setEntered(undefined);
+  }, [entered, text, isAnswered, places]);
 
   return (
     <Workspace
@@ -40,10 +49,10 @@ export function SearchView({ db, place }: ViewProps) {
             autoComplete="off"
             spellCheck={false}
             value={text}
-            onChange={({ target }) => setText(target.value)}
-            onKeyDown={({ key }) => key === 'Enter' && best && navigate({ place: best.uid })}
+            onChange={({ target }) => adjust({ q: target.value || undefined })}
+            onKeyDown={({ key, nativeEvent }) => key === 'Enter' && !nativeEvent.isComposing && setEntered(text)}
           />
-          <Chips label="Suggestions" options={SUGGESTIONS} onPick={setText} />
+          <Chips label="Suggestions" options={SUGGESTIONS} onPick={(q) => navigate({ settings: { q } })} />
         </>
       }
       results={

@@ -2,23 +2,29 @@
 
 import type { Database } from 'pocketgraph';
 import { printQuery } from 'pocketgraph/dql';
-import { useState, type ReactNode } from 'react';
+import { useEffect, useRef, type MouseEvent, type ReactNode } from 'react';
 import { drafts } from '../console/drafts.js';
 import { formatTime } from '../format.js';
-import { navigate } from '../route.js';
+import { adjust, navigate, useRoute, type Settings } from '../route.js';
 import { Choice } from '../widgets/choice.js';
 import { Code } from '../widgets/code.js';
 import { PlaceCard } from './place-card.js';
 import type { Place } from './queries/details.js';
+import { DerivedSettings } from './selection.js';
+import { parseOption } from './settings.js';
 import type { TimedQuery } from './use-timed-query.js';
 
-export interface ViewProps {
+export interface PlaceProps {
   db: Database;
   /** The selected place. */
   place: Place;
 }
 
-interface Props extends ViewProps {
+export interface ViewProps extends PlaceProps {
+  settings: Settings;
+}
+
+interface Props extends PlaceProps {
   title: string;
   controls: ReactNode;
   results: ReactNode;
@@ -26,31 +32,48 @@ interface Props extends ViewProps {
   /** The query behind the view, and the text of the file that builds it. */
   behind: TimedQuery<unknown>;
   source: string;
+  derived?: Settings;
+  /** The part that shows a newly selected place. */
+  reveals?: '.place' | '.stage';
 }
 
-export function Workspace({ db, place, title, controls, results, stage, behind, source }: Props) {
+export function Workspace(props: Props) {
+  const { db, place, title, controls, results, stage, behind, source, derived = {}, reveals = '.place' } = props;
+
+  // On a phone the parts stand below one another, so the one that has changed may be out of sight.
+  const main = useRef<HTMLElement>(null);
+  const reveal = (part: string) => main.current?.querySelector(part)?.scrollIntoView({ block: 'nearest' });
+  const shown = useRef(place.uid);
+  useEffect(() => {
+    reveal(place.uid === shown.current ? '.stage' : reveals);
+    shown.current = place.uid;
+  }, [place.uid]);
+  const onResultClick = ({ target }: MouseEvent) => target instanceof Element && target.closest('a') && reveal(reveals);
+
   return (
-    <main className="workspace">
-      <div className="side">
-        <section className="controls">
-          <h1>{title}</h1>
-          {controls}
-        </section>
-        <section className="results" aria-label="Results">
-          {behind.error ? <p role="alert">{behind.error.message}</p> : results}
-        </section>
-      </div>
-      {stage}
-      <PlaceCard key={place.uid} db={db} place={place} />
-      <QueryPanel behind={behind} source={source} />
-    </main>
+    <DerivedSettings value={derived}>
+      <main className="workspace" ref={main}>
+        <div className="side">
+          <section className="controls">
+            <h1>{title}</h1>
+            {controls}
+          </section>
+          <section className="results" aria-label="Results" onClick={onResultClick}>
+            {behind.error ? <p role="alert">{behind.error.message}</p> : results}
+          </section>
+        </div>
+        {stage}
+        <PlaceCard key={place.uid} db={db} place={place} />
+        <QueryPanel behind={behind} source={source} />
+      </main>
+    </DerivedSettings>
   );
 }
 
 const LANGUAGES = ['TypeScript', 'DQL'] as const;
 
 function QueryPanel({ behind: { query, ms }, source }: Pick<Props, 'behind' | 'source'>) {
-  const [language, setLanguage] = useState<(typeof LANGUAGES)[number]>('TypeScript');
+  const language = parseOption(useRoute().settings.code, LANGUAGES) ?? 'TypeScript';
   const dql = () => (query ? printQuery(query.tree) : '');
   const openInConsole = () => {
     drafts.set('atlas', dql());
@@ -59,7 +82,7 @@ function QueryPanel({ behind: { query, ms }, source }: Pick<Props, 'behind' | 's
   return (
     <section className="behind" aria-label="The query behind this view">
       <div className="toolbar">
-        <Choice label="Language" options={LANGUAGES} value={language} onChange={setLanguage} />
+        <Choice label="Language" options={LANGUAGES} value={language} onChange={(code) => adjust({ code })} />
         {ms !== undefined && (
           <span className="time" title="Its time in the worker, as db.explain reports it">
             {formatTime(ms)}

@@ -1,10 +1,11 @@
-// The map's geography: Natural Earth's countries, in a Mercator projection.
+// The map's geography: Natural Earth's countries, in a Mercator projection. The world repeats to the east and the west.
 
-import { geoContains, geoMercator, geoPath } from 'd3-geo';
+import { geoCircle, geoContains, geoMercator, geoPath } from 'd3-geo';
 import type { Geometry, LngLat } from 'pocketgraph';
 import { feature } from 'topojson-client';
 import worldUrl from 'world-atlas/countries-50m.json?url';
 import type { Point } from '../widgets/viewport.js';
+import type { Circle } from './schema.js';
 
 type Topology = Parameters<typeof feature>[0];
 
@@ -13,18 +14,43 @@ export interface Country {
   contains: (place: LngLat) => boolean;
 }
 
-const WIDTH = 1000;
-const projection = geoMercator().scale(WIDTH / (2 * Math.PI));
+export const WORLD_WIDTH = 1000;
+const METERS_PER_DEGREE = 111_195;
 
-export const pathOf = geoPath(projection).digits(2);
+const projection = geoMercator()
+  .scale(WORLD_WIDTH / (2 * Math.PI))
+  .translate([0, 0]);
+const pathOf = geoPath(projection).digits(2);
 
-export const project = ({ lng, lat }: LngLat): Point => projection([lng, lat]) ?? [0, 0];
+/** Of the copies of a point, the one that is nearest to the x of `near`. */
+export const copyNear = ([x, y]: Point, near: number): Point => [
+  x + WORLD_WIDTH * Math.round((near - x) / WORLD_WIDTH),
+  y,
+];
 
-export const WORLD_BOUNDS: [Point, Point] = [project({ lng: -180, lat: 80 }), project({ lng: 180, lat: -60 })];
+/** The poles are infinitely far away in this projection, so it stops short of them. */
+export const project = ({ lng, lat }: LngLat): Point => projection([lng, Math.max(-85, Math.min(lat, 85))]) ?? [0, 0];
+
+export const WHOLE_WORLD: Point[] = [project({ lng: -180, lat: 80 }), project({ lng: 180, lat: -60 })];
+
+/** Panning ends only in the north and the south. */
+export const WORLD_BOUNDS: [Point, Point] = [
+  [-Infinity, project({ lng: 0, lat: 85 })[1]],
+  [Infinity, project({ lng: 0, lat: -80 })[1]],
+];
 
 export function unproject(point: Point): LngLat {
-  const [lng, lat] = (projection.invert?.(point) ?? [0, 0]).map((degrees) => Number(degrees.toFixed(2)));
+  const [lng, lat] = (projection.invert?.(copyNear(point, 0)) ?? [0, 0]).map((degrees) => Number(degrees.toFixed(2)));
   return { lng, lat };
+}
+
+/** A circle's outline and bounds, drawn around the prime meridian so that the antimeridian never cuts it. */
+export function ringOf({ lat, meters }: Circle) {
+  const ring = geoCircle()
+    .center([0, lat])
+    .radius(meters / METERS_PER_DEGREE)
+    .precision(2)();
+  return { path: pathOf(ring) ?? '', bounds: pathOf.bounds(ring) };
 }
 
 export function lngLatOf(geometry: Geometry | null | undefined): LngLat | undefined {

@@ -47,9 +47,9 @@ test('the atlas answers by words, place, links and meaning', async ({ page, site
 
   await test.step('radius and nearest', async () => {
     await go(page, 'Nearby');
-    await expect(names(page).first()).toHaveText('Rome');
+    await expect(names(page).first()).toHaveText('Florence');
     await page.getByRole('slider', { name: 'Radius' }).fill('2');
-    await expect(names(page)).toHaveText(['Bologna', 'Florence', 'Pisa', 'San Marino']);
+    await expect(names(page)).toHaveText(['Florence', 'Pisa', 'Bologna', 'San Marino']);
     await choose(page, 'Nearest');
     await expect(names(page)).toHaveCount(10);
     await expect(results(page).getByRole('link').first()).toContainText(/Florence.*0 m/);

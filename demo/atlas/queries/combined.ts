@@ -2,14 +2,17 @@ import { g, summary, type Question } from '../schema.js';
 
 export const combined = ({ words, like, region, near }: Question) =>
   g.Place.query({
-    search: [
-      { bm25: words, in: 'description' }, // text
-      { nearest: like, in: 'meaning' }, // meaning
-    ],
+    // These filter.
     where: {
-      $reachable: { from: { name: region }, via: 'parts' }, // relation
-      position: { near }, // place
+      description: words ? { alloftext: words } : undefined,
+      $reachable: { from: { name: region }, via: 'parts' },
+      position: { near },
     },
+    // These only rank.
+    search: [
+      { bm25: words, in: 'description' },
+      { nearest: like, in: 'meaning' },
+    ],
     first: 12,
     select: {
       ...summary,

@@ -7,6 +7,7 @@ export const misspelt = (text: string, edits = text.length > 5 ? 2 : 1) =>
     select: {
       ...summary,
       inName: { highlight: 'name', text, match: 'fuzzy', edits },
+      inAliases: { highlight: 'aliases', text, match: 'fuzzy', edits },
       inDescription: { highlight: 'description', text, match: 'fuzzy', edits },
     },
   });

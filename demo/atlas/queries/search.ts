@@ -10,6 +10,7 @@ export const search = (text: string) =>
     select: {
       ...summary,
       inName: { highlight: 'name', text, match: 'prefix' },
+      inAliases: { highlight: 'aliases', text, match: 'prefix' },
       inDescription: { highlight: 'description', text, match: 'prefix' },
       inNote: { highlight: 'note', text, match: 'prefix' },
     },

@@ -7,6 +7,7 @@ export const within = (centre: LngLat, meters: number) =>
       position: { near: { ...centre, meters } },
       population: { has: true },
     },
-    order: [['population', 'desc']],
+    // Nearest first. The atlas has fewer towns than k.
+    search: { nearest: centre, in: 'position', k: 2000 },
     select: { ...summary, meters: { distance: 'position', to: centre } },
   });
