@@ -1,5 +1,5 @@
 import { GraphError } from '../base/errors.js';
-import { readFacts } from '../graph/facts.js';
+import { readFactsKeepingUnconverted } from '../graph/facts.js';
 import type { Graph } from '../graph/graph.js';
 import { writeBackup } from './backup.js';
 import { toJsonObject, toNquad } from './export-text.js';
@@ -35,7 +35,7 @@ async function* listFacts(
 ): AsyncGenerator<string> {
   let text = opening;
   let count = 0;
-  for await (const { predicate, lang, subjects, facts } of allFacts(graph, readFacts)) {
+  for await (const { predicate, lang, subjects, facts } of allFacts(graph, readFactsKeepingUnconverted)) {
     for (let i = 0; i < facts.length; i++) {
       text += (count++ ? separator : '') + spell(subjects[i], predicate, lang, facts[i]);
       if (text.length < PIECE) continue;

@@ -76,6 +76,14 @@ export function readFacts(predicate: Predicate, segment: Segment, posting: numbe
   return asDeclared(readStoredFacts(predicate, segment, posting), predicate);
 }
 
+/** As `readFacts`, followed by the facts that do not convert, in the type that they were written in. */
+export function readFactsKeepingUnconverted(predicate: Predicate, segment: Segment, posting: number): readonly Fact[] {
+  const stored = readStoredFacts(predicate, segment, posting);
+  const declared = asDeclared(stored, predicate);
+  if (declared.length === stored.length) return declared;
+  return [...declared, ...stored.filter(({ value }) => !tryConvert(value, predicate.type))];
+}
+
 /** The first value of a values posting in the predicate's type, without the cost of its facets. */
 export function readValue(predicate: Predicate, segment: Segment, posting: number): Value | undefined {
   const reader = segment.reader(posting);
