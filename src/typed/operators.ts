@@ -152,10 +152,14 @@ function patternOf(operand: unknown, at: string): Argument {
 function compare(member: Member, subject: Argument, name: string, operand: unknown, at: string): Condition {
   const operands = name === 'in' || name === 'between' ? arrayOf(operand, at) : [operand];
   if (name === 'between' && operands.length !== 2) expected(at, '[low, high]', operand);
-  const values = operands.map((value) => toLiteral(member, value, at));
+  const isNumericFacet = member.traits.has('facet') && ['int', 'int64', 'float'].includes(member.kind);
+  const isFraction = (value: unknown) => Number.isFinite(value) && !Number.isInteger(value);
+  const values = operands.map((value) =>
+    isNumericFacet && isFraction(value) ? String(value) : toLiteral(member, value, at),
+  );
   const stored = comparison(name, subject, values);
-  if (member.traits.has('facet') && member.kind === 'float' && /^[gl]/.test(name)) {
-    // A whole number is stored as an int facet, which only a whole bound compares with.
+  if (isNumericFacet && (member.kind === 'float' || isFraction(operand)) && /^[gl]/.test(name)) {
+    // A whole number is stored as an int facet, which Dgraph compares only with a whole bound.
     const bound = Number(values[0]);
     const whole = name[0] === 'g' ? Math.max(Math.ceil(bound), -MAX_INT) : Math.min(Math.floor(bound), MAX_INT);
     if (whole !== bound) return or([stored, call(`${name[0]}e`, subject, literal(whole))]);

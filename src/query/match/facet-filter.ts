@@ -1,7 +1,7 @@
 import type { Call, Filter } from '../../dql/tree.js';
 import { termsOf } from '../../indexes/text/index.js';
 import { tryConvert } from '../../values/convert.js';
-import type { Facets, Value } from '../../values/value.js';
+import type { Facets, Value, ValueType } from '../../values/value.js';
 import { invalidQuery } from '../context.js';
 import { compares, isComparison } from './comparison.js';
 import { evaluate } from './filter.js';
@@ -29,16 +29,22 @@ function operandTest({ name }: Call, text: string): (value: Value) => boolean {
   if (!isComparison(name) || name === 'between') {
     throw invalidQuery(`A facet filter allows eq, lt, le, gt, ge, allofterms and anyofterms, not ${name}.`);
   }
-  const given: Value = { type: 'string', value: text };
   const boundsByType = new Map<string, Value[]>();
   return (value) => {
     let bounds = boundsByType.get(value.type);
     if (!bounds) {
-      const bound = tryConvert(given, value.type);
+      const bound = boundFor(text, value.type);
       boundsByType.set(value.type, (bounds = bound ? [bound] : []));
     }
     return compares(name, value, bounds);
   };
+}
+
+/** A facet has no declared type, so 3 is stored as an int beside the float 2.5, and one bound has to serve both. */
+function boundFor(text: string, type: ValueType): Value | undefined {
+  const given: Value = { type: 'string', value: text };
+  const bound = tryConvert(given, type) ?? (type === 'int' ? tryConvert(given, 'float') : undefined);
+  return Number.isNaN(bound?.value) ? undefined : bound;
 }
 
 function termTest(name: string, wanted: readonly string[]): (value: Value) => boolean {

@@ -106,7 +106,7 @@ describe('output', () => {
   });
 
   test.each([
-    ['gt(page, 4.5)', []],
+    ['gt(page, 4.5)', ['Emma']],
     ['gt(page, 4.5) OR ge(page, 5)', ['Emma']],
     ['eq(page, "twelve")', []],
     ['NOT eq(note, "see also")', ['Persuasion']],
