@@ -69,7 +69,7 @@ function checkField(field: Field, refuse: Refuse): void {
     case 'predicate':
       checkFacets(field, refuse);
       if (field.langs && field.fields) {
-        refuse(field, `@${field.langs[0]} is not a directive, and a field with a language has no selection.`);
+        refuse(field.langs, `@${field.langs[0]} is not a directive, and a field with a language has no selection.`);
       }
       return checkEdge(field, refuse);
     case 'count':

@@ -2,6 +2,7 @@
 
 import { DEFAULT_LIMITS } from '../base/limits.js';
 import { compileQuery } from './compile.js';
+import { locateInMutation, locateInQuery } from './locate.js';
 import type { MutationBlock, Nquad } from './mutation-tree.js';
 import type { Variables } from './parameters.js';
 import { mutationVariables, parseMutationBlock } from './parse-mutation.js';
@@ -25,16 +26,24 @@ export type * from './tree.js';
  * Refuses variables that are unused, undefined or of the wrong type.
  */
 export function parseQuery(text: string, vars?: Variables): Query {
-  const query = compileQuery(text, DEFAULT_LIMITS)(vars);
-  checkVariables(query);
-  return query;
+  try {
+    const query = compileQuery(text, DEFAULT_LIMITS)(vars);
+    checkVariables(query);
+    return query;
+  } catch (error) {
+    throw locateInQuery(error, text, DEFAULT_LIMITS);
+  }
 }
 
 /** Parses `{ set {…} delete {…} }`, or an `upsert` block, whose query may take `$variables`. */
 export function parseMutation(text: string, vars?: Variables): MutationBlock {
-  const request = parseMutationBlock(text, DEFAULT_LIMITS, vars);
-  checkVariables(request.query ?? { kind: 'query', blocks: [] }, request.mutations.flatMap(mutationVariables));
-  return request;
+  try {
+    const request = parseMutationBlock(text, DEFAULT_LIMITS, vars);
+    checkVariables(request.query ?? { kind: 'query', blocks: [] }, request.mutations.flatMap(mutationVariables));
+    return request;
+  } catch (error) {
+    throw locateInMutation(error, text, DEFAULT_LIMITS);
+  }
 }
 
 /** Parses the statements of a `set` or a `delete`. */

@@ -3,6 +3,7 @@
 import { isDate, isFloat32Array, isFloat64Array, isMap } from '../base/built-ins.js';
 import { GraphError } from '../base/errors.js';
 import { alternatives, excerpt } from '../base/wording.js';
+import { blame } from './blame.js';
 import { canonicalInt, isDecimal, isVector } from './spelling.js';
 import { VectorLiteral } from './vector-literal.js';
 
@@ -78,10 +79,11 @@ export function bindParameters(
       values[parameter.slot] = keepsVectors ? bound : asText(bound);
     }
   }
-  for (const { name, slot, required, fallback } of parameters.values()) {
+  for (const { name, slot, at, required, fallback } of parameters.values()) {
     values[slot] ??= fallback;
     if (required && values[slot] === undefined) {
-      throw new GraphError('invalid-query', `The variable ${name} is required. Pass it as { ${name}: … }.`);
+      const message = `The variable ${name} is required. Pass it as { ${name}: … }.`;
+      throw blame(new GraphError('invalid-query', message), { at });
     }
   }
   return values;
@@ -92,12 +94,12 @@ export function asText(bound: Binding): Bound {
 }
 
 /** Checks a value against the declared type. Empty text is a value only for a string. */
-export function bindValue({ name, type = 'string' }: Parameter, value: unknown): Binding {
+export function bindValue({ name, at, type = 'string' }: Parameter, value: unknown): Binding {
   if (value === null || (value === '' && type !== 'string')) return undefined;
   const bound = typeof value === 'object' ? objectText(type, value) : scalarText(type, value);
   if (bound !== undefined) return bound;
   const found = typeof value === 'string' ? excerpt(value) : typeof value === 'number' ? value : `this ${typeof value}`;
-  throw new GraphError('invalid-query', `The variable ${name} takes ${EXPECTED[type]}, not ${found}.`);
+  throw blame(new GraphError('invalid-query', `The variable ${name} takes ${EXPECTED[type]}, not ${found}.`), { at });
 }
 
 function scalarText(type: ParameterType, value: unknown): string | undefined {

@@ -4,12 +4,21 @@
 import type { Mutable } from '../base/mutable.js';
 import { parseCall, parseNode } from './parse-call.js';
 import { parseSelection } from './parse-fields.js';
-import { PAGE_ARGUMENTS, parseNamedArguments, parseModifiers, parsePageArgument } from './parse-modifiers.js';
-import type { Parser } from './parser.js';
+import { parseNamedArguments, parseModifiers, parsePageArgument } from './parse-modifiers.js';
+import { PAGE_ARGUMENTS, type Parser } from './parser.js';
 import { FLOAT, NATURAL } from './readings.js';
 import type { Block, Query, SchemaQuery, Shortest } from './tree.js';
 
-const PATH_ARGUMENTS = ['from', 'to', 'numpaths', 'depth', 'minweight', 'maxweight', 'maxfrontiersize'] as const;
+const PATH_ARGUMENTS = [
+  'from',
+  'to',
+  'numpaths',
+  'depth',
+  'maxhops',
+  'minweight',
+  'maxweight',
+  'maxfrontiersize',
+] as const;
 
 /** The braces of a query, and what is in them. */
 export function parseBlocks(parser: Parser): Query {
@@ -58,7 +67,8 @@ function parseShortest(parser: Parser): Shortest {
   const start = parser.skip();
   const path: Partial<Mutable<Shortest>> = {};
   parseNamedArguments(parser, PATH_ARGUMENTS, (key) => {
-    if (key === 'from' || key === 'to') path[key] = parseNode(parser);
+    if (key === 'from' || key === 'to') path[key] = parser.mapped(parser.skip(), parseNode(parser));
+    else if (key === 'maxhops') parser.member(path, 'maxHops', NATURAL);
     else if (key === 'minweight') parser.member(path, 'minWeight', FLOAT);
     else if (key === 'maxweight') parser.member(path, 'maxWeight', FLOAT);
     else parser.member(path, key === 'depth' ? key : key === 'numpaths' ? 'numPaths' : 'maxFrontierSize', NATURAL);

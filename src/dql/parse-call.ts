@@ -1,5 +1,6 @@
 // call := name "(" [argument {"," argument}] {"," name ":" value} ")"
 
+import { hasCode } from '../base/errors.js';
 import type { Mutable } from '../base/mutable.js';
 import { combine, type Late, type Parser } from './parser.js';
 import { CHOICE, FLOAT, LITERAL, NODE, REGEXP, TARGET, TEXT, UIDS, VALUES } from './readings.js';
@@ -15,16 +16,23 @@ export function parseCall(parser: Parser): Mutable<Call> {
   const start = parser.skip();
   const name = parser.match(FUNCTION_NAME)?.toLowerCase() ?? parser.fail('a function such as eq(name, "Ada")');
   parser.expect('(', `"(" after the function ${name}`);
-  const call: Mutable<Call> = parser.placed(start, { kind: 'call', name, args: parseArguments(parser, name) });
-  if (parser.accept(',')) parseOptions(parser, call);
-  else parser.expect(')', '"," or ")"');
-  return call;
+  try {
+    const call: Mutable<Call> = parser.placed(start, { kind: 'call', name, args: parseArguments(parser, name) });
+    if (parser.accept(',')) parseOptions(parser, call);
+    else parser.expect(')', '"," or ")"');
+    return call;
+  } catch (error) {
+    if (signatureOf(name) || !hasCode(error, 'syntax')) throw error;
+    // The arguments may be right for the function that was meant.
+    return parser.refuse(`there is no function named ${name}.`, start, 'syntax');
+  }
 }
 
 function parseArguments(parser: Parser, name: string): Argument[] {
   if (name === 'uid' || name === 'fuse') return [parseUids(parser)];
-  const args = [name === 'type' ? settle(parser, parser.value(LITERAL)) : parseSubject(parser)];
-  while (hasArgument(parser)) args.push(parseArgument(parser, name, args.length));
+  const start = parser.skip();
+  const args = [parser.mapped(start, name === 'type' ? settle(parser, parser.value(LITERAL)) : parseSubject(parser))];
+  while (hasArgument(parser)) args.push(parser.mapped(parser.skip(), parseArgument(parser, name, args.length)));
   return args;
 }
 
@@ -79,9 +87,10 @@ function parseVariable(parser: Parser): Argument | undefined {
 }
 
 function parseWeighted(parser: Parser): WeightedPredicate {
+  const start = parser.skip();
   const weighted: Mutable<WeightedPredicate> = { predicate: parser.name('a predicate'), ...parser.language() };
   if (parser.accept('^')) parser.member(weighted, 'weight', FLOAT);
-  return weighted;
+  return parser.mapped(start, weighted);
 }
 
 function parseArgument(parser: Parser, name: string, position: number): Argument {
@@ -164,12 +173,13 @@ function parseUids(parser: Parser): UidsArgument {
   const variables: string[] = [];
   if (parser.peek() === ')' || parser.peek() === ',') return { kind: 'uids' };
   do {
+    const start = parser.skip();
     const variable = parser.attempt(() => {
       const name = parser.optionalName();
       return name === undefined || canonicalUid(name) ? undefined : name;
     });
     if (variable === undefined) lists.push(parser.value(UIDS));
-    else variables.push(variable);
+    else variables.push(parser.used(start, variable));
   } while (hasArgument(parser));
   return uidsArgument(parser, lists, variables);
 }

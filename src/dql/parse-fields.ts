@@ -4,7 +4,7 @@ import type { Mutable } from '../base/mutable.js';
 import { parseCall } from './parse-call.js';
 import { parseMath } from './parse-math.js';
 import { parseModifiers, parseNames } from './parse-modifiers.js';
-import type { Parser } from './parser.js';
+import { PAGE_ARGUMENTS, type Parser } from './parser.js';
 import { AGGREGATES, FIELD_FUNCTIONS } from './signatures.js';
 import type { AggregateField, CountField, ExpandField, Field, PredicateField, Selection } from './tree.js';
 
@@ -45,10 +45,11 @@ function spread(parser: Parser, fields: Field[]): void {
 function parseField(parser: Parser): Field {
   const start = parser.skip();
   const names = parseNames(parser);
+  const word = parser.skip();
   const field =
     parseComputed(parser) ?? parsePredicate(parser, (names.alias ?? names.as) ? 'a field' : 'a field or "}"');
   if (field.kind === 'expand' && (names.alias ?? names.as)) parser.refuse('expand takes no alias or variable.', start);
-  return parser.placed(start, Object.assign(field, names));
+  return parser.mapped(word, parser.placed(start, Object.assign(field, names)));
 }
 
 function parsePredicate(parser: Parser, expected: string): Field {
@@ -73,7 +74,11 @@ function parseComputed(parser: Parser): Field | undefined {
     if (name === 'expand') return parseExpand(parser);
     const aggregate = AGGREGATES.find((candidate) => candidate === name);
     if (aggregate) return { kind: 'aggregate', name: aggregate, of: parseAggregated(parser) };
-    if (!FIELD_FUNCTIONS.includes(name)) return undefined;
+    if (!FIELD_FUNCTIONS.includes(name)) {
+      // An edge with a mistake in its page gets the error about that.
+      if (parser.peek() === ')' || PAGE_ARGUMENTS.some((key) => parser.keyword(key))) return undefined;
+      parser.refuse(`there is no function named ${name} that can be selected as a field.`, start, 'syntax');
+    }
     parser.at = start;
     return parseCall(parser);
   });
@@ -103,11 +108,12 @@ function parseCount(parser: Parser): Field {
 }
 
 function parseAggregated(parser: Parser): AggregateField['of'] {
+  const start = parser.skip();
   const of: AggregateField['of'] = parser.opens('val')
     ? { kind: 'val', variable: parser.variable() }
     : { kind: 'predicate', ...parser.predicate('val(variable)'), ...parser.languages() };
   parser.expect(')');
-  return of;
+  return parser.mapped(start, of);
 }
 
 function parseExpand(parser: Parser): ExpandField {

@@ -54,10 +54,10 @@ function parseOperand(parser: Parser): Parsed {
   if (parser.accept('-')) return operation(parser, start, '-', [parser.nested(() => parseOperand(parser))]);
   if (parser.accept('(')) return parser.nested(() => parseEnclosed(parser));
   const parameter = parser.parameter();
-  if (parameter) return leaf(deferConstant(parser, parameter));
-  if (parser.peek() === '<') return leaf({ kind: 'variable', variable: parser.bracketed() });
+  if (parameter) return leaf(deferConstant(parser, parameter, start));
+  if (parser.peek() === '<') return leaf({ kind: 'variable', variable: parser.used(start, parser.bracketed()) });
   const word = parser.match(NAME) ?? parser.fail('a number, a variable, a function or "("');
-  if (!parser.accept('(')) return leaf({ kind: 'variable', variable: word });
+  if (!parser.accept('(')) return leaf({ kind: 'variable', variable: parser.used(start, word) });
   const name = word.toLowerCase();
   if (name === 'val') return leaf({ kind: 'variable', variable: parser.variable() });
   if (!mathArity(name)) parser.fail(alternatives([...UNARY_FUNCTIONS, ...BINARY_FUNCTIONS, 'cond']), start);
@@ -76,7 +76,7 @@ function operation(parser: Parser, at: number, name: string, parts: Parsed[]): P
   return { expression: parser.placed(at, { kind: 'operation', name, operands }), height };
 }
 
-function deferConstant(parser: Parser, parameter: Parameter): Expression {
+function deferConstant(parser: Parser, parameter: Parameter, at: number): Expression {
   const reading: Reading<Expression> = {
     expected: 'a number or a vector',
     read(bound) {
@@ -90,7 +90,7 @@ function deferConstant(parser: Parser, parameter: Parameter): Expression {
     },
   };
   return parser.settle<Expression>(
-    { later: (values) => readParameter(parameter, values[parameter.slot], reading) },
+    { later: (values) => readParameter(parameter, at, values[parameter.slot], reading) },
     { kind: 'float', value: 'NaN' },
   );
 }

@@ -3,7 +3,7 @@
 import type { Mutable } from '../base/mutable.js';
 import { alternatives } from '../base/wording.js';
 import { parseFilter } from './parse-filter.js';
-import type { Parser } from './parser.js';
+import { PAGE_ARGUMENTS, type Parser } from './parser.js';
 import { BOOL, INT, NATURAL, UID } from './readings.js';
 import type { DIRECTIVES } from './spelling.js';
 import type { Block, FacetField, GroupKey, OrderKey, PredicateField, Selection } from './tree.js';
@@ -14,8 +14,6 @@ type Directive = (typeof DIRECTIVES)[number];
 type Directed = Mutable<
   Selection & Pick<Block, 'recurse' | 'ignoreReflex'> & Pick<PredicateField, 'facets' | 'facetFilter'>
 >;
-
-export const PAGE_ARGUMENTS = ['first', 'offset', 'after', 'orderasc', 'orderdesc'] as const;
 
 const DIRECTIVE = /@\s*[A-Za-z]\w*/y;
 
@@ -44,11 +42,12 @@ export function parsePageArgument(
   if (key === 'first' || key === 'offset') parser.member(node, key, INT);
   else if (key === 'after') parser.member(node, key, UID);
   else {
+    const start = parser.skip();
     const order: Mutable<OrderKey> = parser.opens('val')
       ? { kind: 'val', variable: parser.variable() }
       : { kind: 'predicate', predicate: parser.name('a predicate or val(variable)'), ...parser.language() };
     if (key === 'orderdesc') order.descending = true;
-    ((node.order ??= []) as OrderKey[]).push(order);
+    ((node.order ??= []) as OrderKey[]).push(parser.mapped(start, order));
   }
 }
 
@@ -147,7 +146,8 @@ function parseCascade(parser: Parser): true | string[] {
 
 function parseGroupKey(parser: Parser): GroupKey {
   const alias = parser.label();
-  return { ...parser.predicate(), ...parser.languages(), ...(alias !== undefined && { alias }) };
+  const start = parser.skip();
+  return parser.mapped(start, { ...parser.predicate(), ...parser.languages(), ...(alias !== undefined && { alias }) });
 }
 
 function parseRecurse(parser: Parser): Block['recurse'] {

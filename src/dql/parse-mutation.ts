@@ -1,7 +1,6 @@
 // request  := changes | "upsert" "{" {query | fragment | "mutation" ["@if(" filter ")"] changes} "}"
 // changes  := "{" {("set" | "delete") "{" statements "}"} "}"
 
-import { GraphError } from '../base/errors.js';
 import { limitError, type Limits } from '../base/limits.js';
 import { checkCondition } from './check-call.js';
 import { filterVariables } from './mentions.js';
@@ -12,13 +11,14 @@ import { NquadReader } from './parse-nquads.js';
 import { Request } from './parse-request.js';
 import { Parser } from './parser.js';
 import { requireText } from './scanner.js';
+import type { SourceMap } from './source-map.js';
 import type { Filter } from './tree.js';
 
 /** Parses `{ set {…} delete {…} }` or an `upsert` block. Its query variables are left to `checkVariables`. */
-export function parseMutationBlock(text: string, limits: Limits, vars?: Variables): MutationBlock {
+export function parseMutationBlock(text: string, limits: Limits, vars?: Variables, map?: SourceMap): MutationBlock {
   requireText(text, 'A mutation');
-  const parser = new Parser(text, 0, limits);
-  const reader = new NquadReader(text, {});
+  const parser = new Parser(text, 0, limits, map);
+  const reader = new NquadReader(text, { map });
   const upsert = parser.keyword('upsert');
   if (!upsert) bindParameters(new Map(), vars);
   const request = upsert ? parseUpsert(parser, reader, vars) : { mutations: [parseChanges(parser, reader)] };
@@ -60,16 +60,16 @@ function parseUpsert(parser: Parser, reader: NquadReader, vars: Variables | unde
   }
   const query = request.compile()?.(vars);
   if (!query || !mutations.length) parser.refuse('an upsert needs a query and a mutation.', start, 'syntax');
-  if (query.kind !== 'query')
-    throw new GraphError('invalid-query', 'The query of an upsert cannot ask for the schema.');
+  if (query.kind !== 'query') parser.refuse('the query of an upsert cannot ask for the schema.', start);
   return { query, mutations };
 }
 
 function parseConditional(parser: Parser, reader: NquadReader): Mutation {
   if (parser.peek() !== '@') return parseChanges(parser, reader);
   // A parser of its own keeps the query's `$variables` out of the condition.
-  const own = new Parser(parser.text, parser.at, parser.limits);
+  const own = new Parser(parser.text, parser.at, parser.limits, parser.map);
   const condition = parseIf(own);
+  parser.map?.conditions.push(condition);
   parser.at = own.at;
   return { condition, ...parseChanges(parser, reader) };
 }

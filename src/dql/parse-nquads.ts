@@ -6,6 +6,7 @@ import { bareFacet, typeOfDatatype, typeOfForeignDatatype } from './datatypes.js
 import type { NodeTerm, Nquad, NquadFacet, ObjectTerm } from './mutation-tree.js';
 import { endsLine, requireText, REST_OF_LINE, Scanner } from './scanner.js';
 import type { ScalarType } from './schema-tree.js';
+import type { SourceMap } from './source-map.js';
 import { canonicalUid } from './spelling.js';
 
 interface NquadOptions {
@@ -13,6 +14,7 @@ interface NquadOptions {
   firstLine?: number;
   /** For an import: takes any graph label and any datatype, and refuses stars and variables. */
   lenient?: boolean;
+  map?: SourceMap | undefined;
 }
 
 const TAB = 9;
@@ -59,6 +61,7 @@ export function readNquads(text: string, emit: (nquad: Nquad) => void, options: 
 
 export class NquadReader extends Scanner {
   private readonly lenient: boolean;
+  private readonly map: SourceMap | undefined;
   private line: number;
   /** How far lines have been counted. */
   private counted = 0;
@@ -68,10 +71,11 @@ export class NquadReader extends Scanner {
   private readonly predicates = new Map<string, Predicate>();
   private readonly datatypes = new Map<string, ScalarType>();
 
-  constructor(text: string, { firstLine = 1, lenient = false }: NquadOptions) {
+  constructor(text: string, { firstLine = 1, lenient = false, map }: NquadOptions) {
     super(text, 0, firstLine);
     this.line = firstLine;
     this.lenient = lenient;
+    this.map = map;
   }
 
   /** Reads statements from the cursor up to a `}` or the end. */
@@ -104,6 +108,7 @@ export class NquadReader extends Scanner {
     const subject = this.subject();
     const { name: predicate, lang: predicateLang } = this.predicate();
     this.lang = undefined;
+    const afterPredicate = this.at;
     const object = this.object();
     const lang = this.lang ?? predicateLang;
     if (predicateLang && lang !== predicateLang) this.refuse('the statement has two language tags.', start, 'syntax');
@@ -118,7 +123,14 @@ export class NquadReader extends Scanner {
     const nquad: Mutable<Nquad> = { subject, predicate, object, line: this.line };
     if (lang !== undefined) nquad.lang = lang;
     if (facets?.length) nquad.facets = facets;
+    if (this.map) this.addToMap(this.map, nquad, start, afterPredicate);
     return nquad;
+  }
+
+  private addToMap(map: SourceMap, nquad: Nquad, start: number, afterPredicate: number): void {
+    map.statements.push(nquad);
+    map.nodes.set(nquad, start);
+    map.nodes.set(nquad.object, new Scanner(this.text, afterPredicate).skip());
   }
 
   private subject(): NodeTerm {
@@ -153,6 +165,7 @@ export class NquadReader extends Scanner {
     VARIABLE.lastIndex = this.at;
     const parts = VARIABLE.exec(this.text);
     if (!parts) return undefined;
+    this.map?.addVariable('uses', parts[2], this.text.indexOf(parts[2], this.text.indexOf('(', this.at)));
     this.at = VARIABLE.lastIndex;
     return { kind: parts[1] === 'uid' ? 'variable' : 'val', name: parts[2] };
   }

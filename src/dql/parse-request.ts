@@ -56,7 +56,7 @@ export class Request {
     if (this.sizeOf(operation) > limits.querySize)
       parser.exceed('querySize', 'the query is too long with its fragments');
     if (!operation.spreads.length && !this.fragments.size) return finish(parser, operation.query, operation.start);
-    const second = new Parser(text, operation.start, limits, this.fragments);
+    const second = new Parser(text, operation.start, limits, parser.map, this.fragments);
     return finish(second, parseOperation(second), operation.start);
   }
 
@@ -114,5 +114,6 @@ function finish(parser: Parser, query: Query, start: number): CompiledQuery {
     else parser.refuse(`the variable ${name} is not declared. Start with: query q(${name}: string) { … }`, at);
   }
   checkQuery(query, (node, message) => parser.refuse(message, parser.places.get(node) ?? start));
+  if (parser.map) parser.map.query = query;
   return parser.template.compile(query);
 }

@@ -3,9 +3,11 @@
 import { GraphError } from '../base/errors.js';
 import { limitError, type Limits } from '../base/limits.js';
 import { excerpt } from '../base/wording.js';
+import { blame } from './blame.js';
 import { asText, type Binding, type Bindings, type Parameter } from './parameters.js';
 import type { Reading } from './readings.js';
 import { Scanner } from './scanner.js';
+import type { SourceMap } from './source-map.js';
 import { isLanguageTag } from './spelling.js';
 import { Template } from './template.js';
 import { VectorLiteral } from './vector-literal.js';
@@ -18,6 +20,8 @@ export interface Spread {
   readonly name: string;
   readonly at: number;
 }
+
+export const PAGE_ARGUMENTS = ['first', 'offset', 'after', 'orderasc', 'orderdesc'] as const;
 
 const PARAMETER = /\$[A-Za-z_]\w*/y;
 const BARE_VALUE = /[\w.+-][\w.+:-]*/y;
@@ -35,6 +39,7 @@ export class Parser extends Scanner {
     text: string,
     at: number,
     readonly limits: Limits,
+    readonly map?: SourceMap,
     readonly fragments?: ReadonlyMap<string, { readonly start: number }>,
   ) {
     super(text, at);
@@ -59,20 +64,35 @@ export class Parser extends Scanner {
 
   placed<T extends object>(at: number, node: T): T {
     this.places.set(node, at);
+    return this.mapped(at, node);
+  }
+
+  /** Notes where a node starts, for the errors found while the query runs. */
+  mapped<T extends object>(at: number, node: T): T {
+    this.map?.nodes.set(node, at);
     return node;
+  }
+
+  /** Notes that the variable whose name starts there is read. */
+  used(at: number, name: string): string {
+    this.map?.addVariable('uses', name, at);
+    return name;
   }
 
   /** Takes `x as`. */
   definition(): string | undefined {
     return this.attempt(() => {
+      const start = this.skip();
       const name = this.optionalName();
-      return name !== undefined && this.keyword('as') ? name : undefined;
+      if (name === undefined || !this.keyword('as')) return undefined;
+      this.map?.addVariable('definitions', name, start);
+      return name;
     });
   }
 
   /** The rest of `val(` or `len(`. */
   variable(): string {
-    const name = this.name('a variable');
+    const name = this.used(this.skip(), this.name('a variable'));
     this.expect(')', '")" after one variable');
     return name;
   }
@@ -88,9 +108,13 @@ export class Parser extends Scanner {
 
   /** `@en:fr:.`, unless the `@` starts a directive. */
   languages(): { langs?: string[] } {
-    const first = this.attempt(() => (this.accept('@') ? this.tag() : undefined));
+    const start = this.skip();
+    const first = this.attempt(() => {
+      const tag = this.accept('@') ? this.tag() : undefined;
+      return tag === undefined || this.opensOtherThanPage() ? undefined : tag;
+    });
     if (first === undefined) return {};
-    const langs = [first];
+    const langs = this.placed(start, [first]);
     while (this.text[this.at] === ':') {
       this.at++;
       langs.push(this.attempt(() => this.tag()) ?? this.fail('a language tag'));
@@ -105,6 +129,11 @@ export class Parser extends Scanner {
     if (!langs) return {};
     if (langs.length > 1 || langs[0] === '*') this.refuse('expected a single language tag here.', start, 'syntax');
     return { lang: langs[0] };
+  }
+
+  /** Only a page may follow a language in parentheses, so `@filtr(…)` is a misspelt directive. */
+  private opensOtherThanPage(): boolean {
+    return this.lookAhead(() => this.accept('(') && !PAGE_ARGUMENTS.some((key) => this.keyword(key)));
   }
 
   private tag(): string | undefined {
@@ -129,7 +158,7 @@ export class Parser extends Scanner {
   value<T>(reading: Reading<T>): Late<T> {
     const start = this.skip();
     const parameter = this.parameter();
-    if (parameter) return { later: (values) => readParameter(parameter, values[parameter.slot], reading) };
+    if (parameter) return { later: (values) => readParameter(parameter, start, values[parameter.slot], reading) };
     return { now: reading.read(this.literal(reading.expected)) ?? this.fail(reading.expected, start) };
   }
 
@@ -148,12 +177,13 @@ export class Parser extends Scanner {
   }
 
   optionalValue<T>(reading: Reading<T>): Late<T | undefined> {
+    const start = this.skip();
     const parameter = this.parameter();
     if (!parameter) return this.value(reading);
     return {
       later(values) {
         const value = values[parameter.slot];
-        return value === undefined || value === '' ? undefined : readParameter(parameter, value, reading);
+        return value === undefined || value === '' ? undefined : readParameter(parameter, start, value, reading);
       },
     };
   }
@@ -170,11 +200,13 @@ export function combine<Part, T>(parts: readonly Late<Part>[], make: (parts: Par
   return parts.every((part) => 'now' in part) ? { now: later([]) } : { later };
 }
 
-export function readParameter<T>({ name }: Parameter, bound: Binding, reading: Reading<T>): T {
+/** `at` is where the text uses it. */
+export function readParameter<T>({ name }: Parameter, at: number, bound: Binding, reading: Reading<T>): T {
   if (bound instanceof VectorLiteral && reading.readVector) return reading.readVector(bound);
   const value = asText(bound);
   const result = reading.read(value);
   if (result !== undefined) return result;
   const found = value === undefined ? 'was not given' : `is ${excerpt(String(value))}`;
-  throw new GraphError('invalid-query', `The variable ${name} must be ${reading.expected} here, but ${found}.`);
+  const message = `The variable ${name} must be ${reading.expected} here, but ${found}.`;
+  throw blame(new GraphError('invalid-query', message), { at });
 }

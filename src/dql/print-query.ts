@@ -36,6 +36,7 @@ function printBlock(block: Block, vectors: string[]): string {
     to: printNode(shortest.to),
     numpaths: shortest.numPaths,
     depth: shortest.depth,
+    maxhops: shortest.maxHops,
     minweight: shortest.minWeight,
     maxweight: shortest.maxWeight,
     maxfrontiersize: shortest.maxFrontierSize,

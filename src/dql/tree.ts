@@ -51,7 +51,10 @@ export interface Shortest {
   readonly from: UidsArgument;
   readonly to: UidsArgument;
   readonly numPaths?: number;
+  /** How far from the start the search explores. A weighted path may have more hops than this. */
   readonly depth?: number;
+  /** The most edges that a path may have. */
+  readonly maxHops?: number;
   readonly minWeight?: number;
   readonly maxWeight?: number;
   readonly maxFrontierSize?: number;

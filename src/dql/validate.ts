@@ -165,6 +165,7 @@ function describeQuery(): Shape {
       'depth?': natural,
       'minWeight?': float,
       'maxWeight?': float,
+      'maxHops?': natural,
       'maxFrontierSize?': natural,
     }),
     'recurse?': object({ 'depth?': natural, 'loop?': flag }),

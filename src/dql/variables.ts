@@ -1,6 +1,7 @@
 // The rules for the variables that a query's blocks define and use.
 
 import { GraphError } from '../base/errors.js';
+import { blame, type Culprit } from './blame.js';
 import { mentionsOf, startVariables, type Mentions } from './mentions.js';
 import type { Block, Query } from './tree.js';
 
@@ -20,17 +21,23 @@ export function checkVariables(query: Query, usedElsewhere: Iterable<string> = [
   const definers = new Map<string, number>();
   blocks.forEach(({ defines }, index) => {
     for (const name of defines) {
-      if (definers.has(name)) throw invalid(`The variable ${name} is defined twice. Rename one of them.`);
+      if (definers.has(name))
+        throw invalid(`The variable ${name} is defined twice. Rename one of them.`, { variable: name, definition: 1 });
       definers.set(name, index);
     }
   });
   const used = new Set(usedElsewhere);
   for (const { uses } of blocks) for (const name of uses) used.add(name);
   for (const name of used) {
-    if (!definers.has(name)) throw invalid(`The variable ${name} is not defined. Define it with "${name} as …".`);
+    if (!definers.has(name))
+      throw invalid(`The variable ${name} is not defined. Define it with "${name} as …".`, { variable: name });
   }
   for (const name of definers.keys()) {
-    if (!used.has(name)) throw invalid(`The variable ${name} is defined but never used. Use it, or drop "${name} as".`);
+    if (!used.has(name))
+      throw invalid(`The variable ${name} is defined but never used. Use it, or drop "${name} as".`, {
+        variable: name,
+        definition: 0,
+      });
   }
   const inWrittenOrder = blocks.every(({ uses }, index) => uses.every((name) => (definers.get(name) ?? 0) < index));
   if (!inWrittenOrder) checkOrder(written, definers);
@@ -56,9 +63,11 @@ function checkOrder(blocks: readonly Block[], definers: ReadonlyMap<string, numb
   }
   if (ready.length === blocks.length) return;
   const stuck = [...new Set([...needs.keys()].flatMap((names) => [...names]))].slice(0, 10);
-  throw invalid(`No block can define ${stuck.join(', ')} without needing itself first. Break the cycle.`);
+  throw invalid(`No block can define ${stuck.join(', ')} without needing itself first. Break the cycle.`, {
+    variable: stuck[0],
+  });
 }
 
-function invalid(message: string): GraphError {
-  return new GraphError('invalid-query', message);
+function invalid(message: string, culprit: Culprit): GraphError {
+  return blame(new GraphError('invalid-query', message), culprit);
 }

@@ -1,6 +1,7 @@
 import { callSafely } from '../base/async.js';
 import { asGraphError, type GraphError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
+import { locateInQuery } from '../dql/locate.js';
 import { GraphReads } from '../graph/reads.js';
 import { affects, type Step, type Version } from '../journal/version.js';
 import { answer } from './answer.js';
@@ -94,10 +95,10 @@ export class LiveQuery {
         version,
       );
       outcome = JSON.stringify(result.data, result.hasBigInt ? spellBigInt : undefined);
-      deliver = () => callSafely(this.onAnswer, result);
+      deliver = () => callSafely(this.onAnswer, core.queries.withHints(result, request, query, version.catalog));
       this.failed = false;
     } catch (cause) {
-      const error = asGraphError(cause);
+      const error = asGraphError(locateInQuery(cause, request.query, core.limits));
       outcome = `${error.code}: ${error.message}`;
       deliver = () => callSafely(this.onError, error);
       this.failed = true;

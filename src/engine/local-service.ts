@@ -1,5 +1,6 @@
 import { GraphError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
+import { locateInMutation, locateInQuery } from '../dql/locate.js';
 import { parseSchema } from '../dql/parse-schema.js';
 import type { Schema } from '../dql/schema-tree.js';
 import type { ExportOptions, ImportOptions, ImportResult } from '../formats/options.js';
@@ -102,19 +103,35 @@ export class LocalService implements Service {
     this.core.events.emit({ kind: event });
   }
 
-  async query({ query, vars, scope, signal }: QueryRequest): Promise<Answer> {
+  async query(request: QueryRequest): Promise<Answer> {
+    const { query, vars, scope, signal } = request;
+    const { queries, journal, limits } = this.core;
     const task = this.task(signal);
-    const tree = this.core.queries.treeOf(query, vars);
-    return await this.core.read(task, (graph) => answer(graph, tree, scope));
+    try {
+      const tree = queries.treeOf(query, vars);
+      const { catalog } = journal.current;
+      return queries.withHints(
+        await this.core.read(task, (graph) => answer(graph, tree, scope)),
+        request,
+        tree,
+        catalog,
+      );
+    } catch (error) {
+      throw locateInQuery(error, query, limits);
+    }
   }
 
   async explain({ query, vars, scope, signal }: QueryRequest): Promise<Explanation> {
     const task = this.task(signal);
-    const tree = this.core.queries.treeOf(query, vars);
-    return this.core.read(task, async (graph) => {
-      if (scope) await enforceScope(graph, tree, scope);
-      return explainQuery(graph, tree);
-    });
+    try {
+      const tree = this.core.queries.treeOf(query, vars);
+      return await this.core.read(task, async (graph) => {
+        if (scope) await enforceScope(graph, tree, scope);
+        return explainQuery(graph, tree);
+      });
+    } catch (error) {
+      throw locateInQuery(error, query, this.core.limits);
+    }
   }
 
   async lookup({ kind, predicate: field, text }: LookupRequest): Promise<LookupResult> {
@@ -129,8 +146,12 @@ export class LocalService implements Service {
   async mutate(request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult> {
     this.checkWritable();
     const { queries, limits, journal } = this.core;
-    const plan = planMutation(request, queries, limits);
-    return await this.submit((graph) => resolveMutation(graph, plan, journal.uids), options);
+    try {
+      const plan = planMutation(request, queries, limits);
+      return await this.submit((graph) => resolveMutation(graph, plan, journal.uids), options);
+    } catch (error) {
+      throw locateInMutation(error, request, limits);
+    }
   }
 
   mutateUncopied(request: MutateRequest, options?: MutateOptions): Promise<MutateResult> | undefined {

@@ -1,3 +1,4 @@
+import { blame } from '../dql/blame.js';
 import type { Graph } from '../graph/graph.js';
 import type { Tentative, UidAllocator } from '../journal/uid-allocator.js';
 import { applyEdits, checkUnique } from '../mutation/apply.js';
@@ -6,12 +7,13 @@ import { Edits } from '../mutation/edits.js';
 import { JsonReader, referencesIn } from '../mutation/from-json.js';
 import { addNquad } from '../mutation/from-nquads.js';
 import { undefinedVariable, type Nodes } from '../mutation/nodes.js';
-import { runUpsertQuery } from '../query/run.js';
+import { runUpsertQuery, type UpsertVariables } from '../query/run.js';
 import { blockVariables } from '../dql/variables.js';
 import type { MutationPlan, PlannedMutation } from './mutation-plan.js';
 import { PlainWrite } from './plain-write.js';
 import { RequestNodes } from './request-nodes.js';
 import type { MutateResult } from './service.js';
+import { checkUnwrittenValues } from './unwritten-values.js';
 
 /** A request with its query answered and its nodes numbered: what is left to do does not depend on any read. */
 export interface Resolved {
@@ -29,14 +31,24 @@ export async function resolveMutation(
   if (plain) return plain.resolve(allocator, tentative);
   const upsert = query && (await runUpsertQuery(graph, query));
   const defined = new Set(query?.blocks.flatMap((block) => blockVariables(block).defines));
-  const active = mutations.filter(({ condition }) => !condition || upsert?.variables.holds(condition));
+  const active = activeMutations(mutations, upsert?.variables);
   for (;;) {
     const nodes = new RequestNodes(allocator, tentative, upsert && { bound: upsert.variables, defined });
     const edits: Edits[] = [];
     for (const mutation of active) edits.push(await editsOf(mutation, nodes, graph));
     // The request named a uid that it had just given to a new node. Now that the allocator knows of it, number them again.
     if (nodes.collided) continue;
-    return { edits, result: { uids: nodes.created(), ...(upsert && { data: upsert.answer.data }) } };
+    if (!upsert) return { edits, result: { uids: nodes.created() } };
+    const warnings = checkUnwrittenValues(nodes.valuesWritten, upsert.variables, edits);
+    return { edits, result: { uids: nodes.created(), data: upsert.answer.data, ...(warnings.length && { warnings }) } };
+  }
+}
+
+function activeMutations(mutations: readonly PlannedMutation[], variables: UpsertVariables | undefined) {
+  try {
+    return mutations.filter(({ condition }) => !condition || variables?.holds(condition));
+  } catch (error) {
+    throw blame(error, { trees: { conditions: mutations.flatMap(({ condition }) => condition ?? []) } });
   }
 }
 

@@ -3,15 +3,24 @@ import { compileQuery, type CompiledQuery } from '../dql/compile.js';
 import type { Query } from '../dql/tree.js';
 import { validateQuery } from '../dql/validate.js';
 import { checkVariables } from '../dql/variables.js';
+import type { Catalog } from '../graph/catalog.js';
 import { KnownTrees } from './known-trees.js';
-import type { Variables } from './service.js';
+import type { Answer, QueryRequest, Variables } from './service.js';
+import { misspeltPredicates } from './unknown-predicates.js';
 
 const MOST_TEXTS = 500;
 const MOST_CHARACTERS = 1_000_000;
 
+interface CompiledText {
+  readonly bind: CompiledQuery;
+  checked: boolean;
+  /** The warnings about its predicates, under each schema that it has met. */
+  hints?: WeakMap<Catalog, readonly string[]>;
+}
+
 /** Turns what a caller passes into a checked tree. A text that comes again is not parsed again. */
 export class Queries {
-  private readonly compiled = new Map<string, { bind: CompiledQuery; checked: boolean }>();
+  private readonly compiled = new Map<string, CompiledText>();
   private readonly known = new KnownTrees();
   private characters = 0;
 
@@ -35,6 +44,15 @@ export class Queries {
   /** For an upsert, whose variables may be used by its mutations. */
   uncheckedTreeOf(query: string | Query, vars: Variables | undefined): Query {
     return typeof query === 'string' ? this.entryOf(query).bind(vars) : validateQuery(query, this.limits);
+  }
+
+  /** Adds warnings about the misspelt predicates of a text. A scoped caller gets none, since they tell of the schema. */
+  withHints(answer: Answer, { query, scope }: QueryRequest, tree: Query, catalog: Catalog): Answer {
+    if (scope || typeof query !== 'string') return answer;
+    const known = (this.entryOf(query).hints ??= new WeakMap<Catalog, readonly string[]>());
+    let hints = known.get(catalog);
+    if (!hints) known.set(catalog, (hints = misspeltPredicates(query, tree, catalog, this.limits)));
+    return hints.length ? { ...answer, warnings: [...hints, ...(answer.warnings ?? [])] } : answer;
   }
 
   private entryOf(text: string) {

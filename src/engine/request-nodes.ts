@@ -7,6 +7,8 @@ import { formatUid, type Value } from '../values/value.js';
 export class RequestNodes implements Nodes {
   readonly variables: NodeVariables | undefined;
   collided = false;
+  /** For each variable that a set reads with `val()`, whether any subject had a value in it. */
+  readonly valuesWritten = new Map<string, boolean>();
   private readonly blanks = new Map<string, number>();
   private readonly unnamed: number[] = [];
   private lowest = Infinity;
@@ -19,7 +21,11 @@ export class RequestNodes implements Nodes {
   ) {
     this.variables = upsert && {
       has: (name) => upsert.defined.has(name),
-      value: (name, subject): Value | undefined => upsert.bound.value(name, subject),
+      value: (name, subject, deleting): Value | undefined => {
+        const value = upsert.bound.value(name, subject);
+        if (!deleting && !this.valuesWritten.get(name)) this.valuesWritten.set(name, value !== undefined);
+        return value;
+      },
       nodes: (name, deleting) => {
         const uids = upsert.bound.uids(name);
         if (deleting) return uids;

@@ -73,6 +73,8 @@ export interface MutateResult {
   data?: Data;
   /** With `returnChanges`, the facts that it set and deleted. A fact that it left as it was is not listed. */
   changes?: FactChange[];
+  /** What an upsert left undone, such as a `val()` that had a value for none of its subjects. */
+  warnings?: string[];
 }
 
 /** One predicate with its data, one type's definition, all data, or all data and the schema. */

@@ -2,6 +2,7 @@ import { Mutex } from '../base/async.js';
 import { ByteWriter, sameBytes } from '../base/bytes.js';
 import { GraphError, hasCode } from '../base/errors.js';
 import type { Task } from '../base/task.js';
+import { locateInMutation, locateInQuery } from '../dql/locate.js';
 import { Graph, type GraphState } from '../graph/graph.js';
 import { GraphReads } from '../graph/reads.js';
 import type { Claim } from '../journal/claims.js';
@@ -57,35 +58,49 @@ export class Transaction implements Session {
     this.claimTimer = setTimeout(() => (this.claim = claims.tryTake(base)), CLAIM_AFTER_MS);
   }
 
-  query({ query, vars, scope, signal }: QueryRequest): Promise<Answer> {
-    return this.call(signal, (task) =>
-      answer(this.graph(task, this.reads), this.core.queries.treeOf(query, vars), scope),
-    );
+  query(request: QueryRequest): Promise<Answer> {
+    const { query, vars, scope, signal } = request;
+    const { queries, limits } = this.core;
+    return this.call(signal, async (task) => {
+      try {
+        const tree = queries.treeOf(query, vars);
+        const result = await answer(this.graph(task, this.reads), tree, scope);
+        return queries.withHints(result, request, tree, this.state.catalog);
+      } catch (error) {
+        throw locateInQuery(error, query, limits);
+      }
+    });
   }
 
   mutate(request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult> {
-    return this.call(options?.signal, async (task) => {
-      const { queries, limits, journal } = this.core;
-      this.checkWritable();
-      const plan = planMutation(request, queries, limits);
-      const resolved = await resolveMutation(this.graph(task, this.reads), plan, journal.uids, this.tentative);
-      // What applying reads is not noted: at commit it is simply applied again, to the latest state.
-      const draft = new Draft(this.graph(task));
-      try {
-        await applyResolved(draft, resolved);
-      } catch (error) {
-        // The callback may act on the refusal, and then it matters what the refusal was based on.
-        await applyResolved(new Draft(this.graph(task, this.reads)), resolved).catch(() => undefined);
-        throw error;
-      }
-      // The callback sees these, so what they were worked out from is noted as read.
-      const changes =
-        options?.returnChanges && (await factChanges(this.graph(task, this.reads), draft.graph, draft.batch));
-      this.state = draft.state;
-      for (const change of draft.batch) this.batch.push(change);
-      this.mutations.push(resolved);
-      return changes ? { ...resolved.result, changes } : resolved.result;
-    });
+    return this.call(options?.signal, (task) =>
+      this.write(task, request, options).catch((error: unknown) => {
+        throw locateInMutation(error, request, this.core.limits);
+      }),
+    );
+  }
+
+  private async write(task: Task, request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult> {
+    const { queries, limits, journal } = this.core;
+    this.checkWritable();
+    const plan = planMutation(request, queries, limits);
+    const resolved = await resolveMutation(this.graph(task, this.reads), plan, journal.uids, this.tentative);
+    // What applying reads is not noted: at commit it is simply applied again, to the latest state.
+    const draft = new Draft(this.graph(task));
+    try {
+      await applyResolved(draft, resolved);
+    } catch (error) {
+      // The callback may act on the refusal, and then it matters what the refusal was based on.
+      await applyResolved(new Draft(this.graph(task, this.reads)), resolved).catch(() => undefined);
+      throw error;
+    }
+    // The callback sees these, so what they were worked out from is noted as read.
+    const changes =
+      options?.returnChanges && (await factChanges(this.graph(task, this.reads), draft.graph, draft.batch));
+    this.state = draft.state;
+    for (const change of draft.batch) this.batch.push(change);
+    this.mutations.push(resolved);
+    return changes ? { ...resolved.result, changes } : resolved.result;
   }
 
   /** Takes no more calls, and waits for those that the callback left running. Returns what there is to commit. */

@@ -34,6 +34,10 @@ export function searchFunction(name: string, type?: ValueType): SearchFunction |
   return forType(SEARCHES.get(name), type);
 }
 
+export function searchFunctionNames(): string[] {
+  return [...SEARCHES.keys()];
+}
+
 export function fieldFunction(name: string, type?: ValueType): FieldFunction | undefined {
   return forType(FIELDS.get(name), type);
 }

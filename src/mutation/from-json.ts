@@ -191,7 +191,8 @@ export class JsonReader {
     if (!kind || !variables?.has(name)) return false;
     if (kind === 'uid' && field.type && field.type !== 'uid') return false;
     for (const subject of subjects) {
-      const values = kind === 'val' ? [variables.value(name, subject)] : variables.nodes(name, this.deleting);
+      const values =
+        kind === 'val' ? [variables.value(name, subject, this.deleting)] : variables.nodes(name, this.deleting);
       for (const value of values) if (value) this.emit(field, subject, value, facets);
     }
     return true;

@@ -38,7 +38,7 @@ function addFor(subject: number, edits: Edits, nquad: Nquad, nodes: Nodes, delet
   else if (object.kind === 'variable') {
     for (const value of variablesOf(nodes, object.name).nodes(object.name, deleting)) add(value);
   } else if (object.kind === 'val') {
-    const value = variablesOf(nodes, object.name).value(object.name, subject);
+    const value = variablesOf(nodes, object.name).value(object.name, subject, deleting);
     if (value) add(value);
   } else add(nodeOf(object, nodes, deleting));
 }

@@ -19,7 +19,7 @@ export interface NodeVariables {
   /** The nodes of `uid(name)`. In a set, an empty variable stands for one new node. */
   nodes(name: string, deleting: boolean): Iterable<number>;
   /** `val(name)` for one subject. */
-  value(name: string, subject: number): Value | undefined;
+  value(name: string, subject: number, deleting: boolean): Value | undefined;
 }
 
 /** The uid that a write names. */

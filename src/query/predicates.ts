@@ -1,6 +1,7 @@
 // From the names in a query to the predicates and columns of the graph.
 
 import { GraphError } from '../base/errors.js';
+import { blame } from '../dql/blame.js';
 import { printPredicate } from '../dql/print-schema.js';
 import { declarationOf, type Predicate } from '../graph/catalog.js';
 import type { GraphColumn } from '../graph/column.js';
@@ -19,15 +20,20 @@ export interface PredicateUse {
 export function resolve(graph: Graph, use: PredicateUse): Predicate | undefined {
   const predicate = graph.predicate(use.predicate);
   if (use.reverse && !predicate?.reverse) {
-    if (predicate?.type === 'uid') throw missingDirective(`~${predicate.name}`, predicate, 'reverse');
-    if (predicate) throw invalidQuery(`~${predicate.name}: only an edge can be reversed, not a ${predicate.type}.`);
-    throw missingDirective(`~${use.predicate}`, { name: use.predicate, type: 'uid', list: true }, 'reverse');
+    throw blame(notReversible(use.predicate, predicate), { node: use });
   }
   const tag = use.lang ?? use.langs?.[0];
   if (predicate && !predicate.lang && tag !== undefined && tag !== '.' && tag !== '*') {
-    throw invalidQuery(`${predicate.name}@${tag}: a language needs a string predicate that is declared with @lang.`);
+    const message = `${predicate.name}@${tag}: a language needs a string predicate that is declared with @lang.`;
+    throw blame(invalidQuery(message), { node: use });
   }
   return predicate;
+}
+
+function notReversible(name: string, predicate: Predicate | undefined): GraphError {
+  if (predicate && predicate.type !== 'uid')
+    return invalidQuery(`~${name}: only an edge can be reversed, not a ${predicate.type}.`);
+  return missingDirective(`~${name}`, predicate ?? { name, type: 'uid', list: true }, 'reverse');
 }
 
 export function missingDirective(

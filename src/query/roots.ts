@@ -1,5 +1,6 @@
 // The nodes that a block starts from: its function, its filter and its order, with as little read as its page allows.
 
+import { blame } from '../dql/blame.js';
 import type { Block, Call, OrderKey } from '../dql/tree.js';
 import type { Hits } from '../indexes/contract.js';
 import { lowerBound, type Uids } from '../posting/uids.js';
@@ -31,7 +32,8 @@ export class RootFinder {
     private readonly call: Call,
     private readonly wanted: number,
   ) {
-    if (call.name === 'uid_in') throw invalidQuery('uid_in() cannot be at the root of a block. Use it in @filter.');
+    if (call.name === 'uid_in')
+      throw blame(invalidQuery('uid_in() cannot be at the root of a block. Use it in @filter.'), { node: call });
     this.func = bindCall(context, call);
     this.filter = block.filter && bindFilter(context, block.filter);
     this.after = afterUid(block);

@@ -1,5 +1,6 @@
 // The ways in to the executor.
 
+import { blame } from '../dql/blame.js';
 import type { Block, DataQuery, Filter, Query } from '../dql/tree.js';
 import type { Graph } from '../graph/graph.js';
 import type { Uids } from '../posting/uids.js';
@@ -24,6 +25,8 @@ export interface UpsertVariables {
   uids(name: string): Uids;
   /** The node's own entry in a value variable, or the value of a constant. */
   value(name: string, uid: number): Value | undefined;
+  /** The nodes that have an entry in a value variable, and those whose edges led to them. */
+  sources(name: string): Uids;
   /** Whether an `@if` is true. */
   holds(condition: Filter): boolean;
 }
@@ -52,6 +55,7 @@ export async function runUpsertQuery(
     variables: {
       uids: (name) => variables.uids(name),
       value: (name, uid) => variables.value(name, uid),
+      sources: (name) => variables.sources(name),
       holds: (condition) => evaluate(condition, (call) => () => lengthHolds(call, variables))(undefined),
     },
   };
@@ -62,14 +66,19 @@ function answer(context: Context, query: Query): Promise<Answer> {
   return Promise.resolve({ data: describeSchema(context.graph, query), size: 1, hasBigInt: false });
 }
 
-async function answerBlocks(context: Context, { blocks }: DataQuery): Promise<Answer> {
+async function answerBlocks(context: Context, query: DataQuery): Promise<Answer> {
+  const { blocks } = query;
   context.task.throwIfAborted();
   const printer = new Printer(context);
   const mentions = blocks.map((block) => mentionsOf(block));
   const outputs: (object[] | undefined)[] = blocks.map(() => undefined);
   for (const position of runningOrder(mentions)) {
     context.tracer?.path.splice(0, Infinity, blocks[position].name);
-    outputs[position] = await outputOf(printer, blocks[position], mentions[position]);
+    try {
+      outputs[position] = await outputOf(printer, blocks[position], mentions[position]);
+    } catch (error) {
+      throw blame(error, { node: blocks[position], trees: { query } });
+    }
     context.variables.declare(mentions[position].defines);
     if (context.due(16)) await context.task.pause();
   }

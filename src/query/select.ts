@@ -1,5 +1,6 @@
 // Selecting fields on a level, and descending along its edges.
 
+import { blame } from '../dql/blame.js';
 import { mentionsOf } from '../dql/mentions.js';
 import type { ExpandField, Field, Selection } from '../dql/tree.js';
 import type { Predicate } from '../graph/catalog.js';
@@ -13,6 +14,7 @@ import { defineFacetVariables } from './facet-variables.js';
 import { groupLists } from './group.js';
 import { Level, type Branch, type ChosenField, type Scope } from './level.js';
 import { emptyLists, page, pageEnd, realignLists, targetsOf, type Lists } from './lists.js';
+import { culpritIn } from './match/culprit.js';
 import { resolve, spell } from './predicates.js';
 import { selectScalar } from './scalars.js';
 import { inRunningOrder } from './schedule.js';
@@ -22,11 +24,15 @@ const NO_LISTS = emptyLists(0);
 /** Fills the level's slots, and defines the variables of its fields. */
 export async function select(context: Context, level: Level, fields: readonly Field[], scope: Scope): Promise<void> {
   for (const field of scope.selfReferring ? inRunningOrder(fields) : fields) {
-    if (field.kind === 'predicate') await selectPredicate(context, level, field, scope);
-    else if (field.kind === 'expand') await selectExpanded(context, level, field, fields, scope);
-    else if (field.kind === 'uid' || field.kind === 'countUid' || field.kind === 'val') {
-      selectKnown(context, level, field);
-    } else if (scope.prints || field.as !== undefined) await selectComputed(context, level, field, scope);
+    try {
+      if (field.kind === 'predicate') await selectPredicate(context, level, field, scope);
+      else if (field.kind === 'expand') await selectExpanded(context, level, field, fields, scope);
+      else if (field.kind === 'uid' || field.kind === 'countUid' || field.kind === 'val') {
+        selectKnown(context, level, field);
+      } else if (scope.prints || field.as !== undefined) await selectComputed(context, level, field, scope);
+    } catch (error) {
+      throw blame(error, 'args' in field ? culpritIn(field, error) : { node: field });
+    }
     // As in Dgraph, a selection of nothing but an undeclared predicate's count is empty.
     if (field.kind === 'count' && fields.length === 1 && !context.graph.predicate(field.predicate)) level.slots.pop();
     if (context.due(16)) await context.task.pause();

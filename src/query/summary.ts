@@ -1,5 +1,6 @@
 // A block without a function, which aggregates whole variables.
 
+import { blame } from '../dql/blame.js';
 import type { Block, Field } from '../dql/tree.js';
 import type { Value } from '../values/value.js';
 import { computedKey } from './computed.js';
@@ -16,7 +17,12 @@ export type Summary = readonly (readonly [key: string, value: Value | undefined]
 export async function summarize(context: Context, { fields = [], normalize }: Block): Promise<Summary> {
   const values = new Map<Field, Value | undefined>();
   for (const field of inRunningOrder(fields)) {
-    const value = await valueOf(context, field);
+    let value: Value | undefined;
+    try {
+      value = await valueOf(context, field);
+    } catch (error) {
+      throw blame(error, { node: field });
+    }
     values.set(field, value);
     if ('as' in field && field.as !== undefined) context.variables.defineConstant(field.as, value);
   }

@@ -1,7 +1,8 @@
 import { GraphError } from '../base/errors.js';
+import { blame } from '../dql/blame.js';
 import type { UidsArgument } from '../dql/tree.js';
 import { filled } from '../graph/column.js';
-import { difference, gallop, indexOf, NO_UIDS, toUids, unionAll, type Uids } from '../posting/uids.js';
+import { difference, gallop, indexOf, NO_UIDS, toUids, union, unionAll, type Uids } from '../posting/uids.js';
 import { MAX_UID, type Value } from '../values/value.js';
 import type { Cells, Level } from './level.js';
 import { keepRows, realign } from './rows.js';
@@ -85,7 +86,7 @@ export class Variables {
     const variable = this.get(name);
     if (variable.values || !variable.uids.length) return { ...variable, values: variable.values ?? [] };
     const advice = `Define it on a value, as in "${name} as age", or use uid(${name}).`;
-    throw new GraphError('invalid-query', `The variable ${name} holds nodes, not values. ${advice}`);
+    throw misused(name, `holds nodes, not values. ${advice}`);
   }
 
   /** The variable's value for each of these nodes. */
@@ -106,18 +107,34 @@ export class Variables {
     return difference(this.get(name).uids, NO_NODE);
   }
 
-  /** For a mutation: a node's own entry, or the constant. */
+  /** For a mutation: a node's own entry, or the constant. Refuses a variable that holds only nodes. */
   value(name: string, uid: number): Value | undefined {
     const { uids, values, constant } = this.get(name);
-    return values?.[constant ? 0 : indexOf(uids, uid)];
+    if (values || !uids.length) return values?.[constant ? 0 : indexOf(uids, uid)];
+    const advice = `Use uid(${name}), which stands for all of its nodes whatever the subject.`;
+    throw new GraphError(
+      'invalid-mutation',
+      `The variable ${name} holds nodes, so val(${name}) has no value. ${advice}`,
+    );
+  }
+
+  /** For a mutation: the nodes that have an entry in a value variable, and those whose edges led to them. */
+  sources(name: string): Uids {
+    const above = this.get(name).level?.above?.level.uids;
+    const own = this.uids(name);
+    return above && own.length ? union(own, above) : own;
   }
 
   private partsOf(name: string): Variable[] {
     const parts = this.parts.get(name);
     if (parts) return parts;
     const advice = 'Define it in one block and use it in another.';
-    throw new GraphError('invalid-query', `The variable ${name} is needed before its block has defined it. ${advice}`);
+    throw misused(name, `is needed before its block has defined it. ${advice}`);
   }
+}
+
+function misused(variable: string, problem: string): GraphError {
+  return blame(new GraphError('invalid-query', `The variable ${variable} ${problem}`), { variable });
 }
 
 function countOf(counted: Uids): Variable {

@@ -5,7 +5,7 @@ import { DEFAULT_LIMITS } from '../base/limits.js';
 import { call, literal, nothing } from '../dql/calls.js';
 import { compileQuery } from '../dql/compile.js';
 import type { Variables } from '../dql/parameters.js';
-import type { Argument, Block, Call, Field, Filter, Query, Selection } from '../dql/tree.js';
+import type { Argument, Block, Call, Field, Filter, Query, Selection, Shortest } from '../dql/tree.js';
 import { validateQuery } from '../dql/validate.js';
 import { printVerified } from '../dql/verify.js';
 import { callsAt } from '../dql/walk.js';
@@ -42,10 +42,17 @@ export function printForDgraph(query: Query): string {
 
 function adaptBlock(block: Block): Block {
   const adapted = adaptNode(block);
+  if (block.shortest) return { ...adapted, shortest: adaptShortest(block.shortest) };
   if (!block.func || (block.func.name === 'between' && block.func.args[0].kind === 'count')) return adapted;
   const func = adaptCall(block.func);
   if (func.kind === 'call') return { ...adapted, func };
   throw unsupported(`this form of ${block.func.name}() at the root of a block`, 'Move it into a @filter.');
+}
+
+/** A typed path gives its limit as `depth` too, and checks the hops of the answer itself. */
+function adaptShortest({ maxHops, ...shortest }: Shortest): Shortest {
+  if (maxHops === undefined || maxHops === shortest.depth) return shortest;
+  throw unsupported('maxhops', 'Use depth, and count the hops of a weighted path in the app.');
 }
 
 function adaptNode<Node extends Block | Field>(node: Node): Node {

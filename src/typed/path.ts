@@ -3,7 +3,7 @@
 import { among } from '../dql/calls.js';
 import type { Field, Shortest, UidsArgument } from '../dql/tree.js';
 import { and, Draft, rooted } from './draft.js';
-import { countOf, optionsOf, textOf } from './input.js';
+import { countOf, fail, optionsOf, textOf } from './input.js';
 import { conditionOf, nodesOf, typedQuery } from './list.js';
 import { facetOf, type Model } from './model.js';
 import type { TypedQuery } from './protocol.js';
@@ -13,14 +13,20 @@ import { loopsOf, lowerTarget, narrowEdge } from './where.js';
 export function path(model: Model, input: unknown): TypedQuery {
   const at = `${model.name}.path`;
   const options = optionsOf(input, ['from', 'to', 'via', 'weight', 'depth', 'where', 'select'], at);
-  const { weight, depth } = options;
+  const { weight } = options;
   const draft = new Draft(true);
   const [from, to] = ['from', 'to'].map((end): UidsArgument => {
     const nodes = rooted(model, lowerTarget(draft, model, options[end], `${at}.${end}`));
     return { kind: 'uids', variables: [draft.define(nodes)] };
   });
   draft.strict = false;
-  const shortest: Shortest = { from, to, ...(depth !== undefined && { depth: countOf(depth, `${at}.depth`, 1) }) };
+  const depth = options.depth === undefined ? undefined : countOf(options.depth, `${at}.depth`, 1);
+  const shortest: Shortest = {
+    from,
+    to,
+    ...(depth && { depth }),
+    ...(depth && weight !== undefined && { maxHops: depth }),
+  };
   const condition = conditionOf(draft, model, options, at);
   const edges = loopsOf(model, options.via, `${at}.via`).map((edge): Field => {
     const key = weight !== undefined && facetOf(edge, textOf(weight, `${at}.weight`), `${at}.weight`).predicate;
@@ -37,6 +43,14 @@ export function path(model: Model, input: unknown): TypedQuery {
   );
   return typedQuery(tree, (data) => {
     const nodes = nodesOf(data, 'path').map(read);
+    if (depth && nodes.length > depth + 1) {
+      // Only a Dgraph server answers so, since it has no maxhops. When its best path is short enough, it is ours too.
+      fail(
+        `${at}.depth`,
+        `Dgraph cannot limit the hops of a weighted path, and its best has more than ${depth}`,
+        'unsupported',
+      );
+    }
     return nodes.length ? { nodes, weight: nodesOf(data, '_path_')[0]?._weight_ ?? 0 } : null;
   });
 }

@@ -1,3 +1,4 @@
+import { blame } from '../../dql/blame.js';
 import type { Argument, Call } from '../../dql/tree.js';
 import { TYPE_PREDICATE } from '../../graph/catalog.js';
 import type { Hits } from '../../indexes/contract.js';
@@ -9,6 +10,7 @@ import { scanList } from '../stored-edges.js';
 import type { Variables } from '../variables.js';
 import { countTest, isComparison, valueTest } from './comparison.js';
 import { countMatcher } from './counts.js';
+import { culpritIn } from './culprit.js';
 import { fuse } from './fuse.js';
 import { hasMatcher } from './has.js';
 import type { Matcher } from './matcher.js';
@@ -16,6 +18,14 @@ import { searchMatcher } from './search.js';
 import { uidInMatcher } from './uid-in.js';
 
 export function bindCall(context: Context, call: Call): Matcher {
+  try {
+    return matcherFor(context, call);
+  } catch (error) {
+    throw blame(error, culpritIn(call, error));
+  }
+}
+
+function matcherFor(context: Context, call: Call): Matcher {
   const { variables } = context;
   switch (call.name) {
     case 'uid':
@@ -39,7 +49,11 @@ export function lengthHolds(call: Call, variables: Variables): boolean {
   if (subject?.kind !== 'len' || !isComparison(call.name)) {
     throw invalidQuery(`A condition compares len() with a number, as in eq(len(v), 0), and cannot use ${call.name}().`);
   }
-  return countTest(call, variables)(variables.get(subject.variable).uids.length);
+  try {
+    return countTest(call, variables)(variables.get(subject.variable).uids.length);
+  } catch (error) {
+    throw blame(error, culpritIn(call, error));
+  }
 }
 
 /** Undefined for a comparison on a predicate's values, which is its index's business. */
@@ -55,8 +69,10 @@ function comparisonMatcher(context: Context, call: Call): Matcher | undefined {
   const holds = lengthHolds(call, context.variables);
   return {
     find(within) {
-      if (!within)
-        throw invalidQuery('len() passes all nodes or none, so it cannot be at the root. Use it in @filter.');
+      if (!within) {
+        const message = 'len() passes all nodes or none, so it cannot be at the root. Use it in @filter.';
+        throw blame(invalidQuery(message), { node: subject });
+      }
       return Promise.resolve({ uids: holds ? within : NO_UIDS });
     },
   };

@@ -1,3 +1,4 @@
+import { blame } from '../../dql/blame.js';
 import type { Call } from '../../dql/tree.js';
 import type { Predicate } from '../../graph/catalog.js';
 import { readFacts } from '../../graph/facts.js';
@@ -61,10 +62,11 @@ async function searchCounts(
   const what = `${call.name}(count(${spell(use)})) at the root`;
   const bounds = boundsOf(call, context.variables).map((bound) => Number(toText(boundAs(bound, 'int'))));
   if (asksForZero(call.name, bounds)) {
-    throw invalidQuery(`${what} cannot find nodes with a count of 0. Start from other nodes and use it in @filter.`);
+    const message = `${what} cannot find nodes with a count of 0. Start from other nodes and use it in @filter.`;
+    throw blame(invalidQuery(message), { node: call });
   }
   if (!predicate || !bounds.length) return NO_UIDS;
-  if (!predicate.count) throw missingDirective(what, predicate, 'count');
+  if (!predicate.count) throw blame(missingDirective(what, predicate, 'count'), { node: call });
   const found = new UidBuffer();
   const allLanguages = use.lang === undefined;
   const range = allLanguages ? rangeOf(call.name, bounds) : {};

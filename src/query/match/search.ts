@@ -1,12 +1,15 @@
 // Calls of the functions that indexes offer.
 
+import { blame } from '../../dql/blame.js';
 import type { Argument, Call, WeightedPredicate } from '../../dql/tree.js';
 import type { GraphColumn } from '../../graph/column.js';
 import type { Hits, Search, SearchArgument, SearchFunction } from '../../indexes/contract.js';
-import { searchFunction } from '../../indexes/registry.js';
+import { searchFunction, searchFunctionNames } from '../../indexes/registry.js';
 import { indexOf, NO_UIDS, unionAll, type Uids } from '../../posting/uids.js';
 import { invalidQuery, type Context } from '../context.js';
 import { columnsOf, langsOf, resolve, spell, type PredicateUse } from '../predicates.js';
+import { didYouMean, nearestName } from '../spelling-hints.js';
+import { culpritIn } from './culprit.js';
 import type { Matcher } from './matcher.js';
 
 export const NO_OPTIONS = {};
@@ -15,6 +18,7 @@ type Target = Pick<Search, 'column' | 'weighted'>;
 
 export function searchMatcher(context: Context, call: Call): Matcher {
   const { name, options = NO_OPTIONS } = call;
+  if (!searchFunction(name)) throw unknownFunction(name);
   const subject = call.args[0] as Argument | undefined;
   if (subject?.kind !== 'predicate' && subject?.kind !== 'weighted') {
     throw invalidQuery(`${name}() needs a predicate as its first argument.`);
@@ -22,7 +26,7 @@ export function searchMatcher(context: Context, call: Call): Matcher {
   const targets = subject.kind === 'weighted' ? weightedTargets(context, call, subject.predicates) : [];
   if (subject.kind === 'predicate') for (const column of searched(context, call, subject)) targets.push({ column });
   const fn = searchFunction(name, targets[0]?.column.predicate.type);
-  if (!fn) throw invalidQuery(`There is no function named ${name}.`);
+  if (!fn) throw unknownFunction(name);
   if (subject.kind === 'weighted' && !fn.best) throw invalidQuery(`${name}() takes one predicate, not a list.`);
   const args = searchArguments(context, call);
   const { warn } = context;
@@ -36,9 +40,13 @@ export function searchMatcher(context: Context, call: Call): Matcher {
       const accept = wishes?.accept;
       const found: Hits[] = [];
       for (const { column, weighted } of targets) {
-        found.push(
-          await fn.search({ name, column, weighted, args, options, within, limit, accept, trace: step?.note, warn }),
-        );
+        try {
+          found.push(
+            await fn.search({ name, column, weighted, args, options, within, limit, accept, trace: step?.note, warn }),
+          );
+        } catch (error) {
+          throw blame(error, culpritIn(call, error));
+        }
       }
       const hits = found.length === 1 ? found[0] : combine(found, fn.best);
       step?.end(hits.uids.length);
@@ -49,13 +57,22 @@ export function searchMatcher(context: Context, call: Call): Matcher {
       if (name === 'match' || fn.filtersFirst) return undefined;
       let sum = 0;
       for (const { column, weighted } of targets) {
-        const estimate = await fn.estimate?.({ name, column, weighted, args, options, warn });
-        if (estimate === undefined) return undefined;
-        sum += estimate;
+        try {
+          const estimate = await fn.estimate?.({ name, column, weighted, args, options, warn });
+          if (estimate === undefined) return undefined;
+          sum += estimate;
+        } catch (error) {
+          throw blame(error, culpritIn(call, error));
+        }
       }
       return sum;
     },
   };
+}
+
+function unknownFunction(name: string): Error {
+  const nearest = nearestName(name, ['has', 'type', 'uid', 'uid_in', 'fuse', ...searchFunctionNames()]);
+  return invalidQuery(`There is no function named ${name}.${didYouMean(nearest)}`);
 }
 
 /** The arguments after the predicate, with variables replaced by what they hold. */

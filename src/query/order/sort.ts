@@ -1,3 +1,4 @@
+import { blame } from '../../dql/blame.js';
 import type { FacetField, OrderKey } from '../../dql/tree.js';
 import type { Predicate } from '../../graph/catalog.js';
 import type { Graph } from '../../graph/graph.js';
@@ -18,7 +19,7 @@ type PredicateOrder = Extract<OrderKey, { kind: 'predicate' }>;
 /** Sorts each list by predicates or by a variable, and keeps its first `wanted` nodes. */
 export async function sortByValues(context: Context, lists: Lists, order: readonly OrderKey[], wanted: number) {
   const step = context.tracer?.begin(order, 'sort', lists.uids.length);
-  for (const key of order) if (key.kind === 'val') lists = withValues(context, lists, key.variable);
+  for (const key of order) if (key.kind === 'val') lists = withValues(context, lists, key);
   const nodes = targetsOf(lists);
   const keys: Comparison[] = [];
   for (const key of order) {
@@ -62,7 +63,7 @@ export async function sortLists(context: Context, lists: Lists, compare: Compari
 
 export function sortablePredicate(graph: Graph, key: PredicateOrder): Predicate {
   const predicate = resolve(graph, key);
-  const refuse = (reason: string) => invalidQuery(`Cannot sort by ${key.predicate}: ${reason}`);
+  const refuse = (reason: string) => blame(invalidQuery(`Cannot sort by ${key.predicate}: ${reason}`), { node: key });
   if (!predicate) throw refuse(`there is no such predicate. For a variable, write val(${key.predicate}).`);
   if (predicate.list) throw refuse('it is a list. Sort by a predicate with one value, or by a variable.');
   if (!isOrdered(predicate.type))
@@ -70,9 +71,14 @@ export function sortablePredicate(graph: Graph, key: PredicateOrder): Predicate 
   return predicate;
 }
 
-function withValues({ variables }: Context, lists: Lists, variable: string): Lists {
-  const unordered = variables.valued(variable).values.find((value) => !isOrdered(value.type));
-  if (unordered) throw invalidQuery(`Cannot sort by val(${variable}): type ${unordered.type} has no order.`);
+function withValues({ variables }: Context, lists: Lists, key: Extract<OrderKey, { kind: 'val' }>): Lists {
+  const { variable } = key;
+  try {
+    const unordered = variables.valued(variable).values.find((value) => !isOrdered(value.type));
+    if (unordered) throw invalidQuery(`Cannot sort by val(${variable}): type ${unordered.type} has no order.`);
+  } catch (error) {
+    throw blame(error, { node: key });
+  }
   const nodes = targetsOf(lists);
   const cells = variables.cells(variable, nodes);
   if (!cells.includes(undefined)) return lists;

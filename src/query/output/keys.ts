@@ -1,3 +1,4 @@
+import { blame } from '../../dql/blame.js';
 import { invalidQuery } from '../context.js';
 import type { EdgeSlot, FactsSlot, Level } from '../level.js';
 import { listedFacets } from '../scalars.js';
@@ -40,7 +41,10 @@ export function refuseRepeats(keys: readonly string[]): void {
   if (keys.length < 2) return;
   const seen = new Set<string>();
   for (const key of keys) {
-    if (seen.has(key)) throw invalidQuery(`Two fields of one selection have the key "${key}". Give one an alias.`);
+    if (seen.has(key)) {
+      const message = `Two fields of one selection have the key "${key}". Give one an alias.`;
+      throw blame(invalidQuery(message), { repeatedKey: key });
+    }
     seen.add(key);
   }
 }

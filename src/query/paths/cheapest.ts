@@ -10,6 +10,9 @@ import type { Path, Way } from './ways.js';
 const SEARCH_COST = 200;
 const NODE_COST = 20;
 
+/** More hops than any route has. */
+const UNSETTLED = 2 ** 30 - 1;
+
 /** A path as the numbers of its nodes and arcs in the network. */
 interface Route {
   readonly nodes: readonly number[];
@@ -25,12 +28,14 @@ export async function cheapestPaths(
   ways: readonly Way[],
   from: number,
   to: number,
-  { numPaths = 1, depth, minWeight = -Infinity, maxWeight = Infinity, maxFrontierSize }: Shortest,
+  { numPaths = 1, depth, maxHops = Infinity, minWeight = -Infinity, maxWeight = Infinity, maxFrontierSize }: Shortest,
 ): Promise<Path[]> {
   const network = new Network(context, ways);
   const start = network.numberOf(from);
-  if (depth !== undefined) await network.confine(start, depth);
-  const search = new Search(context, network, network.numberOf(to), maxWeight, maxFrontierSize || Infinity);
+  // A route of at most `depth` hops never leaves what `depth` allows, so nothing has to be read ahead for it.
+  if (depth !== undefined && depth < maxHops) await network.confine(start, depth);
+  const bounds = { weight: maxWeight, hops: maxHops, frontier: maxFrontierSize || Infinity };
+  const search = new Search(context, network, network.numberOf(to), bounds);
   const candidates = new Heap<Route>();
   const offer = (route: Route | undefined) => route && candidates.push(route, route.weight);
   offer(await search.extend([start], [], []));
@@ -50,22 +55,37 @@ export async function cheapestPaths(
   return paths;
 }
 
+/** One way to reach a node, linked back to the origin of the search. */
+interface Label {
+  readonly node: number;
+  readonly weight: number;
+  /** Always 0 when hops are not limited. */
+  readonly hops: number;
+  readonly arc: number;
+  readonly parent: Label | undefined;
+}
+
+/**
+ * With a limit on hops, the cheapest way to a node may leave too few for the rest. So a node is settled again each
+ * time that it is reached at a higher cost in fewer hops. Without a limit no hops are counted, and it is settled once.
+ */
 class Search {
   /** By node. An entry counts only if its mark is that of the current search, so nothing needs clearing. */
   private readonly marks: number[] = [];
-  private readonly weights: number[] = [];
-  private readonly settled: boolean[] = [];
-  private readonly parents: number[] = [];
-  private readonly arcsIn: number[] = [];
+  private readonly cheapest: Label[] = [];
+  /** The fewest hops with which the node has been settled. */
+  private readonly settledHops: number[] = [];
   private mark = 0;
+  private readonly hopsPerArc: number;
 
   constructor(
     private readonly context: Context,
     private readonly network: Network,
     private readonly goal: number,
-    private readonly maxWeight: number,
-    private readonly maxFrontier: number,
-  ) {}
+    private readonly bounds: { readonly weight: number; readonly hops: number; readonly frontier: number },
+  ) {
+    this.hopsPerArc = bounds.hops < Infinity ? 1 : 0;
+  }
 
   /** The cheapest route that starts with these nodes and arcs, and does not go on to a `barred` node next. */
   async extend(
@@ -73,73 +93,88 @@ class Search {
     arcs: readonly number[],
     barred: readonly number[],
   ): Promise<Route | undefined> {
-    const { context, network, settled } = this;
+    const { context, network, settledHops, bounds } = this;
     context.task.follow(SEARCH_COST + nodes.length * NODE_COST);
     this.mark++;
-    const origin = nodes[arcs.length];
-    const soFar = arcs.reduce((sum, arc) => sum + network.costs[arc], 0);
-    if (soFar > this.maxWeight) return undefined;
-    for (const node of nodes) this.reach(node, soFar, node !== origin);
-    const queue = new Heap<number>();
-    queue.push(origin, soFar);
-    let unread = [origin];
+    const weight = arcs.reduce((sum, arc) => sum + network.costs[arc], 0);
+    if (weight > bounds.weight) return undefined;
+    const hops = arcs.length * this.hopsPerArc;
+    const origin: Label = { node: nodes[arcs.length], weight, hops, arc: -1, parent: undefined };
+    for (const node of nodes) this.reach(node, origin, node === origin.node ? UNSETTLED : 0);
+    const queue = new Heap<Label>();
+    queue.push(origin, weight);
+    let unread = [origin.node];
     while (queue.size) {
-      const node = queue.pop();
-      if (settled[node]) continue;
-      if (node === this.goal) return this.route(nodes, arcs, barred);
-      settled[node] = true;
+      const label = queue.pop();
+      const { node } = label;
+      if (settledHops[node] <= label.hops) continue;
+      if (node === this.goal) return this.route(label, nodes, arcs, barred);
+      settledHops[node] = label.hops;
+      if (label.hops >= bounds.hops) continue;
       if (network.firstArc[node] < 0) {
         await network.read(unread);
         unread = [];
       }
-      const work = this.relax(node, node === origin ? barred : undefined, queue, unread);
+      const work = this.relax(label, label === origin ? barred : undefined, queue, unread);
       context.task.follow(work);
       if (context.due(work)) await context.task.pause();
     }
     return undefined;
   }
 
-  /** Queues the nodes that are cheaper to reach through this one. Returns the work done. */
-  private relax(node: number, barred: readonly number[] | undefined, queue: Heap<number>, unread: number[]): number {
+  /** Queues the nodes that are cheaper or nearer through this one. Returns the work done. */
+  private relax(parent: Label, barred: readonly number[] | undefined, queue: Heap<Label>, unread: number[]): number {
     const { firstArc, endArc, targets, costs } = this.network;
-    for (let arc = firstArc[node]; arc < endArc[node]; arc++) {
-      const target = targets[arc];
-      const weight = this.weights[node] + costs[arc];
-      const known = target < this.marks.length && this.marks[target] === this.mark;
-      if (known && (this.settled[target] || this.weights[target] <= weight)) continue;
-      if (weight > this.maxWeight || barred?.includes(target)) continue;
-      this.reach(target, weight, false);
-      this.parents[target] = node;
-      this.arcsIn[target] = arc;
-      queue.push(target, weight);
-      if (firstArc[target] < 0) unread.push(target);
+    const { cheapest, settledHops, bounds } = this;
+    const hops = parent.hops + this.hopsPerArc;
+    for (let arc = firstArc[parent.node]; arc < endArc[parent.node]; arc++) {
+      const node = targets[arc];
+      const weight = parent.weight + costs[arc];
+      const best = node < this.marks.length && this.marks[node] === this.mark ? cheapest[node] : undefined;
+      if (best && (settledHops[node] <= hops || (best.weight <= weight && best.hops <= hops))) continue;
+      if (weight > bounds.weight || barred?.includes(node)) continue;
+      const label: Label = { node, weight, hops, arc, parent };
+      if (!best) this.reach(node, label, UNSETTLED);
+      else if (weight <= best.weight) cheapest[node] = label;
+      queue.push(label, weight);
+      if (firstArc[node] < 0 && hops < bounds.hops) unread.push(node);
     }
-    queue.truncate(this.maxFrontier);
-    return 1 + endArc[node] - firstArc[node];
+    queue.truncate(bounds.frontier);
+    return 1 + endArc[parent.node] - firstArc[parent.node];
   }
 
-  private reach(node: number, weight: number, settled: boolean): void {
+  private reach(node: number, label: Label, settledHops: number): void {
     // Growing without holes keeps the arrays in their fast form.
     while (this.marks.length <= node) {
-      for (const array of [this.marks, this.weights, this.parents, this.arcsIn]) array.push(0);
-      this.settled.push(false);
+      this.marks.push(0);
+      this.cheapest.push(label);
+      this.settledHops.push(0);
     }
     this.marks[node] = this.mark;
-    this.weights[node] = weight;
-    this.settled[node] = settled;
+    this.cheapest[node] = label;
+    this.settledHops[node] = settledHops;
   }
 
-  private route(startNodes: readonly number[], startArcs: readonly number[], barred: readonly number[]): Route {
+  private route(
+    end: Label,
+    startNodes: readonly number[],
+    startArcs: readonly number[],
+    barred: readonly number[],
+  ): Route {
     const nodes: number[] = [];
     const arcs: number[] = [];
-    const fork = startArcs.length;
-    for (let node = this.goal; node !== startNodes[fork]; node = this.parents[node]) {
-      nodes.push(node);
-      arcs.push(this.arcsIn[node]);
+    for (let label = end; label.parent; label = label.parent) {
+      nodes.push(label.node);
+      arcs.push(label.arc);
     }
     this.context.task.follow(nodes.length * NODE_COST);
-    const weight = this.weights[this.goal];
-    return { nodes: startNodes.concat(nodes.reverse()), arcs: startArcs.concat(arcs.reverse()), weight, fork, barred };
+    return {
+      nodes: startNodes.concat(nodes.reverse()),
+      arcs: startArcs.concat(arcs.reverse()),
+      weight: end.weight,
+      fork: startArcs.length,
+      barred,
+    };
   }
 }
 

@@ -1,4 +1,5 @@
 import { limitError } from '../../base/limits.js';
+import { blame } from '../../dql/blame.js';
 import type { Block, Shortest, UidsArgument } from '../../dql/tree.js';
 import { NO_UIDS, toUids } from '../../posting/uids.js';
 import { formatUid } from '../../values/value.js';
@@ -14,6 +15,12 @@ export async function runShortest(printer: Printer, block: Block, shortest: Shor
   const { context } = printer;
   const step = context.tracer?.begin(block, 'shortest');
   const paths = await findPaths(context, waysOf(context, block), shortest);
+  const { depth = Infinity } = shortest;
+  if (paths.some(({ hops }) => hops.length > depth)) {
+    context.warn(
+      `A path has more than ${depth} hops, since depth limits only how far shortest explores. Use maxhops: ${depth}.`,
+    );
+  }
   const ranking = new Uint32Array(paths[0]?.nodes ?? []);
   step?.end(ranking.length);
   if (block.as !== undefined) context.variables.define(block.as, { uids: toUids(ranking), ranking, isPath: true });
@@ -38,8 +45,9 @@ async function findPaths(context: Context, ways: readonly Way[], shortest: Short
   }
   if (ways.some(isWeighted)) return cheapestPaths(context, ways, from, to, shortest);
   // Without facets, a path weighs as much as it has hops.
-  const maxHops = Math.min(depth, maxWeight);
-  if (numPaths > 1 || minWeight > 0) return cheapestPaths(context, ways, from, to, { ...shortest, maxWeight: maxHops });
+  const maxHops = Math.min(depth, maxWeight, shortest.maxHops ?? Infinity);
+  if (numPaths > 1 || minWeight > 0)
+    return cheapestPaths(context, ways, from, to, { ...shortest, maxWeight: maxHops, maxHops: Infinity });
   const path = await fewestHops(context, ways, from, to, maxHops);
   return path ? [path] : [];
 }
@@ -47,7 +55,8 @@ async function findPaths(context: Context, ways: readonly Way[], shortest: Short
 function endOf({ variables }: Context, argument: UidsArgument, name: string): number | undefined {
   const uids = variables.nodes(argument);
   if (uids.length <= 1) return uids.at(0);
-  throw invalidQuery(`shortest(${name}: …) needs one node, and was given ${uids.length}. Narrow it with first: 1.`);
+  const message = `shortest(${name}: …) needs one node, and was given ${uids.length}. Narrow it with first: 1.`;
+  throw blame(invalidQuery(message), { node: argument });
 }
 
 function writePath(printer: Printer, { nodes, hops, weight }: Path): Members {
