@@ -41,6 +41,8 @@ export function openDataset(id: DatasetId): Promise<Database> {
 
 export type DatasetState =
   | { status: 'opening' }
+  /** Another tab is filling it. */
+  | { status: 'waiting' }
   | { status: 'loading'; facts: number; fraction: number }
   | { status: 'ready'; db: Database }
   | { status: 'failed'; message: string };
@@ -67,15 +69,24 @@ async function prepare(id: DatasetId, signal: AbortSignal, report: (state: Datas
 
   const onProgress = ({ facts }: { facts: number }) =>
     report({ status: 'loading', facts, fraction: Math.min(facts / seed.facts, 1) });
-  onProgress({ facts: 0 });
   const fill = async () => {
     if (await isFilled(db, seed.predicate)) return;
+    onProgress({ facts: 0 });
     // The file's own uids make a link to a place work in any browser.
     await db.import(await fetch(seed.url, { signal }), { format: 'rdf', keepUids: true, signal, onProgress });
   };
-  // Two tabs may both find the database empty. On plain http there are no locks, and one of them has to try again.
-  await ('locks' in navigator ? navigator.locks.request(`fill-${id}`, { signal }, fill) : fill());
+  // Two tabs may both find the database empty.
+  await inOneTab(`fill-${id}`, fill, signal, () => report({ status: 'waiting' }));
   return db;
+}
+
+/** Does the work while no other tab does. On plain http there are no locks, and a tab that loses has to try again. */
+async function inOneTab(name: string, work: () => Promise<void>, signal: AbortSignal, onWait: () => void) {
+  if (!('locks' in navigator)) return work();
+  const done = await navigator.locks.request(name, { ifAvailable: true }, (lock) => lock && work().then(() => true));
+  if (done) return;
+  onWait();
+  await navigator.locks.request(name, { signal }, work);
 }
 
 /** It asks in a transaction, which unlike a plain query never lags behind another tab. */

@@ -1,10 +1,14 @@
 import { DATASETS } from './datasets.js';
 import { capitalise } from './format.js';
+import { recall, remember } from './remembered.js';
 import { DATASET_IDS, linkTo, navigate, viewsOf, type DatasetId, type Route } from './route.js';
 import { Icon } from './widgets/icon.js';
 
 export function Header({ route }: { route: Route }) {
-  const switchTo = (dataset: DatasetId) => navigate({ dataset, view: viewsOf(dataset)[0], place: undefined });
+  const switchTo = (dataset: DatasetId) => {
+    const views = viewsOf(dataset);
+    navigate({ dataset, view: views.includes(route.view) ? route.view : views[0], place: undefined });
+  };
   return (
     <header className="header">
       <a className="brand" href="#/atlas/search">
@@ -37,9 +41,13 @@ export function Header({ route }: { route: Route }) {
   );
 }
 
-/** The system's theme holds until this is called, and again on the next visit. */
+// The system's theme holds until the visitor chooses one. Their choice is applied before the first render.
+const chosenTheme = recall('theme');
+if (chosenTheme) document.documentElement.dataset.theme = chosenTheme;
+
 function switchTheme(): void {
   const { dataset } = document.documentElement;
   const isDark = dataset.theme ? dataset.theme === 'dark' : matchMedia('(prefers-color-scheme: dark)').matches;
   dataset.theme = isDark ? 'light' : 'dark';
+  remember('theme', dataset.theme);
 }

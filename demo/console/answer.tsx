@@ -1,10 +1,11 @@
 import type { Step } from 'pocketgraph';
 import { useMemo, useState } from 'react';
 import { formatCount, formatTime, plural, toJson } from '../format.js';
+import type { SchemaAnswer } from '../storage/use-catalogue.js';
 import { Choice } from '../widgets/choice.js';
 import { GraphPicture } from '../widgets/graph-picture.js';
 import { JsonViewer } from './editor.js';
-import { graphOf, MOST_NODES, tablesOf } from './shapes.js';
+import { graphOf, graphOfSchema, MOST_NODES, tablesOf } from './shapes.js';
 import type { Outcome } from './statement.js';
 
 const SHAPES = ['JSON', 'Table', 'Graph'] as const;
@@ -16,22 +17,26 @@ export function Answer({ outcome, onStop }: { outcome: Outcome | undefined; onSt
   const body = useMemo(() => {
     if (!outcome)
       return <p className="empty">Run a query, a mutation or a schema change, and its answer shows here.</p>;
+    if (outcome.data === undefined) return null;
     if (shape === 'JSON') return <JsonViewer text={toJson(outcome.data, 2)} />;
-    return shape === 'Table' ? <Tables data={outcome.data} /> : <Picture key={outcome.ms} data={outcome.data} />;
+    return shape === 'Table' ? <Tables data={outcome.data} /> : <Picture key={outcome.ms} outcome={outcome} />;
   }, [outcome, shape]);
 
   return (
     <section className="pane" aria-label="Answer" aria-busy={onStop !== undefined}>
       <div className="toolbar">
         <Choice label="Show the answer as" options={SHAPES} value={shape} onChange={setShape} />
-        {outcome && <span className="time">{formatTime(outcome.ms)}</span>}
+        {outcome?.ms !== undefined && <span className="time">{formatTime(outcome.ms)}</span>}
         {onStop && (
           <button className="end late" onClick={onStop}>
             Stop
           </button>
         )}
       </div>
-      {outcome?.warnings.map((warning) => (
+      <p className="summary" role="status">
+        {!onStop && outcome?.summary}
+      </p>
+      {outcome?.warnings?.map((warning) => (
         <p key={warning} role="alert">
           {warning}
         </p>
@@ -73,8 +78,8 @@ function Tables({ data }: { data: unknown }) {
   );
 }
 
-function Picture({ data }: { data: unknown }) {
-  const graph = graphOf(data);
+function Picture({ outcome: { data, isSchema } }: { outcome: Outcome }) {
+  const graph = isSchema ? graphOfSchema(data as SchemaAnswer) : graphOf(data);
   if (graph.nodes.length === 0) return <p className="empty">There are no nodes in this answer.</p>;
   return (
     <>

@@ -1,5 +1,5 @@
 import type { Database } from 'pocketgraph';
-import { useEffect, useMemo, useRef, useState } from 'react';
+import { useEffect, useMemo, useState, type KeyboardEvent } from 'react';
 import type { DatasetId } from '../route.js';
 import { useCatalogue, type Predicate } from '../storage/use-catalogue.js';
 import { Choice } from '../widgets/choice.js';
@@ -7,7 +7,8 @@ import { Answer } from './answer.js';
 import { drafts } from './drafts.js';
 import { Editor } from './editor.js';
 import { examplesFor } from './examples.js';
-import { check, execute, kindOf, problemOf, toDql, toTree, type Outcome, type Problem } from './statement.js';
+import { backToDql, check, isBlank, isQuery, kindOf, toTree } from './statement.js';
+import { useRunner } from './use-runner.js';
 
 const FORMS = ['DQL', 'Tree'] as const;
 
@@ -22,43 +23,53 @@ export function Console({ db, dataset }: Props) {
   return <Panes db={db} dataset={dataset} predicates={catalogue.predicates} />;
 }
 
-const isQuery = (text: string) => ['query', 'tree'].includes(kindOf(text));
-
 function Panes({ db, dataset, predicates }: Props & { predicates: Predicate[] }) {
   const examples = examplesFor(dataset, predicates);
-  const [text, setText] = useState(drafts.get(dataset) ?? [...examples.values()][0]);
+  const [firstExample] = examples.values();
+  const [text, setText] = useState(() => drafts.get(dataset).text ?? firstExample);
   const { outcome, failure, running, run, stop } = useRunner(db);
   const mistake = useMemo(() => check(text), [text]);
   const problem = mistake ?? (failure?.text === text ? failure : undefined);
 
-  const edit = (next: string) => {
-    drafts.set(dataset, next);
+  const { typed, source } = drafts.get(dataset);
+  if (typed?.trim() && typed !== text) examples.set('What you last typed', typed);
+
+  const type = (next: string) => {
+    drafts.update(dataset, { text: next, typed: next });
+    setText(next);
+  };
+  const convert = (form: (typeof FORMS)[number]) => {
+    const next = form === 'Tree' ? toTree(text) : backToDql(text, source);
+    drafts.update(dataset, { text: next, source: form === 'Tree' ? text : undefined });
     setText(next);
   };
   // Only a query runs unasked: anything else would change the data.
-  const show = (next: string) => isQuery(next) && void run(next, false);
+  const show = (next: string) => isQuery(next) && !isBlank(next) && void run(next, false);
   const pick = (name: string) => {
-    edit(examples.get(name) ?? text);
-    show(examples.get(name) ?? text);
+    const next = examples.get(name) ?? text;
+    drafts.set(dataset, next === firstExample ? undefined : next);
+    setText(next);
+    show(next);
   };
   useEffect(() => void show(text), []);
 
   return (
     <main className="console">
-      <section className="pane" aria-label="Editor">
+      <section className="pane" aria-label="Editor" onKeyDownCapture={ignoreHeldRun}>
         <div className="toolbar">
-          <button className="primary" title="Ctrl+Enter" onClick={() => void run(text, false)}>
+          {/* `detail` counts the clicks of a double click, which must not write twice. */}
+          <button className="primary" title="Ctrl+Enter" onClick={({ detail }) => detail < 2 && void run(text, false)}>
             Run
           </button>
           <button disabled={!isQuery(text)} onClick={() => void run(text, true)}>
             Explain
           </button>
-          <fieldset disabled={!isQuery(text) || mistake !== undefined || text.trim() === ''}>
+          <fieldset disabled={!isQuery(text) || mistake !== undefined || isBlank(text)}>
             <Choice
               label="Form of the query"
               options={FORMS}
               value={kindOf(text) === 'tree' ? 'Tree' : 'DQL'}
-              onChange={(form) => edit(form === 'Tree' ? toTree(text) : toDql(text))}
+              onChange={convert}
             />
           </fieldset>
           <select className="end" aria-label="Examples" value="" onChange={({ target }) => pick(target.value)}>
@@ -73,7 +84,7 @@ function Panes({ db, dataset, predicates }: Props & { predicates: Predicate[] })
         <Editor
           {...{ text, problem }}
           predicates={predicates.map(({ predicate }) => predicate)}
-          onChange={edit}
+          onChange={type}
           onRun={() => void run(text, false)}
         />
         {problem && <p role="alert">{problem.message}</p>}
@@ -83,22 +94,8 @@ function Panes({ db, dataset, predicates }: Props & { predicates: Predicate[] })
   );
 }
 
-/** Runs one statement at a time: starting another stops the one before. */
-function useRunner(db: Database) {
-  const [state, setState] = useState<{ outcome?: Outcome; failure?: Problem & { text: string }; running?: true }>({});
-  const latest = useRef<AbortController>(undefined);
-  const stop = () => latest.current?.abort();
-
-  async function run(text: string, explain: boolean): Promise<void> {
-    stop();
-    const controller = (latest.current = new AbortController());
-    setState(({ outcome }) => ({ outcome, running: true }));
-    const next = await execute(db, text, explain, controller.signal).then(
-      (outcome) => ({ outcome }),
-      (error) => ({ failure: { ...problemOf(error, text), text } }),
-    );
-    if (latest.current === controller) setState(next);
-  }
-
-  return { ...state, run, stop };
+/** A key that is held down repeats, and would run a write each time. */
+function ignoreHeldRun(event: KeyboardEvent): void {
+  const runs = event.key === 'Enter' && (event.ctrlKey || event.metaKey || event.target instanceof HTMLButtonElement);
+  if (runs && event.repeat) event.preventDefault();
 }

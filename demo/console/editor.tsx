@@ -1,4 +1,4 @@
-import { autocompletion, closeBrackets, completeFromList } from '@codemirror/autocomplete';
+import { autocompletion, closeBrackets, completeFromList, ifNotIn } from '@codemirror/autocomplete';
 import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
 import { bracketMatching, syntaxHighlighting } from '@codemirror/language';
 import { setDiagnostics, type Diagnostic } from '@codemirror/lint';
@@ -21,13 +21,16 @@ interface Props {
 export function Editor({ text, problem, predicates, onChange, onRun }: Props) {
   const changed = useEffectEvent((next: string) => next !== text && onChange(next));
   const run = useEffectEvent(() => (onRun(), true));
-  const completions = useEffectEvent(() => completeFromList([...predicates, ...FUNCTIONS]));
+  const completions = useEffectEvent(() =>
+    ifNotIn(['comment', 'string'], completeFromList([...predicates, ...FUNCTIONS])),
+  );
   const { container, view } = useCodeMirror('Query', text, () => [
     lineNumbers(),
     history(),
     bracketMatching(),
     closeBrackets(),
-    autocompletion({ override: [(context) => completions()(context)], icons: false }),
+    // Enter starts a new line, unless an arrow key has picked a completion.
+    autocompletion({ override: [(context) => completions()(context)], icons: false, selectOnOpen: false }),
     // Tab is left alone, so that the keyboard can leave the editor.
     keymap.of([{ key: 'Mod-Enter', run }, ...defaultKeymap, ...historyKeymap]),
     EditorView.updateListener.of(({ docChanged, state }) => docChanged && changed(state.doc.toString())),

@@ -1,5 +1,6 @@
 import type { Predicate } from '../storage/use-catalogue.js';
 import type { DatasetId } from '../route.js';
+import { overviewOf } from './overview.js';
 
 export type Examples = Map<string, string>;
 
@@ -111,20 +112,12 @@ const FIRST_STEPS = {
   'Add an index': 'name: string @index(exact, word) .',
 };
 
-const MOST_COLUMNS = 30;
-
 export function examplesFor(dataset: DatasetId, predicates: readonly Predicate[]): Examples {
-  const own = { atlas: ATLAS, wordnet: WORDNET, yours: { ...overview(predicates), ...FIRST_STEPS } }[dataset];
+  const own = dataset === 'yours' ? firstSteps(predicates) : { atlas: ATLAS, wordnet: WORDNET }[dataset];
   return new Map(Object.entries({ ...own, 'The schema': 'schema {}' }));
 }
 
-/** A look at data of which only the schema is known. */
-function overview(predicates: readonly Predicate[]): Record<string, string> {
-  const shown = predicates.filter(({ type }) => type !== 'password' && type !== 'float32vector').slice(0, MOST_COLUMNS);
-  if (shown.length === 0) return {};
-  const spell = ({ predicate }: Predicate) => (/^[a-z_][\w.]*$/i.test(predicate) ? predicate : `<${predicate}>`);
-  const roots = shown.map((known, i) => `  n${i} as var(func: has(${spell(known)}), first: 100)`);
-  const fields = shown.map((known) => `    ${spell(known)}${known.type === 'uid' ? ' { uid }' : ''}`);
-  const block = `  nodes(func: uid(${shown.map((_, i) => `n${i}`).join(', ')}), first: 100) {`;
-  return { 'The first nodes': ['{', block, '    uid', ...fields, '  }', '', ...roots, '}'].join('\n') };
+function firstSteps(predicates: readonly Predicate[]): Record<string, string> {
+  const overview = overviewOf(predicates);
+  return overview === undefined ? FIRST_STEPS : { 'The first nodes': overview, ...FIRST_STEPS };
 }

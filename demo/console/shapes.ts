@@ -1,20 +1,24 @@
 // Any answer as tables, or as a graph.
 
 import { shorten, toJson } from '../format.js';
+import type { SchemaAnswer } from '../storage/use-catalogue.js';
 import type { Graph, GraphNode } from '../widgets/graph-picture.js';
 
 export const MOST_NODES = 250;
 const LONGEST_CELL = 400;
 const NAME_LIKE = /name|title|label|lemma|predicate/i;
+const GEOMETRY = /^(Multi)?(Point|LineString|Polygon)$/;
 
 type Members = Record<string, unknown>;
 type Row = Map<string, string>;
 
 const isObject = (value: unknown): value is Members => typeof value === 'object' && value !== null;
 
-/** A geometry is an object too, but a value. */
-const isNode = (value: unknown): value is Members =>
-  isObject(value) && !Array.isArray(value) && !('coordinates' in value);
+/** A geometry is an object too, but a value. A node may well have predicates called `type` and `coordinates`. */
+const isGeometry = ({ type, coordinates, ...others }: Members) =>
+  typeof type === 'string' && GEOMETRY.test(type) && Array.isArray(coordinates) && Object.keys(others).length === 0;
+
+const isNode = (value: unknown): value is Members => isObject(value) && !Array.isArray(value) && !isGeometry(value);
 
 const nodesIn = (value: unknown): Members[] => [value].flat().filter(isNode);
 
@@ -75,4 +79,18 @@ export function graphOf(data: unknown): Graph {
     }
   }
   return { nodes: [...nodes.values()], links: [...links.values()] };
+}
+
+/** Each type, with its predicates around it. Those that no type lists gather around one more node. */
+export function graphOfSchema({ schema = [], types = [] }: SchemaAnswer): Graph {
+  const listed = new Set(types.flatMap(({ fields }) => fields.map(({ name }) => name)));
+  const others = schema.filter(({ predicate }) => !listed.has(predicate)).map(({ predicate }) => ({ name: predicate }));
+  const groups = others.length > 0 ? [...types, { name: 'In no type', fields: others }] : types;
+  // The uids make a predicate that two types share one node.
+  const nodes = groups.map(({ name, fields }) => ({
+    uid: `type ${name}`,
+    name,
+    '': fields.map((field) => ({ uid: `predicate ${field.name}`, name: field.name })),
+  }));
+  return graphOf({ types: nodes });
 }

@@ -3,14 +3,19 @@
 import { GraphError, type Database, type Explanation, type Query } from 'pocketgraph';
 import { parseMutation, parseQuery, parseSchema, verifyQuery } from 'pocketgraph/dql';
 import { messageOf, toJson } from '../format.js';
+import { describeWrite } from './written.js';
 
 export type Kind = 'query' | 'tree' | 'mutation' | 'schema';
 
 export interface Outcome {
-  data: unknown;
-  ms: number;
+  /** What happened, in words, where the data does not say it. */
+  summary?: string;
+  data?: unknown;
+  /** Whether `data` describes the schema. */
+  isSchema?: boolean;
+  ms?: number;
   steps?: Explanation['steps'];
-  warnings: string[];
+  warnings?: string[];
 }
 
 /** What is wrong with the text, and the offset in it if that is known. */
@@ -19,8 +24,15 @@ export interface Problem {
   at?: number;
 }
 
+/** The text from its first word that is not in a comment. */
+const openingOf = (text: string) => text.replace(/#.*/g, '').trimStart();
+
+export const isBlank = (text: string) => openingOf(text) === '';
+
+export const isQuery = (text: string) => ['query', 'tree'].includes(kindOf(text));
+
 export function kindOf(text: string): Kind {
-  const opening = text.replace(/#.*/g, '').trimStart();
+  const opening = openingOf(text);
   if (/^\{\s*"/.test(opening)) return 'tree';
   if (/^(upsert\s*\{|\{\s*(set|delete)\s*\{)/.test(opening)) return 'mutation';
   return /^(type\s+\S+\s*\{|[^\s{(]+\s*:)/.test(opening) ? 'schema' : 'query';
@@ -28,14 +40,24 @@ export function kindOf(text: string): Kind {
 
 export const toTree = (dql: string) => toJson(parseQuery(dql), 2);
 
-export const toDql = (tree: string) => verifyQuery(JSON.parse(tree));
+const toDql = (tree: string) => verifyQuery(JSON.parse(tree));
+
+/** Gives `source` back as it was written. If the tree has been edited since, only its comments can be kept. */
+export function backToDql(tree: string, source: string | undefined): string {
+  const dql = toDql(tree);
+  if (source === undefined) return dql;
+  if (dql === toDql(toTree(source))) return source;
+  // Strings and bracketed names are matched too, so that a # inside one starts no comment.
+  const pieces = source.match(/"(?:[^"\\]|\\.)*"|<[^\s<>]*>|#.*/g) ?? [];
+  return [...pieces.filter((piece) => piece.startsWith('#')), dql].join('\n');
+}
 
 const PARSERS = { query: parseQuery, tree: toDql, mutation: parseMutation, schema: parseSchema };
 
 /** Finds what can be found without the database. */
 export function check(text: string): Problem | undefined {
   try {
-    if (text.trim() !== '') PARSERS[kindOf(text)](text);
+    if (!isBlank(text)) PARSERS[kindOf(text)](text);
     return undefined;
   } catch (error) {
     return problemOf(error, text);
@@ -53,17 +75,27 @@ export function problemOf(error: unknown, text: string): Problem {
 }
 
 export async function execute(db: Database, text: string, explain: boolean, signal: AbortSignal): Promise<Outcome> {
-  const started = performance.now();
-  const warnings: string[] = [];
+  if (isBlank(text)) return { summary: 'There is nothing to run. Type a query, or choose an example.' };
   const kind = kindOf(text);
   const query = kind === 'tree' ? (JSON.parse(text) as Query) : text;
-  if (explain) return { ...(await db.explain(query, undefined, { signal })), warnings };
+  const isSchema = isQuery(text) && (typeof query === 'string' ? parseQuery(query) : query).kind === 'schema';
+  if (explain) return { ...(await db.explain(query, undefined, { signal })), isSchema };
 
   const run = {
-    query: () => db.query(query, undefined, { signal, onWarning: (warning) => warnings.push(warning) }),
-    mutation: () => db.mutate(text, { signal }),
-    schema: () => db.alter(text, { signal }).then(() => db.query('schema {}')),
+    async query(): Promise<Outcome> {
+      const warnings: string[] = [];
+      const data = await db.query(query, undefined, { signal, onWarning: (warning) => warnings.push(warning) });
+      return { data, warnings, isSchema };
+    },
+    async mutation(): Promise<Outcome> {
+      return describeWrite(await db.mutate(text, { signal, returnChanges: true }));
+    },
+    async schema(): Promise<Outcome> {
+      await db.alter(text, { signal });
+      return { summary: 'Applied. This is the schema now.', data: await db.query('schema {}'), isSchema: true };
+    },
   };
-  const data = await run[kind === 'tree' ? 'query' : kind]();
-  return { data, ms: performance.now() - started, warnings };
+  const started = performance.now();
+  const outcome = await run[kind === 'tree' ? 'query' : kind]();
+  return { ...outcome, ms: performance.now() - started };
 }

@@ -1,22 +1,18 @@
-import type { Database, StorageUsage } from 'pocketgraph';
-import { use, useEffect, useState } from 'react';
+import type { Counts, Database, StorageUsage } from 'pocketgraph';
+import { use, useEffect, useRef, useState } from 'react';
 import { DATASETS } from '../datasets.js';
 import { formatBytes, formatCount } from '../format.js';
 import { linkTo, type DatasetId } from '../route.js';
 import { Icon } from '../widgets/icon.js';
+import { Predicates, Types } from './contents.js';
 import { Credits } from './credits.js';
 import { ImportFiles } from './file-imports.js';
 import { Upkeep } from './upkeep.js';
-import { useCatalogue, type Predicate } from './use-catalogue.js';
+import { useCatalogue } from './use-catalogue.js';
 
 export function DataView({ db, dataset }: { db: Database; dataset: DatasetId }) {
   const catalogue = useCatalogue(db);
-  const [usage, setUsage] = useState<StorageUsage>();
-  const measure = () => void db.usage().then(setUsage, () => setUsage(undefined));
-  useEffect(() => {
-    measure();
-    return db.changes(measure);
-  }, [db]);
+  const { counts, usage, measure } = useMeasures(db);
 
   return (
     <main className="data">
@@ -24,18 +20,14 @@ export function DataView({ db, dataset }: { db: Database; dataset: DatasetId }) 
       {db.storage === 'memory' && (
         <p role="alert">This browser offers no storage, so all is lost when the tab closes.</p>
       )}
-      <Figures usage={usage} />
+      <Figures counts={counts} usage={usage} />
       <section className="card" aria-labelledby="schema">
         <div className="title">
-          <h2 id="schema">Schema</h2>
+          <h2 id="schema">Nodes and facts</h2>
           <a href={linkTo({ view: 'console' })}>Query it in the console</a>
         </div>
-        {catalogue && <Predicates predicates={catalogue.predicates} usage={usage} />}
-        {catalogue?.types.map(({ name, fields }) => (
-          <p key={name} className="muted">
-            <code>type {name}</code> has {fields.map((field) => field.name).join(', ')}.
-          </p>
-        ))}
+        {catalogue && counts && <Types declared={catalogue.types} counts={counts} />}
+        {catalogue && <Predicates declared={catalogue.predicates} counts={counts} usage={usage} />}
       </section>
       <div className="stack">
         <FilePicker />
@@ -46,13 +38,41 @@ export function DataView({ db, dataset }: { db: Database; dataset: DatasetId }) 
   );
 }
 
-function Figures({ usage }: { usage: StorageUsage | undefined }) {
+interface Measures {
+  counts?: Counts;
+  usage?: StorageUsage;
+}
+
+/** Measures again after each commit. Counting reads all the data, so a new count stops the one before it. */
+function useMeasures(db: Database) {
+  const [measures, setMeasures] = useState<Measures>({});
+  const latest = useRef<AbortController>(undefined);
+  function measure(): void {
+    latest.current?.abort();
+    const { signal } = (latest.current = new AbortController());
+    Promise.all([db.counts({ signal }), db.usage()]).then(
+      ([counts, usage]) => signal.aborted || setMeasures({ counts, usage }),
+      () => signal.aborted || setMeasures({}),
+    );
+  }
+  useEffect(() => {
+    measure();
+    const stopListening = db.changes(measure);
+    return () => {
+      stopListening();
+      latest.current?.abort();
+    };
+  }, [db]);
+  return { ...measures, measure };
+}
+
+function Figures({ counts, usage }: Measures) {
   const figures = {
+    Nodes: counts && formatCount(counts.nodes),
+    Facts: counts && formatCount(counts.facts),
     Stored: usage && formatBytes(usage.bytes),
-    Blocks: usage && formatCount(usage.blocks),
+    'Of that, in the log': usage && formatBytes(usage.log.bytes),
     Commits: usage && formatCount(usage.commit),
-    'In the log': usage && formatBytes(usage.log.bytes),
-    'In the cache': usage && formatBytes(usage.cache.bytes),
     'May be evicted': usage && (usage.persisted ? 'No' : 'Yes'),
   };
   return (
@@ -67,49 +87,6 @@ function Figures({ usage }: { usage: StorageUsage | undefined }) {
   );
 }
 
-const DIRECTIVES = ['reverse', 'count', 'lang', 'unique'] as const;
-
-function Predicates({ predicates, usage }: { predicates: Predicate[]; usage: StorageUsage | undefined }) {
-  if (predicates.length === 0) return <p className="empty">There is nothing here yet. Import a file to begin.</p>;
-  const sizes = new Map(Object.entries(usage?.predicates ?? {}));
-  const largest = Math.max(1, ...sizes.values());
-  return (
-    <div className="scroll" tabIndex={0}>
-      <table aria-label="Predicates">
-        <thead>
-          <tr>
-            <th>Predicate</th>
-            <th>Type</th>
-            <th>Indexes</th>
-            <th>In blocks</th>
-          </tr>
-        </thead>
-        <tbody>
-          {predicates.map(({ predicate, type, list, tokenizer = [], ...flags }) => (
-            <tr key={predicate}>
-              <td>
-                <code>{predicate}</code>
-              </td>
-              <td>{list ? `[${type}]` : type}</td>
-              <td>
-                {[...tokenizer, ...DIRECTIVES.filter((name) => flags[name])].map((index) => (
-                  <span key={index} className="tag" title={index}>
-                    {index.split('(')[0]}
-                  </span>
-                ))}
-              </td>
-              <td className="figure">
-                <progress aria-hidden value={sizes.get(predicate) ?? 0} max={largest} />{' '}
-                {formatBytes(sizes.get(predicate) ?? 0)}
-              </td>
-            </tr>
-          ))}
-        </tbody>
-      </table>
-    </div>
-  );
-}
-
 function FilePicker() {
   const importFiles = use(ImportFiles);
   return (
@@ -117,7 +94,7 @@ function FilePicker() {
       <Icon name="upload" />
       <strong>Drop a file anywhere, or choose one</strong>
       <span className="muted">
-        CSV, JSON, GeoJSON, RDF or a backup, gzipped or not. It goes into Your data, and never leaves this device.
+        CSV, JSON, GeoJSON or RDF, gzipped or not. It goes into Your data, and never leaves this device.
       </span>
       <input
         type="file"

@@ -1,13 +1,15 @@
-// Files dropped anywhere on the page, or chosen in the Data view, go into the visitor's own database.
+// Files dropped anywhere on the page, or chosen in the Data view. A backup is restored into the data set in view, and
+// any other file goes into Your data.
 
-import { createContext, useEffect, useEffectEvent, useState, type ReactNode } from 'react';
-import { drafts } from '../console/drafts.js';
-import { openDataset } from '../datasets.js';
-import { messageOf, plural } from '../format.js';
-import { navigate } from '../route.js';
+import { createContext, useEffect, useEffectEvent, useRef, useState, type ReactNode } from 'react';
+import { messageOf } from '../format.js';
+import { useRoute } from '../route.js';
 import { Icon } from '../widgets/icon.js';
+import { importData, isBackup, restore, type ImportContext } from './import-file.js';
+import { useQuestions, type Ask } from './question.js';
 
-export const ImportFiles = createContext<(files: File[]) => void>(() => {});
+/** With `'backup'`, any other kind of file is refused. */
+export const ImportFiles = createContext<(files: File[], only?: 'backup') => void>(() => {});
 
 interface Job {
   name: string;
@@ -21,30 +23,36 @@ interface Report {
 }
 
 export function FileImports({ children }: { children: ReactNode }) {
+  const { dataset } = useRoute();
   const [job, setJob] = useState<Job>();
   const [reports, setReports] = useState<Report[]>([]);
+  const { ask, dialog } = useQuestions();
+  // Files take turns, so that there is one job and one question at a time.
+  const queue = useRef(Promise.resolve());
 
-  async function importFiles(files: File[]): Promise<void> {
-    navigate({ dataset: 'yours', view: 'data', place: undefined });
-    drafts.delete('yours');
-    setReports([]);
+  function start(files: File[], only?: 'backup'): void {
+    if (files.length > 0) setReports([]);
     // A schema has to be there before the data that it describes.
     const isSchema = ({ name }: File) => Number(/\.schema\b/.test(name));
     for (const file of files.toSorted((a, b) => isSchema(b) - isSchema(a))) {
-      const said = await importFile(file, setJob);
-      setReports((earlier) => [...earlier, ...said]);
+      const work = async (context: ImportContext) =>
+        only === 'backup' || (await isBackup(file)) ? restore(file, dataset, context) : importData(file, context);
+      queue.current = queue.current.then(async () => {
+        const said = await runJob(file, work, ask, setJob);
+        setJob(undefined);
+        setReports((earlier) => [...earlier, ...said]);
+      });
     }
-    setJob(undefined);
   }
 
-  const start = (files: File[]) => files.length > 0 && void importFiles(files);
   const hovering = useFileDrop(start);
   return (
     <ImportFiles value={start}>
       {children}
-      {hovering && <div className="drop">Drop to import into Your data</div>}
+      {dialog}
+      {hovering && <div className="drop">Drop to import, or to restore a backup</div>}
       <div className="toast" role="status">
-        {job && (
+        {job && !dialog && (
           <p>
             Importing {job.name} <progress aria-label="Importing" value={job.fraction} />
             <button onClick={job.cancel}>Cancel</button>
@@ -65,19 +73,22 @@ export function FileImports({ children }: { children: ReactNode }) {
   );
 }
 
-async function importFile(file: File, onJob: (job: Job) => void): Promise<Report[]> {
+async function runJob(
+  file: File,
+  work: (context: ImportContext) => Promise<string[] | undefined>,
+  ask: Ask,
+  onJob: (job: Job) => void,
+): Promise<Report[]> {
   const controller = new AbortController();
   const onProgress = ({ bytes }: { bytes: number }) =>
     onJob({ name: file.name, fraction: bytes / (file.size || 1), cancel: () => controller.abort() });
+  const cancelled = [{ text: `Cancelled. Nothing of ${file.name} was imported.` }];
   try {
     onProgress({ bytes: 0 });
-    const db = await openDataset('yours');
-    const { facts, nodes, warnings = [] } = await db.import(file, { signal: controller.signal, onProgress });
-    return [`Imported ${file.name}: ${plural(facts, 'fact')}, ${plural(nodes, 'new node')}.`, ...warnings].map(
-      (text) => ({ text }),
-    );
+    const sentences = await work({ ask, job: { signal: controller.signal, onProgress } });
+    return sentences?.map((text) => ({ text })) ?? cancelled;
   } catch (error) {
-    if (controller.signal.aborted) return [{ text: `Cancelled. Nothing of ${file.name} was imported.` }];
+    if (controller.signal.aborted) return cancelled;
     return [{ text: `Nothing of ${file.name} was imported. ${messageOf(error)}`, failed: true }];
   }
 }

@@ -1,9 +1,10 @@
 import type { Database, ExportFormat } from 'pocketgraph';
-import { useState } from 'react';
+import { use, useRef, useState } from 'react';
 import { DATASETS } from '../datasets.js';
 import { formatBytes, messageOf, plural } from '../format.js';
 import type { DatasetId } from '../route.js';
 import { Icon } from '../widgets/icon.js';
+import { ImportFiles } from './file-imports.js';
 
 const EXPORTS = { RDF: 'rdf', JSON: 'json', Schema: 'schema' } as const;
 /** Long enough for any browser to have begun saving the file. */
@@ -23,6 +24,7 @@ export function Upkeep({ db, dataset, onDone }: { db: Database; dataset: Dataset
         <button className="primary" onClick={perform(() => download(db, dataset, 'backup'))}>
           <Icon name="download" /> Download a backup
         </button>
+        <RestoreButton />
       </div>
       <div className="actions">
         {Object.entries(EXPORTS).map(([name, format]) => (
@@ -43,6 +45,27 @@ export function Upkeep({ db, dataset, onDone }: { db: Database; dataset: Dataset
         {status}
       </p>
     </section>
+  );
+}
+
+function RestoreButton() {
+  const importFiles = use(ImportFiles);
+  const input = useRef<HTMLInputElement>(null);
+  return (
+    <>
+      <button onClick={() => input.current?.click()}>
+        <Icon name="upload" /> Restore
+      </button>
+      <input
+        ref={input}
+        type="file"
+        hidden
+        onChange={({ target }) => {
+          importFiles([...(target.files ?? [])], 'backup');
+          target.value = '';
+        }}
+      />
+    </>
   );
 }
 

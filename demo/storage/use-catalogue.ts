@@ -13,9 +13,14 @@ export interface Predicate {
   unique?: true;
 }
 
-interface SchemaAnswer {
+export interface NodeType {
+  name: string;
+  fields: { name: string }[];
+}
+
+export interface SchemaAnswer {
   schema?: Predicate[];
-  types?: { name: string; fields: { name: string }[] }[];
+  types?: NodeType[];
 }
 
 /** The predicates and types of a database, without the built-in ones. */

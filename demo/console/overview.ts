@@ -1,0 +1,43 @@
+// A query that shows data of which only the schema is known.
+
+import { printQuery, type Block, type Call, type Field } from 'pocketgraph/dql';
+import type { Predicate } from '../storage/use-catalogue.js';
+
+const MAX_NODES = 100;
+const MAX_COLUMNS = 200;
+
+/** It is built as a tree, so that `printQuery` escapes whatever the predicates are called. */
+export function overviewOf(predicates: readonly Predicate[]): string | undefined {
+  const readable = predicates.filter(({ type }) => type !== 'password' && type !== 'float32vector');
+  const shown = readable.slice(0, MAX_COLUMNS);
+  if (shown.length === 0) return undefined;
+
+  const roots = shown.map((known, i): Block => ({ name: 'var', as: `n${i}`, func: has(known), first: MAX_NODES }));
+  const nodes: Block = {
+    name: 'nodes',
+    func: { kind: 'call', name: 'uid', args: [{ kind: 'uids', variables: shown.map((_, i) => `n${i}`) }] },
+    first: MAX_NODES,
+    fields: [{ kind: 'uid' }, { kind: 'predicate', predicate: 'dgraph.type' }, ...shown.map(fieldOf)],
+  };
+  const unreadable = predicates.filter((known) => !readable.includes(known));
+  return [
+    `# The first ${MAX_NODES} nodes at most.`,
+    ...leftOut('Passwords and vectors', unreadable),
+    ...leftOut(`Predicates after the first ${MAX_COLUMNS}`, readable.slice(MAX_COLUMNS)),
+    printQuery({ kind: 'query', blocks: [nodes, ...roots] }),
+  ].join('\n');
+}
+
+function has({ predicate, lang }: Predicate): Call {
+  return { kind: 'call', name: 'has', args: [{ kind: 'predicate', predicate, ...(lang && { lang: '.' }) }] };
+}
+
+function fieldOf({ predicate, type, lang }: Predicate): Field {
+  if (type === 'uid') return { kind: 'predicate', predicate, fields: [{ kind: 'uid' }] };
+  return { kind: 'predicate', predicate, ...(lang && { langs: ['*'] }) };
+}
+
+function leftOut(what: string, predicates: readonly Predicate[]): string[] {
+  const names = predicates.map(({ predicate }) => JSON.stringify(predicate));
+  return names.length > 0 ? [`# ${what} are left out: ${names.join(', ')}.`] : [];
+}
