@@ -27,6 +27,7 @@ function Dataset({ route }: { route: Route }) {
   const state = useDataset(route.dataset);
   const { title } = DATASETS[route.dataset];
   if (state.status === 'opening') return <main aria-busy />;
+  if (state.status === 'waiting') return <Waiting title={title} />;
   if (state.status === 'loading') return <Loading title={title} {...state} />;
   if (state.status === 'failed') return <Failure title={title} message={state.message} />;
   const { db } = state;
@@ -53,6 +54,16 @@ function StorageWarning({ db }: { db: Database }) {
       This browser refuses storage, so whatever you write is lost when the page closes or reloads. To keep it, download
       a backup from Data.
     </p>
+  );
+}
+
+function Waiting({ title }: { title: string }) {
+  return (
+    <main className="splash">
+      <img src="icon.svg" alt="" width="64" height="64" />
+      <h1>Another tab is loading {title}</h1>
+      <p>This one is waiting for it to finish, and takes over if that tab closes.</p>
+    </main>
   );
 }
 

@@ -71,7 +71,7 @@ function Figures({ counts, usage }: Measures) {
     Nodes: counts && formatCount(counts.nodes),
     Facts: counts && formatCount(counts.facts),
     Stored: usage && formatBytes(usage.bytes),
-    'Of that, in the log': usage && formatBytes(usage.log.bytes),
+    'In the log': usage && formatBytes(usage.log.bytes),
     Commits: usage && formatCount(usage.commit),
     'May be evicted': usage && (usage.persisted ? 'No' : 'Yes'),
   };

@@ -32,7 +32,11 @@ export function useQuestions() {
 function Dialog({ question: { title, text, choices }, settle }: Pending) {
   const ref = useRef<HTMLDialogElement>(null);
   const id = useId();
-  useEffect(() => ref.current?.showModal(), [settle]);
+  useEffect(() => {
+    ref.current?.showModal();
+    // A list that scrolls would take the focus itself.
+    ref.current?.querySelector('button')?.focus();
+  }, [settle]);
   return (
     <dialog
       ref={ref}
