@@ -8,31 +8,21 @@ import { describeEnvironment, readRecorded, saveResults, withEarlierPeers } from
 import { publish } from './report/publish.mjs';
 import { suiteTables } from './report/tables.mjs';
 
-const SUITES = [
-  'graph',
-  'commits',
-  'text',
-  'geo',
-  'vector',
-  'vector384',
-  'typed',
-  'page',
-  'tenfold',
-  'hub',
-  'endurance',
-  'size',
-];
+const DEFAULT_SUITES = ['app', 'graph', 'text', 'geo', 'vector', 'commits', 'page', 'size'];
+const EXTRA_SUITES = ['vector384', 'hub', 'tenfold', 'endurance', 'million'];
+const SUITES = [...DEFAULT_SUITES, ...EXTRA_SUITES];
 
 const USAGE = `node test/bench/run.mjs [suite…] [options]
 
-Suites: ${SUITES.join(' ')} (all by default)
+Suites that run by default: ${DEFAULT_SUITES.join(' ')}
+Suites that run only when named: ${EXTRA_SUITES.join(' ')}
 
   --engine a,b   only these engines; the tables show the others as they last ran
   --only a,b     only these rows, by the names that are printed while running
   --scale 0.1    a fraction of the data and the queries
   --profile      save CPU profiles of pocketgraph in test/bench/out, and print their top functions
-  --record       keep the results in test/bench/results.json, and rewrite docs/benchmarks.md
-  --report       only rewrite docs/benchmarks.md from test/bench/results.json`;
+  --record       after each suite, keep its results in test/bench/results.json and rewrite the documents
+  --report       only rewrite docs/benchmarks.md, its chart and the README's figures from test/bench/results.json`;
 
 function readOptions() {
   const flag = { type: 'boolean' };
@@ -48,7 +38,7 @@ function readOptions() {
   if (values.record && (scale < 1 || values.engine || values.only || values.profile)) {
     throw new Error('--record takes whole suites, at full scale, without profiling.');
   }
-  const suites = positionals.length > 0 ? positionals : SUITES;
+  const suites = positionals.length > 0 ? positionals : DEFAULT_SUITES;
   return { ...values, suites, scale, engines: values.engine?.split(','), only: values.only?.split(',') };
 }
 
@@ -60,10 +50,12 @@ async function runSuites(options) {
     for (const name of options.suites) {
       const suite = await import(`./suites/${name}.mjs`);
       const measurements = new Measurements(name, suite, site, options);
-      await suite.run(measurements);
+      await measurements.attempt('the suite', () => suite.run(measurements));
       results.suites[name] = measurements.toResult();
       console.log(`\n${suiteTables(withEarlierPeers(name, results.suites[name]))}\n`);
+      console.log(`${name} took ${results.suites[name].seconds} s\n`);
       saveResults(results, options);
+      if (options.record) await publish(readRecorded(), SUITES);
       if (measurements.failures.length > 0) process.exitCode = 1;
     }
   } finally {
@@ -79,5 +71,5 @@ try {
   process.exit(2);
 }
 if (options.help) console.log(USAGE);
-else if (!options.report) await runSuites(options);
-if (options.record || options.report) await publish(readRecorded(), SUITES);
+else if (options.report) await publish(readRecorded(), SUITES);
+else await runSuites(options);

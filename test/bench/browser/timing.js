@@ -2,12 +2,12 @@
 //
 //   open(settings)      resolves to a handle, which has `close()`
 //   prepare(data)       shapes the data as the engine wants it, untimed (optional)
-//   load(handle, data)  stores it
+//   load(handle, data)  stores it, and may resolve to settings that every later `open` gets
 //   queries             `{ take(input), run(handle, input), read(result) }` by name; only `run` is timed and needed
 //   io(handle)          counts of storage requests (optional)
 
-const WARM_UP_MS = 700;
-const TIMED_MS = 700;
+const WARM_UP_MS = 500;
+const TIMED_MS = 200;
 
 let adapter;
 let handle;
@@ -37,18 +37,30 @@ export async function prepare(url) {
 /** Closing counts, so that no work is left for later. */
 export async function load() {
   const start = performance.now();
-  await adapter.load(handle, data);
+  const settings = await adapter.load(handle, data);
   await close();
-  return performance.now() - start;
+  return { time: performance.now() - start, settings };
 }
 
+/** Times importing the library, opening the database and one query. The database stays open. */
 export async function reopen(url, settings, query, input) {
   const start = performance.now();
   await open(url, settings);
   const result = await adapter.queries[query].run(handle, take(query, input));
   const time = performance.now() - start;
-  await close();
   return { time, answer: read(query, result) };
+}
+
+/** Runs a query and ends the worker at once, as a reload would. The outcome goes to the page as a message. */
+export function runAndExit(query, input) {
+  const exit = (outcome) => {
+    postMessage(outcome);
+    self.close();
+  };
+  adapter.queries[query].run(handle, take(query, input)).then(
+    (answer) => exit({ answer }),
+    (error) => exit({ error: error.message }),
+  );
 }
 
 function take(query, input) {
@@ -56,33 +68,38 @@ function take(query, input) {
 }
 
 function read(query, result) {
-  return adapter.queries[query].read?.(result) ?? result;
+  const { read: convert } = adapter.queries[query];
+  return convert ? convert(result) : result;
 }
 
-async function timeEach(query, inputs, onResult) {
+async function timeEach(query, inputs, onResult, limitMs = Infinity) {
   const { run } = adapter.queries[query];
   const times = [];
+  let total = 0;
   for (const input of inputs.map((given) => take(query, given))) {
     const start = performance.now();
     let result = run(handle, input);
     if (result instanceof Promise) result = await result;
     times.push(performance.now() - start);
     onResult?.(result);
+    total += times.at(-1);
+    if (total > limitMs) break;
   }
   return times;
 }
 
-async function timeAndRead(query, inputs) {
+async function timeAndRead(query, inputs, limitMs) {
   const answers = [];
-  const times = await timeEach(query, inputs, (result) => answers.push(read(query, result)));
+  const times = await timeEach(query, inputs, (result) => answers.push(read(query, result)), limitMs);
   return { times, answers };
 }
 
-export async function pass(query, inputs) {
+/** Runs the query once for each input, or for as many of them as start within `limitMs`. */
+export async function pass(query, inputs, limitMs) {
   const before = await adapter.io?.(handle);
-  const result = await timeAndRead(query, inputs);
+  const result = await timeAndRead(query, inputs, limitMs ?? Infinity);
   const after = await adapter.io?.(handle);
-  const perQuery = (name) => (after[name] - before[name]) / inputs.length;
+  const perQuery = (name) => (after[name] - before[name]) / result.times.length;
   return { ...result, io: after && { requests: perQuery('reads'), bytes: perQuery('bytesRead') } };
 }
 
@@ -101,8 +118,9 @@ export async function warm(query, inputs) {
 
 /** The time until all of the inputs, issued at once, are done. */
 export async function together(query, inputs) {
+  const taken = inputs.map((given) => take(query, given));
   const start = performance.now();
-  await Promise.all(inputs.map(async (input) => adapter.queries[query].run(handle, input)));
+  await Promise.all(taken.map(async (input) => adapter.queries[query].run(handle, input)));
   return performance.now() - start;
 }
 

@@ -12,9 +12,9 @@ export const GRAPH_SETTINGS = { relations: RELATION_NAMES };
 const LINK_EVERY = 100;
 
 /** At a smaller scale, the first synsets and the edges among them. */
-export function synsetsFor(measurements) {
+export function synsetsFor(measurements, limit = Infinity) {
   const all = readWordnet();
-  const count = measurements.scaled(all.length, 200);
+  const count = measurements.scaled(Math.min(limit, all.length), 200);
   return all
     .slice(0, count)
     .map((synset) => ({ ...synset, edges: synset.edges.filter(({ target }) => target <= count) }));
@@ -92,17 +92,20 @@ export class Graph {
 function nquadsOf({ id, lemmas, gloss, edges }) {
   const node = (number) => `<0x${number.toString(16)}>`;
   const facts = [
+    ['key', `"${id}"`],
     ['name', JSON.stringify(lemmas[0])],
     ['gloss', JSON.stringify(gloss)],
-    ...lemmas.map((lemma) => ['lemma', JSON.stringify(lemma)]),
+    ...lemmas.map((lemma) => ['lemmas', JSON.stringify(lemma)]),
     ...edges.map(({ relation, target }) => [relation, node(target)]),
-    ...[...new Set(edges.map(({ target }) => target))].map((target) => ['link', node(target)]),
   ];
-  return facts.map(([predicate, object]) => `${node(id)} <${predicate}> ${object} .\n`);
+  return [
+    `${node(id)} <dgraph.type> "Synset" .\n`,
+    ...facts.map(([field, object]) => `${node(id)} <Synset.${field}> ${object} .\n`),
+  ];
 }
 
 /** A workload whose answers are `[id, text]` rows in any order. */
-export function rowsWorkload(query, inputs, rowsFor) {
+function rowsWorkload(query, inputs, rowsFor) {
   const byId = (rows) => rows.toSorted((a, b) => a[0] - b[0]);
   const check = (answer, i) => assert.deepEqual(byId(answer), byId(rowsFor(inputs[i])), `${query} ${inputs[i]}`);
   return { query, inputs, check };
@@ -129,8 +132,7 @@ export function graphWorkloads(graph, measurements, { paths = 100 } = {}) {
     lookup: rowsWorkload('lookup', words, (word) => graph.lookup(word).map(({ id, gloss }) => [id, gloss])),
     hops2: hops('hops2', 2),
     hops3: hops('hops3', 3),
-    hopsByKind: hops('hopsByKind', 2),
-    // The one question is asked once in a pass, so that the cold pass is cold.
+    // The one question is asked once in a pass, so that the first pass finds nothing cached.
     hyponyms: { query: 'hyponyms', inputs: [animal], check: (answer) => assert.equal(answer, hyponyms) },
     path: {
       query: 'path',
@@ -161,9 +163,17 @@ export function newNodes(last, count) {
       gloss: `a note of ordinary length, which was written as number ${id}`,
     };
   });
-  const byLemma = new Map(nodes.map(({ id, lemma, gloss }) => [lemma, [[id, gloss]]]));
   return {
     commits: { query: 'commit', inputs: nodes, check: () => {} },
-    lookups: rowsWorkload('lookup', [...byLemma.keys()], (lemma) => byLemma.get(lemma)),
+    // Each engine numbers new nodes in its own way, so the gloss identifies them.
+    lookups: {
+      query: 'lookup',
+      inputs: nodes.map(({ lemma }) => lemma),
+      check: (rows, i) =>
+        assert.deepEqual(
+          rows.map(([, gloss]) => gloss),
+          [nodes[i].gloss],
+        ),
+    },
   };
 }

@@ -19,3 +19,29 @@ export function several(count, make) {
   }
   return items;
 }
+
+/** Draws ranks from 0 to `count - 1` by Zipf's law: the nth is drawn in proportion to 1 / n ** exponent. */
+export function zipf(random, count, exponent = 1) {
+  const cumulative = new Float64Array(count);
+  for (let rank = 0, sum = 0; rank < count; rank++) cumulative[rank] = sum += (rank + 1) ** -exponent;
+  return () => {
+    const point = random.next() * cumulative[count - 1];
+    let [low, high] = [0, count - 1];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (cumulative[middle] < point) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  };
+}
+
+/** The numbers from 1 to `count`, in a random order. */
+export function shuffledIds(random, count) {
+  const ids = several(count, (i) => i + 1);
+  for (let i = count - 1; i > 0; i--) {
+    const j = random.below(i + 1);
+    [ids[i], ids[j]] = [ids[j], ids[i]];
+  }
+  return ids;
+}

@@ -3,7 +3,8 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { mean, REOPENINGS } from '../harness/trial.mjs';
+import { queryInTurns, reopenInTurns } from '../harness/contest.mjs';
+import { mean } from '../harness/trial.mjs';
 
 const RECALL = 0.95;
 const TOP = 10;
@@ -46,14 +47,12 @@ function recallJudge(vectors, probes) {
   return (ids, i) => ids.filter((id) => dot(vectors[id - 1], probes[i]) >= tenthBest[i] - 1e-7).length / TOP;
 }
 
-const QUERY_ROUNDS = 7;
-
 export const vectorRows = {
-  load: { label: 'build', target: { peer: 'hnswlib', times: 4 } },
+  load: { label: 'build', target: { peer: 'hnswlib', times: 5 } },
   disk: { label: 'disk', unit: 'MB' },
   reopen: { label: 'reopen', target: { peer: 'hnswlib', times: 2 } },
   nearest: { label: 'top 10' },
-  rate: { label: 'queries', unit: 'a second', target: { peer: 'hnswlib', times: 2 } },
+  rate: { label: 'queries', unit: 'a second', target: { peer: 'hnswlib', times: 3 } },
   recall: { label: 'recall@10', unit: '%' },
 };
 
@@ -83,15 +82,9 @@ export async function runVectors(measurements, vectors, probes) {
       await trial.load(url);
       workloads.set(trial, workloadAt(await trial.session((thread) => cheapestEffort(trial, thread))));
     }
-    const inTurns = async (rounds, work) => {
-      for (let round = 0; round < rounds; round++)
-        for (const [trial, nearest] of workloads) await work(trial, nearest, round);
-    };
-    await inTurns(measurements.scaled(REOPENINGS, 2), (trial, nearest, round) => trial.reopenOnce(nearest, round));
-    const rounds = measurements.options.profile ? 1 : measurements.scaled(QUERY_ROUNDS);
-    await inTurns(rounds, (trial, nearest) => trial.query('nearest', nearest));
-    for (const [trial, nearest] of workloads) {
-      await trial.queryFromPage('nearest', nearest);
+    await reopenInTurns(trials, (trial) => workloads.get(trial));
+    await queryInTurns(trials, 'nearest', (trial) => workloads.get(trial));
+    for (const trial of trials) {
       const time = measurements.values.nearest?.[trial.engine]?.mean;
       if (time) trial.record('rate', { value: 1000 / time });
     }

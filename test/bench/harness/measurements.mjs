@@ -1,7 +1,8 @@
 // One run of one suite. A suite's module exports `title`, `about`, `rows` and `run(measurements)`.
 //
-// A row is `{ label, unit, target }`, and the unit is milliseconds unless it says otherwise. A target is
+// A row is `{ label, unit, target, table, headline }`, and the unit is milliseconds unless it says otherwise. A target is
 // `{ peer, times }` for so many times as good as that peer, `{ peer, atMost }` for so many times its cost, or `{ limit }`.
+// `table` is the caption of the table that shows the row, and `headline` is the row's label in the summary, if it is in it.
 
 import { Trial } from './trial.mjs';
 
@@ -10,6 +11,7 @@ export class Measurements {
   /** By row, then by engine. */
   values = {};
   #times = new Map();
+  #start = performance.now();
 
   constructor(name, suite, site, options) {
     Object.assign(this, { name, suite, site, options });
@@ -18,6 +20,11 @@ export class Measurements {
   /** A count at this run's scale. */
   scaled(count, least = 1) {
     return Math.max(Math.min(least, count), Math.round(count * this.options.scale));
+  }
+
+  /** How often to repeat a measurement. A profile would be overwritten by a second round. */
+  rounds(count) {
+    return this.options.profile ? 1 : this.scaled(count);
   }
 
   wants(row) {
@@ -36,7 +43,8 @@ export class Measurements {
     try {
       await work();
     } catch (error) {
-      this.failures.push(`${what}: ${error.message.split('\n')[0]}`);
+      const failure = `${what}: ${error.message.split('\n')[0]}`;
+      if (!this.failures.includes(failure)) this.failures.push(failure);
       console.error(`FAILED ${this.name} ${what}:`, error);
     }
   }
@@ -67,11 +75,13 @@ export class Measurements {
   toResult() {
     const { suite, values, failures, options } = this;
     const rows = Object.entries(suite.rows).map(([id, row]) => ({ id, unit: 'ms', ...row, values: values[id] ?? {} }));
+    const seconds = Math.round((performance.now() - this.#start) / 1000);
     const date = new Date().toISOString().slice(0, 10);
     return {
       title: suite.title,
       about: suite.about,
       date,
+      seconds,
       scale: options.scale,
       rows: rows.filter(({ id }) => this.wants(id)),
       failures,

@@ -1,6 +1,6 @@
 // What the browser loads, from a temporary folder:
 //
-//   /dist/…      the real build of the package
+//   /app/…       the build of the package, minified as an app's bundler would
 //   /browser/…   the code that does the timing
 //   /engines/…   each engine's adapter, bundled with its library
 //   /data/…      the data of the suite that is running
@@ -9,19 +9,33 @@ import { cpSync, createReadStream, mkdirSync, mkdtempSync, rmSync, writeFileSync
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build } from 'rolldown';
-import { bundle, MINIFY } from '../../../scripts/bundle.mjs';
+import { bundle } from '../../../scripts/bundle.mjs';
 import { listen, sendFile } from '../../support/server.mjs';
 import { BENCH } from './install.mjs';
 
 export const SQLITE_WASM = join(BENCH, 'node_modules/@sqlite.org/sqlite-wasm/dist/sqlite3.wasm');
 
+/** The URLs of the package's files. The worker keeps its place beside the page's entry, which finds it there. */
+export const PACKAGE = { page: '/app/index.js', inline: '/app/inline.js', worker: '/app/pocketgraph/worker.js' };
+
 export async function buildSite({ minify }) {
   const folder = mkdtempSync(join(tmpdir(), 'pocketgraph-bench-'));
   process.once('exit', () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
-  const chunks = await bundle(join(folder, 'dist'), { minify });
-  // As an app's bundler would, and as the peers' libraries are.
-  const inline = join(folder, 'dist/inline.js');
-  await build({ input: inline, output: { file: inline, minify: minify && MINIFY } });
+  await bundle(join(folder, 'dist'));
+  for (const url of Object.values(PACKAGE)) {
+    const output = {
+      file: join(folder, url),
+      format: url === PACKAGE.worker ? 'iife' : 'es',
+      minify,
+      codeSplitting: false,
+    };
+    await build({
+      input: join(folder, url.replace('/app/', '/dist/')),
+      platform: 'browser',
+      logLevel: 'silent',
+      output,
+    });
+  }
   cpSync(join(BENCH, 'browser'), join(folder, 'browser'), { recursive: true });
   writeFileSync(join(folder, 'index.html'), '<!doctype html><title>bench</title><link rel="icon" href="data:,">');
   mkdirSync(join(folder, 'data'));
@@ -39,7 +53,6 @@ export async function buildSite({ minify }) {
   return {
     ...server,
     folder,
-    chunks,
     /** Bundles the adapter `engines/<name>.js`, and gives its URL. */
     async adapter(name) {
       const path = `/engines/${name}.js`;

@@ -5,9 +5,12 @@
 
 import { Browser } from './browser.mjs';
 import { profiled } from './profile.mjs';
+import { PACKAGE } from './site.mjs';
 
-export const REOPENINGS = 9;
-const TURNS = 4;
+export const REOPENINGS = 5;
+
+/** A first pass stops after this long, and the later passes repeat only the queries that it reached. */
+const PASS_LIMIT_MS = 4000;
 
 /** The step of an isolated page's clock, in milliseconds. */
 const TICK = 0.005;
@@ -34,6 +37,7 @@ export function spread(times) {
 export class Trial {
   constructor(measurements, engine, adapter, settings) {
     Object.assign(this, { measurements, engine, adapter, settings });
+    this.passLimitMs = PASS_LIMIT_MS;
     this.browser = new Browser(measurements.site);
     this.isOurs = adapter.includes('pocketgraph');
   }
@@ -42,14 +46,22 @@ export class Trial {
     this.measurements.record(row, this.engine, measurement);
   }
 
+  /** Adds some times to those of a row, and records their spread as the row's figure, or as the given part of it. */
+  recordTimes(row, times, { part, engine = this.engine, ...more } = {}) {
+    const figures = { ...spread(this.measurements.pooled(`${row} ${part}`, engine, times)), ...more };
+    this.measurements.record(row, engine, part ? { [part]: figures } : figures);
+  }
+
   /** Runs `work` on the open database in a new worker, or on a new page, which reaches it through our own worker. */
-  session(work, { onPage = false, ...settings } = {}) {
+  session(work, { onPage = false, close = true, ...settings } = {}) {
     const inThread = async (thread) => {
-      const entry = onPage ? '/dist/index.js' : '/dist/inline.js';
+      const entry = onPage ? PACKAGE.page : PACKAGE.inline;
       await thread.call('open', this.adapter, { entry, ...this.settings, ...settings });
-      const result = await work(thread);
-      await thread.call('close');
-      return result;
+      try {
+        return await work(thread);
+      } finally {
+        if (close) await thread.call('close');
+      }
     };
     return onPage ? this.browser.withPage(inThread) : this.browser.withWorker(inThread);
   }
@@ -62,94 +74,91 @@ export class Trial {
     return wanted ? profiled(thread, `${name}.${this.engine}.${phase}`, work) : work();
   }
 
-  /** Records `load`, and `disk`, for which the browser quits. */
+  /** Records `load`, and `disk`, for which the browser quits. Resolves to the time of the load. */
   async load(url, { watchHeap = false } = {}) {
-    let time;
+    let loaded;
     await this.session(async (thread) => {
       await thread.call('prepare', url);
       await thread.heap({ collect: true });
-      const load = async () => (time = await this.time(thread, 'load', 'load'));
+      const load = async () => (loaded = await this.time(thread, 'load', 'load'));
       if (watchHeap) this.record('loadHeap', { value: await thread.peakHeap(load) });
       else await load();
     });
-    this.record('load', spread(this.measurements.pooled('load', this.engine, [time])));
+    this.settings = { ...this.settings, ...loaded.settings };
+    this.recordTimes('load', [loaded.time]);
     this.record('disk', { value: await this.browser.quitAndWeigh() });
+    return loaded.time;
   }
 
   async loadAfresh(url) {
     await this.browser.dispose();
     this.browser = new Browser(this.measurements.site);
-    await this.load(url);
+    return this.load(url);
   }
 
-  async reopen(workload, engine = this.engine) {
-    for (let n = 0; n < this.measurements.scaled(REOPENINGS, 2); n++) await this.reopenOnce(workload, n, engine);
+  async reopen(workload, options) {
+    for (let n = 0; n < this.measurements.scaled(REOPENINGS, 2); n++) await this.reopenOnce(workload, n, options);
   }
 
-  /** From importing the library to the answer to the nth question, in a new worker. */
-  async reopenOnce(workload, n, engine = this.engine) {
-    const { measurements } = this;
-    if (!measurements.wants('reopen')) return;
-    const settings = { entry: '/dist/inline.js', ...this.settings };
-    const call = ['reopen', this.adapter, settings, workload.query, workload.inputs[n]];
-    const { time, answer } = await this.browser.withWorker((thread) =>
-      n === 1 ? this.time(thread, 'reopen', ...call) : thread.call(...call),
-    );
-    workload.check(answer, n, this.engine);
-    measurements.record('reopen', engine, spread(measurements.pooled('reopen', engine, [time])));
+  /** From importing the library to the answer to the nth question, in a new worker of a new page. */
+  async reopenOnce(workload, n, { row = 'reopen', engine = this.engine, close = true } = {}) {
+    if (!this.measurements.wants(row)) return;
+    const call = [
+      'reopen',
+      this.adapter,
+      { entry: PACKAGE.inline, ...this.settings },
+      workload.query,
+      workload.inputs[n],
+    ];
+    const measure = async (thread) => {
+      const result = await (n === 1 ? this.time(thread, row, ...call) : thread.call(...call));
+      if (close) await thread.call('close');
+      return result;
+    };
+    await this.measurements.attempt(`${engine} ${row}`, async () => {
+      const { time, answer } = await this.browser.withWorker(measure, { newPage: true });
+      workload.check(answer, n, this.engine);
+      this.recordTimes(row, [time], { engine });
+    });
   }
 
   /** One checked pass over a workload, or with `how` as 'warm', several once it has warmed up. */
-  async pass(thread, phase, { query, inputs, check }, how = 'pass') {
-    const result = await (phase ? this.time(thread, phase, how, query, inputs) : thread.call(how, query, inputs));
+  async pass(thread, phase, { query, inputs, check }, { how = 'pass', limitMs } = {}) {
+    const call = [how, query, inputs, limitMs];
+    const result = await (phase ? this.time(thread, phase, ...call) : thread.call(...call));
     result.answers.forEach((answer, i) => check(answer, i, this.engine));
     return result;
   }
 
-  /** Records the warm figures of workloads that are close in cost, by engine. They take turns in one worker. */
-  async inTurns(row, workloads) {
+  /** Makes a first and a second pass. `reached` is the part of the workload that fitted in the time limit. */
+  async #twoPasses(thread, phase, workload) {
+    const first = await this.pass(thread, phase && `${phase}.first`, workload, { limitMs: this.passLimitMs });
+    const reached = { ...workload, inputs: workload.inputs.slice(0, first.times.length) };
+    return { first, reached, second: await this.pass(thread, phase && `${phase}.second`, reached) };
+  }
+
+  /** Records the first and second pass in a new worker, and with `warm` the long-warmed figure too. */
+  async query(row, workload, { warm = true, engine = this.engine } = {}) {
     if (!this.measurements.wants(row)) return;
-    const times = Object.fromEntries(Object.keys(workloads).map((engine) => [engine, []]));
-    await this.session(async (thread) => {
-      for (let turn = 0; turn < this.measurements.scaled(TURNS); turn++) {
-        for (const [engine, workload] of Object.entries(workloads)) {
-          times[engine].push((await this.pass(thread, '', workload, 'warm')).times);
-        }
-      }
-    });
-    for (const [engine, own] of Object.entries(times)) this.measurements.record(row, engine, spread(own.flat()));
-  }
-
-  async queries(workloads, engine = this.engine) {
-    for (const [row, workload] of Object.entries(workloads)) {
-      await this.query(row, workload, engine);
-      await this.queryFromPage(row, workload, engine);
-    }
-  }
-
-  /** In a new worker, cold and then warm. */
-  async query(row, workload, engine = this.engine) {
-    const { measurements } = this;
-    if (!measurements.wants(row)) return;
     const measure = async (thread) => {
-      const phase = engine === this.engine ? row : `${row}.${engine}`;
-      const cold = await this.pass(thread, `${phase}.cold`, workload);
-      const warm = await this.pass(thread, `${phase}.warm`, workload, 'warm');
-      measurements.record(row, engine, {
-        ...spread(measurements.pooled(row, engine, warm.times)),
-        cold: { ...spread(measurements.pooled(`${row}.cold`, engine, cold.times)), ...cold.io },
-      });
+      const { first, second, reached } = await this.#twoPasses(thread, row, workload);
+      const [done, all] = [reached.inputs.length, workload.inputs.length];
+      this.recordTimes(row, first.times, { engine, part: 'first', ...first.io });
+      this.recordTimes(row, second.times, { engine, ...(done < all && { note: `${done} of ${all} queries` }) });
+      if (!warm || done < all) return;
+      const { times } = await this.pass(thread, `${row}.warm`, workload, { how: 'warm' });
+      this.recordTimes(row, times, { engine, part: 'warm' });
     };
-    await measurements.attempt(`${engine} ${row}`, () => this.session(measure));
+    await this.measurements.attempt(`${engine} ${row}`, () => this.session(measure));
   }
 
-  /** For our engine only: warm, as the page sees it. */
-  async queryFromPage(row, workload, engine = this.engine) {
+  /** For our engine only: the second pass, as the page sees it. */
+  async queryFromPage(row, workload) {
     const { measurements } = this;
-    if (!this.isOurs || !measurements.wants(row) || measurements.options.profile) return;
-    await measurements.attempt(`${engine} ${row}`, async () => {
-      const { times } = await this.session((thread) => this.pass(thread, '', workload, 'warm'), { onPage: true });
-      measurements.record(row, engine, { page: spread(times) });
+    if (this.engine !== 'pocketgraph' || !measurements.wants(row) || measurements.options.profile) return;
+    await measurements.attempt(`${this.engine} ${row} from the page`, async () => {
+      const { second } = await this.session((thread) => this.#twoPasses(thread, '', workload), { onPage: true });
+      this.recordTimes(row, second.times, { part: 'page' });
     });
   }
 }

@@ -2,9 +2,9 @@
 
 import { judge } from './targets.mjs';
 
-const WIDTH = 900;
+const WIDTH = 1060;
 const LINE = 18;
-const AXIS = 640;
+const AXIS = 800;
 const DOUBLING = 50;
 const MOST_DOUBLINGS = 3;
 const TOP = 46;

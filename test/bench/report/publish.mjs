@@ -1,4 +1,4 @@
-// Writes the recorded results into the manual, between two markers. The rest of the page is written by hand.
+// Writes the recorded results into the manual and the README, between two markers. The rest of each is written by hand.
 
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -6,35 +6,50 @@ import { format, resolveConfig } from 'prettier';
 import { ROOT } from '../../../scripts/shell.mjs';
 import { chart } from './chart.mjs';
 import { RECORDED } from './results.mjs';
+import { summaryTable } from './summary.mjs';
 import { suiteTables } from './tables.mjs';
 import { judge } from './targets.mjs';
 
-const PAGE = join(ROOT, 'docs/benchmarks.md');
 const BETWEEN_MARKERS = /(?<=<!-- results -->)[^]*(?=<!-- end of results -->)/;
+const NOTHING_RECORDED = 'No run is recorded. `npm run bench -- --record` measures the figures and writes them here.';
 
 async function writeFormatted(filepath, text) {
   writeFileSync(filepath, await format(text, { ...(await resolveConfig(filepath)), filepath }));
 }
 
+async function writeBetweenMarkers(name, parts) {
+  const file = join(ROOT, name);
+  const text = readFileSync(file, 'utf8');
+  if (!BETWEEN_MARKERS.test(text)) throw new Error(`${name} lacks the markers that the results go between.`);
+  await writeFormatted(
+    file,
+    text.replace(BETWEEN_MARKERS, () => `\n\n${parts.join('\n\n')}\n\n`),
+  );
+}
+
+function countMet(suites) {
+  const verdicts = suites.flatMap(({ rows }) => rows.map(judge).filter(Boolean));
+  return `${verdicts.filter(({ met }) => met).length} of ${verdicts.length}`;
+}
+
 export async function publish(results, order) {
+  if (!results) {
+    for (const name of ['README.md', 'docs/benchmarks.md']) await writeBetweenMarkers(name, [NOTHING_RECORDED]);
+    return;
+  }
   const { browser, hardware, versions } = results.environment;
   const suites = order.map((name) => results.suites[name]).filter(Boolean);
-  const targets = suites.flatMap(({ title, rows }) =>
-    rows.filter(judge).map((row) => ({ title, ...row, ...judge(row) })),
-  );
-  const missed = targets.filter(({ met }) => !met).map(({ title, label }) => `${label} (${title.toLowerCase()})`);
   const dates = [...new Set(suites.map(({ date }) => date))].join(' and ');
   const packages = Object.entries(versions).map(([name, version]) => `\`${name}\` ${version}`);
-  const parts = [
-    `Measured on ${dates} in ${browser}, on ${hardware}. Versions: ${packages.join(', ')}.`,
-    `${targets.length - missed.length} of ${targets.length} targets are met.${missed.length > 0 ? ` Not met: ${missed.join('; ')}.` : ''}`,
-    '![How far each result is beyond its target, or short of it](benchmarks.svg)',
-    ...suites.flatMap((suite) => [`### ${suite.title}`, suite.about.replaceAll('\n', ' '), suiteTables(suite)]),
-  ];
-  writeFileSync(join(ROOT, 'docs/benchmarks.svg'), chart(suites));
-  await writeFormatted(
-    PAGE,
-    readFileSync(PAGE, 'utf8').replace(BETWEEN_MARKERS, () => `\n\n${parts.join('\n\n')}\n\n`),
-  );
+  const unrecorded = order.filter((name) => !results.suites[name]).map((name) => `\`${name}\``);
   await writeFormatted(RECORDED, JSON.stringify(results));
+  writeFileSync(join(ROOT, 'docs/benchmarks.svg'), chart(suites));
+  await writeBetweenMarkers('docs/benchmarks.md', [
+    summaryTable(suites),
+    `Measured on ${dates} in ${browser}, on ${hardware}. Versions: ${packages.join(', ')}.`,
+    `${countMet(suites)} targets are met. [The chart](benchmarks.svg) shows how far each result is from its target.`,
+    ...(unrecorded.length > 0 ? [`These suites have no recorded run: ${unrecorded.join(', ')}.`] : []),
+    ...suites.flatMap((suite) => [`### ${suite.title}`, suite.about.replaceAll('\n', ' '), suiteTables(suite)]),
+  ]);
+  await writeBetweenMarkers('README.md', [summaryTable(suites)]);
 }

@@ -20,11 +20,8 @@ export function describeEnvironment() {
   };
 }
 
-export function readRecorded() {
-  const results = readJson(RECORDED);
-  if (!results) throw new Error('Nothing is recorded yet. Run with --record.');
-  return results;
-}
+/** Undefined until a run has been recorded. */
+export const readRecorded = () => readJson(RECORDED);
 
 /** Fills in the engines that did not run from their last run at this scale, which is good enough to tune against. */
 export function withEarlierPeers(name, suite) {

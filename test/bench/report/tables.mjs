@@ -2,7 +2,7 @@
 
 import { figure, judge, nameOf, OURS } from './targets.mjs';
 
-function table(lines) {
+export function table(lines) {
   const widths = lines[0].map((_, column) => Math.max(3, ...lines.map((line) => line[column].length)));
   const print = (cells) => `| ${cells.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |`;
   return [lines[0], widths.map((width) => '-'.repeat(width)), ...lines.slice(1)].map(print).join('\n');
@@ -11,14 +11,16 @@ function table(lines) {
 function cell(measurement) {
   if (measurement?.value === undefined) return '';
   const { value, p95, note } = measurement;
-  return [figure(value), p95 > value && `(${figure(p95)})`, note && `at ${note}`].filter(Boolean).join(' ');
+  const figures = p95 > value ? `${figure(value)} (${figure(p95)})` : figure(value);
+  return note ? `${figures}; ${note}` : figures;
 }
 
 function enginesOf(rows) {
-  return [...new Set([OURS, ...rows.flatMap(({ values }) => Object.keys(values))])];
+  const engines = new Set(rows.flatMap(({ values }) => Object.keys(values)));
+  return [...new Set([OURS, ...(engines.has('sqlite') ? ['sqlite'] : []), ...engines])];
 }
 
-function mainTable(rows) {
+function mainTable(caption, rows) {
   const engines = enginesOf(rows);
   const lines = rows.map((row) => {
     const verdict = judge(row);
@@ -26,25 +28,37 @@ function mainTable(rows) {
     const cells = engines.map((engine) => cell(row.values[engine]));
     return [`${row.label}, ${row.unit}`, ...cells, verdict?.wording ?? '', verdict?.result ?? '', met];
   });
-  return table([['', ...engines.map(nameOf), 'target', 'result', 'met'], ...lines]);
+  return table([[caption, ...engines.map(nameOf), 'target', 'result', 'met'], ...lines]);
 }
 
-function coldTable(rows) {
-  const engines = enginesOf(rows);
+/** The other passes, for the rows that have them. */
+function passesTable(rows) {
+  const engines = enginesOf(rows).filter((engine) => rows.some(({ values }) => values[engine]?.first));
+  const median = (measurement) => (measurement ? figure(measurement.value) : '–');
   const lines = rows.map(({ label, values }) => {
-    const { cold, page } = values[OURS] ?? {};
-    const io = cold?.requests === undefined ? ['', ''] : [figure(cold.requests), figure(cold.bytes / 1000)];
-    return [label, ...engines.map((engine) => cell(values[engine]?.cold)), ...io, cell(page)];
+    const { first, page } = values[OURS] ?? {};
+    const passes = engines.map((engine) => {
+      const own = values[engine];
+      return own?.first ? `${median(own.first)} / ${median(own.warm)}` : '';
+    });
+    const io = first?.requests === undefined ? ['', ''] : [figure(first.requests), figure(first.bytes / 1000)];
+    return [label, ...passes, page ? median(page) : '', ...io];
   });
-  const ours = ['our reads a query', 'our KB a query', 'warm, from the page'];
-  return table([['first pass, ms', ...engines.map(nameOf), ...ours], ...lines]);
+  const ours = ['ours from the page', 'our reads a query', 'our KB a query'];
+  return table([['first pass / long-warmed, ms', ...engines.map(nameOf), ...ours], ...lines]);
 }
 
 export function suiteTables({ rows, failures }) {
-  const withCold = rows.filter(({ values }) => Object.values(values).some(({ cold }) => cold));
+  const captions = [...new Set(rows.map((row) => row.table ?? ''))];
+  const withPasses = rows.filter(({ values }) => Object.values(values).some(({ first }) => first));
   const parts = [
-    mainTable(rows),
-    withCold.length > 0 && coldTable(withCold),
+    ...captions.map((caption) =>
+      mainTable(
+        caption,
+        rows.filter((row) => (row.table ?? '') === caption),
+      ),
+    ),
+    withPasses.length > 0 && passesTable(withPasses),
     ...failures.map((text) => `**Failed:** ${text}`),
   ];
   return parts.filter(Boolean).join('\n\n');

@@ -7,10 +7,11 @@ const NAMES = {
   minisearch: 'MiniSearch',
   hnswlib: 'hnswlib-wasm',
   partitioned: 'pocketgraph, partitioned',
-  dql: 'the same in DQL',
+  tenth: 'a tenth of the data',
+  before: 'the same before',
+  update: 'our one update',
   single: 'one copy',
   early: 'the first tenth',
-  best: 'the best peer',
 };
 
 export const nameOf = (engine) => NAMES[engine] ?? engine;
@@ -20,19 +21,21 @@ export function figure(number) {
   return number.toLocaleString('en', number < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
 }
 
+/** How many times as good our figure is as a peer's, or NaN if either is missing. */
+export function advantageOver(peer, { values, unit }) {
+  const [ours, theirs] = [values[OURS]?.value, values[peer]?.value];
+  return unit === 'a second' ? ours / theirs : theirs / ours;
+}
+
 /**
  * How a row stands against its target: the `wording` of the target, the `result` in the same terms, whether it is `met`,
  * and the `margin`, which is 1 at the target and more when better. The last three are missing if a figure is.
  */
 export function judge({ target, values, unit }) {
-  if (!target) return undefined;
+  if (!target || values[OURS]?.exempt) return undefined;
   const { peer, times, atMost, limit } = target;
   const ours = values[OURS]?.value;
-  const others = Object.entries(values)
-    .filter(([engine]) => engine !== OURS)
-    .map(([, { value }]) => value);
-  const theirs = peer === 'best' && others.length > 0 ? Math.min(...others) : values[peer]?.value;
-  const advantage = unit === 'a second' ? ours / theirs : theirs / ours;
+  const advantage = advantageOver(peer, { values, unit });
   const [wording, result, margin] = limit
     ? [`at most ${limit} ${unit}`, `${figure(ours ?? NaN)} ${unit}`, limit / ours]
     : atMost

@@ -1,22 +1,21 @@
 import { GRAPH_SETTINGS, newNodes, synsetsFor } from '../data/graph.mjs';
-import { spread } from '../harness/trial.mjs';
 
 export const title = 'Commits';
 
-export const about = `Each commit adds one node with an indexed lemma to the loaded WordNet, and every one is looked up
+export const about = `Each commit inserts one node with an indexed lemma beside WordNet's first 30,000 synsets, and every one is looked up
 afterwards in a new worker. The bare IndexedDB transaction reads one record and writes two. IndexedDB has its default, relaxed
 durability for everyone, and SQLite its defaults in WAL mode.`;
 
 export const rows = {
   awaited: { label: 'one commit, awaited', target: { peer: 'indexeddb', atMost: 1.25 } },
-  together: { label: '500 commits at once', target: { peer: 'sqlite', times: 3 } },
+  together: { label: '500 commits at once', target: { peer: 'sqlite', times: 3 }, headline: '500 commits at once' },
 };
 
 const ROUNDS = 5;
 const TURNS = 10;
 
 export async function run(measurements) {
-  const synsets = synsetsFor(measurements);
+  const synsets = synsetsFor(measurements, 30_000);
   const url = measurements.site.data('graph.json', synsets);
   const count = measurements.scaled(500, 50);
   const [first, ...bursts] = Array.from({ length: 1 + ROUNDS }, (_, i) => newNodes(synsets.length + i * count, count));
@@ -25,19 +24,18 @@ export async function run(measurements) {
 
   const timeCommits = async (threads) => {
     for (const [trial, thread] of threads) {
-      const cold = await trial.pass(thread, 'awaited.cold', first.commits);
-      trial.record('awaited', { cold: { ...spread(cold.times), ...cold.io } });
+      const { times, io } = await trial.pass(thread, 'awaited.first', first.commits);
+      trial.recordTimes('awaited', times, { part: 'first', ...io });
     }
     const inTurns = async (row, parts, timesOf) => {
       for (const part of parts) {
-        for (const [trial, thread] of threads)
-          trial.record(row, spread(measurements.pooled(row, trial.engine, await timesOf(trial, thread, part))));
+        for (const [trial, thread] of threads) trial.recordTimes(row, await timesOf(trial, thread, part));
       }
     };
     await inTurns(
       'awaited',
       awaited,
-      async (trial, thread, { commits }) => (await trial.pass(thread, 'awaited.warm', commits)).times,
+      async (trial, thread, { commits }) => (await trial.pass(thread, 'awaited.second', commits)).times,
     );
     await inTurns('together', bursts, async (trial, thread, { commits }) => [
       await trial.time(thread, 'together', 'together', 'commit', commits.inputs),
@@ -54,7 +52,9 @@ export async function run(measurements) {
     }
   };
   for (const engines of [['pocketgraph', 'indexeddb', 'sqlite'], ['dexie']]) {
-    const adapters = Object.fromEntries(engines.map((engine) => [engine, `graph/${engine}`]));
+    const adapters = Object.fromEntries(
+      engines.map((engine) => [engine, engine === 'indexeddb' ? engine : `graph/${engine}`]),
+    );
     await measurements.withEngines(adapters, measure, GRAPH_SETTINGS);
   }
 }

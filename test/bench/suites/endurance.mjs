@@ -22,14 +22,13 @@ export async function run(measurements) {
   /** Commits some tenths in one worker, and records the last of them. */
   const stage = async (trial, engine, parts) => {
     const times = await trial.session(async (thread) => {
-      await thread.call('pass', 'declare', [null]);
       for (const { commits } of parts.slice(0, -1)) await trial.pass(thread, '', commits);
       return spread((await trial.pass(thread, `commit.${engine}`, parts.at(-1).commits)).times);
     });
     measurements.record('commit', engine, times);
     measurements.record('mean', engine, { value: times.mean });
     measurements.record('disk', engine, { value: await trial.browser.quitAndWeigh() });
-    await trial.reopen(tenths[0].lookups, engine);
+    await trial.reopen(tenths[0].lookups, { engine });
   };
 
   const measure = async (trial) => {

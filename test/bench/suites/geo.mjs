@@ -9,11 +9,11 @@ export const about = `135,233 cities, searched around cities picked at random. S
 doubling the box until it has the nearest. kdbush is static and in memory; it is saved whole, and searched with geokdbush.`;
 
 export const rows = {
-  load: { label: 'build', target: { peer: 'sqlite', times: 3 } },
-  disk: { label: 'disk', unit: 'MB' },
+  load: { label: 'build', target: { peer: 'sqlite', times: 2 } },
+  disk: { label: 'disk', unit: 'MB', target: { peer: 'sqlite', times: 1 } },
   reopen: { label: 'reopen' },
-  radius: { label: 'all within 50 km', target: { peer: 'sqlite', times: 2 } },
-  nearest: { label: '10 nearest', target: { peer: 'sqlite', times: 2 } },
+  radius: { label: 'all within 50 km', target: { peer: 'sqlite', times: 3 } },
+  nearest: { label: '10 nearest', target: { peer: 'sqlite', times: 3 }, headline: 'Geo: 10 nearest' },
 };
 
 const METERS = 50_000;

@@ -3,20 +3,21 @@ import { contest } from '../harness/contest.mjs';
 
 export const title = 'Graph';
 
-export const about = `WordNet: 117,791 synsets, 207,235 lemmas with an index, and 365,119 edges of 26 kinds. We store each
-kind of edge as a predicate, and all of them once more as \`link\` with \`@reverse\`, which the hops and paths follow. That
-copy counts in our load time and disk, and the row "naming all 26 kinds" shows a query without it.`;
+export const about = `WordNet: 117,791 synsets, 207,235 lemmas with an index, and 365,119 edges of 26 kinds. Each kind is a
+\`many\` field with a \`reverse\`, as SQLite has an index in each direction. We load the synsets by \`insert\`, and then their
+edges by \`upsert\`. The hops and the paths follow all 26 kinds.`;
+
+const beside = (times) => ({ peer: 'sqlite', times });
 
 export const rows = {
-  load: { label: 'load', target: { peer: 'sqlite', times: 1.5 } },
-  disk: { label: 'disk', unit: 'MB', target: { peer: 'best', times: 1 } },
-  reopen: { label: 'reopen', target: { peer: 'sqlite', times: 2 } },
-  lookup: { label: 'look up a lemma', target: { peer: 'sqlite', times: 2 } },
-  hops2: { label: '2 hops', target: { peer: 'sqlite', times: 2 } },
-  hops3: { label: '3 hops', target: { peer: 'sqlite', times: 2 } },
-  hopsByKind: { label: '2 hops, naming all 26 kinds' },
-  hyponyms: { label: 'count the hyponyms of "animal"', target: { peer: 'sqlite', times: 3 } },
-  path: { label: 'shortest path', target: { peer: 'sqlite', times: 3 } },
+  load: { label: 'load', target: beside(1), headline: 'Graph: load WordNet' },
+  disk: { label: 'disk', unit: 'MB', target: beside(1), headline: 'Graph: disk' },
+  reopen: { label: 'reopen', target: beside(2) },
+  lookup: { label: 'look up a lemma', target: beside(2), headline: 'Graph: look up a word' },
+  hops2: { label: '2 hops', target: beside(2) },
+  hops3: { label: '3 hops', target: beside(2), headline: 'Graph: 3 hops' },
+  hyponyms: { label: 'count the hyponyms of "animal"', target: beside(3), headline: 'Graph: count descendants' },
+  path: { label: 'shortest path', target: beside(3) },
 };
 
 export async function run(measurements) {

@@ -1,20 +1,20 @@
 import assert from 'node:assert/strict';
 import { seeded, several } from '../data/random.mjs';
-import { spread } from '../harness/trial.mjs';
+import { queryInTurns } from '../harness/contest.mjs';
 
 export const title = 'A node with a million edges';
 
 export const about =
-  'One node follows a million others, by a predicate with `@reverse`. Small work on it should stay small.';
+  'One node follows a million others, by a `many` field with a `reverse`. Small work on it should stay small.';
 
 export const rows = {
-  load: { label: 'write them in one mutation' },
+  load: { label: 'insert and link them' },
   disk: { label: 'disk', unit: 'MB' },
   count: { label: 'count them' },
-  page: { label: '100 of them, after a cursor' },
+  page: { label: '100 of them, at an offset' },
   has: { label: 'test for one' },
   back: { label: 'follow one backwards' },
-  all: { label: 'follow them all into a variable' },
+  all: { label: 'count them by a filter' },
   add: { label: 'commit one more' },
   remove: { label: 'commit the removal of one' },
 };
@@ -31,33 +31,39 @@ export async function run(measurements) {
 
   await measurements.withEngine('pocketgraph', 'hub/pocketgraph', async (trial) => {
     await trial.load(measurements.site.data('hub.json', { edges }));
-    await trial.queries({
+    const workloads = {
       count: workload('count', [null], () => edges),
       page: workload('page', ids, (id) => several(100, (i) => id + 1 + i)),
       has: workload('has', ids, () => [1]),
       back: workload('back', ids, () => [1]),
       all: workload('all', [null], () => edges),
-    });
+    };
+    for (const [row, reads] of Object.entries(workloads)) await queryInTurns([trial], row, () => reads);
     await trial.session(async (thread) => {
-      const commit = async (query, inputs, count) => {
-        trial.record(query, spread((await trial.time(thread, query, 'pass', query, inputs)).times));
+      const commit = async (query, count, found) => {
+        trial.recordTimes(
+          query,
+          (
+            await trial.pass(
+              thread,
+              query,
+              workload(query, ids, () => 1),
+            )
+          ).times,
+        );
         await trial.pass(
           thread,
           '',
           workload('count', [null], () => count),
         );
+        await trial.pass(
+          thread,
+          '',
+          workload('has', ids, () => found),
+        );
       };
-      await commit(
-        'add',
-        ids.map((id) => edges + id),
-        edges + ids.length,
-      );
-      await commit('remove', ids, edges);
-      await trial.pass(
-        thread,
-        '',
-        workload('has', ids, () => []),
-      );
+      await commit('remove', edges - ids.length, []);
+      await commit('add', edges, [1]);
     });
   });
 }

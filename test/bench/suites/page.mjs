@@ -4,7 +4,7 @@ import { spread } from '../harness/trial.mjs';
 
 export const title = 'The page’s thread';
 
-export const about = `WordNet is imported as N-Quads from a \`Response\`, and then 10,000 nodes of three fields are read. The longest
+export const about = `WordNet is imported as N-Quads from a \`Response\`, and then 10,000 nodes of three fields are read by a typed query. The longest
 task is bounded from above by the longest wait of a repeating timer, which is never under about 4 ms.`;
 
 export const rows = {
@@ -22,7 +22,6 @@ export async function run(measurements) {
   const expected = graph.synsets.slice(0, 10_000).map(({ id, gloss }) => [id, gloss]);
 
   const onPage = async (trial, page) => {
-    await page.call('pass', 'declare', [null]);
     const imported = await trial.time(page, 'import', 'longestTask', 'import', url);
     assert.equal(imported.answer, facts);
     trial.record('import', { value: imported.time });

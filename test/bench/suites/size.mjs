@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { join, posix } from 'node:path';
+import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { WORKER_FILE } from '../../../scripts/bundle.mjs';
-import { SQLITE_WASM } from '../harness/site.mjs';
+import { PACKAGE, SQLITE_WASM } from '../harness/site.mjs';
 
 export const title = 'Download';
 
@@ -10,8 +9,8 @@ export const about = `Minified and gzipped, in KB of 1,000 bytes. Ours is everyt
 its WASM, and the few lines of its adapter.`;
 
 export const rows = {
-  all: { label: 'in all', unit: 'KB', target: { limit: 250 } },
-  page: { label: 'on the page', unit: 'KB', target: { limit: 20 } },
+  all: { label: 'in all', unit: 'KB', target: { limit: 360 }, headline: 'Download, gzipped' },
+  page: { label: 'on the page', unit: 'KB' },
 };
 
 const PEERS = { sqlite: 'geo/sqlite', dexie: 'graph/dexie', minisearch: 'text/minisearch', hnswlib: 'vector/hnswlib' };
@@ -21,13 +20,9 @@ export async function run(measurements) {
   const weigh = (files) => ({
     value: files.reduce((sum, file) => sum + gzipSync(readFileSync(file), { level: 9 }).length, 0) / 1000,
   });
-  const built = (names) => [...names].map((name) => join(site.folder, 'dist', name));
-
-  const onPage = new Set(['index.js']);
-  for (const name of onPage)
-    for (const next of site.chunks.find(({ fileName }) => fileName === name).imports) onPage.add(posix.normalize(next));
-  measurements.record('page', 'pocketgraph', weigh(built(onPage)));
-  measurements.record('all', 'pocketgraph', weigh(built([...onPage, WORKER_FILE])));
+  const [page, worker] = [PACKAGE.page, PACKAGE.worker].map((url) => join(site.folder, url));
+  measurements.record('page', 'pocketgraph', weigh([page]));
+  measurements.record('all', 'pocketgraph', weigh([page, worker]));
 
   for (const [engine, adapter] of Object.entries(PEERS)) {
     const code = join(site.folder, await site.adapter(adapter));

@@ -12,10 +12,10 @@ Every hit must match. For words, our order and SQLite's must also be that of BM2
 const target = { peer: 'sqlite', times: 2 };
 
 export const rows = {
-  load: { label: 'build', target: { peer: 'sqlite', times: 1 } },
-  disk: { label: 'disk', unit: 'MB' },
+  load: { label: 'build', target: { peer: 'sqlite', times: 1 }, headline: 'Text: build the index' },
+  disk: { label: 'disk', unit: 'MB', target: { peer: 'sqlite', times: 1 } },
   reopen: { label: 'reopen', target },
-  word: { label: 'one word', target },
+  word: { label: 'one word', target, headline: 'Text: top 10 for a word' },
   two: { label: 'two words, both', target },
   phrase: { label: 'a phrase', target },
   prefix: { label: 'a 4-letter prefix', target },

@@ -1,6 +1,6 @@
-import { readGlove, runVectors } from '../data/vectors.mjs';
+import { readGlove, runVectors, vectorRows } from '../data/vectors.mjs';
 
-export { vectorRows as rows } from '../data/vectors.mjs';
+export const rows = { ...vectorRows, rate: { ...vectorRows.rate, headline: 'Vectors: top 10 searches' } };
 
 export const title = 'Vectors of 100 dimensions';
 

@@ -1,19 +1,22 @@
-import { idsOf, uidOf } from '../pocketgraph.js';
+import { g, idsOf, insertAll, opener } from '../pocketgraph.js';
 
-export { io, open } from '../pocketgraph.js';
+export { io } from '../pocketgraph.js';
 
-export const prepare = (places) =>
-  places.map((coordinates, i) => ({ uid: uidOf(i + 1), loc: { type: 'Point', coordinates } }));
+export const open = opener(({ schema, geo }) => schema({ City: { place: geo() } }));
 
-export async function load(db, set) {
-  await db.alter('loc: geo @index(geo) .');
-  await db.mutate({ set });
-}
+export const prepare = (places) => places.map(([lng, lat]) => ({ place: { lng, lat } }));
 
-const RADIUS = 'query q($at: string, $meters: float) { q(func: near(loc, $at, $meters)) { uid } }';
-const NEAREST = 'query q($at: string, $count: int) { q(func: nearest(loc, $count, $at)) { uid } }';
+export const load = (db, cities) => insertAll(db, 'City', cities);
 
 export const queries = {
-  radius: { run: (db, [$at, $meters]) => db.query(RADIUS, { $at, $meters }), read: idsOf },
-  nearest: { run: (db, [$at, $count]) => db.query(NEAREST, { $at, $count }), read: idsOf },
+  radius: {
+    run: (db, [[lng, lat], meters]) =>
+      db.query(g.City.query({ where: { place: { near: { lng, lat, meters } } }, select: { uid: true } })),
+    read: idsOf('City'),
+  },
+  nearest: {
+    run: (db, [[lng, lat], first]) =>
+      db.query(g.City.query({ search: { nearest: { lng, lat }, in: 'place' }, first, select: { uid: true } })),
+    read: idsOf('City'),
+  },
 };

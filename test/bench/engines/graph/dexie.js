@@ -1,7 +1,6 @@
 import Dexie from 'dexie';
+import { batchesOf } from '../batches.js';
 import { twoEndedSearch } from './two-ended.js';
-
-const BATCH = 5000;
 
 export function open() {
   const db = new Dexie('bench', { chromeTransactionDurability: 'relaxed' });
@@ -25,8 +24,7 @@ export function prepare(synsets) {
 }
 
 export async function load(db, records) {
-  for (let start = 0; start < records.length; start += BATCH)
-    await db.synsets.bulkAdd(records.slice(start, start + BATCH));
+  for (const batch of batchesOf(records)) await db.synsets.bulkAdd(batch);
 }
 
 /** A query in one read transaction. */
@@ -57,7 +55,6 @@ export const queries = {
   ),
   hops2: hops(2),
   hops3: hops(3),
-  hopsByKind: hops(2),
   hyponyms: reading(async (table, start) => {
     const below = ({ kinds, targets }) => targets.filter((_, i) => kinds[i] === 'hyponym');
     return (await reach(table, start, Infinity, below)).length;

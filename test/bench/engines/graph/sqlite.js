@@ -50,7 +50,6 @@ export const queries = {
   lookup: { run: (db, word) => db.json(LOOKUP, word) },
   hops2: { run: (db, id) => db.json(HOPS, id, 2) },
   hops3: { run: (db, id) => db.json(HOPS, id, 3) },
-  hopsByKind: { run: (db, id) => db.json(HOPS, id, 2) },
   hyponyms: { run: (db, id) => db.value(HYPONYMS, id) },
   path: {
     run(db, [from, to]) {

@@ -1,34 +1,46 @@
-import { idsOf, uidOf } from '../pocketgraph.js';
+import { batchesOf } from '../batches.js';
+import { g, idsOf, insertAll, opener, uidOf } from '../pocketgraph.js';
 
-export { io, open } from '../pocketgraph.js';
+export { io } from '../pocketgraph.js';
 
-const HUB = '0x1';
+export const open = opener(({ schema, many, reverse }) =>
+  schema({ User: { follows: many('User'), followers: reverse('User', 'follows') } }),
+);
 
-export const prepare = ({ edges }) => ({
-  uid: HUB,
-  follows: Array.from({ length: edges }, (_, i) => ({ uid: uidOf(i + 2) })),
-});
+const uid = (id) => uidOf('User', id);
+const hub = () => uid(1);
 
-export async function load(db, set) {
-  await db.alter('follows: [uid] @reverse .');
-  await db.mutate({ set });
+export const prepare = ({ edges }) => Array.from({ length: edges + 1 }, (_, i) => i + 1);
+
+export async function load(db, ids) {
+  const settings = await insertAll(db, 'User', ids, () => ({}));
+  for (const batch of batchesOf(ids.slice(1))) await db.mutate(g.User.link(hub(), 'follows', batch.map(uid)));
+  return settings;
 }
 
-const COUNT = `{ q(func: uid(${HUB})) { count: count(follows) } }`;
-const PAGE = `query q($id: string) { q(func: uid(${HUB})) { follows(first: 100, after: $id) { uid } } }`;
-const HAS = `query q($id: string) { q(func: uid(${HUB})) @filter(uid_in(follows, $id)) { uid } }`;
-const BACK = 'query q($id: string) { q(func: uid($id)) { ~follows { uid } } }';
-const ALL = `{ var(func: uid(${HUB})) { all as follows } q(func: uid(all)) { count(uid) } }`;
-
-const about = (query, read) => ({ run: (db, id) => db.query(query, { $id: uidOf(id) }), read });
-const count = (query) => ({ run: (db) => db.query(query), read: ({ q }) => q[0].count });
+const ids = idsOf('User');
+const select = { uid: true };
 
 export const queries = {
-  count: count(COUNT),
-  page: about(PAGE, ({ q }) => idsOf({ q: q[0].follows })),
-  has: about(HAS, idsOf),
-  back: about(BACK, ({ q }) => idsOf({ q: q[0]['~follows'] })),
-  all: count(ALL),
-  add: { run: (db, id) => db.mutate({ set: { uid: HUB, follows: { uid: uidOf(id) } } }) },
-  remove: { run: (db, id) => db.mutate({ delete: { uid: HUB, follows: { uid: uidOf(id) } } }) },
+  count: {
+    run: (db) => db.query(g.User.get(hub(), { select: { total: { count: 'follows' } } })),
+    read: ({ total }) => total,
+  },
+  page: {
+    run: (db, id) => db.query(g.User.get(hub(), { select: { follows: { offset: id - 1, first: 100, select } } })),
+    read: ({ follows }) => ids(follows),
+  },
+  has: {
+    take: uid,
+    run: (db, other) => db.query(g.User.query({ where: { uid: hub(), follows: { some: other } }, select })),
+    read: ids,
+  },
+  back: {
+    take: uid,
+    run: (db, other) => db.query(g.User.get(other, { select: { followers: { select } } })),
+    read: ({ followers }) => ids(followers),
+  },
+  all: { run: (db) => db.query(g.User.count({ where: { followers: { some: hub() } } })) },
+  add: { take: uid, run: (db, other) => db.mutate(g.User.link(hub(), 'follows', other)) },
+  remove: { take: uid, run: (db, other) => db.mutate(g.User.unlink(hub(), 'follows', other)) },
 };

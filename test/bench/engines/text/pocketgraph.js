@@ -1,21 +1,20 @@
-import { idsOf, uidOf } from '../pocketgraph.js';
+import { g, idsOf, insertAll, opener } from '../pocketgraph.js';
 
-export { io, open } from '../pocketgraph.js';
+export { io } from '../pocketgraph.js';
 
-export const prepare = (glosses) => glosses.map((gloss, i) => ({ uid: uidOf(i + 1), gloss }));
+export const open = opener(({ schema, string }) => schema({ Entry: { gloss: string('word') } }));
 
-export async function load(db, set) {
-  await db.alter('gloss: string @index(word) .');
-  await db.mutate({ set });
-}
+export const prepare = (glosses) => glosses.map((gloss) => ({ gloss }));
 
-function top(call) {
-  const query = `query q($text: string) { q(func: ${call}, first: 10) { uid } }`;
-  return { run: (db, $text) => db.query(query, { $text }), read: idsOf };
-}
+export const load = (db, entries) => insertAll(db, 'Entry', entries);
+
+const top = (searchFor) => ({
+  run: (db, text) => db.query(g.Entry.query({ search: searchFor(text), first: 10, select: { uid: true } })),
+  read: idsOf('Entry'),
+});
 
 export const queries = {
-  all: top('bm25(gloss, $text, match: "all")'),
-  phrase: top('phrase(gloss, $text)'),
-  prefix: top('prefix(gloss, $text)'),
+  all: top((bm25) => ({ bm25, in: 'gloss', match: 'all' })),
+  phrase: top((phrase) => ({ phrase, in: 'gloss' })),
+  prefix: top((prefix) => ({ prefix, in: 'gloss' })),
 };

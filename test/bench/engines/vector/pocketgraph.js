@@ -1,30 +1,24 @@
-import { idsOf, open as openDatabase, uidOf } from '../pocketgraph.js';
+import { g, idsOf, insertAll, opener } from '../pocketgraph.js';
 import { rowsOf } from './rows.js';
 
 export { io } from '../pocketgraph.js';
 
-let settings;
+let dimensions;
 
-export function open(given) {
-  settings = given;
-  return openDatabase(given);
-}
+export const open = opener(({ schema, vector }, settings) => {
+  ({ dimensions } = settings);
+  return schema({ Word: { embedding: vector(dimensions, { metric: 'cosine', index: settings.index }) } });
+});
 
-export const prepare = (buffer) =>
-  rowsOf(buffer, settings.dimensions).map((vector, i) => ({ uid: uidOf(i + 1), vector }));
+export const prepare = (buffer) => rowsOf(buffer, dimensions).map((embedding) => ({ embedding }));
 
-export async function load(db, set) {
-  await db.alter(`vector: float32vector @index(${settings.index}(metric: "cosine")) .`);
-  await db.mutate({ set });
-}
-
-const NEAREST =
-  'query q($vector: float32vector, $effort: int) { q(func: nearest(vector, 10, $vector, effort: $effort)) { uid } }';
+export const load = (db, words) => insertAll(db, 'Word', words);
 
 export const queries = {
   nearest: {
-    take: ([vector, $effort]) => ({ $vector: Float32Array.from(vector), $effort }),
-    run: (db, vars) => db.query(NEAREST, vars),
-    read: idsOf,
+    take: ([vector, effort]) => [Float32Array.from(vector), effort],
+    run: (db, [nearest, effort]) =>
+      db.query(g.Word.query({ search: { nearest, in: 'embedding', effort }, first: 10, select: { uid: true } })),
+    read: idsOf('Word'),
   },
 };

@@ -24,4 +24,4 @@ function commit(db, node) {
   });
 }
 
-export const queries = { commit: { run: commit } };
+export const queries = { commit: { run: commit }, update: { run: commit } };
