@@ -9,6 +9,7 @@ import { Claims, type Claim } from '../journal/claims.js';
 import { storageCleared, type Journal } from '../journal/journal.js';
 import { graphOf, type Version } from '../journal/version.js';
 import { Writer } from '../journal/writer.js';
+import { RebuiltIndexes } from './outdated-indexes.js';
 import { Queries } from './queries.js';
 import type { DatabaseEvent } from './service.js';
 
@@ -31,6 +32,10 @@ export class Core {
   readonly checkpoints: Checkpoints;
   readonly writer: Writer;
   readonly queries: Queries;
+  readonly rebuilt = new RebuiltIndexes(
+    () => this.task(),
+    (version) => this.isOutdated(version),
+  );
 
   constructor(
     readonly journal: Journal,
@@ -70,7 +75,8 @@ export class Core {
         const pinned = version;
         journal.pin(pinned);
         try {
-          return await work(graphOf(pinned, task, newReads?.()), pinned);
+          const readable = this.rebuilt.areNeededBy(pinned) ? await this.rebuilt.layOver(pinned) : pinned;
+          return await work(graphOf(readable, task, newReads?.()), pinned);
         } catch (error) {
           if (!hasCode(error, 'corrupt')) throw error;
           claim ??= await this.claims.tryTake(journal.current);

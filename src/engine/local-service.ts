@@ -26,7 +26,7 @@ import { applyResolved, resolveMutation, type Resolved } from './mutate.js';
 import { planMutation } from './mutation-plan.js';
 import { Peers } from './peers.js';
 import { PlainWrite } from './plain-write.js';
-import { alter, drop, ensure, outdatedPredicates, predicatesNamed, reindex } from './schema-changes.js';
+import { alter, drop, ensure, predicatesNamed, reindex, upgradeIndexes } from './schema-changes.js';
 import type {
   AlterOptions,
   Answer,
@@ -80,11 +80,7 @@ export class LocalService implements Service {
   async start(created: boolean): Promise<void> {
     const { core } = this;
     this.peers?.connect();
-    if (outdatedPredicates(core.journal.current.catalog).length) {
-      if (this.readOnly)
-        throw new GraphError('read-only', 'Some indexes have to be rebuilt. Open once without readOnly.');
-      await reindex(core, core.task(), outdatedPredicates);
-    }
+    if (!this.readOnly) await upgradeIndexes(core);
     // A commit may have been announced just before the channel was there to hear it.
     if (this.peers) this.catchUpSoon();
     if (!created && !this.readOnly) this.inBackground(() => core.claims.sweep());

@@ -3,7 +3,6 @@ import { GraphError, hasCode } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import type { Schema } from '../dql/schema-tree.js';
 import type { Catalog, Predicate } from '../graph/catalog.js';
-import { indexKind } from '../indexes/registry.js';
 import {
   alterSchema,
   dropAll,
@@ -17,6 +16,7 @@ import { checkLossless, missingSchema } from '../mutation/ensure.js';
 import { isPlainObject } from '../mutation/json-facets.js';
 import { Bulk } from './bulk.js';
 import type { Core } from './core.js';
+import { outdatedPredicates } from './outdated-indexes.js';
 import type { AlterOptions, DropTarget } from './service.js';
 
 /** A build over fewer facts is so short that this tab's later writes simply wait for it. */
@@ -49,11 +49,15 @@ export function predicatesNamed({ predicates }: Catalog, name: string | undefine
   return [predicate];
 }
 
-/** The predicates with an index that an older release built differently. */
-export function outdatedPredicates({ predicates }: Catalog): Predicate[] {
-  return [...predicates.values()].filter(({ indexes = [], versions }) =>
-    indexes.some(({ name }) => versions[name] !== indexKind(name)?.version),
-  );
+/** Rebuilds the indexes of an older release. One that cannot be stored now is left for the next opening. */
+export async function upgradeIndexes(core: Core): Promise<void> {
+  for (const { id } of outdatedPredicates(core.journal.current.catalog)) {
+    try {
+      await reindex(core, core.task(), (catalog) => outdatedPredicates(catalog).filter((other) => other.id === id));
+    } catch (error) {
+      if (!hasCode(error, 'quota-exceeded', 'storage-failed', 'corrupt', 'conflict')) throw error;
+    }
+  }
 }
 
 export function drop(core: Core, task: Task, target: DropTarget): Promise<void> {

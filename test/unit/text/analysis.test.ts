@@ -13,8 +13,8 @@ const terms = (kind, text, lang = '', options = {}) =>
     .join(' ');
 
 // Stored indexes hold these tokens. If one has to change, ANALYZER_VERSION has to change with it.
-describe('the tokens of analyzer version 1', () => {
-  test('are those of this release', () => expect(ANALYZER_VERSION).toBe(1));
+describe('the tokens of analyzer version 2', () => {
+  test('are those of this release', () => expect(ANALYZER_VERSION).toBe(2));
 
   test.each([
     ["It's 5 o'clock, sea-green 3.14 snake_case!", "it's 5 o'clock sea green 3.14 snake_case"],

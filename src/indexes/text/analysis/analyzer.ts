@@ -5,7 +5,7 @@ import { foldAccents, lowerCase, normalize, shorten } from './normalize.js';
 import { splitProse, splitTerms, splitVerbatim, splitWords, type Splitter } from './split.js';
 
 /** Stored with each text index. Raise it whenever some text would give other terms. */
-export const ANALYZER_VERSION = 1;
+export const ANALYZER_VERSION = 2;
 
 export type TextKind = 'term' | 'fulltext' | 'ngram' | 'word';
 

@@ -23,8 +23,12 @@ const CYRILLIC_MARKS = /([еЕ])\u0308|([аеиоуыэюяАЕИОУЫЭЮЯ])[
 const HEBREW_AND_ARABIC_MARKS = /[\u0591-\u05bd\u05bf\u05c1\u05c2\u05c7\u064b-\u0655\u0670]|\u0640/g;
 
 /** Letters whose accent is no separate mark, and what people type for them. */
-const SOLID_LETTER = /[ßẞæÆœŒþÞøØłŁđĐðÐħĦŧŦŋŊı]/g;
-const TYPED = 'ss SS ae AE oe OE th TH o O l L d D d D h H t T n N i';
+// prettier-ignore
+const TYPED_AS: Readonly<Record<string, string>> = {
+  ß: 'ss', ẞ: 'SS', æ: 'ae', Æ: 'AE', œ: 'oe', Œ: 'OE', þ: 'th', Þ: 'TH', ø: 'o', Ø: 'O', ł: 'l', Ł: 'L',
+  đ: 'd', Đ: 'D', ð: 'd', Ð: 'D', ħ: 'h', Ħ: 'H', ŧ: 't', Ŧ: 'T', ŋ: 'n', Ŋ: 'N', ı: 'i',
+};
+const SOLID_LETTER = new RegExp(`[${Object.keys(TYPED_AS).join('')}]`, 'g');
 
 /** The word as typed without accents. */
 export function foldAccents(word: string): string {
@@ -34,7 +38,7 @@ export function foldAccents(word: string): string {
     .replace(LATIN_AND_GREEK_MARKS, '$1')
     .replace(CYRILLIC_MARKS, '$1$2')
     .replace(HEBREW_AND_ARABIC_MARKS, '')
-    .replace(SOLID_LETTER, (letter) => TYPED.split(' ')[SOLID_LETTER.source.indexOf(letter) - 1])
+    .replace(SOLID_LETTER, (letter) => TYPED_AS[letter])
     .normalize('NFC');
 }
 
