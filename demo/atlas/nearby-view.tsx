@@ -27,7 +27,8 @@ export function NearbyView({ db, place, settings }: ViewProps) {
   const count = parseOption(settings.count, COUNTS) ?? 10;
 
   // The centre is where the visitor put it, or else the selected place. Regions and landmarks have no position.
-  const spot = parseSpot(settings.at) ?? lngLatOf(place.position);
+  const here = lngLatOf(place.position);
+  const spot = parseSpot(settings.at) ?? here;
   const { data: town, status } = useLiveQuery(db, !spot && linkedTown(place.uid));
   const centre = spot ?? lngLatOf(town?.position);
   const hasNoCentre = !centre && status !== 'loading';
@@ -59,6 +60,7 @@ export function NearbyView({ db, place, settings }: ViewProps) {
           ) : (
             <CountSlider count={count} />
           )}
+          {here && <button onClick={() => moveTo(here)}>Centre on {place.name}</button>}
         </>
       }
       results={

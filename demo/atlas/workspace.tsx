@@ -83,7 +83,7 @@ function QueryPanel({ behind: { query, ms }, source }: Pick<Props, 'behind' | 's
     <section className="behind" aria-label="The query behind this view">
       <div className="toolbar">
         <Choice label="Language" options={LANGUAGES} value={language} onChange={(code) => adjust({ code })} />
-        {ms !== undefined && (
+        {query && ms !== undefined && (
           <span className="time" title="Its time in the worker, as db.explain reports it">
             {formatTime(ms)}
           </span>

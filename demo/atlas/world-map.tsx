@@ -52,7 +52,9 @@ export function WorldMap({ db, place, pins, circle, origin, onPoint }: Props) {
     const edge = ring && centre ? ring.bounds.map(([x, y]): Point => [centre[0] + x, y]) : points;
     // Where Enter searches from the middle, the centre goes in the middle.
     const focus = !centre ? together(points, middleX) : [centre, ...edge, ...(onPoint ? mirror(edge, centre) : [])];
-    viewport.fit(focus.length > 0 || isPlaced.current ? focus : WHOLE_WORLD, CLOSEST_FIT, isPlaced.current);
+    // With nothing to show the map stays where it is, unless it is new or a centre has to be chosen on it.
+    const needsOverview = focus.length === 0 && (!isPlaced.current || onPoint);
+    viewport.fit(needsOverview ? WHOLE_WORLD : focus, CLOSEST_FIT, isPlaced.current);
     isPlaced.current = true;
   }, [subject, width, height]);
   useEffect(() => {

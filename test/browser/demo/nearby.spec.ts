@@ -1,5 +1,5 @@
 import { heading, map, openPlace } from '../../support/atlas.js';
-import { choose, expect, go, names, results, selected, test } from '../../support/demo.js';
+import { button, choose, expect, go, names, results, selected, test } from '../../support/demo.js';
 
 async function openNearby(page, site, name, title?) {
   await openPlace(page, site, name, title);
@@ -16,6 +16,8 @@ test('towns within a radius come nearest first, and selecting one keeps the cent
   await names(page).getByText('Naples').click();
   await expect(selected(page)).toHaveText('Naples');
   await expect(heading(page)).toHaveText(around);
+  await button(page, 'Centre on Naples').click();
+  await expect(names(page).first()).toHaveText('Naples');
 });
 
 test('the map works across the antimeridian, and marks where Enter searches', async ({ page, site }) => {
