@@ -70,9 +70,13 @@ function useCodeMirror(label: string, text: string, extensions: () => Extension)
   return { container, view };
 }
 
+/** What to underline: a whole string, or a whole name with its dots and its `@`. */
+const TOKEN = /^(?:"(?:[^"\\]|\\.)*"|<[^\s<>]+>|[@$~]?[\p{L}\p{N}_.]+)/u;
+
 function diagnosticsOf(problem: Problem | undefined, state: EditorState): Diagnostic[] {
   if (problem?.at === undefined) return [];
   const from = Math.max(0, Math.min(problem.at, state.doc.length - 1));
-  const to = Math.min(Math.max(state.wordAt(from)?.to ?? 0, from + 1), state.doc.length);
+  const [token] = TOKEN.exec(state.sliceDoc(from, state.doc.lineAt(from).to)) ?? [' '];
+  const to = Math.min(from + token.length, state.doc.length);
   return [{ from, to, severity: 'error', message: problem.message }];
 }

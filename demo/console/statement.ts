@@ -88,7 +88,8 @@ export async function execute(db: Database, text: string, explain: boolean, sign
       return { data, warnings, isSchema };
     },
     async mutation(): Promise<Outcome> {
-      return describeWrite(await db.mutate(text, { signal, returnChanges: true }));
+      const result = await db.mutate(text, { signal, returnChanges: true });
+      return { ...describeWrite(result), warnings: result.warnings };
     },
     async schema(): Promise<Outcome> {
       await db.alter(text, { signal });

@@ -126,6 +126,23 @@ test.describe('in Atlas', () => {
     await expect(lines(page)).toHaveText(['Place.name', 'Place.population', '# Place.na', 'uid']);
   });
 
+  test('a mistake has its line and its word marked, and a misspelt predicate gets a hint', async ({ page }) => {
+    const onLineThree = (text) => runText(page, `{\n  q(func: has(Place.name), first: 3)\n  ${text}\n}`);
+    const mistakes = {
+      eqq: '@filter(eqq(Place.name, "Rome")) { uid }',
+      x: '{ val(x) }',
+      '"abc"': '@filter(gt(Place.population, "abc")) { uid }',
+      '@filtr': '@filtr(has(Place.name)) { uid }',
+    };
+    for (const [word, text] of Object.entries(mistakes)) {
+      await onLineThree(text);
+      await expect(page.getByRole('alert')).toContainText('Line 3, column');
+      await expect.poll(async () => (await page.locator('.cm-lintRange-error').allInnerTexts()).join('')).toBe(word);
+    }
+    await onLineThree('{ Place.nmae }');
+    await expect(answer(page).getByRole('alert')).toContainText(/Line 3.*Did you mean Place\.name\?/);
+  });
+
   test('Stop says that it stopped', async ({ page }) => {
     const slow = (i) => `n${i}(func: has(Place.name)) @filter(regexp(Place.description, /(.*a){12}${i}/)) { uid }`;
     await runText(page, `{ ${Array.from({ length: 1000 }, (_, i) => slow(i)).join('\n')} }`);
