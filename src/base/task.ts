@@ -1,5 +1,6 @@
 import { abortError, type GraphError } from './errors.js';
 import { DEFAULT_LIMITS, limitError, type Limits } from './limits.js';
+import type { Steps } from './steps.js';
 
 /** Long enough that yielding costs about 1%, short enough that a small query behind it feels instant. */
 const SLICE_MS = 12;
@@ -46,6 +47,15 @@ export class Task {
     await yieldToEvents();
     this.throwIfAborted();
     this.sliceEnd = performance.now() + SLICE_MS;
+  }
+
+  /** Runs the steps to their end, and pauses between two of them whenever a pause is due. */
+  async finish<T>(steps: Steps<T>): Promise<T> {
+    for (;;) {
+      const next = steps.next();
+      if (next.done) return next.value;
+      if (this.due) await this.pause();
+    }
   }
 
   throwIfAborted(): void {

@@ -1,9 +1,13 @@
+import { hasCode, located } from '../base/errors.js';
+import type { Task } from '../base/task.js';
 import type { Predicate } from '../graph/catalog.js';
 import type { GraphColumn } from '../graph/column.js';
 import { readStoredFacts } from '../graph/facts.js';
 import { VALUES_KEY } from '../graph/run-names.js';
+import type { Segment } from '../posting/segment.js';
 import { NO_UIDS, union, type Uids } from '../posting/uids.js';
-import type { Fact } from '../values/value.js';
+import { checkRings, SMALL_GEOMETRY } from '../values/geo.js';
+import { formatUid, type Fact } from '../values/value.js';
 import { BySubject } from './by-subject.js';
 import { updateCounts, updateIndexes } from './derived.js';
 import type { Draft } from './draft.js';
@@ -27,7 +31,7 @@ export async function writeValues(draft: Draft, predicate: Predicate, edits: Pre
     const column = draft.graph.column(draft.catalog.predicates.get(predicate.name) ?? predicate, lang);
     const editor = new NodeEditor(column.predicate, deletes, sets, mode, column.task.limits);
     await editNodes(column, subjects, editor);
-    await applyEdited(draft, column, editor);
+    await applyEdited(draft, column, editor, mode);
     if (predicate.count) touched = union(touched, subjects);
   }
   if (predicate.count) await updateCounts(draft, before, predicate, touched, false);
@@ -52,12 +56,34 @@ async function editNodes({ predicate, run, task }: GraphColumn, subjects: Uids, 
   }
 }
 
-async function applyEdited(draft: Draft, { run, lang }: GraphColumn, editor: NodeEditor): Promise<void> {
+/** Ends the search for crossed rings, which `parseGeometry` gives up in a large shape. */
+async function checkLargeShapes(task: Task, predicate: Predicate, segment: Segment<number>): Promise<void> {
+  for (let at = 0; at < segment.size; at++) {
+    // A position takes at least two bytes.
+    if (segment.payloadStart(at + 1) - segment.payloadStart(at) < 2 * SMALL_GEOMETRY) continue;
+    for (const { value } of readStoredFacts(predicate, segment, at)) {
+      if (value.type !== 'geo') continue;
+      await task.finish(checkRings(value.value)).catch((error: unknown) => {
+        throw hasCode(error, 'invalid-value')
+          ? located(error, `${predicate.name} of ${formatUid(segment.uids[at])}`)
+          : error;
+      });
+    }
+  }
+}
+
+async function applyEdited(
+  draft: Draft,
+  { run, lang, task }: GraphColumn,
+  editor: NodeEditor,
+  mode: WriteMode,
+): Promise<void> {
   const { changes } = editor;
   const segment = editor.finish();
   const predicate = editor.predicateAfter();
   draft.define(predicate);
   if (!segment) return;
+  if (predicate.type === 'geo' && !mode.verbatim) await checkLargeShapes(task, predicate, segment);
   draft.apply([{ run: run.name, clear: false, segment }]);
   if (segment.size > 100) await draft.onGrown?.();
   if (!predicate.indexes || !changes.length) return;

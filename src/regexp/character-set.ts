@@ -12,6 +12,9 @@ export interface ClassItem {
 
 export class CharacterSet {
   private native: RegExp | undefined;
+  /** The copies of a repeated set are all asked about the same character in turn. */
+  private lastCode = -1;
+  private lastAnswer = false;
 
   /** As in RE2, case is folded before any negation. */
   constructor(
@@ -21,7 +24,9 @@ export class CharacterSet {
   ) {}
 
   has(code: number): boolean {
-    return this.negated !== this.search(String.fromCodePoint(code)).length > 0;
+    if (code === this.lastCode) return this.lastAnswer;
+    this.lastCode = code;
+    return (this.lastAnswer = this.negated !== this.search(String.fromCodePoint(code)).length > 0);
   }
 
   /** Every character in the set, unless there may be more than `limit`. */

@@ -1,6 +1,7 @@
 // Runs a program in time linear in the text, where a native RegExp could backtrack for ever. The sets of instructions
 // met on the way are remembered as the states of a deterministic automaton, so most characters cost one table look-up.
 
+import type { Steps } from '../base/steps.js';
 import { Place } from './parse.js';
 import { MATCH, type Program } from './program.js';
 
@@ -8,7 +9,7 @@ import { MATCH, type Program } from './program.js';
 type Side = 'none' | 'newline' | 'word' | 'other';
 
 interface State {
-  /** The instructions that the text so far leads to. */
+  /** The instructions that the text so far leads to, in no particular order. */
   readonly waiting: readonly number[];
   readonly last: Side;
   readonly afterAscii: (State | undefined)[];
@@ -16,81 +17,144 @@ interface State {
   matchesAtEnd?: boolean;
 }
 
+/** How far the matching of one text has come. */
+interface Cursor {
+  readonly text: string;
+  at: number;
+  state: State;
+}
+
 const ASCII = 128;
 /** About how many words the remembered states may take before all are forgotten. */
 const MAX_MEMORY = 1_000_000;
+/** A step ends after this many characters, or once this many instructions have been visited to build new states. */
+const WORK_PER_STEP = 16_384;
 
 export class Matcher {
-  private readonly states = new Map<string, State>();
+  /** The remembered states, by a hash of their instructions. Of two with one hash, the later replaces the earlier. */
+  private readonly states = new Map<number, State>();
   private memory = 0;
+  private work = 0;
   private readonly matched = newState([], 'none');
   private initial = newState([], 'none');
+  /** An instruction is in the set being built when its entry equals `mark`, so that a new set needs no clearing. */
+  private readonly marks: Float64Array;
+  private mark = 0;
 
-  constructor(readonly program: Program) {}
-
-  /** Whether the pattern matches anywhere in the text. */
-  test(text: string): boolean {
-    let state = this.initial;
-    for (let i = 0; i < text.length; i++) {
-      let code = text.charCodeAt(i);
-      if (code < ASCII) state = state.afterAscii[code] ??= this.step(state, code);
-      else {
-        code = text.codePointAt(i) ?? code;
-        if (code > 0xffff) i++;
-        state = state.afterOther.get(code) ?? this.stepOther(state, code);
-      }
-      if (state === this.matched) return true;
-    }
-    return (state.matchesAtEnd ??= this.reach(state, 'none').has(MATCH));
+  constructor(readonly program: Program) {
+    this.marks = new Float64Array(program.instructions.length);
   }
 
-  private stepOther(state: State, code: number): State {
-    const next = this.step(state, code);
+  /** Whether the pattern matches anywhere in the text. If that takes more than one step, it gives the remaining ones. */
+  test(text: string): boolean | Steps<boolean> {
+    const cursor = { text, at: 0, state: this.initial };
+    return this.advance(cursor) ?? this.resume(cursor);
+  }
+
+  private *resume(cursor: Cursor): Steps<boolean> {
+    for (;;) {
+      this.work = 0;
+      yield;
+      const matches = this.advance(cursor);
+      if (matches !== undefined) return matches;
+    }
+  }
+
+  /** Does one step of the matching, and gives the answer if it is known by then. */
+  private advance(cursor: Cursor): boolean | undefined {
+    const { text } = cursor;
+    let { at, state } = cursor;
+    for (let end = Math.min(text.length, at + WORK_PER_STEP); at < end; at++) {
+      let code = text.charCodeAt(at);
+      let next;
+      if (code < ASCII) next = state.afterAscii[code];
+      else {
+        code = text.codePointAt(at) ?? code;
+        if (code > 0xffff) at++;
+        next = state.afterOther.get(code);
+      }
+      if (!next) {
+        next = this.addTransition(state, code);
+        if (this.work > WORK_PER_STEP) end = at;
+      }
+      if (next === this.matched) return true;
+      state = next;
+    }
+    if (at >= text.length && this.work <= WORK_PER_STEP) return (state.matchesAtEnd ??= !this.reach(state, 'none'));
+    cursor.at = at;
+    cursor.state = state;
+    return undefined;
+  }
+
+  private addTransition(state: State, code: number): State {
+    const next = this.stateAfter(state, code);
+    if (code < ASCII) return (state.afterAscii[code] = next);
     state.afterOther.set(code, next);
     this.memory += 4;
     return next;
   }
 
-  private step(state: State, code: number): State {
+  private stateAfter(state: State, code: number): State {
     const side = code === 10 ? 'newline' : /\w/.test(String.fromCodePoint(code)) ? 'word' : 'other';
     const reached = this.reach(state, side);
-    if (reached.has(MATCH)) return this.matched;
-    const waiting = new Set<number>();
+    if (!reached) return this.matched;
+    const { marks, program } = this;
+    const mark = ++this.mark;
+    const waiting: number[] = [];
+    let hash = side.charCodeAt(0);
     for (const at of reached) {
-      const { set, next } = this.program.instructions[at];
-      if (set?.has(code)) waiting.add(next[0]);
+      const { set, next } = program.instructions[at];
+      if (!set?.has(code) || marks[next[0]] === mark) continue;
+      marks[next[0]] = mark;
+      waiting.push(next[0]);
+      // A sum does not depend on the order of the instructions.
+      hash = (hash + scramble(next[0])) & 0x3fffffff;
     }
-    return this.stateOf(
-      [...waiting].sort((a, b) => a - b),
-      side,
-    );
+    const known = this.states.get(hash);
+    const isSame = known?.last === side && known.waiting.length === waiting.length;
+    if (isSame && known.waiting.every((at) => marks[at] === mark)) return known;
+    return this.remember(hash, newState(waiting, side));
   }
 
-  /** The instructions that can be reached without consuming a character. A match may also start here. */
-  private reach({ waiting, last }: State, coming: Side): Set<number> {
+  /**
+   * The instructions that can be reached without consuming a character, or undefined if a match is among them. A match
+   * may also start here.
+   */
+  private reach({ waiting, last }: State, coming: Side): number[] | undefined {
+    const { marks, program } = this;
+    const mark = ++this.mark;
     const holds = placeBetween(last, coming);
-    const reached = new Set(waiting).add(this.program.start);
+    const reached = waiting.slice();
+    for (const at of waiting) marks[at] = mark;
+    const add = (at: number): void => {
+      if (marks[at] !== mark) reached.push(at);
+      marks[at] = mark;
+    };
+    add(program.start);
     for (const at of reached) {
-      const { set, place, next } = this.program.instructions[at];
-      if (!set && (place === undefined || place & holds)) for (const target of next) reached.add(target);
+      const { set, place, next } = program.instructions[at];
+      if (!set && (place === undefined || place & holds)) next.forEach(add);
     }
-    return reached;
+    this.work += reached.length;
+    return marks[MATCH] === mark ? undefined : reached;
   }
 
-  private stateOf(waiting: readonly number[], last: Side): State {
+  private remember(hash: number, state: State): State {
     if (this.memory > MAX_MEMORY) {
       this.states.clear();
       this.memory = 0;
       this.initial = newState([], 'none');
     }
-    const key = last + waiting.join();
-    let state = this.states.get(key);
-    if (!state) {
-      this.states.set(key, (state = newState(waiting, last)));
-      this.memory += 2 * ASCII + 2 * waiting.length;
-    }
+    this.states.set(hash, state);
+    this.memory += 2 * ASCII + state.waiting.length;
     return state;
   }
+}
+
+/** Spreads a small number over 30 bits, with the constants of MurmurHash3's last round. */
+function scramble(number: number): number {
+  const mixed = Math.imul(number + 1, 0x85ebca6b);
+  return Math.imul(mixed ^ (mixed >>> 13), 0xc2b2ae35) >>> 2;
 }
 
 function newState(waiting: readonly number[], last: Side): State {

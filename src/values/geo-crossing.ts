@@ -1,3 +1,4 @@
+import type { Steps } from '../base/steps.js';
 import { edgesOf, edgeTree, somePair, type Edge } from './geo-edges.js';
 import { angleToArc, chord, cross, crossing, dot, normal, TOUCHING, type Vector } from './geo-sphere.js';
 
@@ -5,7 +6,7 @@ import { angleToArc, chord, cross, crossing, dot, normal, TOUCHING, type Vector 
 const PARALLEL = 1e-6;
 
 /** A place where a ring passes through itself. It may touch itself, or double back, as real outlines do. */
-export function selfCrossing(ring: readonly Vector[]): Vector | undefined {
+export function* selfCrossing(ring: readonly Vector[]): Steps<Vector | undefined> {
   const edges = edgesOf(ring);
   const tree = edgeTree(edges);
   let following: Map<Edge, Edge> | undefined;
@@ -23,7 +24,7 @@ export function selfCrossing(ring: readonly Vector[]): Vector | undefined {
   };
 
   let found: Vector | undefined;
-  somePair(tree, tree, (a, b) => {
+  yield* somePair(tree, tree, (a, b) => {
     const neighbours = a.to === b.from || (a === edges[0] && b === edges.at(-1));
     if (!neighbours) found = crossing(a.from, a.to, b.from, b.to) ?? passesAtEnd(a, b) ?? passesAtEnd(b, a);
     return found !== undefined;

@@ -1,5 +1,6 @@
 // The edges of a shape under a tree of bounding boxes, so that a test looks at few of them.
 
+import type { Steps } from '../base/steps.js';
 import { chord, toVector, TOUCHING, type Vector } from './geo-sphere.js';
 import type { Position } from './geojson.js';
 
@@ -120,16 +121,26 @@ export function someEdge(tree: EdgeTree, enter: (box: Box) => boolean, found: (e
   return someEdge(tree.left, enter, found) || someEdge(tree.right, enter, found);
 }
 
-/** Visits the pairs of edges whose boxes meet, until `found` returns true. Within one tree, each pair comes once. */
-export function somePair(a: EdgeTree, b: EdgeTree, found: (a: Edge, b: Edge) => boolean): boolean {
-  if (a === b) {
-    if (a instanceof Edge) return false;
-    return somePair(a.left, a.left, found) || somePair(a.left, a.right, found) || somePair(a.right, a.right, found);
+/** Pairs of boxes that one step of `somePair` compares. */
+export const PAIRS_PER_STEP = 1024;
+
+/**
+ * Visits the pairs of edges whose boxes meet, until `found` returns true. Within one tree, each pair comes once. Long,
+ * slanting edges have large boxes, so in a star nearly every pair is visited.
+ */
+export function* somePair(first: EdgeTree, second: EdgeTree, found: (a: Edge, b: Edge) => boolean): Steps<boolean> {
+  // The pairs that are still to be compared. The last two entries are the next pair.
+  const pending = [first, second];
+  for (let compared = 1; ; compared++) {
+    const b = pending.pop();
+    const a = pending.pop();
+    if (!a || !b) return false;
+    if (compared % PAIRS_PER_STEP === 0) yield;
+    if (a === b) {
+      if (a instanceof Branch) pending.push(a.right, a.right, a.left, a.right, a.left, a.left);
+    } else if (!a.meets(b)) continue;
+    else if (a instanceof Branch && (b instanceof Edge || a.size >= b.size)) pending.push(a.right, b, a.left, b);
+    else if (b instanceof Branch) pending.push(a, b.right, a, b.left);
+    else if (a instanceof Edge && found(a, b)) return true;
   }
-  if (!a.meets(b)) return false;
-  if (a instanceof Branch && (b instanceof Edge || a.size >= b.size)) {
-    return somePair(a.left, b, found) || somePair(a.right, b, found);
-  }
-  if (b instanceof Branch) return somePair(a, b.left, found) || somePair(a, b.right, found);
-  return a instanceof Edge && found(a, b);
 }

@@ -1,8 +1,9 @@
 // Turns GeoJSON from outside into a checked geometry of our own.
 
 import { GraphError, messageOf } from '../base/errors.js';
+import type { Steps } from '../base/steps.js';
 import { selfCrossing } from './geo-crossing.js';
-import { toChain } from './geo-edges.js';
+import { PAIRS_PER_STEP, toChain } from './geo-edges.js';
 import { add, norm, toPosition, type Vector } from './geo-sphere.js';
 import type { Geometry, Position } from './geojson.js';
 
@@ -10,6 +11,11 @@ const TYPES: readonly unknown[] = ['Point', 'MultiPoint', 'LineString', 'MultiLi
 
 /** Degrees past the end of a range that are put down to rounding: projected data holds 180.00000000000006. */
 const SLACK = 1e-9;
+
+/** `parseGeometry` searches the rings of a geometry with up to this many positions in full. */
+export const SMALL_GEOMETRY = 128;
+/** More pairs of boxes than the search of such a geometry can compare. */
+const SMALL_GEOMETRY_PAIRS = 2 * SMALL_GEOMETRY ** 2;
 
 /** Whether an object is meant as a geometry and not as a node. It may still be an invalid one. */
 export function looksLikeGeometry(input: object): boolean {
@@ -22,8 +28,41 @@ export function looksLikeGeometry(input: object): boolean {
   );
 }
 
-/** A checked copy of a GeoJSON geometry, given as an object or as text. Other members, such as `bbox`, are dropped. */
+/**
+ * A checked copy of a GeoJSON geometry, given as an object or as text. Other members, such as `bbox`, are dropped.
+ *
+ * The search for a ring that crosses itself can take quadratic time, and this function cannot pause. So it gives that
+ * search up in a large geometry, and whoever stores one or searches by it has to run `checkRings` too.
+ */
 export function parseGeometry(input: unknown): Geometry {
+  const geometry = copyGeometry(input);
+  if (geometry.type !== 'Polygon' && geometry.type !== 'MultiPolygon') return geometry;
+  const steps = checkRings(geometry);
+  for (let pairs = 0; pairs < SMALL_GEOMETRY_PAIRS; pairs += PAIRS_PER_STEP) if (steps.next().done) break;
+  return geometry;
+}
+
+/** Refuses a geometry with a ring that crosses itself. */
+export function* checkRings({ type, coordinates }: Geometry): Steps<void> {
+  const polygons = type === 'MultiPolygon' ? coordinates : type === 'Polygon' ? [coordinates] : [];
+  let positions = 0;
+  for (const [p, rings] of polygons.entries()) {
+    for (const [r, outline] of rings.entries()) {
+      const point = yield* selfCrossing(toChain(outline));
+      if (point) {
+        const path = `coordinates${type === 'Polygon' ? '' : `[${p}]`}[${r}]`;
+        throw invalid(
+          `the ring at ${path} crosses itself at ${place(point)}. Reorder its positions, or split it in two.`,
+        );
+      }
+      if ((positions += outline.length) <= SMALL_GEOMETRY) continue;
+      positions = 0;
+      yield;
+    }
+  }
+}
+
+function copyGeometry(input: unknown): Geometry {
   const object = typeof input === 'string' ? parseGeoText(input) : input;
   if (typeof object !== 'object' || object === null || !('type' in object)) {
     throw invalid('expected GeoJSON such as {"type":"Point","coordinates":[2.35,48.85]}.');
@@ -54,10 +93,18 @@ export function parseGeometry(input: unknown): Geometry {
 /** JSON, in which `'` may stand for `"`. */
 export function parseGeoText(text: string): unknown {
   try {
-    return JSON.parse(text.replace(/"(?:[^"\\]|\\.)*"|'/g, (match) => (match === "'" ? '"' : match)));
+    return JSON.parse(text.includes("'") ? withDoubleQuotes(text) : text);
   } catch (error) {
     throw invalid(`the text is not JSON (${messageOf(error)}).`);
   }
+}
+
+function withDoubleQuotes(text: string): string {
+  let inString = false;
+  return text.replace(/\\.|["']/g, (match) => {
+    if (match === '"') inString = !inString;
+    return match === "'" && !inString ? '"' : match;
+  });
 }
 
 function invalid(reason: string): GraphError {
@@ -126,12 +173,7 @@ function ring(input: unknown, path: string): Position[] {
   if (positions.length < 4) {
     throw invalid(`the ring at ${path} is too short; it needs 4 or more positions, the last equal to the first.`);
   }
-  const chain = toChain(positions);
-  checkEdges(chain, path);
-  const point = selfCrossing(chain);
-  if (point) {
-    throw invalid(`the ring at ${path} crosses itself at ${place(point)}. Reorder its positions, or split it in two.`);
-  }
+  checkEdges(toChain(positions), path);
   return positions;
 }
 

@@ -1,7 +1,7 @@
 // The arguments of the geo functions.
 
-import { GraphError, located } from '../../base/errors.js';
-import { parseGeometry, parseGeoText } from '../../values/geo.js';
+import { GraphError, hasCode, located } from '../../base/errors.js';
+import { checkRings, parseGeometry, parseGeoText } from '../../values/geo.js';
 import type { Geometry, Position } from '../../values/geojson.js';
 import { isDecimalText } from '../../values/numbers.js';
 import { placeOf } from '../calls.js';
@@ -36,7 +36,17 @@ export class Arguments {
   }
 
   /** Undefined for a variable that has no value, which matches nothing. */
-  geometry(at: number, types?: readonly Geometry['type'][]): Geometry | undefined {
+  async geometry(at: number, types?: readonly Geometry['type'][]): Promise<Geometry | undefined> {
+    const geometry = this.parse(at, types);
+    try {
+      if (geometry) await this.call.column.task.finish(checkRings(geometry));
+    } catch (error) {
+      throw hasCode(error, 'invalid-value') ? located(error, placeOf(this.call)) : error;
+    }
+    return geometry;
+  }
+
+  private parse(at: number, types?: readonly Geometry['type'][]): Geometry | undefined {
     const input = this.input(at);
     if (input === undefined) return undefined;
     const geometry = this.locate(() => parseGeometry(this.asGeoJson(input)));
@@ -47,7 +57,7 @@ export class Arguments {
   }
 
   point(at: number): Position | undefined {
-    const geometry = this.geometry(at, ['Point']);
+    const geometry = this.parse(at, ['Point']);
     return geometry?.type === 'Point' ? geometry.coordinates : undefined;
   }
 

@@ -1,5 +1,6 @@
 // A covering is a few cells that hold all of a region, and some of what lies around it.
 
+import type { Steps } from '../../base/steps.js';
 import type { Cap, Vector } from '../../values/geo-sphere.js';
 import { capAround, childrenOf, FACES, LEAF_LEVEL, leafIndexes, type Cell } from './cells.js';
 
@@ -68,7 +69,7 @@ function shadow(along: number, out: number, sin: number): [number, number] | und
 }
 
 /** At most `MAX_CELLS` cells, found by splitting the largest for as long as its pieces fit. */
-export function coverRegion(region: Region): Cell[] {
+export function* coverRegion(region: Region): Steps<Cell[]> {
   const touches = (cell: Cell): boolean => {
     const { centre, radius } = capAround(cell);
     return region.touches({ centre, radius: radius + MARGIN });
@@ -81,6 +82,7 @@ export function coverRegion(region: Region): Cell[] {
     const pieces = cell.level < LEAF_LEVEL && room > 1 ? childrenOf(cell).filter(touches) : undefined;
     if (pieces && pieces.length <= room) queue.push(...pieces);
     else cells.push(cell);
+    yield;
   }
   return cells;
 }

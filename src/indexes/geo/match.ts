@@ -1,5 +1,6 @@
 // near, within, contains, intersects and inbox: cells propose candidates, and exact tests decide.
 
+import type { Steps } from '../../base/steps.js';
 import { intersection, NO_UIDS, UidBuffer, type Uids } from '../../posting/uids.js';
 import { EARTH_RADIUS, toVector } from '../../values/geo-sphere.js';
 import type { Geometry, Position } from '../../values/geojson.js';
@@ -15,10 +16,12 @@ import { FEW_NODES, visitValues } from './values.js';
 /** What a function asks of a stored geometry. */
 interface Condition {
   /** Every geometry that passes touches one of these. */
-  cells(): Cell[];
+  cells(): Cell[] | Steps<Cell[]>;
   /** Absent when no point can pass. */
   point?: (position: Position) => boolean;
-  shape(shape: Shape): boolean;
+  /** How many edges `point` may look at. */
+  pointCost?: number;
+  shape(shape: Shape): boolean | Steps<boolean>;
 }
 
 const POINT = '[2.35, 48.85]';
@@ -40,18 +43,18 @@ export const matchFunctions: SearchFunction[] = [
     };
   }),
 
-  matching('within', [POLYGON], (args) => {
-    const geometry = args.geometry(0, AREAS);
+  matching('within', [POLYGON], async (args) => {
+    const geometry = await args.geometry(0, AREAS);
     return geometry && touching(new Shape(geometry), (area, shape) => area.contains(shape));
   }),
 
-  matching('intersects', [POLYGON], (args) => {
-    const geometry = args.geometry(0, [...AREAS, 'LineString', 'MultiLineString']);
+  matching('intersects', [POLYGON], async (args) => {
+    const geometry = await args.geometry(0, [...AREAS, 'LineString', 'MultiLineString']);
     return geometry && touching(new Shape(geometry), (area, shape) => area.meets(shape));
   }),
 
-  matching('contains', [POINT], (args) => {
-    const geometry = args.geometry(0);
+  matching('contains', [POINT], async (args) => {
+    const geometry = await args.geometry(0);
     if (!geometry) return undefined;
     const inner = new Shape(geometry);
     // Whatever holds all of it holds its first vertex.
@@ -68,20 +71,25 @@ export const matchFunctions: SearchFunction[] = [
   }),
 ];
 
-function touching(area: Shape, test: (area: Shape, shape: Shape) => boolean): Condition {
+function touching(area: Shape, test: (area: Shape, shape: Shape) => Steps<boolean>): Condition {
   return {
     cells: () => coverRegion(area),
     point: (position) => area.holds(toVector(position)),
+    pointCost: area.size,
     shape: (shape) => test(area, shape),
   };
 }
 
-function matching(name: string, examples: string[], read: (args: Arguments) => Condition | undefined): SearchFunction {
+function matching(
+  name: string,
+  examples: string[],
+  read: (args: Arguments) => Condition | undefined | Promise<Condition | undefined>,
+): SearchFunction {
   return {
     name,
     types: ['geo'],
     async search(search) {
-      const condition = read(new Arguments(search, examples));
+      const condition = await read(new Arguments(search, examples));
       const index = geoIndexFor(search);
       return { uids: condition ? await findMatches(index, condition, search) : NO_UIDS };
     },
@@ -89,22 +97,22 @@ function matching(name: string, examples: string[], read: (args: Arguments) => C
 }
 
 async function findMatches(index: Index, condition: Condition, { within, trace }: Search): Promise<Uids> {
-  const { point } = condition;
+  const { point, pointCost } = condition;
   const found = new UidBuffer();
   let candidates = within;
   if (!candidates || candidates.length > FEW_NODES) {
-    const cells = condition.cells();
+    const covering = condition.cells();
+    const cells = Array.isArray(covering) ? covering : await index.column.task.finish(covering);
     const area = rangesOf(cells);
-    if (point) await visitPoints(index, area, (uid, position) => point(position) && found.push(uid));
+    if (point) await visitPoints(index, area, (uid, position) => point(position) && found.push(uid), pointCost);
     candidates = await findShapes(index, area);
     if (within) candidates = intersection(candidates, within);
     trace?.('geo', { cells: cells.length, shapesChecked: candidates.length });
   }
   if (candidates.length > 0) {
-    await visitValues(index.column, candidates, (uid, geometry) => {
-      if (geometry.type === 'Point' ? point?.(geometry.coordinates) : condition.shape(new Shape(geometry))) {
-        found.push(uid);
-      }
+    await visitValues(index.column, candidates, function* (uid, geometry) {
+      const passes = geometry.type === 'Point' ? point?.(geometry.coordinates) : condition.shape(new Shape(geometry));
+      if (typeof passes === 'object' ? yield* passes : passes) found.push(uid);
     });
   }
   return within ? intersection(found.toSet(), within) : found.toSet();

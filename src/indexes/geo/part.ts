@@ -26,6 +26,8 @@ export class Part {
   readonly edges: EdgeTree;
   /** Holds the edges and all that they enclose. */
   readonly box = new Box();
+  /** How many positions it has. A test of one point may have to look at the edges between all of them. */
+  readonly size: number;
   private readonly landmarks: Landmark[] = [];
 
   constructor(
@@ -33,6 +35,7 @@ export class Part {
     chains: readonly (readonly Position[])[],
   ) {
     this.chains = chains.map(toChain);
+    this.size = this.chains.reduce((sum, chain) => sum + chain.length, 0);
     this.edges = edgeTree(this.chains.flatMap(edgesOf));
     this.box.includeBox(this.edges);
     if (kind === 'polygon') this.includeBulges();

@@ -7,6 +7,7 @@
 // one range of keys, and those around it start at no more than 16 others.
 
 import { ByteReader, ByteWriter, sameBytes } from '../../base/bytes.js';
+import type { Steps } from '../../base/steps.js';
 import type { PostingWriter } from '../../posting/posting-writer.js';
 import type { Slice } from '../../posting/run.js';
 import type { Segment, Stretch } from '../../posting/segment.js';
@@ -29,6 +30,7 @@ const POINT_BYTES = 9;
 
 /** Points handled between two looks at the clock. */
 const POINTS_PER_TURN = 256;
+const EDGES_PER_TURN = 65_536;
 
 export function geometriesOf(values: readonly Value[]): Geometry[] {
   return values.filter((value) => value.type === 'geo').map(({ value }) => value);
@@ -57,7 +59,7 @@ export async function updatePostings(index: Index, changes: Changes, out: IndexW
       writeGeometry(addPoint(uid, first.value.coordinates), first.value);
       if (++points % POINTS_PER_TURN) continue;
     } else {
-      writeDifference(uid, postingsOf(before), postingsOf(after), out);
+      writeDifference(uid, await task.finish(postingsOf(before)), await task.finish(postingsOf(after)), out);
     }
     if (task.due) await task.pause();
   }
@@ -82,7 +84,7 @@ function copyPoints(
 /** Payloads by slot, which is the number of the run times `KEYS`, plus the key. */
 type Postings = Map<number, ByteWriter>;
 
-function postingsOf(values: readonly Value[]): Postings {
+function* postingsOf(values: readonly Value[]): Steps<Postings> {
   const postings: Postings = new Map();
   const payload = (slot: number): ByteWriter => {
     const writer = postings.get(slot) ?? new ByteWriter(32);
@@ -95,7 +97,7 @@ function postingsOf(values: readonly Value[]): Postings {
       writeGeometry(payload(leaf.face * KEYS + firstLeaf(leaf)), geometry);
       continue;
     }
-    for (const cell of coverRegion(new Shape(geometry))) {
+    for (const cell of yield* coverRegion(new Shape(geometry))) {
       const level = payload((FACES + cell.face) * KEYS + firstLeaf(cell));
       // Of the cells that start at one key, the largest holds the others.
       if (level.length === 0) level.byte(cell.level);
@@ -120,19 +122,28 @@ function writeDifference(uid: number, before: Postings, after: Postings, out: In
 
 export type PointVisitor = (uid: number, position: Position) => void;
 
-export async function visitPoints(index: Index, area: readonly FaceRanges[], visit: PointVisitor): Promise<void> {
+/** `cost` is about how many edges one visit may look at. */
+export async function visitPoints(
+  index: Index,
+  area: readonly FaceRanges[],
+  visit: PointVisitor,
+  cost = 1,
+): Promise<void> {
   const { task } = index.column;
   const slices: Slice<number>[] = [];
   for (const { face, ranges } of area) {
     await index.run<number>(RUNS[face]).readRanges(ranges, (_, slice) => slices.push(slice));
   }
+  const perTurn = Math.min(POINTS_PER_TURN, Math.ceil(EDGES_PER_TURN / cost));
   let sinceTurn = 0;
   for (const slice of slices) {
-    visitSlice(slice, slice.from, slice.to, visit);
-    sinceTurn += slice.to - slice.from;
-    if (sinceTurn < POINTS_PER_TURN) continue;
-    sinceTurn = 0;
-    if (task.due) await task.pause();
+    for (let from = slice.from; from < slice.to; from += perTurn) {
+      const to = Math.min(from + perTurn, slice.to);
+      visitSlice(slice, from, to, visit);
+      if ((sinceTurn += to - from) < perTurn) continue;
+      sinceTurn = 0;
+      if (task.due) await task.pause();
+    }
   }
 }
 

@@ -1,5 +1,6 @@
 // How two parts lie to each other. A boundary belongs to its part.
 
+import type { Steps } from '../../base/steps.js';
 import { somePair, type Edge } from '../../values/geo-edges.js';
 import { add, angleToArc, chord, crossing, normal, TOUCHING, unit, type Vector } from '../../values/geo-sphere.js';
 import type { Part } from './part.js';
@@ -7,29 +8,51 @@ import type { Part } from './part.js';
 /** How far beside an edge to look for what lies there: 0.6 mm, well clear of touching it. */
 const BESIDE = 100 * TOUCHING;
 
-export function partsMeet(a: Part, b: Part): boolean {
-  if (!a.box.meets(b.box)) return false;
+/** Edges that one step may have to look at. */
+const EDGES_PER_STEP = 4096;
+
+/** Counts the work of one comparison of two shapes, so that it can be cut into steps. */
+export class Effort {
+  private edges = 0;
+
+  /** Adds work on this many edges, and tells whether that ends a step. */
+  endsStep(edges: number): boolean {
+    if ((this.edges += edges) < EDGES_PER_STEP) return false;
+    this.edges = 0;
+    return true;
+  }
+}
+
+export function* partsMeet(a: Part, b: Part, effort: Effort): Steps<boolean> {
   // A chain that meets no edge of the other part is wholly inside it or wholly outside.
-  return (
-    a.chains.some((chain) => b.holds(chain[0])) ||
-    b.chains.some((chain) => a.holds(chain[0])) ||
-    somePair(a.edges, b.edges, (first, second) => meetings(first, second).length > 0)
-  );
+  for (const [part, other] of [
+    [a, b],
+    [b, a],
+  ]) {
+    for (const chain of part.chains) {
+      if (other.holds(chain[0])) return true;
+      if (effort.endsStep(other.size)) yield;
+    }
+  }
+  return yield* somePair(a.edges, b.edges, (first, second) => meetings(first, second).length > 0);
 }
 
 /**
  * Whether a line or polygon lies wholly in a polygon. The edges of both cut each other into stretches, and cut the
  * sphere into areas that each border on a stretch. So it is enough to look on and beside the middle of each stretch.
  */
-export function partCovers(outer: Part, inner: Part): boolean {
-  if (!inner.chains.every((chain) => outer.holds(chain[0]))) return false;
+export function* partCovers(outer: Part, inner: Part, effort: Effort): Steps<boolean> {
+  for (const chain of inner.chains) {
+    if (effort.endsStep(outer.size)) yield;
+    if (!outer.holds(chain[0])) return false;
+  }
   const cuts = new Map<Edge, Vector[]>();
   const cut = (edge: Edge, point: Vector): void => {
     const points = cuts.get(edge);
     if (points) points.push(point);
     else cuts.set(edge, [edge.from, edge.to, point]);
   };
-  somePair(outer.edges, inner.edges, (first, second) => {
+  yield* somePair(outer.edges, inner.edges, (first, second) => {
     for (const point of meetings(first, second)) {
       cut(first, point);
       cut(second, point);
@@ -46,11 +69,15 @@ export function partCovers(outer: Part, inner: Part): boolean {
   };
 
   // Nothing changes along a chain until it is cut, so one edge can speak for a chain that is never cut.
-  if ([...outer.chains, ...inner.chains].some((chain) => straysAlong(chain[0], chain[1]))) return false;
+  for (const chain of [...outer.chains, ...inner.chains]) {
+    if (straysAlong(chain[0], chain[1])) return false;
+    if (effort.endsStep(outer.size + inner.size)) yield;
+  }
   for (const [{ from }, points] of cuts) {
     points.sort((a, b) => chord(from, a) - chord(from, b));
     for (let i = 1; i < points.length; i++) {
       if (chord(points[i - 1], points[i]) > BESIDE && straysAlong(points[i - 1], points[i])) return false;
+      if (effort.endsStep(outer.size + inner.size)) yield;
     }
   }
   return true;

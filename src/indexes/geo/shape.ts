@@ -1,17 +1,21 @@
 // A whole geometry, made ready for exact tests on the sphere.
 
+import type { Steps } from '../../base/steps.js';
 import { Box } from '../../values/geo-edges.js';
 import { add, chord, norm, unit, type Cap, type Vector } from '../../values/geo-sphere.js';
 import type { Geometry } from '../../values/geojson.js';
 import type { Region } from './covering.js';
 import { Part } from './part.js';
-import { partCovers, partsMeet } from './relate.js';
+import { Effort, partCovers, partsMeet } from './relate.js';
 
 export class Shape implements Region {
   readonly parts: readonly Part[];
+  /** How many positions it has. */
+  readonly size: number;
 
   constructor(geometry: Geometry) {
     this.parts = partsOf(geometry);
+    this.size = this.parts.reduce((sum, part) => sum + part.size, 0);
   }
 
   get bound(): Cap {
@@ -37,23 +41,40 @@ export class Shape implements Region {
     return this.parts.reduce((least, part) => part.angleTo(point, least), Infinity);
   }
 
-  meets(other: Shape): boolean {
-    return this.parts.some((part) => other.parts.some((otherPart) => partsMeet(part, otherPart)));
+  *meets(other: Shape): Steps<boolean> {
+    const effort = new Effort();
+    for (const part of this.parts) {
+      for (const otherPart of other.parts) {
+        if (part.box.meets(otherPart.box) && (yield* partsMeet(part, otherPart, effort))) return true;
+      }
+      if (effort.endsStep(other.parts.length)) yield;
+    }
+    return false;
   }
 
   /** As `covers`, except that, as in Dgraph, a polygon does not contain its equal. */
-  contains(inner: Shape): boolean {
-    return this.covers(inner) && !inner.covers(this);
+  *contains(inner: Shape): Steps<boolean> {
+    return (yield* this.covers(inner)) && !(yield* inner.covers(this));
   }
 
   /** Whether each point, line and polygon of `inner` lies in some one polygon of this shape. */
-  covers(inner: Shape): boolean {
+  *covers(inner: Shape): Steps<boolean> {
     if (this.parts[0].kind !== 'polygon') return false;
-    return inner.parts.every((part) =>
-      part.kind === 'points'
-        ? part.chains.every((chain) => this.holds(chain[0]))
-        : this.parts.some((outer) => partCovers(outer, part)),
-    );
+    const effort = new Effort();
+    for (const part of inner.parts) if (!(yield* this.coversPart(part, effort))) return false;
+    return true;
+  }
+
+  private *coversPart(part: Part, effort: Effort): Steps<boolean> {
+    if (part.kind !== 'points') {
+      for (const outer of this.parts) if (yield* partCovers(outer, part, effort)) return true;
+      return false;
+    }
+    for (const [point] of part.chains) {
+      if (!this.holds(point)) return false;
+      if (effort.endsStep(this.size)) yield;
+    }
+    return true;
   }
 }
 

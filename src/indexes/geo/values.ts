@@ -1,3 +1,4 @@
+import type { Steps } from '../../base/steps.js';
 import type { Uids } from '../../posting/uids.js';
 import type { Geometry } from '../../values/geojson.js';
 import type { Column } from '../contract.js';
@@ -9,17 +10,20 @@ export const FEW_NODES = 128;
 /** Shapes can be large, so only this many nodes' values are held at once. */
 const BATCH = 512;
 
-/** Visits each geometry of each of the nodes, in order. */
+/** Visits each geometry of each of the nodes, in order. A visit that may take long gives its steps. */
 export async function visitValues(
   column: Column,
   uids: Uids,
-  visit: (uid: number, geometry: Geometry) => void,
+  visit: (uid: number, geometry: Geometry) => Steps<void> | void,
 ): Promise<void> {
   for (let start = 0; start < uids.length; start += BATCH) {
     const values = await column.values(uids.subarray(start, start + BATCH));
     for (let i = 0; i < values.length; i++) {
-      for (const geometry of geometriesOf(values[i])) visit(uids[start + i], geometry);
-      if (column.task.due) await column.task.pause();
+      for (const geometry of geometriesOf(values[i])) {
+        const steps = visit(uids[start + i], geometry);
+        if (steps) await column.task.finish(steps);
+        if (column.task.due) await column.task.pause();
+      }
     }
   }
 }

@@ -1,5 +1,6 @@
 // A box of longitudes and latitudes. Unlike a polygon's edges, its top and bottom follow parallels.
 
+import type { Steps } from '../../base/steps.js';
 import { someEdge, type Edge } from '../../values/geo-edges.js';
 import { add, angle, cross, normal, RADIANS, toPosition, toVector, type Cap } from '../../values/geo-sphere.js';
 import type { Position } from '../../values/geojson.js';
@@ -53,13 +54,13 @@ export class Viewport implements Region {
   }
 
   /** A shape that meets neither side and crosses neither parallel has each chain wholly inside or wholly outside. */
-  meets(shape: Shape): boolean {
+  *meets(shape: Shape): Steps<boolean> {
     const { west, south, east, north } = this;
     const side = (lng: number) => [south, (south + north) / 2, north].map((lat) => [lng, lat]);
     this.sides ??= new Shape({ type: 'MultiLineString', coordinates: [side(west), side(east)] });
     return (
       shape.parts.some((part) => part.chains.some((chain) => this.holdsComputed(toPosition(chain[0])))) ||
-      shape.meets(this.sides) ||
+      (yield* shape.meets(this.sides)) ||
       this.parallelMeets(south, shape) ||
       this.parallelMeets(north, shape)
     );

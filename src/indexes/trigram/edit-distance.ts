@@ -1,9 +1,14 @@
+import type { Steps } from '../../base/steps.js';
+
+const CELLS_PER_STEP = 16_384;
+
 /** Whether the Levenshtein distance is at most `most`. Only a band that wide around the diagonal is computed. */
-export function withinEdits(a: readonly number[], b: readonly number[], most: number): boolean {
+export function* withinEdits(a: readonly number[], b: readonly number[], most: number): Steps<boolean> {
   if (Math.abs(a.length - b.length) > most) return false;
   if (Math.max(a.length, b.length) <= most) return true;
   // row[j] is the distance from the first i of a to the first j of b. Outside the band it only has to be too large.
   const row = Uint32Array.from({ length: b.length + 1 }, (_, j) => j);
+  let cells = 0;
   for (let i = 1; i <= a.length; i++) {
     const first = Math.max(1, i - most);
     const last = Math.min(b.length, i + most);
@@ -16,6 +21,9 @@ export function withinEdits(a: readonly number[], b: readonly number[], most: nu
       best = Math.min(best, distance);
     }
     if (best > most) return false;
+    if ((cells += last - first + 1) < CELLS_PER_STEP) continue;
+    cells = 0;
+    yield;
   }
   return row[b.length] <= most;
 }

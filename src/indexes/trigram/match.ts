@@ -5,7 +5,7 @@ import { missingIndex } from '../missing-index.js';
 import { misuse } from '../scalar/arguments.js';
 import { matching } from '../scalar/matching.js';
 import { withinEdits } from './edit-distance.js';
-import { FEW_CANDIDATES, nodesWithAny, trigramsOf, utf8Of } from './trigrams.js';
+import { FEW_CANDIDATES, nodesWithAny, trigramsOf } from './trigrams.js';
 
 export const match: SearchFunction = {
   name: 'match',
@@ -32,14 +32,17 @@ export const match: SearchFunction = {
     }
     const wanted = codePointsOf(text);
     // A text has at least half as many code points as units, which spares splitting the long ones.
-    const isNear = (value: string): boolean =>
+    const isNear = (value: string) =>
       value.length <= 2 * (wanted.length + edits) && withinEdits(codePointsOf(value), wanted, edits);
     return { uids: await matching(column, candidates, ({ value }) => typeof value === 'string' && isNear(value)) };
   },
 };
 
+/** The most bytes that one of its characters takes in UTF-8. */
 function widestCharacter(text: string): number {
-  return Array.from(text).reduce((widest, character) => Math.max(widest, utf8Of(character).length), 1);
+  if (/[\u{10000}-\u{10ffff}]/u.test(text)) return 4;
+  if (/[\u0800-\uffff]/.test(text)) return 3;
+  return /[\x80-\u07ff]/.test(text) ? 2 : 1;
 }
 
 async function rarest(index: Index, trigrams: Uids, count: number): Promise<ArrayLike<number>> {

@@ -40,7 +40,7 @@ export const regexp: SearchFunction = {
 
   async estimate(search) {
     const index = search.column.index('trigram');
-    return index && (await byRarity(index, clausesOf(compile(search)))).at(0)?.count;
+    return index && (await byRarity(index, await clausesOf(search, compile(search)))).at(0)?.count;
   },
 };
 
@@ -58,8 +58,8 @@ function compile(search: Search): Compiled {
   }
 }
 
-function clausesOf(compiled: Compiled): number[][] {
-  return (compiled.clauses ??= requiredTrigrams(compiled.pattern.program));
+async function clausesOf({ column }: Search, compiled: Compiled): Promise<number[][]> {
+  return (compiled.clauses ??= await column.task.finish(requiredTrigrams(compiled.pattern.program)));
 }
 
 async function candidatesFor(search: Search, compiled: Compiled): Promise<Uids> {
@@ -68,7 +68,7 @@ async function candidatesFor(search: Search, compiled: Compiled): Promise<Uids> 
   const index = column.index('trigram');
   if (within && (!index || within.length <= FEW_CANDIDATES)) return within;
   if (!index) throw missingIndex('regexp', { ...predicate, type: 'string' }, 'trigram');
-  const clauses = clausesOf(compiled);
+  const clauses = await clausesOf(search, compiled);
   if (!within && !clauses.length) {
     const filter = `func: has(${predicate.name})) @filter(regexp(…))`;
     throw misuse(search, `needs a pattern with three fixed characters in a row. To test every value, write (${filter}`);

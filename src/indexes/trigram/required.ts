@@ -4,6 +4,7 @@
 // is *narrow* when only a few trigrams can start at it. If every way from the start to a match passes through one of
 // some narrow instructions, a matching text holds one of their trigrams. The search then goes on behind those.
 
+import type { Steps } from '../../base/steps.js';
 import type { CharacterSet } from '../../regexp/character-set.js';
 import { MATCH, type Program } from '../../regexp/program.js';
 import { trigramAt, utf8Of } from './trigrams.js';
@@ -12,9 +13,10 @@ import { trigramAt, utf8Of } from './trigrams.js';
 const STEPS = 600;
 /** More conditions than these hardly narrow the candidates further. */
 const MAX_CLAUSES = 24;
+const INSTRUCTIONS_PER_STEP = 16;
 
 /** Lists of trigrams. A text that matches holds at least one of each list. */
-export function requiredTrigrams(program: Program): number[][] {
+export function requiredTrigrams(program: Program): Steps<number[][]> {
   return new Analysis(program).clauses();
 }
 
@@ -25,11 +27,11 @@ class Analysis {
 
   constructor(private readonly program: Program) {}
 
-  clauses(): number[][] {
+  *clauses(): Steps<number[][]> {
     const clauses: number[][] = [];
     let frontier = [this.program.start];
     while (frontier.length && clauses.length < MAX_CLAUSES) {
-      const cut = this.cutAfter(frontier);
+      const cut = yield* this.cutAfter(frontier);
       if (!cut) break;
       clauses.push([...new Set([...cut.values()].flat())]);
       frontier = [...cut.keys()].flatMap((at) => this.program.instructions[at].next);
@@ -41,7 +43,7 @@ class Analysis {
    * The first narrow instructions on all ways on from `frontier`, or undefined when some way matches without one.
    * What an earlier cut visited is skipped: from there, a match has to pass that cut again.
    */
-  private cutAfter(frontier: readonly number[]): Map<number, number[]> | undefined {
+  private *cutAfter(frontier: readonly number[]): Steps<Map<number, number[]> | undefined> {
     const cut = new Map<number, number[]>();
     const pending = [...frontier];
     for (let at = pending.pop(); at !== undefined; at = pending.pop()) {
@@ -53,6 +55,7 @@ class Analysis {
       this.stepsLeft = STEPS;
       if (set && this.collect(at, [], trigrams)) cut.set(at, trigrams);
       else for (const target of next) pending.push(target);
+      if (this.visited.size % INSTRUCTIONS_PER_STEP === 0) yield;
     }
     return cut;
   }

@@ -1,6 +1,7 @@
 // Shapes that share edges and corners, which random ones never do.
 
 import { expect, test } from 'vitest';
+import { finishAtOnce } from '../../../src/base/steps.js';
 import { Shape } from '../../../src/indexes/geo/shape.js';
 import { Viewport } from '../../../src/indexes/geo/viewport.js';
 import { line, point, polygon, ring, square } from '../../support/geo-shapes.js';
@@ -48,7 +49,10 @@ test.each([
   ],
 ])('a polygon and %s', (_, outer, inner, covers, meets) => {
   const [a, b] = [new Shape(outer), new Shape(inner)];
-  expect({ covers: a.covers(b), meets: [a.meets(b), b.meets(a)] }).toEqual({ covers, meets: [meets, meets] });
+  expect({ covers: finishAtOnce(a.covers(b)), meets: [finishAtOnce(a.meets(b)), finishAtOnce(b.meets(a))] }).toEqual({
+    covers,
+    meets: [meets, meets],
+  });
 });
 
 test.each([
@@ -62,5 +66,5 @@ test.each([
   ['a line along the equator under it', [0, 0, 10, 10], line([-20, 0], [20, 0]), true],
   ['a polygon around the pole that it holds', [-180, -90, 180, -89], slitCap, true],
 ])('a viewport and %s', (_, box, geometry, meets) => {
-  expect(new Viewport(...box).meets(new Shape(geometry))).toBe(meets);
+  expect(finishAtOnce(new Viewport(...box).meets(new Shape(geometry)))).toBe(meets);
 });

@@ -1,6 +1,7 @@
 import { S2 } from 's2-geometry';
 import { s2 } from 's2js';
 import { expect, test } from 'vitest';
+import { finishAtOnce } from '../../../src/base/steps.js';
 import { firstLeaf, leafAt, leafIndexes, rangesOf } from '../../../src/indexes/geo/cells.js';
 import { coverCap, coverRegion, GRID_SIDE, MAX_CELLS } from '../../../src/indexes/geo/covering.js';
 import { Shape } from '../../../src/indexes/geo/shape.js';
@@ -17,6 +18,8 @@ function covers(cells, position) {
     ({ face, ranges }) => face === leaf.face && ranges.some(({ from, to }) => from <= key && key <= to),
   );
 }
+
+const cover = (region) => finishAtOnce(coverRegion(region));
 
 test('leaf cells have the unsigned positions of the reference on all six faces', () => {
   const maker = new ShapeMaker(1);
@@ -62,7 +65,7 @@ test('the covering of a shape is small and holds its vertices', () => {
   const maker = new ShapeMaker(3);
   for (let i = 0; i < 600; i++) {
     const geometry = maker.geometry(maker.pick(TYPES), maker.pick(HOT_SPOTS), maker.pick(SCALES));
-    const cells = coverRegion(new Shape(geometry));
+    const cells = cover(new Shape(geometry));
     const numbers = geometry.coordinates.flat(3);
     expect(cells.length).toBeLessThanOrEqual(MAX_CELLS);
     for (let at = 0; at < numbers.length; at += 2) expect(covers(cells, numbers.slice(at, at + 2))).toBe(true);
@@ -71,5 +74,5 @@ test('the covering of a shape is small and holds its vertices', () => {
 
 test('both windings of a ring have the same covering', () => {
   const ring = new ShapeMaker(4).ring([45, 35], 0.4);
-  expect(coverRegion(new Shape(polygon(ring.toReversed())))).toEqual(coverRegion(new Shape(polygon(ring))));
+  expect(cover(new Shape(polygon(ring.toReversed())))).toEqual(cover(new Shape(polygon(ring))));
 });

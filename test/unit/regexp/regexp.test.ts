@@ -3,11 +3,17 @@
 import fc from 'fast-check';
 import { RE2JS } from 're2js';
 import { expect, test } from 'vitest';
+import { finishAtOnce } from '../../../src/base/steps.js';
 import { Matcher } from '../../../src/regexp/matcher.js';
 import { compileProgram } from '../../../src/regexp/program.js';
 
 const RUNS = 1500;
-const matcher = (source, flags = 'm') => new Matcher(compileProgram(source, flags));
+
+function matcher(source, flags = 'm') {
+  const compiled = new Matcher(compileProgram(source, flags));
+  const finish = (outcome) => (typeof outcome === 'boolean' ? outcome : finishAtOnce(outcome));
+  return { program: compiled.program, test: (text) => finish(compiled.test(text)) };
+}
 
 function answers(compile, texts) {
   let compiled;
