@@ -15,6 +15,9 @@ import { anyInUse } from './uids-in-use.js';
 
 /** Of the budget, what a run that only grows at its end may hold. */
 const EARLY_SHARE = 1 / 100;
+/** The runs are weighed once there has been a change for every so many of them, or this share of the budget is new. */
+const RUNS_PER_CHANGE = 16;
+const UNWEIGHED_SHARE = 1 / 16;
 
 /**
  * A long write, such as an import or an index build. It works on a draft of its own, whose postings move into staged
@@ -28,6 +31,8 @@ export class Bulk {
   readonly ownUids: KeyRange[] = [];
   private readonly changedRuns = new Set<string>();
   private readonly appended = new AppendedRuns();
+  /** What has been written since `spill` last weighed every run. */
+  private unweighed = { changes: 0, bytes: 0 };
   private quickChange: ((draft: Draft) => void) | undefined;
 
   private constructor(
@@ -91,11 +96,16 @@ export class Bulk {
    * from them.
    */
   private async spill(budget: number, building = false): Promise<void> {
-    const { draft, changedRuns, appended } = this;
+    const { draft, changedRuns, appended, unweighed } = this;
     for (const change of draft.batch.splice(0)) {
       changedRuns.add(change.run);
       appended.note(change);
+      unweighed.changes++;
+      unweighed.bytes += change.segment?.footprint ?? 0;
     }
+    // Weighing thousands of runs after each small step would take quadratic time.
+    if (unweighed.changes * RUNS_PER_CHANGE < changedRuns.size && unweighed.bytes < budget * UNWEIGHED_SHARE) return;
+    this.unweighed = { changes: 0, bytes: 0 };
     const { snapshot } = draft.state;
     const sizes = [...changedRuns]
       .filter((run) => !(building && parseRunName(run).isData))

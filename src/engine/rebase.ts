@@ -121,8 +121,9 @@ function mergeCatalogs(own: Catalog, touched: readonly string[], base: Catalog, 
     const original = base.types.get(name);
     if (type === original) continue;
     // Two tabs may each add fields to one type, as when they open with different versions of an app's schema.
-    const added = (types.get(name)?.fields ?? []).filter((field) => !original?.fields.includes(field));
+    const originalFields = new Set(original?.fields);
+    const added = (types.get(name)?.fields ?? []).filter((field) => !originalFields.has(field));
     types.set(name, replacesAll ? type : { ...type, fields: [...new Set([...type.fields, ...added])] });
   }
-  return { catalog: new Catalog(predicates, types, nextId), newIds, oldIds };
+  return { catalog: Catalog.of([...predicates.values()], [...types.values()], nextId), newIds, oldIds };
 }

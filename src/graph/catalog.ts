@@ -1,3 +1,4 @@
+import { PersistentMap } from '../base/persistent-map.js';
 import type { PredicateSchema, TypeSchema } from '../dql/schema-tree.js';
 
 /** A declaration, and what the store has noted about the predicate. */
@@ -19,20 +20,23 @@ export const TYPE_PREDICATE = 'dgraph.type';
 /** The schema at one moment. A change makes a new catalog that shares the unchanged entries. */
 export class Catalog {
   constructor(
-    readonly predicates: ReadonlyMap<string, Predicate>,
+    readonly predicates: PersistentMap<string, Predicate>,
     readonly types: ReadonlyMap<string, TypeSchema>,
     /** Ids are never used twice. */
     readonly nextId: number,
   ) {}
 
   static of(predicates: readonly Predicate[], types: readonly TypeSchema[], nextId: number): Catalog {
-    return new Catalog(new Map(predicates.map((p) => [p.name, p])), new Map(types.map((t) => [t.name, t])), nextId);
+    return new Catalog(
+      PersistentMap.of(predicates.map((p) => [p.name, p])),
+      new Map(types.map((t) => [t.name, t])),
+      nextId,
+    );
   }
 
   withPredicates(changed: readonly Predicate[]): Catalog {
     if (!changed.length) return this;
-    const predicates = new Map(this.predicates);
-    for (const predicate of changed) predicates.set(predicate.name, predicate);
+    const predicates = this.predicates.with(new Map(changed.map((predicate) => [predicate.name, predicate])));
     const nextId = changed.reduce((next, { id }) => Math.max(next, id + 1), this.nextId);
     return new Catalog(predicates, this.types, nextId);
   }
@@ -40,7 +44,7 @@ export class Catalog {
   withoutPredicate(name: string): Catalog {
     const predicates = new Map(this.predicates);
     predicates.delete(name);
-    return new Catalog(predicates, this.types, this.nextId);
+    return new Catalog(PersistentMap.of(predicates), this.types, this.nextId);
   }
 
   withTypes(types: ReadonlyMap<string, TypeSchema>): Catalog {
@@ -50,7 +54,7 @@ export class Catalog {
   /** The entries that are not the same object in `earlier`. */
   changedSince(earlier: Catalog): Predicate[] {
     if (earlier.predicates === this.predicates) return [];
-    return [...this.predicates.values()].filter((predicate) => earlier.predicates.get(predicate.name) !== predicate);
+    return this.predicates.changedSince(earlier.predicates);
   }
 }
 

@@ -23,18 +23,23 @@ export interface AlterHooks extends Pick<BuildHooks, 'rest'> {
  * as made by one, and a type may list them before it has come.
  */
 export async function alterSchema(draft: Draft, schema: Schema, hooks: AlterHooks, inferred: readonly string[] = []) {
-  const declarations = schema.predicates.map((predicate) => checked(predicate, inferred.includes(predicate.name)));
+  const inferredNames = new Set(inferred);
+  const declarations = schema.predicates.map((predicate) => checked(predicate, inferredNames.has(predicate.name)));
   for (const declaration of declarations) await checkChange(draft.graph, declaration);
   checkTypes(draft, schema, inferred);
 
+  const { task } = draft.graph;
+  let derived: DerivedRuns | undefined;
   for (const declaration of declarations) {
+    if (task.due) await task.pause();
     const earlier = draft.catalog.predicates.get(declaration.name);
-    const isInferred = inferred.includes(declaration.name);
+    const isInferred = inferredNames.has(declaration.name);
     if (earlier && sameDeclaration(earlier, declaration) && Boolean(earlier.inferred) === isInferred) continue;
     const entry = entryFor(declaration, earlier ?? { id: draft.catalog.nextId });
     const predicate: Predicate = isInferred ? { ...entry, inferred: true } : entry;
     draft.define(predicate);
-    if (earlier) await rederive(draft, predicate, keptParts(earlier, predicate), hooks);
+    if (earlier)
+      await rederive(draft, predicate, (derived ??= derivedRuns(draft)), keptParts(earlier, predicate), hooks);
     if (earlier && predicate.unique && (!earlier.unique || earlier.type !== predicate.type)) {
       await checkAllUnique(draft, predicate);
     }
@@ -49,7 +54,7 @@ export async function alterSchema(draft: Draft, schema: Schema, hooks: AlterHook
 export async function reindexPredicate(draft: Draft, earlier: Predicate, hooks: AlterHooks): Promise<void> {
   const predicate = { ...earlier, versions: entryFor(earlier, earlier).versions };
   draft.define(predicate);
-  await rederive(draft, predicate, new Set(), hooks);
+  await rederive(draft, predicate, derivedRuns(draft), new Set(), hooks);
 }
 
 export function dropPredicate(draft: Draft, name: string): void {
@@ -126,9 +131,10 @@ function checkTypes({ catalog }: Draft, { predicates, types }: Schema, inferred:
   const declared = new Set([...predicates.map(({ name }) => name), ...inferred]);
   for (const { name, fields } of types) {
     if (name.toLowerCase().startsWith('dgraph.')) throw builtIn(name);
+    const listed = new Set(catalog.types.get(name)?.fields);
     for (const field of fields) {
       // A type goes on listing a predicate that was dropped.
-      if (catalog.types.get(name)?.fields.includes(field)) continue;
+      if (listed.has(field)) continue;
       const predicate = field.replace(/^~/, '');
       if (declared.has(predicate) || catalog.predicates.has(predicate)) continue;
       const message = `The type ${name} lists ${predicate}, which is not a predicate. Declare it in the same schema.`;
@@ -153,11 +159,27 @@ function keptParts(earlier: Predicate, next: Predicate): Set<string> {
   return kept;
 }
 
-async function rederive(draft: Draft, predicate: Predicate, kept: ReadonlySet<string>, hooks: AlterHooks) {
-  draft.clearRuns((run) => {
-    const { id, part, isData } = parseRunName(run);
-    return id === predicate.id && !isData && !kept.has(part.split('/')[0]);
-  });
+/** The names of the runs that hold indexes, reverse edges and counts, by the id of their predicate. */
+type DerivedRuns = ReadonlyMap<number, readonly string[]>;
+
+function derivedRuns(draft: Draft): DerivedRuns {
+  const byId = new Map<number, string[]>();
+  for (const [run] of draft.state.snapshot.runs()) {
+    const { id, isData } = parseRunName(run);
+    if (!isData && !byId.get(id)?.push(run)) byId.set(id, [run]);
+  }
+  return byId;
+}
+
+async function rederive(
+  draft: Draft,
+  predicate: Predicate,
+  derived: DerivedRuns,
+  kept: ReadonlySet<string>,
+  hooks: AlterHooks,
+) {
+  const stale = (derived.get(predicate.id) ?? []).filter((run) => !kept.has(parseRunName(run).part.split('/')[0]));
+  draft.apply(stale.map((run) => ({ run, clear: true, segment: undefined })));
   const all = allParts(predicate);
   const parts: Parts = {
     indexes: all.indexes.filter((kind) => !kept.has(kind)),

@@ -21,7 +21,8 @@ export function missingSchema(graph: Graph, wanted: Schema, action = 'Opening'):
   });
   const types = wanted.types.flatMap(({ name, fields }): TypeSchema[] => {
     const stored = graph.types().get(name)?.fields;
-    const added = fields.filter((field) => !stored?.includes(field));
+    const listed = new Set(stored);
+    const added = fields.filter((field) => !listed.has(field));
     return stored && !added.length ? [] : [{ name, fields: [...(stored ?? []), ...added] }];
   });
   return { predicates, types };

@@ -1,3 +1,4 @@
+import { PersistentMap } from '../base/persistent-map.js';
 import type { StoredRun } from './directory.js';
 import { mergeLayers } from './merge.js';
 import { whole, type Key, type Segment } from './segment.js';
@@ -31,8 +32,8 @@ export class Snapshot {
   constructor(
     /** The runs that are wholly in blocks. */
     private readonly settled: ReadonlyMap<string, RunState> = new Map(),
-    /** The runs that differ from that. Only this map is copied by a commit. */
-    readonly unsettled: ReadonlyMap<string, RunState> = new Map(),
+    /** The runs that differ from that. A commit changes only this map. */
+    readonly unsettled = PersistentMap.of<string, RunState>(),
   ) {}
 
   state(run: string): RunState {
@@ -46,17 +47,17 @@ export class Snapshot {
   }
 
   apply(batch: Batch): Snapshot {
-    const unsettled = new Map(this.unsettled);
+    const changed = new Map<string, RunState>();
     for (const { run, clear, segment } of batch) {
-      const { stored, layers } = clear ? EMPTY_RUN : (unsettled.get(run) ?? this.state(run));
-      unsettled.set(run, { stored, layers: segment ? stack(layers, segment) : layers });
+      const { stored, layers } = clear ? EMPTY_RUN : (changed.get(run) ?? this.state(run));
+      changed.set(run, { stored, layers: segment ? stack(layers, segment) : layers });
     }
-    return new Snapshot(this.settled, unsettled);
+    return new Snapshot(this.settled, this.unsettled.with(changed));
   }
 
   /** A snapshot in which these runs are replaced whole. */
   replace(states: Iterable<readonly [string, RunState]>): Snapshot {
-    return new Snapshot(this.settled, new Map([...this.unsettled, ...states]));
+    return new Snapshot(this.settled, PersistentMap.of([...this.unsettled, ...states]));
   }
 }
 

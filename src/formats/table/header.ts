@@ -34,10 +34,11 @@ function prefixOfType(type: string | undefined, graph: Graph): string {
 export function planTable(cells: readonly string[], asked: ImportOptions, graph: Graph): TablePlan {
   const options = { ...asked, prefix: asked.prefix ?? prefixOfType(asked.type, graph) };
   const headers = cells.map((cell, position) => cell.normalize() || `column_${position + 1}`);
+  const [exact, similar] = [firstPositions(headers), firstPositions(headers.map(loose))];
   const positionOf = (option: string, name: string): number => {
-    const exact = headers.indexOf(name);
-    const position = exact >= 0 ? exact : headers.findIndex((header) => loose(header) === loose(name));
-    if (position < 0) throw badOption(option, `names the column "${name}", but the header has ${headers.join(', ')}`);
+    const position = exact.get(name) ?? similar.get(loose(name));
+    if (position === undefined)
+      throw badOption(option, `names the column "${name}", but the header has ${headers.join(', ')}`);
     return position;
   };
   const byPosition = <T>(option: string, settings: Record<string, T> = {}): Map<number, T> =>
@@ -62,7 +63,12 @@ export function planTable(cells: readonly string[], asked: ImportOptions, graph:
     const [type, separator, target] = [types.get(position), separators.get(position), targets.get(position)];
     return [{ position, header, predicate, lang, type, separator, target, isKey: position === key }];
   });
-  return { columns: columns.map((column) => withTarget(column, columns)), point };
+  const keyColumn = columns.find(({ isKey }) => isKey);
+  return { columns: columns.map((column) => withTarget(column, keyColumn)), point };
+}
+
+function firstPositions(names: readonly string[]): Map<string, number> {
+  return new Map(names.map((name, position) => [name, position] as const).reverse());
 }
 
 function planPoint(options: ImportOptions, positionOf: (option: string, name: string) => number): TablePlan['point'] {
@@ -76,10 +82,11 @@ function planPoint(options: ImportOptions, positionOf: (option: string, name: st
 }
 
 /** An edge within the table may name the key by its header. */
-function withTarget(column: ColumnPlan, columns: readonly ColumnPlan[]): ColumnPlan {
+function withTarget(column: ColumnPlan, key: ColumnPlan | undefined): ColumnPlan {
   const { target } = column;
-  const key = columns.find(({ isKey, header }) => isKey && target !== undefined && loose(header) === loose(target));
-  return key ? { ...column, target: key.predicate } : column;
+  return key && target !== undefined && loose(key.header) === loose(target)
+    ? { ...column, target: key.predicate }
+    : column;
 }
 
 /** `First Name`, `first_name` and `FIRSTNAME` are one name. */
@@ -93,6 +100,8 @@ function loose(name: string): string {
 class Namer {
   private readonly known = new Map<string, string>();
   private readonly taken: Set<string>;
+  /** For a name that several columns have, the number to try next. */
+  private readonly counts = new Map<string, number>();
 
   constructor(
     private readonly graph: Graph,
@@ -110,7 +119,9 @@ class Namer {
     const exact = [this.prefix + header, fresh].find((name) => this.graph.predicate(name));
     const base = exact ?? this.known.get(loose(fresh)) ?? fresh;
     let name = base;
-    for (let count = 2; this.taken.has(`${name}@${lang}`); count++) name = `${base}_${count}`;
+    let count = this.counts.get(`${base}@${lang}`) ?? 2;
+    while (this.taken.has(`${name}@${lang}`)) name = `${base}_${count++}`;
+    this.counts.set(`${base}@${lang}`, count);
     this.taken.add(`${name}@${lang}`);
     return name;
   }
