@@ -10,6 +10,8 @@ export interface Limits {
   valueSize: number;
   /** Nodes in one answer. */
   resultSize: number;
+  /** Bytes in one answer as JSON text. Each UTF-16 code unit counts as one, and escapes are not counted. */
+  resultBytes: number;
   /** Edges that one query may follow. */
   traversal: number;
 }
@@ -19,6 +21,8 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   querySize: 8_000_000,
   valueSize: 32_000_000,
   resultSize: 2_000_000,
+  // An answer travels as one string, and V8 has none longer than this.
+  resultBytes: 2 ** 29 - 24,
   traversal: 50_000_000,
 };
 

@@ -1,6 +1,7 @@
 import type { Block } from '../../dql/tree.js';
 import { targetRow, type Branch, type EdgeSlot, type Level } from '../level.js';
 import { lengthAt } from '../lists.js';
+import { jsonLength, memberLength } from './json-length.js';
 import { checkKeys } from './keys.js';
 import { put, type Members, type Printer } from './printer.js';
 import { flatten, join, joinInTurns, type Row } from './rows.js';
@@ -10,6 +11,8 @@ import { isFlat, Sizes, visitsBound } from './sizes.js';
 const SURELY_SMALL = 100_000;
 /** A node with more objects under it than this is written in several turns. */
 const LARGE = 10_000;
+/** Writing this many bytes of values is about as much work as writing a node. */
+const BYTES_PER_NODE = 256;
 
 /** The lists of a large node's edges, which are written ahead of the node. */
 type Written = ReadonlyMap<EdgeSlot, Row[]>;
@@ -39,8 +42,9 @@ export class BlockWriter {
     if (mayOverflow && visitsBound(roots) > SURELY_SMALL) await this.measure(roots, flat);
     const counts = this.counts(roots, 0, flat);
     const rows: Row[] = [];
+    const { bytes } = this.printer;
     if (child.slots.length) await this.addInTurns(rows, roots, 0, flat);
-    const objects = flat ? await this.flattenInTurns(rows) : rows;
+    const objects = flat ? await this.flattenInTurns(rows, bytes) : rows;
     return counts.length ? [...counts, ...objects] : objects;
   }
 
@@ -60,6 +64,7 @@ export class BlockWriter {
     const sizes = this.sizes?.of(child, flat);
     for (let edge = lists.starts[row]; edge < lists.starts[row + 1]; edge++) {
       const before = printer.size + rows.length;
+      const bytesBefore = printer.bytes;
       const at = targetRow(branch, edge);
       const written = sizes && sizes[at] > LARGE ? await this.edgesInTurns(child, at, flat) : undefined;
       if (!flat) this.add(rows, this.node(child, at, written), branch, edge);
@@ -68,7 +73,8 @@ export class BlockWriter {
         for (const own of written ? await joinInTurns(printer.context, factors) : join(factors)) rows.push(own);
       }
       const work = sizes ? sizes[at] : printer.size + rows.length - before + 1;
-      if (printer.context.due(work)) await printer.context.task.pause();
+      if (printer.context.due(work + (printer.bytes - bytesBefore) / BYTES_PER_NODE))
+        await printer.context.task.pause();
     }
   }
 
@@ -78,16 +84,25 @@ export class BlockWriter {
     for (const slot of level.slots) {
       if (slot.kind !== 'edge' || slot.groups) continue;
       const rows: Row[] = [];
+      const { bytes } = this.printer;
       await this.addInTurns(rows, slot, row, isFlat(slot, flat));
-      written.set(slot, slot.field.normalize && !flat ? await this.flattenInTurns(rows) : rows);
+      written.set(slot, slot.field.normalize && !flat ? await this.flattenInTurns(rows, bytes) : rows);
     }
     this.ancestors?.pop();
     return written;
   }
 
-  private flattenInTurns(rows: readonly Row[]): Promise<Members[]> {
+  /** Rows share their parts, so the count of bytes goes back to what it was before them, and takes each row whole. */
+  private flattenInTurns(rows: readonly Row[], bytesBefore: number): Promise<Members[]> {
     this.printer.grow(rows.length);
-    return this.printer.context.map(rows, flatten);
+    this.printer.bytes = bytesBefore;
+    return this.printer.context.map(rows, (row) => this.flatten(row));
+  }
+
+  private flatten(row: Row): Members {
+    const object = flatten(row);
+    this.printer.addBytes(jsonLength(object));
+    return object;
   }
 
   private fruitful(branch: Branch, flat: boolean): Branch {
@@ -118,6 +133,7 @@ export class BlockWriter {
     this.ancestors?.pop();
     if (!filled) return undefined;
     this.printer.grow(1);
+    this.printer.addBytes('{,'.length);
     return object;
   }
 
@@ -146,6 +162,7 @@ export class BlockWriter {
     if (!objects.length) return false;
     const bare = slot.single && !groups && !field.normalize && !child.counters.length;
     const value = bare ? objects[0] : objects;
+    this.printer.addBytes(memberLength(key));
     // An edge may be selected once with @groupby and once without, and the two share an array.
     put(parent, key, Object.hasOwn(parent, key) ? [parent[key], value].flat() : value);
     return true;
@@ -162,9 +179,11 @@ export class BlockWriter {
   }
 
   private flattened(slot: EdgeSlot, row: number): Row[] {
+    const { bytes } = this.printer;
     const rows = this.edgeRows(slot, row);
     this.printer.grow(rows.length);
-    return rows.map(flatten);
+    this.printer.bytes = bytes;
+    return rows.map((each) => this.flatten(each));
   }
 
   /** What a node's rows under `@normalize` are joined from: its own aliased fields, and the rows of each edge. */

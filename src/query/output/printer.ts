@@ -5,6 +5,7 @@ import { toOutput } from '../../values/output.js';
 import { formatUid, type Facets, type Value } from '../../values/value.js';
 import type { Context } from '../context.js';
 import type { ChosenField, EdgeSlot, FactsSlot, Group, Json, Level, Slot } from '../level.js';
+import { jsonLength, memberLength } from './json-length.js';
 
 export type Members = Record<string, unknown>;
 
@@ -17,6 +18,8 @@ export function put(object: Members, key: string, value: unknown): void {
 /** Writes the parts of one answer, and keeps count of its size. */
 export class Printer {
   size = 0;
+  /** The length of what has been written, as JSON text. */
+  bytes = 0;
   hasBigInt = false;
 
   constructor(readonly context: Context) {}
@@ -36,6 +39,18 @@ export class Printer {
     return this.size + nodes <= this.context.task.limits.resultSize;
   }
 
+  /** Counts text against the limit. A value counts for each place that it has, since the answer's text repeats it. */
+  addBytes(bytes: number): void {
+    const { limits } = this.context.task;
+    if ((this.bytes += bytes) > limits.resultBytes) throw limitError(limits, 'resultBytes', 'The answer is too long');
+  }
+
+  /** Sets a member that holds no nodes, and counts it. */
+  private set(object: Members, key: string, output: unknown): void {
+    this.addBytes(memberLength(key) + jsonLength(output));
+    put(object, key, output);
+  }
+
   value(value: Value | Json): unknown {
     if (value.type === 'string' || value.type === 'json') return value.value;
     const output = toOutput(value);
@@ -47,12 +62,12 @@ export class Printer {
   slot(object: Members, slot: Exclude<Slot, EdgeSlot>, level: Level, row: number): boolean {
     if (slot.kind === 'facts') return this.facts(object, slot, row, true);
     if (slot.kind === 'uid') {
-      put(object, slot.key, formatUid(level.uids[row]));
+      this.set(object, slot.key, formatUid(level.uids[row]));
       return true;
     }
     const cell = this.cellsOf(slot, level)[row];
     const output = cell && this.value(cell);
-    if (output !== undefined) put(object, slot.key, output);
+    if (output !== undefined) this.set(object, slot.key, output);
     return output !== undefined;
   }
 
@@ -75,16 +90,16 @@ export class Printer {
       outputs.push(output);
     }
     const shown = withValues && outputs.length > 0;
-    if (shown) put(object, key, list ? outputs : outputs[0]);
+    if (shown) this.set(object, key, list ? outputs : outputs[0]);
     if (!facets) return shown;
     const entries = Object.entries(facets);
-    for (const [name, value] of entries) put(object, name, value);
+    for (const [name, value] of entries) this.set(object, name, value);
     return shown || entries.length > 0;
   }
 
   /** Adds an edge's facets to the object of its target. */
   edgeFacets(object: Members, facets: Facets | undefined, field: ChosenField, key: string): void {
-    this.eachFacet(facets, field, key, (name, value) => put(object, name, value));
+    this.eachFacet(facets, field, key, (name, value) => this.set(object, name, value));
   }
 
   /** The element that stands for a list under `@groupby`. */
@@ -94,7 +109,7 @@ export class Printer {
       const object: Members = {};
       for (const [key, value] of group) {
         const output = value.type === 'uid' ? formatUid(value.value) : this.value(value);
-        if (output !== undefined) put(object, key, output);
+        if (output !== undefined) this.set(object, key, output);
       }
       return object;
     });
@@ -104,7 +119,7 @@ export class Printer {
   /** An object with one member. */
   member(key: string, value: unknown): Members {
     const object: Members = {};
-    put(object, key, value);
+    this.set(object, key, value);
     this.grow(1);
     return object;
   }
