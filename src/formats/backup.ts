@@ -13,6 +13,7 @@
 
 import { ByteReader, ByteWriter, decodeUtf8 } from '../base/bytes.js';
 import { GraphError } from '../base/errors.js';
+import { DEFAULT_LIMITS, limitError, type Limits } from '../base/limits.js';
 import type { Schema } from '../dql/schema-tree.js';
 import { readStoredFacts } from '../graph/facts.js';
 import type { Graph } from '../graph/graph.js';
@@ -22,6 +23,7 @@ import type { Value } from '../values/value.js';
 import { Fitting } from './backup-fitting.js';
 import { allFacts, lastUidOf, schemaOf, type FactBatch } from './facts.js';
 import type { Sink } from './sink.js';
+import { boundsOf } from './source/bounds.js';
 import { startsWith, type ByteSource } from './source/bytes.js';
 
 /** As in PNG, the line ends and the high byte show when a file has been handled as text. */
@@ -114,7 +116,7 @@ function writeValue(out: ByteWriter, value: Value): void {
 
 /** Keeps the uids, unless the database has facts of its own and the options do not ask for it. */
 export async function restoreBackup(source: ByteSource, sink: Sink): Promise<void> {
-  const frames = readFrames(source);
+  const frames = readFrames(source, sink.loader.graph.task.limits);
   const first = await frames.next();
   if (first.done || first.value.kind !== HEAD) throw damaged('it does not start with its schema');
   const { schema, inferred, lastUid, lastGiven = 0 } = JSON.parse(decodeUtf8(first.value.payload)) as Head;
@@ -135,7 +137,9 @@ function decodeFacts(reader: ByteReader, sink: Sink, fitting: Fitting): void {
   const { nodes } = sink;
   const predicate = reader.text();
   const lang = reader.text();
-  for (let uid = 0; !reader.done;) {
+  for (let uid = 0, facts = 0; !reader.done; facts++) {
+    // A frame is closed once it is full, and a fact takes several bytes.
+    if (facts > FRAME_SIZE) throw damaged('one of its parts has too many facts');
     const subject = nodes.byNumber((uid += reader.varint()));
     const value = fitting.fit(predicate, lang, uid, readBody(reader, reader.byte()));
     const count = reader.varint();
@@ -154,7 +158,9 @@ function decodeFacts(reader: ByteReader, sink: Sink, fitting: Fitting): void {
 }
 
 /** The frames before END, each checked. */
-async function* readFrames(source: ByteSource): AsyncGenerator<{ kind: number; payload: Uint8Array }> {
+async function* readFrames(source: ByteSource, limits: Limits): AsyncGenerator<{ kind: number; payload: Uint8Array }> {
+  // The schema is one frame, however low the limit on values is.
+  const longest = Math.max(boundsOf(limits).token, boundsOf(DEFAULT_LIMITS).token);
   const take = async (count: number): Promise<Uint8Array> => {
     const bytes = await source.take(count);
     if (bytes.length < count) throw damaged(`it is cut short after ${source.taken} bytes`);
@@ -173,6 +179,10 @@ async function* readFrames(source: ByteSource): AsyncGenerator<{ kind: number; p
   for (;;) {
     const start = source.taken;
     const end = FRAME_HEADER + new ByteReader(await source.peek(FRAME_HEADER), 1).u32();
+    // A damaged length in a smaller file shows as the file being cut short.
+    if (end > longest && (await source.peek(longest)).length === longest) {
+      throw limitError(limits, 'valueSize', `The backup's part at byte ${start} is too long, or damaged`);
+    }
     const frame = await take(end + 4);
     check = checksum(frame, end, check);
     if (check !== new ByteReader(frame, end).u32()) throw damaged(`the part at byte ${start} fails its checksum`);

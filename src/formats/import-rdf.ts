@@ -12,6 +12,7 @@ import { NameTable } from './name-table.js';
 import { isBuiltIn, predicateName } from './names.js';
 import type { NodeRef } from './nodes.js';
 import type { Sink } from './sink.js';
+import { boundsOf, oversized } from './source/bounds.js';
 import { countLines } from './source/decode.js';
 import type { TextSource } from './source/text.js';
 
@@ -27,12 +28,29 @@ export async function importRdf(source: TextSource, sink: Sink): Promise<void> {
   for (let line = 1; source.text || !source.ended;) {
     await source.fill(PIECE);
     while (!source.ended && !source.text.includes('\n')) await source.extend(line);
-    const lines = source.ended ? source.text : source.text.slice(0, source.text.lastIndexOf('\n') + 1);
+    const { text } = source;
+    // After a long line the window is large, and it is still read a piece at a time.
+    const lines = text.slice(0, text.lastIndexOf('\n', PIECE) + 1 || text.indexOf('\n') + 1 || text.length);
+    const { limits } = source.task;
+    if (exceedsOutsideStrings(lines, boundsOf(limits).syntax)) {
+      throw oversized(limits, 'The line has too many statements, or too long a name', line);
+    }
     readNquads(lines, statements.add, { firstLine: line, lenient: true });
     line += countLines(lines);
     source.drop(lines.length);
     await sink.advance(lines.length);
   }
+}
+
+function exceedsOutsideStrings(text: string, bound: number): boolean {
+  if (text.length <= bound) return false;
+  let inString = false;
+  for (let at = 0, outside = 0; at < text.length; at++) {
+    if (!inString && ++outside > bound) return true;
+    if (text[at] === '"') inString = !inString;
+    else if (inString && text[at] === '\\') at++;
+  }
+  return false;
 }
 
 class RdfStatements {

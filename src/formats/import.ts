@@ -7,6 +7,7 @@ import { importJson } from './json/import-json.js';
 import type { ImportFormat, ImportOptions, ImportResult } from './options.js';
 import { readSchemaFile } from './schema-file.js';
 import { Sink } from './sink.js';
+import { boundsOf, oversized } from './source/bounds.js';
 import { ByteSource, gunzip, startsWith } from './source/bytes.js';
 import { decodeText } from './source/decode.js';
 import { detectFormat, refuseBinary } from './source/detect.js';
@@ -80,7 +81,10 @@ async function readText(text: TextSource, format: ImportFormat, sink: Sink): Pro
   if (format === 'csv' || format === 'tsv') return importTable(text, sink);
   if (format === 'rdf') await importRdf(text, sink);
   else if (format === 'schema') {
-    while (!text.ended) await text.extend(1);
+    const { limits } = text.task;
+    const { syntax } = boundsOf(limits);
+    await text.fill(syntax + 1);
+    if (text.text.length > syntax) throw oversized(limits, 'The schema is too long', 1);
     const schema = readSchemaFile(text.text);
     await sink.alter(schema, schema.inferred);
   } else return importJson(text, sink);

@@ -17,12 +17,19 @@ interface Statement {
   readonly line: number;
 }
 
+/** Statements that are made only when their turn comes. `make` calls `Sink.add`. */
+interface Deferred {
+  readonly count: number;
+  make(position: number): void;
+}
+
 /** What a predicate has been given so far. Null when a schema says what it holds. */
 type Shape = { readonly edges: boolean; floats: boolean; longInts: boolean } | null;
 
 const BATCH_STATEMENTS = 50_000;
 /** Ends a batch early when its values are large. */
 const BATCH_BYTES = 16_000_000;
+const DEFERRED_AT_ONCE = 1024;
 const MAX_WARNINGS = 20;
 
 /** Takes the facts that a reader finds, without making it wait, and writes them in batches. */
@@ -36,7 +43,7 @@ export class Sink {
   readonly singles = new Set<string>();
   readonly nodes: Nodes;
   readonly warnings = new Map<string, string>();
-  private pending: Statement[] = [];
+  private pending: (Statement | Deferred)[] = [];
   private edits = new Edits();
   private statementsHeld = 0;
   private bytesHeld = 0;
@@ -53,6 +60,11 @@ export class Sink {
 
   add(statement: Statement): void {
     this.pending.push(statement);
+  }
+
+  /** Adds many statements that need no new nodes, without holding them all. */
+  addLater(count: number, make: Deferred['make']): void {
+    this.pending.push({ count, make });
   }
 
   /** Deletes what a node that was already in the database has in one predicate and language. */
@@ -78,14 +90,8 @@ export class Sink {
 
   /** Readers call this after each piece of a file, with its size. It lets other work run, and writes a full batch. */
   async advance(bytes: number): Promise<void> {
-    const { pending, nodes } = this;
-    this.pending = [];
-    await nodes.assign();
-    for (const statement of pending) {
-      this.addEdit(statement);
-      if (++this.statementsHeld >= BATCH_STATEMENTS) await this.write();
-    }
-    this.facts += pending.length;
+    await this.nodes.assign();
+    await this.takePending();
     if ((this.bytesHeld += bytes) >= BATCH_BYTES) await this.write();
     const { task } = this.loader.graph;
     task.throwIfAborted();
@@ -102,6 +108,24 @@ export class Sink {
   async alter(schema: Schema, inferred?: readonly string[]): Promise<void> {
     await this.flush();
     await this.loader.alter(schema, inferred);
+  }
+
+  private async takePending(): Promise<void> {
+    const { pending } = this;
+    this.pending = [];
+    for (const entry of pending) {
+      if ('make' in entry) {
+        for (let position = 0; position < entry.count; position++) {
+          entry.make(position);
+          if (this.pending.length >= DEFERRED_AT_ONCE) await this.takePending();
+        }
+        await this.takePending();
+        continue;
+      }
+      this.addEdit(entry);
+      this.facts++;
+      if (++this.statementsHeld >= BATCH_STATEMENTS) await this.write();
+    }
   }
 
   private async write(): Promise<void> {

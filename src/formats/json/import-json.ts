@@ -8,7 +8,7 @@ import type { Sink } from '../sink.js';
 import type { TextSource } from '../source/text.js';
 import { featuresOf, flatten, isFeature } from './geojson.js';
 import { LoadedObject, ObjectLoader } from './objects.js';
-import { JsonObject, type Json } from './parser.js';
+import { JsonObject, LoadedNode, type Json } from './parser.js';
 import { JsonReader, type JsonVisitor } from './reader.js';
 import { isGeometry, stringify } from './values.js';
 
@@ -41,7 +41,9 @@ class Records implements JsonVisitor {
     if (features) this.sawFeatures = true;
     else if (this.sink.options.format === 'geojson')
       throw fileError(json.line, 'this is not a GeoJSON feature or collection.');
-    for (const object of features ?? unwrapped(json)) this.add(object);
+    for (const object of features ?? unwrapped(json)) {
+      this.add(object instanceof LoadedNode ? new LoadedObject(json.line, object.node) : object);
+    }
   }
 
   spill(object: JsonObject, key: string, depth: number): Json | undefined {
@@ -73,7 +75,9 @@ class Records implements JsonVisitor {
 }
 
 /** The body of a mutation, `{"set": […]}`, stands for the objects in it. */
-function unwrapped(object: JsonObject): JsonObject[] {
+function unwrapped(object: JsonObject): (JsonObject | LoadedNode)[] {
   const set = object.size === 1 ? object.get('set') : undefined;
-  return Array.isArray(set) && set.every((element) => element instanceof JsonObject) ? set : [object];
+  return Array.isArray(set) && set.every((element) => element instanceof JsonObject || element instanceof LoadedNode)
+    ? set
+    : [object];
 }

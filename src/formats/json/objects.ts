@@ -14,7 +14,7 @@ import { NameTable } from '../name-table.js';
 import { isBuiltIn, predicateName, splitLanguage } from '../names.js';
 import type { NodeRef } from '../nodes.js';
 import type { Sink } from '../sink.js';
-import { JsonNumber, JsonObject, type Json } from './parser.js';
+import { JsonNumber, JsonObject, LoadedNode, type Json } from './parser.js';
 import { facetValue, geometryValue, isGeometry, scalarValue, stringify } from './values.js';
 
 /** Stands for an object that is already loaded. Its members are the facets of the edge to it. */
@@ -37,6 +37,8 @@ interface Member {
   readonly type: ValueType | undefined;
 }
 
+/** The statements of a longer list are made while they are written, and not all at once. */
+const LONG_LIST = 50_000;
 const NAMESPACE = /^0x[\da-f]+$/;
 
 export class ObjectLoader {
@@ -52,13 +54,12 @@ export class ObjectLoader {
   load(object: JsonObject, via?: string): NodeRef {
     if (object instanceof LoadedObject) return object.node;
     const subject = this.identify(object);
-    let hasBars = false;
-    for (const key of object.keys()) hasBars ||= key.includes('|');
+    const barred = barredMembers(object);
     for (const [key, json] of object) {
-      if (key === 'uid' || (hasBars && isFacet(key, object, via))) continue;
+      if (key === 'uid' || (barred && isFacet(key, object, via))) continue;
       if (key === 'namespace' && isNamespaceMarker(object)) continue;
       try {
-        this.addMember(subject, key, json, object, hasBars);
+        this.addMember(subject, key, json, object, barred?.get(key.split('|', 1)[0]));
       } catch (error) {
         throw atLine(error, object.line, key);
       }
@@ -67,10 +68,10 @@ export class ObjectLoader {
   }
 
   /** Loads an object now, and gives what the array that held it needs to remember. */
-  stubOf(object: JsonObject, via: string): LoadedObject {
+  stubOf(object: JsonObject, via: string): LoadedObject | LoadedNode {
     const stub = new LoadedObject(object.line, this.load(object, via));
     for (const [key, json] of object) if (key.startsWith(`${via}|`)) stub.set(key, json);
-    return stub;
+    return stub.size ? stub : new LoadedNode(stub.node);
   }
 
   private identify(object: JsonObject): NodeRef {
@@ -109,7 +110,7 @@ export class ObjectLoader {
     const member = name === 'uid' ? '_uid' : name;
     const json = object.get(member) ?? '';
     if (json === '') return undefined;
-    if (json instanceof JsonObject || Array.isArray(json))
+    if (json instanceof JsonObject || json instanceof LoadedNode || Array.isArray(json))
       throw fileError(object.line, `the key ${name} must be one value.`);
     const { declared, type } = this.memberOf(member);
     const value = scalarValue(json, declared);
@@ -136,7 +137,7 @@ export class ObjectLoader {
     return member;
   }
 
-  private addMember(subject: NodeRef, key: string, json: Json, holder: JsonObject, hasBars: boolean): void {
+  private addMember(subject: NodeRef, key: string, json: Json, holder: JsonObject, beside?: JsonObject): void {
     const { predicate, lang, declared } = this.memberOf(key);
     if (!predicate) return;
     const add = (element: Json, position: number): void => {
@@ -144,17 +145,31 @@ export class ObjectLoader {
       if (object === undefined || (predicate === TYPE_PREDICATE && typeof element === 'string' && isBuiltIn(element)))
         return;
       const isEdge = element instanceof JsonObject && typeof object === 'number';
-      const facets = isEdge ? facetsOf(element, key, 0) : hasBars ? facetsOf(holder, key, position) : undefined;
+      const facets = isEdge
+        ? facetsOf(element, key, 0)
+        : beside && typeof object !== 'number'
+          ? facetsOf(beside, key, position)
+          : undefined;
       this.sink.add({ subject, predicate, object, lang, facets, line: holder.line });
     };
     if (!Array.isArray(json) || isOneValue(json, declared)) return add(json, 0);
     if (!lang) this.sink.markList(predicate);
     if (!declared) this.warnOfRepeats(json, predicate, holder.line);
-    json.forEach(add);
+    if (json.length <= LONG_LIST) return json.forEach(add);
+    // An object makes nodes, which have to get their uids before the sink starts on the statements.
+    if (json.some((element) => element instanceof JsonObject)) return json.forEach(add);
+    this.sink.addLater(json.length, (position) => {
+      try {
+        add(json[position], position);
+      } catch (error) {
+        throw atLine(error, holder.line, key);
+      }
+    });
   }
 
   private objectOf(json: Json, key: string, declared: ValueType | undefined): Value | NodeRef | undefined {
     if (json === null) return undefined;
+    if (json instanceof LoadedNode) return json.node;
     if (Array.isArray(json)) return fromText(stringify(json), declared === 'float32vector' ? declared : 'string');
     if (!(json instanceof JsonObject)) return scalarValue(json, declared);
     if (declared === 'geo' || isGeometry(json)) return geometryValue(json);
@@ -171,7 +186,7 @@ export class ObjectLoader {
 /** A vector is one value. So is an array that no list can hold, with booleans or arrays in it: it is kept as JSON text. */
 function isOneValue(array: readonly Json[], declared: ValueType | undefined): boolean {
   if (declared === 'float32vector') return array.every((element) => element instanceof JsonNumber);
-  if (declared || array.some((element) => element instanceof JsonObject)) return false;
+  if (declared || array.some((element) => element instanceof JsonObject || element instanceof LoadedNode)) return false;
   return array.some((element) => typeof element === 'boolean' || Array.isArray(element));
 }
 
@@ -182,6 +197,18 @@ function isNamespaceMarker(object: JsonObject): boolean {
   return [...object.keys()].some((key) => key !== 'uid' && key.split('|', 1)[0] !== 'namespace');
 }
 
+/** The members that are named `p|key`, by what precedes their first bar. Undefined if there are none. */
+function barredMembers(object: JsonObject): Map<string, JsonObject> | undefined {
+  let byOwner: Map<string, JsonObject> | undefined;
+  for (const key of object.keys()) {
+    if (!key.includes('|')) continue;
+    const owner = key.split('|', 1)[0];
+    const members = (byOwner ??= new Map<string, JsonObject>()).get(owner) ?? new JsonObject(object.line);
+    byOwner.set(owner, members.set(key, object.get(key) ?? null));
+  }
+  return byOwner;
+}
+
 /** `p|key` is a facet beside `p`, or inside the target of a `p` edge. Anywhere else it is just an odd name. */
 function isFacet(key: string, object: JsonObject, via: string | undefined): boolean {
   const bar = key.indexOf('|');
@@ -189,6 +216,7 @@ function isFacet(key: string, object: JsonObject, via: string | undefined): bool
   const owner = key.slice(0, bar);
   const beside = object.get(owner);
   const first = Array.isArray(beside) ? beside[0] : beside;
+  if (first instanceof LoadedNode) return owner === via;
   return owner === via || (first !== undefined && (!(first instanceof JsonObject) || isGeometry(first)));
 }
 

@@ -3,6 +3,7 @@
 import { GraphError } from '../../base/errors.js';
 import { limitError, type Limits } from '../../base/limits.js';
 import { excerpt } from '../../base/wording.js';
+import type { NodeRef } from '../nodes.js';
 import { atLine } from '../errors.js';
 import type { TextSource } from '../source/text.js';
 
@@ -16,7 +17,12 @@ export class JsonObject extends Map<string, Json> {
   }
 }
 
-export type Json = null | boolean | string | JsonNumber | JsonObject | Json[];
+/** Stands for an object of a long array that has been loaded already. It takes far less memory than a `JsonObject`. */
+export class LoadedNode {
+  constructor(readonly node: NodeRef) {}
+}
+
+export type Json = null | boolean | string | JsonNumber | JsonObject | LoadedNode | Json[];
 
 /** The window ended before the value did. */
 export class Unfinished extends Error {}
@@ -27,12 +33,22 @@ const WORD = /true|false|null|NaN|-?Infinity/y;
 const TOKEN = /[\w.+-]*/y;
 const PLAIN_STRING = /"[^"\\\n]*"/y;
 
+/** An object takes as much memory as this many numbers. */
+const OBJECT_WEIGHT = 6;
+/** Numbers with up to this many characters are shared, since they are the ones that take least text for their memory. */
+const SHORT_NUMBER = 3;
+
 /** Parses values that lie within the source's window. It takes trailing commas and `//` comments, as people type them. */
 export class JsonParser {
   at = 0;
   line = 1;
   /** Where the line starts in the window. Negative when its start has been dropped. */
   lineStart = 0;
+  /** The memory that the parsed values take, in units of about one number. */
+  weight = 0;
+  /** No value may start beyond this place. One that does is `Unfinished`. */
+  stopAt = Infinity;
+  private readonly shortNumbers = new Map<string, JsonNumber>();
 
   constructor(
     private readonly source: TextSource,
@@ -59,6 +75,8 @@ export class JsonParser {
 
   value(depth: number): Json {
     const first = this.next();
+    if (this.at > this.stopAt) throw new Unfinished();
+    this.weight += first === '{' ? OBJECT_WEIGHT : 1;
     if (first === '"') return this.string();
     if (first === '{') {
       const object = new JsonObject(this.open(depth));
@@ -68,7 +86,11 @@ export class JsonParser {
     if (first !== '[') return this.scalar();
     const array: Json[] = [];
     for (this.open(depth); this.hasMore(']', array.length);) array.push(this.value(depth + 1));
-    return array;
+    // A position weighs less than its parts, so that the largest shapes fit.
+    if (array.length <= 3 && array.length > 1 && array.every((element) => element instanceof JsonNumber))
+      this.weight -= array.length - 1;
+    // An array that has grown keeps room for 16 more elements, and its copy does not.
+    return array.slice();
   }
 
   /** Steps into an object or array, and gives its line. */
@@ -90,6 +112,7 @@ export class JsonParser {
   key(object: JsonObject): string {
     if (this.next() !== '"') throw this.unexpected('a name in double quotes');
     const key = this.string();
+    this.weight++;
     if (object.has(key)) throw this.error(`the object has ${excerpt(key)} twice. Give it an array of the values.`);
     this.expect(':', '":"');
     return key;
@@ -126,8 +149,15 @@ export class JsonParser {
     const isNumber = this.endOf(NUMBER) === end;
     if (!isNumber && this.endOf(WORD) !== end) throw this.unexpected('a JSON value');
     const token = text.slice(this.at, (this.at = end));
-    if (isNumber || token.endsWith('Infinity')) return new JsonNumber(token);
+    if (isNumber || token.endsWith('Infinity')) return this.number(token);
     return token === 'true' ? true : token === 'false' ? false : null;
+  }
+
+  private number(token: string): JsonNumber {
+    if (token.length > SHORT_NUMBER) return new JsonNumber(token);
+    let number = this.shortNumbers.get(token);
+    if (!number) this.shortNumbers.set(token, (number = new JsonNumber(token)));
+    return number;
   }
 
   private string(): string {

@@ -1,9 +1,12 @@
 import type { Limits } from '../../base/limits.js';
+import { boundsOf, oversized } from '../source/bounds.js';
 import type { TextSource } from '../source/text.js';
 import { JsonObject, JsonParser, Unfinished, type Json } from './parser.js';
 
 /** A value longer than this is read a member or an element at a time. */
 const WINDOW = 262_144;
+/** A string keeps the text around it in memory. This much of that weighs as one number. */
+const CHARACTERS_PER_WEIGHT = 48;
 
 export interface JsonVisitor {
   /** A top-level value, or an element of a top-level array. */
@@ -20,10 +23,14 @@ export interface JsonVisitor {
 /** Reads any number of JSON values, of any size, holding little more than a window of them. */
 export class JsonReader {
   private readonly parser: JsonParser;
+  /** The characters that have left the window. */
+  private dropped = 0;
+  /** The part of the weight so far that has been loaded, and is no longer held. */
+  private released = 0;
 
   constructor(
     private readonly source: TextSource,
-    limits: Limits,
+    private readonly limits: Limits,
     private readonly visitor: JsonVisitor,
   ) {
     this.parser = new JsonParser(source, limits);
@@ -37,12 +44,20 @@ export class JsonReader {
       if (!first) return count;
       if (first === '[') await this.eachElement(0, () => this.record(1));
       else await this.record(0);
+      if (parser.at > WINDOW) await this.drop();
     }
   }
 
   private async record(depth: number): Promise<void> {
     const { line } = this.parser;
+    this.released = this.weight;
     this.visitor.record(await this.value(depth), line);
+    this.released = this.weight;
+  }
+
+  /** The weight of all that has been read. */
+  private get weight(): number {
+    return this.parser.weight + (this.dropped + this.parser.at) / CHARACTERS_PER_WEIGHT;
   }
 
   private async value(depth: number, key?: string): Promise<Json> {
@@ -50,7 +65,8 @@ export class JsonReader {
     const first = await this.step(() => parser.next());
     const isContainer = first === '{' || first === '[';
     for (;;) {
-      const parsed = this.attempt(() => parser.value(depth));
+      // A long string leaves a large window behind. What follows it is still read a part at a time.
+      const parsed = this.attempt(() => parser.value(depth), isContainer ? WINDOW : Infinity);
       if (parsed !== undefined) return parsed;
       if (isContainer && source.text.length - parser.at >= WINDOW) break;
       await this.readOn();
@@ -64,17 +80,21 @@ export class JsonReader {
     while (await this.step(() => parser.hasMore('}', object.size))) {
       const key = await this.step(() => parser.key(object));
       object.set(key, await this.value(depth + 1, key));
+      if (parser.at > WINDOW) await this.drop();
     }
     return object;
   }
 
   private async longArray(depth: number, key: string | undefined): Promise<Json[]> {
     const array: Json[] = [];
+    let held = this.weight - this.released;
     await this.eachElement(depth, async () => {
       const element = await this.value(depth + 1);
       const spills = key !== undefined && element instanceof JsonObject;
       const kept = spills ? this.visitor.spill(element, key, depth - 1) : element;
       if (kept !== undefined) array.push(kept);
+      if (kept === element) held = this.weight - this.released;
+      else this.released = this.weight - held;
     });
     return array;
   }
@@ -82,7 +102,10 @@ export class JsonReader {
   private async eachElement(depth: number, read: () => Promise<void>): Promise<void> {
     const { parser } = this;
     parser.open(depth);
-    for (let count = 0; await this.step(() => parser.hasMore(']', count)); count++) await read();
+    for (let count = 0; await this.step(() => parser.hasMore(']', count)); count++) {
+      await read();
+      if (parser.at > WINDOW) await this.drop();
+    }
   }
 
   /** Parses something short, reading on as long as it needs. */
@@ -95,24 +118,36 @@ export class JsonReader {
   }
 
   /** Undefined, with the parser where it was, when the window ends too soon. */
-  private attempt<T>(parse: () => T): T | undefined {
-    const { at, line, lineStart } = this.parser;
+  private attempt<T>(parse: () => T, room = Infinity): T | undefined {
+    const { at, line, lineStart, weight } = this.parser;
+    this.parser.stopAt = at + room;
     try {
       return parse();
     } catch (error) {
       if (!(error instanceof Unfinished)) throw error;
-      Object.assign(this.parser, { at, line, lineStart });
+      Object.assign(this.parser, { at, line, lineStart, weight });
       return undefined;
     }
   }
 
+  private checkWeight(): void {
+    if (this.weight - this.released <= boundsOf(this.limits).jsonValues) return;
+    throw oversized(this.limits, 'A record holds too many values', this.parser.line);
+  }
+
   private async readOn(): Promise<void> {
+    await this.drop();
+    await this.source.extend(this.parser.line);
+  }
+
+  private async drop(): Promise<void> {
     const { parser, source } = this;
     const done = parser.at;
+    this.checkWeight();
     source.drop(done);
+    this.dropped += done;
     parser.lineStart -= done;
     parser.at = 0;
     await this.visitor.advance(done);
-    await source.extend(parser.line);
   }
 }

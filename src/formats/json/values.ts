@@ -7,7 +7,7 @@ import { parseGeometry } from '../../values/geo.js';
 import { parseInt64 } from '../../values/numbers.js';
 import { isPasswordHash } from '../../values/password.js';
 import type { Value, ValueType } from '../../values/value.js';
-import { JsonNumber, JsonObject, type Json } from './parser.js';
+import { JsonNumber, JsonObject, LoadedNode, type Json } from './parser.js';
 
 const GEOMETRY_TYPE = /^(?:Multi)?(?:Point|LineString|Polygon)$/;
 
@@ -28,7 +28,7 @@ export function scalarValue(json: boolean | string | JsonNumber, declared: Value
 
 /** Text is a datetime when it has a whole date, so that "2031" stays text. */
 export function facetValue(json: Json, key: string): Value {
-  if (json === null || json instanceof JsonObject || Array.isArray(json)) {
+  if (json === null || json instanceof JsonObject || json instanceof LoadedNode || Array.isArray(json)) {
     throw new GraphError('invalid-value', `The facet ${key} must be text, a number, true or false.`);
   }
   const datetime = typeof json === 'string' && json.length >= 10 ? parseDateTime(json) : undefined;
@@ -56,6 +56,7 @@ function plainNumbers(json: Json | undefined): unknown {
 export function stringify(json: Json): string {
   if (json instanceof JsonNumber) return json.text;
   if (Array.isArray(json)) return `[${json.map(stringify).join(',')}]`;
+  if (json instanceof LoadedNode) return '{}';
   if (!(json instanceof JsonObject)) return JSON.stringify(json);
   return `{${Array.from(json, ([key, member]) => `${JSON.stringify(key)}:${stringify(member)}`).join(',')}}`;
 }

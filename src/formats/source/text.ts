@@ -1,9 +1,8 @@
-import { limitError } from '../../base/limits.js';
 import type { Task } from '../../base/task.js';
-import { atLine } from '../errors.js';
+import { boundsOf, oversized } from './bounds.js';
 
-/** Escapes can spell a byte with six characters. */
-const CHARACTERS_PER_BYTE = 6;
+/** An escape such as `\u00e9` takes this many characters more than the one that it stands for. */
+const ESCAPE_OVERHEAD = 5;
 
 /** A window on text that arrives in pieces. */
 export class TextSource {
@@ -14,7 +13,7 @@ export class TextSource {
 
   constructor(
     private readonly pieces: AsyncIterator<string>,
-    private readonly task: Task,
+    readonly task: Task,
   ) {}
 
   /** Reads until the window holds at least `length` characters, or the source ends. */
@@ -27,13 +26,26 @@ export class TextSource {
     }
   }
 
-  /** Reads on, because the record that starts the window, on `line`, does not end in it. Doubling keeps that linear. */
+  /** Reads on, because the token or line that starts the window, on `line`, does not end in it. */
   async extend(line: number): Promise<void> {
     const { limits } = this.task;
-    if (this.text.length > (limits.valueSize + 65_536) * CHARACTERS_PER_BYTE) {
-      throw atLine(limitError(limits, 'valueSize', 'A record is too long, or a quote is never closed'), line);
-    }
-    await this.fill(this.text.length * 2 + 1);
+    const { token, record } = boundsOf(limits);
+    const { length } = this.text;
+    const allowed = length > token ? Math.min(record, token + ESCAPE_OVERHEAD * this.countEscapes()) : token;
+    if (length > allowed) throw oversized(limits, 'A record is too long, or a quote is never closed', line);
+    await this.grow(allowed);
+  }
+
+  /** Doubles the window, which keeps it linear to parse it again and again, but stops soon after `bound`. */
+  grow(bound: number): Promise<void> {
+    const { length } = this.text;
+    return this.fill(Math.max(length * 1.25, Math.min(length * 2, bound)) + 1);
+  }
+
+  private countEscapes(): number {
+    let count = 0;
+    for (let at = this.text.indexOf('\\'); at >= 0; at = this.text.indexOf('\\', at + 2)) count++;
+    return count;
   }
 
   drop(length: number): void {

@@ -52,10 +52,12 @@ export class Column {
     this.existed = known !== undefined;
   }
 
-  cellsOf(table: readonly Row[]): ColumnCells {
+  /** Its cells in the rows at these positions. */
+  cellsOf(table: readonly Row[], rows: readonly number[]): ColumnCells {
     const { position, separator } = this.plan;
     const cells = { texts: [] as string[], lines: [] as number[], rows: [] as number[] };
-    table.forEach((row, at) => {
+    for (const at of rows) {
+      const row = table[at];
       const cell = row.cells[position] ?? '';
       for (const text of separator === undefined ? [cell] : cell.split(separator).map((part) => part.trim())) {
         if (!text) continue;
@@ -63,7 +65,7 @@ export class Column {
         cells.lines.push(row.line);
         cells.rows.push(at);
       }
-    });
+    }
     return cells;
   }
 

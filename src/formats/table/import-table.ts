@@ -1,7 +1,9 @@
+import { GraphError } from '../../base/errors.js';
 import { excerpt } from '../../base/wording.js';
 import { fileError } from '../errors.js';
 import type { ImportFormat } from '../options.js';
 import type { Sink } from '../sink.js';
+import { MAX_COLUMNS } from '../source/bounds.js';
 import type { TextSource } from '../source/text.js';
 import { planTable } from './header.js';
 import { findLayout } from './layout.js';
@@ -10,11 +12,14 @@ import { Table } from './table.js';
 
 /** The characters that settle the columns' types and spellings before anything is written. */
 const SAMPLE = 2_000_000;
+/** The characters of a long first line that the delimiter is judged by. */
+const LONG_HEADER = 1_000_000;
 const TOTAL = /^(?:grand |sub)?(?:totals?|sum|summe|gesamt):?$/i;
 
 /** CSV and its kin: the header names the predicates, and each row is a node. */
 export async function importTable(source: TextSource, sink: Sink): Promise<ImportFormat> {
   const { options, loader } = sink;
+  if (!source.text.includes('\n')) await source.fill(LONG_HEADER);
   const { delimiter, headerLine } = findLayout(source.text, source.ended, options);
   if (!options.headerLine) warnOfPreamble(source.text, headerLine, sink);
 
@@ -38,6 +43,7 @@ export async function importTable(source: TextSource, sink: Sink): Promise<Impor
   };
   for await (const { rows, size } of readRows(source, parser, headerLine)) {
     header ??= rows.shift();
+    if (header && header.width > MAX_COLUMNS) throw tooManyColumns(header);
     held = held.concat(rows);
     heldSize += size;
     if (table || (header && heldSize >= SAMPLE)) await addHeld();
@@ -51,6 +57,11 @@ export async function importTable(source: TextSource, sink: Sink): Promise<Impor
   }
   if (!sink.facts) sink.warn('empty', 'The table has a header, but no rows.');
   return delimiter === '\t' && header && header.cells.length > 1 ? 'tsv' : 'csv';
+}
+
+function tooManyColumns({ line, width }: Row): GraphError {
+  const message = `Line ${line}: the header has ${width} columns, but a table may have ${MAX_COLUMNS}. Split the table.`;
+  return new GraphError('limit-exceeded', message, { line });
 }
 
 function warnOfPreamble(text: string, headerLine: number, sink: Sink): void {

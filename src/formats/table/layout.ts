@@ -22,7 +22,7 @@ const PREAMBLE = 30;
 const NUMERIC = /^[-+]?[\d.,:/ -]+$/;
 
 export function findLayout(start: string, ended: boolean, options: ImportOptions): Layout {
-  const sample = start.slice(0, Math.max(SAMPLE, start.indexOf('\n') + 1));
+  const sample = start.slice(0, Math.max(SAMPLE, start.indexOf('\n') + 1 || start.length));
   const hint = /^"?sep=(.)"?[^\S\n]*\n/i.exec(sample)?.[1];
   const given = options.delimiter ?? hint ?? (options.format === 'tsv' && sample.includes('\t') ? '\t' : undefined);
   const firstLine = options.headerLine ?? (hint ? 2 : 1);
@@ -30,7 +30,8 @@ export function findLayout(start: string, ended: boolean, options: ImportOptions
     .split('\n')
     .slice(firstLine - 1)
     .join('\n');
-  const whole = ended && sample.length === start.length;
+  // A first line that is too long to see whole still shows its delimiter.
+  const whole = (ended && sample.length === start.length) || !sample.includes('\n');
   const read = (delimiter: string): Reading => {
     const { rows } = new RowParser(delimiter).parse(text, firstLine, whole);
     const filled = rows.filter((row) => row.cells.length);

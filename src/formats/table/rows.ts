@@ -1,7 +1,9 @@
 import Papa from 'papaparse';
 import { fileError } from '../errors.js';
+import { boundsOf } from '../source/bounds.js';
 import { countLines } from '../source/decode.js';
 import type { TextSource } from '../source/text.js';
+import { measureRow } from './long-row.js';
 
 /** A row's cells, trimmed, without the empty ones at its end. An empty row has none. */
 export interface Row {
@@ -21,7 +23,7 @@ export class RowParser {
   /** The first line from which quotes are plain characters. Spreadsheets quote in TSV, but most other programs do not. */
   unquotedFrom: number | undefined;
 
-  constructor(private readonly delimiter: string) {}
+  constructor(readonly delimiter: string) {}
 
   /** The rows of some text, and where they end. Unless the text is `whole`, its last row may be cut, and is left. */
   parse(text: string, firstLine: number, whole: boolean): { rows: Row[]; end: number } {
@@ -32,12 +34,12 @@ export class RowParser {
       this.unquotedFrom = firstLine;
       return this.parse(text, firstLine, whole);
     }
-    const misquoted = new Set(errors.map((error) => error.row));
+    const broken = new Set(errors.map((error) => error.row));
     let line = firstLine;
     const rows = data.map((raw, index) => {
       const cells = raw.map((cell) => cell.trim());
       while (cells.at(-1) === '') cells.pop();
-      const row = { line, cells, width: raw.length, spaced: raw.at(1)?.[0] === ' ', misquoted: misquoted.has(index) };
+      const row = { line, cells, width: raw.length, spaced: raw.at(1)?.[0] === ' ', misquoted: broken.has(index) };
       for (const cell of raw) line += countLines(cell);
       line++;
       return row;
@@ -52,23 +54,43 @@ export async function* readRows(
   parser: RowParser,
   firstLine: number,
 ): AsyncGenerator<{ rows: Row[]; size: number }> {
-  for (let line = 1, length = PIECE; source.text || !source.ended;) {
-    await source.fill(length);
-    const whole = source.ended && source.text.length <= length;
-    const text = source.text.slice(0, length);
-    const { rows, end } =
-      line < firstLine ? { rows: [], end: text.indexOf('\n') + 1 } : parser.parse(text, line, whole);
-    if (!end) {
-      if (whole) return;
-      if (source.text.length <= length) await source.extend(line);
-      length *= 2;
+  for (let line = 1; source.text || !source.ended;) {
+    await source.fill(PIECE);
+    if (line < firstLine) {
+      while (!source.ended && !source.text.includes('\n')) await source.extend(line);
+      source.drop(source.text.indexOf('\n') + 1 || source.text.length);
+      line++;
       continue;
     }
+    let text = source.text.slice(0, PIECE);
+    let { rows, end } = parser.parse(text, line, source.ended && source.text.length <= PIECE);
+    if (!end && source.text) {
+      const length = await readLongRow(source, parser, line);
+      text = source.text.slice(0, length);
+      ({ rows, end } = parser.parse(text, line, true));
+    }
     const broken = rows.find((row) => row.misquoted);
-    if (broken) throw fileError(broken.line, 'a quoted cell does not end properly. Inside quotes, write " as "".');
+    if (broken) throw misquoted(broken.line);
     line += countLines(text.slice(0, end));
-    length = PIECE;
     source.drop(end);
     yield { rows: rows.filter((row) => row.cells.length), size: end };
   }
+}
+
+/** Reads on until the window holds the whole of its first row, and gives that row's length. */
+async function readLongRow(source: TextSource, parser: RowParser, line: number): Promise<number> {
+  const { limits } = source.task;
+  const { delimiter } = parser;
+  const { token, record } = boundsOf(limits);
+  for (;;) {
+    const length = measureRow(source.text, source.ended, { delimiter, quoted: !parser.unquotedFrom }, limits, line);
+    if (typeof length === 'number') return length;
+    if (length === 'unfinished') await source.grow(source.text.length > token ? record : token);
+    else if (delimiter === '\t') parser.unquotedFrom = line;
+    else throw misquoted(line);
+  }
+}
+
+function misquoted(line: number): Error {
+  return fileError(line, 'a quoted cell does not end properly. Inside quotes, write " as "".');
 }

@@ -7,11 +7,16 @@ import { atLine, fileError } from '../errors.js';
 import { Keys } from '../keys.js';
 import type { NodeRef } from '../nodes.js';
 import type { Sink } from '../sink.js';
+import { MAX_CELLS } from '../source/bounds.js';
 import { meansMissing, type Convention } from './cells.js';
 import { Column, type ColumnCells } from './column.js';
 import type { Reading } from './field.js';
-import type { TablePlan } from './header.js';
+import type { ColumnPlan, TablePlan } from './header.js';
+import { tooManyCells } from './long-row.js';
 import type { Row } from './rows.js';
+
+/** A list in a cell of up to this many characters is too short to be worth counting. */
+const SHORT_CELL = 256;
 
 interface ReadColumn {
   readonly column: Column;
@@ -37,15 +42,15 @@ export class Table {
     const keysOf = new Map<string, Keys>();
     const key = plans.find((plan) => plan.isKey);
     const columns: Column[] = [];
+    const columnsOf = new Map<string, number>();
+    const nameOf = ({ predicate, lang }: ColumnPlan) => `${predicate}@${lang}`;
+    for (const name of plans.map(nameOf)) columnsOf.set(name, (columnsOf.get(name) ?? 0) + 1);
     for (const plan of plans) {
       const name = plan.isKey ? plan.predicate : plan.target;
       if (name !== undefined && !keysOf.has(name)) keysOf.set(name, await Keys.load(sink, name));
       const keyType = key && name === key.predicate ? key.type : undefined;
       // Only several columns of one predicate make a list unasked. Rows with one key do not.
-      const isShared = plans.some(
-        (other) => other !== plan && other.predicate === plan.predicate && other.lang === plan.lang,
-      );
-      if (!isShared) sink.singles.add(plan.predicate);
+      if (columnsOf.get(nameOf(plan)) === 1) sink.singles.add(plan.predicate);
       columns.push(new Column(plan, name === undefined ? undefined : keysOf.get(name), sink, keyType));
     }
     if (point) sink.singles.add(point.predicate);
@@ -72,8 +77,17 @@ export class Table {
   private async read(rows: readonly Row[]): Promise<ReadColumn[]> {
     const { task } = this.sink.loader.graph;
     const surveys = [];
+    this.checkLists(rows);
+    // Columns come in order of position, so a short row drops out, and costs nothing in the columns that it lacks.
+    let reaching = rows.map((_, at) => at);
+    let shortest = 0;
     for (const column of this.columns) {
-      const cells = column.cellsOf(rows);
+      const { position } = column.plan;
+      if (position >= shortest) {
+        reaching = reaching.filter((at) => rows[at].cells.length > position);
+        shortest = reaching.reduce((least, at) => Math.min(least, rows[at].cells.length), Infinity);
+      }
+      const cells = column.cellsOf(rows, reaching);
       if (!cells.texts.length) continue;
       const readings = column.field.survey(cells);
       if (readings.length === 1 && readings[0].convention) this.habits.add(readings[0].convention);
@@ -86,6 +100,20 @@ export class Table {
       await column.declare();
     }
     return read;
+  }
+
+  /** Counts the elements of each row's lists, before any is split. */
+  private checkLists(rows: readonly Row[]): void {
+    const lists = this.columns.filter(({ plan }) => plan.separator);
+    for (const { cells, line } of lists.length ? rows : []) {
+      let count = cells.length;
+      for (const { plan } of lists) {
+        if (plan.position >= cells.length) break;
+        if (cells[plan.position].length > SHORT_CELL)
+          count += cells[plan.position].split(plan.separator ?? '', MAX_CELLS + 1).length - 1;
+        if (count > MAX_CELLS) throw tooManyCells(line);
+      }
+    }
   }
 
   /** Where commas part the cells, or nothing speaks for decimal commas, 1.234 is what it is to a programmer. */
