@@ -24,10 +24,11 @@ export class Fitting {
     const kept = new Map<string, PredicateSchema>();
     const predicates: PredicateSchema[] = [];
     const declared: PredicateSchema[] = [];
+    const inferredNames = new Set(inferred);
     for (const theirs of schema.predicates) {
       const own = graph.predicate(theirs.name);
       if (!own) predicates.push(theirs);
-      else if (!inferred.includes(own.name)) declared.push({ ...theirs, list: own.list ?? theirs.list });
+      else if (!inferredNames.has(own.name)) declared.push({ ...theirs, list: own.list ?? theirs.list });
       else if (!own.inferred) kept.set(own.name, own);
       else predicates.push(await joined(graph, own, theirs, kept));
     }

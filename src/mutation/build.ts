@@ -59,7 +59,7 @@ async function buildIndexes(draft: Draft, predicate: Predicate, kinds: readonly 
       const changes = chunk.flatMap((stretch) => additions(stretch, predicate));
       // The index must see only the values that it has been told of, as it would during a series of writes.
       const visible = upTo(run.state, directory, changes[changes.length - 1].uid);
-      const snapshot = draft.state.snapshot.replace([[valuesRun(predicate, lang), visible]]);
+      const snapshot = draft.state.snapshot.withRun(valuesRun(predicate, lang), visible);
       const column = draft.graph.at({ catalog: draft.catalog, snapshot }).column(predicate, lang);
       for (const [i, kind] of kinds.entries()) {
         task.onProgress = (count) =>

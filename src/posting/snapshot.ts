@@ -55,7 +55,12 @@ export class Snapshot {
     return new Snapshot(this.settled, this.unsettled.with(changed));
   }
 
-  /** A snapshot in which these runs are replaced whole. */
+  /** A snapshot in which one run is replaced whole. It may keep the earlier state of that run in memory. */
+  withRun(run: string, state: RunState): Snapshot {
+    return new Snapshot(this.settled, this.unsettled.with(new Map([[run, state]])));
+  }
+
+  /** A snapshot in which these runs are replaced whole. It copies the map, and so lets go of their earlier states. */
   replace(states: Iterable<readonly [string, RunState]>): Snapshot {
     return new Snapshot(this.settled, PersistentMap.of([...this.unsettled, ...states]));
   }

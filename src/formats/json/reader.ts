@@ -93,10 +93,22 @@ export class JsonReader {
       const spills = key !== undefined && element instanceof JsonObject;
       const kept = spills ? this.visitor.spill(element, key, depth - 1) : element;
       if (kept !== undefined) array.push(kept);
+      if (!(element instanceof JsonObject)) this.addPlainElements(array, depth + 1);
       if (kept === element) held = this.weight - this.released;
       else this.released = this.weight - held;
     });
     return array;
+  }
+
+  /** Reads the elements that follow, up to an object or the window's end, without the cost of a promise for each. */
+  private addPlainElements(array: Json[], depth: number): void {
+    const { parser } = this;
+    const next = () => (parser.hasMore(']', 1) && parser.next() !== '{' ? parser.value(depth) : undefined);
+    while (parser.at <= WINDOW) {
+      const element = this.attempt(next, WINDOW);
+      if (element === undefined) return;
+      array.push(element);
+    }
   }
 
   private async eachElement(depth: number, read: () => Promise<void>): Promise<void> {
@@ -117,17 +129,18 @@ export class JsonReader {
     }
   }
 
-  /** Undefined, with the parser where it was, when the window ends too soon. */
+  /** Undefined, with the parser where it was, when the window ends too soon or `parse` gives nothing. */
   private attempt<T>(parse: () => T, room = Infinity): T | undefined {
     const { at, line, lineStart, weight } = this.parser;
     this.parser.stopAt = at + room;
     try {
-      return parse();
+      const parsed = parse();
+      if (parsed !== undefined) return parsed;
     } catch (error) {
       if (!(error instanceof Unfinished)) throw error;
-      Object.assign(this.parser, { at, line, lineStart, weight });
-      return undefined;
     }
+    Object.assign(this.parser, { at, line, lineStart, weight });
+    return undefined;
   }
 
   private checkWeight(): void {

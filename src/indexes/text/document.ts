@@ -1,4 +1,5 @@
 import { putVarint, varintSize, type ByteWriter } from '../../base/bytes.js';
+import type { Steps } from '../../base/steps.js';
 import type { Value } from '../../values/value.js';
 import { walk, type Analyzer } from './analysis/analyzer.js';
 import type { Term } from './inversion.js';
@@ -8,6 +9,7 @@ import type { VocabularyChange } from './vocabulary.js';
 import { WordTable } from './word-table.js';
 
 const SPACE = 32;
+const CHARACTERS_PER_STEP = 8192;
 
 /**
  * A string met during one update: a word as it is written, a term, or mostly both. Being one object, it takes one fetch
@@ -53,13 +55,21 @@ export class DocumentReader {
   constructor(private readonly analyzer: Analyzer) {}
 
   /** `sign` says whether the words enter the vocabulary or leave it. */
-  read(values: readonly Value[], sign: 1 | -1): void {
+  *read(values: readonly Value[], sign: 1 | -1): Steps<void> {
     this.reading++;
     this.sign = sign;
     this.termCount = this.occurrences = this.length = 0;
     let end = -1;
-    if (values.length === 1) end = this.readText(textOf(values[0]), 0);
-    else for (const text of values.map(textOf).sort()) end = this.readText(text, end + 1);
+    for (const text of values.length === 1 ? [textOf(values[0])] : values.map(textOf).sort()) {
+      end++;
+      for (let from = 0; from < text.length;) {
+        const space = text.indexOf(' ', from + CHARACTERS_PER_STEP);
+        const to = space < 0 ? text.length : space;
+        end = this.readText(text, from, to, end);
+        from = to + 1;
+        if (space >= 0 || values.length > 1) yield;
+      }
+    }
     this.isShort = end <= SHORT_TEXT;
   }
 
@@ -100,10 +110,10 @@ export class DocumentReader {
    * Returns the next free position. No splitter looks across a space, and each takes ASCII's letters and digits for one
    * word, so most words need no splitter.
    */
-  private readText(text: string, position: number): number {
+  private readText(text: string, from: number, to: number, position: number): number {
     const { words } = this;
     const { countsStopWords } = this.analyzer;
-    for (let start = 0, end; start < text.length; start = end + 1) {
+    for (let start = from, end; start < to; start = end + 1) {
       end = words.scan(text, start, text.length);
       if (end < text.length && text.charCodeAt(end) !== SPACE) {
         end = text.indexOf(' ', end);

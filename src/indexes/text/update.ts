@@ -1,6 +1,7 @@
 // Turns changed values into the postings that differ.
 
 import { ByteWriter, NO_BYTES, sameBytes } from '../../base/bytes.js';
+import type { Steps } from '../../base/steps.js';
 import type { Change, Changes, Index, IndexWriter } from '../contract.js';
 import { DocumentReader, type Word } from './document.js';
 import { Inversion } from './inversion.js';
@@ -19,7 +20,7 @@ export async function updateIndex(detail: Detail, index: Index, changes: Changes
   const update = new Update(detail, new DocumentReader(analyzerOf(index)), out, changes.length);
   let done = 0;
   for (const change of changes) {
-    update.apply(change);
+    for (const steps = update.apply(change); !steps.next().done;) if (task.due) await task.pause();
     if (++done % 16 === 0 && task.due) await task.pause();
   }
   const postings = update.postings.finish();
@@ -42,18 +43,18 @@ class Update {
     this.postings = new Inversion(BYTES_EXPECTED * nodes);
   }
 
-  apply({ uid, before, after }: Change): void {
+  *apply({ uid, before, after }: Change): Steps<void> {
     const { document, growth } = this;
     let old: Map<Word, Uint8Array> | undefined;
     let oldLongLength = 0;
     if (before.length) {
-      document.read(before, -1);
+      yield* document.read(before, -1);
       old = new Map(document.terms.slice(0, document.termCount).map((term) => [term, this.payloadOf(term)]));
       oldLongLength = document.isShort ? 0 : document.length;
       growth.nodes--;
       growth.words -= document.length;
     }
-    document.read(after, 1);
+    yield* document.read(after, 1);
     if (after.length) growth.nodes++;
     growth.words += document.length;
     this.writePostings(uid, old);

@@ -133,7 +133,7 @@ export class BlockWriter {
     this.ancestors?.pop();
     if (!filled) return undefined;
     this.printer.grow(1);
-    this.printer.addBytes('{,'.length);
+    this.printer.addBytes('{'.length);
     return object;
   }
 
