@@ -19,6 +19,8 @@ import type { TextSource } from './source/text.js';
 const ZONED_DATE = /^\d{4}-\d\d-\d\d(?=(?:Z|[+-]\d\d:\d\d)$)/;
 /** Small enough for the text and its statements to be collected young. */
 const PIECE = 32_768;
+/** A long line leaves a large window behind, which is still read no more than this at a time. */
+const MAX_PIECE = 262_144;
 
 /** N-Triples, N-Quads and Dgraph's RDF exports. */
 export async function importRdf(source: TextSource, sink: Sink): Promise<void> {
@@ -28,9 +30,7 @@ export async function importRdf(source: TextSource, sink: Sink): Promise<void> {
   for (let line = 1; source.text || !source.ended;) {
     await source.fill(PIECE);
     while (!source.ended && !source.text.includes('\n')) await source.extend(line);
-    const { text } = source;
-    // After a long line the window is large, and it is still read a piece at a time.
-    const lines = text.slice(0, text.lastIndexOf('\n', PIECE) + 1 || text.indexOf('\n') + 1 || text.length);
+    const lines = nextLines(source);
     const { limits } = source.task;
     if (exceedsOutsideStrings(lines, boundsOf(limits).syntax)) {
       throw oversized(limits, 'The line has too many statements, or too long a name', line);
@@ -40,6 +40,12 @@ export async function importRdf(source: TextSource, sink: Sink): Promise<void> {
     source.drop(lines.length);
     await sink.advance(lines.length);
   }
+}
+
+/** Whole lines from the start of the window: one, or as many as fit in `MAX_PIECE`. */
+function nextLines({ text, ended }: TextSource): string {
+  if (ended && text.length <= MAX_PIECE) return text;
+  return text.slice(0, text.lastIndexOf('\n', MAX_PIECE) + 1 || text.indexOf('\n') + 1 || text.length);
 }
 
 function exceedsOutsideStrings(text: string, bound: number): boolean {
