@@ -207,6 +207,7 @@ test('it works by keyboard, at a phone’s width, in light and dark', async ({ p
   await expect(selected(page)).toHaveText('Asia');
 
   await go(page, 'Nearby');
+  await expect(results(page).getByRole('heading')).toContainText('around');
   const around = await results(page).getByRole('heading').innerText();
   await tabTo(page.getByRole('application'));
   await page.keyboard.press('ArrowLeft');
