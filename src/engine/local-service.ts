@@ -73,6 +73,7 @@ export class LocalService implements Service {
     this.transactions = new Transactions(core, () => this.checkWritable());
     this.peers = channel === undefined ? undefined : new Peers(channel, () => this.catchUpSoon());
     core.journal.written.add(() => this.peers?.announce());
+    connection.writeStarted.add(() => this.peers?.announceIfDisconnected());
     core.journal.released.add(() => this.inBackground(() => core.claims.sweep()));
     core.journal.steps.add(({ gap }) => gap === 'cleared' && this.onCleared());
   }
@@ -238,6 +239,8 @@ export class LocalService implements Service {
   }
 
   async suspend(): Promise<void> {
+    // This page may never hear how a write ends. The other tabs' reads queue behind it, so they can be told now.
+    if (this.connection.isWriting) this.peers?.announce();
     this.peers?.disconnect();
     await this.connection.disconnect();
   }

@@ -20,12 +20,19 @@ export class Peers {
 
   announce(): void {
     this.hasNews = true;
-    if (this.quiet !== undefined || !this.channel) return;
+    if (this.quiet !== undefined) return;
     this.send();
+    // A page that has been put away may never run another timer.
+    if (!this.channel) return;
     this.quiet = setTimeout(() => {
       this.quiet = undefined;
       if (this.hasNews) this.announce();
     }, QUIET_MS);
+  }
+
+  /** A page that has been put away may never hear how a write ends, so it tells the others when the write starts. */
+  announceIfDisconnected(): void {
+    if (!this.channel) this.announce();
   }
 
   disconnect(): void {
@@ -37,6 +44,11 @@ export class Peers {
 
   private send(): void {
     this.hasNews = false;
-    this.channel?.postMessage(null);
+    if (this.channel) return this.channel.postMessage(null);
+    if (typeof BroadcastChannel === 'undefined') return;
+    // A write can finish after the page is put away. A channel left open would cost it the back/forward cache.
+    const channel = new BroadcastChannel(this.name);
+    channel.postMessage(null);
+    channel.close();
   }
 }

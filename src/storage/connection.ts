@@ -1,4 +1,4 @@
-import { sleep } from '../base/async.js';
+import { Listeners, sleep } from '../base/async.js';
 import { hasCode, type GraphError } from '../base/errors.js';
 import type { Reading, Store, Table, Writing } from './store.js';
 
@@ -10,18 +10,28 @@ const RETRY_DELAYS_MS = [0, 20, 100, 400, 1500];
  */
 export class Connection implements Store {
   readonly io = { reads: 0, writes: 0, bytesRead: 0, bytesWritten: 0 };
+  /** Fires inside each write's transaction. A read that starts after this sees the write, if it commits. */
+  readonly writeStarted = new Listeners<void>();
   private closedBy: GraphError | undefined;
+  private runningWrites = 0;
 
   constructor(private readonly store: Store) {}
+
+  /** Whether a write has begun and its outcome is not known yet. */
+  get isWriting(): boolean {
+    return this.runningWrites > 0;
+  }
 
   read<T>(tables: readonly Table[], work: (reading: Reading) => Promise<T>): Promise<T> {
     return this.persist(() => this.store.read(tables, (reading) => work(this.counted(reading))));
   }
 
   write<T>(tables: readonly Table[], work: (writing: Writing) => Promise<T>): Promise<T> {
+    this.runningWrites++;
     return this.persist(() =>
-      this.store.write(tables, (writing) =>
-        work({
+      this.store.write(tables, (writing) => {
+        this.writeStarted.emit();
+        return work({
           ...this.counted(writing),
           put: (table, key, value) => {
             this.io.writes++;
@@ -32,9 +42,9 @@ export class Connection implements Store {
             this.io.writes++;
             writing.delete(table, from, to);
           },
-        }),
-      ),
-    );
+        });
+      }),
+    ).finally(() => this.runningWrites--);
   }
 
   disconnect(): Promise<void> {
