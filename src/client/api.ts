@@ -4,6 +4,7 @@ import type { GraphError } from '../base/errors.js';
 import type { Query } from '../dql/tree.js';
 import type {
   AlterOptions,
+  BinaryOptions,
   CallOptions,
   ChangeEvent,
   CheckReport,
@@ -36,16 +37,18 @@ export interface OpenOptions extends EngineOptions, HostingOptions {
   schema?: TypedSchema | string;
   /** Called while an index that `schema` adds is built from existing data. */
   onProgress?: AlterOptions['onProgress'];
+  /** Called with each warning about `schema`. Without it, they go to the console. */
+  onWarning?: (warning: string) => void;
 }
 
 /** Options of one query. */
-export interface QueryOptions extends CallOptions {
+export interface QueryOptions extends CallOptions, BinaryOptions {
   /** Called when the answer may be incomplete, as when a prefix matched too many words. */
   onWarning?: (warning: string) => void;
 }
 
 /** Options of a live query. */
-export interface LiveOptions extends Pick<QueryOptions, 'onWarning'> {
+export interface LiveOptions extends Pick<QueryOptions, 'onWarning' | 'binary'> {
   vars?: Variables;
   /** Called when a run fails. Without it, the error goes to the console. */
   onError?: (error: GraphError) => void;
@@ -128,7 +131,7 @@ export interface Database extends Transaction, Watcher {
   /** A read-only handle limited to what can be reached from one node. */
   scoped(identity: Uid): ScopedDatabase;
   /** Delivers every later commit, from any tab, until the returned function is called. */
-  changes(listener: (event: ChangeEvent) => void): () => void;
+  changes(listener: (event: ChangeEvent) => void, options?: BinaryOptions): () => void;
   /** Delivers what happens to the storage under this handle, until the returned function is called. */
   events(listener: (event: DatabaseEvent) => void): () => void;
 

@@ -5,6 +5,7 @@ import type { LookupRequest, Service, Session } from '../engine/service.js';
 import type { ImportOptions, ImportProgress, ImportResult } from '../formats/options.js';
 import type { Database, ImportSource, Lookup, Transaction } from './api.js';
 import { checkFunction, checkObject, checkText, closedError, jobOptions, shielded, signalOf } from './arguments.js';
+import { binaryOf, withBase64 } from './binary.js';
 import { originUsage, requestPersistence } from './persistence.js';
 import { toPlain } from '../base/plain.js';
 import { guarded, liveMethod, mutateMethod, queryMethod, queryRequest } from './requests.js';
@@ -39,7 +40,13 @@ export function createDatabase(
       checkText(identity, 'The identity');
       return { identity, query: queryMethod(service, identity), live: liveMethod(service, identity) };
     },
-    changes: (listener) => service.changes(shielded(listener, 'The listener')),
+    changes(listener, options) {
+      const deliver = shielded(listener, 'The listener');
+      if (binaryOf(options)) return service.changes(deliver);
+      return service.changes((event) =>
+        deliver(event.kind === 'commit' ? { ...event, changes: withBase64(event.changes) } : event),
+      );
+    },
     events: (listener) => service.events(shielded(listener, 'The listener')),
 
     alter: (schema, options) => guarded(() => service.alter(checkText(schema, 'The schema'), jobOptions(options))),

@@ -8,6 +8,7 @@ import { createDatabase } from './database.js';
 import { followPageLifecycle } from './lifecycle.js';
 import { toPlain } from '../base/plain.js';
 import { guarded } from './requests.js';
+import { reportSchemaWarnings } from './schema-warnings.js';
 
 /** The two ways into an engine. */
 export interface Engine {
@@ -18,8 +19,9 @@ export interface Engine {
 export function openDatabase(options: OpenOptions, engineIn: (where: HostingOptions) => Engine): Promise<Database> {
   return guarded(async () => {
     checkObject(options, 'The argument of open', 'an object such as { name: "notes" }');
-    const { schema, onProgress, worker, ...settings } = options;
+    const { schema, onProgress, onWarning, worker, ...settings } = options;
     const declared = declarationsOf(schema);
+    reportSchemaWarnings({ schema, onWarning });
     const job = jobOptions({ onProgress });
     const { service, info } = await engineIn({ worker }).openEngine(toPlain(settings, 'options'));
     const db = createDatabase(service, info, followPageLifecycle(service));

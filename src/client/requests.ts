@@ -4,6 +4,7 @@ import { asGraphError } from '../base/errors.js';
 import type { Query } from '../dql/tree.js';
 import type {
   Answer,
+  BinaryOptions,
   CallOptions,
   MutateOptions,
   MutateRequest,
@@ -16,6 +17,7 @@ import type {
 import { isTypedQuery, isTypedWrite, type TypedQuery, type TypedWrite } from '../typed/protocol.js';
 import type { LiveOptions, ProofOptions, QueryOptions, ScopedDatabase, Transaction } from './api.js';
 import { checkObject, shielded, signalOf } from './arguments.js';
+import { binaryOf, withBase64 } from './binary.js';
 import { toPlain } from '../base/plain.js';
 
 type AnyQuery = string | Query | TypedQuery;
@@ -32,7 +34,7 @@ export async function guarded<T>(call: () => Promise<T>): Promise<T> {
 export function queryRequest(
   query: AnyQuery,
   vars: Variables | undefined,
-  options: (CallOptions & ProofOptions) | undefined,
+  options: (CallOptions & BinaryOptions & ProofOptions) | undefined,
   identity?: Uid,
 ): QueryRequest {
   const request: QueryRequest = { query: textOrTree(query) };
@@ -40,6 +42,8 @@ export function queryRequest(
     checkObject(vars, 'vars', 'an object such as { $name: "Ada" }');
     request.vars = toPlain(vars, 'vars');
   }
+  if (isTypedQuery(query)) request.types = query.types;
+  else if (binaryOf(options)) request.binary = 'bytes';
   if (options?.signal) request.signal = signalOf(options);
   if (identity !== undefined) request.scope = { identity, proofs: toPlain(options?.proofs, 'proofs') };
   return request;
@@ -80,7 +84,11 @@ export function liveMethod(service: Service, identity?: Uid): ScopedDatabase['li
       }
     };
     try {
-      return service.live(queryRequest(query, options?.vars, { proofs: options?.proofs }, identity), onAnswer, fail);
+      return service.live(
+        queryRequest(query, options?.vars, { proofs: options?.proofs, binary: options?.binary }, identity),
+        onAnswer,
+        fail,
+      );
     } catch (error) {
       const timer = setTimeout(fail, 0, asGraphError(error));
       return () => clearTimeout(timer);
@@ -93,9 +101,14 @@ export function mutateMethod(session: Session): Transaction['mutate'] {
     guarded(async () => {
       const request = isTypedWrite(write) ? write.request : write;
       if (typeof request !== 'string') checkObject(request, 'The mutation', 'text or an object such as { set: … }');
-      const call = { signal: signalOf(options), returnChanges: Boolean(options?.returnChanges) };
+      const call = {
+        signal: signalOf(options),
+        binary: binaryOf(options),
+        returnChanges: Boolean(options?.returnChanges),
+      };
       const uncopied = typeof request === 'string' ? undefined : session.mutateUncopied?.(request, call);
       const outcome = await (uncopied ?? session.mutate(toPlain(request, 'mutation'), call));
+      if (outcome.changes && !call.binary) outcome.changes = withBase64(outcome.changes);
       return (isTypedWrite(write) ? write.decode(outcome) : outcome) as Result;
     });
 }

@@ -6,6 +6,7 @@ export type { Query } from '../dql/tree.js';
 export type {
   AlterOptions,
   BuildProgress,
+  BinaryOptions,
   CallOptions,
   ChangeEvent,
   Changes,

@@ -4,7 +4,7 @@ import { parseRunName } from '../graph/run-names.js';
 import type { Segment } from '../posting/segment.js';
 import type { Batch } from '../posting/snapshot.js';
 import { toOutput } from '../values/output.js';
-import { formatUid } from '../values/value.js';
+import { formatUid, type Value } from '../values/value.js';
 import type { FactChange } from './service.js';
 
 /** The facts that were set and deleted by `batch`, which turned `before` into `after`. */
@@ -32,7 +32,15 @@ function toChange(predicate: string, { added, subject, lang, value, facets }: Fa
     uid: formatUid(subject),
     predicate,
     ...(lang && { lang }),
-    value: value.type === 'uid' ? { uid: formatUid(value.value) } : toOutput(value),
+    value: changedValue(value),
     ...(facets && { facets: Object.fromEntries(facets.map(([key, facet]) => [key, toOutput(facet)])) }),
   };
+}
+
+/** A value in a form that a mutation stores unchanged. That includes those that an answer leaves out, except passwords. */
+function changedValue(value: Value): unknown {
+  if (value.type === 'uid') return { uid: formatUid(value.value) };
+  if (value.type === 'binary') return new Uint8Array(value.value);
+  if (value.type === 'float') return value.value;
+  return value.type === 'float32vector' && !value.value.length ? [] : toOutput(value);
 }

@@ -4,6 +4,7 @@ import type { Task } from '../base/task.js';
 import { locateInQuery } from '../dql/locate.js';
 import { GraphReads } from '../graph/reads.js';
 import { affects, type Step, type Version } from '../journal/version.js';
+import { toBase64 } from '../values/base64.js';
 import { answer } from './answer.js';
 import type { Core } from './core.js';
 import type { Answer, QueryRequest } from './service.js';
@@ -89,12 +90,12 @@ export class LiveQuery {
         (graph, used) => {
           // On a retry the version is a later one, and the commits before it are covered.
           if (used !== version) this.steps = [];
-          return answer(graph, query, request.scope);
+          return answer(graph, query, request.scope, request);
         },
         () => (this.reads = new GraphReads()),
         version,
       );
-      outcome = JSON.stringify(result.data, result.hasBigInt ? spellBigInt : undefined);
+      outcome = JSON.stringify(result.data, result.hasBigInt || result.hasBytes ? spellAsJson : undefined);
       deliver = () => callSafely(this.onAnswer, core.queries.withHints(result, request, query, version.catalog));
       this.failed = false;
     } catch (cause) {
@@ -109,6 +110,7 @@ export class LiveQuery {
   }
 }
 
-function spellBigInt(_key: string, value: unknown): unknown {
+function spellAsJson(_key: string, value: unknown): unknown {
+  if (ArrayBuffer.isView(value)) return { bytes: toBase64(value as Uint8Array) };
   return typeof value === 'bigint' ? { bigint: String(value) } : value;
 }

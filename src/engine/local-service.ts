@@ -108,7 +108,7 @@ export class LocalService implements Service {
       const tree = queries.treeOf(query, vars);
       const { catalog } = journal.current;
       return queries.withHints(
-        await this.core.read(task, (graph) => answer(graph, tree, scope)),
+        await this.core.read(task, (graph) => answer(graph, tree, scope, request)),
         request,
         tree,
         catalog,
@@ -144,7 +144,7 @@ export class LocalService implements Service {
     this.checkWritable();
     const { queries, limits, journal } = this.core;
     try {
-      const plan = planMutation(request, queries, limits);
+      const plan = { ...planMutation(request, queries, limits), binary: options?.binary };
       return await this.submit((graph) => resolveMutation(graph, plan, journal.uids), options);
     } catch (error) {
       throw locateInMutation(error, request, limits);

@@ -23,13 +23,13 @@ export interface Resolved {
 
 export async function resolveMutation(
   graph: Graph,
-  { query, mutations, objects }: MutationPlan,
+  { query, mutations, objects, binary }: MutationPlan,
   allocator: UidAllocator,
   tentative?: Tentative,
 ): Promise<Resolved> {
   const plain = objects && (await PlainWrite.readInTurns(objects, graph.state.catalog, graph.task));
   if (plain) return plain.resolve(allocator, tentative);
-  const upsert = query && (await runUpsertQuery(graph, query));
+  const upsert = query && (await runUpsertQuery(graph, query, { binary }));
   const defined = new Set(query?.blocks.flatMap((block) => blockVariables(block).defines));
   const active = activeMutations(mutations, upsert?.variables);
   for (;;) {
@@ -59,6 +59,7 @@ export async function applyResolved(draft: Draft, { edits }: Resolved): Promise<
 
 async function editsOf(mutation: PlannedMutation, nodes: Nodes, { task, state }: Graph): Promise<Edits> {
   const edits = new Edits();
+  edits.keepsFacets = mutation.keepFacets ?? false;
   for (const name of mutation.remove ?? []) {
     const [variable] = referencesIn(name);
     if (variable === undefined) edits.removed.push(nodes.named(name, true));

@@ -11,9 +11,9 @@ import { referencesIn } from '../mutation/from-json.js';
 import { isPlainObject } from '../mutation/json-facets.js';
 import { PlainWrite } from './plain-write.js';
 import type { Queries } from './queries.js';
-import type { Changes, MutateRequest } from './service.js';
+import type { BinaryOptions, Changes, MutateRequest } from './service.js';
 
-export interface MutationPlan {
+export interface MutationPlan extends BinaryOptions {
   readonly query: DataQuery | undefined;
   readonly mutations: readonly PlannedMutation[];
   /** Present when all that the request does is set these, which may make a `PlainWrite`. */
@@ -24,9 +24,10 @@ export interface PlannedMutation extends Mutation {
   readonly setJson?: unknown;
   readonly deleteJson?: unknown;
   readonly remove?: readonly string[];
+  readonly keepFacets?: boolean;
 }
 
-const CHANGE_MEMBERS = ['set', 'delete', 'setNquads', 'delNquads', 'remove', 'cond'];
+const CHANGE_MEMBERS = ['set', 'delete', 'setNquads', 'delNquads', 'remove', 'cond', 'keepFacets'];
 const REQUEST_MEMBERS = [...CHANGE_MEMBERS, 'query', 'vars', 'mutations'];
 
 export function planMutation(request: string | MutateRequest, queries: Queries, limits: Limits): MutationPlan {
@@ -54,6 +55,7 @@ function fromObject(request: MutateRequest, queries: Queries, limits: Limits): M
     throw invalid('The request has nothing to do. Give set, delete, setNquads, delNquads or remove.');
   }
   if (request.cond && !hasChanges(request)) throw invalid('Each of "mutations" takes its own "cond".');
+  if (request.keepFacets && !hasChanges(request)) throw invalid('Each of "mutations" takes its own "keepFacets".');
   return { query, mutations: all.map((changes) => planChanges(changes, limits)) };
 }
 
@@ -65,6 +67,7 @@ function planChanges(changes: Changes, limits: Limits): PlannedMutation {
   const remove: unknown[] = [changes.remove ?? []].flat();
   if (!remove.every((uid) => typeof uid === 'string'))
     throw invalid('"remove" takes uids such as "0x2a", or "uid(v)".');
+  if (typeof (changes.keepFacets ?? false) !== 'boolean') throw invalid('"keepFacets" must be true or false.');
   return {
     condition: changes.cond ? parseCondition(changes.cond, limits) : undefined,
     set: nquadsOf(changes.setNquads, 'setNquads'),
@@ -72,6 +75,7 @@ function planChanges(changes: Changes, limits: Limits): PlannedMutation {
     setJson: changes.set,
     deleteJson: changes.delete,
     remove,
+    keepFacets: changes.keepFacets,
   };
 }
 

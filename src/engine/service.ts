@@ -4,7 +4,7 @@
 import type { GraphError } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
 import type { Variables } from '../dql/parameters.js';
-import type { Schema } from '../dql/schema-tree.js';
+import type { ScalarType, Schema } from '../dql/schema-tree.js';
 import type { Query } from '../dql/tree.js';
 import type { ExportOptions, ImportOptions, ImportResult } from '../formats/options.js';
 import type { Answer } from '../query/answer.js';
@@ -29,11 +29,21 @@ export interface Scope {
   proofs?: Readonly<Record<Uid, string | Query>>;
 }
 
-export interface QueryRequest extends CallOptions {
+/** How binary values are given. */
+export interface BinaryOptions {
+  /** `'bytes'` gives a `Uint8Array`, which can be written back unchanged. Default `'base64'`, which is text. */
+  binary?: 'base64' | 'bytes';
+}
+
+/** The types that a typed query's schema gives to the predicates that it reads. */
+export type PredicateTypes = Readonly<Record<string, ScalarType>>;
+
+export interface QueryRequest extends CallOptions, BinaryOptions {
   /** DQL text, or a tree, which is validated first. */
   query: string | Query;
   vars?: Variables;
   scope?: Scope;
+  types?: PredicateTypes;
 }
 
 export type { Answer, Variables };
@@ -49,6 +59,8 @@ export interface Changes {
   remove?: Uid | readonly Uid[];
   /** `@if(…)` over the variables of the request's query. */
   cond?: string;
+  /** A fact that is set again keeps the facets that are not named, and in JSON `null` removes one. */
+  keepFacets?: boolean;
 }
 
 /** Changes that apply all together or not at all. With a `query` it is an upsert. */
@@ -60,7 +72,7 @@ export interface MutateRequest extends Changes {
 }
 
 /** Options of one mutation. */
-export interface MutateOptions extends CallOptions {
+export interface MutateOptions extends CallOptions, BinaryOptions {
   /** Adds `changes` to the result. */
   returnChanges?: boolean;
 }

@@ -64,7 +64,7 @@ export class Transaction implements Session {
     return this.call(signal, async (task) => {
       try {
         const tree = queries.treeOf(query, vars);
-        const result = await answer(this.graph(task, this.reads), tree, scope);
+        const result = await answer(this.graph(task, this.reads), tree, scope, request);
         return queries.withHints(result, request, tree, this.state.catalog);
       } catch (error) {
         throw locateInQuery(error, query, limits);
@@ -83,7 +83,7 @@ export class Transaction implements Session {
   private async write(task: Task, request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult> {
     const { queries, limits, journal } = this.core;
     this.checkWritable();
-    const plan = planMutation(request, queries, limits);
+    const plan = { ...planMutation(request, queries, limits), binary: options?.binary };
     const resolved = await resolveMutation(this.graph(task, this.reads), plan, journal.uids, this.tentative);
     // What applying reads is not noted: at commit it is simply applied again, to the latest state.
     const draft = new Draft(this.graph(task));

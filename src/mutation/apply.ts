@@ -8,6 +8,7 @@ import { formatUid } from '../values/value.js';
 import type { Draft, UniqueValues } from './draft.js';
 import { Edits, type PredicateEdits } from './edits.js';
 import { fitPredicate, type WriteMode } from './fit.js';
+import { withStoredFacets } from './keep-facets.js';
 import { writeEdges } from './write-edges.js';
 import { writeValues } from './write-values.js';
 
@@ -19,7 +20,8 @@ export async function applyEdits(draft: Draft, edits: Edits, mode: WriteMode = {
   // Values that need no index come first: they are the most bytes for the least work, and can be stored during the rest.
   const isQuick = ([name, own]: [string, PredicateEdits]) =>
     own.sets.bytes > 100_000 && !draft.graph.predicate(name)?.indexes;
-  for (const [name, own] of [...edits.predicates].sort((a, b) => Number(isQuick(b)) - Number(isQuick(a)))) {
+  for (const [name, given] of [...edits.predicates].sort((a, b) => Number(isQuick(b)) - Number(isQuick(a)))) {
+    const own = edits.keepsFacets ? await withStoredFacets(draft.graph, name, given) : given;
     const before = draft.catalog.predicates.get(name);
     const predicate = fitPredicate(draft, name, own, mode);
     if (before?.type === 'int' && predicate?.type === 'float' && !mode.widens?.(before))

@@ -2,10 +2,11 @@ import type { Facets, Value } from '../values/value.js';
 import { Statements, type Target } from './statements.js';
 
 export class PredicateEdits {
-  readonly deletes = new Statements();
   readonly sets = new Statements();
   /** Whether the source spelt it as a list. It matters only when the predicate has to be inferred. */
   list = false;
+
+  constructor(readonly deletes = new Statements()) {}
 
   /** The value is converted to the predicate's type later. */
   set(subject: number, target: Value | number, lang?: string, facets?: Facets, line?: number): void {
@@ -24,6 +25,8 @@ export class Edits {
   readonly removed: number[] = [];
   /** The subjects of `S * *`, which lose the predicates of their types. */
   readonly cleared: number[] = [];
+  /** Whether a fact that is set again keeps the facets that its statement does not name. */
+  keepsFacets = false;
 
   of(predicate: string): PredicateEdits {
     let edits = this.predicates.get(predicate);

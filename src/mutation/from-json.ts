@@ -7,6 +7,7 @@ import { fromJs } from '../values/input.js';
 import type { Facets, Value, ValueType } from '../values/value.js';
 import type { Edits, PredicateEdits } from './edits.js';
 import { facetsIn, isPlainObject, type JsonObject } from './json-facets.js';
+import { REMOVED_FACET } from './keep-facets.js';
 import { undefinedVariable, type Nodes } from './nodes.js';
 
 const REFERENCE = /^\s*(uid|val)\s*\(\s*([^\s()]+)\s*\)\s*$/;
@@ -35,6 +36,8 @@ interface Field {
 export class JsonReader {
   private readonly fields = new Map<string, Field | undefined>();
   private readonly deleting: boolean;
+  /** What a facet given as `null` stands for. By default it is left out. */
+  private readonly nullFacet: Value | undefined;
   /** The members down to where an error arose, innermost first. */
   private readonly errorPath: string[] = [];
   /** Whether any member seen so far was a facet. Most mutations have none, and need not look for them. */
@@ -47,6 +50,7 @@ export class JsonReader {
     private readonly context: JsonContext,
   ) {
     this.deleting = context.deleting ?? false;
+    this.nullFacet = edits.keepsFacets ? REMOVED_FACET : undefined;
   }
 
   /** Adds one top-level object. `place` names it in errors, as in `set[2]`. */
@@ -136,7 +140,7 @@ export class JsonReader {
   }
 
   private isOneVector(input: readonly unknown[], { type, isList }: Field): boolean {
-    return type === 'float32vector' && (input.length ? typeof input[0] === 'number' : !isList && !this.deleting);
+    return type === 'float32vector' && (input.length ? typeof input[0] === 'number' : !isList);
   }
 
   private addItem(
@@ -159,7 +163,7 @@ export class JsonReader {
       if (isPlainObject(input)) return this.addEdge(input, holder, field, subjects, depth);
       throw invalid(`${Array.isArray(input) ? 'An array inside an array' : String(input)} cannot be stored.`);
     }
-    const facets = this.hasFacets && !this.deleting ? facetsIn(holder, field.key, position) : undefined;
+    const facets = this.hasFacets && !this.deleting ? facetsIn(holder, field.key, position, this.nullFacet) : undefined;
     if (value.type === 'string' && this.addReference(value.value, facets, field, subjects)) return;
     const spelt =
       value.type === 'string' && !field.type && position === undefined ? this.asVector(value, field) : value;
@@ -177,7 +181,7 @@ export class JsonReader {
       // On a chain of nodes, the holder's own member of that name belongs to the edge that led to it.
       if (stray && this.via[depth] !== field.key)
         throw invalid(`The facet "${stray}" of an edge goes inside the object that it points to.`);
-      facets = facetsIn(target, field.key);
+      facets = facetsIn(target, field.key, undefined, this.nullFacet);
     }
     for (const subject of subjects) for (const value of objects) this.emit(field, subject, value, facets);
     this.via[depth + 1] = field.key;

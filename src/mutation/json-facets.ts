@@ -19,14 +19,17 @@ export function isPlainObject(input: unknown): input is JsonObject {
   return !isDate(input) && !ArrayBuffer.isView(input);
 }
 
-/** The facets that `holder` gives to `field`, or to the element at `position` when `field` is a list of values. */
-export function facetsIn(holder: JsonObject, field: string, position?: number): Facets | undefined {
+/**
+ * The facets that `holder` gives to `field`, or to the element at `position` when `field` is a list of values.
+ * A facet that is `null` has the value `ifNull`, or is left out.
+ */
+export function facetsIn(holder: JsonObject, field: string, position?: number, ifNull?: Value): Facets | undefined {
   let facets: [string, Value][] | undefined;
   for (const member in holder) {
     if (member[field.length] !== '|' || !member.startsWith(field)) continue;
     let input = holder[member];
-    if (input === null || input === undefined) continue;
-    if (isPlainObject(input) !== (position !== undefined)) {
+    if (input === undefined) continue;
+    if (input !== null && isPlainObject(input) !== (position !== undefined)) {
       const shape = position === undefined ? 'a single value' : 'a map from position to value, such as { "0": … }';
       throw new GraphError('invalid-mutation', `The facet "${member}" must be ${shape}.`);
     }
@@ -34,7 +37,9 @@ export function facetsIn(holder: JsonObject, field: string, position?: number): 
       checkPositions(member, input, holder[field]);
       input = input[String(position)];
     }
-    if (input !== null && input !== undefined) (facets ??= []).push(facet(member.slice(field.length + 1), input));
+    const key = member.slice(field.length + 1);
+    if (input === null && ifNull) (facets ??= []).push([key, ifNull]);
+    else if (input !== null && input !== undefined) (facets ??= []).push(facet(key, input));
   }
   return facets && sortedFacets(facets);
 }

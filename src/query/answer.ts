@@ -5,6 +5,8 @@ export interface Answer {
   size: number;
   /** Whether `data` holds a `bigint`, which JSON text cannot carry. */
   hasBigInt: boolean;
+  /** Whether `data` holds a `Uint8Array`, which JSON text cannot carry either. */
+  hasBytes?: boolean;
   /** Why the answer may be incomplete. */
   warnings?: string[];
 }

@@ -12,6 +12,11 @@ const CLOCK_INTERVAL = 1024;
 export const VALUES_PER_NODE = 8;
 const LEAST_NODES = 1_000_000;
 
+export interface OutputOptions {
+  /** With `'bytes'`, a binary value is a `Uint8Array` in the answer. */
+  readonly binary?: 'base64' | 'bytes';
+}
+
 /** What all the parts of one running query share. */
 export class Context {
   readonly task: Task;
@@ -25,6 +30,7 @@ export class Context {
   constructor(
     readonly graph: Graph,
     readonly tracer?: Tracer,
+    readonly options: OutputOptions = {},
   ) {
     this.task = graph.task;
   }

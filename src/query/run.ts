@@ -7,12 +7,13 @@ import type { Uids } from '../posting/uids.js';
 import type { Value } from '../values/value.js';
 import type { Answer } from './answer.js';
 import { prints, runBlock } from './block.js';
-import { Context } from './context.js';
+import { Context, type OutputOptions } from './context.js';
 import type { Explanation } from './explanation.js';
 import { lengthHolds } from './match/calls.js';
 import { evaluate } from './match/filter.js';
 import { mentionsOf, type Mentions } from '../dql/mentions.js';
 import { BlockWriter } from './output/block-writer.js';
+import { BytesPrinter } from './output/bytes-printer.js';
 import { Printer, put, type Members } from './output/printer.js';
 import { runShortest } from './paths/shortest.js';
 import { runningOrder } from './schedule.js';
@@ -32,8 +33,8 @@ export interface UpsertVariables {
 }
 
 /** Answers a query whose variables have been checked. */
-export function runQuery(graph: Graph, query: Query): Promise<Answer> {
-  return answer(new Context(graph), query);
+export function runQuery(graph: Graph, query: Query, options?: OutputOptions): Promise<Answer> {
+  return answer(new Context(graph, undefined, options), query);
 }
 
 /** Answers a query, and tells what each step of it cost. */
@@ -47,8 +48,9 @@ export async function explainQuery(graph: Graph, query: Query): Promise<Explanat
 export async function runUpsertQuery(
   graph: Graph,
   query: Query,
+  options?: OutputOptions,
 ): Promise<{ answer: Answer; variables: UpsertVariables }> {
-  const context = new Context(graph);
+  const context = new Context(graph, undefined, options);
   const { variables } = context;
   return {
     answer: await answer(context, query),
@@ -69,7 +71,7 @@ function answer(context: Context, query: Query): Promise<Answer> {
 async function answerBlocks(context: Context, query: DataQuery): Promise<Answer> {
   const { blocks } = query;
   context.task.throwIfAborted();
-  const printer = new Printer(context);
+  const printer = context.options.binary === 'bytes' ? new BytesPrinter(context) : new Printer(context);
   const mentions = blocks.map((block) => mentionsOf(block));
   const outputs: (object[] | undefined)[] = blocks.map(() => undefined);
   for (const position of runningOrder(mentions)) {
@@ -92,7 +94,10 @@ async function answerBlocks(context: Context, query: DataQuery): Promise<Answer>
   });
   if (paths.length) put(data, '_path_', paths);
   const { size, hasBigInt } = printer;
-  return context.warnings ? { data, size, hasBigInt, warnings: context.warnings } : { data, size, hasBigInt };
+  const result: Answer = { data, size, hasBigInt };
+  if (printer instanceof BytesPrinter && printer.hasBytes) result.hasBytes = true;
+  if (context.warnings) result.warnings = context.warnings;
+  return result;
 }
 
 async function outputOf(printer: Printer, block: Block, mentions: Mentions): Promise<object[] | undefined> {

@@ -6,6 +6,7 @@ import type { Database, OpenOptions } from '../client/api.js';
 import { checkObject, checkText } from '../client/arguments.js';
 import { createDatabase } from '../client/database.js';
 import { guarded } from '../client/requests.js';
+import { reportSchemaWarnings } from '../client/schema-warnings.js';
 import { isTypedSchema } from '../typed/protocol.js';
 import { Endpoint, type EndpointOptions } from './endpoint.js';
 import { createRemoteService } from './service.js';
@@ -14,9 +15,11 @@ import { createRemoteService } from './service.js';
 export interface ConnectOptions extends EndpointOptions {
   /** Declares what the server lacks of this schema. It takes nothing away, and changes no type. */
   schema?: OpenOptions['schema'];
+  /** Called with each warning about `schema`. Without it, they go to the console. */
+  onWarning?: OpenOptions['onWarning'];
 }
 
-const OPTIONS = ['url', 'schema', 'accessToken', 'authToken', 'headers', 'timeout'];
+const OPTIONS = ['url', 'schema', 'onWarning', 'accessToken', 'authToken', 'headers', 'timeout'];
 
 /**
  * Gives a handle whose queries, writes and transactions run on a Dgraph server. What Dgraph cannot do fails with
@@ -29,6 +32,7 @@ export function connect(options: ConnectOptions): Promise<Database> {
     if (unknown) throw new GraphError('invalid-argument', `connect takes ${alternatives(OPTIONS)}, not ${unknown}.`);
     const service = createRemoteService(new Endpoint({ ...options }));
     const { schema } = options;
+    reportSchemaWarnings(options);
     if (schema !== undefined)
       await service.ensureSchema(isTypedSchema(schema) ? schema.$tree : checkText(schema, 'schema'));
     return createDatabase(service, { created: false, storage: 'remote' });

@@ -32,7 +32,7 @@ interface Part extends Pick<Mutation, 'condition'> {
   readonly removals: Removal[];
 }
 
-const CHANGES = ['set', 'delete', 'setNquads', 'delNquads', 'remove', 'cond'];
+const CHANGES = ['set', 'delete', 'setNquads', 'delNquads', 'remove', 'cond', 'keepFacets'];
 
 /** `readSchema` is called only for a removal, or for an array of numbers, which may be a vector. */
 export async function prepareWrite(request: string | MutateRequest, readSchema: () => Promise<Schema>): Promise<Write> {

@@ -53,11 +53,11 @@ export function createRemoteService(endpoint: Endpoint): Service {
     query: (request) =>
       stoppable(request.signal, (signal) => new RemoteSession(endpoint, 'read').query({ ...request, signal })),
     // A write that may be stopped is committed by a second call, so that stopping it leaves nothing behind.
-    mutate: (request, { signal, returnChanges } = {}) =>
+    mutate: (request, { signal, ...options } = {}) =>
       track(() =>
         signal
-          ? transact(endpoint, (session) => session.mutate(request, { returnChanges }), signal)
-          : retrying(signal, () => new RemoteSession(endpoint, 'write').mutate(request, { returnChanges })),
+          ? transact(endpoint, (session) => session.mutate(request, options), signal)
+          : retrying(signal, () => new RemoteSession(endpoint, 'write').mutate(request, options)),
       ),
     transaction: (work, options) => stoppable(options?.signal, (signal) => transact(endpoint, work, signal)),
     alter: (text, options) => track(() => declare(adaptSchema(parseSchema(text)), options?.signal)),

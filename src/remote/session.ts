@@ -18,6 +18,7 @@ import type {
 import { checkScope } from '../scope/check.js';
 import { printForDgraph, toTree } from './adapt-query.js';
 import { jsonBody, type Call, type Endpoint } from './endpoint.js';
+import { withStoredFacets } from './keep-facets.js';
 import { usingAllVariables, prepareWrite } from './mutation.js';
 import { schemaIn } from './schema.js';
 import { unsupported } from './unsupported.js';
@@ -42,8 +43,9 @@ export class RemoteSession implements Session {
     private readonly signal?: AbortSignal,
   ) {}
 
-  query({ query, vars, scope, signal = this.signal }: QueryRequest): Promise<Answer> {
+  query({ query, vars, scope, binary, signal = this.signal }: QueryRequest): Promise<Answer> {
     return this.inTurn(async () => {
+      if (binary === 'bytes') throw bytesUnsupported();
       const tree = toTree(query, vars);
       checkVariables(tree);
       if (scope) await checkScope(tree, scope, (proof) => this.read(proof, signal));
@@ -54,11 +56,13 @@ export class RemoteSession implements Session {
 
   mutate(
     request: string | MutateRequest,
-    { signal = this.signal, returnChanges }: MutateOptions = {},
+    { signal = this.signal, returnChanges, binary }: MutateOptions = {},
   ): Promise<MutateResult> {
     return this.inTurn(async () => {
       if (returnChanges) throw unsupported('returnChanges', "Use the server's change data capture.");
-      const { body, query } = await prepareWrite(request, () => readSchema(this.endpoint, signal));
+      if (binary === 'bytes') throw bytesUnsupported();
+      const complete = await withStoredFacets(request, (lookup) => this.read(usingAllVariables(lookup), signal));
+      const { body, query } = await prepareWrite(complete, () => readSchema(this.endpoint, signal));
       if (!body) return { uids: {}, ...(query && { data: await this.read(usingAllVariables(query), signal) }) };
       const commits = this.mode === 'write';
       try {
@@ -117,6 +121,10 @@ export class RemoteSession implements Session {
     for (const pred of preds) this.preds.add(pred);
     return data ?? {};
   }
+}
+
+function bytesUnsupported(): GraphError {
+  return unsupported("binary: 'bytes'", 'Leave it out: the text that the server gives can be written back as it is.');
 }
 
 /** The schema is not part of any transaction. */

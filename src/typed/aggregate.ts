@@ -8,9 +8,9 @@ import { Draft, predicateOf, rooted } from './draft.js';
 import { itemsOf, objectOf, optionsOf } from './input.js';
 import { conditionOf, nodesOf, typedQuery } from './list.js';
 import { memberOf, type Member, type Model } from './model.js';
+import { fromOutput } from './outputs.js';
 import type { TypedQuery } from './protocol.js';
 import { aliasOf } from './select.js';
-import { fromOutput } from './values.js';
 
 /** One key of the result. */
 interface Column {
@@ -26,7 +26,7 @@ export function count(model: Model, input: unknown): TypedQuery {
   const draft = new Draft();
   const root = rooted(model, conditionOf(draft, model, optionsOf(input, ['where'], at), at));
   const tree = draft.finish({ name: 'total', ...root, fields: [{ kind: 'countUid' }] });
-  return typedQuery(tree, (data) => nodesOf(data, 'total')[0]?.count ?? 0);
+  return typedQuery(draft, tree, (data) => nodesOf(data, 'total')[0]?.count ?? 0);
 }
 
 export function aggregate(model: Model, input: unknown): TypedQuery {
@@ -39,7 +39,7 @@ export function aggregate(model: Model, input: unknown): TypedQuery {
     const alias = aliasOf(key, i);
     if (value === 'count') return { key, alias, read: (output) => output ?? 0 };
     const [name] = Object.keys(optionsOf(value, AGGREGATES, here)) as (typeof AGGREGATES)[number][];
-    const { member, read } = aggregated(model, name, (value as Data)[name], here);
+    const { member, read } = aggregated(draft, model, name, (value as Data)[name], here);
     return { key, alias, read, of: { name, member } };
   });
   if (options.by === undefined) return whole(draft, block, columns);
@@ -65,13 +65,14 @@ function whole(draft: Draft, block: Block, columns: readonly Column[]): TypedQue
   if (counts.length) draft.blocks.push({ ...block, fields: counts });
   if (totals.length) draft.blocks.push({ ...block, name: 'var', fields: values }, { name: 'totals', fields: totals });
   // Each count and each aggregate comes as an object of its own.
-  return typedQuery(draft.finish(), (data) =>
+  return typedQuery(draft, draft.finish(), (data) =>
     rowOf(columns, Object.assign({}, ...nodesOf(data, 'each'), ...nodesOf(data, 'totals'))),
   );
 }
 
 function grouped(draft: Draft, block: Block, columns: readonly Column[], members: Member[]): TypedQuery {
   const keys = members.map((member, i): Column => {
+    draft.expectType(member);
     return { key: member.name, alias: `_by${i}`, read: (output) => fromOutput(member, output) };
   });
   const groupBy = members.map((member, i) => {
@@ -81,7 +82,7 @@ function grouped(draft: Draft, block: Block, columns: readonly Column[], members
   const fields = columns.map(({ alias, of }): Field =>
     of ? { kind: 'aggregate', name: of.name, of: predicateOf(of.member), alias } : { kind: 'countUid', alias },
   );
-  return typedQuery(draft.finish({ ...block, groupBy, fields }), (data) =>
+  return typedQuery(draft, draft.finish({ ...block, groupBy, fields }), (data) =>
     nodesOf(nodesOf(data, 'each')[0] ?? {}, '@groupby').map((group) => rowOf([...keys, ...columns], group)),
   );
 }

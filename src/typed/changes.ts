@@ -2,7 +2,7 @@
 
 import { among } from '../dql/calls.js';
 import type { Data, Uid } from '../engine/service.js';
-import { Draft, predicateOf, typeOf } from './draft.js';
+import { and, Draft, not, oneOf, predicateOf, typeOf } from './draft.js';
 import { arrayOf, fail, isObject, itemsOf, langOf, objectOf, optionsOf, uidOf, type Input } from './input.js';
 import { facetOf, memberOf, type Member, type Model } from './model.js';
 import { toStored } from './values.js';
@@ -24,6 +24,8 @@ export class Plan {
 export class Edits {
   readonly set: Data[] = [];
   readonly delete: Data[] = [];
+  /** True once a patch is added, since it may set facts that are stored already. */
+  keepsFacets = false;
   readonly #plan: Plan;
 
   constructor(plan: Plan) {
@@ -48,6 +50,7 @@ export class Edits {
 
   /** Changes the nodes that a variable holds. */
   update(model: Model, variable: string, patch: Input, at: string): void {
+    this.keepsFacets = true;
     const node: Data = { uid: `uid(${variable})` };
     for (const [key, value] of Object.entries(patch)) {
       const here = `${at}.${key}`;
@@ -60,7 +63,7 @@ export class Edits {
         this.#add(node, member, add, `${here}.add`);
         continue;
       }
-      if (value === null || member.traits.has('list')) this.#clear(variable, member);
+      if (value === null || member.traits.has('list')) this.#clear(variable, member, value, here);
       if (value === null) this.#leaveEmpty(node, member, here);
       else this.#add(node, member, value, here);
     }
@@ -98,7 +101,10 @@ export class Edits {
     const end: Data = {};
     for (const [key, value] of Object.entries(typeof input === 'string' ? { uid: input } : objectOf(input, at))) {
       if (key[0] !== '$') fields[key] = value;
-      else if (value !== undefined && value !== null) {
+      else if (value === null) {
+        const facet = this.keepsFacets && edge.facets.get(key);
+        if (facet) end[`${predicate}|${facet.predicate}`] = null;
+      } else if (value !== undefined) {
         const facet = facetOf(edge, key, `${at}.${key}`);
         end[`${predicate}|${facet.predicate}`] = toStored(facet, value, `${at}.${key}`);
       }
@@ -130,7 +136,8 @@ export class Edits {
     this.#remove({ uid: `uid(${variable})` }, edge, targets, at);
   }
 
-  #clear(variable: string, member: Member): void {
+  /** Empties a field, ahead of the `replacement` that is set next. */
+  #clear(variable: string, member: Member, replacement: unknown, at: string): void {
     const { predicate, via, target } = member;
     const uid = `uid(${variable})`;
     if (via === undefined) {
@@ -139,7 +146,13 @@ export class Edits {
     }
     const { draft } = this.#plan;
     const as = draft.variable();
-    const sources = { ...predicateOf(member), as, filter: typeOf(target) };
+    // An edge that is deleted by its two ends loses its facets, so those that stay are left out.
+    const staying = itemsOf(replacement ?? []).flatMap((link, i) => {
+      const source = isObject(link) ? link.uid : link;
+      return source === undefined ? [] : [uidOf(source, Array.isArray(replacement) ? `${at}[${i}]` : at)];
+    });
+    const filter = and([typeOf(target), staying.length ? not(oneOf(staying)) : undefined]);
+    const sources = { ...predicateOf(member), as, filter };
     draft.blocks.push({ name: 'var', func: among(variable), fields: [sources] });
     this.delete.push({ uid: `uid(${as})`, [predicate]: { uid } });
   }

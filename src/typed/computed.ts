@@ -3,12 +3,13 @@
 import { call, literal } from '../dql/calls.js';
 import { AGGREGATES } from '../dql/signatures.js';
 import type { AggregateField, Call, Selection } from '../dql/tree.js';
-import { predicateOf, withOptions } from './draft.js';
+import { predicateOf, withOptions, type Draft } from './draft.js';
 import { fail, optionsOf, textOf, type Input } from './input.js';
 import { edgeOf, memberOf, type Member, type Model } from './model.js';
 import { tagFor } from './operators.js';
+import { fromOutput } from './outputs.js';
 import type { Level, Reader } from './select.js';
-import { fromOutput, positionOf, toLiteral } from './values.js';
+import { positionOf, toLiteral } from './values.js';
 import { narrowEdge } from './where.js';
 
 /** Undefined when the options name no computed value. */
@@ -22,7 +23,7 @@ export function lowerComputed(level: Level, options: Input, alias: string, at: s
   const aggregate = AGGREGATES.find((name) => name in options);
   if (aggregate) {
     const edge = edgeOf(model, optionsOf(options, [aggregate, 'over', 'where'], at).over, `${at}.over`);
-    const { member, read } = aggregated(edge.target, aggregate, options[aggregate], at);
+    const { member, read } = aggregated(draft, edge.target, aggregate, options[aggregate], at);
     const as = draft.variable();
     const values: Selection = { fields: [{ ...predicateOf(member), as }] };
     fields.push({ ...narrowEdge(draft, edge, options.where, at), alias: `_${as}`, ...values });
@@ -54,14 +55,16 @@ export function targetOf(member: Member, target: unknown, at: string): string {
 }
 
 /** The field that an aggregate runs over, and the reader of its result. */
-export function aggregated(model: Model, name: AggregateField['name'], field: unknown, at: string) {
+export function aggregated(draft: Draft, model: Model, name: AggregateField['name'], field: unknown, at: string) {
   const member = memberOf(model, field, at);
   if (!(name[0] === 'm' ? /string|int|float|date/ : /int|float/).test(member.kind))
     fail(at, `there is no ${name} of ${member.label}`);
+  draft.expectType(member);
+  const result: Member = name === 'avg' && member.kind !== 'bigfloat' ? { ...member, kind: 'float' } : member;
   const read = (output: unknown): unknown => {
     const value = output ?? (name === 'sum' ? 0 : null);
     if (value === null) return null;
-    return name === 'avg' && member.kind !== 'bigfloat' ? Number(value) : fromOutput(member, value);
+    return fromOutput(result, value);
   };
   return { member, read };
 }

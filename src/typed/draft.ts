@@ -1,15 +1,17 @@
 // The pieces of a query tree, in their canonical form, and the tree that is being put together.
 
 import { call, literal, nothing } from '../dql/calls.js';
+import type { ScalarType } from '../dql/schema-tree.js';
 import type { Block, Call, DataQuery, Filter, PredicateArgument } from '../dql/tree.js';
 import { optionTexts, type Input } from './input.js';
-import type { Member, Model } from './model.js';
+import { storedType, type Member, type Model } from './model.js';
 
 /** A filter, or undefined for one that every node passes. */
 export type Condition = Filter | undefined;
 
 export class Draft {
   readonly blocks: Block[] = [];
+  readonly types: Record<string, ScalarType> = {};
   readonly #prefix: string;
   #variables = 0;
 
@@ -19,6 +21,11 @@ export class Draft {
     prefix = 'v',
   ) {
     this.#prefix = prefix;
+  }
+
+  /** Notes that the query depends on the field's type. */
+  expectType({ predicate, kind, traits }: Member): void {
+    if (!traits.has('facet')) this.types[predicate] = storedType(kind);
   }
 
   variable(): string {

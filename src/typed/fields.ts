@@ -5,6 +5,11 @@ import type { IndexSchema } from '../dql/schema-tree.js';
 import type { Geometry } from '../values/geojson.js';
 import { optionTexts } from './input.js';
 
+// `slice` returns an array that is backed by an `ArrayBuffer`, as `Blob` and Web Crypto demand. Spelling that as
+// `Uint8Array<ArrayBuffer>` would not compile before TypeScript 5.7.
+type Bytes = ReturnType<Uint8Array['slice']>;
+type Vector = ReturnType<Float32Array['slice']>;
+
 /** What a field of each kind gives in an answer. */
 export interface Outputs {
   string: string;
@@ -14,9 +19,9 @@ export interface Outputs {
   bigfloat: string;
   bool: boolean;
   datetime: Date;
-  binary: Uint8Array;
+  binary: Bytes;
   geo: Geometry;
-  vector: Float32Array;
+  vector: Vector;
   password: string;
 }
 
@@ -37,8 +42,9 @@ export interface GeometryInput {
 }
 
 /** What a field of each kind takes. */
-export interface Inputs extends Omit<Outputs, 'int64' | 'geo' | 'vector'> {
+export interface Inputs extends Omit<Outputs, 'int64' | 'binary' | 'geo' | 'vector'> {
   int64: bigint | number;
+  binary: Uint8Array;
   geo: GeometryInput | LngLat;
   vector: Float32Array | readonly number[];
 }

@@ -14,7 +14,7 @@ export function expected(at: string, what: string, found: unknown, code?: ErrorC
   return fail(at, `expected ${what}, not ${describe(found)}`, code);
 }
 
-function describe(value: unknown): string {
+export function describe(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value.slice(0, 40));
   if (Array.isArray(value)) return `an array of ${value.length}`;
   return Object(value) === value ? `this ${classOf(value)}` : String(value);

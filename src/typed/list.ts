@@ -23,8 +23,12 @@ export interface List {
   readonly keys: SortKey[];
 }
 
-export function typedQuery<Result>(tree: DataQuery, decode: (data: Data) => Result): TypedQuery<Result> {
-  return { kind: 'typed-query', tree, decode };
+export function typedQuery<Result>(
+  { types }: Draft,
+  tree: DataQuery,
+  decode: (data: Data) => Result,
+): TypedQuery<Result> {
+  return { kind: 'typed-query', tree, types, decode };
 }
 
 export function nodesOf(data: Data, name: string): Data[] {
@@ -65,7 +69,7 @@ export function query(model: Model, input: unknown): TypedQuery {
   const options = optionsOf(input, QUERY_OPTIONS, at);
   const list = startList(model, 'nodes', options, at);
   const [block, read] = lowerList(list, options, at);
-  return typedQuery(list.draft.finish(block), (data) => nodesOf(data, 'nodes').map(read));
+  return typedQuery(list.draft, list.draft.finish(block), (data) => nodesOf(data, 'nodes').map(read));
 }
 
 export function first(model: Model, input: unknown): TypedQuery {
@@ -84,5 +88,5 @@ export function get(model: Model, target: unknown, input: unknown): TypedQuery {
 
 function single(list: List, options: Input, at: string): TypedQuery {
   const [block, read] = lowerList(list, { ...options, first: 1 }, at);
-  return typedQuery(list.draft.finish(block), (data) => nodesOf(data, 'node').map(read)[0] ?? null);
+  return typedQuery(list.draft, list.draft.finish(block), (data) => nodesOf(data, 'node').map(read)[0] ?? null);
 }

@@ -42,6 +42,10 @@ export function edgeOf(model: Model, name: unknown, at: string): Member {
   return member.kind === 'edge' ? member : fail(at, `${member.label} is not an edge`);
 }
 
+export function storedType(kind: Kind | 'edge'): ScalarType {
+  return STORED_AS[kind] ?? (kind as ScalarType);
+}
+
 function findIn(members: Map<string, Member>, owner: string, name: unknown, at: string): Member {
   const member = members.get(name as string);
   return (
@@ -137,10 +141,23 @@ export function declare(models: readonly Model[]): Schema {
   return { predicates: [...predicates.values()], types };
 }
 
+/** What is doubtful in a schema, but is no reason to refuse it. */
+export function warningsOf(models: readonly Model[]): string[] {
+  const members = models.flatMap((model) => [...model.members.values()]);
+  const unique = new Set(members.filter(({ traits }) => traits.has('unique')).map(({ predicate }) => predicate));
+  return members
+    .filter(({ predicate, traits }) => traits.has('default') && unique.has(predicate))
+    .map(
+      ({ label }) =>
+        `${label} is unique() and has a default(). Every node without a value reads as that same default, and only ` +
+        'one insert can store it. Remove default(), and give each node a value of its own.',
+    );
+}
+
 /** Types may share a predicate, which then has the indexes and directives of them all. */
 function declarePredicate(member: Member, shared: PredicateSchema | undefined): PredicateSchema {
   const { predicate, kind, traits, label } = member;
-  const type = STORED_AS[kind] ?? (kind as ScalarType);
+  const type = storedType(kind);
   if (shared && (shared.type !== type || !shared.list === traits.has('list'))) {
     refuse(label, `another field is stored as ${predicate}`);
   }

@@ -94,6 +94,7 @@ export function lowerOperators(draft: Draft, member: Member, input: unknown, at:
     } else {
       if (!Object.hasOwn(NEEDS, name)) fail(here, `there is no operator ${name}`);
       requireIndex(member, name, NEEDS[name as Operator], here);
+      draft.expectType(member);
       parts.push(lowerOperator(draft, member, subject, name, operand, here));
     }
   }

@@ -41,6 +41,7 @@ export function applyOrder(
 ) {
   if (!keys.length) return;
   list.order = keys.map(({ member, descending, lang }): OrderKey => {
+    draft.expectType(member);
     const direction = descending && { descending };
     if (member.kind !== 'edge') return { ...predicateOf(member, lang), ...direction };
     return { kind: 'val', variable: defineCount(draft, model, member, condition), ...direction };

@@ -45,7 +45,7 @@ export function page(model: Model, input: unknown): TypedQuery {
     return JSON.stringify([signature, byPosition ? offset + size : 0, last.uid ?? last._uid, ...values]);
   };
   const root = cursor && !byPosition && !keys.length ? { ...block, after: cursor.uid } : block;
-  return typedQuery(draft.finish(root), (data) => {
+  return typedQuery(draft, draft.finish(root), (data) => {
     const nodes = nodesOf(data, 'page');
     return { nodes: nodes.slice(0, size).map(read), next: nodes.length > size ? printCursor(nodes[size - 1]) : null };
   });

@@ -41,7 +41,7 @@ export function path(model: Model, input: unknown): TypedQuery {
     { name: 'shortest', as, shortest, fields: edges },
     { name: 'path', func: among(as), fields },
   );
-  return typedQuery(tree, (data) => {
+  return typedQuery(draft, tree, (data) => {
     const nodes = nodesOf(data, 'path').map(read);
     if (depth && nodes.length > depth + 1) {
       // Only a Dgraph server answers so, since it has no maxhops. When its best path is short enough, it is ours too.

@@ -3,13 +3,15 @@
 
 import type { Schema } from '../dql/schema-tree.js';
 import type { DataQuery } from '../dql/tree.js';
-import type { Data, MutateRequest, MutateResult } from '../engine/service.js';
+import type { Data, MutateRequest, MutateResult, PredicateTypes } from '../engine/service.js';
 
 /** A query whose answer has the type `Result`. Run it with `db.query` or watch it with `db.live`. */
 export interface TypedQuery<Result = unknown> {
   readonly kind: 'typed-query';
   /** The query as plain JSON, which `printQuery` renders as DQL. */
   readonly tree: DataQuery;
+  /** The types that the query takes its predicates to have. It fails if the database declares others. */
+  readonly types?: PredicateTypes;
   /** Turns Dgraph's `data` object, the answer to `tree`, into the result. It leaves `data` as it is. */
   readonly decode: (data: Data) => Result;
 }
@@ -27,6 +29,8 @@ export interface TypedWrite<Result = unknown> {
 export interface TypedSchema {
   /** The predicates and types that the schema declares, as plain JSON. */
   readonly $tree: Schema;
+  /** What `open` and `connect` warn of. */
+  readonly $warnings?: readonly string[];
 }
 
 function kindOf(input: unknown): unknown {

@@ -1,7 +1,7 @@
 import { aggregate, count } from './aggregate.js';
 import type { Declaration, Kind } from './fields.js';
 import { first, get, query } from './list.js';
-import { buildModels, declare, type Model } from './model.js';
+import { buildModels, declare, warningsOf, type Model } from './model.js';
 import { page } from './page.js';
 import { path } from './path.js';
 import type { TypedSchema } from './protocol.js';
@@ -28,7 +28,7 @@ export type GraphSchema<S> = TypedSchema & { readonly [T in keyof S]: NodeType<S
 export function schema<S extends Shape<keyof S>>(types: S): GraphSchema<S> {
   const models = buildModels(types);
   const nodeTypes = Object.fromEntries(models.map((model) => [model.name, nodeType(model)]));
-  return { ...nodeTypes, $tree: declare(models) } as GraphSchema<S>;
+  return { ...nodeTypes, $tree: declare(models), $warnings: warningsOf(models) } as GraphSchema<S>;
 }
 
 function nodeType(model: Model): Record<Exclude<keyof NodeType<unknown, unknown>, 'types'>, unknown> {

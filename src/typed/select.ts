@@ -8,7 +8,7 @@ import { countOf, expected, fail, isObject, itemsOf, objectOf, optionsOf, type I
 import { facetOf, memberOf, type Member, type Model } from './model.js';
 import { tagFor } from './operators.js';
 import { applyBounds, applyOrder, sortKeysOf } from './order.js';
-import { readerOf } from './values.js';
+import { fromOutput, readerOf, targetsIn } from './outputs.js';
 import { checkDepth, narrowEdge } from './where.js';
 
 export type Reader = (node: Data) => unknown;
@@ -97,30 +97,33 @@ function lowerSpecial({ fields, via, score }: Level, key: string, at: string): R
   return readerOf(facet, `${via?.alias}|${facet.predicate}`);
 }
 
-function lowerValue({ fields }: Level, member: Member, options: Input, alias: string, at: string): Reader {
+function lowerValue({ draft, fields }: Level, member: Member, options: Input, alias: string, at: string): Reader {
   const { predicate, kind, label } = member;
   const { lang } = optionsOf(options, ['field', 'lang'], at);
   if (kind === 'password') fail(at, `${label} cannot be read. Use checkpwd`);
+  draft.expectType(member);
   if (lang === undefined) {
     fields.push({ kind: 'predicate', predicate, alias });
     return readerOf(member, alias);
   }
   if (lang === '*' && member.traits.has('lang')) {
     fields.push({ kind: 'predicate', predicate, langs: ['*'] });
-    return (node) => translationsOf(node, predicate);
+    return (node) => translationsOf(node, member);
   }
   const langs = itemsOf(lang).map((tag) => tagFor(member, tag ?? null, `${at}.lang`) as string);
   fields.push({ kind: 'predicate', predicate, langs, alias });
-  return (node) => node[alias] ?? null;
+  return (node) => (node[alias] === undefined ? null : fromOutput(member, node[alias]));
 }
 
-function translationsOf(node: Data, predicate: string): Data {
+function translationsOf(node: Data, member: Member): Data {
+  const { predicate } = member;
   const keys = Object.keys(node).filter((key) => key === predicate || key.startsWith(`${predicate}@`));
-  return Object.fromEntries(keys.map((key) => [key.slice(predicate.length + 1), node[key]]));
+  return Object.fromEntries(keys.map((key) => [key.slice(predicate.length + 1), fromOutput(member, node[key])]));
 }
 
 function lowerEdge({ draft, fields }: Level, edge: Member, options: Input, alias: string, at: string): Reader {
   const model = edge.target;
+  draft.expectType(edge);
   const field = narrowEdge(draft, edge, options.where, at);
   const keys = sortKeysOf(model, options.order, `${at}.order`, edge);
   const facets = new Map<string, FacetField>();
@@ -142,6 +145,6 @@ function lowerEdge({ draft, fields }: Level, edge: Member, options: Input, alias
   field.fields = inner.fields;
   if (facets.size) field.facets = [...facets.values()];
   fields.push(field);
-  const readAll = (node: Data) => (itemsOf(node[alias] ?? []) as Data[]).map(read);
+  const readAll = (node: Data) => targetsIn(edge, node[alias]).map(read);
   return edge.traits.has('one') ? (node) => readAll(node)[0] ?? null : readAll;
 }

@@ -1,11 +1,9 @@
-// Values on their way into a field, and out of an answer.
+// Values on their way into a field.
 
 import { isDate, isFloat32Array } from '../base/built-ins.js';
 import { classOf } from '../base/plain.js';
-import type { Data } from '../engine/service.js';
-import { fromBase64 } from '../values/base64.js';
 import type { Kind } from './fields.js';
-import { expected, fail, isObject, numberOf } from './input.js';
+import { expected, isObject, numberOf } from './input.js';
 import type { Member } from './model.js';
 
 /** What each kind is called, and the value to store, which is undefined for an input that is not of that kind. */
@@ -64,44 +62,4 @@ export function toLiteral(member: Member, input: unknown, at: string): string {
   if (typeof value !== 'object') return String(value as string);
   if (isDate(value)) return value.toISOString();
   return isFloat32Array(value) ? `[${value.join()}]` : JSON.stringify(value);
-}
-
-type Converter = (output: never, label: string) => unknown;
-
-/** For the kinds whose values an answer spells otherwise than their type. */
-const CONVERTERS: Partial<Record<Kind | 'edge', Converter>> = {
-  int: (output: number | bigint, label) =>
-    typeof output === 'bigint' ? fail(label, `${output} is too large for int(). Use int64()`, 'invalid-value') : output,
-  int64: BigInt,
-  bigfloat: String,
-  datetime: (output: string) => new Date(output),
-  binary: (output: string | Uint8Array) => (typeof output === 'string' ? fromBase64(output) : output),
-  vector: (output: number[]) => new Float32Array(output),
-};
-
-/** One value of an answer, as the field's type. */
-export function fromOutput({ kind, label }: Member, output: unknown): unknown {
-  const convert = CONVERTERS[kind];
-  return convert ? convert(output as never, label) : output;
-}
-
-/** Reads a field from under its key. This runs for every value of an answer, so whatever can be is decided first. */
-export function readerOf(member: Member, key: string): (node: Data) => unknown {
-  const { kind, label, traits } = member;
-  const convert = CONVERTERS[kind];
-  if (traits.has('list')) return (node) => ((node[key] ?? []) as unknown[]).map((item) => fromOutput(member, item));
-  return (node) => {
-    const output = node[key];
-    if (output === undefined) return missing(member, node);
-    return convert ? convert(output as never, label) : output;
-  };
-}
-
-function missing(member: Member, node: Data): unknown {
-  const { traits, fallback, label } = member;
-  // A copy for each node, since a Date or an array can be changed.
-  if (fallback !== undefined) return fromOutput(member, toStored(member, fallback, label));
-  if (!traits.has('required')) return null;
-  const uid = (node.uid ?? node._uid) as string;
-  return fail(label, `it is required, but ${uid} has no value. Write one, or use default()`, 'invalid-value');
 }

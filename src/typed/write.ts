@@ -4,12 +4,12 @@
 import type { Changes, Data, MutateResult } from '../engine/service.js';
 import { Edits, Plan } from './changes.js';
 import { oneOf, rooted, type Condition } from './draft.js';
-import { fail, isObject, itemsOf, objectOf } from './input.js';
+import { fail, isObject, itemsOf, objectOf, type Input } from './input.js';
 import { nodesOf } from './list.js';
 import { edgeOf, memberOf, type Model } from './model.js';
 import { lowerOperators } from './operators.js';
 import type { TypedWrite } from './protocol.js';
-import { toStored } from './values.js';
+import { RowGroups, type RowGroup } from './upsert-rows.js';
 import { lowerTarget } from './where.js';
 
 /** A mutation, and what has to hold for it beside the existence of linked nodes. */
@@ -23,7 +23,7 @@ function find({ draft }: Plan, model: Model, condition: Condition, kind: 'uid' |
 }
 
 function changesOf(edits: Edits): Changes {
-  return { set: edits.set, delete: edits.delete };
+  return { set: edits.set, delete: edits.delete, ...(edits.keepsFacets && { keepFacets: true }) };
 }
 
 function finish(plan: Plan, at: string, parts: Guarded[], read: (data: Data, uids: Data) => unknown): TypedWrite {
@@ -76,20 +76,35 @@ export function upsert(model: Model, field: unknown, input: unknown): TypedWrite
   if (!key.traits.has('unique')) fail(at, `${key.label} is not unique. Add unique() to it`);
   const plan = new Plan();
   const parts: Guarded[] = [];
+  const groups = new RowGroups(model, key);
+  const rows: { group: RowGroup; patch: Input; at: string }[] = [];
   const results = each(input, at, (node, here) => {
-    const value = toStored(key, node[key.name], `${here}.${key.name}`);
-    // A node that only reads as the default does not hold the value.
-    const condition = lowerOperators(plan.draft, { ...key, fallback: undefined }, value, here);
-    const found = find(plan, model, condition, 'uid');
-    const [ifNew, ifFound] = [new Edits(plan), new Edits(plan)];
-    const blank = ifNew.insert(model, node, here);
-    ifFound.update(model, found, node, here);
-    parts.push([changesOf(ifNew), `eq(len(${found}), 0)`], [changesOf(ifFound), `gt(len(${found}), 0)`]);
-    return { found, blank };
+    const row = groups.add(node, here);
+    rows.push({ ...row, at: here });
+    return row.group;
   });
-  return finish(plan, at, parts, (data, uids) =>
-    results(({ found, blank }) => nodesOf(data, found)[0]?.uid ?? uids[blank]),
-  );
+  const nodes = new Map<RowGroup, { found: string; ifNew: Edits }>();
+  const lookUp = (group: RowGroup) => {
+    // A node that only reads as the default does not hold the value.
+    const condition = lowerOperators(plan.draft, { ...key, fallback: undefined }, { in: group.keys }, group.at);
+    const node = { found: find(plan, model, condition, 'uid'), ifNew: new Edits(plan) };
+    parts.push([changesOf(node.ifNew), `eq(len(${node.found}), 0)`]);
+    nodes.set(group, node);
+    return node;
+  };
+  for (const { group, patch, at: here } of rows) {
+    const { found } = nodes.get(group) ?? lookUp(group);
+    const ifFound = new Edits(plan);
+    ifFound.update(model, found, patch, here);
+    parts.push([changesOf(ifFound), `gt(len(${found}), 0)`]);
+  }
+  // The inserts are filled in last, so that a wrong value is reported under the row that holds it.
+  const uidOfGroup = new Map<RowGroup, (data: Data, uids: Data) => unknown>();
+  for (const [group, { found, ifNew }] of nodes) {
+    const blank = ifNew.insert(model, group.node, group.at);
+    uidOfGroup.set(group, (data, uids) => nodesOf(data, found)[0]?.uid ?? uids[blank]);
+  }
+  return finish(plan, at, parts, (data, uids) => results((group) => uidOfGroup.get(group)?.(data, uids)));
 }
 
 /** Changes the nodes of `target`, and counts them. A uid has to exist, unless `mayLack`. */

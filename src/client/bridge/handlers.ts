@@ -30,8 +30,8 @@ export function createHandlers(engine: Engine): Handlers {
     delete: (name) => engine.deleteEngine(name),
     query: async ({ request, session }, { signal }) =>
       packAnswer(await sessionOf(session).query({ ...unpack(request), signal })),
-    mutate: ({ request, session, returnChanges }, { signal }) =>
-      sessionOf(session).mutate(unpack(request), { signal, returnChanges }),
+    mutate: ({ request, session, returnChanges, binary }, { signal }) =>
+      sessionOf(session).mutate(unpack(request), { signal, returnChanges, binary }),
     transaction: (_, context) => sessions.transact(service, context),
     explain: (request, { signal }) => service.explain({ ...request, signal }),
     lookup: (request) => service.lookup(request),

@@ -6,6 +6,7 @@
 
 import type { Schema } from '../../dql/schema-tree.js';
 import type {
+  BinaryOptions,
   CheckReport,
   Counts,
   DropTarget,
@@ -34,6 +35,7 @@ export interface Calls {
     request: Packed<string | MutateRequest>;
     session?: number;
     returnChanges?: boolean;
+    binary?: BinaryOptions['binary'];
   }): MutateResult;
   /** Asks the page to run the work. If that throws, this rolls back and succeeds, since the page has the error. */
   transaction(nothing: void): void;

@@ -4,6 +4,7 @@ import { isError } from '../../base/built-ins.js';
 import { asGraphError, GraphError, messageOf, type ErrorCode, type ImportAmbiguity } from '../../base/errors.js';
 import { isJson } from '../../base/plain.js';
 import type { Answer } from '../../engine/service.js';
+import { fromBase64, toBase64 } from '../../values/base64.js';
 
 /** An error as data. Cloning one would lose its class and fields, and some browsers cannot clone one at all. */
 export interface ErrorData {
@@ -78,29 +79,35 @@ export function unpack<T>(packed: Packed<T>): T {
 
 export type PackedAnswer = Omit<Answer, 'data'> & { data: string };
 
-/** In an answer with bigints, each is written as MARK and its digits, and a string that starts with MARK gets another. */
+/**
+ * In an answer with bigints or bytes, a bigint is written as MARK and its digits, and bytes as MARK, BYTES and their
+ * base64. A string that starts with MARK gets another.
+ */
 const MARK = '\u0000';
+const BYTES = 'b';
 
-function markBigInt(_key: string, value: unknown): unknown {
+function mark(_key: string, value: unknown): unknown {
+  if (ArrayBuffer.isView(value)) return MARK + BYTES + toBase64(value as Uint8Array);
   return typeof value === 'bigint' || (typeof value === 'string' && value[0] === MARK) ? MARK + value : value;
 }
 
 /** Works in place, which is several times faster than a reviver in `JSON.parse`. */
-function reviveBigInts(parent: Record<string, unknown>): void {
+function revive(parent: Record<string, unknown>): void {
   for (const key in parent) {
     const value = parent[key];
-    if (typeof value === 'object') reviveBigInts(value as typeof parent);
-    else if (typeof value === 'string' && value[0] === MARK)
-      parent[key] = value[1] === MARK ? value.slice(1) : BigInt(value.slice(1));
+    if (typeof value === 'object') revive(value as typeof parent);
+    else if (typeof value !== 'string' || value[0] !== MARK) continue;
+    else if (value[1] === BYTES) parent[key] = fromBase64(value.slice(2));
+    else parent[key] = value[1] === MARK ? value.slice(1) : BigInt(value.slice(1));
   }
 }
 
 export function packAnswer(answer: Answer): PackedAnswer {
-  return { ...answer, data: JSON.stringify(answer.data, answer.hasBigInt ? markBigInt : undefined) };
+  return { ...answer, data: JSON.stringify(answer.data, answer.hasBigInt || answer.hasBytes ? mark : undefined) };
 }
 
 export function unpackAnswer(answer: PackedAnswer): Answer {
   const data = JSON.parse(answer.data) as Answer['data'];
-  if (answer.hasBigInt) reviveBigInts(data);
+  if (answer.hasBigInt || answer.hasBytes) revive(data);
   return { ...answer, data };
 }

@@ -60,12 +60,20 @@ function sessionOver(connection: Connection, session?: number): Session {
     query: ({ signal, ...request }) =>
       connection.call('query', { request: pack(request), session }, { signal }).then(unpackAnswer),
     mutate: (request, options) =>
-      connection.call('mutate', { request: pack(request), session, returnChanges: options?.returnChanges }, options),
+      connection.call(
+        'mutate',
+        { request: pack(request), session, returnChanges: options?.returnChanges, binary: options?.binary },
+        options,
+      ),
     mutateUncopied(request, options) {
       const json = asJson(request);
       return json === undefined
         ? json
-        : connection.call('mutate', { request: json, session, returnChanges: options?.returnChanges }, options);
+        : connection.call(
+            'mutate',
+            { request: json, session, returnChanges: options?.returnChanges, binary: options?.binary },
+            options,
+          );
     },
   };
 }
