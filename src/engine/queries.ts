@@ -14,8 +14,8 @@ const MOST_CHARACTERS = 1_000_000;
 interface CompiledText {
   readonly bind: CompiledQuery;
   checked: boolean;
-  /** The warnings about its predicates, under each schema that it has met. */
-  hints?: WeakMap<Catalog, readonly string[]>;
+  /** The warnings about its predicates, which hold until the schema changes. */
+  hints?: { readonly catalogNumber: number; readonly warnings: readonly string[] };
 }
 
 /** Turns what a caller passes into a checked tree. A text that comes again is not parsed again. */
@@ -23,6 +23,9 @@ export class Queries {
   private readonly compiled = new Map<string, CompiledText>();
   private readonly known = new KnownTrees();
   private characters = 0;
+  /** The latest schema that a text has met. Texts refer to it by number, so that they keep no older one in memory. */
+  private catalog: Catalog | undefined;
+  private catalogNumber = 0;
 
   constructor(private readonly limits: Limits) {}
 
@@ -49,9 +52,16 @@ export class Queries {
   /** Adds warnings about the misspelt predicates of a text. A scoped caller gets none, since they tell of the schema. */
   withHints(answer: Answer, { query, scope }: QueryRequest, tree: Query, catalog: Catalog): Answer {
     if (scope || typeof query !== 'string') return answer;
-    const known = (this.entryOf(query).hints ??= new WeakMap<Catalog, readonly string[]>());
-    let hints = known.get(catalog);
-    if (!hints) known.set(catalog, (hints = misspeltPredicates(query, tree, catalog, this.limits)));
+    if (catalog !== this.catalog) this.catalogNumber++;
+    this.catalog = catalog;
+    const entry = this.entryOf(query);
+    if (entry.hints?.catalogNumber !== this.catalogNumber) {
+      entry.hints = {
+        catalogNumber: this.catalogNumber,
+        warnings: misspeltPredicates(query, tree, catalog, this.limits),
+      };
+    }
+    const hints = entry.hints.warnings;
     return hints.length ? { ...answer, warnings: [...hints, ...(answer.warnings ?? [])] } : answer;
   }
 

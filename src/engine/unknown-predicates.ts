@@ -5,7 +5,7 @@ import type { Limits } from '../base/limits.js';
 import { mapQuery } from '../dql/locate.js';
 import { Scanner } from '../dql/scanner.js';
 import type { Block, Field, Query } from '../dql/tree.js';
-import { callsOf, fieldsUnder } from '../dql/walk.js';
+import { callsOf } from '../dql/walk.js';
 import type { Catalog } from '../graph/catalog.js';
 import { didYouMean, nearestName } from '../query/spelling-hints.js';
 
@@ -18,10 +18,10 @@ interface PredicateUse {
 
 /** A warning for each unknown predicate that is near a known one, or that shares a prefix such as `Place.` with one. */
 export function misspeltPredicates(text: string, tree: Query, { predicates }: Catalog, limits: Limits): string[] {
-  const unknown = new Set(usesIn(tree).flatMap(({ predicate }) => (predicates.has(predicate) ? [] : [predicate])));
-  if (!unknown.size) return [];
+  const unknown = usesIn(tree).filter(({ predicate }) => !predicates.has(predicate));
+  if (!unknown.length) return [];
   const known = [...predicates.keys()];
-  const suspects = [...unknown].slice(0, MAX_NAMES).flatMap((name) => {
+  const suspects = [...new Set(unknown.map(({ predicate }) => predicate))].slice(0, MAX_NAMES).flatMap((name) => {
     const nearest = nearestName(name, known);
     const prefix = /^[\p{L}\p{N}_]+\./u.exec(name)?.[0];
     const isSuspect = nearest !== undefined || (prefix && known.some((other) => other.startsWith(prefix)));
@@ -39,15 +39,22 @@ export function misspeltPredicates(text: string, tree: Query, { predicates }: Ca
 }
 
 function usesIn(tree: Query): PredicateUse[] {
-  return tree.kind === 'query' ? tree.blocks.flatMap((block) => [block, ...fieldsUnder(block)]).flatMap(usesAt) : [];
+  const uses: PredicateUse[] = [];
+  if (tree.kind === 'query') for (const block of tree.blocks) addUses(block, uses);
+  return uses;
 }
 
-/** The keys in a facet filter are not predicates, so it is left out. */
-function usesAt(node: Block | Field): PredicateUse[] {
-  const { func, filter, groupBy = [] } = node as Block;
-  const calls = 'args' in node ? [node] : callsOf(filter, func ? [func] : []);
-  const args = calls.flatMap((call) => call.args);
-  const weighted = args.flatMap((argument) => (argument.kind === 'weighted' ? argument.predicates : []));
-  const parts: object[] = [node, ...('of' in node ? [node.of] : []), ...args, ...weighted, ...groupBy];
-  return parts.filter((part): part is PredicateUse => 'predicate' in part);
+/** It runs for every new text, so it walks with plain loops. The keys in a facet filter are not predicates. */
+function addUses(node: Block | Field, uses: PredicateUse[]): void {
+  const { func, filter, groupBy, fields } = node as Block;
+  if ('predicate' in node) uses.push(node);
+  else if ('of' in node && node.of.kind === 'predicate') uses.push(node.of);
+  for (const { args } of 'args' in node ? [node] : callsOf(filter, func ? [func] : [])) {
+    for (const argument of args) {
+      if ('predicate' in argument) uses.push(argument);
+      else if (argument.kind === 'weighted') for (const use of argument.predicates) uses.push(use);
+    }
+  }
+  if (groupBy) for (const key of groupBy) uses.push(key);
+  if (fields) for (const field of fields) addUses(field, uses);
 }

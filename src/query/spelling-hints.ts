@@ -1,5 +1,6 @@
 // Finding the name that a misspelt one was meant to be.
 
+import { finishAtOnce } from '../base/steps.js';
 import { withinEdits } from '../indexes/trigram/edit-distance.js';
 
 /** From this length, two wrong letters are more likely a slip than another word. */
@@ -13,9 +14,9 @@ export function nearestName(name: string, known: readonly string[]): string | un
   const tests: ((other: string) => boolean)[] = [
     (other) => other === wanted,
     (other) => other.length === wanted.length && swapsNeighbours(wanted, other),
-    (other) => length > 2 && withinEdits(letters, lettersOf(other), 1),
+    (other) => length > 2 && finishAtOnce(withinEdits(letters, lettersOf(other), 1)),
     (other) => lastPart(other) === wanted || other === lastPart(wanted),
-    (other) => length >= LONG_NAME && withinEdits(letters, lettersOf(other), 2),
+    (other) => length >= LONG_NAME && finishAtOnce(withinEdits(letters, lettersOf(other), 2)),
   ];
   for (const isNear of tests) {
     const found = known.find((other) => isNear(other.toLowerCase()));
