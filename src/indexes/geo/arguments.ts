@@ -7,6 +7,7 @@ import { isDecimalText } from '../../values/numbers.js';
 import { placeOf } from '../calls.js';
 import type { FunctionCall, Index, Search } from '../contract.js';
 import { missingIndex } from '../missing-index.js';
+import { ringsIn } from './rectangles.js';
 import { Viewport } from './viewport.js';
 
 /** The shape that a bare array of coordinates stands for, by its depth. */
@@ -44,6 +45,11 @@ export class Arguments {
       throw hasCode(error, 'invalid-value') ? located(error, placeOf(this.call)) : error;
     }
     return geometry;
+  }
+
+  /** The rings of a polygon or multipolygon, unchecked. Any other argument has none. */
+  rings(at: number): Position[][] {
+    return ringsIn(this.input(at));
   }
 
   private parse(at: number, types?: readonly Geometry['type'][]): Geometry | undefined {

@@ -10,8 +10,10 @@ import { leafAt, rangesOf, type Cell } from './cells.js';
 import { coverCap, coverRegion, GRID_SIDE } from './covering.js';
 import { Origin } from './origin.js';
 import { findShapes, visitPoints } from './postings.js';
+import { distortionWarnings, worldBand, type Rectangle } from './rectangles.js';
 import { Shape } from './shape.js';
 import { FEW_NODES, visitValues } from './values.js';
+import { Viewport } from './viewport.js';
 
 /** What a function asks of a stored geometry. */
 interface Condition {
@@ -27,6 +29,8 @@ interface Condition {
 const POINT = '[2.35, 48.85]';
 const POLYGON = '[[[2, 48], [3, 48], [3, 49], [2, 48]]]';
 const AREAS: Geometry['type'][] = ['Polygon', 'MultiPolygon'];
+/** Degrees between a band and the caps beyond it, so that a shape may touch the band's border. */
+const CLEARANCE = 1e-8;
 
 export const matchFunctions: SearchFunction[] = [
   matching('near', [POINT, '500'], (args) => {
@@ -43,17 +47,22 @@ export const matchFunctions: SearchFunction[] = [
     };
   }),
 
-  matching('within', [POLYGON], async (args) => {
+  matching('within', [POLYGON], async (args, search) => {
+    const band = bandIn(args, search);
+    if (band) return insideBand(band);
     const geometry = await args.geometry(0, AREAS);
     return geometry && touching(new Shape(geometry), (area, shape) => area.contains(shape));
   }),
 
-  matching('intersects', [POLYGON], async (args) => {
+  matching('intersects', [POLYGON], async (args, search) => {
+    const band = bandIn(args, search);
+    if (band) return touchingBox(new Viewport(-180, band.south, 180, band.north));
     const geometry = await args.geometry(0, [...AREAS, 'LineString', 'MultiLineString']);
     return geometry && touching(new Shape(geometry), (area, shape) => area.meets(shape));
   }),
 
-  matching('contains', [POINT], async (args) => {
+  matching('contains', [POINT], async (args, { name, warn }) => {
+    distortionWarnings(name, args.rings(0)).forEach((warning) => warn(warning));
     const geometry = await args.geometry(0);
     if (!geometry) return undefined;
     const inner = new Shape(geometry);
@@ -61,15 +70,38 @@ export const matchFunctions: SearchFunction[] = [
     return { cells: () => [leafAt(inner.parts[0].chains[0][0])], shape: (shape) => shape.contains(inner) };
   }),
 
-  matching('inbox', ['[2.2, 48.8, 2.5, 48.9]'], (args) => {
-    const box = args.viewport(0);
-    return {
-      cells: () => coverRegion(box),
-      point: (position) => box.holds(position),
-      shape: (shape) => box.meets(shape),
-    };
-  }),
+  matching('inbox', ['[2.2, 48.8, 2.5, 48.9]'], (args) => touchingBox(args.viewport(0))),
 ];
+
+/** The band that the argument draws around the world, if it does. Any other wide rectangle gets a warning. */
+function bandIn(args: Arguments, { name, warn }: Search): Rectangle | undefined {
+  const rings = args.rings(0);
+  const band = worldBand(rings);
+  if (!band) distortionWarnings(name, rings).forEach((warning) => warn(warning));
+  return band;
+}
+
+function touchingBox(box: Viewport): Condition {
+  return {
+    cells: () => coverRegion(box),
+    point: (position) => box.holds(position),
+    shape: (shape) => box.meets(shape),
+  };
+}
+
+/** A shape is inside a band when it meets neither of the polar caps beyond it. */
+function insideBand({ south, north }: Rectangle): Condition {
+  const caps: Viewport[] = [];
+  if (south > -90) caps.push(new Viewport(-180, -90, 180, south - CLEARANCE));
+  if (north < 90) caps.push(new Viewport(-180, north + CLEARANCE, 180, 90));
+  return {
+    ...touchingBox(new Viewport(-180, south, 180, north)),
+    *shape(shape) {
+      for (const cap of caps) if (yield* cap.meets(shape)) return false;
+      return true;
+    },
+  };
+}
 
 function touching(area: Shape, test: (area: Shape, shape: Shape) => Steps<boolean>): Condition {
   return {
@@ -83,13 +115,13 @@ function touching(area: Shape, test: (area: Shape, shape: Shape) => Steps<boolea
 function matching(
   name: string,
   examples: string[],
-  read: (args: Arguments) => Condition | undefined | Promise<Condition | undefined>,
+  read: (args: Arguments, search: Search) => Condition | undefined | Promise<Condition | undefined>,
 ): SearchFunction {
   return {
     name,
     types: ['geo'],
     async search(search) {
-      const condition = await read(new Arguments(search, examples));
+      const condition = await read(new Arguments(search, examples), search);
       const index = geoIndexFor(search);
       return { uids: condition ? await findMatches(index, condition, search) : NO_UIDS };
     },
