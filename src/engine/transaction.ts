@@ -60,11 +60,13 @@ export class Transaction implements Session {
 
   query(request: QueryRequest): Promise<Answer> {
     const { query, vars, scope, signal } = request;
-    const { queries, limits } = this.core;
+    const { queries, limits, rebuilt } = this.core;
     return this.call(signal, async (task) => {
       try {
         const tree = queries.treeOf(query, vars);
-        const result = await answer(this.graph(task, this.reads), tree, scope, request);
+        const version = { ...this.base, ...this.state };
+        const state = rebuilt.areNeededBy(version) ? await rebuilt.layOver(version) : this.state;
+        const result = await answer(this.graph(task, this.reads).at(state), tree, scope, request);
         return queries.withHints(result, request, tree, this.state.catalog);
       } catch (error) {
         throw locateInQuery(error, query, limits);

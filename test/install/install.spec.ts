@@ -1,8 +1,9 @@
-import { readdirSync, statSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect } from '@playwright/test';
 import { ROOT, run } from '../../scripts/shell.mjs';
+import { buildRelease, RELEASES } from '../support/releases.mjs';
 import { EXAMPLE, expectSuccess, test } from './app.js';
 
 const TARBALL = process.env.POCKETGRAPH_TARBALL;
@@ -91,11 +92,40 @@ test('Node, which then exits by itself', ({ app }) => {
   app.create(TARBALL, "storage: 'memory',");
   app.write({ 'run.js': `import './src/index.js'; console.log(JSON.stringify(await outcome));` });
   expectSuccess(JSON.parse(app.run('node run.js').trim().split('\n').at(-1)));
-  expect(readdirSync(join(app.path, 'node_modules')).filter((name) => !name.startsWith('.'))).toEqual(['pocketgraph']);
+});
+
+test('the tarball holds the manual and the source maps', ({ app }) => {
+  app.create(TARBALL);
+  const files = ['README.md', 'docs/api.md', 'dist/index.js.map', 'dist/pocketgraph/worker.js.map'];
+  expect(files.filter((file) => !existsSync(join(app.path, 'node_modules/pocketgraph', file)))).toEqual([]);
+});
+
+test('with no bundler or import map, the README’s schema searches what the first release stored', async ({
+  app,
+  page,
+}) => {
+  app.create(TARBALL);
+  cpSync(join(buildRelease(RELEASES[0].commit), 'dist'), join(app.path, 'released'), { recursive: true });
+  app.write({ 'index.html': '<!doctype html><meta charset="utf-8">' });
+  await page.goto(await app.serve('.'));
+  const search = (url, body) =>
+    page.evaluate(
+      async ([url, body]) => {
+        const { open, schema, string } = await import(url);
+        const g = schema({ Note: { body: string('fulltext') } });
+        const db = await open({ name: 'notes', schema: g });
+        if (body) await db.mutate(g.Note.insert({ body }));
+        const query = g.Note.query({ search: { bm25: 'strasse', in: 'body' }, select: { body: true } });
+        return db.query(query).finally(db.close);
+      },
+      [url, body],
+    );
+  expect(await search('/released/index.js', 'Straße')).toEqual([]);
+  expect(await search('/node_modules/pocketgraph/dist/index.js')).toEqual([{ body: 'Straße' }]);
 });
 
 for (const version of [5, 7]) {
-  test(`TypeScript ${version} accepts the example and every declaration, with nothing else installed`, ({ app }) => {
+  test(`TypeScript ${version} accepts the example and every declaration, with no other types installed`, ({ app }) => {
     app.create(`${TARBALL} typescript@${version}`);
     const entries = ['inline', 'dql', 'remote', 'react'].map(
       (entry) => `export * as ${entry} from 'pocketgraph/${entry}';`,

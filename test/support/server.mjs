@@ -3,6 +3,7 @@
 //   /              a page with the package on `window.pocketgraph`, and an import map for its entries
 //   /dist/…        the build
 //   /repo/…        any file of the repository
+//   /releases/…    the builds of earlier releases, by commit
 //   /shared/…      any file under POCKETGRAPH_SHARED
 //   /bundle/…      any module of the repository, bundled; its imports of `pocketgraph` go to the build
 //
@@ -14,6 +15,7 @@ import { extname, join } from 'node:path';
 import { build } from 'rolldown';
 import { ENTRIES, specifierOf } from '../../scripts/bundle.mjs';
 import { ROOT } from '../../scripts/shell.mjs';
+import { RELEASES_FOLDER } from './releases.mjs';
 
 const TYPES = { '.js': 'text/javascript', '.mjs': 'text/javascript', '.html': 'text/html', '.css': 'text/css' };
 
@@ -70,7 +72,7 @@ export function sendFile(response, folder, path) {
 
 /** `dist` is a folder that `bundle` has filled. */
 export function servePackage(dist) {
-  const folders = { dist, repo: ROOT, shared: process.env.POCKETGRAPH_SHARED };
+  const folders = { dist, repo: ROOT, releases: RELEASES_FOLDER, shared: process.env.POCKETGRAPH_SHARED };
   const bundles = new Map();
   return listen(async ({ pathname, searchParams }, response) => {
     const send = (extension, text) => response.writeHead(200, { 'content-type': TYPES[extension] }).end(text);

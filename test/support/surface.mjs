@@ -1,6 +1,6 @@
 // Reads the package's declarations as a user's editor does, and reports what each entry exports.
 
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { parseAst } from 'rolldown/parseAst';
 import { ENTRIES, specifierOf } from '../../scripts/bundle.mjs';
@@ -62,7 +62,11 @@ function print({ nodes, module }) {
 export function describeSurface(dir) {
   const modules = new Map();
   const load = (file) => modules.get(file) ?? modules.set(file, new Module(file, load)).get(file);
-  const entries = Object.entries(ENTRIES).map(([entry, source]) => [entry, load(join(dir, declarationOf(source)))]);
+  const entries = Object.entries(ENTRIES)
+    .map(([entry, source]) => [entry, join(dir, declarationOf(source))])
+    // An earlier release may have fewer entries.
+    .filter(([, file]) => existsSync(file))
+    .map(([entry, file]) => [entry, load(file)]);
 
   const exported = new Set(entries.flatMap(([, { exports }]) => [...exports.values()].map((find) => find())));
   const reached = new Set(exported);
@@ -81,6 +85,7 @@ export function describeSurface(dir) {
   ];
   return {
     report: sections.map(([title, body]) => `==== ${title}\n\n${body}\n`).join('\n'),
+    entries: entries.map(([entry]) => entry),
     undocumented: [...exported].filter(({ documented }) => !documented).map(({ name }) => name),
     namesOf: (entry) => [...Object.fromEntries(entries)[entry].exports.keys()].toSorted(),
   };
