@@ -34,3 +34,13 @@ export function limitError(limits: Limits, name: keyof Limits, what: string): Gr
   const advice = `Ask for less, or raise it with open({ limits: { ${name} } }).`;
   return new GraphError('limit-exceeded', `${what}: the ${name} limit is ${limits[name]}. ${advice}`);
 }
+
+/** An answer as JSON text. Escapes can make that too long for a string, although the answer is within `resultBytes`. */
+export function answerText(data: unknown, replacer?: (key: string, value: unknown) => unknown): string {
+  try {
+    return JSON.stringify(data, replacer);
+  } catch (cause) {
+    if (!(cause instanceof RangeError)) throw cause;
+    throw new GraphError('limit-exceeded', 'The answer is too long for one string. Ask for less.', { cause });
+  }
+}

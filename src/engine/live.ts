@@ -1,5 +1,6 @@
 import { callSafely } from '../base/async.js';
 import { asGraphError, type GraphError } from '../base/errors.js';
+import { answerText } from '../base/limits.js';
 import type { Task } from '../base/task.js';
 import { locateInQuery } from '../dql/locate.js';
 import { GraphReads } from '../graph/reads.js';
@@ -95,7 +96,7 @@ export class LiveQuery {
         () => (this.reads = new GraphReads()),
         version,
       );
-      outcome = JSON.stringify(result.data, result.hasBigInt || result.hasBytes ? spellAsJson : undefined);
+      outcome = answerText(result.data, result.hasBigInt || result.hasBytes ? spellAsJson : undefined);
       deliver = () => callSafely(this.onAnswer, core.queries.withHints(result, request, query, version.catalog));
       this.failed = false;
     } catch (cause) {

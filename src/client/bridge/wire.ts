@@ -2,6 +2,7 @@
 
 import { isError } from '../../base/built-ins.js';
 import { asGraphError, GraphError, messageOf, type ErrorCode, type ImportAmbiguity } from '../../base/errors.js';
+import { answerText } from '../../base/limits.js';
 import { isJson } from '../../base/plain.js';
 import type { Answer } from '../../engine/service.js';
 import { fromBase64, toBase64 } from '../../values/base64.js';
@@ -103,7 +104,7 @@ function revive(parent: Record<string, unknown>): void {
 }
 
 export function packAnswer(answer: Answer): PackedAnswer {
-  return { ...answer, data: JSON.stringify(answer.data, answer.hasBigInt || answer.hasBytes ? mark : undefined) };
+  return { ...answer, data: answerText(answer.data, answer.hasBigInt || answer.hasBytes ? mark : undefined) };
 }
 
 export function unpackAnswer(answer: PackedAnswer): Answer {
