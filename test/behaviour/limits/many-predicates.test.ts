@@ -65,7 +65,7 @@ test.each([
     async (db) => db.import(await new Response(await db.export({ format: 'backup' })).blob(), { replace: true }),
     write,
   ],
-])('the work of %s grows in proportion to the predicates', async (_, act, prepare = undefined) => {
+])('the work of %s grows in proportion to the predicates', async (_, act, prepare) => {
   const [few, many] = [await workWith(250, act, prepare), await workWith(2000, act, prepare)];
   // Eight times the predicates would take 64 times the work if it were quadratic.
   expect(many / few).toBeLessThan(16);
