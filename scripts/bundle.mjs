@@ -14,7 +14,7 @@ import { ROOT } from './shell.mjs';
 export const ENTRIES = {
   index: 'src/index.ts',
   inline: 'src/inline.ts',
-  dql: 'src/dql/index.ts',
+  dql: 'src/dql.ts',
   remote: 'src/remote/index.ts',
   react: 'src/react.ts',
 };

@@ -3,8 +3,8 @@
 import { useEffect, useMemo, useRef, useSyncExternalStore } from 'react';
 import type { GraphError } from './base/errors.js';
 import type { LiveOptions, ProofOptions, Watcher } from './client/api.js';
+import type { Data } from './contract/service.js';
 import type { Query } from './dql/tree.js';
-import type { Data } from './engine/service.js';
 import { isTypedQuery, type TypedQuery } from './typed/protocol.js';
 
 /** Where a live query stands. `data` is set once it is `ready`, and before that only with `keepPrevious`. */

@@ -1,6 +1,6 @@
+import type { Steps } from './coroutine.js';
 import { abortError, type GraphError } from './errors.js';
 import { DEFAULT_LIMITS, limitError, type Limits } from './limits.js';
-import type { Steps } from './steps.js';
 
 /** Long enough that yielding costs about 1%, short enough that a small query behind it feels instant. */
 const SLICE_MS = 12;

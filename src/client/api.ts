@@ -1,7 +1,8 @@
 // The handle as its users see it.
 
 import type { GraphError } from '../base/errors.js';
-import type { Query } from '../dql/tree.js';
+import type { Explanation } from '../contract/explanation.js';
+import type { ExportOptions, ImportOptions, ImportResult } from '../contract/import-export.js';
 import type {
   AlterOptions,
   BinaryOptions,
@@ -20,9 +21,8 @@ import type {
   Uid,
   Usage,
   Variables,
-} from '../engine/service.js';
-import type { ExportOptions, ImportOptions, ImportResult } from '../formats/options.js';
-import type { Explanation } from '../query/explanation.js';
+} from '../contract/service.js';
+import type { Query } from '../dql/tree.js';
 import type { TypedQuery, TypedSchema, TypedWrite } from '../typed/protocol.js';
 
 /** Where the engine runs, for apps that host the worker file themselves. */

@@ -1,9 +1,9 @@
 // Checks on what callers pass, for those who have no compiler to tell them.
 
-import { GraphError } from '../base/errors.js';
 import { callSafely } from '../base/async.js';
+import { GraphError } from '../base/errors.js';
 import { classOf } from '../base/plain.js';
-import type { CallOptions } from '../engine/service.js';
+import type { CallOptions } from '../contract/service.js';
 
 export function wrongArgument(place: string, expected: string, found: unknown): GraphError {
   const kind = found === undefined || found === null ? String(found) : `a value of type ${classOf(found)}`;

@@ -1,7 +1,7 @@
 // The `binary` option, which chooses between base64 text and bytes.
 
 import { GraphError } from '../base/errors.js';
-import type { BinaryOptions, FactChange } from '../engine/service.js';
+import type { BinaryOptions, FactChange } from '../contract/service.js';
 import { toBase64 } from '../values/base64.js';
 
 export function binaryOf(options: BinaryOptions | undefined): 'bytes' | undefined {

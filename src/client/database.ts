@@ -1,13 +1,13 @@
 // The public handle over any `Service`: the engine itself, the bridge to a worker, or a Dgraph server.
 
 import { abortError } from '../base/errors.js';
-import type { LookupRequest, Service, Session } from '../engine/service.js';
-import type { ImportOptions, ImportProgress, ImportResult } from '../formats/options.js';
+import { toPlain } from '../base/plain.js';
+import type { ImportOptions, ImportProgress, ImportResult } from '../contract/import-export.js';
+import type { LookupRequest, Service, Session } from '../contract/service.js';
 import type { Database, ImportSource, Lookup, Transaction } from './api.js';
 import { checkFunction, checkObject, checkText, closedError, jobOptions, shielded, signalOf } from './arguments.js';
 import { binaryOf, withBase64 } from './binary.js';
 import { originUsage, requestPersistence } from './persistence.js';
-import { toPlain } from '../base/plain.js';
 import { guarded, liveMethod, mutateMethod, queryMethod, queryRequest } from './requests.js';
 import { ImportReader, toReadableStream } from './streams.js';
 

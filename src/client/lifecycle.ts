@@ -1,4 +1,4 @@
-import type { Service } from '../engine/service.js';
+import type { Service } from '../contract/service.js';
 
 /** Lets go of storage when the page is put away, and catches up when it returns. Gives a function that stops this. */
 export function followPageLifecycle(service: Pick<Service, 'suspend' | 'refresh'>): () => void {

@@ -1,12 +1,12 @@
 // What opening means wherever the engine runs.
 
-import type { EngineOptions, OpenInfo, Service } from '../engine/service.js';
+import { toPlain } from '../base/plain.js';
+import type { EngineOptions, OpenInfo, Service } from '../contract/service.js';
 import { isTypedSchema } from '../typed/protocol.js';
 import type { Database, OpenOptions, HostingOptions } from './api.js';
 import { checkObject, jobOptions, wrongArgument } from './arguments.js';
 import { createDatabase } from './database.js';
 import { followPageLifecycle } from './lifecycle.js';
-import { toPlain } from '../base/plain.js';
 import { guarded } from './requests.js';
 import { reportSchemaWarnings } from './schema-warnings.js';
 

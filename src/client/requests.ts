@@ -1,7 +1,7 @@
 // Turns the arguments of `query`, `live` and `mutate` into requests, and the replies into results.
 
 import { asGraphError } from '../base/errors.js';
-import type { Query } from '../dql/tree.js';
+import { toPlain } from '../base/plain.js';
 import type {
   Answer,
   BinaryOptions,
@@ -13,12 +13,12 @@ import type {
   Session,
   Uid,
   Variables,
-} from '../engine/service.js';
+} from '../contract/service.js';
+import type { Query } from '../dql/tree.js';
 import { isTypedQuery, isTypedWrite, type TypedQuery, type TypedWrite } from '../typed/protocol.js';
 import type { LiveOptions, ProofOptions, QueryOptions, ScopedDatabase, Transaction } from './api.js';
 import { checkObject, shielded, signalOf } from './arguments.js';
 import { binaryOf, withBase64 } from './binary.js';
-import { toPlain } from '../base/plain.js';
 
 type AnyQuery = string | Query | TypedQuery;
 

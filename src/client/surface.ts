@@ -21,7 +21,7 @@ export type {
   DatabaseEvent,
   Uid,
   Variables,
-} from '../engine/service.js';
+} from '../contract/service.js';
 export type {
   ExportFormat,
   ExportOptions,
@@ -29,9 +29,9 @@ export type {
   ImportOptions,
   ImportProgress,
   ImportResult,
-} from '../formats/options.js';
-export type { Highlighted, TextRange } from '../indexes/text/highlight-types.js';
-export type { Explanation, Step } from '../query/explanation.js';
+} from '../contract/import-export.js';
+export type { Highlighted, TextRange } from '../contract/highlight.js';
+export type { Explanation, Step } from '../contract/explanation.js';
 export type {
   Database,
   HostingOptions,
@@ -43,6 +43,6 @@ export type {
   StorageUsage,
   Transaction,
 } from './api.js';
-export * from '../values/geo-measure.js';
-export type { Geometry, Position } from '../values/geojson.js';
+export * from '../values/geo/measure.js';
+export type { Geometry, Position } from '../values/geo/geojson.js';
 export * from '../typed/index.js';

@@ -1,8 +1,8 @@
 // The types of N-Quad literals and facets.
 
+import { canonicalInt, isDecimal } from './canonical.js';
 import type { NquadFacet } from './mutation-tree.js';
 import type { ScalarType } from './schema-tree.js';
-import { canonicalInt, isDecimal } from './spelling.js';
 
 const XML_SCHEMA = 'http://www.w3.org/2001/XMLSchema#';
 

@@ -4,7 +4,7 @@ import { isDate, isFloat32Array, isFloat64Array, isMap } from '../base/built-ins
 import { GraphError } from '../base/errors.js';
 import { alternatives, excerpt } from '../base/wording.js';
 import { blame } from './blame.js';
-import { canonicalInt, isDecimal, isVector } from './spelling.js';
+import { canonicalInt, isDecimal, isVector } from './canonical.js';
 import { VectorLiteral } from './vector-literal.js';
 
 export const PARAMETER_TYPES = ['int', 'float', 'bool', 'string', 'float32vector'] as const;

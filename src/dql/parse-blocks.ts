@@ -6,8 +6,8 @@ import { parseCall, parseNode } from './parse-call.js';
 import { parseSelection } from './parse-fields.js';
 import { parseNamedArguments, parseModifiers, parsePageArgument } from './parse-modifiers.js';
 import { PAGE_ARGUMENTS, type Parser } from './parser.js';
-import { FLOAT, NATURAL } from './readings.js';
 import type { Block, Query, SchemaQuery, Shortest } from './tree.js';
+import { FLOAT, NATURAL } from './value-readers.js';
 
 const PATH_ARGUMENTS = [
   'from',

@@ -2,12 +2,12 @@
 
 import { hasCode } from '../base/errors.js';
 import type { Mutable } from '../base/mutable.js';
+import { canonicalUid } from './canonical.js';
 import { combine, type Late, type Parser } from './parser.js';
-import { CHOICE, FLOAT, LITERAL, NODE, REGEXP, TARGET, TEXT, UIDS, VALUES } from './readings.js';
 import { isEscaped } from './scanner.js';
 import { signatureOf, TARGET_SLOT } from './signatures.js';
-import { canonicalUid } from './spelling.js';
 import type { Argument, Call, UidsArgument, WeightedPredicate } from './tree.js';
+import { CHOICE, FLOAT, LITERAL, NODE, REGEXP, TARGET, TEXT, UIDS, VALUES } from './value-readers.js';
 
 const FUNCTION_NAME = /[A-Za-z_]\w*/y;
 const FLAGS = /\w*/y;

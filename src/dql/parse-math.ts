@@ -2,12 +2,12 @@
 // operand    := number | variable | $variable | "-" operand | "(" expression ")" | name "(" expression {"," …} ")"
 
 import { alternatives } from '../base/wording.js';
+import { canonicalFloat, isVector, numberConstant } from './canonical.js';
 import { parseBool, type Parameter } from './parameters.js';
 import { readParameter, type Parser } from './parser.js';
-import { TEXT, type Reading } from './readings.js';
 import { BINARY_FUNCTIONS, mathArity, precedence, UNARY_FUNCTIONS } from './signatures.js';
-import { canonicalFloat, isVector, numberConstant } from './spelling.js';
 import type { Expression } from './tree.js';
+import { TEXT, type Reading } from './value-readers.js';
 
 const OPERATOR = /[<>=!]=|[<>+*/%-]|dot(?![\w.])/iy;
 const NUMBER = /-?(?:0x[\da-f]+|(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)/iy;

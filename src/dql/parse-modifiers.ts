@@ -2,11 +2,11 @@
 
 import type { Mutable } from '../base/mutable.js';
 import { alternatives } from '../base/wording.js';
+import type { DIRECTIVES } from './canonical.js';
 import { parseFilter } from './parse-filter.js';
 import { PAGE_ARGUMENTS, type Parser } from './parser.js';
-import { BOOL, INT, NATURAL, UID } from './readings.js';
-import type { DIRECTIVES } from './spelling.js';
 import type { Block, FacetField, GroupKey, OrderKey, PredicateField, Selection } from './tree.js';
+import { BOOL, INT, NATURAL, UID } from './value-readers.js';
 
 type Directive = (typeof DIRECTIVES)[number];
 

@@ -3,7 +3,6 @@
 
 import { limitError, type Limits } from '../base/limits.js';
 import { checkCondition } from './check-call.js';
-import { filterVariables } from './mentions.js';
 import type { Mutation, MutationBlock, Nquad } from './mutation-tree.js';
 import { bindParameters, type Variables } from './parameters.js';
 import { parseFilter } from './parse-filter.js';
@@ -13,6 +12,7 @@ import { Parser } from './parser.js';
 import { requireText } from './scanner.js';
 import type { SourceMap } from './source-map.js';
 import type { Filter } from './tree.js';
+import { filterVariables } from './variable-refs.js';
 
 /** Parses `{ set {…} delete {…} }` or an `upsert` block. Its query variables are left to `checkVariables`. */
 export function parseMutationBlock(text: string, limits: Limits, vars?: Variables, map?: SourceMap): MutationBlock {

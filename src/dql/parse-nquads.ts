@@ -2,12 +2,12 @@
 // A statement lies within one line. This is the inner loop of a large import, so it works on character codes.
 
 import type { Mutable } from '../base/mutable.js';
+import { canonicalUid } from './canonical.js';
 import { bareFacet, typeOfDatatype, typeOfForeignDatatype } from './datatypes.js';
 import type { NodeTerm, Nquad, NquadFacet, ObjectTerm } from './mutation-tree.js';
 import { endsLine, requireText, REST_OF_LINE, Scanner } from './scanner.js';
 import type { ScalarType } from './schema-tree.js';
 import type { SourceMap } from './source-map.js';
-import { canonicalUid } from './spelling.js';
 
 interface NquadOptions {
   /** The number of the text's first line, when it is a piece of a longer file. */

@@ -4,12 +4,12 @@ import { GraphError } from '../base/errors.js';
 import { limitError, type Limits } from '../base/limits.js';
 import { excerpt } from '../base/wording.js';
 import { blame } from './blame.js';
+import { isLanguageTag } from './canonical.js';
 import { asText, type Binding, type Bindings, type Parameter } from './parameters.js';
-import type { Reading } from './readings.js';
 import { Scanner } from './scanner.js';
 import type { SourceMap } from './source-map.js';
-import { isLanguageTag } from './spelling.js';
 import { Template } from './template.js';
+import type { Reading } from './value-readers.js';
 import { VectorLiteral } from './vector-literal.js';
 
 /** A value that is known now, or once the `$variables` are. */

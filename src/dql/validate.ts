@@ -2,13 +2,13 @@
 
 import { GraphError } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
+import { canonicalFloat, canonicalInt, canonicalPattern, canonicalUid } from './canonical.js';
+import { isLanguageTag, isVector, targetArgument } from './canonical.js';
 import { checkQuery } from './check-query.js';
-import { array, flag, flagOr, list, nested, number, object, oneOf, record, text, union, Walk } from './shapes.js';
-import type { Members, Shape } from './shapes.js';
 import { AGGREGATES, signatureOf, TARGET_SLOT } from './signatures.js';
-import { canonicalFloat, canonicalInt, canonicalPattern, canonicalUid } from './spelling.js';
-import { isLanguageTag, isVector, targetArgument } from './spelling.js';
 import type { Call, Field, Filter, Query } from './tree.js';
+import { array, flag, flagOr, list, nested, number, object, oneOf, record, text, union, Walk } from './validators.js';
+import type { Members, Shape } from './validators.js';
 import { VectorLiteral } from './vector-literal.js';
 
 let queryShape: Shape | undefined;

@@ -2,8 +2,8 @@
 
 import { GraphError } from '../base/errors.js';
 import { blame, type Culprit } from './blame.js';
-import { mentionsOf, startVariables, type Mentions } from './mentions.js';
 import type { Block, Query } from './tree.js';
+import { mentionsOf, startVariables, type Mentions } from './variable-refs.js';
 
 /** What a block defines, and what it needs from other blocks. */
 export function blockVariables(block: Block): { defines: string[]; uses: string[] } {

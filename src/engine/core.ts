@@ -2,16 +2,16 @@ import type { Listeners } from '../base/async.js';
 import { asGraphError, hasCode } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
 import { Task } from '../base/task.js';
+import type { DatabaseEvent } from '../contract/service.js';
 import type { Graph } from '../graph/graph.js';
 import type { GraphReads } from '../graph/reads.js';
-import { Checkpoints, type LogBounds } from '../journal/checkpoints.js';
-import { Claims, type Claim } from '../journal/claims.js';
+import { Checkpoints, type LogBounds } from '../journal/checkpointer.js';
 import { storageCleared, type Journal } from '../journal/journal.js';
+import { Claims, type Claim } from '../journal/leases.js';
 import { graphOf, type Version } from '../journal/version.js';
 import { Writer } from '../journal/writer.js';
-import { RebuiltIndexes } from './outdated-indexes.js';
-import { Queries } from './queries.js';
-import type { DatabaseEvent } from './service.js';
+import { Queries } from './read/query-cache.js';
+import { RebuiltIndexes } from './read/stale-indexes.js';
 
 /** Sizes that only tests change. */
 export interface Tuning extends LogBounds {

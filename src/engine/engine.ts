@@ -2,6 +2,7 @@
 
 import { Listeners } from '../base/async.js';
 import { asGraphError, GraphError, hasCode } from '../base/errors.js';
+import type { EngineOptions, OpenInfo, Service, DatabaseEvent } from '../contract/service.js';
 import { Journal } from '../journal/journal.js';
 import { Connection } from '../storage/connection.js';
 import { deleteIdbStore, IdbStore, storageName } from '../storage/idb-store.js';
@@ -10,7 +11,6 @@ import type { Store, StoreEvent } from '../storage/store.js';
 import { Core, DEFAULT_TUNING, type Tuning } from './core.js';
 import { LocalService } from './local-service.js';
 import { settingsOf, type Settings } from './options.js';
-import type { EngineOptions, OpenInfo, Service, DatabaseEvent } from './service.js';
 
 export interface Opened {
   readonly service: Service;

@@ -1,32 +1,7 @@
 import { GraphError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
-import { locateInMutation, locateInQuery } from '../dql/locate.js';
-import { parseSchema } from '../dql/parse-schema.js';
-import type { Schema } from '../dql/schema-tree.js';
-import type { ExportOptions, ImportOptions, ImportResult } from '../formats/options.js';
-import type { Graph } from '../graph/graph.js';
-import { lookup } from '../indexes/text/lookup.js';
-import { deleteOrphans } from '../journal/orphans.js';
-import { graphOf } from '../journal/version.js';
-import { missingSchema } from '../mutation/ensure.js';
-import type { Explanation } from '../query/explanation.js';
-import { explainQuery } from '../query/run.js';
-import type { Connection } from '../storage/connection.js';
-import type { StoreEvent } from '../storage/store.js';
-import { answer, enforceScope } from './answer.js';
-import { checkIntegrity } from './check.js';
-import type { Core } from './core.js';
-import { countGraph } from './counts.js';
-import { runExport } from './export.js';
-import { factChanges } from './fact-changes.js';
-import { followChanges, type Feed } from './feed.js';
-import { runImport } from './import.js';
-import { LiveQuery } from './live.js';
-import { applyResolved, resolveMutation, type Resolved } from './mutate.js';
-import { planMutation } from './mutation-plan.js';
-import { Peers } from './peers.js';
-import { PlainWrite } from './plain-write.js';
-import { alter, drop, ensure, predicatesNamed, reindex, upgradeIndexes } from './schema-changes.js';
+import type { Explanation } from '../contract/explanation.js';
+import type { ExportOptions, ImportOptions, ImportResult } from '../contract/import-export.js';
 import type {
   AlterOptions,
   Answer,
@@ -45,9 +20,34 @@ import type {
   Session,
   DatabaseEvent,
   Usage,
-} from './service.js';
-import { Transactions } from './transactions.js';
-import { usageOf } from './usage.js';
+} from '../contract/service.js';
+import { locateInMutation, locateInQuery } from '../dql/locate.js';
+import { parseSchema } from '../dql/parse-schema.js';
+import type { Schema } from '../dql/schema-tree.js';
+import type { Graph } from '../graph/graph.js';
+import { lookup } from '../indexes/text/lookup.js';
+import { deleteOrphans } from '../journal/orphans.js';
+import { graphOf } from '../journal/version.js';
+import { missingSchema } from '../mutation/ensure.js';
+import { explainQuery } from '../query/execute.js';
+import type { Connection } from '../storage/connection.js';
+import type { StoreEvent } from '../storage/store.js';
+import type { Core } from './core.js';
+import { checkIntegrity } from './inspect/check.js';
+import { countGraph } from './inspect/counts.js';
+import { usageOf } from './inspect/usage.js';
+import { runExport } from './jobs/export.js';
+import { runImport } from './jobs/import.js';
+import { alter, drop, ensure, predicatesNamed, reindex, upgradeIndexes } from './jobs/schema-changes.js';
+import { followChanges, type Feed } from './live/change-feed.js';
+import { Peers } from './live/commit-channel.js';
+import { LiveQuery } from './live/live-query.js';
+import { answer, enforceScope } from './read/answer-query.js';
+import { Transactions } from './transaction/runner.js';
+import { factChanges } from './write/fact-changes.js';
+import { PlainWrite } from './write/fast-path.js';
+import { applyResolved, resolveMutation, type Resolved } from './write/mutate.js';
+import { planMutation } from './write/parse-request.js';
 
 /** The service of a database in this thread. It sees to closing and read-only handles, and hands each call on. */
 export class LocalService implements Service {

@@ -1,7 +1,7 @@
 import { GraphError } from '../base/errors.js';
 import { DEFAULT_LIMITS, MAX_DEPTH, type Limits } from '../base/limits.js';
+import type { EngineOptions } from '../contract/service.js';
 import { isPlainObject } from '../mutation/json-facets.js';
-import type { EngineOptions } from './service.js';
 
 const DEFAULT_CACHE_BYTES = 128_000_000;
 

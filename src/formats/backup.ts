@@ -14,15 +14,15 @@
 import { ByteReader, ByteWriter, decodeUtf8 } from '../base/bytes.js';
 import { GraphError } from '../base/errors.js';
 import { DEFAULT_LIMITS, limitError, type Limits } from '../base/limits.js';
+import type { Sink } from '../bulk/fact-sink.js';
 import type { Schema } from '../dql/schema-tree.js';
 import { readStoredFacts } from '../graph/facts.js';
 import type { Graph } from '../graph/graph.js';
 import { checksum } from '../storage/checksum.js';
 import { readBody, TYPE_IDS, writeBody } from '../values/codec.js';
 import type { Value } from '../values/value.js';
-import { Fitting } from './backup-fitting.js';
+import { Fitting } from './backup-coercion.js';
 import { allFacts, lastUidOf, schemaOf, type FactBatch } from './facts.js';
-import type { Sink } from './sink.js';
 import { boundsOf } from './source/bounds.js';
 import { startsWith, type ByteSource } from './source/bytes.js';
 

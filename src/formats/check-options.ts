@@ -1,6 +1,6 @@
 import { GraphError } from '../base/errors.js';
+import type { ImportFormat, ImportOptions } from '../contract/import-export.js';
 import { TYPE_IDS } from '../values/codec.js';
-import type { ImportFormat, ImportOptions } from './options.js';
 
 interface Rule {
   readonly expected: string;

@@ -1,10 +1,10 @@
 import { GraphError } from '../base/errors.js';
+import type { ExportOptions } from '../contract/import-export.js';
 import { readFactsKeepingUnconverted } from '../graph/facts.js';
 import type { Graph } from '../graph/graph.js';
 import { writeBackup } from './backup.js';
 import { toJsonObject, toNquad } from './export-text.js';
 import { allFacts, schemaOf } from './facts.js';
-import type { ExportOptions } from './options.js';
 import { writeSchemaFile } from './schema-file.js';
 
 /** Characters in a piece of output. */

@@ -1,12 +1,12 @@
-import type { Loader } from '../mutation/loader.js';
+import { Sink } from '../bulk/fact-sink.js';
+import type { Loader } from '../bulk/loader.js';
+import type { ImportFormat, ImportOptions, ImportResult } from '../contract/import-export.js';
 import { looksLikeBackup, restoreBackup } from './backup.js';
 import { checkOptions } from './check-options.js';
 import { fileError } from './errors.js';
 import { importRdf } from './import-rdf.js';
 import { importJson } from './json/import-json.js';
-import type { ImportFormat, ImportOptions, ImportResult } from './options.js';
 import { readSchemaFile } from './schema-file.js';
-import { Sink } from './sink.js';
 import { boundsOf, oversized } from './source/bounds.js';
 import { ByteSource, gunzip, startsWith } from './source/bytes.js';
 import { decodeText } from './source/decode.js';

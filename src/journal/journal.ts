@@ -2,13 +2,13 @@ import { Listeners, Mutex } from '../base/async.js';
 import { GraphError } from '../base/errors.js';
 import type { GraphState } from '../graph/graph.js';
 import type { Store, Table, Writing } from '../storage/store.js';
-import { randomId, readHead, writeHead, type FreeUids, type Head } from './documents.js';
 import { applyCommit, encodeEntry, writeEntry, type Commit, type Entry } from './log.js';
 import type { Manifest } from './manifest.js';
+import { randomId, readHead, writeHead, type FreeUids, type Head } from './meta.js';
 import { blockCache, loadState, type StoredState } from './stored-state.js';
-import { mustWait } from './turn.js';
 import { UidAllocator } from './uid-allocator.js';
 import { following, replay, type Generation, type Step, type Version } from './version.js';
+import { mustWait } from './writer-priority.js';
 
 export interface JournalOptions {
   readonly cacheBytes: number;

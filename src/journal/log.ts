@@ -14,9 +14,9 @@ import type { GraphState } from '../graph/graph.js';
 import { readSegment, writeSegment } from '../posting/segment-codec.js';
 import { whole } from '../posting/segment.js';
 import type { Batch } from '../posting/snapshot.js';
-import { putRecords, recordsOf, seal, unseal } from '../storage/blobs.js';
+import { putRecords, recordsOf, seal, unseal } from '../storage/envelope.js';
 import type { Reading, Writing } from '../storage/store.js';
-import { seedOf } from './documents.js';
+import { seedOf } from './meta.js';
 
 const KEYS_PER_COMMIT = 2 ** 16;
 const CLEAR = 1;

@@ -12,7 +12,7 @@ import { Catalog, type Predicate } from '../graph/catalog.js';
 import { indexKind } from '../indexes/registry.js';
 import { StoredRun } from '../posting/directory.js';
 import { Snapshot } from '../posting/snapshot.js';
-import { formatTooNew } from '../storage/blobs.js';
+import { formatTooNew } from '../storage/envelope.js';
 
 export interface Manifest {
   /** Every commit up to this one is in the blocks. */

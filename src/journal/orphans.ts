@@ -1,9 +1,9 @@
 import type { Task } from '../base/task.js';
-import type { Claims } from './claims.js';
-import { readHead } from './documents.js';
-import { recordKeys } from './job.js';
+import { recordKeys } from './flush-job.js';
 import type { Journal } from './journal.js';
-import { KEYS_PER_JOB, keysIn, readLedger, toRanges } from './ledger.js';
+import { KEYS_PER_JOB, keysIn, readLedger, toRanges } from './lease-table.js';
+import type { Claims } from './leases.js';
+import { readHead } from './meta.js';
 
 /** The keys of block records that neither the manifest nor the ledger accounts for. Only damage leaves any. */
 export async function findOrphans(journal: Journal, task: Task): Promise<number[]> {

@@ -1,11 +1,11 @@
 import { GraphError } from '../base/errors.js';
-import type { BlockSink } from '../posting/rewrite.js';
+import type { BlockSink } from '../posting/flush.js';
 import type { Access } from '../posting/run.js';
-import { contentOf, putRecords, recordCount, seal, type BlobRef } from '../storage/blobs.js';
+import { contentOf, putRecords, recordCount, seal, type BlobRef } from '../storage/envelope.js';
 import type { Bytes } from '../storage/store.js';
-import type { Claim } from './claims.js';
-import { seedOf } from './documents.js';
-import { jobKeys, toRanges } from './ledger.js';
+import { jobKeys, toRanges } from './lease-table.js';
+import type { Claim } from './leases.js';
+import { seedOf } from './meta.js';
 
 /** Staged in one transaction: enough for full speed, and over soon enough not to hold up other tabs. */
 const TRANSACTION_BYTES = 5_000_000;

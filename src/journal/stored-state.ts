@@ -2,22 +2,13 @@
 
 import { builtInCatalog } from '../graph/built-in.js';
 import { BlockCache } from '../posting/cache.js';
-import { corrupt, getRecords, unseal } from '../storage/blobs.js';
+import { corrupt, getRecords, unseal } from '../storage/envelope.js';
 import { TABLES, type Reading, type Store } from '../storage/store.js';
 import { MAX_UID } from '../values/value.js';
-import {
-  MANIFEST_KEY,
-  randomId,
-  readDocument,
-  readHead,
-  seedOf,
-  writeDocument,
-  writeHead,
-  type Head,
-} from './documents.js';
-import { writeLedger } from './ledger.js';
+import { writeLedger } from './lease-table.js';
 import { decodeLog, readLog, type Entry } from './log.js';
 import { decodeManifest, encodeManifest, type Manifest } from './manifest.js';
+import { MANIFEST_KEY, randomId, readDocument, readHead, seedOf, writeDocument, writeHead, type Head } from './meta.js';
 import type { Version } from './version.js';
 
 export interface StoredState {

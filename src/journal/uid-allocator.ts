@@ -1,5 +1,5 @@
 import { GraphError } from '../base/errors.js';
-import type { FreeUids } from './documents.js';
+import type { FreeUids } from './meta.js';
 
 /** The new uids of an open transaction, which its callback has seen and which so cannot be changed at commit. */
 export interface Tentative {

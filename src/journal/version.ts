@@ -3,9 +3,9 @@ import { Graph, type GraphState } from '../graph/graph.js';
 import type { GraphReads } from '../graph/reads.js';
 import type { BlockCache } from '../posting/cache.js';
 import type { Batch } from '../posting/snapshot.js';
-import type { FreeUids } from './documents.js';
 import type { Entry } from './log.js';
 import { snapshotOf, type Manifest } from './manifest.js';
+import type { FreeUids } from './meta.js';
 
 /** One manifest of one database, as this tab holds it. */
 export interface Generation {

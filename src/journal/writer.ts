@@ -3,13 +3,13 @@ import { hasCode } from '../base/errors.js';
 import { Task } from '../base/task.js';
 import { Graph, type GraphState } from '../graph/graph.js';
 import { Draft } from '../mutation/draft.js';
-import type { Checkpoints, LogBounds } from './checkpoints.js';
-import type { Claims } from './claims.js';
-import { Job } from './job.js';
+import type { Checkpoints, LogBounds } from './checkpointer.js';
+import { Job } from './flush-job.js';
 import { sameCommit, storageCleared, type Journal, type Outcome, type Prepared } from './journal.js';
+import type { Claims } from './leases.js';
 import { loggedSize } from './log.js';
-import { untilDone } from './turn.js';
 import type { Version } from './version.js';
+import { untilDone } from './writer-priority.js';
 
 /** More than this would make the first of them wait too long for the last. */
 const MOST_IN_GROUP = 1000;

@@ -9,7 +9,7 @@ import type { Graph } from '../graph/graph.js';
 import { parseRunName, VALUES_KEY } from '../graph/run-names.js';
 import { checkedIndexes } from '../indexes/registry.js';
 import { checkUnique } from './apply.js';
-import { allParts, buildDerived, type BuildHooks, type Parts } from './build.js';
+import { allParts, buildDerived, type BuildHooks, type Parts } from './build-derived.js';
 import type { Draft } from './draft.js';
 
 export interface AlterHooks extends Pick<BuildHooks, 'rest'> {

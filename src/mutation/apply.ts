@@ -1,13 +1,13 @@
 import { GraphError } from '../base/errors.js';
 import { TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
 import type { Graph } from '../graph/graph.js';
-import { holdersOf } from '../indexes/scalar/holders.js';
+import { holdersOf } from '../indexes/scalar/look-up-by-value.js';
 import { indexOf, toUids, type Uids } from '../posting/uids.js';
 import { describeValue, toText } from '../values/convert.js';
 import { formatUid } from '../values/value.js';
+import { fitPredicate, type WriteMode } from './coerce.js';
 import type { Draft, UniqueValues } from './draft.js';
 import { Edits, type PredicateEdits } from './edits.js';
-import { fitPredicate, type WriteMode } from './fit.js';
 import { withStoredFacets } from './keep-facets.js';
 import { writeEdges } from './write-edges.js';
 import { writeValues } from './write-values.js';

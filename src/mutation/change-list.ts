@@ -2,7 +2,7 @@ import type { Change, Changes } from '../indexes/contract.js';
 import type { Segment } from '../posting/segment.js';
 import { UidBuffer } from '../posting/uids.js';
 import type { Value, ValueType } from '../values/value.js';
-import type { BySubject } from './by-subject.js';
+import type { BySubject } from './subject-cursor.js';
 
 const NONE: readonly Value[] = [];
 const SPELT_OUT = 2 ** 30 - 1;

@@ -2,13 +2,13 @@ import { GraphError, located } from '../base/errors.js';
 import { limitError, type Limits } from '../base/limits.js';
 import type { Catalog } from '../graph/catalog.js';
 import { tryConvert } from '../values/convert.js';
-import { parseGeometry } from '../values/geo.js';
+import { parseGeometry } from '../values/geo/parse.js';
 import { fromJs } from '../values/input.js';
 import type { Facets, Value, ValueType } from '../values/value.js';
 import type { Edits, PredicateEdits } from './edits.js';
 import { facetsIn, isPlainObject, type JsonObject } from './json-facets.js';
 import { REMOVED_FACET } from './keep-facets.js';
-import { undefinedVariable, type Nodes } from './nodes.js';
+import { undefinedVariable, type Nodes } from './node-resolver.js';
 
 const REFERENCE = /^\s*(uid|val)\s*\(\s*([^\s()]+)\s*\)\s*$/;
 /** The same tags as in N-Quads. */

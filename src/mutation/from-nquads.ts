@@ -3,7 +3,7 @@ import type { NodeTerm, Nquad } from '../dql/mutation-tree.js';
 import { fromLiteral } from '../values/convert.js';
 import type { Facets, Value } from '../values/value.js';
 import type { Edits } from './edits.js';
-import { undefinedVariable, type Nodes, type NodeVariables } from './nodes.js';
+import { undefinedVariable, type Nodes, type NodeVariables } from './node-resolver.js';
 
 /** Adds one statement to the sets or the deletes. */
 export function addNquad(edits: Edits, nquad: Nquad, nodes: Nodes, deleting: boolean): void {

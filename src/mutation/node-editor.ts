@@ -7,9 +7,9 @@ import type { Segment } from '../posting/segment.js';
 import { TYPE_IDS } from '../values/codec.js';
 import { sameValue } from '../values/compare.js';
 import type { Fact, Value } from '../values/value.js';
-import type { BySubject } from './by-subject.js';
 import { ChangeList } from './change-list.js';
-import { aboutStatement, fitValue, type WriteMode } from './fit.js';
+import { aboutStatement, fitValue, type WriteMode } from './coerce.js';
+import type { BySubject } from './subject-cursor.js';
 import { ValueSet } from './value-set.js';
 
 /** Up to this many values, finding a repeat among them needs no table. */

@@ -2,7 +2,7 @@ import { ByteReader, ByteWriter } from '../base/bytes.js';
 import { oneList, type Segment } from '../posting/segment.js';
 import { UidBuffer } from '../posting/uids.js';
 import { readBody, TYPE_IDS, writeBody } from '../values/codec.js';
-import { writePoint } from '../values/geo-codec.js';
+import { writePoint } from '../values/geo/codec.js';
 import type { Facets, Value, ValueType } from '../values/value.js';
 
 /** What a statement is about: a value, the uid that an edge leads to, or in a delete `undefined` for everything. */

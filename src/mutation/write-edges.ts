@@ -2,17 +2,17 @@ import { limitError, type Limits } from '../base/limits.js';
 import type { Predicate } from '../graph/catalog.js';
 import { Dictionary, writeFacets } from '../graph/facts.js';
 import { edgesRun } from '../graph/run-names.js';
-import { arrangeBare } from '../posting/arrange.js';
-import type { Pairs } from '../posting/deal.js';
+import { arrangeBare } from '../posting/build-segment.js';
+import type { Pairs } from '../posting/counting-sort.js';
 import { PostingWriter } from '../posting/posting-writer.js';
 import type { Run } from '../posting/run.js';
 import { whole } from '../posting/segment.js';
 import { toUids, UidBuffer } from '../posting/uids.js';
+import { aboutStatement, fitEdge, type WriteMode } from './coerce.js';
 import { reverseOf, updateCounts } from './derived.js';
 import type { Draft } from './draft.js';
 import type { PredicateEdits } from './edits.js';
 import type { Statements } from './statements.js';
-import { aboutStatement, fitEdge, type WriteMode } from './fit.js';
 
 /** Applies the edits of a uid predicate, and brings its reverse edges and counts along. */
 export async function writeEdges(draft: Draft, predicate: Predicate, edits: PredicateEdits, mode: WriteMode) {

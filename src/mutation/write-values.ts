@@ -6,14 +6,14 @@ import { readStoredFacts } from '../graph/facts.js';
 import { VALUES_KEY } from '../graph/run-names.js';
 import type { Segment } from '../posting/segment.js';
 import { NO_UIDS, union, type Uids } from '../posting/uids.js';
-import { checkRings, SMALL_GEOMETRY } from '../values/geo.js';
+import { checkRings, SMALL_GEOMETRY } from '../values/geo/parse.js';
 import { formatUid, type Fact } from '../values/value.js';
-import { BySubject } from './by-subject.js';
+import type { WriteMode } from './coerce.js';
 import { updateCounts, updateIndexes } from './derived.js';
 import type { Draft } from './draft.js';
 import type { PredicateEdits } from './edits.js';
-import type { WriteMode } from './fit.js';
 import { NodeEditor } from './node-editor.js';
+import { BySubject } from './subject-cursor.js';
 
 const NO_FACTS: readonly Fact[] = [];
 /** Nodes handled between two looks at the clock. */

@@ -1,6 +1,6 @@
 import { ByteReader } from '../base/bytes.js';
 import type { Task } from '../base/task.js';
-import type { BlobRef } from '../storage/blobs.js';
+import type { BlobRef } from '../storage/envelope.js';
 import { Directory, type StoredRun } from './directory.js';
 import { readSegment } from './segment-codec.js';
 import type { Segment } from './segment.js';

@@ -6,7 +6,7 @@
 // `keys` are those of segment-codec.ts, and each id is counted from the one before.
 
 import { ByteReader, ByteWriter } from '../base/bytes.js';
-import type { BlobRef } from '../storage/blobs.js';
+import type { BlobRef } from '../storage/envelope.js';
 import { readKeys, writeKeys } from './segment-codec.js';
 import { lowerBoundKey, packKeys, type Key } from './segment.js';
 

@@ -1,5 +1,5 @@
 import { ByteWriter } from '../base/bytes.js';
-import { arrange } from './arrange.js';
+import { arrange } from './build-segment.js';
 import { Segment, type Key } from './segment.js';
 import { picked } from './sort.js';
 import { TokenRanks } from './token-ranks.js';

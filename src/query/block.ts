@@ -1,6 +1,7 @@
 // A block that starts from a function.
 
 import type { Block, Call } from '../dql/tree.js';
+import type { Mentions } from '../dql/variable-refs.js';
 import type { Hits } from '../indexes/contract.js';
 import { UidBuffer } from '../posting/uids.js';
 import type { Value } from '../values/value.js';
@@ -9,7 +10,6 @@ import type { Context } from './context.js';
 import { groupLists } from './group.js';
 import { Level, type Branch, type Scope } from './level.js';
 import { page, pageEnd, singleList, targetsOf, type Lists } from './lists.js';
-import type { Mentions } from '../dql/mentions.js';
 import { recurse } from './recurse.js';
 import { RootFinder, scoresOf } from './roots.js';
 import { refersToItself, steeringVariables } from './schedule.js';

@@ -10,7 +10,7 @@ import { facetTest } from './match/facet-filter.js';
 import { bindFilter, comparesNodes } from './match/filter.js';
 import type { Matcher } from './match/matcher.js';
 import { takeFirst } from './match/take-first.js';
-import { shortlisted } from './order/index-page.js';
+import { shortlisted } from './order/index-top-k.js';
 import { sortByFacets, sortByValues } from './order/sort.js';
 import { spell } from './predicates.js';
 import { scanList, storedLists, storedTargets } from './stored-edges.js';

@@ -2,11 +2,11 @@
 
 import { limitError } from '../base/limits.js';
 import type { Block } from '../dql/tree.js';
+import { mentionsOf } from '../dql/variable-refs.js';
 import { NO_UIDS, UidBuffer, unionAll, type Uids } from '../posting/uids.js';
 import { prune } from './cascade.js';
 import { invalidQuery, VALUES_PER_NODE, type Context } from './context.js';
 import { Level, type EdgeSlot, type Scope } from './level.js';
-import { mentionsOf } from '../dql/mentions.js';
 import { select } from './select.js';
 import { UidTable } from './uid-table.js';
 

@@ -10,7 +10,7 @@ import { bindCall } from './match/calls.js';
 import { allOf, bindFilter } from './match/filter.js';
 import type { Matcher, Narrowing } from './match/matcher.js';
 import { takeFirst } from './match/take-first.js';
-import { frontRunners, shortlisted } from './order/index-page.js';
+import { frontRunners, shortlisted } from './order/index-top-k.js';
 import { sortByValues, sortLists } from './order/sort.js';
 
 export interface Roots {

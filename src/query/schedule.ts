@@ -1,6 +1,6 @@
 import type { Block, Field } from '../dql/tree.js';
+import { mentionsOf, type Mentions } from '../dql/variable-refs.js';
 import { fieldsUnder } from '../dql/walk.js';
-import { mentionsOf, type Mentions } from '../dql/mentions.js';
 
 /** Positions in written order, except that each comes after those that define what it uses. */
 export function runningOrder(parts: readonly Mentions[]): number[] {

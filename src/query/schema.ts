@@ -4,7 +4,7 @@ import type { IndexSchema, PredicateSchema } from '../dql/schema-tree.js';
 import type { SchemaQuery } from '../dql/tree.js';
 import type { Graph } from '../graph/graph.js';
 import { compareText } from '../values/compare.js';
-import type { Members } from './output/printer.js';
+import type { Members } from './output/answer-writer.js';
 
 /** For each selectable field, its key in the answer and its value. What is false or empty is left out. */
 const FIELDS: readonly (readonly [field: string, key: string, of: (predicate: PredicateSchema) => unknown])[] = [

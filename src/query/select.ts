@@ -1,8 +1,8 @@
 // Selecting fields on a level, and descending along its edges.
 
 import { blame } from '../dql/blame.js';
-import { mentionsOf } from '../dql/mentions.js';
 import type { ExpandField, Field, Selection } from '../dql/tree.js';
+import { mentionsOf } from '../dql/variable-refs.js';
 import type { Predicate } from '../graph/catalog.js';
 import { intersection, NO_UIDS, type Uids } from '../posting/uids.js';
 import { demands, probedEdge, prune } from './cascade.js';
@@ -14,7 +14,7 @@ import { defineFacetVariables } from './facet-variables.js';
 import { groupLists } from './group.js';
 import { Level, type Branch, type ChosenField, type Scope } from './level.js';
 import { emptyLists, page, pageEnd, realignLists, targetsOf, type Lists } from './lists.js';
-import { culpritIn } from './match/culprit.js';
+import { culpritIn } from './match/error-source.js';
 import { resolve, spell } from './predicates.js';
 import { selectScalar } from './scalars.js';
 import { inRunningOrder } from './schedule.js';

@@ -1,6 +1,6 @@
 // Finding the name that a misspelt one was meant to be.
 
-import { finishAtOnce } from '../base/steps.js';
+import { finishAtOnce } from '../base/coroutine.js';
 import { withinEdits } from '../indexes/trigram/edit-distance.js';
 
 /** From this length, two wrong letters are more likely a slip than another word. */

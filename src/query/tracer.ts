@@ -1,5 +1,5 @@
 import type { Task } from '../base/task.js';
-import type { Step } from './explanation.js';
+import type { Step } from '../contract/explanation.js';
 
 /** A step that has begun. */
 export interface OpenStep {

@@ -1,7 +1,7 @@
 // Runs a program in time linear in the text, where a native RegExp could backtrack for ever. The sets of instructions
 // met on the way are remembered as the states of a deterministic automaton, so most characters cost one table look-up.
 
-import type { Steps } from '../base/steps.js';
+import type { Steps } from '../base/coroutine.js';
 import { Place } from './parse.js';
 import { MATCH, type Program } from './program.js';
 

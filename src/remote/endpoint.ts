@@ -1,7 +1,7 @@
 // One call of Dgraph's HTTP API, with each way that it can fail turned into a GraphError.
 
 import { abortError, GraphError, messageOf } from '../base/errors.js';
-import type { Data } from '../engine/service.js';
+import type { Data } from '../contract/service.js';
 import { parseExactJson } from './exact-json.js';
 
 export interface EndpointOptions {

@@ -1,6 +1,6 @@
 // Dgraph writes 64-bit ints and bigfloats as bare JSON numbers, which `JSON.parse` would round.
 
-import { canonicalInt } from '../dql/spelling.js';
+import { canonicalInt } from '../dql/canonical.js';
 
 const LONG_NUMBER = /[\d.]{16}/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;

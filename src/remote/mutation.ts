@@ -3,16 +3,16 @@
 import { GraphError } from '../base/errors.js';
 import { DEFAULT_LIMITS } from '../base/limits.js';
 import { alternatives, excerpt } from '../base/wording.js';
+import type { Changes, MutateRequest } from '../contract/service.js';
 import { among } from '../dql/calls.js';
-import { filterVariables, mentionsOf } from '../dql/mentions.js';
 import type { Mutation, MutationBlock, Nquad } from '../dql/mutation-tree.js';
 import { mutationVariables, parseCondition, parseMutationBlock } from '../dql/parse-mutation.js';
 import { readNquads } from '../dql/parse-nquads.js';
 import { printCondition, printMutation } from '../dql/print-nquads.js';
 import type { Schema } from '../dql/schema-tree.js';
 import type { Block, DataQuery } from '../dql/tree.js';
+import { filterVariables, mentionsOf } from '../dql/variable-refs.js';
 import { checkVariables } from '../dql/variables.js';
-import type { Changes, MutateRequest } from '../engine/service.js';
 import { printForDgraph, toTree } from './adapt-query.js';
 import type { Body } from './endpoint.js';
 import { JsonWriter } from './json-writer.js';

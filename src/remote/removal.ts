@@ -2,9 +2,9 @@
 
 import { GraphError } from '../base/errors.js';
 import { call } from '../dql/calls.js';
+import { canonicalUid } from '../dql/canonical.js';
 import type { Nquad, ObjectTerm } from '../dql/mutation-tree.js';
 import type { PredicateSchema, Schema } from '../dql/schema-tree.js';
-import { canonicalUid } from '../dql/spelling.js';
 import type { Block } from '../dql/tree.js';
 
 /** A delete whose subject, and whose object unless it is a star, are variables. */

@@ -1,11 +1,11 @@
 // Reading a server's schema, and changing it.
 
 import { GraphError } from '../base/errors.js';
+import type { Data } from '../contract/service.js';
 import { DGRAPH_HNSW_OPTIONS } from '../dql/check-schema.js';
 import { parseSchema } from '../dql/parse-schema.js';
 import { printPredicate } from '../dql/print-schema.js';
 import type { IndexSchema, PredicateSchema, ScalarType, Schema, TypeSchema } from '../dql/schema-tree.js';
-import type { Data } from '../engine/service.js';
 import { unsupported } from './unsupported.js';
 
 /** The answer to `schema {}`. */

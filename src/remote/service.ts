@@ -2,10 +2,10 @@
 
 import { sleep } from '../base/async.js';
 import { abortError, GraphError, hasCode } from '../base/errors.js';
+import type { DropTarget, Service, Session } from '../contract/service.js';
 import { parseSchema } from '../dql/parse-schema.js';
 import { printSchema } from '../dql/print-schema.js';
 import type { Schema } from '../dql/schema-tree.js';
-import type { DropTarget, Service, Session } from '../engine/service.js';
 import { jsonBody, type Body, type Endpoint } from './endpoint.js';
 import { adaptSchema, additions } from './schema.js';
 import { readSchema, RemoteSession } from './session.js';

@@ -2,9 +2,6 @@
 
 import { Mutex } from '../base/async.js';
 import { GraphError } from '../base/errors.js';
-import type { Schema } from '../dql/schema-tree.js';
-import type { Query } from '../dql/tree.js';
-import { checkVariables } from '../dql/variables.js';
 import type {
   Answer,
   Data,
@@ -14,7 +11,10 @@ import type {
   QueryRequest,
   Session,
   Uid,
-} from '../engine/service.js';
+} from '../contract/service.js';
+import type { Schema } from '../dql/schema-tree.js';
+import type { Query } from '../dql/tree.js';
+import { checkVariables } from '../dql/variables.js';
 import { checkScope } from '../scope/check.js';
 import { printForDgraph, toTree } from './adapt-query.js';
 import { jsonBody, type Call, type Endpoint } from './endpoint.js';

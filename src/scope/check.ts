@@ -3,11 +3,11 @@
 
 import { GraphError } from '../base/errors.js';
 import { DEFAULT_LIMITS, MAX_DEPTH, type Limits } from '../base/limits.js';
-import { canonicalUid } from '../dql/spelling.js';
+import type { Data, Scope } from '../contract/service.js';
+import { canonicalUid } from '../dql/canonical.js';
 import type { Query } from '../dql/tree.js';
 import { validateQuery } from '../dql/validate.js';
 import { checkVariables } from '../dql/variables.js';
-import type { Data, Scope } from '../engine/service.js';
 import { checkProof } from './proof.js';
 import { forbidden, startingNodes } from './starts.js';
 

@@ -7,11 +7,11 @@
 
 import { hasCode } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
+import type { Data } from '../contract/service.js';
 import { compileQuery } from '../dql/compile.js';
 import type { Block, Field, Filter, PredicateField, Query } from '../dql/tree.js';
 import { validateQuery } from '../dql/validate.js';
 import { blockVariables } from '../dql/variables.js';
-import type { Data } from '../engine/service.js';
 import { forbidden, startingNodes } from './starts.js';
 
 interface Claim {

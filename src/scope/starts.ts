@@ -1,9 +1,9 @@
 // The nodes that a block reads without having reached them along an edge.
 
 import { GraphError } from '../base/errors.js';
-import { mentionsOf } from '../dql/mentions.js';
 import { signatureOf } from '../dql/signatures.js';
 import type { Block, Call } from '../dql/tree.js';
+import { mentionsOf } from '../dql/variable-refs.js';
 import { callsAt, fieldsUnder } from '../dql/walk.js';
 
 /** Go's spellings of a whole number. Inside `uid()`, a Dgraph server may read one as a uid rather than as a name. */

@@ -1,5 +1,5 @@
 import { GraphError, messageOf } from '../base/errors.js';
-import { corrupt, formatTooNew } from './blobs.js';
+import { corrupt, formatTooNew } from './envelope.js';
 
 /**
  * Chromium's message, which it does not translate, where a setting blocks site data. Its other `UnknownError`s, a

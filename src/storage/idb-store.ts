@@ -1,9 +1,9 @@
 import { deleteDB, openDB, unwrap, type IDBPDatabase } from 'idb';
 import { isUint8Array } from '../base/built-ins.js';
 import { GraphError } from '../base/errors.js';
-import { corrupt } from './blobs.js';
-import { replaceLogSoon } from './fresh-log.js';
+import { corrupt } from './envelope.js';
 import { connectionLost, openError, transactionError } from './idb-errors.js';
+import { replaceLogSoon } from './leveldb-log-rotation.js';
 import { collectWrites, TABLES, type Reading, type Store, type StoreEvent, type Table, type Writing } from './store.js';
 import { Watchdog, type Wait } from './watchdog.js';
 

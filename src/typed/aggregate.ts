@@ -1,15 +1,15 @@
 // The queries that sum up the nodes of one type.
 
+import type { Data } from '../contract/service.js';
 import { AGGREGATES } from '../dql/signatures.js';
 import type { Block, Field } from '../dql/tree.js';
-import type { Data } from '../engine/service.js';
 import { aggregated } from './computed.js';
-import { Draft, predicateOf, rooted } from './draft.js';
 import { itemsOf, objectOf, optionsOf } from './input.js';
 import { conditionOf, nodesOf, typedQuery } from './list.js';
 import { memberOf, type Member, type Model } from './model.js';
 import { fromOutput } from './outputs.js';
 import type { TypedQuery } from './protocol.js';
+import { Draft, predicateOf, rooted } from './query-builder.js';
 import { aliasOf } from './select.js';
 
 /** One key of the result. */

@@ -3,11 +3,11 @@
 import { call, literal } from '../dql/calls.js';
 import { AGGREGATES } from '../dql/signatures.js';
 import type { AggregateField, Call, Selection } from '../dql/tree.js';
-import { predicateOf, withOptions, type Draft } from './draft.js';
 import { fail, optionsOf, textOf, type Input } from './input.js';
 import { edgeOf, memberOf, type Member, type Model } from './model.js';
 import { tagFor } from './operators.js';
 import { fromOutput } from './outputs.js';
+import { predicateOf, withOptions, type Draft } from './query-builder.js';
 import type { Level, Reader } from './select.js';
 import { positionOf, toLiteral } from './values.js';
 import { narrowEdge } from './where.js';

@@ -2,7 +2,7 @@
 // which the compiler and the run-time checks both read.
 
 import type { IndexSchema } from '../dql/schema-tree.js';
-import type { Geometry } from '../values/geojson.js';
+import type { Geometry } from '../values/geo/geojson.js';
 import { optionTexts } from './input.js';
 
 // `slice` returns an array that is backed by an `ArrayBuffer`, as `Blob` and Web Crypto demand. Spelling that as

@@ -2,7 +2,7 @@
 
 import { GraphError, type ErrorCode } from '../base/errors.js';
 import { classOf } from '../base/plain.js';
-import type { Uid } from '../engine/service.js';
+import type { Uid } from '../contract/service.js';
 
 export type Input = Readonly<Record<string, unknown>>;
 

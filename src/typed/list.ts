@@ -1,13 +1,13 @@
 // The queries that give nodes of one type: all of them, or the first.
 
 import type { Mutable } from '../base/mutable.js';
+import type { Data } from '../contract/service.js';
 import type { Block, DataQuery } from '../dql/tree.js';
-import type { Data } from '../engine/service.js';
-import { and, Draft, rooted, typeOf, type Condition } from './draft.js';
 import { optionsOf, type Input } from './input.js';
 import type { Model } from './model.js';
 import { applyBounds, applyOrder, sortKeysOf, type SortKey } from './order.js';
 import type { TypedQuery } from './protocol.js';
+import { and, Draft, rooted, typeOf, type Condition } from './query-builder.js';
 import { lowerSearch } from './search.js';
 import { lowerSelect, type Level, type Reader } from './select.js';
 import { lowerTarget, lowerWhere } from './where.js';

@@ -3,7 +3,6 @@
 import { classOf } from '../base/plain.js';
 import { among, call, literal, nothing } from '../dql/calls.js';
 import type { Argument, Call } from '../dql/tree.js';
-import { and, not, or, predicateOf, type Condition, type Draft } from './draft.js';
 import {
   arrayOf,
   countOf,
@@ -17,6 +16,7 @@ import {
   type Input,
 } from './input.js';
 import type { Member } from './model.js';
+import { and, not, or, predicateOf, type Condition, type Draft } from './query-builder.js';
 import { positionOf, toLiteral, toStored } from './values.js';
 
 const EQUALITY = ['hash', 'exact', 'unique', 'sorted', 'bool'] as const;

@@ -3,10 +3,10 @@
 import type { Mutable } from '../base/mutable.js';
 import { nothing } from '../dql/calls.js';
 import type { Argument, OrderKey, Selection } from '../dql/tree.js';
-import { and, predicateOf, type Condition, type Draft } from './draft.js';
 import { arrayOf, countOf, expected, type Input } from './input.js';
 import { facetOf, memberOf, type Member, type Model } from './model.js';
 import { tagFor } from './operators.js';
+import { and, predicateOf, type Condition, type Draft } from './query-builder.js';
 import { countArgument, defineCount } from './where.js';
 
 /** One entry of `order`. A list of edges sorts by its length. */

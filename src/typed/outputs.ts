@@ -1,7 +1,7 @@
 // Values on their way out of an answer. Each is checked, since DQL or another tab may have stored another type.
 
 import { classOf } from '../base/plain.js';
-import type { Data } from '../engine/service.js';
+import type { Data } from '../contract/service.js';
 import { fromBase64 } from '../values/base64.js';
 import type { Kind } from './fields.js';
 import { describe, fail, isObject } from './input.js';

@@ -5,14 +5,14 @@
 // that was given. The next page starts after that place in the order, wherever writes have moved it meanwhile.
 // DQL cannot compare scores or collated text with a constant, so those orders go by the position instead.
 
+import type { Data } from '../contract/service.js';
 import { among, call, literal } from '../dql/calls.js';
-import type { Data } from '../engine/service.js';
-import { and, not, or, predicateOf, rooted, type Condition } from './draft.js';
 import { countOf, fail, optionsOf } from './input.js';
 import { lowerList, nodesOf, startList, typedQuery, type List } from './list.js';
 import type { Model } from './model.js';
 import { subjectOf } from './order.js';
 import type { TypedQuery } from './protocol.js';
+import { and, not, or, predicateOf, rooted, type Condition } from './query-builder.js';
 import { countField } from './where.js';
 
 interface Cursor {

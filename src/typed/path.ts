@@ -2,11 +2,11 @@
 
 import { among } from '../dql/calls.js';
 import type { Field, Shortest, UidsArgument } from '../dql/tree.js';
-import { and, Draft, rooted } from './draft.js';
 import { countOf, fail, optionsOf, textOf } from './input.js';
 import { conditionOf, nodesOf, typedQuery } from './list.js';
 import { facetOf, type Model } from './model.js';
 import type { TypedQuery } from './protocol.js';
+import { and, Draft, rooted } from './query-builder.js';
 import { lowerSelect } from './select.js';
 import { loopsOf, lowerTarget, narrowEdge } from './where.js';
 

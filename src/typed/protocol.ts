@@ -1,9 +1,9 @@
 // All that a handle needs to know of typed queries, writes and schemas. Each is a plain object with a `kind`, so a
 // page that uses none of them bundles none of their code.
 
+import type { Data, MutateRequest, MutateResult, PredicateTypes } from '../contract/service.js';
 import type { Schema } from '../dql/schema-tree.js';
 import type { DataQuery } from '../dql/tree.js';
-import type { Data, MutateRequest, MutateResult, PredicateTypes } from '../engine/service.js';
 
 /** A query whose answer has the type `Result`. Run it with `db.query` or watch it with `db.live`. */
 export interface TypedQuery<Result = unknown> {

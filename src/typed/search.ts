@@ -3,10 +3,10 @@
 import { call, literal } from '../dql/calls.js';
 import type { Argument, Call, Filter, WeightedPredicate } from '../dql/tree.js';
 import { targetOf } from './computed.js';
-import { predicateOf, withOptions, type Draft } from './draft.js';
 import { countOf, fail, isObject, numberOf, objectOf, optionsOf, textOf, type Input } from './input.js';
 import { memberOf, type Model } from './model.js';
 import { NEEDS, requireIndex, tagFor } from './operators.js';
+import { predicateOf, withOptions, type Draft } from './query-builder.js';
 
 /** The ranked text functions, and the options that only they take. */
 const TEXT_SEARCHES: Readonly<Record<string, string[]>> = { bm25: ['match'], phrase: [], prefix: [], fuzzy: ['edits'] };

@@ -1,14 +1,14 @@
 // A `select` object as the fields of a tree, and as the function that reads their answer.
 
+import type { Data } from '../contract/service.js';
 import type { FacetField, Field } from '../dql/tree.js';
-import type { Data } from '../engine/service.js';
 import { lowerComputed } from './computed.js';
-import type { Draft } from './draft.js';
 import { countOf, expected, fail, isObject, itemsOf, objectOf, optionsOf, type Input } from './input.js';
 import { facetOf, memberOf, type Member, type Model } from './model.js';
 import { tagFor } from './operators.js';
 import { applyBounds, applyOrder, sortKeysOf } from './order.js';
 import { fromOutput, readerOf, targetsIn } from './outputs.js';
+import type { Draft } from './query-builder.js';
 import { checkDepth, narrowEdge } from './where.js';
 
 export type Reader = (node: Data) => unknown;

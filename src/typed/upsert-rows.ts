@@ -1,6 +1,6 @@
 // The rows of an upsert. Its query sees only what was stored before it, so rows that share a key are matched here.
 
-import type { Data } from '../engine/service.js';
+import type { Data } from '../contract/service.js';
 import { expected, isObject, itemsOf, type Input } from './input.js';
 import type { Member, Model } from './model.js';
 import { toStored } from './values.js';

@@ -3,11 +3,11 @@
 import type { Mutable } from '../base/mutable.js';
 import { among, call, literal } from '../dql/calls.js';
 import type { Argument, CountField, PredicateField } from '../dql/tree.js';
-import { and, not, oneOf, or, predicateOf, rooted, typeOf } from './draft.js';
-import type { Condition, Draft } from './draft.js';
 import { arrayOf, countOf, fail, isObject, itemsOf, objectOf, optionsOf, uidOf } from './input.js';
 import { edgeOf, facetOf, memberOf, type Member, type Model } from './model.js';
 import { entriesOf, lowerOperators } from './operators.js';
+import { and, not, oneOf, or, predicateOf, rooted, typeOf } from './query-builder.js';
+import type { Condition, Draft } from './query-builder.js';
 
 /** Far beyond any written query, and well within the stack: an object that holds itself gets here first. */
 const MAX_PATH = 4000;

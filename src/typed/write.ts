@@ -1,14 +1,14 @@
 // Typed writes. Each is one upsert request: its query finds the nodes to change and checks those that are linked,
 // and its conditions hold back every mutation unless all of these exist.
 
-import type { Changes, Data, MutateResult } from '../engine/service.js';
-import { Edits, Plan } from './changes.js';
-import { oneOf, rooted, type Condition } from './draft.js';
+import type { Changes, Data, MutateResult } from '../contract/service.js';
 import { fail, isObject, itemsOf, objectOf, type Input } from './input.js';
 import { nodesOf } from './list.js';
 import { edgeOf, memberOf, type Model } from './model.js';
+import { Edits, Plan } from './mutation-builder.js';
 import { lowerOperators } from './operators.js';
 import type { TypedWrite } from './protocol.js';
+import { oneOf, rooted, type Condition } from './query-builder.js';
 import { RowGroups, type RowGroup } from './upsert-rows.js';
 import { lowerTarget } from './where.js';
 

@@ -1,11 +1,11 @@
 // Conversion to and from `binary`: numbers and vectors are little-endian, geo is WKB, and the rest is its text.
 
-import { vectorBytes, vectorOf } from './vectors.js';
-import { fromWkb, toWkb } from './geo-codec.js';
+import { fromWkb, toWkb } from './geo/codec.js';
 import { normalizeInt } from './numbers.js';
 import { isPasswordHash } from './password.js';
 import { geometryOrNothing, TEXT_PARSERS, toText } from './text.js';
 import type { Value, ValueType } from './value.js';
+import { vectorBytes, vectorOf } from './vectors.js';
 
 export function toBinary(value: Value): Uint8Array {
   switch (value.type) {

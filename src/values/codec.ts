@@ -7,7 +7,7 @@
 //    4 bool          := byte                                    0 or 1
 //    5 datetime      := seconds:signed zone:signed [fraction:varint]
 //                       zone is offset * 3 + precision. Precision 0 has no fraction, 1 milliseconds, 2 nanoseconds.
-//    6 geo           := see geo-codec.ts
+//    6 geo           := see codec.ts
 //    7 uid           := varint
 //   11 bigfloat      := text                                    Decimal, perhaps with an exponent.
 //   12 float32vector := count:varint f32{count}
@@ -15,7 +15,7 @@
 import type { ByteReader, ByteWriter } from '../base/bytes.js';
 import { GraphError } from '../base/errors.js';
 import { bigFloat } from './bigfloat.js';
-import { readGeometry, writeGeometry } from './geo-codec.js';
+import { readGeometry, writeGeometry } from './geo/codec.js';
 import { normalizeInt } from './numbers.js';
 import type { DateTime, Value, ValueType } from './value.js';
 import { vectorBytes, vectorOf } from './vectors.js';

@@ -7,7 +7,7 @@ import { bigFloat } from './bigfloat.js';
 import { fromBinary, toBinary } from './binary.js';
 import { isText } from './compare.js';
 import { fromUnixTime } from './datetime.js';
-import { parseGeometry } from './geo.js';
+import { parseGeometry } from './geo/parse.js';
 import { MAX_INT, MIN_INT, normalizeInt } from './numbers.js';
 import { isPasswordHash } from './password.js';
 import { TEXT_PARSERS, toText } from './text.js';

@@ -1,7 +1,7 @@
 import { isDate, isFloat32Array, isUint8Array } from '../base/built-ins.js';
 import { GraphError } from '../base/errors.js';
 import { fromUnixTime } from './datetime.js';
-import { looksLikeGeometry, parseGeometry } from './geo.js';
+import { looksLikeGeometry, parseGeometry } from './geo/parse.js';
 import { normalizeInt } from './numbers.js';
 import type { Value } from './value.js';
 

@@ -1,5 +1,5 @@
 import type { Decimal } from 'decimal.js';
-import type { Geometry } from './geojson.js';
+import type { Geometry } from './geo/geojson.js';
 
 /** An instant, and the offset from UTC that it was written with. */
 export interface DateTime {

@@ -2,7 +2,7 @@
 
 import { GraphError } from '../../base/errors.js';
 import { yieldToEvents } from '../../base/task.js';
-import type { Service, Session } from '../../engine/service.js';
+import type { Service, Session } from '../../contract/service.js';
 import type { Engine } from '../open.js';
 import type { Argument, Method, Reply } from './protocol.js';
 import { packAnswer, packError, unpack } from './wire.js';

@@ -4,7 +4,8 @@
 // page something (progress, a live answer) or ask it for something (the next chunk, a transaction's work). So no
 // callback is ever proxied, and a subscription is just a call that lasts until it is cancelled.
 
-import type { Schema } from '../../dql/schema-tree.js';
+import type { Explanation } from '../../contract/explanation.js';
+import type { ExportOptions, ImportOptions, ImportResult } from '../../contract/import-export.js';
 import type {
   BinaryOptions,
   CheckReport,
@@ -18,9 +19,8 @@ import type {
   OpenInfo,
   QueryRequest,
   Usage,
-} from '../../engine/service.js';
-import type { ExportOptions, ImportOptions, ImportResult } from '../../formats/options.js';
-import type { Explanation } from '../../query/explanation.js';
+} from '../../contract/service.js';
+import type { Schema } from '../../dql/schema-tree.js';
 import type { Outcome, Packed, PackedAnswer } from './wire.js';
 
 /** The package's version. A page and a worker work together only if theirs are the same. */

@@ -4,7 +4,7 @@ import { isError } from '../../base/built-ins.js';
 import { asGraphError, GraphError, messageOf, type ErrorCode, type ImportAmbiguity } from '../../base/errors.js';
 import { answerText } from '../../base/limits.js';
 import { isJson } from '../../base/plain.js';
-import type { Answer } from '../../engine/service.js';
+import type { Answer } from '../../contract/service.js';
 import { fromBase64, toBase64 } from '../../values/base64.js';
 
 /** An error as data. Cloning one would lose its class and fields, and some browsers cannot clone one at all. */

@@ -1,8 +1,8 @@
 // A `Service` whose engine is in a worker.
 
 import { asGraphError, hasCode, type GraphError } from '../../base/errors.js';
-import type { AlterOptions, Service, Session, DatabaseEvent } from '../../engine/service.js';
-import type { ExportOptions } from '../../formats/options.js';
+import type { ExportOptions } from '../../contract/import-export.js';
+import type { AlterOptions, Service, Session, DatabaseEvent } from '../../contract/service.js';
 import type { CallHooks, Connection } from './connection.js';
 import type { Argument } from './protocol.js';
 import type { Watchdog } from './watchdog.js';

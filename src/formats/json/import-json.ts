@@ -1,10 +1,10 @@
 import { excerpt } from '../../base/wording.js';
+import type { Sink } from '../../bulk/fact-sink.js';
+import type { ImportFormat } from '../../contract/import-export.js';
 import { TYPE_PREDICATE } from '../../graph/catalog.js';
 import { fileError } from '../errors.js';
-import { Keys } from '../keys.js';
+import { Keys } from '../key-lookup.js';
 import { predicateName } from '../names.js';
-import type { ImportFormat } from '../options.js';
-import type { Sink } from '../sink.js';
 import type { TextSource } from '../source/text.js';
 import { featuresOf, flatten, isFeature } from './geojson.js';
 import { LoadedObject, ObjectLoader } from './objects.js';

@@ -1,6 +1,9 @@
 // JSON objects as nodes: the rules of a JSON mutation, stretched to take whatever an ordinary file holds.
 
 import { excerpt } from '../../base/wording.js';
+import type { Sink } from '../../bulk/fact-sink.js';
+import { NameTable } from '../../bulk/name-table.js';
+import type { NodeRef } from '../../bulk/node-map.js';
 import { TYPE_PREDICATE } from '../../graph/catalog.js';
 import { meansTheSame } from '../../mutation/ensure.js';
 import { LANGUAGE } from '../../mutation/from-json.js';
@@ -9,11 +12,8 @@ import { FACET_KEY } from '../../mutation/json-facets.js';
 import { convert, fromText, tryConvert } from '../../values/convert.js';
 import type { Facets, Value, ValueType } from '../../values/value.js';
 import { atLine, fileError } from '../errors.js';
-import type { Keys } from '../keys.js';
-import { NameTable } from '../name-table.js';
+import type { Keys } from '../key-lookup.js';
 import { isBuiltIn, predicateName, splitLanguage } from '../names.js';
-import type { NodeRef } from '../nodes.js';
-import type { Sink } from '../sink.js';
 import { JsonNumber, JsonObject, LoadedNode, type Json } from './parser.js';
 import { facetValue, geometryValue, isGeometry, scalarValue, stringify } from './values.js';
 

@@ -3,7 +3,7 @@
 import { GraphError } from '../../base/errors.js';
 import { limitError, type Limits } from '../../base/limits.js';
 import { excerpt } from '../../base/wording.js';
-import type { NodeRef } from '../nodes.js';
+import type { NodeRef } from '../../bulk/node-map.js';
 import { atLine } from '../errors.js';
 import type { TextSource } from '../source/text.js';
 

@@ -3,7 +3,7 @@
 import { GraphError } from '../../base/errors.js';
 import { fromLiteral, fromText } from '../../values/convert.js';
 import { parseDateTime } from '../../values/datetime.js';
-import { parseGeometry } from '../../values/geo.js';
+import { parseGeometry } from '../../values/geo/parse.js';
 import { parseInt64 } from '../../values/numbers.js';
 import { isPasswordHash } from '../../values/password.js';
 import type { Value, ValueType } from '../../values/value.js';

@@ -1,5 +1,5 @@
 import { GraphError } from '../../base/errors.js';
-import type { ImportFormat } from '../options.js';
+import type { ImportFormat } from '../../contract/import-export.js';
 import { startsWith } from './bytes.js';
 
 const NAME = String.raw`(?:<[^>\s]*>|[\p{L}_][\p{L}\p{N}_.-]*)`;

@@ -1,14 +1,14 @@
+import type { Sink } from '../../bulk/fact-sink.js';
 import type { PredicateSchema } from '../../dql/schema-tree.js';
 import { declarationOf } from '../../graph/catalog.js';
 import { checkLossless } from '../../mutation/ensure.js';
 import type { ValueType } from '../../values/value.js';
 import { badOption } from '../check-options.js';
-import type { Keys } from '../keys.js';
-import type { Sink } from '../sink.js';
+import type { Keys } from '../key-lookup.js';
 import { isNumeric } from './cells.js';
-import { Field, type Cells } from './field.js';
 import type { ColumnPlan } from './header.js';
 import type { Row } from './rows.js';
+import { Field, type Cells } from './type-inference.js';
 
 /** These hold digits but are not numbers, whether or not this file has one with a leading zero. */
 const CODE =

@@ -1,10 +1,10 @@
 // What the header and the options make of each column.
 
+import type { ImportOptions } from '../../contract/import-export.js';
 import type { Graph } from '../../graph/graph.js';
 import type { ValueType } from '../../values/value.js';
 import { badOption } from '../check-options.js';
 import { predicateName, splitLanguage } from '../names.js';
-import type { ImportOptions } from '../options.js';
 
 export interface ColumnPlan {
   readonly position: number;

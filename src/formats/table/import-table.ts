@@ -1,8 +1,8 @@
 import { GraphError } from '../../base/errors.js';
 import { excerpt } from '../../base/wording.js';
+import type { Sink } from '../../bulk/fact-sink.js';
+import type { ImportFormat } from '../../contract/import-export.js';
 import { fileError } from '../errors.js';
-import type { ImportFormat } from '../options.js';
-import type { Sink } from '../sink.js';
 import { MAX_COLUMNS } from '../source/bounds.js';
 import type { TextSource } from '../source/text.js';
 import { planTable } from './header.js';

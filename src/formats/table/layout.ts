@@ -1,6 +1,6 @@
 // Finding a table's delimiter and header.
 
-import type { ImportOptions } from '../options.js';
+import type { ImportOptions } from '../../contract/import-export.js';
 import { RowParser, type Row } from './rows.js';
 
 interface Layout {

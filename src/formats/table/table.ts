@@ -1,19 +1,19 @@
 import { excerpt } from '../../base/wording.js';
+import type { Sink } from '../../bulk/fact-sink.js';
+import type { NodeRef } from '../../bulk/node-map.js';
 import { TYPE_PREDICATE } from '../../graph/catalog.js';
-import { parseGeometry } from '../../values/geo.js';
+import { parseGeometry } from '../../values/geo/parse.js';
 import { parseFloat64 } from '../../values/numbers.js';
 import type { Value } from '../../values/value.js';
 import { atLine, fileError } from '../errors.js';
-import { Keys } from '../keys.js';
-import type { NodeRef } from '../nodes.js';
-import type { Sink } from '../sink.js';
+import { Keys } from '../key-lookup.js';
 import { MAX_CELLS } from '../source/bounds.js';
 import { meansMissing, type Convention } from './cells.js';
 import { Column, type ColumnCells } from './column.js';
-import type { Reading } from './field.js';
 import type { ColumnPlan, TablePlan } from './header.js';
 import { tooManyCells } from './long-row.js';
 import type { Row } from './rows.js';
+import type { Reading } from './type-inference.js';
 
 /** A list in a cell of up to this many characters is too short to be worth counting. */
 const SHORT_CELL = 256;

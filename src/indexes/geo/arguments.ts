@@ -1,8 +1,8 @@
 // The arguments of the geo functions.
 
 import { GraphError, hasCode, located } from '../../base/errors.js';
-import { checkRings, parseGeometry, parseGeoText } from '../../values/geo.js';
-import type { Geometry, Position } from '../../values/geojson.js';
+import type { Geometry, Position } from '../../values/geo/geojson.js';
+import { checkRings, parseGeometry, parseGeoText } from '../../values/geo/parse.js';
 import { isDecimalText } from '../../values/numbers.js';
 import { placeOf } from '../calls.js';
 import type { FunctionCall, Index, Search } from '../contract.js';

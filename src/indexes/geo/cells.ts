@@ -2,7 +2,7 @@
 // curve numbers the cells so that those inside any larger cell form one range.
 
 import { S2 } from 's2-geometry';
-import { chord, unit, type Cap, type Vector } from '../../values/geo-sphere.js';
+import { chord, unit, type Cap, type Vector } from '../../values/geo/sphere.js';
 
 export const FACES = 6;
 

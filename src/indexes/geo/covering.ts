@@ -1,7 +1,7 @@
 // A covering is a few cells that hold all of a region, and some of what lies around it.
 
-import type { Steps } from '../../base/steps.js';
-import type { Cap, Vector } from '../../values/geo-sphere.js';
+import type { Steps } from '../../base/coroutine.js';
+import type { Cap, Vector } from '../../values/geo/sphere.js';
 import { capAround, childrenOf, FACES, LEAF_LEVEL, leafIndexes, type Cell } from './cells.js';
 
 export const MAX_CELLS = 18;

@@ -1,9 +1,9 @@
 // near, within, contains, intersects and inbox: cells propose candidates, and exact tests decide.
 
-import type { Steps } from '../../base/steps.js';
+import type { Steps } from '../../base/coroutine.js';
 import { intersection, NO_UIDS, UidBuffer, type Uids } from '../../posting/uids.js';
-import { EARTH_RADIUS, toVector } from '../../values/geo-sphere.js';
-import type { Geometry, Position } from '../../values/geojson.js';
+import type { Geometry, Position } from '../../values/geo/geojson.js';
+import { EARTH_RADIUS, toVector } from '../../values/geo/sphere.js';
 import type { Index, Search, SearchFunction } from '../contract.js';
 import { Arguments, geoIndexFor } from './arguments.js';
 import { leafAt, rangesOf, type Cell } from './cells.js';

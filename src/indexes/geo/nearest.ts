@@ -1,7 +1,7 @@
 // nearest: guesses a radius from the points close by on the curve, and widens it until enough nodes are inside.
 
 import { difference, indexOf, intersection, NO_UIDS, toUids, union, type Uids } from '../../posting/uids.js';
-import type { Position } from '../../values/geojson.js';
+import type { Position } from '../../values/geo/geojson.js';
 import type { Hits, Index, Search, SearchFunction } from '../contract.js';
 import { Arguments, geoIndexFor } from './arguments.js';
 import { rangesOf } from './cells.js';

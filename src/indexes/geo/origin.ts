@@ -1,5 +1,5 @@
-import { angle, EARTH_RADIUS, RADIANS, toVector, TOUCHING, type Cap, type Vector } from '../../values/geo-sphere.js';
-import type { Geometry, Position } from '../../values/geojson.js';
+import type { Geometry, Position } from '../../values/geo/geojson.js';
+import { angle, EARTH_RADIUS, RADIANS, toVector, TOUCHING, type Cap, type Vector } from '../../values/geo/sphere.js';
 import { Shape } from './shape.js';
 
 /** No two places are further apart, in metres. */

@@ -7,14 +7,14 @@
 // one range of keys, and those around it start at no more than 16 others.
 
 import { ByteReader, ByteWriter, sameBytes } from '../../base/bytes.js';
-import type { Steps } from '../../base/steps.js';
+import type { Steps } from '../../base/coroutine.js';
 import type { PostingWriter } from '../../posting/posting-writer.js';
 import type { Slice } from '../../posting/run.js';
 import type { Segment, Stretch } from '../../posting/segment.js';
 import { toUids, UidBuffer, type Uids } from '../../posting/uids.js';
-import { readPoint, startsPoint, writeGeometry } from '../../values/geo-codec.js';
-import { toVector } from '../../values/geo-sphere.js';
-import type { Geometry, Position } from '../../values/geojson.js';
+import { readPoint, startsPoint, writeGeometry } from '../../values/geo/codec.js';
+import type { Geometry, Position } from '../../values/geo/geojson.js';
+import { toVector } from '../../values/geo/sphere.js';
 import type { Value } from '../../values/value.js';
 import type { Changes, Index, IndexWriter } from '../contract.js';
 import { FACES, firstLeaf, LEAF_LEVEL, leafAt, leavesIn, type FaceRanges } from './cells.js';

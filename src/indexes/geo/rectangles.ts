@@ -1,8 +1,8 @@
 // Rectangles as a flat map draws them. A polygon's edges are the shorter great-circle arcs between its corners, so a
 // wide rectangle is another area on the sphere than it is on the map.
 
-import { RADIANS } from '../../values/geo-sphere.js';
-import type { Position } from '../../values/geojson.js';
+import type { Position } from '../../values/geo/geojson.js';
+import { RADIANS } from '../../values/geo/sphere.js';
 
 export interface Rectangle {
   readonly west: number;

@@ -1,9 +1,9 @@
 // How two parts lie to each other. A boundary belongs to its part.
 
-import type { Steps } from '../../base/steps.js';
-import { somePair, type Edge } from '../../values/geo-edges.js';
-import { add, angleToArc, chord, crossing, normal, TOUCHING, unit, type Vector } from '../../values/geo-sphere.js';
-import type { Part } from './part.js';
+import type { Steps } from '../../base/coroutine.js';
+import { somePair, type Edge } from '../../values/geo/arcs.js';
+import { add, angleToArc, chord, crossing, normal, TOUCHING, unit, type Vector } from '../../values/geo/sphere.js';
+import type { Part } from './component.js';
 
 /** How far beside an edge to look for what lies there: 0.6 mm, well clear of touching it. */
 const BESIDE = 100 * TOUCHING;

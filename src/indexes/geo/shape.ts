@@ -1,11 +1,11 @@
 // A whole geometry, made ready for exact tests on the sphere.
 
-import type { Steps } from '../../base/steps.js';
-import { Box } from '../../values/geo-edges.js';
-import { add, chord, norm, unit, type Cap, type Vector } from '../../values/geo-sphere.js';
-import type { Geometry } from '../../values/geojson.js';
+import type { Steps } from '../../base/coroutine.js';
+import { Box } from '../../values/geo/arcs.js';
+import type { Geometry } from '../../values/geo/geojson.js';
+import { add, chord, norm, unit, type Cap, type Vector } from '../../values/geo/sphere.js';
+import { Part } from './component.js';
 import type { Region } from './covering.js';
-import { Part } from './part.js';
 import { Effort, partCovers, partsMeet } from './relate.js';
 
 export class Shape implements Region {

@@ -1,6 +1,6 @@
-import type { Steps } from '../../base/steps.js';
+import type { Steps } from '../../base/coroutine.js';
 import type { Uids } from '../../posting/uids.js';
-import type { Geometry } from '../../values/geojson.js';
+import type { Geometry } from '../../values/geo/geojson.js';
 import type { Column } from '../contract.js';
 import { geometriesOf } from './postings.js';
 

@@ -1,9 +1,9 @@
 // A box of longitudes and latitudes. Unlike a polygon's edges, its top and bottom follow parallels.
 
-import type { Steps } from '../../base/steps.js';
-import { someEdge, type Edge } from '../../values/geo-edges.js';
-import { add, angle, cross, normal, RADIANS, toPosition, toVector, type Cap } from '../../values/geo-sphere.js';
-import type { Position } from '../../values/geojson.js';
+import type { Steps } from '../../base/coroutine.js';
+import { someEdge, type Edge } from '../../values/geo/arcs.js';
+import type { Position } from '../../values/geo/geojson.js';
+import { add, angle, cross, normal, RADIANS, toPosition, toVector, type Cap } from '../../values/geo/sphere.js';
 import type { Region } from './covering.js';
 import { Shape } from './shape.js';
 

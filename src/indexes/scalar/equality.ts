@@ -5,9 +5,9 @@ import type { Value } from '../../values/value.js';
 import type { Column, Search, SearchFunction } from '../contract.js';
 import { equalityCandidates, equalityIndex } from '../text/candidates.js';
 import { wantedValues } from './arguments.js';
-import { listsOf } from './holders.js';
+import { matching } from './filter-by-value.js';
 import { scalarIndexOf, type ScalarIndex } from './kinds.js';
-import { matching } from './matching.js';
+import { listsOf } from './look-up-by-value.js';
 import { needsIndex } from './needs-index.js';
 
 /** Finding a word's nodes costs about as much as reading this many values. */

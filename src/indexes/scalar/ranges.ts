@@ -3,8 +3,8 @@ import { difference, intersection, NO_UIDS, UidBuffer, union, type Uids } from '
 import { compareValues, isOrdered } from '../../values/compare.js';
 import type { Search, SearchFunction } from '../contract.js';
 import { contains, intervalOf, type Interval } from './arguments.js';
+import { matching } from './filter-by-value.js';
 import { scalarIndexOf, type ScalarIndex } from './kinds.js';
-import { matching } from './matching.js';
 import { needsIndex } from './needs-index.js';
 
 /** Reading and testing one value costs about as much as collecting this many postings. */

@@ -2,8 +2,8 @@
 
 import type { Uids } from '../../posting/uids.js';
 import type { Column, Index } from '../contract.js';
+import { clausesOf } from './clauses.js';
 import { matching } from './matching.js';
-import { clausesOf } from './pattern.js';
 import { analyzerOf, findIndex } from './text-index.js';
 
 export function equalityIndex(column: Column): Index | undefined {

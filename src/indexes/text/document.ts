@@ -1,8 +1,8 @@
 import { putVarint, varintSize, type ByteWriter } from '../../base/bytes.js';
-import type { Steps } from '../../base/steps.js';
+import type { Steps } from '../../base/coroutine.js';
 import type { Value } from '../../values/value.js';
 import { walk, type Analyzer } from './analysis/analyzer.js';
-import type { Term } from './inversion.js';
+import type { Term } from './inverter.js';
 import { SHORT_TEXT } from './layout.js';
 import { textOf } from './text-index.js';
 import type { VocabularyChange } from './vocabulary.js';

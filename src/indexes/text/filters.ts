@@ -4,8 +4,8 @@ import { difference, NO_UIDS, union, type Uids } from '../../posting/uids.js';
 import type { Column, Index, Search, SearchFunction } from '../contract.js';
 import type { TextKind } from './analysis/analyzer.js';
 import { searchText } from './arguments.js';
+import { clausesOf, type Clause, type Need } from './clauses.js';
 import { estimateOf, matching } from './matching.js';
-import { clausesOf, type Clause, type Need } from './pattern.js';
 import { analyzerOf, requireIndex } from './text-index.js';
 
 /** `ngram` is content with any this many stems in a row. */

@@ -1,12 +1,12 @@
 // `highlight(p, "…")`: where a search matched in the original string, and a passage to show.
 
+import type { Highlighted, TextRange } from '../../contract/highlight.js';
 import { refuse } from '../calls.js';
 import type { FieldFunction, FunctionCall } from '../contract.js';
 import { analyzerFor, tokensOf, type Analyzer, type TextKind, type Token } from './analysis/analyzer.js';
 import { after, Char, charAt } from './analysis/characters.js';
 import { choice, editsOf, searchText, sizeOption } from './arguments.js';
-import type { Highlighted, TextRange } from './highlight-types.js';
-import { clausesOf, EXACT, expand, matchesIn, MOST_EXPANSIONS, type Clause, type Match } from './pattern.js';
+import { clausesOf, EXACT, expand, matchesIn, MOST_EXPANSIONS, type Clause, type Match } from './clauses.js';
 import { analyzerOf, findIndex, requireIndex, STEMS_FIRST, textOf, WORDS_FIRST } from './text-index.js';
 
 const SNIPPET_LENGTH = 160;

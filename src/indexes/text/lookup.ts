@@ -1,12 +1,12 @@
 // The four direct look-ups in a `word` index.
 
 import { GraphError } from '../../base/errors.js';
-import { formatUid } from '../../values/value.js';
 import type { Uids } from '../../posting/uids.js';
+import { formatUid } from '../../values/value.js';
 import type { Column, Index } from '../contract.js';
 import { equalityCandidates } from './candidates.js';
+import { clausesOf, type Clause } from './clauses.js';
 import { matching, phraseStarts } from './matching.js';
-import { clausesOf, type Clause } from './pattern.js';
 import { analyzerOf, requireIndex, textOf } from './text-index.js';
 
 /** Positions from 1 by uid for `word`, uids sorted as strings for `phrase` and `value`, a number for `count`. */

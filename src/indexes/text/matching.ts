@@ -5,7 +5,7 @@ import type { Segment } from '../../posting/segment.js';
 import { NO_UIDS, UidBuffer, unionAll, type Uids } from '../../posting/uids.js';
 import type { Index } from '../contract.js';
 import { tokensOf } from './analysis/analyzer.js';
-import { distinct, matchesIn, type Clause, type Need } from './pattern.js';
+import { distinct, matchesIn, type Clause, type Need } from './clauses.js';
 import { analyzerOf, textOf } from './text-index.js';
 
 /** The nodes, of `within` if given, that meet the need. No clauses match nothing. */

@@ -1,10 +1,10 @@
 // Turns changed values into the postings that differ.
 
 import { ByteWriter, NO_BYTES, sameBytes } from '../../base/bytes.js';
-import type { Steps } from '../../base/steps.js';
+import type { Steps } from '../../base/coroutine.js';
 import type { Change, Changes, Index, IndexWriter } from '../contract.js';
 import { DocumentReader, type Word } from './document.js';
-import { Inversion } from './inversion.js';
+import { Inversion } from './inverter.js';
 import { LENGTHS, LONG_TEXTS, readTotals, TOTALS, type Totals } from './layout.js';
 import { analyzerOf } from './text-index.js';
 import { updateVocabulary } from './vocabulary.js';

@@ -5,7 +5,7 @@ import { lowerBoundKey } from '../../posting/segment.js';
 import { TokenRanks } from '../../posting/token-ranks.js';
 import type { Index, IndexWriter } from '../contract.js';
 import { VOCABULARY } from './layout.js';
-import { pastPrefix, type Likeness } from './likeness.js';
+import { pastPrefix, type Likeness } from './term-matcher.js';
 
 export interface Expansion {
   readonly spelling: string;

@@ -1,4 +1,4 @@
-import type { Steps } from '../../base/steps.js';
+import type { Steps } from '../../base/coroutine.js';
 
 const CELLS_PER_STEP = 16_384;
 

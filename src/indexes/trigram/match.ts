@@ -3,7 +3,7 @@ import { codePointsOf } from '../code-points.js';
 import type { Index, SearchFunction } from '../contract.js';
 import { missingIndex } from '../missing-index.js';
 import { misuse } from '../scalar/arguments.js';
-import { matching } from '../scalar/matching.js';
+import { matching } from '../scalar/filter-by-value.js';
 import { withinEdits } from './edit-distance.js';
 import { FEW_CANDIDATES, nodesWithAny, trigramsOf } from './trigrams.js';
 

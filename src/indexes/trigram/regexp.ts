@@ -5,7 +5,7 @@ import { compileProgram } from '../../regexp/program.js';
 import type { Index, Search, SearchFunction } from '../contract.js';
 import { missingIndex } from '../missing-index.js';
 import { misuse } from '../scalar/arguments.js';
-import { matching } from '../scalar/matching.js';
+import { matching } from '../scalar/filter-by-value.js';
 import { requiredTrigrams } from './required.js';
 import { countWithAny, FEW_CANDIDATES, nodesWithAny } from './trigrams.js';
 

@@ -4,7 +4,7 @@
 // is *narrow* when only a few trigrams can start at it. If every way from the start to a match passes through one of
 // some narrow instructions, a matching text holds one of their trigrams. The search then goes on behind those.
 
-import type { Steps } from '../../base/steps.js';
+import type { Steps } from '../../base/coroutine.js';
 import type { CharacterSet } from '../../regexp/character-set.js';
 import { MATCH, type Program } from '../../regexp/program.js';
 import { trigramAt, utf8Of } from './trigrams.js';

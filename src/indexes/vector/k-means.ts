@@ -1,6 +1,6 @@
-import { addDecoded, encode } from './code.js';
 import type { Metric } from './metric.js';
 import type { PointList } from './point-list.js';
+import { addDecoded, encode } from './quantization.js';
 
 const PASSES = 6;
 const SAMPLES_PER_CENTROID = 48;

@@ -3,11 +3,11 @@
 import { GraphError } from '../../base/errors.js';
 import { formatUid } from '../../values/value.js';
 import type { Change, Index, IndexKind, IndexWriter } from '../contract.js';
-import { encode, PEAK_BYTES } from './code.js';
 import { emptyHeader, readHeader, writeHeader } from './header.js';
 import type { Entry, Method } from './method.js';
 import { flawOf, vectorsOf } from './metric.js';
 import { commonOptions, metricOf } from './options.js';
+import { encode, PEAK_BYTES } from './quantization.js';
 import { verify } from './verify.js';
 
 export interface VectorKind extends IndexKind {

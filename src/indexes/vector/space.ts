@@ -2,9 +2,9 @@
 
 import { sameBytes } from '../../base/bytes.js';
 import { GraphError } from '../../base/errors.js';
-import { normalizer, PEAK_BYTES, peakOf, stepOf } from './code.js';
 import { createKernel, type Host, type Kernel, type KernelInstance } from './kernel.js';
 import type { Metric } from './metric.js';
+import { normalizer, PEAK_BYTES, peakOf, stepOf } from './quantization.js';
 
 /** Where the levels start in a point (kernel/distance.as). */
 const POINT_HEADER = 16;

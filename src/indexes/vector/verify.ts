@@ -2,11 +2,11 @@
 
 import { formatUid } from '../../values/value.js';
 import type { Index } from '../contract.js';
-import { encode } from './code.js';
 import { readHeader } from './header.js';
 import type { Method } from './method.js';
 import { vectorsOf } from './metric.js';
 import { metricOf } from './options.js';
+import { encode } from './quantization.js';
 
 function fingerprint(code: Uint8Array): number {
   let hash = 0;

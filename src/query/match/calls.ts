@@ -10,7 +10,7 @@ import { scanList } from '../stored-edges.js';
 import type { Variables } from '../variables.js';
 import { countTest, isComparison, valueTest } from './comparison.js';
 import { countMatcher } from './counts.js';
-import { culpritIn } from './culprit.js';
+import { culpritIn } from './error-source.js';
 import { fuse } from './fuse.js';
 import { hasMatcher } from './has.js';
 import type { Matcher } from './matcher.js';

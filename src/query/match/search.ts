@@ -9,7 +9,7 @@ import { indexOf, NO_UIDS, unionAll, type Uids } from '../../posting/uids.js';
 import { invalidQuery, type Context } from '../context.js';
 import { columnsOf, langsOf, resolve, spell, type PredicateUse } from '../predicates.js';
 import { didYouMean, nearestName } from '../spelling-hints.js';
-import { culpritIn } from './culprit.js';
+import { culpritIn } from './error-source.js';
 import type { Matcher } from './matcher.js';
 
 export const NO_OPTIONS = {};

@@ -12,7 +12,7 @@ import { facetValue } from '../match/facet-filter.js';
 import { langsOf, resolve } from '../predicates.js';
 import { keepRows } from '../rows.js';
 import { storedValues } from '../stored-values.js';
-import { firstInOrder, firstOfMany, PIECE, type Comparison } from './positions.js';
+import { firstInOrder, firstOfMany, PIECE, type Comparison } from './top-k.js';
 
 type PredicateOrder = Extract<OrderKey, { kind: 'predicate' }>;
 

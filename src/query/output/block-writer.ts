@@ -1,9 +1,9 @@
 import type { Block } from '../../dql/tree.js';
 import { targetRow, type Branch, type EdgeSlot, type Level } from '../level.js';
 import { lengthAt } from '../lists.js';
+import { put, type Members, type Printer } from './answer-writer.js';
 import { jsonLength, memberLength } from './json-length.js';
 import { checkKeys } from './keys.js';
-import { put, type Members, type Printer } from './printer.js';
 import { flatten, join, joinInTurns, type Row } from './rows.js';
 import { isFlat, Sizes, visitsBound } from './sizes.js';
 

@@ -2,7 +2,7 @@
 
 import { isListOutput } from '../../values/output.js';
 import type { Context } from '../context.js';
-import { put, type Members } from './printer.js';
+import { put, type Members } from './answer-writer.js';
 
 /** A row is kept as the objects that it joins until it is complete, so that sibling rows share their parts. */
 export type Row = Members | readonly [Row, Row];

@@ -3,7 +3,7 @@
 
 import { targetRow, type Branch, type EdgeSlot, type Level, type Slot } from '../level.js';
 import { keepEdges, lengthAt } from '../lists.js';
-import type { Printer } from './printer.js';
+import type { Printer } from './answer-writer.js';
 
 /** At least the number of visits that writing a branch takes, worked out from the lists' lengths alone. */
 export function visitsBound({ lists, child }: Branch, known = new Map<Level, number>()): number {

@@ -4,11 +4,11 @@ import type { Block, Shortest, UidsArgument } from '../../dql/tree.js';
 import { NO_UIDS, toUids } from '../../posting/uids.js';
 import { formatUid } from '../../values/value.js';
 import { invalidQuery, type Context } from '../context.js';
-import { put, type Members, type Printer } from '../output/printer.js';
+import { put, type Members, type Printer } from '../output/answer-writer.js';
 import { spell } from '../predicates.js';
-import { cheapestPaths } from './cheapest.js';
-import { fewestHops } from './fewest-hops.js';
-import { forward, isWeighted, waysOf, type Path, type Way } from './ways.js';
+import { fewestHops } from './breadth-first.js';
+import { cheapestPaths } from './dijkstra.js';
+import { forward, isWeighted, waysOf, type Path, type Way } from './edge-specs.js';
 
 /** Runs a `shortest` block, and gives the objects for `_path_`. */
 export async function runShortest(printer: Printer, block: Block, shortest: Shortest): Promise<Members[]> {

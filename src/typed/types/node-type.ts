@@ -1,6 +1,6 @@
 // What each type of a schema offers.
 
-import type { Uid } from '../../engine/service.js';
+import type { Uid } from '../../contract/service.js';
 import type { TypedQuery, TypedWrite } from '../protocol.js';
 import type {
   At,

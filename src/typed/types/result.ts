@@ -1,7 +1,7 @@
 // The types of answers.
 
-import type { Uid } from '../../engine/service.js';
-import type { Highlighted } from '../../indexes/text/highlight-types.js';
+import type { Highlighted } from '../../contract/highlight.js';
+import type { Uid } from '../../contract/service.js';
 import type { Outputs } from '../fields.js';
 import type { At, FacetsOf, FieldOf, FieldsOfKind, Get, Has, ItemOf, KindOf, TargetOf } from './lookup.js';
 import type { Aggregate } from './select.js';

@@ -1,6 +1,6 @@
 // The type of `where`.
 
-import type { Uid } from '../../engine/service.js';
+import type { Uid } from '../../contract/service.js';
 import type { GeometryInput, Inputs, LngLat } from '../fields.js';
 import type { NEEDS, Operator } from '../operators.js';
 import type {

@@ -1,6 +1,6 @@
 // The types of new nodes and of patches.
 
-import type { Uid } from '../../engine/service.js';
+import type { Uid } from '../../contract/service.js';
 import type { Inputs } from '../fields.js';
 import type {
   At,

@@ -3,7 +3,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { GraphError } from '../../../src/base/errors.js';
-import { parseMutation, parseNquads, parseQuery, parseSchema, verifyQuery } from '../../../src/dql/index.js';
+import { parseMutation, parseNquads, parseQuery, parseSchema, verifyQuery } from '../../../src/dql.js';
 
 const QUERY = `query q($t: string = "a", $n: int = 2, $v: float32vector = "[1, 2]") {
   s as var(func: bm25([a^2, b@en], $t, k: 1), first: $n) @filter(NOT (regexp(a, /x\\/y/i) OR near(g, [1, 2], 3))) {

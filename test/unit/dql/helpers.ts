@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { GraphError } from '../../../src/base/errors.js';
-import { parseQuery } from '../../../src/dql/index.js';
+import { parseQuery } from '../../../src/dql.js';
 
 /** The GraphError that `run` throws. */
 export function errorOf(run) {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { DEFAULT_LIMITS, MAX_DEPTH } from '../../../src/base/limits.js';
+import { parseMutation, parseQuery, verifyQuery } from '../../../src/dql.js';
 import { compileQuery } from '../../../src/dql/compile.js';
-import { parseMutation, parseQuery, verifyQuery } from '../../../src/dql/index.js';
 import { validateQuery } from '../../../src/dql/validate.js';
 import { printVerified } from '../../../src/dql/verify.js';
 import { errorOf, filterOf, has, predicate } from './helpers.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { DEFAULT_LIMITS } from '../../../src/base/limits.js';
-import { parseMutation, parseNquads } from '../../../src/dql/index.js';
+import { parseMutation, parseNquads } from '../../../src/dql.js';
 import { parseCondition } from '../../../src/dql/parse-mutation.js';
 import { readNquads } from '../../../src/dql/parse-nquads.js';
 import { call, errorOf, literal } from './helpers.js';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { DEFAULT_LIMITS } from '../../../src/base/limits.js';
+import { parseQuery } from '../../../src/dql.js';
 import { compileQuery } from '../../../src/dql/compile.js';
-import { parseQuery } from '../../../src/dql/index.js';
 import { blockOf, errorOf, literal } from './helpers.js';
 
 const lastArgument = (type, call, $v) => blockOf(`query q($v: ${type}) { q(func: ${call}) }`, { $v }).func.args.at(-1);

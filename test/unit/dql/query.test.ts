@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { parseQuery } from '../../../src/dql/index.js';
+import { parseQuery } from '../../../src/dql.js';
 import { blockVariables, checkVariables } from '../../../src/dql/variables.js';
 import { blockOf, call, errorOf, fieldsOf, filterOf, funcOf, has, literal, predicate } from './helpers.js';
 

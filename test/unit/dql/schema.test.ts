@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { parseSchema } from '../../../src/dql.js';
 import { checkPredicate, checkPredicateName } from '../../../src/dql/check-schema.js';
-import { parseSchema } from '../../../src/dql/index.js';
 import { printSchema } from '../../../src/dql/print-schema.js';
 import { errorOf } from './helpers.js';
 

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { RE2JS } from 're2js';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { finishAtOnce } from '../../../src/base/steps.js';
+import { finishAtOnce } from '../../../src/base/coroutine.js';
 import { codePointsOf } from '../../../src/indexes/code-points.js';
 import { withinEdits } from '../../../src/indexes/trigram/edit-distance.js';
 import { requiredTrigrams } from '../../../src/indexes/trigram/required.js';
-import { compileProgram } from '../../../src/regexp/program.js';
 import { trigramsOf } from '../../../src/indexes/trigram/trigrams.js';
 import { open } from '../../../src/inline.js';
+import { compileProgram } from '../../../src/regexp/program.js';
 
 const text = fc.string({ unit: fc.constantFrom(...'aaabbbkK\u212aé😀\n'), maxLength: 9, size: 'max' });
 const { pattern } = fc.letrec((tie) => ({

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { Task } from '../../../src/base/task.js';
 import { BlockCache } from '../../../src/posting/cache.js';
+import { rewrite } from '../../../src/posting/flush.js';
 import { PostingWriter } from '../../../src/posting/posting-writer.js';
-import { rewrite } from '../../../src/posting/rewrite.js';
 import { Run } from '../../../src/posting/run.js';
 import { Snapshot } from '../../../src/posting/snapshot.js';
 import { toUids } from '../../../src/posting/uids.js';

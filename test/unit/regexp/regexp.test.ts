@@ -3,7 +3,7 @@
 import fc from 'fast-check';
 import { RE2JS } from 're2js';
 import { expect, test } from 'vitest';
-import { finishAtOnce } from '../../../src/base/steps.js';
+import { finishAtOnce } from '../../../src/base/coroutine.js';
 import { Matcher } from '../../../src/regexp/matcher.js';
 import { compileProgram } from '../../../src/regexp/program.js';
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { ByteReader, ByteWriter } from '../../../src/base/bytes.js';
-import { seal, unseal } from '../../../src/storage/blobs.js';
 import { checksum } from '../../../src/storage/checksum.js';
+import { seal, unseal } from '../../../src/storage/envelope.js';
 
 it('reads back any number and any string, lone surrogates and byte-order marks included', () => {
   const unit = fc.constantFrom('a', 'é', '館', '\ufeff', '\ud83c', '\udf55', '\0');

@@ -10,8 +10,8 @@ import type { Segment } from '../../../posting/segment.js';
 import { identity, orderBy } from '../../../posting/sort.js';
 import { gallop, toUids, type Uids } from '../../../posting/uids.js';
 import type { Index } from '../../contract.js';
+import type { Clause } from '../clauses.js';
 import { LENGTHS, LONG_TEXTS, type Totals } from '../layout.js';
-import type { Clause } from '../pattern.js';
 import { NOTHING, ScoredBuffer, type Scored } from './scored.js';
 
 const K1 = 1.2;

@@ -3,8 +3,8 @@
 import type { Task } from '../../../base/task.js';
 import { difference, NO_UIDS, union, unionAll, type Uids } from '../../../posting/uids.js';
 import type { Search } from '../../contract.js';
+import { distinct, keyOf, type Need } from '../clauses.js';
 import { confirm, matching, needsConfirming } from '../matching.js';
-import { distinct, keyOf, type Need } from '../pattern.js';
 import { score, sourceOf, type Field, type Source } from './bm25.js';
 import { above, best, entryScore, NOTHING, partOf, sumOfEither, type Scored } from './scored.js';
 

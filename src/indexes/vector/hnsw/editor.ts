@@ -3,8 +3,8 @@
 import { newStamp, type Header } from '../header.js';
 import type { Edit, Entry } from '../method.js';
 import { metricOf } from '../options.js';
-import { LIVE, VACANT, type GraphCopy } from './copy.js';
-import { record } from './journal.js';
+import { LIVE, VACANT, type GraphCopy } from './cached-graph.js';
+import { record } from './change-log.js';
 import { CODES, FREE, LINKS, shapeOf, SLOTS, type Shape } from './layout.js';
 import { ranksByLocality } from './locality.js';
 

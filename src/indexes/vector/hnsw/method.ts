@@ -3,10 +3,10 @@
 import { formatUid } from '../../../values/value.js';
 import type { Index } from '../../contract.js';
 import { wholeNumber } from '../../options.js';
-import { inBerth, type Berth } from '../berth.js';
+import { inBerth, type Berth } from '../cache-slot.js';
 import { WIDEST, type Candidate, type Edit, type Found, type Method, type Request } from '../method.js';
 import { metricOf, numberOption } from '../options.js';
-import { GraphCopy } from './copy.js';
+import { GraphCopy } from './cached-graph.js';
 import { GraphEditor } from './editor.js';
 import { inspectGraph } from './inspect.js';
 import { CODES, FREE, JOURNAL, LINKS, shapeOf, SLOTS } from './layout.js';

@@ -1,6 +1,6 @@
 import type { Resident } from '../../../posting/cache.js';
 import type { Index } from '../../contract.js';
-import type { Berth } from '../berth.js';
+import type { Berth } from '../cache-slot.js';
 import type { Header } from '../header.js';
 import { PointList } from '../point-list.js';
 import { Space } from '../space.js';

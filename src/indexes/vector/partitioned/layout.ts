@@ -8,7 +8,7 @@
 // A cluster's members lie together, so a search reads a few blocks. The header's stamp changes with the centroids.
 
 import type { Index } from '../../contract.js';
-import { PEAK_BYTES } from '../code.js';
+import { PEAK_BYTES } from '../quantization.js';
 
 export const CENTROIDS = 'centroids';
 export const MEMBERS = 'members';

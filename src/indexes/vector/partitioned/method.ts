@@ -3,12 +3,12 @@
 import type { Segment } from '../../../posting/segment.js';
 import type { Index } from '../../contract.js';
 import { oneOf, wholeNumber } from '../../options.js';
-import { inBerth, type Berth } from '../berth.js';
-import { PEAK_BYTES } from '../code.js';
+import { inBerth, type Berth } from '../cache-slot.js';
 import type { Header } from '../header.js';
 import { hnsw } from '../hnsw/method.js';
 import type { Candidate, Edit, Found, Method, Request } from '../method.js';
 import { metricOf } from '../options.js';
+import { PEAK_BYTES } from '../quantization.js';
 import type { Space } from '../space.js';
 import { eachPosting, verifyPlaces } from '../verify.js';
 import { Centroids } from './centroids.js';

@@ -1,0 +1,128 @@
+import { GraphError } from '../base/errors.js';
+import type { Schema } from '../dql/schema-tree.js';
+import type { Predicate } from '../graph/catalog.js';
+import type { Graph } from '../graph/graph.js';
+import type { Journal } from '../journal/journal.js';
+import type { UidAllocator } from '../journal/uid-allocator.js';
+import { alterSchema, dropAll } from '../mutation/alter.js';
+import { applyEdits, checkUnique } from '../mutation/apply.js';
+import type { UniqueValues } from '../mutation/draft.js';
+import type { Edits } from '../mutation/edits.js';
+import { checkLossless, missingSchema } from '../mutation/ensure.js';
+import { uidsTaken, type Bulk } from './bulk-write.js';
+import type { BatchOptions, Loader } from './loader.js';
+
+/** Writes an import into a bulk job, and keeps its uids apart from those that others take meanwhile. */
+export class BulkLoader implements Loader {
+  highestKept = 0;
+  /** The reserved uids that are still unused. */
+  private next = 0;
+  private end = 0;
+  private used = 0;
+  /** Where the import left the allocator, and the first uid that anyone else has taken since it began. */
+  private leftAt: number;
+  private othersFrom = Infinity;
+  /** Predicates with an id from here on are the import's own. */
+  private readonly firstOwnId: number;
+  /** `@unique` values that are held twice, until a later batch updates the other node. */
+  private readonly clashes: UniqueValues[] = [];
+
+  constructor(
+    private readonly bulk: Bulk,
+    private readonly journal: Journal,
+    private readonly wasEmpty: boolean,
+    private readonly required: readonly Schema[],
+  ) {
+    this.firstOwnId = bulk.draft.catalog.nextId;
+    // The new nodes of open transactions are still to come.
+    const { free, tentative } = journal.uids;
+    this.leftAt = Math.min(free.next, ...[...tentative].map(({ uids }) => uids.at(0) ?? Infinity));
+  }
+
+  get graph(): Graph {
+    return this.bulk.draft.graph;
+  }
+
+  get untouched(): boolean {
+    return this.wasEmpty && this.leftAt === this.journal.uids.free.next;
+  }
+
+  newUid(): number {
+    if (this.next === this.end) throw new GraphError('internal', 'The import used more uids than it reserved.');
+    this.used++;
+    return this.next++;
+  }
+
+  async reserve(count: number): Promise<void> {
+    if (this.end - this.next >= count) return;
+    const size = Math.max(count, this.used);
+    let first = 0;
+    await this.storeUids((uids) => (first = uids.take(size)));
+    if (first !== this.end) this.next = first;
+    this.end = first + size;
+    this.bulk.ownUids.push([first, this.end - 1]);
+  }
+
+  async keepUids(highest: number, each: Uint32Array): Promise<void> {
+    const isHigher = highest > this.highestKept;
+    if (!isHigher && highest < this.journal.uids.free.next) return;
+    const room = this.end - this.next;
+    const isReserved = (uid: number) => uid >= this.next && uid < this.end;
+    if (isHigher ? highest >= this.next : each.some(isReserved)) this.next = this.end;
+    this.highestKept = highest;
+    await this.storeUids((uids) => {
+      // A very high uid leaves the lower ones free, so each of those that is used has to be noted.
+      if (!uids.nameUpTo(highest)) for (const uid of [highest, ...each]) uids.name(uid);
+    });
+    await this.reserve(room);
+  }
+
+  async alter(schema: Schema, inferred?: readonly string[]): Promise<void> {
+    await alterSchema(this.bulk.draft, schema, { rest: () => this.bulk.rest(true) }, inferred);
+  }
+
+  dropAll(): Promise<void> {
+    dropAll(this.bulk.draft);
+    this.bulk.replacesAll = true;
+    return Promise.resolve();
+  }
+
+  async ensureSchema(): Promise<void> {
+    for (const schema of this.required) {
+      const missing = missingSchema(this.graph, schema, 'Restoring');
+      await checkLossless(this.graph, missing, 'Restoring');
+      await this.alter(missing);
+    }
+  }
+
+  async write(edits: Edits, { verbatim, singles, onReplaced }: BatchOptions): Promise<void> {
+    const { draft, ownUids } = this.bulk;
+    const widens = ({ id }: Predicate) => id >= this.firstOwnId;
+    const becomesList = (predicate: Predicate, subject: number, again: boolean) => {
+      if (predicate.inferred && widens(predicate) && !singles.has(predicate.name)) return true;
+      // What a new node holds came from an earlier batch.
+      if (again || ownUids.some(([from, to]) => subject >= from && subject <= to)) onReplaced(predicate.name);
+      return false;
+    };
+    await applyEdits(draft, edits, { verbatim, widens, becomesList: verbatim ? undefined : becomesList });
+    await checkUnique(draft, this.clashes);
+    await this.bulk.rest();
+  }
+
+  /** Has to follow the last `write`. */
+  finish(): Promise<void> {
+    this.bulk.draft.unique = this.clashes;
+    return checkUnique(this.bulk.draft);
+  }
+
+  /** Refuses to go on once a uid that the file may name has gone to another node, since the two would become one. */
+  private storeUids(use: (uids: UidAllocator) => void): Promise<void> {
+    const { uids } = this.journal;
+    return this.journal.storeUids(() => {
+      if (uids.free.next !== this.leftAt) this.othersFrom = Math.min(this.othersFrom, this.leftAt);
+      if (this.othersFrom <= this.highestKept && !this.bulk.replacesAll) throw uidsTaken();
+      use(uids);
+      this.leftAt = uids.free.next;
+    });
+  }
+}

@@ -1,0 +1,174 @@
+import type { ImportOptions } from '../contract/import-export.js';
+import type { Schema } from '../dql/schema-tree.js';
+import { Edits } from '../mutation/edits.js';
+import { UNTAGGED } from '../mutation/statements.js';
+import { tryConvert } from '../values/convert.js';
+import type { Facets, Value } from '../values/value.js';
+import type { Loader } from './loader.js';
+import { Nodes, type NodeRef } from './node-map.js';
+
+/** One fact of a file. */
+interface Statement {
+  readonly subject: NodeRef;
+  readonly predicate: string;
+  readonly object: Value | NodeRef;
+  readonly lang: string;
+  readonly facets: Facets | undefined;
+  readonly line: number;
+}
+
+/** Statements that are made only when their turn comes. `make` calls `Sink.add`. */
+interface Deferred {
+  readonly count: number;
+  make(position: number): void;
+}
+
+/** What a predicate has been given so far. Null when a schema says what it holds. */
+type Shape = { readonly edges: boolean; floats: boolean; longInts: boolean } | null;
+
+const BATCH_STATEMENTS = 50_000;
+/** Ends a batch early when its values are large. */
+const BATCH_BYTES = 16_000_000;
+const DEFERRED_AT_ONCE = 1024;
+const MAX_WARNINGS = 20;
+
+/** Takes the facts that a reader finds, without making it wait, and writes them in batches. */
+export class Sink {
+  facts = 0;
+  /** Set to store values in the type that they come in. */
+  verbatim = false;
+  /** Set when the file's format has no way to tell one edge from a list of them. */
+  edgesAreLists = false;
+  /** Predicates in which a node's last value wins, even if they could widen to a list. */
+  readonly singles = new Set<string>();
+  readonly nodes: Nodes;
+  readonly warnings = new Map<string, string>();
+  private pending: (Statement | Deferred)[] = [];
+  private edits = new Edits();
+  private statementsHeld = 0;
+  private bytesHeld = 0;
+  private readonly lists = new Set<string>();
+  private readonly shapes = new Map<string, Shape>();
+
+  constructor(
+    readonly loader: Loader,
+    readonly options: ImportOptions,
+    readonly reportProgress: () => void,
+  ) {
+    this.nodes = new Nodes(loader, options.keepUids ?? false);
+  }
+
+  add(statement: Statement): void {
+    this.pending.push(statement);
+  }
+
+  /** Adds many statements that need no new nodes, without holding them all. */
+  addLater(count: number, make: Deferred['make']): void {
+    this.pending.push({ count, make });
+  }
+
+  /** Deletes what a node that was already in the database has in one predicate and language. */
+  clear(uid: number, predicate: string, lang: string): void {
+    const known = this.loader.graph.predicate(predicate);
+    if (!known) return;
+    this.edits.of(predicate).delete(uid, undefined, known.languages.length ? lang || UNTAGGED : lang);
+    this.statementsHeld++;
+  }
+
+  /** Notes that the file spells a predicate as a list, even if with one element. */
+  markList(predicate: string): void {
+    this.lists.add(predicate);
+  }
+
+  /** Only the first warning on a topic is kept. */
+  warn(topic: string, message: string): void {
+    if (this.warnings.size < MAX_WARNINGS && !this.warnings.has(topic)) this.warnings.set(topic, message);
+  }
+
+  readonly onReplaced = (name: string): void =>
+    this.warn(`${name} single`, `${name} is not a list, so where a node has several values only the last is kept.`);
+
+  /** Readers call this after each piece of a file, with its size. It lets other work run, and writes a full batch. */
+  async advance(bytes: number): Promise<void> {
+    await this.nodes.assign();
+    await this.takePending();
+    if ((this.bytesHeld += bytes) >= BATCH_BYTES) await this.write();
+    const { task } = this.loader.graph;
+    task.throwIfAborted();
+    this.reportProgress();
+    if (task.due) await task.pause();
+  }
+
+  /** Writes everything so far. */
+  async flush(): Promise<void> {
+    await this.advance(0);
+    await this.write();
+  }
+
+  async alter(schema: Schema, inferred?: readonly string[]): Promise<void> {
+    await this.flush();
+    await this.loader.alter(schema, inferred);
+  }
+
+  private async takePending(): Promise<void> {
+    const { pending } = this;
+    this.pending = [];
+    for (const entry of pending) {
+      if ('make' in entry) {
+        for (let position = 0; position < entry.count; position++) {
+          entry.make(position);
+          if (this.pending.length >= DEFERRED_AT_ONCE) await this.takePending();
+        }
+        await this.takePending();
+        continue;
+      }
+      this.addEdit(entry);
+      this.facts++;
+      if (++this.statementsHeld >= BATCH_STATEMENTS) await this.write();
+    }
+  }
+
+  private async write(): Promise<void> {
+    const { edits, statementsHeld } = this;
+    for (const [name, own] of edits.predicates) {
+      own.list = this.lists.has(name) || (this.edgesAreLists && own.sets.type(0) === 'uid');
+    }
+    this.edits = new Edits();
+    this.statementsHeld = this.bytesHeld = 0;
+    await this.nodes.announce();
+    if (statementsHeld) await this.loader.write(edits, this);
+  }
+
+  private addEdit({ subject, predicate, object, lang, facets, line }: Statement): void {
+    const isEdge = typeof object === 'number';
+    let name = predicate;
+    let shape = this.shapeOf(name, isEdge);
+    // RDF and JSON let one name have both nodes and values. A predicate cannot, so the kind that came second moves.
+    if (shape && shape.edges !== isEdge) {
+      const kind = isEdge ? 'node' : 'value';
+      shape = this.shapeOf((name = `${predicate}.${kind}`), isEdge);
+      this.warn(name, `Line ${line}: ${predicate} has both nodes and values. Its ${kind}s are in ${name}.`);
+    }
+    const value = isEdge ? this.nodes.uidOf(object) : shape ? exactly(object, shape) : object;
+    this.edits.of(name).set(this.nodes.uidOf(subject), value, lang, facets, line);
+  }
+
+  private shapeOf(name: string, isEdge: boolean): Shape {
+    let shape = this.shapes.get(name);
+    if (shape === undefined) {
+      const known = this.loader.graph.predicate(name);
+      const isSettled = this.verbatim || (known && !known.inferred);
+      shape = isSettled ? null : { edges: known ? known.type === 'uid' : isEdge, floats: false, longInts: false };
+      this.shapes.set(name, shape);
+    }
+    return shape;
+  }
+}
+
+/** Ints beyond 2^53 would be rounded if their predicate widened to float, so beside floats they make it a bigfloat. */
+function exactly(value: Value, shape: NonNullable<Shape>): Value {
+  if (value.type === 'float') shape.floats = true;
+  else if (typeof value.value === 'bigint') shape.longInts = true;
+  else return value;
+  return (shape.floats && shape.longInts && tryConvert(value, 'bigfloat')) || value;
+}

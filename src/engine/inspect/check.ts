@@ -1,0 +1,147 @@
+// The integrity check: every block is readable, everything derived agrees with the facts, and no block is unaccounted for.
+
+import { sameBytes } from '../../base/bytes.js';
+import { hasCode, messageOf } from '../../base/errors.js';
+import type { Task } from '../../base/task.js';
+import type { CheckReport } from '../../contract/service.js';
+import type { Predicate } from '../../graph/catalog.js';
+import type { Graph } from '../../graph/graph.js';
+import { parseRunName } from '../../graph/run-names.js';
+import { indexKind } from '../../indexes/registry.js';
+import { findOrphans } from '../../journal/orphans.js';
+import { blockCache } from '../../journal/stored-state.js';
+import { graphOf, type Version } from '../../journal/version.js';
+import { allParts, buildDerived } from '../../mutation/build-derived.js';
+import { Draft } from '../../mutation/draft.js';
+import { Directory } from '../../posting/directory.js';
+import type { Run, Slice } from '../../posting/run.js';
+import type { Key } from '../../posting/segment.js';
+import type { Core } from '../core.js';
+
+const BLOCKS_AT_ONCE = 32;
+
+export async function checkIntegrity(core: Core, task: Task): Promise<CheckReport> {
+  const { journal, claims } = core;
+  const claim = await claims.tryTake(journal.current);
+  try {
+    const version = await journal.sync();
+    return await core.read(task, (_, pinned) => checkVersion(core, pinned, task), undefined, version);
+  } finally {
+    await claim?.release();
+  }
+}
+
+async function checkVersion(core: Core, version: Version, task: Task): Promise<CheckReport> {
+  const report: CheckReport = { ok: true, problems: [], blocks: 0 };
+  const runsById = new Map<number, string[]>();
+  for (const [run] of version.snapshot.runs()) {
+    const { id } = parseRunName(run);
+    runsById.set(id, [...(runsById.get(id) ?? []), run]);
+  }
+  for (const predicate of version.catalog.predicates.values()) {
+    const runs = runsById.get(predicate.id) ?? [];
+    runsById.delete(predicate.id);
+    const problems = await checkBlocks(core, version, runs, report, task);
+    if (!problems.length) problems.push(...(await checkDerived(graphOf(version, task), predicate, runs)));
+    report.problems.push(...problems.map((problem) => `${predicate.name}: ${problem}`));
+  }
+  for (const runs of runsById.values()) report.problems.push(`The runs ${runs.join(', ')} belong to no predicate.`);
+  if (!report.problems.length) {
+    const { length } = await findOrphans(core.journal, task);
+    if (length) report.problems.push(`${length} stored records belong to nothing. db.compact() removes them.`);
+  }
+  return { ...report, ok: !report.problems.length };
+}
+
+/** Reads from storage, past the cache, which may hold a good copy of a block that has since been damaged. */
+async function checkBlocks(core: Core, version: Version, runs: readonly string[], report: CheckReport, task: Task) {
+  const { source } = blockCache(core.journal.store, version.generation.databaseId, 0);
+  const problems: string[] = [];
+  for (const run of runs) {
+    const { stored } = version.snapshot.state(run);
+    if (!stored) continue;
+    try {
+      const { blocks } = Directory.decode(stored.inline ?? (await source([stored.ref]))[0]);
+      for (let at = 0; at < blocks.length; at += BLOCKS_AT_ONCE) {
+        report.blocks += (await source(blocks.slice(at, at + BLOCKS_AT_ONCE))).length;
+        task.throwIfAborted();
+      }
+    } catch (error) {
+      if (!hasCode(error, 'corrupt')) throw error;
+      problems.push(`in ${describe(run)}: ${messageOf(error)}`);
+    }
+  }
+  return problems;
+}
+
+async function checkDerived(graph: Graph, predicate: Predicate, runs: readonly string[]): Promise<string[]> {
+  const problems: string[] = [];
+  for (const column of predicate.indexes ? graph.columns(predicate) : []) {
+    for (const index of column.indexes()) problems.push(...((await index.kind.verify?.(index)) ?? []));
+  }
+  const verifiesItself = (kind: string) => indexKind(kind)?.verify !== undefined;
+  const isCompared = (run: string) => {
+    const { id, part, isData } = parseRunName(run);
+    return id === predicate.id && !isData && !verifiesItself(part.split('/')[0]);
+  };
+  const parts = allParts(predicate);
+  const fresh = new Draft(graph);
+  fresh.clearRuns(isCompared);
+  await buildDerived(fresh, predicate, { ...parts, indexes: parts.indexes.filter((kind) => !verifiesItself(kind)) });
+  for (const run of new Set([...runs, ...fresh.batch.map((change) => change.run)].filter(isCompared))) {
+    if (await samePostings(graph.run(run), fresh.graph.run(run))) continue;
+    problems.push(`${describe(run)} does not agree with the data. db.reindex() mends it.`);
+  }
+  return problems;
+}
+
+async function samePostings(a: Run<Key>, b: Run<Key>): Promise<boolean> {
+  const [left, right] = [new Cursor(a), new Cursor(b)];
+  for (;;) {
+    const [x, y] = [left.ready ?? (await left.refill()), right.ready ?? (await right.refill())];
+    if (!x || !y) return x === y;
+    if (left.key !== right.key || x.segment.uids[left.at] !== y.segment.uids[right.at]) return false;
+    if (
+      (x.segment.offsets ?? y.segment.offsets) &&
+      !sameBytes(x.segment.payload(left.at), y.segment.payload(right.at))
+    ) {
+      return false;
+    }
+    left.advance();
+    right.advance();
+  }
+}
+
+/** Steps through every posting of a run. */
+class Cursor {
+  at = 0;
+  /** Undefined when the slice in hand is used up. */
+  ready: Slice<Key> | undefined;
+  private keyIndex = 0;
+  private readonly slices: AsyncGenerator<Slice<Key>>;
+
+  constructor(run: Run<Key>) {
+    this.slices = run.scan();
+  }
+
+  get key(): Key | undefined {
+    return this.ready?.segment.keys[this.keyIndex];
+  }
+
+  advance(): void {
+    if (++this.at === this.ready?.to) this.ready = undefined;
+    else if (this.at === this.ready?.segment.starts[this.keyIndex + 1]) this.keyIndex++;
+  }
+
+  async refill(): Promise<Slice<Key> | undefined> {
+    const next = await this.slices.next();
+    if (next.done) return undefined;
+    ({ from: this.at, firstKey: this.keyIndex } = next.value);
+    return (this.ready = next.value);
+  }
+}
+
+function describe(run: string): string {
+  const { part, lang, isData } = parseRunName(run);
+  return (isData ? `its ${part}` : `its ${part.split('/')[0]} index`) + (lang && ` for @${lang}`);
+}

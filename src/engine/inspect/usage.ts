@@ -1,0 +1,29 @@
+import type { Usage } from '../../contract/service.js';
+import { parseRunName } from '../../graph/run-names.js';
+import type { Journal } from '../../journal/journal.js';
+
+export function usageOf({ current, tail }: Journal, io: Usage['io']): Usage {
+  const { manifest, cache } = current.generation;
+  const bytesById = new Map<number, number>();
+  const log = { commits: current.commit - manifest.watermark, bytes: tail.reduce((sum, { bytes }) => sum + bytes, 0) };
+  let { bytes } = log;
+  let blocks = 0;
+  for (const [name, run] of manifest.runs) {
+    const { id } = parseRunName(name);
+    bytesById.set(id, (bytesById.get(id) ?? 0) + run.bytes);
+    bytes += run.bytes;
+    blocks += run.blocks;
+  }
+  const predicates = [...current.catalog.predicates.values()].map(
+    ({ name, id }) => [name, bytesById.get(id) ?? 0] as const,
+  );
+  return {
+    commit: current.commit,
+    bytes,
+    blocks,
+    log,
+    predicates: Object.fromEntries(predicates),
+    cache: { bytes: cache.bytes, budget: cache.budget },
+    io: { ...io },
+  };
+}

@@ -1,0 +1,32 @@
+import { hasCode } from '../../base/errors.js';
+import type { ExportOptions } from '../../contract/import-export.js';
+import { exportGraph } from '../../formats/export.js';
+import { storageCleared } from '../../journal/journal.js';
+import { snapshotExpired } from '../../journal/leases.js';
+import { graphOf } from '../../journal/version.js';
+import type { Core } from '../core.js';
+
+export async function* runExport(core: Core, options: ExportOptions): AsyncGenerator<Uint8Array> {
+  const { journal, claims, writer } = core;
+  // Between this tab's writes, so that the export has those asked for before it and none asked for after.
+  const release = await writer.hold();
+  const { databaseId } = journal.current.generation;
+  const claim = await claims.tryTake(journal.current);
+  try {
+    const version = await journal.sync();
+    if (databaseId && version.generation.databaseId !== databaseId) throw storageCleared();
+    journal.pin(version);
+    release();
+    try {
+      yield* exportGraph(graphOf(version, core.task()), options, version.uids.next - 1);
+    } catch (error) {
+      const lostBlocks = hasCode(error, 'corrupt') && !(await claim?.stands()) && (await core.isOutdated(version));
+      throw lostBlocks ? snapshotExpired(error) : error;
+    } finally {
+      journal.unpin(version);
+    }
+  } finally {
+    release();
+    await claim?.release();
+  }
+}

@@ -1,0 +1,44 @@
+import type { Task } from '../../base/task.js';
+import { BulkLoader } from '../../bulk/bulk-loader.js';
+import { Bulk } from '../../bulk/bulk-write.js';
+import type { ImportOptions, ImportResult } from '../../contract/import-export.js';
+import type { Schema } from '../../dql/schema-tree.js';
+import { importSource } from '../../formats/import.js';
+import type { Graph } from '../../graph/graph.js';
+import { hasFacts } from '../../mutation/alter.js';
+import type { Core } from '../core.js';
+
+/** `required` are the schemas that the handle was opened with, which an older backup must not take away. */
+export function runImport(
+  core: Core,
+  task: Task,
+  source: AsyncIterable<Uint8Array>,
+  options: ImportOptions,
+  required: readonly Schema[],
+) {
+  return Bulk.run(core, task, async (bulk): Promise<ImportResult> => {
+    const loader = new BulkLoader(bulk, core.journal, await isEmpty(bulk.draft.graph), required);
+    bulk.letOthersWrite();
+    const result = await importSource(interruptible(source, task), options, loader);
+    // A backup keeps its uids unasked only because no node had them.
+    if (!options.keepUids && loader.highestKept) bulk.ownUids.push([1, loader.highestKept]);
+    await loader.finish();
+    if (bulk.replacesAll || result.format === 'backup') await loader.ensureSchema();
+    return result;
+  });
+}
+
+async function isEmpty(graph: Graph): Promise<boolean> {
+  for (const predicate of graph.predicates()) if (await hasFacts(graph, predicate)) return false;
+  return true;
+}
+
+/** A source that stalls must not keep the import from being stopped. */
+async function* interruptible(source: AsyncIterable<Uint8Array>, task: Task): AsyncGenerator<Uint8Array> {
+  const chunks = source[Symbol.asyncIterator]();
+  try {
+    for (let next = await task.race(chunks.next()); !next.done; next = await task.race(chunks.next())) yield next.value;
+  } finally {
+    chunks.return?.().catch(() => undefined);
+  }
+}

@@ -1,0 +1,81 @@
+import type { Limits } from '../../base/limits.js';
+import type { Answer, QueryRequest, Variables } from '../../contract/service.js';
+import { compileQuery, type CompiledQuery } from '../../dql/compile.js';
+import type { Query } from '../../dql/tree.js';
+import { validateQuery } from '../../dql/validate.js';
+import { checkVariables } from '../../dql/variables.js';
+import type { Catalog } from '../../graph/catalog.js';
+import { misspeltPredicates } from './unknown-predicates.js';
+import { KnownTrees } from './validated-trees.js';
+
+const MOST_TEXTS = 500;
+const MOST_CHARACTERS = 1_000_000;
+
+interface CompiledText {
+  readonly bind: CompiledQuery;
+  checked: boolean;
+  /** The warnings about its predicates, which hold until the schema changes. */
+  hints?: { readonly catalogNumber: number; readonly warnings: readonly string[] };
+}
+
+/** Turns what a caller passes into a checked tree. A text that comes again is not parsed again. */
+export class Queries {
+  private readonly compiled = new Map<string, CompiledText>();
+  private readonly known = new KnownTrees();
+  private characters = 0;
+  /** The latest schema that a text has met. Texts refer to it by number, so that they keep no older one in memory. */
+  private catalog: Catalog | undefined;
+  private catalogNumber = 0;
+
+  constructor(private readonly limits: Limits) {}
+
+  treeOf(query: string | Query, vars: Variables | undefined): Query {
+    if (typeof query !== 'string') {
+      if (this.known.has(query)) return query;
+      const tree = validateQuery(query, this.limits);
+      checkVariables(tree);
+      this.known.add(tree);
+      return tree;
+    }
+    const entry = this.entryOf(query);
+    const tree = entry.bind(vars, true);
+    if (!entry.checked) checkVariables(tree);
+    entry.checked = true;
+    return tree;
+  }
+
+  /** For an upsert, whose variables may be used by its mutations. */
+  uncheckedTreeOf(query: string | Query, vars: Variables | undefined): Query {
+    return typeof query === 'string' ? this.entryOf(query).bind(vars) : validateQuery(query, this.limits);
+  }
+
+  /** Adds warnings about the misspelt predicates of a text. A scoped caller gets none, since they tell of the schema. */
+  withHints(answer: Answer, { query, scope }: QueryRequest, tree: Query, catalog: Catalog): Answer {
+    if (scope || typeof query !== 'string') return answer;
+    if (catalog !== this.catalog) this.catalogNumber++;
+    this.catalog = catalog;
+    const entry = this.entryOf(query);
+    if (entry.hints?.catalogNumber !== this.catalogNumber) {
+      entry.hints = {
+        catalogNumber: this.catalogNumber,
+        warnings: misspeltPredicates(query, tree, catalog, this.limits),
+      };
+    }
+    const hints = entry.hints.warnings;
+    return hints.length ? { ...answer, warnings: [...hints, ...(answer.warnings ?? [])] } : answer;
+  }
+
+  private entryOf(text: string) {
+    let entry = this.compiled.get(text);
+    if (entry) return entry;
+    entry = { bind: compileQuery(text, this.limits), checked: false };
+    this.compiled.set(text, entry);
+    this.characters += text.length;
+    for (const oldest of this.compiled.keys()) {
+      if (this.compiled.size <= MOST_TEXTS && this.characters <= MOST_CHARACTERS) break;
+      this.compiled.delete(oldest);
+      this.characters -= oldest.length;
+    }
+    return entry;
+  }
+}

@@ -1,0 +1,191 @@
+import { Mutex } from '../../base/async.js';
+import { ByteWriter, sameBytes } from '../../base/bytes.js';
+import { GraphError, hasCode } from '../../base/errors.js';
+import type { Task } from '../../base/task.js';
+import type {
+  Answer,
+  MutateOptions,
+  MutateRequest,
+  MutateResult,
+  QueryRequest,
+  Session,
+} from '../../contract/service.js';
+import { locateInMutation, locateInQuery } from '../../dql/locate.js';
+import { Graph, type GraphState } from '../../graph/graph.js';
+import { GraphReads } from '../../graph/reads.js';
+import type { Prepared } from '../../journal/journal.js';
+import { toRanges } from '../../journal/lease-table.js';
+import type { Claim } from '../../journal/leases.js';
+import { writeBatch } from '../../journal/log.js';
+import type { Tentative } from '../../journal/uid-allocator.js';
+import { anyInUse } from '../../journal/uids-in-use.js';
+import { affects, type Step, type Version } from '../../journal/version.js';
+import type { Write } from '../../journal/writer.js';
+import { Draft } from '../../mutation/draft.js';
+import type { Batch, RunChange } from '../../posting/snapshot.js';
+import type { Core } from '../core.js';
+import { answer } from '../read/answer-query.js';
+import { factChanges } from '../write/fact-changes.js';
+import { applyResolved, resolveMutation, type Resolved } from '../write/mutate.js';
+import { planMutation } from '../write/parse-request.js';
+
+/** A transaction that lasts this long stores a claim, so that other tabs' checkpoints leave its blocks alone. */
+const CLAIM_AFTER_MS = 100;
+/** Past this many commits by others, it is assumed that one of them conflicts. */
+const MOST_STEPS = 20_000;
+
+/** One run of a transaction's callback: a snapshot, private writes over it, and a note of all that was read. */
+export class Transaction implements Session {
+  /** Set when a block could not be read, which may only mean that the snapshot is too old. */
+  missedBlock = false;
+  private state: GraphState;
+  private readonly batch: RunChange[] = [];
+  private readonly mutations: Resolved[] = [];
+  private readonly reads = new GraphReads();
+  private readonly tentative: Tentative = { uids: [], lost: false };
+  private readonly since: Step[] = [];
+  private readonly calls = new Mutex();
+  private ended = false;
+  private lateFailure: unknown;
+  private claim: Promise<Claim | undefined> | undefined;
+  private readonly claimTimer: ReturnType<typeof setTimeout>;
+  private readonly stopListening: () => void;
+
+  constructor(
+    private readonly core: Core,
+    readonly base: Version,
+    private readonly signal: AbortSignal | undefined,
+    private readonly checkWritable: () => void,
+  ) {
+    const { journal, claims } = core;
+    this.state = base;
+    journal.pin(base);
+    journal.uids.tentative.add(this.tentative);
+    this.stopListening = journal.steps.add((step) => this.since.length <= MOST_STEPS && this.since.push(step));
+    this.claimTimer = setTimeout(() => (this.claim = claims.tryTake(base)), CLAIM_AFTER_MS);
+  }
+
+  query(request: QueryRequest): Promise<Answer> {
+    const { query, vars, scope, signal } = request;
+    const { queries, limits, rebuilt } = this.core;
+    return this.call(signal, async (task) => {
+      try {
+        const tree = queries.treeOf(query, vars);
+        const version = { ...this.base, ...this.state };
+        const state = rebuilt.areNeededBy(version) ? await rebuilt.layOver(version) : this.state;
+        const result = await answer(this.graph(task, this.reads).at(state), tree, scope, request);
+        return queries.withHints(result, request, tree, this.state.catalog);
+      } catch (error) {
+        throw locateInQuery(error, query, limits);
+      }
+    });
+  }
+
+  mutate(request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult> {
+    return this.call(options?.signal, (task) =>
+      this.write(task, request, options).catch((error: unknown) => {
+        throw locateInMutation(error, request, this.core.limits);
+      }),
+    );
+  }
+
+  private async write(task: Task, request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult> {
+    const { queries, limits, journal } = this.core;
+    this.checkWritable();
+    const plan = { ...planMutation(request, queries, limits), binary: options?.binary };
+    const resolved = await resolveMutation(this.graph(task, this.reads), plan, journal.uids, this.tentative);
+    // What applying reads is not noted: at commit it is simply applied again, to the latest state.
+    const draft = new Draft(this.graph(task));
+    try {
+      await applyResolved(draft, resolved);
+    } catch (error) {
+      // The callback may act on the refusal, and then it matters what the refusal was based on.
+      await applyResolved(new Draft(this.graph(task, this.reads)), resolved).catch(() => undefined);
+      throw error;
+    }
+    // The callback sees these, so what they were worked out from is noted as read.
+    const changes =
+      options?.returnChanges && (await factChanges(this.graph(task, this.reads), draft.graph, draft.batch));
+    this.state = draft.state;
+    for (const change of draft.batch) this.batch.push(change);
+    this.mutations.push(resolved);
+    return changes ? { ...resolved.result, changes } : resolved.result;
+  }
+
+  /** Takes no more calls, and waits for those that the callback left running. Returns what there is to commit. */
+  async finish(): Promise<Write<boolean> | undefined> {
+    this.ended = true;
+    await this.calls.run(() => Promise.resolve());
+    if (this.lateFailure !== undefined) throw this.lateFailure;
+    if (this.state === this.base && !this.tentative.uids.length) return undefined;
+    // A task of its own, since closing stops a callback but finishes a commit.
+    const task = this.core.task(this.signal);
+    return { task, execute: (draft, latest, earlier) => this.commitTo(draft, latest, earlier) };
+  }
+
+  dispose(): void {
+    this.ended = true;
+    clearTimeout(this.claimTimer);
+    this.stopListening();
+    this.core.journal.uids.tentative.delete(this.tentative);
+    this.core.journal.unpin(this.base);
+    void this.claim?.then((claim) => claim?.release());
+  }
+
+  /** False, leaving the draft as it was, when something that the callback saw is no longer true. */
+  private async commitTo(draft: Draft, latest: Version, earlier: readonly Prepared[]): Promise<boolean> {
+    if (this.tentative.lost || this.since.length > MOST_STEPS) return false;
+    if (this.since.some((step) => affects(step, this.reads))) return false;
+    if (earlier.some(({ batch, state }) => this.reads.affectedBy(batch, latest.catalog, state.catalog))) return false;
+    const mayBeRestored = this.since.some(({ gap }) => gap);
+    if (mayBeRestored && (await anyInUse(draft.graph, toRanges(this.tentative.uids)))) return false;
+    if (!this.since.length && !earlier.length) {
+      draft.apply(this.batch);
+      for (const predicate of this.state.catalog.changedSince(this.base.catalog)) draft.define(predicate);
+      return true;
+    }
+    const again = new Draft(draft.graph);
+    try {
+      for (const resolved of this.mutations) await applyResolved(again, resolved);
+    } catch (error) {
+      // Run again, the callback meets this refusal itself.
+      if (hasCode(error, 'not-unique', 'invalid-value', 'invalid-mutation')) return false;
+      throw error;
+    }
+    // The writes may do something else by now, as `S * *` does once the node has another type.
+    if (!sameBytes(this.partRead(this.batch), this.partRead(again.batch))) return false;
+    draft.batch = again.batch;
+    draft.moveTo(again.state);
+    return true;
+  }
+
+  /** The changes that the callback may have seen, as bytes to compare. */
+  private partRead(batch: Batch): Uint8Array {
+    const out = new ByteWriter();
+    const seen = batch.filter((change) => this.reads.overlaps(change));
+    writeBatch(out, seen);
+    return out.finish();
+  }
+
+  private graph(task: Task, reads?: GraphReads): Graph {
+    return new Graph(this.state, this.base.generation.cache, task, reads);
+  }
+
+  /** Calls run one at a time, in the order they were made. */
+  private call<T>(signal: AbortSignal | undefined, work: (task: Task) => Promise<T>): Promise<T> {
+    if (this.ended) {
+      return Promise.reject(
+        new GraphError('closed', 'The transaction has ended. Await its calls inside the callback.'),
+      );
+    }
+    return this.calls.run(async () => {
+      try {
+        return await work(this.core.task(signal ?? this.signal));
+      } catch (error) {
+        if (hasCode(error, 'corrupt')) this.missedBlock = true;
+        if (this.ended) this.lateFailure ??= error;
+        throw error;
+      }
+    });
+  }
+}

@@ -1,0 +1,46 @@
+import type { FactChange } from '../../contract/service.js';
+import { differences, type FactDifference } from '../../graph/diff.js';
+import type { Graph } from '../../graph/graph.js';
+import { parseRunName } from '../../graph/run-names.js';
+import type { Segment } from '../../posting/segment.js';
+import type { Batch } from '../../posting/snapshot.js';
+import { toOutput } from '../../values/output.js';
+import { formatUid, type Value } from '../../values/value.js';
+
+/** The facts that were set and deleted by `batch`, which turned `before` into `after`. */
+export async function factChanges(before: Graph, after: Graph, batch: Batch): Promise<FactChange[]> {
+  const byRun = new Map<string, Segment[]>();
+  for (const { run, segment } of batch) {
+    if (parseRunName(run).isData) byRun.set(run, [...(byRun.get(run) ?? []), ...(segment ? [segment] : [])]);
+  }
+  const byId = new Map([...after.state.catalog.predicates.values()].map((predicate) => [predicate.id, predicate]));
+  const changes: FactChange[] = [];
+  for (const [run, segments] of byRun) {
+    const { id, lang } = parseRunName(run);
+    const predicate = byId.get(id);
+    if (!predicate) continue;
+    for (const found of await differences(before, after, predicate, lang, segments)) {
+      changes.push(toChange(predicate.name, found));
+    }
+  }
+  return changes;
+}
+
+function toChange(predicate: string, { added, subject, lang, value, facets }: FactDifference): FactChange {
+  return {
+    op: added ? 'set' : 'delete',
+    uid: formatUid(subject),
+    predicate,
+    ...(lang && { lang }),
+    value: changedValue(value),
+    ...(facets && { facets: Object.fromEntries(facets.map(([key, facet]) => [key, toOutput(facet)])) }),
+  };
+}
+
+/** A value in a form that a mutation stores unchanged. That includes those that an answer leaves out, except passwords. */
+function changedValue(value: Value): unknown {
+  if (value.type === 'uid') return { uid: formatUid(value.value) };
+  if (value.type === 'binary') return new Uint8Array(value.value);
+  if (value.type === 'float') return value.value;
+  return value.type === 'float32vector' && !value.value.length ? [] : toOutput(value);
+}

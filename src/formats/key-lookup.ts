@@ -1,0 +1,62 @@
+import { GraphError } from '../base/errors.js';
+import type { Sink } from '../bulk/fact-sink.js';
+import { NameTable } from '../bulk/name-table.js';
+import type { NodeRef } from '../bulk/node-map.js';
+import { TYPE_PREDICATE } from '../graph/catalog.js';
+import { describeValue, toText } from '../values/convert.js';
+import type { Value } from '../values/value.js';
+import { badOption } from './check-options.js';
+
+const SEVERAL = 0;
+
+/** Finds nodes by their value of one predicate, in the database and in what the import has added. */
+export class Keys {
+  private readonly nodes = new NameTable();
+
+  private constructor(
+    private readonly sink: Sink,
+    readonly predicate: string,
+    /** The type that a new node gets: `Tag`, when the key is its field `Tag.name`. */
+    private readonly type: string | undefined,
+  ) {}
+
+  /** Reads the existing keys once, which needs no index and lets every later look-up be synchronous. */
+  static async load(sink: Sink, name: string): Promise<Keys> {
+    const { graph } = sink.loader;
+    const owner = graph.types().get(name.split('.')[0]);
+    const keys = new Keys(sink, name, owner?.fields.includes(name) && owner.name !== name ? owner.name : undefined);
+    const predicate = graph.predicate(name);
+    if (!predicate) return keys;
+    if (predicate.type === 'uid' || predicate.type === 'password') {
+      throw badOption('key', `needs a predicate with values to compare, but ${name} has the type ${predicate.type}`);
+    }
+    for await (const { uids, values } of graph.column(predicate).scan()) {
+      uids.forEach((uid, i) => {
+        for (const text of values[i].map(keyText)) {
+          if (keys.nodes.numberOf(text, () => uid) !== uid) keys.nodes.set(text, SEVERAL);
+        }
+      });
+    }
+    return keys;
+  }
+
+  /** The node that has this key. If there is none, `named` or else a new node is given the key. */
+  nodeOf(key: Value, line: number, named?: NodeRef): NodeRef {
+    const { sink, predicate, type } = this;
+    const node = this.nodes.numberOf(keyText(key), () => {
+      const created = named ?? sink.nodes.create();
+      const statement = { subject: created, lang: '', facets: undefined, line };
+      sink.add({ ...statement, predicate, object: key });
+      if (type) sink.add({ ...statement, predicate: TYPE_PREDICATE, object: { type: 'string', value: type } });
+      return created;
+    });
+    if (node !== SEVERAL) return node;
+    const message = `${describeValue(key)} is the ${predicate} of several nodes in the database, so it cannot be a key.`;
+    throw new GraphError('not-unique', message);
+  }
+}
+
+/** The same for the int 1000000, the float 1000000 and the text "1000000", since a predicate's type may widen. */
+function keyText(key: Value): string {
+  return key.type === 'float' ? String(key.value) : toText(key);
+}

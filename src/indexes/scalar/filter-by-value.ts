@@ -1,0 +1,40 @@
+import type { Steps } from '../../base/coroutine.js';
+import { UidBuffer, type Uids } from '../../posting/uids.js';
+import type { Value } from '../../values/value.js';
+import type { Column } from '../contract.js';
+
+/** Nodes whose values are in memory at once. */
+const BATCH = 4096;
+/** Values tested between two looks at the clock. */
+const TURN = 64;
+
+/** Those of `uids` that have a value which passes the test. A test that may take long gives its steps. */
+export async function matching(
+  column: Column,
+  uids: Uids,
+  test: (value: Value) => boolean | Steps<boolean>,
+): Promise<Uids> {
+  const { task } = column;
+  const found = new UidBuffer();
+  let tested = 0;
+  for (let start = 0; start < uids.length; start += BATCH) {
+    const batch = uids.length > BATCH ? uids.subarray(start, start + BATCH) : uids;
+    const values = await column.values(batch);
+    for (let i = 0; i < batch.length; i++) {
+      for (const value of values[i]) {
+        let passes = test(value);
+        if (typeof passes !== 'boolean') {
+          // Most tests end within their first step, and need no promise.
+          const first = passes.next();
+          if (!first.done && task.due) await task.pause();
+          passes = first.done ? first.value : await task.finish(passes);
+        }
+        if (++tested % TURN === 0 && task.due) await task.pause();
+        if (!passes) continue;
+        found.push(batch[i]);
+        break;
+      }
+    }
+  }
+  return found.toArray();
+}

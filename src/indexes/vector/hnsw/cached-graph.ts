@@ -1,0 +1,181 @@
+// A graph in the kernel's memory, loaded as searches come upon its nodes. Whatever it holds is true of the state
+// `history.stamp`.
+
+import type { ByteWriter } from '../../../base/bytes.js';
+import type { Resident } from '../../../posting/cache.js';
+import type { Stretch } from '../../../posting/segment.js';
+import { toUids } from '../../../posting/uids.js';
+import type { Index } from '../../contract.js';
+import type { Berth } from '../cache-slot.js';
+import type { Header } from '../header.js';
+import type { Host } from '../kernel.js';
+import { metricOf } from '../options.js';
+import { PointList } from '../point-list.js';
+import { Space } from '../space.js';
+import { readHistory, stepsBetween, type History } from './change-log.js';
+import { CODES, levelOf, LINKS, readSlots, shapeOf, topLevelOf, writeSlots } from './layout.js';
+import { Owners } from './owners.js';
+
+// The states of a slot in kernel/nodes.as.
+const UNKNOWN = 0;
+export const VACANT = 1;
+export const LIVE = 2;
+
+/** What a node takes beyond its point: links, the kernel's table, and its entry in `owners`. */
+const NODE_BYTES = 180;
+/** Once this share has been loaded piecemeal, nearly every block has been read, and the rest is loaded in one go. */
+const FILL_AFTER = 1 / 8;
+const FILL_BATCH = 4096;
+
+interface List extends Stretch<number> {
+  readonly slot: number;
+}
+
+/** What the kernel has reported. */
+interface Reports {
+  missing: number[];
+  /** The slots that the running write has changed. */
+  readonly relinked: Set<number>;
+  path: { slot: number; layer: number }[];
+}
+
+export class GraphCopy implements Resident {
+  readonly owners = new Owners();
+  /** Room for k-means to work in. */
+  readonly points: PointList;
+  private loadedPiecemeal = 0;
+
+  /** The berth's copy, brought to the state of `header`. */
+  static async of(berth: Berth<GraphCopy>, index: Index, header: Header): Promise<GraphCopy> {
+    const { copy } = berth;
+    if (copy && header.stamp && (copy.history.stamp === header.stamp || (await copy.moveTo(index, header))))
+      return copy;
+    const reports: Reports = { missing: [], relinked: new Set(), path: [] };
+    const host: Host = {
+      missing: (slot) => reports.missing.push(slot),
+      relinked: (slot) => reports.relinked.add(slot),
+      expanded: (slot, layer) => reports.path.push({ slot, layer }),
+    };
+    const space = await Space.create(header.dimensions, host, metricOf(index) === 'dotproduct');
+    const fresh = new GraphCopy(space, reports, topLevelOf(index), { stamp: header.stamp, steps: [] });
+    fresh.reserve(shapeOf(header).slots);
+    return (berth.copy = fresh);
+  }
+
+  private constructor(
+    readonly space: Space,
+    readonly reports: Reports,
+    private readonly topLevel: number,
+    public history: History,
+  ) {
+    this.points = new PointList(space);
+  }
+
+  get bytes(): number {
+    return this.space.size + this.owners.bytes;
+  }
+
+  levelOf(slot: number): number {
+    return levelOf(slot, this.topLevel);
+  }
+
+  reserve(slots: number): void {
+    this.space.allocated(this.space.kernel.reserve(slots + 1));
+    this.owners.reserve(slots + 1);
+  }
+
+  /** Gives a slot a code and no links. Returns its point. */
+  place(slot: number, source: Uint8Array, at = 0): number {
+    const { space } = this;
+    return space.put(space.allocated(space.kernel.claimFrame(slot, this.levelOf(slot))), source, at);
+  }
+
+  forget(slots: Iterable<number>): void {
+    for (const slot of slots) {
+      this.space.kernel.setState(slot, UNKNOWN);
+      this.owners.clear(slot);
+    }
+  }
+
+  writeLinks(out: ByteWriter, slot: number): void {
+    const { kernel, words } = this.space;
+    for (let layer = 0, level = this.levelOf(slot); layer <= level; layer++) {
+      const at = kernel.linksOf(slot, layer) / 4;
+      writeSlots(out, words.subarray(at + 1, at + 1 + words[at]));
+    }
+  }
+
+  /** Repeats a search of the kernel until it misses nothing. Returns how many it found. */
+  async complete(index: Index, header: Header, search: () => number): Promise<number> {
+    for (;;) {
+      this.reports.missing = [];
+      const found = search();
+      if (found >= 0) return found;
+      const { missing } = this.reports;
+      this.loadedPiecemeal += missing.length;
+      const { slots } = shapeOf(header);
+      const fits = slots * (this.space.pointBytes + NODE_BYTES) * 1.25 < index.residents.budget;
+      if (fits && this.loadedPiecemeal > slots * FILL_AFTER) await this.fill(index, slots);
+      else await this.load(index, missing);
+    }
+  }
+
+  /** Loads those of `slots` that are not loaded. If it is cut off, they stay so. */
+  async load(index: Index, slots: readonly number[]): Promise<void> {
+    const { kernel } = this.space;
+    const unknown = slots.filter((slot) => kernel.stateOf(slot) === UNKNOWN);
+    if (!unknown.length) return;
+    const keys = toUids(unknown);
+    const [codes, links] = await Promise.all([listsOf(index, CODES, keys), listsOf(index, LINKS, keys)]);
+    this.forget(keys);
+    for (const list of codes) this.takeCode(list);
+    for (const list of links) this.takeLinks(list);
+    for (const slot of keys) kernel.setState(slot, this.owners.has(slot) ? LIVE : VACANT);
+  }
+
+  private async fill(index: Index, slots: number): Promise<void> {
+    const { task } = index.column;
+    for (let done = 0; done < slots; done += FILL_BATCH) {
+      await this.load(
+        index,
+        Array.from({ length: Math.min(FILL_BATCH, slots - done) }, (_, i) => done + i + 1),
+      );
+      if (task.due) await task.pause();
+    }
+    this.loadedPiecemeal = 0;
+  }
+
+  private takeCode({ slot, segment, from, to }: List): void {
+    for (let posting = from; posting < to; posting++) {
+      const uid = segment.uids[posting];
+      if (uid) this.owners.add(slot, uid);
+      else this.place(slot, segment.bytes, segment.payloadStart(posting));
+    }
+  }
+
+  private takeLinks({ slot, segment, from }: List): void {
+    const { kernel, words } = this.space;
+    const reader = segment.reader(from);
+    for (let layer = 0; !reader.done; layer++) {
+      const at = kernel.linksOf(slot, layer) / 4;
+      readSlots(reader, (words[at] = reader.varint()), words, at + 1);
+    }
+  }
+
+  /** False when the journals do not tell what differs. */
+  async moveTo(index: Index, header: Header): Promise<boolean> {
+    const history = await readHistory(index, header.stamp);
+    const steps = stepsBetween(this.history, history);
+    if (!steps) return false;
+    this.reserve(shapeOf(header).slots);
+    for (const step of steps) this.forget(step.slots);
+    this.history = history;
+    return true;
+  }
+}
+
+async function listsOf(index: Index, run: string, slots: Uint32Array): Promise<List[]> {
+  const lists: List[] = [];
+  await index.run<number>(run).read(slots, (i, segment, from, to) => lists.push({ slot: slots[i], segment, from, to }));
+  return lists;
+}

@@ -1,0 +1,62 @@
+// Writers do not lock: each works on its own picture, and tries again if another got in first. So that a slow one is not
+// beaten for ever, it can ask in the head record to go next. The request lapses within a second unless it is renewed,
+// so a tab that freezes or closes holds nobody up for longer.
+
+import { sleep } from '../base/async.js';
+import type { Journal, Outcome } from './journal.js';
+import { readHead, writeHead, type Head } from './meta.js';
+
+const TURN_MS = 900;
+const LOSSES_BEFORE_TURN = 2;
+
+export function mustWait({ turn }: Head, owner: number): boolean {
+  if (!turn || turn.owner === owner) return false;
+  // More time left than was ever given means that the clock was set back.
+  const left = turn.until - Date.now();
+  return left > 0 && left <= TURN_MS;
+}
+
+/** A random wait, longer after more failures. */
+export function backOff(failures: number): Promise<void> {
+  return sleep(Math.random() * Math.min(2 ** failures, 24));
+}
+
+/** Repeats an attempt to commit until it is done, asking for the turn after it has lost a few times. */
+export async function untilDone(journal: Journal, attempt: () => Promise<Outcome>): Promise<void> {
+  let endTurn: (() => Promise<void>) | undefined;
+  try {
+    for (let losses = 1; ; losses++) {
+      const outcome = await attempt();
+      if (outcome === 'done') return;
+      if (outcome === 'moved' && losses < LOSSES_BEFORE_TURN) continue;
+      await endTurn?.();
+      endTurn = await takeTurn(journal);
+      await journal.sync();
+    }
+  } finally {
+    if (endTurn) await endTurn();
+  }
+}
+
+/** Waits for the turn and keeps it until the next commit of this tab, or until the returned function is called. */
+export async function takeTurn({ store, owner }: Journal): Promise<() => Promise<void>> {
+  const update = (change: (head: Head) => Head | undefined) =>
+    store.write(['meta'], async (writing) => {
+      const head = await readHead(writing);
+      const changed = head && change(head);
+      if (changed) writeHead(writing, changed);
+      return !head || changed !== undefined;
+    });
+  const extended = (head: Head) => ({ ...head, turn: { owner, until: Date.now() + TURN_MS } });
+  const ifMine = (change: (head: Head) => Head) =>
+    update((head) => (head.turn?.owner === owner ? change(head) : undefined)).catch(() => false);
+
+  for (let waits = 1; !(await update((head) => (mustWait(head, owner) ? undefined : extended(head)))); waits++) {
+    await backOff(waits);
+  }
+  const renewal = setInterval(() => void ifMine(extended), TURN_MS / 3);
+  return async () => {
+    clearInterval(renewal);
+    await ifMine((head) => ({ ...head, turn: undefined }));
+  };
+}

@@ -1,0 +1,152 @@
+// Merging a run's layers into its blocks. Only the blocks that a layer touches are written again.
+
+import { ByteWriter, varintSize } from '../base/bytes.js';
+import type { BlobRef } from '../storage/envelope.js';
+import { Directory, StoredRun, type BlockEntry, type Position } from './directory.js';
+import { applyPatch, mergeLayers } from './merge.js';
+import { between, type Access } from './run.js';
+import { sharedPrefix, writeSegment } from './segment-codec.js';
+import type { Segment, Stretch } from './segment.js';
+import type { RunState } from './snapshot.js';
+
+/** Blocks aim at the upper size. One that has shrunk below the lower size joins the next. */
+const BLOCK_BYTES = 28_000;
+const SMALL_BLOCK_BYTES = 7000;
+/** A list up to this size is never cut. */
+const LIST_BYTES = 3500;
+/** More than a token's lengths take, since a cold read spends most of its time on making the strings. */
+const TOKEN_BYTES = 9;
+const INLINE_DIRECTORY_BYTES = 400;
+const READ_AHEAD = 64;
+
+/** Where new blocks go. */
+export interface BlockSink {
+  /** Stores a copy of a block, or of a directory. */
+  add(bytes: Uint8Array, isBlock: boolean): Promise<BlobRef>;
+  /** An id that no blob has. */
+  newId(): number;
+}
+
+/** The run with its layers merged in, or undefined when nothing is left of it. */
+export async function rewrite(state: RunState, access: Access, sink: BlockSink): Promise<StoredRun | undefined> {
+  const { stored, layers } = state;
+  if (!layers.length) return stored;
+  const old = stored ? await access.cache.directory(stored, access.task) : new Directory([]);
+  const patches = (old.blocks.length ? old.blocks : [undefined]).map((_, index) =>
+    layers.map((layer) => between(layer, old.bound(index), old.bound(index + 1))).filter(({ from, to }) => from < to),
+  );
+  const readBlock = blockReader(old, (index) => patches[index].length > 0, access);
+
+  const blocks: BlockEntry[] = [];
+  let leftover: { bound: Position | undefined; postings: Stretch } | undefined;
+  for (const [index, patch] of patches.entries()) {
+    if (!patch.length && !leftover) {
+      blocks.push(old.blocks[index]);
+      continue;
+    }
+    const block = stored && between(await readBlock(index));
+    const own = patch.length ? applyPatch(block, mergeLayers(patch)) : block;
+    const postings = mergeLayers([leftover?.postings, own].filter((part) => part !== undefined));
+    const bound = leftover ? leftover.bound : old.bound(index);
+    leftover = undefined;
+    if (postings.from === postings.to) continue;
+    if (measure(postings, SMALL_BLOCK_BYTES).bytes < SMALL_BLOCK_BYTES && index + 1 < patches.length)
+      leftover = { bound, postings };
+    else await writeBlocks(postings, bound, sink, blocks);
+    if (access.task.due) await access.task.pause();
+  }
+  return blocks.length ? describe(new Directory(blocks), sink) : undefined;
+}
+
+/** Reads blocks in ascending order, fetching the coming `wanted` ones along with each. */
+function blockReader({ blocks }: Directory, wanted: (index: number) => boolean, { cache, task }: Access) {
+  const fetched = new Map<number, Segment>();
+  return async (index: number): Promise<Segment> => {
+    const ready = fetched.get(index);
+    if (ready) return ready;
+    const indexes = [index];
+    for (let next = index + 1; next < blocks.length && indexes.length < READ_AHEAD; next++) {
+      if (wanted(next)) indexes.push(next);
+    }
+    const refs = indexes.map((at) => blocks[at]);
+    const segments = await cache.load(refs, task);
+    fetched.clear();
+    for (const [i, at] of indexes.entries()) fetched.set(at, segments[i]);
+    return segments[0];
+  };
+}
+
+/** Takes postings from the start of a stretch until about `most` encoded bytes are reached. */
+function measure({ segment, from, to }: Stretch, most: number): { end: number; bytes: number } {
+  const { starts } = segment;
+  const tokens = Array.isArray(segment.keys) ? (segment.keys as string[]) : undefined;
+  let at = from;
+  let bytes = 0;
+  for (let index = segment.keyIndexAt(from); at < to && bytes < most; index++) {
+    bytes += tokens
+      ? TOKEN_BYTES + tokens[index].length - (at > from ? sharedPrefix(tokens[index], tokens[index - 1]) : 0)
+      : 3;
+    // A list that only just began when the block was full is finished in it.
+    const room = Math.max(most - bytes, LIST_BYTES);
+    const start = at;
+    at = Math.min(to, starts[index + 1]);
+    if (listBytes(segment, start, at) > room) at = firstBeyond(segment, start, at, room);
+    bytes += listBytes(segment, start, at);
+  }
+  return { end: at, bytes };
+}
+
+/** For the postings `from..to` of one list, as if their uids were evenly spread. */
+function listBytes({ uids, offsets }: Segment, from: number, to: number): number {
+  const count = to - from;
+  const gaps = count * varintSize((uids[to - 1] - uids[from]) / count);
+  return offsets ? gaps + (count >> 1) + offsets[to] - offsets[from] : gaps;
+}
+
+/** Where the postings of one list, from `from` on, come to take more than `room`. */
+function firstBeyond(segment: Segment, from: number, to: number, room: number): number {
+  for (let low = from + 1; low < to;) {
+    const middle = (low + to) >>> 1;
+    if (listBytes(segment, from, middle) > room) to = middle;
+    else low = middle + 1;
+  }
+  return to;
+}
+
+/** Where the block that starts a stretch ends. The last two blocks are evened out, so that neither is small. */
+function blockEnd(postings: Stretch): number {
+  const full = measure(postings, BLOCK_BYTES);
+  if (full.end === postings.to) return full.end;
+  const { bytes: rest } = measure({ ...postings, from: full.end }, SMALL_BLOCK_BYTES);
+  // Some slack, so that a full block does not split on its first change.
+  if (rest < SMALL_BLOCK_BYTES / 2) return postings.to;
+  return rest < SMALL_BLOCK_BYTES ? measure(postings, (full.bytes + rest) >>> 1).end : full.end;
+}
+
+async function writeBlocks(
+  { segment, from, to }: Stretch,
+  firstBound: Position | undefined,
+  sink: BlockSink,
+  blocks: BlockEntry[],
+): Promise<void> {
+  const out = new ByteWriter(SMALL_BLOCK_BYTES);
+  for (let start = from, end; start < to; start = end) {
+    end = blockEnd({ segment, from: start, to });
+    out.length = 0;
+    writeSegment(out, { segment, from: start, to: end });
+    const { key, uid } = (start === from && firstBound) || boundAt(segment, start);
+    blocks.push({ key, uid, ...(await sink.add(out.bytes.subarray(0, out.length), true)), postings: end - start });
+  }
+}
+
+function boundAt(segment: Segment, posting: number): Position {
+  const index = segment.keyIndexAt(posting);
+  return { key: segment.keys[index], uid: segment.starts[index] === posting ? 0 : segment.uids[posting] };
+}
+
+async function describe(directory: Directory, sink: BlockSink): Promise<StoredRun> {
+  const encoded = directory.encode();
+  const inline = encoded.length <= INLINE_DIRECTORY_BYTES;
+  const ref = inline ? { id: sink.newId(), size: encoded.length } : await sink.add(encoded, false);
+  return StoredRun.of(directory, ref, inline ? encoded : undefined);
+}
