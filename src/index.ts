@@ -4,7 +4,7 @@ import type { Database, HostingOptions, OpenOptions } from './client/api.js';
 import { checkText } from './client/arguments.js';
 import { workerEngine } from './client/bridge/worker-engine.js';
 import { openDatabase } from './client/open.js';
-import { guarded } from './client/requests.js';
+import { withGraphErrors } from './client/requests.js';
 
 export * from './client/surface.js';
 
@@ -15,5 +15,5 @@ export function open(options: OpenOptions): Promise<Database> {
 
 /** Deletes a stored database. Handles that have it open, in any tab, are closed. */
 export function deleteDatabase(name: string, options: HostingOptions = {}): Promise<void> {
-  return guarded(() => workerEngine(options).deleteEngine(checkText(name, 'The name')));
+  return withGraphErrors(() => workerEngine(options).deleteEngine(checkText(name, 'The name')));
 }

@@ -3,7 +3,7 @@
 import type { Database, OpenOptions, HostingOptions } from './client/api.js';
 import { checkText } from './client/arguments.js';
 import { openDatabase } from './client/open.js';
-import { guarded } from './client/requests.js';
+import { withGraphErrors } from './client/requests.js';
 import { deleteEngine, openEngine } from './engine/engine.js';
 
 export * from './client/surface.js';
@@ -15,5 +15,5 @@ export function open(options: OpenOptions): Promise<Database> {
 
 /** Deletes a stored database. Handles that have it open, in any tab, are closed. */
 export function deleteDatabase(name: string, _options?: HostingOptions): Promise<void> {
-  return guarded(() => deleteEngine(checkText(name, 'The name')));
+  return withGraphErrors(() => deleteEngine(checkText(name, 'The name')));
 }

@@ -15,7 +15,7 @@ const encoder = new TextEncoder();
 const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
 /** Below these lengths a loop beats the call into the platform: for copying, decoding and encoding. */
-const SHORT = 24;
+const SHORT_COPY_BYTES = 24;
 const SHORT_TEXT = 160;
 const LONG_TEXT = 400;
 const SURROGATE = /[\ud800-\udfff]/;
@@ -81,7 +81,7 @@ export class ByteWriter {
     this.length = copyBytes(source, from, to, this.bytes, this.length);
   }
 
-  blob(source: Uint8Array): void {
+  lengthPrefixed(source: Uint8Array): void {
     this.varint(source.length);
     this.raw(source);
   }
@@ -209,7 +209,7 @@ export class ByteReader {
     return this.bytes.subarray(this.at, (this.at += length));
   }
 
-  blob(): Uint8Array {
+  lengthPrefixed(): Uint8Array {
     return this.raw(this.varint());
   }
 
@@ -267,7 +267,7 @@ function decodeWithSurrogates(bytes: Uint8Array, from: number, to: number): stri
 
 /** Returns where the copy ends. */
 export function copyBytes(source: Uint8Array, from: number, to: number, target: Uint8Array, at: number): number {
-  if (to - from > SHORT) target.set(source.subarray(from, to), at);
+  if (to - from > SHORT_COPY_BYTES) target.set(source.subarray(from, to), at);
   else for (let i = from; i < to; i++) target[at + i - from] = source[i];
   return at + to - from;
 }

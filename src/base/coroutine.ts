@@ -2,12 +2,12 @@
  * Long work inside one value, written as a generator that yields wherever it could be paused. A step should take
  * between 50 µs and a few milliseconds. `Task.finish` runs the steps, and lets other requests in between them.
  */
-export type Steps<T> = Generator<undefined, T, undefined>;
+export type Coroutine<T> = Generator<undefined, T, undefined>;
 
 /** Runs the steps without a pause, for work that is known to be short. */
-export function finishAtOnce<T>(steps: Steps<T>): T {
+export function runToCompletion<T>(coroutine: Coroutine<T>): T {
   for (;;) {
-    const next = steps.next();
+    const next = coroutine.next();
     if (next.done) return next.value;
   }
 }

@@ -1,4 +1,4 @@
-import type { Steps } from './coroutine.js';
+import type { Coroutine } from './coroutine.js';
 import { abortError, type GraphError } from './errors.js';
 import { DEFAULT_LIMITS, limitError, type Limits } from './limits.js';
 
@@ -38,23 +38,23 @@ export class Task {
   ) {}
 
   /** Long loops do `if (task.due) await task.pause()`. It reads the clock, so ask every 50 µs of work or so. */
-  get due(): boolean {
+  get shouldYield(): boolean {
     const now = performance.now();
     return now > (this.sliceEnd ||= now + SLICE_MS);
   }
 
-  async pause(): Promise<void> {
+  async yield(): Promise<void> {
     await yieldToEvents();
     this.throwIfAborted();
     this.sliceEnd = performance.now() + SLICE_MS;
   }
 
   /** Runs the steps to their end, and pauses between two of them whenever a pause is due. */
-  async finish<T>(steps: Steps<T>): Promise<T> {
+  async runCoroutine<T>(coroutine: Coroutine<T>): Promise<T> {
     for (;;) {
-      const next = steps.next();
+      const next = coroutine.next();
       if (next.done) return next.value;
-      if (this.due) await this.pause();
+      if (this.shouldYield) await this.yield();
     }
   }
 
@@ -86,7 +86,7 @@ export class Task {
   }
 
   /** Counts followed edges against the traversal limit. */
-  follow(edges: number): void {
+  countTraversal(edges: number): void {
     this.edgesFollowed += edges;
     if (this.edgesFollowed > this.limits.traversal) {
       throw limitError(this.limits, 'traversal', 'The query follows too many edges');

@@ -1,4 +1,4 @@
-import type { Position } from '../posting/directory.js';
+import type { PostingPosition } from '../posting/directory.js';
 import type { RunChange } from '../posting/snapshot.js';
 
 /**
@@ -7,7 +7,7 @@ import type { RunChange } from '../posting/snapshot.js';
  */
 export class AppendedRuns {
   /** Where each run's last change ended, and how many changes in a row have each followed the one before. */
-  private readonly runs = new Map<string, { end: Position; streak: number }>();
+  private readonly runs = new Map<string, { end: PostingPosition; streak: number }>();
 
   note({ run, segment }: RunChange): void {
     if (!segment) return;

@@ -9,7 +9,7 @@ import { applyEdits, checkUnique } from '../mutation/apply.js';
 import type { UniqueValues } from '../mutation/draft.js';
 import type { Edits } from '../mutation/edits.js';
 import { checkLossless, missingSchema } from '../mutation/ensure.js';
-import { uidsTaken, type Bulk } from './bulk-write.js';
+import { uidsTaken, type BulkWrite } from './bulk-write.js';
 import type { BatchOptions, Loader } from './loader.js';
 
 /** Writes an import into a bulk job, and keeps its uids apart from those that others take meanwhile. */
@@ -20,15 +20,15 @@ export class BulkLoader implements Loader {
   private end = 0;
   private used = 0;
   /** Where the import left the allocator, and the first uid that anyone else has taken since it began. */
-  private leftAt: number;
-  private othersFrom = Infinity;
+  private lastAllocatorPosition: number;
+  private firstForeignUid = Infinity;
   /** Predicates with an id from here on are the import's own. */
   private readonly firstOwnId: number;
   /** `@unique` values that are held twice, until a later batch updates the other node. */
-  private readonly clashes: UniqueValues[] = [];
+  private readonly deferredUnique: UniqueValues[] = [];
 
   constructor(
-    private readonly bulk: Bulk,
+    private readonly bulk: BulkWrite,
     private readonly journal: Journal,
     private readonly wasEmpty: boolean,
     private readonly required: readonly Schema[],
@@ -36,7 +36,7 @@ export class BulkLoader implements Loader {
     this.firstOwnId = bulk.draft.catalog.nextId;
     // The new nodes of open transactions are still to come.
     const { free, tentative } = journal.uids;
-    this.leftAt = Math.min(free.next, ...[...tentative].map(({ uids }) => uids.at(0) ?? Infinity));
+    this.lastAllocatorPosition = Math.min(free.next, ...[...tentative].map(({ uids }) => uids.at(0) ?? Infinity));
   }
 
   get graph(): Graph {
@@ -44,7 +44,7 @@ export class BulkLoader implements Loader {
   }
 
   get untouched(): boolean {
-    return this.wasEmpty && this.leftAt === this.journal.uids.free.next;
+    return this.wasEmpty && this.lastAllocatorPosition === this.journal.uids.free.next;
   }
 
   newUid(): number {
@@ -57,7 +57,7 @@ export class BulkLoader implements Loader {
     if (this.end - this.next >= count) return;
     const size = Math.max(count, this.used);
     let first = 0;
-    await this.storeUids((uids) => (first = uids.take(size)));
+    await this.storeUids((uids) => (first = uids.allocate(size)));
     if (first !== this.end) this.next = first;
     this.end = first + size;
     this.bulk.ownUids.push([first, this.end - 1]);
@@ -72,13 +72,13 @@ export class BulkLoader implements Loader {
     this.highestKept = highest;
     await this.storeUids((uids) => {
       // A very high uid leaves the lower ones free, so each of those that is used has to be noted.
-      if (!uids.nameUpTo(highest)) for (const uid of [highest, ...each]) uids.name(uid);
+      if (!uids.markUsedUpTo(highest)) for (const uid of [highest, ...each]) uids.markUsed(uid);
     });
     await this.reserve(room);
   }
 
   async alter(schema: Schema, inferred?: readonly string[]): Promise<void> {
-    await alterSchema(this.bulk.draft, schema, { rest: () => this.bulk.rest(true) }, inferred);
+    await alterSchema(this.bulk.draft, schema, { spill: () => this.bulk.spillAndYield(true) }, inferred);
   }
 
   dropAll(): Promise<void> {
@@ -95,23 +95,23 @@ export class BulkLoader implements Loader {
     }
   }
 
-  async write(edits: Edits, { verbatim, singles, onReplaced }: BatchOptions): Promise<void> {
+  async write(edits: Edits, { verbatim, singleValued, onReplaced }: BatchOptions): Promise<void> {
     const { draft, ownUids } = this.bulk;
     const widens = ({ id }: Predicate) => id >= this.firstOwnId;
     const becomesList = (predicate: Predicate, subject: number, again: boolean) => {
-      if (predicate.inferred && widens(predicate) && !singles.has(predicate.name)) return true;
+      if (predicate.inferred && widens(predicate) && !singleValued.has(predicate.name)) return true;
       // What a new node holds came from an earlier batch.
       if (again || ownUids.some(([from, to]) => subject >= from && subject <= to)) onReplaced(predicate.name);
       return false;
     };
     await applyEdits(draft, edits, { verbatim, widens, becomesList: verbatim ? undefined : becomesList });
-    await checkUnique(draft, this.clashes);
-    await this.bulk.rest();
+    await checkUnique(draft, this.deferredUnique);
+    await this.bulk.spillAndYield();
   }
 
   /** Has to follow the last `write`. */
   finish(): Promise<void> {
-    this.bulk.draft.unique = this.clashes;
+    this.bulk.draft.unique = this.deferredUnique;
     return checkUnique(this.bulk.draft);
   }
 
@@ -119,10 +119,11 @@ export class BulkLoader implements Loader {
   private storeUids(use: (uids: UidAllocator) => void): Promise<void> {
     const { uids } = this.journal;
     return this.journal.storeUids(() => {
-      if (uids.free.next !== this.leftAt) this.othersFrom = Math.min(this.othersFrom, this.leftAt);
-      if (this.othersFrom <= this.highestKept && !this.bulk.replacesAll) throw uidsTaken();
+      if (uids.free.next !== this.lastAllocatorPosition)
+        this.firstForeignUid = Math.min(this.firstForeignUid, this.lastAllocatorPosition);
+      if (this.firstForeignUid <= this.highestKept && !this.bulk.replacesAll) throw uidsTaken();
       use(uids);
-      this.leftAt = uids.free.next;
+      this.lastAllocatorPosition = uids.free.next;
     });
   }
 }

@@ -1,14 +1,14 @@
 import { GraphError, hasCode } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import { parseRunName } from '../graph/run-names.js';
-import type { Checkpoints } from '../journal/checkpointer.js';
-import { Job } from '../journal/flush-job.js';
+import type { Checkpointer } from '../journal/checkpointer.js';
+import { FlushJob } from '../journal/flush-job.js';
 import { storageCleared, type Journal } from '../journal/journal.js';
-import type { KeyRange } from '../journal/lease-table.js';
-import type { Claims } from '../journal/leases.js';
+import type { IdRange } from '../journal/lease-table.js';
+import type { LeaseManager } from '../journal/leases.js';
 import { anyInUse } from '../journal/uids-in-use.js';
 import { graphOf, type Version } from '../journal/version.js';
-import { untilDone } from '../journal/writer-priority.js';
+import { commitWithRetry } from '../journal/writer-priority.js';
 import type { Writer } from '../journal/writer.js';
 import { Draft } from '../mutation/draft.js';
 import { layerFootprint } from '../posting/snapshot.js';
@@ -16,16 +16,16 @@ import { AppendedRuns } from './appended-runs.js';
 import { rebase, type Rebased } from './rebase.js';
 
 /** Of the budget, what a run that only grows at its end may hold. */
-const EARLY_SHARE = 1 / 100;
+const EARLY_SPILL_SHARE = 1 / 100;
 /** The runs are weighed once there has been a change for every so many of them, or this share of the budget is new. */
 const RUNS_PER_CHANGE = 16;
-const UNWEIGHED_SHARE = 1 / 16;
+const UNMEASURED_SHARE = 1 / 16;
 
 /** What a bulk write needs of the open database. */
 export interface BulkContext {
   readonly journal: Journal;
-  readonly claims: Claims;
-  readonly checkpoints: Checkpoints;
+  readonly leases: LeaseManager;
+  readonly checkpointer: Checkpointer;
   readonly writer: Writer;
   readonly tuning: { readonly spillBytes: number };
 }
@@ -34,71 +34,71 @@ export interface BulkContext {
  * A long write, such as an import or an index build. It works on a draft of its own, whose postings move into staged
  * blocks as they pile up, while other writes go on. One commit publishes it, merged with theirs.
  */
-export class Bulk {
+export class BulkWrite {
   readonly draft: Draft;
   /** Set when the draft replaces everything, so that what others commit meanwhile is replaced too. */
   replacesAll = false;
   /** The uids of the job's own nodes, which must not become one with any that others commit meanwhile. */
-  readonly ownUids: KeyRange[] = [];
+  readonly ownUids: IdRange[] = [];
   private readonly changedRuns = new Set<string>();
   private readonly appended = new AppendedRuns();
   /** What has been written since `spill` last weighed every run. */
-  private unweighed = { changes: 0, bytes: 0 };
-  private quickChange: ((draft: Draft) => void) | undefined;
+  private sinceMeasured = { changes: 0, bytes: 0 };
+  private instantChange: ((draft: Draft) => void) | undefined;
 
   private constructor(
     private readonly core: BulkContext,
-    private readonly job: Job,
+    private readonly job: FlushJob,
     private readonly base: Version,
     task: Task,
-    private hold: (() => void) | undefined,
+    private unlockWriter: (() => void) | undefined,
   ) {
     this.draft = new Draft(graphOf(base, task));
   }
 
-  /** Runs `work` after the writes asked for so far. Later ones wait for it, unless it calls `letOthersWrite`. */
-  static async run<T>(core: BulkContext, task: Task, work: (bulk: Bulk) => Promise<T>): Promise<T> {
-    const { journal, claims, writer } = core;
-    const hold = await writer.hold();
+  /** Runs `work` after the writes asked for so far. Later ones wait for it, unless it calls `releaseWriter`. */
+  static async run<T>(core: BulkContext, task: Task, work: (bulk: BulkWrite) => Promise<T>): Promise<T> {
+    const { journal, leases, writer } = core;
+    const unlockWriter = await writer.lock();
     const { databaseId } = journal.current.generation;
     try {
       task.throwIfAborted();
-      return await Job.run(journal, claims, task, async (job) => {
-        const bulk = new Bulk(core, job, await journal.sync(), task, hold);
+      return await FlushJob.run(journal, leases, task, async (job) => {
+        const bulk = new BulkWrite(core, job, await journal.catchUp(), task, unlockWriter);
         try {
           const result = await work(bulk);
           await bulk.publish();
           return result;
         } catch (error) {
           // A block may be missing because the job was swept, or the database cleared.
-          if (hasCode(error, 'corrupt')) await job.confirm();
+          if (hasCode(error, 'corrupt')) await job.checkLease();
           throw error;
         } finally {
-          bulk.letOthersWrite();
+          bulk.releaseWriter();
         }
       });
     } catch (error) {
       throw journal.current.generation.databaseId === databaseId ? error : storageCleared();
     } finally {
-      hold();
+      unlockWriter();
     }
   }
 
   /** Makes a change that takes no time. It is not merged with what others commit meanwhile, but made again after it. */
-  changeAtOnce(change: (draft: Draft) => void): void {
+  applyInstantChange(change: (draft: Draft) => void): void {
     change(this.draft);
-    this.quickChange = change;
+    this.instantChange = change;
   }
 
-  letOthersWrite(): void {
-    this.hold?.();
-    this.hold = undefined;
+  releaseWriter(): void {
+    this.unlockWriter?.();
+    this.unlockWriter = undefined;
   }
 
   /** To be called between steps of the work. It keeps the draft within its memory, and lets other tasks run. */
-  async rest(building = false): Promise<void> {
+  async spillAndYield(building = false): Promise<void> {
     await this.spill(this.core.tuning.spillBytes, building);
-    await this.draft.graph.task.pause();
+    await this.draft.graph.task.yield();
   }
 
   /**
@@ -107,16 +107,17 @@ export class Bulk {
    * from them.
    */
   private async spill(budget: number, building = false): Promise<void> {
-    const { draft, changedRuns, appended, unweighed } = this;
+    const { draft, changedRuns, appended, sinceMeasured } = this;
     for (const change of draft.batch.splice(0)) {
       changedRuns.add(change.run);
       appended.note(change);
-      unweighed.changes++;
-      unweighed.bytes += change.segment?.footprint ?? 0;
+      sinceMeasured.changes++;
+      sinceMeasured.bytes += change.segment?.footprint ?? 0;
     }
     // Weighing thousands of runs after each small step would take quadratic time.
-    if (unweighed.changes * RUNS_PER_CHANGE < changedRuns.size && unweighed.bytes < budget * UNWEIGHED_SHARE) return;
-    this.unweighed = { changes: 0, bytes: 0 };
+    if (sinceMeasured.changes * RUNS_PER_CHANGE < changedRuns.size && sinceMeasured.bytes < budget * UNMEASURED_SHARE)
+      return;
+    this.sinceMeasured = { changes: 0, bytes: 0 };
     const { snapshot } = draft.state;
     const sizes = [...changedRuns]
       .filter((run) => !(building && parseRunName(run).isData))
@@ -125,23 +126,23 @@ export class Bulk {
     const kept = held > budget ? budget / 2 : held;
     const runs: string[] = [];
     for (const { run, bytes } of sizes.sort((a, b) => b.bytes - a.bytes)) {
-      const isFinished = appended.has(run) && bytes > budget * EARLY_SHARE;
+      const isFinished = appended.has(run) && bytes > budget * EARLY_SPILL_SHARE;
       if (!isFinished && held <= kept) continue;
       runs.push(run);
       held -= bytes;
     }
-    if (runs.length) draft.moveTo({ snapshot: await this.job.settle(snapshot, runs, true) });
+    if (runs.length) draft.setState({ snapshot: await this.job.flush(snapshot, runs, true) });
   }
 
   private async publish(): Promise<void> {
-    const { journal, writer, checkpoints } = this.core;
+    const { journal, writer, checkpointer } = this.core;
     const { draft, base, changedRuns } = this;
     await this.spill(0);
     if (!changedRuns.size && draft.catalog === base.catalog) return;
-    this.hold ??= await writer.hold();
-    await checkpoints.mutex.run(() =>
-      untilDone(journal, async () => {
-        const latest = await journal.sync();
+    this.unlockWriter ??= await writer.lock();
+    await checkpointer.mutex.run(() =>
+      commitWithRetry(journal, async () => {
+        const latest = await journal.catchUp();
         if (latest.generation.databaseId !== base.generation.databaseId) throw storageCleared();
         const { state, runs } = await this.merge(latest);
         draft.graph.task.throwIfAborted();
@@ -151,11 +152,11 @@ export class Bulk {
   }
 
   private async merge(latest: Version): Promise<Rebased> {
-    const mayClash = latest.commit !== this.base.commit && !this.replacesAll;
-    if (mayClash && (await anyInUse(this.draft.graph.at(latest), this.ownUids))) throw uidsTaken();
-    if (!this.quickChange) return rebase(this.draft, this.changedRuns, this.base, latest, this.replacesAll);
+    const mayConflict = latest.commit !== this.base.commit && !this.replacesAll;
+    if (mayConflict && (await anyInUse(this.draft.graph.at(latest), this.ownUids))) throw uidsTaken();
+    if (!this.instantChange) return rebase(this.draft, this.changedRuns, this.base, latest, this.replacesAll);
     const again = new Draft(this.draft.graph.at(latest));
-    this.quickChange(again);
+    this.instantChange(again);
     return { state: again.state, runs: again.batch.map(({ run }) => run) };
   }
 }

@@ -5,7 +5,7 @@ import { UNTAGGED } from '../mutation/statements.js';
 import { tryConvert } from '../values/convert.js';
 import type { Facets, Value } from '../values/value.js';
 import type { Loader } from './loader.js';
-import { Nodes, type NodeRef } from './node-map.js';
+import { NodeMap, type NodeRef } from './node-map.js';
 
 /** One fact of a file. */
 interface Statement {
@@ -17,45 +17,45 @@ interface Statement {
   readonly line: number;
 }
 
-/** Statements that are made only when their turn comes. `make` calls `Sink.add`. */
+/** Statements that are made only when their turn comes. `make` calls `FactSink.add`. */
 interface Deferred {
   readonly count: number;
   make(position: number): void;
 }
 
 /** What a predicate has been given so far. Null when a schema says what it holds. */
-type Shape = { readonly edges: boolean; floats: boolean; longInts: boolean } | null;
+type ObservedTypes = { readonly edges: boolean; floats: boolean; longInts: boolean } | null;
 
 const BATCH_STATEMENTS = 50_000;
 /** Ends a batch early when its values are large. */
 const BATCH_BYTES = 16_000_000;
-const DEFERRED_AT_ONCE = 1024;
+const DEFERRED_BATCH = 1024;
 const MAX_WARNINGS = 20;
 
 /** Takes the facts that a reader finds, without making it wait, and writes them in batches. */
-export class Sink {
+export class FactSink {
   facts = 0;
   /** Set to store values in the type that they come in. */
   verbatim = false;
   /** Set when the file's format has no way to tell one edge from a list of them. */
   edgesAreLists = false;
   /** Predicates in which a node's last value wins, even if they could widen to a list. */
-  readonly singles = new Set<string>();
-  readonly nodes: Nodes;
+  readonly singleValued = new Set<string>();
+  readonly nodes: NodeMap;
   readonly warnings = new Map<string, string>();
   private pending: (Statement | Deferred)[] = [];
   private edits = new Edits();
-  private statementsHeld = 0;
-  private bytesHeld = 0;
+  private bufferedStatements = 0;
+  private bufferedBytes = 0;
   private readonly lists = new Set<string>();
-  private readonly shapes = new Map<string, Shape>();
+  private readonly observedTypes = new Map<string, ObservedTypes>();
 
   constructor(
     readonly loader: Loader,
     readonly options: ImportOptions,
     readonly reportProgress: () => void,
   ) {
-    this.nodes = new Nodes(loader, options.keepUids ?? false);
+    this.nodes = new NodeMap(loader, options.keepUids ?? false);
   }
 
   add(statement: Statement): void {
@@ -72,7 +72,7 @@ export class Sink {
     const known = this.loader.graph.predicate(predicate);
     if (!known) return;
     this.edits.of(predicate).delete(uid, undefined, known.languages.length ? lang || UNTAGGED : lang);
-    this.statementsHeld++;
+    this.bufferedStatements++;
   }
 
   /** Notes that the file spells a predicate as a list, even if with one element. */
@@ -92,11 +92,11 @@ export class Sink {
   async advance(bytes: number): Promise<void> {
     await this.nodes.assign();
     await this.takePending();
-    if ((this.bytesHeld += bytes) >= BATCH_BYTES) await this.write();
+    if ((this.bufferedBytes += bytes) >= BATCH_BYTES) await this.write();
     const { task } = this.loader.graph;
     task.throwIfAborted();
     this.reportProgress();
-    if (task.due) await task.pause();
+    if (task.shouldYield) await task.yield();
   }
 
   /** Writes everything so far. */
@@ -117,58 +117,58 @@ export class Sink {
       if ('make' in entry) {
         for (let position = 0; position < entry.count; position++) {
           entry.make(position);
-          if (this.pending.length >= DEFERRED_AT_ONCE) await this.takePending();
+          if (this.pending.length >= DEFERRED_BATCH) await this.takePending();
         }
         await this.takePending();
         continue;
       }
       this.addEdit(entry);
       this.facts++;
-      if (++this.statementsHeld >= BATCH_STATEMENTS) await this.write();
+      if (++this.bufferedStatements >= BATCH_STATEMENTS) await this.write();
     }
   }
 
   private async write(): Promise<void> {
-    const { edits, statementsHeld } = this;
+    const { edits, bufferedStatements } = this;
     for (const [name, own] of edits.predicates) {
       own.list = this.lists.has(name) || (this.edgesAreLists && own.sets.type(0) === 'uid');
     }
     this.edits = new Edits();
-    this.statementsHeld = this.bytesHeld = 0;
-    await this.nodes.announce();
-    if (statementsHeld) await this.loader.write(edits, this);
+    this.bufferedStatements = this.bufferedBytes = 0;
+    await this.nodes.reserveKeptUids();
+    if (bufferedStatements) await this.loader.write(edits, this);
   }
 
   private addEdit({ subject, predicate, object, lang, facets, line }: Statement): void {
     const isEdge = typeof object === 'number';
     let name = predicate;
-    let shape = this.shapeOf(name, isEdge);
+    let observed = this.observedTypesOf(name, isEdge);
     // RDF and JSON let one name have both nodes and values. A predicate cannot, so the kind that came second moves.
-    if (shape && shape.edges !== isEdge) {
+    if (observed && observed.edges !== isEdge) {
       const kind = isEdge ? 'node' : 'value';
-      shape = this.shapeOf((name = `${predicate}.${kind}`), isEdge);
+      observed = this.observedTypesOf((name = `${predicate}.${kind}`), isEdge);
       this.warn(name, `Line ${line}: ${predicate} has both nodes and values. Its ${kind}s are in ${name}.`);
     }
-    const value = isEdge ? this.nodes.uidOf(object) : shape ? exactly(object, shape) : object;
+    const value = isEdge ? this.nodes.uidOf(object) : observed ? preservePrecision(object, observed) : object;
     this.edits.of(name).set(this.nodes.uidOf(subject), value, lang, facets, line);
   }
 
-  private shapeOf(name: string, isEdge: boolean): Shape {
-    let shape = this.shapes.get(name);
-    if (shape === undefined) {
+  private observedTypesOf(name: string, isEdge: boolean): ObservedTypes {
+    let observed = this.observedTypes.get(name);
+    if (observed === undefined) {
       const known = this.loader.graph.predicate(name);
-      const isSettled = this.verbatim || (known && !known.inferred);
-      shape = isSettled ? null : { edges: known ? known.type === 'uid' : isEdge, floats: false, longInts: false };
-      this.shapes.set(name, shape);
+      const isDeclared = this.verbatim || (known && !known.inferred);
+      observed = isDeclared ? null : { edges: known ? known.type === 'uid' : isEdge, floats: false, longInts: false };
+      this.observedTypes.set(name, observed);
     }
-    return shape;
+    return observed;
   }
 }
 
 /** Ints beyond 2^53 would be rounded if their predicate widened to float, so beside floats they make it a bigfloat. */
-function exactly(value: Value, shape: NonNullable<Shape>): Value {
-  if (value.type === 'float') shape.floats = true;
-  else if (typeof value.value === 'bigint') shape.longInts = true;
+function preservePrecision(value: Value, observed: NonNullable<ObservedTypes>): Value {
+  if (value.type === 'float') observed.floats = true;
+  else if (typeof value.value === 'bigint') observed.longInts = true;
   else return value;
-  return (shape.floats && shape.longInts && tryConvert(value, 'bigfloat')) || value;
+  return (observed.floats && observed.longInts && tryConvert(value, 'bigfloat')) || value;
 }

@@ -37,7 +37,7 @@ export interface BatchOptions {
   /** Values are stored in the type they have, as a backup needs. */
   readonly verbatim: boolean;
   /** Predicates that do not widen to a list. */
-  readonly singles: ReadonlySet<string>;
+  readonly singleValued: ReadonlySet<string>;
   /** Hears of a predicate in which one of the file's values has replaced another. */
   readonly onReplaced: (predicate: string) => void;
 }

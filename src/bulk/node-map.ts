@@ -9,13 +9,13 @@ import { NameTable } from './name-table.js';
 export type NodeRef = number;
 
 /** The nodes of one import. */
-export class Nodes {
+export class NodeMap {
   created = 0;
-  private readonly given = new UidBuffer();
+  private readonly assigned = new UidBuffer();
   private readonly blanks = new NameTable();
   private readonly numbered = new NameTable();
   private highestKept = 0;
-  private readonly unannounced = new UidBuffer();
+  private readonly unreserved = new UidBuffer();
 
   constructor(
     private readonly loader: Loader,
@@ -44,39 +44,39 @@ export class Nodes {
   async keepAll(highest: number): Promise<void> {
     this.keepUids = true;
     this.kept(highest);
-    await this.announce();
+    await this.reserveKeptUids();
   }
 
   /** Has to come before a write that uses kept uids. It takes a storage transaction when there are higher ones. */
-  async announce(): Promise<void> {
-    const { items, length } = this.unannounced;
-    this.unannounced.length = 0;
+  async reserveKeptUids(): Promise<void> {
+    const { items, length } = this.unreserved;
+    this.unreserved.length = 0;
     if (length) await this.loader.keepUids(this.highestKept, items.subarray(0, length));
   }
 
   /** Gives uids to the nodes that lack one. */
   async assign(): Promise<void> {
-    const { loader, given } = this;
-    if (given.length === this.created) return;
-    await this.announce();
-    await loader.reserve(this.created - given.length);
-    while (given.length < this.created) given.push(loader.newUid());
+    const { loader, assigned } = this;
+    if (assigned.length === this.created) return;
+    await this.reserveKeptUids();
+    await loader.reserve(this.created - assigned.length);
+    while (assigned.length < this.created) assigned.push(loader.newUid());
   }
 
   /** Only after `assign`. */
   uidOf(node: NodeRef): number {
-    return node > 0 ? node : this.given.items[-node - 1];
+    return node > 0 ? node : this.assigned.items[-node - 1];
   }
 
   private kept(uid: number): NodeRef {
-    const { items, length } = this.given;
+    const { items, length } = this.assigned;
     if (length && uid >= items[0] && indexOf(items.subarray(0, length), uid) >= 0) {
       const advice = 'Put the highest uid at the top of the file, or import without keepUids.';
       const message = `The uid ${formatUid(uid)} has already gone to a node that the file gives no uid. ${advice}`;
       throw new GraphError('invalid-file', message);
     }
     this.highestKept = Math.max(this.highestKept, uid);
-    this.unannounced.push(uid);
+    this.unreserved.push(uid);
     return uid;
   }
 }

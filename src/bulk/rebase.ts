@@ -4,7 +4,7 @@
 
 import { GraphError } from '../base/errors.js';
 import { Catalog, sameDeclaration, type Predicate } from '../graph/catalog.js';
-import { differences } from '../graph/diff.js';
+import { diffFacts } from '../graph/diff.js';
 import type { Graph, GraphState } from '../graph/graph.js';
 import { parseRunName, runName } from '../graph/run-names.js';
 import { applyEdits, checkUnique } from '../mutation/apply.js';
@@ -37,7 +37,7 @@ export async function rebase(
   // The job's own draft stays as it is, in case this has to be done again.
   const draft = new Draft(job.graph);
   if (!replacesAll) {
-    for (const name of touched) await repeatOthersWrites(draft, name, job.graph.at(base), job.graph.at(latest));
+    for (const name of touched) await replayConcurrentWrites(draft, name, job.graph.at(base), job.graph.at(latest));
     await checkUnique(draft);
   }
   const { catalog, newIds, oldIds } = mergeCatalogs(draft.catalog, touched, base.catalog, latest.catalog, replacesAll);
@@ -59,14 +59,14 @@ export async function rebase(
   return { state: { catalog, snapshot: latest.snapshot.replace(states) }, runs };
 }
 
-async function repeatOthersWrites(draft: Draft, name: string, base: Graph, latest: Graph): Promise<void> {
+async function replayConcurrentWrites(draft: Draft, name: string, base: Graph, latest: Graph): Promise<void> {
   const [original, theirs, own] = [base, latest, draft.graph].map((graph) => graph.predicate(name));
   if (!own) return;
   const wasDropped = original && original.id !== theirs?.id;
   const wasAltered = theirs && !theirs.inferred && !(original && sameDeclaration(original, theirs));
   const losesList = theirs?.list && !own.list && !own.inferred;
   // Two first writes inferred different types, and the job's would turn their "007" into 7.
-  const losesType = theirs && !original && own.inferred && !holds(own, theirs);
+  const losesType = theirs && !original && own.inferred && !acceptsValuesOf(own, theirs);
   if (wasDropped || losesList || losesType || (wasAltered && !sameDeclaration(theirs, own))) {
     throw new GraphError('conflict', `${name} was altered or dropped meanwhile, so nothing was written. Try again.`);
   }
@@ -81,7 +81,7 @@ async function repeatOthersWrites(draft: Draft, name: string, base: Graph, lates
   const [reverts, deletes, sets] = [new Edits(), new Edits(), new Edits()];
   // A predicate that others made meanwhile has an id that means nothing in the base, and so compares with no runs.
   for (const lang of ['', ...theirs.languages]) {
-    for (const { added, subject, value, facets } of await differences(base, latest, theirs, lang)) {
+    for (const { added, subject, value, facets } of await diffFacts(base, latest, theirs, lang)) {
       if (added) sets.of(name).set(subject, value, lang, facets);
       else deletes.of(name).delete(subject, value, lang);
       // The job may have replaced a single value, and the delete would then miss it.
@@ -94,7 +94,7 @@ async function repeatOthersWrites(draft: Draft, name: string, base: Graph, lates
 }
 
 /** Whether an inferred predicate takes the other's values as they are. An int widens to a float. */
-function holds(own: Predicate, theirs: Predicate): boolean {
+function acceptsValuesOf(own: Predicate, theirs: Predicate): boolean {
   const kind = ({ type }: Predicate) => (type === 'int' ? 'float' : type);
   return own.type === 'default' || kind(own) === kind(theirs);
 }

@@ -34,12 +34,15 @@ export function signalOf(options: CallOptions | undefined): AbortSignal | undefi
 }
 
 /** Wraps an app's callback, so that what it throws cannot disturb the engine or other listeners. */
-export function shielded<T>(callback: (value: T) => void, place: string): (value: T) => void {
+export function safeCallback<T>(callback: (value: T) => void, place: string): (value: T) => void {
   checkFunction(callback, place);
   return (value) => callSafely(callback, value);
 }
 
 /** The signal and progress callback of a long job. */
 export function jobOptions<Progress>(options?: CallOptions & { onProgress?: (progress: Progress) => void }) {
-  return { signal: signalOf(options), onProgress: options?.onProgress && shielded(options.onProgress, 'onProgress') };
+  return {
+    signal: signalOf(options),
+    onProgress: options?.onProgress && safeCallback(options.onProgress, 'onProgress'),
+  };
 }

@@ -5,10 +5,10 @@ import { toPlain } from '../base/plain.js';
 import type { ImportOptions, ImportProgress, ImportResult } from '../contract/import-export.js';
 import type { LookupRequest, Service, Session } from '../contract/service.js';
 import type { Database, ImportSource, Lookup, Transaction } from './api.js';
-import { checkFunction, checkObject, checkText, closedError, jobOptions, shielded, signalOf } from './arguments.js';
+import { checkFunction, checkObject, checkText, closedError, jobOptions, safeCallback, signalOf } from './arguments.js';
 import { binaryOf, withBase64 } from './binary.js';
 import { originUsage, requestPersistence } from './persistence.js';
-import { guarded, liveMethod, mutateMethod, queryMethod, queryRequest } from './requests.js';
+import { liveMethod, mutateMethod, queryMethod, queryRequest, withGraphErrors } from './requests.js';
 import { ImportReader, toReadableStream } from './streams.js';
 
 /** `onClose` runs once, when the handle starts to close. */
@@ -35,36 +35,37 @@ export function createDatabase(
       checkFunction(work, 'The work');
       return service.transaction(async (session) => work(transactionOver(session)), { signal: signalOf(options) });
     },
-    explain: (query, vars, options) => guarded(() => service.explain(queryRequest(query, vars, options))),
+    explain: (query, vars, options) => withGraphErrors(() => service.explain(queryRequest(query, vars, options))),
     scoped(identity) {
       checkText(identity, 'The identity');
       return { identity, query: queryMethod(service, identity), live: liveMethod(service, identity) };
     },
     changes(listener, options) {
-      const deliver = shielded(listener, 'The listener');
+      const deliver = safeCallback(listener, 'The listener');
       if (binaryOf(options)) return service.changes(deliver);
       return service.changes((event) =>
         deliver(event.kind === 'commit' ? { ...event, changes: withBase64(event.changes) } : event),
       );
     },
-    events: (listener) => service.events(shielded(listener, 'The listener')),
+    events: (listener) => service.events(safeCallback(listener, 'The listener')),
 
-    alter: (schema, options) => guarded(() => service.alter(checkText(schema, 'The schema'), jobOptions(options))),
+    alter: (schema, options) =>
+      withGraphErrors(() => service.alter(checkText(schema, 'The schema'), jobOptions(options))),
     reindex: (predicate, options) =>
-      guarded(() => {
+      withGraphErrors(() => {
         if (predicate !== undefined) checkText(predicate, 'The predicate');
         return service.reindex(predicate, jobOptions(options));
       }),
-    drop: (target) => guarded(() => service.drop(toPlain({ ...target }, 'target'))),
-    import: (source, options) => guarded(() => importInto(service, source, options ?? {}, sources)),
+    drop: (target) => withGraphErrors(() => service.drop(toPlain({ ...target }, 'target'))),
+    import: (source, options) => withGraphErrors(() => importInto(service, source, options ?? {}, sources)),
     export: (options) => toReadableStream(() => service.export(toPlain(options, 'options'))),
 
-    check: (options) => guarded(() => service.check({ signal: signalOf(options) })),
-    usage: () => guarded(async () => ({ ...(await service.usage()), ...(await originUsage()) })),
-    counts: (options) => guarded(() => service.counts({ signal: signalOf(options) })),
+    check: (options) => withGraphErrors(() => service.check({ signal: signalOf(options) })),
+    usage: () => withGraphErrors(async () => ({ ...(await service.usage()), ...(await originUsage()) })),
+    counts: (options) => withGraphErrors(() => service.counts({ signal: signalOf(options) })),
     persist: async () => storage === 'indexeddb' && requestPersistence(),
-    compact: () => guarded(() => service.compact()),
-    close: () => (closing ??= guarded(close)),
+    compact: () => withGraphErrors(() => service.compact()),
+    close: () => (closing ??= withGraphErrors(close)),
   };
 }
 
@@ -76,7 +77,7 @@ function lookupOver(service: Service): Lookup {
   const by =
     (kind: LookupRequest['kind']) =>
     <Result>(predicate: string, text: string) =>
-      guarded(() =>
+      withGraphErrors(() =>
         service.lookup({ kind, predicate: checkText(predicate, 'The predicate'), text: checkText(text, 'The text') }),
       ) as Promise<Result>;
   return { word: by('word'), phrase: by('phrase'), value: by('value'), count: by('count') };

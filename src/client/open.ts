@@ -7,7 +7,7 @@ import type { Database, OpenOptions, HostingOptions } from './api.js';
 import { checkObject, jobOptions, wrongArgument } from './arguments.js';
 import { createDatabase } from './database.js';
 import { followPageLifecycle } from './lifecycle.js';
-import { guarded } from './requests.js';
+import { withGraphErrors } from './requests.js';
 import { reportSchemaWarnings } from './schema-warnings.js';
 
 /** The two ways into an engine. */
@@ -17,7 +17,7 @@ export interface Engine {
 }
 
 export function openDatabase(options: OpenOptions, engineIn: (where: HostingOptions) => Engine): Promise<Database> {
-  return guarded(async () => {
+  return withGraphErrors(async () => {
     checkObject(options, 'The argument of open', 'an object such as { name: "notes" }');
     const { schema, onProgress, onWarning, worker, ...settings } = options;
     const declared = declarationsOf(schema);

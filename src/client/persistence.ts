@@ -2,22 +2,22 @@
 
 import type { StorageUsage } from './api.js';
 
-async function ask<T>(question: (storage: StorageManager) => Promise<T>): Promise<T | undefined> {
+async function tryStorageManager<T>(call: (storage: StorageManager) => Promise<T>): Promise<T | undefined> {
   try {
-    return await question(navigator.storage);
+    return await call(navigator.storage);
   } catch {
     return undefined;
   }
 }
 
 export async function requestPersistence(): Promise<boolean> {
-  return (await ask((storage) => storage.persist())) ?? false;
+  return (await tryStorageManager((storage) => storage.persist())) ?? false;
 }
 
 export async function originUsage(): Promise<Pick<StorageUsage, 'origin' | 'persisted'>> {
   const [estimate, persisted = false] = await Promise.all([
-    ask((storage) => storage.estimate()),
-    ask((storage) => storage.persisted()),
+    tryStorageManager((storage) => storage.estimate()),
+    tryStorageManager((storage) => storage.persisted()),
   ]);
   return estimate ? { origin: { usage: estimate.usage, quota: estimate.quota }, persisted } : { persisted };
 }

@@ -17,13 +17,13 @@ import type {
 import type { Query } from '../dql/tree.js';
 import { isTypedQuery, isTypedWrite, type TypedQuery, type TypedWrite } from '../typed/protocol.js';
 import type { LiveOptions, ProofOptions, QueryOptions, ScopedDatabase, Transaction } from './api.js';
-import { checkObject, shielded, signalOf } from './arguments.js';
+import { checkObject, safeCallback, signalOf } from './arguments.js';
 import { binaryOf, withBase64 } from './binary.js';
 
 type AnyQuery = string | Query | TypedQuery;
 
 /** Rejects with nothing but a `GraphError`. `call` starts at once, so that it sees its inputs as they are now. */
-export async function guarded<T>(call: () => Promise<T>): Promise<T> {
+export async function withGraphErrors<T>(call: () => Promise<T>): Promise<T> {
   try {
     return await call();
   } catch (error) {
@@ -57,13 +57,13 @@ function textOrTree(query: AnyQuery): string | Query {
 }
 
 function resultOf(query: AnyQuery, answer: Answer, options: Pick<QueryOptions, 'onWarning'> | undefined): unknown {
-  if (options?.onWarning) answer.warnings?.forEach(shielded(options.onWarning, 'onWarning'));
+  if (options?.onWarning) answer.warnings?.forEach(safeCallback(options.onWarning, 'onWarning'));
   return isTypedQuery(query) ? query.decode(answer.data) : answer.data;
 }
 
 export function queryMethod(session: Session, identity?: Uid): ScopedDatabase['query'] {
   return async <Result>(query: AnyQuery, vars?: Variables, options?: QueryOptions & ProofOptions) => {
-    // As `guarded`, which would add two promises to the smallest query.
+    // As `withGraphErrors`, which would add two promises to the smallest query.
     try {
       return resultOf(query, await session.query(queryRequest(query, vars, options, identity)), options) as Result;
     } catch (error) {
@@ -74,8 +74,8 @@ export function queryMethod(session: Session, identity?: Uid): ScopedDatabase['q
 
 export function liveMethod(service: Service, identity?: Uid): ScopedDatabase['live'] {
   return <Result>(query: AnyQuery, listener: (result: Result) => void, options?: LiveOptions & ProofOptions) => {
-    const deliver = shielded(listener, 'The listener');
-    const fail = shielded(options?.onError ?? console.error, 'onError');
+    const deliver = safeCallback(listener, 'The listener');
+    const fail = safeCallback(options?.onError ?? console.error, 'onError');
     const onAnswer = (answer: Answer) => {
       try {
         deliver(resultOf(query, answer, options) as Result);
@@ -98,7 +98,7 @@ export function liveMethod(service: Service, identity?: Uid): ScopedDatabase['li
 
 export function mutateMethod(session: Session): Transaction['mutate'] {
   return <Result>(write: string | MutateRequest | TypedWrite, options?: MutateOptions) =>
-    guarded(async () => {
+    withGraphErrors(async () => {
       const request = isTypedWrite(write) ? write.request : write;
       if (typeof request !== 'string') checkObject(request, 'The mutation', 'text or an object such as { set: … }');
       const call = {

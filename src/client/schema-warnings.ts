@@ -1,9 +1,9 @@
 import { isTypedSchema } from '../typed/protocol.js';
 import type { OpenOptions } from './api.js';
-import { shielded } from './arguments.js';
+import { safeCallback } from './arguments.js';
 
 /** Passes the warnings of a typed schema to the app, or else to the console. */
 export function reportSchemaWarnings({ schema, onWarning }: Pick<OpenOptions, 'schema' | 'onWarning'>): void {
-  const warn = shielded<string>(onWarning ?? console.warn, 'onWarning');
+  const warn = safeCallback<string>(onWarning ?? console.warn, 'onWarning');
   if (isTypedSchema(schema)) for (const warning of schema.$warnings ?? []) warn(warning);
 }

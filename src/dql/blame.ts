@@ -12,7 +12,7 @@ export interface RequestTrees {
 }
 
 /** What is at fault. The code nearest to the fault speaks first, and its callers add what encloses it. */
-export interface Culprit {
+export interface ErrorSource {
   /** A node of the tree. */
   readonly node?: object;
   /** A variable, at its first use unless `definition` tells which of its definitions is meant, from 0. */
@@ -26,19 +26,19 @@ export interface Culprit {
   readonly trees?: RequestTrees;
 }
 
-const culprits = new WeakMap<GraphError, Culprit[]>();
+const sources = new WeakMap<GraphError, ErrorSource[]>();
 
 /** Gives the error back. One that the text of a query cannot have caused is not noted. */
-export function blame<Thrown>(error: Thrown, culprit: Culprit): Thrown {
+export function blame<Thrown>(error: Thrown, source: ErrorSource): Thrown {
   if (hasCode(error, 'invalid-query', 'invalid-value', 'invalid-mutation', 'missing-index', 'syntax')) {
-    culprits.set(error, [...culpritsOf(error), culprit]);
+    sources.set(error, [...errorSourcesOf(error), source]);
   }
   return error;
 }
 
 /** From the innermost to the outermost. */
-export function culpritsOf(error: GraphError): readonly Culprit[] {
-  return culprits.get(error) ?? [];
+export function errorSourcesOf(error: GraphError): readonly ErrorSource[] {
+  return sources.get(error) ?? [];
 }
 
 /** Whether a message shows the value, which it may have cut short. */

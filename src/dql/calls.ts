@@ -10,11 +10,11 @@ export function literal(value: string | number): Argument {
   return { kind: 'literal', value: String(value) };
 }
 
-export function among(...variables: string[]): Call {
+export function inVariables(...variables: string[]): Call {
   return call('uid', { kind: 'uids', variables });
 }
 
 /** DQL has no constant for false. No schema can declare this type. */
-export function nothing(): Call {
+export function matchNothing(): Call {
   return call('type', literal('_none'));
 }

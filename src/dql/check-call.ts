@@ -12,10 +12,10 @@ const FACET_FUNCTIONS = [...COMPARISONS, 'allofterms', 'anyofterms'];
 
 export function checkCall(call: Call, refuse: Refuse): void {
   const { name, args } = call;
-  const slots = signatureOf(name);
-  const fits = slots?.every((slot, i) => (i < args.length ? slot.kinds.includes(args[i].kind) : slot.optional));
-  if (slots && (!fits || args.length > slots.length)) {
-    refuse(call, `wrong arguments for ${name}. It takes: ${slots.map((slot) => slot.label).join('; ')}.`);
+  const specs = signatureOf(name);
+  const fits = specs?.every((spec, i) => (i < args.length ? spec.kinds.includes(args[i].kind) : spec.optional));
+  if (specs && (!fits || args.length > specs.length)) {
+    refuse(call, `wrong arguments for ${name}. It takes: ${specs.map((spec) => spec.label).join('; ')}.`);
   }
   for (const argument of args) {
     const problem = argumentProblem(name, argument);

@@ -9,7 +9,8 @@ export const DGRAPH_HNSW_OPTIONS = ['metric', 'exponent', 'maxLevels', 'efConstr
 
 /** Refuses a name that cannot be declared or written to. Of the reserved names only `dgraph.type` passes. */
 export function checkPredicateName(name: string): void {
-  const problem = spellingProblem(name) ?? (isReserved(name) ? 'names that start with "dgraph." are reserved' : '');
+  const problem =
+    predicateNameProblem(name) ?? (isReserved(name) ? 'names that start with "dgraph." are reserved' : '');
   if (problem) throw new GraphError('invalid-schema', `${excerpt(name)} cannot name a predicate: ${problem}.`);
 }
 
@@ -17,7 +18,7 @@ function isReserved(name: string): boolean {
   return name !== 'dgraph.type' && /^dgraph\./i.test(name);
 }
 
-export function spellingProblem(name: string): string | undefined {
+export function predicateNameProblem(name: string): string | undefined {
   if (name === '' || name === '*' || name.toLowerCase() === 'uid') return 'it is reserved';
   // Dgraph writes to no name with a tilde, but the vocabularies of ordinary RDF have them in their URLs.
   if (name.includes('~') && !/^[a-z][a-z\d+.-]*:\/\//i.test(name))

@@ -1,5 +1,5 @@
 import { limitError, type Limits } from '../base/limits.js';
-import { Request, type CompiledQuery } from './parse-request.js';
+import { RequestParser, type CompiledQuery } from './parse-request.js';
 import { Parser } from './parser.js';
 import { requireText } from './scanner.js';
 import type { SourceMap } from './source-map.js';
@@ -14,7 +14,7 @@ export function compileQuery(text: string, limits: Limits, map?: SourceMap): Com
   requireText(text, 'A query');
   if (text.length > limits.querySize) throw limitError(limits, 'querySize', 'The query is too long');
   const parser = new Parser(text, 0, limits, map);
-  const request = new Request(parser);
+  const request = new RequestParser(parser);
   while (parser.peek()) {
     if (parser.keyword('fragment')) request.readFragment();
     else request.readQuery();

@@ -1,8 +1,8 @@
 // Gives an error the line and column of what was blamed for it, by parsing the text again with a source map.
 
-import { GraphError, located } from '../base/errors.js';
+import { GraphError, withLocation } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
-import { culpritsOf, quotes, type Culprit, type RequestTrees } from './blame.js';
+import { errorSourcesOf, quotes, type ErrorSource, type RequestTrees } from './blame.js';
 import { compileQuery } from './compile.js';
 import { parseMutationBlock } from './parse-mutation.js';
 import { Scanner } from './scanner.js';
@@ -16,7 +16,7 @@ export function mapQuery(text: string, limits: Limits): SourceMap {
 /** For an error from checking or running a query. It is left as it is if the query was a tree. */
 export function locateInQuery(error: unknown, query: unknown, limits: Limits): unknown {
   if (typeof query !== 'string' || !(error instanceof GraphError)) return error;
-  if (error.line !== undefined || !culpritsOf(error).length) return error;
+  if (error.line !== undefined || !errorSourcesOf(error).length) return error;
   return withPlace(error, query, mapQuery(query, limits));
 }
 
@@ -24,7 +24,7 @@ export function locateInQuery(error: unknown, query: unknown, limits: Limits): u
 export function locateInMutation(error: unknown, request: string | { query?: unknown }, limits: Limits): unknown {
   if (typeof request !== 'string') return locateInQuery(error, request?.query, limits);
   if (!(error instanceof GraphError) || error.column !== undefined) return error;
-  if (error.line === undefined && !culpritsOf(error).length) return error;
+  if (error.line === undefined && !errorSourcesOf(error).length) return error;
   const map = mapOf((own) => parseMutationBlock(request, limits, undefined, own));
   return error.line === undefined ? withPlace(error, request, map) : withColumn(error, request, map);
 }
@@ -41,10 +41,10 @@ function mapOf(parse: (map: SourceMap) => unknown): SourceMap {
 }
 
 function withPlace(error: GraphError, text: string, map: SourceMap): unknown {
-  const at = positionOf(culpritsOf(error), map);
+  const at = positionOf(errorSourcesOf(error), map);
   if (at === undefined) return error;
   const { line, column } = new Scanner(text).place(at);
-  return located(error, `Line ${line}, column ${column}`, { line, column });
+  return withLocation(error, `Line ${line}, column ${column}`, { line, column });
 }
 
 /** An error about a statement has its line already, and its message names the predicate or quotes the value. */
@@ -62,10 +62,10 @@ function withColumn(error: GraphError, text: string, map: SourceMap): GraphError
   return new GraphError(code, message, { line, column: new Scanner(text).place(at).column, cause });
 }
 
-function positionOf(culprits: readonly Culprit[], map: SourceMap): number | undefined {
-  const [{ at, variable, definition, repeatedKey }] = culprits;
+function positionOf(sources: readonly ErrorSource[], map: SourceMap): number | undefined {
+  const [{ at, variable, definition, repeatedKey }] = sources;
   if (at !== undefined) return at;
-  const enclosing = enclosingNodes(culprits, map);
+  const enclosing = enclosingNodes(sources, map);
   const start = enclosing.map((node) => map.nodes.get(node)).find((position) => position !== undefined);
   if (variable !== undefined) {
     const positions = [...((definition === undefined ? map.uses : map.definitions).get(variable) ?? [])];
@@ -81,9 +81,9 @@ function positionOf(culprits: readonly Culprit[], map: SourceMap): number | unde
  * The map's counterpart of the innermost blamed node, then the nodes around it. The tree that ran is a copy with its
  * `$variables` bound, so the two have their shape in common but not their nodes.
  */
-function enclosingNodes(culprits: readonly Culprit[], { query, conditions }: SourceMap): object[] {
-  const trees = culprits.find((culprit) => culprit.trees)?.trees;
-  for (const { node } of culprits) {
+function enclosingNodes(sources: readonly ErrorSource[], { query, conditions }: SourceMap): object[] {
+  const trees = sources.find((source) => source.trees)?.trees;
+  for (const { node } of sources) {
     // The executor makes some nodes of its own, which are in no tree.
     const found = node && counterparts(node, trees, { query, conditions } satisfies RequestTrees);
     if (found) return found;

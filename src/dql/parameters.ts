@@ -23,9 +23,9 @@ export type Variables = Readonly<
 >;
 
 /** A value as text, or as several texts if it was an array; undefined if it was not given. */
-export type Bound = string | readonly string[] | undefined;
+export type BoundText = string | readonly string[] | undefined;
 
-export type Binding = Bound | VectorLiteral;
+export type Binding = BoundText | VectorLiteral;
 
 /** The value of each parameter, by slot. */
 export type Bindings = readonly Binding[];
@@ -89,7 +89,7 @@ export function bindParameters(
   return values;
 }
 
-export function asText(bound: Binding): Bound {
+export function asText(bound: Binding): BoundText {
   return bound instanceof VectorLiteral ? bound.value : bound;
 }
 
@@ -103,7 +103,7 @@ export function bindValue({ name, at, type = 'string' }: Parameter, value: unkno
 }
 
 function scalarText(type: ParameterType, value: unknown): string | undefined {
-  if (typeof value === 'string') return fits(type, value) ? value : undefined;
+  if (typeof value === 'string') return isValidText(type, value) ? value : undefined;
   if (typeof value === 'number') {
     if (type === 'int') return Number.isSafeInteger(value) ? String(value) : undefined;
     return Number.isFinite(value) ? scalarText(type, String(value)) : undefined;
@@ -112,7 +112,7 @@ function scalarText(type: ParameterType, value: unknown): string | undefined {
   return isDate(value) && !Number.isNaN(value.getTime()) ? scalarText(type, value.toISOString()) : undefined;
 }
 
-function fits(type: ParameterType, text: string): boolean {
+function isValidText(type: ParameterType, text: string): boolean {
   if (type === 'string') return true;
   if (type === 'int') return canonicalInt(text) !== undefined;
   if (type === 'float') return isDecimal(text);

@@ -45,7 +45,7 @@ function startsSchemaQuery(parser: Parser): boolean {
 function parseBlock(parser: Parser): Block {
   const start = parser.skip();
   const as = parser.definition();
-  const block: Mutable<Block> = parser.placed(start, {
+  const block: Mutable<Block> = parser.recordPosition(start, {
     name: parser.name('a block such as q(func: has(name)), or "}"'),
   });
   if (as !== undefined) block.as = as;
@@ -67,7 +67,7 @@ function parseShortest(parser: Parser): Shortest {
   const start = parser.skip();
   const path: Partial<Mutable<Shortest>> = {};
   parseNamedArguments(parser, PATH_ARGUMENTS, (key) => {
-    if (key === 'from' || key === 'to') path[key] = parser.mapped(parser.skip(), parseNode(parser));
+    if (key === 'from' || key === 'to') path[key] = parser.addToSourceMap(parser.skip(), parseNode(parser));
     else if (key === 'maxhops') parser.member(path, 'maxHops', NATURAL);
     else if (key === 'minweight') parser.member(path, 'minWeight', FLOAT);
     else if (key === 'maxweight') parser.member(path, 'maxWeight', FLOAT);

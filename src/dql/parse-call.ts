@@ -3,9 +3,9 @@
 import { hasCode } from '../base/errors.js';
 import type { Mutable } from '../base/mutable.js';
 import { canonicalUid } from './canonical.js';
-import { combine, type Late, type Parser } from './parser.js';
+import { combine, type Deferred, type Parser } from './parser.js';
 import { isEscaped } from './scanner.js';
-import { signatureOf, TARGET_SLOT } from './signatures.js';
+import { signatureOf, TARGET_SPEC } from './signatures.js';
 import type { Argument, Call, UidsArgument, WeightedPredicate } from './tree.js';
 import { CHOICE, FLOAT, LITERAL, NODE, REGEXP, TARGET, TEXT, UIDS, VALUES } from './value-readers.js';
 
@@ -17,7 +17,11 @@ export function parseCall(parser: Parser): Mutable<Call> {
   const name = parser.match(FUNCTION_NAME)?.toLowerCase() ?? parser.fail('a function such as eq(name, "Ada")');
   parser.expect('(', `"(" after the function ${name}`);
   try {
-    const call: Mutable<Call> = parser.placed(start, { kind: 'call', name, args: parseArguments(parser, name) });
+    const call: Mutable<Call> = parser.recordPosition(start, {
+      kind: 'call',
+      name,
+      args: parseArguments(parser, name),
+    });
     if (parser.accept(',')) parseOptions(parser, call);
     else parser.expect(')', '"," or ")"');
     return call;
@@ -31,8 +35,13 @@ export function parseCall(parser: Parser): Mutable<Call> {
 function parseArguments(parser: Parser, name: string): Argument[] {
   if (name === 'uid' || name === 'fuse') return [parseUids(parser)];
   const start = parser.skip();
-  const args = [parser.mapped(start, name === 'type' ? settle(parser, parser.value(LITERAL)) : parseSubject(parser))];
-  while (hasArgument(parser)) args.push(parser.mapped(parser.skip(), parseArgument(parser, name, args.length)));
+  const args = [
+    parser.addToSourceMap(
+      start,
+      name === 'type' ? argumentOrPlaceholder(parser, parser.value(LITERAL)) : parseSubject(parser),
+    ),
+  ];
+  while (hasArgument(parser)) args.push(parser.addToSourceMap(parser.skip(), parseArgument(parser, name, args.length)));
   return args;
 }
 
@@ -62,7 +71,7 @@ function parseOptions(parser: Parser, call: Mutable<Call>): void {
 }
 
 /** Unlike a page size, an option can be empty text. */
-function parseOptionValue(parser: Parser): Late<string | undefined> {
+function parseOptionValue(parser: Parser): Deferred<string | undefined> {
   const parameter = parser.lookAhead(() => parser.parameter());
   const value = parser.value(TEXT);
   if (!parameter || 'now' in value) return value;
@@ -90,7 +99,7 @@ function parseWeighted(parser: Parser): WeightedPredicate {
   const start = parser.skip();
   const weighted: Mutable<WeightedPredicate> = { predicate: parser.name('a predicate'), ...parser.language() };
   if (parser.accept('^')) parser.member(weighted, 'weight', FLOAT);
-  return parser.mapped(start, weighted);
+  return parser.addToSourceMap(start, weighted);
 }
 
 function parseArgument(parser: Parser, name: string, position: number): Argument {
@@ -100,18 +109,18 @@ function parseArgument(parser: Parser, name: string, position: number): Argument
   if (parser.opens('uid')) return parseUidsToEnd(parser);
   if (name === 'eq') return parseChoice(parser);
   if (parser.peek() === '/') return parseRegexp(parser);
-  if (name === 'regexp') return parser.settle(parser.value(REGEXP), { kind: 'regexp', pattern: '' });
+  if (name === 'regexp') return parser.nodeOrPlaceholder(parser.value(REGEXP), { kind: 'regexp', pattern: '' });
   if (parser.peek() === '[') {
-    return settle(
+    return argumentOrPlaceholder(
       parser,
       combine([parseNumbers(parser)], ([value]) => ({ kind: 'literal', value })),
     );
   }
-  return settle(parser, parser.value(signatureOf(name)?.[position] === TARGET_SLOT ? TARGET : LITERAL));
+  return argumentOrPlaceholder(parser, parser.value(signatureOf(name)?.[position] === TARGET_SPEC ? TARGET : LITERAL));
 }
 
-function settle(parser: Parser, argument: Late<Argument>): Argument {
-  return parser.settle(argument, { kind: 'literal', value: '' });
+function argumentOrPlaceholder(parser: Parser, argument: Deferred<Argument>): Argument {
+  return parser.nodeOrPlaceholder(argument, { kind: 'literal', value: '' });
 }
 
 /** `[a, b]`, or `a, b` up to the options. */
@@ -127,9 +136,9 @@ function parseChoice(parser: Parser): Argument {
     const value = parser.peek() === '[' ? undefined : parser.value(CHOICE);
     return hasArgument(parser) ? undefined : value;
   });
-  if (single) return settle(parser, single);
+  if (single) return argumentOrPlaceholder(parser, single);
   const values = parseSeveral(parser, () => parser.value(VALUES));
-  return settle(
+  return argumentOrPlaceholder(
     parser,
     combine(values, (lists) => ({ kind: 'list', values: lists.flat() })),
   );
@@ -146,9 +155,9 @@ function parseRegexp(parser: Parser): Argument {
 }
 
 /** Coordinates or a vector, as JSON text. */
-function parseNumbers(parser: Parser): Late<string> {
+function parseNumbers(parser: Parser): Deferred<string> {
   if (!parser.accept('[')) return combine([parser.value(FLOAT)], ([number]) => String(number));
-  const parts: Late<string>[] = [];
+  const parts: Deferred<string>[] = [];
   parser.nested(() => {
     while (!parser.accept(']')) {
       if (parts.length && !parser.accept(',') && !/[\d.+-]/.test(parser.peek())) parser.fail('"," or "]"');
@@ -158,18 +167,18 @@ function parseNumbers(parser: Parser): Late<string> {
   return combine(parts, (texts) => `[${texts.join()}]`);
 }
 
-function uidsArgument(parser: Parser, lists: Late<string[]>[], variables: string[] = []): UidsArgument {
+function uidsArgument(parser: Parser, lists: Deferred<string[]>[], variables: string[] = []): UidsArgument {
   const rest: UidsArgument = variables.length ? { kind: 'uids', variables } : { kind: 'uids' };
   const make = (parts: string[][]): UidsArgument => {
     const uids = parts.length === 1 ? parts[0] : parts.flat();
     return !uids.length ? rest : variables.length ? { kind: 'uids', uids, variables } : { kind: 'uids', uids };
   };
-  return parser.settle(combine(lists, make), { ...rest, uids: ['0x0'] });
+  return parser.nodeOrPlaceholder(combine(lists, make), { ...rest, uids: ['0x0'] });
 }
 
 /** The content of `uid()`. */
 function parseUids(parser: Parser): UidsArgument {
-  const lists: Late<string[]>[] = [];
+  const lists: Deferred<string[]>[] = [];
   const variables: string[] = [];
   if (parser.peek() === ')' || parser.peek() === ',') return { kind: 'uids' };
   do {
@@ -179,7 +188,7 @@ function parseUids(parser: Parser): UidsArgument {
       return name === undefined || canonicalUid(name) ? undefined : name;
     });
     if (variable === undefined) lists.push(parser.value(UIDS));
-    else variables.push(parser.used(start, variable));
+    else variables.push(parser.recordVariableUse(start, variable));
   } while (hasArgument(parser));
   return uidsArgument(parser, lists, variables);
 }
@@ -203,5 +212,5 @@ function parseEdgeTargets(parser: Parser): UidsArgument {
 /** One end of a path: a uid, or `uid(…)`. */
 export function parseNode(parser: Parser): UidsArgument {
   if (parser.opens('uid')) return parseUidsToEnd(parser);
-  return parser.settle(parser.value(NODE), { kind: 'uids', uids: ['0x0'] });
+  return parser.nodeOrPlaceholder(parser.value(NODE), { kind: 'uids', uids: ['0x0'] });
 }

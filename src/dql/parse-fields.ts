@@ -49,7 +49,7 @@ function parseField(parser: Parser): Field {
   const field =
     parseComputed(parser) ?? parsePredicate(parser, (names.alias ?? names.as) ? 'a field' : 'a field or "}"');
   if (field.kind === 'expand' && (names.alias ?? names.as)) parser.refuse('expand takes no alias or variable.', start);
-  return parser.mapped(word, parser.placed(start, Object.assign(field, names)));
+  return parser.addToSourceMap(word, parser.recordPosition(start, Object.assign(field, names)));
 }
 
 function parsePredicate(parser: Parser, expected: string): Field {
@@ -113,7 +113,7 @@ function parseAggregated(parser: Parser): AggregateField['of'] {
     ? { kind: 'val', variable: parser.variable() }
     : { kind: 'predicate', ...parser.predicate('val(variable)'), ...parser.languages() };
   parser.expect(')');
-  return parser.mapped(start, of);
+  return parser.addToSourceMap(start, of);
 }
 
 function parseExpand(parser: Parser): ExpandField {

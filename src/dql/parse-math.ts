@@ -7,7 +7,7 @@ import { parseBool, type Parameter } from './parameters.js';
 import { readParameter, type Parser } from './parser.js';
 import { BINARY_FUNCTIONS, mathArity, precedence, UNARY_FUNCTIONS } from './signatures.js';
 import type { Expression } from './tree.js';
-import { TEXT, type Reading } from './value-readers.js';
+import { TEXT, type ValueReader } from './value-readers.js';
 
 const OPERATOR = /[<>=!]=|[<>+*/%-]|dot(?![\w.])/iy;
 const NUMBER = /-?(?:0x[\da-f]+|(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)/iy;
@@ -55,9 +55,10 @@ function parseOperand(parser: Parser): Parsed {
   if (parser.accept('(')) return parser.nested(() => parseEnclosed(parser));
   const parameter = parser.parameter();
   if (parameter) return leaf(deferConstant(parser, parameter, start));
-  if (parser.peek() === '<') return leaf({ kind: 'variable', variable: parser.used(start, parser.bracketed()) });
+  if (parser.peek() === '<')
+    return leaf({ kind: 'variable', variable: parser.recordVariableUse(start, parser.bracketed()) });
   const word = parser.match(NAME) ?? parser.fail('a number, a variable, a function or "("');
-  if (!parser.accept('(')) return leaf({ kind: 'variable', variable: parser.used(start, word) });
+  if (!parser.accept('(')) return leaf({ kind: 'variable', variable: parser.recordVariableUse(start, word) });
   const name = word.toLowerCase();
   if (name === 'val') return leaf({ kind: 'variable', variable: parser.variable() });
   if (!mathArity(name)) parser.fail(alternatives([...UNARY_FUNCTIONS, ...BINARY_FUNCTIONS, 'cond']), start);
@@ -69,15 +70,15 @@ function leaf(expression: Expression): Parsed {
   return { expression, height: 0 };
 }
 
-function operation(parser: Parser, at: number, name: string, parts: Parsed[]): Parsed {
-  const height = 1 + parts.reduce((highest, part) => Math.max(highest, part.height), 0);
+function operation(parser: Parser, at: number, name: string, children: Parsed[]): Parsed {
+  const height = 1 + children.reduce((highest, child) => Math.max(highest, child.height), 0);
   parser.checkDepth(height);
-  const operands = parts.map((part) => part.expression);
-  return { expression: parser.placed(at, { kind: 'operation', name, operands }), height };
+  const operands = children.map((child) => child.expression);
+  return { expression: parser.recordPosition(at, { kind: 'operation', name, operands }), height };
 }
 
 function deferConstant(parser: Parser, parameter: Parameter, at: number): Expression {
-  const reading: Reading<Expression> = {
+  const reader: ValueReader<Expression> = {
     expected: 'a number or a vector',
     read(bound) {
       const text = TEXT.read(bound) ?? '';
@@ -89,8 +90,8 @@ function deferConstant(parser: Parser, parameter: Parameter, at: number): Expres
       return value === undefined ? numberConstant(text) : { kind: 'float', value };
     },
   };
-  return parser.settle<Expression>(
-    { later: (values) => readParameter(parameter, at, values[parameter.slot], reading) },
+  return parser.nodeOrPlaceholder<Expression>(
+    { later: (values) => readParameter(parameter, at, values[parameter.slot], reader) },
     { kind: 'float', value: 'NaN' },
   );
 }

@@ -47,7 +47,7 @@ export function parsePageArgument(
       ? { kind: 'val', variable: parser.variable() }
       : { kind: 'predicate', predicate: parser.name('a predicate or val(variable)'), ...parser.language() };
     if (key === 'orderdesc') order.descending = true;
-    ((node.order ??= []) as OrderKey[]).push(parser.mapped(start, order));
+    ((node.order ??= []) as OrderKey[]).push(parser.addToSourceMap(start, order));
   }
 }
 
@@ -147,7 +147,11 @@ function parseCascade(parser: Parser): true | string[] {
 function parseGroupKey(parser: Parser): GroupKey {
   const alias = parser.label();
   const start = parser.skip();
-  return parser.mapped(start, { ...parser.predicate(), ...parser.languages(), ...(alias !== undefined && { alias }) });
+  return parser.addToSourceMap(start, {
+    ...parser.predicate(),
+    ...parser.languages(),
+    ...(alias !== undefined && { alias }),
+  });
 }
 
 function parseRecurse(parser: Parser): Block['recurse'] {

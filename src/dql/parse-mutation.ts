@@ -7,7 +7,7 @@ import type { Mutation, MutationBlock, Nquad } from './mutation-tree.js';
 import { bindParameters, type Variables } from './parameters.js';
 import { parseFilter } from './parse-filter.js';
 import { NquadReader } from './parse-nquads.js';
-import { Request } from './parse-request.js';
+import { RequestParser } from './parse-request.js';
 import { Parser } from './parser.js';
 import { requireText } from './scanner.js';
 import type { SourceMap } from './source-map.js';
@@ -45,7 +45,7 @@ export function mutationVariables({ condition, set, delete: deletes }: Mutation)
 
 function parseUpsert(parser: Parser, reader: NquadReader, vars: Variables | undefined): MutationBlock {
   const start = parser.skip();
-  const request = new Request(parser);
+  const request = new RequestParser(parser);
   const mutations: Mutation[] = [];
   parser.expect('{');
   while (!parser.accept('}')) {
@@ -79,7 +79,7 @@ function parseIf(parser: Parser): Filter {
   if (!parser.accept('@') || !parser.opens('if')) parser.fail('a condition such as @if(eq(len(v), 0))', start);
   const condition = parseFilter(parser);
   for (const { name, at } of parser.template.parameters.values()) parser.refuse(`@if cannot use ${name}.`, at);
-  checkCondition(condition, (node, message) => parser.refuse(message, parser.places.get(node) ?? start));
+  checkCondition(condition, (node, message) => parser.refuse(message, parser.positions.get(node) ?? start));
   return condition;
 }
 

@@ -20,10 +20,10 @@ interface Fragment {
  * Gathers a query and its fragments from wherever they stand in a text. The first pass only notes the spreads. If
  * there are any, their total size is checked, and a second pass over the query follows them.
  */
-export class Request {
+export class RequestParser {
   private readonly fragments = new Map<string, Fragment>();
   private readonly sizes = new Map<Fragment, number | undefined>();
-  private operation?: Fragment & { readonly query: Query };
+  private mainQuery?: Fragment & { readonly query: Query };
 
   constructor(private readonly parser: Parser) {}
 
@@ -31,9 +31,9 @@ export class Request {
   readQuery(): void {
     const { parser } = this;
     const start = parser.skip();
-    if (this.operation) parser.fail('nothing but fragments after the query');
-    const query = parseOperation(parser);
-    this.operation = { ...this.partFrom(start), query };
+    if (this.mainQuery) parser.fail('nothing but fragments after the query');
+    const query = parseMainQuery(parser);
+    this.mainQuery = { ...this.fragmentFrom(start), query };
   }
 
   /** Reads what follows the word `fragment`. */
@@ -45,41 +45,41 @@ export class Request {
     if (parser.keyword('on')) parser.name('the name of a type');
     const start = parser.skip();
     parseFields(parser, []);
-    this.fragments.set(name, this.partFrom(start));
+    this.fragments.set(name, this.fragmentFrom(start));
   }
 
   /** Undefined if there was no query. */
   compile(): CompiledQuery | undefined {
-    const { parser, operation } = this;
-    if (!operation) return undefined;
+    const { parser, mainQuery } = this;
+    if (!mainQuery) return undefined;
     const { text, limits } = parser;
-    if (this.sizeOf(operation) > limits.querySize)
+    if (this.sizeOf(mainQuery) > limits.querySize)
       parser.exceed('querySize', 'the query is too long with its fragments');
-    if (!operation.spreads.length && !this.fragments.size) return finish(parser, operation.query, operation.start);
-    const second = new Parser(text, operation.start, limits, parser.map, this.fragments);
-    return finish(second, parseOperation(second), operation.start);
+    if (!mainQuery.spreads.length && !this.fragments.size) return finish(parser, mainQuery.query, mainQuery.start);
+    const second = new Parser(text, mainQuery.start, limits, parser.map, this.fragments);
+    return finish(second, parseMainQuery(second), mainQuery.start);
   }
 
-  private partFrom(start: number): Fragment {
+  private fragmentFrom(start: number): Fragment {
     return { start, length: this.parser.at - start, spreads: this.parser.spreads.splice(0) };
   }
 
   /** The length of a part with every spread written out. */
-  private sizeOf(part: Fragment): number {
+  private sizeOf(span: Fragment): number {
     const parser: Parser = this.parser;
-    let size = part.length;
-    this.sizes.set(part, undefined);
-    for (const { name, at } of part.spreads) {
+    let size = span.length;
+    this.sizes.set(span, undefined);
+    for (const { name, at } of span.spreads) {
       const fragment = this.fragments.get(name) ?? parser.refuse(`there is no fragment ${name}.`, at);
       if (!this.sizes.has(fragment)) parser.nested(() => this.sizeOf(fragment));
       size += this.sizes.get(fragment) ?? parser.refuse(`the fragment ${name} contains itself.`, at);
     }
-    this.sizes.set(part, size);
+    this.sizes.set(span, size);
     return size;
   }
 }
 
-function parseOperation(parser: Parser): Query {
+function parseMainQuery(parser: Parser): Query {
   if (parser.peek() === '{') return parseBlocks(parser);
   if (parser.oneOf(['query', 'schema'], '"{", query, schema or fragment') === 'schema') return parseSchemaQuery(parser);
   if (parser.peek() === '(') parser.fail('a name for the query, as in query find($name: string)');
@@ -113,7 +113,7 @@ function finish(parser: Parser, query: Query, start: number): CompiledQuery {
     if (impliedType && parser.text[start] === '{') Object.assign(parameter, { type: impliedType, required: true });
     else parser.refuse(`the variable ${name} is not declared. Start with: query q(${name}: string) { … }`, at);
   }
-  checkQuery(query, (node, message) => parser.refuse(message, parser.places.get(node) ?? start));
+  checkQuery(query, (node, message) => parser.refuse(message, parser.positions.get(node) ?? start));
   if (parser.map) parser.map.query = query;
   return parser.template.compile(query);
 }

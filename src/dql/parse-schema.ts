@@ -4,7 +4,7 @@
 
 import type { Mutable } from '../base/mutable.js';
 import { alternatives, excerpt } from '../base/wording.js';
-import { declarationProblem, spellingProblem } from './check-schema.js';
+import { declarationProblem, predicateNameProblem } from './check-schema.js';
 import { requireText, Scanner } from './scanner.js';
 import type { IndexSchema, PredicateSchema, ScalarType, Schema, TypeSchema } from './schema-tree.js';
 
@@ -54,7 +54,7 @@ function add<T extends { name: string }>(scanner: Scanner, at: number, declared:
 function parsePredicate(scanner: Scanner): PredicateSchema {
   const start = scanner.skip();
   const name = scanner.name('a declaration such as "name: string ." or "type Person { name }"');
-  const misspelt = spellingProblem(name);
+  const misspelt = predicateNameProblem(name);
   if (misspelt) scanner.refuse(`${excerpt(name)} cannot name a predicate: ${misspelt}.`, start, 'invalid-schema');
   scanner.expect(':', '":" and a type');
   const list = scanner.accept('[');

@@ -9,11 +9,11 @@ import { asText, type Binding, type Bindings, type Parameter } from './parameter
 import { Scanner } from './scanner.js';
 import type { SourceMap } from './source-map.js';
 import { Template } from './template.js';
-import type { Reading } from './value-readers.js';
+import type { ValueReader } from './value-readers.js';
 import { VectorLiteral } from './vector-literal.js';
 
 /** A value that is known now, or once the `$variables` are. */
-export type Late<T> = { readonly now: T } | { readonly later: (values: Bindings) => T };
+export type Deferred<T> = { readonly now: T } | { readonly later: (values: Bindings) => T };
 
 /** A use of a fragment. */
 export interface Spread {
@@ -30,7 +30,7 @@ const TAG = /[\w-]+|[.*]/y;
 export class Parser extends Scanner {
   readonly template = new Template();
   /** Where each node starts, for the errors found after parsing. */
-  readonly places = new Map<object, number>();
+  readonly positions = new Map<object, number>();
   readonly spreads: Spread[] = [];
   private depth = 0;
 
@@ -62,19 +62,19 @@ export class Parser extends Scanner {
     return this.refuse(limitError(this.limits, limit, what).message, this.at, 'limit-exceeded');
   }
 
-  placed<T extends object>(at: number, node: T): T {
-    this.places.set(node, at);
-    return this.mapped(at, node);
+  recordPosition<T extends object>(at: number, node: T): T {
+    this.positions.set(node, at);
+    return this.addToSourceMap(at, node);
   }
 
   /** Notes where a node starts, for the errors found while the query runs. */
-  mapped<T extends object>(at: number, node: T): T {
+  addToSourceMap<T extends object>(at: number, node: T): T {
     this.map?.nodes.set(node, at);
     return node;
   }
 
   /** Notes that the variable whose name starts there is read. */
-  used(at: number, name: string): string {
+  recordVariableUse(at: number, name: string): string {
     this.map?.addVariable('uses', name, at);
     return name;
   }
@@ -92,7 +92,7 @@ export class Parser extends Scanner {
 
   /** The rest of `val(` or `len(`. */
   variable(): string {
-    const name = this.used(this.skip(), this.name('a variable'));
+    const name = this.recordVariableUse(this.skip(), this.name('a variable'));
     this.expect(')', '")" after one variable');
     return name;
   }
@@ -114,7 +114,7 @@ export class Parser extends Scanner {
       return tag === undefined || this.opensOtherThanPage() ? undefined : tag;
     });
     if (first === undefined) return {};
-    const langs = this.placed(start, [first]);
+    const langs = this.recordPosition(start, [first]);
     while (this.text[this.at] === ':') {
       this.at++;
       langs.push(this.attempt(() => this.tag()) ?? this.fail('a language tag'));
@@ -155,16 +155,16 @@ export class Parser extends Scanner {
   }
 
   /** A literal or a `$variable`. */
-  value<T>(reading: Reading<T>): Late<T> {
+  value<T>(reader: ValueReader<T>): Deferred<T> {
     const start = this.skip();
     const parameter = this.parameter();
-    if (parameter) return { later: (values) => readParameter(parameter, start, values[parameter.slot], reading) };
-    return { now: reading.read(this.literal(reading.expected)) ?? this.fail(reading.expected, start) };
+    if (parameter) return { later: (values) => readParameter(parameter, start, values[parameter.slot], reader) };
+    return { now: reader.read(this.literal(reader.expected)) ?? this.fail(reader.expected, start) };
   }
 
   /** Reads the value of a member. It is left out if it is false, or comes from a variable that is not given. */
-  member<T extends object, Key extends keyof T>(node: T, key: Key, reading: Reading<T[Key] | false>): void {
-    const value = this.optionalValue(reading);
+  member<T extends object, Key extends keyof T>(node: T, key: Key, reader: ValueReader<T[Key] | false>): void {
+    const value = this.optionalValue(reader);
     if ('later' in value) {
       this.template.defer(node, (bound, values) => {
         const member = value.later(values);
@@ -176,37 +176,37 @@ export class Parser extends Scanner {
     } else if (value.now !== undefined && value.now !== false) node[key] = value.now;
   }
 
-  optionalValue<T>(reading: Reading<T>): Late<T | undefined> {
+  optionalValue<T>(reader: ValueReader<T>): Deferred<T | undefined> {
     const start = this.skip();
     const parameter = this.parameter();
-    if (!parameter) return this.value(reading);
+    if (!parameter) return this.value(reader);
     return {
       later(values) {
         const value = values[parameter.slot];
-        return value === undefined || value === '' ? undefined : readParameter(parameter, start, value, reading);
+        return value === undefined || value === '' ? undefined : readParameter(parameter, start, value, reader);
       },
     };
   }
 
-  /** The node itself, or `standIn` to be replaced at each binding. */
-  settle<T extends object>(node: Late<T>, standIn: T): T {
-    return 'now' in node ? node.now : this.template.defer(standIn, (_, values) => node.later(values));
+  /** The node itself, or `placeholder` to be replaced at each binding. */
+  nodeOrPlaceholder<T extends object>(node: Deferred<T>, placeholder: T): T {
+    return 'now' in node ? node.now : this.template.defer(placeholder, (_, values) => node.later(values));
   }
 }
 
 /** One value made of several, known as soon as all of them are. */
-export function combine<Part, T>(parts: readonly Late<Part>[], make: (parts: Part[]) => T): Late<T> {
-  const later = (values: Bindings) => make(parts.map((part) => ('now' in part ? part.now : part.later(values))));
-  return parts.every((part) => 'now' in part) ? { now: later([]) } : { later };
+export function combine<Item, T>(items: readonly Deferred<Item>[], make: (items: Item[]) => T): Deferred<T> {
+  const later = (values: Bindings) => make(items.map((item) => ('now' in item ? item.now : item.later(values))));
+  return items.every((item) => 'now' in item) ? { now: later([]) } : { later };
 }
 
 /** `at` is where the text uses it. */
-export function readParameter<T>({ name }: Parameter, at: number, bound: Binding, reading: Reading<T>): T {
-  if (bound instanceof VectorLiteral && reading.readVector) return reading.readVector(bound);
+export function readParameter<T>({ name }: Parameter, at: number, bound: Binding, reader: ValueReader<T>): T {
+  if (bound instanceof VectorLiteral && reader.readVector) return reader.readVector(bound);
   const value = asText(bound);
-  const result = reading.read(value);
+  const result = reader.read(value);
   if (result !== undefined) return result;
   const found = value === undefined ? 'was not given' : `is ${excerpt(String(value))}`;
-  const message = `The variable ${name} must be ${reading.expected} here, but ${found}.`;
+  const message = `The variable ${name} must be ${reader.expected} here, but ${found}.`;
   throw blame(new GraphError('invalid-query', message), { at });
 }

@@ -2,24 +2,27 @@
 
 import type { Argument } from './tree.js';
 
-export interface Slot {
+export interface ArgumentSpec {
   /** How messages show the argument. */
   readonly label: string;
   readonly kinds: readonly Argument['kind'][];
   readonly optional?: true;
 }
 
-const PREDICATE: Slot = { label: 'predicate', kinds: ['predicate'] };
-const PREDICATES: Slot = { label: 'predicate or [predicates]', kinds: ['predicate', 'weighted'] };
-const COMPARED: Slot = { label: 'predicate, count(), val() or len()', kinds: ['predicate', 'count', 'val', 'len'] };
-const VALUE: Slot = { label: 'value', kinds: ['literal', 'val'] };
-const TEXT: Slot = { label: '"text"', kinds: ['literal', 'val'] };
-const SHAPE: Slot = { label: 'coordinates', kinds: ['literal', 'val'] };
-export const TARGET_SLOT: Slot = { label: 'target', kinds: ['literal', 'val', 'uids'] };
+const PREDICATE: ArgumentSpec = { label: 'predicate', kinds: ['predicate'] };
+const PREDICATES: ArgumentSpec = { label: 'predicate or [predicates]', kinds: ['predicate', 'weighted'] };
+const COMPARED: ArgumentSpec = {
+  label: 'predicate, count(), val() or len()',
+  kinds: ['predicate', 'count', 'val', 'len'],
+};
+const VALUE: ArgumentSpec = { label: 'value', kinds: ['literal', 'val'] };
+const TEXT: ArgumentSpec = { label: '"text"', kinds: ['literal', 'val'] };
+const SHAPE: ArgumentSpec = { label: 'coordinates', kinds: ['literal', 'val'] };
+export const TARGET_SPEC: ArgumentSpec = { label: 'target', kinds: ['literal', 'val', 'uids'] };
 
-const number = (label: string): Slot => ({ label, kinds: ['literal', 'val'] });
+const number = (label: string): ArgumentSpec => ({ label, kinds: ['literal', 'val'] });
 
-export function signatureOf(name: string): readonly Slot[] | undefined {
+export function signatureOf(name: string): readonly ArgumentSpec[] | undefined {
   switch (name) {
     case 'eq':
       return [COMPARED, { label: 'value or [values]', kinds: ['literal', 'list', 'val'] }];
@@ -67,9 +70,9 @@ export function signatureOf(name: string): readonly Slot[] | undefined {
       return [PREDICATE, SHAPE];
     case 'similar_to':
     case 'nearest':
-      return [PREDICATE, number('k'), TARGET_SLOT];
+      return [PREDICATE, number('k'), TARGET_SPEC];
     case 'distance':
-      return [PREDICATE, TARGET_SLOT];
+      return [PREDICATE, TARGET_SPEC];
     default:
       return undefined;
   }

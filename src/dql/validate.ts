@@ -5,20 +5,33 @@ import type { Limits } from '../base/limits.js';
 import { canonicalFloat, canonicalInt, canonicalPattern, canonicalUid } from './canonical.js';
 import { isLanguageTag, isVector, targetArgument } from './canonical.js';
 import { checkQuery } from './check-query.js';
-import { AGGREGATES, signatureOf, TARGET_SLOT } from './signatures.js';
+import { AGGREGATES, signatureOf, TARGET_SPEC } from './signatures.js';
 import type { Call, Field, Filter, Query } from './tree.js';
-import { array, flag, flagOr, list, nested, number, object, oneOf, record, text, union, Walk } from './validators.js';
-import type { Members, Shape } from './validators.js';
+import {
+  array,
+  enumOf,
+  flag,
+  flagOr,
+  list,
+  nested,
+  number,
+  object,
+  recordOf,
+  taggedUnion,
+  text,
+  Validation,
+} from './validators.js';
+import type { MemberValidators, Validator } from './validators.js';
 import { VectorLiteral } from './vector-literal.js';
 
-let queryShape: Shape | undefined;
+let queryValidator: Validator | undefined;
 
 /**
  * Checks a tree from outside against every rule that the parser applies, and gives a copy in the parser's own form,
  * which the sender can no longer change. Its query variables are left to `checkVariables`.
  */
 export function validateQuery(tree: unknown, limits: Limits): Query {
-  const query = (queryShape ??= describeQuery())(tree, new Walk(limits)) as Query;
+  const query = (queryValidator ??= describeQuery())(tree, new Validation(limits)) as Query;
   checkQuery(query, (node, message) => {
     throw new GraphError('invalid-query', `query${pathTo(node, query) ?? ''}: ${message}`);
   });
@@ -56,13 +69,13 @@ function describeWords() {
 
 type Words = ReturnType<typeof describeWords>;
 
-function describeUids({ uid, variable }: Words): Members {
+function describeUids({ uid, variable }: Words): MemberValidators {
   return { 'uids?': list(uid), 'variables?': list(variable) };
 }
 
-function describeCall(words: Words): Members {
+function describeCall(words: Words): MemberValidators {
   const { name, string, variable, lang, float, edge } = words;
-  const argument = union({
+  const argument = taggedUnion({
     predicate: { ...edge, 'lang?': lang },
     count: { ...edge, 'lang?': lang },
     uids: describeUids(words),
@@ -75,8 +88,8 @@ function describeCall(words: Words): Members {
   });
   return {
     name: matching('a function in lower case', (value) => /^(?!(?:and|or|not)$)[a-z_][a-z\d_]*$/.test(value)),
-    args: list((value, walk) => argument(withVectorAsText(value), walk)),
-    'options?': record(name, string),
+    args: list((value, validation) => argument(withVectorAsText(value), validation)),
+    'options?': recordOf(name, string),
   };
 }
 
@@ -86,22 +99,22 @@ function withVectorAsText(argument: unknown): unknown {
 }
 
 /** Respells what has two forms: a lone operand of `and` or `or`, and a uid given as text. */
-function canonical(shape: Shape): Shape {
-  return (value, walk) => {
-    const node = shape(value, walk) as Filter | Field;
+function canonical(validator: Validator): Validator {
+  return (value, validation) => {
+    const node = validator(value, validation) as Filter | Field;
     if (node.kind === 'call') return withTargets(node);
     return 'operands' in node && node.operands.length === 1 ? node.operands[0] : node;
   };
 }
 
 function withTargets(call: Call): Call {
-  const position = signatureOf(call.name)?.indexOf(TARGET_SLOT) ?? -1;
+  const position = signatureOf(call.name)?.indexOf(TARGET_SPEC) ?? -1;
   const target = position < 0 ? undefined : call.args.at(position);
   return target?.kind === 'literal' ? { ...call, args: call.args.with(position, targetArgument(target.value)) } : call;
 }
 
-function describeExpression({ name, variable }: Words): Shape {
-  const expression: Shape = union({
+function describeExpression({ name, variable }: Words): Validator {
+  const expression: Validator = taggedUnion({
     variable: { variable },
     int: { value: text('a 64-bit int as text', canonicalInt) },
     float: { value: text('a finite float as text', canonicalFloat) },
@@ -111,12 +124,12 @@ function describeExpression({ name, variable }: Words): Shape {
   return expression;
 }
 
-function describeSelection(words: Words, call: Members): Members {
+function describeSelection(words: Words, call: MemberValidators): MemberValidators {
   const { name, variable, uid, lang, langs, int, edge } = words;
   const inner = nested(() => filter);
   const chain = { operands: list(inner) };
-  const filter: Shape = canonical(union({ call, and: chain, or: chain, not: { operand: inner } }));
-  const order = union({
+  const filter: Validator = canonical(taggedUnion({ call, and: chain, or: chain, not: { operand: inner } }));
+  const order = taggedUnion({
     predicate: { predicate: name, 'lang?': lang, 'descending?': flag },
     val: { variable, 'descending?': flag },
   });
@@ -131,16 +144,16 @@ function describeSelection(words: Words, call: Members): Members {
   };
   const named = { 'alias?': name, 'as?': variable };
   const source = { ...named, ...edge, 'langs?': langs, 'facetFilter?': filter };
-  const facet = object({ ...named, key: name, 'order?': oneOf(['asc', 'desc']) });
-  const aggregated = union({ predicate: { ...edge, 'langs?': langs }, val: { variable } });
-  const field: Shape = canonical(
-    union({
+  const facet = object({ ...named, key: name, 'order?': enumOf(['asc', 'desc']) });
+  const aggregated = taggedUnion({ predicate: { ...edge, 'langs?': langs }, val: { variable } });
+  const field: Validator = canonical(
+    taggedUnion({
       predicate: { ...source, ...selection, 'facets?': flagOr(list(facet)) },
       count: { ...source, ...page },
       uid: named,
       countUid: named,
       val: { ...named, variable },
-      aggregate: { ...named, name: oneOf(AGGREGATES), of: aggregated },
+      aggregate: { ...named, name: enumOf(AGGREGATES), of: aggregated },
       math: { ...named, expression: describeExpression(words) },
       call: { ...named, ...call },
       expand: { 'types?': list(name), 'variable?': variable, 'filter?': filter, 'fields?': fields },
@@ -149,15 +162,15 @@ function describeSelection(words: Words, call: Members): Members {
   return selection;
 }
 
-function describeQuery(): Shape {
+function describeQuery(): Validator {
   const words = describeWords();
   const { name, variable, natural, float } = words;
   const call = describeCall(words);
-  const end = union({ uids: describeUids(words) });
+  const end = taggedUnion({ uids: describeUids(words) });
   const block = object({
     name,
     'as?': variable,
-    'func?': canonical(union({ call })),
+    'func?': canonical(taggedUnion({ call })),
     'shortest?': object({
       from: end,
       to: end,
@@ -172,7 +185,7 @@ function describeQuery(): Shape {
     'ignoreReflex?': flag,
     ...describeSelection(words, call),
   });
-  return union({
+  return taggedUnion({
     query: { blocks: array(block) },
     schema: { 'predicates?': list(name), 'types?': list(name), 'fields?': list(name) },
   });

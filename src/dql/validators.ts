@@ -5,14 +5,14 @@ import { limitError, type Limits } from '../base/limits.js';
 import { alternatives, excerpt } from '../base/wording.js';
 
 /** Checks a value and gives its copy, or undefined if it is as good as absent. */
-export type Shape = (value: unknown, walk: Walk) => unknown;
+export type Validator = (value: unknown, validation: Validation) => unknown;
 
 /** A member whose key ends in `?` may be absent. */
-export type Members = Readonly<Record<string, Shape>>;
+export type MemberValidators = Readonly<Record<string, Validator>>;
 
 type Node = Record<string, unknown>;
 
-export class Walk {
+export class Validation {
   readonly path: (string | number)[] = [];
   private depth = 0;
   private size = 0;
@@ -24,98 +24,103 @@ export class Walk {
     throw new GraphError('invalid-query', `query${path}: expected ${expected}.`);
   }
 
-  at(step: string | number, shape: Shape, value: unknown): unknown {
+  at(step: string | number, validator: Validator, value: unknown): unknown {
     // Every node counts each time that it is reached: a tree that shares its nodes can be small and yet endless.
     this.size += typeof value === 'string' ? value.length : typeof value === 'object' ? 2 : 0;
     if (this.size > this.limits.querySize) throw limitError(this.limits, 'querySize', 'The query is too large');
     this.path.push(step);
-    const copy = shape(value, this);
+    const copy = validator(value, this);
     this.path.pop();
     return copy;
   }
 
-  nested(shape: Shape, value: unknown): unknown {
+  nested(validator: Validator, value: unknown): unknown {
     if (++this.depth > this.limits.depth) throw limitError(this.limits, 'depth', 'The query nests too deeply');
-    const copy = shape(value, this);
+    const copy = validator(value, this);
     this.depth--;
     return copy;
   }
 }
 
 /** One level deeper. The shape is asked for late, so that it can contain itself. */
-export function nested(shape: () => Shape): Shape {
-  return (value, walk) => walk.nested(shape(), value);
+export function nested(validator: () => Validator): Validator {
+  return (value, validation) => validation.nested(validator(), value);
 }
 
 /** A string, respelt by `read`, which gives undefined to refuse it. */
-export function text(expected: string, read: (text: string) => string | undefined): Shape {
-  return (value, walk) => (typeof value === 'string' ? read(value) : undefined) ?? walk.fail(expected);
+export function text(expected: string, read: (text: string) => string | undefined): Validator {
+  return (value, validation) => (typeof value === 'string' ? read(value) : undefined) ?? validation.fail(expected);
 }
 
-export function number(expected: string, accepts: (value: number) => boolean): Shape {
-  return (value, walk) => (typeof value === 'number' && accepts(value) ? value || 0 : walk.fail(expected));
+export function number(expected: string, accepts: (value: number) => boolean): Validator {
+  return (value, validation) => (typeof value === 'number' && accepts(value) ? value || 0 : validation.fail(expected));
 }
 
-export function oneOf(words: readonly string[]): Shape {
+export function enumOf(words: readonly string[]): Validator {
   return text(alternatives(words), (word) => (words.includes(word) ? word : undefined));
 }
 
-export const flag: Shape = (value, walk) => (typeof value === 'boolean' ? value || undefined : walk.fail('a boolean'));
+export const flag: Validator = (value, validation) =>
+  typeof value === 'boolean' ? value || undefined : validation.fail('a boolean');
 
 /** An array that stays even when it is empty. */
-export function array(item: Shape): Shape {
-  return (value, walk) =>
-    Array.isArray(value) ? Array.from(value, (element, i) => walk.at(i, item, element)) : walk.fail('an array');
+export function array(item: Validator): Validator {
+  return (value, validation) =>
+    Array.isArray(value)
+      ? Array.from(value, (element, i) => validation.at(i, item, element))
+      : validation.fail('an array');
 }
 
 /** An array that is absent when it is empty. */
-export function list(item: Shape): Shape {
-  const shape = array(item);
-  return (value, walk) => (Array.isArray(value) && !value.length ? undefined : shape(value, walk));
+export function list(item: Validator): Validator {
+  const validator = array(item);
+  return (value, validation) => (Array.isArray(value) && !value.length ? undefined : validator(value, validation));
 }
 
-export function flagOr(shape: Shape): Shape {
-  return (value, walk) => (typeof value === 'boolean' ? flag : shape)(value, walk);
+export function flagOr(validator: Validator): Validator {
+  return (value, validation) => (typeof value === 'boolean' ? flag : validator)(value, validation);
 }
 
-function asNode(value: unknown, walk: Walk): Node {
-  return typeof value === 'object' && value && !Array.isArray(value) ? (value as Node) : walk.fail('an object');
+function asNode(value: unknown, validation: Validation): Node {
+  return typeof value === 'object' && value && !Array.isArray(value) ? (value as Node) : validation.fail('an object');
 }
 
 /** An object with any keys, absent when it has none. */
-export function record(key: Shape, member: Shape): Shape {
-  return (value, walk) => {
-    const entries = Object.entries(asNode(value, walk)).filter(([, given]) => given !== undefined);
-    const copies = entries.map(([name, given]) => [walk.at(name, key, name), walk.at(name, member, given)]);
+export function recordOf(key: Validator, member: Validator): Validator {
+  return (value, validation) => {
+    const entries = Object.entries(asNode(value, validation)).filter(([, given]) => given !== undefined);
+    const copies = entries.map(([name, given]) => [validation.at(name, key, name), validation.at(name, member, given)]);
     return copies.length ? Object.fromEntries(copies) : undefined;
   };
 }
 
-export function object(members: Members): Shape {
-  const shapes = new Map(Object.entries(members).map(([key, shape]) => [key.replace('?', ''), shape]));
+export function object(members: MemberValidators): Validator {
+  const validators = new Map(Object.entries(members).map(([key, validator]) => [key.replace('?', ''), validator]));
   const required = Object.keys(members).filter((key) => !key.endsWith('?'));
-  return (value, walk) => {
-    const node = asNode(value, walk);
+  return (value, validation) => {
+    const node = asNode(value, validation);
     const copy: Node = {};
     for (const key of Object.keys(node)) {
       const given = node[key];
       if (given === undefined) continue;
-      const shape = shapes.get(key) ?? walk.fail(`${alternatives([...shapes.keys()])}, not ${excerpt(key)}`);
-      const member = walk.at(key, shape, given);
+      const validator =
+        validators.get(key) ?? validation.fail(`${alternatives([...validators.keys()])}, not ${excerpt(key)}`);
+      const member = validation.at(key, validator, given);
       if (member !== undefined) copy[key] = member;
     }
-    for (const key of required) if (copy[key] === undefined) walk.fail(`a member "${key}" that is not empty`);
+    for (const key of required) if (copy[key] === undefined) validation.fail(`a member "${key}" that is not empty`);
     return copy;
   };
 }
 
 /** Objects that their `kind` tells apart. */
-export function union(kinds: Readonly<Record<string, Members>>): Shape {
-  const shapes = new Map<unknown, Shape>(
-    Object.entries(kinds).map(([kind, members]) => [kind, object({ kind: oneOf([kind]), ...members })]),
+export function taggedUnion(kinds: Readonly<Record<string, MemberValidators>>): Validator {
+  const validators = new Map<unknown, Validator>(
+    Object.entries(kinds).map(([kind, members]) => [kind, object({ kind: enumOf([kind]), ...members })]),
   );
-  return (value, walk) => {
-    const shape = shapes.get(asNode(value, walk).kind) ?? walk.fail(`the kind ${alternatives(Object.keys(kinds))}`);
-    return shape(value, walk);
+  return (value, validation) => {
+    const validator =
+      validators.get(asNode(value, validation).kind) ?? validation.fail(`the kind ${alternatives(Object.keys(kinds))}`);
+    return validator(value, validation);
   };
 }

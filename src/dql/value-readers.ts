@@ -1,30 +1,30 @@
 // How a value is understood at each place in a query, whether it is written there or comes from a `$variable`.
 
 import { canonicalInt, canonicalUid, isDecimal, regexpArgument, targetArgument } from './canonical.js';
-import { parseBool, type Bound } from './parameters.js';
+import { parseBool, type BoundText } from './parameters.js';
 import type { Argument, UidsArgument } from './tree.js';
 import type { VectorLiteral } from './vector-literal.js';
 
-export interface Reading<T> {
+export interface ValueReader<T> {
   /** Completes "expected …". */
   readonly expected: string;
   /** Undefined for a value that does not fit. */
-  read(value: Bound): T | undefined;
+  read(value: BoundText): T | undefined;
   /** Without this, a vector is read as its text. */
   readVector?(vector: VectorLiteral): T;
 }
 
-function ofText<T>(expected: string, read: (text: string) => T | undefined): Reading<T> {
+function ofText<T>(expected: string, read: (text: string) => T | undefined): ValueReader<T> {
   return { expected, read: (value) => (typeof value === 'string' ? read(value) : undefined) };
 }
 
 /** An array of numbers is coordinates or a vector. A variable that was not given is empty text, as in Dgraph. */
-function textOf(value: Bound = ''): string | undefined {
+function textOf(value: BoundText = ''): string | undefined {
   if (typeof value === 'string') return value;
   return value.every(isDecimal) ? `[${value.join()}]` : undefined;
 }
 
-function ofTextOrNumbers<T>(make: (text: string) => T): Reading<T> {
+function ofTextOrNumbers<T>(make: (text: string) => T): ValueReader<T> {
   return {
     expected: 'a single value, or an array of numbers',
     read(value) {
@@ -41,7 +41,7 @@ function count(text: string): number | undefined {
   return Math.max(-Number.MAX_SAFE_INTEGER, Math.min(Number(int), Number.MAX_SAFE_INTEGER)) || 0;
 }
 
-function uidList(value: Bound): string[] | undefined {
+function uidList(value: BoundText): string[] | undefined {
   if (value === undefined) return undefined;
   const single = typeof value === 'string' && canonicalUid(value);
   if (single) return [single];
@@ -65,10 +65,10 @@ export const UID = ofText(A_UID, canonicalUid);
 export const REGEXP = ofText('a regular expression such as /ab+/ or /ab+/i', regexpArgument);
 export const TEXT = ofTextOrNumbers((text) => text);
 export const LITERAL = ofTextOrNumbers((value): Argument => ({ kind: 'literal', value }));
-export const TARGET: Reading<Argument> = { ...ofTextOrNumbers(targetArgument), readVector: (vector) => vector };
-export const UIDS: Reading<string[]> = { expected: `${A_UID}, or a list of them`, read: uidList };
+export const TARGET: ValueReader<Argument> = { ...ofTextOrNumbers(targetArgument), readVector: (vector) => vector };
+export const UIDS: ValueReader<string[]> = { expected: `${A_UID}, or a list of them`, read: uidList };
 
-export const NODE: Reading<UidsArgument> = {
+export const NODE: ValueReader<UidsArgument> = {
   expected: A_UID,
   read(value) {
     const uids = uidList(value);
@@ -76,13 +76,13 @@ export const NODE: Reading<UidsArgument> = {
   },
 };
 
-export const VALUES: Reading<readonly string[]> = {
+export const VALUES: ValueReader<readonly string[]> = {
   expected: 'a value',
   read: (value = '') => (typeof value === 'string' ? [value] : value),
 };
 
 /** The second argument of `eq`, where an array is a choice of values. */
-export const CHOICE: Reading<Argument> = {
+export const CHOICE: ValueReader<Argument> = {
   expected: 'a value',
   read: (value = '') => (typeof value === 'string' ? { kind: 'literal', value } : { kind: 'list', values: value }),
 };

@@ -1,20 +1,20 @@
 import type { Argument, Block, Expression, Field, Filter } from './tree.js';
 
 /** The variables that a part of a query defines and reads, at any depth. A name may repeat. */
-export interface Mentions {
+export interface VariableRefs {
   readonly defines: string[];
   readonly uses: string[];
 }
 
 /** It runs for every query, so it walks with plain loops. */
-export function mentionsOf(node: Block | Field, found: Mentions = { defines: [], uses: [] }): Mentions {
+export function variableRefsOf(node: Block | Field, found: VariableRefs = { defines: [], uses: [] }): VariableRefs {
   const { defines, uses } = found;
   const { as, func, shortest, filter, order, fields } = node as Block;
   if (as !== undefined) defines.push(as);
   if (func || shortest) startVariables(node as Block, uses);
   if (filter) inFilter(filter, uses);
   if (order) for (const key of order) if (key.kind === 'val') uses.push(key.variable);
-  if (fields) for (const field of fields) mentionsOf(field, found);
+  if (fields) for (const field of fields) variableRefsOf(field, found);
   if ('kind' in node) inField(node, found);
   return found;
 }
@@ -33,7 +33,7 @@ export function filterVariables(filter: Filter | undefined): string[] {
   return uses;
 }
 
-function inField(field: Field, { defines, uses }: Mentions): void {
+function inField(field: Field, { defines, uses }: VariableRefs): void {
   if (field.kind === 'predicate') {
     if (typeof field.facets === 'object') for (const { as } of field.facets) if (as !== undefined) defines.push(as);
   } else if (field.kind === 'val' || field.kind === 'expand') {

@@ -1,13 +1,13 @@
 // The rules for the variables that a query's blocks define and use.
 
 import { GraphError } from '../base/errors.js';
-import { blame, type Culprit } from './blame.js';
+import { blame, type ErrorSource } from './blame.js';
 import type { Block, Query } from './tree.js';
-import { mentionsOf, startVariables, type Mentions } from './variable-refs.js';
+import { startVariables, variableRefsOf, type VariableRefs } from './variable-refs.js';
 
 /** What a block defines, and what it needs from other blocks. */
 export function blockVariables(block: Block): { defines: string[]; uses: string[] } {
-  const { defines, uses } = mentionsOf(block);
+  const { defines, uses } = variableRefsOf(block);
   if (!uses.length) return { defines, uses };
   const needed = new Set(uses);
   for (const name of defines) needed.delete(name);
@@ -17,7 +17,7 @@ export function blockVariables(block: Block): { defines: string[]; uses: string[
 /** Refuses a variable that is undefined, unused or defined twice, and blocks that wait for each other. */
 export function checkVariables(query: Query, usedElsewhere: Iterable<string> = []): void {
   const written = query.kind === 'query' ? query.blocks : [];
-  const blocks = written.map((block) => mentionsOf(block));
+  const blocks = written.map((block) => variableRefsOf(block));
   const definers = new Map<string, number>();
   blocks.forEach(({ defines }, index) => {
     for (const name of defines) {
@@ -46,11 +46,11 @@ export function checkVariables(query: Query, usedElsewhere: Iterable<string> = [
 /** Runs the blocks in thought, each once all that it needs is there. Whatever is left over waits in a circle. */
 function checkOrder(blocks: readonly Block[], definers: ReadonlyMap<string, number>): void {
   const waiting = new Map<string, Set<string>[]>();
-  const needs = new Map<Set<string>, Mentions>();
+  const needs = new Map<Set<string>, VariableRefs>();
   blocks.forEach((block, index) => {
-    const mentions = mentionsOf(block);
-    const names = new Set([...startVariables(block), ...mentions.uses.filter((name) => definers.get(name) !== index)]);
-    needs.set(names, mentions);
+    const refs = variableRefsOf(block);
+    const names = new Set([...startVariables(block), ...refs.uses.filter((name) => definers.get(name) !== index)]);
+    needs.set(names, refs);
     for (const name of names) {
       if (!waiting.get(name)?.push(names)) waiting.set(name, [names]);
     }
@@ -68,6 +68,6 @@ function checkOrder(blocks: readonly Block[], definers: ReadonlyMap<string, numb
   });
 }
 
-function invalid(message: string, culprit: Culprit): GraphError {
-  return blame(new GraphError('invalid-query', message), culprit);
+function invalid(message: string, source: ErrorSource): GraphError {
+  return blame(new GraphError('invalid-query', message), source);
 }

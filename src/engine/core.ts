@@ -5,16 +5,16 @@ import { Task } from '../base/task.js';
 import type { DatabaseEvent } from '../contract/service.js';
 import type { Graph } from '../graph/graph.js';
 import type { GraphReads } from '../graph/reads.js';
-import { Checkpoints, type LogBounds } from '../journal/checkpointer.js';
+import { Checkpointer, type LogThresholds } from '../journal/checkpointer.js';
 import { storageCleared, type Journal } from '../journal/journal.js';
-import { Claims, type Claim } from '../journal/leases.js';
+import { LeaseManager, type Lease } from '../journal/leases.js';
 import { graphOf, type Version } from '../journal/version.js';
 import { Writer } from '../journal/writer.js';
-import { Queries } from './read/query-cache.js';
+import { QueryCache } from './read/query-cache.js';
 import { RebuiltIndexes } from './read/stale-indexes.js';
 
 /** Sizes that only tests change. */
-export interface Tuning extends LogBounds {
+export interface Tuning extends LogThresholds {
   /** What a bulk job holds in memory before it stages blocks. */
   readonly spillBytes: number;
 }
@@ -28,13 +28,13 @@ export const DEFAULT_TUNING: Tuning = {
 
 /** The parts of an open database that every kind of call needs. */
 export class Core {
-  readonly claims: Claims;
-  readonly checkpoints: Checkpoints;
+  readonly leases: LeaseManager;
+  readonly checkpointer: Checkpointer;
   readonly writer: Writer;
-  readonly queries: Queries;
+  readonly queryCache: QueryCache;
   readonly rebuilt = new RebuiltIndexes(
     () => this.task(),
-    (version) => this.isOutdated(version),
+    (version) => this.isSuperseded(version),
   );
 
   constructor(
@@ -43,10 +43,10 @@ export class Core {
     readonly tuning: Tuning,
     readonly events: Listeners<DatabaseEvent>,
   ) {
-    this.claims = new Claims(journal);
-    this.checkpoints = new Checkpoints(journal, this.claims, tuning, (error) => this.report(error));
-    this.writer = new Writer(journal, this.claims, this.checkpoints, tuning);
-    this.queries = new Queries(limits);
+    this.leases = new LeaseManager(journal);
+    this.checkpointer = new Checkpointer(journal, this.leases, tuning, (error) => this.report(error));
+    this.writer = new Writer(journal, this.leases, this.checkpointer, tuning);
+    this.queryCache = new QueryCache(limits);
   }
 
   task(signal?: AbortSignal): Task {
@@ -69,31 +69,31 @@ export class Core {
     version = this.journal.current,
   ): Promise<T> {
     const { journal } = this;
-    let claim: Claim | undefined;
+    let lease: Lease | undefined;
     try {
       for (;;) {
         const pinned = version;
         journal.pin(pinned);
         try {
-          const readable = this.rebuilt.areNeededBy(pinned) ? await this.rebuilt.layOver(pinned) : pinned;
+          const readable = this.rebuilt.areNeededBy(pinned) ? await this.rebuilt.overlay(pinned) : pinned;
           return await work(graphOf(readable, task, newReads?.()), pinned);
         } catch (error) {
           if (!hasCode(error, 'corrupt')) throw error;
-          claim ??= await this.claims.tryTake(journal.current);
-          if (!(await this.isOutdated(pinned))) throw error;
+          lease ??= await this.leases.tryAcquire(journal.current);
+          if (!(await this.isSuperseded(pinned))) throw error;
           version = journal.current;
         } finally {
           journal.unpin(pinned);
         }
       }
     } finally {
-      if (claim) await claim.release();
+      if (lease) await lease.release();
     }
   }
 
   /** Whether blocks that `version` misses may simply have been replaced, rather than damaged. */
-  async isOutdated({ generation }: Version): Promise<boolean> {
-    const latest = (await this.journal.sync()).generation;
+  async isSuperseded({ generation }: Version): Promise<boolean> {
+    const latest = (await this.journal.catchUp()).generation;
     if (latest.databaseId !== generation.databaseId) throw storageCleared();
     return latest.number !== generation.number;
   }

@@ -4,7 +4,7 @@ import { Listeners } from '../base/async.js';
 import { asGraphError, GraphError, hasCode } from '../base/errors.js';
 import type { EngineOptions, OpenInfo, Service, DatabaseEvent } from '../contract/service.js';
 import { Journal } from '../journal/journal.js';
-import { Connection } from '../storage/connection.js';
+import { StoreConnection } from '../storage/connection.js';
 import { deleteIdbStore, IdbStore, storageName } from '../storage/idb-store.js';
 import { MemoryStore } from '../storage/memory-store.js';
 import type { Store, StoreEvent } from '../storage/store.js';
@@ -12,12 +12,12 @@ import { Core, DEFAULT_TUNING, type Tuning } from './core.js';
 import { LocalService } from './local-service.js';
 import { settingsOf, type Settings } from './options.js';
 
-export interface Opened {
+export interface OpenedEngine {
   readonly service: Service;
   readonly info: OpenInfo;
 }
 
-export async function openEngine(options: EngineOptions): Promise<Opened> {
+export async function openEngine(options: EngineOptions): Promise<OpenedEngine> {
   const settings = settingsOf(options);
   if (settings.storage === 'indexeddb') {
     const storeEvents = new Listeners<StoreEvent>();
@@ -31,22 +31,22 @@ export async function openEngine(options: EngineOptions): Promise<Opened> {
   return openOn(new MemoryStore(), { ...settings, storage: 'memory' });
 }
 
-export interface Surroundings {
+export interface Environment {
   readonly storeEvents?: Listeners<StoreEvent>;
   /** The name of the channel on which other tabs announce their commits. */
   readonly channel?: string;
   readonly tuning?: Partial<Tuning>;
 }
 
-export async function openOn(store: Store, settings: Settings, surroundings: Surroundings = {}): Promise<Opened> {
-  const connection = new Connection(store);
+export async function openOn(store: Store, settings: Settings, environment: Environment = {}): Promise<OpenedEngine> {
+  const connection = new StoreConnection(store);
   let service: LocalService | undefined;
   try {
     const { journal, created } = await Journal.open(connection, settings);
-    const tuning = { ...DEFAULT_TUNING, ...surroundings.tuning };
+    const tuning = { ...DEFAULT_TUNING, ...environment.tuning };
     const core = new Core(journal, settings.limits, tuning, new Listeners<DatabaseEvent>());
-    const opened = (service = new LocalService(core, connection, settings.readOnly, surroundings.channel));
-    surroundings.storeEvents?.add((event) => opened.onStoreEvent(event));
+    const opened = (service = new LocalService(core, connection, settings.readOnly, environment.channel));
+    environment.storeEvents?.add((event) => opened.onStoreEvent(event));
     await service.start(created);
     return { service, info: { created, storage: settings.storage } };
   } catch (error) {

@@ -30,7 +30,7 @@ import { deleteOrphans } from '../journal/orphans.js';
 import { graphOf } from '../journal/version.js';
 import { missingSchema } from '../mutation/ensure.js';
 import { explainQuery } from '../query/execute.js';
-import type { Connection } from '../storage/connection.js';
+import type { StoreConnection } from '../storage/connection.js';
 import type { StoreEvent } from '../storage/store.js';
 import type { Core } from './core.js';
 import { checkIntegrity } from './inspect/check.js';
@@ -38,26 +38,33 @@ import { countGraph } from './inspect/counts.js';
 import { usageOf } from './inspect/usage.js';
 import { runExport } from './jobs/export.js';
 import { runImport } from './jobs/import.js';
-import { alter, drop, ensure, predicatesNamed, reindex, upgradeIndexes } from './jobs/schema-changes.js';
-import { followChanges, type Feed } from './live/change-feed.js';
-import { Peers } from './live/commit-channel.js';
-import { LiveQuery } from './live/live-query.js';
-import { answer, enforceScope } from './read/answer-query.js';
-import { Transactions } from './transaction/runner.js';
+import {
+  predicatesNamed,
+  runAlter,
+  runDrop,
+  runEnsureSchema,
+  runReindex,
+  upgradeIndexes,
+} from './jobs/schema-changes.js';
+import { subscribeToChanges, type ChangeFeed } from './live/change-feed.js';
+import { CommitChannel } from './live/commit-channel.js';
+import { LiveQueryRunner } from './live/live-query.js';
+import { answerQuery, enforceScope } from './read/answer-query.js';
+import { TransactionRunner } from './transaction/runner.js';
 import { factChanges } from './write/fact-changes.js';
-import { PlainWrite } from './write/fast-path.js';
-import { applyResolved, resolveMutation, type Resolved } from './write/mutate.js';
-import { planMutation } from './write/parse-request.js';
+import { FastPathWrite } from './write/fast-path.js';
+import { applyResolved, resolveMutation, type ResolvedRequest } from './write/mutate.js';
+import { parseMutateRequest } from './write/parse-request.js';
 
 /** The service of a database in this thread. It sees to closing and read-only handles, and hands each call on. */
 export class LocalService implements Service {
-  private readonly transactions: Transactions;
-  private readonly peers: Peers | undefined;
+  private readonly transactions: TransactionRunner;
+  private readonly commitChannel: CommitChannel | undefined;
   /** What closing has to stop, and what it has to wait for. */
   private readonly stoppable = new Set<(reason: GraphError) => void>();
   private readonly unfinished = new Set<Promise<unknown>>();
-  private readonly liveQueries = new Set<LiveQuery>();
-  private readonly feeds = new Set<Feed>();
+  private readonly liveQueries = new Set<LiveQueryRunner>();
+  private readonly feeds = new Set<ChangeFeed>();
   /** To be declared again if the database is cleared or restored. */
   private readonly ensured: Schema[] = [];
   private closedBy: GraphError | undefined;
@@ -66,25 +73,25 @@ export class LocalService implements Service {
 
   constructor(
     private readonly core: Core,
-    private readonly connection: Connection,
+    private readonly connection: StoreConnection,
     private readonly readOnly: boolean,
     channel: string | undefined,
   ) {
-    this.transactions = new Transactions(core, () => this.checkWritable());
-    this.peers = channel === undefined ? undefined : new Peers(channel, () => this.catchUpSoon());
-    core.journal.written.add(() => this.peers?.announce());
-    connection.writeStarted.add(() => this.peers?.announceIfDisconnected());
-    core.journal.released.add(() => this.inBackground(() => core.claims.sweep()));
-    core.journal.steps.add(({ gap }) => gap === 'cleared' && this.onCleared());
+    this.transactions = new TransactionRunner(core, () => this.checkWritable());
+    this.commitChannel = channel === undefined ? undefined : new CommitChannel(channel, () => this.catchUpSoon());
+    core.journal.written.add(() => this.commitChannel?.notify());
+    connection.writeStarted.add(() => this.commitChannel?.notifyIfDisconnected());
+    core.journal.released.add(() => this.inBackground(() => core.leases.collectGarbage()));
+    core.journal.transitions.add(({ gap }) => gap === 'cleared' && this.onCleared());
   }
 
   async start(created: boolean): Promise<void> {
     const { core } = this;
-    this.peers?.connect();
+    this.commitChannel?.connect();
     if (!this.readOnly) await upgradeIndexes(core);
     // A commit may have been announced just before the channel was there to hear it.
-    if (this.peers) this.catchUpSoon();
-    if (!created && !this.readOnly) this.inBackground(() => core.claims.sweep());
+    if (this.commitChannel) this.catchUpSoon();
+    if (!created && !this.readOnly) this.inBackground(() => core.leases.collectGarbage());
   }
 
   onStoreEvent(event: StoreEvent): void {
@@ -102,13 +109,13 @@ export class LocalService implements Service {
 
   async query(request: QueryRequest): Promise<Answer> {
     const { query, vars, scope, signal } = request;
-    const { queries, journal, limits } = this.core;
+    const { queryCache, journal, limits } = this.core;
     const task = this.task(signal);
     try {
-      const tree = queries.treeOf(query, vars);
+      const tree = queryCache.treeOf(query, vars);
       const { catalog } = journal.current;
-      return queries.withHints(
-        await this.core.read(task, (graph) => answer(graph, tree, scope, request)),
+      return queryCache.withSpellingWarnings(
+        await this.core.read(task, (graph) => answerQuery(graph, tree, scope, request)),
         request,
         tree,
         catalog,
@@ -121,7 +128,7 @@ export class LocalService implements Service {
   async explain({ query, vars, scope, signal }: QueryRequest): Promise<Explanation> {
     const task = this.task(signal);
     try {
-      const tree = this.core.queries.treeOf(query, vars);
+      const tree = this.core.queryCache.treeOf(query, vars);
       return await this.core.read(task, async (graph) => {
         if (scope) await enforceScope(graph, tree, scope);
         return explainQuery(graph, tree);
@@ -142,10 +149,10 @@ export class LocalService implements Service {
 
   async mutate(request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult> {
     this.checkWritable();
-    const { queries, limits, journal } = this.core;
+    const { queryCache, limits, journal } = this.core;
     try {
-      const plan = { ...planMutation(request, queries, limits), binary: options?.binary };
-      return await this.submit((graph) => resolveMutation(graph, plan, journal.uids), options);
+      const parsed = { ...parseMutateRequest(request, queryCache, limits), binary: options?.binary };
+      return await this.submit((graph) => resolveMutation(graph, parsed, journal.uids), options);
     } catch (error) {
       throw locateInMutation(error, request, limits);
     }
@@ -154,8 +161,8 @@ export class LocalService implements Service {
   mutateUncopied(request: MutateRequest, options?: MutateOptions): Promise<MutateResult> | undefined {
     this.checkWritable();
     const { limits, journal } = this.core;
-    const objects = PlainWrite.objectsOf(request);
-    const write = objects && PlainWrite.readAtOnce(objects, journal.current.catalog, limits);
+    const objects = FastPathWrite.objectsOf(request);
+    const write = objects && FastPathWrite.readNow(objects, journal.current.catalog, limits);
     return write && this.submit(() => write.resolve(journal.uids), options);
   }
 
@@ -164,13 +171,13 @@ export class LocalService implements Service {
   }
 
   live(request: QueryRequest, onAnswer: (answer: Answer) => void, onError: (error: GraphError) => void): () => void {
-    const live = new LiveQuery(this.checkOpen(), request, onAnswer, onError);
+    const live = new LiveQueryRunner(this.checkOpen(), request, onAnswer, onError);
     this.liveQueries.add(live);
     return () => this.liveQueries.delete(live) && live.stop(new GraphError('aborted', 'The live query has ended.'));
   }
 
   changes(listener: (event: ChangeEvent) => void): () => void {
-    const feed = followChanges(this.checkOpen(), listener);
+    const feed = subscribeToChanges(this.checkOpen(), listener);
     this.feeds.add(feed);
     return () => this.feeds.delete(feed) && feed.stop();
   }
@@ -180,25 +187,25 @@ export class LocalService implements Service {
   }
 
   alter(schema: string, options?: AlterOptions): Promise<void> {
-    return this.longWrite(options, (task) => alter(this.core, task, parseSchema(schema), options));
+    return this.longWrite(options, (task) => runAlter(this.core, task, parseSchema(schema), options));
   }
 
   async ensureSchema(source: Schema | string, options?: AlterOptions): Promise<void> {
     const schema = typeof source === 'string' ? parseSchema(source) : source;
     const { predicates, types } = missingSchema(graphOf(this.core.journal.current, this.task()), schema);
     if (predicates.length || types.length)
-      await this.longWrite(options, (task) => ensure(this.core, task, schema, options));
+      await this.longWrite(options, (task) => runEnsureSchema(this.core, task, schema, options));
     this.ensured.push(schema);
   }
 
   reindex(predicate: string | undefined, options?: AlterOptions): Promise<void> {
     return this.longWrite(options, (task) =>
-      reindex(this.core, task, (all) => predicatesNamed(all, predicate), options),
+      runReindex(this.core, task, (all) => predicatesNamed(all, predicate), options),
     );
   }
 
   drop(target: DropTarget): Promise<void> {
-    return this.longWrite(undefined, (task) => drop(this.core, task, target));
+    return this.longWrite(undefined, (task) => runDrop(this.core, task, target));
   }
 
   async import(source: AsyncIterable<Uint8Array>, options: ImportOptions): Promise<ImportResult> {
@@ -223,25 +230,25 @@ export class LocalService implements Service {
   }
 
   compact(): Promise<void> {
-    const { journal, claims, checkpoints, writer } = this.core;
+    const { journal, leases, checkpointer, writer } = this.core;
     return this.longWrite(undefined, async (task) => {
-      (await writer.hold())();
-      await checkpoints.foldNow();
-      await this.core.read(task, () => deleteOrphans(journal, claims, task));
+      (await writer.lock())();
+      await checkpointer.checkpointNow();
+      await this.core.read(task, () => deleteOrphans(journal, leases, task));
     });
   }
 
   async refresh(): Promise<void> {
     const { journal } = this.checkOpen();
-    this.peers?.connect();
-    await journal.sync();
+    this.commitChannel?.connect();
+    await journal.catchUp();
     for (const live of this.liveQueries) live.retry();
   }
 
   async suspend(): Promise<void> {
     // This page may never hear how a write ends. The other tabs' reads queue behind it, so they can be told now.
-    if (this.connection.isWriting) this.peers?.announce();
-    this.peers?.disconnect();
+    if (this.connection.isWriting) this.commitChannel?.notify();
+    this.commitChannel?.disconnect();
     await this.connection.disconnect();
   }
 
@@ -250,16 +257,16 @@ export class LocalService implements Service {
   }
 
   private async shutDown(reason: GraphError, orderly: boolean): Promise<void> {
-    const { writer, checkpoints, claims } = this.core;
+    const { writer, checkpointer, leases } = this.core;
     this.closedBy = reason;
     for (const stop of this.stoppable) stop(reason);
     for (const live of this.liveQueries) live.stop(reason);
     while (this.unfinished.size) await Promise.allSettled(this.unfinished);
-    (await writer.hold())();
+    (await writer.lock())();
     for (const feed of this.feeds) await feed.drained().then(() => feed.stop());
-    await checkpoints.finish(orderly && !this.readOnly);
-    await Promise.all([...claims.held].map((claim) => claim.release()));
-    this.peers?.disconnect();
+    await checkpointer.finish(orderly && !this.readOnly);
+    await Promise.all([...leases.held].map((lease) => lease.release()));
+    this.commitChannel?.disconnect();
     await this.connection.close(reason);
   }
 
@@ -278,7 +285,7 @@ export class LocalService implements Service {
   }
 
   private submit(
-    resolve: (graph: Graph) => Resolved | Promise<Resolved>,
+    resolve: (graph: Graph) => ResolvedRequest | Promise<ResolvedRequest>,
     options?: MutateOptions,
   ): Promise<MutateResult> {
     return this.core.writer.submit({
@@ -328,12 +335,12 @@ export class LocalService implements Service {
   private catchUpSoon(): void {
     if (this.catchingUp) return;
     this.catchingUp = true;
-    this.inBackground(() => this.core.journal.sync(() => (this.catchingUp = false)));
+    this.inBackground(() => this.core.journal.catchUp(() => (this.catchingUp = false)));
   }
 
   private onCleared(): void {
     this.core.events.emit({ kind: 'cleared' });
     if (this.readOnly) return;
-    for (const schema of this.ensured) this.inBackground(() => ensure(this.core, this.core.task(), schema));
+    for (const schema of this.ensured) this.inBackground(() => runEnsureSchema(this.core, this.core.task(), schema));
   }
 }

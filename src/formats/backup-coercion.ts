@@ -1,25 +1,25 @@
 import { GraphError } from '../base/errors.js';
-import type { Sink } from '../bulk/fact-sink.js';
+import type { FactSink } from '../bulk/fact-sink.js';
 import { printPredicate } from '../dql/print-schema.js';
 import type { PredicateSchema, Schema } from '../dql/schema-tree.js';
 import { declarationOf, type Predicate } from '../graph/catalog.js';
 import type { Graph } from '../graph/graph.js';
 import { hasFacts } from '../mutation/alter.js';
-import { checkLossless, missingSchema, survives } from '../mutation/ensure.js';
+import { checkLossless, convertsLosslessly, missingSchema } from '../mutation/ensure.js';
 import { convert, describeValue, tryConvert } from '../values/convert.js';
 import { formatUid, type Value, type ValueType } from '../values/value.js';
 import { droppedPredicates } from './facts.js';
-import { isNumeric } from './table/cells.js';
+import { isNumericType } from './table/cells.js';
 
 /** Fits a backup to the predicates that the database already has, without loss on either side, or refuses it. */
-export class Fitting {
+export class BackupCoercion {
   private previous = '';
 
   /** `kept` are the predicates whose declaration is the database's and not the backup's. */
   private constructor(private readonly kept: ReadonlyMap<string, PredicateSchema>) {}
 
   /** The backup's declarations are added to the database's. What a write once inferred gives way to those. */
-  static async declare(sink: Sink, schema: Schema, inferred: readonly string[]): Promise<Fitting> {
+  static async declare(sink: FactSink, schema: Schema, inferred: readonly string[]): Promise<BackupCoercion> {
     const { graph } = sink.loader;
     const kept = new Map<string, PredicateSchema>();
     const predicates: PredicateSchema[] = [];
@@ -35,33 +35,33 @@ export class Fitting {
     const added = missingSchema(graph, { ...schema, predicates: declared }, 'Restoring');
     predicates.push(...added.predicates);
     const changed = predicates.filter(({ name }) => !kept.has(name));
-    await checkLossless(graph, { predicates: changed, types: [] }, 'Restoring', staysTheSame);
+    await checkLossless(graph, { predicates: changed, types: [] }, 'Restoring', restoresLosslessly);
     sink.verbatim = true;
     await sink.alter({ predicates, types: added.types }, [...inferred, ...droppedPredicates(schema)]);
-    return new Fitting(kept);
+    return new BackupCoercion(kept);
   }
 
   /** The value to store. Facts have to come as a backup has them: by predicate, language and node. */
-  fit(name: string, lang: string, uid: number, value: Value): Value {
+  coerce(name: string, lang: string, uid: number, value: Value): Value {
     const predicate = this.kept.get(name);
     if (!predicate) return value;
     const { type, list } = predicate;
     const place = `${name}@${lang} ${uid}`;
-    if (place === this.previous && !list) throw misfit(predicate, `${formatUid(uid)} has several values`);
+    if (place === this.previous && !list) throw typeMismatch(predicate, `${formatUid(uid)} has several values`);
     this.previous = place;
-    if (lang && !predicate.lang) throw misfit(predicate, `${formatUid(uid)} has a value in @${lang}`);
+    if (lang && !predicate.lang) throw typeMismatch(predicate, `${formatUid(uid)} has a value in @${lang}`);
     if (value.type === type || (type === 'default' && tryConvert(value, type))) return value;
-    if (staysTheSame(value, type)) return convert(value, type);
-    throw misfit(predicate, `${describeValue(value).replace(/^The/, 'the')} would not stay the same`);
+    if (restoresLosslessly(value, type)) return convert(value, type);
+    throw typeMismatch(predicate, `${describeValue(value).replace(/^The/, 'the')} would not stay the same`);
   }
 }
 
 /** A date or a bool can be had back from a number, but is not the same thing. */
-function staysTheSame(value: Value, type: ValueType): boolean {
+function restoresLosslessly(value: Value, type: ValueType): boolean {
   if (type === 'bool' && typeof value.value === 'string') return /^(true|false)$/.test(value.value);
   const both = [value.type, type];
-  const areAlike = both.includes('string') || both.includes('default') || both.every(isNumeric);
-  return (areAlike || value.type === type) && survives(value, type);
+  const areAlike = both.includes('string') || both.includes('default') || both.every(isNumericType);
+  return (areAlike || value.type === type) && convertsLosslessly(value, type);
 }
 
 /** One declaration for a predicate that both sides inferred. Where the database has facts, its type stays. */
@@ -74,7 +74,7 @@ async function joined(graph: Graph, own: Predicate, theirs: PredicateSchema, kep
   return both;
 }
 
-function misfit(predicate: PredicateSchema, problem: string): GraphError {
+function typeMismatch(predicate: PredicateSchema, problem: string): GraphError {
   const advice = `Alter ${predicate.name} to hold it, or restore with replace: true.`;
   return new GraphError(
     'invalid-value',

@@ -14,16 +14,16 @@
 import { ByteReader, ByteWriter, decodeUtf8 } from '../base/bytes.js';
 import { GraphError } from '../base/errors.js';
 import { DEFAULT_LIMITS, limitError, type Limits } from '../base/limits.js';
-import type { Sink } from '../bulk/fact-sink.js';
+import type { FactSink } from '../bulk/fact-sink.js';
 import type { Schema } from '../dql/schema-tree.js';
 import { readStoredFacts } from '../graph/facts.js';
 import type { Graph } from '../graph/graph.js';
 import { checksum } from '../storage/checksum.js';
 import { readBody, TYPE_IDS, writeBody } from '../values/codec.js';
 import type { Value } from '../values/value.js';
-import { Fitting } from './backup-coercion.js';
+import { BackupCoercion } from './backup-coercion.js';
 import { allFacts, lastUidOf, schemaOf, type FactBatch } from './facts.js';
-import { boundsOf } from './source/bounds.js';
+import { recordLimitsOf } from './source/bounds.js';
 import { startsWith, type ByteSource } from './source/bytes.js';
 
 /** As in PNG, the line ends and the high byte show when a file has been handled as text. */
@@ -36,7 +36,7 @@ const FACTS = 2;
 const FRAME_HEADER = 5;
 const FRAME_SIZE = 65_536;
 
-interface Head {
+interface BackupHeader {
   readonly schema: Schema;
   readonly inferred: readonly string[];
   /** The highest uid in any fact. */
@@ -73,7 +73,7 @@ export async function* writeBackup(graph: Graph, lastGiven: number): AsyncGenera
       inferred: inferred.sort(),
       lastUid: await lastUidOf(graph),
       lastGiven,
-    } satisfies Head),
+    } satisfies BackupHeader),
   );
   addFrame(HEAD, head);
   for await (const batch of allFacts(graph, readStoredFacts)) {
@@ -115,25 +115,25 @@ function writeValue(out: ByteWriter, value: Value): void {
 }
 
 /** Keeps the uids, unless the database has facts of its own and the options do not ask for it. */
-export async function restoreBackup(source: ByteSource, sink: Sink): Promise<void> {
+export async function restoreBackup(source: ByteSource, sink: FactSink): Promise<void> {
   const frames = readFrames(source, sink.loader.graph.task.limits);
   const first = await frames.next();
   if (first.done || first.value.kind !== HEAD) throw damaged('it does not start with its schema');
-  const { schema, inferred, lastUid, lastGiven = 0 } = JSON.parse(decodeUtf8(first.value.payload)) as Head;
+  const { schema, inferred, lastUid, lastGiven = 0 } = JSON.parse(decodeUtf8(first.value.payload)) as BackupHeader;
   const { loader, nodes } = sink;
   if (sink.options.keepUids ?? (sink.options.replace || loader.untouched)) {
     await nodes.keepAll(lastGiven);
     await nodes.keepAll(lastUid);
   }
-  const fitting = await Fitting.declare(sink, schema, inferred);
+  const coercion = await BackupCoercion.declare(sink, schema, inferred);
   for await (const { kind, payload } of frames) {
     if (kind !== FACTS) throw damaged(`it has a part of the unknown kind ${kind}`);
-    decodeFacts(new ByteReader(payload), sink, fitting);
+    decodeFacts(new ByteReader(payload), sink, coercion);
     await sink.advance(payload.length);
   }
 }
 
-function decodeFacts(reader: ByteReader, sink: Sink, fitting: Fitting): void {
+function decodeFacts(reader: ByteReader, sink: FactSink, coercion: BackupCoercion): void {
   const { nodes } = sink;
   const predicate = reader.text();
   const lang = reader.text();
@@ -141,7 +141,7 @@ function decodeFacts(reader: ByteReader, sink: Sink, fitting: Fitting): void {
     // A frame is closed once it is full, and a fact takes several bytes.
     if (facts > FRAME_SIZE) throw damaged('one of its parts has too many facts');
     const subject = nodes.byNumber((uid += reader.varint()));
-    const value = fitting.fit(predicate, lang, uid, readBody(reader, reader.byte()));
+    const value = coercion.coerce(predicate, lang, uid, readBody(reader, reader.byte()));
     const count = reader.varint();
     const facets = count
       ? Array.from({ length: count }, () => [reader.text(), readBody(reader, reader.byte())] as const)
@@ -160,7 +160,7 @@ function decodeFacts(reader: ByteReader, sink: Sink, fitting: Fitting): void {
 /** The frames before END, each checked. */
 async function* readFrames(source: ByteSource, limits: Limits): AsyncGenerator<{ kind: number; payload: Uint8Array }> {
   // The schema is one frame, however low the limit on values is.
-  const longest = Math.max(boundsOf(limits).token, boundsOf(DEFAULT_LIMITS).token);
+  const maxFrameBytes = Math.max(recordLimitsOf(limits).token, recordLimitsOf(DEFAULT_LIMITS).token);
   const take = async (count: number): Promise<Uint8Array> => {
     const bytes = await source.take(count);
     if (bytes.length < count) throw damaged(`it is cut short after ${source.taken} bytes`);
@@ -180,7 +180,7 @@ async function* readFrames(source: ByteSource, limits: Limits): AsyncGenerator<{
     const start = source.taken;
     const end = FRAME_HEADER + new ByteReader(await source.peek(FRAME_HEADER), 1).u32();
     // A damaged length in a smaller file shows as the file being cut short.
-    if (end > longest && (await source.peek(longest)).length === longest) {
+    if (end > maxFrameBytes && (await source.peek(maxFrameBytes)).length === maxFrameBytes) {
       throw limitError(limits, 'valueSize', `The backup's part at byte ${start} is too long, or damaged`);
     }
     const frame = await take(end + 4);

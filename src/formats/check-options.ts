@@ -2,7 +2,7 @@ import { GraphError } from '../base/errors.js';
 import type { ImportFormat, ImportOptions } from '../contract/import-export.js';
 import { TYPE_IDS } from '../values/codec.js';
 
-interface Rule {
+interface OptionCheck {
   readonly expected: string;
   accepts(value: unknown): boolean;
   /** The formats for which it means something, if not all. */
@@ -12,31 +12,31 @@ interface Rule {
 const TABLES: ImportFormat[] = ['csv', 'tsv'];
 const RECORDS: ImportFormat[] = [...TABLES, 'json', 'jsonl', 'geojson'];
 
-const text: Rule = { expected: 'some text', accepts: (value) => typeof value === 'string' && value !== '' };
-const flag: Rule = { expected: 'true or false', accepts: (value) => typeof value === 'boolean' };
-const whole: Rule = {
+const text: OptionCheck = { expected: 'some text', accepts: (value) => typeof value === 'string' && value !== '' };
+const flag: OptionCheck = { expected: 'true or false', accepts: (value) => typeof value === 'boolean' };
+const whole: OptionCheck = {
   expected: 'a whole number from 1',
   accepts: (value) => Number.isInteger(value) && Number(value) > 0,
 };
 
-function oneOf(...choices: string[]): Rule {
+function oneOf(...choices: string[]): OptionCheck {
   const expected = choices.map((choice) => `'${choice}'`).join(' | ');
   return { expected, accepts: (value) => typeof value === 'string' && choices.includes(value) };
 }
 
-function byColumn(rule: Rule): Rule {
+function byColumn(check: OptionCheck): OptionCheck {
   return {
-    expected: `an object that gives columns ${rule.expected}`,
+    expected: `an object that gives columns ${check.expected}`,
     accepts: (value) =>
       typeof value === 'object' &&
       !!value &&
       !Array.isArray(value) &&
-      Object.values(value).every((v) => rule.accepts(v)),
+      Object.values(value).every((v) => check.accepts(v)),
     formats: TABLES,
   };
 }
 
-function rules(): Record<keyof ImportOptions, Rule> {
+function optionChecks(): Record<keyof ImportOptions, OptionCheck> {
   return {
     format: oneOf('rdf', ...RECORDS, 'schema', 'backup'),
     encoding: text,
@@ -68,18 +68,18 @@ function rules(): Record<keyof ImportOptions, Rule> {
 
 /** Refuses an option that is unknown, ill-typed, or of no use for the format, since ignoring it would misread the file. */
 export function checkOptions(options: ImportOptions, format?: ImportFormat): void {
-  const known = new Map(Object.entries(rules()));
+  const known = new Map(Object.entries(optionChecks()));
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined) continue;
-    const rule = known.get(name);
-    if (!rule) throw badOption(name, `does not exist. There are ${[...known.keys()].join(', ')}`);
-    if (!rule.accepts(value)) throw badOption(name, `must be ${rule.expected}`);
-    if (format && rule.formats && !rule.formats.includes(format)) {
-      throw badOption(name, `is for ${rule.formats.join(', ')}, but this source is ${format}`);
+    const check = known.get(name);
+    if (!check) throw badOption(name, `does not exist. There are ${[...known.keys()].join(', ')}`);
+    if (!check.accepts(value)) throw badOption(name, `must be ${check.expected}`);
+    if (format && check.formats && !check.formats.includes(format)) {
+      throw badOption(name, `is for ${check.formats.join(', ')}, but this source is ${format}`);
     }
   }
 }
 
-export function badOption(name: string, complaint: string): GraphError {
-  return new GraphError('invalid-argument', `The import option ${name} ${complaint}.`);
+export function badOption(name: string, problem: string): GraphError {
+  return new GraphError('invalid-argument', `The import option ${name} ${problem}.`);
 }

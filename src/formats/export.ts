@@ -8,7 +8,7 @@ import { allFacts, schemaOf } from './facts.js';
 import { writeSchemaFile } from './schema-file.js';
 
 /** Characters in a piece of output. */
-const PIECE = 65_536;
+const CHUNK_SIZE = 65_536;
 
 /** One state of the database as a file. Each piece has a buffer of its own. `lastGiven` is the last new node's uid. */
 export function exportGraph(graph: Graph, options: ExportOptions, lastGiven: number): AsyncIterable<Uint8Array> {
@@ -28,7 +28,7 @@ export function exportGraph(graph: Graph, options: ExportOptions, lastGiven: num
 
 async function* listFacts(
   graph: Graph,
-  spell: typeof toNquad,
+  format: typeof toNquad,
   opening: string,
   separator: string,
   closing: string,
@@ -37,11 +37,11 @@ async function* listFacts(
   let count = 0;
   for await (const { predicate, lang, subjects, facts } of allFacts(graph, readFactsKeepingUnconverted)) {
     for (let i = 0; i < facts.length; i++) {
-      text += (count++ ? separator : '') + spell(subjects[i], predicate, lang, facts[i]);
-      if (text.length < PIECE) continue;
+      text += (count++ ? separator : '') + format(subjects[i], predicate, lang, facts[i]);
+      if (text.length < CHUNK_SIZE) continue;
       yield text;
       text = '';
-      if (graph.task.due) await graph.task.pause();
+      if (graph.task.shouldYield) await graph.task.yield();
     }
   }
   yield text + closing;

@@ -27,10 +27,10 @@ export function schemaOf(graph: Graph): Schema {
 /** The predicates that a type still lists, though they were dropped. */
 export function droppedPredicates({ predicates, types }: Schema): string[] {
   const declared = new Set([TYPE_PREDICATE, ...predicates.map(({ name }) => name)]);
-  return types.flatMap(({ fields }) => fields.map(predicateOf)).filter((name) => !declared.has(name));
+  return types.flatMap(({ fields }) => fields.map(predicateOfField)).filter((name) => !declared.has(name));
 }
 
-export function predicateOf(field: string): string {
+export function predicateOfField(field: string): string {
   return field.replace(/^~/, '');
 }
 

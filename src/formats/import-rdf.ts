@@ -1,6 +1,6 @@
 import { hasCode } from '../base/errors.js';
 import { excerpt } from '../base/wording.js';
-import type { Sink } from '../bulk/fact-sink.js';
+import type { FactSink } from '../bulk/fact-sink.js';
 import { NameTable } from '../bulk/name-table.js';
 import type { NodeRef } from '../bulk/node-map.js';
 import type { NodeTerm, Nquad } from '../dql/mutation-tree.js';
@@ -10,29 +10,29 @@ import { facetsOf } from '../mutation/from-nquads.js';
 import { fromLiteral } from '../values/convert.js';
 import type { Value } from '../values/value.js';
 import { atLine, fileError } from './errors.js';
-import { Keys } from './key-lookup.js';
+import { KeyLookup } from './key-lookup.js';
 import { isBuiltIn, predicateName } from './names.js';
-import { boundsOf, oversized } from './source/bounds.js';
+import { oversized, recordLimitsOf } from './source/bounds.js';
 import { countLines } from './source/decode.js';
 import type { TextSource } from './source/text.js';
 
 const ZONED_DATE = /^\d{4}-\d\d-\d\d(?=(?:Z|[+-]\d\d:\d\d)$)/;
 /** Small enough for the text and its statements to be collected young. */
-const PIECE = 32_768;
+const CHUNK_SIZE = 32_768;
 /** A long line leaves a large window behind, which is still read no more than this at a time. */
-const MAX_PIECE = 262_144;
+const MAX_CHUNK_SIZE = 262_144;
 
 /** N-Triples, N-Quads and Dgraph's RDF exports. */
-export async function importRdf(source: TextSource, sink: Sink): Promise<void> {
+export async function importRdf(source: TextSource, sink: FactSink): Promise<void> {
   const { key } = sink.options;
   sink.edgesAreLists = true;
-  const statements = new RdfStatements(sink, key === undefined ? undefined : await Keys.load(sink, key));
+  const statements = new RdfStatements(sink, key === undefined ? undefined : await KeyLookup.load(sink, key));
   for (let line = 1; source.text || !source.ended;) {
-    await source.fill(PIECE);
+    await source.fill(CHUNK_SIZE);
     while (!source.ended && !source.text.includes('\n')) await source.extend(line);
     const lines = nextLines(source);
     const { limits } = source.task;
-    if (exceedsOutsideStrings(lines, boundsOf(limits).syntax)) {
+    if (exceedsOutsideStrings(lines, recordLimitsOf(limits).syntax)) {
       throw oversized(limits, 'The line has too many statements, or too long a name', line);
     }
     readNquads(lines, statements.add, { firstLine: line, lenient: true });
@@ -42,10 +42,10 @@ export async function importRdf(source: TextSource, sink: Sink): Promise<void> {
   }
 }
 
-/** Whole lines from the start of the window: one, or as many as fit in `MAX_PIECE`. */
+/** Whole lines from the start of the window: one, or as many as fit in `MAX_CHUNK_SIZE`. */
 function nextLines({ text, ended }: TextSource): string {
-  if (ended && text.length <= MAX_PIECE) return text;
-  return text.slice(0, text.lastIndexOf('\n', MAX_PIECE) + 1 || text.indexOf('\n') + 1 || text.length);
+  if (ended && text.length <= MAX_CHUNK_SIZE) return text;
+  return text.slice(0, text.lastIndexOf('\n', MAX_CHUNK_SIZE) + 1 || text.indexOf('\n') + 1 || text.length);
 }
 
 function exceedsOutsideStrings(text: string, bound: number): boolean {
@@ -68,8 +68,8 @@ class RdfStatements {
   private lastNode: NodeRef = 0;
 
   constructor(
-    private readonly sink: Sink,
-    private readonly keys: Keys | undefined,
+    private readonly sink: FactSink,
+    private readonly keys: KeyLookup | undefined,
   ) {}
 
   readonly add = (nquad: Nquad): void => {

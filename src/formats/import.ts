@@ -1,4 +1,4 @@
-import { Sink } from '../bulk/fact-sink.js';
+import { FactSink } from '../bulk/fact-sink.js';
 import type { Loader } from '../bulk/loader.js';
 import type { ImportFormat, ImportOptions, ImportResult } from '../contract/import-export.js';
 import { looksLikeBackup, restoreBackup } from './backup.js';
@@ -7,7 +7,7 @@ import { fileError } from './errors.js';
 import { importRdf } from './import-rdf.js';
 import { importJson } from './json/import-json.js';
 import { readSchemaFile } from './schema-file.js';
-import { boundsOf, oversized } from './source/bounds.js';
+import { oversized, recordLimitsOf } from './source/bounds.js';
 import { ByteSource, gunzip, startsWith } from './source/bytes.js';
 import { decodeText } from './source/decode.js';
 import { detectFormat, refuseBinary } from './source/detect.js';
@@ -29,7 +29,7 @@ export async function importSource(
   const file = new ByteSource(source);
   let reportedAt = -Infinity;
   const report = (): void => options.onProgress?.({ bytes: file.taken, facts: sink.facts });
-  const sink: Sink = new Sink(loader, options, () => {
+  const sink: FactSink = new FactSink(loader, options, () => {
     if (performance.now() - reportedAt < PROGRESS_MS) return;
     reportedAt = performance.now();
     report();
@@ -51,7 +51,7 @@ export async function importSource(
   }
 }
 
-async function read(bytes: ByteSource, sink: Sink): Promise<ImportFormat> {
+async function read(bytes: ByteSource, sink: FactSink): Promise<ImportFormat> {
   const { options, loader } = sink;
   const start = await bytes.peek(16);
   if (options.replace) await loader.dropAll();
@@ -77,12 +77,12 @@ async function read(bytes: ByteSource, sink: Sink): Promise<ImportFormat> {
   return options.format ?? found;
 }
 
-async function readText(text: TextSource, format: ImportFormat, sink: Sink): Promise<ImportFormat> {
+async function readText(text: TextSource, format: ImportFormat, sink: FactSink): Promise<ImportFormat> {
   if (format === 'csv' || format === 'tsv') return importTable(text, sink);
   if (format === 'rdf') await importRdf(text, sink);
   else if (format === 'schema') {
     const { limits } = text.task;
-    const { syntax } = boundsOf(limits);
+    const { syntax } = recordLimitsOf(limits);
     await text.fill(syntax + 1);
     if (text.text.length > syntax) throw oversized(limits, 'The schema is too long', 1);
     const schema = readSchemaFile(text.text);

@@ -1,5 +1,5 @@
 import { GraphError } from '../base/errors.js';
-import type { Sink } from '../bulk/fact-sink.js';
+import type { FactSink } from '../bulk/fact-sink.js';
 import { NameTable } from '../bulk/name-table.js';
 import type { NodeRef } from '../bulk/node-map.js';
 import { TYPE_PREDICATE } from '../graph/catalog.js';
@@ -7,24 +7,28 @@ import { describeValue, toText } from '../values/convert.js';
 import type { Value } from '../values/value.js';
 import { badOption } from './check-options.js';
 
-const SEVERAL = 0;
+const AMBIGUOUS = 0;
 
 /** Finds nodes by their value of one predicate, in the database and in what the import has added. */
-export class Keys {
+export class KeyLookup {
   private readonly nodes = new NameTable();
 
   private constructor(
-    private readonly sink: Sink,
+    private readonly sink: FactSink,
     readonly predicate: string,
     /** The type that a new node gets: `Tag`, when the key is its field `Tag.name`. */
     private readonly type: string | undefined,
   ) {}
 
   /** Reads the existing keys once, which needs no index and lets every later look-up be synchronous. */
-  static async load(sink: Sink, name: string): Promise<Keys> {
+  static async load(sink: FactSink, name: string): Promise<KeyLookup> {
     const { graph } = sink.loader;
     const owner = graph.types().get(name.split('.')[0]);
-    const keys = new Keys(sink, name, owner?.fields.includes(name) && owner.name !== name ? owner.name : undefined);
+    const keys = new KeyLookup(
+      sink,
+      name,
+      owner?.fields.includes(name) && owner.name !== name ? owner.name : undefined,
+    );
     const predicate = graph.predicate(name);
     if (!predicate) return keys;
     if (predicate.type === 'uid' || predicate.type === 'password') {
@@ -33,7 +37,7 @@ export class Keys {
     for await (const { uids, values } of graph.column(predicate).scan()) {
       uids.forEach((uid, i) => {
         for (const text of values[i].map(keyText)) {
-          if (keys.nodes.numberOf(text, () => uid) !== uid) keys.nodes.set(text, SEVERAL);
+          if (keys.nodes.numberOf(text, () => uid) !== uid) keys.nodes.set(text, AMBIGUOUS);
         }
       });
     }
@@ -50,7 +54,7 @@ export class Keys {
       if (type) sink.add({ ...statement, predicate: TYPE_PREDICATE, object: { type: 'string', value: type } });
       return created;
     });
-    if (node !== SEVERAL) return node;
+    if (node !== AMBIGUOUS) return node;
     const message = `${describeValue(key)} is the ${predicate} of several nodes in the database, so it cannot be a key.`;
     throw new GraphError('not-unique', message);
   }

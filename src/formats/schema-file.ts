@@ -11,7 +11,7 @@ import { parseSchema } from '../dql/parse-schema.js';
 import { printPredicate, printSchema } from '../dql/print-schema.js';
 import type { IndexSchema, PredicateSchema, Schema } from '../dql/schema-tree.js';
 import { TYPE_PREDICATE } from '../graph/catalog.js';
-import { droppedPredicates, predicateOf } from './facts.js';
+import { droppedPredicates, predicateOfField } from './facts.js';
 import { isBuiltIn } from './names.js';
 
 const IN_FULL = '# pocketgraph: ';
@@ -21,7 +21,7 @@ export function writeSchemaFile(schema: Schema): string {
   // Neither Dgraph nor `alter` takes a type that lists an unknown predicate.
   const dropped = droppedPredicates(schema);
   const types = schema.types.map(({ name, fields }) => {
-    return { name, fields: fields.filter((field) => !dropped.includes(predicateOf(field))) };
+    return { name, fields: fields.filter((field) => !dropped.includes(predicateOfField(field))) };
   });
   const lines = schema.predicates.flatMap((predicate) => {
     if (declarationProblem(predicate)) return [printPredicate(nearestLegal(predicate)), INFERRED + predicate.name];

@@ -10,7 +10,7 @@ export const TYPE_DECLARATION: PredicateSchema = {
 };
 
 /** The catalog entry for a declaration whose indexes are built by this code. It takes over what `earlier` has noted. */
-export function entryFor(
+export function catalogEntryFor(
   declaration: PredicateSchema,
   earlier: Pick<Predicate, 'id'> & Partial<Pick<Predicate, 'languages' | 'names'>>,
 ): Predicate {
@@ -23,5 +23,5 @@ export function entryFor(
 
 /** The catalog of an empty database, with ids from `firstId`. */
 export function builtInCatalog(firstId: number): Catalog {
-  return Catalog.of([entryFor(TYPE_DECLARATION, { id: firstId })], [], firstId + 1);
+  return Catalog.of([catalogEntryFor(TYPE_DECLARATION, { id: firstId })], [], firstId + 1);
 }

@@ -77,7 +77,7 @@ export class GraphColumn implements Column {
       options: declared.options ?? NO_OPTIONS,
       column: this,
       id,
-      residents: graph.cache.residents,
+      indexCache: graph.cache.indexCache,
       run: <K extends Key>(run = '') => graph.run<K>(id + run),
     };
   }

@@ -22,7 +22,7 @@ export interface FactDifference extends Fact {
  * The facts of one predicate and language that only one of two states has, a subject's losses before its gains.
  * Only the postings of `changes` are compared; without it, those of every block and layer that the states do not share.
  */
-export async function differences(
+export async function diffFacts(
   before: Graph,
   after: Graph,
   predicate: Predicate,
@@ -32,7 +32,7 @@ export async function differences(
   const isEdge = predicate.type === 'uid';
   const name = isEdge ? edgesRun(predicate, false) : valuesRun(predicate, lang);
   const [older, newer] = [before.run<number>(name), after.run<number>(name)];
-  const suspects = postingsOf(
+  const candidates = postingsOf(
     changes ?? [...(await unshared(before, older, newer)), ...(await unshared(after, newer, older))],
   );
 
@@ -41,9 +41,9 @@ export async function differences(
   const sameNames = earlier.names.every((known, position) => known === predicate.names[position]);
 
   const found: FactDifference[] = [];
-  for (let k = 0; k < suspects.keys.length; k++) {
-    const key = suspects.keys[k];
-    const uids = suspects.uids.subarray(suspects.starts[k], suspects.starts[k + 1]);
+  for (let k = 0; k < candidates.keys.length; k++) {
+    const key = candidates.keys[k];
+    const uids = candidates.uids.subarray(candidates.starts[k], candidates.starts[k + 1]);
     const sides: [Segment, number][][] = [[], []];
     await older.find(key, uids, (i, segment, at) => (sides[0][i] = [segment, at]));
     await newer.find(key, uids, (i, segment, at) => (sides[1][i] = [segment, at]));
@@ -60,7 +60,7 @@ export async function differences(
       for (const fact of without(old, current)) found.push({ ...fact, added: false, subject, lang });
       for (const fact of without(current, old)) found.push({ ...fact, added: true, subject, lang });
     }
-    if (k % 64 === 63 && after.task.due) await after.task.pause();
+    if (k % 64 === 63 && after.task.shouldYield) await after.task.yield();
   }
   return isEdge ? found.sort((a, b) => a.subject - b.subject || Number(a.added) - Number(b.added)) : found;
 }
@@ -85,12 +85,12 @@ function postingsOf(segments: readonly Segment[]): Segment<number> {
 
 function without(facts: readonly Fact[], others: readonly Fact[]): readonly Fact[] {
   if (!facts.length || !others.length) return facts;
-  const known = new Set(others.map(spelling));
-  return facts.filter((fact) => !known.has(spelling(fact)));
+  const known = new Set(others.map(factKey));
+  return facts.filter((fact) => !known.has(factKey(fact)));
 }
 
-function spelling({ value, facets = [] }: Fact): string {
+function factKey({ value, facets = [] }: Fact): string {
   // The same instant with another offset is a change too.
-  const spell = (v: Value) => (v.type === 'datetime' ? toText(v) : valueKey(v));
-  return JSON.stringify([spell(value), facets.map(([key, facet]) => [key, spell(facet)])]);
+  const keyOf = (v: Value) => (v.type === 'datetime' ? toText(v) : valueKey(v));
+  return JSON.stringify([keyOf(value), facets.map(([key, facet]) => [key, keyOf(facet)])]);
 }

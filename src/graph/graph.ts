@@ -1,7 +1,7 @@
 import type { Task } from '../base/task.js';
 import type { TypeSchema } from '../dql/schema-tree.js';
 import type { BlockCache } from '../posting/cache.js';
-import { Run, type Access } from '../posting/run.js';
+import { Run, type ReadContext } from '../posting/run.js';
 import type { Key } from '../posting/segment.js';
 import type { RunState, Snapshot } from '../posting/snapshot.js';
 import type { Catalog, Predicate } from './catalog.js';
@@ -16,7 +16,7 @@ export interface GraphState {
 }
 
 /** One task's view of one state: the schema, and the runs of each predicate. */
-export class Graph implements Access {
+export class Graph implements ReadContext {
   constructor(
     readonly state: GraphState,
     readonly cache: BlockCache,

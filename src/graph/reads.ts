@@ -14,11 +14,11 @@ export class GraphReads extends ReadSet {
     if (before === after) return false;
     if (this.types && JSON.stringify([...before.types]) !== JSON.stringify([...after.types])) return true;
     const names = this.allPredicates ? [...before.predicates.keys(), ...after.predicates.keys()] : [...this.predicates];
-    return names.some((name) => !readsAlike(before.predicates.get(name), after.predicates.get(name)));
+    return names.some((name) => !sameForReaders(before.predicates.get(name), after.predicates.get(name)));
   }
 }
 
-function readsAlike(a: Predicate | undefined, b: Predicate | undefined): boolean {
+function sameForReaders(a: Predicate | undefined, b: Predicate | undefined): boolean {
   if (!a || !b) return a === b;
   return a.id === b.id && a.languages.length === b.languages.length && sameDeclaration(a, b);
 }

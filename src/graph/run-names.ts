@@ -18,11 +18,11 @@ export const VALUES_KEY = 0;
 /** By part and then by predicate id. A name that is built anew has to be hashed anew, which small queries feel. */
 const untagged = new Map<string, string[]>();
 
-function nameOf(id: number, lang: string, part: string, suffix = ''): string {
-  if (lang) return `${id}:${lang}:${part}${suffix}`;
-  let names = untagged.get(part);
-  if (!names) untagged.set(part, (names = []));
-  return (names[id] ??= `${id}::${part}${suffix}`);
+function nameOf(id: number, lang: string, role: string, suffix = ''): string {
+  if (lang) return `${id}:${lang}:${role}${suffix}`;
+  let names = untagged.get(role);
+  if (!names) untagged.set(role, (names = []));
+  return (names[id] ??= `${id}::${role}${suffix}`);
 }
 
 export function edgesRun({ id }: Predicate, reverse: boolean): string {
@@ -45,17 +45,17 @@ export function indexPrefix({ id }: Predicate, lang: string, kind: string): stri
 export interface RunName {
   readonly id: number;
   readonly lang: string;
-  readonly part: string;
+  readonly role: string;
   /** Whether it holds facts, rather than something that can be rebuilt from them. */
   readonly isData: boolean;
 }
 
 export function parseRunName(run: string): RunName {
   const [id, lang] = run.split(':', 2);
-  const part = run.slice(id.length + lang.length + 2);
-  return { id: Number(id), lang, part, isData: part === 'edges' || part === 'values' };
+  const role = run.slice(id.length + lang.length + 2);
+  return { id: Number(id), lang, role, isData: role === 'edges' || role === 'values' };
 }
 
-export function runName({ id, lang, part }: Omit<RunName, 'isData'>): string {
-  return `${id}:${lang}:${part}`;
+export function runName({ id, lang, role }: Omit<RunName, 'isData'>): string {
+  return `${id}:${lang}:${role}`;
 }

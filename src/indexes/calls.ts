@@ -4,14 +4,14 @@ import { GraphError } from '../base/errors.js';
 import type { FunctionCall, IndexOption } from './contract.js';
 
 /** Such as `nearest(embedding)`. */
-export function placeOf({ name, column }: FunctionCall): string {
+export function callLabel({ name, column }: FunctionCall): string {
   return `${name}(${column.predicate.name})`;
 }
 
-export function refuse(call: FunctionCall, problem: string): never {
-  throw new GraphError('invalid-query', `${placeOf(call)}: ${problem}.`);
+export function refuseCall(call: FunctionCall, problem: string): never {
+  throw new GraphError('invalid-query', `${callLabel(call)}: ${problem}.`);
 }
 
 export function checkOption(call: FunctionCall, name: string, text: string, option: IndexOption): void {
-  if (!option.accepts(text)) refuse(call, `${name} is "${text}"; expected ${option.expected}`);
+  if (!option.accepts(text)) refuseCall(call, `${name} is "${text}"; expected ${option.expected}`);
 }

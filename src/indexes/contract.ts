@@ -2,7 +2,7 @@
 
 import type { Task } from '../base/task.js';
 import type { PredicateSchema } from '../dql/schema-tree.js';
-import type { Residents } from '../posting/cache.js';
+import type { IndexCache } from '../posting/cache.js';
 import type { PostingWriter } from '../posting/posting-writer.js';
 import type { Run } from '../posting/run.js';
 import type { Key, Segment } from '../posting/segment.js';
@@ -24,7 +24,7 @@ export interface IndexKind {
    * `index` shows the index before the changes and `index.column` the values after them. The write may yet be
    * abandoned or run again, so nothing outside `out` may depend on it. A build is a series of updates from empty.
    */
-  update(index: Index, changes: Changes, out: IndexWriter): void | Promise<void>;
+  update(index: Index, changes: ValueChanges, out: IndexWriter): void | Promise<void>;
 
   /** What is wrong with a stored index. Without this, the integrity check compares it with one built afresh. */
   verify?(index: Index): Promise<string[]>;
@@ -48,14 +48,14 @@ export interface IndexOption {
 }
 
 /** The values of one node before and after a write, in the predicate's type. */
-export interface Change {
+export interface ValueChange {
   readonly uid: number;
   readonly before: readonly Value[];
   readonly after: readonly Value[];
 }
 
 /** In ascending uid. They may be made anew for each pass over them. */
-export interface Changes extends Iterable<Change> {
+export interface ValueChanges extends Iterable<ValueChange> {
   readonly length: number;
   /** The same changes, if each gives a node its first and only value: a posting of that value's type id and body. */
   readonly encoded?: Segment<number> | undefined;
@@ -87,10 +87,10 @@ export interface Index {
   /** As declared, and already validated. Defaults are the kind's business. */
   readonly options: Readonly<Record<string, string>>;
   readonly column: Column;
-  /** Tells this index from others in `residents`. A dropped or rebuilt index may come back under the same id. */
+  /** Tells this index from others in `indexCache`. A dropped or rebuilt index may come back under the same id. */
   readonly id: string;
   /** Memory that outlives a snapshot, within the cache's budget. */
-  readonly residents: Residents;
+  readonly indexCache: IndexCache;
   /** A run is keyed by numbers (32 bits, unsigned) or by strings, and is empty until written. */
   run<K extends Key>(name?: string): Run<K>;
 }

@@ -2,13 +2,13 @@
 
 import type { IndexOption } from './contract.js';
 
-export function wholeNumber(most: number, least = 1): IndexOption {
+export function integerOption(max: number, min = 1): IndexOption {
   return {
-    expected: `a whole number from ${least} to ${most}`,
-    accepts: (text) => /^\d+$/.test(text) && Number(text) >= least && Number(text) <= most,
+    expected: `a whole number from ${min} to ${max}`,
+    accepts: (text) => /^\d+$/.test(text) && Number(text) >= min && Number(text) <= max,
   };
 }
 
-export function oneOf(choices: readonly string[]): IndexOption {
+export function enumOption(choices: readonly string[]): IndexOption {
   return { expected: choices.map((choice) => `"${choice}"`).join(' or '), accepts: (text) => choices.includes(text) };
 }

@@ -44,8 +44,8 @@ export function fieldFunction(name: string, type?: ValueType): FieldFunction | u
 
 function forType<F extends SearchFunction | FieldFunction>(named: F[] | undefined, type?: ValueType): F | undefined {
   if (!named || !type) return named?.[0];
-  const fitting = named.find((fn) => !fn.types || fn.types.includes(type));
-  if (fitting) return fitting;
+  const applicable = named.find((fn) => !fn.types || fn.types.includes(type));
+  if (applicable) return applicable;
   const types = named.flatMap((fn) => fn.types ?? []).join(' or ');
   throw new GraphError('invalid-query', `${named[0].name}() needs a predicate of type ${types}, not ${type}.`);
 }
@@ -57,13 +57,14 @@ export function checkedIndexes(predicate: PredicateSchema): IndexSchema[] {
   return (predicate.indexes ?? []).map((index) => {
     const kind = indexKind(index.name);
     if (kind?.type !== predicate.type) {
-      const fitting = KINDS.filter(({ type }) => type === predicate.type).map(({ name }) => name);
-      const advice = fitting.length ? `Use ${fitting.join(', ')}.` : 'That type cannot be indexed.';
+      const applicable = KINDS.filter(({ type }) => type === predicate.type).map(({ name }) => name);
+      const advice = applicable.length ? `Use ${applicable.join(', ')}.` : 'That type cannot be indexed.';
       throw refuse(`there is no index "${index.name}" for type ${predicate.type}. ${advice}`);
     }
     if (seen.has(kind)) throw refuse(`the index ${kind.name} is named twice.`);
-    const rival = kind.ordered && [...seen].find((other) => other.ordered);
-    if (rival) throw refuse(`only one index may be sortable. Keep either ${rival.name} or ${kind.name}.`);
+    const otherSortable = kind.ordered && [...seen].find((other) => other.ordered);
+    if (otherSortable)
+      throw refuse(`only one index may be sortable. Keep either ${otherSortable.name} or ${kind.name}.`);
     seen.add(kind);
     const known = new Map(Object.entries(kind.options ?? {}));
     for (const [name, text] of Object.entries(index.options ?? {})) {

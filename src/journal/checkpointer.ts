@@ -1,11 +1,11 @@
 import { Mutex } from '../base/async.js';
 import { hasCode } from '../base/errors.js';
 import { Task } from '../base/task.js';
-import { Job } from './flush-job.js';
+import { FlushJob } from './flush-job.js';
 import type { Journal } from './journal.js';
-import type { Claims } from './leases.js';
+import type { LeaseManager } from './leases.js';
 
-export interface LogBounds {
+export interface LogThresholds {
   /** A checkpoint starts when the log passes either of these. They bound what opening has to read. */
   readonly logBytes: number;
   readonly logEntries: number;
@@ -14,12 +14,12 @@ export interface LogBounds {
 }
 
 /** Writers wait for a running checkpoint once the log is this many times over its bounds. */
-const OVERRUN = 3;
+const WRITE_STALL_FILL = 3;
 /** Closing folds a log that is this full, so that the next opening finds little to read. */
-const WORTH_FOLDING = 0.1;
+const MIN_FILL_ON_CLOSE = 0.1;
 
 /** Folds the log into blocks, in the background, whenever it has grown past its bounds. */
-export class Checkpoints {
+export class Checkpointer {
   /** Held by whoever in this tab is about to replace the manifest. */
   readonly mutex = new Mutex();
   private running: Promise<void> | undefined;
@@ -28,54 +28,54 @@ export class Checkpoints {
 
   constructor(
     private readonly journal: Journal,
-    private readonly claims: Claims,
-    private readonly bounds: LogBounds,
+    private readonly leases: LeaseManager,
+    private readonly thresholds: LogThresholds,
     private readonly report: (error: unknown) => void,
   ) {}
 
   /** To be called after a commit. Returns something to wait for when the log is far behind. */
-  consider(): Promise<void> | undefined {
-    const { fullness } = this;
-    if (fullness < this.threshold) return undefined;
-    this.running ??= this.foldOrReport().finally(() => (this.running = undefined));
-    return fullness > this.threshold + OVERRUN ? this.running : undefined;
+  maybeCheckpoint(): Promise<void> | undefined {
+    const { logFill } = this;
+    if (logFill < this.threshold) return undefined;
+    this.running ??= this.checkpointOrReport().finally(() => (this.running = undefined));
+    return logFill > this.threshold + WRITE_STALL_FILL ? this.running : undefined;
   }
 
   /** Folds the whole log, and keeps none of it. */
-  async foldNow(): Promise<void> {
-    while (!(await this.fold(true)));
+  async checkpointNow(): Promise<void> {
+    while (!(await this.checkpoint(true)));
   }
 
   /** Waits for a running checkpoint, and with `fold` makes a last one if it is worth it. */
-  async finish(fold: boolean): Promise<void> {
+  async finish(withCheckpoint: boolean): Promise<void> {
     await this.running;
-    if (fold && this.fullness >= WORTH_FOLDING) await this.foldOrReport();
+    if (withCheckpoint && this.logFill >= MIN_FILL_ON_CLOSE) await this.checkpointOrReport();
   }
 
-  private get fullness(): number {
+  private get logFill(): number {
     const { tail } = this.journal;
     const bytes = tail.reduce((sum, entry) => sum + entry.bytes, 0);
-    return Math.max(bytes / this.bounds.logBytes, tail.length / this.bounds.logEntries);
+    return Math.max(bytes / this.thresholds.logBytes, tail.length / this.thresholds.logEntries);
   }
 
-  private async foldOrReport(): Promise<void> {
+  private async checkpointOrReport(): Promise<void> {
     try {
-      await this.fold(false);
+      await this.checkpoint(false);
       this.threshold = 1;
     } catch (error) {
-      this.threshold = Math.max(1, this.fullness + 0.5);
+      this.threshold = Math.max(1, this.logFill + 0.5);
       this.report(error);
     }
   }
 
   /** False when another tab replaced the manifest first. */
-  private fold(trim: boolean): Promise<boolean> {
-    const { journal, claims } = this;
+  private checkpoint(trim: boolean): Promise<boolean> {
+    const { journal, leases } = this;
     return this.mutex.run(async () => {
-      await claims.sweep();
+      await leases.collectGarbage();
       try {
-        return await Job.run(journal, claims, new Task(), async (job) => {
-          const base = await journal.sync();
+        return await FlushJob.run(journal, leases, new Task(), async (job) => {
+          const base = await journal.catchUp();
           if (!trim && !journal.tail.length) return true;
           return (await job.publish(base, { kind: 'checkpoint', trim })) === 'done';
         });

@@ -2,19 +2,19 @@ import { hasCode } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import type { GraphState } from '../graph/graph.js';
 import type { StoredRun } from '../posting/directory.js';
-import { rewrite } from '../posting/flush.js';
-import type { Access } from '../posting/run.js';
+import { flushRun } from '../posting/flush.js';
+import type { ReadContext } from '../posting/run.js';
 import type { RunState, Snapshot } from '../posting/snapshot.js';
 import { lastKey } from '../storage/envelope.js';
 import { TABLES } from '../storage/store.js';
-import type { Journal, Outcome, Prepared } from './journal.js';
-import { deleteRetired, keysIn, readLedger, toRanges, writeLedger } from './lease-table.js';
-import type { Claim, Claims } from './leases.js';
-import { deleteLogThrough, encodeEntry, writeEntry, type Entry } from './log.js';
+import type { CommitOutcome, Journal, PreparedCommit } from './journal.js';
+import { deleteRetired, keysIn, readLeaseTable, toRanges, writeLeaseTable } from './lease-table.js';
+import type { Lease, LeaseManager } from './leases.js';
+import { deleteLogThrough, encodeEntry, writeEntry, type LogEntry } from './log.js';
 import { encodeManifest, type Manifest } from './manifest.js';
-import { MANIFEST_KEY, writeDocument } from './meta.js';
-import { Staging } from './staging.js';
-import { following, namesOnly, type Step, type Version } from './version.js';
+import { MANIFEST_KEY, writeMeta } from './meta.js';
+import { StagingArea } from './staging.js';
+import { batchOfRunNames, nextVersion, type Transition, type Version } from './version.js';
 
 /** What stays in the log under the watermark, for tabs that are a moment behind. */
 const KEPT_ENTRIES = 32;
@@ -26,36 +26,41 @@ export type Publication =
   /** The base as it is, with the log folded into blocks. `trim` keeps nothing of that log. */
   | { readonly kind: 'checkpoint'; readonly trim: boolean }
   /** Commits too large for the log. */
-  | { readonly kind: 'commits'; readonly commits: readonly Prepared[] }
+  | { readonly kind: 'commits'; readonly commits: readonly PreparedCommit[] }
   /** One commit that leads to `state`, in which these runs mean something else than in the base. */
   | { readonly kind: 'bulk'; readonly state: GraphState; readonly runs: Iterable<string> };
 
 /** Writes blocks that nobody sees until one change of the manifest publishes them all. */
-export class Job {
-  private readonly access: Access;
-  private readonly staging: Staging;
-  /** What `prepare` has already made of a run, should it still be in that state when it is settled. */
-  private readonly prepared = new WeakMap<RunState, RunState>();
+export class FlushJob {
+  private readonly access: ReadContext;
+  private readonly staging: StagingArea;
+  /** What `flushAhead` has already made of a run, should it still be in that state when it is settled. */
+  private readonly flushedAhead = new WeakMap<RunState, RunState>();
 
   private constructor(
     private readonly journal: Journal,
-    private readonly claims: Claims,
-    private readonly claim: Claim,
+    private readonly leases: LeaseManager,
+    private readonly lease: Lease,
     { generation }: Version,
     task: Task,
   ) {
     this.access = { cache: generation.cache, task };
-    this.staging = new Staging(claim, generation.databaseId, this.access);
+    this.staging = new StagingArea(lease, generation.databaseId, this.access);
   }
 
   /** A job keeps every version from now on readable, until its `end`. */
-  static async start(journal: Journal, claims: Claims, task: Task): Promise<Job> {
+  static async start(journal: Journal, leases: LeaseManager, task: Task): Promise<FlushJob> {
     const version = journal.current;
-    return new Job(journal, claims, await claims.take(version, true), version, task);
+    return new FlushJob(journal, leases, await leases.acquire(version, true), version, task);
   }
 
-  static async run<T>(journal: Journal, claims: Claims, task: Task, work: (job: Job) => Promise<T>): Promise<T> {
-    const job = await Job.start(journal, claims, task);
+  static async run<T>(
+    journal: Journal,
+    leases: LeaseManager,
+    task: Task,
+    work: (job: FlushJob) => Promise<T>,
+  ): Promise<T> {
+    const job = await FlushJob.start(journal, leases, task);
     try {
       return await work(job);
     } finally {
@@ -65,92 +70,92 @@ export class Job {
 
   /** Removes whatever was not published. */
   async end(): Promise<void> {
-    const { staging, claim } = this;
+    const { staging, lease } = this;
     await staging.stop();
-    if (this.claims.held.has(claim))
-      for (let id = staging.firstKey; id < staging.nextKey; id++) this.access.cache.forget(id);
-    await claim.release();
+    if (this.leases.held.has(lease))
+      for (let id = staging.firstKey; id < staging.nextKey; id++) this.access.cache.evict(id);
+    await lease.release();
   }
 
   /** Gets a head start on settling a snapshot that is still growing. Its blocks are stored while the work goes on. */
-  async prepare(snapshot: Snapshot): Promise<void> {
-    for (const state of snapshot.unsettled.values()) this.prepared.set(state, await this.settled(state));
-    this.staging.send();
+  async flushAhead(snapshot: Snapshot): Promise<void> {
+    for (const state of snapshot.dirty.values()) this.flushedAhead.set(state, await this.flushedState(state));
+    this.staging.startWriting();
   }
 
   /** Throws `snapshot-expired` if the job has been swept. */
-  confirm(): Promise<void> {
-    return this.claim.write(() => undefined);
+  checkLease(): Promise<void> {
+    return this.lease.write(() => undefined);
   }
 
   /**
    * The snapshot with the layers of these runs merged into staged blocks. With `final`, the given snapshot is not read
    * again, so the staged blocks that only it used are deleted.
    */
-  async settle(snapshot: Snapshot, runs: Iterable<string>, final = false): Promise<Snapshot> {
-    const settled = new Map<string, RunState>();
+  async flush(snapshot: Snapshot, runs: Iterable<string>, final = false): Promise<Snapshot> {
+    const flushed = new Map<string, RunState>();
     for (const run of runs) {
       const state = snapshot.state(run);
-      if (state.layers.length) settled.set(run, await this.settled(state));
+      if (state.layers.length) flushed.set(run, await this.flushedState(state));
     }
     if (final) {
       const { firstKey, nextKey } = this.staging;
-      const live = await this.keysOf([...settled.values()].map(({ stored }) => stored));
-      const replaced = await this.keysOf([...settled.keys()].map((run) => snapshot.state(run).stored));
+      const live = await this.keysOf([...flushed.values()].map(({ stored }) => stored));
+      const replaced = await this.keysOf([...flushed.keys()].map((run) => snapshot.state(run).stored));
       const dead = [...replaced].filter((key) => key >= firstKey && key < nextKey && !live.has(key));
-      for (const key of dead) this.access.cache.forget(key);
+      for (const key of dead) this.access.cache.evict(key);
       this.staging.discard(dead);
     }
-    this.staging.send();
-    return snapshot.replace(settled);
+    this.staging.startWriting();
+    return snapshot.replace(flushed);
   }
 
   /** Stores the manifest that follows `base`, unless another has been stored since. */
-  async publish(base: Version, publication: Publication): Promise<Outcome> {
+  async publish(base: Version, publication: Publication): Promise<CommitOutcome> {
     const { journal } = this;
     const entry = entryOf(base, publication, journal.newEntryId());
     const logged = journal.tail.filter(({ last }) => last <= base.commit);
     const manifest = await this.manifestAfter(base, stateOf(base, publication), entry ? [...logged, entry] : logged);
-    const { live, dead, unused } = await this.sortKeys(base.generation.manifest, manifest);
+    const { live, dead, unused } = await this.classifyKeys(base.generation.manifest, manifest);
     const trim = publication.kind === 'checkpoint' && publication.trim;
     const content = encodeManifest(manifest);
-    await this.staging.flush();
+    await this.staging.drain();
 
-    return journal.advance({
+    return journal.compareAndSwap({
       base,
       tables: TABLES,
       entryId: entry?.id,
-      write: async (writing, head) => {
+      write: async (tx, head) => {
         if (head.generation !== base.generation.number) return undefined;
         const generation = head.generation + 1;
-        const ledger = await readLedger(writing);
-        ledger.claims.splice(ledger.claims.indexOf(this.claim.findIn(ledger)), 1);
+        const leaseTable = await readLeaseTable(tx);
+        leaseTable.claims.splice(leaseTable.claims.indexOf(this.lease.findIn(leaseTable)), 1);
         // A long job can bring back blocks of its base that other checkpoints have retired since.
-        for (const list of ledger.retired) list.keys = toRanges(keysIn(list.keys).filter((key) => !live.has(key)));
-        ledger.retired.push({ generation, keys: toRanges(dead) });
-        deleteRetired(writing, ledger, journal.oldestRead);
-        for (const range of toRanges(unused)) writing.delete('blocks', ...range);
-        writeLedger(writing, ledger);
-        writeDocument(writing, MANIFEST_KEY, content);
-        deleteLogThrough(writing, trim ? base.commit : lastUnkept(logged, base.commit));
+        for (const list of leaseTable.retired) list.keys = toRanges(keysIn(list.keys).filter((key) => !live.has(key)));
+        leaseTable.retired.push({ generation, keys: toRanges(dead) });
+        deleteRetired(tx, leaseTable, journal.oldestRead);
+        for (const range of toRanges(unused)) tx.delete('blocks', ...range);
+        writeLeaseTable(tx, leaseTable);
+        writeMeta(tx, MANIFEST_KEY, content);
+        deleteLogThrough(tx, trim ? base.commit : lastCommitToTrim(logged, base.commit));
         if (!entry) return { ...head, generation };
-        writeEntry(writing, head.id, entry.last, encodeEntry(entry));
+        writeEntry(tx, head.id, entry.last, encodeEntry(entry));
         return { id: head.id, generation, commit: entry.last, uids: journal.uids.free };
       },
-      adopt: (head) => {
-        this.claim.forget();
-        for (const key of [...dead, ...unused]) this.access.cache.forget(key);
-        journal.install(head.generation, manifest, (before, after) => stepsOf(before, after, publication, entry));
+      onSuccess: (head) => {
+        this.lease.detach();
+        for (const key of [...dead, ...unused]) this.access.cache.evict(key);
+        journal.install(head.generation, manifest, (before, after) => transitionsOf(before, after, publication, entry));
       },
     });
   }
 
-  private async settled(state: RunState): Promise<RunState> {
-    return this.prepared.get(state) ?? { stored: await rewrite(state, this.access, this.staging), layers: [] };
+  private async flushedState(state: RunState): Promise<RunState> {
+    return this.flushedAhead.get(state) ?? { stored: await flushRun(state, this.access, this.staging), layers: [] };
   }
 
-  private async manifestAfter(base: Version, state: GraphState, entries: readonly Entry[]): Promise<Manifest> {
-    const snapshot = await this.settle(state.snapshot, state.snapshot.unsettled.keys());
+  private async manifestAfter(base: Version, state: GraphState, entries: readonly LogEntry[]): Promise<Manifest> {
+    const snapshot = await this.flush(state.snapshot, state.snapshot.dirty.keys());
     const runs = new Map<string, StoredRun>();
     for (const [run, { stored }] of snapshot.runs()) if (stored) runs.set(run, stored);
     const recent = [...base.generation.manifest.recent, ...entries.map(({ first, id }) => ({ first, id }))];
@@ -159,7 +164,7 @@ export class Job {
   }
 
   /** Among the runs that differ: the keys in use now, those no longer in use, and those staged in vain. */
-  private async sortKeys(before: Manifest, after: Manifest) {
+  private async classifyKeys(before: Manifest, after: Manifest) {
     const only = (these: Manifest, those: Manifest) =>
       [...these.runs].flatMap(([name, run]) => (those.runs.get(name)?.ref.id === run.ref.id ? [] : [run]));
     const live = await this.keysOf(only(after, before));
@@ -185,7 +190,7 @@ export class Job {
 }
 
 /** The keys of all of a run's records in the `blocks` table. */
-export async function recordKeys(run: StoredRun, { cache, task }: Access): Promise<number[]> {
+export async function recordKeys(run: StoredRun, { cache, task }: ReadContext): Promise<number[]> {
   const { blocks } = await cache.directory(run, task);
   return keysIn((run.inline ? blocks : [run.ref, ...blocks]).map((ref) => [ref.id, lastKey(ref)]));
 }
@@ -195,21 +200,26 @@ function stateOf(base: Version, publication: Publication): GraphState {
   return (publication.kind === 'commits' && publication.commits.at(-1)?.state) || base;
 }
 
-function entryOf(base: Version, publication: Publication, id: number): Entry | undefined {
+function entryOf(base: Version, publication: Publication, id: number): LogEntry | undefined {
   if (publication.kind === 'checkpoint') return undefined;
   const isOne = publication.kind === 'bulk';
   const runs = isOne ? publication.runs : publication.commits.flatMap(({ batch }) => batch.map(({ run }) => run));
   const last = base.commit + (isOne ? 1 : publication.commits.length);
-  const commits = [{ predicates: [], batch: namesOnly(runs) }];
+  const commits = [{ predicates: [], batch: batchOfRunNames(runs) }];
   return { id, first: base.commit + 1, last, isBulk: true, commits, bytes: 0 };
 }
 
-function stepsOf(first: Version, last: Version, publication: Publication, entry: Entry | undefined): Step[] {
+function transitionsOf(
+  first: Version,
+  last: Version,
+  publication: Publication,
+  entry: LogEntry | undefined,
+): Transition[] {
   if (publication.kind === 'commits') {
     let after = first;
     return publication.commits.map(({ state, batch }, i, { length }) => {
       const before = after;
-      after = i + 1 < length ? following(before, state) : last;
+      after = i + 1 < length ? nextVersion(before, state) : last;
       return { before, after, local: true, batch };
     });
   }
@@ -217,7 +227,7 @@ function stepsOf(first: Version, last: Version, publication: Publication, entry:
 }
 
 /** The last commit to leave the log. */
-function lastUnkept(entries: readonly Entry[], watermark: number): number {
+function lastCommitToTrim(entries: readonly LogEntry[], watermark: number): number {
   let bytes = 0;
   for (const entry of entries.slice(-KEPT_ENTRIES).reverse()) {
     if ((bytes += entry.bytes) > KEPT_BYTES) break;

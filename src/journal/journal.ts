@@ -1,13 +1,13 @@
 import { Listeners, Mutex } from '../base/async.js';
 import { GraphError } from '../base/errors.js';
 import type { GraphState } from '../graph/graph.js';
-import type { Store, Table, Writing } from '../storage/store.js';
-import { applyCommit, encodeEntry, writeEntry, type Commit, type Entry } from './log.js';
+import type { Store, TableName, WriteTransaction } from '../storage/store.js';
+import { applyCommit, encodeEntry, writeEntry, type Commit, type LogEntry } from './log.js';
 import type { Manifest } from './manifest.js';
 import { randomId, readHead, writeHead, type FreeUids, type Head } from './meta.js';
 import { blockCache, loadState, type StoredState } from './stored-state.js';
 import { UidAllocator } from './uid-allocator.js';
-import { following, replay, type Generation, type Step, type Version } from './version.js';
+import { nextVersion, replay, type Generation, type Transition, type Version } from './version.js';
 import { mustWait } from './writer-priority.js';
 
 export interface JournalOptions {
@@ -16,42 +16,42 @@ export interface JournalOptions {
 }
 
 /** A commit with the state that it leads to. */
-export interface Prepared extends Commit {
+export interface PreparedCommit extends Commit {
   readonly state: GraphState;
 }
 
-/** `moved`: the work was done on an old version, and the journal has caught up. `wait`: it is another tab's turn. */
-export type Outcome = 'done' | 'moved' | 'wait';
+/** `conflict`: the work was done on an old version, and the journal has caught up. `wait`: it is another tab's turn. */
+export type CommitOutcome = 'done' | 'conflict' | 'wait';
 
 /** A conditional write that moves the head. */
-export interface Advance {
+export interface HeadUpdate {
   readonly base: Version;
-  readonly tables: readonly Table[];
+  readonly tables: readonly TableName[];
   /** The id of the log entry that it writes, if it commits anything. Otherwise other commits do not matter to it. */
   readonly entryId?: number;
-  /** Writes, and returns the new head; or nothing, to give up as `moved`. */
-  write(writing: Writing, head: Head): Head | undefined | Promise<Head | undefined>;
+  /** Writes, and returns the new head; or nothing, to give up as `conflict`. */
+  write(tx: WriteTransaction, head: Head): Head | undefined | Promise<Head | undefined>;
   /** Brings this tab in line with what was written. */
-  adopt(head: Head): void;
+  onSuccess(head: Head): void;
 }
 
 /** This tab's picture of the stored database, and the only way to move its head. */
 export class Journal {
   current: Version;
   /** The log entries above the watermark. */
-  tail: Entry[] = [];
+  tail: LogEntry[] = [];
   readonly uids: UidAllocator;
   /** Tells this tab's turn from others'. */
   readonly owner = randomId();
-  readonly steps = new Listeners<Step>();
+  readonly transitions = new Listeners<Transition>();
   /** Told after this tab has moved the head. */
   readonly written = new Listeners<void>();
   /** Told when the last reader of an outdated generation has finished. */
   readonly released = new Listeners<void>();
   private readonly mutex = new Mutex();
-  private readonly outdated = new Set<Generation>();
+  private readonly superseded = new Set<Generation>();
   /** The entry whose fate is unknown, since the connection failed while it was being written. */
-  private doubtful: number | undefined;
+  private inDoubtEntryId: number | undefined;
   private lastEntryId = randomId();
 
   private constructor(
@@ -70,17 +70,17 @@ export class Journal {
 
   /** The oldest generation that anything in this tab still reads. */
   get oldestRead(): number {
-    const read = [...this.outdated, this.current.generation].filter(({ readers }) => readers > 0);
+    const read = [...this.superseded, this.current.generation].filter(({ readers }) => readers > 0);
     return Math.min(...read.map(({ number }) => number));
   }
 
   /** Keeps this tab's own checkpoints from deleting a version's blocks until `unpin`. */
   pin({ generation }: Version): void {
-    if (generation.readers++ === 0 && generation !== this.current.generation) this.outdated.add(generation);
+    if (generation.readers++ === 0 && generation !== this.current.generation) this.superseded.add(generation);
   }
 
   unpin({ generation }: Version): void {
-    if (--generation.readers === 0 && this.outdated.delete(generation)) this.released.emit();
+    if (--generation.readers === 0 && this.superseded.delete(generation)) this.released.emit();
   }
 
   newEntryId(): number {
@@ -88,43 +88,44 @@ export class Journal {
   }
 
   /** Catches up with whatever other tabs have stored. */
-  sync(onStart?: () => void): Promise<Version> {
+  catchUp(onStart?: () => void): Promise<Version> {
     return this.mutex.run(() => {
       onStart?.();
-      return this.catchUp();
+      return this.catchUpLocked();
     });
   }
 
   /** Logs commits that were prepared on `base`, if nothing else has been committed since. */
-  append(base: Version, prepared: readonly Prepared[]): Promise<Outcome> {
+  append(base: Version, prepared: readonly PreparedCommit[]): Promise<CommitOutcome> {
     const commits = prepared.map(({ predicates, batch }) => ({ predicates, batch }));
     const last = base.commit + commits.length;
     const entry = { id: this.newEntryId(), first: base.commit + 1, last, isBulk: false, commits };
     const content = encodeEntry(entry);
-    return this.advance({
+    return this.compareAndSwap({
       base,
       tables: ['meta', 'log'],
       entryId: entry.id,
-      write: (writing, { id, generation }) => {
-        writeEntry(writing, id, last, content);
+      write: (tx, { id, generation }) => {
+        writeEntry(tx, id, last, content);
         return { id, generation, commit: last, uids: this.uids.free };
       },
-      adopt: () => {
+      onSuccess: () => {
         this.tail.push({ ...entry, bytes: content.length });
         const sameBlocks = this.current.generation === base.generation;
-        for (const commit of prepared) this.step(commit, true, sameBlocks ? commit.state : undefined);
+        for (const commit of prepared) this.advanceByCommit(commit, true, sameBlocks ? commit.state : undefined);
       },
     });
   }
 
   /** For writes that changed nothing on `base`: checks that it is the latest, and stores any uids that they gave out. */
-  async confirm(base: Version, withUids: boolean): Promise<Outcome> {
-    if (!withUids || sameUids(this.uids.free, base.uids)) return sameCommit(await this.sync(), base) ? 'done' : 'moved';
-    return this.advance({
+  async confirmLatest(base: Version, withUids: boolean): Promise<CommitOutcome> {
+    if (!withUids || sameUids(this.uids.free, base.uids))
+      return sameCommit(await this.catchUp(), base) ? 'done' : 'conflict';
+    return this.compareAndSwap({
       base,
       tables: ['meta'],
       write: (_, head) => (isAt(head, base) ? { ...head, uids: this.uids.free } : undefined),
-      adopt: () => undefined,
+      onSuccess: () => undefined,
     });
   }
 
@@ -133,73 +134,73 @@ export class Journal {
    * transaction, so that no stream of commits can keep getting in first. Only its last run counts.
    */
   async storeUids(use: () => void): Promise<void> {
-    await this.advance({
+    await this.compareAndSwap({
       base: this.current,
       tables: ['meta'],
       write: (_, head) => {
-        this.uids.observed(head.uids);
+        this.uids.onObserved(head.uids);
         use();
         return { ...head, uids: this.uids.free };
       },
-      adopt: () => undefined,
+      onSuccess: () => undefined,
     });
   }
 
   /** Runs a conditional write exactly once, however often the connection fails. */
-  advance(advance: Advance): Promise<Outcome> {
+  compareAndSwap(update: HeadUpdate): Promise<CommitOutcome> {
     return this.mutex.run(async () => {
-      const { base, entryId } = advance;
+      const { base, entryId } = update;
       let sent = false;
       let found: FreeUids | undefined;
-      let outcome: Head | 'moved' | 'wait';
+      let outcome: Head | 'conflict' | 'wait';
       try {
-        outcome = await this.store.write(advance.tables, async (writing) => {
-          const head = await readHead(writing);
-          if (head?.id !== base.generation.databaseId) return 'moved';
+        outcome = await this.store.write(update.tables, async (tx) => {
+          const head = await readHead(tx);
+          if (head?.id !== base.generation.databaseId) return 'conflict';
           if (entryId !== undefined) {
-            if (!isAt(head, base)) return 'moved';
+            if (!isAt(head, base)) return 'conflict';
             if (mustWait(head, this.owner)) return 'wait';
           }
-          const next = await advance.write(writing, head);
-          if (!next) return 'moved';
-          writeHead(writing, next);
+          const next = await update.write(tx, head);
+          if (!next) return 'conflict';
+          writeHead(tx, next);
           found = head.uids;
           sent = true;
           return next;
         });
       } catch (error) {
         // After a lost connection, even an attempt that failed cleanly may have come after one that got through.
-        if (sent && (await this.gotThrough(advance, error))) return 'done';
+        if (sent && (await this.wasCommitted(update, error))) return 'done';
         throw error;
       }
       if (outcome === 'wait') return outcome;
-      if (outcome === 'moved') return (await this.gotThrough(advance, undefined, sent)) ? 'done' : outcome;
+      if (outcome === 'conflict') return (await this.wasCommitted(update, undefined, sent)) ? 'done' : outcome;
       if (outcome.uids !== found) {
-        this.uids.stored(outcome.uids);
+        this.uids.onStored(outcome.uids);
         this.current = { ...this.current, uids: outcome.uids };
       }
-      advance.adopt(outcome);
+      update.onSuccess(outcome);
       this.written.emit();
       return 'done';
     });
   }
 
   /** Moves on to a manifest. Entries above its watermark stay over it. */
-  install(number: number, manifest: Manifest, steps?: (before: Version, after: Version) => Step[]): void {
+  install(number: number, manifest: Manifest, transitions?: (before: Version, after: Version) => Transition[]): void {
     const before = this.current;
-    if (before.generation.readers) this.outdated.add(before.generation);
+    if (before.generation.readers) this.superseded.add(before.generation);
     const generation = { ...before.generation, number, manifest, readers: 0 };
     this.tail = this.tail.filter((entry) => entry.last > manifest.watermark);
     this.current = replay(generation, this.tail, before.uids);
-    for (const step of steps?.(before, this.current) ?? []) this.steps.emit(step);
+    for (const transition of transitions?.(before, this.current) ?? []) this.transitions.emit(transition);
   }
 
   /** Catches up, and finds out whether an entry that may have been `sent` is among the stored ones. */
-  private async gotThrough({ base, entryId }: Advance, failure: unknown, sent = true): Promise<boolean> {
+  private async wasCommitted({ base, entryId }: HeadUpdate, failure: unknown, sent = true): Promise<boolean> {
     const inDoubt = sent && entryId !== undefined;
-    this.doubtful = inDoubt ? entryId : undefined;
+    this.inDoubtEntryId = inDoubt ? entryId : undefined;
     try {
-      await this.catchUp();
+      await this.catchUpLocked();
     } catch (error) {
       throw inDoubt ? outcomeUnknown(failure ?? error) : (failure ?? error);
     }
@@ -212,11 +213,11 @@ export class Journal {
     return successor.id === entryId;
   }
 
-  private async catchUp(): Promise<Version> {
+  private async catchUpLocked(): Promise<Version> {
     const { state } = await loadState(this.store, this.options.readOnly, this.current);
     const { head, manifest, entries } = state;
-    if (head.id !== this.current.generation.databaseId) return this.startOver(state);
-    this.uids.observed(head.uids);
+    if (head.id !== this.current.generation.databaseId) return this.reset(state);
+    this.uids.onObserved(head.uids);
     if (!sameUids(head.uids, this.current.uids)) this.current = { ...this.current, uids: head.uids };
 
     const known = this.current.commit;
@@ -224,33 +225,34 @@ export class Journal {
     if (head.generation !== this.current.generation.number) {
       // The last entries under the watermark are kept for a while, so that commits can be followed across a checkpoint.
       const covered = unseen.filter(({ last }) => last <= manifest.watermark);
-      while (covered[0]?.first === this.current.commit + 1 && !covered[0].isBulk) this.follow(covered.splice(0, 1));
-      this.install(head.generation, manifest, (before, after) => gapSteps(before, after, covered));
+      while (covered[0]?.first === this.current.commit + 1 && !covered[0].isBulk)
+        this.applyEntries(covered.splice(0, 1));
+      this.install(head.generation, manifest, (before, after) => gapTransitions(before, after, covered));
     }
-    this.follow(unseen.filter(({ last }) => last > manifest.watermark));
+    this.applyEntries(unseen.filter(({ last }) => last > manifest.watermark));
     return this.current;
   }
 
-  private follow(entries: readonly Entry[]): void {
+  private applyEntries(entries: readonly LogEntry[]): void {
     for (const entry of entries) {
       this.tail.push(entry);
-      for (const commit of entry.commits) this.step(commit, entry.id === this.doubtful);
+      for (const commit of entry.commits) this.advanceByCommit(commit, entry.id === this.inDoubtEntryId);
     }
   }
 
-  private step(commit: Commit, local: boolean, state = applyCommit(this.current, commit)): void {
+  private advanceByCommit(commit: Commit, local: boolean, state = applyCommit(this.current, commit)): void {
     const before = this.current;
-    this.current = following(before, state);
-    this.steps.emit({ before, after: this.current, local, batch: commit.batch });
+    this.current = nextVersion(before, state);
+    this.transitions.emit({ before, after: this.current, local, batch: commit.batch });
   }
 
-  private startOver(state: StoredState): Version {
+  private reset(state: StoredState): Version {
     const before = this.current;
-    this.outdated.clear();
+    this.superseded.clear();
     this.uids.reset(state.head.uids);
     this.current = this.startFrom(state);
     const gap = before.generation.databaseId ? 'cleared' : 'missed';
-    this.steps.emit({ before, after: this.current, local: false, gap, batch: [] });
+    this.transitions.emit({ before, after: this.current, local: false, gap, batch: [] });
     return this.current;
   }
 
@@ -262,7 +264,7 @@ export class Journal {
 }
 
 /** One step over the commits that cannot be followed one by one, of which the log still has `entries`. */
-function gapSteps(before: Version, after: Version, entries: readonly Entry[]): Step[] {
+function gapTransitions(before: Version, after: Version, entries: readonly LogEntry[]): Transition[] {
   if (after.commit === before.commit) return [];
   const complete = entries[0]?.first === before.commit + 1;
   const batch = entries.flatMap((entry) => entry.commits.flatMap((commit) => commit.batch));

@@ -1,14 +1,14 @@
 // Who needs which blocks. A record in the `blocks` table belongs to the manifest, to a job that has a claim here, or to
 // a retired list here; whatever moves it from one to another does so in the same transaction.
 
-import type { Reading, Writing } from '../storage/store.js';
-import { fromJson, LEDGER_KEY, readDocument, toJson, writeDocument } from './meta.js';
+import type { ReadTransaction, WriteTransaction } from '../storage/store.js';
+import { fromJson, LEASE_TABLE_KEY, readMeta, toJson, writeMeta } from './meta.js';
 
 /** Job n writes under the keys from n × this. Job numbers are never used twice, so neither are block ids. */
 export const KEYS_PER_JOB = 2 ** 22;
 
 /** A tab's hold on the blocks of one manifest and all later ones, and perhaps on a job's staged blocks. */
-export interface ClaimRecord {
+export interface LeaseRecord {
   readonly id: number;
   readonly generation: number;
   readonly job?: number | undefined;
@@ -19,51 +19,56 @@ export interface ClaimRecord {
 }
 
 /** The keys `from..to`, both included. */
-export type KeyRange = [from: number, to: number];
+export type IdRange = [from: number, to: number];
 
-export interface Ledger {
+export interface LeaseTable {
   nextJob: number;
-  claims: ClaimRecord[];
+  /** The leases. The key keeps the name that it is stored under. */
+  claims: LeaseRecord[];
   /** Blocks that manifest `generation` was the first to do without, kept while someone reads an earlier one. */
-  retired: { readonly generation: number; keys: KeyRange[] }[];
+  retired: { readonly generation: number; keys: IdRange[] }[];
 }
 
-export async function readLedger(reading: Reading): Promise<Ledger> {
-  return fromJson(await readDocument(reading, LEDGER_KEY, 'the ledger')) as Ledger;
+export async function readLeaseTable(tx: ReadTransaction): Promise<LeaseTable> {
+  return fromJson(await readMeta(tx, LEASE_TABLE_KEY, 'the ledger')) as LeaseTable;
 }
 
-export function writeLedger(writing: Writing, ledger: Ledger): void {
-  writeDocument(writing, LEDGER_KEY, toJson(ledger));
+export function writeLeaseTable(tx: WriteTransaction, leaseTable: LeaseTable): void {
+  writeMeta(tx, LEASE_TABLE_KEY, toJson(leaseTable));
 }
 
-export function jobKeys(job: number): KeyRange {
+export function jobKeys(job: number): IdRange {
   return [job * KEYS_PER_JOB, (job + 1) * KEYS_PER_JOB - 1];
 }
 
 /** Removes claims, and with them whatever their jobs had staged. */
-export function dropClaims(writing: Writing, ledger: Ledger, doomed: (claim: ClaimRecord) => boolean): void {
-  for (const claim of ledger.claims.filter(doomed)) {
-    if (claim.job !== undefined) writing.delete('blocks', ...jobKeys(claim.job));
-    ledger.claims.splice(ledger.claims.indexOf(claim), 1);
+export function revokeLeases(
+  tx: WriteTransaction,
+  leaseTable: LeaseTable,
+  shouldRevoke: (lease: LeaseRecord) => boolean,
+): void {
+  for (const lease of leaseTable.claims.filter(shouldRevoke)) {
+    if (lease.job !== undefined) tx.delete('blocks', ...jobKeys(lease.job));
+    leaseTable.claims.splice(leaseTable.claims.indexOf(lease), 1);
   }
 }
 
 /** The oldest manifest that is still read, given the oldest that this tab reads. */
-export function oldestNeeded(ledger: Ledger, oldestRead: number): number {
-  return Math.min(oldestRead, ...ledger.claims.map((claim) => claim.generation));
+export function oldestNeeded(leaseTable: LeaseTable, oldestRead: number): number {
+  return Math.min(oldestRead, ...leaseTable.claims.map((lease) => lease.generation));
 }
 
 /** Deletes the retired blocks that nobody reads any more. */
-export function deleteRetired(writing: Writing, ledger: Ledger, oldestRead: number): void {
-  const oldest = oldestNeeded(ledger, oldestRead);
-  for (const { generation, keys } of ledger.retired) {
-    if (generation <= oldest) for (const range of keys) writing.delete('blocks', ...range);
+export function deleteRetired(tx: WriteTransaction, leaseTable: LeaseTable, oldestRead: number): void {
+  const oldest = oldestNeeded(leaseTable, oldestRead);
+  for (const { generation, keys } of leaseTable.retired) {
+    if (generation <= oldest) for (const range of keys) tx.delete('blocks', ...range);
   }
-  ledger.retired = ledger.retired.filter(({ generation, keys }) => generation > oldest && keys.length);
+  leaseTable.retired = leaseTable.retired.filter(({ generation, keys }) => generation > oldest && keys.length);
 }
 
-export function toRanges(keys: Iterable<number>): KeyRange[] {
-  const ranges: KeyRange[] = [];
+export function toRanges(keys: Iterable<number>): IdRange[] {
+  const ranges: IdRange[] = [];
   for (const key of Float64Array.from(keys).sort()) {
     const last = ranges.at(-1);
     if (last && key <= last[1] + 1) last[1] = key;
@@ -72,6 +77,6 @@ export function toRanges(keys: Iterable<number>): KeyRange[] {
   return ranges;
 }
 
-export function keysIn(ranges: readonly KeyRange[]): number[] {
+export function keysIn(ranges: readonly IdRange[]): number[] {
   return ranges.flatMap(([from, to]) => Array.from({ length: to - from + 1 }, (_, i) => from + i));
 }

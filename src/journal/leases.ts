@@ -1,94 +1,94 @@
 import { GraphError } from '../base/errors.js';
-import type { Writing } from '../storage/store.js';
+import type { WriteTransaction } from '../storage/store.js';
 import { storageCleared, type Journal } from './journal.js';
 import {
   deleteRetired,
-  dropClaims,
   oldestNeeded,
-  readLedger,
-  writeLedger,
-  type ClaimRecord,
-  type Ledger,
+  readLeaseTable,
+  revokeLeases,
+  writeLeaseTable,
+  type LeaseRecord,
+  type LeaseTable,
 } from './lease-table.js';
 import { randomId, readHead } from './meta.js';
 import type { Version } from './version.js';
 
 /** Longer than the minute by which a background tab's timers can be late. */
-const CLAIM_MS = 150_000;
+const LEASE_MS = 150_000;
 
 /** A stored hold on blocks, which other tabs respect until it is released, expires, or its tab is seen to be gone. */
-export class Claim {
+export class Lease {
   private readonly renewal: ReturnType<typeof setInterval>;
 
   constructor(
-    private readonly claims: Claims,
+    private readonly leases: LeaseManager,
     private readonly databaseId: number,
-    readonly record: ClaimRecord,
+    readonly record: LeaseRecord,
     private readonly unlock: (() => void) | undefined,
   ) {
-    this.renewal = setInterval(() => void this.write(() => undefined).catch(() => undefined), CLAIM_MS / 5);
+    this.renewal = setInterval(() => void this.write(() => undefined).catch(() => undefined), LEASE_MS / 5);
     // In Node, an export that nobody finishes must not keep the process alive.
     (this.renewal as unknown as { unref?: () => void }).unref?.();
   }
 
   /** Writes only while the claim stands, and renews it. */
-  write(work: (writing: Writing) => void): Promise<void> {
-    return this.claims.update(this.databaseId, (writing, ledger) => {
-      this.findIn(ledger).expires = Date.now() + CLAIM_MS;
-      work(writing);
+  write(work: (tx: WriteTransaction) => void): Promise<void> {
+    return this.leases.update(this.databaseId, (tx, leaseTable) => {
+      this.findIn(leaseTable).expires = Date.now() + LEASE_MS;
+      work(tx);
     });
   }
 
-  stands(): Promise<boolean> {
+  isHeld(): Promise<boolean> {
     return this.write(() => undefined).then(
       () => true,
       () => false,
     );
   }
 
-  findIn(ledger: Ledger): ClaimRecord {
-    const record = ledger.claims.find(({ id }) => id === this.record.id);
+  findIn(leaseTable: LeaseTable): LeaseRecord {
+    const record = leaseTable.claims.find(({ id }) => id === this.record.id);
     if (record) return record;
     throw snapshotExpired();
   }
 
   /** Gives the claim up, with anything staged under it. Never fails: a later sweep does what this could not. */
   async release(): Promise<void> {
-    if (!this.forget()) return;
-    await this.claims.drop(this.databaseId, ({ id }) => id === this.record.id).catch(() => undefined);
+    if (!this.detach()) return;
+    await this.leases.revoke(this.databaseId, ({ id }) => id === this.record.id).catch(() => undefined);
   }
 
   /** For when the record has been removed already. False when this was done before. */
-  forget(): boolean {
+  detach(): boolean {
     clearInterval(this.renewal);
     this.unlock?.();
-    return this.claims.held.delete(this);
+    return this.leases.held.delete(this);
   }
 }
 
 /** This tab's claims, and the sweeping of everybody's. */
-export class Claims {
-  readonly held = new Set<Claim>();
+export class LeaseManager {
+  readonly held = new Set<Lease>();
 
   constructor(private readonly journal: Journal) {}
 
-  /** Protects `version` if its blocks are still there, and in any case every version that a later `sync` finds. */
-  async take(version: Version, forJob = false): Promise<Claim> {
+  /** Protects `version` if its blocks are still there, and in any case every version that a later `catchUp` finds. */
+  async acquire(version: Version, forJob = false): Promise<Lease> {
     const { databaseId, number: generation } = version.generation;
     const id = randomId();
     const unlock = await lock(id);
     try {
-      const record = await this.update(databaseId, (_, ledger) => {
-        const earlierAttempt = ledger.claims.find((claim) => claim.id === id);
+      const record = await this.update(databaseId, (_, leaseTable) => {
+        const earlierAttempt = leaseTable.claims.find((lease) => lease.id === id);
         if (earlierAttempt) return earlierAttempt;
-        const job = forJob ? ledger.nextJob++ : undefined;
-        const claim = { id, generation, job, expires: Date.now() + CLAIM_MS, locked: unlock !== undefined };
-        ledger.claims.push(claim);
-        return claim;
+        const job = forJob ? leaseTable.nextJob++ : undefined;
+        const lease = { id, generation, job, expires: Date.now() + LEASE_MS, locked: unlock !== undefined };
+        leaseTable.claims.push(lease);
+        return lease;
       });
-      const claim = new Claim(this, databaseId, record, unlock);
-      this.held.add(claim);
-      return claim;
+      const lease = new Lease(this, databaseId, record, unlock);
+      this.held.add(lease);
+      return lease;
     } catch (error) {
       unlock?.();
       throw error;
@@ -96,55 +96,55 @@ export class Claims {
   }
 
   /** A claim for a reader, who can go on without one when the disk is full. */
-  tryTake(version: Version): Promise<Claim | undefined> {
-    return this.take(version).catch(() => undefined);
+  tryAcquire(version: Version): Promise<Lease | undefined> {
+    return this.acquire(version).catch(() => undefined);
   }
 
   /** Removes the claims of tabs that are gone or silent, and the blocks that nobody needs. */
-  async sweep(): Promise<void> {
+  async collectGarbage(): Promise<void> {
     const { journal } = this;
     const { databaseId } = journal.current.generation;
-    const ledger = await journal.store.read(['meta'], async (reading) =>
-      (await readHead(reading))?.id === databaseId ? readLedger(reading) : undefined,
+    const leaseTable = await journal.store.read(['meta'], async (tx) =>
+      (await readHead(tx))?.id === databaseId ? readLeaseTable(tx) : undefined,
     );
-    if (!ledger) return;
+    if (!leaseTable) return;
     const mine = new Set([...this.held].map(({ record }) => record.id));
-    const others = ledger.claims.filter(({ id }) => !mine.has(id));
+    const others = leaseTable.claims.filter(({ id }) => !mine.has(id));
     // Locks are looked at after the ledger, since a claim's lock is taken before its record is written.
     const locks = others.some(({ locked }) => locked) ? await heldLocks() : undefined;
-    const gone = others.filter(({ id, locked, expires }) => {
+    const abandoned = others.filter(({ id, locked, expires }) => {
       const left = expires - Date.now();
-      return left < 0 || left > 2 * CLAIM_MS || (locked && locks?.has(lockName(id)) === false);
+      return left < 0 || left > 2 * LEASE_MS || (locked && locks?.has(lockName(id)) === false);
     });
-    const oldest = oldestNeeded(ledger, journal.oldestRead);
-    if (!gone.length && !ledger.retired.some(({ generation }) => generation <= oldest)) return;
-    await this.drop(databaseId, (claim) =>
-      gone.some(({ id, expires }) => id === claim.id && expires === claim.expires),
+    const oldest = oldestNeeded(leaseTable, journal.oldestRead);
+    if (!abandoned.length && !leaseTable.retired.some(({ generation }) => generation <= oldest)) return;
+    await this.revoke(databaseId, (lease) =>
+      abandoned.some(({ id, expires }) => id === lease.id && expires === lease.expires),
     );
   }
 
-  drop(databaseId: number, doomed: (claim: ClaimRecord) => boolean): Promise<void> {
-    return this.update(databaseId, (writing, ledger) => {
-      dropClaims(writing, ledger, doomed);
-      deleteRetired(writing, ledger, this.journal.oldestRead);
+  revoke(databaseId: number, shouldRevoke: (lease: LeaseRecord) => boolean): Promise<void> {
+    return this.update(databaseId, (tx, leaseTable) => {
+      revokeLeases(tx, leaseTable, shouldRevoke);
+      deleteRetired(tx, leaseTable, this.journal.oldestRead);
     });
   }
 
   /** Changes the ledger and the blocks together. */
-  async update<T>(databaseId: number, work: (writing: Writing, ledger: Ledger) => T): Promise<T> {
+  async update<T>(databaseId: number, work: (tx: WriteTransaction, leaseTable: LeaseTable) => T): Promise<T> {
     const { journal } = this;
-    const done = await journal.store.write(['meta', 'blocks'], async (writing) => {
+    const done = await journal.store.write(['meta', 'blocks'], async (tx) => {
       // Both at once, since a busy worker may look at its events only now and then.
-      const reading = readLedger(writing);
-      reading.catch(() => undefined);
-      if ((await readHead(writing))?.id !== databaseId) return undefined;
-      const ledger = await reading;
-      const result = work(writing, ledger);
-      writeLedger(writing, ledger);
+      const tableRead = readLeaseTable(tx);
+      tableRead.catch(() => undefined);
+      if ((await readHead(tx))?.id !== databaseId) return undefined;
+      const leaseTable = await tableRead;
+      const result = work(tx, leaseTable);
+      writeLeaseTable(tx, leaseTable);
       return { result };
     });
     if (done) return done.result;
-    await journal.sync();
+    await journal.catchUp();
     throw storageCleared();
   }
 }

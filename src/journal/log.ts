@@ -12,10 +12,10 @@ import { ByteReader, ByteWriter } from '../base/bytes.js';
 import type { Predicate } from '../graph/catalog.js';
 import type { GraphState } from '../graph/graph.js';
 import { readSegment, writeSegment } from '../posting/segment-codec.js';
-import { whole } from '../posting/segment.js';
+import { wholeRange } from '../posting/segment.js';
 import type { Batch } from '../posting/snapshot.js';
-import { putRecords, recordsOf, seal, unseal } from '../storage/envelope.js';
-import type { Reading, Writing } from '../storage/store.js';
+import { declaredRecordCount, decodeEnvelope, encodeEnvelope, putRecords } from '../storage/envelope.js';
+import type { ReadTransaction, WriteTransaction } from '../storage/store.js';
 import { seedOf } from './meta.js';
 
 const KEYS_PER_COMMIT = 2 ** 16;
@@ -28,7 +28,7 @@ export interface Commit {
   readonly batch: Batch;
 }
 
-export interface Entry {
+export interface LogEntry {
   /** Random. It tells a writer that lost its connection whether its write got through. */
   readonly id: number;
   readonly first: number;
@@ -42,20 +42,20 @@ export function applyCommit({ catalog, snapshot }: GraphState, { predicates, bat
   return { catalog: catalog.withPredicates(predicates), snapshot: snapshot.apply(batch) };
 }
 
-/** About how many bytes a batch takes in the log, or anything over `most`. */
-export function loggedSize(batch: Batch, most: number): number {
+/** About how many bytes a batch takes in the log, or anything over `maxBytes`. */
+export function loggedSize(batch: Batch, maxBytes: number): number {
   let size = 0;
   for (const { segment } of batch) {
     if (!segment) continue;
     const { keys } = segment;
     size += 16 + 2 * (keys.length + segment.size) + segment.bytes.length;
-    if (size > most) break;
+    if (size > maxBytes) break;
     if (Array.isArray(keys)) for (const token of keys as string[]) size += token.length;
   }
   return size;
 }
 
-export function encodeEntry({ id, first, last, isBulk, commits }: Omit<Entry, 'bytes'>): Uint8Array {
+export function encodeEntry({ id, first, last, isBulk, commits }: Omit<LogEntry, 'bytes'>): Uint8Array {
   const out = new ByteWriter(512);
   for (const number of [id, first, last, Number(isBulk), commits.length]) out.varint(number);
   for (const { predicates, batch } of commits) {
@@ -70,11 +70,11 @@ export function writeBatch(out: ByteWriter, batch: Batch): void {
   for (const { run, clear, segment } of batch) {
     out.text(run);
     out.byte((clear ? CLEAR : 0) | (segment ? SEGMENT : 0));
-    if (segment) writeSegment(out, whole(segment));
+    if (segment) writeSegment(out, wholeRange(segment));
   }
 }
 
-function decodeEntry(content: Uint8Array): Entry {
+function decodeEntry(content: Uint8Array): LogEntry {
   const reader = new ByteReader(content);
   const [id, first, last, isBulk, count] = Array.from({ length: 5 }, () => reader.varint());
   const commits = Array.from({ length: count }, () => ({
@@ -88,24 +88,24 @@ function decodeEntry(content: Uint8Array): Entry {
   return { id, first, last, isBulk: isBulk === 1, commits, bytes: content.length };
 }
 
-export function writeEntry(writing: Writing, databaseId: number, last: number, content: Uint8Array): void {
-  putRecords(writing, 'log', last * KEYS_PER_COMMIT, seal(content, seedOf(databaseId, 0)));
+export function writeEntry(tx: WriteTransaction, databaseId: number, last: number, content: Uint8Array): void {
+  putRecords(tx, 'log', last * KEYS_PER_COMMIT, encodeEnvelope(content, seedOf(databaseId, 0)));
 }
 
 /** The records of the entries that end after commit `after`. Checkpoints keep them few. */
-export function readLog(reading: Reading, after: number): Promise<Uint8Array[]> {
-  return reading.values('log', (after + 1) * KEYS_PER_COMMIT, Number.MAX_SAFE_INTEGER);
+export function readLog(tx: ReadTransaction, after: number): Promise<Uint8Array[]> {
+  return tx.values('log', (after + 1) * KEYS_PER_COMMIT, Number.MAX_SAFE_INTEGER);
 }
 
-export function decodeLog(records: readonly Uint8Array[], databaseId: number): Entry[] {
-  const entries: Entry[] = [];
+export function decodeLog(records: readonly Uint8Array[], databaseId: number): LogEntry[] {
+  const entries: LogEntry[] = [];
   for (let at = 0; at < records.length;) {
-    const parts = records.slice(at, (at += recordsOf(records[at])));
-    entries.push(decodeEntry(unseal(parts, seedOf(databaseId, 0), 'a record of the log')));
+    const entryRecords = records.slice(at, (at += declaredRecordCount(records[at])));
+    entries.push(decodeEntry(decodeEnvelope(entryRecords, seedOf(databaseId, 0), 'a record of the log')));
   }
   return entries;
 }
 
-export function deleteLogThrough(writing: Writing, commit: number): void {
-  writing.delete('log', 0, (commit + 1) * KEYS_PER_COMMIT - 1);
+export function deleteLogThrough(tx: WriteTransaction, commit: number): void {
+  tx.delete('log', 0, (commit + 1) * KEYS_PER_COMMIT - 1);
 }

@@ -45,7 +45,7 @@ export function encodeManifest({ watermark, catalog, recent, runs }: Manifest): 
   for (const [name, { ref, postings, blocks, bytes, inline }] of runs) {
     out.text(name);
     for (const number of [ref.id, ref.size, postings, blocks, bytes]) out.varint(number);
-    out.blob(inline ?? NO_BYTES);
+    out.lengthPrefixed(inline ?? NO_BYTES);
   }
   return out.finish();
 }
@@ -61,7 +61,7 @@ export function decodeManifest(content: Uint8Array, earlier?: Manifest): Manifes
   for (let count = reader.varint(); count > 0; count--) {
     const name = reader.text();
     const [id, size, postings, blocks, bytes] = Array.from({ length: 5 }, () => reader.varint());
-    const inline = reader.blob();
+    const inline = reader.lengthPrefixed();
     const known = earlier?.runs.get(name);
     if (known?.ref.id === id) runs.set(name, known);
     else runs.set(name, new StoredRun({ id, size }, inline.length ? inline : undefined, postings, blocks, bytes));

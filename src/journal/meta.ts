@@ -5,13 +5,13 @@
 //   from 2^21     ledger     JSON of `Ledger`, in lease-table.ts
 
 import { ByteWriter, decodeUtf8 } from '../base/bytes.js';
-import { FORMAT_VERSION, formatTooNew, putRecords, seal, unseal } from '../storage/envelope.js';
-import type { Reading, Writing } from '../storage/store.js';
+import { decodeEnvelope, encodeEnvelope, FORMAT_VERSION, formatTooNew, putRecords } from '../storage/envelope.js';
+import type { ReadTransaction, WriteTransaction } from '../storage/store.js';
 
 const HEAD_KEY = 0;
-const DOCUMENT_KEYS = 2 ** 20;
-export const MANIFEST_KEY = DOCUMENT_KEYS;
-export const LEDGER_KEY = 2 * DOCUMENT_KEYS;
+const KEYS_PER_META_VALUE = 2 ** 20;
+export const MANIFEST_KEY = KEYS_PER_META_VALUE;
+export const LEASE_TABLE_KEY = 2 * KEYS_PER_META_VALUE;
 
 /** The uids `next..ceiling`, the last excluded, which nothing has ever used. */
 export interface FreeUids {
@@ -31,24 +31,24 @@ export interface Head {
   readonly turn?: { readonly owner: number; readonly until: number } | undefined;
 }
 
-export async function readHead(reading: Reading): Promise<Head | undefined> {
-  const record = await reading.get('meta', HEAD_KEY);
+export async function readHead(tx: ReadTransaction): Promise<Head | undefined> {
+  const record = await tx.get('meta', HEAD_KEY);
   // A later format may seal its head differently, so its first byte is all that can be relied on.
   if (record && record[0] > FORMAT_VERSION) throw formatTooNew(`storage format ${record[0]}`);
-  return record && (fromJson(unseal([record], HEAD_KEY, 'the head record')) as Head);
+  return record && (fromJson(decodeEnvelope([record], HEAD_KEY, 'the head record')) as Head);
 }
 
-export function writeHead(writing: Writing, head: Head): void {
-  putRecords(writing, 'meta', HEAD_KEY, seal(toJson(head), HEAD_KEY));
+export function writeHead(tx: WriteTransaction, head: Head): void {
+  putRecords(tx, 'meta', HEAD_KEY, encodeEnvelope(toJson(head), HEAD_KEY));
 }
 
-export async function readDocument(reading: Reading, key: number, what: string): Promise<Uint8Array> {
-  return unseal(await reading.values('meta', key, key + DOCUMENT_KEYS - 1), key, what);
+export async function readMeta(tx: ReadTransaction, key: number, what: string): Promise<Uint8Array> {
+  return decodeEnvelope(await tx.values('meta', key, key + KEYS_PER_META_VALUE - 1), key, what);
 }
 
-export function writeDocument(writing: Writing, key: number, content: Uint8Array): void {
-  writing.delete('meta', key, key + DOCUMENT_KEYS - 1);
-  putRecords(writing, 'meta', key, seal(content, key));
+export function writeMeta(tx: WriteTransaction, key: number, content: Uint8Array): void {
+  tx.delete('meta', key, key + KEYS_PER_META_VALUE - 1);
+  putRecords(tx, 'meta', key, encodeEnvelope(content, key));
 }
 
 export function toJson(value: unknown): Uint8Array {

@@ -2,13 +2,13 @@
 
 import { builtInCatalog } from '../graph/built-in.js';
 import { BlockCache } from '../posting/cache.js';
-import { corrupt, getRecords, unseal } from '../storage/envelope.js';
-import { TABLES, type Reading, type Store } from '../storage/store.js';
+import { corrupt, decodeEnvelope, getRecords } from '../storage/envelope.js';
+import { TABLES, type ReadTransaction, type Store } from '../storage/store.js';
 import { MAX_UID } from '../values/value.js';
-import { writeLedger } from './lease-table.js';
-import { decodeLog, readLog, type Entry } from './log.js';
+import { writeLeaseTable } from './lease-table.js';
+import { decodeLog, readLog, type LogEntry } from './log.js';
 import { decodeManifest, encodeManifest, type Manifest } from './manifest.js';
-import { MANIFEST_KEY, randomId, readDocument, readHead, seedOf, writeDocument, writeHead, type Head } from './meta.js';
+import { MANIFEST_KEY, randomId, readHead, readMeta, seedOf, writeHead, writeMeta, type Head } from './meta.js';
 import type { Version } from './version.js';
 
 export interface StoredState {
@@ -16,7 +16,7 @@ export interface StoredState {
   /** The known version's own, unless another has been published. */
   readonly manifest: Manifest;
   /** The entries that end after the known version or after the watermark, as far as the log still has them. */
-  readonly entries: readonly Entry[];
+  readonly entries: readonly LogEntry[];
 }
 
 /** Makes the database if there is none. A read-only handle gets an empty stand-in instead. */
@@ -43,23 +43,20 @@ function emptyState(id: number): StoredState {
 
 /** Undefined when there is no database. */
 async function readState(store: Store, known?: Version): Promise<StoredState | undefined> {
-  const found = await store.read(['meta', 'log'], async (reading) => {
-    const head = await readHead(reading);
+  const found = await store.read(['meta', 'log'], async (tx) => {
+    const head = await readHead(tx);
     if (!head) return undefined;
     const mine = known?.generation.databaseId === head.id ? known : undefined;
     if (mine?.generation.number === head.generation) {
-      const records = head.commit > mine.commit ? await readLog(reading, mine.commit) : [];
+      const records = head.commit > mine.commit ? await readLog(tx, mine.commit) : [];
       return { head, manifest: mine.generation.manifest, records, after: mine.commit };
     }
-    const manifest = decodeManifest(
-      await readDocument(reading, MANIFEST_KEY, 'the manifest'),
-      mine?.generation.manifest,
-    );
+    const manifest = decodeManifest(await readMeta(tx, MANIFEST_KEY, 'the manifest'), mine?.generation.manifest);
     const from = Math.min(manifest.watermark, mine?.commit ?? Infinity);
     return {
       head,
       manifest,
-      records: head.commit > from ? await readLog(reading, from) : [],
+      records: head.commit > from ? await readLog(tx, from) : [],
       after: manifest.watermark,
     };
   });
@@ -74,21 +71,21 @@ async function readState(store: Store, known?: Version): Promise<StoredState | u
 /** Makes an empty database. Returns it, unless another tab was first. */
 async function createState(store: Store): Promise<StoredState | undefined> {
   const state = emptyState(randomId());
-  return store.write(TABLES, async (writing) => {
-    const head = await headOrNothing(writing);
+  return store.write(TABLES, async (tx) => {
+    const head = await headOrNothing(tx);
     if (head) return head.id === state.head.id ? state : undefined;
-    writeHead(writing, state.head);
-    writeDocument(writing, MANIFEST_KEY, encodeManifest(state.manifest));
-    writeLedger(writing, { nextJob: 1, claims: [], retired: [] });
+    writeHead(tx, state.head);
+    writeMeta(tx, MANIFEST_KEY, encodeManifest(state.manifest));
+    writeLeaseTable(tx, { nextJob: 1, claims: [], retired: [] });
     return state;
   });
 }
 
 /** Undefined only when the store is quite empty: records without a head must not read as no data. */
-async function headOrNothing(reading: Reading): Promise<Head | undefined> {
-  const head = await readHead(reading);
+async function headOrNothing(tx: ReadTransaction): Promise<Head | undefined> {
+  const head = await readHead(tx);
   if (head) return head;
-  const keys = await Promise.all(TABLES.map((table) => reading.keys(table, 0, Number.MAX_SAFE_INTEGER)));
+  const keys = await Promise.all(TABLES.map((table) => tx.keys(table, 0, Number.MAX_SAFE_INTEGER)));
   if (keys.some(({ length }) => length > 0)) throw corrupt('the head record is missing');
   return undefined;
 }
@@ -96,9 +93,7 @@ async function headOrNothing(reading: Reading): Promise<Head | undefined> {
 /** A cache of one database's blocks. Those of any other fail their checksum. */
 export function blockCache(store: Store, databaseId: number, budget: number): BlockCache {
   return new BlockCache(async (refs) => {
-    const records = await store.read(['blocks'], (reading) =>
-      Promise.all(refs.map((ref) => getRecords(reading, 'blocks', ref))),
-    );
-    return refs.map(({ id }, i) => unseal(records[i], seedOf(databaseId, id), `block ${id}`));
+    const records = await store.read(['blocks'], (tx) => Promise.all(refs.map((ref) => getRecords(tx, 'blocks', ref))));
+    return refs.map(({ id }, i) => decodeEnvelope(records[i], seedOf(databaseId, id), `block ${id}`));
   }, budget);
 }

@@ -2,10 +2,10 @@ import { GraphError } from '../base/errors.js';
 import type { FreeUids } from './meta.js';
 
 /** The new uids of an open transaction, which its callback has seen and which so cannot be changed at commit. */
-export interface Tentative {
+export interface TentativeUids {
   readonly uids: number[];
   /** Set when someone else turns out to have used one of them. */
-  lost: boolean;
+  conflicted: boolean;
 }
 
 /**
@@ -13,7 +13,7 @@ export interface Tentative {
  * whose uids another tab took meanwhile is executed again.
  */
 export class UidAllocator {
-  readonly tentative = new Set<Tentative>();
+  readonly tentative = new Set<TentativeUids>();
   private next: number;
   private ceiling: number;
 
@@ -27,7 +27,7 @@ export class UidAllocator {
   }
 
   /** The first of `count` new uids in a row. */
-  take(count = 1): number {
+  allocate(count = 1): number {
     if (this.next + count > this.ceiling) {
       const advice = 'Export the data and import it into a new database, which numbers the nodes afresh.';
       throw new GraphError('limit-exceeded', `No uids are left for new nodes. ${advice}`);
@@ -37,34 +37,34 @@ export class UidAllocator {
   }
 
   /** Notes a uid that a write chose itself. It splits the free uids in two, and the larger part stays free. */
-  name(uid: number, by?: Tentative): void {
+  markUsed(uid: number, by?: TentativeUids): void {
     if (uid >= this.next && uid < this.ceiling) {
       if (uid - this.next < this.ceiling - uid) this.next = uid + 1;
       else this.ceiling = uid;
     }
     if (!this.tentative.size) return;
     for (const other of this.tentative)
-      if (other !== by && uid >= other.uids[0]) other.lost ||= other.uids.includes(uid);
+      if (other !== by && uid >= other.uids[0]) other.conflicted ||= other.uids.includes(uid);
   }
 
   /** Notes all the uids that a write chose by the highest of them. False when they have to be named one by one. */
-  nameUpTo(highest: number): boolean {
+  markUsedUpTo(highest: number): boolean {
     if (this.tentative.size || highest - this.next >= this.ceiling - highest) return false;
-    this.name(highest);
+    this.markUsed(highest);
     return true;
   }
 
   /** This tab has stored `free`. */
-  stored(free: FreeUids): void {
+  onStored(free: FreeUids): void {
     this.lastStored = free;
   }
 
   /** The head holds `free`, perhaps from another tab. */
-  observed(free: FreeUids): void {
+  onObserved(free: FreeUids): void {
     const { lastStored } = this;
     const taken = (uid: number) =>
       (uid >= lastStored.next && uid < free.next) || (uid >= free.ceiling && uid < lastStored.ceiling);
-    for (const tentative of this.tentative) tentative.lost ||= tentative.uids.some(taken);
+    for (const tentative of this.tentative) tentative.conflicted ||= tentative.uids.some(taken);
     this.next = Math.max(this.next, free.next);
     this.ceiling = Math.min(this.ceiling, free.ceiling);
     // The two tabs kept different sides of a split.
@@ -73,7 +73,7 @@ export class UidAllocator {
   }
 
   reset(free: FreeUids): void {
-    for (const tentative of this.tentative) tentative.lost ||= tentative.uids.length > 0;
+    for (const tentative of this.tentative) tentative.conflicted ||= tentative.uids.length > 0;
     ({ next: this.next, ceiling: this.ceiling } = this.lastStored = free);
   }
 }

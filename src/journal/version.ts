@@ -3,7 +3,7 @@ import { Graph, type GraphState } from '../graph/graph.js';
 import type { GraphReads } from '../graph/reads.js';
 import type { BlockCache } from '../posting/cache.js';
 import type { Batch } from '../posting/snapshot.js';
-import type { Entry } from './log.js';
+import type { LogEntry } from './log.js';
 import { snapshotOf, type Manifest } from './manifest.js';
 import type { FreeUids } from './meta.js';
 
@@ -26,7 +26,7 @@ export interface Version extends GraphState {
 }
 
 /** A move from one version to the next. */
-export interface Step {
+export interface Transition {
   readonly before: Version;
   readonly after: Version;
   /** Whether this tab made it. */
@@ -41,7 +41,7 @@ export function graphOf(version: Version, task: Task, reads?: GraphReads): Graph
 }
 
 /** A generation's blocks with these entries of the log laid over them. */
-export function replay(generation: Generation, entries: readonly Entry[], uids: FreeUids): Version {
+export function replay(generation: Generation, entries: readonly LogEntry[], uids: FreeUids): Version {
   const { manifest } = generation;
   const commits = entries.flatMap((entry) => entry.commits);
   const catalog = manifest.catalog.withPredicates(commits.flatMap((commit) => commit.predicates));
@@ -50,17 +50,17 @@ export function replay(generation: Generation, entries: readonly Entry[], uids: 
 }
 
 /** The version one commit later. */
-export function following(version: Version, { catalog, snapshot }: GraphState): Version {
+export function nextVersion(version: Version, { catalog, snapshot }: GraphState): Version {
   return { catalog, snapshot, generation: version.generation, commit: version.commit + 1, uids: version.uids };
 }
 
 /** Whether a step could have changed what a reader saw. */
-export function affects(step: Step, reads: GraphReads): boolean {
-  if (step.gap === 'missed' || step.gap === 'cleared') return true;
-  return reads.affectedBy(step.batch, step.before.catalog, step.after.catalog);
+export function affects(transition: Transition, reads: GraphReads): boolean {
+  if (transition.gap === 'missed' || transition.gap === 'cleared') return true;
+  return reads.affectedBy(transition.batch, transition.before.catalog, transition.after.catalog);
 }
 
 /** A batch that only says which runs changed. */
-export function namesOnly(runs: Iterable<string>): Batch {
+export function batchOfRunNames(runs: Iterable<string>): Batch {
   return [...new Set(runs)].map((run) => ({ run, clear: true, segment: undefined }));
 }

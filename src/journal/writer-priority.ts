@@ -3,17 +3,17 @@
 // so a tab that freezes or closes holds nobody up for longer.
 
 import { sleep } from '../base/async.js';
-import type { Journal, Outcome } from './journal.js';
+import type { CommitOutcome, Journal } from './journal.js';
 import { readHead, writeHead, type Head } from './meta.js';
 
-const TURN_MS = 900;
-const LOSSES_BEFORE_TURN = 2;
+const PRIORITY_MS = 900;
+const CONFLICTS_BEFORE_PRIORITY = 2;
 
-export function mustWait({ turn }: Head, owner: number): boolean {
-  if (!turn || turn.owner === owner) return false;
+export function mustWait({ turn: priority }: Head, owner: number): boolean {
+  if (!priority || priority.owner === owner) return false;
   // More time left than was ever given means that the clock was set back.
-  const left = turn.until - Date.now();
-  return left > 0 && left <= TURN_MS;
+  const left = priority.until - Date.now();
+  return left > 0 && left <= PRIORITY_MS;
 }
 
 /** A random wait, longer after more failures. */
@@ -22,39 +22,39 @@ export function backOff(failures: number): Promise<void> {
 }
 
 /** Repeats an attempt to commit until it is done, asking for the turn after it has lost a few times. */
-export async function untilDone(journal: Journal, attempt: () => Promise<Outcome>): Promise<void> {
-  let endTurn: (() => Promise<void>) | undefined;
+export async function commitWithRetry(journal: Journal, attempt: () => Promise<CommitOutcome>): Promise<void> {
+  let releasePriority: (() => Promise<void>) | undefined;
   try {
-    for (let losses = 1; ; losses++) {
+    for (let attempts = 1; ; attempts++) {
       const outcome = await attempt();
       if (outcome === 'done') return;
-      if (outcome === 'moved' && losses < LOSSES_BEFORE_TURN) continue;
-      await endTurn?.();
-      endTurn = await takeTurn(journal);
-      await journal.sync();
+      if (outcome === 'conflict' && attempts < CONFLICTS_BEFORE_PRIORITY) continue;
+      await releasePriority?.();
+      releasePriority = await acquirePriority(journal);
+      await journal.catchUp();
     }
   } finally {
-    if (endTurn) await endTurn();
+    if (releasePriority) await releasePriority();
   }
 }
 
 /** Waits for the turn and keeps it until the next commit of this tab, or until the returned function is called. */
-export async function takeTurn({ store, owner }: Journal): Promise<() => Promise<void>> {
+export async function acquirePriority({ store, owner }: Journal): Promise<() => Promise<void>> {
   const update = (change: (head: Head) => Head | undefined) =>
-    store.write(['meta'], async (writing) => {
-      const head = await readHead(writing);
+    store.write(['meta'], async (tx) => {
+      const head = await readHead(tx);
       const changed = head && change(head);
-      if (changed) writeHead(writing, changed);
+      if (changed) writeHead(tx, changed);
       return !head || changed !== undefined;
     });
-  const extended = (head: Head) => ({ ...head, turn: { owner, until: Date.now() + TURN_MS } });
+  const extended = (head: Head) => ({ ...head, turn: { owner, until: Date.now() + PRIORITY_MS } });
   const ifMine = (change: (head: Head) => Head) =>
     update((head) => (head.turn?.owner === owner ? change(head) : undefined)).catch(() => false);
 
   for (let waits = 1; !(await update((head) => (mustWait(head, owner) ? undefined : extended(head)))); waits++) {
     await backOff(waits);
   }
-  const renewal = setInterval(() => void ifMine(extended), TURN_MS / 3);
+  const renewal = setInterval(() => void ifMine(extended), PRIORITY_MS / 3);
   return async () => {
     clearInterval(renewal);
     await ifMine((head) => ({ ...head, turn: undefined }));

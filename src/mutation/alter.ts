@@ -3,19 +3,19 @@
 import { GraphError } from '../base/errors.js';
 import { checkPredicate, checkPredicateName } from '../dql/check-schema.js';
 import type { PredicateSchema, Schema, TypeSchema } from '../dql/schema-tree.js';
-import { builtInCatalog, entryFor, TYPE_DECLARATION } from '../graph/built-in.js';
+import { builtInCatalog, catalogEntryFor, TYPE_DECLARATION } from '../graph/built-in.js';
 import { sameDeclaration, TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
 import type { Graph } from '../graph/graph.js';
 import { parseRunName, VALUES_KEY } from '../graph/run-names.js';
 import { checkedIndexes } from '../indexes/registry.js';
 import { checkUnique } from './apply.js';
-import { allParts, buildDerived, type BuildHooks, type Parts } from './build-derived.js';
+import { buildDerived, derivedRunsOf, type BuildHooks, type DerivedRuns } from './build-derived.js';
 import type { Draft } from './draft.js';
 
-export interface AlterHooks extends Pick<BuildHooks, 'rest'> {
+export interface AlterHooks extends Pick<BuildHooks, 'spill'> {
   /** Called before a predicate's facts are read, with about how many there are. */
-  starting?(facts: number): void;
-  progress?(predicate: string, done: number, total: number): void;
+  onStart?(facts: number): void;
+  onProgress?(predicate: string, done: number, total: number): void;
 }
 
 /**
@@ -29,17 +29,23 @@ export async function alterSchema(draft: Draft, schema: Schema, hooks: AlterHook
   checkTypes(draft, schema, inferred);
 
   const { task } = draft.graph;
-  let derived: DerivedRuns | undefined;
+  let existing: RunsByPredicate | undefined;
   for (const declaration of declarations) {
-    if (task.due) await task.pause();
+    if (task.shouldYield) await task.yield();
     const earlier = draft.catalog.predicates.get(declaration.name);
     const isInferred = inferredNames.has(declaration.name);
     if (earlier && sameDeclaration(earlier, declaration) && Boolean(earlier.inferred) === isInferred) continue;
-    const entry = entryFor(declaration, earlier ?? { id: draft.catalog.nextId });
+    const entry = catalogEntryFor(declaration, earlier ?? { id: draft.catalog.nextId });
     const predicate: Predicate = isInferred ? { ...entry, inferred: true } : entry;
     draft.define(predicate);
     if (earlier)
-      await rederive(draft, predicate, (derived ??= derivedRuns(draft)), keptParts(earlier, predicate), hooks);
+      await rebuildDerived(
+        draft,
+        predicate,
+        (existing ??= derivedRunsByPredicate(draft)),
+        keptRoles(earlier, predicate),
+        hooks,
+      );
     if (earlier && predicate.unique && (!earlier.unique || earlier.type !== predicate.type)) {
       await checkAllUnique(draft, predicate);
     }
@@ -52,9 +58,9 @@ export async function alterSchema(draft: Draft, schema: Schema, hooks: AlterHook
 
 /** Builds everything that is derived from the predicate's facts afresh. */
 export async function reindexPredicate(draft: Draft, earlier: Predicate, hooks: AlterHooks): Promise<void> {
-  const predicate = { ...earlier, versions: entryFor(earlier, earlier).versions };
+  const predicate = { ...earlier, versions: catalogEntryFor(earlier, earlier).versions };
   draft.define(predicate);
-  await rederive(draft, predicate, derivedRuns(draft), new Set(), hooks);
+  await rebuildDerived(draft, predicate, derivedRunsByPredicate(draft), new Set(), hooks);
 }
 
 export function dropPredicate(draft: Draft, name: string): void {
@@ -62,7 +68,7 @@ export function dropPredicate(draft: Draft, name: string): void {
   const predicate = draft.catalog.predicates.get(name);
   if (!predicate) return;
   draft.clearRuns((run) => parseRunName(run).id === predicate.id);
-  draft.moveTo({ catalog: draft.catalog.withoutPredicate(name) });
+  draft.setState({ catalog: draft.catalog.withoutPredicate(name) });
 }
 
 export function dropType(draft: Draft, name: string): void {
@@ -77,16 +83,16 @@ export function dropData(draft: Draft): void {
   draft.clearRuns(() => true);
   const { predicates, nextId } = draft.catalog;
   const renewed = [...predicates.values()].map((old, i) => ({ ...old, id: nextId + i, languages: [], names: [] }));
-  draft.moveTo({ catalog: draft.catalog.withPredicates(renewed) });
+  draft.setState({ catalog: draft.catalog.withPredicates(renewed) });
 }
 
 export function dropAll(draft: Draft): void {
   draft.clearRuns(() => true);
-  draft.moveTo({ catalog: builtInCatalog(draft.catalog.nextId) });
+  draft.setState({ catalog: builtInCatalog(draft.catalog.nextId) });
 }
 
 function setTypes(draft: Draft, types: readonly TypeSchema[]): void {
-  draft.moveTo({ catalog: draft.catalog.withTypes(new Map(types.map((type) => [type.name, type]))) });
+  draft.setState({ catalog: draft.catalog.withTypes(new Map(types.map((type) => [type.name, type]))) });
 }
 
 function checked(predicate: PredicateSchema, inferred: boolean): PredicateSchema {
@@ -144,7 +150,7 @@ function checkTypes({ catalog }: Draft, { predicates, types }: Schema, inferred:
 }
 
 /** The derived runs that are as good for `next` as for `earlier`: by part, or by kind for an index. */
-function keptParts(earlier: Predicate, next: Predicate): Set<string> {
+function keptRoles(earlier: Predicate, next: Predicate): Set<string> {
   const kept = new Set<string>();
   if (earlier.type !== next.type) return kept;
   const spell = (options = {}) => JSON.stringify(Object.entries(options).sort(([a], [b]) => (a < b ? -1 : 1)));
@@ -152,7 +158,7 @@ function keptParts(earlier: Predicate, next: Predicate): Set<string> {
     const old = earlier.indexes?.find((index) => index.name === name);
     if (old && spell(old.options) === spell(options) && earlier.versions[name] === next.versions[name]) kept.add(name);
   }
-  const [had, has] = [allParts(earlier), allParts(next)];
+  const [had, has] = [derivedRunsOf(earlier), derivedRunsOf(next)];
   if (had.reverse && has.reverse) kept.add('reverse');
   if (had.count && has.count) kept.add('count');
   if (had.reverseCount && has.reverseCount) kept.add('count.reverse');
@@ -160,9 +166,9 @@ function keptParts(earlier: Predicate, next: Predicate): Set<string> {
 }
 
 /** The names of the runs that hold indexes, reverse edges and counts, by the id of their predicate. */
-type DerivedRuns = ReadonlyMap<number, readonly string[]>;
+type RunsByPredicate = ReadonlyMap<number, readonly string[]>;
 
-function derivedRuns(draft: Draft): DerivedRuns {
+function derivedRunsByPredicate(draft: Draft): RunsByPredicate {
   const byId = new Map<number, string[]>();
   for (const [run] of draft.state.snapshot.runs()) {
     const { id, isData } = parseRunName(run);
@@ -171,28 +177,28 @@ function derivedRuns(draft: Draft): DerivedRuns {
   return byId;
 }
 
-async function rederive(
+async function rebuildDerived(
   draft: Draft,
   predicate: Predicate,
-  derived: DerivedRuns,
+  existing: RunsByPredicate,
   kept: ReadonlySet<string>,
   hooks: AlterHooks,
 ) {
-  const stale = (derived.get(predicate.id) ?? []).filter((run) => !kept.has(parseRunName(run).part.split('/')[0]));
+  const stale = (existing.get(predicate.id) ?? []).filter((run) => !kept.has(parseRunName(run).role.split('/')[0]));
   draft.apply(stale.map((run) => ({ run, clear: true, segment: undefined })));
-  const all = allParts(predicate);
-  const parts: Parts = {
+  const all = derivedRunsOf(predicate);
+  const derived: DerivedRuns = {
     indexes: all.indexes.filter((kind) => !kept.has(kind)),
     reverse: all.reverse && !kept.has('reverse'),
     count: all.count && !kept.has('count'),
     reverseCount: all.reverseCount && !kept.has('count.reverse'),
   };
-  if (!parts.indexes.length && !parts.reverse && !parts.count && !parts.reverseCount) return;
+  if (!derived.indexes.length && !derived.reverse && !derived.count && !derived.reverseCount) return;
   const runs = [draft.graph.edges(predicate), ...draft.graph.columns(predicate)];
-  hooks.starting?.(runs.reduce((sum, { size }) => sum + size, 0));
-  await buildDerived(draft, predicate, parts, {
-    rest: () => hooks.rest?.() ?? Promise.resolve(),
-    progress: (done, total) => hooks.progress?.(predicate.name, done, total),
+  hooks.onStart?.(runs.reduce((sum, { size }) => sum + size, 0));
+  await buildDerived(draft, predicate, derived, {
+    spill: () => hooks.spill?.() ?? Promise.resolve(),
+    onProgress: (done, total) => hooks.onProgress?.(predicate.name, done, total),
   });
 }
 

@@ -1,11 +1,11 @@
 import { GraphError } from '../base/errors.js';
 import { TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
 import type { Graph } from '../graph/graph.js';
-import { holdersOf } from '../indexes/scalar/look-up-by-value.js';
+import { lookUpByValue } from '../indexes/scalar/look-up-by-value.js';
 import { indexOf, toUids, type Uids } from '../posting/uids.js';
 import { describeValue, toText } from '../values/convert.js';
 import { formatUid } from '../values/value.js';
-import { fitPredicate, type WriteMode } from './coerce.js';
+import { inferOrWidenPredicate, type WriteMode } from './coerce.js';
 import type { Draft, UniqueValues } from './draft.js';
 import { Edits, type PredicateEdits } from './edits.js';
 import { withStoredFacets } from './keep-facets.js';
@@ -23,26 +23,26 @@ export async function applyEdits(draft: Draft, edits: Edits, mode: WriteMode = {
   for (const [name, given] of [...edits.predicates].sort((a, b) => Number(isQuick(b)) - Number(isQuick(a)))) {
     const own = edits.keepsFacets ? await withStoredFacets(draft.graph, name, given) : given;
     const before = draft.catalog.predicates.get(name);
-    const predicate = fitPredicate(draft, name, own, mode);
+    const predicate = inferOrWidenPredicate(draft, name, own, mode);
     if (before?.type === 'int' && predicate?.type === 'float' && !mode.widens?.(before))
       await refuseRounding(draft.graph, before);
     if (predicate) await (predicate.type === 'uid' ? writeEdges : writeValues)(draft, predicate, own, mode);
     if (own.sets.length + own.deletes.length < 100) continue;
-    await draft.onGrown?.();
-    if (task.due) await task.pause();
+    await draft.maybeFlush?.();
+    if (task.shouldYield) await task.yield();
   }
 }
 
-/** Refuses the draft if a `@unique` value that it wrote is now held twice, or adds such values to `postponed`. */
-export async function checkUnique(draft: Draft, postponed?: UniqueValues[]): Promise<void> {
+/** Refuses the draft if a `@unique` value that it wrote is now held twice, or adds such values to `deferred`. */
+export async function checkUnique(draft: Draft, deferred?: UniqueValues[]): Promise<void> {
   for (const { predicate: name, lang, values } of draft.unique.splice(0)) {
     const predicate = draft.graph.predicate(name);
     if (!predicate?.unique) continue;
-    const holders = await holdersOf(draft.graph.column(predicate, lang), values);
-    const shared = holders.findIndex(({ length }) => length > 1);
+    const owners = await lookUpByValue(draft.graph.column(predicate, lang), values);
+    const shared = owners.findIndex(({ length }) => length > 1);
     if (shared < 0) continue;
-    if (postponed?.push({ predicate: name, lang, values: values.filter((_, i) => holders[i].length > 1) })) continue;
-    const [first, second] = Array.from(holders[shared].subarray(0, 2), formatUid);
+    if (deferred?.push({ predicate: name, lang, values: values.filter((_, i) => owners[i].length > 1) })) continue;
+    const [first, second] = Array.from(owners[shared].subarray(0, 2), formatUid);
     const clash = `${describeValue(values[shared])} would belong to both ${first} and ${second}`;
     throw new GraphError('not-unique', `${name} is @unique. ${clash}. Use an upsert to change the node that has it.`);
   }

@@ -1,14 +1,14 @@
 // Deriving a predicate's indexes, reverse edges and counts from the facts that it already has.
 
-import { GraphError, located } from '../base/errors.js';
+import { GraphError, withLocation } from '../base/errors.js';
 import type { Predicate } from '../graph/catalog.js';
 import { readStoredFacts } from '../graph/facts.js';
 import { edgesRun, VALUES_KEY, valuesRun } from '../graph/run-names.js';
-import type { Change } from '../indexes/contract.js';
+import type { ValueChange } from '../indexes/contract.js';
 import { Directory, StoredRun } from '../posting/directory.js';
-import { copyOf } from '../posting/merge.js';
-import { between } from '../posting/run.js';
-import type { Stretch } from '../posting/segment.js';
+import { copyRange } from '../posting/merge.js';
+import { rangeBetween } from '../posting/run.js';
+import type { SegmentRange } from '../posting/segment.js';
 import type { RunState } from '../posting/snapshot.js';
 import { NO_UIDS, toUids, union, type Uids } from '../posting/uids.js';
 import { convert } from '../values/convert.js';
@@ -21,7 +21,7 @@ const CHUNK_POSTINGS = 120_000;
 const CHUNK_BYTES = 24_000_000;
 
 /** What to build. The runs must be empty. */
-export interface Parts {
+export interface DerivedRuns {
   readonly indexes: readonly string[];
   readonly reverse: boolean;
   readonly count: boolean;
@@ -30,21 +30,21 @@ export interface Parts {
 
 export interface BuildHooks {
   /** Called between chunks. It may move the draft's layers into blocks. */
-  rest?(): Promise<void>;
-  progress?(done: number, total: number): void;
+  spill?(): Promise<void>;
+  onProgress?(done: number, total: number): void;
 }
 
-export function allParts(predicate: Predicate): Parts {
+export function derivedRunsOf(predicate: Predicate): DerivedRuns {
   const { indexes = [] } = predicate;
   const [reverse, count] = [Boolean(predicate.reverse), Boolean(predicate.count)];
   return { indexes: indexes.map(({ name }) => name), reverse, count, reverseCount: reverse && count };
 }
 
-export async function buildDerived(draft: Draft, predicate: Predicate, parts: Parts, hooks: BuildHooks = {}) {
-  if (parts.indexes.length) await buildIndexes(draft, predicate, parts.indexes, hooks);
-  if (parts.reverse) await buildReverse(draft, predicate, hooks);
-  if (parts.count) await buildCounts(draft, predicate, false, hooks);
-  if (parts.reverseCount) await buildCounts(draft, predicate, true, hooks);
+export async function buildDerived(draft: Draft, predicate: Predicate, derived: DerivedRuns, hooks: BuildHooks = {}) {
+  if (derived.indexes.length) await buildIndexes(draft, predicate, derived.indexes, hooks);
+  if (derived.reverse) await buildReverse(draft, predicate, hooks);
+  if (derived.count) await buildCounts(draft, predicate, false, hooks);
+  if (derived.reverseCount) await buildCounts(draft, predicate, true, hooks);
 }
 
 async function buildIndexes(draft: Draft, predicate: Predicate, kinds: readonly string[], hooks: BuildHooks) {
@@ -56,27 +56,27 @@ async function buildIndexes(draft: Draft, predicate: Predicate, kinds: readonly 
     const { stored } = run.state;
     const directory = stored ? await draft.graph.cache.directory(stored, task) : new Directory([]);
     for await (const chunk of chunksOf(run.iterate(VALUES_KEY))) {
-      const changes = chunk.flatMap((stretch) => additions(stretch, predicate));
+      const changes = chunk.flatMap((range) => additions(range, predicate));
       // The index must see only the values that it has been told of, as it would during a series of writes.
       const visible = upTo(run.state, directory, changes[changes.length - 1].uid);
       const snapshot = draft.state.snapshot.withRun(valuesRun(predicate, lang), visible);
       const column = draft.graph.at({ catalog: draft.catalog, snapshot }).column(predicate, lang);
       for (const [i, kind] of kinds.entries()) {
         task.onProgress = (count) =>
-          hooks.progress?.(done + Math.floor((i * changes.length + count) / kinds.length), total);
+          hooks.onProgress?.(done + Math.floor((i * changes.length + count) / kinds.length), total);
         const index = column.index(kind);
         if (index) await updateIndexes(draft, [index], changes);
       }
       task.onProgress = undefined;
-      hooks.progress?.((done += changes.length), total);
-      await hooks.rest?.();
+      hooks.onProgress?.((done += changes.length), total);
+      await hooks.spill?.();
     }
   }
-  if (done < total) hooks.progress?.(done, done);
+  if (done < total) hooks.onProgress?.(done, done);
 }
 
-function additions({ segment, from, to }: Stretch, predicate: Predicate): Change[] {
-  const changes: Change[] = [];
+function additions({ segment, from, to }: SegmentRange, predicate: Predicate): ValueChange[] {
+  const changes: ValueChange[] = [];
   const before: Value[] = [];
   for (let at = from; at < to; at++) {
     const uid = segment.uids[at];
@@ -85,7 +85,10 @@ function additions({ segment, from, to }: Stretch, predicate: Predicate): Change
       changes.push({ uid, before, after });
     } catch (error) {
       if (!(error instanceof GraphError)) throw error;
-      throw located(error, `${predicate.name} cannot be indexed as ${predicate.type}, because of ${formatUid(uid)}`);
+      throw withLocation(
+        error,
+        `${predicate.name} cannot be indexed as ${predicate.type}, because of ${formatUid(uid)}`,
+      );
     }
   }
   return changes;
@@ -95,10 +98,10 @@ function additions({ segment, from, to }: Stretch, predicate: Predicate): Change
 function upTo(state: RunState, directory: Directory, uid: number): RunState {
   const count = directory.locate(VALUES_KEY, uid) + 1;
   if (!state.stored || count >= directory.blocks.length) return state;
-  const layers = state.layers.map((layer) => between(layer, undefined, directory.bound(count)));
+  const layers = state.layers.map((layer) => rangeBetween(layer, undefined, directory.bound(count)));
   return {
     stored: StoredRun.of(new Directory(directory.blocks.slice(0, count)), state.stored.ref),
-    layers: layers.filter(({ from, to }) => from < to).map(copyOf),
+    layers: layers.filter(({ from, to }) => from < to).map(copyRange),
   };
 }
 
@@ -108,10 +111,10 @@ async function buildReverse(draft: Draft, predicate: Predicate, hooks: BuildHook
   for await (const chunk of chunksOf(edges.scan())) {
     const segment = reverseOf(chunk);
     draft.apply([{ run: edgesRun(predicate, true), clear: false, segment }]);
-    hooks.progress?.((done += segment.size), edges.size);
-    await hooks.rest?.();
+    hooks.onProgress?.((done += segment.size), edges.size);
+    await hooks.spill?.();
   }
-  if (done < edges.size) hooks.progress?.(done, done);
+  if (done < edges.size) hooks.onProgress?.(done, done);
 }
 
 async function buildCounts(draft: Draft, predicate: Predicate, reverse: boolean, hooks: BuildHooks): Promise<void> {
@@ -124,17 +127,17 @@ async function buildCounts(draft: Draft, predicate: Predicate, reverse: boolean,
   } else for (const column of draft.graph.columns(predicate)) nodes = union(nodes, await column.uids());
   for (let at = 0; at < nodes.length; at += CHUNK_POSTINGS) {
     await updateCounts(draft, undefined, predicate, nodes.subarray(at, at + CHUNK_POSTINGS), reverse);
-    await hooks.rest?.();
+    await hooks.spill?.();
   }
 }
 
-async function* chunksOf<S extends Stretch>(stretches: AsyncIterable<S>): AsyncGenerator<S[]> {
+async function* chunksOf<S extends SegmentRange>(ranges: AsyncIterable<S>): AsyncGenerator<S[]> {
   let chunk: S[] = [];
   let postings = 0;
   let bytes = 0;
-  for await (const stretch of stretches) {
-    const { segment, from, to } = stretch;
-    chunk.push(stretch);
+  for await (const range of ranges) {
+    const { segment, from, to } = range;
+    chunk.push(range);
     postings += to - from;
     bytes += segment.payloadStart(to) - segment.payloadStart(from);
     if (postings < CHUNK_POSTINGS && bytes < CHUNK_BYTES) continue;

@@ -1,10 +1,10 @@
 // Making a write and the schema fit each other: declaring and widening predicates, and converting values.
 
-import { GraphError, located } from '../base/errors.js';
+import { GraphError, withLocation } from '../base/errors.js';
 import { checkPredicateName } from '../dql/check-schema.js';
 import { printPredicate } from '../dql/print-schema.js';
 import type { PredicateSchema } from '../dql/schema-tree.js';
-import { entryFor } from '../graph/built-in.js';
+import { catalogEntryFor } from '../graph/built-in.js';
 import { declarationOf, type Predicate } from '../graph/catalog.js';
 import { toUids } from '../posting/uids.js';
 import { sameValue } from '../values/compare.js';
@@ -12,7 +12,7 @@ import { convert, describeValue, tryConvert } from '../values/convert.js';
 import { formatUid, type Value, type ValueType } from '../values/value.js';
 import type { Draft } from './draft.js';
 import type { PredicateEdits } from './edits.js';
-import { meansTheSame } from './ensure.js';
+import { preservesMeaning } from './ensure.js';
 import type { Statements } from './statements.js';
 
 export interface WriteMode {
@@ -25,7 +25,7 @@ export interface WriteMode {
 }
 
 /** The predicate that the edits go to, declared or widened as they need. Deletes alone declare nothing. */
-export function fitPredicate(
+export function inferOrWidenPredicate(
   draft: Draft,
   name: string,
   edits: PredicateEdits,
@@ -34,7 +34,7 @@ export function fitPredicate(
   const { sets } = edits;
   let predicate = draft.catalog.predicates.get(name);
   if (!sets.length) return predicate;
-  predicate ??= { ...entryFor(infer(name, edits, mode), { id: draft.catalog.nextId }), inferred: true };
+  predicate ??= { ...catalogEntryFor(infer(name, edits, mode), { id: draft.catalog.nextId }), inferred: true };
   if (predicate.inferred && !mode.verbatim) predicate = widened(predicate, sets, mode.widens?.(predicate) ?? false);
   if (sets.hasLangs) predicate = withLanguages(predicate, sets, mode);
   draft.define(predicate);
@@ -46,7 +46,7 @@ function infer(name: string, { sets, list }: PredicateEdits, mode: WriteMode): P
   try {
     checkPredicateName(name);
   } catch (error) {
-    throw line ? located(error, `Line ${line}`, { line }) : error;
+    throw line ? withLocation(error, `Line ${line}`, { line }) : error;
   }
   const type = sets.type(0) ?? 'default';
   // An import finds its other lists as it goes, by widening.
@@ -91,7 +91,7 @@ function withLanguages(predicate: Predicate, sets: Statements, { verbatim }: Wri
           ? 'Only a string that is not a list can have it.'
           : `Declare: ${printPredicate({ ...declarationOf(predicate), type: 'string', lang: true })}`;
       const message = `A language tag needs @lang. ${advice}`;
-      throw aboutStatement(new GraphError('invalid-mutation', message), predicate, sets, i);
+      throw withStatementLocation(new GraphError('invalid-mutation', message), predicate, sets, i);
     }
     languages.add(sets.lang(i));
   }
@@ -99,14 +99,14 @@ function withLanguages(predicate: Predicate, sets: Statements, { verbatim }: Wri
 }
 
 /** The uid that a statement about an edge leads to. */
-export function fitEdge(predicate: Predicate, statements: Statements, index: number): number {
+export function coerceEdge(predicate: Predicate, statements: Statements, index: number): number {
   const target = statements.target(index);
   if (typeof target !== 'object') return target ?? 0;
-  throw aboutStatement(misfit('edges', target), predicate, statements, index);
+  throw withStatementLocation(typeMismatch('edges', target), predicate, statements, index);
 }
 
 /** A statement's value as the predicate stores it. Undefined in a delete of everything. */
-export function fitValue(
+export function coerceValue(
   predicate: Predicate,
   statements: Statements,
   index: number,
@@ -117,30 +117,31 @@ export function fitValue(
   if (typeof target === 'object' && (target.type === predicate.type || mode.verbatim)) return target;
   try {
     if (mode.widens && predicate.inferred && typeof target === 'object') {
-      if (!mode.widens(predicate)) return unchanged(target, predicate.type);
+      if (!mode.widens(predicate)) return convertLosslessly(target, predicate.type);
       // The predicate may yet widen to string, where a float of this size would read as 1E+06.
       if (predicate.type === 'float' && target.type === 'int' && Math.abs(Number(target.value)) >= 1e6) return target;
     }
     const isLong = typeof target === 'object' && typeof target.value === 'bigint';
-    if (isLong && predicate.inferred && predicate.type === 'float' && !mode.widens) return unchanged(target, 'float');
-    return converted(target, predicate.type);
+    if (isLong && predicate.inferred && predicate.type === 'float' && !mode.widens)
+      return convertLosslessly(target, 'float');
+    return convertForWrite(target, predicate.type);
   } catch (error) {
-    throw aboutStatement(error, predicate, statements, index);
+    throw withStatementLocation(error, predicate, statements, index);
   }
 }
 
 /** A type that was only inferred is no reason to change a value. */
-function unchanged(target: Value, type: ValueType): Value {
-  const value = converted(target, type);
-  if (type === 'password' || meansTheSame(target, type)) return value;
+function convertLosslessly(target: Value, type: ValueType): Value {
+  const value = convertForWrite(target, type);
+  if (type === 'password' || preservesMeaning(target, type)) return value;
   const advice = `Declare a type that holds it, or ${type} to have it converted.`;
   throw new GraphError('invalid-value', `${describeValue(target)} would not stay the same as ${type}. ${advice}`);
 }
 
-function converted(target: Value | number, type: ValueType): Value {
-  if (typeof target === 'number') throw misfit(`${type} values`, target);
+function convertForWrite(target: Value | number, type: ValueType): Value {
+  if (typeof target === 'number') throw typeMismatch(`${type} values`, target);
   if (type === 'float32vector' && target.type !== 'string' && target.type !== 'default')
-    throw misfit('vectors', target);
+    throw typeMismatch('vectors', target);
   if (type === 'int' && hasFraction(target)) {
     const message = `${describeValue(target)} has a fraction, which an int would lose. Round it, or declare a float.`;
     throw new GraphError('invalid-value', message);
@@ -160,14 +161,19 @@ function hasFraction(value: Value): boolean {
   return value.type === 'bigfloat' && !value.value.isInteger();
 }
 
-function misfit(holds: string, given: Value | number): GraphError {
+function typeMismatch(holds: string, given: Value | number): GraphError {
   const what = typeof given === 'number' ? 'A node' : describeValue(given);
   return new GraphError('invalid-mutation', `${what} does not fit, since the predicate holds ${holds}.`);
 }
 
 /** Says which statement an error is about. */
-export function aboutStatement(error: unknown, { name }: Predicate, statements: Statements, index: number): unknown {
+export function withStatementLocation(
+  error: unknown,
+  { name }: Predicate,
+  statements: Statements,
+  index: number,
+): unknown {
   const line = statements.line(index);
-  if (line) return located(error, `Line ${line}, ${name}`, { line });
-  return located(error, `${name} of ${formatUid(statements.subjects[index])}`);
+  if (line) return withLocation(error, `Line ${line}, ${name}`, { line });
+  return withLocation(error, `${name} of ${formatUid(statements.subjects[index])}`);
 }

@@ -3,13 +3,13 @@
 import type { Predicate } from '../graph/catalog.js';
 import type { Graph } from '../graph/graph.js';
 import { countRun } from '../graph/run-names.js';
-import type { Changes, Index } from '../indexes/contract.js';
+import type { Index, ValueChanges } from '../indexes/contract.js';
 import { PostingWriter } from '../posting/posting-writer.js';
-import type { Key, Segment, Stretch } from '../posting/segment.js';
+import type { Key, Segment, SegmentRange } from '../posting/segment.js';
 import type { Uids } from '../posting/uids.js';
 import { BatchWriter, type Draft } from './draft.js';
 
-export async function updateIndexes(draft: Draft, indexes: readonly Index[], changes: Changes): Promise<void> {
+export async function updateIndexes(draft: Draft, indexes: readonly Index[], changes: ValueChanges): Promise<void> {
   const { task } = draft.graph;
   for (const index of indexes) {
     const batch = new BatchWriter();
@@ -18,17 +18,17 @@ export async function updateIndexes(draft: Draft, indexes: readonly Index[], cha
         batch.run<K>(index.id + name, postings, bytes),
       put(name, segment) {
         draft.apply([{ run: index.id + name, clear: false, segment }]);
-        return segment.size > 1000 ? draft.onGrown?.() : undefined;
+        return segment.size > 1000 ? draft.maybeFlush?.() : undefined;
       },
       clear: (name = '') => batch.clear(index.id + name),
     });
-    if (changes.length > 1000 && task.due) await task.pause();
+    if (changes.length > 1000 && task.shouldYield) await task.yield();
     draft.apply(batch.finish());
   }
 }
 
 /** The same postings of edges, deletes included, filed by object. */
-export function reverseOf(edges: readonly Stretch[]): Segment {
+export function reverseOf(edges: readonly SegmentRange[]): Segment {
   const reverse = new PostingWriter<number>(edges.reduce((sum, { from, to }) => sum + to - from, 0));
   for (const { segment, from, to } of edges) {
     const { keys, starts, uids, offsets, bytes, deleted } = segment as Segment<number>;

@@ -18,7 +18,7 @@ export class Draft {
   batch: RunChange[] = [];
   unique: UniqueValues[] = [];
   /** Called between the larger steps of a write, so that its owner can start storing what is ready. */
-  onGrown: (() => Promise<void>) | undefined;
+  maybeFlush: (() => Promise<void>) | undefined;
 
   constructor(public graph: Graph) {}
 
@@ -33,12 +33,12 @@ export class Draft {
   apply(batch: Batch): void {
     if (!batch.length) return;
     for (const change of batch) this.batch.push(change);
-    this.moveTo({ snapshot: this.state.snapshot.apply(batch) });
+    this.setState({ snapshot: this.state.snapshot.apply(batch) });
   }
 
   define(predicate: Predicate): void {
     if (this.catalog.predicates.get(predicate.name) === predicate) return;
-    this.moveTo({ catalog: this.catalog.withPredicates([predicate]) });
+    this.setState({ catalog: this.catalog.withPredicates([predicate]) });
   }
 
   /** Empties the runs whose names pass a test. */
@@ -47,7 +47,7 @@ export class Draft {
     this.apply(runs.map((run) => ({ run, clear: true, segment: undefined })));
   }
 
-  moveTo({ catalog = this.catalog, snapshot = this.state.snapshot }: Partial<GraphState>): void {
+  setState({ catalog = this.catalog, snapshot = this.state.snapshot }: Partial<GraphState>): void {
     this.graph = this.graph.at({ catalog, snapshot });
   }
 }

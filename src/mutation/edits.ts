@@ -1,5 +1,5 @@
 import type { Facets, Value } from '../values/value.js';
-import { Statements, type Target } from './statements.js';
+import { Statements, type StatementTarget } from './statements.js';
 
 export class PredicateEdits {
   readonly sets = new Statements();
@@ -13,7 +13,7 @@ export class PredicateEdits {
     this.sets.add(subject, target, lang, facets, line);
   }
 
-  delete(subject: number, target?: Target, lang?: string, line?: number): void {
+  delete(subject: number, target?: StatementTarget, lang?: string, line?: number): void {
     this.deletes.add(subject, target, lang, undefined, line);
   }
 }

@@ -48,7 +48,7 @@ export async function checkLossless(
   graph: Graph,
   { predicates }: Schema,
   action = 'Opening',
-  keeps = survives,
+  keeps = convertsLosslessly,
 ): Promise<void> {
   for (const wanted of predicates) {
     const stored = graph.predicate(wanted.name);
@@ -70,25 +70,25 @@ export async function checkLossless(
   }
 }
 
-export function survives(value: Value, type: ValueType): boolean {
+export function convertsLosslessly(value: Value, type: ValueType): boolean {
   const converted = tryConvert(value, type);
   // A date or a shape that was stored as text means the same however it is spelt.
-  if (converted && isText(value) && type !== 'int' && type !== 'float') return keepsMeaning(value.value, type);
+  if (converted && isText(value) && type !== 'int' && type !== 'float') return textPreservesMeaning(value.value, type);
   const back = converted && tryConvert(converted, value.type);
   return back !== undefined && sameValue(back, value);
 }
 
 /** For text that converts. It may spell a number in any way, but a leading zero makes it an identifier. */
-function keepsMeaning(text: string, type: ValueType): boolean {
+function textPreservesMeaning(text: string, type: ValueType): boolean {
   if (type === 'float' && /^[+-]?\d+$/.test(text) && !Number.isSafeInteger(+text)) return false;
   return type === 'int' || type === 'float' || type === 'bigfloat' ? !/^[+-]?0\d/.test(text) : type !== 'password';
 }
 
-/** Like `survives`, for a value that converts, but 1.50 and 1.5 are the same. */
-export function meansTheSame(value: Value, type: ValueType): boolean {
+/** Like `convertsLosslessly`, for a value that converts, but 1.50 and 1.5 are the same. */
+export function preservesMeaning(value: Value, type: ValueType): boolean {
   return isText(value)
-    ? keepsMeaning(value.value, type)
-    : type === 'string' || type === 'default' || survives(value, type);
+    ? textPreservesMeaning(value.value, type)
+    : type === 'string' || type === 'default' || convertsLosslessly(value, type);
 }
 
 function refusal(wanted: PredicateSchema, reason: string, action: string): GraphError {

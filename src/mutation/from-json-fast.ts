@@ -8,22 +8,22 @@ import { fromJs } from '../values/input.js';
 import type { ValueType } from '../values/value.js';
 import { Edits, type PredicateEdits } from './edits.js';
 import { bareReference, LANGUAGE, looksLikeVector, namesOneNode } from './from-json.js';
-import type { JsonObject } from './json-facets.js';
-import type { Nodes } from './node-resolver.js';
+import type { PlainObject } from './json-facets.js';
+import type { NodeResolver } from './node-resolver.js';
 
-interface Field {
+interface JsonMember {
   readonly edits: PredicateEdits;
   readonly lang: string | undefined;
   /** The declared type, if there is one. */
   readonly type: ValueType | undefined;
 }
 
-export class PlainReader {
+export class FastJsonReader {
   readonly edits = new Edits();
-  private readonly fields = new Map<string, Field>();
+  private readonly fields = new Map<string, JsonMember>();
 
   constructor(
-    private readonly nodes: Nodes,
+    private readonly nodes: NodeResolver,
     private readonly catalog: Catalog,
     private readonly maxDepth: number,
   ) {}
@@ -39,37 +39,37 @@ export class PlainReader {
   }
 
   private add(input: unknown): void {
-    if (!isLiteral(input)) giveUp();
+    if (!isLiteral(input)) bailOut();
     this.addMembers(input, this.nodeOf(input), 1);
   }
 
-  private nodeOf(object: JsonObject): number {
+  private nodeOf(object: PlainObject): number {
     const { uid } = object;
     if (namesOneNode(uid)) return this.nodeNamed(uid);
     // An object without members is no node.
     if (uid === undefined) for (const key in object) if (object[key] !== undefined) return this.nodes.anonymous();
-    giveUp();
+    bailOut();
   }
 
   private nodeNamed(name: string): number {
     return name[0] === '_' ? this.nodes.blank(name.slice(2)) : this.nodes.named(name, false);
   }
 
-  private addMembers(object: JsonObject, subject: number, depth: number): void {
+  private addMembers(object: PlainObject, subject: number, depth: number): void {
     for (const key in object) {
       if (key === 'uid') continue;
-      if (depth > this.maxDepth) giveUp();
+      if (depth > this.maxDepth) bailOut();
       const input = object[key];
-      const field = this.fields.get(key) ?? this.learn(key);
+      const field = this.fields.get(key) ?? this.resolveMember(key);
       if (typeof input === 'string') this.addString(input, field, subject);
       else if (Array.isArray(input)) this.addList(input, field, subject, depth);
       else if (input !== undefined && input !== null) this.addItem(input, field, subject, depth);
     }
   }
 
-  private addList(list: readonly unknown[], field: Field, subject: number, depth: number): void {
+  private addList(list: readonly unknown[], field: JsonMember, subject: number, depth: number): void {
     // It may be a list or a vector.
-    if (typeof list[0] === 'number' || (!list.length && field.type === 'float32vector')) giveUp();
+    if (typeof list[0] === 'number' || (!list.length && field.type === 'float32vector')) bailOut();
     field.edits.list ||= list.length > 0;
     for (let i = 0; i < list.length; i++) {
       const input = list[i];
@@ -80,46 +80,46 @@ export class PlainReader {
     }
   }
 
-  private addString(text: string, { edits, lang }: Field, subject: number): void {
-    if (!edits.sets.length && looksLikeVector(text)) giveUp();
+  private addString(text: string, { edits, lang }: JsonMember, subject: number): void {
+    if (!edits.sets.length && looksLikeVector(text)) bailOut();
     edits.sets.addString(subject, text, lang);
   }
 
-  private addItem(input: unknown, field: Field, subject: number, depth: number): void {
+  private addItem(input: unknown, field: JsonMember, subject: number, depth: number): void {
     if (!isLiteral(input)) return this.addValue(toPlain(input, ''), field, subject);
     if (field.type === 'geo') return this.addGeometry(input, field, subject);
     // It may be a geometry, or a node with such members.
-    if ('coordinates' in input) giveUp();
+    if ('coordinates' in input) bailOut();
     const object = this.nodeOf(input);
     field.edits.sets.addEdge(subject, object, field.lang);
     this.addMembers(input, object, depth + 1);
   }
 
-  private addGeometry(input: JsonObject, field: Field, subject: number): void {
+  private addGeometry(input: PlainObject, field: JsonMember, subject: number): void {
     const { type, coordinates: at } = input;
     if (type !== 'Point' || field.lang || !isFlatPosition(at)) return this.addValue(input, field, subject);
-    for (const key in input) if (key !== 'type' && key !== 'coordinates') giveUp();
+    for (const key in input) if (key !== 'type' && key !== 'coordinates') bailOut();
     // Adding zero turns -0 into 0.
     field.edits.sets.addPoint(subject, at[0] + 0, at[1] + 0);
   }
 
-  private addValue(input: unknown, field: Field, subject: number): void {
+  private addValue(input: unknown, field: JsonMember, subject: number): void {
     const value = fromJs(input);
-    if (!value || (value.type === 'geo' && field.type !== 'geo')) giveUp();
+    if (!value || (value.type === 'geo' && field.type !== 'geo')) bailOut();
     if (value.type === 'string') this.addString(value.value, field, subject);
     else field.edits.set(subject, value, field.lang);
   }
 
-  private learn(key: string): Field {
+  private resolveMember(key: string): JsonMember {
     const [name, lang, ...rest] = key.split('@') as [string, string?];
-    if (key.includes('|') || rest.length || (lang !== undefined && !LANGUAGE.test(lang))) giveUp();
+    if (key.includes('|') || rest.length || (lang !== undefined && !LANGUAGE.test(lang))) bailOut();
     const field = { edits: this.edits.of(name), lang, type: this.catalog.predicates.get(name)?.type };
     this.fields.set(key, field);
     return field;
   }
 }
 
-function isLiteral(input: unknown): input is JsonObject {
+function isLiteral(input: unknown): input is PlainObject {
   return typeof input === 'object' && input !== null && Object.getPrototypeOf(input) === Object.prototype;
 }
 
@@ -129,6 +129,6 @@ function isFlatPosition(input: unknown): input is [lng: number, lat: number] {
   return Math.abs(input[0]) <= 180 && Math.abs(input[1]) <= 90;
 }
 
-function giveUp(): never {
+function bailOut(): never {
   throw new Error('Not plain JSON.');
 }

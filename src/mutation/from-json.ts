@@ -1,4 +1,4 @@
-import { GraphError, located } from '../base/errors.js';
+import { GraphError, withLocation } from '../base/errors.js';
 import { limitError, type Limits } from '../base/limits.js';
 import type { Catalog } from '../graph/catalog.js';
 import { tryConvert } from '../values/convert.js';
@@ -6,16 +6,16 @@ import { parseGeometry } from '../values/geo/parse.js';
 import { fromJs } from '../values/input.js';
 import type { Facets, Value, ValueType } from '../values/value.js';
 import type { Edits, PredicateEdits } from './edits.js';
-import { facetsIn, isPlainObject, type JsonObject } from './json-facets.js';
+import { facetsIn, isPlainObject, type PlainObject } from './json-facets.js';
 import { REMOVED_FACET } from './keep-facets.js';
-import { undefinedVariable, type Nodes } from './node-resolver.js';
+import { undefinedVariable, type NodeResolver } from './node-resolver.js';
 
 const REFERENCE = /^\s*(uid|val)\s*\(\s*([^\s()]+)\s*\)\s*$/;
 /** The same tags as in N-Quads. */
 export const LANGUAGE = /^[A-Za-z]+(-[A-Za-z\d-]*[A-Za-z\d])?$/;
 
 export interface JsonContext {
-  readonly nodes: Nodes;
+  readonly nodes: NodeResolver;
   /** Says which predicates hold vectors, geometries or edges, which JSON cannot always tell apart. */
   readonly catalog: Catalog;
   readonly limits: Limits;
@@ -23,7 +23,7 @@ export interface JsonContext {
 }
 
 /** What one member name of a JSON object means. */
-interface Field {
+interface JsonMember {
   readonly key: string;
   readonly lang: string | undefined;
   readonly edits: PredicateEdits;
@@ -33,8 +33,8 @@ interface Field {
 }
 
 /** Turns the objects of a JSON mutation into edits. */
-export class JsonReader {
-  private readonly fields = new Map<string, Field | undefined>();
+export class JsonMutationReader {
+  private readonly fields = new Map<string, JsonMember | undefined>();
   private readonly deleting: boolean;
   /** What a facet given as `null` stands for. By default it is left out. */
   private readonly nullFacet: Value | undefined;
@@ -63,20 +63,20 @@ export class JsonReader {
       if (this.deleting && keys.length === 1) for (const uid of subjects) this.edits.cleared.push(uid);
       else this.addMembers(input, keys, subjects, 1);
     } catch (error) {
-      throw located(error, place() + this.errorPath.splice(0).reverse().slice(0, 12).join(''));
+      throw withLocation(error, place() + this.errorPath.splice(0).reverse().slice(0, 12).join(''));
     }
   }
 
-  private keysOf(object: JsonObject): string[] {
+  private keysOf(object: PlainObject): string[] {
     const keys = Object.keys(object);
     for (const key of keys) {
       if (object[key] === undefined) return this.keysOf(Object.fromEntries(Object.entries(object).filter(isDefined)));
-      if (key !== 'uid' && !this.fields.has(key)) this.learn(key);
+      if (key !== 'uid' && !this.fields.has(key)) this.resolveMember(key);
     }
     return keys;
   }
 
-  private learn(key: string): void {
+  private resolveMember(key: string): void {
     if (key.includes('|')) {
       this.hasFacets = true;
       this.fields.set(key, undefined);
@@ -91,7 +91,7 @@ export class JsonReader {
     this.fields.set(key, { key, lang, edits: this.edits.of(name), type: declared?.type, isList: declared?.list });
   }
 
-  private subjectsOf(object: JsonObject, keys: readonly string[]): number[] {
+  private subjectsOf(object: PlainObject, keys: readonly string[]): number[] {
     const { nodes } = this.context;
     const uid = keys.includes('uid') ? object.uid : undefined;
     if (namesOneNode(uid)) return [this.nodeNamed(uid)];
@@ -112,7 +112,7 @@ export class JsonReader {
     return uid[0] === '_' ? nodes.blank(uid.slice(2)) : nodes.named(uid, this.deleting);
   }
 
-  private addMembers(object: JsonObject, keys: readonly string[], subjects: readonly number[], depth: number): void {
+  private addMembers(object: PlainObject, keys: readonly string[], subjects: readonly number[], depth: number): void {
     const { limits } = this.context;
     if (depth > limits.depth) throw limitError(limits, 'depth', 'The objects nest too deeply');
     for (const key of keys) {
@@ -127,7 +127,7 @@ export class JsonReader {
     }
   }
 
-  private addMember(object: JsonObject, field: Field, subjects: readonly number[], depth: number): void {
+  private addMember(object: PlainObject, field: JsonMember, subjects: readonly number[], depth: number): void {
     const input = object[field.key];
     if (input === null) {
       if (this.deleting) for (const subject of subjects) field.edits.delete(subject, undefined, field.lang);
@@ -139,15 +139,15 @@ export class JsonReader {
     }
   }
 
-  private isOneVector(input: readonly unknown[], { type, isList }: Field): boolean {
+  private isOneVector(input: readonly unknown[], { type, isList }: JsonMember): boolean {
     return type === 'float32vector' && (input.length ? typeof input[0] === 'number' : !isList);
   }
 
   private addItem(
     input: unknown,
-    holder: JsonObject,
+    parent: PlainObject,
     position: number | undefined,
-    field: Field,
+    field: JsonMember,
     subjects: readonly number[],
     depth: number,
   ): void {
@@ -160,24 +160,30 @@ export class JsonReader {
     const isNode = isPlainObject(input) && (field.type === 'uid' || 'uid' in input);
     const value = isNode ? undefined : valueFor(field, input);
     if (!value) {
-      if (isPlainObject(input)) return this.addEdge(input, holder, field, subjects, depth);
+      if (isPlainObject(input)) return this.addEdge(input, parent, field, subjects, depth);
       throw invalid(`${Array.isArray(input) ? 'An array inside an array' : String(input)} cannot be stored.`);
     }
-    const facets = this.hasFacets && !this.deleting ? facetsIn(holder, field.key, position, this.nullFacet) : undefined;
+    const facets = this.hasFacets && !this.deleting ? facetsIn(parent, field.key, position, this.nullFacet) : undefined;
     if (value.type === 'string' && this.addReference(value.value, facets, field, subjects)) return;
-    const spelt =
+    const inferred =
       value.type === 'string' && !field.type && position === undefined ? this.asVector(value, field) : value;
-    for (const subject of subjects) this.emit(field, subject, spelt, facets);
+    for (const subject of subjects) this.emit(field, subject, inferred, facets);
   }
 
-  private addEdge(target: JsonObject, holder: JsonObject, field: Field, subjects: readonly number[], depth: number) {
+  private addEdge(
+    target: PlainObject,
+    parent: PlainObject,
+    field: JsonMember,
+    subjects: readonly number[],
+    depth: number,
+  ) {
     const keys = this.keysOf(target);
     if (!keys.length) return;
     if (field.type === 'geo') throw invalid('Expected a GeoJSON geometry, with "type" and "coordinates".');
     const objects = this.subjectsOf(target, keys);
     let facets: Facets | undefined;
     if (this.hasFacets && !this.deleting) {
-      const stray = Object.keys(holder).find((key) => key.startsWith(`${field.key}|`));
+      const stray = Object.keys(parent).find((key) => key.startsWith(`${field.key}|`));
       // On a chain of nodes, the holder's own member of that name belongs to the edge that led to it.
       if (stray && this.via[depth] !== field.key)
         throw invalid(`The facet "${stray}" of an edge goes inside the object that it points to.`);
@@ -189,7 +195,12 @@ export class JsonReader {
   }
 
   /** `"uid(v)"` and `"val(v)"` are ordinary text unless the request's query defines `v`. */
-  private addReference(text: string, facets: Facets | undefined, field: Field, subjects: readonly number[]): boolean {
+  private addReference(
+    text: string,
+    facets: Facets | undefined,
+    field: JsonMember,
+    subjects: readonly number[],
+  ): boolean {
     const { variables } = this.context.nodes;
     const [, kind, name] = (variables && REFERENCE.exec(text)) || [];
     if (!kind || !variables?.has(name)) return false;
@@ -203,19 +214,19 @@ export class JsonReader {
   }
 
   /** As in Dgraph, text such as `"[1, 2]"` makes an undeclared predicate a vector. */
-  private asVector(text: Value & { type: 'string' }, { edits, lang }: Field): Value {
+  private asVector(text: Value & { type: 'string' }, { edits, lang }: JsonMember): Value {
     const isFirst = !edits.sets.length && lang === undefined && !this.deleting;
     return (isFirst && looksLikeVector(text.value) && tryConvert(text, 'float32vector')) || text;
   }
 
-  private emit({ edits, lang }: Field, subject: number, value: Value | number, facets: Facets | undefined): void {
+  private emit({ edits, lang }: JsonMember, subject: number, value: Value | number, facets: Facets | undefined): void {
     if (this.deleting) edits.delete(subject, value, lang);
     else edits.set(subject, value, lang, facets);
   }
 }
 
 /** The declared type tells a vector from a list, and GeoJSON with further members from a node. */
-function valueFor({ type }: Field, input: unknown): Value | undefined {
+function valueFor({ type }: JsonMember, input: unknown): Value | undefined {
   if (type === 'geo' && isPlainObject(input) && 'type' in input) return { type, value: parseGeometry(input) };
   if (type !== 'float32vector' || !Array.isArray(input)) return fromJs(input);
   if (input.some((item) => typeof item !== 'number')) throw invalid('A vector holds only numbers.');

@@ -1,12 +1,12 @@
-import { GraphError, located } from '../base/errors.js';
+import { GraphError, withLocation } from '../base/errors.js';
 import type { NodeTerm, Nquad } from '../dql/mutation-tree.js';
 import { fromLiteral } from '../values/convert.js';
 import type { Facets, Value } from '../values/value.js';
 import type { Edits } from './edits.js';
-import { undefinedVariable, type Nodes, type NodeVariables } from './node-resolver.js';
+import { undefinedVariable, type NodeResolver, type NodeVariables } from './node-resolver.js';
 
 /** Adds one statement to the sets or the deletes. */
-export function addNquad(edits: Edits, nquad: Nquad, nodes: Nodes, deleting: boolean): void {
+export function addNquad(edits: Edits, nquad: Nquad, nodes: NodeResolver, deleting: boolean): void {
   try {
     const { subject } = nquad;
     if (subject.kind !== 'variable') addFor(nodeOf(subject, nodes, deleting), edits, nquad, nodes, deleting);
@@ -14,11 +14,11 @@ export function addNquad(edits: Edits, nquad: Nquad, nodes: Nodes, deleting: boo
       for (const uid of variablesOf(nodes, subject.name).nodes(subject.name, deleting))
         addFor(uid, edits, nquad, nodes, deleting);
   } catch (error) {
-    throw located(error, `Line ${nquad.line}`, { line: nquad.line });
+    throw withLocation(error, `Line ${nquad.line}`, { line: nquad.line });
   }
 }
 
-function addFor(subject: number, edits: Edits, nquad: Nquad, nodes: Nodes, deleting: boolean): void {
+function addFor(subject: number, edits: Edits, nquad: Nquad, nodes: NodeResolver, deleting: boolean): void {
   const { predicate, object, lang, line } = nquad;
   if (object.kind === 'star' || predicate === '*') {
     if (!deleting) throw new GraphError('invalid-mutation', 'A star can only stand in a delete.');
@@ -43,11 +43,11 @@ function addFor(subject: number, edits: Edits, nquad: Nquad, nodes: Nodes, delet
   } else add(nodeOf(object, nodes, deleting));
 }
 
-function nodeOf({ kind, name }: NodeTerm, nodes: Nodes, deleting: boolean): number {
+function nodeOf({ kind, name }: NodeTerm, nodes: NodeResolver, deleting: boolean): number {
   return kind === 'blank' ? nodes.blank(name) : nodes.named(name, deleting);
 }
 
-function variablesOf({ variables }: Nodes, name: string): NodeVariables {
+function variablesOf({ variables }: NodeResolver, name: string): NodeVariables {
   if (!variables?.has(name)) throw undefinedVariable(name);
   return variables;
 }

@@ -8,33 +8,33 @@ import { fromJs } from '../values/input.js';
 import type { Facets, Value } from '../values/value.js';
 import { sortedFacets } from './from-nquads.js';
 
-export type JsonObject = Readonly<Record<string, unknown>>;
+export type PlainObject = Readonly<Record<string, unknown>>;
 
 const FULL_DATE = /^\d{4}-\d\d-\d\d/;
 /** What N-Quads can spell, so that every export reads back. A bar is fine, since no predicate holds one. */
 export const FACET_KEY = /^[^\s@~=,()"]+$/;
 
-export function isPlainObject(input: unknown): input is JsonObject {
+export function isPlainObject(input: unknown): input is PlainObject {
   if (typeof input !== 'object' || input === null || Array.isArray(input)) return false;
   return !isDate(input) && !ArrayBuffer.isView(input);
 }
 
 /**
- * The facets that `holder` gives to `field`, or to the element at `position` when `field` is a list of values.
+ * The facets that `parent` gives to `field`, or to the element at `position` when `field` is a list of values.
  * A facet that is `null` has the value `ifNull`, or is left out.
  */
-export function facetsIn(holder: JsonObject, field: string, position?: number, ifNull?: Value): Facets | undefined {
+export function facetsIn(parent: PlainObject, field: string, position?: number, ifNull?: Value): Facets | undefined {
   let facets: [string, Value][] | undefined;
-  for (const member in holder) {
+  for (const member in parent) {
     if (member[field.length] !== '|' || !member.startsWith(field)) continue;
-    let input = holder[member];
+    let input = parent[member];
     if (input === undefined) continue;
     if (input !== null && isPlainObject(input) !== (position !== undefined)) {
       const shape = position === undefined ? 'a single value' : 'a map from position to value, such as { "0": … }';
       throw new GraphError('invalid-mutation', `The facet "${member}" must be ${shape}.`);
     }
     if (isPlainObject(input)) {
-      checkPositions(member, input, holder[field]);
+      checkPositions(member, input, parent[field]);
       input = input[String(position)];
     }
     const key = member.slice(field.length + 1);
@@ -44,7 +44,7 @@ export function facetsIn(holder: JsonObject, field: string, position?: number, i
   return facets && sortedFacets(facets);
 }
 
-function checkPositions(member: string, positions: JsonObject, list: unknown): void {
+function checkPositions(member: string, positions: PlainObject, list: unknown): void {
   if (checked.has(positions)) return;
   const length = Array.isArray(list) ? list.length : 0;
   const stray = Object.keys(positions).find((key) => !/^(0|[1-9]\d*)$/.test(key) || Number(key) >= length);

@@ -9,7 +9,7 @@ import { tryConvert } from '../values/convert.js';
 import type { Facets, Value } from '../values/value.js';
 import { PredicateEdits } from './edits.js';
 import { sortedFacets } from './from-nquads.js';
-import type { Statements, Target } from './statements.js';
+import type { Statements, StatementTarget } from './statements.js';
 
 /** Stands for the value of a facet that is to be removed. It is recognised by identity, and never stored. */
 export const REMOVED_FACET: Value = { type: 'bool', value: false };
@@ -33,7 +33,7 @@ export async function withStoredFacets(graph: Graph, name: string, edits: Predic
     const facets = sortedFacets([...all].filter(([, value]) => value !== REMOVED_FACET));
     facetsByFact.set(key, facets);
     merged.sets.add(sets.subjects[i], sets.target(i), sets.lang(i), facets, sets.line(i));
-    if (i % 1024 === 1023 && graph.task.due) await graph.task.pause();
+    if (i % 1024 === 1023 && graph.task.shouldYield) await graph.task.yield();
   }
   return merged;
 }
@@ -72,7 +72,7 @@ function objectsBySubject(sets: Statements): Map<number, number[]> {
   return bySubject;
 }
 
-function factKey(predicate: Predicate | undefined, subject: number, lang: string, target: Target): string {
+function factKey(predicate: Predicate | undefined, subject: number, lang: string, target: StatementTarget): string {
   if (typeof target !== 'object') return `${subject} ${target}`;
   // Converting to a password would hash it with a new salt, which is slow and never matches.
   const converted = predicate && predicate.type !== 'password' ? tryConvert(target, predicate.type) : undefined;

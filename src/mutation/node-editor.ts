@@ -8,8 +8,8 @@ import { TYPE_IDS } from '../values/codec.js';
 import { sameValue } from '../values/compare.js';
 import type { Fact, Value } from '../values/value.js';
 import { ChangeList } from './change-list.js';
-import { aboutStatement, fitValue, type WriteMode } from './coerce.js';
-import type { BySubject } from './subject-cursor.js';
+import { coerceValue, withStatementLocation, type WriteMode } from './coerce.js';
+import type { SubjectCursor } from './subject-cursor.js';
 import { ValueSet } from './value-set.js';
 
 /** Up to this many values, finding a repeat among them needs no table. */
@@ -30,8 +30,8 @@ export class NodeEditor {
 
   constructor(
     private readonly predicate: Predicate,
-    private readonly deletes: BySubject,
-    private readonly sets: BySubject,
+    private readonly deletes: SubjectCursor,
+    private readonly sets: SubjectCursor,
     private readonly mode: WriteMode,
     private readonly limits: Limits,
   ) {
@@ -53,18 +53,18 @@ export class NodeEditor {
     return (this.changes.encoded = statements.asList(VALUES_KEY, this.limits.valueSize)) !== undefined;
   }
 
-  /** Takes up to `most` nodes that have no values yet, for as long as they need no editing. Returns how many. */
-  addAsStated(most: number): number {
+  /** Takes up to `limit` nodes that have no values yet, for as long as they need no editing. Returns how many. */
+  addFromStatements(limit: number): number {
     if (!this.isPlain) return 0;
     const { sets, postings, changes, predicate } = this;
     const { statements } = sets;
     const typeId = TYPE_IDS[predicate.type];
     const areNames = predicate.name === TYPE_PREDICATE;
-    for (let added = 0; added < most; added++) {
+    for (let added = 0; added < limit; added++) {
       const first = sets.rank;
       const subject = sets.subjectAt(first);
       let end = first + 1;
-      while (sets.isAbout(subject, end)) end++;
+      while (sets.hasSubjectAt(subject, end)) end++;
       if (end > first + 1 && !this.areDistinctInList(first, end)) return added;
       const out = postings.set(subject);
       for (let rank = first; rank < end; rank++) {
@@ -72,10 +72,10 @@ export class NodeEditor {
         if (areNames) writeFact(out, { value: statements.valueAs('string', position) }, predicate, this.dictionary);
         else this.checkSize(statements.writeAs(typeId, out, position), position);
       }
-      if (predicate.indexes) changes.addAsStated(first);
+      if (predicate.indexes) changes.addFromStatements(first);
       sets.rank = end;
     }
-    return most;
+    return limit;
   }
 
   edit(subject: number, stored: readonly Fact[]): void {
@@ -118,7 +118,7 @@ export class NodeEditor {
   private applyDeletes(subject: number): void {
     const { deletes, values } = this;
     for (let i = deletes.next(subject); i >= 0; i = deletes.next(subject)) {
-      const value = fitValue(this.predicate, deletes.statements, i, this.mode);
+      const value = coerceValue(this.predicate, deletes.statements, i, this.mode);
       if (value) values.delete(value);
       else values.reset();
     }
@@ -131,7 +131,7 @@ export class NodeEditor {
     let last = -1;
     for (let i = sets.next(subject); i >= 0; i = sets.next(subject)) {
       const again = last >= 0;
-      const value = fitValue(this.predicate, sets.statements, (last = i), this.mode);
+      const value = coerceValue(this.predicate, sets.statements, (last = i), this.mode);
       if (!value) continue;
       if (!this.isList && values.facts.length) {
         if (becomesList && !values.has(value) && becomesList(this.predicate, subject, again)) this.isList = true;
@@ -154,7 +154,7 @@ export class NodeEditor {
   private checkSize(size: number, statement: number): void {
     if (size <= this.limits.valueSize) return;
     const error = limitError(this.limits, 'valueSize', `A value takes ${size} bytes`);
-    throw aboutStatement(error, this.predicate, this.sets.statements, statement);
+    throw withStatementLocation(error, this.predicate, this.sets.statements, statement);
   }
 }
 

@@ -3,7 +3,7 @@ import { parseUid } from '../values/uid.js';
 import { MAX_UID, type Value } from '../values/value.js';
 
 /** What the names in a mutation stand for. A request and an import each have their own rules. */
-export interface Nodes {
+export interface NodeResolver {
   /** The node of a blank name, given without `_:`. */
   blank(name: string): number;
   /** A new node for a JSON object that has no `uid`. */

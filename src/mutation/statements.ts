@@ -1,12 +1,12 @@
 import { ByteReader, ByteWriter } from '../base/bytes.js';
-import { oneList, type Segment } from '../posting/segment.js';
+import { singleListSegment, type Segment } from '../posting/segment.js';
 import { UidBuffer } from '../posting/uids.js';
 import { readBody, TYPE_IDS, writeBody } from '../values/codec.js';
 import { writePoint } from '../values/geo/codec.js';
 import type { Facets, Value, ValueType } from '../values/value.js';
 
 /** What a statement is about: a value, the uid that an edge leads to, or in a delete `undefined` for everything. */
-export type Target = Value | number | undefined;
+export type StatementTarget = Value | number | undefined;
 
 /** As the language of a delete of everything, which without one covers all languages. */
 export const UNTAGGED = '-';
@@ -72,7 +72,7 @@ export class Statements {
     return this.facetLists.length > 0;
   }
 
-  add(subject: number, target: Target, lang?: string, facets?: Facets, line?: number): void {
+  add(subject: number, target: StatementTarget, lang?: string, facets?: Facets, line?: number): void {
     const index = this.length;
     if (typeof target === 'number') this.push(subject, EDGE, target);
     else if (!target) this.push(subject, AS_GIVEN, this.given.push(target) - 1);
@@ -120,14 +120,20 @@ export class Statements {
     return type === 'string' ? { type, value: this.text(index) } : (this.target(index) as Value);
   }
 
-  /** The values as the list of `key`, without a copy, if they are encoded, in order and none over `most` bytes. */
-  asList(key: number, most: number): Segment<number> | undefined {
+  /** The values as the list of `key`, without a copy, if they are encoded, in order and none over `maxBytes` bytes. */
+  asList(key: number, maxBytes: number): Segment<number> | undefined {
     const { encoded, slots, length } = this;
-    if (!encoded || this.forms || !this.ascends || Math.max(this.largestEncoded, POINT_BYTES) > most) return undefined;
+    if (!encoded || this.forms || !this.ascends || Math.max(this.largestEncoded, POINT_BYTES) > maxBytes)
+      return undefined;
     // A list also notes where its last value ends, in the slot after the last.
     slots.push(encoded.length);
     slots.length--;
-    return oneList(key, this.subjects.subarray(0, length), slots.items.subarray(0, length + 1), encoded.take());
+    return singleListSegment(
+      key,
+      this.subjects.subarray(0, length),
+      slots.items.subarray(0, length + 1),
+      encoded.take(),
+    );
   }
 
   /** Only for a statement about text. */
@@ -135,13 +141,13 @@ export class Statements {
     return this.given[this.slots.items[index]] as string;
   }
 
-  target(index: number): Target {
+  target(index: number): StatementTarget {
     const form = this.form(index);
     const slot = this.slots.items[index];
     if (form === EDGE) return slot;
     if (form === STRING) return { type: 'string', value: this.given[slot] as string };
     if (form === UNTYPED) return { type: 'default', value: this.given[slot] as string };
-    if (form === AS_GIVEN || !this.encoded) return this.given[slot] as Target;
+    if (form === AS_GIVEN || !this.encoded) return this.given[slot] as StatementTarget;
     return readBody(new ByteReader(this.encoded.bytes, slot + 1), form);
   }
 

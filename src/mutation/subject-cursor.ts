@@ -1,9 +1,9 @@
-import { identity, orderBy, sortRange } from '../posting/sort.js';
+import { argsort, identityOrder, sortRange } from '../posting/sort.js';
 import { truncated, UidBuffer, type Uids } from '../posting/uids.js';
 import { UNTAGGED, type Statements } from './statements.js';
 
 /** The statements in one language, ranked by ascending subject, and otherwise in the order given. */
-export class BySubject {
+export class SubjectCursor {
   readonly subjects: Uids;
   /** The rank of the statement that `next` looks at. */
   rank = 0;
@@ -20,19 +20,19 @@ export class BySubject {
       const own = statements.lang(i);
       return own ? own === (lang || UNTAGGED) : !lang || !statements.target(i);
     };
-    const chosen = lang || statements.hasLangs ? identity(length).filter(inLang) : undefined;
+    const chosen = lang || statements.hasLangs ? identityOrder(length).filter(inLang) : undefined;
     if (chosen) sortRange(chosen, 0, chosen.length, subjects);
-    this.order = chosen ?? (statements.ascends ? undefined : orderBy(subjects, length));
+    this.order = chosen ?? (statements.ascends ? undefined : argsort(subjects, length));
     this.count = chosen?.length ?? length;
     this.subjects = statements.ascends && !chosen ? truncated(subjects, length) : this.distinctSubjects();
   }
 
   /** The position of the subject's next statement, or -1. */
   next(subject: number): number {
-    return this.isAbout(subject, this.rank) ? this.positionAt(this.rank++) : -1;
+    return this.hasSubjectAt(subject, this.rank) ? this.positionAt(this.rank++) : -1;
   }
 
-  isAbout(subject: number, rank: number): boolean {
+  hasSubjectAt(subject: number, rank: number): boolean {
     return rank < this.count && this.subjectAt(rank) === subject;
   }
 

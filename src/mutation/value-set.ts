@@ -3,7 +3,7 @@ import { tryConvert } from '../values/convert.js';
 import type { Fact, Value, ValueType } from '../values/value.js';
 
 /** Up to this many facts, comparing with each is quicker than making keys. */
-const FEW = 12;
+const MAX_LINEAR_SEARCH = 12;
 /** Never added to. */
 const NONE: (Fact | undefined)[] = [];
 
@@ -51,7 +51,7 @@ export class ValueSet {
 
   private positionOf(value: Value): number {
     const { items } = this;
-    if (items.length > FEW) {
+    if (items.length > MAX_LINEAR_SEARCH) {
       this.positions ??= new Map(items.flatMap((fact, i) => (fact ? [[this.keyOf(fact.value), i] as const] : [])));
       return this.positions.get(this.keyOf(value)) ?? -1;
     }

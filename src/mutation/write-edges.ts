@@ -2,13 +2,13 @@ import { limitError, type Limits } from '../base/limits.js';
 import type { Predicate } from '../graph/catalog.js';
 import { Dictionary, writeFacets } from '../graph/facts.js';
 import { edgesRun } from '../graph/run-names.js';
-import { arrangeBare } from '../posting/build-segment.js';
-import type { Pairs } from '../posting/counting-sort.js';
+import { buildUidOnlySegment } from '../posting/build-segment.js';
+import type { KeyUidPairs } from '../posting/counting-sort.js';
 import { PostingWriter } from '../posting/posting-writer.js';
 import type { Run } from '../posting/run.js';
-import { whole } from '../posting/segment.js';
+import { wholeRange } from '../posting/segment.js';
 import { toUids, UidBuffer } from '../posting/uids.js';
-import { aboutStatement, fitEdge, type WriteMode } from './coerce.js';
+import { coerceEdge, withStatementLocation, type WriteMode } from './coerce.js';
 import { reverseOf, updateCounts } from './derived.js';
 import type { Draft } from './draft.js';
 import type { PredicateEdits } from './edits.js';
@@ -22,21 +22,23 @@ export async function writeEdges(draft: Draft, predicate: Predicate, edits: Pred
   if (!predicate.list && mode.becomesList && (await needsList(edges, predicate, edits, mode))) {
     draft.define((predicate = { ...predicate, list: true }));
   }
-  const bare = bareEdges(predicate, edits);
-  const segment = bare ? arrangeBare(bare) : await postingsOf(draft, edges, predicate, edits);
+  const uidOnly = uidOnlyEdges(predicate, edits);
+  const segment = uidOnly ? buildUidOnlySegment(uidOnly) : await postingsOf(draft, edges, predicate, edits);
   if (!segment) return;
 
   draft.apply([{ run: edges.name, clear: false, segment }]);
   if (predicate.count) await updateCounts(draft, before, predicate, toUids(segment.keys), false);
   if (!predicate.reverse) return;
-  if (segment.size > 1000 && task.due) await task.pause();
-  const reverse = bare ? arrangeBare({ ...bare, keys: bare.uids, uids: bare.keys }) : reverseOf([whole(segment)]);
+  if (segment.size > 1000 && task.shouldYield) await task.yield();
+  const reverse = uidOnly
+    ? buildUidOnlySegment({ ...uidOnly, keys: uidOnly.uids, uids: uidOnly.keys })
+    : reverseOf([wholeRange(segment)]);
   draft.apply([{ run: edgesRun(predicate, true), clear: false, segment: reverse }]);
   if (predicate.count) await updateCounts(draft, before, predicate, toUids(segment.uids), true);
 }
 
 /** The edits as postings, when all that they do is add edges without facets. */
-function bareEdges(predicate: Predicate, { sets, deletes }: PredicateEdits): Pairs | undefined {
+function uidOnlyEdges(predicate: Predicate, { sets, deletes }: PredicateEdits): KeyUidPairs | undefined {
   const { length: size, subjects: keys, objects: uids } = sets;
   return predicate.list && size && uids && !sets.hasFacets && !deletes.length ? { size, keys, uids } : undefined;
 }
@@ -57,7 +59,7 @@ async function writeDeletes(
 ): Promise<void> {
   const emptied = new UidBuffer();
   for (let i = 0; i < deletes.length; i++) {
-    if (deletes.target(i) !== undefined) postings.delete(deletes.subjects[i], fitEdge(predicate, deletes, i));
+    if (deletes.target(i) !== undefined) postings.delete(deletes.subjects[i], coerceEdge(predicate, deletes, i));
     else if (!deletes.lang(i)) emptied.push(deletes.subjects[i]);
   }
   if (!predicate.list) emptied.append(sets.subjects, 0, sets.length);
@@ -75,7 +77,7 @@ function writeSets(postings: PostingWriter<number>, predicate: Predicate, sets: 
   const lastOf = new Map<number, number>();
   if (!predicate.list) for (let i = 0; i < length; i++) lastOf.set(subjects[i], i);
   for (let i = 0; i < length; i++) {
-    const object = fitEdge(predicate, sets, i);
+    const object = coerceEdge(predicate, sets, i);
     if (!predicate.list && lastOf.get(subjects[i]) !== i) continue;
     const out = postings.set(subjects[i], object);
     const facets = sets.hasFacets && sets.facets(i);
@@ -84,7 +86,7 @@ function writeSets(postings: PostingWriter<number>, predicate: Predicate, sets: 
     writeFacets(out, facets, dictionary);
     const size = out.length - start;
     if (size > limits.valueSize) {
-      throw aboutStatement(limitError(limits, 'valueSize', `The facets take ${size} bytes`), predicate, sets, i);
+      throw withStatementLocation(limitError(limits, 'valueSize', `The facets take ${size} bytes`), predicate, sets, i);
     }
   }
   const { names } = dictionary;
@@ -99,7 +101,7 @@ async function needsList(edges: Run<number>, predicate: Predicate, { sets, delet
   await edges.read(subjects, (i, { uids }, from) => held.set(subjects[i], uids[from]));
   for (let i = 0; i < deletes.length; i++) held.delete(deletes.subjects[i]);
   for (let i = 0; i < sets.length; i++) {
-    const object = fitEdge(predicate, sets, i);
+    const object = coerceEdge(predicate, sets, i);
     const subject = sets.subjects[i];
     const earlier = given.get(subject) ?? held.get(subject) ?? object;
     if (earlier !== object && mode.becomesList?.(predicate, subject, given.has(subject))) return true;

@@ -1,4 +1,4 @@
-import { hasCode, located } from '../base/errors.js';
+import { hasCode, withLocation } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import type { Predicate } from '../graph/catalog.js';
 import type { GraphColumn } from '../graph/column.js';
@@ -13,19 +13,19 @@ import { updateCounts, updateIndexes } from './derived.js';
 import type { Draft } from './draft.js';
 import type { PredicateEdits } from './edits.js';
 import { NodeEditor } from './node-editor.js';
-import { BySubject } from './subject-cursor.js';
+import { SubjectCursor } from './subject-cursor.js';
 
 const NO_FACTS: readonly Fact[] = [];
 /** Nodes handled between two looks at the clock. */
-const NODES_PER_TURN = 1024;
+const NODES_PER_YIELD = 1024;
 
 /** Applies the edits of a scalar predicate, and brings its indexes and counts along. */
 export async function writeValues(draft: Draft, predicate: Predicate, edits: PredicateEdits, mode: WriteMode) {
   const before = draft.graph;
   let touched = NO_UIDS;
   for (const lang of ['', ...predicate.languages]) {
-    const deletes = new BySubject(edits.deletes, lang);
-    const sets = new BySubject(edits.sets, lang);
+    const deletes = new SubjectCursor(edits.deletes, lang);
+    const sets = new SubjectCursor(edits.sets, lang);
     const subjects = union(deletes.subjects, sets.subjects);
     if (!subjects.length) continue;
     const column = draft.graph.column(draft.catalog.predicates.get(predicate.name) ?? predicate, lang);
@@ -43,16 +43,16 @@ async function editNodes({ predicate, run, task }: GraphColumn, subjects: Uids, 
     held.push({ index, facts: readStoredFacts(predicate, segment, at) });
   });
   if (!held.length && editor.addAll()) return;
-  for (let i = 0, nextHeld = 0, turnEnd = NODES_PER_TURN; i < subjects.length;) {
-    const newUntil = Math.min(held[nextHeld]?.index ?? subjects.length, turnEnd);
-    i += editor.addAsStated(newUntil - i);
-    if (i < subjects.length && i < turnEnd) {
+  for (let i = 0, nextHeld = 0, nextYield = NODES_PER_YIELD; i < subjects.length;) {
+    const newUntil = Math.min(held[nextHeld]?.index ?? subjects.length, nextYield);
+    i += editor.addFromStatements(newUntil - i);
+    if (i < subjects.length && i < nextYield) {
       editor.edit(subjects[i], held[nextHeld]?.index === i ? held[nextHeld++].facts : NO_FACTS);
       i++;
     }
-    if (i < turnEnd) continue;
-    turnEnd += NODES_PER_TURN;
-    if (task.due) await task.pause();
+    if (i < nextYield) continue;
+    nextYield += NODES_PER_YIELD;
+    if (task.shouldYield) await task.yield();
   }
 }
 
@@ -63,9 +63,9 @@ async function checkLargeShapes(task: Task, predicate: Predicate, segment: Segme
     if (segment.payloadStart(at + 1) - segment.payloadStart(at) < 2 * SMALL_GEOMETRY) continue;
     for (const { value } of readStoredFacts(predicate, segment, at)) {
       if (value.type !== 'geo') continue;
-      await task.finish(checkRings(value.value)).catch((error: unknown) => {
+      await task.runCoroutine(checkRings(value.value)).catch((error: unknown) => {
         throw hasCode(error, 'invalid-value')
-          ? located(error, `${predicate.name} of ${formatUid(segment.uids[at])}`)
+          ? withLocation(error, `${predicate.name} of ${formatUid(segment.uids[at])}`)
           : error;
       });
     }
@@ -85,7 +85,7 @@ async function applyEdited(
   if (!segment) return;
   if (predicate.type === 'geo' && !mode.verbatim) await checkLargeShapes(task, predicate, segment);
   draft.apply([{ run: run.name, clear: false, segment }]);
-  if (segment.size > 100) await draft.onGrown?.();
+  if (segment.size > 100) await draft.maybeFlush?.();
   if (!predicate.indexes || !changes.length) return;
   await updateIndexes(draft, draft.graph.column(predicate, lang).indexes(), changes);
   if (!predicate.unique) return;

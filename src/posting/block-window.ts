@@ -2,13 +2,13 @@
 
 import type { Task } from '../base/task.js';
 import type { BlockCache } from './cache.js';
-import type { Directory, Position } from './directory.js';
+import type { Directory, PostingPosition } from './directory.js';
 import type { ReadSet } from './read-set.js';
 import { PAST_UIDS, type Key, type Segment } from './segment.js';
 import { gallop, type Uids } from './uids.js';
 
 /** Who is reading, and through what. */
-export interface Access {
+export interface ReadContext {
   readonly cache: BlockCache;
   readonly task: Task;
   readonly reads?: ReadSet | undefined;
@@ -23,7 +23,7 @@ export interface KeyRange<K extends Key> {
 }
 
 /** Blocks fetched in one request. It bounds what a read holds beyond the cache. */
-export const BATCH = 64;
+export const BLOCKS_PER_FETCH = 64;
 
 /** The blocks that one read has in hand. It holds its last batch itself, since a small cache may not. */
 export class BlockWindow<K extends Key> {
@@ -34,33 +34,35 @@ export class BlockWindow<K extends Key> {
 
   constructor(
     private readonly directory: Directory<K>,
-    private readonly access: Access,
+    private readonly context: ReadContext,
   ) {}
 
   /** False when the block has to be fetched. */
   moveTo(index: number): boolean {
     const { blocks } = this.directory;
     if (index === this.index || !blocks.length) return true;
-    const block = this.batch?.get(index) ?? this.access.cache.peek(blocks[index].id);
+    const block = this.batch?.get(index) ?? this.context.cache.peek(blocks[index].id);
     if (!block) return false;
     this.current = block as Segment<K>;
     this.index = index;
-    this.access.task.blocksUsed++;
+    this.context.task.blocksUsed++;
     return true;
   }
 
   /** Fetches the blocks that the read needs next, and moves to the first. */
   async fetch(upcoming: Iterable<number>): Promise<void> {
     const indexes: number[] = [];
-    for (const index of upcoming) if (index !== indexes.at(-1) && indexes.push(index) === BATCH) break;
+    for (const index of upcoming) if (index !== indexes.at(-1) && indexes.push(index) === BLOCKS_PER_FETCH) break;
     const refs = indexes.map((index) => this.directory.blocks[index]);
-    const segments = await this.access.cache.load(refs, this.access.task);
+    const segments = await this.context.cache.load(refs, this.context.task);
     this.batch = new Map(indexes.map((index, i) => [index, segments[i]]));
     this.moveTo(indexes[0]);
   }
 }
 
-export function positionsOf<K extends Key>(range: KeyRange<K>): [Position<K> | undefined, Position<K> | undefined] {
+export function positionsOf<K extends Key>(
+  range: KeyRange<K>,
+): [PostingPosition<K> | undefined, PostingPosition<K> | undefined] {
   const { from, to } = range;
   return [
     from === undefined ? undefined : { key: from, uid: range.excludeFrom ? PAST_UIDS : 0 },
@@ -70,8 +72,8 @@ export function positionsOf<K extends Key>(range: KeyRange<K>): [Position<K> | u
 
 export function blockSpan<K extends Key>(
   directory: Directory<K>,
-  from?: Position<K>,
-  to?: Position<K>,
+  from?: PostingPosition<K>,
+  to?: PostingPosition<K>,
 ): [number, number] {
   const first = from ? directory.locate(from.key, from.uid) : 0;
   return [first, to ? directory.locate(to.key, to.uid - 1, first) : Math.max(0, directory.blocks.length - 1)];

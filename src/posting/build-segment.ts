@@ -1,44 +1,45 @@
 // Turns postings, in the order they came, into a segment.
 
 import { copyBytes, NO_BYTES } from '../base/bytes.js';
-import { deal, type Lists, type Pairs } from './counting-sort.js';
+import { countingSort, type KeyUidPairs, type ListStarts } from './counting-sort.js';
 import { Segment } from './segment.js';
-import { identity, orderBy, picked, sortRange } from './sort.js';
+import { argsort, gather, identityOrder, sortRange } from './sort.js';
 import { truncated } from './uids.js';
 
-export interface Columns extends Pairs {
+export interface PostingColumns extends KeyUidPairs {
   /** Where each payload starts in `bytes`, and where the last ends. */
   readonly payloads: { readonly starts: Uint32Array; readonly bytes: Uint8Array } | undefined;
 }
 
 /** The last posting of a (key, uid) wins. `deletes` are the positions of those that delete. It may take over the arrays. */
-export function arrange(columns: Columns, deletes: readonly number[]): Segment<number> {
+export function buildSegment(columns: PostingColumns, deletes: readonly number[]): Segment<number> {
   const { size, keys, uids, payloads } = columns;
-  if (!payloads && !deletes.length) return arrangeBare(columns, true);
-  const order = orderBy(keys, size);
+  if (!payloads && !deletes.length) return buildUidOnlySegment(columns, true);
+  const order = argsort(keys, size);
   const { keys: lists, starts } = listsOf(keys, size, order);
   // With nothing to move, `kept` is undefined.
-  const kept = order || !listsAscend(uids, starts) ? lastChanges(order ?? identity(size), starts, uids) : undefined;
+  const kept =
+    order || !listsAscend(uids, starts) ? lastChanges(order ?? identityOrder(size), starts, uids) : undefined;
   const [offsets, bytes] = gatherPayloads(columns, kept);
   const deleted = gatherDeletes(deletes, size, kept);
   // Last, since it turns the positions into their uids in place.
-  return new Segment(lists, starts, kept ? picked(uids, kept, kept) : truncated(uids, size), offsets, bytes, deleted);
+  return new Segment(lists, starts, kept ? gather(uids, kept, kept) : truncated(uids, size), offsets, bytes, deleted);
 }
 
 /** For postings that have no payload and delete nothing. Unless the arrays are `owned`, they are left as they are. */
-export function arrangeBare(pairs: Pairs, owned = false): Segment<number> {
-  const { keys, starts, uids } = deal(pairs) ?? sortByKey(pairs, owned);
+export function buildUidOnlySegment(pairs: KeyUidPairs, owned = false): Segment<number> {
+  const { keys, starts, uids } = countingSort(pairs) ?? sortByKey(pairs, owned);
   return new Segment(keys, starts, sortLists(uids, starts), undefined, NO_BYTES, undefined);
 }
 
-function sortByKey({ size, keys, uids }: Pairs, owned: boolean): Lists & { readonly uids: Uint32Array } {
-  const order = orderBy(keys, size);
+function sortByKey({ size, keys, uids }: KeyUidPairs, owned: boolean): ListStarts & { readonly uids: Uint32Array } {
+  const order = argsort(keys, size);
   const { keys: lists, starts } = listsOf(keys, size, order);
-  return { keys: lists, starts, uids: order ? picked(uids, order, order) : owned ? uids : uids.slice(0, size) };
+  return { keys: lists, starts, uids: order ? gather(uids, order, order) : owned ? uids : uids.slice(0, size) };
 }
 
 function gatherPayloads(
-  { size, payloads }: Columns,
+  { size, payloads }: PostingColumns,
   order: Uint32Array | undefined,
 ): [Uint32Array | undefined, Uint8Array] {
   if (!payloads) return [undefined, NO_BYTES];
@@ -65,8 +66,8 @@ function gatherDeletes(
 }
 
 /** The distinct keys, and where the changes of each start, when taken in `order`. */
-function listsOf(keys: Uint32Array, size: number, order: Uint32Array | undefined): Lists {
-  const sorted = order ? picked(keys, order) : keys;
+function listsOf(keys: Uint32Array, size: number, order: Uint32Array | undefined): ListStarts {
+  const sorted = order ? gather(keys, order) : keys;
   const count = countLists(sorted, size);
   const lists = { keys: new Uint32Array(count), starts: new Uint32Array(count + 1) };
   fillLists(sorted, size, lists);
@@ -79,7 +80,7 @@ function countLists(keys: Uint32Array, size: number): number {
   return lists;
 }
 
-function fillLists(sorted: Uint32Array, size: number, { keys, starts }: Lists): void {
+function fillLists(sorted: Uint32Array, size: number, { keys, starts }: ListStarts): void {
   for (let i = 0, list = -1; i < size; i++) {
     if (i === 0 || sorted[i] !== sorted[i - 1]) keys[++list] = sorted[i];
     starts[list + 1] = i + 1;

@@ -1,83 +1,83 @@
 import { ByteReader } from '../base/bytes.js';
 import type { Task } from '../base/task.js';
-import type { BlobRef } from '../storage/envelope.js';
+import type { BlockRef } from '../storage/envelope.js';
 import { Directory, type StoredRun } from './directory.js';
 import { readSegment } from './segment-codec.js';
 import type { Segment } from './segment.js';
 
 /** Reads blobs in one batch, and rejects with `corrupt` if any is missing or damaged. */
-export type BlobSource = (refs: readonly BlobRef[]) => Promise<Uint8Array[]>;
+export type BlockSource = (refs: readonly BlockRef[]) => Promise<Uint8Array[]>;
 
 /** Something that an index keeps in memory between queries. Its size may change. */
-export interface Resident {
+export interface IndexCacheEntry {
   readonly bytes: number;
 }
 
 /** Residents by name. One may be dropped whenever another needs the room, so each must be able to come back. */
-export class Residents {
-  private readonly held = new Map<string, Resident>();
+export class IndexCache {
+  private readonly entries = new Map<string, IndexCacheEntry>();
 
   /** `budget` is what all residents may take together, and so the most that one should grow to. */
   constructor(readonly budget: number) {}
 
   get bytes(): number {
     let bytes = 0;
-    for (const resident of this.held.values()) bytes += resident.bytes;
+    for (const entry of this.entries.values()) bytes += entry.bytes;
     return bytes;
   }
 
-  get(name: string): Resident | undefined {
-    const resident = this.held.get(name);
-    if (resident && this.held.size > 1) this.set(name, resident);
-    return resident;
+  get(name: string): IndexCacheEntry | undefined {
+    const entry = this.entries.get(name);
+    if (entry && this.entries.size > 1) this.set(name, entry);
+    return entry;
   }
 
   /** Also drops the least recently used others while the total is over budget. */
-  set(name: string, resident: Resident): void {
-    this.held.delete(name);
-    for (const oldest of this.held.keys()) {
-      if (this.bytes + resident.bytes <= this.budget) break;
-      this.held.delete(oldest);
+  set(name: string, entry: IndexCacheEntry): void {
+    this.entries.delete(name);
+    for (const oldest of this.entries.keys()) {
+      if (this.bytes + entry.bytes <= this.budget) break;
+      this.entries.delete(oldest);
     }
-    this.held.set(name, resident);
+    this.entries.set(name, entry);
   }
 
   delete(name: string): void {
-    this.held.delete(name);
+    this.entries.delete(name);
   }
 
   clear(): void {
-    this.held.clear();
+    this.entries.clear();
   }
 }
 
-interface Entry {
+interface CachedBlock {
   /** Bytes until first used: most blocks that a bulk job writes are not read soon. */
   content: Segment | Uint8Array;
   footprint: number;
   recentlyUsed: boolean;
 }
 
-const RESIDENT_SHARE = 0.75;
+const INDEX_CACHE_SHARE = 0.75;
 const PRIMED_SHARE = 0.25;
 
 /** Decoded blocks within a byte budget. A block never changes, so nothing here is ever stale. */
 export class BlockCache {
-  readonly residents: Residents;
+  readonly indexCache: IndexCache;
   /** Blobs that a job of this tab has made, until they are stored. The job bounds them, and reads on meanwhile. */
-  readonly unstored = new Map<number, Uint8Array>();
-  private readonly entries = new Map<number, Entry>();
+  readonly dirty = new Map<number, Uint8Array>();
+  private readonly entries = new Map<number, CachedBlock>();
   private blockBytes = 0;
 
   constructor(
-    readonly source: BlobSource,
+    readonly source: BlockSource,
     readonly budget: number,
   ) {
-    this.residents = new Residents(budget * RESIDENT_SHARE);
+    this.indexCache = new IndexCache(budget * INDEX_CACHE_SHARE);
   }
 
   get bytes(): number {
-    return this.blockBytes + this.residents.bytes;
+    return this.blockBytes + this.indexCache.bytes;
   }
 
   peek(id: number): Segment | undefined {
@@ -88,7 +88,7 @@ export class BlockCache {
   }
 
   /** The blocks, whether or not the cache has room to keep them. What is missing is read in one batch. */
-  async load(refs: readonly BlobRef[], task: Task): Promise<Segment[]> {
+  async load(refs: readonly BlockRef[], task: Task): Promise<Segment[]> {
     const cached = refs.map((ref) => this.peek(ref.id));
     const missing = refs.filter((_, i) => !cached[i]);
     const fetched = missing.length ? await this.fetch(missing, task) : [];
@@ -107,20 +107,20 @@ export class BlockCache {
     this.put(id, { content: bytes, footprint: bytes.length, recentlyUsed: false });
   }
 
-  forget(id: number): void {
+  evict(id: number): void {
     this.blockBytes -= this.entries.get(id)?.footprint ?? 0;
     this.entries.delete(id);
   }
 
-  private async fetch(refs: readonly BlobRef[], task: Task): Promise<Uint8Array[]> {
-    const held = refs.map(({ id }) => this.unstored.get(id));
+  private async fetch(refs: readonly BlockRef[], task: Task): Promise<Uint8Array[]> {
+    const held = refs.map(({ id }) => this.dirty.get(id));
     const wanted = refs.filter((_, i) => !held[i]);
     const read = wanted.length ? await this.source(wanted) : [];
     task.throwIfAborted();
     task.blocksLoaded += refs.length;
     for (const ref of refs) task.bytesLoaded += ref.size;
     let next = 0;
-    return held.map((blob) => blob ?? read[next++]);
+    return held.map((bytes) => bytes ?? read[next++]);
   }
 
   private admit(id: number, bytes: Uint8Array): Segment {
@@ -130,11 +130,11 @@ export class BlockCache {
   }
 
   /** Evicts by second chance: a block used since its last turn goes to the back instead. */
-  private put(id: number, entry: Entry): void {
-    this.forget(id);
+  private put(id: number, entry: CachedBlock): void {
+    this.evict(id);
     this.entries.set(id, entry);
     this.blockBytes += entry.footprint;
-    const room = this.budget - this.residents.bytes;
+    const room = this.budget - this.indexCache.bytes;
     if (this.blockBytes <= room) return;
     for (const [oldestId, oldest] of this.entries) {
       this.entries.delete(oldestId);

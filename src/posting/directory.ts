@@ -6,17 +6,17 @@
 // `keys` are those of segment-codec.ts, and each id is counted from the one before.
 
 import { ByteReader, ByteWriter } from '../base/bytes.js';
-import type { BlobRef } from '../storage/envelope.js';
+import type { BlockRef } from '../storage/envelope.js';
 import { readKeys, writeKeys } from './segment-codec.js';
 import { lowerBoundKey, packKeys, type Key } from './segment.js';
 
 /** A place among postings. A bound's uid is 0 unless the block goes on with a list that an earlier block began. */
-export interface Position<K extends Key = Key> {
+export interface PostingPosition<K extends Key = Key> {
   readonly key: K;
   readonly uid: number;
 }
 
-export interface BlockEntry<K extends Key = Key> extends Position<K>, BlobRef {
+export interface BlockEntry<K extends Key = Key> extends PostingPosition<K>, BlockRef {
   readonly postings: number;
 }
 
@@ -47,7 +47,7 @@ export class Directory<K extends Key = Key> {
   }
 
   /** Where block `index` starts; undefined before the first block and after the last, which are open-ended. */
-  bound(index: number): Position<K> | undefined {
+  bound(index: number): PostingPosition<K> | undefined {
     return index > 0 && index < this.blocks.length ? this.blocks[index] : undefined;
   }
 
@@ -89,7 +89,7 @@ export class StoredRun {
 
   constructor(
     /** Identifies this version of the run, and says where its directory is unless that is `inline`. */
-    readonly ref: BlobRef,
+    readonly ref: BlockRef,
     /** A small directory rides in the manifest, which saves a cold query one read. */
     readonly inline: Uint8Array | undefined,
     readonly postings: number,
@@ -97,7 +97,7 @@ export class StoredRun {
     readonly bytes: number,
   ) {}
 
-  static of(directory: Directory, ref: BlobRef, inline?: Uint8Array): StoredRun {
+  static of(directory: Directory, ref: BlockRef, inline?: Uint8Array): StoredRun {
     const { blocks } = directory;
     const postings = blocks.reduce((sum, block) => sum + block.postings, 0);
     const bytes = blocks.reduce((sum, block) => sum + block.size, 0);

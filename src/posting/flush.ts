@@ -1,12 +1,12 @@
 // Merging a run's layers into its blocks. Only the blocks that a layer touches are written again.
 
 import { ByteWriter, varintSize } from '../base/bytes.js';
-import type { BlobRef } from '../storage/envelope.js';
-import { Directory, StoredRun, type BlockEntry, type Position } from './directory.js';
+import type { BlockRef } from '../storage/envelope.js';
+import { Directory, StoredRun, type BlockEntry, type PostingPosition } from './directory.js';
 import { applyPatch, mergeLayers } from './merge.js';
-import { between, type Access } from './run.js';
+import { rangeBetween, type ReadContext } from './run.js';
 import { sharedPrefix, writeSegment } from './segment-codec.js';
-import type { Segment, Stretch } from './segment.js';
+import type { Segment, SegmentRange } from './segment.js';
 import type { RunState } from './snapshot.js';
 
 /** Blocks aim at the upper size. One that has shrunk below the lower size joins the next. */
@@ -22,44 +22,46 @@ const READ_AHEAD = 64;
 /** Where new blocks go. */
 export interface BlockSink {
   /** Stores a copy of a block, or of a directory. */
-  add(bytes: Uint8Array, isBlock: boolean): Promise<BlobRef>;
+  add(bytes: Uint8Array, isBlock: boolean): Promise<BlockRef>;
   /** An id that no blob has. */
   newId(): number;
 }
 
 /** The run with its layers merged in, or undefined when nothing is left of it. */
-export async function rewrite(state: RunState, access: Access, sink: BlockSink): Promise<StoredRun | undefined> {
+export async function flushRun(state: RunState, context: ReadContext, sink: BlockSink): Promise<StoredRun | undefined> {
   const { stored, layers } = state;
   if (!layers.length) return stored;
-  const old = stored ? await access.cache.directory(stored, access.task) : new Directory([]);
+  const old = stored ? await context.cache.directory(stored, context.task) : new Directory([]);
   const patches = (old.blocks.length ? old.blocks : [undefined]).map((_, index) =>
-    layers.map((layer) => between(layer, old.bound(index), old.bound(index + 1))).filter(({ from, to }) => from < to),
+    layers
+      .map((layer) => rangeBetween(layer, old.bound(index), old.bound(index + 1)))
+      .filter(({ from, to }) => from < to),
   );
-  const readBlock = blockReader(old, (index) => patches[index].length > 0, access);
+  const readBlock = blockReader(old, (index) => patches[index].length > 0, context);
 
   const blocks: BlockEntry[] = [];
-  let leftover: { bound: Position | undefined; postings: Stretch } | undefined;
+  let leftover: { bound: PostingPosition | undefined; postings: SegmentRange } | undefined;
   for (const [index, patch] of patches.entries()) {
     if (!patch.length && !leftover) {
       blocks.push(old.blocks[index]);
       continue;
     }
-    const block = stored && between(await readBlock(index));
+    const block = stored && rangeBetween(await readBlock(index));
     const own = patch.length ? applyPatch(block, mergeLayers(patch)) : block;
-    const postings = mergeLayers([leftover?.postings, own].filter((part) => part !== undefined));
+    const postings = mergeLayers([leftover?.postings, own].filter((range) => range !== undefined));
     const bound = leftover ? leftover.bound : old.bound(index);
     leftover = undefined;
     if (postings.from === postings.to) continue;
     if (measure(postings, SMALL_BLOCK_BYTES).bytes < SMALL_BLOCK_BYTES && index + 1 < patches.length)
       leftover = { bound, postings };
     else await writeBlocks(postings, bound, sink, blocks);
-    if (access.task.due) await access.task.pause();
+    if (context.task.shouldYield) await context.task.yield();
   }
-  return blocks.length ? describe(new Directory(blocks), sink) : undefined;
+  return blocks.length ? storeDirectory(new Directory(blocks), sink) : undefined;
 }
 
 /** Reads blocks in ascending order, fetching the coming `wanted` ones along with each. */
-function blockReader({ blocks }: Directory, wanted: (index: number) => boolean, { cache, task }: Access) {
+function blockReader({ blocks }: Directory, wanted: (index: number) => boolean, { cache, task }: ReadContext) {
   const fetched = new Map<number, Segment>();
   return async (index: number): Promise<Segment> => {
     const ready = fetched.get(index);
@@ -76,18 +78,18 @@ function blockReader({ blocks }: Directory, wanted: (index: number) => boolean, 
   };
 }
 
-/** Takes postings from the start of a stretch until about `most` encoded bytes are reached. */
-function measure({ segment, from, to }: Stretch, most: number): { end: number; bytes: number } {
+/** Takes postings from the start of a stretch until about `maxBytes` encoded bytes are reached. */
+function measure({ segment, from, to }: SegmentRange, maxBytes: number): { end: number; bytes: number } {
   const { starts } = segment;
   const tokens = Array.isArray(segment.keys) ? (segment.keys as string[]) : undefined;
   let at = from;
   let bytes = 0;
-  for (let index = segment.keyIndexAt(from); at < to && bytes < most; index++) {
+  for (let index = segment.keyIndexAt(from); at < to && bytes < maxBytes; index++) {
     bytes += tokens
       ? TOKEN_BYTES + tokens[index].length - (at > from ? sharedPrefix(tokens[index], tokens[index - 1]) : 0)
       : 3;
     // A list that only just began when the block was full is finished in it.
-    const room = Math.max(most - bytes, LIST_BYTES);
+    const room = Math.max(maxBytes - bytes, LIST_BYTES);
     const start = at;
     at = Math.min(to, starts[index + 1]);
     if (listBytes(segment, start, at) > room) at = firstBeyond(segment, start, at, room);
@@ -114,7 +116,7 @@ function firstBeyond(segment: Segment, from: number, to: number, room: number): 
 }
 
 /** Where the block that starts a stretch ends. The last two blocks are evened out, so that neither is small. */
-function blockEnd(postings: Stretch): number {
+function blockEnd(postings: SegmentRange): number {
   const full = measure(postings, BLOCK_BYTES);
   if (full.end === postings.to) return full.end;
   const { bytes: rest } = measure({ ...postings, from: full.end }, SMALL_BLOCK_BYTES);
@@ -124,8 +126,8 @@ function blockEnd(postings: Stretch): number {
 }
 
 async function writeBlocks(
-  { segment, from, to }: Stretch,
-  firstBound: Position | undefined,
+  { segment, from, to }: SegmentRange,
+  firstBound: PostingPosition | undefined,
   sink: BlockSink,
   blocks: BlockEntry[],
 ): Promise<void> {
@@ -139,12 +141,12 @@ async function writeBlocks(
   }
 }
 
-function boundAt(segment: Segment, posting: number): Position {
+function boundAt(segment: Segment, posting: number): PostingPosition {
   const index = segment.keyIndexAt(posting);
   return { key: segment.keys[index], uid: segment.starts[index] === posting ? 0 : segment.uids[posting] };
 }
 
-async function describe(directory: Directory, sink: BlockSink): Promise<StoredRun> {
+async function storeDirectory(directory: Directory, sink: BlockSink): Promise<StoredRun> {
   const encoded = directory.encode();
   const inline = encoded.length <= INLINE_DIRECTORY_BYTES;
   const ref = inline ? { id: sink.newId(), size: encoded.length } : await sink.add(encoded, false);

@@ -1,5 +1,5 @@
 import { ByteWriter } from '../base/bytes.js';
-import { oneList, type Segment } from './segment.js';
+import { singleListSegment, type Segment } from './segment.js';
 import { UidBuffer } from './uids.js';
 
 /** Collects changes to the list of one key, which come by ascending uid and so need no arranging. */
@@ -40,6 +40,6 @@ export class ListWriter {
   finish(): Segment<number> {
     const { key, size, uids, offsets, payloads } = this;
     offsets.push(payloads.length);
-    return oneList(key, uids.toArray(), offsets.toArray(), payloads.take(), this.deleted?.slice(0, size));
+    return singleListSegment(key, uids.toArray(), offsets.toArray(), payloads.take(), this.deleted?.slice(0, size));
   }
 }

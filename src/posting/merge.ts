@@ -1,22 +1,22 @@
 import { ByteWriter, NO_BYTES } from '../base/bytes.js';
-import { lowerBoundKey, Segment, whole, type Key, type Stretch } from './segment.js';
+import { lowerBoundKey, Segment, wholeRange, type Key, type SegmentRange } from './segment.js';
 import { gallop, newUids, truncated, UidBuffer } from './uids.js';
 
 /** Merges stretches, oldest first; of equal postings the newest wins. Deletes stay, to act on something older. */
-export function mergeLayers<K extends Key>(stretches: readonly Stretch<K>[]): Stretch<K> {
+export function mergeLayers<K extends Key>(ranges: readonly SegmentRange<K>[]): SegmentRange<K> {
   // Newer layers are smaller, so folding from that end copies the large ones once.
-  return stretches.reduceRight((newer, older) => whole(merge(older, newer, true)));
+  return ranges.reduceRight((newer, older) => wholeRange(merge(older, newer, true)));
 }
 
 /** The postings that remain when `patch` is applied to `base`. */
-export function applyPatch<K extends Key>(base: Stretch<K> | undefined, patch: Stretch<K>): Stretch<K> {
-  if (base && base.from < base.to) return whole(merge(base, patch, false));
-  return patch.segment.deleted ? whole(merge({ ...patch, to: patch.from }, patch, false)) : patch;
+export function applyPatch<K extends Key>(base: SegmentRange<K> | undefined, patch: SegmentRange<K>): SegmentRange<K> {
+  if (base && base.from < base.to) return wholeRange(merge(base, patch, false));
+  return patch.segment.deleted ? wholeRange(merge({ ...patch, to: patch.from }, patch, false)) : patch;
 }
 
 /** A segment of its own for a stretch. */
-export function copyOf<K extends Key>(stretch: Stretch<K>): Segment<K> {
-  return merge({ ...stretch, to: stretch.from }, stretch, true);
+export function copyRange<K extends Key>(range: SegmentRange<K>): Segment<K> {
+  return merge({ ...range, to: range.from }, range, true);
 }
 
 /** Walks the lists of a stretch. */
@@ -28,7 +28,7 @@ class ListCursor<K extends Key> {
   /** Past the last list of the stretch. */
   readonly endIndex: number;
 
-  constructor({ segment, from, to }: Stretch<K>) {
+  constructor({ segment, from, to }: SegmentRange<K>) {
     this.segment = segment;
     this.from = from;
     this.end = to;
@@ -49,7 +49,7 @@ class ListCursor<K extends Key> {
   }
 
   /** Copies what is left of this list, and moves to the next. */
-  drainInto(out: Output<K>): void {
+  drainInto(out: SegmentBuilder<K>): void {
     const { to } = this;
     out.append(this.segment, this.from, to);
     this.from = to;
@@ -57,7 +57,7 @@ class ListCursor<K extends Key> {
   }
 
   /** Copies the lists before `key`, or all that are left, in one go. */
-  drainListsInto(out: Output<K>, key?: K): void {
+  drainListsInto(out: SegmentBuilder<K>, key?: K): void {
     const { segment, index, endIndex } = this;
     const { keys, starts } = segment;
     let end = key === undefined ? endIndex : index + 1;
@@ -75,10 +75,10 @@ function gallopKeys<K extends Key>(keys: ArrayLike<K>, key: K, from: number, to:
   return lowerBoundKey(keys, key, from, Math.min(to, from + step));
 }
 
-function merge<K extends Key>(older: Stretch<K>, newer: Stretch<K>, keepDeletes: boolean): Segment<K> {
+function merge<K extends Key>(older: SegmentRange<K>, newer: SegmentRange<K>, keepDeletes: boolean): Segment<K> {
   const a = new ListCursor(older);
   const b = new ListCursor(newer);
-  const out = new Output<K>([a, b], keepDeletes);
+  const out = new SegmentBuilder<K>([a, b], keepDeletes);
   while (!a.done && !b.done) {
     const { key } = a;
     if (key === b.key) {
@@ -94,7 +94,7 @@ function merge<K extends Key>(older: Stretch<K>, newer: Stretch<K>, keepDeletes:
 }
 
 /** Copies from two lists of one key until either runs out. */
-function interleave<K extends Key>(older: ListCursor<K>, newer: ListCursor<K>, out: Output<K>): void {
+function interleave<K extends Key>(older: ListCursor<K>, newer: ListCursor<K>, out: SegmentBuilder<K>): void {
   const { to: olderEnd, segment: a } = older;
   const { to: newerEnd, segment: b } = newer;
   while (older.from < olderEnd && newer.from < newerEnd) {
@@ -107,7 +107,7 @@ function interleave<K extends Key>(older: ListCursor<K>, newer: ListCursor<K>, o
 }
 
 /** A segment under construction, with room for all of its inputs. */
-class Output<K extends Key> {
+class SegmentBuilder<K extends Key> {
   /** An array for tokens. */
   private readonly keys: K[] | Uint32Array;
   private lists = 0;

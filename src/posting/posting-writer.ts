@@ -1,12 +1,12 @@
 import { ByteWriter } from '../base/bytes.js';
-import { arrange } from './build-segment.js';
+import { buildSegment } from './build-segment.js';
 import { Segment, type Key } from './segment.js';
-import { picked } from './sort.js';
+import { gather } from './sort.js';
 import { TokenRanks } from './token-ranks.js';
 import { UidBuffer } from './uids.js';
 
 /** Tokens that repeat a lot turn up early. Looking up later ones would cost more than sorting their few repeats does. */
-const MOST_INTERNED = 16_384;
+const MAX_INTERNED = 16_384;
 
 /**
  * Collects changes to one run, in any order; the last change to a (key, uid) wins.
@@ -53,7 +53,7 @@ export class PostingWriter<K extends Key = Key> {
     const tokens = this.tokens.length ? this.rankTokens() : undefined;
     const { size } = this;
     const payloads = this.payloads.length ? { starts: this.endPayload(), bytes: this.payloads.take() } : undefined;
-    const segment = arrange({ size, keys: this.keys.items, uids: this.uids.items, payloads }, this.deletes);
+    const segment = buildSegment({ size, keys: this.keys.items, uids: this.uids.items, payloads }, this.deletes);
     return (tokens ? withTokens(segment, tokens) : segment) as Segment as Segment<K>;
   }
 
@@ -62,14 +62,14 @@ export class PostingWriter<K extends Key = Key> {
     // Tokens that come in order need no table.
     if (!this.interned && (!tokens.length || key > tokens[tokens.length - 1])) return tokens.push(key) - 1;
     // When the table filled up with few repeats, the tokens are mostly distinct, as names and ids are.
-    if (tokens.length < MOST_INTERNED || this.repeats > MOST_INTERNED) {
+    if (tokens.length < MAX_INTERNED || this.repeats > MAX_INTERNED) {
       const interned = (this.interned ??= new Map<string, number>());
       const known = interned.get(key);
       if (known !== undefined) {
         this.repeats++;
         return known;
       }
-      if (tokens.length < MOST_INTERNED) interned.set(key, tokens.length);
+      if (tokens.length < MAX_INTERNED) interned.set(key, tokens.length);
     }
     return tokens.push(key) - 1;
   }
@@ -85,7 +85,7 @@ export class PostingWriter<K extends Key = Key> {
   private rankTokens(): string[] {
     const { sorted, ranks } = new TokenRanks(this.tokens);
     const keys = this.keys.items.subarray(0, this.size);
-    picked(ranks, keys, keys);
+    gather(ranks, keys, keys);
     return sorted;
   }
 }

@@ -1,20 +1,20 @@
-import type { Position } from './directory.js';
+import type { PostingPosition } from './directory.js';
 import type { Key, Segment } from './segment.js';
 import type { RunChange } from './snapshot.js';
 
 /** Past this many notes on one run, all of it counts as read. That can only cause a needless rerun. */
-const MOST_NOTES = 20_000;
+const MAX_ENTRIES = 20_000;
 
 class RunReads {
   everything = false;
   readonly lists = new Set<Key>();
   readonly postings = new Map<Key, Set<number>>();
-  readonly ranges: [from: Position | undefined, to: Position | undefined][] = [];
-  private notes = 0;
+  readonly ranges: [from: PostingPosition | undefined, to: PostingPosition | undefined][] = [];
+  private entryCount = 0;
 
   /** Whether `count` more notes are worth taking. */
-  admits(count: number): boolean {
-    this.everything ||= (this.notes += count) > MOST_NOTES;
+  reserve(count: number): boolean {
+    this.everything ||= (this.entryCount += count) > MAX_ENTRIES;
     return !this.everything;
   }
 
@@ -43,20 +43,20 @@ export class ReadSet {
 
   addLists(run: string, keys: ArrayLike<Key>): void {
     const reads = this.of(run);
-    if (reads.admits(keys.length)) for (let i = 0; i < keys.length; i++) reads.lists.add(keys[i]);
+    if (reads.reserve(keys.length)) for (let i = 0; i < keys.length; i++) reads.lists.add(keys[i]);
   }
 
   addPostings(run: string, key: Key, uids: ArrayLike<number>): void {
     const reads = this.of(run);
-    if (!reads.admits(uids.length)) return;
+    if (!reads.reserve(uids.length)) return;
     let read = reads.postings.get(key);
     if (!read) reads.postings.set(key, (read = new Set()));
     for (let i = 0; i < uids.length; i++) read.add(uids[i]);
   }
 
-  addRange(run: string, from: Position | undefined, to: Position | undefined): void {
+  addRange(run: string, from: PostingPosition | undefined, to: PostingPosition | undefined): void {
     const reads = this.of(run);
-    if (reads.admits(20)) reads.ranges.push([from, to]);
+    if (reads.reserve(20)) reads.ranges.push([from, to]);
   }
 
   /** A change with `clear` stands for any change at all. */

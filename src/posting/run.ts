@@ -1,24 +1,24 @@
 import {
-  BATCH,
+  BLOCKS_PER_FETCH,
   blocksOfLists,
   blocksOfPostings,
   blocksOfRanges,
   blockSpan,
   BlockWindow,
   positionsOf,
-  type Access,
   type KeyRange,
+  type ReadContext,
 } from './block-window.js';
-import { Directory, type Position } from './directory.js';
+import { Directory, type PostingPosition } from './directory.js';
 import { applyPatch, mergeLayers } from './merge.js';
-import { PAST_UIDS, type Key, type Segment, type Stretch } from './segment.js';
+import { PAST_UIDS, type Key, type Segment, type SegmentRange } from './segment.js';
 import type { RunState } from './snapshot.js';
 import { gallop, interpolate, NO_UIDS, UidBuffer, type Uids } from './uids.js';
 
-export type { Access, KeyRange };
+export type { ReadContext, KeyRange };
 
 /** The lists `firstKey..endKey` of a segment, whose postings are `from..to`. A long list comes in several slices. */
-export interface Slice<K extends Key> extends Stretch<K> {
+export interface Slice<K extends Key> extends SegmentRange<K> {
   readonly firstKey: number;
   readonly endKey: number;
 }
@@ -40,7 +40,7 @@ export class Run<K extends Key> {
     readonly name: string,
     /** The same object for as long as the run is unchanged. */
     readonly state: RunState<K>,
-    private readonly access: Access,
+    private readonly context: ReadContext,
   ) {}
 
   /** About how many postings there are. Never too low. */
@@ -50,10 +50,10 @@ export class Run<K extends Key> {
 
   /** Visits the lists of ascending `keys`, in order. A long list takes several calls, and an empty one none. */
   async read(keys: ArrayLike<K>, visit: ListVisitor<K>): Promise<void> {
-    this.access.reads?.addLists(this.name, keys);
+    this.context.reads?.addLists(this.name, keys);
     if (this.isEmpty) return;
     const directory = this.loadedDirectory() ?? (await this.loadDirectory());
-    const blocks = new BlockWindow(directory, this.access);
+    const blocks = new BlockWindow(directory, this.context);
     const { layers } = this.state;
     for (let i = 0, index = 0; i < keys.length; i++) {
       const key = keys[i];
@@ -62,8 +62,8 @@ export class Run<K extends Key> {
         if (!blocks.moveTo(index)) await blocks.fetch(blocksOfLists(directory, keys, i, index));
         const block = blocks.current;
         if (changed) {
-          const part = this.compose(directory, index, block, { key, uid: 0 }, { key, uid: PAST_UIDS });
-          if (part) visit(i, part.segment, part.from, part.to);
+          const range = this.mergedRange(directory, index, block, { key, uid: 0 }, { key, uid: PAST_UIDS });
+          if (range) visit(i, range.segment, range.from, range.to);
         } else if (block) {
           const at = block.indexOfKey(key);
           if (at >= 0) visit(i, block, block.starts[at], block.starts[at + 1]);
@@ -75,16 +75,16 @@ export class Run<K extends Key> {
 
   /** Visits, in order, those of `uids` that are in the list of `key`. It reads only the blocks where they would be. */
   async find(key: K, uids: Uids, visit: PostingVisitor<K>): Promise<void> {
-    this.access.reads?.addPostings(this.name, key, uids);
+    this.context.reads?.addPostings(this.name, key, uids);
     if (this.isEmpty) return;
     const directory = this.loadedDirectory() ?? (await this.loadDirectory());
-    const blocks = new BlockWindow(directory, this.access);
-    const layers = this.state.layers.map((layer) => new Finder(layer, key));
-    let base: Finder<K> | undefined;
+    const blocks = new BlockWindow(directory, this.context);
+    const layers = this.state.layers.map((layer) => new ListSeeker(layer, key));
+    let base: ListSeeker<K> | undefined;
     let blockEnd = 0;
     for (let i = 0, index = 0; i < uids.length; i++) {
       const uid = uids[i];
-      let found: Finder<K> | undefined;
+      let found: ListSeeker<K> | undefined;
       for (let n = layers.length - 1; n >= 0 && !found; n--) if (layers[n].seek(uid)) found = layers[n];
       if (found) {
         if (!found.segment.deleted?.[found.at]) visit(i, found.segment, found.at);
@@ -93,7 +93,7 @@ export class Run<K extends Key> {
       if (uid >= blockEnd) {
         index = directory.locate(key, uid, index);
         if (!blocks.moveTo(index)) await blocks.fetch(blocksOfPostings(directory, key, uids, i));
-        base = blocks.current && new Finder(blocks.current, key);
+        base = blocks.current && new ListSeeker(blocks.current, key);
         blockEnd = directory.continues(index, key) ? directory.blocks[index + 1].uid : PAST_UIDS;
       }
       if (base?.seek(uid)) visit(i, base.segment, base.at);
@@ -103,15 +103,15 @@ export class Run<K extends Key> {
   /** Visits the lists in each of the ascending `ranges`, in order. */
   async readRanges(ranges: readonly KeyRange<K>[], visit: (index: number, slice: Slice<K>) => void): Promise<void> {
     const directory = this.loadedDirectory() ?? (await this.loadDirectory());
-    const blocks = new BlockWindow(directory, this.access);
+    const blocks = new BlockWindow(directory, this.context);
     for (let i = 0; i < ranges.length; i++) {
       const [from, to] = positionsOf(ranges[i]);
-      this.access.reads?.addRange(this.name, from, to);
+      this.context.reads?.addRange(this.name, from, to);
       const [first, last] = blockSpan(directory, from, to);
       for (let index = first; index <= last; index++) {
         if (!blocks.moveTo(index)) await blocks.fetch(blocksOfRanges(directory, ranges, i, index));
-        const part = this.compose(directory, index, blocks.current, from, to);
-        if (part) visit(i, toSlice(part));
+        const range = this.mergedRange(directory, index, blocks.current, from, to);
+        if (range) visit(i, toSlice(range));
       }
     }
   }
@@ -129,11 +129,11 @@ export class Run<K extends Key> {
 
   /** One whole list. */
   async uids(key: K): Promise<Uids> {
-    const parts: Uids[] = [];
-    await this.read([key], (_, segment, from, to) => parts.push(segment.uids.subarray(from, to)));
-    if (parts.length <= 1) return parts[0] ?? NO_UIDS;
-    const all = new UidBuffer(parts.reduce((sum, part) => sum + part.length, 0));
-    for (const part of parts) all.append(part, 0, part.length);
+    const ranges: Uids[] = [];
+    await this.read([key], (_, segment, from, to) => ranges.push(segment.uids.subarray(from, to)));
+    if (ranges.length <= 1) return ranges[0] ?? NO_UIDS;
+    const all = new UidBuffer(ranges.reduce((sum, range) => sum + range.length, 0));
+    for (const range of ranges) all.append(range, 0, range.length);
     return all.items;
   }
 
@@ -148,9 +148,9 @@ export class Run<K extends Key> {
   async count(key: K, after = -1): Promise<number> {
     const from = { key, uid: after + 1 };
     const to = { key, uid: PAST_UIDS };
-    this.access.reads?.addRange(this.name, from, to);
+    this.context.reads?.addRange(this.name, from, to);
     const directory = this.loadedDirectory() ?? (await this.loadDirectory());
-    const blocks = new BlockWindow(directory, this.access);
+    const blocks = new BlockWindow(directory, this.context);
     const [first, last] = blockSpan(directory, from, to);
     let count = 0;
     for (let index = first; index <= last; index++) {
@@ -159,8 +159,8 @@ export class Run<K extends Key> {
         continue;
       }
       if (!blocks.moveTo(index)) await blocks.fetch([index]);
-      const part = this.compose(directory, index, blocks.current, from, to);
-      if (part) count += part.to - part.from;
+      const range = this.mergedRange(directory, index, blocks.current, from, to);
+      if (range) count += range.to - range.from;
     }
     return count;
   }
@@ -174,37 +174,37 @@ export class Run<K extends Key> {
   }
 
   private async *walk(
-    from: Position<K> | undefined,
-    to: Position<K> | undefined,
+    from: PostingPosition<K> | undefined,
+    to: PostingPosition<K> | undefined,
     descending: boolean,
   ): AsyncGenerator<Slice<K>> {
-    const { task, reads } = this.access;
+    const { task, reads } = this.context;
     reads?.addRange(this.name, from, to);
     const directory = this.loadedDirectory() ?? (await this.loadDirectory());
-    const blocks = new BlockWindow(directory, this.access);
+    const blocks = new BlockWindow(directory, this.context);
     const [first, last] = blockSpan(directory, from, to);
     for (let done = 0; done <= last - first; done++) {
       const index = descending ? last - done : first + done;
       if (!blocks.moveTo(index)) {
         // Read further ahead the longer the scan has lasted, so that one which stops early wastes little.
-        const length = Math.min(1 + done * 3, BATCH, last - first + 1 - done);
+        const length = Math.min(1 + done * 3, BLOCKS_PER_FETCH, last - first + 1 - done);
         await blocks.fetch(Array.from({ length }, (_, ahead) => (descending ? index - ahead : index + ahead)));
       }
-      const part = this.compose(directory, index, blocks.current, from, to);
-      if (part) yield toSlice(part);
-      if (task.due) await task.pause();
+      const range = this.mergedRange(directory, index, blocks.current, from, to);
+      if (range) yield toSlice(range);
+      if (task.shouldYield) await task.yield();
     }
   }
 
   /** What a block and the layers over it hold between two positions. */
-  private compose(
+  private mergedRange(
     directory: Directory<K>,
     index: number,
     block: Segment<K> | undefined,
-    from: Position<K> | undefined,
-    to: Position<K> | undefined,
-  ): Stretch<K> | undefined {
-    let part = block && between(block, from, to);
+    from: PostingPosition<K> | undefined,
+    to: PostingPosition<K> | undefined,
+  ): SegmentRange<K> | undefined {
+    let range = block && rangeBetween(block, from, to);
     if (this.state.layers.length) {
       const start = directory.bound(index);
       const end = directory.bound(index + 1);
@@ -212,14 +212,16 @@ export class Run<K extends Key> {
         start && (!from || precedes(from, start)) ? start : from,
         end && (!to || precedes(end, to)) ? end : to,
       );
-      if (patch) part = applyPatch(part, patch);
+      if (patch) range = applyPatch(range, patch);
     }
-    return part && part.from < part.to ? part : undefined;
+    return range && range.from < range.to ? range : undefined;
   }
 
-  private patch(from: Position<K> | undefined, to: Position<K> | undefined): Stretch<K> | undefined {
-    const parts = this.state.layers.map((layer) => between(layer, from, to)).filter((part) => part.from < part.to);
-    return parts.length ? mergeLayers(parts) : undefined;
+  private patch(from: PostingPosition<K> | undefined, to: PostingPosition<K> | undefined): SegmentRange<K> | undefined {
+    const ranges = this.state.layers
+      .map((layer) => rangeBetween(layer, from, to))
+      .filter((range) => range.from < range.to);
+    return ranges.length ? mergeLayers(ranges) : undefined;
   }
 
   private get isEmpty(): boolean {
@@ -232,12 +234,12 @@ export class Run<K extends Key> {
 
   private async loadDirectory(): Promise<Directory<K>> {
     const { stored } = this.state;
-    return (stored ? await this.access.cache.directory(stored, this.access.task) : NO_BLOCKS) as Directory<K>;
+    return (stored ? await this.context.cache.directory(stored, this.context.task) : NO_BLOCKS) as Directory<K>;
   }
 }
 
 /** Looks for ascending uids in one list of a segment. */
-class Finder<K extends Key> {
+class ListSeeker<K extends Key> {
   at = 0;
   private readonly end: number = 0;
   private started = false;
@@ -265,11 +267,15 @@ function anyHas<K extends Key>(layers: readonly Segment<K>[], key: K): boolean {
   return false;
 }
 
-function precedes(a: Position, b: Position): boolean {
+function precedes(a: PostingPosition, b: PostingPosition): boolean {
   return a.key < b.key || (a.key === b.key && a.uid < b.uid);
 }
 
-export function between<K extends Key>(segment: Segment<K>, from?: Position<K>, to?: Position<K>): Stretch<K> {
+export function rangeBetween<K extends Key>(
+  segment: Segment<K>,
+  from?: PostingPosition<K>,
+  to?: PostingPosition<K>,
+): SegmentRange<K> {
   return {
     segment,
     from: from ? segment.seek(from.key, from.uid) : 0,
@@ -277,6 +283,6 @@ export function between<K extends Key>(segment: Segment<K>, from?: Position<K>, 
   };
 }
 
-function toSlice<K extends Key>({ segment, from, to }: Stretch<K>): Slice<K> {
+function toSlice<K extends Key>({ segment, from, to }: SegmentRange<K>): Slice<K> {
   return { segment, from, to, firstKey: segment.keyIndexAt(from), endKey: segment.keyIndexAt(to - 1) + 1 };
 }

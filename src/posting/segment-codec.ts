@@ -11,15 +11,15 @@
 //   deleted  := byte{postings}
 
 import { ByteWriter, NO_BYTES, putVarint, type ByteReader } from '../base/bytes.js';
-import { Segment, type Key, type Stretch } from './segment.js';
+import { Segment, type Key, type SegmentRange } from './segment.js';
 
 const TOKENS = 1;
 const PAYLOADS = 2;
 const DELETES = 4;
 
 /** The stretch must not be empty. */
-export function writeSegment(out: ByteWriter, stretch: Stretch): void {
-  const { segment, from, to } = stretch;
+export function writeSegment(out: ByteWriter, range: SegmentRange): void {
+  const { segment, from, to } = range;
   const { keys, offsets, deleted } = segment;
   const firstKey = segment.keyIndexAt(from);
   const endKey = segment.keyIndexAt(to - 1) + 1;
@@ -29,7 +29,7 @@ export function writeSegment(out: ByteWriter, stretch: Stretch): void {
   out.varint(endKey - firstKey);
   out.varint(to - from);
   writeKeys(out, keys, firstKey, endKey);
-  writeLists(out, stretch, firstKey);
+  writeLists(out, range, firstKey);
   if (offsets && hasPayloads) {
     writeSizes(out, offsets, from, to);
     out.raw(segment.bytes, offsets[from], offsets[to]);
@@ -37,7 +37,7 @@ export function writeSegment(out: ByteWriter, stretch: Stretch): void {
   if (deleted) out.raw(deleted, from, to);
 }
 
-function writeLists(out: ByteWriter, { segment: { starts, uids }, from, to }: Stretch, key: number): void {
+function writeLists(out: ByteWriter, { segment: { starts, uids }, from, to }: SegmentRange, key: number): void {
   for (let at = from, lastFirst = 0; at < to;) {
     const end = Math.min(to, starts[++key]);
     out.varint(end - at);
@@ -100,9 +100,9 @@ function readOffsets(reader: ByteReader, postings: number): Uint32Array {
 }
 
 export function sharedPrefix(a: string, b: string): number {
-  const most = Math.min(a.length, b.length);
+  const limit = Math.min(a.length, b.length);
   let shared = 0;
-  while (shared < most && a.charCodeAt(shared) === b.charCodeAt(shared)) shared++;
+  while (shared < limit && a.charCodeAt(shared) === b.charCodeAt(shared)) shared++;
   return shared;
 }
 

@@ -91,11 +91,11 @@ export class Segment<K extends Key = Key> {
   /** Once searching has cost about what making the table does. */
   private isWorthTable(searches: number): boolean {
     const { length } = this.keys;
-    return length > 64 && length <= TokenTable.MOST_TOKENS && searches * 32 > length;
+    return length > 64 && length <= TokenTable.MAX_TOKENS && searches * 32 > length;
   }
 }
 
-export function oneList(
+export function singleListSegment(
   key: number,
   uids: Uint32Array,
   offsets: Uint32Array,
@@ -106,13 +106,13 @@ export function oneList(
 }
 
 /** The postings `from..to` of a segment. */
-export interface Stretch<K extends Key = Key> {
+export interface SegmentRange<K extends Key = Key> {
   readonly segment: Segment<K>;
   readonly from: number;
   readonly to: number;
 }
 
-export function whole<K extends Key>(segment: Segment<K>): Stretch<K> {
+export function wholeRange<K extends Key>(segment: Segment<K>): SegmentRange<K> {
   return { segment, from: 0, to: segment.size };
 }
 

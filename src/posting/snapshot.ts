@@ -1,7 +1,7 @@
 import { PersistentMap } from '../base/persistent-map.js';
 import type { StoredRun } from './directory.js';
 import { mergeLayers } from './merge.js';
-import { whole, type Key, type Segment } from './segment.js';
+import { wholeRange, type Key, type Segment } from './segment.js';
 
 /** One version of a run: its blocks, and the changes that lie over them, oldest first. */
 export interface RunState<K extends Key = Key> {
@@ -31,46 +31,46 @@ const LARGE_LAYER_RATIO = 1.2;
 export class Snapshot {
   constructor(
     /** The runs that are wholly in blocks. */
-    private readonly settled: ReadonlyMap<string, RunState> = new Map(),
+    private readonly clean: ReadonlyMap<string, RunState> = new Map(),
     /** The runs that differ from that. A commit changes only this map. */
-    readonly unsettled = PersistentMap.of<string, RunState>(),
+    readonly dirty = PersistentMap.of<string, RunState>(),
   ) {}
 
   state(run: string): RunState {
-    return this.unsettled.get(run) ?? this.settled.get(run) ?? EMPTY_RUN;
+    return this.dirty.get(run) ?? this.clean.get(run) ?? EMPTY_RUN;
   }
 
   /** Every run that may hold postings. */
   *runs(): Generator<[run: string, state: RunState]> {
-    for (const entry of this.settled) if (!this.unsettled.has(entry[0])) yield entry;
-    for (const entry of this.unsettled) if (entry[1].stored || entry[1].layers.length) yield entry;
+    for (const entry of this.clean) if (!this.dirty.has(entry[0])) yield entry;
+    for (const entry of this.dirty) if (entry[1].stored || entry[1].layers.length) yield entry;
   }
 
   apply(batch: Batch): Snapshot {
     const changed = new Map<string, RunState>();
     for (const { run, clear, segment } of batch) {
       const { stored, layers } = clear ? EMPTY_RUN : (changed.get(run) ?? this.state(run));
-      changed.set(run, { stored, layers: segment ? stack(layers, segment) : layers });
+      changed.set(run, { stored, layers: segment ? pushLayer(layers, segment) : layers });
     }
-    return new Snapshot(this.settled, this.unsettled.with(changed));
+    return new Snapshot(this.clean, this.dirty.with(changed));
   }
 
   /** A snapshot in which one run is replaced whole. It may keep the earlier state of that run in memory. */
   withRun(run: string, state: RunState): Snapshot {
-    return new Snapshot(this.settled, this.unsettled.with(new Map([[run, state]])));
+    return new Snapshot(this.clean, this.dirty.with(new Map([[run, state]])));
   }
 
   /** A snapshot in which these runs are replaced whole. It copies the map, and so lets go of their earlier states. */
   replace(states: Iterable<readonly [string, RunState]>): Snapshot {
-    return new Snapshot(this.settled, PersistentMap.of([...this.unsettled, ...states]));
+    return new Snapshot(this.clean, PersistentMap.of([...this.dirty, ...states]));
   }
 }
 
-function stack(layers: readonly Segment[], newest: Segment): Segment[] {
+function pushLayer(layers: readonly Segment[], newest: Segment): Segment[] {
   let kept = layers.length;
   const ratio = newest.size < LARGE_LAYER ? LAYER_RATIO : LARGE_LAYER_RATIO;
   for (let size = newest.size; kept > 0 && layers[kept - 1].size < size * ratio;) size += layers[--kept].size;
-  return [...layers.slice(0, kept), mergeLayers([...layers.slice(kept), newest].map(whole)).segment];
+  return [...layers.slice(0, kept), mergeLayers([...layers.slice(kept), newest].map(wholeRange)).segment];
 }
 
 export function layerFootprint({ layers }: RunState): number {

@@ -4,9 +4,9 @@
 
 const DIGIT_BITS = 11;
 /** Up to this many items, insertion beats every other sort. */
-const FEW = 24;
+const MAX_INSERTION_SORT = 24;
 
-export function identity(count: number): Uint32Array {
+export function identityOrder(count: number): Uint32Array {
   const order = new Uint32Array(count);
   for (let i = 0; i < count; i++) order[i] = i;
   return order;
@@ -18,7 +18,7 @@ export function isSorted(values: Uint32Array, count: number): boolean {
 }
 
 /** The lowest and the highest of the first `count` values. */
-export function boundsOf(values: Uint32Array, count: number): Uint32Array {
+export function minMax(values: Uint32Array, count: number): Uint32Array {
   const bounds = Uint32Array.of(0xffffffff, 0);
   for (let i = 0; i < count; i++) {
     bounds[0] = Math.min(bounds[0], values[i]);
@@ -28,24 +28,24 @@ export function boundsOf(values: Uint32Array, count: number): Uint32Array {
 }
 
 /** The positions `0..count` in the order of their values, or undefined when that is the order they are in. */
-export function orderBy(values: Uint32Array, count: number): Uint32Array | undefined {
+export function argsort(values: Uint32Array, count: number): Uint32Array | undefined {
   if (isSorted(values, count)) return undefined;
-  const order = identity(count);
-  if (count > FEW) return radixSort(order, values, boundsOf(values, count));
+  const order = identityOrder(count);
+  if (count > MAX_INSERTION_SORT) return radixSort(order, values, minMax(values, count));
   insertionSort(order, 0, count, values);
   return order;
 }
 
 /** Sorts the positions in `order[from..to]`. It is quickest on what is sorted already. */
 export function sortRange(order: Uint32Array, from: number, to: number, values: Uint32Array): void {
-  if (to - from <= FEW) return insertionSort(order, from, to, values);
-  const part = order.subarray(from, to);
-  const own = picked(values, part);
-  if (!isSorted(own, own.length)) part.set(radixSort(part, values, boundsOf(own, own.length)));
+  if (to - from <= MAX_INSERTION_SORT) return insertionSort(order, from, to, values);
+  const range = order.subarray(from, to);
+  const own = gather(values, range);
+  if (!isSorted(own, own.length)) range.set(radixSort(range, values, minMax(own, own.length)));
 }
 
 /** The values at these positions. */
-export function picked(
+export function gather(
   values: Uint32Array,
   positions: Uint32Array,
   into: Uint32Array = new Uint32Array(positions.length),
@@ -76,8 +76,8 @@ function radixSort(source: Uint32Array, values: Uint32Array, [lowest, highest]: 
   const next = bits > DIGIT_BITS ? new Uint32Array(digits + 1) : counters;
   for (let target: Uint32Array = new Uint32Array(length); ; [source, target] = [target, source]) {
     countDigits(source, values, digit, next.fill(0, 0, digits + 1));
-    accumulate(next, digits);
-    dealByDigit(source, values, digit, next, target);
+    prefixSum(next, digits);
+    scatterByDigit(source, values, digit, next, target);
     if ((digit.shift += bits) >= 32 || !(span >>> digit.shift)) return target;
   }
 }
@@ -98,13 +98,13 @@ function countDigits(
 }
 
 /** Turns counts into running totals, and returns the last. */
-export function accumulate(counts: Uint32Array, length = counts.length): number {
+export function prefixSum(counts: Uint32Array, length = counts.length): number {
   let total = 0;
   for (let i = 0; i < length; i++) counts[i] = total += counts[i];
   return total;
 }
 
-function dealByDigit(
+function scatterByDigit(
   source: Uint32Array,
   values: Uint32Array,
   { lowest, shift, mask }: Digit,

@@ -1,11 +1,11 @@
 // Ranking tokens in code unit order. Comparing strings is slow, so they are sorted by four units at a time as one number,
 // and that goes on only among those that tie.
 
-import { identity, sortRange } from './sort.js';
+import { identityOrder, sortRange } from './sort.js';
 
 /** Up to this many tokens are simply compared. */
-const FEW = 8;
-const DEEPEST = 64;
+const MAX_INSERTION_SORT = 8;
+const MAX_RADIX_DEPTH = 64;
 
 export class TokenRanks {
   /** The distinct tokens in order. */
@@ -16,18 +16,18 @@ export class TokenRanks {
   private readonly prefixes: Uint32Array;
 
   constructor(private readonly tokens: readonly string[]) {
-    this.order = identity(tokens.length);
+    this.order = identityOrder(tokens.length);
     // A token's prefix is not needed once it has its rank.
     this.ranks = this.prefixes = new Uint32Array(tokens.length);
-    if (tokens.every((token, i) => i === 0 || tokens[i - 1] <= token)) this.adopt(0, tokens.length);
+    if (tokens.every((token, i) => i === 0 || tokens[i - 1] <= token)) this.assignRanks(0, tokens.length);
     else this.rank(0, tokens.length, 0);
   }
 
   /** Ranks `order[from..to]`, which agree in their first `depth` units. */
   private rank(from: number, to: number, depth: number): void {
-    if (to - from <= FEW) {
+    if (to - from <= MAX_INSERTION_SORT) {
       this.insertionSort(from, to);
-      return this.adopt(from, to);
+      return this.assignRanks(from, to);
     }
     this.takePrefixes(from, to, depth);
     sortRange(this.order, from, to, this.prefixes);
@@ -44,7 +44,8 @@ export class TokenRanks {
     for (let from = start, to = start + 1; from < end; from = to++) {
       while (to < end && prefixes[order[to]] === prefixes[order[from]]) to++;
       const last = prefixes[order[from]] & 255;
-      if (to - from <= FEW || (last > 0 && last < 255 && depth < DEEPEST)) this.rank(from, to, depth + 4);
+      if (to - from <= MAX_INSERTION_SORT || (last > 0 && last < 255 && depth < MAX_RADIX_DEPTH))
+        this.rank(from, to, depth + 4);
       else this.rankByComparing(from, to);
     }
   }
@@ -52,7 +53,7 @@ export class TokenRanks {
   private rankByComparing(from: number, to: number): void {
     const { tokens } = this;
     this.order.subarray(from, to).sort((a, b) => (tokens[a] === tokens[b] ? 0 : tokens[a] < tokens[b] ? -1 : 1));
-    this.adopt(from, to);
+    this.assignRanks(from, to);
   }
 
   private insertionSort(from: number, to: number): void {
@@ -66,7 +67,7 @@ export class TokenRanks {
   }
 
   /** Gives the next ranks to tokens that are in order. */
-  private adopt(from: number, to: number): void {
+  private assignRanks(from: number, to: number): void {
     const { order, tokens, sorted } = this;
     for (let i = from; i < to; i++) {
       const token = tokens[order[i]];

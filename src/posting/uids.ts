@@ -9,14 +9,14 @@ export const NO_UIDS: Uids = new Uint32Array(0);
 const GALLOP_RATIO = 16;
 
 /** Up to this length a typed array lives on the JS heap. Past it, each takes a microsecond to make and more to collect. */
-const ON_HEAP = 16;
+const MAX_ON_HEAP_LENGTH = 16;
 const SLAB_LENGTH = 16_384;
 let slab = NO_UIDS;
 let slabUsed = 0;
 
 /** Zeros. Middling arrays are cut from a shared buffer, since a query makes dozens and drops them at once. */
 export function newUids(length: number): Uint32Array {
-  if (length <= ON_HEAP || length > SLAB_LENGTH / 8) return new Uint32Array(length);
+  if (length <= MAX_ON_HEAP_LENGTH || length > SLAB_LENGTH / 8) return new Uint32Array(length);
   if (slabUsed + length > slab.length) [slab, slabUsed] = [new Uint32Array(SLAB_LENGTH), 0];
   return slab.subarray(slabUsed, (slabUsed += length));
 }
@@ -60,25 +60,25 @@ export function indexOf(uids: Uids, uid: number): number {
 /** The first `length` elements. Small arrays live on the JS heap, where a copy is cheaper than a view. */
 export function truncated(uids: Uint32Array, length: number): Uint32Array {
   if (length === uids.length) return uids;
-  return length <= ON_HEAP ? uids.slice(0, length) : uids.subarray(0, length);
+  return length <= MAX_ON_HEAP_LENGTH ? uids.slice(0, length) : uids.subarray(0, length);
 }
 
 export function intersection(a: Uids, b: Uids): Uids {
-  return a.length <= b.length ? sift(a, b, true) : sift(b, a, true);
+  return a.length <= b.length ? filterByMembership(a, b, true) : filterByMembership(b, a, true);
 }
 
 export function difference(a: Uids, b: Uids): Uids {
-  return b.length ? sift(a, b, false) : a;
+  return b.length ? filterByMembership(a, b, false) : a;
 }
 
 /** The members of `a` that are, or are not, in `b`. */
-function sift(a: Uids, b: Uids, present: boolean): Uids {
+function filterByMembership(a: Uids, b: Uids, present: boolean): Uids {
   const kept = newUids(a.length);
-  const leap = b.length > a.length * GALLOP_RATIO;
+  const gallops = b.length > a.length * GALLOP_RATIO;
   let count = 0;
   for (let i = 0, j = 0; i < a.length; i++) {
     const uid = a[i];
-    if (leap) j = gallop(b, uid, j);
+    if (gallops) j = gallop(b, uid, j);
     else while (j < b.length && b[j] < uid) j++;
     if ((j < b.length && b[j] === uid) === present) kept[count++] = uid;
   }

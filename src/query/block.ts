@@ -1,41 +1,47 @@
 // A block that starts from a function.
 
 import type { Block, Call } from '../dql/tree.js';
-import type { Mentions } from '../dql/variable-refs.js';
+import type { VariableRefs } from '../dql/variable-refs.js';
 import type { Hits } from '../indexes/contract.js';
 import { UidBuffer } from '../posting/uids.js';
 import type { Value } from '../values/value.js';
 import { prune } from './cascade.js';
-import type { Context } from './context.js';
+import type { QueryContext } from './context.js';
 import { groupLists } from './group.js';
-import { Level, type Branch, type Scope } from './level.js';
-import { page, pageEnd, singleList, targetsOf, type Lists } from './lists.js';
+import { Level, type Branch, type SelectionState } from './level.js';
+import { applyPaging, pageEnd, singleList, targetsOf, type AdjacencyLists } from './lists.js';
 import { recurse } from './recurse.js';
 import { RootFinder, scoresOf } from './roots.js';
-import { refersToItself, steeringVariables } from './schedule.js';
+import { controlVariablesOf, refersToItself } from './schedule.js';
 import { cascading, select } from './select.js';
 
-export function prints({ name }: Block): boolean {
+export function hasOutput({ name }: Block): boolean {
   return name !== 'var' && name !== 'shortest';
 }
 
-export async function runBlock(context: Context, block: Block, func: Call, mentions: Mentions): Promise<Branch> {
+export async function runBlock(context: QueryContext, block: Block, func: Call, refs: VariableRefs): Promise<Branch> {
   const cascade = block.groupBy ? undefined : block.cascade;
-  const scope: Scope = { prints: prints(block), selfReferring: refersToItself(mentions), cascade };
-  context.steering = scope.selfReferring ? steeringVariables(block) : undefined;
+  const state: SelectionState = { hasOutput: hasOutput(block), selfReferring: refersToItself(refs), cascade };
+  context.controlVariables = state.selfReferring ? controlVariablesOf(block) : undefined;
   const wanted = pageEnd(block);
   const { list, hits } = await new RootFinder(context, block, func, cascade ? Infinity : wanted).find();
-  if (!cascade) return visit(context, block, page(list, block), hits, scope);
-  const visitRoots = (roots: Lists, pass: Scope) => visit(context, block, roots, hits, pass);
+  if (!cascade) return visit(context, block, applyPaging(list, block), hits, state);
+  const visitRoots = (roots: AdjacencyLists, pass: SelectionState) => visit(context, block, roots, hits, pass);
   // When each root stays or goes on its own merits, they can be tried a few at a time until the page is full.
-  const piecemeal = !scope.selfReferring && !block.recurse && list.uids.length > wanted * 4;
-  const undo = context.variables.mark(mentions.defines);
-  const roots = piecemeal ? await firstSurvivors(list, wanted, scope, visitRoots) : list;
+  const incremental = !state.selfReferring && !block.recurse && list.uids.length > wanted * 4;
+  const undo = context.variables.mark(refs.defines);
+  const roots = incremental ? await firstSurvivors(list, wanted, state, visitRoots) : list;
   undo();
-  return cascading(context, roots, block, scope, visitRoots);
+  return cascading(context, roots, block, state, visitRoots);
 }
 
-async function visit(context: Context, block: Block, lists: Lists, hits: Hits | undefined, scope: Scope) {
+async function visit(
+  context: QueryContext,
+  block: Block,
+  lists: AdjacencyLists,
+  hits: Hits | undefined,
+  state: SelectionState,
+) {
   const child = new Level(targetsOf(lists));
   const { uids } = child;
   const ranking = (child.ranking = lists.reordered ? lists.uids : undefined);
@@ -44,22 +50,22 @@ async function visit(context: Context, block: Block, lists: Lists, hits: Hits | 
     context.variables.define(block.as, { uids, values, ranking, level: child });
   }
   if (block.groupBy) return { lists, child, groups: await groupLists(context, lists, uids, block) };
-  if (block.recurse) await recurse(context, child, block, scope);
-  else if (block.fields) await select(context, child, block.fields, scope);
+  if (block.recurse) await recurse(context, child, block, state);
+  else if (block.fields) await select(context, child, block.fields, state);
   return { lists, child, groups: undefined };
 }
 
 async function firstSurvivors(
-  { uids, reordered }: Lists,
+  { uids, reordered }: AdjacencyLists,
   wanted: number,
-  scope: Scope,
-  visitRoots: (roots: Lists, scope: Scope) => Promise<Branch>,
-): Promise<Lists> {
+  state: SelectionState,
+  visitRoots: (roots: AdjacencyLists, state: SelectionState) => Promise<Branch>,
+): Promise<AdjacencyLists> {
   const survivors = new UidBuffer();
   for (let from = 0, size = wanted * 2; from < uids.length && survivors.length < wanted; from += size, size *= 4) {
     const some = singleList(uids.subarray(from, from + size), reordered);
-    const { child } = await visitRoots(some, { ...scope, probing: true });
-    const kept = prune(some, child, scope.cascade ?? true, {}).uids;
+    const { child } = await visitRoots(some, { ...state, probing: true });
+    const kept = prune(some, child, state.cascade ?? true, {}).uids;
     survivors.append(kept, 0, Math.min(kept.length, wanted - survivors.length));
   }
   return singleList(survivors.toArray(), reordered);

@@ -3,37 +3,41 @@
 
 import type { Selection } from '../dql/tree.js';
 import { indexOf, type Uids } from '../posting/uids.js';
-import type { Context } from './context.js';
-import type { ChosenField, EdgeSlot, Level, Scope, Slot } from './level.js';
-import { emptyLists, keepEdges, lengthAt, page, realignLists, type Lists } from './lists.js';
-import { spell } from './predicates.js';
+import type { QueryContext } from './context.js';
+import type { EdgeSlot, Level, SelectedField, SelectionState, Slot } from './level.js';
+import { applyPaging, emptyLists, keepEdges, lengthAt, realignLists, type AdjacencyLists } from './lists.js';
+import { predicateLabel } from './predicates.js';
 import { keepRows } from './rows.js';
 
-type Cascade = NonNullable<Scope['cascade']>;
+type Cascade = NonNullable<SelectionState['cascade']>;
 
-export function demands(cascade: Cascade, field: ChosenField): boolean {
-  const name = spell({ predicate: field.predicate, reverse: field.reverse });
+export function cascadeRequires(cascade: Cascade, field: SelectedField): boolean {
+  const name = predicateLabel({ predicate: field.predicate, reverse: field.reverse });
   return cascade === true || cascade.includes(name) || cascade.includes('__all__');
 }
 
 /** Whether a variable is left empty until the second pass, since a node that is about to go might make it fail. */
-export function postponed({ steering, variables }: Context, { probing }: Scope, name: string): boolean {
-  if (!probing || steering?.has(name)) return false;
+export function deferVariable(
+  { controlVariables, variables }: QueryContext,
+  { probing }: SelectionState,
+  name: string,
+): boolean {
+  if (!probing || controlVariables?.has(name)) return false;
   variables.declare([name]);
   return true;
 }
 
 /** The page of each list, among the nodes that have all that is demanded. The child's own edges are pruned already. */
-export function prune(lists: Lists, child: Level, cascade: Cascade, selection: Selection): Lists {
+export function prune(lists: AdjacencyLists, child: Level, cascade: Cascade, selection: Selection): AdjacencyLists {
   const kept = survivors(child, cascade);
-  return page(
+  return applyPaging(
     keepEdges(lists, (edge) => indexOf(kept, lists.uids[edge]) >= 0),
     selection,
   );
 }
 
 /** In the second pass, what the first left of an edge. */
-export function probedEdge(probed: Level, field: ChosenField, key: string, parents: Uids) {
+export function probedEdge(probed: Level, field: SelectedField, key: string, parents: Uids) {
   const slot = probed.slots.find((other): other is EdgeSlot => {
     return other.kind === 'edge' && (field.among && other.field.among ? other.key === key : other.field === field);
   });
@@ -43,12 +47,12 @@ export function probedEdge(probed: Level, field: ChosenField, key: string, paren
 
 function survivors({ uids, slots }: Level, cascade: Cascade): Uids {
   // `p@*` has a slot for each language, and any one of them will do.
-  const demanded = new Map<ChosenField, Slot[]>();
+  const required = new Map<SelectedField, Slot[]>();
   for (const slot of slots) {
     const field = 'field' in slot ? slot.field : undefined;
-    if (field && demands(cascade, field)) demanded.set(field, [...(demanded.get(field) ?? []), slot]);
+    if (field && cascadeRequires(cascade, field)) required.set(field, [...(required.get(field) ?? []), slot]);
   }
-  const tests = Array.from(demanded, ([{ among }, own]) => (row: number) => {
+  const tests = Array.from(required, ([{ among }, own]) => (row: number) => {
     return own.some((slot) => isFilled(slot, row)) || (among !== undefined && indexOf(among, uids[row]) < 0);
   });
   return keepRows(uids, (row) => tests.every((test) => test(row)));

@@ -2,29 +2,29 @@
 
 import type { AggregateField, CallField, CountField, MathField } from '../dql/tree.js';
 import type { Value } from '../values/value.js';
-import type { Context } from './context.js';
+import type { QueryContext } from './context.js';
 import { edgeLists, ignoresParents } from './edges.js';
-import type { CellsSlot, Level, Scope } from './level.js';
-import { lengthAt, page, pageEnd } from './lists.js';
+import type { CellsSlot, Level, SelectionState } from './level.js';
+import { applyPaging, lengthAt, pageEnd } from './lists.js';
 import { countsOf } from './match/counts.js';
 import { aggregateChildren, aggregateKey } from './math/aggregate.js';
 import { evaluateMath } from './math/evaluate.js';
-import { resolve, spell } from './predicates.js';
+import { predicateLabel, resolvePredicate } from './predicates.js';
 import { asValues, callKey, computeCall, passingFacts } from './scalars.js';
 
 export type ComputedField = CountField | MathField | AggregateField | CallField;
 
-export async function selectComputed(context: Context, level: Level, field: ComputedField, scope: Scope) {
+export async function selectComputed(context: QueryContext, level: Level, field: ComputedField, state: SelectionState) {
   const { as } = field;
   const key = computedKey(field);
   const isDerived = field.kind === 'math' || field.kind === 'aggregate';
-  if (scope.probing && (as === undefined || (isDerived && !context.steering?.has(as)))) {
+  if (state.probing && (as === undefined || (isDerived && !context.controlVariables?.has(as)))) {
     // These never remove a node, and math might fail on one that is about to be removed.
     if (as !== undefined) context.variables.define(as, { uids: level.uids, level });
     return;
   }
   const step = context.tracer?.begin(field, key, level.uids.length);
-  context.hold(level.uids.length);
+  context.countValues(level.uids.length);
   const cells = await cellsOf(context, level, field);
   step?.end(level.uids.length);
   level.slots.push({ kind: 'cells', key, aliased: field.alias !== undefined, field: undefined, cells });
@@ -34,21 +34,21 @@ export async function selectComputed(context: Context, level: Level, field: Comp
 export function computedKey(field: ComputedField): string {
   if (field.kind === 'aggregate') return aggregateKey(field);
   if (field.kind === 'call') return callKey(field);
-  return field.alias ?? (field.kind === 'count' ? `count(${spell(field)})` : `val(${field.as})`);
+  return field.alias ?? (field.kind === 'count' ? `count(${predicateLabel(field)})` : `val(${field.as})`);
 }
 
-async function cellsOf(context: Context, level: Level, field: ComputedField): Promise<CellsSlot['cells']> {
+async function cellsOf(context: QueryContext, level: Level, field: ComputedField): Promise<CellsSlot['cells']> {
   if (field.kind === 'math') return evaluateMath(context, field.expression, level);
   if (field.kind === 'aggregate') return aggregateChildren(context, field, level);
   if (field.kind === 'call') return computeCall(context, field, level);
   return Array.from(await counted(context, level, field), (value): Value => ({ type: 'int', value }));
 }
 
-async function counted(context: Context, { uids }: Level, field: CountField): Promise<ArrayLike<number>> {
-  const predicate = resolve(context.graph, field);
+async function counted(context: QueryContext, { uids }: Level, field: CountField): Promise<ArrayLike<number>> {
+  const predicate = resolvePredicate(context.graph, field);
   const isEdge = predicate?.type === 'uid';
   if (isEdge ? ignoresParents(field) && !field.filter : !field.facetFilter) return countsOf(context, field, uids);
   if (!isEdge) return (await passingFacts(context, predicate, field.langs, uids, field)).map((own) => own.length);
-  const lists = page(await edgeLists(context, predicate, field, uids, pageEnd(field)), field);
+  const lists = applyPaging(await edgeLists(context, predicate, field, uids, pageEnd(field)), field);
   return uids.map((_, row) => lengthAt(lists, row));
 }

@@ -3,14 +3,14 @@ import { limitError } from '../base/limits.js';
 import type { Task } from '../base/task.js';
 import type { Graph } from '../graph/graph.js';
 import type { Tracer } from './tracer.js';
-import { Variables } from './variables.js';
+import { VariableTable } from './variables.js';
 
 /** Nodes or edges handled between two looks at the clock, which costs as much as several of them. */
 const CLOCK_INTERVAL = 1024;
 
 /** A query may hold this many values for each node that its answer may have, and always a million nodes' worth. */
 export const VALUES_PER_NODE = 8;
-const LEAST_NODES = 1_000_000;
+const MIN_NODE_BUDGET = 1_000_000;
 
 export interface OutputOptions {
   /** With `'bytes'`, a binary value is a `Uint8Array` in the answer. */
@@ -18,14 +18,14 @@ export interface OutputOptions {
 }
 
 /** What all the parts of one running query share. */
-export class Context {
+export class QueryContext {
   readonly task: Task;
-  readonly variables = new Variables();
+  readonly variables = new VariableTable();
   warnings: string[] | undefined;
   /** The `steeringVariables` of the running block, if it reads variables of its own. */
-  steering: ReadonlySet<string> | undefined;
+  controlVariables: ReadonlySet<string> | undefined;
   private work = 0;
-  private held = 0;
+  private valueCount = 0;
 
   constructor(
     readonly graph: Graph,
@@ -41,18 +41,18 @@ export class Context {
   };
 
   /** Counts values that are about to be kept until the query ends, and refuses before they fill the memory. */
-  hold(values: number): void {
+  countValues(values: number): void {
     const { limits } = this.task;
-    if ((this.held += values) > Math.max(limits.resultSize, LEAST_NODES) * VALUES_PER_NODE) {
+    if ((this.valueCount += values) > Math.max(limits.resultSize, MIN_NODE_BUDGET) * VALUES_PER_NODE) {
       throw limitError(limits, 'resultSize', 'The query selects too many values');
     }
   }
 
   /** Counts work done, in nodes or edges. When this is true, the caller does `await context.task.pause()`. */
-  due(work: number): boolean {
+  shouldYield(work: number): boolean {
     if ((this.work += work) < CLOCK_INTERVAL) return false;
     this.work = 0;
-    return this.task.due;
+    return this.task.shouldYield;
   }
 
   /** Maps the items, with chances to yield between them. */
@@ -60,7 +60,7 @@ export class Context {
     const results: Result[] = [];
     for (let at = 0; at < items.length; at++) {
       results.push(change(items[at], at));
-      if (this.due(1)) await this.task.pause();
+      if (this.shouldYield(1)) await this.task.yield();
     }
     return results;
   }

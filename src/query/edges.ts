@@ -4,31 +4,31 @@ import type { CountField, FacetField, PredicateField } from '../dql/tree.js';
 import type { Predicate } from '../graph/catalog.js';
 import type { Run } from '../posting/run.js';
 import { indexOf, UidBuffer, type Uids } from '../posting/uids.js';
-import { invalidQuery, type Context } from './context.js';
-import { afterUid, emptyLists, keepEdges, keepTargets, targetsOf, type Lists } from './lists.js';
+import { invalidQuery, type QueryContext } from './context.js';
+import { afterUid, emptyLists, keepEdges, keepTargets, targetsOf, type AdjacencyLists } from './lists.js';
 import { facetTest } from './match/facet-filter.js';
 import { bindFilter, comparesNodes } from './match/filter.js';
 import type { Matcher } from './match/matcher.js';
 import { takeFirst } from './match/take-first.js';
-import { shortlisted } from './order/index-top-k.js';
+import { narrowToTopK } from './order/index-top-k.js';
 import { sortByFacets, sortByValues } from './order/sort.js';
-import { spell } from './predicates.js';
+import { predicateLabel } from './predicates.js';
 import { scanList, storedLists, storedTargets } from './stored-edges.js';
 
 /** What decides which edges a field follows. */
-export type EdgeChoice = Omit<CountField, 'kind'> & Pick<PredicateField, 'facets'>;
+export type EdgeSelection = Omit<CountField, 'kind'> & Pick<PredicateField, 'facets'>;
 
 /** Up to this many parents, each list is read a block at a time, so that a page of a very long one is cheap. */
-const FEW_PARENTS = 4;
+const MAX_SCANNED_PARENTS = 4;
 
 /** The list of each parent, in order but not yet cut to the page. Only the first `wanted` of each have to be right. */
 export async function edgeLists(
-  context: Context,
+  context: QueryContext,
   predicate: Predicate | undefined,
-  field: EdgeChoice,
+  field: EdgeSelection,
   parents: Uids,
   wanted: number,
-): Promise<Lists> {
+): Promise<AdjacencyLists> {
   const { order, facetFilter } = field;
   const facetOrder = orderingFacets(field);
   const filter = field.filter && bindFilter(context, field.filter);
@@ -37,9 +37,9 @@ export async function edgeLists(
   const facetsOf = facetFilter || field.facets ? predicate : undefined;
   const stopsEarly = wanted < Infinity && !order && !facetOrder && !facetFilter && !filter?.filtersFirst;
 
-  const step = context.tracer?.begin(field, `follow(${spell(field)})`, parents.length);
-  const scanned = run && stopsEarly && !facetsOf && parents.length > 0 && parents.length <= FEW_PARENTS;
-  let lists: Lists;
+  const step = context.tracer?.begin(field, `follow(${predicateLabel(field)})`, parents.length);
+  const scanned = run && stopsEarly && !facetsOf && parents.length > 0 && parents.length <= MAX_SCANNED_PARENTS;
+  let lists: AdjacencyLists;
   if (!run) lists = emptyLists(parents.length);
   else if (scanned) lists = await scanLists(context, run, parents, after, wanted, filter);
   else
@@ -49,7 +49,7 @@ export async function edgeLists(
       limit: stopsEarly && !filter ? wanted : Infinity,
     });
   step?.end(lists.uids.length);
-  if (context.due(lists.uids.length)) await context.task.pause();
+  if (context.shouldYield(lists.uids.length)) await context.task.yield();
 
   if (facetFilter) {
     const passes = await context.map(lists.facets ?? [], facetTest(facetFilter));
@@ -57,57 +57,57 @@ export async function edgeLists(
   }
   if (filter?.filtersFirst && lists.uids.length) lists = await filterEach(context, lists, filter);
   else if (filter && !scanned) lists = keepTargets(lists, (await filter.find(targetsOf(lists))).uids);
-  if (order) return sortByValues(context, await shortlisted(context, lists, order, wanted), order, wanted);
+  if (order) return sortByValues(context, await narrowToTopK(context, lists, order, wanted), order, wanted);
   return facetOrder ? sortByFacets(context, lists, facetOrder, wanted) : lists;
 }
 
 /** Whether the nodes that a field reaches can be found without knowing which parent has which. */
-export function ignoresParents(field: EdgeChoice): boolean {
+export function ignoresParents(field: EdgeSelection): boolean {
   if (field.first || field.offset || field.after || field.order || field.facets || field.facetFilter) return false;
   return !comparesNodes(field.filter);
 }
 
 /** The nodes that a field which `ignoresParents` reaches. */
-export async function edgeTargets(context: Context, predicate: Predicate, field: EdgeChoice, parents: Uids) {
-  const step = context.tracer?.begin(field, `follow(${spell(field)})`, parents.length);
+export async function edgeTargets(context: QueryContext, predicate: Predicate, field: EdgeSelection, parents: Uids) {
+  const step = context.tracer?.begin(field, `follow(${predicateLabel(field)})`, parents.length);
   const targets = await storedTargets(context, context.graph.edges(predicate, field.reverse), parents);
   step?.end(targets.length);
-  if (context.due(targets.length)) await context.task.pause();
+  if (context.shouldYield(targets.length)) await context.task.yield();
   return field.filter ? (await bindFilter(context, field.filter).find(targets)).uids : targets;
 }
 
-function orderingFacets(field: EdgeChoice): readonly FacetField[] | undefined {
+function orderingFacets(field: EdgeSelection): readonly FacetField[] | undefined {
   const { facets } = field;
   if (facets === true || !facets?.some((facet) => facet.order)) return undefined;
   if (field.order)
-    throw invalidQuery(`${spell(field)} is sorted both by a predicate and by a facet. Keep one of them.`);
+    throw invalidQuery(`${predicateLabel(field)} is sorted both by a predicate and by a facet. Keep one of them.`);
   return facets;
 }
 
 /** For a filter such as `nearest`, which chooses among the nodes of one parent. */
-async function filterEach(context: Context, lists: Lists, filter: Matcher): Promise<Lists> {
+async function filterEach(context: QueryContext, lists: AdjacencyLists, filter: Matcher): Promise<AdjacencyLists> {
   const { starts, uids } = lists;
   const passes = new Uint8Array(uids.length);
   for (let row = 1; row < starts.length; row++) {
     const own = uids.subarray(starts[row - 1], starts[row]);
     if (own.length) for (const uid of (await filter.find(own)).uids) passes[starts[row - 1] + indexOf(own, uid)] = 1;
-    if (context.due(own.length + 1)) await context.task.pause();
+    if (context.shouldYield(own.length + 1)) await context.task.yield();
   }
   return keepEdges(lists, (edge) => passes[edge] > 0);
 }
 
 async function scanLists(
-  context: Context,
+  context: QueryContext,
   run: Run<number>,
   parents: Uids,
   after: number,
   wanted: number,
   filter: Matcher | undefined,
-): Promise<Lists> {
+): Promise<AdjacencyLists> {
   const starts = new Uint32Array(parents.length + 1);
   const targets = new UidBuffer();
   const accept = async (uids: Uids) => {
-    context.task.follow(uids.length);
+    context.task.countTraversal(uids.length);
     return filter ? (await filter.find(uids)).uids : uids;
   };
   for (let row = 0; row < parents.length; row++) {

@@ -1,27 +1,29 @@
 import type { ExpandField, Field } from '../dql/tree.js';
 import { TYPE_PREDICATE } from '../graph/catalog.js';
 import { UidBuffer, unionAll, type Uids } from '../posting/uids.js';
-import { invalidQuery, type Context } from './context.js';
-import type { ChosenField } from './level.js';
-import { spell } from './predicates.js';
+import { invalidQuery, type QueryContext } from './context.js';
+import type { SelectedField } from './level.js';
+import { predicateLabel } from './predicates.js';
 import { storedFacts } from './stored-values.js';
 
 /** The fields that `expand` stands for on these nodes. Each applies only to the nodes whose own types list it. */
 export async function expandedFields(
-  context: Context,
+  context: QueryContext,
   expand: ExpandField,
   siblings: readonly Field[],
   uids: Uids,
   withEdges: boolean,
-): Promise<ChosenField[]> {
+): Promise<SelectedField[]> {
   const { filter, fields } = expand;
-  const chosen: ChosenField[] = [];
+  const chosen: SelectedField[] = [];
   for (const [name, sets] of await nodesByField(context, expand, uids)) {
     const reverse = name.startsWith('~') || undefined;
     const predicate = context.graph.predicate(reverse ? name.slice(1) : name);
     if (!predicate || (reverse && !predicate.reverse) || (predicate.type === 'uid' ? !withEdges : filter)) continue;
     if (
-      siblings.some((other) => other.kind === 'predicate' && !other.groupBy && (other.alias ?? spell(other)) === name)
+      siblings.some(
+        (other) => other.kind === 'predicate' && !other.groupBy && (other.alias ?? predicateLabel(other)) === name,
+      )
     ) {
       throw invalidQuery(`${name} is selected both by expand() and by name. Drop it, or give it an alias.`);
     }
@@ -31,7 +33,7 @@ export async function expandedFields(
   return chosen;
 }
 
-async function nodesByField(context: Context, { types, variable }: ExpandField, uids: Uids) {
+async function nodesByField(context: QueryContext, { types, variable }: ExpandField, uids: Uids) {
   const byField = new Map<string, Uids[]>();
   if (variable !== undefined) {
     for (const { value } of context.variables.valued(variable).values) {
@@ -49,7 +51,7 @@ async function nodesByField(context: Context, { types, variable }: ExpandField, 
   return byField;
 }
 
-async function nodesByType(context: Context, uids: Uids): Promise<(readonly [string, Uids])[]> {
+async function nodesByType(context: QueryContext, uids: Uids): Promise<(readonly [string, Uids])[]> {
   const byType = new Map<string, UidBuffer>();
   const facts = await storedFacts(context, context.graph.predicate(TYPE_PREDICATE), undefined, uids);
   facts.forEach((own, row) => {

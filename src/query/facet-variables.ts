@@ -2,24 +2,24 @@ import { filled } from '../graph/column.js';
 import { indexOf } from '../posting/uids.js';
 import { isNumeric } from '../values/compare.js';
 import type { Value } from '../values/value.js';
-import { postponed } from './cascade.js';
-import { invalidQuery, type Context } from './context.js';
-import type { ChosenField, Level, Scope } from './level.js';
-import type { Lists } from './lists.js';
+import { deferVariable } from './cascade.js';
+import { invalidQuery, type QueryContext } from './context.js';
+import type { Level, SelectedField, SelectionState } from './level.js';
+import type { AdjacencyLists } from './lists.js';
 import { facetValue } from './match/facet-filter.js';
 import { calculate } from './math/arithmetic.js';
 import { listedFacets } from './scalars.js';
 
 /** Defines the variables in an edge's `@facets`. Each maps a target to the sum of that facet over the edges into it. */
 export async function defineFacetVariables(
-  context: Context,
-  field: ChosenField,
-  lists: Lists,
+  context: QueryContext,
+  field: SelectedField,
+  lists: AdjacencyLists,
   targets: Level,
-  scope: Scope,
+  state: SelectionState,
 ) {
   for (const { as, key } of listedFacets(field)) {
-    if (as === undefined || postponed(context, scope, as)) continue;
+    if (as === undefined || deferVariable(context, state, as)) continue;
     const add = (a: Value, b: Value) => {
       if (isNumeric(a) && isNumeric(b)) return calculate('+', a, b);
       throw invalidQuery(`The variable ${as} adds up the facet ${key} of the edges into a node, so it needs numbers.`);

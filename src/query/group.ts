@@ -5,12 +5,12 @@ import type { AggregateField, CountUidField, Field, GroupKey, Selection } from '
 import { indexOf, type Uids } from '../posting/uids.js';
 import { compareValues, valueKey } from '../values/compare.js';
 import type { Value } from '../values/value.js';
-import { invalidQuery, type Context } from './context.js';
+import { invalidQuery, type QueryContext } from './context.js';
 import type { Group } from './level.js';
-import type { Lists } from './lists.js';
+import type { AdjacencyLists } from './lists.js';
 import { aggregate, aggregateKey } from './math/aggregate.js';
 import { refuseRepeats } from './output/keys.js';
-import { langsOf, resolve, spell, type PredicateUse } from './predicates.js';
+import { langsOf, predicateLabel, resolvePredicate, type PredicateUse } from './predicates.js';
 import { storedLists } from './stored-edges.js';
 import { storedFacts } from './stored-values.js';
 
@@ -30,8 +30,8 @@ interface Measure {
 
 /** The groups of each list. `nodes` are the nodes of all the lists. */
 export async function groupLists(
-  context: Context,
-  lists: Lists,
+  context: QueryContext,
+  lists: AdjacencyLists,
   nodes: Uids,
   { groupBy: keys = [], fields = [] }: Selection,
 ): Promise<Group[][]> {
@@ -40,7 +40,7 @@ export async function groupLists(
   for (const key of keys) columns.push(await columnOf(context, key, nodes));
   const measures: Measure[] = [];
   for (const field of fields) measures.push(await measureOf(context, measurable(field), nodes));
-  const names = keys.map((key) => key.alias ?? spell(key));
+  const names = keys.map((key) => key.alias ?? predicateLabel(key));
   refuseRepeats([...names, ...measures.map(({ key }) => key)]);
 
   const grouper = new Grouper(context, columns);
@@ -63,7 +63,7 @@ class Grouper {
   made = 0;
 
   constructor(
-    private readonly context: Context,
+    private readonly context: QueryContext,
     private readonly columns: readonly Column[],
   ) {}
 
@@ -74,10 +74,10 @@ class Grouper {
     for (const row of rows) {
       const combinations = columns.reduce((product, column) => product * column[row].length, 1);
       if (combinations > context.task.limits.resultSize) throw this.tooMany();
-      context.task.follow(combinations);
+      context.task.countTraversal(combinations);
       for (let n = 0; n < combinations; n++) {
         this.add(buckets, row, n);
-        if (context.due(1)) await context.task.pause();
+        if (context.shouldYield(1)) await context.task.yield();
       }
     }
     return [...buckets.values()];
@@ -101,9 +101,9 @@ class Grouper {
   }
 }
 
-async function columnOf(context: Context, use: PredicateUse, nodes: Uids): Promise<Column> {
+async function columnOf(context: QueryContext, use: PredicateUse, nodes: Uids): Promise<Column> {
   const asValues = (uids: Uint32Array) => Array.from(uids, (value): Value => ({ type: 'uid', value }));
-  const predicate = resolve(context.graph, use);
+  const predicate = resolvePredicate(context.graph, use);
   if (predicate?.type !== 'uid') {
     const facts = await storedFacts(context, predicate, langsOf(use), nodes);
     return context.map(facts, (own) => own.map((fact) => fact.value));
@@ -117,7 +117,7 @@ function measurable(field: Field): CountUidField | AggregateField {
   throw invalidQuery('Under @groupby, only count(uid) and aggregates such as max(age) can be selected.');
 }
 
-async function measureOf(context: Context, field: CountUidField | AggregateField, nodes: Uids): Promise<Measure> {
+async function measureOf(context: QueryContext, field: CountUidField | AggregateField, nodes: Uids): Promise<Measure> {
   const { as } = field;
   if (field.kind === 'countUid') {
     return { key: field.alias ?? 'count', as, of: (rows) => ({ type: 'int', value: rows.length }) };
@@ -143,12 +143,12 @@ function describe({ keys, rows }: Bucket, names: readonly string[], measures: re
   return entries;
 }
 
-function checkKeyedByNode({ graph }: Context, keys: readonly GroupKey[]): void {
+function checkKeyedByNode({ graph }: QueryContext, keys: readonly GroupKey[]): void {
   if (keys.length === 1 && (graph.predicate(keys[0].predicate)?.type ?? 'uid') === 'uid') return;
   throw invalidQuery('A variable under @groupby maps nodes to values, so it needs a single key that is an edge.');
 }
 
-function defineVariables({ variables }: Context, buckets: Bucket[], measures: readonly Measure[]): void {
+function defineVariables({ variables }: QueryContext, buckets: Bucket[], measures: readonly Measure[]): void {
   buckets.sort((a, b) => compareValues(a.keys[0], b.keys[0]));
   for (const measure of measures) {
     if (measure.as === undefined) continue;

@@ -4,13 +4,13 @@
 import type { PredicateField } from '../dql/tree.js';
 import { indexOf, type Uids } from '../posting/uids.js';
 import type { Fact, Value } from '../values/value.js';
-import type { Lists } from './lists.js';
+import type { AdjacencyLists } from './lists.js';
 
 /** A value for each row of a level. */
 export type Cells = readonly (Value | undefined)[];
 
 /** What a field function gives when it is not a value. */
-export interface Json {
+export interface JsonCell {
   readonly type: 'json';
   readonly value: unknown;
 }
@@ -25,12 +25,12 @@ export class Level {
   constructor(
     readonly uids: Uids,
     /** The level above, and its edges into this one. Values propagate down along these. */
-    readonly above?: { readonly level: Level; readonly lists: Lists },
+    readonly above?: { readonly level: Level; readonly lists: AdjacencyLists },
   ) {}
 }
 
 /** A predicate as written in the query, or as `expand` has selected it for the nodes `among`. */
-export interface ChosenField extends PredicateField {
+export interface SelectedField extends PredicateField {
   readonly among?: Uids;
 }
 
@@ -49,9 +49,9 @@ export interface UidSlot extends Keyed {
 /** One value per node. */
 export interface CellsSlot extends Keyed {
   readonly kind: 'cells';
-  readonly cells: readonly (Value | Json | undefined)[];
+  readonly cells: readonly (Value | JsonCell | undefined)[];
   /** Absent when the values are computed. */
-  readonly field?: ChosenField | undefined;
+  readonly field?: SelectedField | undefined;
 }
 
 /** `val(x)`. Its cells are looked up when they are first written, once the variable is complete. */
@@ -64,14 +64,14 @@ export interface VariableSlot extends Keyed {
 /** A scalar list, or a value with its facets. */
 export interface FactsSlot extends Keyed {
   readonly kind: 'facts';
-  readonly field: ChosenField;
+  readonly field: SelectedField;
   readonly facts: readonly (readonly Fact[])[];
   readonly list: boolean;
 }
 
 /** Lists of nodes, and what was selected of them. */
 export interface Branch {
-  lists: Lists;
+  lists: AdjacencyLists;
   /** It holds every node of the lists. */
   child: Level;
   /** Under `@groupby`, the groups of each list, in place of the child's slots. */
@@ -87,15 +87,15 @@ export type Group = readonly (readonly [key: string, value: Value])[];
 
 export interface EdgeSlot extends Keyed, Branch {
   readonly kind: 'edge';
-  readonly field: ChosenField;
+  readonly field: SelectedField;
   /** Whether the predicate holds one edge at most. */
   readonly single: boolean;
 }
 
 /** What a selection inherits from its block and from the edges above it. */
-export interface Scope {
+export interface SelectionState {
   /** False in a block that only defines variables. */
-  readonly prints: boolean;
+  readonly hasOutput: boolean;
   /** Whether the block reads variables that it defines. */
   readonly selfReferring: boolean;
   readonly cascade?: true | readonly string[] | undefined;

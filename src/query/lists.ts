@@ -3,7 +3,7 @@ import { indexOf, NO_UIDS, toUids, truncated, UidBuffer, type Uids } from '../po
 import type { Facets } from '../values/value.js';
 
 /** A list of nodes for each parent, end to end: the parent in row `r` has the edges `starts[r]..starts[r + 1]`. */
-export interface Lists {
+export interface AdjacencyLists {
   readonly starts: Uint32Array;
   /** The target of each edge. Each list ascends, unless `reordered`. */
   readonly uids: Uint32Array;
@@ -14,27 +14,32 @@ export interface Lists {
 export type Paging = Pick<Selection, 'first' | 'offset'>;
 
 /** The nodes of a block, as the list of an imaginary parent. */
-export function singleList(uids: Uint32Array, reordered = false): Lists {
+export function singleList(uids: Uint32Array, reordered = false): AdjacencyLists {
   const starts = new Uint32Array(2);
   starts[1] = uids.length;
   return { starts, uids, facets: undefined, reordered };
 }
 
-export function emptyLists(parents: number): Lists {
+export function emptyLists(parents: number): AdjacencyLists {
   return { starts: new Uint32Array(parents + 1), uids: NO_UIDS, facets: undefined, reordered: false };
 }
 
-export function lengthAt({ starts }: Lists, row: number): number {
+export function lengthAt({ starts }: AdjacencyLists, row: number): number {
   return starts[row + 1] - starts[row];
 }
 
 /** The distinct nodes in all the lists. */
-export function targetsOf(lists: Lists): Uids {
+export function targetsOf(lists: AdjacencyLists): Uids {
   return lists.starts.length === 2 && !lists.reordered ? lists.uids : toUids(lists.uids);
 }
 
 /** New lists made of some edges of the old: `edges` holds their old positions, and `starts` divides it. */
-export function gather(lists: Lists, starts: Uint32Array, edges: Uint32Array, reordered = lists.reordered): Lists {
+export function gatherEdges(
+  lists: AdjacencyLists,
+  starts: Uint32Array,
+  edges: Uint32Array,
+  reordered = lists.reordered,
+): AdjacencyLists {
   const { facets: all } = lists;
   const facets = all && Array.from(edges, (edge) => all[edge]);
   const uids = new Uint32Array(edges.length);
@@ -43,30 +48,33 @@ export function gather(lists: Lists, starts: Uint32Array, edges: Uint32Array, re
 }
 
 /** Rebuilds each list from the edges that `choose` adds to `chosen`. */
-function chooseEdges(lists: Lists, choose: (from: number, to: number, chosen: UidBuffer) => void): Lists {
+function chooseEdges(
+  lists: AdjacencyLists,
+  choose: (from: number, to: number, chosen: UidBuffer) => void,
+): AdjacencyLists {
   const starts = new Uint32Array(lists.starts.length);
   const chosen = new UidBuffer();
   for (let row = 1; row < starts.length; row++) {
     choose(lists.starts[row - 1], lists.starts[row], chosen);
     starts[row] = chosen.length;
   }
-  return chosen.length === lists.uids.length ? lists : gather(lists, starts, chosen.toArray());
+  return chosen.length === lists.uids.length ? lists : gatherEdges(lists, starts, chosen.toArray());
 }
 
-export function keepEdges(lists: Lists, passes: (edge: number) => boolean): Lists {
+export function keepEdges(lists: AdjacencyLists, passes: (edge: number) => boolean): AdjacencyLists {
   return chooseEdges(lists, (from, to, chosen) => {
     for (let edge = from; edge < to; edge++) if (passes(edge)) chosen.push(edge);
   });
 }
 
 /** The edges into `targets`, which are some of the lists' own. */
-export function keepTargets(lists: Lists, targets: Uids): Lists {
+export function keepTargets(lists: AdjacencyLists, targets: Uids): AdjacencyLists {
   if (lists.starts.length === 2 && !lists.reordered && !lists.facets) return singleList(targets);
   return keepEdges(lists, (edge) => indexOf(targets, lists.uids[edge]) >= 0);
 }
 
 /** The lists of the parents `from`, in the rows of the parents `to`. A parent new in `to` has an empty list. */
-export function realignLists(lists: Lists, from: Uids, to: Uids): Lists {
+export function realignLists(lists: AdjacencyLists, from: Uids, to: Uids): AdjacencyLists {
   if (from === to) return lists;
   const starts = new Uint32Array(to.length + 1);
   const edges = new UidBuffer(lists.uids.length);
@@ -75,7 +83,7 @@ export function realignLists(lists: Lists, from: Uids, to: Uids): Lists {
     if (at >= 0) for (let edge = lists.starts[at]; edge < lists.starts[at + 1]; edge++) edges.push(edge);
     starts[row + 1] = edges.length;
   }
-  return edges.length === lists.uids.length ? { ...lists, starts } : gather(lists, starts, edges.toArray());
+  return edges.length === lists.uids.length ? { ...lists, starts } : gatherEdges(lists, starts, edges.toArray());
 }
 
 export function isPaged({ first = 0, offset = 0 }: Paging): boolean {
@@ -88,7 +96,7 @@ export function pageEnd({ first = 0, offset = 0 }: Paging): number {
 }
 
 /** Applies `offset` and `first` to each list. */
-export function page(lists: Lists, paging: Paging): Lists {
+export function applyPaging(lists: AdjacencyLists, paging: Paging): AdjacencyLists {
   if (!isPaged(paging)) return lists;
   const { first = 0, offset = 0 } = paging;
   const end = pageEnd(paging);

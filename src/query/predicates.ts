@@ -17,7 +17,7 @@ export interface PredicateUse {
 }
 
 /** Undefined for an unknown predicate, which simply has no values. Refuses a use that the schema does not allow. */
-export function resolve(graph: Graph, use: PredicateUse): Predicate | undefined {
+export function resolvePredicate(graph: Graph, use: PredicateUse): Predicate | undefined {
   const predicate = graph.predicate(use.predicate);
   if (use.reverse && !predicate?.reverse) {
     throw blame(notReversible(use.predicate, predicate), { node: use });
@@ -56,7 +56,7 @@ export function langsOf({ lang, langs }: PredicateUse): readonly string[] | unde
 }
 
 /** The predicate as it is written in a query, which is also its key in the answer. */
-export function spell(use: PredicateUse): string {
+export function predicateLabel(use: PredicateUse): string {
   const name = use.reverse ? `~${use.predicate}` : use.predicate;
   const langs = langsOf(use);
   return langs ? `${name}@${langs.join(':')}` : name;

@@ -2,11 +2,11 @@
 
 import { limitError } from '../base/limits.js';
 import type { Block } from '../dql/tree.js';
-import { mentionsOf } from '../dql/variable-refs.js';
+import { variableRefsOf } from '../dql/variable-refs.js';
 import { NO_UIDS, UidBuffer, unionAll, type Uids } from '../posting/uids.js';
 import { prune } from './cascade.js';
-import { invalidQuery, VALUES_PER_NODE, type Context } from './context.js';
-import { Level, type EdgeSlot, type Scope } from './level.js';
+import { invalidQuery, VALUES_PER_NODE, type QueryContext } from './context.js';
+import { Level, type EdgeSlot, type SelectionState } from './level.js';
 import { select } from './select.js';
 import { UidTable } from './uid-table.js';
 
@@ -14,35 +14,35 @@ import { UidTable } from './uid-table.js';
 const LEVEL_COST = 200;
 
 /** Selects the block's fields on its roots, then on all the nodes that their edges reach, and so on. */
-export async function recurse(context: Context, roots: Level, block: Block, scope: Scope): Promise<void> {
+export async function recurse(context: QueryContext, roots: Level, block: Block, state: SelectionState): Promise<void> {
   const { depth: given = 0, loop } = block.recurse ?? {};
   if (loop && given <= 0)
     throw invalidQuery('@recurse(loop: true) needs a depth, as in @recurse(depth: 5, loop: true).');
   if (block.fields?.some((field) => 'cascade' in field && field.cascade))
     context.warn('Under @recurse, @cascade has an effect only on the block.');
   const { task, variables } = context;
-  const { prints, selfReferring, cascade, probing } = scope;
-  if (selfReferring) variables.declare(mentionsOf(block).defines);
+  const { hasOutput, selfReferring, cascade, probing } = state;
+  if (selfReferring) variables.declare(variableRefsOf(block).defines);
   // Levels are linked only when something will walk them, so that a var block runs in the memory of one.
-  const linked = prints || cascade !== undefined;
+  const linked = hasOutput || cascade !== undefined;
   const expanded = loop ? undefined : new UidTable();
   const edgesByLevel: EdgeSlot[][] = [];
-  let { probed } = scope;
+  let { probed } = state;
   for (let level = roots, depth = 1; ; depth++) {
     const last = depth === given;
-    const expanding = last ? NO_UIDS : expanded ? newcomers(expanded, level.uids) : level.uids;
-    await select(context, level, block.fields ?? [], { prints, selfReferring, cascade, probing, probed, expanding });
+    const expanding = last ? NO_UIDS : expanded ? takeUnvisited(expanded, level.uids) : level.uids;
+    await select(context, level, block.fields ?? [], { hasOutput, selfReferring, cascade, probing, probed, expanding });
     if (last) dropEdges(level);
     const edges = edgesOf(level);
     const next = new Level(unionAll(edges.map((edge) => edge.child.uids)));
     if (linked) for (const edge of edges) edge.child = next;
     if (probing) edgesByLevel.push(edges);
     if (!next.uids.length) break;
-    if (prints && !probing && depth >= task.limits.depth)
+    if (hasOutput && !probing && depth >= task.limits.depth)
       throw limitError(task.limits, 'depth', '@recurse goes too deep');
-    if (loop) task.follow(LEVEL_COST);
+    if (loop) task.countTraversal(LEVEL_COST);
     // A loop meets the same nodes at every level, and an answer that prints them multiplies them.
-    if (loop && linked) context.hold(next.uids.length * VALUES_PER_NODE);
+    if (loop && linked) context.countValues(next.uids.length * VALUES_PER_NODE);
     probed &&= edgesOf(probed)[0].child;
     level = next;
   }
@@ -53,7 +53,7 @@ export async function recurse(context: Context, roots: Level, block: Block, scop
 }
 
 /** Those of the nodes that are not in the table yet, which they then join. */
-function newcomers(table: UidTable, uids: Uids): Uids {
+function takeUnvisited(table: UidTable, uids: Uids): Uids {
   const fresh = new UidBuffer(uids.length);
   for (let i = 0; i < uids.length; i++) if (table.add(uids[i])) fresh.push(uids[i]);
   return fresh.length === uids.length ? uids : fresh.toArray();

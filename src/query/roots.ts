@@ -4,18 +4,18 @@ import { blame } from '../dql/blame.js';
 import type { Block, Call, OrderKey } from '../dql/tree.js';
 import type { Hits } from '../indexes/contract.js';
 import { lowerBound, type Uids } from '../posting/uids.js';
-import { invalidQuery, type Context } from './context.js';
-import { afterUid, keepTargets, singleList, type Lists } from './lists.js';
+import { invalidQuery, type QueryContext } from './context.js';
+import { afterUid, keepTargets, singleList, type AdjacencyLists } from './lists.js';
 import { bindCall } from './match/calls.js';
 import { allOf, bindFilter } from './match/filter.js';
-import type { Matcher, Narrowing } from './match/matcher.js';
+import type { Matcher, UidFilter } from './match/matcher.js';
 import { takeFirst } from './match/take-first.js';
-import { frontRunners, shortlisted } from './order/index-top-k.js';
+import { narrowToTopK, topKByIndexScan } from './order/index-top-k.js';
 import { sortByValues, sortLists } from './order/sort.js';
 
 export interface Roots {
   /** In order, but not yet cut to the page. */
-  readonly list: Lists;
+  readonly list: AdjacencyLists;
   /** The scores of a ranking function. */
   readonly hits?: Hits | undefined;
 }
@@ -27,7 +27,7 @@ export class RootFinder {
   private readonly after: number;
 
   constructor(
-    private readonly context: Context,
+    private readonly context: QueryContext,
     private readonly block: Block,
     private readonly call: Call,
     private readonly wanted: number,
@@ -56,7 +56,7 @@ export class RootFinder {
   }
 
   /** Applies `after` and the filter. */
-  private readonly accept: Narrowing = async (uids) => {
+  private readonly accept: UidFilter = async (uids) => {
     const later = this.beyond(uids);
     return this.filter ? (await this.filter.find(later)).uids : later;
   };
@@ -96,10 +96,10 @@ export class RootFinder {
     const { context, func, filter, wanted } = this;
     if (!this.stopsEarly) return this.all();
     const size = await func.estimate?.();
-    if (size === undefined) return (await shortlisted(context, singleList(await this.all()), order, wanted)).uids;
+    if (size === undefined) return (await narrowToTopK(context, singleList(await this.all()), order, wanted)).uids;
     const candidates = Math.min(size, (await filter?.estimate?.()) ?? size);
-    const passing: Narrowing = async (some) => this.accept((await func.find(some)).uids);
-    return (await frontRunners(context, order, wanted, candidates, passing)) ?? this.all();
+    const passing: UidFilter = async (some) => this.accept((await func.find(some)).uids);
+    return (await topKByIndexScan(context, order, wanted, candidates, passing)) ?? this.all();
   }
 
   private async ranked(): Promise<Roots> {
@@ -118,8 +118,8 @@ export class RootFinder {
     } else if (func.filtersFirst) {
       hits = await func.find(undefined, { accept: filter && (async (uids) => (await filter.find(uids)).uids) });
     } else {
-      const wishes = this.stopsEarly && !order ? { limit: wanted, accept: narrows ? this.accept : undefined } : {};
-      hits = await func.find(undefined, wishes);
+      const hints = this.stopsEarly && !order ? { limit: wanted, accept: narrows ? this.accept : undefined } : {};
+      hits = await func.find(undefined, hints);
     }
     const uids = !narrows ? hits.uids : func.filtersFirst ? this.beyond(hits.uids) : await this.accept(hits.uids);
     if (order) return { list: await sortByValues(context, singleList(uids), order, wanted), hits };

@@ -6,24 +6,24 @@ import { filled } from '../graph/column.js';
 import { fieldFunction } from '../indexes/registry.js';
 import type { Uids } from '../posting/uids.js';
 import type { Fact, Value } from '../values/value.js';
-import { postponed } from './cascade.js';
-import { invalidQuery, type Context } from './context.js';
-import type { Cells, CellsSlot, ChosenField, Level, Scope } from './level.js';
+import { deferVariable } from './cascade.js';
+import { invalidQuery, type QueryContext } from './context.js';
+import type { Cells, CellsSlot, Level, SelectedField, SelectionState } from './level.js';
 import { facetTest, facetValue } from './match/facet-filter.js';
 import { NO_OPTIONS, searchArguments } from './match/search.js';
-import { columnsOf, langsOf, resolve, spell } from './predicates.js';
+import { columnsOf, langsOf, predicateLabel, resolvePredicate } from './predicates.js';
 import { realign } from './rows.js';
 import { NO_FACTS, storedFacts, storedValues } from './stored-values.js';
 
 export async function selectScalar(
-  context: Context,
+  context: QueryContext,
   level: Level,
-  field: ChosenField,
+  field: SelectedField,
   predicate: Predicate | undefined,
-  scope: Scope,
+  state: SelectionState,
 ) {
   const uids = field.among ?? level.uids;
-  const step = context.tracer?.begin(field, `read(${spell(field)})`, uids.length);
+  const step = context.tracer?.begin(field, `read(${predicateLabel(field)})`, uids.length);
   const aliased = field.alias !== undefined;
   const list = predicate?.list === true;
   // `p@*` gives a key for each language, of which the first is the untagged one.
@@ -32,13 +32,15 @@ export async function selectScalar(
   for (let i = 0; i <= languages; i++) {
     const tag = i ? predicate?.languages[i - 1] : undefined;
     const langs = !every ? field.langs : tag === undefined ? undefined : [tag];
-    const key = every ? spell({ predicate: field.alias ?? field.predicate, langs }) : (field.alias ?? spell(field));
-    context.hold(level.uids.length);
+    const key = every
+      ? predicateLabel({ predicate: field.alias ?? field.predicate, langs })
+      : (field.alias ?? predicateLabel(field));
+    context.countValues(level.uids.length);
     if (list || field.facets || field.facetFilter) {
       const found = await passingFacts(context, predicate, langs, uids, field);
       const facts = realign(found, uids, level.uids, NO_FACTS);
       level.slots.push({ kind: 'facts', key, aliased, field, facts, list });
-      if (i === 0) defineFromFacts(context, level, field, facts, scope);
+      if (i === 0) defineFromFacts(context, level, field, facts, state);
     } else {
       const cells = realign(await storedValues(context, predicate, langs, uids), uids, level.uids, undefined);
       level.slots.push({ kind: 'cells', key, aliased, field, cells });
@@ -50,11 +52,11 @@ export async function selectScalar(
 
 /** Each node's values that pass the field's facet filter. */
 export async function passingFacts(
-  context: Context,
+  context: QueryContext,
   predicate: Predicate | undefined,
-  langs: ChosenField['langs'],
+  langs: SelectedField['langs'],
   uids: Uids,
-  { facetFilter }: Pick<ChosenField, 'facetFilter'>,
+  { facetFilter }: Pick<SelectedField, 'facetFilter'>,
 ) {
   const facts = await storedFacts(context, predicate, langs, uids);
   if (!facetFilter) return facts;
@@ -62,19 +64,19 @@ export async function passingFacts(
   return context.map(facts, (own) => own.filter((fact) => passes(fact.facets)));
 }
 
-export function listedFacets({ facets }: Pick<ChosenField, 'facets'>): readonly FacetField[] {
+export function listedFacets({ facets }: Pick<SelectedField, 'facets'>): readonly FacetField[] {
   return typeof facets === 'object' ? facets : [];
 }
 
 function defineFromFacts(
-  context: Context,
+  context: QueryContext,
   level: Level,
-  field: ChosenField,
+  field: SelectedField,
   facts: readonly (readonly Fact[])[],
-  scope: Scope,
+  state: SelectionState,
 ) {
   const define = (name: string | undefined, pick: (fact: Fact) => Value | undefined) => {
-    if (name === undefined || postponed(context, scope, name)) return;
+    if (name === undefined || deferVariable(context, state, name)) return;
     if (facts.some((own) => own.length > 1)) {
       throw invalidQuery(
         `The variable ${name} holds one value per node, but a node has several in ${field.predicate}.`,
@@ -88,15 +90,15 @@ function defineFromFacts(
 }
 
 export function callKey({ alias, name, args: [subject] }: CallField): string {
-  return alias ?? `${name}(${subject?.kind === 'predicate' ? spell(subject) : ''})`;
+  return alias ?? `${name}(${subject?.kind === 'predicate' ? predicateLabel(subject) : ''})`;
 }
 
 /** The results of `checkpwd`, `highlight` or `distance`. */
-export async function computeCall(context: Context, call: Call, { uids }: Level): Promise<CellsSlot['cells']> {
+export async function computeCall(context: QueryContext, call: Call, { uids }: Level): Promise<CellsSlot['cells']> {
   const { name, options = NO_OPTIONS } = call;
   const [subject] = call.args;
   if (subject?.kind !== 'predicate') throw invalidQuery(`${name}() needs a predicate as its first argument.`);
-  const predicate = resolve(context.graph, subject);
+  const predicate = resolvePredicate(context.graph, subject);
   const fn = fieldFunction(name, predicate?.type);
   if (!fn) throw invalidQuery(`There is no function named ${name} that can be selected as a field.`);
   const args = searchArguments(context, call);

@@ -1,21 +1,21 @@
 import type { Block, Field } from '../dql/tree.js';
-import { mentionsOf, type Mentions } from '../dql/variable-refs.js';
+import { variableRefsOf, type VariableRefs } from '../dql/variable-refs.js';
 import { fieldsUnder } from '../dql/walk.js';
 
 /** Positions in written order, except that each comes after those that define what it uses. */
-export function runningOrder(parts: readonly Mentions[]): number[] {
-  if (parts.length === 1) return [0];
+export function executionOrder(refs: readonly VariableRefs[]): number[] {
+  if (refs.length === 1) return [0];
   const definers = new Map<string, number>();
-  parts.forEach(({ defines }, position) => defines.forEach((name) => definers.set(name, position)));
+  refs.forEach(({ defines }, position) => defines.forEach((name) => definers.set(name, position)));
   const order: number[] = [];
   // How many of its uses each part has had looked at. The stack is explicit because a chain can be very long.
-  const progress = parts.map(() => -1);
+  const progress = refs.map(() => -1);
   const stack: number[] = [];
-  for (let next = 0; next < parts.length; next++) {
+  for (let next = 0; next < refs.length; next++) {
     if (progress[next] < 0) progress[(stack[0] = next)] = 0;
     while (stack.length) {
       const position = stack[stack.length - 1];
-      const { uses } = parts[position];
+      const { uses } = refs[position];
       if (progress[position] === uses.length) {
         order.push(position);
         stack.pop();
@@ -30,25 +30,25 @@ export function runningOrder(parts: readonly Mentions[]): number[] {
   return order;
 }
 
-export function inRunningOrder(fields: readonly Field[]): Field[] {
-  return runningOrder(fields.map((field) => mentionsOf(field))).map((position) => fields[position]);
+export function inExecutionOrder(fields: readonly Field[]): Field[] {
+  return executionOrder(fields.map((field) => variableRefsOf(field))).map((position) => fields[position]);
 }
 
-export function refersToItself({ defines, uses }: Mentions): boolean {
+export function refersToItself({ defines, uses }: VariableRefs): boolean {
   if (defines.length * uses.length <= 64) return uses.some((name) => defines.includes(name));
   const own = new Set(defines);
   return uses.some((name) => own.has(name));
 }
 
 /** The variables that decide which edges a block follows, and those that they are computed from. */
-export function steeringVariables(block: Block): Set<string> {
-  const steering = new Set<string>();
+export function controlVariablesOf(block: Block): Set<string> {
+  const controlVariables = new Set<string>();
   const sources = new Map<string | undefined, string[]>();
   for (const field of fieldsUnder(block)) {
-    const { uses } = mentionsOf('fields' in field ? { ...field, fields: undefined } : field);
+    const { uses } = variableRefsOf('fields' in field ? { ...field, fields: undefined } : field);
     if (field.kind === 'math' || field.kind === 'aggregate' || field.kind === 'val') sources.set(field.as, uses);
-    else for (const name of uses) steering.add(name);
+    else for (const name of uses) controlVariables.add(name);
   }
-  for (const name of steering) for (const source of sources.get(name) ?? []) steering.add(source);
-  return steering;
+  for (const name of controlVariables) for (const source of sources.get(name) ?? []) controlVariables.add(source);
+  return controlVariables;
 }

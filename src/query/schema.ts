@@ -4,7 +4,7 @@ import type { IndexSchema, PredicateSchema } from '../dql/schema-tree.js';
 import type { SchemaQuery } from '../dql/tree.js';
 import type { Graph } from '../graph/graph.js';
 import { compareText } from '../values/compare.js';
-import type { Members } from './output/answer-writer.js';
+import type { AnswerObject } from './output/answer-writer.js';
 
 /** For each selectable field, its key in the answer and its value. What is false or empty is left out. */
 const FIELDS: readonly (readonly [field: string, key: string, of: (predicate: PredicateSchema) => unknown])[] = [
@@ -21,7 +21,7 @@ const FIELDS: readonly (readonly [field: string, key: string, of: (predicate: Pr
   ['vector_specs', 'index_specs', ({ type, indexes }) => type === 'float32vector' && indexes?.map(indexSpec)],
 ];
 
-export function describeSchema(graph: Graph, { predicates, types, fields }: SchemaQuery): Members {
+export function describeSchema(graph: Graph, { predicates, types, fields }: SchemaQuery): AnswerObject {
   const everything = !predicates && !types;
   const declared = everything
     ? graph.predicates()
@@ -34,7 +34,7 @@ export function describeSchema(graph: Graph, { predicates, types, fields }: Sche
   });
 }
 
-function describePredicate(predicate: PredicateSchema, fields: readonly string[] | undefined): Members {
+function describePredicate(predicate: PredicateSchema, fields: readonly string[] | undefined): AnswerObject {
   const selected = FIELDS.filter(([field]) => !fields?.length || fields.includes(field));
   return withoutBlanks({
     predicate: predicate.name,
@@ -47,11 +47,11 @@ function tokenizerText({ name, options }: IndexSchema): string {
   return pairs.length ? `${name}(${pairs.join(',')})` : name;
 }
 
-function indexSpec({ name, options }: IndexSchema): Members {
+function indexSpec({ name, options }: IndexSchema): AnswerObject {
   return withoutBlanks({ name, options: Object.entries(options ?? {}).map(([key, value]) => ({ key, value })) });
 }
 
-function withoutBlanks(members: Members): Members {
+function withoutBlanks(members: AnswerObject): AnswerObject {
   return Object.fromEntries(
     Object.entries(members).filter(([, value]) => (Array.isArray(value) ? value.length : value)),
   );

@@ -1,6 +1,6 @@
 // Finding the name that a misspelt one was meant to be.
 
-import { finishAtOnce } from '../base/coroutine.js';
+import { runToCompletion } from '../base/coroutine.js';
 import { withinEdits } from '../indexes/trigram/edit-distance.js';
 
 /** From this length, two wrong letters are more likely a slip than another word. */
@@ -10,13 +10,13 @@ const LONG_NAME = 6;
 export function nearestName(name: string, known: readonly string[]): string | undefined {
   const wanted = name.toLowerCase();
   const letters = lettersOf(wanted);
-  const { length } = lastPart(wanted);
+  const { length } = lastSegment(wanted);
   const tests: ((other: string) => boolean)[] = [
     (other) => other === wanted,
     (other) => other.length === wanted.length && swapsNeighbours(wanted, other),
-    (other) => length > 2 && finishAtOnce(withinEdits(letters, lettersOf(other), 1)),
-    (other) => lastPart(other) === wanted || other === lastPart(wanted),
-    (other) => length >= LONG_NAME && finishAtOnce(withinEdits(letters, lettersOf(other), 2)),
+    (other) => length > 2 && runToCompletion(withinEdits(letters, lettersOf(other), 1)),
+    (other) => lastSegment(other) === wanted || other === lastSegment(wanted),
+    (other) => length >= LONG_NAME && runToCompletion(withinEdits(letters, lettersOf(other), 2)),
   ];
   for (const isNear of tests) {
     const found = known.find((other) => isNear(other.toLowerCase()));
@@ -30,7 +30,7 @@ export function didYouMean(name: string | undefined): string {
   return name === undefined ? '' : ` Did you mean ${name}?`;
 }
 
-function lastPart(name: string): string {
+function lastSegment(name: string): string {
   return name.slice(name.lastIndexOf('.') + 1);
 }
 

@@ -5,13 +5,13 @@ import { readEdgeFacets } from '../graph/facts.js';
 import type { ListVisitor, Run } from '../posting/run.js';
 import { lowerBound, newUids, UidBuffer, type Uids } from '../posting/uids.js';
 import type { Facets } from '../values/value.js';
-import type { Context } from './context.js';
-import type { Lists } from './lists.js';
+import type { QueryContext } from './context.js';
+import type { AdjacencyLists } from './lists.js';
 
 /** Parents read between two chances to yield. */
 const BATCH = 8192;
 
-export interface EdgeReading {
+export interface EdgeReadOptions {
   /** Only targets above this uid. */
   readonly after?: number;
   /** Only this many edges of each parent. */
@@ -21,11 +21,11 @@ export interface EdgeReading {
 }
 
 export async function storedLists(
-  context: Context,
+  context: QueryContext,
   run: Run<number>,
   parents: Uids,
-  { after = -1, limit = Infinity, facetsOf }: EdgeReading = {},
-): Promise<Lists> {
+  { after = -1, limit = Infinity, facetsOf }: EdgeReadOptions = {},
+): Promise<AdjacencyLists> {
   const starts = newUids(parents.length + 1);
   const targets = bufferFor(parents);
   const facets: (Facets | undefined)[] | undefined = facetsOf && [];
@@ -33,7 +33,7 @@ export async function storedLists(
     if (after >= 0) from = lowerBound(segment.uids, after + 1, from, to);
     // Until the sums below, each row's entry holds its length.
     if (starts[row + 1] + to - from > limit) to = from + limit - starts[row + 1];
-    context.task.follow(to - from);
+    context.task.countTraversal(to - from);
     starts[row + 1] += to - from;
     targets.append(segment.uids, from, to);
     if (facetsOf) for (let at = from; at < to; at++) facets?.push(readEdgeFacets(facetsOf, segment, at));
@@ -43,10 +43,10 @@ export async function storedLists(
 }
 
 /** The nodes that the parents have an edge to, for when it does not matter which parent has which. */
-export async function storedTargets(context: Context, run: Run<number>, parents: Uids): Promise<Uids> {
+export async function storedTargets(context: QueryContext, run: Run<number>, parents: Uids): Promise<Uids> {
   const targets = bufferFor(parents);
   await visitLists(context, run, parents, (_, segment, from, to) => {
-    context.task.follow(to - from);
+    context.task.countTraversal(to - from);
     targets.append(segment.uids, from, to);
   });
   return targets.toSet();
@@ -58,7 +58,7 @@ export async function* scanList<K extends number | string>(run: Run<K>, key: K, 
 }
 
 export function visitLists(
-  context: Context,
+  context: QueryContext,
   run: Run<number>,
   parents: Uids,
   visit: ListVisitor<number>,
@@ -66,12 +66,12 @@ export function visitLists(
   return parents.length > BATCH ? visitInBatches(context, run, parents, visit) : run.read(parents, visit);
 }
 
-async function visitInBatches(context: Context, run: Run<number>, parents: Uids, visit: ListVisitor<number>) {
+async function visitInBatches(context: QueryContext, run: Run<number>, parents: Uids, visit: ListVisitor<number>) {
   for (let start = 0; start < parents.length; start += BATCH) {
     await run.read(parents.subarray(start, start + BATCH), (i, segment, from, to) =>
       visit(start + i, segment, from, to),
     );
-    if (context.task.due) await context.task.pause();
+    if (context.task.shouldYield) await context.task.yield();
   }
 }
 

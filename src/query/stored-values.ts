@@ -8,7 +8,7 @@ import { VALUES_KEY } from '../graph/run-names.js';
 import type { Segment } from '../posting/segment.js';
 import type { Uids } from '../posting/uids.js';
 import type { Fact, Value } from '../values/value.js';
-import type { Context } from './context.js';
+import type { QueryContext } from './context.js';
 import { columnsOf } from './predicates.js';
 
 /** Nodes read between two chances to yield. */
@@ -21,7 +21,7 @@ type Decoder<T> = (predicate: Predicate, segment: Segment, posting: number) => T
 
 /** Each node's value in the first of the languages that it has. Of a list, that is one element. */
 export function storedValues(
-  context: Context,
+  context: QueryContext,
   predicate: Predicate | undefined,
   langs: Languages,
   uids: Uids,
@@ -31,7 +31,7 @@ export function storedValues(
 
 /** Each node's values, with their facets, in the first of the languages that it has. */
 export function storedFacts(
-  context: Context,
+  context: QueryContext,
   predicate: Predicate | undefined,
   langs: Languages,
   uids: Uids,
@@ -39,12 +39,12 @@ export function storedFacts(
   return read(context, readable(context, predicate, langs), uids, readFacts, NO_FACTS);
 }
 
-function readable({ graph }: Context, predicate: Predicate | undefined, langs: Languages): GraphColumn[] {
+function readable({ graph }: QueryContext, predicate: Predicate | undefined, langs: Languages): GraphColumn[] {
   return predicate && predicate.type !== 'password' ? columnsOf(graph, predicate, langs) : [];
 }
 
 async function read<T>(
-  context: Context,
+  context: QueryContext,
   columns: GraphColumn[],
   uids: Uids,
   decode: Decoder<T>,
@@ -57,7 +57,7 @@ async function read<T>(
       await run.find(VALUES_KEY, batch, (i, segment, posting) => {
         if (items[start + i] === none) items[start + i] = decode(predicate, segment, posting);
       });
-      if (context.due(batch.length)) await context.task.pause();
+      if (context.shouldYield(batch.length)) await context.task.yield();
     }
   }
   return items;

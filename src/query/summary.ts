@@ -4,19 +4,19 @@ import { blame } from '../dql/blame.js';
 import type { Block, Field } from '../dql/tree.js';
 import type { Value } from '../values/value.js';
 import { computedKey } from './computed.js';
-import { invalidQuery, type Context } from './context.js';
+import { invalidQuery, type QueryContext } from './context.js';
 import { Level } from './level.js';
 import { aggregate, aggregatedVariable } from './math/aggregate.js';
 import { evaluateMath, isConstant } from './math/evaluate.js';
 import { refuseRepeats } from './output/keys.js';
-import { inRunningOrder } from './schedule.js';
+import { inExecutionOrder } from './schedule.js';
 import { NO_NODE } from './variables.js';
 
 export type Summary = readonly (readonly [key: string, value: Value | undefined])[];
 
-export async function summarize(context: Context, { fields = [], normalize }: Block): Promise<Summary> {
+export async function summarize(context: QueryContext, { fields = [], normalize }: Block): Promise<Summary> {
   const values = new Map<Field, Value | undefined>();
-  for (const field of inRunningOrder(fields)) {
+  for (const field of inExecutionOrder(fields)) {
     let value: Value | undefined;
     try {
       value = await valueOf(context, field);
@@ -34,7 +34,7 @@ export async function summarize(context: Context, { fields = [], normalize }: Bl
   return summary;
 }
 
-async function valueOf(context: Context, field: Field): Promise<Value | undefined> {
+async function valueOf(context: QueryContext, field: Field): Promise<Value | undefined> {
   if (field.kind === 'aggregate')
     return aggregate(field.name, context.variables.valued(aggregatedVariable(field)).values);
   if (field.kind === 'math' && isConstant(context, field.expression)) {

@@ -31,11 +31,11 @@ export const NO_NODE: Uids = new Uint32Array(1);
 const EMPTY: Variable = { uids: NO_UIDS };
 
 /** The variables of a request. One that is defined again, as at each level of a recursion, accumulates. */
-export class Variables {
-  private readonly parts = new Map<string, Variable[]>();
+export class VariableTable {
+  private readonly definitions = new Map<string, Variable[]>();
 
   define(name: string, variable: Variable): void {
-    if (!this.parts.get(name)?.push(variable)) this.parts.set(name, [variable]);
+    if (!this.definitions.get(name)?.push(variable)) this.definitions.set(name, [variable]);
   }
 
   /** Defines a value variable over the nodes of a level that have a value. */
@@ -57,28 +57,28 @@ export class Variables {
   /** Joins what is defined so far under each name, and makes empty those that nothing has defined. */
   declare(names: readonly string[]): void {
     for (const name of names) {
-      if (this.parts.has(name)) this.get(name);
-      else this.parts.set(name, []);
+      if (this.definitions.has(name)) this.get(name);
+      else this.definitions.set(name, []);
     }
   }
 
   /** Gives a function that takes back whatever is defined under these names from now on. */
   mark(names: readonly string[]): () => void {
-    const before = names.map((name) => this.parts.get(name)?.slice());
+    const before = names.map((name) => this.definitions.get(name)?.slice());
     return () => {
-      names.forEach((name, i) => (before[i] ? this.parts.set(name, before[i]) : this.parts.delete(name)));
+      names.forEach((name, i) => (before[i] ? this.definitions.set(name, before[i]) : this.definitions.delete(name)));
     };
   }
 
   get(name: string): Variable {
-    const parts = this.partsOf(name);
-    if (parts.length > 1) parts.splice(0, parts.length, merge(parts));
-    return parts[0] ?? EMPTY;
+    const definitions = this.definitionsOf(name);
+    if (definitions.length > 1) definitions.splice(0, definitions.length, merge(definitions));
+    return definitions[0] ?? EMPTY;
   }
 
   /** The latest definition alone. */
   latest(name: string): Variable {
-    return this.partsOf(name).at(-1) ?? EMPTY;
+    return this.definitionsOf(name).at(-1) ?? EMPTY;
   }
 
   /** Refuses a variable that holds only nodes. */
@@ -125,9 +125,9 @@ export class Variables {
     return above && own.length ? union(own, above) : own;
   }
 
-  private partsOf(name: string): Variable[] {
-    const parts = this.parts.get(name);
-    if (parts) return parts;
+  private definitionsOf(name: string): Variable[] {
+    const definitions = this.definitions.get(name);
+    if (definitions) return definitions;
     const advice = 'Define it in one block and use it in another.';
     throw misused(name, `is needed before its block has defined it. ${advice}`);
   }
@@ -141,13 +141,13 @@ function countOf(counted: Uids): Variable {
   return { uids: NO_NODE, values: [{ type: 'int', value: counted.length }], constant: true, counted };
 }
 
-function merge(parts: readonly Variable[]): Variable {
-  if (parts[0].counted) return countOf(unionAll(parts.map((part) => part.counted ?? NO_UIDS)));
-  const uids = unionAll(parts.map((part) => part.uids));
-  const { level } = parts[parts.length - 1];
-  if (!parts.some((part) => part.values?.length)) return { uids, level };
+function merge(definitions: readonly Variable[]): Variable {
+  if (definitions[0].counted) return countOf(unionAll(definitions.map((definition) => definition.counted ?? NO_UIDS)));
+  const uids = unionAll(definitions.map((definition) => definition.uids));
+  const { level } = definitions[definitions.length - 1];
+  if (!definitions.some((definition) => definition.values?.length)) return { uids, level };
   const cells = filled<Value | undefined>(uids.length, undefined);
-  for (const { uids: own, values, add } of parts) {
+  for (const { uids: own, values, add } of definitions) {
     let at = 0;
     values?.forEach((value, row) => {
       const earlier = cells[(at = gallop(uids, own[row], at))];

@@ -1,8 +1,8 @@
 // Runs a program in time linear in the text, where a native RegExp could backtrack for ever. The sets of instructions
 // met on the way are remembered as the states of a deterministic automaton, so most characters cost one table look-up.
 
-import type { Steps } from '../base/coroutine.js';
-import { Place } from './parse.js';
+import type { Coroutine } from '../base/coroutine.js';
+import { Assertion } from './parse.js';
 import { MATCH, type Program } from './program.js';
 
 /** All that a place can ask of the character on either side of it. */
@@ -28,9 +28,9 @@ const ASCII = 128;
 /** About how many words the remembered states may take before all are forgotten. */
 const MAX_MEMORY = 1_000_000;
 /** A step ends after this many characters, or once this many instructions have been visited to build new states. */
-const WORK_PER_STEP = 16_384;
+const WORK_PER_YIELD = 16_384;
 
-export class Matcher {
+export class DfaMatcher {
   /** The remembered states, by a hash of their instructions. Of two with one hash, the later replaces the earlier. */
   private readonly states = new Map<number, State>();
   private memory = 0;
@@ -46,12 +46,12 @@ export class Matcher {
   }
 
   /** Whether the pattern matches anywhere in the text. If that takes more than one step, it gives the remaining ones. */
-  test(text: string): boolean | Steps<boolean> {
+  test(text: string): boolean | Coroutine<boolean> {
     const cursor = { text, at: 0, state: this.initial };
     return this.advance(cursor) ?? this.resume(cursor);
   }
 
-  private *resume(cursor: Cursor): Steps<boolean> {
+  private *resume(cursor: Cursor): Coroutine<boolean> {
     for (;;) {
       this.work = 0;
       yield;
@@ -64,7 +64,7 @@ export class Matcher {
   private advance(cursor: Cursor): boolean | undefined {
     const { text } = cursor;
     let { at, state } = cursor;
-    for (let end = Math.min(text.length, at + WORK_PER_STEP); at < end; at++) {
+    for (let end = Math.min(text.length, at + WORK_PER_YIELD); at < end; at++) {
       let code = text.charCodeAt(at);
       let next;
       if (code < ASCII) next = state.afterAscii[code];
@@ -75,12 +75,12 @@ export class Matcher {
       }
       if (!next) {
         next = this.addTransition(state, code);
-        if (this.work > WORK_PER_STEP) end = at;
+        if (this.work > WORK_PER_YIELD) end = at;
       }
       if (next === this.matched) return true;
       state = next;
     }
-    if (at >= text.length && this.work <= WORK_PER_STEP) return (state.matchesAtEnd ??= !this.reach(state, 'none'));
+    if (at >= text.length && this.work <= WORK_PER_YIELD) return (state.matchesAtEnd ??= !this.reach(state, 'none'));
     cursor.at = at;
     cursor.state = state;
     return undefined;
@@ -123,7 +123,7 @@ export class Matcher {
   private reach({ waiting, last }: State, coming: Side): number[] | undefined {
     const { marks, program } = this;
     const mark = ++this.mark;
-    const holds = placeBetween(last, coming);
+    const holds = assertionsBetween(last, coming);
     const reached = waiting.slice();
     for (const at of waiting) marks[at] = mark;
     const add = (at: number): void => {
@@ -132,8 +132,8 @@ export class Matcher {
     };
     add(program.start);
     for (const at of reached) {
-      const { set, place, next } = program.instructions[at];
-      if (!set && (place === undefined || place & holds)) next.forEach(add);
+      const { set, assertion, next } = program.instructions[at];
+      if (!set && (assertion === undefined || assertion & holds)) next.forEach(add);
     }
     this.work += reached.length;
     return marks[MATCH] === mark ? undefined : reached;
@@ -161,11 +161,11 @@ function newState(waiting: readonly number[], last: Side): State {
   return { waiting, last, afterAscii: new Array<undefined>(ASCII), afterOther: new Map(), matchesAtEnd: undefined };
 }
 
-function placeBetween(before: Side, after: Side): number {
-  let holds: number = (before === 'word') === (after === 'word') ? Place.noWordEdge : Place.wordEdge;
-  if (before === 'none') holds |= Place.textStart | Place.lineStart;
-  if (before === 'newline') holds |= Place.lineStart;
-  if (after === 'none') holds |= Place.textEnd | Place.lineEnd;
-  if (after === 'newline') holds |= Place.lineEnd;
+function assertionsBetween(before: Side, after: Side): number {
+  let holds: number = (before === 'word') === (after === 'word') ? Assertion.noWordEdge : Assertion.wordEdge;
+  if (before === 'none') holds |= Assertion.textStart | Assertion.lineStart;
+  if (before === 'newline') holds |= Assertion.lineStart;
+  if (after === 'none') holds |= Assertion.textEnd | Assertion.lineEnd;
+  if (after === 'newline') holds |= Assertion.lineEnd;
   return holds;
 }

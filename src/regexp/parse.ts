@@ -8,12 +8,12 @@
 import { asciiClass, CharacterSet, unicodeProperty, type ClassItem } from './character-set.js';
 
 /** What can be true of a place between two characters. Each is a bit. */
-export const Place = { textStart: 1, textEnd: 2, lineStart: 4, lineEnd: 8, wordEdge: 16, noWordEdge: 32 } as const;
+export const Assertion = { textStart: 1, textEnd: 2, lineStart: 4, lineEnd: 8, wordEdge: 16, noWordEdge: 32 } as const;
 
 export type Pattern =
   | { readonly kind: 'character'; readonly set: CharacterSet }
-  | { readonly kind: 'place'; readonly place: number }
-  | { readonly kind: 'sequence' | 'choice'; readonly parts: readonly Pattern[] }
+  | { readonly kind: 'assertion'; readonly assertion: number }
+  | { readonly kind: 'sequence' | 'choice'; readonly children: readonly Pattern[] }
   | { readonly kind: 'repeat'; readonly body: Pattern; readonly min: number; readonly max: number };
 
 export const MAX_REPEAT = 1000;
@@ -21,7 +21,12 @@ const MAX_NESTING = 500;
 const MAX_CODE_POINT = 0x10ffff;
 const NEWLINE = 10;
 
-const ESCAPED_PLACES = { A: Place.textStart, z: Place.textEnd, b: Place.wordEdge, B: Place.noWordEdge };
+const ESCAPED_ASSERTIONS = {
+  A: Assertion.textStart,
+  z: Assertion.textEnd,
+  b: Assertion.wordEdge,
+  B: Assertion.noWordEdge,
+};
 const ESCAPED_CONTROLS = { a: 7, t: 9, n: 10, v: 11, f: 12, r: 13 };
 const REPEAT = /(?:([*+?])|\{(0|[1-9]\d*)(,(0|[1-9]\d*)?)?\})\??/y;
 
@@ -53,22 +58,23 @@ class Parser {
 
   choice(depth: number): Pattern {
     if (depth > MAX_NESTING) this.fail(`more than ${MAX_NESTING} nested groups`);
-    const parts = [this.sequence(depth)];
-    while (this.take(/\|/y)) parts.push(this.sequence(depth));
-    return { kind: 'choice', parts };
+    const children = [this.sequence(depth)];
+    while (this.take(/\|/y)) children.push(this.sequence(depth));
+    return { kind: 'choice', children };
   }
 
   private sequence(depth: number): Pattern {
-    const parts: Pattern[] = [];
+    const children: Pattern[] = [];
     while (!this.take(/(?=[|)])|$/y)) {
       let match;
-      if ((match = this.take(REPEAT))) parts.push(this.repeat(match, parts.pop() ?? this.fail('nothing to repeat')));
+      if ((match = this.take(REPEAT)))
+        children.push(this.repeat(match, children.pop() ?? this.fail('nothing to repeat')));
       else if ((match = this.take(/\(\?([imsU]*)(?:-([imsU]+))?\)/y))) this.setFlags(match);
       else if ((match = this.take(/\\Q(.*?)(?:\\E|$)/sy)))
-        for (const each of match[1]) parts.push(this.literal(codeOf(each)));
-      else parts.push(this.atom(depth));
+        for (const each of match[1]) children.push(this.literal(codeOf(each)));
+      else children.push(this.atom(depth));
     }
-    return { kind: 'sequence', parts };
+    return { kind: 'sequence', children };
   }
 
   private repeat([, operator, least, comma, most]: RegExpExecArray, body: Pattern): Pattern {
@@ -89,9 +95,10 @@ class Parser {
     let match;
     if (this.take(/\(/y)) return this.group(depth);
     if (this.take(/\[/y)) return this.bracketClass();
-    if (this.take(/\^/y)) return { kind: 'place', place: byLine ? Place.lineStart : Place.textStart };
-    if (this.take(/\$/y)) return { kind: 'place', place: byLine ? Place.lineEnd : Place.textEnd };
-    if ((match = this.take(/\\([AzbB])/y))) return { kind: 'place', place: ESCAPED_PLACES[match[1] as 'A'] };
+    if (this.take(/\^/y)) return { kind: 'assertion', assertion: byLine ? Assertion.lineStart : Assertion.textStart };
+    if (this.take(/\$/y)) return { kind: 'assertion', assertion: byLine ? Assertion.lineEnd : Assertion.textEnd };
+    if ((match = this.take(/\\([AzbB])/y)))
+      return { kind: 'assertion', assertion: ESCAPED_ASSERTIONS[match[1] as 'A'] };
     if (this.take(/\./y)) return this.oneOf([{ accepts: this.flags.includes('s') ? [] : [[NEWLINE, NEWLINE]] }], true);
     const item = this.escapedClass();
     return item ? this.oneOf([item]) : this.literal(this.character());

@@ -3,10 +3,10 @@
 import type { CharacterSet } from './character-set.js';
 import { MAX_REPEAT, parsePattern, type Pattern } from './parse.js';
 
-/** With a `set` it consumes a character; with a `place` it needs that to hold; with neither it is a free choice. */
+/** With a `set` it consumes a character; with a `assertion` it needs that to hold; with neither it is a free choice. */
 interface Instruction {
   readonly set?: CharacterSet;
-  readonly place?: number;
+  readonly assertion?: number;
   readonly next: number[];
 }
 
@@ -34,11 +34,12 @@ export function compileProgram(source: string, flags: string): Program {
   function compile(pattern: Pattern, then: number, copies: number): number {
     checkSize(++size);
     if (pattern.kind === 'character') return add({ set: pattern.set, next: [then] });
-    if (pattern.kind === 'place') return add({ place: pattern.place, next: [then] });
+    if (pattern.kind === 'assertion') return add({ assertion: pattern.assertion, next: [then] });
     if (pattern.kind === 'repeat') return repeat(pattern, then, copies);
-    const { kind, parts } = pattern;
-    if (kind === 'choice' && parts.length > 1) return add({ next: parts.map((part) => compile(part, then, copies)) });
-    return parts.reduceRight((start, part) => compile(part, start, copies), then);
+    const { kind, children } = pattern;
+    if (kind === 'choice' && children.length > 1)
+      return add({ next: children.map((child) => compile(child, then, copies)) });
+    return children.reduceRight((start, child) => compile(child, start, copies), then);
   }
 
   function repeat({ body, min, max }: Pattern & { kind: 'repeat' }, then: number, outerCopies: number): number {

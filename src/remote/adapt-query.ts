@@ -2,7 +2,7 @@
 
 import { GraphError } from '../base/errors.js';
 import { DEFAULT_LIMITS } from '../base/limits.js';
-import { call, literal, nothing } from '../dql/calls.js';
+import { call, literal, matchNothing } from '../dql/calls.js';
 import { compileQuery } from '../dql/compile.js';
 import type { Variables } from '../dql/parameters.js';
 import type { Argument, Block, Call, Field, Filter, Query, Selection, Shortest } from '../dql/tree.js';
@@ -13,7 +13,7 @@ import { escapePattern } from './pattern.js';
 import { unsupported } from './unsupported.js';
 
 /** Our own functions, and what Dgraph offers in their place. */
-const INSTEAD: Readonly<Record<string, string>> = {
+const SUBSTITUTES: Readonly<Record<string, string>> = {
   phrase: 'Use ngram() or alloftext().',
   prefix: 'Use regexp() with a trigram index.',
   fuzzy: 'Use match() with a trigram index.',
@@ -26,7 +26,7 @@ const INSTEAD: Readonly<Record<string, string>> = {
 };
 
 /** Without `first`, Dgraph cuts a sorted list at 1000, and may ignore `offset`. It reads `first` as 32 bits. */
-const EVERYTHING = 1_000_000_000;
+const UNLIMITED_FIRST = 1_000_000_000;
 
 export function toTree(query: string | Query, vars: Variables | undefined): Query {
   if (typeof query === 'string') return compileQuery(query, DEFAULT_LIMITS)(vars);
@@ -66,12 +66,12 @@ function adaptNode<Node extends Block | Field>(node: Node): Node {
     ...node,
     ...(filter && { filter: adaptFilter(filter) }),
     ...(fields && { fields: fields.map(adaptNode) }),
-    ...((unbounded || (first && first > EVERYTHING)) && { first: EVERYTHING }),
+    ...((unbounded || (first && first > UNLIMITED_FIRST)) && { first: UNLIMITED_FIRST }),
   };
 }
 
 function refuseExtensions({ name, args, options }: Call): void {
-  if (Object.hasOwn(INSTEAD, name)) throw unsupported(`${name}()`, INSTEAD[name]);
+  if (Object.hasOwn(SUBSTITUTES, name)) throw unsupported(`${name}()`, SUBSTITUTES[name]);
   if (options) throw unsupported(`the option ${Object.keys(options)[0]} of ${name}()`, 'Leave it out.');
   const target = name === 'similar_to' ? args[2] : undefined;
   if (target?.kind === 'uids' && (target.variables || target.uids?.length !== 1)) {
@@ -90,7 +90,7 @@ function adaptCall(func: Call): Filter {
   const [subject, second, third] = func.args;
   const last = second ?? subject;
   if (last.kind === 'list' ? !last.values.length : last.kind === 'uids' && !last.uids && !last.variables) {
-    return nothing();
+    return matchNothing();
   }
   if (subject.kind === 'uids' && subject.uids && subject.variables) {
     const { kind, uids, variables } = subject;

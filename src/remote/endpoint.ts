@@ -17,21 +17,21 @@ export interface EndpointOptions {
   timeout?: number;
 }
 
-export interface Body {
+export interface HttpBody {
   readonly type: 'application/dql' | 'application/rdf' | 'application/json';
   readonly text: string;
 }
 
-export interface Call {
+export interface HttpCall {
   readonly path: 'query' | 'mutate' | 'commit' | 'alter';
   readonly params?: Readonly<Record<string, string>>;
-  readonly body?: Body;
+  readonly body?: HttpBody;
   readonly signal?: AbortSignal;
   /** Set when the call changes the database for good, so that losing its reply leaves the outcome open. */
   readonly commits?: boolean;
 }
 
-export interface Reply {
+export interface HttpReply {
   readonly data?: Data | null;
   readonly errors?: readonly ({ readonly message?: unknown } | null)[];
   readonly extensions?: {
@@ -44,7 +44,7 @@ const DEFAULT_TIMEOUT = 60_000;
 const MAX_TIMER = 2 ** 31 - 1;
 const CONFLICT = 'Transaction has been aborted';
 
-export function jsonBody(value: unknown): Body {
+export function jsonBody(value: unknown): HttpBody {
   return { type: 'application/json', text: JSON.stringify(value) };
 }
 
@@ -60,7 +60,7 @@ export class Endpoint {
     }
   }
 
-  async send(call: Call): Promise<Reply> {
+  async send(call: HttpCall): Promise<HttpReply> {
     const { status, text } = await this.exchange(call);
     const reply = parseReply(text);
     if (Array.isArray(reply?.errors) && reply.errors.length) {
@@ -75,7 +75,7 @@ export class Endpoint {
     throw call.commits && status >= 500 ? outcomeUnknown(error) : error;
   }
 
-  private async exchange(call: Call): Promise<{ status: number; text: string }> {
+  private async exchange(call: HttpCall): Promise<{ status: number; text: string }> {
     const { signal, body } = call;
     const headers = await this.headersFor(call);
     if (signal?.aborted) throw abortError(signal);
@@ -97,14 +97,14 @@ export class Endpoint {
     }
   }
 
-  private failure(call: Call, timedOut: boolean, cause: unknown): GraphError {
+  private failure(call: HttpCall, timedOut: boolean, cause: unknown): GraphError {
     const place = this.place(call);
     return timedOut
       ? new GraphError('timeout', `${place} did not answer in ${this.timeout} ms. See connect({ timeout }).`)
       : new GraphError('network', `${place} cannot be reached: ${messageOf(cause)}.`, { cause });
   }
 
-  private async headersFor({ path, body }: Call): Promise<Headers> {
+  private async headersFor({ path, body }: HttpCall): Promise<Headers> {
     const { accessToken, authToken } = this.options;
     try {
       const headers = new Headers(this.options.headers);
@@ -119,7 +119,7 @@ export class Endpoint {
     }
   }
 
-  private urlOf({ path, params }: Call): URL {
+  private urlOf({ path, params }: HttpCall): URL {
     const url = new URL(this.base);
     url.pathname = `${url.pathname.replace(/\/$/, '')}/${path}`;
     for (const [key, value] of Object.entries(params ?? {})) url.searchParams.set(key, value);
@@ -128,7 +128,7 @@ export class Endpoint {
   }
 
   /** The address without its parameters, which may hold secrets. */
-  private place(call: Call): string {
+  private place(call: HttpCall): string {
     const { origin, pathname } = this.urlOf(call);
     return origin + pathname;
   }
@@ -145,7 +145,7 @@ function parseUrl(url: string | URL): URL {
   throw new GraphError('invalid-argument', 'url must be the http or https address of a server, without a password.');
 }
 
-function parseReply(text: string): Reply | undefined {
+function parseReply(text: string): HttpReply | undefined {
   try {
     const reply = parseExactJson(text);
     return typeof reply === 'object' && reply !== null ? reply : undefined;

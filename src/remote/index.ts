@@ -5,7 +5,7 @@ import { alternatives } from '../base/wording.js';
 import type { Database, OpenOptions } from '../client/api.js';
 import { checkObject, checkText } from '../client/arguments.js';
 import { createDatabase } from '../client/database.js';
-import { guarded } from '../client/requests.js';
+import { withGraphErrors } from '../client/requests.js';
 import { reportSchemaWarnings } from '../client/schema-warnings.js';
 import { isTypedSchema } from '../typed/protocol.js';
 import { Endpoint, type EndpointOptions } from './endpoint.js';
@@ -26,7 +26,7 @@ const OPTIONS = ['url', 'schema', 'onWarning', 'accessToken', 'authToken', 'head
  * `unsupported` before it is sent. Without a `schema`, the first request is made by the first call.
  */
 export function connect(options: ConnectOptions): Promise<Database> {
-  return guarded(async () => {
+  return withGraphErrors(async () => {
     checkObject(options, 'The argument of connect', 'an object such as { url: "https://graph.example.com" }');
     const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
     if (unknown) throw new GraphError('invalid-argument', `connect takes ${alternatives(OPTIONS)}, not ${unknown}.`);

@@ -2,7 +2,7 @@
 // values are read first, in the write's own transaction, and those facts are then set once more with them.
 
 import type { Changes, Data, MutateRequest } from '../contract/service.js';
-import { among, call } from '../dql/calls.js';
+import { call, inVariables } from '../dql/calls.js';
 import type { Block, Call, DataQuery } from '../dql/tree.js';
 import { toTree } from './adapt-query.js';
 
@@ -19,7 +19,7 @@ const VARIABLE = /^uid\((.+)\)$/;
 const STORED_NODE = /^(0x[\da-f]+|uid\(.+\))$/i;
 
 /** The same request without `keepFacets`. */
-export async function withStoredFacets(
+export async function restateStoredFacets(
   request: string | MutateRequest,
   read: (query: DataQuery) => Promise<Data>,
 ): Promise<string | MutateRequest> {
@@ -72,7 +72,7 @@ function factsIn(objects: unknown): { subject: string; predicate: string; item: 
 }
 
 function keyOf({ subject, predicate, item }: { subject: string; predicate: string; item: unknown }): string {
-  return `${subject} ${predicate} ${isNode(item) ? String(item.uid) : spelling(item)}`;
+  return `${subject} ${predicate} ${isNode(item) ? String(item.uid) : valueText(item)}`;
 }
 
 function blockOf({ subject, predicate, targets }: Lookup, name: string): Block {
@@ -86,7 +86,7 @@ function blockOf({ subject, predicate, targets }: Lookup, name: string): Block {
 
 function nodesOf(uids: string[]): Call {
   const variable = VARIABLE.exec(uids[0])?.[1];
-  return variable ? among(variable) : call('uid', { kind: 'uids', uids });
+  return variable ? inVariables(variable) : call('uid', { kind: 'uids', uids });
 }
 
 /** Turns one node of a lookup's answer into the objects that set its facts again, facets included. */
@@ -100,11 +100,11 @@ function restating({ predicate, targets, values = [] }: Lookup): (node: Data) =>
         return [{ uid: node.uid, [predicate]: withoutNullFacets({ ...stored, ...Object.fromEntries(named) }) }];
       });
   }
-  const given = new Map(values.map((value) => [spelling(value), value]));
+  const given = new Map(values.map((value) => [valueText(value), value]));
   const areDates = values[0] instanceof Date;
   return (node) =>
     itemsOf(node[predicate]).flatMap((stored, position) => {
-      const value = given.get(spelling(areDates ? new Date(stored as string) : stored));
+      const value = given.get(valueText(areDates ? new Date(stored as string) : stored));
       const facets = facetsIn(node, predicate).flatMap(([key, byPosition]) => {
         const facet = (byPosition as Data)[position];
         return facet === undefined ? [] : [[key, { 0: facet }]];
@@ -126,7 +126,7 @@ function withoutNullFacets(input: unknown): unknown {
   return Object.fromEntries(members.map(([key, value]) => [key, withoutNullFacets(value)]));
 }
 
-function spelling(value: unknown): string {
+function valueText(value: unknown): string {
   return typeof value === 'object' ? JSON.stringify(value) : String(value as string);
 }
 

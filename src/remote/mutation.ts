@@ -4,30 +4,30 @@ import { GraphError } from '../base/errors.js';
 import { DEFAULT_LIMITS } from '../base/limits.js';
 import { alternatives, excerpt } from '../base/wording.js';
 import type { Changes, MutateRequest } from '../contract/service.js';
-import { among } from '../dql/calls.js';
+import { inVariables } from '../dql/calls.js';
 import type { Mutation, MutationBlock, Nquad } from '../dql/mutation-tree.js';
 import { mutationVariables, parseCondition, parseMutationBlock } from '../dql/parse-mutation.js';
 import { readNquads } from '../dql/parse-nquads.js';
 import { printCondition, printMutation } from '../dql/print-nquads.js';
 import type { Schema } from '../dql/schema-tree.js';
 import type { Block, DataQuery } from '../dql/tree.js';
-import { filterVariables, mentionsOf } from '../dql/variable-refs.js';
+import { filterVariables, variableRefsOf } from '../dql/variable-refs.js';
 import { checkVariables } from '../dql/variables.js';
 import { printForDgraph, toTree } from './adapt-query.js';
-import type { Body } from './endpoint.js';
+import type { HttpBody } from './endpoint.js';
 import { JsonWriter } from './json-writer.js';
 import { removalAsJson, Removals, type Removal } from './removal.js';
 import { unsupported } from './unsupported.js';
 
-export interface Write {
+export interface PreparedWrite {
   /** Absent when there is nothing to change. */
-  readonly body?: Body;
+  readonly body?: HttpBody;
   /** The caller's own query, whose answer is part of the result. */
   readonly query?: DataQuery;
 }
 
 /** One set of changes, with its removals spelt out and its condition parsed. */
-interface Part extends Pick<Mutation, 'condition'> {
+interface ChangeSet extends Pick<Mutation, 'condition'> {
   readonly changes: Changes;
   readonly removals: Removal[];
 }
@@ -35,7 +35,10 @@ interface Part extends Pick<Mutation, 'condition'> {
 const CHANGES = ['set', 'delete', 'setNquads', 'delNquads', 'remove', 'cond', 'keepFacets'];
 
 /** `readSchema` is called only for a removal, or for an array of numbers, which may be a vector. */
-export async function prepareWrite(request: string | MutateRequest, readSchema: () => Promise<Schema>): Promise<Write> {
+export async function prepareWrite(
+  request: string | MutateRequest,
+  readSchema: () => Promise<Schema>,
+): Promise<PreparedWrite> {
   if (typeof request === 'string') {
     const parsed = parseMutationBlock(request, DEFAULT_LIMITS);
     return { query: parsed.query, body: asNquads(parsed) };
@@ -51,15 +54,15 @@ export async function prepareWrite(request: string | MutateRequest, readSchema: 
   }
   const schema = all.some(({ remove }) => listOf(remove).length) ? await readSchema() : undefined;
   const removals = new Removals(schema ?? { predicates: [], types: [] });
-  const parts = all.map((changes) => ({
+  const changeSets = all.map((changes) => ({
     changes,
     removals: removals.of(listOf(changes.remove)),
     condition: changes.cond ? parseCondition(changes.cond, DEFAULT_LIMITS) : undefined,
   }));
   const blocks = [...(query?.blocks ?? []), ...removals.blocks];
   if (hasNquads)
-    return { query, body: asNquads({ query: { kind: 'query', blocks }, mutations: parts.map(toMutation) }) };
-  return { query, body: await asJson(blocks, parts, async () => schema ?? readSchema()) };
+    return { query, body: asNquads({ query: { kind: 'query', blocks }, mutations: changeSets.map(toMutation) }) };
+  return { query, body: await asJson(blocks, changeSets, async () => schema ?? readSchema()) };
 }
 
 function changesOf(request: MutateRequest): Changes[] {
@@ -85,13 +88,13 @@ function queryOf({ query, vars }: MutateRequest): DataQuery | undefined {
 }
 
 function definedIn({ blocks }: DataQuery): string[] {
-  return blocks.flatMap((block) => mentionsOf(block).defines);
+  return blocks.flatMap((block) => variableRefsOf(block).defines);
 }
 
 /** Uses every variable. Dgraph refuses an empty mutation, and without it might refuse a variable as unused. */
 export function usingAllVariables(query: DataQuery): DataQuery {
   const variables = definedIn(query);
-  const user: Block = { name: 'var', func: among(...variables) };
+  const user: Block = { name: 'var', func: inVariables(...variables) };
   return variables.length ? { ...query, blocks: [...query.blocks, user] } : query;
 }
 
@@ -99,14 +102,14 @@ function listOf(items: unknown): unknown[] {
   return items === undefined || items === null ? [] : [items].flat();
 }
 
-function toMutation({ changes, removals, condition }: Part): Mutation {
+function toMutation({ changes, removals, condition }: ChangeSet): Mutation {
   const [set, deletes]: Nquad[][] = [[], [...removals]];
   readNquads(changes.setNquads ?? '', (nquad) => set.push(nquad));
   readNquads(changes.delNquads ?? '', (nquad) => deletes.push(nquad));
   return { condition, set, delete: deletes };
 }
 
-function asNquads({ query = { kind: 'query', blocks: [] }, mutations }: MutationBlock): Body | undefined {
+function asNquads({ query = { kind: 'query', blocks: [] }, mutations }: MutationBlock): HttpBody | undefined {
   checkVariables(query, mutations.flatMap(mutationVariables));
   for (const mutation of mutations) for (const nquad of [...mutation.set, ...mutation.delete]) checkFacets(nquad);
   const texts = mutations.filter((mutation) => mutation.set.length || mutation.delete.length).map(printMutation);
@@ -141,28 +144,32 @@ function upsert(query: string, mutations: string[]): string {
   return `upsert {\n${operation}\n${mutations.map((text) => `mutation ${text}\n`).join('')}}`;
 }
 
-async function asJson(blocks: Block[], parts: Part[], readSchema: () => Promise<Schema>): Promise<Body | undefined> {
+async function asJson(
+  blocks: Block[],
+  changeSets: ChangeSet[],
+  readSchema: () => Promise<Schema>,
+): Promise<HttpBody | undefined> {
   const query: DataQuery = { kind: 'query', blocks };
   const defined = new Set(definedIn(query));
   const writer = new JsonWriter(defined);
-  let mutations = parts.flatMap((part) => jsonMutation(part, writer));
-  checkVariables(query, [...writer.references, ...parts.flatMap(({ condition }) => filterVariables(condition))]);
+  let mutations = changeSets.flatMap((changeSet) => jsonMutation(changeSet, writer));
+  checkVariables(query, [...writer.references, ...changeSets.flatMap(({ condition }) => filterVariables(condition))]);
   if (!mutations.length) return undefined;
-  const dropped = mutations.length < parts.length;
+  const dropped = mutations.length < changeSets.length;
   const head = blocks.length
     ? `"query":${JSON.stringify(printForDgraph(dropped ? usingAllVariables(query) : query))},`
     : '';
   if (writer.numberArrays.size) {
     const vectors = (await readSchema()).predicates.filter(({ type }) => type === 'float32vector');
     const informed = new JsonWriter(defined, new Set(vectors.map(({ name }) => name)));
-    mutations = parts.flatMap((part) => jsonMutation(part, informed));
+    mutations = changeSets.flatMap((changeSet) => jsonMutation(changeSet, informed));
   }
   const rest = mutations.length === 1 ? mutations[0] : `"mutations":[${mutations.map((text) => `{${text}}`).join()}]`;
   return { type: 'application/json', text: `{${head}${rest}}` };
 }
 
 /** The members of one mutation, without braces; or nothing if it is empty, which Dgraph would refuse. */
-function jsonMutation({ changes, removals, condition }: Part, writer: JsonWriter): string[] {
+function jsonMutation({ changes, removals, condition }: ChangeSet, writer: JsonWriter): string[] {
   const sections = { set: listOf(changes.set), delete: [...removals.map(removalAsJson), ...listOf(changes.delete)] };
   const members = Object.entries(sections).flatMap(([key, objects]) => {
     if (objects.some((object) => typeof object !== 'object' || !object)) {

@@ -6,7 +6,7 @@ import type { DropTarget, Service, Session } from '../contract/service.js';
 import { parseSchema } from '../dql/parse-schema.js';
 import { printSchema } from '../dql/print-schema.js';
 import type { Schema } from '../dql/schema-tree.js';
-import { jsonBody, type Body, type Endpoint } from './endpoint.js';
+import { jsonBody, type Endpoint, type HttpBody } from './endpoint.js';
 import { adaptSchema, additions } from './schema.js';
 import { readSchema, RemoteSession } from './session.js';
 import { unsupported } from './unsupported.js';
@@ -41,7 +41,7 @@ export function createRemoteService(endpoint: Endpoint): Service {
     }
   }
 
-  const alter = (body: Body, signal?: AbortSignal) =>
+  const alter = (body: HttpBody, signal?: AbortSignal) =>
     retrying(signal, async () => void (await endpoint.send({ path: 'alter', body, signal, commits: true })));
 
   async function declare(schema: Schema, signal: AbortSignal | undefined): Promise<void> {
@@ -66,7 +66,7 @@ export function createRemoteService(endpoint: Endpoint): Service {
         const wanted = adaptSchema(typeof schema === 'string' ? parseSchema(schema) : schema);
         await declare(additions(await readSchema(endpoint, signal), wanted), signal);
       }),
-    drop: (target) => track(() => alter(jsonBody(dropOperation(target)))),
+    drop: (target) => track(() => alter(jsonBody(dropRequest(target)))),
     async close() {
       closed = true;
       for (const stop of pending.values()) stop?.();
@@ -142,7 +142,7 @@ function checkSignal(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw abortError(signal);
 }
 
-function dropOperation(target: DropTarget): object {
+function dropRequest(target: DropTarget): object {
   const [[key, value] = [], ...others] = Object.entries<unknown>(target);
   const named = !others.length && typeof value === 'string' && value !== '';
   if (named && key === 'predicate') return { drop_attr: value };

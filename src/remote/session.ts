@@ -17,8 +17,8 @@ import type { Query } from '../dql/tree.js';
 import { checkVariables } from '../dql/variables.js';
 import { checkScope } from '../scope/check.js';
 import { printForDgraph, toTree } from './adapt-query.js';
-import { jsonBody, type Call, type Endpoint } from './endpoint.js';
-import { withStoredFacets } from './keep-facets.js';
+import { jsonBody, type Endpoint, type HttpCall } from './endpoint.js';
+import { restateStoredFacets } from './keep-facets.js';
 import { usingAllVariables, prepareWrite } from './mutation.js';
 import { schemaIn } from './schema.js';
 import { unsupported } from './unsupported.js';
@@ -28,8 +28,8 @@ type Mode = 'read' | 'write' | 'transaction';
 
 export class RemoteSession implements Session {
   /** Calls go out one at a time, in order, since each needs what the replies before it brought. */
-  private readonly turn = new Mutex();
-  private readonly ticket: { startTs?: string; hash?: string } = {};
+  private readonly mutex = new Mutex();
+  private readonly txnParams: { startTs?: string; hash?: string } = {};
   private readonly keys = new Set<string>();
   private readonly preds = new Set<string>();
   private wrote = false;
@@ -44,7 +44,7 @@ export class RemoteSession implements Session {
   ) {}
 
   query({ query, vars, scope, binary, signal = this.signal }: QueryRequest): Promise<Answer> {
-    return this.inTurn(async () => {
+    return this.enqueue(async () => {
       if (binary === 'bytes') throw bytesUnsupported();
       const tree = toTree(query, vars);
       checkVariables(tree);
@@ -58,10 +58,10 @@ export class RemoteSession implements Session {
     request: string | MutateRequest,
     { signal = this.signal, returnChanges, binary }: MutateOptions = {},
   ): Promise<MutateResult> {
-    return this.inTurn(async () => {
+    return this.enqueue(async () => {
       if (returnChanges) throw unsupported('returnChanges', "Use the server's change data capture.");
       if (binary === 'bytes') throw bytesUnsupported();
-      const complete = await withStoredFacets(request, (lookup) => this.read(usingAllVariables(lookup), signal));
+      const complete = await restateStoredFacets(request, (lookup) => this.read(usingAllVariables(lookup), signal));
       const { body, query } = await prepareWrite(complete, () => readSchema(this.endpoint, signal));
       if (!body) return { uids: {}, ...(query && { data: await this.read(usingAllVariables(query), signal) }) };
       const commits = this.mode === 'write';
@@ -93,18 +93,18 @@ export class RemoteSession implements Session {
   /** Never fails: the server drops an abandoned transaction by itself. */
   abort(): Promise<void> {
     return this.end(async () => {
-      if (this.wrote && this.ticket.startTs) await this.send({ path: 'commit' }, { abort: 'true' }).catch(() => {});
+      if (this.wrote && this.txnParams.startTs) await this.send({ path: 'commit' }, { abort: 'true' }).catch(() => {});
     });
   }
 
-  private end(step: () => Promise<void>): Promise<void> {
+  private end(work: () => Promise<void>): Promise<void> {
     this.ended = true;
-    return this.turn.run(step);
+    return this.mutex.run(work);
   }
 
-  private async inTurn<T>(step: () => Promise<T>): Promise<T> {
+  private async enqueue<T>(work: () => Promise<T>): Promise<T> {
     if (this.ended) throw new GraphError('closed', 'The transaction has ended. Await its calls inside the callback.');
-    return this.turn.run(step);
+    return this.mutex.run(work);
   }
 
   private read(query: Query, signal: AbortSignal | undefined): Promise<Data> {
@@ -112,11 +112,11 @@ export class RemoteSession implements Session {
     return this.send({ path: 'query', body, signal }, this.mode === 'read' ? { ro: 'true' } : {});
   }
 
-  private async send(call: Call, params: Record<string, string>): Promise<Data> {
-    const { data, extensions } = await this.endpoint.send({ ...call, params: { ...this.ticket, ...params } });
+  private async send(call: HttpCall, params: Record<string, string>): Promise<Data> {
+    const { data, extensions } = await this.endpoint.send({ ...call, params: { ...this.txnParams, ...params } });
     const { start_ts: startTs, hash, keys = [], preds = [] } = extensions?.txn ?? {};
-    if (startTs) this.ticket.startTs ??= String(startTs);
-    if (hash) this.ticket.hash = hash;
+    if (startTs) this.txnParams.startTs ??= String(startTs);
+    if (hash) this.txnParams.hash = hash;
     for (const key of keys) this.keys.add(key);
     for (const pred of preds) this.preds.add(pred);
     return data ?? {};

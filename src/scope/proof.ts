@@ -14,7 +14,7 @@ import { validateQuery } from '../dql/validate.js';
 import { blockVariables } from '../dql/variables.js';
 import { forbidden, startingNodes } from './starts.js';
 
-interface Claim {
+interface ProofGoal {
   readonly from: string;
   readonly to: string;
   readonly limits: Limits;
@@ -23,45 +23,46 @@ interface Claim {
 
 const KEY = 'proof';
 
-export async function checkProof(proof: unknown, claim: Claim): Promise<void> {
-  const { from, to, limits, run } = claim;
+export async function checkProof(proof: unknown, goal: ProofGoal): Promise<void> {
+  const { from, to, limits, run } = goal;
   try {
     const query = typeof proof === 'string' ? compileQuery(proof, limits)() : validateQuery(proof, limits);
-    const block = rootOf(query, claim);
-    const edges = chainOf(block, claim);
-    const data = await run(validateQuery(rebuild(block, edges, claim), limits));
-    if (!reaches(data, edges.length + 1, to)) throw flawed(claim, `finds no path from ${from}`);
+    const block = rootOf(query, goal);
+    const edges = chainOf(block, goal);
+    const data = await run(validateQuery(rebuild(block, edges, goal), limits));
+    if (!reaches(data, edges.length + 1, to)) throw invalidProof(goal, `finds no path from ${from}`);
   } catch (error) {
     if (!hasCode(error, 'syntax', 'invalid-query', 'invalid-value', 'missing-index')) throw error;
     throw forbidden(`the proof for ${to} cannot run. ${error.message.replace(/\.$/, '')}`, error);
   }
 }
 
-function rootOf(query: Query, claim: Claim): Block {
-  if (query.kind !== 'query' || query.blocks.length !== 1) throw flawed(claim, 'must be one block');
+function rootOf(query: Query, goal: ProofGoal): Block {
+  if (query.kind !== 'query' || query.blocks.length !== 1) throw invalidProof(goal, 'must be one block');
   const [block] = query.blocks;
   const starts = block.func?.name === 'uid' ? startingNodes(block) : [];
-  if (!starts.length || starts.some((uid) => uid !== claim.from)) {
-    throw flawed(claim, `must start from uid(${claim.from}) alone`);
+  if (!starts.length || starts.some((uid) => uid !== goal.from)) {
+    throw invalidProof(goal, `must start from uid(${goal.from}) alone`);
   }
   const { defines, uses } = blockVariables(block);
-  if (defines.length || uses.length) throw flawed(claim, 'cannot have variables');
+  if (defines.length || uses.length) throw invalidProof(goal, 'cannot have variables');
   return block;
 }
 
-function chainOf(block: Block, claim: Claim): PredicateField[] {
+function chainOf(block: Block, goal: ProofGoal): PredicateField[] {
   const edges: PredicateField[] = [];
   for (let node: Block | PredicateField = block; ;) {
     const field: Field | undefined = node.fields?.length === 1 ? node.fields[0] : undefined;
-    if (node.normalize || node.groupBy || block.recurse) throw flawed(claim, 'cannot recurse, normalize or group');
+    if (node.normalize || node.groupBy || block.recurse) throw invalidProof(goal, 'cannot recurse, normalize or group');
     if (field?.kind === 'uid' && edges.length) return edges;
-    if (field?.kind !== 'predicate' || field.facets) throw flawed(claim, 'must be a chain of edges that ends in uid');
+    if (field?.kind !== 'predicate' || field.facets)
+      throw invalidProof(goal, 'must be a chain of edges that ends in uid');
     edges.push(field);
     node = field;
   }
 }
 
-function rebuild(block: Block, edges: readonly PredicateField[], { to }: Claim): Query {
+function rebuild(block: Block, edges: readonly PredicateField[], { to }: ProofGoal): Query {
   const isTarget: Filter = { kind: 'call', name: 'uid', args: [{ kind: 'uids', uids: [to] }] };
   let field: Field = { kind: 'uid', alias: KEY };
   for (const { predicate, reverse, facetFilter, filter: own } of edges.toReversed()) {
@@ -79,6 +80,6 @@ function reaches(node: unknown, depth: number, uid: string): boolean {
   return depth ? [next].flat().some((child) => reaches(child, depth - 1, uid)) : next === uid;
 }
 
-function flawed({ to }: Claim, flaw: string): Error {
-  return forbidden(`the proof for ${to} ${flaw}`);
+function invalidProof({ to }: ProofGoal, problem: string): Error {
+  return forbidden(`the proof for ${to} ${problem}`);
 }

@@ -3,7 +3,7 @@
 import { GraphError } from '../base/errors.js';
 import { signatureOf } from '../dql/signatures.js';
 import type { Block, Call } from '../dql/tree.js';
-import { mentionsOf } from '../dql/variable-refs.js';
+import { variableRefsOf } from '../dql/variable-refs.js';
 import { callsAt, fieldsUnder } from '../dql/walk.js';
 
 /** Go's spellings of a whole number. Inside `uid()`, a Dgraph server may read one as a uid rather than as a name. */
@@ -19,7 +19,7 @@ export function startingNodes(block: Block): string[] {
   if (func && func.name !== 'uid') {
     throw forbidden(`the block ${name} starts from ${func.name}(). Start from uid(…), and move that into a @filter`);
   }
-  const ambiguous = mentionsOf(block).defines.find((variable) => NUMBER.test(variable));
+  const ambiguous = variableRefsOf(block).defines.find((variable) => NUMBER.test(variable));
   if (ambiguous) throw forbidden(`the variable ${ambiguous} could be read as a uid. Start its name with a letter`);
   const roots = shortest ? [shortest.from, shortest.to] : (func?.args ?? []);
   const calls = [block, ...fieldsUnder(block)].flatMap(callsAt);

@@ -1,6 +1,6 @@
 import { Listeners, sleep } from '../base/async.js';
 import { hasCode, type GraphError } from '../base/errors.js';
-import type { Reading, Store, Table, Writing } from './store.js';
+import type { ReadTransaction, Store, TableName, WriteTransaction } from './store.js';
 
 const RETRY_DELAYS_MS = [0, 20, 100, 400, 1500];
 
@@ -8,7 +8,7 @@ const RETRY_DELAYS_MS = [0, 20, 100, 400, 1500];
  * The engine's use of a store: it counts the traffic, and runs work again when the connection is lost. A write may
  * then already have happened, so each piece of work has to look before it writes.
  */
-export class Connection implements Store {
+export class StoreConnection implements Store {
   readonly io = { reads: 0, writes: 0, bytesRead: 0, bytesWritten: 0 };
   /** Fires inside each write's transaction. A read that starts after this sees the write, if it commits. */
   readonly writeStarted = new Listeners<void>();
@@ -22,25 +22,25 @@ export class Connection implements Store {
     return this.runningWrites > 0;
   }
 
-  read<T>(tables: readonly Table[], work: (reading: Reading) => Promise<T>): Promise<T> {
-    return this.persist(() => this.store.read(tables, (reading) => work(this.counted(reading))));
+  read<T>(tables: readonly TableName[], work: (tx: ReadTransaction) => Promise<T>): Promise<T> {
+    return this.withRetry(() => this.store.read(tables, (tx) => work(this.counted(tx))));
   }
 
-  write<T>(tables: readonly Table[], work: (writing: Writing) => Promise<T>): Promise<T> {
+  write<T>(tables: readonly TableName[], work: (tx: WriteTransaction) => Promise<T>): Promise<T> {
     this.runningWrites++;
-    return this.persist(() =>
-      this.store.write(tables, (writing) => {
+    return this.withRetry(() =>
+      this.store.write(tables, (tx) => {
         this.writeStarted.emit();
         return work({
-          ...this.counted(writing),
+          ...this.counted(tx),
           put: (table, key, value) => {
             this.io.writes++;
             this.io.bytesWritten += value.length;
-            writing.put(table, key, value);
+            tx.put(table, key, value);
           },
           delete: (table, from, to) => {
             this.io.writes++;
-            writing.delete(table, from, to);
+            tx.delete(table, from, to);
           },
         });
       }),
@@ -57,7 +57,7 @@ export class Connection implements Store {
     return this.disconnect();
   }
 
-  private async persist<T>(attempt: () => Promise<T>): Promise<T> {
+  private async withRetry<T>(attempt: () => Promise<T>): Promise<T> {
     for (let failures = 0; ; failures++) {
       if (this.closedBy) throw this.closedBy;
       try {
@@ -69,24 +69,24 @@ export class Connection implements Store {
     }
   }
 
-  private counted(reading: Reading): Reading {
+  private counted(tx: ReadTransaction): ReadTransaction {
     const { io } = this;
     return {
       get: async (table, key) => {
-        const value = await reading.get(table, key);
+        const value = await tx.get(table, key);
         io.reads++;
         io.bytesRead += value?.length ?? 0;
         return value;
       },
       values: async (table, from, to) => {
-        const values = await reading.values(table, from, to);
+        const values = await tx.values(table, from, to);
         io.reads++;
         for (const value of values) io.bytesRead += value.length;
         return values;
       },
       keys: (table, from, to) => {
         io.reads++;
-        return reading.keys(table, from, to);
+        return tx.keys(table, from, to);
       },
     };
   }

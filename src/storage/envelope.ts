@@ -8,7 +8,7 @@
 import { ByteReader, ByteWriter, concatBytes } from '../base/bytes.js';
 import { GraphError } from '../base/errors.js';
 import { checksum } from './checksum.js';
-import type { Bytes, Reading, Table, Writing } from './store.js';
+import type { Bytes, ReadTransaction, TableName, WriteTransaction } from './store.js';
 
 /** The version of everything stored. A database that has a higher one is refused. */
 export const FORMAT_VERSION = 1;
@@ -16,24 +16,24 @@ export const FORMAT_VERSION = 1;
 /** Just under the size at which Chromium moves a value into a side file. */
 const RECORD_BYTES = 60_000;
 const HEADER_BYTES = 5;
-const SEAL_BYTES = HEADER_BYTES + 4;
+const OVERHEAD_BYTES = HEADER_BYTES + 4;
 
 /** Content of `size` bytes whose first record is under the key `id`. */
-export interface BlobRef {
+export interface BlockRef {
   readonly id: number;
   readonly size: number;
 }
 
 export function recordCount(size: number): number {
-  return Math.ceil((size + SEAL_BYTES) / RECORD_BYTES);
+  return Math.ceil((size + OVERHEAD_BYTES) / RECORD_BYTES);
 }
 
-export function lastKey({ id, size }: BlobRef): number {
+export function lastKey({ id, size }: BlockRef): number {
   return id + recordCount(size) - 1;
 }
 
-export function seal(content: Uint8Array, seed: number): Bytes[] {
-  const bytes = new Uint8Array(content.length + SEAL_BYTES);
+export function encodeEnvelope(content: Uint8Array, seed: number): Bytes[] {
+  const bytes = new Uint8Array(content.length + OVERHEAD_BYTES);
   const out = new ByteWriter(0);
   out.bytes = bytes;
   out.byte(FORMAT_VERSION);
@@ -47,12 +47,12 @@ export function seal(content: Uint8Array, seed: number): Bytes[] {
 }
 
 /** How many records the blob that starts with this one claims to have. */
-export function recordsOf(first: Uint8Array): number {
-  return first.length < SEAL_BYTES ? 1 : recordCount(new ByteReader(first, 1).u32());
+export function declaredRecordCount(first: Uint8Array): number {
+  return first.length < OVERHEAD_BYTES ? 1 : recordCount(new ByteReader(first, 1).u32());
 }
 
 /** The content, as a view. `what` names it in the error. */
-export function unseal(records: readonly (Uint8Array | undefined)[], seed: number, what: string): Uint8Array {
+export function decodeEnvelope(records: readonly (Uint8Array | undefined)[], seed: number, what: string): Uint8Array {
   const present = records.filter((record) => record !== undefined);
   if (!present.length || present.length < records.length) throw corrupt(`${what} is missing`);
   const bytes = concatBytes(present);
@@ -65,16 +65,16 @@ export function unseal(records: readonly (Uint8Array | undefined)[], seed: numbe
 }
 
 /** The content of records that are known to be good. */
-export function contentOf(records: readonly Uint8Array[]): Uint8Array {
+export function envelopeContent(records: readonly Uint8Array[]): Uint8Array {
   return concatBytes(records).subarray(HEADER_BYTES, -4);
 }
 
-export function putRecords(writing: Writing, table: Table, key: number, records: readonly Bytes[]): void {
-  for (const [i, record] of records.entries()) writing.put(table, key + i, record);
+export function putRecords(tx: WriteTransaction, table: TableName, key: number, records: readonly Bytes[]): void {
+  for (const [i, record] of records.entries()) tx.put(table, key + i, record);
 }
 
-export function getRecords(reading: Reading, table: Table, ref: BlobRef): Promise<(Uint8Array | undefined)[]> {
-  return Promise.all(Array.from({ length: recordCount(ref.size) }, (_, i) => reading.get(table, ref.id + i)));
+export function getRecords(tx: ReadTransaction, table: TableName, ref: BlockRef): Promise<(Uint8Array | undefined)[]> {
+  return Promise.all(Array.from({ length: recordCount(ref.size) }, (_, i) => tx.get(table, ref.id + i)));
 }
 
 export function corrupt(problem: string, cause?: unknown): GraphError {

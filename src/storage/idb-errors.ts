@@ -47,8 +47,8 @@ export function openError(cause: unknown): GraphError {
   if (nameOf(cause) === 'VersionError') return formatTooNew('a later IndexedDB version');
   if (nameOf(cause) === 'QuotaExceededError') return quotaExceeded(cause);
   // Safari's first open after it wakes can fail this way, and the next succeed.
-  const mayPass = nameOf(cause) === 'UnknownError' || nameOf(cause) === 'AbortError';
-  if (mayPass && !SITE_DATA_BLOCKED.test(messageOf(cause))) return connectionLost(cause);
+  const isTransient = nameOf(cause) === 'UnknownError' || nameOf(cause) === 'AbortError';
+  if (isTransient && !SITE_DATA_BLOCKED.test(messageOf(cause))) return connectionLost(cause);
   const advice =
     "Private modes and settings that block site data can forbid it; open({ fallback: 'memory' }) goes on without it.";
   return new GraphError('storage-unavailable', `IndexedDB is unavailable (${messageOf(cause)}). ${advice}`, { cause });

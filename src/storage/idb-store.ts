@@ -3,15 +3,23 @@ import { isUint8Array } from '../base/built-ins.js';
 import { GraphError } from '../base/errors.js';
 import { corrupt } from './envelope.js';
 import { connectionLost, openError, transactionError } from './idb-errors.js';
-import { replaceLogSoon } from './leveldb-log-rotation.js';
-import { collectWrites, TABLES, type Reading, type Store, type StoreEvent, type Table, type Writing } from './store.js';
-import { Watchdog, type Wait } from './watchdog.js';
+import { rotateLogSoon } from './leveldb-log-rotation.js';
+import {
+  collectWrites,
+  TABLES,
+  type ReadTransaction,
+  type Store,
+  type StoreEvent,
+  type TableName,
+  type WriteTransaction,
+} from './store.js';
+import { StorageWatchdog, type WatchedRequest } from './watchdog.js';
 
 const IDB_VERSION = 1;
-const OPEN_PATIENCE_S = 10;
-const TRANSACTION_PATIENCE_S = 60;
+const OPEN_TIMEOUT_S = 10;
+const TRANSACTION_TIMEOUT_S = 60;
 /** How long other connections get to close once a delete has asked them to. */
-const DELETE_PATIENCE_MS = 3000;
+const DELETE_TIMEOUT_MS = 3000;
 
 /** The name of the IndexedDB database, and of its channel. The prefix keeps clear of the app's other databases. */
 export function storageName(name: string): string {
@@ -22,25 +30,25 @@ export function storageName(name: string): string {
 export class IdbStore implements Store {
   private connection: Promise<IDBPDatabase> | undefined;
   private readonly running = new Set<Promise<unknown>>();
-  private readonly watchdog: Watchdog;
+  private readonly watchdog: StorageWatchdog;
   private wasLost = false;
-  private replaceLogNow: (() => Promise<void>) | undefined;
+  private rotateLogNow: (() => Promise<void>) | undefined;
 
   constructor(
     private readonly name: string,
     private readonly durability: IDBTransactionDurability,
     private readonly report: (event: StoreEvent) => void,
   ) {
-    this.watchdog = new Watchdog(report);
+    this.watchdog = new StorageWatchdog(report);
   }
 
-  read<T>(tables: readonly Table[], work: (reading: Reading) => Promise<T>): Promise<T> {
-    return this.transact(tables, 'readonly', (transaction) => work(readingOf(transaction)));
+  read<T>(tables: readonly TableName[], work: (tx: ReadTransaction) => Promise<T>): Promise<T> {
+    return this.transact(tables, 'readonly', (transaction) => work(readTransactionOf(transaction)));
   }
 
-  write<T>(tables: readonly Table[], work: (writing: Writing) => Promise<T>): Promise<T> {
+  write<T>(tables: readonly TableName[], work: (tx: WriteTransaction) => Promise<T>): Promise<T> {
     return this.transact(tables, 'readwrite', async (transaction) => {
-      const [result, writes] = await collectWrites(readingOf(transaction), work);
+      const [result, writes] = await collectWrites(readTransactionOf(transaction), work);
       // One synchronous run and an explicit commit: some Safari versions commit whatever a dying worker had issued.
       for (const write of writes) {
         const table = transaction.objectStore(write.table);
@@ -59,11 +67,11 @@ export class IdbStore implements Store {
     const { connection } = this;
     this.connection = undefined;
     (await connection?.catch(() => undefined))?.close();
-    await this.replaceLogNow?.();
+    await this.rotateLogNow?.();
   }
 
   private async transact<T>(
-    tables: readonly Table[],
+    tables: readonly TableName[],
     mode: IDBTransactionMode,
     work: (transaction: IDBTransaction) => Promise<T>,
   ): Promise<T> {
@@ -77,7 +85,7 @@ export class IdbStore implements Store {
       return await run;
     } catch (cause) {
       const error = transactionError(cause);
-      if (error.code === 'connection-lost') this.lose(connection);
+      if (error.code === 'connection-lost') this.dropConnection(connection);
       throw error;
     } finally {
       this.running.delete(run);
@@ -86,13 +94,13 @@ export class IdbStore implements Store {
 
   /** Settles a write only when its transaction has ended, since it can abort after every request has succeeded. */
   private complete<T>(transaction: IDBTransaction, work: (transaction: IDBTransaction) => Promise<T>): Promise<T> {
-    let wait: Wait;
+    let watched: WatchedRequest;
     return new Promise<T>((resolve, reject) => {
-      wait = {
-        patience: TRANSACTION_PATIENCE_S,
-        giveUp: () => reject(abort(transaction) ? stalled() : connectionLost()),
+      watched = {
+        timeoutSeconds: TRANSACTION_TIMEOUT_S,
+        onTimeout: () => reject(abort(transaction) ? stalled() : connectionLost()),
       };
-      this.watchdog.begin(wait);
+      this.watchdog.begin(watched);
       const result = work(transaction);
       if (transaction.mode === 'readonly') result.then(resolve, () => undefined);
       else transaction.addEventListener('complete', () => void result.then(resolve, reject));
@@ -102,28 +110,31 @@ export class IdbStore implements Store {
         abort(transaction);
         fail(cause);
       });
-    }).finally(() => this.watchdog.end(wait));
+    }).finally(() => this.watchdog.end(watched));
   }
 
   private connect(): Promise<IDBPDatabase> {
-    let wait: Wait;
+    let watched: WatchedRequest;
     const connection = new Promise<IDBPDatabase>((resolve, reject) => {
       let abandoned = false;
-      wait = {
-        patience: OPEN_PATIENCE_S,
-        giveUp: () => {
+      watched = {
+        timeoutSeconds: OPEN_TIMEOUT_S,
+        onTimeout: () => {
           abandoned = true;
           reject(blocked(`Opening "${this.name}"`));
         },
       };
-      this.watchdog.begin(wait);
-      this.open(() => this.lose(connection, true)).then((db) => (abandoned ? db.close() : resolve(db)), reject);
+      this.watchdog.begin(watched);
+      this.open(() => this.dropConnection(connection, true)).then(
+        (db) => (abandoned ? db.close() : resolve(db)),
+        reject,
+      );
     })
       .then(
         (db) => {
           if (this.wasLost) this.report('reconnected');
           this.wasLost = false;
-          this.replaceLogNow ??= replaceLogSoon();
+          this.rotateLogNow ??= rotateLogSoon();
           return db;
         },
         (cause: unknown) => {
@@ -131,7 +142,7 @@ export class IdbStore implements Store {
           throw openError(cause);
         },
       )
-      .finally(() => this.watchdog.end(wait));
+      .finally(() => this.watchdog.end(watched));
     return connection;
   }
 
@@ -151,7 +162,7 @@ export class IdbStore implements Store {
     return db;
   }
 
-  private lose(connection: Promise<IDBPDatabase>, announce = false): void {
+  private dropConnection(connection: Promise<IDBPDatabase>, announce = false): void {
     if (this.connection !== connection) return;
     this.connection = undefined;
     this.wasLost = true;
@@ -165,12 +176,12 @@ export async function deleteIdbStore(name: string): Promise<void> {
   let timer: ReturnType<typeof setTimeout> | undefined;
   try {
     await new Promise((resolve, reject) => {
-      const giveUpIn = (ms: number) => {
+      const timeOutIn = (ms: number) => {
         clearTimeout(timer);
         timer = setTimeout(() => reject(blocked(`Deleting "${name}"`)), ms);
       };
-      giveUpIn(TRANSACTION_PATIENCE_S * 1000);
-      deleteDB(storageName(name), { blocked: () => giveUpIn(DELETE_PATIENCE_MS) }).then(resolve, reject);
+      timeOutIn(TRANSACTION_TIMEOUT_S * 1000);
+      deleteDB(storageName(name), { blocked: () => timeOutIn(DELETE_TIMEOUT_MS) }).then(resolve, reject);
     });
   } catch (cause) {
     throw openError(cause);
@@ -179,20 +190,20 @@ export async function deleteIdbStore(name: string): Promise<void> {
   }
 }
 
-function readingOf(transaction: IDBTransaction): Reading {
+function readTransactionOf(transaction: IDBTransaction): ReadTransaction {
   return {
     get: (table, key) =>
-      settled(transaction.objectStore(table).get(key), (value: unknown) =>
+      awaitRequest(transaction.objectStore(table).get(key), (value: unknown) =>
         value === undefined ? value : asBytes(value),
       ),
     values: (table, from, to) =>
-      settled(transaction.objectStore(table).getAll(IDBKeyRange.bound(from, to)), (values) => values.map(asBytes)),
+      awaitRequest(transaction.objectStore(table).getAll(IDBKeyRange.bound(from, to)), (values) => values.map(asBytes)),
     keys: (table, from, to) =>
-      settled(transaction.objectStore(table).getAllKeys(IDBKeyRange.bound(from, to)), (keys) => keys.map(Number)),
+      awaitRequest(transaction.objectStore(table).getAllKeys(IDBKeyRange.bound(from, to)), (keys) => keys.map(Number)),
   };
 }
 
-async function settled<R, T>(request: IDBRequest<R>, read: (result: R) => T): Promise<T> {
+async function awaitRequest<R, T>(request: IDBRequest<R>, read: (result: R) => T): Promise<T> {
   await new Promise((resolve, reject) => {
     request.addEventListener('success', resolve);
     request.addEventListener('error', () => reject(request.error));
@@ -220,5 +231,5 @@ function blocked(action: string): GraphError {
 }
 
 function stalled(): GraphError {
-  return blocked(`For ${TRANSACTION_PATIENCE_S} seconds, storage`);
+  return blocked(`For ${TRANSACTION_TIMEOUT_S} seconds, storage`);
 }

@@ -9,23 +9,23 @@ const SCRATCH = 'pocketgraph-scratch';
 /** Late enough not to slow the first query. */
 const DELAY_MS = 100;
 /** Another tab can freeze while it has the scratch database open. */
-const PATIENCE_MS = 1000;
+const TIMEOUT_MS = 1000;
 
 /** Has the log replaced soon. The returned function has it done now, and waits for that. It never fails. */
-export function replaceLogSoon(): () => Promise<void> {
+export function rotateLogSoon(): () => Promise<void> {
   if (!/Chrom(e|ium)\//.test(globalThis.navigator?.userAgent ?? '')) return () => Promise.resolve();
-  let replaced: Promise<void> | undefined;
-  const replaceNow = () => {
+  let rotated: Promise<void> | undefined;
+  const rotateNow = () => {
     clearTimeout(timer);
-    return (replaced ??= replaceLog());
+    return (rotated ??= rotateLog());
   };
-  const timer = setTimeout(replaceNow, DELAY_MS);
-  return replaceNow;
+  const timer = setTimeout(rotateNow, DELAY_MS);
+  return rotateNow;
 }
 
-function replaceLog(): Promise<void> {
+function rotateLog(): Promise<void> {
   return new Promise((resolve) => {
-    const timer = setTimeout(resolve, PATIENCE_MS);
+    const timer = setTimeout(resolve, TIMEOUT_MS);
     const done = () => resolve(clearTimeout(timer));
     makeAndDeleteScratch().then(done, done);
   });

@@ -7,26 +7,26 @@ import { fail, optionsOf, textOf, type Input } from './input.js';
 import { edgeOf, memberOf, type Member, type Model } from './model.js';
 import { tagFor } from './operators.js';
 import { fromOutput } from './outputs.js';
-import { predicateOf, withOptions, type Draft } from './query-builder.js';
-import type { Level, Reader } from './select.js';
+import { predicateArgument, withOptions, type QueryBuilder } from './query-builder.js';
+import type { Decoder, SelectionLevel } from './select.js';
 import { positionOf, toLiteral } from './values.js';
 import { narrowEdge } from './where.js';
 
 /** Undefined when the options name no computed value. */
-export function lowerComputed(level: Level, options: Input, alias: string, at: string): Reader | undefined {
-  const { draft, model, fields } = level;
+export function lowerComputed(level: SelectionLevel, options: Input, alias: string, at: string): Decoder | undefined {
+  const { builder, model, fields } = level;
   if ('count' in options) {
     const { count, where } = optionsOf(options, ['count', 'where'], at);
-    fields.push({ ...narrowEdge(draft, edgeOf(model, count, at), where, at), kind: 'count', alias });
+    fields.push({ ...narrowEdge(builder, edgeOf(model, count, at), where, at), kind: 'count', alias });
     return (node) => node[alias] ?? 0;
   }
   const aggregate = AGGREGATES.find((name) => name in options);
   if (aggregate) {
     const edge = edgeOf(model, optionsOf(options, [aggregate, 'over', 'where'], at).over, `${at}.over`);
-    const { member, read } = aggregated(draft, edge.target, aggregate, options[aggregate], at);
-    const as = draft.variable();
-    const values: Selection = { fields: [{ ...predicateOf(member), as }] };
-    fields.push({ ...narrowEdge(draft, edge, options.where, at), alias: `_${as}`, ...values });
+    const { member, read } = aggregated(builder, edge.target, aggregate, options[aggregate], at);
+    const as = builder.variable();
+    const values: Selection = { fields: [{ ...predicateArgument(member), as }] };
+    fields.push({ ...narrowEdge(builder, edge, options.where, at), alias: `_${as}`, ...values });
     fields.push({ kind: 'aggregate', name: aggregate, of: { kind: 'val', variable: as }, alias });
     return (node) => read(node[alias]);
   }
@@ -39,7 +39,7 @@ export function lowerComputed(level: Level, options: Input, alias: string, at: s
 }
 
 function callOn(member: Member, name: string, options: Input, at: string): Call {
-  const subject = predicateOf(member, tagFor(member, options.lang, at));
+  const subject = predicateArgument(member, tagFor(member, options.lang, at));
   if (name === 'distance') {
     return call(name, subject, literal(targetOf(member, optionsOf(options, [name, 'to'], at).to, `${at}.to`)));
   }
@@ -55,11 +55,17 @@ export function targetOf(member: Member, target: unknown, at: string): string {
 }
 
 /** The field that an aggregate runs over, and the reader of its result. */
-export function aggregated(draft: Draft, model: Model, name: AggregateField['name'], field: unknown, at: string) {
+export function aggregated(
+  builder: QueryBuilder,
+  model: Model,
+  name: AggregateField['name'],
+  field: unknown,
+  at: string,
+) {
   const member = memberOf(model, field, at);
   if (!(name[0] === 'm' ? /string|int|float|date/ : /int|float/).test(member.kind))
     fail(at, `there is no ${name} of ${member.label}`);
-  draft.expectType(member);
+  builder.expectType(member);
   const result: Member = name === 'avg' && member.kind !== 'bigfloat' ? { ...member, kind: 'float' } : member;
   const read = (output: unknown): unknown => {
     const value = output ?? (name === 'sum' ? 0 : null);

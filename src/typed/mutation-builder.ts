@@ -1,17 +1,17 @@
 // Nodes and patches as JSON mutations. The nodes that they name by uid are gathered, for the write to check.
 
 import type { Data, Uid } from '../contract/service.js';
-import { among } from '../dql/calls.js';
+import { inVariables } from '../dql/calls.js';
 import { arrayOf, fail, isObject, itemsOf, langOf, objectOf, optionsOf, uidOf, type Input } from './input.js';
 import { facetOf, memberOf, type Member, type Model } from './model.js';
-import { and, Draft, not, oneOf, predicateOf, typeOf } from './query-builder.js';
+import { and, not, predicateArgument, QueryBuilder, typeOf, uidIsOneOf } from './query-builder.js';
 import { toStored } from './values.js';
 import { checkDepth } from './where.js';
 
 /** What the mutations of one write share. */
-export class Plan {
+export class WriteContext {
   /** No text can be mistaken for `uid(variable)`, since it cannot know the variables' names. */
-  readonly draft = new Draft(true, `v${Math.random().toString(36).slice(2)}_`);
+  readonly builder = new QueryBuilder(true, `v${Math.random().toString(36).slice(2)}_`);
   readonly linked = new Map<Model, Set<Uid>>();
   #blanks = 0;
 
@@ -21,21 +21,21 @@ export class Plan {
 }
 
 /** One mutation. A subject is a blank node, a uid, or `uid(variable)`. */
-export class Edits {
+export class MutationBuilder {
   readonly set: Data[] = [];
   readonly delete: Data[] = [];
   /** True once a patch is added, since it may set facts that are stored already. */
   keepsFacets = false;
-  readonly #plan: Plan;
+  readonly #context: WriteContext;
 
-  constructor(plan: Plan) {
-    this.#plan = plan;
+  constructor(context: WriteContext) {
+    this.#context = context;
   }
 
   /** Returns the blank name of the new node. */
   insert(model: Model, input: Input, at: string): string {
     checkDepth(at);
-    const blank = this.#plan.blank();
+    const blank = this.#context.blank();
     const node: Data = { uid: `_:${blank}`, 'dgraph.type': model.name };
     this.set.push(node);
     for (const key of Object.keys(input)) {
@@ -118,7 +118,7 @@ export class Edits {
 
   #existing(model: Model, fields: Input, at: string): Uid {
     const uid = uidOf(optionsOf(fields, ['uid'], at).uid, at);
-    this.#plan.linked.set(model, (this.#plan.linked.get(model) ?? new Set<Uid>()).add(uid));
+    this.#context.linked.set(model, (this.#context.linked.get(model) ?? new Set<Uid>()).add(uid));
     return uid;
   }
 
@@ -144,16 +144,16 @@ export class Edits {
       this.delete.push({ uid, [predicate]: null });
       return;
     }
-    const { draft } = this.#plan;
-    const as = draft.variable();
+    const { builder } = this.#context;
+    const as = builder.variable();
     // An edge that is deleted by its two ends loses its facets, so those that stay are left out.
     const staying = itemsOf(replacement ?? []).flatMap((link, i) => {
       const source = isObject(link) ? link.uid : link;
       return source === undefined ? [] : [uidOf(source, Array.isArray(replacement) ? `${at}[${i}]` : at)];
     });
-    const filter = and([typeOf(target), staying.length ? not(oneOf(staying)) : undefined]);
-    const sources = { ...predicateOf(member), as, filter };
-    draft.blocks.push({ name: 'var', func: among(variable), fields: [sources] });
+    const filter = and([typeOf(target), staying.length ? not(uidIsOneOf(staying)) : undefined]);
+    const sources = { ...predicateArgument(member), as, filter };
+    builder.blocks.push({ name: 'var', func: inVariables(variable), fields: [sources] });
     this.delete.push({ uid: `uid(${as})`, [predicate]: { uid } });
   }
 }

@@ -1,7 +1,7 @@
 // Conditions on one field that holds values.
 
 import { classOf } from '../base/plain.js';
-import { among, call, literal, nothing } from '../dql/calls.js';
+import { call, inVariables, literal, matchNothing } from '../dql/calls.js';
 import type { Argument, Call } from '../dql/tree.js';
 import {
   arrayOf,
@@ -16,7 +16,7 @@ import {
   type Input,
 } from './input.js';
 import type { Member } from './model.js';
-import { and, not, or, predicateOf, type Condition, type Draft } from './query-builder.js';
+import { and, not, or, predicateArgument, type Condition, type QueryBuilder } from './query-builder.js';
 import { positionOf, toLiteral, toStored } from './values.js';
 
 const EQUALITY = ['hash', 'exact', 'unique', 'sorted', 'bool'] as const;
@@ -70,39 +70,39 @@ export function tagFor(member: Member, lang: unknown, at: string): string | unde
 }
 
 /** The entries of a condition, less those that are undefined. */
-export function entriesOf(draft: Draft, input: object, at: string): [string, unknown][] {
+export function entriesOf(builder: QueryBuilder, input: object, at: string): [string, unknown][] {
   const entries: [string, unknown][] = [];
   for (const key of Object.keys(input)) {
     const value = (input as Input)[key];
     if (value !== undefined) entries.push([key, value]);
-    else if (draft.strict) fail(`${at}.${key}`, 'it is undefined. Give a value, or null for none');
+    else if (builder.strict) fail(`${at}.${key}`, 'it is undefined. Give a value, or null for none');
   }
   return entries;
 }
 
 /** A value, `null` for none, or an object of operators. */
-export function lowerOperators(draft: Draft, member: Member, input: unknown, at: string): Condition {
+export function lowerOperators(builder: QueryBuilder, member: Member, input: unknown, at: string): Condition {
   const operators = isObject(input) ? input : input === null ? { has: false } : { eq: input };
-  const subject = predicateOf(member, tagFor(member, operators.lang, at));
-  const parts: Condition[] = [];
-  for (const [name, operand] of entriesOf(draft, operators, at)) {
+  const subject = predicateArgument(member, tagFor(member, operators.lang, at));
+  const conditions: Condition[] = [];
+  for (const [name, operand] of entriesOf(builder, operators, at)) {
     if (name === 'lang') continue;
     const here = `${at}.${name}`;
     if (name === 'has') {
       if (typeof operand !== 'boolean') expected(here, 'a boolean', operand);
-      parts.push(operand ? call('has', subject) : not(call('has', subject)));
+      conditions.push(operand ? call('has', subject) : not(call('has', subject)));
     } else {
       if (!Object.hasOwn(NEEDS, name)) fail(here, `there is no operator ${name}`);
       requireIndex(member, name, NEEDS[name as Operator], here);
-      draft.expectType(member);
-      parts.push(lowerOperator(draft, member, subject, name, operand, here));
+      builder.expectType(member);
+      conditions.push(lowerOperator(builder, member, subject, name, operand, here));
     }
   }
-  return and(parts);
+  return and(conditions);
 }
 
 function lowerOperator(
-  draft: Draft,
+  builder: QueryBuilder,
   member: Member,
   subject: Argument,
   name: string,
@@ -126,10 +126,10 @@ function lowerOperator(
       return search(...textAndEdits(operand, at));
     // At the root these would put the best first, and a condition must leave the order alone.
     case 'fuzzy':
-      return among(draft.define({ func: search(...textAndEdits(operand, at)) }));
+      return inVariables(builder.define({ func: search(...textAndEdits(operand, at)) }));
     case 'phrase':
     case 'prefix':
-      return among(draft.define({ func: search(textOf(operand, at)) }));
+      return inVariables(builder.define({ func: search(textOf(operand, at)) }));
   }
   const needs: unknown = NEEDS[name as Operator];
   if (needs === EQUALITY || needs === ORDER) return compare(member, subject, name, operand, at);
@@ -173,7 +173,7 @@ function compare(member: Member, subject: Argument, name: string, operand: unkno
 function comparison(name: string, subject: Argument, values: string[]): Call {
   if (name !== 'in') return call(name, subject, ...values.map(literal));
   if (values.length > 1) return call('eq', subject, { kind: 'list', values });
-  return values.length ? call('eq', subject, literal(values[0])) : nothing();
+  return values.length ? call('eq', subject, literal(values[0])) : matchNothing();
 }
 
 function defaultPasses(member: Member, name: string, operands: readonly unknown[], at: string): boolean {

@@ -1,12 +1,12 @@
 // The order and the bounds of a list of nodes.
 
 import type { Mutable } from '../base/mutable.js';
-import { nothing } from '../dql/calls.js';
+import { matchNothing } from '../dql/calls.js';
 import type { Argument, OrderKey, Selection } from '../dql/tree.js';
 import { arrayOf, countOf, expected, type Input } from './input.js';
 import { facetOf, memberOf, type Member, type Model } from './model.js';
 import { tagFor } from './operators.js';
-import { and, predicateOf, type Condition, type Draft } from './query-builder.js';
+import { and, predicateArgument, type Condition, type QueryBuilder } from './query-builder.js';
 import { countArgument, defineCount } from './where.js';
 
 /** One entry of `order`. A list of edges sorts by its length. */
@@ -27,13 +27,13 @@ export function sortKeysOf(model: Model, order: unknown, at: string, edge?: Memb
   });
 }
 
-export function subjectOf(draft: Draft, model: Model, { member, lang }: SortKey): Argument {
-  return member.kind === 'edge' ? countArgument(draft, model, member) : predicateOf(member, lang);
+export function subjectOf(builder: QueryBuilder, model: Model, { member, lang }: SortKey): Argument {
+  return member.kind === 'edge' ? countArgument(builder, model, member) : predicateArgument(member, lang);
 }
 
 /** Sets the order by fields. `condition` holds for every node that is to be sorted. */
 export function applyOrder(
-  draft: Draft,
+  builder: QueryBuilder,
   list: Mutable<Selection>,
   keys: SortKey[],
   model: Model,
@@ -41,16 +41,16 @@ export function applyOrder(
 ) {
   if (!keys.length) return;
   list.order = keys.map(({ member, descending, lang }): OrderKey => {
-    draft.expectType(member);
+    builder.expectType(member);
     const direction = descending && { descending };
-    if (member.kind !== 'edge') return { ...predicateOf(member, lang), ...direction };
-    return { kind: 'val', variable: defineCount(draft, model, member, condition), ...direction };
+    if (member.kind !== 'edge') return { ...predicateArgument(member, lang), ...direction };
+    return { kind: 'val', variable: defineCount(builder, model, member, condition), ...direction };
   });
 }
 
 export function applyBounds(list: Mutable<Selection>, { first, offset }: Input, at: string): void {
   // To DQL, `first: 0` means no limit.
-  if (first === 0) list.filter = and([list.filter, nothing()]);
+  if (first === 0) list.filter = and([list.filter, matchNothing()]);
   else if (first !== undefined) list.first = countOf(first, `${at}.first`);
   if (offset !== undefined && offset !== 0) list.offset = countOf(offset, `${at}.offset`);
 }

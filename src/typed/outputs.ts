@@ -60,7 +60,7 @@ export function fromOutput(member: Member, output: unknown): unknown {
 }
 
 /** Reads a field from under its key. This runs for every value of an answer, so whatever can be is decided first. */
-export function readerOf(member: Member, key: string): (node: Data) => unknown {
+export function decoderOf(member: Member, key: string): (node: Data) => unknown {
   const { kind, label, traits } = member;
   if (traits.has('list')) {
     return (node) => {

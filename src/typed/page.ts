@@ -6,13 +6,13 @@
 // DQL cannot compare scores or collated text with a constant, so those orders go by the position instead.
 
 import type { Data } from '../contract/service.js';
-import { among, call, literal } from '../dql/calls.js';
+import { call, inVariables, literal } from '../dql/calls.js';
 import { countOf, fail, optionsOf } from './input.js';
-import { lowerList, nodesOf, startList, typedQuery, type List } from './list.js';
+import { lowerList, nodesOf, startList, typedQuery, type RootBlock } from './list.js';
 import type { Model } from './model.js';
 import { subjectOf } from './order.js';
 import type { TypedQuery } from './protocol.js';
-import { and, not, or, predicateOf, rooted, type Condition } from './query-builder.js';
+import { and, chooseRoot, not, or, predicateArgument, type Condition } from './query-builder.js';
 import { countField } from './where.js';
 
 interface Cursor {
@@ -21,12 +21,12 @@ interface Cursor {
   readonly values: readonly (string | null)[];
 }
 
-export function page(model: Model, input: unknown): TypedQuery {
+export function pageQuery(model: Model, input: unknown): TypedQuery {
   const at = `${model.name}.page`;
   const options = optionsOf(input, ['where', 'search', 'order', 'first', 'after', 'select'], at);
   const size = countOf(options.first, `${at}.first`, 1);
   const list = startList(model, 'page', options, at);
-  const { keys, draft } = list;
+  const { keys, builder } = list;
   const searches = options.search !== undefined;
   const byPosition = searches || keys.some(({ lang }) => lang);
   const signature = [model.name, searches, ...keys.map((key) => [key.member.name, key.descending, key.lang])].join();
@@ -38,14 +38,14 @@ export function page(model: Model, input: unknown): TypedQuery {
   const [block, read] = lowerList({ ...list, condition }, { ...options, first: size + 1, offset }, at);
   const marks = byPosition ? [] : keys.map(({ member }, i) => ({ member, alias: `_k${i}` }));
   for (const { member, alias } of marks) {
-    block.fields.push({ ...(member.kind === 'edge' ? countField(draft, member) : predicateOf(member)), alias });
+    block.fields.push({ ...(member.kind === 'edge' ? countField(builder, member) : predicateArgument(member)), alias });
   }
   const printCursor = (last: Data) => {
     const values = marks.map(({ alias }) => (last[alias] as string | undefined)?.toString() ?? null);
     return JSON.stringify([signature, byPosition ? offset + size : 0, last.uid ?? last._uid, ...values]);
   };
   const root = cursor && !byPosition && !keys.length ? { ...block, after: cursor.uid } : block;
-  return typedQuery(draft, draft.finish(root), (data) => {
+  return typedQuery(builder, builder.finish(root), (data) => {
     const nodes = nodesOf(data, 'page');
     return { nodes: nodes.slice(0, size).map(read), next: nodes.length > size ? printCursor(nodes[size - 1]) : null };
   });
@@ -62,11 +62,11 @@ function parseCursor(input: unknown, signature: string, at: string): Cursor {
 }
 
 /** The nodes after the cursor: beyond it on some key and tied on those before, or tied on all with a greater uid. */
-function follows({ draft, model, keys, condition }: List, { uid, values }: Cursor): Condition {
+function follows({ builder, model, keys, condition }: RootBlock, { uid, values }: Cursor): Condition {
   const tied: Condition[] = [];
   const later: Condition[] = [];
   keys.forEach((key, i) => {
-    const subject = subjectOf(draft, model, key);
+    const subject = subjectOf(builder, model, key);
     const value = values[i];
     // Nodes without a value come last, in either direction.
     const missing = key.member.kind === 'edge' ? [] : [not(call('has', subject))];
@@ -74,5 +74,5 @@ function follows({ draft, model, keys, condition }: List, { uid, values }: Curso
     later.push(and([...tied, or([call(key.descending ? 'lt' : 'gt', subject, literal(value)), ...missing])]));
     return tied.push(call('eq', subject, literal(value)));
   });
-  return or([...later, among(draft.define({ ...rooted(model, and([condition, ...tied])), after: uid }))]);
+  return or([...later, inVariables(builder.define({ ...chooseRoot(model, and([condition, ...tied])), after: uid }))]);
 }

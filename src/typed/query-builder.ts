@@ -1,6 +1,6 @@
 // The pieces of a query tree, in their canonical form, and the tree that is being put together.
 
-import { call, literal, nothing } from '../dql/calls.js';
+import { call, literal, matchNothing } from '../dql/calls.js';
 import type { ScalarType } from '../dql/schema-tree.js';
 import type { Block, Call, DataQuery, Filter, PredicateArgument } from '../dql/tree.js';
 import { optionTexts, type Input } from './input.js';
@@ -9,7 +9,7 @@ import { storedType, type Member, type Model } from './model.js';
 /** A filter, or undefined for one that every node passes. */
 export type Condition = Filter | undefined;
 
-export class Draft {
+export class QueryBuilder {
   readonly blocks: Block[] = [];
   readonly types: Record<string, ScalarType> = {};
   readonly #prefix: string;
@@ -50,17 +50,17 @@ export function withOptions(func: Call, given: Input): Call {
   return options ? { ...func, options } : func;
 }
 
-export function oneOf(uids: readonly string[]): Call {
-  return uids.length ? call('uid', { kind: 'uids', uids }) : nothing();
+export function uidIsOneOf(uids: readonly string[]): Call {
+  return uids.length ? call('uid', { kind: 'uids', uids }) : matchNothing();
 }
 
-export function predicateOf({ predicate, via }: Member, lang?: string): PredicateArgument {
+export function predicateArgument({ predicate, via }: Member, lang?: string): PredicateArgument {
   if (via !== undefined) return { kind: 'predicate', predicate, reverse: true };
   return lang === undefined ? { kind: 'predicate', predicate } : { kind: 'predicate', predicate, lang };
 }
 
 export function not(condition: Condition): Filter {
-  if (!condition) return nothing();
+  if (!condition) return matchNothing();
   return condition.kind === 'not' ? condition.operand : { kind: 'not', operand: condition };
 }
 
@@ -73,8 +73,8 @@ export function or(conditions: readonly Condition[]): Condition {
   return (
     join(
       'or',
-      conditions.map((condition) => condition ?? not(nothing())),
-    ) ?? nothing()
+      conditions.map((condition) => condition ?? not(matchNothing())),
+    ) ?? matchNothing()
   );
 }
 
@@ -116,7 +116,7 @@ const ROOTS = [
   'has',
 ];
 
-function breadthOf(model: Model, filter: Filter): number {
+function selectivityRank(model: Model, filter: Filter): number {
   if (filter.kind !== 'call' || filter.args[0].kind === 'count') return Infinity;
   const [subject] = filter.args;
   if (subject.kind === 'uids' && subject.uids) return 0;
@@ -133,16 +133,16 @@ function breadthOf(model: Model, filter: Filter): number {
 }
 
 /** The nodes of a type that meet a condition: its narrowest indexed part is the root, and the rest the filter. */
-export function rooted(model: Model, condition: Condition): { func: Call; filter?: Filter } {
-  const parts = operandsOf('and', condition);
+export function chooseRoot(model: Model, condition: Condition): { func: Call; filter?: Filter } {
+  const conjuncts = operandsOf('and', condition);
   let root: Filter | undefined;
   let narrowest = Infinity;
-  for (const part of parts) {
-    const breadth = breadthOf(model, part);
-    if (breadth < narrowest) [root, narrowest] = [part, breadth];
+  for (const conjunct of conjuncts) {
+    const breadth = selectivityRank(model, conjunct);
+    if (breadth < narrowest) [root, narrowest] = [conjunct, breadth];
   }
   const type = typeOf(model);
-  const filter = root ? and([...parts.filter((part) => part !== root), type]) : condition;
+  const filter = root ? and([...conjuncts.filter((conjunct) => conjunct !== root), type]) : condition;
   const func = (root as Call | undefined) ?? type;
   return filter ? { func, filter } : { func };
 }

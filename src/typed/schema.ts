@@ -1,9 +1,9 @@
-import { aggregate, count } from './aggregate.js';
+import { aggregateQuery, countQuery } from './aggregate.js';
 import type { Declaration, Kind } from './fields.js';
-import { first, get, query } from './list.js';
+import { firstQuery, getQuery, listQuery } from './list.js';
 import { buildModels, declare, warningsOf, type Model } from './model.js';
-import { page } from './page.js';
-import { path } from './path.js';
+import { pageQuery } from './page.js';
+import { pathQuery } from './path.js';
 import type { TypedSchema } from './protocol.js';
 import type { NodeType } from './types/node-type.js';
 import { insert, link, remove, unlink, update, upsert } from './write.js';
@@ -33,13 +33,13 @@ export function schema<S extends Shape<keyof S>>(types: S): GraphSchema<S> {
 
 function nodeType(model: Model): Record<Exclude<keyof NodeType<unknown, unknown>, 'types'>, unknown> {
   return {
-    query: (options: unknown = {}) => query(model, options),
-    first: (options: unknown = {}) => first(model, options),
-    get: (target: unknown, options: unknown = {}) => get(model, target, options),
-    page: (options: unknown) => page(model, options),
-    count: (options: unknown = {}) => count(model, options),
-    aggregate: (options: unknown) => aggregate(model, options),
-    path: (options: unknown) => path(model, options),
+    query: (options: unknown = {}) => listQuery(model, options),
+    first: (options: unknown = {}) => firstQuery(model, options),
+    get: (target: unknown, options: unknown = {}) => getQuery(model, target, options),
+    page: (options: unknown) => pageQuery(model, options),
+    count: (options: unknown = {}) => countQuery(model, options),
+    aggregate: (options: unknown) => aggregateQuery(model, options),
+    path: (options: unknown) => pathQuery(model, options),
     select: (select: unknown) => select,
     where: (where: unknown) => where,
     insert: (nodes: unknown) => insert(model, nodes),

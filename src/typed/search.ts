@@ -6,7 +6,7 @@ import { targetOf } from './computed.js';
 import { countOf, fail, isObject, numberOf, objectOf, optionsOf, textOf, type Input } from './input.js';
 import { memberOf, type Model } from './model.js';
 import { NEEDS, requireIndex, tagFor } from './operators.js';
-import { predicateOf, withOptions, type Draft } from './query-builder.js';
+import { predicateArgument, withOptions, type QueryBuilder } from './query-builder.js';
 
 /** The ranked text functions, and the options that only they take. */
 const TEXT_SEARCHES: Readonly<Record<string, string[]>> = { bm25: ['match'], phrase: [], prefix: [], fuzzy: ['edits'] };
@@ -16,7 +16,7 @@ const FUSED = 100;
 
 /** `wanted` is how many of the best the query reads, where that is known. */
 export function lowerSearch(
-  draft: Draft,
+  builder: QueryBuilder,
   model: Model,
   search: unknown,
   filter: Filter,
@@ -28,7 +28,7 @@ export function lowerSearch(
     const here = `${at}[${i}]`;
     const { k = FUSED, ...ranking } = objectOf(input, here);
     const first = countOf(k, `${here}.k`, 1);
-    return draft.define({ func: rank(model, ranking, here, first), filter, first });
+    return builder.define({ func: rank(model, ranking, here, first), filter, first });
   });
   return call('fuse', { kind: 'uids', variables });
 }
@@ -41,7 +41,7 @@ function rank(model: Model, search: Input, at: string, wanted: number | undefine
   const searched = (field: unknown) => {
     const member = memberOf(model, field, `${at}.in`);
     requireIndex(member, name, NEEDS.phrase, at);
-    return predicateOf(member, tagFor(member, lang, at));
+    return predicateArgument(member, tagFor(member, lang, at));
   };
   const weighted = ([field, given]: [string, unknown]): WeightedPredicate => {
     const { kind: _, ...predicate } = searched(field);
@@ -62,6 +62,6 @@ function rankByDistance(model: Model, search: Input, at: string, wanted: number 
   requireIndex(member, 'nearest', ['geo', 'vector'], at);
   if (k === undefined) fail(at, 'say how many with k, or with first and no order');
   const target = literal(targetOf(member, nearest, `${at}.nearest`));
-  const func = call('nearest', predicateOf(member), literal(countOf(k, `${at}.k`, 1)), target);
+  const func = call('nearest', predicateArgument(member), literal(countOf(k, `${at}.k`, 1)), target);
   return withOptions(func, { effort, exact });
 }

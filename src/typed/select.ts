@@ -7,15 +7,15 @@ import { countOf, expected, fail, isObject, itemsOf, objectOf, optionsOf, type I
 import { facetOf, memberOf, type Member, type Model } from './model.js';
 import { tagFor } from './operators.js';
 import { applyBounds, applyOrder, sortKeysOf } from './order.js';
-import { fromOutput, readerOf, targetsIn } from './outputs.js';
-import type { Draft } from './query-builder.js';
+import { decoderOf, fromOutput, targetsIn } from './outputs.js';
+import type { QueryBuilder } from './query-builder.js';
 import { checkDepth, narrowEdge } from './where.js';
 
-export type Reader = (node: Data) => unknown;
+export type Decoder = (node: Data) => unknown;
 
 /** One level of a selection while it is being lowered. */
-export interface Level {
-  readonly draft: Draft;
+export interface SelectionLevel {
+  readonly builder: QueryBuilder;
   readonly model: Model;
   readonly fields: Field[];
   /** The edge that leads to this level, its key in the answer, and the facets that are asked of it. */
@@ -38,7 +38,7 @@ function everything(model: Model): Input {
   return select;
 }
 
-export function lowerSelect(level: Level, input: unknown, at: string): Reader {
+export function lowerSelect(level: SelectionLevel, input: unknown, at: string): Decoder {
   checkDepth(at);
   const select = input === undefined ? everything(level.model) : objectOf(input, at);
   // DQL drops a node that has none of the selected values, so the uid is always asked for.
@@ -46,7 +46,7 @@ export function lowerSelect(level: Level, input: unknown, at: string): Reader {
   const keys = Object.keys(select).filter((key) => select[key] !== undefined && select[key] !== false);
   // All languages come under the name of their predicate, which may also be one of the keys.
   const isRenamed = keys.some((key) => (select[key] as Input | null)?.lang === '*');
-  const readers = keys.map((key, i): Reader => {
+  const decoders = keys.map((key, i): Decoder => {
     if (key === 'uid' && select.uid === true) return (node) => node.uid;
     if (key === 'uid' || key === '__proto__') fail(`${at}.${key}`, 'that name is reserved');
     return lowerEntry(level, select, key, isRenamed ? `_${i}` : aliasOf(key, i), `${at}.${key}`);
@@ -55,12 +55,12 @@ export function lowerSelect(level: Level, input: unknown, at: string): Reader {
   const first = Number(keys[0] === 'uid');
   return (node) => {
     const result: Data = first ? { uid: node.uid } : {};
-    for (let i = first; i < keys.length; i++) result[keys[i]] = readers[i](node);
+    for (let i = first; i < keys.length; i++) result[keys[i]] = decoders[i](node);
     return result;
   };
 }
 
-function lowerEntry(level: Level, select: Input, key: string, alias: string, at: string): Reader {
+function lowerEntry(level: SelectionLevel, select: Input, key: string, alias: string, at: string): Decoder {
   const value = select[key];
   const options = value === true ? {} : isObject(value) ? value : expected(at, 'true or an object', value);
   if (key[0] === '$') return lowerSpecial(level, key, at);
@@ -86,7 +86,7 @@ function lowerEntry(level: Level, select: Input, key: string, alias: string, at:
   );
 }
 
-function lowerSpecial({ fields, via, score }: Level, key: string, at: string): Reader {
+function lowerSpecial({ fields, via, score }: SelectionLevel, key: string, at: string): Decoder {
   if (key === '$score') {
     if (!score) fail(at, 'only the nodes that a search finds have a score');
     fields.push({ kind: 'val', variable: score(), alias: '_score' });
@@ -94,17 +94,23 @@ function lowerSpecial({ fields, via, score }: Level, key: string, at: string): R
   }
   const facet = facetOf(via?.edge, key, at);
   if (!via?.facets.has(facet.predicate)) via?.facets.set(facet.predicate, { key: facet.predicate });
-  return readerOf(facet, `${via?.alias}|${facet.predicate}`);
+  return decoderOf(facet, `${via?.alias}|${facet.predicate}`);
 }
 
-function lowerValue({ draft, fields }: Level, member: Member, options: Input, alias: string, at: string): Reader {
+function lowerValue(
+  { builder, fields }: SelectionLevel,
+  member: Member,
+  options: Input,
+  alias: string,
+  at: string,
+): Decoder {
   const { predicate, kind, label } = member;
   const { lang } = optionsOf(options, ['field', 'lang'], at);
   if (kind === 'password') fail(at, `${label} cannot be read. Use checkpwd`);
-  draft.expectType(member);
+  builder.expectType(member);
   if (lang === undefined) {
     fields.push({ kind: 'predicate', predicate, alias });
-    return readerOf(member, alias);
+    return decoderOf(member, alias);
   }
   if (lang === '*' && member.traits.has('lang')) {
     fields.push({ kind: 'predicate', predicate, langs: ['*'] });
@@ -121,10 +127,16 @@ function translationsOf(node: Data, member: Member): Data {
   return Object.fromEntries(keys.map((key) => [key.slice(predicate.length + 1), fromOutput(member, node[key])]));
 }
 
-function lowerEdge({ draft, fields }: Level, edge: Member, options: Input, alias: string, at: string): Reader {
+function lowerEdge(
+  { builder, fields }: SelectionLevel,
+  edge: Member,
+  options: Input,
+  alias: string,
+  at: string,
+): Decoder {
   const model = edge.target;
-  draft.expectType(edge);
-  const field = narrowEdge(draft, edge, options.where, at);
+  builder.expectType(edge);
+  const field = narrowEdge(builder, edge, options.where, at);
   const keys = sortKeysOf(model, options.order, `${at}.order`, edge);
   const facets = new Map<string, FacetField>();
   for (const { member, descending } of keys) {
@@ -132,14 +144,14 @@ function lowerEdge({ draft, fields }: Level, edge: Member, options: Input, alias
     if (traits.has('facet')) facets.set(key, { key, order: descending ? 'desc' : 'asc' });
   }
   applyOrder(
-    draft,
+    builder,
     field,
     keys.filter(({ member }) => !member.traits.has('facet')),
     model,
     field.filter,
   );
   applyBounds(field, options, at);
-  const inner: Level = { draft, model, fields: [], via: { edge, alias, facets } };
+  const inner: SelectionLevel = { builder, model, fields: [], via: { edge, alias, facets } };
   const read = lowerSelect(inner, options.select, `${at}.select`);
   field.alias = alias;
   field.fields = inner.fields;

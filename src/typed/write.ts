@@ -5,10 +5,10 @@ import type { Changes, Data, MutateResult } from '../contract/service.js';
 import { fail, isObject, itemsOf, objectOf, type Input } from './input.js';
 import { nodesOf } from './list.js';
 import { edgeOf, memberOf, type Model } from './model.js';
-import { Edits, Plan } from './mutation-builder.js';
+import { MutationBuilder, WriteContext } from './mutation-builder.js';
 import { lowerOperators } from './operators.js';
 import type { TypedWrite } from './protocol.js';
-import { oneOf, rooted, type Condition } from './query-builder.js';
+import { chooseRoot, uidIsOneOf, type Condition } from './query-builder.js';
 import { RowGroups, type RowGroup } from './upsert-rows.js';
 import { lowerTarget } from './where.js';
 
@@ -16,24 +16,29 @@ import { lowerTarget } from './where.js';
 type Guarded = [changes: Changes, condition?: string];
 
 /** Adds a block that lists or counts some nodes under the name of its variable, and returns that name. */
-function find({ draft }: Plan, model: Model, condition: Condition, kind: 'uid' | 'countUid'): string {
-  const as = draft.variable();
-  draft.blocks.push({ name: as, as, ...rooted(model, condition), fields: [{ kind }] });
+function find({ builder }: WriteContext, model: Model, condition: Condition, kind: 'uid' | 'countUid'): string {
+  const as = builder.variable();
+  builder.blocks.push({ name: as, as, ...chooseRoot(model, condition), fields: [{ kind }] });
   return as;
 }
 
-function changesOf(edits: Edits): Changes {
-  return { set: edits.set, delete: edits.delete, ...(edits.keepsFacets && { keepFacets: true }) };
+function changesOf(mutation: MutationBuilder): Changes {
+  return { set: mutation.set, delete: mutation.delete, ...(mutation.keepsFacets && { keepFacets: true }) };
 }
 
-function finish(plan: Plan, at: string, parts: Guarded[], read: (data: Data, uids: Data) => unknown): TypedWrite {
-  const checks = [...plan.linked].map(([model, uids]) => ({
+function finish(
+  context: WriteContext,
+  at: string,
+  guarded: Guarded[],
+  read: (data: Data, uids: Data) => unknown,
+): TypedWrite {
+  const checks = [...context.linked].map(([model, uids]) => ({
     model,
     uids,
-    name: find(plan, model, oneOf([...uids]), 'uid'),
+    name: find(context, model, uidIsOneOf([...uids]), 'uid'),
   }));
   const allExist = checks.map(({ name, uids }) => `eq(len(${name}), ${uids.size})`);
-  const mutations = parts.map(([changes, condition]) => {
+  const mutations = guarded.map(([changes, condition]) => {
     const conditions = condition ? [condition, ...allExist] : allExist;
     return conditions.length ? { ...changes, cond: `@if(${conditions.join(' AND ')})` } : changes;
   });
@@ -44,7 +49,7 @@ function finish(plan: Plan, at: string, parts: Guarded[], read: (data: Data, uid
     }
     return read(data, created);
   };
-  const request = plan.draft.blocks.length ? { query: plan.draft.finish(), mutations } : { mutations };
+  const request = context.builder.blocks.length ? { query: context.builder.finish(), mutations } : { mutations };
   return { kind: 'typed-write', request, decode };
 }
 
@@ -64,18 +69,18 @@ function each<T>(input: unknown, at: string, map: (node: Data, at: string) => T)
 
 export function insert(model: Model, input: unknown): TypedWrite {
   const at = `${model.name}.insert`;
-  const plan = new Plan();
-  const edits = new Edits(plan);
-  const results = each(input, at, (node, here) => edits.insert(model, node, here));
-  return finish(plan, at, [[changesOf(edits)]], (_, uids) => results((blank) => uids[blank]));
+  const context = new WriteContext();
+  const mutation = new MutationBuilder(context);
+  const results = each(input, at, (node, here) => mutation.insert(model, node, here));
+  return finish(context, at, [[changesOf(mutation)]], (_, uids) => results((blank) => uids[blank]));
 }
 
 export function upsert(model: Model, field: unknown, input: unknown): TypedWrite {
   const at = `${model.name}.upsert`;
   const key = memberOf(model, field, at);
   if (!key.traits.has('unique')) fail(at, `${key.label} is not unique. Add unique() to it`);
-  const plan = new Plan();
-  const parts: Guarded[] = [];
+  const context = new WriteContext();
+  const guarded: Guarded[] = [];
   const groups = new RowGroups(model, key);
   const rows: { group: RowGroup; patch: Input; at: string }[] = [];
   const results = each(input, at, (node, here) => {
@@ -83,20 +88,20 @@ export function upsert(model: Model, field: unknown, input: unknown): TypedWrite
     rows.push({ ...row, at: here });
     return row.group;
   });
-  const nodes = new Map<RowGroup, { found: string; ifNew: Edits }>();
+  const nodes = new Map<RowGroup, { found: string; ifNew: MutationBuilder }>();
   const lookUp = (group: RowGroup) => {
     // A node that only reads as the default does not hold the value.
-    const condition = lowerOperators(plan.draft, { ...key, fallback: undefined }, { in: group.keys }, group.at);
-    const node = { found: find(plan, model, condition, 'uid'), ifNew: new Edits(plan) };
-    parts.push([changesOf(node.ifNew), `eq(len(${node.found}), 0)`]);
+    const condition = lowerOperators(context.builder, { ...key, fallback: undefined }, { in: group.keys }, group.at);
+    const node = { found: find(context, model, condition, 'uid'), ifNew: new MutationBuilder(context) };
+    guarded.push([changesOf(node.ifNew), `eq(len(${node.found}), 0)`]);
     nodes.set(group, node);
     return node;
   };
   for (const { group, patch, at: here } of rows) {
     const { found } = nodes.get(group) ?? lookUp(group);
-    const ifFound = new Edits(plan);
+    const ifFound = new MutationBuilder(context);
     ifFound.update(model, found, patch, here);
-    parts.push([changesOf(ifFound), `gt(len(${found}), 0)`]);
+    guarded.push([changesOf(ifFound), `gt(len(${found}), 0)`]);
   }
   // The inserts are filled in last, so that a wrong value is reported under the row that holds it.
   const uidOfGroup = new Map<RowGroup, (data: Data, uids: Data) => unknown>();
@@ -104,7 +109,7 @@ export function upsert(model: Model, field: unknown, input: unknown): TypedWrite
     const blank = ifNew.insert(model, group.node, group.at);
     uidOfGroup.set(group, (data, uids) => nodesOf(data, found)[0]?.uid ?? uids[blank]);
   }
-  return finish(plan, at, parts, (data, uids) => results((group) => uidOfGroup.get(group)?.(data, uids)));
+  return finish(context, at, guarded, (data, uids) => results((group) => uidOfGroup.get(group)?.(data, uids)));
 }
 
 /** Changes the nodes of `target`, and counts them. A uid has to exist, unless `mayLack`. */
@@ -112,27 +117,32 @@ function change(
   model: Model,
   target: unknown,
   at: string,
-  build: (plan: Plan, found: string) => Changes,
+  build: (context: WriteContext, found: string) => Changes,
   mayLack = false,
 ) {
-  const plan = new Plan();
-  const found = find(plan, model, lowerTarget(plan.draft, model, target, at), 'countUid');
-  return finish(plan, at, [[build(plan, found), `gt(len(${found}), 0)`]], (data) => {
+  const context = new WriteContext();
+  const found = find(context, model, lowerTarget(context.builder, model, target, at), 'countUid');
+  return finish(context, at, [[build(context, found), `gt(len(${found}), 0)`]], (data) => {
     const count = nodesOf(data, found)[0]?.count ?? 0;
     return count || mayLack || isObject(target) ? count : notFound(model, target, at);
   });
 }
 
-function edit(model: Model, target: unknown, at: string, apply: (edits: Edits, found: string) => void): TypedWrite {
-  return change(model, target, at, (plan, found) => {
-    const edits = new Edits(plan);
-    apply(edits, found);
-    return changesOf(edits);
+function edit(
+  model: Model,
+  target: unknown,
+  at: string,
+  apply: (mutation: MutationBuilder, found: string) => void,
+): TypedWrite {
+  return change(model, target, at, (context, found) => {
+    const mutation = new MutationBuilder(context);
+    apply(mutation, found);
+    return changesOf(mutation);
   });
 }
 
 export function update(model: Model, target: unknown, patch: unknown, at = `${model.name}.update`): TypedWrite {
-  return edit(model, target, at, (edits, found) => edits.update(model, found, objectOf(patch, at), at));
+  return edit(model, target, at, (mutation, found) => mutation.update(model, found, objectOf(patch, at), at));
 }
 
 export function link(model: Model, target: unknown, field: string, others: unknown): TypedWrite {
@@ -144,7 +154,7 @@ export function link(model: Model, target: unknown, field: string, others: unkno
 
 export function unlink(model: Model, target: unknown, field: string, others: unknown): TypedWrite {
   const at = `${model.name}.unlink`;
-  return edit(model, target, at, (edits, found) => edits.unlink(found, edgeOf(model, field, at), others, at));
+  return edit(model, target, at, (mutation, found) => mutation.unlink(found, edgeOf(model, field, at), others, at));
 }
 
 export function remove(model: Model, target: unknown): TypedWrite {

@@ -59,7 +59,7 @@ export function writeBody(out: ByteWriter, { type, value }: Value): void {
     case 'geo':
       return writeGeometry(out, value);
     case 'binary':
-      return out.blob(value);
+      return out.lengthPrefixed(value);
     case 'bigfloat':
       return out.text(value.toString());
     case 'float32vector':
@@ -76,7 +76,7 @@ export function readBody(reader: ByteReader, typeId: number): Value {
     case 0:
       return { type: 'default', value: reader.text() };
     case 1:
-      return { type: 'binary', value: new Uint8Array(reader.blob()) };
+      return { type: 'binary', value: new Uint8Array(reader.lengthPrefixed()) };
     case 2:
       return { type: 'int', value: readInt(reader) };
     case 3:

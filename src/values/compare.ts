@@ -3,7 +3,7 @@ import { TYPE_IDS } from './codec.js';
 import { toText } from './text.js';
 import type { Value, ValueOf, ValueType } from './value.js';
 
-export type Numeric = ValueOf<'int' | 'float' | 'bigfloat'>;
+export type NumericValue = ValueOf<'int' | 'float' | 'bigfloat'>;
 
 /** Whether `lt`, `gt` and sorting mean anything for the type. */
 export function isOrdered(type: ValueType): boolean {
@@ -53,7 +53,7 @@ export function codePointRank(unit: number): number {
   return unit < 0xd800 ? unit : unit < 0xe000 ? unit + 0x2000 : unit - 0x800;
 }
 
-function compareNumbers(a: Numeric, b: Numeric): number {
+function compareNumbers(a: NumericValue, b: NumericValue): number {
   if (a.type === 'bigfloat' || b.type === 'bigfloat') return bigFloat(a.value).comparedTo(bigFloat(b.value));
   return a.value < b.value ? -1 : a.value > b.value ? 1 : 0;
 }
@@ -62,7 +62,7 @@ export function isText(value: Value): value is ValueOf<'string' | 'default'> {
   return value.type === 'string' || value.type === 'default';
 }
 
-export function isNumeric(value: Value): value is Numeric {
+export function isNumeric(value: Value): value is NumericValue {
   return value.type === 'int' || value.type === 'float' || value.type === 'bigfloat';
 }
 

@@ -49,12 +49,12 @@ export class FaultyStore {
   }
 
   read(tables, work) {
-    return this.store.read(tables, (reading) => work(this.watched(reading)));
+    return this.store.read(tables, (tx) => work(this.watched(tx)));
   }
 
   async write(tables, work) {
-    const result = await this.store.write(tables, async (writing) => {
-      const outcome = await work(this.watched(writing));
+    const result = await this.store.write(tables, async (tx) => {
+      const outcome = await work(this.watched(tx));
       this.step();
       return outcome;
     });
@@ -69,12 +69,12 @@ export class FaultyStore {
 
 /** Every record, as `{ table: [[key, bytes], …] }`. */
 export function recordsOf(store) {
-  return store.read(TABLES, async (reading) => {
+  return store.read(TABLES, async (tx) => {
     const records = {};
     for (const table of TABLES) {
       const range = [table, 0, Number.MAX_SAFE_INTEGER];
-      const values = await reading.values(...range);
-      records[table] = (await reading.keys(...range)).map((key, i) => [key, values[i]]);
+      const values = await tx.values(...range);
+      records[table] = (await tx.keys(...range)).map((key, i) => [key, values[i]]);
     }
     return records;
   });
@@ -82,8 +82,8 @@ export function recordsOf(store) {
 
 export async function storeWith(records) {
   const store = new MemoryStore();
-  await store.write(TABLES, async (writing) => {
-    for (const table of TABLES) for (const [key, bytes] of records[table]) writing.put(table, key, bytes);
+  await store.write(TABLES, async (tx) => {
+    for (const table of TABLES) for (const [key, bytes] of records[table]) tx.put(table, key, bytes);
   });
   return store;
 }

@@ -3,7 +3,14 @@
 import { expose, wrap, type Endpoint, type Remote } from 'comlink';
 import { abortError, asGraphError, GraphError } from '../../base/errors.js';
 import { closedError } from '../arguments.js';
-import { VERSION, type Argument, type Method, type PageSide, type Reply, type WorkerSide } from './protocol.js';
+import {
+  VERSION,
+  type CallArgument,
+  type CallName,
+  type CallResult,
+  type PageSide,
+  type WorkerSide,
+} from './protocol.js';
 import { outcomeOf, unpackError, type Outcome } from './wire.js';
 
 /** A worker, or anything that carries messages as one does. */
@@ -14,18 +21,18 @@ interface Thread extends Endpoint {
 /** What the page does while a call runs. */
 export interface CallHooks {
   signal?: AbortSignal;
-  onTell?: (news: never) => void;
-  onAsk?: (question: never) => unknown;
+  onNotify?: (event: never) => void;
+  onRequest?: (payload: never) => unknown;
 }
 
 interface Pending extends CallHooks {
-  method: Method;
+  method: CallName;
   reject: (error: GraphError) => void;
 }
 
-const WRITES: readonly Method[] = ['mutate', 'transaction', 'alter', 'ensureSchema', 'reindex', 'drop', 'import'];
+const WRITES: readonly CallName[] = ['mutate', 'transaction', 'alter', 'ensureSchema', 'reindex', 'drop', 'import'];
 
-export class Connection {
+export class WorkerConnection {
   /** Resolves to the worker's version once it listens. */
   readonly ready: Promise<string>;
   /** Why the connection is over, once it is. */
@@ -45,8 +52,8 @@ export class Connection {
     this.ready = new Promise((ready) => {
       const page: PageSide = {
         ready,
-        tell: (id, news) => this.#pending.get(id)?.onTell?.(news as never),
-        ask: (id, question) => outcomeOf(() => this.#pending.get(id)?.onAsk?.(question as never)),
+        notify: (id, event) => this.#pending.get(id)?.onNotify?.(event as never),
+        request: (id, payload) => outcomeOf(() => this.#pending.get(id)?.onRequest?.(payload as never)),
       };
       expose(page, thread);
       // A worker that the app started earlier has already announced itself.
@@ -58,7 +65,7 @@ export class Connection {
     return this.#worker.version();
   }
 
-  call<M extends Method>(method: M, argument: Argument<M>, hooks: CallHooks = {}): Promise<Reply<M>> {
+  call<M extends CallName>(method: M, argument: CallArgument<M>, hooks: CallHooks = {}): Promise<CallResult<M>> {
     const { signal } = hooks;
     if (this.ended) return Promise.reject(this.ended);
     if (signal?.aborted) return Promise.reject(abortError(signal));
@@ -66,10 +73,10 @@ export class Connection {
     // The worker has the last word, because a write may commit before the cancellation gets there.
     const cancel = () => void this.#worker.cancel(id);
     signal?.addEventListener('abort', cancel);
-    return new Promise<Reply<M>>((resolve, reject) => {
+    return new Promise<CallResult<M>>((resolve, reject) => {
       this.#pending.set(id, { ...hooks, method, reject });
       const settle = (outcome: Outcome) => {
-        if (!('error' in outcome)) resolve(outcome.value as Reply<M>);
+        if (!('error' in outcome)) resolve(outcome.value as CallResult<M>);
         else
           reject(outcome.error.code === 'aborted' && signal?.aborted ? abortError(signal) : unpackError(outcome.error));
       };

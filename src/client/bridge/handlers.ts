@@ -4,17 +4,17 @@ import { GraphError } from '../../base/errors.js';
 import { yieldToEvents } from '../../base/task.js';
 import type { Service, Session } from '../../contract/service.js';
 import type { Engine } from '../open.js';
-import type { Argument, Method, Reply } from './protocol.js';
+import type { CallArgument, CallName, CallResult } from './protocol.js';
 import { packAnswer, packError, unpack } from './wire.js';
 
 /** A running call's way back to the page. */
 export interface CallContext {
   signal: AbortSignal;
-  tell: (news: unknown) => void;
-  ask: <T>(question?: unknown) => Promise<T>;
+  notify: (event: unknown) => void;
+  request: <T>(payload?: unknown) => Promise<T>;
 }
 
-type Handlers = { [M in Method]: (argument: Argument<M>, context: CallContext) => Promise<Reply<M>> };
+type Handlers = { [M in CallName]: (argument: CallArgument<M>, context: CallContext) => Promise<CallResult<M>> };
 
 export function createHandlers(engine: Engine): Handlers {
   let service: Service;
@@ -36,28 +36,29 @@ export function createHandlers(engine: Engine): Handlers {
     explain: (request, { signal }) => service.explain({ ...request, signal }),
     lookup: (request) => service.lookup(request),
 
-    live: (request, { signal, tell }) =>
+    live: (request, { signal, notify }) =>
       whenAborted(signal).then(
         service.live(
           request,
-          (answer) => tell({ value: packAnswer(answer) }),
-          (error) => tell({ error: packError(error) }),
+          (answer) => notify({ value: packAnswer(answer) }),
+          (error) => notify({ error: packError(error) }),
         ),
       ),
-    changes: (_, { signal, tell }) => whenAborted(signal).then(service.changes(tell)),
-    events: (_, { signal, tell }) =>
+    changes: (_, { signal, notify }) => whenAborted(signal).then(service.changes(notify)),
+    events: (_, { signal, notify }) =>
       whenAborted(signal).then(
-        service.events((event) => tell(event.kind === 'error' ? { ...event, error: packError(event.error) } : event)),
+        service.events((event) => notify(event.kind === 'error' ? { ...event, error: packError(event.error) } : event)),
       ),
 
-    alter: (schema, { signal, tell }) => service.alter(schema, { signal, onProgress: tell }),
-    ensureSchema: (schema, { signal, tell }) => service.ensureSchema(schema, { signal, onProgress: tell }),
-    reindex: (predicate, { signal, tell }) => service.reindex(predicate, { signal, onProgress: tell }),
+    alter: (schema, { signal, notify }) => service.alter(schema, { signal, onProgress: notify }),
+    ensureSchema: (schema, { signal, notify }) => service.ensureSchema(schema, { signal, onProgress: notify }),
+    reindex: (predicate, { signal, notify }) => service.reindex(predicate, { signal, onProgress: notify }),
     drop: (target) => service.drop(target),
-    import: (options, { signal, tell, ask }) => service.import(pulled(ask), { ...options, signal, onProgress: tell }),
-    async export(options, { ask }) {
+    import: (options, { signal, notify, request }) =>
+      service.import(pullChunks(request), { ...options, signal, onProgress: notify }),
+    async export(options, { request }) {
       // Cloning a view would copy the whole buffer under it.
-      for await (const chunk of service.export(options)) await ask(chunk.slice());
+      for await (const chunk of service.export(options)) await request(chunk.slice());
     },
 
     check: (_, { signal }) => service.check({ signal }),
@@ -68,9 +69,9 @@ export function createHandlers(engine: Engine): Handlers {
     suspend: () => service.suspend(),
     // The replies to the writes that closing finished must leave first, since the page ends the worker on this one.
     close: () => service.close().finally(yieldToEvents),
-    hold: (lock, { signal, tell }) =>
+    hold: (lock, { signal, notify }) =>
       navigator.locks.request(lock, { signal }, () => {
-        tell(undefined);
+        notify(undefined);
         return whenAborted(signal);
       }),
   };
@@ -81,10 +82,10 @@ function whenAborted(signal: AbortSignal): Promise<void> {
 }
 
 /** Stays one chunk ahead of the reader, which hides the trip to the page. */
-async function* pulled(ask: CallContext['ask']): AsyncGenerator<Uint8Array> {
-  let next = ask<IteratorResult<Uint8Array>>();
+async function* pullChunks(request: CallContext['request']): AsyncGenerator<Uint8Array> {
+  let next = request<IteratorResult<Uint8Array>>();
   for (let chunk = await next; !chunk.done; chunk = await next) {
-    next = ask();
+    next = request();
     // The reader may stop before it gets to this failure.
     next.catch(() => {});
     yield chunk.value;
@@ -102,13 +103,13 @@ class Sessions {
     throw new GraphError('closed', 'The transaction has ended. Await every call on it before its work returns.');
   }
 
-  async transact(service: Service, { signal, ask }: CallContext): Promise<void> {
+  async transact(service: Service, { signal, request }: CallContext): Promise<void> {
     let thrownByWork: unknown;
     const attempt = async (session: Session) => {
       const id = ++this.lastId;
       this.open.set(id, session);
       try {
-        await ask(id);
+        await request(id);
       } catch (error) {
         if (!signal.aborted) thrownByWork = error;
         throw error;

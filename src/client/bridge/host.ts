@@ -15,10 +15,10 @@ export function serve(engine: Engine, endpoint: Endpoint): void {
 
   const contextOf = (id: number, signal: AbortSignal): CallContext => ({
     signal,
-    tell: (news) => void page.tell(id, news),
-    ask: async <T>(question?: unknown) => {
+    notify: (event) => void page.notify(id, event),
+    request: async <T>(payload?: unknown) => {
       if (signal.aborted) throw abortError(signal);
-      return valueOf((await page.ask(id, question)) as Outcome<T>);
+      return valueOf((await page.request(id, payload)) as Outcome<T>);
     },
   });
 

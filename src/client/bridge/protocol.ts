@@ -63,14 +63,14 @@ export interface Calls {
   hold(lock: string): void;
 }
 
-export type Method = keyof Calls;
-export type Argument<M extends Method> = Parameters<Calls[M]>[0];
-export type Reply<M extends Method> = ReturnType<Calls[M]>;
+export type CallName = keyof Calls;
+export type CallArgument<M extends CallName> = Parameters<Calls[M]>[0];
+export type CallResult<M extends CallName> = ReturnType<Calls[M]>;
 
 /** What the worker exposes. `version` and the page's `ready` must stay as they are in every release. */
 export interface WorkerSide {
   version(): string;
-  call(id: number, method: Method, argument: unknown): Promise<Outcome>;
+  call(id: number, method: CallName, argument: unknown): Promise<Outcome>;
   cancel(id: number): void;
 }
 
@@ -78,6 +78,6 @@ export interface WorkerSide {
 export interface PageSide {
   /** Sent once the worker listens. Anything sent to it earlier may have been lost. */
   ready(version: string): void;
-  tell(id: number, news: unknown): void;
-  ask(id: number, question: unknown): Promise<Outcome>;
+  notify(id: number, event: unknown): void;
+  request(id: number, payload: unknown): Promise<Outcome>;
 }

@@ -4,20 +4,20 @@
 // busy one for dead. Where there are no locks, it falls back on pings, with a great deal of patience.
 
 import { GraphError } from '../../base/errors.js';
-import type { Connection } from './connection.js';
+import type { WorkerConnection } from './connection.js';
 
 const TICK_MS = 1000;
 /** Silence is counted in ticks rather than by the clock, so that time spent frozen or asleep does not count. */
-const PATIENCE_TICKS = 60;
+const TIMEOUT_TICKS = 60;
 /** A lock can also be taken from a worker that lives, so it gets a moment to say so. */
 const GRACE_TICKS = 2;
 
-export class Watchdog {
+export class WorkerWatchdog {
   #watch?: AbortController;
   #timer?: ReturnType<typeof setTimeout>;
-  readonly #connection: Connection;
+  readonly #connection: WorkerConnection;
 
-  constructor(connection: Connection) {
+  constructor(connection: WorkerConnection) {
     this.#connection = connection;
   }
 
@@ -25,14 +25,14 @@ export class Watchdog {
     if (this.#watch || this.#connection.ended) return;
     const { signal } = (this.#watch = new AbortController());
     const lock = `pocketgraph-worker-${Math.random()}`;
-    const poll = (patience: number) => signal.aborted || this.poll(patience);
+    const poll = (timeoutTicks: number) => signal.aborted || this.poll(timeoutTicks);
     const onHeld = () => {
       if (signal.aborted || !navigator.locks) return;
       clearTimeout(this.#timer);
-      navigator.locks.request(lock, { signal }, () => poll(GRACE_TICKS)).catch(() => poll(PATIENCE_TICKS));
+      navigator.locks.request(lock, { signal }, () => poll(GRACE_TICKS)).catch(() => poll(TIMEOUT_TICKS));
     };
-    this.poll(PATIENCE_TICKS);
-    this.#connection.call('hold', lock, { signal, onTell: onHeld }).catch(() => {});
+    this.poll(TIMEOUT_TICKS);
+    this.#connection.call('hold', lock, { signal, onNotify: onHeld }).catch(() => {});
   }
 
   /** Lets go of the lock, which would keep the page out of the back/forward cache. */
@@ -43,14 +43,14 @@ export class Watchdog {
   }
 
   /** Goes by pings alone, so that even a worker that is stuck for good is given up on. */
-  poll(patience = PATIENCE_TICKS): void {
-    let ticksLeft = patience;
+  poll(timeoutTicks = TIMEOUT_TICKS): void {
+    let ticksLeft = timeoutTicks;
     let answered = true;
     const tick = () => {
       if (this.#connection.ended) return;
       if (answered) {
         answered = false;
-        void this.#connection.ping().then(() => ([answered, ticksLeft] = [true, PATIENCE_TICKS]));
+        void this.#connection.ping().then(() => ([answered, ticksLeft] = [true, TIMEOUT_TICKS]));
       } else if (--ticksLeft === 0) {
         const message = 'The worker died. Committed data is safe: call open again.';
         return this.#connection.end(new GraphError('worker-failed', message));

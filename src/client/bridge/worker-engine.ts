@@ -3,9 +3,9 @@
 import { GraphError, messageOf } from '../../base/errors.js';
 import type { HostingOptions } from '../api.js';
 import type { Engine } from '../open.js';
-import { checkVersion, Connection } from './connection.js';
+import { checkVersion, WorkerConnection } from './connection.js';
 import { spawnWorker, type Launch } from './spawn.js';
-import { Watchdog } from './watchdog.js';
+import { WorkerWatchdog } from './watchdog.js';
 import { workerService } from './worker-service.js';
 
 /** Enough for the worker's file on the slowest mobile network. A failure to load is usually reported at once. */
@@ -15,7 +15,7 @@ export function workerEngine({ worker }: HostingOptions): Engine {
   return {
     async openEngine(options) {
       const connection = await connect(worker);
-      const watchdog = new Watchdog(connection);
+      const watchdog = new WorkerWatchdog(connection);
       const opening = connection.call('open', options);
       watchdog.start();
       try {
@@ -28,23 +28,23 @@ export function workerEngine({ worker }: HostingOptions): Engine {
     },
     async deleteEngine(name) {
       const connection = await connect(worker);
-      new Watchdog(connection).poll();
+      new WorkerWatchdog(connection).poll();
       await connection.call('delete', name).finally(() => connection.end());
     },
   };
 }
 
-async function connect(where: HostingOptions['worker']): Promise<Connection> {
+async function connect(where: HostingOptions['worker']): Promise<WorkerConnection> {
   if (typeof Worker === 'undefined' && typeof where !== 'function') {
     const advice = 'Import from "pocketgraph/inline" to run the engine in this thread.';
     throw new GraphError('worker-failed', `There is no Worker here. ${advice}`);
   }
   const launch: Launch = {};
-  let connection: Connection | undefined;
+  let connection: WorkerConnection | undefined;
   let timer: ReturnType<typeof setTimeout> | undefined;
   try {
     const worker = spawnWorker(where, launch);
-    const { ready } = (connection = new Connection(worker));
+    const { ready } = (connection = new WorkerConnection(worker));
     const failed = new Promise<never>((_, reject) => {
       worker.addEventListener('error', ({ message }) => reject(new Error(message || 'its file did not load')));
       timer = setTimeout(() => reject(new Error('it never answered')), START_TIMEOUT_MS);

@@ -3,16 +3,16 @@
 import { asGraphError, hasCode, type GraphError } from '../../base/errors.js';
 import type { ExportOptions } from '../../contract/import-export.js';
 import type { AlterOptions, Service, Session, DatabaseEvent } from '../../contract/service.js';
-import type { CallHooks, Connection } from './connection.js';
-import type { Argument } from './protocol.js';
-import type { Watchdog } from './watchdog.js';
+import type { CallHooks, WorkerConnection } from './connection.js';
+import type { CallArgument } from './protocol.js';
+import type { WorkerWatchdog } from './watchdog.js';
 import { asJson, pack, unpackAnswer, unpackError, type ErrorData, type Outcome, type PackedAnswer } from './wire.js';
 
 type PackedEvent = Exclude<DatabaseEvent, { kind: 'error' }> | { kind: 'error'; error: ErrorData };
 
 /** `connection` leads to a worker that has opened its database. */
-export function workerService(connection: Connection, watchdog: Watchdog): Service {
-  const job = (options?: AlterOptions): CallHooks => ({ signal: options?.signal, onTell: options?.onProgress });
+export function workerService(connection: WorkerConnection, watchdog: WorkerWatchdog): Service {
+  const job = (options?: AlterOptions): CallHooks => ({ signal: options?.signal, onNotify: options?.onProgress });
 
   return {
     ...sessionOver(connection),
@@ -26,9 +26,9 @@ export function workerService(connection: Connection, watchdog: Watchdog): Servi
     drop: (target) => connection.call('drop', target),
     import(source, { signal, onProgress, ...options }) {
       const chunks = source[Symbol.asyncIterator]();
-      return connection.call('import', options, { signal, onTell: onProgress, onAsk: () => chunks.next() });
+      return connection.call('import', options, { signal, onNotify: onProgress, onRequest: () => chunks.next() });
     },
-    export: (options) => exported(connection, options),
+    export: (options) => exportChunks(connection, options),
     check: (options) => connection.call('check', undefined, options),
     usage: () => connection.call('usage', undefined),
     counts: (options) => connection.call('counts', undefined, options),
@@ -55,7 +55,7 @@ export function workerService(connection: Connection, watchdog: Watchdog): Servi
   };
 }
 
-function sessionOver(connection: Connection, session?: number): Session {
+function sessionOver(connection: WorkerConnection, session?: number): Session {
   return {
     query: ({ signal, ...request }) =>
       connection.call('query', { request: pack(request), session }, { signal }).then(unpackAnswer),
@@ -79,25 +79,25 @@ function sessionOver(connection: Connection, session?: number): Session {
 }
 
 /** The work's result, or what it throws, never leaves the page. */
-async function transact<T>(connection: Connection, work: (session: Session) => Promise<T>, signal?: AbortSignal) {
+async function transact<T>(connection: WorkerConnection, work: (session: Session) => Promise<T>, signal?: AbortSignal) {
   let lastAttempt: Promise<T> | undefined;
-  const onAsk = async (session: number) => void (await (lastAttempt = work(sessionOver(connection, session))));
-  await connection.call('transaction', undefined, { signal, onAsk });
+  const onRequest = async (session: number) => void (await (lastAttempt = work(sessionOver(connection, session))));
+  await connection.call('transaction', undefined, { signal, onRequest });
   return lastAttempt as Promise<T>;
 }
 
-function subscriptionsOver(connection: Connection): Pick<Service, 'live' | 'changes' | 'events'> {
-  const subscribe = <M extends 'live' | 'changes' | 'events', News>(
+function subscriptionsOver(connection: WorkerConnection): Pick<Service, 'live' | 'changes' | 'events'> {
+  const subscribe = <M extends 'live' | 'changes' | 'events', Event>(
     method: M,
-    argument: Argument<M>,
-    listener: (news: News) => void,
+    argument: CallArgument<M>,
+    listener: (event: Event) => void,
     onFailure?: (error: GraphError) => void,
   ) => {
     if (connection.ended && method !== 'events') throw connection.ended;
     const controller = new AbortController();
     const { signal } = controller;
-    const onTell = (news: News) => signal.aborted || listener(news);
-    connection.call(method, argument, { signal, onTell }).catch((error: unknown) => {
+    const onNotify = (event: Event) => signal.aborted || listener(event);
+    connection.call(method, argument, { signal, onNotify }).catch((error: unknown) => {
       if (!signal.aborted && !hasCode(error, 'closed')) onFailure?.(asGraphError(error));
     });
     return () => controller.abort();
@@ -106,8 +106,8 @@ function subscriptionsOver(connection: Connection): Pick<Service, 'live' | 'chan
 
   return {
     live(request, onAnswer, onError) {
-      const listener = (news: Outcome<PackedAnswer>) =>
-        'error' in news ? onError(errorOf(news.error)) : onAnswer(unpackAnswer(news.value));
+      const listener = (event: Outcome<PackedAnswer>) =>
+        'error' in event ? onError(errorOf(event.error)) : onAnswer(unpackAnswer(event.value));
       return subscribe('live', request, listener, onError);
     },
     changes: (listener) => subscribe('changes', undefined, listener),
@@ -122,10 +122,10 @@ function subscriptionsOver(connection: Connection): Pick<Service, 'live' | 'chan
 }
 
 /** The worker sends a chunk only once the one before it has been taken. */
-async function* exported(connection: Connection, options: ExportOptions): AsyncGenerator<Uint8Array> {
+async function* exportChunks(connection: WorkerConnection, options: ExportOptions): AsyncGenerator<Uint8Array> {
   const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
   const [reader, writer] = [readable.getReader(), writable.getWriter()];
-  const done = connection.call('export', options, { onAsk: (chunk: Uint8Array) => writer.write(chunk) });
+  const done = connection.call('export', options, { onRequest: (chunk: Uint8Array) => writer.write(chunk) });
   const ended = done.finally(() => void writer.close().catch(() => {})).catch(() => {});
   try {
     for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;

@@ -11,23 +11,23 @@ import { indexKind } from '../../indexes/registry.js';
 import { findOrphans } from '../../journal/orphans.js';
 import { blockCache } from '../../journal/stored-state.js';
 import { graphOf, type Version } from '../../journal/version.js';
-import { allParts, buildDerived } from '../../mutation/build-derived.js';
+import { buildDerived, derivedRunsOf } from '../../mutation/build-derived.js';
 import { Draft } from '../../mutation/draft.js';
 import { Directory } from '../../posting/directory.js';
 import type { Run, Slice } from '../../posting/run.js';
 import type { Key } from '../../posting/segment.js';
 import type { Core } from '../core.js';
 
-const BLOCKS_AT_ONCE = 32;
+const BLOCKS_PER_READ = 32;
 
 export async function checkIntegrity(core: Core, task: Task): Promise<CheckReport> {
-  const { journal, claims } = core;
-  const claim = await claims.tryTake(journal.current);
+  const { journal, leases } = core;
+  const lease = await leases.tryAcquire(journal.current);
   try {
-    const version = await journal.sync();
+    const version = await journal.catchUp();
     return await core.read(task, (_, pinned) => checkVersion(core, pinned, task), undefined, version);
   } finally {
-    await claim?.release();
+    await lease?.release();
   }
 }
 
@@ -62,8 +62,8 @@ async function checkBlocks(core: Core, version: Version, runs: readonly string[]
     if (!stored) continue;
     try {
       const { blocks } = Directory.decode(stored.inline ?? (await source([stored.ref]))[0]);
-      for (let at = 0; at < blocks.length; at += BLOCKS_AT_ONCE) {
-        report.blocks += (await source(blocks.slice(at, at + BLOCKS_AT_ONCE))).length;
+      for (let at = 0; at < blocks.length; at += BLOCKS_PER_READ) {
+        report.blocks += (await source(blocks.slice(at, at + BLOCKS_PER_READ))).length;
         task.throwIfAborted();
       }
     } catch (error) {
@@ -81,13 +81,16 @@ async function checkDerived(graph: Graph, predicate: Predicate, runs: readonly s
   }
   const verifiesItself = (kind: string) => indexKind(kind)?.verify !== undefined;
   const isCompared = (run: string) => {
-    const { id, part, isData } = parseRunName(run);
-    return id === predicate.id && !isData && !verifiesItself(part.split('/')[0]);
+    const { id, role, isData } = parseRunName(run);
+    return id === predicate.id && !isData && !verifiesItself(role.split('/')[0]);
   };
-  const parts = allParts(predicate);
+  const derived = derivedRunsOf(predicate);
   const fresh = new Draft(graph);
   fresh.clearRuns(isCompared);
-  await buildDerived(fresh, predicate, { ...parts, indexes: parts.indexes.filter((kind) => !verifiesItself(kind)) });
+  await buildDerived(fresh, predicate, {
+    ...derived,
+    indexes: derived.indexes.filter((kind) => !verifiesItself(kind)),
+  });
   for (const run of new Set([...runs, ...fresh.batch.map((change) => change.run)].filter(isCompared))) {
     if (await samePostings(graph.run(run), fresh.graph.run(run))) continue;
     problems.push(`${describe(run)} does not agree with the data. db.reindex() mends it.`);
@@ -142,6 +145,6 @@ class Cursor {
 }
 
 function describe(run: string): string {
-  const { part, lang, isData } = parseRunName(run);
-  return (isData ? `its ${part}` : `its ${part.split('/')[0]} index`) + (lang && ` for @${lang}`);
+  const { role, lang, isData } = parseRunName(run);
+  return (isData ? `its ${role}` : `its ${role.split('/')[0]} index`) + (lang && ` for @${lang}`);
 }

@@ -7,26 +7,26 @@ import { graphOf } from '../../journal/version.js';
 import type { Core } from '../core.js';
 
 export async function* runExport(core: Core, options: ExportOptions): AsyncGenerator<Uint8Array> {
-  const { journal, claims, writer } = core;
+  const { journal, leases, writer } = core;
   // Between this tab's writes, so that the export has those asked for before it and none asked for after.
-  const release = await writer.hold();
+  const release = await writer.lock();
   const { databaseId } = journal.current.generation;
-  const claim = await claims.tryTake(journal.current);
+  const lease = await leases.tryAcquire(journal.current);
   try {
-    const version = await journal.sync();
+    const version = await journal.catchUp();
     if (databaseId && version.generation.databaseId !== databaseId) throw storageCleared();
     journal.pin(version);
     release();
     try {
       yield* exportGraph(graphOf(version, core.task()), options, version.uids.next - 1);
     } catch (error) {
-      const lostBlocks = hasCode(error, 'corrupt') && !(await claim?.stands()) && (await core.isOutdated(version));
+      const lostBlocks = hasCode(error, 'corrupt') && !(await lease?.isHeld()) && (await core.isSuperseded(version));
       throw lostBlocks ? snapshotExpired(error) : error;
     } finally {
       journal.unpin(version);
     }
   } finally {
     release();
-    await claim?.release();
+    await lease?.release();
   }
 }

@@ -1,6 +1,6 @@
 import type { Task } from '../../base/task.js';
 import { BulkLoader } from '../../bulk/bulk-loader.js';
-import { Bulk } from '../../bulk/bulk-write.js';
+import { BulkWrite } from '../../bulk/bulk-write.js';
 import type { ImportOptions, ImportResult } from '../../contract/import-export.js';
 import type { Schema } from '../../dql/schema-tree.js';
 import { importSource } from '../../formats/import.js';
@@ -16,9 +16,9 @@ export function runImport(
   options: ImportOptions,
   required: readonly Schema[],
 ) {
-  return Bulk.run(core, task, async (bulk): Promise<ImportResult> => {
+  return BulkWrite.run(core, task, async (bulk): Promise<ImportResult> => {
     const loader = new BulkLoader(bulk, core.journal, await isEmpty(bulk.draft.graph), required);
-    bulk.letOthersWrite();
+    bulk.releaseWriter();
     const result = await importSource(interruptible(source, task), options, loader);
     // A backup keeps its uids unasked only because no node had them.
     if (!options.keepUids && loader.highestKept) bulk.ownUids.push([1, loader.highestKept]);

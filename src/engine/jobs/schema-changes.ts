@@ -1,7 +1,7 @@
 import { callSafely } from '../../base/async.js';
 import { GraphError, hasCode } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
-import { Bulk } from '../../bulk/bulk-write.js';
+import { BulkWrite } from '../../bulk/bulk-write.js';
 import type { AlterOptions, DropTarget } from '../../contract/service.js';
 import type { Schema } from '../../dql/schema-tree.js';
 import type { Catalog, Predicate } from '../../graph/catalog.js';
@@ -17,26 +17,26 @@ import {
 import { checkLossless, missingSchema } from '../../mutation/ensure.js';
 import { isPlainObject } from '../../mutation/json-facets.js';
 import type { Core } from '../core.js';
-import { outdatedPredicates } from '../read/stale-indexes.js';
+import { predicatesWithStaleIndexes } from '../read/stale-indexes.js';
 
 /** A build over fewer facts is so short that this tab's later writes simply wait for it. */
 const SHORT_BUILD_FACTS = 5000;
-const MOST_TRIES = 5;
+const MAX_ATTEMPTS = 5;
 
-export function alter(core: Core, task: Task, schema: Schema, options?: AlterOptions): Promise<void> {
-  return change(core, task, options, ({ draft }, hooks) => alterSchema(draft, schema, hooks));
+export function runAlter(core: Core, task: Task, schema: Schema, options?: AlterOptions): Promise<void> {
+  return runSchemaChange(core, task, options, ({ draft }, hooks) => alterSchema(draft, schema, hooks));
 }
 
-export function ensure(core: Core, task: Task, schema: Schema, options?: AlterOptions): Promise<void> {
-  return change(core, task, options, async ({ draft }, hooks) => {
+export function runEnsureSchema(core: Core, task: Task, schema: Schema, options?: AlterOptions): Promise<void> {
+  return runSchemaChange(core, task, options, async ({ draft }, hooks) => {
     const missing = missingSchema(draft.graph, schema);
     await checkLossless(draft.graph, missing);
     await alterSchema(draft, missing, hooks);
   });
 }
 
-export function reindex(core: Core, task: Task, choose: (catalog: Catalog) => Predicate[], options?: AlterOptions) {
-  return change(core, task, options, async ({ draft }, hooks) => {
+export function runReindex(core: Core, task: Task, choose: (catalog: Catalog) => Predicate[], options?: AlterOptions) {
+  return runSchemaChange(core, task, options, async ({ draft }, hooks) => {
     for (const predicate of choose(draft.catalog)) await reindexPredicate(draft, predicate, hooks);
   });
 }
@@ -51,24 +51,26 @@ export function predicatesNamed({ predicates }: Catalog, name: string | undefine
 
 /** Rebuilds the indexes of an older release. One that cannot be stored now is left for the next opening. */
 export async function upgradeIndexes(core: Core): Promise<void> {
-  for (const { id } of outdatedPredicates(core.journal.current.catalog)) {
+  for (const { id } of predicatesWithStaleIndexes(core.journal.current.catalog)) {
     try {
-      await reindex(core, core.task(), (catalog) => outdatedPredicates(catalog).filter((other) => other.id === id));
+      await runReindex(core, core.task(), (catalog) =>
+        predicatesWithStaleIndexes(catalog).filter((other) => other.id === id),
+      );
     } catch (error) {
       if (!hasCode(error, 'quota-exceeded', 'storage-failed', 'corrupt', 'conflict')) throw error;
     }
   }
 }
 
-export function drop(core: Core, task: Task, target: DropTarget): Promise<void> {
+export function runDrop(core: Core, task: Task, target: DropTarget): Promise<void> {
   const [[kind, value] = [], ...more] = isPlainObject(target) ? Object.entries(target) : [];
   const named = (kind === 'predicate' || kind === 'type') && typeof value === 'string' && value !== '';
   if (more.length || !(named || ((kind === 'data' || kind === 'all') && value === true))) {
     const choices = '{ predicate: name }, { type: name }, { data: true } or { all: true }';
     throw new GraphError('invalid-argument', `drop takes exactly one of ${choices}.`);
   }
-  return change(core, task, undefined, (bulk) => {
-    bulk.changeAtOnce((draft) => {
+  return runSchemaChange(core, task, undefined, (bulk) => {
+    bulk.applyInstantChange((draft) => {
       if (kind === 'predicate') dropPredicate(draft, String(value));
       else if (kind === 'type') dropType(draft, String(value));
       else if (kind === 'data') dropData(draft);
@@ -79,23 +81,23 @@ export function drop(core: Core, task: Task, target: DropTarget): Promise<void> 
 }
 
 /** Runs a change again if another tab changed the same predicate meanwhile. */
-async function change(
+async function runSchemaChange(
   core: Core,
   task: Task,
   { onProgress }: AlterOptions = {},
-  work: (bulk: Bulk, hooks: AlterHooks) => Promise<void>,
+  work: (bulk: BulkWrite, hooks: AlterHooks) => Promise<void>,
 ): Promise<void> {
-  for (let tries = 1; ; tries++) {
+  for (let attempts = 1; ; attempts++) {
     try {
-      return await Bulk.run(core, task, (bulk) =>
+      return await BulkWrite.run(core, task, (bulk) =>
         work(bulk, {
-          starting: (facts) => facts > SHORT_BUILD_FACTS && bulk.letOthersWrite(),
-          rest: () => bulk.rest(true),
-          progress: (predicate, done, total) => onProgress && callSafely(onProgress, { predicate, done, total }),
+          onStart: (facts) => facts > SHORT_BUILD_FACTS && bulk.releaseWriter(),
+          spill: () => bulk.spillAndYield(true),
+          onProgress: (predicate, done, total) => onProgress && callSafely(onProgress, { predicate, done, total }),
         }),
       );
     } catch (error) {
-      if (!hasCode(error, 'conflict', 'snapshot-expired') || tries === MOST_TRIES) throw error;
+      if (!hasCode(error, 'conflict', 'snapshot-expired') || attempts === MAX_ATTEMPTS) throw error;
     }
   }
 }

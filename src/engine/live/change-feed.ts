@@ -1,26 +1,26 @@
 import { callSafely, Mutex } from '../../base/async.js';
 import type { ChangeEvent } from '../../contract/service.js';
 import { parseRunName } from '../../graph/run-names.js';
-import { graphOf, type Step } from '../../journal/version.js';
+import { graphOf, type Transition } from '../../journal/version.js';
 import type { Core } from '../core.js';
 import { factChanges } from '../write/fact-changes.js';
 
-export interface Feed {
+export interface ChangeFeed {
   /** Resolves when the listener has heard of every commit so far. */
   drained(): Promise<void>;
   stop(): void;
 }
 
 /** Tells a listener of every commit from now on, in order. */
-export function followChanges(core: Core, listener: (event: ChangeEvent) => void): Feed {
+export function subscribeToChanges(core: Core, listener: (event: ChangeEvent) => void): ChangeFeed {
   const { journal } = core;
   const inOrder = new Mutex();
   let stopped = false;
-  const stopListening = journal.steps.add((step) => {
-    journal.pin(step.before);
+  const stopListening = journal.transitions.add((transition) => {
+    journal.pin(transition.before);
     void inOrder.run(async () => {
-      const event = stopped ? undefined : await eventOf(core, step);
-      journal.unpin(step.before);
+      const event = stopped ? undefined : await eventOf(core, transition);
+      journal.unpin(transition.before);
       if (event && !stopped) callSafely(listener, event);
     });
   });
@@ -33,7 +33,7 @@ export function followChanges(core: Core, listener: (event: ChangeEvent) => void
   };
 }
 
-async function eventOf(core: Core, { before, after, local, gap, batch }: Step): Promise<ChangeEvent> {
+async function eventOf(core: Core, { before, after, local, gap, batch }: Transition): Promise<ChangeEvent> {
   const { commit } = after;
   // A bulk commit that only built an index changed no facts.
   if (gap && (gap !== 'bulk' || batch.some(({ run }) => parseRunName(run).isData)))

@@ -5,19 +5,19 @@ import type { Task } from '../../base/task.js';
 import type { Answer, QueryRequest } from '../../contract/service.js';
 import { locateInQuery } from '../../dql/locate.js';
 import { GraphReads } from '../../graph/reads.js';
-import { affects, type Step, type Version } from '../../journal/version.js';
+import { affects, type Transition, type Version } from '../../journal/version.js';
 import { toBase64 } from '../../values/base64.js';
 import type { Core } from '../core.js';
-import { answer } from '../read/answer-query.js';
+import { answerQuery } from '../read/answer-query.js';
 
 /** A query that has been behind the commits for this long skips to the latest. */
-const MOST_LAG_MS = 500;
+const MAX_LAG_MS = 500;
 
 /** A query that runs again after each commit that touches what it read, and reports each answer that differs. */
-export class LiveQuery {
+export class LiveQueryRunner {
   private reads = new GraphReads();
   /** The commits since the last run, and when each came. */
-  private steps: { step: Step; time: number }[] = [];
+  private transitions: { transition: Transition; time: number }[] = [];
   private lastAnswer: string | undefined;
   private failed = false;
   private running = true;
@@ -31,7 +31,7 @@ export class LiveQuery {
     private readonly onAnswer: (answer: Answer) => void,
     private readonly onError: (error: GraphError) => void,
   ) {
-    this.stopListening = core.journal.steps.add((step) => this.follow(step));
+    this.stopListening = core.journal.transitions.add((transition) => this.onTransition(transition));
     const { current } = core.journal;
     queueMicrotask(() => void this.runFrom(current));
   }
@@ -45,38 +45,38 @@ export class LiveQuery {
   /** Runs again if the last run failed, since storage may be back. */
   retry(): void {
     const { current } = this.core.journal;
-    this.follow({ before: current, after: current, local: false, batch: [] });
+    this.onTransition({ before: current, after: current, local: false, batch: [] });
   }
 
-  private follow(step: Step): void {
-    if (!this.running && !this.isAffectedBy(step)) return;
-    this.steps.push({ step, time: performance.now() });
+  private onTransition(transition: Transition): void {
+    if (!this.running && !this.isAffectedBy(transition)) return;
+    this.transitions.push({ transition, time: performance.now() });
     if (this.running) return;
     this.running = true;
     queueMicrotask(() => void this.runFrom(this.nextVersion()));
   }
 
-  private isAffectedBy(step: Step): boolean {
+  private isAffectedBy(transition: Transition): boolean {
     // After a failure it is not known all that the query would read.
-    return this.failed || affects(step, this.reads);
+    return this.failed || affects(transition, this.reads);
   }
 
   private async runFrom(first: Version | undefined): Promise<void> {
     for (let version = first; version && !this.stopped; version = this.nextVersion()) {
       await this.run(version);
-      if (this.steps.length && this.task?.due) await this.task.pause().catch(() => undefined);
+      if (this.transitions.length && this.task?.shouldYield) await this.task.yield().catch(() => undefined);
     }
     this.running = false;
   }
 
   private nextVersion(): Version | undefined {
-    const index = this.steps.findIndex(({ step }) => this.isAffectedBy(step));
-    const next = this.steps.splice(0, index < 0 ? Infinity : index + 1)[index];
+    const index = this.transitions.findIndex(({ transition }) => this.isAffectedBy(transition));
+    const next = this.transitions.splice(0, index < 0 ? Infinity : index + 1)[index];
     if (!next) return undefined;
     const { current } = this.core.journal;
-    const isStale = next.step.after.generation.databaseId !== current.generation.databaseId;
-    if (!isStale && performance.now() - next.time < MOST_LAG_MS) return next.step.after;
-    this.steps = [];
+    const isStale = next.transition.after.generation.databaseId !== current.generation.databaseId;
+    if (!isStale && performance.now() - next.time < MAX_LAG_MS) return next.transition.after;
+    this.transitions = [];
     return current;
   }
 
@@ -85,19 +85,20 @@ export class LiveQuery {
     let outcome: string;
     let deliver: () => void;
     try {
-      const query = core.queries.treeOf(request.query, request.vars);
+      const query = core.queryCache.treeOf(request.query, request.vars);
       const result = await core.read(
         (this.task = core.task()),
         (graph, used) => {
           // On a retry the version is a later one, and the commits before it are covered.
-          if (used !== version) this.steps = [];
-          return answer(graph, query, request.scope, request);
+          if (used !== version) this.transitions = [];
+          return answerQuery(graph, query, request.scope, request);
         },
         () => (this.reads = new GraphReads()),
         version,
       );
-      outcome = answerText(result.data, result.hasBigInt || result.hasBytes ? spellAsJson : undefined);
-      deliver = () => callSafely(this.onAnswer, core.queries.withHints(result, request, query, version.catalog));
+      outcome = answerText(result.data, result.hasBigInt || result.hasBytes ? toComparableJson : undefined);
+      deliver = () =>
+        callSafely(this.onAnswer, core.queryCache.withSpellingWarnings(result, request, query, version.catalog));
       this.failed = false;
     } catch (cause) {
       const error = asGraphError(locateInQuery(cause, request.query, core.limits));
@@ -111,7 +112,7 @@ export class LiveQuery {
   }
 }
 
-function spellAsJson(_key: string, value: unknown): unknown {
+function toComparableJson(_key: string, value: unknown): unknown {
   if (ArrayBuffer.isView(value)) return { bytes: toBase64(value as Uint8Array) };
   return typeof value === 'bigint' ? { bigint: String(value) } : value;
 }

@@ -12,7 +12,7 @@ export function enforceScope(graph: Graph, query: Query, scope: Scope): Promise<
   return permittedQuery(query, scope, async (proof) => (await runQuery(graph, proof)).data);
 }
 
-export function answer(
+export function answerQuery(
   graph: Graph,
   query: Query,
   scope: Scope | undefined,

@@ -6,22 +6,22 @@ import { validateQuery } from '../../dql/validate.js';
 import { checkVariables } from '../../dql/variables.js';
 import type { Catalog } from '../../graph/catalog.js';
 import { misspeltPredicates } from './unknown-predicates.js';
-import { KnownTrees } from './validated-trees.js';
+import { ValidatedTrees } from './validated-trees.js';
 
-const MOST_TEXTS = 500;
-const MOST_CHARACTERS = 1_000_000;
+const MAX_TEXTS = 500;
+const MAX_CHARACTERS = 1_000_000;
 
 interface CompiledText {
   readonly bind: CompiledQuery;
   checked: boolean;
   /** The warnings about its predicates, which hold until the schema changes. */
-  hints?: { readonly catalogNumber: number; readonly warnings: readonly string[] };
+  warnings?: { readonly catalogNumber: number; readonly warnings: readonly string[] };
 }
 
 /** Turns what a caller passes into a checked tree. A text that comes again is not parsed again. */
-export class Queries {
+export class QueryCache {
   private readonly compiled = new Map<string, CompiledText>();
-  private readonly known = new KnownTrees();
+  private readonly validated = new ValidatedTrees();
   private characters = 0;
   /** The latest schema that a text has met. Texts refer to it by number, so that they keep no older one in memory. */
   private catalog: Catalog | undefined;
@@ -31,10 +31,10 @@ export class Queries {
 
   treeOf(query: string | Query, vars: Variables | undefined): Query {
     if (typeof query !== 'string') {
-      if (this.known.has(query)) return query;
+      if (this.validated.has(query)) return query;
       const tree = validateQuery(query, this.limits);
       checkVariables(tree);
-      this.known.add(tree);
+      this.validated.add(tree);
       return tree;
     }
     const entry = this.entryOf(query);
@@ -50,19 +50,19 @@ export class Queries {
   }
 
   /** Adds warnings about the misspelt predicates of a text. A scoped caller gets none, since they tell of the schema. */
-  withHints(answer: Answer, { query, scope }: QueryRequest, tree: Query, catalog: Catalog): Answer {
+  withSpellingWarnings(answer: Answer, { query, scope }: QueryRequest, tree: Query, catalog: Catalog): Answer {
     if (scope || typeof query !== 'string') return answer;
     if (catalog !== this.catalog) this.catalogNumber++;
     this.catalog = catalog;
     const entry = this.entryOf(query);
-    if (entry.hints?.catalogNumber !== this.catalogNumber) {
-      entry.hints = {
+    if (entry.warnings?.catalogNumber !== this.catalogNumber) {
+      entry.warnings = {
         catalogNumber: this.catalogNumber,
         warnings: misspeltPredicates(query, tree, catalog, this.limits),
       };
     }
-    const hints = entry.hints.warnings;
-    return hints.length ? { ...answer, warnings: [...hints, ...(answer.warnings ?? [])] } : answer;
+    const warnings = entry.warnings.warnings;
+    return warnings.length ? { ...answer, warnings: [...warnings, ...(answer.warnings ?? [])] } : answer;
   }
 
   private entryOf(text: string) {
@@ -72,7 +72,7 @@ export class Queries {
     this.compiled.set(text, entry);
     this.characters += text.length;
     for (const oldest of this.compiled.keys()) {
-      if (this.compiled.size <= MOST_TEXTS && this.characters <= MOST_CHARACTERS) break;
+      if (this.compiled.size <= MAX_TEXTS && this.characters <= MAX_CHARACTERS) break;
       this.compiled.delete(oldest);
       this.characters -= oldest.length;
     }

@@ -12,7 +12,7 @@ import { Draft } from '../../mutation/draft.js';
 import type { RunState } from '../../posting/snapshot.js';
 
 /** The predicates with an index that an older release built differently. */
-export function outdatedPredicates({ predicates }: Catalog): Predicate[] {
+export function predicatesWithStaleIndexes({ predicates }: Catalog): Predicate[] {
   return [...predicates.values()].filter(({ indexes, versions }) =>
     indexes?.some(({ name }) => versions[name] !== indexKind(name)?.version),
   );
@@ -29,7 +29,7 @@ interface Copy {
 /** Copies in memory of the outdated indexes. Each is kept until its predicate's values change. */
 export class RebuiltIndexes {
   private catalog: Catalog | undefined;
-  private outdated: Predicate[] = [];
+  private stale: Predicate[] = [];
   private readonly copies = new WeakMap<Predicate, Copy>();
 
   constructor(
@@ -38,14 +38,15 @@ export class RebuiltIndexes {
   ) {}
 
   areNeededBy({ catalog }: Version): boolean {
-    if (catalog !== this.catalog) [this.catalog, this.outdated] = [catalog, outdatedPredicates(catalog)];
-    return this.outdated.length > 0;
+    if (catalog !== this.catalog) [this.catalog, this.stale] = [catalog, predicatesWithStaleIndexes(catalog)];
+    return this.stale.length > 0;
   }
 
   /** The version with the copies in place of its outdated indexes. */
-  async layOver(version: Version): Promise<Version> {
+  async overlay(version: Version): Promise<Version> {
     const runs: Runs = [];
-    for (const predicate of outdatedPredicates(version.catalog)) runs.push(...(await this.copyOf(predicate, version)));
+    for (const predicate of predicatesWithStaleIndexes(version.catalog))
+      runs.push(...(await this.copyOf(predicate, version)));
     return { ...version, snapshot: version.snapshot.replace(runs) };
   }
 

@@ -2,14 +2,14 @@
 // Comparing a tree with one that has passed the checks costs a fraction of checking it.
 
 import { canonicalUid } from '../../dql/canonical.js';
-import { signatureOf, TARGET_SLOT } from '../../dql/signatures.js';
+import { signatureOf, TARGET_SPEC } from '../../dql/signatures.js';
 import type { Call, Query } from '../../dql/tree.js';
 
-const MOST_TREES = 16;
+const MAX_TREES = 16;
 /** A longer value is left to the checks, which count it against the limits. */
-const LONGEST_VALUE = 256;
+const MAX_VALUE_LENGTH = 256;
 
-export class KnownTrees {
+export class ValidatedTrees {
   private readonly trees: Query[] = [];
 
   /** Whether the tree equals a checked one, but for its literals and uids. */
@@ -20,7 +20,7 @@ export class KnownTrees {
   }
 
   add(checked: Query): void {
-    if (this.trees.unshift(checked) > MOST_TREES) this.trees.pop();
+    if (this.trees.unshift(checked) > MAX_TREES) this.trees.pop();
   }
 }
 
@@ -50,12 +50,12 @@ function sameMembers(given: Node, known: Node): boolean {
 /** The checks respell such a target as a node, since the engine never reads a literal as one. */
 function hasUidAsText({ name, args }: Call): boolean {
   const target = args[args.length - 1];
-  return target.kind === 'literal' && signatureOf(name)?.at(-1) === TARGET_SLOT && !!canonicalUid(target.value);
+  return target.kind === 'literal' && signatureOf(name)?.at(-1) === TARGET_SPEC && !!canonicalUid(target.value);
 }
 
 function isOtherValue(kind: unknown, key: string, member: unknown): boolean {
   if (kind === 'uids' && key === 'uids') return Array.isArray(member) && member.length === 1 && isUid(member[0]);
-  return kind === 'literal' && key === 'value' && typeof member === 'string' && member.length <= LONGEST_VALUE;
+  return kind === 'literal' && key === 'value' && typeof member === 'string' && member.length <= MAX_VALUE_LENGTH;
 }
 
 function isUid(text: unknown): boolean {

@@ -13,42 +13,42 @@ import type {
 import { locateInMutation, locateInQuery } from '../../dql/locate.js';
 import { Graph, type GraphState } from '../../graph/graph.js';
 import { GraphReads } from '../../graph/reads.js';
-import type { Prepared } from '../../journal/journal.js';
+import type { PreparedCommit } from '../../journal/journal.js';
 import { toRanges } from '../../journal/lease-table.js';
-import type { Claim } from '../../journal/leases.js';
+import type { Lease } from '../../journal/leases.js';
 import { writeBatch } from '../../journal/log.js';
-import type { Tentative } from '../../journal/uid-allocator.js';
+import type { TentativeUids } from '../../journal/uid-allocator.js';
 import { anyInUse } from '../../journal/uids-in-use.js';
-import { affects, type Step, type Version } from '../../journal/version.js';
-import type { Write } from '../../journal/writer.js';
+import { affects, type Transition, type Version } from '../../journal/version.js';
+import type { WriteTask } from '../../journal/writer.js';
 import { Draft } from '../../mutation/draft.js';
 import type { Batch, RunChange } from '../../posting/snapshot.js';
 import type { Core } from '../core.js';
-import { answer } from '../read/answer-query.js';
+import { answerQuery } from '../read/answer-query.js';
 import { factChanges } from '../write/fact-changes.js';
-import { applyResolved, resolveMutation, type Resolved } from '../write/mutate.js';
-import { planMutation } from '../write/parse-request.js';
+import { applyResolved, resolveMutation, type ResolvedRequest } from '../write/mutate.js';
+import { parseMutateRequest } from '../write/parse-request.js';
 
 /** A transaction that lasts this long stores a claim, so that other tabs' checkpoints leave its blocks alone. */
-const CLAIM_AFTER_MS = 100;
+const LEASE_AFTER_MS = 100;
 /** Past this many commits by others, it is assumed that one of them conflicts. */
-const MOST_STEPS = 20_000;
+const MAX_TRANSITIONS = 20_000;
 
 /** One run of a transaction's callback: a snapshot, private writes over it, and a note of all that was read. */
-export class Transaction implements Session {
+export class TransactionAttempt implements Session {
   /** Set when a block could not be read, which may only mean that the snapshot is too old. */
   missedBlock = false;
   private state: GraphState;
   private readonly batch: RunChange[] = [];
-  private readonly mutations: Resolved[] = [];
+  private readonly mutations: ResolvedRequest[] = [];
   private readonly reads = new GraphReads();
-  private readonly tentative: Tentative = { uids: [], lost: false };
-  private readonly since: Step[] = [];
+  private readonly tentative: TentativeUids = { uids: [], conflicted: false };
+  private readonly concurrent: Transition[] = [];
   private readonly calls = new Mutex();
   private ended = false;
   private lateFailure: unknown;
-  private claim: Promise<Claim | undefined> | undefined;
-  private readonly claimTimer: ReturnType<typeof setTimeout>;
+  private lease: Promise<Lease | undefined> | undefined;
+  private readonly leaseTimer: ReturnType<typeof setTimeout>;
   private readonly stopListening: () => void;
 
   constructor(
@@ -57,24 +57,26 @@ export class Transaction implements Session {
     private readonly signal: AbortSignal | undefined,
     private readonly checkWritable: () => void,
   ) {
-    const { journal, claims } = core;
+    const { journal, leases } = core;
     this.state = base;
     journal.pin(base);
     journal.uids.tentative.add(this.tentative);
-    this.stopListening = journal.steps.add((step) => this.since.length <= MOST_STEPS && this.since.push(step));
-    this.claimTimer = setTimeout(() => (this.claim = claims.tryTake(base)), CLAIM_AFTER_MS);
+    this.stopListening = journal.transitions.add(
+      (transition) => this.concurrent.length <= MAX_TRANSITIONS && this.concurrent.push(transition),
+    );
+    this.leaseTimer = setTimeout(() => (this.lease = leases.tryAcquire(base)), LEASE_AFTER_MS);
   }
 
   query(request: QueryRequest): Promise<Answer> {
     const { query, vars, scope, signal } = request;
-    const { queries, limits, rebuilt } = this.core;
+    const { queryCache, limits, rebuilt } = this.core;
     return this.call(signal, async (task) => {
       try {
-        const tree = queries.treeOf(query, vars);
+        const tree = queryCache.treeOf(query, vars);
         const version = { ...this.base, ...this.state };
-        const state = rebuilt.areNeededBy(version) ? await rebuilt.layOver(version) : this.state;
-        const result = await answer(this.graph(task, this.reads).at(state), tree, scope, request);
-        return queries.withHints(result, request, tree, this.state.catalog);
+        const state = rebuilt.areNeededBy(version) ? await rebuilt.overlay(version) : this.state;
+        const result = await answerQuery(this.graph(task, this.reads).at(state), tree, scope, request);
+        return queryCache.withSpellingWarnings(result, request, tree, this.state.catalog);
       } catch (error) {
         throw locateInQuery(error, query, limits);
       }
@@ -90,10 +92,10 @@ export class Transaction implements Session {
   }
 
   private async write(task: Task, request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult> {
-    const { queries, limits, journal } = this.core;
+    const { queryCache, limits, journal } = this.core;
     this.checkWritable();
-    const plan = { ...planMutation(request, queries, limits), binary: options?.binary };
-    const resolved = await resolveMutation(this.graph(task, this.reads), plan, journal.uids, this.tentative);
+    const parsed = { ...parseMutateRequest(request, queryCache, limits), binary: options?.binary };
+    const resolved = await resolveMutation(this.graph(task, this.reads), parsed, journal.uids, this.tentative);
     // What applying reads is not noted: at commit it is simply applied again, to the latest state.
     const draft = new Draft(this.graph(task));
     try {
@@ -113,7 +115,7 @@ export class Transaction implements Session {
   }
 
   /** Takes no more calls, and waits for those that the callback left running. Returns what there is to commit. */
-  async finish(): Promise<Write<boolean> | undefined> {
+  async finish(): Promise<WriteTask<boolean> | undefined> {
     this.ended = true;
     await this.calls.run(() => Promise.resolve());
     if (this.lateFailure !== undefined) throw this.lateFailure;
@@ -125,21 +127,21 @@ export class Transaction implements Session {
 
   dispose(): void {
     this.ended = true;
-    clearTimeout(this.claimTimer);
+    clearTimeout(this.leaseTimer);
     this.stopListening();
     this.core.journal.uids.tentative.delete(this.tentative);
     this.core.journal.unpin(this.base);
-    void this.claim?.then((claim) => claim?.release());
+    void this.lease?.then((lease) => lease?.release());
   }
 
   /** False, leaving the draft as it was, when something that the callback saw is no longer true. */
-  private async commitTo(draft: Draft, latest: Version, earlier: readonly Prepared[]): Promise<boolean> {
-    if (this.tentative.lost || this.since.length > MOST_STEPS) return false;
-    if (this.since.some((step) => affects(step, this.reads))) return false;
+  private async commitTo(draft: Draft, latest: Version, earlier: readonly PreparedCommit[]): Promise<boolean> {
+    if (this.tentative.conflicted || this.concurrent.length > MAX_TRANSITIONS) return false;
+    if (this.concurrent.some((transition) => affects(transition, this.reads))) return false;
     if (earlier.some(({ batch, state }) => this.reads.affectedBy(batch, latest.catalog, state.catalog))) return false;
-    const mayBeRestored = this.since.some(({ gap }) => gap);
+    const mayBeRestored = this.concurrent.some(({ gap }) => gap);
     if (mayBeRestored && (await anyInUse(draft.graph, toRanges(this.tentative.uids)))) return false;
-    if (!this.since.length && !earlier.length) {
+    if (!this.concurrent.length && !earlier.length) {
       draft.apply(this.batch);
       for (const predicate of this.state.catalog.changedSince(this.base.catalog)) draft.define(predicate);
       return true;
@@ -153,14 +155,14 @@ export class Transaction implements Session {
       throw error;
     }
     // The writes may do something else by now, as `S * *` does once the node has another type.
-    if (!sameBytes(this.partRead(this.batch), this.partRead(again.batch))) return false;
+    if (!sameBytes(this.encodeChangesRead(this.batch), this.encodeChangesRead(again.batch))) return false;
     draft.batch = again.batch;
-    draft.moveTo(again.state);
+    draft.setState(again.state);
     return true;
   }
 
   /** The changes that the callback may have seen, as bytes to compare. */
-  private partRead(batch: Batch): Uint8Array {
+  private encodeChangesRead(batch: Batch): Uint8Array {
     const out = new ByteWriter();
     const seen = batch.filter((change) => this.reads.overlaps(change));
     writeBatch(out, seen);

@@ -5,25 +5,25 @@ import { Mutex } from '../../base/async.js';
 import { GraphError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
 import type { Session } from '../../contract/service.js';
-import type { Claim } from '../../journal/leases.js';
-import { backOff, takeTurn } from '../../journal/writer-priority.js';
-import type { Write } from '../../journal/writer.js';
+import type { Lease } from '../../journal/leases.js';
+import { acquirePriority, backOff } from '../../journal/writer-priority.js';
+import type { WriteTask } from '../../journal/writer.js';
 import type { Core } from '../core.js';
-import { Transaction } from './attempt.js';
+import { TransactionAttempt } from './attempt.js';
 
-const FIRST_EXCLUSIVE_RUN = 2;
-const MOST_RUNS = 7;
+const FIRST_EXCLUSIVE_ATTEMPT = 2;
+const MAX_ATTEMPTS = 7;
 /** How long others wait for a rerun, beyond twice what the callback has taken before. It doubles with each run. */
-const PATIENCE_MS = 100;
+const PRIORITY_TIMEOUT_MS = 100;
 
 /** A rerun's precedence over other writers. */
-interface Precedence {
-  commit(write: Write<boolean>): Promise<boolean>;
+interface RetryPriority {
+  commit(write: WriteTask<boolean>): Promise<boolean>;
   end(): void;
 }
 
-export class Transactions {
-  private readonly reruns = new Mutex();
+export class TransactionRunner {
+  private readonly retryMutex = new Mutex();
 
   constructor(
     private readonly core: Core,
@@ -31,71 +31,73 @@ export class Transactions {
   ) {}
 
   async run<T>(work: (session: Session) => Promise<T>, task: Task): Promise<T> {
-    const { journal, claims } = this.core;
-    let claim: Claim | undefined;
+    const { journal, leases } = this.core;
+    let lease: Lease | undefined;
     let usualMs = 0;
     try {
-      for (let run = 0; run < MOST_RUNS; run++) {
-        const precedence = await this.precedence(run, 2 * usualMs + PATIENCE_MS * 2 ** run);
-        let transaction: Transaction | undefined;
+      for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+        const priority = await this.acquireRetryPriority(attempt, 2 * usualMs + PRIORITY_TIMEOUT_MS * 2 ** attempt);
+        let transaction: TransactionAttempt | undefined;
         try {
-          await journal.sync();
+          await journal.catchUp();
           task.throwIfAborted();
           const start = performance.now();
-          transaction = new Transaction(this.core, journal.current, task.signal, this.checkWritable);
-          const outcome = await settle(transaction, work, task);
-          if (run < FIRST_EXCLUSIVE_RUN) usualMs = Math.max(usualMs, performance.now() - start);
-          if (transaction.missedBlock && (await this.core.isOutdated(transaction.base))) {
-            claim ??= await claims.tryTake(journal.current);
+          transaction = new TransactionAttempt(this.core, journal.current, task.signal, this.checkWritable);
+          const outcome = await runCallback(transaction, work, task);
+          if (attempt < FIRST_EXCLUSIVE_ATTEMPT) usualMs = Math.max(usualMs, performance.now() - start);
+          if (transaction.missedBlock && (await this.core.isSuperseded(transaction.base))) {
+            lease ??= await leases.tryAcquire(journal.current);
           } else if ('error' in outcome) throw outcome.error;
-          else if (!outcome.write || (await precedence.commit(outcome.write))) return outcome.result;
+          else if (!outcome.write || (await priority.commit(outcome.write))) return outcome.result;
         } finally {
           transaction?.dispose();
-          precedence.end();
+          priority.end();
         }
       }
     } finally {
-      if (claim) await claim.release();
+      if (lease) await lease.release();
     }
     const hint = 'Does the callback itself write through db rather than tx?';
-    throw new GraphError('conflict', `What the transaction read changed during each of ${MOST_RUNS} runs. ${hint}`);
+    throw new GraphError('conflict', `What the transaction read changed during each of ${MAX_ATTEMPTS} runs. ${hint}`);
   }
 
-  /** It lapses after `patience`, since the callback may be waiting for one of the writers that wait for it. */
-  private async precedence(run: number, patience: number): Promise<Precedence> {
+  /** It lapses after `timeoutMs`, since the callback may be waiting for one of the writers that wait for it. */
+  private async acquireRetryPriority(attempt: number, timeoutMs: number): Promise<RetryPriority> {
     const { writer, journal } = this.core;
-    const ends: (() => unknown)[] = [];
+    const releases: (() => unknown)[] = [];
     const end = () => {
-      for (const one of ends.splice(0).reverse()) one();
+      for (const one of releases.splice(0).reverse()) one();
     };
     try {
-      if (run > 0) ends.push(await this.reruns.acquire());
-      if (run >= FIRST_EXCLUSIVE_RUN) {
-        await backOff(run);
-        ends.push(await writer.hold());
-        ends.push(await takeTurn(journal));
+      if (attempt > 0) releases.push(await this.retryMutex.acquire());
+      if (attempt >= FIRST_EXCLUSIVE_ATTEMPT) {
+        await backOff(attempt);
+        releases.push(await writer.lock());
+        releases.push(await acquirePriority(journal));
       }
     } catch (error) {
       end();
       throw error;
     }
-    const timer = ends.length ? setTimeout(end, patience) : undefined;
-    ends.push(() => clearTimeout(timer));
+    const timer = releases.length ? setTimeout(end, timeoutMs) : undefined;
+    releases.push(() => clearTimeout(timer));
     return {
       end,
       commit: (write) => {
         clearTimeout(timer);
-        return run >= FIRST_EXCLUSIVE_RUN && ends.length ? writer.commitHeld(write) : writer.submit(write);
+        return attempt >= FIRST_EXCLUSIVE_ATTEMPT && releases.length
+          ? writer.commitLocked(write)
+          : writer.submit(write);
       },
     };
   }
 }
 
-async function settle<T>(
-  transaction: Transaction,
+async function runCallback<T>(
+  transaction: TransactionAttempt,
   work: (session: Session) => Promise<T>,
   task: Task,
-): Promise<{ result: T; write: Write<boolean> | undefined } | { error: unknown }> {
+): Promise<{ result: T; write: WriteTask<boolean> | undefined } | { error: unknown }> {
   try {
     const result = await task.race(work(transaction));
     return { result, write: await transaction.finish() };

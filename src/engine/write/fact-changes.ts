@@ -1,5 +1,5 @@
 import type { FactChange } from '../../contract/service.js';
-import { differences, type FactDifference } from '../../graph/diff.js';
+import { diffFacts, type FactDifference } from '../../graph/diff.js';
 import type { Graph } from '../../graph/graph.js';
 import { parseRunName } from '../../graph/run-names.js';
 import type { Segment } from '../../posting/segment.js';
@@ -19,7 +19,7 @@ export async function factChanges(before: Graph, after: Graph, batch: Batch): Pr
     const { id, lang } = parseRunName(run);
     const predicate = byId.get(id);
     if (!predicate) continue;
-    for (const found of await differences(before, after, predicate, lang, segments)) {
+    for (const found of await diffFacts(before, after, predicate, lang, segments)) {
       changes.push(toChange(predicate.name, found));
     }
   }

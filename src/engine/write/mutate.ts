@@ -2,33 +2,33 @@ import type { MutateResult } from '../../contract/service.js';
 import { blame } from '../../dql/blame.js';
 import { blockVariables } from '../../dql/variables.js';
 import type { Graph } from '../../graph/graph.js';
-import type { Tentative, UidAllocator } from '../../journal/uid-allocator.js';
+import type { TentativeUids, UidAllocator } from '../../journal/uid-allocator.js';
 import { applyEdits, checkUnique } from '../../mutation/apply.js';
 import type { Draft } from '../../mutation/draft.js';
 import { Edits } from '../../mutation/edits.js';
-import { JsonReader, referencesIn } from '../../mutation/from-json.js';
+import { JsonMutationReader, referencesIn } from '../../mutation/from-json.js';
 import { addNquad } from '../../mutation/from-nquads.js';
-import { undefinedVariable, type Nodes } from '../../mutation/node-resolver.js';
+import { undefinedVariable, type NodeResolver } from '../../mutation/node-resolver.js';
 import { runUpsertQuery, type UpsertVariables } from '../../query/execute.js';
-import { PlainWrite } from './fast-path.js';
-import type { MutationPlan, PlannedMutation } from './parse-request.js';
+import { FastPathWrite } from './fast-path.js';
+import type { ParsedMutation, ParsedRequest } from './parse-request.js';
 import { RequestNodes } from './request-nodes.js';
 import { checkUnwrittenValues } from './unwritten-values.js';
 
 /** A request with its query answered and its nodes numbered: what is left to do does not depend on any read. */
-export interface Resolved {
+export interface ResolvedRequest {
   readonly edits: readonly Edits[];
   readonly result: MutateResult;
 }
 
 export async function resolveMutation(
   graph: Graph,
-  { query, mutations, objects, binary }: MutationPlan,
+  { query, mutations, objects, binary }: ParsedRequest,
   allocator: UidAllocator,
-  tentative?: Tentative,
-): Promise<Resolved> {
-  const plain = objects && (await PlainWrite.readInTurns(objects, graph.state.catalog, graph.task));
-  if (plain) return plain.resolve(allocator, tentative);
+  tentative?: TentativeUids,
+): Promise<ResolvedRequest> {
+  const fast = objects && (await FastPathWrite.readYielding(objects, graph.state.catalog, graph.task));
+  if (fast) return fast.resolve(allocator, tentative);
   const upsert = query && (await runUpsertQuery(graph, query, { binary }));
   const defined = new Set(query?.blocks.flatMap((block) => blockVariables(block).defines));
   const active = activeMutations(mutations, upsert?.variables);
@@ -44,7 +44,7 @@ export async function resolveMutation(
   }
 }
 
-function activeMutations(mutations: readonly PlannedMutation[], variables: UpsertVariables | undefined) {
+function activeMutations(mutations: readonly ParsedMutation[], variables: UpsertVariables | undefined) {
   try {
     return mutations.filter(({ condition }) => !condition || variables?.holds(condition));
   } catch (error) {
@@ -52,12 +52,12 @@ function activeMutations(mutations: readonly PlannedMutation[], variables: Upser
   }
 }
 
-export async function applyResolved(draft: Draft, { edits }: Resolved): Promise<void> {
+export async function applyResolved(draft: Draft, { edits }: ResolvedRequest): Promise<void> {
   for (const one of edits) await applyEdits(draft, one);
   if (draft.unique.length) await checkUnique(draft);
 }
 
-async function editsOf(mutation: PlannedMutation, nodes: Nodes, { task, state }: Graph): Promise<Edits> {
+async function editsOf(mutation: ParsedMutation, nodes: NodeResolver, { task, state }: Graph): Promise<Edits> {
   const edits = new Edits();
   edits.keepsFacets = mutation.keepFacets ?? false;
   for (const name of mutation.remove ?? []) {
@@ -70,18 +70,18 @@ async function editsOf(mutation: PlannedMutation, nodes: Nodes, { task, state }:
     const nquads = deleting ? mutation.delete : mutation.set;
     for (let i = 0; i < nquads.length; i++) {
       addNquad(edits, nquads[i], nodes, deleting);
-      if (i % 1024 === 1023 && task.due) await task.pause();
+      if (i % 1024 === 1023 && task.shouldYield) await task.yield();
     }
     const json = deleting ? mutation.deleteJson : mutation.setJson;
     if (json === undefined || json === null) continue;
     const { catalog } = state;
-    const reader = new JsonReader(edits, { nodes, catalog, limits: task.limits, deleting });
+    const reader = new JsonMutationReader(edits, { nodes, catalog, limits: task.limits, deleting });
     const objects: readonly unknown[] = Array.isArray(json) ? json : [json];
     let i = 0;
     const place = () => (deleting ? 'delete' : 'set') + (objects === json ? `[${i}]` : '');
     for (; i < objects.length; i++) {
       reader.add(objects[i], place);
-      if (i % 256 === 255 && task.due) await task.pause();
+      if (i % 256 === 255 && task.shouldYield) await task.yield();
     }
   }
   return edits;

@@ -10,17 +10,17 @@ import type { DataQuery } from '../../dql/tree.js';
 import { blockVariables, checkVariables } from '../../dql/variables.js';
 import { referencesIn } from '../../mutation/from-json.js';
 import { isPlainObject } from '../../mutation/json-facets.js';
-import type { Queries } from '../read/query-cache.js';
-import { PlainWrite } from './fast-path.js';
+import type { QueryCache } from '../read/query-cache.js';
+import { FastPathWrite } from './fast-path.js';
 
-export interface MutationPlan extends BinaryOptions {
+export interface ParsedRequest extends BinaryOptions {
   readonly query: DataQuery | undefined;
-  readonly mutations: readonly PlannedMutation[];
-  /** Present when all that the request does is set these, which may make a `PlainWrite`. */
+  readonly mutations: readonly ParsedMutation[];
+  /** Present when all that the request does is set these, which may make a `FastPathWrite`. */
   readonly objects?: readonly unknown[] | undefined;
 }
 
-export interface PlannedMutation extends Mutation {
+export interface ParsedMutation extends Mutation {
   readonly setJson?: unknown;
   readonly deleteJson?: unknown;
   readonly remove?: readonly string[];
@@ -30,9 +30,13 @@ export interface PlannedMutation extends Mutation {
 const CHANGE_MEMBERS = ['set', 'delete', 'setNquads', 'delNquads', 'remove', 'cond', 'keepFacets'];
 const REQUEST_MEMBERS = [...CHANGE_MEMBERS, 'query', 'vars', 'mutations'];
 
-export function planMutation(request: string | MutateRequest, queries: Queries, limits: Limits): MutationPlan {
-  const { query, mutations }: Partial<MutationPlan> & Pick<MutationPlan, 'mutations'> =
-    typeof request === 'string' ? parseMutationBlock(request, limits) : fromObject(request, queries, limits);
+export function parseMutateRequest(
+  request: string | MutateRequest,
+  queryCache: QueryCache,
+  limits: Limits,
+): ParsedRequest {
+  const { query, mutations }: Partial<ParsedRequest> & Pick<ParsedRequest, 'mutations'> =
+    typeof request === 'string' ? parseMutationBlock(request, limits) : fromObject(request, queryCache, limits);
   const used = mutations.flatMap(mutationVariables);
   if (query) {
     const defined = new Set(query.blocks.flatMap((block) => blockVariables(block).defines));
@@ -40,15 +44,15 @@ export function planMutation(request: string | MutateRequest, queries: Queries, 
     if (defined.size) for (const name of referencesIn(json)) if (defined.has(name)) used.push(name);
   }
   if (query || used.length) checkVariables(query ?? { kind: 'query', blocks: [] }, used);
-  return { query, mutations, objects: PlainWrite.objectsOf(request) };
+  return { query, mutations, objects: FastPathWrite.objectsOf(request) };
 }
 
-function fromObject(request: MutateRequest, queries: Queries, limits: Limits): MutationPlan {
+function fromObject(request: MutateRequest, queryCache: QueryCache, limits: Limits): ParsedRequest {
   checkMembers(request, REQUEST_MEMBERS);
   const { query: source, vars, mutations = [] } = request;
   if (!Array.isArray(mutations)) throw invalid('"mutations" must be an array.');
   for (const changes of mutations) checkMembers(changes, CHANGE_MEMBERS);
-  const query = source === undefined || source === '' ? undefined : queries.uncheckedTreeOf(source, vars);
+  const query = source === undefined || source === '' ? undefined : queryCache.uncheckedTreeOf(source, vars);
   if (query?.kind === 'schema') throw invalid('The query of an upsert cannot be a schema query.');
   const all = [request, ...(mutations as Changes[])].filter(hasChanges);
   if (!all.length && !query && request.mutations === undefined) {
@@ -56,14 +60,14 @@ function fromObject(request: MutateRequest, queries: Queries, limits: Limits): M
   }
   if (request.cond && !hasChanges(request)) throw invalid('Each of "mutations" takes its own "cond".');
   if (request.keepFacets && !hasChanges(request)) throw invalid('Each of "mutations" takes its own "keepFacets".');
-  return { query, mutations: all.map((changes) => planChanges(changes, limits)) };
+  return { query, mutations: all.map((changes) => parseChanges(changes, limits)) };
 }
 
 function hasChanges({ set, delete: deletes, setNquads, delNquads, remove }: Changes): boolean {
   return [set, deletes, setNquads, delNquads, remove].some((member) => member !== undefined && member !== null);
 }
 
-function planChanges(changes: Changes, limits: Limits): PlannedMutation {
+function parseChanges(changes: Changes, limits: Limits): ParsedMutation {
   const remove: unknown[] = [changes.remove ?? []].flat();
   if (!remove.every((uid) => typeof uid === 'string'))
     throw invalid('"remove" takes uids such as "0x2a", or "uid(v)".');

@@ -1,10 +1,10 @@
-import type { Tentative, UidAllocator } from '../../journal/uid-allocator.js';
-import { writableUid, type Nodes, type NodeVariables } from '../../mutation/node-resolver.js';
+import type { TentativeUids, UidAllocator } from '../../journal/uid-allocator.js';
+import { writableUid, type NodeResolver, type NodeVariables } from '../../mutation/node-resolver.js';
 import type { UpsertVariables } from '../../query/execute.js';
 import { formatUid, type Value } from '../../values/value.js';
 
 /** The nodes of one request. */
-export class RequestNodes implements Nodes {
+export class RequestNodes implements NodeResolver {
   readonly variables: NodeVariables | undefined;
   collided = false;
   /** For each variable that a set reads with `val()`, whether any subject had a value in it. */
@@ -15,8 +15,8 @@ export class RequestNodes implements Nodes {
   private highest = 0;
 
   constructor(
-    private readonly allocator: Pick<UidAllocator, 'take' | 'name'>,
-    private readonly tentative?: Tentative,
+    private readonly allocator: Pick<UidAllocator, 'allocate' | 'markUsed'>,
+    private readonly tentative?: TentativeUids,
     upsert?: { bound: UpsertVariables; defined: ReadonlySet<string> },
   ) {
     this.variables = upsert && {
@@ -37,12 +37,12 @@ export class RequestNodes implements Nodes {
 
   blank(name: string): number {
     let uid = this.blanks.get(name);
-    if (uid === undefined) this.blanks.set(name, (uid = this.take()));
+    if (uid === undefined) this.blanks.set(name, (uid = this.allocate()));
     return uid;
   }
 
   anonymous(): number {
-    const uid = this.take();
+    const uid = this.allocate();
     this.unnamed.push(uid);
     return uid;
   }
@@ -62,8 +62,8 @@ export class RequestNodes implements Nodes {
     return Object.setPrototypeOf(uids, Object.prototype) as Record<string, string>;
   }
 
-  private take(): number {
-    const uid = (this.highest = this.allocator.take());
+  private allocate(): number {
+    const uid = (this.highest = this.allocator.allocate());
     if (uid < this.lowest) this.lowest = uid;
     this.tentative?.uids.push(uid);
     return uid;
@@ -71,6 +71,6 @@ export class RequestNodes implements Nodes {
 
   private use(uid: number): void {
     if (uid >= this.lowest && uid <= this.highest) this.collided = true;
-    this.allocator.name(uid, this.tentative);
+    this.allocator.markUsed(uid, this.tentative);
   }
 }

@@ -11,20 +11,20 @@ export function isFeature(object: JsonObject): boolean {
 /** The features of a collection, or a lone feature or geometry, as plain objects. Undefined for any other JSON. */
 export function featuresOf(object: JsonObject, geo: string): JsonObject[] | undefined {
   const type = object.get('type');
-  if (isFeature(object)) return [flatten(object, geo)];
+  if (isFeature(object)) return [flattenFeature(object, geo)];
   if (isGeometry(object) || (type === 'GeometryCollection' && object.has('geometries'))) {
     return [withGeometry(new JsonObject(object.line), object, geo)];
   }
   const features = object.get('features');
   if (type !== 'FeatureCollection' || !Array.isArray(features)) return undefined;
   return features.map((feature) => {
-    if (feature instanceof JsonObject && isFeature(feature)) return flatten(feature, geo);
+    if (feature instanceof JsonObject && isFeature(feature)) return flattenFeature(feature, geo);
     const { line } = feature instanceof JsonObject ? feature : object;
     throw fileError(line, 'each of the features must be an object with "type": "Feature" and a geometry.');
   });
 }
 
-export function flatten(feature: JsonObject, geo: string): JsonObject {
+export function flattenFeature(feature: JsonObject, geo: string): JsonObject {
   const object = new JsonObject(feature.line);
   const properties = feature.get('properties');
   if (properties instanceof JsonObject) {

@@ -1,23 +1,23 @@
 import { excerpt } from '../../base/wording.js';
-import type { Sink } from '../../bulk/fact-sink.js';
+import type { FactSink } from '../../bulk/fact-sink.js';
 import type { ImportFormat } from '../../contract/import-export.js';
 import { TYPE_PREDICATE } from '../../graph/catalog.js';
 import { fileError } from '../errors.js';
-import { Keys } from '../key-lookup.js';
+import { KeyLookup } from '../key-lookup.js';
 import { predicateName } from '../names.js';
 import type { TextSource } from '../source/text.js';
-import { featuresOf, flatten, isFeature } from './geojson.js';
-import { LoadedObject, ObjectLoader } from './objects.js';
+import { featuresOf, flattenFeature, isFeature } from './geojson.js';
+import { JsonObjectImporter, LoadedObject } from './objects.js';
 import { JsonObject, LoadedNode, type Json } from './parser.js';
-import { JsonReader, type JsonVisitor } from './reader.js';
+import { JsonStreamReader, type JsonVisitor } from './reader.js';
 import { isGeometry, stringify } from './values.js';
 
 /** JSON, JSON Lines and GeoJSON, which are told apart only afterwards. */
-export async function importJson(source: TextSource, sink: Sink): Promise<ImportFormat> {
+export async function importJson(source: TextSource, sink: FactSink): Promise<ImportFormat> {
   const { key } = sink.options;
-  const keys = key === undefined ? undefined : await Keys.load(sink, predicateName(key));
-  const records = new Records(sink, new ObjectLoader(sink, keys));
-  const count = await new JsonReader(source, sink.loader.graph.task.limits, records).readAll();
+  const keys = key === undefined ? undefined : await KeyLookup.load(sink, predicateName(key));
+  const records = new Records(sink, new JsonObjectImporter(sink, keys));
+  const count = await new JsonStreamReader(source, sink.loader.graph.task.limits, records).readAll();
   return records.sawFeatures ? 'geojson' : count > 1 ? 'jsonl' : 'json';
 }
 
@@ -26,8 +26,8 @@ class Records implements JsonVisitor {
   private readonly geo: string;
 
   constructor(
-    private readonly sink: Sink,
-    private readonly objects: ObjectLoader,
+    private readonly sink: FactSink,
+    private readonly objects: JsonObjectImporter,
   ) {
     this.geo = sink.options.geo ?? 'geometry';
   }
@@ -52,7 +52,7 @@ class Records implements JsonVisitor {
       return isGeometry(object) || !object.size ? object : this.objects.stubOf(object, key);
     }
     this.sawFeatures = true;
-    this.add(flatten(object, this.geo));
+    this.add(flattenFeature(object, this.geo));
     return undefined;
   }
 

@@ -1,21 +1,21 @@
 // JSON objects as nodes: the rules of a JSON mutation, stretched to take whatever an ordinary file holds.
 
 import { excerpt } from '../../base/wording.js';
-import type { Sink } from '../../bulk/fact-sink.js';
+import type { FactSink } from '../../bulk/fact-sink.js';
 import { NameTable } from '../../bulk/name-table.js';
 import type { NodeRef } from '../../bulk/node-map.js';
 import { TYPE_PREDICATE } from '../../graph/catalog.js';
-import { meansTheSame } from '../../mutation/ensure.js';
+import { preservesMeaning } from '../../mutation/ensure.js';
 import { LANGUAGE } from '../../mutation/from-json.js';
 import { sortedFacets } from '../../mutation/from-nquads.js';
 import { FACET_KEY } from '../../mutation/json-facets.js';
 import { convert, fromText, tryConvert } from '../../values/convert.js';
 import type { Facets, Value, ValueType } from '../../values/value.js';
 import { atLine, fileError } from '../errors.js';
-import type { Keys } from '../key-lookup.js';
+import type { KeyLookup } from '../key-lookup.js';
 import { isBuiltIn, predicateName, splitLanguage } from '../names.js';
 import { JsonNumber, JsonObject, LoadedNode, type Json } from './parser.js';
-import { facetValue, geometryValue, isGeometry, scalarValue, stringify } from './values.js';
+import { geometryValue, isGeometry, jsonFacetValue, scalarValue, stringify } from './values.js';
 
 /** Stands for an object that is already loaded. Its members are the facets of the edge to it. */
 export class LoadedObject extends JsonObject {
@@ -41,25 +41,25 @@ interface Member {
 const LONG_LIST = 50_000;
 const NAMESPACE = /^0x[\da-f]+$/;
 
-export class ObjectLoader {
+export class JsonObjectImporter {
   private readonly members = new Map<string, Member>();
   private readonly named = new NameTable();
 
   constructor(
-    private readonly sink: Sink,
-    private readonly keys: Keys | undefined,
+    private readonly sink: FactSink,
+    private readonly keys: KeyLookup | undefined,
   ) {}
 
   /** Adds the object's facts, and those of the objects in it. `via` is the member that holds it. */
   load(object: JsonObject, via?: string): NodeRef {
     if (object instanceof LoadedObject) return object.node;
     const subject = this.identify(object);
-    const barred = barredMembers(object);
+    const facetMembers = facetMembersByOwner(object);
     for (const [key, json] of object) {
-      if (key === 'uid' || (barred && isFacet(key, object, via))) continue;
+      if (key === 'uid' || (facetMembers && isFacet(key, object, via))) continue;
       if (key === 'namespace' && isNamespaceMarker(object)) continue;
       try {
-        this.addMember(subject, key, json, object, barred?.get(key.split('|', 1)[0]));
+        this.addMember(subject, key, json, object, facetMembers?.get(key.split('|', 1)[0]));
       } catch (error) {
         throw atLine(error, object.line, key);
       }
@@ -116,7 +116,9 @@ export class ObjectLoader {
     const value = scalarValue(json, declared);
     object.delete(member);
     // A key is looked up as it would be stored.
-    const stored = declared ? convert(value, declared) : type && meansTheSame(value, type) && tryConvert(value, type);
+    const stored = declared
+      ? convert(value, declared)
+      : type && preservesMeaning(value, type) && tryConvert(value, type);
     return keys.nodeOf(stored || value, object.line, named);
   }
 
@@ -137,7 +139,7 @@ export class ObjectLoader {
     return member;
   }
 
-  private addMember(subject: NodeRef, key: string, json: Json, holder: JsonObject, beside?: JsonObject): void {
+  private addMember(subject: NodeRef, key: string, json: Json, parent: JsonObject, beside?: JsonObject): void {
     const { predicate, lang, declared } = this.memberOf(key);
     if (!predicate) return;
     const add = (element: Json, position: number): void => {
@@ -150,11 +152,11 @@ export class ObjectLoader {
         : beside && typeof object !== 'number'
           ? facetsOf(beside, key, position)
           : undefined;
-      this.sink.add({ subject, predicate, object, lang, facets, line: holder.line });
+      this.sink.add({ subject, predicate, object, lang, facets, line: parent.line });
     };
     if (!Array.isArray(json) || isOneValue(json, declared)) return add(json, 0);
     if (!lang) this.sink.markList(predicate);
-    if (!declared) this.warnOfRepeats(json, predicate, holder.line);
+    if (!declared) this.warnOfRepeats(json, predicate, parent.line);
     if (json.length <= LONG_LIST) return json.forEach(add);
     // An object makes nodes, which have to get their uids before the sink starts on the statements.
     if (json.some((element) => element instanceof JsonObject)) return json.forEach(add);
@@ -162,7 +164,7 @@ export class ObjectLoader {
       try {
         add(json[position], position);
       } catch (error) {
-        throw atLine(error, holder.line, key);
+        throw atLine(error, parent.line, key);
       }
     });
   }
@@ -198,7 +200,7 @@ function isNamespaceMarker(object: JsonObject): boolean {
 }
 
 /** The members that are named `p|key`, by what precedes their first bar. Undefined if there are none. */
-function barredMembers(object: JsonObject): Map<string, JsonObject> | undefined {
+function facetMembersByOwner(object: JsonObject): Map<string, JsonObject> | undefined {
   let byOwner: Map<string, JsonObject> | undefined;
   for (const key of object.keys()) {
     if (!key.includes('|')) continue;
@@ -226,7 +228,7 @@ function facetsOf(object: JsonObject, owner: string, position: number): Facets |
   for (const [key, json] of object) {
     if (key[owner.length] !== '|' || !key.startsWith(owner) || !FACET_KEY.test(key.slice(owner.length + 1))) continue;
     const facet = (json instanceof JsonObject ? json.get(String(position)) : json) ?? null;
-    if (facet !== null) (facets ??= []).push([key.slice(owner.length + 1), facetValue(facet, key)]);
+    if (facet !== null) (facets ??= []).push([key.slice(owner.length + 1), jsonFacetValue(facet, key)]);
   }
   return facets && sortedFacets(facets);
 }

@@ -25,7 +25,7 @@ export class LoadedNode {
 export type Json = null | boolean | string | JsonNumber | JsonObject | LoadedNode | Json[];
 
 /** The window ended before the value did. */
-export class Unfinished extends Error {}
+export class NeedMoreInput extends Error {}
 
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 /** Python writes NaN for a missing number, and Infinity as JavaScript does. */
@@ -46,7 +46,7 @@ export class JsonParser {
   lineStart = 0;
   /** The memory that the parsed values take, in units of about one number. */
   weight = 0;
-  /** No value may start beyond this place. One that does is `Unfinished`. */
+  /** No value may start beyond this place. One that does is `NeedMoreInput`. */
   stopAt = Infinity;
   private readonly shortNumbers = new Map<string, JsonNumber>();
 
@@ -65,17 +65,17 @@ export class JsonParser {
         this.lineStart = this.at + 1;
       } else if (character === '/' && (text[this.at + 1] ?? (ended || '/')) === '/') {
         const end = text.indexOf('\n', this.at);
-        if (end < 0 && !ended) throw new Unfinished();
+        if (end < 0 && !ended) throw new NeedMoreInput();
         this.at = (end < 0 ? text.length : end) - 1;
       } else if (character !== ' ' && character !== '\t') return character;
     }
     if (ended) return '';
-    throw new Unfinished();
+    throw new NeedMoreInput();
   }
 
   value(depth: number): Json {
     const first = this.next();
-    if (this.at > this.stopAt) throw new Unfinished();
+    if (this.at > this.stopAt) throw new NeedMoreInput();
     this.weight += first === '{' ? OBJECT_WEIGHT : 1;
     if (first === '"') return this.string();
     if (first === '{') {
@@ -145,7 +145,7 @@ export class JsonParser {
   private scalar(): Json {
     const { text, ended } = this.source;
     const end = this.endOf(TOKEN);
-    if (end === text.length && !ended) throw new Unfinished();
+    if (end === text.length && !ended) throw new NeedMoreInput();
     const isNumber = this.endOf(NUMBER) === end;
     if (!isNumber && this.endOf(WORD) !== end) throw this.unexpected('a JSON value');
     const token = text.slice(this.at, (this.at = end));
@@ -166,7 +166,7 @@ export class JsonParser {
     if (plainEnd >= 0) return text.slice(this.at + 1, (this.at = plainEnd) - 1);
     let end = this.at + 1;
     while (end < text.length && text[end] !== '"' && text[end] !== '\n') end += text[end] === '\\' ? 2 : 1;
-    if (end >= text.length && !ended) throw new Unfinished();
+    if (end >= text.length && !ended) throw new NeedMoreInput();
     if (text[end] !== '"') throw this.error('this string does not end on its line. Is the file cut short?');
     try {
       const string = JSON.parse(text.slice(this.at, end + 1).replaceAll('\t', '\\t')) as string;

@@ -1,7 +1,7 @@
 import type { Limits } from '../../base/limits.js';
-import { boundsOf, oversized } from '../source/bounds.js';
+import { oversized, recordLimitsOf } from '../source/bounds.js';
 import type { TextSource } from '../source/text.js';
-import { JsonObject, JsonParser, Unfinished, type Json } from './parser.js';
+import { JsonObject, JsonParser, NeedMoreInput, type Json } from './parser.js';
 
 /** A value longer than this is read a member or an element at a time. */
 const WINDOW = 262_144;
@@ -21,7 +21,7 @@ export interface JsonVisitor {
 }
 
 /** Reads any number of JSON values, of any size, holding little more than a window of them. */
-export class JsonReader {
+export class JsonStreamReader {
   private readonly parser: JsonParser;
   /** The characters that have left the window. */
   private dropped = 0;
@@ -40,7 +40,7 @@ export class JsonReader {
   async readAll(): Promise<number> {
     const { parser } = this;
     for (let count = 0; ; count++) {
-      const first = await this.step(() => parser.next());
+      const first = await this.parseWithRefill(() => parser.next());
       if (!first) return count;
       if (first === '[') await this.eachElement(0, () => this.record(1));
       else await this.record(0);
@@ -62,14 +62,14 @@ export class JsonReader {
 
   private async value(depth: number, key?: string): Promise<Json> {
     const { parser, source } = this;
-    const first = await this.step(() => parser.next());
+    const first = await this.parseWithRefill(() => parser.next());
     const isContainer = first === '{' || first === '[';
     for (;;) {
       // A long string leaves a large window behind. What follows it is still read a part at a time.
       const parsed = this.attempt(() => parser.value(depth), isContainer ? WINDOW : Infinity);
       if (parsed !== undefined) return parsed;
       if (isContainer && source.text.length - parser.at >= WINDOW) break;
-      await this.readOn();
+      await this.refill();
     }
     return first === '{' ? this.longObject(depth) : this.longArray(depth, key);
   }
@@ -77,8 +77,8 @@ export class JsonReader {
   private async longObject(depth: number): Promise<JsonObject> {
     const { parser } = this;
     const object = new JsonObject(parser.open(depth));
-    while (await this.step(() => parser.hasMore('}', object.size))) {
-      const key = await this.step(() => parser.key(object));
+    while (await this.parseWithRefill(() => parser.hasMore('}', object.size))) {
+      const key = await this.parseWithRefill(() => parser.key(object));
       object.set(key, await this.value(depth + 1, key));
       if (parser.at > WINDOW) await this.drop();
     }
@@ -114,18 +114,18 @@ export class JsonReader {
   private async eachElement(depth: number, read: () => Promise<void>): Promise<void> {
     const { parser } = this;
     parser.open(depth);
-    for (let count = 0; await this.step(() => parser.hasMore(']', count)); count++) {
+    for (let count = 0; await this.parseWithRefill(() => parser.hasMore(']', count)); count++) {
       await read();
       if (parser.at > WINDOW) await this.drop();
     }
   }
 
   /** Parses something short, reading on as long as it needs. */
-  private async step<T>(parse: () => T): Promise<T> {
+  private async parseWithRefill<T>(parse: () => T): Promise<T> {
     for (;;) {
       const parsed = this.attempt(parse);
       if (parsed !== undefined) return parsed;
-      await this.readOn();
+      await this.refill();
     }
   }
 
@@ -137,18 +137,18 @@ export class JsonReader {
       const parsed = parse();
       if (parsed !== undefined) return parsed;
     } catch (error) {
-      if (!(error instanceof Unfinished)) throw error;
+      if (!(error instanceof NeedMoreInput)) throw error;
     }
     Object.assign(this.parser, { at, line, lineStart, weight });
     return undefined;
   }
 
   private checkWeight(): void {
-    if (this.weight - this.released <= boundsOf(this.limits).jsonValues) return;
+    if (this.weight - this.released <= recordLimitsOf(this.limits).jsonValues) return;
     throw oversized(this.limits, 'A record holds too many values', this.parser.line);
   }
 
-  private async readOn(): Promise<void> {
+  private async refill(): Promise<void> {
     await this.drop();
     await this.source.extend(this.parser.line);
   }

@@ -27,7 +27,7 @@ export function scalarValue(json: boolean | string | JsonNumber, declared: Value
 }
 
 /** Text is a datetime when it has a whole date, so that "2031" stays text. */
-export function facetValue(json: Json, key: string): Value {
+export function jsonFacetValue(json: Json, key: string): Value {
   if (json === null || json instanceof JsonObject || json instanceof LoadedNode || Array.isArray(json)) {
     throw new GraphError('invalid-value', `The facet ${key} must be text, a number, true or false.`);
   }

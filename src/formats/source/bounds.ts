@@ -4,7 +4,7 @@
 import { DEFAULT_LIMITS, limitError, type Limits } from '../../base/limits.js';
 import { atLine } from '../errors.js';
 
-export interface Bounds {
+export interface RecordLimits {
   /** Characters in a cell, a token or a line, or bytes in a part of a backup. Base64 and doubled quotes fit in it. */
   readonly token: number;
   /** Characters in a row, or in a token that has escapes, which can spell a byte with six characters. */
@@ -23,7 +23,7 @@ export const MAX_CELLS = 1_000_000;
 /** Room for the names and facets around a value. */
 const SLACK = 393_216;
 
-export function boundsOf({ valueSize }: Limits): Bounds {
+export function recordLimitsOf({ valueSize }: Limits): RecordLimits {
   // A low limit on values says nothing of how many small ones a record has.
   const generous = Math.max(valueSize, DEFAULT_LIMITS.valueSize);
   const record = 6 * valueSize + SLACK;

@@ -2,7 +2,7 @@ import { concatBytes, NO_BYTES } from '../../base/bytes.js';
 import { GraphError, messageOf } from '../../base/errors.js';
 
 /** Small enough that no step after this one works long on a piece, or inflates it beyond reason. */
-const PIECE = 65_536;
+const CHUNK_SIZE = 65_536;
 
 /** Bytes that arrive in pieces of any size, with a look ahead. */
 export class ByteSource {
@@ -37,7 +37,7 @@ export class ByteSource {
 
   /** All that is left, in pieces whose bounds do not depend on how the bytes arrived. */
   async *rest(): AsyncGenerator<Uint8Array> {
-    for (let piece = await this.take(PIECE); piece.length; piece = await this.take(PIECE)) yield piece;
+    for (let piece = await this.take(CHUNK_SIZE); piece.length; piece = await this.take(CHUNK_SIZE)) yield piece;
   }
 
   /** It does not wait: a source that has stalled would hold up the error that ends the import. */

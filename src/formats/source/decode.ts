@@ -9,7 +9,7 @@ import { encodingAmbiguity } from './encodings.js';
 const WESTERN = 'windows-1252';
 const ADVICE = "Save it as UTF-8, or name its encoding with an option such as encoding: 'windows-1251' or 'shift_jis'.";
 /** How much follows the first byte beyond ASCII when the encoding is judged. */
-const EVIDENCE = 65_536;
+const SAMPLE_BYTES = 65_536;
 
 /** The text in pieces, without byte-order marks and with `\n` for every line end. */
 export async function* decodeText(source: ByteSource, given: string | undefined): AsyncGenerator<string> {
@@ -22,7 +22,7 @@ export async function* decodeText(source: ByteSource, given: string | undefined)
   for await (const bytes of source.rest()) {
     let text = decoder ? undefined : asciiText(bytes);
     if (text === undefined) {
-      decoder ??= strictDecoder(guessEncoding(concatBytes([bytes, await source.peek(EVIDENCE)]), line));
+      decoder ??= strictDecoder(guessEncoding(concatBytes([bytes, await source.peek(SAMPLE_BYTES)]), line));
       text = decodePiece(decoder, bytes, previous, line, marked !== undefined);
     }
     const continuesLineEnd = afterReturn && text.startsWith('\n');

@@ -1,5 +1,5 @@
 import type { Task } from '../../base/task.js';
-import { boundsOf, oversized } from './bounds.js';
+import { oversized, recordLimitsOf } from './bounds.js';
 
 /** An escape such as `\u00e9` takes this many characters more than the one that it stands for. */
 const ESCAPE_OVERHEAD = 5;
@@ -22,14 +22,14 @@ export class TextSource {
       const next = await this.pieces.next();
       if (next.done) this.ended = true;
       else this.text += next.value;
-      if (this.task.due) await this.task.pause();
+      if (this.task.shouldYield) await this.task.yield();
     }
   }
 
   /** Reads on, because the token or line that starts the window, on `line`, does not end in it. */
   async extend(line: number): Promise<void> {
     const { limits } = this.task;
-    const { token, record } = boundsOf(limits);
+    const { token, record } = recordLimitsOf(limits);
     const { length } = this.text;
     const allowed = length > token ? Math.min(record, token + ESCAPE_OVERHEAD * this.countEscapes()) : token;
     if (length > allowed) throw oversized(limits, 'A record is too long, or a quote is never closed', line);

@@ -3,7 +3,7 @@
 import type { ImportAmbiguity } from '../../base/errors.js';
 import { toText } from '../../values/convert.js';
 import type { ValueType } from '../../values/value.js';
-import { isNumeric, readCell, type Convention } from './cells.js';
+import { isNumericType, readCell, type Convention } from './cells.js';
 
 /** The last century, the hundred years around 2000, and this century. */
 const FIRST_YEARS = [1900, 1950, 2000];
@@ -12,12 +12,12 @@ const FIRST_YEARS = [1900, 1950, 2000];
 export function conventionAmbiguity(
   header: string,
   cell: string,
-  readings: readonly { type: ValueType; convention: Convention | undefined }[],
+  interpretations: readonly { type: ValueType; convention: Convention | undefined }[],
 ): ImportAmbiguity {
-  const choices = readings.flatMap(({ type, convention }) =>
+  const choices = interpretations.flatMap(({ type, convention }) =>
     convention ? [{ value: convention, preview: [preview(cell, type, convention)] }] : [],
   );
-  return { option: isNumeric(readings[0].type) ? 'decimal' : 'dateOrder', header, samples: [cell], choices };
+  return { option: isNumericType(interpretations[0].type) ? 'decimal' : 'dateOrder', header, samples: [cell], choices };
 }
 
 /** For dates with two-digit years. The lowest and the highest year show best how the choices differ. */

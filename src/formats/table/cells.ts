@@ -26,20 +26,20 @@ export function meansMissing(cell: string): boolean {
   return MISSING.test(cell);
 }
 
-export function isNumeric(type: ValueType): boolean {
+export function isNumericType(type: ValueType): boolean {
   return type === 'int' || type === 'float' || type === 'bigfloat';
 }
 
 /** The conventions that could change the meaning of these cells. */
 export function conventionsFor(type: ValueType, cells: readonly string[]): readonly Convention[] {
-  if (isNumeric(type) && cells.some((cell) => /[.,]/.test(cell))) return ['.', ','];
+  if (isNumericType(type) && cells.some((cell) => /[.,]/.test(cell))) return ['.', ','];
   return type === 'datetime' && cells.some((cell) => /^\D*\d\d?[/-]\d/.test(cell)) ? ['dmy', 'mdy'] : [];
 }
 
 /** Undefined when the cell is not of that type. */
 export function readCell(cell: string, { type, guessed, convention, firstYear }: CellFormat): Value | undefined {
   if (type === 'string' || type === 'default') return { type: 'string', value: cell };
-  if (isNumeric(type)) return readNumber(cell, type, guessed, convention === ',' ? ',' : '.');
+  if (isNumericType(type)) return readNumber(cell, type, guessed, convention === ',' ? ',' : '.');
   if (type === 'bool') return readBool(cell.toLowerCase(), guessed);
   if (type === 'datetime') {
     // A bare year or month is a date only where a date is expected.

@@ -6,7 +6,7 @@ import type { ValueType } from '../../values/value.js';
 import { badOption } from '../check-options.js';
 import { predicateName, splitLanguage } from '../names.js';
 
-export interface ColumnPlan {
+export interface ColumnMapping {
   readonly position: number;
   readonly header: string;
   readonly predicate: string;
@@ -20,8 +20,8 @@ export interface ColumnPlan {
   readonly isKey: boolean;
 }
 
-export interface TablePlan {
-  readonly columns: readonly ColumnPlan[];
+export interface TableMapping {
+  readonly columns: readonly ColumnMapping[];
   readonly point?: { readonly latitude: number; readonly longitude: number; readonly predicate: string };
 }
 
@@ -31,7 +31,7 @@ function prefixOfType(type: string | undefined, graph: Graph): string {
   return fields?.some((field) => field.startsWith(`${type}.`)) ? `${type}.` : '';
 }
 
-export function planTable(cells: readonly string[], asked: ImportOptions, graph: Graph): TablePlan {
+export function mapColumns(cells: readonly string[], asked: ImportOptions, graph: Graph): TableMapping {
   const options = { ...asked, prefix: asked.prefix ?? prefixOfType(asked.type, graph) };
   const headers = cells.map((cell, position) => cell.normalize() || `column_${position + 1}`);
   const [exact, similar] = [firstPositions(headers), firstPositions(headers.map(loose))];
@@ -52,10 +52,10 @@ export function planTable(cells: readonly string[], asked: ImportOptions, graph:
   if (renamed.get(key) === null || separators.has(key) || targets.has(key)) {
     throw badOption('key', 'names a column that is left out, a list or an edge');
   }
-  const point = planPoint(options, positionOf);
+  const point = mapPoint(options, positionOf);
   const namer = new Namer(graph, options.prefix, point ? [point.predicate] : []);
 
-  const columns = headers.flatMap((header, position): ColumnPlan[] => {
+  const columns = headers.flatMap((header, position): ColumnMapping[] => {
     const given = renamed.get(position);
     if (given === null || (!given && (position === point?.latitude || position === point?.longitude))) return [];
     const [name, lang] = splitLanguage(given ?? header);
@@ -71,7 +71,7 @@ function firstPositions(names: readonly string[]): Map<string, number> {
   return new Map(names.map((name, position) => [name, position] as const).reverse());
 }
 
-function planPoint(options: ImportOptions, positionOf: (option: string, name: string) => number): TablePlan['point'] {
+function mapPoint(options: ImportOptions, positionOf: (option: string, name: string) => number): TableMapping['point'] {
   const { latitude, longitude, geo, prefix = '' } = options;
   if (latitude === undefined && longitude === undefined && geo === undefined) return undefined;
   if (latitude === undefined || longitude === undefined) {
@@ -82,7 +82,7 @@ function planPoint(options: ImportOptions, positionOf: (option: string, name: st
 }
 
 /** An edge within the table may name the key by its header. */
-function withTarget(column: ColumnPlan, key: ColumnPlan | undefined): ColumnPlan {
+function withTarget(column: ColumnMapping, key: ColumnMapping | undefined): ColumnMapping {
   const { target } = column;
   return key && target !== undefined && loose(key.header) === loose(target)
     ? { ...column, target: key.predicate }

@@ -1,14 +1,14 @@
 import { GraphError } from '../../base/errors.js';
 import { excerpt } from '../../base/wording.js';
-import type { Sink } from '../../bulk/fact-sink.js';
+import type { FactSink } from '../../bulk/fact-sink.js';
 import type { ImportFormat } from '../../contract/import-export.js';
 import { fileError } from '../errors.js';
 import { MAX_COLUMNS } from '../source/bounds.js';
 import type { TextSource } from '../source/text.js';
-import { planTable } from './header.js';
+import { mapColumns } from './header.js';
 import { findLayout } from './layout.js';
-import { readRows, RowParser, type Row } from './rows.js';
-import { Table } from './table.js';
+import { readRows, RowParser, type TableRow } from './rows.js';
+import { TableImporter } from './table.js';
 
 /** The characters that settle the columns' types and spellings before anything is written. */
 const SAMPLE = 2_000_000;
@@ -17,16 +17,16 @@ const LONG_HEADER = 1_000_000;
 const TOTAL = /^(?:grand |sub)?(?:totals?|sum|summe|gesamt):?$/i;
 
 /** CSV and its kin: the header names the predicates, and each row is a node. */
-export async function importTable(source: TextSource, sink: Sink): Promise<ImportFormat> {
+export async function importTable(source: TextSource, sink: FactSink): Promise<ImportFormat> {
   const { options, loader } = sink;
   if (!source.text.includes('\n')) await source.fill(LONG_HEADER);
   const { delimiter, headerLine } = findLayout(source.text, source.ended, options);
   if (!options.headerLine) warnOfPreamble(source.text, headerLine, sink);
 
   const parser = new RowParser(delimiter);
-  let header: Row | undefined;
-  let table: Table | undefined;
-  let held: Row[] = [];
+  let header: TableRow | undefined;
+  let table: TableImporter | undefined;
+  let held: TableRow[] = [];
   let heldSize = 0;
   const addHeld = async (): Promise<void> => {
     if (!header) throw fileError(headerLine, 'there is no header here, or below.');
@@ -34,7 +34,7 @@ export async function importTable(source: TextSource, sink: Sink): Promise<Impor
     if (!table) {
       warnOfGap(names, held.at(0), sink);
       const cells = Array.from({ length: names.width }, (_, at) => names.cells[at] ?? '');
-      table = await Table.open(planTable(cells, options, loader.graph), delimiter, sink);
+      table = await TableImporter.open(mapColumns(cells, options, loader.graph), delimiter, sink);
     }
     await table.add(held.filter((row) => isData(row, names, sink)));
     await sink.advance(heldSize);
@@ -59,12 +59,12 @@ export async function importTable(source: TextSource, sink: Sink): Promise<Impor
   return delimiter === '\t' && header && header.cells.length > 1 ? 'tsv' : 'csv';
 }
 
-function tooManyColumns({ line, width }: Row): GraphError {
+function tooManyColumns({ line, width }: TableRow): GraphError {
   const message = `Line ${line}: the header has ${width} columns, but a table may have ${MAX_COLUMNS}. Split the table.`;
   return new GraphError('limit-exceeded', message, { line });
 }
 
-function warnOfPreamble(text: string, headerLine: number, sink: Sink): void {
+function warnOfPreamble(text: string, headerLine: number, sink: FactSink): void {
   const above = text.split('\n', headerLine - 1).find((line) => /[^\s,;|"]/.test(line) && !/^"?sep=/i.test(line));
   if (above === undefined) return;
   const advice = 'If that is wrong, give the option headerLine.';
@@ -72,14 +72,14 @@ function warnOfPreamble(text: string, headerLine: number, sink: Sink): void {
 }
 
 /** A title as wide as its table cannot be told from a header with an empty row below it. */
-function warnOfGap(header: Row, next: Row | undefined, sink: Sink): void {
+function warnOfGap(header: TableRow, next: TableRow | undefined, sink: FactSink): void {
   if (sink.options.headerLine || !next || next.line <= header.line + 1 || next.cells.some((cell) => /\d/.test(cell)))
     return;
   sink.warn('preamble', `Line ${header.line} is taken as the header. If it is a title, give headerLine: ${next.line}.`);
 }
 
 /** False for a header that is repeated, as in files that were joined. */
-function isData({ cells, line }: Row, header: Row, sink: Sink): boolean {
+function isData({ cells, line }: TableRow, header: TableRow, sink: FactSink): boolean {
   const width = header.cells.length;
   if (cells.length > header.width) {
     const problem = `the row has ${cells.length} cells, but the header on line ${header.line} has ${header.width}`;

@@ -1,17 +1,17 @@
 // Finding a table's delimiter and header.
 
 import type { ImportOptions } from '../../contract/import-export.js';
-import { RowParser, type Row } from './rows.js';
+import { RowParser, type TableRow } from './rows.js';
 
 interface Layout {
   readonly delimiter: string;
   readonly headerLine: number;
 }
 
-interface Reading extends Layout {
+interface LayoutCandidate extends Layout {
   readonly width: number;
   /** The share of the rows below the header that have several cells, and no more than it has. */
-  readonly fit: number;
+  readonly score: number;
 }
 
 /** In a tie the first wins: commas and bars are the likeliest to be part of a cell. */
@@ -32,10 +32,10 @@ export function findLayout(start: string, ended: boolean, options: ImportOptions
     .join('\n');
   // A first line that is too long to see whole still shows its delimiter.
   const whole = (ended && sample.length === start.length) || !sample.includes('\n');
-  const read = (delimiter: string): Reading => {
+  const read = (delimiter: string): LayoutCandidate => {
     const { rows } = new RowParser(delimiter).parse(text, firstLine, whole);
     const filled = rows.filter((row) => row.cells.length);
-    return readingOf(filled, options.headerLine ? 0 : headerAmong(filled), delimiter, firstLine);
+    return candidateOf(filled, options.headerLine ? 0 : headerAmong(filled), delimiter, firstLine);
   };
   if (given) return read(given);
   const best = DELIMITERS.map(read).reduce((a, b) => (isBetter(b, a) ? b : a));
@@ -44,24 +44,24 @@ export function findLayout(start: string, ended: boolean, options: ImportOptions
   // After `, ` a quote would not count as the start of a quoted cell.
   const spaced = `${best.delimiter} `;
   const padded = text.includes(`${spaced}"`) ? read(spaced) : undefined;
-  return padded && padded.width === best.width && padded.fit >= best.fit ? padded : best;
+  return padded && padded.width === best.width && padded.score >= best.score ? padded : best;
 }
 
-function readingOf(rows: readonly Row[], header: number, delimiter: string, firstLine: number): Reading {
+function candidateOf(rows: readonly TableRow[], header: number, delimiter: string, firstLine: number): LayoutCandidate {
   const { width = 0, line = firstLine } = rows.at(header) ?? {};
   const below = rows.slice(header + 1);
   const fitting = below.filter((row) => !row.misquoted && row.width > 1 && row.cells.length <= width);
-  return { delimiter, headerLine: line, width, fit: below.length ? fitting.length / below.length : 1 };
+  return { delimiter, headerLine: line, width, score: below.length ? fitting.length / below.length : 1 };
 }
 
-function isBetter(a: Reading, b: Reading): boolean {
+function isBetter(a: LayoutCandidate, b: LayoutCandidate): boolean {
   if (a.width < 2 || b.width < 2) return a.width > b.width && a.width > 1;
-  if (a.fit !== b.fit) return a.fit > b.fit;
+  if (a.score !== b.score) return a.score > b.score;
   return a.headerLine !== b.headerLine ? a.headerLine < b.headerLine && a.width >= b.width : a.width > b.width;
 }
 
 /** The position of the first row that is not a title, a note or a comment. */
-function headerAmong(rows: readonly Row[]): number {
+function headerAmong(rows: readonly TableRow[]): number {
   const body = rows.slice(
     Math.max(
       0,
@@ -74,7 +74,7 @@ function headerAmong(rows: readonly Row[]): number {
   return at > 0 && headsTable(rows, at) ? at : 0;
 }
 
-function isPreamble({ cells, line }: Row, next: Row | undefined, usualWidth: number): boolean {
+function isPreamble({ cells, line }: TableRow, next: TableRow | undefined, usualWidth: number): boolean {
   if (!next) return false;
   const filled = cells.filter(Boolean).length;
   if (cells.length < usualWidth) {
@@ -85,7 +85,7 @@ function isPreamble({ cells, line }: Row, next: Row | undefined, usualWidth: num
 }
 
 /** If a row is not convincing as a header, what stands above it was no title after all. */
-function headsTable(rows: readonly Row[], at: number): boolean {
+function headsTable(rows: readonly TableRow[], at: number): boolean {
   const { cells, line, spaced } = rows[at];
   const below = rows.slice(at + 1);
   if (below.filter((row) => row.cells.length > 1).length * 2 < Math.max(1, below.length)) return false;
@@ -95,6 +95,6 @@ function headsTable(rows: readonly Row[], at: number): boolean {
   return numbers < cells.length && !(spaced && cells.length === 2 && line === rows[0].line + 1);
 }
 
-function looksLikeHeader({ cells }: Row, width: number): boolean {
+function looksLikeHeader({ cells }: TableRow, width: number): boolean {
   return cells.length >= width && cells.every((cell) => cell && !NUMERIC.test(cell));
 }

@@ -3,7 +3,7 @@
 
 import { GraphError } from '../../base/errors.js';
 import type { Limits } from '../../base/limits.js';
-import { boundsOf, MAX_CELLS, oversized } from '../source/bounds.js';
+import { MAX_CELLS, oversized, recordLimitsOf } from '../source/bounds.js';
 
 export interface RowSyntax {
   readonly delimiter: string;
@@ -23,7 +23,7 @@ export function measureRow(
   line: number,
 ): number | 'unfinished' | 'misquoted' {
   const { delimiter, quoted } = syntax;
-  const bounds = boundsOf(limits);
+  const bounds = recordLimitsOf(limits);
   const find = (mark: string, from: number): number => {
     const at = text.indexOf(mark, from);
     return at < 0 ? text.length : at;

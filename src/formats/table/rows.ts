@@ -1,12 +1,12 @@
 import Papa from 'papaparse';
 import { fileError } from '../errors.js';
-import { boundsOf } from '../source/bounds.js';
+import { recordLimitsOf } from '../source/bounds.js';
 import { countLines } from '../source/decode.js';
 import type { TextSource } from '../source/text.js';
 import { measureRow } from './long-row.js';
 
 /** A row's cells, trimmed, without the empty ones at its end. An empty row has none. */
-export interface Row {
+export interface TableRow {
   readonly line: number;
   readonly cells: readonly string[];
   /** The number of cells with the empty ones. */
@@ -17,7 +17,7 @@ export interface Row {
   readonly misquoted: boolean;
 }
 
-const PIECE = 131_072;
+const CHUNK_SIZE = 131_072;
 
 export class RowParser {
   /** The first line from which quotes are plain characters. Spreadsheets quote in TSV, but most other programs do not. */
@@ -26,7 +26,7 @@ export class RowParser {
   constructor(readonly delimiter: string) {}
 
   /** The rows of some text, and where they end. Unless the text is `whole`, its last row may be cut, and is left. */
-  parse(text: string, firstLine: number, whole: boolean): { rows: Row[]; end: number } {
+  parse(text: string, firstLine: number, whole: boolean): { rows: TableRow[]; end: number } {
     const { delimiter } = this;
     const parser = new Papa.Parser({ delimiter, newline: '\n', fastMode: this.unquotedFrom ? true : undefined });
     const { data, errors, meta } = parser.parse(text, 0, !whole) as Papa.ParseResult<string[]>;
@@ -53,17 +53,17 @@ export async function* readRows(
   source: TextSource,
   parser: RowParser,
   firstLine: number,
-): AsyncGenerator<{ rows: Row[]; size: number }> {
+): AsyncGenerator<{ rows: TableRow[]; size: number }> {
   for (let line = 1; source.text || !source.ended;) {
-    await source.fill(PIECE);
+    await source.fill(CHUNK_SIZE);
     if (line < firstLine) {
       while (!source.ended && !source.text.includes('\n')) await source.extend(line);
       source.drop(source.text.indexOf('\n') + 1 || source.text.length);
       line++;
       continue;
     }
-    let text = source.text.slice(0, PIECE);
-    let { rows, end } = parser.parse(text, line, source.ended && source.text.length <= PIECE);
+    let text = source.text.slice(0, CHUNK_SIZE);
+    let { rows, end } = parser.parse(text, line, source.ended && source.text.length <= CHUNK_SIZE);
     if (!end && source.text) {
       const length = await readLongRow(source, parser, line);
       text = source.text.slice(0, length);
@@ -81,7 +81,7 @@ export async function* readRows(
 async function readLongRow(source: TextSource, parser: RowParser, line: number): Promise<number> {
   const { limits } = source.task;
   const { delimiter } = parser;
-  const { token, record } = boundsOf(limits);
+  const { token, record } = recordLimitsOf(limits);
   for (;;) {
     const length = measureRow(source.text, source.ended, { delimiter, quoted: !parser.unquotedFrom }, limits, line);
     if (typeof length === 'number') return length;

@@ -1,10 +1,10 @@
 // The arguments of the geo functions.
 
-import { GraphError, hasCode, located } from '../../base/errors.js';
+import { GraphError, hasCode, withLocation } from '../../base/errors.js';
 import type { Geometry, Position } from '../../values/geo/geojson.js';
 import { checkRings, parseGeometry, parseGeoText } from '../../values/geo/parse.js';
 import { isDecimalText } from '../../values/numbers.js';
-import { placeOf } from '../calls.js';
+import { callLabel } from '../calls.js';
 import type { FunctionCall, Index, Search } from '../contract.js';
 import { missingIndex } from '../missing-index.js';
 import { ringsIn } from './rectangles.js';
@@ -24,7 +24,7 @@ export function geoIndexFor({ name, column }: Search): Index {
 }
 
 /** Reads one call's arguments, and shows how the function is called when one is wrong. */
-export class Arguments {
+export class GeoArguments {
   constructor(
     private readonly call: FunctionCall,
     /** A good value for each argument after the predicate. */
@@ -40,9 +40,9 @@ export class Arguments {
   async geometry(at: number, types?: readonly Geometry['type'][]): Promise<Geometry | undefined> {
     const geometry = this.parse(at, types);
     try {
-      if (geometry) await this.call.column.task.finish(checkRings(geometry));
+      if (geometry) await this.call.column.task.runCoroutine(checkRings(geometry));
     } catch (error) {
-      throw hasCode(error, 'invalid-value') ? located(error, placeOf(this.call)) : error;
+      throw hasCode(error, 'invalid-value') ? withLocation(error, callLabel(this.call)) : error;
     }
     return geometry;
   }
@@ -125,13 +125,13 @@ export class Arguments {
     try {
       return read();
     } catch (error) {
-      throw located(error, placeOf(this.call));
+      throw withLocation(error, callLabel(this.call));
     }
   }
 
   private error(problem: string): GraphError {
     const { name, column } = this.call;
     const usage = `${name}(${[column.predicate.name, ...this.examples].join(', ')})`;
-    return new GraphError('invalid-query', `${placeOf(this.call)}: ${problem}. Call it as in ${usage}.`);
+    return new GraphError('invalid-query', `${callLabel(this.call)}: ${problem}. Call it as in ${usage}.`);
   }
 }

@@ -2,7 +2,7 @@
 // curve numbers the cells so that those inside any larger cell form one range.
 
 import { S2 } from 's2-geometry';
-import { chord, unit, type Cap, type Vector } from '../../values/geo/sphere.js';
+import { chord, unit, type Cap, type Vector3 } from '../../values/geo/sphere.js';
 
 export const FACES = 6;
 
@@ -25,10 +25,10 @@ export interface FaceRanges {
 }
 
 /** The library's projection, written out. Its five arrays for each point took a fifth of the time of a large write. */
-export function leafAt(point: Vector): Cell {
-  const x = settle(point.x);
-  const y = settle(point.y);
-  const z = settle(point.z);
+export function leafAt(point: Vector3): Cell {
+  const x = dropLowBits(point.x);
+  const y = dropLowBits(point.y);
+  const z = dropLowBits(point.z);
   if (Math.abs(z) >= Math.max(Math.abs(x), Math.abs(y)))
     return z < 0 ? leafOn(5, -y / z, -x / z) : leafOn(2, -x / z, -y / z);
   if (Math.abs(x) > Math.abs(y)) return x < 0 ? leafOn(3, z / x, y / x) : leafOn(0, y / x, z / x);
@@ -48,7 +48,7 @@ function leafIndex(u: number): number {
  * Drops the last bits, in which the sines of two engines may differ. Otherwise a point on the edge of a cell, such as
  * any at longitude 45, could be filed in one cell and, after a browser update, deleted from another.
  */
-function settle(coordinate: number): number {
+function dropLowBits(coordinate: number): number {
   return coordinate + 4096 - 4096;
 }
 

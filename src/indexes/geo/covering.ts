@@ -1,10 +1,10 @@
 // A covering is a few cells that hold all of a region, and some of what lies around it.
 
-import type { Steps } from '../../base/coroutine.js';
-import type { Cap, Vector } from '../../values/geo/sphere.js';
+import type { Coroutine } from '../../base/coroutine.js';
+import type { Cap, Vector3 } from '../../values/geo/sphere.js';
 import { capAround, childrenOf, FACES, LEAF_LEVEL, leafIndexes, type Cell } from './cells.js';
 
-export const MAX_CELLS = 18;
+export const MAX_COVERING_CELLS = 18;
 
 /** For `coverCap` in a query. A finer grid has fewer points to turn away, but more ranges to read. */
 export const GRID_SIDE = 4;
@@ -32,10 +32,10 @@ export function coverCap({ centre, radius }: Cap, side: number): Cell[] {
   const lowest = Math.cos(Math.min(reach + FACE_RADIUS, Math.PI));
   const cells: Cell[] = [];
   for (let face = 0; face < FACES; face++) {
-    const { x, y, z } = seenFrom(face, centre);
+    const { x, y, z } = toFaceFrame(face, centre);
     if (z < lowest) continue;
-    const us = shadow(x, z, sin);
-    const vs = us && shadow(y, z, sin);
+    const us = projectCap(x, z, sin);
+    const vs = us && projectCap(y, z, sin);
     if (!us || !vs) continue;
     const [left, bottom] = leafIndexes(us[0], vs[0]);
     const [right, top] = leafIndexes(us[1], vs[1]);
@@ -49,7 +49,7 @@ export function coverCap({ centre, radius }: Cap, side: number): Cell[] {
 }
 
 /** A point along a face's own axes: x is its u, y is its v, and z points out through its middle. */
-function seenFrom(face: number, { x, y, z }: Vector): Vector {
+function toFaceFrame(face: number, { x, y, z }: Vector3): Vector3 {
   if (face === 0) return { x: y, y: z, z: x };
   if (face === 1) return { x: -x, y: z, z: y };
   if (face === 2) return { x: -x, y: -y, z };
@@ -58,7 +58,7 @@ function seenFrom(face: number, { x, y, z }: Vector): Vector {
 }
 
 /** The part of -1 to 1 that a cap takes up along one axis of a face, given the sine of its radius. */
-function shadow(along: number, out: number, sin: number): [number, number] | undefined {
+function projectCap(along: number, out: number, sin: number): [number, number] | undefined {
   const length = Math.sqrt(along * along + out * out);
   if (sin >= length) return [-1, 1];
   const middle = Math.atan2(along, out);
@@ -68,17 +68,17 @@ function shadow(along: number, out: number, sin: number): [number, number] | und
   return low <= high ? [Math.tan(low), Math.tan(high)] : undefined;
 }
 
-/** At most `MAX_CELLS` cells, found by splitting the largest for as long as its pieces fit. */
-export function* coverRegion(region: Region): Steps<Cell[]> {
+/** At most `MAX_COVERING_CELLS` cells, found by splitting the largest for as long as its pieces fit. */
+export function* coverRegion(region: Region): Coroutine<Cell[]> {
   const touches = (cell: Cell): boolean => {
     const { centre, radius } = capAround(cell);
     return region.touches({ centre, radius: radius + MARGIN });
   };
   const near = coverCap(region.bound, 2);
-  const queue = (near.length > MAX_CELLS ? coverCap(region.bound, 1) : near).filter(touches);
+  const queue = (near.length > MAX_COVERING_CELLS ? coverCap(region.bound, 1) : near).filter(touches);
   const cells: Cell[] = [];
   for (let cell = queue.shift(); cell; cell = queue.shift()) {
-    const room = MAX_CELLS - cells.length - queue.length;
+    const room = MAX_COVERING_CELLS - cells.length - queue.length;
     const pieces = cell.level < LEAF_LEVEL && room > 1 ? childrenOf(cell).filter(touches) : undefined;
     if (pieces && pieces.length <= room) queue.push(...pieces);
     else cells.push(cell);

@@ -1,7 +1,7 @@
 // The geo index and the functions that use it.
 
 import type { FieldFunction, IndexFamily } from '../contract.js';
-import { Arguments } from './arguments.js';
+import { GeoArguments } from './arguments.js';
 import { matchFunctions } from './match.js';
 import { nearestFunction } from './nearest.js';
 import { Origin } from './origin.js';
@@ -13,7 +13,7 @@ const distanceFunction: FieldFunction = {
   name: 'distance',
   types: ['geo'],
   async compute(call, uids) {
-    const place = new Arguments(call, ['[2.35, 48.85]']).point(0);
+    const place = new GeoArguments(call, ['[2.35, 48.85]']).point(0);
     const least = new Map<number, number>();
     if (place) {
       const origin = new Origin(place);

@@ -1,29 +1,29 @@
 // near, within, contains, intersects and inbox: cells propose candidates, and exact tests decide.
 
-import type { Steps } from '../../base/coroutine.js';
+import type { Coroutine } from '../../base/coroutine.js';
 import { intersection, NO_UIDS, UidBuffer, type Uids } from '../../posting/uids.js';
 import type { Geometry, Position } from '../../values/geo/geojson.js';
 import { EARTH_RADIUS, toVector } from '../../values/geo/sphere.js';
 import type { Index, Search, SearchFunction } from '../contract.js';
-import { Arguments, geoIndexFor } from './arguments.js';
+import { GeoArguments, geoIndexFor } from './arguments.js';
 import { leafAt, rangesOf, type Cell } from './cells.js';
 import { coverCap, coverRegion, GRID_SIDE } from './covering.js';
 import { Origin } from './origin.js';
 import { findShapes, visitPoints } from './postings.js';
 import { distortionWarnings, worldBand, type Rectangle } from './rectangles.js';
 import { Shape } from './shape.js';
-import { FEW_NODES, visitValues } from './values.js';
+import { MAX_NODES_WITHOUT_INDEX, visitValues } from './values.js';
 import { Viewport } from './viewport.js';
 
 /** What a function asks of a stored geometry. */
 interface Condition {
   /** Every geometry that passes touches one of these. */
-  cells(): Cell[] | Steps<Cell[]>;
+  cells(): Cell[] | Coroutine<Cell[]>;
   /** Absent when no point can pass. */
   point?: (position: Position) => boolean;
   /** How many edges `point` may look at. */
   pointCost?: number;
-  shape(shape: Shape): boolean | Steps<boolean>;
+  shape(shape: Shape): boolean | Coroutine<boolean>;
 }
 
 const POINT = '[2.35, 48.85]';
@@ -58,7 +58,7 @@ export const matchFunctions: SearchFunction[] = [
     const band = bandIn(args, search);
     if (band) return touchingBox(new Viewport(-180, band.south, 180, band.north));
     const geometry = await args.geometry(0, [...AREAS, 'LineString', 'MultiLineString']);
-    return geometry && touching(new Shape(geometry), (area, shape) => area.meets(shape));
+    return geometry && touching(new Shape(geometry), (area, shape) => area.intersects(shape));
   }),
 
   matching('contains', [POINT], async (args, { name, warn }) => {
@@ -67,14 +67,14 @@ export const matchFunctions: SearchFunction[] = [
     if (!geometry) return undefined;
     const inner = new Shape(geometry);
     // Whatever holds all of it holds its first vertex.
-    return { cells: () => [leafAt(inner.parts[0].chains[0][0])], shape: (shape) => shape.contains(inner) };
+    return { cells: () => [leafAt(inner.components[0].chains[0][0])], shape: (shape) => shape.contains(inner) };
   }),
 
   matching('inbox', ['[2.2, 48.8, 2.5, 48.9]'], (args) => touchingBox(args.viewport(0))),
 ];
 
 /** The band that the argument draws around the world, if it does. Any other wide rectangle gets a warning. */
-function bandIn(args: Arguments, { name, warn }: Search): Rectangle | undefined {
+function bandIn(args: GeoArguments, { name, warn }: Search): Rectangle | undefined {
   const rings = args.rings(0);
   const band = worldBand(rings);
   if (!band) distortionWarnings(name, rings).forEach((warning) => warn(warning));
@@ -84,8 +84,8 @@ function bandIn(args: Arguments, { name, warn }: Search): Rectangle | undefined 
 function touchingBox(box: Viewport): Condition {
   return {
     cells: () => coverRegion(box),
-    point: (position) => box.holds(position),
-    shape: (shape) => box.meets(shape),
+    point: (position) => box.containsPoint(position),
+    shape: (shape) => box.intersects(shape),
   };
 }
 
@@ -97,16 +97,16 @@ function insideBand({ south, north }: Rectangle): Condition {
   return {
     ...touchingBox(new Viewport(-180, south, 180, north)),
     *shape(shape) {
-      for (const cap of caps) if (yield* cap.meets(shape)) return false;
+      for (const cap of caps) if (yield* cap.intersects(shape)) return false;
       return true;
     },
   };
 }
 
-function touching(area: Shape, test: (area: Shape, shape: Shape) => Steps<boolean>): Condition {
+function touching(area: Shape, test: (area: Shape, shape: Shape) => Coroutine<boolean>): Condition {
   return {
     cells: () => coverRegion(area),
-    point: (position) => area.holds(toVector(position)),
+    point: (position) => area.containsPoint(toVector(position)),
     pointCost: area.size,
     shape: (shape) => test(area, shape),
   };
@@ -115,13 +115,13 @@ function touching(area: Shape, test: (area: Shape, shape: Shape) => Steps<boolea
 function matching(
   name: string,
   examples: string[],
-  read: (args: Arguments, search: Search) => Condition | undefined | Promise<Condition | undefined>,
+  read: (args: GeoArguments, search: Search) => Condition | undefined | Promise<Condition | undefined>,
 ): SearchFunction {
   return {
     name,
     types: ['geo'],
     async search(search) {
-      const condition = await read(new Arguments(search, examples), search);
+      const condition = await read(new GeoArguments(search, examples), search);
       const index = geoIndexFor(search);
       return { uids: condition ? await findMatches(index, condition, search) : NO_UIDS };
     },
@@ -132,9 +132,9 @@ async function findMatches(index: Index, condition: Condition, { within, trace }
   const { point, pointCost } = condition;
   const found = new UidBuffer();
   let candidates = within;
-  if (!candidates || candidates.length > FEW_NODES) {
+  if (!candidates || candidates.length > MAX_NODES_WITHOUT_INDEX) {
     const covering = condition.cells();
-    const cells = Array.isArray(covering) ? covering : await index.column.task.finish(covering);
+    const cells = Array.isArray(covering) ? covering : await index.column.task.runCoroutine(covering);
     const area = rangesOf(cells);
     if (point) await visitPoints(index, area, (uid, position) => point(position) && found.push(uid), pointCost);
     candidates = await findShapes(index, area);

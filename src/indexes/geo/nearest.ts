@@ -3,12 +3,12 @@
 import { difference, indexOf, intersection, NO_UIDS, toUids, union, type Uids } from '../../posting/uids.js';
 import type { Position } from '../../values/geo/geojson.js';
 import type { Hits, Index, Search, SearchFunction } from '../contract.js';
-import { Arguments, geoIndexFor } from './arguments.js';
+import { GeoArguments, geoIndexFor } from './arguments.js';
 import { rangesOf } from './cells.js';
 import { coverCap, GRID_SIDE } from './covering.js';
-import { FURTHEST, Origin } from './origin.js';
+import { MAX_DISTANCE, Origin } from './origin.js';
 import { findShapes, samplePoints, visitPoints } from './postings.js';
-import { FEW_NODES, visitValues } from './values.js';
+import { MAX_NODES_WITHOUT_INDEX, visitValues } from './values.js';
 
 /** The first radius, in metres, where no points give a better one; and the least that any later one is. */
 const SMALL_RADIUS = 200;
@@ -21,14 +21,14 @@ export const nearestFunction: SearchFunction = {
   best: 'lowest',
   filtersFirst: true,
   async search(search) {
-    const args = new Arguments(search, ['10', '[2.35, 48.85]']);
+    const args = new GeoArguments(search, ['10', '[2.35, 48.85]']);
     const count = Math.min(args.count(0), search.limit ?? Infinity);
     const place = args.point(1);
     const index = geoIndexFor(search);
     if (!place || count === 0) return { uids: NO_UIDS, scores: [] };
     const { within } = search;
     const found =
-      within && within.length <= FEW_NODES
+      within && within.length <= MAX_NODES_WITHOUT_INDEX
         ? await measureAll(search, new Origin(place), within)
         : await searchOutward(index, search, place, count);
     return found.nearest(count);
@@ -76,7 +76,7 @@ async function searchOutward(index: Index, search: Search, place: Position, coun
   let accepted = NO_UIDS;
   let inner = -1;
   let outer = await guessRadius(index, place, origin, count);
-  for (; accepted.length < count && inner <= FURTHEST; outer = Math.max(outer * GROWTH, SMALL_RADIUS)) {
+  for (; accepted.length < count && inner <= MAX_DISTANCE; outer = Math.max(outer * GROWTH, SMALL_RADIUS)) {
     const ring = new Distances();
     const offer = (uid: number, metres: number) => metres > inner && metres <= outer && ring.add(uid, metres);
     const area = rangesOf(coverCap(origin.cap(outer), GRID_SIDE));
@@ -95,7 +95,7 @@ async function searchOutward(index: Index, search: Search, place: Position, coun
     accepted = union(accepted, passed);
     inner = outer;
   }
-  search.trace?.('geo', { radius: Math.min(inner, FURTHEST) });
+  search.trace?.('geo', { radius: Math.min(inner, MAX_DISTANCE) });
   return found;
 }
 

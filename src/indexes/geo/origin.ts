@@ -1,13 +1,13 @@
 import type { Geometry, Position } from '../../values/geo/geojson.js';
-import { angle, EARTH_RADIUS, RADIANS, toVector, TOUCHING, type Cap, type Vector } from '../../values/geo/sphere.js';
+import { angle, EARTH_RADIUS, RADIANS, TOLERANCE, toVector, type Cap, type Vector3 } from '../../values/geo/sphere.js';
 import { Shape } from './shape.js';
 
 /** No two places are further apart, in metres. */
-export const FURTHEST = Math.PI * EARTH_RADIUS;
+export const MAX_DISTANCE = Math.PI * EARTH_RADIUS;
 
 /** A place that distances are measured from, in metres. */
 export class Origin {
-  readonly vector: Vector;
+  readonly vector: Vector3;
   private readonly lng: number;
   private readonly lat: number;
   private readonly cosLat: number;
@@ -20,7 +20,7 @@ export class Origin {
   }
 
   cap(metres: number): Cap {
-    return { centre: this.vector, radius: metres / EARTH_RADIUS + TOUCHING };
+    return { centre: this.vector, radius: metres / EARTH_RADIUS + TOLERANCE };
   }
 
   /** Infinity may stand for any distance beyond `bound`. */

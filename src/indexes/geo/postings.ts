@@ -7,16 +7,16 @@
 // one range of keys, and those around it start at no more than 16 others.
 
 import { ByteReader, ByteWriter, sameBytes } from '../../base/bytes.js';
-import type { Steps } from '../../base/coroutine.js';
+import type { Coroutine } from '../../base/coroutine.js';
 import type { PostingWriter } from '../../posting/posting-writer.js';
 import type { Slice } from '../../posting/run.js';
-import type { Segment, Stretch } from '../../posting/segment.js';
+import type { Segment, SegmentRange } from '../../posting/segment.js';
 import { toUids, UidBuffer, type Uids } from '../../posting/uids.js';
 import { readPoint, startsPoint, writeGeometry } from '../../values/geo/codec.js';
 import type { Geometry, Position } from '../../values/geo/geojson.js';
 import { toVector } from '../../values/geo/sphere.js';
 import type { Value } from '../../values/value.js';
-import type { Changes, Index, IndexWriter } from '../contract.js';
+import type { Index, IndexWriter, ValueChanges } from '../contract.js';
 import { FACES, firstLeaf, LEAF_LEVEL, leafAt, leavesIn, type FaceRanges } from './cells.js';
 import { coverRegion } from './covering.js';
 import { Shape } from './shape.js';
@@ -29,14 +29,14 @@ const KEYS = 2 ** 32;
 const POINT_BYTES = 9;
 
 /** Points handled between two looks at the clock. */
-const POINTS_PER_TURN = 256;
-const EDGES_PER_TURN = 65_536;
+const POINTS_PER_YIELD = 256;
+const ARCS_PER_YIELD = 65_536;
 
 export function geometriesOf(values: readonly Value[]): Geometry[] {
   return values.filter((value) => value.type === 'geo').map(({ value }) => value);
 }
 
-export async function updatePostings(index: Index, changes: Changes, out: IndexWriter): Promise<void> {
+export async function updatePostings(index: Index, changes: ValueChanges, out: IndexWriter): Promise<void> {
   const { task } = index.column;
   const faces: PostingWriter<number>[] = [];
   const expected = changes.length >> 1;
@@ -46,9 +46,9 @@ export async function updatePostings(index: Index, changes: Changes, out: IndexW
   };
   // Nearly all of a large write is new single points, which need no comparing.
   if (changes.encoded && areAllPoints(changes.encoded)) {
-    for (let from = 0; from < changes.length; from += POINTS_PER_TURN) {
-      copyPoints({ segment: changes.encoded, from, to: Math.min(from + POINTS_PER_TURN, changes.length) }, addPoint);
-      if (task.due) await task.pause();
+    for (let from = 0; from < changes.length; from += POINTS_PER_YIELD) {
+      copyPoints({ segment: changes.encoded, from, to: Math.min(from + POINTS_PER_YIELD, changes.length) }, addPoint);
+      if (task.shouldYield) await task.yield();
     }
     return;
   }
@@ -57,11 +57,16 @@ export async function updatePostings(index: Index, changes: Changes, out: IndexW
     const first = after.at(0);
     if (before.length === 0 && after.length === 1 && first?.type === 'geo' && first.value.type === 'Point') {
       writeGeometry(addPoint(uid, first.value.coordinates), first.value);
-      if (++points % POINTS_PER_TURN) continue;
+      if (++points % POINTS_PER_YIELD) continue;
     } else {
-      writeDifference(uid, await task.finish(postingsOf(before)), await task.finish(postingsOf(after)), out);
+      writeDifference(
+        uid,
+        await task.runCoroutine(postingsOf(before)),
+        await task.runCoroutine(postingsOf(after)),
+        out,
+      );
     }
-    if (task.due) await task.pause();
+    if (task.shouldYield) await task.yield();
   }
 }
 
@@ -71,7 +76,7 @@ function areAllPoints(values: Segment<number>): boolean {
 }
 
 function copyPoints(
-  { segment, from, to }: Stretch<number>,
+  { segment, from, to }: SegmentRange<number>,
   addPoint: (uid: number, position: Position) => ByteWriter,
 ): void {
   const reader = new ByteReader(segment.bytes);
@@ -84,7 +89,7 @@ function copyPoints(
 /** Payloads by slot, which is the number of the run times `KEYS`, plus the key. */
 type Postings = Map<number, ByteWriter>;
 
-function* postingsOf(values: readonly Value[]): Steps<Postings> {
+function* postingsOf(values: readonly Value[]): Coroutine<Postings> {
   const postings: Postings = new Map();
   const payload = (slot: number): ByteWriter => {
     const writer = postings.get(slot) ?? new ByteWriter(32);
@@ -134,15 +139,15 @@ export async function visitPoints(
   for (const { face, ranges } of area) {
     await index.run<number>(RUNS[face]).readRanges(ranges, (_, slice) => slices.push(slice));
   }
-  const perTurn = Math.min(POINTS_PER_TURN, Math.ceil(EDGES_PER_TURN / cost));
-  let sinceTurn = 0;
+  const perYield = Math.min(POINTS_PER_YIELD, Math.ceil(ARCS_PER_YIELD / cost));
+  let sinceYield = 0;
   for (const slice of slices) {
-    for (let from = slice.from; from < slice.to; from += perTurn) {
-      const to = Math.min(from + perTurn, slice.to);
+    for (let from = slice.from; from < slice.to; from += perYield) {
+      const to = Math.min(from + perYield, slice.to);
       visitSlice(slice, from, to, visit);
-      if ((sinceTurn += to - from) < perTurn) continue;
-      sinceTurn = 0;
-      if (task.due) await task.pause();
+      if ((sinceYield += to - from) < perYield) continue;
+      sinceYield = 0;
+      if (task.shouldYield) await task.yield();
     }
   }
 }

@@ -1,11 +1,11 @@
-import type { Steps } from '../../base/coroutine.js';
+import type { Coroutine } from '../../base/coroutine.js';
 import type { Uids } from '../../posting/uids.js';
 import type { Geometry } from '../../values/geo/geojson.js';
 import type { Column } from '../contract.js';
 import { geometriesOf } from './postings.js';
 
 /** Among so few nodes, a filter reads their values and leaves the index alone. */
-export const FEW_NODES = 128;
+export const MAX_NODES_WITHOUT_INDEX = 128;
 
 /** Shapes can be large, so only this many nodes' values are held at once. */
 const BATCH = 512;
@@ -14,15 +14,15 @@ const BATCH = 512;
 export async function visitValues(
   column: Column,
   uids: Uids,
-  visit: (uid: number, geometry: Geometry) => Steps<void> | void,
+  visit: (uid: number, geometry: Geometry) => Coroutine<void> | void,
 ): Promise<void> {
   for (let start = 0; start < uids.length; start += BATCH) {
     const values = await column.values(uids.subarray(start, start + BATCH));
     for (let i = 0; i < values.length; i++) {
       for (const geometry of geometriesOf(values[i])) {
-        const steps = visit(uids[start + i], geometry);
-        if (steps) await column.task.finish(steps);
-        if (column.task.due) await column.task.pause();
+        const coroutine = visit(uids[start + i], geometry);
+        if (coroutine) await column.task.runCoroutine(coroutine);
+        if (column.task.shouldYield) await column.task.yield();
       }
     }
   }

@@ -1,7 +1,7 @@
 // A box of longitudes and latitudes. Unlike a polygon's edges, its top and bottom follow parallels.
 
-import type { Steps } from '../../base/coroutine.js';
-import { someEdge, type Edge } from '../../values/geo/arcs.js';
+import type { Coroutine } from '../../base/coroutine.js';
+import { someArc, type Arc } from '../../values/geo/arcs.js';
 import type { Position } from '../../values/geo/geojson.js';
 import { add, angle, cross, normal, RADIANS, toPosition, toVector, type Cap } from '../../values/geo/sphere.js';
 import type { Region } from './covering.js';
@@ -46,7 +46,7 @@ export class Viewport implements Region {
     return Math.abs(wrap(lng - this.west - this.width / 2)) <= spread + this.width / 2;
   }
 
-  holds(position: Position): boolean {
+  containsPoint(position: Position): boolean {
     const lng = clamp(position[0], 180);
     const lat = clamp(position[1], 90);
     if (lat < this.south || lat > this.north) return false;
@@ -54,15 +54,17 @@ export class Viewport implements Region {
   }
 
   /** A shape that meets neither side and crosses neither parallel has each chain wholly inside or wholly outside. */
-  *meets(shape: Shape): Steps<boolean> {
+  *intersects(shape: Shape): Coroutine<boolean> {
     const { west, south, east, north } = this;
     const side = (lng: number) => [south, (south + north) / 2, north].map((lat) => [lng, lat]);
     this.sides ??= new Shape({ type: 'MultiLineString', coordinates: [side(west), side(east)] });
     return (
-      shape.parts.some((part) => part.chains.some((chain) => this.holdsComputed(toPosition(chain[0])))) ||
-      (yield* shape.meets(this.sides)) ||
-      this.parallelMeets(south, shape) ||
-      this.parallelMeets(north, shape)
+      shape.components.some((component) =>
+        component.chains.some((chain) => this.containsRounded(toPosition(chain[0]))),
+      ) ||
+      (yield* shape.intersects(this.sides)) ||
+      this.parallelIntersects(south, shape) ||
+      this.parallelIntersects(north, shape)
     );
   }
 
@@ -71,13 +73,13 @@ export class Viewport implements Region {
   }
 
   /** For a position that has been through trigonometry, and may have left the top or bottom by a rounding error. */
-  private holdsComputed([lng, lat]: Position): boolean {
+  private containsRounded([lng, lat]: Position): boolean {
     return lat >= this.south - ROUNDING && lat <= this.north + ROUNDING && this.spans(lng);
   }
 
-  private parallelMeets(lat: number, shape: Shape): boolean {
+  private parallelIntersects(lat: number, shape: Shape): boolean {
     const height = Math.sin(lat * RADIANS);
-    const meets = ({ from, to }: Edge): boolean => {
+    const intersects = ({ from, to }: Arc): boolean => {
       // At the angle t along the edge, its height is `peak * cos(t - peakAt)`.
       const ahead = cross(normal(from, to), from);
       const peakAt = Math.atan2(ahead.z, from.z);
@@ -85,9 +87,11 @@ export class Viewport implements Region {
       const crossesAt = (t: number) =>
         (t + 2 * Math.PI) % (2 * Math.PI) <= angle(from, to) &&
         this.spans(toPosition(add(add(from, from, Math.cos(t) - 1), ahead, Math.sin(t)))[0]);
-      return this.holdsComputed(toPosition(to)) || crossesAt(peakAt - offset) || crossesAt(peakAt + offset);
+      return this.containsRounded(toPosition(to)) || crossesAt(peakAt - offset) || crossesAt(peakAt + offset);
     };
-    return shape.parts.some(({ edges }) => someEdge(edges, (box) => box.minZ <= height && height <= box.maxZ, meets));
+    return shape.components.some(({ arcs }) =>
+      someArc(arcs, (box) => box.minZ <= height && height <= box.maxZ, intersects),
+    );
   }
 }
 

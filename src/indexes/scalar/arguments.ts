@@ -1,10 +1,10 @@
 // The arguments of comparisons, as values of the predicate's type.
 
-import { GraphError, located } from '../../base/errors.js';
+import { GraphError, withLocation } from '../../base/errors.js';
 import { compareValues, isNumeric, valueKey } from '../../values/compare.js';
 import { convert } from '../../values/convert.js';
 import type { Value } from '../../values/value.js';
-import { placeOf } from '../calls.js';
+import { callLabel } from '../calls.js';
 import type { FunctionCall, Search, SearchArgument } from '../contract.js';
 
 export interface Bound {
@@ -20,12 +20,12 @@ export interface Interval {
 
 /** The values that `eq` looks for. */
 export function wantedValues(search: Search): Value[] {
-  if (!search.args.length) throw misuse(search, 'needs a value to compare with');
+  if (!search.args.length) throw invalidCall(search, 'needs a value to compare with');
   const wanted: Value[] = [];
   for (const argument of search.args) {
     for (const given of valuesOf(search, argument)) {
       const value = asColumnType(search, given);
-      if (drift(value, given) === 0) wanted.push(value);
+      if (roundingDirection(value, given) === 0) wanted.push(value);
     }
   }
   return wanted;
@@ -39,14 +39,14 @@ export function intervalOf(search: Search): Interval | undefined {
     const values = valuesOf(search, argument);
     return argument.kind === 'values' ? [values] : values.map((value) => [value]);
   });
-  if (groups.length !== count) throw misuse(search, `needs ${count === 1 ? 'one bound' : 'two bounds'}`);
+  if (groups.length !== count) throw invalidCall(search, `needs ${count === 1 ? 'one bound' : 'two bounds'}`);
   if (groups.some((values) => new Set(values.map(valueKey)).size > 1)) {
-    throw misuse(search, 'needs val() to hold one value. Take its min() or max() first');
+    throw invalidCall(search, 'needs val() to hold one value. Take its min() or max() first');
   }
   if (groups.some((values) => !values.length)) return undefined;
   const bound = ([given]: readonly Value[], inward: number): Bound => {
     const value = asColumnType(search, given);
-    const moved = drift(value, given) * inward;
+    const moved = roundingDirection(value, given) * inward;
     return { value, exclusive: moved === 0 ? name === 'lt' || name === 'gt' : moved < 0 };
   };
   if (name === 'between') return { low: bound(groups[0], 1), high: bound(groups[1], -1) };
@@ -57,8 +57,8 @@ export function contains({ low, high }: Interval, value: Value): boolean {
   return (!low || follows(value, low.value, low.exclusive)) && (!high || follows(high.value, value, high.exclusive));
 }
 
-export function misuse(call: FunctionCall, complaint: string): GraphError {
-  return new GraphError('invalid-query', `${placeOf(call)} ${complaint}.`);
+export function invalidCall(call: FunctionCall, problem: string): GraphError {
+  return new GraphError('invalid-query', `${callLabel(call)} ${problem}.`);
 }
 
 function follows(a: Value, b: Value, strictly: boolean): boolean {
@@ -70,18 +70,18 @@ function valuesOf(search: Search, argument: SearchArgument): readonly Value[] {
   if (argument.kind === 'literal') return [{ type: 'string', value: argument.value }];
   if (argument.kind === 'list') return argument.values.map((value) => ({ type: 'string', value }));
   if (argument.kind === 'values') return argument.values;
-  throw misuse(search, 'compares with a value, a list of values or val()');
+  throw invalidCall(search, 'compares with a value, a list of values or val()');
 }
 
 function asColumnType(search: Search, value: Value): Value {
   try {
     return convert(value, search.column.predicate.type);
   } catch (error) {
-    throw located(error, placeOf(search));
+    throw withLocation(error, callLabel(search));
   }
 }
 
 /** Which way converting a number moved it, as when a variable holds 2.5 and the predicate is an int. */
-function drift(converted: Value, given: Value): number {
+function roundingDirection(converted: Value, given: Value): number {
   return converted !== given && isNumeric(given) && isNumeric(converted) ? compareValues(converted, given) : 0;
 }

@@ -5,7 +5,7 @@ import type { Value } from '../../values/value.js';
 import type { Column, Search, SearchFunction } from '../contract.js';
 import { equalityCandidates, equalityIndex } from '../text/candidates.js';
 import { wantedValues } from './arguments.js';
-import { matching } from './filter-by-value.js';
+import { filterByValue } from './filter-by-value.js';
 import { scalarIndexOf, type ScalarIndex } from './kinds.js';
 import { listsOf } from './look-up-by-value.js';
 import { needsIndex } from './needs-index.js';
@@ -21,13 +21,13 @@ export const equality: SearchFunction = {
     const index = scalarIndexOf(column);
     if (!index) return { uids: await withoutScalarIndex(search) };
     const wanted = wantedValues(search);
-    if (within && within.length <= wanted.length) return { uids: await holding(column, within, wanted) };
+    if (within && within.length <= wanted.length) return { uids: await filterEqual(column, within, wanted) };
     search.trace?.(index.kind.name);
-    if (wanted.length !== 1) return { uids: await holdingAny(index, wanted, within) };
+    if (wanted.length !== 1) return { uids: await lookUpAny(index, wanted, within) };
     const token = index.kind.token(wanted[0]);
     const run = index.run<string>();
     const uids = await (within ? run.intersect(token, within) : run.uids(token));
-    return { uids: index.kind.isShared(token) ? await holding(column, uids, wanted) : uids };
+    return { uids: index.kind.isLossy(token) ? await filterEqual(column, uids, wanted) : uids };
   },
 
   async estimate(search) {
@@ -39,14 +39,14 @@ export const equality: SearchFunction = {
   },
 };
 
-async function holdingAny(index: ScalarIndex, wanted: readonly Value[], within: Uids | undefined): Promise<Uids> {
-  const sure: Uids[] = [];
-  const unsure: Uids[] = [];
+async function lookUpAny(index: ScalarIndex, wanted: readonly Value[], within: Uids | undefined): Promise<Uids> {
+  const certain: Uids[] = [];
+  const lossy: Uids[] = [];
   const tokens = wanted.map((value) => index.kind.token(value));
   for (const [token, uids] of await listsOf(index, tokens)) {
-    (index.kind.isShared(token) ? unsure : sure).push(within ? intersection(uids, within) : uids);
+    (index.kind.isLossy(token) ? lossy : certain).push(within ? intersection(uids, within) : uids);
   }
-  return union(unionAll(sure), await holding(index.column, unionAll(unsure), wanted));
+  return union(unionAll(certain), await filterEqual(index.column, unionAll(lossy), wanted));
 }
 
 async function withoutScalarIndex(search: Search): Promise<Uids> {
@@ -56,20 +56,20 @@ async function withoutScalarIndex(search: Search): Promise<Uids> {
   const index = equalityIndex(column);
   if (!index) {
     if (!within) throw needsIndex(search);
-    return holding(column, within, wantedValues(search));
+    return filterEqual(column, within, wantedValues(search));
   }
   const wanted = wantedValues(search);
-  if (within && within.length <= wanted.length * WORD_COST) return holding(column, within, wanted);
+  if (within && within.length <= wanted.length * WORD_COST) return filterEqual(column, within, wanted);
   search.trace?.(index.kind.name);
   const lists: Uids[] = [];
   for (const text of new Set(wanted.map(toText))) lists.push(await equalityCandidates(index, text));
   const candidates = unionAll(lists);
-  return holding(column, within ? intersection(candidates, within) : candidates, wanted);
+  return filterEqual(column, within ? intersection(candidates, within) : candidates, wanted);
 }
 
-function holding(column: Column, uids: Uids, wanted: readonly Value[]): Promise<Uids> {
+function filterEqual(column: Column, uids: Uids, wanted: readonly Value[]): Promise<Uids> {
   const keys = new Set(wanted.map(equalityKey));
-  return matching(column, uids, (value) => keys.has(equalityKey(value)));
+  return filterByValue(column, uids, (value) => keys.has(equalityKey(value)));
 }
 
 /** All values here have one type, and most types are their own key. */

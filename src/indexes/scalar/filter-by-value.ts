@@ -1,4 +1,4 @@
-import type { Steps } from '../../base/coroutine.js';
+import type { Coroutine } from '../../base/coroutine.js';
 import { UidBuffer, type Uids } from '../../posting/uids.js';
 import type { Value } from '../../values/value.js';
 import type { Column } from '../contract.js';
@@ -6,13 +6,13 @@ import type { Column } from '../contract.js';
 /** Nodes whose values are in memory at once. */
 const BATCH = 4096;
 /** Values tested between two looks at the clock. */
-const TURN = 64;
+const NODES_PER_YIELD = 64;
 
 /** Those of `uids` that have a value which passes the test. A test that may take long gives its steps. */
-export async function matching(
+export async function filterByValue(
   column: Column,
   uids: Uids,
-  test: (value: Value) => boolean | Steps<boolean>,
+  test: (value: Value) => boolean | Coroutine<boolean>,
 ): Promise<Uids> {
   const { task } = column;
   const found = new UidBuffer();
@@ -26,10 +26,10 @@ export async function matching(
         if (typeof passes !== 'boolean') {
           // Most tests end within their first step, and need no promise.
           const first = passes.next();
-          if (!first.done && task.due) await task.pause();
-          passes = first.done ? first.value : await task.finish(passes);
+          if (!first.done && task.shouldYield) await task.yield();
+          passes = first.done ? first.value : await task.runCoroutine(passes);
         }
-        if (++tested % TURN === 0 && task.due) await task.pause();
+        if (++tested % NODES_PER_YIELD === 0 && task.shouldYield) await task.yield();
         if (!passes) continue;
         found.push(batch[i]);
         break;

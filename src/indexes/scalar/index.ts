@@ -1,7 +1,7 @@
 import { checkPassword } from '../../values/password.js';
 import type { Value } from '../../values/value.js';
 import type { FieldFunction, IndexFamily } from '../contract.js';
-import { misuse } from './arguments.js';
+import { invalidCall } from './arguments.js';
 import { equality } from './equality.js';
 import { SCALAR_KINDS } from './kinds.js';
 import { rangeFunctions } from './ranges.js';
@@ -12,12 +12,12 @@ const checkpwd: FieldFunction = {
   async compute(call, uids) {
     const { column, args } = call;
     const [guess] = args;
-    if (args.length !== 1 || guess.kind !== 'literal') throw misuse(call, 'needs the password to check, as text');
+    if (args.length !== 1 || guess.kind !== 'literal') throw invalidCall(call, 'needs the password to check, as text');
     const results: Value[] = [];
     for (const values of await column.values(uids)) {
       const value = values.some((hash) => hash.type === 'password' && checkPassword(hash.value, guess.value));
       results.push({ type: 'bool', value });
-      if (column.task.due) await column.task.pause();
+      if (column.task.shouldYield) await column.task.yield();
     }
     return results;
   },

@@ -2,14 +2,14 @@ import type { Task } from '../../base/task.js';
 import type { PostingWriter } from '../../posting/posting-writer.js';
 import { unionAll, type Uids } from '../../posting/uids.js';
 import type { Representations, Value, ValueType } from '../../values/value.js';
-import type { Changes, Column, Index, IndexKind, IndexWriter, OrderedGroup } from '../contract.js';
-import { bigFloatToken, exactToken, floatToken, hashToken, intToken, isHashed, LONGEST_EXACT } from './tokens.js';
+import type { Column, Index, IndexKind, IndexWriter, OrderedGroup, ValueChanges } from '../contract.js';
+import { bigFloatToken, exactToken, floatToken, hashToken, intToken, isHashed, MAX_EXACT_LENGTH } from './tokens.js';
 
 /** An index that files each value under one token. */
 export interface ScalarKind extends IndexKind {
   token(value: Value): string;
   /** Whether other values can have the same token, so that its nodes are only candidates. */
-  isShared(token: string): boolean;
+  isLossy(token: string): boolean;
 }
 
 export interface ScalarIndex extends Index {
@@ -23,7 +23,7 @@ function unsorted<T extends ValueType>(
   name: string,
   type: T,
   tokenOf: (content: Representations[T]) => string,
-  isShared: (token: string) => boolean = never,
+  isLossy: (token: string) => boolean = never,
 ): ScalarKind {
   // A column gives its values in the predicate's type, which the registry has checked to be the kind's.
   const token = (value: Value): string => tokenOf(value.value as Representations[T]);
@@ -32,7 +32,7 @@ function unsorted<T extends ValueType>(
     type,
     version: 1,
     token,
-    isShared,
+    isLossy,
     update: ({ column }, changes, out) => update(token, changes, out, column.task),
   };
 }
@@ -53,7 +53,7 @@ function monthsSince1970(seconds: number): number {
 
 /** For each type, the kind that serves the most functions comes first. */
 export const SCALAR_KINDS: readonly ScalarKind[] = [
-  sorted('exact', 'string', exactToken, (token) => token.length === LONGEST_EXACT),
+  sorted('exact', 'string', exactToken, (token) => token.length === MAX_EXACT_LENGTH),
   unsorted('hash', 'string', hashToken, isHashed),
   unsorted('sha256', 'string', hashToken, isHashed),
   sorted('int', 'int', intToken),
@@ -75,13 +75,18 @@ export function scalarIndexOf(column: Column): ScalarIndex | undefined {
   return undefined;
 }
 
-async function update(token: ScalarKind['token'], changes: Changes, writer: IndexWriter, task: Task): Promise<void> {
+async function update(
+  token: ScalarKind['token'],
+  changes: ValueChanges,
+  writer: IndexWriter,
+  task: Task,
+): Promise<void> {
   const out = writer.run<string>('', 2 * changes.length);
   let done = 0;
   for (const { uid, before, after } of changes) {
     if (!before.length) for (const value of after) out.set(token(value), uid);
     else replaceKeys(out, uid, new Set(before.map(token)), new Set(after.map(token)));
-    if (++done % 1024 === 0 && task.due) await task.pause();
+    if (++done % 1024 === 0 && task.shouldYield) await task.yield();
   }
 }
 
@@ -99,17 +104,17 @@ export function replaceKeys<K extends string | number>(
 async function* ordered(kind: ScalarKind, index: Index, descending: boolean): AsyncGenerator<OrderedGroup> {
   // A long list spans slices, so a group is complete only once the next token shows.
   let token = '';
-  let parts: Uids[] = [];
+  let chunks: Uids[] = [];
   for await (const { segment, from, to, firstKey, endKey } of index.run<string>().scan({}, descending)) {
     for (let i = firstKey; i < endKey; i++) {
       const at = descending ? firstKey + endKey - 1 - i : i;
-      if (parts.length && segment.keys[at] !== token) {
-        yield { uids: unionAll(parts), tied: !kind.isShared(token) };
-        parts = [];
+      if (chunks.length && segment.keys[at] !== token) {
+        yield { uids: unionAll(chunks), tied: !kind.isLossy(token) };
+        chunks = [];
       }
       token = segment.keys[at];
-      parts.push(segment.uids.subarray(Math.max(from, segment.starts[at]), Math.min(to, segment.starts[at + 1])));
+      chunks.push(segment.uids.subarray(Math.max(from, segment.starts[at]), Math.min(to, segment.starts[at + 1])));
     }
   }
-  if (parts.length) yield { uids: unionAll(parts), tied: !kind.isShared(token) };
+  if (chunks.length) yield { uids: unionAll(chunks), tied: !kind.isLossy(token) };
 }

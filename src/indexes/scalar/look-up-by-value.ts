@@ -5,28 +5,28 @@ import type { Column } from '../contract.js';
 import { scalarIndexOf, type ScalarIndex } from './kinds.js';
 
 /** For each value, which must be in the predicate's type, the nodes that hold it. With no index it reads the column. */
-export async function holdersOf(column: Column, values: readonly Value[]): Promise<Uids[]> {
+export async function lookUpByValue(column: Column, values: readonly Value[]): Promise<Uids[]> {
   const index = scalarIndexOf(column);
-  if (!index) return readHolders(values, column.scan());
+  if (!index) return scanForValues(values, column.scan());
   const tokens = values.map((value) => index.kind.token(value));
   const lists = await listsOf(index, tokens);
-  const holders = tokens.map((token) => lists.get(token) ?? NO_UIDS);
-  const isShared = tokens.map((token) => index.kind.isShared(token));
-  const uids = unionAll([...lists].flatMap(([token, list]) => (index.kind.isShared(token) ? [list] : [])));
-  if (!uids.length) return holders;
-  const checked = await readHolders(values, [{ uids, values: await column.values(uids) }]);
-  return holders.map((list, i) => (isShared[i] ? checked[i] : list));
+  const owners = tokens.map((token) => lists.get(token) ?? NO_UIDS);
+  const isLossy = tokens.map((token) => index.kind.isLossy(token));
+  const uids = unionAll([...lists].flatMap(([token, list]) => (index.kind.isLossy(token) ? [list] : [])));
+  if (!uids.length) return owners;
+  const checked = await scanForValues(values, [{ uids, values: await column.values(uids) }]);
+  return owners.map((list, i) => (isLossy[i] ? checked[i] : list));
 }
 
 /** The nodes under each of these tokens that has any. */
 export async function listsOf(index: ScalarIndex, tokens: readonly string[]): Promise<Map<string, Uids>> {
   const keys = [...new Set(tokens)].sort();
-  const parts = new Map<string, Uids[]>();
+  const chunks = new Map<string, Uids[]>();
   await index.run<string>().read(keys, (i, segment, from, to) => {
-    const part = segment.uids.subarray(from, to);
-    if (!parts.get(keys[i])?.push(part)) parts.set(keys[i], [part]);
+    const chunk = segment.uids.subarray(from, to);
+    if (!chunks.get(keys[i])?.push(chunk)) chunks.set(keys[i], [chunk]);
   });
-  return new Map(Array.from(parts, ([token, list]) => [token, unionAll(list)]));
+  return new Map(Array.from(chunks, ([token, list]) => [token, unionAll(list)]));
 }
 
 interface Nodes {
@@ -34,11 +34,11 @@ interface Nodes {
   readonly values: readonly (readonly Value[])[];
 }
 
-async function readHolders(wanted: readonly Value[], nodes: AsyncIterable<Nodes> | Nodes[]): Promise<Uids[]> {
+async function scanForValues(wanted: readonly Value[], nodes: AsyncIterable<Nodes> | Nodes[]): Promise<Uids[]> {
   const keys = wanted.map(valueKey);
-  const holders = new Map<string, number[]>(keys.map((key) => [key, []]));
+  const owners = new Map<string, number[]>(keys.map((key) => [key, []]));
   for await (const { uids, values } of nodes) {
-    uids.forEach((uid, i) => values[i].forEach((value) => holders.get(valueKey(value))?.push(uid)));
+    uids.forEach((uid, i) => values[i].forEach((value) => owners.get(valueKey(value))?.push(uid)));
   }
-  return keys.map((key) => toUids(holders.get(key) ?? []));
+  return keys.map((key) => toUids(owners.get(key) ?? []));
 }

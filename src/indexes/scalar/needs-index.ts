@@ -1,7 +1,7 @@
 import type { GraphError } from '../../base/errors.js';
 import type { Search } from '../contract.js';
 import { missingIndex } from '../missing-index.js';
-import { misuse } from './arguments.js';
+import { invalidCall } from './arguments.js';
 import { SCALAR_KINDS } from './kinds.js';
 
 /** Why a comparison cannot stand at the root of a block. */
@@ -11,7 +11,7 @@ export function needsIndex(search: Search): GraphError {
   const type = predicate.type === 'default' ? 'string' : predicate.type;
   const kind = SCALAR_KINDS.find((candidate) => candidate.type === type && (name === 'eq' || candidate.ordered));
   if (!kind)
-    return misuse(
+    return invalidCall(
       search,
       type === 'bool' ? 'needs an order, and a bool has none. Use eq' : `cannot compare values of type ${type}`,
     );

@@ -3,14 +3,14 @@ import { difference, intersection, NO_UIDS, UidBuffer, union, type Uids } from '
 import { compareValues, isOrdered } from '../../values/compare.js';
 import type { Search, SearchFunction } from '../contract.js';
 import { contains, intervalOf, type Interval } from './arguments.js';
-import { matching } from './filter-by-value.js';
+import { filterByValue } from './filter-by-value.js';
 import { scalarIndexOf, type ScalarIndex } from './kinds.js';
 import { needsIndex } from './needs-index.js';
 
 /** Reading and testing one value costs about as much as collecting this many postings. */
 const VALUE_COST = 8;
 /** With no more candidates than this, even one block of the index is not worth opening. */
-const FEW_CANDIDATES = 64;
+const MAX_CANDIDATES_WITHOUT_INDEX = 64;
 /** How many blocks an estimate reads before it guesses. */
 const SAMPLED_BLOCKS = 3;
 
@@ -31,36 +31,36 @@ async function inRange(search: Search): Promise<Uids> {
   const test = contains.bind(undefined, interval);
 
   const budget = within ? within.length * VALUE_COST : Infinity;
-  const worthTrying = index?.kind.ordered && (!within || within.length > FEW_CANDIDATES);
+  const worthTrying = index?.kind.ordered && (!within || within.length > MAX_CANDIDATES_WITHOUT_INDEX);
   const found = worthTrying ? await collect(index, interval, budget) : undefined;
-  if (!index || !found) return matching(column, within ?? NO_UIDS, test);
+  if (!index || !found) return filterByValue(column, within ?? NO_UIDS, test);
   search.trace?.(index.kind.name);
-  const [sure, unsure] = found.map((uids) => (within ? intersection(uids, within) : uids));
-  return union(sure, await matching(column, difference(unsure, sure), test));
+  const [certain, lossy] = found.map((uids) => (within ? intersection(uids, within) : uids));
+  return union(certain, await filterByValue(column, difference(lossy, certain), test));
 }
 
 /** The nodes surely in the interval, and those that only share a token with a bound. Gives up past `budget` postings. */
 async function collect(index: ScalarIndex, interval: Interval, budget: number): Promise<[Uids, Uids] | undefined> {
   const range = tokenRange(index, interval);
-  const isUnsure = (token: string): boolean =>
-    (token === range.from || token === range.to) && index.kind.isShared(token);
-  const sure = new UidBuffer();
-  const unsure = new UidBuffer();
+  const isLossyBound = (token: string): boolean =>
+    (token === range.from || token === range.to) && index.kind.isLossy(token);
+  const certain = new UidBuffer();
+  const lossy = new UidBuffer();
   for await (const slice of index.run<string>().scan(range)) {
     if ((budget -= slice.to - slice.from) < 0) return undefined;
-    const [from, to] = surePart(slice, isUnsure);
-    unsure.append(slice.segment.uids, slice.from, from);
-    sure.append(slice.segment.uids, from, to);
-    unsure.append(slice.segment.uids, to, slice.to);
+    const [from, to] = certainRange(slice, isLossyBound);
+    lossy.append(slice.segment.uids, slice.from, from);
+    certain.append(slice.segment.uids, from, to);
+    lossy.append(slice.segment.uids, to, slice.to);
   }
-  return [sure.toSet(), unsure.toSet()];
+  return [certain.toSet(), lossy.toSet()];
 }
 
 /** Only the first and the last list of a slice can be those of a bound. */
-function surePart(slice: Slice<string>, isUnsure: (token: string) => boolean): [from: number, to: number] {
+function certainRange(slice: Slice<string>, isLossyBound: (token: string) => boolean): [from: number, to: number] {
   const { segment, firstKey, endKey } = slice;
-  const from = isUnsure(segment.keys[firstKey]) ? Math.min(segment.starts[firstKey + 1], slice.to) : slice.from;
-  return [from, isUnsure(segment.keys[endKey - 1]) ? Math.max(segment.starts[endKey - 1], from) : slice.to];
+  const from = isLossyBound(segment.keys[firstKey]) ? Math.min(segment.starts[firstKey + 1], slice.to) : slice.from;
+  return [from, isLossyBound(segment.keys[endKey - 1]) ? Math.max(segment.starts[endKey - 1], from) : slice.to];
 }
 
 async function estimate(search: Search): Promise<number | undefined> {
@@ -90,7 +90,7 @@ function tokenRange({ kind }: ScalarIndex, { low, high }: Interval): KeyRange<st
   return {
     from,
     to,
-    excludeFrom: from !== undefined && low?.exclusive && !kind.isShared(from),
-    excludeTo: to !== undefined && high?.exclusive && !kind.isShared(to),
+    excludeFrom: from !== undefined && low?.exclusive && !kind.isLossy(from),
+    excludeTo: to !== undefined && high?.exclusive && !kind.isLossy(to),
   };
 }

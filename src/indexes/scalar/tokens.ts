@@ -13,12 +13,12 @@
 import type { Decimal } from 'decimal.js';
 import { codePointRank } from '../../values/compare.js';
 
-export const LONGEST_EXACT = 256;
-const LONGEST_UNHASHED = 24;
+export const MAX_EXACT_LENGTH = 256;
+const MAX_UNHASHED_LENGTH = 24;
 const HIGH_UNIT = /[\ud800-\uffff]/;
 
 export function exactToken(text: string): string {
-  const start = text.length > LONGEST_EXACT ? text.slice(0, LONGEST_EXACT) : text;
+  const start = text.length > MAX_EXACT_LENGTH ? text.slice(0, MAX_EXACT_LENGTH) : text;
   if (!HIGH_UNIT.test(start)) return start;
   return start.replace(/[\ud800-\uffff]/g, (unit) => String.fromCharCode(codePointRank(unit.charCodeAt(0))));
 }
@@ -29,7 +29,7 @@ export function isHashed(token: string): boolean {
 
 /** Hits are checked against the values, so the hash has to be quick and even, but need not resist collisions. */
 export function hashToken(text: string): string {
-  if (text.length <= LONGEST_UNHASHED && !isHashed(text)) return text;
+  if (text.length <= MAX_UNHASHED_LENGTH && !isHashed(text)) return text;
   let a = 0x811c9dc5;
   let b = text.length;
   for (let i = 0; i < text.length; i++) {

@@ -3,7 +3,7 @@
 import type { Uids } from '../../posting/uids.js';
 import type { Column, Index } from '../contract.js';
 import { clausesOf } from './clauses.js';
-import { matching } from './matching.js';
+import { matchClauses } from './matching.js';
 import { analyzerOf, findIndex } from './text-index.js';
 
 export function equalityIndex(column: Column): Index | undefined {
@@ -13,5 +13,5 @@ export function equalityIndex(column: Column): Index | undefined {
 /** Nodes among which are all whose value is `text`. For a text without terms, that is every node. */
 export function equalityCandidates(index: Index, text: string): Promise<Uids> {
   const clauses = clausesOf(analyzerOf(index), text);
-  return clauses.length ? matching(index, clauses, 'all') : index.column.uids();
+  return clauses.length ? matchClauses(index, clauses, 'all') : index.column.uids();
 }

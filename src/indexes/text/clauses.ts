@@ -2,46 +2,46 @@
 
 import type { Index } from '../contract.js';
 import { queryTokensOf, type Analyzer, type Token } from './analysis/analyzer.js';
-import { completing, usualEdits, WithinEdits, type Likeness } from './term-matcher.js';
-import { wordsLike } from './vocabulary.js';
+import { defaultEdits, FuzzyMatcher, prefixMatcher, type TermMatcher } from './term-matcher.js';
+import { matchingWords } from './vocabulary.js';
 
 /** One word of a query. A text has it when it has any of the terms. */
 export interface Clause {
   /** Ascending. */
   readonly terms: readonly string[];
   /** For each term, how much of the word's score it earns. */
-  readonly closeness: readonly number[];
+  readonly similarity: readonly number[];
   readonly token: Token;
   /** Set when words like this one count too. */
-  readonly likeness?: Likeness;
+  readonly termMatcher?: TermMatcher;
 }
 
 /** How many of the clauses a text must have: one, all, or all in their places. */
-export type Need = 'any' | 'all' | 'phrase';
+export type MatchMode = 'any' | 'all' | 'phrase';
 
 /** How the words are read: as they are, the last one as a prefix, or each with typos. */
-export type Reading = { readonly kind: 'exact' | 'prefix' } | { readonly kind: 'fuzzy'; readonly edits?: number };
+export type TermMode = { readonly kind: 'exact' | 'prefix' } | { readonly kind: 'fuzzy'; readonly edits?: number };
 
-export const EXACT: Reading = { kind: 'exact' };
+export const EXACT: TermMode = { kind: 'exact' };
 
-export function clausesOf(analyzer: Analyzer, text: string, reading = EXACT): Clause[] {
+export function clausesOf(analyzer: Analyzer, text: string, termMode = EXACT): Clause[] {
   const tokens = queryTokensOf(analyzer, text);
   const words = tokens.filter((token) => token.terms.length);
   // Alone, "the" is on its way to "theory". In "lord of the" it is more likely a stop word.
-  const kept = words.length || reading.kind !== 'prefix' ? words : tokens.slice(-1);
+  const kept = words.length || termMode.kind !== 'prefix' ? words : tokens.slice(-1);
   return kept.map((token) => ({
     terms: token.terms.toSorted(),
-    closeness: token.terms.map(() => 1),
+    similarity: token.terms.map(() => 1),
     token,
-    likeness: likenessOf(token, reading, token === tokens.at(-1)),
+    termMatcher: termMatcherOf(token, termMode, token === tokens.at(-1)),
   }));
 }
 
-function likenessOf({ spelling, isPair }: Token, reading: Reading, isLast: boolean): Likeness | undefined {
+function termMatcherOf({ spelling, isPair }: Token, termMode: TermMode, isLast: boolean): TermMatcher | undefined {
   if (isPair || !spelling) return undefined;
-  if (reading.kind !== 'fuzzy') return reading.kind === 'prefix' && isLast ? completing(spelling) : undefined;
-  const edits = reading.edits ?? usualEdits(spelling);
-  return edits ? new WithinEdits(spelling, edits) : undefined;
+  if (termMode.kind !== 'fuzzy') return termMode.kind === 'prefix' && isLast ? prefixMatcher(spelling) : undefined;
+  const edits = termMode.edits ?? defaultEdits(spelling);
+  return edits ? new FuzzyMatcher(spelling, edits) : undefined;
 }
 
 /** Equal for clauses that ask for the same. */
@@ -57,31 +57,31 @@ export function distinct(clauses: readonly Clause[]): readonly Clause[] {
 }
 
 /** How many words a prefix or a misspelt word may stand for, unless the query says otherwise. */
-export const MOST_EXPANSIONS = 1000;
+export const MAX_EXPANSIONS = 1000;
 
 export interface ExpansionLimit {
   readonly words: number;
-  readonly onCut?: (spelling: string, matches: number) => void;
+  readonly onTruncated?: (spelling: string, matches: number) => void;
 }
 
 /** Adds the terms of the index's words that are like the clause's. Past the limit, the rarest are left out. */
 export async function expand(clause: Clause, index: Index, analyzer: Analyzer, limit: ExpansionLimit): Promise<Clause> {
-  if (!clause.likeness) return clause;
-  const words = await wordsLike(index, clause.likeness);
+  if (!clause.termMatcher) return clause;
+  const words = await matchingWords(index, clause.termMatcher);
   if (words.length > limit.words) {
-    limit.onCut?.(clause.token.spelling, words.length);
+    limit.onTruncated?.(clause.token.spelling, words.length);
     // Fewer typos come first, but one completion is as good as another.
-    const tier = clause.likeness instanceof WithinEdits ? Number : Math.floor;
-    words.sort((a, b) => tier(b.closeness) - tier(a.closeness) || b.occurrences - a.occurrences);
+    const tier = clause.termMatcher instanceof FuzzyMatcher ? Number : Math.floor;
+    words.sort((a, b) => tier(b.similarity) - tier(a.similarity) || b.occurrences - a.occurrences);
     words.length = limit.words;
   }
   const best = new Map(clause.terms.map((term) => [term, 1]));
-  for (const { spelling, closeness } of words) {
+  for (const { spelling, similarity } of words) {
     const term = analyzer.termOf(spelling);
-    best.set(term, Math.max(closeness, best.get(term) ?? 0));
+    best.set(term, Math.max(similarity, best.get(term) ?? 0));
   }
   const terms = [...best.keys()].sort();
-  return { ...clause, terms, closeness: terms.map((term) => best.get(term) ?? 0) };
+  return { ...clause, terms, similarity: terms.map((term) => best.get(term) ?? 0) };
 }
 
 export interface Match {
@@ -92,14 +92,14 @@ export interface Match {
 }
 
 /** Where a text matches, by ascending start. Empty unless it meets the need. */
-export function matchesIn(tokens: readonly Token[], clauses: readonly Clause[], need: Need): Match[] {
-  const found = clauses.map(({ terms, likeness }) => {
+export function matchesIn(tokens: readonly Token[], clauses: readonly Clause[], matchMode: MatchMode): Match[] {
+  const found = clauses.map(({ terms, termMatcher }) => {
     const wanted = new Set(terms);
-    const isLike = (token: Token) => !token.isPair && token.terms.length > 0 && likeness?.closeness(token.spelling);
+    const isLike = (token: Token) => !token.isPair && token.terms.length > 0 && termMatcher?.similarity(token.spelling);
     return tokens.filter((token) => token.terms.some((term) => wanted.has(term)) || isLike(token));
   });
-  if (!found.length || (need !== 'any' && found.some((matches) => !matches.length))) return [];
-  if (need === 'phrase') return phrasesAmong(found, clauses);
+  if (!found.length || (matchMode !== 'any' && found.some((matches) => !matches.length))) return [];
+  if (matchMode === 'phrase') return phrasesAmong(found, clauses);
   const matches = found.flatMap((each, clause) => each.map(({ start, end }) => ({ start, end, clause })));
   return matches.sort((a, b) => a.start - b.start);
 }

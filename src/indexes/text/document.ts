@@ -1,34 +1,34 @@
 import { putVarint, varintSize, type ByteWriter } from '../../base/bytes.js';
-import type { Steps } from '../../base/coroutine.js';
+import type { Coroutine } from '../../base/coroutine.js';
 import type { Value } from '../../values/value.js';
-import { walk, type Analyzer } from './analysis/analyzer.js';
+import { walkTokens, type Analyzer } from './analysis/analyzer.js';
 import type { Term } from './inverter.js';
 import { SHORT_TEXT } from './layout.js';
-import { textOf } from './text-index.js';
+import { stringOf } from './text-index.js';
 import type { VocabularyChange } from './vocabulary.js';
 import { WordTable } from './word-table.js';
 
 const SPACE = 32;
-const CHARACTERS_PER_STEP = 8192;
+const CHARACTERS_PER_YIELD = 8192;
 
 /**
  * A string met during one update: a word as it is written, a term, or mostly both. Being one object, it takes one fetch
  * from memory for each occurrence.
  */
-export class Word implements Term {
+export class WordEntry implements Term {
   /** As a written word: its normal form, which is empty until it has been analysed, and its terms. A stop word has none. */
   spelling = '';
-  term: Word | undefined = undefined;
-  otherTerm: Word | undefined = undefined;
+  term: WordEntry | undefined = undefined;
+  otherTerm: WordEntry | undefined = undefined;
   /** Occurrences added, less those removed. */
-  balance = 0;
+  delta = 0;
 
   /** As a term: what the inversion notes. */
   slot = -1;
   postings = 0;
   payloadBytes = 0;
   /** The reading that the fields below describe. */
-  reading = 0;
+  documentNumber = 0;
   count = 0;
   first = 0;
   last = 0;
@@ -39,31 +39,31 @@ export class Word implements Term {
 /** Reads the values of one node after another into the same buffers, so that a build allocates nothing per word. */
 export class DocumentReader {
   /** The first `termCount` are the distinct terms of the document last read. */
-  readonly terms: Word[] = [];
+  readonly terms: WordEntry[] = [];
   termCount = 0;
   /** How many of its words have a term. */
   length = 0;
   isShort = true;
-  private readonly words = new WordTable((text) => new Word(text));
+  private readonly words = new WordTable((text) => new WordEntry(text));
   /** For each occurrence, its position and the next occurrence of the same term. */
   private readonly positions: number[] = [];
   private readonly next: number[] = [];
   private occurrences = 0;
-  private reading = 0;
+  private documentNumber = 0;
   private sign = 1;
 
   constructor(private readonly analyzer: Analyzer) {}
 
   /** `sign` says whether the words enter the vocabulary or leave it. */
-  *read(values: readonly Value[], sign: 1 | -1): Steps<void> {
-    this.reading++;
+  *read(values: readonly Value[], sign: 1 | -1): Coroutine<void> {
+    this.documentNumber++;
     this.sign = sign;
     this.termCount = this.occurrences = this.length = 0;
     let end = -1;
-    for (const text of values.length === 1 ? [textOf(values[0])] : values.map(textOf).sort()) {
+    for (const text of values.length === 1 ? [stringOf(values[0])] : values.map(stringOf).sort()) {
       end++;
       for (let from = 0; from < text.length;) {
-        const space = text.indexOf(' ', from + CHARACTERS_PER_STEP);
+        const space = text.indexOf(' ', from + CHARACTERS_PER_YIELD);
         const to = space < 0 ? text.length : space;
         end = this.readText(text, from, to, end);
         from = to + 1;
@@ -73,11 +73,11 @@ export class DocumentReader {
     this.isShort = end <= SHORT_TEXT;
   }
 
-  has(term: Word): boolean {
-    return term.reading === this.reading;
+  has(term: WordEntry): boolean {
+    return term.documentNumber === this.documentNumber;
   }
 
-  payloadSize(term: Word): number {
+  payloadSize(term: WordEntry): number {
     if (this.isShort) return 1 + term.count;
     let size = 1 + varintSize(term.count);
     for (let i = 0, at = term.first, previous = 0; i < term.count; i++, at = this.next[at]) {
@@ -88,7 +88,7 @@ export class DocumentReader {
   }
 
   /** There must be room for it. */
-  writePayload(term: Word, out: ByteWriter): void {
+  writePayload(term: WordEntry, out: ByteWriter): void {
     const { positions, next } = this;
     const { bytes } = out;
     let end = out.length;
@@ -103,7 +103,7 @@ export class DocumentReader {
 
   /** By how much all the readings change the occurrences of spellings. One may come several times. */
   vocabularyChanges(): readonly VocabularyChange[] {
-    return this.words.entries.filter(({ balance }) => balance);
+    return this.words.entries.filter(({ delta }) => delta);
   }
 
   /**
@@ -130,29 +130,29 @@ export class DocumentReader {
   }
 
   private split(text: string, first: number): number {
-    return walk(this.analyzer, text, first, (start, end, position, isPair) =>
+    return walkTokens(this.analyzer, text, first, (start, end, position, isPair) =>
       this.addWord(this.words.get(text, start, end), position, isPair),
     );
   }
 
   /** False for a stop word. */
-  private addWord(word: Word, position: number, isPair: boolean): boolean {
+  private addWord(word: WordEntry, position: number, isPair: boolean): boolean {
     if (!word.term && !word.spelling) this.analyse(word);
     if (!word.term) return false;
     this.add(word.term, position);
     if (word.otherTerm) this.add(word.otherTerm, position);
     if (!isPair) {
-      word.balance += this.sign;
+      word.delta += this.sign;
       this.length++;
     }
     return true;
   }
 
-  private add(term: Word, position: number): void {
+  private add(term: WordEntry, position: number): void {
     const occurrence = this.occurrences++;
     if (this.has(term)) this.next[term.last] = occurrence;
     else {
-      term.reading = this.reading;
+      term.documentNumber = this.documentNumber;
       term.count = 0;
       term.first = occurrence;
       this.terms[this.termCount++] = term;
@@ -163,7 +163,7 @@ export class DocumentReader {
     this.next[occurrence] = 0;
   }
 
-  private analyse(word: Word): void {
+  private analyse(word: WordEntry): void {
     const { spelling, terms } = this.analyzer.word(word.text);
     const wordOf = (term: string) => (term === word.text ? word : this.words.get(term, 0, term.length));
     word.spelling = spelling;

@@ -4,14 +4,14 @@ import { difference, NO_UIDS, union, type Uids } from '../../posting/uids.js';
 import type { Column, Index, Search, SearchFunction } from '../contract.js';
 import type { TextKind } from './analysis/analyzer.js';
 import { searchText } from './arguments.js';
-import { clausesOf, type Clause, type Need } from './clauses.js';
-import { estimateOf, matching } from './matching.js';
-import { analyzerOf, requireIndex } from './text-index.js';
+import { clausesOf, type Clause, type MatchMode } from './clauses.js';
+import { estimateOf, matchClauses } from './matching.js';
+import { analyzerOf, requireTextIndex } from './text-index.js';
 
 /** `ngram` is content with any this many stems in a row. */
 const WINDOW = 3;
 
-function filter(name: string, kind: TextKind, need: Need): SearchFunction {
+function filter(name: string, kind: TextKind, matchMode: MatchMode): SearchFunction {
   const clausesIn = (index: Index, search: Search) => clausesOf(analyzerOf(index), searchText(search, []));
   // No terms match nothing, except that in Dgraph's filters the empty string matches itself.
   const asksForEmpty = (search: Search) =>
@@ -20,18 +20,20 @@ function filter(name: string, kind: TextKind, need: Need): SearchFunction {
     name,
     types: ['string'],
     async search(search) {
-      const index = requireIndex(name, search.column, [kind]);
+      const index = requireTextIndex(name, search.column, [kind]);
       const { within } = search;
       if (within && asksForEmpty(search)) return { uids: await emptyAmong(search.column, within) };
       const clauses = clausesIn(index, search);
       search.trace?.(kind, { terms: clauses.flatMap((clause) => clause.terms) });
       return {
-        uids: await (need === 'phrase' ? anyWindow(index, clauses, within) : matching(index, clauses, need, within)),
+        uids: await (matchMode === 'phrase'
+          ? anyWindow(index, clauses, within)
+          : matchClauses(index, clauses, matchMode, within)),
       };
     },
     async estimate(search) {
       const index = search.column.index(kind);
-      return index && !asksForEmpty(search) ? estimateOf(index, clausesIn(index, search), need) : undefined;
+      return index && !asksForEmpty(search) ? estimateOf(index, clausesIn(index, search), matchMode) : undefined;
     },
   };
 }
@@ -45,8 +47,8 @@ async function anyWindow(index: Index, clauses: readonly Clause[], within: Uids 
   let found = NO_UIDS;
   for (let start = 0; start === 0 || start + WINDOW <= clauses.length; start++) {
     const window = clauses.slice(start, start + WINDOW);
-    found = union(found, await matching(index, window, 'phrase', within && difference(within, found)));
-    if (index.column.task.due) await index.column.task.pause();
+    found = union(found, await matchClauses(index, window, 'phrase', within && difference(within, found)));
+    if (index.column.task.shouldYield) await index.column.task.yield();
   }
   return found;
 }

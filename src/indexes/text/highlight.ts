@@ -1,13 +1,13 @@
 // `highlight(p, "…")`: where a search matched in the original string, and a passage to show.
 
 import type { Highlighted, TextRange } from '../../contract/highlight.js';
-import { refuse } from '../calls.js';
+import { refuseCall } from '../calls.js';
 import type { FieldFunction, FunctionCall } from '../contract.js';
 import { analyzerFor, tokensOf, type Analyzer, type TextKind, type Token } from './analysis/analyzer.js';
 import { after, Char, charAt } from './analysis/characters.js';
 import { choice, editsOf, searchText, sizeOption } from './arguments.js';
-import { clausesOf, EXACT, expand, matchesIn, MOST_EXPANSIONS, type Clause, type Match } from './clauses.js';
-import { analyzerOf, findIndex, requireIndex, STEMS_FIRST, textOf, WORDS_FIRST } from './text-index.js';
+import { clausesOf, EXACT, expand, matchesIn, MAX_EXPANSIONS, type Clause, type Match } from './clauses.js';
+import { analyzerOf, findIndex, requireTextIndex, STEMS_FIRST, stringOf, WORDS_FIRST } from './text-index.js';
 
 const SNIPPET_LENGTH = 160;
 const MATCHES = ['any', 'all', 'phrase', 'prefix', 'fuzzy'] as const;
@@ -19,7 +19,7 @@ export const highlight: FieldFunction = {
     const { column } = call;
     const query = searchText(call, ['match', 'edits', 'length', 'index']);
     const match = choice(call, 'match', MATCHES) ?? 'any';
-    if (match !== 'fuzzy' && 'edits' in call.options) refuse(call, 'edits needs match: "fuzzy"');
+    if (match !== 'fuzzy' && 'edits' in call.options) refuseCall(call, 'edits needs match: "fuzzy"');
     const length = sizeOption(call, 'length', SNIPPET_LENGTH);
     const { analyzer, clauses } = await readQuery(call, query, match);
     const mark = (text: string): Highlighted => {
@@ -30,12 +30,12 @@ export const highlight: FieldFunction = {
     };
     const results = [];
     for (const values of await column.values(uids)) {
-      const texts = values.map(textOf);
+      const texts = values.map(stringOf);
       const value = column.predicate.list
         ? texts.map((text) => ({ value: text, ...mark(text) })).filter(({ ranges }) => ranges.length)
         : texts.map(mark)[0];
       results.push(texts.length ? ({ type: 'json', value } as const) : undefined);
-      if (column.task.due) await column.task.pause();
+      if (column.task.shouldYield) await column.task.yield();
     }
     return results;
   },
@@ -50,13 +50,13 @@ async function readQuery(
   const { column } = call;
   const kinds: TextKind[] = [...(match === 'any' || match === 'all' ? STEMS_FIRST : WORDS_FIRST), 'term', 'ngram'];
   const chosen = choice(call, 'index', kinds);
-  const index = chosen ? requireIndex(call.name, column, [chosen]) : findIndex(column, kinds);
+  const index = chosen ? requireTextIndex(call.name, column, [chosen]) : findIndex(column, kinds);
   const analyzer = index ? analyzerOf(index) : analyzerFor(kinds[0], {}, column.lang);
-  const reading = match === 'prefix' || match === 'fuzzy' ? { kind: match, edits: editsOf(call) } : EXACT;
-  const clauses = clausesOf(analyzer, query, reading);
+  const termMode = match === 'prefix' || match === 'fuzzy' ? { kind: match, edits: editsOf(call) } : EXACT;
+  const clauses = clausesOf(analyzer, query, termMode);
   // A search by stems also finds the other forms of each word that it completed or corrected.
   if (index?.kind.name !== 'fulltext') return { analyzer, clauses };
-  const expanded = clauses.map((clause) => expand(clause, index, analyzer, { words: MOST_EXPANSIONS }));
+  const expanded = clauses.map((clause) => expand(clause, index, analyzer, { words: MAX_EXPANSIONS }));
   return { analyzer, clauses: await Promise.all(expanded) };
 }
 

@@ -1,12 +1,12 @@
 import type { IndexFamily, IndexKind } from '../contract.js';
-import { oneOf } from '../options.js';
+import { enumOption } from '../options.js';
 import { ANALYZER_VERSION, analyzerFor, queryTokensOf, type TextKind } from './analysis/analyzer.js';
 import { filters } from './filters.js';
 import { highlight } from './highlight.js';
 import { rankedFunctions } from './ranking/functions.js';
-import { updateIndex, type Detail } from './update.js';
+import { updateIndex, type IndexDetail } from './update.js';
 
-function kind(name: TextKind, detail: Detail, options?: IndexKind['options']): IndexKind {
+function kind(name: TextKind, detail: IndexDetail, options?: IndexKind['options']): IndexKind {
   return {
     name,
     type: 'string',
@@ -17,7 +17,7 @@ function kind(name: TextKind, detail: Detail, options?: IndexKind['options']): I
 }
 
 const STEMMING_OPTIONS = {
-  stopwords: oneOf(['default', 'none']),
+  stopwords: enumOption(['default', 'none']),
   language: { expected: 'a language tag such as "de"', accepts: (text: string) => /^[a-z]{2,3}(-\w+)*$/i.test(text) },
 };
 
@@ -26,7 +26,10 @@ export const textIndexes: IndexFamily = {
     kind('term', 'terms'),
     kind('fulltext', 'statistics', STEMMING_OPTIONS),
     kind('ngram', 'positions', STEMMING_OPTIONS),
-    kind('word', 'statistics', { fold: oneOf(['accents', 'none']), case: oneOf(['insensitive', 'sensitive']) }),
+    kind('word', 'statistics', {
+      fold: enumOption(['accents', 'none']),
+      case: enumOption(['insensitive', 'sensitive']),
+    }),
   ],
   searches: [...filters(), ...rankedFunctions()],
   fields: [highlight],

@@ -5,7 +5,7 @@
 
 import { ByteReader, ByteWriter, copyBytes, NO_BYTES, putVarint } from '../../base/bytes.js';
 import { Segment } from '../../posting/segment.js';
-import { accumulate } from '../../posting/sort.js';
+import { prefixSum } from '../../posting/sort.js';
 import { TokenRanks } from '../../posting/token-ranks.js';
 
 /** The counts start at 0, and `slot` at -1. */
@@ -16,9 +16,9 @@ export interface Term {
   payloadBytes: number;
 }
 
-const MOST_HEADER_BYTES = 10;
+const MAX_HEADER_BYTES = 10;
 
-export class Inversion {
+export class Inverter {
   private readonly terms: Term[] = [];
   private readonly stream: ByteWriter;
   private hasDeletes = false;
@@ -52,7 +52,7 @@ export class Inversion {
       starts[ranks[slot] + 1] = term.postings;
       byteStarts[ranks[slot] + 1] = term.payloadBytes;
     });
-    const [size, bytes] = [accumulate(starts), accumulate(byteStarts)];
+    const [size, bytes] = [prefixSum(starts), prefixSum(byteStarts)];
     // By slot, since the common terms have the first ones and so share a few lines of the processor's cache.
     const cursors = new Uint32Array(2 * terms.length);
     ranks.forEach((rank, slot) => {
@@ -69,7 +69,7 @@ export class Inversion {
       bytes ? new Uint8Array(bytes) : NO_BYTES,
       deleted,
     );
-    dealOut(new ByteReader(this.stream.bytes, 0, this.stream.length), cursors, segment);
+    scatter(new ByteReader(this.stream.bytes, 0, this.stream.length), cursors, segment);
     return segment;
   }
 
@@ -78,14 +78,14 @@ export class Inversion {
     if (term.slot < 0) term.slot = this.terms.push(term) - 1;
     term.postings++;
     term.payloadBytes += size;
-    stream.reserve(MOST_HEADER_BYTES + size);
+    stream.reserve(MAX_HEADER_BYTES + size);
     stream.length = putVarint(stream.bytes, putVarint(stream.bytes, stream.length, term.slot + 1), 2 * size + deletes);
     return stream;
   }
 }
 
 /** Each term's cursors are its next posting and its next byte. */
-function dealOut(stream: ByteReader, cursors: Uint32Array, { uids, offsets, bytes, deleted }: Segment<string>): void {
+function scatter(stream: ByteReader, cursors: Uint32Array, { uids, offsets, bytes, deleted }: Segment<string>): void {
   for (let uid = 0; stream.at < stream.end;) {
     const cursor = 2 * (stream.varint() - 1);
     const detail = stream.varint();

@@ -22,17 +22,17 @@ export const TOTALS = 0;
 export const LONG_TEXTS = 1;
 export const VOCABULARY = 'words';
 
-export interface Totals {
+export interface CorpusStats {
   nodes: number;
   words: number;
 }
 
-export async function readTotals(index: Index): Promise<Totals> {
-  const totals = { nodes: 0, words: 0 };
+export async function readCorpusStats(index: Index): Promise<CorpusStats> {
+  const stats = { nodes: 0, words: 0 };
   await index.run<number>(LENGTHS).read([TOTALS], (_, segment, posting) => {
     const reader = segment.reader(posting);
-    totals.nodes = reader.varint();
-    totals.words = reader.varint();
+    stats.nodes = reader.varint();
+    stats.words = reader.varint();
   });
-  return totals;
+  return stats;
 }

@@ -6,8 +6,8 @@ import { formatUid } from '../../values/value.js';
 import type { Column, Index } from '../contract.js';
 import { equalityCandidates } from './candidates.js';
 import { clausesOf, type Clause } from './clauses.js';
-import { matching, phraseStarts } from './matching.js';
-import { analyzerOf, requireIndex, textOf } from './text-index.js';
+import { matchClauses, phraseStarts } from './matching.js';
+import { analyzerOf, requireTextIndex, stringOf } from './text-index.js';
 
 /** Positions from 1 by uid for `word`, uids sorted as strings for `phrase` and `value`, a number for `count`. */
 export async function lookup(
@@ -17,13 +17,13 @@ export async function lookup(
 ): Promise<Record<`0x${string}`, number[]> | `0x${string}`[] | number> {
   const problem = problemOf(column);
   if (problem) throw new GraphError('invalid-argument', `lookup.${kind}(${column.predicate.name}): ${problem}.`);
-  const index = requireIndex(`lookup.${kind}`, column, ['word']);
+  const index = requireTextIndex(`lookup.${kind}`, column, ['word']);
   const clauses = clausesOf(analyzerOf(index), text);
-  if (kind === 'phrase') return sortedKeys(await matching(index, clauses, 'phrase'));
+  if (kind === 'phrase') return sortedKeys(await matchClauses(index, clauses, 'phrase'));
   if (kind === 'value') return sortedKeys(await withValue(index, text));
   const word = isOneWord(clauses, text) ? clauses : [];
   if (kind === 'count' && word.length === 1) return index.run<string>().count(word[0].terms[0]);
-  const uids = await matching(index, word, 'phrase');
+  const uids = await matchClauses(index, word, 'phrase');
   return kind === 'count' ? uids.length : positionsOf(index, word, uids);
 }
 
@@ -57,5 +57,5 @@ async function withValue(index: Index, text: string): Promise<Uids> {
   const wanted = analyzer.spell(text);
   const uids = await equalityCandidates(index, text);
   const values = await column.values(uids);
-  return uids.filter((_, i) => values[i].some((value) => analyzer.spell(textOf(value)) === wanted));
+  return uids.filter((_, i) => values[i].some((value) => analyzer.spell(stringOf(value)) === wanted));
 }

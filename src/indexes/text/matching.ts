@@ -5,14 +5,19 @@ import type { Segment } from '../../posting/segment.js';
 import { NO_UIDS, UidBuffer, unionAll, type Uids } from '../../posting/uids.js';
 import type { Index } from '../contract.js';
 import { tokensOf } from './analysis/analyzer.js';
-import { distinct, matchesIn, type Clause, type Need } from './clauses.js';
-import { analyzerOf, textOf } from './text-index.js';
+import { distinct, matchesIn, type Clause, type MatchMode } from './clauses.js';
+import { analyzerOf, stringOf } from './text-index.js';
 
 /** The nodes, of `within` if given, that meet the need. No clauses match nothing. */
-export async function matching(index: Index, clauses: readonly Clause[], need: Need, within?: Uids): Promise<Uids> {
+export async function matchClauses(
+  index: Index,
+  clauses: readonly Clause[],
+  matchMode: MatchMode,
+  within?: Uids,
+): Promise<Uids> {
   const run = index.run<string>();
   const words = distinct(clauses);
-  if (need === 'any') return withAnyTerm(run, [...new Set(words.flatMap((word) => word.terms))].sort(), within);
+  if (matchMode === 'any') return withAnyTerm(run, [...new Set(words.flatMap((word) => word.terms))].sort(), within);
   const sizes = new Map<Clause, number>();
   for (const word of words) sizes.set(word, words.length > 1 ? await sizeOf(run, word) : 0);
   let uids = within;
@@ -20,13 +25,13 @@ export async function matching(index: Index, clauses: readonly Clause[], need: N
     uids = await withAnyTerm(run, word.terms, uids);
     if (!uids.length) break;
   }
-  return words.length && uids ? confirm(index, clauses, need, uids) : NO_UIDS;
+  return words.length && uids ? verifyMatches(index, clauses, matchMode, uids) : NO_UIDS;
 }
 
-/** About how many nodes `matching` would find. */
-export async function estimateOf(index: Index, clauses: readonly Clause[], need: Need): Promise<number> {
+/** About how many nodes `matchClauses` would find. */
+export async function estimateOf(index: Index, clauses: readonly Clause[], matchMode: MatchMode): Promise<number> {
   const [first = 0, ...others] = await Promise.all(clauses.map((clause) => sizeOf(index.run(), clause)));
-  return others.reduce((a, b) => (need === 'any' ? a + b : Math.min(a, b)), first);
+  return others.reduce((a, b) => (matchMode === 'any' ? a + b : Math.min(a, b)), first);
 }
 
 async function sizeOf(run: Run<string>, { terms }: Clause): Promise<number> {
@@ -42,33 +47,38 @@ async function withAnyTerm(run: Run<string>, terms: readonly string[], within: U
 }
 
 /** Whether having every word is not yet enough. */
-export function needsConfirming({ column }: Index, clauses: readonly Clause[], need: Need): boolean {
-  return clauses.length > 1 && (need === 'phrase' || (need === 'all' && column.predicate.list === true));
+export function needsVerifying({ column }: Index, clauses: readonly Clause[], matchMode: MatchMode): boolean {
+  return clauses.length > 1 && (matchMode === 'phrase' || (matchMode === 'all' && column.predicate.list === true));
 }
 
 /** Nodes are checked this many at a time, which bounds memory and lets other work through. */
 const BATCH = 4096;
 
 /** Of nodes that have every word, those where the words are in their places, and in one value of a list. */
-export async function confirm(index: Index, clauses: readonly Clause[], need: Need, uids: Uids): Promise<Uids> {
-  if (!needsConfirming(index, clauses, need)) return uids;
+export async function verifyMatches(
+  index: Index,
+  clauses: readonly Clause[],
+  matchMode: MatchMode,
+  uids: Uids,
+): Promise<Uids> {
+  if (!needsVerifying(index, clauses, matchMode)) return uids;
   const { predicate, task } = index.column;
-  const confirmed = new UidBuffer();
+  const verified = new UidBuffer();
   for (let from = 0; from < uids.length; from += BATCH) {
     let batch = uids.length > BATCH ? uids.subarray(from, from + BATCH) : uids;
-    if (need === 'phrase') batch = await withPhrase(index, clauses, batch);
-    if (predicate.list) batch = await inOneValue(index, clauses, need, batch);
-    confirmed.append(batch, 0, batch.length);
-    if (task.due) await task.pause();
+    if (matchMode === 'phrase') batch = await withPhrase(index, clauses, batch);
+    if (predicate.list) batch = await inOneValue(index, clauses, matchMode, batch);
+    verified.append(batch, 0, batch.length);
+    if (task.shouldYield) await task.yield();
   }
-  return confirmed.toArray();
+  return verified.toArray();
 }
 
-async function inOneValue(index: Index, clauses: readonly Clause[], need: Need, uids: Uids): Promise<Uids> {
+async function inOneValue(index: Index, clauses: readonly Clause[], matchMode: MatchMode, uids: Uids): Promise<Uids> {
   const analyzer = analyzerOf(index);
-  const holds = (text: string) => matchesIn(tokensOf(analyzer, text), clauses, need).length > 0;
+  const holds = (text: string) => matchesIn(tokensOf(analyzer, text), clauses, matchMode).length > 0;
   const values = await index.column.values(uids);
-  return uids.filter((_, i) => values[i].some((value) => holds(textOf(value))));
+  return uids.filter((_, i) => values[i].some((value) => holds(stringOf(value))));
 }
 
 async function withPhrase(index: Index, clauses: readonly Clause[], uids: Uids): Promise<Uids> {
@@ -79,7 +89,7 @@ async function withPhrase(index: Index, clauses: readonly Clause[], uids: Uids):
 }
 
 /** Positions in nodes, ascending by node and then by position. */
-class Places {
+class PositionList {
   readonly nodes: number[] = [];
   readonly positions: number[] = [];
   length = 0;
@@ -102,8 +112,8 @@ class Places {
   }
 
   /** The places in both, or in either. */
-  merge(other: Places, keep: 'both' | 'either'): Places {
-    const merged = new Places();
+  merge(other: PositionList, keep: 'both' | 'either'): PositionList {
+    const merged = new PositionList();
     for (let i = 0, j = 0; i < this.length || j < other.length;) {
       let order = i === this.length ? 1 : j === other.length ? -1 : 0;
       order ||= this.nodes[i] - other.nodes[j] || this.positions[i] - other.positions[j];
@@ -117,21 +127,21 @@ class Places {
 }
 
 /** Where in these nodes the clauses stand as they do in the query. There must be at least one clause. */
-export async function phraseStarts(index: Index, clauses: readonly Clause[], uids: Uids): Promise<Places> {
+export async function phraseStarts(index: Index, clauses: readonly Clause[], uids: Uids): Promise<PositionList> {
   const run = index.run<string>();
   const { task } = index.column;
-  let starts: Places | undefined;
+  let starts: PositionList | undefined;
   for (const { terms, token } of clauses) {
     const offset = token.position - clauses[0].token.position;
-    let ofClause: Places | undefined;
+    let ofClause: PositionList | undefined;
     for (const term of terms) {
-      const places = new Places();
+      const places = new PositionList();
       await run.find(term, uids, (_, segment, posting) => places.addPosting(segment, posting, offset));
       ofClause = ofClause?.merge(places, 'either') ?? places;
     }
     starts = (ofClause && starts?.merge(ofClause, 'both')) ?? ofClause;
     if (!starts?.length) break;
-    if (clauses.length > 2 && task.due) await task.pause();
+    if (clauses.length > 2 && task.shouldYield) await task.yield();
   }
-  return starts ?? new Places();
+  return starts ?? new PositionList();
 }

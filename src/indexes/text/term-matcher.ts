@@ -3,13 +3,13 @@
 import type { KeyRange } from '../../posting/run.js';
 import { codePointsOf } from '../code-points.js';
 
-export interface Likeness {
+export interface TermMatcher {
   /** Where in a sorted vocabulary such words lie. */
   readonly range: KeyRange<string>;
   /** 1 for the word itself, less for a word like it, and 0 for any other. */
-  closeness(spelling: string): number;
-  /** After `closeness`, unless 0: no word that begins with this many code units of that spelling is close. */
-  readonly deadEnd: number;
+  similarity(spelling: string): number;
+  /** After `similarity`, unless 0: no word that begins with this many code units of that spelling is close. */
+  readonly deadPrefixLength: number;
 }
 
 /** A string above all that begin with `prefix`, and below the rest. U+FFFF is no character, so no word has it. */
@@ -18,16 +18,16 @@ export function pastPrefix(prefix: string): string {
 }
 
 /** Shorter completions are closer. */
-export function completing(prefix: string): Likeness {
+export function prefixMatcher(prefix: string): TermMatcher {
   return {
     range: { from: prefix, to: pastPrefix(prefix) },
-    closeness: (spelling) => (spelling.startsWith(prefix) ? (1 + prefix.length / spelling.length) / 2 : 0),
-    deadEnd: 0,
+    similarity: (spelling) => (spelling.startsWith(prefix) ? (1 + prefix.length / spelling.length) / 2 : 0),
+    deadPrefixLength: 0,
   };
 }
 
 /** What people expect when they give no number: short words have too many neighbours to be forgiven anything. */
-export function usualEdits(spelling: string): number {
+export function defaultEdits(spelling: string): number {
   const { length } = Array.from(spelling);
   return length <= 2 ? 0 : length <= 5 ? 1 : 2;
 }
@@ -36,9 +36,9 @@ export function usualEdits(spelling: string): number {
  * Levenshtein distance in code points. Row `i` of the table depends only on a spelling's first `i` characters, so
  * words that come in sorted order share most of their rows.
  */
-export class WithinEdits implements Likeness {
+export class FuzzyMatcher implements TermMatcher {
   readonly range = {};
-  deadEnd = 0;
+  deadPrefixLength = 0;
   private readonly word: number[];
   private readonly rows: Uint16Array[];
   /** The characters that the rows after the first were computed for. */
@@ -52,7 +52,7 @@ export class WithinEdits implements Likeness {
     this.rows = [Uint16Array.from({ length: this.word.length + 1 }, (_, i) => i)];
   }
 
-  closeness(spelling: string): number {
+  similarity(spelling: string): number {
     const { path } = this;
     let depth = 0;
     for (let at = 0; at < spelling.length; depth++) {
@@ -61,12 +61,12 @@ export class WithinEdits implements Likeness {
       if (depth < path.length && path[depth] === code) continue;
       if (path.length > depth) path.length = depth;
       if (this.fillRow(depth, code) > this.edits) {
-        this.deadEnd = at;
+        this.deadPrefixLength = at;
         return 0;
       }
       path.push(code);
     }
-    this.deadEnd = 0;
+    this.deadPrefixLength = 0;
     const distance = this.rows[depth][this.word.length];
     return distance <= this.edits ? 1 / (1 + distance) : 0;
   }

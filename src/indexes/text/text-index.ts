@@ -21,12 +21,12 @@ export function findIndex(column: Column, kinds: readonly TextKind[]): Index | u
   return undefined;
 }
 
-export function requireIndex(caller: string, column: Column, kinds: readonly TextKind[]): Index {
+export function requireTextIndex(caller: string, column: Column, kinds: readonly TextKind[]): Index {
   const index = findIndex(column, kinds);
   if (index) return index;
   throw missingIndex(caller, column.predicate, kinds[0]);
 }
 
-export function textOf(value: Value): string {
+export function stringOf(value: Value): string {
   return isText(value) ? value.value : '';
 }

@@ -1,51 +1,56 @@
 // Turns changed values into the postings that differ.
 
 import { ByteWriter, NO_BYTES, sameBytes } from '../../base/bytes.js';
-import type { Steps } from '../../base/coroutine.js';
-import type { Change, Changes, Index, IndexWriter } from '../contract.js';
-import { DocumentReader, type Word } from './document.js';
-import { Inversion } from './inverter.js';
-import { LENGTHS, LONG_TEXTS, readTotals, TOTALS, type Totals } from './layout.js';
+import type { Coroutine } from '../../base/coroutine.js';
+import type { Index, IndexWriter, ValueChange, ValueChanges } from '../contract.js';
+import { DocumentReader, type WordEntry } from './document.js';
+import { Inverter } from './inverter.js';
+import { LENGTHS, LONG_TEXTS, readCorpusStats, TOTALS, type CorpusStats } from './layout.js';
 import { analyzerOf } from './text-index.js';
 import { updateVocabulary } from './vocabulary.js';
 
 /** What a kind of index keeps; each includes the ones before. */
-export type Detail = 'terms' | 'positions' | 'statistics';
+export type IndexDetail = 'terms' | 'positions' | 'statistics';
 
 /** For the postings of one value. Room that goes unused is never touched, and so costs little. */
 const BYTES_EXPECTED = 100;
 
-export async function updateIndex(detail: Detail, index: Index, changes: Changes, out: IndexWriter): Promise<void> {
+export async function updateIndex(
+  detail: IndexDetail,
+  index: Index,
+  changes: ValueChanges,
+  out: IndexWriter,
+): Promise<void> {
   const { task } = index.column;
   const update = new Update(detail, new DocumentReader(analyzerOf(index)), out, changes.length);
   let done = 0;
   for (const change of changes) {
-    for (const steps = update.apply(change); !steps.next().done;) if (task.due) await task.pause();
-    if (++done % 16 === 0 && task.due) await task.pause();
+    for (const coroutine = update.apply(change); !coroutine.next().done;) if (task.shouldYield) await task.yield();
+    if (++done % 16 === 0 && task.shouldYield) await task.yield();
   }
   const postings = update.postings.finish();
   if (postings) await out.put('', postings);
   if (detail !== 'statistics') return;
-  await updateTotals(index, update.growth, out);
+  await updateCorpusStats(index, update.growth, out);
   await updateVocabulary(index, update.document.vocabularyChanges(), out);
 }
 
 class Update {
-  readonly growth: Totals = { nodes: 0, words: 0 };
-  readonly postings: Inversion;
+  readonly growth: CorpusStats = { nodes: 0, words: 0 };
+  readonly postings: Inverter;
 
   constructor(
-    private readonly detail: Detail,
+    private readonly detail: IndexDetail,
     readonly document: DocumentReader,
     private readonly out: IndexWriter,
     nodes: number,
   ) {
-    this.postings = new Inversion(BYTES_EXPECTED * nodes);
+    this.postings = new Inverter(BYTES_EXPECTED * nodes);
   }
 
-  *apply({ uid, before, after }: Change): Steps<void> {
+  *apply({ uid, before, after }: ValueChange): Coroutine<void> {
     const { document, growth } = this;
-    let old: Map<Word, Uint8Array> | undefined;
+    let old: Map<WordEntry, Uint8Array> | undefined;
     let oldLongLength = 0;
     if (before.length) {
       yield* document.read(before, -1);
@@ -61,7 +66,7 @@ class Update {
     if (this.detail === 'statistics') this.writeLongLength(uid, oldLongLength);
   }
 
-  private writePostings(uid: number, old: Map<Word, Uint8Array> | undefined): void {
+  private writePostings(uid: number, old: Map<WordEntry, Uint8Array> | undefined): void {
     const { document, postings } = this;
     postings.startNode(uid);
     for (let i = 0; i < document.termCount; i++) {
@@ -82,7 +87,7 @@ class Update {
     else lengths.delete(LONG_TEXTS, uid);
   }
 
-  private payloadOf(term: Word): Uint8Array {
+  private payloadOf(term: WordEntry): Uint8Array {
     if (this.detail === 'terms') return NO_BYTES;
     const out = new ByteWriter(this.document.payloadSize(term));
     this.document.writePayload(term, out);
@@ -90,9 +95,9 @@ class Update {
   }
 }
 
-async function updateTotals(index: Index, growth: Totals, out: IndexWriter): Promise<void> {
+async function updateCorpusStats(index: Index, growth: CorpusStats, out: IndexWriter): Promise<void> {
   if (!growth.nodes && !growth.words) return;
-  const { nodes, words } = await readTotals(index);
+  const { nodes, words } = await readCorpusStats(index);
   const lengths = out.run<number>(LENGTHS);
   if (nodes + growth.nodes <= 0) return lengths.delete(TOTALS, 0);
   const payload = lengths.set(TOTALS, 0);

@@ -5,18 +5,18 @@ import { lowerBoundKey } from '../../posting/segment.js';
 import { TokenRanks } from '../../posting/token-ranks.js';
 import type { Index, IndexWriter } from '../contract.js';
 import { VOCABULARY } from './layout.js';
-import { pastPrefix, type Likeness } from './term-matcher.js';
+import { pastPrefix, type TermMatcher } from './term-matcher.js';
 
 export interface Expansion {
   readonly spelling: string;
-  readonly closeness: number;
+  readonly similarity: number;
   readonly occurrences: number;
 }
 
 export interface VocabularyChange {
   readonly spelling: string;
   /** Occurrences added, less those removed. */
-  readonly balance: number;
+  readonly delta: number;
 }
 
 export async function updateVocabulary(
@@ -26,14 +26,14 @@ export async function updateVocabulary(
 ): Promise<void> {
   if (!changes.length) return;
   const { task } = index.column;
-  if (task.due) await task.pause();
+  if (task.shouldYield) await task.yield();
   const { sorted: spellings, ranks } = new TokenRanks(changes.map(({ spelling }) => spelling));
-  if (task.due) await task.pause();
+  if (task.shouldYield) await task.yield();
   const counts = new Float64Array(spellings.length);
-  changes.forEach(({ balance }, i) => (counts[ranks[i]] += balance));
-  const changed = counts.map((balance) => Number(balance !== 0));
+  changes.forEach(({ delta }, i) => (counts[ranks[i]] += delta));
+  const changed = counts.map((delta) => Number(delta !== 0));
   await index.run<string>(VOCABULARY).read(spellings, (i, segment, at) => (counts[i] += segment.reader(at).varint()));
-  if (task.due) await task.pause();
+  if (task.shouldYield) await task.yield();
   const vocabulary = out.run<string>(VOCABULARY, spellings.length);
   spellings.forEach((spelling, i) => {
     if (!changed[i]) return;
@@ -43,17 +43,17 @@ export async function updateVocabulary(
 }
 
 /** Every word of the index that is like the one asked for. */
-export async function wordsLike(index: Index, likeness: Likeness): Promise<Expansion[]> {
+export async function matchingWords(index: Index, termMatcher: TermMatcher): Promise<Expansion[]> {
   const found: Expansion[] = [];
-  for await (const { segment, firstKey, endKey } of index.run<string>(VOCABULARY).scan(likeness.range)) {
+  for await (const { segment, firstKey, endKey } of index.run<string>(VOCABULARY).scan(termMatcher.range)) {
     const { keys, starts } = segment;
     for (let at = firstKey; at < endKey;) {
       const spelling = keys[at];
-      const closeness = likeness.closeness(spelling);
-      if (closeness) found.push({ spelling, closeness, occurrences: segment.reader(starts[at]).varint() });
+      const similarity = termMatcher.similarity(spelling);
+      if (similarity) found.push({ spelling, similarity, occurrences: segment.reader(starts[at]).varint() });
       at++;
-      if (!likeness.deadEnd || at === endKey) continue;
-      const prefix = spelling.slice(0, likeness.deadEnd);
+      if (!termMatcher.deadPrefixLength || at === endKey) continue;
+      const prefix = spelling.slice(0, termMatcher.deadPrefixLength);
       if (keys[at].startsWith(prefix)) at = lowerBoundKey(keys, pastPrefix(prefix), at + 1, endKey);
     }
   }

@@ -54,7 +54,7 @@ export class WordTable<Entry extends { readonly text: string }> {
   getScanned(text: string, start: number, end: number): Entry {
     const { slots, entries, low } = this;
     const high = low === HASHED ? this.hash(text, start, end) : this.high;
-    for (let at = this.home(high, low); slots[at + 2]; at = this.after(at)) {
+    for (let at = this.homeSlot(high, low); slots[at + 2]; at = this.nextSlot(at)) {
       if (slots[at] !== high || slots[at + 1] !== low) continue;
       const entry = entries[slots[at + 2] - 1];
       if (low !== HASHED || (entry.text.length === end - start && text.startsWith(entry.text, start))) return entry;
@@ -75,19 +75,19 @@ export class WordTable<Entry extends { readonly text: string }> {
     return entry;
   }
 
-  private home(high: number, low: number): number {
+  private homeSlot(high: number, low: number): number {
     const mixed = Math.imul(high ^ this.seed, 0x9e3779b1);
     return SLOT * (Math.imul(mixed ^ (mixed >>> 15) ^ low, 0x85ebca6b) >>> this.shift);
   }
 
-  private after(at: number): number {
+  private nextSlot(at: number): number {
     return at + SLOT < this.slots.length ? at + SLOT : 0;
   }
 
   private place(high: number, low: number, number: number): void {
     const { slots } = this;
-    let at = this.home(high, low);
-    while (slots[at + 2]) at = this.after(at);
+    let at = this.homeSlot(high, low);
+    while (slots[at + 2]) at = this.nextSlot(at);
     slots[at] = high;
     slots[at + 1] = low;
     slots[at + 2] = number;

@@ -14,7 +14,7 @@ const trigram: IndexKind = {
     let done = 0;
     for (const { uid, before, after } of changes) {
       replaceKeys(run, uid, trigramsOf(before.map(toText)), trigramsOf(after.map(toText)));
-      if (++done % 32 === 0 && task.due) await task.pause();
+      if (++done % 32 === 0 && task.shouldYield) await task.yield();
     }
   },
 };

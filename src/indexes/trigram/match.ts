@@ -2,10 +2,10 @@ import { intersection, toUids, type Uids } from '../../posting/uids.js';
 import { codePointsOf } from '../code-points.js';
 import type { Index, SearchFunction } from '../contract.js';
 import { missingIndex } from '../missing-index.js';
-import { misuse } from '../scalar/arguments.js';
-import { matching } from '../scalar/filter-by-value.js';
+import { invalidCall } from '../scalar/arguments.js';
+import { filterByValue } from '../scalar/filter-by-value.js';
 import { withinEdits } from './edit-distance.js';
-import { FEW_CANDIDATES, nodesWithAny, trigramsOf } from './trigrams.js';
+import { MAX_CANDIDATES_WITHOUT_INDEX, nodesWithAny, trigramsOf } from './trigrams.js';
 
 export const match: SearchFunction = {
   name: 'match',
@@ -15,7 +15,7 @@ export const match: SearchFunction = {
     const { column, args, within } = search;
     const [text, distance] = args.map((argument) => (argument.kind === 'literal' ? argument.value : undefined));
     if (args.length !== 2 || text === undefined || !/^\+?\d+$/.test(distance ?? '')) {
-      throw misuse(search, 'needs a text and a number of edits that is 0 or more');
+      throw invalidCall(search, 'needs a text and a number of edits that is 0 or more');
     }
     const index = column.index('trigram');
     if (!index) throw missingIndex('match', { ...column.predicate, type: 'string' }, 'trigram');
@@ -25,7 +25,7 @@ export const match: SearchFunction = {
     // One edit spoils only the trigrams that touch one character, so among one more than that, one survives.
     const enough = edits * (widestCharacter(text) + 2) + 1;
     let candidates = within;
-    if (!candidates || (candidates.length > FEW_CANDIDATES && enough <= trigrams.length)) {
+    if (!candidates || (candidates.length > MAX_CANDIDATES_WITHOUT_INDEX && enough <= trigrams.length)) {
       const sharing = await nodesWithAny(index, await rarest(index, trigrams, enough));
       candidates = candidates ? intersection(candidates, sharing) : sharing;
       search.trace?.('trigram', { candidates: candidates.length });
@@ -34,7 +34,7 @@ export const match: SearchFunction = {
     // A text has at least half as many code points as units, which spares splitting the long ones.
     const isNear = (value: string) =>
       value.length <= 2 * (wanted.length + edits) && withinEdits(codePointsOf(value), wanted, edits);
-    return { uids: await matching(column, candidates, ({ value }) => typeof value === 'string' && isNear(value)) };
+    return { uids: await filterByValue(column, candidates, ({ value }) => typeof value === 'string' && isNear(value)) };
   },
 };
 

@@ -1,13 +1,13 @@
 import { messageOf } from '../../base/errors.js';
 import { intersection, NO_UIDS, type Uids } from '../../posting/uids.js';
-import { Matcher } from '../../regexp/matcher.js';
+import { DfaMatcher } from '../../regexp/matcher.js';
 import { compileProgram } from '../../regexp/program.js';
 import type { Index, Search, SearchFunction } from '../contract.js';
 import { missingIndex } from '../missing-index.js';
-import { misuse } from '../scalar/arguments.js';
-import { matching } from '../scalar/filter-by-value.js';
+import { invalidCall } from '../scalar/arguments.js';
+import { filterByValue } from '../scalar/filter-by-value.js';
 import { requiredTrigrams } from './required.js';
-import { countWithAny, FEW_CANDIDATES, nodesWithAny } from './trigrams.js';
+import { countWithAny, MAX_CANDIDATES_WITHOUT_INDEX, nodesWithAny } from './trigrams.js';
 
 /** Testing one value costs about as much as collecting this many postings. */
 const VALUE_COST = 100;
@@ -15,7 +15,7 @@ const VALUE_COST = 100;
 interface Compiled {
   readonly source: string;
   readonly flags: string;
-  readonly pattern: Matcher;
+  readonly pattern: DfaMatcher;
   clauses?: number[][];
 }
 
@@ -30,7 +30,7 @@ export const regexp: SearchFunction = {
     const compiled = compile(search);
     const { pattern } = compiled;
     const candidates = await candidatesFor(search, compiled);
-    const uids = await matching(
+    const uids = await filterByValue(
       search.column,
       candidates,
       ({ value }) => typeof value === 'string' && value !== '' && pattern.test(value),
@@ -47,31 +47,34 @@ export const regexp: SearchFunction = {
 function compile(search: Search): Compiled {
   const [argument] = search.args;
   if (search.args.length !== 1 || argument.kind !== 'regexp')
-    throw misuse(search, 'needs one pattern, such as /^ab+/i');
+    throw invalidCall(search, 'needs one pattern, such as /^ab+/i');
   const source = argument.pattern;
   const flags = argument.ignoreCase ? 'mi' : 'm';
   if (latest?.source === source && latest.flags === flags) return latest;
   try {
-    return (latest = { source, flags, pattern: new Matcher(compileProgram(source, flags)) });
+    return (latest = { source, flags, pattern: new DfaMatcher(compileProgram(source, flags)) });
   } catch (error) {
-    throw misuse(search, `needs RE2 syntax, which has no back-references or look-around: ${messageOf(error)}`);
+    throw invalidCall(search, `needs RE2 syntax, which has no back-references or look-around: ${messageOf(error)}`);
   }
 }
 
 async function clausesOf({ column }: Search, compiled: Compiled): Promise<number[][]> {
-  return (compiled.clauses ??= await column.task.finish(requiredTrigrams(compiled.pattern.program)));
+  return (compiled.clauses ??= await column.task.runCoroutine(requiredTrigrams(compiled.pattern.program)));
 }
 
 async function candidatesFor(search: Search, compiled: Compiled): Promise<Uids> {
   const { column, within } = search;
   const { predicate } = column;
   const index = column.index('trigram');
-  if (within && (!index || within.length <= FEW_CANDIDATES)) return within;
+  if (within && (!index || within.length <= MAX_CANDIDATES_WITHOUT_INDEX)) return within;
   if (!index) throw missingIndex('regexp', { ...predicate, type: 'string' }, 'trigram');
   const clauses = await clausesOf(search, compiled);
   if (!within && !clauses.length) {
     const filter = `func: has(${predicate.name})) @filter(regexp(…))`;
-    throw misuse(search, `needs a pattern with three fixed characters in a row. To test every value, write (${filter}`);
+    throw invalidCall(
+      search,
+      `needs a pattern with three fixed characters in a row. To test every value, write (${filter}`,
+    );
   }
 
   let candidates = within;

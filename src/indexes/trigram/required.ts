@@ -4,30 +4,30 @@
 // is *narrow* when only a few trigrams can start at it. If every way from the start to a match passes through one of
 // some narrow instructions, a matching text holds one of their trigrams. The search then goes on behind those.
 
-import type { Steps } from '../../base/coroutine.js';
+import type { Coroutine } from '../../base/coroutine.js';
 import type { CharacterSet } from '../../regexp/character-set.js';
 import { MATCH, type Program } from '../../regexp/program.js';
 import { trigramAt, utf8Of } from './trigrams.js';
 
 /** The work after which an instruction counts as wide. It admits `\d\d-` and `[a-z]ing`, but not `\w\w\w`. */
-const STEPS = 600;
+const MAX_WORK = 600;
 /** More conditions than these hardly narrow the candidates further. */
 const MAX_CLAUSES = 24;
-const INSTRUCTIONS_PER_STEP = 16;
+const INSTRUCTIONS_PER_YIELD = 16;
 
 /** Lists of trigrams. A text that matches holds at least one of each list. */
-export function requiredTrigrams(program: Program): Steps<number[][]> {
+export function requiredTrigrams(program: Program): Coroutine<number[][]> {
   return new Analysis(program).clauses();
 }
 
 class Analysis {
   private readonly visited = new Set<number>();
   private readonly spellings = new Map<CharacterSet, Uint8Array[] | undefined>();
-  private stepsLeft = 0;
+  private workLeft = 0;
 
   constructor(private readonly program: Program) {}
 
-  *clauses(): Steps<number[][]> {
+  *clauses(): Coroutine<number[][]> {
     const clauses: number[][] = [];
     let frontier = [this.program.start];
     while (frontier.length && clauses.length < MAX_CLAUSES) {
@@ -43,7 +43,7 @@ class Analysis {
    * The first narrow instructions on all ways on from `frontier`, or undefined when some way matches without one.
    * What an earlier cut visited is skipped: from there, a match has to pass that cut again.
    */
-  private *cutAfter(frontier: readonly number[]): Steps<Map<number, number[]> | undefined> {
+  private *cutAfter(frontier: readonly number[]): Coroutine<Map<number, number[]> | undefined> {
     const cut = new Map<number, number[]>();
     const pending = [...frontier];
     for (let at = pending.pop(); at !== undefined; at = pending.pop()) {
@@ -52,17 +52,17 @@ class Analysis {
       if (at === MATCH) return undefined;
       const { set, next } = this.program.instructions[at];
       const trigrams: number[] = [];
-      this.stepsLeft = STEPS;
+      this.workLeft = MAX_WORK;
       if (set && this.collect(at, [], trigrams)) cut.set(at, trigrams);
       else for (const target of next) pending.push(target);
-      if (this.visited.size % INSTRUCTIONS_PER_STEP === 0) yield;
+      if (this.visited.size % INSTRUCTIONS_PER_YIELD === 0) yield;
     }
     return cut;
   }
 
   /** Adds every trigram that starts with `bytes` and goes on at `at`. False if they are too many or a match is nearer. */
   private collect(at: number, bytes: readonly number[], trigrams: number[]): boolean {
-    if (--this.stepsLeft < 0) return false;
+    if (--this.workLeft < 0) return false;
     if (bytes.length >= 3) {
       trigrams.push(trigramAt(bytes, 0));
       return true;
@@ -78,7 +78,7 @@ class Analysis {
 
 /** The bytes of each character in a set, or undefined when they are too many to list. */
 function spellingsOf(set: CharacterSet): Uint8Array[] | undefined {
-  const characters = set.list(STEPS);
+  const characters = set.list(MAX_WORK);
   // Half of a surrogate pair has other bytes when it stands beside its other half.
   return characters?.some((character) => /^[\ud800-\udfff]$/.test(character)) ? undefined : characters?.map(utf8Of);
 }

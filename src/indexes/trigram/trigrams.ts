@@ -7,7 +7,7 @@ import { toUids, UidBuffer, type Uids } from '../../posting/uids.js';
 import type { Index } from '../contract.js';
 
 /** With no more candidates than this, testing each is quicker than asking the index. */
-export const FEW_CANDIDATES = 64;
+export const MAX_CANDIDATES_WITHOUT_INDEX = 64;
 
 export function utf8Of(text: string): Uint8Array {
   const out = new ByteWriter(text.length * 3);

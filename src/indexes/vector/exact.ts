@@ -31,7 +31,7 @@ export async function rankExactly(column: Column, measure: Measure, k: number, u
 
   if (!uids) for await (const block of column.scan()) block.values.forEach((values, i) => take(block.uids[i], values));
   for (let at = 0; uids && at < uids.length; at += BATCH) {
-    if (at && task.due) await task.pause();
+    if (at && task.shouldYield) await task.yield();
     await column.visit(uids.length > BATCH ? uids.subarray(at, at + BATCH) : uids, take);
   }
   trim();

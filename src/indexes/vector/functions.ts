@@ -3,16 +3,16 @@
 import { indexOf, type Uids } from '../../posting/uids.js';
 import { toText } from '../../values/convert.js';
 import type { Value } from '../../values/value.js';
-import { checkOption, placeOf, refuse } from '../calls.js';
+import { callLabel, checkOption, refuseCall } from '../calls.js';
 import type { FunctionCall, Hits, IndexOption, Search } from '../contract.js';
 import { missingIndex } from '../missing-index.js';
-import { oneOf, wholeNumber } from '../options.js';
+import { enumOption, integerOption } from '../options.js';
 import type { Neighbour } from './exact.js';
 import { findNearest } from './nearest.js';
 import { readTarget, vectorIndexOf } from './target.js';
 
-const MOST = 2 ** 32 - 1;
-const SEARCH_OPTIONS = { effort: wholeNumber(MOST), exact: oneOf(['true', 'false']) };
+const MAX_COUNT = 2 ** 32 - 1;
+const SEARCH_OPTIONS = { effort: integerOption(MAX_COUNT), exact: enumOption(['true', 'false']) };
 
 function checkCall(
   call: FunctionCall,
@@ -21,11 +21,11 @@ function checkCall(
 ): void {
   const { predicate } = call.column;
   if (call.args.length !== parameters.length) {
-    refuse(call, `expected ${call.name}(${[predicate.name, ...parameters].join(', ')})`);
+    refuseCall(call, `expected ${call.name}(${[predicate.name, ...parameters].join(', ')})`);
   }
   for (const [name, text] of Object.entries(call.options)) {
     if (!Object.hasOwn(options, name)) {
-      refuse(call, `there is no option "${name}"; it takes ${Object.keys(options).join(' and ') || 'none'}`);
+      refuseCall(call, `there is no option "${name}"; it takes ${Object.keys(options).join(' and ') || 'none'}`);
     }
     checkOption(call, name, text, options[name]);
   }
@@ -35,21 +35,21 @@ function countOf(search: Search): number {
   const [argument] = search.args;
   let text = argument.kind === 'literal' ? argument.value : '';
   if (argument.kind === 'values' && argument.values.length <= 1) text = argument.values.map(toText)[0] ?? '0';
-  if (!/^\d+$/.test(text)) refuse(search, `k is "${text}"; expected how many nodes to find, such as 10`);
-  return Math.min(Number(text), MOST);
+  if (!/^\d+$/.test(text)) refuseCall(search, `k is "${text}"; expected how many nodes to find, such as 10`);
+  return Math.min(Number(text), MAX_COUNT);
 }
 
-/** `narrowing` is what applies before k is counted. */
-async function neighboursOf(search: Search, narrowing: Pick<Search, 'within' | 'accept'>): Promise<Neighbour[]> {
+/** `prefilter` is what applies before k is counted. */
+async function neighboursOf(search: Search, prefilter: Pick<Search, 'within' | 'accept'>): Promise<Neighbour[]> {
   const { column, options, trace } = search;
   checkCall(search, ['k', 'target'], SEARCH_OPTIONS);
   const k = countOf(search);
   const exact = options.exact === 'true';
   if (!exact && !vectorIndexOf(column)) throw missingIndex(search.name, column.predicate, 'hnsw');
-  const target = await readTarget(placeOf(search), column, search.args[1]);
+  const target = await readTarget(callLabel(search), column, search.args[1]);
   if (!target || !k) return [];
   const effort = options.effort === undefined ? undefined : Number(options.effort);
-  const { within, accept } = narrowing;
+  const { within, accept } = prefilter;
   return findNearest({ column, target, k, effort, exact, within, accept, trace });
 }
 
@@ -73,7 +73,7 @@ export async function similarTo(search: Search): Promise<Hits> {
 
 export async function distance(call: FunctionCall, uids: Uids): Promise<(Value | undefined)[]> {
   checkCall(call, ['target'], {});
-  const target = await readTarget(placeOf(call), call.column, call.args[0]);
+  const target = await readTarget(callLabel(call), call.column, call.args[0]);
   return (await call.column.values(uids)).map((values, i) => {
     const value = target?.measure(values, uids[i]);
     return value === undefined ? undefined : { type: 'float', value };

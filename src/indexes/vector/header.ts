@@ -8,27 +8,27 @@
 import type { Index, IndexWriter } from '../contract.js';
 import { numberOption } from './options.js';
 
-export interface Header {
+export interface VectorHeader {
   readonly dimensions: number;
   /** Vectors in the index. */
   readonly count: number;
   /** Names the state that a copy in memory has to match. It is 0 in an index that has nothing stored. */
   readonly stamp: number;
   /** Numbers that the kind of index keeps. */
-  readonly own: readonly number[];
+  readonly methodState: readonly number[];
 }
 
-export async function readHeader(index: Index): Promise<Header> {
+export async function readHeader(index: Index): Promise<VectorHeader> {
   const numbers: number[] = [];
   await index.run<number>().read([0], (_, segment, posting) => {
     for (const reader = segment.reader(posting); !reader.done;) numbers.push(reader.varint());
   });
   if (!numbers.length) return emptyHeader(index);
-  return { dimensions: numbers[0], count: numbers[1], stamp: numbers[2], own: numbers.slice(3) };
+  return { dimensions: numbers[0], count: numbers[1], stamp: numbers[2], methodState: numbers.slice(3) };
 }
 
-export function emptyHeader(index: Index): Header {
-  return { dimensions: numberOption(index, 'dimensions') ?? 0, count: 0, stamp: 0, own: [] };
+export function emptyHeader(index: Index): VectorHeader {
+  return { dimensions: numberOption(index, 'dimensions') ?? 0, count: 0, stamp: 0, methodState: [] };
 }
 
 /** Random, because a counter would repeat after an abandoned write. */
@@ -37,7 +37,7 @@ export function newStamp(): number {
   return (high >>> 12) * 2 ** 32 + low + 1;
 }
 
-export function writeHeader(out: IndexWriter, { dimensions, count, stamp, own }: Header): void {
+export function writeHeader(out: IndexWriter, { dimensions, count, stamp, methodState }: VectorHeader): void {
   const payload = out.run<number>().set(0, 0);
-  for (const number of [dimensions, count, stamp, ...own]) payload.varint(number);
+  for (const number of [dimensions, count, stamp, ...methodState]) payload.varint(number);
 }

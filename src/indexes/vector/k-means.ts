@@ -1,6 +1,6 @@
 import type { Metric } from './metric.js';
 import type { PointList } from './point-list.js';
-import { addDecoded, encode } from './quantization.js';
+import { addDecoded, quantize } from './quantization.js';
 
 const PASSES = 6;
 const SAMPLES_PER_CENTROID = 48;
@@ -10,7 +10,7 @@ export interface Training {
   readonly dimensions: number;
   readonly metric: Metric;
   /** Awaited between assignments when it returns a promise. */
-  readonly breathe: () => Promise<void> | undefined;
+  readonly yieldIfNeeded: () => Promise<void> | undefined;
 }
 
 /** `count` of the items, spread over all of them by the golden ratio so that no period in the data is followed. */
@@ -24,7 +24,7 @@ function spread<T>(items: readonly T[], count: number): readonly T[] {
 
 /** At most `count` centroids for the codes, by Lloyd's algorithm on a sample, seeded with some of the codes. */
 export async function kMeans(codes: readonly Uint8Array[], count: number, training: Training): Promise<Uint8Array[]> {
-  const { points, dimensions, metric, breathe } = training;
+  const { points, dimensions, metric, yieldIfNeeded } = training;
   const sample = spread(codes, count * SAMPLES_PER_CENTROID);
   let centroids = [...spread(sample, count)];
   for (let pass = 0; pass < PASSES; pass++) {
@@ -34,13 +34,13 @@ export async function kMeans(codes: readonly Uint8Array[], count: number, traini
       const group = groups[points.nearest(code)];
       addDecoded(group.sum, code);
       group.size++;
-      await breathe();
+      await yieldIfNeeded();
     }
     centroids = groups
       .filter(({ size }) => size)
       .map(({ sum, size }) => {
         const mean = sum.map((total) => total / size);
-        return encode(mean, mean.some((number) => number !== 0) ? metric : 'euclidean');
+        return quantize(mean, mean.some((number) => number !== 0) ? metric : 'euclidean');
       });
   }
   return centroids;

@@ -41,7 +41,7 @@ export interface Host {
 
 export interface KernelInstance {
   readonly kernel: Kernel;
-  readonly flavour: 'simd' | 'js';
+  readonly variant: 'simd' | 'js';
 }
 
 let compiled: Promise<WebAssembly.Module> | undefined;
@@ -52,9 +52,9 @@ export async function createKernel(host: Host): Promise<KernelInstance> {
   try {
     compiled ??= WebAssembly.compile(new Uint8Array(fromBase64(WASM_BASE64) ?? []));
     const exports: unknown = (await WebAssembly.instantiate(await compiled, imports)).exports;
-    return { kernel: exports as Kernel, flavour: 'simd' };
+    return { kernel: exports as Kernel, variant: 'simd' };
   } catch {
     // The page's policy forbids WASM, the browser lacks it or its SIMD, or there is no address space for a memory.
-    return { kernel: instantiateScript(imports) as Kernel, flavour: 'js' };
+    return { kernel: instantiateScript(imports) as Kernel, variant: 'js' };
   }
 }

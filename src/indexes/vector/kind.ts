@@ -2,19 +2,19 @@
 
 import { GraphError } from '../../base/errors.js';
 import { formatUid } from '../../values/value.js';
-import type { Change, Index, IndexKind, IndexWriter } from '../contract.js';
+import type { Index, IndexKind, IndexWriter, ValueChange } from '../contract.js';
 import { emptyHeader, readHeader, writeHeader } from './header.js';
-import type { Entry, Method } from './method.js';
-import { flawOf, vectorsOf } from './metric.js';
+import type { AnnMethod, QuantizedVector } from './method.js';
+import { vectorProblem, vectorsOf } from './metric.js';
 import { commonOptions, metricOf } from './options.js';
-import { encode, PEAK_BYTES } from './quantization.js';
+import { PEAK_BYTES, quantize } from './quantization.js';
 import { verify } from './verify.js';
 
 export interface VectorKind extends IndexKind {
-  readonly method: Method;
+  readonly method: AnnMethod;
 }
 
-export function vectorKind(method: Method): VectorKind {
+export function vectorKind(method: AnnMethod): VectorKind {
   return {
     name: method.name,
     aliases: method.aliases ?? [],
@@ -27,7 +27,12 @@ export function vectorKind(method: Method): VectorKind {
   };
 }
 
-async function update(method: Method, index: Index, changes: readonly Change[], out: IndexWriter): Promise<void> {
+async function update(
+  method: AnnMethod,
+  index: Index,
+  changes: readonly ValueChange[],
+  out: IndexWriter,
+): Promise<void> {
   const stored = await readHeader(index);
   const kept = changes.reduce((count, change) => count - change.before.length, stored.count);
   const base = kept ? stored : emptyHeader(index);
@@ -35,7 +40,7 @@ async function update(method: Method, index: Index, changes: readonly Change[], 
   if (!kept && stored.count) {
     for (const name of method.runs) out.clear(name);
     out.clear();
-    index.residents.delete(index.id);
+    index.indexCache.delete(index.id);
   }
   if (!kept && !added.length) return;
 
@@ -47,32 +52,36 @@ async function update(method: Method, index: Index, changes: readonly Change[], 
   };
   const removed = kept ? changes.filter((change) => change.before.length).map((change) => change.uid) : [];
   let progress = 0;
-  const breathe = (done = 0) => {
+  const yieldIfNeeded = (done = 0) => {
     progress += done;
-    if (!task.due) return undefined;
+    if (!task.shouldYield) return undefined;
     task.onProgress?.(Math.floor(Math.min(1, progress / (removed.length + added.length)) * changes.length));
-    return task.pause();
+    return task.yield();
   };
-  writeHeader(out, { ...header, ...(await method.edit({ index, header, out, removed, added, breathe })) });
+  writeHeader(out, { ...header, ...(await method.edit({ index, header, out, removed, added, yieldIfNeeded })) });
 }
 
-async function checkedEntries(index: Index, changes: readonly Change[], dimensions: number): Promise<Entry[]> {
+async function checkedEntries(
+  index: Index,
+  changes: readonly ValueChange[],
+  dimensions: number,
+): Promise<QuantizedVector[]> {
   const { task } = index.column;
   const metric = metricOf(index);
-  const entries: Entry[] = [];
+  const entries: QuantizedVector[] = [];
   for (const { uid, after } of changes) {
     for (const vector of vectorsOf(after)) {
-      const flaw = flawOf(vector, metric, dimensions);
-      if (flaw) {
+      const problem = vectorProblem(vector, metric, dimensions);
+      if (problem) {
         const resized = dimensions && vector.length !== dimensions;
         const advice = resized ? ' To change the length, drop the predicate, declare it and write it again.' : '';
         const place = `${index.column.predicate.name}: the vector of ${formatUid(uid)}`;
-        throw new GraphError('invalid-value', `${place} ${flaw}.${advice}`);
+        throw new GraphError('invalid-value', `${place} ${problem}.${advice}`);
       }
       dimensions = vector.length;
-      entries.push({ uid, code: encode(vector, metric) });
+      entries.push({ uid, code: quantize(vector, metric) });
     }
-    if (task.due) await task.pause();
+    if (task.shouldYield) await task.yield();
   }
   return entries;
 }

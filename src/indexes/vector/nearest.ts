@@ -7,51 +7,51 @@ import { formatUid } from '../../values/value.js';
 import type { Search } from '../contract.js';
 import { rankExactly, type Neighbour } from './exact.js';
 import type { VectorKind } from './kind.js';
-import { WIDEST, type Candidate } from './method.js';
-import type { Target } from './target.js';
+import { MAX_BEAM_WIDTH, type Candidate } from './method.js';
+import type { VectorTarget } from './target.js';
 
 /** So few vectors are always scanned. */
-const FEW = 128;
+const MAX_ALWAYS_SCANNED = 128;
 /** Finding one candidate through an index costs about as much as scanning this many vectors. */
 const CANDIDATE_COST = 2;
 /** A search with a filter starts as if a third of the nodes passed. */
 const FILTER_HEADROOM = 3;
 
-export interface Question extends Pick<Search, 'column' | 'within' | 'accept' | 'trace'> {
-  readonly target: Target;
+export interface NearestQuery extends Pick<Search, 'column' | 'within' | 'accept' | 'trace'> {
+  readonly target: VectorTarget;
   readonly k: number;
   readonly effort?: number | undefined;
   readonly exact?: boolean;
 }
 
-interface Answer {
+interface NearestResult {
   readonly neighbours: Neighbour[];
   readonly details: Readonly<Record<string, unknown>>;
 }
 
-export async function findNearest(question: Question): Promise<Neighbour[]> {
-  const { neighbours, details } = (!question.exact && (await searchIndex(question))) || (await scan(question));
-  question.trace?.(question.target.indexed?.index.kind.name ?? 'scan', {
+export async function findNearest(query: NearestQuery): Promise<Neighbour[]> {
+  const { neighbours, details } = (!query.exact && (await searchIndex(query))) || (await scan(query));
+  query.trace?.(query.target.indexed?.index.kind.name ?? 'scan', {
     ...details,
     neighbours: neighbours.map(({ uid, distance }) => ({ uid: formatUid(uid), distance })),
   });
   return neighbours;
 }
 
-async function scan(question: Question): Promise<Answer> {
-  const { column, target, k, within, accept } = question;
-  const uids = accept ? await accept(within ?? (await nodesWithVectors(question))) : within;
+async function scan(query: NearestQuery): Promise<NearestResult> {
+  const { column, target, k, within, accept } = query;
+  const uids = accept ? await accept(within ?? (await nodesWithVectors(query))) : within;
   const details = { strategy: 'scan', comparisons: uids?.length ?? target.indexed?.header.count ?? column.size };
   return { neighbours: await rankExactly(column, target.measure, k, uids), details };
 }
 
 /** The column would have to read every vector to tell; an index has the uids packed together. */
-async function nodesWithVectors({ column, target: { indexed } }: Question): Promise<Uids> {
+async function nodesWithVectors({ column, target: { indexed } }: NearestQuery): Promise<Uids> {
   if (!indexed) return column.uids();
   const { index, header } = indexed;
   const uids = new Uint32Array(header.count);
   let count = 0;
-  await index.run<number>((index.kind as VectorKind).method.places).readRanges([{}], (_, slice) => {
+  await index.run<number>((index.kind as VectorKind).method.locationRun).readRanges([{}], (_, slice) => {
     const { keys } = slice.segment;
     for (let i = slice.firstKey; i < slice.endKey; i++)
       if (!count || keys[i] !== uids[count - 1]) uids[count++] = keys[i];
@@ -60,8 +60,8 @@ async function nodesWithVectors({ column, target: { indexed } }: Question): Prom
 }
 
 /** Undefined when a scan is the better way. */
-async function searchIndex(question: Question): Promise<Answer | undefined> {
-  const { column, target, k, within, accept, effort } = question;
+async function searchIndex(query: NearestQuery): Promise<NearestResult | undefined> {
+  const { column, target, k, within, accept, effort } = query;
   if (!target.indexed) return undefined;
   const { index, header } = target.indexed;
   const { method } = index.kind as VectorKind;
@@ -70,10 +70,10 @@ async function searchIndex(question: Question): Promise<Answer | undefined> {
   let wanted = Math.ceil(((accept ? FILTER_HEADROOM : 1) * k * header.count) / passing);
   for (let rounds = 1, spare = 1; ; rounds++) {
     const width = (2 * wanted + 8) * spare;
-    if (passing <= Math.max(FEW, width * CANDIDATE_COST) || width > WIDEST) return undefined;
-    const request = { index, header, vector: target.vector, wanted, width, effort, traced: !!question.trace };
+    if (passing <= Math.max(MAX_ALWAYS_SCANNED, width * CANDIDATE_COST) || width > MAX_BEAM_WIDTH) return undefined;
+    const request = { index, header, vector: target.vector, wanted, width, effort, traced: !!query.trace };
     const { candidates, trace } = await method.search(request);
-    const passed = await passersOf(candidates, question);
+    const passed = await passingCandidates(candidates, query);
 
     const depth = passed.length >= k ? candidates.indexOf(passed[k - 1]) + 1 : Infinity;
     if (depth > wanted) {
@@ -99,8 +99,8 @@ function uidsOf(candidates: readonly Candidate[]): Uids {
 }
 
 /** The candidates that pass, in order, each node once. */
-async function passersOf(candidates: readonly Candidate[], question: Question): Promise<readonly Candidate[]> {
-  const { column, within, accept } = question;
+async function passingCandidates(candidates: readonly Candidate[], query: NearestQuery): Promise<readonly Candidate[]> {
+  const { column, within, accept } = query;
   let passed = within ? candidates.filter(({ uid }) => indexOf(within, uid) >= 0) : candidates;
   if (accept) {
     const accepted = await accept(uidsOf(passed));

@@ -1,10 +1,10 @@
 import type { Index, IndexOption } from '../contract.js';
-import { oneOf, wholeNumber } from '../options.js';
+import { enumOption, integerOption } from '../options.js';
 import { MAX_DIMENSIONS, METRICS, type Metric } from './metric.js';
 
 /** The options of every vector index. */
 export function commonOptions(): Record<string, IndexOption> {
-  return { metric: oneOf(METRICS), dimensions: wholeNumber(MAX_DIMENSIONS) };
+  return { metric: enumOption(METRICS), dimensions: integerOption(MAX_DIMENSIONS) };
 }
 
 /** Vectors without an index are compared as Euclidean. */

@@ -6,7 +6,7 @@
 // Under the cosine metric the vector is first scaled to length 1, where distance and angle rank alike. A coarse peak
 // gives vectors that are almost equal the same code.
 
-import { dot, type Metric } from './metric.js';
+import { dotProduct, type Metric } from './metric.js';
 
 export const PEAK_BYTES = 2;
 /** The peak is rounded down by less than 1 in 128, so levels stay within ±127. */
@@ -23,10 +23,10 @@ export function peakOf(vector: ArrayLike<number>): number {
 
 /** What a vector is multiplied by before it is compared. */
 export function normalizer(vector: ArrayLike<number>, metric: Metric): number {
-  return metric === 'cosine' ? 1 / Math.sqrt(dot(vector, vector)) : 1;
+  return metric === 'cosine' ? 1 / Math.sqrt(dotProduct(vector, vector)) : 1;
 }
 
-export function encode(vector: ArrayLike<number>, metric: Metric): Uint8Array {
+export function quantize(vector: ArrayLike<number>, metric: Metric): Uint8Array {
   const code = new Uint8Array(PEAK_BYTES + vector.length);
   const factor = normalizer(vector, metric);
   float.setFloat32(0, Math.max(peakOf(vector) * factor, SMALLEST_NORMAL));

@@ -15,7 +15,7 @@ const DEVIATIONS = 3;
 
 export class Space {
   readonly kernel: Kernel;
-  readonly flavour: KernelInstance['flavour'];
+  readonly variant: KernelInstance['variant'];
   readonly pointBytes: number;
   /** Views of the kernel's memory. Allocating may replace them. */
   bytes = new Uint8Array(0);
@@ -37,13 +37,13 @@ export class Space {
   }
 
   private constructor(
-    { kernel, flavour }: KernelInstance,
+    { kernel, variant }: KernelInstance,
     readonly dimensions: number,
     inverted: boolean,
   ) {
     const stride = Math.ceil(dimensions / 16) * 16;
     this.kernel = kernel;
-    this.flavour = flavour;
+    this.variant = variant;
     this.pointBytes = POINT_HEADER + stride;
     this.probe = this.allocated(kernel.prepare(stride, Number(inverted)));
     this.scratch = this.allocated(kernel.allocate(this.pointBytes));

@@ -1,20 +1,20 @@
 // What a vector function compares with, from its argument.
 
 import { isFloat32Array } from '../../base/built-ins.js';
-import { GraphError, located } from '../../base/errors.js';
+import { GraphError, withLocation } from '../../base/errors.js';
 import { VectorLiteral } from '../../dql/vector-literal.js';
 import { convert, fromText } from '../../values/convert.js';
 import { formatUid, type Value } from '../../values/value.js';
 import type { Column, Index, SearchArgument } from '../contract.js';
 import type { Measure } from './exact.js';
-import { readHeader, type Header } from './header.js';
-import { distanceFrom, flawOf, vectorsOf } from './metric.js';
+import { readHeader, type VectorHeader } from './header.js';
+import { distanceFrom, vectorProblem, vectorsOf } from './metric.js';
 import { metricOf } from './options.js';
 
-export interface Target {
+export interface VectorTarget {
   readonly vector: Float32Array;
   readonly measure: Measure;
-  readonly indexed: { readonly index: Index; readonly header: Header } | undefined;
+  readonly indexed: { readonly index: Index; readonly header: VectorHeader } | undefined;
 }
 
 export function vectorIndexOf(column: Column): Index | undefined {
@@ -22,7 +22,11 @@ export function vectorIndexOf(column: Column): Index | undefined {
 }
 
 /** Undefined when the argument is an empty variable, or a node without a vector. `place` starts each error. */
-export async function readTarget(place: string, column: Column, argument: SearchArgument): Promise<Target | undefined> {
+export async function readTarget(
+  place: string,
+  column: Column,
+  argument: SearchArgument,
+): Promise<VectorTarget | undefined> {
   const vectors = await vectorsIn(place, column, argument);
   const [vector] = vectors;
   if (!vector) return undefined;
@@ -31,8 +35,8 @@ export async function readTarget(place: string, column: Column, argument: Search
   }
   const index = vectorIndexOf(column);
   const indexed = index && { index, header: await readHeader(index) };
-  const flaw = flawOf(vector, metricOf(index), indexed?.header.dimensions ?? 0);
-  if (flaw) throw new GraphError('invalid-value', `${place}: the target ${flaw}.`);
+  const problem = vectorProblem(vector, metricOf(index), indexed?.header.dimensions ?? 0);
+  if (problem) throw new GraphError('invalid-value', `${place}: the target ${problem}.`);
 
   const distanceTo = distanceFrom(vector, metricOf(index));
   const measure: Measure = (values, uid) => {
@@ -58,7 +62,7 @@ async function vectorsIn(place: string, column: Column, argument: SearchArgument
     try {
       return vectorsOf(read());
     } catch (error) {
-      throw located(error, place);
+      throw withLocation(error, place);
     }
   };
   switch (argument.kind) {

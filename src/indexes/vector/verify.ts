@@ -3,10 +3,10 @@
 import { formatUid } from '../../values/value.js';
 import type { Index } from '../contract.js';
 import { readHeader } from './header.js';
-import type { Method } from './method.js';
+import type { AnnMethod } from './method.js';
 import { vectorsOf } from './metric.js';
 import { metricOf } from './options.js';
-import { encode } from './quantization.js';
+import { quantize } from './quantization.js';
 
 function fingerprint(code: Uint8Array): number {
   let hash = 0;
@@ -15,7 +15,7 @@ function fingerprint(code: Uint8Array): number {
 }
 
 /** Checks that the index holds the code of every vector, under its node, and nothing else. */
-export async function verify(method: Method, index: Index): Promise<string[]> {
+export async function verify(method: AnnMethod, index: Index): Promise<string[]> {
   const header = await readHeader(index);
   const indexed = new Map<number, Set<number>>();
   const problems = await method.inspect(index, header, (uid, code) => {
@@ -24,7 +24,7 @@ export async function verify(method: Method, index: Index): Promise<string[]> {
   let count = 0;
   for await (const { uids, values } of index.column.scan()) {
     uids.forEach((uid, i) => {
-      const expected = new Set(vectorsOf(values[i]).map((vector) => fingerprint(encode(vector, metricOf(index)))));
+      const expected = new Set(vectorsOf(values[i]).map((vector) => fingerprint(quantize(vector, metricOf(index)))));
       const found = indexed.get(uid);
       if (found?.size !== expected.size || [...expected].some((print) => !found.has(print))) {
         problems.push(`the vector of ${formatUid(uid)} is missing or out of date`);
@@ -38,13 +38,14 @@ export async function verify(method: Method, index: Index): Promise<string[]> {
   return problems;
 }
 
-/** Checks a run that lists, for each node, the places that hold its vectors. Empties `places`. */
-export async function verifyPlaces(index: Index, run: string, places: Set<string>): Promise<string[]> {
+/** Checks a run that lists, for each node, the places that hold its vectors. Empties `locations`. */
+export async function verifyLocations(index: Index, run: string, locations: Set<string>): Promise<string[]> {
   const problems: string[] = [];
   await eachPosting(index, run, (uid, place) => {
-    if (!places.delete(`${uid} ${place}`)) problems.push(`${formatUid(uid)} is listed at ${place}, but is not there`);
+    if (!locations.delete(`${uid} ${place}`))
+      problems.push(`${formatUid(uid)} is listed at ${place}, but is not there`);
   });
-  if (places.size) problems.push(`${places.size} vectors are not listed under their nodes`);
+  if (locations.size) problems.push(`${locations.size} vectors are not listed under their nodes`);
   return problems;
 }
 

@@ -4,34 +4,39 @@ import { TYPE_PREDICATE } from '../../graph/catalog.js';
 import type { Hits } from '../../indexes/contract.js';
 import { scalarIndexOf } from '../../indexes/scalar/kinds.js';
 import { intersection, NO_UIDS } from '../../posting/uids.js';
-import { invalidQuery, type Context } from '../context.js';
+import { invalidQuery, type QueryContext } from '../context.js';
 import { keepRows } from '../rows.js';
 import { scanList } from '../stored-edges.js';
-import type { Variables } from '../variables.js';
+import type { VariableTable } from '../variables.js';
 import { countTest, isComparison, valueTest } from './comparison.js';
 import { countMatcher } from './counts.js';
-import { culpritIn } from './error-source.js';
+import { errorSourceIn } from './error-source.js';
 import { fuse } from './fuse.js';
 import { hasMatcher } from './has.js';
 import type { Matcher } from './matcher.js';
 import { searchMatcher } from './search.js';
 import { uidInMatcher } from './uid-in.js';
 
-export function bindCall(context: Context, call: Call): Matcher {
+export function bindCall(context: QueryContext, call: Call): Matcher {
   try {
     return matcherFor(context, call);
   } catch (error) {
-    throw blame(error, culpritIn(call, error));
+    throw blame(error, errorSourceIn(call, error));
   }
 }
 
-function matcherFor(context: Context, call: Call): Matcher {
+function matcherFor(context: QueryContext, call: Call): Matcher {
   const { variables } = context;
   switch (call.name) {
     case 'uid':
-      return known(context, call, { uids: call.args.length ? variables.nodes(argument(call, 0, 'uids')) : NO_UIDS });
+      return constantMatcher(context, call, {
+        uids: call.args.length ? variables.nodes(argument(call, 0, 'uids')) : NO_UIDS,
+      });
     case 'fuse':
-      return { ...known(context, call, fuse(variables, argument(call, 0, 'uids').variables ?? [])), best: 'highest' };
+      return {
+        ...constantMatcher(context, call, fuse(variables, argument(call, 0, 'uids').variables ?? [])),
+        best: 'highest',
+      };
     case 'has':
       return hasMatcher(context, call, argument(call, 0, 'predicate'));
     case 'type':
@@ -44,7 +49,7 @@ function matcherFor(context: Context, call: Call): Matcher {
 }
 
 /** Whether a comparison on `len(x)` holds. */
-export function lengthHolds(call: Call, variables: Variables): boolean {
+export function lengthHolds(call: Call, variables: VariableTable): boolean {
   const subject = call.args[0] as Argument | undefined;
   if (subject?.kind !== 'len' || !isComparison(call.name)) {
     throw invalidQuery(`A condition compares len() with a number, as in eq(len(v), 0), and cannot use ${call.name}().`);
@@ -52,18 +57,18 @@ export function lengthHolds(call: Call, variables: Variables): boolean {
   try {
     return countTest(call, variables)(variables.get(subject.variable).uids.length);
   } catch (error) {
-    throw blame(error, culpritIn(call, error));
+    throw blame(error, errorSourceIn(call, error));
   }
 }
 
 /** Undefined for a comparison on a predicate's values, which is its index's business. */
-function comparisonMatcher(context: Context, call: Call): Matcher | undefined {
+function comparisonMatcher(context: QueryContext, call: Call): Matcher | undefined {
   const subject = call.args[0] as Argument | undefined;
   if (subject?.kind === 'count') return countMatcher(context, call, subject);
   if (subject?.kind === 'val') {
     const { uids, values } = context.variables.valued(subject.variable);
     const passes = valueTest(call, context.variables);
-    return known(context, call, { uids: keepRows(uids, (row) => passes(values[row])) });
+    return constantMatcher(context, call, { uids: keepRows(uids, (row) => passes(values[row])) });
   }
   if (subject?.kind !== 'len') return undefined;
   const holds = lengthHolds(call, context.variables);
@@ -78,7 +83,7 @@ function comparisonMatcher(context: Context, call: Call): Matcher | undefined {
   };
 }
 
-function known(context: Context, call: Call, hits: Hits): Matcher {
+function constantMatcher(context: QueryContext, call: Call, hits: Hits): Matcher {
   return {
     find(within) {
       const step = context.tracer?.begin(call, call.name, within?.length);
@@ -91,7 +96,7 @@ function known(context: Context, call: Call, hits: Hits): Matcher {
 }
 
 /** `type(T)` is `eq(dgraph.type, "T")`, and can be read in uid order straight from the index. */
-function typeMatcher(context: Context, value: string): Matcher {
+function typeMatcher(context: QueryContext, value: string): Matcher {
   const { graph } = context;
   const args: Argument[] = [
     { kind: 'predicate', predicate: TYPE_PREDICATE },
@@ -102,7 +107,7 @@ function typeMatcher(context: Context, value: string): Matcher {
   const index = predicate && scalarIndexOf(graph.column(predicate));
   if (!index) return matcher;
   const token = index.kind.token({ type: 'string', value });
-  if (!index.kind.isShared(token)) matcher.scan = (after) => scanList(index.run<string>(), token, after);
+  if (!index.kind.isLossy(token)) matcher.scan = (after) => scanList(index.run<string>(), token, after);
   return matcher;
 }
 

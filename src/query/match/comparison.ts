@@ -5,7 +5,7 @@ import { compareValues, isNumeric, isOrdered, isText, valueKey } from '../../val
 import { fromText, tryConvert } from '../../values/convert.js';
 import type { Value, ValueType } from '../../values/value.js';
 import { invalidQuery } from '../context.js';
-import type { Variables } from '../variables.js';
+import type { VariableTable } from '../variables.js';
 
 /** What each comparison asks of the order of a value and its bound. `between` asks it of the lower bound. */
 const ORDER_TESTS: Readonly<Record<string, (order: number) => boolean>> = {
@@ -29,7 +29,7 @@ export function compares(name: string, value: Value, bounds: readonly Value[]): 
 }
 
 /** The arguments after the first. There are none when a bound is an empty variable, so that nothing matches. */
-export function boundsOf({ name, args }: Call, variables: Variables): Value[] {
+export function boundsOf({ name, args }: Call, variables: VariableTable): Value[] {
   const groups = args.slice(1).flatMap((argument): (readonly Value[])[] => {
     if (argument.kind === 'literal') return [[{ type: 'string', value: argument.value }]];
     if (argument.kind === 'list') return argument.values.map((value) => [{ type: 'string', value }]);
@@ -53,7 +53,7 @@ export function boundAs(bound: Value, type: ValueType): Value {
 }
 
 /** The comparison as a test of values of any type. */
-export function valueTest(call: Call, variables: Variables): (value: Value) => boolean {
+export function valueTest(call: Call, variables: VariableTable): (value: Value) => boolean {
   const bounds = boundsOf(call, variables);
   const tests = new Map<ValueType, (value: Value) => boolean>();
   return (value) => {
@@ -64,7 +64,7 @@ export function valueTest(call: Call, variables: Variables): (value: Value) => b
 }
 
 /** The comparison as a test of whole numbers. */
-export function countTest(call: Call, variables: Variables): (count: number) => boolean {
+export function countTest(call: Call, variables: VariableTable): (count: number) => boolean {
   const test = typedTest(call.name, boundsOf(call, variables), 'int');
   return (value) => test({ type: 'int', value });
 }

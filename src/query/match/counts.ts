@@ -6,16 +6,23 @@ import { VALUES_KEY } from '../../graph/run-names.js';
 import type { KeyRange } from '../../posting/run.js';
 import { NO_UIDS, UidBuffer, type Uids } from '../../posting/uids.js';
 import { toText } from '../../values/convert.js';
-import { invalidQuery, type Context } from '../context.js';
-import { columnsOf, langsOf, missingDirective, resolve, spell, type PredicateUse } from '../predicates.js';
+import { invalidQuery, type QueryContext } from '../context.js';
+import {
+  columnsOf,
+  langsOf,
+  missingDirective,
+  predicateLabel,
+  resolvePredicate,
+  type PredicateUse,
+} from '../predicates.js';
 import { keepRows } from '../rows.js';
 import { boundAs, boundsOf, countTest } from './comparison.js';
 import type { Matcher } from './matcher.js';
 
 /** How many edges or values each node has. With no language given, values in every language count. */
-export async function countsOf(context: Context, use: PredicateUse, uids: Uids): Promise<Uint32Array> {
+export async function countsOf(context: QueryContext, use: PredicateUse, uids: Uids): Promise<Uint32Array> {
   const { graph } = context;
-  const predicate = resolve(graph, use);
+  const predicate = resolvePredicate(graph, use);
   if (predicate?.type === 'uid') return graph.edges(predicate, use.reverse).counts(uids);
   const counts = new Uint32Array(uids.length);
   if (!predicate) return counts;
@@ -24,18 +31,18 @@ export async function countsOf(context: Context, use: PredicateUse, uids: Uids):
     await run.find(VALUES_KEY, uids, (row, segment, posting) => {
       if (langs[0] === '*' || !counts[row]) counts[row] += readFacts(predicate, segment, posting).length;
     });
-    if (context.due(uids.length)) await context.task.pause();
+    if (context.shouldYield(uids.length)) await context.task.yield();
   }
   return counts;
 }
 
 /** A comparison on `count(p)`. */
-export function countMatcher(context: Context, call: Call, use: PredicateUse): Matcher {
-  const predicate = resolve(context.graph, use);
+export function countMatcher(context: QueryContext, call: Call, use: PredicateUse): Matcher {
+  const predicate = resolvePredicate(context.graph, use);
   const passes = countTest(call, context.variables);
   return {
     async find(within) {
-      const step = context.tracer?.begin(call, `${call.name}(count(${spell(use)}))`, within?.length);
+      const step = context.tracer?.begin(call, `${call.name}(count(${predicateLabel(use)}))`, within?.length);
       let uids = within;
       if (!uids) {
         step?.note('count');
@@ -53,13 +60,13 @@ export function countMatcher(context: Context, call: Call, use: PredicateUse): M
 }
 
 async function searchCounts(
-  context: Context,
+  context: QueryContext,
   call: Call,
   predicate: Predicate | undefined,
   use: PredicateUse,
   passes: (count: number) => boolean,
 ): Promise<Uids> {
-  const what = `${call.name}(count(${spell(use)})) at the root`;
+  const what = `${call.name}(count(${predicateLabel(use)})) at the root`;
   const bounds = boundsOf(call, context.variables).map((bound) => Number(toText(boundAs(bound, 'int'))));
   if (asksForZero(call.name, bounds)) {
     const message = `${what} cannot find nodes with a count of 0. Start from other nodes and use it in @filter.`;

@@ -4,14 +4,14 @@ import { tryConvert } from '../../values/convert.js';
 import type { Facets, Value, ValueType } from '../../values/value.js';
 import { invalidQuery } from '../context.js';
 import { compares, isComparison } from './comparison.js';
-import { evaluate } from './filter.js';
+import { compileBooleanFilter } from './filter.js';
 
 export function facetValue(facets: Facets | undefined, key: string): Value | undefined {
   return facets?.find((facet) => facet[0] === key)?.[1];
 }
 
 export function facetTest(filter: Filter): (facets: Facets | undefined) => boolean {
-  return evaluate(filter, (call) => {
+  return compileBooleanFilter(filter, (call) => {
     const [subject, operand] = call.args;
     if (call.args.length !== 2 || subject.kind !== 'predicate' || operand.kind !== 'literal') {
       throw invalidQuery(`In a facet filter, ${call.name}() takes a facet's key and one value, as in eq(role, "x").`);

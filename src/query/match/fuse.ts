@@ -1,13 +1,13 @@
 import type { Hits } from '../../indexes/contract.js';
 import { indexOf, unionAll } from '../../posting/uids.js';
 import { invalidQuery } from '../context.js';
-import type { Variables } from '../variables.js';
+import type { VariableTable } from '../variables.js';
 
 /** The constant of Cormack, Clarke and Büttcher. It keeps one list's first place from outweighing agreement. */
 const K = 60;
 
 /** Reciprocal rank fusion: a node scores 1 / (K + rank) in each variable that holds it, with ranks from 1. */
-export function fuse(variables: Variables, names: readonly string[]): Hits {
+export function fuse(variables: VariableTable, names: readonly string[]): Hits {
   const inputs = names.map((name) => {
     const { uids, ranking } = variables.get(name);
     if (ranking) return { uids, ranking };

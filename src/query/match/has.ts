@@ -3,24 +3,24 @@ import { VALUES_KEY } from '../../graph/run-names.js';
 import type { Run } from '../../posting/run.js';
 import { unionAll, UidBuffer, type Uids } from '../../posting/uids.js';
 import { MAX_UID } from '../../values/value.js';
-import type { Context } from '../context.js';
-import { columnsOf, langsOf, resolve, spell } from '../predicates.js';
+import type { QueryContext } from '../context.js';
+import { columnsOf, langsOf, predicateLabel, resolvePredicate } from '../predicates.js';
 import { scanList, visitLists } from '../stored-edges.js';
 import type { Matcher } from './matcher.js';
 
-export function hasMatcher(context: Context, call: Call, use: PredicateArgument): Matcher {
+export function hasMatcher(context: QueryContext, call: Call, use: PredicateArgument): Matcher {
   const { graph } = context;
-  const predicate = resolve(graph, use);
+  const predicate = resolvePredicate(graph, use);
   const edges = predicate?.type === 'uid' ? graph.edges(predicate, use.reverse) : undefined;
   const values = predicate && !edges ? columnsOf(graph, predicate, langsOf(use)).map(({ run }) => run) : [];
   const matcher: Matcher = {
     async find(within) {
-      const step = context.tracer?.begin(call, `has(${spell(use)})`, within?.length);
-      const parts: Uids[] = [];
-      for (const run of values) parts.push(await (within ? run.intersect(VALUES_KEY, within) : run.uids(VALUES_KEY)));
-      if (edges && within) parts.push(await withEdges(context, edges, within));
-      else if (edges) for await (const part of scanSubjects(edges, -1)) parts.push(part);
-      const uids = unionAll(parts);
+      const step = context.tracer?.begin(call, `has(${predicateLabel(use)})`, within?.length);
+      const chunks: Uids[] = [];
+      for (const run of values) chunks.push(await (within ? run.intersect(VALUES_KEY, within) : run.uids(VALUES_KEY)));
+      if (edges && within) chunks.push(await withEdges(context, edges, within));
+      else if (edges) for await (const chunk of scanSubjects(edges, -1)) chunks.push(chunk);
+      const uids = unionAll(chunks);
       step?.end(uids.length);
       return { uids };
     },
@@ -31,7 +31,7 @@ export function hasMatcher(context: Context, call: Call, use: PredicateArgument)
   return matcher;
 }
 
-async function withEdges(context: Context, run: Run<number>, uids: Uids): Promise<Uids> {
+async function withEdges(context: QueryContext, run: Run<number>, uids: Uids): Promise<Uids> {
   const found = new UidBuffer();
   let previous = -1;
   await visitLists(context, run, uids, (row) => {

@@ -6,17 +6,17 @@ import type { GraphColumn } from '../../graph/column.js';
 import type { Hits, Search, SearchArgument, SearchFunction } from '../../indexes/contract.js';
 import { searchFunction, searchFunctionNames } from '../../indexes/registry.js';
 import { indexOf, NO_UIDS, unionAll, type Uids } from '../../posting/uids.js';
-import { invalidQuery, type Context } from '../context.js';
-import { columnsOf, langsOf, resolve, spell, type PredicateUse } from '../predicates.js';
+import { invalidQuery, type QueryContext } from '../context.js';
+import { columnsOf, langsOf, predicateLabel, resolvePredicate, type PredicateUse } from '../predicates.js';
 import { didYouMean, nearestName } from '../spelling-hints.js';
-import { culpritIn } from './error-source.js';
+import { errorSourceIn } from './error-source.js';
 import type { Matcher } from './matcher.js';
 
 export const NO_OPTIONS = {};
 
 type Target = Pick<Search, 'column' | 'weighted'>;
 
-export function searchMatcher(context: Context, call: Call): Matcher {
+export function searchMatcher(context: QueryContext, call: Call): Matcher {
   const { name, options = NO_OPTIONS } = call;
   if (!searchFunction(name)) throw unknownFunction(name);
   const subject = call.args[0] as Argument | undefined;
@@ -34,10 +34,10 @@ export function searchMatcher(context: Context, call: Call): Matcher {
   return {
     best: fn.best,
     filtersFirst: fn.filtersFirst,
-    async find(within, wishes) {
+    async find(within, hints) {
       const step = context.tracer?.begin(call, `${name}(${describe(subject)})`, within?.length);
-      const limit = wishes?.limit;
-      const accept = wishes?.accept;
+      const limit = hints?.limit;
+      const accept = hints?.accept;
       const found: Hits[] = [];
       for (const { column, weighted } of targets) {
         try {
@@ -45,7 +45,7 @@ export function searchMatcher(context: Context, call: Call): Matcher {
             await fn.search({ name, column, weighted, args, options, within, limit, accept, trace: step?.note, warn }),
           );
         } catch (error) {
-          throw blame(error, culpritIn(call, error));
+          throw blame(error, errorSourceIn(call, error));
         }
       }
       const hits = found.length === 1 ? found[0] : combine(found, fn.best);
@@ -62,7 +62,7 @@ export function searchMatcher(context: Context, call: Call): Matcher {
           if (estimate === undefined) return undefined;
           sum += estimate;
         } catch (error) {
-          throw blame(error, culpritIn(call, error));
+          throw blame(error, errorSourceIn(call, error));
         }
       }
       return sum;
@@ -76,7 +76,7 @@ function unknownFunction(name: string): Error {
 }
 
 /** The arguments after the predicate, with variables replaced by what they hold. */
-export function searchArguments({ variables }: Context, { name, args }: Call): SearchArgument[] {
+export function searchArguments({ variables }: QueryContext, { name, args }: Call): SearchArgument[] {
   return args.slice(1).map((argument): SearchArgument => {
     switch (argument.kind) {
       case 'literal':
@@ -93,18 +93,20 @@ export function searchArguments({ variables }: Context, { name, args }: Call): S
   });
 }
 
-function searched({ graph }: Context, { name }: Call, use: PredicateUse): GraphColumn[] {
-  const predicate = resolve(graph, use);
+function searched({ graph }: QueryContext, { name }: Call, use: PredicateUse): GraphColumn[] {
+  const predicate = resolvePredicate(graph, use);
   if (predicate?.type === 'password') {
     throw invalidQuery(`${name}() cannot search the password ${predicate.name}. Select checkpwd() instead.`);
   }
   if (predicate?.type === 'uid') {
-    throw invalidQuery(`${name}() needs values, but ${spell(use)} is an edge. Use uid_in(), has() or count().`);
+    throw invalidQuery(
+      `${name}() needs values, but ${predicateLabel(use)} is an edge. Use uid_in(), has() or count().`,
+    );
   }
   return predicate ? columnsOf(graph, predicate, langsOf(use)) : [];
 }
 
-function weightedTargets(context: Context, call: Call, uses: readonly WeightedPredicate[]): Target[] {
+function weightedTargets(context: QueryContext, call: Call, uses: readonly WeightedPredicate[]): Target[] {
   const weighted = uses.flatMap((use) => {
     return searched(context, call, use).map((column) => ({ column, weight: use.weight ?? 1 }));
   });
@@ -128,5 +130,7 @@ function combine(found: readonly Hits[], best: SearchFunction['best']): Hits {
 }
 
 function describe(subject: Extract<Argument, { kind: 'predicate' | 'weighted' }>): string {
-  return subject.kind === 'predicate' ? spell(subject) : `[${subject.predicates.map(spell).join(', ')}]`;
+  return subject.kind === 'predicate'
+    ? predicateLabel(subject)
+    : `[${subject.predicates.map(predicateLabel).join(', ')}]`;
 }

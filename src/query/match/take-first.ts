@@ -1,14 +1,14 @@
 import { NO_UIDS, UidBuffer, type Uids } from '../../posting/uids.js';
-import type { Narrowing } from './matcher.js';
+import type { UidFilter } from './matcher.js';
 
 /**
  * At least the first `wanted` nodes of a stream that pass, or all if there are fewer. It tests them in batches that
  * grow, so that a filter which passes most nodes sees few, and one which passes few is not called often.
  */
 export async function takeFirst(
-  parts: AsyncIterable<Uids> | Iterable<Uids>,
+  chunks: AsyncIterable<Uids> | Iterable<Uids>,
   wanted: number,
-  accept?: Narrowing,
+  accept?: UidFilter,
 ): Promise<Uids> {
   const taken = new UidBuffer();
   let size = accept ? wanted * 2 : wanted;
@@ -19,10 +19,10 @@ export async function takeFirst(
     batch = new UidBuffer();
     size *= 4;
   };
-  for await (const part of parts) {
-    for (let from = 0; from < part.length;) {
-      const to = Math.min(part.length, from + size - batch.length);
-      batch.append(part, from, to);
+  for await (const chunk of chunks) {
+    for (let from = 0; from < chunk.length;) {
+      const to = Math.min(chunk.length, from + size - batch.length);
+      batch.append(chunk, from, to);
       from = to;
       if (batch.length === size) await flush();
       if (taken.length >= wanted) return taken.toArray();

@@ -1,22 +1,22 @@
 import type { Call, PredicateArgument } from '../../dql/tree.js';
 import { indexOf, intersection, lowerBound, NO_UIDS, UidBuffer, type Uids } from '../../posting/uids.js';
 import type { Run } from '../../posting/run.js';
-import { invalidQuery, type Context } from '../context.js';
-import { resolve, spell } from '../predicates.js';
+import { invalidQuery, type QueryContext } from '../context.js';
+import { predicateLabel, resolvePredicate } from '../predicates.js';
 import { storedTargets, visitLists } from '../stored-edges.js';
 import type { Matcher } from './matcher.js';
 
 /** `uid_in(p, targets)`. It follows the edges from whichever end is fewer nodes. */
-export function uidInMatcher(context: Context, call: Call, use: PredicateArgument, targets: Uids): Matcher {
+export function uidInMatcher(context: QueryContext, call: Call, use: PredicateArgument, targets: Uids): Matcher {
   const { graph } = context;
-  const predicate = resolve(graph, use);
+  const predicate = resolvePredicate(graph, use);
   if (predicate && predicate.type !== 'uid') {
     throw invalidQuery(`uid_in() needs an edge, but ${predicate.name} has type ${predicate.type}. Use eq().`);
   }
   const backward = predicate?.reverse && graph.edges(predicate, !use.reverse);
   return {
     async find(within) {
-      const step = context.tracer?.begin(call, `uid_in(${spell(use)})`, within?.length);
+      const step = context.tracer?.begin(call, `uid_in(${predicateLabel(use)})`, within?.length);
       let uids = NO_UIDS;
       if (backward && (!within || within.length > targets.length * 16)) {
         step?.note('reverse');
@@ -32,7 +32,7 @@ export function uidInMatcher(context: Context, call: Call, use: PredicateArgumen
   };
 }
 
-async function pointingAt(context: Context, run: Run<number>, subjects: Uids, targets: Uids): Promise<Uids> {
+async function pointingAt(context: QueryContext, run: Run<number>, subjects: Uids, targets: Uids): Promise<Uids> {
   const found = new UidBuffer();
   let previous = -1;
   await visitLists(context, run, subjects, (row, { uids }, from, to) => {

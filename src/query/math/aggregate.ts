@@ -1,38 +1,42 @@
 import type { AggregateField } from '../../dql/tree.js';
 import { isNumeric } from '../../values/compare.js';
 import type { Value } from '../../values/value.js';
-import { invalidQuery, type Context } from '../context.js';
+import { invalidQuery, type QueryContext } from '../context.js';
 import { targetRow, type Cells, type Level } from '../level.js';
-import { spell } from '../predicates.js';
-import { calculate, float, mismatch, toNumber } from './arithmetic.js';
-import { order } from './functions.js';
+import { predicateLabel } from '../predicates.js';
+import { calculate, floatValue, operandMismatch, toNumber } from './arithmetic.js';
+import { compareOrdered } from './functions.js';
 
 /** Undefined when there are no values. */
 export function aggregate(name: AggregateField['name'], values: readonly Value[]): Value | undefined {
   if (!values.length) return undefined;
-  if (name === 'min') return values.reduce((best, value) => (order(name, value, best) < 0 ? value : best), values[0]);
-  if (name === 'max') return values.reduce((best, value) => (order(name, value, best) > 0 ? value : best), values[0]);
+  if (name === 'min')
+    return values.reduce((best, value) => (compareOrdered(name, value, best) < 0 ? value : best), values[0]);
+  if (name === 'max')
+    return values.reduce((best, value) => (compareOrdered(name, value, best) > 0 ? value : best), values[0]);
   const unfit = values.find((value) => !isNumeric(value) && value.type !== 'float32vector');
-  if (unfit) throw mismatch(name, [unfit], 'numbers or vectors');
+  if (unfit) throw operandMismatch(name, [unfit], 'numbers or vectors');
   // An average of ints is a float, so its sum need not fit in 64 bits.
   const terms =
-    name === 'avg' ? values.map((value) => (value.type === 'int' ? float(toNumber(value)) : value)) : values;
+    name === 'avg' ? values.map((value) => (value.type === 'int' ? floatValue(toNumber(value)) : value)) : values;
   const sum = terms.reduce((total, value) => calculate('+', total, value));
   return name === 'sum' ? sum : calculate('/', sum, { type: 'int', value: values.length });
 }
 
 export function aggregateKey({ alias, name, of }: AggregateField): string {
-  return alias ?? (of.kind === 'val' ? `${name}(val(${of.variable}))` : `${name}(${spell(of)})`);
+  return alias ?? (of.kind === 'val' ? `${name}(val(${of.variable}))` : `${name}(${predicateLabel(of)})`);
 }
 
 /** The variable that an aggregate outside `@groupby` takes. */
 export function aggregatedVariable({ name, of }: AggregateField): string {
   if (of.kind === 'val') return of.variable;
-  throw invalidQuery(`${name}(${spell(of)}) needs @groupby. Elsewhere, write "x as ${spell(of)}" and ${name}(val(x)).`);
+  throw invalidQuery(
+    `${name}(${predicateLabel(of)}) needs @groupby. Elsewhere, write "x as ${predicateLabel(of)}" and ${name}(val(x)).`,
+  );
 }
 
 /** For each node of a level, the aggregate over its list in the edge that defines the variable. */
-export async function aggregateChildren(context: Context, field: AggregateField, level: Level): Promise<Cells> {
+export async function aggregateChildren(context: QueryContext, field: AggregateField, level: Level): Promise<Cells> {
   const name = aggregatedVariable(field);
   const { level: origin, uids } = context.variables.latest(name);
   const edges = level.slots.filter((slot) => slot.kind === 'edge');
@@ -56,7 +60,7 @@ export async function aggregateChildren(context: Context, field: AggregateField,
       }
     }
     cells.push(aggregate(field.name, values));
-    if (context.due(values.length + 1)) await context.task.pause();
+    if (context.shouldYield(values.length + 1)) await context.task.yield();
   }
   return cells;
 }

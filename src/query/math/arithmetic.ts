@@ -3,80 +3,81 @@
 import type { Decimal } from 'decimal.js';
 import type { GraphError } from '../../base/errors.js';
 import { bigFloat } from '../../values/bigfloat.js';
-import { isNumeric, type Numeric } from '../../values/compare.js';
+import { isNumeric, type NumericValue } from '../../values/compare.js';
 import { describeValue } from '../../values/convert.js';
 import { normalizeInt } from '../../values/numbers.js';
 import type { Value, ValueOf } from '../../values/value.js';
 import { invalidQuery } from '../context.js';
 
-export type Operator = '+' | '-' | '*' | '/' | '%';
+export type ArithmeticOperator = '+' | '-' | '*' | '/' | '%';
 
-export function toNumber({ value }: Numeric): number {
+export function toNumber({ value }: NumericValue): number {
   return typeof value === 'object' ? value.toNumber() : Number(value);
 }
 
 /** Infinities are clamped, and what is not a number is 0. */
-export function float(number: number): Value {
+export function floatValue(number: number): Value {
   if (Number.isFinite(number)) return { type: 'float', value: number };
   return { type: 'float', value: Number.isNaN(number) ? 0 : Math.sign(number) * Number.MAX_VALUE };
 }
 
-export function mismatch(name: string, operands: readonly Value[], expected: string): GraphError {
+export function operandMismatch(name: string, operands: readonly Value[], expected: string): GraphError {
   const found = operands.map((operand) => describeValue(operand).replace(/^The/, 'the')).join(' and ');
   return invalidQuery(`Cannot compute ${name} of ${found}: expected ${expected}.`);
 }
 
-export function calculate(operator: Operator, a: Value, b: Value): Value {
+export function calculate(operator: ArithmeticOperator, a: Value, b: Value): Value {
   if ((operator === '/' || operator === '%') && isNumeric(b) && isZero(b)) {
     throw invalidQuery('Cannot divide by zero. A missing value counts as 0; guard it with cond(x == 0, 0, y / x).');
   }
   if (!isNumeric(a) || !isNumeric(b)) return calculateVectors(operator, a, b);
   if (a.type === 'int' && b.type === 'int') return calculateInts(operator, a, b);
-  if (a.type !== 'bigfloat' && b.type !== 'bigfloat') return float(apply(operator, Number(a.value), Number(b.value)));
+  if (a.type !== 'bigfloat' && b.type !== 'bigfloat')
+    return floatValue(apply(operator, Number(a.value), Number(b.value)));
   const value = applyToBigFloats(operator, bigFloat(a.value), bigFloat(b.value));
-  if (!value.isFinite()) throw mismatch(operator, [a, b], 'a result that a bigfloat can hold');
+  if (!value.isFinite()) throw operandMismatch(operator, [a, b], 'a result that a bigfloat can hold');
   return { type: 'bigfloat', value };
 }
 
-export function dot(a: Value, b: Value): Value {
+export function dotValues(a: Value, b: Value): Value {
   const [left, right] = sameLength('dot', a, b);
-  return float(left.reduce((sum, element, i) => sum + element * right[i], 0));
+  return floatValue(left.reduce((sum, element, i) => sum + element * right[i], 0));
 }
 
-function isZero({ value }: Numeric): boolean {
+function isZero({ value }: NumericValue): boolean {
   return typeof value === 'object' ? value.isZero() : value === 0;
 }
 
-function apply(operator: Operator, a: number, b: number): number {
+function apply(operator: ArithmeticOperator, a: number, b: number): number {
   if (operator === '+') return a + b;
   if (operator === '-') return a - b;
   return operator === '*' ? a * b : operator === '/' ? a / b : a % b;
 }
 
-function applyToBigInts(operator: Operator, a: bigint, b: bigint): bigint {
+function applyToBigInts(operator: ArithmeticOperator, a: bigint, b: bigint): bigint {
   if (operator === '+') return a + b;
   if (operator === '-') return a - b;
   return operator === '*' ? a * b : operator === '/' ? a / b : a % b;
 }
 
-function applyToBigFloats(operator: Operator, a: Decimal, b: Decimal): Decimal {
+function applyToBigFloats(operator: ArithmeticOperator, a: Decimal, b: Decimal): Decimal {
   if (operator === '+') return a.plus(b);
   if (operator === '-') return a.minus(b);
   return operator === '*' ? a.times(b) : operator === '/' ? a.dividedBy(b) : a.modulo(b);
 }
 
-function calculateInts(operator: Operator, a: ValueOf<'int'>, b: ValueOf<'int'>): Value {
+function calculateInts(operator: ArithmeticOperator, a: ValueOf<'int'>, b: ValueOf<'int'>): Value {
   if (typeof a.value === 'number' && typeof b.value === 'number') {
     const quick = operator === '/' ? (a.value - (a.value % b.value)) / b.value : apply(operator, a.value, b.value);
     // Adding zero turns -0 into 0.
     if (Number.isSafeInteger(quick)) return { type: 'int', value: quick + 0 };
   }
   const value = normalizeInt(applyToBigInts(operator, BigInt(a.value), BigInt(b.value)));
-  if (value === undefined) throw mismatch(operator, [a, b], 'a result within 64 bits. Make one operand a float');
+  if (value === undefined) throw operandMismatch(operator, [a, b], 'a result within 64 bits. Make one operand a float');
   return { type: 'int', value };
 }
 
-function calculateVectors(operator: Operator, a: Value, b: Value): Value {
+function calculateVectors(operator: ArithmeticOperator, a: Value, b: Value): Value {
   if ((operator === '+' || operator === '-') && (a.type === 'float32vector' || b.type === 'float32vector')) {
     const [left, right] = sameLength(operator, a, b);
     return vector(left, (element, i) => apply(operator, element, right[i]));
@@ -86,7 +87,7 @@ function calculateVectors(operator: Operator, a: Value, b: Value): Value {
     return vector(a.value, (element) => apply(operator, element, factor));
   }
   if (operator === '*' && isNumeric(a) && b.type === 'float32vector') return calculateVectors(operator, b, a);
-  throw mismatch(operator, [a, b], operator === '*' ? 'numbers, or a vector and a number' : 'numbers');
+  throw operandMismatch(operator, [a, b], operator === '*' ? 'numbers, or a vector and a number' : 'numbers');
 }
 
 function vector(elements: Float32Array, change: (element: number, i: number) => number): Value {
@@ -99,5 +100,5 @@ function sameLength(name: string, a: Value, b: Value): [Float32Array, Float32Arr
   if (a.type === 'float32vector' && b.type === 'float32vector' && a.value.length === b.value.length) {
     return [a.value, b.value];
   }
-  throw mismatch(name, [a, b], 'two vectors of the same length');
+  throw operandMismatch(name, [a, b], 'two vectors of the same length');
 }

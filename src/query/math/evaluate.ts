@@ -2,10 +2,10 @@ import type { Expression } from '../../dql/tree.js';
 import { isNumeric } from '../../values/compare.js';
 import { fromText } from '../../values/convert.js';
 import type { Value } from '../../values/value.js';
-import { invalidQuery, type Context } from '../context.js';
+import { invalidQuery, type QueryContext } from '../context.js';
 import type { Cells, Level } from '../level.js';
-import { float, mismatch, toNumber } from './arithmetic.js';
-import { BINARY, COMPARISONS, UNARY, type Binary } from './functions.js';
+import { floatValue, operandMismatch, toNumber } from './arithmetic.js';
+import { BINARY, MATH_COMPARISONS, UNARY, type Binary } from './functions.js';
 import { operandCells } from './propagate.js';
 
 /** An expression that is ready to be computed for each row of a level. */
@@ -18,20 +18,20 @@ interface Term {
 const ZERO: Value = { type: 'int', value: 0 };
 
 /** The value of an expression for each node of a level. */
-export async function evaluateMath(context: Context, expression: Expression, level: Level): Promise<Cells> {
+export async function evaluateMath(context: QueryContext, expression: Expression, level: Level): Promise<Cells> {
   const compiler = new Compiler(context, level);
   const term = await compiler.compile(expression);
   const cells: (Value | undefined)[] = [];
   for (let row = 0; row < level.uids.length; row++) {
     cells.push(term.at(row));
-    if (context.due(compiler.size)) await context.task.pause();
+    if (context.shouldYield(compiler.size)) await context.task.yield();
   }
   if (!cells.some((cell) => cell?.type === 'float')) return cells;
-  return cells.map((cell) => (cell?.type === 'int' ? float(toNumber(cell)) : cell));
+  return cells.map((cell) => (cell?.type === 'int' ? floatValue(toNumber(cell)) : cell));
 }
 
 /** Whether an expression reads only numbers and variables that hold one value. */
-export function isConstant(context: Context, expression: Expression): boolean {
+export function isConstant(context: QueryContext, expression: Expression): boolean {
   if (expression.kind === 'variable') return context.variables.get(expression.variable).constant === true;
   return expression.kind !== 'operation' || expression.operands.every((operand) => isConstant(context, operand));
 }
@@ -42,7 +42,7 @@ class Compiler {
   private readonly now = Date.now();
 
   constructor(
-    private readonly context: Context,
+    private readonly context: QueryContext,
     private readonly level: Level,
   ) {}
 
@@ -75,7 +75,7 @@ class Compiler {
       };
     }
     if (operands.length === 2 && Object.hasOwn(BINARY, name)) return arithmetic(name, a, b);
-    if (operands.length === 2 && Object.hasOwn(COMPARISONS, name)) return comparison(COMPARISONS[name], a, b);
+    if (operands.length === 2 && Object.hasOwn(MATH_COMPARISONS, name)) return comparison(MATH_COMPARISONS[name], a, b);
     if (operands.length === 3 && name === 'cond') return choice(a, b, c);
     throw invalidQuery(`math() has no ${name} with ${operands.length} operands.`);
   }
@@ -114,7 +114,7 @@ function comparison(compare: Binary, a: Term, b: Term): Term['at'] {
 function choice(test: Term, yes: Term, no: Term): Term['at'] {
   return (row) => {
     const verdict = test.at(row);
-    if (verdict && verdict.type !== 'bool') throw mismatch('cond', [verdict], 'a comparison or a bool first');
+    if (verdict && verdict.type !== 'bool') throw operandMismatch('cond', [verdict], 'a comparison or a bool first');
     return verdict && (verdict.value ? yes : no).at(row);
   };
 }

@@ -3,7 +3,7 @@
 import { compareValues, isNumeric, isOrdered } from '../../values/compare.js';
 import { tryConvert } from '../../values/convert.js';
 import type { Value } from '../../values/value.js';
-import { calculate, dot, float, mismatch, toNumber } from './arithmetic.js';
+import { calculate, dotValues, floatValue, operandMismatch, toNumber } from './arithmetic.js';
 
 type Unary = (a: Value, now: number) => Value;
 export type Binary = (a: Value, b: Value) => Value;
@@ -12,15 +12,15 @@ export const UNARY: Readonly<Record<string, Unary>> = {
   '-': (a) => calculate('*', a, { type: 'int', value: -1 }),
   floor: (a) => round('floor', a),
   ceil: (a) => round('ceil', a),
-  exp: (a) => float(Math.exp(number('exp', a))),
-  ln: (a) => float(Math.log(notNegative('ln', a))),
+  exp: (a) => floatValue(Math.exp(number('exp', a))),
+  ln: (a) => floatValue(Math.log(notNegative('ln', a))),
   sqrt(a) {
     const radicand = notNegative('sqrt', a);
-    return a.type === 'bigfloat' ? { type: 'bigfloat', value: a.value.sqrt() } : float(Math.sqrt(radicand));
+    return a.type === 'bigfloat' ? { type: 'bigfloat', value: a.value.sqrt() } : floatValue(Math.sqrt(radicand));
   },
   since(a, now) {
-    if (a.type !== 'datetime') throw mismatch('since', [a], 'a datetime');
-    return float(now / 1000 - a.value.seconds - a.value.nanos / 1e9);
+    if (a.type !== 'datetime') throw operandMismatch('since', [a], 'a datetime');
+    return floatValue(now / 1000 - a.value.seconds - a.value.nanos / 1e9);
   },
 };
 
@@ -30,39 +30,39 @@ export const BINARY: Readonly<Record<string, Binary>> = {
   '*': (a, b) => calculate('*', a, b),
   '/': (a, b) => calculate('/', a, b),
   '%': (a, b) => calculate('%', a, b),
-  dot,
-  min: (a, b) => (order('min', a, b) <= 0 ? widened(a, b) : widened(b, a)),
-  max: (a, b) => (order('max', a, b) >= 0 ? widened(a, b) : widened(b, a)),
+  dot: dotValues,
+  min: (a, b) => (compareOrdered('min', a, b) <= 0 ? widened(a, b) : widened(b, a)),
+  max: (a, b) => (compareOrdered('max', a, b) >= 0 ? widened(a, b) : widened(b, a)),
   pow(a, b) {
     const power = number('pow', a) ** number('pow', b);
-    if (Number.isNaN(power)) throw mismatch('pow', [a, b], 'a whole power for a negative number');
-    return float(power);
+    if (Number.isNaN(power)) throw operandMismatch('pow', [a, b], 'a whole power for a negative number');
+    return floatValue(power);
   },
   logbase(a, b) {
     const base = notNegative('logbase', b);
-    if (base === 1) throw mismatch('logbase', [a, b], 'a base other than 1');
-    return float(Math.log(notNegative('logbase', a)) / Math.log(base));
+    if (base === 1) throw operandMismatch('logbase', [a, b], 'a base other than 1');
+    return floatValue(Math.log(notNegative('logbase', a)) / Math.log(base));
   },
 };
 
-export const COMPARISONS: Readonly<Record<string, Binary>> = {
-  '<': (a, b) => bool(order('<', a, b) < 0),
-  '<=': (a, b) => bool(order('<=', a, b) <= 0),
-  '>': (a, b) => bool(order('>', a, b) > 0),
-  '>=': (a, b) => bool(order('>=', a, b) >= 0),
+export const MATH_COMPARISONS: Readonly<Record<string, Binary>> = {
+  '<': (a, b) => bool(compareOrdered('<', a, b) < 0),
+  '<=': (a, b) => bool(compareOrdered('<=', a, b) <= 0),
+  '>': (a, b) => bool(compareOrdered('>', a, b) > 0),
+  '>=': (a, b) => bool(compareOrdered('>=', a, b) >= 0),
   '==': (a, b) => bool(equal('==', a, b)),
   '!=': (a, b) => bool(!equal('!=', a, b)),
 };
 
 /** Refuses two values that have no order between them. */
-export function order(name: string, a: Value, b: Value): number {
+export function compareOrdered(name: string, a: Value, b: Value): number {
   const comparable = isNumeric(a) === isNumeric(b) && (a.type === 'datetime') === (b.type === 'datetime');
   if (comparable && isOrdered(a.type) && isOrdered(b.type)) return compareValues(a, b);
-  throw mismatch(name, [a, b], 'two numbers, two texts or two datetimes');
+  throw operandMismatch(name, [a, b], 'two numbers, two texts or two datetimes');
 }
 
 function equal(name: string, a: Value, b: Value): boolean {
-  return a.type === 'bool' && b.type === 'bool' ? a.value === b.value : order(name, a, b) === 0;
+  return a.type === 'bool' && b.type === 'bool' ? a.value === b.value : compareOrdered(name, a, b) === 0;
 }
 
 function bool(value: boolean): Value {
@@ -76,17 +76,18 @@ function widened(value: Value, other: Value): Value {
 }
 
 function number(name: string, a: Value): number {
-  if (!isNumeric(a)) throw mismatch(name, [a], 'a number');
+  if (!isNumeric(a)) throw operandMismatch(name, [a], 'a number');
   return toNumber(a);
 }
 
 function notNegative(name: string, a: Value): number {
   const result = number(name, a);
-  if (result < 0 || (a.type === 'bigfloat' && a.value.lessThan(0))) throw mismatch(name, [a], 'no negative number');
+  if (result < 0 || (a.type === 'bigfloat' && a.value.lessThan(0)))
+    throw operandMismatch(name, [a], 'no negative number');
   return result;
 }
 
 function round(name: 'floor' | 'ceil', a: Value): Value {
   if (a.type === 'bigfloat') return { type: 'bigfloat', value: a.value[name]() };
-  return a.type === 'int' ? a : float(Math[name](number(name, a)) + 0);
+  return a.type === 'int' ? a : floatValue(Math[name](number(name, a)) + 0);
 }

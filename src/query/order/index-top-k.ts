@@ -1,35 +1,41 @@
 import type { OrderKey } from '../../dql/tree.js';
 import { intersection, UidBuffer, type Uids } from '../../posting/uids.js';
-import type { Context } from '../context.js';
-import { keepTargets, type Lists } from '../lists.js';
-import type { Narrowing } from '../match/matcher.js';
+import type { QueryContext } from '../context.js';
+import { keepTargets, type AdjacencyLists } from '../lists.js';
+import type { UidFilter } from '../match/matcher.js';
 import { sortablePredicate } from './sort.js';
 
 /** Below this many candidates, reading and comparing their values is quicker than starting on an index. */
-const FEW = 256;
+const MIN_CANDIDATES = 256;
 
-/** One long list cut down to its `frontRunners`, where an index can find them. */
-export async function shortlisted(context: Context, lists: Lists, order: readonly OrderKey[], wanted: number) {
+/** One long list cut down to its `topKByIndexScan`, where an index can find them. */
+export async function narrowToTopK(
+  context: QueryContext,
+  lists: AdjacencyLists,
+  order: readonly OrderKey[],
+  wanted: number,
+) {
   if (lists.starts.length !== 2) return lists;
-  const among: Narrowing = (some) => Promise.resolve(intersection(some, lists.uids));
-  const few = await frontRunners(context, order, wanted, lists.uids.length, among);
-  return few ? keepTargets(lists, few) : lists;
+  const among: UidFilter = (some) => Promise.resolve(intersection(some, lists.uids));
+  const topK = await topKByIndexScan(context, order, wanted, lists.uids.length, among);
+  return topK ? keepTargets(lists, topK) : lists;
 }
 
 /**
  * Walks the index of the first sort key to find some nodes among which the first `wanted` must be, so that only those
  * need sorting. Undefined when there is no such index, or walking it proves slower than sorting all the `candidates`.
  */
-export async function frontRunners(
-  context: Context,
+export async function topKByIndexScan(
+  context: QueryContext,
   order: readonly OrderKey[],
   wanted: number,
   candidates: number,
-  accept: Narrowing,
+  accept: UidFilter,
 ): Promise<Uids | undefined> {
   const [key] = order;
   // A language sorts by its collation, which no index stores.
-  if (key.kind !== 'predicate' || key.lang !== undefined || candidates < Math.max(FEW, wanted * 4)) return undefined;
+  if (key.kind !== 'predicate' || key.lang !== undefined || candidates < Math.max(MIN_CANDIDATES, wanted * 4))
+    return undefined;
   const column = context.graph.column(sortablePredicate(context.graph, key));
   const index = column.indexes().find(({ kind }) => kind.ordered);
   const expectedWalk = (wanted * column.size) / candidates;

@@ -5,19 +5,24 @@ import type { Graph } from '../../graph/graph.js';
 import { indexOf, UidBuffer, type Uids } from '../../posting/uids.js';
 import { compareValues, isOrdered } from '../../values/compare.js';
 import type { Value } from '../../values/value.js';
-import { invalidQuery, type Context } from '../context.js';
+import { invalidQuery, type QueryContext } from '../context.js';
 import type { Cells } from '../level.js';
-import { gather, keepTargets, targetsOf, type Lists } from '../lists.js';
+import { gatherEdges, keepTargets, targetsOf, type AdjacencyLists } from '../lists.js';
 import { facetValue } from '../match/facet-filter.js';
-import { langsOf, resolve } from '../predicates.js';
+import { langsOf, resolvePredicate } from '../predicates.js';
 import { keepRows } from '../rows.js';
 import { storedValues } from '../stored-values.js';
-import { firstInOrder, firstOfMany, PIECE, type Comparison } from './top-k.js';
+import { SORT_CHUNK_SIZE, topK, topKYielding, type Comparison } from './top-k.js';
 
 type PredicateOrder = Extract<OrderKey, { kind: 'predicate' }>;
 
 /** Sorts each list by predicates or by a variable, and keeps its first `wanted` nodes. */
-export async function sortByValues(context: Context, lists: Lists, order: readonly OrderKey[], wanted: number) {
+export async function sortByValues(
+  context: QueryContext,
+  lists: AdjacencyLists,
+  order: readonly OrderKey[],
+  wanted: number,
+) {
   const step = context.tracer?.begin(order, 'sort', lists.uids.length);
   for (const key of order) if (key.kind === 'val') lists = withValues(context, lists, key);
   const nodes = targetsOf(lists);
@@ -30,39 +35,49 @@ export async function sortByValues(context: Context, lists: Lists, order: readon
     const compare = key.kind === 'predicate' && key.lang && key.lang !== '.' ? collation(key.lang) : compareValues;
     keys.push(byCells(cellsByEdge(cells, nodes, lists), key.descending, compare));
   }
-  const sorted = await sortLists(context, lists, inTurn(keys), wanted);
+  const sorted = await sortLists(context, lists, lexicographic(keys), wanted);
   step?.end(sorted.uids.length);
   return sorted;
 }
 
 /** Sorts each list by those of the facets that have an order. */
-export function sortByFacets(context: Context, lists: Lists, facets: readonly FacetField[], wanted: number) {
+export function sortByFacets(
+  context: QueryContext,
+  lists: AdjacencyLists,
+  facets: readonly FacetField[],
+  wanted: number,
+) {
   const keys = facets.flatMap(({ key, order }) => {
     const cells = order && (lists.facets ?? []).map((own) => facetValue(own, key));
     return cells ? [byCells(cells, order === 'desc', compareFacets)] : [];
   });
-  return sortLists(context, lists, inTurn(keys), wanted);
+  return sortLists(context, lists, lexicographic(keys), wanted);
 }
 
-export async function sortLists(context: Context, lists: Lists, compare: Comparison, wanted: number): Promise<Lists> {
+export async function sortLists(
+  context: QueryContext,
+  lists: AdjacencyLists,
+  compare: Comparison,
+  wanted: number,
+): Promise<AdjacencyLists> {
   const starts = new Uint32Array(lists.starts.length);
   const edges = new UidBuffer(Math.min(lists.uids.length, wanted * starts.length));
   for (let row = 1; row < starts.length; row++) {
     const from = lists.starts[row - 1];
     const to = lists.starts[row];
     const sorted =
-      to - from > PIECE
-        ? await firstOfMany(context, from, to, wanted, compare)
-        : firstInOrder(from, to, wanted, compare);
+      to - from > SORT_CHUNK_SIZE
+        ? await topKYielding(context, from, to, wanted, compare)
+        : topK(from, to, wanted, compare);
     for (const edge of sorted) edges.push(edge);
     starts[row] = edges.length;
-    if (context.due(to - from)) await context.task.pause();
+    if (context.shouldYield(to - from)) await context.task.yield();
   }
-  return gather(lists, starts, edges.toArray(), true);
+  return gatherEdges(lists, starts, edges.toArray(), true);
 }
 
 export function sortablePredicate(graph: Graph, key: PredicateOrder): Predicate {
-  const predicate = resolve(graph, key);
+  const predicate = resolvePredicate(graph, key);
   const refuse = (reason: string) => blame(invalidQuery(`Cannot sort by ${key.predicate}: ${reason}`), { node: key });
   if (!predicate) throw refuse(`there is no such predicate. For a variable, write val(${key.predicate}).`);
   if (predicate.list) throw refuse('it is a list. Sort by a predicate with one value, or by a variable.');
@@ -71,7 +86,11 @@ export function sortablePredicate(graph: Graph, key: PredicateOrder): Predicate 
   return predicate;
 }
 
-function withValues({ variables }: Context, lists: Lists, key: Extract<OrderKey, { kind: 'val' }>): Lists {
+function withValues(
+  { variables }: QueryContext,
+  lists: AdjacencyLists,
+  key: Extract<OrderKey, { kind: 'val' }>,
+): AdjacencyLists {
   const { variable } = key;
   try {
     const unordered = variables.valued(variable).values.find((value) => !isOrdered(value.type));
@@ -88,7 +107,7 @@ function withValues({ variables }: Context, lists: Lists, key: Extract<OrderKey,
   );
 }
 
-function cellsByEdge(cells: Cells, nodes: Uids, lists: Lists): Cells {
+function cellsByEdge(cells: Cells, nodes: Uids, lists: AdjacencyLists): Cells {
   return lists.uids === nodes ? cells : Array.from(lists.uids, (uid) => cells[indexOf(nodes, uid)]);
 }
 
@@ -108,7 +127,7 @@ function byCells(cells: Cells, descending: boolean | undefined, compare: (a: Val
 }
 
 /** Lists come in ascending uid, so the position breaks ties that way. */
-function inTurn(keys: readonly Comparison[]): Comparison {
+function lexicographic(keys: readonly Comparison[]): Comparison {
   return keys.reduceRight<Comparison>(
     (next, key) => (a, b) => key(a, b) || next(a, b),
     (a, b) => a - b,

@@ -1,22 +1,22 @@
 // Sorting positions by a comparison that never ties.
 
-import type { Context } from '../context.js';
+import type { QueryContext } from '../context.js';
 
 export type Comparison = (a: number, b: number) => number;
 
 /** Positions sorted in one go. Longer lists are merged from such pieces, with a chance to yield between. */
-export const PIECE = 8192;
+export const SORT_CHUNK_SIZE = 8192;
 
 /** The first `wanted` of the positions `from..to`, in order. */
-export function firstInOrder(from: number, to: number, wanted: number, compare: Comparison): number[] {
+export function topK(from: number, to: number, wanted: number, compare: Comparison): number[] {
   const kept: number[] = [];
   // Whenever the candidates double, half are dropped, and the worst survivor then bars most of what follows.
-  let bar = -1;
+  let threshold = -1;
   for (let position = from; position < to; position++) {
-    if (bar >= 0 && compare(position, bar) > 0) continue;
+    if (threshold >= 0 && compare(position, threshold) > 0) continue;
     if (kept.push(position) < wanted * 2 + 16) continue;
     kept.sort(compare).length = wanted;
-    bar = kept[wanted - 1];
+    threshold = kept[wanted - 1];
   }
   if (kept.length > 16) kept.sort(compare);
   else insertionSort(kept, compare);
@@ -24,23 +24,23 @@ export function firstInOrder(from: number, to: number, wanted: number, compare: 
   return kept;
 }
 
-/** As `firstInOrder`, for any number of positions. */
-export async function firstOfMany(
-  context: Context,
+/** As `topK`, for any number of positions. */
+export async function topKYielding(
+  context: QueryContext,
   from: number,
   to: number,
   wanted: number,
   compare: Comparison,
 ): Promise<number[]> {
-  if (context.due(PIECE)) await context.task.pause();
-  if (to - from <= PIECE) return firstInOrder(from, to, wanted, compare);
+  if (context.shouldYield(SORT_CHUNK_SIZE)) await context.task.yield();
+  if (to - from <= SORT_CHUNK_SIZE) return topK(from, to, wanted, compare);
   const middle = (from + to) >>> 1;
-  const left = await firstOfMany(context, from, middle, wanted, compare);
-  const right = await firstOfMany(context, middle, to, wanted, compare);
+  const left = await topKYielding(context, from, middle, wanted, compare);
+  const right = await topKYielding(context, middle, to, wanted, compare);
   const merged: number[] = [];
   for (let i = 0, j = 0; i + j < wanted && (i < left.length || j < right.length);) {
     merged.push(j === right.length || (i < left.length && compare(left[i], right[j]) < 0) ? left[i++] : right[j++]);
-    if (context.due(1)) await context.task.pause();
+    if (context.shouldYield(1)) await context.task.yield();
   }
   return merged;
 }

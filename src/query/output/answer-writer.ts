@@ -3,26 +3,26 @@
 import { limitError } from '../../base/limits.js';
 import { toOutput } from '../../values/output.js';
 import { formatUid, type Facets, type Value } from '../../values/value.js';
-import type { Context } from '../context.js';
-import type { ChosenField, EdgeSlot, FactsSlot, Group, Json, Level, Slot } from '../level.js';
+import type { QueryContext } from '../context.js';
+import type { EdgeSlot, FactsSlot, Group, JsonCell, Level, SelectedField, Slot } from '../level.js';
 import { jsonLength, memberLength } from './json-length.js';
 
-export type Members = Record<string, unknown>;
+export type AnswerObject = Record<string, unknown>;
 
 /** Sets a member, whatever its name. */
-export function put(object: Members, key: string, value: unknown): void {
+export function setMember(object: AnswerObject, key: string, value: unknown): void {
   if (key !== '__proto__') object[key] = value;
   else Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
 }
 
 /** Writes the parts of one answer, and keeps count of its size. */
-export class Printer {
+export class AnswerWriter {
   size = 0;
   /** The length of what has been written, as JSON text. */
   bytes = 0;
   hasBigInt = false;
 
-  constructor(readonly context: Context) {}
+  constructor(readonly context: QueryContext) {}
 
   /** Counts nodes against the limit. */
   grow(nodes: number): void {
@@ -46,12 +46,12 @@ export class Printer {
   }
 
   /** Sets a member that holds no nodes, and counts it. */
-  private set(object: Members, key: string, output: unknown): void {
+  private set(object: AnswerObject, key: string, output: unknown): void {
     this.addBytes(memberLength(key) + jsonLength(output));
-    put(object, key, output);
+    setMember(object, key, output);
   }
 
-  value(value: Value | Json): unknown {
+  value(value: Value | JsonCell): unknown {
     if (value.type === 'string' || value.type === 'json') return value.value;
     const output = toOutput(value);
     if (typeof output === 'bigint') this.hasBigInt = true;
@@ -59,7 +59,7 @@ export class Printer {
   }
 
   /** Adds a node's result for a slot, and tells whether there was one. */
-  slot(object: Members, slot: Exclude<Slot, EdgeSlot>, level: Level, row: number): boolean {
+  slot(object: AnswerObject, slot: Exclude<Slot, EdgeSlot>, level: Level, row: number): boolean {
     if (slot.kind === 'facts') return this.facts(object, slot, row, true);
     if (slot.kind === 'uid') {
       this.set(object, slot.key, formatUid(level.uids[row]));
@@ -77,12 +77,12 @@ export class Printer {
   }
 
   /** Adds a node's values if `withValues`, and their facets. In a list, each facet is a map by position. */
-  facts(object: Members, slot: FactsSlot, row: number, withValues: boolean): boolean {
+  facts(object: AnswerObject, slot: FactsSlot, row: number, withValues: boolean): boolean {
     const { key, field, facts, list } = slot;
     // A long list is copied for each place in the answer that its node has.
-    if (list) this.context.hold(facts[row].length);
+    if (list) this.context.countValues(facts[row].length);
     const outputs: unknown[] = [];
-    let facets: Members | undefined;
+    let facets: AnswerObject | undefined;
     for (const fact of facts[row]) {
       const output = this.value(fact.value);
       if (output === undefined) continue;
@@ -98,15 +98,15 @@ export class Printer {
   }
 
   /** Adds an edge's facets to the object of its target. */
-  edgeFacets(object: Members, facets: Facets | undefined, field: ChosenField, key: string): void {
+  edgeFacets(object: AnswerObject, facets: Facets | undefined, field: SelectedField, key: string): void {
     this.eachFacet(facets, field, key, (name, value) => this.set(object, name, value));
   }
 
   /** The element that stands for a list under `@groupby`. */
-  groups(groups: readonly Group[]): Members {
+  groups(groups: readonly Group[]): AnswerObject {
     this.grow(groups.length);
     const objects = groups.map((group) => {
-      const object: Members = {};
+      const object: AnswerObject = {};
       for (const [key, value] of group) {
         const output = value.type === 'uid' ? formatUid(value.value) : this.value(value);
         if (output !== undefined) this.set(object, key, output);
@@ -117,23 +117,23 @@ export class Printer {
   }
 
   /** An object with one member. */
-  member(key: string, value: unknown): Members {
-    const object: Members = {};
+  member(key: string, value: unknown): AnswerObject {
+    const object: AnswerObject = {};
     this.set(object, key, value);
     this.grow(1);
     return object;
   }
 
-  private valueFacets(members: Members, facets: Facets, { key, field, list }: FactsSlot, position: number): void {
+  private valueFacets(members: AnswerObject, facets: Facets, { key, field, list }: FactsSlot, position: number): void {
     this.eachFacet(facets, field, key, (name, value) => {
-      if (!Object.hasOwn(members, name)) put(members, name, list ? {} : value);
-      if (list) (members[name] as Members)[position] = value;
+      if (!Object.hasOwn(members, name)) setMember(members, name, list ? {} : value);
+      if (list) (members[name] as AnswerObject)[position] = value;
     });
   }
 
   private eachFacet(
     facets: Facets | undefined,
-    field: ChosenField,
+    field: SelectedField,
     key: string,
     add: (name: string, value: unknown) => void,
   ) {

@@ -3,7 +3,7 @@
 
 import { targetRow, type Branch, type EdgeSlot, type Level, type Slot } from '../level.js';
 import { keepEdges, lengthAt } from '../lists.js';
-import type { Printer } from './answer-writer.js';
+import type { AnswerWriter } from './answer-writer.js';
 
 /** At least the number of visits that writing a branch takes, worked out from the lists' lengths alone. */
 export function visitsBound({ lists, child }: Branch, known = new Map<Level, number>()): number {
@@ -24,7 +24,7 @@ export class Sizes {
   private readonly sizes = [new Map<Level, Float64Array>(), new Map<Level, Float64Array>()];
   private readonly pruned = [new Map<Branch, Branch>(), new Map<Branch, Branch>()];
 
-  constructor(private readonly printer: Printer) {}
+  constructor(private readonly writer: AnswerWriter) {}
 
   /** For each node of a level, how many objects it gives in the answer or, if `flat`, how many rows. */
   of(level: Level, flat: boolean): Float64Array {
@@ -38,7 +38,7 @@ export class Sizes {
   }
 
   /** The branch without its edges to nodes that give nothing, which a hub would go through at each visit. */
-  fruitful(branch: Branch, flat: boolean): Branch {
+  withoutEmptyTargets(branch: Branch, flat: boolean): Branch {
     const known = this.pruned[Number(flat)];
     let pruned = known.get(branch);
     if (!pruned) {
@@ -64,14 +64,14 @@ export class Sizes {
 
   /** As `ofList`, less what `@ignorereflex` hides. That takes going path by path, until the limit is passed. */
   async ofPaths(branch: Branch, row: number, flat: boolean, ancestors: number[]): Promise<number> {
-    const { context } = this.printer;
-    const shown = this.fruitful(branch, flat);
+    const { context } = this.writer;
+    const shown = this.withoutEmptyTargets(branch, flat);
     const { lists, child } = shown;
     const sizes = this.of(child, flat);
     let sum = extras(branch, row, flat);
     for (let edge = lists.starts[row]; edge < lists.starts[row + 1]; edge++) {
       if (ancestors.includes(lists.uids[edge])) continue;
-      context.task.follow(ancestors.push(lists.uids[edge]));
+      context.task.countTraversal(ancestors.push(lists.uids[edge]));
       const at = targetRow(shown, edge);
       const below: number[] = [];
       // A nested node of size 1 has nothing under it to hide.
@@ -79,8 +79,8 @@ export class Sizes {
         below.push(slot.kind === 'edge' ? await this.ofPaths(slot, at, isFlat(slot, flat), ancestors) : 0);
       }
       ancestors.pop();
-      this.printer.expect((sum += below.length ? this.ofNode(child, at, flat, below) : sizes[at]));
-      if (context.due(1)) await context.task.pause();
+      this.writer.expect((sum += below.length ? this.ofNode(child, at, flat, below) : sizes[at]));
+      if (context.shouldYield(1)) await context.task.yield();
     }
     return sum;
   }
@@ -104,7 +104,7 @@ export class Sizes {
   private shows(slot: Exclude<Slot, EdgeSlot>, level: Level, row: number, flat: boolean): boolean {
     const kept = slot.aliased || !flat;
     if (slot.kind === 'facts') return (kept || slot.field.facets !== undefined) && slot.facts[row].length > 0;
-    return kept && (slot.kind === 'uid' || this.printer.cellsOf(slot, level)[row] !== undefined);
+    return kept && (slot.kind === 'uid' || this.writer.cellsOf(slot, level)[row] !== undefined);
   }
 }
 

@@ -1,46 +1,46 @@
 // Breadth-first search, from both ends when every edge can be read backwards.
 
 import { UidBuffer, type Uids } from '../../posting/uids.js';
-import type { Context } from '../context.js';
-import type { Lists } from '../lists.js';
+import type { QueryContext } from '../context.js';
+import type { AdjacencyLists } from '../lists.js';
 import { UidTable } from '../uid-table.js';
-import { backward, forward, isReversible, type Path, type Way } from './edge-specs.js';
+import { backward, forward, isReversible, type EdgeSpec, type FoundPath } from './edge-specs.js';
 
-export async function fewestHops(
-  context: Context,
-  ways: readonly Way[],
+export async function breadthFirstPath(
+  context: QueryContext,
+  specs: readonly EdgeSpec[],
   from: number,
   to: number,
   maxHops: number,
-): Promise<Path | undefined> {
+): Promise<FoundPath | undefined> {
   if (from === to) return { nodes: [from], hops: [], weight: 0 };
   const ahead = new Side(from);
   const behind = new Side(to);
-  const path = await meet(context, ways, ahead, behind, maxHops);
+  const path = await meet(context, specs, ahead, behind, maxHops);
   ahead.seen.recycle();
   behind.seen.recycle();
   return path;
 }
 
-async function meet(context: Context, ways: readonly Way[], ahead: Side, behind: Side, maxHops: number) {
-  const twoEnded = ways.every(isReversible);
+async function meet(context: QueryContext, specs: readonly EdgeSpec[], ahead: Side, behind: Side, maxHops: number) {
+  const twoEnded = specs.every(isReversible);
   for (let hops = 1; hops <= maxHops && ahead.frontier.length && behind.frontier.length; hops++) {
     const back = twoEnded && behind.frontier.length < ahead.frontier.length;
     const [side, other] = back ? [behind, ahead] : [ahead, behind];
     const reached = new UidBuffer();
-    for (const way of ways) {
-      const lists = await (back ? backward : forward)(context, way, side.frontier);
+    for (const spec of specs) {
+      const lists = await (back ? backward : forward)(context, spec, side.frontier);
       // Had the other side reached this node before its last level, the two would have met already.
-      const meeting = side.advance(way, lists, other, reached);
+      const meeting = side.advance(spec, lists, other, reached);
       if (meeting >= 0) return joined(ahead.trail(meeting), behind.trail(meeting));
     }
     side.frontier = reached.toSet();
-    if (context.due(side.frontier.length + 16)) await context.task.pause();
+    if (context.shouldYield(side.frontier.length + 16)) await context.task.yield();
   }
   return undefined;
 }
 
-type Trail = Omit<Path, 'weight'>;
+type Trail = Omit<FoundPath, 'weight'>;
 
 /** What the search has reached from one end. */
 class Side {
@@ -48,7 +48,7 @@ class Side {
   readonly seen = new UidTable();
   /** By a node's number in `seen`, the node that it was reached from, and how. */
   private readonly parents = [0];
-  private readonly ways: (Way | undefined)[] = [undefined];
+  private readonly specs: (EdgeSpec | undefined)[] = [undefined];
 
   constructor(end: number) {
     this.seen.add(end);
@@ -56,14 +56,14 @@ class Side {
   }
 
   /** Takes in the frontier's edges. Returns the first new node that the other side has seen, or -1. */
-  advance(way: Way, { starts, uids }: Lists, other: Side, reached: UidBuffer): number {
+  advance(spec: EdgeSpec, { starts, uids }: AdjacencyLists, other: Side, reached: UidBuffer): number {
     const { frontier, seen } = this;
     for (let row = 0; row < frontier.length; row++) {
       for (let edge = starts[row]; edge < starts[row + 1]; edge++) {
         const uid = uids[edge];
         if (!seen.add(uid)) continue;
         this.parents.push(frontier[row]);
-        this.ways.push(way);
+        this.specs.push(spec);
         if (other.seen.find(uid) >= 0) return uid;
         reached.push(uid);
       }
@@ -74,9 +74,9 @@ class Side {
   /** From a node back to this side's end. */
   trail(uid: number): Trail {
     const nodes = [uid];
-    const hops: { way: Way }[] = [];
-    for (let at = this.seen.find(uid), way = this.ways[at]; way; way = this.ways[at]) {
-      hops.push({ way });
+    const hops: { spec: EdgeSpec }[] = [];
+    for (let at = this.seen.find(uid), spec = this.specs[at]; spec; spec = this.specs[at]) {
+      hops.push({ spec });
       nodes.push(this.parents[at]);
       at = this.seen.find(this.parents[at]);
     }
@@ -84,7 +84,7 @@ class Side {
   }
 }
 
-function joined(toStart: Trail, toEnd: Trail): Path {
+function joined(toStart: Trail, toEnd: Trail): FoundPath {
   const hops = [...toStart.hops.toReversed(), ...toEnd.hops];
   return { nodes: [...toStart.nodes.toReversed(), ...toEnd.nodes.slice(1)], hops, weight: hops.length };
 }

@@ -1,10 +1,10 @@
 // Dijkstra's search for the cheapest path, and Yen's way of finding the next cheapest ones without loops.
 
 import type { Shortest } from '../../dql/tree.js';
-import type { Context } from '../context.js';
-import type { Path, Way } from './edge-specs.js';
+import type { QueryContext } from '../context.js';
+import type { EdgeSpec, FoundPath } from './edge-specs.js';
 import { Heap } from './heap.js';
-import { Network } from './loaded-subgraph.js';
+import { LoadedSubgraph } from './loaded-subgraph.js';
 
 /** What a search costs before its first arc, and what each node of a kept route costs, counted as edges followed. */
 const SEARCH_COST = 200;
@@ -19,37 +19,37 @@ interface Route {
   readonly arcs: readonly number[];
   readonly weight: number;
   /** Where it left the route that it was derived from, and the next nodes that earlier routes have taken there. */
-  readonly fork: number;
-  readonly barred: readonly number[];
+  readonly spur: number;
+  readonly excluded: readonly number[];
 }
 
 export async function cheapestPaths(
-  context: Context,
-  ways: readonly Way[],
+  context: QueryContext,
+  specs: readonly EdgeSpec[],
   from: number,
   to: number,
   { numPaths = 1, depth, maxHops = Infinity, minWeight = -Infinity, maxWeight = Infinity, maxFrontierSize }: Shortest,
-): Promise<Path[]> {
-  const network = new Network(context, ways);
-  const start = network.numberOf(from);
+): Promise<FoundPath[]> {
+  const subgraph = new LoadedSubgraph(context, specs);
+  const start = subgraph.numberOf(from);
   // A route of at most `depth` hops never leaves what `depth` allows, so nothing has to be read ahead for it.
-  if (depth !== undefined && depth < maxHops) await network.confine(start, depth);
+  if (depth !== undefined && depth < maxHops) await subgraph.limitToDepth(start, depth);
   const bounds = { weight: maxWeight, hops: maxHops, frontier: maxFrontierSize || Infinity };
-  const search = new Search(context, network, network.numberOf(to), bounds);
+  const search = new Search(context, subgraph, subgraph.numberOf(to), bounds);
   const candidates = new Heap<Route>();
   const offer = (route: Route | undefined) => route && candidates.push(route, route.weight);
   offer(await search.extend([start], [], []));
 
-  const paths: Path[] = [];
+  const paths: FoundPath[] = [];
   while (candidates.size) {
     const route = candidates.pop();
-    if (route.weight >= minWeight && paths.push(pathOf(network, route)) >= numPaths) break;
+    if (route.weight >= minWeight && paths.push(pathOf(subgraph, route)) >= numPaths) break;
     // Each fork stands for the routes that agree with this one up to there and then differ, so none is found twice.
     const { nodes, arcs } = route;
-    for (let fork = arcs.length - 1; fork >= route.fork; fork--) {
-      if (network.endArc[nodes[fork]] - network.firstArc[nodes[fork]] === 1) continue;
-      const barred = [...(fork === route.fork ? route.barred : []), nodes[fork + 1]];
-      offer(await search.extend(nodes.slice(0, fork + 1), arcs.slice(0, fork), barred));
+    for (let spur = arcs.length - 1; spur >= route.spur; spur--) {
+      if (subgraph.endArc[nodes[spur]] - subgraph.firstArc[nodes[spur]] === 1) continue;
+      const excluded = [...(spur === route.spur ? route.excluded : []), nodes[spur + 1]];
+      offer(await search.extend(nodes.slice(0, spur + 1), arcs.slice(0, spur), excluded));
     }
   }
   return paths;
@@ -79,24 +79,24 @@ class Search {
   private readonly hopsPerArc: number;
 
   constructor(
-    private readonly context: Context,
-    private readonly network: Network,
+    private readonly context: QueryContext,
+    private readonly subgraph: LoadedSubgraph,
     private readonly goal: number,
     private readonly bounds: { readonly weight: number; readonly hops: number; readonly frontier: number },
   ) {
     this.hopsPerArc = bounds.hops < Infinity ? 1 : 0;
   }
 
-  /** The cheapest route that starts with these nodes and arcs, and does not go on to a `barred` node next. */
+  /** The cheapest route that starts with these nodes and arcs, and does not go on to a `excluded` node next. */
   async extend(
     nodes: readonly number[],
     arcs: readonly number[],
-    barred: readonly number[],
+    excluded: readonly number[],
   ): Promise<Route | undefined> {
-    const { context, network, settledHops, bounds } = this;
-    context.task.follow(SEARCH_COST + nodes.length * NODE_COST);
+    const { context, subgraph, settledHops, bounds } = this;
+    context.task.countTraversal(SEARCH_COST + nodes.length * NODE_COST);
     this.mark++;
-    const weight = arcs.reduce((sum, arc) => sum + network.costs[arc], 0);
+    const weight = arcs.reduce((sum, arc) => sum + subgraph.costs[arc], 0);
     if (weight > bounds.weight) return undefined;
     const hops = arcs.length * this.hopsPerArc;
     const origin: Label = { node: nodes[arcs.length], weight, hops, arc: -1, parent: undefined };
@@ -108,23 +108,23 @@ class Search {
       const label = queue.pop();
       const { node } = label;
       if (settledHops[node] <= label.hops) continue;
-      if (node === this.goal) return this.route(label, nodes, arcs, barred);
+      if (node === this.goal) return this.route(label, nodes, arcs, excluded);
       settledHops[node] = label.hops;
       if (label.hops >= bounds.hops) continue;
-      if (network.firstArc[node] < 0) {
-        await network.read(unread);
+      if (subgraph.firstArc[node] < 0) {
+        await subgraph.read(unread);
         unread = [];
       }
-      const work = this.relax(label, label === origin ? barred : undefined, queue, unread);
-      context.task.follow(work);
-      if (context.due(work)) await context.task.pause();
+      const work = this.relax(label, label === origin ? excluded : undefined, queue, unread);
+      context.task.countTraversal(work);
+      if (context.shouldYield(work)) await context.task.yield();
     }
     return undefined;
   }
 
   /** Queues the nodes that are cheaper or nearer through this one. Returns the work done. */
-  private relax(parent: Label, barred: readonly number[] | undefined, queue: Heap<Label>, unread: number[]): number {
-    const { firstArc, endArc, targets, costs } = this.network;
+  private relax(parent: Label, excluded: readonly number[] | undefined, queue: Heap<Label>, unread: number[]): number {
+    const { firstArc, endArc, targets, costs } = this.subgraph;
     const { cheapest, settledHops, bounds } = this;
     const hops = parent.hops + this.hopsPerArc;
     for (let arc = firstArc[parent.node]; arc < endArc[parent.node]; arc++) {
@@ -132,7 +132,7 @@ class Search {
       const weight = parent.weight + costs[arc];
       const best = node < this.marks.length && this.marks[node] === this.mark ? cheapest[node] : undefined;
       if (best && (settledHops[node] <= hops || (best.weight <= weight && best.hops <= hops))) continue;
-      if (weight > bounds.weight || barred?.includes(node)) continue;
+      if (weight > bounds.weight || excluded?.includes(node)) continue;
       const label: Label = { node, weight, hops, arc, parent };
       if (!best) this.reach(node, label, UNSETTLED);
       else if (weight <= best.weight) cheapest[node] = label;
@@ -159,7 +159,7 @@ class Search {
     end: Label,
     startNodes: readonly number[],
     startArcs: readonly number[],
-    barred: readonly number[],
+    excluded: readonly number[],
   ): Route {
     const nodes: number[] = [];
     const arcs: number[] = [];
@@ -167,18 +167,18 @@ class Search {
       nodes.push(label.node);
       arcs.push(label.arc);
     }
-    this.context.task.follow(nodes.length * NODE_COST);
+    this.context.task.countTraversal(nodes.length * NODE_COST);
     return {
       nodes: startNodes.concat(nodes.reverse()),
       arcs: startArcs.concat(arcs.reverse()),
       weight: end.weight,
-      fork: startArcs.length,
-      barred,
+      spur: startArcs.length,
+      excluded,
     };
   }
 }
 
-function pathOf({ nodes, ways, facets }: Network, route: Route): Path {
-  const hops = route.arcs.map((arc) => ({ way: ways[arc], facets: facets[arc] }));
+function pathOf({ nodes, specs, facets }: LoadedSubgraph, route: Route): FoundPath {
+  const hops = route.arcs.map((arc) => ({ spec: specs[arc], facets: facets[arc] }));
   return { nodes: route.nodes.map((node) => nodes.uids[node]), hops, weight: route.weight };
 }

@@ -1,27 +1,27 @@
 import { toUids, type Uids } from '../../posting/uids.js';
 import { isNumeric } from '../../values/compare.js';
 import { formatUid, type Facets } from '../../values/value.js';
-import { invalidQuery, type Context } from '../context.js';
+import { invalidQuery, type QueryContext } from '../context.js';
 import { facetValue } from '../match/facet-filter.js';
 import { toNumber } from '../math/arithmetic.js';
-import { spell } from '../predicates.js';
+import { predicateLabel } from '../predicates.js';
 import { UidTable } from '../uid-table.js';
-import { forward, isWeighted, severalWeights, type Way } from './edge-specs.js';
+import { forward, isWeighted, severalWeights, type EdgeSpec } from './edge-specs.js';
 
 /** The part of the graph that a weighted search has read. Nodes and arcs go by number. */
-export class Network {
+export class LoadedSubgraph {
   readonly nodes = new UidTable();
   /** A node's arcs are `firstArc[node]..endArc[node]`. The first is -1 until they have been read. */
   readonly firstArc: number[] = [];
   readonly endArc: number[] = [];
   readonly targets: number[] = [];
   readonly costs: number[] = [];
-  readonly ways: Way[] = [];
+  readonly specs: EdgeSpec[] = [];
   readonly facets: (Facets | undefined)[] = [];
 
   constructor(
-    private readonly context: Context,
-    private readonly allowed: readonly Way[],
+    private readonly context: QueryContext,
+    private readonly allowed: readonly EdgeSpec[],
   ) {}
 
   numberOf(uid: number): number {
@@ -34,13 +34,13 @@ export class Network {
   async read(nodes: readonly number[]): Promise<void> {
     const uids: Uids = toUids(nodes.filter((node) => this.firstArc[node] < 0).map((node) => this.nodes.uids[node]));
     const found = [];
-    for (const way of this.allowed) found.push({ way, lists: await forward(this.context, way, uids) });
+    for (const spec of this.allowed) found.push({ spec, lists: await forward(this.context, spec, uids) });
     for (let row = 0; row < uids.length; row++) {
       const node = this.nodes.find(uids[row]);
       this.firstArc[node] = this.targets.length;
-      for (const { way, lists } of found) {
+      for (const { spec, lists } of found) {
         for (let edge = lists.starts[row]; edge < lists.starts[row + 1]; edge++) {
-          this.addArc(way, uids[row], lists.uids[edge], lists.facets?.[edge]);
+          this.addArc(spec, uids[row], lists.uids[edge], lists.facets?.[edge]);
         }
       }
       this.endArc[node] = this.targets.length;
@@ -48,33 +48,33 @@ export class Network {
   }
 
   /** Reads the arcs of every node less than `hops` from the start, and leaves all other nodes without any. */
-  async confine(start: number, hops: number): Promise<void> {
+  async limitToDepth(start: number, hops: number): Promise<void> {
     let frontier = [start];
     for (; hops > 0 && frontier.length; hops--) {
       const firstNew = this.targets.length;
       await this.read(frontier);
       frontier = this.targets.slice(firstNew).filter((node) => this.firstArc[node] < 0);
-      if (this.context.due(frontier.length + 16)) await this.context.task.pause();
+      if (this.context.shouldYield(frontier.length + 16)) await this.context.task.yield();
     }
     for (const node of frontier) this.firstArc[node] = this.endArc[node] = 0;
   }
 
-  private addArc(way: Way, from: number, to: number, facets: Facets | undefined): void {
-    const cost = isWeighted(way) ? weightOf(way, facets) : 1;
+  private addArc(spec: EdgeSpec, from: number, to: number, facets: Facets | undefined): void {
+    const cost = isWeighted(spec) ? weightOf(spec, facets) : 1;
     if (cost === undefined) return;
     if (cost < 0) {
-      const edge = `${formatUid(from)} ${spell(way.field)} ${formatUid(to)}`;
+      const edge = `${formatUid(from)} ${predicateLabel(spec.field)} ${formatUid(to)}`;
       throw invalidQuery(`shortest needs weights of 0 or more, but the edge ${edge} weighs ${cost}.`);
     }
     this.targets.push(this.numberOf(to));
     this.costs.push(cost);
-    this.ways.push(way);
+    this.specs.push(spec);
     this.facets.push(facets);
   }
 }
 
 /** Undefined for an edge without a number to weigh it by, which cannot be passed. */
-function weightOf({ field }: Way, facets: Facets | undefined): number | undefined {
+function weightOf({ field }: EdgeSpec, facets: Facets | undefined): number | undefined {
   if (field.facets === true && facets && facets.length > 1) throw severalWeights(field);
   const value = typeof field.facets === 'object' ? facetValue(facets, field.facets[0].key) : facets?.[0]?.[1];
   return value && isNumeric(value) ? toNumber(value) : undefined;

@@ -1,8 +1,8 @@
 // The edges of a shape under a tree of bounding boxes, so that a test looks at few of them.
 
-import type { Steps } from '../../base/coroutine.js';
+import type { Coroutine } from '../../base/coroutine.js';
 import type { Position } from './geojson.js';
-import { chord, toVector, TOUCHING, type Vector } from './sphere.js';
+import { chord, TOLERANCE, toVector, type Vector3 } from './sphere.js';
 
 /** A box in space. */
 export class Box {
@@ -13,7 +13,7 @@ export class Box {
   maxY = -Infinity;
   maxZ = -Infinity;
 
-  include({ x, y, z }: Vector, margin = 0): void {
+  include({ x, y, z }: Vector3, margin = 0): void {
     this.minX = Math.min(this.minX, x - margin);
     this.minY = Math.min(this.minY, y - margin);
     this.minZ = Math.min(this.minZ, z - margin);
@@ -27,15 +27,15 @@ export class Box {
     this.include(box.high);
   }
 
-  get low(): Vector {
+  get low(): Vector3 {
     return { x: this.minX, y: this.minY, z: this.minZ };
   }
 
-  get high(): Vector {
+  get high(): Vector3 {
     return { x: this.maxX, y: this.maxY, z: this.maxZ };
   }
 
-  meets(box: Box): boolean {
+  intersects(box: Box): boolean {
     return (
       this.minX <= box.maxX &&
       this.minY <= box.maxY &&
@@ -47,7 +47,7 @@ export class Box {
   }
 
   /** The straight distance to a point, which is never more than the angle to anything in the box. */
-  gap({ x, y, z }: Vector): number {
+  gap({ x, y, z }: Vector3): number {
     const dx = Math.max(this.minX - x, 0, x - this.maxX);
     const dy = Math.max(this.minY - y, 0, y - this.maxY);
     const dz = Math.max(this.minZ - z, 0, z - this.maxZ);
@@ -55,7 +55,7 @@ export class Box {
   }
 
   /** Whether the plane of the great circle around `pole` passes through the box. */
-  straddles({ x, y, z }: Vector): boolean {
+  straddles({ x, y, z }: Vector3): boolean {
     const middle = x * (this.minX + this.maxX) + y * (this.minY + this.maxY) + z * (this.minZ + this.maxZ);
     const reach =
       Math.abs(x) * (this.maxX - this.minX) +
@@ -66,14 +66,14 @@ export class Box {
 }
 
 /** An arc, or a point when its ends are the same. */
-export class Edge extends Box {
+export class Arc extends Box {
   constructor(
-    readonly from: Vector,
-    readonly to: Vector,
+    readonly from: Vector3,
+    readonly to: Vector3,
   ) {
     super();
     // An arc bulges from its chord by at most a quarter of the chord's square.
-    const margin = chord(from, to) ** 2 / 4 + TOUCHING;
+    const margin = chord(from, to) ** 2 / 4 + TOLERANCE;
     this.include(from, margin);
     this.include(to, margin);
   }
@@ -81,8 +81,8 @@ export class Edge extends Box {
 
 class Branch extends Box {
   constructor(
-    readonly left: EdgeTree,
-    readonly right: EdgeTree,
+    readonly left: ArcTree,
+    readonly right: ArcTree,
     readonly size: number,
   ) {
     super();
@@ -91,56 +91,56 @@ class Branch extends Box {
   }
 }
 
-export type EdgeTree = Edge | Branch;
+export type ArcTree = Arc | Branch;
 
 /** The vertices of a line or ring without its repeats. One that never moves has its vertex twice. */
-export function toChain(positions: readonly Position[]): Vector[] {
-  const chain: Vector[] = [];
+export function toChain(positions: readonly Position[]): Vector3[] {
+  const chain: Vector3[] = [];
   for (const position of positions) {
     const vertex = toVector(position);
-    if (chain.length === 0 || chord(vertex, chain[chain.length - 1]) > TOUCHING) chain.push(vertex);
+    if (chain.length === 0 || chord(vertex, chain[chain.length - 1]) > TOLERANCE) chain.push(vertex);
   }
   return chain.length > 1 ? chain : [chain[0], chain[0]];
 }
 
-export function edgesOf(chain: readonly Vector[]): Edge[] {
-  return chain.slice(1).map((to, i) => new Edge(chain[i], to));
+export function arcsOf(chain: readonly Vector3[]): Arc[] {
+  return chain.slice(1).map((to, i) => new Arc(chain[i], to));
 }
 
 /** Edges that follow each other lie together, so halving the list groups them well without any sorting. */
-export function edgeTree(edges: readonly Edge[], from = 0, to = edges.length): EdgeTree {
-  if (to - from === 1) return edges[from];
+export function arcTree(arcs: readonly Arc[], from = 0, to = arcs.length): ArcTree {
+  if (to - from === 1) return arcs[from];
   const middle = (from + to) >>> 1;
-  return new Branch(edgeTree(edges, from, middle), edgeTree(edges, middle, to), to - from);
+  return new Branch(arcTree(arcs, from, middle), arcTree(arcs, middle, to), to - from);
 }
 
 /** Visits the edges in boxes that `enter` lets through, until `found` returns true. */
-export function someEdge(tree: EdgeTree, enter: (box: Box) => boolean, found: (edge: Edge) => boolean): boolean {
+export function someArc(tree: ArcTree, enter: (box: Box) => boolean, found: (arc: Arc) => boolean): boolean {
   if (!enter(tree)) return false;
-  if (tree instanceof Edge) return found(tree);
-  return someEdge(tree.left, enter, found) || someEdge(tree.right, enter, found);
+  if (tree instanceof Arc) return found(tree);
+  return someArc(tree.left, enter, found) || someArc(tree.right, enter, found);
 }
 
-/** Pairs of boxes that one step of `somePair` compares. */
-export const PAIRS_PER_STEP = 1024;
+/** Pairs of boxes that one step of `someArcPair` compares. */
+export const PAIRS_PER_YIELD = 1024;
 
 /**
  * Visits the pairs of edges whose boxes meet, until `found` returns true. Within one tree, each pair comes once. Long,
  * slanting edges have large boxes, so in a star nearly every pair is visited.
  */
-export function* somePair(first: EdgeTree, second: EdgeTree, found: (a: Edge, b: Edge) => boolean): Steps<boolean> {
+export function* someArcPair(first: ArcTree, second: ArcTree, found: (a: Arc, b: Arc) => boolean): Coroutine<boolean> {
   // The pairs that are still to be compared. The last two entries are the next pair.
   const pending = [first, second];
   for (let compared = 1; ; compared++) {
     const b = pending.pop();
     const a = pending.pop();
     if (!a || !b) return false;
-    if (compared % PAIRS_PER_STEP === 0) yield;
+    if (compared % PAIRS_PER_YIELD === 0) yield;
     if (a === b) {
       if (a instanceof Branch) pending.push(a.right, a.right, a.left, a.right, a.left, a.left);
-    } else if (!a.meets(b)) continue;
-    else if (a instanceof Branch && (b instanceof Edge || a.size >= b.size)) pending.push(a.right, b, a.left, b);
+    } else if (!a.intersects(b)) continue;
+    else if (a instanceof Branch && (b instanceof Arc || a.size >= b.size)) pending.push(a.right, b, a.left, b);
     else if (b instanceof Branch) pending.push(a, b.right, a, b.left);
-    else if (a instanceof Edge && found(a, b)) return true;
+    else if (a instanceof Arc && found(a, b)) return true;
   }
 }

@@ -2,7 +2,7 @@
 
 import { GraphError } from '../../base/errors.js';
 import type { Geometry, Position } from './geojson.js';
-import { add, angle, areaAwayFrom, EARTH_RADIUS, toVector, unit, type Vector } from './sphere.js';
+import { add, angle, areaAwayFrom, EARTH_RADIUS, toVector, unit, type Vector3 } from './sphere.js';
 
 /** A place on the earth: `{ lng, lat }`, `[lng, lat]` or a GeoJSON point. */
 export type GeoPoint =
@@ -48,7 +48,7 @@ function positionOf(point: GeoPoint): unknown {
 }
 
 /** Any longitude will do, since a panned map gives those past 180. */
-function checked(position: unknown): Vector {
+function checked(position: unknown): Vector3 {
   const [lng, lat] = Array.isArray(position) ? (position as number[]) : [];
   if (Number.isFinite(lng) && Number.isFinite(lat) && Math.abs(lat) < 90 + 1e-9) return toVector([lng, lat]);
   return refuse('{ lng, lat } or [lng, lat], with a latitude from -90 to 90');
@@ -71,7 +71,7 @@ function polygonArea(outlines: readonly Position[][]): number {
   return signed.reduce((sum, area) => sum + area, 0) * EARTH_RADIUS ** 2;
 }
 
-function ringArea(ring: readonly Vector[]): number {
+function ringArea(ring: readonly Vector3[]): number {
   // Triangles that fan out from the ring's own vertex are as small as the ring, which keeps their sum accurate.
   const area = areaAwayFrom(add(ring[0], ring[0], -2), ring);
   return Math.min(area, 4 * Math.PI - area);

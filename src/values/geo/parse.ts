@@ -1,11 +1,11 @@
 // Turns GeoJSON from outside into a checked geometry of our own.
 
-import type { Steps } from '../../base/coroutine.js';
+import type { Coroutine } from '../../base/coroutine.js';
 import { GraphError, messageOf } from '../../base/errors.js';
-import { PAIRS_PER_STEP, toChain } from './arcs.js';
+import { PAIRS_PER_YIELD, toChain } from './arcs.js';
 import { selfCrossing } from './crossing.js';
 import type { Geometry, Position } from './geojson.js';
-import { add, norm, toPosition, type Vector } from './sphere.js';
+import { add, norm, toPosition, type Vector3 } from './sphere.js';
 
 const TYPES: readonly unknown[] = ['Point', 'MultiPoint', 'LineString', 'MultiLineString', 'Polygon', 'MultiPolygon'];
 
@@ -37,13 +37,13 @@ export function looksLikeGeometry(input: object): boolean {
 export function parseGeometry(input: unknown): Geometry {
   const geometry = copyGeometry(input);
   if (geometry.type !== 'Polygon' && geometry.type !== 'MultiPolygon') return geometry;
-  const steps = checkRings(geometry);
-  for (let pairs = 0; pairs < SMALL_GEOMETRY_PAIRS; pairs += PAIRS_PER_STEP) if (steps.next().done) break;
+  const coroutine = checkRings(geometry);
+  for (let pairs = 0; pairs < SMALL_GEOMETRY_PAIRS; pairs += PAIRS_PER_YIELD) if (coroutine.next().done) break;
   return geometry;
 }
 
 /** Refuses a geometry with a ring that crosses itself. */
-export function* checkRings({ type, coordinates }: Geometry): Steps<void> {
+export function* checkRings({ type, coordinates }: Geometry): Coroutine<void> {
   const polygons = type === 'MultiPolygon' ? coordinates : type === 'Polygon' ? [coordinates] : [];
   let positions = 0;
   for (const [p, rings] of polygons.entries()) {
@@ -178,7 +178,7 @@ function ring(input: unknown, path: string): Position[] {
 }
 
 /** No one arc is the shortest between opposite points. */
-function checkEdges(chain: readonly Vector[], path: string): void {
+function checkEdges(chain: readonly Vector3[], path: string): void {
   for (let i = 1; i < chain.length; i++) {
     if (norm(add(chain[i - 1], chain[i])) > 1e-9) continue;
     const ends = `${place(chain[i - 1])} and ${place(chain[i])}`;
@@ -186,6 +186,6 @@ function checkEdges(chain: readonly Vector[], path: string): void {
   }
 }
 
-function place(point: Vector): string {
+function place(point: Vector3): string {
   return show(toPosition(point).map((degrees) => Number(degrees.toFixed(6))));
 }

@@ -4,7 +4,7 @@ import { buffer } from 'node:stream/consumers';
 import { describe, expect, it, vi } from 'vitest';
 import { GraphError } from '../../../src/base/errors.js';
 import { BulkLoader } from '../../../src/bulk/bulk-loader.js';
-import { Bulk } from '../../../src/bulk/bulk-write.js';
+import { BulkWrite } from '../../../src/bulk/bulk-write.js';
 import { parseSchema } from '../../../src/dql/parse-schema.js';
 import { Edits } from '../../../src/mutation/edits.js';
 import { TABLES } from '../../../src/storage/store.js';
@@ -143,7 +143,7 @@ describe('an import', () => {
   it('builds an index late, from facts that are partly staged and partly in memory', async () => {
     const { db, service } = await openStore(undefined, { tuning: { spillBytes: 200_000 } });
     const { core } = service;
-    await Bulk.run(core, core.task(), async (bulk) => {
+    await BulkWrite.run(core, core.task(), async (bulk) => {
       const loader = new BulkLoader(bulk, core.journal, true, []);
       for (const count of [150_000, 3500]) {
         const edits = new Edits();
@@ -260,7 +260,7 @@ it.each([
 
 it('commits a transaction whose callback has returned, though closing comes before its turn', async () => {
   const { a, b, service } = await twoTabs();
-  const release = await service.core.writer.hold();
+  const release = await service.core.writer.lock();
   const submit = vi.spyOn(service.core.writer, 'submit');
   const committed = a.transaction((tx) => tx.mutate({ set: { n: 1 } }));
   await expect.poll(() => submit).toHaveBeenCalled();
@@ -309,7 +309,7 @@ describe('when storage fails', () => {
     ['compacting', (db) => db.compact()],
   ])('%s notices that it was cleared, and works the next time', async (_, work) => {
     const { a, store } = await twoTabs({ tuning: TINY });
-    await store.write(TABLES, async (writing) => TABLES.forEach((table) => writing.delete(table, 0, 2 ** 50)));
+    await store.write(TABLES, async (tx) => TABLES.forEach((table) => tx.delete(table, 0, 2 ** 50)));
     await expect(work(a)).rejects.toMatchObject({ code: 'storage-cleared' });
     await work(a);
   });

@@ -27,7 +27,7 @@ test.each(SCALAR_KINDS.map((kind) => [kind.name, kind]))('%s tokens follow their
     const [first, second] = [kind.token(a), kind.token(b)];
     const order = Math.sign(compareValues(a, b));
     expect(first.length).toBeLessThanOrEqual(256);
-    if (first === second) expect(order === 0 || kind.isShared(first)).toBe(true);
+    if (first === second) expect(order === 0 || kind.isLossy(first)).toBe(true);
     else if (kind.ordered) expect(first < second ? -1 : 1).toBe(order);
     else expect(order).not.toBe(0);
   });

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { RE2JS } from 're2js';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { finishAtOnce } from '../../../src/base/coroutine.js';
+import { runToCompletion } from '../../../src/base/coroutine.js';
 import { codePointsOf } from '../../../src/indexes/code-points.js';
 import { withinEdits } from '../../../src/indexes/trigram/edit-distance.js';
 import { requiredTrigrams } from '../../../src/indexes/trigram/required.js';
@@ -25,7 +25,7 @@ const { pattern } = fc.letrec((tie) => ({
 }));
 
 const spelled = (source) =>
-  finishAtOnce(requiredTrigrams(compileProgram(source, ''))).map((clause) =>
+  runToCompletion(requiredTrigrams(compileProgram(source, ''))).map((clause) =>
     clause.map((trigram) => Buffer.of(trigram >> 16, trigram >> 8, trigram).toString()).sort(),
   );
 
@@ -68,7 +68,7 @@ test.each([
 test('every text that matches holds the required trigrams', () => {
   const property = fc.property(pattern, (source) => {
     const compiled = RE2JS.compile(source, RE2JS.MULTILINE);
-    const clauses = finishAtOnce(requiredTrigrams(compileProgram(source, 'm')));
+    const clauses = runToCompletion(requiredTrigrams(compileProgram(source, 'm')));
     const holdsAll = (held) => clauses.every((clause) => clause.some((trigram) => held.has(trigram)));
     expect(texts.filter((value) => compiled.test(value) && !holdsAll(trigramsOf([value])))).toEqual([]);
   });
@@ -81,14 +81,15 @@ test('regexp finds the same with and without the index', async () => {
     const expected = nodesWhere((value) => value && compiled.test(value));
     const call = (predicate) => `regexp(${predicate}, /${source}/${i % 2 ? 'i' : ''})`;
     const blocks = [`has(n)) @filter(${call('indexed')}`, `has(n)) @filter(${call('plain')}`];
-    if (finishAtOnce(requiredTrigrams(compileProgram(source, i % 2 ? 'mi' : 'm'))).length) blocks.push(call('indexed'));
+    if (runToCompletion(requiredTrigrams(compileProgram(source, i % 2 ? 'mi' : 'm'))).length)
+      blocks.push(call('indexed'));
     for (const block of blocks) expect((await db.query(`{ q(func: ${block}) { n } }`)).q, block).toEqual(expected);
   }
 });
 
 test('the edit distance is that of the full table', () => {
   const property = fc.property(text, text, fc.nat(6), (a, b, most) => {
-    expect(finishAtOnce(withinEdits(codePointsOf(a), codePointsOf(b), most))).toBe(distance(a, b) <= most);
+    expect(runToCompletion(withinEdits(codePointsOf(a), codePointsOf(b), most))).toBe(distance(a, b) <= most);
   });
   fc.assert(property, { seed: 4, numRuns: 2000 });
 });

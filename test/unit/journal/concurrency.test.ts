@@ -4,7 +4,7 @@ import { text } from 'node:stream/consumers';
 import { expect, it } from 'vitest';
 import { GraphError } from '../../../src/base/errors.js';
 import { yieldToEvents } from '../../../src/base/task.js';
-import { readLedger } from '../../../src/journal/lease-table.js';
+import { readLeaseTable } from '../../../src/journal/lease-table.js';
 import { MemoryStore, openStore, TINY } from '../../support/engine.js';
 import { seeded } from '../../support/random.js';
 
@@ -102,5 +102,5 @@ it.each(SEEDS)('applies each write once and shows only whole commits, seed %i', 
   const { db } = await openStore(store);
   expect((await db.check()).problems).toEqual([]);
   await db.close();
-  expect(await store.read(['meta'], readLedger)).toMatchObject({ claims: [], retired: [] });
+  expect(await store.read(['meta'], readLeaseTable)).toMatchObject({ claims: [], retired: [] });
 });

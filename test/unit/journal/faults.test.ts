@@ -1,7 +1,7 @@
 // Makes every single storage operation of a piece of work fail, in each way, and looks at what is left.
 
 import { afterEach, expect, it, vi } from 'vitest';
-import { readLedger } from '../../../src/journal/lease-table.js';
+import { readLeaseTable } from '../../../src/journal/lease-table.js';
 import { openStore, TINY } from '../../support/engine.js';
 import { FAULTS, FaultyStore, recordsOf, storeWith } from '../../support/faulty-store.js';
 import { dump, GraphModel, MODEL_SCHEMA, operations } from '../../support/graph-model.js';
@@ -66,7 +66,7 @@ async function survives({ records, model: start, steps }, n, fault, what) {
   expect(found, what).toEqual(model.dump());
   expect((await reopened.check()).problems, what).toEqual([]);
   await reopened.close();
-  expect(await store.read(['meta'], readLedger), what).toMatchObject({ claims: [], retired: [] });
+  expect(await store.read(['meta'], readLeaseTable), what).toMatchObject({ claims: [], retired: [] });
   vi.restoreAllMocks();
   return { more: used >= n, fired: faulty.fired };
 }

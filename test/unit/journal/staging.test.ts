@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { GraphError } from '../../../src/base/errors.js';
 import { Task } from '../../../src/base/task.js';
-import { Staging } from '../../../src/journal/staging.js';
+import { StagingArea } from '../../../src/journal/staging.js';
 import { openStore } from '../../support/engine.js';
 import { seeded } from '../../support/random.js';
 
@@ -45,7 +45,7 @@ it('imports on while blocks that it has to read are still being stored', async (
 it('needs room for one more copy of an index, however often it rewrites it', async () => {
   const { db, store } = await openStore(undefined, { tuning: { spillBytes: 1_000_000 } });
   await db.alter('k: string @index(exact) .');
-  const count = async () => (await store.read(['blocks'], (reading) => reading.keys('blocks', 0, 2 ** 53 - 1))).length;
+  const count = async () => (await store.read(['blocks'], (tx) => tx.keys('blocks', 0, 2 ** 53 - 1))).length;
   let most = 0;
   onStaging(store, async () => (most = Math.max(most, await count())));
   await db.import(ReadableStream.from(randomKeys(60)), { format: 'rdf' });
@@ -59,7 +59,7 @@ it('needs room for one more copy of an index, however often it rewrites it', asy
 it('deletes replaced blocks ahead of those that wait, and never stores one that was replaced as it waited', async () => {
   const transactions = [];
   let finishFirst;
-  const claim = {
+  const lease = {
     record: { job: 1 },
     write(work) {
       const done = { deleted: [], put: [] };
@@ -67,7 +67,7 @@ it('deletes replaced blocks ahead of those that wait, and never stores one that 
       return transactions.push(done) > 1 ? Promise.resolve() : new Promise((resolve) => (finishFirst = resolve));
     },
   };
-  const staging = new Staging(claim, 1, { cache: { unstored: new Map() }, task: new Task() });
+  const staging = new StagingArea(lease, 1, { cache: { dirty: new Map() }, task: new Task() });
   const ids = [];
   for (let i = 0; i < 600; i++) ids.push((await staging.add(new Uint8Array(20_000), false)).id);
   expect(transactions).toHaveLength(1);
@@ -75,7 +75,7 @@ it('deletes replaced blocks ahead of those that wait, and never stores one that 
   const [stored, waiting] = [ids[0], ids[500]];
   staging.discard([stored, waiting]);
   finishFirst();
-  await staging.flush();
+  await staging.drain();
   expect(transactions.length).toBeGreaterThan(2);
   expect(transactions[1].deleted).toContainEqual([stored, stored]);
   expect(transactions.flatMap(({ put }) => put)).toEqual(ids.filter((id) => id !== waiting));

@@ -80,7 +80,7 @@ it('notices that storage was cleared, and writes nothing old into the new databa
   service.events((event) => events.push(event.kind));
   db.live(ALL, ({ q }) => counts.push(q[0].count));
   await expect.poll(() => counts).toEqual([10]);
-  await store.write(TABLES, async (writing) => TABLES.forEach((table) => writing.delete(table, 0, 2 ** 50)));
+  await store.write(TABLES, async (tx) => TABLES.forEach((table) => tx.delete(table, 0, 2 ** 50)));
 
   await expect(db.mutate({ set: { uid: '0x1', age: 3 } })).rejects.toMatchObject({ code: 'storage-cleared' });
   await db.mutate({ set: { name: 'first again' } });

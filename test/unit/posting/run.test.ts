@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { Task } from '../../../src/base/task.js';
 import { BlockCache } from '../../../src/posting/cache.js';
-import { rewrite } from '../../../src/posting/flush.js';
+import { flushRun } from '../../../src/posting/flush.js';
 import { PostingWriter } from '../../../src/posting/posting-writer.js';
 import { Run } from '../../../src/posting/run.js';
 import { Snapshot } from '../../../src/posting/snapshot.js';
@@ -18,11 +18,11 @@ class Bench {
 
   constructor(cacheBytes) {
     const source = async (refs) => (this.fetches++, refs.map(({ id }) => this.blobs.get(id)));
-    this.access = { cache: new BlockCache(source, cacheBytes), task: new Task() };
+    this.context = { cache: new BlockCache(source, cacheBytes), task: new Task() };
   }
 
   get run() {
-    return new Run('r', this.snapshot.state('r'), this.access);
+    return new Run('r', this.snapshot.state('r'), this.context);
   }
 
   write(changes) {
@@ -42,7 +42,7 @@ class Bench {
       this.blobs.set(this.nextId, bytes.slice()),
       { id: this.nextId++, size: bytes.length }
     );
-    const stored = await rewrite(this.snapshot.state('r'), this.access, { add, newId: () => this.nextId++ });
+    const stored = await flushRun(this.snapshot.state('r'), this.context, { add, newId: () => this.nextId++ });
     // So that the directory is read back from its bytes.
     if (stored) stored.directory = undefined;
     this.snapshot = this.snapshot.replace([['r', { stored, layers: [] }]]);
@@ -164,7 +164,7 @@ describe('a run', () => {
     bench.write(Array.from({ length: 20_000 }, (_, uid) => ({ key: 0, uid, payload: 'x'.repeat(60) })));
     await bench.settle();
     expect((await bench.run.uids(0)).length).toBe(20_000);
-    expect(bench.access.cache.bytes).toBeGreaterThan(0);
-    expect(bench.access.cache.bytes).toBeLessThanOrEqual(200_000);
+    expect(bench.context.cache.bytes).toBeGreaterThan(0);
+    expect(bench.context.cache.bytes).toBeLessThanOrEqual(200_000);
   });
 });

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { identity, orderBy, sortRange } from '../../../src/posting/sort.js';
+import { argsort, identityOrder, sortRange } from '../../../src/posting/sort.js';
 import { TokenRanks } from '../../../src/posting/token-ranks.js';
 import { seeded } from '../../support/random.js';
 
@@ -11,7 +11,7 @@ it('orders positions stably, however dense or sparse the keys', () => {
     const [major, minor] = [0, 1].map(() =>
       column(random.pick([1, 3, 500, 1e6, 2 ** 32]), random.pick([0, 2 ** 31 - 2])),
     );
-    const order = orderBy(major, count) ?? identity(count);
+    const order = argsort(major, count) ?? identityOrder(count);
     expect(String(order), `round ${round}`).toBe(String([...major.keys()].sort((a, b) => major[a] - major[b])));
     const from = random.int(count);
     const expected = [...order.subarray(0, from), ...[...order.subarray(from)].sort((a, b) => minor[a] - minor[b])];

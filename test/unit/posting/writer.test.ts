@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { ByteReader, ByteWriter } from '../../../src/base/bytes.js';
 import { PostingWriter } from '../../../src/posting/posting-writer.js';
 import { readSegment, writeSegment } from '../../../src/posting/segment-codec.js';
-import { whole } from '../../../src/posting/segment.js';
+import { wholeRange } from '../../../src/posting/segment.js';
 import { seeded } from '../../support/random.js';
 
 const UNITS = ['\0', 'a', 'b', 'é', '猫', '\ud83d', '\ude00', '\ufeff', '\uffff', 'a long shared start'];
@@ -34,7 +34,7 @@ it('keeps the last change to each posting, in order, and reads them back from by
     const segment = writer.finish();
     expect(spell(segment), `seed ${seed}`).toEqual(expected);
     const out = new ByteWriter();
-    writeSegment(out, whole(segment));
+    writeSegment(out, wholeRange(segment));
     expect(spell(readSegment(new ByteReader(out.finish()))), `seed ${seed}`).toEqual(expected);
   }
 });

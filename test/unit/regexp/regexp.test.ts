@@ -3,15 +3,15 @@
 import fc from 'fast-check';
 import { RE2JS } from 're2js';
 import { expect, test } from 'vitest';
-import { finishAtOnce } from '../../../src/base/coroutine.js';
-import { Matcher } from '../../../src/regexp/matcher.js';
+import { runToCompletion } from '../../../src/base/coroutine.js';
+import { DfaMatcher } from '../../../src/regexp/matcher.js';
 import { compileProgram } from '../../../src/regexp/program.js';
 
 const RUNS = 1500;
 
 function matcher(source, flags = 'm') {
-  const compiled = new Matcher(compileProgram(source, flags));
-  const finish = (outcome) => (typeof outcome === 'boolean' ? outcome : finishAtOnce(outcome));
+  const compiled = new DfaMatcher(compileProgram(source, flags));
+  const finish = (outcome) => (typeof outcome === 'boolean' ? outcome : runToCompletion(outcome));
   return { program: compiled.program, test: (text) => finish(compiled.test(text)) };
 }
 

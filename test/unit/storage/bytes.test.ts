@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { ByteReader, ByteWriter } from '../../../src/base/bytes.js';
 import { checksum } from '../../../src/storage/checksum.js';
-import { seal, unseal } from '../../../src/storage/envelope.js';
+import { decodeEnvelope, encodeEnvelope } from '../../../src/storage/envelope.js';
 
 it('reads back any number and any string, lone surrogates and byte-order marks included', () => {
   const unit = fc.constantFrom('a', 'é', '館', '\ufeff', '\ud83c', '\udf55', '\0');
@@ -29,12 +29,12 @@ it('computes XXH32', () => {
 
 it('cuts large content into small records of exact size, and notices any damage', () => {
   const content = Uint8Array.from({ length: 200_000 }, (_, i) => i * 7);
-  const records = seal(content, 5);
+  const records = encodeEnvelope(content, 5);
   expect(records.every((record) => record.length < 64_000 && record.buffer.byteLength === record.length)).toBe(true);
-  expect(Buffer.compare(unseal(records, 5, 'it'), content)).toBe(0);
-  expect(() => unseal(records, 6, 'it')).toThrow(/checksum/);
-  expect(() => unseal(records.slice(1), 5, 'it')).toThrow(/checksum/);
-  expect(() => unseal(records.with(2, undefined), 5, 'it')).toThrow(/missing/);
+  expect(Buffer.compare(decodeEnvelope(records, 5, 'it'), content)).toBe(0);
+  expect(() => decodeEnvelope(records, 6, 'it')).toThrow(/checksum/);
+  expect(() => decodeEnvelope(records.slice(1), 5, 'it')).toThrow(/checksum/);
+  expect(() => decodeEnvelope(records.with(2, undefined), 5, 'it')).toThrow(/missing/);
   records[1][99] ^= 1;
-  expect(() => unseal(records, 5, 'it')).toThrow(/checksum/);
+  expect(() => decodeEnvelope(records, 5, 'it')).toThrow(/checksum/);
 });

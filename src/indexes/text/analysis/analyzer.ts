@@ -58,22 +58,22 @@ function createAnalyzer(kind: TextKind, options: Options, language: string): Ana
   return unstemmed(splitWords, (text) => foldAccents(recase(normalize(text))));
 }
 
-const ALREADY_SPELT = /^[a-z0-9]+$/;
+const ALREADY_NORMAL = /^[a-z0-9]+$/;
 
 function unstemmed(split: Splitter, spell: (text: string) => string): Analyzer {
   const word = (raw: string): Word => {
-    const spelling = shorten(ALREADY_SPELT.test(raw) ? raw : spell(raw));
+    const spelling = shorten(ALREADY_NORMAL.test(raw) ? raw : spell(raw));
     return { spelling, terms: [spelling] };
   };
   return { split, countsStopWords: true, spell, word, termOf: (spelling) => spelling };
 }
 
 /** No language has longer words, and the stemmers are not linear. */
-const LONGEST_STEMMED = 64;
+const MAX_STEMMED_LENGTH = 64;
 
 class Stemming implements Analyzer {
   readonly split = splitProse;
-  private readonly rules: Language;
+  private readonly languageData: Language;
   private readonly stopWords = new Set<string>();
 
   constructor(
@@ -81,9 +81,9 @@ class Stemming implements Analyzer {
     dropsStopWords: boolean,
     readonly countsStopWords: boolean,
   ) {
-    this.rules = languageOf(language);
+    this.languageData = languageOf(language);
     // A stop word typed without its accents is still one, but `schön` is not `schon`.
-    for (const word of (dropsStopWords && this.rules.stopWords) || []) {
+    for (const word of (dropsStopWords && this.languageData.stopWords) || []) {
       this.stopWords.add(this.lower(word)).add(this.spell(word));
     }
   }
@@ -104,7 +104,7 @@ class Stemming implements Analyzer {
   }
 
   termOf(word: string): string {
-    const stem = word.length <= LONGEST_STEMMED && this.rules.stem?.(word);
+    const stem = word.length <= MAX_STEMMED_LENGTH && this.languageData.stem?.(word);
     return shorten(foldAccents(stem || word));
   }
 
@@ -113,7 +113,7 @@ class Stemming implements Analyzer {
   }
 
   private withoutClitics(word: string): string {
-    const { clitics } = this.rules;
+    const { clitics } = this.languageData;
     return (clitics ? word.replace(clitics, '') : word).replace(/'s$/, '');
   }
 }
@@ -122,7 +122,7 @@ class Stemming implements Analyzer {
  * Walks what a text is indexed under, in order: every word, and after a chained character its pair with the one before.
  * `visit` says whether the word has any term. Returns the next free position.
  */
-export function walk(
+export function walkTokens(
   analyzer: Analyzer,
   text: string,
   position: number,
@@ -139,7 +139,7 @@ export function walk(
 export function tokensOf(analyzer: Analyzer, text: string): Token[] {
   const tokens: Token[] = [];
   const words = new Map<string, Word>();
-  walk(analyzer, text, 0, (start, end, position, isPair) => {
+  walkTokens(analyzer, text, 0, (start, end, position, isPair) => {
     const raw = text.slice(start, end);
     let word = words.get(raw);
     if (!word) words.set(raw, (word = analyzer.word(raw)));

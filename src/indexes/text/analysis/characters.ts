@@ -30,7 +30,7 @@ export const Char = {
 export type Char = (typeof Char)[keyof typeof Char];
 
 /** The first rule that matches decides. */
-function rules(): [RegExp, Char][] {
+function characterClasses(): [RegExp, Char][] {
   return [
     [/[\p{White_Space}\p{Cc}\p{Cs}\u200b]/u, Char.Space],
     [/[.'‘’ʼ․﹒＇．]/u, Char.MidEither],
@@ -57,7 +57,7 @@ const known = /* @__PURE__ */ new Uint8Array(0x20000);
 
 function classify(code: number): Char {
   const character = String.fromCodePoint(code);
-  const kind = (classifiers ??= rules()).find(([pattern]) => pattern.test(character))?.[1] ?? Char.Letter;
+  const kind = (classifiers ??= characterClasses()).find(([pattern]) => pattern.test(character))?.[1] ?? Char.Letter;
   if (code < known.length) known[code] = kind;
   return kind;
 }

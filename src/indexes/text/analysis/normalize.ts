@@ -42,16 +42,16 @@ export function foldAccents(word: string): string {
     .normalize('NFC');
 }
 
-const LONGEST_WORD = 120;
+const MAX_WORD_LENGTH = 120;
 
 /** Keeps keys small: a very long word, such as pasted base64, ends in a digest of itself. Idempotent. */
 export function shorten(word: string): string {
-  if (word.length <= LONGEST_WORD) return word;
+  if (word.length <= MAX_WORD_LENGTH) return word;
   let low = 0x811c9dc5;
   let high = word.length;
   for (let i = 0; i < word.length; i++) {
     low = Math.imul(low ^ word.charCodeAt(i), 0x01000193);
     high = Math.imul(high ^ (high >>> 15) ^ word.charCodeAt(i), 0x5bd1e995);
   }
-  return `${word.slice(0, LONGEST_WORD - 16)} ${(low >>> 0).toString(36)} ${(high >>> 0).toString(36)}`;
+  return `${word.slice(0, MAX_WORD_LENGTH - 16)} ${(low >>> 0).toString(36)} ${(high >>> 0).toString(36)}`;
 }

@@ -7,59 +7,59 @@
 // misspelling would outrank the word itself.
 
 import type { Segment } from '../../../posting/segment.js';
-import { identity, orderBy } from '../../../posting/sort.js';
+import { argsort, identityOrder } from '../../../posting/sort.js';
 import { gallop, toUids, type Uids } from '../../../posting/uids.js';
 import type { Index } from '../../contract.js';
 import type { Clause } from '../clauses.js';
-import { LENGTHS, LONG_TEXTS, type Totals } from '../layout.js';
-import { NOTHING, ScoredBuffer, type Scored } from './scored.js';
+import { LENGTHS, LONG_TEXTS, type CorpusStats } from '../layout.js';
+import { NO_SCORES, ScoredBuffer, type Scored } from './scored.js';
 
 const K1 = 1.2;
 const B = 0.75;
 
 /** A predicate being searched, and the query as its index reads it. */
-export interface Field {
+export interface SearchField {
   readonly index: Index;
   readonly weight: number;
-  readonly totals: Totals;
+  readonly stats: CorpusStats;
   readonly clauses: readonly Clause[];
 }
 
 /** One word of the query in one field. */
-export interface Source {
-  readonly field: Field;
+export interface ScoreSource {
+  readonly field: SearchField;
   readonly clause: Clause;
   /** How many postings its terms have. */
   readonly size: number;
   /** More than any node can earn from it. */
-  readonly ceiling: number;
+  readonly maxScore: number;
 }
 
-export async function sourceOf(field: Field, clause: Clause): Promise<Source> {
+export async function sourceOf(field: SearchField, clause: Clause): Promise<ScoreSource> {
   const counts = await field.index.run<string>().counts(clause.terms);
   let size = 0;
-  let commonest = 0;
+  let documentFrequency = 0;
   for (const count of counts) {
     size += count;
-    commonest = Math.max(commonest, count);
+    documentFrequency = Math.max(documentFrequency, count);
   }
-  const rarity = Math.log(1 + (field.totals.nodes - commonest + 0.5) / (commonest + 0.5));
-  return { field, clause, size, ceiling: field.weight * rarity * (K1 + 1) };
+  const idf = Math.log(1 + (field.stats.nodes - documentFrequency + 0.5) / (documentFrequency + 0.5));
+  return { field, clause, size, maxScore: field.weight * idf * (K1 + 1) };
 }
 
 /** The nodes, of `among` if given, that have the word, with what each earns. */
-export async function score(source: Source, among: Uids | undefined): Promise<Scored> {
-  const { field, clause, size, ceiling } = source;
-  const { terms, closeness } = clause;
-  if (!size || among?.length === 0) return NOTHING;
+export async function score(source: ScoreSource, among: Uids | undefined): Promise<Scored> {
+  const { field, clause, size, maxScore } = source;
+  const { terms, similarity } = clause;
+  if (!size || among?.length === 0) return NO_SCORES;
   const run = field.index.run<string>();
-  const scorer = new Scorer(field.totals, among ? Math.min(size, among.length * terms.length) : size);
+  const scorer = new Scorer(field.stats, among ? Math.min(size, among.length * terms.length) : size);
   if (among && terms.length === 1) {
-    await run.find(terms[0], among, (_, segment, at) => scorer.add(segment, at, at + 1, ceiling * closeness[0]));
+    await run.find(terms[0], among, (_, segment, at) => scorer.add(segment, at, at + 1, maxScore * similarity[0]));
   } else {
     await run.read(terms, (i, segment, from, to) => {
-      if (among) scorer.addAmong(among, segment, from, to, ceiling * closeness[i]);
-      else scorer.add(segment, from, to, ceiling * closeness[i]);
+      if (among) scorer.addAmong(among, segment, from, to, maxScore * similarity[i]);
+      else scorer.add(segment, from, to, maxScore * similarity[i]);
     });
   }
   if (scorer.waiting.length) await scorer.finishLongTexts(field.index);
@@ -74,27 +74,28 @@ class Scorer {
   private readonly frequencies: number[] = [];
   private readonly perWord: number;
 
-  constructor({ nodes, words }: Totals, capacity: number) {
+  constructor({ nodes, words }: CorpusStats, capacity: number) {
     this.out = new ScoredBuffer(capacity);
     this.perWord = (K1 * B * nodes) / words;
   }
 
-  add({ uids, offsets, bytes }: Segment<string>, from: number, to: number, ceiling: number): void {
+  add({ uids, offsets, bytes }: Segment<string>, from: number, to: number, maxScore: number): void {
     if (!offsets) return;
     for (let posting = from; posting < to; posting++) {
       const start = offsets[posting];
       const length = bytes[start];
       // In a short text every position takes one byte.
-      if (length) this.out.push(uids[posting], ceiling * this.share(offsets[posting + 1] - start - 1, length));
-      else this.defer(uids[posting], ceiling, bytes, start + 1);
+      if (length)
+        this.out.push(uids[posting], maxScore * this.saturatedFrequency(offsets[posting + 1] - start - 1, length));
+      else this.defer(uids[posting], maxScore, bytes, start + 1);
     }
   }
 
-  addAmong(among: Uids, segment: Segment<string>, from: number, to: number, ceiling: number): void {
+  addAmong(among: Uids, segment: Segment<string>, from: number, to: number, maxScore: number): void {
     for (let at = 0; from < to;) {
       at = gallop(among, segment.uids[from], at);
       if (at === among.length) return;
-      if (among[at] === segment.uids[from]) this.add(segment, from, ++from, ceiling);
+      if (among[at] === segment.uids[from]) this.add(segment, from, ++from, maxScore);
       else from = gallop(segment.uids, among[at], from, to);
     }
   }
@@ -110,17 +111,17 @@ class Scorer {
     for (let i = 0, at = 0; i < waiting.length; i++) {
       const uid = out.uids[waiting[i]];
       at = gallop(uids, uid, uids[at] <= uid ? at : 0);
-      out.scores[waiting[i]] *= this.share(this.frequencies[i], lengths[at]);
+      out.scores[waiting[i]] *= this.saturatedFrequency(this.frequencies[i], lengths[at]);
     }
   }
 
-  private defer(uid: number, ceiling: number, bytes: Uint8Array, at: number): void {
+  private defer(uid: number, maxScore: number, bytes: Uint8Array, at: number): void {
     this.waiting.push(this.out.length);
     this.frequencies.push(varintAt(bytes, at));
-    this.out.push(uid, ceiling);
+    this.out.push(uid, maxScore);
   }
 
-  private share(frequency: number, length: number): number {
+  private saturatedFrequency(frequency: number, length: number): number {
     return frequency / (frequency + K1 * (1 - B) + this.perWord * length);
   }
 }
@@ -134,7 +135,7 @@ function varintAt(bytes: Uint8Array, at: number): number {
 /** Puts the lists of several terms in uid order, keeping each node's highest score. */
 function bestPerNode({ uids, scores, length }: ScoredBuffer): Scored {
   const out = new ScoredBuffer(length);
-  const order = orderBy(uids, length) ?? identity(length);
+  const order = argsort(uids, length) ?? identityOrder(length);
   for (let i = 0; i < length; i++) {
     const at = order[i];
     const last = out.length - 1;

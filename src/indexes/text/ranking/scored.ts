@@ -8,7 +8,7 @@ export interface Scored {
   readonly scores: Float64Array;
 }
 
-export const NOTHING: Scored = { uids: NO_UIDS, scores: /* @__PURE__ */ new Float64Array(0) };
+export const NO_SCORES: Scored = { uids: NO_UIDS, scores: /* @__PURE__ */ new Float64Array(0) };
 
 /** Builds a `Scored` of at most `capacity` nodes. */
 export class ScoredBuffer {
@@ -46,7 +46,7 @@ export function sumOfEither(a: Scored, b: Scored): Scored {
 }
 
 /** The part of `whole` for `uids`, which it must all have, plus the scores in `extra` if given. */
-export function partOf(whole: Scored, uids: Uids, extra?: Float64Array): Scored {
+export function subsetOf(whole: Scored, uids: Uids, extra?: Float64Array): Scored {
   const scores = new Float64Array(uids.length);
   for (let i = 0, at = 0; i < uids.length; i++) {
     at = gallop(whole.uids, uids[i], at);
@@ -73,7 +73,7 @@ function highest({ uids, scores }: Scored, k: number): Float64Array {
 }
 
 /** What it takes to be among the best `k`. */
-export function entryScore(scored: Scored, k: number): number {
+export function kthScore(scored: Scored, k: number): number {
   return scored.uids.length < k ? 0 : highest(scored, k)[0];
 }
 

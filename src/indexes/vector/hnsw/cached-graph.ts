@@ -2,18 +2,18 @@
 // `history.stamp`.
 
 import type { ByteWriter } from '../../../base/bytes.js';
-import type { Resident } from '../../../posting/cache.js';
-import type { Stretch } from '../../../posting/segment.js';
+import type { IndexCacheEntry } from '../../../posting/cache.js';
+import type { SegmentRange } from '../../../posting/segment.js';
 import { toUids } from '../../../posting/uids.js';
 import type { Index } from '../../contract.js';
-import type { Berth } from '../cache-slot.js';
-import type { Header } from '../header.js';
+import type { CacheSlot } from '../cache-slot.js';
+import type { VectorHeader } from '../header.js';
 import type { Host } from '../kernel.js';
 import { metricOf } from '../options.js';
 import { PointList } from '../point-list.js';
 import { Space } from '../space.js';
-import { readHistory, stepsBetween, type History } from './change-log.js';
-import { CODES, levelOf, LINKS, readSlots, shapeOf, topLevelOf, writeSlots } from './layout.js';
+import { changesBetween, readHistory, type History } from './change-log.js';
+import { CODES, graphMetaOf, levelOf, LINKS, readSlots, topLevelOf, writeSlots } from './layout.js';
 import { Owners } from './owners.js';
 
 // The states of a slot in kernel/nodes.as.
@@ -27,7 +27,7 @@ const NODE_BYTES = 180;
 const FILL_AFTER = 1 / 8;
 const FILL_BATCH = 4096;
 
-interface List extends Stretch<number> {
+interface List extends SegmentRange<number> {
   readonly slot: number;
 }
 
@@ -39,17 +39,17 @@ interface Reports {
   path: { slot: number; layer: number }[];
 }
 
-export class GraphCopy implements Resident {
+export class CachedGraph implements IndexCacheEntry {
   readonly owners = new Owners();
   /** Room for k-means to work in. */
   readonly points: PointList;
-  private loadedPiecemeal = 0;
+  private loadedOnDemand = 0;
 
   /** The berth's copy, brought to the state of `header`. */
-  static async of(berth: Berth<GraphCopy>, index: Index, header: Header): Promise<GraphCopy> {
-    const { copy } = berth;
-    if (copy && header.stamp && (copy.history.stamp === header.stamp || (await copy.moveTo(index, header))))
-      return copy;
+  static async of(cacheSlot: CacheSlot<CachedGraph>, index: Index, header: VectorHeader): Promise<CachedGraph> {
+    const graph = cacheSlot.cached;
+    if (graph && header.stamp && (graph.history.stamp === header.stamp || (await graph.moveTo(index, header))))
+      return graph;
     const reports: Reports = { missing: [], relinked: new Set(), path: [] };
     const host: Host = {
       missing: (slot) => reports.missing.push(slot),
@@ -57,9 +57,9 @@ export class GraphCopy implements Resident {
       expanded: (slot, layer) => reports.path.push({ slot, layer }),
     };
     const space = await Space.create(header.dimensions, host, metricOf(index) === 'dotproduct');
-    const fresh = new GraphCopy(space, reports, topLevelOf(index), { stamp: header.stamp, steps: [] });
-    fresh.reserve(shapeOf(header).slots);
-    return (berth.copy = fresh);
+    const fresh = new CachedGraph(space, reports, topLevelOf(index), { stamp: header.stamp, changes: [] });
+    fresh.reserve(graphMetaOf(header).slots);
+    return (cacheSlot.cached = fresh);
   }
 
   private constructor(
@@ -90,7 +90,7 @@ export class GraphCopy implements Resident {
     return space.put(space.allocated(space.kernel.claimFrame(slot, this.levelOf(slot))), source, at);
   }
 
-  forget(slots: Iterable<number>): void {
+  invalidate(slots: Iterable<number>): void {
     for (const slot of slots) {
       this.space.kernel.setState(slot, UNKNOWN);
       this.owners.clear(slot);
@@ -106,16 +106,16 @@ export class GraphCopy implements Resident {
   }
 
   /** Repeats a search of the kernel until it misses nothing. Returns how many it found. */
-  async complete(index: Index, header: Header, search: () => number): Promise<number> {
+  async complete(index: Index, header: VectorHeader, search: () => number): Promise<number> {
     for (;;) {
       this.reports.missing = [];
       const found = search();
       if (found >= 0) return found;
       const { missing } = this.reports;
-      this.loadedPiecemeal += missing.length;
-      const { slots } = shapeOf(header);
-      const fits = slots * (this.space.pointBytes + NODE_BYTES) * 1.25 < index.residents.budget;
-      if (fits && this.loadedPiecemeal > slots * FILL_AFTER) await this.fill(index, slots);
+      this.loadedOnDemand += missing.length;
+      const { slots } = graphMetaOf(header);
+      const fits = slots * (this.space.pointBytes + NODE_BYTES) * 1.25 < index.indexCache.budget;
+      if (fits && this.loadedOnDemand > slots * FILL_AFTER) await this.fill(index, slots);
       else await this.load(index, missing);
     }
   }
@@ -127,7 +127,7 @@ export class GraphCopy implements Resident {
     if (!unknown.length) return;
     const keys = toUids(unknown);
     const [codes, links] = await Promise.all([listsOf(index, CODES, keys), listsOf(index, LINKS, keys)]);
-    this.forget(keys);
+    this.invalidate(keys);
     for (const list of codes) this.takeCode(list);
     for (const list of links) this.takeLinks(list);
     for (const slot of keys) kernel.setState(slot, this.owners.has(slot) ? LIVE : VACANT);
@@ -140,9 +140,9 @@ export class GraphCopy implements Resident {
         index,
         Array.from({ length: Math.min(FILL_BATCH, slots - done) }, (_, i) => done + i + 1),
       );
-      if (task.due) await task.pause();
+      if (task.shouldYield) await task.yield();
     }
-    this.loadedPiecemeal = 0;
+    this.loadedOnDemand = 0;
   }
 
   private takeCode({ slot, segment, from, to }: List): void {
@@ -163,12 +163,12 @@ export class GraphCopy implements Resident {
   }
 
   /** False when the journals do not tell what differs. */
-  async moveTo(index: Index, header: Header): Promise<boolean> {
+  async moveTo(index: Index, header: VectorHeader): Promise<boolean> {
     const history = await readHistory(index, header.stamp);
-    const steps = stepsBetween(this.history, history);
-    if (!steps) return false;
-    this.reserve(shapeOf(header).slots);
-    for (const step of steps) this.forget(step.slots);
+    const changes = changesBetween(this.history, history);
+    if (!changes) return false;
+    this.reserve(graphMetaOf(header).slots);
+    for (const change of changes) this.invalidate(change.slots);
     this.history = history;
     return true;
   }

@@ -1,42 +1,42 @@
 // One write to a graph: changes the copy in memory, and writes the postings that differ.
 
-import { newStamp, type Header } from '../header.js';
-import type { Edit, Entry } from '../method.js';
+import { newStamp, type VectorHeader } from '../header.js';
+import type { QuantizedVector, VectorEdit } from '../method.js';
 import { metricOf } from '../options.js';
-import { LIVE, VACANT, type GraphCopy } from './cached-graph.js';
-import { record } from './change-log.js';
-import { CODES, FREE, LINKS, shapeOf, SLOTS, type Shape } from './layout.js';
+import { LIVE, VACANT, type CachedGraph } from './cached-graph.js';
+import { appendChange } from './change-log.js';
+import { CODES, FREE, graphMetaOf, LINKS, SLOTS, type GraphMeta } from './layout.js';
 import { ranksByLocality } from './locality.js';
 
 /** The beam of the search for the nodes that link to a removed one. */
 const REMOVAL_WIDTH = 64;
 
 export class GraphEditor {
-  private readonly shape: Shape;
+  private readonly meta: GraphMeta;
   private readonly freed: number[] = [];
   /** Slots whose code or owners changed. Those whose links changed are in the copy's reports. */
   private readonly changed = new Set<number>();
 
   constructor(
-    private readonly copy: GraphCopy,
-    private readonly edit: Edit,
+    private readonly graph: CachedGraph,
+    private readonly edit: VectorEdit,
     /** The beam of the search for a new node's links. */
     private readonly width: number,
   ) {
-    this.shape = shapeOf(edit.header);
+    this.meta = graphMetaOf(edit.header);
   }
 
-  async apply(): Promise<Pick<Header, 'stamp' | 'own'>> {
-    const { relinked } = this.copy.reports;
+  async apply(): Promise<Pick<VectorHeader, 'stamp' | 'methodState'>> {
+    const { relinked } = this.graph.reports;
     try {
       for (const [uid, slot] of await this.readRemovals()) {
         await this.remove(uid, slot);
-        await this.edit.breathe(1);
+        await this.edit.yieldIfNeeded(1);
       }
       await this.insertAll();
       return this.finish();
     } catch (error) {
-      this.copy.forget([...this.changed, ...relinked]);
+      this.graph.invalidate([...this.changed, ...relinked]);
       throw error;
     } finally {
       relinked.clear();
@@ -62,89 +62,89 @@ export class GraphEditor {
         if (slots.length === count) break;
       }
     }
-    for (let slot = this.shape.slots; slots.length < count;) slots.push(++slot);
+    for (let slot = this.meta.slots; slots.length < count;) slots.push(++slot);
     return Uint32Array.from(slots).sort();
   }
 
   private search(entry: number, top: number, layer: number, width: number): Promise<number> {
     const { index, header } = this.edit;
-    const { copy } = this;
-    return copy.complete(index, header, () => copy.space.kernel.search(entry, top, layer, width, 0));
+    const { graph } = this;
+    return graph.complete(index, header, () => graph.space.kernel.search(entry, top, layer, width, 0));
   }
 
   private async insertAll(): Promise<void> {
-    const { copy, shape } = this;
-    const { index, header, added, out, breathe } = this.edit;
+    const { graph, meta } = this;
+    const { index, header, added, out, yieldIfNeeded } = this.edit;
     const vacancies = await this.vacancies(added.length);
-    const training = { points: copy.points, dimensions: header.dimensions, metric: metricOf(index), breathe };
+    const training = { points: graph.points, dimensions: header.dimensions, metric: metricOf(index), yieldIfNeeded };
     const ranks = await ranksByLocality(
       added.map(({ code }) => code),
       training,
     );
-    copy.reserve(vacancies.at(-1) ?? 0);
-    const before = shape.slots;
+    graph.reserve(vacancies.at(-1) ?? 0);
+    const before = meta.slots;
     for (const [i, entry] of added.entries()) {
       await this.insert(entry, vacancies[ranks[i]]);
-      await breathe(1);
+      await yieldIfNeeded(1);
     }
     for (const slot of vacancies) {
-      const taken = copy.space.kernel.stateOf(slot) === LIVE;
+      const taken = graph.space.kernel.stateOf(slot) === LIVE;
       if (taken && slot <= before) out.run<number>(FREE).delete(0, slot);
-      if (!taken && slot > before && slot < shape.slots) out.run<number>(FREE).set(0, slot);
+      if (!taken && slot > before && slot < meta.slots) out.run<number>(FREE).set(0, slot);
     }
   }
 
-  private async insert({ uid, code }: Entry, vacancy: number): Promise<void> {
+  private async insert({ uid, code }: QuantizedVector, vacancy: number): Promise<void> {
     const { out } = this.edit;
     const slot = await this.slotFor(code, vacancy);
     this.changed.add(slot);
-    this.copy.owners.add(slot, uid);
+    this.graph.owners.add(slot, uid);
     out.run<number>(CODES).set(slot, uid);
     out.run<number>(SLOTS).set(uid, slot);
   }
 
   /** The node that has this code, which is made in the vacant `slot` if there is none. */
   private async slotFor(code: Uint8Array, slot: number): Promise<number> {
-    const { copy, shape, width } = this;
-    const { kernel } = copy.space;
-    const { entry } = shape;
-    const top = entry ? copy.levelOf(entry) : -1;
-    kernel.aimAt(copy.space.borrowPoint(code));
+    const { graph, meta, width } = this;
+    const { kernel } = graph.space;
+    const { entry } = meta;
+    const top = entry ? graph.levelOf(entry) : -1;
+    kernel.aimAt(graph.space.borrowPoint(code));
     if (entry) {
-      await copy.load(this.edit.index, [entry]);
+      await graph.load(this.edit.index, [entry]);
       await this.search(entry, top, 0, width);
-      if (copy.space.holds(kernel.frameOf(kernel.foundSlot(0)), code)) return kernel.foundSlot(0);
+      if (graph.space.holds(kernel.frameOf(kernel.foundSlot(0)), code)) return kernel.foundSlot(0);
     }
     this.occupy(slot, code);
-    const level = copy.levelOf(slot);
+    const level = graph.levelOf(slot);
     for (let layer = 0; layer <= Math.min(level, top); layer++) {
       if (layer) await this.search(entry, top, layer, width);
       kernel.link(slot, layer);
     }
-    if (level > top) shape.entry = slot;
+    if (level > top) meta.entry = slot;
     return slot;
   }
 
   private occupy(slot: number, code: Uint8Array): void {
-    const { copy, shape } = this;
+    const { graph, meta } = this;
     const { out } = this.edit;
-    shape.slots = Math.max(shape.slots, slot);
-    copy.reports.relinked.add(slot);
-    copy.place(slot, code);
-    copy.space.kernel.setState(slot, LIVE);
+    meta.slots = Math.max(meta.slots, slot);
+    graph.reports.relinked.add(slot);
+    graph.place(slot, code);
+    graph.space.kernel.setState(slot, LIVE);
     out.run<number>(CODES).set(slot, 0).raw(code);
   }
 
   private async remove(uid: number, slot: number): Promise<void> {
     const { index, out } = this.edit;
-    await this.copy.load(index, [slot]);
+    await this.graph.load(index, [slot]);
     this.changed.add(slot);
     out.run<number>(CODES).delete(slot, uid);
     out.run<number>(SLOTS).delete(uid, slot);
-    this.copy.owners.remove(slot, uid);
-    if (this.copy.owners.has(slot)) return;
+    this.graph.owners.remove(slot, uid);
+    if (this.graph.owners.has(slot)) return;
     const successor = await this.unlink(slot);
-    if (slot === this.shape.entry) this.shape.entry = successor || (await this.anyLiveSlot());
+    if (slot === this.meta.entry) this.meta.entry = successor || (await this.anyLiveSlot());
     out.run<number>(CODES).delete(slot, 0);
     out.run<number>(LINKS).delete(slot, 0);
     out.run<number>(FREE).set(0, slot);
@@ -153,11 +153,11 @@ export class GraphEditor {
 
   /** Takes a node out of every layer. Returns its nearest in the highest layer that has another node, or 0. */
   private async unlink(slot: number): Promise<number> {
-    const { kernel } = this.copy.space;
+    const { kernel } = this.graph.space;
     let successor = 0;
     kernel.setState(slot, VACANT);
     kernel.aimAt(kernel.frameOf(slot));
-    for (let layer = this.copy.levelOf(slot); layer >= 0; layer--) {
+    for (let layer = this.graph.levelOf(slot); layer >= 0; layer--) {
       const found = await this.search(slot, layer, layer, REMOVAL_WIDTH);
       if (found > 1) successor ||= kernel.foundSlot(kernel.foundSlot(0) === slot ? 1 : 0);
       kernel.unlink(slot, layer);
@@ -166,23 +166,23 @@ export class GraphEditor {
   }
 
   private async anyLiveSlot(): Promise<number> {
-    for (let slot = 1; slot <= this.shape.slots; slot++) {
-      await this.copy.load(this.edit.index, [slot]);
-      if (this.copy.space.kernel.stateOf(slot) === LIVE) return slot;
+    for (let slot = 1; slot <= this.meta.slots; slot++) {
+      await this.graph.load(this.edit.index, [slot]);
+      if (this.graph.space.kernel.stateOf(slot) === LIVE) return slot;
     }
     return 0;
   }
 
-  private finish(): Pick<Header, 'stamp' | 'own'> {
-    const { copy, shape, changed } = this;
+  private finish(): Pick<VectorHeader, 'stamp' | 'methodState'> {
+    const { graph, meta, changed } = this;
     const { out, header } = this.edit;
     const links = out.run<number>(LINKS);
-    for (const slot of Uint32Array.from(copy.reports.relinked).sort()) {
+    for (const slot of Uint32Array.from(graph.reports.relinked).sort()) {
       changed.add(slot);
-      if (copy.space.kernel.stateOf(slot) === LIVE) copy.writeLinks(links.set(slot, 0), slot);
+      if (graph.space.kernel.stateOf(slot) === LIVE) graph.writeLinks(links.set(slot, 0), slot);
     }
-    const step = { stamp: newStamp(), parent: header.stamp, slots: Uint32Array.from(changed) };
-    copy.history = record(out, ++shape.version, copy.history, step);
-    return { stamp: step.stamp, own: [shape.entry, shape.slots, shape.version] };
+    const change = { stamp: newStamp(), parent: header.stamp, slots: Uint32Array.from(changed) };
+    graph.history = appendChange(out, ++meta.version, graph.history, change);
+    return { stamp: change.stamp, methodState: [meta.entry, meta.slots, meta.version] };
   }
 }

@@ -1,29 +1,29 @@
 import { ByteReader, NO_BYTES } from '../../../base/bytes.js';
 import type { Index } from '../../contract.js';
-import type { Header } from '../header.js';
-import { eachPosting, verifyPlaces } from '../verify.js';
-import { CODES, FREE, levelOf, LINKS, readSlots, shapeOf, SLOTS, topLevelOf } from './layout.js';
+import type { VectorHeader } from '../header.js';
+import { eachPosting, verifyLocations } from '../verify.js';
+import { CODES, FREE, graphMetaOf, levelOf, LINKS, readSlots, SLOTS, topLevelOf } from './layout.js';
 
 export async function inspectGraph(
   index: Index,
-  header: Header,
+  header: VectorHeader,
   visit: (uid: number, code: Uint8Array) => void,
 ): Promise<string[]> {
   const live = new Set<number>();
   const owned = new Set<number>();
-  const places = new Set<string>();
+  const locations = new Set<string>();
   let code = NO_BYTES;
   await eachPosting(index, CODES, (slot, uid, payload) => {
     (uid ? owned : live).add(slot);
     if (!uid) code = payload;
     else if (live.has(slot)) {
-      places.add(`${uid} ${slot}`);
+      locations.add(`${uid} ${slot}`);
       visit(uid, code);
     }
   });
 
-  const problems = await verifyPlaces(index, SLOTS, places);
-  const { entry, slots } = shapeOf(header);
+  const problems = await verifyLocations(index, SLOTS, locations);
+  const { entry, slots } = graphMetaOf(header);
   const free = await index.run<number>(FREE).uids(0);
   if (owned.size !== live.size) problems.push(`it has ${live.size} codes, but ${owned.size} are in use`);
   if (live.size && !live.has(entry)) problems.push('its entry point is vacant');

@@ -12,16 +12,16 @@
 
 import type { ByteReader, ByteWriter } from '../../../base/bytes.js';
 import type { Index } from '../../contract.js';
-import type { Header } from '../header.js';
+import type { VectorHeader } from '../header.js';
 import { numberOption } from '../options.js';
 
 export const CODES = 'codes';
 export const LINKS = 'links';
 export const SLOTS = 'slots';
 export const FREE = 'free';
-export const JOURNAL = 'journal';
+export const CHANGE_LOG = 'journal';
 
-export interface Shape {
+export interface GraphMeta {
   /** Where searches start, or 0. */
   entry: number;
   /** The highest slot in use or free. */
@@ -30,7 +30,7 @@ export interface Shape {
   version: number;
 }
 
-export function shapeOf({ own: [entry = 0, slots = 0, version = 0] }: Header): Shape {
+export function graphMetaOf({ methodState: [entry = 0, slots = 0, version = 0] }: VectorHeader): GraphMeta {
   return { entry, slots, version };
 }
 

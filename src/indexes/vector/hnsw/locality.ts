@@ -14,7 +14,7 @@ export async function ranksByLocality(codes: readonly Uint8Array[], training: Tr
   const groups = centroids.map((): number[] => []);
   for (const [i, code] of codes.entries()) {
     groups[training.points.nearest(code)].push(i);
-    await training.breathe();
+    await training.yieldIfNeeded();
   }
   const ranks = new Uint32Array(codes.length);
   groups.flat().forEach((i, rank) => (ranks[i] = rank));

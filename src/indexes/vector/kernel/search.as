@@ -7,13 +7,13 @@ import { DEGREE, LIVE, UNKNOWN, firstVisit, forgetVisits, frameOf, linkAt, links
 import { ENTRY, distanceAt, isExpanded, rankIn, setExpanded, slotAt } from './ranking';
 
 /** The most entries that a beam can hold. */
-export const WIDEST: u32 = 4096;
+export const MAX_BEAM_WIDTH: u32 = 4096;
 /** A single greedy walk through the upper layers is easily trapped in the wrong cluster. */
 const DESCENT_WIDTH: u32 = 4;
 /** Beyond so many misses, and one more for each entry of the beam, a search is likely to be on the wrong track. */
-const MOST_MISSED: u32 = 16;
+const MAX_MISSED: u32 = 16;
 
-export const beam = memory.data(<i32>ENTRY * (WIDEST + 1), 16);
+export const beam = memory.data(<i32>ENTRY * (MAX_BEAM_WIDTH + 1), 16);
 const distances = memory.data(8 * DEGREE, 16);
 
 export let beamSize: u32 = 0;
@@ -69,7 +69,7 @@ function searchLayer(layer: u32, width: u32, most: u32): void {
     firstVisit(foundSlot(visitCount));
     store<u32>(visited + 4 * visitCount, foundSlot(visitCount));
   }
-  for (let rank: u32 = 0; rank < beamSize && missed < MOST_MISSED + beamSize;) {
+  for (let rank: u32 = 0; rank < beamSize && missed < MAX_MISSED + beamSize;) {
     if (isExpanded(beam, rank)) {
       rank++;
       continue;

@@ -1,13 +1,13 @@
-import type { Resident } from '../../../posting/cache.js';
+import type { IndexCacheEntry } from '../../../posting/cache.js';
 import type { Index } from '../../contract.js';
-import type { Berth } from '../cache-slot.js';
-import type { Header } from '../header.js';
+import type { CacheSlot } from '../cache-slot.js';
+import type { VectorHeader } from '../header.js';
 import { PointList } from '../point-list.js';
 import { Space } from '../space.js';
 import { readClusters, type Cluster } from './layout.js';
 
 /** The centroids in memory. Members are read from their blocks each time. */
-export class Centroids implements Resident {
+export class Centroids implements IndexCacheEntry {
   /** The state that `clusters` is true of, or 0 while they are changing. */
   stamp = 0;
   /** In ascending id. */
@@ -17,16 +17,16 @@ export class Centroids implements Resident {
   readonly trial: PointList;
 
   /** The berth's centroids, brought to the state of `header`. */
-  static async of(berth: Berth<Centroids>, index: Index, header: Header): Promise<Centroids> {
-    let { copy } = berth;
-    if (copy?.space.dimensions !== header.dimensions) {
-      copy = berth.copy = new Centroids(await Space.create(header.dimensions));
+  static async of(cacheSlot: CacheSlot<Centroids>, index: Index, header: VectorHeader): Promise<Centroids> {
+    let { cached } = cacheSlot;
+    if (cached?.space.dimensions !== header.dimensions) {
+      cached = cacheSlot.cached = new Centroids(await Space.create(header.dimensions));
     }
-    if (!header.stamp || copy.stamp !== header.stamp) {
-      copy.replace(header.stamp ? await readClusters(index) : []);
-      copy.stamp = header.stamp;
+    if (!header.stamp || cached.stamp !== header.stamp) {
+      cached.replace(header.stamp ? await readClusters(index) : []);
+      cached.stamp = header.stamp;
     }
-    return copy;
+    return cached;
   }
 
   private constructor(readonly space: Space) {

@@ -2,22 +2,22 @@
 // and its nearest neighbours are replaced by k-means of their members, and one that has dwindled hands its members on.
 
 import { toUids } from '../../../posting/uids.js';
-import { newStamp, type Header } from '../header.js';
+import { newStamp, type VectorHeader } from '../header.js';
 import { kMeans } from '../k-means.js';
-import type { Edit, Entry } from '../method.js';
+import type { QuantizedVector, VectorEdit } from '../method.js';
 import { metricOf, numberOption } from '../options.js';
 import type { Centroids } from './centroids.js';
 import { CENTROIDS, CLUSTERS, codesIn, MEMBERS, type Cluster } from './layout.js';
 
-const SMALLEST_TARGET = 8;
-const USUAL_TARGET = 64;
+const MIN_CLUSTER_SIZE = 8;
+const DEFAULT_CLUSTER_SIZE = 64;
 /** Retraining a cluster alone would leave its old borders where they were. */
 const RETRAINED_NEIGHBOURS = 4;
 
 /** What this write does to one cluster. */
 interface Delta {
   readonly left: Set<number>;
-  readonly joined: Entry[];
+  readonly joined: QuantizedVector[];
 }
 
 export class ClusterEditor {
@@ -28,26 +28,28 @@ export class ClusterEditor {
 
   constructor(
     private readonly centroids: Centroids,
-    private readonly edit: Edit,
+    private readonly edit: VectorEdit,
   ) {
-    const { count, own } = edit.header;
+    const { count, methodState } = edit.header;
     const wanted = numberOption(edit.index, 'numClusters');
-    this.nextId = own[0] ?? 1;
-    this.target = wanted ? Math.max(count / wanted, SMALLEST_TARGET) : Math.max(Math.sqrt(count) / 2, USUAL_TARGET);
+    this.nextId = methodState[0] ?? 1;
+    this.target = wanted
+      ? Math.max(count / wanted, MIN_CLUSTER_SIZE)
+      : Math.max(Math.sqrt(count) / 2, DEFAULT_CLUSTER_SIZE);
   }
 
-  async apply(): Promise<Pick<Header, 'stamp' | 'own'>> {
+  async apply(): Promise<Pick<VectorHeader, 'stamp' | 'methodState'>> {
     const { centroids } = this;
-    const { added, removed, breathe } = this.edit;
+    const { added, removed, yieldIfNeeded } = this.edit;
     await this.remove();
-    await breathe(removed.length);
+    await yieldIfNeeded(removed.length);
     if (centroids.clusters.length) {
       await this.assign(added, 1);
       await this.rebalance();
     } else await this.train(added, 1);
     for (const [id, delta] of this.deltas) await this.write(id, delta);
     centroids.stamp ||= newStamp();
-    return { stamp: centroids.stamp, own: [this.nextId] };
+    return { stamp: centroids.stamp, methodState: [this.nextId] };
   }
 
   private deltaOf(id: number): Delta {
@@ -70,11 +72,11 @@ export class ClusterEditor {
   }
 
   /** Puts each member in the nearest cluster, and reports `done` for each. */
-  private async assign(members: readonly Entry[], done = 0): Promise<void> {
+  private async assign(members: readonly QuantizedVector[], done = 0): Promise<void> {
     const { clusters, points } = this.centroids;
     for (const member of members) {
       this.deltaOf(clusters[points.nearest(member.code)].id).joined.push(member);
-      await this.edit.breathe(done);
+      await this.edit.yieldIfNeeded(done);
     }
   }
 
@@ -105,7 +107,7 @@ export class ClusterEditor {
   }
 
   /** Removes a cluster, and returns its members. */
-  private async dissolve(cluster: Cluster): Promise<Entry[]> {
+  private async dissolve(cluster: Cluster): Promise<QuantizedVector[]> {
     const { index, header, out } = this.edit;
     const { id } = cluster;
     const { left, joined: members } = this.deltaOf(id);
@@ -124,10 +126,10 @@ export class ClusterEditor {
   }
 
   /** Adds centroids for members that are in no cluster, and assigns them. */
-  private async train(members: readonly Entry[], done = 0): Promise<void> {
+  private async train(members: readonly QuantizedVector[], done = 0): Promise<void> {
     const { centroids } = this;
-    const { index, header, out, breathe } = this.edit;
-    const training = { points: centroids.trial, dimensions: header.dimensions, metric: metricOf(index), breathe };
+    const { index, header, out, yieldIfNeeded } = this.edit;
+    const training = { points: centroids.trial, dimensions: header.dimensions, metric: metricOf(index), yieldIfNeeded };
     const codes = members.map((member) => member.code);
     const trained = await kMeans(codes, Math.max(1, Math.round(codes.length / this.target)), training);
     const older = centroids.clusters;
@@ -160,6 +162,6 @@ export class ClusterEditor {
       const payload = out.run<number>(MEMBERS).set(id, uid);
       while (joined[i]?.uid === uid) payload.raw(joined[i++].code);
     }
-    await this.edit.breathe();
+    await this.edit.yieldIfNeeded();
   }
 }

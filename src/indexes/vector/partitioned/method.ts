@@ -2,21 +2,21 @@
 
 import type { Segment } from '../../../posting/segment.js';
 import type { Index } from '../../contract.js';
-import { oneOf, wholeNumber } from '../../options.js';
-import { inBerth, type Berth } from '../cache-slot.js';
-import type { Header } from '../header.js';
+import { enumOption, integerOption } from '../../options.js';
+import { withCacheSlot, type CacheSlot } from '../cache-slot.js';
+import type { VectorHeader } from '../header.js';
 import { hnsw } from '../hnsw/method.js';
-import type { Candidate, Edit, Found, Method, Request } from '../method.js';
+import type { AnnMethod, AnnRequest, AnnResult, Candidate, VectorEdit } from '../method.js';
 import { metricOf } from '../options.js';
 import { PEAK_BYTES } from '../quantization.js';
 import type { Space } from '../space.js';
-import { eachPosting, verifyPlaces } from '../verify.js';
+import { eachPosting, verifyLocations } from '../verify.js';
 import { Centroids } from './centroids.js';
 import { ClusterEditor } from './editor.js';
 import { CENTROIDS, CLUSTERS, codesIn, MEMBERS, readClusters } from './layout.js';
 
 /** Unless told an effort, a search reads this many times as far as the last cluster that gave a wanted vector… */
-const PATIENCE = 3;
+const PROBE_FACTOR = 3;
 /** …and this many clusters more. */
 const EXTRA_CLUSTERS = 16;
 /** Clusters read between two looks at the result, at most. */
@@ -27,30 +27,31 @@ interface Member extends Candidate {
   readonly rank: number;
 }
 
-export function partitioned(): Method {
+export function partitioned(): AnnMethod {
   return {
     name: 'partitioned',
     aliases: ['partionedhnsw'],
     // Dgraph keeps a graph in each cluster, so its schemas may have the options of one. They change nothing here.
-    options: { numClusters: wholeNumber(65_536), partitionStratOpt: oneOf(['kmeans']), ...hnsw().options },
+    options: { numClusters: integerOption(65_536), partitionStratOpt: enumOption(['kmeans']), ...hnsw().options },
     runs: [CENTROIDS, MEMBERS, CLUSTERS],
-    places: CLUSTERS,
+    locationRun: CLUSTERS,
     edit,
-    search: (request) => inBerth(request.index, 0, (berth: Berth<Centroids>) => search(berth, request)),
+    search: (request) =>
+      withCacheSlot(request.index, 0, (cacheSlot: CacheSlot<Centroids>) => search(cacheSlot, request)),
     inspect,
   };
 }
 
-function edit(edit: Edit): ReturnType<Method['edit']> {
+function edit(edit: VectorEdit): ReturnType<AnnMethod['edit']> {
   const { index, header, added, removed } = edit;
-  return inBerth(index, added.length + removed.length, async (berth: Berth<Centroids>) =>
-    new ClusterEditor(await Centroids.of(berth, index, header), edit).apply(),
+  return withCacheSlot(index, added.length + removed.length, async (cacheSlot: CacheSlot<Centroids>) =>
+    new ClusterEditor(await Centroids.of(cacheSlot, index, header), edit).apply(),
   );
 }
 
-async function search(berth: Berth<Centroids>, request: Request): Promise<Found> {
+async function search(cacheSlot: CacheSlot<Centroids>, request: AnnRequest): Promise<AnnResult> {
   const { index, header, wanted, width, effort } = request;
-  const { space, points, clusters } = await Centroids.of(berth, index, header);
+  const { space, points, clusters } = await Centroids.of(cacheSlot, index, header);
   const { task } = index.column;
   space.aim(request.vector, metricOf(index));
   const order = points.ranked().map((position, rank) => ({ id: clusters[position].id, rank }));
@@ -68,12 +69,12 @@ async function search(berth: Berth<Centroids>, request: Request): Promise<Found>
     });
     read += round.length;
     const lastUseful = best.slice(0, wanted).reduce((last, { rank }) => Math.max(last, rank), 0);
-    goal = effort ?? PATIENCE * lastUseful + EXTRA_CLUSTERS;
+    goal = effort ?? PROBE_FACTOR * lastUseful + EXTRA_CLUSTERS;
     if (best.length < width) goal = Math.max(goal, read + 1);
-    if (task.due) await task.pause();
+    if (task.shouldYield) await task.yield();
   }
   const path = order.slice(0, read).map(({ id }) => ({ cluster: id }));
-  const trace = request.traced ? { kernel: space.flavour, clusters: order.length, comparisons, path } : undefined;
+  const trace = request.traced ? { kernel: space.variant, clusters: order.length, comparisons, path } : undefined;
   return { candidates: best, trace };
 }
 
@@ -104,12 +105,12 @@ function mergeCandidates(sorted: Member[], more: readonly Member[], count: numbe
   return [...sorted, ...more].sort((a, b) => a.distance - b.distance).slice(0, count);
 }
 
-async function inspect(index: Index, header: Header, visit: (uid: number, code: Uint8Array) => void) {
+async function inspect(index: Index, header: VectorHeader, visit: (uid: number, code: Uint8Array) => void) {
   const ids = new Set((await readClusters(index)).map(({ id }) => id));
-  const places = new Set<string>();
+  const locations = new Set<string>();
   await eachPosting(index, MEMBERS, (id, uid, payload) => {
-    places.add(`${uid} ${id}`);
+    locations.add(`${uid} ${id}`);
     if (ids.has(id)) for (const code of codesIn(payload, header.dimensions)) visit(uid, code);
   });
-  return verifyPlaces(index, CLUSTERS, places);
+  return verifyLocations(index, CLUSTERS, locations);
 }

@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
 import { parseQuery } from '../../../../src/dql.js';
-import { KnownTrees } from '../../../../src/engine/read/validated-trees.js';
+import { ValidatedTrees } from '../../../../src/engine/read/validated-trees.js';
 
 const text = '{ q(func: eq(name, "Ada"), first: 5) @filter(uid(0x1)) { name distance(home, [1, 2]) } }';
 
 function isKnown(change) {
-  const known = new KnownTrees();
+  const known = new ValidatedTrees();
   known.add(parseQuery(text));
   return known.has(JSON.parse(change(JSON.stringify(parseQuery(text)))));
 }

@@ -1,7 +1,7 @@
 // Shapes that share edges and corners, which random ones never do.
 
 import { expect, test } from 'vitest';
-import { finishAtOnce } from '../../../../src/base/coroutine.js';
+import { runToCompletion } from '../../../../src/base/coroutine.js';
 import { Shape } from '../../../../src/indexes/geo/shape.js';
 import { Viewport } from '../../../../src/indexes/geo/viewport.js';
 import { line, point, polygon, ring, square } from '../../../support/geo-shapes.js';
@@ -47,11 +47,14 @@ test.each([
     true,
     true,
   ],
-])('a polygon and %s', (_, outer, inner, covers, meets) => {
+])('a polygon and %s', (_, outer, inner, covers, intersects) => {
   const [a, b] = [new Shape(outer), new Shape(inner)];
-  expect({ covers: finishAtOnce(a.covers(b)), meets: [finishAtOnce(a.meets(b)), finishAtOnce(b.meets(a))] }).toEqual({
+  expect({
+    covers: runToCompletion(a.covers(b)),
+    intersects: [runToCompletion(a.intersects(b)), runToCompletion(b.intersects(a))],
+  }).toEqual({
     covers,
-    meets: [meets, meets],
+    intersects: [intersects, intersects],
   });
 });
 
@@ -65,6 +68,6 @@ test.each([
   ['an edge that bulges over it', [-10, 49, 10, 51], line([-30, 50], [30, 50]), false],
   ['a line along the equator under it', [0, 0, 10, 10], line([-20, 0], [20, 0]), true],
   ['a polygon around the pole that it holds', [-180, -90, 180, -89], slitCap, true],
-])('a viewport and %s', (_, box, geometry, meets) => {
-  expect(finishAtOnce(new Viewport(...box).meets(new Shape(geometry)))).toBe(meets);
+])('a viewport and %s', (_, box, geometry, intersects) => {
+  expect(runToCompletion(new Viewport(...box).intersects(new Shape(geometry)))).toBe(intersects);
 });

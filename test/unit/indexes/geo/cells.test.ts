@@ -1,9 +1,9 @@
 import { S2 } from 's2-geometry';
 import { s2 } from 's2js';
 import { expect, test } from 'vitest';
-import { finishAtOnce } from '../../../../src/base/coroutine.js';
+import { runToCompletion } from '../../../../src/base/coroutine.js';
 import { firstLeaf, leafAt, leafIndexes, rangesOf } from '../../../../src/indexes/geo/cells.js';
-import { coverCap, coverRegion, GRID_SIDE, MAX_CELLS } from '../../../../src/indexes/geo/covering.js';
+import { coverCap, coverRegion, GRID_SIDE, MAX_COVERING_CELLS } from '../../../../src/indexes/geo/covering.js';
 import { Shape } from '../../../../src/indexes/geo/shape.js';
 import { toVector } from '../../../../src/values/geo/sphere.js';
 import { s2Point } from '../../../support/geo-oracle.js';
@@ -19,7 +19,7 @@ function covers(cells, position) {
   );
 }
 
-const cover = (region) => finishAtOnce(coverRegion(region));
+const cover = (region) => runToCompletion(coverRegion(region));
 
 test('leaf cells have the unsigned positions of the reference on all six faces', () => {
   const maker = new ShapeMaker(1);
@@ -67,7 +67,7 @@ test('the covering of a shape is small and holds its vertices', () => {
     const geometry = maker.geometry(maker.pick(TYPES), maker.pick(HOT_SPOTS), maker.pick(SCALES));
     const cells = cover(new Shape(geometry));
     const numbers = geometry.coordinates.flat(3);
-    expect(cells.length).toBeLessThanOrEqual(MAX_CELLS);
+    expect(cells.length).toBeLessThanOrEqual(MAX_COVERING_CELLS);
     for (let at = 0; at < numbers.length; at += 2) expect(covers(cells, numbers.slice(at, at + 2))).toBe(true);
   }
 });

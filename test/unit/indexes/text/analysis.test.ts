@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { ANALYZER_VERSION, analyzerFor, tokensOf } from '../../../../src/indexes/text/analysis/analyzer.js';
 import { languageOf } from '../../../../src/indexes/text/analysis/languages.js';
 import { termsOf } from '../../../../src/indexes/text/index.js';
-import { WithinEdits } from '../../../../src/indexes/text/term-matcher.js';
+import { FuzzyMatcher } from '../../../../src/indexes/text/term-matcher.js';
 
 const terms = (kind, text, lang = '', options = {}) =>
   tokensOf(analyzerFor(kind, options, lang), text)
@@ -126,10 +126,10 @@ test('edit distance is right whatever was measured before', () => {
   const word = fc.string({ unit: fc.constantFrom('a', 'b', '𐐨'), maxLength: 5 });
   fc.assert(
     fc.property(word, fc.array(word), fc.nat(3), (typed, others, edits) => {
-      const likeness = new WithinEdits(typed, edits);
+      const termMatcher = new FuzzyMatcher(typed, edits);
       for (const other of others) {
         const distance = levenshtein(typed, other);
-        expect(likeness.closeness(other)).toBe(distance <= edits ? 1 / (1 + distance) : 0);
+        expect(termMatcher.similarity(other)).toBe(distance <= edits ? 1 / (1 + distance) : 0);
       }
     }),
     { seed: 3, numRuns: 300 },

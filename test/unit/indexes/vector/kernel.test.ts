@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { encode } from '../../../../src/indexes/vector/quantization.js';
+import { quantize } from '../../../../src/indexes/vector/quantization.js';
 import { Space } from '../../../../src/indexes/vector/space.js';
 import { KINDS, METRICS, range, seeded, SHAPES, trueDistance } from '../../../support/vector-data.js';
 import { newCache, State } from './state.js';
@@ -11,7 +11,7 @@ test.each([1, 3, 16, 17, 100, 1536, 16_384])(
   async (dimensions) => {
     const random = seeded(dimensions);
     const space = await Space.create(dimensions);
-    expect(space.flavour).toBe('simd');
+    expect(space.variant).toBe('simd');
     // Equal numbers give the largest sum that the kernel can meet.
     const flat = new Float32Array(dimensions).fill(-2);
     const pairs = [[flat, flat], ...range(20).map(() => [random.vector(dimensions), random.vector(dimensions)])];
@@ -20,7 +20,7 @@ test.each([1, 3, 16, 17, 100, 1536, 16_384])(
         const exact = trueDistance(metric, target, vector);
         const expected = { euclidean: exact ** 2, cosine: 2 * exact, dotproduct: exact }[metric];
         space.aim(target, metric);
-        const point = space.borrowPoint(encode(vector, metric));
+        const point = space.borrowPoint(quantize(vector, metric));
         const distance = space.kernel.distanceTo(point);
         expect(Math.abs(distance - expected)).toBeLessThanOrEqual(
           1.5 * space.margin(distance, space.kernel.scaleOf(point)),

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { Task } from '../../../../src/base/task.js';
-import { inBerth } from '../../../../src/indexes/vector/cache-slot.js';
+import { withCacheSlot } from '../../../../src/indexes/vector/cache-slot.js';
 import { KINDS, range, seeded, trueNearest } from '../../../support/vector-data.js';
 import { newCache, State } from './state.js';
 
@@ -81,14 +81,14 @@ describe.each(KINDS)('the copy of %s in memory', (kind) => {
 });
 
 test('a search does not wait for a long write, even one that had to wait for an earlier search', async () => {
-  const index = { id: 'v', residents: newCache().residents };
+  const index = { id: 'v', indexCache: newCache().indexCache };
   let finishWrite;
   const writing = new Promise((resolve) => (finishWrite = resolve));
-  const earlier = inBerth(index, 0, async (berth) => berth);
-  const write = inBerth(index, 10_000, () => writing);
+  const earlier = withCacheSlot(index, 0, async (cacheSlot) => cacheSlot);
+  const write = withCacheSlot(index, 10_000, () => writing);
   const taken = await earlier;
-  expect(await inBerth(index, 0, async (berth) => berth)).not.toBe(taken);
+  expect(await withCacheSlot(index, 0, async (cacheSlot) => cacheSlot)).not.toBe(taken);
   finishWrite();
   await write;
-  expect(index.residents.get('v')).toBe(taken);
+  expect(index.indexCache.get('v')).toBe(taken);
 });

@@ -38,7 +38,7 @@ export class State {
       options: this.options,
       column,
       id: 'v',
-      residents: cache.residents,
+      indexCache: cache.indexCache,
       run: (name = '') => new Run(name, this.snapshot.state(name), { cache, task }),
     };
     return index;
