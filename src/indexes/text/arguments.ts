@@ -6,7 +6,7 @@ import type { FunctionCall, SearchArgument } from '../contract.js';
 import { enumOption, integerOption } from '../options.js';
 import { stringOf } from './text-index.js';
 
-/** More than this and every short word is like every other. */
+/** With more edits than this, every short word would match every other. */
 const MAX_EDITS = 8;
 
 /** The text of a literal, or of a variable that holds one string. An empty variable gives no words. */

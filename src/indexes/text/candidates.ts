@@ -10,7 +10,7 @@ export function equalityIndex(column: Column): Index | undefined {
   return findIndex(column, ['term', 'fulltext', 'word']);
 }
 
-/** Nodes among which are all whose value is `text`. For a text without terms, that is every node. */
+/** A superset of the nodes whose value is `text`. For a text without terms, that is every node. */
 export function equalityCandidates(index: Index, text: string): Promise<Uids> {
   const clauses = clausesOf(analyzerOf(index), text);
   return clauses.length ? matchClauses(index, clauses, 'all') : index.column.uids();

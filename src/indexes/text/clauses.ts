@@ -1,4 +1,4 @@
-// A query's text as the terms to look for, and the same question asked of one analysed text.
+// Turns a query's text into clauses, and matches clauses against one analysed text.
 
 import type { Index } from '../contract.js';
 import { queryTokensOf, type Analyzer, type Token } from './analysis/analyzer.js';
@@ -7,7 +7,7 @@ import { matchingWords } from './vocabulary.js';
 
 /** One word of a query. A text has it when it has any of the terms. */
 export interface Clause {
-  /** Ascending. */
+  /** The terms, in ascending order. */
   readonly terms: readonly string[];
   /** For each term, how much of the word's score it earns. */
   readonly similarity: readonly number[];
@@ -44,7 +44,7 @@ function termMatcherOf({ spelling, isPair }: Token, termMode: TermMode, isLast: 
   return edits ? new FuzzyMatcher(spelling, edits) : undefined;
 }
 
-/** Equal for clauses that ask for the same. */
+/** A key that is equal for clauses with the same terms. */
 export function keyOf({ terms }: Clause): string {
   return terms.join('\0');
 }
@@ -91,7 +91,7 @@ export interface Match {
   readonly clause: number;
 }
 
-/** Where a text matches, by ascending start. Empty unless it meets the need. */
+/** Where a text matches, by ascending start. The result is empty unless the text satisfies `matchMode`. */
 export function matchesIn(tokens: readonly Token[], clauses: readonly Clause[], matchMode: MatchMode): Match[] {
   const found = clauses.map(({ terms, termMatcher }) => {
     const wanted = new Set(terms);

@@ -23,11 +23,11 @@ export class WordEntry implements Term {
   /** Occurrences added, less those removed. */
   delta = 0;
 
-  /** As a term: what the inversion notes. */
+  /** As a term: the counts that the inverter keeps. */
   slot = -1;
   postings = 0;
   payloadBytes = 0;
-  /** The reading that the fields below describe. */
+  /** The number of the document that the fields below describe. */
   documentNumber = 0;
   count = 0;
   first = 0;
@@ -87,7 +87,7 @@ export class DocumentReader {
     return size;
   }
 
-  /** There must be room for it. */
+  /** Writes the payload of the term's posting. `out` must have room for it. */
   writePayload(term: WordEntry, out: ByteWriter): void {
     const { positions, next } = this;
     const { bytes } = out;
@@ -101,7 +101,7 @@ export class DocumentReader {
     out.length = end;
   }
 
-  /** By how much all the readings change the occurrences of spellings. One may come several times. */
+  /** How the documents read so far change the count of each spelling. A spelling may be listed several times. */
   vocabularyChanges(): readonly VocabularyChange[] {
     return this.words.entries.filter(({ delta }) => delta);
   }
@@ -135,7 +135,7 @@ export class DocumentReader {
     );
   }
 
-  /** False for a stop word. */
+  /** Adds an occurrence of the word. Returns false for a stop word. */
   private addWord(word: WordEntry, position: number, isPair: boolean): boolean {
     if (!word.term && !word.spelling) this.analyse(word);
     if (!word.term) return false;

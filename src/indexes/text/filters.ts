@@ -8,7 +8,7 @@ import { clausesOf, type Clause, type MatchMode } from './clauses.js';
 import { estimateOf, matchClauses } from './matching.js';
 import { analyzerOf, requireTextIndex } from './text-index.js';
 
-/** `ngram` is content with any this many stems in a row. */
+/** `ngram` matches a text that has any this many of the query's stems in a row. */
 const WINDOW = 3;
 
 function filter(name: string, kind: TextKind, matchMode: MatchMode): SearchFunction {

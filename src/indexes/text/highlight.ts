@@ -70,18 +70,18 @@ function joined(matches: readonly Match[]): TextRange[] {
   return ranges;
 }
 
-/** The earliest stretch of at most `length` that has the most different words of the query, then the most matches. */
+/** The earliest range of at most `length` that has the most different words of the query, then the most matches. */
 function densest(matches: readonly Match[], length: number): TextRange {
   let best: TextRange = [0, 0];
-  let bestWorth = 0;
+  let bestScore = 0;
   const counts = new Map<number, number>();
   for (let first = 0, next = 0; first < matches.length; first++) {
     const { start, clause } = matches[first];
     for (; next < matches.length && (next === first || matches[next].end - start <= length); next++) {
       counts.set(matches[next].clause, (counts.get(matches[next].clause) ?? 0) + 1);
     }
-    const worth = counts.size * matches.length + next - first;
-    if (worth > bestWorth) [best, bestWorth] = [[start, Math.min(matches[next - 1].end, start + length)], worth];
+    const score = counts.size * matches.length + next - first;
+    if (score > bestScore) [best, bestScore] = [[start, Math.min(matches[next - 1].end, start + length)], score];
     const remaining = (counts.get(clause) ?? 0) - 1;
     if (remaining) counts.set(clause, remaining);
     else counts.delete(clause);
@@ -89,7 +89,7 @@ function densest(matches: readonly Match[], length: number): TextRange {
   return best;
 }
 
-/** The densest stretch with as much context as fits, ending at the edges of words where there are any. */
+/** The densest range with as much context as fits, ending at the edges of words where there are any. */
 function passage(text: string, tokens: readonly Token[], matches: readonly Match[], length: number): TextRange {
   if (text.length <= length) return [0, text.length];
   const [from, to] = densest(matches, length);
@@ -101,7 +101,7 @@ function passage(text: string, tokens: readonly Token[], matches: readonly Match
   return [start, end > start ? end : characterEdge(text, start, latest)];
 }
 
-/** The nearest offset up to `at` that parts neither a surrogate pair nor a character and its marks. */
+/** The nearest offset up to `at` that splits neither a surrogate pair nor a character and its marks. */
 function characterEdge(text: string, start: number, at: number): number {
   while (at > start && (after(text, at - 1) > at || charAt(text, at) === Char.Extend)) at--;
   return at;

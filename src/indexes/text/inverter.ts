@@ -1,5 +1,5 @@
 // Turns the postings of one node after another into lists by term. A text has many postings, so they wait in one stream
-// of a few bytes each, and are counted as they come. One pass then deals them out to where they belong.
+// of a few bytes each, and are counted as they come. A counting sort then moves each to its list.
 //
 //   stream := (0 uid:varint | (slot + 1):varint (size * 2 + deletes):varint payload:byte{size})*
 

@@ -27,7 +27,7 @@ export async function lookup(
   return kind === 'count' ? uids.length : positionsOf(index, word, uids);
 }
 
-/** No query has checked these names, and a wrong one would look like a word that nobody has. */
+/** Says why a column cannot be looked up. Without this check, a wrong name would just find nothing. */
 function problemOf({ predicate, lang }: Column): string | undefined {
   if (predicate.type !== 'string') return `expected a predicate of type string, not ${predicate.type}`;
   if (/[.:*]/.test(lang)) return `expected one language tag, such as @fr, not @${lang}`;
@@ -38,7 +38,7 @@ function sortedKeys(uids: Uids): `0x${string}`[] {
   return Array.from(uids, formatUid).sort() as `0x${string}`[];
 }
 
-/** One token, or a chain of overlapping pairs, with nothing around it. */
+/** True if the text is one token, or a chain of overlapping pairs, with nothing around it. */
 function isOneWord(clauses: readonly Clause[], text: string): boolean {
   const isChained = clauses.every(({ token }, i) => (i ? token.start < clauses[i - 1].token.end : token.start === 0));
   return isChained && clauses.at(-1)?.token.end === text.length;

@@ -1,4 +1,4 @@
-// Which nodes match, without scores.
+// Finds the nodes that match a query, without scoring them.
 
 import type { Run } from '../../posting/run.js';
 import type { Segment } from '../../posting/segment.js';
@@ -8,7 +8,7 @@ import { tokensOf } from './analysis/analyzer.js';
 import { distinct, matchesIn, type Clause, type MatchMode } from './clauses.js';
 import { analyzerOf, stringOf } from './text-index.js';
 
-/** The nodes, of `within` if given, that meet the need. No clauses match nothing. */
+/** The nodes, of `within` if given, that satisfy `matchMode`. No clauses match nothing. */
 export async function matchClauses(
   index: Index,
   clauses: readonly Clause[],
@@ -46,7 +46,7 @@ async function withAnyTerm(run: Run<string>, terms: readonly string[], within: U
   return unionAll(lists);
 }
 
-/** Whether having every word is not yet enough. */
+/** True if a node that has every word may still fail to match. */
 export function needsVerifying({ column }: Index, clauses: readonly Clause[], matchMode: MatchMode): boolean {
   return clauses.length > 1 && (matchMode === 'phrase' || (matchMode === 'all' && column.predicate.list === true));
 }
@@ -111,7 +111,7 @@ class PositionList {
     }
   }
 
-  /** The places in both, or in either. */
+  /** The positions that are in both lists, or in either. */
   merge(other: PositionList, keep: 'both' | 'either'): PositionList {
     const merged = new PositionList();
     for (let i = 0, j = 0; i < this.length || j < other.length;) {

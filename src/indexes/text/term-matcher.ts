@@ -17,7 +17,7 @@ export function pastPrefix(prefix: string): string {
   return `${prefix}\uffff\uffff`;
 }
 
-/** Shorter completions are closer. */
+/** Matches the words that begin with `prefix`. A shorter word is more similar. */
 export function prefixMatcher(prefix: string): TermMatcher {
   return {
     range: { from: prefix, to: pastPrefix(prefix) },

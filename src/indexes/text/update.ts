@@ -12,7 +12,7 @@ import { updateVocabulary } from './vocabulary.js';
 /** What a kind of index keeps; each includes the ones before. */
 export type IndexDetail = 'terms' | 'positions' | 'statistics';
 
-/** For the postings of one value. Room that goes unused is never touched, and so costs little. */
+/** The bytes reserved for the postings of one value. Memory that goes unused is never touched, so it costs little. */
 const BYTES_EXPECTED = 100;
 
 export async function updateIndex(

@@ -11,7 +11,7 @@ const HASHED = -1;
 const SLOT = 3;
 
 /**
- * A map keyed by a stretch of a string. A `Map` would need each word cut out first, and those short-lived strings were
+ * A map keyed by a range of a string. A `Map` would need each word cut out first, and those short-lived strings were
  * the largest cost of building an index. A short word in ASCII is spelt out by its key, so no text has to be compared.
  */
 export class WordTable<Entry extends { readonly text: string }> {
@@ -19,7 +19,7 @@ export class WordTable<Entry extends { readonly text: string }> {
   /** Open addressing. A slot is the two halves of a key, and the entry's index plus one. Never more than half full. */
   private slots = new Int32Array(SLOT * 8);
   private shift = 32 - 3;
-  /** Keeps prepared text from colliding. No result depends on it. */
+  /** A random seed stops crafted text from causing collisions. No result depends on it. */
   private readonly seed = (Math.random() * 2 ** 30) | 0;
   /** The key of what was last scanned. */
   private high = 0;
@@ -50,7 +50,7 @@ export class WordTable<Entry extends { readonly text: string }> {
     return at;
   }
 
-  /** As `get`, for the stretch that `scan` has just gone over. */
+  /** As `get`, for the range that `scan` has just gone over. */
   getScanned(text: string, start: number, end: number): Entry {
     const { slots, entries, low } = this;
     const high = low === HASHED ? this.hash(text, start, end) : this.high;

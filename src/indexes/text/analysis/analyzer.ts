@@ -1,4 +1,4 @@
-// From text to the terms that an index stores and a query asks for.
+// An analyzer turns text into the terms that an index stores and a query looks up.
 
 import { baseLanguage, languageOf, type Language } from './languages.js';
 import { foldAccents, lowerCase, normalize, shorten } from './normalize.js';
@@ -12,7 +12,7 @@ export type TextKind = 'term' | 'fulltext' | 'ngram' | 'word';
 export interface Word {
   /** The word in its normal form, unstemmed. Prefixes and typos are measured against this. */
   readonly spelling: string;
-  /** What it is indexed under. A stop word has none; an accented word may have two stems. */
+  /** The terms that the word is indexed under. A stop word has none; an accented word may have two stems. */
   readonly terms: readonly string[];
 }
 
@@ -20,7 +20,7 @@ export interface Word {
 export interface Token extends Word {
   readonly start: number;
   readonly end: number;
-  /** Counts words from 0. A pair has the position of its first character. */
+  /** The number of words before this one. A pair has the position of its first character. */
   readonly position: number;
   readonly isPair: boolean;
 }

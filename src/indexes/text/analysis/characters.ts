@@ -1,6 +1,6 @@
-// What a character means to the splitters.
+// Classifies characters for the splitters.
 //
-// Browsers ship different versions of Unicode. So scripts and emoji, where new characters keep arriving, are told by
+// Browsers ship different versions of Unicode. So scripts and emoji, where new characters keep arriving, are recognised by
 // fixed ranges, and a character that this browser does not know yet counts as a letter, which most turn out to be.
 
 export const Char = {
@@ -52,7 +52,7 @@ function characterClasses(): [RegExp, Char][] {
 }
 
 let classifiers: [RegExp, Char][] | undefined;
-/** Filled as characters are met; 0 is not yet known. The planes past these are rare. */
+/** The class of each character met so far, or 0. It covers the first two planes, since the others are rare. */
 const known = /* @__PURE__ */ new Uint8Array(0x20000);
 
 function classify(code: number): Char {

@@ -55,7 +55,7 @@ function splitChained(text: string, visit: WordVisitor, wordEnd: (text: string, 
   }
 }
 
-/** Steps over what starts no word. A row of underscores goes at once, or each would be searched from. */
+/** Skips a character that starts no word. A row of underscores is skipped whole, to keep splitting linear. */
 function skip(text: string, at: number, kind: Char): number {
   return kind === Char.Connector ? runEnd(text, at, kind) : after(text, at);
 }
@@ -65,7 +65,7 @@ function runEnd(text: string, at: number, kind: Char): number {
   return at;
 }
 
-/** Visits the characters of one stretch of a script without spaces, and returns its end. */
+/** Visits the characters of one run of a script without spaces, and returns its end. */
 function chain(text: string, at: number, visit: WordVisitor): number {
   const alphabetic = charAt(text, at) === Char.Unspaced;
   for (let previous = -1; ;) {
@@ -121,8 +121,8 @@ function standardEnd(text: string, start: number, joinsHangul = false): number {
 
 function bridges(text: string, at: number, kind: Char, last: Char): boolean {
   if (last !== Char.Letter && last !== Char.Digit) return false;
-  const fits = kind === Char.MidEither || kind === (last === Char.Letter ? Char.MidLetter : Char.MidNumber);
-  return fits && charAt(text, clusterEnd(text, at)) === last;
+  const isJoiner = kind === Char.MidEither || kind === (last === Char.Letter ? Char.MidLetter : Char.MidNumber);
+  return isJoiner && charAt(text, clusterEnd(text, at)) === last;
 }
 
 function plainEnd(text: string, at: number): number {

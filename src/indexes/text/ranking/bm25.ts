@@ -3,7 +3,7 @@
 //   weight × ln(1 + (N - n + 0.5) / (n + 0.5)) × f (K1 + 1) / (f + K1 (1 - B + B × length / average length))
 //
 // N nodes have a value, n have the word, and this one has it f times. A word that stands for several terms (the
-// completions of a prefix) earns the best of them, times its closeness. They share the n of the commonest, or a rare
+// completions of a prefix) earns the best of them, times its similarity. They share the n of the commonest, or a rare
 // misspelling would outrank the word itself.
 
 import type { Segment } from '../../../posting/segment.js';
@@ -31,7 +31,7 @@ export interface ScoreSource {
   readonly clause: Clause;
   /** How many postings its terms have. */
   readonly size: number;
-  /** More than any node can earn from it. */
+  /** An upper bound on the score that a node can earn from it. */
   readonly maxScore: number;
 }
 
@@ -69,7 +69,7 @@ export async function score(source: ScoreSource, among: Uids | undefined): Promi
 /** Scores postings straight from the bytes of their blocks. */
 class Scorer {
   readonly out: ScoredBuffer;
-  /** The places in `out` of long texts, which still hold their ceiling, and how often each has the term. */
+  /** The places in `out` of long texts, which still hold their upper bound, and how often each has the term. */
   readonly waiting: number[] = [];
   private readonly frequencies: number[] = [];
   private readonly perWord: number;

@@ -89,12 +89,12 @@ async function scoreAll(
   return total;
 }
 
-/** Covers the rounding in a sum of ceilings. */
+/** This margin covers the rounding error in a sum of upper bounds. */
 const MARGIN = 1e-9;
 
 /**
  * MaxScore: the words that can earn most go first. Once all that is left could not lift a newcomer into the best
- * `limit`, the common words are only looked up for the nodes still in the race.
+ * `limit`, the common words are only looked up for the remaining candidates.
  */
 async function scoreAny(
   sources: ScoreSource[],

@@ -45,7 +45,7 @@ export function sumOfEither(a: Scored, b: Scored): Scored {
   return out.finish();
 }
 
-/** The part of `whole` for `uids`, which it must all have, plus the scores in `extra` if given. */
+/** The subset of `whole` for `uids`, which it must all have, plus the scores in `extra` if given. */
 export function subsetOf(whole: Scored, uids: Uids, extra?: Float64Array): Scored {
   const scores = new Float64Array(uids.length);
   for (let i = 0, at = 0; i < uids.length; i++) {
@@ -72,7 +72,7 @@ function highest({ uids, scores }: Scored, k: number): Float64Array {
   return heap;
 }
 
-/** What it takes to be among the best `k`. */
+/** The lowest score among the best `k`, or 0 if there are fewer. */
 export function kthScore(scored: Scored, k: number): number {
   return scored.uids.length < k ? 0 : highest(scored, k)[0];
 }
