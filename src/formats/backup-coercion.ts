@@ -11,14 +11,14 @@ import { formatUid, type Value, type ValueType } from '../values/value.js';
 import { droppedPredicates } from './facts.js';
 import { isNumericType } from './table/cells.js';
 
-/** Fits a backup to the predicates that the database already has, without loss on either side, or refuses it. */
+/** Coerces a backup's values to the database's predicates. It refuses the backup if either side would lose data. */
 export class BackupCoercion {
   private previous = '';
 
   /** `kept` are the predicates whose declaration is the database's and not the backup's. */
   private constructor(private readonly kept: ReadonlyMap<string, PredicateSchema>) {}
 
-  /** The backup's declarations are added to the database's. What a write once inferred gives way to those. */
+  /** Adds the backup's declarations to the database's. They take the place of those that a write only inferred. */
   static async declare(sink: FactSink, schema: Schema, inferred: readonly string[]): Promise<BackupCoercion> {
     const { graph } = sink.loader;
     const kept = new Map<string, PredicateSchema>();
@@ -30,7 +30,7 @@ export class BackupCoercion {
       if (!own) predicates.push(theirs);
       else if (!inferredNames.has(own.name)) declared.push({ ...theirs, list: own.list ?? theirs.list });
       else if (!own.inferred) kept.set(own.name, own);
-      else predicates.push(await joined(graph, own, theirs, kept));
+      else predicates.push(await mergeInferred(graph, own, theirs, kept));
     }
     const added = missingSchema(graph, { ...schema, predicates: declared }, 'Restoring');
     predicates.push(...added.predicates);
@@ -41,7 +41,7 @@ export class BackupCoercion {
     return new BackupCoercion(kept);
   }
 
-  /** The value to store. Facts have to come as a backup has them: by predicate, language and node. */
+  /** Returns the value to store. Facts must arrive in a backup's order: by predicate, language and node. */
   coerce(name: string, lang: string, uid: number, value: Value): Value {
     const predicate = this.kept.get(name);
     if (!predicate) return value;
@@ -56,7 +56,7 @@ export class BackupCoercion {
   }
 }
 
-/** A date or a bool can be had back from a number, but is not the same thing. */
+/** Stricter than `convertsLosslessly`: a number can hold a date or a bool, but it does not mean the same. */
 function restoresLosslessly(value: Value, type: ValueType): boolean {
   if (type === 'bool' && typeof value.value === 'string') return /^(true|false)$/.test(value.value);
   const both = [value.type, type];
@@ -64,8 +64,13 @@ function restoresLosslessly(value: Value, type: ValueType): boolean {
   return (areAlike || value.type === type) && convertsLosslessly(value, type);
 }
 
-/** One declaration for a predicate that both sides inferred. Where the database has facts, its type stays. */
-async function joined(graph: Graph, own: Predicate, theirs: PredicateSchema, kept: Map<string, PredicateSchema>) {
+/** Merges the declarations of a predicate that both sides inferred. If the database has facts in it, its type stays. */
+async function mergeInferred(
+  graph: Graph,
+  own: Predicate,
+  theirs: PredicateSchema,
+  kept: Map<string, PredicateSchema>,
+) {
   const isInUse = await hasFacts(graph, own);
   const widens = own.type === 'int' && theirs.type === 'float';
   const type = isInUse && !widens ? own.type : theirs.type;

@@ -45,7 +45,7 @@ interface BackupHeader {
   readonly lastGiven?: number;
 }
 
-/** Also true of one that is cut short, damaged at its start or was read as text: it must not pass for a table. */
+/** Also recognises a backup that is cut short, damaged or was read as text, so that it is not taken for a table. */
 export function looksLikeBackup(start: Uint8Array): boolean {
   const wrong = start.subarray(0, BACKUP_MAGIC.length).filter((byte, at) => byte !== BACKUP_MAGIC.charCodeAt(at));
   if (start.length < BACKUP_MAGIC.length) return start.length > 0 && !wrong.length;
@@ -127,7 +127,7 @@ export async function restoreBackup(source: ByteSource, sink: FactSink): Promise
   }
   const coercion = await BackupCoercion.declare(sink, schema, inferred);
   for await (const { kind, payload } of frames) {
-    if (kind !== FACTS) throw damaged(`it has a part of the unknown kind ${kind}`);
+    if (kind !== FACTS) throw damaged(`it has a frame of the unknown kind ${kind}`);
     decodeFacts(new ByteReader(payload), sink, coercion);
     await sink.advance(payload.length);
   }
@@ -139,7 +139,7 @@ function decodeFacts(reader: ByteReader, sink: FactSink, coercion: BackupCoercio
   const lang = reader.text();
   for (let uid = 0, facts = 0; !reader.done; facts++) {
     // A frame is closed once it is full, and a fact takes several bytes.
-    if (facts > FRAME_SIZE) throw damaged('one of its parts has too many facts');
+    if (facts > FRAME_SIZE) throw damaged('one of its frames has too many facts');
     const subject = nodes.byNumber((uid += reader.varint()));
     const value = coercion.coerce(predicate, lang, uid, readBody(reader, reader.byte()));
     const count = reader.varint();
@@ -157,7 +157,7 @@ function decodeFacts(reader: ByteReader, sink: FactSink, coercion: BackupCoercio
   }
 }
 
-/** The frames before END, each checked. */
+/** Yields the frames before END, and verifies the checksum of each. */
 async function* readFrames(source: ByteSource, limits: Limits): AsyncGenerator<{ kind: number; payload: Uint8Array }> {
   // The schema is one frame, however low the limit on values is.
   const maxFrameBytes = Math.max(recordLimitsOf(limits).token, recordLimitsOf(DEFAULT_LIMITS).token);
@@ -181,11 +181,11 @@ async function* readFrames(source: ByteSource, limits: Limits): AsyncGenerator<{
     const end = FRAME_HEADER + new ByteReader(await source.peek(FRAME_HEADER), 1).u32();
     // A damaged length in a smaller file shows as the file being cut short.
     if (end > maxFrameBytes && (await source.peek(maxFrameBytes)).length === maxFrameBytes) {
-      throw limitError(limits, 'valueSize', `The backup's part at byte ${start} is too long, or damaged`);
+      throw limitError(limits, 'valueSize', `The backup's frame at byte ${start} is too long, or damaged`);
     }
     const frame = await take(end + 4);
     check = checksum(frame, end, check);
-    if (check !== new ByteReader(frame, end).u32()) throw damaged(`the part at byte ${start} fails its checksum`);
+    if (check !== new ByteReader(frame, end).u32()) throw damaged(`the frame at byte ${start} fails its checksum`);
     if (frame[0] === END) break;
     yield { kind: frame[0], payload: frame.subarray(FRAME_HEADER, end) };
   }

@@ -5,7 +5,7 @@ import { TYPE_IDS } from '../values/codec.js';
 interface OptionCheck {
   readonly expected: string;
   accepts(value: unknown): boolean;
-  /** The formats for which it means something, if not all. */
+  /** The formats that the option applies to. When absent, it applies to all. */
   readonly formats?: readonly ImportFormat[];
 }
 

@@ -4,7 +4,7 @@ export function fileError(line: number, message: string, ambiguity?: ImportAmbig
   return new GraphError('invalid-file', `Line ${line}: ${message}`, { line, ambiguity });
 }
 
-/** The same error with the line, and perhaps the column or member, in front. One that has a line is left alone. */
+/** Puts the line, and the column or member if given, in front of the message, unless the error has a line already. */
 export function atLine(error: unknown, line: number, name?: string): unknown {
   if (error instanceof GraphError && error.line !== undefined) return error;
   return withLocation(error, name === undefined ? `Line ${line}` : `Line ${line}, ${name}`, { line });

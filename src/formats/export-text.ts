@@ -1,4 +1,4 @@
-// One fact as Dgraph's exports spell it, in namespace 0.
+// Prints one fact the way Dgraph's exports do, in namespace 0.
 
 import { DATATYPES } from '../dql/datatypes.js';
 import type { PredicateSchema } from '../dql/schema-tree.js';
@@ -47,7 +47,7 @@ function quoted(value: Value): string {
   return JSON.stringify(toText(value));
 }
 
-/** With no datatype beside it, a whole float needs its point. */
+/** Prints a value without quotes. No datatype stands beside it, so a whole float needs its decimal point. */
 function bare(value: Value): string {
   const text = toText(value);
   return value.type === 'float' && /^-?\d+$/.test(text) ? `${text}.0` : text;

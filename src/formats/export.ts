@@ -7,10 +7,10 @@ import { toJsonObject, toNquad } from './export-text.js';
 import { allFacts, schemaOf } from './facts.js';
 import { writeSchemaFile } from './schema-file.js';
 
-/** Characters in a piece of output. */
+/** The number of characters in one chunk of output. */
 const CHUNK_SIZE = 65_536;
 
-/** One state of the database as a file. Each piece has a buffer of its own. `lastGiven` is the last new node's uid. */
+/** Writes a snapshot as a file. Each chunk has its own buffer. `lastGiven` is the last uid that was allocated. */
 export function exportGraph(graph: Graph, options: ExportOptions, lastGiven: number): AsyncIterable<Uint8Array> {
   switch (options?.format) {
     case 'backup':

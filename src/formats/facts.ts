@@ -1,4 +1,4 @@
-// Everything in a database, in the order that exports list it.
+// Reads a database's schema and facts, in the order in which exports list them.
 
 import type { Schema } from '../dql/schema-tree.js';
 import { declarationOf, TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
@@ -9,7 +9,7 @@ import type { Slice } from '../posting/run.js';
 import { compareText } from '../values/compare.js';
 import type { Fact } from '../values/value.js';
 
-/** Some facts of one predicate in one language: about a block of them. */
+/** About one block's worth of facts, all of one predicate and one language. */
 export interface FactBatch {
   readonly predicate: Predicate;
   readonly lang: string;
@@ -34,7 +34,7 @@ export function predicateOfField(field: string): string {
   return field.replace(/^~/, '');
 }
 
-/** `read` gives the facts of a posting: in the declared type, or as they are stored. */
+/** Yields every fact. `read` decodes a posting, either to the declared type or to the type it is stored in. */
 export async function* allFacts(graph: Graph, read: typeof readFacts): AsyncGenerator<FactBatch> {
   for (const predicate of byName(graph.predicates())) {
     if (predicate.type === 'uid') {

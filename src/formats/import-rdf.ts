@@ -17,12 +17,12 @@ import { countLines } from './source/decode.js';
 import type { TextSource } from './source/text.js';
 
 const ZONED_DATE = /^\d{4}-\d\d-\d\d(?=(?:Z|[+-]\d\d:\d\d)$)/;
-/** Small enough for the text and its statements to be collected young. */
+/** Small chunks let the garbage collector free the text and its statements in its cheap, young generation. */
 const CHUNK_SIZE = 32_768;
-/** A long line leaves a large window behind, which is still read no more than this at a time. */
+/** The window stays large after a long line. Even then, no more than this is parsed at a time. */
 const MAX_CHUNK_SIZE = 262_144;
 
-/** N-Triples, N-Quads and Dgraph's RDF exports. */
+/** Imports N-Triples, N-Quads and Dgraph's RDF exports. */
 export async function importRdf(source: TextSource, sink: FactSink): Promise<void> {
   const { key } = sink.options;
   sink.edgesAreLists = true;
@@ -61,7 +61,7 @@ function exceedsOutsideStrings(text: string, bound: number): boolean {
 
 class RdfStatements {
   private readonly iris = new NameTable();
-  /** `''` for a predicate that is skipped. */
+  /** Maps each IRI to its predicate, or to `''` if the predicate is skipped. */
   private readonly predicates = new Map<string, string>();
   /** Files list a node's facts together, so most subjects need no look-up. */
   private lastSubject: NodeTerm | undefined;
@@ -108,7 +108,7 @@ class RdfStatements {
     return node ?? this.iris.numberOf(name, nodes.create);
   }
 
-  /** RDF allows literals that we have no value for, such as a date BC. With no schema to say otherwise they stay text. */
+  /** RDF allows literals that we have no value for, such as a date BC. They stay text, unless a type is declared. */
   private valueOf(text: string, type: Value['type'], predicate: string, line: number): Value {
     if (type === 'default' || type === 'string') return { type, value: text };
     try {

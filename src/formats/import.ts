@@ -15,7 +15,7 @@ import { TextSource } from './source/text.js';
 import { importTable } from './table/import-table.js';
 
 const GZIP_MAGIC = '\x1f\x8b';
-/** Characters that detection sees. A licence in comments may come before the first statement. */
+/** The number of characters that detection sees. It is large because a licence may precede the first statement. */
 const DETECTION_WINDOW = 65_536;
 const PROGRESS_MS = 50;
 

@@ -44,7 +44,7 @@ export class KeyLookup {
     return keys;
   }
 
-  /** The node that has this key. If there is none, `named` or else a new node is given the key. */
+  /** Returns the node that has this key. If none has, the key is given to `named`, or else to a new node. */
   nodeOf(key: Value, line: number, named?: NodeRef): NodeRef {
     const { sink, predicate, type } = this;
     const node = this.nodes.numberOf(keyText(key), () => {
@@ -60,7 +60,7 @@ export class KeyLookup {
   }
 }
 
-/** The same for the int 1000000, the float 1000000 and the text "1000000", since a predicate's type may widen. */
+/** Gives the same text for the int, the float and the string 1000000, because a predicate's type may widen. */
 function keyText(key: Value): string {
   return key.type === 'float' ? String(key.value) : toText(key);
 }

@@ -2,12 +2,12 @@ import { TYPE_PREDICATE } from '../graph/catalog.js';
 
 const LANGUAGE = /^(.+)@([a-z]{2,3}(?:-[a-z\d]+)*)$/i;
 
-/** Dgraph's own predicates and types, which its exports list. `dgraph.type` is data. */
+/** True for Dgraph's own predicates and types, which its exports list. `dgraph.type` is not one: it holds data. */
 export function isBuiltIn(name: string): boolean {
   return name.startsWith('dgraph.') && name !== TYPE_PREDICATE;
 }
 
-/** A header, member name or IRI as a predicate: what a name cannot hold becomes `_`, and so `@id` becomes `_id`. */
+/** Makes a predicate of a header, a member's name or an IRI. Illegal characters become `_`, so `@id` is `_id`. */
 export function predicateName(spelling: string): string {
   const legal = spelling.trim().replace(/[\s\p{Cc}\p{Cs}<>"{}|^`\\@]+/gu, '_');
   // Only in a URL does a tilde not mark a reverse edge.
@@ -16,7 +16,7 @@ export function predicateName(spelling: string): string {
   return isReserved ? `_${name}` : name;
 }
 
-/** Splits `title@fr`. */
+/** Splits a name such as `title@fr` into the name and its language. */
 export function splitLanguage(spelling: string): [name: string, lang: string] {
   const [, name = spelling, lang = ''] = LANGUAGE.exec(spelling) ?? [];
   return [name, lang];

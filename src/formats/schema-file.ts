@@ -1,5 +1,5 @@
 // Schema files. Each predicate is written as Dgraph can load it. Where that leaves something out, a comment that only
-// pocketgraph reads follows: the full declaration, or, for a shape that only an import can make, word to infer it again.
+// pocketgraph reads follows: the full declaration, or a note to infer it again if only an import can make it.
 //
 //   title: string @index(term) .
 //   # pocketgraph: title: string @index(term, word) .
@@ -31,7 +31,7 @@ export function writeSchemaFile(schema: Schema): string {
   return [...lines, printSchema({ predicates: [], types }).trim()].filter(Boolean).join('\n') + '\n';
 }
 
-/** Leaves out Dgraph's built-in predicates and types. */
+/** Parses a schema file, and leaves out Dgraph's built-in predicates and types. */
 export function readSchemaFile(text: string): Schema & { inferred: string[] } {
   const { predicates, types } = parseSchema(text);
   const lines = text.split('\n');
@@ -49,7 +49,7 @@ export function readSchemaFile(text: string): Schema & { inferred: string[] } {
   };
 }
 
-/** An import may widen a predicate to a list with languages, or to a list of bools. */
+/** An import may make a list with languages, or a list of bools. Schema text can declare neither. */
 function nearestLegal({ name, lang }: PredicateSchema): PredicateSchema {
   return lang ? { name, type: 'string', lang } : { name, type: 'string', list: true };
 }

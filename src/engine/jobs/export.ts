@@ -8,7 +8,7 @@ import type { Core } from '../core.js';
 
 export async function* runExport(core: Core, options: ExportOptions): AsyncGenerator<Uint8Array> {
   const { journal, leases, writer } = core;
-  // Between this tab's writes, so that the export has those asked for before it and none asked for after.
+  // The lock orders the export among this tab's writes: it holds those requested before it, and none after.
   const release = await writer.lock();
   const { databaseId } = journal.current.generation;
   const lease = await leases.tryAcquire(journal.current);

@@ -1,4 +1,4 @@
-// GeoJSON features as plain objects: their properties, their `id`, and their geometry under one name.
+// Flattens a GeoJSON feature into a plain object that has its properties, its `id` and its geometry.
 
 import { fileError } from '../errors.js';
 import { JsonObject, type Json } from './parser.js';
@@ -37,13 +37,13 @@ export function flattenFeature(feature: JsonObject, geo: string): JsonObject {
   return withGeometry(object, feature.get('geometry') ?? null, geo);
 }
 
-/** A predicate holds one shape, so each part of a GeometryCollection becomes a node under `geometries`. */
+/** A predicate holds one shape, so each member of a GeometryCollection becomes a node under `geometries`. */
 function withGeometry(object: JsonObject, geometry: Json, geo: string): JsonObject {
   if (geometry === null) return object;
   if (!(geometry instanceof JsonObject)) throw fileError(object.line, 'a geometry must be an object or null.');
-  const parts = geometry.get('geometries');
-  if (Array.isArray(parts)) {
-    const nodes = parts.map((part) => withGeometry(new JsonObject(geometry.line), part, geo));
+  const members = geometry.get('geometries');
+  if (Array.isArray(members)) {
+    const nodes = members.map((member) => withGeometry(new JsonObject(geometry.line), member, geo));
     return object.set('geometries', nodes);
   }
   const coordinates = geometry.get('coordinates') ?? null;

@@ -12,7 +12,7 @@ import { JsonObject, LoadedNode, type Json } from './parser.js';
 import { JsonStreamReader, type JsonVisitor } from './reader.js';
 import { isGeometry, stringify } from './values.js';
 
-/** JSON, JSON Lines and GeoJSON, which are told apart only afterwards. */
+/** Imports JSON, JSON Lines or GeoJSON. Which of them it was is known only at the end. */
 export async function importJson(source: TextSource, sink: FactSink): Promise<ImportFormat> {
   const { key } = sink.options;
   const keys = key === undefined ? undefined : await KeyLookup.load(sink, predicateName(key));
@@ -49,7 +49,7 @@ class Records implements JsonVisitor {
   spill(object: JsonObject, key: string, depth: number): Json | undefined {
     // Collections stand at the top, or in a top-level array.
     if (key !== 'features' || depth > 1 || !isFeature(object)) {
-      return isGeometry(object) || !object.size ? object : this.objects.stubOf(object, key);
+      return isGeometry(object) || !object.size ? object : this.objects.placeholderOf(object, key);
     }
     this.sawFeatures = true;
     this.add(flattenFeature(object, this.geo));

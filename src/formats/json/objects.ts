@@ -1,4 +1,4 @@
-// JSON objects as nodes: the rules of a JSON mutation, stretched to take whatever an ordinary file holds.
+// Turns JSON objects into nodes, by the rules of a JSON mutation, relaxed to accept whatever an ordinary file holds.
 
 import { excerpt } from '../../base/wording.js';
 import type { FactSink } from '../../bulk/fact-sink.js';
@@ -17,7 +17,7 @@ import { isBuiltIn, predicateName, splitLanguage } from '../names.js';
 import { JsonNumber, JsonObject, LoadedNode, type Json } from './parser.js';
 import { geometryValue, isGeometry, jsonFacetValue, scalarValue, stringify } from './values.js';
 
-/** Stands for an object that is already loaded. Its members are the facets of the edge to it. */
+/** A placeholder for an object that is already loaded. Its members are the facets of the edge to it. */
 export class LoadedObject extends JsonObject {
   constructor(
     line: number,
@@ -29,11 +29,11 @@ export class LoadedObject extends JsonObject {
 
 /** What a member's name means. */
 interface Member {
-  /** `''` when it is skipped. */
+  /** It is `''` when the member is skipped. */
   readonly predicate: string;
   readonly lang: string;
   readonly declared: ValueType | undefined;
-  /** Declared or inferred, when the member first came. */
+  /** The predicate's type, declared or inferred, at the time when the member was first seen. */
   readonly type: ValueType | undefined;
 }
 
@@ -67,11 +67,11 @@ export class JsonObjectImporter {
     return subject;
   }
 
-  /** Loads an object now, and gives what the array that held it needs to remember. */
-  stubOf(object: JsonObject, via: string): LoadedObject | LoadedNode {
-    const stub = new LoadedObject(object.line, this.load(object, via));
-    for (const [key, json] of object) if (key.startsWith(`${via}|`)) stub.set(key, json);
-    return stub.size ? stub : new LoadedNode(stub.node);
+  /** Loads an object now, and returns a placeholder for the array that held it. */
+  placeholderOf(object: JsonObject, via: string): LoadedObject | LoadedNode {
+    const placeholder = new LoadedObject(object.line, this.load(object, via));
+    for (const [key, json] of object) if (key.startsWith(`${via}|`)) placeholder.set(key, json);
+    return placeholder.size ? placeholder : new LoadedNode(placeholder.node);
   }
 
   private identify(object: JsonObject): NodeRef {

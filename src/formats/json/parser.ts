@@ -17,7 +17,7 @@ export class JsonObject extends Map<string, Json> {
   }
 }
 
-/** Stands for an object of a long array that has been loaded already. It takes far less memory than a `JsonObject`. */
+/** A placeholder for an object of a long array that is already loaded. It takes far less memory than a `JsonObject`. */
 export class LoadedNode {
   constructor(readonly node: NodeRef) {}
 }
@@ -55,7 +55,7 @@ export class JsonParser {
     private readonly limits: Limits,
   ) {}
 
-  /** Skips to the next character that counts, and gives it; `''` at the end of the source. */
+  /** Skips spaces and comments, and returns the next character, or `''` at the end of the source. */
   next(): string {
     const { text, ended } = this.source;
     for (; this.at < text.length; this.at++) {
@@ -86,7 +86,7 @@ export class JsonParser {
     if (first !== '[') return this.scalar();
     const array: Json[] = [];
     for (this.open(depth); this.hasMore(']', array.length);) array.push(this.value(depth + 1));
-    // A position weighs less than its parts, so that the largest shapes fit.
+    // A position weighs less than its numbers, so that the largest shapes fit.
     if (array.length <= 3 && array.length > 1 && array.every((element) => element instanceof JsonNumber))
       this.weight -= array.length - 1;
     // An array that has grown keeps room for 16 more elements, and its copy does not.

@@ -9,14 +9,14 @@ const WINDOW = 262_144;
 const CHARACTERS_PER_WEIGHT = 48;
 
 export interface JsonVisitor {
-  /** A top-level value, or an element of a top-level array. */
+  /** Receives a top-level value, or an element of a top-level array. */
   record(json: Json, line: number): void;
   /**
-   * An object in an array too long to hold, which is the member `key` of an object at `depth`.
+   * Receives an object of an array that is too long to hold. The array is the member `key` of an object at `depth`.
    * Whatever it returns takes the object's place; undefined leaves it out.
    */
   spill(object: JsonObject, key: string, depth: number): Json | undefined;
-  /** Called whenever some text is done with. */
+  /** Called whenever some text has been consumed. */
   advance(characters: number): Promise<void>;
 }
 
@@ -25,7 +25,7 @@ export class JsonStreamReader {
   private readonly parser: JsonParser;
   /** The characters that have left the window. */
   private dropped = 0;
-  /** The part of the weight so far that has been loaded, and is no longer held. */
+  /** The weight of the values that have been loaded, and so are no longer held. */
   private released = 0;
 
   constructor(
@@ -65,7 +65,7 @@ export class JsonStreamReader {
     const first = await this.parseWithRefill(() => parser.next());
     const isContainer = first === '{' || first === '[';
     for (;;) {
-      // A long string leaves a large window behind. What follows it is still read a part at a time.
+      // A long string leaves a large window behind. What follows it is still read a piece at a time.
       const parsed = this.attempt(() => parser.value(depth), isContainer ? WINDOW : Infinity);
       if (parsed !== undefined) return parsed;
       if (isContainer && source.text.length - parser.at >= WINDOW) break;
@@ -129,7 +129,7 @@ export class JsonStreamReader {
     }
   }
 
-  /** Undefined, with the parser where it was, when the window ends too soon or `parse` gives nothing. */
+  /** Runs `parse`. If the window ends too soon or `parse` gives nothing, it rewinds the parser and returns undefined. */
   private attempt<T>(parse: () => T, room = Infinity): T | undefined {
     const { at, line, lineStart, weight } = this.parser;
     this.parser.stopAt = at + room;

@@ -1,4 +1,4 @@
-// JSON's scalars and geometries as values.
+// Converts JSON's scalars and geometries to values.
 
 import { GraphError } from '../../base/errors.js';
 import { fromLiteral, fromText } from '../../values/convert.js';

@@ -5,7 +5,7 @@ import { DEFAULT_LIMITS, limitError, type Limits } from '../../base/limits.js';
 import { atLine } from '../errors.js';
 
 export interface RecordLimits {
-  /** Characters in a cell, a token or a line, or bytes in a part of a backup. Base64 and doubled quotes fit in it. */
+  /** Characters in a cell, a token or a line, or bytes in a frame of a backup. Base64 and doubled quotes fit in it. */
   readonly token: number;
   /** Characters in a row, or in a token that has escapes, which can spell a byte with six characters. */
   readonly record: number;

@@ -15,7 +15,7 @@ export class ByteSource {
     this.pieces = source[Symbol.asyncIterator]();
   }
 
-  /** The next `count` bytes, or fewer at the end. They stay to be read. */
+  /** Returns the next `count` bytes, or fewer at the end, without consuming them. */
   async peek(count: number): Promise<Uint8Array> {
     const parts = this.held.length ? [this.held] : [];
     for (let length = this.held.length; length < count;) {
@@ -35,12 +35,12 @@ export class ByteSource {
     return bytes;
   }
 
-  /** All that is left, in pieces whose bounds do not depend on how the bytes arrived. */
+  /** Yields the remaining bytes, in pieces whose bounds do not depend on how the bytes arrived. */
   async *rest(): AsyncGenerator<Uint8Array> {
     for (let piece = await this.take(CHUNK_SIZE); piece.length; piece = await this.take(CHUNK_SIZE)) yield piece;
   }
 
-  /** It does not wait: a source that has stalled would hold up the error that ends the import. */
+  /** Closes the source without waiting, because a stalled source would hold up the error that ends the import. */
   close(): void {
     this.pieces.return?.().catch(() => undefined);
   }

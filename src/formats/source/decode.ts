@@ -1,4 +1,4 @@
-// Bytes to text. This is the one place that knows about encodings and line ends.
+// Decodes bytes to text. This is the one place that knows about encodings and line ends.
 
 import { concatBytes, NO_BYTES } from '../../base/bytes.js';
 import { badOption } from '../check-options.js';
@@ -8,7 +8,7 @@ import { encodingAmbiguity } from './encodings.js';
 
 const WESTERN = 'windows-1252';
 const ADVICE = "Save it as UTF-8, or name its encoding with an option such as encoding: 'windows-1251' or 'shift_jis'.";
-/** How much follows the first byte beyond ASCII when the encoding is judged. */
+/** The encoding is guessed from this many bytes after the first one beyond ASCII. */
 const SAMPLE_BYTES = 65_536;
 
 /** The text in pieces, without byte-order marks and with `\n` for every line end. */

@@ -16,7 +16,7 @@ export function refuseBinary(start: Uint8Array): void {
   }
 }
 
-/** Judges by the first statement. Any JSON is `json`, and any table `csv`: their readers tell the kinds apart. */
+/** Detects the format from the first statement. Any JSON is `json`, and any table `csv`: their readers tell the kinds apart. */
 export function detectFormat(start: string): ImportFormat {
   const text = withoutComments(start);
   const begins = (pattern: string): boolean => new RegExp(`^(?:${pattern})`, 'iu').test(text);

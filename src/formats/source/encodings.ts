@@ -33,7 +33,7 @@ function linesOf(bytes: Uint8Array, label: string): string[] {
   }
 }
 
-/** The part of a long line where it first goes beyond ASCII. */
+/** Cuts a long line to the place where it first goes beyond ASCII. */
 function excerptOf(line: string): string {
   const start = Math.max(0, line.search(/[^\p{ASCII}]/u) - SAMPLE_LENGTH / 4);
   return line.slice(start, start + SAMPLE_LENGTH);

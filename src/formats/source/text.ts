@@ -36,7 +36,7 @@ export class TextSource {
     await this.grow(allowed);
   }
 
-  /** Doubles the window, which keeps it linear to parse it again and again, but stops soon after `bound`. */
+  /** Doubles the window, so that parsing it repeatedly takes linear time in all. It stops soon after `bound`. */
   grow(bound: number): Promise<void> {
     const { length } = this.text;
     return this.fill(Math.max(length * 1.25, Math.min(length * 2, bound)) + 1);

@@ -1,4 +1,4 @@
-// The options that would settle how a column is read, with a preview of each choice.
+// The options that would decide how a column is read, with a preview of each choice.
 
 import type { ImportAmbiguity } from '../../base/errors.js';
 import { toText } from '../../values/convert.js';
@@ -8,7 +8,7 @@ import { isNumericType, readCell, type Convention } from './cells.js';
 /** The last century, the hundred years around 2000, and this century. */
 const FIRST_YEARS = [1900, 1950, 2000];
 
-/** For a cell such as 1,234 or 03/04/2031, which has a different value in each of the readings. */
+/** The choices for a cell such as 1,234 or 03/04/2031, which has a different value in each interpretation. */
 export function conventionAmbiguity(
   header: string,
   cell: string,
@@ -20,7 +20,7 @@ export function conventionAmbiguity(
   return { option: isNumericType(interpretations[0].type) ? 'decimal' : 'dateOrder', header, samples: [cell], choices };
 }
 
-/** For dates with two-digit years. The lowest and the highest year show best how the choices differ. */
+/** The choices for dates with two-digit years. The lowest and the highest year show best how the choices differ. */
 export function centuryAmbiguity(
   header: string,
   cells: readonly string[],
@@ -37,7 +37,7 @@ export function centuryAmbiguity(
   return { option: 'firstYear', header, samples, choices };
 }
 
-/** For a cell that only text can hold. The choice keeps the `types` that were already given. */
+/** The one choice for a cell that only text can hold. It keeps the `types` that were already given. */
 export function textAmbiguity(header: string, cell: string, types: Record<string, string> = {}): ImportAmbiguity {
   const choices = [{ value: { ...types, [header]: 'string' }, preview: [cell] }];
   return { option: 'types', header, samples: [cell], choices };

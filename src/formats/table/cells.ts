@@ -1,4 +1,4 @@
-// One cell as a value.
+// Converts one cell to a value.
 
 import { fromBase64 } from '../../values/base64.js';
 import { tryConvert } from '../../values/convert.js';
@@ -36,7 +36,7 @@ export function conventionsFor(type: ValueType, cells: readonly string[]): reado
   return type === 'datetime' && cells.some((cell) => /^\D*\d\d?[/-]\d/.test(cell)) ? ['dmy', 'mdy'] : [];
 }
 
-/** Undefined when the cell is not of that type. */
+/** Returns the cell's value, or undefined when the cell is not of that type. */
 export function readCell(cell: string, { type, guessed, convention, firstYear }: CellFormat): Value | undefined {
   if (type === 'string' || type === 'default') return { type: 'string', value: cell };
   if (isNumericType(type)) return readNumber(cell, type, guessed, convention === ',' ? ',' : '.');

@@ -10,7 +10,7 @@ import type { ColumnMapping } from './header.js';
 import type { TableRow } from './rows.js';
 import { TypeInferrer, type CellTexts } from './type-inference.js';
 
-/** These hold digits but are not numbers, whether or not this file has one with a leading zero. */
+/** Columns with these names hold digits that are not numbers, even if no cell in this file has a leading zero. */
 const CODE =
   /(?:^|[^a-z])(?:zip|zipcode|post(?:al)?[ _-]?code|plz|(?:tele)?phone|fax|isbn)(?:[ _-]?(?:code|no|number))?$/i;
 const GUESSED_TYPES: readonly ValueType[] = ['bool', 'int', 'float', 'datetime', 'string'];
@@ -25,12 +25,12 @@ export class ColumnImporter {
   readonly inferrer: TypeInferrer;
   /** The predicate in which its cells end up as values. For an edge, that is the targets' key. */
   private readonly valuePredicate: string;
-  /** Whether the holder was there before the import. */
+  /** True if `valuePredicate` existed before the import. */
   private readonly existed: boolean;
 
   constructor(
     readonly mapping: ColumnMapping,
-    /** For the key column and for edges. */
+    /** Only the key column and columns of edges have this. */
     readonly keys: KeyLookup | undefined,
     private readonly sink: FactSink,
     keyType: ValueType | undefined,
@@ -52,14 +52,14 @@ export class ColumnImporter {
     this.existed = known !== undefined;
   }
 
-  /** Its cells in the rows at these positions. */
+  /** Returns the column's cells in the rows at these positions. */
   cellsOf(table: readonly TableRow[], rows: readonly number[]): ColumnCells {
     const { position, separator } = this.mapping;
     const cells = { texts: [] as string[], lines: [] as number[], rows: [] as number[] };
     for (const at of rows) {
       const row = table[at];
       const cell = row.cells[position] ?? '';
-      for (const text of separator === undefined ? [cell] : cell.split(separator).map((part) => part.trim())) {
+      for (const text of separator === undefined ? [cell] : cell.split(separator).map((item) => item.trim())) {
         if (!text) continue;
         cells.texts.push(text);
         cells.lines.push(row.line);

@@ -1,4 +1,4 @@
-// What the header and the options make of each column.
+// Maps each column to a predicate, from the header and the options.
 
 import type { ImportOptions } from '../../contract/import-export.js';
 import type { Graph } from '../../graph/graph.js';
@@ -11,7 +11,7 @@ export interface ColumnMapping {
   readonly header: string;
   readonly predicate: string;
   readonly lang: string;
-  /** As an option gives it. */
+  /** The type that the option `types` gives the column. */
   readonly type: ValueType | undefined;
   /** What stands between the values of a list. */
   readonly separator: string | undefined;

@@ -10,13 +10,13 @@ import { findLayout } from './layout.js';
 import { readRows, RowParser, type TableRow } from './rows.js';
 import { TableImporter } from './table.js';
 
-/** The characters that settle the columns' types and spellings before anything is written. */
+/** This many characters are read to infer the columns' types and conventions before anything is written. */
 const SAMPLE = 2_000_000;
-/** The characters of a long first line that the delimiter is judged by. */
+/** The delimiter is detected from this many characters of a long first line. */
 const LONG_HEADER = 1_000_000;
 const TOTAL = /^(?:grand |sub)?(?:totals?|sum|summe|gesamt):?$/i;
 
-/** CSV and its kin: the header names the predicates, and each row is a node. */
+/** Imports CSV and the like. The header names the predicates, and each row is a node. */
 export async function importTable(source: TextSource, sink: FactSink): Promise<ImportFormat> {
   const { options, loader } = sink;
   if (!source.text.includes('\n')) await source.fill(LONG_HEADER);

@@ -1,4 +1,4 @@
-// Finding a table's delimiter and header.
+// Finds a table's delimiter and header.
 
 import type { ImportOptions } from '../../contract/import-export.js';
 import { RowParser, type TableRow } from './rows.js';

@@ -1,4 +1,4 @@
-// A column's type and spelling, worked out from its cells a piece of the file at a time.
+// Infers a column's type and convention from its cells, a piece of the file at a time.
 
 import type { GraphError, ImportAmbiguity } from '../../base/errors.js';
 import { excerpt } from '../../base/wording.js';
@@ -67,7 +67,7 @@ export class TypeInferrer {
     return interpretations;
   }
 
-  /** Chooses among the readings. `knownConventions` are the conventions that the rest of the table shows. */
+  /** Chooses among the interpretations. `knownConventions` are the conventions that the rest of the table shows. */
   choose(
     cells: CellTexts,
     interpretations: readonly Interpretation[],
@@ -117,7 +117,7 @@ export class TypeInferrer {
     return { type, convention, values };
   }
 
-  /** A cell keeps the column from having a type. That is an error unless the column can still become text. */
+  /** Reports the cell that does not convert to the type. That is an error unless the column can still become text. */
   private reportMismatch(cells: CellTexts, { type, values }: Interpretation, fitsAsText: boolean): void {
     const at = values.length;
     const [text, line] = [cells.texts[at], cells.lines[at]];
