@@ -50,7 +50,7 @@ export function useLiveQuery(
   const store = useMemo(() => createStore(db, query, { vars, proofs }), [db, key]);
   const state = useSyncExternalStore(store.subscribe, store.read, () => LOADING);
 
-  // Only of the same handle: one user's data must not linger after a change to another's.
+  // Previous data is kept only for the same handle, so that one user's data never lingers on another's screen.
   const previous = useRef({ db, data: undefined as unknown });
   useEffect(() => {
     if (state.status !== 'loading' || !query) previous.current = { db, data: state.data };

@@ -1,4 +1,4 @@
-// Checks on what callers pass, for those who have no compiler to tell them.
+// Checks the arguments of public calls, since callers in plain JavaScript have no compiler to do it.
 
 import { callSafely } from '../base/async.js';
 import { GraphError } from '../base/errors.js';

@@ -10,7 +10,7 @@ export function binaryOf(options: BinaryOptions | undefined): 'bytes' | undefine
   throw new GraphError('invalid-argument', "binary must be 'base64' or 'bytes'.");
 }
 
-/** The engine lists changes with their bytes. */
+/** The engine lists binary values as bytes. This turns them into base64, which is the default. */
 export function withBase64(changes: readonly FactChange[]): FactChange[] {
   return changes.map((change) =>
     ArrayBuffer.isView(change.value) ? { ...change, value: toBase64(change.value as Uint8Array) } : change,

@@ -35,7 +35,11 @@ export function createDatabase(
       checkFunction(work, 'The work');
       return service.transaction(async (session) => work(transactionOver(session)), { signal: signalOf(options) });
     },
-    explain: (query, vars, options) => withGraphErrors(() => service.explain(queryRequest(query, vars, options))),
+    explain: (query, vars, options) =>
+      withGraphErrors(() => {
+        const { signal, ...request } = queryRequest(query, vars, options);
+        return service.explain(request, { signal });
+      }),
     scoped(identity) {
       checkText(identity, 'The identity');
       return { identity, query: queryMethod(service, identity), live: liveMethod(service, identity) };
@@ -60,9 +64,9 @@ export function createDatabase(
     import: (source, options) => withGraphErrors(() => importInto(service, source, options ?? {}, sources)),
     export: (options) => toReadableStream(() => service.export(toPlain(options, 'options'))),
 
-    check: (options) => withGraphErrors(() => service.check({ signal: signalOf(options) })),
+    check: (options) => withGraphErrors(() => service.check(undefined, { signal: signalOf(options) })),
     usage: () => withGraphErrors(async () => ({ ...(await service.usage()), ...(await originUsage()) })),
-    counts: (options) => withGraphErrors(() => service.counts({ signal: signalOf(options) })),
+    counts: (options) => withGraphErrors(() => service.counts(undefined, { signal: signalOf(options) })),
     persist: async () => storage === 'indexeddb' && requestPersistence(),
     compact: () => withGraphErrors(() => service.compact()),
     close: () => (closing ??= withGraphErrors(close)),

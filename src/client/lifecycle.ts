@@ -1,9 +1,9 @@
 import type { Service } from '../contract/service.js';
 
-/** Lets go of storage when the page is put away, and catches up when it returns. Gives a function that stops this. */
+/** Suspends the service while the page is frozen or cached, and refreshes it afterwards. Returns a function to stop. */
 export function followPageLifecycle(service: Pick<Service, 'suspend' | 'refresh'>): () => void {
   if (typeof document === 'undefined') return () => {};
-  // A failure here has no caller, and the next call meets the same one.
+  // Nobody is waiting for these, and the app's next call will meet the same failure.
   const suspend = () => void service.suspend().catch(() => {});
   const refresh = () => void service.refresh().catch(() => {});
   const listeners: [EventTarget, string, () => void][] = [

@@ -1,4 +1,4 @@
-// What opening means wherever the engine runs.
+// The steps of `open` that are the same whether the engine runs in a worker or inline.
 
 import { toPlain } from '../base/plain.js';
 import type { EngineOptions, OpenInfo, Service } from '../contract/service.js';
@@ -10,7 +10,7 @@ import { followPageLifecycle } from './lifecycle.js';
 import { withGraphErrors } from './requests.js';
 import { reportSchemaWarnings } from './schema-warnings.js';
 
-/** The two ways into an engine. */
+/** The calls that an engine answers without an open database. */
 export interface Engine {
   openEngine(options: EngineOptions): Promise<{ service: Service; info: OpenInfo }>;
   deleteEngine(name: string): Promise<void>;
@@ -26,7 +26,7 @@ export function openDatabase(options: OpenOptions, engineIn: (where: HostingOpti
     const { service, info } = await engineIn({ worker }).openEngine(toPlain(settings, 'options'));
     const db = createDatabase(service, info, followPageLifecycle(service));
     try {
-      // Closing frees the worker. It waits a turn, so that the app's listeners hear of the event too.
+      // Closing frees the worker. The timer lets the app's listeners get the event first.
       service.events(({ kind }) => kind === 'versionchange' && setTimeout(() => void db.close().catch(() => {})));
       if (declared !== undefined) await service.ensureSchema(declared, job);
       return db;

@@ -1,4 +1,4 @@
-// What the browser says of the origin's storage. It may be missing, or throw, and neither is a failure.
+// Asks the browser about the origin's storage. `navigator.storage` may be missing or throw, and neither is a failure.
 
 import type { StorageUsage } from './api.js';
 

@@ -63,7 +63,7 @@ function resultOf(query: AnyQuery, answer: Answer, options: Pick<QueryOptions, '
 
 export function queryMethod(session: Session, identity?: Uid): ScopedDatabase['query'] {
   return async <Result>(query: AnyQuery, vars?: Variables, options?: QueryOptions & ProofOptions) => {
-    // As `withGraphErrors`, which would add two promises to the smallest query.
+    // This does not use `withGraphErrors`, whose two extra promises would slow the smallest queries.
     try {
       return resultOf(query, await session.query(queryRequest(query, vars, options, identity)), options) as Result;
     } catch (error) {

@@ -1,11 +1,11 @@
-// Between what apps have (files, responses, text, streams) and the chunks of bytes that imports and exports use.
+// Converts between what apps have (files, responses, text, streams) and the chunks that imports and exports use.
 
 import { asGraphError, GraphError, messageOf } from '../base/errors.js';
 import { classOf } from '../base/plain.js';
 import type { ImportSource } from './api.js';
 import { wrongArgument } from './arguments.js';
 
-/** Small enough that encoding or copying one never holds the page. */
+/** A chunk is small enough that encoding or copying it never blocks the page. */
 const CHUNK_SIZE = 256 * 1024;
 
 type Piece = string | ArrayBuffer | ArrayBufferView;
@@ -28,7 +28,7 @@ export class ImportReader implements AsyncIterable<Uint8Array> {
     this.size = sizeOf(source);
   }
 
-  /** Lets go of the source, and fails a read that is waiting on it. */
+  /** Cancels the source, and fails a read that is waiting on it. */
   stop(reason: GraphError): void {
     this.#stopped ??= reason;
     this.#interrupt?.(reason);
@@ -93,7 +93,7 @@ function readerOf(source: ImportSource): PieceReader {
   throw wrongArgument('The source', 'a File, Blob, Response, ReadableStream, bytes or text', source);
 }
 
-/** For a Blob that has no `stream`, such as jsdom's. */
+/** Reads a Blob that has no `stream`, such as jsdom's. */
 async function* readInSlices(blob: Blob): AsyncGenerator<unknown> {
   for (let start = 0; start < blob.size; start += CHUNK_SIZE) {
     const slice = blob.slice(start, start + CHUNK_SIZE);

@@ -1,4 +1,4 @@
-/** A query's `data` object, and what its carrier needs to know of it. */
+/** A query's `data` object, with what the bridge needs to know to send it. */
 export interface Answer {
   data: Record<string, unknown>;
   /** About how many nodes `data` holds. */

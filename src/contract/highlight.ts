@@ -1,4 +1,4 @@
-/** A stretch of a string in UTF-16 offsets, as `slice` takes them. */
+/** A range of a string in UTF-16 offsets, as `slice` takes them. */
 export type TextRange = [start: number, end: number];
 
 /** What `highlight` finds in one string. It holds offsets and plain text, never markup. */

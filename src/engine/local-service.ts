@@ -1,5 +1,4 @@
 import { GraphError } from '../base/errors.js';
-import type { Task } from '../base/task.js';
 import type { Explanation } from '../contract/explanation.js';
 import type { ExportOptions, ImportOptions, ImportResult } from '../contract/import-export.js';
 import type {
@@ -32,6 +31,7 @@ import { missingSchema } from '../mutation/ensure.js';
 import { explainQuery } from '../query/execute.js';
 import type { StoreConnection } from '../storage/connection.js';
 import type { StoreEvent } from '../storage/store.js';
+import { CallTracker } from './call-tracker.js';
 import type { Core } from './core.js';
 import { checkIntegrity } from './inspect/check.js';
 import { countGraph } from './inspect/counts.js';
@@ -56,18 +56,15 @@ import { FastPathWrite } from './write/fast-path.js';
 import { applyResolved, resolveMutation, type ResolvedRequest } from './write/mutate.js';
 import { parseMutateRequest } from './write/parse-request.js';
 
-/** The service of a database in this thread. It sees to closing and read-only handles, and hands each call on. */
+/** The service of a database in this thread. Each call only hands its work to the module that does it. */
 export class LocalService implements Service {
+  private readonly calls: CallTracker;
   private readonly transactions: TransactionRunner;
   private readonly commitChannel: CommitChannel | undefined;
-  /** What closing has to stop, and what it has to wait for. */
-  private readonly stoppable = new Set<(reason: GraphError) => void>();
-  private readonly unfinished = new Set<Promise<unknown>>();
   private readonly liveQueries = new Set<LiveQueryRunner>();
   private readonly feeds = new Set<ChangeFeed>();
-  /** To be declared again if the database is cleared or restored. */
+  /** The schemas that `open` declared. They are declared again if the database is cleared or restored. */
   private readonly ensured: Schema[] = [];
-  private closedBy: GraphError | undefined;
   private closing: Promise<void> | undefined;
   private catchingUp = false;
 
@@ -77,11 +74,12 @@ export class LocalService implements Service {
     private readonly readOnly: boolean,
     channel: string | undefined,
   ) {
-    this.transactions = new TransactionRunner(core, () => this.checkWritable());
+    this.calls = new CallTracker(core, readOnly);
+    this.transactions = new TransactionRunner(core, () => this.calls.checkWritable());
     this.commitChannel = channel === undefined ? undefined : new CommitChannel(channel, () => this.catchUpSoon());
     core.journal.written.add(() => this.commitChannel?.notify());
     connection.writeStarted.add(() => this.commitChannel?.notifyIfDisconnected());
-    core.journal.released.add(() => this.inBackground(() => core.leases.collectGarbage()));
+    core.journal.released.add(() => this.calls.inBackground(() => core.leases.collectGarbage()));
     core.journal.transitions.add(({ gap }) => gap === 'cleared' && this.onCleared());
   }
 
@@ -91,7 +89,7 @@ export class LocalService implements Service {
     if (!this.readOnly) await upgradeIndexes(core);
     // A commit may have been announced just before the channel was there to hear it.
     if (this.commitChannel) this.catchUpSoon();
-    if (!created && !this.readOnly) this.inBackground(() => core.leases.collectGarbage());
+    if (!created && !this.readOnly) this.calls.inBackground(() => core.leases.collectGarbage());
   }
 
   onStoreEvent(event: StoreEvent): void {
@@ -110,7 +108,7 @@ export class LocalService implements Service {
   async query(request: QueryRequest): Promise<Answer> {
     const { query, vars, scope, signal } = request;
     const { queryCache, journal, limits } = this.core;
-    const task = this.task(signal);
+    const task = this.calls.task(signal);
     try {
       const tree = queryCache.treeOf(query, vars);
       const { catalog } = journal.current;
@@ -125,8 +123,8 @@ export class LocalService implements Service {
     }
   }
 
-  async explain({ query, vars, scope, signal }: QueryRequest): Promise<Explanation> {
-    const task = this.task(signal);
+  async explain({ query, vars, scope }: QueryRequest, options?: CallOptions): Promise<Explanation> {
+    const task = this.calls.task(options?.signal);
     try {
       const tree = this.core.queryCache.treeOf(query, vars);
       return await this.core.read(task, async (graph) => {
@@ -140,7 +138,7 @@ export class LocalService implements Service {
 
   async lookup({ kind, predicate: field, text }: LookupRequest): Promise<LookupResult> {
     const [name, lang] = field.split('@');
-    return this.core.read(this.task(), async (graph) => {
+    return this.core.read(this.calls.task(), async (graph) => {
       const predicate = graph.predicate(name);
       if (predicate) return lookup(graph.column(predicate, lang), kind, text);
       return kind === 'count' ? 0 : kind === 'word' ? {} : [];
@@ -148,7 +146,7 @@ export class LocalService implements Service {
   }
 
   async mutate(request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult> {
-    this.checkWritable();
+    this.calls.checkWritable();
     const { queryCache, limits, journal } = this.core;
     try {
       const parsed = { ...parseMutateRequest(request, queryCache, limits), binary: options?.binary };
@@ -159,7 +157,7 @@ export class LocalService implements Service {
   }
 
   mutateUncopied(request: MutateRequest, options?: MutateOptions): Promise<MutateResult> | undefined {
-    this.checkWritable();
+    this.calls.checkWritable();
     const { limits, journal } = this.core;
     const objects = FastPathWrite.objectsOf(request);
     const write = objects && FastPathWrite.readNow(objects, journal.current.catalog, limits);
@@ -167,17 +165,17 @@ export class LocalService implements Service {
   }
 
   transaction<T>(work: (session: Session) => Promise<T>, options?: CallOptions): Promise<T> {
-    return this.longTask(options, (task) => this.transactions.run(work, task), 'stop');
+    return this.calls.longTask(options, (task) => this.transactions.run(work, task), 'stop');
   }
 
   live(request: QueryRequest, onAnswer: (answer: Answer) => void, onError: (error: GraphError) => void): () => void {
-    const live = new LiveQueryRunner(this.checkOpen(), request, onAnswer, onError);
+    const live = new LiveQueryRunner(this.calls.checkOpen(), request, onAnswer, onError);
     this.liveQueries.add(live);
     return () => this.liveQueries.delete(live) && live.stop(new GraphError('aborted', 'The live query has ended.'));
   }
 
   changes(listener: (event: ChangeEvent) => void): () => void {
-    const feed = subscribeToChanges(this.checkOpen(), listener);
+    const feed = subscribeToChanges(this.calls.checkOpen(), listener);
     this.feeds.add(feed);
     return () => this.feeds.delete(feed) && feed.stop();
   }
@@ -187,51 +185,51 @@ export class LocalService implements Service {
   }
 
   alter(schema: string, options?: AlterOptions): Promise<void> {
-    return this.longWrite(options, (task) => runAlter(this.core, task, parseSchema(schema), options));
+    return this.calls.longWrite(options, (task) => runAlter(this.core, task, parseSchema(schema), options));
   }
 
   async ensureSchema(source: Schema | string, options?: AlterOptions): Promise<void> {
     const schema = typeof source === 'string' ? parseSchema(source) : source;
-    const { predicates, types } = missingSchema(graphOf(this.core.journal.current, this.task()), schema);
+    const { predicates, types } = missingSchema(graphOf(this.core.journal.current, this.calls.task()), schema);
     if (predicates.length || types.length)
-      await this.longWrite(options, (task) => runEnsureSchema(this.core, task, schema, options));
+      await this.calls.longWrite(options, (task) => runEnsureSchema(this.core, task, schema, options));
     this.ensured.push(schema);
   }
 
   reindex(predicate: string | undefined, options?: AlterOptions): Promise<void> {
-    return this.longWrite(options, (task) =>
+    return this.calls.longWrite(options, (task) =>
       runReindex(this.core, task, (all) => predicatesNamed(all, predicate), options),
     );
   }
 
   drop(target: DropTarget): Promise<void> {
-    return this.longWrite(undefined, (task) => runDrop(this.core, task, target));
+    return this.calls.longWrite(undefined, (task) => runDrop(this.core, task, target));
   }
 
   async import(source: AsyncIterable<Uint8Array>, options: ImportOptions): Promise<ImportResult> {
-    this.checkWritable();
-    return this.longTask(options, (task) => runImport(this.core, task, source, options, this.ensured), 'stop');
+    this.calls.checkWritable();
+    return this.calls.longTask(options, (task) => runImport(this.core, task, source, options, this.ensured), 'stop');
   }
 
   async *export(options: ExportOptions): AsyncGenerator<Uint8Array> {
-    yield* runExport(this.checkOpen(), options);
+    yield* runExport(this.calls.checkOpen(), options);
   }
 
-  check(options?: CallOptions): Promise<CheckReport> {
-    return this.longTask(options, (task) => checkIntegrity(this.core, task), 'stop');
+  check(_?: undefined, options?: CallOptions): Promise<CheckReport> {
+    return this.calls.longTask(options, (task) => checkIntegrity(this.core, task), 'stop');
   }
 
   async usage(): Promise<Usage> {
-    return usageOf(this.checkOpen().journal, this.connection.io);
+    return usageOf(this.calls.checkOpen().journal, this.connection.io);
   }
 
-  async counts(options?: CallOptions): Promise<Counts> {
-    return this.core.read(this.task(options?.signal), countGraph);
+  async counts(_?: undefined, options?: CallOptions): Promise<Counts> {
+    return this.core.read(this.calls.task(options?.signal), countGraph);
   }
 
   compact(): Promise<void> {
     const { journal, leases, checkpointer, writer } = this.core;
-    return this.longWrite(undefined, async (task) => {
+    return this.calls.longWrite(undefined, async (task) => {
       (await writer.lock())();
       await checkpointer.checkpointNow();
       await this.core.read(task, () => deleteOrphans(journal, leases, task));
@@ -239,14 +237,14 @@ export class LocalService implements Service {
   }
 
   async refresh(): Promise<void> {
-    const { journal } = this.checkOpen();
+    const { journal } = this.calls.checkOpen();
     this.commitChannel?.connect();
     await journal.catchUp();
     for (const live of this.liveQueries) live.retry();
   }
 
   async suspend(): Promise<void> {
-    // This page may never hear how a write ends. The other tabs' reads queue behind it, so they can be told now.
+    // A suspended page may never see its write end. Other tabs' reads queue behind the write, so notify them now.
     if (this.connection.isWriting) this.commitChannel?.notify();
     this.commitChannel?.disconnect();
     await this.connection.disconnect();
@@ -258,10 +256,9 @@ export class LocalService implements Service {
 
   private async shutDown(reason: GraphError, orderly: boolean): Promise<void> {
     const { writer, checkpointer, leases } = this.core;
-    this.closedBy = reason;
-    for (const stop of this.stoppable) stop(reason);
+    this.calls.close(reason);
     for (const live of this.liveQueries) live.stop(reason);
-    while (this.unfinished.size) await Promise.allSettled(this.unfinished);
+    await this.calls.drained();
     (await writer.lock())();
     for (const feed of this.feeds) await feed.drained().then(() => feed.stop());
     await checkpointer.finish(orderly && !this.readOnly);
@@ -270,26 +267,12 @@ export class LocalService implements Service {
     await this.connection.close(reason);
   }
 
-  private checkOpen(): Core {
-    if (this.closedBy) throw this.closedBy;
-    return this.core;
-  }
-
-  private checkWritable(): void {
-    this.checkOpen();
-    if (this.readOnly) throw new GraphError('read-only', 'This handle was opened with readOnly, and cannot write.');
-  }
-
-  private task(signal?: AbortSignal): Task {
-    return this.checkOpen().task(signal);
-  }
-
   private submit(
     resolve: (graph: Graph) => ResolvedRequest | Promise<ResolvedRequest>,
     options?: MutateOptions,
   ): Promise<MutateResult> {
     return this.core.writer.submit({
-      task: this.task(options?.signal),
+      task: this.calls.task(options?.signal),
       execute: async (draft) => {
         const before = draft.graph;
         const resolved = await resolve(before);
@@ -300,47 +283,17 @@ export class LocalService implements Service {
     });
   }
 
-  private async longWrite<T>(options: CallOptions | undefined, work: (task: Task) => Promise<T>): Promise<T> {
-    this.checkWritable();
-    return this.longTask(options, work, 'finish');
-  }
-
-  /** Closing waits for the task, and first cancels it unless it is to `finish`. */
-  private async longTask<T>(
-    options: CallOptions | undefined,
-    work: (task: Task) => Promise<T>,
-    onClose: 'finish' | 'stop',
-  ): Promise<T> {
-    const task = this.task(options?.signal);
-    const stop = (reason: GraphError) => task.cancel(reason);
-    const running = work(task);
-    if (onClose !== 'finish') this.stoppable.add(stop);
-    this.unfinished.add(running);
-    try {
-      return await running;
-    } finally {
-      this.stoppable.delete(stop);
-      this.unfinished.delete(running);
-    }
-  }
-
-  private inBackground(work: () => Promise<unknown>): void {
-    if (this.closedBy) return;
-    const running = work().catch((error: unknown) => this.core.report(error));
-    this.unfinished.add(running);
-    void running.then(() => this.unfinished.delete(running));
-  }
-
-  /** News that comes while a catch-up is still waiting for its turn needs no second one. */
+  /** A catch-up that is still queued will see any newer commit too, so a second one is not started. */
   private catchUpSoon(): void {
     if (this.catchingUp) return;
     this.catchingUp = true;
-    this.inBackground(() => this.core.journal.catchUp(() => (this.catchingUp = false)));
+    this.calls.inBackground(() => this.core.journal.catchUp(() => (this.catchingUp = false)));
   }
 
   private onCleared(): void {
     this.core.events.emit({ kind: 'cleared' });
     if (this.readOnly) return;
-    for (const schema of this.ensured) this.inBackground(() => runEnsureSchema(this.core, this.core.task(), schema));
+    for (const schema of this.ensured)
+      this.calls.inBackground(() => runEnsureSchema(this.core, this.core.task(), schema));
   }
 }

@@ -8,7 +8,7 @@ const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 /** An int beyond 2^53 becomes a `bigint`, and any other number that a double would change a decimal string. */
 export function parseExactJson(text: string): unknown {
   if (!LONG_NUMBER.test(text)) return JSON.parse(text);
-  // No stored string can start with a mark that is drawn after it was stored.
+  // The mark is random and chosen now, so no stored string can have been made to start with it.
   const mark = `int${Math.random()}:`;
   let marked = false;
   const quoted = text.replace(STRING_OR_NUMBER, (token) => {

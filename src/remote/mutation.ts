@@ -91,7 +91,7 @@ function definedIn({ blocks }: DataQuery): string[] {
   return blocks.flatMap((block) => variableRefsOf(block).defines);
 }
 
-/** Uses every variable. Dgraph refuses an empty mutation, and without it might refuse a variable as unused. */
+/** Adds a block that uses every variable. Empty mutations are left out, and Dgraph refuses unused variables. */
 export function usingAllVariables(query: DataQuery): DataQuery {
   const variables = definedIn(query);
   const user: Block = { name: 'var', func: inVariables(...variables) };
@@ -140,8 +140,8 @@ function checkFacets({ predicate, facets = [] }: Nquad): void {
 }
 
 function upsert(query: string, mutations: string[]): string {
-  const operation = query.startsWith('{') ? `query ${query}` : query;
-  return `upsert {\n${operation}\n${mutations.map((text) => `mutation ${text}\n`).join('')}}`;
+  const queryBlock = query.startsWith('{') ? `query ${query}` : query;
+  return `upsert {\n${queryBlock}\n${mutations.map((text) => `mutation ${text}\n`).join('')}}`;
 }
 
 async function asJson(

@@ -1,6 +1,6 @@
 // Dgraph finds the end of an upsert's query by counting braces and quotes, and does not know that it is in a pattern.
 
-/** A quoted stretch, braces that are syntax and so come in a pair, or one character with its backslash. */
+/** Matches a `\Q…\E` quotation, a pair of braces that is syntax, or one character with its backslash. */
 const TOKEN = /\\Q(.*?)(?:\\E|$)|\\[pPx]\{\^?\w*\}|\{\d+(?:,\d*)?\}|\\?(.)/gsu;
 /** What could end the query, a string or a line, or start a comment. */
 const SYNTAX = /["#{}\n\r]/;

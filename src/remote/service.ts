@@ -2,7 +2,14 @@
 
 import { sleep } from '../base/async.js';
 import { abortError, GraphError, hasCode } from '../base/errors.js';
-import type { DropTarget, Service, Session } from '../contract/service.js';
+import {
+  mapCalls,
+  PLAIN_CALLS,
+  SUBSCRIPTIONS,
+  type DropTarget,
+  type Service,
+  type Session,
+} from '../contract/service.js';
 import { parseSchema } from '../dql/parse-schema.js';
 import { printSchema } from '../dql/print-schema.js';
 import type { Schema } from '../dql/schema-tree.js';
@@ -11,8 +18,24 @@ import { adaptSchema, additions } from './schema.js';
 import { readSchema, RemoteSession } from './session.js';
 import { unsupported } from './unsupported.js';
 
+/** After a conflict, a write is tried again with a random pause that doubles up to the maximum. */
 const MAX_ATTEMPTS = 30;
-const MAX_PAUSE = 500;
+const MAX_PAUSE_MS = 500;
+
+/** What to do in place of a call that Dgraph cannot answer. */
+const ADVICE: Partial<Record<keyof Service, string>> = {
+  live: 'Run the query again when you need a fresh answer.',
+  changes: "Use the server's change data capture.",
+  explain: "Use the server's tracing.",
+  lookup: 'Use anyofterms() or eq().',
+  reindex: 'Alter the predicate without its index, and then with it.',
+  import: 'Load the file with dgraph live.',
+  export: "Use the server's own export.",
+  check: 'The server looks after its own storage.',
+  usage: "Use the server's metrics.",
+  counts: 'Query count(uid) for each type or predicate.',
+  compact: 'The server looks after its own storage.',
+};
 
 export function createRemoteService(endpoint: Endpoint): Service {
   /** The calls under way. A read is stopped by closing, and a write is waited for. */
@@ -50,6 +73,9 @@ export function createRemoteService(endpoint: Endpoint): Service {
   }
 
   return {
+    // A call is refused unless it is implemented below.
+    ...mapCalls({ ...PLAIN_CALLS, ...SUBSCRIPTIONS, live: true, import: true, export: true }, (name) => refusal(name)),
+
     query: (request) =>
       stoppable(request.signal, (signal) => new RemoteSession(endpoint, 'read').query({ ...request, signal })),
     // A write that may be stopped is committed by a second call, so that stopping it leaves nothing behind.
@@ -73,27 +99,18 @@ export function createRemoteService(endpoint: Endpoint): Service {
       await Promise.allSettled(pending.keys());
     },
 
-    live: refusal('live()', 'Run the query again when you need a fresh answer.'),
-    changes: refusal('changes()', "Use the server's change data capture."),
-    explain: refusal('explain()', "Use the server's tracing."),
-    lookup: refusal('lookup', 'Use anyofterms() or eq().'),
-    reindex: refusal('reindex()', 'Alter the predicate without its index, and then with it.'),
-    import: refusal('import()', 'Load the file with dgraph live.'),
-    export: refusal('export()', "Use the server's own export."),
-    check: refusal('check()', 'The server looks after its own storage.'),
-    usage: refusal('usage()', "Use the server's metrics."),
-    counts: refusal('counts()', 'Query count(uid) for each type or predicate.'),
-    compact: refusal('compact()', 'The server looks after its own storage.'),
-    // Between calls nothing is held or cached, so there is nothing to report, refresh or let go of.
+    // Between calls nothing is held or cached, so there is nothing to report, refresh or release.
     events: () => () => {},
     refresh: async () => {},
     suspend: async () => {},
   };
 }
 
-function refusal(what: string, advice: string): () => never {
+function refusal(name: keyof Service): () => never {
+  // On the handle, `lookup` is a group of functions.
+  const what = name === 'lookup' ? name : `${name}()`;
   return () => {
-    throw unsupported(`${what} over its HTTP API`, advice);
+    throw unsupported(`${what} over its HTTP API`, ADVICE[name] ?? 'Use a local database, from open().');
   };
 }
 
@@ -116,7 +133,7 @@ function transact<T>(endpoint: Endpoint, work: (session: Session) => Promise<T>,
   });
 }
 
-/** The callback may be waiting for something else, such as the user. */
+/** Rejects as soon as the signal fires, because the work may be waiting for something else, such as the user. */
 function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {
     const stop = () => reject(abortError(signal));
@@ -134,7 +151,7 @@ async function retrying<T>(signal: AbortSignal | undefined, attempt: () => Promi
     } catch (error) {
       if (!hasCode(error, 'conflict') || attempts === MAX_ATTEMPTS) throw error;
     }
-    await sleep(Math.random() * Math.min(2 ** attempts, MAX_PAUSE));
+    await sleep(Math.random() * Math.min(2 ** attempts, MAX_PAUSE_MS));
   }
 }
 

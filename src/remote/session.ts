@@ -49,7 +49,7 @@ export class RemoteSession implements Session {
       const tree = toTree(query, vars);
       checkVariables(tree);
       if (scope) await checkScope(tree, scope, (proof) => this.read(proof, signal));
-      // Only the bridge to a worker looks at the other two members. These values tell it to assume nothing.
+      // Only the bridge to a worker looks at the other two members. These are the values that are always safe.
       return { data: await this.read(tree, signal), size: 0, hasBigInt: true };
     });
   }

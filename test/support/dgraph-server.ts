@@ -1,4 +1,4 @@
-// A stand-in for a Dgraph server on a loopback port. It keeps strictly to Dgraph's HTTP API and refuses what only
+// A fake Dgraph server on a loopback port. It keeps strictly to Dgraph's HTTP API and refuses what only
 // pocketgraph understands. The answers come from the in-memory engine.
 
 import { randomUUID } from 'node:crypto';

@@ -1,4 +1,4 @@
-/** Goes through the stemmers, the stop words, the CSV parser and the arithmetic of bigfloats. */
+/** Exercises the stemmers, the stop words, the CSV parser and the arithmetic of bigfloats. */
 export async function useLibraries(open) {
   const db = await open({ name: 'a', storage: 'memory' });
   await db.alter('text: string @index(fulltext) @lang .\nbig: bigfloat .');

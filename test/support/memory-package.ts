@@ -1,4 +1,4 @@
-// Stands for `pocketgraph` in the manual's examples, which Node can run only on memory storage.
+// Replaces `pocketgraph` in the manual's examples, which Node can run only on memory storage.
 
 import { open as openInline } from 'pocketgraph';
 

@@ -2,6 +2,7 @@
 
 import { expose, wrap, type Endpoint, type Remote } from 'comlink';
 import { abortError, asGraphError, GraphError } from '../../base/errors.js';
+import { PLAIN_CALLS } from '../../contract/service.js';
 import { closedError } from '../arguments.js';
 import {
   VERSION,
@@ -30,7 +31,13 @@ interface Pending extends CallHooks {
   reject: (error: GraphError) => void;
 }
 
-const WRITES: readonly CallName[] = ['mutate', 'transaction', 'alter', 'ensureSchema', 'reindex', 'drop', 'import'];
+/** Which calls write. If the worker dies during a write, its outcome is unknown. */
+const EFFECTS: Partial<Record<CallName, { writes: boolean }>> = {
+  ...PLAIN_CALLS,
+  mutate: { writes: true },
+  transaction: { writes: true },
+  import: { writes: true },
+};
 
 export class WorkerConnection {
   /** Resolves to the worker's version once it listens. */
@@ -46,7 +53,6 @@ export class WorkerConnection {
 
   constructor(thread: Thread) {
     this.#thread = thread;
-
     this.#worker = wrap<WorkerSide>(thread);
     this.#send = this.#worker.call;
     this.ready = new Promise((ready) => {
@@ -70,17 +76,17 @@ export class WorkerConnection {
     if (this.ended) return Promise.reject(this.ended);
     if (signal?.aborted) return Promise.reject(abortError(signal));
     const id = ++this.#lastId;
-    // The worker has the last word, because a write may commit before the cancellation gets there.
+    // The call still ends with the worker's reply, because a write may commit before the cancellation arrives.
     const cancel = () => void this.#worker.cancel(id);
     signal?.addEventListener('abort', cancel);
     return new Promise<CallResult<M>>((resolve, reject) => {
       this.#pending.set(id, { ...hooks, method, reject });
-      const settle = (outcome: Outcome) => {
+      const finish = (outcome: Outcome) => {
         if (!('error' in outcome)) resolve(outcome.value as CallResult<M>);
         else
           reject(outcome.error.code === 'aborted' && signal?.aborted ? abortError(signal) : unpackError(outcome.error));
       };
-      this.#send(id, method, argument).then(settle, (error: unknown) => reject(asGraphError(error)));
+      this.#send(id, method, argument).then(finish, (error: unknown) => reject(asGraphError(error)));
     }).finally(() => {
       this.#pending.delete(id);
       signal?.removeEventListener('abort', cancel);
@@ -94,7 +100,7 @@ export class WorkerConnection {
     this.#thread.terminate();
     const message = 'The worker died during a write, which applied either whole or not at all. Open again and look.';
     for (const { method, reject } of this.#pending.values()) {
-      const cutOff = reason.code === 'worker-failed' && WRITES.includes(method);
+      const cutOff = reason.code === 'worker-failed' && EFFECTS[method]?.writes;
       reject(cutOff ? new GraphError('outcome-unknown', message, { cause: reason }) : reason);
     }
     this.#pending.clear();

@@ -2,12 +2,12 @@
 
 import { GraphError } from '../../base/errors.js';
 import { yieldToEvents } from '../../base/task.js';
-import type { Service, Session } from '../../contract/service.js';
+import { mapCalls, PLAIN_CALLS, SUBSCRIPTIONS, type Service, type Session } from '../../contract/service.js';
 import type { Engine } from '../open.js';
 import type { CallArgument, CallName, CallResult } from './protocol.js';
-import { packAnswer, packError, unpack } from './wire.js';
+import { packAnswer, packError, packEvent, unpack } from './wire.js';
 
-/** A running call's way back to the page. */
+/** How a running call hears from the page and talks to it. */
 export interface CallContext {
   signal: AbortSignal;
   notify: (event: unknown) => void;
@@ -22,6 +22,15 @@ export function createHandlers(engine: Engine): Handlers {
   const sessionOf = (id: number | undefined) => (id === undefined ? service : sessions.get(id));
 
   return {
+    ...mapCalls(PLAIN_CALLS, (name) => (argument: unknown, { signal, notify }: CallContext) => {
+      const options = { signal, onProgress: notify };
+      return service[name](argument as never, options);
+    }),
+    ...mapCalls(SUBSCRIPTIONS, (name) => (_: unknown, { signal, notify }: CallContext) => {
+      const unsubscribe = service[name]((event: object) => notify(packEvent(event)));
+      return whenAborted(signal).then(unsubscribe);
+    }),
+
     async open(options) {
       const opened = await engine.openEngine(options);
       service = opened.service;
@@ -33,8 +42,6 @@ export function createHandlers(engine: Engine): Handlers {
     mutate: ({ request, session, returnChanges, binary }, { signal }) =>
       sessionOf(session).mutate(unpack(request), { signal, returnChanges, binary }),
     transaction: (_, context) => sessions.transact(service, context),
-    explain: (request, { signal }) => service.explain({ ...request, signal }),
-    lookup: (request) => service.lookup(request),
 
     live: (request, { signal, notify }) =>
       whenAborted(signal).then(
@@ -44,16 +51,7 @@ export function createHandlers(engine: Engine): Handlers {
           (error) => notify({ error: packError(error) }),
         ),
       ),
-    changes: (_, { signal, notify }) => whenAborted(signal).then(service.changes(notify)),
-    events: (_, { signal, notify }) =>
-      whenAborted(signal).then(
-        service.events((event) => notify(event.kind === 'error' ? { ...event, error: packError(event.error) } : event)),
-      ),
 
-    alter: (schema, { signal, notify }) => service.alter(schema, { signal, onProgress: notify }),
-    ensureSchema: (schema, { signal, notify }) => service.ensureSchema(schema, { signal, onProgress: notify }),
-    reindex: (predicate, { signal, notify }) => service.reindex(predicate, { signal, onProgress: notify }),
-    drop: (target) => service.drop(target),
     import: (options, { signal, notify, request }) =>
       service.import(pullChunks(request), { ...options, signal, onProgress: notify }),
     async export(options, { request }) {
@@ -61,13 +59,9 @@ export function createHandlers(engine: Engine): Handlers {
       for await (const chunk of service.export(options)) await request(chunk.slice());
     },
 
-    check: (_, { signal }) => service.check({ signal }),
-    usage: () => service.usage(),
-    counts: (_, { signal }) => service.counts({ signal }),
-    compact: () => service.compact(),
     refresh: () => service.refresh(),
     suspend: () => service.suspend(),
-    // The replies to the writes that closing finished must leave first, since the page ends the worker on this one.
+    // The page ends the worker when it gets this reply, so the replies to the last writes must be sent first.
     close: () => service.close().finally(yieldToEvents),
     hold: (lock, { signal, notify }) =>
       navigator.locks.request(lock, { signal }, () => {

@@ -1,33 +1,30 @@
 // What the page and the worker say to each other, each through one Comlink proxy.
 //
-// Every call has a number chosen by the page. Under that number the page can cancel it, and the worker can tell the
-// page something (progress, a live answer) or ask it for something (the next chunk, a transaction's work). So no
-// callback is ever proxied, and a subscription is just a call that lasts until it is cancelled.
+// Every call has a number chosen by the page. Under that number the page can cancel it, and the worker can notify
+// the page of an event (progress, a live answer) or request something from it (the next chunk, a transaction's work).
+// So no callback is ever proxied, and a subscription is just a call that lasts until it is cancelled.
 
-import type { Explanation } from '../../contract/explanation.js';
 import type { ExportOptions, ImportOptions, ImportResult } from '../../contract/import-export.js';
 import type {
   BinaryOptions,
-  CheckReport,
-  Counts,
-  DropTarget,
   EngineOptions,
-  LookupRequest,
-  LookupResult,
   MutateRequest,
   MutateResult,
   OpenInfo,
+  PlainCalls,
   QueryRequest,
-  Usage,
+  Subscriptions,
 } from '../../contract/service.js';
-import type { Schema } from '../../dql/schema-tree.js';
 import type { Outcome, Packed, PackedAnswer } from './wire.js';
 
 /** The package's version. A page and a worker work together only if theirs are the same. */
 export const VERSION = '0.1.0';
 
+/** The contract's plain calls and subscriptions. The bridge carries them all alike, without looking inside. */
+type ForwardedCalls = Record<keyof PlainCalls | keyof Subscriptions, (argument: unknown) => unknown>;
+
 /** The calls that the worker answers. A `session` numbers one attempt at a transaction. */
-export interface Calls {
+interface WorkerCalls extends ForwardedCalls {
   open(options: EngineOptions): OpenInfo;
   delete(name: string): void;
   query(argument: { request: Packed<QueryRequest>; session?: number }): PackedAnswer;
@@ -39,33 +36,21 @@ export interface Calls {
   }): MutateResult;
   /** Asks the page to run the work. If that throws, this rolls back and succeeds, since the page has the error. */
   transaction(nothing: void): void;
-  explain(request: QueryRequest): Explanation;
-  lookup(request: LookupRequest): LookupResult;
   live(request: QueryRequest): void;
-  changes(nothing: void): void;
-  events(nothing: void): void;
-  alter(schema: string): void;
-  ensureSchema(schema: Schema | string): void;
-  reindex(predicate: string | undefined): void;
-  drop(target: DropTarget): void;
   /** Asks the page for each chunk, until the source is done. */
   import(options: ImportOptions): ImportResult;
   /** Asks the page to take each chunk. */
   export(options: ExportOptions): void;
-  check(nothing: void): CheckReport;
-  usage(nothing: void): Usage;
-  counts(nothing: void): Counts;
-  compact(nothing: void): void;
   refresh(nothing: void): void;
   suspend(nothing: void): void;
   close(nothing: void): void;
-  /** Holds the Web Lock of this name until cancelled, and tells the page once it has it. */
+  /** Holds the Web Lock of this name until cancelled, and notifies the page once it has it. */
   hold(lock: string): void;
 }
 
-export type CallName = keyof Calls;
-export type CallArgument<M extends CallName> = Parameters<Calls[M]>[0];
-export type CallResult<M extends CallName> = ReturnType<Calls[M]>;
+export type CallName = keyof WorkerCalls;
+export type CallArgument<M extends CallName> = Parameters<WorkerCalls[M]>[0];
+export type CallResult<M extends CallName> = ReturnType<WorkerCalls[M]>;
 
 /** What the worker exposes. `version` and the page's `ready` must stay as they are in every release. */
 export interface WorkerSide {

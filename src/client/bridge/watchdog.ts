@@ -1,7 +1,7 @@
-// Notices a dead worker, of which browsers give no event.
+// Notices that the worker has died. Browsers fire no event for that.
 //
 // The worker holds a Web Lock that the page waits for, so the page is woken when the worker dies and never mistakes a
-// busy one for dead. Where there are no locks, it falls back on pings, with a great deal of patience.
+// busy one for dead. Where there are no locks, it falls back on pings, with a long timeout.
 
 import { GraphError } from '../../base/errors.js';
 import type { WorkerConnection } from './connection.js';
@@ -9,7 +9,7 @@ import type { WorkerConnection } from './connection.js';
 const TICK_MS = 1000;
 /** Silence is counted in ticks rather than by the clock, so that time spent frozen or asleep does not count. */
 const TIMEOUT_TICKS = 60;
-/** A lock can also be taken from a worker that lives, so it gets a moment to say so. */
+/** A lock can also be stolen from a live worker, so the worker gets a moment to answer a ping. */
 const GRACE_TICKS = 2;
 
 export class WorkerWatchdog {
@@ -35,14 +35,14 @@ export class WorkerWatchdog {
     this.#connection.call('hold', lock, { signal, onNotify: onHeld }).catch(() => {});
   }
 
-  /** Lets go of the lock, which would keep the page out of the back/forward cache. */
+  /** Releases the lock, which would keep the page out of the back/forward cache. */
   stop(): void {
     this.#watch?.abort();
     this.#watch = undefined;
     clearTimeout(this.#timer);
   }
 
-  /** Goes by pings alone, so that even a worker that is stuck for good is given up on. */
+  /** Watches by pings instead of the lock, which also catches a worker that is alive but stuck for good. */
   poll(timeoutTicks = TIMEOUT_TICKS): void {
     let ticksLeft = timeoutTicks;
     let answered = true;

@@ -40,9 +40,24 @@ export function unpackError({ name, message, stack, code, line, column, ambiguit
   const error = code
     ? new GraphError(code, message, { line, column, cause, ambiguity })
     : Object.assign(new Error(message, packed && { cause }), { name });
-  // Where a defect lies is worth more than where it was rebuilt.
+  // The worker's stack shows where the defect lies, while this one would only show the bridge.
   if (!code && stack) error.stack = stack;
   return error;
+}
+
+/** A subscription's event, with its `error` taken out because that cannot be cloned. */
+export interface PackedEvent {
+  rest: object;
+  error?: ErrorData;
+}
+
+export function packEvent(event: object): PackedEvent {
+  const { error, ...rest } = event as { error?: unknown };
+  return error instanceof GraphError ? { rest, error: packError(error) } : { rest: event };
+}
+
+export function unpackEvent({ rest, error }: PackedEvent): object {
+  return error ? { ...rest, error: unpackError(error) } : rest;
 }
 
 export async function outcomeOf<T>(work: () => T | Promise<T>): Promise<Outcome<T>> {
@@ -69,7 +84,7 @@ export function asJson(request: unknown): string | undefined {
   try {
     return typeof request === 'object' && isJson(request) ? JSON.stringify(request) : undefined;
   } catch {
-    // It is longer than a string can be.
+    // The JSON text would be longer than a string can be.
     return undefined;
   }
 }

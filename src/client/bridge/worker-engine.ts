@@ -8,7 +8,7 @@ import { spawnWorker, type Launch } from './spawn.js';
 import { WorkerWatchdog } from './watchdog.js';
 import { workerService } from './worker-service.js';
 
-/** Enough for the worker's file on the slowest mobile network. A failure to load is usually reported at once. */
+/** The worker loads in this time even on the slowest network. A failure to load is usually reported at once. */
 const START_TIMEOUT_MS = 120_000;
 
 export function workerEngine({ worker }: HostingOptions): Engine {

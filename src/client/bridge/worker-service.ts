@@ -2,37 +2,45 @@
 
 import { asGraphError, hasCode, type GraphError } from '../../base/errors.js';
 import type { ExportOptions } from '../../contract/import-export.js';
-import type { AlterOptions, Service, Session, DatabaseEvent } from '../../contract/service.js';
+import {
+  mapCalls,
+  PLAIN_CALLS,
+  SUBSCRIPTIONS,
+  type CallOptions,
+  type MutateOptions,
+  type MutateRequest,
+  type PlainCalls,
+  type Service,
+  type Session,
+  type Subscriptions,
+} from '../../contract/service.js';
 import type { CallHooks, WorkerConnection } from './connection.js';
 import type { CallArgument } from './protocol.js';
 import type { WorkerWatchdog } from './watchdog.js';
-import { asJson, pack, unpackAnswer, unpackError, type ErrorData, type Outcome, type PackedAnswer } from './wire.js';
-
-type PackedEvent = Exclude<DatabaseEvent, { kind: 'error' }> | { kind: 'error'; error: ErrorData };
+import {
+  asJson,
+  pack,
+  unpackAnswer,
+  unpackError,
+  unpackEvent,
+  type Outcome,
+  type Packed,
+  type PackedAnswer,
+  type PackedEvent,
+} from './wire.js';
 
 /** `connection` leads to a worker that has opened its database. */
 export function workerService(connection: WorkerConnection, watchdog: WorkerWatchdog): Service {
-  const job = (options?: AlterOptions): CallHooks => ({ signal: options?.signal, onNotify: options?.onProgress });
-
   return {
+    ...plainCallsOver(connection),
     ...sessionOver(connection),
     ...subscriptionsOver(connection),
     transaction: (work, options) => transact(connection, work, options?.signal),
-    explain: ({ signal, ...request }) => connection.call('explain', request, { signal }),
-    lookup: (request) => connection.call('lookup', request),
-    alter: (schema, options) => connection.call('alter', schema, job(options)),
-    ensureSchema: (schema, options) => connection.call('ensureSchema', schema, job(options)),
-    reindex: (predicate, options) => connection.call('reindex', predicate, job(options)),
-    drop: (target) => connection.call('drop', target),
     import(source, { signal, onProgress, ...options }) {
       const chunks = source[Symbol.asyncIterator]();
       return connection.call('import', options, { signal, onNotify: onProgress, onRequest: () => chunks.next() });
     },
     export: (options) => exportChunks(connection, options),
-    check: (options) => connection.call('check', undefined, options),
-    usage: () => connection.call('usage', undefined),
-    counts: (options) => connection.call('counts', undefined, options),
-    compact: () => connection.call('compact', undefined),
     refresh() {
       watchdog.start();
       return connection.call('refresh', undefined);
@@ -55,25 +63,24 @@ export function workerService(connection: WorkerConnection, watchdog: WorkerWatc
   };
 }
 
+function plainCallsOver(connection: WorkerConnection): PlainCalls {
+  const forward =
+    (name: keyof PlainCalls) => (argument?: unknown, options?: CallOptions & { onProgress?: CallHooks['onNotify'] }) =>
+      connection.call(name, argument, { signal: options?.signal, onNotify: options?.onProgress });
+  // The worker passes each argument to the call of the same name, so the results have the contract's types.
+  return mapCalls(PLAIN_CALLS, forward) as PlainCalls;
+}
+
 function sessionOver(connection: WorkerConnection, session?: number): Session {
+  const mutate = (request: Packed<string | MutateRequest>, { signal, returnChanges, binary }: MutateOptions = {}) =>
+    connection.call('mutate', { request, session, returnChanges, binary }, { signal });
   return {
     query: ({ signal, ...request }) =>
       connection.call('query', { request: pack(request), session }, { signal }).then(unpackAnswer),
-    mutate: (request, options) =>
-      connection.call(
-        'mutate',
-        { request: pack(request), session, returnChanges: options?.returnChanges, binary: options?.binary },
-        options,
-      ),
+    mutate: (request, options) => mutate(pack(request), options),
     mutateUncopied(request, options) {
       const json = asJson(request);
-      return json === undefined
-        ? json
-        : connection.call(
-            'mutate',
-            { request: json, session, returnChanges: options?.returnChanges, binary: options?.binary },
-            options,
-          );
+      return json === undefined ? undefined : mutate(json, options);
     },
   };
 }
@@ -86,8 +93,8 @@ async function transact<T>(connection: WorkerConnection, work: (session: Session
   return lastAttempt as Promise<T>;
 }
 
-function subscriptionsOver(connection: WorkerConnection): Pick<Service, 'live' | 'changes' | 'events'> {
-  const subscribe = <M extends 'live' | 'changes' | 'events', Event>(
+function subscriptionsOver(connection: WorkerConnection): Subscriptions & Pick<Service, 'live'> {
+  const subscribe = <M extends 'live' | keyof Subscriptions, Event>(
     method: M,
     argument: CallArgument<M>,
     listener: (event: Event) => void,
@@ -102,22 +109,21 @@ function subscriptionsOver(connection: WorkerConnection): Pick<Service, 'live' |
     });
     return () => controller.abort();
   };
-  const errorOf = (data: ErrorData) => asGraphError(unpackError(data));
+  const forward =
+    (name: keyof Subscriptions) =>
+    <Event>(listener: (event: Event) => void, onFailure?: (error: GraphError) => void) =>
+      subscribe(name, undefined, (event: PackedEvent) => listener(unpackEvent(event) as Event), onFailure);
 
   return {
+    ...mapCalls(SUBSCRIPTIONS, forward),
+    // A worker cannot report its own death, so the page adds that event.
+    events: (listener) =>
+      forward('events')(listener, (error) => error.code === 'worker-failed' && listener({ kind: 'error', error })),
     live(request, onAnswer, onError) {
       const listener = (event: Outcome<PackedAnswer>) =>
-        'error' in event ? onError(errorOf(event.error)) : onAnswer(unpackAnswer(event.value));
+        'error' in event ? onError(asGraphError(unpackError(event.error))) : onAnswer(unpackAnswer(event.value));
       return subscribe('live', request, listener, onError);
     },
-    changes: (listener) => subscribe('changes', undefined, listener),
-    events: (listener) =>
-      subscribe(
-        'events',
-        undefined,
-        (event: PackedEvent) => listener(event.kind === 'error' ? { ...event, error: errorOf(event.error) } : event),
-        (error) => error.code === 'worker-failed' && listener({ kind: 'error', error }),
-      ),
   };
 }
 

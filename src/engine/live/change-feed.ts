@@ -6,12 +6,12 @@ import type { Core } from '../core.js';
 import { factChanges } from '../write/fact-changes.js';
 
 export interface ChangeFeed {
-  /** Resolves when the listener has heard of every commit so far. */
+  /** Resolves when the listener has been given every commit so far. */
   drained(): Promise<void>;
   stop(): void;
 }
 
-/** Tells a listener of every commit from now on, in order. */
+/** Notifies a listener of every commit from now on, in order. */
 export function subscribeToChanges(core: Core, listener: (event: ChangeEvent) => void): ChangeFeed {
   const { journal } = core;
   const inOrder = new Mutex();

@@ -1,7 +1,7 @@
-/** In a burst of commits, other tabs are told this often. A message costs a tenth of what a commit does. */
+/** In a burst of commits, other tabs are notified this often. A message costs a tenth of what a commit does. */
 const THROTTLE_MS = 16;
 
-/** Tells the other tabs that something was committed. It is only a hint: nothing is wrong if a message never arrives. */
+/** Notifies other tabs of commits. A message is only a hint to catch up, so a lost one does no harm. */
 export class CommitChannel {
   private channel: BroadcastChannel | undefined;
   private throttle: ReturnType<typeof setTimeout> | undefined;
@@ -22,7 +22,7 @@ export class CommitChannel {
     this.hasPending = true;
     if (this.throttle !== undefined) return;
     this.send();
-    // A page that has been put away may never run another timer.
+    // A suspended page may never run another timer.
     if (!this.channel) return;
     this.throttle = setTimeout(() => {
       this.throttle = undefined;
@@ -30,7 +30,7 @@ export class CommitChannel {
     }, THROTTLE_MS);
   }
 
-  /** A page that has been put away may never hear how a write ends, so it tells the others when the write starts. */
+  /** A suspended page may never see its write end, so it notifies the other tabs when the write starts. */
   notifyIfDisconnected(): void {
     if (!this.channel) this.notify();
   }
@@ -46,7 +46,7 @@ export class CommitChannel {
     this.hasPending = false;
     if (this.channel) return this.channel.postMessage(null);
     if (typeof BroadcastChannel === 'undefined') return;
-    // A write can finish after the page is put away. A channel left open would cost it the back/forward cache.
+    // A write can finish after the page is suspended. An open channel would keep it out of the back/forward cache.
     const channel = new BroadcastChannel(this.name);
     channel.postMessage(null);
     channel.close();

@@ -57,7 +57,7 @@ export class LiveQueryRunner {
   }
 
   private isAffectedBy(transition: Transition): boolean {
-    // After a failure it is not known all that the query would read.
+    // A failed run stopped early, so its reads are incomplete and any commit may matter.
     return this.failed || affects(transition, this.reads);
   }
 

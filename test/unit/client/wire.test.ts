@@ -1,7 +1,16 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { GraphError } from '../../../src/base/errors.js';
-import { outcomeOf, pack, packAnswer, unpack, unpackAnswer, valueOf } from '../../../src/client/bridge/wire.js';
+import {
+  outcomeOf,
+  pack,
+  packAnswer,
+  packEvent,
+  unpack,
+  unpackAnswer,
+  unpackEvent,
+  valueOf,
+} from '../../../src/client/bridge/wire.js';
 
 async function acrossThreads(error) {
   const outcome = structuredClone(await outcomeOf(() => Promise.reject(error)));
@@ -43,6 +52,14 @@ test('an error keeps its class, code, place and causes', async () => {
   expect(error).toMatchObject({ code: 'syntax', message: 'Bad.', line: 2, column: 3 });
   expect(error.cause).toBeInstanceOf(GraphError);
   expect(error.cause.cause).toMatchObject({ name: 'QuotaExceededError', message: 'No room.' });
+});
+
+test("an event's error keeps its class and code", () => {
+  const across = (event) => unpackEvent(structuredClone(packEvent(event)));
+  expect(across({ kind: 'busy' })).toStrictEqual({ kind: 'busy' });
+  const event = across({ kind: 'error', error: new GraphError('quota-exceeded', 'Full.') });
+  expect(event).toMatchObject({ kind: 'error', error: { code: 'quota-exceeded', message: 'Full.' } });
+  expect(event.error).toBeInstanceOf(GraphError);
 });
 
 test('an unexpected error becomes internal, even one that is its own cause', async () => {

@@ -1,0 +1,38 @@
+// What the calls that inspect a database give.
+
+/** The outcome of an integrity check. */
+export interface CheckReport {
+  ok: boolean;
+  problems: string[];
+  /** How many blocks were read. */
+  blocks: number;
+}
+
+/** What a database takes up. */
+export interface Usage {
+  /** The number of the last commit. */
+  commit: number;
+  /** Bytes in blocks and log together, before whatever the browser adds or compresses. */
+  bytes: number;
+  blocks: number;
+  log: { commits: number; bytes: number };
+  /** Bytes in the blocks of each predicate, indexes included. */
+  predicates: Record<string, number>;
+  cache: { bytes: number; budget: number };
+  /** Storage requests that this handle has made, and the bytes that they moved. */
+  io: { reads: number; writes: number; bytesRead: number; bytesWritten: number };
+}
+
+/** What a database holds. */
+export interface Counts {
+  /** Nodes that have a fact, or that an edge leads to. */
+  nodes: number;
+  /** Values and edges. Each value of a list, and each language, is one fact. */
+  facts: number;
+  /** Nodes by `dgraph.type`. A node with two types counts under both. */
+  types: Record<string, number>;
+  /** Nodes that have no type. */
+  untyped: number;
+  /** Facts by predicate. */
+  predicates: Record<string, number>;
+}
