@@ -26,7 +26,7 @@ export const DEFAULT_TUNING: Tuning = {
   spillBytes: 48_000_000,
 };
 
-/** The parts of an open database that every kind of call needs. */
+/** The components of an open database that every kind of call needs. */
 export class Core {
   readonly leases: LeaseManager;
   readonly checkpointer: Checkpointer;
@@ -55,7 +55,7 @@ export class Core {
     return task;
   }
 
-  /** Tells the app of a failure that no call is waiting for. */
+  /** Notifies the app of a failure that no call is waiting for. */
   report(error: unknown): void {
     if (hasCode(error, 'closed', 'storage-cleared')) return;
     this.events.emit({ kind: 'error', error: asGraphError(error) });

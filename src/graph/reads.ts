@@ -2,7 +2,7 @@ import { ReadSet } from '../posting/read-set.js';
 import type { Batch } from '../posting/snapshot.js';
 import { sameDeclaration, type Catalog, type Predicate } from './catalog.js';
 
-/** The postings and the parts of the schema that a reader depended on. */
+/** The postings and the schema entries that a reader depended on. */
 export class GraphReads extends ReadSet {
   readonly predicates = new Set<string>();
   allPredicates = false;

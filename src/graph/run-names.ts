@@ -1,6 +1,6 @@
-// Which run holds what. A run's name is `<predicate id>:<language>:<part>`.
+// Which run holds what. A run's name is `<predicate id>:<language>:<role>`.
 //
-//   part             key          uid       payload
+//   role             key          uid       payload
 //   edges            subject      object    facets
 //   reverse          object       subject   facets
 //   values           0            subject   facts
@@ -15,7 +15,7 @@ import type { Predicate } from './catalog.js';
 /** The one key of a run of values. */
 export const VALUES_KEY = 0;
 
-/** By part and then by predicate id. A name that is built anew has to be hashed anew, which small queries feel. */
+/** Caches names by role and then by predicate id. A string that is built anew is hashed anew, which slows small queries. */
 const untagged = new Map<string, string[]>();
 
 function nameOf(id: number, lang: string, role: string, suffix = ''): string {

@@ -15,15 +15,15 @@ export interface LogThresholds {
 
 /** Writers wait for a running checkpoint once the log is this many times over its bounds. */
 const WRITE_STALL_FILL = 3;
-/** Closing folds a log that is this full, so that the next opening finds little to read. */
+/** Closing checkpoints a log that is this full, so that the next opening finds little to read. */
 const MIN_FILL_ON_CLOSE = 0.1;
 
-/** Folds the log into blocks, in the background, whenever it has grown past its bounds. */
+/** Merges the log into blocks, in the background, whenever it has grown past its bounds. */
 export class Checkpointer {
   /** Held by whoever in this tab is about to replace the manifest. */
   readonly mutex = new Mutex();
   private running: Promise<void> | undefined;
-  /** How full the log has to be. After a failure, as on a full disk, it has to grow some more. */
+  /** The fill at which a checkpoint starts. After a failure, as on a full disk, the log has to grow some more. */
   private threshold = 1;
 
   constructor(
@@ -41,12 +41,12 @@ export class Checkpointer {
     return logFill > this.threshold + WRITE_STALL_FILL ? this.running : undefined;
   }
 
-  /** Folds the whole log, and keeps none of it. */
+  /** Checkpoints the whole log, and keeps none of it. */
   async checkpointNow(): Promise<void> {
     while (!(await this.checkpoint(true)));
   }
 
-  /** Waits for a running checkpoint, and with `fold` makes a last one if it is worth it. */
+  /** Waits for a running checkpoint, and with `withCheckpoint` makes a last one if the log is long enough. */
   async finish(withCheckpoint: boolean): Promise<void> {
     await this.running;
     if (withCheckpoint && this.logFill >= MIN_FILL_ON_CLOSE) await this.checkpointOrReport();
@@ -68,7 +68,7 @@ export class Checkpointer {
     }
   }
 
-  /** False when another tab replaced the manifest first. */
+  /** Returns false if another tab replaced the manifest first. */
   private checkpoint(trim: boolean): Promise<boolean> {
     const { journal, leases } = this;
     return this.mutex.run(async () => {

@@ -16,14 +16,15 @@ import { MANIFEST_KEY, writeMeta } from './meta.js';
 import { StagingArea } from './staging.js';
 import { batchOfRunNames, nextVersion, type Transition, type Version } from './version.js';
 
-/** What stays in the log under the watermark, for tabs that are a moment behind. */
+/** A checkpoint leaves this much of the log in place, for tabs that are a moment behind. */
 const KEPT_ENTRIES = 32;
 const KEPT_BYTES = 128_000;
+/** The manifest remembers the ids of this many entries, for a writer that lost its connection. */
 const RECENT_IDS = 256;
 
 /** What a job makes visible. */
 export type Publication =
-  /** The base as it is, with the log folded into blocks. `trim` keeps nothing of that log. */
+  /** The base as it is, with the log merged into blocks. `trim` keeps nothing of that log. */
   | { readonly kind: 'checkpoint'; readonly trim: boolean }
   /** Commits too large for the log. */
   | { readonly kind: 'commits'; readonly commits: readonly PreparedCommit[] }
@@ -34,7 +35,7 @@ export type Publication =
 export class FlushJob {
   private readonly access: ReadContext;
   private readonly staging: StagingArea;
-  /** What `flushAhead` has already made of a run, should it still be in that state when it is settled. */
+  /** The results of `flushAhead`, by the state that was flushed. They are used if the run has not changed since. */
   private readonly flushedAhead = new WeakMap<RunState, RunState>();
 
   private constructor(
@@ -77,7 +78,7 @@ export class FlushJob {
     await lease.release();
   }
 
-  /** Gets a head start on settling a snapshot that is still growing. Its blocks are stored while the work goes on. */
+  /** Starts to flush a snapshot that is still growing. Its blocks are stored while the work goes on. */
   async flushAhead(snapshot: Snapshot): Promise<void> {
     for (const state of snapshot.dirty.values()) this.flushedAhead.set(state, await this.flushedState(state));
     this.staging.startWriting();
@@ -226,7 +227,7 @@ function transitionsOf(
   return entry ? [{ before: first, after: last, local: true, gap: 'bulk', batch: entry.commits[0].batch }] : [];
 }
 
-/** The last commit to leave the log. */
+/** The last commit whose log entry is deleted. Later entries stay, within `KEPT_ENTRIES` and `KEPT_BYTES`. */
 function lastCommitToTrim(entries: readonly LogEntry[], watermark: number): number {
   let bytes = 0;
   for (const entry of entries.slice(-KEPT_ENTRIES).reverse()) {

@@ -20,7 +20,10 @@ export interface PreparedCommit extends Commit {
   readonly state: GraphState;
 }
 
-/** `conflict`: the work was done on an old version, and the journal has caught up. `wait`: it is another tab's turn. */
+/**
+ * After `conflict`, the work was done on an old version, and the journal has caught up. After `wait`, another tab has
+ * writer priority.
+ */
 export type CommitOutcome = 'done' | 'conflict' | 'wait';
 
 /** A conditional write that moves the head. */
@@ -29,28 +32,28 @@ export interface HeadUpdate {
   readonly tables: readonly TableName[];
   /** The id of the log entry that it writes, if it commits anything. Otherwise other commits do not matter to it. */
   readonly entryId?: number;
-  /** Writes, and returns the new head; or nothing, to give up as `conflict`. */
+  /** Issues the writes and returns the new head. Returning undefined gives up with `conflict`. */
   write(tx: WriteTransaction, head: Head): Head | undefined | Promise<Head | undefined>;
-  /** Brings this tab in line with what was written. */
+  /** Updates this tab's state once the transaction has committed. */
   onSuccess(head: Head): void;
 }
 
-/** This tab's picture of the stored database, and the only way to move its head. */
+/** This tab's view of the stored database, and the only way to move its head. */
 export class Journal {
   current: Version;
   /** The log entries above the watermark. */
   tail: LogEntry[] = [];
   readonly uids: UidAllocator;
-  /** Tells this tab's turn from others'. */
+  /** Identifies this tab when it holds writer priority. */
   readonly owner = randomId();
   readonly transitions = new Listeners<Transition>();
-  /** Told after this tab has moved the head. */
+  /** Fires after this tab has moved the head. */
   readonly written = new Listeners<void>();
-  /** Told when the last reader of an outdated generation has finished. */
+  /** Fires when the last reader of an outdated generation has finished. */
   readonly released = new Listeners<void>();
   private readonly mutex = new Mutex();
   private readonly superseded = new Set<Generation>();
-  /** The entry whose fate is unknown, since the connection failed while it was being written. */
+  /** The log entry that may or may not be stored, since the connection failed while it was being written. */
   private inDoubtEntryId: number | undefined;
   private lastEntryId = randomId();
 
@@ -263,7 +266,7 @@ export class Journal {
   }
 }
 
-/** One step over the commits that cannot be followed one by one, of which the log still has `entries`. */
+/** Makes one transition for the commits that cannot be replayed. `entries` are those of them that the log still has. */
 function gapTransitions(before: Version, after: Version, entries: readonly LogEntry[]): Transition[] {
   if (after.commit === before.commit) return [];
   const complete = entries[0]?.first === before.commit + 1;

@@ -1,5 +1,5 @@
-// Who needs which blocks. A record in the `blocks` table belongs to the manifest, to a job that has a claim here, or to
-// a retired list here; whatever moves it from one to another does so in the same transaction.
+// The lease table says who needs which blocks. A record in the `blocks` table belongs to the manifest, to a job that has
+// a lease here, or to a retired list here. A record moves from one owner to the next within one transaction.
 
 import type { ReadTransaction, WriteTransaction } from '../storage/store.js';
 import { fromJson, LEASE_TABLE_KEY, readMeta, toJson, writeMeta } from './meta.js';
@@ -30,7 +30,7 @@ export interface LeaseTable {
 }
 
 export async function readLeaseTable(tx: ReadTransaction): Promise<LeaseTable> {
-  return fromJson(await readMeta(tx, LEASE_TABLE_KEY, 'the ledger')) as LeaseTable;
+  return fromJson(await readMeta(tx, LEASE_TABLE_KEY, 'the lease table')) as LeaseTable;
 }
 
 export function writeLeaseTable(tx: WriteTransaction, leaseTable: LeaseTable): void {
@@ -41,7 +41,7 @@ export function jobKeys(job: number): IdRange {
   return [job * KEYS_PER_JOB, (job + 1) * KEYS_PER_JOB - 1];
 }
 
-/** Removes claims, and with them whatever their jobs had staged. */
+/** Removes leases, and with them whatever their jobs had staged. */
 export function revokeLeases(
   tx: WriteTransaction,
   leaseTable: LeaseTable,

@@ -31,7 +31,7 @@ export class Lease {
     (this.renewal as unknown as { unref?: () => void }).unref?.();
   }
 
-  /** Writes only while the claim stands, and renews it. */
+  /** Writes only if the lease is still in the table, and renews it. */
   write(work: (tx: WriteTransaction) => void): Promise<void> {
     return this.leases.update(this.databaseId, (tx, leaseTable) => {
       this.findIn(leaseTable).expires = Date.now() + LEASE_MS;
@@ -52,13 +52,13 @@ export class Lease {
     throw snapshotExpired();
   }
 
-  /** Gives the claim up, with anything staged under it. Never fails: a later sweep does what this could not. */
+  /** Gives up the lease and the blocks staged under it. It never fails, since garbage collection cleans up later. */
   async release(): Promise<void> {
     if (!this.detach()) return;
     await this.leases.revoke(this.databaseId, ({ id }) => id === this.record.id).catch(() => undefined);
   }
 
-  /** For when the record has been removed already. False when this was done before. */
+  /** Stops renewing a lease whose record is already removed. Returns false if it was detached before. */
   detach(): boolean {
     clearInterval(this.renewal);
     this.unlock?.();
@@ -66,7 +66,7 @@ export class Lease {
   }
 }
 
-/** This tab's claims, and the sweeping of everybody's. */
+/** Holds this tab's leases, and revokes the abandoned leases of other tabs. */
 export class LeaseManager {
   readonly held = new Set<Lease>();
 
@@ -95,12 +95,12 @@ export class LeaseManager {
     }
   }
 
-  /** A claim for a reader, who can go on without one when the disk is full. */
+  /** Acquires a lease for a reader, which can go on without one when the disk is full. */
   tryAcquire(version: Version): Promise<Lease | undefined> {
     return this.acquire(version).catch(() => undefined);
   }
 
-  /** Removes the claims of tabs that are gone or silent, and the blocks that nobody needs. */
+  /** Removes the leases of tabs that are gone or silent, and the blocks that nobody needs. */
   async collectGarbage(): Promise<void> {
     const { journal } = this;
     const { databaseId } = journal.current.generation;
@@ -110,7 +110,7 @@ export class LeaseManager {
     if (!leaseTable) return;
     const mine = new Set([...this.held].map(({ record }) => record.id));
     const others = leaseTable.claims.filter(({ id }) => !mine.has(id));
-    // Locks are looked at after the ledger, since a claim's lock is taken before its record is written.
+    // Locks are looked at after the lease table, since a lease's lock is taken before its record is written.
     const locks = others.some(({ locked }) => locked) ? await heldLocks() : undefined;
     const abandoned = others.filter(({ id, locked, expires }) => {
       const left = expires - Date.now();
@@ -130,11 +130,11 @@ export class LeaseManager {
     });
   }
 
-  /** Changes the ledger and the blocks together. */
+  /** Changes the lease table and the blocks in one transaction. */
   async update<T>(databaseId: number, work: (tx: WriteTransaction, leaseTable: LeaseTable) => T): Promise<T> {
     const { journal } = this;
     const done = await journal.store.write(['meta', 'blocks'], async (tx) => {
-      // Both at once, since a busy worker may look at its events only now and then.
+      // Both reads start at once, since a busy worker may handle its events only now and then.
       const tableRead = readLeaseTable(tx);
       tableRead.catch(() => undefined);
       if ((await readHead(tx))?.id !== databaseId) return undefined;
@@ -154,6 +154,7 @@ export function snapshotExpired(cause?: unknown): GraphError {
   return new GraphError('snapshot-expired', message, { cause });
 }
 
+/** The name is the first release's, since its tabs may still hold leases. */
 function lockName(id: number): string {
   return `pocketgraph:claim:${id}`;
 }

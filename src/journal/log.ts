@@ -1,4 +1,4 @@
-// The `log` table. An entry holds the commits that shared one transaction, as a blob under the key 2^16 × its last
+// The `log` table. An entry holds the commits that shared one transaction, in an envelope under the key 2^16 × its last
 // commit's number.
 //
 //   entry  := id:varint first:varint last:varint isBulk:byte count:varint commit{count}

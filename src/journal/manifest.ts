@@ -2,9 +2,9 @@
 //
 //   manifest := watermark:varint catalog:text recent runs
 //   recent   := count:varint (firstCommit:varint id:varint){count}
-//   runs     := count:varint (name:text id:varint size:varint postings:varint blocks:varint bytes:varint inline:blob){count}
+//   runs     := count:varint (name:text id:varint size:varint postings:varint blocks:varint bytes:varint inline:bytes){count}
 //
-// The catalog is JSON: { predicates, types, nextId }. A run's directory is `inline`, or else the blob at `id`.
+// The catalog is JSON: { predicates, types, nextId }. A run's directory is `inline`, or else stored under the key `id`.
 
 import { ByteReader, ByteWriter, NO_BYTES } from '../base/bytes.js';
 import type { TypeSchema } from '../dql/schema-tree.js';

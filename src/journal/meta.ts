@@ -1,8 +1,8 @@
-// The three documents in the `meta` table. Each is a blob (storage/envelope.ts) whose checksum is seeded with its key.
+// The three values in the `meta` table. Each is in an envelope (storage/envelope.ts) whose checksum is seeded with its key.
 //
-//   key 0         head       JSON of `Head`
-//   from 2^20     manifest   see manifest.ts
-//   from 2^21     ledger     JSON of `Ledger`, in lease-table.ts
+//   key 0         head          JSON of `Head`
+//   from 2^20     manifest      see manifest.ts
+//   from 2^21     lease table   JSON of `LeaseTable`, in lease-table.ts
 
 import { ByteWriter, decodeUtf8 } from '../base/bytes.js';
 import { decodeEnvelope, encodeEnvelope, FORMAT_VERSION, formatTooNew, putRecords } from '../storage/envelope.js';
@@ -27,13 +27,13 @@ export interface Head {
   /** Counts the manifests. */
   readonly generation: number;
   readonly uids: FreeUids;
-  /** A writer that has lost too often goes next. The others wait for it, but only `until` a time soon to come. */
+  /** The tab that has writer priority, and the time at which that lapses. The key keeps its stored name. */
   readonly turn?: { readonly owner: number; readonly until: number } | undefined;
 }
 
 export async function readHead(tx: ReadTransaction): Promise<Head | undefined> {
   const record = await tx.get('meta', HEAD_KEY);
-  // A later format may seal its head differently, so its first byte is all that can be relied on.
+  // A later format may wrap its head differently, so its first byte is all that can be relied on.
   if (record && record[0] > FORMAT_VERSION) throw formatTooNew(`storage format ${record[0]}`);
   return record && (fromJson(decodeEnvelope([record], HEAD_KEY, 'the head record')) as Head);
 }
@@ -67,7 +67,7 @@ export function randomId(): number {
   return (high >>> 12) * 2 ** 32 + low || 1;
 }
 
-/** The checksum seed of the blob under `key` in the log or among the blocks. */
+/** The checksum seed of the envelope under `key` in the log or among the blocks. */
 export function seedOf(databaseId: number, key: number): number {
   return databaseId ^ key ^ (key / 2 ** 32);
 }

@@ -5,7 +5,7 @@ import { KEYS_PER_JOB, keysIn, readLeaseTable, toRanges } from './lease-table.js
 import type { LeaseManager } from './leases.js';
 import { readHead } from './meta.js';
 
-/** The keys of block records that neither the manifest nor the ledger accounts for. Only damage leaves any. */
+/** The keys of block records that neither the manifest nor the lease table accounts for. Only damage leaves any. */
 export async function findOrphans(journal: Journal, task: Task): Promise<number[]> {
   for (;;) {
     const { databaseId, number, manifest, cache } = (await journal.catchUp()).generation;

@@ -7,7 +7,7 @@ import { jobKeys, toRanges } from './lease-table.js';
 import type { Lease } from './leases.js';
 import { seedOf } from './meta.js';
 
-/** Staged in one transaction: enough for full speed, and over soon enough not to hold up other tabs. */
+/** One transaction stores this much, which is enough for full speed and short enough not to hold up other tabs. */
 const MAX_WRITE_BYTES = 5_000_000;
 /** Storing starts once this much has gathered, so that it runs beside the encoding of the rest. */
 const MIN_WRITE_BYTES = 1_000_000;
@@ -18,7 +18,7 @@ interface StagedBlock extends BlockRef {
   readonly records: readonly Bytes[];
 }
 
-/** Stores a job's blocks under its claim, in the background. Until a block is stored, the cache serves it. */
+/** Stores a job's blocks under its lease, in the background. Until a block is stored, the cache serves it. */
 export class StagingArea implements BlockSink {
   readonly firstKey: number;
   nextKey: number;
@@ -27,7 +27,7 @@ export class StagingArea implements BlockSink {
   private discarded: number[] = [];
   /** The bytes that are gathered or being stored. */
   private backlog = 0;
-  /** The running transaction, which starts the next before it settles. It never rejects. */
+  /** The running transaction, which starts the next before it resolves. It never rejects. */
   private inFlight: Promise<void> | undefined;
   private failure: { readonly error: unknown } | undefined;
 

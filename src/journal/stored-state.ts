@@ -19,7 +19,7 @@ export interface StoredState {
   readonly entries: readonly LogEntry[];
 }
 
-/** Makes the database if there is none. A read-only handle gets an empty stand-in instead. */
+/** Makes the database if there is none. A read-only handle gets an empty placeholder instead. */
 export async function loadState(store: Store, readOnly: boolean, known?: Version) {
   for (;;) {
     const found = await readState(store, known);

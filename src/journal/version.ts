@@ -54,7 +54,7 @@ export function nextVersion(version: Version, { catalog, snapshot }: GraphState)
   return { catalog, snapshot, generation: version.generation, commit: version.commit + 1, uids: version.uids };
 }
 
-/** Whether a step could have changed what a reader saw. */
+/** Whether a transition could have changed what a reader saw. */
 export function affects(transition: Transition, reads: GraphReads): boolean {
   if (transition.gap === 'missed' || transition.gap === 'cleared') return true;
   return reads.affectedBy(transition.batch, transition.before.catalog, transition.after.catalog);

@@ -1,4 +1,4 @@
-// Writers do not lock: each works on its own picture, and tries again if another got in first. So that a slow one is not
+// Writers do not lock: each works on its own version, and tries again if another got in first. So that a slow one is not
 // beaten for ever, it can ask in the head record to go next. The request lapses within a second unless it is renewed,
 // so a tab that freezes or closes holds nobody up for longer.
 
@@ -21,7 +21,7 @@ export function backOff(failures: number): Promise<void> {
   return sleep(Math.random() * Math.min(2 ** failures, 24));
 }
 
-/** Repeats an attempt to commit until it is done, asking for the turn after it has lost a few times. */
+/** Repeats an attempt to commit until it is done, asking for writer priority after a few conflicts. */
 export async function commitWithRetry(journal: Journal, attempt: () => Promise<CommitOutcome>): Promise<void> {
   let releasePriority: (() => Promise<void>) | undefined;
   try {
@@ -38,7 +38,7 @@ export async function commitWithRetry(journal: Journal, attempt: () => Promise<C
   }
 }
 
-/** Waits for the turn and keeps it until the next commit of this tab, or until the returned function is called. */
+/** Waits for writer priority and keeps it until the next commit of this tab, or until the returned function is called. */
 export async function acquirePriority({ store, owner }: Journal): Promise<() => Promise<void>> {
   const update = (change: (head: Head) => Head | undefined) =>
     store.write(['meta'], async (tx) => {

@@ -11,7 +11,7 @@ import { loggedSize } from './log.js';
 import type { Version } from './version.js';
 import { commitWithRetry } from './writer-priority.js';
 
-/** More than this would make the first of them wait too long for the last. */
+/** In a larger group, the first write would wait too long for the last. */
 const MAX_GROUP_SIZE = 1000;
 
 /** Something to commit. It is executed again whenever another tab turns out to have committed first. */
@@ -28,14 +28,14 @@ interface QueuedWrite<T = unknown> {
   reject(error: unknown): void;
 }
 
-/** The outcome of executing some writes, none of which may be told until the commits are stored. */
+/** The outcome of executing some writes, whose replies are held back until the commits are stored. */
 interface CommitAttempt {
   readonly commits: PreparedCommit[];
   readonly replies: (() => void)[];
   bytes: number;
-  /** Whether any write did. Its answer may hold the uid of a new node, even one without facts. */
+  /** True if at least one write succeeded. Its answer may hold the uid of a new node, even one without facts. */
   succeeded: boolean;
-  /** Started by a write as soon as it is too large for the log. */
+  /** The job that stages blocks. It starts as soon as a write is too large for the log. */
   job?: FlushJob | undefined;
 }
 

@@ -7,7 +7,7 @@ import type { ReadSet } from './read-set.js';
 import { PAST_UIDS, type Key, type Segment } from './segment.js';
 import { gallop, type Uids } from './uids.js';
 
-/** Who is reading, and through what. */
+/** What a read needs: the cache to read through, the task that it runs in, and where to note what it read. */
 export interface ReadContext {
   readonly cache: BlockCache;
   readonly task: Task;
@@ -37,7 +37,7 @@ export class BlockWindow<K extends Key> {
     private readonly context: ReadContext,
   ) {}
 
-  /** False when the block has to be fetched. */
+  /** Makes a block the current one. Returns false if it has to be fetched first. */
   moveTo(index: number): boolean {
     const { blocks } = this.directory;
     if (index === this.index || !blocks.length) return true;

@@ -5,7 +5,7 @@ import { Directory, type StoredRun } from './directory.js';
 import { readSegment } from './segment-codec.js';
 import type { Segment } from './segment.js';
 
-/** Reads blobs in one batch, and rejects with `corrupt` if any is missing or damaged. */
+/** Reads blocks in one batch, and rejects with `corrupt` if any is missing or damaged. */
 export type BlockSource = (refs: readonly BlockRef[]) => Promise<Uint8Array[]>;
 
 /** Something that an index keeps in memory between queries. Its size may change. */
@@ -13,11 +13,11 @@ export interface IndexCacheEntry {
   readonly bytes: number;
 }
 
-/** Residents by name. One may be dropped whenever another needs the room, so each must be able to come back. */
+/** Entries by name. One may be evicted whenever another needs the room, so its index must be able to load it again. */
 export class IndexCache {
   private readonly entries = new Map<string, IndexCacheEntry>();
 
-  /** `budget` is what all residents may take together, and so the most that one should grow to. */
+  /** `budget` is what all entries may take together, and so the most that one should grow to. */
   constructor(readonly budget: number) {}
 
   get bytes(): number {
@@ -58,13 +58,15 @@ interface CachedBlock {
   recentlyUsed: boolean;
 }
 
+/** The part of the budget that indexes may take for their own structures. */
 const INDEX_CACHE_SHARE = 0.75;
+/** Blocks that were just written are cached only while less than this part of the budget is in use. */
 const PRIMED_SHARE = 0.25;
 
 /** Decoded blocks within a byte budget. A block never changes, so nothing here is ever stale. */
 export class BlockCache {
   readonly indexCache: IndexCache;
-  /** Blobs that a job of this tab has made, until they are stored. The job bounds them, and reads on meanwhile. */
+  /** Blocks that a job of this tab has made, until they are stored. The job bounds them, and reads on meanwhile. */
   readonly dirty = new Map<number, Uint8Array>();
   private readonly entries = new Map<number, CachedBlock>();
   private blockBytes = 0;
@@ -129,7 +131,7 @@ export class BlockCache {
     return segment;
   }
 
-  /** Evicts by second chance: a block used since its last turn goes to the back instead. */
+  /** Evicts by second chance: a block that was used since the last pass goes to the back instead. */
   private put(id: number, entry: CachedBlock): void {
     this.evict(id);
     this.entries.set(id, entry);

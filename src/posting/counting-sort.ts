@@ -1,9 +1,10 @@
-// Grouping many uids by key in two passes: one counts each key's share, and one deals the uids out. It needs a counter
-// for every possible key, which is cheap for uids and for the ranks of tokens. A sort would go on to fetch each posting
-// from a random place several times over.
+// A counting sort of many uids by key. One pass builds a histogram of the keys, and a second scatters the uids. It needs
+// a counter for every possible key, which is cheap for uids and for the ranks of tokens. A comparison sort would fetch
+// each posting from a random place several times over.
 
 import { isSorted, minMax } from './sort.js';
 
+/** For fewer postings, making the histogram costs more than it saves. */
 const MIN_POSTINGS = 256;
 
 /** Postings in the order they came. Each array may be longer than it needs to be. */
@@ -40,7 +41,7 @@ function buildHistogram({ size, keys }: KeyUidPairs, histogram: Uint32Array, low
   return distinct;
 }
 
-/** Turns the shares into the places where the lists start. */
+/** Turns the histogram into the places where the lists start. */
 function histogramToStarts(cursors: Uint32Array, lowest: number, { keys, starts }: ListStarts): void {
   for (let cursor = 0, list = 0; list < keys.length; cursor++) {
     if (!cursors[cursor]) continue;

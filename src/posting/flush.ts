@@ -14,7 +14,7 @@ const BLOCK_BYTES = 28_000;
 const SMALL_BLOCK_BYTES = 7000;
 /** A list up to this size is never cut. */
 const LIST_BYTES = 3500;
-/** More than a token's lengths take, since a cold read spends most of its time on making the strings. */
+/** What a token counts for beside its characters. It is set high, since making strings is most of a cold read's time. */
 const TOKEN_BYTES = 9;
 const INLINE_DIRECTORY_BYTES = 400;
 const READ_AHEAD = 64;
@@ -23,7 +23,7 @@ const READ_AHEAD = 64;
 export interface BlockSink {
   /** Stores a copy of a block, or of a directory. */
   add(bytes: Uint8Array, isBlock: boolean): Promise<BlockRef>;
-  /** An id that no blob has. */
+  /** Returns an id that no block has. */
   newId(): number;
 }
 
@@ -78,7 +78,7 @@ function blockReader({ blocks }: Directory, wanted: (index: number) => boolean, 
   };
 }
 
-/** Takes postings from the start of a stretch until about `maxBytes` encoded bytes are reached. */
+/** Takes postings from the start of a range until about `maxBytes` encoded bytes are reached. */
 function measure({ segment, from, to }: SegmentRange, maxBytes: number): { end: number; bytes: number } {
   const { starts } = segment;
   const tokens = Array.isArray(segment.keys) ? (segment.keys as string[]) : undefined;
@@ -98,7 +98,7 @@ function measure({ segment, from, to }: SegmentRange, maxBytes: number): { end: 
   return { end: at, bytes };
 }
 
-/** For the postings `from..to` of one list, as if their uids were evenly spread. */
+/** Estimates the encoded size of the postings `from..to` of one list, as if their uids were evenly spread. */
 function listBytes({ uids, offsets }: Segment, from: number, to: number): number {
   const count = to - from;
   const gaps = count * varintSize((uids[to - 1] - uids[from]) / count);
@@ -115,7 +115,7 @@ function firstBeyond(segment: Segment, from: number, to: number, room: number): 
   return to;
 }
 
-/** Where the block that starts a stretch ends. The last two blocks are evened out, so that neither is small. */
+/** Where the block that starts a range ends. The last two blocks are evened out, so that neither is small. */
 function blockEnd(postings: SegmentRange): number {
   const full = measure(postings, BLOCK_BYTES);
   if (full.end === postings.to) return full.end;

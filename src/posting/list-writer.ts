@@ -2,7 +2,7 @@ import { ByteWriter } from '../base/bytes.js';
 import { singleListSegment, type Segment } from './segment.js';
 import { UidBuffer } from './uids.js';
 
-/** Collects changes to the list of one key, which come by ascending uid and so need no arranging. */
+/** Collects changes to the list of one key, which come by ascending uid and so need no sorting. */
 export class ListWriter {
   private readonly uids: UidBuffer;
   private readonly offsets: UidBuffer;

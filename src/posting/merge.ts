@@ -2,9 +2,9 @@ import { ByteWriter, NO_BYTES } from '../base/bytes.js';
 import { lowerBoundKey, Segment, wholeRange, type Key, type SegmentRange } from './segment.js';
 import { gallop, newUids, truncated, UidBuffer } from './uids.js';
 
-/** Merges stretches, oldest first; of equal postings the newest wins. Deletes stay, to act on something older. */
+/** Merges ranges, oldest first; of equal postings the newest wins. Deletes stay, to act on something older. */
 export function mergeLayers<K extends Key>(ranges: readonly SegmentRange<K>[]): SegmentRange<K> {
-  // Newer layers are smaller, so folding from that end copies the large ones once.
+  // Newer layers are smaller, so merging from that end copies the large ones once.
   return ranges.reduceRight((newer, older) => wholeRange(merge(older, newer, true)));
 }
 
@@ -14,18 +14,18 @@ export function applyPatch<K extends Key>(base: SegmentRange<K> | undefined, pat
   return patch.segment.deleted ? wholeRange(merge({ ...patch, to: patch.from }, patch, false)) : patch;
 }
 
-/** A segment of its own for a stretch. */
+/** Copies a range into a segment of its own. */
 export function copyRange<K extends Key>(range: SegmentRange<K>): Segment<K> {
   return merge({ ...range, to: range.from }, range, true);
 }
 
-/** Walks the lists of a stretch. */
+/** Walks the lists of a range. */
 class ListCursor<K extends Key> {
   readonly segment: Segment<K>;
   from: number;
   index: number;
   readonly end: number;
-  /** Past the last list of the stretch. */
+  /** Past the last list of the range. */
   readonly endIndex: number;
 
   constructor({ segment, from, to }: SegmentRange<K>) {

@@ -2,7 +2,7 @@ import type { PostingPosition } from './directory.js';
 import type { Key, Segment } from './segment.js';
 import type { RunChange } from './snapshot.js';
 
-/** Past this many notes on one run, all of it counts as read. That can only cause a needless rerun. */
+/** Past this many entries for one run, all of it counts as read. That can only cause a needless rerun. */
 const MAX_ENTRIES = 20_000;
 
 class RunReads {
@@ -12,7 +12,7 @@ class RunReads {
   readonly ranges: [from: PostingPosition | undefined, to: PostingPosition | undefined][] = [];
   private entryCount = 0;
 
-  /** Whether `count` more notes are worth taking. */
+  /** Counts `count` more entries. Returns false once the whole run counts as read. */
   reserve(count: number): boolean {
     this.everything ||= (this.entryCount += count) > MAX_ENTRIES;
     return !this.everything;

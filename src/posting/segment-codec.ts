@@ -2,7 +2,7 @@
 //
 //   segment  := flags:byte lists:varint postings:varint keys list{lists} [payloads] [deleted]
 //   keys     := gap:varint{lists}                                     numbers, each counted from the one before
-//             | rests:blob (shared:varint rest:varint){lists}         tokens: how many UTF-16 units each shares with the one
+//             | rests:bytes (shared:varint rest:varint){lists}         tokens: how many UTF-16 units each shares with the one
 //                                                                     before, and how many more it takes from `rests`,
 //                                                                     where every unit has a UTF-8 form of its own
 //   list     := length:varint first:signed gap:varint{length - 1}     first is counted from the previous list's first
@@ -17,7 +17,7 @@ const TOKENS = 1;
 const PAYLOADS = 2;
 const DELETES = 4;
 
-/** The stretch must not be empty. */
+/** The range must not be empty. */
 export function writeSegment(out: ByteWriter, range: SegmentRange): void {
   const { segment, from, to } = range;
   const { keys, offsets, deleted } = segment;

@@ -88,7 +88,7 @@ export class Segment<K extends Key = Key> {
     return lowerBound(this.uids, uid, this.starts[at], this.starts[at + 1]);
   }
 
-  /** Once searching has cost about what making the table does. */
+  /** True once the binary searches so far have cost about as much as making a hash table would. */
   private isWorthTable(searches: number): boolean {
     const { length } = this.keys;
     return length > 64 && length <= TokenTable.MAX_TOKENS && searches * 32 > length;

@@ -69,7 +69,7 @@ const counters = new Uint32Array((1 << DIGIT_BITS) + 1);
 function radixSort(source: Uint32Array, values: Uint32Array, [lowest, highest]: Uint32Array): Uint32Array {
   const span = highest - lowest;
   const { length } = source;
-  // Ranks and uids are mostly dense enough to be dealt out in one pass, with a counter for each value.
+  // Ranks and uids are mostly dense enough for one pass of counting sort, with a counter for each value.
   const bits = span < 4 * length ? 32 - Math.clz32(span) : Math.min(DIGIT_BITS, 32 - Math.clz32(length));
   const digit = { lowest: lowest | 0, shift: 0, mask: (1 << bits) - 1 };
   const digits = Math.min(digit.mask, span) + 1;

@@ -14,7 +14,7 @@ const SLAB_LENGTH = 16_384;
 let slab = NO_UIDS;
 let slabUsed = 0;
 
-/** Zeros. Middling arrays are cut from a shared buffer, since a query makes dozens and drops them at once. */
+/** Returns an array of zeros. Arrays of medium length are cut from a shared buffer, since a query makes dozens and drops them at once. */
 export function newUids(length: number): Uint32Array {
   if (length <= MAX_ON_HEAP_LENGTH || length > SLAB_LENGTH / 8) return new Uint32Array(length);
   if (slabUsed + length > slab.length) [slab, slabUsed] = [new Uint32Array(SLAB_LENGTH), 0];

@@ -5,7 +5,7 @@ import type { ReadTransaction, Store, TableName, WriteTransaction } from './stor
 const RETRY_DELAYS_MS = [0, 20, 100, 400, 1500];
 
 /**
- * The engine's use of a store: it counts the traffic, and runs work again when the connection is lost. A write may
+ * Wraps a store for the engine. It counts the traffic, and runs work again when the connection is lost. A write may
  * then already have happened, so each piece of work has to look before it writes.
  */
 export class StoreConnection implements Store {

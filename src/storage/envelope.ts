@@ -1,6 +1,6 @@
-// How any content is stored: sealed, then cut into records under consecutive keys.
+// All content is stored in an envelope, which is cut into records under consecutive keys.
 //
-//   sealed := version:byte length:u32 content:byte{length} checksum:u32
+//   envelope := version:byte length:u32 content:byte{length} checksum:u32
 //
 // The checksum is XXH32 of all that precedes it. Its seed ties the bytes to their place, so that a record which turns
 // up under another key, or in another database, fails the check too.
@@ -46,12 +46,12 @@ export function encodeEnvelope(content: Uint8Array, seed: number): Bytes[] {
   );
 }
 
-/** How many records the blob that starts with this one claims to have. */
+/** The number of records in an envelope, according to the length in its first record. */
 export function declaredRecordCount(first: Uint8Array): number {
   return first.length < OVERHEAD_BYTES ? 1 : recordCount(new ByteReader(first, 1).u32());
 }
 
-/** The content, as a view. `what` names it in the error. */
+/** Checks an envelope, and returns a view of its content. `what` names the content in the error. */
 export function decodeEnvelope(records: readonly (Uint8Array | undefined)[], seed: number, what: string): Uint8Array {
   const present = records.filter((record) => record !== undefined);
   if (!present.length || present.length < records.length) throw corrupt(`${what} is missing`);

@@ -3,7 +3,7 @@ import { corrupt, formatTooNew } from './envelope.js';
 
 /**
  * Chromium's message, which it does not translate, where a setting blocks site data. Its other `UnknownError`s, a
- * denied file permission included, can hide a database that exists, and an empty one in memory must not stand in for it.
+ * denied file permission included, can hide a database that exists, and an empty one in memory must not replace it.
  */
 const SITE_DATA_BLOCKED = /user denied permission/i;
 
@@ -23,7 +23,7 @@ export function connectionLost(cause?: unknown): GraphError {
   });
 }
 
-/** What a failed transaction means. */
+/** Translates the browser's error for a failed transaction. */
 export function transactionError(cause: unknown): GraphError {
   if (cause instanceof GraphError) return cause;
   switch (nameOf(cause)) {
@@ -41,7 +41,7 @@ export function transactionError(cause: unknown): GraphError {
   }
 }
 
-/** What a failure to open or delete a database means. */
+/** Translates the browser's error for a failure to open or delete a database. */
 export function openError(cause: unknown): GraphError {
   if (cause instanceof GraphError) return cause;
   if (nameOf(cause) === 'VersionError') return formatTooNew('a later IndexedDB version');

@@ -92,7 +92,7 @@ export class IdbStore implements Store {
     }
   }
 
-  /** Settles a write only when its transaction has ended, since it can abort after every request has succeeded. */
+  /** Resolves a write only when its transaction has ended, since it can abort after every request has succeeded. */
   private complete<T>(transaction: IDBTransaction, work: (transaction: IDBTransaction) => Promise<T>): Promise<T> {
     let watched: WatchedRequest;
     return new Promise<T>((resolve, reject) => {
@@ -216,7 +216,7 @@ function asBytes(value: unknown): Uint8Array {
   throw corrupt('a record does not hold bytes');
 }
 
-/** False when it is too late. */
+/** Returns false if the transaction has already committed or aborted. */
 function abort(transaction: IDBTransaction): boolean {
   try {
     transaction.abort();

@@ -11,7 +11,7 @@ const DELAY_MS = 100;
 /** Another tab can freeze while it has the scratch database open. */
 const TIMEOUT_MS = 1000;
 
-/** Has the log replaced soon. The returned function has it done now, and waits for that. It never fails. */
+/** Schedules a rotation of LevelDB's log. The returned function starts it at once and waits for it. It never fails. */
 export function rotateLogSoon(): () => Promise<void> {
   if (!/Chrom(e|ium)\//.test(globalThis.navigator?.userAgent ?? '')) return () => Promise.resolve();
   let rotated: Promise<void> | undefined;

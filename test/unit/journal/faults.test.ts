@@ -58,7 +58,7 @@ async function survives({ records, model: start, steps }, n, fault, what) {
   }
   await db.close();
 
-  // By now the claims of the failed tab have expired.
+  // By now the leases of the failed tab have expired.
   vi.spyOn(Date, 'now').mockReturnValue(Date.now() + 3_600_000);
   const { db: reopened } = await openStore(store);
   const found = await dump(reopened);
