@@ -11,11 +11,11 @@ export interface RequestTrees {
   readonly conditions?: readonly Filter[];
 }
 
-/** What is at fault. The code nearest to the fault speaks first, and its callers add what encloses it. */
+/** What is at fault. The code nearest to the fault adds the first entry, and its callers add what encloses it. */
 export interface ErrorSource {
   /** A node of the tree. */
   readonly node?: object;
-  /** A variable, at its first use unless `definition` tells which of its definitions is meant, from 0. */
+  /** A variable. Its first use is meant, unless `definition` gives the index of one of its definitions. */
   readonly variable?: string;
   readonly definition?: number;
   /** A key that two fields of one selection share. */
@@ -28,7 +28,7 @@ export interface ErrorSource {
 
 const sources = new WeakMap<GraphError, ErrorSource[]>();
 
-/** Gives the error back. One that the text of a query cannot have caused is not noted. */
+/** Records what is at fault, and returns the error. Errors that a query's text cannot have caused are not recorded. */
 export function blame<Thrown>(error: Thrown, source: ErrorSource): Thrown {
   if (hasCode(error, 'invalid-query', 'invalid-value', 'invalid-mutation', 'missing-index', 'syntax')) {
     sources.set(error, [...errorSourcesOf(error), source]);
@@ -36,12 +36,12 @@ export function blame<Thrown>(error: Thrown, source: ErrorSource): Thrown {
   return error;
 }
 
-/** From the innermost to the outermost. */
+/** Lists what was blamed for an error, from the innermost part to the outermost. */
 export function errorSourcesOf(error: GraphError): readonly ErrorSource[] {
   return sources.get(error) ?? [];
 }
 
-/** Whether a message shows the value, which it may have cut short. */
+/** True if the message quotes the value, whole or cut short. */
 export function quotes(message: string, value: string): boolean {
   return message.includes(value.length > 40 ? JSON.stringify(value.slice(0, 40)).slice(0, -1) : JSON.stringify(value));
 }

@@ -14,7 +14,7 @@ export function inVariables(...variables: string[]): Call {
   return call('uid', { kind: 'uids', variables });
 }
 
-/** DQL has no constant for false. No schema can declare this type. */
+/** DQL has no constant for false, so this filters by a type that no schema can declare. */
 export function matchNothing(): Call {
   return call('type', literal('_none'));
 }

@@ -17,7 +17,7 @@ export function isLanguageTag(text: string): boolean {
   return /^[a-z][\w-]*$/i.test(text) && !DIRECTIVES.some((name) => name === text.toLowerCase());
 }
 
-/** Lower-case hex, from hex or decimal of up to 64 bits. */
+/** Spells a uid in lower-case hex. The text may be hex or decimal, of up to 64 bits. */
 export function canonicalUid(text: string): string | undefined {
   if (CANONICAL_UID.test(text)) return text;
   // The number is rounded, so it only rules out the texts that are far too long to be worth reading exactly.
@@ -26,7 +26,7 @@ export function canonicalUid(text: string): string | undefined {
   return uid >> 64n ? undefined : `0x${uid.toString(16)}`;
 }
 
-/** Decimal, from hex or decimal that fits a signed 64-bit integer. */
+/** Spells an int in decimal. The text may be hex or decimal, and must fit a signed 64-bit integer. */
 export function canonicalInt(text: string): string | undefined {
   const parts = INTEGER.exec(text);
   if (!parts) return undefined;
@@ -38,7 +38,7 @@ export function isDecimal(text: string): boolean {
   return DECIMAL.test(text) && Number.isFinite(Number(text));
 }
 
-/** Every digit, with a point and without an exponent, which Dgraph cannot read in `math`. */
+/** Spells a float with every digit and a point. It has no exponent, since Dgraph cannot read one in `math`. */
 export function canonicalFloat(text: string): string | undefined {
   const parts = DECIMAL.exec(text);
   if (!parts || !Number.isFinite(Number(text))) return undefined;
@@ -50,7 +50,7 @@ export function canonicalFloat(text: string): string | undefined {
   return `${sign === '-' ? '-' : ''}${digits.slice(0, split).replace(/^0+(?=\d)/, '')}.${digits.slice(split) || '0'}`;
 }
 
-/** An int if it parses as one, else a float. */
+/** Reads a number as an int if it parses as one, and otherwise as a float. */
 export function numberConstant(text: string): Expression | undefined {
   const int = canonicalInt(text);
   if (int !== undefined) return { kind: 'int', value: int };
@@ -58,7 +58,7 @@ export function numberConstant(text: string): Expression | undefined {
   return float === undefined ? undefined : { kind: 'float', value: float };
 }
 
-/** Whether the text is numbers in brackets, apart by commas or by spaces. */
+/** Whether the text is numbers in brackets, separated by commas or by spaces. */
 export function isVector(text: string): boolean {
   const trimmed = text.trim();
   if (!trimmed.startsWith('[') || !trimmed.endsWith(']')) return false;
@@ -76,7 +76,7 @@ export function canonicalPattern(pattern: string): string | undefined {
   return whole ? plain : undefined;
 }
 
-/** From `/pattern/` or `/pattern/i`. */
+/** Reads `/pattern/` or `/pattern/i`. */
 export function regexpArgument(text: string): Argument | undefined {
   const end = text.lastIndexOf('/');
   const flags = text.slice(end + 1);

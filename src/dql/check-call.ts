@@ -1,11 +1,11 @@
-// The rules for functions, filters and math that hold whatever the schema is.
+// The checks of functions, filters and math that do not depend on the schema.
 
 import { alternatives } from '../base/wording.js';
 import { COMPARISONS, FIELD_FUNCTIONS, mathArity, precedence, signatureOf } from './signatures.js';
 import type { Argument, Call, Expression, Filter } from './tree.js';
 import { callsOf } from './walk.js';
 
-/** Throws, saying where the node is. The message continues a sentence. */
+/** Throws an error that says where the node is. The message is the rest of that sentence. */
 export type Refuse = (node: object, message: string) => never;
 
 const FACET_FUNCTIONS = [...COMPARISONS, 'allofterms', 'anyofterms'];
@@ -13,8 +13,8 @@ const FACET_FUNCTIONS = [...COMPARISONS, 'allofterms', 'anyofterms'];
 export function checkCall(call: Call, refuse: Refuse): void {
   const { name, args } = call;
   const specs = signatureOf(name);
-  const fits = specs?.every((spec, i) => (i < args.length ? spec.kinds.includes(args[i].kind) : spec.optional));
-  if (specs && (!fits || args.length > specs.length)) {
+  const matches = specs?.every((spec, i) => (i < args.length ? spec.kinds.includes(args[i].kind) : spec.optional));
+  if (specs && (!matches || args.length > specs.length)) {
     refuse(call, `wrong arguments for ${name}. It takes: ${specs.map((spec) => spec.label).join('; ')}.`);
   }
   for (const argument of args) {
@@ -36,7 +36,7 @@ function argumentProblem(name: string, argument: Argument): string | false {
   return name === 'uid_in' && variables.length > (uids ? 0 : 1) && 'uid_in takes either uids or one variable.';
 }
 
-/** For a root function or a `@filter`. */
+/** Checks a root function, or a function in a `@filter`. */
 export function checkFilter(filter: Filter, refuse: Refuse): void {
   for (const call of callsOf(filter)) {
     if (FIELD_FUNCTIONS.includes(call.name)) refuse(call, `${call.name} is a field. Put it in the selection.`);
@@ -54,7 +54,7 @@ export function checkFacetFilter(filter: Filter, refuse: Refuse): void {
   }
 }
 
-/** For the `@if` of an upsert. */
+/** Checks the `@if` of an upsert. */
 export function checkCondition(condition: Filter, refuse: Refuse): void {
   for (const call of callsOf(condition)) {
     checkCall(call, refuse);
@@ -65,7 +65,7 @@ export function checkCondition(condition: Filter, refuse: Refuse): void {
   }
 }
 
-/** Gives the expression's value where it is plain to see, and otherwise NaN. */
+/** Checks an expression. Returns its value if that is a constant, and otherwise NaN. */
 export function checkExpression(expression: Expression, refuse: Refuse): number {
   if (expression.kind === 'variable' || expression.kind === 'vector') return NaN;
   if (expression.kind !== 'operation') return Number(expression.value);

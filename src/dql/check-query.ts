@@ -1,4 +1,4 @@
-// The rules for blocks and fields that hold whatever the schema is. Parsed text and trees from outside both pass here.
+// The checks of blocks and fields that do not depend on the schema. Parsed text and trees from outside both pass here.
 
 import { alternatives } from '../base/wording.js';
 import { checkCall, checkExpression, checkFacetFilter, checkFilter, type Refuse } from './check-call.js';

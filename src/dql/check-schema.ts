@@ -1,4 +1,4 @@
-// The rules of a declaration that need neither stored data nor the registry of indexes.
+// The checks of a declaration that need neither stored data nor the registry of indexes.
 
 import { GraphError } from '../base/errors.js';
 import { excerpt } from '../base/wording.js';

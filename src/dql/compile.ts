@@ -8,7 +8,7 @@ export type { CompiledQuery };
 
 /**
  * Parses a query once, to be bound often. Binding checks the `$variables`; the variables that blocks define are left
- * to `checkVariables`. Bound trees share their unchanged nodes, so nobody may change one.
+ * to `checkVariables`. Bound trees share their unchanged nodes, so they must never be modified.
  */
 export function compileQuery(text: string, limits: Limits, map?: SourceMap): CompiledQuery {
   requireText(text, 'A query');

@@ -55,7 +55,7 @@ export function typeOfDatatype(iri: string): ScalarType | undefined {
   }
 }
 
-/** For an import: the rest of XML Schema's numbers, dates and bytes. Any other datatype is text. */
+/** An import also takes the rest of XML Schema's numbers, dates and bytes. Any other datatype is text. */
 export function typeOfForeignDatatype(iri: string): ScalarType {
   const name = iri.startsWith(XML_SCHEMA) ? iri.slice(XML_SCHEMA.length) : '';
   if (/^(?:long|short|byte|unsigned(?:Long|Int|Short|Byte)|(?:negative|nonNegative|nonPositive)Integer)$/.test(name)) {
@@ -65,7 +65,7 @@ export function typeOfForeignDatatype(iri: string): ScalarType {
   return name === 'decimal' ? 'bigfloat' : name === 'base64Binary' ? 'binary' : 'string';
 }
 
-/** A facet whose value has no quotes. An int too large for 64 bits is refused rather than rounded. */
+/** Reads a facet whose value has no quotes. An int too large for 64 bits is refused rather than rounded. */
 export function bareFacet(key: string, text: string): NquadFacet | undefined {
   if (text === '') return { key, text, type: 'string' };
   if (/^[+-]?(?:\d+|0x[\da-f]+)$/i.test(text)) {

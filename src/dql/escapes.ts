@@ -22,7 +22,7 @@ export function unescapeName(raw: string, fail: Fail): string {
   return raw.replace(NAME_ESCAPE, (escape, offset: number) => decode(escape) ?? fail(offset, '\\uHHHH or \\UHHHHHHHH'));
 }
 
-/** A name between `<` and `>`, whatever it holds. */
+/** Puts a name between `<` and `>`, and escapes the characters that cannot stand there. */
 export function bracket(name: string): string {
   return `<${name.replace(/[\0- <>"{}|^`\\\x7f]|\p{Cs}/gu, escapeCharacter)}>`;
 }
@@ -37,7 +37,7 @@ function decode(escape: string): string | undefined {
   return code <= 0x10ffff ? String.fromCodePoint(code) : undefined;
 }
 
-/** A run of `\xHH` is UTF-8, as in Dgraph. If it is not, each byte is a character, as in JavaScript. */
+/** A sequence of `\xHH` is read as UTF-8, as in Dgraph. If that fails, each byte is one character. */
 function decodeBytes(escapes: string): string {
   try {
     return decodeURIComponent(escapes.replaceAll('\\x', '%'));

@@ -13,14 +13,14 @@ export function mapQuery(text: string, limits: Limits): SourceMap {
   return mapOf((map) => compileQuery(text, limits, map));
 }
 
-/** For an error from checking or running a query. It is left as it is if the query was a tree. */
+/** Locates an error from checking or running a query. The error is unchanged if the query was a tree. */
 export function locateInQuery(error: unknown, query: unknown, limits: Limits): unknown {
   if (typeof query !== 'string' || !(error instanceof GraphError)) return error;
   if (error.line !== undefined || !errorSourcesOf(error).length) return error;
   return withPlace(error, query, mapQuery(query, limits));
 }
 
-/** For an error from checking or running a mutation, given as text or as an object with the text of a `query`. */
+/** Locates an error from a mutation, which is either text or an object with the text of a `query`. */
 export function locateInMutation(error: unknown, request: string | { query?: unknown }, limits: Limits): unknown {
   if (typeof request !== 'string') return locateInQuery(error, request?.query, limits);
   if (!(error instanceof GraphError) || error.column !== undefined) return error;
@@ -34,7 +34,7 @@ function mapOf(parse: (map: SourceMap) => unknown): SourceMap {
   try {
     parse(map);
   } catch (error) {
-    // An upsert's `$variables` are not given again. The map has all that was read before they were missed.
+    // An upsert's `$variables` are not given again, so parsing may fail. The map keeps what was read until then.
     if (!(error instanceof GraphError)) throw error;
   }
   return map;

@@ -32,11 +32,11 @@ export type Bindings = readonly Binding[];
 
 export interface Parameter {
   readonly name: string;
-  /** Its place among the bound values. */
+  /** The parameter's position among the bound values. */
   readonly slot: number;
-  /** Where the text first names it. */
+  /** Where the text first names the parameter. */
   readonly at: number;
-  /** Absent until it is declared. */
+  /** Absent until the parameter is declared. */
   type?: ParameterType;
   /** Set by `@recurse`, whose variables Dgraph takes undeclared in a query that starts with a brace. */
   impliedType?: ParameterType;
@@ -138,7 +138,7 @@ function finiteVector(numbers: VectorLiteral['numbers']): VectorLiteral | undefi
   return new VectorLiteral(numbers);
 }
 
-/** Nested coordinates, or GeoJSON. */
+/** Handles a value that is nested coordinates or GeoJSON. */
 function shapeText(shape: object): string | undefined {
   try {
     return JSON.stringify(shape);

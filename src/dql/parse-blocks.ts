@@ -20,7 +20,7 @@ const PATH_ARGUMENTS = [
   'maxfrontiersize',
 ] as const;
 
-/** The braces of a query, and what is in them. */
+/** Parses the braces of a query and the blocks between them. */
 export function parseBlocks(parser: Parser): Query {
   parser.expect('{');
   if (parser.attempt(() => parser.word() === 'schema' && startsSchemaQuery(parser))) {
@@ -78,7 +78,7 @@ function parseShortest(parser: Parser): Shortest {
   return Object.assign(path, { from, to });
 }
 
-/** What follows the word `schema`. */
+/** Parses what follows the word `schema`. */
 export function parseSchemaQuery(parser: Parser): SchemaQuery {
   const query: Mutable<SchemaQuery> = { kind: 'schema' };
   if (parser.accept('(')) {

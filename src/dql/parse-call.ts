@@ -78,7 +78,7 @@ function parseOptionValue(parser: Parser): Deferred<string | undefined> {
   return { later: (values) => (values[parameter.slot] === undefined ? undefined : value.later(values)) };
 }
 
-/** The first argument: what the function looks at. */
+/** Parses the first argument, which names what the function tests. */
 function parseSubject(parser: Parser): Argument {
   if (parser.accept('[')) return { kind: 'weighted', predicates: parser.list(']', () => parseWeighted(parser)) };
   if (parser.opens('count')) {
@@ -123,7 +123,7 @@ function argumentOrPlaceholder(parser: Parser, argument: Deferred<Argument>): Ar
   return parser.nodeOrPlaceholder(argument, { kind: 'literal', value: '' });
 }
 
-/** `[a, b]`, or `a, b` up to the options. */
+/** Parses `[a, b]`, or `a, b` up to the options. */
 function parseSeveral<T>(parser: Parser, item: () => T): T[] {
   if (parser.accept('[')) return parser.accept(']') ? [] : parser.list(']', item);
   const items = [item()];
@@ -154,7 +154,7 @@ function parseRegexp(parser: Parser): Argument {
   return REGEXP.read(text.slice(start, parser.at)) ?? parser.fail('no flag but "i"', end + 1);
 }
 
-/** Coordinates or a vector, as JSON text. */
+/** Reads coordinates or a vector, and returns them as JSON text. */
 function parseNumbers(parser: Parser): Deferred<string> {
   if (!parser.accept('[')) return combine([parser.value(FLOAT)], ([number]) => String(number));
   const parts: Deferred<string>[] = [];
@@ -176,7 +176,7 @@ function uidsArgument(parser: Parser, lists: Deferred<string[]>[], variables: st
   return parser.nodeOrPlaceholder(combine(lists, make), { ...rest, uids: ['0x0'] });
 }
 
-/** The content of `uid()`. */
+/** Parses the arguments of `uid()`. */
 function parseUids(parser: Parser): UidsArgument {
   const lists: Deferred<string[]>[] = [];
   const variables: string[] = [];
@@ -199,7 +199,7 @@ function parseUidsToEnd(parser: Parser): UidsArgument {
   return uids;
 }
 
-/** The second argument of `uid_in`. */
+/** Parses the second argument of `uid_in`. */
 function parseEdgeTargets(parser: Parser): UidsArgument {
   if (parser.opens('uid'))
     return parser.peek() === '$' ? parseUidsToEnd(parser) : { kind: 'uids', variables: [parser.variable()] };
@@ -209,7 +209,7 @@ function parseEdgeTargets(parser: Parser): UidsArgument {
   );
 }
 
-/** One end of a path: a uid, or `uid(…)`. */
+/** Parses one end of a path: a uid, or `uid(…)`. */
 export function parseNode(parser: Parser): UidsArgument {
   if (parser.opens('uid')) return parseUidsToEnd(parser);
   return parser.nodeOrPlaceholder(parser.value(NODE), { kind: 'uids', uids: ['0x0'] });

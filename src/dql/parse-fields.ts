@@ -61,7 +61,7 @@ function parsePredicate(parser: Parser, expected: string): Field {
   return field;
 }
 
-/** A field that looks like a function. No word is reserved: `distance(first: 3)` is an edge with a page. */
+/** Parses a field that looks like a function. No word is reserved: `distance(first: 3)` is an edge with a page. */
 function parseComputed(parser: Parser): Field | undefined {
   const start = parser.skip();
   return parser.attempt((): Field | undefined => {

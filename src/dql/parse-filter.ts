@@ -4,7 +4,7 @@ import { parseCall } from './parse-call.js';
 import type { Parser } from './parser.js';
 import type { Filter } from './tree.js';
 
-/** A filter and the `)` after it. */
+/** Parses a filter and the `)` after it. */
 export function parseFilter(parser: Parser): Filter {
   const filter = parseChain(parser, 'or');
   parser.expect(')', 'AND, OR or ")"');

@@ -11,7 +11,7 @@ import { TEXT, type ValueReader } from './value-readers.js';
 
 const OPERATOR = /[<>=!]=|[<>+*/%-]|dot(?![\w.])/iy;
 const NUMBER = /-?(?:0x[\da-f]+|(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)/iy;
-/** Unlike other names, it ends at a minus sign. */
+/** Unlike other names, a name in `math` ends at a minus sign. */
 const NAME = /[A-Za-z_][\w.]*/y;
 
 const ONE: Expression = { kind: 'int', value: '1' };
@@ -22,7 +22,7 @@ interface Parsed {
   readonly height: number;
 }
 
-/** An expression and the `)` after it. */
+/** Parses an expression and the `)` after it. */
 export function parseMath(parser: Parser): Expression {
   return parseEnclosed(parser).expression;
 }

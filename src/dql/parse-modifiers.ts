@@ -10,7 +10,7 @@ import { BOOL, INT, NATURAL, UID } from './value-readers.js';
 
 type Directive = (typeof DIRECTIVES)[number];
 
-/** Whatever a directive can be put on. */
+/** A node that can carry directives. */
 type Directed = Mutable<
   Selection & Pick<Block, 'recurse' | 'ignoreReflex'> & Pick<PredicateField, 'facets' | 'facetFilter'>
 >;
@@ -127,7 +127,7 @@ function parseDirection(parser: Parser): FacetField['order'] {
   });
 }
 
-/** `alias:` and `x as`, in either order. */
+/** Parses `alias:` and `x as`, in either order. */
 export function parseNames(parser: Parser): { alias?: string; as?: string } {
   const before = parser.label();
   const as = parser.definition();

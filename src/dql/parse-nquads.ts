@@ -12,7 +12,7 @@ import type { SourceMap } from './source-map.js';
 interface NquadOptions {
   /** The number of the text's first line, when it is a piece of a longer file. */
   firstLine?: number;
-  /** For an import: takes any graph label and any datatype, and refuses stars and variables. */
+  /** Set by an import, which takes any graph label and any datatype, and refuses stars and variables. */
   lenient?: boolean;
   map?: SourceMap | undefined;
 }
@@ -43,7 +43,7 @@ const VARIABLE = /(uid|val)[ \t]*\([ \t]*([A-Za-z_][\w.-]*)[ \t]*\)/y;
 const FACET_KEY = /[^\s=,()"@~]+/y;
 const FACET_VALUE = /[^,)\n\r]*/y;
 
-/** More distinct predicates or datatypes than this are not worth remembering. */
+/** Interning stops after this many distinct predicates or datatypes, to bound its memory. */
 const MAX_REMEMBERED = 4096;
 
 interface Predicate {
@@ -63,9 +63,9 @@ export class NquadReader extends Scanner {
   private readonly lenient: boolean;
   private readonly map: SourceMap | undefined;
   private line: number;
-  /** How far lines have been counted. */
+  /** The position up to which lines have been counted. */
   private counted = 0;
-  /** The tag of the last literal. */
+  /** The language tag of the last literal. */
   private lang: string | undefined;
   /** Statements with one predicate share one string, whose hash the loader then computes once. */
   private readonly predicates = new Map<string, Predicate>();
@@ -155,7 +155,7 @@ export class NquadReader extends Scanner {
     return blank ? { kind: 'blank', name: name.slice(2) } : { kind: 'iri', name };
   }
 
-  /** `*`, `uid(v)` or `val(v)`. */
+  /** Reads `*`, `uid(v)` or `val(v)`. */
   private wildcard(): ObjectTerm | undefined {
     if (this.lenient) return undefined;
     if (this.text.charCodeAt(this.at) === STAR) {

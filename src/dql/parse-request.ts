@@ -48,7 +48,7 @@ export class RequestParser {
     this.fragments.set(name, this.fragmentFrom(start));
   }
 
-  /** Undefined if there was no query. */
+  /** Returns the query, or undefined if the text had none. */
   compile(): CompiledQuery | undefined {
     const { parser, mainQuery } = this;
     if (!mainQuery) return undefined;
@@ -64,7 +64,7 @@ export class RequestParser {
     return { start, length: this.parser.at - start, spreads: this.parser.spreads.splice(0) };
   }
 
-  /** The length of a part with every spread written out. */
+  /** The length that a query or fragment would have with every spread written out. */
   private sizeOf(span: Fragment): number {
     const parser: Parser = this.parser;
     let size = span.length;

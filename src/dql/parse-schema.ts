@@ -71,7 +71,7 @@ function parsePredicate(scanner: Scanner): PredicateSchema {
   return predicate;
 }
 
-/** A dot is part of a word, so the one that ends a declaration has to stand apart. */
+/** A dot is part of a word, so the one that ends a declaration needs a space before it. */
 function checkNoDot(scanner: Scanner): void {
   const start = scanner.skip();
   const word = scanner.lookAhead(() => scanner.word());
@@ -125,7 +125,7 @@ function parseType(scanner: Scanner): TypeSchema {
   return { name, fields: [...fields] };
 }
 
-/** The older form `field: [T!]!`. */
+/** Skips the type in the older form `field: [T!]!`. */
 function skipFieldType(scanner: Scanner): void {
   const list = scanner.accept('[');
   scanner.name('a type');

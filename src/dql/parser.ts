@@ -90,14 +90,14 @@ export class Parser extends Scanner {
     });
   }
 
-  /** The rest of `val(` or `len(`. */
+  /** Reads the rest of `val(` or `len(`. */
   variable(): string {
     const name = this.recordVariableUse(this.skip(), this.name('a variable'));
     this.expect(')', '")" after one variable');
     return name;
   }
 
-  /** `p`, `~p`, `<p>` or `<~p>`. */
+  /** Reads `p`, `~p`, `<p>` or `<~p>`. */
   predicate(expected = 'a predicate'): { predicate: string; reverse?: true } {
     if (this.accept('~')) return { predicate: this.name(expected), reverse: true };
     const start = this.at;
@@ -106,7 +106,7 @@ export class Parser extends Scanner {
     return { predicate: name.slice(1) || this.fail(expected, start), reverse: true };
   }
 
-  /** `@en:fr:.`, unless the `@` starts a directive. */
+  /** Reads `@en:fr:.`, unless the `@` starts a directive. */
   languages(): { langs?: string[] } {
     const start = this.skip();
     const first = this.attempt(() => {
@@ -122,7 +122,7 @@ export class Parser extends Scanner {
     return { langs };
   }
 
-  /** `@en` or `@.` */
+  /** Reads `@en` or `@.`. */
   language(): { lang?: string } {
     const start = this.skip();
     const { langs } = this.languages();
@@ -147,14 +147,14 @@ export class Parser extends Scanner {
     return name === undefined ? undefined : this.template.parameter(name, start);
   }
 
-  /** A value written out, with or without quotes. */
+  /** Reads a literal, with or without quotes. */
   literal(expected = 'a value'): string {
     const next = this.peek();
     if (next === '"') return this.quoted();
     return next === '<' ? this.bracketed() : (this.match(BARE_VALUE) ?? this.fail(expected));
   }
 
-  /** A literal or a `$variable`. */
+  /** Reads a literal or a `$variable`. */
   value<T>(reader: ValueReader<T>): Deferred<T> {
     const start = this.skip();
     const parameter = this.parameter();
@@ -188,19 +188,19 @@ export class Parser extends Scanner {
     };
   }
 
-  /** The node itself, or `placeholder` to be replaced at each binding. */
+  /** Returns the node if it is known now, or else `placeholder`, which each binding replaces. */
   nodeOrPlaceholder<T extends object>(node: Deferred<T>, placeholder: T): T {
     return 'now' in node ? node.now : this.template.defer(placeholder, (_, values) => node.later(values));
   }
 }
 
-/** One value made of several, known as soon as all of them are. */
+/** Combines several values into one, which is known as soon as all of them are. */
 export function combine<Item, T>(items: readonly Deferred<Item>[], make: (items: Item[]) => T): Deferred<T> {
   const later = (values: Bindings) => make(items.map((item) => ('now' in item ? item.now : item.later(values))));
   return items.every((item) => 'now' in item) ? { now: later([]) } : { later };
 }
 
-/** `at` is where the text uses it. */
+/** Reads a parameter's bound value. `at` is where the text uses the parameter. */
 export function readParameter<T>({ name }: Parameter, at: number, bound: Binding, reader: ValueReader<T>): T {
   if (bound instanceof VectorLiteral && reader.readVector) return reader.readVector(bound);
   const value = asText(bound);

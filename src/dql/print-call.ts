@@ -6,7 +6,7 @@ import type { Argument, Call, Expression, Filter, UidsArgument } from './tree.js
 
 export const WORD = /^[A-Za-z_][\w.-]*$/;
 
-/** Words that mean something else in some place where a name can stand. */
+/** These words are keywords in some places, so a name that equals one is printed in brackets. */
 const KEYWORD = /^(?:as|not|order(?:asc|desc)|_(?:all|forward|reverse|_all_)_)$/i;
 
 export function printName(name: string): string {
@@ -35,7 +35,7 @@ function printUids({ uids = [], variables = [] }: UidsArgument): string {
   return [...uids, ...variables.map(printName)].join(', ');
 }
 
-/** A lone uid as it is, and anything else in `uid()`. */
+/** Prints a single uid as it is, and anything else inside `uid()`. */
 export function printNode(node: UidsArgument): string {
   return node.uids?.length === 1 && !node.variables ? node.uids[0] : `uid(${printUids(node)})`;
 }

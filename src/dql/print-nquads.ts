@@ -10,7 +10,7 @@ export function printCondition(condition: Filter): string {
   return `@if(${printFilter(condition)})`;
 }
 
-/** `{ delete {…} set {…} }`, after its condition if it has one. */
+/** Prints `{ delete {…} set {…} }`, after its condition if it has one. */
 export function printMutation(mutation: Mutation): string {
   const sections = (['delete', 'set'] as const)
     .filter((section) => mutation[section].length)

@@ -51,7 +51,7 @@ function printBlock(block: Block, vectors: string[]): string {
   );
 }
 
-/** Indenting stops here, or the text of a deep tree would be mostly spaces. */
+/** Indenting stops at this depth, or the text of a deep tree would be mostly spaces. */
 const MAX_INDENT = 32;
 
 function printFields(fields: readonly Field[] | undefined, indent: string, vectors: string[]): string {

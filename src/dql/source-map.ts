@@ -3,7 +3,7 @@ import type { Filter, Query } from './tree.js';
 
 /** Where the parts of a request stand in its text. The parser fills one only when it is asked to. */
 export class SourceMap {
-  /** The trees as parsed, with stand-ins for their `$variables`. */
+  /** The trees as parsed, with placeholders for their `$variables`. */
   query: Query | undefined;
   readonly conditions: Filter[] = [];
   readonly statements: Nquad[] = [];

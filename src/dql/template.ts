@@ -1,4 +1,4 @@
-// A parsed query with gaps for its `$variables`. The parser leaves a stand-in node at each gap and records how to
+// A parsed query with gaps for its `$variables`. The parser leaves a placeholder node at each gap and records how to
 // patch it. Binding copies only the nodes between the root and the gaps, and shares all the rest.
 
 import { bindParameters, type Bindings, type Parameter, type Variables } from './parameters.js';

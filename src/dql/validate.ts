@@ -27,7 +27,7 @@ import { VectorLiteral } from './vector-literal.js';
 let queryValidator: Validator | undefined;
 
 /**
- * Checks a tree from outside against every rule that the parser applies, and gives a copy in the parser's own form,
+ * Checks a tree from outside as strictly as the parser checks text, and returns a copy in the parser's own form,
  * which the sender can no longer change. Its query variables are left to `checkVariables`.
  */
 export function validateQuery(tree: unknown, limits: Limits): Query {
@@ -98,7 +98,7 @@ function withVectorAsText(argument: unknown): unknown {
   return argument instanceof VectorLiteral ? { kind: 'literal', value: argument.value } : argument;
 }
 
-/** Respells what has two forms: a lone operand of `and` or `or`, and a uid given as text. */
+/** Normalizes the nodes that have two forms: a lone operand of `and` or `or`, and a uid given as text. */
 function canonical(validator: Validator): Validator {
   return (value, validation) => {
     const node = validator(value, validation) as Filter | Field;

@@ -4,7 +4,7 @@ import { GraphError } from '../base/errors.js';
 import { limitError, type Limits } from '../base/limits.js';
 import { alternatives, excerpt } from '../base/wording.js';
 
-/** Checks a value and gives its copy, or undefined if it is as good as absent. */
+/** Checks a value and gives its copy, or undefined if the value counts as absent. */
 export type Validator = (value: unknown, validation: Validation) => unknown;
 
 /** A member whose key ends in `?` may be absent. */
@@ -42,12 +42,12 @@ export class Validation {
   }
 }
 
-/** One level deeper. The shape is asked for late, so that it can contain itself. */
+/** Validates one level deeper. The validator is given lazily, so that it can contain itself. */
 export function nested(validator: () => Validator): Validator {
   return (value, validation) => validation.nested(validator(), value);
 }
 
-/** A string, respelt by `read`, which gives undefined to refuse it. */
+/** Validates a string. `read` returns its canonical form, or undefined to refuse it. */
 export function text(expected: string, read: (text: string) => string | undefined): Validator {
   return (value, validation) => (typeof value === 'string' ? read(value) : undefined) ?? validation.fail(expected);
 }
@@ -63,7 +63,7 @@ export function enumOf(words: readonly string[]): Validator {
 export const flag: Validator = (value, validation) =>
   typeof value === 'boolean' ? value || undefined : validation.fail('a boolean');
 
-/** An array that stays even when it is empty. */
+/** Validates an array, which is kept even when it is empty. */
 export function array(item: Validator): Validator {
   return (value, validation) =>
     Array.isArray(value)
@@ -71,7 +71,7 @@ export function array(item: Validator): Validator {
       : validation.fail('an array');
 }
 
-/** An array that is absent when it is empty. */
+/** Validates an array, which counts as absent when it is empty. */
 export function list(item: Validator): Validator {
   const validator = array(item);
   return (value, validation) => (Array.isArray(value) && !value.length ? undefined : validator(value, validation));
@@ -85,7 +85,7 @@ function asNode(value: unknown, validation: Validation): Node {
   return typeof value === 'object' && value && !Array.isArray(value) ? (value as Node) : validation.fail('an object');
 }
 
-/** An object with any keys, absent when it has none. */
+/** Validates an object with any keys, which counts as absent when it has none. */
 export function recordOf(key: Validator, member: Validator): Validator {
   return (value, validation) => {
     const entries = Object.entries(asNode(value, validation)).filter(([, given]) => given !== undefined);
@@ -113,7 +113,7 @@ export function object(members: MemberValidators): Validator {
   };
 }
 
-/** Objects that their `kind` tells apart. */
+/** Validates a union of objects that are tagged by `kind`. */
 export function taggedUnion(kinds: Readonly<Record<string, MemberValidators>>): Validator {
   const validators = new Map<unknown, Validator>(
     Object.entries(kinds).map(([kind, members]) => [kind, object({ kind: enumOf([kind]), ...members })]),

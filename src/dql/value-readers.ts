@@ -8,7 +8,7 @@ import type { VectorLiteral } from './vector-literal.js';
 export interface ValueReader<T> {
   /** Completes "expected …". */
   readonly expected: string;
-  /** Undefined for a value that does not fit. */
+  /** Returns undefined for a value of the wrong form. */
   read(value: BoundText): T | undefined;
   /** Without this, a vector is read as its text. */
   readVector?(vector: VectorLiteral): T;

@@ -6,7 +6,7 @@ export interface VariableRefs {
   readonly uses: string[];
 }
 
-/** It runs for every query, so it walks with plain loops. */
+/** This runs for every query, so it uses plain loops. */
 export function variableRefsOf(node: Block | Field, found: VariableRefs = { defines: [], uses: [] }): VariableRefs {
   const { defines, uses } = found;
   const { as, func, shortest, filter, order, fields } = node as Block;
@@ -19,7 +19,7 @@ export function variableRefsOf(node: Block | Field, found: VariableRefs = { defi
   return found;
 }
 
-/** What a block needs before it has any node. */
+/** The variables that a block reads to find its root nodes. */
 export function startVariables({ func, shortest }: Block, uses: string[] = []): string[] {
   if (func) inFilter(func, uses);
   if (shortest) for (const end of [shortest.from, shortest.to]) inArgument(end, uses);

@@ -1,4 +1,4 @@
-// The rules for the variables that a query's blocks define and use.
+// The checks of the variables that a query's blocks define and use.
 
 import { GraphError } from '../base/errors.js';
 import { blame, type ErrorSource } from './blame.js';
@@ -43,7 +43,7 @@ export function checkVariables(query: Query, usedElsewhere: Iterable<string> = [
   if (!inWrittenOrder) checkOrder(written, definers);
 }
 
-/** Runs the blocks in thought, each once all that it needs is there. Whatever is left over waits in a circle. */
+/** Sorts the blocks topologically. Any that are left over depend on each other in a cycle. */
 function checkOrder(blocks: readonly Block[], definers: ReadonlyMap<string, number>): void {
   const waiting = new Map<string, Set<string>[]>();
   const needs = new Map<Set<string>, VariableRefs>();

@@ -1,6 +1,6 @@
 /**
  * A literal that a `$variable` gave as numbers. Printing a vector and parsing it again would take a fifth of a search, so
- * its text is made only for whoever asks. It appears only in the trees that the engine binds for itself.
+ * its text is made only on demand. It appears only in the trees that the engine binds for itself.
  */
 export class VectorLiteral {
   readonly kind = 'literal';

@@ -4,7 +4,7 @@ import { compileQuery } from './compile.js';
 import { printTree } from './print-query.js';
 import type { Query } from './tree.js';
 
-/** The text of a valid tree, once it has parsed back to the same tree. */
+/** Prints a valid tree, and checks that the text parses back to the same tree. */
 export function printVerified(query: Query, limits: Limits): string {
   const text = printTree(query);
   let cause: unknown;

@@ -19,8 +19,8 @@ export interface AlterHooks extends Pick<BuildHooks, 'spill'> {
 }
 
 /**
- * Replaces the declarations that the schema mentions. The predicates named in `inferred` are left to writes: they count
- * as made by one, and a type may list them before it has come.
+ * Replaces the declarations that the schema mentions. The predicates named in `inferred` count as made by a write,
+ * and a type may list them before they exist.
  */
 export async function alterSchema(draft: Draft, schema: Schema, hooks: AlterHooks, inferred: readonly string[] = []) {
   const inferredNames = new Set(inferred);
@@ -56,7 +56,7 @@ export async function alterSchema(draft: Draft, schema: Schema, hooks: AlterHook
   if (types.length) setTypes(draft, [...draft.catalog.types.values(), ...types]);
 }
 
-/** Builds everything that is derived from the predicate's facts afresh. */
+/** Rebuilds everything that is derived from the predicate's facts. */
 export async function reindexPredicate(draft: Draft, earlier: Predicate, hooks: AlterHooks): Promise<void> {
   const predicate = { ...earlier, versions: catalogEntryFor(earlier, earlier).versions };
   draft.define(predicate);
@@ -149,7 +149,7 @@ function checkTypes({ catalog }: Draft, { predicates, types }: Schema, inferred:
   }
 }
 
-/** The derived runs that are as good for `next` as for `earlier`: by part, or by kind for an index. */
+/** The roles of the derived runs that stay valid when `earlier` becomes `next`. An index's role is its kind. */
 function keptRoles(earlier: Predicate, next: Predicate): Set<string> {
   const kept = new Set<string>();
   if (earlier.type !== next.type) return kept;

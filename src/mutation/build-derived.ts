@@ -16,7 +16,7 @@ import { formatUid, type Value } from '../values/value.js';
 import { reverseOf, updateCounts, updateIndexes } from './derived.js';
 import type { Draft } from './draft.js';
 
-/** How much is read and indexed at a time. */
+/** A build reads and indexes this much at a time, which bounds its memory. */
 const CHUNK_POSTINGS = 120_000;
 const CHUNK_BYTES = 24_000_000;
 
@@ -57,7 +57,7 @@ async function buildIndexes(draft: Draft, predicate: Predicate, kinds: readonly 
     const directory = stored ? await draft.graph.cache.directory(stored, task) : new Directory([]);
     for await (const chunk of chunksOf(run.iterate(VALUES_KEY))) {
       const changes = chunk.flatMap((range) => additions(range, predicate));
-      // The index must see only the values that it has been told of, as it would during a series of writes.
+      // The index must see only the values that it has been given so far, as it would during a series of writes.
       const visible = upTo(run.state, directory, changes[changes.length - 1].uid);
       const snapshot = draft.state.snapshot.withRun(valuesRun(predicate, lang), visible);
       const column = draft.graph.at({ catalog: draft.catalog, snapshot }).column(predicate, lang);

@@ -27,7 +27,7 @@ export async function updateIndexes(draft: Draft, indexes: readonly Index[], cha
   }
 }
 
-/** The same postings of edges, deletes included, filed by object. */
+/** Turns postings of edges, deletes included, into the same postings keyed by object. */
 export function reverseOf(edges: readonly SegmentRange[]): Segment {
   const reverse = new PostingWriter<number>(edges.reduce((sum, { from, to }) => sum + to - from, 0));
   for (const { segment, from, to } of edges) {
@@ -42,7 +42,7 @@ export function reverseOf(edges: readonly SegmentRange[]): Segment {
   return reverse.finish();
 }
 
-/** Files each of the nodes under its present count. With no `before`, none of them has been filed yet. */
+/** Lists each node under its present count. Without `before`, none of them is in the count index yet. */
 export async function updateCounts(
   draft: Draft,
   before: Graph | undefined,
@@ -65,7 +65,7 @@ export async function updateCounts(
 async function countsOf(graph: Graph, predicate: Predicate, nodes: Uids, reverse: boolean): Promise<Uint32Array> {
   if (predicate.type === 'uid') return graph.edges(predicate, reverse).counts(nodes);
   const counts = new Uint32Array(nodes.length);
-  // The entry as this state has it, whose names cover all that its postings mention.
+  // This state's own catalog entry is used, since it has every name that its postings refer to.
   for (const column of graph.columns(graph.state.catalog.predicates.get(predicate.name) ?? predicate)) {
     for (const [i, values] of (await column.values(nodes)).entries()) counts[i] += values.length;
   }

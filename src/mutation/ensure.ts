@@ -1,4 +1,4 @@
-// What `open({ schema })` or a restore has to alter: it only ever adds.
+// The schema changes that `open({ schema })` or a restore needs. These only ever add to the stored schema.
 
 import { GraphError } from '../base/errors.js';
 import { printPredicate } from '../dql/print-schema.js';
@@ -78,13 +78,13 @@ export function convertsLosslessly(value: Value, type: ValueType): boolean {
   return back !== undefined && sameValue(back, value);
 }
 
-/** For text that converts. It may spell a number in any way, but a leading zero makes it an identifier. */
+/** The text must convert to the type. A number may be spelt in any way, but a leading zero makes it an identifier. */
 function textPreservesMeaning(text: string, type: ValueType): boolean {
   if (type === 'float' && /^[+-]?\d+$/.test(text) && !Number.isSafeInteger(+text)) return false;
   return type === 'int' || type === 'float' || type === 'bigfloat' ? !/^[+-]?0\d/.test(text) : type !== 'password';
 }
 
-/** Like `convertsLosslessly`, for a value that converts, but 1.50 and 1.5 are the same. */
+/** Like `convertsLosslessly` for a value that is known to convert, except that 1.50 and 1.5 count as the same. */
 export function preservesMeaning(value: Value, type: ValueType): boolean {
   return isText(value)
     ? textPreservesMeaning(value.value, type)

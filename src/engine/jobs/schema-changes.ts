@@ -41,7 +41,7 @@ export function runReindex(core: Core, task: Task, choose: (catalog: Catalog) =>
   });
 }
 
-/** One predicate, or all. */
+/** The predicate with this name, or every predicate if no name is given. */
 export function predicatesNamed({ predicates }: Catalog, name: string | undefined): Predicate[] {
   if (name === undefined) return [...predicates.values()];
   const predicate = predicates.get(name);

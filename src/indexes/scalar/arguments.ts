@@ -81,7 +81,7 @@ function asColumnType(search: Search, value: Value): Value {
   }
 }
 
-/** Which way converting a number moved it, as when a variable holds 2.5 and the predicate is an int. */
+/** The direction in which conversion rounded a number, as when a variable holds 2.5 and the predicate is an int. */
 function roundingDirection(converted: Value, given: Value): number {
   return converted !== given && isNumeric(given) && isNumeric(converted) ? compareValues(converted, given) : 0;
 }

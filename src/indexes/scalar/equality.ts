@@ -72,7 +72,7 @@ function filterEqual(column: Column, uids: Uids, wanted: readonly Value[]): Prom
   return filterByValue(column, uids, (value) => keys.has(equalityKey(value)));
 }
 
-/** All values here have one type, and most types are their own key. */
+/** A key for a `Set` of values of one type. A primitive value serves as its own key. */
 function equalityKey(value: Value): unknown {
   return typeof value.value === 'object' ? valueKey(value) : value.value;
 }

@@ -3,12 +3,12 @@ import { UidBuffer, type Uids } from '../../posting/uids.js';
 import type { Value } from '../../values/value.js';
 import type { Column } from '../contract.js';
 
-/** Nodes whose values are in memory at once. */
+/** The values of at most this many nodes are in memory at once. */
 const BATCH = 4096;
-/** Values tested between two looks at the clock. */
+/** Reading the clock is slow, so this many values are tested between two checks of the time slice. */
 const NODES_PER_YIELD = 64;
 
-/** Those of `uids` that have a value which passes the test. A test that may take long gives its steps. */
+/** Keeps the nodes that have a value which passes the test. A test that may take long returns a coroutine. */
 export async function filterByValue(
   column: Column,
   uids: Uids,

@@ -23,7 +23,7 @@ const checkpwd: FieldFunction = {
   },
 };
 
-/** The indexes that file a value under one token, and the comparisons that use them. */
+/** The indexes that give each value one token, and the comparisons that use them. */
 export const scalarIndexes: IndexFamily = {
   kinds: SCALAR_KINDS,
   searches: [equality, ...rangeFunctions],

@@ -4,7 +4,7 @@ import type { Value } from '../../values/value.js';
 import type { Column } from '../contract.js';
 import { scalarIndexOf, type ScalarIndex } from './kinds.js';
 
-/** For each value, which must be in the predicate's type, the nodes that hold it. With no index it reads the column. */
+/** Finds the nodes that hold each value, by an index or else by a scan. Values must be in the predicate's type. */
 export async function lookUpByValue(column: Column, values: readonly Value[]): Promise<Uids[]> {
   const index = scalarIndexOf(column);
   if (!index) return scanForValues(values, column.scan());

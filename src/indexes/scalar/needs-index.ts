@@ -4,7 +4,7 @@ import { missingIndex } from '../missing-index.js';
 import { invalidCall } from './arguments.js';
 import { SCALAR_KINDS } from './kinds.js';
 
-/** Why a comparison cannot stand at the root of a block. */
+/** The error for a comparison at the root of a block that has no index to use. */
 export function needsIndex(search: Search): GraphError {
   const { name, column } = search;
   const { predicate } = column;
