@@ -1,7 +1,7 @@
 // Playwright's `test` for the demo as it is built for the web. A run builds it once, unless POCKETGRAPH_DEMO names a
 // build to test instead. Each test has storage of its own, which starts as a copy of an imported atlas.
 
-import { existsSync, mkdirSync, mkdtempSync, renameSync } from 'node:fs';
+import { existsSync, mkdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import type { BrowserContextOptions } from '@playwright/test';
 import { preview } from 'vite';
@@ -23,22 +23,22 @@ interface WorkerFixtures {
   storedAtlas: BrowserContextOptions['storageState'];
 }
 
-/** Playwright starts a new worker after each failure, so the build is kept in the run's folder. */
-function buildOnce(runFolder: string): string {
-  const built = join(runFolder, 'demo');
-  if (existsSync(built)) return built;
-  mkdirSync(runFolder, { recursive: true });
-  const outDir = mkdtempSync(`${built}-`);
-  run('vite', ['build', '--outDir', outDir, '--logLevel', 'error'], { env: { NODE_ENV: 'production' } });
-  // Another worker may have finished first.
-  if (!existsSync(built)) renameSync(outDir, built);
+/** The first worker to ask builds the demo into the run's folder, and the others wait: Vite allows one build at a time. */
+async function buildOnce(runFolder: string): Promise<string> {
+  const [built, outDir] = [join(runFolder, 'demo'), join(runFolder, 'demo-unfinished')];
+  const isFirst = mkdirSync(join(runFolder, 'demo-started'), { recursive: true }) !== undefined;
+  if (isFirst) {
+    run('vite', ['build', '--outDir', outDir, '--logLevel', 'error'], { env: { NODE_ENV: 'production' } });
+    renameSync(outDir, built);
+  }
+  await expect.poll(() => existsSync(built), { timeout: 120_000 }).toBe(true);
   return built;
 }
 
 export const test = base.extend<Fixtures, WorkerFixtures>({
   site: [
     async ({}, use, { project }) => {
-      const outDir = process.env.POCKETGRAPH_DEMO ?? buildOnce(project.outputDir);
+      const outDir = process.env.POCKETGRAPH_DEMO ?? (await buildOnce(project.outputDir));
       const server = await preview({ root: ROOT, base: '/demo/', build: { outDir }, preview: { port: 0 } });
       await use(server.resolvedUrls.local[0]);
       await server.close();

@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { ByteReader, ByteWriter } from '../../../../src/base/bytes.js';
+import { runToCompletion } from '../../../../src/base/coroutine.js';
 import { analyzerFor, tokensOf } from '../../../../src/indexes/text/analysis/analyzer.js';
 import { DocumentReader } from '../../../../src/indexes/text/document.js';
 import { seeded } from '../../../support/random.js';
@@ -29,7 +30,7 @@ it.each([
     for (const { terms, position } of tokensOf(analyzer, text))
       for (const term of terms) (expected[term] ??= []).push(position);
 
-    document.read([{ type: 'string', value: text }], 1);
+    runToCompletion(document.read([{ type: 'string', value: text }], 1));
     const found = document.terms.slice(0, document.termCount).map((term) => {
       const out = new ByteWriter(document.payloadSize(term));
       document.writePayload(term, out);

@@ -1,9 +1,17 @@
 // Random edits, against a model that reads every text for every question.
 
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { MemoryStore, openStore, TINY } from '../../../support/engine.js';
-import { database, hex } from './corpus.js';
+
+const hex = (uid) => `0x${uid.toString(16)}`;
+
+async function database(schema, options) {
+  const { db } = await openStore(undefined, options);
+  onTestFinished(() => db.close());
+  await db.alter(schema);
+  return db;
+}
 
 // None is a stop word or changed by stemming, so every index sees the same words.
 const WORDS = ['cat', 'cat', 'cat', 'cat', 'car', 'car', 'cart', 'dog', 'dog', 'dot', 'fox', 'zebra'];

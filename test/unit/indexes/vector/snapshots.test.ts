@@ -29,7 +29,7 @@ describe.each(KINDS)('the copy of %s in memory', (kind) => {
     const abandon = async () => {
       const task = new Task(undefined, AbortSignal.abort());
       let asked = 0;
-      Object.defineProperty(task, 'due', { get: () => ++asked > 12 });
+      Object.defineProperty(task, 'shouldYield', { get: () => ++asked > 12 });
       const edits = range(4).map(() => [1 + random.below(450), draw()]);
       const written = anyState().write(shared, [...edits, ...range(4, 500).map((uid) => [uid, draw()])], task);
       await expect(written).rejects.toMatchObject({ code: 'aborted' });
@@ -55,7 +55,7 @@ describe.each(KINDS)('the copy of %s in memory', (kind) => {
     const entries = (count, from) => range(count, from).map((uid) => [uid, random.vector(6)]);
     const cache = newCache();
     const state = await new State(kind).write(cache, entries(300, 1));
-    const task = Object.defineProperty(new Task(), 'due', { value: true });
+    const task = Object.defineProperty(new Task(), 'shouldYield', { value: true });
     const events = [];
     task.onProgress = (done) => {
       if (events.push(done) === 10)
