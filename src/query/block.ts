@@ -1,4 +1,4 @@
-// A block that starts from a function.
+// Runs a block that has root nodes: finds them, and selects its fields on them.
 
 import type { Block, Call } from '../dql/tree.js';
 import type { VariableRefs } from '../dql/variable-refs.js';
@@ -27,7 +27,7 @@ export async function runBlock(context: QueryContext, block: Block, func: Call, 
   const { list, hits } = await new RootFinder(context, block, func, cascade ? Infinity : wanted).find();
   if (!cascade) return visit(context, block, applyPaging(list, block), hits, state);
   const visitRoots = (roots: AdjacencyLists, pass: SelectionState) => visit(context, block, roots, hits, pass);
-  // When each root stays or goes on its own merits, they can be tried a few at a time until the page is full.
+  // If @cascade can judge each root alone, the roots are tried in batches until the page is full.
   const incremental = !state.selfReferring && !block.recurse && list.uids.length > wanted * 4;
   const undo = context.variables.mark(refs.defines);
   const roots = incremental ? await firstSurvivors(list, wanted, state, visitRoots) : list;

@@ -16,7 +16,7 @@ export function cascadeRequires(cascade: Cascade, field: SelectedField): boolean
   return cascade === true || cascade.includes(name) || cascade.includes('__all__');
 }
 
-/** Whether a variable is left empty until the second pass, since a node that is about to go might make it fail. */
+/** Leaves a variable empty until the second pass, since a node that will be pruned might make it fail. True if it did. */
 export function deferVariable(
   { controlVariables, variables }: QueryContext,
   { probing }: SelectionState,
@@ -27,7 +27,7 @@ export function deferVariable(
   return true;
 }
 
-/** The page of each list, among the nodes that have all that is demanded. The child's own edges are pruned already. */
+/** Drops the nodes that lack a required field, and pages each list. The child's own edges are pruned already. */
 export function prune(lists: AdjacencyLists, child: Level, cascade: Cascade, selection: Selection): AdjacencyLists {
   const kept = survivors(child, cascade);
   return applyPaging(
@@ -36,7 +36,7 @@ export function prune(lists: AdjacencyLists, child: Level, cascade: Cascade, sel
   );
 }
 
-/** In the second pass, what the first left of an edge. */
+/** For the second pass: the lists of an edge as the first pass pruned them. */
 export function probedEdge(probed: Level, field: SelectedField, key: string, parents: Uids) {
   const slot = probed.slots.find((other): other is EdgeSlot => {
     return other.kind === 'edge' && (field.among && other.field.among ? other.key === key : other.field === field);

@@ -19,7 +19,7 @@ export async function selectComputed(context: QueryContext, level: Level, field:
   const key = computedKey(field);
   const isDerived = field.kind === 'math' || field.kind === 'aggregate';
   if (state.probing && (as === undefined || (isDerived && !context.controlVariables?.has(as)))) {
-    // These never remove a node, and math might fail on one that is about to be removed.
+    // A computed field never removes a node, and math might fail on a node that @cascade is about to remove.
     if (as !== undefined) context.variables.define(as, { uids: level.uids, level });
     return;
   }

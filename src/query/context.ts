@@ -5,7 +5,7 @@ import type { Graph } from '../graph/graph.js';
 import type { Tracer } from './tracer.js';
 import { VariableTable } from './variables.js';
 
-/** Nodes or edges handled between two looks at the clock, which costs as much as several of them. */
+/** How many nodes or edges are handled between two readings of the clock. One reading costs as much as several nodes. */
 const CLOCK_INTERVAL = 1024;
 
 /** A query may hold this many values for each node that its answer may have, and always a million nodes' worth. */
@@ -17,12 +17,12 @@ export interface OutputOptions {
   readonly binary?: 'base64' | 'bytes';
 }
 
-/** What all the parts of one running query share. */
+/** The state that all the steps of one running query share. */
 export class QueryContext {
   readonly task: Task;
   readonly variables = new VariableTable();
   warnings: string[] | undefined;
-  /** The `steeringVariables` of the running block, if it reads variables of its own. */
+  /** The variables that decide which edges the running block follows. Set only if it reads variables of its own. */
   controlVariables: ReadonlySet<string> | undefined;
   private work = 0;
   private valueCount = 0;
@@ -48,14 +48,14 @@ export class QueryContext {
     }
   }
 
-  /** Counts work done, in nodes or edges. When this is true, the caller does `await context.task.pause()`. */
+  /** Counts work done, in nodes or edges. When it returns true, the caller does `await context.task.yield()`. */
   shouldYield(work: number): boolean {
     if ((this.work += work) < CLOCK_INTERVAL) return false;
     this.work = 0;
     return this.task.shouldYield;
   }
 
-  /** Maps the items, with chances to yield between them. */
+  /** Maps the items, and yields between two of them when the time slice is over. */
   async map<Item, Result>(items: readonly Item[], change: (item: Item, at: number) => Result): Promise<Result[]> {
     const results: Result[] = [];
     for (let at = 0; at < items.length; at++) {

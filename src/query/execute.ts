@@ -1,4 +1,4 @@
-// The ways in to the executor.
+// The entry points of query execution.
 
 import type { Answer } from '../contract/answer.js';
 import type { Explanation } from '../contract/explanation.js';
@@ -37,7 +37,7 @@ export function runQuery(graph: Graph, query: Query, options?: OutputOptions): P
   return answer(new QueryContext(graph, undefined, options), query);
 }
 
-/** Answers a query, and tells what each step of it cost. */
+/** Answers a query, and reports what each step of it cost. */
 export async function explainQuery(graph: Graph, query: Query): Promise<Explanation> {
   const tracer = new Tracer(graph.task);
   const start = performance.now();

@@ -9,7 +9,7 @@ import type { AdjacencyLists } from './lists.js';
 /** A value for each row of a level. */
 export type Cells = readonly (Value | undefined)[];
 
-/** What a field function gives when it is not a value. */
+/** The result of a field function such as `highlight`, which is JSON and not a stored value. */
 export interface JsonCell {
   readonly type: 'json';
   readonly value: unknown;
@@ -19,7 +19,7 @@ export class Level {
   readonly slots: Slot[] = [];
   /** Each `count(uid)` that is selected. */
   readonly counters: Keyed[] = [];
-  /** The roots of a ranked or sorted block, as it lists them. */
+  /** The roots of a ranked or sorted block, in the block's order. */
   ranking: Uint32Array | undefined;
 
   constructor(
@@ -72,7 +72,7 @@ export interface FactsSlot extends Keyed {
 /** Lists of nodes, and what was selected of them. */
 export interface Branch {
   lists: AdjacencyLists;
-  /** It holds every node of the lists. */
+  /** The level that holds every node of the lists. */
   child: Level;
   /** Under `@groupby`, the groups of each list, in place of the child's slots. */
   readonly groups?: readonly (readonly Group[])[] | undefined;

@@ -13,7 +13,7 @@ export interface AdjacencyLists {
 
 export type Paging = Pick<Selection, 'first' | 'offset'>;
 
-/** The nodes of a block, as the list of an imaginary parent. */
+/** A block's roots as adjacency lists with one row. */
 export function singleList(uids: Uint32Array, reordered = false): AdjacencyLists {
   const starts = new Uint32Array(2);
   starts[1] = uids.length;
@@ -67,7 +67,7 @@ export function keepEdges(lists: AdjacencyLists, passes: (edge: number) => boole
   });
 }
 
-/** The edges into `targets`, which are some of the lists' own. */
+/** Keeps the edges that lead to `targets`, which must be a subset of the lists' targets. */
 export function keepTargets(lists: AdjacencyLists, targets: Uids): AdjacencyLists {
   if (lists.starts.length === 2 && !lists.reordered && !lists.facets) return singleList(targets);
   return keepEdges(lists, (edge) => indexOf(targets, lists.uids[edge]) >= 0);
@@ -90,7 +90,7 @@ export function isPaged({ first = 0, offset = 0 }: Paging): boolean {
   return first !== 0 || offset > 0;
 }
 
-/** How much of the start of a list its page depends on. */
+/** How many nodes at the start of a list its page depends on. */
 export function pageEnd({ first = 0, offset = 0 }: Paging): number {
   return first > 0 ? first + Math.max(offset, 0) : Infinity;
 }

@@ -23,7 +23,7 @@ export async function recurse(context: QueryContext, roots: Level, block: Block,
   const { task, variables } = context;
   const { hasOutput, selfReferring, cascade, probing } = state;
   if (selfReferring) variables.declare(variableRefsOf(block).defines);
-  // Levels are linked only when something will walk them, so that a var block runs in the memory of one.
+  // Levels are linked only if the output or @cascade will walk them, so a var block holds one level at a time.
   const linked = hasOutput || cascade !== undefined;
   const expanded = loop ? undefined : new UidTable();
   const edgesByLevel: EdgeSlot[][] = [];
@@ -52,7 +52,7 @@ export async function recurse(context: QueryContext, roots: Level, block: Block,
   }
 }
 
-/** Those of the nodes that are not in the table yet, which they then join. */
+/** Adds the nodes to the table, and returns those that were not in it yet. */
 function takeUnvisited(table: UidTable, uids: Uids): Uids {
   const fresh = new UidBuffer(uids.length);
   for (let i = 0; i < uids.length; i++) if (table.add(uids[i])) fresh.push(uids[i]);

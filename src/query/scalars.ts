@@ -113,7 +113,7 @@ export async function computeCall(context: QueryContext, call: Call, { uids }: L
   return cells;
 }
 
-/** Refuses results that a variable cannot hold. */
+/** The results of a field function as values. Refuses JSON, which a variable cannot hold. */
 export function asValues(cells: CellsSlot['cells'], variable: string): Cells {
   return cells.map((cell) => {
     if (cell?.type !== 'json') return cell;

@@ -2,13 +2,13 @@ import type { Block, Field } from '../dql/tree.js';
 import { variableRefsOf, type VariableRefs } from '../dql/variable-refs.js';
 import { fieldsUnder } from '../dql/walk.js';
 
-/** Positions in written order, except that each comes after those that define what it uses. */
+/** The positions of blocks or fields in written order, except that each comes after those that define its variables. */
 export function executionOrder(refs: readonly VariableRefs[]): number[] {
   if (refs.length === 1) return [0];
   const definers = new Map<string, number>();
   refs.forEach(({ defines }, position) => defines.forEach((name) => definers.set(name, position)));
   const order: number[] = [];
-  // How many of its uses each part has had looked at. The stack is explicit because a chain can be very long.
+  // For each position, how many of its uses have been visited. The stack is explicit because a chain can be very long.
   const progress = refs.map(() => -1);
   const stack: number[] = [];
   for (let next = 0; next < refs.length; next++) {

@@ -63,7 +63,7 @@ async function selectExpanded(
   if (state.selfReferring) context.variables.declare(defines);
 }
 
-/** Fields that need nothing read. */
+/** Selects a field that needs no read from storage. */
 function selectKnown(
   { variables }: QueryContext,
   level: Level,
@@ -106,7 +106,7 @@ function looksLikeEdge({ fields, groupBy, facets, order, filter }: SelectedField
   return (fields ?? groupBy ?? facets ?? order ?? filter) !== undefined;
 }
 
-/** Whether anything comes of a field: output, a variable, or the removal of nodes. */
+/** Whether a field has an effect: output, a variable, or the removal of nodes by @cascade. */
 function isNeeded(field: SelectedField, { hasOutput, probing, cascade }: SelectionState): boolean {
   if (probing ? cascade && cascadeRequires(cascade, field) : hasOutput) return true;
   return (

@@ -1,4 +1,4 @@
-// Finding the name that a misspelt one was meant to be.
+// Suggests the known name that a misspelt name was meant to be.
 
 import { runToCompletion } from '../base/coroutine.js';
 import { withinEdits } from '../indexes/trigram/edit-distance.js';
@@ -25,7 +25,7 @@ export function nearestName(name: string, known: readonly string[]): string | un
   return undefined;
 }
 
-/** A sentence to end a message with, or nothing. */
+/** The sentence that suggests a name at the end of a message. It is empty without a name. */
 export function didYouMean(name: string | undefined): string {
   return name === undefined ? '' : ` Did you mean ${name}?`;
 }

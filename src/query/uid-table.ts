@@ -1,5 +1,5 @@
 const FIRST_BITS = 14;
-/** Emptied slots of the first size, since making them costs more than most searches do. */
+/** Cleared arrays of the initial size. Allocating one costs more than most searches do, so they are reused. */
 const spare: Int32Array[] = [];
 
 /** Numbers the distinct uids that it is given, from 0, in order of arrival. A hash table with open addressing. */
@@ -28,7 +28,7 @@ export class UidTable {
     return true;
   }
 
-  /** Lets the next table have its memory. It must not be used afterwards. */
+  /** Hands the memory on to the next table. This table must not be used afterwards. */
   recycle(): void {
     if (this.slots.length === 1 << FIRST_BITS && spare.length < 2) spare.push(this.slots.fill(0));
   }

@@ -25,7 +25,7 @@ export interface Variable {
   readonly add?: (earlier: Value, later: Value) => Value;
 }
 
-/** Stands in where a value belongs to no node, so that `q(func: uid(total)) { val(total) }` can show a constant. */
+/** The placeholder uid of a value that belongs to no node, so that `q(func: uid(total)) { val(total) }` can show a constant. */
 export const NO_NODE: Uids = new Uint32Array(1);
 
 const EMPTY: Variable = { uids: NO_UIDS };
@@ -54,7 +54,7 @@ export class VariableTable {
     this.define(name, countOf(counted));
   }
 
-  /** Joins what is defined so far under each name, and makes empty those that nothing has defined. */
+  /** Merges the definitions of each name. A name that has none becomes an empty variable. */
   declare(names: readonly string[]): void {
     for (const name of names) {
       if (this.definitions.has(name)) this.get(name);
@@ -62,7 +62,7 @@ export class VariableTable {
     }
   }
 
-  /** Gives a function that takes back whatever is defined under these names from now on. */
+  /** Returns a function that undoes every definition made under these names after this call. */
   mark(names: readonly string[]): () => void {
     const before = names.map((name) => this.definitions.get(name)?.slice());
     return () => {
@@ -81,7 +81,7 @@ export class VariableTable {
     return this.definitionsOf(name).at(-1) ?? EMPTY;
   }
 
-  /** Refuses a variable that holds only nodes. */
+  /** The variable with its values. Refuses a variable that holds only nodes. */
   valued(name: string): Required<Pick<Variable, 'values'>> & Variable {
     const variable = this.get(name);
     if (variable.values || !variable.uids.length) return { ...variable, values: variable.values ?? [] };

@@ -1,4 +1,4 @@
-// The queries that sum up the nodes of one type.
+// `count` and `aggregate`: the queries that summarise the nodes of one type.
 
 import type { Data } from '../contract/service.js';
 import { AGGREGATES } from '../dql/signatures.js';

@@ -49,7 +49,7 @@ function callOn(member: Member, name: string, options: Input, at: string): Call 
   return withOptions(func, { match, edits, length });
 }
 
-/** What a distance is measured from. */
+/** The point or vector that a distance is measured from, as a literal. */
 export function targetOf(member: Member, target: unknown, at: string): string {
   return member.kind === 'geo' ? `[${positionOf(target, at).join()}]` : toLiteral(member, target, at);
 }

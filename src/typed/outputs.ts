@@ -1,4 +1,4 @@
-// Values on their way out of an answer. Each is checked, since DQL or another tab may have stored another type.
+// Decodes the values of an answer. Each is checked, since DQL or another tab may have stored another type.
 
 import { classOf } from '../base/plain.js';
 import type { Data } from '../contract/service.js';
@@ -59,7 +59,7 @@ export function fromOutput(member: Member, output: unknown): unknown {
   return CONVERTERS[member.kind](output, member.label) ?? typeMismatch(member, `${member.kind}()`, output);
 }
 
-/** Reads a field from under its key. This runs for every value of an answer, so whatever can be is decided first. */
+/** Reads a field from under its key. This runs for every value of an answer, so the converter is chosen beforehand. */
 export function decoderOf(member: Member, key: string): (node: Data) => unknown {
   const { kind, label, traits } = member;
   if (traits.has('list')) {

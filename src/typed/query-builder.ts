@@ -1,4 +1,4 @@
-// The pieces of a query tree, in their canonical form, and the tree that is being put together.
+// Builds the nodes of a query tree in their canonical form, and collects the blocks of one query.
 
 import { call, literal, matchNothing } from '../dql/calls.js';
 import type { ScalarType } from '../dql/schema-tree.js';
@@ -15,7 +15,7 @@ export class QueryBuilder {
   readonly #prefix: string;
   #variables = 0;
 
-  /** In a `strict` draft an undefined condition is an error, since leaving it out would pick the wrong nodes. */
+  /** When `strict` is set, an undefined condition is an error, since leaving it out would pick the wrong nodes. */
   constructor(
     public strict = false,
     prefix = 'v',

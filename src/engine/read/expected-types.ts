@@ -1,4 +1,4 @@
-// An answer spells bytes, dates and text alike, so only the engine can tell that a typed query's field has changed type.
+// An answer spells bytes, dates and text alike, so only the engine can see that a typed query's field has changed type.
 
 import { GraphError } from '../../base/errors.js';
 import type { PredicateTypes } from '../../contract/service.js';

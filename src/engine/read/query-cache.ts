@@ -23,7 +23,7 @@ export class QueryCache {
   private readonly compiled = new Map<string, CompiledText>();
   private readonly validated = new ValidatedTrees();
   private characters = 0;
-  /** The latest schema that a text has met. Texts refer to it by number, so that they keep no older one in memory. */
+  /** The latest catalog that a text was checked against. Texts refer to it by number, so they keep no old one alive. */
   private catalog: Catalog | undefined;
   private catalogNumber = 0;
 
@@ -44,12 +44,12 @@ export class QueryCache {
     return tree;
   }
 
-  /** For an upsert, whose variables may be used by its mutations. */
+  /** As `treeOf`, without checking the variables, since an upsert's mutations may use them. */
   uncheckedTreeOf(query: string | Query, vars: Variables | undefined): Query {
     return typeof query === 'string' ? this.entryOf(query).bind(vars) : validateQuery(query, this.limits);
   }
 
-  /** Adds warnings about the misspelt predicates of a text. A scoped caller gets none, since they tell of the schema. */
+  /** Adds warnings about the misspelt predicates of a text. A scoped caller gets none, since they reveal the schema. */
   withSpellingWarnings(answer: Answer, { query, scope }: QueryRequest, tree: Query, catalog: Catalog): Answer {
     if (scope || typeof query !== 'string') return answer;
     if (catalog !== this.catalog) this.catalogNumber++;

@@ -44,7 +44,7 @@ function usesIn(tree: Query): PredicateUse[] {
   return uses;
 }
 
-/** It runs for every new text, so it walks with plain loops. The keys in a facet filter are not predicates. */
+/** This runs for every new text, so it walks with plain loops. The keys in a facet filter are not predicates. */
 function addUses(node: Block | Field, uses: PredicateUse[]): void {
   const { func, filter, groupBy, fields } = node as Block;
   if ('predicate' in node) uses.push(node);

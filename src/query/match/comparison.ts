@@ -1,4 +1,4 @@
-// `eq`, `lt`, `le`, `gt`, `ge` and `between` on what no index holds: counts, variables and facets.
+// `eq`, `lt`, `le`, `gt`, `ge` and `between` on counts, variables and facets, which have no index.
 
 import type { Call } from '../../dql/tree.js';
 import { compareValues, isNumeric, isOrdered, isText, valueKey } from '../../values/compare.js';

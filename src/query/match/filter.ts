@@ -23,7 +23,7 @@ export function comparesNodes(filter: Filter | undefined): boolean {
   return filter.kind === 'not' ? comparesNodes(filter.operand) : filter.operands.some(comparesNodes);
 }
 
-/** Evaluates a filter whose functions are plain truths. */
+/** Compiles a filter whose functions are plain boolean tests, such as a facet filter or an `@if`. */
 export function compileBooleanFilter<Subject>(
   filter: Filter,
   bind: (call: Extract<Filter, { kind: 'call' }>) => (subject: Subject) => boolean,

@@ -7,15 +7,15 @@ import { predicateLabel } from '../predicates.js';
 import { calculate, floatValue, operandMismatch, toNumber } from './arithmetic.js';
 import { compareOrdered } from './functions.js';
 
-/** Undefined when there are no values. */
+/** The minimum, maximum, sum or average of the values. Undefined when there are none. */
 export function aggregate(name: AggregateField['name'], values: readonly Value[]): Value | undefined {
   if (!values.length) return undefined;
   if (name === 'min')
     return values.reduce((best, value) => (compareOrdered(name, value, best) < 0 ? value : best), values[0]);
   if (name === 'max')
     return values.reduce((best, value) => (compareOrdered(name, value, best) > 0 ? value : best), values[0]);
-  const unfit = values.find((value) => !isNumeric(value) && value.type !== 'float32vector');
-  if (unfit) throw operandMismatch(name, [unfit], 'numbers or vectors');
+  const mismatch = values.find((value) => !isNumeric(value) && value.type !== 'float32vector');
+  if (mismatch) throw operandMismatch(name, [mismatch], 'numbers or vectors');
   // An average of ints is a float, so its sum need not fit in 64 bits.
   const terms =
     name === 'avg' ? values.map((value) => (value.type === 'int' ? floatValue(toNumber(value)) : value)) : values;

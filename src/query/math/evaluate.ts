@@ -81,7 +81,7 @@ class Compiler {
   }
 }
 
-/** It covers the nodes of either operand, and a missing number counts as 0. */
+/** Arithmetic has a result for the nodes of either operand, and a missing number counts as 0. */
 function arithmetic(name: string, a: Term, b: Term): Term['at'] {
   const apply = BINARY[name];
   const bothConstant = a.constant && b.constant;
@@ -101,7 +101,7 @@ function arithmetic(name: string, a: Term, b: Term): Term['at'] {
   };
 }
 
-/** It covers the nodes of the left operand, or of the right one when the left is a constant. */
+/** A comparison has a result for the nodes of its left operand, or of its right one when the left is a constant. */
 function comparison(compare: Binary, a: Term, b: Term): Term['at'] {
   return (row) => {
     const left = a.at(row);

@@ -1,4 +1,4 @@
-// Sorting positions by a comparison that never ties.
+// Sorts positions by a comparison that never ties, and keeps the first k.
 
 import type { QueryContext } from '../context.js';
 
@@ -10,7 +10,7 @@ export const SORT_CHUNK_SIZE = 8192;
 /** The first `wanted` of the positions `from..to`, in order. */
 export function topK(from: number, to: number, wanted: number, compare: Comparison): number[] {
   const kept: number[] = [];
-  // Whenever the candidates double, half are dropped, and the worst survivor then bars most of what follows.
+  // Whenever the candidates double, half are dropped, and the last one kept rules out most later positions.
   let threshold = -1;
   for (let position = from; position < to; position++) {
     if (threshold >= 0 && compare(position, threshold) > 0) continue;

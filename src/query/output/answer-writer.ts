@@ -30,7 +30,7 @@ export class AnswerWriter {
     this.size += nodes;
   }
 
-  /** Refuses in advance what would not fit. */
+  /** Throws if this many more nodes would exceed the limit. */
   expect(nodes: number): void {
     if (!this.fits(nodes)) throw limitError(this.context.task.limits, 'resultSize', 'The answer has too many nodes');
   }
@@ -58,7 +58,7 @@ export class AnswerWriter {
     return output;
   }
 
-  /** Adds a node's result for a slot, and tells whether there was one. */
+  /** Adds a node's result for a slot, and returns whether there was one. */
   slot(object: AnswerObject, slot: Exclude<Slot, EdgeSlot>, level: Level, row: number): boolean {
     if (slot.kind === 'facts') return this.facts(object, slot, row, true);
     if (slot.kind === 'uid') {

@@ -9,7 +9,7 @@ import { isFlat, Sizes, visitsBound } from './sizes.js';
 
 /** An answer that cannot take more visits than this is written without being measured first. */
 const MAX_UNMEASURED_VISITS = 100_000;
-/** A node with more objects under it than this is written in several turns. */
+/** A node with more objects under it than this is written over several time slices. */
 const MAX_OBJECTS_WITHOUT_YIELD = 10_000;
 /** Writing this many bytes of values is about as much work as writing a node. */
 const BYTES_PER_NODE = 256;

@@ -1,11 +1,11 @@
 // A few levels with few nodes can stand for an answer of astronomical size. These sums find that out without
-// building it, and tell the writer which nodes lead to nothing and need no visit.
+// building it, and show the writer which nodes lead to nothing and need no visit.
 
 import { targetRow, type Branch, type EdgeSlot, type Level, type Slot } from '../level.js';
 import { keepEdges, lengthAt } from '../lists.js';
 import type { AnswerWriter } from './answer-writer.js';
 
-/** At least the number of visits that writing a branch takes, worked out from the lists' lengths alone. */
+/** An upper bound on the visits that writing a branch takes, worked out from the lists' lengths alone. */
 export function visitsBound({ lists, child }: Branch, known = new Map<Level, number>()): number {
   let longest = 0;
   for (let row = 0; row + 1 < lists.starts.length; row++) longest = Math.max(longest, lengthAt(lists, row));

@@ -13,7 +13,7 @@ const NODE_COST = 20;
 /** More hops than any route has. */
 const UNSETTLED = 2 ** 30 - 1;
 
-/** A path as the numbers of its nodes and arcs in the network. */
+/** A path as the numbers of its nodes and arcs in the loaded subgraph. */
 interface Route {
   readonly nodes: readonly number[];
   readonly arcs: readonly number[];
@@ -87,7 +87,7 @@ class Search {
     this.hopsPerArc = bounds.hops < Infinity ? 1 : 0;
   }
 
-  /** The cheapest route that starts with these nodes and arcs, and does not go on to a `excluded` node next. */
+  /** The cheapest route that starts with these nodes and arcs, and does not go on to an `excluded` node next. */
   async extend(
     nodes: readonly number[],
     arcs: readonly number[],

@@ -57,7 +57,7 @@ export function isReversible({ field, predicate }: EdgeSpec): boolean {
   return predicate.reverse === true && !isPaged(field) && !field.after && !field.order && !comparesNodes(field.filter);
 }
 
-/** For each node, where it can go next. */
+/** The edges out of each node. */
 export async function forward(
   context: QueryContext,
   { field, predicate }: EdgeSpec,
@@ -66,7 +66,7 @@ export async function forward(
   return applyPaging(await edgeLists(context, predicate, field, nodes, pageEnd(field)), field);
 }
 
-/** For each node, where it can be entered from. */
+/** The edges into each node. */
 export async function backward(
   context: QueryContext,
   { field, predicate, opposite }: EdgeSpec,
