@@ -1,9 +1,10 @@
-import { GraphError, hasCode } from '../base/errors.js';
+import { GraphError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import { parseRunName } from '../graph/run-names.js';
 import type { Checkpointer } from '../journal/checkpointer.js';
+import { storageCleared } from '../journal/errors.js';
 import { FlushJob } from '../journal/flush-job.js';
-import { storageCleared, type Journal } from '../journal/journal.js';
+import type { Journal } from '../journal/journal.js';
 import type { IdRange } from '../journal/lease-table.js';
 import type { LeaseManager } from '../journal/leases.js';
 import { anyInUse } from '../journal/uids-in-use.js';
@@ -69,10 +70,6 @@ export class BulkWrite {
           const result = await work(bulk);
           await bulk.publish();
           return result;
-        } catch (error) {
-          // A block may be missing because the job was swept, or the database cleared.
-          if (hasCode(error, 'corrupt')) await job.checkLease();
-          throw error;
         } finally {
           bulk.releaseWriter();
         }

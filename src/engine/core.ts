@@ -6,7 +6,8 @@ import type { DatabaseEvent } from '../contract/service.js';
 import type { Graph } from '../graph/graph.js';
 import type { GraphReads } from '../graph/reads.js';
 import { Checkpointer, type LogThresholds } from '../journal/checkpointer.js';
-import { storageCleared, type Journal } from '../journal/journal.js';
+import { isStaleSnapshot } from '../journal/errors.js';
+import type { Journal } from '../journal/journal.js';
 import { LeaseManager, type Lease } from '../journal/leases.js';
 import { graphOf, type Version } from '../journal/version.js';
 import { Writer } from '../journal/writer.js';
@@ -32,10 +33,7 @@ export class Core {
   readonly checkpointer: Checkpointer;
   readonly writer: Writer;
   readonly queryCache: QueryCache;
-  readonly rebuilt = new RebuiltIndexes(
-    () => this.task(),
-    (version) => this.isSuperseded(version),
-  );
+  readonly rebuilt = new RebuiltIndexes(() => this.task());
 
   constructor(
     readonly journal: Journal,
@@ -78,10 +76,9 @@ export class Core {
           const readable = this.rebuilt.areNeededBy(pinned) ? await this.rebuilt.overlay(pinned) : pinned;
           return await work(graphOf(readable, task, newReads?.()), pinned);
         } catch (error) {
-          if (!hasCode(error, 'corrupt')) throw error;
+          if (!isStaleSnapshot(error)) throw error;
           lease ??= await this.leases.tryAcquire(journal.current);
-          if (!(await this.isSuperseded(pinned))) throw error;
-          version = journal.current;
+          version = await journal.catchUp();
         } finally {
           journal.unpin(pinned);
         }
@@ -89,12 +86,5 @@ export class Core {
     } finally {
       if (lease) await lease.release();
     }
-  }
-
-  /** Whether blocks that `version` misses may simply have been replaced, rather than damaged. */
-  async isSuperseded({ generation }: Version): Promise<boolean> {
-    const latest = (await this.journal.catchUp()).generation;
-    if (latest.databaseId !== generation.databaseId) throw storageCleared();
-    return latest.number !== generation.number;
   }
 }

@@ -1,6 +1,6 @@
 import { Mutex } from '../base/async.js';
-import { hasCode } from '../base/errors.js';
 import { Task } from '../base/task.js';
+import { isStaleSnapshot } from './errors.js';
 import { FlushJob } from './flush-job.js';
 import type { Journal } from './journal.js';
 import type { LeaseManager } from './leases.js';
@@ -80,7 +80,7 @@ export class Checkpointer {
           return (await job.publish(base, { kind: 'checkpoint', trim })) === 'done';
         });
       } catch (error) {
-        if (hasCode(error, 'snapshot-expired')) return false;
+        if (isStaleSnapshot(error)) return false;
         throw error;
       }
     });

@@ -1,3 +1,15 @@
+// The protocol for replacing the manifest, which checkpoints, large commits and bulk writes share. A job takes a lease,
+// and stages new blocks under it in as many transactions as it needs. One last transaction publishes them.
+//
+// Invariants:
+// 1. Blocks never change. A job writes only under keys of its own.
+// 2. A manifest is published only over the one that it was made from, and only after all of its blocks are stored.
+// 3. The publishing transaction also ends the lease, retires the replaced blocks and trims the log.
+// 4. A checkpoint changes no data, so commits made meanwhile stay in the log over it. Any other publication is a commit,
+//    and needs the head's commit to be its base's.
+//
+// A job that is cut off leaves only staged blocks, which go when its lease is revoked.
+
 import { hasCode } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import type { GraphState } from '../graph/graph.js';
@@ -82,11 +94,6 @@ export class FlushJob {
   async flushAhead(snapshot: Snapshot): Promise<void> {
     for (const state of snapshot.dirty.values()) this.flushedAhead.set(state, await this.flushedState(state));
     this.staging.startWriting();
-  }
-
-  /** Throws `snapshot-expired` if the job has been swept. */
-  checkLease(): Promise<void> {
-    return this.lease.write(() => undefined);
   }
 
   /**

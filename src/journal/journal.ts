@@ -1,11 +1,33 @@
+// The commit protocol. Tabs share nothing but the store, and no tab leads. A tab prepares commits on the version that it
+// knows. Then, in one storage transaction, it reads the head, and writes a log entry and a new head only if the head is
+// still that version's. Otherwise it catches up from the log and prepares the commits again.
+//
+// Invariants:
+// 1. The database is the manifest's blocks, plus the log entries from the manifest's watermark up to `head.commit`.
+// 2. Commit numbers have no gaps, and `head.generation` rises with every new manifest.
+// 3. Every write transaction reads the head first. So it notices a cleared database and a newer format.
+// 4. Nothing is acknowledged, or visible in `current`, until its storage transaction has completed.
+// 5. A write whose connection broke is never sent blindly again. The id of the entry after its base shows its outcome.
+//
+// Locks are taken in this order, and any may be skipped:
+// 1. `TransactionRunner.retryMutex` orders the reruns of this tab's transactions.
+// 2. `Writer.lock` orders this tab's commits. Only its holder asks for writer priority over other tabs.
+// 3. `Checkpointer.mutex` is held by whoever in this tab is about to replace the manifest.
+// 4. `Journal.mutex` guards `current` and `tail`. No block is read under it, since a missing block starts a catch-up.
+// 5. A storage transaction is the only lock that tabs share. It awaits nothing but its own requests.
+//
+// flush-job.ts has the protocol for replacing the manifest, and leases.ts the one for keeping and deleting blocks.
+
 import { Listeners, Mutex } from '../base/async.js';
-import { GraphError } from '../base/errors.js';
 import type { GraphState } from '../graph/graph.js';
+import { BlockCache } from '../posting/cache.js';
 import type { Store, TableName, WriteTransaction } from '../storage/store.js';
+import { blockSource } from './block-source.js';
+import { outcomeUnknown, storageCleared } from './errors.js';
 import { applyCommit, encodeEntry, writeEntry, type Commit, type LogEntry } from './log.js';
 import type { Manifest } from './manifest.js';
 import { randomId, readHead, writeHead, type FreeUids, type Head } from './meta.js';
-import { blockCache, loadState, type StoredState } from './stored-state.js';
+import { loadState, type StoredState } from './stored-state.js';
 import { UidAllocator } from './uid-allocator.js';
 import { nextVersion, replay, type Generation, type Transition, type Version } from './version.js';
 import { mustWait } from './writer-priority.js';
@@ -260,7 +282,8 @@ export class Journal {
   }
 
   private startFrom({ head, manifest, entries }: StoredState): Version {
-    const cache = blockCache(this.store, head.id, this.options.cacheBytes);
+    const source = blockSource(this.store, head.id, async () => (await this.catchUp()).generation);
+    const cache = new BlockCache(source, this.options.cacheBytes);
     this.tail = [...entries];
     return replay({ databaseId: head.id, number: head.generation, manifest, cache, readers: 0 }, entries, head.uids);
   }
@@ -284,15 +307,4 @@ function isAt(head: Head, base: Version): boolean {
 
 function sameUids(a: FreeUids, b: FreeUids): boolean {
   return a.next === b.next && a.ceiling === b.ceiling;
-}
-
-export function storageCleared(): GraphError {
-  const message = 'The stored database vanished while it was open, as when site data is cleared. It is now empty.';
-  return new GraphError('storage-cleared', message);
-}
-
-function outcomeUnknown(cause: unknown): GraphError {
-  const message =
-    'The connection was lost during the write, which applied either whole or not at all. Reload and check.';
-  return new GraphError('outcome-unknown', message, { cause });
 }

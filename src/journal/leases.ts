@@ -1,6 +1,18 @@
-import { GraphError } from '../base/errors.js';
+// The lease protocol, which decides when a block may be deleted.
+//
+// Invariants:
+// 1. Every record in the `blocks` table has one owner: the manifest, a job with a lease, or a retired list.
+// 2. A retired block is deleted only when no lease, and no reader in the deleting tab, is on a manifest that lists it.
+// 3. A job writes only in transactions that find its lease. Revoking the lease deletes all that the job has staged.
+// 4. Block ids are never used twice, so a cached block is never wrong.
+//
+// A short read takes no lease, since that would cost a write. If another tab deletes its blocks, it gets a stale
+// snapshot, and starts again under a lease. Any tab revokes a lease that has expired, or whose Web Lock is free. So a
+// wrong clock or a frozen tab can make work start again, but cannot damage anything.
+
 import type { WriteTransaction } from '../storage/store.js';
-import { storageCleared, type Journal } from './journal.js';
+import { staleSnapshot, storageCleared } from './errors.js';
+import type { Journal } from './journal.js';
 import {
   deleteRetired,
   oldestNeeded,
@@ -49,7 +61,7 @@ export class Lease {
   findIn(leaseTable: LeaseTable): LeaseRecord {
     const record = leaseTable.claims.find(({ id }) => id === this.record.id);
     if (record) return record;
-    throw snapshotExpired();
+    throw staleSnapshot();
   }
 
   /** Gives up the lease and the blocks staged under it. It never fails, since garbage collection cleans up later. */
@@ -147,11 +159,6 @@ export class LeaseManager {
     await journal.catchUp();
     throw storageCleared();
   }
-}
-
-export function snapshotExpired(cause?: unknown): GraphError {
-  const message = 'The work lost its hold on the data, as happens when a tab is frozen for minutes. Start it again.';
-  return new GraphError('snapshot-expired', message, { cause });
 }
 
 /** The name is the first release's, since its tabs may still hold leases. */

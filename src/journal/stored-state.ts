@@ -1,14 +1,13 @@
 // Reading what is stored beyond a known version, and making the database when there is none.
 
 import { builtInCatalog } from '../graph/built-in.js';
-import { BlockCache } from '../posting/cache.js';
-import { corrupt, decodeEnvelope, getRecords } from '../storage/envelope.js';
+import { corrupt } from '../storage/envelope.js';
 import { TABLES, type ReadTransaction, type Store } from '../storage/store.js';
 import { MAX_UID } from '../values/value.js';
 import { writeLeaseTable } from './lease-table.js';
 import { decodeLog, readLog, type LogEntry } from './log.js';
 import { decodeManifest, encodeManifest, type Manifest } from './manifest.js';
-import { MANIFEST_KEY, randomId, readHead, readMeta, seedOf, writeHead, writeMeta, type Head } from './meta.js';
+import { MANIFEST_KEY, randomId, readHead, readMeta, writeHead, writeMeta, type Head } from './meta.js';
 import type { Version } from './version.js';
 
 export interface StoredState {
@@ -88,12 +87,4 @@ async function headOrNothing(tx: ReadTransaction): Promise<Head | undefined> {
   const keys = await Promise.all(TABLES.map((table) => tx.keys(table, 0, Number.MAX_SAFE_INTEGER)));
   if (keys.some(({ length }) => length > 0)) throw corrupt('the head record is missing');
   return undefined;
-}
-
-/** A cache of one database's blocks. Those of any other fail their checksum. */
-export function blockCache(store: Store, databaseId: number, budget: number): BlockCache {
-  return new BlockCache(async (refs) => {
-    const records = await store.read(['blocks'], (tx) => Promise.all(refs.map((ref) => getRecords(tx, 'blocks', ref))));
-    return refs.map(({ id }, i) => decodeEnvelope(records[i], seedOf(databaseId, id), `block ${id}`));
-  }, budget);
 }

@@ -1,11 +1,11 @@
 import { Mutex } from '../base/async.js';
-import { hasCode } from '../base/errors.js';
 import { Task } from '../base/task.js';
 import { Graph, type GraphState } from '../graph/graph.js';
 import { Draft } from '../mutation/draft.js';
 import type { Checkpointer, LogThresholds } from './checkpointer.js';
+import { isStaleSnapshot, storageCleared } from './errors.js';
 import { FlushJob } from './flush-job.js';
-import { sameCommit, storageCleared, type CommitOutcome, type Journal, type PreparedCommit } from './journal.js';
+import { sameCommit, type CommitOutcome, type Journal, type PreparedCommit } from './journal.js';
 import type { LeaseManager } from './leases.js';
 import { loggedSize } from './log.js';
 import type { Version } from './version.js';
@@ -106,7 +106,7 @@ export class Writer {
     }
   }
 
-  /** Executes as many of the writes as fit in one go. Undefined when `base` has lost its blocks. */
+  /** Executes as many of the writes as fit in one go. Undefined when `base` has gone stale. */
   private async execute(base: Version, group: readonly QueuedWrite[]): Promise<CommitAttempt | undefined> {
     const attempt: CommitAttempt = { commits: [], replies: [], bytes: 0, succeeded: false };
     let state: GraphState = base;
@@ -128,8 +128,7 @@ export class Writer {
       } catch (error) {
         await attempt.job?.end();
         attempt.job = undefined;
-        if (hasCode(error, 'corrupt') && (await this.journal.catchUp()).generation !== base.generation)
-          return undefined;
+        if (isStaleSnapshot(error)) return undefined;
         attempt.replies.push(() => reject(error));
       }
       if (attempt.bytes > this.thresholds.directBytes || attempt.replies.length === MAX_GROUP_SIZE) break;

@@ -87,7 +87,8 @@ export const STORE_CONTRACT = {
         const [count] = (await tx.get('meta', 0)) ?? [0];
         for (const table of ['meta', 'log']) tx.put(table, 0, Uint8Array.of(count + 1));
       });
-    const look = () => store.read(['meta', 'log'], async (tx) => [...(await tx.get('meta', 0)), ...(await tx.get('log', 0))]);
+    const look = () =>
+      store.read(['meta', 'log'], async (tx) => [...(await tx.get('meta', 0)), ...(await tx.get('log', 0))]);
     const counts = [1, 2, 3, 4, 5];
     const seen = await Promise.all(counts.map(async () => (await Promise.all([increment(), look()]))[1]));
     return [seen, counts.map((count) => [count, count])];

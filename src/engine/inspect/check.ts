@@ -9,7 +9,6 @@ import type { Graph } from '../../graph/graph.js';
 import { parseRunName } from '../../graph/run-names.js';
 import { indexKind } from '../../indexes/registry.js';
 import { findOrphans } from '../../journal/orphans.js';
-import { blockCache } from '../../journal/stored-state.js';
 import { graphOf, type Version } from '../../journal/version.js';
 import { buildDerived, derivedRunsOf } from '../../mutation/build-derived.js';
 import { Draft } from '../../mutation/draft.js';
@@ -41,7 +40,7 @@ async function checkVersion(core: Core, version: Version, task: Task): Promise<C
   for (const predicate of version.catalog.predicates.values()) {
     const runs = runsById.get(predicate.id) ?? [];
     runsById.delete(predicate.id);
-    const problems = await checkBlocks(core, version, runs, report, task);
+    const problems = await checkBlocks(version, runs, report, task);
     if (!problems.length) problems.push(...(await checkDerived(graphOf(version, task), predicate, runs)));
     report.problems.push(...problems.map((problem) => `${predicate.name}: ${problem}`));
   }
@@ -54,8 +53,8 @@ async function checkVersion(core: Core, version: Version, task: Task): Promise<C
 }
 
 /** Reads from storage, past the cache, which may hold a good copy of a block that has since been damaged. */
-async function checkBlocks(core: Core, version: Version, runs: readonly string[], report: CheckReport, task: Task) {
-  const { source } = blockCache(core.journal.store, version.generation.databaseId, 0);
+async function checkBlocks(version: Version, runs: readonly string[], report: CheckReport, task: Task) {
+  const { source } = version.generation.cache;
   const problems: string[] = [];
   for (const run of runs) {
     const { stored } = version.snapshot.state(run);

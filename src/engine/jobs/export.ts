@@ -1,8 +1,6 @@
-import { hasCode } from '../../base/errors.js';
 import type { ExportOptions } from '../../contract/import-export.js';
 import { exportGraph } from '../../formats/export.js';
-import { storageCleared } from '../../journal/journal.js';
-import { snapshotExpired } from '../../journal/leases.js';
+import { storageCleared } from '../../journal/errors.js';
 import { graphOf } from '../../journal/version.js';
 import type { Core } from '../core.js';
 
@@ -19,9 +17,6 @@ export async function* runExport(core: Core, options: ExportOptions): AsyncGener
     release();
     try {
       yield* exportGraph(graphOf(version, core.task()), options, version.uids.next - 1);
-    } catch (error) {
-      const lostBlocks = hasCode(error, 'corrupt') && !(await lease?.isHeld()) && (await core.isSuperseded(version));
-      throw lostBlocks ? snapshotExpired(error) : error;
     } finally {
       journal.unpin(version);
     }

@@ -32,10 +32,7 @@ export class RebuiltIndexes {
   private stale: Predicate[] = [];
   private readonly copies = new WeakMap<Predicate, Copy>();
 
-  constructor(
-    private readonly newTask: () => Task,
-    private readonly wasReplaced: (version: Version) => Promise<boolean>,
-  ) {}
+  constructor(private readonly newTask: () => Task) {}
 
   areNeededBy({ catalog }: Version): boolean {
     if (catalog !== this.catalog) [this.catalog, this.stale] = [catalog, predicatesWithStaleIndexes(catalog)];
@@ -66,7 +63,7 @@ export class RebuiltIndexes {
     try {
       await reindexPredicate(draft, predicate, {});
     } catch (error) {
-      if (!hasCode(error, 'corrupt') || (await this.wasReplaced(version))) throw error;
+      if (!hasCode(error, 'corrupt')) throw error;
       // Damaged values must not fail the reads that do not need them, so the stored index stays in use.
       return [];
     }

@@ -13,6 +13,7 @@ import type {
 import { locateInMutation, locateInQuery } from '../../dql/locate.js';
 import { Graph, type GraphState } from '../../graph/graph.js';
 import { GraphReads } from '../../graph/reads.js';
+import { isStaleSnapshot } from '../../journal/errors.js';
 import type { PreparedCommit } from '../../journal/journal.js';
 import { toRanges } from '../../journal/lease-table.js';
 import type { Lease } from '../../journal/leases.js';
@@ -36,8 +37,8 @@ const MAX_TRANSITIONS = 20_000;
 
 /** One run of a transaction's callback: a snapshot, private writes over it, and a note of all that was read. */
 export class TransactionAttempt implements Session {
-  /** Set when a block could not be read, which may only mean that the snapshot is too old. */
-  missedBlock = false;
+  /** Set when a call found the snapshot stale. The callback runs again, even if it caught that error. */
+  isStale = false;
   private state: GraphState;
   private readonly batch: RunChange[] = [];
   private readonly mutations: ResolvedRequest[] = [];
@@ -184,7 +185,7 @@ export class TransactionAttempt implements Session {
       try {
         return await work(this.core.task(signal ?? this.signal));
       } catch (error) {
-        if (hasCode(error, 'corrupt')) this.missedBlock = true;
+        if (isStaleSnapshot(error)) this.isStale = true;
         if (this.ended) this.lateFailure ??= error;
         throw error;
       }

@@ -45,7 +45,7 @@ export class TransactionRunner {
           transaction = new TransactionAttempt(this.core, journal.current, task.signal, this.checkWritable);
           const outcome = await runCallback(transaction, work, task);
           if (attempt < FIRST_EXCLUSIVE_ATTEMPT) usualMs = Math.max(usualMs, performance.now() - start);
-          if (transaction.missedBlock && (await this.core.isSuperseded(transaction.base))) {
+          if (transaction.isStale) {
             lease ??= await leases.tryAcquire(journal.current);
           } else if ('error' in outcome) throw outcome.error;
           else if (!outcome.write || (await priority.commit(outcome.write))) return outcome.result;
