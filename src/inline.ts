@@ -4,16 +4,17 @@ import type { Database, OpenOptions, HostingOptions } from './client/api.js';
 import { checkText } from './client/arguments.js';
 import { openDatabase } from './client/open.js';
 import { withGraphErrors } from './client/requests.js';
-import { deleteEngine, openEngine } from './engine/engine.js';
+import { engineWith } from './engine/engine.js';
+import { ALL_PARTS } from './parts/all.js';
 
 export * from './client/surface.js';
 
 /** Opens a database in the calling thread, creating it if need be. */
 export function open(options: OpenOptions): Promise<Database> {
-  return openDatabase(options, () => ({ openEngine, deleteEngine }));
+  return openDatabase(options, () => engineWith(ALL_PARTS));
 }
 
 /** Deletes a stored database. Handles that have it open, in any tab, are closed. */
 export function deleteDatabase(name: string, _options?: HostingOptions): Promise<void> {
-  return withGraphErrors(() => deleteEngine(checkText(name, 'The name')));
+  return withGraphErrors(() => engineWith([]).deleteEngine(checkText(name, 'The name')));
 }

@@ -1,6 +1,7 @@
 import type { Coroutine } from './coroutine.js';
 import { abortError, type GraphError } from './errors.js';
 import { DEFAULT_LIMITS, limitError, type Limits } from './limits.js';
+import { NO_PARTS, type Parts } from './parts.js';
 
 /** Long enough that yielding costs about 1%, short enough that a small query behind it feels instant. */
 const SLICE_MS = 12;
@@ -35,6 +36,7 @@ export class Task {
   constructor(
     readonly limits: Limits = DEFAULT_LIMITS,
     readonly signal?: AbortSignal,
+    readonly parts: Parts = NO_PARTS,
   ) {}
 
   /** Long loops do `if (task.due) await task.pause()`. It reads the clock, so ask every 50 µs of work or so. */

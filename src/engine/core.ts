@@ -1,6 +1,7 @@
 import type { Listeners } from '../base/async.js';
 import { asGraphError, hasCode } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
+import type { Parts } from '../base/parts.js';
 import { Task } from '../base/task.js';
 import type { DatabaseEvent } from '../contract/service.js';
 import type { Graph } from '../graph/graph.js';
@@ -38,6 +39,7 @@ export class Core {
   constructor(
     readonly journal: Journal,
     readonly limits: Limits,
+    readonly parts: Parts,
     readonly tuning: Tuning,
     readonly events: Listeners<DatabaseEvent>,
   ) {
@@ -48,7 +50,7 @@ export class Core {
   }
 
   task(signal?: AbortSignal): Task {
-    const task = new Task(this.limits, signal);
+    const task = new Task(this.limits, signal, this.parts);
     task.throwIfAborted();
     return task;
   }
@@ -73,7 +75,9 @@ export class Core {
         const pinned = version;
         journal.pin(pinned);
         try {
-          const readable = this.rebuilt.areNeededBy(pinned) ? await this.rebuilt.overlay(pinned) : pinned;
+          const readable = this.rebuilt.areNeededBy(pinned, this.parts)
+            ? await this.rebuilt.overlay(pinned, this.parts)
+            : pinned;
           return await work(graphOf(readable, task, newReads?.()), pinned);
         } catch (error) {
           if (!isStaleSnapshot(error)) throw error;

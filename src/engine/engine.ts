@@ -2,6 +2,7 @@
 
 import { Listeners } from '../base/async.js';
 import { asGraphError, GraphError, hasCode } from '../base/errors.js';
+import { Parts, type Part } from '../base/parts.js';
 import type { EngineOptions, OpenInfo, Service, DatabaseEvent } from '../contract/service.js';
 import { Journal } from '../journal/journal.js';
 import { StoreConnection } from '../storage/connection.js';
@@ -17,8 +18,8 @@ export interface OpenedEngine {
   readonly info: OpenInfo;
 }
 
-export async function openEngine(options: EngineOptions): Promise<OpenedEngine> {
-  const settings = settingsOf(options);
+export async function openEngine(options: EngineOptions, parts: Parts): Promise<OpenedEngine> {
+  const settings = settingsOf(options, parts);
   if (settings.storage === 'indexeddb') {
     const storeEvents = new Listeners<StoreEvent>();
     const store = new IdbStore(settings.name, settings.durability, (event) => storeEvents.emit(event));
@@ -44,7 +45,7 @@ export async function openOn(store: Store, settings: Settings, environment: Envi
   try {
     const { journal, created } = await Journal.open(connection, settings);
     const tuning = { ...DEFAULT_TUNING, ...environment.tuning };
-    const core = new Core(journal, settings.limits, tuning, new Listeners<DatabaseEvent>());
+    const core = new Core(journal, settings.limits, settings.parts, tuning, new Listeners<DatabaseEvent>());
     const opened = (service = new LocalService(core, connection, settings.readOnly, environment.channel));
     environment.storeEvents?.add((event) => opened.onStoreEvent(event));
     await service.start(created);
@@ -55,6 +56,8 @@ export async function openOn(store: Store, settings: Settings, environment: Envi
   }
 }
 
-export function deleteEngine(name: string): Promise<void> {
-  return deleteIdbStore(name);
+/** The two ways into an engine that has these parts. */
+export function engineWith(included: readonly Part[]) {
+  const parts = new Parts(included);
+  return { openEngine: (options: EngineOptions) => openEngine(options, parts), deleteEngine: deleteIdbStore };
 }

@@ -24,7 +24,7 @@ import { locateInMutation, locateInQuery } from '../dql/locate.js';
 import { parseSchema } from '../dql/parse-schema.js';
 import type { Schema } from '../dql/schema-tree.js';
 import type { Graph } from '../graph/graph.js';
-import { lookup } from '../indexes/text/lookup.js';
+import { WORD_LOOKUPS } from '../indexes/registry.js';
 import { deleteOrphans } from '../journal/orphans.js';
 import { graphOf } from '../journal/version.js';
 import { missingSchema } from '../mutation/ensure.js';
@@ -138,9 +138,10 @@ export class LocalService implements Service {
 
   async lookup({ kind, predicate: field, text }: LookupRequest): Promise<LookupResult> {
     const [name, lang] = field.split('@');
+    const lookup = this.core.parts.require(WORD_LOOKUPS, 'lookup');
     return this.core.read(this.calls.task(), async (graph) => {
       const predicate = graph.predicate(name);
-      if (predicate) return lookup(graph.column(predicate, lang), kind, text);
+      if (predicate) return lookup.run(graph.column(predicate, lang), kind, text);
       return kind === 'count' ? 0 : kind === 'word' ? {} : [];
     });
   }

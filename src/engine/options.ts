@@ -1,5 +1,6 @@
 import { GraphError } from '../base/errors.js';
 import { DEFAULT_LIMITS, MAX_DEPTH, type Limits } from '../base/limits.js';
+import type { Parts } from '../base/parts.js';
 import type { EngineOptions } from '../contract/service.js';
 import { isPlainObject } from '../mutation/json-facets.js';
 
@@ -8,10 +9,11 @@ const DEFAULT_CACHE_BYTES = 128_000_000;
 export interface Settings extends Required<Omit<EngineOptions, 'limits' | 'fallback'>> {
   readonly fallback: EngineOptions['fallback'];
   readonly limits: Limits;
+  readonly parts: Parts;
 }
 
 /** The options with their defaults filled in. */
-export function settingsOf(options: EngineOptions): Settings {
+export function settingsOf(options: EngineOptions, parts: Parts): Settings {
   const { name, storage, fallback, durability, readOnly, cacheBytes, limits, ...unknown } = options;
   const [stray] = Object.keys(unknown);
   if (stray !== undefined) {
@@ -30,6 +32,7 @@ export function settingsOf(options: EngineOptions): Settings {
     readOnly: oneOf('readOnly', readOnly, [true, false]) ?? false,
     cacheBytes: cacheBytes ?? DEFAULT_CACHE_BYTES,
     limits: limitsOf(limits ?? {}),
+    parts,
   };
 }
 

@@ -4,15 +4,13 @@ import type { ImportFormat, ImportOptions, ImportResult } from '../contract/impo
 import { looksLikeBackup, restoreBackup } from './backup.js';
 import { checkOptions } from './check-options.js';
 import { fileError } from './errors.js';
-import { importRdf } from './import-rdf.js';
-import { importJson } from './json/import-json.js';
+import { FORMAT_READERS } from './readers.js';
 import { readSchemaFile } from './schema-file.js';
 import { oversized, recordLimitsOf } from './source/bounds.js';
 import { ByteSource, gunzip, startsWith } from './source/bytes.js';
 import { decodeText } from './source/decode.js';
 import { detectFormat, refuseBinary } from './source/detect.js';
 import { TextSource } from './source/text.js';
-import { importTable } from './table/import-table.js';
 
 const GZIP_MAGIC = '\x1f\x8b';
 /** The number of characters that detection sees. It is large because a licence may precede the first statement. */
@@ -78,15 +76,12 @@ async function read(bytes: ByteSource, sink: FactSink): Promise<ImportFormat> {
 }
 
 async function readText(text: TextSource, format: ImportFormat, sink: FactSink): Promise<ImportFormat> {
-  if (format === 'csv' || format === 'tsv') return importTable(text, sink);
-  if (format === 'rdf') await importRdf(text, sink);
-  else if (format === 'schema') {
-    const { limits } = text.task;
-    const { syntax } = recordLimitsOf(limits);
-    await text.fill(syntax + 1);
-    if (text.text.length > syntax) throw oversized(limits, 'The schema is too long', 1);
-    const schema = readSchemaFile(text.text);
-    await sink.alter(schema, schema.inferred);
-  } else return importJson(text, sink);
+  const { limits, parts } = text.task;
+  if (format !== 'schema') return parts.require(FORMAT_READERS, format).read(text, sink);
+  const { syntax } = recordLimitsOf(limits);
+  await text.fill(syntax + 1);
+  if (text.text.length > syntax) throw oversized(limits, 'The schema is too long', 1);
+  const schema = readSchemaFile(text.text);
+  await sink.alter(schema, schema.inferred);
   return format;
 }

@@ -1,5 +1,6 @@
+import { NO_PARTS } from '../base/parts.js';
 import type { PredicateSchema } from '../dql/schema-tree.js';
-import { indexKind } from '../indexes/registry.js';
+import { INDEX_KINDS } from '../indexes/registry.js';
 import { Catalog, declarationOf, TYPE_PREDICATE, type Predicate } from './catalog.js';
 
 export const TYPE_DECLARATION: PredicateSchema = {
@@ -13,10 +14,11 @@ export const TYPE_DECLARATION: PredicateSchema = {
 export function catalogEntryFor(
   declaration: PredicateSchema,
   earlier: Pick<Predicate, 'id'> & Partial<Pick<Predicate, 'languages' | 'names'>>,
+  parts = NO_PARTS,
 ): Predicate {
   const { id, languages = [], names = [] } = earlier;
   const versions = Object.fromEntries(
-    (declaration.indexes ?? []).map(({ name }) => [name, indexKind(name)?.version ?? 0]),
+    (declaration.indexes ?? []).map(({ name }) => [name, parts.require(INDEX_KINDS, name).version]),
   );
   return { ...declarationOf(declaration), id, languages, names, versions };
 }

@@ -1,6 +1,6 @@
 import type { Task } from '../base/task.js';
 import type { Column, Index } from '../indexes/contract.js';
-import { indexKind } from '../indexes/registry.js';
+import { INDEX_KINDS } from '../indexes/registry.js';
 import type { Run } from '../posting/run.js';
 import type { Key, Segment } from '../posting/segment.js';
 import type { Uids } from '../posting/uids.js';
@@ -68,8 +68,8 @@ export class GraphColumn implements Column {
 
   index(name: string): Index | undefined {
     const declared = this.predicate.indexes?.find((index) => index.name === name);
-    const kind = declared && indexKind(name);
-    if (!kind) return undefined;
+    if (!declared) return undefined;
+    const kind = this.task.parts.require(INDEX_KINDS, name);
     const { graph } = this;
     const id = indexPrefix(this.predicate, this.lang, name);
     return {
@@ -82,7 +82,7 @@ export class GraphColumn implements Column {
     };
   }
 
-  /** Every index that the predicate declares. */
+  /** Every index that the predicate declares. It throws if a part is absent, so no write leaves an index stale. */
   indexes(): Index[] {
     return (this.predicate.indexes ?? []).flatMap(({ name }) => this.index(name) ?? []);
   }

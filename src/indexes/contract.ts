@@ -1,6 +1,7 @@
 // What every kind of index is given, and what it gives back.
 
 import type { Task } from '../base/task.js';
+import type { LookupRequest, LookupResult } from '../contract/service.js';
 import type { PredicateSchema } from '../dql/schema-tree.js';
 import type { IndexCache } from '../posting/cache.js';
 import type { PostingWriter } from '../posting/posting-writer.js';
@@ -12,7 +13,6 @@ import type { Value, ValueType } from '../values/value.js';
 /** A kind of index, as named in `@index(…)`. */
 export interface IndexKind {
   readonly name: string;
-  readonly aliases?: readonly string[];
   /** The type of predicate that it can index. */
   readonly type: ValueType;
   /** Stored with each index. Raise it when the same values would give other postings: opening then rebuilds. */
@@ -25,6 +25,9 @@ export interface IndexKind {
    * abandoned or run again, so nothing outside `out` may depend on it. A build is a series of updates from empty.
    */
   update(index: Index, changes: ValueChanges, out: IndexWriter): void | Promise<void>;
+
+  /** Present on an index that `eq` can fall back on: some nodes, among which are all whose value is `text`. */
+  candidates?(index: Index, text: string): Promise<Uids>;
 
   /** What is wrong with a stored index. Without this, the integrity check compares it with one built afresh. */
   verify?(index: Index): Promise<string[]>;
@@ -77,7 +80,7 @@ export interface Column {
   uids(): Promise<Uids>;
   /** Every node with its values, a block at a time, in ascending uid. */
   scan(): AsyncIterable<{ readonly uids: Uids; readonly values: readonly (readonly Value[])[] }>;
-  /** The predicate's index of that kind, if it has one. */
+  /** The predicate's index of that kind, if it has one. Throws `unsupported` if the kind's part is absent. */
   index(kind: string): Index | undefined;
 }
 
@@ -116,6 +119,8 @@ export interface SearchFunction {
   search(search: Search): Promise<Hits>;
   /** About how many nodes `search` would find, cheaply, or undefined without a usable index. Orders a filter's parts. */
   estimate?(search: Search): Promise<number | undefined>;
+  /** Present on a function that a facet filter may use: whether a text matches `query`. */
+  textTest?(query: string): (text: string) => boolean;
 }
 
 export interface Search {
@@ -170,9 +175,8 @@ export interface FieldFunction {
   ): Promise<(Value | { readonly type: 'json'; readonly value: unknown } | undefined)[]>;
 }
 
-/** What a folder of indexes hands to the registry. */
-export interface IndexFamily {
-  readonly kinds: readonly IndexKind[];
-  readonly searches: readonly SearchFunction[];
-  readonly fields?: readonly FieldFunction[];
+/** The calls of `db.lookup`, which read a `word` index directly. */
+export interface WordLookup {
+  readonly name: string;
+  run(column: Column, kind: LookupRequest['kind'], text: string): Promise<LookupResult>;
 }

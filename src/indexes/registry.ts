@@ -1,63 +1,80 @@
-// Every kind of index and every function that indexes offer, by name.
+// Every kind of index and every function that indexes offer, by name. The scalar ones are built in; parts add the rest.
 
 import { GraphError } from '../base/errors.js';
+import { ExtensionPoint, type Parts } from '../base/parts.js';
 import type { IndexSchema, PredicateSchema } from '../dql/schema-tree.js';
 import type { ValueType } from '../values/value.js';
-import type { FieldFunction, IndexFamily, IndexKind, SearchFunction } from './contract.js';
-import { geoIndexes } from './geo/index.js';
-import { scalarIndexes } from './scalar/index.js';
-import { textIndexes } from './text/index.js';
-import { trigramIndexes } from './trigram/index.js';
-import { vectorIndexes } from './vector/index.js';
+import type { FieldFunction, IndexKind, SearchFunction, WordLookup } from './contract.js';
+import { equality } from './scalar/equality.js';
+import { SCALAR_KINDS } from './scalar/kinds.js';
+import { rangeFunctions } from './scalar/ranges.js';
 
-const FAMILIES: readonly IndexFamily[] = [scalarIndexes, trigramIndexes, textIndexes, geoIndexes, vectorIndexes];
-
-const KINDS = FAMILIES.flatMap((family) => family.kinds);
-const KINDS_BY_NAME = new Map(
-  KINDS.flatMap((kind) => [kind.name, ...(kind.aliases ?? [])].map((name) => [name, kind])),
+export const INDEX_KINDS = new ExtensionPoint<IndexKind>(
+  (name) => `The index ${name}`,
+  {
+    trigrams: ['trigram'],
+    text: ['term', 'fulltext', 'ngram', 'word'],
+    geo: ['geo'],
+    vectors: ['hnsw', 'partitioned'],
+  },
+  SCALAR_KINDS,
 );
-const SEARCHES = byName(FAMILIES.flatMap((family) => family.searches));
-const FIELDS = byName(FAMILIES.flatMap((family) => family.fields ?? []));
 
-function byName<F extends { readonly name: string }>(functions: readonly F[]): Map<string, F[]> {
-  const map = new Map<string, F[]>();
-  for (const fn of functions) map.set(fn.name, [...(map.get(fn.name) ?? []), fn]);
-  return map;
-}
+export const SEARCH_FUNCTIONS = new ExtensionPoint<SearchFunction>(
+  (name) => `${name}()`,
+  {
+    trigrams: ['regexp', 'match'],
+    text: ['allofterms', 'anyofterms', 'alloftext', 'anyoftext', 'ngram', 'bm25', 'phrase', 'prefix', 'fuzzy'],
+    geo: ['near', 'within', 'contains', 'intersects', 'inbox', 'nearest'],
+    vectors: ['similar_to', 'nearest'],
+  },
+  [equality, ...rangeFunctions],
+);
 
-export function indexKind(name: string): IndexKind | undefined {
-  return KINDS_BY_NAME.get(name);
-}
+export const FIELD_FUNCTIONS = new ExtensionPoint<FieldFunction>((name) => `${name}()`, {
+  passwords: ['checkpwd'],
+  text: ['highlight'],
+  geo: ['distance'],
+  vectors: ['distance'],
+});
 
-/** Undefined when no function has that name. Without a `type`, any function of that name will do. */
-export function searchFunction(name: string, type?: ValueType): SearchFunction | undefined {
-  return forType(SEARCHES.get(name), type);
-}
+export const WORD_LOOKUPS = new ExtensionPoint<WordLookup>((name) => `db.${name}`, { text: ['lookup'] });
 
-export function searchFunctionNames(): string[] {
-  return [...SEARCHES.keys()];
-}
+/** Dgraph's spelling of a kind's name, which a schema may use too. */
+const ALIASES: ReadonlyMap<string, string> = new Map([['partionedhnsw', 'partitioned']]);
 
-export function fieldFunction(name: string, type?: ValueType): FieldFunction | undefined {
-  return forType(FIELDS.get(name), type);
-}
+/** Where two parts have a function of one name, the predicate's type tells which of them a call needs. */
+const PART_FOR_TYPE: Partial<Record<ValueType, string>> = { geo: 'geo', float32vector: 'vectors' };
 
-function forType<F extends SearchFunction | FieldFunction>(named: F[] | undefined, type?: ValueType): F | undefined {
-  if (!named || !type) return named?.[0];
-  const applicable = named.find((fn) => !fn.types || fn.types.includes(type));
+/**
+ * The function of that name for a predicate of that type. Without a `type`, any function of that name will do.
+ * `name` must be one of the point's `names`.
+ */
+export function functionFor<F extends SearchFunction | FieldFunction>(
+  parts: Parts,
+  point: ExtensionPoint<F>,
+  name: string,
+  type?: ValueType,
+): F {
+  const named = parts.named(point, name);
+  const applicable = named.find((fn) => !type || !fn.types || fn.types.includes(type));
   if (applicable) return applicable;
+  const part = type && PART_FOR_TYPE[type];
+  if (part && point.suppliersOf(name).includes(part)) throw point.absent(name, [part]);
+  if (!named.length) throw point.absent(name);
   const types = named.flatMap((fn) => fn.types ?? []).join(' or ');
-  throw new GraphError('invalid-query', `${named[0].name}() needs a predicate of type ${types}, not ${type}.`);
+  throw new GraphError('invalid-query', `${name}() needs a predicate of type ${types}, not ${type}.`);
 }
 
 /** The predicate's indexes under their proper names. Refuses unknown kinds and options, and a kind of another type. */
-export function checkedIndexes(predicate: PredicateSchema): IndexSchema[] {
+export function checkedIndexes(predicate: PredicateSchema, parts: Parts): IndexSchema[] {
   const refuse = (reason: string) => new GraphError('invalid-schema', `${predicate.name}: ${reason}`);
   const seen = new Set<IndexKind>();
   return (predicate.indexes ?? []).map((index) => {
-    const kind = indexKind(index.name);
+    const kindName = ALIASES.get(index.name) ?? index.name;
+    const kind = INDEX_KINDS.names.has(kindName) ? parts.require(INDEX_KINDS, kindName) : undefined;
     if (kind?.type !== predicate.type) {
-      const applicable = KINDS.filter(({ type }) => type === predicate.type).map(({ name }) => name);
+      const applicable = parts.all(INDEX_KINDS).flatMap(({ name, type }) => (type === predicate.type ? name : []));
       const advice = applicable.length ? `Use ${applicable.join(', ')}.` : 'That type cannot be indexed.';
       throw refuse(`there is no index "${index.name}" for type ${predicate.type}. ${advice}`);
     }

@@ -19,6 +19,7 @@
 // flush-job.ts has the protocol for replacing the manifest, and leases.ts the one for keeping and deleting blocks.
 
 import { Listeners, Mutex } from '../base/async.js';
+import type { Parts } from '../base/parts.js';
 import type { GraphState } from '../graph/graph.js';
 import { BlockCache } from '../posting/cache.js';
 import type { Store, TableName, WriteTransaction } from '../storage/store.js';
@@ -33,6 +34,7 @@ import { nextVersion, replay, type Generation, type Transition, type Version } f
 import { mustWait } from './writer-priority.js';
 
 export interface JournalOptions {
+  readonly parts: Parts;
   readonly cacheBytes: number;
   readonly readOnly: boolean;
 }
@@ -89,7 +91,7 @@ export class Journal {
   }
 
   static async open(store: Store, options: JournalOptions): Promise<{ journal: Journal; created: boolean }> {
-    const { state, created } = await loadState(store, options.readOnly);
+    const { state, created } = await loadState(store, options.readOnly, options.parts);
     return { journal: new Journal(store, options, state), created };
   }
 
@@ -239,7 +241,7 @@ export class Journal {
   }
 
   private async catchUpLocked(): Promise<Version> {
-    const { state } = await loadState(this.store, this.options.readOnly, this.current);
+    const { state } = await loadState(this.store, this.options.readOnly, this.options.parts, this.current);
     const { head, manifest, entries } = state;
     if (head.id !== this.current.generation.databaseId) return this.reset(state);
     this.uids.onObserved(head.uids);

@@ -7,9 +7,10 @@
 // The catalog is JSON: { predicates, types, nextId }. A run's directory is `inline`, or else stored under the key `id`.
 
 import { ByteReader, ByteWriter, NO_BYTES } from '../base/bytes.js';
+import type { Parts } from '../base/parts.js';
 import type { TypeSchema } from '../dql/schema-tree.js';
 import { Catalog, type Predicate } from '../graph/catalog.js';
-import { indexKind } from '../indexes/registry.js';
+import { INDEX_KINDS } from '../indexes/registry.js';
 import { StoredRun } from '../posting/directory.js';
 import { Snapshot } from '../posting/snapshot.js';
 import { formatTooNew } from '../storage/envelope.js';
@@ -51,11 +52,11 @@ export function encodeManifest({ watermark, catalog, recent, runs }: Manifest): 
 }
 
 /** Runs that are the same as in `earlier` are the same objects, which keeps their directories in memory. */
-export function decodeManifest(content: Uint8Array, earlier?: Manifest): Manifest {
+export function decodeManifest(content: Uint8Array, parts: Parts, earlier?: Manifest): Manifest {
   const reader = new ByteReader(content);
   const watermark = reader.varint();
   const { predicates, types, nextId } = JSON.parse(reader.text()) as StoredCatalog;
-  for (const predicate of predicates) refuseNewerIndexes(predicate);
+  for (const predicate of predicates) refuseNewerIndexes(predicate, parts);
   const recent = Array.from({ length: reader.varint() }, () => ({ first: reader.varint(), id: reader.varint() }));
   const runs = new Map<string, StoredRun>();
   for (let count = reader.varint(); count > 0; count--) {
@@ -70,9 +71,11 @@ export function decodeManifest(content: Uint8Array, earlier?: Manifest): Manifes
 }
 
 /** Writing to an index that this code would fill differently, or not at all, would leave it wrong for good. */
-function refuseNewerIndexes({ name, indexes = [], versions }: Predicate): void {
+function refuseNewerIndexes({ name, indexes = [], versions }: Predicate, parts: Parts): void {
   for (const index of indexes) {
-    const kind = indexKind(index.name);
+    const kind = parts.find(INDEX_KINDS, index.name);
+    // An index whose part is absent is refused when it is used.
+    if (!kind && INDEX_KINDS.names.has(index.name)) continue;
     const knowsOptions = Object.keys(index.options ?? {}).every((option) => Object.hasOwn(kind?.options ?? {}, option));
     if (!kind || !knowsOptions || versions[index.name] > kind.version) {
       throw formatTooNew(`the index ${index.name} on ${name}`);

@@ -1,5 +1,6 @@
 // Reading what is stored beyond a known version, and making the database when there is none.
 
+import type { Parts } from '../base/parts.js';
 import { builtInCatalog } from '../graph/built-in.js';
 import { corrupt } from '../storage/envelope.js';
 import { TABLES, type ReadTransaction, type Store } from '../storage/store.js';
@@ -19,9 +20,9 @@ export interface StoredState {
 }
 
 /** Makes the database if there is none. A read-only handle gets an empty placeholder instead. */
-export async function loadState(store: Store, readOnly: boolean, known?: Version) {
+export async function loadState(store: Store, readOnly: boolean, parts: Parts, known?: Version) {
   for (;;) {
-    const found = await readState(store, known);
+    const found = await readState(store, parts, known);
     if (found) return { state: found, created: false };
     if (readOnly) {
       await store.read(TABLES, headOrNothing);
@@ -41,7 +42,7 @@ function emptyState(id: number): StoredState {
 }
 
 /** Undefined when there is no database. */
-async function readState(store: Store, known?: Version): Promise<StoredState | undefined> {
+async function readState(store: Store, parts: Parts, known?: Version): Promise<StoredState | undefined> {
   const found = await store.read(['meta', 'log'], async (tx) => {
     const head = await readHead(tx);
     if (!head) return undefined;
@@ -50,7 +51,7 @@ async function readState(store: Store, known?: Version): Promise<StoredState | u
       const records = head.commit > mine.commit ? await readLog(tx, mine.commit) : [];
       return { head, manifest: mine.generation.manifest, records, after: mine.commit };
     }
-    const manifest = decodeManifest(await readMeta(tx, MANIFEST_KEY, 'the manifest'), mine?.generation.manifest);
+    const manifest = decodeManifest(await readMeta(tx, MANIFEST_KEY, 'the manifest'), parts, mine?.generation.manifest);
     const from = Math.min(manifest.watermark, mine?.commit ?? Infinity);
     return {
       head,

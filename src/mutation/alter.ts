@@ -1,6 +1,7 @@
 // Changes to the schema, applied to a draft.
 
 import { GraphError } from '../base/errors.js';
+import type { Parts } from '../base/parts.js';
 import { checkPredicate, checkPredicateName } from '../dql/check-schema.js';
 import type { PredicateSchema, Schema, TypeSchema } from '../dql/schema-tree.js';
 import { builtInCatalog, catalogEntryFor, TYPE_DECLARATION } from '../graph/built-in.js';
@@ -23,19 +24,21 @@ export interface AlterHooks extends Pick<BuildHooks, 'spill'> {
  * and a type may list them before they exist.
  */
 export async function alterSchema(draft: Draft, schema: Schema, hooks: AlterHooks, inferred: readonly string[] = []) {
+  const { task } = draft.graph;
   const inferredNames = new Set(inferred);
-  const declarations = schema.predicates.map((predicate) => checked(predicate, inferredNames.has(predicate.name)));
+  const declarations = schema.predicates.map((predicate) =>
+    checked(predicate, inferredNames.has(predicate.name), task.parts),
+  );
   for (const declaration of declarations) await checkChange(draft.graph, declaration);
   checkTypes(draft, schema, inferred);
 
-  const { task } = draft.graph;
   let existing: RunsByPredicate | undefined;
   for (const declaration of declarations) {
     if (task.shouldYield) await task.yield();
     const earlier = draft.catalog.predicates.get(declaration.name);
     const isInferred = inferredNames.has(declaration.name);
     if (earlier && sameDeclaration(earlier, declaration) && Boolean(earlier.inferred) === isInferred) continue;
-    const entry = catalogEntryFor(declaration, earlier ?? { id: draft.catalog.nextId });
+    const entry = catalogEntryFor(declaration, earlier ?? { id: draft.catalog.nextId }, task.parts);
     const predicate: Predicate = isInferred ? { ...entry, inferred: true } : entry;
     draft.define(predicate);
     if (earlier)
@@ -58,7 +61,7 @@ export async function alterSchema(draft: Draft, schema: Schema, hooks: AlterHook
 
 /** Rebuilds everything that is derived from the predicate's facts. */
 export async function reindexPredicate(draft: Draft, earlier: Predicate, hooks: AlterHooks): Promise<void> {
-  const predicate = { ...earlier, versions: catalogEntryFor(earlier, earlier).versions };
+  const predicate = { ...earlier, versions: catalogEntryFor(earlier, earlier, draft.graph.task.parts).versions };
   draft.define(predicate);
   await rebuildDerived(draft, predicate, derivedRunsByPredicate(draft), new Set(), hooks);
 }
@@ -95,13 +98,13 @@ function setTypes(draft: Draft, types: readonly TypeSchema[]): void {
   draft.setState({ catalog: draft.catalog.withTypes(new Map(types.map((type) => [type.name, type]))) });
 }
 
-function checked(predicate: PredicateSchema, inferred: boolean): PredicateSchema {
+function checked(predicate: PredicateSchema, inferred: boolean, parts: Parts): PredicateSchema {
   checkPredicateName(predicate.name);
   // An import may have widened a predicate to something that cannot be declared, such as a list with languages.
   if (!inferred) checkPredicate(predicate);
   const declaration = {
     ...predicate,
-    indexes: checkedIndexes(predicate),
+    indexes: checkedIndexes(predicate, parts),
     upsert: predicate.upsert ?? predicate.unique,
   };
   if (predicate.name === TYPE_PREDICATE && !sameDeclaration(declaration, TYPE_DECLARATION))

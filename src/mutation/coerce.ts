@@ -1,12 +1,14 @@
 // Making a write and the schema fit each other: declaring and widening predicates, and converting values.
 
 import { GraphError, withLocation } from '../base/errors.js';
+import type { Parts } from '../base/parts.js';
 import { checkPredicateName } from '../dql/check-schema.js';
 import { printPredicate } from '../dql/print-schema.js';
 import type { PredicateSchema } from '../dql/schema-tree.js';
 import { catalogEntryFor } from '../graph/built-in.js';
 import { declarationOf, type Predicate } from '../graph/catalog.js';
 import { toUids } from '../posting/uids.js';
+import { isWholeBigFloat } from '../values/bigfloat.js';
 import { sameValue } from '../values/compare.js';
 import { convert, describeValue, tryConvert } from '../values/convert.js';
 import { formatUid, type Value, type ValueType } from '../values/value.js';
@@ -111,34 +113,35 @@ export function coerceValue(
   statements: Statements,
   index: number,
   mode: WriteMode,
+  parts: Parts,
 ): Value | undefined {
   const target = statements.target(index);
   if (target === undefined) return target;
   if (typeof target === 'object' && (target.type === predicate.type || mode.verbatim)) return target;
   try {
     if (mode.widens && predicate.inferred && typeof target === 'object') {
-      if (!mode.widens(predicate)) return convertLosslessly(target, predicate.type);
+      if (!mode.widens(predicate)) return convertLosslessly(target, predicate.type, parts);
       // The predicate may yet widen to string, where a float of this size would read as 1E+06.
       if (predicate.type === 'float' && target.type === 'int' && Math.abs(Number(target.value)) >= 1e6) return target;
     }
     const isLong = typeof target === 'object' && typeof target.value === 'bigint';
     if (isLong && predicate.inferred && predicate.type === 'float' && !mode.widens)
-      return convertLosslessly(target, 'float');
-    return convertForWrite(target, predicate.type);
+      return convertLosslessly(target, 'float', parts);
+    return convertForWrite(target, predicate.type, parts);
   } catch (error) {
     throw withStatementLocation(error, predicate, statements, index);
   }
 }
 
 /** A type that was only inferred is no reason to change a value. */
-function convertLosslessly(target: Value, type: ValueType): Value {
-  const value = convertForWrite(target, type);
+function convertLosslessly(target: Value, type: ValueType, parts: Parts): Value {
+  const value = convertForWrite(target, type, parts);
   if (type === 'password' || preservesMeaning(target, type)) return value;
   const advice = `Declare a type that holds it, or ${type} to have it converted.`;
   throw new GraphError('invalid-value', `${describeValue(target)} would not stay the same as ${type}. ${advice}`);
 }
 
-function convertForWrite(target: Value | number, type: ValueType): Value {
+function convertForWrite(target: Value | number, type: ValueType, parts: Parts): Value {
   if (typeof target === 'number') throw typeMismatch(`${type} values`, target);
   if (type === 'float32vector' && target.type !== 'string' && target.type !== 'default')
     throw typeMismatch('vectors', target);
@@ -146,7 +149,7 @@ function convertForWrite(target: Value | number, type: ValueType): Value {
     const message = `${describeValue(target)} has a fraction, which an int would lose. Round it, or declare a float.`;
     throw new GraphError('invalid-value', message);
   }
-  const value = convert(target, type);
+  const value = convert(target, type, parts);
   // Converting clamps a bigfloat, which suits a comparison but would store another number.
   if (type === 'int' && target.type === 'bigfloat' && !sameValue(value, target)) {
     const message = `${describeValue(target)} needs more than the 64 bits of an int. Declare a bigfloat.`;
@@ -158,7 +161,7 @@ function convertForWrite(target: Value | number, type: ValueType): Value {
 
 function hasFraction(value: Value): boolean {
   if (value.type === 'float') return Number.isFinite(value.value) && !Number.isInteger(value.value);
-  return value.type === 'bigfloat' && !value.value.isInteger();
+  return value.type === 'bigfloat' && !isWholeBigFloat(value.value);
 }
 
 function typeMismatch(holds: string, given: Value | number): GraphError {

@@ -1,13 +1,14 @@
 // The schema changes that `open({ schema })` or a restore needs. These only ever add to the stored schema.
 
 import { GraphError } from '../base/errors.js';
+import type { Parts } from '../base/parts.js';
 import { printPredicate } from '../dql/print-schema.js';
 import type { PredicateSchema, Schema, TypeSchema } from '../dql/schema-tree.js';
 import { declarationOf, sameDeclaration, type Predicate } from '../graph/catalog.js';
 import { readStoredFacts } from '../graph/facts.js';
 import type { Graph } from '../graph/graph.js';
 import { VALUES_KEY } from '../graph/run-names.js';
-import { checkedIndexes, indexKind } from '../indexes/registry.js';
+import { checkedIndexes, INDEX_KINDS } from '../indexes/registry.js';
 import { isText, sameValue } from '../values/compare.js';
 import { describeValue, tryConvert } from '../values/convert.js';
 import { formatUid, type Value, type ValueType } from '../values/value.js';
@@ -16,7 +17,7 @@ import { formatUid, type Value, type ValueType } from '../values/value.js';
 export function missingSchema(graph: Graph, wanted: Schema, action = 'Opening'): Schema {
   const predicates = wanted.predicates.flatMap((predicate) => {
     const stored = graph.predicate(predicate.name);
-    const merged = stored ? merge(stored, predicate, action) : predicate;
+    const merged = stored ? merge(stored, predicate, action, graph.task.parts) : predicate;
     return stored && !stored.inferred && sameDeclaration(stored, merged) ? [] : [merged];
   });
   const types = wanted.types.flatMap(({ name, fields }): TypeSchema[] => {
@@ -28,14 +29,14 @@ export function missingSchema(graph: Graph, wanted: Schema, action = 'Opening'):
   return { predicates, types };
 }
 
-function merge(stored: Predicate, wanted: PredicateSchema, action: string): PredicateSchema {
-  const added = checkedIndexes(wanted);
+function merge(stored: Predicate, wanted: PredicateSchema, action: string, parts: Parts): PredicateSchema {
+  const added = checkedIndexes(wanted, parts);
   const kept = (stored.indexes ?? []).map((index) => {
     const named = added.find(({ name }) => name === index.name);
     return named?.options ? { name: index.name, options: { ...index.options, ...named.options } } : index;
   });
   const fresh = added.filter(({ name }) => !kept.some((index) => index.name === name));
-  const isSortable = ({ name }: { name: string }) => indexKind(name)?.ordered !== undefined;
+  const isSortable = ({ name }: { name: string }) => parts.find(INDEX_KINDS, name)?.ordered !== undefined;
   const obstacle = kept.find((index) => stored.type !== wanted.type || (isSortable(index) && fresh.some(isSortable)));
   if (obstacle) throw refusal(wanted, `it would drop the index ${obstacle.name}`, action);
   const { list, type } = wanted;

@@ -1,4 +1,5 @@
-import { limitError, type Limits } from '../base/limits.js';
+import { limitError } from '../base/limits.js';
+import type { Task } from '../base/task.js';
 import { TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
 import { asDeclared, Dictionary, writeFact } from '../graph/facts.js';
 import { VALUES_KEY } from '../graph/run-names.js';
@@ -33,7 +34,7 @@ export class NodeEditor {
     private readonly deletes: SubjectCursor,
     private readonly sets: SubjectCursor,
     private readonly mode: WriteMode,
-    private readonly limits: Limits,
+    private readonly task: Task,
   ) {
     const { statements, subjects } = sets;
     const bytes = statements.hasLangs ? 64 * (1 + subjects.length) : 64 + statements.bytes;
@@ -50,7 +51,7 @@ export class NodeEditor {
   addAll(): boolean {
     const { statements } = this.sets;
     if (!this.isPlain || statements.hasLangs || statements.length < LONG_COLUMN) return false;
-    return (this.changes.encoded = statements.asList(VALUES_KEY, this.limits.valueSize)) !== undefined;
+    return (this.changes.encoded = statements.asList(VALUES_KEY, this.task.limits.valueSize)) !== undefined;
   }
 
   /** Takes up to `limit` nodes that have no values yet, for as long as they need no editing. Returns how many. */
@@ -118,7 +119,7 @@ export class NodeEditor {
   private applyDeletes(subject: number): void {
     const { deletes, values } = this;
     for (let i = deletes.next(subject); i >= 0; i = deletes.next(subject)) {
-      const value = coerceValue(this.predicate, deletes.statements, i, this.mode);
+      const value = coerceValue(this.predicate, deletes.statements, i, this.mode, this.task.parts);
       if (value) values.delete(value);
       else values.reset();
     }
@@ -131,7 +132,7 @@ export class NodeEditor {
     let last = -1;
     for (let i = sets.next(subject); i >= 0; i = sets.next(subject)) {
       const again = last >= 0;
-      const value = coerceValue(this.predicate, sets.statements, (last = i), this.mode);
+      const value = coerceValue(this.predicate, sets.statements, (last = i), this.mode, this.task.parts);
       if (!value) continue;
       if (!this.isList && values.facts.length) {
         if (becomesList && !values.has(value) && becomesList(this.predicate, subject, again)) this.isList = true;
@@ -152,8 +153,8 @@ export class NodeEditor {
   }
 
   private checkSize(size: number, statement: number): void {
-    if (size <= this.limits.valueSize) return;
-    const error = limitError(this.limits, 'valueSize', `A value takes ${size} bytes`);
+    if (size <= this.task.limits.valueSize) return;
+    const error = limitError(this.task.limits, 'valueSize', `A value takes ${size} bytes`);
     throw withStatementLocation(error, this.predicate, this.sets.statements, statement);
   }
 }

@@ -29,7 +29,7 @@ export async function writeValues(draft: Draft, predicate: Predicate, edits: Pre
     const subjects = union(deletes.subjects, sets.subjects);
     if (!subjects.length) continue;
     const column = draft.graph.column(draft.catalog.predicates.get(predicate.name) ?? predicate, lang);
-    const editor = new NodeEditor(column.predicate, deletes, sets, mode, column.task.limits);
+    const editor = new NodeEditor(column.predicate, deletes, sets, mode, column.task);
     await editNodes(column, subjects, editor);
     await applyEdited(draft, column, editor, mode);
     if (predicate.count) touched = union(touched, subjects);

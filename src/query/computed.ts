@@ -47,7 +47,8 @@ async function cellsOf(context: QueryContext, level: Level, field: ComputedField
 async function counted(context: QueryContext, { uids }: Level, field: CountField): Promise<ArrayLike<number>> {
   const predicate = resolvePredicate(context.graph, field);
   const isEdge = predicate?.type === 'uid';
-  if (isEdge ? ignoresParents(field) && !field.filter : !field.facetFilter) return countsOf(context, field, uids);
+  if (isEdge ? ignoresParents(field, context.task.parts) && !field.filter : !field.facetFilter)
+    return countsOf(context, field, uids);
   if (!isEdge) return (await passingFacts(context, predicate, field.langs, uids, field)).map((own) => own.length);
   const lists = applyPaging(await edgeLists(context, predicate, field, uids, pageEnd(field)), field);
   return uids.map((_, row) => lengthAt(lists, row));

@@ -1,5 +1,6 @@
 // The lists of an edge field: fetched, filtered and sorted, with as little read as their pages allow.
 
+import type { Parts } from '../base/parts.js';
 import type { CountField, FacetField, PredicateField } from '../dql/tree.js';
 import type { Predicate } from '../graph/catalog.js';
 import type { Run } from '../posting/run.js';
@@ -52,7 +53,7 @@ export async function edgeLists(
   if (context.shouldYield(lists.uids.length)) await context.task.yield();
 
   if (facetFilter) {
-    const passes = await context.map(lists.facets ?? [], facetTest(facetFilter));
+    const passes = await context.map(lists.facets ?? [], facetTest(facetFilter, context.task.parts));
     lists = keepEdges(lists, (edge) => passes[edge]);
   }
   if (filter?.filtersFirst && lists.uids.length) lists = await filterEach(context, lists, filter);
@@ -62,9 +63,9 @@ export async function edgeLists(
 }
 
 /** Whether the nodes that a field reaches can be found without knowing which parent has which. */
-export function ignoresParents(field: EdgeSelection): boolean {
+export function ignoresParents(field: EdgeSelection, parts: Parts): boolean {
   if (field.first || field.offset || field.after || field.order || field.facets || field.facetFilter) return false;
-  return !comparesNodes(field.filter);
+  return !comparesNodes(field.filter, parts);
 }
 
 /** The nodes that a field which `ignoresParents` reaches. */

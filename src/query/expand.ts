@@ -1,6 +1,7 @@
 import type { ExpandField, Field } from '../dql/tree.js';
 import { TYPE_PREDICATE } from '../graph/catalog.js';
 import { UidBuffer, unionAll, type Uids } from '../posting/uids.js';
+import { isText } from '../values/compare.js';
 import { invalidQuery, type QueryContext } from './context.js';
 import type { SelectedField } from './level.js';
 import { predicateLabel } from './predicates.js';
@@ -36,9 +37,9 @@ export async function expandedFields(
 async function nodesByField(context: QueryContext, { types, variable }: ExpandField, uids: Uids) {
   const byField = new Map<string, Uids[]>();
   if (variable !== undefined) {
-    for (const { value } of context.variables.valued(variable).values) {
-      if (typeof value !== 'string') throw invalidQuery(`expand(val(${variable})) needs predicate names, as text.`);
-      byField.set(value, [uids]);
+    for (const name of context.variables.valued(variable).values) {
+      if (!isText(name)) throw invalidQuery(`expand(val(${variable})) needs predicate names, as text.`);
+      byField.set(name.value, [uids]);
     }
     return byField;
   }

@@ -21,7 +21,7 @@ export async function defineFacetVariables(
   for (const { as, key } of listedFacets(field)) {
     if (as === undefined || deferVariable(context, state, as)) continue;
     const add = (a: Value, b: Value) => {
-      if (isNumeric(a) && isNumeric(b)) return calculate('+', a, b);
+      if (isNumeric(a) && isNumeric(b)) return calculate('+', a, b, context.task.parts);
       throw invalidQuery(`The variable ${as} adds up the facet ${key} of the edges into a node, so it needs numbers.`);
     };
     const cells = filled<Value | undefined>(targets.uids.length, undefined);

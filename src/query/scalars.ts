@@ -3,7 +3,7 @@
 import type { Call, CallField, FacetField } from '../dql/tree.js';
 import type { Predicate } from '../graph/catalog.js';
 import { filled } from '../graph/column.js';
-import { fieldFunction } from '../indexes/registry.js';
+import { FIELD_FUNCTIONS, functionFor } from '../indexes/registry.js';
 import type { Uids } from '../posting/uids.js';
 import type { Fact, Value } from '../values/value.js';
 import { deferVariable } from './cascade.js';
@@ -60,7 +60,7 @@ export async function passingFacts(
 ) {
   const facts = await storedFacts(context, predicate, langs, uids);
   if (!facetFilter) return facts;
-  const passes = facetTest(facetFilter);
+  const passes = facetTest(facetFilter, context.task.parts);
   return context.map(facts, (own) => own.filter((fact) => passes(fact.facets)));
 }
 
@@ -99,8 +99,9 @@ export async function computeCall(context: QueryContext, call: Call, { uids }: L
   const [subject] = call.args;
   if (subject?.kind !== 'predicate') throw invalidQuery(`${name}() needs a predicate as its first argument.`);
   const predicate = resolvePredicate(context.graph, subject);
-  const fn = fieldFunction(name, predicate?.type);
-  if (!fn) throw invalidQuery(`There is no function named ${name} that can be selected as a field.`);
+  if (!FIELD_FUNCTIONS.names.has(name))
+    throw invalidQuery(`There is no function named ${name} that can be selected as a field.`);
+  const fn = functionFor(context.task.parts, FIELD_FUNCTIONS, name, predicate?.type);
   const args = searchArguments(context, call);
   // An unknown predicate holds no password, and no guess is right for that.
   const nothing: Value | undefined =

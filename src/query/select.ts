@@ -139,7 +139,7 @@ async function selectEdge(
   if (probed) {
     const { lists, child } = probedEdge(probed, field, key, level.uids);
     branch = await descend(context, level, field, lists, { ...below, probed: child, expanding });
-  } else if (predicate && !cascade && needsOnlyTargets(field, state)) {
+  } else if (predicate && !cascade && needsOnlyTargets(context, field, state)) {
     const child = new Level(await edgeTargets(context, predicate, field, parents));
     if (field.as !== undefined) context.variables.define(field.as, { uids: child.uids });
     if (field.fields) await selectBelow(context, child, field, below);
@@ -162,8 +162,12 @@ function followedFrom(among: Uids | undefined, expanding: Uids | undefined, all:
 }
 
 /** Whether only the set of nodes that an edge reaches can matter, and not which parent has which. */
-function needsOnlyTargets(field: SelectedField, { hasOutput, probing, selfReferring }: SelectionState): boolean {
-  return !hasOutput && !probing && !selfReferring && !field.groupBy && ignoresParents(field);
+function needsOnlyTargets(
+  context: QueryContext,
+  field: SelectedField,
+  { hasOutput, probing, selfReferring }: SelectionState,
+): boolean {
+  return !hasOutput && !probing && !selfReferring && !field.groupBy && ignoresParents(field, context.task.parts);
 }
 
 /** Makes the level of the nodes that an edge's lists hold, and selects on it. */

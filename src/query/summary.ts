@@ -36,7 +36,7 @@ export async function summarize(context: QueryContext, { fields = [], normalize 
 
 async function valueOf(context: QueryContext, field: Field): Promise<Value | undefined> {
   if (field.kind === 'aggregate')
-    return aggregate(field.name, context.variables.valued(aggregatedVariable(field)).values);
+    return aggregate(field.name, context.variables.valued(aggregatedVariable(field)).values, context.task.parts);
   if (field.kind === 'math' && isConstant(context, field.expression)) {
     return (await evaluateMath(context, field.expression, new Level(NO_NODE)))[0];
   }

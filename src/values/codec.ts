@@ -14,7 +14,7 @@
 
 import type { ByteReader, ByteWriter } from '../base/bytes.js';
 import { GraphError } from '../base/errors.js';
-import { bigFloat } from './bigfloat.js';
+import { parseBigFloat } from './bigfloat.js';
 import { readGeometry, writeGeometry } from './geo/codec.js';
 import { normalizeInt } from './numbers.js';
 import type { DateTime, Value, ValueType } from './value.js';
@@ -45,6 +45,7 @@ export function writeBody(out: ByteWriter, { type, value }: Value): void {
     case 'string':
     case 'default':
     case 'password':
+    case 'bigfloat':
       return out.text(value);
     case 'int':
       return writeInt(out, value);
@@ -60,8 +61,6 @@ export function writeBody(out: ByteWriter, { type, value }: Value): void {
       return writeGeometry(out, value);
     case 'binary':
       return out.lengthPrefixed(value);
-    case 'bigfloat':
-      return out.text(value.toString());
     case 'float32vector':
       out.varint(value.length);
       return out.raw(vectorBytes(value));
@@ -92,7 +91,7 @@ export function readBody(reader: ByteReader, typeId: number): Value {
     case 8:
       return { type: 'password', value: reader.text() };
     case 11:
-      return { type: 'bigfloat', value: bigFloat(reader.text()) };
+      return { type: 'bigfloat', value: readBigFloat(reader) };
     case 12:
       return { type: 'float32vector', value: vectorOf(reader.raw(reader.varint() * 4)) };
     default:
@@ -116,6 +115,12 @@ function readInt(reader: ByteReader): number | bigint {
   const int = normalizeInt(zigzag & 1n ? -(zigzag + 1n) / 2n : zigzag / 2n);
   if (int === undefined) throw new GraphError('corrupt', 'A stored int has more than 64 bits.');
   return int;
+}
+
+function readBigFloat(reader: ByteReader): string {
+  const number = parseBigFloat(reader.text());
+  if (number === undefined) throw new GraphError('corrupt', 'A stored bigfloat is not a number.');
+  return number;
 }
 
 function writeDateTime(out: ByteWriter, { seconds, nanos, offset }: DateTime): void {

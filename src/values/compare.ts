@@ -1,4 +1,4 @@
-import { bigFloat } from './bigfloat.js';
+import { compareDecimals } from './bigfloat.js';
 import { TYPE_IDS } from './codec.js';
 import { toText } from './text.js';
 import type { Value, ValueOf, ValueType } from './value.js';
@@ -54,7 +54,7 @@ export function codePointRank(unit: number): number {
 }
 
 function compareNumbers(a: NumericValue, b: NumericValue): number {
-  if (a.type === 'bigfloat' || b.type === 'bigfloat') return bigFloat(a.value).comparedTo(bigFloat(b.value));
+  if (a.type === 'bigfloat' || b.type === 'bigfloat') return compareDecimals(a.value, b.value);
   return a.value < b.value ? -1 : a.value > b.value ? 1 : 0;
 }
 

@@ -1,15 +1,15 @@
 // Dgraph's table of conversions between types.
 
-import type { Decimal } from 'decimal.js';
 import { GraphError } from '../base/errors.js';
+import type { Parts } from '../base/parts.js';
 import { fromBase64 } from './base64.js';
-import { bigFloat } from './bigfloat.js';
+import { parseBigFloat, scaled, toScientific, truncateBigFloat } from './bigfloat.js';
 import { fromBinary, toBinary } from './binary.js';
 import { isText } from './compare.js';
 import { fromUnixTime } from './datetime.js';
 import { parseGeometry } from './geo/parse.js';
-import { MAX_INT, MIN_INT, normalizeInt } from './numbers.js';
-import { isPasswordHash } from './password.js';
+import { normalizeInt } from './numbers.js';
+import { hashPassword, isPasswordHash } from './password.js';
 import { TEXT_PARSERS, toText } from './text.js';
 import type { DateTime, Value, ValueType } from './value.js';
 
@@ -35,10 +35,14 @@ const EXPECTED: Readonly<Record<ValueType, string>> = {
 };
 
 const QUOTED_LENGTH = 60;
+const NANOS_PER_SECOND = 1_000_000_000n;
 
-/** The value in another type. Text becomes a password by hashing, and a fraction becomes an int by truncation. */
-export function convert(value: Value, type: ValueType): Value {
-  const converted = tryConvert(value, type);
+/**
+ * The value in another type. A fraction becomes an int by truncation. Text becomes a password by hashing, and only
+ * for a caller that is going to store it, which gives the engine's `parts`.
+ */
+export function convert(value: Value, type: ValueType, parts?: Parts): Value {
+  const converted = tryConvert(value, type, parts);
   if (converted) return converted;
   // The geometry parser knows the reason.
   if (type === 'geo' && isText(value)) parseGeometry(value.value);
@@ -46,9 +50,10 @@ export function convert(value: Value, type: ValueType): Value {
   throw new GraphError('invalid-value', `${what} does not convert to ${type}: expected ${EXPECTED[type]}.`);
 }
 
-export function tryConvert(value: Value, type: ValueType): Value | undefined {
+export function tryConvert(value: Value, type: ValueType, parts?: Parts): Value | undefined {
   if (value.type === type) return value;
-  const converted = contentAs(value, type);
+  const isHashed = type === 'password' && parts && isText(value);
+  const converted = isHashed ? hashPassword(value.value, parts) : contentAs(value, type);
   return converted === undefined ? undefined : ({ type, value: converted } as Value);
 }
 
@@ -109,9 +114,9 @@ function numberAs(number: number | bigint, type: ValueType): Converted {
     case 'bool':
       return float !== 0;
     case 'bigfloat':
-      return Number.isFinite(float) ? bigFloat(number) : undefined;
+      return parseBigFloat(String(number));
     case 'datetime':
-      return Number.isFinite(float) ? bigFloatAs(bigFloat(number), type) : undefined;
+      return secondsAsDateTime(String(number));
     case 'float32vector':
       return Number.isFinite(Math.fround(float)) ? Float32Array.of(float) : undefined;
     default:
@@ -119,23 +124,31 @@ function numberAs(number: number | bigint, type: ValueType): Converted {
   }
 }
 
-function bigFloatAs(number: Decimal, type: ValueType): Converted {
+function bigFloatAs(number: string, type: ValueType): Converted {
   switch (type) {
     case 'int':
-      return normalizeInt(BigInt(number.trunc().clamp(MIN_INT, MAX_INT).toFixed()));
+      return normalizeInt(truncateBigFloat(number));
     case 'float':
-      return Number.isFinite(number.toNumber()) ? number.toNumber() : undefined;
+      return Number.isFinite(Number(number)) ? Number(number) : undefined;
     case 'bool':
-      return !number.isZero();
+      return number !== '0';
     case 'datetime':
-      return fromUnixTime(number.floor().toNumber(), number.minus(number.floor()).times(1e9).round().toNumber());
+      return secondsAsDateTime(number);
     default:
       return undefined;
   }
 }
 
+/** Goes by the decimal digits, since a float's own fraction would turn 1.1 into 1.100000001 or the like. */
+function secondsAsDateTime(decimal: string): DateTime | undefined {
+  if (!Number.isFinite(Number(decimal))) return undefined;
+  const total = scaled(toScientific(decimal), 9);
+  const nanos = ((total % NANOS_PER_SECOND) + NANOS_PER_SECOND) % NANOS_PER_SECOND;
+  return fromUnixTime(Number((total - nanos) / NANOS_PER_SECOND), Number(nanos));
+}
+
 function dateTimeAs({ seconds, nanos }: DateTime, type: ValueType): Converted {
   if (type === 'int') return seconds;
   if (type === 'float') return seconds + nanos / 1e9;
-  return type === 'bigfloat' ? bigFloat(nanos).div(1e9).plus(seconds) : undefined;
+  return type === 'bigfloat' ? parseBigFloat(`${BigInt(seconds) * NANOS_PER_SECOND + BigInt(nanos)}e-9`) : undefined;
 }

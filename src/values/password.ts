@@ -1,20 +1,25 @@
-import { compareSync, hashSync, truncates } from 'bcryptjs';
+import { ExtensionPoint, type Parts } from '../base/parts.js';
 
-const COST = 10;
+export interface PasswordHasher {
+  readonly name: string;
+  hash(plain: string): string;
+}
+
+export const PASSWORD_HASHERS = new ExtensionPoint<PasswordHasher>(() => 'Hashing a password', {
+  passwords: ['bcrypt'],
+});
+
 const MIN_BYTES = 6;
+/** bcrypt ignores whatever comes after this many bytes. */
+const MAX_BYTES = 72;
 const HASH = /^\$2[aby]\$(?:0[4-9]|[12]\d|3[01])\$[./A-Za-z0-9]{53}$/;
 
-/** Undefined for fewer than 6 bytes, or more than the 72 that bcrypt reads. */
-export function hashPassword(plain: string): string | undefined {
-  const fits = new TextEncoder().encode(plain).length >= MIN_BYTES && !truncates(plain);
-  return fits ? hashSync(plain, COST) : undefined;
+/** Undefined for a password that is too short or too long. */
+export function hashPassword(plain: string, parts: Parts): string | undefined {
+  const { length } = new TextEncoder().encode(plain);
+  return length >= MIN_BYTES && length <= MAX_BYTES ? parts.require(PASSWORD_HASHERS, 'bcrypt').hash(plain) : undefined;
 }
 
 export function isPasswordHash(text: string): boolean {
   return HASH.test(text);
-}
-
-/** Whether `guess` is the password that `hash` was made from. */
-export function checkPassword(hash: string, guess: string): boolean {
-  return isPasswordHash(hash) && !truncates(guess) && compareSync(guess, hash);
 }

@@ -7,13 +7,12 @@ import { formatDateTime, parseDateTime } from './datetime.js';
 import type { Geometry } from './geo/geojson.js';
 import { parseGeometry } from './geo/parse.js';
 import { formatFloat, formatVector, parseFloat64, parseInt64, parseVector } from './numbers.js';
-import { hashPassword } from './password.js';
 import { formatUid, type Representations, type Value, type ValueType } from './value.js';
 
 const TRUE = /^(?:1|t|T|true|True|TRUE)$/;
 const FALSE = /^(?:0|f|F|false|False|FALSE)$/;
 
-/** Text as each type. Binary takes the text's own bytes, and a password is hashed. */
+/** Text as each type. Binary takes the text's own bytes. A password is not parsed but hashed: see `convert`. */
 export const TEXT_PARSERS: { readonly [T in ValueType]: (text: string) => Representations[T] | undefined } = {
   default: (text) => text,
   string: (text) => text,
@@ -23,7 +22,7 @@ export const TEXT_PARSERS: { readonly [T in ValueType]: (text: string) => Repres
   bool: (text) => (TRUE.test(text) ? true : FALSE.test(text) ? false : undefined),
   datetime: parseDateTime,
   geo: (text) => geometryOrNothing(() => parseGeometry(text)),
-  password: hashPassword,
+  password: () => undefined,
   float32vector: parseVector,
   binary: (text) => new TextEncoder().encode(text),
   uid: () => undefined,
@@ -44,10 +43,10 @@ export function toText({ type, value }: Value): string {
     case 'string':
     case 'default':
     case 'password':
+    case 'bigfloat':
       return value;
     case 'int':
     case 'bool':
-    case 'bigfloat':
       return value.toString();
     case 'float':
       return formatFloat(value);

@@ -1,4 +1,3 @@
-import type { Decimal } from 'decimal.js';
 import type { Geometry } from './geo/geojson.js';
 
 /** An instant, and the offset from UTC that it was written with. */
@@ -24,7 +23,8 @@ export interface Representations {
   /** The bcrypt hash. */
   password: string;
   string: string;
-  bigfloat: Decimal;
+  /** Canonical decimal text, so `===` is equality. */
+  bigfloat: string;
   float32vector: Float32Array;
 }
 

@@ -7,7 +7,7 @@ import type { CheckReport } from '../../contract/service.js';
 import type { Predicate } from '../../graph/catalog.js';
 import type { Graph } from '../../graph/graph.js';
 import { parseRunName } from '../../graph/run-names.js';
-import { indexKind } from '../../indexes/registry.js';
+import { INDEX_KINDS } from '../../indexes/registry.js';
 import { findOrphans } from '../../journal/orphans.js';
 import { graphOf, type Version } from '../../journal/version.js';
 import { buildDerived, derivedRunsOf } from '../../mutation/build-derived.js';
@@ -78,7 +78,7 @@ async function checkDerived(graph: Graph, predicate: Predicate, runs: readonly s
   for (const column of predicate.indexes ? graph.columns(predicate) : []) {
     for (const index of column.indexes()) problems.push(...((await index.kind.verify?.(index)) ?? []));
   }
-  const verifiesItself = (kind: string) => indexKind(kind)?.verify !== undefined;
+  const verifiesItself = (kind: string) => graph.task.parts.find(INDEX_KINDS, kind)?.verify !== undefined;
   const isCompared = (run: string) => {
     const { id, role, isData } = parseRunName(run);
     return id === predicate.id && !isData && !verifiesItself(role.split('/')[0]);

@@ -51,10 +51,10 @@ export function predicatesNamed({ predicates }: Catalog, name: string | undefine
 
 /** Rebuilds the indexes of an older release. One that cannot be stored now is left for the next opening. */
 export async function upgradeIndexes(core: Core): Promise<void> {
-  for (const { id } of predicatesWithStaleIndexes(core.journal.current.catalog)) {
+  for (const { id } of predicatesWithStaleIndexes(core.journal.current.catalog, core.parts)) {
     try {
       await runReindex(core, core.task(), (catalog) =>
-        predicatesWithStaleIndexes(catalog).filter((other) => other.id === id),
+        predicatesWithStaleIndexes(catalog, core.parts).filter((other) => other.id === id),
       );
     } catch (error) {
       if (!hasCode(error, 'quota-exceeded', 'storage-failed', 'corrupt', 'conflict')) throw error;

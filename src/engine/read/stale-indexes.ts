@@ -2,19 +2,20 @@
 // handle or a full disk, reads use a copy that is rebuilt in memory, so the database still opens and answers rightly.
 
 import { hasCode } from '../../base/errors.js';
+import type { Parts } from '../../base/parts.js';
 import type { Task } from '../../base/task.js';
 import type { Catalog, Predicate } from '../../graph/catalog.js';
 import { valuesRun } from '../../graph/run-names.js';
-import { indexKind } from '../../indexes/registry.js';
+import { INDEX_KINDS } from '../../indexes/registry.js';
 import { graphOf, type Version } from '../../journal/version.js';
 import { reindexPredicate } from '../../mutation/alter.js';
 import { Draft } from '../../mutation/draft.js';
 import type { RunState } from '../../posting/snapshot.js';
 
 /** The predicates with an index that an older release built differently. */
-export function predicatesWithStaleIndexes({ predicates }: Catalog): Predicate[] {
-  return [...predicates.values()].filter(({ indexes, versions }) =>
-    indexes?.some(({ name }) => versions[name] !== indexKind(name)?.version),
+export function predicatesWithStaleIndexes({ predicates }: Catalog, parts: Parts): Predicate[] {
+  return [...predicates.values()].filter(({ indexes = [], versions }) =>
+    indexes.some(({ name }) => parts.named(INDEX_KINDS, name).some(({ version }) => version !== versions[name])),
   );
 }
 
@@ -34,15 +35,15 @@ export class RebuiltIndexes {
 
   constructor(private readonly newTask: () => Task) {}
 
-  areNeededBy({ catalog }: Version): boolean {
-    if (catalog !== this.catalog) [this.catalog, this.stale] = [catalog, predicatesWithStaleIndexes(catalog)];
+  areNeededBy({ catalog }: Version, parts: Parts): boolean {
+    if (catalog !== this.catalog) [this.catalog, this.stale] = [catalog, predicatesWithStaleIndexes(catalog, parts)];
     return this.stale.length > 0;
   }
 
   /** The version with the copies in place of its outdated indexes. */
-  async overlay(version: Version): Promise<Version> {
+  async overlay(version: Version, parts: Parts): Promise<Version> {
     const runs: Runs = [];
-    for (const predicate of predicatesWithStaleIndexes(version.catalog))
+    for (const predicate of predicatesWithStaleIndexes(version.catalog, parts))
       runs.push(...(await this.copyOf(predicate, version)));
     return { ...version, snapshot: version.snapshot.replace(runs) };
   }

@@ -75,7 +75,9 @@ export class TransactionAttempt implements Session {
       try {
         const tree = queryCache.treeOf(query, vars);
         const version = { ...this.base, ...this.state };
-        const state = rebuilt.areNeededBy(version) ? await rebuilt.overlay(version) : this.state;
+        const state = rebuilt.areNeededBy(version, this.core.parts)
+          ? await rebuilt.overlay(version, this.core.parts)
+          : this.state;
         const result = await answerQuery(this.graph(task, this.reads).at(state), tree, scope, request);
         return queryCache.withSpellingWarnings(result, request, tree, this.state.catalog);
       } catch (error) {

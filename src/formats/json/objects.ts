@@ -117,7 +117,7 @@ export class JsonObjectImporter {
     object.delete(member);
     // A key is looked up as it would be stored.
     const stored = declared
-      ? convert(value, declared)
+      ? convert(value, declared, this.sink.loader.graph.task.parts)
       : type && preservesMeaning(value, type) && tryConvert(value, type);
     return keys.nodeOf(stored || value, object.line, named);
   }

@@ -1,5 +1,6 @@
 // Converts one cell to a value.
 
+import type { Parts } from '../../base/parts.js';
 import { fromBase64 } from '../../values/base64.js';
 import { tryConvert } from '../../values/convert.js';
 import { parseDateTime } from '../../values/datetime.js';
@@ -17,6 +18,8 @@ interface CellFormat {
   readonly guessed: boolean;
   readonly convention: Convention | undefined;
   readonly firstYear: number | undefined;
+  /** Needed only to hash a password. */
+  readonly parts?: Parts;
 }
 
 const MISSING = /^(?:n\/?a|nan|null|none|-+|–|\?|\\N|#(?:N\/A|DIV\/0!|VALUE!|REF!|NUM!|NULL!|NAME\?))$/i;
@@ -37,7 +40,7 @@ export function conventionsFor(type: ValueType, cells: readonly string[]): reado
 }
 
 /** Returns the cell's value, or undefined when the cell is not of that type. */
-export function readCell(cell: string, { type, guessed, convention, firstYear }: CellFormat): Value | undefined {
+export function readCell(cell: string, { type, guessed, convention, firstYear, parts }: CellFormat): Value | undefined {
   if (type === 'string' || type === 'default') return { type: 'string', value: cell };
   if (isNumericType(type)) return readNumber(cell, type, guessed, convention === ',' ? ',' : '.');
   if (type === 'bool') return readBool(cell.toLowerCase(), guessed);
@@ -51,7 +54,7 @@ export function readCell(cell: string, { type, guessed, convention, firstYear }:
     const value = fromBase64(cell);
     return value && { type, value };
   }
-  return type === 'password' && isPasswordHash(cell) ? { type, value: cell } : fromCell(cell, type);
+  return type === 'password' && isPasswordHash(cell) ? { type, value: cell } : fromCell(cell, type, parts);
 }
 
 function readNumber(cell: string, type: ValueType, guessed: boolean, mark: DecimalMark): Value | undefined {
@@ -69,6 +72,6 @@ function readBool(cell: string, guessed: boolean): Value | undefined {
     : undefined;
 }
 
-function fromCell(value: string, type: ValueType): Value | undefined {
-  return tryConvert({ type: 'string', value }, type);
+function fromCell(value: string, type: ValueType, parts?: Parts): Value | undefined {
+  return tryConvert({ type: 'string', value }, type, parts);
 }

@@ -107,7 +107,9 @@ export class TypeInferrer {
   }
 
   private read(texts: readonly string[], type: ValueType, convention: Convention | undefined): Interpretation {
-    const format = { type, guessed: this.guessed, convention, firstYear: this.sink.options.firstYear };
+    const { options, loader } = this.sink;
+    const { parts } = loader.graph.task;
+    const format = { type, guessed: this.guessed, convention, firstYear: options.firstYear, parts };
     const values: (Value | undefined)[] = [];
     for (const text of texts) {
       const value = readCell(text, format);

@@ -1,6 +1,8 @@
 // The geo index and the functions that use it.
 
-import type { FieldFunction, IndexFamily } from '../contract.js';
+import type { Part } from '../../base/parts.js';
+import type { FieldFunction } from '../contract.js';
+import { FIELD_FUNCTIONS, INDEX_KINDS, SEARCH_FUNCTIONS } from '../registry.js';
 import { GeoArguments } from './arguments.js';
 import { matchFunctions } from './match.js';
 import { nearestFunction } from './nearest.js';
@@ -28,8 +30,12 @@ const distanceFunction: FieldFunction = {
   },
 };
 
-export const geoIndexes: IndexFamily = {
-  kinds: [{ name: 'geo', type: 'geo', version: 1, update: updatePostings }],
-  searches: [...matchFunctions, nearestFunction],
-  fields: [distanceFunction],
+/** The `geo` index, and the functions on places. */
+export const geo: Part = {
+  name: 'geo',
+  provides: [
+    INDEX_KINDS.provide({ name: 'geo', type: 'geo', version: 1, update: updatePostings }),
+    SEARCH_FUNCTIONS.provide(...matchFunctions, nearestFunction),
+    FIELD_FUNCTIONS.provide(distanceFunction),
+  ],
 };

@@ -3,7 +3,6 @@ import { isOrdered, valueKey } from '../../values/compare.js';
 import { toText } from '../../values/convert.js';
 import type { Value } from '../../values/value.js';
 import type { Column, Search, SearchFunction } from '../contract.js';
-import { equalityCandidates, equalityIndex } from '../text/candidates.js';
 import { wantedValues } from './arguments.js';
 import { filterByValue } from './filter-by-value.js';
 import { scalarIndexOf, type ScalarIndex } from './kinds.js';
@@ -53,8 +52,8 @@ async function withoutScalarIndex(search: Search): Promise<Uids> {
   const { column, within } = search;
   const { type } = column.predicate;
   if (within && type !== 'bool' && !isOrdered(type)) return NO_UIDS;
-  const index = equalityIndex(column);
-  if (!index) {
+  const index = column.index('term') ?? column.index('fulltext') ?? column.index('word');
+  if (!index?.kind.candidates) {
     if (!within) throw needsIndex(search);
     return filterEqual(column, within, wantedValues(search));
   }
@@ -62,7 +61,7 @@ async function withoutScalarIndex(search: Search): Promise<Uids> {
   if (within && within.length <= wanted.length * WORD_COST) return filterEqual(column, within, wanted);
   search.trace?.(index.kind.name);
   const lists: Uids[] = [];
-  for (const text of new Set(wanted.map(toText))) lists.push(await equalityCandidates(index, text));
+  for (const text of new Set(wanted.map(toText))) lists.push(await index.kind.candidates(index, text));
   const candidates = unionAll(lists);
   return filterEqual(column, within ? intersection(candidates, within) : candidates, wanted);
 }

@@ -10,7 +10,7 @@
 //   bool     := "0" | "1"
 //   datetime := int of the UTC year, or of the months, days or hours since 1970
 
-import type { Decimal } from 'decimal.js';
+import { toScientific } from '../../values/bigfloat.js';
 import { codePointRank } from '../../values/compare.js';
 
 export const MAX_EXACT_LENGTH = 256;
@@ -71,9 +71,9 @@ export function floatToken(float: number): string {
   return token.slice(0, length);
 }
 
-export function bigFloatToken(number: Decimal): string {
-  if (number.isZero()) return '1';
-  const decimals = number.toExponential().replace(/e.*|\D/g, '');
-  if (number.isPositive()) return `2${intToken(number.e)}${decimals}`;
-  return `0${intToken(-number.e)}${decimals.replace(/\d/g, (decimal) => String(9 - Number(decimal)))}:`;
+export function bigFloatToken(number: string): string {
+  const { sign, digits, exponent } = toScientific(number);
+  if (sign === 0) return '1';
+  if (sign > 0) return `2${intToken(exponent)}${digits}`;
+  return `0${intToken(-exponent)}${digits.replace(/\d/g, (decimal) => String(9 - Number(decimal)))}:`;
 }

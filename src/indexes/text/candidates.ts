@@ -1,14 +1,10 @@
 // How `eq` uses a text index when the predicate has no better one.
 
 import type { Uids } from '../../posting/uids.js';
-import type { Column, Index } from '../contract.js';
+import type { Index } from '../contract.js';
 import { clausesOf } from './clauses.js';
 import { matchClauses } from './matching.js';
-import { analyzerOf, findIndex } from './text-index.js';
-
-export function equalityIndex(column: Column): Index | undefined {
-  return findIndex(column, ['term', 'fulltext', 'word']);
-}
+import { analyzerOf } from './text-index.js';
 
 /** A superset of the nodes whose value is `text`. For a text without terms, that is every node. */
 export function equalityCandidates(index: Index, text: string): Promise<Uids> {

@@ -2,7 +2,7 @@
 
 import { difference, NO_UIDS, union, type Uids } from '../../posting/uids.js';
 import type { Column, Index, Search, SearchFunction } from '../contract.js';
-import type { TextKind } from './analysis/analyzer.js';
+import { termsOf, type TextKind } from './analysis/analyzer.js';
 import { searchText } from './arguments.js';
 import { clausesOf, type Clause, type MatchMode } from './clauses.js';
 import { estimateOf, matchClauses } from './matching.js';
@@ -19,6 +19,7 @@ function filter(name: string, kind: TextKind, matchMode: MatchMode): SearchFunct
   return {
     name,
     types: ['string'],
+    textTest: kind === 'term' ? (query) => termTest(query, matchMode) : undefined,
     async search(search) {
       const index = requireTextIndex(name, search.column, [kind]);
       const { within } = search;
@@ -35,6 +36,15 @@ function filter(name: string, kind: TextKind, matchMode: MatchMode): SearchFunct
       const index = search.column.index(kind);
       return index && !asksForEmpty(search) ? estimateOf(index, clausesIn(index, search), matchMode) : undefined;
     },
+  };
+}
+
+function termTest(query: string, matchMode: MatchMode): (text: string) => boolean {
+  const wanted = termsOf(query);
+  return (text) => {
+    const terms = new Set(termsOf(text));
+    const isThere = (term: string) => terms.has(term);
+    return matchMode === 'all' ? wanted.length > 0 && wanted.every(isThere) : wanted.some(isThere);
   };
 }
 

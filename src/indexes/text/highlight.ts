@@ -51,7 +51,7 @@ async function readQuery(
   const kinds: TextKind[] = [...(match === 'any' || match === 'all' ? STEMS_FIRST : WORDS_FIRST), 'term', 'ngram'];
   const chosen = choice(call, 'index', kinds);
   const index = chosen ? requireTextIndex(call.name, column, [chosen]) : findIndex(column, kinds);
-  const analyzer = index ? analyzerOf(index) : analyzerFor(kinds[0], {}, column.lang);
+  const analyzer = index ? analyzerOf(index) : analyzerFor(kinds[0], {}, column.lang, column.task.parts);
   const termMode = match === 'prefix' || match === 'fuzzy' ? { kind: match, edits: editsOf(call) } : EXACT;
   const clauses = clausesOf(analyzer, query, termMode);
   // A search by stems also finds the other forms of each word that it completed or corrected.

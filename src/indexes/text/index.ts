@@ -1,8 +1,14 @@
-import type { IndexFamily, IndexKind } from '../contract.js';
+import type { Part } from '../../base/parts.js';
+import type { IndexKind } from '../contract.js';
 import { enumOption } from '../options.js';
-import { ANALYZER_VERSION, analyzerFor, queryTokensOf, type TextKind } from './analysis/analyzer.js';
+import { FIELD_FUNCTIONS, INDEX_KINDS, SEARCH_FUNCTIONS, WORD_LOOKUPS } from '../registry.js';
+import { ANALYZER_VERSION, type TextKind } from './analysis/analyzer.js';
+import { english } from './analysis/english.js';
+import { LANGUAGES } from './analysis/languages.js';
+import { equalityCandidates } from './candidates.js';
 import { filters } from './filters.js';
 import { highlight } from './highlight.js';
+import { lookup } from './lookup.js';
 import { rankedFunctions } from './ranking/functions.js';
 import { updateIndex, type IndexDetail } from './update.js';
 
@@ -12,30 +18,32 @@ function kind(name: TextKind, detail: IndexDetail, options?: IndexKind['options'
     type: 'string',
     version: ANALYZER_VERSION,
     options,
+    candidates: equalityCandidates,
     update: (index, changes, out) => updateIndex(detail, index, changes, out),
   };
 }
 
 const STEMMING_OPTIONS = {
   stopwords: enumOption(['default', 'none']),
-  language: { expected: 'a language tag such as "de"', accepts: (text: string) => /^[a-z]{2,3}(-\w+)*$/i.test(text) },
+  language: { expected: 'a language tag such as "de"', accepts: (tag: string) => /^[a-z]{2,3}(-\w+)*$/i.test(tag) },
 };
 
-export const textIndexes: IndexFamily = {
-  kinds: [
-    kind('term', 'terms'),
-    kind('fulltext', 'statistics', STEMMING_OPTIONS),
-    kind('ngram', 'positions', STEMMING_OPTIONS),
-    kind('word', 'statistics', {
-      fold: enumOption(['accents', 'none']),
-      case: enumOption(['insensitive', 'sensitive']),
-    }),
+/** The `term`, `fulltext`, `ngram` and `word` indexes, the functions that search them, and English. */
+export const text: Part = {
+  name: 'text',
+  provides: [
+    INDEX_KINDS.provide(
+      kind('term', 'terms'),
+      kind('fulltext', 'statistics', STEMMING_OPTIONS),
+      kind('ngram', 'positions', STEMMING_OPTIONS),
+      kind('word', 'statistics', {
+        fold: enumOption(['accents', 'none']),
+        case: enumOption(['insensitive', 'sensitive']),
+      }),
+    ),
+    SEARCH_FUNCTIONS.provide(...filters(), ...rankedFunctions()),
+    FIELD_FUNCTIONS.provide(highlight),
+    WORD_LOOKUPS.provide({ name: 'lookup', run: lookup }),
+    LANGUAGES.provide(english),
   ],
-  searches: [...filters(), ...rankedFunctions()],
-  fields: [highlight],
 };
-
-/** The distinct words of a text, as a `term` index has them. */
-export function termsOf(text: string, lang: string): string[] {
-  return [...new Set(queryTokensOf(analyzerFor('term', {}, lang), text).flatMap((token) => token.terms))];
-}

@@ -9,7 +9,7 @@ export const STEMS_FIRST: readonly TextKind[] = ['fulltext', 'word'];
 export const WORDS_FIRST: readonly TextKind[] = ['word', 'fulltext'];
 
 export function analyzerOf(index: Index): Analyzer {
-  return analyzerFor(index.kind.name as TextKind, index.options, index.column.lang);
+  return analyzerFor(index.kind.name as TextKind, index.options, index.column.lang, index.column.task.parts);
 }
 
 /** The first of these kinds of index that the column has. */

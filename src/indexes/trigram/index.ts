@@ -1,5 +1,7 @@
+import type { Part } from '../../base/parts.js';
 import { toText } from '../../values/convert.js';
-import type { IndexFamily, IndexKind } from '../contract.js';
+import type { IndexKind } from '../contract.js';
+import { INDEX_KINDS, SEARCH_FUNCTIONS } from '../registry.js';
 import { replaceKeys } from '../scalar/kinds.js';
 import { match } from './match.js';
 import { regexp } from './regexp.js';
@@ -19,5 +21,8 @@ const trigram: IndexKind = {
   },
 };
 
-/** The trigram index, with `regexp` and `match`. */
-export const trigramIndexes: IndexFamily = { kinds: [trigram], searches: [regexp, match] };
+/** The `trigram` index, with `regexp` and `match`. */
+export const trigrams: Part = {
+  name: 'trigrams',
+  provides: [INDEX_KINDS.provide(trigram), SEARCH_FUNCTIONS.provide(regexp, match)],
+};

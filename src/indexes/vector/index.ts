@@ -1,4 +1,5 @@
-import type { IndexFamily } from '../contract.js';
+import type { Part } from '../../base/parts.js';
+import { FIELD_FUNCTIONS, INDEX_KINDS, SEARCH_FUNCTIONS } from '../registry.js';
 import { distance, nearest, similarTo } from './functions.js';
 import { hnsw } from './hnsw/method.js';
 import { vectorKind } from './kind.js';
@@ -7,11 +8,14 @@ import { partitioned } from './partitioned/method.js';
 const types = ['float32vector'] as const;
 
 /** The `hnsw` and `partitioned` indexes, and the functions on vectors. */
-export const vectorIndexes: IndexFamily = {
-  kinds: [vectorKind(hnsw()), vectorKind(partitioned())],
-  searches: [
-    { name: 'similar_to', types, search: similarTo },
-    { name: 'nearest', types, best: 'lowest', filtersFirst: true, search: nearest },
+export const vectors: Part = {
+  name: 'vectors',
+  provides: [
+    INDEX_KINDS.provide(vectorKind(hnsw()), vectorKind(partitioned())),
+    SEARCH_FUNCTIONS.provide(
+      { name: 'similar_to', types, search: similarTo },
+      { name: 'nearest', types, best: 'lowest', filtersFirst: true, search: nearest },
+    ),
+    FIELD_FUNCTIONS.provide({ name: 'distance', types, compute: distance }),
   ],
-  fields: [{ name: 'distance', types, compute: distance }],
 };

@@ -17,7 +17,6 @@ export interface VectorKind extends IndexKind {
 export function vectorKind(method: AnnMethod): VectorKind {
   return {
     name: method.name,
-    aliases: method.aliases ?? [],
     type: 'float32vector',
     version: 1,
     options: { ...commonOptions(), ...method.options },

@@ -52,7 +52,6 @@ export interface AnnResult {
 /** A way to find near vectors. Exact distances, filters and the checks on input are not its concern. */
 export interface AnnMethod {
   readonly name: string;
-  readonly aliases?: readonly string[];
   readonly options: Readonly<Record<string, IndexOption>>;
   readonly runs: readonly string[];
   /** The run among them that has a list for each node with a vector, under its uid. */

@@ -1,5 +1,6 @@
+import type { Parts } from '../../base/parts.js';
 import type { Call, Filter } from '../../dql/tree.js';
-import { termsOf } from '../../indexes/text/index.js';
+import { SEARCH_FUNCTIONS } from '../../indexes/registry.js';
 import { tryConvert } from '../../values/convert.js';
 import type { Facets, Value, ValueType } from '../../values/value.js';
 import { invalidQuery } from '../context.js';
@@ -10,13 +11,13 @@ export function facetValue(facets: Facets | undefined, key: string): Value | und
   return facets?.find((facet) => facet[0] === key)?.[1];
 }
 
-export function facetTest(filter: Filter): (facets: Facets | undefined) => boolean {
+export function facetTest(filter: Filter, parts: Parts): (facets: Facets | undefined) => boolean {
   return compileBooleanFilter(filter, (call) => {
     const [subject, operand] = call.args;
     if (call.args.length !== 2 || subject.kind !== 'predicate' || operand.kind !== 'literal') {
       throw invalidQuery(`In a facet filter, ${call.name}() takes a facet's key and one value, as in eq(role, "x").`);
     }
-    const passes = operandTest(call, operand.value);
+    const passes = operandTest(call, operand.value, parts);
     return (facets: Facets | undefined) => {
       const value = facetValue(facets, subject.predicate);
       return value !== undefined && passes(value);
@@ -24,8 +25,11 @@ export function facetTest(filter: Filter): (facets: Facets | undefined) => boole
   });
 }
 
-function operandTest({ name }: Call, text: string): (value: Value) => boolean {
-  if (name === 'allofterms' || name === 'anyofterms') return termTest(name, termsOf(text, ''));
+function operandTest({ name }: Call, text: string, parts: Parts): (value: Value) => boolean {
+  if (name === 'allofterms' || name === 'anyofterms') {
+    const matches = parts.require(SEARCH_FUNCTIONS, name).textTest?.(text);
+    if (matches) return (value) => value.type === 'string' && matches(value.value);
+  }
   if (!isComparison(name) || name === 'between') {
     throw invalidQuery(`A facet filter allows eq, lt, le, gt, ge, allofterms and anyofterms, not ${name}.`);
   }
@@ -45,13 +49,4 @@ function boundFor(text: string, type: ValueType): Value | undefined {
   const given: Value = { type: 'string', value: text };
   const bound = tryConvert(given, type) ?? (type === 'int' ? tryConvert(given, 'float') : undefined);
   return Number.isNaN(bound?.value) ? undefined : bound;
-}
-
-function termTest(name: string, wanted: readonly string[]): (value: Value) => boolean {
-  return (value) => {
-    if (value.type !== 'string' || !wanted.length) return false;
-    const terms = new Set(termsOf(value.value, ''));
-    const isThere = (term: string) => terms.has(term);
-    return name === 'allofterms' ? wanted.every(isThere) : wanted.some(isThere);
-  };
 }

@@ -1,5 +1,6 @@
+import type { Parts } from '../../base/parts.js';
 import type { Filter } from '../../dql/tree.js';
-import { searchFunction } from '../../indexes/registry.js';
+import { SEARCH_FUNCTIONS } from '../../indexes/registry.js';
 import { difference, NO_UIDS, union, type Uids } from '../../posting/uids.js';
 import type { QueryContext } from '../context.js';
 import { bindCall } from './calls.js';
@@ -17,10 +18,10 @@ export function bindFilter(context: QueryContext, filter: Filter): Matcher {
 }
 
 /** Whether the bound filter will have `filtersFirst`. */
-export function comparesNodes(filter: Filter | undefined): boolean {
+export function comparesNodes(filter: Filter | undefined, parts: Parts): boolean {
   if (!filter) return false;
-  if (filter.kind === 'call') return searchFunction(filter.name)?.filtersFirst === true;
-  return filter.kind === 'not' ? comparesNodes(filter.operand) : filter.operands.some(comparesNodes);
+  if (filter.kind === 'call') return parts.find(SEARCH_FUNCTIONS, filter.name)?.filtersFirst === true;
+  return (filter.kind === 'not' ? [filter.operand] : filter.operands).some((operand) => comparesNodes(operand, parts));
 }
 
 /** Compiles a filter whose functions are plain boolean tests, such as a facet filter or an `@if`. */

@@ -4,7 +4,7 @@ import { blame } from '../../dql/blame.js';
 import type { Argument, Call, WeightedPredicate } from '../../dql/tree.js';
 import type { GraphColumn } from '../../graph/column.js';
 import type { Hits, Search, SearchArgument, SearchFunction } from '../../indexes/contract.js';
-import { searchFunction, searchFunctionNames } from '../../indexes/registry.js';
+import { functionFor, SEARCH_FUNCTIONS } from '../../indexes/registry.js';
 import { indexOf, NO_UIDS, unionAll, type Uids } from '../../posting/uids.js';
 import { invalidQuery, type QueryContext } from '../context.js';
 import { columnsOf, langsOf, predicateLabel, resolvePredicate, type PredicateUse } from '../predicates.js';
@@ -18,15 +18,14 @@ type Target = Pick<Search, 'column' | 'weighted'>;
 
 export function searchMatcher(context: QueryContext, call: Call): Matcher {
   const { name, options = NO_OPTIONS } = call;
-  if (!searchFunction(name)) throw unknownFunction(name);
+  if (!SEARCH_FUNCTIONS.names.has(name)) throw unknownFunction(name);
   const subject = call.args[0] as Argument | undefined;
   if (subject?.kind !== 'predicate' && subject?.kind !== 'weighted') {
     throw invalidQuery(`${name}() needs a predicate as its first argument.`);
   }
   const targets = subject.kind === 'weighted' ? weightedTargets(context, call, subject.predicates) : [];
   if (subject.kind === 'predicate') for (const column of searched(context, call, subject)) targets.push({ column });
-  const fn = searchFunction(name, targets[0]?.column.predicate.type);
-  if (!fn) throw unknownFunction(name);
+  const fn = functionFor(context.task.parts, SEARCH_FUNCTIONS, name, targets[0]?.column.predicate.type);
   if (subject.kind === 'weighted' && !fn.best) throw invalidQuery(`${name}() takes one predicate, not a list.`);
   const args = searchArguments(context, call);
   const { warn } = context;
@@ -71,7 +70,7 @@ export function searchMatcher(context: QueryContext, call: Call): Matcher {
 }
 
 function unknownFunction(name: string): Error {
-  const nearest = nearestName(name, ['has', 'type', 'uid', 'uid_in', 'fuse', ...searchFunctionNames()]);
+  const nearest = nearestName(name, ['has', 'type', 'uid', 'uid_in', 'fuse', ...SEARCH_FUNCTIONS.names]);
   return invalidQuery(`There is no function named ${name}.${didYouMean(nearest)}`);
 }
 
@@ -110,7 +109,8 @@ function weightedTargets(context: QueryContext, call: Call, uses: readonly Weigh
   const weighted = uses.flatMap((use) => {
     return searched(context, call, use).map((column) => ({ column, weight: use.weight ?? 1 }));
   });
-  for (const { column } of weighted) searchFunction(call.name, column.predicate.type);
+  for (const { column } of weighted)
+    functionFor(context.task.parts, SEARCH_FUNCTIONS, call.name, column.predicate.type);
   return weighted.length ? [{ column: weighted[0].column, weighted }] : [];
 }
 

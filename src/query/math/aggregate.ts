@@ -1,3 +1,4 @@
+import type { Parts } from '../../base/parts.js';
 import type { AggregateField } from '../../dql/tree.js';
 import { isNumeric } from '../../values/compare.js';
 import type { Value } from '../../values/value.js';
@@ -8,7 +9,7 @@ import { calculate, floatValue, operandMismatch, toNumber } from './arithmetic.j
 import { compareOrdered } from './functions.js';
 
 /** The minimum, maximum, sum or average of the values. Undefined when there are none. */
-export function aggregate(name: AggregateField['name'], values: readonly Value[]): Value | undefined {
+export function aggregate(name: AggregateField['name'], values: readonly Value[], parts: Parts): Value | undefined {
   if (!values.length) return undefined;
   if (name === 'min')
     return values.reduce((best, value) => (compareOrdered(name, value, best) < 0 ? value : best), values[0]);
@@ -19,8 +20,8 @@ export function aggregate(name: AggregateField['name'], values: readonly Value[]
   // An average of ints is a float, so its sum need not fit in 64 bits.
   const terms =
     name === 'avg' ? values.map((value) => (value.type === 'int' ? floatValue(toNumber(value)) : value)) : values;
-  const sum = terms.reduce((total, value) => calculate('+', total, value));
-  return name === 'sum' ? sum : calculate('/', sum, { type: 'int', value: values.length });
+  const sum = terms.reduce((total, value) => calculate('+', total, value, parts));
+  return name === 'sum' ? sum : calculate('/', sum, { type: 'int', value: values.length }, parts);
 }
 
 export function aggregateKey({ alias, name, of }: AggregateField): string {
@@ -59,7 +60,7 @@ export async function aggregateChildren(context: QueryContext, field: AggregateF
         if (value) values.push(value);
       }
     }
-    cells.push(aggregate(field.name, values));
+    cells.push(aggregate(field.name, values, context.task.parts));
     if (context.shouldYield(values.length + 1)) await context.task.yield();
   }
   return cells;

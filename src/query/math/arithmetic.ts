@@ -1,8 +1,8 @@
 // The operators of `math()` on single values.
 
-import type { Decimal } from 'decimal.js';
 import type { GraphError } from '../../base/errors.js';
-import { bigFloat } from '../../values/bigfloat.js';
+import type { Parts } from '../../base/parts.js';
+import { BIGFLOAT_ARITHMETIC } from '../../values/bigfloat.js';
 import { isNumeric, type NumericValue } from '../../values/compare.js';
 import { describeValue } from '../../values/convert.js';
 import { normalizeInt } from '../../values/numbers.js';
@@ -12,7 +12,7 @@ import { invalidQuery } from '../context.js';
 export type ArithmeticOperator = '+' | '-' | '*' | '/' | '%';
 
 export function toNumber({ value }: NumericValue): number {
-  return typeof value === 'object' ? value.toNumber() : Number(value);
+  return Number(value);
 }
 
 /** Infinities are clamped, and what is not a number is 0. */
@@ -26,7 +26,7 @@ export function operandMismatch(name: string, operands: readonly Value[], expect
   return invalidQuery(`Cannot compute ${name} of ${found}: expected ${expected}.`);
 }
 
-export function calculate(operator: ArithmeticOperator, a: Value, b: Value): Value {
+export function calculate(operator: ArithmeticOperator, a: Value, b: Value, parts: Parts): Value {
   if ((operator === '/' || operator === '%') && isNumeric(b) && isZero(b)) {
     throw invalidQuery('Cannot divide by zero. A missing value counts as 0; guard it with cond(x == 0, 0, y / x).');
   }
@@ -34,8 +34,8 @@ export function calculate(operator: ArithmeticOperator, a: Value, b: Value): Val
   if (a.type === 'int' && b.type === 'int') return calculateInts(operator, a, b);
   if (a.type !== 'bigfloat' && b.type !== 'bigfloat')
     return floatValue(apply(operator, Number(a.value), Number(b.value)));
-  const value = applyToBigFloats(operator, bigFloat(a.value), bigFloat(b.value));
-  if (!value.isFinite()) throw operandMismatch(operator, [a, b], 'a result that a bigfloat can hold');
+  const value = parts.require(BIGFLOAT_ARITHMETIC, 'decimal').calculate(operator, String(a.value), String(b.value));
+  if (value === undefined) throw operandMismatch(operator, [a, b], 'a result that a bigfloat can hold');
   return { type: 'bigfloat', value };
 }
 
@@ -45,7 +45,7 @@ export function dotValues(a: Value, b: Value): Value {
 }
 
 function isZero({ value }: NumericValue): boolean {
-  return typeof value === 'object' ? value.isZero() : value === 0;
+  return value === 0 || value === '0';
 }
 
 function apply(operator: ArithmeticOperator, a: number, b: number): number {
@@ -58,12 +58,6 @@ function applyToBigInts(operator: ArithmeticOperator, a: bigint, b: bigint): big
   if (operator === '+') return a + b;
   if (operator === '-') return a - b;
   return operator === '*' ? a * b : operator === '/' ? a / b : a % b;
-}
-
-function applyToBigFloats(operator: ArithmeticOperator, a: Decimal, b: Decimal): Decimal {
-  if (operator === '+') return a.plus(b);
-  if (operator === '-') return a.minus(b);
-  return operator === '*' ? a.times(b) : operator === '/' ? a.dividedBy(b) : a.modulo(b);
 }
 
 function calculateInts(operator: ArithmeticOperator, a: ValueOf<'int'>, b: ValueOf<'int'>): Value {

@@ -1,3 +1,4 @@
+import type { Parts } from '../../base/parts.js';
 import type { Expression } from '../../dql/tree.js';
 import { isNumeric } from '../../values/compare.js';
 import { fromText } from '../../values/convert.js';
@@ -68,22 +69,25 @@ class Compiler {
 
   private operation(name: string, operands: readonly Term[]): Term['at'] {
     const [a, b, c] = operands;
+    const { parts } = this.context.task;
     if (operands.length === 1 && Object.hasOwn(UNARY, name)) {
       return (row) => {
         const value = a.at(row);
-        return value && UNARY[name](value, this.now);
+        return value && UNARY[name](value, parts, this.now);
       };
     }
-    if (operands.length === 2 && Object.hasOwn(BINARY, name)) return arithmetic(name, a, b);
-    if (operands.length === 2 && Object.hasOwn(MATH_COMPARISONS, name)) return comparison(MATH_COMPARISONS[name], a, b);
+    if (operands.length === 2 && Object.hasOwn(BINARY, name)) return arithmetic(name, a, b, parts);
+    if (operands.length === 2 && Object.hasOwn(MATH_COMPARISONS, name))
+      return comparison(MATH_COMPARISONS[name], a, b, parts);
     if (operands.length === 3 && name === 'cond') return choice(a, b, c);
     throw invalidQuery(`math() has no ${name} with ${operands.length} operands.`);
   }
 }
 
 /** Arithmetic has a result for the nodes of either operand, and a missing number counts as 0. */
-function arithmetic(name: string, a: Term, b: Term): Term['at'] {
-  const apply = BINARY[name];
+function arithmetic(name: string, a: Term, b: Term, parts: Parts): Term['at'] {
+  const binary = BINARY[name];
+  const apply = (left: Value, right: Value) => binary(left, right, parts);
   const bothConstant = a.constant && b.constant;
   return (row) => {
     const left = a.at(row);
@@ -102,11 +106,11 @@ function arithmetic(name: string, a: Term, b: Term): Term['at'] {
 }
 
 /** A comparison has a result for the nodes of its left operand, or of its right one when the left is a constant. */
-function comparison(compare: Binary, a: Term, b: Term): Term['at'] {
+function comparison(compare: Binary, a: Term, b: Term, parts: Parts): Term['at'] {
   return (row) => {
     const left = a.at(row);
     const right = left && (b.at(row) ?? (isNumeric(left) && (b.constant || !a.constant) ? ZERO : undefined));
-    return left && right && compare(left, right);
+    return left && right && compare(left, right, parts);
   };
 }
 

@@ -1,35 +1,37 @@
 // The functions and comparisons of `math()` on single values.
 
+import type { Parts } from '../../base/parts.js';
+import { BIGFLOAT_ARITHMETIC } from '../../values/bigfloat.js';
 import { compareValues, isNumeric, isOrdered } from '../../values/compare.js';
 import { tryConvert } from '../../values/convert.js';
 import type { Value } from '../../values/value.js';
 import { calculate, dotValues, floatValue, operandMismatch, toNumber } from './arithmetic.js';
 
-type Unary = (a: Value, now: number) => Value;
-export type Binary = (a: Value, b: Value) => Value;
+type Unary = (a: Value, parts: Parts, now: number) => Value;
+export type Binary = (a: Value, b: Value, parts: Parts) => Value;
 
 export const UNARY: Readonly<Record<string, Unary>> = {
-  '-': (a) => calculate('*', a, { type: 'int', value: -1 }),
-  floor: (a) => round('floor', a),
-  ceil: (a) => round('ceil', a),
+  '-': (a, parts) => calculate('*', a, { type: 'int', value: -1 }, parts),
+  floor: (a, parts) => round('floor', a, parts),
+  ceil: (a, parts) => round('ceil', a, parts),
   exp: (a) => floatValue(Math.exp(number('exp', a))),
   ln: (a) => floatValue(Math.log(notNegative('ln', a))),
-  sqrt(a) {
+  sqrt(a, parts) {
     const radicand = notNegative('sqrt', a);
-    return a.type === 'bigfloat' ? { type: 'bigfloat', value: a.value.sqrt() } : floatValue(Math.sqrt(radicand));
+    return a.type === 'bigfloat' ? ofBigFloat('sqrt', a.value, parts) : floatValue(Math.sqrt(radicand));
   },
-  since(a, now) {
+  since(a, _parts, now) {
     if (a.type !== 'datetime') throw operandMismatch('since', [a], 'a datetime');
     return floatValue(now / 1000 - a.value.seconds - a.value.nanos / 1e9);
   },
 };
 
 export const BINARY: Readonly<Record<string, Binary>> = {
-  '+': (a, b) => calculate('+', a, b),
-  '-': (a, b) => calculate('-', a, b),
-  '*': (a, b) => calculate('*', a, b),
-  '/': (a, b) => calculate('/', a, b),
-  '%': (a, b) => calculate('%', a, b),
+  '+': (a, b, parts) => calculate('+', a, b, parts),
+  '-': (a, b, parts) => calculate('-', a, b, parts),
+  '*': (a, b, parts) => calculate('*', a, b, parts),
+  '/': (a, b, parts) => calculate('/', a, b, parts),
+  '%': (a, b, parts) => calculate('%', a, b, parts),
   dot: dotValues,
   min: (a, b) => (compareOrdered('min', a, b) <= 0 ? widened(a, b) : widened(b, a)),
   max: (a, b) => (compareOrdered('max', a, b) >= 0 ? widened(a, b) : widened(b, a)),
@@ -82,12 +84,16 @@ function number(name: string, a: Value): number {
 
 function notNegative(name: string, a: Value): number {
   const result = number(name, a);
-  if (result < 0 || (a.type === 'bigfloat' && a.value.lessThan(0)))
+  if (result < 0 || (a.type === 'bigfloat' && a.value.startsWith('-')))
     throw operandMismatch(name, [a], 'no negative number');
   return result;
 }
 
-function round(name: 'floor' | 'ceil', a: Value): Value {
-  if (a.type === 'bigfloat') return { type: 'bigfloat', value: a.value[name]() };
+function round(name: 'floor' | 'ceil', a: Value, parts: Parts): Value {
+  if (a.type === 'bigfloat') return ofBigFloat(name, a.value, parts);
   return a.type === 'int' ? a : floatValue(Math[name](number(name, a)) + 0);
+}
+
+function ofBigFloat(name: 'sqrt' | 'floor' | 'ceil', a: string, parts: Parts): Value {
+  return { type: 'bigfloat', value: parts.require(BIGFLOAT_ARITHMETIC, 'decimal').apply(name, a) };
 }

@@ -33,7 +33,7 @@ async function carryDown(
     for (let edge = starts[row]; edge < starts[row + 1]; edge++) {
       const at = indexOf(child.uids, uids[edge]);
       const sum = sums[at];
-      sums[at] = sum ? calculate('+', sum, value) : value;
+      sums[at] = sum ? calculate('+', sum, value, context.task.parts) : value;
     }
   });
   return sums;

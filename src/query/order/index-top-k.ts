@@ -1,4 +1,5 @@
 import type { OrderKey } from '../../dql/tree.js';
+import { scalarIndexOf } from '../../indexes/scalar/kinds.js';
 import { intersection, UidBuffer, type Uids } from '../../posting/uids.js';
 import type { QueryContext } from '../context.js';
 import { keepTargets, type AdjacencyLists } from '../lists.js';
@@ -37,7 +38,7 @@ export async function topKByIndexScan(
   if (key.kind !== 'predicate' || key.lang !== undefined || candidates < Math.max(MIN_CANDIDATES, wanted * 4))
     return undefined;
   const column = context.graph.column(sortablePredicate(context.graph, key));
-  const index = column.indexes().find(({ kind }) => kind.ordered);
+  const index = scalarIndexOf(column);
   const expectedWalk = (wanted * column.size) / candidates;
   if (!index?.kind.ordered || expectedWalk > candidates / 2) return undefined;
 

@@ -23,7 +23,7 @@ export async function breadthFirstPath(
 }
 
 async function meet(context: QueryContext, specs: readonly EdgeSpec[], ahead: Side, behind: Side, maxHops: number) {
-  const twoEnded = specs.every(isReversible);
+  const twoEnded = specs.every((spec) => isReversible(spec, context.task.parts));
   for (let hops = 1; hops <= maxHops && ahead.frontier.length && behind.frontier.length; hops++) {
     const back = twoEnded && behind.frontier.length < ahead.frontier.length;
     const [side, other] = back ? [behind, ahead] : [ahead, behind];

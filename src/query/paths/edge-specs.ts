@@ -1,5 +1,6 @@
 // The edges that a path may follow.
 
+import type { Parts } from '../../base/parts.js';
 import type { Block, PredicateField } from '../../dql/tree.js';
 import { variableRefsOf } from '../../dql/variable-refs.js';
 import type { Predicate } from '../../graph/catalog.js';
@@ -53,8 +54,10 @@ export function isWeighted({ field: { facets } }: EdgeSpec): boolean {
 }
 
 /** Whether the edges into a node can be found from that node. */
-export function isReversible({ field, predicate }: EdgeSpec): boolean {
-  return predicate.reverse === true && !isPaged(field) && !field.after && !field.order && !comparesNodes(field.filter);
+export function isReversible({ field, predicate }: EdgeSpec, parts: Parts): boolean {
+  return (
+    predicate.reverse === true && !isPaged(field) && !field.after && !field.order && !comparesNodes(field.filter, parts)
+  );
 }
 
 /** The edges out of each node. */

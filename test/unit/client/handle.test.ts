@@ -4,14 +4,15 @@ import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { serve } from '../../../src/client/bridge/host.js';
-import { deleteEngine, openEngine } from '../../../src/engine/engine.js';
+import { engineWith } from '../../../src/engine/engine.js';
 import { open as openInWorker } from '../../../src/index.js';
 import { GraphError, int, open as openInline, schema, string } from '../../../src/inline.js';
+import { ALL_PARTS } from '../../../src/parts/all.js';
 
 /** The worker's end of the bridge in this thread, behind a real message channel. */
 function worker() {
   const { port1, port2 } = new MessageChannel();
-  serve({ openEngine, deleteEngine }, port2);
+  serve(engineWith(ALL_PARTS), port2);
   return Object.assign(port1, { terminate: () => port1.close() });
 }
 

@@ -1,12 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { ByteReader, ByteWriter } from '../../../src/base/bytes.js';
+import { Parts } from '../../../src/base/parts.js';
+import { checkPassword, passwords } from '../../../src/parts/passwords.js';
 import { readBody, TYPE_IDS, writeBody } from '../../../src/values/codec.js';
 import { compareValues, sameValue, valueKey } from '../../../src/values/compare.js';
 import { convert, fromLiteral, fromText, toText, tryConvert } from '../../../src/values/convert.js';
 import { fromJs } from '../../../src/values/input.js';
 import { toOutput } from '../../../src/values/output.js';
-import { checkPassword } from '../../../src/values/password.js';
 import { parseUid } from '../../../src/values/uid.js';
 import { awkwardText, values } from '../../support/arbitraries.js';
 
@@ -131,11 +132,12 @@ test('numbers compare exactly across types, and datetimes by instant', () => {
 });
 
 test('a password is hashed, checked, and never shown', () => {
-  const password = fromText('secret', 'password');
+  const hashed = (value) => convert({ type: 'string', value }, 'password', new Parts([passwords]));
+  const password = hashed('secret');
   expect([checkPassword(password.value, 'secret'), checkPassword(password.value, 'Secret')]).toEqual([true, false]);
   expect(toOutput(password)).toBeUndefined();
-  expect(() => fromText('short', 'password')).toThrow(/^This value .* 6 to 72 bytes/);
-  expect(() => fromText('é'.repeat(37), 'password')).toThrow(/6 to 72 bytes/);
+  expect(() => hashed('short')).toThrow(/^This value .* 6 to 72 bytes/);
+  expect(() => hashed('é'.repeat(37))).toThrow(/6 to 72 bytes/);
   expect(() => fromLiteral('secret', 'password')).toThrow(/bcrypt hash/);
 });
 

@@ -1,5 +1,6 @@
 // An analyzer turns text into the terms that an index stores and a query looks up.
 
+import { NO_PARTS, type Parts } from '../../../base/parts.js';
 import { baseLanguage, languageOf, type Language } from './languages.js';
 import { foldAccents, lowerCase, normalize, shorten } from './normalize.js';
 import { splitProse, splitTerms, splitVerbatim, splitWords, type Splitter } from './split.js';
@@ -42,17 +43,19 @@ type Options = Readonly<Record<string, string>>;
 const analyzers = new Map<string, Analyzer>();
 
 /** The analyzer of a kind of index with these options, for values under a language tag. */
-export function analyzerFor(kind: TextKind, options: Options, tag: string): Analyzer {
+export function analyzerFor(kind: TextKind, options: Options, tag: string, parts: Parts): Analyzer {
   const language = baseLanguage(tag || (options.language ?? ''));
+  // Engines share the cache, so this one's parts are asked first.
+  const stemmed = kind === 'fulltext' || kind === 'ngram' ? languageOf(language, parts) : undefined;
   const key = `${kind} ${language} ${options.stopwords} ${options.fold} ${options.case}`;
   let analyzer = analyzers.get(key);
-  if (!analyzer) analyzers.set(key, (analyzer = createAnalyzer(kind, options, language)));
+  if (!analyzer) analyzers.set(key, (analyzer = createAnalyzer(kind, options, language, stemmed)));
   return analyzer;
 }
 
-function createAnalyzer(kind: TextKind, options: Options, language: string): Analyzer {
+function createAnalyzer(kind: TextKind, options: Options, language: string, stemmed?: Language): Analyzer {
   if (kind === 'term') return unstemmed(splitTerms, (text) => lowerCase(normalize(text), language));
-  if (kind !== 'word') return new Stemming(language, options.stopwords !== 'none', kind === 'fulltext');
+  if (stemmed) return new Stemming(stemmed, options.stopwords !== 'none', kind === 'fulltext');
   const recase = options.case === 'sensitive' ? (text: string) => text : lowerCase;
   if (options.fold === 'none') return unstemmed(splitVerbatim, recase);
   return unstemmed(splitWords, (text) => foldAccents(recase(normalize(text))));
@@ -73,17 +76,15 @@ const MAX_STEMMED_LENGTH = 64;
 
 class Stemming implements Analyzer {
   readonly split = splitProse;
-  private readonly languageData: Language;
   private readonly stopWords = new Set<string>();
 
   constructor(
-    private readonly language: string,
+    private readonly language: Language,
     dropsStopWords: boolean,
     readonly countsStopWords: boolean,
   ) {
-    this.languageData = languageOf(language);
     // A stop word typed without its accents is still one, but `schön` is not `schon`.
-    for (const word of (dropsStopWords && this.languageData.stopWords) || []) {
+    for (const word of (dropsStopWords && this.language.stopWords) || []) {
       this.stopWords.add(this.lower(word)).add(this.spell(word));
     }
   }
@@ -104,16 +105,16 @@ class Stemming implements Analyzer {
   }
 
   termOf(word: string): string {
-    const stem = word.length <= MAX_STEMMED_LENGTH && this.languageData.stem?.(word);
+    const stem = word.length <= MAX_STEMMED_LENGTH && this.language.stem?.(word);
     return shorten(foldAccents(stem || word));
   }
 
   private lower(text: string): string {
-    return lowerCase(normalize(text), this.language);
+    return lowerCase(normalize(text), this.language.name);
   }
 
   private withoutClitics(word: string): string {
-    const { clitics } = this.languageData;
+    const { clitics } = this.language;
     return (clitics ? word.replace(clitics, '') : word).replace(/'s$/, '');
   }
 }
@@ -153,4 +154,9 @@ export function tokensOf(analyzer: Analyzer, text: string): Token[] {
 export function queryTokensOf(analyzer: Analyzer, text: string): Token[] {
   const tokens = tokensOf(analyzer, text);
   return tokens.filter((token, i) => token.isPair || !(tokens[i - 1]?.isPair || tokens[i + 1]?.isPair));
+}
+
+/** The distinct words of a text, as a `term` index has them. */
+export function termsOf(text: string): string[] {
+  return [...new Set(queryTokensOf(analyzerFor('term', {}, '', NO_PARTS), text).flatMap((token) => token.terms))];
 }

@@ -30,7 +30,6 @@ interface Member extends Candidate {
 export function partitioned(): AnnMethod {
   return {
     name: 'partitioned',
-    aliases: ['partionedhnsw'],
     // Dgraph keeps a graph in each cluster, so its schemas may have the options of one. They change nothing here.
     options: { numClusters: integerOption(65_536), partitionStratOpt: enumOption(['kmeans']), ...hnsw().options },
     runs: [CENTROIDS, MEMBERS, CLUSTERS],

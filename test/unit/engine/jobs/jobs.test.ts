@@ -1,6 +1,8 @@
 import { text } from 'node:stream/consumers';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { indexKind } from '../../../../src/indexes/registry.js';
+import { Parts } from '../../../../src/base/parts.js';
+import { INDEX_KINDS } from '../../../../src/indexes/registry.js';
+import { ALL_PARTS } from '../../../../src/parts/all.js';
 import { MemoryStore, openStore, TINY } from '../../../support/engine.js';
 import { recordsOf } from '../../../support/faulty-store.js';
 
@@ -117,7 +119,7 @@ describe('an index build', () => {
     await db.alter('name: string @index(term) .');
     await db.mutate({ set: { name: 'tea' } });
     await db.close();
-    const kind = indexKind('term');
+    const kind = new Parts(ALL_PARTS).require(INDEX_KINDS, 'term');
     const update = vi.spyOn(kind, 'update');
     kind.version++;
     try {

@@ -2,13 +2,15 @@ import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import snowball from 'snowball-stemmers';
 import { describe, expect, test } from 'vitest';
-import { ANALYZER_VERSION, analyzerFor, tokensOf } from '../../../../src/indexes/text/analysis/analyzer.js';
+import { Parts } from '../../../../src/base/parts.js';
+import { ANALYZER_VERSION, analyzerFor, termsOf, tokensOf } from '../../../../src/indexes/text/analysis/analyzer.js';
 import { languageOf } from '../../../../src/indexes/text/analysis/languages.js';
-import { termsOf } from '../../../../src/indexes/text/index.js';
 import { FuzzyMatcher } from '../../../../src/indexes/text/term-matcher.js';
+import { ALL_PARTS } from '../../../../src/parts/all.js';
 
+const parts = new Parts(ALL_PARTS);
 const terms = (kind, text, lang = '', options = {}) =>
-  tokensOf(analyzerFor(kind, options, lang), text)
+  tokensOf(analyzerFor(kind, options, lang, parts), text)
     .flatMap((token) => token.terms)
     .join(' ');
 
@@ -65,7 +67,7 @@ describe('the tokens of analyzer version 2', () => {
 
   test('come from these stop word lists', () => {
     const tags = 'ar bg ca ckb da de el en es eu fa fi fr ga gl hi hu hy id it nl no pt ro ru sv tr'.split(' ');
-    const lists = tags.map((tag) => languageOf(tag).stopWords);
+    const lists = tags.map((tag) => languageOf(tag, parts).stopWords);
     expect(lists.every((list) => list.length > 40)).toBe(true);
     expect(createHash('sha256').update(JSON.stringify(lists)).digest('hex').slice(0, 16)).toMatchInlineSnapshot(
       `"434ba21fc5871b30"`,
@@ -76,7 +78,7 @@ describe('the tokens of analyzer version 2', () => {
 test.each(Object.entries({ da: 'danish', de: 'german', fi: 'finnish', fr: 'french', hu: 'hungarian', ru: 'russian' }))(
   'the stemmer for %s agrees with another build of Snowball',
   (tag, name) => {
-    const { stopWords, stem } = languageOf(tag);
+    const { stopWords, stem } = languageOf(tag, parts);
     const reference = snowball.newStemmer(name);
     expect(stopWords.map((word) => stem(word))).toEqual(stopWords.map((word) => reference.stem(word)));
   },
@@ -88,7 +90,7 @@ test('terms break where the platform breaks words, in scripts that need no dicti
   fc.assert(
     fc.property(fc.string({ unit, maxLength: 14 }), (text) => {
       const words = [...segmenter.segment(text)].map((each) => each.segment).filter((s) => /[\p{L}\p{N}]/u.test(s));
-      expect(termsOf(text, '')).toEqual([...new Set(words.map((word) => word.toLowerCase().normalize('NFKC')))]);
+      expect(termsOf(text)).toEqual([...new Set(words.map((word) => word.toLowerCase().normalize('NFKC')))]);
     }),
     { seed: 1, numRuns: 1000 },
   );
@@ -100,7 +102,7 @@ test('any string gives tokens in order, inside the string, that part no surrogat
   fc.assert(
     fc.property(fc.string({ unit }), analyzer, (text, [kind, options]) => {
       let previous = 0;
-      for (const { start, end } of tokensOf(analyzerFor(kind, options, ''), text)) {
+      for (const { start, end } of tokensOf(analyzerFor(kind, options, '', parts), text)) {
         expect(previous <= start && start < end && end <= text.length).toBe(true);
         expect(text.slice(start, end).isWellFormed()).toBe(true);
         previous = start;
@@ -111,7 +113,7 @@ test('any string gives tokens in order, inside the string, that part no surrogat
 });
 
 test('very long words stay distinct under short keys', () => {
-  const [a, b] = termsOf(`${'x'.repeat(100_000)}a ${'x'.repeat(100_000)}b ${'_'.repeat(100_000)}`, '');
+  const [a, b] = termsOf(`${'x'.repeat(100_000)}a ${'x'.repeat(100_000)}b ${'_'.repeat(100_000)}`);
   expect(a).not.toBe(b);
   expect(Math.max(a.length, b.length)).toBeLessThanOrEqual(120);
 });

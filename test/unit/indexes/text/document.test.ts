@@ -1,8 +1,10 @@
 import { expect, it } from 'vitest';
 import { ByteReader, ByteWriter } from '../../../../src/base/bytes.js';
 import { runToCompletion } from '../../../../src/base/coroutine.js';
+import { Parts } from '../../../../src/base/parts.js';
 import { analyzerFor, tokensOf } from '../../../../src/indexes/text/analysis/analyzer.js';
 import { DocumentReader } from '../../../../src/indexes/text/document.js';
+import { ALL_PARTS } from '../../../../src/parts/all.js';
 import { seeded } from '../../../support/random.js';
 
 const PIECES = [
@@ -21,7 +23,7 @@ it.each([
   ['word', { case: 'sensitive' }, ''],
   ['word', { fold: 'none' }, ''],
 ])('indexes a text as queries and highlights analyse it: %s %j %s', (kind, options, lang) => {
-  const analyzer = analyzerFor(kind, options, lang);
+  const analyzer = analyzerFor(kind, options, lang, new Parts(ALL_PARTS));
   const document = new DocumentReader(analyzer);
   const { int, pick } = seeded(3);
   for (let round = 0; round < 1500; round++) {

@@ -1,7 +1,9 @@
 // One index over a chain of snapshots, without an engine, so that a test decides what interleaves with what.
 
+import { Parts } from '../../../../src/base/parts.js';
 import { Task } from '../../../../src/base/task.js';
-import { vectorIndexes } from '../../../../src/indexes/vector/index.js';
+import { INDEX_KINDS, SEARCH_FUNCTIONS } from '../../../../src/indexes/registry.js';
+import { vectors } from '../../../../src/indexes/vector/index.js';
 import { BlockCache } from '../../../../src/posting/cache.js';
 import { PostingWriter } from '../../../../src/posting/posting-writer.js';
 import { Run } from '../../../../src/posting/run.js';
@@ -34,7 +36,7 @@ export class State {
       index: (name) => (name === this.kind ? index : undefined),
     };
     const index = {
-      kind: vectorIndexes.kinds.find(({ name }) => name === this.kind),
+      kind: new Parts([vectors]).require(INDEX_KINDS, this.kind),
       options: this.options,
       column,
       id: 'v',
@@ -73,7 +75,7 @@ export class State {
       { kind: 'literal', value: String(k) },
       { kind: 'values', values: valuesOf(target) },
     ];
-    const { search } = vectorIndexes.searches.find(({ name }) => name === 'nearest');
+    const { search } = new Parts([vectors]).require(SEARCH_FUNCTIONS, 'nearest');
     const { uids, scores } = await search({
       name: 'nearest',
       column: this.index(cache).column,
