@@ -1,35 +1,40 @@
 // `unit` tests import the source. `behaviour` tests import the built package by name, as an app does.
+// With `--mode source` that name leads to the source instead, so that watching and coverage can follow it.
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
-import { moduleOf } from './scripts/bundle.mjs';
+import { ENTRIES, moduleOf } from './scripts/bundle.mjs';
+import { ROOT } from './scripts/shell.mjs';
 
-const builtPackage = {
-  name: 'built-package',
+const packageByName = (fromSource: boolean) => ({
+  name: 'package-by-name',
   enforce: 'pre',
   resolveId(specifier) {
     const entry = specifier === 'pocketgraph' ? 'inline' : /^pocketgraph\/(\w+)$/.exec(specifier)?.[1];
     if (!entry) return null;
+    if (fromSource) return join(ROOT, ENTRIES[entry]);
     // The first release has only the self-contained files.
     const files = [moduleOf(entry), `${entry}.js`].map((file) => join(process.env.POCKETGRAPH_DIST, file));
     return files.find((file) => existsSync(file));
   },
-};
+});
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   test: {
     maxWorkers: '100%',
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    coverage: { include: ['src/**/*.ts'], exclude: ['**/*.{d,generated}.ts'], reporter: ['text-summary', 'html'] },
     projects: [
-      { extends: true, test: { name: 'unit', include: ['test/unit/**/*.test.ts'] } },
+      { extends: true, test: { name: 'unit', include: ['test/{unit,repository}/**/*.test.ts'] } },
       {
         extends: true,
-        plugins: [builtPackage],
+        plugins: [packageByName(mode === 'source')],
         test: {
           name: 'behaviour',
           include: ['test/behaviour/**/*.test.ts'],
+          exclude: mode === 'source' ? ['test/behaviour/package/{build,releases}.test.ts'] : [],
           globalSetup: 'test/support/package-setup.mjs',
           // Node loads the build as it is, without a transform by Vite.
           server: { deps: { external: [/\/dist(-\w+)?\//] } },
@@ -37,4 +42,4 @@ export default defineConfig({
       },
     ],
   },
-});
+}));
