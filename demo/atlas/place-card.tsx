@@ -1,10 +1,17 @@
+import type { Database } from 'pocketgraph';
 import { useState } from 'react';
 import { capitalise, formatCount, messageOf } from '../format.js';
 import { linkTo, useRoute } from '../route.js';
 import { Icon } from '../widgets/icon.js';
+import type { Place } from './queries/details.js';
 import { g } from './schema.js';
 import { useSelection } from './selection.js';
-import type { PlaceProps } from './workspace.js';
+
+export interface PlaceProps {
+  db: Database;
+  /** The selected place. */
+  place: Place;
+}
 
 export function PlaceCard({ db, place }: PlaceProps) {
   const { view } = useRoute();

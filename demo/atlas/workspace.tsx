@@ -1,6 +1,5 @@
 // The frame that the atlas's views share.
 
-import type { Database } from 'pocketgraph';
 import { printQuery } from 'pocketgraph/dql';
 import { useEffect, useRef, type MouseEvent, type ReactNode } from 'react';
 import { drafts } from '../console/drafts.js';
@@ -8,17 +7,10 @@ import { formatTime } from '../format.js';
 import { adjust, navigate, useRoute, type Settings } from '../route.js';
 import { Choice } from '../widgets/choice.js';
 import { Code } from '../widgets/code.js';
-import { PlaceCard } from './place-card.js';
-import type { Place } from './queries/details.js';
+import { PlaceCard, type PlaceProps } from './place-card.js';
 import { DerivedSettings } from './selection.js';
 import { parseOption } from './settings.js';
 import type { TimedQuery } from './use-timed-query.js';
-
-export interface PlaceProps {
-  db: Database;
-  /** The selected place. */
-  place: Place;
-}
 
 export interface ViewProps extends PlaceProps {
   settings: Settings;

@@ -8,7 +8,7 @@ import { placeLabels } from '../widgets/labels.js';
 import { useViewport, ZoomButtons, type Point } from '../widgets/viewport.js';
 import { g, type Circle, type Summary } from './schema.js';
 import { useSelection } from './selection.js';
-import type { PlaceProps } from './workspace.js';
+import type { PlaceProps } from './place-card.js';
 import { copyNear, lngLatOf, loadCountries, project, ringOf, unproject, type Country } from './world.js';
 import { WHOLE_WORLD, WORLD_BOUNDS, WORLD_WIDTH } from './world.js';
 

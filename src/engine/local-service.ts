@@ -53,8 +53,9 @@ import { answerQuery, enforceScope } from './read/answer-query.js';
 import { TransactionRunner } from './transaction/runner.js';
 import { factChanges } from './write/fact-changes.js';
 import { FastPathWrite } from './write/fast-path.js';
-import { applyResolved, resolveMutation, type ResolvedRequest } from './write/mutate.js';
+import { applyResolved, resolveMutation } from './write/mutate.js';
 import { parseMutateRequest } from './write/parse-request.js';
+import type { ResolvedRequest } from './write/resolved-request.js';
 
 /** The service of a database in this thread. Each call only hands its work to the module that does it. */
 export class LocalService implements Service {

@@ -1,18 +1,22 @@
 import type { Task } from '../base/task.js';
 import type { Column, Index } from '../indexes/contract.js';
 import { INDEX_KINDS } from '../indexes/registry.js';
-import type { Run } from '../posting/run.js';
+import type { ReadContext, Run } from '../posting/run.js';
 import type { Key, Segment } from '../posting/segment.js';
 import type { Uids } from '../posting/uids.js';
 import { borrowingVectors } from '../values/vectors.js';
 import type { Fact, Value } from '../values/value.js';
 import type { Predicate } from './catalog.js';
 import { readFacts, readValue } from './facts.js';
-import type { Graph } from './graph.js';
 import { indexPrefix, VALUES_KEY, valuesRun } from './run-names.js';
 
 const NONE: readonly never[] = [];
 const NO_OPTIONS = {};
+
+/** What a column needs of its `Graph`. */
+interface RunSource extends ReadContext {
+  run<K extends Key>(name: string): Run<K>;
+}
 
 /** The values of one scalar predicate in one language. */
 export class GraphColumn implements Column {
@@ -20,7 +24,7 @@ export class GraphColumn implements Column {
   readonly run: Run<number>;
 
   constructor(
-    private readonly graph: Graph,
+    private readonly graph: RunSource,
     readonly predicate: Predicate,
     readonly lang: string,
   ) {

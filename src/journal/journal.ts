@@ -27,11 +27,10 @@ import { blockSource } from './block-source.js';
 import { outcomeUnknown, storageCleared } from './errors.js';
 import { applyCommit, encodeEntry, writeEntry, type Commit, type LogEntry } from './log.js';
 import type { Manifest } from './manifest.js';
-import { randomId, readHead, writeHead, type FreeUids, type Head } from './meta.js';
+import { mustWait, randomId, readHead, writeHead, type FreeUids, type Head } from './meta.js';
 import { loadState, type StoredState } from './stored-state.js';
 import { UidAllocator } from './uid-allocator.js';
 import { nextVersion, replay, type Generation, type Transition, type Version } from './version.js';
-import { mustWait } from './writer-priority.js';
 
 export interface JournalOptions {
   readonly parts: Parts;

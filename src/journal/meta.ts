@@ -31,6 +31,17 @@ export interface Head {
   readonly turn?: { readonly owner: number; readonly until: number } | undefined;
 }
 
+/** How long writer priority lasts unless it is renewed. */
+export const PRIORITY_MS = 900;
+
+/** True if another tab has writer priority. */
+export function mustWait({ turn: priority }: Head, owner: number): boolean {
+  if (!priority || priority.owner === owner) return false;
+  // More time left than was ever given means that the clock was set back.
+  const left = priority.until - Date.now();
+  return left > 0 && left <= PRIORITY_MS;
+}
+
 export async function readHead(tx: ReadTransaction): Promise<Head | undefined> {
   const record = await tx.get('meta', HEAD_KEY);
   // A later format may wrap its head differently, so its first byte is all that can be relied on.

@@ -4,17 +4,9 @@
 
 import { sleep } from '../base/async.js';
 import type { CommitOutcome, Journal } from './journal.js';
-import { readHead, writeHead, type Head } from './meta.js';
+import { mustWait, PRIORITY_MS, readHead, writeHead, type Head } from './meta.js';
 
-const PRIORITY_MS = 900;
 const CONFLICTS_BEFORE_PRIORITY = 2;
-
-export function mustWait({ turn: priority }: Head, owner: number): boolean {
-  if (!priority || priority.owner === owner) return false;
-  // More time left than was ever given means that the clock was set back.
-  const left = priority.until - Date.now();
-  return left > 0 && left <= PRIORITY_MS;
-}
 
 /** A random wait, longer after more failures. */
 export function backOff(failures: number): Promise<void> {

@@ -8,7 +8,7 @@ import { edgeOf, memberOf, type Member, type Model } from './model.js';
 import { tagFor } from './operators.js';
 import { fromOutput } from './outputs.js';
 import { predicateArgument, withOptions, type QueryBuilder } from './query-builder.js';
-import type { Decoder, SelectionLevel } from './select.js';
+import type { Decoder, SelectionLevel } from './selection-level.js';
 import { positionOf, toLiteral } from './values.js';
 import { narrowEdge } from './where.js';
 

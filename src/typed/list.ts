@@ -9,7 +9,8 @@ import { applyBounds, applyOrder, sortKeysOf, type SortKey } from './order.js';
 import type { TypedQuery } from './protocol.js';
 import { and, chooseRoot, QueryBuilder, typeOf, type Condition } from './query-builder.js';
 import { lowerSearch } from './search.js';
-import { lowerSelect, type Decoder, type SelectionLevel } from './select.js';
+import { lowerSelect } from './select.js';
+import type { Decoder, SelectionLevel } from './selection-level.js';
 import { lowerTarget, lowerWhere } from './where.js';
 
 const QUERY_OPTIONS = ['where', 'search', 'order', 'first', 'offset', 'select'];

@@ -1,28 +1,15 @@
 // A `select` object as the fields of a tree, and as the function that reads their answer.
 
 import type { Data } from '../contract/service.js';
-import type { FacetField, Field } from '../dql/tree.js';
+import type { FacetField } from '../dql/tree.js';
 import { lowerComputed } from './computed.js';
 import { countOf, expected, fail, isObject, itemsOf, objectOf, optionsOf, type Input } from './input.js';
 import { facetOf, memberOf, type Member, type Model } from './model.js';
 import { tagFor } from './operators.js';
 import { applyBounds, applyOrder, sortKeysOf } from './order.js';
 import { decoderOf, fromOutput, targetsIn } from './outputs.js';
-import type { QueryBuilder } from './query-builder.js';
+import type { Decoder, SelectionLevel } from './selection-level.js';
 import { checkDepth, narrowEdge } from './where.js';
-
-export type Decoder = (node: Data) => unknown;
-
-/** One level of a selection while it is being lowered. */
-export interface SelectionLevel {
-  readonly builder: QueryBuilder;
-  readonly model: Model;
-  readonly fields: Field[];
-  /** The edge that leads to this level, its key in the answer, and the facets that are asked of it. */
-  readonly via?: { readonly edge: Member; readonly alias: string; readonly facets: Map<string, FacetField> };
-  /** Gives the variable that holds the scores of a search. */
-  readonly score?: () => string;
-}
 
 const EDGE_OPTIONS = ['field', 'where', 'order', 'first', 'offset', 'select', 'recurse'];
 

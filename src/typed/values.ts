@@ -2,9 +2,11 @@
 
 import { isDate, isFloat32Array } from '../base/built-ins.js';
 import { classOf } from '../base/plain.js';
-import type { Kind } from './fields.js';
+import type { Declaration, Kind } from './fields.js';
 import { expected, isObject, numberOf } from './input.js';
-import type { Member } from './model.js';
+
+/** What a value must fit. */
+type ValueShape = Pick<Declaration, 'kind' | 'dimensions'>;
 
 /** What each kind is called, and the value to store, which is undefined for an input that is not of that kind. */
 type Writer = [expected: string, write: (input: unknown, at: string) => unknown];
@@ -48,7 +50,7 @@ export function positionOf(input: unknown, at: string): number[] {
 }
 
 /** One checked value for the field. */
-export function toStored({ kind, dimensions }: Member, input: unknown, at: string): unknown {
+export function toStored({ kind, dimensions }: ValueShape, input: unknown, at: string): unknown {
   const [name, write] = WRITERS[kind as Kind];
   const value = write(input, at) ?? expected(at, name, input, 'invalid-value');
   const { length } = value as Float32Array;
@@ -57,7 +59,7 @@ export function toStored({ kind, dimensions }: Member, input: unknown, at: strin
 }
 
 /** One value for the field, as the text of a function's argument. */
-export function toLiteral(member: Member, input: unknown, at: string): string {
+export function toLiteral(member: ValueShape, input: unknown, at: string): string {
   const value = toStored(member, input, at);
   if (typeof value !== 'object') return String(value as string);
   if (isDate(value)) return value.toISOString();

@@ -27,8 +27,9 @@ import type { Batch, RunChange } from '../../posting/snapshot.js';
 import type { Core } from '../core.js';
 import { answerQuery } from '../read/answer-query.js';
 import { factChanges } from '../write/fact-changes.js';
-import { applyResolved, resolveMutation, type ResolvedRequest } from '../write/mutate.js';
+import { applyResolved, resolveMutation } from '../write/mutate.js';
 import { parseMutateRequest } from '../write/parse-request.js';
+import type { ResolvedRequest } from '../write/resolved-request.js';
 
 /** A transaction that lasts this long stores a claim, so that other tabs' checkpoints leave its blocks alone. */
 const LEASE_AFTER_MS = 100;

@@ -4,7 +4,7 @@ import type { MutateRequest } from '../../contract/service.js';
 import type { Catalog } from '../../graph/catalog.js';
 import type { TentativeUids, UidAllocator } from '../../journal/uid-allocator.js';
 import { FastJsonReader } from '../../mutation/from-json-fast.js';
-import type { ResolvedRequest } from './mutate.js';
+import type { ResolvedRequest } from './resolved-request.js';
 import { RequestNodes } from './request-nodes.js';
 
 const MIN_OBJECTS = 200;

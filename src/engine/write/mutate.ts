@@ -1,4 +1,3 @@
-import type { MutateResult } from '../../contract/service.js';
 import { blame } from '../../dql/blame.js';
 import { blockVariables } from '../../dql/variables.js';
 import type { Graph } from '../../graph/graph.js';
@@ -13,13 +12,8 @@ import { runUpsertQuery, type UpsertVariables } from '../../query/execute.js';
 import { FastPathWrite } from './fast-path.js';
 import type { ParsedMutation, ParsedRequest } from './parse-request.js';
 import { RequestNodes } from './request-nodes.js';
+import type { ResolvedRequest } from './resolved-request.js';
 import { checkUnwrittenValues } from './unwritten-values.js';
-
-/** A request with its query answered and its nodes numbered: what is left to do does not depend on any read. */
-export interface ResolvedRequest {
-  readonly edits: readonly Edits[];
-  readonly result: MutateResult;
-}
 
 export async function resolveMutation(
   graph: Graph,
