@@ -4,7 +4,7 @@ import { call, literal } from '../dql/calls.js';
 import { AGGREGATES } from '../dql/signatures.js';
 import type { AggregateField, Call, Selection } from '../dql/tree.js';
 import { fail, optionsOf, textOf, type Input } from './input.js';
-import { edgeOf, memberOf, type Member, type Model } from './model.js';
+import { edgeOf, memberOf, valueFieldOf, type Model, type ValueMember } from './model.js';
 import { tagFor } from './operators.js';
 import { fromOutput } from './outputs.js';
 import { predicateArgument, withOptions, type QueryBuilder } from './query-builder.js';
@@ -32,13 +32,13 @@ export function lowerComputed(level: SelectionLevel, options: Input, alias: stri
   }
   const name = ['highlight', 'distance', 'checkpwd'].find((one) => one in options);
   if (!name) return undefined;
-  const member = memberOf(model, options[name], at);
+  const member = valueFieldOf(model, options[name], at);
   fields.push({ ...callOn(member, name, options, at), alias });
-  if (name === 'highlight' && member.traits.has('list')) return (node) => node[alias] ?? [];
+  if (name === 'highlight' && member.isList) return (node) => node[alias] ?? [];
   return (node) => node[alias] ?? (name === 'checkpwd' ? false : null);
 }
 
-function callOn(member: Member, name: string, options: Input, at: string): Call {
+function callOn(member: ValueMember, name: string, options: Input, at: string): Call {
   const subject = predicateArgument(member, tagFor(member, options.lang, at));
   if (name === 'distance') {
     return call(name, subject, literal(targetOf(member, optionsOf(options, [name, 'to'], at).to, `${at}.to`)));
@@ -50,7 +50,7 @@ function callOn(member: Member, name: string, options: Input, at: string): Call 
 }
 
 /** The point or vector that a distance is measured from, as a literal. */
-export function targetOf(member: Member, target: unknown, at: string): string {
+export function targetOf(member: ValueMember, target: unknown, at: string): string {
   return member.kind === 'geo' ? `[${positionOf(target, at).join()}]` : toLiteral(member, target, at);
 }
 
@@ -63,10 +63,10 @@ export function aggregated(
   at: string,
 ) {
   const member = memberOf(model, field, at);
-  if (!(name[0] === 'm' ? /string|int|float|date/ : /int|float/).test(member.kind))
+  if (member.kind === 'edge' || !(name[0] === 'm' ? /string|int|float|date/ : /int|float/).test(member.kind))
     fail(at, `there is no ${name} of ${member.label}`);
   builder.expectType(member);
-  const result: Member = name === 'avg' && member.kind !== 'bigfloat' ? { ...member, kind: 'float' } : member;
+  const result: ValueMember = name === 'avg' && member.kind !== 'bigfloat' ? { ...member, kind: 'float' } : member;
   const read = (output: unknown): unknown => {
     const value = output ?? (name === 'sum' ? 0 : null);
     if (value === null) return null;

@@ -1,5 +1,5 @@
-// The builders of a schema's fields. What a field can do is a union of traits, the names of its indexes among them,
-// which the compiler and the run-time checks both read.
+// The builders of a schema's fields. Each holds a declaration for the run-time checks. For the compiler, its type lists
+// the same modifiers and indexes as a union of traits.
 
 import type { IndexSchema } from '../dql/schema-tree.js';
 import type { Geometry } from '../values/geo/geojson.js';
@@ -49,22 +49,36 @@ export interface Inputs extends Omit<Outputs, 'int64' | 'binary' | 'geo' | 'vect
   vector: Float32Array | readonly number[];
 }
 
-/** A field as it was declared. */
-export interface Declaration<K extends Kind | 'edge' = Kind | 'edge'> {
+/** A field that holds values, as it was declared. */
+export interface ValueDeclaration<K extends Kind = Kind> {
   readonly kind: K;
-  readonly traits: readonly string[];
-  readonly indexes?: readonly IndexSchema[];
+  readonly indexes: readonly IndexSchema[];
   readonly predicate?: string;
+  /** The argument of `default()`. */
   readonly fallback?: unknown;
   readonly dimensions?: number;
-  readonly target?: string;
+  readonly isRequired?: true;
+  readonly isUnique?: true;
+  readonly isList?: true;
+  readonly hasLanguages?: true;
+}
+
+/** A field that leads to other nodes, as it was declared. */
+export interface EdgeDeclaration {
+  readonly kind: 'edge';
+  readonly target: string;
+  readonly predicate?: string;
   /** For a reverse field, the target's field that points here. */
   readonly via?: string;
   readonly facets?: FacetShape;
+  readonly isList?: true;
+  readonly isOne?: true;
 }
 
+export type Declaration = ValueDeclaration | EdgeDeclaration;
+
 export type FacetShape = Readonly<
-  Record<string, { readonly declared: Declaration<'string' | 'int' | 'float' | 'bool' | 'datetime'> }>
+  Record<string, { readonly declared: ValueDeclaration<'string' | 'int' | 'float' | 'bool' | 'datetime'> }>
 >;
 
 /** A field that holds values. Each method returns a new field. */
@@ -72,31 +86,31 @@ export class Scalar<K extends Kind = Kind, Traits extends string = string> {
   /** Only for the compiler. */
   declare readonly types: { kind: K; traits: Traits };
 
-  constructor(readonly declared: Declaration<K>) {}
+  constructor(readonly declared: ValueDeclaration<K>) {}
 
   /** What a node without a value reads as, in answers and in comparisons. An insert stores it. */
   default(value: Inputs[K]): Scalar<K, Traits | 'default'> {
-    return this.with('default', { fallback: value });
+    return this.with({ fallback: value });
   }
 
   /** Every insert has to give a value, so answers never hold `null`. */
   required(): Scalar<K, Traits | 'required'> {
-    return this.with('required');
+    return this.with({ isRequired: true });
   }
 
   /** No two nodes may have the same value, and `upsert` can find a node by it. For strings and ints. */
   unique(): Scalar<K, Traits | 'unique'> {
-    return this.with('unique');
+    return this.with({ isUnique: true });
   }
 
   /** Holds a set of values, in no particular order. */
   list(): Scalar<K, Traits | 'list'> {
-    return this.with('list');
+    return this.with({ isList: true });
   }
 
   /** Holds a string for each language, beside the untagged one. */
   lang(): Scalar<K, Traits | 'lang'> {
-    return this.with('lang');
+    return this.with({ hasLanguages: true });
   }
 
   /** Does without an index, and so without the operators that need one. */
@@ -109,8 +123,8 @@ export class Scalar<K extends Kind = Kind, Traits extends string = string> {
     return new Scalar({ ...this.declared, predicate: name });
   }
 
-  private with<More extends string>(trait: More, extra?: { fallback: unknown }): Scalar<K, Traits | More> {
-    return new Scalar({ ...this.declared, ...extra, traits: [...this.declared.traits, trait] });
+  private with<More extends string>(modifier: Partial<ValueDeclaration<K>>): Scalar<K, Traits | More> {
+    return new Scalar({ ...this.declared, ...modifier });
   }
 }
 
@@ -121,11 +135,11 @@ export class Edge<Target extends string, Count extends 'one' | 'many', Facets = 
   /** Only for the compiler. */
   declare readonly types: { kind: 'edge'; traits: Count; target: Target; facets: Facets; via: Via };
 
-  constructor(readonly declared: Declaration<'edge'>) {}
+  constructor(readonly declared: EdgeDeclaration) {}
 
   /** Marks the relation as one-to-one: the field comes back as an object or `null`, not as an array. */
   one(): Edge<Target, 'one', Facets, Via> {
-    return new Edge({ ...this.declared, traits: [...this.declared.traits, 'one'] });
+    return new Edge({ ...this.declared, isOne: true });
   }
 
   /** Declares values that sit on the edge itself. Queries and writes name them with a `$` in front. */
@@ -164,14 +178,14 @@ function toIndex(given: string | Readonly<Record<string, unknown>>): IndexSchema
 }
 
 function scalar<K extends Kind, Traits extends string>(kind: K, ...indexes: string[]): Scalar<K, Traits> {
-  return new Scalar({ kind, traits: [], indexes: indexes.map(toIndex) });
+  return new Scalar({ kind, indexes: indexes.map(toIndex) });
 }
 
 /** Text, with the indexes that its operators need. */
 export function string<const Indexes extends (StringIndexName | IndexWithOptions<StringIndexName>)[]>(
   ...indexes: Indexes
 ): Scalar<'string', NameOf<Indexes[number]>> {
-  return new Scalar({ kind: 'string', traits: [], indexes: indexes.map(toIndex) });
+  return new Scalar({ kind: 'string', indexes: indexes.map(toIndex) });
 }
 
 /** A whole number within ±(2^53 − 1), indexed. */
@@ -222,17 +236,17 @@ export function geo(): Scalar<'geo', 'geo'> {
 /** An embedding of this many numbers, indexed for nearest-neighbour search. */
 export function vector(dimensions: number, options?: VectorOptions): Scalar<'vector', 'vector'> {
   const index = toIndex({ ...options, index: options?.index ?? 'hnsw', dimensions });
-  return new Scalar({ kind: 'vector', traits: [], dimensions, indexes: [index] });
+  return new Scalar({ kind: 'vector', dimensions, indexes: [index] });
 }
 
 /** An edge to at most one node of that type. */
 export function one<Target extends string>(target: Target): Edge<Target, 'one'> {
-  return new Edge({ kind: 'edge', traits: ['one'], target });
+  return new Edge({ kind: 'edge', isOne: true, target });
 }
 
 /** Edges to any number of nodes of that type. */
 export function many<Target extends string>(target: Target): Edge<Target, 'many'> {
-  return new Edge({ kind: 'edge', traits: ['list'], target });
+  return new Edge({ kind: 'edge', isList: true, target });
 }
 
 /** The nodes of that type whose edge `field` leads here. It can be read and written like any edge. */
@@ -240,5 +254,5 @@ export function reverse<Target extends string, Via extends string>(
   target: Target,
   field: Via,
 ): Edge<Target, 'many', unknown, Via> {
-  return new Edge({ kind: 'edge', traits: ['list'], target, via: field });
+  return new Edge({ kind: 'edge', isList: true, target, via: field });
 }

@@ -1,7 +1,7 @@
 // A schema with its names resolved, and the predicates and types that it declares.
 
 import type { IndexSchema, PredicateSchema, ScalarType, Schema } from '../dql/schema-tree.js';
-import type { Declaration, Kind } from './fields.js';
+import type { Declaration, EdgeDeclaration, Kind, ValueDeclaration } from './fields.js';
 import { expected, fail, isObject, objectOf } from './input.js';
 import { toStored } from './values.js';
 
@@ -11,42 +11,79 @@ export interface Model {
   readonly members: Map<string, Member>;
 }
 
-/** A field of a node type, or a facet of an edge. */
-export interface Member extends Omit<Declaration, 'traits' | 'target' | 'facets'> {
+/** A field of a node type, or a facet of an edge. Its `kind` tells which of the two shapes it has. */
+export type Member = ValueMember | EdgeMember;
+
+interface MemberNames {
   readonly name: string;
-  /** `Type.field` */
+  /** The name as messages give it: `Type.field`. */
   readonly label: string;
-  /** The modifiers and the names of the indexes, as the field's type lists them. */
-  readonly traits: Set<string>;
-  /** For an edge, the type that it leads to. For a value, the type that holds it. */
-  readonly target: Model;
+  /** The predicate that stores it, or the key of a facet. */
   predicate: string;
-  /** By name, `$` included. */
-  facets: Map<string, Member>;
+}
+
+/** A field or a facet that holds values. */
+export interface ValueMember extends MemberNames {
+  readonly kind: Kind;
+  readonly isFacet: boolean;
+  readonly isList: boolean;
+  readonly isRequired: boolean;
+  readonly isUnique: boolean;
+  readonly hasLanguages: boolean;
+  /** What a node without a value reads as. Undefined if the field has no default. */
+  readonly fallback: unknown;
+  readonly dimensions: number | undefined;
+  readonly indexes: readonly IndexSchema[];
+  /** The indexes by the names that operators ask for: a string's own names, or `sorted`, `bool`, `geo` or `vector`. */
+  readonly indexedAs: readonly string[];
+}
+
+/** A field that leads to other nodes. */
+export interface EdgeMember extends MemberNames {
+  readonly kind: 'edge';
+  readonly target: Model;
+  /** True if the database may hold several of these edges for one node. */
+  readonly isList: boolean;
+  /** True if the field is read and written as one node. After `.one()`, a field is both this and a list. */
+  readonly isOne: boolean;
+  /** For a reverse field, the name of the target's field that points here. */
+  readonly via: string | undefined;
+  /** True if a reverse field follows this edge backwards. */
+  isReversed: boolean;
+  /** The facets by name, `$` included. */
+  facets: Map<string, ValueMember>;
 }
 
 const RESERVED = ['uid', 'and', 'or', 'not', '__proto__'];
-const FACET_TRAITS = ['facet', 'sorted'];
 const STORED_AS: Partial<Record<Kind | 'edge', ScalarType>> = { int64: 'int', vector: 'float32vector', edge: 'uid' };
 
 export function memberOf(model: Model, name: unknown, at: string): Member {
   return findIn(model.members, model.name, name, at);
 }
 
-export function facetOf(edge: Member | undefined, name: string, at: string): Member {
+export function facetOf(edge: EdgeMember | undefined, name: string, at: string): ValueMember {
   return edge ? findIn(edge.facets, edge.label, name, at) : fail(at, `only an edge has facets such as ${name}`);
 }
 
-export function edgeOf(model: Model, name: unknown, at: string): Member {
+export function edgeOf(model: Model, name: unknown, at: string): EdgeMember {
   const member = memberOf(model, name, at);
   return member.kind === 'edge' ? member : fail(at, `${member.label} is not an edge`);
+}
+
+export function valueFieldOf(model: Model, name: unknown, at: string): ValueMember {
+  const member = memberOf(model, name, at);
+  return member.kind === 'edge' ? fail(at, `${member.label} is an edge, and holds no values`) : member;
+}
+
+export function isFacet(member: Member): boolean {
+  return member.kind !== 'edge' && member.isFacet;
 }
 
 export function storedType(kind: Kind | 'edge'): ScalarType {
   return STORED_AS[kind] ?? (kind as ScalarType);
 }
 
-function findIn(members: Map<string, Member>, owner: string, name: unknown, at: string): Member {
+function findIn<M>(members: Map<string, M>, owner: string, name: unknown, at: string): M {
   const member = members.get(name as string);
   return (
     member ?? fail(at, `${owner} has no field ${String(name)}. It has ${[...members.keys()].join(', ') || 'none'}`)
@@ -65,63 +102,71 @@ export function buildModels(shape: unknown): Model[] {
     for (const [name, field] of Object.entries(objectOf(types[model.name], model.name))) {
       const label = `${model.name}.${name}`;
       if (RESERVED.includes(name) || name[0] === '$') refuse(label, 'that name is reserved');
-      model.members.set(name, buildMember(name, label, field, model, models));
+      model.members.set(name, buildMember(name, label, field, models));
     }
   }
   for (const model of models.values()) for (const member of model.members.values()) joinReverse(model, member);
   return [...models.values()];
 }
 
-function buildMember(name: string, label: string, field: unknown, owner: Model, models: Map<string, Model>): Member {
+function buildMember(name: string, label: string, field: unknown, models: Map<string, Model>): Member {
+  const declared = declarationOf(field, label);
+  const names = { name, label, predicate: declared.predicate ?? label };
+  return declared.kind === 'edge' ? buildEdge(names, declared, models) : buildValue(names, declared);
+}
+
+function declarationOf(field: unknown, label: string): Declaration {
   if (!isObject(field) || !field.declared) expected(label, 'a field such as string()', field, 'invalid-schema');
-  const declared = field.declared as Declaration;
+  return field.declared as Declaration;
+}
+
+function buildValue(names: MemberNames, declared: ValueDeclaration): ValueMember {
+  const { kind, fallback, dimensions } = declared;
+  const { isList = false, isRequired = false, isUnique = false, hasLanguages = false } = declared;
   const indexes = indexesOf(declared);
-  const member: Member = {
-    ...declared,
-    name,
-    label,
-    indexes,
-    traits: new Set([...declared.traits, ...indexes.map((index) => traitOf(declared.kind, index))]),
-    predicate: declared.predicate ?? label,
-    target: models.get(declared.target ?? owner.name) ?? refuse(label, `there is no type ${declared.target}`),
-    facets: new Map(),
-  };
-  for (const [key, value] of Object.entries(declared.facets ?? {})) {
-    const facet = buildMember(`$${key}`, `${label}.$${key}`, value, owner, models);
-    if (value.declared.traits.length) refuse(facet.label, 'a facet takes no modifier');
-    member.facets.set(facet.name, { ...facet, predicate: key, traits: new Set(FACET_TRAITS) });
-  }
-  checkMember(member);
+  const indexedAs = indexes.map(({ name }) => (kind === 'string' ? name : /bool|geo|vector/.test(kind) ? kind : 'sorted'));
+  const modifiers = { isList, isRequired, isUnique, hasLanguages, fallback };
+  const member = { ...names, kind, isFacet: false, ...modifiers, dimensions, indexes, indexedAs };
+  const hasDefault = 'fallback' in declared;
+  if (isList && (hasDefault || isRequired)) refuse(names.label, 'a list takes no default() or required()');
+  if (hasDefault) toStored(member, fallback, `${names.label}.default`);
   return member;
 }
 
 /** A unique field has to be found by its value, so it gets an index if it names none that would do. */
-function indexesOf({ kind, traits, indexes = [] }: Declaration): readonly IndexSchema[] {
-  const found = !traits.includes('unique') || indexes.some(({ name }) => /^(exact|hash|int)$/.test(name));
+function indexesOf({ kind, isUnique, indexes }: ValueDeclaration): readonly IndexSchema[] {
+  const found = !isUnique || indexes.some(({ name }) => /^(exact|hash|int)$/.test(name));
   return found ? indexes : [...indexes, { name: kind === 'string' ? 'hash' : 'int' }];
 }
 
-function traitOf(kind: Kind | 'edge', index: IndexSchema): string {
-  return kind === 'string' ? index.name : /^(bool|geo|vector)$/.test(kind) ? kind : 'sorted';
+function buildEdge(names: MemberNames, declared: EdgeDeclaration, models: Map<string, Model>): EdgeMember {
+  const { kind, via, isList = false, isOne = false } = declared;
+  const target = models.get(declared.target) ?? refuse(names.label, `there is no type ${declared.target}`);
+  const facets = Object.entries(declared.facets ?? {}).map(([key, field]) => buildFacet(names.label, key, field));
+  const byName = new Map(facets.map((facet) => [facet.name, facet]));
+  return { ...names, kind, target, isList, isOne, via, isReversed: false, facets: byName };
 }
 
-function checkMember(member: Member): void {
-  const { label, traits, fallback } = member;
-  if (traits.has('list') && (traits.has('default') || traits.has('required'))) {
-    refuse(label, 'a list takes no default() or required()');
+function buildFacet(edge: string, key: string, field: unknown): ValueMember {
+  const label = `${edge}.$${key}`;
+  const declared = declarationOf(field, label);
+  const facet = declared.kind === 'edge' ? undefined : buildValue({ name: `$${key}`, label, predicate: key }, declared);
+  if (!facet || facet.isList || facet.isRequired || facet.isUnique || facet.hasLanguages || 'fallback' in declared) {
+    refuse(label, 'a facet takes no modifier');
   }
-  if (traits.has('default')) toStored(member, fallback, `${label}.default`);
+  // Facets are compared one by one, so every comparison works without an index.
+  return { ...facet, isFacet: true, indexedAs: ['sorted'] };
 }
 
 function joinReverse(model: Model, member: Member): void {
+  if (member.kind !== 'edge' || member.via === undefined) return;
   const { via, target, label } = member;
-  if (via === undefined) return;
   const forward = target.members.get(via);
   if (forward?.kind !== 'edge' || forward.via !== undefined || forward.target !== model) {
     refuse(label, `${target.name}.${via} has to be one('${model.name}') or many('${model.name}')`);
   }
   if (member.predicate !== label || member.facets.size) refuse(label, `declare that on ${forward.label}`);
-  forward.traits.add('reversed');
+  forward.isReversed = true;
   member.predicate = forward.predicate;
   member.facets = forward.facets;
 }
@@ -131,7 +176,7 @@ export function declare(models: readonly Model[]): Schema {
   const types = models.map(({ name, members }) => {
     const fields = new Set<string>();
     for (const member of members.values()) {
-      if (member.via !== undefined) continue;
+      if (member.kind === 'edge' && member.via !== undefined) continue;
       if (fields.has(member.predicate)) refuse(member.label, `another field is stored as ${member.predicate}`);
       fields.add(member.predicate);
       predicates.set(member.predicate, declarePredicate(member, predicates.get(member.predicate)));
@@ -143,10 +188,10 @@ export function declare(models: readonly Model[]): Schema {
 
 /** What is doubtful in a schema, but is no reason to refuse it. */
 export function warningsOf(models: readonly Model[]): string[] {
-  const members = models.flatMap((model) => [...model.members.values()]);
-  const unique = new Set(members.filter(({ traits }) => traits.has('unique')).map(({ predicate }) => predicate));
+  const members = models.flatMap((model) => [...model.members.values()]).filter((member) => member.kind !== 'edge');
+  const unique = new Set(members.filter(({ isUnique }) => isUnique).map(({ predicate }) => predicate));
   return members
-    .filter(({ predicate, traits }) => traits.has('default') && unique.has(predicate))
+    .filter(({ predicate, fallback }) => fallback !== undefined && unique.has(predicate))
     .map(
       ({ label }) =>
         `${label} is unique() and has a default(). Every node without a value reads as that same default, and only ` +
@@ -156,20 +201,18 @@ export function warningsOf(models: readonly Model[]): string[] {
 
 /** Types may share a predicate, which then has the indexes and directives of them all. */
 function declarePredicate(member: Member, shared: PredicateSchema | undefined): PredicateSchema {
-  const { predicate, kind, traits, label } = member;
+  const { predicate, kind, isList, label } = member;
   const type = storedType(kind);
-  if (shared && (shared.type !== type || !shared.list === traits.has('list'))) {
+  if (shared && (shared.type !== type || Boolean(shared.list) !== isList)) {
     refuse(label, `another field is stored as ${predicate}`);
   }
-  const indexes = new Map([...(shared?.indexes ?? []), ...(member.indexes ?? [])].map((index) => [index.name, index]));
+  const declared: PredicateSchema = { ...shared, name: predicate, type, ...(isList && { list: true }) };
+  if (member.kind === 'edge') return member.isReversed ? { ...declared, reverse: true } : declared;
+  const indexes = new Map([...(shared?.indexes ?? []), ...member.indexes].map((index) => [index.name, index]));
   return {
-    ...shared,
-    name: predicate,
-    type,
-    ...(traits.has('list') && { list: true }),
+    ...declared,
     ...(indexes.size > 0 && { indexes: [...indexes.values()] }),
-    ...(traits.has('reversed') && { reverse: true }),
-    ...(traits.has('lang') && { lang: true }),
-    ...(traits.has('unique') && { upsert: true, unique: true }),
+    ...(member.hasLanguages && { lang: true }),
+    ...(member.isUnique && { upsert: true, unique: true }),
   };
 }

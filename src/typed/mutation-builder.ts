@@ -3,7 +3,7 @@
 import type { Data, Uid } from '../contract/service.js';
 import { inVariables } from '../dql/calls.js';
 import { arrayOf, fail, isObject, itemsOf, langOf, objectOf, optionsOf, uidOf, type Input } from './input.js';
-import { facetOf, memberOf, type Member, type Model } from './model.js';
+import { facetOf, memberOf, type EdgeMember, type Member, type Model, type ValueMember } from './model.js';
 import { and, not, predicateArgument, QueryBuilder, typeOf, uidIsOneOf } from './query-builder.js';
 import { toStored } from './values.js';
 import { checkDepth } from './where.js';
@@ -55,7 +55,7 @@ export class MutationBuilder {
     for (const [key, value] of Object.entries(patch)) {
       const here = `${at}.${key}`;
       const member = memberOf(model, key, here);
-      const isList = member.traits.has('list') && !member.traits.has('one');
+      const isList = member.isList && !(member.kind === 'edge' && member.isOne);
       if (value === undefined) continue;
       if (isList && isObject(value)) {
         const { add = [], remove = [] } = optionsOf(value, ['add', 'remove'], here);
@@ -63,7 +63,7 @@ export class MutationBuilder {
         this.#add(node, member, add, `${here}.add`);
         continue;
       }
-      if (value === null || member.traits.has('list')) this.#clear(variable, member, value, here);
+      if (value === null || member.isList) this.#clear(variable, member, value, here);
       if (value === null) this.#leaveEmpty(node, member, here);
       else this.#add(node, member, value, here);
     }
@@ -71,21 +71,22 @@ export class MutationBuilder {
   }
 
   #leaveEmpty(node: Data, member: Member, at: string): void {
+    if (member.kind === 'edge') return;
     if (member.fallback !== undefined) node[member.predicate] = toStored(member, member.fallback, at);
-    else if (member.traits.has('required')) fail(at, `${member.label} is required`, 'invalid-value');
+    else if (member.isRequired) fail(at, `${member.label} is required`, 'invalid-value');
   }
 
   #add(node: Data, member: Member, input: unknown, at: string): void {
-    const { kind, traits, predicate } = member;
-    if (traits.has('lang') && isObject(input)) this.#translate(node, member, input, at);
-    else if (traits.has('one')) this.#link(node, member, input, at);
-    else if (!traits.has('list')) node[predicate] = toStored(member, input, at);
-    else if (kind === 'edge')
-      arrayOf(input, at).forEach((target, i) => this.#link(node, member, target, `${at}[${i}]`));
+    const { predicate } = member;
+    if (member.kind === 'edge') {
+      if (member.isOne) this.#link(node, member, input, at);
+      else arrayOf(input, at).forEach((target, i) => this.#link(node, member, target, `${at}[${i}]`));
+    } else if (member.hasLanguages && isObject(input)) this.#translate(node, member, input, at);
+    else if (!member.isList) node[predicate] = toStored(member, input, at);
     else node[predicate] = arrayOf(input, at).map((value, i) => toStored(member, value, `${at}[${i}]`));
   }
 
-  #translate(node: Data, member: Member, texts: Input, at: string): void {
+  #translate(node: Data, member: ValueMember, texts: Input, at: string): void {
     for (const [tag, text] of Object.entries(texts)) {
       const key = tag ? `${member.predicate}@${langOf(tag, at)}` : member.predicate;
       // The untagged text cannot be null, which to DQL would mean every language.
@@ -95,8 +96,8 @@ export class MutationBuilder {
   }
 
   /** The target is a uid, `{ uid }` or a new node. Either object may hold facets. */
-  #link(node: Data, edge: Member, input: unknown, at: string): void {
-    const { target, predicate, via, traits } = edge;
+  #link(node: Data, edge: EdgeMember, input: unknown, at: string): void {
+    const { target, predicate, via } = edge;
     const fields: Data = Object.create(null) as Data;
     const end: Data = {};
     for (const [key, value] of Object.entries(typeof input === 'string' ? { uid: input } : objectOf(input, at))) {
@@ -110,7 +111,7 @@ export class MutationBuilder {
       }
     }
     const uid = 'uid' in fields ? this.#existing(target, fields, at) : `_:${this.insert(target, fields, at)}`;
-    const isList = (via === undefined ? traits : memberOf(target, via, at).traits).has('list');
+    const isList = (via === undefined ? edge : memberOf(target, via, at)).isList;
     const [from, to] = via === undefined ? [node.uid, uid] : [uid, node.uid];
     end.uid = to;
     this.set.push({ uid: from, [predicate]: isList ? [end] : end });
@@ -123,24 +124,24 @@ export class MutationBuilder {
   }
 
   #remove({ uid }: Data, member: Member, input: unknown, at: string): void {
-    const { kind, predicate, via } = member;
+    const { predicate } = member;
     for (const item of itemsOf(input)) {
-      if (kind !== 'edge') this.delete.push({ uid, [predicate]: toStored(member, item, at) });
-      else if (via === undefined) this.delete.push({ uid, [predicate]: { uid: uidOf(item, at) } });
+      if (member.kind !== 'edge') this.delete.push({ uid, [predicate]: toStored(member, item, at) });
+      else if (member.via === undefined) this.delete.push({ uid, [predicate]: { uid: uidOf(item, at) } });
       else this.delete.push({ uid: uidOf(item, at), [predicate]: { uid } });
     }
   }
 
   /** Takes away the edges from the nodes of a variable to these targets. */
-  unlink(variable: string, edge: Member, targets: unknown, at: string): void {
+  unlink(variable: string, edge: EdgeMember, targets: unknown, at: string): void {
     this.#remove({ uid: `uid(${variable})` }, edge, targets, at);
   }
 
   /** Empties a field, ahead of the `replacement` that is set next. */
   #clear(variable: string, member: Member, replacement: unknown, at: string): void {
-    const { predicate, via, target } = member;
+    const { predicate } = member;
     const uid = `uid(${variable})`;
-    if (via === undefined) {
+    if (member.kind !== 'edge' || member.via === undefined) {
       this.delete.push({ uid, [predicate]: null });
       return;
     }
@@ -151,7 +152,7 @@ export class MutationBuilder {
       const source = isObject(link) ? link.uid : link;
       return source === undefined ? [] : [uidOf(source, Array.isArray(replacement) ? `${at}[${i}]` : at)];
     });
-    const filter = and([typeOf(target), staying.length ? not(uidIsOneOf(staying)) : undefined]);
+    const filter = and([typeOf(member.target), staying.length ? not(uidIsOneOf(staying)) : undefined]);
     const sources = { ...predicateArgument(member), as, filter };
     builder.blocks.push({ name: 'var', func: inVariables(variable), fields: [sources] });
     this.delete.push({ uid: `uid(${as})`, [predicate]: { uid } });

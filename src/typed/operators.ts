@@ -15,7 +15,7 @@ import {
   textOf,
   type Input,
 } from './input.js';
-import type { Member } from './model.js';
+import type { Member, ValueMember } from './model.js';
 import { and, not, or, predicateArgument, type Condition, type QueryBuilder } from './query-builder.js';
 import { positionOf, toLiteral, toStored } from './values.js';
 
@@ -57,8 +57,8 @@ const BOX = ['west', 'south', 'east', 'north'];
 /** The greatest number that fits an int. */
 const MAX_INT = 2 ** 63 - 1024;
 
-export function requireIndex(member: Member, name: string, needs: readonly string[], at: string): void {
-  if (needs.some((trait) => member.traits.has(trait))) return;
+export function requireIndex(member: ValueMember, name: string, needs: readonly string[], at: string): void {
+  if (needs.some((trait) => member.indexedAs.includes(trait))) return;
   const advice = member.kind === 'string' && needs[0] !== 'geo' ? `. Declare it as string('${needs[0]}')` : '';
   fail(at, `${member.label} has no index for ${name}${advice}`, 'missing-index');
 }
@@ -66,7 +66,7 @@ export function requireIndex(member: Member, name: string, needs: readonly strin
 /** The tag of `lang`, which only a field with languages takes. */
 export function tagFor(member: Member, lang: unknown, at: string): string | undefined {
   if (lang === undefined) return undefined;
-  return member.traits.has('lang') ? langOf(lang, at) : fail(at, `${member.label} has no languages. Add lang() to it`);
+  return member.kind !== 'edge' && member.hasLanguages ? langOf(lang, at) : fail(at, `${member.label} has no languages. Add lang() to it`);
 }
 
 /** The entries of a condition, less those that are undefined. */
@@ -81,7 +81,7 @@ export function entriesOf(builder: QueryBuilder, input: object, at: string): [st
 }
 
 /** A value, `null` for none, or an object of operators. */
-export function lowerOperators(builder: QueryBuilder, member: Member, input: unknown, at: string): Condition {
+export function lowerOperators(builder: QueryBuilder, member: ValueMember, input: unknown, at: string): Condition {
   const operators = isObject(input) ? input : input === null ? { has: false } : { eq: input };
   const subject = predicateArgument(member, tagFor(member, operators.lang, at));
   const conditions: Condition[] = [];
@@ -103,7 +103,7 @@ export function lowerOperators(builder: QueryBuilder, member: Member, input: unk
 
 function lowerOperator(
   builder: QueryBuilder,
-  member: Member,
+  member: ValueMember,
   subject: Argument,
   name: string,
   operand: unknown,
@@ -150,10 +150,10 @@ function patternOf(operand: unknown, at: string): Argument {
 }
 
 /** A comparison. Where the field's default would pass it, so does a node without a value. */
-function compare(member: Member, subject: Argument, name: string, operand: unknown, at: string): Condition {
+function compare(member: ValueMember, subject: Argument, name: string, operand: unknown, at: string): Condition {
   const operands = name === 'in' || name === 'between' ? arrayOf(operand, at) : [operand];
   if (name === 'between' && operands.length !== 2) expected(at, '[low, high]', operand);
-  const isNumericFacet = member.traits.has('facet') && ['int', 'int64', 'float'].includes(member.kind);
+  const isNumericFacet = member.isFacet && ['int', 'int64', 'float'].includes(member.kind);
   const isFraction = (value: unknown) => Number.isFinite(value) && !Number.isInteger(value);
   const values = operands.map((value) =>
     isNumericFacet && isFraction(value) ? String(value) : toLiteral(member, value, at),
@@ -176,7 +176,7 @@ function comparison(name: string, subject: Argument, values: string[]): Call {
   return values.length ? call('eq', subject, literal(values[0])) : matchNothing();
 }
 
-function defaultPasses(member: Member, name: string, operands: readonly unknown[], at: string): boolean {
+function defaultPasses(member: ValueMember, name: string, operands: readonly unknown[], at: string): boolean {
   const keyOf = (input: unknown) =>
     (member.kind === 'bigfloat' ? Number(input) : toStored(member, input, at)) as number;
   const own = keyOf(member.fallback);

@@ -4,7 +4,7 @@ import type { Mutable } from '../base/mutable.js';
 import { matchNothing } from '../dql/calls.js';
 import type { Argument, OrderKey, Selection } from '../dql/tree.js';
 import { arrayOf, countOf, expected, type Input } from './input.js';
-import { facetOf, memberOf, type Member, type Model } from './model.js';
+import { facetOf, memberOf, type EdgeMember, type Member, type Model } from './model.js';
 import { tagFor } from './operators.js';
 import { and, predicateArgument, type Condition, type QueryBuilder } from './query-builder.js';
 import { countArgument, defineCount } from './where.js';
@@ -16,7 +16,7 @@ export interface SortKey {
   readonly lang: string | undefined;
 }
 
-export function sortKeysOf(model: Model, order: unknown, at: string, edge?: Member): SortKey[] {
+export function sortKeysOf(model: Model, order: unknown, at: string, edge?: EdgeMember): SortKey[] {
   if (order === undefined) return [];
   return arrayOf(order, at).map((entry, i): SortKey => {
     const here = `${at}[${i}]`;

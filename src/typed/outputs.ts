@@ -5,7 +5,7 @@ import type { Data } from '../contract/service.js';
 import { fromBase64 } from '../values/base64.js';
 import type { Kind } from './fields.js';
 import { describe, fail, isObject } from './input.js';
-import type { Member } from './model.js';
+import type { EdgeMember, Member, ValueMember } from './model.js';
 import { toStored } from './values.js';
 
 /** Gives the value as the field's type, or undefined if it is of another. */
@@ -60,9 +60,9 @@ export function fromOutput(member: Member, output: unknown): unknown {
 }
 
 /** Reads a field from under its key. This runs for every value of an answer, so the converter is chosen beforehand. */
-export function decoderOf(member: Member, key: string): (node: Data) => unknown {
-  const { kind, label, traits } = member;
-  if (traits.has('list')) {
+export function decoderOf(member: ValueMember, key: string): (node: Data) => unknown {
+  const { kind, label, isList } = member;
+  if (isList) {
     return (node) => {
       const outputs = node[key] ?? [];
       if (!Array.isArray(outputs)) typeMismatch(member, 'a list', outputs);
@@ -78,21 +78,21 @@ export function decoderOf(member: Member, key: string): (node: Data) => unknown 
 }
 
 /** The nodes that an edge leads to. */
-export function targetsIn(edge: Member, output: unknown): Data[] {
+export function targetsIn(edge: EdgeMember, output: unknown): Data[] {
   const targets = Array.isArray(output) ? output : output === undefined || output === null ? [] : [output];
   if (targets.length && !isObject(targets[0])) typeMismatch(edge, 'an edge', output);
-  if (targets.length > 1 && !edge.traits.has('list')) typeMismatch(edge, 'one edge', output);
+  if (targets.length > 1 && !edge.isList) typeMismatch(edge, 'one edge', output);
   return targets as Data[];
 }
 
-function missing(member: Member, node: Data): unknown {
-  const { traits, fallback, label, kind } = member;
+function missing(member: ValueMember, node: Data): unknown {
+  const { isRequired, fallback, label, kind } = member;
   if (fallback !== undefined) {
     // A copy for each node, since a Date or an array can be changed.
     const copy = toStored(member, fallback, label);
     return kind === 'int64' ? BigInt(copy as number) : copy;
   }
-  if (!traits.has('required')) return null;
+  if (!isRequired) return null;
   const uid = (node.uid ?? node._uid) as string;
   return fail(label, `it is required, but ${uid} has no value. Write one, or use default()`, 'invalid-value');
 }

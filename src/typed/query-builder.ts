@@ -4,7 +4,7 @@ import { call, literal, matchNothing } from '../dql/calls.js';
 import type { ScalarType } from '../dql/schema-tree.js';
 import type { Block, Call, DataQuery, Filter, PredicateArgument } from '../dql/tree.js';
 import { optionTexts, type Input } from './input.js';
-import { storedType, type Member, type Model } from './model.js';
+import { isFacet, storedType, type Member, type Model } from './model.js';
 
 /** A filter, or undefined for one that every node passes. */
 export type Condition = Filter | undefined;
@@ -24,8 +24,8 @@ export class QueryBuilder {
   }
 
   /** Notes that the query depends on the field's type. */
-  expectType({ predicate, kind, traits }: Member): void {
-    if (!traits.has('facet')) this.types[predicate] = storedType(kind);
+  expectType(member: Member): void {
+    if (!isFacet(member)) this.types[member.predicate] = storedType(member.kind);
   }
 
   variable(): string {
@@ -54,8 +54,9 @@ export function uidIsOneOf(uids: readonly string[]): Call {
   return uids.length ? call('uid', { kind: 'uids', uids }) : matchNothing();
 }
 
-export function predicateArgument({ predicate, via }: Member, lang?: string): PredicateArgument {
-  if (via !== undefined) return { kind: 'predicate', predicate, reverse: true };
+export function predicateArgument(member: Member, lang?: string): PredicateArgument {
+  const { predicate } = member;
+  if (member.kind === 'edge' && member.via !== undefined) return { kind: 'predicate', predicate, reverse: true };
   return lang === undefined ? { kind: 'predicate', predicate } : { kind: 'predicate', predicate, lang };
 }
 
@@ -121,12 +122,12 @@ function selectivityRank(model: Model, filter: Filter): number {
   const [subject] = filter.args;
   if (subject.kind === 'uids' && subject.uids) return 0;
   if (subject.kind === 'predicate' && filter.name === 'eq') {
-    for (const { predicate, traits } of model.members.values()) {
-      if (predicate !== subject.predicate) continue;
-      if (traits.has('unique')) return 1;
-      if (traits.has('bool')) return ROOTS.indexOf('has');
+    for (const member of model.members.values()) {
+      if (member.kind === 'edge' || member.predicate !== subject.predicate) continue;
+      if (member.isUnique) return 1;
+      if (member.indexedAs.includes('bool')) return ROOTS.indexOf('has');
       // A cursor compares its sort keys, which may have no index.
-      if (!traits.has('exact') && !traits.has('hash') && !traits.has('sorted')) return Infinity;
+      if (!member.indexedAs.some((index) => /^(exact|hash|sorted)$/.test(index))) return Infinity;
     }
   }
   return ROOTS.indexOf(filter.name) + 1 || Infinity;

@@ -4,7 +4,7 @@ import { call, literal } from '../dql/calls.js';
 import type { Argument, Call, Filter, WeightedPredicate } from '../dql/tree.js';
 import { targetOf } from './computed.js';
 import { countOf, fail, isObject, numberOf, objectOf, optionsOf, textOf, type Input } from './input.js';
-import { memberOf, type Model } from './model.js';
+import { valueFieldOf, type Model } from './model.js';
 import { NEEDS, requireIndex, tagFor } from './operators.js';
 import { predicateArgument, withOptions, type QueryBuilder } from './query-builder.js';
 
@@ -39,7 +39,7 @@ function rank(model: Model, search: Input, at: string, wanted: number | undefine
   if (!name) fail(at, 'give one of bm25, phrase, prefix, fuzzy, nearest');
   const { edits = 1, match, lang } = optionsOf(search, [name, 'in', 'lang', ...TEXT_SEARCHES[name]], at);
   const searched = (field: unknown) => {
-    const member = memberOf(model, field, `${at}.in`);
+    const member = valueFieldOf(model, field, `${at}.in`);
     requireIndex(member, name, NEEDS.phrase, at);
     return predicateArgument(member, tagFor(member, lang, at));
   };
@@ -58,7 +58,7 @@ function rank(model: Model, search: Input, at: string, wanted: number | undefine
 
 function rankByDistance(model: Model, search: Input, at: string, wanted: number | undefined): Call {
   const { nearest, k = wanted, effort, exact } = optionsOf(search, ['nearest', 'in', 'k', 'effort', 'exact'], at);
-  const member = memberOf(model, search.in, `${at}.in`);
+  const member = valueFieldOf(model, search.in, `${at}.in`);
   requireIndex(member, 'nearest', ['geo', 'vector'], at);
   if (k === undefined) fail(at, 'say how many with k, or with first and no order');
   const target = literal(targetOf(member, nearest, `${at}.nearest`));

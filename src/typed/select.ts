@@ -4,7 +4,7 @@ import type { Data } from '../contract/service.js';
 import type { FacetField } from '../dql/tree.js';
 import { lowerComputed } from './computed.js';
 import { countOf, expected, fail, isObject, itemsOf, objectOf, optionsOf, type Input } from './input.js';
-import { facetOf, memberOf, type Member, type Model } from './model.js';
+import { facetOf, isFacet, memberOf, type EdgeMember, type Model, type ValueMember } from './model.js';
 import { tagFor } from './operators.js';
 import { applyBounds, applyOrder, sortKeysOf } from './order.js';
 import { decoderOf, fromOutput, targetsIn } from './outputs.js';
@@ -63,7 +63,7 @@ function lowerEntry(level: SelectionLevel, select: Input, key: string, alias: st
     fail(at, `recurse takes no select, and only one edge that leads to ${level.model.name}`);
   }
   const left = countOf(options.recurse, `${at}.recurse`);
-  if (!left) return () => (member.traits.has('one') ? null : []);
+  if (!left) return () => (member.isOne ? null : []);
   return lowerEdge(
     level,
     member,
@@ -86,7 +86,7 @@ function lowerSpecial({ fields, via, score }: SelectionLevel, key: string, at: s
 
 function lowerValue(
   { builder, fields }: SelectionLevel,
-  member: Member,
+  member: ValueMember,
   options: Input,
   alias: string,
   at: string,
@@ -99,7 +99,7 @@ function lowerValue(
     fields.push({ kind: 'predicate', predicate, alias });
     return decoderOf(member, alias);
   }
-  if (lang === '*' && member.traits.has('lang')) {
+  if (lang === '*' && member.hasLanguages) {
     fields.push({ kind: 'predicate', predicate, langs: ['*'] });
     return (node) => translationsOf(node, member);
   }
@@ -108,7 +108,7 @@ function lowerValue(
   return (node) => (node[alias] === undefined ? null : fromOutput(member, node[alias]));
 }
 
-function translationsOf(node: Data, member: Member): Data {
+function translationsOf(node: Data, member: ValueMember): Data {
   const { predicate } = member;
   const keys = Object.keys(node).filter((key) => key === predicate || key.startsWith(`${predicate}@`));
   return Object.fromEntries(keys.map((key) => [key.slice(predicate.length + 1), fromOutput(member, node[key])]));
@@ -116,7 +116,7 @@ function translationsOf(node: Data, member: Member): Data {
 
 function lowerEdge(
   { builder, fields }: SelectionLevel,
-  edge: Member,
+  edge: EdgeMember,
   options: Input,
   alias: string,
   at: string,
@@ -127,13 +127,13 @@ function lowerEdge(
   const keys = sortKeysOf(model, options.order, `${at}.order`, edge);
   const facets = new Map<string, FacetField>();
   for (const { member, descending } of keys) {
-    const { predicate: key, traits } = member;
-    if (traits.has('facet')) facets.set(key, { key, order: descending ? 'desc' : 'asc' });
+    const { predicate: key } = member;
+    if (isFacet(member)) facets.set(key, { key, order: descending ? 'desc' : 'asc' });
   }
   applyOrder(
     builder,
     field,
-    keys.filter(({ member }) => !member.traits.has('facet')),
+    keys.filter(({ member }) => !isFacet(member)),
     model,
     field.filter,
   );
@@ -145,5 +145,5 @@ function lowerEdge(
   if (facets.size) field.facets = [...facets.values()];
   fields.push(field);
   const readAll = (node: Data) => targetsIn(edge, node[alias]).map(read);
-  return edge.traits.has('one') ? (node) => readAll(node)[0] ?? null : readAll;
+  return edge.isOne ? (node) => readAll(node)[0] ?? null : readAll;
 }

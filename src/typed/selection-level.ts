@@ -1,6 +1,6 @@
 import type { Data } from '../contract/service.js';
 import type { FacetField, Field } from '../dql/tree.js';
-import type { Member, Model } from './model.js';
+import type { EdgeMember, Model } from './model.js';
 import type { QueryBuilder } from './query-builder.js';
 
 export type Decoder = (node: Data) => unknown;
@@ -11,7 +11,7 @@ export interface SelectionLevel {
   readonly model: Model;
   readonly fields: Field[];
   /** The edge that leads to this level, its key in the answer, and the facets that are asked of it. */
-  readonly via?: { readonly edge: Member; readonly alias: string; readonly facets: Map<string, FacetField> };
+  readonly via?: { readonly edge: EdgeMember; readonly alias: string; readonly facets: Map<string, FacetField> };
   /** Gives the variable that holds the scores of a search. */
   readonly score?: () => string;
 }

@@ -2,7 +2,7 @@
 
 import type { Data } from '../contract/service.js';
 import { expected, isObject, itemsOf, type Input } from './input.js';
-import type { Member, Model } from './model.js';
+import type { Model, ValueMember } from './model.js';
 import { toStored } from './values.js';
 
 /** The rows that are about one node. */
@@ -17,10 +17,10 @@ export interface RowGroup {
 
 export class RowGroups {
   readonly #model: Model;
-  readonly #key: Member;
+  readonly #key: ValueMember;
   readonly #byValue = new Map<string, RowGroup>();
 
-  constructor(model: Model, key: Member) {
+  constructor(model: Model, key: ValueMember) {
     this.#model = model;
     this.#key = key;
   }
@@ -29,7 +29,7 @@ export class RowGroups {
   add(row: Input, at: string): { group: RowGroup; patch: Input } {
     const key = this.#key;
     const given = row[key.name];
-    const isList = key.traits.has('list');
+    const isList = key.isList;
     const here = `${at}.${key.name}`;
     const keys = (isList ? itemsOf(given) : [given]).map((value) => toStored(key, value, here));
     if (!keys.length) expected(here, 'at least one value to find the node by', given, 'invalid-value');
@@ -54,7 +54,7 @@ function applied(model: Model, node: Input, row: Input): Input {
     const member = model.members.get(name);
     const old = node[name];
     if (!member || value === null || old === undefined || old === null) result[name] = value;
-    else if (member.traits.has('lang')) result[name] = overlaid(textsOf(old), textsOf(value));
+    else if (member.kind !== 'edge' && member.hasLanguages) result[name] = overlaid(textsOf(old), textsOf(value));
     else result[name] = member.kind === 'edge' ? withEarlierFacets(old, value) : value;
   }
   return result;

@@ -2,11 +2,11 @@
 
 import { isDate, isFloat32Array } from '../base/built-ins.js';
 import { classOf } from '../base/plain.js';
-import type { Declaration, Kind } from './fields.js';
+import type { Kind, ValueDeclaration } from './fields.js';
 import { expected, isObject, numberOf } from './input.js';
 
 /** What a value must fit. */
-type ValueShape = Pick<Declaration, 'kind' | 'dimensions'>;
+type ValueShape = Pick<ValueDeclaration, 'kind' | 'dimensions'>;
 
 /** What each kind is called, and the value to store, which is undefined for an input that is not of that kind. */
 type Writer = [expected: string, write: (input: unknown, at: string) => unknown];
@@ -51,7 +51,7 @@ export function positionOf(input: unknown, at: string): number[] {
 
 /** One checked value for the field. */
 export function toStored({ kind, dimensions }: ValueShape, input: unknown, at: string): unknown {
-  const [name, write] = WRITERS[kind as Kind];
+  const [name, write] = WRITERS[kind];
   const value = write(input, at) ?? expected(at, name, input, 'invalid-value');
   const { length } = value as Float32Array;
   if (dimensions && length !== dimensions) expected(at, `${dimensions} numbers`, length, 'invalid-value');

@@ -4,7 +4,7 @@ import type { Mutable } from '../base/mutable.js';
 import { call, inVariables, literal } from '../dql/calls.js';
 import type { Argument, CountField, PredicateField } from '../dql/tree.js';
 import { arrayOf, countOf, fail, isObject, itemsOf, objectOf, optionsOf, uidOf } from './input.js';
-import { edgeOf, facetOf, memberOf, type Member, type Model } from './model.js';
+import { edgeOf, facetOf, memberOf, type EdgeMember, type Model } from './model.js';
 import { entriesOf, lowerOperators } from './operators.js';
 import { and, chooseRoot, not, or, predicateArgument, typeOf, uidIsOneOf } from './query-builder.js';
 import type { Condition, QueryBuilder } from './query-builder.js';
@@ -22,7 +22,7 @@ export function lowerWhere(
   model: Model,
   where: unknown,
   at: string,
-  via?: { edge: Member; facets: Condition[] },
+  via?: { edge: EdgeMember; facets: Condition[] },
 ): Condition {
   checkDepth(at);
   const conditions: Condition[] = [];
@@ -55,9 +55,8 @@ function lowerEntry(builder: QueryBuilder, model: Model, key: string, value: unk
       return lowerReachable(builder, model, value, at);
   }
   const member = memberOf(model, key, at);
-  const isEdge = member.kind === 'edge';
-  if (!isEdge || !member.traits.has('one')) {
-    const condition = isEdge
+  if (member.kind !== 'edge' || !member.isOne) {
+    const condition = member.kind === 'edge'
       ? lowerQuantifiers(builder, model, member, value, at)
       : lowerOperators(builder, member, value, at);
     return condition || !builder.strict ? condition : fail(at, 'it has no condition, so every node would pass');
@@ -66,7 +65,7 @@ function lowerEntry(builder: QueryBuilder, model: Model, key: string, value: unk
   return leadsTo(builder, member, lowerTarget(builder, member.target, value, at));
 }
 
-function lowerQuantifiers(builder: QueryBuilder, model: Model, edge: Member, input: unknown, at: string): Condition {
+function lowerQuantifiers(builder: QueryBuilder, model: Model, edge: EdgeMember, input: unknown, at: string): Condition {
   const quantifiers = entriesOf(builder, optionsOf(input, ['some', 'none', 'every', 'count'], at), at);
   return and(
     quantifiers.map(([name, value]) => {
@@ -78,24 +77,24 @@ function lowerQuantifiers(builder: QueryBuilder, model: Model, edge: Member, inp
   );
 }
 
-export function countField(builder: QueryBuilder, edge: Member): CountField {
+export function countField(builder: QueryBuilder, edge: EdgeMember): CountField {
   return { ...narrowEdge(builder, edge, undefined, ''), kind: 'count' };
 }
 
 /** Gives the variable that holds the number of edges of each node that meets the condition. */
-export function defineCount(builder: QueryBuilder, model: Model, edge: Member, condition?: Condition): string {
+export function defineCount(builder: QueryBuilder, model: Model, edge: EdgeMember, condition?: Condition): string {
   const as = builder.variable();
   builder.blocks.push({ name: 'var', ...chooseRoot(model, condition), fields: [{ ...countField(builder, edge), as }] });
   return as;
 }
 
 /** A count in a function takes no filter, so one that has to leave out other types goes through a variable. */
-export function countArgument(builder: QueryBuilder, model: Model, edge: Member): Argument {
+export function countArgument(builder: QueryBuilder, model: Model, edge: EdgeMember): Argument {
   if (isShared(edge)) return { kind: 'val', variable: defineCount(builder, model, edge) };
   return { ...predicateArgument(edge), kind: 'count' };
 }
 
-function lowerCount(builder: QueryBuilder, model: Model, edge: Member, input: unknown, at: string): Condition {
+function lowerCount(builder: QueryBuilder, model: Model, edge: EdgeMember, input: unknown, at: string): Condition {
   const bounds = isObject(input) ? optionsOf(input, ['eq', 'lt', 'le', 'gt', 'ge'], at) : { eq: input };
   return and(
     entriesOf(builder, bounds, at).map(([name, n]) =>
@@ -105,16 +104,16 @@ function lowerCount(builder: QueryBuilder, model: Model, edge: Member, input: un
 }
 
 /** A predicate that several types share also leads back to nodes of the other types. */
-function isShared({ via, predicate, target }: Member): boolean {
+function isShared({ via, predicate, target }: EdgeMember): boolean {
   return via !== undefined && predicate !== `${target.name}.${via}`;
 }
 
 /** The nodes whose edge leads to one that meets the condition. */
-function leadsTo(builder: QueryBuilder, edge: Member, condition: Condition): Condition {
+function leadsTo(builder: QueryBuilder, edge: EdgeMember, condition: Condition): Condition {
   if (!condition && !isShared(edge)) return call('has', predicateArgument(edge));
   const targets = chooseRoot(edge.target, condition);
-  const { predicate, via, traits } = edge;
-  if (via === undefined && !traits.has('reversed')) {
+  const { predicate, via, isReversed } = edge;
+  if (via === undefined && !isReversed) {
     return call('uid_in', predicateArgument(edge), { kind: 'uids', variables: [builder.define(targets)] });
   }
   // Walking back from the targets gives a set that can be the root, where uid_in has to test every node.
@@ -125,7 +124,7 @@ function leadsTo(builder: QueryBuilder, edge: Member, condition: Condition): Con
 }
 
 /** The edges of `via`, which have to stay within the type. */
-export function selfEdgesOf(model: Model, via: unknown, at: string): Member[] {
+export function selfEdgesOf(model: Model, via: unknown, at: string): EdgeMember[] {
   const edges = [...new Set(itemsOf(via))].map((name) => edgeOf(model, name, at));
   if (!edges.length || edges.some(({ target }) => target !== model)) fail(at, `name edges that lead to ${model.name}`);
   return edges;
@@ -144,7 +143,7 @@ function lowerReachable(builder: QueryBuilder, model: Model, input: unknown, at:
 }
 
 /** The edge as a field, narrowed by `where`. */
-export function narrowEdge(builder: QueryBuilder, edge: Member, where: unknown, at: string): Mutable<PredicateField> {
+export function narrowEdge(builder: QueryBuilder, edge: EdgeMember, where: unknown, at: string): Mutable<PredicateField> {
   const field: Mutable<PredicateField> = predicateArgument(edge);
   const facets: Condition[] = [];
   const condition =

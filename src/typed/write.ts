@@ -78,7 +78,7 @@ export function insert(model: Model, input: unknown): TypedWrite {
 export function upsert(model: Model, field: unknown, input: unknown): TypedWrite {
   const at = `${model.name}.upsert`;
   const key = memberOf(model, field, at);
-  if (!key.traits.has('unique')) fail(at, `${key.label} is not unique. Add unique() to it`);
+  if (key.kind === 'edge' || !key.isUnique) fail(at, `${key.label} is not unique. Add unique() to it`);
   const context = new WriteContext();
   const guarded: Guarded[] = [];
   const groups = new RowGroups(model, key);
@@ -147,7 +147,7 @@ export function update(model: Model, target: unknown, patch: unknown, at = `${mo
 
 export function link(model: Model, target: unknown, field: string, others: unknown): TypedWrite {
   const at = `${model.name}.link`;
-  const isOne = edgeOf(model, field, at).traits.has('one');
+  const isOne = edgeOf(model, field, at).isOne;
   // In a patch, null and undefined would be taken to clear the edge and to leave it alone.
   return update(model, target, { [field]: isOne ? (others ?? '') : { add: itemsOf(others) } }, at);
 }
