@@ -5,10 +5,10 @@ import type { Graph } from '../graph/graph.js';
 import type { Journal } from '../journal/journal.js';
 import type { UidAllocator } from '../journal/uid-allocator.js';
 import { alterSchema, dropAll } from '../mutation/alter.js';
-import { applyEdits, checkUnique } from '../mutation/apply.js';
-import type { UniqueValues } from '../mutation/draft.js';
+import { applyEdits } from '../mutation/apply.js';
 import type { Edits } from '../mutation/edits.js';
 import { checkLossless, missingSchema } from '../mutation/ensure.js';
+import { finishWrite } from '../mutation/finish.js';
 import { uidsTaken, type BulkWrite } from './bulk-write.js';
 import type { BatchOptions, Loader } from './loader.js';
 
@@ -24,8 +24,6 @@ export class BulkLoader implements Loader {
   private firstForeignUid = Infinity;
   /** Predicates with an id from here on are the import's own. */
   private readonly firstOwnId: number;
-  /** `@unique` values that are held twice, until a later batch updates the other node. */
-  private readonly deferredUnique: UniqueValues[] = [];
 
   constructor(
     private readonly bulk: BulkWrite,
@@ -34,7 +32,7 @@ export class BulkLoader implements Loader {
     private readonly required: readonly Schema[],
   ) {
     this.firstOwnId = bulk.draft.catalog.nextId;
-    // The new nodes of open transactions are still to come.
+    // Open transactions have taken uids for nodes that they have not committed yet.
     const { free, tentative } = journal.uids;
     this.lastAllocatorPosition = Math.min(free.next, ...[...tentative].map(({ uids }) => uids.at(0) ?? Infinity));
   }
@@ -100,19 +98,18 @@ export class BulkLoader implements Loader {
     const widens = ({ id }: Predicate) => id >= this.firstOwnId;
     const becomesList = (predicate: Predicate, subject: number, again: boolean) => {
       if (predicate.inferred && widens(predicate) && !singleValued.has(predicate.name)) return true;
-      // What a new node holds came from an earlier batch.
+      // If the import made the node, the value that is replaced came from an earlier batch.
       if (again || ownUids.some(([from, to]) => subject >= from && subject <= to)) onReplaced(predicate.name);
       return false;
     };
     await applyEdits(draft, edits, { verbatim, widens, becomesList: verbatim ? undefined : becomesList });
-    await checkUnique(draft, this.deferredUnique);
+    await finishWrite(draft, { isPartial: true });
     await this.bulk.spillAndYield();
   }
 
-  /** Has to follow the last `write`. */
+  /** Checks the constraints that a batch left broken. It has to follow the last `write`. */
   finish(): Promise<void> {
-    this.bulk.draft.unique = this.deferredUnique;
-    return checkUnique(this.bulk.draft);
+    return finishWrite(this.bulk.draft);
   }
 
   /** Refuses to go on once a uid that the file may name has gone to another node, since the two would become one. */

@@ -16,11 +16,11 @@ import { layerFootprint } from '../posting/snapshot.js';
 import { AppendedRuns } from './appended-runs.js';
 import { rebase, type Rebased } from './rebase.js';
 
-/** Of the budget, what a run that only grows at its end may hold. */
-const EARLY_SPILL_SHARE = 1 / 100;
-/** The runs are weighed once there has been a change for every so many of them, or this share of the budget is new. */
+/** The fraction of the budget that a run may hold before it is spilled, if it only grows at its end. */
+const EARLY_SPILL_FRACTION = 1 / 100;
+/** The runs are measured again after one change for every so many runs, or once this fraction of the budget is new. */
 const RUNS_PER_CHANGE = 16;
-const UNMEASURED_SHARE = 1 / 16;
+const UNMEASURED_FRACTION = 1 / 16;
 
 /** What a bulk write needs of the open database. */
 export interface BulkContext {
@@ -43,7 +43,7 @@ export class BulkWrite {
   readonly ownUids: IdRange[] = [];
   private readonly changedRuns = new Set<string>();
   private readonly appended = new AppendedRuns();
-  /** What has been written since `spill` last weighed every run. */
+  /** What has been written since `spill` last measured every run. */
   private sinceMeasured = { changes: 0, bytes: 0 };
   private instantChange: ((draft: Draft) => void) | undefined;
 
@@ -92,7 +92,7 @@ export class BulkWrite {
     this.unlockWriter = undefined;
   }
 
-  /** To be called between steps of the work. It keeps the draft within its memory, and lets other tasks run. */
+  /** Call this between steps of the work. It keeps the draft within its memory, and lets other tasks run. */
   async spillAndYield(building = false): Promise<void> {
     await this.spill(this.core.tuning.spillBytes, building);
     await this.draft.graph.task.yield();
@@ -111,8 +111,8 @@ export class BulkWrite {
       sinceMeasured.changes++;
       sinceMeasured.bytes += change.segment?.footprint ?? 0;
     }
-    // Weighing thousands of runs after each small step would take quadratic time.
-    if (sinceMeasured.changes * RUNS_PER_CHANGE < changedRuns.size && sinceMeasured.bytes < budget * UNMEASURED_SHARE)
+    // Measuring thousands of runs after each small step would take quadratic time.
+    if (sinceMeasured.changes * RUNS_PER_CHANGE < changedRuns.size && sinceMeasured.bytes < budget * UNMEASURED_FRACTION)
       return;
     this.sinceMeasured = { changes: 0, bytes: 0 };
     const { snapshot } = draft.state;
@@ -123,7 +123,7 @@ export class BulkWrite {
     const kept = held > budget ? budget / 2 : held;
     const runs: string[] = [];
     for (const { run, bytes } of sizes.sort((a, b) => b.bytes - a.bytes)) {
-      const isFinished = appended.has(run) && bytes > budget * EARLY_SPILL_SHARE;
+      const isFinished = appended.has(run) && bytes > budget * EARLY_SPILL_FRACTION;
       if (!isFinished && held <= kept) continue;
       runs.push(run);
       held -= bytes;

@@ -17,17 +17,17 @@ interface Statement {
   readonly line: number;
 }
 
-/** Statements that are made only when their turn comes. `make` calls `FactSink.add`. */
+/** Statements that are made only when they are about to be written. `make` calls `FactSink.add`. */
 interface Deferred {
   readonly count: number;
   make(position: number): void;
 }
 
-/** What a predicate has been given so far. Null when a schema says what it holds. */
+/** The kinds of object that a predicate has been given so far. Null when a schema says what it holds. */
 type ObservedTypes = { readonly edges: boolean; floats: boolean; longInts: boolean } | null;
 
 const BATCH_STATEMENTS = 50_000;
-/** Ends a batch early when its values are large. */
+/** A batch ends early once its part of the file has this many bytes. */
 const BATCH_BYTES = 16_000_000;
 const DEFERRED_BATCH = 1024;
 const MAX_WARNINGS = 20;

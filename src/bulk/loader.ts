@@ -38,6 +38,6 @@ export interface BatchOptions {
   readonly verbatim: boolean;
   /** Predicates that do not widen to a list. */
   readonly singleValued: ReadonlySet<string>;
-  /** Hears of a predicate in which one of the file's values has replaced another. */
+  /** Called with a predicate in which one of the file's values has replaced another. */
   readonly onReplaced: (predicate: string) => void;
 }

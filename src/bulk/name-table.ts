@@ -2,7 +2,7 @@ import { ByteWriter } from '../base/bytes.js';
 import { UidBuffer } from '../posting/uids.js';
 
 /**
- * Numbers by name, for the names of a file's nodes. It is the one thing in an import that grows with the file, so it
+ * A map from the names of a file's nodes to numbers. It is the one thing in an import that grows with the file, so it
  * is packed into typed arrays. A `Map` takes several times the memory, stops at 2^24 entries, and its keys, being
  * slices, would keep the whole text of the file alive.
  */

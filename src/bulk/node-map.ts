@@ -40,14 +40,14 @@ export class NodeMap {
     return this.keepUids && uid > 0 ? this.kept(uid) : this.numbered.numberOf(String(uid), create);
   }
 
-  /** Keeps the file's uids from here on. Claiming them all at once leaves none for other writers meanwhile. */
+  /** Keeps the file's uids from here on. Reserving them all at once leaves none for other writers meanwhile. */
   async keepAll(highest: number): Promise<void> {
     this.keepUids = true;
     this.kept(highest);
     await this.reserveKeptUids();
   }
 
-  /** Has to come before a write that uses kept uids. It takes a storage transaction when there are higher ones. */
+  /** Call this before a write that uses kept uids. It takes a storage transaction when there are higher ones. */
   async reserveKeptUids(): Promise<void> {
     const { items, length } = this.unreserved;
     this.unreserved.length = 0;
@@ -63,7 +63,7 @@ export class NodeMap {
     while (assigned.length < this.created) assigned.push(loader.newUid());
   }
 
-  /** Only after `assign`. */
+  /** The uid of a node. A new node has one only after `assign`. */
   uidOf(node: NodeRef): number {
     return node > 0 ? node : this.assigned.items[-node - 1];
   }

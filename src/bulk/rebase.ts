@@ -7,9 +7,10 @@ import { Catalog, sameDeclaration, type Predicate } from '../graph/catalog.js';
 import { diffFacts } from '../graph/diff.js';
 import type { Graph, GraphState } from '../graph/graph.js';
 import { parseRunName, runName } from '../graph/run-names.js';
-import { applyEdits, checkUnique } from '../mutation/apply.js';
+import { applyEdits } from '../mutation/apply.js';
 import { Draft } from '../mutation/draft.js';
 import { Edits } from '../mutation/edits.js';
+import { finishWrite } from '../mutation/finish.js';
 import { EMPTY_RUN, type RunState } from '../posting/snapshot.js';
 
 export interface Rebased {
@@ -38,7 +39,7 @@ export async function rebase(
   const draft = new Draft(job.graph);
   if (!replacesAll) {
     for (const name of touched) await replayConcurrentWrites(draft, name, job.graph.at(base), job.graph.at(latest));
-    await checkUnique(draft);
+    await finishWrite(draft);
   }
   const { catalog, newIds, oldIds } = mergeCatalogs(draft.catalog, touched, base.catalog, latest.catalog, replacesAll);
 

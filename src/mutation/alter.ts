@@ -9,9 +9,9 @@ import { sameDeclaration, TYPE_PREDICATE, type Predicate } from '../graph/catalo
 import type { Graph } from '../graph/graph.js';
 import { parseRunName, VALUES_KEY } from '../graph/run-names.js';
 import { checkedIndexes } from '../indexes/registry.js';
-import { checkUnique } from './apply.js';
 import { buildDerived, derivedRunsOf, type BuildHooks, type DerivedRuns } from './build-derived.js';
 import type { Draft } from './draft.js';
+import { checkUnique } from './unique.js';
 
 export interface AlterHooks extends Pick<BuildHooks, 'spill'> {
   /** Called before a predicate's facts are read, with about how many there are. */
@@ -208,8 +208,7 @@ async function rebuildDerived(
 async function checkAllUnique(draft: Draft, predicate: Predicate): Promise<void> {
   for (const column of draft.graph.columns(predicate)) {
     for await (const { values } of column.scan()) {
-      draft.unique.push({ predicate: predicate.name, lang: column.lang, values: values.flat() });
-      await checkUnique(draft);
+      await checkUnique(draft.graph, { predicate: predicate.name, lang: column.lang, values: values.flat() });
     }
   }
 }

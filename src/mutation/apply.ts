@@ -1,25 +1,35 @@
 import { GraphError } from '../base/errors.js';
 import { TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
 import type { Graph } from '../graph/graph.js';
-import { lookUpByValue } from '../indexes/scalar/look-up-by-value.js';
 import { indexOf, toUids, type Uids } from '../posting/uids.js';
-import { describeValue, toText } from '../values/convert.js';
-import { formatUid } from '../values/value.js';
+import { toText } from '../values/convert.js';
 import { inferOrWidenPredicate, type WriteMode } from './coerce.js';
-import type { Draft, UniqueValues } from './draft.js';
+import type { Draft } from './draft.js';
 import { Edits, type PredicateEdits } from './edits.js';
 import { withStoredFacets } from './keep-facets.js';
 import { writeEdges } from './write-edges.js';
 import { writeValues } from './write-values.js';
 
-/** Applies one mutation. The edits are left as they are, so that they can be applied again to another state. */
+/** Unindexed values of this many bytes are written first, so that they can be stored while the rest is indexed. */
+const LARGE_VALUES_BYTES = 100_000;
+/** A predicate with fewer statements takes too little time to be worth a look at the clock. */
+const MIN_STATEMENTS_TO_YIELD = 100;
+
+/**
+ * Applies one mutation, which `finishWrite` has to follow. The edits are left as they are, so that they can be applied
+ * again to another state.
+ */
 export async function applyEdits(draft: Draft, edits: Edits, mode: WriteMode = {}): Promise<void> {
   const { task } = draft.graph;
-  if (edits.removed.length) await applyEdits(draft, await removalOf(draft.graph, toUids(edits.removed)));
+  const write = draft.startWrite();
+  if (edits.removed.length) {
+    const nodes = toUids(edits.removed);
+    write.removed.push(nodes);
+    await applyEdits(draft, await removalOf(draft.graph, nodes));
+  }
   if (edits.cleared.length) await applyEdits(draft, await clearingOf(draft.graph, toUids(edits.cleared)));
-  // Values that need no index come first: they are the most bytes for the least work, and can be stored during the rest.
   const isQuick = ([name, own]: [string, PredicateEdits]) =>
-    own.sets.bytes > 100_000 && !draft.graph.predicate(name)?.indexes;
+    own.sets.bytes > LARGE_VALUES_BYTES && !draft.graph.predicate(name)?.indexes;
   for (const [name, given] of [...edits.predicates].sort((a, b) => Number(isQuick(b)) - Number(isQuick(a)))) {
     const own = edits.keepsFacets ? await withStoredFacets(draft.graph, name, given) : given;
     const before = draft.catalog.predicates.get(name);
@@ -27,24 +37,9 @@ export async function applyEdits(draft: Draft, edits: Edits, mode: WriteMode = {
     if (before?.type === 'int' && predicate?.type === 'float' && !mode.widens?.(before))
       await refuseRounding(draft.graph, before);
     if (predicate) await (predicate.type === 'uid' ? writeEdges : writeValues)(draft, predicate, own, mode);
-    if (own.sets.length + own.deletes.length < 100) continue;
+    if (own.sets.length + own.deletes.length < MIN_STATEMENTS_TO_YIELD) continue;
     await draft.maybeFlush?.();
     if (task.shouldYield) await task.yield();
-  }
-}
-
-/** Refuses the draft if a `@unique` value that it wrote is now held twice, or adds such values to `deferred`. */
-export async function checkUnique(draft: Draft, deferred?: UniqueValues[]): Promise<void> {
-  for (const { predicate: name, lang, values } of draft.unique.splice(0)) {
-    const predicate = draft.graph.predicate(name);
-    if (!predicate?.unique) continue;
-    const owners = await lookUpByValue(draft.graph.column(predicate, lang), values);
-    const shared = owners.findIndex(({ length }) => length > 1);
-    if (shared < 0) continue;
-    if (deferred?.push({ predicate: name, lang, values: values.filter((_, i) => owners[i].length > 1) })) continue;
-    const [first, second] = Array.from(owners[shared].subarray(0, 2), formatUid);
-    const clash = `${describeValue(values[shared])} would belong to both ${first} and ${second}`;
-    throw new GraphError('not-unique', `${name} is @unique. ${clash}. Use an upsert to change the node that has it.`);
   }
 }
 

@@ -9,12 +9,12 @@ const MATERIALIZED = 2 ** 30 - 1;
 
 /**
  * What a write did to one column. Most nodes of a large write are new, and get just what their statements say. Their
- * changes are made from the statements only as an index reads them, so that none lives long enough to cost anything.
+ * changes are made from the statements only as an index reads them, so that the garbage collector frees them young.
  */
 export class ChangeList implements ValueChanges {
-  /** Set in place of adding to the list, when each statement gives a new node its one value. */
+  /** The column's new postings, when each gives a new node its one value. Nothing is then added to the list. */
   encoded: Segment<number> | undefined;
-  /** For each change the rank of its node's first statement, or `MATERIALIZED`. */
+  /** For each change, the rank of its node's first statement, or `MATERIALIZED`. */
   private readonly ranks = new UidBuffer();
   private readonly materialized: ValueChange[] = [];
 

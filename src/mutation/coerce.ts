@@ -1,4 +1,4 @@
-// Making a write and the schema fit each other: declaring and widening predicates, and converting values.
+// Makes a write agree with the schema: it declares and widens predicates, and converts values.
 
 import { GraphError, withLocation } from '../base/errors.js';
 import type { Parts } from '../base/parts.js';
@@ -20,7 +20,7 @@ import type { Statements } from './statements.js';
 export interface WriteMode {
   /** For an import: whether a predicate is one that it declared itself, and so may widen in every way. */
   readonly widens?: (predicate: Predicate) => boolean;
-  /** For an import: asked before a single value gives way to another. `again` when these edits gave both. */
+  /** For an import: called before a single value is replaced, to make a list instead. `again` if these edits gave both. */
   readonly becomesList?: ((predicate: Predicate, subject: number, again: boolean) => boolean) | undefined;
   /** Values are stored in the type they have. */
   readonly verbatim?: boolean | undefined;
@@ -76,7 +76,7 @@ function widened(predicate: Predicate, sets: Statements, freely: boolean): Predi
 
 const NUMBERS: readonly ValueType[] = ['int', 'float', 'bigfloat'];
 
-/** The narrowest type that holds both kinds of value. Where there is none the first stays, and converting will fail. */
+/** The narrowest type that holds both kinds of value. If there is none, the first type stays, and converting will fail. */
 function commonType(a: ValueType, b: ValueType): ValueType {
   if (a === 'password' || b === 'password') return a;
   if (NUMBERS.includes(a) && NUMBERS.includes(b)) return NUMBERS[Math.max(NUMBERS.indexOf(a), NUMBERS.indexOf(b))];
@@ -133,7 +133,7 @@ export function coerceValue(
   }
 }
 
-/** A type that was only inferred is no reason to change a value. */
+/** Refuses a conversion that changes the value, since a type that was only inferred is no reason to change one. */
 function convertLosslessly(target: Value, type: ValueType, parts: Parts): Value {
   const value = convertForWrite(target, type, parts);
   if (type === 'password' || preservesMeaning(target, type)) return value;
@@ -169,7 +169,7 @@ function typeMismatch(holds: string, given: Value | number): GraphError {
   return new GraphError('invalid-mutation', `${what} does not fit, since the predicate holds ${holds}.`);
 }
 
-/** Says which statement an error is about. */
+/** Puts the statement's line, or its predicate and subject, in front of an error's message. */
 export function withStatementLocation(
   error: unknown,
   { name }: Predicate,

@@ -1,26 +1,45 @@
 import type { Catalog, Predicate } from '../graph/catalog.js';
 import type { Graph, GraphState } from '../graph/graph.js';
 import { PostingWriter } from '../posting/posting-writer.js';
-import type { Key } from '../posting/segment.js';
+import type { Key, Segment } from '../posting/segment.js';
 import type { Batch, RunChange } from '../posting/snapshot.js';
+import type { Uids } from '../posting/uids.js';
 import type { Value } from '../values/value.js';
 
-/** Values that were given to a `@unique` predicate, to be checked once the whole request has been applied. */
+/** Values that a write gave to a `@unique` predicate in one language. */
 export interface UniqueValues {
   readonly predicate: string;
   readonly lang: string;
   readonly values: readonly Value[];
 }
 
+/** What the edits since the last `finishWrite` have done. The stages of that function work from it. */
+export interface UnfinishedWrite {
+  /** The graph before the first of the edits. */
+  readonly before: Graph;
+  /** The changes to values and edges, in order. Changes to indexes are not among them. */
+  readonly changes: RunChange[];
+  /** The nodes that were removed whole. */
+  readonly removed: Uids[];
+  readonly unique: UniqueValues[];
+}
+
+/** Throws if the graph still breaks a constraint that an earlier batch of an import broke. */
+export type DeferredCheck = (graph: Graph) => Promise<void>;
+
 /** A private state that a write builds up step by step. Dropping it undoes the write. */
 export class Draft {
   /** Every change so far, in order. */
-  batch: RunChange[] = [];
-  unique: UniqueValues[] = [];
+  readonly batch: RunChange[] = [];
+  unfinished: UnfinishedWrite | undefined;
+  readonly deferred: DeferredCheck[] = [];
   /** Called between the larger steps of a write, so that its owner can start storing what is ready. */
   maybeFlush: (() => Promise<void>) | undefined;
+  private readonly base: GraphState;
 
-  constructor(public graph: Graph) {}
+  constructor(public graph: Graph) {
+    this.base = graph.state;
+  }
 
   get state(): GraphState {
     return this.graph.state;
@@ -34,6 +53,30 @@ export class Draft {
     if (!batch.length) return;
     for (const change of batch) this.batch.push(change);
     this.setState({ snapshot: this.state.snapshot.apply(batch) });
+  }
+
+  /** The record of the present write, which is started if there is none. */
+  startWrite(): UnfinishedWrite {
+    return (this.unfinished ??= { before: this.graph, changes: [], removed: [], unique: [] });
+  }
+
+  /** Applies a change to a run of values or edges, and records it for the end of the write. */
+  applyFacts(run: string, segment: Segment): void {
+    const change = { run, clear: false, segment };
+    this.startWrite().changes.push(change);
+    this.apply([change]);
+  }
+
+  /** Takes over all that another, finished draft has done. That draft must have started from the same facts. */
+  merge(other: Draft): void {
+    if (other.base === this.state) {
+      for (const change of other.batch) this.batch.push(change);
+      this.graph = this.graph.at(other.state);
+      return;
+    }
+    // A checkpoint has put the same facts into other blocks.
+    this.apply(other.batch);
+    this.setState({ catalog: other.catalog });
   }
 
   define(predicate: Predicate): void {
@@ -56,7 +99,7 @@ export class Draft {
 export class BatchWriter {
   private readonly runs = new Map<string, { writer: PostingWriter; clear: boolean }>();
 
-  /** About how many `postings` and `bytes` of payload it will get. */
+  /** The writer of one run. The first call may estimate its `postings` and `bytes` of payload, to save growing. */
   run<K extends Key>(name: string, postings?: number, bytes?: number): PostingWriter<K> {
     return this.entry(name, postings, bytes).writer as PostingWriter<K>;
   }

@@ -3,7 +3,7 @@ import { Statements, type StatementTarget } from './statements.js';
 
 export class PredicateEdits {
   readonly sets = new Statements();
-  /** Whether the source spelt it as a list. It matters only when the predicate has to be inferred. */
+  /** True if the source gave the values as a list. It matters only when the predicate has to be inferred. */
   list = false;
 
   constructor(readonly deletes = new Statements()) {}

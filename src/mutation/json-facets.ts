@@ -11,7 +11,7 @@ import { sortedFacets } from './from-nquads.js';
 export type PlainObject = Readonly<Record<string, unknown>>;
 
 const FULL_DATE = /^\d{4}-\d\d-\d\d/;
-/** What N-Quads can spell, so that every export reads back. A bar is fine, since no predicate holds one. */
+/** The keys that N-Quads can spell, so that every export reads back. A bar is fine, since no predicate holds one. */
 export const FACET_KEY = /^[^\s@~=,()"]+$/;
 
 export function isPlainObject(input: unknown): input is PlainObject {
@@ -57,7 +57,7 @@ function checkPositions(member: string, positions: PlainObject, list: unknown): 
   checked.add(positions);
 }
 
-/** A map is looked at once for each element of its list. */
+/** The maps of positions that have passed, since `facetsIn` meets a map once for each element of its list. */
 const checked = new WeakSet<object>();
 
 function facet(key: string, input: unknown): [string, Value] {

@@ -13,14 +13,14 @@ import { coerceValue, withStatementLocation, type WriteMode } from './coerce.js'
 import type { SubjectCursor } from './subject-cursor.js';
 import { ValueSet } from './value-set.js';
 
-/** Up to this many values, finding a repeat among them needs no table. */
+/** Up to this many values, a repeat among them is found by comparing each pair. */
 const SHORT_LIST = 32;
-/** A shorter one is copied, since it may stay in memory for long, and its statements have room to spare. */
+/** A shorter column is copied, since it may stay in memory for long and its statements' buffers have unused room. */
 const LONG_COLUMN = 200;
 
 /** Applies the statements about one column to one node after another, in ascending order. */
 export class NodeEditor {
-  /** Kept up only for a predicate that has indexes. */
+  /** The changes that indexes need. It stays empty for a predicate that has none. */
   readonly changes: ChangeList;
   private readonly postings: ListWriter;
   private readonly values: ValueSet;
@@ -47,14 +47,14 @@ export class NodeEditor {
     this.isPlain = areBare && !deletes.subjects.length;
   }
 
-  /** Takes all the nodes at once, if that needs no work. None of them may have values yet. */
+  /** Uses the statements' own buffers as the postings, if it can, and returns whether it did. No node may have a value yet. */
   addAll(): boolean {
     const { statements } = this.sets;
     if (!this.isPlain || statements.hasLangs || statements.length < LONG_COLUMN) return false;
     return (this.changes.encoded = statements.asList(VALUES_KEY, this.task.limits.valueSize)) !== undefined;
   }
 
-  /** Takes up to `limit` nodes that have no values yet, for as long as they need no editing. Returns how many. */
+  /** Writes up to `limit` nodes that have no values yet, stopping at one that needs `edit`. Returns how many it wrote. */
   addFromStatements(limit: number): number {
     if (!this.isPlain) return 0;
     const { sets, postings, changes, predicate } = this;
@@ -125,7 +125,7 @@ export class NodeEditor {
     }
   }
 
-  /** Returns the position of the last of them, or -1. */
+  /** Applies the subject's sets, and returns the position of the last one, or -1. */
   private applySets(subject: number): number {
     const { sets, values } = this;
     const { becomesList } = this.mode;

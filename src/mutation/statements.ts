@@ -5,10 +5,10 @@ import { readBody, TYPE_IDS, writeBody } from '../values/codec.js';
 import { writePoint } from '../values/geo/codec.js';
 import type { Facets, Value, ValueType } from '../values/value.js';
 
-/** What a statement is about: a value, the uid that an edge leads to, or in a delete `undefined` for everything. */
+/** The object of a statement: a value, the uid that an edge leads to, or in a delete `undefined` for everything. */
 export type StatementTarget = Value | number | undefined;
 
-/** As the language of a delete of everything, which without one covers all languages. */
+/** The language that limits a delete of everything to untagged values. With no language, it covers them all. */
 export const UNTAGGED = '-';
 
 /** The forms in which a target is kept. Any other is the id of a type whose values are kept encoded. */
@@ -17,7 +17,7 @@ const STRING = TYPE_IDS.string;
 const UNTYPED = TYPE_IDS.default;
 const AS_GIVEN = 255;
 
-/** The most that a point takes, with its type id. */
+/** The most bytes that a point takes, with its type id. */
 const POINT_BYTES = 18;
 
 /** Values of these types take a few bytes encoded, and many times that as objects. */
@@ -41,15 +41,15 @@ export class Statements {
   /** Each value as its type id and its body, as it will be stored. */
   private encoded: ByteWriter | undefined;
   private largestEncoded = 0;
-  /** `forms` is made once they differ. */
+  /** The form of every statement until two differ. From then on, `forms` has one for each. */
   private firstForm: number = EDGE;
   private forms: ByteWriter | undefined;
-  /** These three stop at the last statement that has one. */
+  /** Each of these three arrays ends at the last statement that has a language, facets or a line. */
   private readonly langs: (string | undefined)[] = [];
   private readonly facetLists: (Facets | undefined)[] = [];
   private readonly lines: (number | undefined)[] = [];
 
-  /** It may be longer than `length`. */
+  /** The subject of each statement. The array may be longer than `length`. */
   get subjects(): Uint32Array {
     return this.subjectBuffer.items;
   }
@@ -92,7 +92,7 @@ export class Statements {
     this.addText(subject, STRING, text);
   }
 
-  /** The position must be valid. */
+  /** Adds a point, whose longitude and latitude the caller has checked. */
   addPoint(subject: number, lng: number, lat: number): void {
     writePoint(this.startEncoded(subject, TYPE_IDS.geo), lng, lat);
   }
@@ -115,7 +115,7 @@ export class Statements {
     return out.length - start;
   }
 
-  /** Only for statements that `areAll` of the type. */
+  /** One statement's value. Only for statements that `areAll` of the type. */
   valueAs(type: ValueType, index: number): Value {
     return type === 'string' ? { type, value: this.text(index) } : (this.target(index) as Value);
   }
@@ -136,7 +136,7 @@ export class Statements {
     );
   }
 
-  /** Only for a statement about text. */
+  /** The text of a statement, which must be about text. */
   text(index: number): string {
     return this.given[this.slots.items[index]] as string;
   }
@@ -156,7 +156,7 @@ export class Statements {
     return typeof target === 'number' ? 'uid' : target?.type;
   }
 
-  /** `''` when there is no tag. A delete of everything with no tag is for every language. */
+  /** The language tag, or `''`. A delete of everything with no tag is for every language. */
   lang(index: number): string {
     return (index < this.langs.length && this.langs[index]) || '';
   }

@@ -7,7 +7,7 @@ export class SubjectCursor {
   readonly subjects: Uids;
   /** The rank of the statement that `next` looks at. */
   rank = 0;
-  /** The positions of the statements, unless they are all of them as they stand. */
+  /** The position of the statement at each rank. Undefined when every position is its own rank. */
   private readonly order: Uint32Array | undefined;
   private readonly count: number;
 

@@ -4,12 +4,12 @@ import type { Fact, Value, ValueType } from '../values/value.js';
 
 /** Up to this many facts, comparing with each is quicker than making keys. */
 const MAX_LINEAR_SEARCH = 12;
-/** Never added to. */
+/** The shared empty list, which is never added to. */
 const NONE: (Fact | undefined)[] = [];
 
 /** One node's facts for one predicate while they are being edited, in the order they came, with no value twice. */
 export class ValueSet {
-  /** A deleted fact leaves a hole, so that positions stay good. */
+  /** A deleted fact leaves a hole, so that positions stay valid. */
   private items = NONE;
   private positions: Map<string, number> | undefined;
   private holes = false;

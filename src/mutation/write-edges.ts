@@ -14,7 +14,7 @@ import type { Draft } from './draft.js';
 import type { PredicateEdits } from './edits.js';
 import type { Statements } from './statements.js';
 
-/** Applies the edits of a uid predicate, and brings its reverse edges and counts along. */
+/** Applies the edits of a uid predicate, and updates its reverse edges and counts. */
 export async function writeEdges(draft: Draft, predicate: Predicate, edits: PredicateEdits, mode: WriteMode) {
   const before = draft.graph;
   const { task } = before;
@@ -26,7 +26,7 @@ export async function writeEdges(draft: Draft, predicate: Predicate, edits: Pred
   const segment = uidOnly ? buildUidOnlySegment(uidOnly) : await postingsOf(draft, edges, predicate, edits);
   if (!segment) return;
 
-  draft.apply([{ run: edges.name, clear: false, segment }]);
+  draft.applyFacts(edges.name, segment);
   if (predicate.count) await updateCounts(draft, before, predicate, toUids(segment.keys), false);
   if (!predicate.reverse) return;
   if (segment.size > 1000 && task.shouldYield) await task.yield();
@@ -70,7 +70,7 @@ async function writeDeletes(
   });
 }
 
-/** Returns the predicate with any new facet keys. */
+/** Writes the sets, and returns the predicate with any new facet keys added. */
 function writeSets(postings: PostingWriter<number>, predicate: Predicate, sets: Statements, limits: Limits): Predicate {
   const { subjects, length } = sets;
   const dictionary = new Dictionary(predicate.names);

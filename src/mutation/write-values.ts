@@ -16,10 +16,10 @@ import { NodeEditor } from './node-editor.js';
 import { SubjectCursor } from './subject-cursor.js';
 
 const NO_FACTS: readonly Fact[] = [];
-/** Nodes handled between two looks at the clock. */
+/** How many nodes are handled between two looks at the clock. */
 const NODES_PER_YIELD = 1024;
 
-/** Applies the edits of a scalar predicate, and brings its indexes and counts along. */
+/** Applies the edits of a scalar predicate, and updates its indexes and counts. */
 export async function writeValues(draft: Draft, predicate: Predicate, edits: PredicateEdits, mode: WriteMode) {
   const before = draft.graph;
   let touched = NO_UIDS;
@@ -56,7 +56,7 @@ async function editNodes({ predicate, run, task }: GraphColumn, subjects: Uids, 
   }
 }
 
-/** Ends the search for crossed rings, which `parseGeometry` gives up in a large shape. */
+/** Checks large shapes for crossed rings. `parseGeometry` leaves that undone, since it cannot yield. */
 async function checkLargeShapes(task: Task, predicate: Predicate, segment: Segment<number>): Promise<void> {
   for (let at = 0; at < segment.size; at++) {
     // A position takes at least two bytes.
@@ -84,10 +84,10 @@ async function applyEdited(
   draft.define(predicate);
   if (!segment) return;
   if (predicate.type === 'geo' && !mode.verbatim) await checkLargeShapes(task, predicate, segment);
-  draft.apply([{ run: run.name, clear: false, segment }]);
+  draft.applyFacts(run.name, segment);
   if (segment.size > 100) await draft.maybeFlush?.();
   if (!predicate.indexes || !changes.length) return;
   await updateIndexes(draft, draft.graph.column(predicate, lang).indexes(), changes);
   if (!predicate.unique) return;
-  draft.unique.push({ predicate: predicate.name, lang, values: [...changes].flatMap(({ after }) => after) });
+  draft.startWrite().unique.push({ predicate: predicate.name, lang, values: [...changes].flatMap(({ after }) => after) });
 }

@@ -11,7 +11,7 @@ import type {
   Session,
 } from '../../contract/service.js';
 import { locateInMutation, locateInQuery } from '../../dql/locate.js';
-import { Graph, type GraphState } from '../../graph/graph.js';
+import { Graph } from '../../graph/graph.js';
 import { GraphReads } from '../../graph/reads.js';
 import { isStaleSnapshot } from '../../journal/errors.js';
 import type { PreparedCommit } from '../../journal/journal.js';
@@ -20,10 +20,10 @@ import type { Lease } from '../../journal/leases.js';
 import { writeBatch } from '../../journal/log.js';
 import type { TentativeUids } from '../../journal/uid-allocator.js';
 import { anyInUse } from '../../journal/uids-in-use.js';
-import { affects, type Transition, type Version } from '../../journal/version.js';
+import { affects, graphOf, type Transition, type Version } from '../../journal/version.js';
 import type { WriteTask } from '../../journal/writer.js';
 import { Draft } from '../../mutation/draft.js';
-import type { Batch, RunChange } from '../../posting/snapshot.js';
+import type { Batch } from '../../posting/snapshot.js';
 import type { Core } from '../core.js';
 import { answerQuery } from '../read/answer-query.js';
 import { factChanges } from '../write/fact-changes.js';
@@ -31,17 +31,17 @@ import { applyResolved, resolveMutation } from '../write/mutate.js';
 import { parseMutateRequest } from '../write/parse-request.js';
 import type { ResolvedRequest } from '../write/resolved-request.js';
 
-/** A transaction that lasts this long stores a claim, so that other tabs' checkpoints leave its blocks alone. */
+/** A transaction that lasts this long takes a lease, so that other tabs' checkpoints leave its blocks alone. */
 const LEASE_AFTER_MS = 100;
 /** Past this many commits by others, it is assumed that one of them conflicts. */
 const MAX_TRANSITIONS = 20_000;
 
-/** One run of a transaction's callback: a snapshot, private writes over it, and a note of all that was read. */
+/** One run of a transaction's callback: a snapshot, private writes over it, and the set of all that was read. */
 export class TransactionAttempt implements Session {
   /** Set when a call found the snapshot stale. The callback runs again, even if it caught that error. */
   isStale = false;
-  private state: GraphState;
-  private readonly batch: RunChange[] = [];
+  /** The callback's writes so far. Each is made on a draft of its own, and merged into this one if it succeeds. */
+  private readonly draft: Draft;
   private readonly mutations: ResolvedRequest[] = [];
   private readonly reads = new GraphReads();
   private readonly tentative: TentativeUids = { uids: [], conflicted: false };
@@ -60,7 +60,7 @@ export class TransactionAttempt implements Session {
     private readonly checkWritable: () => void,
   ) {
     const { journal, leases } = core;
-    this.state = base;
+    this.draft = new Draft(graphOf(base, core.task()));
     journal.pin(base);
     journal.uids.tentative.add(this.tentative);
     this.stopListening = journal.transitions.add(
@@ -75,12 +75,12 @@ export class TransactionAttempt implements Session {
     return this.call(signal, async (task) => {
       try {
         const tree = queryCache.treeOf(query, vars);
-        const version = { ...this.base, ...this.state };
+        const version = { ...this.base, ...this.draft.state };
         const state = rebuilt.areNeededBy(version, this.core.parts)
           ? await rebuilt.overlay(version, this.core.parts)
-          : this.state;
+          : this.draft.state;
         const result = await answerQuery(this.graph(task, this.reads).at(state), tree, scope, request);
-        return queryCache.withSpellingWarnings(result, request, tree, this.state.catalog);
+        return queryCache.withSpellingWarnings(result, request, tree, this.draft.state.catalog);
       } catch (error) {
         throw locateInQuery(error, query, limits);
       }
@@ -112,8 +112,7 @@ export class TransactionAttempt implements Session {
     // The callback sees these, so what they were worked out from is noted as read.
     const changes =
       options?.returnChanges && (await factChanges(this.graph(task, this.reads), draft.graph, draft.batch));
-    this.state = draft.state;
-    for (const change of draft.batch) this.batch.push(change);
+    this.draft.merge(draft);
     this.mutations.push(resolved);
     return changes ? { ...resolved.result, changes } : resolved.result;
   }
@@ -123,8 +122,8 @@ export class TransactionAttempt implements Session {
     this.ended = true;
     await this.calls.run(() => Promise.resolve());
     if (this.lateFailure !== undefined) throw this.lateFailure;
-    if (this.state === this.base && !this.tentative.uids.length) return undefined;
-    // A task of its own, since closing stops a callback but finishes a commit.
+    if (this.draft.state === this.base && !this.tentative.uids.length) return undefined;
+    // The commit gets a task of its own, since closing stops a callback but finishes a commit.
     const task = this.core.task(this.signal);
     return { task, execute: (draft, latest, earlier) => this.commitTo(draft, latest, earlier) };
   }
@@ -138,7 +137,7 @@ export class TransactionAttempt implements Session {
     void this.lease?.then((lease) => lease?.release());
   }
 
-  /** False, leaving the draft as it was, when something that the callback saw is no longer true. */
+  /** Puts the writes into `draft`. Returns false, leaving it as it was, if something that the callback saw has changed. */
   private async commitTo(draft: Draft, latest: Version, earlier: readonly PreparedCommit[]): Promise<boolean> {
     if (this.tentative.conflicted || this.concurrent.length > MAX_TRANSITIONS) return false;
     if (this.concurrent.some((transition) => affects(transition, this.reads))) return false;
@@ -146,22 +145,20 @@ export class TransactionAttempt implements Session {
     const mayBeRestored = this.concurrent.some(({ gap }) => gap);
     if (mayBeRestored && (await anyInUse(draft.graph, toRanges(this.tentative.uids)))) return false;
     if (!this.concurrent.length && !earlier.length) {
-      draft.apply(this.batch);
-      for (const predicate of this.state.catalog.changedSince(this.base.catalog)) draft.define(predicate);
+      draft.merge(this.draft);
       return true;
     }
     const again = new Draft(draft.graph);
     try {
       for (const resolved of this.mutations) await applyResolved(again, resolved);
     } catch (error) {
-      // Run again, the callback meets this refusal itself.
+      // When the callback runs again, it gets this refusal itself and can handle it.
       if (hasCode(error, 'not-unique', 'invalid-value', 'invalid-mutation')) return false;
       throw error;
     }
     // The writes may do something else by now, as `S * *` does once the node has another type.
-    if (!sameBytes(this.encodeChangesRead(this.batch), this.encodeChangesRead(again.batch))) return false;
-    draft.batch = again.batch;
-    draft.setState(again.state);
+    if (!sameBytes(this.encodeChangesRead(this.draft.batch), this.encodeChangesRead(again.batch))) return false;
+    draft.merge(again);
     return true;
   }
 
@@ -174,7 +171,7 @@ export class TransactionAttempt implements Session {
   }
 
   private graph(task: Task, reads?: GraphReads): Graph {
-    return new Graph(this.state, this.base.generation.cache, task, reads);
+    return new Graph(this.draft.state, this.base.generation.cache, task, reads);
   }
 
   /** Calls run one at a time, in the order they were made. */

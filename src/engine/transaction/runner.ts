@@ -61,7 +61,7 @@ export class TransactionRunner {
     throw new GraphError('conflict', `What the transaction read changed during each of ${MAX_ATTEMPTS} runs. ${hint}`);
   }
 
-  /** It lapses after `timeoutMs`, since the callback may be waiting for one of the writers that wait for it. */
+  /** The priority lapses after `timeoutMs`, since the callback may be waiting for one of the writers that wait for it. */
   private async acquireRetryPriority(attempt: number, timeoutMs: number): Promise<RetryPriority> {
     const { writer, journal } = this.core;
     const releases: (() => unknown)[] = [];

@@ -2,9 +2,10 @@ import { blame } from '../../dql/blame.js';
 import { blockVariables } from '../../dql/variables.js';
 import type { Graph } from '../../graph/graph.js';
 import type { TentativeUids, UidAllocator } from '../../journal/uid-allocator.js';
-import { applyEdits, checkUnique } from '../../mutation/apply.js';
+import { applyEdits } from '../../mutation/apply.js';
 import type { Draft } from '../../mutation/draft.js';
 import { Edits } from '../../mutation/edits.js';
+import { finishWrite } from '../../mutation/finish.js';
 import { JsonMutationReader, referencesIn } from '../../mutation/from-json.js';
 import { addNquad } from '../../mutation/from-nquads.js';
 import { undefinedVariable, type NodeResolver } from '../../mutation/node-resolver.js';
@@ -48,7 +49,7 @@ function activeMutations(mutations: readonly ParsedMutation[], variables: Upsert
 
 export async function applyResolved(draft: Draft, { edits }: ResolvedRequest): Promise<void> {
   for (const one of edits) await applyEdits(draft, one);
-  if (draft.unique.length) await checkUnique(draft);
+  await finishWrite(draft);
 }
 
 async function editsOf(mutation: ParsedMutation, nodes: NodeResolver, { task, state }: Graph): Promise<Edits> {
