@@ -112,7 +112,10 @@ export class BulkWrite {
       sinceMeasured.bytes += change.segment?.footprint ?? 0;
     }
     // Measuring thousands of runs after each small step would take quadratic time.
-    if (sinceMeasured.changes * RUNS_PER_CHANGE < changedRuns.size && sinceMeasured.bytes < budget * UNMEASURED_FRACTION)
+    if (
+      sinceMeasured.changes * RUNS_PER_CHANGE < changedRuns.size &&
+      sinceMeasured.bytes < budget * UNMEASURED_FRACTION
+    )
       return;
     this.sinceMeasured = { changes: 0, bytes: 0 };
     const { snapshot } = draft.state;

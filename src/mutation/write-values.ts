@@ -89,5 +89,7 @@ async function applyEdited(
   if (!predicate.indexes || !changes.length) return;
   await updateIndexes(draft, draft.graph.column(predicate, lang).indexes(), changes);
   if (!predicate.unique) return;
-  draft.startWrite().unique.push({ predicate: predicate.name, lang, values: [...changes].flatMap(({ after }) => after) });
+  draft
+    .startWrite()
+    .unique.push({ predicate: predicate.name, lang, values: [...changes].flatMap(({ after }) => after) });
 }

@@ -124,7 +124,9 @@ function buildValue(names: MemberNames, declared: ValueDeclaration): ValueMember
   const { kind, fallback, dimensions } = declared;
   const { isList = false, isRequired = false, isUnique = false, hasLanguages = false } = declared;
   const indexes = indexesOf(declared);
-  const indexedAs = indexes.map(({ name }) => (kind === 'string' ? name : /bool|geo|vector/.test(kind) ? kind : 'sorted'));
+  const indexedAs = indexes.map(({ name }) =>
+    kind === 'string' ? name : /bool|geo|vector/.test(kind) ? kind : 'sorted',
+  );
   const modifiers = { isList, isRequired, isUnique, hasLanguages, fallback };
   const member = { ...names, kind, isFacet: false, ...modifiers, dimensions, indexes, indexedAs };
   const hasDefault = 'fallback' in declared;

@@ -66,7 +66,9 @@ export function requireIndex(member: ValueMember, name: string, needs: readonly 
 /** The tag of `lang`, which only a field with languages takes. */
 export function tagFor(member: Member, lang: unknown, at: string): string | undefined {
   if (lang === undefined) return undefined;
-  return member.kind !== 'edge' && member.hasLanguages ? langOf(lang, at) : fail(at, `${member.label} has no languages. Add lang() to it`);
+  return member.kind !== 'edge' && member.hasLanguages
+    ? langOf(lang, at)
+    : fail(at, `${member.label} has no languages. Add lang() to it`);
 }
 
 /** The entries of a condition, less those that are undefined. */

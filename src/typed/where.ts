@@ -56,16 +56,23 @@ function lowerEntry(builder: QueryBuilder, model: Model, key: string, value: unk
   }
   const member = memberOf(model, key, at);
   if (member.kind !== 'edge' || !member.isOne) {
-    const condition = member.kind === 'edge'
-      ? lowerQuantifiers(builder, model, member, value, at)
-      : lowerOperators(builder, member, value, at);
+    const condition =
+      member.kind === 'edge'
+        ? lowerQuantifiers(builder, model, member, value, at)
+        : lowerOperators(builder, member, value, at);
     return condition || !builder.strict ? condition : fail(at, 'it has no condition, so every node would pass');
   }
   if (value === null) return not(leadsTo(builder, member, undefined));
   return leadsTo(builder, member, lowerTarget(builder, member.target, value, at));
 }
 
-function lowerQuantifiers(builder: QueryBuilder, model: Model, edge: EdgeMember, input: unknown, at: string): Condition {
+function lowerQuantifiers(
+  builder: QueryBuilder,
+  model: Model,
+  edge: EdgeMember,
+  input: unknown,
+  at: string,
+): Condition {
   const quantifiers = entriesOf(builder, optionsOf(input, ['some', 'none', 'every', 'count'], at), at);
   return and(
     quantifiers.map(([name, value]) => {
@@ -143,7 +150,12 @@ function lowerReachable(builder: QueryBuilder, model: Model, input: unknown, at:
 }
 
 /** The edge as a field, narrowed by `where`. */
-export function narrowEdge(builder: QueryBuilder, edge: EdgeMember, where: unknown, at: string): Mutable<PredicateField> {
+export function narrowEdge(
+  builder: QueryBuilder,
+  edge: EdgeMember,
+  where: unknown,
+  at: string,
+): Mutable<PredicateField> {
   const field: Mutable<PredicateField> = predicateArgument(edge);
   const facets: Condition[] = [];
   const condition =
