@@ -11,7 +11,7 @@ const packageByName = (fromSource: boolean) => ({
   name: 'package-by-name',
   enforce: 'pre',
   resolveId(specifier) {
-    const entry = specifier === 'pocketgraph' ? 'inline' : /^pocketgraph\/(\w+)$/.exec(specifier)?.[1];
+    const entry = specifier === 'pocketgraph' ? 'inline' : /^pocketgraph\/([\w/]+)$/.exec(specifier)?.[1];
     if (!entry) return null;
     if (fromSource) return join(ROOT, ENTRIES[entry]);
     // The first release has only the self-contained files.

@@ -10,13 +10,21 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { build } from 'rolldown';
 import { ROOT } from './shell.mjs';
 
-/** The source of each entry, by the name of its self-contained file in dist/. */
-export const ENTRIES = {
+/** The source of each entry that also has a self-contained file, by the name of that file in dist/. */
+export const SELF_CONTAINED_ENTRIES = {
   index: 'src/index.ts',
   inline: 'src/inline.ts',
   dql: 'src/dql.ts',
   remote: 'src/remote/index.ts',
   react: 'src/react.ts',
+};
+
+/** The source of each entry. Those of the core exist only as modules, since it takes a bundler to leave parts out. */
+export const ENTRIES = {
+  ...SELF_CONTAINED_ENTRIES,
+  core: 'src/core/index.ts',
+  'core/worker': 'src/core/worker.ts',
+  parts: 'src/parts/index.ts',
 };
 
 /** What an app writes to import an entry. */
@@ -95,7 +103,9 @@ export async function bundle(dir) {
         entryFileNames: ({ facadeModuleId }) => TOP_MODULES[facadeModuleId] ?? 'esm/[name].js',
       },
     ),
-    ...Object.entries(ENTRIES).map(([name, source]) => oneFile(source, `${name}.js`, [shareErrors, pointAtWorkerFile])),
+    ...Object.entries(SELF_CONTAINED_ENTRIES).map(([name, source]) =>
+      oneFile(source, `${name}.js`, [shareErrors, pointAtWorkerFile]),
+    ),
     // With neither imports nor exports, it runs as a module or as a classic script, from any URL.
     oneFile(WORKER_SOURCE, WORKER_FILE, [], { format: 'iife', strict: true, minify: COMPACT }),
   ]);

@@ -14,9 +14,12 @@ export interface Extension {
 export interface Part {
   /** The name that it is imported by. */
   readonly name: string;
+  /** Other parts that come with it. */
+  readonly includes?: readonly Part[];
   readonly provides: readonly Provision[];
 }
 
+/** What one part adds to one extension point. */
 export interface Provision<T extends Extension = Extension> {
   readonly point: ExtensionPoint<T>;
   readonly extensions: readonly T[];
@@ -63,7 +66,9 @@ export class Parts {
   private readonly byPoint = new Map<ExtensionPoint<Extension>, Map<string, Extension[]>>();
 
   constructor(parts: readonly Part[]) {
-    this.provisions = [...new Set(parts)].flatMap((part) => part.provides);
+    const all = new Set(parts);
+    for (const part of all) for (const included of part.includes ?? []) all.add(included);
+    this.provisions = [...all].flatMap((part) => part.provides);
   }
 
   all<T extends Extension>(point: ExtensionPoint<T>): T[] {

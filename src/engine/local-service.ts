@@ -37,7 +37,7 @@ import { checkIntegrity } from './inspect/check.js';
 import { countGraph } from './inspect/counts.js';
 import { usageOf } from './inspect/usage.js';
 import { runExport } from './jobs/export.js';
-import { runImport } from './jobs/import.js';
+import { importerFor } from './jobs/importer.js';
 import {
   predicatesNamed,
   runAlter,
@@ -210,7 +210,8 @@ export class LocalService implements Service {
 
   async import(source: AsyncIterable<Uint8Array>, options: ImportOptions): Promise<ImportResult> {
     this.calls.checkWritable();
-    return this.calls.longTask(options, (task) => runImport(this.core, task, source, options, this.ensured), 'stop');
+    const importer = importerFor(this.core.parts, options.format);
+    return this.calls.longTask(options, (task) => importer.run(this.core, task, source, options, this.ensured), 'stop');
   }
 
   async *export(options: ExportOptions): AsyncGenerator<Uint8Array> {

@@ -6,10 +6,10 @@ import { declarationOf, type Predicate } from '../graph/catalog.js';
 import type { Graph } from '../graph/graph.js';
 import { hasFacts } from '../mutation/alter.js';
 import { checkLossless, convertsLosslessly, missingSchema } from '../mutation/ensure.js';
+import { isNumericType } from '../values/compare.js';
 import { convert, describeValue, tryConvert } from '../values/convert.js';
 import { formatUid, type Value, type ValueType } from '../values/value.js';
 import { droppedPredicates } from './facts.js';
-import { isNumericType } from './table/cells.js';
 
 /** Coerces a backup's values to the database's predicates. It refuses the backup if either side would lose data. */
 export class BackupCoercion {

@@ -1,8 +1,5 @@
-import { GraphError } from '../base/errors.js';
-import type { ExportOptions } from '../contract/import-export.js';
 import { readFactsKeepingUnconverted } from '../graph/facts.js';
 import type { Graph } from '../graph/graph.js';
-import { writeBackup } from './backup.js';
 import { toJsonObject, toNquad } from './export-text.js';
 import { allFacts, schemaOf } from './facts.js';
 import { writeSchemaFile } from './schema-file.js';
@@ -10,20 +7,16 @@ import { writeSchemaFile } from './schema-file.js';
 /** The number of characters in one chunk of output. */
 const CHUNK_SIZE = 65_536;
 
-/** Writes a snapshot as a file. Each chunk has its own buffer. `lastGiven` is the last uid that was allocated. */
-export function exportGraph(graph: Graph, options: ExportOptions, lastGiven: number): AsyncIterable<Uint8Array> {
-  switch (options?.format) {
-    case 'backup':
-      return writeBackup(graph, lastGiven);
-    case 'schema':
-      return encode([writeSchemaFile(schemaOf(graph))]);
-    case 'rdf':
-      return encode(listFacts(graph, toNquad, '', '', ''));
-    case 'json':
-      return encode(listFacts(graph, toJsonObject, '[', ',', '\n]\n'));
-    default:
-      throw new GraphError('invalid-argument', "export needs { format: 'rdf' | 'json' | 'schema' | 'backup' }.");
-  }
+export function writeSchema(graph: Graph): AsyncIterable<Uint8Array> {
+  return encode([writeSchemaFile(schemaOf(graph))]);
+}
+
+export function writeRdf(graph: Graph): AsyncIterable<Uint8Array> {
+  return encode(listFacts(graph, toNquad, '', '', ''));
+}
+
+export function writeJson(graph: Graph): AsyncIterable<Uint8Array> {
+  return encode(listFacts(graph, toJsonObject, '[', ',', '\n]\n'));
 }
 
 async function* listFacts(

@@ -4,7 +4,7 @@ import type { ImportFormat, ImportOptions, ImportResult } from '../contract/impo
 import { looksLikeBackup, restoreBackup } from './backup.js';
 import { checkOptions } from './check-options.js';
 import { fileError } from './errors.js';
-import { FORMAT_READERS } from './readers.js';
+import { FORMAT_READERS } from './registry.js';
 import { readSchemaFile } from './schema-file.js';
 import { oversized, recordLimitsOf } from './source/bounds.js';
 import { ByteSource, gunzip, startsWith } from './source/bytes.js';

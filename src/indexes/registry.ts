@@ -31,7 +31,7 @@ export const SEARCH_FUNCTIONS = new ExtensionPoint<SearchFunction>(
   [equality, ...rangeFunctions],
 );
 
-export const FIELD_FUNCTIONS = new ExtensionPoint<FieldFunction>((name) => `${name}()`, {
+export const COMPUTED_FIELDS = new ExtensionPoint<FieldFunction>((name) => `${name}()`, {
   passwords: ['checkpwd'],
   text: ['highlight'],
   geo: ['distance'],

@@ -15,7 +15,7 @@ const BigFloat = Decimal.clone({
 const METHODS = { '+': 'plus', '-': 'minus', '*': 'times', '/': 'dividedBy', '%': 'modulo' } as const;
 
 /** `math`, `sum` and `avg` on bigfloats. */
-export const bigfloats: Part = {
+export const bigfloatsPart: Part = {
   name: 'bigfloats',
   provides: [
     BIGFLOAT_ARITHMETIC.provide({

@@ -1,7 +1,7 @@
 import { compareSync, hashSync, truncates } from 'bcryptjs';
 import type { Part } from '../base/parts.js';
 import type { FieldFunction } from '../indexes/contract.js';
-import { FIELD_FUNCTIONS } from '../indexes/registry.js';
+import { COMPUTED_FIELDS } from '../indexes/registry.js';
 import { invalidCall } from '../indexes/scalar/arguments.js';
 import { isPasswordHash, PASSWORD_HASHERS } from '../values/password.js';
 import type { Value } from '../values/value.js';
@@ -32,10 +32,10 @@ const checkpwd: FieldFunction = {
 };
 
 /** Hashing a password when it is written, and `checkpwd`. */
-export const passwords: Part = {
+export const passwordsPart: Part = {
   name: 'passwords',
   provides: [
     PASSWORD_HASHERS.provide({ name: 'bcrypt', hash: (plain) => hashSync(plain, COST) }),
-    FIELD_FUNCTIONS.provide(checkpwd),
+    COMPUTED_FIELDS.provide(checkpwd),
   ],
 };

@@ -15,7 +15,7 @@ import { compileBooleanFilter } from './match/filter.js';
 import { AnswerWriter, setMember, type AnswerObject } from './output/answer-writer.js';
 import { BlockWriter } from './output/block-writer.js';
 import { BytesAnswerWriter } from './output/bytes-answer-writer.js';
-import { runShortest } from './paths/shortest.js';
+import { PATH_FINDERS } from './path-finders.js';
 import { executionOrder } from './schedule.js';
 import { describeSchema } from './schema.js';
 import { summarize } from './summary.js';
@@ -102,7 +102,7 @@ async function answerBlocks(context: QueryContext, query: DataQuery): Promise<An
 
 async function outputOf(writer: AnswerWriter, block: Block, refs: VariableRefs): Promise<object[] | undefined> {
   const { context } = writer;
-  if (block.shortest) return runShortest(writer, block, block.shortest);
+  if (block.shortest) return context.task.parts.require(PATH_FINDERS, 'shortest').run(writer, block, block.shortest);
   if (!block.func) {
     const summary = await summarize(context, block);
     if (!hasOutput(block)) return undefined;

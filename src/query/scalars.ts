@@ -3,7 +3,7 @@
 import type { Call, CallField, FacetField } from '../dql/tree.js';
 import type { Predicate } from '../graph/catalog.js';
 import { filled } from '../graph/column.js';
-import { FIELD_FUNCTIONS, functionFor } from '../indexes/registry.js';
+import { COMPUTED_FIELDS, functionFor } from '../indexes/registry.js';
 import type { Uids } from '../posting/uids.js';
 import type { Fact, Value } from '../values/value.js';
 import { deferVariable } from './cascade.js';
@@ -99,9 +99,9 @@ export async function computeCall(context: QueryContext, call: Call, { uids }: L
   const [subject] = call.args;
   if (subject?.kind !== 'predicate') throw invalidQuery(`${name}() needs a predicate as its first argument.`);
   const predicate = resolvePredicate(context.graph, subject);
-  if (!FIELD_FUNCTIONS.names.has(name))
+  if (!COMPUTED_FIELDS.names.has(name))
     throw invalidQuery(`There is no function named ${name} that can be selected as a field.`);
-  const fn = functionFor(context.task.parts, FIELD_FUNCTIONS, name, predicate?.type);
+  const fn = functionFor(context.task.parts, COMPUTED_FIELDS, name, predicate?.type);
   const args = searchArguments(context, call);
   // An unknown predicate holds no password, and no guess is right for that.
   const nothing: Value | undefined =

@@ -63,7 +63,11 @@ export function isText(value: Value): value is ValueOf<'string' | 'default'> {
 }
 
 export function isNumeric(value: Value): value is NumericValue {
-  return value.type === 'int' || value.type === 'float' || value.type === 'bigfloat';
+  return isNumericType(value.type);
+}
+
+export function isNumericType(type: ValueType): boolean {
+  return type === 'int' || type === 'float' || type === 'bigfloat';
 }
 
 /** One name for the types that compare with each other. */

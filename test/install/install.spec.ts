@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect } from '@playwright/test';
 import { ROOT, run } from '../../scripts/shell.mjs';
+import { BOARD, workerWith } from '../support/core-app.mjs';
 import { buildRelease, RELEASES } from '../support/releases.mjs';
 import { EXAMPLE, expectSuccess, test } from './app.js';
 
@@ -30,6 +31,32 @@ for (const [version, from, source] of [
       expectOneEngine(join(app.path, 'site', base));
       await visit((await app.serve('site')) + base);
     }
+  });
+}
+
+for (const [bundler, dependencies] of [
+  ['Vite 7', 'vite@7'],
+  ['Vite 8', 'vite@8'],
+  ['webpack 5', 'webpack@5 webpack-cli'],
+]) {
+  test(`the core with a worker of the app's own, in ${bundler}`, async ({ app, page }) => {
+    app.create(`${TARBALL} ${dependencies}`);
+    cpSync(join(ROOT, 'test/fixtures/core-app'), app.path, { recursive: true });
+    app.write({ 'db.worker.js': workerWith(['text', 'german']) });
+    const expectBoard = async (url) => {
+      await page.goto(url);
+      // A development server may load the page again when it meets the worker's imports.
+      await expect(async () => expect((await page.evaluate(() => outcome)).answer).toEqual(BOARD)).toPass();
+    };
+    if (bundler.startsWith('Vite')) {
+      await expectBoard(await app.start('npx vite'));
+      app.run('npx vite build');
+    } else {
+      app.run('npx webpack ./main.js --mode production');
+      app.write({ 'dist/index.html': '<!doctype html><meta charset="utf-8"><script src="main.js"></script>' });
+    }
+    await expectBoard(await app.serve('dist'));
+    expectOneEngine(join(app.path, 'dist'));
   });
 }
 
@@ -127,8 +154,8 @@ test('with no bundler or import map, the README’s schema searches what the fir
 for (const version of [5, 7]) {
   test(`TypeScript ${version} accepts the example and every declaration, with no other types installed`, ({ app }) => {
     app.create(`${TARBALL} typescript@${version}`);
-    const entries = ['inline', 'dql', 'remote', 'react'].map(
-      (entry) => `export * as ${entry} from 'pocketgraph/${entry}';`,
+    const entries = ['inline', 'dql', 'remote', 'react', 'core', 'core/worker', 'parts'].map(
+      (entry) => `export * as ${entry.replace('/', '_')} from 'pocketgraph/${entry}';`,
     );
     app.write({ 'example.ts': EXAMPLE, 'entries.ts': entries.join('\n') });
     for (const modules of ['nodenext', 'preserve']) {

@@ -13,13 +13,15 @@ import { createReadStream, statSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { extname, join } from 'node:path';
 import { build } from 'rolldown';
-import { ENTRIES, specifierOf } from '../../scripts/bundle.mjs';
+import { SELF_CONTAINED_ENTRIES, specifierOf } from '../../scripts/bundle.mjs';
 import { ROOT } from '../../scripts/shell.mjs';
 import { RELEASES_FOLDER } from './releases.mjs';
 
 const TYPES = { '.js': 'text/javascript', '.mjs': 'text/javascript', '.html': 'text/html', '.css': 'text/css' };
 
-const IMPORTS = Object.fromEntries(Object.keys(ENTRIES).map((name) => [specifierOf(name), `/dist/${name}.js`]));
+const IMPORTS = Object.fromEntries(
+  Object.keys(SELF_CONTAINED_ENTRIES).map((name) => [specifierOf(name), `/dist/${name}.js`]),
+);
 
 const PAGE = `<!doctype html><meta charset="utf-8"><title>pocketgraph</title><link rel="icon" href="data:,">
 <script type="importmap">${JSON.stringify({ imports: IMPORTS })}</script>

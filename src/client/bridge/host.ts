@@ -8,7 +8,7 @@ import { VERSION, type PageSide, type WorkerSide } from './protocol.js';
 import { outcomeOf, valueOf, type Outcome } from './wire.js';
 
 /** Answers the page at the other end of `endpoint` from `engine`. */
-export function serve(engine: Engine, endpoint: Endpoint): void {
+export function serveEngine(engine: Engine, endpoint: Endpoint): void {
   const page = wrap<PageSide>(endpoint);
   const handlers = createHandlers(engine);
   const running = new Map<number, AbortController>();

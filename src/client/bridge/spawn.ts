@@ -2,7 +2,6 @@
 
 import type { HostingOptions } from '../api.js';
 import { wrongArgument } from '../arguments.js';
-import { startDefaultWorker } from './default-worker.js';
 
 /** What is known of an attempt to start the worker. */
 export interface Launch {
@@ -12,10 +11,12 @@ export interface Launch {
 }
 
 /** Fills in `launch` as it learns, so that a failure can name the URL. */
-export function spawnWorker(where: HostingOptions['worker'], launch: Launch): Worker {
+export function spawnWorker(where: HostingOptions['worker'], launch: Launch, startDefault?: () => Worker): Worker {
   if (typeof where === 'function') return checkWorker(where());
   const NativeWorker = Worker;
   if (where !== undefined) return startAt(NativeWorker, where, { type: 'module' }, launch);
+  if (!startDefault)
+    throw wrongArgument('The option worker', 'a function that starts a worker which calls serve', where);
 
   // A bundler decides the default worker's URL. Naming the file a second time would ship it twice, so the URL is learnt
   // by replacing the constructor during this one call.
@@ -23,7 +24,7 @@ export function spawnWorker(where: HostingOptions['worker'], launch: Launch): Wo
     return startAt(NativeWorker, url, options, launch);
   });
   try {
-    return startDefaultWorker();
+    return startDefault();
   } finally {
     Reflect.set(globalThis, 'Worker', NativeWorker);
   }

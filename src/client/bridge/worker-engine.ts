@@ -11,10 +11,11 @@ import { workerService } from './worker-service.js';
 /** The worker loads in this time even on the slowest network. A failure to load is usually reported at once. */
 const START_TIMEOUT_MS = 120_000;
 
-export function workerEngine({ worker }: HostingOptions): Engine {
+/** `startDefault` starts the package's own worker. Without it, the app must give one. */
+export function workerEngine({ worker }: HostingOptions, startDefault?: () => Worker): Engine {
   return {
     async openEngine(options) {
-      const connection = await connect(worker);
+      const connection = await connect(worker, startDefault);
       const watchdog = new WorkerWatchdog(connection);
       const opening = connection.call('open', options);
       watchdog.start();
@@ -27,14 +28,14 @@ export function workerEngine({ worker }: HostingOptions): Engine {
       }
     },
     async deleteEngine(name) {
-      const connection = await connect(worker);
+      const connection = await connect(worker, startDefault);
       new WorkerWatchdog(connection).poll();
       await connection.call('delete', name).finally(() => connection.end());
     },
   };
 }
 
-async function connect(where: HostingOptions['worker']): Promise<WorkerConnection> {
+async function connect(where: HostingOptions['worker'], startDefault?: () => Worker): Promise<WorkerConnection> {
   if (typeof Worker === 'undefined' && typeof where !== 'function') {
     const advice = 'Import from "pocketgraph/inline" to run the engine in this thread.';
     throw new GraphError('worker-failed', `There is no Worker here. ${advice}`);
@@ -43,7 +44,7 @@ async function connect(where: HostingOptions['worker']): Promise<WorkerConnectio
   let connection: WorkerConnection | undefined;
   let timer: ReturnType<typeof setTimeout> | undefined;
   try {
-    const worker = spawnWorker(where, launch);
+    const worker = spawnWorker(where, launch, startDefault);
     const { ready } = (connection = new WorkerConnection(worker));
     const failed = new Promise<never>((_, reject) => {
       worker.addEventListener('error', ({ message }) => reject(new Error(message || 'its file did not load')));

@@ -1,11 +1,17 @@
+import { GraphError } from '../../base/errors.js';
 import type { ExportOptions } from '../../contract/import-export.js';
-import { exportGraph } from '../../formats/export.js';
+import { FORMAT_WRITERS } from '../../formats/registry.js';
 import { storageCleared } from '../../journal/errors.js';
 import { graphOf } from '../../journal/version.js';
 import type { Core } from '../core.js';
 
 export async function* runExport(core: Core, options: ExportOptions): AsyncGenerator<Uint8Array> {
-  const { journal, leases, writer } = core;
+  const { journal, leases, writer, parts } = core;
+  if (!FORMAT_WRITERS.names.has(options?.format)) {
+    const formats = [...FORMAT_WRITERS.names].map((name) => `'${name}'`).join(' | ');
+    throw new GraphError('invalid-argument', `export needs { format: ${formats} }.`);
+  }
+  const formatWriter = parts.require(FORMAT_WRITERS, options.format);
   // The lock orders the export among this tab's writes: it holds those requested before it, and none after.
   const release = await writer.lock();
   const { databaseId } = journal.current.generation;
@@ -16,7 +22,7 @@ export async function* runExport(core: Core, options: ExportOptions): AsyncGener
     journal.pin(version);
     release();
     try {
-      yield* exportGraph(graphOf(version, core.task()), options, version.uids.next - 1);
+      yield* formatWriter.write(graphOf(version, core.task()), version.uids.next - 1);
     } finally {
       journal.unpin(version);
     }

@@ -1,9 +1,10 @@
 // The options that would decide how a column is read, with a preview of each choice.
 
 import type { ImportAmbiguity } from '../../base/errors.js';
+import { isNumericType } from '../../values/compare.js';
 import { toText } from '../../values/convert.js';
 import type { ValueType } from '../../values/value.js';
-import { isNumericType, readCell, type Convention } from './cells.js';
+import { readCell, type Convention } from './cells.js';
 
 /** The last century, the hundred years around 2000, and this century. */
 const FIRST_YEARS = [1900, 1950, 2000];

@@ -2,6 +2,7 @@
 
 import type { Parts } from '../../base/parts.js';
 import { fromBase64 } from '../../values/base64.js';
+import { isNumericType } from '../../values/compare.js';
 import { tryConvert } from '../../values/convert.js';
 import { parseDateTime } from '../../values/datetime.js';
 import { isPasswordHash } from '../../values/password.js';
@@ -27,10 +28,6 @@ const MISSING = /^(?:n\/?a|nan|null|none|-+|–|\?|\\N|#(?:N\/A|DIV\/0!|VALUE!|R
 /** Whether a cell, in a column that is not text, says that there is no value. */
 export function meansMissing(cell: string): boolean {
   return MISSING.test(cell);
-}
-
-export function isNumericType(type: ValueType): boolean {
-  return type === 'int' || type === 'float' || type === 'bigfloat';
 }
 
 /** The conventions that could change the meaning of these cells. */

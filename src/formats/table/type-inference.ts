@@ -3,12 +3,12 @@
 import type { GraphError, ImportAmbiguity } from '../../base/errors.js';
 import { excerpt } from '../../base/wording.js';
 import type { FactSink } from '../../bulk/fact-sink.js';
-import { sameValue } from '../../values/compare.js';
+import { isNumericType, sameValue } from '../../values/compare.js';
 import { fromText, toText } from '../../values/convert.js';
 import type { Value, ValueType } from '../../values/value.js';
 import { atLine, fileError } from '../errors.js';
 import { centuryAmbiguity, conventionAmbiguity, textAmbiguity } from './ambiguity.js';
-import { conventionsFor, isNumericType, meansMissing, readCell, type Convention } from './cells.js';
+import { conventionsFor, meansMissing, readCell, type Convention } from './cells.js';
 import { hasShortYear } from './dates.js';
 import { looksLikeIdentifier, resemblesNumber } from './numbers.js';
 

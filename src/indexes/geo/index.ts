@@ -2,7 +2,7 @@
 
 import type { Part } from '../../base/parts.js';
 import type { FieldFunction } from '../contract.js';
-import { FIELD_FUNCTIONS, INDEX_KINDS, SEARCH_FUNCTIONS } from '../registry.js';
+import { COMPUTED_FIELDS, INDEX_KINDS, SEARCH_FUNCTIONS } from '../registry.js';
 import { GeoArguments } from './arguments.js';
 import { matchFunctions } from './match.js';
 import { nearestFunction } from './nearest.js';
@@ -31,11 +31,11 @@ const distanceFunction: FieldFunction = {
 };
 
 /** The `geo` index, and the functions on places. */
-export const geo: Part = {
+export const geoPart: Part = {
   name: 'geo',
   provides: [
     INDEX_KINDS.provide({ name: 'geo', type: 'geo', version: 1, update: updatePostings }),
     SEARCH_FUNCTIONS.provide(...matchFunctions, nearestFunction),
-    FIELD_FUNCTIONS.provide(distanceFunction),
+    COMPUTED_FIELDS.provide(distanceFunction),
   ],
 };

@@ -1,7 +1,7 @@
 import type { Part } from '../../base/parts.js';
 import type { IndexKind } from '../contract.js';
 import { enumOption } from '../options.js';
-import { FIELD_FUNCTIONS, INDEX_KINDS, SEARCH_FUNCTIONS, WORD_LOOKUPS } from '../registry.js';
+import { COMPUTED_FIELDS, INDEX_KINDS, SEARCH_FUNCTIONS, WORD_LOOKUPS } from '../registry.js';
 import { ANALYZER_VERSION, type TextKind } from './analysis/analyzer.js';
 import { english } from './analysis/english.js';
 import { LANGUAGES } from './analysis/languages.js';
@@ -29,7 +29,7 @@ const STEMMING_OPTIONS = {
 };
 
 /** The `term`, `fulltext`, `ngram` and `word` indexes, the functions that search them, and English. */
-export const text: Part = {
+export const textPart: Part = {
   name: 'text',
   provides: [
     INDEX_KINDS.provide(
@@ -42,7 +42,7 @@ export const text: Part = {
       }),
     ),
     SEARCH_FUNCTIONS.provide(...filters(), ...rankedFunctions()),
-    FIELD_FUNCTIONS.provide(highlight),
+    COMPUTED_FIELDS.provide(highlight),
     WORD_LOOKUPS.provide({ name: 'lookup', run: lookup }),
     LANGUAGES.provide(english),
   ],

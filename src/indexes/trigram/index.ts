@@ -22,7 +22,7 @@ const trigram: IndexKind = {
 };
 
 /** The `trigram` index, with `regexp` and `match`. */
-export const trigrams: Part = {
+export const trigramsPart: Part = {
   name: 'trigrams',
   provides: [INDEX_KINDS.provide(trigram), SEARCH_FUNCTIONS.provide(regexp, match)],
 };

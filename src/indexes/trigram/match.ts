@@ -1,10 +1,10 @@
+import { withinEdits } from '../../base/edit-distance.js';
 import { intersection, toUids, type Uids } from '../../posting/uids.js';
 import { codePointsOf } from '../code-points.js';
 import type { Index, SearchFunction } from '../contract.js';
 import { missingIndex } from '../missing-index.js';
 import { invalidCall } from '../scalar/arguments.js';
 import { filterByValue } from '../scalar/filter-by-value.js';
-import { withinEdits } from './edit-distance.js';
 import { MAX_CANDIDATES_WITHOUT_INDEX, nodesWithAny, trigramsOf } from './trigrams.js';
 
 export const match: SearchFunction = {

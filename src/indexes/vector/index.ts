@@ -1,5 +1,5 @@
 import type { Part } from '../../base/parts.js';
-import { FIELD_FUNCTIONS, INDEX_KINDS, SEARCH_FUNCTIONS } from '../registry.js';
+import { COMPUTED_FIELDS, INDEX_KINDS, SEARCH_FUNCTIONS } from '../registry.js';
 import { distance, nearest, similarTo } from './functions.js';
 import { hnsw } from './hnsw/method.js';
 import { vectorKind } from './kind.js';
@@ -8,7 +8,7 @@ import { partitioned } from './partitioned/method.js';
 const types = ['float32vector'] as const;
 
 /** The `hnsw` and `partitioned` indexes, and the functions on vectors. */
-export const vectors: Part = {
+export const vectorsPart: Part = {
   name: 'vectors',
   provides: [
     INDEX_KINDS.provide(vectorKind(hnsw()), vectorKind(partitioned())),
@@ -16,6 +16,6 @@ export const vectors: Part = {
       { name: 'similar_to', types, search: similarTo },
       { name: 'nearest', types, best: 'lowest', filtersFirst: true, search: nearest },
     ),
-    FIELD_FUNCTIONS.provide({ name: 'distance', types, compute: distance }),
+    COMPUTED_FIELDS.provide({ name: 'distance', types, compute: distance }),
   ],
 };

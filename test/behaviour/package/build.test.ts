@@ -7,7 +7,7 @@ import { build } from 'rolldown';
 import { parseAst } from 'rolldown/parseAst';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import manifest from '../../../package.json';
-import { ENTRIES, moduleOf, specifierOf, WORKER_FILE } from '../../../scripts/bundle.mjs';
+import { ENTRIES, moduleOf, SELF_CONTAINED_ENTRIES, specifierOf, WORKER_FILE } from '../../../scripts/bundle.mjs';
 import { thirdPartyNotices } from '../../../scripts/notices.mjs';
 import { useLibraries } from '../../support/libraries.mjs';
 import { declarationsFolder } from '../../support/package-setup.mjs';
@@ -60,7 +60,7 @@ describe('the modules for bundlers and Node', () => {
 });
 
 describe('the self-contained files', () => {
-  test.each(Object.keys(ENTRIES))('%s.js needs no import map, except for React', (entry) => {
+  test.each(Object.keys(SELF_CONTAINED_ENTRIES))('%s.js needs no import map, except for React', (entry) => {
     expect(importsOf(`${entry}.js`).filter((path) => path !== './errors.js' && path !== 'react')).toEqual([]);
   });
 
@@ -106,7 +106,8 @@ describe.each([
   });
 
   test('can be imported on a server, which changes no global and leaves nothing running', () => {
-    const files = Object.keys(ENTRIES).flatMap((entry) => (entry === 'react' ? [] : fileOf(entry)));
+    const entries = Object.keys(form === 'modules' ? ENTRIES : SELF_CONTAINED_ENTRIES);
+    const files = entries.flatMap((entry) => (entry === 'react' ? [] : fileOf(entry)));
     const script = `
       const before = Reflect.ownKeys(globalThis);
       for (const file of ${JSON.stringify(files)}) await import('./' + file);
@@ -153,7 +154,7 @@ describe('the public surface', () => {
     expect(surface.undocumented).toEqual([]);
   });
 
-  test('is the same inline as with a worker', () => {
-    expect(surface.namesOf('inline')).toEqual(surface.namesOf('index'));
+  test('is the same inline and on the core as with the whole worker', () => {
+    for (const entry of ['inline', 'core']) expect(surface.namesOf(entry)).toEqual(surface.namesOf('index'));
   });
 });

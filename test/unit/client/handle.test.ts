@@ -3,7 +3,7 @@
 import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
-import { serve } from '../../../src/client/bridge/host.js';
+import { serveEngine } from '../../../src/client/bridge/host.js';
 import { engineWith } from '../../../src/engine/engine.js';
 import { open as openInWorker } from '../../../src/index.js';
 import { GraphError, int, open as openInline, schema, string } from '../../../src/inline.js';
@@ -12,7 +12,7 @@ import { ALL_PARTS } from '../../../src/parts/all.js';
 /** The worker's end of the bridge in this thread, behind a real message channel. */
 function worker() {
   const { port1, port2 } = new MessageChannel();
-  serve(engineWith(ALL_PARTS), port2);
+  serveEngine(engineWith(ALL_PARTS), port2);
   return Object.assign(port1, { terminate: () => port1.close() });
 }
 

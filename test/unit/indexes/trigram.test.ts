@@ -3,7 +3,7 @@ import { RE2JS } from 're2js';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { runToCompletion } from '../../../src/base/coroutine.js';
 import { codePointsOf } from '../../../src/indexes/code-points.js';
-import { withinEdits } from '../../../src/indexes/trigram/edit-distance.js';
+import { withinEdits } from '../../../src/base/edit-distance.js';
 import { requiredTrigrams } from '../../../src/indexes/trigram/required.js';
 import { trigramsOf } from '../../../src/indexes/trigram/trigrams.js';
 import { open } from '../../../src/inline.js';

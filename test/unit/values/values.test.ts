@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { ByteReader, ByteWriter } from '../../../src/base/bytes.js';
 import { Parts } from '../../../src/base/parts.js';
-import { checkPassword, passwords } from '../../../src/parts/passwords.js';
+import { checkPassword, passwordsPart } from '../../../src/parts/passwords.js';
 import { readBody, TYPE_IDS, writeBody } from '../../../src/values/codec.js';
 import { compareValues, sameValue, valueKey } from '../../../src/values/compare.js';
 import { convert, fromLiteral, fromText, toText, tryConvert } from '../../../src/values/convert.js';
@@ -132,7 +132,7 @@ test('numbers compare exactly across types, and datetimes by instant', () => {
 });
 
 test('a password is hashed, checked, and never shown', () => {
-  const hashed = (value) => convert({ type: 'string', value }, 'password', new Parts([passwords]));
+  const hashed = (value) => convert({ type: 'string', value }, 'password', new Parts([passwordsPart]));
   const password = hashed('secret');
   expect([checkPassword(password.value, 'secret'), checkPassword(password.value, 'Secret')]).toEqual([true, false]);
   expect(toOutput(password)).toBeUndefined();

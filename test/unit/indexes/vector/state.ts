@@ -3,7 +3,7 @@
 import { Parts } from '../../../../src/base/parts.js';
 import { Task } from '../../../../src/base/task.js';
 import { INDEX_KINDS, SEARCH_FUNCTIONS } from '../../../../src/indexes/registry.js';
-import { vectors } from '../../../../src/indexes/vector/index.js';
+import { vectorsPart } from '../../../../src/indexes/vector/index.js';
 import { BlockCache } from '../../../../src/posting/cache.js';
 import { PostingWriter } from '../../../../src/posting/posting-writer.js';
 import { Run } from '../../../../src/posting/run.js';
@@ -36,7 +36,7 @@ export class State {
       index: (name) => (name === this.kind ? index : undefined),
     };
     const index = {
-      kind: new Parts([vectors]).require(INDEX_KINDS, this.kind),
+      kind: new Parts([vectorsPart]).require(INDEX_KINDS, this.kind),
       options: this.options,
       column,
       id: 'v',
@@ -75,7 +75,7 @@ export class State {
       { kind: 'literal', value: String(k) },
       { kind: 'values', values: valuesOf(target) },
     ];
-    const { search } = new Parts([vectors]).require(SEARCH_FUNCTIONS, 'nearest');
+    const { search } = new Parts([vectorsPart]).require(SEARCH_FUNCTIONS, 'nearest');
     const { uids, scores } = await search({
       name: 'nearest',
       column: this.index(cache).column,

@@ -1,6 +1,9 @@
+// The file formats, by name. Parts supply them all.
+
 import { ExtensionPoint } from '../base/parts.js';
 import type { FactSink } from '../bulk/fact-sink.js';
-import type { ImportFormat } from '../contract/import-export.js';
+import type { ExportFormat, ImportFormat } from '../contract/import-export.js';
+import type { Graph } from '../graph/graph.js';
 import type { TextSource } from './source/text.js';
 
 /** Imports the files of one text format. */
@@ -10,9 +13,21 @@ export interface FormatReader {
   read(text: TextSource, sink: FactSink): Promise<ImportFormat>;
 }
 
-/** Backups, schema files and every export need no part, so an app can always get its data out and back in. */
 export const FORMAT_READERS = new ExtensionPoint<FormatReader>((format) => `Importing ${format}`, {
   csv: ['csv', 'tsv'],
   json: ['json', 'jsonl', 'geojson'],
   rdf: ['rdf'],
+});
+
+/** Exports a snapshot in one format. */
+export interface FormatWriter {
+  readonly name: ExportFormat;
+  /** Each chunk has its own buffer. `lastGiven` is the last uid that was allocated. */
+  write(graph: Graph, lastGiven: number): AsyncIterable<Uint8Array>;
+}
+
+export const FORMAT_WRITERS = new ExtensionPoint<FormatWriter>((format) => `The export format ${format}`, {
+  rdf: ['rdf'],
+  json: ['json'],
+  backups: ['schema', 'backup'],
 });

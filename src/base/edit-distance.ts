@@ -1,4 +1,4 @@
-import type { Coroutine } from '../../base/coroutine.js';
+import type { Coroutine } from './coroutine.js';
 
 const CELLS_PER_YIELD = 16_384;
 
