@@ -2,11 +2,11 @@ export function sleep(ms: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, ms));
 }
 
-/** Lets one holder in at a time, in the order of asking. */
+/** A lock that admits one holder at a time, in the order of their requests. */
 export class Mutex {
   private last: Promise<void> = Promise.resolve();
 
-  /** Resolves to the function that lets the next one in, which may be called more than once. */
+  /** Resolves to the function that releases the lock. Calling that more than once is harmless. */
   acquire(): Promise<() => void> {
     const previous = this.last;
     return new Promise((grant) => {
@@ -24,11 +24,11 @@ export class Mutex {
   }
 }
 
-/** Functions to tell of something. One that throws is reported as uncaught, and harms neither the teller nor the rest. */
+/** The listeners to one event. An error in one is reported as uncaught, and harms neither the emitter nor the others. */
 export class Listeners<T> {
   private readonly all = new Set<{ listener: (event: T) => void }>();
 
-  /** Returns the function that removes it. */
+  /** Adds a listener, and returns the function that removes it. */
   add(listener: (event: T) => void): () => void {
     const entry = { listener };
     this.all.add(entry);

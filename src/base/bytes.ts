@@ -5,7 +5,7 @@
 //   u32, f32, f64 := little-endian
 //   utf8   := UTF-8, except that a lone surrogate takes its three-byte form, so any JS string survives (WTF-8).
 //   text   := length:varint utf8{length}
-//   blob   := length:varint byte{length}
+//   bytes  := length:varint byte{length}
 
 export const NO_BYTES: Uint8Array = new Uint8Array(0);
 
@@ -75,7 +75,7 @@ export class ByteWriter {
     this.raw(scratchBytes, 0, 8);
   }
 
-  /** Bytes as they are, with no length. */
+  /** Writes bytes as they are, with no length before them. */
   raw(source: Uint8Array, from = 0, to = source.length): void {
     this.reserve(to - from);
     this.length = copyBytes(source, from, to, this.bytes, this.length);
@@ -86,7 +86,7 @@ export class ByteWriter {
     this.raw(source);
   }
 
-  /** Characters with no length. */
+  /** Writes text as UTF-8, with no length before it. */
   utf8(text: string): void {
     this.reserve(text.length * 3);
     const { bytes } = this;
@@ -139,7 +139,7 @@ export class ByteWriter {
     this.utf8(text);
   }
 
-  /** What was written. The writer must not be used afterwards. */
+  /** Returns what was written. The writer must not be used afterwards. */
   take(): Uint8Array {
     const { bytes, length } = this;
     // A small result can stay in memory for long, and so gives back the room that it did not use.
@@ -160,7 +160,7 @@ function putWide(bytes: Uint8Array, at: number, code: number): number {
   return at;
 }
 
-/** A cursor over bytes that a checksum has already vouched for, so it checks no bounds. */
+/** Reads bytes that a checksum has already verified, so it checks no bounds. */
 export class ByteReader {
   constructor(
     public bytes: Uint8Array,
@@ -204,7 +204,7 @@ export class ByteReader {
     return this.fixed(8).getFloat64(0, true);
   }
 
-  /** A view, not a copy. */
+  /** Returns the next bytes as a view, not a copy. */
   raw(length: number): Uint8Array {
     return this.bytes.subarray(this.at, (this.at += length));
   }
@@ -265,7 +265,7 @@ function decodeWithSurrogates(bytes: Uint8Array, from: number, to: number): stri
   return text + String.fromCharCode(...codes);
 }
 
-/** Returns where the copy ends. */
+/** Copies a range of bytes, and returns where the copy ends. */
 export function copyBytes(source: Uint8Array, from: number, to: number, target: Uint8Array, at: number): number {
   if (to - from > SHORT_COPY_BYTES) target.set(source.subarray(from, to), at);
   else for (let i = from; i < to; i++) target[at + i - from] = source[i];
@@ -279,7 +279,7 @@ export function putVarint(bytes: Uint8Array, at: number, value: number): number 
   return at + 1;
 }
 
-/** Of a number of up to 32 bits. */
+/** The bytes in the varint of a number of up to 32 bits. */
 export function varintSize(value: number): number {
   return Math.ceil((32 - Math.clz32(value | 1)) / 7);
 }
@@ -290,9 +290,9 @@ export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
   return true;
 }
 
-export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
-  if (parts.length === 1) return parts[0];
-  const out = new ByteWriter(parts.reduce((sum, part) => sum + part.length, 0));
-  for (const part of parts) out.raw(part);
+export function concatBytes(chunks: readonly Uint8Array[]): Uint8Array {
+  if (chunks.length === 1) return chunks[0];
+  const out = new ByteWriter(chunks.reduce((sum, chunk) => sum + chunk.length, 0));
+  for (const chunk of chunks) out.raw(chunk);
   return out.bytes;
 }

@@ -1,6 +1,6 @@
 /**
  * Long work inside one value, written as a generator that yields wherever it could be paused. A step should take
- * between 50 µs and a few milliseconds. `Task.finish` runs the steps, and lets other requests in between them.
+ * between 50 µs and a few milliseconds. `Task.runCoroutine` runs the steps, and lets other requests in between.
  */
 export type Coroutine<T> = Generator<undefined, T, undefined>;
 

@@ -20,7 +20,7 @@ export function withLocation(error: unknown, place: string, details: ErrorDetail
   return new GraphError(error.code, `${place}: ${error.message}`, { line, column, cause, ambiguity, ...details });
 }
 
-/** For the edge of the public surface, past which only `GraphError`s may go. */
+/** Wraps any other error, since only a `GraphError` may leave a public call. */
 export function asGraphError(error: unknown): GraphError {
   if (error instanceof GraphError) return error;
   return new GraphError('internal', `Unexpected failure: ${messageOf(error)}`, { cause: error });

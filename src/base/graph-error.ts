@@ -34,7 +34,7 @@ export type ErrorCode =
   | 'forbidden'
   /** The handle or transaction has ended. */
   | 'closed'
-  /** This kind of handle cannot do that. */
+  /** This kind of handle cannot do that, or the worker lacks a part that it needs. */
   | 'unsupported'
   /** The disk or the origin's quota is full. */
   | 'quota-exceeded'
@@ -92,7 +92,7 @@ export class GraphError extends Error {
   readonly code: ErrorCode;
   declare readonly line?: number;
   declare readonly column?: number;
-  /** Present when an import option would settle what the file leaves open. */
+  /** Present when an import option would decide what the file leaves open. */
   declare readonly ambiguity?: ImportAmbiguity;
 
   constructor(code: ErrorCode, message: string, { line, column, cause, ambiguity }: ErrorDetails = {}) {

@@ -3,7 +3,7 @@ import { abortError, type GraphError } from './errors.js';
 import { DEFAULT_LIMITS, limitError, type Limits } from './limits.js';
 import { NO_PARTS, type Parts } from './parts.js';
 
-/** Long enough that yielding costs about 1%, short enough that a small query behind it feels instant. */
+/** A time slice is long enough that yielding costs about 1%, and short enough that a small query behind it feels instant. */
 const SLICE_MS = 12;
 
 /** Lets waiting messages and IndexedDB events run. Unlike a timer, it is not slowed in a background tab. */
@@ -19,9 +19,9 @@ export function yieldToEvents(): Promise<void> {
   });
 }
 
-/** One running request: its limits, its way of being cancelled, and its turn on the thread. */
+/** One running request: its limits, its engine's parts, its abort signal and its time slice. */
 export class Task {
-  /** Blocks looked into, and how many of those (and their bytes) had to come from storage. */
+  /** The blocks that it has read, and how many of those (and their bytes) had to come from storage. */
   blocksUsed = 0;
   blocksLoaded = 0;
   bytesLoaded = 0;
@@ -30,7 +30,7 @@ export class Task {
   private cancelledBy?: GraphError;
   private interrupt?: () => void;
   private edgesFollowed = 0;
-  /** The first slice starts at the first look at the clock, which a small query never takes. */
+  /** The first slice starts when the clock is first read, which a small query never does. */
   private sliceEnd = 0;
 
   constructor(
@@ -39,7 +39,7 @@ export class Task {
     readonly parts: Parts = NO_PARTS,
   ) {}
 
-  /** Long loops do `if (task.due) await task.pause()`. It reads the clock, so ask every 50 µs of work or so. */
+  /** Long loops do `if (task.shouldYield) await task.yield()`. It reads the clock, so check about every 50 µs. */
   get shouldYield(): boolean {
     const now = performance.now();
     return now > (this.sliceEnd ||= now + SLICE_MS);
@@ -51,7 +51,7 @@ export class Task {
     this.sliceEnd = performance.now() + SLICE_MS;
   }
 
-  /** Runs the steps to their end, and pauses between two of them whenever a pause is due. */
+  /** Runs a coroutine to its end, and yields between two steps whenever the time slice is over. */
   async runCoroutine<T>(coroutine: Coroutine<T>): Promise<T> {
     for (;;) {
       const next = coroutine.next();
@@ -65,7 +65,7 @@ export class Task {
     if (this.signal?.aborted) throw abortError(this.signal);
   }
 
-  /** Stops the task at its next pause, as when the database closes. */
+  /** Stops the task when it next yields, as when the database closes. */
   cancel(reason: GraphError): void {
     this.cancelledBy = reason;
     this.interrupt?.();

@@ -1,6 +1,6 @@
 // Pieces of error messages.
 
-/** "a, b or c" */
+/** Joins choices as in "a, b or c". */
 export function alternatives(words: readonly string[]): string {
   return words.length > 1 ? `${words.slice(0, -1).join(', ')} or ${words.at(-1)}` : words.join();
 }

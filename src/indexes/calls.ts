@@ -1,9 +1,9 @@
-// Refusing a call of a function, in words that name it.
+// Errors that refuse the call of a function, and name that call.
 
 import { GraphError } from '../base/errors.js';
 import type { FunctionCall, IndexOption } from './contract.js';
 
-/** Such as `nearest(embedding)`. */
+/** How a message names the call, as in `nearest(embedding)`. */
 export function callLabel({ name, column }: FunctionCall): string {
   return `${name}(${column.predicate.name})`;
 }

@@ -117,7 +117,7 @@ export interface SearchFunction {
   /** Set when the block's filter has to apply inside the search, through `accept`. */
   readonly filtersFirst?: true;
   search(search: Search): Promise<Hits>;
-  /** About how many nodes `search` would find, cheaply, or undefined without a usable index. Orders a filter's parts. */
+  /** About how many nodes `search` would find, cheaply, or undefined without a usable index. It orders a filter's operands. */
   estimate?(search: Search): Promise<number | undefined>;
   /** Present on a function that a facet filter may use: whether a text matches `query`. */
   textTest?(query: string): (text: string) => boolean;

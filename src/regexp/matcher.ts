@@ -18,7 +18,7 @@ interface State {
 }
 
 /** How far the matching of one text has come. */
-interface Cursor {
+interface MatchProgress {
   readonly text: string;
   at: number;
   state: State;
@@ -47,23 +47,23 @@ export class DfaMatcher {
 
   /** Whether the pattern matches anywhere in the text. If that takes more than one step, it gives the remaining ones. */
   test(text: string): boolean | Coroutine<boolean> {
-    const cursor = { text, at: 0, state: this.initial };
-    return this.advance(cursor) ?? this.resume(cursor);
+    const progress = { text, at: 0, state: this.initial };
+    return this.advance(progress) ?? this.resume(progress);
   }
 
-  private *resume(cursor: Cursor): Coroutine<boolean> {
+  private *resume(progress: MatchProgress): Coroutine<boolean> {
     for (;;) {
       this.work = 0;
       yield;
-      const matches = this.advance(cursor);
+      const matches = this.advance(progress);
       if (matches !== undefined) return matches;
     }
   }
 
   /** Does one step of the matching, and gives the answer if it is known by then. */
-  private advance(cursor: Cursor): boolean | undefined {
-    const { text } = cursor;
-    let { at, state } = cursor;
+  private advance(progress: MatchProgress): boolean | undefined {
+    const { text } = progress;
+    let { at, state } = progress;
     for (let end = Math.min(text.length, at + WORK_PER_YIELD); at < end; at++) {
       let code = text.charCodeAt(at);
       let next;
@@ -81,8 +81,8 @@ export class DfaMatcher {
       state = next;
     }
     if (at >= text.length && this.work <= WORK_PER_YIELD) return (state.matchesAtEnd ??= !this.reach(state, 'none'));
-    cursor.at = at;
-    cursor.state = state;
+    progress.at = at;
+    progress.state = state;
     return undefined;
   }
 

@@ -3,7 +3,7 @@
 import type { CharacterSet } from './character-set.js';
 import { MAX_REPEAT, parsePattern, type Pattern } from './parse.js';
 
-/** With a `set` it consumes a character; with a `assertion` it needs that to hold; with neither it is a free choice. */
+/** With a `set` it consumes a character; with an `assertion` it needs that to hold; with neither it is a free choice. */
 interface Instruction {
   readonly set?: CharacterSet;
   readonly assertion?: number;

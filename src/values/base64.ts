@@ -1,4 +1,4 @@
-/** Few enough to pass as the arguments of one call. */
+/** This many bytes are few enough to pass as the arguments of one call. */
 const CHUNK = 8192;
 
 export function toBase64(bytes: Uint8Array): string {

@@ -1,7 +1,7 @@
-// The body of a stored value. The caller writes the type id; text, blob, signed and the rest are in base/bytes.ts.
+// The body of a stored value. The caller writes the type id; text, bytes, signed and the rest are in base/bytes.ts.
 //
 //    0 default, 9 string, 8 password := text
-//    1 binary        := blob
+//    1 binary        := bytes
 //    2 int           := signed                                  Extended to all 64 bits, so up to ten bytes.
 //    3 float         := f64
 //    4 bool          := byte                                    0 or 1

@@ -15,10 +15,10 @@ import type { DateTime, Value, ValueType } from './value.js';
 
 export { toText };
 
-/** What a value holds, or undefined where the table has no way. */
+/** What a value holds, or undefined where the table has no conversion. */
 type Converted = Value['value'] | undefined;
 
-/** Finishes "expected …". */
+/** What each type accepts, in words that finish "expected …". */
 const EXPECTED: Readonly<Record<ValueType, string>> = {
   default: 'text, a number, a bool, a datetime or a geometry',
   string: 'text',

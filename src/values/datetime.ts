@@ -12,9 +12,9 @@ const LAST_SECOND = 253_402_300_799;
 
 /** Reads `2031`, `2031-04`, `2031-04-09`, RFC 3339 with or without its zone, and `2031-04-09 07:05:00 +0200 CEST`. */
 export function parseDateTime(text: string): DateTime | undefined {
-  const parts = DATE.exec(text);
-  if (!parts) return undefined;
-  const [, year, month = 1, day = 1, separator, hour = 0, minute = 0, second = 0, fraction = '', zone = ''] = parts;
+  const match = DATE.exec(text);
+  if (!match) return undefined;
+  const [, year, month = 1, day = 1, separator, hour = 0, minute = 0, second = 0, fraction = '', zone = ''] = match;
   const midnight = startOfDay(+year, +month, +day);
   const offset = parseOffset(zone, separator === ' ' ? NAMED_ZONE : ZONE);
   if (midnight === undefined || offset === undefined || +hour > 23 || +minute > 59 || +second > 59) return undefined;
@@ -29,9 +29,9 @@ function startOfDay(year: number, month: number, day: number): number | undefine
 }
 
 function parseOffset(zone: string, form: RegExp): number | undefined {
-  const parts = form.exec(zone);
-  if (!parts) return undefined;
-  const [, sign, hours = 0, minutes = 0] = parts;
+  const match = form.exec(zone);
+  if (!match) return undefined;
+  const [, sign, hours = 0, minutes = 0] = match;
   if (+hours > 23 || +minutes > 59) return undefined;
   const offset = +hours * 60 + +minutes;
   return sign === '-' ? 0 - offset : offset;
@@ -42,8 +42,8 @@ export function formatDateTime({ seconds, nanos, offset }: DateTime): string {
   const clock = new Date((seconds + offset * 60) * 1000).toISOString().slice(0, -5);
   const fraction = nanos ? `.${String(nanos).padStart(9, '0').replace(/0+$/, '')}` : '';
   if (!offset) return `${clock}${fraction}Z`;
-  const [hours, minutes] = [Math.abs(offset) / 60, Math.abs(offset) % 60].map((part) =>
-    String(Math.floor(part)).padStart(2, '0'),
+  const [hours, minutes] = [Math.abs(offset) / 60, Math.abs(offset) % 60].map((count) =>
+    String(Math.floor(count)).padStart(2, '0'),
   );
   return `${clock}${fraction}${offset < 0 ? '-' : '+'}${hours}:${minutes}`;
 }

@@ -75,8 +75,8 @@ function jsonArray(bracketed: string): unknown[] | undefined {
 }
 
 function looseNumbers(body: string): number[] {
-  const parts = body ? body.split(body.includes(',') ? ',' : /\s+/) : [];
-  return parts.map((part) => (DECIMAL.test(part.trim()) ? Number(part) : NaN));
+  const items = body ? body.split(body.includes(',') ? ',' : /\s+/) : [];
+  return items.map((item) => (DECIMAL.test(item.trim()) ? Number(item) : NaN));
 }
 
 export function formatVector(vector: Float32Array): string {

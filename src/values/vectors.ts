@@ -4,12 +4,12 @@ const SLAB_BYTES = 32_768;
 let slab: Uint8Array | undefined;
 let slabUsed = 0;
 
-/** A view. */
+/** The vector's bytes, as a view and not a copy. */
 export function vectorBytes(vector: Float32Array): Uint8Array {
   return new Uint8Array(vector.buffer, vector.byteOffset, vector.byteLength);
 }
 
-/** A copy. Vectors share buffers, because making and collecting one for each costs more than a search spends on it. */
+/** Copies the bytes into a vector. Vectors share buffers, because making and collecting one for each costs more than a search spends on it. */
 export function vectorOf(bytes: Uint8Array): Float32Array {
   if (!slab || slabUsed + bytes.length > slab.length) {
     slab = new Uint8Array(Math.max(SLAB_BYTES, bytes.length));

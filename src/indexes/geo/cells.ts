@@ -96,7 +96,7 @@ export function capAround({ face, level, i, j }: Cell): Cap {
   return { centre: unit({ x, y, z }), radius: 2 * Math.asin(furthest / 2) };
 }
 
-/** Cells that do not overlap, as few ranges. */
+/** Turns cells that do not overlap into as few ranges as possible. */
 export function rangesOf(cells: readonly Cell[]): FaceRanges[] {
   const faces: FaceRanges[] = [];
   for (const cell of cells) {

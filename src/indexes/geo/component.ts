@@ -41,7 +41,7 @@ export class Component {
     if (kind === 'polygon') this.includeBulges();
   }
 
-  /** Whether a point is on the part or inside it. */
+  /** Whether a point is on the component or inside it. */
   containsPoint(point: Vector3): boolean {
     return this.touches({ centre: point, radius: TOLERANCE });
   }
@@ -50,7 +50,7 @@ export class Component {
     return this.box.gap(cap.centre) <= cap.radius && (this.arcTouches(cap) || this.encloses(cap.centre));
   }
 
-  /** The angle to the nearest point of the part, or `bound` if that is less. */
+  /** The angle to the nearest point of the component, or `bound` if that is less. */
   angleTo(point: Vector3, bound: number): number {
     const gap = this.box.gap(point);
     if (gap >= bound) return bound;
@@ -71,7 +71,7 @@ export class Component {
     );
   }
 
-  /** For a point off the boundary: walks from it to a landmark, and changes side at each edge on the way. */
+  /** For a point off the boundary: walks from it to a reference point, and changes side at each edge on the way. */
   private encloses(point: Vector3): boolean {
     if (this.kind !== 'polygon') return false;
     const reference = this.referenceFor(point);
@@ -89,7 +89,7 @@ export class Component {
     return inside;
   }
 
-  /** The path has no clear direction to a landmark that is next to the point, or opposite it. */
+  /** The path has no clear direction to a reference point that is next to the point, or opposite it. */
   private referenceFor(point: Vector3): ReferencePoint {
     for (let i = 0; ; i++) {
       const reference = (this.references[i] ??= this.placeReference(i));

@@ -6,7 +6,7 @@ import { capAround, childrenOf, FACES, LEAF_LEVEL, leafIndexes, type Cell } from
 
 export const MAX_COVERING_CELLS = 18;
 
-/** For `coverCap` in a query. A finer grid has fewer points to turn away, but more ranges to read. */
+/** For `coverCap` in a query. A finer grid has fewer points to reject, but more ranges to read. */
 export const GRID_SIDE = 4;
 
 /** Coverings reach this much further, 6 mm, so that rounding never loses a point on an edge. */
@@ -18,7 +18,7 @@ const FACE_RADIUS = 0.956;
 export interface Region {
   /** Holds the whole region. */
   readonly bound: Cap;
-  /** May say yes in error, but never no. */
+  /** Whether the region meets the cap. It may give false positives, but no false negatives. */
   touches(cap: Cap): boolean;
 }
 
@@ -57,7 +57,7 @@ function toFaceFrame(face: number, { x, y, z }: Vector3): Vector3 {
   return face === 4 ? { x: -z, y: x, z: -y } : { x: y, y: x, z: -z };
 }
 
-/** The part of -1 to 1 that a cap takes up along one axis of a face, given the sine of its radius. */
+/** The range within -1 to 1 that a cap takes up along one axis of a face, given the sine of its radius. */
 function projectCap(along: number, out: number, sin: number): [number, number] | undefined {
   const length = Math.sqrt(along * along + out * out);
   if (sin >= length) return [-1, 1];

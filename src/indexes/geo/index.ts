@@ -6,7 +6,7 @@ import { COMPUTED_FIELDS, INDEX_KINDS, SEARCH_FUNCTIONS } from '../registry.js';
 import { GeoArguments } from './arguments.js';
 import { matchFunctions } from './match.js';
 import { nearestFunction } from './nearest.js';
-import { Origin } from './origin.js';
+import { QueryPoint } from './query-point.js';
 import { updatePostings } from './postings.js';
 import { visitValues } from './values.js';
 
@@ -18,9 +18,9 @@ const distanceFunction: FieldFunction = {
     const place = new GeoArguments(call, ['[2.35, 48.85]']).point(0);
     const least = new Map<number, number>();
     if (place) {
-      const origin = new Origin(place);
+      const queryPoint = new QueryPoint(place);
       await visitValues(call.column, uids, (uid, geometry) => {
-        least.set(uid, Math.min(origin.to(geometry), least.get(uid) ?? Infinity));
+        least.set(uid, Math.min(queryPoint.to(geometry), least.get(uid) ?? Infinity));
       });
     }
     return Array.from(uids, (uid) => {

@@ -8,7 +8,7 @@ import type { Index, Search, SearchFunction } from '../contract.js';
 import { GeoArguments, geoIndexFor } from './arguments.js';
 import { leafAt, rangesOf, type Cell } from './cells.js';
 import { coverCap, coverRegion, GRID_SIDE } from './covering.js';
-import { Origin } from './origin.js';
+import { QueryPoint } from './query-point.js';
 import { findShapes, visitPoints } from './postings.js';
 import { distortionWarnings, worldBand, type Rectangle } from './rectangles.js';
 import { Shape } from './shape.js';
@@ -37,12 +37,12 @@ export const matchFunctions: SearchFunction[] = [
     const metres = args.metres(1);
     const centre = args.point(0);
     if (!centre || !metres) return undefined;
-    const origin = new Origin(centre);
-    const cap = origin.cap(metres);
+    const queryPoint = new QueryPoint(centre);
+    const cap = queryPoint.cap(metres);
     const reach = cap.radius * EARTH_RADIUS;
     return {
       cells: () => coverCap(cap, GRID_SIDE),
-      point: (position) => origin.toPoint(position, reach) <= reach,
+      point: (position) => queryPoint.toPoint(position, reach) <= reach,
       shape: (shape) => shape.touches(cap),
     };
   }),

@@ -6,7 +6,7 @@ import type { Hits, Index, Search, SearchFunction } from '../contract.js';
 import { GeoArguments, geoIndexFor } from './arguments.js';
 import { rangesOf } from './cells.js';
 import { coverCap, GRID_SIDE } from './covering.js';
-import { MAX_DISTANCE, Origin } from './origin.js';
+import { MAX_DISTANCE, QueryPoint } from './query-point.js';
 import { findShapes, samplePoints, visitPoints } from './postings.js';
 import { MAX_NODES_WITHOUT_INDEX, visitValues } from './values.js';
 
@@ -29,7 +29,7 @@ export const nearestFunction: SearchFunction = {
     const { within } = search;
     const found =
       within && within.length <= MAX_NODES_WITHOUT_INDEX
-        ? await measureAll(search, new Origin(place), within)
+        ? await measureAll(search, new QueryPoint(place), within)
         : await searchOutward(index, search, place, count);
     return found.nearest(count);
   },
@@ -60,32 +60,32 @@ class Distances {
   }
 }
 
-async function measureAll({ column, accept }: Search, origin: Origin, uids: Uids): Promise<Distances> {
+async function measureAll({ column, accept }: Search, queryPoint: QueryPoint, uids: Uids): Promise<Distances> {
   const found = new Distances();
   const accepted = accept ? await accept(uids) : uids;
-  await visitValues(column, accepted, (uid, geometry) => found.add(uid, origin.to(geometry)));
+  await visitValues(column, accepted, (uid, geometry) => found.add(uid, queryPoint.to(geometry)));
   return found;
 }
 
 async function searchOutward(index: Index, search: Search, place: Position, count: number): Promise<Distances> {
-  const origin = new Origin(place);
+  const queryPoint = new QueryPoint(place);
   const found = new Distances();
   // A shape is measured once, when its covering is first met, which may be rounds before the radius reaches it.
   const shapes = new Distances();
   let measured = NO_UIDS;
   let accepted = NO_UIDS;
   let inner = -1;
-  let outer = await guessRadius(index, place, origin, count);
+  let outer = await guessRadius(index, place, queryPoint, count);
   for (; accepted.length < count && inner <= MAX_DISTANCE; outer = Math.max(outer * GROWTH, SMALL_RADIUS)) {
     const ring = new Distances();
     const offer = (uid: number, metres: number) => metres > inner && metres <= outer && ring.add(uid, metres);
-    const area = rangesOf(coverCap(origin.cap(outer), GRID_SIDE));
-    await visitPoints(index, area, (uid, position) => offer(uid, origin.toPoint(position, outer)));
+    const area = rangesOf(coverCap(queryPoint.cap(outer), GRID_SIDE));
+    await visitPoints(index, area, (uid, position) => offer(uid, queryPoint.toPoint(position, outer)));
 
     const met = await findShapes(index, area);
     if (met.length > 0) {
       const fresh = await narrow(search, difference(met, measured));
-      await visitValues(index.column, fresh, (uid, geometry) => shapes.add(uid, origin.to(geometry)));
+      await visitValues(index.column, fresh, (uid, geometry) => shapes.add(uid, queryPoint.to(geometry)));
       measured = union(measured, met);
     }
     shapes.uids.forEach((uid, i) => offer(uid, shapes.metres[i]));
@@ -104,11 +104,11 @@ function narrow({ within, accept }: Search, uids: Uids): Uids | Promise<Uids> {
   return accept && allowed.length > 0 ? accept(allowed) : allowed;
 }
 
-/** Any `count` points bound the distance of the nearest `count`, so without a filter one round usually settles it. */
-async function guessRadius(index: Index, place: Position, origin: Origin, count: number): Promise<number> {
+/** Any `count` points bound the distance of the nearest `count`, so without a filter one round is usually enough. */
+async function guessRadius(index: Index, place: Position, queryPoint: QueryPoint, count: number): Promise<number> {
   const wanted = Math.min(count, MAX_SAMPLE);
   const sample: number[] = [];
-  await samplePoints(index, place, wanted, (_, position) => sample.push(origin.toPoint(position)));
+  await samplePoints(index, place, wanted, (_, position) => sample.push(queryPoint.toPoint(position)));
   if (sample.length < wanted) return SMALL_RADIUS;
   return sample.sort((a, b) => a - b)[wanted - 1] * Math.sqrt(count / wanted);
 }

@@ -25,10 +25,10 @@ import { Shape } from './shape.js';
 const RUNS = ['p0', 'p1', 'p2', 'p3', 'p4', 'p5', 's0', 's1', 's2', 's3', 's4', 's5'];
 const KEYS = 2 ** 32;
 
-/** What most points take. */
+/** The bytes that most points take when encoded. */
 const POINT_BYTES = 9;
 
-/** Points handled between two looks at the clock. */
+/** This many points are handled between two checks of the time slice. */
 const POINTS_PER_YIELD = 256;
 const ARCS_PER_YIELD = 65_536;
 

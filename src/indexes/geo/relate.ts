@@ -1,4 +1,4 @@
-// How two parts lie to each other. A boundary belongs to its part.
+// Tests how two components lie to each other. A component includes its boundary.
 
 import type { Coroutine } from '../../base/coroutine.js';
 import { someArcPair, type Arc } from '../../values/geo/arcs.js';
@@ -8,14 +8,14 @@ import type { Component } from './component.js';
 /** How far beside an edge to look for what lies there: 0.6 mm, well clear of touching it. */
 const SIDE_OFFSET = 100 * TOLERANCE;
 
-/** Edges that one step may have to look at. */
+/** One step of a coroutine looks at about this many edges. */
 const ARCS_PER_YIELD = 4096;
 
 /** Counts the work of one comparison of two shapes, so that it can be cut into steps. */
 export class WorkCounter {
   private arcs = 0;
 
-  /** Adds work on this many edges, and tells whether that ends a step. */
+  /** Adds work on this many edges, and returns whether that ends a step. */
   shouldYield(arcs: number): boolean {
     if ((this.arcs += arcs) < ARCS_PER_YIELD) return false;
     this.arcs = 0;
@@ -24,7 +24,7 @@ export class WorkCounter {
 }
 
 export function* componentsIntersect(a: Component, b: Component, work: WorkCounter): Coroutine<boolean> {
-  // A chain that meets no edge of the other part is wholly inside it or wholly outside.
+  // A chain that meets no edge of the other component is wholly inside it or wholly outside.
   for (const [component, other] of [
     [a, b],
     [b, a],
@@ -38,8 +38,8 @@ export function* componentsIntersect(a: Component, b: Component, work: WorkCount
 }
 
 /**
- * Whether a line or polygon lies wholly in a polygon. The edges of both cut each other into stretches, and cut the
- * sphere into areas that each border on a stretch. So it is enough to look on and beside the middle of each stretch.
+ * Whether a line or polygon lies wholly in a polygon. The edges of both cut each other into pieces, and cut the
+ * sphere into areas that each border on a piece. So it is enough to look on and beside the middle of each piece.
  */
 export function* componentCovers(outer: Component, inner: Component, work: WorkCounter): Coroutine<boolean> {
   for (const chain of inner.chains) {

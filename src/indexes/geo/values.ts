@@ -4,13 +4,13 @@ import type { Geometry } from '../../values/geo/geojson.js';
 import type { Column } from '../contract.js';
 import { geometriesOf } from './postings.js';
 
-/** Among so few nodes, a filter reads their values and leaves the index alone. */
+/** Among at most this many nodes, a filter reads their values and leaves the index alone. */
 export const MAX_NODES_WITHOUT_INDEX = 128;
 
 /** Shapes can be large, so only this many nodes' values are held at once. */
 const BATCH = 512;
 
-/** Visits each geometry of each of the nodes, in order. A visit that may take long gives its steps. */
+/** Visits each geometry of each of the nodes, in order. A visit that may take long returns a coroutine. */
 export async function visitValues(
   column: Column,
   uids: Uids,

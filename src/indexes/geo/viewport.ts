@@ -7,7 +7,7 @@ import { add, angle, cross, normal, RADIANS, toPosition, toVector, type Cap } fr
 import type { Region } from './covering.js';
 import { Shape } from './shape.js';
 
-/** Degrees. */
+/** The rounding error, in degrees, that a position may have after trigonometry. */
 const ROUNDING = 1e-10;
 
 export class Viewport implements Region {

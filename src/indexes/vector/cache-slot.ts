@@ -16,8 +16,8 @@ export class CacheSlot<T extends IndexCacheEntry> implements IndexCacheEntry {
 }
 
 /**
- * Runs `work` in its turn. It must not wait for another search, which might be in the queue behind it. A long write
- * takes the berth away with it, and searches meanwhile load what they need into a new one.
+ * Runs `work` once the slot is free. It must not wait for another search, which might be in the queue behind it. A long
+ * write takes the slot out of the cache, and searches meanwhile load what they need into a new one.
  */
 export async function withCacheSlot<T extends IndexCacheEntry, R>(
   { indexCache, id }: Index,

@@ -1,10 +1,10 @@
-// Ranking by true distance, from the stored vectors.
+// Ranks nodes by their true distance, from the stored vectors.
 
 import type { Uids } from '../../posting/uids.js';
 import type { Value } from '../../values/value.js';
 import type { Column } from '../contract.js';
 
-/** Nodes compared between two looks at the clock. */
+/** This many nodes are compared between two checks of the time slice. */
 const BATCH = 1024;
 
 export interface Neighbour {

@@ -1,6 +1,6 @@
 // The header of a vector index, which is the only posting of its unnamed run.
 //
-//   (0, 0) → dimensions:varint count:varint stamp:varint own:varint*
+//   (0, 0) → dimensions:varint count:varint stamp:varint methodState:varint*
 //
 // An empty index stores nothing at all. Every search and write reads the header and every write changes it, so
 // transactions conflict as they should even when the rest is served from memory.
@@ -10,7 +10,7 @@ import { numberOption } from './options.js';
 
 export interface VectorHeader {
   readonly dimensions: number;
-  /** Vectors in the index. */
+  /** The number of vectors in the index. */
   readonly count: number;
   /** Names the state that a copy in memory has to match. It is 0 in an index that has nothing stored. */
   readonly stamp: number;
@@ -31,7 +31,7 @@ export function emptyHeader(index: Index): VectorHeader {
   return { dimensions: numberOption(index, 'dimensions') ?? 0, count: 0, stamp: 0, methodState: [] };
 }
 
-/** Random, because a counter would repeat after an abandoned write. */
+/** A stamp is random, because a counter would repeat after an abandoned write. */
 export function newStamp(): number {
   const [high, low] = crypto.getRandomValues(new Uint32Array(2));
   return (high >>> 12) * 2 ** 32 + low + 1;

@@ -9,10 +9,10 @@ export interface Kernel {
   allocate(bytes: number): number;
   allocated(): number;
   prepare(stride: number, invert: number): number;
-  seal(point: number, scale: number): void;
+  completePoint(point: number, scale: number): void;
   scaleOf(point: number): number;
-  aim(scale: number, norm: number, byProduct: number): void;
-  aimAt(point: number): void;
+  setProbe(scale: number, norm: number, byProduct: number): void;
+  setProbeToPoint(point: number): void;
   distanceTo(point: number): number;
   nearestAmong(first: number, spacing: number, count: number): number;
 
@@ -20,10 +20,10 @@ export interface Kernel {
   stateOf(slot: number): number;
   setState(slot: number, state: number): void;
   frameOf(slot: number): number;
-  claimFrame(slot: number, level: number): number;
+  allocateFrame(slot: number, level: number): number;
   linksOf(slot: number, layer: number): number;
 
-  widenNext(rank: number, extra: number, most: number): void;
+  widenNext(rank: number, extra: number, maxWidth: number): void;
   search(entry: number, top: number, layer: number, width: number, trace: number): number;
   foundSlot(rank: number): number;
   foundDistance(rank: number): number;

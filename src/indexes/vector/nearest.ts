@@ -10,7 +10,7 @@ import type { VectorKind } from './kind.js';
 import { MAX_BEAM_WIDTH, type Candidate } from './method.js';
 import type { VectorTarget } from './target.js';
 
-/** So few vectors are always scanned. */
+/** Up to this many vectors are always scanned, without the index. */
 const MAX_ALWAYS_SCANNED = 128;
 /** Finding one candidate through an index costs about as much as scanning this many vectors. */
 const CANDIDATE_COST = 2;
@@ -45,7 +45,7 @@ async function scan(query: NearestQuery): Promise<NearestResult> {
   return { neighbours: await rankExactly(column, target.measure, k, uids), details };
 }
 
-/** The column would have to read every vector to tell; an index has the uids packed together. */
+/** Lists the nodes from the index, which packs their uids together. The column would read every vector. */
 async function nodesWithVectors({ column, target: { indexed } }: NearestQuery): Promise<Uids> {
   if (!indexed) return column.uids();
   const { index, header } = indexed;
@@ -59,7 +59,7 @@ async function nodesWithVectors({ column, target: { indexed } }: NearestQuery): 
   return uids.subarray(0, count);
 }
 
-/** Undefined when a scan is the better way. */
+/** Returns undefined when a scan would cost less. */
 async function searchIndex(query: NearestQuery): Promise<NearestResult | undefined> {
   const { column, target, k, within, accept, effort } = query;
   if (!target.indexed) return undefined;

@@ -1,4 +1,4 @@
-// What a vector function compares with, from its argument.
+// Reads a vector function's target: the vector that it compares the nodes with.
 
 import { isFloat32Array } from '../../base/built-ins.js';
 import { GraphError, withLocation } from '../../base/errors.js';

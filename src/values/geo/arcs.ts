@@ -4,7 +4,7 @@ import type { Coroutine } from '../../base/coroutine.js';
 import type { Position } from './geojson.js';
 import { chord, TOLERANCE, toVector, type Vector3 } from './sphere.js';
 
-/** A box in space. */
+/** A box in three dimensions, with sides parallel to the axes. */
 export class Box {
   minX = Infinity;
   minY = Infinity;

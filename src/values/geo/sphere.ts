@@ -2,11 +2,11 @@
 
 import type { Position } from './geojson.js';
 
-/** Metres. */
+/** The earth's mean radius, in metres. */
 export const EARTH_RADIUS = 6_371_000;
 export const RADIANS = Math.PI / 180;
 
-/** Things this close touch. It is 6 µm on the earth, and thousands of times the rounding error. */
+/** Two things that are within this angle of each other touch. It is 6 µm on the earth, and thousands of times the rounding error. */
 export const TOLERANCE = 1e-12;
 
 export interface Vector3 {
@@ -49,7 +49,7 @@ export function norm(a: Vector3): number {
   return Math.sqrt(dot(a, a));
 }
 
-/** Zero stays zero. */
+/** The vector scaled to length 1. The zero vector stays as it is. */
 export function unit(a: Vector3): Vector3 {
   const length = norm(a) || 1;
   return { x: a.x / length, y: a.y / length, z: a.z / length };
@@ -86,7 +86,7 @@ export function crossing(a: Vector3, b: Vector3, c: Vector3, d: Vector3): Vector
   if (!opposite(heightC, heightD)) return undefined;
   const second = normal(c, d);
   const heightB = dot(second, b);
-  // Two great circles meet twice. The last test tells that both arcs hold the same one of the two points.
+  // Two great circles meet twice. The last test checks that both arcs hold the same one of the two points.
   if (!opposite(dot(second, a), heightB) || heightC > 0 !== heightB > 0) return undefined;
   return unit(add(c, d, -heightC / heightD));
 }

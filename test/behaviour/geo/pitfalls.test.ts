@@ -50,7 +50,7 @@ test('both windings mean the smaller side, stored or asked for', async () => {
   expect(await find('contains(loc, [-175, -5])')).toEqual([]);
 });
 
-test('holes and later parts count', async () => {
+test('holes and later polygons count', async () => {
   const coordinates = [[square(0, 0, 10, 10), square(4, 4, 6, 6)], [square(20, 0, 30, 10)]];
   const { find } = await placesOf({
     land: { type: 'MultiPolygon', coordinates },

@@ -60,7 +60,12 @@ test.each([
   const before = await contents();
   await expect(use(without)).rejects.toMatchObject(needs(part));
   expect(await contents()).toEqual(before);
-  await use(await openWith(ALL_PARTS.filter(({ name }) => name === part), store));
+  await use(
+    await openWith(
+      ALL_PARTS.filter(({ name }) => name === part),
+      store,
+    ),
+  );
 });
 
 test('an engine with no file format names the parts that import and export', async () => {

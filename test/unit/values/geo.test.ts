@@ -126,7 +126,7 @@ describe('measures', () => {
     expect(geoDistance([0, 90], [77, 90])).toBeCloseTo(0, 6);
   });
 
-  test('holes are taken off, parts add up, and lines have no area', () => {
+  test('holes are taken off, polygons add up, and lines have no area', () => {
     const [outer, hole] = [square(0, 0, 4, 4), square(1, 1, 2, 2)];
     const rest = geoArea(polygon(outer)) - geoArea(polygon(hole));
     expect(geoArea(polygon(outer, hole))).toBeCloseTo(rest, 1);

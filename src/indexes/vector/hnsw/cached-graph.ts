@@ -11,7 +11,7 @@ import type { VectorHeader } from '../header.js';
 import type { Host } from '../kernel.js';
 import { metricOf } from '../options.js';
 import { PointList } from '../point-list.js';
-import { Space } from '../space.js';
+import { Arena } from '../arena.js';
 import { changesBetween, readHistory, type History } from './change-log.js';
 import { CODES, graphMetaOf, levelOf, LINKS, readSlots, topLevelOf, writeSlots } from './layout.js';
 import { Owners } from './owners.js';
@@ -41,11 +41,11 @@ interface Reports {
 
 export class CachedGraph implements IndexCacheEntry {
   readonly owners = new Owners();
-  /** Room for k-means to work in. */
+  /** The memory that k-means works in. */
   readonly points: PointList;
   private loadedOnDemand = 0;
 
-  /** The berth's copy, brought to the state of `header`. */
+  /** The cached copy, brought to the state of `header`. */
   static async of(cacheSlot: CacheSlot<CachedGraph>, index: Index, header: VectorHeader): Promise<CachedGraph> {
     const graph = cacheSlot.cached;
     if (graph && header.stamp && (graph.history.stamp === header.stamp || (await graph.moveTo(index, header))))
@@ -56,23 +56,23 @@ export class CachedGraph implements IndexCacheEntry {
       relinked: (slot) => reports.relinked.add(slot),
       expanded: (slot, layer) => reports.path.push({ slot, layer }),
     };
-    const space = await Space.create(header.dimensions, host, metricOf(index) === 'dotproduct');
-    const fresh = new CachedGraph(space, reports, topLevelOf(index), { stamp: header.stamp, changes: [] });
+    const arena = await Arena.create(header.dimensions, host, metricOf(index) === 'dotproduct');
+    const fresh = new CachedGraph(arena, reports, topLevelOf(index), { stamp: header.stamp, changes: [] });
     fresh.reserve(graphMetaOf(header).slots);
     return (cacheSlot.cached = fresh);
   }
 
   private constructor(
-    readonly space: Space,
+    readonly arena: Arena,
     readonly reports: Reports,
     private readonly topLevel: number,
     public history: History,
   ) {
-    this.points = new PointList(space);
+    this.points = new PointList(arena);
   }
 
   get bytes(): number {
-    return this.space.size + this.owners.bytes;
+    return this.arena.size + this.owners.bytes;
   }
 
   levelOf(slot: number): number {
@@ -80,25 +80,25 @@ export class CachedGraph implements IndexCacheEntry {
   }
 
   reserve(slots: number): void {
-    this.space.allocated(this.space.kernel.reserve(slots + 1));
+    this.arena.allocated(this.arena.kernel.reserve(slots + 1));
     this.owners.reserve(slots + 1);
   }
 
   /** Gives a slot a code and no links. Returns its point. */
   place(slot: number, source: Uint8Array, at = 0): number {
-    const { space } = this;
-    return space.put(space.allocated(space.kernel.claimFrame(slot, this.levelOf(slot))), source, at);
+    const { arena } = this;
+    return arena.put(arena.allocated(arena.kernel.allocateFrame(slot, this.levelOf(slot))), source, at);
   }
 
   invalidate(slots: Iterable<number>): void {
     for (const slot of slots) {
-      this.space.kernel.setState(slot, UNKNOWN);
+      this.arena.kernel.setState(slot, UNKNOWN);
       this.owners.clear(slot);
     }
   }
 
   writeLinks(out: ByteWriter, slot: number): void {
-    const { kernel, words } = this.space;
+    const { kernel, words } = this.arena;
     for (let layer = 0, level = this.levelOf(slot); layer <= level; layer++) {
       const at = kernel.linksOf(slot, layer) / 4;
       writeSlots(out, words.subarray(at + 1, at + 1 + words[at]));
@@ -114,15 +114,15 @@ export class CachedGraph implements IndexCacheEntry {
       const { missing } = this.reports;
       this.loadedOnDemand += missing.length;
       const { slots } = graphMetaOf(header);
-      const fits = slots * (this.space.pointBytes + NODE_BYTES) * 1.25 < index.indexCache.budget;
+      const fits = slots * (this.arena.pointBytes + NODE_BYTES) * 1.25 < index.indexCache.budget;
       if (fits && this.loadedOnDemand > slots * FILL_AFTER) await this.fill(index, slots);
       else await this.load(index, missing);
     }
   }
 
-  /** Loads those of `slots` that are not loaded. If it is cut off, they stay so. */
+  /** Loads those of `slots` that are not loaded. If the call is aborted, they stay unloaded. */
   async load(index: Index, slots: readonly number[]): Promise<void> {
-    const { kernel } = this.space;
+    const { kernel } = this.arena;
     const unknown = slots.filter((slot) => kernel.stateOf(slot) === UNKNOWN);
     if (!unknown.length) return;
     const keys = toUids(unknown);
@@ -154,7 +154,7 @@ export class CachedGraph implements IndexCacheEntry {
   }
 
   private takeLinks({ slot, segment, from }: List): void {
-    const { kernel, words } = this.space;
+    const { kernel, words } = this.arena;
     const reader = segment.reader(from);
     for (let layer = 0; !reader.done; layer++) {
       const at = kernel.linksOf(slot, layer) / 4;
@@ -162,7 +162,7 @@ export class CachedGraph implements IndexCacheEntry {
     }
   }
 
-  /** False when the journals do not tell what differs. */
+  /** Brings the copy to the state of `header`. Returns false when the change logs do not show what differs. */
   async moveTo(index: Index, header: VectorHeader): Promise<boolean> {
     const history = await readHistory(index, header.stamp);
     const changes = changesBetween(this.history, history);

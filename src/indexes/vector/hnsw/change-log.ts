@@ -1,4 +1,4 @@
-// Which slots the latest writes changed, so that a copy in memory can move between snapshots by forgetting only those.
+// Records which slots the latest writes changed. A copy in memory moves between snapshots by forgetting only those.
 //
 //   (version mod 32, 0) → stamp:varint parent:varint count:varint gap:varint{count}
 
@@ -6,7 +6,7 @@ import type { Index, IndexWriter } from '../../contract.js';
 import { CHANGE_LOG, readSlots, writeSlots } from './layout.js';
 
 const LENGTH = 32;
-/** A larger write is left out. Copies that did not make it are then loaded afresh. */
+/** A write of more slots is not logged. Every copy but the writer's own is then loaded afresh. */
 const MAX_SLOTS = 4096;
 
 /** One write, which led from the state `parent` to the state `stamp`. */

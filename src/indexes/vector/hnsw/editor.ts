@@ -69,7 +69,7 @@ export class GraphEditor {
   private search(entry: number, top: number, layer: number, width: number): Promise<number> {
     const { index, header } = this.edit;
     const { graph } = this;
-    return graph.complete(index, header, () => graph.space.kernel.search(entry, top, layer, width, 0));
+    return graph.complete(index, header, () => graph.arena.kernel.search(entry, top, layer, width, 0));
   }
 
   private async insertAll(): Promise<void> {
@@ -88,7 +88,7 @@ export class GraphEditor {
       await yieldIfNeeded(1);
     }
     for (const slot of vacancies) {
-      const taken = graph.space.kernel.stateOf(slot) === LIVE;
+      const taken = graph.arena.kernel.stateOf(slot) === LIVE;
       if (taken && slot <= before) out.run<number>(FREE).delete(0, slot);
       if (!taken && slot > before && slot < meta.slots) out.run<number>(FREE).set(0, slot);
     }
@@ -106,14 +106,14 @@ export class GraphEditor {
   /** The node that has this code, which is made in the vacant `slot` if there is none. */
   private async slotFor(code: Uint8Array, slot: number): Promise<number> {
     const { graph, meta, width } = this;
-    const { kernel } = graph.space;
+    const { kernel } = graph.arena;
     const { entry } = meta;
     const top = entry ? graph.levelOf(entry) : -1;
-    kernel.aimAt(graph.space.borrowPoint(code));
+    kernel.setProbeToPoint(graph.arena.borrowPoint(code));
     if (entry) {
       await graph.load(this.edit.index, [entry]);
       await this.search(entry, top, 0, width);
-      if (graph.space.holds(kernel.frameOf(kernel.foundSlot(0)), code)) return kernel.foundSlot(0);
+      if (graph.arena.holds(kernel.frameOf(kernel.foundSlot(0)), code)) return kernel.foundSlot(0);
     }
     this.occupy(slot, code);
     const level = graph.levelOf(slot);
@@ -131,7 +131,7 @@ export class GraphEditor {
     meta.slots = Math.max(meta.slots, slot);
     graph.reports.relinked.add(slot);
     graph.place(slot, code);
-    graph.space.kernel.setState(slot, LIVE);
+    graph.arena.kernel.setState(slot, LIVE);
     out.run<number>(CODES).set(slot, 0).raw(code);
   }
 
@@ -153,10 +153,10 @@ export class GraphEditor {
 
   /** Takes a node out of every layer. Returns its nearest in the highest layer that has another node, or 0. */
   private async unlink(slot: number): Promise<number> {
-    const { kernel } = this.graph.space;
+    const { kernel } = this.graph.arena;
     let successor = 0;
     kernel.setState(slot, VACANT);
-    kernel.aimAt(kernel.frameOf(slot));
+    kernel.setProbeToPoint(kernel.frameOf(slot));
     for (let layer = this.graph.levelOf(slot); layer >= 0; layer--) {
       const found = await this.search(slot, layer, layer, REMOVAL_WIDTH);
       if (found > 1) successor ||= kernel.foundSlot(kernel.foundSlot(0) === slot ? 1 : 0);
@@ -168,7 +168,7 @@ export class GraphEditor {
   private async anyLiveSlot(): Promise<number> {
     for (let slot = 1; slot <= this.meta.slots; slot++) {
       await this.graph.load(this.edit.index, [slot]);
-      if (this.graph.space.kernel.stateOf(slot) === LIVE) return slot;
+      if (this.graph.arena.kernel.stateOf(slot) === LIVE) return slot;
     }
     return 0;
   }
@@ -179,7 +179,7 @@ export class GraphEditor {
     const links = out.run<number>(LINKS);
     for (const slot of Uint32Array.from(graph.reports.relinked).sort()) {
       changed.add(slot);
-      if (graph.space.kernel.stateOf(slot) === LIVE) graph.writeLinks(links.set(slot, 0), slot);
+      if (graph.arena.kernel.stateOf(slot) === LIVE) graph.writeLinks(links.set(slot, 0), slot);
     }
     const change = { stamp: newStamp(), parent: header.stamp, slots: Uint32Array.from(changed) };
     graph.history = appendChange(out, ++meta.version, graph.history, change);

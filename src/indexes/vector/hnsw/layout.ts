@@ -1,12 +1,12 @@
 // How a graph is stored. Its nodes have dense numbers from 1, called slots. Vectors with the same code share a node,
 // so copies cannot crowd others out of the links. As (key, uid) → payload:
 //
-//   header own := entry:varint slots:varint version:varint
+//   methodState := entry:varint slots:varint version:varint
 //   codes:    (slot, 0) → code, and (slot, uid) for each uid that has this vector
 //   links:    (slot, 0) → (count:varint gap:varint{count}){level + 1}      Ascending slots, bottom layer first.
 //   slots:    (uid, slot)
 //   free:     (0, slot)                                                    Vacant, and up to `slots`.
-//   journal:  see journal.ts
+//   journal:  see change-log.ts
 //
 // A link may lead to a vacant slot, or to one that has been reused. Both are harmless, as a slot's level never changes.
 
@@ -26,7 +26,7 @@ export interface GraphMeta {
   entry: number;
   /** The highest slot in use or free. */
   slots: number;
-  /** Counts writes. */
+  /** The number of writes so far. */
   version: number;
 }
 

@@ -24,7 +24,7 @@ const BEAMS = {
 };
 /** A narrower beam would leave a new node too few links to choose from. */
 const MIN_BUILD_WIDTH = 16;
-/** Unless told an effort, a search follows every node whose squared distance is this close to the last wanted one's. */
+/** Without the option `effort`, a search follows every node whose squared distance is this close to the last wanted one's. */
 const SLACK = 0.24;
 
 export function hnsw(): AnnMethod {
@@ -61,12 +61,12 @@ function edit(edit: VectorEdit): ReturnType<AnnMethod['edit']> {
 async function search(cacheSlot: CacheSlot<CachedGraph>, request: AnnRequest): Promise<AnnResult> {
   const { index, header, wanted, effort, traced } = request;
   const graph = await CachedGraph.of(cacheSlot, index, header);
-  const { space } = graph;
-  const { kernel } = space;
+  const { arena } = graph;
+  const { kernel } = arena;
   const { entry } = graphMetaOf(header);
   const width = Math.min(Math.max(request.width, effort ?? beamOf(index, 'efSearch')), MAX_BEAM_WIDTH);
   await graph.load(index, [entry]);
-  space.aim(request.vector, metricOf(index));
+  arena.setProbe(request.vector, metricOf(index));
   const found = await graph.complete(index, header, () => {
     if (effort === undefined) kernel.widenNext(wanted, SLACK, MAX_BEAM_WIDTH);
     if (traced) graph.reports.path = [];
@@ -77,14 +77,14 @@ async function search(cacheSlot: CacheSlot<CachedGraph>, request: AnnRequest): P
   for (let rank = 0; rank < Math.min(found, request.width); rank++) {
     const slot = kernel.foundSlot(rank);
     const distance = kernel.foundDistance(rank);
-    const margin = space.margin(distance, kernel.scaleOf(kernel.frameOf(slot)));
+    const margin = arena.margin(distance, kernel.scaleOf(kernel.frameOf(slot)));
     for (const uid of graph.owners.of(slot)) candidates.push({ uid, distance, margin });
   }
   return { candidates, trace: traced ? traceOf(graph, found) : undefined };
 }
 
 function traceOf(graph: CachedGraph, beam: number): Record<string, unknown> {
-  const { kernel, variant } = graph.space;
+  const { kernel, variant } = graph.arena;
   const path = graph.reports.path.splice(0).map(({ slot, layer }) => {
     const [uid] = graph.owners.of(slot);
     return { uid: formatUid(uid), layer };

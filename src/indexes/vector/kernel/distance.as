@@ -9,7 +9,7 @@
 const CODE: usize = 16;
 const CACHE_LINE: usize = 64;
 const PAGE: usize = 65536;
-/** Below every norm but zero. */
+/** A number below every norm but zero, which keeps a division by a norm finite. */
 const TINY: f64 = 1e-100;
 
 let top: usize = __heap_base;
@@ -93,7 +93,7 @@ function codeTimesProbe(point: usize): i32 {
 }
 
 /** Completes a point whose code has been written. */
-export function seal(point: usize, scale: f64): void {
+export function completePoint(point: usize, scale: f64): void {
   store<f64>(point, scale);
   store<f64>(point, scale * scale * <f64>codeTimesCode(point, point), 8);
 }
@@ -107,16 +107,16 @@ export function normOf(point: usize): f64 {
 }
 
 /** Completes a probe whose numbers have been written. */
-export function aim(scale: f64, norm: f64, product: bool): void {
+export function setProbe(scale: f64, norm: f64, product: bool): void {
   probeScale = scale;
   probeNorm = norm;
   byProduct = product;
 }
 
 /** Makes a point the probe. */
-export function aimAt(point: usize): void {
+export function setProbeToPoint(point: usize): void {
   for (let i: usize = 0; i < stride; i++) store<i16>(probe + 2 * i, load<i8>(point + i, CODE));
-  aim(scaleOf(point), normOf(point), false);
+  setProbe(scaleOf(point), normOf(point), false);
 }
 
 /** From the probe to a point: the squared distance, or minus the dot product. */

@@ -1,4 +1,4 @@
-// What the kernel tells its host.
+// The events that the kernel reports to its host.
 
 /** A search came upon a slot that is not loaded. */
 export declare function missing(slot: u32): void;

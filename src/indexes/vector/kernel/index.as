@@ -1,7 +1,7 @@
 // The vector kernel, in AssemblyScript. scripts/build-wasm.mjs compiles it twice: to WASM with SIMD, and to plain
 // JavaScript for pages that may not run WASM. ../kernel.ts describes these exports to TypeScript.
 
-export { aim, aimAt, allocate, allocated, distanceTo, nearestAmong, prepare, scaleOf, seal } from './distance';
+export { setProbe, setProbeToPoint, allocate, allocated, distanceTo, nearestAmong, prepare, scaleOf, completePoint } from './distance';
 export { link, unlink } from './link';
-export { claimFrame, frameOf, linksOf, reserve, setState, stateOf } from './nodes';
+export { allocateFrame, frameOf, linksOf, reserve, setState, stateOf } from './nodes';
 export { comparisons, foundDistance, foundSlot, search, widenNext } from './search';

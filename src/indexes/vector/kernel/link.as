@@ -10,9 +10,9 @@ import { beam, beamSize, visitCount } from './search';
 /** Links that a new node starts with, at most. The rest of its room is for later nodes that link back. */
 const FIRST_LINKS: u32 = 16;
 /** Where one hub is near to everything, it would be the only link chosen, and most nodes could not be reached. */
-const FEWEST_LINKS: u32 = 16;
-/** How many of a removed node's nearest are considered as its stand-ins. */
-const STAND_INS: u32 = 32;
+const MIN_LINKS: u32 = 16;
+/** How many of a removed node's nearest are considered as its replacements. */
+const MAX_REPLACEMENTS: u32 = 32;
 
 const rivals = memory.data(<i32>ENTRY * (DEGREE + 1), 16);
 
@@ -23,9 +23,9 @@ export function link(slot: u32, layer: u32): void {
 }
 
 /** Keeps candidates that lie in different directions: one is passed over if a chosen link leads nearer to it. */
-function choose(slot: u32, links: usize, candidates: usize, count: u32, most: u32): void {
+function choose(slot: u32, links: usize, candidates: usize, count: u32, maxLinks: u32): void {
   let chosen: u32 = 0;
-  for (let rank: u32 = 0; rank < count && chosen < most; rank++) {
+  for (let rank: u32 = 0; rank < count && chosen < maxLinks; rank++) {
     const candidate = slotAt(candidates, rank);
     if (candidate == slot) continue;
     const frame = frameOf(candidate);
@@ -35,7 +35,7 @@ function choose(slot: u32, links: usize, candidates: usize, count: u32, most: u3
     if (i == chosen) setLink(links, chosen++, candidate);
   }
   store<u32>(links, chosen);
-  for (let rank: u32 = 0; rank < count && chosen < FEWEST_LINKS; rank++) {
+  for (let rank: u32 = 0; rank < count && chosen < MIN_LINKS; rank++) {
     const candidate = slotAt(candidates, rank);
     if (candidate != slot && positionOf(links, candidate) < 0) setLink(links, chosen++, candidate);
   }
@@ -80,24 +80,24 @@ export function unlink(slot: u32, layer: u32): void {
     const links = linksOf(from, layer);
     const position = positionOf(links, slot);
     if (position < 0) continue;
-    const standIn = standInFor(from, layer, true);
-    if (standIn) setLink(links, position, standIn);
+    const replacement = replacementFor(from, layer, true);
+    if (replacement) setLink(links, position, replacement);
     dropVacant(links);
     relinked(from);
   }
   const links = linksOf(slot, layer);
   for (let i: u32 = 0, count = load<u32>(links); i < count; i++) {
     const to = linkAt(links, i);
-    const standIn = stateOf(to) == LIVE ? standInFor(to, layer, false) : 0;
-    if (standIn) addLink(standIn, to, layer);
+    const replacement = stateOf(to) == LIVE ? replacementFor(to, layer, false) : 0;
+    if (replacement) addLink(replacement, to, layer);
   }
 }
 
 /** Among the first of the beam, the nearest to `slot` that lacks a link from it (or to it), or 0. */
-function standInFor(slot: u32, layer: u32, outgoing: bool): u32 {
+function replacementFor(slot: u32, layer: u32, outgoing: bool): u32 {
   let nearest: u32 = 0;
   let least = Infinity;
-  for (let rank: u32 = 0; rank < min(beamSize, STAND_INS); rank++) {
+  for (let rank: u32 = 0; rank < min(beamSize, MAX_REPLACEMENTS); rank++) {
     const other = slotAt(beam, rank);
     if (other == slot || stateOf(other) != LIVE) continue;
     const distance = distanceBetween(frameOf(slot), frameOf(other));

@@ -48,7 +48,7 @@ export function setState(slot: u32, state: u32): void {
 }
 
 /** The slot's frame with no links, or 0 when memory has run out. A slot's level is fixed, so it keeps its frame. */
-export function claimFrame(slot: u32, level: u32): usize {
+export function allocateFrame(slot: u32, level: u32): usize {
   let frame = frameOf(slot);
   if (!frame) frame = allocate(pointBytes() + (level + 1) * LINKS_BYTES);
   if (!frame) return 0;

@@ -28,13 +28,13 @@ let slack: f64 = 0;
 let widest: u32 = 0;
 
 /**
- * Lets the next search widen its beam, up to `most` entries, to hold whatever is within a fraction `extra` of the
+ * Lets the next search widen its beam, up to `maxWidth` entries, to hold whatever is within a fraction `extra` of the
  * `rank`-th nearest. Where distances crowd together, a search has to look at more nodes to be as sure.
  */
-export function widenNext(rank: u32, extra: f64, most: u32): void {
+export function widenNext(rank: u32, extra: f64, maxWidth: u32): void {
   focus = rank;
   slack = extra;
-  widest = most;
+  widest = maxWidth;
 }
 
 export function comparisons(): u32 {
@@ -62,7 +62,7 @@ export function search(entry: u32, top: u32, layer: u32, width: u32, trace: bool
   return missed ? -1 : beamSize;
 }
 
-function searchLayer(layer: u32, width: u32, most: u32): void {
+function searchLayer(layer: u32, width: u32, maxWidth: u32): void {
   forgetVisits();
   for (visitCount = 0; visitCount < beamSize; visitCount++) {
     setExpanded(beam, visitCount, false);
@@ -80,7 +80,7 @@ function searchLayer(layer: u32, width: u32, most: u32): void {
     const count = visitLinks(linksOf(foundSlot(rank), layer), fresh);
     visitCount += count;
     measure(fresh, count);
-    rank = min(rank + 1, admit(fresh, count, width, most));
+    rank = min(rank + 1, admit(fresh, count, width, maxWidth));
   }
 }
 
@@ -113,25 +113,25 @@ function measure(fresh: usize, count: u32): void {
 }
 
 /** Puts measured slots into the beam. Returns the best rank that one of them took. */
-function admit(fresh: usize, count: u32, width: u32, most: u32): u32 {
+function admit(fresh: usize, count: u32, width: u32, maxWidth: u32): u32 {
   let best = u32.MAX_VALUE;
-  let limit = trim(width, most);
+  let limit = trim(width, maxWidth);
   for (let i: u32 = 0; i < count; i++) {
     const distance = load<f64>(distances + 8 * i);
     if (distance >= limit) continue;
     best = min(best, rankIn(beam, beamSize++, load<u32>(fresh + 4 * i), distance));
-    limit = trim(width, most);
+    limit = trim(width, maxWidth);
   }
   return best;
 }
 
 /** Drops what no longer belongs in the beam. Returns the distance that a newcomer has to beat. */
-function trim(width: u32, most: u32): f64 {
+function trim(width: u32, maxWidth: u32): f64 {
   if (beamSize < width) return Infinity;
-  if (beamSize > most) beamSize = most;
-  if (most == width) return foundDistance(width - 1);
+  if (beamSize > maxWidth) beamSize = maxWidth;
+  if (maxWidth == width) return foundDistance(width - 1);
   const focused = foundDistance(focus - 1);
   const reach = focused + slack * shortfall(frameOf(foundSlot(focus - 1)), focused);
   while (beamSize > width && foundDistance(beamSize - 1) > reach) beamSize--;
-  return beamSize == most ? foundDistance(most - 1) : max(reach, foundDistance(width - 1));
+  return beamSize == maxWidth ? foundDistance(maxWidth - 1) : max(reach, foundDistance(width - 1));
 }

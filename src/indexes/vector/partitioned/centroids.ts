@@ -3,7 +3,7 @@ import type { Index } from '../../contract.js';
 import type { CacheSlot } from '../cache-slot.js';
 import type { VectorHeader } from '../header.js';
 import { PointList } from '../point-list.js';
-import { Space } from '../space.js';
+import { Arena } from '../arena.js';
 import { readClusters, type Cluster } from './layout.js';
 
 /** The centroids in memory. Members are read from their blocks each time. */
@@ -13,14 +13,14 @@ export class Centroids implements IndexCacheEntry {
   /** In ascending id. */
   clusters: readonly Cluster[] = [];
   readonly points: PointList;
-  /** Room for k-means to work in. */
+  /** The memory that k-means works in. */
   readonly trial: PointList;
 
-  /** The berth's centroids, brought to the state of `header`. */
+  /** The cached centroids, brought to the state of `header`. */
   static async of(cacheSlot: CacheSlot<Centroids>, index: Index, header: VectorHeader): Promise<Centroids> {
     let { cached } = cacheSlot;
-    if (cached?.space.dimensions !== header.dimensions) {
-      cached = cacheSlot.cached = new Centroids(await Space.create(header.dimensions));
+    if (cached?.arena.dimensions !== header.dimensions) {
+      cached = cacheSlot.cached = new Centroids(await Arena.create(header.dimensions));
     }
     if (!header.stamp || cached.stamp !== header.stamp) {
       cached.replace(header.stamp ? await readClusters(index) : []);
@@ -29,13 +29,13 @@ export class Centroids implements IndexCacheEntry {
     return cached;
   }
 
-  private constructor(readonly space: Space) {
-    this.points = new PointList(space);
-    this.trial = new PointList(space);
+  private constructor(readonly arena: Arena) {
+    this.points = new PointList(arena);
+    this.trial = new PointList(arena);
   }
 
   get bytes(): number {
-    return this.space.size + this.clusters.length * (200 + this.space.dimensions);
+    return this.arena.size + this.clusters.length * (200 + this.arena.dimensions);
   }
 
   replace(clusters: readonly Cluster[]): void {

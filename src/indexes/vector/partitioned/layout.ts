@@ -1,6 +1,6 @@
 // How clusters are stored, as (key, uid) → payload:
 //
-//   header own := nextCluster:varint                       Clusters are numbered from 1, and no number is used twice.
+//   methodState := nextCluster:varint                       Clusters are numbered from 1, and no number is used twice.
 //   centroids: (cluster, 0)   → trainedSize:varint code
 //   members:   (cluster, uid) → code+                      One for each vector that the node has in the cluster.
 //   clusters:  (uid, cluster)

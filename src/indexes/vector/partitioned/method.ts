@@ -9,17 +9,17 @@ import { hnsw } from '../hnsw/method.js';
 import type { AnnMethod, AnnRequest, AnnResult, Candidate, VectorEdit } from '../method.js';
 import { metricOf } from '../options.js';
 import { PEAK_BYTES } from '../quantization.js';
-import type { Space } from '../space.js';
+import type { Arena } from '../arena.js';
 import { eachPosting, verifyLocations } from '../verify.js';
 import { Centroids } from './centroids.js';
 import { ClusterEditor } from './editor.js';
 import { CENTROIDS, CLUSTERS, codesIn, MEMBERS, readClusters } from './layout.js';
 
-/** Unless told an effort, a search reads this many times as far as the last cluster that gave a wanted vector… */
+/** Without the option `effort`, a search reads this many times as far as the last cluster that gave a wanted vector… */
 const PROBE_FACTOR = 3;
 /** …and this many clusters more. */
 const EXTRA_CLUSTERS = 16;
-/** Clusters read between two looks at the result, at most. */
+/** At most this many clusters are read before the search decides whether to go on. */
 const ROUND = 32;
 
 interface Member extends Candidate {
@@ -50,9 +50,9 @@ function edit(edit: VectorEdit): ReturnType<AnnMethod['edit']> {
 
 async function search(cacheSlot: CacheSlot<Centroids>, request: AnnRequest): Promise<AnnResult> {
   const { index, header, wanted, width, effort } = request;
-  const { space, points, clusters } = await Centroids.of(cacheSlot, index, header);
+  const { arena, points, clusters } = await Centroids.of(cacheSlot, index, header);
   const { task } = index.column;
-  space.aim(request.vector, metricOf(index));
+  arena.setProbe(request.vector, metricOf(index));
   const order = points.ranked().map((position, rank) => ({ id: clusters[position].id, rank }));
 
   let best: Member[] = [];
@@ -63,7 +63,7 @@ async function search(cacheSlot: CacheSlot<Centroids>, request: AnnRequest): Pro
     const ids = round.map(({ id }) => id);
     await index.run<number>(MEMBERS).read(ids, (i, segment, from, to) => {
       const limit = best[width - 1]?.distance ?? Infinity;
-      best = mergeCandidates(best, membersWithin(limit, space, round[i].rank, segment, from, to), width);
+      best = mergeCandidates(best, membersWithin(limit, arena, round[i].rank, segment, from, to), width);
       comparisons += to - from;
     });
     read += round.length;
@@ -73,24 +73,24 @@ async function search(cacheSlot: CacheSlot<Centroids>, request: AnnRequest): Pro
     if (task.shouldYield) await task.yield();
   }
   const path = order.slice(0, read).map(({ id }) => ({ cluster: id }));
-  const trace = request.traced ? { kernel: space.variant, clusters: order.length, comparisons, path } : undefined;
+  const trace = request.traced ? { kernel: arena.variant, clusters: order.length, comparisons, path } : undefined;
   return { candidates: best, trace };
 }
 
 /** Those of the postings `from..to` that are nearer to the probe than `limit`. */
-function membersWithin(limit: number, space: Space, rank: number, segment: Segment, from: number, to: number) {
-  const { kernel } = space;
+function membersWithin(limit: number, arena: Arena, rank: number, segment: Segment, from: number, to: number) {
+  const { kernel } = arena;
   const members: Member[] = [];
   for (let posting = from; posting < to; posting++) {
     const end = segment.payloadStart(posting + 1);
-    for (let at = segment.payloadStart(posting); at < end; at += PEAK_BYTES + space.dimensions) {
-      const point = space.borrowPoint(segment.bytes, at);
+    for (let at = segment.payloadStart(posting); at < end; at += PEAK_BYTES + arena.dimensions) {
+      const point = arena.borrowPoint(segment.bytes, at);
       const distance = kernel.distanceTo(point);
       if (distance >= limit) continue;
       members.push({
         uid: segment.uids[posting],
         distance,
-        margin: space.margin(distance, kernel.scaleOf(point)),
+        margin: arena.margin(distance, kernel.scaleOf(point)),
         rank,
       });
     }

@@ -33,9 +33,9 @@ test.each([
   ['a line across its notch, vertex to vertex', notched, line([0, 0], [10, 0]), false, true],
   ['a line across its slit', slitCap, line([170, -85], [-170, -85]), true, true],
   ['a polygon around the pole', slitCap, polygon(ring([0, -88], [120, -88], [-120, -88])), true, true],
-  ['a line through two of its parts', halves, line([1, 1], [9, 1]), false, true],
+  ['a line through two of its polygons', halves, line([1, 1], [9, 1]), false, true],
   [
-    'a point in each of its parts',
+    'a point in each of its polygons',
     halves,
     {
       type: 'MultiPoint',

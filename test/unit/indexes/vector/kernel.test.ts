@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { quantize } from '../../../../src/indexes/vector/quantization.js';
-import { Space } from '../../../../src/indexes/vector/space.js';
+import { Arena } from '../../../../src/indexes/vector/arena.js';
 import { KINDS, METRICS, range, seeded, SHAPES, trueDistance } from '../../../support/vector-data.js';
 import { newCache, State } from './state.js';
 
@@ -10,8 +10,8 @@ test.each([1, 3, 16, 17, 100, 1536, 16_384])(
   'distances in %d dimensions are within their margin',
   async (dimensions) => {
     const random = seeded(dimensions);
-    const space = await Space.create(dimensions);
-    expect(space.variant).toBe('simd');
+    const arena = await Arena.create(dimensions);
+    expect(arena.variant).toBe('simd');
     // Equal numbers give the largest sum that the kernel can meet.
     const flat = new Float32Array(dimensions).fill(-2);
     const pairs = [[flat, flat], ...range(20).map(() => [random.vector(dimensions), random.vector(dimensions)])];
@@ -19,11 +19,11 @@ test.each([1, 3, 16, 17, 100, 1536, 16_384])(
       for (const [target, vector] of pairs) {
         const exact = trueDistance(metric, target, vector);
         const expected = { euclidean: exact ** 2, cosine: 2 * exact, dotproduct: exact }[metric];
-        space.aim(target, metric);
-        const point = space.borrowPoint(quantize(vector, metric));
-        const distance = space.kernel.distanceTo(point);
+        arena.setProbe(target, metric);
+        const point = arena.borrowPoint(quantize(vector, metric));
+        const distance = arena.kernel.distanceTo(point);
         expect(Math.abs(distance - expected)).toBeLessThanOrEqual(
-          1.5 * space.margin(distance, space.kernel.scaleOf(point)),
+          1.5 * arena.margin(distance, arena.kernel.scaleOf(point)),
         );
       }
     }

@@ -6,7 +6,7 @@ import { Shape } from './shape.js';
 export const MAX_DISTANCE = Math.PI * EARTH_RADIUS;
 
 /** A place that distances are measured from, in metres. */
-export class Origin {
+export class QueryPoint {
   readonly vector: Vector3;
   private readonly lng: number;
   private readonly lat: number;

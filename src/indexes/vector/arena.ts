@@ -1,4 +1,4 @@
-// One kernel and its memory, set up for vectors of one length.
+// An arena is one kernel and its memory, set up for vectors of one length.
 
 import { sameBytes } from '../../base/bytes.js';
 import { GraphError } from '../../base/errors.js';
@@ -6,14 +6,14 @@ import { createKernel, type Host, type Kernel, type KernelInstance } from './ker
 import type { Metric } from './metric.js';
 import { normalizer, PEAK_BYTES, peakOf, stepOf } from './quantization.js';
 
-/** Where the levels start in a point (kernel/distance.as). */
+/** The offset at which the levels start in a point (kernel/distance.as). */
 const POINT_HEADER = 16;
 /** Rounding moves a number by this share of a step, as a standard deviation. */
 const ROUNDING = 0.2887;
 /** How many standard deviations of rounding error a distance is allowed. */
 const DEVIATIONS = 3;
 
-export class Space {
+export class Arena {
   readonly kernel: Kernel;
   readonly variant: KernelInstance['variant'];
   readonly pointBytes: number;
@@ -27,9 +27,9 @@ export class Space {
   private probeLength = 0;
   private byProduct = false;
 
-  static async create(dimensions: number, host?: Host, inverted = false): Promise<Space> {
+  static async create(dimensions: number, host?: Host, inverted = false): Promise<Arena> {
     const ignore = () => {};
-    return new Space(
+    return new Arena(
       await createKernel(host ?? { missing: ignore, relinked: ignore, expanded: ignore }),
       dimensions,
       inverted,
@@ -72,7 +72,7 @@ export class Space {
   put(point: number, source: Uint8Array, at = 0): number {
     const levels = at + PEAK_BYTES;
     this.bytes.set(source.subarray(levels, levels + this.dimensions), point + POINT_HEADER);
-    this.kernel.seal(point, stepOf(source, at));
+    this.kernel.completePoint(point, stepOf(source, at));
     return point;
   }
 
@@ -88,7 +88,7 @@ export class Space {
   }
 
   /** Makes a query's vector the probe, with as many levels as the kernel's 32-bit sums have room for. */
-  aim(vector: Float32Array, metric: Metric): void {
+  setProbe(vector: Float32Array, metric: Metric): void {
     const { halves, dimensions } = this;
     const step = peakOf(vector) / Math.min(32_767, Math.floor(2 ** 31 / 128 / dimensions));
     const levels = step ? 1 / step : 0;
@@ -101,7 +101,7 @@ export class Space {
     this.probeStep = step * normalizer(vector, metric);
     this.probeLength = this.probeStep * Math.sqrt(squares);
     this.byProduct = metric === 'dotproduct';
-    this.kernel.aim(this.probeStep, this.probeLength ** 2, Number(this.byProduct));
+    this.kernel.setProbe(this.probeStep, this.probeLength ** 2, Number(this.byProduct));
   }
 
   /** How far the true distance from the query may be from the kernel's, for a point with this step. */
