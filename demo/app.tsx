@@ -1,8 +1,8 @@
 import type { Database } from 'pocketgraph';
 import { lazy, Suspense, useLayoutEffect } from 'react';
 import { Atlas } from './atlas/atlas.js';
-import { DATASETS, useDataset } from './datasets.js';
-import { plural } from './format.js';
+import { DATASETS, useDataset, withChangedSchema } from './datasets.js';
+import { capitalise, plural } from './format.js';
 import { Header } from './header.js';
 import { useRoute, type Route } from './route.js';
 import { DataView } from './storage/data-view.js';
@@ -17,6 +17,7 @@ export function App() {
   useLayoutEffect(() => void scrollTo(0, 0), [route.dataset, route.view]);
   return (
     <FileImports>
+      <title>{`${capitalise(route.view)} · ${DATASETS[route.dataset].title} · pocketgraph`}</title>
       <Header route={route} />
       <Dataset key={route.dataset} route={route} />
     </FileImports>
@@ -35,6 +36,11 @@ function Dataset({ route }: { route: Route }) {
   return (
     <>
       <StorageWarning db={db} />
+      {withChangedSchema.has(db) && (
+        <p role="alert">
+          The schema of {title} was changed, so some views may fail. Data can back it up, and reset it.
+        </p>
+      )}
       <Suspense fallback={<main aria-busy />}>
         {route.view === 'console' ? (
           <Console db={db} dataset={route.dataset} />

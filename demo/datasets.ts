@@ -1,8 +1,9 @@
 // The three databases of the demo, and how each is filled on a first visit.
 
-import { open, type Database, type OpenOptions } from 'pocketgraph';
+import { GraphError, open, type Database, type OpenOptions } from 'pocketgraph';
 import { useEffect, useState } from 'react';
 import { g } from './atlas/schema.js';
+import { upgradeAtlas } from './atlas/upgrade.js';
 import atlasUrl from './data/atlas.rdf.gz?url';
 import { messageOf } from './format.js';
 import type { DatasetId } from './route.js';
@@ -12,10 +13,17 @@ interface Dataset {
   schema?: OpenOptions['schema'];
   /** The file that fills it, a predicate that shows it has, and roughly how many facts the progress bar is to expect. */
   seed?: { url: string; predicate: string; facts: number };
+  /** Brings up to date what an earlier release of the demo has filled. */
+  upgrade?: (db: Database) => Promise<void>;
 }
 
 export const DATASETS: Record<DatasetId, Dataset> = {
-  atlas: { title: 'Atlas', schema: g, seed: { url: atlasUrl, predicate: 'Place.name', facts: 25_000 } },
+  atlas: {
+    title: 'Atlas',
+    schema: g,
+    seed: { url: atlasUrl, predicate: 'Place.name', facts: 25_000 },
+    upgrade: upgradeAtlas,
+  },
   wordnet: {
     title: 'WordNet',
     schema: `
@@ -33,10 +41,26 @@ const handles = new Map<DatasetId, Promise<Database>>();
 
 /** One handle for each data set, which stays open as long as the page does. */
 export function openDataset(id: DatasetId): Promise<Database> {
-  const handle = handles.get(id) ?? open({ name: `demo-${id}`, schema: DATASETS[id].schema, fallback: 'memory' });
+  const handle = handles.get(id) ?? openStored(id);
   handles.set(id, handle);
   handle.catch(() => handles.delete(id));
   return handle;
+}
+
+/** The handles whose stored schema no longer fits the data set's own. */
+export const withChangedSchema = new WeakSet<Database>();
+
+/** The console can change a type in a way that `open` will not undo. The data must stay within reach even so. */
+async function openStored(id: DatasetId): Promise<Database> {
+  const options = { name: `demo-${id}`, fallback: 'memory' } as const;
+  try {
+    return await open({ ...options, schema: DATASETS[id].schema });
+  } catch (error) {
+    if (!(error instanceof GraphError && error.code === 'invalid-schema')) throw error;
+    const db = await open(options);
+    withChangedSchema.add(db);
+    return db;
+  }
 }
 
 export type DatasetState =
@@ -64,8 +88,13 @@ export function useDataset(id: DatasetId): DatasetState {
 
 async function prepare(id: DatasetId, signal: AbortSignal, report: (state: DatasetState) => void): Promise<Database> {
   const db = await openDataset(id);
-  const { seed } = DATASETS[id];
-  if (!seed || (await isFilled(db, seed.predicate))) return db;
+  const { seed, upgrade } = DATASETS[id];
+  if (!seed) return db;
+  if (await isFilled(db, seed.predicate)) {
+    // The data is still worth showing if this fails, as on a full disk.
+    await upgrade?.(db).catch((error) => console.warn('The data set was not upgraded.', error));
+    return db;
+  }
 
   const onProgress = ({ facts }: { facts: number }) =>
     report({ status: 'loading', facts, fraction: Math.min(facts / seed.facts, 1) });

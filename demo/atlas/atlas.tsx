@@ -21,12 +21,24 @@ export function Atlas({ db, view, uid, settings }: Props) {
   const { data: place, error } = useLiveQuery(db, details(uid), { keepPrevious: true });
   const View = VIEWS[view];
   if (place) return <View db={db} place={place} settings={settings} />;
-  if (place === undefined && !error) return <main aria-busy />;
+  if (error) return <Unreadable message={error.message} />;
+  if (place === undefined) return <main aria-busy />;
   return (
     <main className="splash">
       <h1>That place is not in the atlas</h1>
-      <p role="alert">{error?.message ?? 'It may have been deleted. The Data view can reset the atlas.'}</p>
+      <p role="alert">It may have been deleted. The Data view can reset the atlas.</p>
       <a href="#/atlas/search">Back to the start</a>
+    </main>
+  );
+}
+
+function Unreadable({ message }: { message: string }) {
+  return (
+    <main className="splash">
+      <h1>The atlas cannot be read</h1>
+      <p role="alert">{message}</p>
+      <p>A reload brings back any missing index. The Data view can back the atlas up, and reset it.</p>
+      <button onClick={() => location.reload()}>Reload</button>
     </main>
   );
 }

@@ -84,7 +84,7 @@ export function CombineView({ db, place, settings }: ViewProps) {
             </label>
           </div>
           <p className="muted">
-            <b className="colour-1">Like</b> only ranks. The other three filter.
+            <b className="colour-1">Like</b> only ranks. The other three filter. Click the map to move the circle.
           </p>
           <Chips label="Questions" options={Object.keys(QUESTIONS)} onPick={(name) => void ask(name)} />
         </>
@@ -97,7 +97,7 @@ export function CombineView({ db, place, settings }: ViewProps) {
             selected={place.uid}
             empty={
               words.trim()
-                ? `No place in the circle is a part of ${region} and matches “${words.trim()}”. Try other words, or none. Those as common as “the” match nothing.`
+                ? `No place in the circle is a part of ${region} and matches “${words.trim()}”. Click the map to move the circle, or try other words. Those as common as “the” match nothing.`
                 : `The atlas has no place of ${region} in the circle. Click the map to move it.`
             }
           />

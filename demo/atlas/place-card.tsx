@@ -2,6 +2,7 @@ import type { Database } from 'pocketgraph';
 import { useState } from 'react';
 import { capitalise, formatCount, messageOf } from '../format.js';
 import { linkTo, useRoute } from '../route.js';
+import { takeLostFocus } from '../widgets/focus.js';
 import { Icon } from '../widgets/icon.js';
 import type { Place } from './queries/details.js';
 import { g } from './schema.js';
@@ -24,7 +25,9 @@ export function PlaceCard({ db, place }: PlaceProps) {
   return (
     <article className="place" aria-label="Selected place">
       <div className="title">
-        <h2>{place.name}</h2>
+        <h2 tabIndex={-1} ref={takeLostFocus}>
+          {place.name}
+        </h2>
         {place.partOf.map(({ uid, name }) => (
           <a key={uid} href={linkTo(selecting(uid))}>
             {name}

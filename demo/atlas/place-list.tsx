@@ -1,4 +1,5 @@
 import type { Highlighted, TextRange, Uid } from 'pocketgraph';
+import { useState, type KeyboardEvent } from 'react';
 import { linkTo } from '../route.js';
 import type { Summary } from './schema.js';
 import { useSelection } from './selection.js';
@@ -18,12 +19,20 @@ interface Props<Item> {
 
 export function PlaceList<Item extends Hit>({ places, selected, figure, empty }: Props<Item>) {
   const selecting = useSelection();
+  const [focused, setFocused] = useState<Uid>();
   if (places?.length === 0) return <p className="empty">{empty}</p>;
+  // A list can have hundreds of rows, so Tab stops at only one of them, and the arrow keys reach the others.
+  const tabStop = places?.find(({ uid }) => uid === focused) ?? places?.at(0);
   return (
-    <ol className="places">
+    <ol className="places" aria-label="Places. The up and down arrows move between them." onKeyDown={moveFocus}>
       {places?.map((place) => (
         <li key={place.uid}>
-          <a href={linkTo(selecting(place.uid))} aria-current={place.uid === selected || undefined}>
+          <a
+            href={linkTo(selecting(place.uid))}
+            aria-current={place.uid === selected || undefined}
+            tabIndex={place === tabStop ? 0 : -1}
+            onFocus={() => setFocused(place.uid)}
+          >
             <span className="line">
               <strong>
                 <Marked text={place.name} ranges={place.inName?.ranges ?? []} />
@@ -45,6 +54,15 @@ export function PlaceList<Item extends Hit>({ places, selected, figure, empty }:
       ))}
     </ol>
   );
+}
+
+function moveFocus(event: KeyboardEvent<HTMLOListElement>): void {
+  const links = [...event.currentTarget.querySelectorAll('a')];
+  const at = links.findIndex((link) => link === event.target);
+  const next = { ArrowUp: at - 1, ArrowDown: at + 1, Home: 0, End: links.length - 1 }[event.key];
+  if (next === undefined) return;
+  event.preventDefault();
+  links[next]?.focus();
 }
 
 /** The other name that matches best, if that explains the hit better than the name does. */

@@ -45,7 +45,7 @@ export function SearchView({ db, place, settings }: ViewProps) {
           <input
             type="search"
             aria-label="Search"
-            placeholder="A name, or anything about a place"
+            placeholder="A name, or any words"
             autoComplete="off"
             spellCheck={false}
             value={text}

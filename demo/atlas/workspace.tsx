@@ -7,6 +7,7 @@ import { formatTime } from '../format.js';
 import { adjust, navigate, useRoute, type Settings } from '../route.js';
 import { Choice } from '../widgets/choice.js';
 import { Code } from '../widgets/code.js';
+import { takeLostFocus } from '../widgets/focus.js';
 import { PlaceCard, type PlaceProps } from './place-card.js';
 import { DerivedSettings } from './selection.js';
 import { parseOption } from './settings.js';
@@ -47,7 +48,9 @@ export function Workspace(props: Props) {
       <main className="workspace" ref={main}>
         <div className="side">
           <section className="controls">
-            <h1>{title}</h1>
+            <h1 tabIndex={-1} ref={takeLostFocus}>
+              {title}
+            </h1>
             {controls}
           </section>
           <section className="results" aria-label="Results" onClick={onResultClick}>

@@ -5,11 +5,11 @@ import type { SchemaAnswer } from '../storage/use-catalogue.js';
 import { Choice } from '../widgets/choice.js';
 import { GraphPicture } from '../widgets/graph-picture.js';
 import { JsonViewer } from './editor.js';
-import { graphOf, graphOfSchema, MOST_NODES, tablesOf } from './shapes.js';
+import { graphOf, graphOfSchema, MAX_NODES, tablesOf } from './shapes.js';
 import type { Outcome } from './statement.js';
 
 const SHAPES = ['JSON', 'Table', 'Graph'] as const;
-const MOST_ROWS = 500;
+const MAX_ROWS = 500;
 
 /** `onStop` is given while a statement runs. */
 export function Answer({ outcome, onStop }: { outcome: Outcome | undefined; onStop: (() => void) | undefined }) {
@@ -54,7 +54,7 @@ function Tables({ data }: { data: unknown }) {
         <table key={name}>
           <caption>
             {name} · {plural(rows.length, 'row')}
-            {rows.length > MOST_ROWS && `, of which the first ${MOST_ROWS} are shown`}
+            {rows.length > MAX_ROWS && `, of which the first ${MAX_ROWS} are shown`}
           </caption>
           <thead>
             <tr>
@@ -64,7 +64,7 @@ function Tables({ data }: { data: unknown }) {
             </tr>
           </thead>
           <tbody>
-            {rows.slice(0, MOST_ROWS).map((row, i) => (
+            {rows.slice(0, MAX_ROWS).map((row, i) => (
               <tr key={i}>
                 {columns.map((column) => (
                   <td key={column}>{row.get(column)}</td>
@@ -83,7 +83,7 @@ function Picture({ outcome: { data, isSchema } }: { outcome: Outcome }) {
   if (graph.nodes.length === 0) return <p className="empty">There are no nodes in this answer.</p>;
   return (
     <>
-      {graph.nodes.length >= MOST_NODES && <p className="muted">Only the first {MOST_NODES} nodes are drawn.</p>}
+      {graph.nodes.length >= MAX_NODES && <p className="muted">Only the first {MAX_NODES} nodes are drawn.</p>}
       <GraphPicture graph={graph} />
     </>
   );

@@ -3,6 +3,7 @@ import { useEffect, useMemo, useState, type KeyboardEvent } from 'react';
 import type { DatasetId } from '../route.js';
 import { useCatalogue, type Predicate } from '../storage/use-catalogue.js';
 import { Choice } from '../widgets/choice.js';
+import { takeLostFocus } from '../widgets/focus.js';
 import { Answer } from './answer.js';
 import { drafts } from './drafts.js';
 import { Editor } from './editor.js';
@@ -54,7 +55,7 @@ function Panes({ db, dataset, predicates }: Props & { predicates: Predicate[] })
   useEffect(() => void show(text), []);
 
   return (
-    <main className="console">
+    <main className="console" tabIndex={-1} ref={takeLostFocus}>
       <section className="pane" aria-label="Editor" onKeyDownCapture={ignoreHeldRun}>
         <div className="toolbar">
           {/* `detail` counts the clicks of a double click, which must not write twice. */}

@@ -4,7 +4,7 @@ import { shorten, toJson } from '../format.js';
 import type { SchemaAnswer } from '../storage/use-catalogue.js';
 import type { Graph, GraphNode } from '../widgets/graph-picture.js';
 
-export const MOST_NODES = 250;
+export const MAX_NODES = 250;
 const LONGEST_CELL = 400;
 const NAME_LIKE = /name|title|label|lemma|predicate/i;
 const GEOMETRY = /^(Multi)?(Point|LineString|Polygon)$/;
@@ -69,7 +69,7 @@ export function graphOf(data: unknown): Graph {
   for (const { node, key, source } of queue) {
     const id = typeof node.uid === 'string' ? node.uid : `#${nodes.size}`;
     const known = nodes.get(id);
-    if (!known && nodes.size >= MOST_NODES) continue;
+    if (!known && nodes.size >= MAX_NODES) continue;
     const colour = colours.get(key) ?? colours.size;
     colours.set(key, colour);
     if (!known || known.label === id) nodes.set(id, { id, label: labelOf(node), colour });

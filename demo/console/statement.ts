@@ -54,8 +54,12 @@ export function backToDql(tree: string, source: string | undefined): string {
 
 const PARSERS = { query: parseQuery, tree: toDql, mutation: parseMutation, schema: parseSchema };
 
+const NO_JSON_MUTATIONS =
+  'The console takes mutations as N-Quads, such as { set { _:a <name> "Ada" . } }. To add JSON, import it in Data.';
+
 /** Finds what can be found without the database. */
 export function check(text: string): Problem | undefined {
+  if (/^\{\s*"(set|delete)"/.test(openingOf(text))) return { message: NO_JSON_MUTATIONS };
   try {
     if (!isBlank(text)) PARSERS[kindOf(text)](text);
     return undefined;

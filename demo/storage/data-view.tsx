@@ -3,10 +3,12 @@ import { use, useEffect, useRef, useState } from 'react';
 import { DATASETS } from '../datasets.js';
 import { formatBytes, formatCount } from '../format.js';
 import { linkTo, type DatasetId } from '../route.js';
+import { takeLostFocus } from '../widgets/focus.js';
 import { Icon } from '../widgets/icon.js';
 import { Predicates, Types } from './contents.js';
 import { Credits } from './credits.js';
 import { ImportFiles } from './file-imports.js';
+import { OptionsForm } from './options-form.js';
 import { Upkeep } from './upkeep.js';
 import { useCatalogue } from './use-catalogue.js';
 
@@ -16,7 +18,9 @@ export function DataView({ db, dataset }: { db: Database; dataset: DatasetId }) 
 
   return (
     <main className="data">
-      <h1>{DATASETS[dataset].title}, as it is stored</h1>
+      <h1 tabIndex={-1} ref={takeLostFocus}>
+        {DATASETS[dataset].title}, as it is stored
+      </h1>
       {db.storage === 'memory' && (
         <p role="alert">This browser offers no storage, so all is lost when the tab closes.</p>
       )}
@@ -31,9 +35,10 @@ export function DataView({ db, dataset }: { db: Database; dataset: DatasetId }) 
       </section>
       <div className="stack">
         <FilePicker />
+        <OptionsForm />
         <Upkeep db={db} dataset={dataset} onDone={measure} />
       </div>
-      <Credits />
+      {DATASETS[dataset].seed && <Credits />}
     </main>
   );
 }

@@ -1,11 +1,13 @@
 // Files dropped anywhere on the page, or chosen in the Data view. A backup is restored into the data set in view, and
 // any other file goes into Your data.
 
+import type { ImportOptions } from 'pocketgraph';
 import { createContext, useEffect, useEffectEvent, useRef, useState, type ReactNode } from 'react';
 import { messageOf } from '../format.js';
 import { useRoute } from '../route.js';
 import { Icon } from '../widgets/icon.js';
 import { importData, isBackup, restore, type ImportContext } from './import-file.js';
+import { NextImport } from './options-form.js';
 import { useQuestions, type Ask } from './question.js';
 
 /** With `'backup'`, any other kind of file is refused. */
@@ -26,17 +28,22 @@ export function FileImports({ children }: { children: ReactNode }) {
   const { dataset } = useRoute();
   const [job, setJob] = useState<Job>();
   const [reports, setReports] = useState<Report[]>([]);
+  const [options, setOptions] = useState<ImportOptions>({});
   const { ask, dialog } = useQuestions();
   // Files take turns, so that there is one job and one question at a time.
   const queue = useRef(Promise.resolve());
 
   function start(files: File[], only?: 'backup'): void {
-    if (files.length > 0) setReports([]);
+    if (files.length === 0) return;
+    setReports([]);
+    setOptions({});
     // A schema has to be there before the data that it describes.
     const isSchema = ({ name }: File) => Number(/\.schema\b/.test(name));
     for (const file of files.toSorted((a, b) => isSchema(b) - isSchema(a))) {
       const work = async (context: ImportContext) =>
-        only === 'backup' || (await isBackup(file)) ? restore(file, dataset, context) : importData(file, context);
+        only === 'backup' || (await isBackup(file))
+          ? restore(file, dataset, context)
+          : importData(file, options, context);
       queue.current = queue.current.then(async () => {
         const said = await runJob(file, work, ask, setJob);
         setJob(undefined);
@@ -48,7 +55,7 @@ export function FileImports({ children }: { children: ReactNode }) {
   const hovering = useFileDrop(start);
   return (
     <ImportFiles value={start}>
-      {children}
+      <NextImport value={[options, setOptions]}>{children}</NextImport>
       {dialog}
       {hovering && <div className="drop">Drop to import, or to restore a backup</div>}
       <div className="toast" role="status">

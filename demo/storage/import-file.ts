@@ -14,14 +14,19 @@ export interface ImportContext {
 }
 
 /** Imports into Your data. Resolves to sentences that say how it went, or to undefined if the visitor cancelled. */
-export async function importData(file: File, { ask, job }: ImportContext): Promise<string[] | undefined> {
+export async function importData(
+  file: File,
+  given: ImportOptions,
+  { ask, job }: ImportContext,
+): Promise<string[] | undefined> {
   navigate({ dataset: 'yours', view: 'data', place: undefined });
   const db = await openDataset('yours');
-  let options: ImportOptions | undefined = {};
+  let options: ImportOptions | undefined = given;
   while (options) {
     try {
-      const { facts, nodes, warnings = [] } = await db.import(file, { ...options, ...job });
-      return [`Imported ${file.name}: ${plural(facts, 'fact')}, ${plural(nodes, 'new node')}.`, ...warnings];
+      const { format, facts, nodes, warnings = [] } = await db.import(file, { ...options, ...job });
+      const found = format === 'schema' ? 'a schema' : `${plural(facts, 'fact')}, ${plural(nodes, 'new node')}`;
+      return [`Imported ${file.name}: ${found}.`, ...warnings];
     } catch (error) {
       if (!(error instanceof GraphError && error.ambiguity)) throw error;
       options = await ask(questionAbout(file.name, error.ambiguity, options));

@@ -12,7 +12,7 @@ export type Ask = <Answer>(question: Question<Answer>) => Promise<Answer | undef
 interface Pending {
   question: Question<unknown>;
   /** Takes the position of the choice, or undefined to cancel. */
-  settle: (position?: number) => void;
+  finish: (position?: number) => void;
 }
 
 /** Gives `ask`, and the dialog that has to be rendered for it. */
@@ -20,30 +20,30 @@ export function useQuestions() {
   const [pending, setPending] = useState<Pending>();
   const ask: Ask = (question) =>
     new Promise((resolve) => {
-      const settle = (position?: number) => {
+      const finish = (position?: number) => {
         setPending(undefined);
         resolve(position === undefined ? undefined : question.choices[position].answer);
       };
-      setPending({ question, settle });
+      setPending({ question, finish });
     });
   return { ask, dialog: pending && <Dialog {...pending} /> };
 }
 
-function Dialog({ question: { title, text, choices }, settle }: Pending) {
+function Dialog({ question: { title, text, choices }, finish }: Pending) {
   const ref = useRef<HTMLDialogElement>(null);
   const id = useId();
   useEffect(() => {
     ref.current?.showModal();
     // A list that scrolls would take the focus itself.
     ref.current?.querySelector('button')?.focus();
-  }, [settle]);
+  }, [finish]);
   return (
     <dialog
       ref={ref}
       className="question"
       aria-labelledby={`${id}-title`}
       aria-describedby={`${id}-text`}
-      onClose={({ currentTarget: { returnValue } }) => settle(returnValue ? Number(returnValue) : undefined)}
+      onClose={({ currentTarget: { returnValue } }) => finish(returnValue ? Number(returnValue) : undefined)}
     >
       <form method="dialog">
         <h2 id={`${id}-title`}>{title}</h2>

@@ -26,7 +26,7 @@ type Body = SimulationNodeDatum & { id: string; x: number; y: number };
 const COLOURS = 5;
 const RADIUS = 8;
 /** With more links than this, their labels would hide the picture. */
-const MOST_LABELLED_LINKS = 24;
+const MAX_LABELLED_LINKS = 24;
 
 const textOf = (node: GraphNode) => shorten(node.label, 24);
 
@@ -107,7 +107,7 @@ function labelsOf(
     const [x, y] = placeOf(node.id);
     return { x, y, radius: RADIUS, text: textOf(node), font: node.expanded ? 'bold 12px' : '12px' };
   });
-  const links = graph.links.length <= MOST_LABELLED_LINKS ? graph.links : [];
+  const links = graph.links.length <= MAX_LABELLED_LINKS ? graph.links : [];
   const linkMarks = links.map(({ source, target, label }): Mark => {
     const [[x1, y1], [x2, y2]] = [placeOf(source), placeOf(target)];
     return { x: (x1 + x2) / 2, y: (y1 + y2) / 2, radius: 0, text: label, font: '10px' };

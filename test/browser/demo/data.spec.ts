@@ -126,6 +126,29 @@ test.describe('in Your data', () => {
     await expect(page.locator('html')).toHaveCSS('color-scheme', 'dark');
   });
 
+  test('the options that an import advises can be given, and hold for one import', async ({ page }) => {
+    await drop(page, 'pets.csv', 'Pets,2024\nname,legs\nRex,4\nTom,4,good');
+    await expect(page.getByRole('alert')).toContainText('give the option headerLine or delimiter');
+
+    await page.getByText('Options for the next import').click();
+    await page.getByLabel('headerLine').fill('2');
+    await page.getByLabel('delimiter').selectOption('Semicolon');
+    await page.getByLabel('key').fill('name');
+    await drop(page, 'pets.csv', 'Pets;2024\nname;food\nRex;meat\nRex;fish, dry, tinned');
+    await expect(page.getByText(/^Imported pets.csv: .* 1 new node/)).toBeVisible();
+    await expect(page.getByLabel('headerLine')).toHaveValue('');
+    await expectRows(page, ['name', 'food'], ['Rex', 'fish, dry, tinned']);
+  });
+
+  test('nothing false is said of a schema file, of a mutation in JSON or of whose the data is', async ({ page }) => {
+    await drop(page, 'pets.schema', 'legs: int .');
+    await expect(page.getByText('Imported pets.schema: a schema.')).toBeVisible();
+    await expect(page.getByText('Princeton')).toHaveCount(0);
+    await go(page, 'Console');
+    await runText(page, '{ "set": [{ "legs": 4 }] }');
+    await expect(page.getByRole('alert')).toContainText('takes mutations as N-Quads');
+  });
+
   test('a tab says when it waits for another to load a data set', async ({ page, openTab, site }) => {
     const loading = await openTab();
     await loading.goto(`${site}#/yours/data`);
