@@ -49,3 +49,9 @@ export function callSafely<T>(listener: (event: T) => void, event: T): void {
     else console.error(error);
   }
 }
+
+/** In Node, keeps a timer for background work from holding the process open. */
+export function unref<T>(timer: T): T {
+  (timer as { unref?: () => void }).unref?.();
+  return timer;
+}

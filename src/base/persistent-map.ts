@@ -35,15 +35,21 @@ export class PersistentMap<K, V extends object> {
     return new PersistentMap([...layers.slice(0, kept), merged([...layers.slice(kept), changes])]);
   }
 
-  /** The values that are not the same object in `earlier`. The layers that the two share are not looked through. */
-  changedSince(earlier: PersistentMap<K, V>): V[] {
+  /**
+   * The values that are not the same object in `earlier`, and the keys that only `earlier` has. The layers that the two
+   * share are not looked through.
+   */
+  differenceFrom(earlier: PersistentMap<K, V>): { changed: V[]; removed: K[] } {
     const firstOwn = this.layers.findIndex((layer, at) => layer !== earlier.layers[at]);
     const shared = firstOwn < 0 ? this.layers.length : firstOwn;
-    const keys = merged([...this.layers.slice(shared), ...earlier.layers.slice(shared)]).keys();
-    return [...keys].flatMap((key) => {
+    const changed: V[] = [];
+    const removed: K[] = [];
+    for (const key of merged([...this.layers.slice(shared), ...earlier.layers.slice(shared)]).keys()) {
       const value = this.get(key);
-      return value && value !== earlier.get(key) ? [value] : [];
-    });
+      if (!value) removed.push(key);
+      else if (value !== earlier.get(key)) changed.push(value);
+    }
+    return { changed, removed };
   }
 
   keys(): Iterable<K> {

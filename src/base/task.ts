@@ -27,6 +27,8 @@ export class Task {
   bytesLoaded = 0;
   /** Set by a bulk job. An index that works long on one batch reports how many of its changes are done. */
   onProgress?: (done: number) => void;
+  /** How long the task runs before it lets others in. */
+  sliceMs = SLICE_MS;
   private cancelledBy?: GraphError;
   private interrupt?: () => void;
   private edgesFollowed = 0;
@@ -42,13 +44,13 @@ export class Task {
   /** Long loops do `if (task.shouldYield) await task.yield()`. It reads the clock, so check about every 50 µs. */
   get shouldYield(): boolean {
     const now = performance.now();
-    return now > (this.sliceEnd ||= now + SLICE_MS);
+    return now > (this.sliceEnd ||= now + this.sliceMs);
   }
 
   async yield(): Promise<void> {
     await yieldToEvents();
     this.throwIfAborted();
-    this.sliceEnd = performance.now() + SLICE_MS;
+    this.sliceEnd = performance.now() + this.sliceMs;
   }
 
   /** Runs a coroutine to its end, and yields between two steps whenever the time slice is over. */

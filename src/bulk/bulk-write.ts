@@ -140,7 +140,7 @@ export class BulkWrite {
     await this.spill(0);
     if (!changedRuns.size && draft.catalog === base.catalog) return;
     this.unlockWriter ??= await writer.lock();
-    await checkpointer.mutex.run(() =>
+    await checkpointer.exclusively(() =>
       commitWithRetry(journal, async () => {
         const latest = await journal.catchUp();
         if (latest.generation.databaseId !== base.generation.databaseId) throw storageCleared();

@@ -126,5 +126,9 @@ function mergeCatalogs(own: Catalog, touched: readonly string[], base: Catalog, 
     const added = (types.get(name)?.fields ?? []).filter((field) => !originalFields.has(field));
     types.set(name, replacesAll ? type : { ...type, fields: [...new Set([...type.fields, ...added])] });
   }
-  return { catalog: Catalog.of([...predicates.values()], [...types.values()], nextId), newIds, oldIds };
+  const { appVersion } = own.appVersion === base.appVersion ? latest : own;
+  const catalog = Catalog.of([...predicates.values()], [...types.values()], nextId)
+    .with({ appVersion })
+    .requiring(...latest.requires, ...own.requires);
+  return { catalog, newIds, oldIds };
 }

@@ -55,6 +55,15 @@ export class Core {
     return task;
   }
 
+  /** Moves the database to the current format. If that cannot be stored now, reads go on, and the next write tries again. */
+  async upgradeFormat(): Promise<void> {
+    try {
+      await this.journal.upgradeFormat();
+    } catch (error) {
+      if (!hasCode(error, 'quota-exceeded', 'storage-failed')) throw error;
+    }
+  }
+
   /** Notifies the app of a failure that no call is waiting for. */
   report(error: unknown): void {
     if (hasCode(error, 'closed', 'storage-cleared')) return;

@@ -87,10 +87,11 @@ export class LocalService implements Service {
   async start(created: boolean): Promise<void> {
     const { core } = this;
     this.commitChannel?.connect();
+    if (!this.readOnly) await core.upgradeFormat();
     if (!this.readOnly) await upgradeIndexes(core);
     // A commit may have been announced just before the channel was there to hear it.
     if (this.commitChannel) this.catchUpSoon();
-    if (!created && !this.readOnly) this.calls.inBackground(() => core.leases.collectGarbage());
+    if (!created && !this.readOnly) core.checkpointer.resume();
   }
 
   onStoreEvent(event: StoreEvent): void {

@@ -17,45 +17,113 @@ export interface Predicate extends PredicateSchema {
 
 export const TYPE_PREDICATE = 'dgraph.type';
 
-/** The schema at one moment. A change makes a new catalog that shares the unchanged entries. */
-export class Catalog {
-  constructor(
-    readonly predicates: PersistentMap<string, Predicate>,
-    readonly types: ReadonlyMap<string, TypeSchema>,
-    /** Ids are never used twice. */
-    readonly nextId: number,
-  ) {}
+/** What a catalog holds. */
+export interface CatalogMembers {
+  readonly predicates: PersistentMap<string, Predicate>;
+  readonly types: ReadonlyMap<string, TypeSchema>;
+  /** The next id for anything that owns runs. Ids are never used twice. */
+  readonly nextId: number;
+  /** The version of the app's schema that the data is in. */
+  readonly appVersion: number;
+  /** The features that code must have to open the database. They are listed in stored-catalog.ts. */
+  readonly requires: readonly string[];
+}
 
-  static of(predicates: readonly Predicate[], types: readonly TypeSchema[], nextId: number): Catalog {
-    return new Catalog(
-      PersistentMap.of(predicates.map((p) => [p.name, p])),
-      new Map(types.map((t) => [t.name, t])),
-      nextId,
-    );
+/** The step from one catalog to the next, as plain JSON. A member that is absent stays as it was. */
+export interface CatalogChange extends Partial<Omit<CatalogMembers, 'predicates' | 'types'>> {
+  /** The predicates that are new or have changed. */
+  readonly predicates?: readonly Predicate[];
+  /** The names that no predicate has any more. */
+  readonly dropped?: readonly string[];
+  /** All of the types. */
+  readonly types?: readonly TypeSchema[];
+}
+
+/** The schema at one moment. A change makes a new catalog that shares the unchanged entries. */
+export class Catalog implements CatalogMembers {
+  readonly predicates: CatalogMembers['predicates'];
+  readonly types: CatalogMembers['types'];
+  readonly nextId: number;
+  readonly appVersion: number;
+  readonly requires: readonly string[];
+
+  private constructor(members: CatalogMembers) {
+    this.predicates = members.predicates;
+    this.types = members.types;
+    this.nextId = members.nextId;
+    this.appVersion = members.appVersion;
+    this.requires = members.requires;
+  }
+
+  static of(predicates: readonly Predicate[], types: CatalogChange['types'] = [], nextId = 1): Catalog {
+    const byName = PersistentMap.of(mapByName(predicates));
+    return new Catalog({ predicates: byName, types: mapByName(types), nextId, appVersion: 1, requires: [] });
+  }
+
+  with(members: Partial<CatalogMembers>): Catalog {
+    const { predicates, types, nextId, appVersion, requires } = this;
+    return new Catalog({ predicates, types, nextId, appVersion, requires, ...members });
   }
 
   withPredicates(changed: readonly Predicate[]): Catalog {
     if (!changed.length) return this;
-    const predicates = this.predicates.with(new Map(changed.map((predicate) => [predicate.name, predicate])));
     const nextId = changed.reduce((next, { id }) => Math.max(next, id + 1), this.nextId);
-    return new Catalog(predicates, this.types, nextId);
+    return this.with({ predicates: this.predicates.with(mapByName(changed)), nextId });
   }
 
-  withoutPredicate(name: string): Catalog {
+  withoutPredicate(...names: readonly string[]): Catalog {
+    if (!names.length) return this;
     const predicates = new Map(this.predicates);
-    predicates.delete(name);
-    return new Catalog(PersistentMap.of(predicates), this.types, this.nextId);
+    for (const name of names) predicates.delete(name);
+    return this.with({ predicates: PersistentMap.of(predicates) });
   }
 
-  withTypes(types: ReadonlyMap<string, TypeSchema>): Catalog {
-    return new Catalog(this.predicates, types, this.nextId);
+  /** Runs are named by the predicate's id, which stays, so no data is rewritten. The name `to` must be free. */
+  withRenamedPredicate(predicate: Predicate, to: string): Catalog {
+    const from = predicate.name;
+    const rename = (field: string) => (field === from ? to : field === `~${from}` ? `~${to}` : field);
+    const types = [...this.types.values()].map((type) => ({ ...type, fields: type.fields.map(rename) }));
+    return this.withoutPredicate(from)
+      .withPredicates([{ ...predicate, name: to }])
+      .withTypes(mapByName(types));
   }
 
-  /** The entries that are not the same object in `earlier`. */
-  changedSince(earlier: Catalog): Predicate[] {
-    if (earlier.predicates === this.predicates) return [];
-    return this.predicates.changedSince(earlier.predicates);
+  withTypes(types: CatalogMembers['types']): Catalog {
+    return this.with({ types });
   }
+
+  /** Notes features that code must have to open the database from now on. */
+  requiring(...features: readonly string[]): Catalog {
+    const requires = [...new Set([...this.requires, ...features])];
+    return requires.length === this.requires.length ? this : this.with({ requires });
+  }
+
+  /** The change that leads from `earlier` to this catalog, or undefined if there is none. */
+  changeSince(earlier: Catalog): CatalogChange | undefined {
+    if (earlier === this) return undefined;
+    const { changed, removed } = this.predicates.differenceFrom(earlier.predicates);
+    const change: CatalogChange = {
+      ...(changed.length > 0 && { predicates: changed }),
+      ...(removed.length > 0 && { dropped: removed }),
+      ...(this.types !== earlier.types && { types: [...this.types.values()] }),
+      ...(this.nextId !== earlier.nextId && { nextId: this.nextId }),
+      ...(this.appVersion !== earlier.appVersion && { appVersion: this.appVersion }),
+      ...(this.requires !== earlier.requires && { requires: this.requires }),
+    };
+    return Object.keys(change).length ? change : undefined;
+  }
+
+  apply(change: CatalogChange | undefined): Catalog {
+    if (!change) return this;
+    const { predicates = [], dropped = [], types, ...others } = change;
+    return this.withoutPredicate(...dropped)
+      .withPredicates(predicates)
+      .with({ ...others, ...(types && { types: mapByName(types) }) });
+  }
+}
+
+function mapByName<T extends { readonly name: string }>(entries: readonly T[]): Map<string, T> {
+  return new Map(entries.map((entry) => [entry.name, entry]));
 }
 
 /** The declaration alone, in one fixed form, so that two can be compared as JSON. */

@@ -10,23 +10,21 @@
 //
 // A job that is cut off leaves only staged blocks, which go when its lease is revoked.
 
-import { hasCode } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import type { GraphState } from '../graph/graph.js';
 import type { StoredRun } from '../posting/directory.js';
 import { flushRun } from '../posting/flush.js';
 import type { ReadContext } from '../posting/run.js';
 import type { RunState, Snapshot } from '../posting/snapshot.js';
-import { lastKey } from '../storage/envelope.js';
+import { lastKey, unlessCorrupt } from '../storage/envelope.js';
 import { TABLES } from '../storage/store.js';
 import type { CommitOutcome, Journal, PreparedCommit } from './journal.js';
 import { deleteRetired, keysIn, readLeaseTable, toRanges, writeLeaseTable } from './lease-table.js';
 import type { Lease, LeaseManager } from './leases.js';
 import { deleteLogThrough, encodeEntry, writeEntry, type LogEntry } from './log.js';
-import { encodeManifest, type Manifest } from './manifest.js';
-import { MANIFEST_KEY, writeMeta } from './meta.js';
+import { encodeManifest, writeManifest, type Manifest } from './manifest.js';
 import { StagingArea } from './staging.js';
-import { batchOfRunNames, nextVersion, type Transition, type Version } from './version.js';
+import { batchOfRunNames, nextVersion, type Generation, type Transition, type Version } from './version.js';
 
 /** A checkpoint leaves this much of the log in place, for tabs that are a moment behind. */
 const KEPT_ENTRIES = 32;
@@ -49,22 +47,26 @@ export class FlushJob {
   private readonly staging: StagingArea;
   /** The results of `flushAhead`, by the state that was flushed. They are used if the run has not changed since. */
   private readonly flushedAhead = new WeakMap<RunState, RunState>();
+  /** Set if publishing retired more blocks than its own transaction could delete. */
+  private leftGarbage = false;
 
   private constructor(
     private readonly journal: Journal,
     private readonly leases: LeaseManager,
     private readonly lease: Lease,
-    { generation }: Version,
+    private readonly generation: Generation,
     task: Task,
+    isGentle: (() => boolean) | undefined,
   ) {
     this.access = { cache: generation.cache, task };
-    this.staging = new StagingArea(lease, generation.databaseId, this.access);
+    this.staging = new StagingArea(lease, generation.databaseId, this.access, isGentle);
   }
 
-  /** A job keeps every version from now on readable, until its `end`. */
-  static async start(journal: Journal, leases: LeaseManager, task: Task): Promise<FlushJob> {
+  /** A job keeps every version from now on readable, until its `end`. While it `isGentle`, its transactions are short. */
+  static async start(journal: Journal, leases: LeaseManager, task: Task, isGentle?: () => boolean): Promise<FlushJob> {
+    await journal.upgradeFormat();
     const version = journal.current;
-    return new FlushJob(journal, leases, await leases.acquire(version, true), version, task);
+    return new FlushJob(journal, leases, await leases.acquire(version, true), version.generation, task, isGentle);
   }
 
   static async run<T>(
@@ -72,8 +74,9 @@ export class FlushJob {
     leases: LeaseManager,
     task: Task,
     work: (job: FlushJob) => Promise<T>,
+    isGentle?: () => boolean,
   ): Promise<T> {
-    const job = await FlushJob.start(journal, leases, task);
+    const job = await FlushJob.start(journal, leases, task, isGentle);
     try {
       return await work(job);
     } finally {
@@ -81,13 +84,14 @@ export class FlushJob {
     }
   }
 
-  /** Removes whatever was not published. */
+  /** Removes whatever was not published. It never fails, since garbage collection cleans up later. */
   async end(): Promise<void> {
     const { staging, lease } = this;
     await staging.stop();
     if (this.leases.held.has(lease))
       for (let id = staging.firstKey; id < staging.nextKey; id++) this.access.cache.evict(id);
     await lease.release();
+    if (this.leftGarbage) await this.leases.revoke(this.generation.databaseId, () => false).catch(() => undefined);
   }
 
   /** Starts to flush a snapshot that is still growing. Its blocks are stored while the work goes on. */
@@ -121,7 +125,7 @@ export class FlushJob {
   /** Stores the manifest that follows `base`, unless another has been stored since. */
   async publish(base: Version, publication: Publication): Promise<CommitOutcome> {
     const { journal } = this;
-    const entry = entryOf(base, publication, journal.newEntryId());
+    const entry = entryOf(base, publication, journal);
     const logged = journal.tail.filter(({ last }) => last <= base.commit);
     const manifest = await this.manifestAfter(base, stateOf(base, publication), entry ? [...logged, entry] : logged);
     const { live, dead, unused } = await this.classifyKeys(base.generation.manifest, manifest);
@@ -141,19 +145,19 @@ export class FlushJob {
         // A long job can bring back blocks of its base that other checkpoints have retired since.
         for (const list of leaseTable.retired) list.keys = toRanges(keysIn(list.keys).filter((key) => !live.has(key)));
         leaseTable.retired.push({ generation, keys: toRanges(dead) });
-        deleteRetired(tx, leaseTable, journal.oldestRead);
+        this.leftGarbage = deleteRetired(tx, leaseTable, journal.oldestRead);
         for (const range of toRanges(unused)) tx.delete('blocks', ...range);
-        writeLeaseTable(tx, leaseTable);
-        writeMeta(tx, MANIFEST_KEY, content);
+        writeLeaseTable(tx, leaseTable, head.format);
+        writeManifest(tx, content);
         deleteLogThrough(tx, trim ? base.commit : lastCommitToTrim(logged, base.commit));
         if (!entry) return { ...head, generation };
         writeEntry(tx, head.id, entry.last, encodeEntry(entry));
-        return { id: head.id, generation, commit: entry.last, uids: journal.uids.free };
+        return { ...head, generation, commit: entry.last, uids: journal.uids.free, turn: undefined };
       },
       onSuccess: (head) => {
         this.lease.detach();
         for (const key of [...dead, ...unused]) this.access.cache.evict(key);
-        journal.install(head.generation, manifest, (before, after) => transitionsOf(before, after, publication, entry));
+        journal.install(head, manifest, (before, after) => transitionsOf(before, after, publication, entry));
       },
     });
   }
@@ -168,7 +172,8 @@ export class FlushJob {
     for (const [run, { stored }] of snapshot.runs()) if (stored) runs.set(run, stored);
     const recent = [...base.generation.manifest.recent, ...entries.map(({ first, id }) => ({ first, id }))];
     const watermark = entries.at(-1)?.last ?? base.commit;
-    return { watermark, catalog: state.catalog, recent: recent.slice(-RECENT_IDS), runs };
+    const [{ databaseId }, nextUid] = [base.generation, this.journal.uids.free.next];
+    return { watermark, catalog: state.catalog, recent: recent.slice(-RECENT_IDS), runs, databaseId, nextUid };
   }
 
   /** Among the runs that differ: the keys in use now, those no longer in use, and those staged in vain. */
@@ -186,12 +191,9 @@ export class FlushJob {
     for (const run of runs) {
       if (!run) continue;
       keys.add(run.ref.id);
-      try {
-        for (const key of await recordKeys(run, this.access)) keys.add(key);
-      } catch (error) {
-        // Damage must not prevent dropping or rebuilding a run. `compact` finds the blocks that this leaves behind.
-        if (!tolerant || !hasCode(error, 'corrupt')) throw error;
-      }
+      const read = () => recordKeys(run, this.access);
+      // Damage must not prevent dropping or rebuilding a run. `compact` finds the blocks that this leaves behind.
+      for (const key of (await (tolerant ? unlessCorrupt(read) : read())) ?? []) keys.add(key);
     }
     return keys;
   }
@@ -208,13 +210,14 @@ function stateOf(base: Version, publication: Publication): GraphState {
   return (publication.kind === 'commits' && publication.commits.at(-1)?.state) || base;
 }
 
-function entryOf(base: Version, publication: Publication, id: number): LogEntry | undefined {
+function entryOf(base: Version, publication: Publication, journal: Journal): LogEntry | undefined {
   if (publication.kind === 'checkpoint') return undefined;
   const isOne = publication.kind === 'bulk';
   const runs = isOne ? publication.runs : publication.commits.flatMap(({ batch }) => batch.map(({ run }) => run));
   const last = base.commit + (isOne ? 1 : publication.commits.length);
-  const commits = [{ predicates: [], batch: batchOfRunNames(runs) }];
-  return { id, first: base.commit + 1, last, isBulk: true, commits, bytes: 0 };
+  const commits = [{ batch: batchOfRunNames(runs) }];
+  const [id, nextUid] = [journal.newEntryId(), journal.uids.free.next];
+  return { id, first: base.commit + 1, last, nextUid, isBulk: true, commits, bytes: 0 };
 }
 
 function transitionsOf(
@@ -225,10 +228,10 @@ function transitionsOf(
 ): Transition[] {
   if (publication.kind === 'commits') {
     let after = first;
-    return publication.commits.map(({ state, batch }, i, { length }) => {
+    return publication.commits.map(({ state, batch, origin }, i, { length }) => {
       const before = after;
       after = i + 1 < length ? nextVersion(before, state) : last;
-      return { before, after, local: true, batch };
+      return { before, after, local: true, batch, origin };
     });
   }
   return entry ? [{ before: first, after: last, local: true, gap: 'bulk', batch: entry.commits[0].batch }] : [];

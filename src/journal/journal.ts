@@ -12,7 +12,7 @@
 // Locks are taken in this order, and any may be skipped:
 // 1. `TransactionRunner.retryMutex` orders the reruns of this tab's transactions.
 // 2. `Writer.lock` orders this tab's commits. Only its holder asks for writer priority over other tabs.
-// 3. `Checkpointer.mutex` is held by whoever in this tab is about to replace the manifest.
+// 3. `Checkpointer.exclusively` is held by whoever in this tab is about to replace the manifest.
 // 4. `Journal.mutex` guards `current` and `tail`. No block is read under it, since a missing block starts a catch-up.
 // 5. A storage transaction is the only lock that tabs share. It awaits nothing but its own requests.
 //
@@ -21,15 +21,15 @@
 import { Listeners, Mutex } from '../base/async.js';
 import type { Parts } from '../base/parts.js';
 import type { GraphState } from '../graph/graph.js';
-import { BlockCache } from '../posting/cache.js';
+import { FORMAT_VERSION } from '../storage/envelope.js';
 import type { Store, TableName, WriteTransaction } from '../storage/store.js';
-import { blockSource } from './block-source.js';
 import { outcomeUnknown, storageCleared } from './errors.js';
 import { applyCommit, encodeEntry, writeEntry, type Commit, type LogEntry } from './log.js';
 import type { Manifest } from './manifest.js';
 import { mustWait, randomId, readHead, writeHead, type FreeUids, type Head } from './meta.js';
-import { loadState, type StoredState } from './stored-state.js';
+import { loadState, versionOf, type StoredState } from './stored-state.js';
 import { UidAllocator } from './uid-allocator.js';
+import { tryUpgrade } from './upgrade.js';
 import { nextVersion, replay, type Generation, type Transition, type Version } from './version.js';
 
 export interface JournalOptions {
@@ -121,19 +121,29 @@ export class Journal {
     });
   }
 
+  /** Moves a database of an older format to the current one. Every write starts with this. */
+  async upgradeFormat(): Promise<void> {
+    if (this.current.generation.format === FORMAT_VERSION) return;
+    await tryUpgrade(this.store, this.current);
+    await this.catchUp();
+    if (this.current.generation.format === FORMAT_VERSION) this.written.emit();
+    else await this.upgradeFormat();
+  }
+
   /** Logs commits that were prepared on `base`, if nothing else has been committed since. */
   append(base: Version, prepared: readonly PreparedCommit[]): Promise<CommitOutcome> {
-    const commits = prepared.map(({ predicates, batch }) => ({ predicates, batch }));
+    const commits = prepared.map(({ catalogChange, batch, origin }) => ({ catalogChange, batch, origin }));
     const last = base.commit + commits.length;
-    const entry = { id: this.newEntryId(), first: base.commit + 1, last, isBulk: false, commits };
+    const [id, nextUid] = [this.newEntryId(), this.uids.free.next];
+    const entry = { id, first: base.commit + 1, last, nextUid, isBulk: false, commits };
     const content = encodeEntry(entry);
     return this.compareAndSwap({
       base,
       tables: ['meta', 'log'],
       entryId: entry.id,
-      write: (tx, { id, generation }) => {
-        writeEntry(tx, id, last, content);
-        return { id, generation, commit: last, uids: this.uids.free };
+      write: (tx, head) => {
+        writeEntry(tx, head.id, last, content);
+        return { ...head, commit: last, uids: this.uids.free, turn: undefined };
       },
       onSuccess: () => {
         this.tail.push({ ...entry, bytes: content.length });
@@ -173,7 +183,8 @@ export class Journal {
   }
 
   /** Runs a conditional write exactly once, however often the connection fails. */
-  compareAndSwap(update: HeadUpdate): Promise<CommitOutcome> {
+  async compareAndSwap(update: HeadUpdate): Promise<CommitOutcome> {
+    await this.upgradeFormat();
     return this.mutex.run(async () => {
       const { base, entryId } = update;
       let sent = false;
@@ -212,10 +223,10 @@ export class Journal {
   }
 
   /** Moves on to a manifest. Entries above its watermark stay over it. */
-  install(number: number, manifest: Manifest, transitions?: (before: Version, after: Version) => Transition[]): void {
+  install(head: Head, manifest: Manifest, transitions?: (before: Version, after: Version) => Transition[]): void {
     const before = this.current;
     if (before.generation.readers) this.superseded.add(before.generation);
-    const generation = { ...before.generation, number, manifest, readers: 0 };
+    const generation = { ...before.generation, number: head.generation, format: head.format, manifest, readers: 0 };
     this.tail = this.tail.filter((entry) => entry.last > manifest.watermark);
     this.current = replay(generation, this.tail, before.uids);
     for (const transition of transitions?.(before, this.current) ?? []) this.transitions.emit(transition);
@@ -253,7 +264,7 @@ export class Journal {
       const covered = unseen.filter(({ last }) => last <= manifest.watermark);
       while (covered[0]?.first === this.current.commit + 1 && !covered[0].isBulk)
         this.applyEntries(covered.splice(0, 1));
-      this.install(head.generation, manifest, (before, after) => gapTransitions(before, after, covered));
+      this.install(head, manifest, (before, after) => gapTransitions(before, after, covered));
     }
     this.applyEntries(unseen.filter(({ last }) => last > manifest.watermark));
     return this.current;
@@ -269,7 +280,7 @@ export class Journal {
   private advanceByCommit(commit: Commit, local: boolean, state = applyCommit(this.current, commit)): void {
     const before = this.current;
     this.current = nextVersion(before, state);
-    this.transitions.emit({ before, after: this.current, local, batch: commit.batch });
+    this.transitions.emit({ before, after: this.current, local, batch: commit.batch, origin: commit.origin });
   }
 
   private reset(state: StoredState): Version {
@@ -282,11 +293,9 @@ export class Journal {
     return this.current;
   }
 
-  private startFrom({ head, manifest, entries }: StoredState): Version {
-    const source = blockSource(this.store, head.id, async () => (await this.catchUp()).generation);
-    const cache = new BlockCache(source, this.options.cacheBytes);
-    this.tail = [...entries];
-    return replay({ databaseId: head.id, number: head.generation, manifest, cache, readers: 0 }, entries, head.uids);
+  private startFrom(state: StoredState): Version {
+    this.tail = [...state.entries];
+    return versionOf(state, this.store, this.options.cacheBytes, () => this.catchUp());
   }
 }
 

@@ -1,11 +1,17 @@
 // The lease table says who needs which blocks. A record in the `blocks` table belongs to the manifest, to a job that has
 // a lease here, or to a retired list here. A record moves from one owner to the next within one transaction.
 
+import { unlessCorrupt } from '../storage/envelope.js';
 import type { ReadTransaction, WriteTransaction } from '../storage/store.js';
 import { fromJson, LEASE_TABLE_KEY, readMeta, toJson, writeMeta } from './meta.js';
 
 /** Job n writes under the keys from n × this. Job numbers are never used twice, so neither are block ids. */
-export const KEYS_PER_JOB = 2 ** 22;
+const KEYS_PER_JOB = 2 ** 22;
+
+/** A rebuilt table skips between this many job numbers and twice as many, since open tabs may have cached their blocks. */
+const JOBS_SKIPPED = 2 ** 18;
+/** One transaction deletes at most this many retired records, so that no write waits long behind it. */
+const MAX_DELETES = 128;
 
 /** A tab's hold on the blocks of one manifest and all later ones, and perhaps on a job's staged blocks. */
 export interface LeaseRecord {
@@ -29,12 +35,24 @@ export interface LeaseTable {
   retired: { readonly generation: number; keys: IdRange[] }[];
 }
 
+/**
+ * A damaged table is replaced by an empty one, since it holds none of the user's data. Running jobs then start again,
+ * and the blocks that it listed are orphans until the database is compacted. The transaction needs `blocks` too.
+ */
 export async function readLeaseTable(tx: ReadTransaction): Promise<LeaseTable> {
-  return fromJson(await readMeta(tx, LEASE_TABLE_KEY, 'the lease table')) as LeaseTable;
+  const stored = await unlessCorrupt(() => readMeta(tx, LEASE_TABLE_KEY, 'the lease table'));
+  if (stored) return fromJson(stored.content) as LeaseTable;
+  const lastJob = jobOfKey((await tx.keys('blocks', 0, Number.MAX_SAFE_INTEGER)).at(-1) ?? 0);
+  return { nextJob: lastJob + Math.ceil((1 + Math.random()) * JOBS_SKIPPED), claims: [], retired: [] };
 }
 
-export function writeLeaseTable(tx: WriteTransaction, leaseTable: LeaseTable): void {
-  writeMeta(tx, LEASE_TABLE_KEY, toJson(leaseTable));
+/** `format` is the head's. A read-only handle takes leases too, and must leave an older database readable to its release. */
+export function writeLeaseTable(tx: WriteTransaction, leaseTable: LeaseTable, format: number): void {
+  writeMeta(tx, LEASE_TABLE_KEY, toJson(leaseTable), format);
+}
+
+export function jobOfKey(key: number): number {
+  return Math.floor(key / KEYS_PER_JOB);
 }
 
 export function jobKeys(job: number): IdRange {
@@ -53,18 +71,27 @@ export function revokeLeases(
   }
 }
 
-/** The oldest manifest that is still read, given the oldest that this tab reads. */
-export function oldestNeeded(leaseTable: LeaseTable, oldestRead: number): number {
-  return Math.min(oldestRead, ...leaseTable.claims.map((lease) => lease.generation));
+/** The retired lists that nobody reads any more, given the oldest manifest that this tab reads. */
+export function deletableLists({ claims, retired }: LeaseTable, oldestRead: number): LeaseTable['retired'] {
+  const oldest = Math.min(oldestRead, ...claims.map((lease) => lease.generation));
+  return retired.filter(({ generation }) => generation <= oldest);
 }
 
-/** Deletes the retired blocks that nobody reads any more. */
-export function deleteRetired(tx: WriteTransaction, leaseTable: LeaseTable, oldestRead: number): void {
-  const oldest = oldestNeeded(leaseTable, oldestRead);
-  for (const { generation, keys } of leaseTable.retired) {
-    if (generation <= oldest) for (const range of keys) tx.delete('blocks', ...range);
+/** Deletes some of the retired blocks that nobody reads any more. Returns true if there are more. */
+export function deleteRetired(tx: WriteTransaction, leaseTable: LeaseTable, oldestRead: number): boolean {
+  const lists = deletableLists(leaseTable, oldestRead);
+  let room = MAX_DELETES;
+  for (const { keys } of lists) {
+    for (let range; room > 0 && (range = keys.pop());) {
+      const [first, last] = range;
+      const from = Math.max(first, last - room + 1);
+      tx.delete('blocks', from, last);
+      if (from > first) keys.push([first, from - 1]);
+      room -= last - from + 1;
+    }
   }
-  leaseTable.retired = leaseTable.retired.filter(({ generation, keys }) => generation > oldest && keys.length);
+  leaseTable.retired = leaseTable.retired.filter(({ keys }) => keys.length);
+  return lists.some(({ keys }) => keys.length);
 }
 
 export function toRanges(keys: Iterable<number>): IdRange[] {

@@ -10,12 +10,13 @@
 // snapshot, and starts again under a lease. Any tab revokes a lease that has expired, or whose Web Lock is free. So a
 // wrong clock or a frozen tab can make work start again, but cannot damage anything.
 
+import { unref } from '../base/async.js';
 import type { WriteTransaction } from '../storage/store.js';
 import { staleSnapshot, storageCleared } from './errors.js';
 import type { Journal } from './journal.js';
 import {
+  deletableLists,
   deleteRetired,
-  oldestNeeded,
   readLeaseTable,
   revokeLeases,
   writeLeaseTable,
@@ -38,9 +39,7 @@ export class Lease {
     readonly record: LeaseRecord,
     private readonly unlock: (() => void) | undefined,
   ) {
-    this.renewal = setInterval(() => void this.write(() => undefined).catch(() => undefined), LEASE_MS / 5);
-    // In Node, an export that nobody finishes must not keep the process alive.
-    (this.renewal as unknown as { unref?: () => void }).unref?.();
+    this.renewal = unref(setInterval(() => void this.write(() => undefined).catch(() => undefined), LEASE_MS / 5));
   }
 
   /** Writes only if the lease is still in the table, and renews it. */
@@ -49,13 +48,6 @@ export class Lease {
       this.findIn(leaseTable).expires = Date.now() + LEASE_MS;
       work(tx);
     });
-  }
-
-  isHeld(): Promise<boolean> {
-    return this.write(() => undefined).then(
-      () => true,
-      () => false,
-    );
   }
 
   findIn(leaseTable: LeaseTable): LeaseRecord {
@@ -116,7 +108,7 @@ export class LeaseManager {
   async collectGarbage(): Promise<void> {
     const { journal } = this;
     const { databaseId } = journal.current.generation;
-    const leaseTable = await journal.store.read(['meta'], async (tx) =>
+    const leaseTable = await journal.store.read(['meta', 'blocks'], async (tx) =>
       (await readHead(tx))?.id === databaseId ? readLeaseTable(tx) : undefined,
     );
     if (!leaseTable) return;
@@ -128,18 +120,19 @@ export class LeaseManager {
       const left = expires - Date.now();
       return left < 0 || left > 2 * LEASE_MS || (locked && locks?.has(lockName(id)) === false);
     });
-    const oldest = oldestNeeded(leaseTable, journal.oldestRead);
-    if (!abandoned.length && !leaseTable.retired.some(({ generation }) => generation <= oldest)) return;
+    if (!abandoned.length && !deletableLists(leaseTable, journal.oldestRead).length) return;
     await this.revoke(databaseId, (lease) =>
       abandoned.some(({ id, expires }) => id === lease.id && expires === lease.expires),
     );
   }
 
-  revoke(databaseId: number, shouldRevoke: (lease: LeaseRecord) => boolean): Promise<void> {
-    return this.update(databaseId, (tx, leaseTable) => {
+  /** Removes leases, and deletes the retired blocks that nobody needs then. */
+  async revoke(databaseId: number, shouldRevoke: (lease: LeaseRecord) => boolean): Promise<void> {
+    const step = (tx: WriteTransaction, leaseTable: LeaseTable) => {
       revokeLeases(tx, leaseTable, shouldRevoke);
-      deleteRetired(tx, leaseTable, this.journal.oldestRead);
-    });
+      return deleteRetired(tx, leaseTable, this.journal.oldestRead);
+    };
+    while (await this.update(databaseId, step));
   }
 
   /** Changes the lease table and the blocks in one transaction. */
@@ -149,10 +142,11 @@ export class LeaseManager {
       // Both reads start at once, since a busy worker may handle its events only now and then.
       const tableRead = readLeaseTable(tx);
       tableRead.catch(() => undefined);
-      if ((await readHead(tx))?.id !== databaseId) return undefined;
+      const head = await readHead(tx);
+      if (head?.id !== databaseId) return undefined;
       const leaseTable = await tableRead;
       const result = work(tx, leaseTable);
-      writeLeaseTable(tx, leaseTable);
+      writeLeaseTable(tx, leaseTable, head.format);
       return { result };
     });
     if (done) return done.result;

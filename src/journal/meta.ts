@@ -1,16 +1,17 @@
-// The three values in the `meta` table. Each is in an envelope (storage/envelope.ts) whose checksum is seeded with its key.
+// The values in the `meta` table. Each is in an envelope (storage/envelope.ts) whose checksum is seeded with its key.
 //
-//   key 0         head          JSON of `Head`
-//   from 2^20     manifest      see manifest.ts
-//   from 2^21     lease table   JSON of `LeaseTable`, in lease-table.ts
+//   key 0           head                 JSON of `Head`, without its `format`
+//   from 2^20       manifest             see manifest.ts
+//   from 2 × 2^20   lease table          JSON of `LeaseTable`, in lease-table.ts
+//   from 3 × 2^20   copy of the manifest since format 2
 
 import { ByteWriter, decodeUtf8 } from '../base/bytes.js';
-import { decodeEnvelope, encodeEnvelope, FORMAT_VERSION, formatTooNew, putRecords } from '../storage/envelope.js';
+import { decodeEnvelope, encodeEnvelope, formatOf, putRecords } from '../storage/envelope.js';
 import type { ReadTransaction, WriteTransaction } from '../storage/store.js';
 
 const HEAD_KEY = 0;
 const KEYS_PER_META_VALUE = 2 ** 20;
-export const MANIFEST_KEY = KEYS_PER_META_VALUE;
+export const MANIFEST_KEYS = [KEYS_PER_META_VALUE, 3 * KEYS_PER_META_VALUE];
 export const LEASE_TABLE_KEY = 2 * KEYS_PER_META_VALUE;
 
 /** The uids `next..ceiling`, the last excluded, which nothing has ever used. */
@@ -21,6 +22,8 @@ export interface FreeUids {
 
 /** Where the database stands. Every write transaction reads it first. */
 export interface Head {
+  /** The format of the database, which is that of the head's envelope. Older code stops at this byte. */
+  readonly format: number;
   /** Random, so that a database that was cleared and made again is not taken for the old one. */
   readonly id: number;
   readonly commit: number;
@@ -44,22 +47,23 @@ export function mustWait({ turn: priority }: Head, owner: number): boolean {
 
 export async function readHead(tx: ReadTransaction): Promise<Head | undefined> {
   const record = await tx.get('meta', HEAD_KEY);
-  // A later format may wrap its head differently, so its first byte is all that can be relied on.
-  if (record && record[0] > FORMAT_VERSION) throw formatTooNew(`storage format ${record[0]}`);
-  return record && (fromJson(decodeEnvelope([record], HEAD_KEY, 'the head record')) as Head);
+  if (!record) return undefined;
+  const stored = fromJson(decodeEnvelope([record], HEAD_KEY, 'the head record')) as Omit<Head, 'format'>;
+  return { ...stored, format: formatOf(record) };
 }
 
-export function writeHead(tx: WriteTransaction, head: Head): void {
-  putRecords(tx, 'meta', HEAD_KEY, encodeEnvelope(toJson(head), HEAD_KEY));
+export function writeHead(tx: WriteTransaction, { format, ...stored }: Head): void {
+  putRecords(tx, 'meta', HEAD_KEY, encodeEnvelope(toJson(stored), HEAD_KEY, format));
 }
 
-export async function readMeta(tx: ReadTransaction, key: number, what: string): Promise<Uint8Array> {
-  return decodeEnvelope(await tx.values('meta', key, key + KEYS_PER_META_VALUE - 1), key, what);
+export async function readMeta(tx: ReadTransaction, key: number, what: string) {
+  const records = await tx.values('meta', key, key + KEYS_PER_META_VALUE - 1);
+  return { content: decodeEnvelope(records, key, what), format: formatOf(records[0]) };
 }
 
-export function writeMeta(tx: WriteTransaction, key: number, content: Uint8Array): void {
+export function writeMeta(tx: WriteTransaction, key: number, content: Uint8Array, format?: number): void {
   tx.delete('meta', key, key + KEYS_PER_META_VALUE - 1);
-  putRecords(tx, 'meta', key, encodeEnvelope(content, key));
+  putRecords(tx, 'meta', key, encodeEnvelope(content, key, format));
 }
 
 export function toJson(value: unknown): Uint8Array {

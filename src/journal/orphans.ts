@@ -1,7 +1,7 @@
 import type { Task } from '../base/task.js';
 import { recordKeys } from './flush-job.js';
 import type { Journal } from './journal.js';
-import { KEYS_PER_JOB, keysIn, readLeaseTable, toRanges } from './lease-table.js';
+import { jobOfKey, keysIn, readLeaseTable, toRanges } from './lease-table.js';
 import type { LeaseManager } from './leases.js';
 import { readHead } from './meta.js';
 
@@ -20,7 +20,7 @@ export async function findOrphans(journal: Journal, task: Task): Promise<number[
     const known = new Set(retired.flatMap(({ keys }) => keysIn(keys)));
     for (const run of manifest.runs.values()) for (const key of await recordKeys(run, { cache, task })) known.add(key);
     const jobs = new Set(leases.map(({ job }) => job));
-    return stored.keys.filter((key) => !known.has(key) && !jobs.has(Math.floor(key / KEYS_PER_JOB)));
+    return stored.keys.filter((key) => !known.has(key) && !jobs.has(jobOfKey(key)));
   }
 }
 

@@ -9,6 +9,8 @@ import { seedOf } from './meta.js';
 
 /** One transaction stores this much, which is enough for full speed and short enough not to hold up other tabs. */
 const MAX_WRITE_BYTES = 5_000_000;
+/** A gentle job stores this much at a time, which takes about 10 ms. Reads and commits queue behind each transaction. */
+const GENTLE_WRITE_BYTES = 400_000;
 /** Storing starts once this much has gathered, so that it runs beside the encoding of the rest. */
 const MIN_WRITE_BYTES = 1_000_000;
 /** How far the encoding of blocks may run ahead of their storing. */
@@ -35,6 +37,7 @@ export class StagingArea implements BlockSink {
     private readonly lease: Lease,
     private readonly databaseId: number,
     private readonly context: ReadContext,
+    private readonly isGentle: () => boolean = () => false,
   ) {
     this.nextKey = this.firstKey = jobKeys(lease.record.job ?? 0)[0];
   }
@@ -47,13 +50,13 @@ export class StagingArea implements BlockSink {
     return this.nextKey - keys;
   }
 
-  async add(bytes: Uint8Array, isBlock: boolean): Promise<BlockRef> {
+  async add(bytes: Uint8Array, mayCache = true): Promise<BlockRef> {
     const { cache, task } = this.context;
     const id = this.newId(recordCount(bytes.length));
     const records = encodeEnvelope(bytes, seedOf(this.databaseId, id));
     const content = envelopeContent(records);
     cache.dirty.set(id, content);
-    if (isBlock) cache.prime(id, content);
+    if (mayCache) cache.prime(id, content);
     this.queued.push({ id, size: bytes.length, records });
     if ((this.backlog += bytes.length) >= MIN_WRITE_BYTES) this.startWriting();
     if (this.backlog >= MAX_BACKLOG_BYTES) await this.inFlight;
@@ -101,7 +104,8 @@ export class StagingArea implements BlockSink {
   private async writeQueued(): Promise<void> {
     const { queued } = this;
     let [count, bytes] = [0, 0];
-    while (count < queued.length && bytes < MAX_WRITE_BYTES) bytes += queued[count++].size;
+    const maxBytes = this.isGentle() ? GENTLE_WRITE_BYTES : MAX_WRITE_BYTES;
+    while (count < queued.length && bytes < maxBytes) bytes += queued[count++].size;
     const blocks = queued.splice(0, count);
     const ranges = toRanges(this.discarded.splice(0));
     try {

@@ -2,14 +2,16 @@
 
 import type { Parts } from '../base/parts.js';
 import { builtInCatalog } from '../graph/built-in.js';
-import { corrupt } from '../storage/envelope.js';
+import { BlockCache } from '../posting/cache.js';
+import { corrupt, FORMAT_VERSION } from '../storage/envelope.js';
 import { TABLES, type ReadTransaction, type Store } from '../storage/store.js';
 import { MAX_UID } from '../values/value.js';
+import { BlockReader } from './block-reader.js';
 import { writeLeaseTable } from './lease-table.js';
 import { decodeLog, readLog, type LogEntry } from './log.js';
-import { decodeManifest, encodeManifest, type Manifest } from './manifest.js';
-import { MANIFEST_KEY, randomId, readHead, readMeta, writeHead, writeMeta, type Head } from './meta.js';
-import type { Version } from './version.js';
+import { encodeManifest, readManifest, writeManifest, type Manifest } from './manifest.js';
+import { randomId, readHead, writeHead, type Head } from './meta.js';
+import { replay, type Version } from './version.js';
 
 export interface StoredState {
   readonly head: Head;
@@ -33,10 +35,19 @@ export async function loadState(store: Store, readOnly: boolean, parts: Parts, k
   }
 }
 
+/** The version that a state holds, with a cache of its own. `latest` is asked when a block cannot be read. */
+export function versionOf(state: StoredState, store: Store, cacheBytes: number, latest: () => Promise<Version>) {
+  const { head, manifest, entries } = state;
+  const { id: databaseId, generation: number, format, uids } = head;
+  const reader = new BlockReader(store, databaseId, latest);
+  const cache = new BlockCache((refs) => Promise.all(refs.map((ref) => reader.read(ref))), cacheBytes);
+  return replay({ databaseId, number, format, manifest, cache, readers: 0 }, entries, uids);
+}
+
 function emptyState(id: number): StoredState {
   return {
-    head: { id, commit: 0, generation: 0, uids: { next: 1, ceiling: MAX_UID + 1 } },
-    manifest: { watermark: 0, catalog: builtInCatalog(1), recent: [], runs: new Map() },
+    head: { format: FORMAT_VERSION, id, commit: 0, generation: 0, uids: { next: 1, ceiling: MAX_UID + 1 } },
+    manifest: { watermark: 0, catalog: builtInCatalog(1), recent: [], runs: new Map(), databaseId: id, nextUid: 1 },
     entries: [],
   };
 }
@@ -51,7 +62,7 @@ async function readState(store: Store, parts: Parts, known?: Version): Promise<S
       const records = head.commit > mine.commit ? await readLog(tx, mine.commit) : [];
       return { head, manifest: mine.generation.manifest, records, after: mine.commit };
     }
-    const manifest = decodeManifest(await readMeta(tx, MANIFEST_KEY, 'the manifest'), parts, mine?.generation.manifest);
+    const manifest = await readManifest(tx, parts, mine?.generation.manifest);
     const from = Math.min(manifest.watermark, mine?.commit ?? Infinity);
     return {
       head,
@@ -62,7 +73,7 @@ async function readState(store: Store, parts: Parts, known?: Version): Promise<S
   });
   if (!found) return undefined;
   const { head, manifest, records, after } = found;
-  const entries = decodeLog(records, head.id);
+  const entries = decodeLog(records, head.id, parts);
   const reached = entries.reduce((commit, { first, last }) => (first === commit + 1 ? last : commit), after);
   if (reached !== head.commit) throw corrupt(`commit ${reached + 1} is missing from the log`);
   return { head, manifest, entries };
@@ -75,14 +86,14 @@ async function createState(store: Store): Promise<StoredState | undefined> {
     const head = await headOrNothing(tx);
     if (head) return head.id === state.head.id ? state : undefined;
     writeHead(tx, state.head);
-    writeMeta(tx, MANIFEST_KEY, encodeManifest(state.manifest));
-    writeLeaseTable(tx, { nextJob: 1, claims: [], retired: [] });
+    writeManifest(tx, encodeManifest(state.manifest));
+    writeLeaseTable(tx, { nextJob: 1, claims: [], retired: [] }, FORMAT_VERSION);
     return state;
   });
 }
 
 /** Undefined only when the store is quite empty: records without a head must not read as no data. */
-async function headOrNothing(tx: ReadTransaction): Promise<Head | undefined> {
+export async function headOrNothing(tx: ReadTransaction): Promise<Head | undefined> {
   const head = await readHead(tx);
   if (head) return head;
   const keys = await Promise.all(TABLES.map((table) => tx.keys(table, 0, Number.MAX_SAFE_INTEGER)));

@@ -2,9 +2,9 @@ import type { Task } from '../base/task.js';
 import { Graph, type GraphState } from '../graph/graph.js';
 import type { GraphReads } from '../graph/reads.js';
 import type { BlockCache } from '../posting/cache.js';
-import type { Batch } from '../posting/snapshot.js';
+import { Snapshot, type Batch } from '../posting/snapshot.js';
 import type { LogEntry } from './log.js';
-import { snapshotOf, type Manifest } from './manifest.js';
+import type { Manifest } from './manifest.js';
 import type { FreeUids } from './meta.js';
 
 /** One manifest of one database, as this tab holds it. */
@@ -12,6 +12,8 @@ export interface Generation {
   /** 0 while a read-only handle waits for the database to be made. */
   readonly databaseId: number;
   readonly number: number;
+  /** The storage format. It is an older one until the database is first opened for writing. */
+  readonly format: number;
   readonly manifest: Manifest;
   readonly cache: BlockCache;
   /** How many tasks in this tab are reading from it. */
@@ -34,6 +36,7 @@ export interface Transition {
   /** Why `batch` does not list the postings. After `bulk` it still names the runs that changed. */
   readonly gap?: 'bulk' | 'missed' | 'cleared' | undefined;
   readonly batch: Batch;
+  readonly origin?: string | undefined;
 }
 
 export function graphOf(version: Version, task: Task, reads?: GraphReads): Graph {
@@ -44,8 +47,9 @@ export function graphOf(version: Version, task: Task, reads?: GraphReads): Graph
 export function replay(generation: Generation, entries: readonly LogEntry[], uids: FreeUids): Version {
   const { manifest } = generation;
   const commits = entries.flatMap((entry) => entry.commits);
-  const catalog = manifest.catalog.withPredicates(commits.flatMap((commit) => commit.predicates));
-  const snapshot = snapshotOf(manifest).apply(commits.flatMap((commit) => commit.batch));
+  const catalog = commits.reduce((earlier, { catalogChange }) => earlier.apply(catalogChange), manifest.catalog);
+  const changes = commits.flatMap(({ batch }) => batch);
+  const snapshot = Snapshot.replay(manifest.runs, changes);
   return { catalog, snapshot, generation, commit: entries.at(-1)?.last ?? manifest.watermark, uids };
 }
 

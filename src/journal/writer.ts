@@ -17,6 +17,8 @@ const MAX_GROUP_SIZE = 1000;
 /** Something to commit. It is executed again whenever another tab turns out to have committed first. */
 export interface WriteTask<T> {
   readonly task: Task;
+  /** Stored with the commit, and given to those who follow it. */
+  readonly origin?: string | undefined;
   /** The draft starts from `base` with the `earlier` commits of the same group applied. */
   execute(draft: Draft, base: Version, earlier: readonly PreparedCommit[]): Promise<T>;
 }
@@ -96,14 +98,20 @@ export class Writer {
             if (attempt?.job) await attempt.job.end();
           }
         });
-        for (const reply of attempt?.replies ?? []) reply();
+        if (attempt) this.reply(attempt);
       } catch (error) {
         for (const { reject } of group.slice(0, attempt?.replies.length)) reject(error);
       }
       group.splice(0, attempt?.replies.length ?? group.length);
-      const backlog = this.checkpointer.maybeCheckpoint();
-      if (backlog) await backlog;
     }
+  }
+
+  /** While checkpoints are far behind, large writes are answered late. That slows a loader and holds up nobody else. */
+  private reply({ replies, commits, bytes }: CommitAttempt): void {
+    const send = () => replies.forEach((reply) => reply());
+    const backlog = this.checkpointer.afterCommit(commits.length && bytes / commits.length);
+    if (backlog) void backlog.then(send);
+    else send();
   }
 
   /** Executes as many of the writes as fit in one go. Undefined when `base` has gone stale. */
@@ -118,9 +126,10 @@ export class Writer {
         write.task.throwIfAborted();
         const result = await write.execute(draft, base, attempt.commits);
         write.task.throwIfAborted();
-        const predicates = draft.catalog.changedSince(state.catalog);
-        if (draft.batch.length || predicates.length) {
-          attempt.commits.push({ predicates, batch: draft.batch, state: (state = draft.state) });
+        const catalogChange = draft.catalog.changeSince(state.catalog);
+        if (draft.batch.length || catalogChange) {
+          state = draft.state;
+          attempt.commits.push({ catalogChange, batch: draft.batch, origin: write.origin, state });
           attempt.bytes += loggedSize(draft.batch, this.thresholds.directBytes);
         }
         attempt.succeeded = true;
@@ -154,7 +163,7 @@ export class Writer {
     if (!commits.length) return journal.confirmLatest(base, attempt.succeeded);
     if (bytes <= this.thresholds.directBytes) return journal.append(base, commits);
     const job = await this.jobOf(attempt, replies.length === 1 ? first : new Task());
-    return this.checkpointer.mutex.run(async () => {
+    return this.checkpointer.exclusively(async () => {
       const latest = await journal.catchUp();
       if (!sameCommit(latest, base)) return 'conflict';
       if (latest.generation === base.generation) return job.publish(base, { kind: 'commits', commits });

@@ -91,7 +91,8 @@ export function dropData(draft: Draft): void {
 
 export function dropAll(draft: Draft): void {
   draft.clearRuns(() => true);
-  draft.setState({ catalog: builtInCatalog(draft.catalog.nextId) });
+  const { nextId, appVersion, requires } = draft.catalog;
+  draft.setState({ catalog: builtInCatalog(nextId).with({ appVersion, requires }) });
 }
 
 function setTypes(draft: Draft, types: readonly TypeSchema[]): void {

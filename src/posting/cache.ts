@@ -5,7 +5,7 @@ import { Directory, type StoredRun } from './directory.js';
 import { readSegment } from './segment-codec.js';
 import type { Segment } from './segment.js';
 
-/** Reads blocks in one batch, and rejects with `corrupt` if any is missing or damaged. */
+/** Reads blocks in one batch. It rejects if any is missing or damaged. */
 export type BlockSource = (refs: readonly BlockRef[]) => Promise<Uint8Array[]>;
 
 /** Something that an index keeps in memory between queries. Its size may change. */
@@ -94,12 +94,14 @@ export class BlockCache {
     const cached = refs.map((ref) => this.peek(ref.id));
     const missing = refs.filter((_, i) => !cached[i]);
     const fetched = missing.length ? await this.fetch(missing, task) : [];
+    // Another reader may have waited for the same block, and decoded it first.
+    const decoded = missing.map(({ id }, i) => this.peek(id) ?? this.admit(id, fetched[i]));
     let next = 0;
-    return refs.map((ref, i) => cached[i] ?? this.admit(ref.id, fetched[next++]));
+    return cached.map((segment) => segment ?? decoded[next++]);
   }
 
   async directory(run: StoredRun, task: Task): Promise<Directory> {
-    run.directory ??= Directory.decode(run.inline ?? (await this.fetch([run.ref], task))[0]);
+    run.directory ??= Directory.decode((await this.fetch([run.ref], task))[0]);
     return run.directory;
   }
 

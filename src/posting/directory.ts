@@ -84,18 +84,26 @@ export class Directory<K extends Key = Key> {
 
 /** The part of a run that is in blocks, as the manifest describes it. */
 export class StoredRun {
-  /** Kept once read: a directory is about a thousandth of its run. */
-  directory: Directory | undefined;
+  private decoded: Directory | undefined;
 
   constructor(
-    /** Identifies this version of the run, and says where its directory is unless that is `inline`. */
+    /** Identifies this version of the run. In format 1 it is also where a large directory is stored. */
     readonly ref: BlockRef,
-    /** A small directory rides in the manifest, which saves a cold query one read. */
+    /** The encoded directory, which is part of the manifest. It is undefined for one that format 1 stored apart. */
     readonly inline: Uint8Array | undefined,
     readonly postings: number,
     readonly blocks: number,
     readonly bytes: number,
   ) {}
+
+  /** Undefined until a directory that is stored apart has been read. It is kept, being a thousandth of its run. */
+  get directory(): Directory | undefined {
+    return (this.decoded ??= this.inline && Directory.decode(this.inline));
+  }
+
+  set directory(directory: Directory | undefined) {
+    this.decoded = directory;
+  }
 
   static of(directory: Directory, ref: BlockRef, inline?: Uint8Array): StoredRun {
     const { blocks } = directory;

@@ -16,13 +16,13 @@ const SMALL_BLOCK_BYTES = 7000;
 const LIST_BYTES = 3500;
 /** What a token counts for beside its characters. It is set high, since making strings is most of a cold read's time. */
 const TOKEN_BYTES = 9;
-const INLINE_DIRECTORY_BYTES = 400;
-const READ_AHEAD = 64;
+/** The blocks that are fetched together. They are decoded without a pause, so a waiting write feels a larger number. */
+const READ_AHEAD = 16;
 
 /** Where new blocks go. */
 export interface BlockSink {
-  /** Stores a copy of a block, or of a directory. */
-  add(bytes: Uint8Array, isBlock: boolean): Promise<BlockRef>;
+  /** Stores a copy of a block. */
+  add(bytes: Uint8Array): Promise<BlockRef>;
   /** Returns an id that no block has. */
   newId(): number;
 }
@@ -57,7 +57,10 @@ export async function flushRun(state: RunState, context: ReadContext, sink: Bloc
     else await writeBlocks(postings, bound, sink, blocks);
     if (context.task.shouldYield) await context.task.yield();
   }
-  return blocks.length ? storeDirectory(new Directory(blocks), sink) : undefined;
+  if (!blocks.length) return undefined;
+  const directory = new Directory(blocks);
+  const encoded = directory.encode();
+  return StoredRun.of(directory, { id: sink.newId(), size: encoded.length }, encoded);
 }
 
 /** Reads blocks in ascending order, fetching the coming `wanted` ones along with each. */
@@ -137,18 +140,15 @@ async function writeBlocks(
     out.length = 0;
     writeSegment(out, { segment, from: start, to: end });
     const { key, uid } = (start === from && firstBound) || boundAt(segment, start);
-    blocks.push({ key, uid, ...(await sink.add(out.bytes.subarray(0, out.length), true)), postings: end - start });
+    blocks.push({ key, uid, ...(await sink.add(out.bytes.subarray(0, out.length))), postings: end - start });
   }
 }
 
+/** The bound of a block that starts at `posting`. A token is cut to what sets it apart, which keeps the manifest small. */
 function boundAt(segment: Segment, posting: number): PostingPosition {
   const index = segment.keyIndexAt(posting);
-  return { key: segment.keys[index], uid: segment.starts[index] === posting ? 0 : segment.uids[posting] };
-}
-
-async function storeDirectory(directory: Directory, sink: BlockSink): Promise<StoredRun> {
-  const encoded = directory.encode();
-  const inline = encoded.length <= INLINE_DIRECTORY_BYTES;
-  const ref = inline ? { id: sink.newId(), size: encoded.length } : await sink.add(encoded, false);
-  return StoredRun.of(directory, ref, inline ? encoded : undefined);
+  const key = segment.keys[index];
+  if (segment.starts[index] !== posting) return { key, uid: segment.uids[posting] };
+  if (typeof key === 'number' || index === 0) return { key, uid: 0 };
+  return { key: key.slice(0, sharedPrefix(key, segment.keys[index - 1] as string) + 1), uid: 0 };
 }

@@ -55,6 +55,19 @@ export class Snapshot {
     return new Snapshot(this.clean, this.dirty.with(changed));
   }
 
+  /** A snapshot of blocks with the log's changes over them. A run's changes are read and merged when it is first used. */
+  static replay(stored: ReadonlyMap<string, StoredRun>, changes: Batch): Snapshot {
+    const dirty = new Map<string, ReplayedRun>();
+    for (const change of changes) {
+      const { run, clear } = change;
+      let state = clear ? undefined : dirty.get(run);
+      if (!state) dirty.set(run, (state = new ReplayedRun(clear ? undefined : stored.get(run))));
+      state.changes.push(change);
+    }
+    const clean = new Map([...stored].map(([name, run]) => [name, { stored: run, layers: [] }]));
+    return new Snapshot(clean, PersistentMap.of<string, RunState>(dirty));
+  }
+
   /** A snapshot in which one run is replaced whole. It may keep the earlier state of that run in memory. */
   withRun(run: string, state: RunState): Snapshot {
     return new Snapshot(this.clean, this.dirty.with(new Map([[run, state]])));
@@ -63,6 +76,20 @@ export class Snapshot {
   /** A snapshot in which these runs are replaced whole. It copies the map, and so lets go of their earlier states. */
   replace(states: Iterable<readonly [string, RunState]>): Snapshot {
     return new Snapshot(this.clean, PersistentMap.of([...this.dirty, ...states]));
+  }
+}
+
+/** Opening a database then costs little, however long its log is, since a first screen uses few of the runs. */
+class ReplayedRun implements RunState {
+  readonly changes: RunChange[] = [];
+  private merged: readonly Segment[] | undefined;
+
+  constructor(readonly stored: StoredRun | undefined) {}
+
+  get layers(): readonly Segment[] {
+    return (this.merged ??= this.changes
+      .splice(0)
+      .reduce<Segment[]>((layers, { segment }) => (segment ? pushLayer(layers, segment) : layers), []));
   }
 }
 

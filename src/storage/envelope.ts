@@ -1,17 +1,18 @@
 // All content is stored in an envelope, which is cut into records under consecutive keys.
 //
-//   envelope := version:byte length:u32 content:byte{length} checksum:u32
+//   envelope := format:byte length:u32 content:byte{length} checksum:u32
 //
 // The checksum is XXH32 of all that precedes it. Its seed ties the bytes to their place, so that a record which turns
-// up under another key, or in another database, fails the check too.
+// up under another key, or in another database, fails the check too. Every format keeps this layout, so that a newer
+// format is never mistaken for damage, nor damage for a newer format.
 
 import { ByteReader, ByteWriter, concatBytes } from '../base/bytes.js';
-import { GraphError } from '../base/errors.js';
+import { GraphError, hasCode } from '../base/errors.js';
 import { checksum } from './checksum.js';
 import type { Bytes, ReadTransaction, TableName, WriteTransaction } from './store.js';
 
-/** The version of everything stored. A database that has a higher one is refused. */
-export const FORMAT_VERSION = 1;
+/** The format that this code writes. It reads every lower one, and refuses a higher one. */
+export const FORMAT_VERSION = 2;
 
 /** Just under the size at which Chromium moves a value into a side file. */
 const RECORD_BYTES = 60_000;
@@ -32,11 +33,11 @@ export function lastKey({ id, size }: BlockRef): number {
   return id + recordCount(size) - 1;
 }
 
-export function encodeEnvelope(content: Uint8Array, seed: number): Bytes[] {
+export function encodeEnvelope(content: Uint8Array, seed: number, format = FORMAT_VERSION): Bytes[] {
   const bytes = new Uint8Array(content.length + OVERHEAD_BYTES);
   const out = new ByteWriter(0);
   out.bytes = bytes;
-  out.byte(FORMAT_VERSION);
+  out.byte(format);
   out.u32(content.length);
   out.raw(content);
   out.u32(checksum(bytes, out.length, seed));
@@ -64,6 +65,11 @@ export function decodeEnvelope(records: readonly (Uint8Array | undefined)[], see
   return bytes.subarray(HEADER_BYTES, end);
 }
 
+/** The format of a checked envelope, given its first record. */
+export function formatOf(first: Uint8Array): number {
+  return first[0];
+}
+
 /** The content of records that are known to be good. */
 export function envelopeContent(records: readonly Uint8Array[]): Uint8Array {
   return concatBytes(records).subarray(HEADER_BYTES, -4);
@@ -78,8 +84,18 @@ export function getRecords(tx: ReadTransaction, table: TableName, ref: BlockRef)
 }
 
 export function corrupt(problem: string, cause?: unknown): GraphError {
-  const advice = 'db.check() lists the damage; db.reindex() mends an index, and anything else needs a backup.';
+  const advice = 'rescue(name) saves all that is intact as a backup, and reports what is lost.';
   return new GraphError('corrupt', `Stored data is damaged: ${problem}. ${advice}`, { cause });
+}
+
+/** Gives undefined where the work meets damage. */
+export async function unlessCorrupt<T>(work: () => T | Promise<T>): Promise<T | undefined> {
+  try {
+    return await work();
+  } catch (error) {
+    if (hasCode(error, 'corrupt')) return undefined;
+    throw error;
+  }
 }
 
 export function formatTooNew(what: string): GraphError {

@@ -206,7 +206,11 @@ function readTransactionOf(transaction: IDBTransaction): ReadTransaction {
 async function awaitRequest<R, T>(request: IDBRequest<R>, read: (result: R) => T): Promise<T> {
   await new Promise((resolve, reject) => {
     request.addEventListener('success', resolve);
-    request.addEventListener('error', () => reject(request.error));
+    request.addEventListener('error', (event) => {
+      // The work may go on without a record that is unreadable. If it gives up, the transaction is aborted then.
+      event.preventDefault();
+      reject(transactionError(request.error));
+    });
   });
   return read(request.result);
 }

@@ -273,6 +273,7 @@ it('commits a transaction whose callback has returned, though closing comes befo
 it('compacts while another tab replaces the blocks', async () => {
   const { a, b, tab, service } = await twoTabs();
   await b.mutate({ set: Array.from({ length: 100 }, (_, i) => ({ text: `${i}`.padEnd(30_000) })) });
+  await b.mutate({ set: { uid: '0x1', text: 'logged' } });
   await service.refresh();
   tab.once(['blocks'], () => b.drop({ all: true }));
   await a.compact();

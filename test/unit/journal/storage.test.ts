@@ -1,4 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { LEASE_TABLE_KEY, MANIFEST_KEYS } from '../../../src/journal/meta.js';
+import { encodeEnvelope, FORMAT_VERSION } from '../../../src/storage/envelope.js';
 import { TABLES } from '../../../src/storage/store.js';
 import { MemoryStore, openStore } from '../../support/engine.js';
 import { recordsOf, storeWith } from '../../support/faulty-store.js';
@@ -19,7 +21,7 @@ async function saved() {
 }
 
 describe('damage', () => {
-  it('to any record, changed or missing, is reported and never reads as less data', async () => {
+  it('to any record, changed or missing, is reported or mended, and never reads as less data', async () => {
     const records = await saved();
     const query =
       '{ a(func: ge(name, "")) { count(uid) } b(func: has(name)) { count(uid) } c(func: has(age)) { count(uid) } }';
@@ -28,10 +30,13 @@ describe('damage', () => {
         for (const damaged of [records[table].with(i, [key, flipped(bytes)]), records[table].toSpliced(i, 1)]) {
           const use = async () => {
             const { db } = await openStore(await storeWith({ ...records, [table]: damaged }));
-            await db.query(query);
+            const { a, b, c } = await db.query(query);
             await db.compact();
+            return [a[0].count, b[0].count, c[0].count, (await db.check()).problems];
           };
-          await expect(use(), `${table} ${key}`).rejects.toMatchObject({ code: 'corrupt' });
+          const isRedundant = table === 'meta' && [...MANIFEST_KEYS, LEASE_TABLE_KEY].includes(key);
+          const outcome = await use().catch(({ code }) => code);
+          expect(outcome, `${table} ${key}`).toEqual(isRedundant ? [50, 50, 52, []] : 'corrupt');
         }
       }
     }
@@ -66,10 +71,18 @@ describe('damage', () => {
 
 it('refuses a newer format without touching it', async () => {
   const records = await saved();
-  records.meta[0][1] = Uint8Array.of(2, 9, 9, 9);
+  records.meta[0][1] = encodeEnvelope(Uint8Array.of(9, 9, 9), 0, FORMAT_VERSION + 1)[0];
   const store = await storeWith(records);
   await expect(openStore(store)).rejects.toMatchObject({ code: 'format-too-new' });
   expect(await recordsOf(store)).toEqual(records);
+});
+
+it('takes a flipped bit in the byte of the format for damage, and gives advice that needs no handle', async () => {
+  const records = await saved();
+  records.meta[0][1] = records.meta[0][1].map((byte, i) => (i ? byte : byte ^ 4));
+  const error = await openStore(await storeWith(records)).catch((cause) => cause);
+  expect([error.code, error.message]).toEqual(['corrupt', expect.stringContaining('rescue(name)')]);
+  expect(error.message).not.toContain('db.');
 });
 
 it('notices that storage was cleared, and writes nothing old into the new database', async () => {

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { NO_PARTS } from '../../../src/base/parts.js';
 import { Task } from '../../../src/base/task.js';
 import { Journal } from '../../../src/journal/journal.js';
 import { graphOf } from '../../../src/journal/version.js';
@@ -10,7 +11,7 @@ async function withOldReader() {
   const { db, store } = await openStore();
   await db.mutate({ set: { uid: '0x1', n: 1, other: 1 } });
   await db.compact();
-  const { journal } = await Journal.open(store, { cacheBytes: 1e6, readOnly: true });
+  const { journal } = await Journal.open(store, { parts: NO_PARTS, cacheBytes: 1e6, readOnly: true });
   const graph = graphOf(journal.current, new Task());
   return { db, store, read: () => graph.column(graph.predicate('n')).uids() };
 }
