@@ -4,7 +4,7 @@ import type { Settings } from '../route.js';
 import { CombineView } from './combine-view.js';
 import { GraphView } from './graph-view.js';
 import { NearbyView } from './nearby-view.js';
-import { details } from './queries/details.js';
+import { anyPlace, details } from './queries/details.js';
 import { SearchView } from './search-view.js';
 import { SimilarView } from './similar-view.js';
 
@@ -18,7 +18,10 @@ interface Props {
 }
 
 export function Atlas({ db, view, uid, settings }: Props) {
-  const { data: place, error } = useLiveQuery(db, details(uid), { keepPrevious: true });
+  const wanted = useLiveQuery(db, details(uid), { keepPrevious: true });
+  const hasNoStart = !uid && wanted.data === null;
+  const substitute = useLiveQuery(db, hasNoStart && anyPlace);
+  const { data: place, error } = hasNoStart ? substitute : wanted;
   const View = VIEWS[view];
   if (place) return <View db={db} place={place} settings={settings} />;
   if (error) return <Unreadable message={error.message} />;
@@ -37,7 +40,7 @@ function Unreadable({ message }: { message: string }) {
     <main className="splash">
       <h1>The atlas cannot be read</h1>
       <p role="alert">{message}</p>
-      <p>A reload brings back any missing index. The Data view can back the atlas up, and reset it.</p>
+      <p>If an index is missing, try a reload. The Data view can back the atlas up, and reset it.</p>
       <button onClick={() => location.reload()}>Reload</button>
     </main>
   );

@@ -39,7 +39,8 @@ export function CombineView({ db, place, settings }: ViewProps) {
     select: { ...summary, meaning: true },
   });
   const { data: models = [] } = useLiveQuery(db, inMenu, { keepPrevious: true });
-  const model = models.find(({ uid }) => uid === settings.like) ?? models.find(({ name }) => name === FIRST.like);
+  const model =
+    models.find(({ uid }) => uid === settings.like) ?? models.find(({ name }) => name === FIRST.like) ?? models.at(0);
 
   const like = model?.meaning;
   const behind = useTimedQuery(db, like ? combined({ words: words.trim(), like, region, near: circle }) : undefined);

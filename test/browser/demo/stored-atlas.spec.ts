@@ -30,6 +30,15 @@ test('an earlier atlas gains its links to the continents, and keeps its notes', 
   await expect(page.getByLabel('Your note')).toHaveValue('Bring boots.');
 });
 
+test('without Venice, the views start from another place', async ({ page, site }) => {
+  await page.goto(site);
+  const rename = 'mutation { set { uid(v) <Place.name> "Venezia" . } }';
+  await change(page, `upsert { query { v as var(func: eq(Place.name, "Venice")) } ${rename} }`, 'Wrote 1 fact');
+  await go(page, 'Combine');
+  await expect(selected(page)).toHaveText('Shanghai');
+  await expect(names(page)).toHaveCount(12);
+});
+
 test('a missing index is not taken for a missing place, and a reload brings it back', async ({ page, site }) => {
   await page.goto(site);
   await change(page, 'Place.name: string .', 'Applied');
