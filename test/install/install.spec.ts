@@ -46,7 +46,9 @@ for (const [bundler, dependencies] of [
     const expectBoard = async (url) => {
       await page.goto(url);
       // A development server may load the page again when it meets the worker's imports.
-      await expect(async () => expect((await page.evaluate(() => outcome)).answer).toEqual(BOARD)).toPass();
+      await expect(async () => expect((await page.evaluate(() => outcome)).answer).toEqual(BOARD)).toPass({
+        timeout: 60_000,
+      });
     };
     if (bundler.startsWith('Vite')) {
       await expectBoard(await app.start('npx vite'));
