@@ -45,8 +45,12 @@ function callOn(member: ValueMember, name: string, options: Input, at: string): 
   }
   const func = call(name, subject, literal(textOf(options.text, `${at}.text`)));
   if (name === 'checkpwd') return func;
-  const { match, edits, length } = optionsOf(options, [name, 'text', 'lang', 'match', 'edits', 'length'], at);
-  return withOptions(func, { match, edits, length });
+  const { match, edits, typos, length } = optionsOf(
+    options,
+    [name, 'text', 'lang', 'match', 'edits', 'typos', 'length'],
+    at,
+  );
+  return withOptions(func, { match, edits, typos, length });
 }
 
 /** The point or vector that a distance is measured from, as a literal. */

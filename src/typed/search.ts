@@ -9,7 +9,12 @@ import { NEEDS, requireIndex, tagFor } from './operators.js';
 import { predicateArgument, withOptions, type QueryBuilder } from './query-builder.js';
 
 /** The ranked text functions, and the options that only they take. */
-const TEXT_SEARCHES: Readonly<Record<string, string[]>> = { bm25: ['match'], phrase: [], prefix: [], fuzzy: ['edits'] };
+const TEXT_SEARCHES: Readonly<Record<string, string[]>> = {
+  bm25: ['match'],
+  phrase: [],
+  prefix: ['typos'],
+  fuzzy: ['edits'],
+};
 
 /** How many of each ranking's best take part in a fusion, unless its `k` says otherwise. */
 const FUSED = 100;
@@ -37,7 +42,7 @@ function rank(model: Model, search: Input, at: string, wanted: number | undefine
   if ('nearest' in search) return rankByDistance(model, search, at, wanted);
   const name = Object.keys(TEXT_SEARCHES).find((one) => one in search);
   if (!name) fail(at, 'give one of bm25, phrase, prefix, fuzzy, nearest');
-  const { edits = 1, match, lang } = optionsOf(search, [name, 'in', 'lang', ...TEXT_SEARCHES[name]], at);
+  const { edits = 1, match, typos, lang } = optionsOf(search, [name, 'in', 'lang', ...TEXT_SEARCHES[name]], at);
   const searched = (field: unknown) => {
     const member = valueFieldOf(model, field, `${at}.in`);
     requireIndex(member, name, NEEDS.phrase, at);
@@ -53,7 +58,7 @@ function rank(model: Model, search: Input, at: string, wanted: number | undefine
     : searched(search.in);
   const text = literal(textOf(search[name], `${at}.${name}`));
   if (name === 'fuzzy') return call(name, subject, text, literal(countOf(edits, `${at}.edits`)));
-  return withOptions(call(name, subject, text), { match });
+  return withOptions(call(name, subject, text), { match, typos });
 }
 
 function rankByDistance(model: Model, search: Input, at: string, wanted: number | undefined): Call {

@@ -46,6 +46,10 @@ export function sizeOption(call: FunctionCall, option: string, otherwise: number
   return option in call.options ? numberOf(call, option, call.options[option], 1, 1_000_000) : otherwise;
 }
 
+export function forgivesTypos(call: FunctionCall): boolean {
+  return choice(call, 'typos', ['true', 'false']) === 'true';
+}
+
 /** The number of edits, given after the text or as an option. */
 export function editsOf(call: FunctionCall): number | undefined {
   const text = call.args.length > 1 ? (literalOf(call.args[1]) ?? '') : (call.options.edits as string | undefined);

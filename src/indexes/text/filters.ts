@@ -2,7 +2,8 @@
 
 import { difference, NO_UIDS, union, type Uids } from '../../posting/uids.js';
 import type { Column, Index, Search, SearchFunction } from '../contract.js';
-import { termsOf, type TextKind } from './analysis/analyzer.js';
+import type { TextKind } from './analysis/analyzer.js';
+import { termsOf } from './analysis/tokens.js';
 import { searchText } from './arguments.js';
 import { clausesOf, type Clause, type MatchMode } from './clauses.js';
 import { estimateOf, matchClauses } from './matching.js';

@@ -3,28 +3,33 @@
 import type { Highlighted, TextRange } from '../../contract/highlight.js';
 import { refuseCall } from '../calls.js';
 import type { FieldFunction, FunctionCall } from '../contract.js';
-import { analyzerFor, tokensOf, type Analyzer, type TextKind, type Token } from './analysis/analyzer.js';
+import { analyzerFor, type TextKind } from './analysis/analyzer.js';
 import { after, Char, charAt } from './analysis/characters.js';
-import { choice, editsOf, searchText, sizeOption } from './arguments.js';
-import { clausesOf, EXACT, expand, matchesIn, MAX_EXPANSIONS, type Clause, type Match } from './clauses.js';
+import { allTokensOf, type Token } from './analysis/tokens.js';
+import { choice, editsOf, forgivesTypos, searchText, sizeOption } from './arguments.js';
+import { hasForms } from './layout.js';
+import { EXACT, expand, MAX_EXPANSIONS, parseTextQuery, type TermMode, type TextQuery } from './query.js';
 import { analyzerOf, findIndex, requireTextIndex, STEMS_FIRST, stringOf, WORDS_FIRST } from './text-index.js';
+import { textMatcher, type Match } from './text-matches.js';
 
 const SNIPPET_LENGTH = 160;
 const MATCHES = ['any', 'all', 'phrase', 'prefix', 'fuzzy'] as const;
+
+type MatchOption = (typeof MATCHES)[number];
 
 export const highlight: FieldFunction = {
   name: 'highlight',
   types: ['string'],
   async compute(call, uids) {
     const { column } = call;
-    const query = searchText(call, ['match', 'edits', 'length', 'index']);
+    const query = searchText(call, ['match', 'edits', 'typos', 'length', 'index']);
     const match = choice(call, 'match', MATCHES) ?? 'any';
-    if (match !== 'fuzzy' && 'edits' in call.options) refuseCall(call, 'edits needs match: "fuzzy"');
     const length = sizeOption(call, 'length', SNIPPET_LENGTH);
-    const { analyzer, clauses } = await readQuery(call, query, match);
+    const { analyzer, words } = await readQuery(call, query, match);
+    const matchesIn = textMatcher(analyzer, words, match === 'phrase' ? 'phrase' : 'any');
     const mark = (text: string): Highlighted => {
-      const tokens = tokensOf(analyzer, text);
-      const matches = matchesIn(tokens, clauses, match === 'phrase' ? 'phrase' : 'any');
+      const tokens = allTokensOf(analyzer, text);
+      const matches = matchesIn(tokens);
       const ranges = joined(matches);
       return { ranges, snippet: cut(text, ranges, passage(text, tokens, matches, length)) };
     };
@@ -42,22 +47,26 @@ export const highlight: FieldFunction = {
 };
 
 /** Reads the query as the search would have. Without any index, it reads it as the search's usual index would. */
-async function readQuery(
-  call: FunctionCall,
-  query: string,
-  match: (typeof MATCHES)[number],
-): Promise<{ analyzer: Analyzer; clauses: Clause[] }> {
+async function readQuery(call: FunctionCall, text: string, match: MatchOption): Promise<TextQuery> {
   const { column } = call;
   const kinds: TextKind[] = [...(match === 'any' || match === 'all' ? STEMS_FIRST : WORDS_FIRST), 'term', 'ngram'];
   const chosen = choice(call, 'index', kinds);
   const index = chosen ? requireTextIndex(call.name, column, [chosen]) : findIndex(column, kinds);
   const analyzer = index ? analyzerOf(index) : analyzerFor(kinds[0], {}, column.lang, column.task.parts);
-  const termMode = match === 'prefix' || match === 'fuzzy' ? { kind: match, edits: editsOf(call) } : EXACT;
-  const clauses = clausesOf(analyzer, query, termMode);
-  // A search by stems also finds the other forms of each word that it completed or corrected.
-  if (index?.kind.name !== 'fulltext') return { analyzer, clauses };
-  const expanded = clauses.map((clause) => expand(clause, index, analyzer, { words: MAX_EXPANSIONS }));
-  return { analyzer, clauses: await Promise.all(expanded) };
+  const query = parseTextQuery(analyzer, text, termModeOf(call, match));
+  // Which stems a prefix or a misspelt word stands for depends on the words of the index.
+  if (index && hasForms(index)) {
+    await expand(query, index, 'completer', { words: MAX_EXPANSIONS });
+    await expand(query, index, 'corrector', { words: MAX_EXPANSIONS });
+  }
+  return query;
+}
+
+function termModeOf(call: FunctionCall, match: MatchOption): TermMode {
+  if (match !== 'fuzzy' && 'edits' in call.options) refuseCall(call, 'edits needs match: "fuzzy"');
+  if (match !== 'prefix' && 'typos' in call.options) refuseCall(call, 'typos needs match: "prefix"');
+  if (match === 'fuzzy') return { kind: match, edits: editsOf(call) };
+  return match === 'prefix' ? { kind: match, typos: forgivesTypos(call) } : EXACT;
 }
 
 function joined(matches: readonly Match[]): TextRange[] {
@@ -76,15 +85,15 @@ function densest(matches: readonly Match[], length: number): TextRange {
   let bestScore = 0;
   const counts = new Map<number, number>();
   for (let first = 0, next = 0; first < matches.length; first++) {
-    const { start, clause } = matches[first];
+    const { start, word } = matches[first];
     for (; next < matches.length && (next === first || matches[next].end - start <= length); next++) {
-      counts.set(matches[next].clause, (counts.get(matches[next].clause) ?? 0) + 1);
+      counts.set(matches[next].word, (counts.get(matches[next].word) ?? 0) + 1);
     }
     const score = counts.size * matches.length + next - first;
     if (score > bestScore) [best, bestScore] = [[start, Math.min(matches[next - 1].end, start + length)], score];
-    const remaining = (counts.get(clause) ?? 0) - 1;
-    if (remaining) counts.set(clause, remaining);
-    else counts.delete(clause);
+    const remaining = (counts.get(word) ?? 0) - 1;
+    if (remaining) counts.set(word, remaining);
+    else counts.delete(word);
   }
   return best;
 }

@@ -6,8 +6,9 @@ import { formatUid } from '../../values/value.js';
 import type { Column, Index } from '../contract.js';
 import { equalityCandidates } from './candidates.js';
 import { clausesOf, type Clause } from './clauses.js';
-import { matchClauses, phraseStarts } from './matching.js';
-import { analyzerOf, requireTextIndex, stringOf } from './text-index.js';
+import { matchClauses, slotsOf, withMatchingValue } from './matching.js';
+import { phraseStarts } from './positions.js';
+import { analyzerOf, requireTextIndex } from './text-index.js';
 
 /** Positions from 1 by uid for `word`, uids sorted as strings for `phrase` and `value`, a number for `count`. */
 export async function lookup(
@@ -45,17 +46,15 @@ function isOneWord(clauses: readonly Clause[], text: string): boolean {
 }
 
 async function positionsOf(index: Index, word: readonly Clause[], uids: Uids): Promise<Record<string, number[]>> {
-  const { nodes, positions } = await phraseStarts(index, word, uids);
+  const { nodes, positions } = await phraseStarts(index, slotsOf(word), uids);
   const byUid: Record<string, number[]> = {};
   nodes.forEach((uid, i) => (byUid[formatUid(uid)] ??= []).push(positions[i] + 1));
   return byUid;
 }
 
 async function withValue(index: Index, text: string): Promise<Uids> {
-  const { column } = index;
   const analyzer = analyzerOf(index);
   const wanted = analyzer.spell(text);
   const uids = await equalityCandidates(index, text);
-  const values = await column.values(uids);
-  return uids.filter((_, i) => values[i].some((value) => analyzer.spell(stringOf(value)) === wanted));
+  return withMatchingValue(index, uids, (value) => analyzer.spell(value) === wanted);
 }

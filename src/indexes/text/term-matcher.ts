@@ -1,86 +1,171 @@
-// The two ways in which a word can be like the one typed: by completing it, or by being a few edits away.
+// The ways in which a word can be like the one typed: by completing it, by being a few typos away, or both.
 
 import type { KeyRange } from '../../posting/run.js';
 import { codePointsOf } from '../code-points.js';
 
+export interface TermMatch {
+  readonly typos: number;
+  /** True if what was typed stands for only the start of the word. */
+  readonly isCompletion: boolean;
+}
+
 export interface TermMatcher {
   /** Where in a sorted vocabulary such words lie. */
   readonly range: KeyRange<string>;
-  /** 1 for the word itself, less for a word like it, and 0 for any other. */
-  similarity(spelling: string): number;
-  /** After `similarity`, unless 0: no word that begins with this many code units of that spelling is close. */
-  readonly deadPrefixLength: number;
+  match(spelling: string): TermMatch | undefined;
+  /** After `match`, unless empty: nothing matches from that spelling up to this string. */
+  readonly nextCandidate: string;
 }
 
+const SAME_WORD: TermMatch = { typos: 0, isCompletion: false };
+const COMPLETION: TermMatch = { typos: 0, isCompletion: true };
+
 /** A string above all that begin with `prefix`, and below the rest. U+FFFF is no character, so no word has it. */
-export function pastPrefix(prefix: string): string {
+function pastPrefix(prefix: string): string {
   return `${prefix}\uffff\uffff`;
 }
 
-/** Matches the words that begin with `prefix`. A shorter word is more similar. */
+/** Matches the words that begin with `prefix`. */
 export function prefixMatcher(prefix: string): TermMatcher {
   return {
     range: { from: prefix, to: pastPrefix(prefix) },
-    similarity: (spelling) => (spelling.startsWith(prefix) ? (1 + prefix.length / spelling.length) / 2 : 0),
-    deadPrefixLength: 0,
+    match: (spelling) => (spelling === prefix ? SAME_WORD : spelling.startsWith(prefix) ? COMPLETION : undefined),
+    nextCandidate: '',
   };
 }
 
-/** What people expect when they give no number: short words have too many neighbours to be forgiven anything. */
-export function defaultEdits(spelling: string): number {
-  const { length } = Array.from(spelling);
-  return length <= 2 ? 0 : length <= 5 ? 1 : 2;
+/** The matcher of `fuzzy`, or undefined for a word that is forgiven nothing. */
+export function fuzzyMatcher(word: string, edits: number | undefined): TermMatcher | undefined {
+  const { length } = codePointsOf(word);
+  // A word with more than half of its characters changed is simply another word.
+  const allowed = Math.min(edits ?? (length <= 2 ? 0 : length <= 5 ? 1 : 2), length >> 1);
+  return allowed ? new EditMatcher(word, allowed) : undefined;
+}
+
+/** A shorter word is one typo away from too many others. It is neither corrected nor offered as a correction. */
+const MIN_LENGTH_FOR_TYPO = 4;
+const MIN_LENGTH_FOR_TWO_TYPOS = 8;
+/** People seldom miss the first letter, and in a shorter word another one makes another word: Rome, home, some. */
+const MIN_LENGTH_FOR_FIRST_LETTER = 5;
+
+/** The matcher of search as you type, or undefined for a word that is forgiven nothing. */
+export function typoMatcher(word: string, isPrefix: boolean): TermMatcher | undefined {
+  const { length } = codePointsOf(word);
+  // 2030 is no misspelling of 2031.
+  if (length < MIN_LENGTH_FOR_TYPO || !/\p{L}/u.test(word)) return undefined;
+  return new TypoMatcher(word, length < MIN_LENGTH_FOR_TWO_TYPOS ? 1 : 2, isPrefix);
 }
 
 /**
- * Levenshtein distance in code points. Row `i` of the table depends only on a spelling's first `i` characters, so
- * words that come in sorted order share most of their rows.
+ * Edit distance in code points, with a swap of neighbours as one edit (optimal string alignment). Row `i` of the table
+ * depends only on a spelling's first `i` characters, so words that come in sorted order share most of their rows.
  */
-export class FuzzyMatcher implements TermMatcher {
+class EditMatcher implements TermMatcher {
   readonly range = {};
-  deadPrefixLength = 0;
-  private readonly word: number[];
-  private readonly rows: Uint16Array[];
+  nextCandidate = '';
+  protected readonly word: number[];
+  /** How many characters of the last spelling were within the budget, and whether that was all of them. */
+  protected depth = 0;
+  protected isComplete = false;
+  private readonly characters: string[];
+  private readonly rows: Uint8Array[];
   /** The characters that the rows after the first were computed for. */
   private readonly path: number[] = [];
+  private pathLength = 0;
 
   constructor(
     word: string,
-    private readonly edits: number,
+    protected readonly edits: number,
   ) {
     this.word = codePointsOf(word);
-    this.rows = [Uint16Array.from({ length: this.word.length + 1 }, (_, i) => i)];
+    this.characters = Array.from(word);
+    this.rows = [new Uint8Array(this.word.length + 1).map((_, i) => i)];
   }
 
-  similarity(spelling: string): number {
+  match(spelling: string): TermMatch | undefined {
+    this.compare(spelling, this.edits);
+    const typos = this.isComplete ? this.distanceAt(this.depth) : Infinity;
+    return typos <= this.edits ? { typos, isCompletion: false } : undefined;
+  }
+
+  /** The distance from the word to the first `depth` characters of the last spelling. */
+  protected distanceAt(depth: number): number {
+    return this.rows[depth][this.word.length];
+  }
+
+  /** Fills the table until the spelling ends, or until no word that starts so can be within the budget. */
+  protected compare(spelling: string, budget: number): void {
     const { path } = this;
+    let at = 0;
     let depth = 0;
-    for (let at = 0; at < spelling.length; depth++) {
+    for (; at < spelling.length; at += path[depth++] > 0xffff ? 2 : 1) {
       const code = spelling.codePointAt(at) ?? 0;
-      at += code > 0xffff ? 2 : 1;
-      if (depth < path.length && path[depth] === code) continue;
-      if (path.length > depth) path.length = depth;
-      if (this.fillRow(depth, code) > this.edits) {
-        this.deadPrefixLength = at;
-        return 0;
-      }
-      path.push(code);
+      if (depth < this.pathLength && path[depth] === code) continue;
+      this.pathLength = depth;
+      if (this.fillRow(depth, code) > budget) break;
+      path[this.pathLength++] = code;
     }
-    this.deadPrefixLength = 0;
-    const distance = this.rows[depth][this.word.length];
-    return distance <= this.edits ? 1 / (1 + distance) : 0;
+    this.depth = depth;
+    this.isComplete = at === spelling.length;
+    this.nextCandidate = this.isComplete ? '' : this.candidateAfter(spelling, at, budget);
   }
 
   /** Computes the row after `depth`, and returns its least entry. */
   private fillRow(depth: number, code: number): number {
     const { word, rows } = this;
     const above = rows[depth];
-    const row = (rows[depth + 1] ??= new Uint16Array(above.length));
+    const row = (rows[depth + 1] ??= new Uint8Array(above.length));
+    const previous = depth ? this.path[depth - 1] : -1;
     let least = (row[0] = depth + 1);
     for (let i = 0; i < word.length; i++) {
-      row[i + 1] = Math.min(above[i] + (word[i] === code ? 0 : 1), above[i + 1] + 1, row[i] + 1);
-      least = Math.min(least, row[i + 1]);
+      let distance = Math.min(above[i] + (word[i] === code ? 0 : 1), above[i + 1] + 1, row[i] + 1);
+      if (word[i] === previous && i && word[i - 1] === code) distance = Math.min(distance, rows[depth - 1][i - 1] + 1);
+      row[i + 1] = distance;
+      if (distance < least) least = distance;
     }
     return least;
+  }
+
+  /** The budget is spent before the character at `at`, so only a character of the word can stand in its place. */
+  private candidateAfter(spelling: string, at: number, budget: number): string {
+    const refused = String.fromCodePoint(spelling.codePointAt(at) ?? 0);
+    // The budget itself may depend on the first character.
+    if (at === 0) return pastPrefix(refused);
+    const row = this.rows[this.depth];
+    let next = '';
+    this.characters.forEach((character, i) => {
+      if (row[i] <= budget && character > refused && (!next || character < next)) next = character;
+    });
+    return next ? spelling.slice(0, at) + next : pastPrefix(spelling.slice(0, at));
+  }
+}
+
+/** Forgives the typos that people make, and leaves out those that mostly lead to unrelated words. */
+class TypoMatcher extends EditMatcher {
+  constructor(
+    word: string,
+    edits: number,
+    private readonly isPrefix: boolean,
+  ) {
+    super(word, edits);
+  }
+
+  override match(spelling: string): TermMatch | undefined {
+    const { word } = this;
+    const first = spelling.codePointAt(0);
+    const isSecond = first === word[1];
+    // The first two letters may be swapped. Any other change of the first has to be the only typo in a whole word.
+    const keepsStart = first === word[0] || (isSecond && spelling.codePointAt(first > 0xffff ? 2 : 1) === word[0]);
+    const budget = keepsStart ? this.edits : Number(word.length >= MIN_LENGTH_FOR_FIRST_LETTER);
+    this.compare(spelling, budget || Number(isSecond));
+    const { depth, isComplete } = this;
+    const whole = isComplete && depth >= MIN_LENGTH_FOR_TYPO ? this.distanceAt(depth) : Infinity;
+    let typos = whole;
+    if (this.isPrefix && keepsStart) {
+      for (let at = MIN_LENGTH_FOR_TYPO; at <= depth; at++) typos = Math.min(typos, this.distanceAt(at));
+    }
+    if (typos > budget) return undefined;
+    this.nextCandidate = '';
+    return { typos, isCompletion: typos < whole };
   }
 }

@@ -22,7 +22,8 @@ export async function updateIndex(
   out: IndexWriter,
 ): Promise<void> {
   const { task } = index.column;
-  const update = new Update(detail, new DocumentReader(analyzerOf(index)), out, changes.length);
+  const document = new DocumentReader(analyzerOf(index), detail === 'statistics');
+  const update = new Update(detail, document, out, changes.length);
   let done = 0;
   for (const change of changes) {
     for (const coroutine = update.apply(change); !coroutine.next().done;) if (task.shouldYield) await task.yield();
@@ -32,7 +33,7 @@ export async function updateIndex(
   if (postings) await out.put('', postings);
   if (detail !== 'statistics') return;
   await updateCorpusStats(index, update.growth, out);
-  await updateVocabulary(index, update.document.vocabularyChanges(), out);
+  await updateVocabulary(index, document.vocabularyChanges(), out);
 }
 
 class Update {
@@ -41,7 +42,7 @@ class Update {
 
   constructor(
     private readonly detail: IndexDetail,
-    readonly document: DocumentReader,
+    private readonly document: DocumentReader,
     private readonly out: IndexWriter,
     nodes: number,
   ) {

@@ -1,20 +1,23 @@
 // The words of an index as they are spelled. Prefixes and typos are looked up here: stems would hide them ("runni" does
 // not begin "run"), and this run is a small fraction of the postings.
 
-import { lowerBoundKey } from '../../posting/segment.js';
+import { lowerBoundKey, type Segment } from '../../posting/segment.js';
 import { TokenRanks } from '../../posting/token-ranks.js';
 import type { Index, IndexWriter } from '../contract.js';
 import { VOCABULARY } from './layout.js';
-import { pastPrefix, type TermMatcher } from './term-matcher.js';
+import type { TermMatch, TermMatcher } from './term-matcher.js';
 
-export interface Expansion {
+/** A word of the index that a word of the query stands for. */
+export interface Expansion extends TermMatch {
   readonly spelling: string;
-  readonly similarity: number;
-  readonly occurrences: number;
+  /** How often it occurs as a primary token, and as a secondary one. */
+  readonly primary: number;
+  readonly secondary: number;
 }
 
 export interface VocabularyChange {
   readonly spelling: string;
+  readonly isSecondary: boolean;
   /** Occurrences added, less those removed. */
   readonly delta: number;
 }
@@ -29,33 +32,61 @@ export async function updateVocabulary(
   if (task.shouldYield) await task.yield();
   const { sorted: spellings, ranks } = new TokenRanks(changes.map(({ spelling }) => spelling));
   if (task.shouldYield) await task.yield();
-  const counts = new Float64Array(spellings.length);
-  changes.forEach(({ delta }, i) => (counts[ranks[i]] += delta));
-  const changed = counts.map((delta) => Number(delta !== 0));
-  await index.run<string>(VOCABULARY).read(spellings, (i, segment, at) => (counts[i] += segment.reader(at).varint()));
+  const [primary, secondary] = [new Float64Array(spellings.length), new Float64Array(spellings.length)];
+  changes.forEach(({ delta, isSecondary }, i) => ((isSecondary ? secondary : primary)[ranks[i]] += delta));
+  const changed = primary.map((delta, i) => Number(delta !== 0 || secondary[i] !== 0));
+  await index.run<string>(VOCABULARY).read(spellings, (i, segment, posting) => {
+    const reader = segment.reader(posting);
+    primary[i] += reader.varint();
+    if (!reader.done) secondary[i] += reader.varint();
+  });
   if (task.shouldYield) await task.yield();
   const vocabulary = out.run<string>(VOCABULARY, spellings.length);
   spellings.forEach((spelling, i) => {
     if (!changed[i]) return;
-    if (counts[i] > 0) vocabulary.set(spelling, 0).varint(counts[i]);
-    else vocabulary.delete(spelling, 0);
+    if (primary[i] + secondary[i] <= 0) return vocabulary.delete(spelling, 0);
+    const payload = vocabulary.set(spelling, 0);
+    payload.varint(primary[i]);
+    if (secondary[i]) payload.varint(secondary[i]);
   });
 }
 
-/** Every word of the index that is like the one asked for. */
-export async function matchingWords(index: Index, termMatcher: TermMatcher): Promise<Expansion[]> {
+/** Every word of the index that is like the one asked for, in order. */
+export async function matchingWords(index: Index, matcher: TermMatcher): Promise<Expansion[]> {
   const found: Expansion[] = [];
-  for await (const { segment, firstKey, endKey } of index.run<string>(VOCABULARY).scan(termMatcher.range)) {
-    const { keys, starts } = segment;
+  const { task } = index.column;
+  await index.run<string>(VOCABULARY).readRanges([matcher.range], (_, { segment, firstKey, endKey }) => {
+    const { keys } = segment;
     for (let at = firstKey; at < endKey;) {
-      const spelling = keys[at];
-      const similarity = termMatcher.similarity(spelling);
-      if (similarity) found.push({ spelling, similarity, occurrences: segment.reader(starts[at]).varint() });
-      at++;
-      if (!termMatcher.deadPrefixLength || at === endKey) continue;
-      const prefix = spelling.slice(0, termMatcher.deadPrefixLength);
-      if (keys[at].startsWith(prefix)) at = lowerBoundKey(keys, pastPrefix(prefix), at + 1, endKey);
+      const match = matcher.match(keys[at]);
+      if (match) found.push(expansionAt(segment, at, match));
+      at = matcher.nextCandidate ? seek(keys, matcher.nextCandidate, at + 1, endKey) : at + 1;
     }
-  }
+  });
+  if (task.shouldYield) await task.yield();
   return found;
+}
+
+function expansionAt(segment: Segment<string>, at: number, { typos, isCompletion }: TermMatch): Expansion {
+  const reader = segment.reader(segment.starts[at]);
+  const primary = reader.varint();
+  return { spelling: segment.keys[at], typos, isCompletion, primary, secondary: reader.done ? 0 : reader.varint() };
+}
+
+/** As `lowerBoundKey`, but quicker when the answer is near `from`, as it mostly is. */
+function seek(keys: ArrayLike<string>, key: string, from: number, to: number): number {
+  let step = 1;
+  for (; from + step <= to && keys[from + step - 1] < key; step *= 4) from += step;
+  return lowerBoundKey(keys, key, from, Math.min(to, from + step - 1));
+}
+
+/** The `count` best of the words, still in order: those with the fewest typos, then whole words, then the commonest. */
+export function bestExpansions(words: readonly Expansion[], count: number): Expansion[] {
+  const costs = words.map(
+    ({ typos, isCompletion, primary, secondary }) => 2 * typos + Number(isCompletion) + 1 / (1 + primary + secondary),
+  );
+  const sorted = new Float64Array(costs).sort();
+  const highest = sorted[count - 1];
+  let ties = count - sorted.indexOf(highest);
+  return words.filter((_, i) => costs[i] < highest || (costs[i] === highest && ties-- > 0));
 }

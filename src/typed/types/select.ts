@@ -106,6 +106,7 @@ interface Highlighted<S, T> {
   /** How `text` was searched for. By default any of its words matches. */
   readonly match?: 'any' | 'phrase' | 'prefix' | 'fuzzy';
   readonly edits?: number;
+  readonly typos?: boolean;
   /** About how many characters the snippet has. */
   readonly length?: number;
 }
@@ -145,7 +146,10 @@ type TextSearch = keyof TextOptions;
 interface TextOptions {
   bm25: { readonly match?: 'any' | 'all' };
   phrase: unknown;
-  prefix: unknown;
+  prefix: {
+    /** Forgives typos, by the length of each word. Exact matches still come first. */
+    readonly typos?: boolean;
+  };
   fuzzy: { readonly edits?: number };
 }
 

@@ -1,8 +1,9 @@
 // An analyzer turns text into the terms that an index stores and a query looks up.
 
-import { NO_PARTS, type Parts } from '../../../base/parts.js';
+import type { Parts } from '../../../base/parts.js';
 import { baseLanguage, languageOf, type Language } from './languages.js';
 import { foldAccents, lowerCase, normalize, shorten } from './normalize.js';
+import { respellerFor } from './respell.js';
 import { splitProse, splitTerms, splitVerbatim, splitWords, type Splitter } from './split.js';
 
 /** Stored with each text index. Raise it whenever some text would give other terms. */
@@ -17,19 +18,14 @@ export interface Word {
   readonly terms: readonly string[];
 }
 
-/** A word, or a pair of characters from a script without spaces, where it stands in a text. */
-export interface Token extends Word {
-  readonly start: number;
-  readonly end: number;
-  /** The number of words before this one. A pair has the position of its first character. */
-  readonly position: number;
-  readonly isPair: boolean;
-}
-
 export interface Analyzer {
   readonly split: Splitter;
   /** Whether a stop word leaves a hole in the positions. */
   readonly countsStopWords: boolean;
+  /** True if several spellings can share a term. */
+  readonly stems: boolean;
+  /** Gives the other spelling of a word, if it has one. An analyzer without this has no secondary tokens. */
+  readonly respell?: ((raw: string) => string | undefined) | undefined;
   /** The normal form of any text, unsplit. */
   spell(text: string): string;
   /** Analyses one word as `split` cut it. */
@@ -55,34 +51,42 @@ export function analyzerFor(kind: TextKind, options: Options, tag: string, parts
 
 function createAnalyzer(kind: TextKind, options: Options, language: string, stemmed?: Language): Analyzer {
   if (kind === 'term') return unstemmed(splitTerms, (text) => lowerCase(normalize(text), language));
-  if (stemmed) return new Stemming(stemmed, options.stopwords !== 'none', kind === 'fulltext');
+  if (stemmed) return new Stemming(stemmed, options.stopwords !== 'none', kind);
   const recase = options.case === 'sensitive' ? (text: string) => text : lowerCase;
   if (options.fold === 'none') return unstemmed(splitVerbatim, recase);
-  return unstemmed(splitWords, (text) => foldAccents(recase(normalize(text))));
+  return unstemmed(splitWords, (text) => foldAccents(recase(normalize(text))), respellerFor(language));
 }
 
 const ALREADY_NORMAL = /^[a-z0-9]+$/;
 
-function unstemmed(split: Splitter, spell: (text: string) => string): Analyzer {
+function unstemmed(split: Splitter, spell: (text: string) => string, respell?: Analyzer['respell']): Analyzer {
   const word = (raw: string): Word => {
     const spelling = shorten(ALREADY_NORMAL.test(raw) ? raw : spell(raw));
     return { spelling, terms: [spelling] };
   };
-  return { split, countsStopWords: true, spell, word, termOf: (spelling) => spelling };
+  return { split, countsStopWords: true, stems: false, respell, spell, word, termOf: (spelling) => spelling };
 }
 
 /** No language has longer words, and the stemmers are not linear. */
 const MAX_STEMMED_LENGTH = 64;
+/** Stemming is slow, and each keystroke or batch of writes meets the same common words. This many take about 2 MB. */
+const MAX_RECENT_TERMS = 32_768;
 
 class Stemming implements Analyzer {
   readonly split = splitProse;
+  readonly stems = true;
+  readonly countsStopWords: boolean;
+  readonly respell: Analyzer['respell'];
   private readonly stopWords = new Set<string>();
+  private readonly recentTerms = new Map<string, string>();
 
   constructor(
     private readonly language: Language,
     dropsStopWords: boolean,
-    readonly countsStopWords: boolean,
+    kind: TextKind,
   ) {
+    this.countsStopWords = kind === 'fulltext';
+    this.respell = kind === 'fulltext' ? respellerFor(language.name) : undefined;
     // A stop word typed without its accents is still one, but `schön` is not `schon`.
     for (const word of (dropsStopWords && this.language.stopWords) || []) {
       this.stopWords.add(this.lower(word)).add(this.spell(word));
@@ -105,8 +109,13 @@ class Stemming implements Analyzer {
   }
 
   termOf(word: string): string {
-    const stem = word.length <= MAX_STEMMED_LENGTH && this.language.stem?.(word);
-    return shorten(foldAccents(stem || word));
+    if (word.length > MAX_STEMMED_LENGTH) return shorten(foldAccents(word));
+    const { recentTerms } = this;
+    let term = recentTerms.get(word);
+    if (term !== undefined) return term;
+    if (recentTerms.size === MAX_RECENT_TERMS) recentTerms.clear();
+    recentTerms.set(word, (term = shorten(foldAccents(this.language.stem?.(word) || word))));
+    return term;
   }
 
   private lower(text: string): string {
@@ -117,46 +126,4 @@ class Stemming implements Analyzer {
     const { clitics } = this.language;
     return (clitics ? word.replace(clitics, '') : word).replace(/'s$/, '');
   }
-}
-
-/**
- * Walks what a text is indexed under, in order: every word, and after a chained character its pair with the one before.
- * `visit` says whether the word has any term. Returns the next free position.
- */
-export function walkTokens(
-  analyzer: Analyzer,
-  text: string,
-  position: number,
-  visit: (start: number, end: number, position: number, isPair: boolean) => boolean,
-): number {
-  analyzer.split(text, (start, end, previous) => {
-    if (previous >= 0) visit(previous, end, position - 1, true);
-    if (visit(start, end, position, false) || analyzer.countsStopWords) position++;
-  });
-  return position;
-}
-
-/** Every token of a stored text, stop words included, by ascending start. */
-export function tokensOf(analyzer: Analyzer, text: string): Token[] {
-  const tokens: Token[] = [];
-  const words = new Map<string, Word>();
-  walkTokens(analyzer, text, 0, (start, end, position, isPair) => {
-    const raw = text.slice(start, end);
-    let word = words.get(raw);
-    if (!word) words.set(raw, (word = analyzer.word(raw)));
-    tokens.push({ spelling: word.spelling, terms: word.terms, start, end, position, isPair });
-    return word.terms.length > 0;
-  });
-  return tokens;
-}
-
-/** The tokens of a query. A character that is part of a pair is asked for only through the pair. */
-export function queryTokensOf(analyzer: Analyzer, text: string): Token[] {
-  const tokens = tokensOf(analyzer, text);
-  return tokens.filter((token, i) => token.isPair || !(tokens[i - 1]?.isPair || tokens[i + 1]?.isPair));
-}
-
-/** The distinct words of a text, as a `term` index has them. */
-export function termsOf(text: string): string[] {
-  return [...new Set(queryTokensOf(analyzerFor('term', {}, '', NO_PARTS), text).flatMap((token) => token.terms))];
 }

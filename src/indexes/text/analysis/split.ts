@@ -98,7 +98,7 @@ function isFlagHalf(text: string, at: number): boolean {
   return code >= 0x1f1e6 && code <= 0x1f1ff;
 }
 
-function emojiEnd(text: string, at: number): number {
+export function emojiEnd(text: string, at: number): number {
   if (isFlagHalf(text, at) && isFlagHalf(text, at + 2)) return clusterEnd(text, at + 2);
   do at = clusterEnd(text, at);
   while (text.charCodeAt(at - 1) === ZERO_WIDTH_JOINER && charAt(text, at) === Char.Emoji);

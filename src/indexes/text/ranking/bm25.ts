@@ -7,12 +7,15 @@
 // misspelling would outrank the word itself.
 
 import type { Segment } from '../../../posting/segment.js';
-import { argsort, identityOrder } from '../../../posting/sort.js';
 import { gallop, toUids, type Uids } from '../../../posting/uids.js';
 import type { Index } from '../../contract.js';
-import type { Clause } from '../clauses.js';
-import { LENGTHS, LONG_TEXTS, type CorpusStats } from '../layout.js';
-import { NO_SCORES, ScoredBuffer, type Scored } from './scored.js';
+import { formsEnd, LENGTHS, LONG_TEXTS, type CorpusStats } from '../layout.js';
+import type { TermList } from '../positions.js';
+import type { TextQuery } from '../query.js';
+import type { ClausePostings } from './clause-postings.js';
+import { DenseMaxima, ListedMaxima, SparseMaxima, type Maxima } from './maxima.js';
+import { NO_SCORES, type Scored } from './scored.js';
+import { formSimilarity, type TermWeight, type WeightedClause } from './weights.js';
 
 const K1 = 1.2;
 const B = 0.75;
@@ -22,103 +25,107 @@ export interface SearchField {
   readonly index: Index;
   readonly weight: number;
   readonly stats: CorpusStats;
-  readonly clauses: readonly Clause[];
+  readonly query: TextQuery;
 }
 
 /** One word of the query in one field. */
 export interface ScoreSource {
   readonly field: SearchField;
-  readonly clause: Clause;
-  /** How many postings its terms have. */
-  readonly size: number;
+  readonly clause: WeightedClause;
+  readonly postings: ClausePostings;
   /** An upper bound on the score that a node can earn from it. */
   readonly maxScore: number;
 }
 
-export async function sourceOf(field: SearchField, clause: Clause): Promise<ScoreSource> {
-  const counts = await field.index.run<string>().counts(clause.terms);
-  let size = 0;
-  let documentFrequency = 0;
-  for (const count of counts) {
-    size += count;
-    documentFrequency = Math.max(documentFrequency, count);
-  }
-  const idf = Math.log(1 + (field.stats.nodes - documentFrequency + 0.5) / (documentFrequency + 0.5));
-  return { field, clause, size, maxScore: field.weight * idf * (K1 + 1) };
+/** The upper bound on the score of a word that `frequency` of the `nodes` have. */
+export function maxScoreOf(weight: number, nodes: number, frequency: number): number {
+  return weight * Math.log(1 + (nodes - frequency + 0.5) / (frequency + 0.5)) * (K1 + 1);
 }
 
 /** The nodes, of `among` if given, that have the word, with what each earns. */
 export async function score(source: ScoreSource, among: Uids | undefined): Promise<Scored> {
-  const { field, clause, size, maxScore } = source;
-  const { terms, similarity } = clause;
-  if (!size || among?.length === 0) return NO_SCORES;
-  const run = field.index.run<string>();
-  const scorer = new Scorer(field.stats, among ? Math.min(size, among.length * terms.length) : size);
-  if (among && terms.length === 1) {
-    await run.find(terms[0], among, (_, segment, at) => scorer.add(segment, at, at + 1, maxScore * similarity[0]));
+  const { field, clause, postings, maxScore } = source;
+  if (!postings.size || among?.length === 0) return NO_SCORES;
+  const { weights } = clause;
+  let scorer: Scorer;
+  if (among) {
+    scorer = new Scorer(field.stats, new ListedMaxima(among, postings.size));
+    await postings.find(among, (term, segment, at, node) => scorer.add(segment, at, weights[term], node));
   } else {
-    await run.read(terms, (i, segment, from, to) => {
-      if (among) scorer.addAmong(among, segment, from, to, maxScore * similarity[i]);
-      else scorer.add(segment, from, to, maxScore * similarity[i]);
-    });
+    const lists = await postings.lists();
+    const maxima = maximaFor(lists, postings);
+    scorer = new Scorer(field.stats, maxima);
+    for (const list of lists) scorer.addList(list, weights[list.term], maxima.firstUid);
   }
-  if (scorer.waiting.length) await scorer.finishLongTexts(field.index);
-  return terms.length === 1 ? scorer.out.finish() : bestPerNode(scorer.out);
+  if (scorer.longTexts.length) await scorer.finishLongTexts(field.index);
+  return scorer.maxima.finish(maxScore);
 }
 
-/** Scores postings straight from the bytes of their blocks. */
+/** An array with a slot for every uid beats sorting once about one slot in this many is used. */
+const MAX_SLOTS_PER_POSTING = 16;
+
+function maximaFor(lists: readonly TermList[], { size, longestList }: ClausePostings): DenseMaxima | SparseMaxima {
+  if (size === longestList) return new SparseMaxima(size);
+  let [lowest, highest] = [Infinity, 0];
+  for (const { segment, from, to } of lists) {
+    lowest = Math.min(lowest, segment.uids[from]);
+    highest = Math.max(highest, segment.uids[to - 1]);
+  }
+  const isDense = highest - lowest < size * MAX_SLOTS_PER_POSTING;
+  return isDense ? new DenseMaxima(lowest, highest, size) : new SparseMaxima(size);
+}
+
+/** A posting of a long text, which cannot be scored until the text's length has been fetched. */
+interface LongText {
+  readonly uid: number;
+  readonly slot: number;
+  readonly similarity: number;
+  readonly frequency: number;
+}
+
+/** Scores postings straight from the bytes of their blocks, as shares of the word's upper bound. */
 class Scorer {
-  readonly out: ScoredBuffer;
-  /** The places in `out` of long texts, which still hold their upper bound, and how often each has the term. */
-  readonly waiting: number[] = [];
-  private readonly frequencies: number[] = [];
+  readonly longTexts: LongText[] = [];
   private readonly perWord: number;
 
-  constructor({ nodes, words }: CorpusStats, capacity: number) {
-    this.out = new ScoredBuffer(capacity);
-    this.perWord = (K1 * B * nodes) / words;
+  constructor(
+    { nodes, words }: CorpusStats,
+    readonly maxima: Maxima,
+  ) {
+    this.perWord = (K1 * B * nodes) / (words || 1);
   }
 
-  add({ uids, offsets, bytes }: Segment<string>, from: number, to: number, maxScore: number): void {
+  addList({ segment, from, to }: TermList, weight: TermWeight, firstUid: number): void {
+    for (let posting = from; posting < to; posting++)
+      this.add(segment, posting, weight, segment.uids[posting] - firstUid);
+  }
+
+  add({ uids, offsets, bytes }: Segment<string>, posting: number, weight: TermWeight, slot: number): void {
     if (!offsets) return;
-    for (let posting = from; posting < to; posting++) {
-      const start = offsets[posting];
-      const length = bytes[start];
-      // In a short text every position takes one byte.
-      if (length)
-        this.out.push(uids[posting], maxScore * this.saturatedFrequency(offsets[posting + 1] - start - 1, length));
-      else this.defer(uids[posting], maxScore, bytes, start + 1);
+    let at = offsets[posting];
+    const length = bytes[at++];
+    let { similarity } = weight;
+    if (weight.byForm) {
+      similarity = Math.max(similarity, formSimilarity(weight.byForm, bytes, at));
+      at = formsEnd(bytes, at);
     }
-  }
-
-  addAmong(among: Uids, segment: Segment<string>, from: number, to: number, maxScore: number): void {
-    for (let at = 0; from < to;) {
-      at = gallop(among, segment.uids[from], at);
-      if (at === among.length) return;
-      if (among[at] === segment.uids[from]) this.add(segment, from, ++from, maxScore);
-      else from = gallop(segment.uids, among[at], from, to);
-    }
+    // In a short text every position takes one byte.
+    if (length) this.maxima.offer(slot, similarity * this.saturatedFrequency(offsets[posting + 1] - at, length));
+    else this.longTexts.push({ uid: uids[posting], slot, similarity, frequency: varintAt(bytes, at) });
   }
 
   /** Fetches the lengths of the long texts in one pass. */
   async finishLongTexts(index: Index): Promise<void> {
-    const { out, waiting } = this;
-    const uids = toUids(waiting.map((place) => out.uids[place]));
+    const uids = toUids(this.longTexts.map(({ uid }) => uid));
     const lengths = new Uint32Array(uids.length);
     await index.run<number>(LENGTHS).find(LONG_TEXTS, uids, (i, segment, posting) => {
       lengths[i] = varintAt(segment.bytes, segment.payloadStart(posting));
     });
-    for (let i = 0, at = 0; i < waiting.length; i++) {
-      const uid = out.uids[waiting[i]];
+    let at = 0;
+    for (const { uid, slot, similarity, frequency } of this.longTexts) {
       at = gallop(uids, uid, uids[at] <= uid ? at : 0);
-      out.scores[waiting[i]] *= this.saturatedFrequency(this.frequencies[i], lengths[at]);
+      this.maxima.offer(slot, similarity * this.saturatedFrequency(frequency, lengths[at]));
     }
-  }
-
-  private defer(uid: number, maxScore: number, bytes: Uint8Array, at: number): void {
-    this.waiting.push(this.out.length);
-    this.frequencies.push(varintAt(bytes, at));
-    this.out.push(uid, maxScore);
   }
 
   private saturatedFrequency(frequency: number, length: number): number {
@@ -130,17 +137,4 @@ function varintAt(bytes: Uint8Array, at: number): number {
   let value = bytes[at] & 127;
   for (let shift = 7; bytes[at++] > 127; shift += 7) value |= (bytes[at] & 127) << shift;
   return value;
-}
-
-/** Puts the lists of several terms in uid order, keeping each node's highest score. */
-function bestPerNode({ uids, scores, length }: ScoredBuffer): Scored {
-  const out = new ScoredBuffer(length);
-  const order = argsort(uids, length) ?? identityOrder(length);
-  for (let i = 0; i < length; i++) {
-    const at = order[i];
-    const last = out.length - 1;
-    if (i > 0 && out.uids[last] === uids[at]) out.scores[last] = Math.max(out.scores[last], scores[at]);
-    else out.push(uids[at], scores[at]);
-  }
-  return out.finish();
 }

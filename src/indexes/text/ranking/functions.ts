@@ -3,22 +3,25 @@
 import { refuseCall } from '../../calls.js';
 import type { Column, Search, SearchFunction } from '../../contract.js';
 import type { TextKind } from '../analysis/analyzer.js';
-import { choice, editsOf, searchText, sizeOption } from '../arguments.js';
-import { clausesOf, EXACT, expand, MAX_EXPANSIONS, type MatchMode, type TermMode } from '../clauses.js';
+import { choice, editsOf, forgivesTypos, searchText, sizeOption } from '../arguments.js';
+import type { MatchMode } from '../clauses.js';
 import { readCorpusStats } from '../layout.js';
 import { estimateOf } from '../matching.js';
+import { EXACT, expand, MAX_EXPANSIONS, parseTextQuery, type TermMode } from '../query.js';
 import { analyzerOf, findIndex, requireTextIndex, STEMS_FIRST, WORDS_FIRST } from '../text-index.js';
 import type { SearchField } from './bm25.js';
-import { rank } from './rank.js';
-import { NO_SCORES } from './scored.js';
+import { rank, type Ranking } from './rank.js';
+import { NO_SCORES, type Scored } from './scored.js';
+import { rankByTypos } from './typos.js';
+import { weightedClauses } from './weights.js';
 
-interface RankedQuery {
+interface RankedRequest {
   readonly text: string;
   readonly matchMode: MatchMode;
   readonly termMode: TermMode;
 }
 
-function ranked(name: string, preferred: readonly TextKind[], read: (search: Search) => RankedQuery): SearchFunction {
+function ranked(name: string, preferred: readonly TextKind[], read: (search: Search) => RankedRequest): SearchFunction {
   const kindsFor = (search: Search) => {
     const chosen = choice(search, 'index', preferred);
     return chosen ? [chosen] : preferred;
@@ -30,47 +33,59 @@ function ranked(name: string, preferred: readonly TextKind[], read: (search: Sea
     async search(search) {
       const request = read(search);
       const kinds = kindsFor(search);
-      const fields: SearchField[] = [];
-      for (const { column, weight } of search.weighted ?? [{ column: search.column, weight: 1 }]) {
-        const field = await fieldOf(search, request, column, weight, kinds);
-        if (field.clauses.length) fields.push(field);
-      }
-      const { uids, scores } = fields.length ? await rank(fields, request.matchMode, search) : NO_SCORES;
+      const columns = search.weighted ?? [{ column: search.column, weight: 1 }];
+      const all = await Promise.all(
+        columns.map(({ column, weight }) => fieldOf(search, request, column, weight, kinds)),
+      );
+      const fields = all.filter(({ query }) => query.words.length);
+      const { uids, scores } = fields.length ? await rankFields(search, request, fields) : NO_SCORES;
       return { uids, scores: scores.length > uids.length ? scores.subarray(0, uids.length) : scores };
     },
     async estimate(search) {
       const { text, matchMode, termMode } = read(search);
       const index = findIndex(search.column, kindsFor(search));
       if (!index || search.weighted || termMode !== EXACT) return undefined;
-      return estimateOf(index, clausesOf(analyzerOf(index), text), matchMode);
+      return estimateOf(index, weightedClauses(parseTextQuery(analyzerOf(index), text, EXACT), 0), matchMode);
     },
   };
 }
 
 async function fieldOf(
   search: Search,
-  { text, termMode }: RankedQuery,
+  { text, termMode }: RankedRequest,
   column: Column,
   weight: number,
   kinds: readonly TextKind[],
 ): Promise<SearchField> {
-  const { name } = column.predicate;
   if (!(weight >= 0 && weight < 1e12))
-    refuseCall(search, `the weight of ${name} is ${weight}; expected one such as ^3`);
+    refuseCall(search, `the weight of ${column.predicate.name} is ${weight}; expected one such as ^3`);
   const index = requireTextIndex(search.name, column, kinds);
-  const analyzer = analyzerOf(index);
-  const clauses = clausesOf(analyzer, text, termMode);
-  if (termMode.kind !== 'exact') {
-    const words = sizeOption(search, 'expansions', MAX_EXPANSIONS);
-    const onTruncated = (spelling: string, matches: number) =>
-      search.warn(
-        `${search.name}(${name}): "${spelling}" stands for ${matches} words, and only ${words} were searched. ` +
-          'Give more letters, or raise the option expansions.',
-      );
-    for (let i = 0; i < clauses.length; i++)
-      clauses[i] = await expand(clauses[i], index, analyzer, { words, onTruncated });
-  }
-  return { index, weight, clauses, stats: await readCorpusStats(index) };
+  const query = parseTextQuery(analyzerOf(index), text, termMode);
+  const completing = termMode.kind === 'exact' ? undefined : expandField(search, { index, query }, 'completer');
+  const [stats] = await Promise.all([readCorpusStats(index), completing]);
+  return { index, weight, query, stats };
+}
+
+function rankFields(search: Search, { matchMode, termMode }: RankedRequest, fields: SearchField[]): Promise<Scored> {
+  const { within, limit, accept, trace } = search;
+  const sharesRarity = termMode.kind !== 'exact';
+  const ranking: Ranking = { fields, matchMode, maxTypos: 0, sharesRarity, within, limit, accept, trace };
+  if (termMode.kind === 'exact' || (termMode.kind === 'prefix' && !termMode.typos)) return rank(ranking);
+  return rankByTypos(ranking, () => Promise.all(fields.map((field) => expandField(search, field, 'corrector'))));
+}
+
+async function expandField(
+  search: Search,
+  { index, query }: Pick<SearchField, 'index' | 'query'>,
+  by: 'completer' | 'corrector',
+): Promise<void> {
+  const words = sizeOption(search, 'expansions', MAX_EXPANSIONS);
+  const onTruncated = (spelling: string, matches: number) =>
+    search.warn(
+      `${search.name}(${index.column.predicate.name}): "${spelling}" stands for ${matches} words, and only ${words} ` +
+        'were searched. Give more letters, or raise the option expansions.',
+    );
+  return expand(query, index, by, { words, onTruncated });
 }
 
 export function rankedFunctions(): SearchFunction[] {
@@ -86,9 +101,9 @@ export function rankedFunctions(): SearchFunction[] {
       termMode: EXACT,
     })),
     ranked('prefix', WORDS_FIRST, (search) => ({
-      text: searchText(search, ['expansions', 'index']),
+      text: searchText(search, ['typos', 'expansions', 'index']),
       matchMode: 'all',
-      termMode: { kind: 'prefix' },
+      termMode: { kind: 'prefix', typos: forgivesTypos(search) },
     })),
     ranked('fuzzy', WORDS_FIRST, (search) => ({
       text: searchText(search, ['edits', 'expansions', 'index'], 2),

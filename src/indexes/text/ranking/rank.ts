@@ -1,70 +1,54 @@
 // Adds up the scores of a query's words, a word at a time, doing as little as the wanted number of hits allows.
 
 import type { Task } from '../../../base/task.js';
-import { difference, NO_UIDS, union, unionAll, type Uids } from '../../../posting/uids.js';
+import { difference, NO_UIDS, union, type Uids } from '../../../posting/uids.js';
 import type { Search } from '../../contract.js';
-import { distinct, keyOf, type MatchMode } from '../clauses.js';
-import { matchClauses, needsVerifying, verifyMatches } from '../matching.js';
-import { score, sourceOf, type ScoreSource, type SearchField } from './bm25.js';
+import type { MatchMode } from '../clauses.js';
+import { isSecondaryKey } from '../layout.js';
+import { score, type ScoreSource, type SearchField } from './bm25.js';
 import { above, best, kthScore, NO_SCORES, subsetOf, sumOfEither, type Scored } from './scored.js';
+import { openSources } from './sources.js';
+import { verifierFor, type Verifier } from './verify.js';
+import { wholeValueScores } from './whole-values.js';
 
-type Verifier = (uids: Uids) => Promise<Uids>;
+export interface Ranking extends Pick<Search, 'within' | 'limit' | 'accept' | 'trace'> {
+  readonly fields: readonly SearchField[];
+  readonly matchMode: MatchMode;
+  /** The most typos that any one word is forgiven. */
+  readonly maxTypos: number;
+  /** True if the fields share one measure of how rare a word is, so that only their weights tell them apart. */
+  readonly sharesRarity: boolean;
+}
 
-export async function rank(fields: readonly SearchField[], matchMode: MatchMode, search: Search): Promise<Scored> {
-  const { within, limit, column } = search;
-  const sources: ScoreSource[] = [];
-  for (const field of fields) for (const clause of distinct(field.clauses)) sources.push(await sourceOf(field, clause));
-  const checks = [verifierFor(fields, matchMode), search.accept].filter((check) => check !== undefined);
-  const required = matchMode === 'any' ? [] : requiredWords(sources, fields);
-  const scored = required.length
-    ? await scoreAll(required, sources, within, column.task)
-    : await scoreAny(sources, within, checks.length ? undefined : limit, column.task);
-  search.trace?.(fields[0].index.kind.name, {
-    terms: sources.flatMap((source) => source.clause.terms),
-    postings: sources.reduce((sum, source) => sum + source.size, 0),
+/** The best `limit` nodes that match, in uid order. */
+export async function rank(ranking: Ranking): Promise<Scored> {
+  const { fields, matchMode, maxTypos, within, limit } = ranking;
+  const { index } = fields[0];
+  const { sources, words } = await openSources(fields, maxTypos, ranking.sharesRarity, !within);
+  const checks = [verifierFor(fields, sources, matchMode, maxTypos), ranking.accept].filter((check) => !!check);
+  let scored: Scored;
+  if (matchMode !== 'any' && words.length) {
+    scored = await scoreAll(words, sources, within, index.column.task);
+    if (scored.uids.length)
+      scored = sumOfEither(scored, await wholeValueScores(fields, sources, maxTypos, scored.uids));
+  } else {
+    const bonuses = await wholeValueScores(fields, sources, maxTypos, within);
+    scored = await scoreAny(sources, bonuses, within, checks.length ? undefined : limit, index.column.task);
+  }
+  ranking.trace?.(index.kind.name, {
+    terms: sources.flatMap(({ clause, postings }) =>
+      clause.terms.filter((term, i) => postings.counts[i] || !isSecondaryKey(term)),
+    ),
+    postings: sources.reduce((sum, { postings }) => sum + postings.size, 0),
     ranked: scored.uids.length,
   });
   if (checks.length) return bestPassing(scored, checks, limit ?? Infinity);
   return limit ? best(scored, limit) : scored;
 }
 
-/** The sources of each word that a node must have in some field, rarest word first. */
-function requiredWords(sources: readonly ScoreSource[], fields: readonly SearchField[]): ScoreSource[][] {
-  const words = fields.length === 1 ? sources.map((source) => [source]) : wordsAcross(sources, fields);
-  const sizeOf = (word: ScoreSource[]) => word.reduce((sum, source) => sum + source.size, 0);
-  return words.sort((a, b) => sizeOf(a) - sizeOf(b));
-}
-
-/**
- * Fields may read the query differently: `node.js` is one word or two. Wherever any of them starts a word, a node
- * needs what one of them reads there, unless one takes it for a stop word.
- */
-function wordsAcross(sources: readonly ScoreSource[], fields: readonly SearchField[]): ScoreSource[][] {
-  // For each field and offset in the query, the number of the source that is read there.
-  const sourcesByOffset = fields.map((field) => {
-    const numbers = new Map(sources.flatMap((each, i) => (each.field === field ? [[keyOf(each.clause), i]] : [])));
-    const sourceAt: (number | undefined)[] = [];
-    for (const clause of field.clauses) {
-      const number = numbers.get(keyOf(clause));
-      for (let at = clause.token.start; at < clause.token.end; at++) sourceAt[at] = number;
-    }
-    return sourceAt;
-  });
-  const words = new Map<string, ScoreSource[]>();
-  for (const { token } of fields.flatMap((field) => field.clauses)) {
-    const word = sourcesByOffset.flatMap((sourceAt) => sourceAt[token.start] ?? []);
-    if (word.length < fields.length) continue;
-    words.set(
-      word.join(),
-      word.map((i) => sources[i]),
-    );
-  }
-  return [...words.values()];
-}
-
 async function scoreAll(
-  required: ScoreSource[][],
-  sources: ScoreSource[],
+  required: readonly ScoreSource[][],
+  sources: readonly ScoreSource[],
   within: Uids | undefined,
   task: Task,
 ): Promise<Scored> {
@@ -93,18 +77,18 @@ async function scoreAll(
 const MARGIN = 1e-9;
 
 /**
- * MaxScore: the words that can earn most go first. Once all that is left could not lift a newcomer into the best
- * `limit`, the common words are only looked up for the remaining candidates.
+ * Adds the words' scores to `total` by MaxScore: the words that can earn most go first. Once all that is left could not
+ * lift a newcomer into the best `limit`, the common words are only looked up for the remaining candidates.
  */
 async function scoreAny(
-  sources: ScoreSource[],
+  sources: readonly ScoreSource[],
+  total: Scored,
   within: Uids | undefined,
   limit = Infinity,
   task: Task,
 ): Promise<Scored> {
-  const present = sources.filter((source) => source.size).sort((a, b) => b.maxScore - a.maxScore);
+  const present = sources.filter(({ postings }) => postings.size).sort((a, b) => b.maxScore - a.maxScore);
   let left = present.reduce((sum, source) => sum + source.maxScore, 0) * (1 + MARGIN);
-  let total = NO_SCORES;
   for (const source of present) {
     const floor = kthScore(total, limit) - left;
     if (floor > 0) total = above(total, floor);
@@ -115,24 +99,11 @@ async function scoreAny(
   return total;
 }
 
-/** A phrase has to stand in one field. Words that are merely all required may be spread over several. */
-function verifierFor(fields: readonly SearchField[], matchMode: MatchMode): Verifier | undefined {
-  if (fields.length === 1) {
-    const { index, clauses } = fields[0];
-    return needsVerifying(index, clauses, matchMode)
-      ? (uids) => verifyMatches(index, clauses, matchMode, uids)
-      : undefined;
-  }
-  if (matchMode !== 'phrase') return undefined;
-  return async (uids) =>
-    unionAll(await Promise.all(fields.map((each) => matchClauses(each.index, each.clauses, matchMode, uids))));
-}
-
 /** Checks the best first, in growing batches, until `limit` have passed. */
 async function bestPassing(scored: Scored, checks: readonly Verifier[], limit: number): Promise<Scored> {
   let checked = NO_UIDS;
   let passed = NO_UIDS;
-  for (let wanted = limit * 2; passed.length < limit && checked.length < scored.uids.length; wanted *= 4) {
+  for (let wanted = limit; passed.length < limit && checked.length < scored.uids.length; wanted *= 4) {
     const { uids } = best(scored, wanted);
     let batch = difference(uids, checked);
     for (const check of checks) if (batch.length) batch = await check(batch);

@@ -3,9 +3,9 @@ import fc from 'fast-check';
 import snowball from 'snowball-stemmers';
 import { describe, expect, test } from 'vitest';
 import { Parts } from '../../../../src/base/parts.js';
-import { ANALYZER_VERSION, analyzerFor, termsOf, tokensOf } from '../../../../src/indexes/text/analysis/analyzer.js';
+import { ANALYZER_VERSION, analyzerFor } from '../../../../src/indexes/text/analysis/analyzer.js';
 import { languageOf } from '../../../../src/indexes/text/analysis/languages.js';
-import { FuzzyMatcher } from '../../../../src/indexes/text/term-matcher.js';
+import { allTokensOf, termsOf, tokensOf } from '../../../../src/indexes/text/analysis/tokens.js';
 import { ALL_PARTS } from '../../../../src/parts/all.js';
 
 const parts = new Parts(ALL_PARTS);
@@ -65,6 +65,26 @@ describe('the tokens of analyzer version 2', () => {
     expect(terms('word', '`code` Acme®', '', { fold: 'none' })).toBe('`code` acme®');
   });
 
+  test.each([
+    ['word', '', 'plain words, (no) more.', ''],
+    ['word', '', 'Wi-Fi', 'wi-fi wifi'],
+    ['word', '', 'tax_return.pdf', 'tax_return.pdf taxreturnpdf taxreturn tax return'],
+    ['word', '', 'XMLHttpRequest URLs utf8 A4 3f2ac91be0', 'xml http request utf 8'],
+    ['word', '', 'me@x.io/a', 'me@x.io/a mexioa x.io xio'],
+    ['word', '', '3.14 1,000 $25 c# .net', '3.14 1,000 1000 25 c# .net'],
+    ['fulltext', '', "Node.js c++ baker's aren't o'clock", 'nodejs node js c++ oclock o clock'],
+    ['fulltext', 'fr', 'l’avion', ''],
+    ['fulltext', 'de', 'Krüger', 'krueger'],
+    ['word', 'fi', 'Mäki', ''],
+    ['word', '', 'مدرسة کتاب ۲۵ 👍🏽', 'مدرسه كتاب 25 👍'],
+    ['word', '', '도서관', 'ㄷㅗㅅㅓ ㄷㅗ ㅅㅓㄱㅗㅏㄴ ㅅㅓ ㄱㅗㅏㄴ'],
+    ['term', '', 'Wi-Fi 도서관', ''],
+    ['ngram', '', 'Wi-Fi 도서관', ''],
+  ])('secondary in %s@%s: %s', (kind, lang, text, expected) => {
+    const secondary = allTokensOf(analyzerFor(kind, {}, lang, parts), text).filter((token) => token.secondary);
+    expect(secondary.map((token) => token.spelling).join(' ')).toBe(expected);
+  });
+
   test('come from these stop word lists', () => {
     const tags = 'ar bg ca ckb da de el en es eu fa fi fr ga gl hi hu hy id it nl no pt ro ru sv tr'.split(' ');
     const lists = tags.map((tag) => languageOf(tag, parts).stopWords);
@@ -97,12 +117,15 @@ test('terms break where the platform breaks words, in scripts that need no dicti
 });
 
 test('any string gives tokens in order, inside the string, that part no surrogate pair', () => {
-  const unit = fc.oneof(fc.string({ unit: 'binary', maxLength: 1 }), fc.constantFrom(..."a '東ข้เ🍕🇫\u200d\ufe0f_"));
+  const unit = fc.oneof(
+    fc.string({ unit: 'binary', maxLength: 1 }),
+    fc.constantFrom(..."aB1 '.-+$<한東ข้เ🍕🇫\u200d\ufe0f_"),
+  );
   const analyzer = fc.constantFrom(['term', {}], ['fulltext', {}], ['word', {}], ['word', { fold: 'none' }]);
   fc.assert(
     fc.property(fc.string({ unit }), analyzer, (text, [kind, options]) => {
       let previous = 0;
-      for (const { start, end } of tokensOf(analyzerFor(kind, options, '', parts), text)) {
+      for (const { start, end } of allTokensOf(analyzerFor(kind, options, '', parts), text)) {
         expect(previous <= start && start < end && end <= text.length).toBe(true);
         expect(text.slice(start, end).isWellFormed()).toBe(true);
         previous = start;
@@ -116,24 +139,4 @@ test('very long words stay distinct under short keys', () => {
   const [a, b] = termsOf(`${'x'.repeat(100_000)}a ${'x'.repeat(100_000)}b ${'_'.repeat(100_000)}`);
   expect(a).not.toBe(b);
   expect(Math.max(a.length, b.length)).toBeLessThanOrEqual(120);
-});
-
-function levenshtein([a, ...restA], [b, ...restB]) {
-  if (a === undefined || b === undefined) return (a ? restA.length + 1 : 0) + (b ? restB.length + 1 : 0);
-  if (a === b) return levenshtein(restA, restB);
-  return 1 + Math.min(levenshtein(restA, restB), levenshtein([a, ...restA], restB), levenshtein(restA, [b, ...restB]));
-}
-
-test('edit distance is right whatever was measured before', () => {
-  const word = fc.string({ unit: fc.constantFrom('a', 'b', '𐐨'), maxLength: 5 });
-  fc.assert(
-    fc.property(word, fc.array(word), fc.nat(3), (typed, others, edits) => {
-      const termMatcher = new FuzzyMatcher(typed, edits);
-      for (const other of others) {
-        const distance = levenshtein(typed, other);
-        expect(termMatcher.similarity(other)).toBe(distance <= edits ? 1 / (1 + distance) : 0);
-      }
-    }),
-    { seed: 3, numRuns: 300 },
-  );
 });

@@ -42,6 +42,8 @@ const FUNCTIONS = {
   'phrase(p, $t)': inRow,
   'phrase(p, $t, index: "fulltext")': inRow,
   'prefix(p, $t)': (value, query) => all(value, query.slice(0, -1)) && value.some((w) => w.startsWith(query.at(-1))),
+  'prefix(p, $t, typos: true)': (value, query) =>
+    all(value, query.slice(0, -1)) && value.some((w) => w.startsWith(query.at(-1))),
   'fuzzy(p, $t, 1)': (value, query) => query.every((word) => value.some((other) => isNear(word, other))),
 };
 
@@ -49,11 +51,12 @@ function bm25(model, uid, query) {
   const texts = [...model.values()].map((values) => values.flat());
   const average = texts.flat().length / texts.length;
   const own = model.get(uid).flat();
+  const isWholeValue = model.get(uid).some((value) => value.join() === query.join());
   return [...new Set(query)].reduce((sum, word) => {
     const n = texts.filter((each) => has(each, word)).length;
     const f = own.filter((other) => other === word).length;
     const idf = Math.log(1 + (texts.length - n + 0.5) / (n + 0.5));
-    return sum + (idf * f * 2.2) / (f + 1.2 * (0.25 + (0.75 * own.length) / average));
+    return sum + idf * 2.2 * (Number(isWholeValue) + f / (f + 1.2 * (0.25 + (0.75 * own.length) / average)));
   }, 0);
 }
 
@@ -156,3 +159,65 @@ test('two handles that import and write at once keep the totals and the vocabula
   await expectAgreement(a, new Map(texts.map((each, i) => [uids[i], [each]])), ['zebra', 'car']);
   await Promise.all([a.close(), b.close()]);
 });
+
+test.each(['string', '[string]'])(
+  'compounds and scripts in a %s are found just where they are marked',
+  async (type) => {
+    const pieces = "tax Tax return running runs the of to do c 25 ü 도 서 관 図 書 👍🏽 ة - _ . / + # $ ' <b> </b>".split(
+      ' ',
+    );
+    const unit = fc.oneof({ arbitrary: fc.constantFrom(...pieces), weight: 2 }, fc.constant(' '));
+    const mixed = fc.oneof(
+      { arbitrary: fc.string({ unit, maxLength: 9 }), weight: 9 },
+      fc.string({ unit, minLength: 200, maxLength: 250 }),
+    );
+    const round = fc.record({
+      edits: fc.array(fc.tuple(fc.integer({ min: 1, max: 25 }), fc.uniqueArray(mixed, { maxLength: 2 })), {
+        minLength: 12,
+      }),
+      queries: fc.array(fc.string({ unit, minLength: 1, maxLength: 4 }), { minLength: 8, maxLength: 8 }),
+    });
+    const db = await database(`p: ${type} @index(fulltext, word) .`);
+    let found = 0;
+    for (const { edits, queries } of fc.sample(round, { seed: 8, numRuns: Number(process.env.TEXT_ROUNDS ?? 6) })) {
+      for (const [uid, texts] of edits) {
+        const values = texts.slice(0, type === 'string' ? 1 : 2);
+        await db.mutate({ delNquads: `<${uid}> <p> * .`, set: values.map((p) => ({ uid, p })) });
+      }
+      expect((await db.check()).problems).toEqual([]);
+      for (const [$t, index] of queries.flatMap((query) => [
+        [query, 'word'],
+        [query, 'fulltext'],
+      ])) {
+        for (const [name, match, more] of [
+          ['bm25', 'any', ''],
+          ['phrase', 'phrase', ''],
+          ['prefix', 'prefix', ', typos: true'],
+        ]) {
+          const args = `(p, $t, index: "${index}"${more}`;
+          const { hits, top, all } = await db.query(
+            `query q($t: string) { hits(func: ${name}${args})) { uid } top(func: ${name}${args}), first: 2) { uid }
+             all(func: has(p)) { uid p marks: highlight${args}, match: "${match}") } }`,
+            { $t },
+          );
+          const label = `${name} on ${index}: ${$t}`;
+          const uids = hits.map(({ uid }) => uid);
+          const marked = all.filter(({ marks }) => [marks ?? []].flat().some(({ ranges }) => ranges.length));
+          // A highlight marks single words too. It also sees a phrase across a tag that stands between spaces.
+          const isExact = (node) => name === 'bm25' || (name === 'phrase' && !(node.p + $t).includes('<'));
+          expect(
+            marked.map(({ uid }) => uid),
+            label,
+          ).toEqual(expect.arrayContaining(uids));
+          expect(
+            marked.filter((node) => isExact(node) && !uids.includes(node.uid)),
+            label,
+          ).toEqual([]);
+          expect(top, label).toEqual(hits.slice(0, 2));
+          found += hits.length;
+        }
+      }
+    }
+    expect(found).toBeGreaterThan(200);
+  },
+);

@@ -1,0 +1,51 @@
+import type { Run } from '../../../posting/run.js';
+import type { Uids } from '../../../posting/uids.js';
+import { findInList, MAX_PROBED_TERMS, type FoundPostingVisitor, type TermList } from '../positions.js';
+
+/** The postings of one clause's terms. No list is read twice, and a common word is read only if it has to be. */
+export class ClausePostings {
+  /** How many postings there are, and how many the commonest term has. */
+  readonly size: number = 0;
+  readonly longestList: number = 0;
+
+  private constructor(
+    private readonly run: Run<string>,
+    private readonly terms: readonly string[],
+    readonly counts: readonly number[],
+    private loaded: TermList[] | undefined,
+  ) {
+    for (const count of counts) {
+      this.size += count;
+      this.longestList = Math.max(this.longestList, count);
+    }
+  }
+
+  /** `needsAll` says that every posting is going to be read in any case. */
+  static async open(run: Run<string>, terms: readonly string[], needsAll: boolean): Promise<ClausePostings> {
+    const counts = terms.map(() => 0);
+    const lists = needsAll || terms.length > MAX_PROBED_TERMS ? await readLists(run, terms) : undefined;
+    if (lists) for (const { term, from, to } of lists) counts[term] += to - from;
+    else for (let term = 0; term < terms.length; term++) counts[term] = await run.count(terms[term]);
+    return new ClausePostings(run, terms, counts, lists);
+  }
+
+  /** Every posting, by term and then by uid. */
+  async lists(): Promise<readonly TermList[]> {
+    return (this.loaded ??= await readLists(this.run, this.terms));
+  }
+
+  /** Visits the postings of these nodes. */
+  async find(uids: Uids, visit: FoundPostingVisitor): Promise<void> {
+    if (this.loaded) return this.loaded.forEach((list) => findInList(list, uids, visit));
+    for (let term = 0; term < this.terms.length; term++) {
+      if (!this.counts[term]) continue;
+      await this.run.find(this.terms[term], uids, (node, segment, posting) => visit(term, segment, posting, node));
+    }
+  }
+}
+
+async function readLists(run: Run<string>, terms: readonly string[]): Promise<TermList[]> {
+  const lists: TermList[] = [];
+  await run.read(terms, (term, segment, from, to) => lists.push({ term, segment, from, to }));
+  return lists;
+}
