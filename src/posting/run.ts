@@ -256,7 +256,10 @@ class ListSeeker<K extends Key> {
 
   seek(uid: number): boolean {
     const { uids } = this.segment;
-    this.at = this.started ? gallop(uids, uid, this.at, this.end) : interpolate(uids, uid, this.at, this.end);
+    // In a list without gaps, as a column or a type mostly is, the distance in uids is the distance in postings.
+    const guess = this.at + uid - uids[this.at];
+    if (guess >= this.at && guess < this.end && uids[guess] === uid) this.at = guess;
+    else this.at = this.started ? gallop(uids, uid, this.at, this.end) : interpolate(uids, uid, this.at, this.end);
     this.started = true;
     return this.at < this.end && uids[this.at] === uid;
   }

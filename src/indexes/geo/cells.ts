@@ -39,7 +39,8 @@ function leafOn(face: number, u: number, v: number): Cell {
   return { face, level: LEAF_LEVEL, i: leafIndex(u), j: leafIndex(v) };
 }
 
-function leafIndex(u: number): number {
+/** The column or row of the leaf at a place on a face, where u runs from -1 to 1. */
+export function leafIndex(u: number): number {
   const s = u >= 0 ? 0.5 * Math.sqrt(1 + 3 * u) : 1 - 0.5 * Math.sqrt(1 - 3 * u);
   return Math.max(0, Math.min(LEAVES_ACROSS - 1, Math.floor(s * LEAVES_ACROSS)));
 }
@@ -50,11 +51,6 @@ function leafIndex(u: number): number {
  */
 function dropLowBits(coordinate: number): number {
   return coordinate + 4096 - 4096;
-}
-
-/** The column and row of the leaf at a place on a face, where u and v run from -1 to 1. */
-export function leafIndexes(u: number, v: number): [i: number, j: number] {
-  return S2.STToIJ(S2.UVToST([u, v]), LEAF_LEVEL);
 }
 
 /** The position of a cell's first leaf. The library gives positions only as text, which takes ten times as long. */

@@ -2,7 +2,7 @@
 
 import type { Coroutine } from '../../base/coroutine.js';
 import type { Cap, Vector3 } from '../../values/geo/sphere.js';
-import { capAround, childrenOf, FACES, LEAF_LEVEL, leafIndexes, type Cell } from './cells.js';
+import { capAround, childrenOf, FACES, LEAF_LEVEL, leafIndex, type Cell } from './cells.js';
 
 export const MAX_COVERING_CELLS = 18;
 
@@ -37,8 +37,10 @@ export function coverCap({ centre, radius }: Cap, side: number): Cell[] {
     const us = projectCap(x, z, sin);
     const vs = us && projectCap(y, z, sin);
     if (!us || !vs) continue;
-    const [left, bottom] = leafIndexes(us[0], vs[0]);
-    const [right, top] = leafIndexes(us[1], vs[1]);
+    const left = leafIndex(us[0]);
+    const right = leafIndex(us[1]);
+    const bottom = leafIndex(vs[0]);
+    const top = leafIndex(vs[1]);
     let shift = 0;
     while (Math.max((right >> shift) - (left >> shift), (top >> shift) - (bottom >> shift)) >= side) shift++;
     for (let i = left >> shift; i <= right >> shift; i++) {

@@ -3,7 +3,7 @@
 import type { Coroutine } from '../../base/coroutine.js';
 import { intersection, NO_UIDS, UidBuffer, type Uids } from '../../posting/uids.js';
 import type { Geometry, Position } from '../../values/geo/geojson.js';
-import { EARTH_RADIUS, toVector } from '../../values/geo/sphere.js';
+import { toVector } from '../../values/geo/sphere.js';
 import type { Index, Search, SearchFunction } from '../contract.js';
 import { GeoArguments, geoIndexFor } from './arguments.js';
 import { leafAt, rangesOf, type Cell } from './cells.js';
@@ -39,10 +39,9 @@ export const matchFunctions: SearchFunction[] = [
     if (!centre || !metres) return undefined;
     const queryPoint = new QueryPoint(centre);
     const cap = queryPoint.cap(metres);
-    const reach = cap.radius * EARTH_RADIUS;
     return {
       cells: () => coverCap(cap, GRID_SIDE),
-      point: (position) => queryPoint.toPoint(position, reach) <= reach,
+      point: queryPoint.testWithin(cap),
       shape: (shape) => shape.touches(cap),
     };
   }),

@@ -27,11 +27,8 @@ export const nearestFunction: SearchFunction = {
     const index = geoIndexFor(search);
     if (!place || count === 0) return { uids: NO_UIDS, scores: [] };
     const { within } = search;
-    const found =
-      within && within.length <= MAX_NODES_WITHOUT_INDEX
-        ? await measureAll(search, new QueryPoint(place), within)
-        : await searchOutward(index, search, place, count);
-    return found.nearest(count);
+    if (!within || within.length > MAX_NODES_WITHOUT_INDEX) return searchOutward(index, search, place, count);
+    return (await measureAll(search, new QueryPoint(place), within)).nearest(count);
   },
 };
 
@@ -48,15 +45,20 @@ class Distances {
   /** The `count` nearest nodes, ties going to the lower uid. */
   nearest(count: number): Hits {
     const { uids, metres } = this;
-    const order = uids.map((_, i) => i).sort((a, b) => metres[a] - metres[b] || uids[a] - uids[b]);
-    const best = new Map<number, number>();
-    for (let i = 0; i < order.length && best.size < count; i++) {
-      if (!best.has(uids[order[i]])) best.set(uids[order[i]], metres[order[i]]);
+    // A node that comes twice takes two of the first places, so the limit may have to be raised.
+    for (let places = count; ; places *= 2) {
+      const limit = nthSmallest(metres, places);
+      const near: number[] = [];
+      for (let i = 0; i < uids.length; i++) if (metres[i] <= limit) near.push(i);
+      near.sort((a, b) => uids[a] - uids[b] || metres[a] - metres[b]);
+      let best = near.filter((at, i) => i === 0 || uids[at] !== uids[near[i - 1]]);
+      if (best.length < count && limit < Infinity) continue;
+      if (best.length > count) {
+        const kept = new Set(best.toSorted((a, b) => metres[a] - metres[b]).slice(0, count));
+        best = best.filter((at) => kept.has(at));
+      }
+      return { uids: toUids(best.map((at) => uids[at])), scores: best.map((at) => metres[at]) };
     }
-    const chosen = toUids([...best.keys()]);
-    const scores: number[] = [];
-    for (const uid of chosen) scores.push(best.get(uid) ?? NaN);
-    return { uids: chosen, scores };
   }
 }
 
@@ -67,7 +69,7 @@ async function measureAll({ column, accept }: Search, queryPoint: QueryPoint, ui
   return found;
 }
 
-async function searchOutward(index: Index, search: Search, place: Position, count: number): Promise<Distances> {
+async function searchOutward(index: Index, search: Search, place: Position, count: number): Promise<Hits> {
   const queryPoint = new QueryPoint(place);
   const found = new Distances();
   // A shape is measured once, when its covering is first met, which may be rounds before the radius reaches it.
@@ -90,13 +92,19 @@ async function searchOutward(index: Index, search: Search, place: Position, coun
     }
     shapes.uids.forEach((uid, i) => offer(uid, shapes.metres[i]));
 
+    // Usually the first circle holds enough nodes and its nearest all pass, so the others need no test.
+    const best = inner < 0 ? ring.nearest(count) : undefined;
+    if (best?.uids.length === count && (await narrow(search, best.uids)).length === count) {
+      search.trace?.('geo', { radius: Math.min(outer, MAX_DISTANCE) });
+      return best;
+    }
     const passed = await narrow(search, toUids(ring.uids));
     ring.uids.forEach((uid, i) => indexOf(passed, uid) >= 0 && found.add(uid, ring.metres[i]));
     accepted = union(accepted, passed);
     inner = outer;
   }
   search.trace?.('geo', { radius: Math.min(inner, MAX_DISTANCE) });
-  return found;
+  return found.nearest(count);
 }
 
 function narrow({ within, accept }: Search, uids: Uids): Uids | Promise<Uids> {
@@ -110,5 +118,26 @@ async function guessRadius(index: Index, place: Position, queryPoint: QueryPoint
   const sample: number[] = [];
   await samplePoints(index, place, wanted, (_, position) => sample.push(queryPoint.toPoint(position)));
   if (sample.length < wanted) return SMALL_RADIUS;
-  return sample.sort((a, b) => a - b)[wanted - 1] * Math.sqrt(count / wanted);
+  return nthSmallest(sample, wanted) * Math.sqrt(count / wanted);
+}
+
+/** The `n`th smallest of the numbers, counting from 1, or Infinity if there are fewer. It is Hoare's quickselect. */
+function nthSmallest(numbers: readonly number[], n: number): number {
+  if (n > numbers.length) return Infinity;
+  const items = numbers.slice();
+  for (let low = 0, high = items.length - 1; low < high;) {
+    const pivot = items[n - 1];
+    let [i, j] = [low, high];
+    while (i <= j) {
+      while (items[i] < pivot) i++;
+      while (items[j] > pivot) j--;
+      if (i > j) break;
+      const swapped = items[i];
+      items[i++] = items[j];
+      items[j--] = swapped;
+    }
+    if (j < n - 1) low = i;
+    if (i > n - 1) high = j;
+  }
+  return items[n - 1];
 }

@@ -32,6 +32,9 @@ const POINT_BYTES = 9;
 const POINTS_PER_YIELD = 256;
 const ARCS_PER_YIELD = 65_536;
 
+/** Every point is read into this array, since making one for each would cost more than testing it. */
+const visited: Position = [0.5, 0.5];
+
 export function geometriesOf(values: readonly Value[]): Geometry[] {
   return values.filter((value) => value.type === 'geo').map(({ value }) => value);
 }
@@ -82,7 +85,7 @@ function copyPoints(
   const reader = new ByteReader(segment.bytes);
   for (let i = from; i < to; i++) {
     const start = (reader.at = segment.payloadStart(i) + 1);
-    addPoint(segment.uids[i], readPoint(reader)).raw(segment.bytes, start, reader.at);
+    addPoint(segment.uids[i], readPoint(reader, visited)).raw(segment.bytes, start, reader.at);
   }
 }
 
@@ -125,6 +128,7 @@ function writeDifference(uid: number, before: Postings, after: Postings, out: In
   }
 }
 
+/** `position` lasts only during the visit. */
 export type PointVisitor = (uid: number, position: Position) => void;
 
 /** `cost` is about how many edges one visit may look at. */
@@ -167,7 +171,7 @@ function visitSlice({ segment }: Slice<number>, from: number, to: number, visit:
   const reader = new ByteReader(segment.bytes, segment.payloadStart(from));
   for (let posting = from; posting < to; posting++) {
     const end = segment.payloadStart(posting + 1);
-    while (reader.at < end) visit(segment.uids[posting], readPoint(reader));
+    while (reader.at < end) visit(segment.uids[posting], readPoint(reader, visited));
   }
 }
 

@@ -4,10 +4,7 @@ declare module 's2-geometry' {
   type Triple = [number, number, number];
 
   export const S2: {
-    XYZToFaceUV(xyz: Triple): [face: number, uv: Pair];
     FaceUVToXYZ(face: number, uv: Pair): Triple;
-    UVToST(uv: Pair): Pair;
     STToUV(st: Pair): Pair;
-    STToIJ(st: Pair, level: number): Pair;
   };
 }

@@ -14,7 +14,7 @@ import type { VectorTarget } from './target.js';
 const MAX_ALWAYS_SCANNED = 128;
 /** Finding one candidate through an index costs about as much as scanning this many vectors. */
 const CANDIDATE_COST = 2;
-/** A search with a filter starts as if a third of the nodes passed. */
+/** Most filters only name the type, and pass every node. Once one fails a node, it is taken to pass a third at most. */
 const FILTER_HEADROOM = 3;
 
 export interface NearestQuery extends Pick<Search, 'column' | 'within' | 'accept' | 'trace'> {
@@ -67,7 +67,7 @@ async function searchIndex(query: NearestQuery): Promise<NearestResult | undefin
   const { method } = index.kind as VectorKind;
   let passing = Math.min(within?.length ?? Infinity, header.count);
   if (!passing) return undefined;
-  let wanted = Math.ceil(((accept ? FILTER_HEADROOM : 1) * k * header.count) / passing);
+  let wanted = Math.ceil((k * header.count) / passing);
   for (let rounds = 1, spare = 1; ; rounds++) {
     const width = (2 * wanted + 8) * spare;
     if (passing <= Math.max(MAX_ALWAYS_SCANNED, width * CANDIDATE_COST) || width > MAX_BEAM_WIDTH) return undefined;
@@ -76,6 +76,11 @@ async function searchIndex(query: NearestQuery): Promise<NearestResult | undefin
     const passed = await passingCandidates(candidates, query);
 
     const depth = passed.length >= k ? candidates.indexOf(passed[k - 1]) + 1 : Infinity;
+    if (depth > wanted && accept && rounds === 1) {
+      // So few candidates tell little about the share of the nodes that pass.
+      wanted *= FILTER_HEADROOM;
+      continue;
+    }
     if (depth > wanted) {
       const share = passed.length / candidates.length || 0;
       passing = Math.min(passing, share * header.count);

@@ -81,9 +81,13 @@ export function readGeometry(reader: ByteReader): Geometry {
   return { type: TYPES[tag & 7], coordinates: readNest(reader, DEPTHS[tag & 7], tag >> 3) } as Geometry;
 }
 
-/** The position of a geometry that is known to be a point. */
-export function readPoint(reader: ByteReader): Position {
-  return readPosition(reader, reader.byte() >> 3);
+/** Reads the longitude and latitude of a geometry that is known to be a point into `position`, and returns that. */
+export function readPoint(reader: ByteReader, position: Position): Position {
+  const form = reader.byte() >> 3;
+  position[0] = form === FIXED ? readFixed(reader, 180) : reader.f64();
+  position[1] = form === FIXED ? readFixed(reader, 90) : reader.f64();
+  if (form === ALTITUDE) reader.f64();
+  return position;
 }
 
 function readNest(reader: ByteReader, depth: number, form: number): Nest {

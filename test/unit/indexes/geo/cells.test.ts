@@ -2,7 +2,7 @@ import { S2 } from 's2-geometry';
 import { s2 } from 's2js';
 import { expect, test } from 'vitest';
 import { runToCompletion } from '../../../../src/base/coroutine.js';
-import { firstLeaf, leafAt, leafIndexes, rangesOf } from '../../../../src/indexes/geo/cells.js';
+import { firstLeaf, leafAt, rangesOf } from '../../../../src/indexes/geo/cells.js';
 import { coverCap, coverRegion, GRID_SIDE, MAX_COVERING_CELLS } from '../../../../src/indexes/geo/covering.js';
 import { Shape } from '../../../../src/indexes/geo/shape.js';
 import { toVector } from '../../../../src/values/geo/sphere.js';
@@ -40,7 +40,7 @@ test('leaf cells are those of the library that makes the coverings, on edges and
     if (!x && !y && !z) continue;
     const [face, [u, v]] = S2.XYZToFaceUV([x, y, z]);
     const { i, j, ...leaf } = leafAt({ x, y, z });
-    expect([leaf.face, i, j], `${x} ${y} ${z}`).toEqual([face, ...leafIndexes(u, v)]);
+    expect([leaf.face, i, j], `${x} ${y} ${z}`).toEqual([face, ...S2.STToIJ(S2.UVToST([u, v]), 16)]);
   }
 });
 
