@@ -42,10 +42,12 @@ export function installBrowsers(names) {
   } else if (missing.includes('chromium')) run('playwright', ['install', '--no-shell', 'chromium']);
 }
 
-/** Playwright's `launchOptions` for the Chromium that was found. */
-export function chromiumOptions() {
+/** Playwright's `launchOptions` for the Chromium that was found. `switched` turns features on or off, by name. */
+export function chromiumOptions(switched = {}) {
   // Each new window would spend seconds of CPU on preparing its address bar's pop-ups, headless or not.
   const features = 'WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,PaintHolding,OptimizationHints';
-  const args = ['--disable-gpu', '--disable-quic', `--disable-features=${features}`];
+  const named = (isOn) => Object.keys(switched).filter((feature) => switched[feature] === isOn);
+  const args = ['--disable-gpu', '--disable-quic', `--disable-features=${[features, ...named(false)].join()}`];
+  if (named(true).length) args.push(`--enable-features=${named(true).join()}`);
   return { executablePath: findBrowser('chromium'), args };
 }

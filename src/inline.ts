@@ -2,8 +2,10 @@
 
 import type { Database, OpenOptions, HostingOptions } from './client/api.js';
 import { checkText } from './client/arguments.js';
-import { openDatabase } from './client/open.js';
+import { openDatabase, rescueDatabase } from './client/open.js';
 import { withGraphErrors } from './client/requests.js';
+import type { CallOptions } from './contract/common.js';
+import type { Rescued } from './contract/rescue.js';
 import { engineWith } from './engine/engine.js';
 import { ALL_PARTS } from './parts/all.js';
 
@@ -17,4 +19,9 @@ export function open(options: OpenOptions): Promise<Database> {
 /** Deletes a stored database. Handles that have it open, in any tab, are closed. */
 export function deleteDatabase(name: string, _options?: HostingOptions): Promise<void> {
   return withGraphErrors(() => engineWith([]).deleteEngine(checkText(name, 'The name')));
+}
+
+/** Makes a backup of all that is intact in a stored database, even one that does not open. It changes nothing. */
+export function rescue(name: string, options: HostingOptions & CallOptions = {}): Promise<Rescued> {
+  return rescueDatabase(name, options, () => engineWith(ALL_PARTS));
 }

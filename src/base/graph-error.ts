@@ -18,7 +18,7 @@ export type ErrorCode =
   | 'missing-index'
   /** A write would give two nodes the same value of a `@unique` predicate. */
   | 'not-unique'
-  /** The node to change does not exist. */
+  /** The node to change, or the database to rescue, does not exist. */
   | 'not-found'
   /** One of the `limits` was passed. */
   | 'limit-exceeded'

@@ -2,7 +2,8 @@
 
 import { callSafely } from '../base/async.js';
 import { GraphError } from '../base/errors.js';
-import { classOf } from '../base/plain.js';
+import { classOf, toPlain } from '../base/plain.js';
+import type { ExportOptions } from '../contract/import-export.js';
 import type { CallOptions } from '../contract/service.js';
 
 export function wrongArgument(place: string, expected: string, found: unknown): GraphError {
@@ -37,6 +38,12 @@ export function signalOf(options: CallOptions | undefined): AbortSignal | undefi
 export function safeCallback<T>(callback: (value: T) => void, place: string): (value: T) => void {
   checkFunction(callback, place);
   return (value) => callSafely(callback, value);
+}
+
+/** A copy of the options of `export`, whose callback is wrapped. */
+export function exportOptions(options: ExportOptions): ExportOptions {
+  const { onLoss, ...plain } = { ...options };
+  return { ...toPlain(plain, 'options'), ...(onLoss !== undefined && { onLoss: safeCallback(onLoss, 'onLoss') }) };
 }
 
 /** The signal and progress callback of a long job. */

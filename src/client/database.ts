@@ -5,7 +5,16 @@ import { toPlain } from '../base/plain.js';
 import type { ImportOptions, ImportProgress, ImportResult } from '../contract/import-export.js';
 import type { LookupRequest, Service, Session } from '../contract/service.js';
 import type { Database, ImportSource, Lookup, Transaction } from './api.js';
-import { checkFunction, checkObject, checkText, closedError, jobOptions, safeCallback, signalOf } from './arguments.js';
+import {
+  checkFunction,
+  checkObject,
+  checkText,
+  closedError,
+  exportOptions,
+  jobOptions,
+  safeCallback,
+  signalOf,
+} from './arguments.js';
 import { binaryOf, withBase64 } from './binary.js';
 import { originUsage, requestPersistence } from './persistence.js';
 import { liveMethod, mutateMethod, queryMethod, queryRequest, withGraphErrors } from './requests.js';
@@ -62,7 +71,7 @@ export function createDatabase(
       }),
     drop: (target) => withGraphErrors(() => service.drop(toPlain({ ...target }, 'target'))),
     import: (source, options) => withGraphErrors(() => importInto(service, source, options ?? {}, sources)),
-    export: (options) => toReadableStream(() => service.export(toPlain(options, 'options'))),
+    export: (options) => toReadableStream(() => service.export(exportOptions(options))),
 
     check: (options) => withGraphErrors(() => service.check(undefined, { signal: signalOf(options) })),
     usage: () => withGraphErrors(async () => ({ ...(await service.usage()), ...(await originUsage()) })),

@@ -1,10 +1,11 @@
 // The steps of `open` that are the same whether the engine runs in a worker or inline.
 
 import { toPlain } from '../base/plain.js';
-import type { EngineOptions, OpenInfo, Service } from '../contract/service.js';
+import type { Rescued } from '../contract/rescue.js';
+import type { CallOptions, EngineOptions, OpenInfo, Service } from '../contract/service.js';
 import { isTypedSchema } from '../typed/protocol.js';
 import type { Database, OpenOptions, HostingOptions } from './api.js';
-import { checkObject, jobOptions, wrongArgument } from './arguments.js';
+import { checkObject, checkText, jobOptions, signalOf, wrongArgument } from './arguments.js';
 import { createDatabase } from './database.js';
 import { followPageLifecycle } from './lifecycle.js';
 import { withGraphErrors } from './requests.js';
@@ -14,6 +15,11 @@ import { reportSchemaWarnings } from './schema-warnings.js';
 export interface Engine {
   openEngine(options: EngineOptions): Promise<{ service: Service; info: OpenInfo }>;
   deleteEngine(name: string): Promise<void>;
+  rescueEngine(name: string, signal?: AbortSignal): Promise<Rescued>;
+}
+
+export function rescueDatabase(name: string, options: CallOptions, engine: () => Engine): Promise<Rescued> {
+  return withGraphErrors(() => engine().rescueEngine(checkText(name, 'The name'), signalOf(options)));
 }
 
 export function openDatabase(options: OpenOptions, engineIn: (where: HostingOptions) => Engine): Promise<Database> {

@@ -30,6 +30,7 @@ export type {
   ImportProgress,
   ImportResult,
 } from '../contract/import-export.js';
+export type { LostFacts, Rescued, RescueReport } from '../contract/rescue.js';
 export type { Highlighted, TextRange } from '../contract/highlight.js';
 export type { Explanation, Step } from '../contract/explanation.js';
 export type {

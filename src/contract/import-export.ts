@@ -1,4 +1,5 @@
 import type { ScalarType } from '../dql/schema-tree.js';
+import type { LostFacts } from './rescue.js';
 
 /** What `import` reads. `rdf` is N-Triples and N-Quads, and `jsonl` is JSON Lines. */
 export type ImportFormat = 'rdf' | 'json' | 'jsonl' | 'geojson' | 'csv' | 'tsv' | 'schema' | 'backup';
@@ -81,4 +82,6 @@ export type ExportFormat = 'rdf' | 'json' | 'schema' | 'backup';
 /** What to export. */
 export interface ExportOptions {
   format: ExportFormat;
+  /** With this, the export leaves out damaged blocks and reports each here. Without it, damage fails the export. */
+  onLoss?: (lost: LostFacts) => void;
 }

@@ -4,8 +4,10 @@
 import type { Database, HostingOptions, OpenOptions } from '../client/api.js';
 import { checkText } from '../client/arguments.js';
 import { workerEngine } from '../client/bridge/worker-engine.js';
-import { openDatabase } from '../client/open.js';
+import { openDatabase, rescueDatabase } from '../client/open.js';
 import { withGraphErrors } from '../client/requests.js';
+import type { CallOptions } from '../contract/common.js';
+import type { Rescued } from '../contract/rescue.js';
 
 export * from '../client/surface.js';
 
@@ -17,4 +19,9 @@ export function open(options: OpenOptions & Required<HostingOptions>): Promise<D
 /** Deletes a stored database. Handles that have it open, in any tab, are closed. */
 export function deleteDatabase(name: string, options: Required<HostingOptions>): Promise<void> {
   return withGraphErrors(() => workerEngine(options ?? {}).deleteEngine(checkText(name, 'The name')));
+}
+
+/** Makes a backup of all that is intact in a stored database, even one that does not open. It changes nothing. */
+export function rescue(name: string, options: Required<HostingOptions> & CallOptions): Promise<Rescued> {
+  return rescueDatabase(name, options, () => workerEngine(options ?? {}));
 }

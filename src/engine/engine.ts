@@ -2,7 +2,10 @@
 
 import { Listeners } from '../base/async.js';
 import { asGraphError, GraphError, hasCode } from '../base/errors.js';
+import { DEFAULT_LIMITS } from '../base/limits.js';
 import { Parts, type Part } from '../base/parts.js';
+import { Task } from '../base/task.js';
+import type { Rescued } from '../contract/rescue.js';
 import type { EngineOptions, OpenInfo, Service, DatabaseEvent } from '../contract/service.js';
 import { Journal } from '../journal/journal.js';
 import { StoreConnection } from '../storage/connection.js';
@@ -10,6 +13,7 @@ import { deleteIdbStore, IdbStore, storageName } from '../storage/idb-store.js';
 import { MemoryStore } from '../storage/memory-store.js';
 import type { Store, StoreEvent } from '../storage/store.js';
 import { Core, DEFAULT_TUNING, type Tuning } from './core.js';
+import { runRescue } from './jobs/rescue.js';
 import { LocalService } from './local-service.js';
 import { settingsOf, type Settings } from './options.js';
 
@@ -30,6 +34,20 @@ export async function openEngine(options: EngineOptions, parts: Parts): Promise<
     }
   }
   return openOn(new MemoryStore(), { ...settings, storage: 'memory' });
+}
+
+async function rescueEngine(name: string, task: Task): Promise<Rescued> {
+  task.throwIfAborted();
+  // Like an open handle, a rescue gives way to a tab that deletes the database.
+  const onEvent = (event: StoreEvent) =>
+    event === 'versionchange' &&
+    void connection.close(new GraphError('closed', 'Another tab is deleting the database.'));
+  const connection = new StoreConnection(new IdbStore(name, 'relaxed', onEvent, { mustExist: true }));
+  try {
+    return await runRescue(connection, task);
+  } finally {
+    await connection.disconnect();
+  }
 }
 
 export interface Environment {
@@ -56,8 +74,12 @@ export async function openOn(store: Store, settings: Settings, environment: Envi
   }
 }
 
-/** The two ways into an engine that has these parts. */
+/** The ways into an engine that has these parts. */
 export function engineWith(included: readonly Part[]) {
   const parts = new Parts(included);
-  return { openEngine: (options: EngineOptions) => openEngine(options, parts), deleteEngine: deleteIdbStore };
+  return {
+    openEngine: (options: EngineOptions) => openEngine(options, parts),
+    deleteEngine: deleteIdbStore,
+    rescueEngine: (name: string, signal?: AbortSignal) => rescueEngine(name, new Task(DEFAULT_LIMITS, signal, parts)),
+  };
 }

@@ -93,10 +93,13 @@ async function createState(store: Store): Promise<StoredState | undefined> {
 }
 
 /** Undefined only when the store is quite empty: records without a head must not read as no data. */
-export async function headOrNothing(tx: ReadTransaction): Promise<Head | undefined> {
+async function headOrNothing(tx: ReadTransaction): Promise<Head | undefined> {
   const head = await readHead(tx);
-  if (head) return head;
+  if (!head && !(await isEmptyStore(tx))) throw corrupt('the head record is missing');
+  return head;
+}
+
+export async function isEmptyStore(tx: ReadTransaction): Promise<boolean> {
   const keys = await Promise.all(TABLES.map((table) => tx.keys(table, 0, Number.MAX_SAFE_INTEGER)));
-  if (keys.some(({ length }) => length > 0)) throw corrupt('the head record is missing');
-  return undefined;
+  return keys.every(({ length }) => length === 0);
 }

@@ -128,6 +128,16 @@ function blockEnd(postings: SegmentRange): number {
   return rest < SMALL_BLOCK_BYTES ? measure(postings, (full.bytes + rest) >>> 1).end : full.end;
 }
 
+/**
+ * Cuts a block short, so that a posting larger than a block gets one to itself. Its neighbours can then be read without
+ * it, and are not lost with it. Returns the block's end.
+ */
+function isolateOversized({ segment: { offsets }, from, to }: SegmentRange): number {
+  if (!offsets || offsets[to] - offsets[from] <= BLOCK_BYTES) return to;
+  for (let at = from; at < to; at++) if (offsets[at + 1] - offsets[at] > BLOCK_BYTES) return Math.max(at, from + 1);
+  return to;
+}
+
 async function writeBlocks(
   { segment, from, to }: SegmentRange,
   firstBound: PostingPosition | undefined,
@@ -136,7 +146,7 @@ async function writeBlocks(
 ): Promise<void> {
   const out = new ByteWriter(SMALL_BLOCK_BYTES);
   for (let start = from, end; start < to; start = end) {
-    end = blockEnd({ segment, from: start, to });
+    end = isolateOversized({ segment, from: start, to: blockEnd({ segment, from: start, to }) });
     out.length = 0;
     writeSegment(out, { segment, from: start, to: end });
     const { key, uid } = (start === from && firstBound) || boundAt(segment, start);

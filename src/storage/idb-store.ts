@@ -38,6 +38,7 @@ export class IdbStore implements Store {
     private readonly name: string,
     private readonly durability: IDBTransactionDurability,
     private readonly report: (event: StoreEvent) => void,
+    private readonly options: { readonly mustExist?: boolean } = {},
   ) {
     this.watchdog = new StorageWatchdog(report);
   }
@@ -147,17 +148,21 @@ export class IdbStore implements Store {
   }
 
   private async open(onTerminated: () => void): Promise<IDBPDatabase> {
+    let isMissing = false;
     const db = await openDB(storageName(this.name), IDB_VERSION, {
       upgrade: (created, _from, _to, transaction) => {
         // An abort here fails the open, which is where it is reported.
         transaction.done.catch(() => undefined);
-        for (const table of TABLES) created.createObjectStore(table);
+        if ((isMissing = this.options.mustExist ?? false)) transaction.abort();
+        else for (const table of TABLES) created.createObjectStore(table);
       },
       blocking: () => {
         db.close();
         this.report('versionchange');
       },
       terminated: onTerminated,
+    }).catch((error: unknown) => {
+      throw isMissing ? new GraphError('not-found', `There is no database called "${this.name}".`) : error;
     });
     return db;
   }

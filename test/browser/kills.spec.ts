@@ -2,6 +2,7 @@
 
 import { appendFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { chromiumOptions } from '../../scripts/browsers.mjs';
 import { seeded } from '../support/random.js';
 import { expect, test } from '../support/browser.js';
 import { inPage } from '../support/in-page.js';
@@ -26,12 +27,26 @@ async function killBrowser(context) {
   await closed;
 }
 
+/** Chromium is moving IndexedDB from LevelDB to SQLite. The soak command runs on each. */
+const BACK_END = process.env.POCKETGRAPH_BACK_END ?? 'leveldb';
+const LAUNCH = chromiumOptions({ IdbSqliteBackingStore: BACK_END === 'sqlite' });
+
+/** Which back end has stored the profile's databases, going by its files. */
+function backEndOf(profile) {
+  const files = readdirSync(join(profile, 'Default/IndexedDB'), { recursive: true });
+  return files.some((name) => name.includes('.leveldb')) ? 'leveldb' : 'sqlite';
+}
+
 for (let first = 0; first < KILLS; first += KILLS_PER_PROFILE) {
   const last = Math.min(KILLS, first + KILLS_PER_PROFILE);
-  test(`kills ${first + 1} to ${last} lose no acknowledged commit`, async ({ launchProfile, openTab }) => {
+  test(`kills ${first + 1} to ${last} lose no acknowledged commit on ${BACK_END}`, async ({
+    launchProfile,
+    openTab,
+    profile,
+  }) => {
     test.slow();
     const random = seeded(first + 1);
-    let context = await launchProfile();
+    let context = await launchProfile(LAUNCH);
     let acknowledged = 0;
     for (let kill = first; kill <= last; kill++) {
       const tab = await openTab(context);
@@ -56,9 +71,10 @@ for (let first = 0; first < KILLS; first += KILLS_PER_PROFILE) {
       await new Promise((resolve) => setTimeout(resolve, random.int(400)));
       if (kill % 3 === 0) await tab.evaluate(() => worker.terminate());
       if (kill % 3 < 2) await tab.close();
-      else context = await killBrowser(context).then(() => launchProfile());
+      else context = await killBrowser(context).then(() => launchProfile(LAUNCH));
     }
     expect(acknowledged).toBeGreaterThanOrEqual(last - first);
+    expect(backEndOf(profile)).toBe(BACK_END);
   });
 }
 
@@ -67,9 +83,10 @@ test('half a record at the end of the browser’s own log does not cost the data
   openTab,
   profile,
 }) => {
+  test.skip(BACK_END !== 'leveldb', 'Only LevelDB has this log.');
   const counts = [];
   for (let start = 0; start < 3; start++) {
-    const context = await launchProfile();
+    const context = await launchProfile(LAUNCH);
     counts.push(
       await inPage(await openTab(context), async ({ open, count, sleep }) => {
         const db = await open({ name: 't' });

@@ -17,9 +17,36 @@ for (const { commit, missing } of RELEASES) {
     }, `/releases/${commit}/dist/index.js`);
 
     const newer = await openTab();
+    // A read-only handle leaves the database to the older release, which goes on writing.
+    await newer.evaluate(async () => {
+      const reader = await pocketgraph.open({ name: 'saved', readOnly: true });
+      await new Response(reader.export({ format: 'schema' })).text();
+      await reader.close();
+    });
+    await page.evaluate(async () => {
+      await db.mutate({ set: { tick: 0 } });
+      window.writing = (async () => {
+        for (let tick = 1; ; tick++) {
+          const error = await db.mutate({ set: { tick } }).then(
+            () => undefined,
+            (cause) => cause,
+          );
+          if (error) return { acknowledged: tick, code: error.code, message: error.message };
+          if (tick % 5 === 0) db.compact().catch(() => {});
+        }
+      })();
+    });
+
     await newer.evaluate(async () => void (window.db = await pocketgraph.open({ name: 'saved' })));
-    const refusal = await page.evaluate(() => db.mutate({ set: { byWord: 'Łódź' } }).catch(({ code }) => code));
-    expect(refusal).toBe('format-too-new');
+    const { acknowledged, code, message } = await page.evaluate(() => window.writing);
+    expect([code, message]).toEqual(['format-too-new', expect.stringContaining('storage format 2')]);
+    const refusals = await page.evaluate(() => {
+      const calls = [db.alter('tick: string .'), db.import('_:a <tick> "1" .'), db.compact(), db.drop({ all: true })];
+      return Promise.all(calls.map((call) => call.catch((error) => error.code)));
+    });
+    expect(refusals).toEqual(Array(4).fill('format-too-new'));
+    const { q } = await newer.evaluate(() => db.query('{ q(func: has(tick)) { count(uid) } }'));
+    expect(q).toEqual([{ count: acknowledged }]);
 
     const pairs = await newer.evaluate(async () => {
       const { readsWhole } = await import('/bundle/test/support/saved-database.ts');

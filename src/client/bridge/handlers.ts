@@ -37,6 +37,7 @@ export function createHandlers(engine: Engine): Handlers {
       return opened.info;
     },
     delete: (name) => engine.deleteEngine(name),
+    rescue: (name, { signal }) => engine.rescueEngine(name, signal),
     query: async ({ request, session }, { signal }) =>
       packAnswer(await sessionOf(session).query({ ...unpack(request), signal })),
     mutate: ({ request, session, returnChanges, binary }, { signal }) =>
@@ -54,9 +55,10 @@ export function createHandlers(engine: Engine): Handlers {
 
     import: (options, { signal, notify, request }) =>
       service.import(pullChunks(request), { ...options, signal, onProgress: notify }),
-    async export(options, { request }) {
+    async export({ reportsLoss, ...options }, { request, notify }) {
+      const chunks = service.export({ ...options, ...(reportsLoss && { onLoss: notify }) });
       // Cloning a view would copy the whole buffer under it.
-      for await (const chunk of service.export(options)) await request(chunk.slice());
+      for await (const chunk of chunks) await request(chunk.slice());
     },
 
     refresh: () => service.refresh(),

@@ -5,6 +5,7 @@
 // So no callback is ever proxied, and a subscription is just a call that lasts until it is cancelled.
 
 import type { ExportOptions, ImportOptions, ImportResult } from '../../contract/import-export.js';
+import type { Rescued } from '../../contract/rescue.js';
 import type {
   BinaryOptions,
   EngineOptions,
@@ -27,6 +28,7 @@ type ForwardedCalls = Record<keyof PlainCalls | keyof Subscriptions, (argument: 
 interface WorkerCalls extends ForwardedCalls {
   open(options: EngineOptions): OpenInfo;
   delete(name: string): void;
+  rescue(name: string): Rescued;
   query(argument: { request: Packed<QueryRequest>; session?: number }): PackedAnswer;
   mutate(argument: {
     request: Packed<string | MutateRequest>;
@@ -39,8 +41,8 @@ interface WorkerCalls extends ForwardedCalls {
   live(request: QueryRequest): void;
   /** Asks the page for each chunk, until the source is done. */
   import(options: ImportOptions): ImportResult;
-  /** Asks the page to take each chunk. */
-  export(options: ExportOptions): void;
+  /** Asks the page to take each chunk. With `reportsLoss` it notifies the page of each damaged block. */
+  export(options: Omit<ExportOptions, 'onLoss'> & { reportsLoss: boolean }): void;
   refresh(nothing: void): void;
   suspend(nothing: void): void;
   close(nothing: void): void;

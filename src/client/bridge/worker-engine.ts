@@ -13,6 +13,11 @@ const START_TIMEOUT_MS = 120_000;
 
 /** `startDefault` starts the package's own worker. Without it, the app must give one. */
 export function workerEngine({ worker }: HostingOptions, startDefault?: () => Worker): Engine {
+  const inNewWorker = async <T>(call: (connection: WorkerConnection) => Promise<T>) => {
+    const connection = await connect(worker, startDefault);
+    new WorkerWatchdog(connection).poll();
+    return call(connection).finally(() => connection.end());
+  };
   return {
     async openEngine(options) {
       const connection = await connect(worker, startDefault);
@@ -27,11 +32,8 @@ export function workerEngine({ worker }: HostingOptions, startDefault?: () => Wo
         throw error;
       }
     },
-    async deleteEngine(name) {
-      const connection = await connect(worker, startDefault);
-      new WorkerWatchdog(connection).poll();
-      await connection.call('delete', name).finally(() => connection.end());
-    },
+    deleteEngine: (name) => inNewWorker((connection) => connection.call('delete', name)),
+    rescueEngine: (name, signal) => inNewWorker((connection) => connection.call('rescue', name, { signal })),
   };
 }
 

@@ -131,7 +131,9 @@ function subscriptionsOver(connection: WorkerConnection): Subscriptions & Pick<S
 async function* exportChunks(connection: WorkerConnection, options: ExportOptions): AsyncGenerator<Uint8Array> {
   const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
   const [reader, writer] = [readable.getReader(), writable.getWriter()];
-  const done = connection.call('export', options, { onRequest: (chunk: Uint8Array) => writer.write(chunk) });
+  const { onLoss, ...plain } = options;
+  const hooks = { onNotify: onLoss, onRequest: (chunk: Uint8Array) => writer.write(chunk) };
+  const done = connection.call('export', { ...plain, reportsLoss: onLoss !== undefined }, hooks);
   const ended = done.finally(() => void writer.close().catch(() => {})).catch(() => {});
   try {
     for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;

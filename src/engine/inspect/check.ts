@@ -1,23 +1,22 @@
 // The integrity check: every block is readable, everything derived agrees with the facts, and no block is unaccounted for.
 
 import { sameBytes } from '../../base/bytes.js';
-import { hasCode, messageOf } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
 import type { CheckReport } from '../../contract/service.js';
 import type { Predicate } from '../../graph/catalog.js';
 import type { Graph } from '../../graph/graph.js';
 import { parseRunName } from '../../graph/run-names.js';
 import { INDEX_KINDS } from '../../indexes/registry.js';
+import { isManifestWhole } from '../../journal/manifest.js';
 import { findOrphans } from '../../journal/orphans.js';
+import { salvage } from '../../journal/salvage.js';
 import { graphOf, type Version } from '../../journal/version.js';
 import { buildDerived, derivedRunsOf } from '../../mutation/build-derived.js';
 import { Draft } from '../../mutation/draft.js';
-import { Directory } from '../../posting/directory.js';
 import type { Run, Slice } from '../../posting/run.js';
 import type { Key } from '../../posting/segment.js';
 import type { Core } from '../core.js';
-
-const BLOCKS_PER_READ = 32;
+import { scanForDamage } from './damage.js';
 
 export async function checkIntegrity(core: Core, task: Task): Promise<CheckReport> {
   const { journal, leases } = core;
@@ -31,7 +30,7 @@ export async function checkIntegrity(core: Core, task: Task): Promise<CheckRepor
 }
 
 async function checkVersion(core: Core, version: Version, task: Task): Promise<CheckReport> {
-  const report: CheckReport = { ok: true, problems: [], blocks: 0 };
+  const report: CheckReport = { ok: true, problems: await checkJournal(core), blocks: 0 };
   const runsById = new Map<number, string[]>();
   for (const [run] of version.snapshot.runs()) {
     const { id } = parseRunName(run);
@@ -52,23 +51,29 @@ async function checkVersion(core: Core, version: Version, task: Task): Promise<C
   return { ...report, ok: !report.problems.length };
 }
 
-/** Reads from storage, past the cache, which may hold a good copy of a block that has since been damaged. */
+/** This tab has the manifest and the log in memory, so it can still write them anew. The next to open might not. */
+async function checkJournal({ journal: { store, current }, parts }: Core): Promise<string[]> {
+  const { databaseId, format } = current.generation;
+  if (!databaseId) return [];
+  if (!(await store.read(['meta'], (tx) => isManifestWhole(tx, format)))) {
+    return ['A copy of the manifest is damaged. db.compact() writes it anew.'];
+  }
+  const { version, lastCommit } = await salvage(store, parts);
+  if (version.commit === lastCommit) return [];
+  return [`Commit ${version.commit + 1} is damaged in the log. Call db.compact() before closing, to store it anew.`];
+}
+
 async function checkBlocks(version: Version, runs: readonly string[], report: CheckReport, task: Task) {
-  const { source } = version.generation.cache;
   const problems: string[] = [];
   for (const run of runs) {
     const { stored } = version.snapshot.state(run);
     if (!stored) continue;
-    try {
-      const { blocks } = Directory.decode(stored.inline ?? (await source([stored.ref]))[0]);
-      for (let at = 0; at < blocks.length; at += BLOCKS_PER_READ) {
-        report.blocks += (await source(blocks.slice(at, at + BLOCKS_PER_READ))).length;
-        task.throwIfAborted();
-      }
-    } catch (error) {
-      if (!hasCode(error, 'corrupt')) throw error;
-      problems.push(`in ${describe(run)}: ${messageOf(error)}`);
-    }
+    const scan = await scanForDamage(stored, { cache: version.generation.cache, task });
+    report.blocks += scan?.blocks.length ?? 0;
+    if (scan?.damaged.size === 0) continue;
+    const extent = scan ? `in ${scan.damaged.size} of ${scan.blocks.length} blocks` : 'in the directory';
+    const advice = parseRunName(run).isData ? 'rescue(name) saves all that is intact.' : 'db.reindex() mends it.';
+    problems.push(`in ${describe(run)}: Stored data is damaged ${extent}. ${advice}`);
   }
   return problems;
 }

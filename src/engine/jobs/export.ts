@@ -1,9 +1,12 @@
 import { GraphError } from '../../base/errors.js';
 import type { ExportOptions } from '../../contract/import-export.js';
+import type { LostFacts } from '../../contract/rescue.js';
 import { FORMAT_WRITERS } from '../../formats/registry.js';
+import type { Graph } from '../../graph/graph.js';
 import { storageCleared } from '../../journal/errors.js';
 import { graphOf } from '../../journal/version.js';
 import type { Core } from '../core.js';
+import { withoutDamage } from '../inspect/damage.js';
 
 export async function* runExport(core: Core, options: ExportOptions): AsyncGenerator<Uint8Array> {
   const { journal, leases, writer, parts } = core;
@@ -22,7 +25,9 @@ export async function* runExport(core: Core, options: ExportOptions): AsyncGener
     journal.pin(version);
     release();
     try {
-      yield* formatWriter.write(graphOf(version, core.task()), version.uids.next - 1);
+      const graph = graphOf(version, core.task());
+      const { onLoss } = options;
+      yield* formatWriter.write(onLoss ? await skipDamage(graph, onLoss) : graph, version.uids.next - 1);
     } finally {
       journal.unpin(version);
     }
@@ -30,4 +35,10 @@ export async function* runExport(core: Core, options: ExportOptions): AsyncGener
     release();
     await lease?.release();
   }
+}
+
+async function skipDamage(graph: Graph, onLoss: (lost: LostFacts) => void): Promise<Graph> {
+  const { intact, lostFacts } = await withoutDamage(graph);
+  for (const lost of lostFacts) onLoss(lost);
+  return intact;
 }

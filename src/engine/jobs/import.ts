@@ -6,6 +6,7 @@ import type { Schema } from '../../dql/schema-tree.js';
 import { importSource } from '../../formats/import.js';
 import type { Graph } from '../../graph/graph.js';
 import { hasFacts } from '../../mutation/alter.js';
+import { unlessCorrupt } from '../../storage/envelope.js';
 import type { Core } from '../core.js';
 
 /** `required` are the schemas that the handle was opened with, which an older backup must not take away. */
@@ -17,7 +18,9 @@ export function runImport(
   required: readonly Schema[],
 ) {
   return BulkWrite.run(core, task, async (bulk): Promise<ImportResult> => {
-    const loader = new BulkLoader(bulk, core.journal, await isEmpty(bulk.draft.graph), required);
+    // Damaged facts are facts too, and must not prevent a restore that replaces them.
+    const wasEmpty = (await unlessCorrupt(() => isEmpty(bulk.draft.graph))) ?? false;
+    const loader = new BulkLoader(bulk, core.journal, wasEmpty, required);
     bulk.releaseWriter();
     const result = await importSource(interruptible(source, task), options, loader);
     // A backup keeps its uids unasked only because no node had them.
