@@ -16,8 +16,16 @@ export function messageOf(error: unknown): string {
 /** The same error with its place put in front of the message. Anything but a `GraphError` is left alone. */
 export function withLocation(error: unknown, place: string, details: ErrorDetails = {}): unknown {
   if (!(error instanceof GraphError)) return error;
-  const { line, column, cause, ambiguity } = error;
-  return new GraphError(error.code, `${place}: ${error.message}`, { line, column, cause, ambiguity, ...details });
+  const { line, column, cause, ambiguity, field, value } = error;
+  return new GraphError(error.code, `${place}: ${error.message}`, {
+    line,
+    column,
+    cause,
+    ambiguity,
+    field,
+    value,
+    ...details,
+  });
 }
 
 /** Wraps any other error, since only a `GraphError` may leave a public call. */

@@ -6,17 +6,17 @@ export type ErrorCode =
   | 'invalid-argument'
   /** A query parses but cannot mean anything: an undefined variable, a function on the wrong type. */
   | 'invalid-query'
-  /** A mutation is malformed or does not fit the schema. */
+  /** A mutation is malformed, does not fit the schema, or removes a node that an edge restricts. */
   | 'invalid-mutation'
   /** A declaration is contradictory, or a schema change would lose data. */
   | 'invalid-schema'
-  /** A value does not convert to its predicate's type, or is not a valid shape or vector. */
+  /** A value does not convert to its predicate's type, is not a valid shape or vector, or breaks a rule. */
   | 'invalid-value'
   /** An imported file is malformed or can be read in more than one way. */
   | 'invalid-file'
   /** A function or reverse edge needs an index that is not declared. */
   | 'missing-index'
-  /** A write would give two nodes the same value of a `@unique` predicate. */
+  /** A write would give two nodes the same value of a `@unique` predicate, or of several unique fields. */
   | 'not-unique'
   /** The node to change, or the database to rescue, does not exist. */
   | 'not-found'
@@ -84,6 +84,8 @@ export interface ErrorDetails {
   column?: number;
   cause?: unknown;
   ambiguity?: ImportAmbiguity;
+  field?: string;
+  value?: unknown;
 }
 
 /** Every failure of pocketgraph. The message says where, what, and what would work. */
@@ -94,11 +96,18 @@ export class GraphError extends Error {
   declare readonly column?: number;
   /** Present when an import option would decide what the file leaves open. */
   declare readonly ambiguity?: ImportAmbiguity;
+  /** Where a write was refused: the field's name after a typed write, and otherwise the predicate. */
+  declare readonly field?: string;
+  /** The value that was refused, unless the fault is that there is none. */
+  declare readonly value?: unknown;
 
-  constructor(code: ErrorCode, message: string, { line, column, cause, ambiguity }: ErrorDetails = {}) {
+  constructor(code: ErrorCode, message: string, details: ErrorDetails = {}) {
+    const { line, column, cause, ambiguity, field, value } = details;
     super(message, cause === undefined ? undefined : { cause });
     this.code = code;
     if (ambiguity) this.ambiguity = ambiguity;
+    if (field !== undefined) this.field = field;
+    if (value !== undefined) this.value = value;
     // WebKit gives every error a line and column of its own, which point into our code.
     if (line === undefined) Reflect.deleteProperty(this, 'line');
     else this.line = line;

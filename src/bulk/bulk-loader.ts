@@ -24,6 +24,7 @@ export class BulkLoader implements Loader {
   private firstForeignUid = Infinity;
   /** Predicates with an id from here on are the import's own. */
   private readonly firstOwnId: number;
+  private readonly mayLackKey = new Set<string>();
 
   constructor(
     private readonly bulk: BulkWrite,
@@ -79,6 +80,10 @@ export class BulkLoader implements Loader {
     await alterSchema(this.bulk.draft, schema, { spill: () => this.bulk.spillAndYield(true) }, inferred);
   }
 
+  allowMissingKeys(types: readonly string[]): void {
+    for (const type of types) this.mayLackKey.add(type);
+  }
+
   dropAll(): Promise<void> {
     dropAll(this.bulk.draft);
     this.bulk.replacesAll = true;
@@ -103,7 +108,7 @@ export class BulkLoader implements Loader {
       return false;
     };
     await applyEdits(draft, edits, { verbatim, widens, becomesList: verbatim ? undefined : becomesList });
-    await finishWrite(draft, { isPartial: true });
+    await finishWrite(draft, { isPartial: true, mayLackKey: this.mayLackKey });
     await this.bulk.spillAndYield();
   }
 

@@ -21,6 +21,8 @@ export interface Loader {
 
   /** As `db.alter`. Predicates named in `inferred` stay open to widening, as if a write had declared them. */
   alter(schema: Schema, inferred?: readonly string[]): Promise<void>;
+  /** Lets the nodes of these types lack their keys. A backup that was rescued from damage may have lost some. */
+  allowMissingKeys(types: readonly string[]): void;
   /** Empties the database, schema included, as part of the import. */
   dropAll(): Promise<void>;
   /** Adds what is missing of the schemas that the handle was opened with. */

@@ -2,16 +2,17 @@
 // that the job touched, the facts that others changed are written again over the job's draft, through the usual path, so
 // that the job's indexes and rules apply to them. All other predicates are taken as they now are.
 
-import { GraphError } from '../base/errors.js';
-import { Catalog, sameDeclaration, type Predicate } from '../graph/catalog.js';
-import { diffFacts } from '../graph/diff.js';
+import { Catalog, sameDeclaration, TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
+import { diffFacts, differingSubjects } from '../graph/diff.js';
 import type { Graph, GraphState } from '../graph/graph.js';
 import { parseRunName, runName } from '../graph/run-names.js';
+import { fieldsUsedBy } from '../mutation/alter-types.js';
 import { applyEdits } from '../mutation/apply.js';
-import { Draft } from '../mutation/draft.js';
+import { Draft, type UniqueValues } from '../mutation/draft.js';
 import { Edits } from '../mutation/edits.js';
 import { finishWrite } from '../mutation/finish.js';
 import { EMPTY_RUN, type RunState } from '../posting/snapshot.js';
+import { alteredMeanwhile, mergeTypes, type CatalogMerge } from './merge-types.js';
 
 export interface Rebased {
   readonly state: GraphState;
@@ -37,11 +38,20 @@ export async function rebase(
 
   // The job's own draft stays as it is, in case this has to be done again.
   const draft = new Draft(job.graph);
-  if (!replacesAll) {
+  if (!replacesAll)
     for (const name of touched) await replayConcurrentWrites(draft, name, job.graph.at(base), job.graph.at(latest));
-    await finishWrite(draft);
-  }
-  const { catalog, newIds, oldIds } = mergeCatalogs(draft.catalog, touched, base.catalog, latest.catalog, replacesAll);
+  const merge: CatalogMerge = {
+    base: base.catalog,
+    own: draft.catalog,
+    latest: latest.catalog,
+    touched: new Set(touched),
+    changedIds,
+    newIds: new Map(),
+    oldIds: new Set(),
+    nextId: latest.catalog.nextId,
+  };
+  const catalog = mergeCatalogs(merge, replacesAll);
+  const { newIds, oldIds } = merge;
 
   const states = new Map<string, RunState>();
   for (const [run] of latest.snapshot.runs()) if (oldIds.has(parseRunName(run).id)) states.set(run, EMPTY_RUN);
@@ -57,7 +67,24 @@ export async function rebase(
   }
   for (const run of changedRuns) runs.push(renamed(run) ?? run);
   for (const [run, state] of states) if (state === EMPTY_RUN) runs.push(run);
-  return { state: { catalog, snapshot: latest.snapshot.replace(states) }, runs };
+  const merged = new Draft(job.graph.at({ catalog, snapshot: latest.snapshot.replace(states) }));
+  if (!replacesAll) await finishConcurrentWrites(merged, job.graph, draft.unfinished?.unique ?? []);
+  return { state: merged.state, runs: [...runs, ...merged.batch.map(({ run }) => run)] };
+}
+
+/** Ends all that the others wrote as one write after the job, so that rules and compound indexes cover both sides. */
+async function finishConcurrentWrites(merged: Draft, job: Graph, unique: readonly UniqueValues[]): Promise<void> {
+  const { predicates, types } = merged.catalog;
+  const ruled = [...predicates.values()].filter(({ oneOf, acyclic, onDelete }) => oneOf ?? acyclic ?? onDelete);
+  const watched = new Set([...ruled.map(({ name }) => name), ...[...types.values()].flatMap(fieldsUsedBy)]);
+  if (watched.size) watched.add(TYPE_PREDICATE);
+  const write = merged.startWrite(job);
+  for (const values of unique) write.unique.push(values);
+  for (const predicate of watched) {
+    const subjects = await differingSubjects(job, merged.graph, predicate);
+    if (subjects.length) write.changes.push({ predicate, subjects });
+  }
+  await finishWrite(merged, { isRebase: true });
 }
 
 async function replayConcurrentWrites(draft: Draft, name: string, base: Graph, latest: Graph): Promise<void> {
@@ -69,7 +96,7 @@ async function replayConcurrentWrites(draft: Draft, name: string, base: Graph, l
   // Two first writes inferred different types, and the job's would turn their "007" into 7.
   const losesType = theirs && !original && own.inferred && !acceptsValuesOf(own, theirs);
   if (wasDropped || losesList || losesType || (wasAltered && !sameDeclaration(theirs, own))) {
-    throw new GraphError('conflict', `${name} was altered or dropped meanwhile, so nothing was written. Try again.`);
+    throw alteredMeanwhile(name);
   }
   if (!theirs) return;
   if (own.inferred && theirs.inferred) {
@@ -101,34 +128,20 @@ function acceptsValuesOf(own: Predicate, theirs: Predicate): boolean {
 }
 
 /** The latest catalog with the job's entries. A predicate that the job made may need another id than it had there. */
-function mergeCatalogs(own: Catalog, touched: readonly string[], base: Catalog, latest: Catalog, replacesAll: boolean) {
+function mergeCatalogs(merge: CatalogMerge, replacesAll: boolean): Catalog {
+  const { base, own, latest } = merge;
   const predicates = new Map<string, Predicate>(latest.predicates);
-  const newIds = new Map<number, number>();
-  const oldIds = new Set<number>();
-  let { nextId } = latest;
-  for (const name of touched) {
+  for (const name of merge.touched) {
     const [entry, replaced] = [own.predicates.get(name), latest.predicates.get(name)];
-    if (replaced) oldIds.add(replaced.id);
+    if (replaced) merge.oldIds.add(replaced.id);
     predicates.delete(name);
     if (!entry) continue;
-    const id = replaced && !replacesAll ? replaced.id : nextId++;
-    newIds.set(entry.id, id);
+    const id = replaced && !replacesAll ? replaced.id : merge.nextId++;
+    merge.newIds.set(entry.id, id);
     predicates.set(name, id === entry.id ? entry : { ...entry, id });
   }
-
-  const types = new Map(replacesAll ? own.types : latest.types);
-  for (const name of base.types.keys()) if (!own.types.has(name)) types.delete(name);
-  for (const [name, type] of own.types) {
-    const original = base.types.get(name);
-    if (type === original) continue;
-    // Two tabs may each add fields to one type, as when they open with different versions of an app's schema.
-    const originalFields = new Set(original?.fields);
-    const added = (types.get(name)?.fields ?? []).filter((field) => !originalFields.has(field));
-    types.set(name, replacesAll ? type : { ...type, fields: [...new Set([...type.fields, ...added])] });
-  }
+  const catalog = Catalog.of([...predicates.values()]);
+  const types = mergeTypes(merge, catalog, replacesAll);
   const { appVersion } = own.appVersion === base.appVersion ? latest : own;
-  const catalog = Catalog.of([...predicates.values()], [...types.values()], nextId)
-    .with({ appVersion })
-    .requiring(...latest.requires, ...own.requires);
-  return { catalog, newIds, oldIds };
+  return catalog.with({ types, nextId: merge.nextId, appVersion }).requiring(...latest.requires, ...own.requires);
 }

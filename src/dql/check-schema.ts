@@ -2,7 +2,8 @@
 
 import { GraphError } from '../base/errors.js';
 import { excerpt } from '../base/wording.js';
-import type { PredicateSchema, ScalarType } from './schema-tree.js';
+import { canonicalInt } from './canonical.js';
+import type { CompoundIndexSchema, PredicateSchema, ScalarType, TypeSchema } from './schema-tree.js';
 
 /** The options that Dgraph has too. */
 export const DGRAPH_HNSW_OPTIONS = ['metric', 'exponent', 'maxLevels', 'efConstruction', 'efSearch'];
@@ -48,15 +49,73 @@ export function declarationProblem(predicate: PredicateSchema): string | undefin
     const needed = indexedType(name) ?? type;
     if (needed !== type) return `the index ${name} is for the type ${needed}, not ${type}.`;
   }
-  if (predicate.unique && !names.some((name) => name === 'hash' || name === 'exact' || name === 'int')) {
+  if (predicate.unique && !names.some(findsUniqueValues)) {
     return '@unique needs a string with @index(hash) or @index(exact), or an int with @index(int).';
   }
-  return predicate.upsert && !names.length ? '@upsert needs an @index.' : undefined;
+  if (predicate.collate && type !== 'string') return `@collate needs the type string, not ${type}.`;
+  if (names.includes('collated') && !predicate.collate) return 'the index collated needs @collate.';
+  return predicate.upsert && !names.length ? '@upsert needs an @index.' : ruleProblem(predicate);
+}
+
+function findsUniqueValues(index: string): boolean {
+  return index === 'hash' || index === 'exact' || index === 'int';
+}
+
+/** The declaration with `@unique`, and with an index for it if it has none that would do. */
+export function madeUnique(predicate: PredicateSchema): PredicateSchema {
+  const { type, indexes = [] } = predicate;
+  const added = indexes.some(({ name }) => findsUniqueValues(name)) ? [] : [{ name: type === 'int' ? 'int' : 'hash' }];
+  return { ...predicate, indexes: [...indexes, ...added], upsert: true, unique: true };
+}
+
+function ruleProblem({ type, oneOf, onDelete, acyclic }: PredicateSchema): string | undefined {
+  if ((onDelete ?? acyclic) && type !== 'uid') {
+    return `@${onDelete ? 'ondelete' : 'acyclic'} needs the type uid or [uid], not ${type}.`;
+  }
+  if (!oneOf) return undefined;
+  if (type !== 'string' && type !== 'int') return `@oneof needs the type string or int, not ${type}.`;
+  if (!oneOf.length || new Set(oneOf).size < oneOf.length) return '@oneof needs one or more values, each listed once.';
+  const wrong = type === 'int' ? oneOf.find((text) => canonicalInt(text) !== text) : undefined;
+  return wrong === undefined ? undefined : `@oneof lists ${excerpt(wrong)}, which is not a plain whole number.`;
+}
+
+/** What is wrong with a type's key or compound indexes, as far as that shows without its predicates' declarations. */
+export function typeProblem({ fields, key, indexes = [] }: TypeSchema): string | undefined {
+  const used = [...(key ? [key.field] : []), ...indexes.flatMap((index) => index.fields)];
+  const stray = used.find((field) => field.startsWith('~') || !fields.includes(field));
+  if (stray !== undefined) return `a key or an index can use only predicates that the type lists, and not ${stray}.`;
+  for (const [i, index] of indexes.entries()) {
+    if (!index.fields.length) return 'an index needs at least one field.';
+    if (new Set(index.fields).size < index.fields.length)
+      return `the index (${index.fields.join(', ')}) repeats a field.`;
+    if (indexes.findIndex((other) => sameFields(other, index)) < i)
+      return `the index (${index.fields.join(', ')}) is listed twice.`;
+  }
+  return undefined;
+}
+
+/** A type has at most one compound index on a sequence of fields, so this tells whether two are the same index. */
+export function sameFields(a: CompoundIndexSchema, b: CompoundIndexSchema): boolean {
+  return a.fields.length === b.fields.length && a.fields.every((field, i) => field === b.fields[i]);
+}
+
+/** Why a predicate cannot be a field of a compound index. */
+export function compoundFieldProblem({ name, type, list }: PredicateSchema): string | undefined {
+  if (list) return `${name} is a list`;
+  const isSortable = ['string', 'int', 'float', 'bigfloat', 'bool', 'datetime', 'uid'].includes(type);
+  return isSortable ? undefined : `${name} has the type ${type}, which has no order`;
+}
+
+/** Why a predicate cannot be a type's key. */
+export function keyFieldProblem({ name, type, list, lang }: PredicateSchema, generated?: true): string | undefined {
+  if (list ?? lang) return `${name} can have several values`;
+  if (type === 'string' || (type === 'int' && !generated)) return undefined;
+  return `${name} has the type ${type}, and not ${generated ? 'string' : 'string or int'}`;
 }
 
 /** The type that one of Dgraph's indexes is for. The engine judges all other names. */
 function indexedType(index: string): ScalarType | undefined {
-  if (['exact', 'hash', 'sha256', 'term', 'fulltext', 'trigram', 'ngram'].includes(index)) return 'string';
+  if (['exact', 'hash', 'sha256', 'collated', 'term', 'fulltext', 'trigram', 'ngram'].includes(index)) return 'string';
   if (['year', 'month', 'day', 'hour'].includes(index)) return 'datetime';
   if (index === 'hnsw') return 'float32vector';
   return (['int', 'float', 'bigfloat', 'bool', 'geo'] as const).find((type) => type === index);

@@ -1,10 +1,10 @@
 // schema    := {["[" namespace "]"] (predicate | type)}
 // predicate := name ":" (scalar | "[" scalar "]") {directive} "."
-// type      := "type" name "{" {name} "}"
+// type      := "type" name {"@" ("key" | "id" | "index" | "unique") "(" name {"," name} ")"} "{" {name} "}"
 
 import type { Mutable } from '../base/mutable.js';
 import { alternatives, excerpt } from '../base/wording.js';
-import { declarationProblem, predicateNameProblem } from './check-schema.js';
+import { declarationProblem, predicateNameProblem, typeProblem } from './check-schema.js';
 import { requireText, Scanner } from './scanner.js';
 import type { IndexSchema, PredicateSchema, ScalarType, Schema, TypeSchema } from './schema-tree.js';
 
@@ -22,7 +22,21 @@ const SCALARS: readonly ScalarType[] = [
   'binary',
   'default',
 ];
-const DIRECTIVES = ['index', 'reverse', 'count', 'lang', 'upsert', 'unique', 'noconflict'] as const;
+const DIRECTIVES = [
+  'index',
+  'reverse',
+  'count',
+  'lang',
+  'upsert',
+  'unique',
+  'noconflict',
+  'collate',
+  'oneof',
+  'ondelete',
+  'acyclic',
+] as const;
+const TYPE_DIRECTIVES = ['key', 'id', 'index', 'unique'] as const;
+const WHOLE_NUMBER = /-?\d+/y;
 const NAMESPACE = /\[\s*(?:0x[\da-f]+|\d+)\s*\]/iy;
 
 /**
@@ -68,6 +82,7 @@ function parsePredicate(scanner: Scanner): PredicateSchema {
   const problem = declarationProblem(predicate);
   if (problem) scanner.refuse(`${name}: ${problem}`, start, 'invalid-schema');
   if (predicate.unique) predicate.upsert = true;
+  if (predicate.onDelete) predicate.reverse = true;
   return predicate;
 }
 
@@ -88,12 +103,26 @@ function parseScalar(scanner: Scanner): ScalarType {
 function parseDirective(scanner: Scanner, predicate: Mutable<PredicateSchema>): void {
   checkNoDot(scanner);
   const directive = scanner.oneOf(DIRECTIVES);
-  if (directive !== 'index') predicate[directive === 'noconflict' ? 'noConflict' : directive] = true;
-  else {
-    if (predicate.indexes) scanner.refuse('@index is given twice. List all in one.', scanner.at, 'invalid-schema');
-    scanner.expect('(', '"(" and the kind of index, as in @index(exact)');
+  const open = (given: unknown, example: string) => {
+    if (given) scanner.refuse(`@${directive} is given twice. List all in one.`, scanner.at, 'invalid-schema');
+    scanner.expect('(', `"(" and ${example}`);
+  };
+  if (directive === 'index') {
+    open(predicate.indexes, 'the kind of index, as in @index(exact)');
     predicate.indexes = scanner.list(')', () => parseIndex(scanner));
-  }
+  } else if (directive === 'oneof') {
+    open(predicate.oneOf, 'the values, as in @oneof("todo", "done")');
+    predicate.oneOf = scanner.list(')', () => parseChoice(scanner));
+  } else if (directive === 'ondelete') {
+    open(predicate.onDelete, 'cascade or restrict');
+    predicate.onDelete = scanner.oneOf(['cascade', 'restrict']);
+    scanner.expect(')');
+  } else predicate[directive === 'noconflict' ? 'noConflict' : directive] = true;
+}
+
+function parseChoice(scanner: Scanner): string {
+  if (scanner.peek() === '"') return scanner.quoted();
+  return scanner.match(WHOLE_NUMBER) ?? scanner.fail('a quoted string or a whole number');
 }
 
 function parseIndex(scanner: Scanner): IndexSchema {
@@ -111,7 +140,10 @@ function parseIndex(scanner: Scanner): IndexSchema {
 }
 
 function parseType(scanner: Scanner): TypeSchema {
+  const typeStart = scanner.skip();
   const name = scanner.name('the name of the type');
+  const type: Mutable<TypeSchema> = { name, fields: [] };
+  while (scanner.accept('@')) parseTypeDirective(scanner, type);
   const fields = new Set<string>();
   scanner.expect('{');
   while (!scanner.accept('}')) {
@@ -122,7 +154,25 @@ function parseType(scanner: Scanner): TypeSchema {
     if (scanner.accept(':')) skipFieldType(scanner);
     scanner.accept(',');
   }
-  return { name, fields: [...fields] };
+  type.fields = [...fields];
+  const problem = typeProblem(type);
+  if (problem) scanner.refuse(`type ${name}: ${problem}`, typeStart, 'invalid-schema');
+  return type;
+}
+
+function parseTypeDirective(scanner: Scanner, type: Mutable<TypeSchema>): void {
+  const start = scanner.skip();
+  const directive = scanner.oneOf(TYPE_DIRECTIVES);
+  scanner.expect('(', '"(" and a predicate');
+  if (directive === 'index' || directive === 'unique') {
+    const fields = scanner.list(')', () => scanner.name('a predicate'));
+    type.indexes = [...(type.indexes ?? []), directive === 'unique' ? { fields, unique: true } : { fields }];
+    return;
+  }
+  if (type.key) scanner.refuse(`the type ${type.name} can have only one key.`, start, 'invalid-schema');
+  const field = scanner.name('a predicate');
+  scanner.expect(')', '")" after one predicate');
+  type.key = directive === 'id' ? { field, generated: true } : { field };
 }
 
 /** Skips the type in the older form `field: [T!]!`. */

@@ -2,9 +2,9 @@
 
 import { bracket } from './escapes.js';
 import { WORD } from './print-call.js';
-import type { IndexSchema, PredicateSchema, Schema, TypeSchema } from './schema-tree.js';
+import type { CompoundIndexSchema, IndexSchema, PredicateSchema, Schema, TypeSchema } from './schema-tree.js';
 
-const FLAGS = ['reverse', 'count', 'lang', 'upsert', 'unique', 'noConflict'] as const;
+const FLAGS = ['reverse', 'count', 'lang', 'upsert', 'unique', 'noConflict', 'collate', 'acyclic'] as const;
 
 export function printSchema({ predicates, types }: Schema): string {
   return [...predicates.map(printPredicate), ...types.map(printType)].map((entry) => `${entry}\n`).join('');
@@ -12,9 +12,11 @@ export function printSchema({ predicates, types }: Schema): string {
 
 /** One line, such as `title: string @index(term) .` */
 export function printPredicate(predicate: PredicateSchema): string {
-  const { name, type, list, indexes } = predicate;
+  const { name, type, list, indexes, oneOf, onDelete } = predicate;
   const index = indexes?.length ? ` @index(${indexes.map(printIndex).join(', ')})` : '';
   const flags = FLAGS.filter((flag) => predicate[flag]).map((flag) => ` @${flag.toLowerCase()}`);
+  if (oneOf) flags.push(` @oneof(${oneOf.map((text) => (type === 'int' ? text : JSON.stringify(text))).join(', ')})`);
+  if (onDelete) flags.push(` @ondelete(${onDelete})`);
   return `${printName(name)}: ${list ? `[${type}]` : type}${index}${flags.join('')} .`;
 }
 
@@ -25,8 +27,15 @@ function printIndex({ name, options = {} }: IndexSchema): string {
   return entries.length ? `${printName(name)}(${entries.join(', ')})` : printName(name);
 }
 
-function printType({ name, fields }: TypeSchema): string {
-  return `type ${printName(name)} {\n${fields.map((field) => `  ${printName(field)}\n`).join('')}}`;
+export function printType({ name, fields, key, indexes = [] }: TypeSchema): string {
+  const head = [`type ${printName(name)}`, ...indexes.map(printCompoundIndex)];
+  if (key) head.splice(1, 0, `@${key.generated ? 'id' : 'key'}(${printName(key.field)})`);
+  return `${head.join(' ')} {\n${fields.map((field) => `  ${printName(field)}\n`).join('')}}`;
+}
+
+/** Such as `@unique(project, number)`. */
+export function printCompoundIndex({ fields, unique }: CompoundIndexSchema): string {
+  return `@${unique ? 'unique' : 'index'}(${fields.map(printName).join(', ')})`;
 }
 
 function printName(name: string): string {

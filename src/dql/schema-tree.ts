@@ -33,7 +33,18 @@ export interface PredicateSchema {
   readonly upsert?: true;
   readonly unique?: true;
   readonly noConflict?: true;
+  /** Order and ranges ignore case and accents, and read digits as numbers. */
+  readonly collate?: true;
+  /** A rule: the only values allowed, as text. */
+  readonly oneOf?: readonly string[];
+  /** A rule: what happens to an edge's subject when its target is removed. */
+  readonly onDelete?: DeleteRule;
+  /** A rule: no path of these edges may lead back to its start. */
+  readonly acyclic?: true;
 }
+
+/** `cascade` removes the node too, and `restrict` refuses the removal of its target. */
+export type DeleteRule = 'cascade' | 'restrict';
 
 /** One entry of `@index(…)`. The name is in lower case. */
 export interface IndexSchema {
@@ -46,4 +57,20 @@ export interface TypeSchema {
   readonly name: string;
   /** Predicate names. A reverse edge starts with `~`. */
   readonly fields: readonly string[];
+  readonly key?: KeySchema;
+  readonly indexes?: readonly CompoundIndexSchema[];
+}
+
+/** `@key(…)` or `@id(…)` on a type. It is a rule: every node of the type has a value in `field`, which never changes. */
+export interface KeySchema {
+  readonly field: string;
+  /** Set by `@id`: a node that is given no value gets a new id. */
+  readonly generated?: true;
+}
+
+/** `@index(…)` or `@unique(…)` on a type: an index of the type's nodes by several predicates. */
+export interface CompoundIndexSchema {
+  readonly fields: readonly string[];
+  /** A rule: no two nodes may agree in all the fields, unless one of the values is missing. */
+  readonly unique?: true;
 }

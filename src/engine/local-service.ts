@@ -1,4 +1,6 @@
+import { Mutex } from '../base/async.js';
 import { GraphError } from '../base/errors.js';
+import type { Task } from '../base/task.js';
 import type { Explanation } from '../contract/explanation.js';
 import type { ExportOptions, ImportOptions, ImportResult } from '../contract/import-export.js';
 import type {
@@ -39,7 +41,8 @@ import { usageOf } from './inspect/usage.js';
 import { runExport } from './jobs/export.js';
 import { importerFor } from './jobs/importer.js';
 import {
-  predicatesNamed,
+  finishBuildingIndexes,
+  hasBuildingIndexes,
   runAlter,
   runDrop,
   runEnsureSchema,
@@ -68,6 +71,7 @@ export class LocalService implements Service {
   private readonly ensured: Schema[] = [];
   private closing: Promise<void> | undefined;
   private catchingUp = false;
+  private readonly indexBuilds = new Mutex();
 
   constructor(
     private readonly core: Core,
@@ -92,6 +96,7 @@ export class LocalService implements Service {
     // A commit may have been announced just before the channel was there to hear it.
     if (this.commitChannel) this.catchUpSoon();
     if (!created && !this.readOnly) core.checkpointer.resume();
+    this.buildIndexesSoon();
   }
 
   onStoreEvent(event: StoreEvent): void {
@@ -197,12 +202,11 @@ export class LocalService implements Service {
     if (predicates.length || types.length)
       await this.calls.longWrite(options, (task) => runEnsureSchema(this.core, task, schema, options));
     this.ensured.push(schema);
+    this.buildIndexesSoon();
   }
 
   reindex(predicate: string | undefined, options?: AlterOptions): Promise<void> {
-    return this.calls.longWrite(options, (task) =>
-      runReindex(this.core, task, (all) => predicatesNamed(all, predicate), options),
-    );
+    return this.calls.longWrite(options, (task) => runReindex(this.core, task, predicate, options));
   }
 
   drop(target: DropTarget): Promise<void> {
@@ -212,7 +216,9 @@ export class LocalService implements Service {
   async import(source: AsyncIterable<Uint8Array>, options: ImportOptions): Promise<ImportResult> {
     this.calls.checkWritable();
     const importer = importerFor(this.core.parts, options.format);
-    return this.calls.longTask(options, (task) => importer.run(this.core, task, source, options, this.ensured), 'stop');
+    const run = (task: Task) => importer.run(this.core, task, source, options, this.ensured);
+    // An import puts back the indexes that were building when it began.
+    return this.calls.longTask(options, run, 'stop').finally(() => this.buildIndexesSoon());
   }
 
   async *export(options: ExportOptions): AsyncGenerator<Uint8Array> {
@@ -292,6 +298,14 @@ export class LocalService implements Service {
     if (this.catchingUp) return;
     this.catchingUp = true;
     this.calls.inBackground(() => this.core.journal.catchUp(() => (this.catchingUp = false)));
+  }
+
+  /** Builds, one job after another, the indexes that are `building`. Closing stops that, and the next opening resumes. */
+  private buildIndexesSoon(): void {
+    const { core, calls } = this;
+    if (this.readOnly || !hasBuildingIndexes(core.journal.current.catalog)) return;
+    const build = (task: Task) => this.indexBuilds.run(() => finishBuildingIndexes(core, task));
+    calls.inBackground(() => calls.longTask(undefined, build, 'stop'));
   }
 
   private onCleared(): void {

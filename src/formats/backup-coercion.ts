@@ -5,9 +5,10 @@ import type { PredicateSchema, Schema } from '../dql/schema-tree.js';
 import { declarationOf, type Predicate } from '../graph/catalog.js';
 import type { Graph } from '../graph/graph.js';
 import { hasFacts } from '../mutation/alter.js';
-import { checkLossless, convertsLosslessly, missingSchema } from '../mutation/ensure.js';
+import { checkLossless, missingSchema } from '../mutation/ensure.js';
 import { isNumericType } from '../values/compare.js';
 import { convert, describeValue, tryConvert } from '../values/convert.js';
+import { convertsLosslessly } from '../values/lossless.js';
 import { formatUid, type Value, type ValueType } from '../values/value.js';
 import { droppedPredicates } from './facts.js';
 

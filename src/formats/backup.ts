@@ -125,6 +125,8 @@ export async function restoreBackup(source: ByteSource, sink: FactSink): Promise
     await nodes.keepAll(lastGiven);
     await nodes.keepAll(lastUid);
   }
+  // The backup's own database enforced these keys, so only damage can have left a node without one.
+  loader.allowMissingKeys(schema.types.flatMap(({ name, key }) => (key ? [name] : [])));
   const coercion = await BackupCoercion.declare(sink, schema, inferred);
   for await (const { kind, payload } of frames) {
     if (kind !== FACTS) throw damaged(`it has a frame of the unknown kind ${kind}`);

@@ -1,7 +1,7 @@
 // Reads a database's schema and facts, in the order in which exports list them.
 
 import type { Schema } from '../dql/schema-tree.js';
-import { declarationOf, TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
+import { declarationOf, TYPE_PREDICATE, typeDeclarationOf, type Predicate } from '../graph/catalog.js';
 import { readEdgeFacets, type readFacts } from '../graph/facts.js';
 import type { Graph } from '../graph/graph.js';
 import { VALUES_KEY } from '../graph/run-names.js';
@@ -21,7 +21,10 @@ type Facts = Pick<FactBatch, 'subjects' | 'facts'>;
 
 export function schemaOf(graph: Graph): Schema {
   const predicates = byName(graph.predicates()).filter(({ name }) => name !== TYPE_PREDICATE);
-  return { predicates: predicates.map(declarationOf), types: byName([...graph.types().values()]) };
+  return {
+    predicates: predicates.map(declarationOf),
+    types: byName([...graph.types().values()]).map(typeDeclarationOf),
+  };
 }
 
 /** The predicates that a type still lists, though they were dropped. */

@@ -8,7 +8,7 @@
 
 import { declarationProblem, DGRAPH_HNSW_OPTIONS } from '../dql/check-schema.js';
 import { parseSchema } from '../dql/parse-schema.js';
-import { printPredicate, printSchema } from '../dql/print-schema.js';
+import { printPredicate, printType } from '../dql/print-schema.js';
 import type { IndexSchema, PredicateSchema, Schema } from '../dql/schema-tree.js';
 import { TYPE_PREDICATE } from '../graph/catalog.js';
 import { droppedPredicates, predicateOfField } from './facts.js';
@@ -20,15 +20,20 @@ const INFERRED = '# pocketgraph infers: ';
 export function writeSchemaFile(schema: Schema): string {
   // Neither Dgraph nor `alter` takes a type that lists an unknown predicate.
   const dropped = droppedPredicates(schema);
-  const types = schema.types.map(({ name, fields }) => {
-    return { name, fields: fields.filter((field) => !dropped.includes(predicateOfField(field))) };
+  const types = schema.types.flatMap((type) => {
+    const fields = type.fields.filter((field) => !dropped.includes(predicateOfField(field)));
+    const [portable, full] = [
+      { name: type.name, fields },
+      { ...type, fields },
+    ].map(printType);
+    return portable === full ? [full] : [portable, IN_FULL + full.replace(/\n */g, ' ')];
   });
   const lines = schema.predicates.flatMap((predicate) => {
     if (declarationProblem(predicate)) return [printPredicate(nearestLegal(predicate)), INFERRED + predicate.name];
     const [portable, full] = [forDgraph(predicate), predicate].map((form) => printPredicate(form));
     return portable === full ? [full] : [portable, IN_FULL + full];
   });
-  return [...lines, printSchema({ predicates: [], types }).trim()].filter(Boolean).join('\n') + '\n';
+  return [...lines, ...types].join('\n') + '\n';
 }
 
 /** Parses a schema file, and leaves out Dgraph's built-in predicates and types. */
@@ -39,12 +44,15 @@ export function readSchemaFile(text: string): Schema & { inferred: string[] } {
     lines.filter((line) => line.startsWith(INFERRED)).map((line) => line.slice(INFERRED.length)),
   );
   const comments = lines.map((line) => (line.startsWith(IN_FULL) ? line.slice(IN_FULL.length) : ''));
-  const inFull = new Map(parseSchema(comments.join('\n')).predicates.map((predicate) => [predicate.name, predicate]));
+  const full = parseSchema(comments.join('\n'));
+  const inFull = new Map(full.predicates.map((predicate) => [predicate.name, predicate]));
   return {
     predicates: predicates
       .filter(({ name }) => !isBuiltIn(name) && name !== TYPE_PREDICATE && !inferred.has(name))
       .map((predicate) => inFull.get(predicate.name) ?? predicate),
-    types: types.filter(({ name }) => !isBuiltIn(name)),
+    types: types
+      .filter(({ name }) => !isBuiltIn(name))
+      .map((type) => full.types.find(({ name }) => name === type.name) ?? type),
     inferred: [...inferred],
   };
 }
@@ -54,14 +62,19 @@ function nearestLegal({ name, lang }: PredicateSchema): PredicateSchema {
   return lang ? { name, type: 'string', lang } : { name, type: 'string', list: true };
 }
 
-function forDgraph(predicate: PredicateSchema): PredicateSchema {
-  const portable = (predicate.indexes ?? []).flatMap(portableIndex);
+function forDgraph(declared: PredicateSchema): PredicateSchema {
+  const predicate = { ...declared, collate: undefined, oneOf: undefined, onDelete: undefined, acyclic: undefined };
+  // Dgraph takes only one of the units of a datetime.
+  const portable = (predicate.indexes ?? [])
+    .slice(0, predicate.type === 'datetime' ? 1 : undefined)
+    .flatMap(portableIndex);
   const indexes = [...new Map(portable.map((index) => [index.name, index])).values()];
   return indexes.length ? { ...predicate, indexes } : { ...predicate, indexes: undefined, upsert: undefined };
 }
 
 function portableIndex({ name, options = {} }: IndexSchema): IndexSchema[] {
   if (name === 'word') return [];
+  if (name === 'collated') return [{ name: 'exact' }];
   if (name !== 'hnsw' && name !== 'partitioned') return [{ name }];
   const kept = Object.entries(options).filter(([option]) => DGRAPH_HNSW_OPTIONS.includes(option));
   return [kept.length ? { name: 'hnsw', options: Object.fromEntries(kept) } : { name: 'hnsw' }];

@@ -1,5 +1,5 @@
 import { PersistentMap } from '../base/persistent-map.js';
-import type { PredicateSchema, TypeSchema } from '../dql/schema-tree.js';
+import type { CompoundIndexSchema, PredicateSchema, TypeSchema } from '../dql/schema-tree.js';
 
 /** A declaration, and what the store has noted about the predicate. */
 export interface Predicate extends PredicateSchema {
@@ -15,12 +15,24 @@ export interface Predicate extends PredicateSchema {
   readonly versions: Readonly<Record<string, number>>;
 }
 
+/** A compound index's declaration, and what the store has noted about it. */
+export interface CompoundIndex extends CompoundIndexSchema {
+  /** Names its run. Predicates and compound indexes draw their ids from one sequence. */
+  readonly id: number;
+  /** The version of the code that built it. */
+  readonly version: number;
+}
+
+export interface TypeEntry extends TypeSchema {
+  readonly indexes?: readonly CompoundIndex[];
+}
+
 export const TYPE_PREDICATE = 'dgraph.type';
 
 /** What a catalog holds. */
 export interface CatalogMembers {
   readonly predicates: PersistentMap<string, Predicate>;
-  readonly types: ReadonlyMap<string, TypeSchema>;
+  readonly types: ReadonlyMap<string, TypeEntry>;
   /** The next id for anything that owns runs. Ids are never used twice. */
   readonly nextId: number;
   /** The version of the app's schema that the data is in. */
@@ -36,7 +48,7 @@ export interface CatalogChange extends Partial<Omit<CatalogMembers, 'predicates'
   /** The names that no predicate has any more. */
   readonly dropped?: readonly string[];
   /** All of the types. */
-  readonly types?: readonly TypeSchema[];
+  readonly types?: readonly TypeEntry[];
 }
 
 /** The schema at one moment. A change makes a new catalog that shares the unchanged entries. */
@@ -82,7 +94,12 @@ export class Catalog implements CatalogMembers {
   withRenamedPredicate(predicate: Predicate, to: string): Catalog {
     const from = predicate.name;
     const rename = (field: string) => (field === from ? to : field === `~${from}` ? `~${to}` : field);
-    const types = [...this.types.values()].map((type) => ({ ...type, fields: type.fields.map(rename) }));
+    const types = [...this.types.values()].map(({ name, fields, key, indexes }) => ({
+      name,
+      fields: fields.map(rename),
+      ...(key && { key: { ...key, field: rename(key.field) } }),
+      ...(indexes && { indexes: indexes.map((index) => ({ ...index, fields: index.fields.map(rename) })) }),
+    }));
     return this.withoutPredicate(from)
       .withPredicates([{ ...predicate, name: to }])
       .withTypes(mapByName(types));
@@ -129,6 +146,7 @@ function mapByName<T extends { readonly name: string }>(entries: readonly T[]): 
 /** The declaration alone, in one fixed form, so that two can be compared as JSON. */
 export function declarationOf(predicate: PredicateSchema): PredicateSchema {
   const { name, type, list, indexes, reverse, count, lang, upsert, unique, noConflict } = predicate;
+  const { collate, oneOf, onDelete, acyclic } = predicate;
   return {
     name,
     type,
@@ -140,6 +158,22 @@ export function declarationOf(predicate: PredicateSchema): PredicateSchema {
     ...(upsert && { upsert }),
     ...(unique && { unique }),
     ...(noConflict && { noConflict }),
+    ...(collate && { collate }),
+    ...(oneOf && { oneOf }),
+    ...(onDelete && { onDelete }),
+    ...(acyclic && { acyclic }),
+  };
+}
+
+/** As `declarationOf`, for a type. */
+export function typeDeclarationOf({ name, fields, key, indexes = [] }: TypeSchema): TypeSchema {
+  return {
+    name,
+    fields,
+    ...(key && { key: { field: key.field, ...(key.generated && { generated: true }) } }),
+    ...(indexes.length > 0 && {
+      indexes: indexes.map(({ fields, unique }) => ({ fields, ...(unique && { unique }) })),
+    }),
   };
 }
 

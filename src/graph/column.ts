@@ -1,5 +1,6 @@
+import { NO_PARTS } from '../base/parts.js';
 import type { Task } from '../base/task.js';
-import type { Column, Index } from '../indexes/contract.js';
+import type { Column, Index, IndexKind } from '../indexes/contract.js';
 import { INDEX_KINDS } from '../indexes/registry.js';
 import type { ReadContext, Run } from '../posting/run.js';
 import type { Key, Segment } from '../posting/segment.js';
@@ -74,6 +75,7 @@ export class GraphColumn implements Column {
     const declared = this.predicate.indexes?.find((index) => index.name === name);
     if (!declared) return undefined;
     const kind = this.task.parts.require(INDEX_KINDS, name);
+    if (isBuilding(this.predicate, kind)) return undefined;
     const { graph } = this;
     const id = indexPrefix(this.predicate, this.lang, name);
     return {
@@ -86,7 +88,7 @@ export class GraphColumn implements Column {
     };
   }
 
-  /** Every index that the predicate declares. It throws if a part is absent, so no write leaves an index stale. */
+  /** Every index that is not building. It throws if a part is absent, so no write leaves an index stale. */
   indexes(): Index[] {
     return (this.predicate.indexes ?? []).flatMap(({ name }) => this.index(name) ?? []);
   }
@@ -96,6 +98,16 @@ export class GraphColumn implements Column {
     const value = readValue(this.predicate, segment, posting);
     return value ? [value] : NONE;
   }
+}
+
+/** The kinds of the predicate's indexes that wait for a background job to build them. */
+export function buildingIndexes(predicate: Predicate): string[] {
+  const names = (predicate.indexes ?? []).map(({ name }) => name);
+  return names.filter((name) => NO_PARTS.named(INDEX_KINDS, name).some((kind) => isBuilding(predicate, kind)));
+}
+
+function isBuilding({ versions }: Predicate, kind: IndexKind): boolean {
+  return kind.buildsInBackground === true && versions[kind.name] !== kind.version;
 }
 
 export function filled<T>(length: number, value: T): T[] {

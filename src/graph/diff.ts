@@ -4,6 +4,7 @@ import { sameBytes } from '../base/bytes.js';
 import { PostingWriter } from '../posting/posting-writer.js';
 import type { Run } from '../posting/run.js';
 import type { Segment } from '../posting/segment.js';
+import { unionAll, type Uids } from '../posting/uids.js';
 import { valueKey } from '../values/compare.js';
 import { toText } from '../values/convert.js';
 import type { Fact, Value } from '../values/value.js';
@@ -63,6 +64,25 @@ export async function diffFacts(
     if (k % 64 === 63 && after.task.shouldYield) await after.task.yield();
   }
   return isEdge ? found.sort((a, b) => a.subject - b.subject || Number(a.added) - Number(b.added)) : found;
+}
+
+/** The nodes whose facts of a predicate may differ between two states, which may give it different ids. */
+export async function differingSubjects(a: Graph, b: Graph, name: string): Promise<Uids> {
+  const predicates = [a, b].map((graph) => graph.predicate(name));
+  const subjects: Uids[] = [];
+  for (const lang of new Set(['', ...predicates.flatMap((predicate) => predicate?.languages ?? [])])) {
+    const runs = [a, b].map((graph, i) => {
+      const predicate = predicates[i];
+      return graph.run<number>(
+        !predicate ? '' : predicate.type === 'uid' ? edgesRun(predicate, false) : valuesRun(predicate, lang),
+      );
+    });
+    for (const [i, run] of runs.entries()) {
+      for (const { keys, uids } of await unshared(a, run, runs[1 - i]))
+        subjects.push(predicates[i]?.type === 'uid' ? (keys as Uids) : uids);
+    }
+  }
+  return unionAll(subjects);
 }
 
 /** The layers and blocks of `run` that `other` does not have. */

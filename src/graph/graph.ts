@@ -1,11 +1,14 @@
 import type { Task } from '../base/task.js';
-import type { TypeSchema } from '../dql/schema-tree.js';
+import { sortedIndexOf } from '../indexes/scalar/sorted.js';
+import type { FieldReader } from '../indexes/sorted/contract.js';
+import { SortedIndex } from '../indexes/sorted/sorted-index.js';
 import type { BlockCache } from '../posting/cache.js';
 import { Run, type ReadContext } from '../posting/run.js';
 import type { Key } from '../posting/segment.js';
 import type { RunState, Snapshot } from '../posting/snapshot.js';
-import type { Catalog, Predicate } from './catalog.js';
+import type { Catalog, Predicate, TypeEntry } from './catalog.js';
 import { GraphColumn } from './column.js';
+import { readField, readyIndexesOf } from './compound.js';
 import type { GraphReads } from './reads.js';
 import { countRun, edgesRun } from './run-names.js';
 
@@ -41,7 +44,7 @@ export class Graph implements ReadContext {
     return [...this.state.catalog.predicates.values()];
   }
 
-  types(): ReadonlyMap<string, TypeSchema> {
+  types(): ReadonlyMap<string, TypeEntry> {
     if (this.reads) this.reads.types = true;
     return this.state.catalog.types;
   }
@@ -59,6 +62,21 @@ export class Graph implements ReadContext {
   /** The untagged column, then one for each language. */
   columns(predicate: Predicate): GraphColumn[] {
     return ['', ...predicate.languages].map((lang) => this.column(predicate, lang));
+  }
+
+  /** The index of a predicate's untagged values in their order, if it has one that is ready. */
+  sortedIndex(predicate: Predicate): SortedIndex | undefined {
+    return sortedIndexOf(this.column(predicate));
+  }
+
+  /** The type's compound indexes that are ready. */
+  compoundIndexes(type: string): SortedIndex[] {
+    if (this.reads) this.reads.types = true;
+    const indexes = readyIndexesOf(this.state.catalog).get(type) ?? [];
+    return indexes.map(({ layout, run, predicates }) => {
+      const read: FieldReader = (field, uids) => readField(this, predicates[field], uids);
+      return new SortedIndex(layout, this.run(run), read, this.task);
+    });
   }
 
   /** With `@count`, the nodes listed by how many edges or values (in all languages) they have. None is under 0. */

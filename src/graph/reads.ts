@@ -20,5 +20,7 @@ export class GraphReads extends ReadSet {
 
 function sameForReaders(a: Predicate | undefined, b: Predicate | undefined): boolean {
   if (!a || !b) return a === b;
-  return a.id === b.id && a.languages.length === b.languages.length && sameDeclaration(a, b);
+  // A reader may have used an index that is now building, and that writes no longer change.
+  const sameIndexes = a.versions === b.versions || JSON.stringify(a.versions) === JSON.stringify(b.versions);
+  return a.id === b.id && a.languages.length === b.languages.length && sameIndexes && sameDeclaration(a, b);
 }

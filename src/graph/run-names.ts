@@ -9,8 +9,9 @@
 //   <kind>/<name>    as the index of that kind likes
 //
 // Values and indexes have a run for each language; the others have only the language ''. Payloads are in facts.ts.
+// A compound index has an id of its own, and one run with the role `compound`.
 
-import type { Predicate } from './catalog.js';
+import type { CompoundIndex, Predicate } from './catalog.js';
 
 /** The one key of a run of values. */
 export const VALUES_KEY = 0;
@@ -40,6 +41,10 @@ export function countRun({ id }: Predicate, reverse: boolean): string {
 /** Each of the index's runs adds its own name to this. */
 export function indexPrefix({ id }: Predicate, lang: string, kind: string): string {
   return nameOf(id, lang, kind, '/');
+}
+
+export function compoundRun({ id }: CompoundIndex): string {
+  return nameOf(id, '', 'compound');
 }
 
 export interface RunName {

@@ -5,11 +5,12 @@
 
 import { GraphError } from '../base/errors.js';
 import type { Parts } from '../base/parts.js';
-import type { IndexSchema, TypeSchema } from '../dql/schema-tree.js';
+import type { IndexSchema, KeySchema } from '../dql/schema-tree.js';
+import { COMPOUND_VERSION } from '../indexes/compound.js';
 import { INDEX_KINDS } from '../indexes/registry.js';
 import { corrupt, formatTooNew } from '../storage/envelope.js';
 import { TYPE_IDS } from '../values/codec.js';
-import { Catalog, type CatalogChange, type Predicate } from './catalog.js';
+import { Catalog, type CatalogChange, type CompoundIndex, type Predicate, type TypeEntry } from './catalog.js';
 
 /**
  * What a catalog's `requires` may name. A feature belongs here when code without it must not open a database that uses
@@ -86,6 +87,10 @@ const PREDICATE = entry<Predicate>({
   upsert: flag,
   unique: flag,
   noConflict: flag,
+  collate: flag,
+  oneOf: optional(listOf(text)),
+  onDelete: optional(oneOf('delete rule', ['cascade', 'restrict'])),
+  acyclic: flag,
   id: count,
   inferred: flag,
   languages: listOf(text),
@@ -93,7 +98,12 @@ const PREDICATE = entry<Predicate>({
   versions: mapOf(count),
 });
 
-const TYPE = entry<TypeSchema>({ name: text, fields: listOf(text) });
+const TYPE = entry<TypeEntry>({
+  name: text,
+  fields: listOf(text),
+  key: optional(entry<KeySchema>({ field: text, generated: flag })),
+  indexes: optional(listOf(entry<CompoundIndex>({ fields: listOf(text), unique: flag, id: count, version: count }))),
+});
 
 const CHANGE = entry<CatalogChange>({
   predicates: optional(listOf(PREDICATE)),
@@ -111,7 +121,10 @@ export function encodeCatalog(catalog: Catalog): string {
 export function decodeCatalog(json: string, parts: Parts): Catalog {
   const catalog = Catalog.of([]).apply(decodeCatalogChange(json, parts));
   const ids = new Set<number>();
-  for (const { id, name } of catalog.predicates.values()) {
+  const indexes = [...catalog.types.values()].flatMap(({ name, indexes = [] }) =>
+    indexes.map(({ id }) => ({ id, name })),
+  );
+  for (const { id, name } of [...catalog.predicates.values(), ...indexes]) {
     if (id >= catalog.nextId || ids.has(id)) throw corrupt(`the catalog has a wrong "id" of ${name}`);
     ids.add(id);
   }
@@ -133,6 +146,9 @@ export function decodeCatalogChange(json: string, parts: Parts): CatalogChange {
   const change = JSON.parse(json) as CatalogChange;
   CHANGE(change, 'form');
   for (const predicate of change.predicates ?? []) refuseNewerIndexes(predicate, parts);
+  for (const { name, indexes } of change.types ?? []) {
+    if (indexes?.some(({ version }) => version > COMPOUND_VERSION)) throw formatTooNew(`a compound index of ${name}`);
+  }
   return change;
 }
 

@@ -17,6 +17,11 @@ export interface IndexKind {
   readonly type: ValueType;
   /** Stored with each index. Raise it when the same values would give other postings: opening then rebuilds. */
   readonly version: number;
+  /**
+   * Set on a built-in kind whose functions can do without it. An index of an older version is then *building*: reads and writes
+   * ignore it until a background job has rebuilt it, and opening does not wait for that.
+   */
+  readonly buildsInBackground?: true;
   readonly options?: Readonly<Record<string, IndexOption>>;
 
   /**
@@ -31,17 +36,6 @@ export interface IndexKind {
 
   /** What is wrong with a stored index. Without this, the integrity check compares it with one built afresh. */
   verify?(index: Index): Promise<string[]>;
-
-  /**
-   * Present on a sortable index: its nodes, in groups that follow each other in value order. Within a group that is
-   * not `tied`, the caller has to sort by the values.
-   */
-  ordered?(index: Index, descending: boolean): AsyncIterable<OrderedGroup>;
-}
-
-export interface OrderedGroup {
-  readonly uids: Uids;
-  readonly tied: boolean;
 }
 
 export interface IndexOption {
@@ -80,7 +74,7 @@ export interface Column {
   uids(): Promise<Uids>;
   /** Every node with its values, a block at a time, in ascending uid. */
   scan(): AsyncIterable<{ readonly uids: Uids; readonly values: readonly (readonly Value[])[] }>;
-  /** The predicate's index of that kind, if it has one. Throws `unsupported` if the kind's part is absent. */
+  /** The predicate's index of that kind, if it has one that is not building. Throws `unsupported` if the kind's part is absent. */
   index(kind: string): Index | undefined;
 }
 

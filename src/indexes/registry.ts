@@ -79,9 +79,6 @@ export function checkedIndexes(predicate: PredicateSchema, parts: Parts): IndexS
       throw refuse(`there is no index "${index.name}" for type ${predicate.type}. ${advice}`);
     }
     if (seen.has(kind)) throw refuse(`the index ${kind.name} is named twice.`);
-    const otherSortable = kind.ordered && [...seen].find((other) => other.ordered);
-    if (otherSortable)
-      throw refuse(`only one index may be sortable. Keep either ${otherSortable.name} or ${kind.name}.`);
     seen.add(kind);
     const known = new Map(Object.entries(kind.options ?? {}));
     for (const [name, text] of Object.entries(index.options ?? {})) {

@@ -2,37 +2,37 @@
 
 import { GraphError } from '../base/errors.js';
 import type { Parts } from '../base/parts.js';
-import { checkPredicate, checkPredicateName } from '../dql/check-schema.js';
+import { checkPredicate, checkPredicateName, keyFieldProblem, madeUnique } from '../dql/check-schema.js';
 import type { PredicateSchema, Schema, TypeSchema } from '../dql/schema-tree.js';
 import { builtInCatalog, catalogEntryFor, TYPE_DECLARATION } from '../graph/built-in.js';
-import { sameDeclaration, TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
+import { declarationOf, sameDeclaration, TYPE_PREDICATE, type Catalog, type Predicate } from '../graph/catalog.js';
 import type { Graph } from '../graph/graph.js';
 import { parseRunName, VALUES_KEY } from '../graph/run-names.js';
 import { checkedIndexes } from '../indexes/registry.js';
-import { buildDerived, derivedRunsOf, type BuildHooks, type DerivedRuns } from './build-derived.js';
+import { alterTypes, dropUsesOf, fieldsUsedBy, keepingTypeRules, setTypes } from './alter-types.js';
+import type { AlterHooks } from './build-derived.js';
 import type { Draft } from './draft.js';
-import { checkUnique } from './unique.js';
-
-export interface AlterHooks extends Pick<BuildHooks, 'spill'> {
-  /** Called before a predicate's facts are read, with about how many there are. */
-  onStart?(facts: number): void;
-  onProgress?(predicate: string, done: number, total: number): void;
-}
+import { PredicateRebuilder } from './rebuild.js';
+import { checkAcyclic } from './rules/acyclic.js';
+import { checkOneOf } from './rules/one-of.js';
+import { checkAllUnique } from './rules/unique.js';
 
 /**
- * Replaces the declarations that the schema mentions. The predicates named in `inferred` count as made by a write,
- * and a type may list them before they exist.
+ * Replaces the declarations that the schema mentions, but keeps the rules that it does not mention. The predicates named
+ * in `inferred` count as made by a write, and a type may list them before they exist.
  */
 export async function alterSchema(draft: Draft, schema: Schema, hooks: AlterHooks, inferred: readonly string[] = []) {
   const { task } = draft.graph;
+  const before = draft.catalog;
   const inferredNames = new Set(inferred);
-  const declarations = schema.predicates.map((predicate) =>
+  const types = schema.types.map((type) => keepingTypeRules(type, before.types.get(type.name)));
+  const declarations = withRules(before, schema.predicates, types).map((predicate) =>
     checked(predicate, inferredNames.has(predicate.name), task.parts),
   );
   for (const declaration of declarations) await checkChange(draft.graph, declaration);
   checkTypes(draft, schema, inferred);
 
-  let existing: RunsByPredicate | undefined;
+  const rebuilder = new PredicateRebuilder(draft, hooks);
   for (const declaration of declarations) {
     if (task.shouldYield) await task.yield();
     const earlier = draft.catalog.predicates.get(declaration.name);
@@ -40,45 +40,27 @@ export async function alterSchema(draft: Draft, schema: Schema, hooks: AlterHook
     if (earlier && sameDeclaration(earlier, declaration) && Boolean(earlier.inferred) === isInferred) continue;
     const entry = catalogEntryFor(declaration, earlier ?? { id: draft.catalog.nextId }, task.parts);
     const predicate: Predicate = isInferred ? { ...entry, inferred: true } : entry;
-    draft.define(predicate);
-    if (earlier)
-      await rebuildDerived(
-        draft,
-        predicate,
-        (existing ??= derivedRunsByPredicate(draft)),
-        keptRoles(earlier, predicate),
-        hooks,
-      );
-    if (earlier && predicate.unique && (!earlier.unique || earlier.type !== predicate.type)) {
-      await checkAllUnique(draft, predicate);
+    if (!earlier) draft.define(predicate);
+    else {
+      await rebuilder.replace(earlier, predicate);
+      await checkNewRules(draft.graph, earlier, predicate);
     }
   }
-  const types = schema.types.filter(
-    (type) => JSON.stringify(type) !== JSON.stringify(draft.catalog.types.get(type.name)),
-  );
-  if (types.length) setTypes(draft, [...draft.catalog.types.values(), ...types]);
-}
-
-/** Rebuilds everything that is derived from the predicate's facts. */
-export async function reindexPredicate(draft: Draft, earlier: Predicate, hooks: AlterHooks): Promise<void> {
-  const predicate = { ...earlier, versions: catalogEntryFor(earlier, earlier, draft.graph.task.parts).versions };
-  draft.define(predicate);
-  await rebuildDerived(draft, predicate, derivedRunsByPredicate(draft), new Set(), hooks);
+  await alterTypes(draft, before, types, hooks);
 }
 
 export function dropPredicate(draft: Draft, name: string): void {
   if (name.toLowerCase().startsWith('dgraph.')) throw builtIn(name);
   const predicate = draft.catalog.predicates.get(name);
   if (!predicate) return;
+  dropUsesOf(draft, name);
   draft.clearRuns((run) => parseRunName(run).id === predicate.id);
   draft.setState({ catalog: draft.catalog.withoutPredicate(name) });
 }
 
 export function dropType(draft: Draft, name: string): void {
-  const { types } = draft.catalog;
-  if (!types.has(name)) return;
-  const kept = [...types.values()].filter((type) => type.name !== name);
-  setTypes(draft, kept);
+  const types = new Map(draft.catalog.types);
+  if (types.delete(name)) setTypes(draft, types);
 }
 
 /** The predicates get new ids, from which a running job sees that the facts it started from are gone. */
@@ -95,8 +77,29 @@ export function dropAll(draft: Draft): void {
   draft.setState({ catalog: builtInCatalog(nextId).with({ appVersion, requires }) });
 }
 
-function setTypes(draft: Draft, types: readonly TypeSchema[]): void {
-  draft.setState({ catalog: draft.catalog.withTypes(new Map(types.map((type) => [type.name, type]))) });
+/**
+ * The declarations with the stored rules that they do not mention, and with the `@unique` that a key needs. A stored
+ * predicate that the `types` use in a key or an index is declared too, since a write may widen an inferred one.
+ */
+function withRules(catalog: Catalog, given: readonly PredicateSchema[], types: readonly TypeSchema[]) {
+  const keys = new Set([...catalog.types.values(), ...types].flatMap(({ key }) => key?.field ?? []));
+  const unmentioned = new Set(types.flatMap(fieldsUsedBy));
+  for (const { name } of given) unmentioned.delete(name);
+  const stored = [...unmentioned].flatMap((name) => catalog.predicates.get(name) ?? []).map(declarationOf);
+  return [...given, ...stored].map((predicate): PredicateSchema => {
+    const old = catalog.predicates.get(predicate.name);
+    const { oneOf = old?.oneOf, onDelete = old?.onDelete, acyclic = old?.acyclic } = predicate;
+    const ruled = { ...predicate, oneOf, onDelete, acyclic, ...(onDelete && { reverse: true as const }) };
+    return keys.has(predicate.name) && !keyFieldProblem(predicate) ? madeUnique(ruled) : ruled;
+  });
+}
+
+async function checkNewRules(graph: Graph, earlier: Predicate, predicate: Predicate): Promise<void> {
+  const isRetyped = earlier.type !== predicate.type;
+  if (predicate.unique && (!earlier.unique || isRetyped)) await checkAllUnique(graph, predicate);
+  const isWider = earlier.oneOf?.every((value) => predicate.oneOf?.includes(value));
+  if (!isWider || isRetyped) await checkOneOf(graph, predicate);
+  if (!earlier.acyclic) await checkAcyclic(graph, predicate);
 }
 
 function checked(predicate: PredicateSchema, inferred: boolean, parts: Parts): PredicateSchema {
@@ -149,67 +152,6 @@ function checkTypes({ catalog }: Draft, { predicates, types }: Schema, inferred:
       if (declared.has(predicate) || catalog.predicates.has(predicate)) continue;
       const message = `The type ${name} lists ${predicate}, which is not a predicate. Declare it in the same schema.`;
       throw new GraphError('invalid-schema', message);
-    }
-  }
-}
-
-/** The roles of the derived runs that stay valid when `earlier` becomes `next`. An index's role is its kind. */
-function keptRoles(earlier: Predicate, next: Predicate): Set<string> {
-  const kept = new Set<string>();
-  if (earlier.type !== next.type) return kept;
-  const spell = (options = {}) => JSON.stringify(Object.entries(options).sort(([a], [b]) => (a < b ? -1 : 1)));
-  for (const { name, options } of next.indexes ?? []) {
-    const old = earlier.indexes?.find((index) => index.name === name);
-    if (old && spell(old.options) === spell(options) && earlier.versions[name] === next.versions[name]) kept.add(name);
-  }
-  const [had, has] = [derivedRunsOf(earlier), derivedRunsOf(next)];
-  if (had.reverse && has.reverse) kept.add('reverse');
-  if (had.count && has.count) kept.add('count');
-  if (had.reverseCount && has.reverseCount) kept.add('count.reverse');
-  return kept;
-}
-
-/** The names of the runs that hold indexes, reverse edges and counts, by the id of their predicate. */
-type RunsByPredicate = ReadonlyMap<number, readonly string[]>;
-
-function derivedRunsByPredicate(draft: Draft): RunsByPredicate {
-  const byId = new Map<number, string[]>();
-  for (const [run] of draft.state.snapshot.runs()) {
-    const { id, isData } = parseRunName(run);
-    if (!isData && !byId.get(id)?.push(run)) byId.set(id, [run]);
-  }
-  return byId;
-}
-
-async function rebuildDerived(
-  draft: Draft,
-  predicate: Predicate,
-  existing: RunsByPredicate,
-  kept: ReadonlySet<string>,
-  hooks: AlterHooks,
-) {
-  const stale = (existing.get(predicate.id) ?? []).filter((run) => !kept.has(parseRunName(run).role.split('/')[0]));
-  draft.apply(stale.map((run) => ({ run, clear: true, segment: undefined })));
-  const all = derivedRunsOf(predicate);
-  const derived: DerivedRuns = {
-    indexes: all.indexes.filter((kind) => !kept.has(kind)),
-    reverse: all.reverse && !kept.has('reverse'),
-    count: all.count && !kept.has('count'),
-    reverseCount: all.reverseCount && !kept.has('count.reverse'),
-  };
-  if (!derived.indexes.length && !derived.reverse && !derived.count && !derived.reverseCount) return;
-  const runs = [draft.graph.edges(predicate), ...draft.graph.columns(predicate)];
-  hooks.onStart?.(runs.reduce((sum, { size }) => sum + size, 0));
-  await buildDerived(draft, predicate, derived, {
-    spill: () => hooks.spill?.() ?? Promise.resolve(),
-    onProgress: (done, total) => hooks.onProgress?.(predicate.name, done, total),
-  });
-}
-
-async function checkAllUnique(draft: Draft, predicate: Predicate): Promise<void> {
-  for (const column of draft.graph.columns(predicate)) {
-    for await (const { values } of column.scan()) {
-      await checkUnique(draft.graph, { predicate: predicate.name, lang: column.lang, values: values.flat() });
     }
   }
 }

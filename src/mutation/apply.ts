@@ -58,7 +58,8 @@ async function removalOf(graph: Graph, nodes: Uids): Promise<Edits> {
   const edits = new Edits();
   for (const predicate of graph.predicates()) {
     const unlink = (subject: number, object: number) => edits.of(predicate.name).delete(subject, object);
-    if (predicate.type === 'uid') await forEachEdgeInto(graph, predicate, nodes, unlink);
+    // An edge with a delete rule stays until the end of the write, where its rule acts.
+    if (predicate.type === 'uid' && !predicate.onDelete) await forEachEdgeInto(graph, predicate, nodes, unlink);
     for (const node of nodes) edits.of(predicate.name).delete(node);
   }
   return edits;

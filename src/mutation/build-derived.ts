@@ -2,6 +2,7 @@
 
 import { GraphError, withLocation } from '../base/errors.js';
 import type { Predicate } from '../graph/catalog.js';
+import { buildingIndexes } from '../graph/column.js';
 import { readStoredFacts } from '../graph/facts.js';
 import { edgesRun, VALUES_KEY, valuesRun } from '../graph/run-names.js';
 import type { ValueChange } from '../indexes/contract.js';
@@ -34,10 +35,24 @@ export interface BuildHooks {
   onProgress?(done: number, total: number): void;
 }
 
+export interface AlterHooks extends Pick<BuildHooks, 'spill'> {
+  /** Called before facts are read, with about how many there are. */
+  onStart?(facts: number): void;
+  onProgress?(predicate: string, done: number, total: number): void;
+  /** Asked before a compound or collated index is built over this many nodes. If true, it is left `building`. */
+  leavesForLater?(nodes: number): boolean;
+}
+
+/** The stored version of an index that is declared, and waits for its first build. */
+export const NEVER_BUILT = 0;
+
+/** What a predicate's facts give, without the indexes that are building. */
 export function derivedRunsOf(predicate: Predicate): DerivedRuns {
   const { indexes = [] } = predicate;
   const [reverse, count] = [Boolean(predicate.reverse), Boolean(predicate.count)];
-  return { indexes: indexes.map(({ name }) => name), reverse, count, reverseCount: reverse && count };
+  const building = buildingIndexes(predicate);
+  const ready = indexes.map(({ name }) => name).filter((name) => !building.includes(name));
+  return { indexes: ready, reverse, count, reverseCount: reverse && count };
 }
 
 export async function buildDerived(draft: Draft, predicate: Predicate, derived: DerivedRuns, hooks: BuildHooks = {}) {

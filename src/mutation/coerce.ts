@@ -1,6 +1,6 @@
 // Makes a write agree with the schema: it declares and widens predicates, and converts values.
 
-import { GraphError, withLocation } from '../base/errors.js';
+import { GraphError, hasCode, withLocation } from '../base/errors.js';
 import type { Parts } from '../base/parts.js';
 import { checkPredicateName } from '../dql/check-schema.js';
 import { printPredicate } from '../dql/print-schema.js';
@@ -11,10 +11,11 @@ import { toUids } from '../posting/uids.js';
 import { isWholeBigFloat } from '../values/bigfloat.js';
 import { sameValue } from '../values/compare.js';
 import { convert, describeValue, tryConvert } from '../values/convert.js';
+import { preservesMeaning } from '../values/lossless.js';
+import { toOutput } from '../values/output.js';
 import { formatUid, type Value, type ValueType } from '../values/value.js';
 import type { Draft } from './draft.js';
 import type { PredicateEdits } from './edits.js';
-import { preservesMeaning } from './ensure.js';
 import type { Statements } from './statements.js';
 
 export interface WriteMode {
@@ -172,11 +173,13 @@ function typeMismatch(holds: string, given: Value | number): GraphError {
 /** Puts the statement's line, or its predicate and subject, in front of an error's message. */
 export function withStatementLocation(
   error: unknown,
-  { name }: Predicate,
+  { name, type }: Predicate,
   statements: Statements,
   index: number,
 ): unknown {
   const line = statements.line(index);
-  if (line) return withLocation(error, `Line ${line}, ${name}`, { line });
-  return withLocation(error, `${name} of ${formatUid(statements.subjects[index])}`);
+  const target = type === 'password' || !hasCode(error, 'invalid-value') ? undefined : statements.target(index);
+  const fault = { field: name, value: typeof target === 'object' ? toOutput(target) : undefined };
+  if (line) return withLocation(error, `Line ${line}, ${name}`, { line, ...fault });
+  return withLocation(error, `${name} of ${formatUid(statements.subjects[index])}`, fault);
 }

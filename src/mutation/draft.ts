@@ -1,9 +1,10 @@
 import type { Catalog, Predicate } from '../graph/catalog.js';
+import type { ResolvedIndex } from '../graph/compound.js';
 import type { Graph, GraphState } from '../graph/graph.js';
 import { PostingWriter } from '../posting/posting-writer.js';
 import type { Key, Segment } from '../posting/segment.js';
 import type { Batch, RunChange } from '../posting/snapshot.js';
-import type { Uids } from '../posting/uids.js';
+import { unionAll, type Uids } from '../posting/uids.js';
 import type { Value } from '../values/value.js';
 
 /** Values that a write gave to a `@unique` predicate in one language. */
@@ -13,26 +14,40 @@ export interface UniqueValues {
   readonly values: readonly Value[];
 }
 
+/** Keys that a write gave to nodes in a unique compound index. */
+export interface UniqueKeys {
+  readonly index: ResolvedIndex;
+  readonly keys: readonly string[];
+}
+
+/** Nodes whose values or edges of one predicate may have changed. */
+export interface SubjectChange {
+  readonly predicate: string;
+  readonly subjects: Uids;
+}
+
 /** What the edits since the last `finishWrite` have done. The stages of that function work from it. */
 export interface UnfinishedWrite {
   /** The graph before the first of the edits. */
   readonly before: Graph;
-  /** The changes to values and edges, in order. Changes to indexes are not among them. */
-  readonly changes: RunChange[];
+  readonly changes: SubjectChange[];
   /** The nodes that were removed whole. */
   readonly removed: Uids[];
   readonly unique: UniqueValues[];
+  readonly uniqueKeys: UniqueKeys[];
+  /** The graph that the compound indexes agree with, and how many of the `changes` it includes. */
+  indexed: { readonly graph: Graph; readonly changes: number };
 }
 
-/** Throws if the graph still breaks a constraint that an earlier batch of an import broke. */
-export type DeferredCheck = (graph: Graph) => Promise<void>;
+/** Work that a batch of an import leaves for the end of the import, such as checking a constraint again. */
+export type DeferredStep = (draft: Draft) => Promise<void>;
 
 /** A private state that a write builds up step by step. Dropping it undoes the write. */
 export class Draft {
   /** Every change so far, in order. */
   readonly batch: RunChange[] = [];
   unfinished: UnfinishedWrite | undefined;
-  readonly deferred: DeferredCheck[] = [];
+  readonly deferred: DeferredStep[] = [];
   /** Called between the larger steps of a write, so that its owner can start storing what is ready. */
   maybeFlush: (() => Promise<void>) | undefined;
   private readonly base: GraphState;
@@ -56,15 +71,25 @@ export class Draft {
   }
 
   /** The record of the present write, which is started if there is none. */
-  startWrite(): UnfinishedWrite {
-    return (this.unfinished ??= { before: this.graph, changes: [], removed: [], unique: [] });
+  startWrite(before = this.graph): UnfinishedWrite {
+    return (this.unfinished ??= {
+      before,
+      changes: [],
+      removed: [],
+      unique: [],
+      uniqueKeys: [],
+      indexed: { graph: before, changes: 0 },
+    });
   }
 
   /** Applies a change to a run of values or edges, and records it for the end of the write. */
-  applyFacts(run: string, segment: Segment): void {
-    const change = { run, clear: false, segment };
-    this.startWrite().changes.push(change);
-    this.apply([change]);
+  applyFacts({ name, type }: Predicate, run: string, segment: Segment<number>): void {
+    // Edges are keyed by their subjects, and values are one list of their subjects.
+    this.startWrite().changes.push({
+      predicate: name,
+      subjects: type === 'uid' ? (segment.keys as Uids) : segment.uids,
+    });
+    this.apply([{ run, clear: false, segment }]);
   }
 
   /** Takes over all that another, finished draft has done. That draft must have started from the same facts. */
@@ -93,6 +118,11 @@ export class Draft {
   setState({ catalog = this.catalog, snapshot = this.state.snapshot }: Partial<GraphState>): void {
     this.graph = this.graph.at({ catalog, snapshot });
   }
+}
+
+/** The subjects of the changes to one predicate. */
+export function changedNodes(changes: readonly SubjectChange[], name: string): Uids {
+  return unionAll(changes.filter(({ predicate }) => predicate === name).map(({ subjects }) => subjects));
 }
 
 /** Changes to several runs, gathered for one `Draft.apply`. */

@@ -4,14 +4,16 @@ import { GraphError } from '../base/errors.js';
 import type { Parts } from '../base/parts.js';
 import { printPredicate } from '../dql/print-schema.js';
 import type { PredicateSchema, Schema, TypeSchema } from '../dql/schema-tree.js';
-import { declarationOf, sameDeclaration, type Predicate } from '../graph/catalog.js';
+import { declarationOf, sameDeclaration, typeDeclarationOf, type Predicate } from '../graph/catalog.js';
 import { readStoredFacts } from '../graph/facts.js';
 import type { Graph } from '../graph/graph.js';
 import { VALUES_KEY } from '../graph/run-names.js';
-import { checkedIndexes, INDEX_KINDS } from '../indexes/registry.js';
-import { isText, sameValue } from '../values/compare.js';
-import { describeValue, tryConvert } from '../values/convert.js';
-import { formatUid, type Value, type ValueType } from '../values/value.js';
+import { checkedIndexes } from '../indexes/registry.js';
+import { DATETIME_UNITS } from '../indexes/scalar/kinds.js';
+import { describeValue } from '../values/convert.js';
+import { convertsLosslessly } from '../values/lossless.js';
+import { formatUid } from '../values/value.js';
+import { mergeIndexes, withoutUnfitIndexes } from './alter-types.js';
 
 /** The declarations that differ once `wanted` is added to what is there. */
 export function missingSchema(graph: Graph, wanted: Schema, action = 'Opening'): Schema {
@@ -20,13 +22,23 @@ export function missingSchema(graph: Graph, wanted: Schema, action = 'Opening'):
     const merged = stored ? merge(stored, predicate, action, graph.task.parts) : predicate;
     return stored && !stored.inferred && sameDeclaration(stored, merged) ? [] : [merged];
   });
-  const types = wanted.types.flatMap(({ name, fields }): TypeSchema[] => {
-    const stored = graph.types().get(name)?.fields;
-    const listed = new Set(stored);
-    const added = fields.filter((field) => !listed.has(field));
-    return stored && !added.length ? [] : [{ name, fields: [...(stored ?? []), ...added] }];
+  const predicateNamed = (name: string) => predicates.find((other) => other.name === name);
+  const types = wanted.types.flatMap((type): TypeSchema[] => {
+    const stored = graph.types().get(type.name);
+    if (!stored) return [type];
+    const merged = mergeType(withoutUnfitIndexes(stored, predicateNamed), type);
+    return JSON.stringify(merged) === JSON.stringify(typeDeclarationOf(stored)) ? [] : [merged];
   });
   return { predicates, types };
+}
+
+function mergeType(stored: TypeSchema, wanted: TypeSchema): TypeSchema {
+  return typeDeclarationOf({
+    name: stored.name,
+    fields: [...new Set([...stored.fields, ...wanted.fields])],
+    key: wanted.key && (wanted.key.generated ?? wanted.key.field !== stored.key?.field) ? wanted.key : stored.key,
+    indexes: mergeIndexes(stored.indexes ?? [], wanted.indexes ?? []),
+  });
 }
 
 function merge(stored: Predicate, wanted: PredicateSchema, action: string, parts: Parts): PredicateSchema {
@@ -35,13 +47,25 @@ function merge(stored: Predicate, wanted: PredicateSchema, action: string, parts
     const named = added.find(({ name }) => name === index.name);
     return named?.options ? { name: index.name, options: { ...index.options, ...named.options } } : index;
   });
-  const fresh = added.filter(({ name }) => !kept.some((index) => index.name === name));
-  const isSortable = ({ name }: { name: string }) => parts.find(INDEX_KINDS, name)?.ordered !== undefined;
-  const obstacle = kept.find((index) => stored.type !== wanted.type || (isSortable(index) && fresh.some(isSortable)));
-  if (obstacle) throw refusal(wanted, `it would drop the index ${obstacle.name}`, action);
+  // The units of a datetime all give the same index, so the stored one will do for any.
+  const isSame = (a: string, b: string) => a === b || (DATETIME_UNITS.includes(a) && DATETIME_UNITS.includes(b));
+  const fresh = added.filter(({ name }) => !kept.some((index) => isSame(index.name, name)));
+  if (kept.length && stored.type !== wanted.type)
+    throw refusal(wanted, `it would drop the index ${kept[0].name}`, action);
   const { list, type } = wanted;
   const upsert = wanted.upsert ?? wanted.unique ?? stored.upsert;
-  return declarationOf({ ...stored, ...declarationOf(wanted), type, list, upsert, indexes: [...kept, ...fresh] });
+  // A tab with an older version of the app must not take away the values that a newer one allows.
+  const oneOf =
+    stored.oneOf && wanted.oneOf ? [...new Set([...stored.oneOf, ...wanted.oneOf])] : (stored.oneOf ?? wanted.oneOf);
+  return declarationOf({
+    ...stored,
+    ...declarationOf(wanted),
+    type,
+    list,
+    upsert,
+    oneOf,
+    indexes: [...kept, ...fresh],
+  });
 }
 
 /** Refuses a change of type that some stored value would not survive. */
@@ -69,27 +93,6 @@ export async function checkLossless(
       }
     }
   }
-}
-
-export function convertsLosslessly(value: Value, type: ValueType): boolean {
-  const converted = tryConvert(value, type);
-  // A date or a shape that was stored as text means the same however it is spelt.
-  if (converted && isText(value) && type !== 'int' && type !== 'float') return textPreservesMeaning(value.value, type);
-  const back = converted && tryConvert(converted, value.type);
-  return back !== undefined && sameValue(back, value);
-}
-
-/** The text must convert to the type. A number may be spelt in any way, but a leading zero makes it an identifier. */
-function textPreservesMeaning(text: string, type: ValueType): boolean {
-  if (type === 'float' && /^[+-]?\d+$/.test(text) && !Number.isSafeInteger(+text)) return false;
-  return type === 'int' || type === 'float' || type === 'bigfloat' ? !/^[+-]?0\d/.test(text) : type !== 'password';
-}
-
-/** Like `convertsLosslessly` for a value that is known to convert, except that 1.50 and 1.5 count as the same. */
-export function preservesMeaning(value: Value, type: ValueType): boolean {
-  return isText(value)
-    ? textPreservesMeaning(value.value, type)
-    : type === 'string' || type === 'default' || convertsLosslessly(value, type);
 }
 
 function refusal(wanted: PredicateSchema, reason: string, action: string): GraphError {

@@ -26,7 +26,7 @@ export async function writeEdges(draft: Draft, predicate: Predicate, edits: Pred
   const segment = uidOnly ? buildUidOnlySegment(uidOnly) : await postingsOf(draft, edges, predicate, edits);
   if (!segment) return;
 
-  draft.applyFacts(edges.name, segment);
+  draft.applyFacts(predicate, edges.name, segment);
   if (predicate.count) await updateCounts(draft, before, predicate, toUids(segment.keys), false);
   if (!predicate.reverse) return;
   if (segment.size > 1000 && task.shouldYield) await task.yield();

@@ -84,7 +84,7 @@ async function applyEdited(
   draft.define(predicate);
   if (!segment) return;
   if (predicate.type === 'geo' && !mode.verbatim) await checkLargeShapes(task, predicate, segment);
-  draft.applyFacts(run.name, segment);
+  draft.applyFacts(predicate, run.name, segment);
   if (segment.size > 100) await draft.maybeFlush?.();
   if (!predicate.indexes || !changes.length) return;
   await updateIndexes(draft, draft.graph.column(predicate, lang).indexes(), changes);

@@ -11,6 +11,7 @@ import {
 } from './block-window.js';
 import { Directory, type PostingPosition } from './directory.js';
 import { applyPatch, mergeLayers } from './merge.js';
+import { openCursor, type RunCursor } from './run-cursor.js';
 import { PAST_UIDS, type Key, type Segment, type SegmentRange } from './segment.js';
 import type { RunState } from './snapshot.js';
 import { gallop, interpolate, NO_UIDS, UidBuffer, type Uids } from './uids.js';
@@ -125,6 +126,11 @@ export class Run<K extends Key> {
   /** One list from just after a uid, a block at a time. Only `from..to` of each slice belongs to the answer. */
   iterate(key: K, after = -1): AsyncGenerator<Slice<K>> {
     return this.walk({ key, uid: after + 1 }, { key, uid: PAST_UIDS }, false);
+  }
+
+  /** For reading a few postings at a time, from any position and in either direction. */
+  cursor(): RunCursor<K> | Promise<RunCursor<K>> {
+    return openCursor(this.name, this.state, this.context);
   }
 
   /** One whole list. */

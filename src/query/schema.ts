@@ -1,16 +1,20 @@
 // The answer to `schema {}`.
 
-import type { IndexSchema, PredicateSchema } from '../dql/schema-tree.js';
+import type { IndexSchema } from '../dql/schema-tree.js';
 import type { SchemaQuery } from '../dql/tree.js';
+import type { Predicate, TypeEntry } from '../graph/catalog.js';
+import { buildingIndexes } from '../graph/column.js';
+import { isReady } from '../graph/compound.js';
 import type { Graph } from '../graph/graph.js';
 import { compareText } from '../values/compare.js';
 import type { AnswerObject } from './output/answer-writer.js';
 
 /** For each selectable field, its key in the answer and its value. What is false or empty is left out. */
-const FIELDS: readonly (readonly [field: string, key: string, of: (predicate: PredicateSchema) => unknown])[] = [
+const FIELDS: readonly (readonly [field: string, key: string, of: (predicate: Predicate) => unknown])[] = [
   ['type', 'type', ({ type }) => type],
   ['index', 'index', ({ type, indexes }) => type !== 'float32vector' && indexes !== undefined && indexes.length > 0],
   ['tokenizer', 'tokenizer', ({ indexes }) => indexes?.map(tokenizerText)],
+  ['building', 'building', buildingIndexes],
   ['reverse', 'reverse', ({ reverse }) => reverse],
   ['count', 'count', ({ count }) => count],
   ['list', 'list', ({ list }) => list],
@@ -18,6 +22,10 @@ const FIELDS: readonly (readonly [field: string, key: string, of: (predicate: Pr
   ['unique', 'unique', ({ unique }) => unique],
   ['lang', 'lang', ({ lang }) => lang],
   ['noconflict', 'no_conflict', ({ noConflict }) => noConflict],
+  ['collate', 'collate', ({ collate }) => collate],
+  ['oneof', 'one_of', ({ oneOf }) => oneOf?.slice()],
+  ['ondelete', 'on_delete', ({ onDelete }) => onDelete],
+  ['acyclic', 'acyclic', ({ acyclic }) => acyclic],
   ['vector_specs', 'index_specs', ({ type, indexes }) => type === 'float32vector' && indexes?.map(indexSpec)],
 ];
 
@@ -30,16 +38,27 @@ export function describeSchema(graph: Graph, { predicates, types, fields }: Sche
     everything || types ? [...graph.types().values()].filter(({ name }) => !types || types.includes(name)) : [];
   return withoutBlanks({
     schema: declared.sort(byName).map((predicate) => describePredicate(predicate, fields)),
-    types: defined.sort(byName).map((type) => ({ fields: type.fields.map((name) => ({ name })), name: type.name })),
+    types: defined.sort(byName).map(describeType),
   });
 }
 
-function describePredicate(predicate: PredicateSchema, fields: readonly string[] | undefined): AnswerObject {
+function describePredicate(predicate: Predicate, fields: readonly string[] | undefined): AnswerObject {
   const selected = FIELDS.filter(([field]) => !fields?.length || fields.includes(field));
   return withoutBlanks({
     predicate: predicate.name,
     ...Object.fromEntries(selected.map(([, key, of]) => [key, of(predicate)])),
   });
+}
+
+function describeType({ name, fields, key, indexes }: TypeEntry): AnswerObject {
+  const described = indexes?.map((index) =>
+    withoutBlanks({ fields: [...index.fields], unique: index.unique, building: !isReady(index) }),
+  );
+  return {
+    fields: fields.map((field) => ({ name: field })),
+    name,
+    ...withoutBlanks({ key: key && { ...key }, indexes: described }),
+  };
 }
 
 function tokenizerText({ name, options }: IndexSchema): string {

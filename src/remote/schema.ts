@@ -4,7 +4,7 @@ import { GraphError } from '../base/errors.js';
 import type { Data } from '../contract/service.js';
 import { DGRAPH_HNSW_OPTIONS } from '../dql/check-schema.js';
 import { parseSchema } from '../dql/parse-schema.js';
-import { printPredicate } from '../dql/print-schema.js';
+import { printCompoundIndex, printPredicate } from '../dql/print-schema.js';
 import type { IndexSchema, PredicateSchema, ScalarType, Schema, TypeSchema } from '../dql/schema-tree.js';
 import { unsupported } from './unsupported.js';
 
@@ -33,10 +33,28 @@ export function schemaIn(data: Data): Schema {
   };
 }
 
-/** Refuses our own kinds of index and their options. */
+/** Refuses our own rules, kinds of index and options. A compound index that is no rule changes no answer, and is left out. */
 export function adaptSchema({ predicates, types }: Schema): Schema {
   const adapt = (predicate: PredicateSchema) => predicate.indexes?.map((index) => adaptIndex(predicate.name, index));
-  return { predicates: predicates.map((predicate) => ({ ...predicate, indexes: adapt(predicate) })), types };
+  for (const predicate of predicates) refuseOwnDirectives(predicate);
+  return {
+    predicates: predicates.map((predicate) => ({ ...predicate, indexes: adapt(predicate) })),
+    types: types.map(adaptType),
+  };
+}
+
+function refuseOwnDirectives(predicate: PredicateSchema): void {
+  const own = (['collate', 'oneOf', 'onDelete', 'acyclic'] as const).find((directive) => predicate[directive]);
+  if (!own) return;
+  const advice = own === 'onDelete' ? 'Leave out onDelete(), and required() on an edge.' : 'Leave it out.';
+  throw unsupported(`the directive @${own.toLowerCase()} of ${predicate.name}`, advice);
+}
+
+function adaptType({ name, fields, key, indexes }: TypeSchema): TypeSchema {
+  if (key) throw unsupported(`the key of ${name}`, `Declare ${key.field} as unique and required instead.`);
+  const unique = indexes?.find((index) => index.unique);
+  if (unique) throw unsupported(`the rule ${printCompoundIndex(unique)} of ${name}`, 'Leave it out.');
+  return { name, fields };
 }
 
 function adaptIndex(predicate: string, { name, options = {} }: IndexSchema): IndexSchema {

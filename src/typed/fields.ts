@@ -1,7 +1,7 @@
 // The builders of a schema's fields. Each holds a declaration for the run-time checks. For the compiler, its type lists
 // the same modifiers and indexes as a union of traits.
 
-import type { IndexSchema } from '../dql/schema-tree.js';
+import type { DeleteRule, IndexSchema } from '../dql/schema-tree.js';
 import type { Geometry } from '../values/geo/geojson.js';
 import { optionTexts } from './input.js';
 
@@ -61,6 +61,11 @@ export interface ValueDeclaration<K extends Kind = Kind> {
   readonly isUnique?: true;
   readonly isList?: true;
   readonly hasLanguages?: true;
+  readonly isCollated?: true;
+  readonly isKey?: true;
+  readonly isGenerated?: true;
+  /** The arguments of `oneOf()`. */
+  readonly choices?: readonly (string | number)[];
 }
 
 /** A field that leads to other nodes, as it was declared. */
@@ -73,6 +78,8 @@ export interface EdgeDeclaration {
   readonly facets?: FacetShape;
   readonly isList?: true;
   readonly isOne?: true;
+  readonly onDelete?: DeleteRule;
+  readonly isAcyclic?: true;
 }
 
 export type Declaration = ValueDeclaration | EdgeDeclaration;
@@ -82,53 +89,71 @@ export type FacetShape = Readonly<
 >;
 
 /** A field that holds values. Each method returns a new field. */
-export class Scalar<K extends Kind = Kind, Traits extends string = string> {
-  /** Only for the compiler. */
-  declare readonly types: { kind: K; traits: Traits };
+export class Scalar<K extends Kind = Kind, Traits extends string = string, Value = unknown> {
+  /** Only for the compiler. `value` narrows what the kind takes and gives. */
+  declare readonly types: { kind: K; traits: Traits; value: Value };
 
   constructor(readonly declared: ValueDeclaration<K>) {}
 
   /** What a node without a value reads as, in answers and in comparisons. An insert stores it. */
-  default(value: Inputs[K]): Scalar<K, Traits | 'default'> {
+  default(value: Inputs[K] & Value): Scalar<K, Traits | 'default', Value> {
     return this.with({ fallback: value });
   }
 
   /** Every insert has to give a value, so answers never hold `null`. */
-  required(): Scalar<K, Traits | 'required'> {
+  required(): Scalar<K, Traits | 'required', Value> {
     return this.with({ isRequired: true });
   }
 
   /** No two nodes may have the same value, and `upsert` can find a node by it. For strings and ints. */
-  unique(): Scalar<K, Traits | 'unique'> {
+  unique(): Scalar<K, Traits | 'unique', Value> {
     return this.with({ isUnique: true });
   }
 
+  /** Makes it the node's identity: unique, required and unchangeable. A type has one key, a string or an int. */
+  key(this: OfKind<'string' | 'int' | 'int64'>): Scalar<K, Traits | 'key' | 'unique' | 'required', Value>;
+  key(): Scalar {
+    return this.with({ isKey: true, isUnique: true, isRequired: true });
+  }
+
+  /** Order and ranges ignore case and accents, and put `Part 2` before `Part 10`. Equality stays exact. */
+  collate(this: OfKind<'string'>): Scalar<K, Traits | 'collate' | 'collated', Value>;
+  collate(): Scalar {
+    const others = this.declared.indexes.filter(({ name }) => name !== 'collated');
+    return this.with({ isCollated: true, indexes: [...others, { name: 'collated' }] });
+  }
+
   /** Holds a set of values, in no particular order. */
-  list(): Scalar<K, Traits | 'list'> {
+  list(): Scalar<K, Traits | 'list', Value> {
     return this.with({ isList: true });
   }
 
   /** Holds a string for each language, beside the untagged one. */
-  lang(): Scalar<K, Traits | 'lang'> {
+  lang(): Scalar<K, Traits | 'lang', Value> {
     return this.with({ hasLanguages: true });
   }
 
   /** Does without an index, and so without the operators that need one. */
-  unindexed(): Scalar<K, Traits & Modifier> {
+  unindexed(): Scalar<K, Traits & Modifier, Value> {
     return new Scalar({ ...this.declared, indexes: [] });
   }
 
   /** Stores the field as this predicate instead of `Type.field`. */
-  predicate(name: string): Scalar<K, Traits> {
+  predicate(name: string): Scalar<K, Traits, Value> {
     return new Scalar({ ...this.declared, predicate: name });
   }
 
-  private with<More extends string>(modifier: Partial<ValueDeclaration<K>>): Scalar<K, Traits | More> {
+  private with<More extends string>(modifier: Partial<ValueDeclaration<K>>): Scalar<K, Traits | More, Value> {
     return new Scalar({ ...this.declared, ...modifier });
   }
 }
 
-type Modifier = 'default' | 'required' | 'unique' | 'list' | 'lang';
+type Modifier = 'default' | 'required' | 'unique' | 'key' | 'collate' | 'list' | 'lang';
+
+/** The fields that a modifier applies to. */
+interface OfKind<K extends Kind> {
+  readonly types: { kind: K };
+}
 
 /** A field that leads to other nodes. Each method returns a new field. */
 export class Edge<Target extends string, Count extends 'one' | 'many', Facets = unknown, Via extends string = never> {
@@ -142,6 +167,18 @@ export class Edge<Target extends string, Count extends 'one' | 'many', Facets = 
     return new Edge({ ...this.declared, isOne: true });
   }
 
+  /** What happens to this node when the edge's target is removed: it goes too, or the removal is refused. */
+  onDelete(this: Forward, rule: 'cascade' | 'restrict'): Edge<Target, Count, Facets, Via>;
+  onDelete(onDelete: DeleteRule): Edge<Target, Count, Facets, Via> {
+    return new Edge({ ...this.declared, onDelete });
+  }
+
+  /** Refuses a write that would close a cycle of these edges. */
+  acyclic(this: Forward): Edge<Target, Count, Facets, Via>;
+  acyclic(): Edge<Target, Count, Facets, Via> {
+    return new Edge({ ...this.declared, isAcyclic: true });
+  }
+
   /** Declares values that sit on the edge itself. Queries and writes name them with a `$` in front. */
   facets<Shape extends FacetShape>(facets: Shape): Edge<Target, Count, Shape, Via> {
     return new Edge({ ...this.declared, facets });
@@ -151,6 +188,11 @@ export class Edge<Target extends string, Count extends 'one' | 'many', Facets = 
   predicate(name: string): Edge<Target, Count, Facets, Via> {
     return new Edge({ ...this.declared, predicate: name });
   }
+}
+
+/** An edge that is not a `reverse` field. Rules are declared on such an edge. */
+interface Forward {
+  readonly types: { via: never };
 }
 
 type StringIndexName = 'exact' | 'hash' | 'term' | 'fulltext' | 'word' | 'trigram' | 'ngram';
@@ -188,6 +230,23 @@ export function string<const Indexes extends (StringIndexName | IndexWithOptions
   return new Scalar({ kind: 'string', indexes: indexes.map(toIndex) });
 }
 
+/** The type's key, as text that sorts by time of creation. A node that is given none gets one. */
+export function id(): Scalar<'string', 'exact' | 'unique' | 'key'> {
+  return new Scalar({ kind: 'string', indexes: [{ name: 'exact' }], isKey: true, isUnique: true, isGenerated: true });
+}
+
+/** One of these strings, or one of these whole numbers, indexed. No writer can store any other value. */
+export function oneOf<const Choices extends readonly string[]>(
+  ...choices: Choices
+): Scalar<'string', 'exact', Choices[number]>;
+export function oneOf<const Choices extends readonly number[]>(
+  ...choices: Choices
+): Scalar<'int', 'sorted', Choices[number]>;
+export function oneOf(...choices: readonly (string | number)[]): Scalar {
+  const [kind, name] = typeof choices[0] === 'number' ? (['int', 'int'] as const) : (['string', 'exact'] as const);
+  return new Scalar({ kind, indexes: [{ name }], choices });
+}
+
 /** A whole number within ±(2^53 − 1), indexed. */
 export function int(): Scalar<'int', 'sorted'> {
   return scalar('int', 'int');
@@ -213,7 +272,7 @@ export function bool(): Scalar<'bool', 'bool'> {
   return scalar('bool', 'bool');
 }
 
-/** An instant, as a `Date`. The unit of its index affects speed, never an answer. */
+/** An instant, as a `Date`, indexed. The unit matters only on a Dgraph server, whose index rounds to it. */
 export function datetime(index: 'year' | 'month' | 'day' | 'hour' = 'hour'): Scalar<'datetime', 'sorted'> {
   return scalar('datetime', index);
 }

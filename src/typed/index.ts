@@ -1,3 +1,4 @@
+export { newId } from '../base/new-id.js';
 export {
   bigfloat,
   binary,
@@ -5,10 +6,12 @@ export {
   datetime,
   float,
   geo,
+  id,
   int,
   int64,
   many,
   one,
+  oneOf,
   password,
   reverse,
   string,

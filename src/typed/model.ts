@@ -1,6 +1,6 @@
-// A schema with its names resolved, and the predicates and types that it declares.
+// A schema with its names resolved.
 
-import type { IndexSchema, PredicateSchema, ScalarType, Schema } from '../dql/schema-tree.js';
+import type { DeleteRule, IndexSchema, ScalarType } from '../dql/schema-tree.js';
 import type { Declaration, EdgeDeclaration, Kind, ValueDeclaration } from './fields.js';
 import { expected, fail, isObject, objectOf } from './input.js';
 import { toStored } from './values.js';
@@ -30,6 +30,12 @@ export interface ValueMember extends MemberNames {
   readonly isRequired: boolean;
   readonly isUnique: boolean;
   readonly hasLanguages: boolean;
+  readonly isCollated: boolean;
+  readonly isKey: boolean;
+  /** True for `id()`, whose value the engine makes if a write gives none. */
+  readonly isGenerated: boolean;
+  /** The arguments of `oneOf()`. */
+  readonly choices: readonly (string | number)[] | undefined;
   /** What a node without a value reads as. Undefined if the field has no default. */
   readonly fallback: unknown;
   readonly dimensions: number | undefined;
@@ -48,6 +54,8 @@ export interface EdgeMember extends MemberNames {
   readonly isOne: boolean;
   /** For a reverse field, the name of the target's field that points here. */
   readonly via: string | undefined;
+  readonly onDelete: DeleteRule | undefined;
+  readonly isAcyclic: boolean;
   /** True if a reverse field follows this edge backwards. */
   isReversed: boolean;
   /** The facets by name, `$` included. */
@@ -90,7 +98,7 @@ function findIn<M>(members: Map<string, M>, owner: string, name: unknown, at: st
   );
 }
 
-function refuse(at: string, problem: string): never {
+export function refuse(at: string, problem: string): never {
   return fail(at, problem, 'invalid-schema');
 }
 
@@ -121,18 +129,29 @@ function declarationOf(field: unknown, label: string): Declaration {
 }
 
 function buildValue(names: MemberNames, declared: ValueDeclaration): ValueMember {
-  const { kind, fallback, dimensions } = declared;
+  const { kind, fallback, dimensions, choices, isCollated = false, isKey = false, isGenerated = false } = declared;
   const { isList = false, isRequired = false, isUnique = false, hasLanguages = false } = declared;
   const indexes = indexesOf(declared);
   const indexedAs = indexes.map(({ name }) =>
     kind === 'string' ? name : /bool|geo|vector/.test(kind) ? kind : 'sorted',
   );
-  const modifiers = { isList, isRequired, isUnique, hasLanguages, fallback };
+  const modifiers = { isList, isRequired, isUnique, hasLanguages, isCollated, isKey, isGenerated, choices, fallback };
   const member = { ...names, kind, isFacet: false, ...modifiers, dimensions, indexes, indexedAs };
   const hasDefault = 'fallback' in declared;
   if (isList && (hasDefault || isRequired)) refuse(names.label, 'a list takes no default() or required()');
+  if (isCollated && kind !== 'string') refuse(names.label, 'only a string takes collate()');
+  if (isKey && (isList || hasLanguages || !/^(string|int|int64)$/.test(kind)))
+    refuse(names.label, 'a key is one string or one int');
+  if (isGenerated && hasDefault) refuse(names.label, 'id() makes its own value, and takes no default()');
+  if (choices) checkChoices(choices, names.label);
   if (hasDefault) toStored(member, fallback, `${names.label}.default`);
   return member;
+}
+
+function checkChoices(choices: readonly unknown[], label: string): void {
+  const areAlike = choices.every((choice) => typeof choice === 'string') || choices.every(Number.isSafeInteger);
+  if (choices.length && areAlike && new Set(choices).size === choices.length) return;
+  refuse(label, 'oneOf() takes one or more strings, or one or more whole numbers, each once');
 }
 
 /** A unique field has to be found by its value, so it gets an index if it names none that would do. */
@@ -142,18 +161,30 @@ function indexesOf({ kind, isUnique, indexes }: ValueDeclaration): readonly Inde
 }
 
 function buildEdge(names: MemberNames, declared: EdgeDeclaration, models: Map<string, Model>): EdgeMember {
-  const { kind, via, isList = false, isOne = false } = declared;
+  const { kind, via, isList = false, isOne = false, isAcyclic = false, onDelete } = declared;
+  if ('onDelete' in declared && onDelete !== 'cascade' && onDelete !== 'restrict') {
+    expected(`${names.label}.onDelete`, "'cascade' or 'restrict'", onDelete, 'invalid-schema');
+  }
   const target = models.get(declared.target) ?? refuse(names.label, `there is no type ${declared.target}`);
   const facets = Object.entries(declared.facets ?? {}).map(([key, field]) => buildFacet(names.label, key, field));
   const byName = new Map(facets.map((facet) => [facet.name, facet]));
-  return { ...names, kind, target, isList, isOne, via, isReversed: false, facets: byName };
+  return { ...names, kind, target, isList, isOne, via, onDelete, isAcyclic, isReversed: false, facets: byName };
 }
 
 function buildFacet(edge: string, key: string, field: unknown): ValueMember {
   const label = `${edge}.$${key}`;
   const declared = declarationOf(field, label);
   const facet = declared.kind === 'edge' ? undefined : buildValue({ name: `$${key}`, label, predicate: key }, declared);
-  if (!facet || facet.isList || facet.isRequired || facet.isUnique || facet.hasLanguages || 'fallback' in declared) {
+  if (
+    !facet ||
+    facet.isList ||
+    facet.isRequired ||
+    facet.isUnique ||
+    facet.hasLanguages ||
+    facet.isCollated ||
+    facet.choices ||
+    'fallback' in declared
+  ) {
     refuse(label, 'a facet takes no modifier');
   }
   // Facets are compared one by one, so every comparison works without an index.
@@ -167,25 +198,11 @@ function joinReverse(model: Model, member: Member): void {
   if (forward?.kind !== 'edge' || forward.via !== undefined || forward.target !== model) {
     refuse(label, `${target.name}.${via} has to be one('${model.name}') or many('${model.name}')`);
   }
-  if (member.predicate !== label || member.facets.size) refuse(label, `declare that on ${forward.label}`);
+  if (member.predicate !== label || member.facets.size || member.onDelete || member.isAcyclic)
+    refuse(label, `declare that on ${forward.label}`);
   forward.isReversed = true;
   member.predicate = forward.predicate;
   member.facets = forward.facets;
-}
-
-export function declare(models: readonly Model[]): Schema {
-  const predicates = new Map<string, PredicateSchema>();
-  const types = models.map(({ name, members }) => {
-    const fields = new Set<string>();
-    for (const member of members.values()) {
-      if (member.kind === 'edge' && member.via !== undefined) continue;
-      if (fields.has(member.predicate)) refuse(member.label, `another field is stored as ${member.predicate}`);
-      fields.add(member.predicate);
-      predicates.set(member.predicate, declarePredicate(member, predicates.get(member.predicate)));
-    }
-    return { name, fields: [...fields] };
-  });
-  return { predicates: [...predicates.values()], types };
 }
 
 /** What is doubtful in a schema, but is no reason to refuse it. */
@@ -199,22 +216,4 @@ export function warningsOf(models: readonly Model[]): string[] {
         `${label} is unique() and has a default(). Every node without a value reads as that same default, and only ` +
         'one insert can store it. Remove default(), and give each node a value of its own.',
     );
-}
-
-/** Types may share a predicate, which then has the indexes and directives of them all. */
-function declarePredicate(member: Member, shared: PredicateSchema | undefined): PredicateSchema {
-  const { predicate, kind, isList, label } = member;
-  const type = storedType(kind);
-  if (shared && (shared.type !== type || Boolean(shared.list) !== isList)) {
-    refuse(label, `another field is stored as ${predicate}`);
-  }
-  const declared: PredicateSchema = { ...shared, name: predicate, type, ...(isList && { list: true }) };
-  if (member.kind === 'edge') return member.isReversed ? { ...declared, reverse: true } : declared;
-  const indexes = new Map([...(shared?.indexes ?? []), ...member.indexes].map((index) => [index.name, index]));
-  return {
-    ...declared,
-    ...(indexes.size > 0 && { indexes: [...indexes.values()] }),
-    ...(member.hasLanguages && { lang: true }),
-    ...(member.isUnique && { upsert: true, unique: true }),
-  };
 }

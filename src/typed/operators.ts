@@ -19,8 +19,8 @@ import type { Member, ValueMember } from './model.js';
 import { and, not, or, predicateArgument, type Condition, type QueryBuilder } from './query-builder.js';
 import { positionOf, toLiteral, toStored } from './values.js';
 
-const EQUALITY = ['hash', 'exact', 'unique', 'sorted', 'bool'] as const;
-const ORDER = ['exact', 'sorted'] as const;
+const EQUALITY = ['hash', 'exact', 'unique', 'sorted', 'bool', 'collated'] as const;
+const ORDER = ['exact', 'sorted', 'collated'] as const;
 const WORDS = ['fulltext', 'word'] as const;
 const PLACE = ['geo'] as const;
 

@@ -1,10 +1,12 @@
 import { aggregateQuery, countQuery } from './aggregate.js';
+import { declare } from './declare.js';
 import type { Declaration, Kind } from './fields.js';
 import { firstQuery, getQuery, listQuery } from './list.js';
-import { buildModels, declare, warningsOf, type Model } from './model.js';
+import { buildModels, warningsOf, type Model } from './model.js';
 import { pageQuery } from './page.js';
 import { pathQuery } from './path.js';
 import type { TypedSchema } from './protocol.js';
+import type { IndexableFields } from './types/lookup.js';
 import type { NodeType } from './types/node-type.js';
 import { insert, link, remove, unlink, update, upsert } from './write.js';
 
@@ -14,21 +16,33 @@ type Shape<Names> = Record<
   Record<string, { declared: Declaration; types: { kind: Kind } | { kind: 'edge'; target: Names } }>
 >;
 
+/** What a type declares about several of its fields together. */
+interface TypeOptions<Field> {
+  /** Each index serves equalities on its first fields, then a range and an order on the next ones. */
+  readonly indexes?: readonly (readonly [Field, ...Field[]])[];
+  /** No two nodes may agree in all of these fields, unless a value is missing. Each also serves as an index. */
+  readonly unique?: readonly (readonly [Field, ...Field[]])[];
+}
+
 /** A schema: a `NodeType` under the name of each type. */
 export type GraphSchema<S> = TypedSchema & { readonly [T in keyof S]: NodeType<S, T> };
 
 /**
  * Declares node types and their fields. Give the result to `open({ schema })`, and build queries and writes from it.
+ * The second argument declares indexes and uniqueness over several fields.
  * @example
  * const g = schema({
  *   Person: { name: string('exact'), posts: reverse('Post', 'author') },
  *   Post: { body: string('fulltext'), author: one('Person') },
  * });
  */
-export function schema<S extends Shape<keyof S>>(types: S): GraphSchema<S> {
+export function schema<S extends Shape<keyof S>>(
+  types: S,
+  options?: { readonly [T in keyof S & string]?: TypeOptions<IndexableFields<S, T>> },
+): GraphSchema<S> {
   const models = buildModels(types);
   const nodeTypes = Object.fromEntries(models.map((model) => [model.name, nodeType(model)]));
-  return { ...nodeTypes, $tree: declare(models), $warnings: warningsOf(models) } as GraphSchema<S>;
+  return { ...nodeTypes, $tree: declare(models, options), $warnings: warningsOf(models) } as GraphSchema<S>;
 }
 
 function nodeType(model: Model): Record<Exclude<keyof NodeType<unknown, unknown>, 'types'>, unknown> {

@@ -3,6 +3,8 @@ import { TYPE_IDS } from './codec.js';
 import { toText } from './text.js';
 import type { Value, ValueOf, ValueType } from './value.js';
 
+const HIGH_UNIT = /[\ud800-\uffff]/;
+
 export type NumericValue = ValueOf<'int' | 'float' | 'bigfloat'>;
 
 /** Whether `lt`, `gt` and sorting mean anything for the type. */
@@ -48,8 +50,14 @@ export function compareText(a: string, b: string): number {
   return a.length - b.length;
 }
 
+/** Respells a text so that `<` compares it by code point. */
+export function inCodePointOrder(text: string): string {
+  if (!HIGH_UNIT.test(text)) return text;
+  return text.replace(/[\ud800-\uffff]/g, (unit) => String.fromCharCode(codePointRank(unit.charCodeAt(0))));
+}
+
 /** Moves the surrogates above all other code units, where the code points that they spell belong. */
-export function codePointRank(unit: number): number {
+function codePointRank(unit: number): number {
   return unit < 0xd800 ? unit : unit < 0xe000 ? unit + 0x2000 : unit - 0x800;
 }
 

@@ -16,6 +16,8 @@ export interface ErrorData {
   line?: number;
   column?: number;
   ambiguity?: ImportAmbiguity;
+  field?: string;
+  value?: unknown;
   cause?: ErrorData | { primitive: unknown };
 }
 
@@ -27,18 +29,18 @@ export function packError(error: Error, causes = MAX_CAUSES): ErrorData {
   const { name, message, stack, cause } = error;
   const data: ErrorData = { name, message, stack };
   if (error instanceof GraphError) {
-    const { code, line, column, ambiguity } = error;
-    Object.assign(data, { code, line, column, ambiguity });
+    const { code, line, column, ambiguity, field, value } = error;
+    Object.assign(data, { code, line, column, ambiguity, field, value });
   }
   if (cause === undefined || causes === 0) return data;
   if (isError(cause)) return { ...data, cause: packError(cause, causes - 1) };
   return { ...data, cause: { primitive: /^(string|number|boolean)$/.test(typeof cause) ? cause : messageOf(cause) } };
 }
 
-export function unpackError({ name, message, stack, code, line, column, ambiguity, cause: packed }: ErrorData): Error {
+export function unpackError({ name, message, stack, code, cause: packed, ...details }: ErrorData): Error {
   const cause = packed && ('primitive' in packed ? packed.primitive : unpackError(packed));
   const error = code
-    ? new GraphError(code, message, { line, column, cause, ambiguity })
+    ? new GraphError(code, message, { ...details, cause })
     : Object.assign(new Error(message, packed && { cause }), { name });
   // The worker's stack shows where the defect lies, while this one would only show the bridge.
   if (!code && stack) error.stack = stack;

@@ -3,7 +3,10 @@
 import { sameBytes } from '../../base/bytes.js';
 import type { Task } from '../../base/task.js';
 import type { CheckReport } from '../../contract/service.js';
+import { printCompoundIndex } from '../../dql/print-schema.js';
 import type { Predicate } from '../../graph/catalog.js';
+import { buildingIndexes } from '../../graph/column.js';
+import { isReady, resolveIndex, type ResolvedIndex } from '../../graph/compound.js';
 import type { Graph } from '../../graph/graph.js';
 import { parseRunName } from '../../graph/run-names.js';
 import { INDEX_KINDS } from '../../indexes/registry.js';
@@ -12,10 +15,12 @@ import { findOrphans } from '../../journal/orphans.js';
 import { salvage } from '../../journal/salvage.js';
 import { graphOf, type Version } from '../../journal/version.js';
 import { buildDerived, derivedRunsOf } from '../../mutation/build-derived.js';
+import { buildCompoundIndex } from '../../mutation/compound.js';
 import { Draft } from '../../mutation/draft.js';
 import type { Run, Slice } from '../../posting/run.js';
 import type { Key } from '../../posting/segment.js';
 import type { Core } from '../core.js';
+import { brokenRules } from './check-rules.js';
 import { scanForDamage } from './damage.js';
 
 export async function checkIntegrity(core: Core, task: Task): Promise<CheckReport> {
@@ -43,6 +48,18 @@ async function checkVersion(core: Core, version: Version, task: Task): Promise<C
     if (!problems.length) problems.push(...(await checkDerived(graphOf(version, task), predicate, runs)));
     report.problems.push(...problems.map((problem) => `${predicate.name}: ${problem}`));
   }
+  const isDataWhole = !report.problems.length;
+  for (const { name, indexes = [] } of version.catalog.types.values()) {
+    for (const entry of indexes) {
+      const problems = await checkBlocks(version, runsById.get(entry.id) ?? [], report, task);
+      runsById.delete(entry.id);
+      if (isDataWhole && !problems.length && isReady(entry)) {
+        problems.push(...(await checkCompound(graphOf(version, task), resolveIndex(version.catalog, name, entry))));
+      }
+      report.problems.push(...problems.map((problem) => `type ${name} ${printCompoundIndex(entry)}: ${problem}`));
+    }
+  }
+  if (isDataWhole) report.problems.push(...(await brokenRules(graphOf(version, task))));
   for (const runs of runsById.values()) report.problems.push(`The runs ${runs.join(', ')} belong to no predicate.`);
   if (!report.problems.length) {
     const { length } = await findOrphans(core.journal, task);
@@ -84,9 +101,11 @@ async function checkDerived(graph: Graph, predicate: Predicate, runs: readonly s
     for (const index of column.indexes()) problems.push(...((await index.kind.verify?.(index)) ?? []));
   }
   const verifiesItself = (kind: string) => graph.task.parts.find(INDEX_KINDS, kind)?.verify !== undefined;
+  const building = buildingIndexes(predicate);
   const isCompared = (run: string) => {
     const { id, role, isData } = parseRunName(run);
-    return id === predicate.id && !isData && !verifiesItself(role.split('/')[0]);
+    const [kind] = role.split('/');
+    return id === predicate.id && !isData && !verifiesItself(kind) && !building.includes(kind);
   };
   const derived = derivedRunsOf(predicate);
   const fresh = new Draft(graph);
@@ -100,6 +119,14 @@ async function checkDerived(graph: Graph, predicate: Predicate, runs: readonly s
     problems.push(`${describe(run)} does not agree with the data. db.reindex() mends it.`);
   }
   return problems;
+}
+
+async function checkCompound(graph: Graph, index: ResolvedIndex): Promise<string[]> {
+  const fresh = new Draft(graph);
+  fresh.clearRuns((run) => run === index.run);
+  await buildCompoundIndex(fresh, index);
+  const agrees = await samePostings(graph.run(index.run), fresh.graph.run(index.run));
+  return agrees ? [] : ['it does not agree with the data. db.reindex() mends it.'];
 }
 
 async function samePostings(a: Run<Key>, b: Run<Key>): Promise<boolean> {

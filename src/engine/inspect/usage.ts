@@ -14,6 +14,13 @@ export function usageOf({ current, tail }: Journal, io: Usage['io']): Usage {
     bytes += run.bytes;
     blocks += run.blocks;
   }
+  // A compound index counts towards its first field.
+  for (const { indexes = [] } of current.catalog.types.values()) {
+    for (const { id, fields } of indexes) {
+      const first = current.catalog.predicates.get(fields[0]);
+      if (first) bytesById.set(first.id, (bytesById.get(first.id) ?? 0) + (bytesById.get(id) ?? 0));
+    }
+  }
   const predicates = [...current.catalog.predicates.values()].map(
     ({ name, id }) => [name, bytesById.get(id) ?? 0] as const,
   );

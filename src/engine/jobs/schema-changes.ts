@@ -5,23 +5,22 @@ import { BulkWrite } from '../../bulk/bulk-write.js';
 import type { AlterOptions, DropTarget } from '../../contract/service.js';
 import type { Schema } from '../../dql/schema-tree.js';
 import type { Catalog, Predicate } from '../../graph/catalog.js';
-import {
-  alterSchema,
-  dropAll,
-  dropData,
-  dropPredicate,
-  dropType,
-  reindexPredicate,
-  type AlterHooks,
-} from '../../mutation/alter.js';
+import { buildingIndexes } from '../../graph/column.js';
+import { isReady } from '../../graph/compound.js';
+import { rebuildCompoundIndex } from '../../mutation/alter-types.js';
+import { alterSchema, dropAll, dropData, dropPredicate, dropType } from '../../mutation/alter.js';
+import type { AlterHooks } from '../../mutation/build-derived.js';
 import { checkLossless, missingSchema } from '../../mutation/ensure.js';
 import { isPlainObject } from '../../mutation/json-facets.js';
+import { PredicateRebuilder } from '../../mutation/rebuild.js';
 import type { Core } from '../core.js';
 import { predicatesWithStaleIndexes } from '../read/stale-indexes.js';
 
-/** A build over fewer facts is so short that this tab's later writes simply wait for it. */
+/** A build over fewer facts is so short that this tab's later writes, or opening, simply wait for it. */
 const SHORT_BUILD_FACTS = 5000;
 const MAX_ATTEMPTS = 5;
+
+type SchemaWork = (bulk: BulkWrite, hooks: AlterHooks) => Promise<void>;
 
 export function runAlter(core: Core, task: Task, schema: Schema, options?: AlterOptions): Promise<void> {
   return runSchemaChange(core, task, options, ({ draft }, hooks) => alterSchema(draft, schema, hooks));
@@ -31,35 +30,72 @@ export function runEnsureSchema(core: Core, task: Task, schema: Schema, options?
   return runSchemaChange(core, task, options, async ({ draft }, hooks) => {
     const missing = missingSchema(draft.graph, schema);
     await checkLossless(draft.graph, missing);
-    await alterSchema(draft, missing, hooks);
+    await alterSchema(draft, missing, { ...hooks, leavesForLater: (nodes) => nodes > SHORT_BUILD_FACTS });
   });
 }
 
-export function runReindex(core: Core, task: Task, choose: (catalog: Catalog) => Predicate[], options?: AlterOptions) {
+/** Rebuilds the indexes of one predicate, with the compound indexes that use it, or all indexes. */
+export function runReindex(core: Core, task: Task, name: string | undefined, options?: AlterOptions): Promise<void> {
   return runSchemaChange(core, task, options, async ({ draft }, hooks) => {
-    for (const predicate of choose(draft.catalog)) await reindexPredicate(draft, predicate, hooks);
+    const { catalog } = draft;
+    const predicates = [...catalog.predicates.values()].filter((other) => name === undefined || other.name === name);
+    if (!predicates.length) throw new GraphError('invalid-argument', `There is no predicate ${name} to reindex.`);
+    const rebuilder = new PredicateRebuilder(draft, hooks);
+    for (const predicate of predicates) await rebuilder.reindex(predicate);
+    for (const { type, index } of compoundIndexesOf(catalog)) {
+      if (name === undefined || index.fields.includes(name)) await rebuildCompoundIndex(draft, type, index, hooks);
+    }
   });
 }
 
-/** The predicate with this name, or every predicate if no name is given. */
-export function predicatesNamed({ predicates }: Catalog, name: string | undefined): Predicate[] {
-  if (name === undefined) return [...predicates.values()];
-  const predicate = predicates.get(name);
-  if (!predicate) throw new GraphError('invalid-argument', `There is no predicate ${name} to reindex.`);
-  return [predicate];
+/** Rebuilds the indexes of an older release that queries cannot do without. */
+export async function upgradeIndexes(core: Core): Promise<void> {
+  await upgradeEach(core, core.task(), (catalog) => predicatesWithStaleIndexes(catalog, core.parts));
 }
 
-/** Rebuilds the indexes of an older release. One that cannot be stored now is left for the next opening. */
-export async function upgradeIndexes(core: Core): Promise<void> {
-  for (const { id } of predicatesWithStaleIndexes(core.journal.current.catalog, core.parts)) {
-    try {
-      await runReindex(core, core.task(), (catalog) =>
-        predicatesWithStaleIndexes(catalog, core.parts).filter((other) => other.id === id),
-      );
-    } catch (error) {
-      if (!hasCode(error, 'quota-exceeded', 'storage-failed', 'corrupt', 'conflict')) throw error;
-    }
+export function hasBuildingIndexes(catalog: Catalog): boolean {
+  return buildingPredicates(catalog).length > 0 || compoundIndexesOf(catalog).some(({ index }) => !isReady(index));
+}
+
+/** Builds the indexes that are `building`. Each is a commit of its own, so that even short visits make progress. */
+export async function finishBuildingIndexes(core: Core, task: Task): Promise<void> {
+  await upgradeEach(core, task, buildingPredicates);
+  const building = (catalog: Catalog) => compoundIndexesOf(catalog).filter(({ index }) => !isReady(index));
+  for (const {
+    index: { id },
+  } of building(core.journal.current.catalog)) {
+    await tryBuild(core, task, async ({ draft }, hooks) => {
+      const found = building(draft.catalog).find(({ index }) => index.id === id);
+      if (found) await rebuildCompoundIndex(draft, found.type, found.index, hooks);
+    });
   }
+}
+
+/** `outdated` is asked again for each build, since another tab may have done it meanwhile. */
+async function upgradeEach(core: Core, task: Task, outdated: (catalog: Catalog) => Predicate[]): Promise<void> {
+  for (const { id } of outdated(core.journal.current.catalog)) {
+    await tryBuild(core, task, async ({ draft }, hooks) => {
+      const predicate = outdated(draft.catalog).find((other) => other.id === id);
+      if (predicate) await new PredicateRebuilder(draft, hooks).upgrade(predicate);
+    });
+  }
+}
+
+/** Runs a build that nobody asked for. One that cannot be stored now is left for the next opening. */
+async function tryBuild(core: Core, task: Task, work: SchemaWork): Promise<void> {
+  try {
+    await runSchemaChange(core, task, undefined, work);
+  } catch (error) {
+    if (!hasCode(error, 'quota-exceeded', 'storage-failed', 'corrupt', 'conflict', 'snapshot-expired')) throw error;
+  }
+}
+
+function buildingPredicates({ predicates }: Catalog): Predicate[] {
+  return [...predicates.values()].filter((predicate) => buildingIndexes(predicate).length);
+}
+
+function compoundIndexesOf({ types }: Catalog) {
+  return [...types.values()].flatMap(({ name, indexes = [] }) => indexes.map((index) => ({ type: name, index })));
 }
 
 export function runDrop(core: Core, task: Task, target: DropTarget): Promise<void> {
@@ -85,7 +121,7 @@ async function runSchemaChange(
   core: Core,
   task: Task,
   { onProgress }: AlterOptions = {},
-  work: (bulk: BulkWrite, hooks: AlterHooks) => Promise<void>,
+  work: SchemaWork,
 ): Promise<void> {
   for (let attempts = 1; ; attempts++) {
     try {

@@ -8,14 +8,16 @@ import type { Catalog, Predicate } from '../../graph/catalog.js';
 import { valuesRun } from '../../graph/run-names.js';
 import { INDEX_KINDS } from '../../indexes/registry.js';
 import { graphOf, type Version } from '../../journal/version.js';
-import { reindexPredicate } from '../../mutation/alter.js';
 import { Draft } from '../../mutation/draft.js';
+import { PredicateRebuilder } from '../../mutation/rebuild.js';
 import type { RunState } from '../../posting/snapshot.js';
 
-/** The predicates with an index that an older release built differently. */
+/** The predicates with an index that an older release built differently, and that queries cannot do without. */
 export function predicatesWithStaleIndexes({ predicates }: Catalog, parts: Parts): Predicate[] {
   return [...predicates.values()].filter(({ indexes = [], versions }) =>
-    indexes.some(({ name }) => parts.named(INDEX_KINDS, name).some(({ version }) => version !== versions[name])),
+    indexes.some(({ name }) =>
+      parts.named(INDEX_KINDS, name).some((kind) => kind.version !== versions[name] && !kind.buildsInBackground),
+    ),
   );
 }
 
@@ -62,7 +64,7 @@ export class RebuiltIndexes {
     // Reads share the copy, so it has a task of its own that none of them can cancel.
     const draft = new Draft(graphOf(version, this.newTask()));
     try {
-      await reindexPredicate(draft, predicate, {});
+      await new PredicateRebuilder(draft, {}).upgrade(predicate);
     } catch (error) {
       if (!hasCode(error, 'corrupt')) throw error;
       // Damaged values must not fail the reads that do not need them, so the stored index stays in use.

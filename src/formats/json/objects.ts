@@ -5,7 +5,7 @@ import type { FactSink } from '../../bulk/fact-sink.js';
 import { NameTable } from '../../bulk/name-table.js';
 import type { NodeRef } from '../../bulk/node-map.js';
 import { TYPE_PREDICATE } from '../../graph/catalog.js';
-import { preservesMeaning } from '../../mutation/ensure.js';
+import { preservesMeaning } from '../../values/lossless.js';
 import { LANGUAGE } from '../../mutation/from-json.js';
 import { sortedFacets } from '../../mutation/from-nquads.js';
 import { FACET_KEY } from '../../mutation/json-facets.js';

@@ -1,22 +1,14 @@
 // The arguments of comparisons, as values of the predicate's type.
 
 import { GraphError, withLocation } from '../../base/errors.js';
+import type { PredicateSchema } from '../../dql/schema-tree.js';
+import { comparatorOf } from '../../values/collation.js';
 import { compareValues, isNumeric, valueKey } from '../../values/compare.js';
 import { convert } from '../../values/convert.js';
 import type { Value } from '../../values/value.js';
 import { callLabel } from '../calls.js';
 import type { FunctionCall, Search, SearchArgument } from '../contract.js';
-
-export interface Bound {
-  readonly value: Value;
-  readonly exclusive: boolean;
-}
-
-/** A missing end is open. */
-export interface Interval {
-  readonly low?: Bound;
-  readonly high?: Bound;
-}
+import type { Bound, Interval } from '../sorted/contract.js';
 
 /** The values that `eq` looks for. */
 export function wantedValues(search: Search): Value[] {
@@ -53,17 +45,16 @@ export function intervalOf(search: Search): Interval | undefined {
   return name === 'gt' || name === 'ge' ? { low: bound(groups[0], 1) } : { high: bound(groups[0], -1) };
 }
 
-export function contains({ low, high }: Interval, value: Value): boolean {
-  return (!low || follows(value, low.value, low.exclusive)) && (!high || follows(high.value, value, high.exclusive));
+/** The test of whether a value of the predicate lies in the interval. */
+export function intervalTest(predicate: PredicateSchema, { low, high }: Interval): (value: Value) => boolean {
+  const compare = comparatorOf(predicate);
+  const follows = (a: Value, b: Value, strictly: boolean) => (strictly ? compare(a, b) > 0 : compare(a, b) >= 0);
+  return (value) =>
+    (!low || follows(value, low.value, low.exclusive)) && (!high || follows(high.value, value, high.exclusive));
 }
 
 export function invalidCall(call: FunctionCall, problem: string): GraphError {
   return new GraphError('invalid-query', `${callLabel(call)} ${problem}.`);
-}
-
-function follows(a: Value, b: Value, strictly: boolean): boolean {
-  const order = compareValues(a, b);
-  return order > 0 || (order === 0 && !strictly);
 }
 
 function valuesOf(search: Search, argument: SearchArgument): readonly Value[] {

@@ -5,7 +5,7 @@ import type { Value } from '../../values/value.js';
 import type { Column, Search, SearchFunction } from '../contract.js';
 import { wantedValues } from './arguments.js';
 import { filterByValue } from './filter-by-value.js';
-import { scalarIndexOf, type ScalarIndex } from './kinds.js';
+import { declaresAny, SCALAR_KINDS, scalarIndexOf, type ScalarIndex } from './kinds.js';
 import { listsOf } from './look-up-by-value.js';
 import { needsIndex } from './needs-index.js';
 
@@ -54,8 +54,8 @@ async function withoutScalarIndex(search: Search): Promise<Uids> {
   if (within && type !== 'bool' && !isOrdered(type)) return NO_UIDS;
   const index = column.index('term') ?? column.index('fulltext') ?? column.index('word');
   if (!index?.kind.candidates) {
-    if (!within) throw needsIndex(search);
-    return filterEqual(column, within, wantedValues(search));
+    if (!within && !declaresAny(column.predicate, SCALAR_KINDS)) throw needsIndex(search);
+    return filterEqual(column, within ?? (await column.uids()), wantedValues(search));
   }
   const wanted = wantedValues(search);
   if (within && within.length <= wanted.length * WORD_COST) return filterEqual(column, within, wanted);

@@ -1,78 +1,87 @@
 import type { Task } from '../../base/task.js';
+import type { PredicateSchema } from '../../dql/schema-tree.js';
 import type { PostingWriter } from '../../posting/posting-writer.js';
-import { unionAll, type Uids } from '../../posting/uids.js';
+import { COLLATION_VERSION, collationKey } from '../../values/collation.js';
+import { inCodePointOrder } from '../../values/compare.js';
 import type { Representations, Value, ValueType } from '../../values/value.js';
-import type { Column, Index, IndexKind, IndexWriter, OrderedGroup, ValueChanges } from '../contract.js';
-import { bigFloatToken, exactToken, floatToken, hashToken, intToken, isHashed, MAX_EXACT_LENGTH } from './tokens.js';
+import type { Column, Index, IndexKind, IndexWriter, ValueChanges } from '../contract.js';
+import { cutKey, mayBeCut } from '../sorted/keys.js';
+import { bigFloatToken, floatToken, hashToken, instantToken, intToken, isHashed } from './tokens.js';
 
-/** An index that files each value under one token. */
+/** An index that gives each value one token. */
 export interface ScalarKind extends IndexKind {
+  /** The token as it is stored. */
   token(value: Value): string;
   /** Whether other values can have the same token, so that its nodes are only candidates. */
   isLossy(token: string): boolean;
+  /** Present on a sortable kind: the token before it is cut to its stored length. */
+  wholeToken?(value: Value): string;
 }
+
+type SortableKind = ScalarKind & Required<Pick<ScalarKind, 'wholeToken'>>;
 
 export interface ScalarIndex extends Index {
   readonly kind: ScalarKind;
 }
 
-const never = (): boolean => false;
-const always = (): boolean => true;
-
-function unsorted<T extends ValueType>(
-  name: string,
-  type: T,
-  tokenOf: (content: Representations[T]) => string,
-  isLossy: (token: string) => boolean = never,
-): ScalarKind {
-  // A column gives its values in the predicate's type, which the registry has checked to be the kind's.
-  const token = (value: Value): string => tokenOf(value.value as Representations[T]);
+function scalar(name: string, type: ValueType, token: ScalarKind['token'], isLossy: ScalarKind['isLossy']): ScalarKind {
   return {
     name,
     type,
     version: 1,
+    buildsInBackground: true,
     token,
     isLossy,
     update: ({ column }, changes, out) => update(token, changes, out, column.task),
   };
 }
 
-function sorted<T extends ValueType>(...definition: Parameters<typeof unsorted<T>>): ScalarKind {
-  const kind = unsorted(...definition);
-  return { ...kind, ordered: (index, descending) => ordered(kind, index, descending) };
+function hashed(name: string): ScalarKind {
+  return scalar(name, 'string', ({ value }) => hashToken(value as string), isHashed);
 }
 
-function period(name: string, numberOf: (seconds: number) => number): ScalarKind {
-  return sorted(name, 'datetime', ({ seconds }) => intToken(numberOf(seconds)), always);
+function sortable<T extends ValueType>(name: string, type: T, tokenOf: (content: Representations[T]) => string) {
+  // A column gives its values in the predicate's type, which the registry has checked to be the kind's.
+  const wholeToken = (value: Value): string => tokenOf(value.value as Representations[T]);
+  return { ...scalar(name, type, (value) => cutKey(wholeToken(value)), mayBeCut), wholeToken };
 }
 
-function monthsSince1970(seconds: number): number {
-  const date = new Date(seconds * 1000);
-  return (date.getUTCFullYear() - 1970) * 12 + date.getUTCMonth();
-}
+/** Dgraph rounds a datetime to one of these units, as version 1 did. Now each of them is exact to the instant. */
+export const DATETIME_UNITS: readonly string[] = ['day', 'hour', 'month', 'year'];
 
-/** For each type, the kind that serves the most functions comes first. */
+/** For each type, the kind that best serves equality comes first. */
 export const SCALAR_KINDS: readonly ScalarKind[] = [
-  sorted('exact', 'string', exactToken, (token) => token.length === MAX_EXACT_LENGTH),
-  unsorted('hash', 'string', hashToken, isHashed),
-  unsorted('sha256', 'string', hashToken, isHashed),
-  sorted('int', 'int', intToken),
-  sorted('float', 'float', floatToken),
-  sorted('bigfloat', 'bigfloat', bigFloatToken),
-  unsorted('bool', 'bool', (bool) => (bool ? '1' : '0')),
-  period('day', (seconds) => Math.floor(seconds / 86_400)),
-  period('hour', (seconds) => Math.floor(seconds / 3600)),
-  period('month', monthsSince1970),
-  period('year', (seconds) => new Date(seconds * 1000).getUTCFullYear()),
+  sortable('exact', 'string', inCodePointOrder),
+  hashed('hash'),
+  hashed('sha256'),
+  { ...sortable('collated', 'string', collationKey), version: COLLATION_VERSION, isLossy: () => true },
+  sortable('int', 'int', intToken),
+  sortable('float', 'float', floatToken),
+  sortable('bigfloat', 'bigfloat', bigFloatToken),
+  sortable('bool', 'bool', (bool) => (bool ? '1' : '0')),
+  ...DATETIME_UNITS.map((unit) => ({ ...sortable(unit, 'datetime', instantToken), version: 2 })),
 ];
 
-/** The column's best scalar index, which is a sortable one if it has any. */
+/** The kinds whose tokens are in the order of the predicate's values. They all give the same tokens. */
+export function sortableKindsOf({ type, collate }: PredicateSchema): SortableKind[] {
+  return SCALAR_KINDS.filter(
+    (kind): kind is SortableKind =>
+      kind.type === type && 'wholeToken' in kind && (kind.name === 'collated') === Boolean(collate),
+  );
+}
+
+/** The column's best scalar index for equality. */
 export function scalarIndexOf(column: Column): ScalarIndex | undefined {
   for (const kind of SCALAR_KINDS) {
     const index = kind.type === column.predicate.type ? column.index(kind.name) : undefined;
     if (index) return index as ScalarIndex;
   }
   return undefined;
+}
+
+/** True if the predicate declares an index of one of these kinds, even one that is still building. */
+export function declaresAny({ indexes = [] }: PredicateSchema, kinds: readonly ScalarKind[]): boolean {
+  return indexes.some(({ name }) => kinds.some((kind) => kind.name === name));
 }
 
 async function update(
@@ -99,22 +108,4 @@ export function replaceKeys<K extends string | number>(
 ): void {
   for (const key of before) if (!after.has(key)) out.delete(key, uid);
   for (const key of after) if (!before.has(key)) out.set(key, uid);
-}
-
-async function* ordered(kind: ScalarKind, index: Index, descending: boolean): AsyncGenerator<OrderedGroup> {
-  // A long list spans slices, so a group is complete only once the next token shows.
-  let token = '';
-  let chunks: Uids[] = [];
-  for await (const { segment, from, to, firstKey, endKey } of index.run<string>().scan({}, descending)) {
-    for (let i = firstKey; i < endKey; i++) {
-      const at = descending ? firstKey + endKey - 1 - i : i;
-      if (chunks.length && segment.keys[at] !== token) {
-        yield { uids: unionAll(chunks), tied: !kind.isLossy(token) };
-        chunks = [];
-      }
-      token = segment.keys[at];
-      chunks.push(segment.uids.subarray(Math.max(from, segment.starts[at]), Math.min(to, segment.starts[at + 1])));
-    }
-  }
-  if (chunks.length) yield { uids: unionAll(chunks), tied: !kind.isLossy(token) };
 }

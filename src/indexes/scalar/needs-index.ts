@@ -1,15 +1,16 @@
 import type { GraphError } from '../../base/errors.js';
+import { isOrdered } from '../../values/compare.js';
 import type { Search } from '../contract.js';
 import { missingIndex } from '../missing-index.js';
 import { invalidCall } from './arguments.js';
-import { SCALAR_KINDS } from './kinds.js';
+import { sortableKindsOf } from './kinds.js';
 
 /** The error for a comparison at the root of a block that has no index to use. */
 export function needsIndex(search: Search): GraphError {
   const { name, column } = search;
   const { predicate } = column;
   const type = predicate.type === 'default' ? 'string' : predicate.type;
-  const kind = SCALAR_KINDS.find((candidate) => candidate.type === type && (name === 'eq' || candidate.ordered));
+  const kind = name === 'eq' || isOrdered(type) ? sortableKindsOf({ ...predicate, type }).at(0) : undefined;
   if (!kind)
     return invalidCall(
       search,

@@ -1,6 +1,5 @@
 import type { OrderKey } from '../../dql/tree.js';
-import { scalarIndexOf } from '../../indexes/scalar/kinds.js';
-import { intersection, UidBuffer, type Uids } from '../../posting/uids.js';
+import { intersection, toUids, UidBuffer, type Uids } from '../../posting/uids.js';
 import type { QueryContext } from '../context.js';
 import { keepTargets, type AdjacencyLists } from '../lists.js';
 import type { UidFilter } from '../match/matcher.js';
@@ -37,31 +36,21 @@ export async function topKByIndexScan(
   // A language sorts by its collation, which no index stores.
   if (key.kind !== 'predicate' || key.lang !== undefined || candidates < Math.max(MIN_CANDIDATES, wanted * 4))
     return undefined;
-  const column = context.graph.column(sortablePredicate(context.graph, key));
-  const index = scalarIndexOf(column);
-  const expectedWalk = (wanted * column.size) / candidates;
-  if (!index?.kind.ordered || expectedWalk > candidates / 2) return undefined;
+  const predicate = sortablePredicate(context.graph, key);
+  const index = context.graph.sortedIndex(predicate);
+  const expectedWalk = (wanted * context.graph.column(predicate).size) / candidates;
+  if (!index || expectedWalk > candidates / 2) return undefined;
 
   const step = context.tracer?.begin(key, `order(${key.predicate})`);
-  step?.note(index.kind.name);
+  step?.note(index.name);
   const found = new UidBuffer();
-  let batch = new UidBuffer();
-  let walked = 0;
-  for await (const { uids, tied } of index.kind.ordered(index, key.descending === true)) {
-    // Ties go to the lower uid, so with a single key a tied group can be left half read.
-    const divisible = tied && order.length === 1;
-    for (let from = 0; from < uids.length && found.length < wanted;) {
-      const size = Math.max(wanted, walked * 2);
-      const to = divisible ? Math.min(uids.length, from + size - batch.length) : uids.length;
-      batch.append(uids, from, to);
-      from = to;
-      if (batch.length < size) continue;
-      walked += batch.length;
-      const passed = await accept(batch.toSet());
-      found.append(passed, 0, passed.length);
-      batch = new UidBuffer();
-    }
-    if (found.length >= wanted || walked > candidates) break;
+  const scan = index.scan({}, { descending: [key.descending === true], ...(order.length > 1 && { wholeTies: true }) });
+  for (let walked = 0; found.length < wanted && walked <= candidates;) {
+    const batch = await scan.next(Math.max(wanted, walked * 2));
+    if (!batch.length) break;
+    walked += batch.length;
+    const passed = await accept(toUids(batch));
+    found.append(passed, 0, passed.length);
   }
   step?.end(found.length);
   // Too few means that the page may reach the nodes without a value, which the index does not list.

@@ -3,6 +3,7 @@ import type { FacetField, OrderKey } from '../../dql/tree.js';
 import type { Predicate } from '../../graph/catalog.js';
 import type { Graph } from '../../graph/graph.js';
 import { indexOf, UidBuffer, type Uids } from '../../posting/uids.js';
+import { comparatorOf } from '../../values/collation.js';
 import { compareValues, isOrdered } from '../../values/compare.js';
 import type { Value } from '../../values/value.js';
 import { invalidQuery, type QueryContext } from '../context.js';
@@ -32,7 +33,12 @@ export async function sortByValues(
       key.kind === 'val'
         ? context.variables.cells(key.variable, nodes)
         : await storedValues(context, sortablePredicate(context.graph, key), langsOf(key), nodes);
-    const compare = key.kind === 'predicate' && key.lang && key.lang !== '.' ? collation(key.lang) : compareValues;
+    const compare =
+      key.kind === 'val'
+        ? compareValues
+        : key.lang && key.lang !== '.'
+          ? collation(key.lang)
+          : comparatorOf(sortablePredicate(context.graph, key));
     keys.push(byCells(cellsByEdge(cells, nodes, lists), key.descending, compare));
   }
   const sorted = await sortLists(context, lists, lexicographic(keys), wanted);

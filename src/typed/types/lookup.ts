@@ -5,6 +5,8 @@
 // the input has, an `Oops`. Only the paths that an input takes are visited, so the cost does not grow with the schema.
 // With `never` for the input, the same type describes every valid input.
 
+import type { Inputs, Outputs } from '../fields.js';
+
 /** Nothing is assignable to this, so the compiler shows its message where an input is wrong. */
 export interface Oops<Message extends string> {
   readonly $oops: Message;
@@ -39,6 +41,12 @@ export type FieldOf<S, T, Key> = Get<Get<Get<S, T>, Key>, 'types'>;
 
 export type KindOf<F> = Get<F, 'kind'>;
 
+/** One value that a field takes. */
+export type InputOf<F> = Get<Inputs, KindOf<F>> & Get<F, 'value'>;
+
+/** One value that a field gives. */
+export type OutputOf<F> = Get<Outputs, KindOf<F>> & Get<F, 'value'>;
+
 export type TargetOf<F> = Get<F, 'target'>;
 
 export type Has<F, Traits, Yes = true, No = false> = [Get<F, 'traits'> & Traits] extends [never] ? No : Yes;
@@ -56,6 +64,15 @@ export type FieldsOfKind<S, T, Kinds, Without = never> = Names<{
 /** The names of the fields that have one of these traits. */
 export type FieldsWith<S, T, Traits> = Names<{
   [Key in FieldName<S, T>]: Has<FieldOf<S, T, Key>, Traits, Key, never>;
+}>;
+
+/** The names of the fields that a compound index can use: single values that have an order, and edges to one node. */
+export type IndexableFields<S, T> = Names<{
+  [Key in FieldsOfKind<S, T, Ordered | 'bool' | 'edge', 'list' | 'lang' | 'many'>]: [
+    Get<FieldOf<S, T, Key>, 'via'>,
+  ] extends [never]
+    ? Key
+    : never;
 }>;
 
 /** The names of the edges that stay within the type. */

@@ -3,7 +3,7 @@
 import type { Highlighted } from '../../contract/highlight.js';
 import type { Uid } from '../../contract/service.js';
 import type { Outputs } from '../fields.js';
-import type { At, FacetsOf, FieldOf, FieldsOfKind, Get, Has, ItemOf, KindOf, TargetOf } from './lookup.js';
+import type { At, FacetsOf, FieldOf, FieldsOfKind, Get, Has, ItemOf, KindOf, OutputOf, TargetOf } from './lookup.js';
 import type { Aggregate } from './select.js';
 
 /** The selection in these options, or else the uid and every value but passwords and vectors. */
@@ -57,15 +57,13 @@ type FieldResult<S, F, V, Around> =
       ? Lang extends '*'
         ? Partial<Record<string, string>>
         : string | null
-      : Has<F, 'list', Output<F>[], Output<F> | Has<F, 'default' | 'required', never, null>>;
-
-type Output<F> = Get<Outputs, KindOf<F>>;
+      : Has<F, 'list', OutputOf<F>[], OutputOf<F> | Has<F, 'default' | 'required' | 'key', never, null>>;
 
 type AggregateResult<S, T, V, F = FieldOf<S, T, At<V, Aggregate>>> = V extends { sum: string }
-  ? Output<F>
+  ? Get<Outputs, KindOf<F>>
   : V extends { avg: string }
     ? (KindOf<F> extends 'bigfloat' ? string : number) | null
-    : Output<F> | null;
+    : OutputOf<F> | null;
 
 type Row<S, T, Select, By> = {
   -readonly [Key in keyof Select | (By & string)]: Key extends keyof Select
@@ -74,7 +72,7 @@ type Row<S, T, Select, By> = {
       : AggregateResult<S, T, Select[Key]>
     : KindOf<FieldOf<S, T, Key>> extends 'edge'
       ? Uid
-      : Output<FieldOf<S, T, Key>>;
+      : OutputOf<FieldOf<S, T, Key>>;
 } & {};
 
 /** One row, or with `by` a row for each group. */

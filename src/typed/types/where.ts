@@ -9,6 +9,7 @@ import type {
   FieldOf,
   Get,
   Has,
+  InputOf,
   ItemOf,
   KeysOf,
   KindOf,
@@ -65,9 +66,9 @@ type FieldCondition<S, F, V, Name extends string> =
   KindOf<F> extends 'edge'
     ? Has<F, 'one', TargetInput<S, TargetOf<F>, V> | null, Only<V, Quantifiers<S, TargetOf<F>, V>>>
     : [V] extends [never]
-      ? Has<F, Needs<'eq'>, Get<Inputs, KindOf<F>>, never> | Operators<F, V, Name> | null
+      ? Has<F, Needs<'eq'>, InputOf<F>, never> | Operators<F, V, Name> | null
       : V extends string | number | bigint | boolean | Date | null | undefined
-        ? Has<F, Needs<'eq'>, Get<Inputs, KindOf<F>>, NoIndex<F, 'eq', Name>> | null
+        ? Has<F, Needs<'eq'>, InputOf<F>, NoIndex<F, 'eq', Name>> | null
         : Operators<F, V, Name>;
 
 interface Quantifiers<S, T, V> {
@@ -91,7 +92,7 @@ type Offered<F> =
 type Operators<F, V, Name extends string> = {
   readonly [Key in Offered<F> | KeysOf<V>]?:
     | (Key extends Offered<F>
-        ? Get<Operands<Get<Inputs, KindOf<F>>>, Key>
+        ? Get<Operands<InputOf<F>>, Key>
         : Key extends Operator
           ? NoIndex<F, Key, Name>
           : Oops<`${Name} has no operator ${Key & string}`>)

@@ -10,6 +10,7 @@ import type {
   FieldsWith,
   Get,
   Has,
+  InputOf,
   ItemOf,
   KeysOf,
   KindOf,
@@ -45,7 +46,7 @@ export type PatchInput<S, T, P> = {
 };
 
 type FieldPatch<S, F, V> =
-  Has<F, 'required', never, null> | Has<F, 'list' | 'many', ListPatch<S, F, V>, FieldInput<S, F, V>>;
+  Has<F, 'required' | 'key', never, null> | Has<F, 'list' | 'many', ListPatch<S, F, V>, FieldInput<S, F, V>>;
 
 type ListPatch<S, F, V> = [V] extends [never]
   ? FieldInput<S, F, V> | ListChanges<S, F, V>
@@ -55,18 +56,13 @@ type ListPatch<S, F, V> = [V] extends [never]
 
 interface ListChanges<S, F, V> {
   readonly add?: FieldInput<S, F, At<V, 'add'>>;
-  readonly remove?: readonly (KindOf<F> extends 'edge' ? Uid : Get<Inputs, KindOf<F>>)[];
+  readonly remove?: readonly (KindOf<F> extends 'edge' ? Uid : InputOf<F>)[];
 }
 
 type FieldInput<S, F, V> =
   KindOf<F> extends 'edge' ? Has<F, 'one', LinkInput<S, F, V>, readonly LinkInput<S, F, ItemOf<V>>[]> : ValueInput<F>;
 
-type ValueInput<F, Value = Get<Inputs, KindOf<F>>> = Has<
-  F,
-  'list',
-  readonly Value[],
-  Value | Has<F, 'lang', Translations, never>
->;
+type ValueInput<F, Value = InputOf<F>> = Has<F, 'list', readonly Value[], Value | Has<F, 'lang', Translations, never>>;
 
 /** Texts by language tag, and under `''` the untagged one. `null` deletes a language. */
 interface Translations {

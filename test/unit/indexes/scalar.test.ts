@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { SCALAR_KINDS } from '../../../src/indexes/scalar/kinds.js';
 import { open } from '../../../src/inline.js';
+import { comparatorOf } from '../../../src/values/collation.js';
 import { compareValues } from '../../../src/values/compare.js';
 import { toText } from '../../../src/values/convert.js';
 import { values } from '../../support/arbitraries.js';
@@ -25,10 +26,10 @@ async function openWith(schema, nodes) {
 test.each(SCALAR_KINDS.map((kind) => [kind.name, kind]))('%s tokens follow their values', (_, kind) => {
   const property = fc.property(valuesOf(kind.type), valuesOf(kind.type), (a, b) => {
     const [first, second] = [kind.token(a), kind.token(b)];
-    const order = Math.sign(compareValues(a, b));
+    const order = Math.sign(comparatorOf({ collate: kind.name === 'collated' })(a, b));
     expect(first.length).toBeLessThanOrEqual(256);
     if (first === second) expect(order === 0 || kind.isLossy(first)).toBe(true);
-    else if (kind.ordered) expect(first < second ? -1 : 1).toBe(order);
+    else if (kind.wholeToken) expect(first < second ? -1 : 1).toBe(order);
     else expect(order).not.toBe(0);
   });
   fc.assert(property, { seed: 3, numRuns: 200 });
@@ -39,19 +40,23 @@ test('tokens are frozen', () => {
   expect([0, 300, -1, -300].map((int) => token('int', int).toString('hex'))).toEqual(['40', '42022c', '3f', '3d7d54']);
   expect(token('float', 2.5).toString('hex')).toBe('6001');
   expect(token('hash', 'x'.repeat(30)).toString('hex')).toBe('00203e44250426030e');
-  expect(token('month', { seconds: 86_400 * 40 }).toString('hex')).toBe('4101');
+  const instant = (seconds, nanos) => token('month', { seconds, nanos }).toString('hex');
+  expect([instant(1, 0), instant(1, 5), instant(-1, 0)]).toEqual(['420f50', '420f51000005', '3d7030']);
+  expect(token('collated', 'Straße 007, É').toString()).toBe('strasse 117, e');
 });
 
 describe.each([...SCALAR_KINDS, { name: 'term', type: 'string' }].map((kind) => [kind.name, kind]))(
   '%s',
-  (name, { type, ordered }) => {
+  (name, { type, wholeToken }) => {
+    const ordered = wholeToken && type !== 'bool';
+    const collate = name === 'collated' ? '@collate' : '';
     test.each(type === 'bool' ? [false] : [false, true])('finds what a scan finds (list: %s)', async (list) => {
       const pool = fc.sample(valuesOf(type), { seed: 5, numRuns: 40 });
       const draw = (seed) =>
         fc.sample(fc.array(fc.constantFrom(...pool), { maxLength: list ? 3 : 1 }), { seed, numRuns: 150 });
       const declared = list ? `[${type}]` : type;
       const db = await openWith(
-        `indexed: ${declared} @index(${name}) .\nplain: ${declared} .`,
+        `indexed: ${declared} @index(${name}) ${collate} .\nplain: ${declared} ${collate} .`,
         draw(0).map((_, i) => ({ uid: `_:${i}`, n: i })),
       );
       let model;
@@ -86,17 +91,17 @@ describe.each([...SCALAR_KINDS, { name: 'term', type: 'string' }].map((kind) => 
       };
       for (const [i, a] of pool.slice(0, 6).entries()) {
         const b = pool[i + 12];
-        const order = (value, bound) => Math.sign(compareValues(value, bound));
+        const order = (value, bound) => Math.sign(comparatorOf({ collate })(value, bound));
         await agree(
           (p) => `eq(${p}, [$a, $b])`,
           [a, b],
-          (value) => !order(value, a) || !order(value, b),
+          (value) => !compareValues(value, a) || !compareValues(value, b),
         );
         for (const [fn, signs] of Object.entries(ordered ? RELATIONS : { eq: [0] })) {
           await agree(
             (p) => `${fn}(${p}, $a)`,
             [a],
-            (value) => signs.includes(order(value, a)),
+            (value) => signs.includes(fn === 'eq' ? compareValues(value, a) : order(value, a)),
           );
         }
         if (ordered)

@@ -1,0 +1,73 @@
+// The compound indexes of a catalog, and reading the nodes and fields that they are made from.
+
+import { COMPOUND_VERSION, compoundLayout } from '../indexes/compound.js';
+import { filterByValue } from '../indexes/scalar/filter-by-value.js';
+import { scalarIndexOf } from '../indexes/scalar/kinds.js';
+import type { KeyLayout } from '../indexes/sorted/contract.js';
+import { NO_UIDS, type Uids } from '../posting/uids.js';
+import type { Value } from '../values/value.js';
+import { TYPE_PREDICATE, type Catalog, type CompoundIndex, type Predicate } from './catalog.js';
+import { filled, type GraphColumn } from './column.js';
+import type { Run } from '../posting/run.js';
+import { compoundRun } from './run-names.js';
+
+/** A compound index with its fields looked up. */
+export interface ResolvedIndex {
+  readonly type: string;
+  readonly entry: CompoundIndex;
+  readonly run: string;
+  readonly predicates: readonly Predicate[];
+  readonly layout: KeyLayout;
+}
+
+/** What this module needs of a `Graph`. */
+interface FactSource {
+  predicate(name: string): Predicate | undefined;
+  column(predicate: Predicate): GraphColumn;
+  edges(predicate: Predicate): Run<number>;
+}
+
+const NONE: readonly never[] = [];
+const readyByCatalog = new WeakMap<Catalog, ReadonlyMap<string, readonly ResolvedIndex[]>>();
+
+/** False while the index waits for a background job to build it. Until then, reads and writes ignore it. */
+export function isReady({ version }: CompoundIndex): boolean {
+  return version === COMPOUND_VERSION;
+}
+
+/** The compound indexes that are ready, by the name of their type. Every query and write asks, so they are cached. */
+export function readyIndexesOf(catalog: Catalog): ReadonlyMap<string, readonly ResolvedIndex[]> {
+  const known = readyByCatalog.get(catalog);
+  if (known) return known;
+  const byType = new Map<string, ResolvedIndex[]>();
+  for (const { name, indexes } of catalog.types.values()) {
+    const ready = indexes?.filter(isReady).map((entry) => resolveIndex(catalog, name, entry));
+    if (ready?.length) byType.set(name, ready);
+  }
+  readyByCatalog.set(catalog, byType);
+  return byType;
+}
+
+/** The catalog must have each of the index's fields. */
+export function resolveIndex({ predicates: all }: Catalog, type: string, entry: CompoundIndex): ResolvedIndex {
+  const predicates = entry.fields.flatMap((field) => all.get(field) ?? []);
+  return { type, entry, run: compoundRun(entry), predicates, layout: compoundLayout(type, predicates) };
+}
+
+/** Each node's untagged values of a predicate. An edge is a value of type `uid`, and must not be a list. */
+export async function readField(graph: FactSource, predicate: Predicate, nodes: Uids): Promise<(readonly Value[])[]> {
+  if (predicate.type !== 'uid') return graph.column(predicate).values(nodes);
+  const targets = filled<readonly Value[]>(nodes.length, NONE);
+  await graph.edges(predicate).read(nodes, (i, { uids }, from) => (targets[i] = [{ type: 'uid', value: uids[from] }]));
+  return targets;
+}
+
+/** The nodes that have a type: all of them, or those `among` a set. */
+export async function nodesOfType(graph: FactSource, type: string, among?: Uids): Promise<Uids> {
+  const predicate = graph.predicate(TYPE_PREDICATE);
+  const index = predicate && scalarIndexOf(graph.column(predicate));
+  if (!index) return NO_UIDS;
+  const token = index.kind.token({ type: 'string', value: type });
+  const nodes = await (among ? index.run<string>().intersect(token, among) : index.run<string>().uids(token));
+  return index.kind.isLossy(token) ? filterByValue(index.column, nodes, ({ value }) => value === type) : nodes;
+}
