@@ -25,11 +25,11 @@ import type {
 import { locateInMutation, locateInQuery } from '../dql/locate.js';
 import { parseSchema } from '../dql/parse-schema.js';
 import type { Schema } from '../dql/schema-tree.js';
-import type { Graph } from '../graph/graph.js';
 import { WORD_LOOKUPS } from '../indexes/registry.js';
 import { deleteOrphans } from '../journal/orphans.js';
 import { graphOf } from '../journal/version.js';
 import { missingSchema } from '../mutation/ensure.js';
+import { WriteContext } from '../mutation/write-context.js';
 import { explainQuery } from '../query/execute.js';
 import type { StoreConnection } from '../storage/connection.js';
 import type { StoreEvent } from '../storage/store.js';
@@ -54,11 +54,8 @@ import { CommitChannel } from './live/commit-channel.js';
 import { LiveQueryRunner } from './live/live-query.js';
 import { answerQuery, enforceScope } from './read/answer-query.js';
 import { TransactionRunner } from './transaction/runner.js';
-import { factChanges } from './write/fact-changes.js';
-import { FastPathWrite } from './write/fast-path.js';
-import { applyResolved, resolveMutation } from './write/mutate.js';
-import { parseMutateRequest } from './write/parse-request.js';
-import type { ResolvedRequest } from './write/resolved-request.js';
+import { executeWrite, type PreparedWrite } from './write/execute.js';
+import { prepareRequest } from './write/parse-request.js';
 
 /** The service of a database in this thread. Each call only hands its work to the module that does it. */
 export class LocalService implements Service {
@@ -155,21 +152,12 @@ export class LocalService implements Service {
 
   async mutate(request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult> {
     this.calls.checkWritable();
-    const { queryCache, limits, journal } = this.core;
+    const { queryCache, limits } = this.core;
     try {
-      const parsed = { ...parseMutateRequest(request, queryCache, limits), binary: options?.binary };
-      return await this.submit((graph) => resolveMutation(graph, parsed, journal.uids), options);
+      return await this.submit(prepareRequest(request, queryCache, limits, options), options);
     } catch (error) {
       throw locateInMutation(error, request, limits);
     }
-  }
-
-  mutateUncopied(request: MutateRequest, options?: MutateOptions): Promise<MutateResult> | undefined {
-    this.calls.checkWritable();
-    const { limits, journal } = this.core;
-    const objects = FastPathWrite.objectsOf(request);
-    const write = objects && FastPathWrite.readNow(objects, journal.current.catalog, limits);
-    return write && this.submit(() => write.resolve(journal.uids), options);
   }
 
   transaction<T>(work: (session: Session) => Promise<T>, options?: CallOptions): Promise<T> {
@@ -277,19 +265,11 @@ export class LocalService implements Service {
     await this.connection.close(reason);
   }
 
-  private submit(
-    resolve: (graph: Graph) => ResolvedRequest | Promise<ResolvedRequest>,
-    options?: MutateOptions,
-  ): Promise<MutateResult> {
-    return this.core.writer.submit({
+  private submit<Result extends object>(write: PreparedWrite<Result>, options?: MutateOptions): Promise<Result> {
+    const { writer, journal } = this.core;
+    return writer.submit({
       task: this.calls.task(options?.signal),
-      execute: async (draft) => {
-        const before = draft.graph;
-        const resolved = await resolve(before);
-        await applyResolved(draft, resolved);
-        if (!options?.returnChanges) return resolved.result;
-        return { ...resolved.result, changes: await factChanges(before, draft.graph, draft.batch) };
-      },
+      execute: (draft) => executeWrite(new WriteContext(draft, journal.uids), write, options),
     });
   }
 

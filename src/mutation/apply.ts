@@ -1,12 +1,13 @@
 import { GraphError } from '../base/errors.js';
-import { TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
+import type { Predicate } from '../graph/catalog.js';
 import type { Graph } from '../graph/graph.js';
-import { indexOf, toUids, type Uids } from '../posting/uids.js';
+import { toUids } from '../posting/uids.js';
 import { toText } from '../values/convert.js';
 import { inferOrWidenPredicate, type WriteMode } from './coerce.js';
 import type { Draft } from './draft.js';
-import { Edits, type PredicateEdits } from './edits.js';
+import type { Edits, PredicateEdits } from './edits.js';
 import { withStoredFacets } from './keep-facets.js';
+import { clearingOf, removalOf } from './removal.js';
 import { writeEdges } from './write-edges.js';
 import { writeValues } from './write-values.js';
 
@@ -31,7 +32,7 @@ export async function applyEdits(draft: Draft, edits: Edits, mode: WriteMode = {
   const isQuick = ([name, own]: [string, PredicateEdits]) =>
     own.sets.bytes > LARGE_VALUES_BYTES && !draft.graph.predicate(name)?.indexes;
   for (const [name, given] of [...edits.predicates].sort((a, b) => Number(isQuick(b)) - Number(isQuick(a)))) {
-    const own = edits.keepsFacets ? await withStoredFacets(draft.graph, name, given) : given;
+    const own = given.keepsFacets ? await withStoredFacets(draft.graph, name, given) : given;
     const before = draft.catalog.predicates.get(name);
     const predicate = inferOrWidenPredicate(draft, name, own, mode);
     if (before?.type === 'int' && predicate?.type === 'float' && !mode.widens?.(before))
@@ -51,48 +52,4 @@ async function refuseRounding(graph: Graph, predicate: Predicate): Promise<void>
     const problem = `${predicate.name} would have to become a float, which cannot hold its ${toText(rounded)}`;
     throw new GraphError('invalid-value', `${problem}. Declare it a bigfloat, or a float to have that rounded.`);
   }
-}
-
-/** The deletes that leave nothing of these nodes. */
-async function removalOf(graph: Graph, nodes: Uids): Promise<Edits> {
-  const edits = new Edits();
-  for (const predicate of graph.predicates()) {
-    const unlink = (subject: number, object: number) => edits.of(predicate.name).delete(subject, object);
-    // An edge with a delete rule stays until the end of the write, where its rule acts.
-    if (predicate.type === 'uid' && !predicate.onDelete) await forEachEdgeInto(graph, predicate, nodes, unlink);
-    for (const node of nodes) edits.of(predicate.name).delete(node);
-  }
-  return edits;
-}
-
-async function forEachEdgeInto(
-  graph: Graph,
-  predicate: Predicate,
-  objects: Uids,
-  visit: (subject: number, object: number) => void,
-): Promise<void> {
-  if (predicate.reverse) {
-    return graph.edges(predicate, true).read(objects, (i, { uids }, from, to) => {
-      for (let at = from; at < to; at++) visit(uids[at], objects[i]);
-    });
-  }
-  for await (const { segment, firstKey, endKey } of graph.edges(predicate).scan()) {
-    const { keys, starts, uids } = segment;
-    for (let key = firstKey; key < endKey; key++) {
-      for (let at = starts[key]; at < starts[key + 1]; at++)
-        if (indexOf(objects, uids[at]) >= 0) visit(keys[key], uids[at]);
-    }
-  }
-}
-
-/** The deletes that `S * *` stands for. */
-async function clearingOf(graph: Graph, nodes: Uids): Promise<Edits> {
-  const edits = new Edits();
-  const typePredicate = graph.predicate(TYPE_PREDICATE);
-  const typesOfNodes = typePredicate ? await graph.column(typePredicate).values(nodes) : [];
-  for (const [i, types] of typesOfNodes.entries()) {
-    const fields = types.flatMap(({ value }) => graph.types().get(value as string)?.fields ?? []);
-    for (const field of [...fields, TYPE_PREDICATE]) if (!field.startsWith('~')) edits.of(field).delete(nodes[i]);
-  }
-  return edits;
 }

@@ -5,6 +5,8 @@ export class PredicateEdits {
   readonly sets = new Statements();
   /** True if the source gave the values as a list. It matters only when the predicate has to be inferred. */
   list = false;
+  /** True if a fact that is set again keeps the facets that its statement does not name. */
+  keepsFacets = false;
 
   constructor(readonly deletes = new Statements()) {}
 
@@ -25,17 +27,16 @@ export class Edits {
   readonly removed: number[] = [];
   /** The subjects of `S * *`, which lose the predicates of their types. */
   readonly cleared: number[] = [];
-  /** Whether a fact that is set again keeps the facets that its statement does not name. */
-  keepsFacets = false;
+
+  /** `keepsFacets` is the default of each predicate's edits. */
+  constructor(readonly keepsFacets = false) {}
 
   of(predicate: string): PredicateEdits {
     let edits = this.predicates.get(predicate);
-    if (!edits) this.predicates.set(predicate, (edits = new PredicateEdits()));
+    if (!edits) {
+      this.predicates.set(predicate, (edits = new PredicateEdits()));
+      edits.keepsFacets = this.keepsFacets;
+    }
     return edits;
-  }
-
-  /** Replaces each uid in the sets with what `change` makes of it. */
-  mapUids(change: (uid: number) => number): void {
-    for (const { sets } of this.predicates.values()) sets.mapUids(change);
   }
 }

@@ -8,7 +8,7 @@ import type { Facets, Value, ValueType } from '../values/value.js';
 import type { Edits, PredicateEdits } from './edits.js';
 import { facetsIn, isPlainObject, type PlainObject } from './json-facets.js';
 import { REMOVED_FACET } from './keep-facets.js';
-import { undefinedVariable, type NodeResolver } from './node-resolver.js';
+import type { NodeResolver } from './node-resolver.js';
 
 const REFERENCE = /^\s*(uid|val)\s*\(\s*([^\s()]+)\s*\)\s*$/;
 /** The same tags as in N-Quads. */
@@ -103,8 +103,7 @@ export class JsonMutationReader {
     if (typeof uid !== 'string') throw invalid('"uid" must be a string such as "0x2a" or "_:a".');
     const [, kind, name] = (uid.includes('(') && REFERENCE.exec(uid)) || [];
     if (kind !== 'uid') return [nodes.named(uid, this.deleting)];
-    if (!nodes.variables?.has(name)) throw undefinedVariable(name);
-    return [...nodes.variables.nodes(name, this.deleting)];
+    return [...nodes.inVariable(name, this.deleting)];
   }
 
   private nodeNamed(uid: string): number {
@@ -151,12 +150,8 @@ export class JsonMutationReader {
     subjects: readonly number[],
     depth: number,
   ): void {
-    const uid = this.hasFacets || field.type === 'geo' ? undefined : bareReference(input);
-    if (uid) {
-      const object = this.nodeNamed(uid);
-      for (const subject of subjects) this.emit(field, subject, object, undefined);
+    if (!this.hasFacets && !this.deleting && subjects.length === 1 && this.addDirectly(input, field, subjects[0]))
       return;
-    }
     const isNode = isPlainObject(input) && (field.type === 'uid' || 'uid' in input);
     const value = isNode ? undefined : valueFor(field, input);
     if (!value) {
@@ -168,6 +163,21 @@ export class JsonMutationReader {
     const inferred =
       value.type === 'string' && !field.type && position === undefined ? this.asVector(value, field) : value;
     for (const subject of subjects) this.emit(field, subject, inferred, facets);
+  }
+
+  /** Sets the items that most of a large write consists of, with no `Value` made for them. False for any other item. */
+  private addDirectly(input: unknown, { edits: { sets }, type, lang }: JsonMember, subject: number): boolean {
+    if (typeof input === 'string') {
+      // The text may name a variable, and the first text of a new predicate may spell a vector.
+      if (this.context.nodes.upsert || !(type || sets.length)) return false;
+      sets.addString(subject, input, lang);
+      return true;
+    }
+    if (typeof input !== 'object' || input === null) return false;
+    if (type === 'geo') return !lang && !('uid' in input) && sets.addIfPoint(subject, input);
+    const uid = bareReference(input);
+    if (uid) sets.add(subject, this.nodeNamed(uid), lang);
+    return uid !== undefined;
   }
 
   private addEdge(
@@ -201,13 +211,13 @@ export class JsonMutationReader {
     field: JsonMember,
     subjects: readonly number[],
   ): boolean {
-    const { variables } = this.context.nodes;
-    const [, kind, name] = (variables && REFERENCE.exec(text)) || [];
-    if (!kind || !variables?.has(name)) return false;
+    const { nodes } = this.context;
+    const [, kind, name] = (nodes.upsert && REFERENCE.exec(text)) || [];
+    if (!kind || !nodes.upsert?.defined.has(name)) return false;
     if (kind === 'uid' && field.type && field.type !== 'uid') return false;
     for (const subject of subjects) {
       const values =
-        kind === 'val' ? [variables.value(name, subject, this.deleting)] : variables.nodes(name, this.deleting);
+        kind === 'val' ? [nodes.value(name, subject, this.deleting)] : nodes.inVariable(name, this.deleting);
       for (const value of values) if (value) this.emit(field, subject, value, facets);
     }
     return true;
@@ -244,18 +254,18 @@ export function referencesIn(input: unknown, found = new Set<string>(), depth = 
   return found;
 }
 
-export function looksLikeVector(text: string): boolean {
+function looksLikeVector(text: string): boolean {
   return /^\[\s*[-+.\d]/.test(text);
 }
 
-/** Whether it starts as a blank name does, or as a uid that is not 0. */
-export function namesOneNode(uid: unknown): uid is string {
+/** True if the text starts as a blank name does, or as a uid that is not 0. */
+function namesOneNode(uid: unknown): uid is string {
   return typeof uid === 'string' && (uid[0] === '_' ? uid[1] === ':' : uid[1] === 'x' && uid !== '0x0');
 }
 
-/** The name in `{ uid: name }` with no other member, which is what most of a large graph consists of. */
-export function bareReference(input: unknown): string | undefined {
-  if (typeof input !== 'object' || input === null || !('uid' in input) || !namesOneNode(input.uid)) return undefined;
+/** The name in `{ uid: name }` with no other member. */
+function bareReference(input: object): string | undefined {
+  if (!('uid' in input) || !namesOneNode(input.uid)) return undefined;
   for (const key in input) if (key !== 'uid') return undefined;
   return input.uid;
 }

@@ -3,16 +3,14 @@ import type { NodeTerm, Nquad } from '../dql/mutation-tree.js';
 import { fromLiteral } from '../values/convert.js';
 import type { Facets, Value } from '../values/value.js';
 import type { Edits } from './edits.js';
-import { undefinedVariable, type NodeResolver, type NodeVariables } from './node-resolver.js';
+import type { NodeResolver } from './node-resolver.js';
 
 /** Adds one statement to the sets or the deletes. */
 export function addNquad(edits: Edits, nquad: Nquad, nodes: NodeResolver, deleting: boolean): void {
   try {
     const { subject } = nquad;
     if (subject.kind !== 'variable') addFor(nodeOf(subject, nodes, deleting), edits, nquad, nodes, deleting);
-    else
-      for (const uid of variablesOf(nodes, subject.name).nodes(subject.name, deleting))
-        addFor(uid, edits, nquad, nodes, deleting);
+    else for (const uid of nodes.inVariable(subject.name, deleting)) addFor(uid, edits, nquad, nodes, deleting);
   } catch (error) {
     throw withLocation(error, `Line ${nquad.line}`, { line: nquad.line });
   }
@@ -36,20 +34,15 @@ function addFor(subject: number, edits: Edits, nquad: Nquad, nodes: NodeResolver
   };
   if (object.kind === 'literal') add(fromLiteral(object.text, object.type));
   else if (object.kind === 'variable') {
-    for (const value of variablesOf(nodes, object.name).nodes(object.name, deleting)) add(value);
+    for (const value of nodes.inVariable(object.name, deleting)) add(value);
   } else if (object.kind === 'val') {
-    const value = variablesOf(nodes, object.name).value(object.name, subject, deleting);
+    const value = nodes.value(object.name, subject, deleting);
     if (value) add(value);
   } else add(nodeOf(object, nodes, deleting));
 }
 
 function nodeOf({ kind, name }: NodeTerm, nodes: NodeResolver, deleting: boolean): number {
   return kind === 'blank' ? nodes.blank(name) : nodes.named(name, deleting);
-}
-
-function variablesOf({ variables }: NodeResolver, name: string): NodeVariables {
-  if (!variables?.has(name)) throw undefinedVariable(name);
-  return variables;
 }
 
 export function facetsOf({ facets }: Nquad): Facets | undefined {

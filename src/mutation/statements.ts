@@ -82,19 +82,22 @@ export class Statements {
     if (line) padded(this.lines, index).push(line);
   }
 
-  addEdge(subject: number, object: number, lang: string | undefined): void {
-    if (lang) padded(this.langs, this.length).push(lang);
-    this.push(subject, EDGE, object);
-  }
-
+  /** Adds a string without making a `Value` of it. */
   addString(subject: number, text: string, lang: string | undefined): void {
     if (lang) padded(this.langs, this.length).push(lang);
     this.addText(subject, STRING, text);
   }
 
-  /** Adds a point, whose longitude and latitude the caller has checked. */
-  addPoint(subject: number, lng: number, lat: number): void {
-    writePoint(this.startEncoded(subject, TYPE_IDS.geo), lng, lat);
+  /** Adds a GeoJSON point without making a `Value` of it. Returns false, and adds nothing, for any other input. */
+  addIfPoint(subject: number, input: unknown): boolean {
+    const { type, coordinates: at } = input as { type?: unknown; coordinates?: unknown };
+    if (type !== 'Point' || !Array.isArray(at) || at.length !== 2) return false;
+    const [lng, lat]: unknown[] = at;
+    if (typeof lng !== 'number' || typeof lat !== 'number' || !(Math.abs(lng) <= 180 && Math.abs(lat) <= 90))
+      return false;
+    // Adding zero turns -0 into 0.
+    writePoint(this.startEncoded(subject, TYPE_IDS.geo), lng + 0, lat + 0);
+    return true;
   }
 
   /** Whether every statement is about a value of this type, or about untyped text that is to be a string. */
@@ -168,17 +171,6 @@ export class Statements {
   /** The line of the text that made the statement, if a text did. */
   line(index: number): number | undefined {
     return this.lines.at(index);
-  }
-
-  /** Replaces each subject, and each uid that an edge leads to, with what `change` makes of it. */
-  mapUids(change: (uid: number) => number): void {
-    const { subjects, length } = this;
-    const slots = this.slots.items;
-    for (let i = 0; i < length; i++) {
-      subjects[i] = change(subjects[i]);
-      this.ascends = i === 0 || (this.ascends && subjects[i] > subjects[i - 1]);
-      if (this.form(i) === EDGE) slots[i] = change(slots[i]);
-    }
   }
 
   private form(index: number): number {

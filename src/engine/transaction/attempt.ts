@@ -22,14 +22,16 @@ import type { TentativeUids } from '../../journal/uid-allocator.js';
 import { anyInUse } from '../../journal/uids-in-use.js';
 import { affects, graphOf, type Transition, type Version } from '../../journal/version.js';
 import type { WriteTask } from '../../journal/writer.js';
+import { applyEdits } from '../../mutation/apply.js';
 import { Draft } from '../../mutation/draft.js';
+import type { Edits } from '../../mutation/edits.js';
+import { finishWrite } from '../../mutation/finish.js';
+import { WriteContext } from '../../mutation/write-context.js';
 import type { Batch } from '../../posting/snapshot.js';
 import type { Core } from '../core.js';
 import { answerQuery } from '../read/answer-query.js';
-import { factChanges } from '../write/fact-changes.js';
-import { applyResolved, resolveMutation } from '../write/mutate.js';
-import { parseMutateRequest } from '../write/parse-request.js';
-import type { ResolvedRequest } from '../write/resolved-request.js';
+import { executeWrite, tentativeSource, type PreparedWrite } from '../write/execute.js';
+import { prepareRequest } from '../write/parse-request.js';
 
 /** A transaction that lasts this long takes a lease, so that other tabs' checkpoints leave its blocks alone. */
 const LEASE_AFTER_MS = 100;
@@ -42,7 +44,8 @@ export class TransactionAttempt implements Session {
   isStale = false;
   /** The callback's writes so far. Each is made on a draft of its own, and merged into this one if it succeeds. */
   private readonly draft: Draft;
-  private readonly mutations: ResolvedRequest[] = [];
+  /** The edits of each write. If others commit meanwhile, they are applied again to the latest state. */
+  private readonly writes: (readonly Edits[])[] = [];
   private readonly reads = new GraphReads();
   private readonly tentative: TentativeUids = { uids: [], conflicted: false };
   private readonly concurrent: Transition[] = [];
@@ -88,33 +91,32 @@ export class TransactionAttempt implements Session {
   }
 
   mutate(request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult> {
+    const { queryCache, limits } = this.core;
     return this.call(options?.signal, (task) =>
-      this.write(task, request, options).catch((error: unknown) => {
-        throw locateInMutation(error, request, this.core.limits);
+      this.write(task, () => prepareRequest(request, queryCache, limits, options), options).catch((error: unknown) => {
+        throw locateInMutation(error, request, limits);
       }),
     );
   }
 
-  private async write(task: Task, request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult> {
-    const { queryCache, limits, journal } = this.core;
+  private async write<Result extends object>(
+    task: Task,
+    prepare: () => PreparedWrite<Result>,
+    options?: MutateOptions,
+  ): Promise<Result> {
     this.checkWritable();
-    const parsed = { ...parseMutateRequest(request, queryCache, limits), binary: options?.binary };
-    const resolved = await resolveMutation(this.graph(task, this.reads), parsed, journal.uids, this.tentative);
-    // What applying reads is not noted: at commit it is simply applied again, to the latest state.
-    const draft = new Draft(this.graph(task));
+    const uids = tentativeSource(this.core.journal.uids, this.tentative);
+    const context = new WriteContext(new Draft(this.graph(task)), uids, this.reads);
     try {
-      await applyResolved(draft, resolved);
+      const result = await executeWrite(context, prepare(), options);
+      this.draft.merge(context.draft);
+      this.writes.push(context.applied);
+      return result;
     } catch (error) {
       // The callback may act on the refusal, and then it matters what the refusal was based on.
-      await applyResolved(new Draft(this.graph(task, this.reads)), resolved).catch(() => undefined);
+      await reapply(new Draft(this.graph(task, this.reads)), context.applied).catch(() => undefined);
       throw error;
     }
-    // The callback sees these, so what they were worked out from is noted as read.
-    const changes =
-      options?.returnChanges && (await factChanges(this.graph(task, this.reads), draft.graph, draft.batch));
-    this.draft.merge(draft);
-    this.mutations.push(resolved);
-    return changes ? { ...resolved.result, changes } : resolved.result;
   }
 
   /** Takes no more calls, and waits for those that the callback left running. Returns what there is to commit. */
@@ -150,7 +152,7 @@ export class TransactionAttempt implements Session {
     }
     const again = new Draft(draft.graph);
     try {
-      for (const resolved of this.mutations) await applyResolved(again, resolved);
+      for (const edits of this.writes) await reapply(again, edits);
     } catch (error) {
       // When the callback runs again, it gets this refusal itself and can handle it.
       if (hasCode(error, 'not-unique', 'invalid-value', 'invalid-mutation')) return false;
@@ -191,4 +193,9 @@ export class TransactionAttempt implements Session {
       }
     });
   }
+}
+
+async function reapply(draft: Draft, write: readonly Edits[]): Promise<void> {
+  for (const edits of write) await applyEdits(draft, edits);
+  await finishWrite(draft);
 }

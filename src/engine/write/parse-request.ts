@@ -1,40 +1,27 @@
-// A request to mutate, parsed and checked as far as that is possible without looking at the data.
+// Parses a DQL request to mutate, and checks it as far as that is possible without looking at the data.
 
 import { GraphError } from '../../base/errors.js';
 import type { Limits } from '../../base/limits.js';
-import type { BinaryOptions, Changes, MutateRequest } from '../../contract/service.js';
-import type { Mutation, Nquad } from '../../dql/mutation-tree.js';
+import type { BinaryOptions, Changes, MutateRequest, MutateResult } from '../../contract/service.js';
+import type { Nquad } from '../../dql/mutation-tree.js';
 import { mutationVariables, parseCondition, parseMutationBlock } from '../../dql/parse-mutation.js';
 import { readNquads } from '../../dql/parse-nquads.js';
-import type { DataQuery } from '../../dql/tree.js';
 import { blockVariables, checkVariables } from '../../dql/variables.js';
 import { referencesIn } from '../../mutation/from-json.js';
 import { isPlainObject } from '../../mutation/json-facets.js';
+import { runRequest, type ParsedMutation, type ParsedRequest } from '../../mutation/request.js';
 import type { QueryCache } from '../read/query-cache.js';
-import { FastPathWrite } from './fast-path.js';
-
-export interface ParsedRequest extends BinaryOptions {
-  readonly query: DataQuery | undefined;
-  readonly mutations: readonly ParsedMutation[];
-  /** Present when all that the request does is set these, which may make a `FastPathWrite`. */
-  readonly objects?: readonly unknown[] | undefined;
-}
-
-export interface ParsedMutation extends Mutation {
-  readonly setJson?: unknown;
-  readonly deleteJson?: unknown;
-  readonly remove?: readonly string[];
-  readonly keepFacets?: boolean;
-}
+import type { PreparedWrite } from './execute.js';
 
 const CHANGE_MEMBERS = ['set', 'delete', 'setNquads', 'delNquads', 'remove', 'cond', 'keepFacets'];
 const REQUEST_MEMBERS = [...CHANGE_MEMBERS, 'query', 'vars', 'mutations'];
 
-export function parseMutateRequest(
+export function prepareRequest(
   request: string | MutateRequest,
   queryCache: QueryCache,
   limits: Limits,
-): ParsedRequest {
+  { binary }: BinaryOptions = {},
+): PreparedWrite<MutateResult> {
   const { query, mutations }: Partial<ParsedRequest> & Pick<ParsedRequest, 'mutations'> =
     typeof request === 'string' ? parseMutationBlock(request, limits) : fromObject(request, queryCache, limits);
   const used = mutations.flatMap(mutationVariables);
@@ -44,7 +31,7 @@ export function parseMutateRequest(
     if (defined.size) for (const name of referencesIn(json)) if (defined.has(name)) used.push(name);
   }
   if (query || used.length) checkVariables(query ?? { kind: 'query', blocks: [] }, used);
-  return { query, mutations, objects: FastPathWrite.objectsOf(request) };
+  return (context) => runRequest(context, { query, mutations }, { binary });
 }
 
 function fromObject(request: MutateRequest, queryCache: QueryCache, limits: Limits): ParsedRequest {

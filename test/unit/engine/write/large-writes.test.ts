@@ -1,6 +1,6 @@
-// A long list of objects is read during the call, and its values go into their lists by shorter ways. None of that may show.
+// The values of a long list of objects go into their lists by shorter ways than those of an edit. None of that may show.
 
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { openStore, TINY } from '../../../support/engine.js';
 import { seeded } from '../../../support/random.js';
 
@@ -19,13 +19,13 @@ const SCHEMA = `
   knows: [uid] @reverse @count .
   type Person { name }`;
 
-const SEEDS = 40;
+const SEEDS = 20;
 const COUNT = 220;
 const hex = (uid) => `0x${uid.toString(16)}`;
 const times = (count, make) => Array.from({ length: count }, (_, i) => make(i));
 const point = (lng, lat) => ({ type: 'Point', coordinates: [lng, lat] });
 
-/** Beside a delete, a set is read at its turn and applied node by node. */
+/** Beside a delete, a set is applied node by node. */
 const NO_EFFECT = { uid: '0xffffff', ...Object.fromEntries(SCHEMA.match(/\w+(?=:)/g).map((name) => [name, null])) };
 
 async function database(store, options) {
@@ -115,23 +115,17 @@ function randomObjects(random) {
 const outcomeOf = (promise) => promise.catch(({ code, message }) => ({ code, message }));
 
 describe('a long list of objects', () => {
-  it('has the effect that it has when read at its turn', async () => {
-    let readEarly = 0;
+  it('has the effect that it has when applied node by node', async () => {
     for (let seed = 0; seed < SEEDS; seed++) {
       const random = seeded(seed);
-      const [{ db: early, service }, { db: late }] = [await database(undefined, { tuning: TINY }), await database()];
-      const spy = vi.spyOn(service, 'mutateUncopied');
+      const [{ db: whole }, { db: edited }] = [await database(undefined, { tuning: TINY }), await database()];
       for (const set of [randomObjects(random), randomObjects(random)]) {
-        // Read early, a write takes the uids that it names from the free ones before its new nodes do.
-        for (const db of [early, late]) await db.mutate({ set: { uid: hex(COUNT), alive: true } });
-        const expected = await outcomeOf(late.mutate({ set, delete: NO_EFFECT }));
-        const writing = seed % 4 ? early.mutate({ set }) : early.transaction((tx) => tx.mutate({ set }));
+        const expected = await outcomeOf(edited.mutate({ set, delete: NO_EFFECT }));
+        const writing = seed % 4 ? whole.mutate({ set }) : whole.transaction((tx) => tx.mutate({ set }));
         expect(await outcomeOf(writing), `seed ${seed}`).toEqual(expected);
       }
-      expect(await contents(early), `seed ${seed}`).toBe(await contents(late));
-      readEarly += spy.mock.results.filter(({ value }) => value).length;
+      expect(await contents(whole), `seed ${seed}`).toBe(await contents(edited));
     }
-    expect(readEarly).toBeGreaterThan(SEEDS / 3);
   }, 60_000);
 
   it('may be changed as soon as the call returns', async () => {

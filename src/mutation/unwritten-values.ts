@@ -1,9 +1,9 @@
 // `val(x)` gives a subject only its own entry in `x`. A variable that was filled on other nodes so writes nothing.
 
-import { GraphError } from '../../base/errors.js';
-import type { Edits } from '../../mutation/edits.js';
-import { indexOf, type Uids } from '../../posting/uids.js';
-import type { UpsertVariables } from '../../query/execute.js';
+import { GraphError } from '../base/errors.js';
+import type { Edits } from './edits.js';
+import { indexOf, type Uids } from '../posting/uids.js';
+import type { UpsertVariables } from '../query/execute.js';
 
 /**
  * Gives a warning for each variable that holds values of which the request wrote none. If the request also deletes
