@@ -95,6 +95,11 @@ export interface Watcher<Options = LiveOptions> {
 export interface Transaction extends Reader {
   /** Applies a typed write and resolves to its inferred result. */
   mutate<Result>(write: TypedWrite<Result>, options?: CallOptions): Promise<Result>;
+  /** Applies typed writes in order, all together or not at all, and resolves to their results. */
+  mutate<const Writes extends readonly TypedWrite[]>(
+    writes: Writes,
+    options?: CallOptions,
+  ): Promise<{ -readonly [Index in keyof Writes]: Writes[Index] extends TypedWrite<infer Result> ? Result : never }>;
   /** Applies changes, or the text of a mutation or upsert block, all together or not at all. */
   mutate(request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult>;
 }

@@ -15,9 +15,9 @@ import type {
   Variables,
 } from '../contract/service.js';
 import type { Query } from '../dql/tree.js';
-import { isTypedQuery, isTypedWrite, type TypedQuery, type TypedWrite } from '../typed/protocol.js';
+import { intentOf, isTypedQuery, isTypedWrite, type TypedQuery, type TypedWrite } from '../typed/protocol.js';
 import type { LiveOptions, ProofOptions, QueryOptions, ScopedDatabase, Transaction } from './api.js';
-import { checkObject, safeCallback, signalOf } from './arguments.js';
+import { checkObject, safeCallback, signalOf, wrongArgument } from './arguments.js';
 import { binaryOf, withBase64 } from './binary.js';
 
 type AnyQuery = string | Query | TypedQuery;
@@ -97,9 +97,11 @@ export function liveMethod(service: Service, identity?: Uid): ScopedDatabase['li
 }
 
 export function mutateMethod(session: Session): Transaction['mutate'] {
-  return <Result>(write: string | MutateRequest | TypedWrite, options?: MutateOptions) =>
+  return <Result>(write: string | MutateRequest | TypedWrite | readonly TypedWrite[], options?: MutateOptions) =>
     withGraphErrors(async () => {
-      const request = isTypedWrite(write) ? write.request : write;
+      if (Array.isArray(write)) return (await runTyped(session, write, options)) as Result;
+      if (intentOf(write)) return (await runTyped(session, [write], options))[0] as Result;
+      const request = isTypedWrite(write) ? write.request : (write as string | MutateRequest);
       if (typeof request !== 'string') checkObject(request, 'The mutation', 'text or an object such as { set: … }');
       const call = {
         signal: signalOf(options),
@@ -111,4 +113,15 @@ export function mutateMethod(session: Session): Transaction['mutate'] {
       if (outcome.changes && !call.binary) outcome.changes = withBase64(outcome.changes);
       return (isTypedWrite(write) ? write.decode(outcome) : outcome) as Result;
     });
+}
+
+async function runTyped(session: Session, writes: readonly unknown[], options: CallOptions | undefined) {
+  const intents = Array.from(writes, (write, i) => {
+    const intent = intentOf(write);
+    if (!intent) throw wrongArgument(`writes[${i}]`, 'a typed write such as g.Person.insert(…)', write);
+    return intent;
+  });
+  const lists = intents.map(({ list }) => list);
+  const { outcomes } = await session.runOperations(lists, { signal: signalOf(options) });
+  return intents.map(({ read }, i) => read(outcomes[i]));
 }

@@ -8,6 +8,7 @@ import type { CallOptions } from './common.js';
 import type { ChangeEvent, DatabaseEvent } from './events.js';
 import type { Explanation } from './explanation.js';
 import type { ExportOptions, ImportOptions, ImportResult } from './import-export.js';
+import type { OperationList, OperationsResult } from './operations.js';
 import type { LookupRequest, LookupResult, QueryRequest } from './query.js';
 import type { CheckReport, Counts, Usage } from './reports.js';
 import type { AlterOptions, DropTarget, MutateOptions, MutateRequest, MutateResult } from './write.js';
@@ -83,6 +84,8 @@ export function mapCalls<Name extends string, Member>(
 export interface Session {
   query(request: QueryRequest): Promise<Answer>;
   mutate(request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult>;
+  /** Runs typed writes in order, all together or not at all. */
+  runOperations(lists: readonly OperationList[], options?: CallOptions): Promise<OperationsResult>;
   /**
    * As `mutate`, but takes the caller's own objects and has finished reading them by the time it returns. It returns
    * undefined if it cannot do that, and the caller then passes a copy to `mutate`.

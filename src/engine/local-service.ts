@@ -3,6 +3,7 @@ import { GraphError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import type { Explanation } from '../contract/explanation.js';
 import type { ExportOptions, ImportOptions, ImportResult } from '../contract/import-export.js';
+import type { OperationList, OperationsResult } from '../contract/operations.js';
 import type {
   AlterOptions,
   Answer,
@@ -56,6 +57,7 @@ import { answerQuery, enforceScope } from './read/answer-query.js';
 import { TransactionRunner } from './transaction/runner.js';
 import { executeWrite, type PreparedWrite } from './write/execute.js';
 import { prepareRequest } from './write/parse-request.js';
+import { prepareOperations } from './write/prepare-operations.js';
 
 /** The service of a database in this thread. Each call only hands its work to the module that does it. */
 export class LocalService implements Service {
@@ -158,6 +160,11 @@ export class LocalService implements Service {
     } catch (error) {
       throw locateInMutation(error, request, limits);
     }
+  }
+
+  async runOperations(lists: readonly OperationList[], options?: CallOptions): Promise<OperationsResult> {
+    this.calls.checkWritable();
+    return this.submit(prepareOperations(lists, this.core.queryCache), options);
   }
 
   transaction<T>(work: (session: Session) => Promise<T>, options?: CallOptions): Promise<T> {

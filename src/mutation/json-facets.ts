@@ -39,7 +39,7 @@ export function facetsIn(parent: PlainObject, field: string, position?: number, 
     }
     const key = member.slice(field.length + 1);
     if (input === null && ifNull) (facets ??= []).push([key, ifNull]);
-    else if (input !== null && input !== undefined) (facets ??= []).push(facet(key, input));
+    else if (input !== null && input !== undefined) (facets ??= []).push(toFacet(key, input));
   }
   return facets && sortedFacets(facets);
 }
@@ -60,7 +60,8 @@ function checkPositions(member: string, positions: PlainObject, list: unknown): 
 /** The maps of positions that have passed, since `facetsIn` meets a map once for each element of its list. */
 const checked = new WeakSet<object>();
 
-function facet(key: string, input: unknown): [string, Value] {
+/** One checked facet. */
+export function toFacet(key: string, input: unknown): [string, Value] {
   if (!FACET_KEY.test(key)) {
     const rule = 'holds no space and none of @ ~ = , ( ) "';
     throw new GraphError('invalid-mutation', `"${key}" cannot be a facet's key, which ${rule}.`);

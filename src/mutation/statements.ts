@@ -90,7 +90,7 @@ export class Statements {
 
   /** Adds a GeoJSON point without making a `Value` of it. Returns false, and adds nothing, for any other input. */
   addIfPoint(subject: number, input: unknown): boolean {
-    const { type, coordinates: at } = input as { type?: unknown; coordinates?: unknown };
+    const { type, coordinates: at } = Object(input) as { type?: unknown; coordinates?: unknown };
     if (type !== 'Point' || !Array.isArray(at) || at.length !== 2) return false;
     const [lng, lat]: unknown[] = at;
     if (typeof lng !== 'number' || typeof lat !== 'number' || !(Math.abs(lng) <= 180 && Math.abs(lat) <= 90))

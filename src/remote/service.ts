@@ -85,6 +85,12 @@ export function createRemoteService(endpoint: Endpoint): Service {
           ? transact(endpoint, (session) => session.mutate(request, options), signal)
           : retrying(signal, () => new RemoteSession(endpoint, 'write').mutate(request, options)),
       ),
+    runOperations: (lists, { signal } = {}) =>
+      track(() =>
+        signal || lists.length > 1
+          ? transact(endpoint, (session) => session.runOperations(lists), signal ?? new AbortController().signal)
+          : retrying(signal, () => new RemoteSession(endpoint, 'write').runOperations(lists)),
+      ),
     transaction: (work, options) => stoppable(options?.signal, (signal) => transact(endpoint, work, signal)),
     alter: (text, options) => track(() => declare(adaptSchema(parseSchema(text)), options?.signal)),
     ensureSchema: (schema, { signal } = {}) =>

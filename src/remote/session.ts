@@ -2,8 +2,10 @@
 
 import { Mutex } from '../base/async.js';
 import { GraphError } from '../base/errors.js';
+import type { OperationList, OperationOutcome, OperationsResult } from '../contract/operations.js';
 import type {
   Answer,
+  CallOptions,
   Data,
   MutateOptions,
   MutateRequest,
@@ -16,6 +18,7 @@ import type { Schema } from '../dql/schema-tree.js';
 import type { Query } from '../dql/tree.js';
 import { checkVariables } from '../dql/variables.js';
 import { checkScope } from '../scope/check.js';
+import { lowerOperations } from '../typed/lower-operations.js';
 import { printForDgraph, toTree } from './adapt-query.js';
 import { jsonBody, type Endpoint, type HttpCall } from './endpoint.js';
 import { restateStoredFacets } from './keep-facets.js';
@@ -61,19 +64,27 @@ export class RemoteSession implements Session {
     return this.enqueue(async () => {
       if (returnChanges) throw unsupported('returnChanges', "Use the server's change data capture.");
       if (binary === 'bytes') throw bytesUnsupported();
-      const complete = await restateStoredFacets(request, (lookup) => this.read(usingAllVariables(lookup), signal));
-      const { body, query } = await prepareWrite(complete, () => readSchema(this.endpoint, signal));
-      if (!body) return { uids: {}, ...(query && { data: await this.read(usingAllVariables(query), signal) }) };
-      const commits = this.mode === 'write';
-      try {
-        this.wrote = true;
-        const data = await this.send({ path: 'mutate', body, signal, commits }, commits ? { commitNow: 'true' } : {});
-        const { uids, queries } = data as { uids?: Record<string, Uid> | null; queries?: Data | null };
-        return { uids: uids ?? {}, ...(query && { data: queries ?? {} }) };
-      } catch (error) {
-        this.failure ??= error;
-        throw error;
+      return this.write(request, signal);
+    });
+  }
+
+  /** Each typed write is one upsert. Several of them need a session in the mode `transaction`. */
+  runOperations(
+    lists: readonly OperationList[],
+    { signal = this.signal }: CallOptions = {},
+  ): Promise<OperationsResult> {
+    return this.enqueue(async () => {
+      const outcomes: OperationOutcome[] = [];
+      for (const write of lists.map(lowerOperations)) {
+        try {
+          outcomes.push(write.outcomeOf(await this.write(write.request, signal)));
+        } catch (error) {
+          // The server cannot take back only the earlier writes of this call.
+          if (outcomes.length) this.failure ??= error;
+          throw error;
+        }
       }
+      return { outcomes };
     });
   }
 
@@ -105,6 +116,22 @@ export class RemoteSession implements Session {
   private async enqueue<T>(work: () => Promise<T>): Promise<T> {
     if (this.ended) throw new GraphError('closed', 'The transaction has ended. Await its calls inside the callback.');
     return this.mutex.run(work);
+  }
+
+  private async write(request: string | MutateRequest, signal: AbortSignal | undefined): Promise<MutateResult> {
+    const complete = await restateStoredFacets(request, (lookup) => this.read(usingAllVariables(lookup), signal));
+    const { body, query } = await prepareWrite(complete, () => readSchema(this.endpoint, signal));
+    if (!body) return { uids: {}, ...(query && { data: await this.read(usingAllVariables(query), signal) }) };
+    const commits = this.mode === 'write';
+    try {
+      this.wrote = true;
+      const data = await this.send({ path: 'mutate', body, signal, commits }, commits ? { commitNow: 'true' } : {});
+      const { uids, queries } = data as { uids?: Record<string, Uid> | null; queries?: Data | null };
+      return { uids: uids ?? {}, ...(query && { data: queries ?? {} }) };
+    } catch (error) {
+      this.failure ??= error;
+      throw error;
+    }
   }
 
   private read(query: Query, signal: AbortSignal | undefined): Promise<Data> {

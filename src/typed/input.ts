@@ -10,6 +10,11 @@ export function fail(at: string, problem: string, code: ErrorCode = 'invalid-arg
   throw new GraphError(code, `${at}: ${problem}.`);
 }
 
+/** The same error with a step put in front of its path, for input that was checked with a relative `at`. */
+export function under(step: string, error: unknown): unknown {
+  return error instanceof GraphError ? new GraphError(error.code, step + error.message) : error;
+}
+
 export function expected(at: string, what: string, found: unknown, code?: ErrorCode): never {
   return fail(at, `expected ${what}, not ${describe(found)}`, code);
 }
@@ -69,6 +74,7 @@ export function langOf(value: unknown, at: string): string {
 
 /** In the spelling that answers use. */
 export function uidOf(value: unknown, at: string): Uid {
+  if (typeof value === 'string' && /^0x[1-9a-f][\da-f]{0,15}$/.test(value)) return value;
   const digits = typeof value === 'string' && /^0x0*([1-9a-f][\da-f]{0,15})$/i.exec(value);
   return digits ? `0x${digits[1].toLowerCase()}` : expected(at, 'a uid such as "0x2a"', value);
 }

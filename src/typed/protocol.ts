@@ -1,6 +1,7 @@
 // All that a handle needs to know of typed queries, writes and schemas. Each is a plain object with a `kind`, so a
 // page that uses none of them bundles none of their code.
 
+import type { OperationList, OperationOutcome } from '../contract/operations.js';
 import type { Data, MutateRequest, MutateResult, PredicateTypes } from '../contract/service.js';
 import type { Schema } from '../dql/schema-tree.js';
 import type { DataQuery } from '../dql/tree.js';
@@ -19,7 +20,7 @@ export interface TypedQuery<Result = unknown> {
 /** A change whose outcome has the type `Result`. Nothing happens until it is given to `db.mutate` or `tx.mutate`. */
 export interface TypedWrite<Result = unknown> {
   readonly kind: 'typed-write';
-  /** One request, so it is atomic with or without a transaction around it. */
+  /** The same change as one DQL request, which is built when it is first read. */
   readonly request: MutateRequest;
   /** Turns the outcome of `request` into the result. It throws only when the request changed nothing. */
   readonly decode: (outcome: MutateResult) => Result;
@@ -31,6 +32,25 @@ export interface TypedSchema {
   readonly $tree: Schema;
   /** What `open` and `connect` warn of. */
   readonly $warnings?: readonly string[];
+}
+
+/** What a typed write means, and how its result is read. A handle runs this in place of `request`. */
+export interface WriteIntent {
+  readonly list: OperationList;
+  readonly read: (outcome: OperationOutcome) => unknown;
+}
+
+/**
+ * The member is not enumerable, so a copy of the write with another `request` or `decode` runs as those say. It is a
+ * function, which a framework's proxy leaves as it is.
+ */
+export function withIntent(write: TypedWrite, intent: WriteIntent): TypedWrite {
+  return Object.defineProperty(write, 'intent', { value: () => intent });
+}
+
+/** Undefined for anything but a write that a schema built. */
+export function intentOf(write: unknown): WriteIntent | undefined {
+  return isTypedWrite(write) ? (write as { intent?: () => WriteIntent }).intent?.() : undefined;
 }
 
 function kindOf(input: unknown): unknown {

@@ -1,85 +1,65 @@
-// The rows of an upsert. Its query sees only what was stored before it, so rows that share a key are matched here.
+// The rows of an upsert. All its keys are looked up at once, before any row is applied, so rows that share a key are
+// matched with each other here.
 
-import type { Data } from '../contract/service.js';
-import { expected, isObject, itemsOf, type Input } from './input.js';
-import type { Model, ValueMember } from './model.js';
-import { toStored } from './values.js';
+import type { OperationValue, ValueColumn } from '../contract/operations.js';
+import { expected, itemsOf, type Input } from './input.js';
+import { storedType, type ValueMember } from './model.js';
+import type { OperationBuilder } from './operation-builder.js';
+import { toOperand } from './values.js';
 
 /** The rows that are about one node. */
 export interface RowGroup {
-  /** The values by which its first row looks for a stored node. */
-  readonly keys: readonly unknown[];
-  /** The path to its first row. */
-  readonly at: string;
-  /** The node to insert if none is stored: the first row, with the later ones applied to it. */
-  node: Input;
+  readonly node: number;
+  readonly rows: Input[];
+  /** The position of its first row. */
+  readonly position: number;
+  /** The values of the key that the node has after these rows. */
+  keys: readonly OperationValue[];
 }
 
 export class RowGroups {
-  readonly #model: Model;
+  readonly groups: RowGroup[] = [];
+  /** The values by which the first row of each group looks for a stored node. */
+  readonly column: ValueColumn & { values: OperationValue[]; counts: number[] | undefined };
   readonly #key: ValueMember;
-  readonly #byValue = new Map<string, RowGroup>();
+  readonly #at: string;
+  readonly #out: OperationBuilder;
+  readonly #byValue = new Map<OperationValue, RowGroup>();
 
-  constructor(model: Model, key: ValueMember) {
-    this.#model = model;
+  constructor(key: ValueMember, out: OperationBuilder) {
+    const { predicate, kind, isList, name } = key;
+    this.column = { predicate, valueType: storedType(kind), values: [], counts: isList ? [] : undefined };
     this.#key = key;
+    this.#at = `.${name}`;
+    this.#out = out;
   }
 
-  /** Returns the row's group, and the patch that it makes to a stored node. */
-  add(row: Input, at: string): { group: RowGroup; patch: Input } {
-    const key = this.#key;
-    const given = row[key.name];
-    const isList = key.isList;
-    const here = `${at}.${key.name}`;
-    const keys = (isList ? itemsOf(given) : [given]).map((value) => toStored(key, value, here));
-    if (!keys.length) expected(here, 'at least one value to find the node by', given, 'invalid-value');
-    const earlier = keys.map((value) => this.#byValue.get(String(value))).find((group) => group !== undefined);
-    const group = earlier ?? { keys, at, node: {} };
-    // One element of a list finds its node, and leaves the other elements alone.
-    const isElement = isList && !Array.isArray(given);
-    const held = itemsOf(group.node[key.name] ?? []);
-    const values = isElement && earlier ? held : keys;
-    for (const value of held) this.#byValue.delete(String(value));
-    for (const value of values) this.#byValue.set(String(value), group);
-    const node = isElement ? { ...row, [key.name]: values } : row;
-    group.node = earlier ? applied(this.#model, group.node, node) : node;
-    return { group, patch: isElement ? { ...row, [key.name]: undefined } : row };
+  /** Adds a row to the group that has one of its keys, or to a new one, and returns that group. */
+  add(row: Input, position: number): RowGroup {
+    const byValue = this.#byValue;
+    const given = row[this.#key.name];
+    const keys = (this.#key.isList ? itemsOf(given) : [given]).map((value) => this.#keyOf(value));
+    if (!keys.length) expected(this.#at, 'at least one value to find the node by', given, 'invalid-value');
+    let group: RowGroup | undefined;
+    for (const value of keys) group ??= byValue.get(value);
+    if (group) {
+      group.rows.push(row);
+      // One element of a list finds its node, and leaves the other elements alone.
+      if (!Array.isArray(given)) return group;
+      for (const value of group.keys) byValue.delete(value);
+      group.keys = keys;
+    } else {
+      this.groups.push((group = { node: this.#out.newNumber(), rows: [row], position, keys }));
+      for (const value of keys) this.column.values.push(value);
+      this.column.counts?.push(keys.length);
+    }
+    for (const value of keys) byValue.set(value, group);
+    return group;
   }
-}
 
-/** What `update` would make of the node. */
-function applied(model: Model, node: Input, row: Input): Input {
-  const result: Data = { ...node };
-  for (const [name, value] of definedIn(row)) {
-    const member = model.members.get(name);
-    const old = node[name];
-    if (!member || value === null || old === undefined || old === null) result[name] = value;
-    else if (member.kind !== 'edge' && member.hasLanguages) result[name] = overlaid(textsOf(old), textsOf(value));
-    else result[name] = member.kind === 'edge' ? withEarlierFacets(old, value) : value;
+  /** A number and a bigint may be the same key. */
+  #keyOf(input: unknown): OperationValue {
+    const value = toOperand(this.#key, input, this.#at);
+    return typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : value;
   }
-  return result;
-}
-
-function withEarlierFacets(old: unknown, links: unknown): unknown {
-  const earlier = new Map<unknown, Input>(
-    itemsOf(old).flatMap((link) => (isObject(link) && link.uid ? [[link.uid, link]] : [])),
-  );
-  const merge = (link: unknown) => {
-    const end = isObject(link) ? link : { uid: link };
-    const known = earlier.get(end.uid);
-    return known ? overlaid(known, end) : link;
-  };
-  return Array.isArray(links) ? links.map(merge) : merge(links);
-}
-
-function textsOf(value: unknown): Input {
-  return isObject(value) ? value : { '': value };
-}
-
-function overlaid(under: Input, over: Input): Input {
-  return { ...under, ...Object.fromEntries(definedIn(over)) };
-}
-
-function definedIn(input: Input): [string, unknown][] {
-  return Object.entries(input).filter(([, value]) => value !== undefined);
 }

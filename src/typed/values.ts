@@ -1,7 +1,8 @@
 // Values on their way into a field.
 
 import { isDate, isFloat32Array } from '../base/built-ins.js';
-import { classOf } from '../base/plain.js';
+import { classOf, toPlain } from '../base/plain.js';
+import type { OperationValue } from '../contract/operations.js';
 import type { Kind, ValueDeclaration } from './fields.js';
 import { expected, isObject, numberOf } from './input.js';
 
@@ -41,7 +42,7 @@ function toGeometry(input: unknown, at: string): unknown {
   if ('lng' in input) return { type: 'Point', coordinates: positionOf(input, at) };
   const { type, coordinates } = input;
   // Any other key would make it a node.
-  return type && coordinates ? { type, coordinates } : undefined;
+  return type && coordinates ? { type, coordinates: toPlain(coordinates, `${at}.coordinates`) } : undefined;
 }
 
 export function positionOf(input: unknown, at: string): number[] {
@@ -50,12 +51,18 @@ export function positionOf(input: unknown, at: string): number[] {
 }
 
 /** One checked value for the field. */
-export function toStored({ kind, dimensions }: ValueShape, input: unknown, at: string): unknown {
+export function toStored({ kind, dimensions }: ValueShape, input: unknown, at: string): OperationValue {
   const [name, write] = WRITERS[kind];
   const value = write(input, at) ?? expected(at, name, input, 'invalid-value');
   const { length } = value as Float32Array;
   if (dimensions && length !== dimensions) expected(at, `${dimensions} numbers`, length, 'invalid-value');
-  return value;
+  return value as OperationValue;
+}
+
+/** One checked value for the field, as an operation holds it. */
+export function toOperand(member: ValueShape, input: unknown, at: string): OperationValue {
+  if (member.kind === 'datetime' && isDate(input) && !Number.isNaN(input.getTime())) return input.getTime();
+  return toStored(member, input, at);
 }
 
 /** One value for the field, as the text of a function's argument. */

@@ -31,12 +31,15 @@ export function fromJs(input: unknown): Value | undefined {
   }
 }
 
+/** The time of a `Date` as a datetime. */
+export function fromMilliseconds(time: number): Value {
+  const seconds = Math.floor(time / 1000);
+  const value = fromUnixTime(seconds, Math.floor(time - seconds * 1000) * 1e6);
+  return { type: 'datetime', value: value ?? refuse('A Date must be valid, and in the years 0000 to 9999.') };
+}
+
 function fromObject(input: object): Value | undefined {
-  if (isDate(input)) {
-    const seconds = Math.floor(input.getTime() / 1000);
-    const value = fromUnixTime(seconds, input.getUTCMilliseconds() * 1e6);
-    return { type: 'datetime', value: value ?? refuse('A Date must be valid, and in the years 0000 to 9999.') };
-  }
+  if (isDate(input)) return fromMilliseconds(input.getTime());
   if (isUint8Array(input)) return { type: 'binary', value: input };
   if (isFloat32Array(input)) {
     const at = input.findIndex((number) => !Number.isFinite(number));

@@ -35,6 +35,7 @@ interface Pending extends CallHooks {
 const EFFECTS: Partial<Record<CallName, { writes: boolean }>> = {
   ...PLAIN_CALLS,
   mutate: { writes: true },
+  runOperations: { writes: true },
   transaction: { writes: true },
   import: { writes: true },
 };

@@ -42,6 +42,7 @@ export function createHandlers(engine: Engine): Handlers {
       packAnswer(await sessionOf(session).query({ ...unpack(request), signal })),
     mutate: ({ request, session, returnChanges, binary }, { signal }) =>
       sessionOf(session).mutate(unpack(request), { signal, returnChanges, binary }),
+    runOperations: ({ lists, session }, { signal }) => sessionOf(session).runOperations(unpack(lists), { signal }),
     transaction: (_, context) => sessions.transact(service, context),
 
     live: (request, { signal, notify }) =>

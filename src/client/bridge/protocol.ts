@@ -6,6 +6,7 @@
 
 import type { ExportOptions, ImportOptions, ImportResult } from '../../contract/import-export.js';
 import type { Rescued } from '../../contract/rescue.js';
+import type { OperationList, OperationsResult } from '../../contract/operations.js';
 import type {
   BinaryOptions,
   EngineOptions,
@@ -36,6 +37,7 @@ interface WorkerCalls extends ForwardedCalls {
     returnChanges?: boolean;
     binary?: BinaryOptions['binary'];
   }): MutateResult;
+  runOperations(argument: { lists: Packed<readonly OperationList[]>; session?: number }): OperationsResult;
   /** Asks the page to run the work. If that throws, this rolls back and succeeds, since the page has the error. */
   transaction(nothing: void): void;
   live(request: QueryRequest): void;

@@ -78,6 +78,8 @@ function sessionOver(connection: WorkerConnection, session?: number): Session {
     query: ({ signal, ...request }) =>
       connection.call('query', { request: pack(request), session }, { signal }).then(unpackAnswer),
     mutate: (request, options) => mutate(pack(request), options),
+    runOperations: (lists, options) =>
+      connection.call('runOperations', { lists: pack(lists), session }, { signal: options?.signal }),
     mutateUncopied(request, options) {
       const json = asJson(request);
       return json === undefined ? undefined : mutate(json, options);

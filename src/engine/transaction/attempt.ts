@@ -2,8 +2,10 @@ import { Mutex } from '../../base/async.js';
 import { ByteWriter, sameBytes } from '../../base/bytes.js';
 import { GraphError, hasCode } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
+import type { OperationList, OperationsResult } from '../../contract/operations.js';
 import type {
   Answer,
+  CallOptions,
   MutateOptions,
   MutateRequest,
   MutateResult,
@@ -32,6 +34,7 @@ import type { Core } from '../core.js';
 import { answerQuery } from '../read/answer-query.js';
 import { executeWrite, tentativeSource, type PreparedWrite } from '../write/execute.js';
 import { prepareRequest } from '../write/parse-request.js';
+import { prepareOperations } from '../write/prepare-operations.js';
 
 /** A transaction that lasts this long takes a lease, so that other tabs' checkpoints leave its blocks alone. */
 const LEASE_AFTER_MS = 100;
@@ -97,6 +100,10 @@ export class TransactionAttempt implements Session {
         throw locateInMutation(error, request, limits);
       }),
     );
+  }
+
+  runOperations(lists: readonly OperationList[], options?: CallOptions): Promise<OperationsResult> {
+    return this.call(options?.signal, (task) => this.write(task, () => prepareOperations(lists, this.core.queryCache)));
   }
 
   private async write<Result extends object>(

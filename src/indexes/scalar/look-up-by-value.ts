@@ -18,6 +18,14 @@ export async function lookUpByValue(column: Column, values: readonly Value[]): P
   return owners.map((list, i) => (isLossy[i] ? checked[i] : list));
 }
 
+/** Those of `uids` that hold the value, which must be in the predicate's type. */
+export async function holdersAmong(column: Column, value: Value, uids: Uids): Promise<Uids> {
+  const index = scalarIndexOf(column);
+  const token = index?.kind.token(value);
+  if (index && token !== undefined && !index.kind.isLossy(token)) return index.run<string>().intersect(token, uids);
+  return (await scanForValues([value], [{ uids, values: await column.values(uids) }]))[0];
+}
+
 /** The nodes under each of these tokens that has any. */
 export async function listsOf(index: ScalarIndex, tokens: readonly string[]): Promise<Map<string, Uids>> {
   const keys = [...new Set(tokens)].sort();

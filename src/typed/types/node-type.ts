@@ -11,6 +11,7 @@ import type {
   FieldsWith,
   KeysOf,
   Loops,
+  Numeric,
   OneOrMore,
   Only,
   Ordered,
@@ -146,12 +147,12 @@ export interface NodeType<S, T> {
   /** Updates the node that has the same value in a unique field, or else inserts it. Gives its uid. */
   upsert<Key extends FieldsWith<S, T, 'unique'>, const N>(
     by: Key,
-    nodes: Checked<N, NodesInput<S, T, N, { readonly [Field in Key]: {} }>>,
+    nodes: Checked<N, NodesInput<S, T, N, { readonly [Field in Key]: {} }, Numeric>>,
   ): TypedWrite<UidsOf<N>>;
 
   /**
    * Changes the node with this uid, which has to exist, or all that match. Gives how many.
-   * `null` clears a field, an array replaces a list, and `{ add, remove }` edits one.
+   * `null` clears a field, an array replaces a list, `{ add, remove }` edits one, and `{ increment }` adds to a number.
    */
   update<const W, const P>(
     target: Checked<W, TargetInput<S, T, W>>,

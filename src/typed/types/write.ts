@@ -15,17 +15,19 @@ import type {
   KeysOf,
   KindOf,
   NoField,
+  Numeric,
   Only,
   TargetOf,
 } from './lookup.js';
 
-/** `Facets` are those of the edge under which the node is nested. */
-export type NodeInput<S, T, N, Facets = unknown> = {
-  readonly [Key in FieldsWith<S, T, 'required'>]: ValueInput<FieldOf<S, T, Key>>;
+/** `Facets` are those of the edge under which the node is nested. The kinds in `Counters` take an increment too. */
+export type NodeInput<S, T, N, Facets = unknown, Counters = never> = {
+  readonly [Key in FieldsWith<S, T, 'required'>]:
+    ValueInput<FieldOf<S, T, Key>> | Increment<FieldOf<S, T, Key>, Counters>;
 } & {
   readonly [Key in Exclude<FieldName<S, T> | keyof Facets | KeysOf<N>, FieldsWith<S, T, 'required'>>]?:
     | (Key extends FieldName<S, T>
-        ? FieldInput<S, FieldOf<S, T, Key>, At<N, Key>> | null
+        ? FieldInput<S, FieldOf<S, T, Key>, At<N, Key>> | Increment<FieldOf<S, T, Key>, Counters> | null
         : Key extends keyof Facets
           ? Get<Inputs, Facets[Key]> | null
           : NoField<T, Key>)
@@ -33,9 +35,9 @@ export type NodeInput<S, T, N, Facets = unknown> = {
 };
 
 /** A node, or an array of them. */
-export type NodesInput<S, T, N, More = unknown> = N extends readonly unknown[]
-  ? readonly (NodeInput<S, T, ItemOf<N>> & More)[]
-  : NodeInput<S, T, N> & More;
+export type NodesInput<S, T, N, More = unknown, Counters = never> = N extends readonly unknown[]
+  ? readonly (NodeInput<S, T, ItemOf<N>, unknown, Counters> & More)[]
+  : NodeInput<S, T, N, unknown, Counters> & More;
 
 /** A uid for each node of the input. */
 export type UidsOf<N> = N extends readonly unknown[] ? { -readonly [Index in keyof N]: Uid } : Uid;
@@ -46,7 +48,12 @@ export type PatchInput<S, T, P> = {
 };
 
 type FieldPatch<S, F, V> =
-  Has<F, 'required' | 'key', never, null> | Has<F, 'list' | 'many', ListPatch<S, F, V>, FieldInput<S, F, V>>;
+  | Has<F, 'required' | 'key', never, null>
+  | Has<F, 'list' | 'many', ListPatch<S, F, V>, FieldInput<S, F, V> | Increment<F, Numeric>>;
+
+/** Adds to the stored number, in a single field of one of these kinds. */
+type Increment<F, Kinds> =
+  KindOf<F> extends Kinds ? Has<F, 'list', never, { readonly increment: Get<Inputs, KindOf<F>> }> : never;
 
 type ListPatch<S, F, V> = [V] extends [never]
   ? FieldInput<S, F, V> | ListChanges<S, F, V>

@@ -219,6 +219,8 @@ test('in a transaction, writes see each other and roll back together', async () 
 
 const endless = {};
 endless.boss = endless;
+const circle = { friends: [] };
+circle.friends.push(circle);
 
 test.each([
   [() => g.Person.insert({ posts: [{ bdy: 'x' }] }), 'Person.insert.posts[0].bdy: Post has no field bdy'],
@@ -227,6 +229,7 @@ test.each([
   [() => g.Person.insert({ tags: 'a' }), 'expected an array'],
   [() => g.Person.insert({ boss: { uid: '0x1', name: 'x' } }), 'expected one of uid, not "name"'],
   [() => g.Person.insert(endless), 'limit-exceeded'],
+  [() => g.Person.insert(circle), 'limit-exceeded'],
   [() => g.Post.insert({ embedding: [1, 2] }), 'expected 3 numbers, not 2'],
   [() => g.Post.insert({ published: new Date(NaN) }), 'expected a valid Date'],
   [() => g.Passport.insert({}), 'Passport.code is required'],

@@ -1,0 +1,183 @@
+// Collects the operations of one typed write. Rows that change the same predicate in the same way share one operation.
+
+import type {
+  FacetChanges,
+  FindOperation,
+  Operation,
+  OperationList,
+  OperationValue,
+  ValueColumn,
+} from '../contract/operations.js';
+import type { Uid } from '../contract/service.js';
+import type { ScalarType } from '../dql/schema-tree.js';
+import { uidOf } from './input.js';
+import { storedType, type Member, type Model, type ValueMember } from './model.js';
+
+/** Any operation that changes facts, while rows are added to it. */
+interface OpenOperation {
+  readonly kind: 'set' | 'add' | 'delete' | 'clear' | 'increment';
+  readonly predicate: string;
+  readonly valueType: ScalarType;
+  readonly nodes: number[];
+  readonly values: OperationValue[];
+  readonly counts: number[] | undefined;
+  readonly reverse: string | undefined;
+  langs?: string[];
+  facets?: (FacetChanges | null)[];
+}
+
+/** A value with the facets to change on it, as the end of an edge has them. */
+export interface WithFacets {
+  readonly value: OperationValue;
+  readonly facets: FacetChanges | undefined;
+}
+
+/** The numbers of nodes that the write names by uid. */
+type NumbersByUid = Map<Uid, number>;
+
+export class OperationBuilder {
+  #nodeCount = 0;
+  readonly #expected = new Map<Model, NumbersByUid>();
+  readonly #referred: NumbersByUid = new Map();
+  /** The operations that bind the nodes which the write is about. */
+  readonly #targets: Operation[] = [];
+  readonly #created = new Map<Model, number[]>();
+  readonly #changes: OpenOperation[] = [];
+  /** For each predicate, its last operation. A row joins no other, since that would change the order. */
+  readonly #last = new Map<string, OpenOperation>();
+  readonly #defaults = new Map<ValueMember, OpenOperation>();
+  readonly #removed: number[] = [];
+
+  constructor(readonly name: string) {}
+
+  /** A number that is not in use. */
+  newNumber(): number {
+    return this.#nodeCount++;
+  }
+
+  /** The number of a new node. */
+  create(model: Model): number {
+    const node = this.newNumber();
+    if (!this.#created.get(model)?.push(node)) this.#created.set(model, [node]);
+    return node;
+  }
+
+  /** Binds numbers from `newNumber` to the nodes with those keys, which are made if need be. */
+  createByKey({ name }: Model, nodes: readonly number[], key: ValueColumn): void {
+    this.#targets.push({ kind: 'create', type: name, nodes, key });
+  }
+
+  /** The number of a node that has to exist. */
+  expect(model: Model, uid: unknown, at: string): number {
+    let numbers = this.#expected.get(model);
+    if (!numbers) this.#expected.set(model, (numbers = new Map<Uid, number>()));
+    return this.#numberOf(numbers, uid, at);
+  }
+
+  /** The number of a node that need not exist. */
+  refer(uid: unknown, at: string): number {
+    return this.#numberOf(this.#referred, uid, at);
+  }
+
+  /** The number of all the nodes that match. */
+  find({ name }: Model, target: FindOperation['target']): number {
+    const node = this.newNumber();
+    this.#targets.push({ kind: 'find', type: name, nodes: [node], target });
+    return node;
+  }
+
+  set(member: Member, node: number, value: OperationValue, lang?: string, facets?: FacetChanges): void {
+    pushValue(this.#row('set', member, node, undefined), value, lang, facets);
+  }
+
+  /** Sets a value only if the node turns out to be new. No other row of the write may give that field a value. */
+  setDefault(member: ValueMember, node: number, value: OperationValue): void {
+    let operation = this.#defaults.get(member);
+    if (!operation) this.#defaults.set(member, (operation = openOperation('set', member, false)));
+    operation.nodes.push(node);
+    operation.values.push(value);
+  }
+
+  /** Replaces a list, adds to it or deletes from it. `reverse` is the type of the sources of a reverse field. */
+  changeList(
+    kind: 'set' | 'add' | 'delete',
+    member: Member,
+    node: number,
+    items: readonly WithFacets[],
+    reverse?: string,
+  ): void {
+    const operation = this.#row(kind, member, node, items.length, reverse);
+    for (const { value, facets } of items) pushValue(operation, value, undefined, facets);
+  }
+
+  clear(member: Member, node: number, lang?: string): void {
+    const operation = this.#row('clear', member, node, undefined);
+    if (lang) padded((operation.langs ??= []), operation.nodes.length - 1, '').push(lang);
+  }
+
+  increment(member: ValueMember, node: number, amount: OperationValue, start: OperationValue): void {
+    const operation = this.#row('increment', member, node, undefined);
+    Object.assign(operation, { start, ...(member.kind === 'int' && { staysSafe: true }) });
+    operation.values.push(amount);
+  }
+
+  remove(node: number): void {
+    this.#removed.push(node);
+  }
+
+  /** Linked nodes are checked first, so that a missing one fails the write even if its target matches nothing. */
+  finish(): OperationList {
+    const operations: Operation[] = [];
+    for (const [{ name: type }, numbers] of this.#expected) {
+      operations.push({ kind: 'expect', type, nodes: [...numbers.values()], target: { uids: [...numbers.keys()] } });
+    }
+    const referred = this.#referred;
+    if (referred.size) operations.push({ kind: 'refer', nodes: [...referred.values()], uids: [...referred.keys()] });
+    operations.push(...this.#targets);
+    for (const [{ name: type }, nodes] of this.#created) operations.push({ kind: 'create', type, nodes });
+    for (const change of this.#changes) operations.push(change as Operation);
+    for (const change of this.#defaults.values()) operations.push({ ...change, kind: 'set', isDefault: true });
+    if (this.#removed.length) operations.push({ kind: 'remove', nodes: this.#removed });
+    return { name: this.name, operations };
+  }
+
+  #numberOf(numbers: NumbersByUid, input: unknown, at: string): number {
+    const known = numbers.get(input as Uid);
+    if (known !== undefined) return known;
+    const uid = uidOf(input, at);
+    const node = (uid === input ? undefined : numbers.get(uid)) ?? this.newNumber();
+    numbers.set(uid, node);
+    return node;
+  }
+
+  /** Starts a row, and returns the operation to push its values to. `count` is given for a list. */
+  #row(kind: OpenOperation['kind'], member: Member, node: number, count: number | undefined, reverse?: string) {
+    let operation = this.#last.get(member.predicate);
+    const isList = count !== undefined;
+    if (operation?.kind !== kind || (operation.counts !== undefined) !== isList || operation.reverse !== reverse) {
+      operation = openOperation(kind, member, isList, reverse);
+      this.#last.set(member.predicate, operation);
+      this.#changes.push(operation);
+    }
+    operation.nodes.push(node);
+    if (isList) operation.counts?.push(count);
+    return operation;
+  }
+}
+
+function openOperation(kind: OpenOperation['kind'], member: Member, isList: boolean, reverse?: string): OpenOperation {
+  const { predicate } = member;
+  const valueType = storedType(member.kind);
+  return { kind, predicate, valueType, nodes: [], values: [], counts: isList ? [] : undefined, reverse };
+}
+
+function pushValue(operation: OpenOperation, value: OperationValue, lang?: string, facets?: FacetChanges): void {
+  const position = operation.values.push(value) - 1;
+  if (lang) padded((operation.langs ??= []), position, '').push(lang);
+  if (facets) padded((operation.facets ??= []), position, null).push(facets);
+}
+
+function padded<Item>(items: Item[], length: number, filler: Item): Item[] {
+  while (items.length < length) items.push(filler);
+  return items;
+}
