@@ -3,7 +3,7 @@ import { isUint8Array } from '../base/built-ins.js';
 import { GraphError } from '../base/errors.js';
 import { corrupt } from './envelope.js';
 import { connectionLost, openError, transactionError } from './idb-errors.js';
-import { rotateLogSoon } from './leveldb-log-rotation.js';
+import { LevelDbCompactor } from './leveldb-compaction.js';
 import {
   collectWrites,
   TABLES,
@@ -32,7 +32,7 @@ export class IdbStore implements Store {
   private readonly running = new Set<Promise<unknown>>();
   private readonly watchdog: StorageWatchdog;
   private wasLost = false;
-  private rotateLogNow: (() => Promise<void>) | undefined;
+  private readonly compactor = new LevelDbCompactor();
 
   constructor(
     private readonly name: string,
@@ -51,12 +51,15 @@ export class IdbStore implements Store {
     return this.transact(tables, 'readwrite', async (transaction) => {
       const [result, writes] = await collectWrites(readTransactionOf(transaction), work);
       // One synchronous run and an explicit commit: some Safari versions commit whatever a dying worker had issued.
+      let bytes = 0;
       for (const write of writes) {
         const table = transaction.objectStore(write.table);
         if ('value' in write) table.put(write.value, write.key);
         else table.delete(IDBKeyRange.bound(write.from, write.to));
+        if ('value' in write) bytes += write.value.length;
       }
       transaction.commit();
+      this.compactor.onWrite(bytes);
       return result;
     });
   }
@@ -68,7 +71,7 @@ export class IdbStore implements Store {
     const { connection } = this;
     this.connection = undefined;
     (await connection?.catch(() => undefined))?.close();
-    await this.rotateLogNow?.();
+    await this.compactor.flush();
   }
 
   private async transact<T>(
@@ -135,7 +138,7 @@ export class IdbStore implements Store {
         (db) => {
           if (this.wasLost) this.report('reconnected');
           this.wasLost = false;
-          this.rotateLogNow ??= rotateLogSoon();
+          this.compactor.onConnect();
           return db;
         },
         (cause: unknown) => {
