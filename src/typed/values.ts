@@ -3,6 +3,7 @@
 import { isDate, isFloat32Array } from '../base/built-ins.js';
 import { classOf, toPlain } from '../base/plain.js';
 import type { OperationValue } from '../contract/operations.js';
+import { firstNonFinite } from '../values/vectors.js';
 import type { Kind, ValueDeclaration } from './fields.js';
 import { expected, isObject, numberOf } from './input.js';
 
@@ -33,7 +34,7 @@ function copyDate(date: Date): Date | undefined {
 }
 
 function copyVector(input: unknown): Float32Array | undefined {
-  const isVector = (Array.isArray(input) || classOf(input) === 'Float32Array') && (input as []).every(Number.isFinite);
+  const isVector = (Array.isArray(input) || classOf(input) === 'Float32Array') && firstNonFinite(input as []) < 0;
   return isVector ? new Float32Array(input as []) : undefined;
 }
 

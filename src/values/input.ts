@@ -4,6 +4,7 @@ import { fromUnixTime } from './datetime.js';
 import { looksLikeGeometry, parseGeometry } from './geo/parse.js';
 import { normalizeInt } from './numbers.js';
 import type { Value } from './value.js';
+import { firstNonFinite } from './vectors.js';
 
 /**
  * A JavaScript value as one of ours: a number is an int when it is a safe integer. Undefined for whatever is not a
@@ -42,7 +43,7 @@ function fromObject(input: object): Value | undefined {
   if (isDate(input)) return fromMilliseconds(input.getTime());
   if (isUint8Array(input)) return { type: 'binary', value: input };
   if (isFloat32Array(input)) {
-    const at = input.findIndex((number) => !Number.isFinite(number));
+    const at = firstNonFinite(input);
     if (at >= 0) refuse(`A vector holds finite numbers only, but element ${at} is ${input[at]}.`);
     return { type: 'float32vector', value: input };
   }

@@ -4,6 +4,12 @@ const SLAB_BYTES = 32_768;
 let slab: Uint8Array | undefined;
 let slabUsed = 0;
 
+/** The position of the first element that is not a finite number, or -1. A loop is several times quicker than `every`. */
+export function firstNonFinite(numbers: ArrayLike<unknown>): number {
+  for (let i = 0; i < numbers.length; i++) if (!Number.isFinite(numbers[i])) return i;
+  return -1;
+}
+
 /** The vector's bytes, as a view and not a copy. */
 export function vectorBytes(vector: Float32Array): Uint8Array {
   return new Uint8Array(vector.buffer, vector.byteOffset, vector.byteLength);

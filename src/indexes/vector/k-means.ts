@@ -2,6 +2,9 @@ import type { Metric } from './metric.js';
 import type { PointList } from './point-list.js';
 import { addDecoded, quantize } from './quantization.js';
 
+/** Work that takes microseconds for each vector checks the time slice once for this many of them. */
+export const VECTORS_PER_YIELD = 16;
+
 const PASSES = 6;
 const SAMPLES_PER_CENTROID = 48;
 
@@ -30,11 +33,11 @@ export async function kMeans(codes: readonly Uint8Array[], count: number, traini
   for (let pass = 0; pass < PASSES; pass++) {
     points.assign(centroids);
     const groups = centroids.map(() => ({ sum: new Float64Array(dimensions), size: 0 }));
-    for (const code of sample) {
-      const group = groups[points.nearest(code)];
-      addDecoded(group.sum, code);
+    for (let i = 0; i < sample.length; i++) {
+      const group = groups[points.nearest(sample[i])];
+      addDecoded(group.sum, sample[i]);
       group.size++;
-      await yieldIfNeeded();
+      if (i % VECTORS_PER_YIELD === 0) await yieldIfNeeded();
     }
     centroids = groups
       .filter(({ size }) => size)

@@ -4,6 +4,7 @@ import { GraphError } from '../../base/errors.js';
 import { formatUid } from '../../values/value.js';
 import type { Index, IndexKind, IndexWriter, ValueChange } from '../contract.js';
 import { emptyHeader, readHeader, writeHeader } from './header.js';
+import { VECTORS_PER_YIELD } from './k-means.js';
 import type { AnnMethod, QuantizedVector } from './method.js';
 import { vectorProblem, vectorsOf } from './metric.js';
 import { commonOptions, metricOf } from './options.js';
@@ -80,7 +81,7 @@ async function checkedEntries(
       dimensions = vector.length;
       entries.push({ uid, code: quantize(vector, metric) });
     }
-    if (task.shouldYield) await task.yield();
+    if (entries.length % VECTORS_PER_YIELD === 0 && task.shouldYield) await task.yield();
   }
   return entries;
 }

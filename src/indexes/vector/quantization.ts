@@ -17,7 +17,7 @@ const float = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(4));
 
 export function peakOf(vector: ArrayLike<number>): number {
   let peak = 0;
-  for (let i = 0; i < vector.length; i++) peak = Math.max(peak, Math.abs(vector[i]));
+  for (let i = 0; i < vector.length; i++) if (Math.abs(vector[i]) > peak) peak = Math.abs(vector[i]);
   return peak;
 }
 

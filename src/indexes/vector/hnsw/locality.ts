@@ -1,4 +1,4 @@
-import { kMeans, type Training } from '../k-means.js';
+import { kMeans, VECTORS_PER_YIELD, type Training } from '../k-means.js';
 
 /** About as many codes as one block holds. */
 const GROUP = 200;
@@ -14,7 +14,7 @@ export async function ranksByLocality(codes: readonly Uint8Array[], training: Tr
   const groups = centroids.map((): number[] => []);
   for (const [i, code] of codes.entries()) {
     groups[training.points.nearest(code)].push(i);
-    await training.yieldIfNeeded();
+    if (i % VECTORS_PER_YIELD === 0) await training.yieldIfNeeded();
   }
   const ranks = new Uint32Array(codes.length);
   groups.flat().forEach((i, rank) => (ranks[i] = rank));
