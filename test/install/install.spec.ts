@@ -1,7 +1,8 @@
-import { cpSync, existsSync, readdirSync, statSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect } from '@playwright/test';
+import { publint } from 'publint';
 import { ROOT, run } from '../../scripts/shell.mjs';
 import { BOARD, workerWith } from '../support/core-app.mjs';
 import { buildRelease, RELEASES } from '../support/releases.mjs';
@@ -166,8 +167,15 @@ for (const version of [5, 7]) {
   });
 }
 
-test('publint and arethetypeswrong find nothing', () => {
-  run('publint', ['run', TARBALL, '--strict']);
+test('publint and arethetypeswrong find no fault', async () => {
+  const tarball = new Uint8Array(readFileSync(TARBALL)).buffer;
+  const { messages } = await publint({ pack: { tarball }, level: 'warning' });
+  // publint guesses a file's format from its text, and takes a string in Papa Parse, "global.IS_PAPA_WORKER", for
+  // CommonJS. The other tests here run the worker as a module.
+  expect(messages.map(({ code, path }) => `${code} ${path.join(' ')}`)).toEqual([
+    'FILE_INVALID_FORMAT exports ./worker',
+    'FILE_INVALID_FORMAT exports ./worker.js',
+  ]);
   run('attw', [TARBALL, '--profile', 'esm-only', '--no-definitely-typed']);
 });
 
