@@ -33,7 +33,7 @@ export function searchText(call: FunctionCall, known: readonly string[], max = 1
 
 export function choice<T extends string>(call: FunctionCall, option: string, choices: readonly T[]): T | undefined {
   const given = call.options[option] as T | undefined;
-  if (given !== undefined) checkOption(call, option, given, enumOption(choices));
+  if (given !== undefined && !choices.includes(given)) checkOption(call, option, given, enumOption(choices));
   return given;
 }
 

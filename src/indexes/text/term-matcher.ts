@@ -156,12 +156,13 @@ class TypoMatcher extends EditMatcher {
     const isSecond = first === word[1];
     // The first two letters may be swapped. Any other change of the first has to be the only typo in a whole word.
     const keepsStart = first === word[0] || (isSecond && spelling.codePointAt(first > 0xffff ? 2 : 1) === word[0]);
-    const budget = keepsStart ? this.edits : Number(word.length >= MIN_LENGTH_FOR_FIRST_LETTER);
+    const isLong = word.length >= MIN_LENGTH_FOR_FIRST_LETTER;
+    const budget = keepsStart ? this.edits : Number(isLong);
     this.compare(spelling, budget || Number(isSecond));
     const { depth, isComplete } = this;
     const whole = isComplete && depth >= MIN_LENGTH_FOR_TYPO ? this.distanceAt(depth) : Infinity;
     let typos = whole;
-    if (this.isPrefix && keepsStart) {
+    if (this.isPrefix && keepsStart && (isLong || first === word[0])) {
       for (let at = MIN_LENGTH_FOR_TYPO; at <= depth; at++) typos = Math.min(typos, this.distanceAt(at));
     }
     if (typos > budget) return undefined;

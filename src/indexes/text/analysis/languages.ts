@@ -13,6 +13,7 @@ export interface Language {
 
 /** The base of a tag: `pt-BR` gives `pt`. No tag, or one that names no language, means English. */
 export function baseLanguage(tag: string): string {
+  if (!tag) return 'en';
   const base = tag.split(/[-_]/)[0].toLowerCase();
   if (base === 'nb' || base === 'nn') return 'no';
   return /^[a-z]{2,3}$/.test(base) ? base : 'en';

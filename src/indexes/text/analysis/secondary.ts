@@ -27,9 +27,12 @@ export type SecondaryVisitor = (start: number, end: number, raw: string, kind: S
 /** Nobody types a longer compound without its punctuation. */
 const MAX_JOINED_LENGTH = 40;
 
+/** Most queries are such text, which has no secondary tokens. */
+const PLAIN_WORDS = /^[a-z ]*$/;
+
 /** Visits the secondary tokens of a text. A query keeps `c++` in one piece, since it does not ask for `c`. */
 export function walkSecondaryTokens(analyzer: Analyzer, text: string, isQuery: boolean, visit: SecondaryVisitor): void {
-  if (analyzer.respell) new SecondaryWalker(analyzer, text, isQuery, visit).walk();
+  if (analyzer.respell && !PLAIN_WORDS.test(text)) new SecondaryWalker(analyzer, text, isQuery, visit).walk();
 }
 
 export function secondaryWord(analyzer: Analyzer, raw: string): Word {

@@ -7,14 +7,14 @@
 // misspelling would outrank the word itself.
 
 import type { Segment } from '../../../posting/segment.js';
-import { gallop, toUids, type Uids } from '../../../posting/uids.js';
+import { gallop, UidBuffer, type Uids } from '../../../posting/uids.js';
 import type { Index } from '../../contract.js';
 import { formsEnd, LENGTHS, LONG_TEXTS, type CorpusStats } from '../layout.js';
 import type { TermList } from '../positions.js';
 import type { TextQuery } from '../query.js';
 import type { ClausePostings } from './clause-postings.js';
 import { DenseMaxima, ListedMaxima, SparseMaxima, type Maxima } from './maxima.js';
-import { NO_SCORES, type Scored } from './scored.js';
+import { best, NO_SCORES, type Scored } from './scored.js';
 import { formSimilarity, type TermWeight, type WeightedClause } from './weights.js';
 
 const K1 = 1.2;
@@ -44,87 +44,102 @@ export function maxScoreOf(weight: number, nodes: number, frequency: number): nu
 
 /** The nodes, of `among` if given, that have the word, with what each earns. */
 export async function score(source: ScoreSource, among: Uids | undefined): Promise<Scored> {
-  const { field, clause, postings, maxScore } = source;
+  const { field, clause, postings } = source;
   if (!postings.size || among?.length === 0) return NO_SCORES;
-  const { weights } = clause;
-  let scorer: Scorer;
-  if (among) {
-    scorer = new Scorer(field.stats, new ListedMaxima(among, postings.size));
-    await postings.find(among, (term, segment, at, node) => scorer.add(segment, at, weights[term], node));
-  } else {
+  if (!among || !postings.isQuickerToProbe(among)) {
     const lists = await postings.lists();
-    const maxima = maximaFor(lists, postings);
-    scorer = new Scorer(field.stats, maxima);
-    for (const list of lists) scorer.addList(list, weights[list.term], maxima.firstUid);
+    const range = (among || postings.size > postings.longestList) && denseRangeOf(lists, postings.size);
+    if (range) return scoreLists(source, lists, new DenseMaxima(...range, among), range[0]);
+    if (!among) return scoreLists(source, lists, new SparseMaxima(postings.size), 0);
   }
-  if (scorer.longTexts.length) await scorer.finishLongTexts(field.index);
-  return scorer.maxima.finish(maxScore);
+  const scorer = new Scorer(field, new ListedMaxima(among));
+  await postings.find(among, (term, segment, at, node) =>
+    scorer.add(segment, at, at + 1, clause.weights[term], segment.uids[at] - node),
+  );
+  return scorer.finish(source.maxScore);
+}
+
+/** The `count` nodes that earn most from the word. It passes over the terms that cannot earn as much. */
+export async function scoreBest(source: ScoreSource, count: number): Promise<Scored> {
+  const { postings } = source;
+  return best(await scoreLists(source, await postings.lists(), new SparseMaxima(postings.size, count), 0), count);
+}
+
+function scoreLists(source: ScoreSource, lists: readonly TermList[], maxima: Maxima, firstUid: number) {
+  const scorer = new Scorer(source.field, maxima);
+  for (const { term, segment, from, to } of lists) {
+    const weight = source.clause.weights[term];
+    if (weight.highest > maxima.floor) scorer.add(segment, from, to, weight, firstUid);
+  }
+  return scorer.finish(source.maxScore);
 }
 
 /** An array with a slot for every uid beats sorting once about one slot in this many is used. */
 const MAX_SLOTS_PER_POSTING = 16;
 
-function maximaFor(lists: readonly TermList[], { size, longestList }: ClausePostings): DenseMaxima | SparseMaxima {
-  if (size === longestList) return new SparseMaxima(size);
+/** The lowest and the highest uid of the postings, if they fill enough of that range. */
+function denseRangeOf(lists: readonly TermList[], size: number): [number, number] | undefined {
   let [lowest, highest] = [Infinity, 0];
   for (const { segment, from, to } of lists) {
     lowest = Math.min(lowest, segment.uids[from]);
     highest = Math.max(highest, segment.uids[to - 1]);
   }
-  const isDense = highest - lowest < size * MAX_SLOTS_PER_POSTING;
-  return isDense ? new DenseMaxima(lowest, highest, size) : new SparseMaxima(size);
-}
-
-/** A posting of a long text, which cannot be scored until the text's length has been fetched. */
-interface LongText {
-  readonly uid: number;
-  readonly slot: number;
-  readonly similarity: number;
-  readonly frequency: number;
+  return highest - lowest < size * MAX_SLOTS_PER_POSTING ? [lowest, highest] : undefined;
 }
 
 /** Scores postings straight from the bytes of their blocks, as shares of the word's upper bound. */
 class Scorer {
-  readonly longTexts: LongText[] = [];
+  /** For each posting of a long text, whose length has yet to be fetched: its uid, slot, similarity and frequency. */
+  private readonly longTexts: number[] = [];
   private readonly perWord: number;
 
   constructor(
-    { nodes, words }: CorpusStats,
-    readonly maxima: Maxima,
+    private readonly field: SearchField,
+    private readonly maxima: Maxima,
   ) {
-    this.perWord = (K1 * B * nodes) / (words || 1);
+    this.perWord = (K1 * B * field.stats.nodes) / (field.stats.words || 1);
   }
 
-  addList({ segment, from, to }: TermList, weight: TermWeight, firstUid: number): void {
-    for (let posting = from; posting < to; posting++)
-      this.add(segment, posting, weight, segment.uids[posting] - firstUid);
-  }
-
-  add({ uids, offsets, bytes }: Segment<string>, posting: number, weight: TermWeight, slot: number): void {
+  /** Scores the postings `from..to`. A node's slot is its uid less `firstUid`. */
+  add({ uids, offsets, bytes }: Segment<string>, from: number, to: number, weight: TermWeight, firstUid: number): void {
     if (!offsets) return;
-    let at = offsets[posting];
-    const length = bytes[at++];
-    let { similarity } = weight;
-    if (weight.byForm) {
-      similarity = Math.max(similarity, formSimilarity(weight.byForm, bytes, at));
-      at = formsEnd(bytes, at);
+    const { maxima } = this;
+    const { byForm, similarity: otherwise } = weight;
+    for (let posting = from; posting < to; posting++) {
+      let at = offsets[posting];
+      const length = bytes[at++];
+      let similarity = otherwise;
+      if (byForm) {
+        similarity = Math.max(similarity, formSimilarity(byForm, bytes, at));
+        at = formsEnd(bytes, at);
+      }
+      if (length) {
+        // In a short text every position takes one byte.
+        const share = similarity * this.saturatedFrequency(offsets[posting + 1] - at, length);
+        if (share >= maxima.floor) maxima.offer(uids[posting] - firstUid, share);
+      } else this.longTexts.push(uids[posting], uids[posting] - firstUid, similarity, varintAt(bytes, at));
     }
-    // In a short text every position takes one byte.
-    if (length) this.maxima.offer(slot, similarity * this.saturatedFrequency(offsets[posting + 1] - at, length));
-    else this.longTexts.push({ uid: uids[posting], slot, similarity, frequency: varintAt(bytes, at) });
+  }
+
+  finish(maxScore: number): Scored | Promise<Scored> {
+    const { maxima } = this;
+    return this.longTexts.length ? this.scoreLongTexts().then(() => maxima.finish(maxScore)) : maxima.finish(maxScore);
   }
 
   /** Fetches the lengths of the long texts in one pass. */
-  async finishLongTexts(index: Index): Promise<void> {
-    const uids = toUids(this.longTexts.map(({ uid }) => uid));
+  private async scoreLongTexts(): Promise<void> {
+    const { longTexts, maxima } = this;
+    const waiting = new UidBuffer(longTexts.length / 4);
+    for (let i = 0; i < longTexts.length; i += 4) waiting.push(longTexts[i]);
+    const uids = waiting.toSet();
     const lengths = new Uint32Array(uids.length);
-    await index.run<number>(LENGTHS).find(LONG_TEXTS, uids, (i, segment, posting) => {
+    await this.field.index.run<number>(LENGTHS).find(LONG_TEXTS, uids, (i, segment, posting) => {
       lengths[i] = varintAt(segment.bytes, segment.payloadStart(posting));
     });
-    let at = 0;
-    for (const { uid, slot, similarity, frequency } of this.longTexts) {
-      at = gallop(uids, uid, uids[at] <= uid ? at : 0);
-      this.maxima.offer(slot, similarity * this.saturatedFrequency(frequency, lengths[at]));
+    for (let i = 0, at = 0; i < longTexts.length; i += 4) {
+      at = gallop(uids, longTexts[i], uids[at] <= longTexts[i] ? at : 0);
+      const share = longTexts[i + 2] * this.saturatedFrequency(longTexts[i + 3], lengths[at]);
+      if (share >= maxima.floor) maxima.offer(longTexts[i + 1], share);
     }
   }
 

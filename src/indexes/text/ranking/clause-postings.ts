@@ -2,6 +2,9 @@ import type { Run } from '../../../posting/run.js';
 import type { Uids } from '../../../posting/uids.js';
 import { findInList, MAX_PROBED_TERMS, type FoundPostingVisitor, type TermList } from '../positions.js';
 
+/** Looking for one node in a list takes about as long as scoring this many postings in a row. */
+const POSTINGS_PER_PROBE = 4;
+
 /** The postings of one clause's terms. No list is read twice, and a common word is read only if it has to be. */
 export class ClausePostings {
   /** How many postings there are, and how many the commonest term has. */
@@ -32,6 +35,11 @@ export class ClausePostings {
   /** Every posting, by term and then by uid. */
   async lists(): Promise<readonly TermList[]> {
     return (this.loaded ??= await readLists(this.run, this.terms));
+  }
+
+  /** True if `find` would be quicker than going through all of `lists`. */
+  isQuickerToProbe(uids: Uids): boolean {
+    return !this.loaded || uids.length * this.loaded.length * POSTINGS_PER_PROBE < this.size;
   }
 
   /** Visits the postings of these nodes. */

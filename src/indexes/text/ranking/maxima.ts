@@ -2,25 +2,34 @@
 
 import { argsort } from '../../../posting/sort.js';
 import type { Uids } from '../../../posting/uids.js';
-import { ScoredBuffer, type Scored } from './scored.js';
+import { best, kthScore, ScoredBuffer, type Scored } from './scored.js';
 
 export interface Maxima {
+  /** A score below this one need not be offered. */
+  readonly floor: number;
   /** Offers a positive score to a node. What its `slot` is depends on the class. */
   offer(slot: number, score: number): void;
   /** The nodes that were offered any, with their highest times `scale`. */
   finish(scale: number): Scored;
 }
 
-/** For few nodes among many uids. A slot is a uid. */
+/** How many offers may pile up before all but the best are dropped. Dropping costs about as much as this many offers. */
+const MIN_OFFERS = 128;
+
+/** Collects offers in a list, and may drop all nodes but the best `keep`. A slot is a uid. */
 export class SparseMaxima implements Maxima {
-  readonly firstUid = 0;
+  floor = 0;
   private readonly offers: ScoredBuffer;
 
-  constructor(capacity: number) {
-    this.offers = new ScoredBuffer(capacity);
+  constructor(
+    maxOffers: number,
+    private readonly keep = Infinity,
+  ) {
+    this.offers = new ScoredBuffer(Math.min(maxOffers, MIN_OFFERS + 2 * keep));
   }
 
   offer(uid: number, score: number): void {
+    if (this.offers.length === this.offers.uids.length) this.dropAllButBest();
     this.offers.push(uid, score);
   }
 
@@ -38,17 +47,23 @@ export class SparseMaxima implements Maxima {
     }
     return out.finish();
   }
+
+  private dropAllButBest(): void {
+    const { offers, keep } = this;
+    const kept = best(this.finish(1), keep);
+    this.floor = kthScore(kept, keep);
+    offers.length = 0;
+    for (let i = 0; i < kept.uids.length; i++) offers.push(kept.uids[i], kept.scores[i]);
+  }
 }
 
-/** Has room for a fixed number of slots. */
-abstract class SlottedMaxima implements Maxima {
+/** Has a slot for each of some nodes. A slot is a position in their list. */
+export class ListedMaxima implements Maxima {
+  readonly floor = 0;
   private readonly scores: Float64Array;
 
-  constructor(
-    slots: number,
-    private readonly maxOffers: number,
-  ) {
-    this.scores = new Float64Array(slots);
+  constructor(private readonly uids: Uids) {
+    this.scores = new Float64Array(uids.length);
   }
 
   offer(slot: number, score: number): void {
@@ -56,40 +71,39 @@ abstract class SlottedMaxima implements Maxima {
   }
 
   finish(scale: number): Scored {
-    const { scores } = this;
-    const out = new ScoredBuffer(Math.min(scores.length, this.maxOffers));
-    for (let slot = 0; slot < scores.length; slot++) if (scores[slot]) out.push(this.uidAt(slot), scores[slot] * scale);
+    const { uids, scores } = this;
+    const out = new ScoredBuffer(uids.length, scores);
+    for (let slot = 0; slot < uids.length; slot++) if (scores[slot]) out.push(uids[slot], scores[slot] * scale);
     return out.finish();
   }
-
-  protected abstract uidAt(slot: number): number;
 }
 
-/** For many of the nodes in a range of uids. A slot is a uid less the first. */
-export class DenseMaxima extends SlottedMaxima {
+/** Has a slot for every uid of a range, which is the uid less the first. It gives only the nodes of `among`, if given. */
+export class DenseMaxima implements Maxima {
+  readonly floor = 0;
+  private readonly scores: Float64Array;
+
   constructor(
-    readonly firstUid: number,
+    private readonly firstUid: number,
     lastUid: number,
-    maxOffers: number,
+    private readonly among: Uids | undefined,
   ) {
-    super(lastUid - firstUid + 1, maxOffers);
+    this.scores = new Float64Array(lastUid - firstUid + 1);
   }
 
-  protected uidAt(slot: number): number {
-    return this.firstUid + slot;
-  }
-}
-
-/** For nodes among some that are known. A slot is a position in their list. */
-export class ListedMaxima extends SlottedMaxima {
-  constructor(
-    private readonly uids: Uids,
-    maxOffers: number,
-  ) {
-    super(uids.length, maxOffers);
+  offer(slot: number, score: number): void {
+    if (score > this.scores[slot]) this.scores[slot] = score;
   }
 
-  protected uidAt(slot: number): number {
-    return this.uids[slot];
+  finish(scale: number): Scored {
+    const { firstUid, scores, among } = this;
+    const count = (among ?? scores).length;
+    // The scores move towards the start of their array, so none is overwritten before it is read.
+    const out = new ScoredBuffer(count, scores);
+    for (let i = 0; i < count; i++) {
+      const slot = among ? among[i] - firstUid : i;
+      if (slot >= 0 && slot < scores.length && scores[slot]) out.push(firstUid + slot, scores[slot] * scale);
+    }
+    return out.finish();
   }
 }

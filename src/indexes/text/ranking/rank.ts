@@ -5,9 +5,9 @@ import { difference, NO_UIDS, union, type Uids } from '../../../posting/uids.js'
 import type { Search } from '../../contract.js';
 import type { MatchMode } from '../clauses.js';
 import { isSecondaryKey } from '../layout.js';
-import { score, type ScoreSource, type SearchField } from './bm25.js';
+import { score, scoreBest, type ScoreSource, type SearchField } from './bm25.js';
 import { above, best, kthScore, NO_SCORES, subsetOf, sumOfEither, type Scored } from './scored.js';
-import { openSources } from './sources.js';
+import { openSources, type Sources } from './sources.js';
 import { verifierFor, type Verifier } from './verify.js';
 import { wholeValueScores } from './whole-values.js';
 
@@ -20,30 +20,56 @@ export interface Ranking extends Pick<Search, 'within' | 'limit' | 'accept' | 't
   readonly sharesRarity: boolean;
 }
 
+/** The nodes that match a query, before any checks. */
+interface Candidates {
+  /** The best `count` of them, in uid order. */
+  best(count: number): Scored | Promise<Scored>;
+  /** How many have been scored, or at most will be. */
+  readonly size: number;
+}
+
 /** The best `limit` nodes that match, in uid order. */
 export async function rank(ranking: Ranking): Promise<Scored> {
-  const { fields, matchMode, maxTypos, within, limit } = ranking;
-  const { index } = fields[0];
+  const { fields, matchMode, maxTypos, within, limit = Infinity } = ranking;
   const { sources, words } = await openSources(fields, maxTypos, ranking.sharesRarity, !within);
   const checks = [verifierFor(fields, sources, matchMode, maxTypos), ranking.accept].filter((check) => !!check);
-  let scored: Scored;
-  if (matchMode !== 'any' && words.length) {
-    scored = await scoreAll(words, sources, within, index.column.task);
-    if (scored.uids.length)
-      scored = sumOfEither(scored, await wholeValueScores(fields, sources, maxTypos, scored.uids));
-  } else {
-    const bonuses = await wholeValueScores(fields, sources, maxTypos, within);
-    scored = await scoreAny(sources, bonuses, within, checks.length ? undefined : limit, index.column.task);
-  }
-  ranking.trace?.(index.kind.name, {
+  const candidates = await (sources.length === 1 && !within && limit < Infinity
+    ? candidatesOfOneWord(ranking, sources[0])
+    : scoredCandidates(ranking, { sources, words }, checks.length ? Infinity : limit));
+  ranking.trace?.(fields[0].index.kind.name, {
     terms: sources.flatMap(({ clause, postings }) =>
       clause.terms.filter((term, i) => postings.counts[i] || !isSecondaryKey(term)),
     ),
     postings: sources.reduce((sum, { postings }) => sum + postings.size, 0),
-    ranked: scored.uids.length,
+    ranked: candidates.size,
   });
-  if (checks.length) return bestPassing(scored, checks, limit ?? Infinity);
-  return limit ? best(scored, limit) : scored;
+  return checks.length ? bestPassing(candidates, checks, limit) : candidates.best(limit);
+}
+
+/** With one word in one field there is nothing to add up, so only the best nodes are ever kept. */
+async function candidatesOfOneWord({ fields, maxTypos }: Ranking, source: ScoreSource): Promise<Candidates> {
+  const bonuses = await wholeValueScores(fields, [source], maxTypos, undefined);
+  const whole = sumOfEither(bonuses, await score(source, bonuses.uids));
+  const bestOf = async (count: number) => {
+    const scored = await scoreBest(source, count);
+    if (!whole.uids.length) return scored;
+    return best(sumOfEither(whole, subsetOf(scored, difference(scored.uids, whole.uids))), count);
+  };
+  return { size: source.postings.size, best: bestOf };
+}
+
+/** Scores every node that matches, except some that cannot be among the best `limit`. */
+async function scoredCandidates(ranking: Ranking, { sources, words }: Sources, limit: number): Promise<Candidates> {
+  const { fields, matchMode, maxTypos, within } = ranking;
+  const { task } = fields[0].index.column;
+  let scored: Scored;
+  if (matchMode !== 'any' && words.length) {
+    scored = await scoreAll(words, sources, within, task);
+    if (scored.uids.length) scored = sumOfEither(scored, await wholeValueScores(fields, sources, maxTypos, scored.uids));
+  } else {
+    scored = await scoreAny(sources, await wholeValueScores(fields, sources, maxTypos, within), within, limit, task);
+  }
+  return { size: scored.uids.length, best: (count) => best(scored, count) };
 }
 
 async function scoreAll(
@@ -84,7 +110,7 @@ async function scoreAny(
   sources: readonly ScoreSource[],
   total: Scored,
   within: Uids | undefined,
-  limit = Infinity,
+  limit: number,
   task: Task,
 ): Promise<Scored> {
   const present = sources.filter(({ postings }) => postings.size).sort((a, b) => b.maxScore - a.maxScore);
@@ -100,15 +126,16 @@ async function scoreAny(
 }
 
 /** Checks the best first, in growing batches, until `limit` have passed. */
-async function bestPassing(scored: Scored, checks: readonly Verifier[], limit: number): Promise<Scored> {
+async function bestPassing(candidates: Candidates, checks: readonly Verifier[], limit: number): Promise<Scored> {
   let checked = NO_UIDS;
   let passed = NO_UIDS;
-  for (let wanted = limit; passed.length < limit && checked.length < scored.uids.length; wanted *= 4) {
-    const { uids } = best(scored, wanted);
-    let batch = difference(uids, checked);
+  for (let wanted = limit; ; wanted *= 4) {
+    const scored = await candidates.best(wanted);
+    let batch = difference(scored.uids, checked);
     for (const check of checks) if (batch.length) batch = await check(batch);
     passed = union(passed, batch);
-    checked = uids;
+    checked = scored.uids;
+    if (passed.length < limit && checked.length === wanted) continue;
+    return best(passed.length === checked.length ? scored : subsetOf(scored, passed), limit);
   }
-  return best(subsetOf(scored, passed), limit);
 }

@@ -1,6 +1,6 @@
 // Sets of nodes with scores.
 
-import { gallop, NO_UIDS, truncated, type Uids } from '../../../posting/uids.js';
+import { gallop, newUids, NO_UIDS, truncated, type Uids } from '../../../posting/uids.js';
 
 export interface Scored {
   readonly uids: Uids;
@@ -13,12 +13,13 @@ export const NO_SCORES: Scored = { uids: NO_UIDS, scores: /* @__PURE__ */ new Fl
 /** Builds a `Scored` of at most `capacity` nodes. */
 export class ScoredBuffer {
   readonly uids: Uint32Array;
-  readonly scores: Float64Array;
   length = 0;
 
-  constructor(capacity: number) {
-    this.uids = new Uint32Array(capacity);
-    this.scores = new Float64Array(capacity);
+  constructor(
+    capacity: number,
+    readonly scores: Float64Array = new Float64Array(capacity),
+  ) {
+    this.uids = newUids(capacity);
   }
 
   push(uid: number, score: number): void {

@@ -10,6 +10,10 @@ export interface TermWeight {
   /** From 0 to 1. On `fulltext` it is for the spellings of the stem that `byForm` does not have. */
   similarity: number;
   readonly byForm: Map<number, number> | undefined;
+  /** The most that any spelling earns. */
+  highest: number;
+  /** True if the term only completes what was typed. */
+  isCompletion: boolean;
 }
 
 export interface WeightedClause extends Clause {
@@ -60,8 +64,8 @@ class WeightTable {
     // What is secondary in the query, such as `wi-fi`, is secondary in a text that has just the same.
     const asSecondary = isExact && token.secondary ? 1 : inexact;
     for (const term of token.terms) {
-      this.add(term, token.spelling, asPrimary);
-      if (analyzer.respell) this.add(secondaryKey(term), token.spelling, asSecondary);
+      this.add(term, token.spelling, asPrimary, false);
+      if (analyzer.respell) this.add(secondaryKey(term), token.spelling, asSecondary, false);
     }
     for (const expansion of expansions) {
       if (!includes(expansion)) continue;
@@ -70,15 +74,20 @@ class WeightTable {
       const similarity = completed / (1 + typos);
       const term = analyzer.termOf(spelling);
       // Another form of the stem may be primary where this one is not.
-      if (expansion.primary || analyzer.stems) this.add(term, spelling, similarity * asPrimary);
-      if (expansion.secondary) this.add(secondaryKey(term), spelling, similarity * asSecondary);
+      if (expansion.primary || analyzer.stems) this.add(term, spelling, similarity * asPrimary, isCompletion);
+      if (expansion.secondary) this.add(secondaryKey(term), spelling, similarity * asSecondary, isCompletion);
     }
   }
 
-  private add(term: string, spelling: string, similarity: number): void {
+  private add(term: string, spelling: string, similarity: number, isCompletion: boolean): void {
     const { stems } = this.analyzer;
     let weight = this.weights.get(term);
-    if (!weight) this.weights.set(term, (weight = { similarity: 0, byForm: stems ? new Map() : undefined }));
+    if (!weight) {
+      weight = { similarity: 0, byForm: stems ? new Map() : undefined, highest: 0, isCompletion };
+      this.weights.set(term, weight);
+    }
+    weight.highest = Math.max(weight.highest, similarity);
+    weight.isCompletion &&= isCompletion;
     weight.similarity = Math.max(weight.similarity, stems ? similarity * this.inexact : similarity);
     if (!weight.byForm) return;
     const form = formOf(spelling);

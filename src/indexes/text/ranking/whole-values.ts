@@ -22,10 +22,14 @@ export async function wholeValueScores(
   among: Uids | undefined,
 ): Promise<Scored> {
   let total = NO_SCORES;
+  const completes = !isLastWordFinished(fields, maxTypos);
   for (const field of fields) {
-    const candidates = await shortCandidates(field, sources, among);
-    if (!candidates.length || !field.weight) continue;
-    const uids = await withWholeValue(field, candidates, wholeWordTest(fields, maxTypos));
+    const size = sizeOf(field.query);
+    if (!size.length || size.positions > MAX_SHORT_VALUE || !field.weight) continue;
+    const candidates = await withLength(rarestIn(field, sources), size.length, completes, among);
+    if (!candidates.length) continue;
+    const includes = ({ typos, isCompletion }: Expansion) => typos <= maxTypos && (completes || !isCompletion);
+    const uids = await withWholeValue(field, size, candidates, includes);
     const ceiling = sources.reduce((sum, { postings, maxScore }) => (postings.size ? sum + maxScore : sum), 0);
     const share = field.weight / Math.max(...fields.map(({ weight }) => weight));
     total = sumOfEither(total, { uids, scores: new Float64Array(uids.length).fill(ceiling * share) });
@@ -33,51 +37,55 @@ export async function wholeValueScores(
   return total;
 }
 
-/** An unfinished word makes a whole value only while no text has the word itself: `lisb` does, but `san` does not. */
-function wholeWordTest(fields: readonly SearchField[], maxTypos: number): (expansion: Expansion) => boolean {
+/** A completion makes a whole value only while no text has the word itself: one of `lisb` does, but not one of `san`. */
+function isLastWordFinished(fields: readonly SearchField[], maxTypos: number): boolean {
   const isWord = ({ typos, isCompletion }: Expansion) => typos <= maxTypos && !isCompletion;
-  const isFinished = fields.some(({ query }) =>
-    query.alternatives.some(({ completer, expansions }) => completer && expansions.some(isWord)),
-  );
-  return isFinished ? isWord : ({ typos }) => typos <= maxTypos;
+  return fields.some(({ query }) => query.alternatives.some((each) => each.completer && each.expansions.some(isWord)));
 }
 
-/** The size of a value that is the query, as the index counts it. */
-function sizeOf({ alternatives }: TextQuery): { positions: number; length: number } {
-  let [positions, length] = [0, 0];
+/** The size of a value, as `shortValueKey` takes it. */
+interface ValueSize {
+  positions: number;
+  length: number;
+}
+
+function sizeOf({ alternatives }: TextQuery): ValueSize {
+  const size = { positions: 0, length: 0 };
   for (const { token } of alternatives) {
     const isWord = !token.secondary && !token.isPair;
-    if (isWord) positions++;
-    if ((isWord || token.secondary === 'symbols') && token.terms.length) length++;
+    if (isWord) size.positions++;
+    if ((isWord || token.secondary === 'symbols') && token.terms.length) size.length++;
   }
-  return { positions, length };
+  return size;
 }
 
-/** The nodes that have the field's rarest word in a text of the query's length. That needs no further reading. */
-async function shortCandidates(field: SearchField, sources: readonly ScoreSource[], among: Uids | undefined) {
-  const { positions, length } = sizeOf(field.query);
-  if (!length || positions > MAX_SHORT_VALUE) return NO_UIDS;
-  const { postings } = sources
-    .filter((source) => source.field === field)
-    .reduce((a, b) => (b.postings.size < a.postings.size ? b : a));
+function rarestIn(field: SearchField, sources: readonly ScoreSource[]): ScoreSource {
+  return sources.filter((each) => each.field === field).reduce((a, b) => (b.postings.size < a.postings.size ? b : a));
+}
+
+/** The nodes that may have the word in a value of this length. Its postings tell, so most queries read nothing more. */
+async function withLength(source: ScoreSource, length: number, completes: boolean, among: Uids | undefined): Promise<Uids> {
+  const { field, clause, postings } = source;
   const found = new UidBuffer();
-  // The length of a list is that of all its values.
+  // The length in a posting is that of all the values of a list.
   const { list } = field.index.column.predicate;
-  const collect = ({ uids, offsets, bytes }: Segment<string>, from: number, to: number) => {
-    if (offsets) for (let at = from; at < to; at++) if (list || bytes[offsets[at]] === length) found.push(uids[at]);
+  const collect = (term: number, { uids, offsets, bytes }: Segment<string>, from: number, to: number) => {
+    if (!offsets || (clause.weights[term].isCompletion && !completes)) return;
+    for (let at = from; at < to; at++) if (list || bytes[offsets[at]] === length) found.push(uids[at]);
   };
-  if (among && among.length < postings.size)
-    await postings.find(among, (_, segment, at) => collect(segment, at, at + 1));
-  else for (const { segment, from, to } of await postings.lists()) collect(segment, from, to);
-  return among && found.length ? intersection(found.toSet(), among) : found.toSet();
+  if (among && postings.isQuickerToProbe(among)) {
+    await postings.find(among, (term, segment, at) => collect(term, segment, at, at + 1));
+  } else for (const { term, segment, from, to } of await postings.lists()) collect(term, segment, from, to);
+  if (!found.length) return NO_UIDS;
+  return among ? intersection(found.toSet(), among) : found.toSet();
 }
 
 async function withWholeValue(
   { index, query }: SearchField,
+  { positions, length }: ValueSize,
   candidates: Uids,
   includes: (expansion: Expansion) => boolean,
 ): Promise<Uids> {
-  const { positions, length } = sizeOf(query);
   const slots: PhraseSlot[] = [{ terms: [shortValueKey(positions, length)], position: 0 }];
   for (const alternative of query.alternatives) {
     const { token, isExact } = alternative;

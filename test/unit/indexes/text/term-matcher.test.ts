@@ -21,7 +21,8 @@ function expectedTypos(typed, word, isPrefix) {
   const whole = word.length >= 4 ? distance(typed, word) : Infinity;
   const keepsStart = word[0] === typed[0] || (word[0] === typed[1] && word[1] === typed[0]);
   if (!keepsStart) return typed.length >= 5 && whole <= 1 ? { typos: whole, isCompletion: false } : undefined;
-  const starts = isPrefix ? word.map((_, i) => word.slice(0, i + 1)).slice(3) : [];
+  const completes = isPrefix && (typed.length >= 5 || word[0] === typed[0]);
+  const starts = completes ? word.map((_, i) => word.slice(0, i + 1)).slice(3) : [];
   const typos = Math.min(whole, ...starts.map((start) => distance(typed, start)));
   return typos <= (typed.length < 8 ? 1 : 2) ? { typos, isCompletion: typos < whole } : undefined;
 }
