@@ -27,7 +27,10 @@ export async function queryInTurns(trials, row, workloadOf, { rounds = QUERY_ROU
   for (const trial of trials) await trial.queryFromPage(row, workloadOf(trial));
 }
 
-/** Loads, reopens and queries with the adapters in `engines/<folder>`. Reopening asks the first workload's questions. */
+/**
+ * Loads, reopens and queries with the adapters in `engines/<folder>`. Reopening asks the first workload's questions. A
+ * workload may list the only `engines` that can run it.
+ */
 export async function contest(measurements, folder, [ours, rival, ...others], { url, workloads, settings }) {
   const adaptersOf = (engines) => Object.fromEntries(engines.map((engine) => [engine, `${folder}/${engine}`]));
   const run = async (trials, loads, rounds) => {
@@ -35,8 +38,10 @@ export async function contest(measurements, folder, [ours, rival, ...others], { 
       for (const trial of trials) longest = Math.max(longest, await trial.loadAfresh(url));
     }
     await reopenInTurns(trials, () => Object.values(workloads)[0]);
-    for (const [row, workload] of Object.entries(workloads))
-      await queryInTurns(trials, row, () => workload, { rounds });
+    for (const [row, workload] of Object.entries(workloads)) {
+      const able = trials.filter(({ engine }) => workload.engines?.includes(engine) ?? true);
+      if (able.length > 0) await queryInTurns(able, row, () => workload, { rounds });
+    }
   };
   const loads = measurements.wants('load') ? measurements.rounds(LOADS) : 1;
   await measurements.withEngines(adaptersOf([ours, rival]), (trials) => run(trials, loads, QUERY_ROUNDS), settings);

@@ -2,6 +2,7 @@
 //
 // A row is `{ label, unit, target, table, headline }`, and the unit is milliseconds unless it says otherwise. A target is
 // `{ peer, times }` for so many times as good as that peer, `{ peer, atMost }` for so many times its cost, or `{ limit }`.
+// With `p95: true`, a limit is on the 95th percentile instead of the median.
 // `table` is the caption of the table that shows the row, and `headline` is the row's label in the summary, if it is in it.
 
 import { Trial } from './trial.mjs';

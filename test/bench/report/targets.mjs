@@ -33,11 +33,11 @@ export function advantageOver(peer, { values, unit }) {
  */
 export function judge({ target, values, unit }) {
   if (!target || values[OURS]?.exempt) return undefined;
-  const { peer, times, atMost, limit } = target;
-  const ours = values[OURS]?.value;
+  const { peer, times, atMost, limit, p95 } = target;
+  const ours = values[OURS]?.[p95 ? 'p95' : 'value'];
   const advantage = advantageOver(peer, { values, unit });
   const [wording, result, margin] = limit
-    ? [`at most ${limit} ${unit}`, `${figure(ours ?? NaN)} ${unit}`, limit / ours]
+    ? [`at most ${limit} ${unit}${p95 ? ' at the 95th percentile' : ''}`, `${figure(ours ?? NaN)} ${unit}`, limit / ours]
     : atMost
       ? [`at most ${atMost}× the cost of ${nameOf(peer)}`, `${figure(1 / advantage)}×`, advantage * atMost]
       : [`${times}× as good as ${nameOf(peer)}`, `${figure(advantage)}×`, advantage / times];

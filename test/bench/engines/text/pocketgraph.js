@@ -17,4 +17,5 @@ export const queries = {
   all: top((bm25) => ({ bm25, in: 'gloss', match: 'all' })),
   phrase: top((phrase) => ({ phrase, in: 'gloss' })),
   prefix: top((prefix) => ({ prefix, in: 'gloss' })),
+  typing: top((prefix) => ({ prefix, typos: true, in: 'gloss' })),
 };
