@@ -4,8 +4,6 @@ import { Chips } from '../widgets/chips.js';
 import { PlaceList } from './place-list.js';
 import { largest } from './queries/largest.js';
 import largestSource from './queries/largest.ts?raw';
-import { misspelt } from './queries/misspelt.js';
-import misspeltSource from './queries/misspelt.ts?raw';
 import { search } from './queries/search.js';
 import searchSource from './queries/search.ts?raw';
 import type { Summary } from './schema.js';
@@ -19,15 +17,15 @@ export function SearchView({ db, place, settings }: ViewProps) {
   const text = settings.q ?? '';
   const isBlank = text.trim() === '';
   const cities = useTimedQuery(db, isBlank ? largest() : undefined);
-  const asTyped = useTimedQuery(db, isBlank ? undefined : search(text));
-  const isMisspelt = !isBlank && asTyped.data?.length === 0;
-  const corrected = useTimedQuery(db, isMisspelt ? misspelt(text) : undefined);
-  const behind = isBlank ? cities : isMisspelt ? corrected : asTyped;
+  const found = useTimedQuery(db, isBlank ? undefined : search(text));
+  // A place that needed a typo scores below 1, and comes after all that did not.
+  const isMisspelt = (found.data?.at(0)?.$score ?? 1) < 1;
+  const behind = isBlank ? cities : found;
   const places: Summary[] | undefined = behind.data;
 
   // Enter may come before the answer does, while the list is still that of the text before.
   const [entered, setEntered] = useState<string>();
-  const isAnswered = behind.status === 'ready' && (isBlank || asTyped.status === 'ready');
+  const isAnswered = behind.status === 'ready';
   useEffect(() => {
     if (entered === undefined || (entered === text && !isAnswered)) return;
     const best = entered === text ? places?.at(0) : undefined;
@@ -39,7 +37,7 @@ export function SearchView({ db, place, settings }: ViewProps) {
     <Workspace
       {...{ db, place, behind }}
       title="Search the atlas"
-      source={isBlank ? largestSource : isMisspelt ? misspeltSource : searchSource}
+      source={isBlank ? largestSource : searchSource}
       controls={
         <>
           <input

@@ -10,6 +10,9 @@ test('a long note wraps, and its match shows in the results', async ({ page, sit
 
   await page.getByRole('searchbox').fill('zebra');
   await expect(results(page).locator('mark', { hasText: 'zebra' })).toBeInViewport({ ratio: 0.9 });
+
+  await page.getByRole('searchbox').fill('wakled zerba');
+  await expect(results(page).locator('mark', { hasText: 'WALKED' }).first()).toBeVisible();
 });
 
 test.describe('with storage refused', () => {

@@ -40,6 +40,26 @@ test('a hit shows the other name that matched', async ({ page, site }) => {
   }
 });
 
+test('a place of just that name leads, and a typo finds it', async ({ page, site }) => {
+  await page.goto(site);
+  for (const [text, name] of [
+    ['paris', 'Paris'],
+    ['Mexico', 'Mexico'],
+    ['Roem', 'Rome'],
+    ['Pairs', 'Paris'],
+    ['Madird', 'Madrid'],
+    ['Los Angles', 'Los Angeles'],
+  ]) {
+    await page.getByRole('searchbox').fill(text);
+    await expect(names(page).first(), text).toHaveText(name);
+  }
+  const marks = await results(page).locator('mark').allInnerTexts();
+  expect(new Set(marks)).toEqual(new Set(['Los', 'Angeles']));
+
+  await page.getByRole('searchbox').fill('🙂');
+  await expect(results(page)).toContainText('Nothing in the atlas');
+});
+
 test('the suggestion Japan is the country', async ({ page, site }) => {
   await page.goto(site);
   await go(page, 'Graph');
