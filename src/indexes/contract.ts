@@ -162,10 +162,14 @@ export interface Hits {
 export interface FieldFunction {
   readonly name: string;
   readonly types?: readonly ValueType[];
-  /** One result for each node. A `Value` can also go into a variable; `json` is only output. */
+  /**
+   * One result for each node. A `Value` can also go into a variable; `json` is only output. `otherCalls` gives the other
+   * calls of this function in the same selection.
+   */
   compute(
     call: FunctionCall,
     uids: Uids,
+    otherCalls: () => readonly FunctionCall[],
   ): Promise<(Value | { readonly type: 'json'; readonly value: unknown } | undefined)[]>;
 }
 

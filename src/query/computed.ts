@@ -1,6 +1,6 @@
 // Fields that give one computed value for each node.
 
-import type { AggregateField, CallField, CountField, MathField } from '../dql/tree.js';
+import type { AggregateField, CallField, CountField, Field, MathField } from '../dql/tree.js';
 import type { Value } from '../values/value.js';
 import type { QueryContext } from './context.js';
 import { edgeLists, ignoresParents } from './edges.js';
@@ -14,7 +14,7 @@ import { asValues, callKey, computeCall, passingFacts } from './scalars.js';
 
 export type ComputedField = CountField | MathField | AggregateField | CallField;
 
-export async function selectComputed(context: QueryContext, level: Level, field: ComputedField, state: SelectionState) {
+export async function selectComputed(context: QueryContext, level: Level, field: ComputedField, siblings: readonly Field[], state: SelectionState) {
   const { as } = field;
   const key = computedKey(field);
   const isDerived = field.kind === 'math' || field.kind === 'aggregate';
@@ -25,7 +25,7 @@ export async function selectComputed(context: QueryContext, level: Level, field:
   }
   const step = context.tracer?.begin(field, key, level.uids.length);
   context.countValues(level.uids.length);
-  const cells = await cellsOf(context, level, field);
+  const cells = await cellsOf(context, level, field, siblings);
   step?.end(level.uids.length);
   level.slots.push({ kind: 'cells', key, aliased: field.alias !== undefined, field: undefined, cells });
   if (as !== undefined) context.variables.defineValues(as, level, asValues(cells, as));
@@ -37,10 +37,10 @@ export function computedKey(field: ComputedField): string {
   return field.alias ?? (field.kind === 'count' ? `count(${predicateLabel(field)})` : `val(${field.as})`);
 }
 
-async function cellsOf(context: QueryContext, level: Level, field: ComputedField): Promise<CellsSlot['cells']> {
+async function cellsOf(context: QueryContext, level: Level, field: ComputedField, siblings: readonly Field[]): Promise<CellsSlot['cells']> {
   if (field.kind === 'math') return evaluateMath(context, field.expression, level);
   if (field.kind === 'aggregate') return aggregateChildren(context, field, level);
-  if (field.kind === 'call') return computeCall(context, field, level);
+  if (field.kind === 'call') return computeCall(context, field, level, siblings);
   return Array.from(await counted(context, level, field), (value): Value => ({ type: 'int', value }));
 }
 

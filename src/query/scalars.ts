@@ -1,8 +1,9 @@
 // Fields that read a node's own values.
 
-import type { Call, CallField, FacetField } from '../dql/tree.js';
+import type { Call, CallField, FacetField, Field } from '../dql/tree.js';
 import type { Predicate } from '../graph/catalog.js';
 import { filled } from '../graph/column.js';
+import type { FunctionCall } from '../indexes/contract.js';
 import { COMPUTED_FIELDS, functionFor } from '../indexes/registry.js';
 import type { Uids } from '../posting/uids.js';
 import type { Fact, Value } from '../values/value.js';
@@ -94,7 +95,7 @@ export function callKey({ alias, name, args: [subject] }: CallField): string {
 }
 
 /** The results of `checkpwd`, `highlight` or `distance`. */
-export async function computeCall(context: QueryContext, call: Call, { uids }: Level): Promise<CellsSlot['cells']> {
+export async function computeCall(context: QueryContext, call: Call, { uids }: Level, siblings: readonly Field[]): Promise<CellsSlot['cells']> {
   const { name, options = NO_OPTIONS } = call;
   const [subject] = call.args;
   if (subject?.kind !== 'predicate') throw invalidQuery(`${name}() needs a predicate as its first argument.`);
@@ -108,10 +109,23 @@ export async function computeCall(context: QueryContext, call: Call, { uids }: L
     !predicate && fn.types?.includes('password') ? { type: 'bool', value: false } : undefined;
   let cells: CellsSlot['cells'] = filled(uids.length, nothing);
   for (const column of predicate ? columnsOf(context.graph, predicate, langsOf(subject)) : []) {
-    const results = await fn.compute({ name, column, args, options }, uids);
+    const results = await fn.compute({ name, column, args, options }, uids, () => otherCalls(context, call, siblings));
     cells = cells.map((cell, row) => cell ?? results[row]);
   }
   return cells;
+}
+
+/** The other calls of the same function among the fields of a selection, one for each column. */
+function otherCalls(context: QueryContext, call: Call, fields: readonly Field[]): FunctionCall[] {
+  return fields.flatMap((field) => {
+    if (field.kind !== 'call' || field === call || field.name !== call.name) return [];
+    const { name, options = NO_OPTIONS, args: [subject] } = field;
+    if (subject?.kind !== 'predicate') return [];
+    const predicate = resolvePredicate(context.graph, subject);
+    if (!predicate || predicate.type === 'uid') return [];
+    const args = searchArguments(context, field);
+    return columnsOf(context.graph, predicate, langsOf(subject)).map((column) => ({ name, column, args, options }));
+  });
 }
 
 /** The results of a field function as values. Refuses JSON, which a variable cannot hold. */

@@ -34,7 +34,7 @@ export async function select(
       else if (field.kind === 'expand') await selectExpanded(context, level, field, fields, state);
       else if (field.kind === 'uid' || field.kind === 'countUid' || field.kind === 'val') {
         selectKnown(context, level, field);
-      } else if (state.hasOutput || field.as !== undefined) await selectComputed(context, level, field, state);
+      } else if (state.hasOutput || field.as !== undefined) await selectComputed(context, level, field, fields, state);
     } catch (error) {
       throw blame(error, 'args' in field ? errorSourceIn(field, error) : { node: field });
     }

@@ -1,50 +1,90 @@
 // `highlight(p, "…")`: where a search matched in the original string, and a passage to show.
 
-import type { Highlighted, TextRange } from '../../contract/highlight.js';
+import type { Uids } from '../../posting/uids.js';
 import { refuseCall } from '../calls.js';
 import type { FieldFunction, FunctionCall } from '../contract.js';
 import { analyzerFor, type TextKind } from './analysis/analyzer.js';
-import { after, Char, charAt } from './analysis/characters.js';
 import { allTokensOf, type Token } from './analysis/tokens.js';
 import { choice, editsOf, forgivesTypos, searchText, sizeOption } from './arguments.js';
 import { hasForms } from './layout.js';
 import { EXACT, expand, MAX_EXPANSIONS, parseTextQuery, type TermMode, type TextQuery } from './query.js';
+import { highlighted } from './snippet.js';
 import { analyzerOf, findIndex, requireTextIndex, STEMS_FIRST, stringOf, WORDS_FIRST } from './text-index.js';
 import { textMatcher, type Match } from './text-matches.js';
 
 const SNIPPET_LENGTH = 160;
+const OPTIONS = ['match', 'edits', 'typos', 'length', 'index'];
 const MATCHES = ['any', 'all', 'phrase', 'prefix', 'fuzzy'] as const;
 
 type MatchOption = (typeof MATCHES)[number];
 
+/** One value of a node, and where it matches. */
+interface MatchedText {
+  readonly text: string;
+  readonly tokens: readonly Token[];
+  readonly matches: readonly Match[];
+}
+
 export const highlight: FieldFunction = {
   name: 'highlight',
   types: ['string'],
-  async compute(call, uids) {
+  async compute(call, uids, otherCalls) {
     const { column } = call;
-    const query = searchText(call, ['match', 'edits', 'typos', 'length', 'index']);
-    const match = choice(call, 'match', MATCHES) ?? 'any';
+    const matchText = await matcherFor(call);
     const length = sizeOption(call, 'length', SNIPPET_LENGTH);
-    const { analyzer, words } = await readQuery(call, query, match);
-    const matchesIn = textMatcher(analyzer, words, match === 'phrase' ? 'phrase' : 'any');
-    const mark = (text: string): Highlighted => {
-      const tokens = allTokensOf(analyzer, text);
-      const matches = matchesIn(tokens);
-      const ranges = joined(matches);
-      return { ranges, snippet: cut(text, ranges, passage(text, tokens, matches, length)) };
-    };
+    let peers: Promise<Peer[]> | undefined;
     const results = [];
-    for (const values of await column.values(uids)) {
-      const texts = values.map(stringOf);
+    for (const [row, values] of (await column.values(uids)).entries()) {
+      let texts = values.map((value) => matchText(stringOf(value)));
+      if (forgivesTypos(call) && texts.some(({ matches }) => matches.some(({ typos }) => typos))) {
+        peers ??= peersOf(call, otherCalls(), uids);
+        const others = (await peers).flatMap((peer) => peer(row));
+        texts = withFewestTypos(texts, others);
+      }
+      const marked = texts.map(({ text, tokens, matches }) => highlighted(text, tokens, matches, length));
       const value = column.predicate.list
-        ? texts.map((text) => ({ value: text, ...mark(text) })).filter(({ ranges }) => ranges.length)
-        : texts.map(mark)[0];
+        ? marked.map((each, i) => ({ value: texts[i].text, ...each })).filter(({ ranges }) => ranges.length)
+        : marked[0];
       results.push(texts.length ? ({ type: 'json', value } as const) : undefined);
       if (column.task.shouldYield) await column.task.yield();
     }
     return results;
   },
 };
+
+async function matcherFor(call: FunctionCall): Promise<(text: string) => MatchedText> {
+  const query = searchText(call, OPTIONS);
+  const match = choice(call, 'match', MATCHES) ?? 'any';
+  const { analyzer, words } = await readQuery(call, query, match);
+  const matchesIn = textMatcher(analyzer, words, match === 'phrase' ? 'phrase' : 'any');
+  return (text) => {
+    const tokens = allTokensOf(analyzer, text);
+    return { text, tokens, matches: matchesIn(tokens) };
+  };
+}
+
+/** Another highlight of the same search. It matches the values that the node in a row has in its predicate. */
+type Peer = (row: number) => MatchedText[];
+
+function peersOf(call: FunctionCall, others: readonly FunctionCall[], uids: Uids): Promise<Peer[]> {
+  const query = searchText(call, OPTIONS);
+  const peers = others.filter((other) => forgivesTypos(other) && searchText(other, OPTIONS) === query);
+  return Promise.all(
+    peers.map(async (other): Promise<Peer> => {
+      const [matchText, values] = await Promise.all([matcherFor(other), other.column.values(uids)]);
+      return (row) => values[row].map((value) => matchText(stringOf(value)));
+    }),
+  );
+}
+
+/** Drops the matches of a word that the node has with fewer typos elsewhere: the name Rome leaves "role" unmarked. */
+function withFewestTypos(texts: readonly MatchedText[], others: readonly MatchedText[]): MatchedText[] {
+  const fewest = new Map<number, number>();
+  for (const { word, typos } of [...texts, ...others].flatMap(({ matches }) => matches)) {
+    fewest.set(word, Math.min(typos, fewest.get(word) ?? typos));
+  }
+  return texts.map((each) => ({ ...each, matches: each.matches.filter(({ word, typos }) => typos === fewest.get(word)) }));
+}
 
 /** Reads the query as the search would have. Without any index, it reads it as the search's usual index would. */
 async function readQuery(call: FunctionCall, text: string, match: MatchOption): Promise<TextQuery> {
@@ -67,60 +107,4 @@ function termModeOf(call: FunctionCall, match: MatchOption): TermMode {
   if (match !== 'prefix' && 'typos' in call.options) refuseCall(call, 'typos needs match: "prefix"');
   if (match === 'fuzzy') return { kind: match, edits: editsOf(call) };
   return match === 'prefix' ? { kind: match, typos: forgivesTypos(call) } : EXACT;
-}
-
-function joined(matches: readonly Match[]): TextRange[] {
-  const ranges: TextRange[] = [];
-  for (const { start, end } of matches) {
-    const last = ranges.at(-1);
-    if (last && start <= last[1]) last[1] = Math.max(last[1], end);
-    else ranges.push([start, end]);
-  }
-  return ranges;
-}
-
-/** The earliest range of at most `length` that has the most different words of the query, then the most matches. */
-function densest(matches: readonly Match[], length: number): TextRange {
-  let best: TextRange = [0, 0];
-  let bestScore = 0;
-  const counts = new Map<number, number>();
-  for (let first = 0, next = 0; first < matches.length; first++) {
-    const { start, word } = matches[first];
-    for (; next < matches.length && (next === first || matches[next].end - start <= length); next++) {
-      counts.set(matches[next].word, (counts.get(matches[next].word) ?? 0) + 1);
-    }
-    const score = counts.size * matches.length + next - first;
-    if (score > bestScore) [best, bestScore] = [[start, Math.min(matches[next - 1].end, start + length)], score];
-    const remaining = (counts.get(word) ?? 0) - 1;
-    if (remaining) counts.set(word, remaining);
-    else counts.delete(word);
-  }
-  return best;
-}
-
-/** The densest range with as much context as fits, ending at the edges of words where there are any. */
-function passage(text: string, tokens: readonly Token[], matches: readonly Match[], length: number): TextRange {
-  if (text.length <= length) return [0, text.length];
-  const [from, to] = densest(matches, length);
-  const earliest = Math.min(from - Math.floor((length - (to - from)) / 2), text.length - length);
-  const start = earliest <= 0 ? 0 : (tokens.find((token) => token.start >= earliest)?.start ?? from);
-  const latest = start + length;
-  if (latest >= text.length) return [start, text.length];
-  const end = tokens.findLast((token) => token.end <= latest)?.end ?? start;
-  return [start, end > start ? end : characterEdge(text, start, latest)];
-}
-
-/** The nearest offset up to `at` that splits neither a surrogate pair nor a character and its marks. */
-function characterEdge(text: string, start: number, at: number): number {
-  while (at > start && (after(text, at - 1) > at || charAt(text, at) === Char.Extend)) at--;
-  return at;
-}
-
-function cut(text: string, ranges: readonly TextRange[], [start, end]: TextRange): Highlighted['snippet'] {
-  const visible = ranges.filter(([from, to]) => from < end && to > start);
-  return {
-    text: text.slice(start, end),
-    start,
-    ranges: visible.map(([from, to]) => [Math.max(from, start) - start, Math.min(to, end) - start]),
-  };
 }

@@ -8,8 +8,9 @@ import type { Alternative, QueryWord } from './query.js';
 export interface Match {
   readonly start: number;
   readonly end: number;
-  /** Which word of the query matched. A whole phrase counts as the first. */
+  /** Which word matched, as its offset in the query. A whole phrase counts as one word at 0. */
   readonly word: number;
+  readonly typos: number;
 }
 
 /** A token of the text that a token of the query stands for. */
@@ -37,7 +38,7 @@ export function textMatcher(
     const matches =
       matchMode === 'phrase'
         ? phrasesAmong(hits)
-        : hits.flatMap((ofWord, word) => closest(ofWord).map(({ token: { start, end } }) => ({ start, end, word })));
+        : hits.flatMap((ofWord, i) => closest(ofWord).map(({ token: { start, end }, typos }) => ({ start, end, word: words[i].token.start, typos })));
     return matches.sort((a, b) => a.start - b.start);
   };
 }
@@ -101,5 +102,5 @@ function phrasesAmong([firstHits, ...otherHits]: readonly Hit[][]): Match[] {
     }
     phrases = Array.from(extended, ([last, start]) => ({ start, last }));
   }
-  return phrases.map(({ start, last }) => ({ start, end: last.token.end, word: 0 }));
+  return phrases.map(({ start, last }) => ({ start, end: last.token.end, word: 0, typos: 0 }));
 }

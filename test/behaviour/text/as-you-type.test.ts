@@ -84,6 +84,26 @@ test('weights decide between predicates of different types of node, however rare
   }
 });
 
+test('a node that has the word in one field or value gets no near word marked in another', async () => {
+  const db = await database('name: [string] @index(word) .\nabout: string @index(fulltext) .');
+  await db.mutate({
+    set: [
+      { name: ['Rome', 'Roma'], about: 'It played a role' },
+      { name: ['Romeo'], about: 'A rose' },
+      { name: ['Roma'], about: 'A rope' },
+    ],
+  });
+  const marks = (p, text) => `highlight(${p}, "${text}", match: "prefix", typos: true)`;
+  const { q } = await db.query(
+    `{ q(func: has(about)) { about inName: ${marks('name', 'rome')} inAbout: ${marks('about', 'rome')} other: ${marks('about', 'role')} } }`,
+  );
+  expect(q.map(({ about, inName, inAbout }) => [inName.map(({ value }) => value), marked(about, inAbout.ranges)])).toEqual([
+    [['Rome'], []],
+    [['Romeo'], []],
+    [['Roma'], ['rope']],
+  ]);
+});
+
 test('a typed query searches and highlights with typos', async () => {
   const g = schema({ Note: { title: string('word'), body: string('fulltext') } });
   const db = await database('', { schema: g });
