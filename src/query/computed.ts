@@ -14,7 +14,13 @@ import { asValues, callKey, computeCall, passingFacts } from './scalars.js';
 
 export type ComputedField = CountField | MathField | AggregateField | CallField;
 
-export async function selectComputed(context: QueryContext, level: Level, field: ComputedField, siblings: readonly Field[], state: SelectionState) {
+export async function selectComputed(
+  context: QueryContext,
+  level: Level,
+  field: ComputedField,
+  siblings: readonly Field[],
+  state: SelectionState,
+) {
   const { as } = field;
   const key = computedKey(field);
   const isDerived = field.kind === 'math' || field.kind === 'aggregate';
@@ -37,7 +43,12 @@ export function computedKey(field: ComputedField): string {
   return field.alias ?? (field.kind === 'count' ? `count(${predicateLabel(field)})` : `val(${field.as})`);
 }
 
-async function cellsOf(context: QueryContext, level: Level, field: ComputedField, siblings: readonly Field[]): Promise<CellsSlot['cells']> {
+async function cellsOf(
+  context: QueryContext,
+  level: Level,
+  field: ComputedField,
+  siblings: readonly Field[],
+): Promise<CellsSlot['cells']> {
   if (field.kind === 'math') return evaluateMath(context, field.expression, level);
   if (field.kind === 'aggregate') return aggregateChildren(context, field, level);
   if (field.kind === 'call') return computeCall(context, field, level, siblings);

@@ -95,7 +95,12 @@ export function callKey({ alias, name, args: [subject] }: CallField): string {
 }
 
 /** The results of `checkpwd`, `highlight` or `distance`. */
-export async function computeCall(context: QueryContext, call: Call, { uids }: Level, siblings: readonly Field[]): Promise<CellsSlot['cells']> {
+export async function computeCall(
+  context: QueryContext,
+  call: Call,
+  { uids }: Level,
+  siblings: readonly Field[],
+): Promise<CellsSlot['cells']> {
   const { name, options = NO_OPTIONS } = call;
   const [subject] = call.args;
   if (subject?.kind !== 'predicate') throw invalidQuery(`${name}() needs a predicate as its first argument.`);
@@ -119,7 +124,11 @@ export async function computeCall(context: QueryContext, call: Call, { uids }: L
 function otherCalls(context: QueryContext, call: Call, fields: readonly Field[]): FunctionCall[] {
   return fields.flatMap((field) => {
     if (field.kind !== 'call' || field === call || field.name !== call.name) return [];
-    const { name, options = NO_OPTIONS, args: [subject] } = field;
+    const {
+      name,
+      options = NO_OPTIONS,
+      args: [subject],
+    } = field;
     if (subject?.kind !== 'predicate') return [];
     const predicate = resolvePredicate(context.graph, subject);
     if (!predicate || predicate.type === 'uid') return [];

@@ -83,7 +83,10 @@ function withFewestTypos(texts: readonly MatchedText[], others: readonly Matched
   for (const { word, typos } of [...texts, ...others].flatMap(({ matches }) => matches)) {
     fewest.set(word, Math.min(typos, fewest.get(word) ?? typos));
   }
-  return texts.map((each) => ({ ...each, matches: each.matches.filter(({ word, typos }) => typos === fewest.get(word)) }));
+  return texts.map((each) => ({
+    ...each,
+    matches: each.matches.filter(({ word, typos }) => typos === fewest.get(word)),
+  }));
 }
 
 /** Reads the query as the search would have. Without any index, it reads it as the search's usual index would. */

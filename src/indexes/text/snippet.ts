@@ -6,7 +6,12 @@ import type { Token } from './analysis/tokens.js';
 import type { Match } from './text-matches.js';
 
 /** `length` is the most that the snippet may have. */
-export function highlighted(text: string, tokens: readonly Token[], matches: readonly Match[], length: number): Highlighted {
+export function highlighted(
+  text: string,
+  tokens: readonly Token[],
+  matches: readonly Match[],
+  length: number,
+): Highlighted {
   const ranges = joined(matches);
   return { ranges, snippet: cut(text, ranges, passage(text, tokens, matches, length)) };
 }

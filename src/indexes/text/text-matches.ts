@@ -38,7 +38,14 @@ export function textMatcher(
     const matches =
       matchMode === 'phrase'
         ? phrasesAmong(hits)
-        : hits.flatMap((ofWord, i) => closest(ofWord).map(({ token: { start, end }, typos }) => ({ start, end, word: words[i].token.start, typos })));
+        : hits.flatMap((ofWord, i) =>
+            closest(ofWord).map(({ token: { start, end }, typos }) => ({
+              start,
+              end,
+              word: words[i].token.start,
+              typos,
+            })),
+          );
     return matches.sort((a, b) => a.start - b.start);
   };
 }

@@ -97,7 +97,9 @@ test('a node that has the word in one field or value gets no near word marked in
   const { q } = await db.query(
     `{ q(func: has(about)) { about inName: ${marks('name', 'rome')} inAbout: ${marks('about', 'rome')} other: ${marks('about', 'role')} } }`,
   );
-  expect(q.map(({ about, inName, inAbout }) => [inName.map(({ value }) => value), marked(about, inAbout.ranges)])).toEqual([
+  expect(
+    q.map(({ about, inName, inAbout }) => [inName.map(({ value }) => value), marked(about, inAbout.ranges)]),
+  ).toEqual([
     [['Rome'], []],
     [['Romeo'], []],
     [['Roma'], ['rope']],

@@ -37,7 +37,11 @@ export function judge({ target, values, unit }) {
   const ours = values[OURS]?.[p95 ? 'p95' : 'value'];
   const advantage = advantageOver(peer, { values, unit });
   const [wording, result, margin] = limit
-    ? [`at most ${limit} ${unit}${p95 ? ' at the 95th percentile' : ''}`, `${figure(ours ?? NaN)} ${unit}`, limit / ours]
+    ? [
+        `at most ${limit} ${unit}${p95 ? ' at the 95th percentile' : ''}`,
+        `${figure(ours ?? NaN)} ${unit}`,
+        limit / ours,
+      ]
     : atMost
       ? [`at most ${atMost}× the cost of ${nameOf(peer)}`, `${figure(1 / advantage)}×`, advantage * atMost]
       : [`${times}× as good as ${nameOf(peer)}`, `${figure(advantage)}×`, advantage / times];

@@ -65,7 +65,8 @@ async function scoredCandidates(ranking: Ranking, { sources, words }: Sources, l
   let scored: Scored;
   if (matchMode !== 'any' && words.length) {
     scored = await scoreAll(words, sources, within, task);
-    if (scored.uids.length) scored = sumOfEither(scored, await wholeValueScores(fields, sources, maxTypos, scored.uids));
+    if (scored.uids.length)
+      scored = sumOfEither(scored, await wholeValueScores(fields, sources, maxTypos, scored.uids));
   } else {
     scored = await scoreAny(sources, await wholeValueScores(fields, sources, maxTypos, within), within, limit, task);
   }

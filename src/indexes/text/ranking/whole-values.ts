@@ -64,7 +64,12 @@ function rarestIn(field: SearchField, sources: readonly ScoreSource[]): ScoreSou
 }
 
 /** The nodes that may have the word in a value of this length. Its postings tell, so most queries read nothing more. */
-async function withLength(source: ScoreSource, length: number, completes: boolean, among: Uids | undefined): Promise<Uids> {
+async function withLength(
+  source: ScoreSource,
+  length: number,
+  completes: boolean,
+  among: Uids | undefined,
+): Promise<Uids> {
   const { field, clause, postings } = source;
   const found = new UidBuffer();
   // The length in a posting is that of all the values of a list.
