@@ -43,16 +43,20 @@ export class Dictionary {
 
 export function writeFact(out: ByteWriter, { value, facets }: Fact, predicate: Predicate, names: Dictionary): void {
   const flag = facets?.length ? HAS_FACETS : 0;
-  if (value.type === 'string' && predicate.name === TYPE_PREDICATE) {
-    out.byte(NAME | flag);
-    out.varint(names.positionOf(value.value));
-  } else {
+  if (value.type === 'string' && predicate.name === TYPE_PREDICATE) writeName(out, value.value, names, flag);
+  else {
     out.byte(TYPE_IDS[value.type] | flag);
     writeBody(out, value);
   }
   if (!facets?.length) return;
   out.varint(facets.length);
   writeFacets(out, facets, names);
+}
+
+/** Writes a type's name as a value of `dgraph.type`. */
+export function writeName(out: ByteWriter, name: string, names: Dictionary, flag = 0): void {
+  out.byte(NAME | flag);
+  out.varint(names.positionOf(name));
 }
 
 export function writeFacets(out: ByteWriter, facets: Facets, names: Dictionary): void {

@@ -7,6 +7,7 @@ import { inferOrWidenPredicate, type WriteMode } from './coerce.js';
 import type { Draft } from './draft.js';
 import type { Edits, PredicateEdits } from './edits.js';
 import { withStoredFacets } from './keep-facets.js';
+import { prefetchReplaced } from './prefetch.js';
 import { clearingOf, removalOf } from './removal.js';
 import { writeEdges } from './write-edges.js';
 import { writeValues } from './write-values.js';
@@ -20,7 +21,8 @@ const MIN_STATEMENTS_TO_YIELD = 100;
  * Applies one mutation, which `finishWrite` has to follow. The edits are left as they are, so that they can be applied
  * again to another state.
  */
-export async function applyEdits(draft: Draft, edits: Edits, mode: WriteMode = {}): Promise<void> {
+export async function applyEdits(draft: Draft, edits: Edits, options: WriteMode = {}): Promise<void> {
+  const mode = { ...options, fresh: edits.fresh };
   const { task } = draft.graph;
   const write = draft.startWrite();
   if (edits.removed.length) {
@@ -29,10 +31,11 @@ export async function applyEdits(draft: Draft, edits: Edits, mode: WriteMode = {
     await applyEdits(draft, await removalOf(draft.graph, nodes));
   }
   if (edits.cleared.length) await applyEdits(draft, await clearingOf(draft.graph, toUids(edits.cleared)));
+  if (edits.predicates.size > 1) await prefetchReplaced(draft.graph, edits);
   const isQuick = ([name, own]: [string, PredicateEdits]) =>
     own.sets.bytes > LARGE_VALUES_BYTES && !draft.graph.predicate(name)?.indexes;
   for (const [name, given] of [...edits.predicates].sort((a, b) => Number(isQuick(b)) - Number(isQuick(a)))) {
-    const own = given.keepsFacets ? await withStoredFacets(draft.graph, name, given) : given;
+    const own = given.keepsFacets ? await withStoredFacets(draft.graph, name, given, edits.fresh) : given;
     const before = draft.catalog.predicates.get(name);
     const predicate = inferOrWidenPredicate(draft, name, own, mode);
     if (before?.type === 'int' && predicate?.type === 'float' && !mode.widens?.(before))

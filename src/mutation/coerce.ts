@@ -15,7 +15,7 @@ import { preservesMeaning } from '../values/lossless.js';
 import { toOutput } from '../values/output.js';
 import { formatUid, type Value, type ValueType } from '../values/value.js';
 import type { Draft } from './draft.js';
-import type { PredicateEdits } from './edits.js';
+import type { FreshUids, PredicateEdits } from './edits.js';
 import type { Statements } from './statements.js';
 
 export interface WriteMode {
@@ -25,6 +25,8 @@ export interface WriteMode {
   readonly becomesList?: ((predicate: Predicate, subject: number, again: boolean) => boolean) | undefined;
   /** Values are stored in the type they have. */
   readonly verbatim?: boolean | undefined;
+  /** Taken from the edits by `applyEdits`. */
+  readonly fresh?: FreshUids | undefined;
 }
 
 /** The predicate that the edits go to, declared or widened as they need. Deletes alone declare nothing. */

@@ -1,3 +1,4 @@
+import { lowerBound, type Uids } from '../posting/uids.js';
 import type { Facets, Value } from '../values/value.js';
 import { Statements, type StatementTarget } from './statements.js';
 
@@ -20,6 +21,18 @@ export class PredicateEdits {
   }
 }
 
+/** The uids `first..last`, which have just been allocated. Nothing is stored about them, so nothing needs to be read. */
+export interface FreshUids {
+  readonly first: number;
+  readonly last: number;
+}
+
+/** The subjects that may have stored facts. They are the first of `subjects`, so their positions stay the same. */
+export function withoutFresh(subjects: Uids, fresh: FreshUids | undefined): Uids {
+  if (!fresh || subjects[subjects.length - 1] > fresh.last) return subjects;
+  return subjects.subarray(0, lowerBound(subjects, fresh.first));
+}
+
 /** One mutation with its nodes resolved to uids. Removals run first, then deletes, then sets in the order given. */
 export class Edits {
   readonly predicates = new Map<string, PredicateEdits>();
@@ -27,6 +40,7 @@ export class Edits {
   readonly removed: number[] = [];
   /** The subjects of `S * *`, which lose the predicates of their types. */
   readonly cleared: number[] = [];
+  fresh: FreshUids | undefined;
 
   /** `keepsFacets` is the default of each predicate's edits. */
   constructor(readonly keepsFacets = false) {}

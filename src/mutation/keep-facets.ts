@@ -7,7 +7,7 @@ import { toUids } from '../posting/uids.js';
 import { valueKey } from '../values/compare.js';
 import { tryConvert } from '../values/convert.js';
 import type { Facets, Value } from '../values/value.js';
-import { PredicateEdits } from './edits.js';
+import { PredicateEdits, withoutFresh, type FreshUids } from './edits.js';
 import { sortedFacets } from './from-nquads.js';
 import type { Statements, StatementTarget } from './statements.js';
 
@@ -15,12 +15,19 @@ import type { Statements, StatementTarget } from './statements.js';
 export const REMOVED_FACET: Value = { type: 'bool', value: false };
 
 /** The edits, with each set given the stored facets that it does not name. A fact deleted by value starts afresh. */
-export async function withStoredFacets(graph: Graph, name: string, edits: PredicateEdits): Promise<PredicateEdits> {
+export async function withStoredFacets(
+  graph: Graph,
+  name: string,
+  edits: PredicateEdits,
+  fresh: FreshUids | undefined,
+): Promise<PredicateEdits> {
   const { sets, deletes } = edits;
   const predicate = graph.predicate(name);
   // A predicate lists the keys of its facets among its names.
   if (!sets.length || !(sets.hasFacets || predicate?.names.length)) return edits;
-  const facetsByFact = predicate ? await storedFacets(graph, predicate, sets) : new Map<string, Facets | undefined>();
+  const facetsByFact = predicate
+    ? await storedFacets(graph, predicate, sets, fresh)
+    : new Map<string, Facets | undefined>();
   const keyAt = (statements: Statements, i: number) =>
     factKey(predicate, statements.subjects[i], statements.lang(i), statements.target(i));
   for (let i = 0; i < deletes.length; i++) facetsByFact.delete(keyAt(deletes, i));
@@ -38,10 +45,11 @@ export async function withStoredFacets(graph: Graph, name: string, edits: Predic
   return merged;
 }
 
-async function storedFacets(graph: Graph, predicate: Predicate, sets: Statements) {
+async function storedFacets(graph: Graph, predicate: Predicate, sets: Statements, fresh: FreshUids | undefined) {
   const found = new Map<string, Facets | undefined>();
   if (predicate.type === 'uid') {
     for (const [subject, objects] of objectsBySubject(sets)) {
+      if (fresh && subject >= fresh.first && subject <= fresh.last) continue;
       const uids = toUids(objects);
       await graph.edges(predicate).find(subject, uids, (i, segment, posting) => {
         found.set(factKey(predicate, subject, '', uids[i]), readEdgeFacets(predicate, segment, posting));
@@ -49,7 +57,7 @@ async function storedFacets(graph: Graph, predicate: Predicate, sets: Statements
     }
     return found;
   }
-  const subjects = toUids(sets.subjects.slice(0, sets.length));
+  const subjects = withoutFresh(toUids(sets.subjects.subarray(0, sets.length)), fresh);
   for (const column of graph.columns(predicate)) {
     for (const [i, facts] of (await column.facts(subjects)).entries()) {
       for (const { value, facets } of facts) {

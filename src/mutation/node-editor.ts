@@ -1,7 +1,7 @@
 import { limitError } from '../base/limits.js';
 import type { Task } from '../base/task.js';
 import { TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
-import { asDeclared, Dictionary, writeFact } from '../graph/facts.js';
+import { asDeclared, Dictionary, readFacts, writeFact, writeName } from '../graph/facts.js';
 import { VALUES_KEY } from '../graph/run-names.js';
 import { ListWriter } from '../posting/list-writer.js';
 import type { Segment } from '../posting/segment.js';
@@ -17,6 +17,7 @@ import { ValueSet } from './value-set.js';
 const SHORT_LIST = 32;
 /** A shorter column is copied, since it may stay in memory for long and its statements' buffers have unused room. */
 const LONG_COLUMN = 200;
+const NO_VALUES: readonly Value[] = [];
 
 /** Applies the statements about one column to one node after another, in ascending order. */
 export class NodeEditor {
@@ -47,6 +48,25 @@ export class NodeEditor {
     this.isPlain = areBare && !deletes.subjects.length;
   }
 
+  /** True if the sets replace whatever is stored, and nothing needs to know what that was. */
+  get overwrites(): boolean {
+    return !this.isList && !this.predicate.indexes && !this.mode.becomesList && !this.deletes.subjects.length;
+  }
+
+  /** True if all that the statements do is delete everything that their nodes have. */
+  get onlyClears(): boolean {
+    return !this.sets.subjects.length && this.deletes.statements.areAllStars;
+  }
+
+  /** Deletes a stored posting, in place of `edit`. */
+  clear(segment: Segment<number>, posting: number): void {
+    const uid = segment.uids[posting];
+    this.postings.delete(uid);
+    if (!this.predicate.indexes) return;
+    const before = readFacts(this.predicate, segment, posting).map(({ value }) => value);
+    if (before.length) this.changes.add({ uid, before, after: NO_VALUES });
+  }
+
   /** Uses the statements' own buffers as the postings, if it can, and returns whether it did. No node may have a value yet. */
   addAll(): boolean {
     const { statements } = this.sets;
@@ -70,7 +90,7 @@ export class NodeEditor {
       const out = postings.set(subject);
       for (let rank = first; rank < end; rank++) {
         const position = sets.positionAt(rank);
-        if (areNames) writeFact(out, { value: statements.valueAs('string', position) }, predicate, this.dictionary);
+        if (areNames) writeName(out, statements.text(position), this.dictionary);
         else this.checkSize(statements.writeAs(typeId, out, position), position);
       }
       if (predicate.indexes) changes.addFromStatements(first);

@@ -15,6 +15,7 @@ export const UNTAGGED = '-';
 const EDGE = TYPE_IDS.uid;
 const STRING = TYPE_IDS.string;
 const UNTYPED = TYPE_IDS.default;
+const STAR = 254;
 const AS_GIVEN = 255;
 
 /** The most bytes that a point takes, with its type id. */
@@ -36,7 +37,7 @@ export class Statements {
   private readonly subjectBuffer = new UidBuffer();
   /** For each statement the uid of its edge, or where its value is in `encoded` or in `given`. */
   private readonly slots = new UidBuffer();
-  private readonly given: (Value | string | undefined)[] = [];
+  private readonly given: (Value | string)[] = [];
   private givenBytes = 0;
   /** Each value as its type id and its body, as it will be stored. */
   private encoded: ByteWriter | undefined;
@@ -64,6 +65,11 @@ export class Statements {
     return this.givenBytes + (this.encoded?.length ?? 0);
   }
 
+  /** True if every statement is a delete of everything. */
+  get areAllStars(): boolean {
+    return !this.forms && this.firstForm === STAR;
+  }
+
   get hasLangs(): boolean {
     return this.langs.length > 0;
   }
@@ -75,7 +81,7 @@ export class Statements {
   add(subject: number, target: StatementTarget, lang?: string, facets?: Facets, line?: number): void {
     const index = this.length;
     if (typeof target === 'number') this.push(subject, EDGE, target);
-    else if (!target) this.push(subject, AS_GIVEN, this.given.push(target) - 1);
+    else if (!target) this.push(subject, STAR, 0);
     else this.addValue(subject, target);
     if (lang) padded(this.langs, index).push(lang);
     if (facets) padded(this.facetLists, index).push(facets);
@@ -148,6 +154,7 @@ export class Statements {
     const form = this.form(index);
     const slot = this.slots.items[index];
     if (form === EDGE) return slot;
+    if (form === STAR) return undefined;
     if (form === STRING) return { type: 'string', value: this.given[slot] as string };
     if (form === UNTYPED) return { type: 'default', value: this.given[slot] as string };
     if (form === AS_GIVEN || !this.encoded) return this.given[slot] as StatementTarget;

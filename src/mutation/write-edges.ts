@@ -11,7 +11,7 @@ import { toUids, UidBuffer } from '../posting/uids.js';
 import { coerceEdge, withStatementLocation, type WriteMode } from './coerce.js';
 import { reverseOf, updateCounts } from './derived.js';
 import type { Draft } from './draft.js';
-import type { PredicateEdits } from './edits.js';
+import { withoutFresh, type PredicateEdits } from './edits.js';
 import type { Statements } from './statements.js';
 
 /** Applies the edits of a uid predicate, and updates its reverse edges and counts. */
@@ -22,8 +22,9 @@ export async function writeEdges(draft: Draft, predicate: Predicate, edits: Pred
   if (!predicate.list && mode.becomesList && (await needsList(edges, predicate, edits, mode))) {
     draft.define((predicate = { ...predicate, list: true }));
   }
-  const uidOnly = uidOnlyEdges(predicate, edits);
-  const segment = uidOnly ? buildUidOnlySegment(uidOnly) : await postingsOf(draft, edges, predicate, edits);
+  const deleted = await deletedEdges(edges, predicate, edits, mode);
+  const uidOnly = deleted.size ? undefined : uidOnlyEdges(predicate, edits.sets);
+  const segment = uidOnly ? buildUidOnlySegment(uidOnly) : postingsOf(draft, predicate, deleted, edits.sets);
   if (!segment) return;
 
   draft.applyFacts(predicate, edges.name, segment);
@@ -37,37 +38,42 @@ export async function writeEdges(draft: Draft, predicate: Predicate, edits: Pred
   if (predicate.count) await updateCounts(draft, before, predicate, toUids(segment.uids), true);
 }
 
-/** The edits as postings, when all that they do is add edges without facets. */
-function uidOnlyEdges(predicate: Predicate, { sets, deletes }: PredicateEdits): KeyUidPairs | undefined {
+/** The sets as postings, when they are edges without facets and none replaces another. */
+function uidOnlyEdges(predicate: Predicate, sets: Statements): KeyUidPairs | undefined {
   const { length: size, subjects: keys, objects: uids } = sets;
-  return predicate.list && size && uids && !sets.hasFacets && !deletes.length ? { size, keys, uids } : undefined;
+  return (predicate.list || sets.ascends) && size && uids && !sets.hasFacets ? { size, keys, uids } : undefined;
 }
 
-async function postingsOf(draft: Draft, edges: Run<number>, predicate: Predicate, edits: PredicateEdits) {
-  const postings = new PostingWriter<number>(edits.sets.length + edits.deletes.length);
-  await writeDeletes(postings, edges, predicate, edits);
-  draft.define(writeSets(postings, predicate, edits.sets, draft.graph.task.limits));
+function postingsOf(draft: Draft, predicate: Predicate, deleted: KeyUidPairs, sets: Statements) {
+  const postings = new PostingWriter<number>(sets.length + deleted.size);
+  for (let i = 0; i < deleted.size; i++) postings.delete(deleted.keys[i], deleted.uids[i]);
+  draft.define(writeSets(postings, predicate, sets, draft.graph.task.limits));
   return postings.size ? postings.finish() : undefined;
 }
 
-/** Deletes what the edits ask for, and the single edges that they replace. Only those need a look at what is stored. */
-async function writeDeletes(
-  postings: PostingWriter<number>,
+/** The edges that the edits delete, and the single edges that they replace. Only those need a look at what is stored. */
+async function deletedEdges(
   edges: Run<number>,
   predicate: Predicate,
   { deletes, sets }: PredicateEdits,
-): Promise<void> {
-  const emptied = new UidBuffer();
+  { fresh }: WriteMode,
+): Promise<KeyUidPairs> {
+  const [subjects, objects, emptied] = [new UidBuffer(), new UidBuffer(), new UidBuffer()];
   for (let i = 0; i < deletes.length; i++) {
-    if (deletes.target(i) !== undefined) postings.delete(deletes.subjects[i], coerceEdge(predicate, deletes, i));
-    else if (!deletes.lang(i)) emptied.push(deletes.subjects[i]);
+    if (deletes.target(i) !== undefined) {
+      subjects.push(deletes.subjects[i]);
+      objects.push(coerceEdge(predicate, deletes, i));
+    } else if (!deletes.lang(i)) emptied.push(deletes.subjects[i]);
   }
   if (!predicate.list) emptied.append(sets.subjects, 0, sets.length);
-  if (!emptied.length) return;
-  const subjects = emptied.toSet();
-  await edges.read(subjects, (i, { uids }, from, to) => {
-    for (let posting = from; posting < to; posting++) postings.delete(subjects[i], uids[posting]);
-  });
+  const stored = withoutFresh(emptied.toSet(), fresh);
+  if (stored.length) {
+    await edges.read(stored, (i, { uids }, from, to) => {
+      objects.append(uids, from, to);
+      while (subjects.length < objects.length) subjects.push(stored[i]);
+    });
+  }
+  return { size: subjects.length, keys: subjects.items, uids: objects.items };
 }
 
 /** Writes the sets, and returns the predicate with any new facet keys added. */
@@ -75,10 +81,11 @@ function writeSets(postings: PostingWriter<number>, predicate: Predicate, sets: 
   const { subjects, length } = sets;
   const dictionary = new Dictionary(predicate.names);
   const lastOf = new Map<number, number>();
-  if (!predicate.list) for (let i = 0; i < length; i++) lastOf.set(subjects[i], i);
+  const replacesEarlier = !predicate.list && !sets.ascends;
+  if (replacesEarlier) for (let i = 0; i < length; i++) lastOf.set(subjects[i], i);
   for (let i = 0; i < length; i++) {
     const object = coerceEdge(predicate, sets, i);
-    if (!predicate.list && lastOf.get(subjects[i]) !== i) continue;
+    if (replacesEarlier && lastOf.get(subjects[i]) !== i) continue;
     const out = postings.set(subjects[i], object);
     const facets = sets.hasFacets && sets.facets(i);
     if (!facets) continue;

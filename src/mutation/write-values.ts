@@ -7,11 +7,11 @@ import { VALUES_KEY } from '../graph/run-names.js';
 import type { Segment } from '../posting/segment.js';
 import { NO_UIDS, union, type Uids } from '../posting/uids.js';
 import { checkRings, SMALL_GEOMETRY } from '../values/geo/parse.js';
-import { formatUid, type Fact } from '../values/value.js';
+import { formatUid, type Fact, type Value } from '../values/value.js';
 import type { WriteMode } from './coerce.js';
 import { updateCounts, updateIndexes } from './derived.js';
 import type { Draft } from './draft.js';
-import type { PredicateEdits } from './edits.js';
+import { withoutFresh, type PredicateEdits } from './edits.js';
 import { NodeEditor } from './node-editor.js';
 import { SubjectCursor } from './subject-cursor.js';
 
@@ -30,16 +30,23 @@ export async function writeValues(draft: Draft, predicate: Predicate, edits: Pre
     if (!subjects.length) continue;
     const column = draft.graph.column(draft.catalog.predicates.get(predicate.name) ?? predicate, lang);
     const editor = new NodeEditor(column.predicate, deletes, sets, mode, column.task);
-    await editNodes(column, subjects, editor);
+    if (editor.onlyClears) await column.run.find(VALUES_KEY, subjects, (_, segment, at) => editor.clear(segment, at));
+    else await editNodes(column, subjects, editor.overwrites ? NO_UIDS : withoutFresh(subjects, mode.fresh), editor);
     await applyEdited(draft, column, editor, mode);
     if (predicate.count) touched = union(touched, subjects);
   }
   if (predicate.count) await updateCounts(draft, before, predicate, touched, false);
 }
 
-async function editNodes({ predicate, run, task }: GraphColumn, subjects: Uids, editor: NodeEditor): Promise<void> {
+/** `toRead` are those of the first subjects whose stored values matter. */
+async function editNodes(
+  { predicate, run, task }: GraphColumn,
+  subjects: Uids,
+  toRead: Uids,
+  editor: NodeEditor,
+): Promise<void> {
   const held: { index: number; facts: readonly Fact[] }[] = [];
-  await run.find(VALUES_KEY, subjects, (index, segment, at) => {
+  await run.find(VALUES_KEY, toRead, (index, segment, at) => {
     held.push({ index, facts: readStoredFacts(predicate, segment, at) });
   });
   if (!held.length && editor.addAll()) return;
@@ -89,7 +96,7 @@ async function applyEdited(
   if (!predicate.indexes || !changes.length) return;
   await updateIndexes(draft, draft.graph.column(predicate, lang).indexes(), changes);
   if (!predicate.unique) return;
-  draft
-    .startWrite()
-    .unique.push({ predicate: predicate.name, lang, values: [...changes].flatMap(({ after }) => after) });
+  const values: Value[] = [];
+  for (const { after } of changes) for (const value of after) values.push(value);
+  if (values.length) draft.startWrite().unique.push({ predicate: predicate.name, lang, values });
 }

@@ -94,7 +94,12 @@ async function update(
   let done = 0;
   for (const { uid, before, after } of changes) {
     if (!before.length) for (const value of after) out.set(token(value), uid);
-    else replaceKeys(out, uid, new Set(before.map(token)), new Set(after.map(token)));
+    else if (!after.length) for (const value of before) out.delete(token(value), uid);
+    else if (before.length === 1 && after.length === 1) {
+      // If the two tokens are the same, the later change wins.
+      out.delete(token(before[0]), uid);
+      out.set(token(after[0]), uid);
+    } else replaceKeys(out, uid, new Set(before.map(token)), new Set(after.map(token)));
     if (++done % 1024 === 0 && task.shouldYield) await task.yield();
   }
 }

@@ -1,4 +1,5 @@
-import { NO_UIDS, toUids, unionAll, type Uids } from '../../posting/uids.js';
+import { TokenRanks } from '../../posting/token-ranks.js';
+import { NO_UIDS, toUids, union, unionAll, type Uids } from '../../posting/uids.js';
 import { valueKey } from '../../values/compare.js';
 import type { Value } from '../../values/value.js';
 import type { Column } from '../contract.js';
@@ -8,14 +9,15 @@ import { scalarIndexOf, type ScalarIndex } from './kinds.js';
 export async function lookUpByValue(column: Column, values: readonly Value[]): Promise<Uids[]> {
   const index = scalarIndexOf(column);
   if (!index) return scanForValues(values, column.scan());
-  const tokens = values.map((value) => index.kind.token(value));
-  const lists = await listsOf(index, tokens);
-  const owners = tokens.map((token) => lists.get(token) ?? NO_UIDS);
-  const isLossy = tokens.map((token) => index.kind.isLossy(token));
-  const uids = unionAll([...lists].flatMap(([token, list]) => (index.kind.isLossy(token) ? [list] : [])));
-  if (!uids.length) return owners;
-  const checked = await scanForValues(values, [{ uids, values: await column.values(uids) }]);
-  return owners.map((list, i) => (isLossy[i] ? checked[i] : list));
+  const { sorted, ranks } = new TokenRanks(values.map((value) => index.kind.token(value)));
+  const lists = sorted.map(() => NO_UIDS);
+  await index
+    .run<string>()
+    .read(sorted, (i, { uids }, from, to) => (lists[i] = union(lists[i], uids.subarray(from, to))));
+  const isLossy = sorted.map((token) => index.kind.isLossy(token));
+  const uids = unionAll(lists.filter((list, i) => isLossy[i] && list.length));
+  const checked = uids.length ? await scanForValues(values, [{ uids, values: await column.values(uids) }]) : undefined;
+  return values.map((_, i) => (checked && isLossy[ranks[i]] ? checked[i] : lists[ranks[i]]));
 }
 
 /** Those of `uids` that hold the value, which must be in the predicate's type. */

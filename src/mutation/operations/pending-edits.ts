@@ -39,9 +39,6 @@ export class PendingEdits {
   private edits = new Edits();
   private readonly indexes = new Map<string, StatementIndex>();
   private readonly removed = new Set<number>();
-  /** The range of the uids that were allocated since the edits were last applied. */
-  private firstFresh = Infinity;
-  private lastFresh = 0;
 
   constructor(private readonly context: WriteContext) {}
 
@@ -63,14 +60,14 @@ export class PendingEdits {
   /** Returns the first of `count` new uids in a row. */
   allocate(count: number): number {
     const first = this.context.uids.allocate(count);
-    this.firstFresh = Math.min(this.firstFresh, first);
-    this.lastFresh = first + count - 1;
+    this.edits.fresh = { first: this.edits.fresh?.first ?? first, last: first + count - 1 };
     return first;
   }
 
   /** True if the node is so new that `graph` has nothing of it. */
   isFresh(uid: number): boolean {
-    return uid >= this.firstFresh && uid <= this.lastFresh;
+    const { fresh } = this.edits;
+    return fresh !== undefined && uid >= fresh.first && uid <= fresh.last;
   }
 
   async remove(uids: Uint32Array): Promise<void> {
@@ -98,7 +95,6 @@ export class PendingEdits {
     this.edits = new Edits();
     this.indexes.clear();
     removed.clear();
-    [this.firstFresh, this.lastFresh] = [Infinity, 0];
     await this.context.apply(edits);
   }
 
