@@ -7,6 +7,8 @@ import { UidBuffer } from './uids.js';
 
 /** Tokens that repeat a lot turn up early. Looking up later ones would cost more than sorting their few repeats does. */
 const MAX_INTERNED = 16_384;
+/** Whether interning pays is judged by the repeats among this many first tokens. Names and ids have hardly any. */
+const SAMPLED_TOKENS = 1024;
 
 /**
  * Collects changes to one run, in any order; the last change to a (key, uid) wins.
@@ -61,8 +63,8 @@ export class PostingWriter<K extends Key = Key> {
     const { tokens } = this;
     // Tokens that come in order need no table.
     if (!this.interned && (!tokens.length || key > tokens[tokens.length - 1])) return tokens.push(key) - 1;
-    // When the table filled up with few repeats, the tokens are mostly distinct, as names and ids are.
-    if (tokens.length < MAX_INTERNED || this.repeats > MAX_INTERNED) {
+    const paysOff = tokens.length < SAMPLED_TOKENS || this.repeats > Math.min(tokens.length / 4, MAX_INTERNED);
+    if (paysOff) {
       const interned = (this.interned ??= new Map<string, number>());
       const known = interned.get(key);
       if (known !== undefined) {

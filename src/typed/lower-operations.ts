@@ -75,7 +75,7 @@ class Lowering implements LoweredWrite {
       else if (operation.kind !== 'increment' || operation.valueType !== 'bigfloat') this.#facts.push(operation);
       else throw new GraphError('unsupported', `${list.name}: Dgraph cannot increment a bigfloat. Use a transaction.`);
     }
-    for (const change of netChanges(this.#facts)) this.#change(change);
+    for (const change of netChanges(this.#facts, this.#names)) this.#change(change);
     const mutations = [...this.#sections].map(([condition, section]): Changes => {
       const conditions = condition ? [condition, ...this.#conditions] : this.#conditions;
       return {
@@ -158,7 +158,8 @@ class Lowering implements LoweredWrite {
       return;
     }
     nodes.forEach((node, row) => (this.#names[node] = target.uids[row]));
-    demand(target, new Set(target.uids).size, (found) => {
+    const uids = [...new Set(target.uids)];
+    demand({ uids }, uids.length, (found) => {
       const existing = new Set(found.map(({ uid }) => uid));
       return target.uids.findIndex((uid) => !existing.has(uid));
     });
@@ -175,16 +176,15 @@ class Lowering implements LoweredWrite {
   }
 
   #change(change: NetChange): void {
-    const { node, operation, increment } = change;
+    const { node: uid, operation, increment } = change;
     const { predicate } = operation;
-    const uid = this.#names[node];
     if (operation.kind === 'set' && operation.reverse) return this.#replaceSources(change, operation.reverse);
     if (increment) this.#increment(uid, increment.operation, increment.amount);
     const variable = variableIn(uid);
     const isDefault = operation.kind === 'set' && operation.isDefault;
     const section = this.#section(isDefault && variable ? `eq(len(${variable}), 0)` : '');
     const keyFor = (lang: string) => (lang ? `${predicate}@${lang}` : predicate);
-    const toJson = (fact: NetFact) => this.#toJson(predicate, change.valueType, fact);
+    const toJson = (fact: NetFact) => factAsJson(predicate, change.valueType, fact);
     if (!uid.startsWith('_:')) {
       for (const lang of change.cleared) section.delete.push({ uid, [keyFor(lang)]: null });
       for (const value of change.deleted)
@@ -195,19 +195,12 @@ class Lowering implements LoweredWrite {
     else if (facts.length) section.set.push({ uid, [predicate]: facts.map(toJson) });
   }
 
-  #toJson(predicate: string, type: ScalarType | undefined, { value, facets = {} }: NetFact): unknown {
-    if (type !== 'uid') return type === 'datetime' ? new Date(value as number) : value;
-    const named = Object.entries(facets).map(([key, facet]) => [`${predicate}|${key}`, facet]);
-    return { uid: this.#names[value as number], ...Object.fromEntries(named) };
-  }
-
-  #replaceSources({ node, operation: { predicate }, facts }: NetChange, type: string): void {
+  #replaceSources({ node: uid, operation: { predicate }, facts }: NetChange, type: string): void {
     const section = this.#section('');
-    const uid = this.#names[node];
     const staying: string[] = [];
     for (const fact of facts.values()) {
-      const source = this.#names[fact.value as number];
-      section.set.push({ uid: source, [predicate]: this.#toJson(predicate, 'uid', { ...fact, value: node }) });
+      const source = fact.value as string;
+      section.set.push({ uid: source, [predicate]: factAsJson(predicate, 'uid', { ...fact, value: uid }) });
       if (source.startsWith('0x')) staying.push(source);
     }
     // An edge that is deleted by its two ends loses its facets, so those that stay are left out.
@@ -258,6 +251,12 @@ class Lowering implements LoweredWrite {
       if (countIn(data, overflowing)) throw withLocation(incrementOverflow(operation), this.#list.name);
     });
   }
+}
+
+function factAsJson(predicate: string, type: ScalarType | undefined, { value, facets = {} }: NetFact): unknown {
+  if (type !== 'uid') return type === 'datetime' ? new Date(value as number) : value;
+  const named = Object.entries(facets).map(([key, facet]) => [`${predicate}|${key}`, facet]);
+  return { uid: value, ...Object.fromEntries(named) };
 }
 
 /** The last stored number to which `amount` can be added. */

@@ -16,7 +16,7 @@ export interface NetFact {
   readonly facets: FacetChanges | undefined;
 }
 
-/** What a write does to one field of the nodes of one number. */
+/** What a write does to one field of the nodes of one name. An edge's value is a name too. */
 export class NetChange {
   /** The languages in which all that is stored is deleted first. `''` stands for all of them. */
   readonly cleared = new Set<string>();
@@ -30,7 +30,7 @@ export class NetChange {
 
   /** `operation` is the first that changed the field. */
   constructor(
-    readonly node: number,
+    readonly node: string,
     readonly operation: FactOperation,
   ) {}
 
@@ -70,23 +70,30 @@ export function sumOf({ valueType }: IncrementOperation, a: OperationValue, b: O
   return valueType === 'int' ? BigInt(a as number) + BigInt(b as number) : Number(a) + Number(b);
 }
 
-export function netChanges(operations: readonly FactOperation[]): NetChange[] {
+/** `names` has the name of each node number. A change is about a name, since several numbers may have the same one. */
+export function netChanges(operations: readonly FactOperation[], names: readonly string[]): NetChange[] {
   const changes = new Map<string, NetChange>();
   for (const operation of operations) {
     // Defaults and reverse fields are lowered apart from the other changes of their predicate.
     const variant = operation.kind !== 'set' ? '' : operation.isDefault ? '=' : operation.reverse ? '~' : '';
     const starts = operation.kind === 'clear' ? [] : rowStarts(operation);
     for (const [row, node] of operation.nodes.entries()) {
-      const key = `${node} ${variant} ${operation.predicate}`;
-      const change = changes.get(key) ?? new NetChange(node, operation);
+      const key = `${names[node]} ${variant} ${operation.predicate}`;
+      const change = changes.get(key) ?? new NetChange(names[node], operation);
       changes.set(key, change);
-      foldRow(change, operation, row, starts);
+      foldRow(change, operation, row, starts, names);
     }
   }
   return [...changes.values()];
 }
 
-function foldRow(change: NetChange, operation: FactOperation, row: number, starts: ArrayLike<number>): void {
+function foldRow(
+  change: NetChange,
+  operation: FactOperation,
+  row: number,
+  starts: ArrayLike<number>,
+  names: readonly string[],
+): void {
   if (operation.kind === 'clear') return change.clear(operation.langs?.[row] ?? '');
   const { values, counts, langs, facets } = operation;
   if (operation.kind === 'increment') return change.add(operation, values[row]);
@@ -96,7 +103,8 @@ function foldRow(change: NetChange, operation: FactOperation, row: number, start
   change.isList ||= counts !== undefined;
   if (replacesList) change.clear('');
   for (let at = starts[row]; at < starts[row + 1]; at++) {
-    if (operation.kind === 'delete') change.delete(values[at]);
-    else change.set({ value: values[at], lang: langs?.[at] ?? '', facets: facets?.[at] ?? undefined }, earlier);
+    const value = operation.valueType === 'uid' ? names[values[at] as number] : values[at];
+    if (operation.kind === 'delete') change.delete(value);
+    else change.set({ value, lang: langs?.[at] ?? '', facets: facets?.[at] ?? undefined }, earlier);
   }
 }

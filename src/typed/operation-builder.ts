@@ -32,13 +32,16 @@ export interface WithFacets {
   readonly facets: FacetChanges | undefined;
 }
 
-/** The numbers of nodes that the write names by uid. */
-type NumbersByUid = Map<Uid, number>;
+/** The nodes that a write names by uid. Each mention has its own number, since the engine finds repeats for less. */
+interface Mentions {
+  readonly nodes: number[];
+  readonly uids: Uid[];
+}
 
 export class OperationBuilder {
   #nodeCount = 0;
-  readonly #expected = new Map<Model, NumbersByUid>();
-  readonly #referred: NumbersByUid = new Map();
+  readonly #expected = new Map<Model, Mentions>();
+  readonly #referred: Mentions = { nodes: [], uids: [] };
   /** The operations that bind the nodes which the write is about. */
   readonly #targets: Operation[] = [];
   readonly #created = new Map<Model, number[]>();
@@ -69,14 +72,14 @@ export class OperationBuilder {
 
   /** The number of a node that has to exist. */
   expect(model: Model, uid: unknown, at: string): number {
-    let numbers = this.#expected.get(model);
-    if (!numbers) this.#expected.set(model, (numbers = new Map<Uid, number>()));
-    return this.#numberOf(numbers, uid, at);
+    let mentions = this.#expected.get(model);
+    if (!mentions) this.#expected.set(model, (mentions = { nodes: [], uids: [] }));
+    return this.#mention(mentions, uidOf(uid, at));
   }
 
   /** The number of a node that need not exist. */
   refer(uid: unknown, at: string): number {
-    return this.#numberOf(this.#referred, uid, at);
+    return this.#mention(this.#referred, uidOf(uid, at));
   }
 
   /** The number of all the nodes that match. */
@@ -128,11 +131,10 @@ export class OperationBuilder {
   /** Linked nodes are checked first, so that a missing one fails the write even if its target matches nothing. */
   finish(): OperationList {
     const operations: Operation[] = [];
-    for (const [{ name: type }, numbers] of this.#expected) {
-      operations.push({ kind: 'expect', type, nodes: [...numbers.values()], target: { uids: [...numbers.keys()] } });
+    for (const [{ name: type }, { nodes, uids }] of this.#expected) {
+      operations.push({ kind: 'expect', type, nodes, target: { uids } });
     }
-    const referred = this.#referred;
-    if (referred.size) operations.push({ kind: 'refer', nodes: [...referred.values()], uids: [...referred.keys()] });
+    if (this.#referred.nodes.length) operations.push({ kind: 'refer', ...this.#referred });
     operations.push(...this.#targets);
     for (const [{ name: type }, nodes] of this.#created) operations.push({ kind: 'create', type, nodes });
     for (const change of this.#changes) operations.push(change as Operation);
@@ -141,12 +143,10 @@ export class OperationBuilder {
     return { name: this.name, operations };
   }
 
-  #numberOf(numbers: NumbersByUid, input: unknown, at: string): number {
-    const known = numbers.get(input as Uid);
-    if (known !== undefined) return known;
-    const uid = uidOf(input, at);
-    const node = (uid === input ? undefined : numbers.get(uid)) ?? this.newNumber();
-    numbers.set(uid, node);
+  #mention({ nodes, uids }: Mentions, uid: Uid): number {
+    const node = this.newNumber();
+    nodes.push(node);
+    uids.push(uid);
     return node;
   }
 
