@@ -3,6 +3,7 @@
 import { DEFAULT_LIMITS } from './base/limits.js';
 import { compileQuery } from './dql/compile.js';
 import { locateInMutation, locateInQuery } from './dql/locate.js';
+import { lowerQuery } from './dql/lower.js';
 import type { MutationBlock, Nquad } from './dql/mutation-tree.js';
 import type { Variables } from './dql/parameters.js';
 import { mutationVariables, parseMutationBlock } from './dql/parse-mutation.js';
@@ -55,12 +56,12 @@ export function parseNquads(text: string): Nquad[] {
 
 /** Renders a tree as DQL, with every name and value escaped. Refuses a malformed tree. */
 export function printQuery(tree: Query): string {
-  return printTree(validateQuery(tree, DEFAULT_LIMITS));
+  return printTree(lowerQuery(validateQuery(tree, DEFAULT_LIMITS)));
 }
 
 /** Renders a tree from anywhere as DQL, parses that again, and gives the text only if the same tree comes back. */
 export function verifyQuery(tree: unknown): string {
   const query = validateQuery(tree, DEFAULT_LIMITS);
   checkVariables(query);
-  return printVerified(query, DEFAULT_LIMITS);
+  return printVerified(lowerQuery(query), DEFAULT_LIMITS);
 }

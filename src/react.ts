@@ -5,7 +5,7 @@ import type { GraphError } from './base/errors.js';
 import type { LiveOptions, ProofOptions, Watcher } from './client/api.js';
 import type { Data } from './contract/service.js';
 import type { Query } from './dql/tree.js';
-import { isTypedQuery, type TypedQuery } from './typed/protocol.js';
+import { intentTreeOf, isTypedQuery, type TypedQuery } from './typed/protocol.js';
 
 /** Where a live query stands. `data` is set once it is `ready`, and before that only with `keepPrevious`. */
 export type LiveQuery<Result> =
@@ -44,7 +44,8 @@ export function useLiveQuery(
   query: AnyQuery | Absent,
   { vars, proofs, keepPrevious }: LiveQueryOptions = {},
 ): LiveQuery<unknown> {
-  const key = JSON.stringify([isTypedQuery(query) ? query.tree : query, vars, proofs], (_, value: unknown) =>
+  const tree = intentTreeOf(query) ?? (isTypedQuery(query) ? query.tree : query);
+  const key = JSON.stringify([tree, vars, proofs], (_, value: unknown) =>
     typeof value === 'bigint' ? `${value}n` : value,
   );
   const store = useMemo(() => createStore(db, query, { vars, proofs }), [db, key]);

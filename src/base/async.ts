@@ -1,3 +1,17 @@
+/** A result that is often at hand. An `await` takes a turn of the microtask queue, which a small query feels. */
+export type Awaitable<T> = T | Promise<T>;
+
+/** Goes on with a result at once if it is at hand, and otherwise when it comes. */
+export function andThen<T, Next>(result: Awaitable<T>, next: (value: T) => Awaitable<Next>): Awaitable<Next> {
+  return result instanceof Promise ? result.then(next) : next(result);
+}
+
+/** As `Promise.all`, but without a promise if every result is at hand. */
+export function allReady<T>(results: Awaitable<T>[]): Awaitable<T[]> {
+  for (const result of results) if (result instanceof Promise) return Promise.all(results);
+  return results as T[];
+}
+
 export function sleep(ms: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, ms));
 }

@@ -25,6 +25,8 @@ export class Task {
   blocksUsed = 0;
   blocksLoaded = 0;
   bytesLoaded = 0;
+  /** How many times it has started to wait for blocks. */
+  fetches = 0;
   /** Set by a bulk job. An index that works long on one batch reports how many of its changes are done. */
   onProgress?: (done: number) => void;
   /** How long the task runs before it lets others in. */

@@ -15,7 +15,14 @@ import type {
   Variables,
 } from '../contract/service.js';
 import type { Query } from '../dql/tree.js';
-import { intentOf, isTypedQuery, isTypedWrite, type TypedQuery, type TypedWrite } from '../typed/protocol.js';
+import {
+  intentOf,
+  intentTreeOf,
+  isTypedQuery,
+  isTypedWrite,
+  type TypedQuery,
+  type TypedWrite,
+} from '../typed/protocol.js';
 import type { LiveOptions, ProofOptions, QueryOptions, ScopedDatabase, Transaction } from './api.js';
 import { checkObject, safeCallback, signalOf, wrongArgument } from './arguments.js';
 import { binaryOf, withBase64 } from './binary.js';
@@ -52,8 +59,8 @@ export function queryRequest(
 function textOrTree(query: AnyQuery): string | Query {
   if (typeof query === 'string') return query;
   checkObject(query, 'The query', 'DQL text, a query tree or a typed query');
-  // The caller holds a typed query's tree too, and could change it between the check and the run.
-  return toPlain(isTypedQuery(query) ? query.tree : query, 'query');
+  // The caller holds any other tree too, and could change it between the check and the run.
+  return intentTreeOf(query) ?? toPlain(isTypedQuery(query) ? query.tree : query, 'query');
 }
 
 function resultOf(query: AnyQuery, answer: Answer, options: Pick<QueryOptions, 'onWarning'> | undefined): unknown {

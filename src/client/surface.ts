@@ -32,7 +32,7 @@ export type {
 } from '../contract/import-export.js';
 export type { LostFacts, Rescued, RescueReport } from '../contract/rescue.js';
 export type { Highlighted, TextRange } from '../contract/highlight.js';
-export type { Explanation, Step } from '../contract/explanation.js';
+export type { Explanation, IndexSuggestion, PlanOperator, Step } from '../contract/explanation.js';
 export type {
   Database,
   HostingOptions,

@@ -3,7 +3,37 @@ export interface Explanation {
   /** The query's answer. */
   data: Record<string, unknown>;
   ms: number;
+  /** How the planner chose to find each set of nodes, in the order that the operators ran. */
+  plan: PlanOperator[];
   steps: Step[];
+  /** The indexes that would help, where the query examined far more nodes than it returned. */
+  suggestions: IndexSuggestion[];
+}
+
+/** One operator of a plan. Each takes the nodes of the one before it, unless it finds its own. */
+export interface PlanOperator {
+  /** The block and the edges down to this operator, such as `people.friends`. */
+  path: string;
+  operator: 'find' | 'scan' | 'rank' | 'filter' | 'sort' | 'count' | 'group';
+  /** The conditions that it serves, or the keys that it sorts by. */
+  on: string;
+  /** The sorted index that it reads, if it names one. */
+  index?: string;
+  /** The rows that the planner expected of it. Absent where the planner had no choice to make. */
+  estimatedRows?: number;
+  /** The rows that it gave. */
+  rows: number;
+}
+
+/** An index that the schema lacks. */
+export interface IndexSuggestion {
+  path: string;
+  /** The type that the index would belong to. */
+  type?: string;
+  /** The index's fields, in order. */
+  predicates: string[];
+  /** What the query wasted, and how to declare the index. */
+  message: string;
 }
 
 /** One step of a query. A step that repeats is listed once, with its totals. A scan includes the steps inside it. */

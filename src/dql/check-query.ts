@@ -21,20 +21,23 @@ export function checkQuery(query: Query, refuse: Refuse): void {
 }
 
 function checkBlock(block: Block, refuse: Refuse): void {
-  if ((block.name === 'shortest') !== (block.shortest !== undefined) || (block.shortest && block.func)) {
+  const hasRoots = (block.func ?? block.type) !== undefined;
+  if ((block.name === 'shortest') !== (block.shortest !== undefined) || (block.shortest && hasRoots)) {
     refuse(block, 'a path block is named shortest, and has "from" and "to" in place of a function.');
   }
+  if (block.func && block.type !== undefined) refuse(block, 'a block has a function or a type, not both.');
   if (block.func) checkFilter(block.func, refuse);
-  else if (block.order || (block.first ?? block.offset ?? block.after) !== undefined) {
+  if (!hasRoots && (block.order ?? block.first ?? block.offset ?? block.after ?? block.cursor) !== undefined) {
     refuse(block, 'only a block with a function can be ordered or paged.');
   }
+  checkCursor(block, refuse);
   for (const end of block.shortest ? [block.shortest.from, block.shortest.to] : []) {
     if ((end.uids?.length ?? 0) + (end.variables?.length ?? 0) !== 1) {
       refuse(block, 'each end of a path is one uid or one variable.');
     }
   }
   for (const field of block.fields ?? []) {
-    if (!block.func && !block.shortest && field.kind !== 'aggregate' && field.kind !== 'math') {
+    if (!hasRoots && !block.shortest && field.kind !== 'aggregate' && field.kind !== 'math') {
       refuse(field, 'a block without a function holds only aggregates and math. Add one, as in q(func: has(name)).');
     }
     if (block.shortest && field.kind === 'expand') refuse(field, 'shortest cannot expand. Name the edges to follow.');
@@ -45,12 +48,20 @@ function checkBlock(block: Block, refuse: Refuse): void {
   checkSelection(block, refuse);
 }
 
+function checkCursor(block: Block, refuse: Refuse): void {
+  const { cursor, order = [], first = 0 } = block;
+  if (!cursor) return;
+  if ((cursor.values?.length ?? 0) !== order.length) refuse(block, 'a cursor has one value for each sort key.');
+  if (first < 0 || (block.offset ?? block.after ?? block.cascade) !== undefined) {
+    refuse(block, 'a cursor does not go with offset, after, @cascade or a negative first.');
+  }
+}
+
 function checkSelection(node: Selection, refuse: Refuse): void {
   if (node.filter) checkFilter(node.filter, refuse);
   if (node.order && node.order.length > 1) {
-    const keys = node.order.map((key) =>
-      key.kind === 'val' ? refuse(node, 'val() must be the only sort key.') : `${key.predicate}@${key.lang ?? ''}`,
-    );
+    if (node.order.some(({ kind }) => kind === 'val')) refuse(node, 'val() must be the only sort key.');
+    const keys = node.order.flatMap((key) => (key.kind === 'predicate' ? `${key.predicate}@${key.lang ?? ''}` : []));
     if (hasRepeat(keys)) refuse(node, 'a sort key is given twice.');
   }
   for (const key of node.groupBy ?? []) checkLanguages(node, key.langs, refuse);

@@ -1,5 +1,6 @@
 // Names, functions, filters and math as DQL text. Of two spellings, this takes the one that Dgraph reads too.
 
+import { GraphError } from '../base/errors.js';
 import { bracket, escapeCharacter } from './escapes.js';
 import { precedence } from './signatures.js';
 import type { Argument, Call, Expression, Filter, UidsArgument } from './tree.js';
@@ -73,6 +74,9 @@ function printArgument(name: string, argument: Argument): string {
 
 export function printFilter(filter: Filter): string {
   if (filter.kind === 'call') return printCall(filter);
+  if (filter.kind === 'related' || filter.kind === 'reachable' || filter.kind === 'defaulted') {
+    throw new GraphError('invalid-query', `A ${filter.kind} filter cannot stand here.`);
+  }
   const printOperand = (operand: Filter) =>
     operand.kind === 'call' || (operand.kind === 'not' && filter.kind !== 'not')
       ? printFilter(operand)

@@ -1,5 +1,6 @@
 // Blocks and fields as DQL text.
 
+import { GraphError } from '../base/errors.js';
 import { printCall, printExpression, printFilter, printName, printNode, printSource } from './print-call.js';
 import type {
   Block,
@@ -13,7 +14,7 @@ import type {
   Selection,
 } from './tree.js';
 
-/** Prints a tree that is known to be valid. */
+/** Prints a tree that is known to be valid, and has been lowered. */
 export function printTree(query: Query): string {
   if (query.kind === 'schema') return printSchemaQuery(query);
   const vectors: string[] = [];
@@ -118,6 +119,13 @@ function pageArguments({ order = [], first, offset, after }: Selection): string[
 }
 
 function printOrder(order: OrderKey): string {
+  if (order.kind === 'value' || order.kind === 'count') {
+    const what = 'a boolean, a locale, a field of a related node, or a count beside other keys';
+    throw new GraphError(
+      'unsupported',
+      `DQL cannot sort by ${order.predicate} in this way: it has no order by ${what}.`,
+    );
+  }
   const key =
     order.kind === 'val' ? printVal(order.variable) : printName(order.predicate) + (order.lang ? `@${order.lang}` : '');
   return `order${order.descending ? 'desc' : 'asc'}: ${key}`;

@@ -1,6 +1,9 @@
 // A query as plain JSON. DQL text and typed queries both become this tree, and nothing else is ever executed.
 // Members that are absent, false or empty are left out, so one query has one tree.
 // `$variables` and fragments are resolved while parsing and do not appear.
+//
+// A typed query also uses nodes that DQL has no words for: `Block.type`, `Cursor`, `Related`, `Reachable`, `Defaulted`,
+// `ValueOrder` and `CountOrder`. The engine plans them as they are. lower.ts rewrites them when DQL is needed.
 
 /** A whole request: query blocks, or a question about the schema. */
 export type Query = DataQuery | SchemaQuery;
@@ -34,16 +37,29 @@ export interface Selection {
   readonly fields?: readonly Field[];
 }
 
-/** A top-level block. With neither `func` nor `shortest` it holds aggregates over whole variables. */
+/** A top-level block. With no `func`, `type` or `shortest` it holds aggregates over whole variables. */
 export interface Block extends Selection {
   /** The output key. `var` and `shortest` give no output. */
   readonly name: string;
   /** The variable that the block defines. */
   readonly as?: string;
   readonly func?: Call;
+  /** In place of `func`: the block holds the nodes of this type that pass its filter, wherever the search starts. */
+  readonly type?: string;
+  /** Keeps the nodes on one side of a place in the block's order. `first` counts from that place. */
+  readonly cursor?: Cursor;
   readonly shortest?: Shortest;
   readonly recurse?: { readonly depth?: number; readonly loop?: true };
   readonly ignoreReflex?: true;
+}
+
+/** The place in an order just after the node with these sort values and this uid. That node need not exist. */
+export interface Cursor {
+  /** For each sort key, the value as text, or `null` for a node that has none. */
+  readonly values?: readonly (string | null)[];
+  readonly uid: string;
+  /** Keeps the nodes before the place instead of those after it. They are still listed in the block's order. */
+  readonly before?: true;
 }
 
 /** The arguments of `shortest(…)`. */
@@ -60,10 +76,37 @@ export interface Shortest {
   readonly maxFrontierSize?: number;
 }
 
-/** One sort key: a predicate or a value variable. */
+/** One sort key. */
 export type OrderKey =
   | { readonly kind: 'predicate'; readonly predicate: string; readonly lang?: string; readonly descending?: true }
-  | { readonly kind: 'val'; readonly variable: string; readonly descending?: true };
+  | { readonly kind: 'val'; readonly variable: string; readonly descending?: true }
+  | ValueOrder
+  | CountOrder;
+
+/** One step along the edges of a predicate. */
+export interface Hop {
+  readonly predicate: string;
+  readonly reverse?: true;
+  /** Only the edges that lead to a node of this type are followed. */
+  readonly type?: string;
+}
+
+/** A sort key that DQL cannot spell: a boolean, text in the order of a locale, or a value of a related node. */
+export interface ValueOrder {
+  readonly kind: 'value';
+  /** The way to the node that holds the value. Of several edges, the one to the lowest uid counts. */
+  readonly via?: readonly Hop[];
+  readonly predicate: string;
+  readonly lang?: string;
+  readonly locale?: string;
+  readonly descending?: true;
+}
+
+/** Sorts by the number of a node's edges. */
+export interface CountOrder extends Hop {
+  readonly kind: 'count';
+  readonly descending?: true;
+}
 
 /** One key of `@groupby`. */
 export interface GroupKey {
@@ -73,11 +116,39 @@ export interface GroupKey {
   readonly alias?: string;
 }
 
-/** A function, or a boolean combination of functions. */
+/** A test of a node, or a boolean combination of tests. */
 export type Filter =
   | Call
   | { readonly kind: 'and' | 'or'; readonly operands: readonly Filter[] }
-  | { readonly kind: 'not'; readonly operand: Filter };
+  | { readonly kind: 'not'; readonly operand: Filter }
+  | Related
+  | Reachable
+  | Defaulted;
+
+/** Holds for a node with an edge to at least one node of `type` that passes `filter`. */
+export interface Related extends Hop {
+  readonly kind: 'related';
+  readonly type: string;
+  readonly filter?: Filter;
+  /** Set if the schema lets the edge be followed from its other end too. Only the DQL spelling depends on it. */
+  readonly twoWay?: true;
+}
+
+/** Holds for a node that one or more steps lead to, from any node of `type` that passes `filter`. */
+export interface Reachable {
+  readonly kind: 'reachable';
+  readonly type: string;
+  readonly filter?: Filter;
+  readonly via: readonly Hop[];
+  /** The greatest number of steps. */
+  readonly depth?: number;
+}
+
+/** A comparison that the field's default passes, so that it also holds for a node without a value. */
+export interface Defaulted {
+  readonly kind: 'defaulted';
+  readonly comparison: Call;
+}
 
 /**
  * A function and its arguments as written, such as `eq(name@en, "Dune")`. The name is in lower case.

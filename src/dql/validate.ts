@@ -64,6 +64,7 @@ function describeWords() {
     natural: number('a whole number, 0 or more', (value) => Number.isSafeInteger(value) && value >= 0),
     float: number('a finite number', Number.isFinite),
     edge: { predicate: name, 'reverse?': flag },
+    hop: { predicate: name, 'reverse?': flag, 'type?': name },
   };
 }
 
@@ -124,15 +125,43 @@ function describeExpression({ name, variable }: Words): Validator {
   return expression;
 }
 
-function describeSelection(words: Words, call: MemberValidators): MemberValidators {
-  const { name, variable, uid, lang, langs, int, edge } = words;
+function describeFilter({ name, natural, edge, hop }: Words, call: MemberValidators): Validator {
   const inner = nested(() => filter);
   const chain = { operands: list(inner) };
-  const filter: Validator = canonical(taggedUnion({ call, and: chain, or: chain, not: { operand: inner } }));
-  const order = taggedUnion({
-    predicate: { predicate: name, 'lang?': lang, 'descending?': flag },
+  const nodes = { type: name, 'filter?': inner };
+  const filter: Validator = canonical(
+    taggedUnion({
+      call,
+      and: chain,
+      or: chain,
+      not: { operand: inner },
+      related: { ...edge, ...nodes, 'twoWay?': flag },
+      reachable: { ...nodes, via: list(object(hop)), 'depth?': natural },
+      defaulted: { comparison: taggedUnion({ call }) },
+    }),
+  );
+  return filter;
+}
+
+function describeOrder({ name, variable, lang, hop }: Words): Validator {
+  const value = { predicate: name, 'lang?': lang, 'descending?': flag };
+  return taggedUnion({
+    predicate: value,
     val: { variable, 'descending?': flag },
+    value: { ...value, 'via?': list(object(hop)), 'locale?': name },
+    count: { ...hop, 'descending?': flag },
   });
+}
+
+function describeCursor({ string, uid }: Words): Validator {
+  const value: Validator = (given, validation) => (given === null ? null : string(given, validation));
+  return object({ 'values?': list(value), uid, 'before?': flag });
+}
+
+function describeSelection(words: Words, call: MemberValidators): MemberValidators {
+  const { name, variable, uid, langs, int, edge } = words;
+  const filter = describeFilter(words, call);
+  const order = describeOrder(words);
   const page = { 'filter?': filter, 'order?': list(order), 'first?': int, 'offset?': int, 'after?': uid };
   const fields = list(nested(() => field));
   const selection = {
@@ -171,6 +200,8 @@ function describeQuery(): Validator {
     name,
     'as?': variable,
     'func?': canonical(taggedUnion({ call })),
+    'type?': name,
+    'cursor?': describeCursor(words),
     'shortest?': object({
       from: end,
       to: end,

@@ -1,4 +1,5 @@
 import type { Argument, Block, Expression, Field, Filter } from './tree.js';
+import { callsOf } from './walk.js';
 
 /** The variables that a part of a query defines and reads, at any depth. A name may repeat. */
 export interface VariableRefs {
@@ -44,9 +45,7 @@ function inField(field: Field, { defines, uses }: VariableRefs): void {
 }
 
 function inFilter(filter: Filter, uses: string[]): void {
-  if (filter.kind === 'call') for (const argument of filter.args) inArgument(argument, uses);
-  else if (filter.kind === 'not') inFilter(filter.operand, uses);
-  else for (const operand of filter.operands) inFilter(operand, uses);
+  for (const { args } of callsOf(filter)) for (const argument of args) inArgument(argument, uses);
 }
 
 function inArgument(argument: Argument, uses: string[]): void {

@@ -2,11 +2,14 @@
 
 import type { Block, Call, Field, Filter } from './tree.js';
 
-/** The functions of a filter, from left to right. */
+/** The functions of a filter, from left to right. They include those that test related nodes. */
 export function callsOf(filter: Filter | undefined, calls: Call[] = []): Call[] {
-  if (filter?.kind === 'call') calls.push(filter);
-  else if (filter?.kind === 'not') callsOf(filter.operand, calls);
-  else if (filter) for (const operand of filter.operands) callsOf(operand, calls);
+  if (!filter) return calls;
+  if (filter.kind === 'call') calls.push(filter);
+  else if (filter.kind === 'defaulted') calls.push(filter.comparison);
+  else if (filter.kind === 'not') callsOf(filter.operand, calls);
+  else if (filter.kind === 'related' || filter.kind === 'reachable') callsOf(filter.filter, calls);
+  else for (const operand of filter.operands) callsOf(operand, calls);
   return calls;
 }
 

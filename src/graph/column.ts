@@ -40,7 +40,7 @@ export class GraphColumn implements Column {
     return this.run.size;
   }
 
-  uids(): Promise<Uids> {
+  async uids(): Promise<Uids> {
     return this.run.uids(VALUES_KEY);
   }
 
@@ -57,7 +57,7 @@ export class GraphColumn implements Column {
     return values;
   }
 
-  visit(uids: Uids, visit: (uid: number, values: readonly Value[]) => void): Promise<void> {
+  async visit(uids: Uids, visit: (uid: number, values: readonly Value[]) => void): Promise<void> {
     return this.run.find(VALUES_KEY, uids, (i, segment, at) =>
       borrowingVectors(() => visit(uids[i], this.valuesAt(segment, at))),
     );

@@ -8,7 +8,7 @@ import { edgesRun, VALUES_KEY, valuesRun } from '../graph/run-names.js';
 import type { ValueChange } from '../indexes/contract.js';
 import { Directory, StoredRun } from '../posting/directory.js';
 import { copyRange } from '../posting/merge.js';
-import { rangeBetween } from '../posting/run.js';
+import { postingsIn } from '../posting/run-cursor.js';
 import type { SegmentRange } from '../posting/segment.js';
 import type { RunState } from '../posting/snapshot.js';
 import { NO_UIDS, toUids, union, type Uids } from '../posting/uids.js';
@@ -113,7 +113,7 @@ function additions({ segment, from, to }: SegmentRange, predicate: Predicate): V
 function upTo(state: RunState, directory: Directory, uid: number): RunState {
   const count = directory.locate(VALUES_KEY, uid) + 1;
   if (!state.stored || count >= directory.blocks.length) return state;
-  const layers = state.layers.map((layer) => rangeBetween(layer, undefined, directory.bound(count)));
+  const layers = state.layers.map((layer) => postingsIn(layer, { from: undefined, to: directory.bound(count) }));
   return {
     stored: StoredRun.of(new Directory(directory.blocks.slice(0, count)), state.stored.ref),
     layers: layers.filter(({ from, to }) => from < to).map(copyRange),

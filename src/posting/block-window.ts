@@ -33,7 +33,7 @@ export class BlockWindow<K extends Key> {
   private batch: Map<number, Segment> | undefined;
 
   constructor(
-    private readonly directory: Directory<K>,
+    readonly directory: Directory<K>,
     private readonly context: ReadContext,
   ) {}
 
@@ -51,6 +51,7 @@ export class BlockWindow<K extends Key> {
 
   /** Fetches the blocks that the read needs next, and moves to the first. */
   async fetch(upcoming: Iterable<number>): Promise<void> {
+    this.context.task.fetches++;
     const indexes: number[] = [];
     for (const index of upcoming) if (index !== indexes.at(-1) && indexes.push(index) === BLOCKS_PER_FETCH) break;
     const refs = indexes.map((index) => this.directory.blocks[index]);

@@ -4,9 +4,10 @@ import { ByteWriter, varintSize } from '../base/bytes.js';
 import type { BlockRef } from '../storage/envelope.js';
 import { Directory, StoredRun, type BlockEntry, type PostingPosition } from './directory.js';
 import { applyPatch, mergeLayers } from './merge.js';
-import { rangeBetween, type ReadContext } from './run.js';
+import { postingsIn } from './run-cursor.js';
+import type { ReadContext } from './run.js';
 import { sharedPrefix, writeSegment } from './segment-codec.js';
-import type { Segment, SegmentRange } from './segment.js';
+import { wholeRange, type Segment, type SegmentRange } from './segment.js';
 import type { RunState } from './snapshot.js';
 
 /** Blocks aim at the upper size. One that has shrunk below the lower size joins the next. */
@@ -34,7 +35,7 @@ export async function flushRun(state: RunState, context: ReadContext, sink: Bloc
   const old = stored ? await context.cache.directory(stored, context.task) : new Directory([]);
   const patches = (old.blocks.length ? old.blocks : [undefined]).map((_, index) =>
     layers
-      .map((layer) => rangeBetween(layer, old.bound(index), old.bound(index + 1)))
+      .map((layer) => postingsIn(layer, { from: old.bound(index), to: old.bound(index + 1) }))
       .filter(({ from, to }) => from < to),
   );
   const readBlock = blockReader(old, (index) => patches[index].length > 0, context);
@@ -46,7 +47,7 @@ export async function flushRun(state: RunState, context: ReadContext, sink: Bloc
       blocks.push(old.blocks[index]);
       continue;
     }
-    const block = stored && rangeBetween(await readBlock(index));
+    const block = stored && wholeRange(await readBlock(index));
     const own = patch.length ? applyPatch(block, mergeLayers(patch)) : block;
     const postings = mergeLayers([leftover?.postings, own].filter((range) => range !== undefined));
     const bound = leftover ? leftover.bound : old.bound(index);

@@ -56,7 +56,11 @@ export class ReadSet {
 
   addRange(run: string, from: PostingPosition | undefined, to: PostingPosition | undefined): void {
     const reads = this.of(run);
-    if (reads.reserve(20)) reads.ranges.push([from, to]);
+    const last = reads.ranges.at(-1);
+    // A scan notes one piece after another, in either direction.
+    if (last && from && last[1] === from) last[1] = to;
+    else if (last && to && last[0] === to) last[0] = from;
+    else if (reads.reserve(20)) reads.ranges.push([from, to]);
   }
 
   /** A change with `clear` stands for any change at all. */

@@ -2,10 +2,9 @@
 // out are merged with the layers and noted as read, so a short read costs the same in a run that has many changes.
 
 import { BLOCKS_PER_FETCH, blockSpan, BlockWindow, type ReadContext } from './block-window.js';
-import { Directory, type PostingPosition } from './directory.js';
+import type { Directory, PostingPosition } from './directory.js';
 import { applyPatch, mergeLayers } from './merge.js';
 import type { Key, Segment, SegmentRange } from './segment.js';
-import type { RunState } from './snapshot.js';
 
 /** The postings from `from` up to, but not including, `to`. A missing end is open. */
 export interface Span<K extends Key> {
@@ -21,19 +20,6 @@ export interface SpanPiece<K extends Key> {
 
 /** An estimate looks at no more than this many postings of a layer, to see what share of them are deletes. */
 const SAMPLED_POSTINGS = 32;
-
-const NO_BLOCKS = new Directory<never>([]);
-
-/** Opens a cursor. It returns a promise only when it has to fetch the run's directory. */
-export function openCursor<K extends Key>(
-  name: string,
-  { stored, layers }: RunState<K>,
-  context: ReadContext,
-): RunCursor<K> | Promise<RunCursor<K>> {
-  const open = (directory: Directory) => new RunCursor(name, directory as Directory<K>, layers, context);
-  if (!stored) return open(NO_BLOCKS);
-  return stored.directory ? open(stored.directory) : context.cache.directory(stored, context.task).then(open);
-}
 
 export class RunCursor<K extends Key> {
   private readonly blocks: BlockWindow<K>;

@@ -1,6 +1,6 @@
 // Runs a block that has root nodes: finds them, and selects its fields on them.
 
-import type { Block, Call } from '../dql/tree.js';
+import type { Block, OrderKey } from '../dql/tree.js';
 import type { VariableRefs } from '../dql/variable-refs.js';
 import type { Hits } from '../indexes/contract.js';
 import { UidBuffer } from '../posting/uids.js';
@@ -10,8 +10,9 @@ import type { QueryContext } from './context.js';
 import { groupLists } from './group.js';
 import { Level, type Branch, type SelectionState } from './level.js';
 import { applyPaging, pageEnd, singleList, targetsOf, type AdjacencyLists } from './lists.js';
+import { findExtremes } from './planner/aggregates.js';
+import { findRoots, scoresOf } from './planner/roots.js';
 import { recurse } from './recurse.js';
-import { RootFinder, scoresOf } from './roots.js';
 import { controlVariablesOf, refersToItself } from './schedule.js';
 import { cascading, select } from './select.js';
 
@@ -19,12 +20,20 @@ export function hasOutput({ name }: Block): boolean {
   return name !== 'var' && name !== 'shortest';
 }
 
-export async function runBlock(context: QueryContext, block: Block, func: Call, refs: VariableRefs): Promise<Branch> {
+/** With `extremes`, only the first node under each of those orders matters. */
+export async function runBlock(
+  context: QueryContext,
+  block: Block,
+  refs: VariableRefs,
+  extremes?: readonly OrderKey[],
+): Promise<Branch> {
   const cascade = block.groupBy ? undefined : block.cascade;
   const state: SelectionState = { hasOutput: hasOutput(block), selfReferring: refersToItself(refs), cascade };
   context.controlVariables = state.selfReferring ? controlVariablesOf(block) : undefined;
   const wanted = pageEnd(block);
-  const { list, hits } = await new RootFinder(context, block, func, cascade ? Infinity : wanted).find();
+  const firsts = extremes && (await findExtremes(context, block, extremes));
+  if (firsts) return visit(context, block, singleList(firsts), undefined, state);
+  const { list, hits } = await findRoots(context, block, cascade ? Infinity : wanted);
   if (!cascade) return visit(context, block, applyPaging(list, block), hits, state);
   const visitRoots = (roots: AdjacencyLists, pass: SelectionState) => visit(context, block, roots, hits, pass);
   // If @cascade can judge each root alone, the roots are tried in batches until the page is full.

@@ -2,6 +2,7 @@ import { GraphError } from '../base/errors.js';
 import { limitError } from '../base/limits.js';
 import type { Task } from '../base/task.js';
 import type { Graph } from '../graph/graph.js';
+import type { Uids } from '../posting/uids.js';
 import type { Tracer } from './tracer.js';
 import { VariableTable } from './variables.js';
 
@@ -24,6 +25,7 @@ export class QueryContext {
   warnings: string[] | undefined;
   /** The variables that decide which edges the running block follows. Set only if it reads variables of its own. */
   controlVariables: ReadonlySet<string> | undefined;
+  private sets: Map<object, Uids> | undefined;
   private work = 0;
   private valueCount = 0;
 
@@ -39,6 +41,16 @@ export class QueryContext {
     this.warnings ??= [];
     if (!this.warnings.includes(message)) this.warnings.push(message);
   };
+
+  /** Keeps the nodes that a node of the query stands for, since a filter is bound again for each level. */
+  keep(node: object, uids: Uids): Uids {
+    (this.sets ??= new Map()).set(node, uids);
+    return uids;
+  }
+
+  kept(node: object): Uids | undefined {
+    return this.sets?.get(node);
+  }
 
   /** Counts values that are about to be kept until the query ends, and refuses before they fill the memory. */
   countValues(values: number): void {

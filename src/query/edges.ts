@@ -10,11 +10,13 @@ import { afterUid, emptyLists, keepEdges, keepTargets, targetsOf, type Adjacency
 import { facetTest } from './match/facet-filter.js';
 import { bindFilter, comparesNodes } from './match/filter.js';
 import type { Matcher } from './match/matcher.js';
+import { scanList } from './match/sets.js';
 import { takeFirst } from './match/take-first.js';
-import { narrowToTopK } from './order/index-top-k.js';
-import { sortByFacets, sortByValues } from './order/sort.js';
+import { bindOrder } from './order/bind-order.js';
+import { sortByColumns, sortByFacets } from './order/sort.js';
+import { hasLongLists, narrowLongLists } from './planner/edge-pages.js';
 import { predicateLabel } from './predicates.js';
-import { scanList, storedLists, storedTargets } from './stored-edges.js';
+import { storedLists, storedTargets } from './stored-edges.js';
 
 /** What decides which edges a field follows. */
 export type EdgeSelection = Omit<CountField, 'kind'> & Pick<PredicateField, 'facets'>;
@@ -56,9 +58,15 @@ export async function edgeLists(
     const passes = await context.map(lists.facets ?? [], facetTest(facetFilter, context.task.parts));
     lists = keepEdges(lists, (edge) => passes[edge]);
   }
+  const ordering = order && bindOrder(context, field);
+  if (ordering && !filter?.filtersFirst) {
+    const isWhole = field.reverse && !predicate?.list && !facetFilter && after < 0;
+    const page = { field, ordering, wanted, backEdge: isWhole ? predicate : undefined };
+    if (hasLongLists(lists, page)) lists = await narrowLongLists(context, lists, parents, page);
+  }
   if (filter?.filtersFirst && lists.uids.length) lists = await filterEach(context, lists, filter);
   else if (filter && !scanned) lists = keepTargets(lists, (await filter.find(targetsOf(lists))).uids);
-  if (order) return sortByValues(context, await narrowToTopK(context, lists, order, wanted), order, wanted);
+  if (ordering) return sortByColumns(context, lists, ordering, wanted);
   return facetOrder ? sortByFacets(context, lists, facetOrder, wanted) : lists;
 }
 
@@ -112,7 +120,7 @@ async function scanLists(
     return filter ? (await filter.find(uids)).uids : uids;
   };
   for (let row = 0; row < parents.length; row++) {
-    const taken = await takeFirst(scanList(run, parents[row], after), wanted, accept);
+    const taken = await takeFirst(scanList(run, parents[row], after, wanted), wanted, accept);
     targets.append(taken, 0, taken.length);
     starts[row + 1] = targets.length;
   }

@@ -3,19 +3,21 @@
 import type { Answer } from '../contract/answer.js';
 import type { Explanation } from '../contract/explanation.js';
 import { blame } from '../dql/blame.js';
-import type { Block, DataQuery, Filter, Query } from '../dql/tree.js';
+import type { Block, DataQuery, Filter, OrderKey, Query } from '../dql/tree.js';
 import { variableRefsOf, type VariableRefs } from '../dql/variable-refs.js';
 import type { Graph } from '../graph/graph.js';
 import type { Uids } from '../posting/uids.js';
 import type { Value } from '../values/value.js';
 import { hasOutput, runBlock } from './block.js';
+import { answerCounts } from './count-block.js';
 import { QueryContext, type OutputOptions } from './context.js';
+import { compileBooleanFilter } from './match/boolean-filter.js';
 import { lengthHolds } from './match/calls.js';
-import { compileBooleanFilter } from './match/filter.js';
 import { AnswerWriter, setMember, type AnswerObject } from './output/answer-writer.js';
 import { BlockWriter } from './output/block-writer.js';
 import { BytesAnswerWriter } from './output/bytes-answer-writer.js';
 import { PATH_FINDERS } from './path-finders.js';
+import { extremeOrders, onlyCounts } from './planner/aggregates.js';
 import { executionOrder } from './schedule.js';
 import { describeSchema } from './schema.js';
 import { summarize } from './summary.js';
@@ -42,7 +44,8 @@ export async function explainQuery(graph: Graph, query: Query): Promise<Explanat
   const tracer = new Tracer(graph.task);
   const start = performance.now();
   const { data } = await answer(new QueryContext(graph, tracer), query);
-  return { data, ms: performance.now() - start, steps: tracer.steps };
+  const { plan, steps, suggestions } = tracer;
+  return { data, ms: performance.now() - start, plan, steps, suggestions };
 }
 
 export async function runUpsertQuery(
@@ -53,7 +56,7 @@ export async function runUpsertQuery(
   const context = new QueryContext(graph, undefined, options);
   const { variables } = context;
   return {
-    answer: await answer(context, query),
+    answer: await answer(context, query, true),
     variables: {
       uids: (name) => variables.uids(name),
       value: (name, uid) => variables.value(name, uid),
@@ -63,12 +66,13 @@ export async function runUpsertQuery(
   };
 }
 
-function answer(context: QueryContext, query: Query): Promise<Answer> {
-  if (query.kind === 'query') return answerBlocks(context, query);
+/** `sharesVariables` is true if the caller will read the query's variables too. */
+function answer(context: QueryContext, query: Query, sharesVariables = false): Promise<Answer> {
+  if (query.kind === 'query') return answerBlocks(context, query, sharesVariables);
   return Promise.resolve({ data: describeSchema(context.graph, query), size: 1, hasBigInt: false });
 }
 
-async function answerBlocks(context: QueryContext, query: DataQuery): Promise<Answer> {
+async function answerBlocks(context: QueryContext, query: DataQuery, sharesVariables: boolean): Promise<Answer> {
   const { blocks } = query;
   context.task.throwIfAborted();
   const writer = context.options.binary === 'bytes' ? new BytesAnswerWriter(context) : new AnswerWriter(context);
@@ -77,7 +81,8 @@ async function answerBlocks(context: QueryContext, query: DataQuery): Promise<An
   for (const position of executionOrder(refs)) {
     context.tracer?.path.splice(0, Infinity, blocks[position].name);
     try {
-      outputs[position] = await outputOf(writer, blocks[position], refs[position]);
+      const extremes = sharesVariables ? undefined : extremeOrders(context, query, blocks[position]);
+      outputs[position] = await outputOf(writer, blocks[position], refs[position], extremes);
     } catch (error) {
       throw blame(error, { node: blocks[position], trees: { query } });
     }
@@ -100,15 +105,22 @@ async function answerBlocks(context: QueryContext, query: DataQuery): Promise<An
   return result;
 }
 
-async function outputOf(writer: AnswerWriter, block: Block, refs: VariableRefs): Promise<object[] | undefined> {
+async function outputOf(
+  writer: AnswerWriter,
+  block: Block,
+  refs: VariableRefs,
+  extremes: readonly OrderKey[] | undefined,
+): Promise<object[] | undefined> {
   const { context } = writer;
   if (block.shortest) return context.task.parts.require(PATH_FINDERS, 'shortest').run(writer, block, block.shortest);
-  if (!block.func) {
+  if ((block.func ?? block.type) === undefined) {
     const summary = await summarize(context, block);
     if (!hasOutput(block)) return undefined;
     return summary.map(([key, value]) => writer.member(key, (value && writer.value(value)) ?? null));
   }
-  const roots = await runBlock(context, block, block.func, refs);
+  const counted = hasOutput(block) && onlyCounts(block) && (await answerCounts(writer, block));
+  if (counted) return counted.length ? counted : undefined;
+  const roots = await runBlock(context, block, refs, extremes);
   if (!hasOutput(block)) return undefined;
   const step = context.tracer?.begin(block, 'output', roots.lists.uids.length);
   const before = writer.size;

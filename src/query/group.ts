@@ -2,6 +2,7 @@
 
 import { limitError } from '../base/limits.js';
 import type { AggregateField, CountUidField, Field, GroupKey, Selection } from '../dql/tree.js';
+import type { IndexGroup } from '../indexes/sorted/contract.js';
 import { indexOf, type Uids } from '../posting/uids.js';
 import { compareValues, valueKey } from '../values/compare.js';
 import type { Value } from '../values/value.js';
@@ -10,6 +11,7 @@ import type { Group } from './level.js';
 import type { AdjacencyLists } from './lists.js';
 import { aggregate, aggregateKey } from './math/aggregate.js';
 import { refuseRepeats } from './output/keys.js';
+import { countableKey, groupsAmong, selectsOnlyCounts } from './planner/aggregates.js';
 import { langsOf, predicateLabel, resolvePredicate, type PredicateUse } from './predicates.js';
 import { storedLists } from './stored-edges.js';
 import { storedFacts } from './stored-values.js';
@@ -36,6 +38,12 @@ export async function groupLists(
   { groupBy: keys = [], fields = [] }: Selection,
 ): Promise<Group[][]> {
   const step = context.tracer?.begin(keys, 'groupby', nodes.length);
+  const countable = lists.starts.length === 2 && selectsOnlyCounts(fields) && countableKey(context, keys);
+  const counts = countable && (await groupsAmong(context, keys, nodes, countable));
+  if (counts) {
+    step?.end(counts.length);
+    return [countedGroups(counts, { groupBy: keys, fields })];
+  }
   const columns: Column[] = [];
   for (const key of keys) columns.push(await columnOf(context, key, nodes));
   const measures: Measure[] = [];
@@ -56,6 +64,19 @@ export async function groupLists(
   }
   step?.end(grouper.made);
   return groups;
+}
+
+/** The groups of one key, of which only counts are selected. The nodes without a value are in none. */
+export function countedGroups(counts: readonly IndexGroup[], { groupBy: [key] = [], fields = [] }: Selection): Group[] {
+  const name = key.alias ?? predicateLabel(key);
+  const aliases = fields.map((field) => measurable(field).alias ?? 'count');
+  refuseRepeats([name, ...aliases]);
+  const groups = counts.flatMap(({ value, count }) => (value ? [{ value, count }] : []));
+  groups.sort((a, b) => a.count - b.count || compareValues(a.value, b.value));
+  return groups.map(({ value, count }) => [
+    [name, value],
+    ...aliases.map((alias) => [alias, { type: 'int', value: count }] as const),
+  ]);
 }
 
 class Grouper {

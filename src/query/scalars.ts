@@ -1,5 +1,6 @@
 // Fields that read a node's own values.
 
+import { andThen, type Awaitable } from '../base/async.js';
 import type { Call, CallField, FacetField, Field } from '../dql/tree.js';
 import type { Predicate } from '../graph/catalog.js';
 import { filled } from '../graph/column.js';
@@ -16,39 +17,62 @@ import { columnsOf, langsOf, predicateLabel, resolvePredicate } from './predicat
 import { realign } from './rows.js';
 import { NO_FACTS, storedFacts, storedValues } from './stored-values.js';
 
-export async function selectScalar(
+export function selectScalar(
   context: QueryContext,
   level: Level,
   field: SelectedField,
   predicate: Predicate | undefined,
   state: SelectionState,
-) {
+): Awaitable<void> {
+  const { length } = field.among ?? level.uids;
+  const step = context.tracer?.begin(field, `read(${predicateLabel(field)})`, length);
+  const reading =
+    field.langs?.[0] === '*'
+      ? selectEveryLanguage(context, level, field, predicate, state)
+      : selectColumn(context, level, field, predicate, field.langs, field.alias ?? predicateLabel(field), state);
+  return step ? andThen(reading, () => step.end(length)) : reading;
+}
+
+/** `p@*` gives a key for each language. The first is the untagged one, which alone defines the field's variables. */
+async function selectEveryLanguage(
+  context: QueryContext,
+  level: Level,
+  field: SelectedField,
+  predicate: Predicate | undefined,
+  state: SelectionState,
+): Promise<void> {
+  const name = field.alias ?? field.predicate;
+  await selectColumn(context, level, field, predicate, undefined, name, state);
+  for (const tag of predicate?.languages ?? [])
+    await selectColumn(context, level, field, predicate, [tag], `${name}@${tag}`);
+}
+
+/** Adds the slot for one key of the answer. It defines the field's variables if it is given the `state`. */
+function selectColumn(
+  context: QueryContext,
+  level: Level,
+  field: SelectedField,
+  predicate: Predicate | undefined,
+  langs: SelectedField['langs'],
+  key: string,
+  state?: SelectionState,
+): Awaitable<void> {
   const uids = field.among ?? level.uids;
-  const step = context.tracer?.begin(field, `read(${predicateLabel(field)})`, uids.length);
   const aliased = field.alias !== undefined;
   const list = predicate?.list === true;
-  // `p@*` gives a key for each language, of which the first is the untagged one.
-  const every = field.langs?.[0] === '*';
-  const languages = every ? (predicate?.languages.length ?? 0) : 0;
-  for (let i = 0; i <= languages; i++) {
-    const tag = i ? predicate?.languages[i - 1] : undefined;
-    const langs = !every ? field.langs : tag === undefined ? undefined : [tag];
-    const key = every
-      ? predicateLabel({ predicate: field.alias ?? field.predicate, langs })
-      : (field.alias ?? predicateLabel(field));
-    context.countValues(level.uids.length);
-    if (list || field.facets || field.facetFilter) {
-      const found = await passingFacts(context, predicate, langs, uids, field);
+  context.countValues(level.uids.length);
+  if (list || field.facets || field.facetFilter) {
+    return andThen(passingFacts(context, predicate, langs, uids, field), (found) => {
       const facts = realign(found, uids, level.uids, NO_FACTS);
       level.slots.push({ kind: 'facts', key, aliased, field, facts, list });
-      if (i === 0) defineFromFacts(context, level, field, facts, state);
-    } else {
-      const cells = realign(await storedValues(context, predicate, langs, uids), uids, level.uids, undefined);
-      level.slots.push({ kind: 'cells', key, aliased, field, cells });
-      if (i === 0 && field.as !== undefined) context.variables.defineValues(field.as, level, cells);
-    }
+      if (state) defineFromFacts(context, level, field, facts, state);
+    });
   }
-  step?.end(uids.length);
+  return andThen(storedValues(context, predicate, langs, uids), (found) => {
+    const cells = realign(found, uids, level.uids, undefined);
+    level.slots.push({ kind: 'cells', key, aliased, field, cells });
+    if (state && field.as !== undefined) context.variables.defineValues(field.as, level, cells);
+  });
 }
 
 /** Each node's values that pass the field's facet filter. */

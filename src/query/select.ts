@@ -1,5 +1,6 @@
 // Selecting fields on a level, and descending along its edges.
 
+import type { Awaitable } from '../base/async.js';
 import { blame } from '../dql/blame.js';
 import type { ExpandField, Field, Selection } from '../dql/tree.js';
 import { variableRefsOf } from '../dql/variable-refs.js';
@@ -15,6 +16,7 @@ import { groupLists } from './group.js';
 import { Level, type Branch, type SelectedField, type SelectionState } from './level.js';
 import { applyPaging, emptyLists, pageEnd, realignLists, targetsOf, type AdjacencyLists } from './lists.js';
 import { errorSourceIn } from './match/error-source.js';
+import { prefetch } from './planner/prefetch.js';
 import { predicateLabel, resolvePredicate } from './predicates.js';
 import { selectScalar } from './scalars.js';
 import { inExecutionOrder } from './schedule.js';
@@ -28,19 +30,46 @@ export async function select(
   fields: readonly Field[],
   state: SelectionState,
 ): Promise<void> {
+  const { task } = context;
+  let mayPrefetch = state.hasOutput && !state.probing && !state.expanding && !context.tracer;
   for (const field of state.selfReferring ? inExecutionOrder(fields) : fields) {
     try {
-      if (field.kind === 'predicate') await selectPredicate(context, level, field, state);
-      else if (field.kind === 'expand') await selectExpanded(context, level, field, fields, state);
-      else if (field.kind === 'uid' || field.kind === 'countUid' || field.kind === 'val') {
-        selectKnown(context, level, field);
-      } else if (state.hasOutput || field.as !== undefined) await selectComputed(context, level, field, fields, state);
+      const { fetches } = task;
+      const selecting = selectField(context, level, field, fields, state);
+      if (mayPrefetch && task.fetches > fetches) {
+        mayPrefetch = false;
+        prefetch(context, fields, level.uids);
+      }
+      if (selecting) await selecting;
     } catch (error) {
       throw blame(error, 'args' in field ? errorSourceIn(field, error) : { node: field });
     }
     // As in Dgraph, a selection of nothing but an undeclared predicate's count is empty.
     if (field.kind === 'count' && fields.length === 1 && !context.graph.predicate(field.predicate)) level.slots.pop();
-    if (context.shouldYield(16)) await context.task.yield();
+    if (context.shouldYield(16 + level.uids.length)) await task.yield();
+  }
+}
+
+function selectField(
+  context: QueryContext,
+  level: Level,
+  field: Field,
+  siblings: readonly Field[],
+  state: SelectionState,
+): Awaitable<void> {
+  switch (field.kind) {
+    case 'predicate':
+      return selectPredicate(context, level, field, state);
+    case 'expand':
+      return selectExpanded(context, level, field, siblings, state);
+    case 'uid':
+    case 'countUid':
+    case 'val':
+      return selectKnown(context, level, field);
+    default:
+      return state.hasOutput || field.as !== undefined
+        ? selectComputed(context, level, field, siblings, state)
+        : undefined;
   }
 }
 
@@ -89,7 +118,7 @@ function selectPredicate(
   level: Level,
   field: SelectedField,
   state: SelectionState,
-): Promise<void> | undefined {
+): Awaitable<void> {
   const predicate = resolvePredicate(context.graph, field);
   const matters = isNeeded(field, state);
   if (predicate ? predicate.type === 'uid' : looksLikeEdge(field)) {

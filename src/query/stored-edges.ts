@@ -1,5 +1,6 @@
 // The edges of a uid predicate for the nodes of a level.
 
+import type { Awaitable } from '../base/async.js';
 import type { Predicate } from '../graph/catalog.js';
 import { readEdgeFacets } from '../graph/facts.js';
 import type { ListVisitor, Run } from '../posting/run.js';
@@ -20,16 +21,16 @@ export interface EdgeReadOptions {
   readonly facetsOf?: Predicate | undefined;
 }
 
-export async function storedLists(
+export function storedLists(
   context: QueryContext,
   run: Run<number>,
   parents: Uids,
   { after = -1, limit = Infinity, facetsOf }: EdgeReadOptions = {},
-): Promise<AdjacencyLists> {
+): Awaitable<AdjacencyLists> {
   const starts = newUids(parents.length + 1);
   const targets = bufferFor(parents);
   const facets: (Facets | undefined)[] | undefined = facetsOf && [];
-  await visitLists(context, run, parents, (row, segment, from, to) => {
+  const reading = visitLists(context, run, parents, (row, segment, from, to) => {
     if (after >= 0) from = lowerBound(segment.uids, after + 1, from, to);
     // Until the sums below, each row's entry holds its length.
     if (starts[row + 1] + to - from > limit) to = from + limit - starts[row + 1];
@@ -38,8 +39,11 @@ export async function storedLists(
     targets.append(segment.uids, from, to);
     if (facetsOf) for (let at = from; at < to; at++) facets?.push(readEdgeFacets(facetsOf, segment, at));
   });
-  for (let row = 0; row < parents.length; row++) starts[row + 1] += starts[row];
-  return { starts, uids: targets.toArray(), facets, reordered: false };
+  const finish = (): AdjacencyLists => {
+    for (let row = 0; row < parents.length; row++) starts[row + 1] += starts[row];
+    return { starts, uids: targets.toArray(), facets, reordered: false };
+  };
+  return reading ? reading.then(finish) : finish();
 }
 
 /** The nodes that the parents have an edge to, for when it does not matter which parent has which. */
@@ -52,17 +56,12 @@ export async function storedTargets(context: QueryContext, run: Run<number>, par
   return targets.toSet();
 }
 
-/** One list after a uid, a block at a time. */
-export async function* scanList<K extends number | string>(run: Run<K>, key: K, after: number): AsyncGenerator<Uids> {
-  for await (const { segment, from, to } of run.iterate(key, after)) yield segment.uids.subarray(from, to);
-}
-
 export function visitLists(
   context: QueryContext,
   run: Run<number>,
   parents: Uids,
   visit: ListVisitor<number>,
-): Promise<void> {
+): Awaitable<void> {
   return parents.length > BATCH ? visitInBatches(context, run, parents, visit) : run.read(parents, visit);
 }
 

@@ -1,5 +1,5 @@
 import type { Task } from '../base/task.js';
-import type { Step } from '../contract/explanation.js';
+import type { IndexSuggestion, PlanOperator, Step } from '../contract/explanation.js';
 
 /** A step that has begun. */
 export interface OpenStep {
@@ -8,12 +8,21 @@ export interface OpenStep {
   end(uidsOut: number): void;
 }
 
-/** Collects the steps of `explain`. A step that repeats, as in a recursion or a scan, adds to its first entry. */
+/** An operator of a plan that is running. */
+export interface OpenOperator {
+  /** Counts rows that it has given. */
+  add(rows: number): void;
+}
+
+/** Collects the plan and the steps of `explain`. A step that repeats, as in a recursion or a scan, adds to its first entry. */
 export class Tracer {
   /** The block and the edges down to the work in hand. */
   readonly path: string[] = [];
   private readonly entries = new Map<object, Map<string, Step>>();
+  private readonly operators = new Map<object, Map<string, PlanOperator>>();
+  private readonly suggested = new Map<object, IndexSuggestion>();
   readonly steps: Step[] = [];
+  readonly plan: PlanOperator[] = [];
 
   constructor(private readonly task: Task) {}
 
@@ -35,6 +44,32 @@ export class Tracer {
         step.ms += performance.now() - start;
       },
     };
+  }
+
+  /** An operator that runs again, as for each parent of an edge, adds to its first entry. */
+  operator(
+    source: object,
+    operator: PlanOperator['operator'],
+    on: string,
+    estimate?: number,
+    index?: string,
+  ): OpenOperator {
+    const known = this.operators.get(source) ?? new Map<string, PlanOperator>();
+    const key = JSON.stringify([operator, on, index]);
+    const entry = known.get(key) ?? { path: this.path.join('.'), operator, on, ...(index && { index }), rows: 0 };
+    if (!known.has(key)) this.plan.push(entry);
+    this.operators.set(source, known.set(key, entry));
+    if (estimate !== undefined && estimate < Infinity)
+      entry.estimatedRows = (entry.estimatedRows ?? 0) + Math.round(estimate);
+    return { add: (rows) => void (entry.rows += rows) };
+  }
+
+  suggest(source: object, suggestion: Omit<IndexSuggestion, 'path'>): void {
+    this.suggested.set(source, { path: this.path.join('.'), ...suggestion });
+  }
+
+  get suggestions(): IndexSuggestion[] {
+    return [...this.suggested.values()];
   }
 
   private entry(source: object, action: string): Step {

@@ -4,6 +4,7 @@ import { GraphError } from '../base/errors.js';
 import { DEFAULT_LIMITS } from '../base/limits.js';
 import { call, literal, matchNothing } from '../dql/calls.js';
 import { compileQuery } from '../dql/compile.js';
+import { lowerQuery } from '../dql/lower.js';
 import type { Variables } from '../dql/parameters.js';
 import type { Argument, Block, Call, Field, Filter, Query, Selection, Shortest } from '../dql/tree.js';
 import { validateQuery } from '../dql/validate.js';
@@ -31,7 +32,7 @@ const UNLIMITED_FIRST = 1_000_000_000;
 export function toTree(query: string | Query, vars: Variables | undefined): Query {
   if (typeof query === 'string') return compileQuery(query, DEFAULT_LIMITS)(vars);
   if (vars && Object.keys(vars).length) throw new GraphError('invalid-query', 'A query tree takes no $variables.');
-  return validateQuery(query, DEFAULT_LIMITS);
+  return lowerQuery(validateQuery(query, DEFAULT_LIMITS));
 }
 
 /** The text to send. Values are escaped into it, and it is parsed again to prove that they stayed values. */
@@ -82,7 +83,7 @@ function refuseExtensions({ name, args, options }: Call): void {
 function adaptFilter(filter: Filter): Filter {
   if (filter.kind === 'call') return adaptCall(filter);
   if (filter.kind === 'not') return { kind: 'not', operand: adaptFilter(filter.operand) };
-  return { kind: filter.kind, operands: filter.operands.map(adaptFilter) };
+  return 'operands' in filter ? { kind: filter.kind, operands: filter.operands.map(adaptFilter) } : filter;
 }
 
 /** Spells out the calls that Dgraph would get wrong without a word, or crash on. */

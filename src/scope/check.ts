@@ -5,6 +5,7 @@ import { GraphError } from '../base/errors.js';
 import { DEFAULT_LIMITS, MAX_DEPTH, type Limits } from '../base/limits.js';
 import type { Data, Scope } from '../contract/service.js';
 import { canonicalUid } from '../dql/canonical.js';
+import { lowerQuery } from '../dql/lower.js';
 import type { Query } from '../dql/tree.js';
 import { validateQuery } from '../dql/validate.js';
 import { checkVariables } from '../dql/variables.js';
@@ -30,7 +31,8 @@ export async function permittedQuery(query: Query, scope: Scope, run: (proof: Qu
   }
   const checked = validateQuery(query, LIMITS);
   if (checked.kind === 'schema') throw forbidden('it cannot read the schema');
-  const others = new Set(checked.blocks.flatMap(startingNodes));
+  // The DQL spelling of a typed query has the same answer, and shows every node that the query starts from.
+  const others = new Set(lowerQuery(checked).blocks.flatMap(startingNodes));
   others.delete(identity);
   checkVariables(checked);
 

@@ -9,6 +9,7 @@ import { hasCode } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
 import type { Data } from '../contract/service.js';
 import { compileQuery } from '../dql/compile.js';
+import { lowerQuery } from '../dql/lower.js';
 import type { Block, Field, Filter, PredicateField, Query } from '../dql/tree.js';
 import { validateQuery } from '../dql/validate.js';
 import { blockVariables } from '../dql/variables.js';
@@ -27,7 +28,7 @@ export async function checkProof(proof: unknown, goal: ProofGoal): Promise<void>
   const { from, to, limits, run } = goal;
   try {
     const query = typeof proof === 'string' ? compileQuery(proof, limits)() : validateQuery(proof, limits);
-    const block = rootOf(query, goal);
+    const block = rootOf(lowerQuery(query), goal);
     const edges = chainOf(block, goal);
     const data = await run(validateQuery(rebuild(block, edges, goal), limits));
     if (!reaches(data, edges.length + 1, to)) throw invalidProof(goal, `finds no path from ${from}`);

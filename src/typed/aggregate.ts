@@ -3,14 +3,15 @@
 import type { Data } from '../contract/service.js';
 import { AGGREGATES } from '../dql/signatures.js';
 import type { Block, Field } from '../dql/tree.js';
+import { BuiltQuery, nodesOf } from './built-query.js';
 import { aggregated } from './computed.js';
 import { itemsOf, objectOf, optionsOf } from './input.js';
-import { conditionOf, nodesOf, typedQuery } from './list.js';
 import { memberOf, type Member, type Model } from './model.js';
 import { fromOutput } from './outputs.js';
 import type { TypedQuery } from './protocol.js';
-import { chooseRoot, predicateArgument, QueryBuilder } from './query-builder.js';
+import { nodesWhere, predicateArgument, QueryBuilder } from './query-builder.js';
 import { aliasOf } from './select.js';
+import { conditionOf } from './where.js';
 
 /** One key of the result. */
 interface Column {
@@ -24,16 +25,16 @@ interface Column {
 export function countQuery(model: Model, input: unknown): TypedQuery {
   const at = `${model.name}.count`;
   const builder = new QueryBuilder();
-  const root = chooseRoot(model, conditionOf(builder, model, optionsOf(input, ['where'], at), at));
-  const tree = builder.finish({ name: 'total', ...root, fields: [{ kind: 'countUid' }] });
-  return typedQuery(builder, tree, (data) => nodesOf(data, 'total')[0]?.count ?? 0);
+  const nodes = nodesWhere(model, conditionOf(builder, model, optionsOf(input, ['where'], at), at));
+  const block: Block = { name: 'total', ...nodes, fields: [{ kind: 'countUid' }] };
+  return new BuiltQuery(builder, [block], (data) => nodesOf(data, 'total')[0]?.count ?? 0);
 }
 
 export function aggregateQuery(model: Model, input: unknown): TypedQuery {
   const at = `${model.name}.aggregate`;
   const options = optionsOf(input, ['where', 'by', 'select'], at);
   const builder = new QueryBuilder();
-  const block = { name: 'each', ...chooseRoot(model, conditionOf(builder, model, options, at)) };
+  const block = { name: 'each', ...nodesWhere(model, conditionOf(builder, model, options, at)) };
   const columns = Object.entries(objectOf(options.select, `${at}.select`)).map(([key, value], i): Column => {
     const here = `${at}.select.${key}`;
     const alias = aliasOf(key, i);
@@ -65,7 +66,7 @@ function whole(builder: QueryBuilder, block: Block, columns: readonly Column[]):
   if (counts.length) builder.blocks.push({ ...block, fields: counts });
   if (totals.length) builder.blocks.push({ ...block, name: 'var', fields: values }, { name: 'totals', fields: totals });
   // Each count and each aggregate comes as an object of its own.
-  return typedQuery(builder, builder.finish(), (data) =>
+  return new BuiltQuery(builder, [], (data) =>
     rowOf(columns, Object.assign({}, ...nodesOf(data, 'each'), ...nodesOf(data, 'totals'))),
   );
 }
@@ -82,7 +83,7 @@ function grouped(builder: QueryBuilder, block: Block, columns: readonly Column[]
   const fields = columns.map(({ alias, of }): Field =>
     of ? { kind: 'aggregate', name: of.name, of: predicateArgument(of.member), alias } : { kind: 'countUid', alias },
   );
-  return typedQuery(builder, builder.finish({ ...block, groupBy, fields }), (data) =>
+  return new BuiltQuery(builder, [{ ...block, groupBy, fields }], (data) =>
     nodesOf(nodesOf(data, 'each')[0] ?? {}, '@groupby').map((group) => rowOf([...keys, ...columns], group)),
   );
 }

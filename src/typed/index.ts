@@ -20,4 +20,15 @@ export {
 export type { Edge, LngLat, Scalar } from './fields.js';
 export type { TypedQuery, TypedSchema, TypedWrite } from './protocol.js';
 export { schema, type GraphSchema } from './schema.js';
-export type { Insert, NodeOf, NodeType, Order, Page, Patch, Path, ResultOf, Where } from './types/node-type.js';
+export type {
+  Insert,
+  NodeOf,
+  NodeType,
+  Order,
+  Page,
+  Patch,
+  Path,
+  ResultOf,
+  TwoWayPage,
+  Where,
+} from './types/node-type.js';

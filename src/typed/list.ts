@@ -1,97 +1,92 @@
 // The queries that give nodes of one type: all of them, or the first.
 
 import type { Mutable } from '../base/mutable.js';
-import type { Data } from '../contract/service.js';
-import type { Block, DataQuery } from '../dql/tree.js';
+import { and, hasType, type Condition } from '../dql/calls.js';
+import type { Block } from '../dql/tree.js';
+import { BuiltQuery, nodesOf } from './built-query.js';
 import { optionsOf, type Input } from './input.js';
 import type { Model } from './model.js';
 import { applyBounds, applyOrder, sortKeysOf, type SortKey } from './order.js';
 import type { TypedQuery } from './protocol.js';
-import { and, chooseRoot, QueryBuilder, typeOf, type Condition } from './query-builder.js';
+import { QueryBuilder } from './query-builder.js';
 import { lowerSearch } from './search.js';
-import { lowerSelect } from './select.js';
-import type { Decoder, SelectionLevel } from './selection-level.js';
-import { lowerTarget, lowerWhere } from './where.js';
+import { rootSelectionOf, type RootSelection } from './select.js';
+import { conditionOf, lowerTarget } from './where.js';
 
 const QUERY_OPTIONS = ['where', 'search', 'order', 'first', 'offset', 'select'];
+const FIRST_OPTIONS = ['where', 'search', 'order', 'select'];
+const GET_OPTIONS = ['select'];
 
-/** A root block while it is being lowered. Each kind of query has its own `name`, so equal trees decode alike. */
-export interface RootBlock {
-  readonly builder: QueryBuilder;
-  readonly model: Model;
-  readonly name: string;
-  readonly condition: Condition;
-  readonly keys: SortKey[];
-}
+/** The root block of a query for nodes, while it is being built. */
+export class ListBuilder {
+  readonly builder = new QueryBuilder();
+  readonly block: Mutable<Block>;
+  readonly selection: RootSelection;
+  readonly keys: readonly SortKey[];
 
-export function typedQuery<Result>(
-  { types }: QueryBuilder,
-  tree: DataQuery,
-  decode: (data: Data) => Result,
-): TypedQuery<Result> {
-  return { kind: 'typed-query', tree, types, decode };
-}
-
-export function nodesOf(data: Data, name: string): Data[] {
-  return (data[name] ?? []) as Data[];
-}
-
-export function conditionOf(builder: QueryBuilder, model: Model, { where }: Input, at: string): Condition {
-  return where === undefined ? undefined : lowerWhere(builder, model, where, `${at}.where`);
-}
-
-export function startList(model: Model, name: string, options: Input, at: string): RootBlock {
-  const builder = new QueryBuilder();
-  const keys = sortKeysOf(model, options.order, `${at}.order`);
-  return { builder, model, name, keys, condition: conditionOf(builder, model, options, at) };
-}
-
-/** The root block, whose fields can still be added to, and the reader of its nodes. */
-export function lowerList(
-  list: RootBlock,
-  options: Input,
-  at: string,
-): [Block & Pick<SelectionLevel, 'fields'>, Decoder] {
-  const { builder, model, name, condition, keys } = list;
-  const block: Mutable<Block> & Pick<SelectionLevel, 'fields'> = { name, fields: [] };
-  const searches = options.search !== undefined;
-  if (searches) block.filter = and([condition, typeOf(model)]);
-  else Object.assign(block, chooseRoot(model, condition));
-  const { filter = typeOf(model) } = block;
-  applyBounds(block, options, at);
-  if (searches) {
-    const isBounded = options.first !== undefined && !keys.length;
-    const wanted = isBounded ? (block.first ?? 1) + (block.offset ?? 0) : undefined;
-    block.func = lowerSearch(builder, model, options.search, filter, `${at}.search`, wanted);
+  /** Each kind of query has its own `name`, so that equal trees decode alike. */
+  constructor(
+    private readonly model: Model,
+    name: string,
+    private readonly options: Input,
+    private readonly at: string,
+  ) {
+    this.selection = rootSelectionOf(model, options.select, options.search !== undefined, at);
+    this.builder.include(this.selection.builder);
+    this.keys = sortKeysOf(model, options.order, at);
+    this.block = { name, fields: this.selection.fields };
   }
-  applyOrder(builder, block, keys, model, condition);
-  const score = searches ? () => (block.as = builder.variable()) : undefined;
-  return [block, lowerSelect({ builder, model, fields: block.fields, score }, options.select, `${at}.select`)];
+
+  /** Completes the block, with the nodes that meet the condition and lie within the bounds. */
+  choose(condition: Condition, first: unknown, offset?: unknown): void {
+    const { builder, model, block, keys, options, at } = this;
+    if (options.search === undefined) {
+      block.type = model.name;
+      if (condition) block.filter = condition;
+      applyBounds(block, first, offset, at);
+    } else {
+      const filter = (block.filter = and([condition, hasType(model.name)]));
+      applyBounds(block, first, offset, at);
+      const wanted = first !== undefined && !keys.length ? (block.first ?? 1) + (block.offset ?? 0) : undefined;
+      block.func = lowerSearch(builder, model, options.search, filter, `${at}.search`, wanted);
+      if (this.selection.score !== undefined) block.as = this.selection.score;
+    }
+    applyOrder(builder, block, keys);
+  }
+
+  /** As `choose`, with the condition in the option `where`. */
+  chooseWhere(first: unknown, offset?: unknown): void {
+    this.choose(conditionOf(this.builder, this.model, this.options, this.at), first, offset);
+  }
 }
 
 export function listQuery(model: Model, input: unknown): TypedQuery {
   const at = `${model.name}.query`;
   const options = optionsOf(input, QUERY_OPTIONS, at);
-  const list = startList(model, 'nodes', options, at);
-  const [block, read] = lowerList(list, options, at);
-  return typedQuery(list.builder, list.builder.finish(block), (data) => nodesOf(data, 'nodes').map(read));
+  const list = new ListBuilder(model, 'nodes', options, at);
+  list.chooseWhere(options.first, options.offset);
+  const { read } = list.selection;
+  return new BuiltQuery(list.builder, [list.block], (data) => nodesOf(data, 'nodes').map(read));
 }
 
 export function firstQuery(model: Model, input: unknown): TypedQuery {
   const at = `${model.name}.first`;
-  const options = optionsOf(input, ['where', 'search', 'order', 'select'], at);
-  return single(startList(model, 'node', options, at), options, at);
+  const list = new ListBuilder(model, 'node', optionsOf(input, FIRST_OPTIONS, at), at);
+  list.chooseWhere(1);
+  return oneNode(list);
 }
 
 export function getQuery(model: Model, target: unknown, input: unknown): TypedQuery {
   const at = `${model.name}.get`;
-  const builder = new QueryBuilder(true);
-  const condition = lowerTarget(builder, model, target, at);
-  builder.strict = false;
-  return single({ builder, model, name: 'node', condition, keys: [] }, optionsOf(input, ['select'], at), at);
+  const list = new ListBuilder(model, 'node', optionsOf(input, GET_OPTIONS, at), at);
+  list.builder.strict = true;
+  list.choose(lowerTarget(list.builder, model, target, at), 1);
+  return oneNode(list);
 }
 
-function single(list: RootBlock, options: Input, at: string): TypedQuery {
-  const [block, read] = lowerList(list, { ...options, first: 1 }, at);
-  return typedQuery(list.builder, list.builder.finish(block), (data) => nodesOf(data, 'node').map(read)[0] ?? null);
+function oneNode({ builder, block, selection: { read } }: ListBuilder): TypedQuery {
+  return new BuiltQuery(builder, [block], (data) => {
+    const nodes = nodesOf(data, 'node');
+    return nodes.length ? read(nodes[0]) : null;
+  });
 }

@@ -20,6 +20,7 @@ import {
 import type { Changes, Data, MutateRequest, MutateResult } from '../contract/service.js';
 import { call, inVariables, literal, matchNothing } from '../dql/calls.js';
 import type { ScalarType } from '../dql/schema-tree.js';
+import { lowerQuery } from '../dql/lower.js';
 import type { Block, Call, Expression, Field, Filter } from '../dql/tree.js';
 import { MAX_INT, MIN_INT } from '../values/numbers.js';
 import { netChanges, sumOf, type NetChange, type NetFact } from './net-changes.js';
@@ -166,7 +167,7 @@ class Lowering implements LoweredWrite {
   }
 
   #find({ type, nodes, target }: FindOperation): void {
-    if ('query' in target) this.#blocks.push(...target.query.blocks);
+    if ('query' in target) this.#blocks.push(...lowerQuery(target.query, `${target.variable}_`).blocks);
     this.#found =
       'query' in target
         ? this.#define(inVariables(target.variable), undefined, 'countUid')

@@ -1,8 +1,9 @@
 // Conditions on one field that holds values.
 
 import { classOf } from '../base/plain.js';
-import { call, inVariables, literal, matchNothing } from '../dql/calls.js';
+import { and, call, literal, matchNothing, not, or, type Condition } from '../dql/calls.js';
 import type { Argument, Call } from '../dql/tree.js';
+import { collationKey } from '../values/collation.js';
 import {
   arrayOf,
   countOf,
@@ -16,7 +17,7 @@ import {
   type Input,
 } from './input.js';
 import type { Member, ValueMember } from './model.js';
-import { and, not, or, predicateArgument, type Condition, type QueryBuilder } from './query-builder.js';
+import { predicateArgument, type QueryBuilder } from './query-builder.js';
 import { positionOf, toLiteral, toStored } from './values.js';
 
 const EQUALITY = ['hash', 'exact', 'unique', 'sorted', 'bool', 'collated'] as const;
@@ -97,20 +98,13 @@ export function lowerOperators(builder: QueryBuilder, member: ValueMember, input
       if (!Object.hasOwn(NEEDS, name)) fail(here, `there is no operator ${name}`);
       requireIndex(member, name, NEEDS[name as Operator], here);
       builder.expectType(member);
-      conditions.push(lowerOperator(builder, member, subject, name, operand, here));
+      conditions.push(lowerOperator(member, subject, name, operand, here));
     }
   }
   return and(conditions);
 }
 
-function lowerOperator(
-  builder: QueryBuilder,
-  member: ValueMember,
-  subject: Argument,
-  name: string,
-  operand: unknown,
-  at: string,
-): Condition {
+function lowerOperator(member: ValueMember, subject: Argument, name: string, operand: unknown, at: string): Condition {
   const search = (...values: (string | number)[]) => call(name, subject, ...values.map(literal));
   switch (name) {
     case 'ne':
@@ -125,13 +119,11 @@ function lowerOperator(
     case 'regexp':
       return call(name, subject, patternOf(operand, at));
     case 'match':
-      return search(...textAndEdits(operand, at));
-    // At the root these would put the best first, and a condition must leave the order alone.
     case 'fuzzy':
-      return inVariables(builder.define({ func: search(...textAndEdits(operand, at)) }));
+      return search(...textAndEdits(operand, at));
     case 'phrase':
     case 'prefix':
-      return inVariables(builder.define({ func: search(textOf(operand, at)) }));
+      return search(textOf(operand, at));
   }
   const needs: unknown = NEEDS[name as Operator];
   if (needs === EQUALITY || needs === ORDER) return compare(member, subject, name, operand, at);
@@ -169,7 +161,7 @@ function compare(member: ValueMember, subject: Argument, name: string, operand: 
   }
   const isTagged = 'lang' in subject;
   if (member.fallback === undefined || isTagged || !defaultPasses(member, name, operands, at)) return stored;
-  return or([stored, not(call('has', subject))]);
+  return { kind: 'defaulted', comparison: stored };
 }
 
 function comparison(name: string, subject: Argument, values: string[]): Call {
@@ -179,8 +171,11 @@ function comparison(name: string, subject: Argument, values: string[]): Call {
 }
 
 function defaultPasses(member: ValueMember, name: string, operands: readonly unknown[], at: string): boolean {
-  const keyOf = (input: unknown) =>
-    (member.kind === 'bigfloat' ? Number(input) : toStored(member, input, at)) as number;
+  const isCollated = member.isCollated && name !== 'eq' && name !== 'in';
+  const keyOf = (input: unknown) => {
+    const value = member.kind === 'bigfloat' ? Number(input) : toStored(member, input, at);
+    return (isCollated ? collationKey(value as string) : value) as number;
+  };
   const own = keyOf(member.fallback);
   const signs = operands.map(keyOf).map((other) => (own < other ? -1 : own > other ? 1 : 0));
   if (name === 'between') return signs[0] >= 0 && signs[1] <= 0;

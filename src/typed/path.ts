@@ -1,14 +1,28 @@
 // The shortest path between two nodes of one type.
 
-import { inVariables } from '../dql/calls.js';
-import type { Field, Shortest, UidsArgument } from '../dql/tree.js';
+import { and, inVariables } from '../dql/calls.js';
+import type { Block, PredicateField, Shortest, UidsArgument } from '../dql/tree.js';
+import { BuiltQuery, nodesOf } from './built-query.js';
 import { countOf, fail, optionsOf, textOf } from './input.js';
-import { conditionOf, nodesOf, typedQuery } from './list.js';
+import { memoFor } from './memo.js';
 import { facetOf, type Model } from './model.js';
 import type { TypedQuery } from './protocol.js';
-import { and, chooseRoot, QueryBuilder } from './query-builder.js';
-import { lowerSelect } from './select.js';
-import { lowerTarget, narrowEdge, selfEdgesOf } from './where.js';
+import { nodesWhere, QueryBuilder } from './query-builder.js';
+import { rootSelectionOf } from './select.js';
+import { conditionOf, lowerTarget, narrowEdge, selfEdgesOf } from './where.js';
+
+const edgeLists = /* @__PURE__ */ memoFor<Model, readonly PredicateField[]>();
+
+/** The edges that a path may follow, each with the facet that is its weight. */
+function edgesOf(builder: QueryBuilder, model: Model, via: unknown, weight: unknown, at: string) {
+  const known = edgeLists(model).get([via, weight]);
+  if (known) return known;
+  const fields = selfEdgesOf(model, via, `${at}.via`).map((edge): PredicateField => {
+    const key = weight !== undefined && facetOf(edge, textOf(weight, `${at}.weight`), `${at}.weight`).predicate;
+    return { ...narrowEdge(builder, edge, undefined, at), ...(key && { facets: [{ key }] }) };
+  });
+  return edgeLists(model).set([via, weight], fields);
+}
 
 export function pathQuery(model: Model, input: unknown): TypedQuery {
   const at = `${model.name}.path`;
@@ -16,7 +30,7 @@ export function pathQuery(model: Model, input: unknown): TypedQuery {
   const { weight } = options;
   const builder = new QueryBuilder(true);
   const [from, to] = ['from', 'to'].map((end): UidsArgument => {
-    const nodes = chooseRoot(model, lowerTarget(builder, model, options[end], `${at}.${end}`));
+    const nodes = nodesWhere(model, lowerTarget(builder, model, options[end], `${at}.${end}`));
     return { kind: 'uids', variables: [builder.define(nodes)] };
   });
   builder.strict = false;
@@ -28,21 +42,17 @@ export function pathQuery(model: Model, input: unknown): TypedQuery {
     ...(depth && weight !== undefined && { maxHops: depth }),
   };
   const condition = conditionOf(builder, model, options, at);
-  const edges = selfEdgesOf(model, options.via, `${at}.via`).map((edge): Field => {
-    const key = weight !== undefined && facetOf(edge, textOf(weight, `${at}.weight`), `${at}.weight`).predicate;
-    const field = narrowEdge(builder, edge, undefined, at);
-    const filter = and([condition, field.filter]);
-    return { ...field, ...(filter && { filter }), ...(key && { facets: [{ key }] }) };
-  });
+  const edges = edgesOf(builder, model, options.via, weight, at);
+  const allowed = condition ? edges.map((edge) => ({ ...edge, filter: and([condition, edge.filter]) })) : edges;
   const as = builder.variable();
-  const fields: Field[] = [];
-  const read = lowerSelect({ builder, model, fields }, options.select, `${at}.select`);
-  const tree = builder.finish(
-    { name: 'shortest', as, shortest, fields: edges },
-    { name: 'path', func: inVariables(as), fields },
-  );
-  return typedQuery(builder, tree, (data) => {
-    const nodes = nodesOf(data, 'path').map(read);
+  const selection = rootSelectionOf(model, options.select, false, at);
+  builder.include(selection.builder);
+  const blocks: Block[] = [
+    { name: 'shortest', as, shortest, fields: allowed },
+    { name: 'path', func: inVariables(as), fields: selection.fields },
+  ];
+  return new BuiltQuery(builder, blocks, (data) => {
+    const nodes = nodesOf(data, 'path').map(selection.read);
     if (depth && nodes.length > depth + 1) {
       // Only a Dgraph server answers so, since it has no maxhops. When its best path is short enough, it is ours too.
       fail(

@@ -53,6 +53,11 @@ export function intentOf(write: unknown): WriteIntent | undefined {
   return isTypedWrite(write) ? (write as { intent?: () => WriteIntent }).intent?.() : undefined;
 }
 
+/** The tree that says what a query means, which a handle runs in place of `tree`. A copy of a query has none either. */
+export function intentTreeOf(query: unknown): DataQuery | undefined {
+  return isTypedQuery(query) ? (query as { intent?: () => DataQuery }).intent?.() : undefined;
+}
+
 function kindOf(input: unknown): unknown {
   return (input as { kind?: unknown } | null | undefined)?.kind;
 }

@@ -1,17 +1,14 @@
-// Builds the nodes of a query tree in their canonical form, and collects the blocks of one query.
+// Collects the blocks and variables of one typed query or write, and builds the nodes that name fields.
 
-import { call, literal, matchNothing } from '../dql/calls.js';
+import { call, matchNothing, type Condition } from '../dql/calls.js';
 import type { ScalarType } from '../dql/schema-tree.js';
-import type { Block, Call, DataQuery, Filter, PredicateArgument } from '../dql/tree.js';
+import type { Block, Call, DataQuery, Filter, Hop, PredicateArgument } from '../dql/tree.js';
 import { optionTexts, type Input } from './input.js';
-import { isFacet, storedType, type Member, type Model } from './model.js';
-
-/** A filter, or undefined for one that every node passes. */
-export type Condition = Filter | undefined;
+import { isFacet, storedType, type EdgeMember, type Member, type Model } from './model.js';
 
 export class QueryBuilder {
   readonly blocks: Block[] = [];
-  readonly types: Record<string, ScalarType> = {};
+  types: Record<string, ScalarType> = {};
   readonly #prefix: string;
   #variables = 0;
 
@@ -39,8 +36,14 @@ export class QueryBuilder {
     return as;
   }
 
-  finish(...blocks: Block[]): DataQuery {
-    return { kind: 'query', blocks: [...this.blocks, ...blocks] };
+  /** Takes in the blocks and types of a builder that has finished. Its variables must have another prefix. */
+  include({ blocks, types }: QueryBuilder): void {
+    if (blocks.length) this.blocks.push(...blocks);
+    this.types = Object.assign({ ...types }, this.types);
+  }
+
+  finish(blocks: readonly Block[] = []): DataQuery {
+    return { kind: 'query', blocks: this.blocks.length ? this.blocks.concat(blocks) : blocks };
   }
 }
 
@@ -60,90 +63,18 @@ export function predicateArgument(member: Member, lang?: string): PredicateArgum
   return lang === undefined ? { kind: 'predicate', predicate } : { kind: 'predicate', predicate, lang };
 }
 
-export function not(condition: Condition): Filter {
-  if (!condition) return matchNothing();
-  return condition.kind === 'not' ? condition.operand : { kind: 'not', operand: condition };
+/** True for a reverse edge whose predicate several types share, so that it also leads to nodes of the others. */
+export function isShared({ via, predicate, target }: EdgeMember): boolean {
+  return via !== undefined && predicate !== `${target.name}.${via}`;
 }
 
-export function and(conditions: readonly Condition[]): Condition {
-  return join('and', conditions);
+export function hopOf(edge: EdgeMember): Hop {
+  const { predicate, via, target } = edge;
+  if (via === undefined) return { predicate };
+  return isShared(edge) ? { predicate, reverse: true, type: target.name } : { predicate, reverse: true };
 }
 
-/** No operand is dropped, even beside one that always holds: DQL refuses a variable that nothing uses. */
-export function or(conditions: readonly Condition[]): Condition {
-  return (
-    join(
-      'or',
-      conditions.map((condition) => condition ?? not(matchNothing())),
-    ) ?? matchNothing()
-  );
-}
-
-function join(kind: 'and' | 'or', conditions: readonly Condition[]): Condition {
-  const operands: Filter[] = [];
-  for (const condition of conditions) for (const operand of operandsOf(kind, condition)) operands.push(operand);
-  return operands.length > 1 ? { kind, operands } : operands[0];
-}
-
-function operandsOf(kind: 'and' | 'or', condition: Condition): readonly Filter[] {
-  if (!condition) return [];
-  return condition.kind === kind ? condition.operands : [condition];
-}
-
-export function typeOf(model: Model): Call {
-  return call('type', literal(model.name));
-}
-
-/** The functions that can start a block, those first that are likely to find the fewest nodes. */
-const ROOTS = [
-  'type',
-  'uid',
-  'eq',
-  'contains',
-  'ngram',
-  'allofterms',
-  'alloftext',
-  'near',
-  'within',
-  'intersects',
-  'inbox',
-  'anyofterms',
-  'anyoftext',
-  'between',
-  'lt',
-  'le',
-  'gt',
-  'ge',
-  'has',
-];
-
-function selectivityRank(model: Model, filter: Filter): number {
-  if (filter.kind !== 'call' || filter.args[0].kind === 'count') return Infinity;
-  const [subject] = filter.args;
-  if (subject.kind === 'uids' && subject.uids) return 0;
-  if (subject.kind === 'predicate' && filter.name === 'eq') {
-    for (const member of model.members.values()) {
-      if (member.kind === 'edge' || member.predicate !== subject.predicate) continue;
-      if (member.isUnique) return 1;
-      if (member.indexedAs.includes('bool')) return ROOTS.indexOf('has');
-      // A cursor compares its sort keys, which may have no index.
-      if (!member.indexedAs.some((index) => /^(exact|hash|sorted)$/.test(index))) return Infinity;
-    }
-  }
-  return ROOTS.indexOf(filter.name) + 1 || Infinity;
-}
-
-/** The nodes of a type that meet a condition: its narrowest indexed part is the root, and the rest the filter. */
-export function chooseRoot(model: Model, condition: Condition): { func: Call; filter?: Filter } {
-  const conjuncts = operandsOf('and', condition);
-  let root: Filter | undefined;
-  let narrowest = Infinity;
-  for (const conjunct of conjuncts) {
-    const breadth = selectivityRank(model, conjunct);
-    if (breadth < narrowest) [root, narrowest] = [conjunct, breadth];
-  }
-  const type = typeOf(model);
-  const filter = root ? and([...conjuncts.filter((conjunct) => conjunct !== root), type]) : condition;
-  const func = (root as Call | undefined) ?? type;
-  return filter ? { func, filter } : { func };
+/** The nodes of a type that meet a condition, as the members of a block or a filter that name them. */
+export function nodesWhere({ name: type }: Model, filter: Condition): { type: string; filter?: Filter } {
+  return filter ? { type, filter } : { type };
 }

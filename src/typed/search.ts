@@ -24,7 +24,7 @@ export function lowerSearch(
   builder: QueryBuilder,
   model: Model,
   search: unknown,
-  filter: Filter,
+  filter: Filter | undefined,
   at: string,
   wanted?: number,
 ): Call {

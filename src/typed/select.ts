@@ -1,15 +1,41 @@
 // A `select` object as the fields of a tree, and as the function that reads their answer.
 
 import type { Data } from '../contract/service.js';
-import type { FacetField } from '../dql/tree.js';
+import type { FacetField, Field } from '../dql/tree.js';
 import { lowerComputed } from './computed.js';
 import { countOf, expected, fail, isObject, itemsOf, objectOf, optionsOf, type Input } from './input.js';
-import { facetOf, isFacet, memberOf, type EdgeMember, type Model, type ValueMember } from './model.js';
+import { memoFor } from './memo.js';
+import { facetOf, isFacet, memberOf, type EdgeMember, type Member, type Model, type ValueMember } from './model.js';
 import { tagFor } from './operators.js';
 import { applyBounds, applyOrder, sortKeysOf } from './order.js';
 import { decoderOf, fromOutput, targetsIn } from './outputs.js';
+import { QueryBuilder } from './query-builder.js';
 import type { Decoder, SelectionLevel } from './selection-level.js';
 import { checkDepth, narrowEdge } from './where.js';
+
+/** What a `select` object has become. Every query with an equal one shares it. */
+export interface RootSelection {
+  readonly fields: readonly Field[];
+  readonly read: Decoder;
+  /** Holds the blocks and types that the fields need. */
+  readonly builder: QueryBuilder;
+  readonly aliases: ReadonlyMap<Member, string>;
+  /** The variable in which the fields expect the scores of the search, if they select `$score`. */
+  readonly score: string | undefined;
+}
+
+const selections = /* @__PURE__ */ memoFor<Model, RootSelection>();
+
+/** `at` is the path to the object that holds `select`. */
+export function rootSelectionOf(model: Model, select: unknown, searches: boolean, at: string): RootSelection {
+  const known = selections(model).get(select);
+  if (known && (searches || known.score === undefined)) return known;
+  const level = { builder: new QueryBuilder(false, 's'), model, fields: [], aliases: new Map<Member, string>() };
+  let score: string | undefined;
+  const defineScore = searches ? () => (score = level.builder.variable()) : undefined;
+  const read = lowerSelect({ ...level, score: defineScore }, select, `${at}.select`);
+  return selections(model).set(select, { ...level, read, score });
+}
 
 const EDGE_OPTIONS = ['field', 'where', 'order', 'first', 'offset', 'select', 'recurse'];
 
@@ -25,7 +51,7 @@ function everything(model: Model): Input {
   return select;
 }
 
-export function lowerSelect(level: SelectionLevel, input: unknown, at: string): Decoder {
+function lowerSelect(level: SelectionLevel, input: unknown, at: string): Decoder {
   checkDepth(at);
   const select = input === undefined ? everything(level.model) : objectOf(input, at);
   // DQL drops a node that has none of the selected values, so the uid is always asked for.
@@ -85,7 +111,7 @@ function lowerSpecial({ fields, via, score }: SelectionLevel, key: string, at: s
 }
 
 function lowerValue(
-  { builder, fields }: SelectionLevel,
+  { builder, fields, aliases }: SelectionLevel,
   member: ValueMember,
   options: Input,
   alias: string,
@@ -97,6 +123,7 @@ function lowerValue(
   builder.expectType(member);
   if (lang === undefined) {
     fields.push({ kind: 'predicate', predicate, alias });
+    aliases?.set(member, alias);
     return decoderOf(member, alias);
   }
   if (lang === '*' && member.hasLanguages) {
@@ -124,7 +151,7 @@ function lowerEdge(
   const model = edge.target;
   builder.expectType(edge);
   const field = narrowEdge(builder, edge, options.where, at);
-  const keys = sortKeysOf(model, options.order, `${at}.order`, edge);
+  const keys = sortKeysOf(model, options.order, at, edge);
   const facets = new Map<string, FacetField>();
   for (const { member, descending } of keys) {
     const { predicate: key } = member;
@@ -134,16 +161,17 @@ function lowerEdge(
     builder,
     field,
     keys.filter(({ member }) => !isFacet(member)),
-    model,
-    field.filter,
   );
-  applyBounds(field, options, at);
+  applyBounds(field, options.first, options.offset, at);
   const inner: SelectionLevel = { builder, model, fields: [], via: { edge, alias, facets } };
   const read = lowerSelect(inner, options.select, `${at}.select`);
   field.alias = alias;
   field.fields = inner.fields;
   if (facets.size) field.facets = [...facets.values()];
   fields.push(field);
-  const readAll = (node: Data) => targetsIn(edge, node[alias]).map(read);
-  return edge.isOne ? (node) => readAll(node)[0] ?? null : readAll;
+  if (!edge.isOne) return (node) => targetsIn(edge, node[alias]).map(read);
+  return (node) => {
+    const targets = targetsIn(edge, node[alias]);
+    return targets.length ? read(targets[0]) : null;
+  };
 }

@@ -1,6 +1,6 @@
 import type { Data } from '../contract/service.js';
 import type { FacetField, Field } from '../dql/tree.js';
-import type { EdgeMember, Model } from './model.js';
+import type { EdgeMember, Member, Model } from './model.js';
 import type { QueryBuilder } from './query-builder.js';
 
 export type Decoder = (node: Data) => unknown;
@@ -14,4 +14,6 @@ export interface SelectionLevel {
   readonly via?: { readonly edge: EdgeMember; readonly alias: string; readonly facets: Map<string, FacetField> };
   /** Gives the variable that holds the scores of a search. */
   readonly score?: () => string;
+  /** Collects the key in the answer of each field whose plain value is selected. */
+  readonly aliases?: Map<Member, string>;
 }

@@ -1,19 +1,27 @@
-// A `where` object as a filter. A condition on related nodes becomes a block of its own, joined by a variable.
+// A `where` object as a filter.
 
 import type { Mutable } from '../base/mutable.js';
-import { call, inVariables, literal } from '../dql/calls.js';
-import type { Argument, CountField, PredicateField } from '../dql/tree.js';
-import { arrayOf, countOf, fail, isObject, itemsOf, objectOf, optionsOf, uidOf } from './input.js';
+import { and, call, hasType, literal, not, or, type Condition } from '../dql/calls.js';
+import type { Argument, CountField, Filter, Hop, PredicateField, Reachable, Related } from '../dql/tree.js';
+import { arrayOf, countOf, fail, isObject, itemsOf, objectOf, optionsOf, uidOf, type Input } from './input.js';
+import { memoFor } from './memo.js';
 import { edgeOf, facetOf, memberOf, type EdgeMember, type Model } from './model.js';
 import { entriesOf, lowerOperators } from './operators.js';
-import { and, chooseRoot, not, or, predicateArgument, typeOf, uidIsOneOf } from './query-builder.js';
-import type { Condition, QueryBuilder } from './query-builder.js';
+import { hopOf, isShared, nodesWhere, predicateArgument, uidIsOneOf, type QueryBuilder } from './query-builder.js';
+
+const QUANTIFIERS = ['some', 'none', 'every', 'count'];
+const REACHABLE_OPTIONS = ['from', 'via', 'depth'];
 
 /** Far beyond any written query, and well within the stack: an object that holds itself gets here first. */
 const MAX_PATH = 4000;
 
 export function checkDepth(at: string): void {
   if (at.length > MAX_PATH) fail(at.slice(0, 40), 'it nests too deeply', 'limit-exceeded');
+}
+
+/** The condition in the option `where` of a query. */
+export function conditionOf(builder: QueryBuilder, model: Model, { where }: Input, at: string): Condition {
+  return where === undefined ? undefined : lowerWhere(builder, model, where, `${at}.where`);
 }
 
 /** `facets` collects the conditions on the facets of `edge`, which DQL keeps apart from those on nodes. */
@@ -28,8 +36,13 @@ export function lowerWhere(
   const conditions: Condition[] = [];
   for (const [key, value] of entriesOf(builder, objectOf(where, at), at)) {
     const here = `${at}.${key}`;
-    if (key[0] !== '$' || key === '$reachable') conditions.push(lowerEntry(builder, model, key, value, here));
-    else if (via) via.facets.push(lowerOperators(builder, facetOf(via.edge, key, here), value, here));
+    if (key[0] !== '$' || key === '$reachable') {
+      const condition = lowerEntry(builder, model, key, value, here);
+      // Spelt as DQL, a query starts from its first equality, and a unique field finds the fewest nodes.
+      const member = model.members.get(key);
+      if (member?.kind !== 'edge' && member?.isUnique) conditions.unshift(condition);
+      else conditions.push(condition);
+    } else if (via) via.facets.push(lowerOperators(builder, facetOf(via.edge, key, here), value, here));
     else fail(here, 'a facet goes at the top of the where of its edge');
   }
   return and(conditions);
@@ -62,8 +75,8 @@ function lowerEntry(builder: QueryBuilder, model: Model, key: string, value: unk
         : lowerOperators(builder, member, value, at);
     return condition || !builder.strict ? condition : fail(at, 'it has no condition, so every node would pass');
   }
-  if (value === null) return not(leadsTo(builder, member, undefined));
-  return leadsTo(builder, member, lowerTarget(builder, member.target, value, at));
+  if (value === null) return not(leadsTo(member, undefined));
+  return leadsTo(member, lowerTarget(builder, member.target, value, at));
 }
 
 function lowerQuantifiers(
@@ -73,12 +86,12 @@ function lowerQuantifiers(
   input: unknown,
   at: string,
 ): Condition {
-  const quantifiers = entriesOf(builder, optionsOf(input, ['some', 'none', 'every', 'count'], at), at);
+  const quantifiers = entriesOf(builder, optionsOf(input, QUANTIFIERS, at), at);
   return and(
     quantifiers.map(([name, value]) => {
       if (name === 'count') return lowerCount(builder, model, edge, value, `${at}.count`);
       const condition = lowerTarget(builder, edge.target, value, `${at}.${name}`);
-      const some = leadsTo(builder, edge, name === 'every' ? not(condition) : condition);
+      const some = leadsTo(edge, name === 'every' ? not(condition) : condition);
       return name === 'some' ? some : not(some);
     }),
   );
@@ -88,17 +101,12 @@ export function countField(builder: QueryBuilder, edge: EdgeMember): CountField 
   return { ...narrowEdge(builder, edge, undefined, ''), kind: 'count' };
 }
 
-/** Gives the variable that holds the number of edges of each node that meets the condition. */
-export function defineCount(builder: QueryBuilder, model: Model, edge: EdgeMember, condition?: Condition): string {
-  const as = builder.variable();
-  builder.blocks.push({ name: 'var', ...chooseRoot(model, condition), fields: [{ ...countField(builder, edge), as }] });
-  return as;
-}
-
 /** A count in a function takes no filter, so one that has to leave out other types goes through a variable. */
-export function countArgument(builder: QueryBuilder, model: Model, edge: EdgeMember): Argument {
-  if (isShared(edge)) return { kind: 'val', variable: defineCount(builder, model, edge) };
-  return { ...predicateArgument(edge), kind: 'count' };
+function countArgument(builder: QueryBuilder, model: Model, edge: EdgeMember): Argument {
+  if (!isShared(edge)) return { ...predicateArgument(edge), kind: 'count' };
+  const variable = builder.variable();
+  builder.blocks.push({ name: 'var', type: model.name, fields: [{ ...countField(builder, edge), as: variable }] });
+  return { kind: 'val', variable };
 }
 
 function lowerCount(builder: QueryBuilder, model: Model, edge: EdgeMember, input: unknown, at: string): Condition {
@@ -110,24 +118,14 @@ function lowerCount(builder: QueryBuilder, model: Model, edge: EdgeMember, input
   );
 }
 
-/** A predicate that several types share also leads back to nodes of the other types. */
-function isShared({ via, predicate, target }: EdgeMember): boolean {
-  return via !== undefined && predicate !== `${target.name}.${via}`;
-}
-
 /** The nodes whose edge leads to one that meets the condition. */
-function leadsTo(builder: QueryBuilder, edge: EdgeMember, condition: Condition): Condition {
+function leadsTo(edge: EdgeMember, condition: Condition): Filter {
   if (!condition && !isShared(edge)) return call('has', predicateArgument(edge));
-  const targets = chooseRoot(edge.target, condition);
-  const { predicate, via, isReversed } = edge;
-  if (via === undefined && !isReversed) {
-    return call('uid_in', predicateArgument(edge), { kind: 'uids', variables: [builder.define(targets)] });
-  }
-  // Walking back from the targets gives a set that can be the root, where uid_in has to test every node.
-  const as = builder.variable();
-  const back: PredicateField = { kind: 'predicate', predicate, as, ...(via === undefined && { reverse: true }) };
-  builder.blocks.push({ name: 'var', ...targets, fields: [back] });
-  return inVariables(as);
+  const related: Mutable<Related> = { kind: 'related', predicate: edge.predicate, type: edge.target.name };
+  if (edge.via !== undefined) related.reverse = true;
+  else if (edge.isReversed) related.twoWay = true;
+  if (condition) related.filter = condition;
+  return related;
 }
 
 /** The edges of `via`, which have to stay within the type. */
@@ -137,16 +135,15 @@ export function selfEdgesOf(model: Model, via: unknown, at: string): EdgeMember[
   return edges;
 }
 
-function lowerReachable(builder: QueryBuilder, model: Model, input: unknown, at: string): Condition {
-  const { from, via, depth } = optionsOf(input, ['from', 'via', 'depth'], at);
-  const fields = selfEdgesOf(model, via, `${at}.via`).map((edge) => ({
-    ...narrowEdge(builder, edge, undefined, at),
-    as: builder.variable(),
-  }));
-  const start = chooseRoot(model, lowerTarget(builder, model, from, `${at}.from`));
-  const recurse = depth === undefined ? {} : { depth: countOf(depth, `${at}.depth`, 1) + 1 };
-  builder.blocks.push({ name: 'var', ...start, recurse, fields });
-  return inVariables(...fields.map((field) => field.as));
+const hopLists = /* @__PURE__ */ memoFor<Model, readonly Hop[]>();
+
+function lowerReachable(builder: QueryBuilder, model: Model, input: unknown, at: string): Reachable {
+  const { from, via, depth } = optionsOf(input, REACHABLE_OPTIONS, at);
+  const hops = hopLists(model).get(via) ?? hopLists(model).set(via, selfEdgesOf(model, via, `${at}.via`).map(hopOf));
+  const start = nodesWhere(model, lowerTarget(builder, model, from, `${at}.from`));
+  const reachable: Mutable<Reachable> = { kind: 'reachable', ...start, via: hops };
+  if (depth !== undefined) reachable.depth = countOf(depth, `${at}.depth`, 1);
+  return reachable;
 }
 
 /** The edge as a field, narrowed by `where`. */
@@ -160,7 +157,7 @@ export function narrowEdge(
   const facets: Condition[] = [];
   const condition =
     where === undefined ? undefined : lowerWhere(builder, edge.target, where, `${at}.where`, { edge, facets });
-  const filter = isShared(edge) ? and([condition, typeOf(edge.target)]) : condition;
+  const filter = isShared(edge) ? and([condition, hasType(edge.target.name)]) : condition;
   const facetFilter = and(facets);
   if (filter) field.filter = filter;
   if (facetFilter) field.facetFilter = facetFilter;

@@ -8,7 +8,7 @@ import { edgeOf, memberOf, storedType, type Model } from './model.js';
 import { mapItems, NodeWriter, within } from './node-writer.js';
 import { OperationBuilder } from './operation-builder.js';
 import { withIntent, type TypedWrite } from './protocol.js';
-import { chooseRoot, QueryBuilder } from './query-builder.js';
+import { nodesWhere, QueryBuilder } from './query-builder.js';
 import { RowGroups } from './upsert-rows.js';
 import { toOperand } from './values.js';
 import { lowerTarget } from './where.js';
@@ -90,7 +90,7 @@ function targetOf(model: Model, filter: Input, at: string): FindOperation['targe
     return { key: { predicate: member.predicate, valueType: storedType(member.kind), values } };
   }
   const builder = new QueryBuilder(true, uniquePrefix());
-  const variable = builder.define(chooseRoot(model, lowerTarget(builder, model, filter, at)));
+  const variable = builder.define(nodesWhere(model, lowerTarget(builder, model, filter, at)));
   return { query: builder.finish(), variable };
 }
 

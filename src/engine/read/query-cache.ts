@@ -34,7 +34,7 @@ export class QueryCache {
       if (this.validated.has(query)) return query;
       const tree = validateQuery(query, this.limits);
       checkVariables(tree);
-      this.validated.add(tree);
+      this.validated.add(tree, query);
       return tree;
     }
     const entry = this.entryOf(query);

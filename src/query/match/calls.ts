@@ -1,12 +1,16 @@
+// Binds one function of a query to the operator that evaluates it.
+
 import { blame } from '../../dql/blame.js';
-import type { Argument, Call } from '../../dql/tree.js';
+import { call as callOf, literal } from '../../dql/calls.js';
+import type { Argument, Call, PredicateArgument } from '../../dql/tree.js';
 import { TYPE_PREDICATE } from '../../graph/catalog.js';
-import type { Hits } from '../../indexes/contract.js';
 import { scalarIndexOf } from '../../indexes/scalar/kinds.js';
-import { intersection, NO_UIDS } from '../../posting/uids.js';
+import { NO_UIDS } from '../../posting/uids.js';
 import { invalidQuery, type QueryContext } from '../context.js';
+import { LIST_COST } from '../planner/costs.js';
+import { RelatedMatcher } from '../planner/related.js';
+import { predicateLabel, resolvePredicate } from '../predicates.js';
 import { keepRows } from '../rows.js';
-import { scanList } from '../stored-edges.js';
 import type { VariableTable } from '../variables.js';
 import { countTest, isComparison, valueTest } from './comparison.js';
 import { countMatcher } from './counts.js';
@@ -14,8 +18,9 @@ import { errorSourceIn } from './error-source.js';
 import { fuse } from './fuse.js';
 import { hasMatcher } from './has.js';
 import type { Matcher } from './matcher.js';
-import { searchMatcher } from './search.js';
-import { uidInMatcher } from './uid-in.js';
+import { SearchMatcher } from './search.js';
+import { ConstantMatcher, PostingListMatcher } from './sets.js';
+import { ValueMatcher } from './values.js';
 
 export function bindCall(context: QueryContext, call: Call): Matcher {
   try {
@@ -26,25 +31,23 @@ export function bindCall(context: QueryContext, call: Call): Matcher {
 }
 
 function matcherFor(context: QueryContext, call: Call): Matcher {
-  const { variables } = context;
   switch (call.name) {
-    case 'uid':
-      return constantMatcher(context, call, {
-        uids: call.args.length ? variables.nodes(argument(call, 0, 'uids')) : NO_UIDS,
-      });
-    case 'fuse':
-      return {
-        ...constantMatcher(context, call, fuse(variables, argument(call, 0, 'uids').variables ?? [])),
-        best: 'highest',
-      };
+    case 'uid': {
+      const uids = call.args.length ? context.variables.nodes(argument(call, 0, 'uids')) : NO_UIDS;
+      return new ConstantMatcher(context, call, 'uid', { uids });
+    }
+    case 'fuse': {
+      const hits = fuse(context.variables, argument(call, 0, 'uids').variables ?? []);
+      return Object.assign(new ConstantMatcher(context, call, 'fuse', hits), { best: 'highest' as const });
+    }
     case 'has':
       return hasMatcher(context, call, argument(call, 0, 'predicate'));
     case 'type':
-      return typeMatcher(context, argument(call, 0, 'literal').value);
+      return typeMatcher(context, call, argument(call, 0, 'literal').value);
     case 'uid_in':
-      return uidInMatcher(context, call, argument(call, 0, 'predicate'), variables.nodes(argument(call, 1, 'uids')));
+      return uidInMatcher(context, call, argument(call, 0, 'predicate'));
     default:
-      return (isComparison(call.name) && comparisonMatcher(context, call)) || searchMatcher(context, call);
+      return isComparison(call.name) ? comparisonMatcher(context, call) : new SearchMatcher(context, call);
   }
 }
 
@@ -61,54 +64,48 @@ export function lengthHolds(call: Call, variables: VariableTable): boolean {
   }
 }
 
-/** Undefined for a comparison on a predicate's values, which is its index's business. */
-function comparisonMatcher(context: QueryContext, call: Call): Matcher | undefined {
+function comparisonMatcher(context: QueryContext, call: Call): Matcher {
   const subject = call.args[0] as Argument | undefined;
   if (subject?.kind === 'count') return countMatcher(context, call, subject);
   if (subject?.kind === 'val') {
     const { uids, values } = context.variables.valued(subject.variable);
     const passes = valueTest(call, context.variables);
-    return constantMatcher(context, call, { uids: keepRows(uids, (row) => passes(values[row])) });
+    return new ConstantMatcher(context, call, call.name, { uids: keepRows(uids, (row) => passes(values[row])) });
   }
-  if (subject?.kind !== 'len') return undefined;
+  if (subject?.kind !== 'len') return new ValueMatcher(context, call);
   const holds = lengthHolds(call, context.variables);
   return {
+    cost: LIST_COST,
+    describe: () => `${call.name}(len(${subject.variable}))`,
     find(within) {
-      if (!within) {
-        const message = 'len() passes all nodes or none, so it cannot be at the root. Use it in @filter.';
-        throw blame(invalidQuery(message), { node: subject });
-      }
-      return Promise.resolve({ uids: holds ? within : NO_UIDS });
+      if (within) return { uids: holds ? within : NO_UIDS };
+      const message = 'len() passes all nodes or none, so it cannot be at the root. Use it in @filter.';
+      throw blame(invalidQuery(message), { node: subject });
     },
   };
 }
 
-function constantMatcher(context: QueryContext, call: Call, hits: Hits): Matcher {
-  return {
-    find(within) {
-      const step = context.tracer?.begin(call, call.name, within?.length);
-      const found = within ? { uids: intersection(hits.uids, within) } : hits;
-      step?.end(found.uids.length);
-      return Promise.resolve(found);
-    },
-    estimate: () => Promise.resolve(hits.uids.length),
-  };
-}
-
-/** `type(T)` is `eq(dgraph.type, "T")`, and can be read in uid order straight from the index. */
-function typeMatcher(context: QueryContext, value: string): Matcher {
+/** The nodes of a type, which are one list of the index on `dgraph.type`. */
+export function typeMatcher(context: QueryContext, source: object, type: string): Matcher {
   const { graph } = context;
-  const args: Argument[] = [
-    { kind: 'predicate', predicate: TYPE_PREDICATE },
-    { kind: 'literal', value },
-  ];
-  const matcher = searchMatcher(context, { kind: 'call', name: 'eq', args });
   const predicate = graph.predicate(TYPE_PREDICATE);
   const index = predicate && scalarIndexOf(graph.column(predicate));
-  if (!index) return matcher;
-  const token = index.kind.token({ type: 'string', value });
-  if (!index.kind.isLossy(token)) matcher.scan = (after) => scanList(index.run<string>(), token, after);
-  return matcher;
+  const key = index?.kind.token({ type: 'string', value: type });
+  if (!index || key === undefined || index.kind.isLossy(key)) {
+    return new ValueMatcher(context, callOf('eq', { kind: 'predicate', predicate: TYPE_PREDICATE }, literal(type)));
+  }
+  const list = { run: index.run<string>(), key, index: index.kind.name };
+  return new PostingListMatcher(context, source, `type(${type})`, list, type);
+}
+
+function uidInMatcher(context: QueryContext, call: Call, use: PredicateArgument): Matcher {
+  const uids = context.variables.nodes(argument(call, 1, 'uids'));
+  const predicate = resolvePredicate(context.graph, use);
+  if (predicate && predicate.type !== 'uid') {
+    throw invalidQuery(`uid_in() needs an edge, but ${predicate.name} has type ${predicate.type}. Use eq().`);
+  }
+  const edge = { source: call, label: `uid_in(${predicateLabel(use)})`, predicate, reverse: use.reverse === true };
+  return new RelatedMatcher(context, edge, new ConstantMatcher(context, undefined, 'uid', { uids }));
 }
 
 function argument<Kind extends 'uids' | 'predicate' | 'literal'>(

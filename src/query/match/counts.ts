@@ -7,6 +7,7 @@ import type { KeyRange } from '../../posting/run.js';
 import { NO_UIDS, UidBuffer, type Uids } from '../../posting/uids.js';
 import { toText } from '../../values/convert.js';
 import { invalidQuery, type QueryContext } from '../context.js';
+import { EDGE_COST } from '../planner/costs.js';
 import {
   columnsOf,
   langsOf,
@@ -40,9 +41,12 @@ export async function countsOf(context: QueryContext, use: PredicateUse, uids: U
 export function countMatcher(context: QueryContext, call: Call, use: PredicateUse): Matcher {
   const predicate = resolvePredicate(context.graph, use);
   const passes = countTest(call, context.variables);
+  const describe = () => `${call.name}(count(${predicateLabel(use)}))`;
   return {
+    cost: EDGE_COST,
+    describe,
     async find(within) {
-      const step = context.tracer?.begin(call, `${call.name}(count(${predicateLabel(use)}))`, within?.length);
+      const step = context.tracer?.begin(call, describe(), within?.length);
       let uids = within;
       if (!uids) {
         step?.note('count');

@@ -5,7 +5,7 @@ import { tryConvert } from '../../values/convert.js';
 import type { Facets, Value, ValueType } from '../../values/value.js';
 import { invalidQuery } from '../context.js';
 import { compares, isComparison } from './comparison.js';
-import { compileBooleanFilter } from './filter.js';
+import { compileBooleanFilter } from './boolean-filter.js';
 
 export function facetValue(facets: Facets | undefined, key: string): Value | undefined {
   return facets?.find((facet) => facet[0] === key)?.[1];

@@ -1,94 +1,100 @@
+// Binds a filter to the operators that evaluate it.
+
+import { andThen } from '../../base/async.js';
 import type { Parts } from '../../base/parts.js';
-import type { Filter } from '../../dql/tree.js';
+import { call, conjunctsOf } from '../../dql/calls.js';
+import type { Defaulted, Filter, Reachable, Related } from '../../dql/tree.js';
+import { callsOf } from '../../dql/walk.js';
 import { SEARCH_FUNCTIONS } from '../../indexes/registry.js';
 import { difference, NO_UIDS, union, type Uids } from '../../posting/uids.js';
-import type { QueryContext } from '../context.js';
-import { bindCall } from './calls.js';
+import { invalidQuery, type QueryContext } from '../context.js';
+import { Conjunction } from '../planner/conjunction.js';
+import { FEW_NODES, sumOfCosts } from '../planner/costs.js';
+import { RelatedMatcher } from '../planner/related.js';
+import { predicateLabel, resolvePredicate } from '../predicates.js';
+import { bindCall, typeMatcher } from './calls.js';
+import { ANY_VALUE } from './has.js';
 import type { Matcher } from './matcher.js';
-
-/** So few nodes are tested sooner than the parts of a filter are put in order. */
-const MAX_UNPLANNED_NODES = 32;
+import { reachableMatcher } from './reachable.js';
 
 /** In the result, `filtersFirst` means that a node's fate depends on which others are tested with it. */
 export function bindFilter(context: QueryContext, filter: Filter): Matcher {
-  if (filter.kind === 'call') return bindCall(context, filter);
-  if (filter.kind === 'not') return noneOf(bindFilter(context, filter.operand));
-  const matchers = filter.operands.map((operand) => bindFilter(context, operand));
-  return filter.kind === 'and' ? allOf(context, matchers) : anyOf(context, matchers);
+  switch (filter.kind) {
+    case 'call':
+      return bindCall(context, filter);
+    case 'and':
+      return new Conjunction(context, filter, bindConjuncts(context, filter));
+    case 'or':
+      return anyOf(
+        context,
+        filter.operands.map((operand) => bindFilter(context, operand)),
+      );
+    case 'not':
+      return noneOf(bindFilter(context, filter.operand));
+    case 'related':
+      return relatedMatcher(context, filter);
+    case 'reachable':
+      return reachableMatcher(context, filter, nodesOfType(context, filter, typeMatcher(context, filter, filter.type)));
+    case 'defaulted':
+      return defaultedMatcher(context, filter);
+  }
+}
+
+/** One matcher for each of the filters that all have to hold. */
+export function bindConjuncts(context: QueryContext, filter: Filter | undefined, into: Matcher[] = []): Matcher[] {
+  for (const conjunct of conjunctsOf(filter)) {
+    if (conjunct.kind === 'and') bindConjuncts(context, conjunct, into);
+    else into.push(bindFilter(context, conjunct));
+  }
+  return into;
 }
 
 /** Whether the bound filter will have `filtersFirst`. */
 export function comparesNodes(filter: Filter | undefined, parts: Parts): boolean {
-  if (!filter) return false;
-  if (filter.kind === 'call') return parts.find(SEARCH_FUNCTIONS, filter.name)?.filtersFirst === true;
-  return (filter.kind === 'not' ? [filter.operand] : filter.operands).some((operand) => comparesNodes(operand, parts));
+  return filter !== undefined && callsOf(filter).some(({ name }) => parts.find(SEARCH_FUNCTIONS, name)?.filtersFirst);
 }
 
-/** Compiles a filter whose functions are plain boolean tests, such as a facet filter or an `@if`. */
-export function compileBooleanFilter<Subject>(
-  filter: Filter,
-  bind: (call: Extract<Filter, { kind: 'call' }>) => (subject: Subject) => boolean,
-): (subject: Subject) => boolean {
-  if (filter.kind === 'call') return bind(filter);
-  if (filter.kind === 'not') {
-    const test = compileBooleanFilter(filter.operand, bind);
-    return (subject) => !test(subject);
+function relatedMatcher(context: QueryContext, node: Related): Matcher {
+  const predicate = resolvePredicate(context.graph, node);
+  if (predicate && predicate.type !== 'uid') {
+    throw invalidQuery(`A filter on related nodes needs an edge, but ${predicate.name} has type ${predicate.type}.`);
   }
-  const tests = filter.operands.map((operand) => compileBooleanFilter(operand, bind));
-  if (filter.kind === 'and') return (subject) => tests.every((test) => test(subject));
-  return (subject) => tests.some((test) => test(subject));
+  const type = typeMatcher(context, node, node.type);
+  const edge = { source: node, label: `related(${predicateLabel(node)})`, predicate, reverse: node.reverse === true };
+  return new RelatedMatcher(context, edge, nodesOfType(context, node, type), type);
 }
 
-/** The part that matches the fewest nodes leads, and each of the others narrows what is left. */
-export function allOf(context: QueryContext, matchers: readonly Matcher[]): Matcher {
-  const written = [
-    ...matchers.filter((matcher) => !matcher.filtersFirst),
-    ...matchers.filter((matcher) => matcher.filtersFirst),
-  ];
-  let planned: Promise<ConjunctionPlan> | undefined;
-  const plan = () => (planned ??= planOf(written));
+/** The nodes at the far end of a `related` filter, or at the start of a `reachable` one. */
+function nodesOfType(context: QueryContext, node: Related | Reachable, type: Matcher): Matcher {
+  if (!node.filter) return type;
+  const conjuncts = bindConjuncts(context, node.filter);
+  conjuncts.push(type);
+  const nodes = new Conjunction(context, node, conjuncts);
+  // The planner may test these nodes in any batches, which would change what such a function finds.
+  if (nodes.filtersFirst) throw invalidQuery(`A ${node.kind} filter cannot hold a function such as nearest().`);
+  return nodes;
+}
+
+function defaultedMatcher(context: QueryContext, { comparison }: Defaulted): Matcher {
+  const stored = bindCall(context, comparison);
   return {
-    filtersFirst: anyFiltersFirst(matchers),
-    async find(within) {
-      let uids = within;
-      // Every part runs, even on no nodes, so that a mistake in one is reported whatever the data.
-      for (const matcher of within && within.length <= MAX_UNPLANNED_NODES ? written : (await plan()).matchers) {
-        ({ uids } = await matcher.find(uids));
-        if (context.shouldYield(uids.length + MAX_UNPLANNED_NODES)) await context.task.yield();
-      }
-      return { uids: uids ?? NO_UIDS };
-    },
-    estimate: async () => (anyFiltersFirst(matchers) ? undefined : (await plan()).estimate),
+    ...anyOf(context, [stored, noneOf(bindCall(context, call('has', comparison.args[0])))]),
+    field: stored.field,
+    constraint: () => andThen(stored.constraint?.(), (own) => own?.values && { values: [...own.values, undefined] }),
   };
-}
-
-interface ConjunctionPlan {
-  readonly matchers: readonly Matcher[];
-  readonly estimate: number | undefined;
-}
-
-async function planOf(matchers: readonly Matcher[]): Promise<ConjunctionPlan> {
-  const sized: { matcher: Matcher; size: number }[] = [];
-  const others: Matcher[] = [];
-  for (const matcher of matchers) {
-    const size = sized.at(-1)?.size;
-    const estimate = size !== undefined && size <= MAX_UNPLANNED_NODES ? undefined : await matcher.estimate?.();
-    if (estimate === undefined) others.push(matcher);
-    else sized.push({ matcher, size: estimate });
-  }
-  sized.sort((a, b) => a.size - b.size);
-  return { matchers: [...sized.map(({ matcher }) => matcher), ...others], estimate: sized.at(0)?.size };
 }
 
 function anyOf(context: QueryContext, matchers: readonly Matcher[]): Matcher {
   return {
-    filtersFirst: anyFiltersFirst(matchers),
+    cost: sumOfCosts(matchers),
+    filtersFirst: matchers.some((matcher) => matcher.filtersFirst) || undefined,
+    describe: () => `(${matchers.map((matcher) => matcher.describe()).join(' or ')})`,
     async find(within) {
       let found: Uids = NO_UIDS;
       for (const matcher of matchers) {
         const { uids } = await matcher.find(within && (matcher.filtersFirst ? within : difference(within, found)));
         found = union(found, uids);
-        if (context.shouldYield((within ?? found).length + MAX_UNPLANNED_NODES)) await context.task.yield();
+        if (context.shouldYield((within ?? found).length + FEW_NODES)) await context.task.yield();
       }
       return { uids: found };
     },
@@ -106,11 +112,12 @@ function anyOf(context: QueryContext, matchers: readonly Matcher[]): Matcher {
 
 function noneOf(matcher: Matcher): Matcher {
   return {
+    cost: matcher.cost,
     filtersFirst: matcher.filtersFirst,
-    find: async (within = NO_UIDS) => ({ uids: difference(within, (await matcher.find(within)).uids) }),
+    field: matcher.field,
+    describe: () => `not ${matcher.describe()}`,
+    find: (within = NO_UIDS) => andThen(matcher.find(within), ({ uids }) => ({ uids: difference(within, uids) })),
+    constraint: () =>
+      andThen(matcher.constraint?.(), (own) => (own === ANY_VALUE ? { values: [undefined] } : undefined)),
   };
-}
-
-function anyFiltersFirst(matchers: readonly Matcher[]): true | undefined {
-  return matchers.some((matcher) => matcher.filtersFirst) || undefined;
 }

@@ -1,5 +1,6 @@
 // Calls of the functions that indexes offer.
 
+import type { Awaitable } from '../../base/async.js';
 import { blame } from '../../dql/blame.js';
 import type { Argument, Call, WeightedPredicate } from '../../dql/tree.js';
 import type { GraphColumn } from '../../graph/column.js';
@@ -7,6 +8,7 @@ import type { Hits, Search, SearchArgument, SearchFunction } from '../../indexes
 import { functionFor, SEARCH_FUNCTIONS } from '../../indexes/registry.js';
 import { indexOf, NO_UIDS, unionAll, type Uids } from '../../posting/uids.js';
 import { invalidQuery, type QueryContext } from '../context.js';
+import { SEARCH_COST, type MatchCost } from '../planner/costs.js';
 import { columnsOf, langsOf, predicateLabel, resolvePredicate, type PredicateUse } from '../predicates.js';
 import { didYouMean, nearestName } from '../spelling-hints.js';
 import { errorSourceIn } from './error-source.js';
@@ -16,57 +18,97 @@ export const NO_OPTIONS = {};
 
 type Target = Pick<Search, 'column' | 'weighted'>;
 
-export function searchMatcher(context: QueryContext, call: Call): Matcher {
-  const { name, options = NO_OPTIONS } = call;
-  if (!SEARCH_FUNCTIONS.names.has(name)) throw unknownFunction(name);
-  const subject = call.args[0] as Argument | undefined;
-  if (subject?.kind !== 'predicate' && subject?.kind !== 'weighted') {
-    throw invalidQuery(`${name}() needs a predicate as its first argument.`);
-  }
-  const targets = subject.kind === 'weighted' ? weightedTargets(context, call, subject.predicates) : [];
-  if (subject.kind === 'predicate') for (const column of searched(context, call, subject)) targets.push({ column });
-  const fn = functionFor(context.task.parts, SEARCH_FUNCTIONS, name, targets[0]?.column.predicate.type);
-  if (subject.kind === 'weighted' && !fn.best) throw invalidQuery(`${name}() takes one predicate, not a list.`);
-  const args = searchArguments(context, call);
-  const { warn } = context;
+/** A function that an index offers. It searches once for each language that its predicate is asked in. */
+export class SearchMatcher implements Matcher {
+  readonly best: SearchFunction['best'];
+  readonly filtersFirst: SearchFunction['filtersFirst'];
+  readonly standsAlone: boolean;
+  protected readonly searches: readonly Search[];
+  private readonly subject: Extract<Argument, { kind: 'predicate' | 'weighted' }>;
+  private readonly fn: SearchFunction;
+  private estimated: Promise<number | undefined> | undefined;
 
-  return {
-    best: fn.best,
-    filtersFirst: fn.filtersFirst,
-    async find(within, hints) {
-      const step = context.tracer?.begin(call, `${name}(${describe(subject)})`, within?.length);
-      const limit = hints?.limit;
-      const accept = hints?.accept;
-      const found: Hits[] = [];
-      for (const { column, weighted } of targets) {
-        try {
-          found.push(
-            await fn.search({ name, column, weighted, args, options, within, limit, accept, trace: step?.note, warn }),
-          );
-        } catch (error) {
-          throw blame(error, errorSourceIn(call, error));
-        }
+  constructor(
+    protected readonly context: QueryContext,
+    protected readonly call: Call,
+  ) {
+    const { name, options = NO_OPTIONS } = call;
+    if (!SEARCH_FUNCTIONS.names.has(name)) throw unknownFunction(name);
+    const subject = call.args[0] as Argument | undefined;
+    if (subject?.kind !== 'predicate' && subject?.kind !== 'weighted') {
+      throw invalidQuery(`${name}() needs a predicate as its first argument.`);
+    }
+    const targets = subject.kind === 'weighted' ? weightedTargets(context, call, subject.predicates) : [];
+    if (subject.kind === 'predicate') for (const column of searched(context, call, subject)) targets.push({ column });
+    const predicate = targets.at(0)?.column.predicate;
+    const fn = functionFor(context.task.parts, SEARCH_FUNCTIONS, name, predicate?.type);
+    if (subject.kind === 'weighted' && !fn.best) throw invalidQuery(`${name}() takes one predicate, not a list.`);
+    const args = searchArguments(context, call);
+    const { warn } = context;
+    this.searches = targets.map(({ column, weighted }) => ({ name, column, weighted, args, options, warn }));
+    this.subject = subject;
+    this.fn = fn;
+    this.best = fn.best;
+    this.filtersFirst = fn.filtersFirst;
+    // A ranking needs its index wherever it stands, and a geo function can use one if it is there.
+    const isIndexed = fn.best !== undefined || (predicate?.type === 'geo' && predicate.indexes !== undefined);
+    this.standsAlone = isIndexed && !fn.filtersFirst;
+  }
+
+  get cost(): MatchCost {
+    return SEARCH_COST;
+  }
+
+  describe(): string {
+    const { subject, call } = this;
+    if (subject.kind === 'predicate') return `${call.name}(${predicateLabel(subject)})`;
+    return `${call.name}([${subject.predicates.map(predicateLabel).join(', ')}])`;
+  }
+
+  find(within?: Uids, hints?: Pick<Search, 'limit' | 'accept'>): Awaitable<Hits> {
+    return this.search(within, hints?.limit, hints?.accept);
+  }
+
+  estimate(): Awaitable<number | undefined> {
+    // At the root, match() finds only values that share a trigram with its text, so it cannot change places.
+    if (this.call.name === 'match' || this.filtersFirst) return undefined;
+    if (this.searches.length && !this.fn.estimate) return undefined;
+    return (this.estimated ??= this.sumOfEstimates());
+  }
+
+  protected blamed(error: unknown): unknown {
+    return blame(error, errorSourceIn(this.call, error));
+  }
+
+  private async search(within: Uids | undefined, limit: Search['limit'], accept: Search['accept']): Promise<Hits> {
+    const step = this.context.tracer?.begin(this.call, this.describe(), within?.length);
+    const trace = step?.note;
+    const found: Hits[] = [];
+    for (const { name, column, weighted, args, options, warn } of this.searches) {
+      try {
+        found.push(await this.fn.search({ name, column, weighted, args, options, within, limit, accept, trace, warn }));
+      } catch (error) {
+        throw this.blamed(error);
       }
-      const hits = found.length === 1 ? found[0] : combine(found, fn.best);
-      step?.end(hits.uids.length);
-      return hits;
-    },
-    async estimate() {
-      // At the root, match() finds only values that share a trigram with its text, so it cannot change places.
-      if (name === 'match' || fn.filtersFirst) return undefined;
-      let sum = 0;
-      for (const { column, weighted } of targets) {
-        try {
-          const estimate = await fn.estimate?.({ name, column, weighted, args, options, warn });
-          if (estimate === undefined) return undefined;
-          sum += estimate;
-        } catch (error) {
-          throw blame(error, errorSourceIn(call, error));
-        }
+    }
+    const hits = found.length === 1 ? found[0] : combine(found, this.best);
+    step?.end(hits.uids.length);
+    return hits;
+  }
+
+  private async sumOfEstimates(): Promise<number | undefined> {
+    let sum = 0;
+    for (const search of this.searches) {
+      try {
+        const estimate = await this.fn.estimate?.(search);
+        if (estimate === undefined) return undefined;
+        sum += estimate;
+      } catch (error) {
+        throw this.blamed(error);
       }
-      return sum;
-    },
-  };
+    }
+    return sum;
+  }
 }
 
 function unknownFunction(name: string): Error {
@@ -127,10 +169,4 @@ function combine(found: readonly Hits[], best: SearchFunction['best']): Hits {
     });
   }
   return { uids, scores };
-}
-
-function describe(subject: Extract<Argument, { kind: 'predicate' | 'weighted' }>): string {
-  return subject.kind === 'predicate'
-    ? predicateLabel(subject)
-    : `[${subject.predicates.map(predicateLabel).join(', ')}]`;
 }

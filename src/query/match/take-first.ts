@@ -1,4 +1,4 @@
-import { NO_UIDS, UidBuffer, type Uids } from '../../posting/uids.js';
+import { NO_UIDS, UidBuffer, union, type Uids } from '../../posting/uids.js';
 import type { UidFilter } from './matcher.js';
 
 /**
@@ -30,4 +30,18 @@ export async function takeFirst(
   }
   await flush();
   return taken.toArray();
+}
+
+/** At least the last `wanted` of the nodes that pass, or all if there are fewer. */
+export async function takeLast(uids: Uids, wanted: number, accept: UidFilter): Promise<Uids> {
+  let taken = NO_UIDS;
+  let end = uids.length;
+  let size = wanted * 2;
+  do {
+    const start = Math.max(0, end - size);
+    taken = union(await accept(uids.subarray(start, end)), taken);
+    end = start;
+    size *= 4;
+  } while (end > 0 && taken.length < wanted);
+  return taken;
 }

@@ -1,49 +1,65 @@
-import { blame } from '../../dql/blame.js';
-import type { FacetField, OrderKey } from '../../dql/tree.js';
-import type { Predicate } from '../../graph/catalog.js';
-import type { Graph } from '../../graph/graph.js';
+// Sorts lists of nodes by their values or by their facets.
+
+import { allReady } from '../../base/async.js';
+import type { FacetField } from '../../dql/tree.js';
 import { indexOf, UidBuffer, type Uids } from '../../posting/uids.js';
-import { comparatorOf } from '../../values/collation.js';
-import { compareValues, isOrdered } from '../../values/compare.js';
+import { compareValues } from '../../values/compare.js';
 import type { Value } from '../../values/value.js';
-import { invalidQuery, type QueryContext } from '../context.js';
+import type { QueryContext } from '../context.js';
 import type { Cells } from '../level.js';
-import { gatherEdges, keepTargets, targetsOf, type AdjacencyLists } from '../lists.js';
+import { gatherEdges, keepTargets, singleList, targetsOf, type AdjacencyLists } from '../lists.js';
 import { facetValue } from '../match/facet-filter.js';
-import { langsOf, resolvePredicate } from '../predicates.js';
 import { keepRows } from '../rows.js';
-import { storedValues } from '../stored-values.js';
+import type { CursorPlace, Ordering } from './ordering.js';
 import { SORT_CHUNK_SIZE, topK, topKYielding, type Comparison } from './top-k.js';
 
-type PredicateOrder = Extract<OrderKey, { kind: 'predicate' }>;
-
-/** Sorts each list by predicates or by a variable, and keeps its first `wanted` nodes. */
-export async function sortByValues(
-  context: QueryContext,
-  lists: AdjacencyLists,
-  order: readonly OrderKey[],
-  wanted: number,
-) {
-  const step = context.tracer?.begin(order, 'sort', lists.uids.length);
-  for (const key of order) if (key.kind === 'val') lists = withValues(context, lists, key);
+/**
+ * Sorts each list, and keeps its first `wanted` nodes. With a cursor there is one list, and the nodes kept are those
+ * nearest to the cursor on its wanted side.
+ */
+export async function sortByColumns(context: QueryContext, lists: AdjacencyLists, ordering: Ordering, wanted: number) {
+  const { columns, cursor } = ordering;
+  const step = context.tracer?.begin(ordering, 'sort', lists.uids.length);
   const nodes = targetsOf(lists);
-  const keys: Comparison[] = [];
-  for (const key of order) {
-    const cells =
-      key.kind === 'val'
-        ? context.variables.cells(key.variable, nodes)
-        : await storedValues(context, sortablePredicate(context.graph, key), langsOf(key), nodes);
-    const compare =
-      key.kind === 'val'
-        ? compareValues
-        : key.lang && key.lang !== '.'
-          ? collation(key.lang)
-          : comparatorOf(sortablePredicate(context.graph, key));
-    keys.push(byCells(cellsByEdge(cells, nodes, lists), key.descending, compare));
-  }
-  const sorted = await sortLists(context, lists, lexicographic(keys), wanted);
+  let cells = await cellsOf(ordering, nodes);
+  const dropping = columns.findIndex((column, i) => column.dropsMissing && cells[i].includes(undefined));
+  if (dropping >= 0)
+    lists = keepTargets(
+      lists,
+      keepRows(nodes, (row) => cells[dropping][row] !== undefined),
+    );
+  if (cursor) lists = singleList(rowsBeyond(cursor, ordering, lists.uids, byEdge(cells, nodes, lists)));
+  cells = byEdge(cells, nodes, lists);
+
+  const compare = lexicographic(columns.map((column, i) => byCells(cells[i], column.descending, column.compare)));
+  const sorted = await sortLists(context, lists, cursor?.before ? (a, b) => compare(b, a) : compare, wanted);
+  if (cursor?.before) sorted.uids.reverse();
   step?.end(sorted.uids.length);
   return sorted;
+}
+
+/** Those of the nodes that lie on the wanted side of the ordering's cursor. */
+export async function keepBeyondCursor(uids: Uids, ordering: Ordering): Promise<Uids> {
+  return ordering.cursor ? rowsBeyond(ordering.cursor, ordering, uids, await cellsOf(ordering, uids)) : uids;
+}
+
+/** For each sort key, the value of each node in the form that the key compares. */
+async function cellsOf({ columns }: Ordering, uids: Uids): Promise<Cells[]> {
+  const cells = await allReady(columns.map((column) => column.cells(uids)));
+  return columns.map(({ prepare }, i) => (prepare ? cells[i].map((cell) => cell && prepare(cell)) : cells[i]));
+}
+
+function rowsBeyond(cursor: CursorPlace, { columns }: Ordering, uids: Uids, cells: readonly Cells[]): Uids {
+  // The cursor is compared as one more row.
+  const keys = columns.map(({ descending, prepare, compare }, i) => {
+    const value = cursor.values[i];
+    return byCells([...cells[i], value && prepare ? prepare(value) : value], descending, compare);
+  });
+  return keepRows(uids, (row) => {
+    let order = 0;
+    for (let i = 0; !order && i < keys.length; i++) order = keys[i](row, uids.length);
+    return (order || uids[row] - cursor.uid) > 0 !== cursor.before;
+  });
 }
 
 /** Sorts each list by those of the facets that have an order. */
@@ -82,39 +98,10 @@ export async function sortLists(
   return gatherEdges(lists, starts, edges.toArray(), true);
 }
 
-export function sortablePredicate(graph: Graph, key: PredicateOrder): Predicate {
-  const predicate = resolvePredicate(graph, key);
-  const refuse = (reason: string) => blame(invalidQuery(`Cannot sort by ${key.predicate}: ${reason}`), { node: key });
-  if (!predicate) throw refuse(`there is no such predicate. For a variable, write val(${key.predicate}).`);
-  if (predicate.list) throw refuse('it is a list. Sort by a predicate with one value, or by a variable.');
-  if (!isOrdered(predicate.type))
-    throw refuse(`type ${predicate.type} has no order. Use a number, text or a datetime.`);
-  return predicate;
-}
-
-function withValues(
-  { variables }: QueryContext,
-  lists: AdjacencyLists,
-  key: Extract<OrderKey, { kind: 'val' }>,
-): AdjacencyLists {
-  const { variable } = key;
-  try {
-    const unordered = variables.valued(variable).values.find((value) => !isOrdered(value.type));
-    if (unordered) throw invalidQuery(`Cannot sort by val(${variable}): type ${unordered.type} has no order.`);
-  } catch (error) {
-    throw blame(error, { node: key });
-  }
-  const nodes = targetsOf(lists);
-  const cells = variables.cells(variable, nodes);
-  if (!cells.includes(undefined)) return lists;
-  return keepTargets(
-    lists,
-    keepRows(nodes, (row) => cells[row] !== undefined),
-  );
-}
-
-function cellsByEdge(cells: Cells, nodes: Uids, lists: AdjacencyLists): Cells {
-  return lists.uids === nodes ? cells : Array.from(lists.uids, (uid) => cells[indexOf(nodes, uid)]);
+function byEdge(cells: Cells[], nodes: Uids, { uids }: AdjacencyLists): Cells[] {
+  if (uids === nodes) return cells;
+  const rows = Array.from(uids, (uid) => indexOf(nodes, uid));
+  return cells.map((column) => rows.map((row) => column[row]));
 }
 
 /** What has no value comes last in both directions. */
@@ -143,15 +130,4 @@ function lexicographic(keys: readonly Comparison[]): Comparison {
 /** Bools have no order, so they tie. */
 function compareFacets(a: Value, b: Value): number {
   return a.type === 'bool' && b.type === 'bool' ? 0 : compareValues(a, b);
-}
-
-function collation(tag: string): (a: Value, b: Value) => number {
-  let collator: Intl.Collator;
-  try {
-    // English has the root order, and keeps an unknown language from falling back on the device's.
-    collator = new Intl.Collator([tag, 'en']);
-  } catch {
-    collator = new Intl.Collator('en');
-  }
-  return (a, b) => (a.type === 'string' && b.type === 'string' ? collator.compare(a.value, b.value) : 0);
 }

@@ -49,6 +49,8 @@ interface PageOptions<S, T, Q> extends FirstOptions<S, T, Q> {
   readonly first: number;
   /** The `next` of the page before. */
   readonly after?: string | null | undefined;
+  /** A `previous` or a `next`: the page ends there. Naming this, even as `null`, adds `previous` to the result. */
+  readonly before?: string | null | undefined;
 }
 
 interface AggregateOptions<S, T, Q> extends Filtered<S, T, Q> {
@@ -86,6 +88,12 @@ export interface Page<Node> {
   next: string | null;
 }
 
+/** One page of nodes, of a query that names `before`. */
+export interface TwoWayPage<Node> extends Page<Node> {
+  /** The `before` of the page before, or `null` if this is the first. */
+  previous: string | null;
+}
+
 /** A shortest path. */
 export interface Path<Node> {
   /** From the start to the end, both included. */
@@ -118,7 +126,9 @@ export interface NodeType<S, T> {
   ): TypedQuery<Found<S, T, Q> | null>;
 
   /** A page of the nodes that match, under any order, and the cursor of the next. */
-  page<const Q>(options: Checked<Q, Only<Q, PageOptions<S, T, Q>>>): TypedQuery<Page<Found<S, T, Q>>>;
+  page<const Q>(
+    options: Checked<Q, Only<Q, PageOptions<S, T, Q>>>,
+  ): TypedQuery<'before' extends keyof Q ? TwoWayPage<Found<S, T, Q>> : Page<Found<S, T, Q>>>;
 
   /** How many nodes match. */
   count<const Q = unknown>(options?: Checked<Q, Only<Q, Filtered<S, T, Q>>>): TypedQuery<number>;

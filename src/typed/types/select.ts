@@ -121,10 +121,19 @@ type Origin<S, T, Key> = [Key] extends [never]
       : LngLat | Inputs['vector'];
 
 export type OrderInput<S, T, Facet = never> = readonly (readonly [
-  field: FieldsOfKind<S, T, Ordered | 'edge', 'list' | 'one'> | Facet,
+  field: FieldsOfKind<S, T, Ordered | 'bool' | 'edge', 'list' | 'one'> | OrderPath<S, T> | Facet,
   direction: 'asc' | 'desc',
-  lang?: string,
+  lang?: string | { readonly locale: string },
 ])[];
+
+/** A value of the node that an edge leads to. Past a second edge, the path is checked only when the query is built. */
+type OrderPath<S, T> = {
+  [Key in EdgesToOne<S, T>]: `${Key}.${OrderPathEnd<S, TargetOf<FieldOf<S, T, Key>>>}`;
+}[EdgesToOne<S, T>];
+
+type OrderPathEnd<S, T> = FieldsOfKind<S, T, Ordered | 'bool', 'list'> | `${EdgesToOne<S, T>}.${string}`;
+
+type EdgesToOne<S, T> = FieldsWith<S, T, 'one'>;
 
 /** One ranking, or several to fuse. */
 export type SearchInput<S, T, V> = [V] extends [never]

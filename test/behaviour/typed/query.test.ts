@@ -405,12 +405,6 @@ test.each([
 test.each([
   g.Person.query({ order: [['tags', 'asc']] }),
   g.Person.query({
-    order: [
-      ['posts', 'asc'],
-      ['age', 'asc'],
-    ],
-  }),
-  g.Person.query({
     select: {
       friends: {
         order: [

@@ -154,9 +154,9 @@ describe('a run', () => {
     expect(bench.blobs.size).toBe(blocks + 1);
     bench.fetches = 0;
     expect(await bench.run.count(7)).toBe(300_001);
-    expect(bench.fetches).toBe(2);
+    expect(bench.fetches).toBe(1);
     expect((await bench.run.uids(7)).length).toBe(300_001);
-    expect(bench.fetches).toBe(3);
+    expect(bench.fetches).toBe(2);
   });
 
   it('keeps the cache within its budget', async () => {

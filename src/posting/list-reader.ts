@@ -1,0 +1,209 @@
+// The loops that look keys and uids up in a run. Each runs to its end at once while the blocks are cached. At a missing
+// block it fetches that block with the next ones that it will need, and resumes where it was.
+
+import type { Awaitable } from '../base/async.js';
+import { blocksOfLists, blocksOfPostings, BlockWindow, type ReadContext } from './block-window.js';
+import type { Directory, PostingPosition } from './directory.js';
+import { applyPatch, mergeLayers } from './merge.js';
+import { postingsIn, precedes } from './run-cursor.js';
+import { lowerBoundKey, PAST_UIDS, type Key, type Segment, type SegmentRange } from './segment.js';
+import { difference, gallop, interpolate, lowerBound, UidBuffer, union, type Uids } from './uids.js';
+
+/** Receives the postings `from..to`, which belong to the `index`th key asked for. */
+export type ListVisitor<K extends Key> = (index: number, segment: Segment<K>, from: number, to: number) => void;
+
+/** Receives the posting of the `index`th uid asked for. */
+export type PostingVisitor<K extends Key> = (index: number, segment: Segment<K>, posting: number) => void;
+
+/** A list that is at most this many times longer than the uids sought in it is walked, not searched. */
+const MAX_WALKED_RATIO = 6;
+
+/** One read of a run. It holds the blocks that it has fetched. */
+export class ListReader<K extends Key> extends BlockWindow<K> {
+  constructor(
+    directory: Directory<K>,
+    private readonly layers: readonly Segment<K>[],
+    context: ReadContext,
+  ) {
+    super(directory, context);
+  }
+
+  /** Visits the lists of ascending keys, starting at the `i`th key and at block `index`. */
+  read(keys: ArrayLike<K>, visit: ListVisitor<K>, i = 0, index = 0): Awaitable<void> {
+    const { directory, layers } = this;
+    while (i < keys.length) {
+      const key = keys[i];
+      index = directory.locate(key, 0, index);
+      if (!this.moveTo(index)) {
+        return this.fetch(blocksOfLists(directory, keys, i, index)).then(() => this.read(keys, visit, i, index));
+      }
+      const block = this.current;
+      if (layers.length && anyHas(layers, key)) {
+        const range = this.merged(index, { key, uid: 0 }, { key, uid: PAST_UIDS });
+        if (range) visit(i, range.segment, range.from, range.to);
+      } else if (block && typeof key === 'number') {
+        const at = lowerBoundKey(block.keys, key);
+        if (at < block.keys.length && block.keys[at] === key) visit(i, block, block.starts[at], block.starts[at + 1]);
+        else if (!directory.continues(index, key)) {
+          i = this.skipAbsent(keys as ArrayLike<number>, i, index, at);
+          continue;
+        }
+      } else if (block) {
+        const at = block.indexOfKey(key);
+        if (at >= 0) visit(i, block, block.starts[at], block.starts[at + 1]);
+      }
+      if (directory.continues(index, key)) index++;
+      else i++;
+    }
+  }
+
+  /** Visits those of the uids, from the `i`th on, that are in the list of `key`. */
+  find(key: K, uids: Uids, visit: PostingVisitor<K>, i = 0): Awaitable<void> {
+    const { directory } = this;
+    const layers = this.layers.length ? this.layers.map((layer) => new ListSeeker(layer, key)) : undefined;
+    let stored: ListSeeker<K> | undefined;
+    for (let index = 0, blockEnd = 0; i < uids.length; i++) {
+      const uid = uids[i];
+      const changed = layers && newestHolder(layers, uid);
+      if (changed) {
+        if (!changed.segment.deleted?.[changed.at]) visit(i, changed.segment, changed.at);
+        continue;
+      }
+      if (uid >= blockEnd) {
+        index = directory.locate(key, uid, index);
+        if (!this.moveTo(index)) {
+          return this.fetch(blocksOfPostings(directory, key, uids, i)).then(() => this.find(key, uids, visit, i));
+        }
+        stored = this.current && new ListSeeker(this.current, key);
+        blockEnd = this.endOf(index, key);
+      }
+      if (stored?.seek(uid)) visit(i, stored.segment, stored.at);
+    }
+  }
+
+  /** Those of the uids that are in the list of `key`. It takes a block at a time, which is quicker than `find`. */
+  intersect(key: K, uids: Uids, found = new UidBuffer(uids.length), i = 0): Awaitable<Uids> {
+    const { directory } = this;
+    for (let index = 0; i < uids.length;) {
+      index = directory.locate(key, uids[i], index);
+      if (!this.moveTo(index)) {
+        return this.fetch(blocksOfPostings(directory, key, uids, i)).then(() => this.intersect(key, uids, found, i));
+      }
+      const end = gallop(uids, this.endOf(index, key), i);
+      if (this.current) appendMembers(found, uids, i, end, this.current, key);
+      i = end;
+    }
+    let members = found.length === uids.length ? uids : found.toArray();
+    for (const layer of this.layers) members = withChanges(members, uids, layer, key);
+    return members;
+  }
+
+  /** What the current block, which is the `index`th, and the layers over it hold between two positions. */
+  merged(index: number, from?: PostingPosition<K>, to?: PostingPosition<K>): SegmentRange<K> | undefined {
+    let range = this.current && postingsIn(this.current, { from, to });
+    const patch = this.layers.length ? this.patch(index, from, to) : undefined;
+    if (patch) range = applyPatch(range, patch);
+    return range && range.from < range.to ? range : undefined;
+  }
+
+  /** The part of the layers that lies over a block and between two positions. */
+  patch(index: number, from?: PostingPosition<K>, to?: PostingPosition<K>): SegmentRange<K> | undefined {
+    const start = this.directory.bound(index);
+    const end = this.directory.bound(index + 1);
+    const span = {
+      from: start && (!from || precedes(from, start)) ? start : from,
+      to: end && (!to || precedes(end, to)) ? end : to,
+    };
+    const ranges = this.layers.map((layer) => postingsIn(layer, span)).filter((range) => range.from < range.to);
+    return ranges.length ? mergeLayers(ranges) : undefined;
+  }
+
+  /** The lowest uid of the list that lies beyond a block. */
+  private endOf(index: number, key: K): number {
+    return this.directory.continues(index, key) ? this.directory.blocks[index + 1].uid : PAST_UIDS;
+  }
+
+  /**
+   * The `i`th key has no list, and `at` is where it would be in the current block. Leaps to the next key that may have
+   * one, so that a predicate which few of the nodes have costs little however many nodes are asked about.
+   */
+  private skipAbsent(keys: ArrayLike<number>, i: number, index: number, at: number): number {
+    let next = Number(this.current?.keys[at] ?? this.directory.bound(index + 1)?.key ?? PAST_UIDS);
+    for (const layer of this.layers as readonly Segment<number>[]) {
+      next = Math.min(next, layer.keys[lowerBoundKey(layer.keys, keys[i])] ?? PAST_UIDS);
+    }
+    return gallop(keys as Uint32Array, next, i + 1);
+  }
+}
+
+/** Looks for ascending uids in one list of a segment. */
+class ListSeeker<K extends Key> {
+  at = 0;
+  private readonly end: number = 0;
+  private started = false;
+
+  constructor(
+    readonly segment: Segment<K>,
+    key: K,
+  ) {
+    const index = segment.indexOfKey(key);
+    if (index < 0) return;
+    this.at = segment.starts[index];
+    this.end = segment.starts[index + 1];
+  }
+
+  seek(uid: number): boolean {
+    const { uids } = this.segment;
+    // In a list without gaps, as a column or a type mostly is, the distance in uids is the distance in postings.
+    const guess = this.at + uid - uids[this.at];
+    if (guess >= this.at && guess < this.end && uids[guess] === uid) this.at = guess;
+    else this.at = this.started ? gallop(uids, uid, this.at, this.end) : interpolate(uids, uid, this.at, this.end);
+    this.started = true;
+    return this.at < this.end && uids[this.at] === uid;
+  }
+}
+
+function newestHolder<K extends Key>(layers: readonly ListSeeker<K>[], uid: number): ListSeeker<K> | undefined {
+  for (let n = layers.length - 1; n >= 0; n--) if (layers[n].seek(uid)) return layers[n];
+  return undefined;
+}
+
+function anyHas<K extends Key>(layers: readonly Segment<K>[], key: K): boolean {
+  for (const layer of layers) if (layer.indexOfKey(key) >= 0) return true;
+  return false;
+}
+
+/** Adds those of the uids `i..end` that are in a block's list. */
+function appendMembers<K extends Key>(found: UidBuffer, uids: Uids, i: number, end: number, block: Segment<K>, key: K) {
+  const position = block.indexOfKey(key);
+  if (position < 0) return;
+  const list = block.uids;
+  const to = block.starts[position + 1];
+  let at = block.starts[position];
+  // Nodes that were made together have consecutive uids, and then the two ends of the list say it all.
+  if (list[to - 1] - list[at] === to - 1 - at) {
+    return found.append(uids, lowerBound(uids, list[at], i, end), lowerBound(uids, list[to - 1] + 1, i, end));
+  }
+  const walks = to - at <= (end - i) * MAX_WALKED_RATIO;
+  for (; i < end && at < to; i++) {
+    const uid = uids[i];
+    if (walks) while (at < to && list[at] < uid) at++;
+    else at = interpolate(list, uid, at, to);
+    if (at < to && list[at] === uid) found.push(uid);
+  }
+}
+
+/** The members of a list among some `candidates`, once a layer has been applied to the list. */
+function withChanges<K extends Key>(members: Uids, candidates: Uids, layer: Segment<K>, key: K): Uids {
+  const position = layer.indexOfKey(key);
+  if (position < 0) return members;
+  const added = new UidBuffer();
+  const removed = new UidBuffer();
+  const to = layer.starts[position + 1];
+  for (let i = 0, at = layer.starts[position]; i < candidates.length && at < to;) {
+    if (candidates[i] < layer.uids[at]) i = gallop(candidates, layer.uids[at], i);
+    else if (candidates[i] > layer.uids[at]) at = gallop(layer.uids, candidates[i], at, to);
+    else (layer.deleted?.[at] ? removed : added).push(candidates[i++]);
+  }
+  return union(difference(members, removed.toArray()), added.toArray());
+}

@@ -1,0 +1,170 @@
+// Looks up the sort keys of a block or an edge, and refuses those that have no order.
+
+import { blame } from '../../dql/blame.js';
+import type { Block, CountOrder, Hop, OrderKey, ValueOrder } from '../../dql/tree.js';
+import type { Predicate } from '../../graph/catalog.js';
+import { indexOf, type Uids } from '../../posting/uids.js';
+import { collationKey } from '../../values/collation.js';
+import { compareValues, isOrdered } from '../../values/compare.js';
+import { fromText } from '../../values/convert.js';
+import type { Value, ValueType } from '../../values/value.js';
+import { invalidQuery, type QueryContext } from '../context.js';
+import type { Cells } from '../level.js';
+import { emptyLists, keepTargets, lengthAt, targetsOf, type AdjacencyLists } from '../lists.js';
+import { typeMatcher } from '../match/calls.js';
+import { countsOf } from '../match/counts.js';
+import { langsOf, predicateLabel, resolvePredicate } from '../predicates.js';
+import { storedLists } from '../stored-edges.js';
+import { storedValues } from '../stored-values.js';
+import { BY_UID, Ordering, type SortColumn } from './ordering.js';
+
+type ValueKey = Extract<OrderKey, { kind: 'predicate' | 'value' }> & Pick<ValueOrder, 'via' | 'locale'>;
+
+/** `type` is that of the values, for reading a cursor's text. */
+type TypedColumn = SortColumn & { readonly type: ValueType };
+
+export function bindOrder(context: QueryContext, { order, cursor }: Pick<Block, 'order' | 'cursor'>): Ordering {
+  if (!order && !cursor) return BY_UID;
+  const columns = (order ?? []).map((key) => {
+    try {
+      if (key.kind === 'val') return variableColumn(context, key);
+      return key.kind === 'count' ? countColumn(context, key) : valueColumn(context, key);
+    } catch (error) {
+      throw blame(error, { node: key });
+    }
+  });
+  if (!cursor) return new Ordering(columns, undefined);
+  const values = (cursor.values ?? []).map((text, i) => (text === null ? undefined : fromText(text, columns[i].type)));
+  return new Ordering(columns, { values, uid: Number(cursor.uid), before: cursor.before === true });
+}
+
+/** The column of a predicate in its own order. */
+export function predicateColumn(context: QueryContext, predicate: Predicate, descending = false): TypedColumn {
+  return {
+    label: predicate.name,
+    type: predicate.type,
+    descending,
+    predicate,
+    dropsMissing: false,
+    cells: (uids) => storedValues(context, predicate, undefined, uids),
+    prepare: predicate.collate && asCollationKey,
+    compare: predicate.collate ? compareKeys : compareValues,
+  };
+}
+
+function valueColumn(context: QueryContext, key: ValueKey): TypedColumn {
+  const predicate = sortablePredicate(context, key);
+  const own = predicateColumn(context, predicate, key.descending);
+  const { via = [], lang, locale = lang === '.' ? undefined : lang } = key;
+  if (!via.length && (lang ?? locale) === undefined) return own;
+  return {
+    ...own,
+    ...(locale !== undefined && { prepare: undefined, compare: collationOf(locale) }),
+    label: [...via, key].map(predicateLabel).join(' > '),
+    predicate: undefined,
+    cells: (uids) =>
+      valuesAlong(context, via, uids, async (ends) => storedValues(context, predicate, langsOf(key), ends)),
+  };
+}
+
+function sortablePredicate({ graph }: QueryContext, key: ValueKey): Predicate {
+  const predicate = resolvePredicate(graph, key);
+  if (
+    predicate &&
+    !predicate.list &&
+    (isOrdered(predicate.type) || (key.kind === 'value' && predicate.type === 'bool'))
+  ) {
+    return predicate;
+  }
+  const refuse = (reason: string) => invalidQuery(`Cannot sort by ${key.predicate}: ${reason}`);
+  if (!predicate) throw refuse(`there is no such predicate. For a variable, write val(${key.predicate}).`);
+  if (predicate.list) throw refuse('it is a list. Sort by a predicate with one value, or by a variable.');
+  throw refuse(`type ${predicate.type} has no order. Use a number, text or a datetime.`);
+}
+
+/** For each node, the value of the node that the hops lead to. Each related node is read once. */
+async function valuesAlong(
+  context: QueryContext,
+  [hop, ...rest]: readonly Hop[],
+  uids: Uids,
+  read: (ends: Uids) => Promise<Cells>,
+): Promise<Cells> {
+  if (!hop) return read(uids);
+  const lists = await listsAlong(context, hop, uids);
+  const targets = targetsOf(lists);
+  const cells = await valuesAlong(context, rest, targets, read);
+  return Array.from(uids, (_, row) =>
+    lengthAt(lists, row) ? cells[indexOf(targets, lists.uids[lists.starts[row]])] : undefined,
+  );
+}
+
+async function listsAlong(context: QueryContext, hop: Hop, uids: Uids): Promise<AdjacencyLists> {
+  const predicate = resolvePredicate(context.graph, hop);
+  if (predicate?.type !== 'uid') return emptyLists(uids.length);
+  const lists = await storedLists(context, context.graph.edges(predicate, hop.reverse), uids);
+  if (hop.type === undefined) return lists;
+  return keepTargets(lists, (await typeMatcher(context, hop, hop.type).find(targetsOf(lists))).uids);
+}
+
+function countColumn(context: QueryContext, key: CountOrder): TypedColumn {
+  const counts = async (uids: Uids): Promise<ArrayLike<number>> => {
+    if (key.type === undefined) return countsOf(context, key, uids);
+    const lists = await listsAlong(context, key, uids);
+    return uids.map((_, row) => lengthAt(lists, row));
+  };
+  return {
+    label: `count(${predicateLabel(key)})`,
+    type: 'int',
+    descending: key.descending === true,
+    predicate: undefined,
+    dropsMissing: false,
+    cells: async (uids) => Array.from(await counts(uids), (value): Value => ({ type: 'int', value })),
+    prepare: undefined,
+    compare: compareValues,
+  };
+}
+
+function variableColumn(
+  { variables }: QueryContext,
+  { variable, descending }: OrderKey & { kind: 'val' },
+): TypedColumn {
+  const { values } = variables.valued(variable);
+  const unordered = values.find((value) => !isOrdered(value.type));
+  if (unordered) throw invalidQuery(`Cannot sort by val(${variable}): type ${unordered.type} has no order.`);
+  return {
+    label: `val(${variable})`,
+    type: values.at(0)?.type ?? 'string',
+    descending: descending === true,
+    predicate: undefined,
+    dropsMissing: true,
+    cells: (uids) => variables.cells(variable, uids),
+    prepare: undefined,
+    compare: compareValues,
+  };
+}
+
+function asCollationKey(value: Value): Value {
+  return value.type === 'string' ? { type: 'string', value: collationKey(value.value) } : value;
+}
+
+function compareKeys(a: Value, b: Value): number {
+  return a.value < b.value ? -1 : a.value > b.value ? 1 : 0;
+}
+
+/** Making a collator takes far longer than a small sort, and an app uses one or two. */
+let lastCollation: { readonly tag: string; readonly collator: Intl.Collator } | undefined;
+
+function collationOf(tag: string): (a: Value, b: Value) => number {
+  if (lastCollation?.tag !== tag) lastCollation = { tag, collator: collatorFor(tag) };
+  const { collator } = lastCollation;
+  return (a, b) => (a.type === 'string' && b.type === 'string' ? collator.compare(a.value, b.value) : 0);
+}
+
+function collatorFor(tag: string): Intl.Collator {
+  try {
+    // English has the root order, and keeps an unknown language from falling back on the device's.
+    return new Intl.Collator([tag, 'en']);
+  } catch {
+    return new Intl.Collator('en');
+  }
+}

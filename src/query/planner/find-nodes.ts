@@ -1,0 +1,85 @@
+// Runs the plan for a request.
+
+import type { Awaitable } from '../../base/async.js';
+import { lowerBound, type Uids } from '../../posting/uids.js';
+import type { QueryContext } from '../context.js';
+import { singleList } from '../lists.js';
+import { takeFirst, takeLast } from '../match/take-first.js';
+import { sortByColumns } from '../order/sort.js';
+import { suggestIndex } from './advice.js';
+import { choosePlan } from './choose.js';
+import { FEW_NODES } from './costs.js';
+import { scanIndex } from './index-scan.js';
+import type { GatherPlan, NodeRequest, Plan } from './plan.js';
+import { NodeTests } from './tests.js';
+
+/**
+ * The nodes of a request, in its order. There may be more than are `wanted`, but only at the end, and never before a
+ * cursor.
+ */
+export async function findNodes(context: QueryContext, request: NodeRequest, chosen?: Plan): Promise<Uint32Array> {
+  const choosing = chosen ?? choosePlan(context, request);
+  const plan = choosing instanceof Promise ? await choosing : choosing;
+  const tests = new NodeTests(context, request, plan);
+  if (plan.kind === 'scan') {
+    const scanned = await scanIndex(context, request, plan, tests);
+    if (!scanned) return findNodes(context, request, plan.fallback);
+    if (context.tracer) await suggestIndex(context, request, tests.examined, scanned.length);
+    return scanned;
+  }
+  const gathering = gather(context, request, plan, tests);
+  let uids = gathering instanceof Promise ? await gathering : gathering;
+  const { source, ordering, wanted } = request;
+  if (ordering.columns.length) {
+    const expected = plan.passing ?? plan.rows;
+    const operator = context.tracer?.operator(
+      source,
+      'sort',
+      ordering.describe(),
+      expected && Math.min(expected, wanted),
+    );
+    ({ uids } = await sortByColumns(context, singleList(uids), ordering, wanted));
+    operator?.add(uids.length);
+  }
+  if (context.tracer) await suggestIndex(context, request, tests.examined, Math.min(uids.length, wanted));
+  return uids;
+}
+
+/** The nodes that pass, in uid order. Without sort keys it stops once the page is full. */
+function gather(context: QueryContext, request: NodeRequest, plan: GatherPlan, tests: NodeTests): Awaitable<Uids> {
+  const { ordering, wanted, after } = request;
+  const { lead, rows = Infinity } = plan;
+  const byUid = !ordering.columns.length;
+  const cursor = byUid ? ordering.cursor : undefined;
+  const from = cursor && !cursor.before ? cursor.uid : after;
+  const stopsEarly = byUid && wanted < Infinity && !tests.comparesNodes;
+  const pieces = stopsEarly && !cursor?.before && rows > FEW_NODES ? lead.scan?.(from, wanted) : undefined;
+  if (pieces) return scanLead(context, request, lead.describe(), pieces, tests);
+
+  const narrow = ({ uids }: { uids: Uids }): Awaitable<Uids> => {
+    if (from >= 0) uids = uids.subarray(lowerBound(uids, from + 1));
+    if (cursor?.before) return lastBefore(uids.subarray(0, lowerBound(uids, cursor.uid + 1)), wanted, tests);
+    if (stopsEarly && tests.length && uids.length > wanted + FEW_NODES) return takeFirst([uids], wanted, tests.apply);
+    return tests.apply(uids);
+  };
+  const hits = lead.find();
+  return hits instanceof Promise ? hits.then(narrow) : narrow(hits);
+}
+
+async function scanLead(
+  context: QueryContext,
+  { source, wanted }: NodeRequest,
+  label: string,
+  pieces: AsyncIterable<Uids>,
+  tests: NodeTests,
+): Promise<Uids> {
+  const step = context.tracer?.begin(source, `scan ${label}`);
+  const uids = await takeFirst(pieces, wanted, tests.length ? tests.apply : undefined);
+  step?.end(uids.length);
+  return tests.length ? uids : tests.apply(uids);
+}
+
+async function lastBefore(uids: Uids, wanted: number, tests: NodeTests): Promise<Uids> {
+  const passing = await (tests.comparesNodes ? tests.apply(uids) : takeLast(uids, wanted, tests.apply));
+  return passing.subarray(Math.max(0, passing.length - wanted));
+}

@@ -1,0 +1,108 @@
+// The nodes that a block starts from: its function or type, its filter and its order.
+
+import type { Awaitable } from '../../base/async.js';
+import { blame } from '../../dql/blame.js';
+import type { Block, Call } from '../../dql/tree.js';
+import type { Hits } from '../../indexes/contract.js';
+import { lowerBound, type Uids } from '../../posting/uids.js';
+import { invalidQuery, type QueryContext } from '../context.js';
+import { afterUid, keepTargets, singleList, type AdjacencyLists } from '../lists.js';
+import { bindCall, typeMatcher } from '../match/calls.js';
+import { bindConjuncts, bindFilter } from '../match/filter.js';
+import type { Matcher } from '../match/matcher.js';
+import { bindOrder } from '../order/bind-order.js';
+import { sortByColumns, sortLists } from '../order/sort.js';
+import { materialized } from './choose.js';
+import { findNodes } from './find-nodes.js';
+import type { NodeRequest } from './plan.js';
+
+export interface Roots {
+  /** In order, but not yet cut to the page. */
+  readonly list: AdjacencyLists;
+  /** The scores of a ranking function. */
+  readonly hits?: Hits | undefined;
+}
+
+/** Finds the nodes of one block. Only the first `wanted` have to be right. */
+export async function findRoots(context: QueryContext, block: Block, wanted: number): Promise<Roots> {
+  const start = bindStart(context, block);
+  if (start.best && block.func) return ranked(context, block, block.func, start, wanted);
+  const path = block.func && !block.order && pathOrder(context, block.func);
+  const asking = requestFor(context, block, start, path ? Infinity : wanted);
+  const uids = await findNodes(context, asking instanceof Promise ? await asking : asking);
+  return { list: path ? keepTargets(singleList(path, true), uids) : singleList(uids, block.order !== undefined) };
+}
+
+/** The matcher of a block's function or type. */
+export function bindStart(context: QueryContext, block: Block): Matcher {
+  const { func, type = '' } = block;
+  if (func?.name !== 'uid_in') return func ? bindCall(context, func) : typeMatcher(context, block, type);
+  throw blame(invalidQuery('uid_in() cannot be at the root of a block. Use it in @filter.'), { node: func });
+}
+
+/** To the planner, the start of a block is one more conjunct, and a narrower one may lead in its place. */
+export function requestFor(
+  context: QueryContext,
+  block: Block,
+  start: Matcher,
+  wanted: number,
+): Awaitable<NodeRequest> {
+  const conjuncts = bindConjuncts(context, block.filter);
+  const request = { source: block, conjuncts, ordering: bindOrder(context, block), wanted, after: afterUid(block) };
+  const isAlone = !conjuncts.length && !block.order;
+  conjuncts.push(start);
+  if (isAlone || start.type !== undefined || start.atMost !== undefined) return request;
+  return (async () => {
+    // Without an estimate, a function may mean something else in a filter, or fail only at the root. So it runs first.
+    if ((await start.estimate?.()) === undefined) conjuncts[conjuncts.length - 1] = await materialized(context, start);
+    return request;
+  })();
+}
+
+/** The nodes of a ranking function, which applies the filter and the limit itself where it can. */
+async function ranked(context: QueryContext, block: Block, call: Call, func: Matcher, wanted: number): Promise<Roots> {
+  const { order } = block;
+  if (block.cursor && !order) throw invalidQuery('A cursor cannot hold a score. Page a ranking with offset.');
+  const filter = block.filter && bindFilter(context, block.filter);
+  const after = afterUid(block);
+  const beyond = (uids: Uids) => (after < 0 ? uids : uids.subarray(lowerBound(uids, after + 1)));
+  const passing = filter && (async (uids: Uids) => (await filter.find(uids)).uids);
+  const accept = after < 0 ? passing : async (uids: Uids) => passing?.(beyond(uids)) ?? beyond(uids);
+  const operator = context.tracer?.operator(
+    block,
+    'rank',
+    func.describe(),
+    order || wanted === Infinity ? undefined : wanted,
+  );
+
+  let hits: Hits;
+  if (func.filtersFirst && filter?.filtersFirst) {
+    // Such a filter has to see all of the candidates at once.
+    const candidates = await bindCall(context, { kind: 'call', name: 'has', args: call.args.slice(0, 1) }).find();
+    hits = await func.find((await filter.find(candidates.uids)).uids);
+  } else if (func.filtersFirst) {
+    hits = await func.find(undefined, { accept: passing });
+  } else {
+    const stopsEarly = wanted < Infinity && !order && !filter?.filtersFirst;
+    hits = await func.find(undefined, stopsEarly ? { limit: wanted, accept } : undefined);
+  }
+  const uids = func.filtersFirst || !accept ? beyond(hits.uids) : await accept(hits.uids);
+  operator?.add(uids.length);
+  if (order) return { list: await sortByColumns(context, singleList(uids), bindOrder(context, block), wanted), hits };
+  const scores = scoresOf(hits, uids);
+  const direction = func.best === 'highest' ? -1 : 1;
+  const byScore = (a: number, b: number) => direction * (scores[a] - scores[b]) || a - b;
+  return { list: await sortLists(context, singleList(uids), byScore, wanted), hits };
+}
+
+/** `uid(route)` lists the nodes of a shortest path from start to end. */
+function pathOrder({ variables }: QueryContext, { name, args: [argument] }: Call): Uint32Array | undefined {
+  if (name !== 'uid' || argument?.kind !== 'uids' || argument.uids) return undefined;
+  const variable = argument.variables?.length === 1 ? variables.get(argument.variables[0]) : undefined;
+  return variable?.isPath && variable.ranking;
+}
+
+/** The scores of some of the hits. */
+export function scoresOf({ uids: all, scores = [] }: Hits, uids: Uids): ArrayLike<number> {
+  return uids.length === all.length ? scores : Array.from(uids, (uid) => scores[lowerBound(all, uid)]);
+}
