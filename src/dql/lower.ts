@@ -22,6 +22,7 @@ import type {
   Selection,
 } from './tree.js';
 import { variableRefsOf } from './variable-refs.js';
+import { VectorLiteral } from './vector-literal.js';
 
 /** The query in plain DQL. New variables are named `prefix` and a number. It may share nodes with `query`. */
 export function lowerQuery<Q extends Query>(query: Q, prefix = 'v'): Q {
@@ -49,7 +50,9 @@ class Lowering {
   add({ type, cursor, ...rest }: Block): void {
     const { func, filter, ...block }: Mutable<Block> = this.selection(rest);
     const startWith = (more?: Condition): Start =>
-      type === undefined ? startAt(func, and([filter, more])) : chooseStart(type, and([filter, more]));
+      type === undefined
+        ? startAt(func && withVectorsAsText(func), and([filter, more]))
+        : chooseStart(type, and([filter, more]));
     const { order = [] } = block;
     if (isLoneCount(order)) block.order = [this.countKey(order[0], (count) => ({ ...startWith(), fields: [count] }))];
     let start = startWith();
@@ -167,6 +170,13 @@ class Lowering {
       if (!this.taken.has(name)) return name;
     }
   }
+}
+
+function withVectorsAsText(func: Call): Call {
+  const args = func.args.map((each) =>
+    each.kind === 'vector' ? literal(new VectorLiteral(each.numbers).value) : each,
+  );
+  return { ...func, args };
 }
 
 function isLoneCount(order: readonly OrderKey[]): order is readonly [CountOrder] {

@@ -4,6 +4,7 @@ import { GraphError } from '../base/errors.js';
 import { bracket, escapeCharacter } from './escapes.js';
 import { precedence } from './signatures.js';
 import type { Argument, Call, Expression, Filter, UidsArgument } from './tree.js';
+import { VectorLiteral } from './vector-literal.js';
 
 export const WORD = /^[A-Za-z_][\w.-]*$/;
 
@@ -57,6 +58,8 @@ function printArgument(name: string, argument: Argument): string {
       return `${argument.kind}(${printName(argument.variable)})`;
     case 'literal':
       return name === 'type' && WORD.test(argument.value) ? argument.value : printValue(argument.value);
+    case 'vector':
+      return printValue(new VectorLiteral(argument.numbers).value);
     case 'list':
       return `[${argument.values.map(printValue).join(', ')}]`;
     case 'regexp':

@@ -18,7 +18,7 @@ const COMPARED: ArgumentSpec = {
 const VALUE: ArgumentSpec = { label: 'value', kinds: ['literal', 'val'] };
 const TEXT: ArgumentSpec = { label: '"text"', kinds: ['literal', 'val'] };
 const SHAPE: ArgumentSpec = { label: 'coordinates', kinds: ['literal', 'val'] };
-export const TARGET_SPEC: ArgumentSpec = { label: 'target', kinds: ['literal', 'val', 'uids'] };
+export const TARGET_SPEC: ArgumentSpec = { label: 'target', kinds: ['literal', 'vector', 'val', 'uids'] };
 
 const number = (label: string): ArgumentSpec => ({ label, kinds: ['literal', 'val'] });
 

@@ -3,7 +3,7 @@
 // `$variables` and fragments are resolved while parsing and do not appear.
 //
 // A typed query also uses nodes that DQL has no words for: `Block.type`, `Cursor`, `Related`, `Reachable`, `Defaulted`,
-// `ValueOrder` and `CountOrder`. The engine plans them as they are. lower.ts rewrites them when DQL is needed.
+// `ValueOrder`, `CountOrder` and a `vector` argument. The engine plans them as they are. lower.ts rewrites them when DQL is needed.
 
 /** A whole request: query blocks, or a question about the schema. */
 export type Query = DataQuery | SchemaQuery;
@@ -168,6 +168,8 @@ export type Argument =
   | UidsArgument
   /** Text, which the function converts. Coordinates and vectors are literals too: `"[2.35,48.85]"`. */
   | { readonly kind: 'literal'; readonly value: string }
+  /** The target of a typed search. Printing its numbers and parsing them again would take a fifth of the search. */
+  | { readonly kind: 'vector'; readonly numbers: Float32Array }
   | { readonly kind: 'list'; readonly values: readonly string[] }
   | { readonly kind: 'regexp'; readonly pattern: string; readonly ignoreCase?: true }
   | { readonly kind: 'count'; readonly predicate: string; readonly reverse?: true; readonly lang?: string }

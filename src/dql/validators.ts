@@ -1,5 +1,6 @@
 // A small vocabulary for checking untrusted JSON and copying it into its one canonical form.
 
+import { isFloat32Array } from '../base/built-ins.js';
 import { GraphError } from '../base/errors.js';
 import { limitError, type Limits } from '../base/limits.js';
 import { alternatives, excerpt } from '../base/wording.js';
@@ -62,6 +63,9 @@ export function enumOf(words: readonly string[]): Validator {
 
 export const flag: Validator = (value, validation) =>
   typeof value === 'boolean' ? value || undefined : validation.fail('a boolean');
+
+export const float32Array: Validator = (value, validation) =>
+  isFloat32Array(value) ? new Float32Array(value) : validation.fail('a Float32Array');
 
 /** Validates an array, which is kept even when it is empty. */
 export function array(item: Validator): Validator {

@@ -1,5 +1,5 @@
 /**
- * A literal that a `$variable` gave as numbers. Printing a vector and parsing it again would take a fifth of a search, so
+ * A literal that a `$variable` or a typed query gave as numbers. Printing a vector and parsing it again would take a fifth of a search, so
  * its text is made only on demand. It appears only in the trees that the engine binds for itself.
  */
 export class VectorLiteral {

@@ -7,6 +7,7 @@ import { countOf, fail, isObject, numberOf, objectOf, optionsOf, textOf, type In
 import { valueFieldOf, type Model } from './model.js';
 import { NEEDS, requireIndex, tagFor } from './operators.js';
 import { predicateArgument, withOptions, type QueryBuilder } from './query-builder.js';
+import { toStored } from './values.js';
 
 /** The ranked text functions, and the options that only they take. */
 const TEXT_SEARCHES: Readonly<Record<string, string[]>> = {
@@ -66,7 +67,10 @@ function rankByDistance(model: Model, search: Input, at: string, wanted: number 
   const member = valueFieldOf(model, search.in, `${at}.in`);
   requireIndex(member, 'nearest', ['geo', 'vector'], at);
   if (k === undefined) fail(at, 'say how many with k, or with first and no order');
-  const target = literal(targetOf(member, nearest, `${at}.nearest`));
+  const target: Argument =
+    member.kind === 'vector'
+      ? { kind: 'vector', numbers: toStored(member, nearest, `${at}.nearest`) as Float32Array }
+      : literal(targetOf(member, nearest, `${at}.nearest`));
   const func = call('nearest', predicateArgument(member), literal(countOf(k, `${at}.k`, 1)), target);
   return withOptions(func, { effort, exact });
 }

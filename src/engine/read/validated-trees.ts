@@ -5,6 +5,7 @@
 // a tree is found equal by identity. A tree that has crossed from the page is given the known tree's equal nodes, so
 // that what the executor has noted about those nodes serves again.
 
+import { isFloat32Array } from '../../base/built-ins.js';
 import { canonicalUid } from '../../dql/canonical.js';
 import { signatureOf, TARGET_SPEC } from '../../dql/signatures.js';
 import type { Call, Query } from '../../dql/tree.js';
@@ -45,6 +46,7 @@ type Node = Record<string, unknown>;
 function compare(given: unknown, known: unknown, shares = true): number {
   if (given === known) return EQUAL;
   if (typeof known !== 'object' || typeof given !== 'object' || !given || !known) return DIFFERENT;
+  if (ArrayBuffer.isView(known)) return DIFFERENT;
   if (!Array.isArray(known))
     return Array.isArray(given) ? DIFFERENT : compareMembers(given as Node, known as Node, shares);
   if (!Array.isArray(given) || given.length !== known.length) return DIFFERENT;
@@ -80,6 +82,7 @@ function hasUidAsText({ name, args }: Call): boolean {
 function isOtherValue(node: Node, key: string, member: unknown): boolean {
   const { kind, [key]: known } = node;
   if (kind === 'literal') return key === 'value' && isShortText(member);
+  if (kind === 'vector') return key === 'numbers' && isFloat32Array(member);
   if (kind === 'list') return key === 'values' && isListOf(member, isShortText);
   // Some places take only one uid, so a list may stand only where a list has passed.
   if (kind === 'uids') return key === 'uids' && isListOf(member, isUid, Array.isArray(known) && known.length > 1);

@@ -3,6 +3,7 @@
 import type { Awaitable } from '../../base/async.js';
 import { blame } from '../../dql/blame.js';
 import type { Argument, Call, WeightedPredicate } from '../../dql/tree.js';
+import { VectorLiteral } from '../../dql/vector-literal.js';
 import type { GraphColumn } from '../../graph/column.js';
 import type { Hits, Search, SearchArgument, SearchFunction } from '../../indexes/contract.js';
 import { functionFor, SEARCH_FUNCTIONS } from '../../indexes/registry.js';
@@ -124,6 +125,8 @@ export function searchArguments({ variables }: QueryContext, { name, args }: Cal
       case 'list':
       case 'regexp':
         return argument;
+      case 'vector':
+        return new VectorLiteral(argument.numbers);
       case 'val':
         return { kind: 'values', values: variables.valued(argument.variable).values };
       case 'uids':
