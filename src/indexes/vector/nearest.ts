@@ -2,7 +2,7 @@
 // search is widened until enough of them pass and rounding cannot have hidden a nearer one. Where that would cost
 // more than comparing every node that passes, those are scanned instead.
 
-import { indexOf, toUids, type Uids } from '../../posting/uids.js';
+import { indexOf, UidBuffer, type Uids } from '../../posting/uids.js';
 import { formatUid } from '../../values/value.js';
 import type { Search } from '../contract.js';
 import { rankExactly, type Neighbour } from './exact.js';
@@ -100,7 +100,9 @@ async function searchIndex(query: NearestQuery): Promise<NearestResult | undefin
 }
 
 function uidsOf(candidates: readonly Candidate[]): Uids {
-  return toUids(candidates.map(({ uid }) => uid));
+  const uids = new UidBuffer(candidates.length);
+  for (const { uid } of candidates) uids.push(uid);
+  return uids.toSet();
 }
 
 /** The candidates that pass, in order, each node once. */
