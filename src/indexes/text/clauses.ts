@@ -14,11 +14,9 @@ export type MatchMode = 'any' | 'all' | 'phrase';
 
 /** The primary tokens of a query other than stop words, which is all that Dgraph's functions and the look-ups ask for. */
 export function clausesOf(analyzer: Analyzer, text: string): Clause[] {
-  return queryTokensOf(analyzer, text).flatMap((token) => (token.terms.length ? clauseOf(token) : []));
-}
-
-export function clauseOf(token: Token): Clause {
-  return { token, terms: token.terms.toSorted() };
+  return queryTokensOf(analyzer, text).flatMap((token) =>
+    token.terms.length ? { token, terms: token.terms.toSorted() } : [],
+  );
 }
 
 export function haveSameTerms(a: Clause, b: Clause): boolean {

@@ -8,15 +8,17 @@ import { formsEnd, hasForms } from './layout.js';
 
 /** One word of a phrase. */
 export interface PhraseSlot {
-  /** The keys, in ascending order, of which one has to stand there. */
+  /** The keys of which one has to stand there. More than `MAX_PROBED_TERMS` must be in ascending order. */
   readonly terms: readonly string[];
   readonly position: number;
+  /** The postings of the keys, if they have been read already. */
+  readonly lists?: readonly TermList[] | undefined;
   /** If given, only the postings that pass count. */
   readonly accepts?: (term: number, segment: Segment<string>, posting: number) => boolean;
 }
 
 /** Positions in nodes, ascending by node and then by position. */
-export class PositionList {
+class PositionList {
   readonly nodes: number[] = [];
   readonly positions: number[] = [];
   length = 0;
@@ -67,14 +69,17 @@ export async function phraseStarts(index: Index, slots: readonly PhraseSlot[], u
   const skipsForms = hasForms(index);
   const { task } = index.column;
   let starts: PositionList | undefined;
-  for (const { terms, position, accepts } of slots) {
+  for (const { terms, position, lists, accepts } of slots) {
     const offset = position - slots[0].position;
     const byTerm: PositionList[] = [];
-    await findPostings(run, terms, starts?.uids() ?? uids, (term, segment, posting) => {
+    const collect: FoundPostingVisitor = (term, segment, posting) => {
       if (accepts && !accepts(term, segment, posting)) return;
       (byTerm[term] ??= new PositionList()).addPosting(segment, posting, offset, skipsForms);
-    });
-    const ofSlot = unionOf(Object.values(byTerm));
+    };
+    const candidates = starts?.uids() ?? uids;
+    if (lists) for (const list of lists) findInList(list, candidates, collect);
+    else await findPostings(run, terms, candidates, collect);
+    const ofSlot = unionOf(byTerm.filter(Boolean));
     starts = starts?.merge(ofSlot, 'both') ?? ofSlot;
     if (!starts.length) break;
     if (slots.length > 2 && task.shouldYield) await task.yield();
@@ -95,7 +100,7 @@ export type FoundPostingVisitor = (term: number, segment: Segment<string>, posti
 export const MAX_PROBED_TERMS = 4;
 
 /** Visits the postings that these nodes have under these keys, key by key. */
-export async function findPostings(
+async function findPostings(
   run: Run<string>,
   terms: readonly string[],
   uids: Uids,

@@ -1,6 +1,7 @@
 // The words of an index as they are spelled. Prefixes and typos are looked up here: stems would hide them ("runni" does
 // not begin "run"), and this run is a small fraction of the postings.
 
+import type { PostingVisitor, Run } from '../../posting/run.js';
 import { lowerBoundKey, type Segment } from '../../posting/segment.js';
 import { TokenRanks } from '../../posting/token-ranks.js';
 import type { Index, IndexWriter } from '../contract.js';
@@ -35,7 +36,7 @@ export async function updateVocabulary(
   const [primary, secondary] = [new Float64Array(spellings.length), new Float64Array(spellings.length)];
   changes.forEach(({ delta, isSecondary }, i) => ((isSecondary ? secondary : primary)[ranks[i]] += delta));
   const changed = primary.map((delta, i) => Number(delta !== 0 || secondary[i] !== 0));
-  await index.run<string>(VOCABULARY).read(spellings, (i, segment, posting) => {
+  await readWords(index.run<string>(VOCABULARY), spellings, (i, segment, posting) => {
     const reader = segment.reader(posting);
     primary[i] += reader.varint();
     if (!reader.done) secondary[i] += reader.varint();
@@ -48,6 +49,22 @@ export async function updateVocabulary(
     const payload = vocabulary.set(spelling, 0);
     payload.varint(primary[i]);
     if (secondary[i]) payload.varint(secondary[i]);
+  });
+}
+
+/** Looking up a word that has changed since the last checkpoint costs about as much as scanning this many. */
+const WORDS_SCANNED_PER_LOOKUP = 16;
+
+/** Visits the posting of each of the ascending spellings that the vocabulary has. */
+async function readWords(run: Run<string>, spellings: readonly string[], visit: PostingVisitor<string>): Promise<void> {
+  if (spellings.length * WORDS_SCANNED_PER_LOOKUP < run.size) return run.read(spellings, visit);
+  let i = 0;
+  await run.readRanges([{}], (_, { segment, firstKey, endKey }) => {
+    for (let at = firstKey; at < endKey && i < spellings.length;) {
+      if (segment.keys[at] === spellings[i]) visit(i++, segment, segment.starts[at++]);
+      else if (segment.keys[at] < spellings[i]) at++;
+      else i++;
+    }
   });
 }
 

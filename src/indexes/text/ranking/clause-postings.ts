@@ -15,7 +15,8 @@ export class ClausePostings {
     private readonly run: Run<string>,
     private readonly terms: readonly string[],
     readonly counts: readonly number[],
-    private loaded: TermList[] | undefined,
+    /** What `lists` gives, once it has been read. */
+    public loaded: readonly TermList[] | undefined,
   ) {
     for (const count of counts) {
       this.size += count;
@@ -26,7 +27,8 @@ export class ClausePostings {
   /** `needsAll` says that every posting is going to be read in any case. */
   static async open(run: Run<string>, terms: readonly string[], needsAll: boolean): Promise<ClausePostings> {
     const counts = terms.map(() => 0);
-    const lists = needsAll || terms.length > MAX_PROBED_TERMS ? await readLists(run, terms) : undefined;
+    const readsAll = needsAll || terms.length > MAX_PROBED_TERMS || terms.every((term) => isInOneBlock(run, term));
+    const lists = readsAll ? await readLists(run, terms) : undefined;
     if (lists) for (const { term, from, to } of lists) counts[term] += to - from;
     else for (let term = 0; term < terms.length; term++) counts[term] = await run.count(terms[term]);
     return new ClausePostings(run, terms, counts, lists);
@@ -50,6 +52,12 @@ export class ClausePostings {
       await this.run.find(this.terms[term], uids, (node, segment, posting) => visit(term, segment, posting, node));
     }
   }
+}
+
+/** Counting such a list would fetch all of it. */
+function isInOneBlock({ state: { stored } }: Run<string>, term: string): boolean {
+  const directory = stored?.directory;
+  return directory ? !directory.continues(directory.locate(term, 0), term) : !stored;
 }
 
 async function readLists(run: Run<string>, terms: readonly string[]): Promise<TermList[]> {

@@ -1,10 +1,10 @@
 // The checks that a node still has to pass once it is known to have every word of a query.
 
 import { difference, NO_UIDS, union, unionAll, type Uids } from '../../../posting/uids.js';
-import { allTokensOf } from '../analysis/tokens.js';
-import { clauseOf, type MatchMode } from '../clauses.js';
-import { checkInBatches, slotsOf, withAnyTerm, withMatchingValue } from '../matching.js';
-import { phraseStarts } from '../positions.js';
+import { allTokensOf, type Token } from '../analysis/tokens.js';
+import type { MatchMode } from '../clauses.js';
+import { checkInBatches, withAnyTerm, withMatchingValue } from '../matching.js';
+import { phraseStarts, type PhraseSlot } from '../positions.js';
 import { textMatcher } from '../text-matches.js';
 import type { ScoreSource, SearchField } from './bm25.js';
 
@@ -41,13 +41,13 @@ function valueVerifier({ index, query }: SearchField, matchMode: MatchMode, maxT
 /** Positions settle a phrase of primary tokens. Where any other token may take part, the text is read. */
 function phraseVerifier(field: SearchField, sources: readonly ScoreSource[]): Verifier {
   const { index, query } = field;
-  const primaries = query.alternatives.flatMap(({ token }) =>
-    token.secondary || !token.terms.length ? [] : clauseOf(token),
-  );
-  const slots = slotsOf(primaries);
-  const primaryTerms = new Set(primaries.flatMap(({ terms }) => terms));
+  const own = sources.filter((source) => source.field === field);
+  const slots: PhraseSlot[] = [];
+  for (const { token } of query.alternatives)
+    if (!token.secondary && token.terms.length) slots.push(slotOf(token, own));
+  const primaryTerms = new Set(slots.flatMap(({ terms }) => terms));
   const otherTerms = new Set<string>();
-  for (const { clause, postings } of sources.filter((source) => source.field === field)) {
+  for (const { clause, postings } of own) {
     clause.terms.forEach((term, i) => postings.counts[i] && !primaryTerms.has(term) && otherTerms.add(term));
   }
   return (uids) =>
@@ -60,4 +60,11 @@ function phraseVerifier(field: SearchField, sources: readonly ScoreSource[]): Ve
       const [sure, unsure] = index.column.predicate.list ? [NO_UIDS, union(inPlace, others)] : [inPlace, others];
       return unsure.length ? union(sure, await valueVerifier(field, 'phrase', 0)(unsure)) : sure;
     });
+}
+
+/** The slot of a primary token. It takes the token's postings from its source, if they were read for scoring. */
+function slotOf(token: Token, sources: readonly ScoreSource[]): PhraseSlot {
+  const source = sources.find(({ clause }) => clause.token === token);
+  const lists = source?.postings.loaded?.filter(({ term }) => token.terms.includes(source.clause.terms[term]));
+  return { terms: token.terms, position: token.position, lists };
 }

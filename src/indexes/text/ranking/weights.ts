@@ -25,7 +25,7 @@ export interface WeightedClause extends Clause {
  * The share that an inexact match earns: another form of the stem, a piece of a compound, or a completion. Someone who
  * types one word means that word. In a longer query the other words tell more than its form does.
  */
-export function inexactShare({ alternatives }: TextQuery): number {
+function inexactShare({ alternatives }: TextQuery): number {
   let words = 0;
   for (const { isExact, token } of alternatives) if (isExact && token.terms.length) words++;
   const square = Math.max(1, words * words);
