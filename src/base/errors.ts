@@ -15,17 +15,20 @@ export function messageOf(error: unknown): string {
 
 /** The same error with its place put in front of the message. Anything but a `GraphError` is left alone. */
 export function withLocation(error: unknown, place: string, details: ErrorDetails = {}): unknown {
-  if (!(error instanceof GraphError)) return error;
-  const { line, column, cause, ambiguity, field, value } = error;
-  return new GraphError(error.code, `${place}: ${error.message}`, {
-    line,
-    column,
-    cause,
-    ambiguity,
-    field,
-    value,
-    ...details,
-  });
+  return error instanceof GraphError ? reworded(error, `${place}: ${error.message}`, details) : error;
+}
+
+/** An `invalid-value` error with the field and the value at fault, unless it names a field already. */
+export function inField(error: unknown, field: string, value?: unknown): unknown {
+  return hasCode(error, 'invalid-value') && error.field === undefined
+    ? reworded(error, error.message, { field, value })
+    : error;
+}
+
+/** A copy of the error with another message, or with other details. */
+export function reworded(error: GraphError, message: string, details: ErrorDetails = {}): GraphError {
+  const { code, line, column, cause, ambiguity, field, value } = error;
+  return new GraphError(code, message, { line, column, cause, ambiguity, field, value, ...details });
 }
 
 /** Wraps any other error, since only a `GraphError` may leave a public call. */

@@ -17,6 +17,16 @@ export function newId(): string {
   return String.fromCharCode(...last.map((digit) => DIGITS.charCodeAt(digit)));
 }
 
+/** Makes ids for nodes, and gives a node the same id each time that it is asked. */
+export function stableIds(): (uid: number) => string {
+  const ids = new Map<number, string>();
+  return (uid) => {
+    const id = ids.get(uid) ?? newId();
+    ids.set(uid, id);
+    return id;
+  };
+}
+
 function startAt(time: number): void {
   last.length = 0;
   for (let place = TIME_DIGITS - 1; place >= 0; place--) last.push(Math.floor(time / 32 ** place) % 32);

@@ -1,6 +1,6 @@
 // Turns the arguments of `query`, `live` and `mutate` into requests, and the replies into results.
 
-import { asGraphError } from '../base/errors.js';
+import { asGraphError, GraphError, reworded } from '../base/errors.js';
 import { toPlain } from '../base/plain.js';
 import type {
   Answer,
@@ -129,6 +129,12 @@ async function runTyped(session: Session, writes: readonly unknown[], options: C
     return intent;
   });
   const lists = intents.map(({ list }) => list);
-  const { outcomes } = await session.runOperations(lists, { signal: signalOf(options) });
-  return intents.map(({ read }, i) => read(outcomes[i]));
+  try {
+    const { outcomes } = await session.runOperations(lists, { signal: signalOf(options) });
+    return intents.map(({ read }, i) => read(outcomes[i]));
+  } catch (error) {
+    // The engine knows only predicates, and a form knows its fields by their names.
+    if (!(error instanceof GraphError) || error.field === undefined) throw error;
+    throw reworded(error, error.message, { field: intents[0].fieldOf(error.field) ?? error.field });
+  }
 }

@@ -92,6 +92,8 @@ export interface SetOperation extends FactColumn {
   readonly isDefault?: true;
   /** The values are the nodes of this type whose edges are to lead to the row's node. */
   readonly reverse?: string;
+  /** With `reverse`: those edges are required, so the write fails if any node would lose its edge. */
+  readonly keepsSources?: true;
 }
 
 /** Adds values or edges to a list, or deletes those that a node has. */
@@ -152,5 +154,7 @@ export function missingNode(list: OperationList, { type, target }: ExpectOperati
 
 export function incrementOverflow({ predicate, staysSafe }: IncrementOperation): GraphError {
   const advice = staysSafe ? ' Use int64() for numbers beyond ±(2^53 − 1).' : '';
-  return new GraphError('invalid-value', `The increment would take ${predicate} out of its range.${advice}`);
+  return new GraphError('invalid-value', `The increment would take ${predicate} out of its range.${advice}`, {
+    field: predicate,
+  });
 }

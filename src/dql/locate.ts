@@ -1,6 +1,6 @@
 // Gives an error the line and column of what was blamed for it, by parsing the text again with a source map.
 
-import { GraphError, withLocation } from '../base/errors.js';
+import { GraphError, reworded, withLocation } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
 import { errorSourcesOf, quotes, type ErrorSource, type RequestTrees } from './blame.js';
 import { compileQuery } from './compile.js';
@@ -49,7 +49,7 @@ function withPlace(error: GraphError, text: string, map: SourceMap): unknown {
 
 /** An error about a statement has its line already, and its message names the predicate or quotes the value. */
 function withColumn(error: GraphError, text: string, map: SourceMap): GraphError {
-  const { code, message, line, cause } = error;
+  const { code, message, line } = error;
   const onLine = map.statements.filter((statement) => statement.line === line);
   const named = onLine.filter(({ predicate }) => message.startsWith(`Line ${line}, ${predicate}:`));
   const candidates = named.length ? named : onLine;
@@ -59,7 +59,7 @@ function withColumn(error: GraphError, text: string, map: SourceMap): GraphError
   const statement = quoted ?? candidates.at(0);
   const at = statement && map.nodes.get(quoted || code === 'invalid-value' ? statement.object : statement);
   if (at === undefined) return error;
-  return new GraphError(code, message, { line, column: new Scanner(text).place(at).column, cause });
+  return reworded(error, message, { column: new Scanner(text).place(at).column });
 }
 
 function positionOf(sources: readonly ErrorSource[], map: SourceMap): number | undefined {

@@ -1,4 +1,4 @@
-import { GraphError } from '../base/errors.js';
+import { GraphError, inField } from '../base/errors.js';
 import type { Predicate } from '../graph/catalog.js';
 import type { Graph } from '../graph/graph.js';
 import { toUids } from '../posting/uids.js';
@@ -40,7 +40,11 @@ export async function applyEdits(draft: Draft, edits: Edits, options: WriteMode 
     const predicate = inferOrWidenPredicate(draft, name, own, mode);
     if (before?.type === 'int' && predicate?.type === 'float' && !mode.widens?.(before))
       await refuseRounding(draft.graph, before);
-    if (predicate) await (predicate.type === 'uid' ? writeEdges : writeValues)(draft, predicate, own, mode);
+    try {
+      if (predicate) await (predicate.type === 'uid' ? writeEdges : writeValues)(draft, predicate, own, mode);
+    } catch (error) {
+      throw inField(error, name);
+    }
     if (own.sets.length + own.deletes.length < MIN_STATEMENTS_TO_YIELD) continue;
     await draft.maybeFlush?.();
     if (task.shouldYield) await task.yield();

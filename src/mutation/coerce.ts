@@ -1,6 +1,6 @@
 // Makes a write agree with the schema: it declares and widens predicates, and converts values.
 
-import { GraphError, hasCode, withLocation } from '../base/errors.js';
+import { GraphError, inField, withLocation } from '../base/errors.js';
 import type { Parts } from '../base/parts.js';
 import { checkPredicateName } from '../dql/check-schema.js';
 import { printPredicate } from '../dql/print-schema.js';
@@ -180,8 +180,8 @@ export function withStatementLocation(
   index: number,
 ): unknown {
   const line = statements.line(index);
-  const target = type === 'password' || !hasCode(error, 'invalid-value') ? undefined : statements.target(index);
-  const fault = { field: name, value: typeof target === 'object' ? toOutput(target) : undefined };
-  if (line) return withLocation(error, `Line ${line}, ${name}`, { line, ...fault });
-  return withLocation(error, `${name} of ${formatUid(statements.subjects[index])}`, fault);
+  const target = type === 'password' ? undefined : statements.target(index);
+  const named = inField(error, name, typeof target === 'object' ? toOutput(target) : undefined);
+  if (line) return withLocation(named, `Line ${line}, ${name}`, { line });
+  return withLocation(named, `${name} of ${formatUid(statements.subjects[index])}`);
 }

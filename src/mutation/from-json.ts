@@ -1,4 +1,4 @@
-import { GraphError, withLocation } from '../base/errors.js';
+import { GraphError, inField, withLocation } from '../base/errors.js';
 import { limitError, type Limits } from '../base/limits.js';
 import type { Catalog } from '../graph/catalog.js';
 import { tryConvert } from '../values/convert.js';
@@ -121,7 +121,8 @@ export class JsonMutationReader {
         this.addMember(object, field, subjects, depth);
       } catch (error) {
         this.errorPath.push(`.${key}`);
-        throw error;
+        const isPlain = typeof object[key] !== 'object' && field.type !== 'password';
+        throw inField(error, key.split('@')[0], isPlain ? object[key] : undefined);
       }
     }
   }

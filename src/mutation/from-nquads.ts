@@ -1,4 +1,4 @@
-import { GraphError, withLocation } from '../base/errors.js';
+import { GraphError, inField, withLocation } from '../base/errors.js';
 import type { NodeTerm, Nquad } from '../dql/mutation-tree.js';
 import { fromLiteral } from '../values/convert.js';
 import type { Facets, Value } from '../values/value.js';
@@ -12,7 +12,9 @@ export function addNquad(edits: Edits, nquad: Nquad, nodes: NodeResolver, deleti
     if (subject.kind !== 'variable') addFor(nodeOf(subject, nodes, deleting), edits, nquad, nodes, deleting);
     else for (const uid of nodes.inVariable(subject.name, deleting)) addFor(uid, edits, nquad, nodes, deleting);
   } catch (error) {
-    throw withLocation(error, `Line ${nquad.line}`, { line: nquad.line });
+    const { predicate, object, line } = nquad;
+    const value = object.kind === 'literal' && object.type !== 'password' ? object.text : undefined;
+    throw withLocation(inField(error, predicate, value), `Line ${line}`, { line });
   }
 }
 

@@ -18,6 +18,8 @@ export class WriteContext {
     readonly uids: UidSource,
     /** In a transaction, it notes what the decisions depend on. What applying reads is not noted. */
     private readonly reads?: GraphReads,
+    /** In a transaction, it remembers the ids that it makes, for when the edits are applied again. */
+    readonly idOf?: (uid: number) => string,
   ) {}
 
   /** The state after the edits so far. */

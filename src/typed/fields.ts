@@ -78,6 +78,7 @@ export interface EdgeDeclaration {
   readonly facets?: FacetShape;
   readonly isList?: true;
   readonly isOne?: true;
+  readonly isRequired?: true;
   readonly onDelete?: DeleteRule;
   readonly isAcyclic?: true;
 }
@@ -156,36 +157,49 @@ interface OfKind<K extends Kind> {
 }
 
 /** A field that leads to other nodes. Each method returns a new field. */
-export class Edge<Target extends string, Count extends 'one' | 'many', Facets = unknown, Via extends string = never> {
+export class Edge<
+  Target extends string,
+  Traits extends 'one' | 'many' | 'required',
+  Facets = unknown,
+  Via extends string = never,
+> {
   /** Only for the compiler. */
-  declare readonly types: { kind: 'edge'; traits: Count; target: Target; facets: Facets; via: Via };
+  declare readonly types: { kind: 'edge'; traits: Traits; target: Target; facets: Facets; via: Via };
 
   constructor(readonly declared: EdgeDeclaration) {}
 
   /** Marks the relation as one-to-one: the field comes back as an object or `null`, not as an array. */
-  one(): Edge<Target, 'one', Facets, Via> {
+  one(): Edge<Target, 'one' | (Traits & 'required'), Facets, Via> {
     return new Edge({ ...this.declared, isOne: true });
   }
 
+  /** Typed writes have to keep an edge here. Its target cannot be removed, unless `onDelete` says otherwise. */
+  required(
+    this: Forward & { readonly types: { traits: 'one' | 'required' } },
+  ): Edge<Target, Traits | 'required', Facets, Via>;
+  required(): Edge<Target, Traits | 'required', Facets, Via> {
+    return new Edge({ ...this.declared, isRequired: true });
+  }
+
   /** What happens to this node when the edge's target is removed: it goes too, or the removal is refused. */
-  onDelete(this: Forward, rule: 'cascade' | 'restrict'): Edge<Target, Count, Facets, Via>;
-  onDelete(onDelete: DeleteRule): Edge<Target, Count, Facets, Via> {
+  onDelete(this: Forward, rule: 'cascade' | 'restrict'): Edge<Target, Traits, Facets, Via>;
+  onDelete(onDelete: DeleteRule): Edge<Target, Traits, Facets, Via> {
     return new Edge({ ...this.declared, onDelete });
   }
 
   /** Refuses a write that would close a cycle of these edges. */
-  acyclic(this: Forward): Edge<Target, Count, Facets, Via>;
-  acyclic(): Edge<Target, Count, Facets, Via> {
+  acyclic(this: Forward): Edge<Target, Traits, Facets, Via>;
+  acyclic(): Edge<Target, Traits, Facets, Via> {
     return new Edge({ ...this.declared, isAcyclic: true });
   }
 
   /** Declares values that sit on the edge itself. Queries and writes name them with a `$` in front. */
-  facets<Shape extends FacetShape>(facets: Shape): Edge<Target, Count, Shape, Via> {
+  facets<Shape extends FacetShape>(facets: Shape): Edge<Target, Traits, Shape, Via> {
     return new Edge({ ...this.declared, facets });
   }
 
   /** Stores the field as this predicate instead of `Type.field`. */
-  predicate(name: string): Edge<Target, Count, Facets, Via> {
+  predicate(name: string): Edge<Target, Traits, Facets, Via> {
     return new Edge({ ...this.declared, predicate: name });
   }
 }

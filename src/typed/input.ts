@@ -1,6 +1,6 @@
 // Checks on what callers pass, for those whom the compiler does not check. `at` is the path to the input.
 
-import { GraphError, type ErrorCode } from '../base/errors.js';
+import { GraphError, reworded, type ErrorCode } from '../base/errors.js';
 import { classOf } from '../base/plain.js';
 import type { Uid } from '../contract/service.js';
 
@@ -10,9 +10,14 @@ export function fail(at: string, problem: string, code: ErrorCode = 'invalid-arg
   throw new GraphError(code, `${at}: ${problem}.`);
 }
 
+/** Refuses what a write gives a field, or fails to give it. */
+export function refuseValue(at: string, problem: string, field: string, value?: unknown): never {
+  throw new GraphError('invalid-value', `${at}: ${problem}.`, { field, value });
+}
+
 /** The same error with a step put in front of its path, for input that was checked with a relative `at`. */
 export function under(step: string, error: unknown): unknown {
-  return error instanceof GraphError ? new GraphError(error.code, step + error.message) : error;
+  return error instanceof GraphError ? reworded(error, step + error.message) : error;
 }
 
 export function expected(at: string, what: string, found: unknown, code?: ErrorCode): never {

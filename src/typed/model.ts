@@ -3,12 +3,14 @@
 import type { DeleteRule, IndexSchema, ScalarType } from '../dql/schema-tree.js';
 import type { Declaration, EdgeDeclaration, Kind, ValueDeclaration } from './fields.js';
 import { expected, fail, isObject, objectOf } from './input.js';
-import { toStored } from './values.js';
+import { toOperand } from './values.js';
 
 /** A node type. */
 export interface Model {
   readonly name: string;
   readonly members: Map<string, Member>;
+  /** Every type of the schema, by name. */
+  readonly schema: ReadonlyMap<string, Model>;
 }
 
 /** A field of a node type, or a facet of an edge. Its `kind` tells which of the two shapes it has. */
@@ -54,6 +56,7 @@ export interface EdgeMember extends MemberNames {
   readonly isOne: boolean;
   /** For a reverse field, the name of the target's field that points here. */
   readonly via: string | undefined;
+  readonly isRequired: boolean;
   readonly onDelete: DeleteRule | undefined;
   readonly isAcyclic: boolean;
   /** True if a reverse field follows this edge backwards. */
@@ -83,6 +86,17 @@ export function valueFieldOf(model: Model, name: unknown, at: string): ValueMemb
   return member.kind === 'edge' ? fail(at, `${member.label} is an edge, and holds no values`) : member;
 }
 
+/** The name of the field that is stored as a predicate: in this type if it has one, or else in any other. */
+export function fieldStoredAs(model: Model, predicate: string): string | undefined {
+  const members = [model, ...model.schema.values()].flatMap((other) => [...other.members.values()]);
+  return members.find((member) => member.predicate === predicate && !(member.kind === 'edge' && member.via))?.name;
+}
+
+/** For a reverse field, the target's field that points here. Any other edge is its own. */
+export function forwardOf(edge: EdgeMember): EdgeMember {
+  return edge.via === undefined ? edge : edgeOf(edge.target, edge.via, edge.label);
+}
+
 export function isFacet(member: Member): boolean {
   return member.kind !== 'edge' && member.isFacet;
 }
@@ -104,7 +118,8 @@ export function refuse(at: string, problem: string): never {
 
 export function buildModels(shape: unknown): Model[] {
   const types = objectOf(shape, 'schema');
-  const models = new Map(Object.keys(types).map((name): [string, Model] => [name, { name, members: new Map() }]));
+  const models = new Map<string, Model>();
+  for (const name of Object.keys(types)) models.set(name, { name, members: new Map(), schema: models });
   for (const model of models.values()) {
     if (!/^\p{L}/u.test(model.name)) refuse(model.name, 'the name of a type starts with a letter');
     for (const [name, field] of Object.entries(objectOf(types[model.name], model.name))) {
@@ -144,7 +159,7 @@ function buildValue(names: MemberNames, declared: ValueDeclaration): ValueMember
     refuse(names.label, 'a key is one string or one int');
   if (isGenerated && hasDefault) refuse(names.label, 'id() makes its own value, and takes no default()');
   if (choices) checkChoices(choices, names.label);
-  if (hasDefault) toStored(member, fallback, `${names.label}.default`);
+  if (hasDefault) toOperand(member, fallback, `${names.label}.default`);
   return member;
 }
 
@@ -161,14 +176,28 @@ function indexesOf({ kind, isUnique, indexes }: ValueDeclaration): readonly Inde
 }
 
 function buildEdge(names: MemberNames, declared: EdgeDeclaration, models: Map<string, Model>): EdgeMember {
-  const { kind, via, isList = false, isOne = false, isAcyclic = false, onDelete } = declared;
-  if ('onDelete' in declared && onDelete !== 'cascade' && onDelete !== 'restrict') {
+  const { kind, via, isList = false, isOne = false, isRequired = false, isAcyclic = false } = declared;
+  const onDelete = declared.onDelete ?? (isRequired ? 'restrict' : undefined);
+  if (isRequired && isList) refuse(names.label, 'only one() takes required()');
+  if (onDelete !== undefined && onDelete !== 'cascade' && onDelete !== 'restrict') {
     expected(`${names.label}.onDelete`, "'cascade' or 'restrict'", onDelete, 'invalid-schema');
   }
   const target = models.get(declared.target) ?? refuse(names.label, `there is no type ${declared.target}`);
   const facets = Object.entries(declared.facets ?? {}).map(([key, field]) => buildFacet(names.label, key, field));
   const byName = new Map(facets.map((facet) => [facet.name, facet]));
-  return { ...names, kind, target, isList, isOne, via, onDelete, isAcyclic, isReversed: false, facets: byName };
+  return {
+    ...names,
+    kind,
+    target,
+    isList,
+    isOne,
+    via,
+    isRequired,
+    onDelete,
+    isAcyclic,
+    isReversed: false,
+    facets: byName,
+  };
 }
 
 function buildFacet(edge: string, key: string, field: unknown): ValueMember {

@@ -5,8 +5,19 @@
 
 import { hasCode } from '../base/errors.js';
 import type { FacetChanges, OperationValue } from '../contract/operations.js';
-import { arrayOf, fail, isObject, itemsOf, langOf, objectOf, optionsOf, under, type Input } from './input.js';
-import { facetOf, memberOf, type EdgeMember, type Member, type Model, type ValueMember } from './model.js';
+import {
+  arrayOf,
+  fail,
+  isObject,
+  itemsOf,
+  langOf,
+  objectOf,
+  optionsOf,
+  refuseValue,
+  under,
+  type Input,
+} from './input.js';
+import { facetOf, forwardOf, memberOf, type EdgeMember, type Member, type Model, type ValueMember } from './model.js';
 import type { OperationBuilder, WithFacets } from './operation-builder.js';
 import { toOperand, toStored } from './values.js';
 
@@ -17,15 +28,15 @@ const NUMERIC = /^(int|int64|float|bigfloat)$/;
 export class NodeWriter {
   readonly #out: OperationBuilder;
   /** For each type, its fields that are required or have a default. */
-  readonly #neverEmpty = new Map<Model, ValueMember[]>();
+  readonly #neverEmpty = new Map<Model, Member[]>();
   #depth = 0;
 
   constructor(out: OperationBuilder) {
     this.#out = out;
   }
 
-  /** Returns the number of the new node. */
-  insert(model: Model, input: Input): number {
+  /** Returns the number of the new node. `implied` names the edge that it gets from the node that it is nested in. */
+  insert(model: Model, input: Input, implied?: string): number {
     if (++this.#depth > MAX_NESTING) fail(this.#out.name, 'it nests too deeply', 'limit-exceeded');
     const node = this.#out.create(model);
     for (const key of Object.keys(input)) {
@@ -37,7 +48,7 @@ export class NodeWriter {
         throw within(`.${key}`, error);
       }
     }
-    this.#completeInsert(model, node, input);
+    this.#completeInsert(model, node, input, implied);
     this.#depth--;
     return node;
   }
@@ -68,31 +79,33 @@ export class NodeWriter {
       value: member.kind === 'edge' ? out.refer(item, '') : toOperand(member, item, ''),
       facets: undefined,
     }));
+    if (items.length && member.kind === 'edge' && forwardOf(member).isRequired) refuseMissing('', forwardOf(member));
     if (member.kind !== 'edge' || member.via === undefined) out.changeList('delete', member, node, items);
     else
       for (const { value } of items)
         out.changeList('delete', member, value as number, [{ value: node, facets: undefined }]);
   }
 
-  #completeInsert(model: Model, node: number, input: Input): void {
+  #completeInsert(model: Model, node: number, input: Input, implied: string | undefined): void {
     for (const member of this.#neverEmptyIn(model)) {
+      if (member.name === implied) continue;
       if (!givesValue(input, member) || input[member.name] === null) this.#useDefault(node, member);
     }
   }
 
-  #neverEmptyIn(model: Model): ValueMember[] {
+  #neverEmptyIn(model: Model): Member[] {
     let members = this.#neverEmpty.get(model);
     if (!members) {
-      const values = [...model.members.values()].filter((member) => member.kind !== 'edge');
-      members = values.filter(({ isRequired, fallback }) => isRequired || fallback !== undefined);
+      const all = [...model.members.values()];
+      members = all.filter((member) => member.isRequired || (member.kind !== 'edge' && member.fallback !== undefined));
       this.#neverEmpty.set(model, members);
     }
     return members;
   }
 
-  #useDefault(node: number, member: ValueMember): void {
+  #useDefault(node: number, member: Member): void {
     const at = `.${member.name}`;
-    if (member.fallback === undefined) fail(at, `${member.label} is required`, 'invalid-value');
+    if (member.kind === 'edge' || member.fallback === undefined) refuseMissing(at, member);
     this.#out.setDefault(member, node, toOperand(member, member.fallback, at));
   }
 
@@ -101,7 +114,7 @@ export class NodeWriter {
     if (!isObject(value)) return this.#write('set', node, member, value);
     if (member.kind === 'edge' ? !member.isOne : member.isList) return this.#editList(node, member, value);
     if (member.kind === 'edge' || !NUMERIC.test(member.kind)) return this.#write('set', node, member, value);
-    const amount = toOperand(member, optionsOf(value, ['increment'], '').increment, '.increment');
+    const amount = toStored(member, optionsOf(value, ['increment'], '').increment, '.increment');
     this.#out.increment(
       member,
       node,
@@ -113,12 +126,13 @@ export class NodeWriter {
   #clear(node: number, member: Member): void {
     const out = this.#out;
     if (member.kind === 'edge') {
+      if (member.isRequired) refuseMissing('', member);
       if (member.via === undefined) out.clear(member, node);
       else out.changeList('set', member, node, [], member.target.name);
       return;
     }
-    const { fallback, isRequired, hasLanguages, label } = member;
-    if (fallback === undefined && isRequired) fail('', `${label} is required`, 'invalid-value');
+    const { fallback, isRequired, hasLanguages } = member;
+    if (fallback === undefined && isRequired) refuseMissing('', member);
     if (fallback === undefined || hasLanguages) out.clear(member, node);
     if (fallback !== undefined) out.set(member, node, toOperand(member, fallback, ''));
   }
@@ -164,7 +178,7 @@ export class NodeWriter {
     if (!isList) out.set(edge, node, ends[0].value, undefined, ends[0].facets);
     else if (via === undefined) out.changeList(kind, edge, node, ends);
     else if (kind === 'set') out.changeList(kind, edge, node, ends, target.name);
-    else this.#addSources(node, memberOf(target, via, ''), ends);
+    else this.#addSources(node, forwardOf(edge), ends);
   }
 
   /** Adding to a reverse field is a write to the forward field of each of the other nodes. */
@@ -179,7 +193,7 @@ export class NodeWriter {
   #endOf(edge: EdgeMember, input: unknown): WithFacets {
     if (typeof input === 'string') return { value: this.#out.expect(edge.target, input, ''), facets: undefined };
     const { fields, facets } = splitFacets(edge, objectOf(input, ''));
-    if (!('uid' in fields)) return { value: this.insert(edge.target, fields), facets };
+    if (!('uid' in fields)) return { value: this.insert(edge.target, fields, edge.via), facets };
     return { value: this.#out.expect(edge.target, optionsOf(fields, ['uid'], '').uid, ''), facets };
   }
 }
@@ -199,9 +213,13 @@ function splitFacets(edge: EdgeMember, input: Input): { fields: Input; facets: F
 }
 
 /** True if the input has the field, and for a field with languages, the untagged text or `null`. */
-function givesValue(input: Input, { name, hasLanguages }: ValueMember): boolean {
-  const value = Object.hasOwn(input, name) ? input[name] : undefined;
-  return (hasLanguages && isObject(value) ? value[''] : value) !== undefined;
+function givesValue(input: Input, member: Member): boolean {
+  const value = Object.hasOwn(input, member.name) ? input[member.name] : undefined;
+  return (member.kind !== 'edge' && member.hasLanguages && isObject(value) ? value[''] : value) !== undefined;
+}
+
+function refuseMissing(at: string, { label, name }: Member): never {
+  return refuseValue(at, `${label} is required`, name);
 }
 
 /** Maps the items of an array. An error gets its item's position as a step of its path. */

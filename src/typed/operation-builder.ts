@@ -11,7 +11,7 @@ import type {
 import type { Uid } from '../contract/service.js';
 import type { ScalarType } from '../dql/schema-tree.js';
 import { uidOf } from './input.js';
-import { storedType, type Member, type Model, type ValueMember } from './model.js';
+import { forwardOf, storedType, type Member, type Model, type ValueMember } from './model.js';
 
 /** Any operation that changes facts, while rows are added to it. */
 interface OpenOperation {
@@ -22,6 +22,7 @@ interface OpenOperation {
   readonly values: OperationValue[];
   readonly counts: number[] | undefined;
   readonly reverse: string | undefined;
+  readonly keepsSources?: true;
   langs?: string[];
   facets?: (FacetChanges | null)[];
 }
@@ -168,7 +169,9 @@ export class OperationBuilder {
 function openOperation(kind: OpenOperation['kind'], member: Member, isList: boolean, reverse?: string): OpenOperation {
   const { predicate } = member;
   const valueType = storedType(member.kind);
-  return { kind, predicate, valueType, nodes: [], values: [], counts: isList ? [] : undefined, reverse };
+  const keepsSources = reverse !== undefined && member.kind === 'edge' && forwardOf(member).isRequired;
+  const counts = isList ? [] : undefined;
+  return { kind, predicate, valueType, nodes: [], values: [], counts, reverse, ...(keepsSources && { keepsSources }) };
 }
 
 function pushValue(operation: OpenOperation, value: OperationValue, lang?: string, facets?: FacetChanges): void {

@@ -85,6 +85,11 @@ export function targetsIn(edge: EdgeMember, output: unknown): Data[] {
   return targets as Data[];
 }
 
+export function missingEdge({ label }: EdgeMember, node: Data): never {
+  const uid = (node.uid ?? node._uid) as string;
+  return fail(label, `it is required, but ${uid} has no such edge. Link one`, 'invalid-value');
+}
+
 function missing(member: ValueMember, node: Data): unknown {
   const { isRequired, fallback, label, kind } = member;
   if (fallback !== undefined) {

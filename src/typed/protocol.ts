@@ -38,6 +38,8 @@ export interface TypedSchema {
 export interface WriteIntent {
   readonly list: OperationList;
   readonly read: (outcome: OperationOutcome) => unknown;
+  /** The name of the field that a predicate stores, for an error that names the predicate. */
+  readonly fieldOf: (predicate: string) => string | undefined;
 }
 
 /**

@@ -8,7 +8,7 @@ import { memoFor } from './memo.js';
 import { facetOf, isFacet, memberOf, type EdgeMember, type Member, type Model, type ValueMember } from './model.js';
 import { tagFor } from './operators.js';
 import { applyBounds, applyOrder, sortKeysOf } from './order.js';
-import { decoderOf, fromOutput, targetsIn } from './outputs.js';
+import { decoderOf, fromOutput, missingEdge, targetsIn } from './outputs.js';
 import { QueryBuilder } from './query-builder.js';
 import type { Decoder, SelectionLevel } from './selection-level.js';
 import { checkDepth, narrowEdge } from './where.js';
@@ -37,6 +37,8 @@ export function rootSelectionOf(model: Model, select: unknown, searches: boolean
   return selections(model).set(select, { ...level, read, score });
 }
 
+/** The options that can leave out the target of a required edge. */
+const NARROWING_OPTIONS = ['where', 'first', 'offset', 'recurse'];
 const EDGE_OPTIONS = ['field', 'where', 'order', 'first', 'offset', 'select', 'recurse'];
 
 /** A key keeps its name in the answer, unless DQL or a plain object would take that name for something else. */
@@ -170,8 +172,9 @@ function lowerEdge(
   if (facets.size) field.facets = [...facets.values()];
   fields.push(field);
   if (!edge.isOne) return (node) => targetsIn(edge, node[alias]).map(read);
+  const mayBeLeftOut = !edge.isRequired || NARROWING_OPTIONS.some((option) => options[option] !== undefined);
   return (node) => {
     const targets = targetsIn(edge, node[alias]);
-    return targets.length ? read(targets[0]) : null;
+    return targets.length ? read(targets[0]) : mayBeLeftOut ? null : missingEdge(edge, node);
   };
 }

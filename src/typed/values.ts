@@ -2,13 +2,14 @@
 
 import { isDate, isFloat32Array } from '../base/built-ins.js';
 import { classOf, toPlain } from '../base/plain.js';
+import { alternatives } from '../base/wording.js';
 import type { OperationValue } from '../contract/operations.js';
 import { firstNonFinite } from '../values/vectors.js';
 import type { Kind, ValueDeclaration } from './fields.js';
-import { expected, isObject, numberOf } from './input.js';
+import { describe, expected, isObject, numberOf, refuseValue } from './input.js';
 
 /** What a value must fit. */
-type ValueShape = Pick<ValueDeclaration, 'kind' | 'dimensions'>;
+type ValueShape = Pick<ValueDeclaration, 'kind' | 'dimensions' | 'choices'> & { readonly name: string };
 
 /** What each kind is called, and the value to store, which is undefined for an input that is not of that kind. */
 type Writer = [expected: string, write: (input: unknown, at: string) => unknown];
@@ -52,17 +53,22 @@ export function positionOf(input: unknown, at: string): number[] {
 }
 
 /** One checked value for the field. */
-export function toStored({ kind, dimensions }: ValueShape, input: unknown, at: string): OperationValue {
-  const [name, write] = WRITERS[kind];
-  const value = write(input, at) ?? expected(at, name, input, 'invalid-value');
+export function toStored({ name, kind, dimensions }: ValueShape, input: unknown, at: string): OperationValue {
+  const [what, write] = WRITERS[kind];
+  const value = write(input, at) ?? refuseValue(at, `expected ${what}, not ${describe(input)}`, name, input);
   const { length } = value as Float32Array;
-  if (dimensions && length !== dimensions) expected(at, `${dimensions} numbers`, length, 'invalid-value');
+  if (dimensions && length !== dimensions)
+    refuseValue(at, `expected ${dimensions} numbers, not ${length}`, name, input);
   return value as OperationValue;
 }
 
 /** One checked value for the field, as an operation holds it. */
 export function toOperand(member: ValueShape, input: unknown, at: string): OperationValue {
   if (member.kind === 'datetime' && isDate(input) && !Number.isNaN(input.getTime())) return input.getTime();
+  const { name, choices } = member;
+  if (choices && !choices.includes(input as string)) {
+    refuseValue(at, `expected ${alternatives(choices.map(describe))}, not ${describe(input)}`, name, input);
+  }
   return toStored(member, input, at);
 }
 

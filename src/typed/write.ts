@@ -4,7 +4,7 @@ import type { FindOperation, OperationList, OperationOutcome } from '../contract
 import type { MutateResult } from '../contract/service.js';
 import { fail, isObject, itemsOf, objectOf, uidOf, type Input } from './input.js';
 import { lowerOperations, uniquePrefix, type LoweredWrite } from './lower-operations.js';
-import { edgeOf, memberOf, storedType, type Model } from './model.js';
+import { edgeOf, fieldStoredAs, memberOf, storedType, type Model } from './model.js';
 import { mapItems, NodeWriter, within } from './node-writer.js';
 import { OperationBuilder } from './operation-builder.js';
 import { withIntent, type TypedWrite } from './protocol.js';
@@ -13,7 +13,7 @@ import { RowGroups } from './upsert-rows.js';
 import { toOperand } from './values.js';
 import { lowerTarget } from './where.js';
 
-function typedWrite(list: OperationList, read: (outcome: OperationOutcome) => unknown): TypedWrite {
+function typedWrite(model: Model, list: OperationList, read: (outcome: OperationOutcome) => unknown): TypedWrite {
   let lowered: LoweredWrite | undefined;
   const lower = () => (lowered ??= lowerOperations(list));
   const write: TypedWrite = {
@@ -23,7 +23,7 @@ function typedWrite(list: OperationList, read: (outcome: OperationOutcome) => un
     },
     decode: (result: MutateResult) => read(lower().outcomeOf(result)),
   };
-  return withIntent(write, { list, read });
+  return withIntent(write, { list, read, fieldOf: (predicate) => fieldStoredAs(model, predicate) });
 }
 
 /** Runs `work`, whose errors have paths that are relative to `at`. */
@@ -50,7 +50,7 @@ export function insert(model: Model, input: unknown): TypedWrite {
   const out = new OperationBuilder(`${model.name}.insert`);
   const writer = new NodeWriter(out);
   const read = writeEach(input, out.name, (node) => writer.insert(model, node));
-  return typedWrite(out.finish(), read);
+  return typedWrite(model, out.finish(), read);
 }
 
 export function upsert(model: Model, field: unknown, input: unknown): TypedWrite {
@@ -74,7 +74,7 @@ export function upsert(model: Model, field: unknown, input: unknown): TypedWrite
   }
   const nodes = rows.groups.map(({ node }) => node);
   out.createByKey(model, nodes, rows.column);
-  return typedWrite(out.finish(), read);
+  return typedWrite(model, out.finish(), read);
 }
 
 /** A filter as the target of a `find`. One that is only uids or only a unique value needs no query. */
@@ -104,7 +104,7 @@ function edit(
   const out = new OperationBuilder(at);
   const node = isObject(target) ? out.find(model, targetOf(model, target, at)) : out.expect(model, target, at);
   checking(at, () => apply(new NodeWriter(out), node));
-  return typedWrite(out.finish(), ({ found = 1 }) => found);
+  return typedWrite(model, out.finish(), ({ found = 1 }) => found);
 }
 
 export function update(model: Model, target: unknown, patch: unknown, at = `${model.name}.update`): TypedWrite {
@@ -129,5 +129,5 @@ export function remove(model: Model, target: unknown): TypedWrite {
   out.remove(
     out.find(model, isObject(target) ? targetOf(model, target, out.name) : { uids: [uidOf(target, out.name)] }),
   );
-  return typedWrite(out.finish(), ({ found }) => found);
+  return typedWrite(model, out.finish(), ({ found }) => found);
 }

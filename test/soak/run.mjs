@@ -4,7 +4,9 @@ import { run } from '../../scripts/shell.mjs';
 
 const [faults = '10000', kills = '210'] = process.argv.slice(2);
 run('vitest', ['run', 'test/unit/journal/faults.test.ts'], { env: { POCKETGRAPH_FAULTS: faults } });
-run('vitest', ['run', 'test/unit/journal/concurrency.test.ts'], { env: { POCKETGRAPH_SEEDS: '20' } });
+run('vitest', ['run', 'journal/concurrency.test.ts', 'rules/model.test.ts', 'indexes/sorted.test.ts'], {
+  env: { POCKETGRAPH_SEEDS: '20' },
+});
 for (const backEnd of ['leveldb', 'sqlite']) {
   const env = { POCKETGRAPH_KILLS: String(Math.ceil(kills / 2)), POCKETGRAPH_BACK_END: backEnd };
   run('playwright', ['test', 'test/browser/kills.spec.ts'], { env });

@@ -1,6 +1,7 @@
 import { Mutex } from '../../base/async.js';
 import { ByteWriter, sameBytes } from '../../base/bytes.js';
 import { GraphError, hasCode } from '../../base/errors.js';
+import { stableIds } from '../../base/new-id.js';
 import type { Task } from '../../base/task.js';
 import type { OperationList, OperationsResult } from '../../contract/operations.js';
 import type {
@@ -50,6 +51,7 @@ export class TransactionAttempt implements Session {
   /** The edits of each write. If others commit meanwhile, they are applied again to the latest state. */
   private readonly writes: (readonly Edits[])[] = [];
   private readonly reads = new GraphReads();
+  private readonly idOf = stableIds();
   private readonly tentative: TentativeUids = { uids: [], conflicted: false };
   private readonly concurrent: Transition[] = [];
   private readonly calls = new Mutex();
@@ -113,7 +115,7 @@ export class TransactionAttempt implements Session {
   ): Promise<Result> {
     this.checkWritable();
     const uids = tentativeSource(this.core.journal.uids, this.tentative);
-    const context = new WriteContext(new Draft(this.graph(task)), uids, this.reads);
+    const context = new WriteContext(new Draft(this.graph(task)), uids, this.reads, this.idOf);
     try {
       const result = await executeWrite(context, prepare(), options);
       this.draft.merge(context.draft);
@@ -159,7 +161,7 @@ export class TransactionAttempt implements Session {
     }
     const again = new Draft(draft.graph);
     try {
-      for (const edits of this.writes) await reapply(again, edits);
+      for (const edits of this.writes) await reapply(again, edits, this.idOf);
     } catch (error) {
       // When the callback runs again, it gets this refusal itself and can handle it.
       if (hasCode(error, 'not-unique', 'invalid-value', 'invalid-mutation')) return false;
@@ -202,7 +204,7 @@ export class TransactionAttempt implements Session {
   }
 }
 
-async function reapply(draft: Draft, write: readonly Edits[]): Promise<void> {
+async function reapply(draft: Draft, write: readonly Edits[], idOf?: (uid: number) => string): Promise<void> {
   for (const edits of write) await applyEdits(draft, edits);
-  await finishWrite(draft);
+  await finishWrite(draft, { idOf });
 }

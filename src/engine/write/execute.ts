@@ -19,7 +19,7 @@ export async function executeWrite<Result extends object>(
 ): Promise<Result & { changes?: FactChange[] }> {
   const { draft, graph: before } = context;
   const result = await write(context);
-  await finishWrite(draft);
+  await finishWrite(draft, { idOf: context.idOf });
   return options?.returnChanges ? { ...result, changes: await factChanges(before, draft.graph, draft.batch) } : result;
 }
 

@@ -3,7 +3,7 @@
 // `Edits` runs all deletes before all sets, and takes the facets to keep from the stored facts. So an operation that
 // deletes, that reads, or whose predicate has facets, first has the pending edits applied if they change its nodes.
 
-import { withLocation } from '../../base/errors.js';
+import { GraphError, inField, withLocation } from '../../base/errors.js';
 import {
   rowStarts,
   type ClearOperation,
@@ -12,6 +12,7 @@ import {
   type SetOperation,
 } from '../../contract/operations.js';
 import { toUids, UidBuffer } from '../../posting/uids.js';
+import { formatUid } from '../../values/value.js';
 import { forEachEdgeInto } from '../removal.js';
 import type { Statements } from '../statements.js';
 import { increment } from './increment.js';
@@ -106,7 +107,7 @@ function addStatements(
       try {
         addStatement(statements, table, operation, subject, at);
       } catch (error) {
-        throw withLocation(error, `value ${at + 1} of ${predicate}`);
+        throw withLocation(inField(error, predicate, operation.values[at]), `value ${at + 1} of ${predicate}`);
       }
     }
   }
@@ -137,11 +138,12 @@ function addStatement(
 async function replaceSources(
   pending: PendingEdits,
   table: NodeTable,
-  { predicate: name, values, facets }: SetOperation | ListOperation,
+  operation: SetOperation | ListOperation,
   sourceType: string,
   { subjects: objects, rows }: SubjectRows,
   starts: Uint32Array,
 ): Promise<void> {
+  const { predicate: name, values, facets } = operation;
   const edits = pending.of(name);
   edits.keepsFacets = true;
   const staying = new Set<string>();
@@ -163,5 +165,15 @@ async function replaceSources(
     if (!staying.has(`${source} ${object}`)) leaving.push([source, object]);
   });
   const sources = new Set(await ofType(graph, sourceType, toUids(leaving.map(([source]) => source))));
-  for (const [source, object] of leaving) if (sources.has(source)) edits.delete(source, object);
+  const mayLose = operation.kind !== 'set' || !operation.keepsSources;
+  const moving = mayLose ? undefined : new Set(values.flatMap((node) => [...table.all(node as number)]));
+  for (const [source, object] of leaving) {
+    if (!sources.has(source)) continue;
+    if (moving && !moving.has(source)) {
+      throw new GraphError('invalid-value', `${name} is required, and ${formatUid(source)} would lose it.`, {
+        field: name,
+      });
+    }
+    edits.delete(source, object);
+  }
 }

@@ -51,5 +51,5 @@ function sum(a: Value, b: Value, parts: Parts): Value | undefined {
 }
 
 function notANumber(predicate: string, reason: string): GraphError {
-  return new GraphError('invalid-value', `${predicate} cannot be incremented. ${reason}.`);
+  return new GraphError('invalid-value', `${predicate} cannot be incremented. ${reason}.`, { field: predicate });
 }

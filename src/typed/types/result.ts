@@ -3,7 +3,19 @@
 import type { Highlighted } from '../../contract/highlight.js';
 import type { Uid } from '../../contract/service.js';
 import type { Outputs } from '../fields.js';
-import type { At, FacetsOf, FieldOf, FieldsOfKind, Get, Has, ItemOf, KindOf, OutputOf, TargetOf } from './lookup.js';
+import type {
+  At,
+  FacetsOf,
+  FieldOf,
+  FieldsOfKind,
+  Get,
+  Has,
+  ItemOf,
+  KeysOf,
+  KindOf,
+  OutputOf,
+  TargetOf,
+} from './lookup.js';
 import type { Aggregate } from './select.js';
 
 /** The selection in these options, or else the uid and every value but passwords and vectors. */
@@ -43,6 +55,9 @@ type EntryResult<S, T, Key, V, Select, Facets> = V extends false | undefined
                   ? boolean
                   : FieldResult<S, FieldOf<S, T, V extends { field: infer Field } ? Field : Key>, V, Select>;
 
+/** The options that can leave out the target of a required edge. */
+type Narrowing = 'where' | 'first' | 'offset' | 'recurse';
+
 type FieldResult<S, F, V, Around> =
   KindOf<F> extends 'edge'
     ? NodeResult<
@@ -51,7 +66,7 @@ type FieldResult<S, F, V, Around> =
         V extends { recurse: number } ? Around : SelectionOf<S, TargetOf<F>, V>,
         FacetsOf<S, F>
       > extends infer Node
-      ? Has<F, 'one', Node | null, Node[]>
+      ? Has<F, 'one', Node | ([KeysOf<V> & Narrowing] extends [never] ? Has<F, 'required', never, null> : null), Node[]>
       : never
     : V extends { lang: infer Lang }
       ? Lang extends '*'

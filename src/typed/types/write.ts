@@ -20,12 +20,17 @@ import type {
   TargetOf,
 } from './lookup.js';
 
-/** `Facets` are those of the edge under which the node is nested. The kinds in `Counters` take an increment too. */
-export type NodeInput<S, T, N, Facets = unknown, Counters = never> = {
-  readonly [Key in FieldsWith<S, T, 'required'>]:
-    ValueInput<FieldOf<S, T, Key>> | Increment<FieldOf<S, T, Key>, Counters>;
+/**
+ * `Facets` are those of the edge under which the node is nested, and `Implied` is the field that such an edge fills. The
+ * kinds in `Counters` take an increment too.
+ */
+export type NodeInput<S, T, N, Facets = unknown, Counters = never, Implied = never> = {
+  readonly [Key in Exclude<FieldsWith<S, T, 'required'>, Implied>]:
+    FieldInput<S, FieldOf<S, T, Key>, At<N, Key>> | Increment<FieldOf<S, T, Key>, Counters>;
 } & {
-  readonly [Key in Exclude<FieldName<S, T> | keyof Facets | KeysOf<N>, FieldsWith<S, T, 'required'>>]?:
+  readonly [
+    Key in Exclude<FieldName<S, T> | keyof Facets | KeysOf<N>, Exclude<FieldsWith<S, T, 'required'>, Implied>>
+  ]?:
     | (Key extends FieldName<S, T>
         ? FieldInput<S, FieldOf<S, T, Key>, At<N, Key>> | Increment<FieldOf<S, T, Key>, Counters> | null
         : Key extends keyof Facets
@@ -79,11 +84,11 @@ interface Translations {
 
 /** The other end of an edge: a uid, `{ uid }` with facets, or a new node with facets. */
 type LinkInput<S, F, V> = [V] extends [never]
-  ? Uid | Existing<FacetsOf<S, F>> | NodeInput<S, TargetOf<F>, never, FacetsOf<S, F>>
+  ? Uid | Existing<FacetsOf<S, F>> | NodeInput<S, TargetOf<F>, never, FacetsOf<S, F>, never, Get<F, 'via'>>
   : V extends { uid: string }
     ? Only<V, Existing<FacetsOf<S, F>>>
     : V extends object
-      ? NodeInput<S, TargetOf<F>, V, FacetsOf<S, F>>
+      ? NodeInput<S, TargetOf<F>, V, FacetsOf<S, F>, never, Get<F, 'via'>>
       : Uid;
 
 type Existing<Facets> = { readonly uid: Uid } & {

@@ -39,6 +39,12 @@ test('what Dgraph cannot do is refused by name, and nothing is sent', async () =
     [() => db.mutate({ set: { namespace: 'x' } }), /namespace/],
     [() => db.alter('p: string @index(word) .'), /word index of p/],
     [() => db.alter('p: float32vector @index(partitioned) .'), /partitioned/],
+    [() => db.alter('p: string @collate .'), /@collate of p/],
+    [() => db.alter('p: string @oneof("a") .'), /@oneof of p/],
+    [() => db.alter('p: uid @ondelete(cascade) .'), /@ondelete of p/],
+    [() => db.alter('p: uid @acyclic .'), /@acyclic of p/],
+    [() => db.alter('type T @id(p) { p }'), /key of T/],
+    [() => connect({ url: server.url, schema: 'type T @unique(p, q) { p q }' }), /@unique\(p, q\) of T/],
     [() => connect({ url: server.url, schema: 'p: string @index(fulltext(stopwords: "none")) .' }), /stopwords/],
     [() => new Promise((resolve, onError) => db.live(QUERY, resolve, { onError })), /live/],
     [() => db.changes(() => {}), /changes/],
@@ -49,6 +55,11 @@ test('what Dgraph cannot do is refused by name, and nothing is sent', async () =
   ];
   for (const [call, name] of refused) await fails(call, 'unsupported', name);
   expect(server.requests).toEqual([]);
+});
+
+test('a compound index that is no rule is left out', async () => {
+  await db.alter('p: int .\ntype T @index(p) { p }');
+  expect(JSON.stringify(server.requests)).toContain('type T {');
 });
 
 test('bad input is refused as it would be locally, and nothing is sent', async () => {

@@ -41,24 +41,38 @@ async function twoTabs(schema, rows = []) {
   };
 }
 
-test.each([1, 2, 3])('a compound index equals a rebuild after jobs and writes overlap at random (seed %d)', async (seed) => {
-  const random = seeded(seed);
-  const rows = Array.from({ length: 40 }, () => row(random.int(5), `b${random.int(5)}`));
-  const { other, alter, load, problems } = await twoTabs(type('@index(a, b)'), rows);
-  const statement = () => {
-    const [predicate, object] = random.pick([['a', `"${random.int(5)}"`], ['b', `"B${random.int(5)}"`], ['parent', '<0x1>'], ['dgraph.type', '"T"']]);
-    return [`<0x${(1 + random.int(12)).toString(16)}> <${predicate}>`, object];
-  };
-  const sets = (count) => Array.from({ length: count }, () => `${statement().join(' ')} .`).join('\n');
-  const meanwhile = async () => {
-    for (let i = random.int(8); i >= 0; i--) await other.mutate(`{ delete { ${statement()[0]} * . } set {\n${sets(2)}\n} }`);
-  };
-  for (let round = 0; round < 10; round++) {
-    const change = random.pick([type('@index(a, b) @index(parent, a)'), type('@index(b, parent)'), 'b: string @collate .', 'b: string .']);
-    await (random.chance(0.5) ? load(sets(1 + random.int(4)), meanwhile) : alter(change, meanwhile));
-    expect(await problems(), `round ${round}`).toEqual([]);
-  }
-});
+test.each([1, 2, 3])(
+  'a compound index equals a rebuild after jobs and writes overlap at random (seed %d)',
+  async (seed) => {
+    const random = seeded(seed);
+    const rows = Array.from({ length: 40 }, () => row(random.int(5), `b${random.int(5)}`));
+    const { other, alter, load, problems } = await twoTabs(type('@index(a, b)'), rows);
+    const statement = () => {
+      const [predicate, object] = random.pick([
+        ['a', `"${random.int(5)}"`],
+        ['b', `"B${random.int(5)}"`],
+        ['parent', '<0x1>'],
+        ['dgraph.type', '"T"'],
+      ]);
+      return [`<0x${(1 + random.int(12)).toString(16)}> <${predicate}>`, object];
+    };
+    const sets = (count) => Array.from({ length: count }, () => `${statement().join(' ')} .`).join('\n');
+    const meanwhile = async () => {
+      for (let i = random.int(8); i >= 0; i--)
+        await other.mutate(`{ delete { ${statement()[0]} * . } set {\n${sets(2)}\n} }`);
+    };
+    for (let round = 0; round < 10; round++) {
+      const change = random.pick([
+        type('@index(a, b) @index(parent, a)'),
+        type('@index(b, parent)'),
+        'b: string @collate .',
+        'b: string .',
+      ]);
+      await (random.chance(0.5) ? load(sets(1 + random.int(4)), meanwhile) : alter(change, meanwhile));
+      expect(await problems(), `round ${round}`).toEqual([]);
+    }
+  },
+);
 
 test.each([
   [type('@unique(a, b)'), { set: row(1, 'x') }, 'not-unique'],
@@ -87,7 +101,10 @@ test('nodes made while ids are being added get one too, and of two tabs that add
 });
 
 test('an import and a write that each keep a rule cannot break it together', async () => {
-  const { other, load, all } = await twoTabs(`parent: uid @acyclic .\n${type('@unique(a, b)')}`, [row(1, 'x'), row(2, 'y')]);
+  const { other, load, all } = await twoTabs(`parent: uid @acyclic .\n${type('@unique(a, b)')}`, [
+    row(1, 'x'),
+    row(2, 'y'),
+  ]);
   const duplicate = load('<0x2> <a> "1" .', () => other.mutate({ set: { uid: '0x2', b: 'x' } }));
   await expect(duplicate).rejects.toMatchObject({ code: 'not-unique' });
   const cycle = load('<0x1> <parent> <0x2> .', () => other.mutate({ set: { uid: '0x2', parent: { uid: '0x1' } } }));
@@ -96,7 +113,10 @@ test('an import and a write that each keep a rule cannot break it together', asy
 });
 
 test('a removal during an import cascades to the imported nodes', async () => {
-  const { other, load, all, problems } = await twoTabs(`parent: uid @ondelete(cascade) .\n${type('@index(parent, a)')}`, [row(1), row(2), row(3)]);
+  const { other, load, all, problems } = await twoTabs(
+    `parent: uid @ondelete(cascade) .\n${type('@index(parent, a)')}`,
+    [row(1), row(2), row(3)],
+  );
   await load('<0x2> <parent> <0x1> .', () => other.mutate({ remove: ['0x1'] }));
   expect([await all('a'), await problems()]).toEqual([[{ a: 3 }], []]);
 });
@@ -104,15 +124,21 @@ test('a removal during an import cascades to the imported nodes', async () => {
 test('an index that another tab adds during an import is built again, and a rule fails the import', async () => {
   const { db, other, load, problems } = await twoTabs('', [row(1, 'x')]);
   await load('<0x1> <a> "2" .', () => other.alter(type('@index(a, b)')));
-  await expect.poll(async () => (await db.query('schema(type: T) {}')).types[0].indexes).toEqual([{ fields: ['a', 'b'] }]);
+  await expect
+    .poll(async () => (await db.query('schema(type: T) {}')).types[0].indexes)
+    .toEqual([{ fields: ['a', 'b'] }]);
   expect(await problems()).toEqual([]);
-  await expect(load('<0x1> <a> "3" .', () => other.alter(type('@unique(b, a)')))).rejects.toMatchObject({ code: 'conflict' });
+  await expect(load('<0x1> <a> "3" .', () => other.alter(type('@unique(b, a)')))).rejects.toMatchObject({
+    code: 'conflict',
+  });
 });
 
 test('an index that is built while the data or one of its fields is dropped keeps nothing of them', async () => {
   const { other, alter, problems } = await twoTabs('', [row(1, 'x')]);
   await alter(type('@index(a, b)'), () => other.drop({ data: true }));
   expect(await problems()).toEqual([]);
-  await expect(alter(type('@index(b, a)'), () => other.drop({ predicate: 'a' }))).rejects.toMatchObject({ code: 'conflict' });
+  await expect(alter(type('@index(b, a)'), () => other.drop({ predicate: 'a' }))).rejects.toMatchObject({
+    code: 'conflict',
+  });
   expect(await problems()).toEqual([]);
 });

@@ -17,7 +17,9 @@ async function oldDatabase() {
   const { db, service, store } = await openStore();
   await db.alter(OLD);
   const at = (minutes) => new Date(Date.UTC(2031, 0, 1, 0, minutes));
-  await db.mutate({ set: Array.from({ length: 6000 }, (_, i) => ({ 'dgraph.type': 'T', name: `Part ${i}`, at: at(i) })) });
+  await db.mutate({
+    set: Array.from({ length: 6000 }, (_, i) => ({ 'dgraph.type': 'T', name: `Part ${i}`, at: at(i) })),
+  });
   // The index is left as version 1, with tokens that this release cannot use.
   await BulkWrite.run(service.core, service.core.task(), async ({ draft }) => {
     draft.define({ ...draft.catalog.predicates.get('at'), versions: { hour: 1 } });
@@ -29,7 +31,10 @@ async function oldDatabase() {
 
 async function building(db) {
   const { schema, types } = await db.query('schema {}');
-  return [...schema.flatMap((entry) => entry.building ?? []), ...(types[0].indexes ?? []).flatMap((index) => (index.building ? ['compound'] : []))];
+  return [
+    ...schema.flatMap((entry) => entry.building ?? []),
+    ...(types[0].indexes ?? []).flatMap((index) => (index.building ? ['compound'] : [])),
+  ];
 }
 
 test('a read-only handle answers without an outdated datetime index', async () => {

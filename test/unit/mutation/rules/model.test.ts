@@ -23,7 +23,15 @@ const g = schema(
       related: one('Issue'),
     },
   },
-  { Issue: { unique: [['project', 'number'], ['status', 'title']], indexes: [['related', 'status', 'number']] } },
+  {
+    Issue: {
+      unique: [
+        ['project', 'number'],
+        ['status', 'title'],
+      ],
+      indexes: [['related', 'status', 'number']],
+    },
+  },
 );
 const TARGETS = { parent: 'Project', project: 'Project', blocker: 'Issue', twins: 'Issue', related: 'Issue' };
 const FIELDS = { Project: ['parent'], Issue: ['title', 'number', 'status', 'project', 'blocker', 'twins', 'related'] };
@@ -46,9 +54,11 @@ function modelWrite(before, { changed = {}, removed = [], keepsIncoming = false 
   for (const [uid, node] of Object.entries(nodes)) {
     if (gone.has(node.related) && !(keepsIncoming && removed.includes(node.related))) node.related = null;
     if (gone.has(node.blocker)) broken.add('invalid-mutation');
-    for (let at = node.parent, steps = 0; at && steps < 100; at = nodes[at].parent, steps++) if (at === uid) broken.add('invalid-value');
+    for (let at = node.parent, steps = 0; at && steps < 100; at = nodes[at].parent, steps++)
+      if (at === uid) broken.add('invalid-value');
     if (node.type !== 'Issue') continue;
-    if (node.status === 'dnoe' || !node.key || (before[uid] && before[uid].key !== node.key)) broken.add('invalid-value');
+    if (node.status === 'dnoe' || !node.key || (before[uid] && before[uid].key !== node.key))
+      broken.add('invalid-value');
     const areUnique = [once('key', node.key), once(node.project, node.number), once(node.status, node.title)];
     if (areUnique.includes(false)) broken.add('not-unique');
   }
@@ -65,7 +75,10 @@ function randomPatch(random, nodes, type, share) {
     blocker: () => (random.chance(0.3) ? uidOf('Issue') : null),
   };
   const fields = FIELDS[type].filter(() => type === 'Project' || random.chance(share));
-  const entries = fields.map((field) => [field, field !== 'twins' && random.chance(0.2) ? null : (valueOf[field] ?? (() => uidOf(TARGETS[field])))()]);
+  const entries = fields.map((field) => [
+    field,
+    field !== 'twins' && random.chance(0.2) ? null : (valueOf[field] ?? (() => uidOf(TARGETS[field])))(),
+  ]);
   return Object.fromEntries(entries);
 }
 
@@ -84,7 +97,8 @@ function randomWrite(random, nodes) {
     const patch = randomPatch(random, nodes, type, 1);
     if (type === 'Issue') patch.key = random.chance(0.05) ? null : `k${random.int(150)}`;
     const text = [`_:new <dgraph.type> "${type}" .`, ...nquads('_:new', type, patch)].join('\n');
-    const run = async (db) => (way === 'typed' ? db.mutate(g[type].insert(patch)) : (await db.mutate(`{ set {\n${text}\n} }`)).uids.new);
+    const run = async (db) =>
+      way === 'typed' ? db.mutate(g[type].insert(patch)) : (await db.mutate(`{ set {\n${text}\n} }`)).uids.new;
     return { changed: { new: { type, ...patch } }, run, text };
   }
   const uid = random.pick(uids);
@@ -97,16 +111,27 @@ function randomWrite(random, nodes) {
   if (type === 'Issue' && random.chance(0.15)) patch.key = random.pick([nodes[uid].key, 'other', null]);
   const deletes = Object.keys(patch).map((field) => `<${uid}> <${type}.${field}> * .`);
   const text = `{ delete {\n${deletes.join('\n')}\n} set {\n${nquads(`<${uid}>`, type, patch).join('\n')}\n} }`;
-  return { changed: { [uid]: patch }, run: (db) => db.mutate(way === 'typed' || !deletes.length ? g[type].update(uid, patch) : text) };
+  return {
+    changed: { [uid]: patch },
+    run: (db) => db.mutate(way === 'typed' || !deletes.length ? g[type].update(uid, patch) : text),
+  };
 }
 
 async function dump(db) {
-  const selection = Object.entries(FIELDS).flatMap(([type, fields]) => fields.map((field) => `${field}: ${type}.${field}${TARGETS[field] ? ' { uid }' : ''}`));
-  const { q } = await db.query(`{ q(func: has(dgraph.type)) { uid type: dgraph.type id: Project.id key: Issue.key ${selection.join(' ')} } }`);
+  const selection = Object.entries(FIELDS).flatMap(([type, fields]) =>
+    fields.map((field) => `${field}: ${type}.${field}${TARGETS[field] ? ' { uid }' : ''}`),
+  );
+  const { q } = await db.query(
+    `{ q(func: has(dgraph.type)) { uid type: dgraph.type id: Project.id key: Issue.key ${selection.join(' ')} } }`,
+  );
   const ids = Object.fromEntries(q.flatMap(({ uid, type, id }) => (type[0] === 'Project' ? [[uid, id]] : [])));
   const nodes = q.map(({ uid, type: [type], key, ...stored }) => {
-    const valueOf = (field) => (field === 'twins' ? (stored.twins ?? []).map((twin) => twin.uid) : (stored[field]?.uid ?? stored[field] ?? null));
-    return [uid, { type, ...(key && { key }), ...Object.fromEntries(FIELDS[type].map((field) => [field, valueOf(field)])) }];
+    const valueOf = (field) =>
+      field === 'twins' ? (stored.twins ?? []).map((twin) => twin.uid) : (stored[field]?.uid ?? stored[field] ?? null);
+    return [
+      uid,
+      { type, ...(key && { key }), ...Object.fromEntries(FIELDS[type].map((field) => [field, valueOf(field)])) },
+    ];
   });
   return { nodes: Object.fromEntries(nodes), ids };
 }
@@ -129,7 +154,10 @@ test.each(SEEDS)('the rules hold for every writer in two tabs (seed %d)', async 
       if (way === 'transaction') return db.transaction(write.run);
       return way === 'import' ? db.import(write.text, { format: 'rdf', keepUids: true }) : write.run(db);
     };
-    const error = await run().then(() => undefined, (reason) => reason);
+    const error = await run().then(
+      () => undefined,
+      (reason) => reason,
+    );
     if (expected.broken.size) expect([...expected.broken], `step ${step}: ${error?.message}`).toContain(error?.code);
     else expect(error, `step ${step}`).toBeUndefined();
     outcomes.add(error?.code);
@@ -142,11 +170,13 @@ test.each(SEEDS)('the rules hold for every writer in two tabs (seed %d)', async 
       nodes = inserted ? { ...others, [Object.keys(stored.nodes).find((uid) => !nodes[uid])]: inserted } : others;
     }
     expect(stored.nodes, `step ${step}`).toEqual(nodes);
-    for (const [uid, value] of Object.entries(stored.ids)) expect(value).toEqual(ids[uid] ?? expect.stringMatching(/^\w{26}$/));
+    for (const [uid, value] of Object.entries(stored.ids))
+      expect(value).toEqual(ids[uid] ?? expect.stringMatching(/^\w{26}$/));
     ids = stored.ids;
 
     if (step % 20 === 19) expect((await reader.db.check()).problems).toEqual([]);
-    if (step % 70 === 69) await reader.db.import(await buffer(reader.db.export({ format: 'backup' })), { replace: true });
+    if (step % 70 === 69)
+      await reader.db.import(await buffer(reader.db.export({ format: 'backup' })), { replace: true });
   }
   expect(outcomes).toEqual(new Set([undefined, 'not-unique', 'invalid-value', 'invalid-mutation']));
   for (const { db } of tabs) await db.close();
