@@ -28,8 +28,9 @@ describe.each(KINDS)('the copy of %s in memory', (kind) => {
     };
     const abandon = async () => {
       const task = new Task(undefined, AbortSignal.abort());
+      // The write is aborted at its fifth check of the time slice, when it has changed part of the copy in memory.
       let asked = 0;
-      Object.defineProperty(task, 'shouldYield', { get: () => ++asked > 12 });
+      Object.defineProperty(task, 'shouldYield', { get: () => ++asked > 4 });
       const edits = range(4).map(() => [1 + random.below(450), draw()]);
       const written = anyState().write(shared, [...edits, ...range(4, 500).map((uid) => [uid, draw()])], task);
       await expect(written).rejects.toMatchObject({ code: 'aborted' });
