@@ -28,7 +28,7 @@ export function overviewOf(predicates: readonly Predicate[]): string | undefined
   ].join('\n');
 }
 
-function has({ predicate, lang }: Predicate): Call {
+export function has({ predicate, lang }: Predicate): Call {
   return { kind: 'call', name: 'has', args: [{ kind: 'predicate', predicate, ...(lang && { lang: '.' }) }] };
 }
 

@@ -7,6 +7,7 @@ import { takeLostFocus } from '../widgets/focus.js';
 import { Icon } from '../widgets/icon.js';
 import { Predicates, Types } from './contents.js';
 import { Credits } from './credits.js';
+import { DataPicture } from './data-picture.js';
 import { ImportFiles } from './file-imports.js';
 import { OptionsForm } from './options-form.js';
 import { Upkeep } from './upkeep.js';
@@ -24,6 +25,7 @@ export function DataView({ db, dataset }: { db: Database; dataset: DatasetId }) 
       {db.storage === 'memory' && (
         <p role="alert">This browser offers no storage, so all is lost when the tab closes.</p>
       )}
+      {!DATASETS[dataset].seed && catalogue && <DataPicture db={db} predicates={catalogue.predicates} />}
       <Figures counts={counts} usage={usage} />
       <section className="card" aria-labelledby="schema">
         <div className="title">
@@ -99,7 +101,8 @@ function FilePicker() {
       <Icon name="upload" />
       <strong>Drop a file anywhere, or choose one</strong>
       <span className="muted">
-        CSV, JSON, GeoJSON or RDF, gzipped or not. It goes into Your data, and never leaves this device.
+        CSV, JSON, GeoJSON, RDF, GraphML, GEXF, an edge list, or tables of nodes and edges, gzipped or not. It goes into
+        Your data, and never leaves this device.
       </span>
       <input
         type="file"

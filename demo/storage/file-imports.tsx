@@ -6,6 +6,7 @@ import { createContext, useEffect, useEffectEvent, useRef, useState, type ReactN
 import { messageOf } from '../format.js';
 import { useRoute } from '../route.js';
 import { Icon } from '../widgets/icon.js';
+import { arrangeImports } from './arrange-imports.js';
 import { importData, isBackup, restore, type ImportContext } from './import-file.js';
 import { NextImport } from './options-form.js';
 import { useQuestions, type Ask } from './question.js';
@@ -37,19 +38,17 @@ export function FileImports({ children }: { children: ReactNode }) {
     if (files.length === 0) return;
     setReports([]);
     setOptions({});
-    // A schema has to be there before the data that it describes.
-    const isSchema = ({ name }: File) => Number(/\.schema\b/.test(name));
-    for (const file of files.toSorted((a, b) => isSchema(b) - isSchema(a))) {
-      const work = async (context: ImportContext) =>
-        only === 'backup' || (await isBackup(file))
-          ? restore(file, dataset, context)
-          : importData(file, options, context);
-      queue.current = queue.current.then(async () => {
+    queue.current = queue.current.then(async () => {
+      for (const [file, own] of await arrangeImports(files, options)) {
+        const work = async (context: ImportContext) =>
+          only === 'backup' || (await isBackup(file))
+            ? restore(file, dataset, context)
+            : importData(file, own, context);
         const said = await runJob(file, work, ask, setJob);
         setJob(undefined);
         setReports((earlier) => [...earlier, ...said]);
-      });
-    }
+      }
+    });
   }
 
   const hovering = useFileDrop(start);

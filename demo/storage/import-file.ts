@@ -88,7 +88,7 @@ const isBackupStart = (start: string) => start.startsWith('\ufffdPGB');
 const START_LENGTH = 65_536;
 
 /** The start of a file as text, gunzipped if need be. */
-async function startOf(file: File): Promise<string> {
+export async function startOf(file: File): Promise<string> {
   const [first, second] = new Uint8Array(await file.slice(0, 2).arrayBuffer());
   const isGzip = first === 0x1f && second === 0x8b;
   const bytes = isGzip ? file.stream().pipeThrough(new DecompressionStream('gzip')) : file.stream();

@@ -98,11 +98,12 @@ export class BulkLoader implements Loader {
     }
   }
 
-  async write(edits: Edits, { verbatim, singleValued, onReplaced }: BatchOptions): Promise<void> {
+  async write(edits: Edits, { verbatim, singleValued, keepsBoth, onReplaced }: BatchOptions): Promise<void> {
     const { draft, ownUids } = this.bulk;
     const widens = ({ id }: Predicate) => id >= this.firstOwnId;
     const becomesList = (predicate: Predicate, subject: number, again: boolean) => {
-      if (predicate.inferred && widens(predicate) && !singleValued.has(predicate.name)) return true;
+      if (predicate.inferred && (widens(predicate) ? !singleValued.has(predicate.name) : keepsBoth(predicate.name)))
+        return true;
       // If the import made the node, the value that is replaced came from an earlier batch.
       if (again || ownUids.some(([from, to]) => subject >= from && subject <= to)) onReplaced(predicate.name);
       return false;

@@ -2,13 +2,16 @@ import type { ImportOptions } from '../contract/import-export.js';
 import type { Schema } from '../dql/schema-tree.js';
 import { Edits } from '../mutation/edits.js';
 import { UNTAGGED } from '../mutation/statements.js';
+import { UidBuffer } from '../posting/uids.js';
+import { isText } from '../values/compare.js';
 import { tryConvert } from '../values/convert.js';
 import type { Facets, Value } from '../values/value.js';
 import type { Loader } from './loader.js';
 import { NodeMap, type NodeRef } from './node-map.js';
+import { ImportWarnings } from './warnings.js';
 
 /** One fact of a file. */
-interface Statement {
+export interface FileFact {
   readonly subject: NodeRef;
   readonly predicate: string;
   readonly object: Value | NodeRef;
@@ -24,13 +27,18 @@ interface Deferred {
 }
 
 /** The kinds of object that a predicate has been given so far. Null when a schema says what it holds. */
-type ObservedTypes = { readonly edges: boolean; floats: boolean; longInts: boolean } | null;
+type ObservedTypes = {
+  readonly edges: boolean;
+  floats: boolean;
+  longInts: boolean;
+  texts: boolean;
+  others: boolean;
+} | null;
 
 const BATCH_STATEMENTS = 50_000;
 /** A batch ends early once its part of the file has this many bytes. */
 const BATCH_BYTES = 16_000_000;
 const DEFERRED_BATCH = 1024;
-const MAX_WARNINGS = 20;
 
 /** Takes the facts that a reader finds, without making it wait, and writes them in batches. */
 export class FactSink {
@@ -39,11 +47,15 @@ export class FactSink {
   verbatim = false;
   /** Set when the file's format has no way to tell one edge from a list of them. */
   edgesAreLists = false;
+  /** Set when a value must add to those that earlier files gave a node, and not replace them. */
+  accumulates = false;
   /** Predicates in which a node's last value wins, even if they could widen to a list. */
   readonly singleValued = new Set<string>();
   readonly nodes: NodeMap;
-  readonly warnings = new Map<string, string>();
-  private pending: (Statement | Deferred)[] = [];
+  readonly warnings = new ImportWarnings();
+  /** The subjects of the facts so far, other than new nodes. A node may be listed more than once. */
+  readonly updatedNodes = new UidBuffer();
+  private pending: (FileFact | Deferred)[] = [];
   private edits = new Edits();
   private bufferedStatements = 0;
   private bufferedBytes = 0;
@@ -58,8 +70,8 @@ export class FactSink {
     this.nodes = new NodeMap(loader, options.keepUids ?? false);
   }
 
-  add(statement: Statement): void {
-    this.pending.push(statement);
+  add(fact: FileFact): void {
+    this.pending.push(fact);
   }
 
   /** Adds many statements that need no new nodes, without holding them all. */
@@ -71,6 +83,7 @@ export class FactSink {
   clear(uid: number, predicate: string, lang: string): void {
     const known = this.loader.graph.predicate(predicate);
     if (!known) return;
+    this.noteUpdated(uid);
     this.edits.of(predicate).delete(uid, undefined, known.languages.length ? lang || UNTAGGED : lang);
     this.bufferedStatements++;
   }
@@ -80,13 +93,21 @@ export class FactSink {
     this.lists.add(predicate);
   }
 
-  /** Only the first warning on a topic is kept. */
-  warn(topic: string, message: string): void {
-    if (this.warnings.size < MAX_WARNINGS && !this.warnings.has(topic)) this.warnings.set(topic, message);
+  readonly keepsBoth = (name: string): boolean => {
+    if (this.accumulates) this.warnings.add(`${name} list`, `${name} is now a list, since a node has several values.`);
+    return this.accumulates;
+  };
+
+  /** The predicates without a declared type that were given both text and other values. */
+  mixedPredicates(): string[] {
+    return [...this.observedTypes].flatMap(([name, observed]) => (observed?.texts && observed.others ? name : []));
   }
 
   readonly onReplaced = (name: string): void =>
-    this.warn(`${name} single`, `${name} is not a list, so where a node has several values only the last is kept.`);
+    this.warnings.add(
+      `${name} single`,
+      `${name} is not a list, so where a node has several values only the last is kept.`,
+    );
 
   /** Readers call this after each piece of a file, with its size. It lets other work run, and writes a full batch. */
   async advance(bytes: number): Promise<void> {
@@ -139,7 +160,8 @@ export class FactSink {
     if (bufferedStatements) await this.loader.write(edits, this);
   }
 
-  private addEdit({ subject, predicate, object, lang, facets, line }: Statement): void {
+  private addEdit({ subject, predicate, object, lang, facets, line }: FileFact): void {
+    if (subject > 0) this.noteUpdated(subject);
     const isEdge = typeof object === 'number';
     let name = predicate;
     let observed = this.observedTypesOf(name, isEdge);
@@ -147,10 +169,16 @@ export class FactSink {
     if (observed && observed.edges !== isEdge) {
       const kind = isEdge ? 'node' : 'value';
       observed = this.observedTypesOf((name = `${predicate}.${kind}`), isEdge);
-      this.warn(name, `Line ${line}: ${predicate} has both nodes and values. Its ${kind}s are in ${name}.`);
+      this.warnings.add(name, `Line ${line}: ${predicate} has both nodes and values. Its ${kind}s are in ${name}.`);
     }
+    if (observed && !isEdge) observed[isText(object) ? 'texts' : 'others'] = true;
     const value = isEdge ? this.nodes.uidOf(object) : observed ? preservePrecision(object, observed) : object;
     this.edits.of(name).set(this.nodes.uidOf(subject), value, lang, facets, line);
+  }
+
+  private noteUpdated(uid: number): void {
+    const { items, length } = this.updatedNodes;
+    if (items[length - 1] !== uid) this.updatedNodes.push(uid);
   }
 
   private observedTypesOf(name: string, isEdge: boolean): ObservedTypes {
@@ -158,7 +186,8 @@ export class FactSink {
     if (observed === undefined) {
       const known = this.loader.graph.predicate(name);
       const isDeclared = this.verbatim || (known && !known.inferred);
-      observed = isDeclared ? null : { edges: known ? known.type === 'uid' : isEdge, floats: false, longInts: false };
+      const edges = known ? known.type === 'uid' : isEdge;
+      observed = isDeclared ? null : { edges, floats: false, longInts: false, texts: false, others: false };
       this.observedTypes.set(name, observed);
     }
     return observed;

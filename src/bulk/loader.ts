@@ -40,6 +40,8 @@ export interface BatchOptions {
   readonly verbatim: boolean;
   /** Predicates that do not widen to a list. */
   readonly singleValued: ReadonlySet<string>;
+  /** Asked before a value replaces another in a predicate that an earlier write inferred. True makes it a list. */
+  readonly keepsBoth: (predicate: string) => boolean;
   /** Called with a predicate in which one of the file's values has replaced another. */
   readonly onReplaced: (predicate: string) => void;
 }

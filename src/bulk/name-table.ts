@@ -19,6 +19,10 @@ export class NameTable {
     return (this.numbers[this.entryOf(name)] ??= create());
   }
 
+  find(name: string): number | undefined {
+    return this.numbers[this.entryOf(name)];
+  }
+
   set(name: string, number: number): void {
     this.numbers[this.entryOf(name)] = number;
   }

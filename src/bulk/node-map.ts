@@ -1,5 +1,5 @@
 import { GraphError } from '../base/errors.js';
-import { indexOf, UidBuffer } from '../posting/uids.js';
+import { indexOf, UidBuffer, type Uids } from '../posting/uids.js';
 import { parseUid } from '../values/uid.js';
 import { formatUid, MAX_UID } from '../values/value.js';
 import type { Loader } from './loader.js';
@@ -61,6 +61,11 @@ export class NodeMap {
     await this.reserveKeptUids();
     await loader.reserve(this.created - assigned.length);
     while (assigned.length < this.created) assigned.push(loader.newUid());
+  }
+
+  /** The uids that `assign` has given out. */
+  newUids(): Uids {
+    return this.assigned.toSet();
   }
 
   /** The uid of a node. A new node has one only after `assign`. */

@@ -2,7 +2,7 @@
 
 import { abortError } from '../base/errors.js';
 import { toPlain } from '../base/plain.js';
-import type { ImportOptions, ImportProgress, ImportResult } from '../contract/import-export.js';
+import type { ImportOptions, ImportProgress, ImportResult, ImportSchema } from '../contract/import-export.js';
 import type { LookupRequest, Service, Session } from '../contract/service.js';
 import type { Database, ImportSource, Lookup, Transaction } from './api.js';
 import {
@@ -25,6 +25,7 @@ export function createDatabase(
   service: Service,
   { created, storage }: Pick<Database, 'created' | 'storage'>,
   onClose?: () => void,
+  typed?: ImportSchema,
 ): Database {
   const sources = new Set<ImportReader>();
   let closing: Promise<void> | undefined;
@@ -70,7 +71,7 @@ export function createDatabase(
         return service.reindex(predicate, jobOptions(options));
       }),
     drop: (target) => withGraphErrors(() => service.drop(toPlain({ ...target }, 'target'))),
-    import: (source, options) => withGraphErrors(() => importInto(service, source, options ?? {}, sources)),
+    import: (source, options) => withGraphErrors(() => importInto(service, source, options ?? {}, sources, typed)),
     export: (options) => toReadableStream(() => service.export(exportOptions(options))),
 
     check: (options) => withGraphErrors(() => service.check(undefined, { signal: signalOf(options) })),
@@ -102,6 +103,7 @@ async function importInto(
   input: ImportSource,
   options: ImportOptions,
   sources: Set<ImportReader>,
+  typed: ImportSchema | undefined,
 ): Promise<ImportResult> {
   checkObject(options, 'options', 'an object such as { format: "csv" }');
   const { signal, onProgress } = jobOptions(options);
@@ -112,7 +114,7 @@ async function importInto(
   sources.add(source);
   try {
     const withTotal = onProgress && ((progress: ImportProgress) => onProgress(sized(progress, source.size)));
-    return await service.import(source, { ...settings, signal, onProgress: withTotal });
+    return await service.import(source, { ...settings, signal, onProgress: withTotal }, typed);
   } finally {
     sources.delete(source);
     signal?.removeEventListener('abort', abort);

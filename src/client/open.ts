@@ -30,7 +30,12 @@ export function openDatabase(options: OpenOptions, engineIn: (where: HostingOpti
     reportSchemaWarnings({ schema, onWarning });
     const job = jobOptions({ onProgress });
     const { service, info } = await engineIn({ worker }).openEngine(toPlain(settings, 'options'));
-    const db = createDatabase(service, info, followPageLifecycle(service));
+    const db = createDatabase(
+      service,
+      info,
+      followPageLifecycle(service),
+      isTypedSchema(schema) ? schema.$import : undefined,
+    );
     try {
       // Closing frees the worker. The timer lets the app's listeners get the event first.
       service.events(({ kind }) => kind === 'versionchange' && setTimeout(() => void db.close().catch(() => {})));

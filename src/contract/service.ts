@@ -7,7 +7,7 @@ import type { Answer } from './answer.js';
 import type { CallOptions } from './common.js';
 import type { ChangeEvent, DatabaseEvent } from './events.js';
 import type { Explanation } from './explanation.js';
-import type { ExportOptions, ImportOptions, ImportResult } from './import-export.js';
+import type { ExportOptions, ImportOptions, ImportResult, ImportSchema } from './import-export.js';
 import type { OperationList, OperationsResult } from './operations.js';
 import type { LookupRequest, LookupResult, QueryRequest } from './query.js';
 import type { CheckReport, Counts, Usage } from './reports.js';
@@ -101,7 +101,7 @@ export interface Service extends Session, PlainCalls, Subscriptions {
   live(request: QueryRequest, onAnswer: (answer: Answer) => void, onError: (error: GraphError) => void): () => void;
 
   /** Pulls the source's bytes as fast as it can use them. */
-  import(source: AsyncIterable<Uint8Array>, options: ImportOptions): Promise<ImportResult>;
+  import(source: AsyncIterable<Uint8Array>, options: ImportOptions, schema?: ImportSchema): Promise<ImportResult>;
   /** Reads from one snapshot, which it holds until the iterator ends or is returned. */
   export(options: ExportOptions): AsyncIterable<Uint8Array>;
 

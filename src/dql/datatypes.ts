@@ -4,7 +4,7 @@ import { canonicalInt, isDecimal } from './canonical.js';
 import type { NquadFacet } from './mutation-tree.js';
 import type { ScalarType } from './schema-tree.js';
 
-const XML_SCHEMA = 'http://www.w3.org/2001/XMLSchema#';
+export const XML_SCHEMA = 'http://www.w3.org/2001/XMLSchema#';
 
 /** The datatype that each type is written with. */
 export const DATATYPES: Readonly<Partial<Record<ScalarType, string>>> = {

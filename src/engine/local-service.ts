@@ -2,7 +2,7 @@ import { Mutex } from '../base/async.js';
 import { GraphError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import type { Explanation } from '../contract/explanation.js';
-import type { ExportOptions, ImportOptions, ImportResult } from '../contract/import-export.js';
+import type { ExportOptions, ImportOptions, ImportResult, ImportSchema } from '../contract/import-export.js';
 import type { OperationList, OperationsResult } from '../contract/operations.js';
 import type {
   AlterOptions,
@@ -208,10 +208,14 @@ export class LocalService implements Service {
     return this.calls.longWrite(undefined, (task) => runDrop(this.core, task, target));
   }
 
-  async import(source: AsyncIterable<Uint8Array>, options: ImportOptions): Promise<ImportResult> {
+  async import(
+    source: AsyncIterable<Uint8Array>,
+    options: ImportOptions,
+    schema?: ImportSchema,
+  ): Promise<ImportResult> {
     this.calls.checkWritable();
     const importer = importerFor(this.core.parts, options.format);
-    const run = (task: Task) => importer.run(this.core, task, source, options, this.ensured);
+    const run = (task: Task) => importer.run(this.core, task, source, options, this.ensured, schema);
     // An import puts back the indexes that were building when it began.
     return this.calls.longTask(options, run, 'stop').finally(() => this.buildIndexesSoon());
   }

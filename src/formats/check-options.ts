@@ -9,8 +9,13 @@ interface OptionCheck {
   readonly formats?: readonly ImportFormat[];
 }
 
-const TABLES: ImportFormat[] = ['csv', 'tsv'];
-const RECORDS: ImportFormat[] = [...TABLES, 'json', 'jsonl', 'geojson'];
+const ROWS: ImportFormat[] = ['csv', 'tsv'];
+const TABLES: ImportFormat[] = [...ROWS, 'edges'];
+const RECORDS: ImportFormat[] = [...ROWS, 'json', 'jsonl', 'geojson'];
+const GRAPHS: ImportFormat[] = ['edges', 'node-link', 'graphml', 'gexf'];
+const DATA: ImportFormat[] = [...RECORDS, ...GRAPHS, 'rdf', 'turtle'];
+/** Only its reader finds out whether a table or JSON holds a graph. */
+const MAYBE_GRAPHS: ImportFormat[] = [...GRAPHS, ...ROWS, 'json'];
 
 const text: OptionCheck = { expected: 'some text', accepts: (value) => typeof value === 'string' && value !== '' };
 const flag: OptionCheck = { expected: 'true or false', accepts: (value) => typeof value === 'boolean' };
@@ -38,10 +43,15 @@ function byColumn(check: OptionCheck): OptionCheck {
 
 function optionChecks(): Record<keyof ImportOptions, OptionCheck> {
   return {
-    format: oneOf('rdf', ...RECORDS, 'schema', 'backup'),
+    format: oneOf(...DATA, 'schema', 'backup'),
     encoding: text,
-    key: { ...text, formats: ['rdf', ...RECORDS] },
-    type: { ...text, formats: RECORDS },
+    key: { ...text, formats: DATA },
+    type: { ...text, formats: DATA },
+    missingRequired: { ...oneOf('warn', 'refuse'), formats: DATA },
+    relation: { ...text, formats: MAYBE_GRAPHS },
+    directed: { ...flag, formats: MAYBE_GRAPHS },
+    // N-Triples is Turtle too, so a Turtle file may be detected as either.
+    base: { ...text, formats: ['turtle', 'rdf'] },
     geo: { ...text, formats: RECORDS },
     keepUids: flag,
     replace: flag,
@@ -53,16 +63,21 @@ function optionChecks(): Record<keyof ImportOptions, OptionCheck> {
       formats: TABLES,
     },
     headerLine: { ...whole, formats: TABLES },
+    header: {
+      expected: 'an array of names',
+      accepts: (value) => Array.isArray(value) && value.length > 0 && value.every((name) => text.accepts(name)),
+      formats: TABLES,
+    },
     decimal: { ...oneOf('.', ','), formats: TABLES },
     dateOrder: { ...oneOf('dmy', 'mdy'), formats: TABLES },
     firstYear: { ...whole, formats: TABLES },
     prefix: { ...text, formats: TABLES },
     columns: byColumn({ expected: 'a predicate or null', accepts: (value) => value === null || text.accepts(value) }),
     types: byColumn(oneOf(...Object.keys(TYPE_IDS).filter((type) => type !== 'uid'))),
-    lists: byColumn(text),
+    lists: { ...byColumn(text), formats: ROWS },
     edges: byColumn(text),
-    latitude: { ...text, formats: TABLES },
-    longitude: { ...text, formats: TABLES },
+    latitude: { ...text, formats: ROWS },
+    longitude: { ...text, formats: ROWS },
   };
 }
 
@@ -77,6 +92,14 @@ export function checkOptions(options: ImportOptions, format?: ImportFormat): voi
     if (format && check.formats && !check.formats.includes(format)) {
       throw badOption(name, `is for ${check.formats.join(', ')}, but this source is ${format}`);
     }
+  }
+}
+
+/** Refuses the options for a graph file, once a table or JSON has turned out to hold records. */
+export function refuseGraphOptions(options: ImportOptions): void {
+  for (const name of ['relation', 'directed'] as const) {
+    if (options[name] !== undefined)
+      throw badOption(name, `is for ${GRAPHS.join(', ')}, but this source is none of them`);
   }
 }
 

@@ -1,6 +1,6 @@
 import { FactSink } from '../bulk/fact-sink.js';
 import type { Loader } from '../bulk/loader.js';
-import type { ImportFormat, ImportOptions, ImportResult } from '../contract/import-export.js';
+import type { ImportFormat, ImportOptions, ImportResult, ImportSchema } from '../contract/import-export.js';
 import { looksLikeBackup, restoreBackup } from './backup.js';
 import { checkOptions } from './check-options.js';
 import { fileError } from './errors.js';
@@ -10,6 +10,7 @@ import { oversized, recordLimitsOf } from './source/bounds.js';
 import { ByteSource, gunzip, startsWith } from './source/bytes.js';
 import { decodeText } from './source/decode.js';
 import { detectFormat, refuseBinary } from './source/detect.js';
+import { toLineFeeds } from './source/line-ends.js';
 import { TextSource } from './source/text.js';
 
 const GZIP_MAGIC = '\x1f\x8b';
@@ -22,6 +23,7 @@ export async function importSource(
   source: AsyncIterable<Uint8Array>,
   options: ImportOptions,
   loader: Loader,
+  schema: ImportSchema | undefined,
 ): Promise<ImportResult> {
   checkOptions(options);
   const file = new ByteSource(source);
@@ -35,13 +37,13 @@ export async function importSource(
 
   const bytes = startsWith(await file.peek(2), GZIP_MAGIC) ? new ByteSource(gunzip(file.rest())) : file;
   try {
-    const format = await read(bytes, sink);
+    const format = await read(bytes, sink, schema);
     await sink.flush();
     if (options.replace && !sink.facts && format !== 'backup' && format !== 'schema') {
       throw fileError(1, 'the source has no facts to replace the data with. To empty a database, use drop.');
     }
     report();
-    const warnings = [...sink.warnings.values()];
+    const warnings = sink.warnings.list();
     return { format, facts: sink.facts, nodes: sink.nodes.created, ...(warnings.length && { warnings }) };
   } finally {
     bytes.close();
@@ -49,7 +51,7 @@ export async function importSource(
   }
 }
 
-async function read(bytes: ByteSource, sink: FactSink): Promise<ImportFormat> {
+async function read(bytes: ByteSource, sink: FactSink, schema: ImportSchema | undefined): Promise<ImportFormat> {
   const { options, loader } = sink;
   const start = await bytes.peek(16);
   if (options.replace) await loader.dropAll();
@@ -64,24 +66,26 @@ async function read(bytes: ByteSource, sink: FactSink): Promise<ImportFormat> {
   const text = new TextSource(decodeText(bytes, options.encoding), loader.graph.task);
   await text.fill(DETECTION_WINDOW);
   if (text.ended && !text.text.trim()) {
-    sink.warn('empty', 'The source is empty.');
+    sink.warnings.add('empty', 'The source is empty.');
     return options.format ?? 'rdf';
   }
-  const format = options.format ?? detectFormat(text.text);
+  const format = options.format ?? detectFormat(toLineFeeds(text.text), text.ended);
   checkOptions(options, format);
+  if (format === 'schema') return importSchemaFile(text, sink);
+  const reader = text.task.parts.require(FORMAT_READERS, format);
   // The file has to be read by the handle's schema, not converted to it afterwards.
-  if (options.replace && format !== 'schema') await loader.ensureSchema();
-  const found = await readText(text, format, sink);
+  if (options.replace) await loader.ensureSchema();
+  const found = await reader.read(text, sink, schema);
   return options.format ?? found;
 }
 
-async function readText(text: TextSource, format: ImportFormat, sink: FactSink): Promise<ImportFormat> {
-  const { limits, parts } = text.task;
-  if (format !== 'schema') return parts.require(FORMAT_READERS, format).read(text, sink);
+async function importSchemaFile(text: TextSource, sink: FactSink): Promise<ImportFormat> {
+  const { limits } = text.task;
   const { syntax } = recordLimitsOf(limits);
+  text.convertLineEnds(toLineFeeds);
   await text.fill(syntax + 1);
   if (text.text.length > syntax) throw oversized(limits, 'The schema is too long', 1);
   const schema = readSchemaFile(text.text);
   await sink.alter(schema, schema.inferred);
-  return format;
+  return 'schema';
 }

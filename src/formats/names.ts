@@ -21,3 +21,16 @@ export function splitLanguage(spelling: string): [name: string, lang: string] {
   const [, name = spelling, lang = ''] = LANGUAGE.exec(spelling) ?? [];
   return [name, lang];
 }
+
+/** Makes a facet's key of an attribute's name. Illegal characters become `_`. */
+export function facetName(spelling: string): string {
+  return spelling.trim().replace(/[\s\p{Cc}\p{Cs}@~=,()"]+/gu, '_') || '_';
+}
+
+/** Gives the same text for `First Name`, `first_name` and `FIRSTNAME`. */
+export function looseName(name: string): string {
+  return name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[\s_-]+/g, '');
+}

@@ -8,6 +8,7 @@ export { vectorsPart as vectors } from '../indexes/vector/index.js';
 export { backupsPart as backups } from './backups.js';
 export { bigfloatsPart as bigfloats } from './bigfloats.js';
 export { csvPart as csv } from './csv.js';
+export { graphFilesPart as graphFiles } from './graph-files.js';
 export { jsonPart as json } from './json.js';
 export * from './languages.js';
 export { passwordsPart as passwords } from './passwords.js';

@@ -2,6 +2,7 @@
 // page that uses none of them bundles none of their code.
 
 import type { OperationList, OperationOutcome } from '../contract/operations.js';
+import type { ImportSchema } from '../contract/import-export.js';
 import type { Data, MutateRequest, MutateResult, PredicateTypes } from '../contract/service.js';
 import type { Schema } from '../dql/schema-tree.js';
 import type { DataQuery } from '../dql/tree.js';
@@ -32,6 +33,8 @@ export interface TypedSchema {
   readonly $tree: Schema;
   /** What `open` and `connect` warn of. */
   readonly $warnings?: readonly string[];
+  /** What `import` needs to fill the fields. */
+  readonly $import?: ImportSchema;
 }
 
 /** What a typed write means, and how its result is read. A handle runs this in place of `request`. */

@@ -1,6 +1,7 @@
 import { aggregateQuery, countQuery } from './aggregate.js';
 import { declare } from './declare.js';
 import type { Declaration, Kind } from './fields.js';
+import { importSchemaOf } from './import-schema.js';
 import { firstQuery, getQuery, listQuery } from './list.js';
 import { buildModels, warningsOf, type Model } from './model.js';
 import { pageQuery } from './page.js';
@@ -42,7 +43,12 @@ export function schema<S extends Shape<keyof S>>(
 ): GraphSchema<S> {
   const models = buildModels(types);
   const nodeTypes = Object.fromEntries(models.map((model) => [model.name, nodeType(model)]));
-  return { ...nodeTypes, $tree: declare(models, options), $warnings: warningsOf(models) } as GraphSchema<S>;
+  return {
+    ...nodeTypes,
+    $tree: declare(models, options),
+    $warnings: warningsOf(models),
+    $import: importSchemaOf(models),
+  } as GraphSchema<S>;
 }
 
 function nodeType(model: Model): Record<Exclude<keyof NodeType<unknown, unknown>, 'types'>, unknown> {

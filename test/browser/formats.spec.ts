@@ -22,3 +22,22 @@ test('files pass through the worker: gzip, Windows-1252, and a backup that outli
     found: { q: [{ uid: '0x1388', name: 'Zoë €4999', price: 4999.5 }] },
   });
 });
+
+test("graph files reach a typed schema through the worker, with the page's defaults", async ({ page }) => {
+  const outcome = await page.evaluate(async () => {
+    const { many, open, schema, string } = pocketgraph;
+    const g = schema({ City: { name: string().key(), size: string().default('small'), roads: many('City') } });
+    const db = await open({ name: 'cities', schema: g });
+    await db.import('<graphml><graph><edge source="Ayr" target="Oban"/></graph></graphml>', {
+      type: 'City',
+      key: 'name',
+    });
+    await db.import('@prefix : <x:> . [] :name "Wick" ; :size "tiny" .', { type: 'City' });
+    return db.query('{ q(func: type(City)) { name: City.name size: City.size roads: count(City.roads) } }');
+  });
+  expect(outcome.q).toEqual([
+    { name: 'Ayr', size: 'small', roads: 1 },
+    { name: 'Oban', size: 'small', roads: 0 },
+    { name: 'Wick', size: 'tiny', roads: 0 },
+  ]);
+});

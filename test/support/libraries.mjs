@@ -1,4 +1,4 @@
-/** Exercises the stemmers, the stop words, the CSV parser and the arithmetic of bigfloats. */
+/** Exercises the stemmers, the stop words, the parsers of CSV, XML and Turtle, and the arithmetic of bigfloats. */
 export async function useLibraries(open) {
   const db = await open({ name: 'a', storage: 'memory' });
   await db.alter('text: string @index(fulltext) @lang .\nbig: bigfloat .');
@@ -33,6 +33,8 @@ export async function useLibraries(open) {
     }
   }
   await db.import('label,big\n"a, ""b""\nc",2.5\n', { format: 'csv' });
+  await db.import('<gexf><node id="a" label="x &amp; y"/></gexf>');
+  await db.import('@prefix : <> . :a :label "z" .');
   const sums = ['ln(b)', 'exp(b)', 'sqrt(b)', 'pow(b, b)', 'logbase(b, 3)', 'floor(b)', 'b % 2', 'b / 3'];
   const fields = sums.map((sum, i) => `m${i}: math(${sum})`).join(' ');
   found.push(await db.query(`{ q(func: has(label)) { label b as big ${fields} } }`));

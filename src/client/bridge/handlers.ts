@@ -54,8 +54,10 @@ export function createHandlers(engine: Engine): Handlers {
         ),
       ),
 
-    import: (options, { signal, notify, request }) =>
-      service.import(pullChunks(request), { ...options, signal, onProgress: notify }),
+    import({ options, types }, { signal, notify, request }) {
+      const schema = types && { types, defaults: request<unknown[]> };
+      return service.import(pullChunks(request), { ...options, signal, onProgress: notify }, schema);
+    },
     async export({ reportsLoss, ...options }, { request, notify }) {
       const chunks = service.export({ ...options, ...(reportsLoss && { onLoss: notify }) });
       // Cloning a view would copy the whole buffer under it.

@@ -4,7 +4,7 @@
 // the page of an event (progress, a live answer) or request something from it (the next chunk, a transaction's work).
 // So no callback is ever proxied, and a subscription is just a call that lasts until it is cancelled.
 
-import type { ExportOptions, ImportOptions, ImportResult } from '../../contract/import-export.js';
+import type { ExportOptions, ImportOptions, ImportResult, ImportSchema } from '../../contract/import-export.js';
 import type { Rescued } from '../../contract/rescue.js';
 import type { OperationList, OperationsResult } from '../../contract/operations.js';
 import type {
@@ -41,8 +41,8 @@ interface WorkerCalls extends ForwardedCalls {
   /** Asks the page to run the work. If that throws, this rolls back and succeeds, since the page has the error. */
   transaction(nothing: void): void;
   live(request: QueryRequest): void;
-  /** Asks the page for each chunk, until the source is done. */
-  import(options: ImportOptions): ImportResult;
+  /** Asks the page for each chunk, until the source is done, and with a payload for the defaults of a field. */
+  import(argument: { options: ImportOptions; types: ImportSchema['types'] | undefined }): ImportResult;
   /** Asks the page to take each chunk. With `reportsLoss` it notifies the page of each damaged block. */
   export(options: Omit<ExportOptions, 'onLoss'> & { reportsLoss: boolean }): void;
   refresh(nothing: void): void;

@@ -1,7 +1,7 @@
 // A `Service` whose engine is in a worker.
 
 import { asGraphError, hasCode, type GraphError } from '../../base/errors.js';
-import type { ExportOptions } from '../../contract/import-export.js';
+import type { DefaultsRequest, ExportOptions } from '../../contract/import-export.js';
 import {
   mapCalls,
   PLAIN_CALLS,
@@ -36,9 +36,10 @@ export function workerService(connection: WorkerConnection, watchdog: WorkerWatc
     ...sessionOver(connection),
     ...subscriptionsOver(connection),
     transaction: (work, options) => transact(connection, work, options?.signal),
-    import(source, { signal, onProgress, ...options }) {
+    import(source, { signal, onProgress, ...options }, schema) {
       const chunks = source[Symbol.asyncIterator]();
-      return connection.call('import', options, { signal, onNotify: onProgress, onRequest: () => chunks.next() });
+      const onRequest = (request?: DefaultsRequest) => (request && schema ? schema.defaults(request) : chunks.next());
+      return connection.call('import', { options, types: schema?.types }, { signal, onNotify: onProgress, onRequest });
     },
     export: (options) => exportChunks(connection, options),
     refresh() {

@@ -27,7 +27,7 @@ export async function* runExport(core: Core, options: ExportOptions): AsyncGener
     try {
       const graph = graphOf(version, core.task());
       const { onLoss } = options;
-      yield* formatWriter.write(onLoss ? await skipDamage(graph, onLoss) : graph, version.uids.next - 1);
+      yield* formatWriter.write(onLoss ? await skipDamage(graph, onLoss) : graph, options, version.uids.next - 1);
     } finally {
       journal.unpin(version);
     }

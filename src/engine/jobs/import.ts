@@ -1,7 +1,7 @@
 import type { Task } from '../../base/task.js';
 import { BulkLoader } from '../../bulk/bulk-loader.js';
 import { BulkWrite } from '../../bulk/bulk-write.js';
-import type { ImportOptions, ImportResult } from '../../contract/import-export.js';
+import type { ImportOptions, ImportResult, ImportSchema } from '../../contract/import-export.js';
 import type { Schema } from '../../dql/schema-tree.js';
 import { importSource } from '../../formats/import.js';
 import type { Graph } from '../../graph/graph.js';
@@ -16,13 +16,14 @@ export function runImport(
   source: AsyncIterable<Uint8Array>,
   options: ImportOptions,
   required: readonly Schema[],
+  typed: ImportSchema | undefined,
 ) {
   return BulkWrite.run(core, task, async (bulk): Promise<ImportResult> => {
     // Damaged facts are facts too, and must not prevent a restore that replaces them.
     const wasEmpty = (await unlessCorrupt(() => isEmpty(bulk.draft.graph))) ?? false;
     const loader = new BulkLoader(bulk, core.journal, wasEmpty, required);
     bulk.releaseWriter();
-    const result = await importSource(interruptible(source, task), options, loader);
+    const result = await importSource(interruptible(source, task), options, loader, typed);
     // A backup keeps its uids unasked only because no node had them.
     if (!options.keepUids && loader.highestKept) bulk.ownUids.push([1, loader.highestKept]);
     await loader.finish();

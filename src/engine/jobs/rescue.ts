@@ -27,7 +27,8 @@ async function rescueOnce(store: Store, task: Task): Promise<Rescued> {
   const { intact, lostFacts } = await withoutDamage(graphOf(version, task));
   // The browser holds the bytes of a Blob, on disk if they are many, so the backup never has to fit in this heap.
   const pieces: Blob[] = [];
-  for await (const chunk of writer.write(intact, version.uids.next - 1)) pieces.push(new Blob([chunk.slice()]));
+  for await (const chunk of writer.write(intact, { format: 'backup' }, version.uids.next - 1))
+    pieces.push(new Blob([chunk.slice()]));
   const { commit } = version;
   const lostCommits = commit < lastCommit && { from: commit + 1, to: lastCommit };
   const complete = !lostCommits && !lostFacts.length;

@@ -4,15 +4,16 @@ import { excerpt } from '../../base/wording.js';
 import type { FactSink } from '../../bulk/fact-sink.js';
 import { NameTable } from '../../bulk/name-table.js';
 import type { NodeRef } from '../../bulk/node-map.js';
+import type { ImportField } from '../../contract/import-export.js';
 import { TYPE_PREDICATE } from '../../graph/catalog.js';
-import { preservesMeaning } from '../../values/lossless.js';
 import { LANGUAGE } from '../../mutation/from-json.js';
 import { sortedFacets } from '../../mutation/from-nquads.js';
 import { FACET_KEY } from '../../mutation/json-facets.js';
-import { convert, fromText, tryConvert } from '../../values/convert.js';
+import { fromText } from '../../values/convert.js';
 import type { Facets, Value, ValueType } from '../../values/value.js';
 import { atLine, fileError } from '../errors.js';
-import type { KeyLookup } from '../key-lookup.js';
+import type { Mapping } from '../mapping/mapping.js';
+import type { TargetType } from '../mapping/target-types.js';
 import { isBuiltIn, predicateName, splitLanguage } from '../names.js';
 import { JsonNumber, JsonObject, LoadedNode, type Json } from './parser.js';
 import { geometryValue, isGeometry, jsonFacetValue, scalarValue, stringify } from './values.js';
@@ -33,8 +34,19 @@ interface Member {
   readonly predicate: string;
   readonly lang: string;
   readonly declared: ValueType | undefined;
-  /** The predicate's type, declared or inferred, at the time when the member was first seen. */
-  readonly type: ValueType | undefined;
+  /** The field of a typed schema that it fills, and the type that the field leads to. */
+  readonly field: ImportField | undefined;
+  readonly target: TargetType | undefined;
+}
+
+/** What is known of an object from outside it. */
+interface ObjectContext {
+  /** The member that holds it. */
+  readonly via?: string;
+  /** Its type, unless it names one itself. */
+  readonly type?: TargetType | undefined;
+  /** Its node, if it has one already. */
+  readonly node?: NodeRef | undefined;
 }
 
 /** The statements of a longer list are made while they are written, and not all at once. */
@@ -42,24 +54,28 @@ const LONG_LIST = 50_000;
 const NAMESPACE = /^0x[\da-f]+$/;
 
 export class JsonObjectImporter {
-  private readonly members = new Map<string, Member>();
+  private readonly members = new Map<TargetType | undefined, Map<string, Member>>();
+  private readonly sink: FactSink;
   private readonly named = new NameTable();
 
-  constructor(
-    private readonly sink: FactSink,
-    private readonly keys: KeyLookup | undefined,
-  ) {}
+  /** The mapping must have loaded its keys for records. */
+  constructor(private readonly mapping: Mapping) {
+    this.sink = mapping.sink;
+  }
 
-  /** Adds the object's facts, and those of the objects in it. `via` is the member that holds it. */
-  load(object: JsonObject, via?: string): NodeRef {
+  /** Adds the object's facts, and those of the objects in it. */
+  load(object: JsonObject, { via, type: expected, node }: ObjectContext): NodeRef {
     if (object instanceof LoadedObject) return object.node;
-    const subject = this.identify(object);
+    const own = this.ownType(object);
+    const type = own ?? expected;
+    const subject = this.identify(object, type, node);
+    if (via !== undefined && expected && !own) this.mapping.addType(subject, expected.name, object.line);
     const facetMembers = facetMembersByOwner(object);
     for (const [key, json] of object) {
       if (key === 'uid' || (facetMembers && isFacet(key, object, via))) continue;
       if (key === 'namespace' && isNamespaceMarker(object)) continue;
       try {
-        this.addMember(subject, key, json, object, facetMembers?.get(key.split('|', 1)[0]));
+        this.addMember(subject, this.memberOf(key, type), key, json, object, facetMembers?.get(key.split('|', 1)[0]));
       } catch (error) {
         throw atLine(error, object.line, key);
       }
@@ -68,16 +84,28 @@ export class JsonObjectImporter {
   }
 
   /** Loads an object now, and returns a placeholder for the array that held it. */
-  placeholderOf(object: JsonObject, via: string): LoadedObject | LoadedNode {
-    const placeholder = new LoadedObject(object.line, this.load(object, via));
+  placeholderOf(object: JsonObject, via: string, type: TargetType | undefined): LoadedObject | LoadedNode {
+    const placeholder = new LoadedObject(object.line, this.load(object, { via, type }));
     for (const [key, json] of object) if (key.startsWith(`${via}|`)) placeholder.set(key, json);
     return placeholder.size ? placeholder : new LoadedNode(placeholder.node);
   }
 
-  private identify(object: JsonObject): NodeRef {
+  /** The type of the objects in the member `key` of `holder`. The holder is of `type`, unless it names its own. */
+  typeBelow(holder: JsonObject, type: TargetType | undefined, key: string): TargetType | undefined {
+    return this.mapping.typeNamed((this.ownType(holder) ?? type)?.field(key)?.target);
+  }
+
+  private ownType(object: JsonObject): TargetType | undefined {
+    const { types } = this.mapping;
+    if (!types.size) return undefined;
+    const names = [object.get(TYPE_PREDICATE)].flat().filter((name) => typeof name === 'string');
+    return names.map((name) => types.get(name)).find(Boolean);
+  }
+
+  private identify(object: JsonObject, type: TargetType | undefined, known: NodeRef | undefined): NodeRef {
     try {
-      const named = this.byUid(object);
-      const node = this.byKey(object, named) ?? named ?? this.sink.nodes.create();
+      const named = known ?? this.byUid(object, type);
+      const node = this.byKey(object, type, named) ?? named ?? this.sink.nodes.create();
       if (named === undefined || node === named) return node;
       const advice = 'Give the key wherever the uid first appears, or import without key.';
       throw fileError(object.line, `this object's uid and its key belong to different nodes. ${advice}`);
@@ -86,64 +114,71 @@ export class JsonObjectImporter {
     }
   }
 
-  private byUid(object: JsonObject): NodeRef | undefined {
+  private byUid(object: JsonObject, type: TargetType | undefined): NodeRef | undefined {
     const { nodes } = this.sink;
     const uid = object.get('uid') ?? '';
     const name = uid instanceof JsonNumber ? uid.text : uid;
     if (typeof name !== 'string')
       throw fileError(object.line, `uid must be text or a number, not ${excerpt(stringify(uid))}.`);
     if (name === '' || name === '0' || name === '0x0') return undefined;
-    const create = this.keys && (() => this.byKey(object) ?? nodes.create());
+    const create = () => this.byKey(object, type) ?? nodes.create();
     if (name.startsWith('_:')) return nodes.blank(name, create);
     const node = nodes.byUid(name, create);
     if (node !== undefined) return node;
     // It is another system's identifier. It names the node, and is data too.
     object.delete('uid');
     if (!object.has('_uid')) object.set('_uid', name);
-    return this.byKey(object) ?? this.named.numberOf(name, nodes.create);
+    return this.byKey(object, type) ?? this.named.numberOf(name, nodes.create);
   }
 
-  private byKey(object: JsonObject, named?: NodeRef): NodeRef | undefined {
-    const { keys } = this;
+  private byKey(object: JsonObject, type: TargetType | undefined, named?: NodeRef): NodeRef | undefined {
     const name = this.sink.options.key;
-    if (!keys || name === undefined) return undefined;
+    if (name === undefined) return undefined;
     const member = name === 'uid' ? '_uid' : name;
     const json = object.get(member) ?? '';
     if (json === '') return undefined;
     if (json instanceof JsonObject || json instanceof LoadedNode || Array.isArray(json))
       throw fileError(object.line, `the key ${name} must be one value.`);
-    const { declared, type } = this.memberOf(member);
-    const value = scalarValue(json, declared);
+    const { declared, field } = this.memberOf(member, type);
+    const keys = this.mapping.loadedKeys(field?.predicate ?? predicateName(name));
     object.delete(member);
-    // A key is looked up as it would be stored.
-    const stored = declared
-      ? convert(value, declared, this.sink.loader.graph.task.parts)
-      : type && preservesMeaning(value, type) && tryConvert(value, type);
-    return keys.nodeOf(stored || value, object.line, named);
+    return keys?.nodeOf(keys.asStored(scalarValue(json, declared)), object.line, named);
   }
 
-  private memberOf(key: string): Member {
-    let member = this.members.get(key);
-    if (!member) {
-      const { graph } = this.sink.loader;
-      const [, head = '', tag = ''] = /^([^@]+)@(.+)$/.exec(key) ?? [];
-      // After a predicate with @lang, any tag is one. Elsewhere it has to look like a language.
-      const [name, lang] = graph.predicate(head)?.lang && LANGUAGE.test(tag) ? [head, tag] : splitLanguage(key);
-      const predicate = isBuiltIn(name) ? '' : predicateName(name);
-      const known = graph.predicate(predicate);
-      this.members.set(
-        key,
-        (member = { predicate, lang, declared: known && !known.inferred ? known.type : undefined, type: known?.type }),
-      );
-    }
+  private memberOf(key: string, type: TargetType | undefined): Member {
+    let members = this.members.get(type);
+    if (!members) this.members.set(type, (members = new Map<string, Member>()));
+    let member = members.get(key);
+    if (!member) members.set(key, (member = this.resolve(key, type)));
     return member;
   }
 
-  private addMember(subject: NodeRef, key: string, json: Json, parent: JsonObject, beside?: JsonObject): void {
-    const { predicate, lang, declared } = this.memberOf(key);
+  private resolve(key: string, type: TargetType | undefined): Member {
+    const { mapping } = this;
+    const [, head = '', tag = ''] = /^([^@]+)@(.+)$/.exec(key) ?? [];
+    // After a predicate with @lang, any tag is one. Elsewhere it has to look like a language.
+    const [name, lang] = mapping.graph.predicate(head)?.lang && LANGUAGE.test(tag) ? [head, tag] : splitLanguage(key);
+    const field = type?.field(name);
+    const predicate = field?.predicate ?? (isBuiltIn(name) ? '' : predicateName(name));
+    if (!field) mapping.noteStray(type, predicate);
+    const known = mapping.graph.predicate(predicate);
+    const declared = known && !known.inferred ? known.type : undefined;
+    return { predicate, lang, declared, field, target: mapping.typeNamed(field?.target) };
+  }
+
+  private addMember(
+    subject: NodeRef,
+    member: Member,
+    key: string,
+    json: Json,
+    parent: JsonObject,
+    beside?: JsonObject,
+  ): void {
+    const { predicate, lang, declared, field } = member;
     if (!predicate) return;
     const add = (element: Json, position: number): void => {
-      const object = this.objectOf(element, key, declared);
+      if (subject > 0) this.warnOfUnkeyed(element, key);
+      const object = this.objectOf(element, key, member, parent.line);
       if (object === undefined || (predicate === TYPE_PREDICATE && typeof element === 'string' && isBuiltIn(element)))
         return;
       const isEdge = element instanceof JsonObject && typeof object === 'number';
@@ -152,14 +187,14 @@ export class JsonObjectImporter {
         : beside && typeof object !== 'number'
           ? facetsOf(beside, key, position)
           : undefined;
-      this.sink.add({ subject, predicate, object, lang, facets, line: parent.line });
+      this.mapping.add({ subject, predicate, object, lang, facets, line: parent.line }, field);
     };
     if (!Array.isArray(json) || isOneValue(json, declared)) return add(json, 0);
     if (!lang) this.sink.markList(predicate);
     if (!declared) this.warnOfRepeats(json, predicate, parent.line);
     if (json.length <= LONG_LIST) return json.forEach(add);
     // An object makes nodes, which have to get their uids before the sink starts on the statements.
-    if (json.some((element) => element instanceof JsonObject)) return json.forEach(add);
+    if (member.target || json.some((element) => element instanceof JsonObject)) return json.forEach(add);
     this.sink.addLater(json.length, (position) => {
       try {
         add(json[position], position);
@@ -169,19 +204,36 @@ export class JsonObjectImporter {
     });
   }
 
-  private objectOf(json: Json, key: string, declared: ValueType | undefined): Value | NodeRef | undefined {
+  private objectOf(json: Json, key: string, { declared, target }: Member, line: number): Value | NodeRef | undefined {
     if (json === null) return undefined;
     if (json instanceof LoadedNode) return json.node;
     if (Array.isArray(json)) return fromText(stringify(json), declared === 'float32vector' ? declared : 'string');
-    if (!(json instanceof JsonObject)) return scalarValue(json, declared);
+    if (!(json instanceof JsonObject)) {
+      // In the place of an edge, a plain value is the key of its target.
+      const keys = this.mapping.loadedKeys(target?.key?.predicate);
+      const value = scalarValue(json, declared);
+      return keys ? keys.targetOf(keys.asStored(value), line, target?.name) : value;
+    }
     if (declared === 'geo' || isGeometry(json)) return geometryValue(json);
-    return json.size || json instanceof LoadedObject ? this.load(json, key) : undefined;
+    return json.size || json instanceof LoadedObject ? this.load(json, { via: key, type: target }) : undefined;
+  }
+
+  /** Nothing tells whether an object inside a record that is imported again is one that the database already has. */
+  private warnOfUnkeyed(json: Json, via: string): void {
+    const { key } = this.sink.options;
+    const isNew = json instanceof JsonObject && json.size > 0 && !json.has('uid') && !(json instanceof LoadedObject);
+    if (key === undefined || !isNew || json.has(key) || isGeometry(json)) return;
+    const message = `Line ${json.line}: an object in ${via} has no ${key}, so each import makes a new node of it.`;
+    this.sink.warnings.count(`${via} no key`, message, 'object');
   }
 
   private warnOfRepeats(array: readonly Json[], predicate: string, line: number): void {
     if (array.length < 2 || !array.every((element) => element instanceof JsonNumber)) return;
     const advice = `To keep it whole, declare "${predicate}: float32vector ." first.`;
-    this.sink.warn(predicate, `Line ${line}: ${predicate} is a set of numbers, with no order or repeats. ${advice}`);
+    this.sink.warnings.add(
+      predicate,
+      `Line ${line}: ${predicate} is a set of numbers, with no order or repeats. ${advice}`,
+    );
   }
 }
 

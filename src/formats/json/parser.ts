@@ -4,6 +4,7 @@ import { GraphError } from '../../base/errors.js';
 import { limitError, type Limits } from '../../base/limits.js';
 import { excerpt } from '../../base/wording.js';
 import type { NodeRef } from '../../bulk/node-map.js';
+import type { Geometry } from '../../values/geo/geojson.js';
 import { atLine } from '../errors.js';
 import type { TextSource } from '../source/text.js';
 
@@ -20,6 +21,16 @@ export class JsonObject extends Map<string, Json> {
 /** A placeholder for an object of a long array that is already loaded. It takes far less memory than a `JsonObject`. */
 export class LoadedNode {
   constructor(readonly node: NodeRef) {}
+}
+
+/** A geometry that a reader has already checked. */
+export class ParsedGeometry extends JsonObject {
+  constructor(
+    line: number,
+    readonly geometry: Geometry,
+  ) {
+    super(line);
+  }
 }
 
 export type Json = null | boolean | string | JsonNumber | JsonObject | LoadedNode | Json[];

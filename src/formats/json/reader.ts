@@ -8,14 +8,20 @@ const WINDOW = 262_144;
 /** A string keeps the text around it in memory. This much of that weighs as one number. */
 const CHARACTERS_PER_WEIGHT = 48;
 
+/** An object that is being read a member at a time, with the members read so far, and the name of the current one. */
+export interface OpenMember {
+  readonly object: JsonObject;
+  readonly key: string;
+}
+
 export interface JsonVisitor {
   /** Receives a top-level value, or an element of a top-level array. */
-  record(json: Json, line: number): void;
+  record(json: Json, line: number): void | Promise<void>;
   /**
-   * Receives an object of an array that is too long to hold. The array is the member `key` of an object at `depth`.
+   * Receives an object of an array that is too long to hold. `path` leads to the array, whose holder is at `depth`.
    * Whatever it returns takes the object's place; undefined leaves it out.
    */
-  spill(object: JsonObject, key: string, depth: number): Json | undefined;
+  spill(object: JsonObject, path: readonly OpenMember[], depth: number): Json | undefined | Promise<undefined>;
   /** Called whenever some text has been consumed. */
   advance(characters: number): Promise<void>;
 }
@@ -27,6 +33,7 @@ export class JsonStreamReader {
   private dropped = 0;
   /** The weight of the values that have been loaded, and so are no longer held. */
   private released = 0;
+  private readonly path: OpenMember[] = [];
 
   constructor(
     private readonly source: TextSource,
@@ -51,7 +58,8 @@ export class JsonStreamReader {
   private async record(depth: number): Promise<void> {
     const { line } = this.parser;
     this.released = this.weight;
-    this.visitor.record(await this.value(depth), line);
+    const loading = this.visitor.record(await this.value(depth), line);
+    if (loading) await loading;
     this.released = this.weight;
   }
 
@@ -60,7 +68,7 @@ export class JsonStreamReader {
     return this.parser.weight + (this.dropped + this.parser.at) / CHARACTERS_PER_WEIGHT;
   }
 
-  private async value(depth: number, key?: string): Promise<Json> {
+  private async value(depth: number, isMember = false): Promise<Json> {
     const { parser, source } = this;
     const first = await this.parseWithRefill(() => parser.next());
     const isContainer = first === '{' || first === '[';
@@ -71,7 +79,7 @@ export class JsonStreamReader {
       if (isContainer && source.text.length - parser.at >= WINDOW) break;
       await this.refill();
     }
-    return first === '{' ? this.longObject(depth) : this.longArray(depth, key);
+    return first === '{' ? this.longObject(depth) : this.longArray(depth, isMember);
   }
 
   private async longObject(depth: number): Promise<JsonObject> {
@@ -79,19 +87,21 @@ export class JsonStreamReader {
     const object = new JsonObject(parser.open(depth));
     while (await this.parseWithRefill(() => parser.hasMore('}', object.size))) {
       const key = await this.parseWithRefill(() => parser.key(object));
-      object.set(key, await this.value(depth + 1, key));
+      this.path.push({ object, key });
+      object.set(key, await this.value(depth + 1, true));
+      this.path.pop();
       if (parser.at > WINDOW) await this.drop();
     }
     return object;
   }
 
-  private async longArray(depth: number, key: string | undefined): Promise<Json[]> {
+  private async longArray(depth: number, isMember: boolean): Promise<Json[]> {
     const array: Json[] = [];
     let held = this.weight - this.released;
     await this.eachElement(depth, async () => {
       const element = await this.value(depth + 1);
-      const spills = key !== undefined && element instanceof JsonObject;
-      const kept = spills ? this.visitor.spill(element, key, depth - 1) : element;
+      const spills = isMember && element instanceof JsonObject;
+      const kept = spills ? await this.visitor.spill(element, this.path, depth - 1) : element;
       if (kept !== undefined) array.push(kept);
       if (!(element instanceof JsonObject)) this.addPlainElements(array, depth + 1);
       if (kept === element) held = this.weight - this.released;

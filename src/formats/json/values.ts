@@ -7,7 +7,7 @@ import { parseGeometry } from '../../values/geo/parse.js';
 import { parseInt64 } from '../../values/numbers.js';
 import { isPasswordHash } from '../../values/password.js';
 import type { Value, ValueType } from '../../values/value.js';
-import { JsonNumber, JsonObject, LoadedNode, type Json } from './parser.js';
+import { JsonNumber, JsonObject, LoadedNode, ParsedGeometry, type Json } from './parser.js';
 
 const GEOMETRY_TYPE = /^(?:Multi)?(?:Point|LineString|Polygon)$/;
 
@@ -39,14 +39,22 @@ export function jsonFacetValue(json: Json, key: string): Value {
 
 /** Whether an object is a GeoJSON geometry and nothing more. */
 export function isGeometry(object: JsonObject): boolean {
+  if (object instanceof ParsedGeometry) return true;
   const type = object.get('type');
   if (typeof type !== 'string' || !GEOMETRY_TYPE.test(type) || !Array.isArray(object.get('coordinates'))) return false;
   return object.size === 2 + Number(object.has('bbox')) + Number(object.has('crs'));
 }
 
 export function geometryValue(object: JsonObject): Value {
-  const coordinates = plainNumbers(object.get('coordinates'));
-  return { type: 'geo', value: parseGeometry({ type: object.get('type'), coordinates }) };
+  return {
+    type: 'geo',
+    value: object instanceof ParsedGeometry ? object.geometry : parseGeometry(plainGeometry(object)),
+  };
+}
+
+/** A geometry as `JSON.parse` would give it. It is not checked. */
+export function plainGeometry(object: JsonObject): { type: unknown; coordinates: unknown } {
+  return { type: object.get('type'), coordinates: plainNumbers(object.get('coordinates')) };
 }
 
 function plainNumbers(json: Json | undefined): unknown {

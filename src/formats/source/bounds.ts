@@ -15,7 +15,7 @@ export interface RecordLimits {
   readonly jsonValues: number;
 }
 
-/** Columns in a table's header. A spreadsheet has at most 16,384. */
+/** Columns in a table's header, or attributes of one node or edge in XML. A spreadsheet has at most 16,384. */
 export const MAX_COLUMNS = 100_000;
 /** Cells in a row, with the empty ones, and with each element of a list. */
 export const MAX_CELLS = 1_000_000;

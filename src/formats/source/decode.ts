@@ -1,37 +1,40 @@
-// Decodes bytes to text. This is the one place that knows about encodings and line ends.
+// Decodes bytes to text. This is the one place that knows about encodings.
 
 import { concatBytes, NO_BYTES } from '../../base/bytes.js';
 import { badOption } from '../check-options.js';
 import { fileError } from '../errors.js';
 import { startsWith, type ByteSource } from './bytes.js';
 import { encodingAmbiguity } from './encodings.js';
+import { countLines, toLineFeeds } from './line-ends.js';
 
 const WESTERN = 'windows-1252';
 const ADVICE = "Save it as UTF-8, or name its encoding with an option such as encoding: 'windows-1251' or 'shift_jis'.";
 /** The encoding is guessed from this many bytes after the first one beyond ASCII. */
 const SAMPLE_BYTES = 65_536;
 
-/** The text in pieces, without byte-order marks and with `\n` for every line end. */
+/** Yields the text in pieces, without byte-order marks. No piece ends in the middle of a line end. */
 export async function* decodeText(source: ByteSource, given: string | undefined): AsyncGenerator<string> {
-  const marked = markedEncoding(await source.peek(512));
+  const start = await source.peek(512);
+  const marked = markedEncoding(start);
   const label = marked ?? given;
   let decoder = label === undefined ? undefined : strictDecoder(label);
   let line = 1;
-  let afterReturn = false;
+  let heldBack = '';
   let previous = NO_BYTES;
   for await (const bytes of source.rest()) {
     let text = decoder ? undefined : asciiText(bytes);
     if (text === undefined) {
-      decoder ??= strictDecoder(guessEncoding(concatBytes([bytes, await source.peek(SAMPLE_BYTES)]), line));
+      decoder ??= strictDecoder(guessEncoding(concatBytes([bytes, await source.peek(SAMPLE_BYTES)]), start, line));
       text = decodePiece(decoder, bytes, previous, line, marked !== undefined);
     }
-    const continuesLineEnd = afterReturn && text.startsWith('\n');
-    afterReturn = text.endsWith('\r');
-    text = tidy(continuesLineEnd ? text.slice(1) : text);
-    line += countLines(text);
+    text = withoutMarks(heldBack + text);
+    heldBack = /\r*$/.exec(text.slice(-2))?.[0] ?? '';
+    text = text.slice(0, text.length - heldBack.length);
+    line += countLines(toLineFeeds(text));
     previous = bytes;
     yield text;
   }
+  yield heldBack;
   try {
     decoder?.decode();
   } catch {
@@ -39,16 +42,9 @@ export async function* decodeText(source: ByteSource, given: string | undefined)
   }
 }
 
-export function countLines(text: string): number {
-  let count = 0;
-  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) count++;
-  return count;
-}
-
 /** Files that were joined have a byte-order mark at the start of each. */
-function tidy(text: string): string {
-  const unix = text.includes('\r') ? text.replace(/\r{1,2}\n|\r/g, '\n') : text;
-  return unix.includes('\ufeff') ? unix.replaceAll('\n\ufeff', '\n') : unix;
+function withoutMarks(text: string): string {
+  return text.includes('\ufeff') ? text.replace(/([\r\n])\ufeff/g, '$1') : text;
 }
 
 function markedEncoding(start: Uint8Array): string | undefined {
@@ -79,16 +75,19 @@ function asciiText(bytes: Uint8Array): string | undefined {
   return text.length === bytes.length && !text.includes('\ufffd') ? text : undefined;
 }
 
-function guessEncoding(sample: Uint8Array, line: number): string {
+function guessEncoding(sample: Uint8Array, start: Uint8Array, line: number): string {
   const asUtf8 = decodeLoosely(sample, 'utf-8');
   const valid = asUtf8.match(/[^\p{ASCII}\ufffd]/gu)?.length ?? 0;
   if (isUtf8(sample) || valid * 2 >= (asUtf8.match(/\ufffd/g)?.length ?? 0)) return 'utf-8';
+  // XML declares its encoding. That counts only now, because a file that was passed as a string is UTF-8 anyway.
+  const declared = /^<\?xml[^>]*encoding=["']((?!utf)[\w-]+)/i.exec(String.fromCharCode(...start))?.[1];
+  if (declared) return declared;
   const western = decodeLoosely(sample, WESTERN);
   // Other code pages read as long runs of accented letters, as controls, or as symbols inside words.
   const odd = western.search(/[\x80-\x9f]|[^\p{ASCII}\s“”‘’…–—]{4}|\p{L}[¹³¼½¾±¿£¥¯¶]\p{Ll}|[ƒ‚ˆ‰‹›˜¤¦¨¬¸][^\s\d]/u);
   if (odd < 0) return WESTERN;
   const message = `the text is not UTF-8 or Windows-1252. ${ADVICE}`;
-  throw fileError(line + countLines(tidy(western.slice(0, odd))), message, encodingAmbiguity(sample));
+  throw fileError(line + countLines(toLineFeeds(western.slice(0, odd))), message, encodingAmbiguity(sample));
 }
 
 function isUtf8(sample: Uint8Array): boolean {
@@ -122,6 +121,10 @@ function decodePiece(
     const [good] = loose.decode(bytes).split('\ufffd', 1);
     // A byte-order mark overrules the option, so then there is nothing to choose.
     const ambiguity = isMarked ? undefined : encodingAmbiguity(bytes, decoder.encoding);
-    throw fileError(line + countLines(tidy(good)), `the text is not valid ${decoder.encoding}. ${ADVICE}`, ambiguity);
+    throw fileError(
+      line + countLines(toLineFeeds(good)),
+      `the text is not valid ${decoder.encoding}. ${ADVICE}`,
+      ambiguity,
+    );
   }
 }

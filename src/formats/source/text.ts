@@ -10,18 +10,34 @@ export class TextSource {
   text = '';
   /** Set once `text` reaches the end of the source. */
   ended = false;
+  private convert = (piece: string) => piece;
 
   constructor(
     private readonly pieces: AsyncIterator<string>,
     readonly task: Task,
   ) {}
 
+  /** Converts the line ends of the window and of all that follows. Until then they are as the file has them. */
+  convertLineEnds(convert: (piece: string) => string): void {
+    this.text = convert(this.text);
+    this.convert = convert;
+  }
+
+  /** Consumes the rest of the source, for a parser that keeps its own window. */
+  async *chunks(size: number): AsyncGenerator<string> {
+    for (await this.fill(size); this.text; await this.fill(size)) {
+      const chunk = this.text.slice(0, size);
+      this.drop(size);
+      yield chunk;
+    }
+  }
+
   /** Reads until the window holds at least `length` characters, or the source ends. */
   async fill(length: number): Promise<void> {
     while (this.text.length < length && !this.ended) {
       const next = await this.pieces.next();
       if (next.done) this.ended = true;
-      else this.text += next.value;
+      else this.text += this.convert(next.value);
       if (this.task.shouldYield) await this.task.yield();
     }
   }

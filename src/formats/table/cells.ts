@@ -30,6 +30,11 @@ export function meansMissing(cell: string): boolean {
   return MISSING.test(cell);
 }
 
+/** Whether a cell in a column of edges says that there is none. NA and None do not, since they may be names. */
+export function meansNoEdge(cell: string): boolean {
+  return /^(?:NULL|null|\\N|NaN|#?N\/A|n\/a|-+)$/.test(cell);
+}
+
 /** The conventions that could change the meaning of these cells. */
 export function conventionsFor(type: ValueType, cells: readonly string[]): readonly Convention[] {
   if (isNumericType(type) && cells.some((cell) => /[.,]/.test(cell))) return ['.', ','];

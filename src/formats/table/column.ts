@@ -5,20 +5,14 @@ import { checkLossless } from '../../mutation/ensure.js';
 import { isNumericType } from '../../values/compare.js';
 import type { ValueType } from '../../values/value.js';
 import { badOption } from '../check-options.js';
-import type { KeyLookup } from '../key-lookup.js';
+import type { KeyLookup } from '../mapping/key-lookup.js';
 import type { ColumnMapping } from './header.js';
-import type { TableRow } from './rows.js';
-import { TypeInferrer, type CellTexts } from './type-inference.js';
+import { TypeInferrer } from './type-inference.js';
 
 /** Columns with these names hold digits that are not numbers, even if no cell in this file has a leading zero. */
 const CODE =
   /(?:^|[^a-z])(?:zip|zipcode|post(?:al)?[ _-]?code|plz|(?:tele)?phone|fax|isbn)(?:[ _-]?(?:code|no|number))?$/i;
 const GUESSED_TYPES: readonly ValueType[] = ['bool', 'int', 'float', 'datetime', 'string'];
-
-export interface ColumnCells extends CellTexts {
-  /** For each cell, the position of its row. */
-  readonly rows: readonly number[];
-}
 
 /** One column of a table, and the predicates that it fills. */
 export class ColumnImporter {
@@ -41,7 +35,7 @@ export class ColumnImporter {
     if (known?.type === 'uid')
       throw badOption('edges', `must name the column ${header}, since ${this.valuePredicate} holds edges`);
     const own = sink.loader.graph.predicate(predicate);
-    if (separator !== undefined && own && !own.list && !own.inferred) {
+    if (separator !== undefined && own && !own.list && !own.inferred && !mapping.field?.isReverse) {
       throw badOption('lists', `names ${header}, but the schema gives ${predicate} one value`);
     }
     const isText = keys !== undefined || lang !== '' || CODE.test(header);
@@ -50,23 +44,6 @@ export class ColumnImporter {
     this.inferrer = new TypeInferrer(header, fixed ?? known?.type, fixed === undefined, sink);
     this.inferrer.keepsCodes = isText && !mapping.type && Boolean(known?.inferred);
     this.existed = known !== undefined;
-  }
-
-  /** Returns the column's cells in the rows at these positions. */
-  cellsOf(table: readonly TableRow[], rows: readonly number[]): ColumnCells {
-    const { position, separator } = this.mapping;
-    const cells = { texts: [] as string[], lines: [] as number[], rows: [] as number[] };
-    for (const at of rows) {
-      const row = table[at];
-      const cell = row.cells[position] ?? '';
-      for (const text of separator === undefined ? [cell] : cell.split(separator).map((item) => item.trim())) {
-        if (!text) continue;
-        cells.texts.push(text);
-        cells.lines.push(row.line);
-        cells.rows.push(at);
-      }
-    }
-    return cells;
   }
 
   /** Declares, or widens, what the values read so far need. A key gets an index, since it is there to be looked up. */

@@ -3,7 +3,7 @@
 import type { ImportOptions } from '../../contract/import-export.js';
 import { RowParser, type TableRow } from './rows.js';
 
-interface Layout {
+export interface Layout {
   readonly delimiter: string;
   readonly headerLine: number;
 }
@@ -19,7 +19,7 @@ const DELIMITERS = ['\t', ';', ',', '|'];
 const SAMPLE = 65_536;
 /** Title and notes above the header take up at most this many rows. */
 const PREAMBLE = 30;
-const NUMERIC = /^[-+]?[\d.,:/ -]+$/;
+export const NUMERIC = /^[-+]?[\d.,:/ -]+$/;
 
 export function findLayout(start: string, ended: boolean, options: ImportOptions): Layout {
   const sample = start.slice(0, Math.max(SAMPLE, start.indexOf('\n') + 1 || start.length));
@@ -35,7 +35,7 @@ export function findLayout(start: string, ended: boolean, options: ImportOptions
   const read = (delimiter: string): LayoutCandidate => {
     const { rows } = new RowParser(delimiter).parse(text, firstLine, whole);
     const filled = rows.filter((row) => row.cells.length);
-    return candidateOf(filled, options.headerLine ? 0 : headerAmong(filled), delimiter, firstLine);
+    return candidateOf(filled, options.headerLine || options.header ? 0 : headerAmong(filled), delimiter, firstLine);
   };
   if (given) return read(given);
   const best = DELIMITERS.map(read).reduce((a, b) => (isBetter(b, a) ? b : a));

@@ -1,7 +1,7 @@
 import Papa from 'papaparse';
 import { fileError } from '../errors.js';
 import { recordLimitsOf } from '../source/bounds.js';
-import { countLines } from '../source/decode.js';
+import { countLines } from '../source/line-ends.js';
 import type { TextSource } from '../source/text.js';
 import { measureRow } from './long-row.js';
 

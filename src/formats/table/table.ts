@@ -1,180 +1,171 @@
 import { excerpt } from '../../base/wording.js';
 import type { FactSink } from '../../bulk/fact-sink.js';
 import type { NodeRef } from '../../bulk/node-map.js';
-import { TYPE_PREDICATE } from '../../graph/catalog.js';
 import { parseGeometry } from '../../values/geo/parse.js';
 import { parseFloat64 } from '../../values/numbers.js';
 import type { Value } from '../../values/value.js';
 import { atLine, fileError } from '../errors.js';
-import { KeyLookup } from '../key-lookup.js';
-import { MAX_CELLS } from '../source/bounds.js';
-import { meansMissing, type Convention } from './cells.js';
-import { ColumnImporter, type ColumnCells } from './column.js';
+import type { KeyLookup } from '../mapping/key-lookup.js';
+import type { Mapping } from '../mapping/mapping.js';
+import { NodeSet } from '../mapping/node-set.js';
+import { BareNodes } from './bare-nodes.js';
+import { meansMissing, meansNoEdge } from './cells.js';
+import { ColumnReader, type ColumnValues } from './column-reader.js';
+import { ColumnImporter } from './column.js';
 import type { ColumnMapping, TableMapping } from './header.js';
-import { tooManyCells } from './long-row.js';
 import type { TableRow } from './rows.js';
-import type { Interpretation } from './type-inference.js';
-
-/** A list in a cell of up to this many characters is too short to be worth counting. */
-const SHORT_CELL = 256;
-
-interface ReadColumn {
-  readonly column: ColumnImporter;
-  readonly cells: ColumnCells;
-  readonly values: Interpretation['values'];
-}
 
 /** Turns rows into nodes, a column at a time. */
 export class TableImporter {
-  /** The conventions that some column has shown beyond doubt. */
-  private readonly knownConventions = new Set<Convention>();
-  /** Nodes from before the import that a row has already updated. */
-  private readonly updated = new Set<number>();
+  private readonly sink: FactSink;
+  /** The nodes that a row with a key has described. */
+  private readonly described = new NodeSet();
 
   private constructor(
-    private readonly columns: readonly ColumnImporter[],
+    private readonly mapping: Mapping,
+    private readonly reader: ColumnReader<ColumnImporter>,
     private readonly point: TableMapping['point'],
-    private readonly delimiter: string,
-    private readonly sink: FactSink,
-  ) {}
+    private readonly bareNodes: BareNodes | undefined,
+  ) {
+    this.sink = mapping.sink;
+  }
 
   static async open(
     { columns: mappings, point }: TableMapping,
     delimiter: string,
-    sink: FactSink,
+    mapping: Mapping,
   ): Promise<TableImporter> {
-    const keysOf = new Map<string, KeyLookup>();
-    const key = mappings.find((mapping) => mapping.isKey);
+    const { sink, graph } = mapping;
+    const key = mappings.find(({ isKey }) => isKey);
     const columns: ColumnImporter[] = [];
     const columnsOf = new Map<string, number>();
     const nameOf = ({ predicate, lang }: ColumnMapping) => `${predicate}@${lang}`;
     for (const name of mappings.map(nameOf)) columnsOf.set(name, (columnsOf.get(name) ?? 0) + 1);
-    for (const mapping of mappings) {
-      const name = mapping.isKey ? mapping.predicate : mapping.target;
-      if (name !== undefined && !keysOf.has(name)) keysOf.set(name, await KeyLookup.load(sink, name));
+    for (const column of mappings) {
+      const name = column.isKey ? column.predicate : column.target;
       const keyType = key && name === key.predicate ? key.type : undefined;
       // Only several columns of one predicate make a list unasked. Rows with one key do not.
-      if (columnsOf.get(nameOf(mapping)) === 1) sink.singleValued.add(mapping.predicate);
-      columns.push(new ColumnImporter(mapping, name === undefined ? undefined : keysOf.get(name), sink, keyType));
+      if (columnsOf.get(nameOf(column)) === 1) sink.singleValued.add(column.predicate);
+      columns.push(
+        new ColumnImporter(column, name === undefined ? undefined : await mapping.loadKeys(name), sink, keyType),
+      );
     }
     if (point) sink.singleValued.add(point.predicate);
-    return new TableImporter(columns, point, delimiter, sink);
+    warnOfSharedKey(mappings, sink);
+    const bareNodes = key ? undefined : await BareNodes.load(graph, mappings);
+    return new TableImporter(mapping, new ColumnReader(columns, delimiter, graph.task), point, bareNodes);
   }
 
   async add(rows: readonly TableRow[]): Promise<void> {
-    const read = await this.read(rows);
+    const read = await this.reader.read(rows);
+    for (const { column } of read) await column.declare();
     const subjects = this.subjectsOf(rows, read);
     for (const { column, cells, values } of read) {
-      const { predicate, lang, isKey } = column.mapping;
+      const { predicate, field, lang, isKey } = column.mapping;
       if (isKey) continue;
       values.forEach((value, i) => {
-        if (!value) return;
         const line = cells.lines[i];
-        const object = column.keys ? nodeByKey(column.keys, value, line) : value;
-        this.sink.add({ subject: subjects[cells.rows[i]], predicate, object, lang, facets: undefined, line });
+        const object = value && column.keys ? this.targetOf(column.keys, column.mapping, value, line) : value;
+        if (object)
+          this.mapping.add(
+            { subject: subjects[cells.rows[i]], predicate, object, lang, facets: undefined, line },
+            field,
+          );
       });
       await this.sink.advance(0);
     }
     rows.forEach((row, at) => this.addTypeAndPoint(subjects[at], row));
   }
 
-  private async read(rows: readonly TableRow[]): Promise<ReadColumn[]> {
-    const { task } = this.sink.loader.graph;
-    const interpreted = [];
-    this.checkLists(rows);
-    // Columns come in order of position, so a short row drops out, and costs nothing in the columns that it lacks.
-    let reaching = rows.map((_, at) => at);
-    let shortest = 0;
-    for (const column of this.columns) {
-      const { position } = column.mapping;
-      if (position >= shortest) {
-        reaching = reaching.filter((at) => rows[at].cells.length > position);
-        shortest = reaching.reduce((least, at) => Math.min(least, rows[at].cells.length), Infinity);
-      }
-      const cells = column.cellsOf(rows, reaching);
-      if (!cells.texts.length) continue;
-      const interpretations = column.inferrer.interpret(cells);
-      if (interpretations.length === 1 && interpretations[0].convention)
-        this.knownConventions.add(interpretations[0].convention);
-      interpreted.push({ column, cells, interpretations });
-      if (task.shouldYield) await task.yield();
+  private targetOf(keys: KeyLookup, { header, field }: ColumnMapping, key: Value, line: number): NodeRef | undefined {
+    if (key.type !== 'string' || !meansNoEdge(key.value) || keys.find(key)) {
+      return onLine(line, () => keys.targetOf(key, line, field?.target));
     }
-    const read: ReadColumn[] = [];
-    for (const { column, cells, interpretations } of interpreted) {
-      read.push({ column, cells, values: column.inferrer.choose(cells, interpretations, this.conventionsOf(cells)) });
-      await column.declare();
-    }
-    return read;
+    const message = `Line ${line}: ${excerpt(key.value)} in ${header} and the like are read as no edge.`;
+    this.sink.warnings.count(`${header} no edge`, message, 'cell');
+    return undefined;
   }
 
-  /** Counts the elements of each row's lists, before any is split. */
-  private checkLists(rows: readonly TableRow[]): void {
-    const lists = this.columns.filter(({ mapping }) => mapping.separator);
-    for (const { cells, line } of lists.length ? rows : []) {
-      let count = cells.length;
-      for (const { mapping } of lists) {
-        if (mapping.position >= cells.length) break;
-        if (cells[mapping.position].length > SHORT_CELL)
-          count += cells[mapping.position].split(mapping.separator ?? '', MAX_CELLS + 1).length - 1;
-        if (count > MAX_CELLS) throw tooManyCells(line);
-      }
-    }
-  }
-
-  /** Where commas part the cells, or nothing speaks for decimal commas, 1.234 is what it is to a programmer. */
-  private conventionsOf({ texts }: ColumnCells): ReadonlySet<Convention> {
-    const { knownConventions, delimiter } = this;
-    const pointsAreUsual = delimiter.startsWith(',') || (!delimiter.startsWith(';') && !knownConventions.has(','));
-    if (!pointsAreUsual || texts.some((text) => text.includes(','))) return knownConventions;
-    return new Set<Convention>([...knownConventions].filter((convention) => convention !== ',')).add('.');
-  }
-
-  private subjectsOf(rows: readonly TableRow[], read: readonly ReadColumn[]): NodeRef[] {
+  private subjectsOf(rows: readonly TableRow[], read: readonly ColumnValues<ColumnImporter>[]): NodeRef[] {
     const { sink } = this;
     const key = read.find(({ column }) => column.mapping.isKey);
+    const keys = key?.column.keys;
     const keyOfRow = new Map(key?.cells.rows.map((row, i) => [row, key.values[i]]));
-    return rows.map(({ line }, at) => {
+    const name = sink.options.key ?? key?.column.mapping.header;
+    return rows.map((row, at) => {
+      const { line } = row;
       const value = keyOfRow.get(at);
-      if (value && key?.column.keys) return this.updating(nodeByKey(key.column.keys, value, line));
-      const name = sink.options.key;
-      if (name) sink.warn('no key', `Line ${line}: this row has no ${name}, so each import makes a new node of it.`);
-      return sink.nodes.create();
+      if (value && keys)
+        return this.describe(
+          onLine(line, () => keys.nodeOf(value, line)),
+          line,
+        );
+      if (name)
+        sink.warnings.count(
+          'no key',
+          `Line ${line}: this row has no ${name}, so each import makes a new node of it.`,
+          'row',
+        );
+      const bare = this.bareNodes?.take(row);
+      if (bare)
+        sink.warnings.count(
+          'bare',
+          `Line ${line}: this row describes a node that had only its id, from earlier edges.`,
+          'row',
+        );
+      return bare ?? sink.nodes.create();
     });
   }
 
   /** A row replaces what its node had in the table's columns: an emptied cell deletes, and a list starts afresh. */
-  private updating(node: NodeRef): NodeRef {
-    if (node < 0 || this.updated.has(node)) return node;
-    this.updated.add(node);
-    for (const { mapping } of this.columns) if (!mapping.isKey) this.sink.clear(node, mapping.predicate, mapping.lang);
-    if (this.point) this.sink.clear(node, this.point.predicate, '');
+  private describe(node: NodeRef, line: number): NodeRef {
+    const { sink } = this;
+    if (!this.described.add(node)) {
+      sink.warnings.count(
+        'same key',
+        `Line ${line}: this row has the key of an earlier one, so the two are merged.`,
+        'row',
+      );
+    } else if (node > 0) {
+      if (sink.options.key === undefined)
+        sink.warnings.count('same id', `Line ${line}: this row updates the node that has its id.`, 'row');
+      for (const { mapping } of this.reader.columns) {
+        if (!mapping.isKey && !mapping.field?.isReverse) sink.clear(node, mapping.predicate, mapping.lang);
+      }
+      if (this.point) sink.clear(node, this.point.predicate, '');
+    }
     return node;
   }
 
   private addTypeAndPoint(subject: NodeRef, { cells, line }: TableRow): void {
     const { sink, point } = this;
-    const add = (predicate: string, object: Value): void =>
-      sink.add({ subject, predicate, object, lang: '', facets: undefined, line });
-    if (sink.options.type !== undefined) add(TYPE_PREDICATE, { type: 'string', value: sink.options.type });
+    if (sink.options.type !== undefined) this.mapping.addType(subject, sink.options.type, line);
     if (!point) return;
+    const { predicate } = point;
     const pair = [cells[point.longitude] ?? '', cells[point.latitude] ?? ''];
     if (pair.every((cell) => !cell || meansMissing(cell))) return;
-    try {
-      add(point.predicate, {
-        type: 'geo',
-        value: parseGeometry({ type: 'Point', coordinates: degreesOf(pair, line) }),
-      });
-    } catch (error) {
-      throw atLine(error, line, point.predicate);
-    }
+    const value = onLine(line, () => parseGeometry({ type: 'Point', coordinates: degreesOf(pair, line) }), predicate);
+    sink.add({ subject, predicate, object: { type: 'geo', value }, lang: '', facets: undefined, line });
   }
 }
 
-function nodeByKey(keys: KeyLookup, value: Value, line: number): NodeRef {
+/** A column that goes where edges look for their targets gives each row a key that some other node may have. */
+function warnOfSharedKey(columns: readonly ColumnMapping[], sink: FactSink): void {
+  const targets = new Set(columns.map(({ target }) => target));
+  const shared = columns.find(({ predicate, isKey }) => !isKey && targets.has(predicate));
+  if (!shared) return;
+  const advice = 'If it identifies the rows, name it in the option key. If not, keep it apart with prefix or columns.';
+  sink.warnings.add(
+    'shared key',
+    `The column ${shared.header} goes to ${shared.predicate}, which is also the key of the edges' targets. ${advice}`,
+  );
+}
+
+function onLine<T>(line: number, work: () => T, name?: string): T {
   try {
-    return keys.nodeOf(value, line);
+    return work();
   } catch (error) {
-    throw atLine(error, line);
+    throw atLine(error, line, name);
   }
 }
 

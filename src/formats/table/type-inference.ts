@@ -88,7 +88,8 @@ export class TypeInferrer {
     if (this.guessed && type !== 'string')
       this.roundTrips &&= values.every((v, i) => v && toText(v) === cells.texts[i]);
     const missing = values.indexOf(undefined);
-    if (missing >= 0) this.warn(cells, missing, 'and the like are read as no value.');
+    const count = missing < 0 ? 0 : values.filter((value) => !value).length;
+    if (count) this.warn(cells, missing, 'and the like are read as no value.', count);
     return values;
   }
 
@@ -177,8 +178,9 @@ export class TypeInferrer {
     );
   }
 
-  private warn({ texts, lines }: CellTexts, at: number, remark: string): void {
-    this.sink.warn(this.header + remark, `Line ${lines[at]}: ${excerpt(texts[at])} in ${this.header} ${remark}`);
+  private warn({ texts, lines }: CellTexts, at: number, remark: string, count?: number): void {
+    const message = `Line ${lines[at]}: ${excerpt(texts[at])} in ${this.header} ${remark}`;
+    this.sink.warnings.count(this.header + remark, message, count ? 'cell' : '', count);
   }
 
   private textChoice(text: string): ImportAmbiguity {

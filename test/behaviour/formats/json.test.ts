@@ -86,3 +86,47 @@ test.each([3, 6000])('a collection of %i features, with its type last', async (l
     { id: 2, _uid: 7, geometries: [{ at: point(3) }] },
   ]);
 });
+
+test('a key is indexed, and objects without one are counted when their record comes again', async () => {
+  const db = await fresh();
+  const source = '[{"id":1,"pets":[{"kind":"cat"},{"kind":"dog"}]}]';
+  expect((await db.import(source, { key: 'id' })).warnings).toBeUndefined();
+  expect((await db.import(source, { key: 'id' })).warnings).toEqual([
+    expect.stringMatching(/in pets has no id.* 2 objects/),
+  ]);
+  expect((await db.query('{ q(func: eq(id, 1)) { id } }')).q).toEqual([{ id: 1 }]);
+});
+
+test('numbers that become text get a warning', async () => {
+  const { warnings } = await (await fresh()).import('[{"price":1.5},{"price":"n/a"}]');
+  expect(warnings).toEqual([expect.stringMatching(/^price .* stored as text/)]);
+});
+
+const area = (name, text) => {
+  const ring = text.split(',').map((position) => position.trim().split(' ').map(Number));
+  return { type: 'Feature', properties: { name }, geometry: { type: 'Polygon', coordinates: [ring] } };
+};
+const wiggle = Array.from({ length: 300 }, (_, i) => `${i / 100} ${-1 - (i % 2) / 100}`).join();
+
+test.each([
+  ['a bow tie', '0 0, 2 2, 2 0, 0 2, 0 0', [1.9, 1], [1, 0.2]],
+  ['a long ring that crosses', `${wiggle}, 3 0, 0 2, 3 2, 0 0, 0 -1`, [1.5, 1.8], [0.1, 1]],
+  ['a ring that is valid only on a flat map', '0 50, 40 50, 40 55, 20 51, 0 55, 0 50', [20, 50.5], [20, 52]],
+  ['longitudes past 180', '-187 52, -186 52, -186 53, -187 52', [173.9, 52.2], [173.1, 52.8]],
+  ['an open ring', '0 0, 1 0, 1 1, 0 1', [0.5, 0.5], [2, 2]],
+])('%s is mended', async (_, ring, inside, outside) => {
+  const db = await fresh('geometry: geo @index(geo) .');
+  const features = [area('Good', '9 9, 10 9, 10 10, 9 9'), area('Odd', ring)];
+  const { warnings } = await db.import(JSON.stringify({ type: 'FeatureCollection', features }));
+  expect(warnings).toEqual([expect.stringMatching(/mended in feature 2 \("Odd"\)\./)]);
+  const at = async (place) => (await db.query(`{ q(func: contains(geometry, ${JSON.stringify(place)})) { name } }`)).q;
+  expect([await at(inside), await at(outside)]).toEqual([[{ name: 'Odd' }], []]);
+});
+
+test('a shape that cannot be mended is left out, and its feature is kept', async () => {
+  const db = await fresh();
+  const features = [area('Metres', '5e5 4e6, 6e5 4e6, 6e5 5e6, 5e5 4e6'), area('Line', '0 0, 1 1, 0 0')];
+  const { warnings } = await db.import(JSON.stringify(features));
+  expect(warnings).toEqual([expect.stringMatching(/left out in feature 1 \("Metres"\), feature 2 \("Line"\)\./)]);
+  expect(await factsOf(db)).toEqual(['1 name "Metres"^^string', '2 name "Line"^^string']);
+});

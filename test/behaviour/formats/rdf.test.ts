@@ -91,6 +91,14 @@ test('a key keeps IRIs, so that files join', async () => {
   ]);
 });
 
+test('two files give a node what one file would, and the key is indexed', async () => {
+  const db = await fresh();
+  await db.import('<http://x/a> <alias> "x" .', { key: 'iri' });
+  const { warnings } = await db.import('<http://x/a> <alias> "y" .', { key: 'iri' });
+  expect(warnings).toEqual([expect.stringMatching(/^alias is now a list/)]);
+  expect((await db.query('{ q(func: eq(iri, "http://x/a")) { alias } }')).q).toEqual([{ alias: ['x', 'y'] }]);
+});
+
 test('an error or an abort late in a file leaves nothing', async () => {
   const db = await fresh();
   const lines = manyLines(70_000);
@@ -104,7 +112,6 @@ test('an error or an abort late in a file leaves nothing', async () => {
 
 test.each([
   ['<!DOCTYPE html><title>404</title>', 'HTML'],
-  ['@prefix a: <http://x/> .', 'Turtle'],
   ['PK\x03\x04', 'workbook'],
 ])('%j is named for what it is', async (source, message) => {
   await expect(imported(source)).rejects.toThrow(message);

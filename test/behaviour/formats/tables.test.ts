@@ -30,7 +30,7 @@ test.each([
   ['UTF-16 big-endian, unmarked', Buffer.from(CLEAN, 'utf16le').swap16()],
   ['Windows-1252', Buffer.from(CLEAN.replace('€', '\x80'), 'latin1')],
   ['gzip', gzipSync(CLEAN)],
-  ['a byte at a time', inPieces(Buffer.from(CLEAN.replaceAll('\n', '\r\n')), 1)],
+  ['a byte at a time', inPieces(Buffer.from(CLEAN.replace(/\n(?!Jr)/g, '\r\n')), 1)],
   ['old Mac line ends', CLEAN.replaceAll('\n', '\r')],
   ['no last line end', CLEAN.trim()],
   ['semicolons and decimal commas', delimited(';').replace('1234.5', '1.234,50').replace('-0.25', '−0,25')],
@@ -112,6 +112,65 @@ test.each([
   expect(await imported(source)).toEqual(facts);
 });
 
+test.each(['\r\n', '\r', '\n'])('a line end %j inside a cell is kept', async (end) => {
+  for (const size of [1, 1000]) {
+    const source = inPieces(Buffer.from(`id,note\r\n1,"one${end}two"\r\n2,x\r3,y\r\n`), size);
+    expect((await imported(source)).slice(3)).toEqual([
+      `1 note ${JSON.stringify(`one${end}two`)}^^string`,
+      '2 note "x"^^string',
+      '3 note "y"^^string',
+    ]);
+  }
+});
+
+test('the option header names the columns of a file that has none', async () => {
+  expect(await imported('1,"North Field"\n2,South', { header: ['id', 'Name'], key: 'id' })).toEqual([
+    '1 id "1"^^string',
+    '2 id "2"^^string',
+    '1 name "North Field"^^string',
+    '2 name "South"^^string',
+  ]);
+});
+
+test('a marker for no value is no edge, unless a node has it as its key, and made targets are counted', async () => {
+  const db = await fresh();
+  const { warnings } = await db.import('id,boss\n1,2\n2,NULL\n3,\\N\n4,NA\n5,9\n-,\n6,-', {
+    key: 'id',
+    edges: { boss: 'ID' },
+  });
+  expect(warnings).toEqual([
+    expect.stringMatching(/"NULL" in boss .* 2 cells/),
+    expect.stringMatching(/made.* 2 nodes/),
+  ]);
+  const { q } = await db.query('{ q(func: has(boss)) @normalize { from: id boss { to: id } } }');
+  expect(q.map(({ from, to }) => `${from} ${to}`)).toEqual(['1 2', '4 NA', '5 9', '6 -']);
+});
+
+test.each([
+  ['GML', '# from igraph\nCreator "me, myself"\ngraph [\n  node [\n    id 0\n  ]\n]\n'],
+  ['DOT', 'digraph G {\n  a -> b [label="x", weight=2];\n}\n'],
+  ['Pajek', '*Vertices 2\n1 "a"\n2 "b"\n*Edges\n1 2\n'],
+  ['Matrix Market', '%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 0.5\n'],
+  ['Cypher', "CREATE (a:Person {name: 'Ann', born: 1990})\n"],
+  ['SQL', '-- dump\nCREATE TABLE people (id int, name text);\n'],
+  ['YAML', 'nodes:\n  - id: a\n  - id: b\n'],
+  ['RDF/XML', '<?xml version="1.0"?>\n<rdf:RDF xmlns:rdf="x"></rdf:RDF>'],
+  ['XML that starts with <people>', '<people>\n<person>Ann</person>\n</people>\n'],
+])('%s is refused by name', async (name, source) => {
+  await expect(imported(source)).rejects.toMatchObject({
+    code: 'invalid-file',
+    message: expect.stringContaining(name),
+  });
+});
+
+test.each(['name\nAnn Lee\nBo Lee', 'graph,create\n1,2', 'country,2030,2031\nFiji,1,2'])(
+  '%j is a plain table',
+  async (source) => {
+    const { format, warnings } = await (await fresh()).import(source);
+    expect([format, warnings]).toEqual(['csv', undefined]);
+  },
+);
+
 test('the schema decides names and types', async () => {
   expect(await imported('FIRST NAME,ok,n\n1,Yes,007', {}, 'firstName: string .\nok: bool .\nn: int .')).toEqual([
     '1 firstName "1"^^string',
@@ -127,8 +186,16 @@ test.each([
   ['a,n\nx,1\nTotal,1', /^Line 3 .* totals/],
   ['Report\n\nname\nAnn', /give headerLine: 3/],
   ['Report\n\na,n\nx,1', /^Line 3 is taken as the header/],
-])('%j comes with a warning', async (source, warning) => {
-  expect((await (await fresh()).import(source)).warnings).toEqual([expect.stringMatching(warning)]);
+  ['1,"North Field",-6.08\n2,"South Field",-5.2', /looks like data.*header: \[/],
+  ['Ann,Paris\nBo,Paris', /looks like data/],
+  ['Dear Ann\nThank you for the tea.', /table of one column/],
+  ['Full name\nJames Dean\nDean Martin', /table of one column/],
+  ['id,n\n1,2\n1,2\n1,2', /merged.* 2 rows/, { key: 'id' }],
+  ['x,X,x\na,b,c', /goes to x_2.* 2 columns/],
+  ['x,,\na,b,', /column_2.* 1 column/],
+  ['id,item\n1,\n', /id, which is also the key/, { edges: { item: 'id' } }],
+])('%j comes with a warning', async (source, warning, options?) => {
+  expect((await (await fresh()).import(source, options)).warnings).toEqual([expect.stringMatching(warning)]);
 });
 
 test('a source without facts replaces nothing', async () => {

@@ -42,3 +42,14 @@ export function inPieces(bytes: Uint8Array, size: number) {
       at < bytes.length ? stream.enqueue(new Uint8Array(bytes.subarray(at, (at += size)))) : stream.close(),
   });
 }
+
+/** Every edge as `a link b (weight=3)`, with each node under its value of `key`. */
+export async function edgesOf(db, key = 'id') {
+  const facts = (await factsOf(db)).map((fact) => /^(\d+) (\S+) (?:"(.*?)"\S*|(\d+))(.*)$/.exec(fact));
+  const names = new Map(facts.flatMap(([, uid, predicate, text]) => (predicate === key ? [[uid, text]] : [])));
+  return facts
+    .flatMap(([, from, predicate, , to, facets]) =>
+      to ? `${names.get(from)} ${predicate} ${names.get(to)}${facets}` : [],
+    )
+    .sort();
+}

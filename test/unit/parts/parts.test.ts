@@ -47,12 +47,15 @@ test.each([
   ['bigfloats', query('{ q(func: has(sum)) { s as sum twice: math(s * 2) } }')],
   ['paths', query('{ shortest(from: 0x1, to: 0x2) { knows } }')],
   ['json', (db) => exportedText(db, 'json')],
+  ['graphFiles', (db) => db.import('<gexf/>', { format: 'gexf' })],
   ['csv', (db) => db.import('name,n\npot,1\n', { format: 'csv' })],
   ['json', (db) => db.import('[{ "name": "pot" }]')],
   ['rdf', (db) => db.import('_:a <name> "pot" .')],
 ])('what needs %s fails without it and changes nothing, and works with it alone (%#)', async (part, use) => {
   const store = new MemoryStore();
-  const others = ALL_PARTS.filter(({ name }) => name !== part);
+  const others = ALL_PARTS.filter(
+    ({ name, includes = [] }) => name !== part && !includes.some((other) => other.name === part),
+  );
   const without = await openWith(others, store);
   await without.alter(SCHEMA);
   await without.mutate({ set: NODE });

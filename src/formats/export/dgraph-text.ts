@@ -1,9 +1,9 @@
 // Prints one fact the way Dgraph's exports do, in namespace 0.
 
-import { DATATYPES } from '../dql/datatypes.js';
-import type { PredicateSchema } from '../dql/schema-tree.js';
-import { toText } from '../values/convert.js';
-import { formatUid, type Fact, type Value } from '../values/value.js';
+import { DATATYPES } from '../../dql/datatypes.js';
+import type { PredicateSchema } from '../../dql/schema-tree.js';
+import { toText } from '../../values/convert.js';
+import { formatUid, type Fact, type Value } from '../../values/value.js';
 
 export function toNquad(subject: number, { name }: PredicateSchema, lang: string, { value, facets }: Fact): string {
   const spelled = facets?.map(([key, facet]) => `${key}=${facet.type === 'string' ? quoted(facet) : bare(facet)}`);
@@ -36,7 +36,7 @@ export function toJsonObject(subject: number, predicate: PredicateSchema, lang: 
 }
 
 /** Bools and shapes keep their JSON form, which Dgraph loads too, so that they keep their type with no schema. */
-function jsonValue(value: Value): string {
+export function jsonValue(value: Value): string {
   if (value.type === 'geo') return JSON.stringify(value.value);
   const isBare =
     value.type === 'int' || value.type === 'bool' || (value.type === 'float' && Number.isFinite(value.value));
