@@ -45,7 +45,7 @@ export class Core {
   ) {
     this.leases = new LeaseManager(journal);
     this.checkpointer = new Checkpointer(journal, this.leases, tuning, (error) => this.report(error));
-    this.writer = new Writer(journal, this.leases, this.checkpointer, tuning);
+    this.writer = new Writer(journal, this.leases, this.checkpointer);
     this.queryCache = new QueryCache(limits);
   }
 

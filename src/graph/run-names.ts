@@ -47,6 +47,14 @@ export function compoundRun({ id }: CompoundIndex): string {
   return nameOf(id, '', 'compound');
 }
 
+/** No predicate or index has this id. Its runs hold what belongs to the database as a whole. */
+export const DATABASE_ID = 0;
+
+/** Such a run is logged, checkpointed and read like any other, so it changes atomically with the data. */
+export function databaseRun(role: string): string {
+  return nameOf(DATABASE_ID, '', role);
+}
+
 export interface RunName {
   readonly id: number;
   readonly lang: string;

@@ -1,8 +1,9 @@
 // Reading blocks from the store. This is the one place that tells a stale snapshot from damage. A block that cannot be
-// read is damaged if the latest manifest lists it. Otherwise a checkpoint has replaced it, or its job lost its lease.
+// read is damaged if the latest version lists it. Otherwise a checkpoint has replaced it, or its job lost its lease.
 
 import { GraphError, hasCode } from '../base/errors.js';
 import { Task } from '../base/task.js';
+import { blobKeys, BLOBS_RUN, listBlobs } from '../graph/blobs.js';
 import { decodeEnvelope, getRecords, unlessCorrupt, type BlockRef } from '../storage/envelope.js';
 import type { Store } from '../storage/store.js';
 import { staleSnapshot, storageCleared } from './errors.js';
@@ -64,7 +65,7 @@ export class BlockReader {
   }
 }
 
-async function listsBlock({ generation: { manifest, cache } }: Version, id: number): Promise<boolean> {
+async function listsBlock({ generation: { manifest, cache }, snapshot }: Version, id: number): Promise<boolean> {
   const runs = [...manifest.runs.values()];
   if (runs.some(({ ref, inline }) => !inline && ref.id === id)) return true;
   for (const run of runs) {
@@ -72,5 +73,6 @@ async function listsBlock({ generation: { manifest, cache } }: Version, id: numb
     const directory = await unlessCorrupt(() => cache.directory(run, new Task()));
     if (directory?.blocks.some((block) => block.id === id)) return true;
   }
-  return false;
+  const blobs = await unlessCorrupt(() => listBlobs(snapshot.state(BLOBS_RUN), { cache, task: new Task() }));
+  return blobKeys(blobs ?? []).has(id);
 }

@@ -15,7 +15,7 @@ export interface LogThresholds {
   /** The log is full when it passes either of these. They bound what opening usually has to read. */
   readonly logBytes: number;
   readonly logEntries: number;
-  /** Commits larger than this go straight into blocks. */
+  /** Commits larger than this go straight into blocks, unless the blocks are far larger still. */
   readonly directBytes: number;
 }
 
@@ -58,19 +58,39 @@ export class Checkpointer {
     this.startIn(RESUME_MS, MIN_IDLE_FILL);
   }
 
-  /** To be called after commits of about `bytes` each. Returns what their writer should wait for, if anything. */
-  afterCommit(bytes: number): Promise<void> | undefined {
-    const { logFill, threshold } = this;
-    if (logFill < threshold) return undefined;
-    const isLarge = bytes >= this.thresholds.logBytes * LARGE_COMMIT_SHARE;
+  /** Whether a write of this size is taken for a part of a load in batches. */
+  isLarge(bytes: number): boolean {
+    return bytes >= this.thresholds.logBytes * LARGE_COMMIT_SHARE;
+  }
+
+  /** To be called after commits, with whether any of them `isLarge`. Returns what those should wait for, if anything. */
+  afterCommit(isLarge: boolean): Promise<void> | undefined {
+    const { bytesFill, entriesFill, threshold } = this;
+    if (entriesFill >= threshold) this.start(threshold);
+    if (bytesFill < threshold) return undefined;
+    if (!isLarge) {
+      if (!this.timer) this.start(threshold);
+      return undefined;
+    }
     const loadLimit = Math.max(threshold, this.loadFill);
-    const isOverdue = this.entriesFill >= threshold || logFill >= loadLimit;
-    if (isOverdue || (!isLarge && !this.timer)) this.start(threshold);
-    else if (isLarge) this.startIn(QUIET_MS, threshold);
-    if (!isLarge || !isOverdue || !this.running) return undefined;
+    if (bytesFill < loadLimit) {
+      this.startIn(QUIET_MS, threshold);
+      return undefined;
+    }
+    this.start(threshold);
     this.isAwaited = true;
     // The log may grow as much again while the checkpoint runs.
-    return logFill < 2 * loadLimit ? undefined : this.running;
+    return bytesFill < 2 * loadLimit ? undefined : this.running;
+  }
+
+  /** No commit that is larger than this is logged. */
+  get maxLoggedBytes(): number {
+    return Math.max(this.thresholds.directBytes, (MAX_LOAD_FILL * this.thresholds.logBytes) / 2);
+  }
+
+  /** A commit that skips the log is written only once, but it costs a checkpoint, and later writes wait for that. */
+  fitsInLog(bytes: number): boolean {
+    return bytes <= this.thresholds.directBytes || bytes <= (this.loadFill * this.thresholds.logBytes) / 2;
   }
 
   /** Runs work that replaces the manifest, while nothing else in this tab does. */
@@ -98,9 +118,12 @@ export class Checkpointer {
     return this.journal.tail.length / this.thresholds.logEntries;
   }
 
+  private get bytesFill(): number {
+    return this.journal.tail.reduce((sum, entry) => sum + entry.bytes, 0) / this.thresholds.logBytes;
+  }
+
   private get logFill(): number {
-    const bytes = this.journal.tail.reduce((sum, entry) => sum + entry.bytes, 0);
-    return Math.max(bytes / this.thresholds.logBytes, this.entriesFill);
+    return Math.max(this.bytesFill, this.entriesFill);
   }
 
   /** During a load the log may grow as large as the blocks are, so that all its checkpoints cost about twice its last. */

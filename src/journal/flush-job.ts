@@ -11,15 +11,17 @@
 // A job that is cut off leaves only staged blocks, which go when its lease is revoked.
 
 import type { Task } from '../base/task.js';
+import { BLOBS_RUN } from '../graph/blobs.js';
 import type { GraphState } from '../graph/graph.js';
 import type { StoredRun } from '../posting/directory.js';
 import { flushRun } from '../posting/flush.js';
 import type { ReadContext } from '../posting/run.js';
 import type { RunState, Snapshot } from '../posting/snapshot.js';
-import { lastKey, unlessCorrupt } from '../storage/envelope.js';
+import { unlessCorrupt } from '../storage/envelope.js';
 import { TABLES } from '../storage/store.js';
+import { ownedBlobKeys, recordKeys } from './block-keys.js';
 import type { CommitOutcome, Journal, PreparedCommit } from './journal.js';
-import { deleteRetired, keysIn, readLeaseTable, toRanges, writeLeaseTable } from './lease-table.js';
+import { deleteRetired, keysIn, readLeaseTable, toRanges, writeLeaseTable, type StagedBlobs } from './lease-table.js';
 import type { Lease, LeaseManager } from './leases.js';
 import { deleteLogThrough, encodeEntry, writeEntry, type LogEntry } from './log.js';
 import { encodeManifest, writeManifest, type Manifest } from './manifest.js';
@@ -123,12 +125,12 @@ export class FlushJob {
   }
 
   /** Stores the manifest that follows `base`, unless another has been stored since. */
-  async publish(base: Version, publication: Publication): Promise<CommitOutcome> {
+  async publish(base: Version, publication: Publication, blobs?: StagedBlobs): Promise<CommitOutcome> {
     const { journal } = this;
     const entry = entryOf(base, publication, journal);
     const logged = journal.tail.filter(({ last }) => last <= base.commit);
     const manifest = await this.manifestAfter(base, stateOf(base, publication), entry ? [...logged, entry] : logged);
-    const { live, dead, unused } = await this.classifyKeys(base.generation.manifest, manifest);
+    const { live, dead, unused } = await this.classifyKeys(base.generation.manifest, logged, manifest);
     const trim = publication.kind === 'checkpoint' && publication.trim;
     const content = encodeManifest(manifest);
     await this.staging.drain();
@@ -141,7 +143,8 @@ export class FlushJob {
         if (head.generation !== base.generation.number) return undefined;
         const generation = head.generation + 1;
         const leaseTable = await readLeaseTable(tx);
-        leaseTable.claims.splice(leaseTable.claims.indexOf(this.lease.findIn(leaseTable)), 1);
+        this.lease.removeFrom(leaseTable);
+        blobs?.handOver(tx, leaseTable, live);
         // A long job can bring back blocks of its base that other checkpoints have retired since.
         for (const list of leaseTable.retired) list.keys = toRanges(keysIn(list.keys).filter((key) => !live.has(key)));
         leaseTable.retired.push({ generation, keys: toRanges(dead) });
@@ -177,11 +180,19 @@ export class FlushJob {
   }
 
   /** Among the runs that differ: the keys in use now, those no longer in use, and those staged in vain. */
-  private async classifyKeys(before: Manifest, after: Manifest) {
+  private async classifyKeys(before: Manifest, logged: readonly LogEntry[], after: Manifest) {
     const only = (these: Manifest, those: Manifest) =>
       [...these.runs].flatMap(([name, run]) => (those.runs.get(name)?.ref.id === run.ref.id ? [] : [run]));
     const live = await this.keysOf(only(after, before));
-    const dead = [...(await this.keysOf(only(before, after), true))].filter((key) => !live.has(key));
+    const owned = await this.keysOf(only(before, after), true);
+    const isBlobLogged = logged.some(({ commits }) =>
+      commits.some(({ batch }) => batch.some(({ run }) => run === BLOBS_RUN)),
+    );
+    if (isBlobLogged || before.runs.get(BLOBS_RUN) !== after.runs.get(BLOBS_RUN)) {
+      for (const key of await ownedBlobKeys(after, [], this.access)) live.add(key);
+      for (const key of (await unlessCorrupt(() => ownedBlobKeys(before, logged, this.access))) ?? []) owned.add(key);
+    }
+    const dead = [...owned].filter((key) => !live.has(key));
     const unused = keysIn([[this.staging.firstKey, this.staging.nextKey - 1]]).filter((key) => !live.has(key));
     return { live, dead, unused };
   }
@@ -197,12 +208,6 @@ export class FlushJob {
     }
     return keys;
   }
-}
-
-/** The keys of all of a run's records in the `blocks` table. */
-export async function recordKeys(run: StoredRun, { cache, task }: ReadContext): Promise<number[]> {
-  const { blocks } = await cache.directory(run, task);
-  return keysIn((run.inline ? blocks : [run.ref, ...blocks]).map((ref) => [ref.id, lastKey(ref)]));
 }
 
 function stateOf(base: Version, publication: Publication): GraphState {

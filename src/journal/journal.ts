@@ -20,10 +20,12 @@
 
 import { Listeners, Mutex } from '../base/async.js';
 import type { Parts } from '../base/parts.js';
+import { blobKeys, blobsStoredBy } from '../graph/blobs.js';
 import type { GraphState } from '../graph/graph.js';
 import { FORMAT_VERSION } from '../storage/envelope.js';
-import type { Store, TableName, WriteTransaction } from '../storage/store.js';
+import { TABLES, type Store, type TableName, type WriteTransaction } from '../storage/store.js';
 import { outcomeUnknown, storageCleared } from './errors.js';
+import { readLeaseTable, writeLeaseTable, type StagedBlobs } from './lease-table.js';
 import { applyCommit, encodeEntry, writeEntry, type Commit, type LogEntry } from './log.js';
 import type { Manifest } from './manifest.js';
 import { mustWait, randomId, readHead, writeHead, type FreeUids, type Head } from './meta.js';
@@ -131,7 +133,7 @@ export class Journal {
   }
 
   /** Logs commits that were prepared on `base`, if nothing else has been committed since. */
-  append(base: Version, prepared: readonly PreparedCommit[]): Promise<CommitOutcome> {
+  append(base: Version, prepared: readonly PreparedCommit[], blobs?: StagedBlobs): Promise<CommitOutcome> {
     const commits = prepared.map(({ catalogChange, batch, origin }) => ({ catalogChange, batch, origin }));
     const last = base.commit + commits.length;
     const [id, nextUid] = [this.newEntryId(), this.uids.free.next];
@@ -139,9 +141,14 @@ export class Journal {
     const content = encodeEntry(entry);
     return this.compareAndSwap({
       base,
-      tables: ['meta', 'log'],
+      tables: blobs ? TABLES : ['meta', 'log'],
       entryId: entry.id,
-      write: (tx, head) => {
+      write: async (tx, head) => {
+        if (blobs) {
+          const leaseTable = await readLeaseTable(tx);
+          blobs.handOver(tx, leaseTable, blobKeys(commits.flatMap(({ batch }) => blobsStoredBy(batch))));
+          writeLeaseTable(tx, leaseTable, head.format);
+        }
         writeEntry(tx, head.id, last, content);
         return { ...head, commit: last, uids: this.uids.free, turn: undefined };
       },

@@ -1,5 +1,5 @@
-// The lease table says who needs which blocks. A record in the `blocks` table belongs to the manifest, to a job that has
-// a lease here, or to a retired list here. A record moves from one owner to the next within one transaction.
+// The lease table says who needs which blocks. A record in the `blocks` table belongs to the manifest and its log, to a
+// job that has a lease here, or to a retired list here. A record moves from one owner to the next within one transaction.
 
 import { unlessCorrupt } from '../storage/envelope.js';
 import type { ReadTransaction, WriteTransaction } from '../storage/store.js';
@@ -33,6 +33,12 @@ export interface LeaseTable {
   claims: LeaseRecord[];
   /** Blocks that manifest `generation` was the first to do without, kept while someone reads an earlier one. */
   retired: { readonly generation: number; keys: IdRange[] }[];
+}
+
+/** Blobs that are stored under a lease, until a commit takes them over. */
+export interface StagedBlobs {
+  /** Runs in the commit's transaction. It ends the lease, and deletes the records whose keys the commit has not `used`. */
+  handOver(tx: WriteTransaction, leaseTable: LeaseTable, used: ReadonlySet<number>): void;
 }
 
 /**

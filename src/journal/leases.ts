@@ -1,7 +1,7 @@
 // The lease protocol, which decides when a block may be deleted.
 //
 // Invariants:
-// 1. Every record in the `blocks` table has one owner: the manifest, a job with a lease, or a retired list.
+// 1. Every record in the `blocks` table has one owner: the manifest and its log, a job with a lease, or a retired list.
 // 2. A retired block is deleted only when no lease, and no reader in the deleting tab, is on a manifest that lists it.
 // 3. A job writes only in transactions that find its lease. Revoking the lease deletes all that the job has staged.
 // 4. Block ids are never used twice, so a cached block is never wrong.
@@ -50,7 +50,12 @@ export class Lease {
     });
   }
 
-  findIn(leaseTable: LeaseTable): LeaseRecord {
+  /** Ends the lease and keeps what was staged under it. The same transaction must give those records a new owner. */
+  removeFrom(leaseTable: LeaseTable): void {
+    leaseTable.claims.splice(leaseTable.claims.indexOf(this.findIn(leaseTable)), 1);
+  }
+
+  private findIn(leaseTable: LeaseTable): LeaseRecord {
     const record = leaseTable.claims.find(({ id }) => id === this.record.id);
     if (record) return record;
     throw staleSnapshot();

@@ -2,10 +2,11 @@ import { Mutex } from '../base/async.js';
 import { Task } from '../base/task.js';
 import { Graph, type GraphState } from '../graph/graph.js';
 import { Draft } from '../mutation/draft.js';
-import type { Checkpointer, LogThresholds } from './checkpointer.js';
+import type { Checkpointer } from './checkpointer.js';
 import { isStaleSnapshot, storageCleared } from './errors.js';
 import { FlushJob } from './flush-job.js';
 import { sameCommit, type CommitOutcome, type Journal, type PreparedCommit } from './journal.js';
+import type { StagedBlobs } from './lease-table.js';
 import type { LeaseManager } from './leases.js';
 import { loggedSize } from './log.js';
 import type { Version } from './version.js';
@@ -19,6 +20,8 @@ export interface WriteTask<T> {
   readonly task: Task;
   /** Stored with the commit, and given to those who follow it. */
   readonly origin?: string | undefined;
+  /** The blobs that the write may store. Such a write shares no transaction, since losing their lease would fail it. */
+  readonly blobs?: StagedBlobs | undefined;
   /** The draft starts from `base` with the `earlier` commits of the same group applied. */
   execute(draft: Draft, base: Version, earlier: readonly PreparedCommit[]): Promise<T>;
 }
@@ -33,7 +36,8 @@ interface QueuedWrite<T = unknown> {
 /** The outcome of executing some writes, whose replies are held back until the commits are stored. */
 interface CommitAttempt {
   readonly commits: PreparedCommit[];
-  readonly replies: (() => void)[];
+  /** One for each write, with about how many bytes it has stored. */
+  readonly replies: { readonly bytes: number; readonly send: () => void }[];
   bytes: number;
   /** True if at least one write succeeded. Its answer may hold the uid of a new node, even one without facts. */
   succeeded: boolean;
@@ -50,7 +54,6 @@ export class Writer {
     private readonly journal: Journal,
     private readonly leases: LeaseManager,
     private readonly checkpointer: Checkpointer,
-    private readonly thresholds: LogThresholds,
   ) {}
 
   submit<T>(write: WriteTask<T>): Promise<T> {
@@ -92,7 +95,7 @@ export class Writer {
           this.journal.pin(base);
           try {
             attempt = await this.execute(base, group);
-            return attempt ? await this.store(base, attempt, group[0].write.task) : 'conflict';
+            return attempt ? await this.store(base, attempt, group[0].write) : 'conflict';
           } finally {
             this.journal.unpin(base);
             if (attempt?.job) await attempt.job.end();
@@ -107,11 +110,13 @@ export class Writer {
   }
 
   /** While checkpoints are far behind, large writes are answered late. That slows a loader and holds up nobody else. */
-  private reply({ replies, commits, bytes }: CommitAttempt): void {
-    const send = () => replies.forEach((reply) => reply());
-    const backlog = this.checkpointer.afterCommit(commits.length && bytes / commits.length);
-    if (backlog) void backlog.then(send);
-    else send();
+  private reply({ replies }: CommitAttempt): void {
+    const { checkpointer } = this;
+    const backlog = checkpointer.afterCommit(replies.some(({ bytes }) => checkpointer.isLarge(bytes)));
+    for (const { bytes, send } of replies) {
+      if (backlog && checkpointer.isLarge(bytes)) void backlog.then(send);
+      else send();
+    }
   }
 
   /** Executes as many of the writes as fit in one go. Undefined when `base` has gone stale. */
@@ -119,6 +124,7 @@ export class Writer {
     const attempt: CommitAttempt = { commits: [], replies: [], bytes: 0, succeeded: false };
     let state: GraphState = base;
     for (const { write, databaseId, resolve, reject } of group) {
+      if (attempt.replies.length && (write.blobs ?? group[0].write.blobs)) break;
       const draft = new Draft(new Graph(state, base.generation.cache, write.task));
       draft.maybeFlush = () => this.flushEarly(draft, attempt);
       try {
@@ -127,26 +133,28 @@ export class Writer {
         const result = await write.execute(draft, base, attempt.commits);
         write.task.throwIfAborted();
         const catalogChange = draft.catalog.changeSince(state.catalog);
+        const bytes = loggedSize(draft.batch, this.checkpointer.maxLoggedBytes);
         if (draft.batch.length || catalogChange) {
           state = draft.state;
           attempt.commits.push({ catalogChange, batch: draft.batch, origin: write.origin, state });
-          attempt.bytes += loggedSize(draft.batch, this.thresholds.directBytes);
+          attempt.bytes += bytes;
         }
         attempt.succeeded = true;
-        attempt.replies.push(() => resolve(result));
+        attempt.replies.push({ bytes, send: () => resolve(result) });
       } catch (error) {
         await attempt.job?.end();
         attempt.job = undefined;
         if (isStaleSnapshot(error)) return undefined;
-        attempt.replies.push(() => reject(error));
+        attempt.replies.push({ bytes: 0, send: () => reject(error) });
       }
-      if (attempt.bytes > this.thresholds.directBytes || attempt.replies.length === MAX_GROUP_SIZE) break;
+      if (!this.checkpointer.fitsInLog(attempt.bytes) || attempt.replies.length === MAX_GROUP_SIZE) break;
     }
     return attempt;
   }
 
   private async flushEarly(draft: Draft, attempt: CommitAttempt): Promise<void> {
-    if (!attempt.job && loggedSize(draft.batch, this.thresholds.directBytes) <= this.thresholds.directBytes) return;
+    const { checkpointer } = this;
+    if (!attempt.job && checkpointer.fitsInLog(loggedSize(draft.batch, checkpointer.maxLoggedBytes))) return;
     const job = await this.jobOf(attempt, attempt.replies.length ? new Task() : draft.graph.task);
     await job.flushAhead(draft.state.snapshot);
   }
@@ -156,24 +164,28 @@ export class Writer {
     return (attempt.job ??= await FlushJob.start(this.journal, this.leases, task));
   }
 
-  private async store(base: Version, attempt: CommitAttempt, first: Task): Promise<CommitOutcome> {
+  private async store(
+    base: Version,
+    attempt: CommitAttempt,
+    { task, blobs }: WriteTask<unknown>,
+  ): Promise<CommitOutcome> {
     const { journal } = this;
     const { commits, replies, bytes } = attempt;
     // A refusal, or a condition that did not hold, is only right if it saw the latest commit.
     if (!commits.length) return journal.confirmLatest(base, attempt.succeeded);
-    if (bytes <= this.thresholds.directBytes) return journal.append(base, commits);
-    const job = await this.jobOf(attempt, replies.length === 1 ? first : new Task());
+    if (this.checkpointer.fitsInLog(bytes)) return journal.append(base, commits, blobs);
+    const job = await this.jobOf(attempt, replies.length === 1 ? task : new Task());
     return this.checkpointer.exclusively(async () => {
       const latest = await journal.catchUp();
       if (!sameCommit(latest, base)) return 'conflict';
-      if (latest.generation === base.generation) return job.publish(base, { kind: 'commits', commits });
+      if (latest.generation === base.generation) return job.publish(base, { kind: 'commits', commits }, blobs);
       // Only the blocks have changed, so the same postings go over the new ones.
       let { snapshot } = latest;
       const rebased = commits.map((commit) => {
         snapshot = snapshot.apply(commit.batch);
         return { ...commit, state: { catalog: commit.state.catalog, snapshot } };
       });
-      return job.publish({ ...latest, uids: base.uids }, { kind: 'commits', commits: rebased });
+      return job.publish({ ...latest, uids: base.uids }, { kind: 'commits', commits: rebased }, blobs);
     });
   }
 }

@@ -18,6 +18,8 @@ export const FORMAT_VERSION = 2;
 const RECORD_BYTES = 60_000;
 const HEADER_BYTES = 5;
 const OVERHEAD_BYTES = HEADER_BYTES + 4;
+/** The most content that fits in one record. */
+export const RECORD_CONTENT_BYTES = RECORD_BYTES - OVERHEAD_BYTES;
 
 /** Content of `size` bytes whose first record is under the key `id`. */
 export interface BlockRef {

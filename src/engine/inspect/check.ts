@@ -4,11 +4,12 @@ import { sameBytes } from '../../base/bytes.js';
 import type { Task } from '../../base/task.js';
 import type { CheckReport } from '../../contract/service.js';
 import { printCompoundIndex } from '../../dql/print-schema.js';
+import { blobChunks, BLOBS_RUN, listBlobs } from '../../graph/blobs.js';
 import type { Predicate } from '../../graph/catalog.js';
 import { buildingIndexes } from '../../graph/column.js';
 import { isReady, resolveIndex, type ResolvedIndex } from '../../graph/compound.js';
 import type { Graph } from '../../graph/graph.js';
-import { parseRunName } from '../../graph/run-names.js';
+import { DATABASE_ID, parseRunName } from '../../graph/run-names.js';
 import { INDEX_KINDS } from '../../indexes/registry.js';
 import { isManifestWhole } from '../../journal/manifest.js';
 import { findOrphans } from '../../journal/orphans.js';
@@ -21,7 +22,7 @@ import type { Run, Slice } from '../../posting/run.js';
 import type { Key } from '../../posting/segment.js';
 import type { Core } from '../core.js';
 import { brokenRules } from './check-rules.js';
-import { scanForDamage } from './damage.js';
+import { scanForDamage, unreadableBlocks } from './damage.js';
 
 export async function checkIntegrity(core: Core, task: Task): Promise<CheckReport> {
   const { journal, leases } = core;
@@ -60,6 +61,8 @@ async function checkVersion(core: Core, version: Version, task: Task): Promise<C
     }
   }
   if (isDataWhole) report.problems.push(...(await brokenRules(graphOf(version, task))));
+  report.problems.push(...(await checkDatabaseRuns(version, runsById.get(DATABASE_ID) ?? [], report, task)));
+  runsById.delete(DATABASE_ID);
   for (const runs of runsById.values()) report.problems.push(`The runs ${runs.join(', ')} belong to no predicate.`);
   if (!report.problems.length) {
     const { length } = await findOrphans(core.journal, task);
@@ -78,6 +81,20 @@ async function checkJournal({ journal: { store, current }, parts }: Core): Promi
   const { version, lastCommit } = await salvage(store, parts);
   if (version.commit === lastCommit) return [];
   return [`Commit ${version.commit + 1} is damaged in the log. Call db.compact() before closing, to store it anew.`];
+}
+
+/** The runs that belong to no predicate cannot be rebuilt from anything. */
+async function checkDatabaseRuns(version: Version, runs: readonly string[], report: CheckReport, task: Task) {
+  const graph = graphOf(version, task);
+  for (const run of runs) {
+    const { stored } = version.snapshot.state(run);
+    const scan = stored && (await scanForDamage(stored, graph));
+    report.blocks += scan?.blocks.length ?? 0;
+    if (scan?.damaged.size) return [`Stored data is damaged in the database's list of ${parseRunName(run).role}.`];
+  }
+  const chunks = (await listBlobs(version.snapshot.state(BLOBS_RUN), graph)).flatMap(blobChunks);
+  const { size } = await unreadableBlocks(chunks, graph);
+  return size ? [`Stored data is damaged in ${size} of the ${chunks.length} records of blobs.`] : [];
 }
 
 async function checkBlocks(version: Version, runs: readonly string[], report: CheckReport, task: Task) {

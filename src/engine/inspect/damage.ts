@@ -7,7 +7,7 @@ import { edgesRun, valuesRun } from '../../graph/run-names.js';
 import { Directory, StoredRun, type BlockEntry } from '../../posting/directory.js';
 import type { ReadContext } from '../../posting/run.js';
 import type { RunState } from '../../posting/snapshot.js';
-import { unlessCorrupt } from '../../storage/envelope.js';
+import { unlessCorrupt, type BlockRef } from '../../storage/envelope.js';
 import { formatUid } from '../../values/value.js';
 
 const BLOCKS_PER_READ = 32;
@@ -22,18 +22,26 @@ export interface RunDamage {
  * Reads a run from storage, past the cache, which may hold a good copy of a block that has since been damaged. It gives
  * undefined if the directory itself is damaged, which only format 1 stores apart.
  */
-export async function scanForDamage(run: StoredRun, { cache, task }: ReadContext): Promise<RunDamage | undefined> {
-  const encoded = run.inline ?? (await unlessCorrupt(() => cache.source([run.ref])))?.[0];
+export async function scanForDamage(run: StoredRun, context: ReadContext): Promise<RunDamage | undefined> {
+  const encoded = run.inline ?? (await unlessCorrupt(() => context.cache.source([run.ref])))?.[0];
   if (!encoded) return undefined;
   const { blocks } = Directory.decode(encoded);
-  const damaged = new Set<BlockEntry>();
+  return { blocks, damaged: await unreadableBlocks(blocks, context) };
+}
+
+/** Those of the blocks that storage cannot give back. */
+export async function unreadableBlocks<B extends BlockRef>(
+  blocks: readonly B[],
+  { cache, task }: ReadContext,
+): Promise<Set<B>> {
+  const damaged = new Set<B>();
   for (let at = 0; at < blocks.length; at += BLOCKS_PER_READ) {
     const batch = blocks.slice(at, at + BLOCKS_PER_READ);
     const contents = await Promise.all(batch.map((block) => unlessCorrupt(() => cache.source([block]))));
     for (const [i, block] of batch.entries()) if (!contents[i]) damaged.add(block);
     task.throwIfAborted();
   }
-  return { blocks, damaged };
+  return damaged;
 }
 
 /** The graph without its damaged blocks of values and edges, and what those held. Its indexes must not be used. */
