@@ -11,6 +11,9 @@ export let g;
 /** By type, each range of consecutive uids as `{ id, uid, count }`. A type without any has uids equal to its ids. */
 let ranges;
 
+/** By type, the uids that this session's inserts gave. The rest of a load uses them as they came, as an app would. */
+const inserted = {};
+
 /** Makes an adapter's `open`. `declare(library, settings)` gives the typed schema. */
 export const opener = (declare) => async (settings) => {
   const library = await import(settings.entry);
@@ -26,13 +29,13 @@ export async function io(db) {
 /** Inserts all the nodes of a type in batches, and gives the settings that later sessions need. */
 export async function insertAll(db, type, items, toNode = (item) => item) {
   const own = (ranges[type] = []);
-  let id = 1;
+  const uids = (inserted[type] = []);
   for (const batch of batchesOf(items)) {
     for (const uid of await db.mutate(g[type].insert(batch.map(toNode)))) {
       const last = own.at(-1);
       if (last && last.uid + last.count === Number(uid)) last.count++;
-      else own.push({ id, uid: Number(uid), count: 1 });
-      id++;
+      else own.push({ id: uids.length + 1, uid: Number(uid), count: 1 });
+      uids.push(uid);
     }
   }
   return { ranges };
@@ -43,7 +46,7 @@ function translate(type, number, from, to) {
   return range ? range[to] + number - range[from] : number;
 }
 
-export const uidOf = (type, id) => `0x${translate(type, id, 'id', 'uid').toString(16)}`;
+export const uidOf = (type, id) => inserted[type]?.[id - 1] ?? `0x${translate(type, id, 'id', 'uid').toString(16)}`;
 
 export const idOf = (type, uid) => translate(type, Number(uid), 'uid', 'id');
 

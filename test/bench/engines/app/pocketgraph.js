@@ -169,11 +169,7 @@ export const queries = {
   },
   deleteIssue: {
     take: issueUid,
-    run: (db, issue) =>
-      db.transaction(async (tx) => {
-        await tx.mutate(g.Comment.remove({ issue }));
-        await tx.mutate(g.Issue.remove(issue));
-      }),
+    run: (db, issue) => db.mutate([g.Comment.remove({ issue }), g.Issue.remove(issue)]),
   },
   upsert: { take: (rows) => rows.map(issueOf), run: (db, rows) => db.mutate(g.Issue.upsert('key', rows)) },
   setMany: {
