@@ -43,14 +43,11 @@ function copy(value: unknown, trail: Trail): unknown {
   if (typeof value === 'function' || typeof value === 'symbol') throw refusal(trail, typeof value);
   if (typeof value !== 'object' || value === null) return value;
   if (trail.length > 2 * MAX_NESTING) throw refusal(trail);
-  const copyMember = (member: unknown, key: string | number) => {
-    if (typeof member === 'string' || typeof member === 'number') return member;
-    trail.push(value, key);
-    const result = copy(member, trail);
-    trail.length -= 2;
-    return result;
-  };
-  if (Array.isArray(value)) return [...(value as unknown[])].map(copyMember);
+  if (Array.isArray(value)) {
+    const items: unknown[] = [];
+    for (let i = 0; i < value.length; i++) items.push(copyMember(value, i, value[i], trail));
+    return items;
+  }
   if (Object.getPrototypeOf(value) !== Object.prototype) {
     const kind = classOf(value);
     if (kind === 'Date') return new Date(value as Date);
@@ -58,13 +55,26 @@ function copy(value: unknown, trail: Trail): unknown {
     if (kind === 'ArrayBuffer') return new Uint8Array((value as ArrayBuffer).slice(0));
     if (kind === 'Float32Array') return new Float32Array(value as Float32Array);
     if (kind === 'Float64Array') return [...(value as Float64Array)];
-    if ('toJSON' in value && typeof value.toJSON === 'function') return copyMember(value.toJSON(), 'toJSON()');
+    if ('toJSON' in value && typeof value.toJSON === 'function')
+      return copyMember(value, 'toJSON()', value.toJSON(), trail);
     // A Map, a Promise or a Blob has no members of its own, and would be stored as an empty node.
     if (kind !== 'Object') throw refusal(trail, kind);
   }
   // Spreading keeps the object's shape, and makes a key named `__proto__` an own member that is safe to assign.
   const result: Record<string, unknown> = { ...value };
-  for (const key in result) result[key] = copyMember(result[key], key);
+  for (const key in result) {
+    const member = result[key];
+    if (typeof member !== 'string' && typeof member !== 'number') result[key] = copyMember(value, key, member, trail);
+  }
+  return result;
+}
+
+function copyMember(parent: object, key: string | number, member: unknown, trail: Trail): unknown {
+  if (typeof member === 'string' || typeof member === 'number') return member;
+  trail.push(parent, key);
+  const result = copy(member, trail);
+  trail.pop();
+  trail.pop();
   return result;
 }
 

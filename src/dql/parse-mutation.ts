@@ -38,9 +38,14 @@ export function parseCondition(text: string, limits: Limits): Filter {
 
 /** The query variables that a mutation reads. */
 export function mutationVariables({ condition, set, delete: deletes }: Mutation): string[] {
-  const terms = [...set, ...deletes].flatMap(({ subject, object }) => [subject, object]);
-  const names = terms.flatMap((term) => (term.kind === 'variable' || term.kind === 'val' ? [term.name] : []));
-  return [...filterVariables(condition), ...names];
+  const names = [...filterVariables(condition)];
+  for (const nquads of [set, deletes]) {
+    for (const { subject, object } of nquads) {
+      if (subject.kind === 'variable') names.push(subject.name);
+      if (object.kind === 'variable' || object.kind === 'val') names.push(object.name);
+    }
+  }
+  return names;
 }
 
 function parseUpsert(parser: Parser, reader: NquadReader, vars: Variables | undefined): MutationBlock {

@@ -33,7 +33,8 @@ async function probe(graph: Graph, predicate: Predicate, nodes: Uids): Promise<P
     // An edge with a delete rule stays until the end of the write, where its rule acts.
     await Promise.all([outgoing, predicate.onDelete ? undefined : forEachEdgeInto(graph, predicate, nodes, remove)]);
   } else {
-    for (const { run } of graph.columns(predicate)) await run.find(VALUES_KEY, nodes, (i) => remove(nodes[i]));
+    for (const { run } of graph.columns(predicate))
+      for (const uid of await run.intersect(VALUES_KEY, nodes)) remove(uid);
   }
   return edits;
 }

@@ -8,24 +8,30 @@ import type { Segment } from '../posting/segment.js';
 import { NO_UIDS, union, type Uids } from '../posting/uids.js';
 import { checkRings, SMALL_GEOMETRY } from '../values/geo/parse.js';
 import { formatUid, type Fact, type Value } from '../values/value.js';
-import type { WriteMode } from './coerce.js';
+import { coerceValue, type WriteMode } from './coerce.js';
 import { updateCounts, updateIndexes } from './derived.js';
 import type { Draft } from './draft.js';
 import { withoutFresh, type PredicateEdits } from './edits.js';
 import { NodeEditor } from './node-editor.js';
+import { Statements } from './statements.js';
 import { SubjectCursor } from './subject-cursor.js';
 
 const NO_FACTS: readonly Fact[] = [];
 /** How many nodes are handled between two looks at the clock. */
 const NODES_PER_YIELD = 1024;
+/** Fewer statements are converted one by one, as their nodes are edited. */
+const MIN_STATEMENTS_TO_CONVERT = 200;
 
 /** Applies the edits of a scalar predicate, and updates its indexes and counts. */
 export async function writeValues(draft: Draft, predicate: Predicate, edits: PredicateEdits, mode: WriteMode) {
   const before = draft.graph;
+  const statements = isWorthConverting(predicate, edits.sets)
+    ? await converted(predicate, edits.sets, mode, before.task)
+    : edits.sets;
   let touched = NO_UIDS;
   for (const lang of ['', ...predicate.languages]) {
     const deletes = new SubjectCursor(edits.deletes, lang);
-    const sets = new SubjectCursor(edits.sets, lang);
+    const sets = new SubjectCursor(statements, lang);
     const subjects = union(deletes.subjects, sets.subjects);
     if (!subjects.length) continue;
     const column = draft.graph.column(draft.catalog.predicates.get(predicate.name) ?? predicate, lang);
@@ -36,6 +42,28 @@ export async function writeValues(draft: Draft, predicate: Predicate, edits: Pre
     if (predicate.count) touched = union(touched, subjects);
   }
   if (predicate.count) await updateCounts(draft, before, predicate, touched, false);
+}
+
+/** N-Quads give numbers and dates as text, and JSON gives a whole float as an int. */
+function isWorthConverting({ type }: Predicate, sets: Statements): boolean {
+  const isSmall = type === 'int' || type === 'float' || type === 'bool' || type === 'datetime';
+  return isSmall && sets.length >= MIN_STATEMENTS_TO_CONVERT && !sets.hasFacets && !sets.areAll(type);
+}
+
+/** The same statements with their values in the predicate's type, so that new nodes need no editing. */
+async function converted(predicate: Predicate, sets: Statements, mode: WriteMode, task: Task): Promise<Statements> {
+  const result = new Statements();
+  for (let i = 0; i < sets.length; i++) {
+    result.add(
+      sets.subjects[i],
+      coerceValue(predicate, sets, i, mode, task.parts),
+      sets.lang(i),
+      undefined,
+      sets.line(i),
+    );
+    if ((i + 1) % NODES_PER_YIELD === 0 && task.shouldYield) await task.yield();
+  }
+  return result;
 }
 
 /** `toRead` are those of the first subjects whose stored values matter. */

@@ -38,8 +38,9 @@ export class ListReader<K extends Key> extends BlockWindow<K> {
         return this.fetch(blocksOfLists(directory, keys, i, index)).then(() => this.read(keys, visit, i, index));
       }
       const block = this.current;
-      if (layers.length && anyHas(layers, key)) {
-        const range = this.merged(index, { key, uid: 0 }, { key, uid: PAST_UIDS });
+      const newest = layers.length ? newestWith(layers, key) : -1;
+      if (newest >= 0) {
+        const range = this.unmerged(index, newest, key) ?? this.merged(index, { key, uid: 0 }, { key, uid: PAST_UIDS });
         if (range) visit(i, range.segment, range.from, range.to);
       } else if (block && typeof key === 'number') {
         const at = lowerBoundKey(block.keys, key);
@@ -118,6 +119,27 @@ export class ListReader<K extends Key> extends BlockWindow<K> {
     return ranges.length ? mergeLayers(ranges) : undefined;
   }
 
+  /**
+   * The list of `key` in layer `newest`, if it deletes nothing and hides all that lies under it, and so needs no merge.
+   * That holds for a new key, and for a list of one posting that each write replaces, as a word's count is.
+   */
+  private unmerged(index: number, newest: number, key: K): SegmentRange<K> | undefined {
+    const { directory, layers } = this;
+    if (directory.continues(index, key) || directory.bound(index)?.key === key) return undefined;
+    const segment = layers[newest];
+    const position = segment.indexOfKey(key);
+    const [from, to] = [segment.starts[position], segment.starts[position + 1]];
+    if (segment.deleted) for (let at = from; at < to; at++) if (segment.deleted[at]) return undefined;
+    for (let n = newest - 1; n >= -1; n--) {
+      const older = n < 0 ? this.current : layers[n];
+      const at = older ? older.indexOfKey(key) : -1;
+      if (!older || at < 0) continue;
+      const first = older.starts[at];
+      if (older.starts[at + 1] > first + 1 || older.uids[first] !== segment.uids[from]) return undefined;
+    }
+    return { segment, from, to };
+  }
+
   /** The lowest uid of the list that lies beyond a block. */
   private endOf(index: number, key: K): number {
     return this.directory.continues(index, key) ? this.directory.blocks[index + 1].uid : PAST_UIDS;
@@ -168,9 +190,11 @@ function newestHolder<K extends Key>(layers: readonly ListSeeker<K>[], uid: numb
   return undefined;
 }
 
-function anyHas<K extends Key>(layers: readonly Segment<K>[], key: K): boolean {
-  for (const layer of layers) if (layer.indexOfKey(key) >= 0) return true;
-  return false;
+/** The position of the newest layer that has the key, or -1. */
+function newestWith<K extends Key>(layers: readonly Segment<K>[], key: K): number {
+  let n = layers.length - 1;
+  while (n >= 0 && layers[n].indexOfKey(key) < 0) n--;
+  return n;
 }
 
 /** Adds those of the uids `i..end` that are in a block's list. */

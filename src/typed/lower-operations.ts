@@ -123,7 +123,7 @@ class Lowering implements LoweredWrite {
   /** Defines the nodes of a type that some rows name. */
   #defineNamed(type: string, names: NodeNames, output: 'uid' | 'countUid'): string {
     const ofType = call('type', literal(type));
-    if ('uids' in names) return this.#define(uidsCall(names.uids), ofType, output);
+    if ('uids' in names) return this.#define(uidsCall([...new Set(names.uids)]), ofType, output);
     const { predicate, values } = names.key;
     const texts = values.map((value) => String(value as string));
     const wanted = texts.length > 1 ? ({ kind: 'list', values: texts } as const) : literal(texts[0]);
@@ -159,8 +159,7 @@ class Lowering implements LoweredWrite {
       return;
     }
     nodes.forEach((node, row) => (this.#names[node] = target.uids[row]));
-    const uids = [...new Set(target.uids)];
-    demand({ uids }, uids.length, (found) => {
+    demand(target, new Set(target.uids).size, (found) => {
       const existing = new Set(found.map(({ uid }) => uid));
       return target.uids.findIndex((uid) => !existing.has(uid));
     });

@@ -81,7 +81,7 @@ export function upsert(model: Model, field: unknown, input: unknown): TypedWrite
 function targetOf(model: Model, filter: Input, at: string): FindOperation['target'] {
   const [name, ...others] = Object.keys(filter);
   const value = others.length ? undefined : filter[name];
-  if (value !== undefined && name === 'uid') return { uids: [...new Set(itemsOf(value).map((uid) => uidOf(uid, at)))] };
+  if (value !== undefined && name === 'uid') return { uids: Array.from(itemsOf(value), (uid) => uidOf(uid, at)) };
   const member = model.members.get(name);
   // A node without a value matches the default, though it does not hold it.
   const isKey = member?.kind !== 'edge' && member?.isUnique && member.fallback === undefined;

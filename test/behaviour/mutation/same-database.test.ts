@@ -234,3 +234,30 @@ test.each(Array.from({ length: SEEDS }, (_, seed) => seed))(
     for (const db of databases) expect((await db.check()).problems).toEqual([]);
   },
 );
+
+test('one large write gives the same database in each form', async () => {
+  const [random, alive] = [seeded(1), new Set()];
+  const keys = Array.from({ length: 1000 }, (_, i) => `n${i}`);
+  const rows = [];
+  while (rows.length < keys.length) {
+    for (const { count, ratio, on, at, place, tags } of randomSteps(random, alive).flatMap((step) => step.rows ?? [])) {
+      rows.push({ key: keys[rows.length], count: count?.increment ?? count, ratio, on, at, place, tags });
+    }
+  }
+  rows.length = keys.length;
+  const found = [];
+  for (const spell of [undefined, asJson, asNquads]) {
+    const db = await database();
+    const uids = await db.mutate(g.N.insert(keys.map((key) => ({ key }))));
+    const statements = rows.flatMap((row, i) =>
+      Object.entries(row).flatMap(([name, value]) =>
+        value === undefined || value === null ? [] : [...statementsOf({ uid: uids[i] }, name, value)],
+      ),
+    );
+    await db.mutate(spell ? spell(statements) : g.N.upsert('key', rows));
+    expect((await db.check()).problems).toEqual([]);
+    found.push(await contents(db));
+  }
+  expect(found[0].length).toBeGreaterThan(4500);
+  expect(found.slice(1)).toEqual([found[0], found[0]]);
+});
