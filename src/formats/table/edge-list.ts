@@ -23,7 +23,8 @@ export interface EdgeList {
 const DELIMITERS = ['\t', ';', ',', '|', '::', BLANKS];
 const SAMPLE_LINES = 1000;
 const CHUNK_SIZE = 131_072;
-const COMMENT = /^\s*(?:[#%]|\/\/)/;
+/** Excel's hint at the delimiter counts as a comment. */
+const COMMENT = /^\s*(?:[#%]|\/\/|sep=.\s*$)/;
 /** A word, a quoted name, or the attributes that NetworkX writes as a Python dictionary. */
 const WORD = /"([^"]*)"(?!\S)|\{.*\}$|\S+/g;
 const ARROW = /^(?:--|-+>|→)$/;

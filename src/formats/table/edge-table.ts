@@ -22,6 +22,9 @@ interface FacetColumn extends TypedColumn {
   readonly key: string;
 }
 
+type IdReader = (cells: readonly string[]) => string;
+
+const WHOLE_FLOAT = /^(\d+)\.0$/;
 /** The words that Gephi writes in the column `Type`. */
 const DIRECTION = /^(?:(directed)|undirected|mutual)$/i;
 const FACET_TYPES = ['string', 'int', 'float', 'bool', 'datetime'];
@@ -35,6 +38,7 @@ export class EdgeTableImporter {
   /** The position of the column that names each edge's relation, or -1. */
   private readonly relationAt: number;
   private readonly keysByRelation = new Map<Relation, KeyLookup[]>();
+  private idReaders: IdReader[] | undefined;
 
   constructor(
     private readonly headings: readonly Heading[],
@@ -78,13 +82,14 @@ export class EdgeTableImporter {
     for (const { column, cells, values } of await this.reader.read(rows)) {
       values.forEach((value, i) => value && addFacet(facetsOfRows[cells.rows[i]], column.key, value));
     }
+    const [sourceId, targetId] = (this.idReaders ??= [ends.source, ends.target].map((at) => this.idReader(rows, at)));
     const from = mapping.typeNamed(this.headings[ends.source].space);
     for (const [at, { cells, line }] of rows.entries()) {
       const facets = facetsOfRows[at];
       const relation = edges.relationOf(cells[this.relationAt] || undefined, facets, from);
       const keys = this.keysByRelation.get(relation) ?? (await this.loadKeys(relation));
-      const source = this.nodeOf(cells[ends.source], keys[0], relation.from, line);
-      const target = this.nodeOf(cells[ends.target], keys[1], relation.to, line);
+      const source = this.nodeOf(sourceId(cells), keys[0], relation.from, line);
+      const target = this.nodeOf(targetId(cells), keys[1], relation.to, line);
       edges.add({ source, target, relation, facets, directed: takeDirection(facets), line });
     }
   }
@@ -94,6 +99,14 @@ export class EdgeTableImporter {
     const lookups = [...this.keysByRelation.values()].flat();
     this.mapping.warnsOfPlaceholders = this.targets.size > 0 || lookups.some(({ hadKeys }) => hadKeys);
     return this.edges.finish();
+  }
+
+  /** Programs such as pandas write a column of whole numbers as 1.0 and 2.0 once one of its cells is empty. */
+  private idReader(rows: readonly TableRow[], position: number): IdReader {
+    if (!rows.length || !rows.every(({ cells }) => WHOLE_FLOAT.test(cells[position]))) return (cells) => cells[position];
+    const message = `The ids in ${this.headings[position].header} all end in .0, which is left out.`;
+    this.mapping.sink.warnings.add(`${position} floats`, message);
+    return (cells) => cells[position].replace(WHOLE_FLOAT, '$1');
   }
 
   private hasBothEnds({ cells, line }: TableRow): boolean {

@@ -22,8 +22,9 @@ export interface Heading {
 
 /** As in `born:int`, `roles:string[]` and `movieId:ID(Movie){id-type:long}`. */
 const ANNOTATED = /^(.*?):([A-Za-z_]+)(\[\])?(?:\(([^()]*)\))?(?:\{.*\})?$/;
-/** A header such as `rdfs:label` is only a name, so a role counts only in capitals. */
+/** A header such as `rdfs:label` is only a name, so after a name a role counts only in capitals. */
 const NEO4J = /:(?:ID|LABEL|START_ID|END_ID)(?:\([^()]*\))?(?:\{.*\})?$/;
+const BARE_ROLE = /^:(?:id|label|start_id|end_id)(?:$|\()/i;
 const ROLES: readonly Role[] = ['ID', 'LABEL', 'START_ID', 'END_ID', 'TYPE', 'IGNORE'];
 /** The type of a date's column is left to its cells, since some have a zone's name that no datetime holds. */
 const NEO4J_TYPES: readonly [RegExp, ValueType | undefined][] = [
@@ -36,7 +37,7 @@ const NEO4J_TYPES: readonly [RegExp, ValueType | undefined][] = [
 
 export function headingsOf(cells: readonly string[]): Heading[] {
   const headers = cells.map((cell, position) => cell.normalize() || `column_${position + 1}`);
-  const isNeo4j = headers.some((header) => NEO4J.test(header));
+  const isNeo4j = headers.some((header) => NEO4J.test(header) || BARE_ROLE.test(header));
   return headers.map((header) => (isNeo4j ? neo4jHeading(header) : { header, name: header }));
 }
 

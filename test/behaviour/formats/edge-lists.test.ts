@@ -17,6 +17,9 @@ test.each([
   ['a header in a comment', '# Nodes: 3\n# Weight\tFromNodeId\tToNodeId\n3\t0\t1\n5\t0\t2\n1\t1\t2'],
   ["NetworkX's dictionaries", "0 1 {'weight': 3}\n0 2 {'weight': np.int64(5)}\n1 2 {'weight': 1, 'x': None}"],
   ['dictionaries and commas', "0,1,{'weight': 3}\n0,2,{'weight': 5}\n1,2,{'x': None, 'weight': 1}"],
+  ["Excel's hint", 'sep=;\n0;1;3\n0;2;5\n1;2;1'],
+  ['ids that became floats', 'source,target,weight\n0,1.0,3\n0,2.0,5\n1,2.0,1'],
+  ["Neo4j's headers in lower case", ':start_id,:end_id,weight:int\n0,1,3\n0,2,5\n1,2,1'],
   ['double colons', '0::1::3\n0::2::5\n1::2::1'],
   ['a byte at a time', inPieces(Buffer.from('0 1 3\r\n0 2 5\r\n1 2 1\r\n'), 1)],
 ])('%s', async (_, source) => {
