@@ -46,7 +46,10 @@ export async function importTurtle(source: TextSource, mapping: Mapping): Promis
 class TurtleParser {
   private readonly listeners = new Map<string, (text?: string) => void>();
   private readonly expansion: ExpansionGuard;
-  private quads: ParsedQuad[] = [];
+  private readonly quads: ParsedQuad[] = [];
+  /** How many of `quads` belong to statements that have ended. */
+  private finished = 0;
+  private isAfterStatement = false;
   private line = 1;
   private depth = 0;
   /** The weight of the text since the last token. */
@@ -84,22 +87,27 @@ class TurtleParser {
       throw oversized(this.limits, 'A literal or a name is too long, or a quote is never closed', this.line);
     }
     this.pending += chunk.length + PIECE_WEIGHT * (chunk.match(/[\\\r\n]/g)?.length ?? 0);
-    this.emit('data', chunk);
+    const waiting = this.quads.length;
+    this.listeners.get('data')?.(chunk);
+    // The quads of an unfinished statement wait for the rest of it, but only for one chunk.
+    this.flush(this.finished || waiting);
   }
 
   end(): void {
-    this.emit('end');
+    this.listeners.get('end')?.();
+    this.flush(this.quads.length);
   }
 
-  private emit(event: string, text?: string): void {
-    this.listeners.get(event)?.(text);
-    for (const { quad, line } of inDocumentOrder(this.quads)) this.add(quad, line);
-    this.quads = [];
+  private flush(count: number): void {
+    for (const { quad, line } of inDocumentOrder(this.quads.splice(0, count))) this.add(quad, line);
+    this.finished = 0;
   }
 
   private noteToken({ type, line }: Token): void {
     this.line = line;
     this.pending = 0;
+    if (this.isAfterStatement) this.finished = this.quads.length;
+    this.isAfterStatement = type === '.';
     if (CLOSING.has(type)) this.depth--;
     if (OPENING.has(type) && ++this.depth > this.limits.depth) {
       throw atLine(limitError(this.limits, 'depth', 'The Turtle nests too deeply'), line);

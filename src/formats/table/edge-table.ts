@@ -103,7 +103,8 @@ export class EdgeTableImporter {
 
   /** Programs such as pandas write a column of whole numbers as 1.0 and 2.0 once one of its cells is empty. */
   private idReader(rows: readonly TableRow[], position: number): IdReader {
-    if (!rows.length || !rows.every(({ cells }) => WHOLE_FLOAT.test(cells[position]))) return (cells) => cells[position];
+    if (!rows.length || !rows.every(({ cells }) => WHOLE_FLOAT.test(cells[position])))
+      return (cells) => cells[position];
     const message = `The ids in ${this.headings[position].header} all end in .0, which is left out.`;
     this.mapping.sink.warnings.add(`${position} floats`, message);
     return (cells) => cells[position].replace(WHOLE_FLOAT, '$1');
