@@ -2,7 +2,7 @@
 
 import type { Run } from '../../posting/run.js';
 import type { Segment } from '../../posting/segment.js';
-import { gallop, UidBuffer, type Uids } from '../../posting/uids.js';
+import { gallop, lowerBound, UidBuffer, type Uids } from '../../posting/uids.js';
 import type { Index } from '../contract.js';
 import { formsEnd, hasForms } from './layout.js';
 
@@ -77,7 +77,7 @@ export async function phraseStarts(index: Index, slots: readonly PhraseSlot[], u
       (byTerm[term] ??= new PositionList()).addPosting(segment, posting, offset, skipsForms);
     };
     const candidates = starts?.uids() ?? uids;
-    if (lists) for (const list of lists) findInList(list, candidates, collect);
+    if (lists) findInLists(lists, candidates, collect);
     else await findPostings(run, terms, candidates, collect);
     const ofSlot = unionOf(byTerm.filter(Boolean));
     starts = starts?.merge(ofSlot, 'both') ?? ofSlot;
@@ -122,7 +122,33 @@ export interface TermList {
   readonly to: number;
 }
 
-export function findInList({ term, segment, from, to }: TermList, uids: Uids, visit: FoundPostingVisitor): void {
+/** Testing a posting against a bitmap is about this many times as quick as a step of galloping. */
+const TESTS_PER_GALLOP = 16;
+/** A bitmap of this many bits fits the processor's cache. Uids that share a bit are told apart by a search. */
+const BITMAP_BITS = 1 << 17;
+
+/** Visits the postings that these nodes have in the lists, list by list. */
+export function findInLists(lists: readonly TermList[], uids: Uids, visit: FoundPostingVisitor): void {
+  if (lists.length <= MAX_PROBED_TERMS) return lists.forEach((list) => findInList(list, uids, visit));
+  const bitmap = new Int32Array(BITMAP_BITS / 32);
+  for (const uid of uids) bitmap[(uid & (BITMAP_BITS - 1)) >>> 5] |= 1 << uid;
+  for (const list of lists) {
+    if (list.to - list.from > uids.length * TESTS_PER_GALLOP) findInList(list, uids, visit);
+    else findByBitmap(list, bitmap, uids, visit);
+  }
+}
+
+function findByBitmap({ term, segment, from, to }: TermList, bitmap: Int32Array, uids: Uids, visit: FoundPostingVisitor) {
+  const listed = segment.uids;
+  for (let posting = from; posting < to; posting++) {
+    const uid = listed[posting];
+    if (!(bitmap[(uid & (BITMAP_BITS - 1)) >>> 5] & (1 << uid))) continue;
+    const node = lowerBound(uids, uid);
+    if (uids[node] === uid) visit(term, segment, posting, node);
+  }
+}
+
+function findInList({ term, segment, from, to }: TermList, uids: Uids, visit: FoundPostingVisitor): void {
   for (let node = 0; from < to;) {
     node = gallop(uids, segment.uids[from], node);
     if (node === uids.length) return;

@@ -40,6 +40,8 @@ export interface TextQuery {
   readonly analyzer: Analyzer;
   /** In the order of the text. Stop words are left out. */
   readonly words: readonly QueryWord[];
+  /** How many words were typed, other than stop words. A compound is one. */
+  readonly typedWords: number;
   /** Every token of the text. */
   readonly alternatives: readonly Alternative[];
 }
@@ -48,14 +50,16 @@ export function parseTextQuery(analyzer: Analyzer, text: string, termMode: TermM
   const tokens = allTokensOf(analyzer, text, true);
   const last = termMode.kind === 'prefix' ? tokens.at(-1) : undefined;
   let exactEnd = 0;
+  let typedWords = 0;
   const alternatives = tokens.map((token): Alternative => {
     const isExact = token.end > exactEnd && token.secondary !== 'rewritten' && token.secondary !== 'pair';
     if (isExact) exactEnd = token.end;
+    if (isExact && token.terms.length) typedWords++;
     const isPrefix = last !== undefined && token.end >= last.end;
     const completer = isPrefix ? completerOf(token, last) : undefined;
     return { token, isExact, completer, corrector: correctorOf(token, termMode, isPrefix), expansions: NO_EXPANSIONS };
   });
-  return { analyzer, alternatives, words: wordsOf(requiredTokens(tokens, last), alternatives) };
+  return { analyzer, alternatives, typedWords, words: wordsOf(requiredTokens(tokens, last), alternatives) };
 }
 
 const NO_EXPANSIONS: readonly Expansion[] = [];

@@ -112,12 +112,13 @@ class EditMatcher implements TermMatcher {
 
   /** Computes the row after `depth`, and returns its least entry. */
   private fillRow(depth: number, code: number): number {
-    const { word, rows } = this;
+    const { word, rows, edits } = this;
     const above = rows[depth];
-    const row = (rows[depth + 1] ??= new Uint8Array(above.length));
+    const row = (rows[depth + 1] ??= new Uint8Array(above.length).fill(edits + 1));
     const previous = depth ? this.path[depth - 1] : -1;
     let least = (row[0] = depth + 1);
-    for (let i = 0; i < word.length; i++) {
+    // An entry further from the diagonal is over the budget whatever the characters are.
+    for (let i = Math.max(0, depth - edits); i < word.length && i <= depth + edits; i++) {
       let distance = Math.min(above[i] + (word[i] === code ? 0 : 1), above[i + 1] + 1, row[i] + 1);
       if (word[i] === previous && i && word[i - 1] === code) distance = Math.min(distance, rows[depth - 1][i - 1] + 1);
       row[i + 1] = distance;
@@ -128,14 +129,16 @@ class EditMatcher implements TermMatcher {
 
   /** The budget is spent before the character at `at`, so only a character of the word can stand in its place. */
   private candidateAfter(spelling: string, at: number, budget: number): string {
-    const refused = String.fromCodePoint(spelling.codePointAt(at) ?? 0);
+    const code = spelling.codePointAt(at) ?? 0;
+    const refused = code > 0xffff ? spelling.slice(at, at + 2) : spelling[at];
     // The budget itself may depend on the first character.
     if (at === 0) return pastPrefix(refused);
-    const row = this.rows[this.depth];
+    const { characters, depth } = this;
+    const row = this.rows[depth];
     let next = '';
-    this.characters.forEach((character, i) => {
-      if (row[i] <= budget && character > refused && (!next || character < next)) next = character;
-    });
+    for (let i = Math.max(0, depth - budget); i < characters.length && i <= depth + budget; i++) {
+      if (row[i] <= budget && characters[i] > refused && (!next || characters[i] < next)) next = characters[i];
+    }
     return next ? spelling.slice(0, at) + next : pastPrefix(spelling.slice(0, at));
   }
 }

@@ -3,9 +3,11 @@
 
 import type { PostingVisitor, Run } from '../../posting/run.js';
 import { lowerBoundKey, type Segment } from '../../posting/segment.js';
+import { identityOrder } from '../../posting/sort.js';
 import { TokenRanks } from '../../posting/token-ranks.js';
 import type { Index, IndexWriter } from '../contract.js';
 import { VOCABULARY } from './layout.js';
+import { best } from './ranking/scored.js';
 import type { TermMatch, TermMatcher } from './term-matcher.js';
 
 /** A word of the index that a word of the query stands for. */
@@ -99,11 +101,13 @@ function seek(keys: ArrayLike<string>, key: string, from: number, to: number): n
 
 /** The `count` best of the words, still in order: those with the fewest typos, then whole words, then the commonest. */
 export function bestExpansions(words: readonly Expansion[], count: number): Expansion[] {
-  const costs = words.map(
-    ({ typos, isCompletion, primary, secondary }) => 2 * typos + Number(isCompletion) + 1 / (1 + primary + secondary),
-  );
-  const sorted = new Float64Array(costs).sort();
-  const highest = sorted[count - 1];
-  let ties = count - sorted.indexOf(highest);
-  return words.filter((_, i) => costs[i] < highest || (costs[i] === highest && ties-- > 0));
+  const scores = new Float64Array(words.length);
+  for (let i = 0; i < words.length; i++) {
+    const { typos, isCompletion, primary, secondary } = words[i];
+    scores[i] = -(2 * typos + (isCompletion ? 1 : 0) + 1 / (1 + primary + secondary));
+  }
+  const { uids: kept } = best({ uids: identityOrder(words.length), scores }, count);
+  const chosen: Expansion[] = [];
+  for (let i = 0; i < kept.length; i++) chosen.push(words[kept[i]]);
+  return chosen;
 }

@@ -1,9 +1,9 @@
 import type { Run } from '../../../posting/run.js';
 import type { Uids } from '../../../posting/uids.js';
-import { findInList, MAX_PROBED_TERMS, type FoundPostingVisitor, type TermList } from '../positions.js';
+import { findInLists, MAX_PROBED_TERMS, type FoundPostingVisitor, type TermList } from '../positions.js';
 
-/** Looking for one node in a list takes about as long as scoring this many postings in a row. */
-const POSTINGS_PER_PROBE = 4;
+/** Finding one node's postings takes about as long as scoring this many postings in a row. */
+const POSTINGS_PER_PROBE = 32;
 
 /** The postings of one clause's terms. No list is read twice, and a common word is read only if it has to be. */
 export class ClausePostings {
@@ -41,12 +41,12 @@ export class ClausePostings {
 
   /** True if `find` would be quicker than going through all of `lists`. */
   isQuickerToProbe(uids: Uids): boolean {
-    return !this.loaded || uids.length * this.loaded.length * POSTINGS_PER_PROBE < this.size;
+    return !this.loaded || uids.length * POSTINGS_PER_PROBE < this.size;
   }
 
   /** Visits the postings of these nodes. */
   async find(uids: Uids, visit: FoundPostingVisitor): Promise<void> {
-    if (this.loaded) return this.loaded.forEach((list) => findInList(list, uids, visit));
+    if (this.loaded) return findInLists(this.loaded, uids, visit);
     for (let term = 0; term < this.terms.length; term++) {
       if (!this.counts[term]) continue;
       await this.run.find(this.terms[term], uids, (node, segment, posting) => visit(term, segment, posting, node));

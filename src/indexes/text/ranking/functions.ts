@@ -12,8 +12,9 @@ import { analyzerOf, findIndex, requireTextIndex, STEMS_FIRST, WORDS_FIRST } fro
 import type { SearchField } from './bm25.js';
 import { rank, type Ranking } from './rank.js';
 import { NO_SCORES, type Scored } from './scored.js';
+import { SourceOpener } from './sources.js';
 import { rankByTypos } from './typos.js';
-import { weightedClauses } from './weights.js';
+import { weightedClause } from './weights.js';
 
 interface RankedRequest {
   readonly text: string;
@@ -45,7 +46,8 @@ function ranked(name: string, preferred: readonly TextKind[], read: (search: Sea
       const { text, matchMode, termMode } = read(search);
       const index = findIndex(search.column, kindsFor(search));
       if (!index || search.weighted || termMode !== EXACT) return undefined;
-      return estimateOf(index, weightedClauses(parseTextQuery(analyzerOf(index), text, EXACT), 0), matchMode);
+      const query = parseTextQuery(analyzerOf(index), text, EXACT);
+      return estimateOf(index, query.words.map((word) => weightedClause(query, word, 0)), matchMode);
     },
   };
 }
@@ -68,8 +70,8 @@ async function fieldOf(
 
 function rankFields(search: Search, { matchMode, termMode }: RankedRequest, fields: SearchField[]): Promise<Scored> {
   const { within, limit, accept, trace } = search;
-  const sharesRarity = termMode.kind !== 'exact';
-  const ranking: Ranking = { fields, matchMode, maxTypos: 0, sharesRarity, within, limit, accept, trace };
+  const opener = new SourceOpener(fields, termMode.kind !== 'exact', !within);
+  const ranking: Ranking = { fields, matchMode, maxTypos: 0, opener, within, limit, accept, trace };
   if (termMode.kind === 'exact' || (termMode.kind === 'prefix' && !termMode.typos)) return rank(ranking);
   return rankByTypos(ranking, () => Promise.all(fields.map((field) => expandField(search, field, 'corrector'))));
 }

@@ -7,7 +7,7 @@ import type { MatchMode } from '../clauses.js';
 import { isSecondaryKey } from '../layout.js';
 import { score, scoreBest, type ScoreSource, type SearchField } from './bm25.js';
 import { above, best, kthScore, NO_SCORES, subsetOf, sumOfEither, type Scored } from './scored.js';
-import { openSources, type Sources } from './sources.js';
+import type { SourceOpener, Sources } from './sources.js';
 import { verifierFor, type Verifier } from './verify.js';
 import { wholeValueScores } from './whole-values.js';
 
@@ -16,8 +16,7 @@ export interface Ranking extends Pick<Search, 'within' | 'limit' | 'accept' | 't
   readonly matchMode: MatchMode;
   /** The most typos that any one word is forgiven. */
   readonly maxTypos: number;
-  /** True if the fields share one measure of how rare a word is, so that only their weights tell them apart. */
-  readonly sharesRarity: boolean;
+  readonly opener: SourceOpener;
 }
 
 /** The nodes that match a query, before any checks. */
@@ -31,7 +30,7 @@ interface Candidates {
 /** The best `limit` nodes that match, in uid order. */
 export async function rank(ranking: Ranking): Promise<Scored> {
   const { fields, matchMode, maxTypos, within, limit = Infinity } = ranking;
-  const { sources, words } = await openSources(fields, maxTypos, ranking.sharesRarity, !within);
+  const { sources, words } = await ranking.opener.open(maxTypos);
   const checks = [verifierFor(fields, sources, matchMode, maxTypos), ranking.accept].filter((check) => !!check);
   const candidates = await (sources.length === 1 && !within && limit < Infinity
     ? candidatesOfOneWord(ranking, sources[0])

@@ -1,9 +1,10 @@
 // Opens the postings of each word of a query in each field, and works out which of them a node must have.
 
 import { distinct, haveSameTerms } from '../clauses.js';
+import type { QueryWord, TextQuery } from '../query.js';
 import { maxScoreOf, type ScoreSource, type SearchField } from './bm25.js';
 import { ClausePostings } from './clause-postings.js';
-import { weightedClauses, type WeightedClause } from './weights.js';
+import { weightedClause, type WeightedClause } from './weights.js';
 
 export interface Sources {
   readonly sources: readonly ScoreSource[];
@@ -11,22 +12,45 @@ export interface Sources {
   readonly words: readonly ScoreSource[][];
 }
 
-/** `isUnfiltered` says that any node may match, so that a query of one word reads all of its postings. */
-export async function openSources(
-  fields: readonly SearchField[],
-  maxTypos: number,
-  sharesRarity: boolean,
-  isUnfiltered: boolean,
-): Promise<Sources> {
-  const clauses = fields.map(({ query }) => weightedClauses(query, maxTypos));
-  const opening = fields.flatMap((field, i) =>
-    distinct(clauses[i]).map((clause) => openSource(field, clause, isUnfiltered && clauses[i].length === 1)),
-  );
-  let sources = await Promise.all(opening);
+/** Opens the sources of one search, once for each number of typos that it tries. */
+export class SourceOpener {
+  /** The clauses of words that are forgiven no typo. They and their postings are the same each time. */
+  private readonly clauses = new Map<QueryWord, WeightedClause>();
+  private readonly sources = new Map<WeightedClause, Promise<ScoreSource>>();
+
+  constructor(
+    private readonly fields: readonly SearchField[],
+    /** True if the fields share one measure of how rare a word is, so that only their weights tell them apart. */
+    private readonly sharesRarity: boolean,
+    /** True if any node may match, so that a query of one word reads all of its postings. */
+    private readonly isUnfiltered: boolean,
+  ) {}
+
+  async open(maxTypos: number): Promise<Sources> {
+    const { fields, sharesRarity } = this;
+    const clauses = fields.map(({ query }) => query.words.map((word) => this.clauseOf(query, word, maxTypos)));
+    const opening: Promise<ScoreSource>[] = [];
+    fields.forEach((field, i) => {
+      for (const clause of distinct(clauses[i])) opening.push(this.sourceOf(field, clause));
+    });
+    let sources = await Promise.all(opening);
   if (sharesRarity && fields.length > 1) sources = withSharedRarity(sources, fields);
   const words = fields.length === 1 ? sources.map((source) => [source]) : wordsAcross(sources, fields, clauses);
   const sizeOf = (word: ScoreSource[]) => word.reduce((sum, { postings }) => sum + postings.size, 0);
   return { sources, words: words.sort((a, b) => sizeOf(a) - sizeOf(b)) };
+}
+
+  private clauseOf(query: TextQuery, word: QueryWord, maxTypos: number): WeightedClause {
+    const clause = this.clauses.get(word) ?? weightedClause(query, word, maxTypos);
+    if (!word.alternatives.some(({ corrector }) => corrector)) this.clauses.set(word, clause);
+    return clause;
+  }
+
+  private sourceOf(field: SearchField, clause: WeightedClause): Promise<ScoreSource> {
+    const source = this.sources.get(clause) ?? openSource(field, clause, this.isUnfiltered && field.query.words.length === 1);
+    this.sources.set(clause, source);
+    return source;
+  }
 }
 
 async function openSource(field: SearchField, clause: WeightedClause, needsAll: boolean): Promise<ScoreSource> {

@@ -25,16 +25,13 @@ export interface WeightedClause extends Clause {
  * The share that an inexact match earns: another form of the stem, a piece of a compound, or a completion. Someone who
  * types one word means that word. In a longer query the other words tell more than its form does.
  */
-function inexactShare({ alternatives }: TextQuery): number {
-  let words = 0;
-  for (const { isExact, token } of alternatives) if (isExact && token.terms.length) words++;
-  const square = Math.max(1, words * words);
+function inexactShare({ typedWords }: TextQuery): number {
+  const square = Math.max(1, typedWords * typedWords);
   return square / (square + 2);
 }
 
-export function weightedClauses(query: TextQuery, maxTypos: number): WeightedClause[] {
-  const inexact = inexactShare(query);
-  return query.words.map((word) => weigh(word, query.analyzer, inexact, (expansion) => expansion.typos <= maxTypos));
+export function weightedClause(query: TextQuery, word: QueryWord, maxTypos: number): WeightedClause {
+  return weigh(word, query.analyzer, inexactShare(query), (expansion) => expansion.typos <= maxTypos);
 }
 
 /** The clause of a word, with those of its expansions that `includes` accepts. */

@@ -221,3 +221,17 @@ test.each(['string', '[string]'])(
     expect(found).toBeGreaterThan(200);
   },
 );
+
+test('a short prefix beside a rare or a common word gives the page that the whole answer starts with', async () => {
+  const uids = Array.from({ length: 4000 }, (_, i) => 1 + i * (i < 3900 ? 1 : 2 ** 17));
+  const textOf = (i) => `${i % 97 ? 'common' : 'rare'} ${'pad '.repeat(i % 5)}${i % 3 ? 's' : 't'}${(i * 7) % 50}`;
+  const db = await database('p: string @index(word) .');
+  await db.mutate({ set: uids.map((uid, i) => ({ uid, p: textOf(i) })) });
+  for (const typed of ['s', 'rare s', 'common s', 'raer s', 'commno s1']) {
+    const ask = async (page) => (await db.query(`{ q(func: prefix(p, "${typed}", typos: true)${page}) { uid } }`)).q;
+    const pattern = new RegExp(typed.replace('raer', 'rare').replace('commno', 'common').replace(' ', ' .*'));
+    const hits = await ask('');
+    expect(hits.map(({ uid }) => Number(uid)).sort((a, b) => a - b), typed).toEqual(uids.filter((_, i) => pattern.test(textOf(i))));
+    expect(await ask(', first: 7'), typed).toEqual(hits.slice(0, 7));
+  }
+});
