@@ -138,7 +138,12 @@ export function findInLists(lists: readonly TermList[], uids: Uids, visit: Found
   }
 }
 
-function findByBitmap({ term, segment, from, to }: TermList, bitmap: Int32Array, uids: Uids, visit: FoundPostingVisitor) {
+function findByBitmap(
+  { term, segment, from, to }: TermList,
+  bitmap: Int32Array,
+  uids: Uids,
+  visit: FoundPostingVisitor,
+) {
   const listed = segment.uids;
   for (let posting = from; posting < to; posting++) {
     const uid = listed[posting];

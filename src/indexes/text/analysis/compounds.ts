@@ -11,7 +11,7 @@ const LINK = /(:\/\/|::|[/\\@:+])|(\.)|([-‐‑–&\u200c]|_+|,(?=\d{3}))|(['�
 const ZERO_WIDTH_NON_JOINER = 0x200c;
 
 /** One run of letters and digits in a compound. */
-export interface Component {
+export interface CompoundComponent {
   readonly start: number;
   readonly end: number;
   /** The same range with any symbols that belong to it, as in `$25` and `c++`. */
@@ -26,8 +26,8 @@ export function isAlphanumeric(kind: Char): boolean {
 }
 
 /** The components of the compound whose first letter or digit is at `start`. A plain word has one. */
-export function componentsAt(text: string, start: number): Component[] {
-  const components: Component[] = [];
+export function componentsAt(text: string, start: number): CompoundComponent[] {
+  const components: CompoundComponent[] = [];
   for (let link = 0; ;) {
     const end = componentEnd(text, start);
     const outerStart = !link && hasLeadingSymbol(text, start) ? start - 1 : start;

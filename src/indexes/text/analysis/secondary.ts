@@ -4,7 +4,7 @@
 
 import type { Analyzer, Word } from './analyzer.js';
 import { after, Char, charAt } from './characters.js';
-import { componentsAt, isAlphanumeric, Link, subwordCuts, type Component } from './compounds.js';
+import { componentsAt, isAlphanumeric, Link, subwordCuts, type CompoundComponent } from './compounds.js';
 import { hangulSyllableEnd, isHangul, keystrokesOf } from './hangul.js';
 import { shorten } from './normalize.js';
 import { emojiEnd } from './split.js';
@@ -71,7 +71,7 @@ class SecondaryWalker {
   }
 
   /** Visits a compound as it is written and joined, then what lies between its loosest links. */
-  private compound(components: readonly Component[]): void {
+  private compound(components: readonly CompoundComponent[]): void {
     if (components.length === 1) return this.component(components[0]);
     const [start, end] = [components[0].outerStart, components[components.length - 1].outerEnd];
     const loosest = components.reduce((least, { link }, i) => (i ? Math.min(least, link) : least), Infinity);
@@ -90,7 +90,7 @@ class SecondaryWalker {
     return !terms.length || !spelling.includes("'");
   }
 
-  private joined(start: number, end: number, components: readonly Component[]): void {
+  private joined(start: number, end: number, components: readonly CompoundComponent[]): void {
     const { text } = this;
     const raw = components.map((each) => text.slice(each.start, each.end)).join('');
     // Joining 3.14 would give another number.
@@ -99,7 +99,7 @@ class SecondaryWalker {
     this.respelt(start, end, raw);
   }
 
-  private component({ start, end, outerStart, outerEnd }: Component): void {
+  private component({ start, end, outerStart, outerEnd }: CompoundComponent): void {
     if (outerStart < start || outerEnd > end) this.verbatim(outerStart, outerEnd, 'symbols');
     if (outerEnd === end || !this.isQuery) this.subword(start, end);
   }

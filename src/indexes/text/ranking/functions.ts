@@ -47,7 +47,11 @@ function ranked(name: string, preferred: readonly TextKind[], read: (search: Sea
       const index = findIndex(search.column, kindsFor(search));
       if (!index || search.weighted || termMode !== EXACT) return undefined;
       const query = parseTextQuery(analyzerOf(index), text, EXACT);
-      return estimateOf(index, query.words.map((word) => weightedClause(query, word, 0)), matchMode);
+      return estimateOf(
+        index,
+        query.words.map((word) => weightedClause(query, word, 0)),
+        matchMode,
+      );
     },
   };
 }

@@ -34,11 +34,11 @@ export class SourceOpener {
       for (const clause of distinct(clauses[i])) opening.push(this.sourceOf(field, clause));
     });
     let sources = await Promise.all(opening);
-  if (sharesRarity && fields.length > 1) sources = withSharedRarity(sources, fields);
-  const words = fields.length === 1 ? sources.map((source) => [source]) : wordsAcross(sources, fields, clauses);
-  const sizeOf = (word: ScoreSource[]) => word.reduce((sum, { postings }) => sum + postings.size, 0);
-  return { sources, words: words.sort((a, b) => sizeOf(a) - sizeOf(b)) };
-}
+    if (sharesRarity && fields.length > 1) sources = withSharedRarity(sources, fields);
+    const words = fields.length === 1 ? sources.map((source) => [source]) : wordsAcross(sources, fields, clauses);
+    const sizeOf = (word: ScoreSource[]) => word.reduce((sum, { postings }) => sum + postings.size, 0);
+    return { sources, words: words.sort((a, b) => sizeOf(a) - sizeOf(b)) };
+  }
 
   private clauseOf(query: TextQuery, word: QueryWord, maxTypos: number): WeightedClause {
     const clause = this.clauses.get(word) ?? weightedClause(query, word, maxTypos);
@@ -47,7 +47,8 @@ export class SourceOpener {
   }
 
   private sourceOf(field: SearchField, clause: WeightedClause): Promise<ScoreSource> {
-    const source = this.sources.get(clause) ?? openSource(field, clause, this.isUnfiltered && field.query.words.length === 1);
+    const source =
+      this.sources.get(clause) ?? openSource(field, clause, this.isUnfiltered && field.query.words.length === 1);
     this.sources.set(clause, source);
     return source;
   }

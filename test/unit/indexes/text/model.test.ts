@@ -231,7 +231,10 @@ test('a short prefix beside a rare or a common word gives the page that the whol
     const ask = async (page) => (await db.query(`{ q(func: prefix(p, "${typed}", typos: true)${page}) { uid } }`)).q;
     const pattern = new RegExp(typed.replace('raer', 'rare').replace('commno', 'common').replace(' ', ' .*'));
     const hits = await ask('');
-    expect(hits.map(({ uid }) => Number(uid)).sort((a, b) => a - b), typed).toEqual(uids.filter((_, i) => pattern.test(textOf(i))));
+    expect(
+      hits.map(({ uid }) => Number(uid)).sort((a, b) => a - b),
+      typed,
+    ).toEqual(uids.filter((_, i) => pattern.test(textOf(i))));
     expect(await ask(', first: 7'), typed).toEqual(hits.slice(0, 7));
   }
 });
