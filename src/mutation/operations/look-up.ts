@@ -20,8 +20,7 @@ export function lookUpEach(pending: PendingEdits, type: string, names: NodeNames
 /** All the nodes of that type that match. */
 export async function lookUpAll(pending: PendingEdits, type: string, target: NodeNames | NodeFilter): Promise<Uids> {
   if (!('query' in target)) return toUids((await lookUpEach(pending, type, target)).filter((uid) => uid > 0));
-  // A filter may read anything.
-  await pending.apply();
+  await pending.applyForQuery();
   return (await runUpsertQuery(pending.graph, target.query)).variables.uids(target.variable);
 }
 

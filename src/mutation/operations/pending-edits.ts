@@ -2,9 +2,12 @@
 // and that is applied only when an operation depends on something in it, or at the end.
 
 import type { Graph } from '../../graph/graph.js';
+import type { Uids } from '../../posting/uids.js';
 import { valueKey } from '../../values/compare.js';
 import type { Value } from '../../values/value.js';
+import { updateCompoundIndexes } from '../compound.js';
 import { Edits, type PredicateEdits } from '../edits.js';
+import { dependentsOf } from '../rules/delete-rules.js';
 import type { WriteContext } from '../write-context.js';
 
 /** What one predicate's gathered statements are about. It is brought up to date only when an operation asks. */
@@ -70,10 +73,12 @@ export class PendingEdits {
     return fresh !== undefined && uid >= fresh.first && uid <= fresh.last;
   }
 
-  async remove(uids: Uint32Array): Promise<void> {
+  /** The end of the write removes what cascades from the nodes. With `cascadesNow`, later operations see that too. */
+  async remove(uids: Uids, cascadesNow: boolean): Promise<void> {
     // Within one `Edits`, removals come first.
     if (this.edits.predicates.size) await this.apply();
     for (const uid of uids) this.removed.add(uid);
+    if (cascadesNow) for (const uid of await dependentsOf(this.graph, uids)) this.removed.add(uid);
   }
 
   removesAny(uids: Uint32Array): boolean {
@@ -96,6 +101,12 @@ export class PendingEdits {
     this.indexes.clear();
     removed.clear();
     await this.context.apply(edits);
+  }
+
+  /** Applies the edits, and brings along the indexes that otherwise wait for the end of the write. */
+  async applyForQuery(): Promise<void> {
+    await this.apply();
+    await updateCompoundIndexes(this.context.draft);
   }
 
   private indexOf(predicate: string): StatementIndex | undefined {

@@ -31,8 +31,10 @@ export async function runOperations(context: WriteContext, lists: readonly Opera
   for (const list of lists) {
     const table = new NodeTable(list);
     for (const operation of list.operations) {
-      if (operation.kind === 'remove') for (const node of operation.nodes) await pending.remove(table.all(node));
-      else if ('predicate' in operation) {
+      if (operation.kind === 'remove') {
+        const isLast = list === lists.at(-1) && operation === list.operations.at(-1);
+        for (const node of operation.nodes) await pending.remove(table.all(node), !isLast);
+      } else if ('predicate' in operation) {
         await changeFacts(pending, table, operation).catch((error: unknown) => {
           throw withLocation(error, list.name);
         });

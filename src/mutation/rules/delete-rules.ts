@@ -21,8 +21,7 @@ export async function applyDeleteRules(draft: Draft, write: UnfinishedWrite): Pr
   if (!ruled.length) return;
   const named = unionAll(write.removed);
   const removed = union(named, await emptiedNodes(write.before, draft.graph, difference(untyped, named)));
-  const cascading = ruled.filter(({ onDelete }) => onDelete === 'cascade');
-  const dependents = await dependentsOf(draft.graph, cascading, removed);
+  const dependents = await dependentsOf(draft.graph, removed);
   if (dependents.length) {
     const edits = new Edits();
     for (const uid of dependents) edits.removed.push(uid);
@@ -72,8 +71,10 @@ async function nodesWithFacts(graph: Graph, predicate: Predicate, nodes: Uids): 
   return unionAll(found);
 }
 
-/** The nodes from which a path of these edges leads to a removed node. Each is visited once, so a cycle ends the search. */
-async function dependentsOf(graph: Graph, edges: readonly Predicate[], removed: Uids): Promise<Uids> {
+/** The nodes from which a path of cascading edges leads to a removed node. Each is visited once, so cycles end. */
+export async function dependentsOf(graph: Graph, removed: Uids): Promise<Uids> {
+  const edges = edgesWithDeleteRules(graph.state.catalog).filter(({ onDelete }) => onDelete === 'cascade');
+  if (!edges.length) return NO_UIDS;
   const found = new Set<number>();
   for (let targets = removed; targets.length;) {
     const subjects: number[] = [];

@@ -178,6 +178,52 @@ test('an edge that one write of a batch takes away has no facets when the next s
   expect(found.related).toEqual([{ $why: null }]);
 });
 
+describe('a later write of a batch', () => {
+  const app = schema(
+    {
+      Project: { name: string() },
+      Issue: { key: string().unique(), status: string(), rank: int(), project: one('Project').onDelete('cascade') },
+    },
+    { Issue: { indexes: [['project', 'rank']] } },
+  );
+  const start = async () => {
+    const db = await openAt('local', { schema: app });
+    const project = await db.mutate(app.Project.insert({}));
+    await db.mutate(
+      app.Issue.insert(Array.from({ length: 300 }, (_, i) => ({ key: `k${i}`, rank: i % 100, project }))),
+    );
+    await db.mutate(app.Issue.insert(Array.from({ length: 300 }, () => ({ rank: 7 }))));
+    return { db, project };
+  };
+
+  test('finds through a compound index what an earlier one changed', async () => {
+    const { db, project } = await start();
+    const where = { project, rank: 7 };
+    expect(JSON.stringify(await db.explain(app.Issue.query({ where })))).toContain('Issue(Issue.project, Issue.rank)');
+    const results = await db.mutate([
+      app.Issue.insert(where),
+      app.Issue.update({ key: 'k8' }, { rank: 7 }),
+      app.Issue.update(where, { status: 'seen', rank: 1000 }),
+      app.Issue.remove(where),
+    ]);
+    expect(results.slice(2)).toEqual([5, 0]);
+    expect((await db.check()).problems).toEqual([]);
+  });
+
+  test('does not find what an earlier one removed by a cascade', async () => {
+    const { db, project } = await start();
+    const [, updated, made] = await db.mutate([
+      app.Project.remove(project),
+      app.Issue.update({ key: 'k1' }, { rank: 1 }),
+      app.Issue.upsert('key', { key: 'k2', status: 'new' }),
+    ]);
+    expect(updated).toBe(0);
+    expect(await db.query(app.Issue.query({ where: { key: { has: true } } }))).toEqual([
+      { uid: made, key: 'k2', status: 'new', rank: null },
+    ]);
+  });
+});
+
 test('a write works through a proxy, as a framework makes one', async () => {
   const db = await openAt('local', { schema: g });
   const { reactive } = await import('vue');
