@@ -28,7 +28,8 @@ import { startsWith, type ByteSource } from './source/bytes.js';
 
 /** As in PNG, the line ends and the high byte show when a file has been handled as text. */
 const BACKUP_MAGIC = '\x89PGB\r\n\x1a\n';
-const VERSION = 1;
+/** The first release reads version 1. It would drop rules in silence, so a backup that has any is of version 2. */
+const VERSION = 2;
 
 const END = 0;
 const HEAD = 1;
@@ -55,8 +56,9 @@ export function looksLikeBackup(start: Uint8Array): boolean {
 export async function* writeBackup(graph: Graph, lastGiven: number): AsyncGenerator<Uint8Array> {
   const out = new ByteWriter();
   out.raw(Uint8Array.from(BACKUP_MAGIC, (character) => character.charCodeAt(0)));
-  out.u32(VERSION);
-  let check = VERSION;
+  const schema = schemaOf(graph);
+  let check = versionFor(schema);
+  out.u32(check);
   const addFrame = (kind: number, payload: ByteWriter): void => {
     const start = out.length;
     out.byte(kind);
@@ -69,7 +71,7 @@ export async function* writeBackup(graph: Graph, lastGiven: number): AsyncGenera
   const head = new ByteWriter();
   head.utf8(
     JSON.stringify({
-      schema: schemaOf(graph),
+      schema,
       inferred: inferred.sort(),
       lastUid: await lastUidOf(graph),
       lastGiven,
@@ -86,6 +88,14 @@ export async function* writeBackup(graph: Graph, lastGiven: number): AsyncGenera
   }
   addFrame(END, new ByteWriter());
   yield out.finish();
+}
+
+/** The lowest version that can hold the schema. */
+function versionFor({ predicates, types }: Schema): number {
+  const hasDirective = predicates.some(
+    ({ collate, oneOf, onDelete, acyclic }) => collate ?? oneOf ?? onDelete ?? acyclic,
+  );
+  return hasDirective || types.some(({ key, indexes }) => key ?? indexes) ? VERSION : 1;
 }
 
 function* encodeFacts({ predicate, lang, subjects, facts }: FactBatch): Generator<ByteWriter> {

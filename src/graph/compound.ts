@@ -27,6 +27,9 @@ interface FactSource {
   edges(predicate: Predicate): Run<number>;
 }
 
+/** Nodes that were made together lie this close. One walk over their edges is then quicker than a search for each. */
+const MAX_WALKED_SPREAD = 4;
+
 const NONE: readonly never[] = [];
 const readyByCatalog = new WeakMap<Catalog, ReadonlyMap<string, readonly ResolvedIndex[]>>();
 
@@ -58,7 +61,17 @@ export function resolveIndex({ predicates: all }: Catalog, type: string, entry: 
 export async function readField(graph: FactSource, predicate: Predicate, nodes: Uids): Promise<(readonly Value[])[]> {
   if (predicate.type !== 'uid') return graph.column(predicate).values(nodes);
   const targets = filled<readonly Value[]>(nodes.length, NONE);
-  await graph.edges(predicate).read(nodes, (i, { uids }, from) => (targets[i] = [{ type: 'uid', value: uids[from] }]));
+  const edges = graph.edges(predicate);
+  const [from, to] = [nodes[0], nodes[nodes.length - 1]];
+  if (nodes.length > 1 && to - from < nodes.length * MAX_WALKED_SPREAD) {
+    let i = 0;
+    await edges.readRanges([{ from, to }], (_, { segment: { keys, starts, uids }, firstKey, endKey }) => {
+      for (let list = firstKey; list < endKey; list++) {
+        while (nodes[i] < keys[list]) i++;
+        if (nodes[i] === keys[list]) targets[i] = [{ type: 'uid', value: uids[starts[list]] }];
+      }
+    });
+  } else await edges.read(nodes, (i, { uids }, at) => (targets[i] = [{ type: 'uid', value: uids[at] }]));
   return targets;
 }
 

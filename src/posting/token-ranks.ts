@@ -77,11 +77,11 @@ export class TokenRanks {
   }
 }
 
-/** Its last byte is 0 when the token ends there, and 255 from the first unit that a byte cannot hold. */
+/** Each unit is raised by one, since tokens hold NULs too. The last byte is 0 when the token ends there, and 255 from the first unit that a byte cannot hold. */
 function fourUnits(token: string, from: number): number {
   let word = 0;
   for (let at = from, unit = 0; at < from + 4; at++) {
-    if (unit < 255) unit = at < token.length ? Math.min(token.charCodeAt(at), 255) : 0;
+    if (unit < 255) unit = at < token.length ? Math.min(token.charCodeAt(at) + 1, 255) : 0;
     word = (word << 8) | unit;
   }
   return word;

@@ -99,6 +99,9 @@ describe('the stored schema', () => {
   test('survives a backup, and an export as text that Dgraph can load too', async () => {
     const db = await tracker();
     const [{ db: restored }, { db: loaded }] = [await openTyped(), await openTyped()];
+    // The first release refuses a backup of version 2, and so cannot lose its rules.
+    const versionOf = async (from) => (await buffer(from.export({ format: 'backup' }))).readUInt32LE(8);
+    expect([await versionOf(db), await versionOf(restored)]).toEqual([2, 1]);
     await restored.import(await buffer(db.export({ format: 'backup' })));
     const file = await text(db.export({ format: 'schema' }));
     expect(file.replace(/^#.*/gm, '')).not.toMatch(/collate|oneof|ondelete|acyclic|type \w+ @/);

@@ -5,9 +5,11 @@ import {
   outcomeOf,
   pack,
   packAnswer,
+  packError,
   packEvent,
   unpack,
   unpackAnswer,
+  unpackError,
   unpackEvent,
   valueOf,
 } from '../../../src/client/bridge/wire.js';
@@ -67,4 +69,9 @@ test('an unexpected error becomes internal, even one that is its own cause', asy
   defect.cause = defect;
   const error = await acrossThreads(defect);
   expect(error).toMatchObject({ code: 'internal', cause: { name: 'TypeError', stack: defect.stack } });
+});
+
+test('an error crosses with the field and the value at fault', () => {
+  const packed = structuredClone(packError(new GraphError('not-unique', 'Taken.', { field: 'email', value: 7n })));
+  expect(unpackError(packed)).toMatchObject({ code: 'not-unique', field: 'email', value: 7n });
 });

@@ -49,8 +49,12 @@ test('opening does not wait for new indexes, which take in the writes made meanw
   expect(await building(first.db)).toEqual(['hour']);
   await first.service.ensureSchema(NEW);
   expect(await building(first.db)).toEqual(expect.arrayContaining(['collated', 'compound']));
-  expect(await first.db.query(NAMES)).toEqual({ q: [{ name: 'Part 9' }, { name: 'Part 10' }] });
   await first.db.close();
+
+  const reader = await openStore(store, { readOnly: true });
+  expect(await building(reader.db)).toEqual(expect.arrayContaining(['collated', 'compound']));
+  expect(await reader.db.query(NAMES)).toEqual({ q: [{ name: 'Part 9' }, { name: 'Part 10' }] });
+  await reader.db.close();
 
   const { db } = await openStore(store);
   const errors = [];
