@@ -4,11 +4,12 @@
 // Invariants:
 // 1. Blocks never change. A job writes only under keys of its own.
 // 2. A manifest is published only over the one that it was made from, and only after all of its blocks are stored.
-// 3. The publishing transaction also ends the lease, retires the replaced blocks and trims the log.
+// 3. The publishing transaction also ends the lease and retires the replaced blocks.
 // 4. A checkpoint changes no data, so commits made meanwhile stay in the log over it. Any other publication is a commit,
 //    and needs the head's commit to be its base's.
 //
-// A job that is cut off leaves only staged blocks, which go when its lease is revoked.
+// Retired blocks, and log entries under the watermark, are then deleted in short transactions. A job that is cut off leaves
+// only such garbage, or staged blocks. Garbage collection and the next checkpoint remove them.
 
 import type { Task } from '../base/task.js';
 import { BLOBS_RUN } from '../graph/blobs.js';
@@ -25,12 +26,15 @@ import { deleteRetired, keysIn, readLeaseTable, toRanges, writeLeaseTable, type 
 import type { Lease, LeaseManager } from './leases.js';
 import { deleteLogThrough, encodeEntry, writeEntry, type LogEntry } from './log.js';
 import { encodeManifest, writeManifest, type Manifest } from './manifest.js';
+import { readHead } from './meta.js';
 import { StagingArea } from './staging.js';
 import { batchOfRunNames, nextVersion, type Generation, type Transition, type Version } from './version.js';
 
 /** A checkpoint leaves this much of the log in place, for tabs that are a moment behind. */
 const KEPT_ENTRIES = 32;
 const KEPT_BYTES = 128_000;
+/** One transaction deletes about this much of the log, so that no write waits long behind it. */
+const TRIM_STEP_BYTES = 500_000;
 /** The manifest remembers the ids of this many entries, for a writer that lost its connection. */
 const RECENT_IDS = 256;
 
@@ -51,6 +55,8 @@ export class FlushJob {
   private readonly flushedAhead = new WeakMap<RunState, RunState>();
   /** Set if publishing retired more blocks than its own transaction could delete. */
   private leftGarbage = false;
+  /** After publishing, the commits up to which the log is still to be deleted, one transaction for each. */
+  private trimStepsLeft: readonly number[] = [];
 
   private constructor(
     private readonly journal: Journal,
@@ -93,7 +99,17 @@ export class FlushJob {
     if (this.leases.held.has(lease))
       for (let id = staging.firstKey; id < staging.nextKey; id++) this.access.cache.evict(id);
     await lease.release();
-    if (this.leftGarbage) await this.leases.revoke(this.generation.databaseId, () => false).catch(() => undefined);
+    await this.deleteGarbage().catch(() => undefined);
+  }
+
+  private async deleteGarbage(): Promise<void> {
+    const { databaseId } = this.generation;
+    if (this.leftGarbage) await this.leases.revoke(databaseId, () => false);
+    for (const commit of this.trimStepsLeft) {
+      await this.journal.store.write(['meta', 'log'], async (tx) => {
+        if ((await readHead(tx))?.id === databaseId) deleteLogThrough(tx, commit);
+      });
+    }
   }
 
   /** Starts to flush a snapshot that is still growing. Its blocks are stored while the work goes on. */
@@ -132,6 +148,7 @@ export class FlushJob {
     const manifest = await this.manifestAfter(base, stateOf(base, publication), entry ? [...logged, entry] : logged);
     const { live, dead, unused } = await this.classifyKeys(base.generation.manifest, logged, manifest);
     const trim = publication.kind === 'checkpoint' && publication.trim;
+    const [firstTrim, ...laterTrims] = trimSteps(logged, trim ? base.commit : lastCommitToTrim(logged, base.commit));
     const content = encodeManifest(manifest);
     await this.staging.drain();
 
@@ -152,13 +169,14 @@ export class FlushJob {
         for (const range of toRanges(unused)) tx.delete('blocks', ...range);
         writeLeaseTable(tx, leaseTable, head.format);
         writeManifest(tx, content);
-        deleteLogThrough(tx, trim ? base.commit : lastCommitToTrim(logged, base.commit));
+        deleteLogThrough(tx, firstTrim);
         if (!entry) return { ...head, generation };
         writeEntry(tx, head.id, entry.last, encodeEntry(entry));
         return { ...head, generation, commit: entry.last, uids: journal.uids.free, turn: undefined };
       },
       onSuccess: (head) => {
         this.lease.detach();
+        this.trimStepsLeft = laterTrims;
         for (const key of [...dead, ...unused]) this.access.cache.evict(key);
         journal.install(head, manifest, (before, after) => transitionsOf(before, after, publication, entry));
       },
@@ -240,6 +258,21 @@ function transitionsOf(
     });
   }
   return entry ? [{ before: first, after: last, local: true, gap: 'bulk', batch: entry.commits[0].batch }] : [];
+}
+
+/** Divides the deleting of the log up to commit `through` into steps, and gives the last commit of each. */
+function trimSteps(entries: readonly LogEntry[], through: number): number[] {
+  const steps: number[] = [];
+  let stepBytes = 0;
+  for (const { first, last, bytes } of entries) {
+    if (last > through) break;
+    if (stepBytes > 0 && stepBytes + bytes > TRIM_STEP_BYTES) {
+      steps.push(first - 1);
+      stepBytes = 0;
+    }
+    stepBytes += bytes;
+  }
+  return [...steps, through];
 }
 
 /** The last commit whose log entry is deleted. Later entries stay, within `KEPT_ENTRIES` and `KEPT_BYTES`. */

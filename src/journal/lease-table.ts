@@ -10,8 +10,11 @@ const KEYS_PER_JOB = 2 ** 22;
 
 /** A rebuilt table skips between this many job numbers and twice as many, since open tabs may have cached their blocks. */
 const JOBS_SKIPPED = 2 ** 18;
-/** One transaction deletes at most this many retired records, so that no write waits long behind it. */
-const MAX_DELETES = 128;
+/**
+ * One transaction deletes at most this many retired records, so that no write waits long behind it. Deleting a record
+ * costs as much as storing it, since Chromium copies it in order to roll back.
+ */
+const MAX_DELETES = 24;
 
 /** A tab's hold on the blocks of one manifest and all later ones, and perhaps on a job's staged blocks. */
 export interface LeaseRecord {

@@ -15,8 +15,14 @@ const BLOCK_BYTES = 28_000;
 const SMALL_BLOCK_BYTES = 7000;
 /** A list up to this size is never cut. */
 const LIST_BYTES = 3500;
-/** What a token counts for beside its characters. It is set high, since making strings is most of a cold read's time. */
+// A cold read pays more for decoding keys and postings than for bytes. So each counts for more than it takes, and a block
+// of small facts is about half the size of one that holds long text.
+/** What a token counts for beside its characters. */
 const TOKEN_BYTES = 9;
+/** What a number key counts for. */
+const NUMBER_KEY_BYTES = 8;
+/** What a posting with a payload counts for beside its uid and that payload. */
+const PAYLOAD_BYTES = 4;
 /** The blocks that are fetched together. They are decoded without a pause, so a waiting write feels a larger number. */
 const READ_AHEAD = 16;
 
@@ -91,7 +97,7 @@ function measure({ segment, from, to }: SegmentRange, maxBytes: number): { end: 
   for (let index = segment.keyIndexAt(from); at < to && bytes < maxBytes; index++) {
     bytes += tokens
       ? TOKEN_BYTES + tokens[index].length - (at > from ? sharedPrefix(tokens[index], tokens[index - 1]) : 0)
-      : 3;
+      : NUMBER_KEY_BYTES;
     // A list that only just began when the block was full is finished in it.
     const room = Math.max(maxBytes - bytes, LIST_BYTES);
     const start = at;
@@ -106,7 +112,7 @@ function measure({ segment, from, to }: SegmentRange, maxBytes: number): { end: 
 function listBytes({ uids, offsets }: Segment, from: number, to: number): number {
   const count = to - from;
   const gaps = count * varintSize((uids[to - 1] - uids[from]) / count);
-  return offsets ? gaps + (count >> 1) + offsets[to] - offsets[from] : gaps;
+  return offsets ? gaps + count * PAYLOAD_BYTES + offsets[to] - offsets[from] : gaps;
 }
 
 /** Where the postings of one list, from `from` on, come to take more than `room`. */

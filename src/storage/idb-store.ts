@@ -44,6 +44,7 @@ export class IdbStore implements Store {
   }
 
   read<T>(tables: readonly TableName[], work: (tx: ReadTransaction) => Promise<T>): Promise<T> {
+    this.compactor.onRead();
     return this.transact(tables, 'readonly', (transaction) => work(readTransactionOf(transaction)));
   }
 

@@ -11,8 +11,10 @@
 import { deleteDB, openDB } from 'idb';
 
 const SCRATCH = 'pocketgraph-scratch';
-/** The first compaction comes this long after connecting, so as not to slow the first query. */
-const AFTER_CONNECT_MS = 100;
+/** The first compaction waits for a pause this long between reads, so as not to slow the first screen. */
+const AFTER_READ_MS = 100;
+/** Reads put it off only for this long after connecting. */
+const MAX_FIRST_DELAY_MS = 600;
 /** Another is due once this much has been written, which is the size of LevelDB's log. */
 const DUE_AFTER_BYTES = 4_000_000;
 /** It then waits until nothing has been written for this long. */
@@ -27,9 +29,16 @@ export class LevelDbCompactor {
   private timer: ReturnType<typeof setTimeout> | undefined;
   private last: Promise<void> | undefined;
   private bytesWritten = 0;
+  private connectedAt: number | undefined;
 
   onConnect(): void {
-    if (!this.last && !this.timer) this.schedule(AFTER_CONNECT_MS);
+    this.connectedAt ??= performance.now();
+    this.onRead();
+  }
+
+  onRead(): void {
+    if (this.last || this.connectedAt === undefined) return;
+    if (performance.now() - this.connectedAt < MAX_FIRST_DELAY_MS) this.schedule(AFTER_READ_MS);
   }
 
   onWrite(bytes: number): void {

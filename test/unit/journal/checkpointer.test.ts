@@ -42,7 +42,7 @@ it('stores and deletes in short transactions, in the background', async () => {
   await db.close();
   expect(largest.bytes).toBeGreaterThan(0);
   expect(largest.bytes).toBeLessThan(500_000);
-  expect(largest.deletes).toBeLessThanOrEqual(128);
+  expect(largest.deletes).toBeLessThanOrEqual(24);
   expect((await recordsOf(store)).blocks.length).toBeLessThan(200);
 });
 
