@@ -10,7 +10,7 @@ it('lets small writes through however far it falls behind, and makes only a load
   let release;
   const stuck = service.core.checkpointer.exclusively(() => new Promise((resolve) => (release = resolve)));
   const answered = [];
-  const large = db.mutate({ set: { text: '.'.repeat(20_000) } }).then(() => answered.push('large'));
+  const large = db.mutate({ set: { text: '.'.repeat(100_000) } }).then(() => answered.push('large'));
   for (let n = 0; n < 100; n++) await db.mutate({ set: { n } });
   answered.push('small');
   release();
