@@ -33,6 +33,8 @@ const MIN_LOAD_FILL = 8;
 const RESUME_MS = 300;
 /** Opening and closing checkpoint a log that is this full, so that the next opening finds little to read. */
 const MIN_IDLE_FILL = 0.1;
+/** A running checkpoint is taken to be starved once the log has filled with entries this many more times. */
+const STARVED_FILL = 3;
 /** A small write takes several turns of the event loop, and may wait for one time slice at each. */
 const GENTLE_SLICE_MS = 3;
 
@@ -87,6 +89,11 @@ export class Checkpointer {
     return bytesFill < 2 * loadLimit ? undefined : this.running;
   }
 
+  /** A store in memory answers at once, so a loop of awaited writes on it gives a checkpoint no turn of the event loop. */
+  get isStarved(): boolean {
+    return this.running !== undefined && this.entriesFill >= this.threshold + STARVED_FILL;
+  }
+
   /** No commit that is larger than this is logged. */
   get maxLoggedBytes(): number {
     return Math.max(this.thresholds.directBytes, (MAX_LOAD_FILL * this.thresholds.logBytes) / 2);
@@ -123,7 +130,7 @@ export class Checkpointer {
   }
 
   private get bytesFill(): number {
-    return this.journal.tail.reduce((sum, entry) => sum + entry.bytes, 0) / this.thresholds.logBytes;
+    return this.journal.tailBytes / this.thresholds.logBytes;
   }
 
   private get logFill(): number {

@@ -68,6 +68,8 @@ export class Journal {
   current: Version;
   /** The log entries above the watermark. */
   tail: LogEntry[] = [];
+  /** Their size together. */
+  tailBytes = 0;
   readonly uids: UidAllocator;
   /** Identifies this tab when it holds writer priority. */
   readonly owner = randomId();
@@ -153,7 +155,7 @@ export class Journal {
         return { ...head, commit: last, uids: this.uids.free, turn: undefined };
       },
       onSuccess: () => {
-        this.tail.push({ ...entry, bytes: content.length });
+        this.extendTail({ ...entry, bytes: content.length });
         const sameBlocks = this.current.generation === base.generation;
         for (const commit of prepared) this.advanceByCommit(commit, true, sameBlocks ? commit.state : undefined);
       },
@@ -234,7 +236,7 @@ export class Journal {
     const before = this.current;
     if (before.generation.readers) this.superseded.add(before.generation);
     const generation = { ...before.generation, number: head.generation, format: head.format, manifest, readers: 0 };
-    this.tail = this.tail.filter((entry) => entry.last > manifest.watermark);
+    this.setTail(this.tail.filter((entry) => entry.last > manifest.watermark));
     this.current = replay(generation, this.tail, before.uids);
     for (const transition of transitions?.(before, this.current) ?? []) this.transitions.emit(transition);
   }
@@ -279,9 +281,19 @@ export class Journal {
 
   private applyEntries(entries: readonly LogEntry[]): void {
     for (const entry of entries) {
-      this.tail.push(entry);
+      this.extendTail(entry);
       for (const commit of entry.commits) this.advanceByCommit(commit, entry.id === this.inDoubtEntryId);
     }
+  }
+
+  private setTail(entries: readonly LogEntry[]): void {
+    [this.tail, this.tailBytes] = [[], 0];
+    for (const entry of entries) this.extendTail(entry);
+  }
+
+  private extendTail(entry: LogEntry): void {
+    this.tail.push(entry);
+    this.tailBytes += entry.bytes;
   }
 
   private advanceByCommit(commit: Commit, local: boolean, state = applyCommit(this.current, commit)): void {
@@ -301,7 +313,7 @@ export class Journal {
   }
 
   private startFrom(state: StoredState): Version {
-    this.tail = [...state.entries];
+    this.setTail(state.entries);
     return versionOf(state, this.store, this.options.cacheBytes, () => this.catchUp());
   }
 }

@@ -1,5 +1,5 @@
 import { Mutex } from '../base/async.js';
-import { Task } from '../base/task.js';
+import { Task, yieldToEvents } from '../base/task.js';
 import { Graph, type GraphState } from '../graph/graph.js';
 import { Draft } from '../mutation/draft.js';
 import type { Checkpointer } from './checkpointer.js';
@@ -106,13 +106,17 @@ export class Writer {
         for (const { reject } of group.slice(0, attempt?.replies.length)) reject(error);
       }
       group.splice(0, attempt?.replies.length ?? group.length);
+      if (this.checkpointer.isStarved) await yieldToEvents();
     }
   }
 
   /** While checkpoints are far behind, large writes are answered late. That slows a loader and holds up nobody else. */
   private reply({ commits, replies }: CommitAttempt): void {
     const { checkpointer } = this;
-    const backlog = checkpointer.afterCommit(commits, replies.some(({ bytes }) => checkpointer.isLarge(bytes)));
+    const backlog = checkpointer.afterCommit(
+      commits,
+      replies.some(({ bytes }) => checkpointer.isLarge(bytes)),
+    );
     for (const { bytes, send } of replies) {
       if (backlog && checkpointer.isLarge(bytes)) void backlog.then(send);
       else send();

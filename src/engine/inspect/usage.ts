@@ -2,10 +2,10 @@ import type { Usage } from '../../contract/service.js';
 import { parseRunName } from '../../graph/run-names.js';
 import type { Journal } from '../../journal/journal.js';
 
-export function usageOf({ current, tail }: Journal, io: Usage['io']): Usage {
+export function usageOf({ current, tailBytes }: Journal, io: Usage['io']): Usage {
   const { manifest, cache } = current.generation;
   const bytesById = new Map<number, number>();
-  const log = { commits: current.commit - manifest.watermark, bytes: tail.reduce((sum, { bytes }) => sum + bytes, 0) };
+  const log = { commits: current.commit - manifest.watermark, bytes: tailBytes };
   let { bytes } = log;
   let blocks = 0;
   for (const [name, run] of manifest.runs) {

@@ -46,6 +46,14 @@ it('stores and deletes in short transactions, in the background', async () => {
   expect((await recordsOf(store)).blocks.length).toBeLessThan(200);
 });
 
+it('keeps up with a loop of awaited writes that never leaves the microtask queue', async () => {
+  const { db } = await openStore(undefined, { tuning: { logEntries: 10 } });
+  await db.mutate({ set: Array.from({ length: 20_000 }, (_, i) => ({ n: i, text: `text ${i}` })) });
+  for (let n = 0; n < 1000; n++) await db.mutate({ set: { uid: 1 + ((n * 997) % 20_000), text: 'new' } });
+  expect(await loggedCommits(db)).toBeLessThan(500);
+  await db.close();
+});
+
 it('starts again after a reload, with no write to prompt it', async () => {
   const { db, store } = await openStore();
   for (let n = 0; n < 20; n++) await db.mutate({ set: { n } });
