@@ -75,6 +75,15 @@ export async function readField(graph: FactSource, predicate: Predicate, nodes: 
   return targets;
 }
 
+/** The names of the types that any of the nodes has. One read of this spares a look into the index for every other type. */
+export async function typesOf(graph: FactSource, nodes: Uids): Promise<Set<string>> {
+  const types = new Set<string>();
+  const predicate = nodes.length > 0 && graph.predicate(TYPE_PREDICATE);
+  if (!predicate) return types;
+  for (const values of await graph.column(predicate).values(nodes)) for (const { value } of values) types.add(value as string);
+  return types;
+}
+
 /** The nodes that have a type: all of them, or those `among` a set. */
 export async function nodesOfType(graph: FactSource, type: string, among?: Uids): Promise<Uids> {
   const predicate = graph.predicate(TYPE_PREDICATE);

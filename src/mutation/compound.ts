@@ -1,7 +1,7 @@
 // Keeping compound indexes in step with the facts, and building them from the facts that are already there.
 
 import { TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
-import { nodesOfType, readField, readyIndexesOf, type ResolvedIndex } from '../graph/compound.js';
+import { nodesOfType, readField, readyIndexesOf, typesOf, type ResolvedIndex } from '../graph/compound.js';
 import type { Graph } from '../graph/graph.js';
 import { sameTokens } from '../indexes/compound.js';
 import type { FieldCodec } from '../indexes/sorted/contract.js';
@@ -34,8 +34,10 @@ export async function updateCompoundIndexes(draft: Draft): Promise<void> {
   const after = draft.graph;
   const changes = write.changes.slice(done);
   const isChanged = (field: string) => changes.some(({ predicate }) => predicate === field);
+  const retyped = changedNodes(changes, TYPE_PREDICATE);
+  const [oldTypes, types] = await Promise.all([typesOf(before, retyped), typesOf(after, retyped)]);
   for (const [type, all] of byType) {
-    const indexes = isChanged(TYPE_PREDICATE) ? all : all.filter(({ entry }) => entry.fields.some(isChanged));
+    const indexes = types.has(type) || oldTypes.has(type) ? all : all.filter(({ entry }) => entry.fields.some(isChanged));
     if (!indexes.length) continue;
     const fields = new Set([TYPE_PREDICATE, ...indexes.flatMap(({ entry }) => entry.fields)]);
     const changed = unionAll([...fields].map((field) => changedNodes(changes, field)));

@@ -10,6 +10,7 @@
 
 import type { KeySchema } from '../dql/schema-tree.js';
 import { TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
+import { typesOf } from '../graph/compound.js';
 import { union, type Uids } from '../posting/uids.js';
 import { updateCompoundIndexes } from './compound.js';
 import { changedNodes, type DeferredStep, type Draft, type UnfinishedWrite } from './draft.js';
@@ -48,11 +49,13 @@ export async function finishWrite(draft: Draft, options: FinishOptions = {}): Pr
 async function completeKeys(draft: Draft, write: UnfinishedWrite, options: FinishOptions) {
   const { isPartial, isRebase, mayLackKey, idOf } = options;
   const retyped = changedNodes(write.changes, TYPE_PREDICATE);
+  let types: ReadonlySet<string> | undefined;
   for (const { name, key } of draft.catalog.types.values()) {
     if (!key) continue;
     const rekeyed = changedNodes(write.changes, key.field);
     if (rekeyed.length && !isRebase) await checkKeysKept(write.before, draft.graph, name, key, rekeyed);
-    if ((!rekeyed.length && !retyped.length) || (mayLackKey?.has(name) && !key.generated)) continue;
+    types ??= await typesOf(draft.graph, retyped);
+    if ((!rekeyed.length && !types.has(name)) || (mayLackKey?.has(name) && !key.generated)) continue;
     const lacking = await nodesWithoutKey(draft.graph, name, key, union(retyped, rekeyed));
     if (!lacking.length) continue;
     if (!isPartial) await supplyKeys(draft, name, key, lacking, idOf);

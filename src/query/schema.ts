@@ -43,7 +43,8 @@ export function describeSchema(graph: Graph, { predicates, types, fields }: Sche
 }
 
 function describePredicate(predicate: Predicate, fields: readonly string[] | undefined): AnswerObject {
-  const selected = FIELDS.filter(([field]) => !fields?.length || fields.includes(field));
+  // `building` is a passing state and no part of a declaration, so it has to be asked for.
+  const selected = FIELDS.filter(([field]) => (fields?.length ? fields.includes(field) : field !== 'building'));
   return withoutBlanks({
     predicate: predicate.name,
     ...Object.fromEntries(selected.map(([, key, of]) => [key, of(predicate)])),

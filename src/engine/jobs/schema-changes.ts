@@ -7,6 +7,7 @@ import type { Schema } from '../../dql/schema-tree.js';
 import type { Catalog, Predicate } from '../../graph/catalog.js';
 import { buildingIndexes } from '../../graph/column.js';
 import { isReady } from '../../graph/compound.js';
+import { graphOf } from '../../journal/version.js';
 import { rebuildCompoundIndex } from '../../mutation/alter-types.js';
 import { alterSchema, dropAll, dropData, dropPredicate, dropType } from '../../mutation/alter.js';
 import type { AlterHooks } from '../../mutation/build-derived.js';
@@ -48,9 +49,13 @@ export function runReindex(core: Core, task: Task, name: string | undefined, opt
   });
 }
 
-/** Rebuilds the indexes of an older release that queries cannot do without. */
+/** Rebuilds the indexes of an older release that queries cannot do without, and those that take next to no time. */
 export async function upgradeIndexes(core: Core): Promise<void> {
-  await upgradeEach(core, core.task(), (catalog) => predicatesWithStaleIndexes(catalog, core.parts));
+  const task = core.task();
+  await upgradeEach(core, task, (catalog) => predicatesWithStaleIndexes(catalog, core.parts));
+  const graph = graphOf(core.journal.current, task);
+  const facts = buildingPredicates(graph.state.catalog).reduce((sum, predicate) => sum + graph.column(predicate).size, 0);
+  if (facts <= SHORT_BUILD_FACTS) await upgradeEach(core, task, buildingPredicates);
 }
 
 export function hasBuildingIndexes(catalog: Catalog): boolean {

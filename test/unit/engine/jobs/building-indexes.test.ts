@@ -30,7 +30,7 @@ async function oldDatabase() {
 }
 
 async function building(db) {
-  const { schema, types } = await db.query('schema {}');
+  const { schema, types } = await db.query('schema { building }');
   return [
     ...schema.flatMap((entry) => entry.building ?? []),
     ...(types[0].indexes ?? []).flatMap((index) => (index.building ? ['compound'] : [])),
