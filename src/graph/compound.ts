@@ -80,7 +80,8 @@ export async function typesOf(graph: FactSource, nodes: Uids): Promise<Set<strin
   const types = new Set<string>();
   const predicate = nodes.length > 0 && graph.predicate(TYPE_PREDICATE);
   if (!predicate) return types;
-  for (const values of await graph.column(predicate).values(nodes)) for (const { value } of values) types.add(value as string);
+  for (const values of await graph.column(predicate).values(nodes))
+    for (const { value } of values) types.add(value as string);
   return types;
 }
 

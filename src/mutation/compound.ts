@@ -37,7 +37,8 @@ export async function updateCompoundIndexes(draft: Draft): Promise<void> {
   const retyped = changedNodes(changes, TYPE_PREDICATE);
   const [oldTypes, types] = await Promise.all([typesOf(before, retyped), typesOf(after, retyped)]);
   for (const [type, all] of byType) {
-    const indexes = types.has(type) || oldTypes.has(type) ? all : all.filter(({ entry }) => entry.fields.some(isChanged));
+    const indexes =
+      types.has(type) || oldTypes.has(type) ? all : all.filter(({ entry }) => entry.fields.some(isChanged));
     if (!indexes.length) continue;
     const fields = new Set([TYPE_PREDICATE, ...indexes.flatMap(({ entry }) => entry.fields)]);
     const changed = unionAll([...fields].map((field) => changedNodes(changes, field)));

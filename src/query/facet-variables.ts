@@ -33,6 +33,6 @@ export async function defineFacetVariables(
       cells[row] = sum ? add(sum, value) : value;
     });
     // Under `@recurse`, the edges into one target may lie on several levels.
-    context.variables.defineValues(as, targets, cells, add);
+    context.variables.defineValues(as, targets, cells, { add });
   }
 }

@@ -145,8 +145,13 @@ async function measureOf(context: QueryContext, field: CountUidField | Aggregate
   }
   if (field.of.kind === 'val') throw invalidQuery(`Under @groupby, ${field.name}() takes a predicate, not val().`);
   const column = await columnOf(context, field.of, nodes);
+  const collate = context.graph.predicate(field.of.predicate)?.collate;
   const valuesOf = (rows: readonly number[]) => rows.flatMap((row) => column[row]);
-  return { key: aggregateKey(field), as, of: (rows) => aggregate(field.name, valuesOf(rows), context.task.parts) };
+  return {
+    key: aggregateKey(field),
+    as,
+    of: (rows) => aggregate(field.name, valuesOf(rows), context.task.parts, collate),
+  };
 }
 
 function bySizeThenKeys(a: Bucket, b: Bucket): number {

@@ -71,7 +71,8 @@ function selectColumn(
   return andThen(storedValues(context, predicate, langs, uids), (found) => {
     const cells = realign(found, uids, level.uids, undefined);
     level.slots.push({ kind: 'cells', key, aliased, field, cells });
-    if (state && field.as !== undefined) context.variables.defineValues(field.as, level, cells);
+    if (state && field.as !== undefined)
+      context.variables.defineValues(field.as, level, cells, { collate: predicate?.collate });
   });
 }
 

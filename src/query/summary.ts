@@ -35,8 +35,10 @@ export async function summarize(context: QueryContext, { fields = [], normalize 
 }
 
 async function valueOf(context: QueryContext, field: Field): Promise<Value | undefined> {
-  if (field.kind === 'aggregate')
-    return aggregate(field.name, context.variables.valued(aggregatedVariable(field)).values, context.task.parts);
+  if (field.kind === 'aggregate') {
+    const { values, collate } = context.variables.valued(aggregatedVariable(field));
+    return aggregate(field.name, values, context.task.parts, collate);
+  }
   if (field.kind === 'math' && isConstant(context, field.expression)) {
     return (await evaluateMath(context, field.expression, new Level(NO_NODE)))[0];
   }

@@ -23,6 +23,8 @@ export interface Variable {
   readonly level?: Level;
   /** Gives the value of a node that an earlier definition has too. Without it, the later value stands. */
   readonly add?: (earlier: Value, later: Value) => Value;
+  /** Set when the values are those of a `@collate` predicate, whose order `min` and `max` follow. */
+  readonly collate?: true;
 }
 
 /** The placeholder uid of a value that belongs to no node, so that `q(func: uid(total)) { val(total) }` can show a constant. */
@@ -39,11 +41,16 @@ export class VariableTable {
   }
 
   /** Defines a value variable over the nodes of a level that have a value. */
-  defineValues(name: string, level: Level, cells: Cells, add?: Variable['add']): void {
+  defineValues(
+    name: string,
+    level: Level,
+    cells: Cells,
+    { add, collate }: Pick<Variable, 'add' | 'collate'> = {},
+  ): void {
     const values = cells.filter((cell) => cell !== undefined);
     const { uids: all } = level;
     const uids = values.length === all.length ? all : keepRows(all, (row) => cells[row] !== undefined);
-    this.define(name, { uids, values, level, add });
+    this.define(name, { uids, values, level, add, collate });
   }
 
   defineConstant(name: string, value: Value | undefined): void {
@@ -144,7 +151,7 @@ function countOf(counted: Uids): Variable {
 function merge(definitions: readonly Variable[]): Variable {
   if (definitions[0].counted) return countOf(unionAll(definitions.map((definition) => definition.counted ?? NO_UIDS)));
   const uids = unionAll(definitions.map((definition) => definition.uids));
-  const { level } = definitions[definitions.length - 1];
+  const { level, collate } = definitions[definitions.length - 1];
   if (!definitions.some((definition) => definition.values?.length)) return { uids, level };
   const cells = filled<Value | undefined>(uids.length, undefined);
   for (const { uids: own, values, add } of definitions) {
@@ -154,5 +161,5 @@ function merge(definitions: readonly Variable[]): Variable {
       cells[at] = earlier && add ? add(earlier, value) : value;
     });
   }
-  return { uids, values: cells.filter((cell) => cell !== undefined), level };
+  return { uids, values: cells.filter((cell) => cell !== undefined), level, collate };
 }

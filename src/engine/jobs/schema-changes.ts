@@ -54,7 +54,10 @@ export async function upgradeIndexes(core: Core): Promise<void> {
   const task = core.task();
   await upgradeEach(core, task, (catalog) => predicatesWithStaleIndexes(catalog, core.parts));
   const graph = graphOf(core.journal.current, task);
-  const facts = buildingPredicates(graph.state.catalog).reduce((sum, predicate) => sum + graph.column(predicate).size, 0);
+  const facts = buildingPredicates(graph.state.catalog).reduce(
+    (sum, predicate) => sum + graph.column(predicate).size,
+    0,
+  );
   if (facts <= SHORT_BUILD_FACTS) await upgradeEach(core, task, buildingPredicates);
 }
 

@@ -1,5 +1,6 @@
 import type { Parts } from '../../base/parts.js';
 import type { AggregateField } from '../../dql/tree.js';
+import { comparatorOf } from '../../values/collation.js';
 import { isNumeric } from '../../values/compare.js';
 import type { Value } from '../../values/value.js';
 import { invalidQuery, type QueryContext } from '../context.js';
@@ -9,12 +10,18 @@ import { calculate, floatValue, operandMismatch, toNumber } from './arithmetic.j
 import { compareOrdered } from './functions.js';
 
 /** The minimum, maximum, sum or average of the values. Undefined when there are none. */
-export function aggregate(name: AggregateField['name'], values: readonly Value[], parts: Parts): Value | undefined {
+export function aggregate(
+  name: AggregateField['name'],
+  values: readonly Value[],
+  parts: Parts,
+  collate?: true,
+): Value | undefined {
   if (!values.length) return undefined;
-  if (name === 'min')
-    return values.reduce((best, value) => (compareOrdered(name, value, best) < 0 ? value : best), values[0]);
-  if (name === 'max')
-    return values.reduce((best, value) => (compareOrdered(name, value, best) > 0 ? value : best), values[0]);
+  if (name === 'min' || name === 'max') {
+    const compare = collate ? comparatorOf({ collate }) : (a: Value, b: Value) => compareOrdered(name, a, b);
+    const sign = name === 'min' ? -1 : 1;
+    return values.reduce((best, value) => (compare(value, best) * sign > 0 ? value : best), values[0]);
+  }
   const mismatch = values.find((value) => !isNumeric(value) && value.type !== 'float32vector');
   if (mismatch) throw operandMismatch(name, [mismatch], 'numbers or vectors');
   // An average of ints is a float, so its sum need not fit in 64 bits.
@@ -39,7 +46,7 @@ export function aggregatedVariable({ name, of }: AggregateField): string {
 /** For each node of a level, the aggregate over its list in the edge that defines the variable. */
 export async function aggregateChildren(context: QueryContext, field: AggregateField, level: Level): Promise<Cells> {
   const name = aggregatedVariable(field);
-  const { level: origin, uids } = context.variables.latest(name);
+  const { level: origin, uids, collate } = context.variables.latest(name);
   const edges = level.slots.filter((slot) => slot.kind === 'edge');
   const last = edges.find((slot) => slot.child === origin);
   // An `expand` that found no edges has a level below, but no slot.
@@ -60,7 +67,7 @@ export async function aggregateChildren(context: QueryContext, field: AggregateF
         if (value) values.push(value);
       }
     }
-    cells.push(aggregate(field.name, values, context.task.parts));
+    cells.push(aggregate(field.name, values, context.task.parts, collate));
     if (context.shouldYield(values.length + 1)) await context.task.yield();
   }
   return cells;
