@@ -15,6 +15,18 @@ export interface PostingColumns extends KeyUidPairs {
 export function buildSegment(columns: PostingColumns, deletes: readonly number[]): Segment<number> {
   const { size, keys, uids, payloads } = columns;
   if (!payloads && !deletes.length) return buildUidOnlySegment(columns, true);
+  if (!payloads && deletes.length === size) {
+    // A removal only deletes, so it does not matter which of two equal postings came last.
+    const sorted = buildUidOnlySegment(columns, true);
+    return new Segment(
+      sorted.keys,
+      sorted.starts,
+      sorted.uids,
+      undefined,
+      NO_BYTES,
+      new Uint8Array(sorted.size).fill(1),
+    );
+  }
   const order = argsort(keys, size);
   const { keys: lists, starts } = listsOf(keys, size, order);
   // With nothing to move, `kept` is undefined.
