@@ -21,6 +21,7 @@ import type {
   Uid,
   Usage,
   Variables,
+  WriteOptions,
 } from '../contract/service.js';
 import type { Query } from '../dql/tree.js';
 import type { TypedQuery, TypedSchema, TypedWrite } from '../typed/protocol.js';
@@ -94,11 +95,11 @@ export interface Watcher<Options = LiveOptions> {
 /** Reads and writes. Inside `db.transaction`, it sees one snapshot plus its own writes. */
 export interface Transaction extends Reader {
   /** Applies a typed write and resolves to its inferred result. */
-  mutate<Result>(write: TypedWrite<Result>, options?: CallOptions): Promise<Result>;
+  mutate<Result>(write: TypedWrite<Result>, options?: WriteOptions): Promise<Result>;
   /** Applies typed writes in order, all together or not at all, and resolves to their results. */
   mutate<const Writes extends readonly TypedWrite[]>(
     writes: Writes,
-    options?: CallOptions,
+    options?: WriteOptions,
   ): Promise<{ -readonly [Index in keyof Writes]: Writes[Index] extends TypedWrite<infer Result> ? Result : never }>;
   /** Applies changes, or the text of a mutation or upsert block, all together or not at all. */
   mutate(request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult>;
@@ -130,7 +131,7 @@ export interface Database extends Transaction, Watcher {
   readonly lookup: Lookup;
 
   /** Commits when `work` returns and rolls back when it throws. After a conflict, `work` runs again. */
-  transaction<Result>(work: (tx: Transaction) => Result | Promise<Result>, options?: CallOptions): Promise<Result>;
+  transaction<Result>(work: (tx: Transaction) => Result | Promise<Result>, options?: WriteOptions): Promise<Result>;
   /** Runs a query and reports each step: its index, its node counts, its blocks and its time. */
   explain(query: string | Query | TypedQuery, vars?: Variables, options?: CallOptions): Promise<Explanation>;
   /** A read-only handle limited to what can be reached from one node. */

@@ -4,7 +4,7 @@ import { callSafely } from '../base/async.js';
 import { GraphError } from '../base/errors.js';
 import { classOf, toPlain } from '../base/plain.js';
 import type { ExportOptions } from '../contract/import-export.js';
-import type { CallOptions } from '../contract/service.js';
+import type { CallOptions, WriteOptions } from '../contract/service.js';
 
 export function wrongArgument(place: string, expected: string, found: unknown): GraphError {
   const kind = found === undefined || found === null ? String(found) : `a value of type ${classOf(found)}`;
@@ -32,6 +32,11 @@ export function signalOf(options: CallOptions | undefined): AbortSignal | undefi
   const signal = options?.signal ?? undefined;
   if (signal === undefined || typeof signal.addEventListener === 'function') return signal;
   throw wrongArgument('signal', 'an AbortSignal', signal);
+}
+
+export function writeOptions(options: WriteOptions | undefined): WriteOptions {
+  // The log stores an empty origin as none, so no tab gets one.
+  return { signal: signalOf(options), origin: checkText(options?.origin ?? '', 'origin') || undefined };
 }
 
 /** Wraps an app's callback, so that what it throws cannot disturb the engine or other listeners. */

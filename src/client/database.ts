@@ -14,6 +14,7 @@ import {
   jobOptions,
   safeCallback,
   signalOf,
+  writeOptions,
 } from './arguments.js';
 import { binaryOf, withBase64 } from './binary.js';
 import { originUsage, requestPersistence } from './persistence.js';
@@ -43,7 +44,7 @@ export function createDatabase(
     lookup: lookupOver(service),
     async transaction(work, options) {
       checkFunction(work, 'The work');
-      return service.transaction(async (session) => work(transactionOver(session)), { signal: signalOf(options) });
+      return service.transaction(async (session) => work(transactionOver(session)), writeOptions(options));
     },
     explain: (query, vars, options) =>
       withGraphErrors(() => {

@@ -13,6 +13,7 @@ import type {
   Session,
   Uid,
   Variables,
+  WriteOptions,
 } from '../contract/service.js';
 import type { Query } from '../dql/tree.js';
 import {
@@ -24,7 +25,7 @@ import {
   type TypedWrite,
 } from '../typed/protocol.js';
 import type { LiveOptions, ProofOptions, QueryOptions, ScopedDatabase, Transaction } from './api.js';
-import { checkObject, safeCallback, signalOf, wrongArgument } from './arguments.js';
+import { checkObject, safeCallback, signalOf, writeOptions, wrongArgument } from './arguments.js';
 import { binaryOf, withBase64 } from './binary.js';
 
 type AnyQuery = string | Query | TypedQuery;
@@ -111,7 +112,7 @@ export function mutateMethod(session: Session): Transaction['mutate'] {
       const request = isTypedWrite(write) ? write.request : (write as string | MutateRequest);
       if (typeof request !== 'string') checkObject(request, 'The mutation', 'text or an object such as { set: … }');
       const call = {
-        signal: signalOf(options),
+        ...writeOptions(options),
         binary: binaryOf(options),
         returnChanges: Boolean(options?.returnChanges),
       };
@@ -122,7 +123,7 @@ export function mutateMethod(session: Session): Transaction['mutate'] {
     });
 }
 
-async function runTyped(session: Session, writes: readonly unknown[], options: CallOptions | undefined) {
+async function runTyped(session: Session, writes: readonly unknown[], options: WriteOptions | undefined) {
   const intents = Array.from(writes, (write, i) => {
     const intent = intentOf(write);
     if (!intent) throw wrongArgument(`writes[${i}]`, 'a typed write such as g.Person.insert(…)', write);
@@ -130,7 +131,7 @@ async function runTyped(session: Session, writes: readonly unknown[], options: C
   });
   const lists = intents.map(({ list }) => list);
   try {
-    const { outcomes } = await session.runOperations(lists, { signal: signalOf(options) });
+    const { outcomes } = await session.runOperations(lists, writeOptions(options));
     return intents.map(({ read }, i) => read(outcomes[i]));
   } catch (error) {
     // The engine knows only predicates, and a form knows its fields by their names.

@@ -21,6 +21,7 @@ export type {
   DatabaseEvent,
   Uid,
   Variables,
+  WriteOptions,
 } from '../contract/service.js';
 export type {
   ExportFormat,

@@ -16,8 +16,8 @@ export interface FactChange {
 
 /** What the change feed delivers, in commit order. */
 export type ChangeEvent =
-  /** Every fact that one commit changed. `local` is true when this handle made it. */
-  | { kind: 'commit'; commit: number; local: boolean; changes: FactChange[] }
+  /** Every fact that one commit changed. `local` is true when this handle made it, and `origin` is its write's label. */
+  | { kind: 'commit'; commit: number; local: boolean; origin?: string; changes: FactChange[] }
   /** The facts up to `commit` cannot be listed: read again whatever you mirror. */
   | { kind: 'gap'; commit: number; reason: 'bulk' | 'missed' | 'cleared' };
 

@@ -11,7 +11,7 @@ import type { ExportOptions, ImportOptions, ImportResult, ImportSchema } from '.
 import type { OperationList, OperationsResult } from './operations.js';
 import type { LookupRequest, LookupResult, QueryRequest } from './query.js';
 import type { CheckReport, Counts, Usage } from './reports.js';
-import type { AlterOptions, DropTarget, MutateOptions, MutateRequest, MutateResult } from './write.js';
+import type { AlterOptions, DropTarget, MutateOptions, MutateRequest, MutateResult, WriteOptions } from './write.js';
 
 export type { Variables } from '../dql/parameters.js';
 export type * from './answer.js';
@@ -85,7 +85,7 @@ export interface Session {
   query(request: QueryRequest): Promise<Answer>;
   mutate(request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult>;
   /** Runs typed writes in order, all together or not at all. */
-  runOperations(lists: readonly OperationList[], options?: CallOptions): Promise<OperationsResult>;
+  runOperations(lists: readonly OperationList[], options?: WriteOptions): Promise<OperationsResult>;
   /**
    * As `mutate`, but takes the caller's own objects and has finished reading them by the time it returns. It returns
    * undefined if it cannot do that, and the caller then passes a copy to `mutate`.
@@ -96,7 +96,7 @@ export interface Session {
 /** Every call. Those declared here carry callbacks or streams, or cross to a worker in a faster form than a clone. */
 export interface Service extends Session, PlainCalls, Subscriptions {
   /** Runs `work`, again on a conflict, and commits when it resolves. Whatever `work` throws comes back as it is. */
-  transaction<T>(work: (session: Session) => Promise<T>, options?: CallOptions): Promise<T>;
+  transaction<T>(work: (session: Session) => Promise<T>, options?: WriteOptions): Promise<T>;
   /** Delivers the first answer and each changed one, until the returned function is called. */
   live(request: QueryRequest, onAnswer: (answer: Answer) => void, onError: (error: GraphError) => void): () => void;
 

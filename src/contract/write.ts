@@ -28,8 +28,14 @@ export interface MutateRequest extends Changes {
   mutations?: readonly Changes[];
 }
 
+/** Options of any write or transaction. */
+export interface WriteOptions extends CallOptions {
+  /** A label of your choice for the commit. The change feed gives it back, in every tab. */
+  origin?: string;
+}
+
 /** Options of one mutation. */
-export interface MutateOptions extends CallOptions, BinaryOptions {
+export interface MutateOptions extends WriteOptions, BinaryOptions {
   /** Adds `changes` to the result. */
   returnChanges?: boolean;
 }

@@ -22,6 +22,7 @@ import type {
   Session,
   DatabaseEvent,
   Usage,
+  WriteOptions,
 } from '../contract/service.js';
 import { locateInMutation, locateInQuery } from '../dql/locate.js';
 import { parseSchema } from '../dql/parse-schema.js';
@@ -162,13 +163,13 @@ export class LocalService implements Service {
     }
   }
 
-  async runOperations(lists: readonly OperationList[], options?: CallOptions): Promise<OperationsResult> {
+  async runOperations(lists: readonly OperationList[], options?: WriteOptions): Promise<OperationsResult> {
     this.calls.checkWritable();
     return this.submit(prepareOperations(lists, this.core.queryCache), options);
   }
 
-  transaction<T>(work: (session: Session) => Promise<T>, options?: CallOptions): Promise<T> {
-    return this.calls.longTask(options, (task) => this.transactions.run(work, task), 'stop');
+  transaction<T>(work: (session: Session) => Promise<T>, options?: WriteOptions): Promise<T> {
+    return this.calls.longTask(options, (task) => this.transactions.run(work, task, options?.origin), 'stop');
   }
 
   live(request: QueryRequest, onAnswer: (answer: Answer) => void, onError: (error: GraphError) => void): () => void {
@@ -280,6 +281,7 @@ export class LocalService implements Service {
     const { writer, journal } = this.core;
     return writer.submit({
       task: this.calls.task(options?.signal),
+      origin: options?.origin,
       execute: (draft) => executeWrite(new WriteContext(draft, journal.uids), write, options),
     });
   }

@@ -40,10 +40,11 @@ export function createHandlers(engine: Engine): Handlers {
     rescue: (name, { signal }) => engine.rescueEngine(name, signal),
     query: async ({ request, session }, { signal }) =>
       packAnswer(await sessionOf(session).query({ ...unpack(request), signal })),
-    mutate: ({ request, session, returnChanges, binary }, { signal }) =>
-      sessionOf(session).mutate(unpack(request), { signal, returnChanges, binary }),
-    runOperations: ({ lists, session }, { signal }) => sessionOf(session).runOperations(unpack(lists), { signal }),
-    transaction: (_, context) => sessions.transact(service, context),
+    mutate: ({ request, session, ...options }, { signal }) =>
+      sessionOf(session).mutate(unpack(request), { ...options, signal }),
+    runOperations: ({ lists, session, origin }, { signal }) =>
+      sessionOf(session).runOperations(unpack(lists), { signal, origin }),
+    transaction: ({ origin }, context) => sessions.transact(service, origin, context),
 
     live: (request, { signal, notify }) =>
       whenAborted(signal).then(
@@ -102,7 +103,7 @@ class Sessions {
     throw new GraphError('closed', 'The transaction has ended. Await every call on it before its work returns.');
   }
 
-  async transact(service: Service, { signal, request }: CallContext): Promise<void> {
+  async transact(service: Service, origin: string | undefined, { signal, request }: CallContext): Promise<void> {
     let thrownByWork: unknown;
     const attempt = async (session: Session) => {
       const id = ++this.lastId;
@@ -117,7 +118,7 @@ class Sessions {
       }
     };
     try {
-      await service.transaction(attempt, { signal });
+      await service.transaction(attempt, { signal, origin });
     } catch (error) {
       if (error !== thrownByWork) throw error;
     }

@@ -8,14 +8,15 @@ import type { ExportOptions, ImportOptions, ImportResult, ImportSchema } from '.
 import type { Rescued } from '../../contract/rescue.js';
 import type { OperationList, OperationsResult } from '../../contract/operations.js';
 import type {
-  BinaryOptions,
   EngineOptions,
+  MutateOptions,
   MutateRequest,
   MutateResult,
   OpenInfo,
   PlainCalls,
   QueryRequest,
   Subscriptions,
+  WriteOptions,
 } from '../../contract/service.js';
 import type { Outcome, Packed, PackedAnswer } from './wire.js';
 
@@ -25,21 +26,18 @@ export const VERSION = '0.1.0';
 /** The contract's plain calls and subscriptions. The bridge carries them all alike, without looking inside. */
 type ForwardedCalls = Record<keyof PlainCalls | keyof Subscriptions, (argument: unknown) => unknown>;
 
-/** The calls that the worker answers. A `session` numbers one attempt at a transaction. */
+/** The calls that the worker answers. A `session` numbers one attempt at a transaction. No argument holds a `signal`. */
 interface WorkerCalls extends ForwardedCalls {
   open(options: EngineOptions): OpenInfo;
   delete(name: string): void;
   rescue(name: string): Rescued;
   query(argument: { request: Packed<QueryRequest>; session?: number }): PackedAnswer;
-  mutate(argument: {
-    request: Packed<string | MutateRequest>;
-    session?: number;
-    returnChanges?: boolean;
-    binary?: BinaryOptions['binary'];
-  }): MutateResult;
-  runOperations(argument: { lists: Packed<readonly OperationList[]>; session?: number }): OperationsResult;
+  mutate(argument: { request: Packed<string | MutateRequest>; session?: number } & MutateOptions): MutateResult;
+  runOperations(
+    argument: { lists: Packed<readonly OperationList[]>; session?: number } & WriteOptions,
+  ): OperationsResult;
   /** Asks the page to run the work. If that throws, this rolls back and succeeds, since the page has the error. */
-  transaction(nothing: void): void;
+  transaction(options: WriteOptions): void;
   live(request: QueryRequest): void;
   /** Asks the page for each chunk, until the source is done, and with a payload for the defaults of a field. */
   import(argument: { options: ImportOptions; types: ImportSchema['types'] | undefined }): ImportResult;

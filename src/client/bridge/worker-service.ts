@@ -13,6 +13,7 @@ import {
   type Service,
   type Session,
   type Subscriptions,
+  type WriteOptions,
 } from '../../contract/service.js';
 import type { CallHooks, WorkerConnection } from './connection.js';
 import type { CallArgument } from './protocol.js';
@@ -35,7 +36,7 @@ export function workerService(connection: WorkerConnection, watchdog: WorkerWatc
     ...plainCallsOver(connection),
     ...sessionOver(connection),
     ...subscriptionsOver(connection),
-    transaction: (work, options) => transact(connection, work, options?.signal),
+    transaction: (work, options) => transact(connection, work, options),
     import(source, { signal, onProgress, ...options }, schema) {
       const chunks = source[Symbol.asyncIterator]();
       const onRequest = (request?: DefaultsRequest) => (request && schema ? schema.defaults(request) : chunks.next());
@@ -73,14 +74,14 @@ function plainCallsOver(connection: WorkerConnection): PlainCalls {
 }
 
 function sessionOver(connection: WorkerConnection, session?: number): Session {
-  const mutate = (request: Packed<string | MutateRequest>, { signal, returnChanges, binary }: MutateOptions = {}) =>
-    connection.call('mutate', { request, session, returnChanges, binary }, { signal });
+  const mutate = (request: Packed<string | MutateRequest>, { signal, ...options }: MutateOptions = {}) =>
+    connection.call('mutate', { request, session, ...options }, { signal });
   return {
     query: ({ signal, ...request }) =>
       connection.call('query', { request: pack(request), session }, { signal }).then(unpackAnswer),
     mutate: (request, options) => mutate(pack(request), options),
-    runOperations: (lists, options) =>
-      connection.call('runOperations', { lists: pack(lists), session }, { signal: options?.signal }),
+    runOperations: (lists, { signal, origin } = {}) =>
+      connection.call('runOperations', { lists: pack(lists), session, origin }, { signal }),
     mutateUncopied(request, options) {
       const json = asJson(request);
       return json === undefined ? undefined : mutate(json, options);
@@ -89,10 +90,14 @@ function sessionOver(connection: WorkerConnection, session?: number): Session {
 }
 
 /** The work's result, or what it throws, never leaves the page. */
-async function transact<T>(connection: WorkerConnection, work: (session: Session) => Promise<T>, signal?: AbortSignal) {
+async function transact<T>(
+  connection: WorkerConnection,
+  work: (session: Session) => Promise<T>,
+  { signal, origin }: WriteOptions = {},
+) {
   let lastAttempt: Promise<T> | undefined;
   const onRequest = async (session: number) => void (await (lastAttempt = work(sessionOver(connection, session))));
-  await connection.call('transaction', undefined, { signal, onRequest });
+  await connection.call('transaction', { origin }, { signal, onRequest });
   return lastAttempt as Promise<T>;
 }
 

@@ -33,7 +33,7 @@ export function subscribeToChanges(core: Core, listener: (event: ChangeEvent) =>
   };
 }
 
-async function eventOf(core: Core, { before, after, local, gap, batch }: Transition): Promise<ChangeEvent> {
+async function eventOf(core: Core, { before, after, local, gap, batch, origin }: Transition): Promise<ChangeEvent> {
   const { commit } = after;
   // A bulk commit that only built an index changed no facts.
   if (gap && (gap !== 'bulk' || batch.some(({ run }) => parseRunName(run).isData)))
@@ -44,6 +44,7 @@ async function eventOf(core: Core, { before, after, local, gap, batch }: Transit
       kind: 'commit',
       commit,
       local,
+      ...(origin && { origin }),
       changes: await factChanges(graphOf(before, task), graphOf(after, task), batch),
     };
   } catch {

@@ -6,12 +6,12 @@ import type { Task } from '../../base/task.js';
 import type { OperationList, OperationsResult } from '../../contract/operations.js';
 import type {
   Answer,
-  CallOptions,
   MutateOptions,
   MutateRequest,
   MutateResult,
   QueryRequest,
   Session,
+  WriteOptions,
 } from '../../contract/service.js';
 import { locateInMutation, locateInQuery } from '../../dql/locate.js';
 import { Graph } from '../../graph/graph.js';
@@ -66,6 +66,8 @@ export class TransactionAttempt implements Session {
     readonly base: Version,
     private readonly signal: AbortSignal | undefined,
     private readonly checkWritable: () => void,
+    /** The transaction's own, or else the first that one of its writes gives. */
+    private origin: string | undefined,
   ) {
     const { journal, leases } = core;
     this.draft = new Draft(graphOf(base, core.task()));
@@ -104,8 +106,10 @@ export class TransactionAttempt implements Session {
     );
   }
 
-  runOperations(lists: readonly OperationList[], options?: CallOptions): Promise<OperationsResult> {
-    return this.call(options?.signal, (task) => this.write(task, () => prepareOperations(lists, this.core.queryCache)));
+  runOperations(lists: readonly OperationList[], options?: WriteOptions): Promise<OperationsResult> {
+    return this.call(options?.signal, (task) =>
+      this.write(task, () => prepareOperations(lists, this.core.queryCache), options),
+    );
   }
 
   private async write<Result extends object>(
@@ -120,6 +124,7 @@ export class TransactionAttempt implements Session {
       const result = await executeWrite(context, prepare(), options);
       this.draft.merge(context.draft);
       this.writes.push(context.applied);
+      this.origin ??= options?.origin;
       return result;
     } catch (error) {
       // The callback may act on the refusal, and then it matters what the refusal was based on.
@@ -136,7 +141,7 @@ export class TransactionAttempt implements Session {
     if (this.draft.state === this.base && !this.tentative.uids.length) return undefined;
     // The commit gets a task of its own, since closing stops a callback but finishes a commit.
     const task = this.core.task(this.signal);
-    return { task, execute: (draft, latest, earlier) => this.commitTo(draft, latest, earlier) };
+    return { task, origin: this.origin, execute: (draft, latest, earlier) => this.commitTo(draft, latest, earlier) };
   }
 
   dispose(): void {

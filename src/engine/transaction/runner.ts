@@ -30,7 +30,7 @@ export class TransactionRunner {
     private readonly checkWritable: () => void,
   ) {}
 
-  async run<T>(work: (session: Session) => Promise<T>, task: Task): Promise<T> {
+  async run<T>(work: (session: Session) => Promise<T>, task: Task, origin?: string): Promise<T> {
     const { journal, leases } = this.core;
     let lease: Lease | undefined;
     let usualMs = 0;
@@ -42,7 +42,7 @@ export class TransactionRunner {
           await journal.catchUp();
           task.throwIfAborted();
           const start = performance.now();
-          transaction = new TransactionAttempt(this.core, journal.current, task.signal, this.checkWritable);
+          transaction = new TransactionAttempt(this.core, journal.current, task.signal, this.checkWritable, origin);
           const outcome = await runCallback(transaction, work, task);
           if (attempt < FIRST_EXCLUSIVE_ATTEMPT) usualMs = Math.max(usualMs, performance.now() - start);
           if (transaction.isStale) {
