@@ -19,6 +19,7 @@ export type { Scope } from './contract/service.js';
 export type { Variables } from './dql/parameters.js';
 export { parseSchema } from './dql/parse-schema.js';
 export type * from './dql/mutation-tree.js';
+export type * from './dql/question-tree.js';
 export type * from './dql/schema-tree.js';
 export type * from './dql/tree.js';
 

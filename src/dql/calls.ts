@@ -1,5 +1,6 @@
 // Builders of the functions and filters in a tree, in their canonical form.
 
+import type { NodeVariables } from './question-tree.js';
 import type { Argument, Call, Filter } from './tree.js';
 
 /** A filter, or undefined for one that every node passes. */
@@ -15,6 +16,10 @@ export function literal(value: string | number): Argument {
 
 export function inVariables(...variables: string[]): Call {
   return call('uid', { kind: 'uids', variables });
+}
+
+export function isAmong({ variables = [] }: NodeVariables): Call {
+  return inVariables(...variables);
 }
 
 export function hasType(type: string): Call {

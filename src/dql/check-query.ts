@@ -26,6 +26,9 @@ function checkBlock(block: Block, refuse: Refuse): void {
     refuse(block, 'a path block is named shortest, and has "from" and "to" in place of a function.');
   }
   if (block.func && block.type !== undefined) refuse(block, 'a block has a function or a type, not both.');
+  if (block.question && (hasRoots || block.shortest || block.fields)) {
+    refuse(block, 'a graph question takes only a filter. Select its nodes in another block.');
+  }
   if (block.func) checkFilter(block.func, refuse);
   if (!hasRoots && (block.order ?? block.first ?? block.offset ?? block.after ?? block.cursor) !== undefined) {
     refuse(block, 'only a block with a function can be ordered or paged.');
@@ -94,6 +97,8 @@ function checkField(field: Field, refuse: Refuse): void {
     case 'call':
       if (!FIELD_FUNCTIONS.includes(field.name)) refuse(field, `a field can call ${alternatives(FIELD_FUNCTIONS)}.`);
       return checkCall(field, refuse);
+    case 'recursion':
+      return checkSelection(field, refuse);
     case 'expand':
       if (field.types && field.variable) refuse(field, 'expand takes types or a variable, not both.');
       if (callsOf(field.filter).some(({ name }) => name !== 'type')) refuse(field, 'expand filters only by type().');

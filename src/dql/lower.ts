@@ -1,10 +1,12 @@
 // Rewrites the nodes that only typed queries use as plain DQL with the same answer. The engine never runs the result of
 // its own accord: it is for printing, for a Dgraph server, and for the scope check.
 //
-// A sort key that DQL cannot spell stays as it is, with its cursor, and printing then refuses it.
+// What DQL cannot spell stays as it is, and printing then refuses it: some sort keys with their cursors, derived edges,
+// recursion fields and graph questions.
 
 import type { Mutable } from '../base/mutable.js';
-import { and, call, conjunctsOf, hasType, inVariables, literal, not, or, type Condition } from './calls.js';
+import { and, call, conjunctsOf, hasType, inVariables, isAmong, literal, not, or, type Condition } from './calls.js';
+import type { EdgeUse, Hop } from './question-tree.js';
 import type {
   Argument,
   Block,
@@ -13,7 +15,6 @@ import type {
   Cursor,
   Field,
   Filter,
-  Hop,
   OrderKey,
   PredicateField,
   Query,
@@ -76,11 +77,11 @@ class Lowering {
   }
 
   private field(field: Field): Field {
-    if (field.kind === 'expand') return this.selection(field);
+    if (field.kind === 'expand' || field.kind === 'recursion') return this.selection(field);
     if (field.kind !== 'predicate' && field.kind !== 'count') return field;
     const lowered = this.selection(field);
     const { predicate, reverse, filter, order = [] } = lowered;
-    if (!isLoneCount(order)) return lowered;
+    if (!isLoneCount(order) || lowered.through) return lowered;
     const edge = edgeOf({ predicate, reverse });
     const counting = (count: Field) => ({
       func: call('has', edge),
@@ -120,9 +121,21 @@ class Lowering {
     return inVariables(as);
   }
 
-  private reachable({ type, filter, via, depth }: Reachable): Filter {
-    const fields = via.map((hop) => ({ ...edgeOf(hop), as: this.variable() }));
-    const start = chooseStart(type, this.filter(filter));
+  private reachable({ type, filter, from = {}, via, step: given, depth }: Reachable): Filter {
+    const start = type === undefined ? { func: isAmong(from) } : chooseStart(type, this.filter(filter));
+    const step = this.filter(given);
+    if (via.some((hop) => (hop.through ?? hop.source) !== undefined)) {
+      const question = {
+        kind: 'reach',
+        from: { variables: [this.define(start)] },
+        via,
+        ...(depth !== undefined && { depth }),
+      } as const;
+      return inVariables(this.define({ question, ...startAt(undefined, step) }));
+    }
+    const fields = via
+      .map(edgeOf)
+      .map((edge) => ({ ...edge, ...startAt(undefined, and([edge.filter, step])), as: this.variable() }));
     this.blocks.push({ name: 'var', ...start, recurse: depth === undefined ? {} : { depth: depth + 1 }, fields });
     return inVariables(...fields.map(({ as }) => as));
   }
@@ -190,8 +203,9 @@ function subjectOf(given: OrderKey, key: OrderKey): Argument {
   return { kind: 'predicate', predicate: key.predicate, ...('lang' in key && { lang: key.lang }) };
 }
 
-function edgeOf({ predicate, reverse, type }: Hop): Pick<PredicateField, 'kind' | 'predicate' | 'reverse' | 'filter'> {
-  return { kind: 'predicate', predicate, ...(reverse && { reverse }), ...(type && { filter: hasType(type) }) };
+function edgeOf({ predicate, reverse, through, type }: Hop): EdgeUse & Pick<PredicateField, 'kind' | 'filter'> {
+  const use = { predicate, ...(reverse && { reverse }), ...(through && { through }) };
+  return { kind: 'predicate', ...use, ...(type && { filter: hasType(type) }) };
 }
 
 function startAt(func: Call | undefined, filter: Condition): Start {

@@ -2,6 +2,7 @@
 
 import { GraphError } from '../base/errors.js';
 import { bracket, escapeCharacter } from './escapes.js';
+import type { EdgeUse } from './question-tree.js';
 import { precedence } from './signatures.js';
 import type { Argument, Call, Expression, Filter, UidsArgument } from './tree.js';
 import { VectorLiteral } from './vector-literal.js';
@@ -15,14 +16,18 @@ export function printName(name: string): string {
   return WORD.test(name) && !KEYWORD.test(name) ? name : bracket(name);
 }
 
-interface Source {
-  readonly predicate: string;
-  readonly reverse?: true;
+interface Source extends EdgeUse {
   readonly lang?: string;
   readonly langs?: readonly string[];
 }
 
-export function printSource({ predicate, reverse, lang, langs }: Source): string {
+/** Refuses a part of a typed query that only the engine can answer. */
+export function noSpelling(what: string): never {
+  throw new GraphError('unsupported', `${what} has no spelling in DQL, so it cannot be printed or sent to Dgraph.`);
+}
+
+export function printSource({ predicate, reverse, through, lang, langs }: Source): string {
+  if (through) noSpelling(`This use of the derived edge ${predicate}`);
   const name = printName(predicate).replace(/^<~/, `<${escapeCharacter('~')}`);
   const directed = !reverse ? name : name.startsWith('<') ? `<~${name.slice(1)}` : `~${name}`;
   const tags = lang ?? langs?.join(':');

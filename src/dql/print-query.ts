@@ -1,7 +1,15 @@
 // Blocks and fields as DQL text.
 
 import { GraphError } from '../base/errors.js';
-import { printCall, printExpression, printFilter, printName, printNode, printSource } from './print-call.js';
+import {
+  noSpelling,
+  printCall,
+  printExpression,
+  printFilter,
+  printName,
+  printNode,
+  printSource,
+} from './print-call.js';
 import type {
   Block,
   FacetField,
@@ -31,7 +39,8 @@ function printSchemaQuery({ predicates, types, fields = [] }: SchemaQuery): stri
 }
 
 function printBlock(block: Block, vectors: string[]): string {
-  const { func, shortest, recurse } = block;
+  const { func, shortest, question, recurse } = block;
+  if (question) noSpelling(`This ${question.kind} query`);
   const path = shortest && {
     from: printNode(shortest.from),
     to: printNode(shortest.to),
@@ -83,6 +92,8 @@ function printItem(field: Field, vectors: string[]): string {
       return `math(${printExpression(field.expression, vectors)})`;
     case 'call':
       return printCall(field);
+    case 'recursion':
+      return noSpelling('A recursion that expands each node once');
     case 'expand': {
       const what = field.variable ? printVal(field.variable) : (field.types?.map(printName).join(', ') ?? '_all_');
       return `expand(${what})${printDirectives(field)}`;

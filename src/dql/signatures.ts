@@ -97,3 +97,6 @@ const OPERATORS = [['<', '>', '<=', '>=', '==', '!='], ['+'], ['-'], ['%'], ['do
 export function precedence(operator: string): number {
   return OPERATORS.findIndex((level) => level.includes(operator)) + 1;
 }
+
+/** What `$analyze` can measure. */
+export const MEASURES = ['pageRank', 'components', 'strongComponents', 'communities'] as const;

@@ -5,6 +5,8 @@
 // A typed query also uses nodes that DQL has no words for: `Block.type`, `Cursor`, `Related`, `Reachable`, `Defaulted`,
 // `ValueOrder`, `CountOrder` and a `vector` argument. The engine plans them as they are. lower.ts rewrites them when DQL is needed.
 
+import type { EdgeUse, GraphQuestion, Hop, NodeVariables } from './question-tree.js';
+
 /** A whole request: query blocks, or a question about the schema. */
 export type Query = DataQuery | SchemaQuery;
 
@@ -37,7 +39,7 @@ export interface Selection {
   readonly fields?: readonly Field[];
 }
 
-/** A top-level block. With no `func`, `type` or `shortest` it holds aggregates over whole variables. */
+/** A top-level block. With no `func`, `type`, `shortest` or `question` it holds aggregates over whole variables. */
 export interface Block extends Selection {
   /** The output key. `var` and `shortest` give no output. */
   readonly name: string;
@@ -49,6 +51,7 @@ export interface Block extends Selection {
   /** Keeps the nodes on one side of a place in the block's order. `first` counts from that place. */
   readonly cursor?: Cursor;
   readonly shortest?: Shortest;
+  readonly question?: GraphQuestion;
   readonly recurse?: { readonly depth?: number; readonly loop?: true };
   readonly ignoreReflex?: true;
 }
@@ -83,14 +86,6 @@ export type OrderKey =
   | ValueOrder
   | CountOrder;
 
-/** One step along the edges of a predicate. */
-export interface Hop {
-  readonly predicate: string;
-  readonly reverse?: true;
-  /** Only the edges that lead to a node of this type are followed. */
-  readonly type?: string;
-}
-
 /** A sort key that DQL cannot spell: a boolean, text in the order of a locale, or a value of a related node. */
 export interface ValueOrder {
   readonly kind: 'value';
@@ -109,9 +104,7 @@ export interface CountOrder extends Hop {
 }
 
 /** One key of `@groupby`. */
-export interface GroupKey {
-  readonly predicate: string;
-  readonly reverse?: true;
+export interface GroupKey extends EdgeUse {
   readonly langs?: readonly string[];
   readonly alias?: string;
 }
@@ -126,7 +119,7 @@ export type Filter =
   | Defaulted;
 
 /** Holds for a node with an edge to at least one node of `type` that passes `filter`. */
-export interface Related extends Hop {
+export interface Related extends Pick<Hop, 'predicate' | 'reverse'> {
   readonly kind: 'related';
   readonly type: string;
   readonly filter?: Filter;
@@ -137,8 +130,12 @@ export interface Related extends Hop {
 /** Holds for a node that one or more steps lead to, from any node of `type` that passes `filter`. */
 export interface Reachable {
   readonly kind: 'reachable';
-  readonly type: string;
+  readonly type?: string;
   readonly filter?: Filter;
+  /** In place of `type` and `filter`: the nodes to start from. */
+  readonly from?: NodeVariables;
+  /** The test of each node that a step enters. */
+  readonly step?: Filter;
   readonly via: readonly Hop[];
   /** The greatest number of steps. */
   readonly depth?: number;
@@ -172,16 +169,14 @@ export type Argument =
   | { readonly kind: 'vector'; readonly numbers: Float32Array }
   | { readonly kind: 'list'; readonly values: readonly string[] }
   | { readonly kind: 'regexp'; readonly pattern: string; readonly ignoreCase?: true }
-  | { readonly kind: 'count'; readonly predicate: string; readonly reverse?: true; readonly lang?: string }
+  | (EdgeUse & { readonly kind: 'count'; readonly lang?: string })
   | { readonly kind: 'val' | 'len'; readonly variable: string }
   /** Several predicates searched as one: `bm25([title^3, body@en], "…")`. */
   | { readonly kind: 'weighted'; readonly predicates: readonly WeightedPredicate[] };
 
 /** A predicate, or in a facet filter the facet's key. The language `.` means any. */
-export interface PredicateArgument {
+export interface PredicateArgument extends EdgeUse {
   readonly kind: 'predicate';
-  readonly predicate: string;
-  readonly reverse?: true;
   readonly lang?: string;
 }
 
@@ -209,7 +204,8 @@ export type Field =
   | AggregateField
   | MathField
   | CallField
-  | ExpandField;
+  | ExpandField
+  | RecursionField;
 
 /** The names that a field may be given. */
 export interface Named {
@@ -219,15 +215,22 @@ export interface Named {
 }
 
 /** A value or an edge. */
-export interface PredicateField extends Named, Selection {
+export interface PredicateField extends Named, Selection, EdgeUse {
   readonly kind: 'predicate';
-  readonly predicate: string;
-  readonly reverse?: true;
   /** Tags in order of preference. A last `.` falls back to any language; a lone `*` asks for all. */
   readonly langs?: readonly string[];
   /** The facets to output, or `true` for all. */
   readonly facets?: true | readonly FacetField[];
   readonly facetFilter?: Filter;
+  /** Marks an edge that the `RecursionField` around it repeats along, for at most `depth` steps. */
+  readonly recurse?: { readonly depth?: number };
+}
+
+/** Lists all that the edges marked `recurse` lead to, with the other fields of each node. Each node is expanded once. */
+export interface RecursionField {
+  readonly kind: 'recursion';
+  readonly alias: string;
+  readonly fields: readonly Field[];
 }
 
 /** One facet in `@facets(…)`. */
@@ -246,7 +249,7 @@ export interface CountField
   extends
     Named,
     Pick<Selection, 'filter' | 'order' | 'first' | 'offset' | 'after'>,
-    Pick<PredicateField, 'predicate' | 'reverse' | 'langs' | 'facetFilter'> {
+    Pick<PredicateField, keyof EdgeUse | 'langs' | 'facetFilter'> {
   readonly kind: 'count';
 }
 

@@ -5,7 +5,7 @@ import type { Limits } from '../base/limits.js';
 import { canonicalFloat, canonicalInt, canonicalPattern, canonicalUid } from './canonical.js';
 import { isLanguageTag, isVector, targetArgument } from './canonical.js';
 import { checkQuery } from './check-query.js';
-import { AGGREGATES, signatureOf, TARGET_SPEC } from './signatures.js';
+import { AGGREGATES, MEASURES, signatureOf, TARGET_SPEC } from './signatures.js';
 import type { Call, Field, Filter, Query } from './tree.js';
 import {
   array,
@@ -54,18 +54,23 @@ const matching = (expected: string, accepts: (text: string) => boolean) =>
 
 function describeWords() {
   const name = matching('a name', (value) => value !== '');
+  const variable = matching('the name of a variable', (value) => value !== '' && !canonicalUid(value));
+  const edge = { predicate: name, 'reverse?': flag, 'through?': list(nested(() => step)) };
+  const hop = { ...edge, 'type?': name, 'source?': name };
+  const step: Validator = object(hop);
   return {
     name,
     string: matching('a string', () => true),
-    variable: matching('the name of a variable', (value) => value !== '' && !canonicalUid(value)),
+    variable,
+    nodeVariables: object({ 'variables?': list(variable) }),
     uid: text('a uid such as "0x2a"', canonicalUid),
     lang: matching('a language tag or "."', (tag) => tag === '.' || isLanguageTag(tag)),
     langs: list(matching('a language tag, "." or "*"', (tag) => tag === '.' || tag === '*' || isLanguageTag(tag))),
     int: number('a whole number', Number.isSafeInteger),
     natural: number('a whole number, 0 or more', (value) => Number.isSafeInteger(value) && value >= 0),
     float: number('a finite number', Number.isFinite),
-    edge: { predicate: name, 'reverse?': flag },
-    hop: { predicate: name, 'reverse?': flag, 'type?': name },
+    edge,
+    hop,
   };
 }
 
@@ -127,18 +132,18 @@ function describeExpression({ name, variable }: Words): Validator {
   return expression;
 }
 
-function describeFilter({ name, natural, edge, hop }: Words, call: MemberValidators): Validator {
+function describeFilter({ name, nodeVariables, natural, hop }: Words, call: MemberValidators): Validator {
   const inner = nested(() => filter);
   const chain = { operands: list(inner) };
-  const nodes = { type: name, 'filter?': inner };
+  const starts = { 'type?': name, 'filter?': inner, 'from?': nodeVariables };
   const filter: Validator = canonical(
     taggedUnion({
       call,
       and: chain,
       or: chain,
       not: { operand: inner },
-      related: { ...edge, ...nodes, 'twoWay?': flag },
-      reachable: { ...nodes, via: list(object(hop)), 'depth?': natural },
+      related: { predicate: name, 'reverse?': flag, type: name, 'filter?': inner, 'twoWay?': flag },
+      reachable: { ...starts, 'step?': inner, via: list(object(hop)), 'depth?': natural },
       defaulted: { comparison: taggedUnion({ call }) },
     }),
   );
@@ -161,7 +166,7 @@ function describeCursor({ string, uid }: Words): Validator {
 }
 
 function describeSelection(words: Words, call: MemberValidators): MemberValidators {
-  const { name, variable, uid, langs, int, edge } = words;
+  const { name, variable, uid, langs, int, natural, edge } = words;
   const filter = describeFilter(words, call);
   const order = describeOrder(words);
   const page = { 'filter?': filter, 'order?': list(order), 'first?': int, 'offset?': int, 'after?': uid };
@@ -179,7 +184,8 @@ function describeSelection(words: Words, call: MemberValidators): MemberValidato
   const aggregated = taggedUnion({ predicate: { ...edge, 'langs?': langs }, val: { variable } });
   const field: Validator = canonical(
     taggedUnion({
-      predicate: { ...source, ...selection, 'facets?': flagOr(list(facet)) },
+      predicate: { ...source, ...selection, 'facets?': flagOr(list(facet)), 'recurse?': object({ 'depth?': natural }) },
+      recursion: { alias: name, fields },
       count: { ...source, ...page },
       uid: named,
       countUid: named,
@@ -191,6 +197,20 @@ function describeSelection(words: Words, call: MemberValidators): MemberValidato
     }),
   );
   return selection;
+}
+
+function describeQuestion({ name, nodeVariables, natural, hop }: Words): Validator {
+  const reach = { from: nodeVariables, via: list(object(hop)), 'depth?': natural };
+  const direction = enumOf(['out', 'in', 'both']);
+  const edge = object({ ...hop, name, owner: name, direction, 'oneWay?': flag, 'facets?': list(name) });
+  const graph = { ...reach, via: list(edge), types: list(name) };
+  const measure = enumOf(MEASURES);
+  return taggedUnion({
+    reach,
+    subgraph: { ...graph, maxNodes: natural, maxEdges: natural },
+    paths: { ...graph, to: nodeVariables, k: natural, 'weight?': name },
+    analysis: { ...graph, measure, 'weight?': name, 'first?': natural },
+  });
 }
 
 function describeQuery(): Validator {
@@ -214,6 +234,7 @@ function describeQuery(): Validator {
       'maxHops?': natural,
       'maxFrontierSize?': natural,
     }),
+    'question?': describeQuestion(words),
     'recurse?': object({ 'depth?': natural, 'loop?': flag }),
     'ignoreReflex?': flag,
     ...describeSelection(words, call),

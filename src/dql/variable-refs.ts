@@ -10,9 +10,9 @@ export interface VariableRefs {
 /** This runs for every query, so it uses plain loops. */
 export function variableRefsOf(node: Block | Field, found: VariableRefs = { defines: [], uses: [] }): VariableRefs {
   const { defines, uses } = found;
-  const { as, func, shortest, filter, order, fields } = node as Block;
+  const { as, func, shortest, question, filter, order, fields } = node as Block;
   if (as !== undefined) defines.push(as);
-  if (func || shortest) startVariables(node as Block, uses);
+  if (func || shortest || question) startVariables(node as Block, uses);
   if (filter) inFilter(filter, uses);
   if (order) for (const key of order) if (key.kind === 'val') uses.push(key.variable);
   if (fields) for (const field of fields) variableRefsOf(field, found);
@@ -21,9 +21,11 @@ export function variableRefsOf(node: Block | Field, found: VariableRefs = { defi
 }
 
 /** The variables that a block reads to find its root nodes. */
-export function startVariables({ func, shortest }: Block, uses: string[] = []): string[] {
+export function startVariables({ func, shortest, question }: Block, uses: string[] = []): string[] {
   if (func) inFilter(func, uses);
   if (shortest) for (const end of [shortest.from, shortest.to]) inArgument(end, uses);
+  if (question) uses.push(...(question.from.variables ?? []));
+  if (question?.kind === 'paths') uses.push(...(question.to.variables ?? []));
   return uses;
 }
 

@@ -1,5 +1,6 @@
 // Flat views of a query's nested parts.
 
+import { isAmong } from './calls.js';
 import type { Block, Call, Field, Filter } from './tree.js';
 
 /** The functions of a filter, from left to right. They include those that test related nodes. */
@@ -8,8 +9,12 @@ export function callsOf(filter: Filter | undefined, calls: Call[] = []): Call[] 
   if (filter.kind === 'call') calls.push(filter);
   else if (filter.kind === 'defaulted') calls.push(filter.comparison);
   else if (filter.kind === 'not') callsOf(filter.operand, calls);
-  else if (filter.kind === 'related' || filter.kind === 'reachable') callsOf(filter.filter, calls);
-  else for (const operand of filter.operands) callsOf(operand, calls);
+  else if (filter.kind === 'related') callsOf(filter.filter, calls);
+  else if (filter.kind === 'reachable') {
+    if (filter.from) calls.push(isAmong(filter.from));
+    callsOf(filter.filter, calls);
+    callsOf(filter.step, calls);
+  } else for (const operand of filter.operands) callsOf(operand, calls);
   return calls;
 }
 

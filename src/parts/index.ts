@@ -5,6 +5,7 @@ export { trigramsPart as trigrams } from '../indexes/trigram/index.js';
 export { textPart as text } from '../indexes/text/index.js';
 export { geoPart as geo } from '../indexes/geo/index.js';
 export { vectorsPart as vectors } from '../indexes/vector/index.js';
+export { analysisPart as analysis } from './analysis.js';
 export { backupsPart as backups } from './backups.js';
 export { bigfloatsPart as bigfloats } from './bigfloats.js';
 export { csvPart as csv } from './csv.js';

@@ -57,7 +57,7 @@ async function cellsOf(
 
 async function counted(context: QueryContext, { uids }: Level, field: CountField): Promise<ArrayLike<number>> {
   const predicate = resolvePredicate(context.graph, field);
-  const isEdge = predicate?.type === 'uid';
+  const isEdge = predicate?.type === 'uid' || field.through !== undefined;
   if (isEdge ? ignoresParents(field, context.task.parts) && !field.filter : !field.facetFilter)
     return countsOf(context, field, uids);
   if (!isEdge) return (await passingFacts(context, predicate, field.langs, uids, field)).map((own) => own.length);

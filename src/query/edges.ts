@@ -6,6 +6,7 @@ import type { Predicate } from '../graph/catalog.js';
 import type { Run } from '../posting/run.js';
 import { indexOf, UidBuffer, type Uids } from '../posting/uids.js';
 import { invalidQuery, type QueryContext } from './context.js';
+import { hopLists } from './hops.js';
 import { afterUid, emptyLists, keepEdges, keepTargets, targetsOf, type AdjacencyLists } from './lists.js';
 import { facetTest } from './match/facet-filter.js';
 import { bindFilter, comparesNodes } from './match/filter.js';
@@ -43,7 +44,8 @@ export async function edgeLists(
   const step = context.tracer?.begin(field, `follow(${predicateLabel(field)})`, parents.length);
   const scanned = run && stopsEarly && !facetsOf && parents.length > 0 && parents.length <= MAX_SCANNED_PARENTS;
   let lists: AdjacencyLists;
-  if (!run) lists = emptyLists(parents.length);
+  if (field.through) lists = await hopLists(context, field, parents);
+  else if (!run) lists = emptyLists(parents.length);
   else if (scanned) lists = await scanLists(context, run, parents, after, wanted, filter);
   else
     lists = await storedLists(context, run, parents, {

@@ -11,6 +11,7 @@ import type { Value } from '../values/value.js';
 import { hasOutput, runBlock } from './block.js';
 import { answerCounts } from './count-block.js';
 import { QueryContext, type OutputOptions } from './context.js';
+import { answerQuestion } from './graph-questions.js';
 import { compileBooleanFilter } from './match/boolean-filter.js';
 import { lengthHolds } from './match/calls.js';
 import { AnswerWriter, setMember, type AnswerObject } from './output/answer-writer.js';
@@ -113,6 +114,7 @@ async function outputOf(
 ): Promise<object[] | undefined> {
   const { context } = writer;
   if (block.shortest) return context.task.parts.require(PATH_FINDERS, 'shortest').run(writer, block, block.shortest);
+  if (block.question) return answerQuestion(writer, block, block.question);
   if ((block.func ?? block.type) === undefined) {
     const summary = await summarize(context, block);
     if (!hasOutput(block)) return undefined;

@@ -7,13 +7,13 @@ import { indexOf, type Uids } from '../posting/uids.js';
 import { compareValues, valueKey } from '../values/compare.js';
 import type { Value } from '../values/value.js';
 import { invalidQuery, type QueryContext } from './context.js';
+import { hopLists } from './hops.js';
 import type { Group } from './level.js';
 import type { AdjacencyLists } from './lists.js';
 import { aggregate, aggregateKey } from './math/aggregate.js';
 import { refuseRepeats } from './output/keys.js';
 import { countableKey, groupsAmong, selectsOnlyCounts } from './planner/aggregates.js';
 import { langsOf, predicateLabel, resolvePredicate, type PredicateUse } from './predicates.js';
-import { storedLists } from './stored-edges.js';
 import { storedFacts } from './stored-values.js';
 
 /** The values of one predicate for each row of the grouped nodes. */
@@ -125,11 +125,11 @@ class Grouper {
 async function columnOf(context: QueryContext, use: PredicateUse, nodes: Uids): Promise<Column> {
   const asValues = (uids: Uint32Array) => Array.from(uids, (value): Value => ({ type: 'uid', value }));
   const predicate = resolvePredicate(context.graph, use);
-  if (predicate?.type !== 'uid') {
+  if (predicate?.type !== 'uid' && !use.through) {
     const facts = await storedFacts(context, predicate, langsOf(use), nodes);
     return context.map(facts, (own) => own.map((fact) => fact.value));
   }
-  const { starts, uids } = await storedLists(context, context.graph.edges(predicate, use.reverse), nodes);
+  const { starts, uids } = await hopLists(context, use, nodes);
   return Array.from(nodes, (_, row) => asValues(uids.subarray(starts[row], starts[row + 1])));
 }
 

@@ -3,21 +3,24 @@
 import { GraphError } from '../base/errors.js';
 import { blame } from '../dql/blame.js';
 import { printPredicate } from '../dql/print-schema.js';
+import type { EdgeUse } from '../dql/question-tree.js';
 import { declarationOf, type Predicate } from '../graph/catalog.js';
 import type { GraphColumn } from '../graph/column.js';
 import type { Graph } from '../graph/graph.js';
 import { invalidQuery } from './context.js';
 
 /** A predicate as a query names it. */
-export interface PredicateUse {
-  readonly predicate: string;
-  readonly reverse?: true | undefined;
+export interface PredicateUse extends EdgeUse {
   readonly lang?: string | undefined;
   readonly langs?: readonly string[] | undefined;
 }
 
-/** Undefined for an unknown predicate, which simply has no values. Refuses a use that the schema does not allow. */
+/**
+ * Undefined for an unknown predicate, which simply has no values, and for a derived edge, which hops.ts follows. Refuses
+ * a use that the schema does not allow.
+ */
 export function resolvePredicate(graph: Graph, use: PredicateUse): Predicate | undefined {
+  if (use.through) return undefined;
   const predicate = graph.predicate(use.predicate);
   if (use.reverse && !predicate?.reverse) {
     throw blame(notReversible(use.predicate, predicate), { node: use });

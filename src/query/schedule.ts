@@ -45,7 +45,7 @@ export function controlVariablesOf(block: Block): Set<string> {
   const controlVariables = new Set<string>();
   const sources = new Map<string | undefined, string[]>();
   for (const field of fieldsUnder(block)) {
-    const { uses } = variableRefsOf('fields' in field ? { ...field, fields: undefined } : field);
+    const { uses } = variableRefsOf('fields' in field ? { ...field, fields: [] } : field);
     if (field.kind === 'math' || field.kind === 'aggregate' || field.kind === 'val') sources.set(field.as, uses);
     else for (const name of uses) controlVariables.add(name);
   }

@@ -12,6 +12,7 @@ import type { QueryContext } from './context.js';
 import { edgeLists, edgeTargets, ignoresParents } from './edges.js';
 import { expandedFields } from './expand.js';
 import { defineFacetVariables } from './facet-variables.js';
+import { RECURSERS } from './graph-questions.js';
 import { groupLists } from './group.js';
 import { Level, type Branch, type SelectedField, type SelectionState } from './level.js';
 import { applyPaging, emptyLists, pageEnd, realignLists, targetsOf, type AdjacencyLists } from './lists.js';
@@ -62,6 +63,8 @@ function selectField(
       return selectPredicate(context, level, field, state);
     case 'expand':
       return selectExpanded(context, level, field, siblings, state);
+    case 'recursion':
+      return context.task.parts.require(RECURSERS, 'recursion').select(context, level, field, state);
     case 'uid':
     case 'countUid':
     case 'val':
@@ -131,8 +134,8 @@ function selectPredicate(
 }
 
 /** An unknown predicate has neither values nor edges, but what is asked of it as an edge is still checked. */
-function looksLikeEdge({ fields, groupBy, facets, order, filter }: SelectedField): boolean {
-  return (fields ?? groupBy ?? facets ?? order ?? filter) !== undefined;
+function looksLikeEdge({ fields, groupBy, facets, order, filter, through }: SelectedField): boolean {
+  return (fields ?? groupBy ?? facets ?? order ?? filter ?? through) !== undefined;
 }
 
 /** Whether a field has an effect: output, a variable, or the removal of nodes by @cascade. */
@@ -182,7 +185,7 @@ async function selectEdge(
         : await descend(context, level, field, cascade ? lists : applyPaging(lists, field), { ...below, expanding });
   }
   const { lists, child, groups } = branch;
-  const single = !predicate?.list && !field.reverse;
+  const single = !predicate?.list && !field.reverse && !field.through;
   level.slots.push({ kind: 'edge', key, aliased: field.alias !== undefined, field, single, lists, child, groups });
 }
 

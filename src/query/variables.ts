@@ -103,7 +103,7 @@ export class VariableTable {
   }
 
   /** The union of the literals and variables in `uid(…)`. A literal beyond 32 bits is left out. */
-  nodes({ uids, variables = [] }: UidsArgument): Uids {
+  nodes({ uids, variables = [] }: Omit<UidsArgument, 'kind'>): Uids {
     const sets = variables.map((name) => this.get(name).uids);
     if (uids) sets.push(toUids(uids.map(Number).filter((uid) => uid <= MAX_UID)));
     return unionAll(sets);

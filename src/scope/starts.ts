@@ -15,7 +15,11 @@ export function forbidden(reason: string, cause?: unknown): GraphError {
 
 /** Refuses a block that could find nodes in any other way. A block without a function only reads variables. */
 export function startingNodes(block: Block): string[] {
-  const { func, shortest, name } = block;
+  const { func, shortest, question, name } = block;
+  // A question starts from variables, and then only follows edges. But it could follow one against its direction.
+  for (const edge of question && question.kind !== 'reach' ? question.via : []) {
+    if (edge.oneWay && edge.direction !== 'out') throw forbidden(`${edge.name} has no reverse() field to follow`);
+  }
   if (func && func.name !== 'uid') {
     throw forbidden(`the block ${name} starts from ${func.name}(). Start from uid(…), and move that into a @filter`);
   }

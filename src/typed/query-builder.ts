@@ -1,8 +1,9 @@
 // Collects the blocks and variables of one typed query or write, and builds the nodes that name fields.
 
 import { call, matchNothing, type Condition } from '../dql/calls.js';
+import type { Hop } from '../dql/question-tree.js';
 import type { ScalarType } from '../dql/schema-tree.js';
-import type { Block, Call, DataQuery, Filter, Hop, PredicateArgument } from '../dql/tree.js';
+import type { Block, Call, DataQuery, Filter, PredicateArgument } from '../dql/tree.js';
 import { optionTexts, type Input } from './input.js';
 import { isFacet, storedType, type EdgeMember, type Member, type Model } from './model.js';
 

@@ -2,7 +2,8 @@
 
 import type { Mutable } from '../base/mutable.js';
 import { and, call, hasType, literal, not, or, type Condition } from '../dql/calls.js';
-import type { Argument, CountField, Filter, Hop, PredicateField, Reachable, Related } from '../dql/tree.js';
+import type { Hop } from '../dql/question-tree.js';
+import type { Argument, CountField, Filter, PredicateField, Reachable, Related } from '../dql/tree.js';
 import { arrayOf, countOf, fail, isObject, itemsOf, objectOf, optionsOf, uidOf, type Input } from './input.js';
 import { memoFor } from './memo.js';
 import { edgeOf, facetOf, memberOf, type EdgeMember, type Model } from './model.js';

@@ -1,10 +1,7 @@
 // Binds one function of a query to the operator that evaluates it.
 
 import { blame } from '../../dql/blame.js';
-import { call as callOf, literal } from '../../dql/calls.js';
 import type { Argument, Call, PredicateArgument } from '../../dql/tree.js';
-import { TYPE_PREDICATE } from '../../graph/catalog.js';
-import { scalarIndexOf } from '../../indexes/scalar/kinds.js';
 import { NO_UIDS } from '../../posting/uids.js';
 import { invalidQuery, type QueryContext } from '../context.js';
 import { LIST_COST } from '../planner/costs.js';
@@ -18,8 +15,9 @@ import { errorSourceIn } from './error-source.js';
 import { fuse } from './fuse.js';
 import { hasMatcher } from './has.js';
 import type { Matcher } from './matcher.js';
+import { typeMatcher } from './node-types.js';
 import { SearchMatcher } from './search.js';
-import { ConstantMatcher, PostingListMatcher } from './sets.js';
+import { ConstantMatcher } from './sets.js';
 import { ValueMatcher } from './values.js';
 
 export function bindCall(context: QueryContext, call: Call): Matcher {
@@ -83,19 +81,6 @@ function comparisonMatcher(context: QueryContext, call: Call): Matcher {
       throw blame(invalidQuery(message), { node: subject });
     },
   };
-}
-
-/** The nodes of a type, which are one list of the index on `dgraph.type`. */
-export function typeMatcher(context: QueryContext, source: object, type: string): Matcher {
-  const { graph } = context;
-  const predicate = graph.predicate(TYPE_PREDICATE);
-  const index = predicate && scalarIndexOf(graph.column(predicate));
-  const key = index?.kind.token({ type: 'string', value: type });
-  if (!index || key === undefined || index.kind.isLossy(key)) {
-    return new ValueMatcher(context, callOf('eq', { kind: 'predicate', predicate: TYPE_PREDICATE }, literal(type)));
-  }
-  const list = { run: index.run<string>(), key, index: index.kind.name };
-  return new PostingListMatcher(context, source, `type(${type})`, list, type);
 }
 
 function uidInMatcher(context: QueryContext, call: Call, use: PredicateArgument): Matcher {

@@ -1,4 +1,5 @@
 import { blame } from '../../dql/blame.js';
+import type { Hop } from '../../dql/question-tree.js';
 import type { Call } from '../../dql/tree.js';
 import type { Predicate } from '../../graph/catalog.js';
 import { readFacts } from '../../graph/facts.js';
@@ -7,6 +8,8 @@ import type { KeyRange } from '../../posting/run.js';
 import { NO_UIDS, UidBuffer, type Uids } from '../../posting/uids.js';
 import { toText } from '../../values/convert.js';
 import { invalidQuery, type QueryContext } from '../context.js';
+import { hopLists } from '../hops.js';
+import { lengthAt } from '../lists.js';
 import { EDGE_COST } from '../planner/costs.js';
 import {
   columnsOf,
@@ -21,7 +24,11 @@ import { boundAs, boundsOf, countTest } from './comparison.js';
 import type { Matcher } from './matcher.js';
 
 /** How many edges or values each node has. With no language given, values in every language count. */
-export async function countsOf(context: QueryContext, use: PredicateUse, uids: Uids): Promise<Uint32Array> {
+export async function countsOf(context: QueryContext, use: PredicateUse & Hop, uids: Uids): Promise<Uint32Array> {
+  if ((use.through ?? use.type) !== undefined) {
+    const lists = await hopLists(context, use, uids);
+    return uids.map((_, row) => lengthAt(lists, row));
+  }
   const { graph } = context;
   const predicate = resolvePredicate(graph, use);
   if (predicate?.type === 'uid') return graph.edges(predicate, use.reverse).counts(uids);
@@ -49,6 +56,7 @@ export function countMatcher(context: QueryContext, call: Call, use: PredicateUs
       const step = context.tracer?.begin(call, describe(), within?.length);
       let uids = within;
       if (!uids) {
+        if (use.through) throw invalidQuery(`${describe()} cannot be at the root. Use it in a filter.`);
         step?.note('count');
         uids = await searchCounts(context, call, predicate, use, passes);
       }

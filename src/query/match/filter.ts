@@ -2,7 +2,7 @@
 
 import { andThen } from '../../base/async.js';
 import type { Parts } from '../../base/parts.js';
-import { call, conjunctsOf } from '../../dql/calls.js';
+import { call, conjunctsOf, isAmong } from '../../dql/calls.js';
 import type { Defaulted, Filter, Reachable, Related } from '../../dql/tree.js';
 import { callsOf } from '../../dql/walk.js';
 import { SEARCH_FUNCTIONS } from '../../indexes/registry.js';
@@ -12,9 +12,10 @@ import { Conjunction } from '../planner/conjunction.js';
 import { FEW_NODES, sumOfCosts } from '../planner/costs.js';
 import { RelatedMatcher } from '../planner/related.js';
 import { predicateLabel, resolvePredicate } from '../predicates.js';
-import { bindCall, typeMatcher } from './calls.js';
+import { bindCall } from './calls.js';
 import { ANY_VALUE } from './has.js';
 import type { Matcher } from './matcher.js';
+import { typeMatcher } from './node-types.js';
 import { reachableMatcher } from './reachable.js';
 
 /** In the result, `filtersFirst` means that a node's fate depends on which others are tested with it. */
@@ -34,7 +35,12 @@ export function bindFilter(context: QueryContext, filter: Filter): Matcher {
     case 'related':
       return relatedMatcher(context, filter);
     case 'reachable':
-      return reachableMatcher(context, filter, nodesOfType(context, filter, typeMatcher(context, filter, filter.type)));
+      return reachableMatcher(
+        context,
+        filter,
+        startsOf(context, filter),
+        filter.step && bindFilter(context, filter.step),
+      );
     case 'defaulted':
       return defaultedMatcher(context, filter);
   }
@@ -62,6 +68,12 @@ function relatedMatcher(context: QueryContext, node: Related): Matcher {
   const type = typeMatcher(context, node, node.type);
   const edge = { source: node, label: `related(${predicateLabel(node)})`, predicate, reverse: node.reverse === true };
   return new RelatedMatcher(context, edge, nodesOfType(context, node, type), type);
+}
+
+function startsOf(context: QueryContext, node: Reachable): Matcher {
+  const { type, from = {} } = node;
+  if (type !== undefined) return nodesOfType(context, node, typeMatcher(context, node, type));
+  return bindCall(context, isAmong(from));
 }
 
 /** The nodes at the far end of a `related` filter, or at the start of a `reachable` one. */

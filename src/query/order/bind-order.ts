@@ -1,7 +1,8 @@
 // Looks up the sort keys of a block or an edge, and refuses those that have no order.
 
 import { blame } from '../../dql/blame.js';
-import type { Block, CountOrder, Hop, OrderKey, ValueOrder } from '../../dql/tree.js';
+import type { Hop } from '../../dql/question-tree.js';
+import type { Block, CountOrder, OrderKey, ValueOrder } from '../../dql/tree.js';
 import type { Predicate } from '../../graph/catalog.js';
 import { indexOf, type Uids } from '../../posting/uids.js';
 import { collationKey } from '../../values/collation.js';
@@ -9,12 +10,11 @@ import { compareValues, isOrdered } from '../../values/compare.js';
 import { fromText } from '../../values/convert.js';
 import type { Value, ValueType } from '../../values/value.js';
 import { invalidQuery, type QueryContext } from '../context.js';
+import { hopLists } from '../hops.js';
 import type { Cells } from '../level.js';
-import { emptyLists, keepTargets, lengthAt, targetsOf, type AdjacencyLists } from '../lists.js';
-import { typeMatcher } from '../match/calls.js';
+import { lengthAt, targetsOf } from '../lists.js';
 import { countsOf } from '../match/counts.js';
 import { langsOf, predicateLabel, resolvePredicate } from '../predicates.js';
-import { storedLists } from '../stored-edges.js';
 import { storedValues } from '../stored-values.js';
 import { BY_UID, Ordering, type SortColumn } from './ordering.js';
 
@@ -90,7 +90,7 @@ async function valuesAlong(
   read: (ends: Uids) => Promise<Cells>,
 ): Promise<Cells> {
   if (!hop) return read(uids);
-  const lists = await listsAlong(context, hop, uids);
+  const lists = await hopLists(context, hop, uids);
   const targets = targetsOf(lists);
   const cells = await valuesAlong(context, rest, targets, read);
   return Array.from(uids, (_, row) =>
@@ -98,27 +98,14 @@ async function valuesAlong(
   );
 }
 
-async function listsAlong(context: QueryContext, hop: Hop, uids: Uids): Promise<AdjacencyLists> {
-  const predicate = resolvePredicate(context.graph, hop);
-  if (predicate?.type !== 'uid') return emptyLists(uids.length);
-  const lists = await storedLists(context, context.graph.edges(predicate, hop.reverse), uids);
-  if (hop.type === undefined) return lists;
-  return keepTargets(lists, (await typeMatcher(context, hop, hop.type).find(targetsOf(lists))).uids);
-}
-
 function countColumn(context: QueryContext, key: CountOrder): TypedColumn {
-  const counts = async (uids: Uids): Promise<ArrayLike<number>> => {
-    if (key.type === undefined) return countsOf(context, key, uids);
-    const lists = await listsAlong(context, key, uids);
-    return uids.map((_, row) => lengthAt(lists, row));
-  };
   return {
     label: `count(${predicateLabel(key)})`,
     type: 'int',
     descending: key.descending === true,
     predicate: undefined,
     dropsMissing: false,
-    cells: async (uids) => Array.from(await counts(uids), (value): Value => ({ type: 'int', value })),
+    cells: async (uids) => Array.from(await countsOf(context, key, uids), (value): Value => ({ type: 'int', value })),
     prepare: undefined,
     compare: compareValues,
   };

@@ -4,7 +4,7 @@ import { UidBuffer, type Uids } from '../../posting/uids.js';
 import type { QueryContext } from '../context.js';
 import type { AdjacencyLists } from '../lists.js';
 import { UidTable } from '../uid-table.js';
-import { backward, forward, isReversible, type EdgeSpec, type FoundPath } from './edge-specs.js';
+import type { EdgeSpec, FoundPath } from './edge-specs.js';
 
 export async function breadthFirstPath(
   context: QueryContext,
@@ -23,13 +23,13 @@ export async function breadthFirstPath(
 }
 
 async function meet(context: QueryContext, specs: readonly EdgeSpec[], ahead: Side, behind: Side, maxHops: number) {
-  const twoEnded = specs.every((spec) => isReversible(spec, context.task.parts));
+  const twoEnded = specs.every((spec) => spec.backward);
   for (let hops = 1; hops <= maxHops && ahead.frontier.length && behind.frontier.length; hops++) {
     const back = twoEnded && behind.frontier.length < ahead.frontier.length;
     const [side, other] = back ? [behind, ahead] : [ahead, behind];
     const reached = new UidBuffer();
     for (const spec of specs) {
-      const lists = await (back ? backward : forward)(context, spec, side.frontier);
+      const lists = await ((back && spec.backward) || spec.forward)(side.frontier);
       // Had the other side reached this node before its last level, the two would have met already.
       const meeting = side.advance(spec, lists, other, reached);
       if (meeting >= 0) return joined(ahead.trail(meeting), behind.trail(meeting));

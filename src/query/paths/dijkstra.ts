@@ -23,12 +23,15 @@ interface Route {
   readonly excluded: readonly number[];
 }
 
+/** Which paths are wanted. */
+export type PathBounds = Omit<Shortest, 'from' | 'to'>;
+
 export async function cheapestPaths(
   context: QueryContext,
   specs: readonly EdgeSpec[],
   from: number,
   to: number,
-  { numPaths = 1, depth, maxHops = Infinity, minWeight = -Infinity, maxWeight = Infinity, maxFrontierSize }: Shortest,
+  { numPaths = 1, depth, maxHops = Infinity, minWeight = -Infinity, maxWeight = Infinity, maxFrontierSize }: PathBounds,
 ): Promise<FoundPath[]> {
   const subgraph = new LoadedSubgraph(context, specs);
   const start = subgraph.numberOf(from);

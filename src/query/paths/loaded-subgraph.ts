@@ -6,7 +6,7 @@ import { facetValue } from '../match/facet-filter.js';
 import { toNumber } from '../math/arithmetic.js';
 import { predicateLabel } from '../predicates.js';
 import { UidTable } from '../uid-table.js';
-import { forward, isWeighted, severalWeights, type EdgeSpec } from './edge-specs.js';
+import { isWeighted, severalWeights, type EdgeSpec } from './edge-specs.js';
 
 /** The part of the graph that a weighted search has read. Nodes and arcs go by number. */
 export class LoadedSubgraph {
@@ -34,7 +34,7 @@ export class LoadedSubgraph {
   async read(nodes: readonly number[]): Promise<void> {
     const uids: Uids = toUids(nodes.filter((node) => this.firstArc[node] < 0).map((node) => this.nodes.uids[node]));
     const found = [];
-    for (const spec of this.allowed) found.push({ spec, lists: await forward(this.context, spec, uids) });
+    for (const spec of this.allowed) found.push({ spec, lists: await spec.forward(uids) });
     for (let row = 0; row < uids.length; row++) {
       const node = this.nodes.find(uids[row]);
       this.firstArc[node] = this.targets.length;

@@ -7,8 +7,8 @@ import { invalidQuery, type QueryContext } from '../context.js';
 import { setMember, type AnswerObject, type AnswerWriter } from '../output/answer-writer.js';
 import { predicateLabel } from '../predicates.js';
 import { breadthFirstPath } from './breadth-first.js';
-import { cheapestPaths } from './dijkstra.js';
-import { edgeSpecsOf, forward, isWeighted, type EdgeSpec, type FoundPath } from './edge-specs.js';
+import { cheapestPaths, type PathBounds } from './dijkstra.js';
+import { edgeSpecsOf, isWeighted, type EdgeSpec, type FoundPath } from './edge-specs.js';
 
 /** Runs a `shortest` block, and gives the objects for `_path_`. */
 export async function runShortest(writer: AnswerWriter, block: Block, shortest: Shortest): Promise<AnswerObject[]> {
@@ -35,19 +35,31 @@ export async function runShortest(writer: AnswerWriter, block: Block, shortest: 
 }
 
 async function findPaths(context: QueryContext, specs: readonly EdgeSpec[], shortest: Shortest): Promise<FoundPath[]> {
-  const { numPaths = 1, depth = Infinity, minWeight = 0, maxWeight = Infinity } = shortest;
+  const { depth = Infinity, maxWeight = Infinity } = shortest;
   const from = endOf(context, shortest.from, 'from');
   const to = endOf(context, shortest.to, 'to');
   if (from === undefined || to === undefined || depth <= 0 || maxWeight < 0) {
     // No edge will be followed, and mistakes in their filters should show all the same.
-    for (const spec of specs) await forward(context, spec, NO_UIDS);
+    for (const spec of specs) await spec.forward(NO_UIDS);
     return [];
   }
-  if (specs.some(isWeighted)) return cheapestPaths(context, specs, from, to, shortest);
+  return bestPaths(context, specs, from, to, shortest);
+}
+
+/** Chooses the quickest search that finds the paths. */
+export async function bestPaths(
+  context: QueryContext,
+  specs: readonly EdgeSpec[],
+  from: number,
+  to: number,
+  bounds: PathBounds,
+): Promise<FoundPath[]> {
+  const { numPaths = 1, depth = Infinity, minWeight = 0, maxWeight = Infinity } = bounds;
+  if (specs.some(isWeighted)) return cheapestPaths(context, specs, from, to, bounds);
   // Without facets, a path weighs as much as it has hops.
-  const maxHops = Math.min(depth, maxWeight, shortest.maxHops ?? Infinity);
+  const maxHops = Math.min(depth, maxWeight, bounds.maxHops ?? Infinity);
   if (numPaths > 1 || minWeight > 0)
-    return cheapestPaths(context, specs, from, to, { ...shortest, maxWeight: maxHops, maxHops: Infinity });
+    return cheapestPaths(context, specs, from, to, { ...bounds, maxWeight: maxHops, maxHops: Infinity });
   const path = await breadthFirstPath(context, specs, from, to, maxHops);
   return path ? [path] : [];
 }

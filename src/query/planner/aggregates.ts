@@ -44,7 +44,8 @@ export async function countNodes(context: QueryContext, request: NodeRequest): P
 
 /** The predicate of a lone group key, if each node has at most one value of it that an index keeps as it is. */
 export function countableKey({ graph }: QueryContext, keys: readonly GroupKey[]): Predicate | undefined {
-  const predicate = keys.length === 1 && !keys[0].reverse && !keys[0].langs && graph.predicate(keys[0].predicate);
+  const predicate =
+    keys.length === 1 && !(keys[0].reverse ?? keys[0].langs ?? keys[0].through) && graph.predicate(keys[0].predicate);
   if (!predicate || predicate.list || predicate.collate) return undefined;
   return /^(string|int|bool|uid)$/.test(predicate.type) ? predicate : undefined;
 }
@@ -109,7 +110,7 @@ export function extremeOrders({ graph }: QueryContext, { blocks }: DataQuery, bl
 function extremesOf(blocks: readonly Block[], variable: string): string[] | undefined {
   const names: string[] = [];
   for (const block of blocks) {
-    const isSummary = (block.func ?? block.type ?? block.shortest) === undefined;
+    const isSummary = (block.func ?? block.type ?? block.shortest ?? block.question) === undefined;
     for (const node of isSummary ? (block.fields ?? []) : [block]) {
       if (!variableRefsOf(node).uses.includes(variable)) continue;
       if (!('kind' in node) || node.kind !== 'aggregate' || (node.name !== 'min' && node.name !== 'max'))

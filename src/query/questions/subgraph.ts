@@ -1,0 +1,25 @@
+import type { SubgraphQuestion } from '../../dql/question-tree.js';
+import type { Block } from '../../dql/tree.js';
+import { formatUid } from '../../values/value.js';
+import type { QuestionResult } from '../graph-questions.js';
+import { depthVariable } from '../match/reachable.js';
+import type { AnswerObject, AnswerWriter } from '../output/answer-writer.js';
+import { TypedGraph, writeEdge } from './typed-graph.js';
+
+export async function solveSubgraph(
+  writer: AnswerWriter,
+  question: SubgraphQuestion,
+  { filter }: Block,
+): Promise<QuestionResult> {
+  const graph = new TypedGraph(writer.context, question, filter);
+  const { levels, truncated } = await graph.explore(question.maxNodes);
+  const variable = depthVariable(levels, 0);
+  const names = Array.from(variable.uids, formatUid);
+  const edges: AnswerObject[] = [];
+  const isWhole = await graph.eachEdge(variable.uids, (edge, from, to, facets) => {
+    if (edges.length === question.maxEdges) return false;
+    edges.push(writeEdge(writer, edge, names[from], names[to], facets));
+    return true;
+  });
+  return { objects: [{ edges, truncated: truncated || !isWhole }], variable };
+}
