@@ -94,8 +94,12 @@ export class BlockCache {
     const cached = refs.map((ref) => this.peek(ref.id));
     const missing = refs.filter((_, i) => !cached[i]);
     const fetched = missing.length ? await this.fetch(missing, task) : [];
-    // Another reader may have waited for the same block, and decoded it first.
-    const decoded = missing.map(({ id }, i) => this.peek(id) ?? this.admit(id, fetched[i]));
+    const decoded: Segment[] = [];
+    for (const [i, { id }] of missing.entries()) {
+      if (i > 0 && task.shouldYield) await task.yield();
+      // Another reader may have waited for the same block, and decoded it first.
+      decoded.push(this.peek(id) ?? this.admit(id, fetched[i]));
+    }
     let next = 0;
     return cached.map((segment) => segment ?? decoded[next++]);
   }

@@ -15,15 +15,15 @@ const BLOCK_BYTES = 28_000;
 const SMALL_BLOCK_BYTES = 7000;
 /** A list up to this size is never cut. */
 const LIST_BYTES = 3500;
-// A cold read pays more for decoding keys and postings than for bytes. So each counts for more than it takes, and a block
-// of small facts is about half the size of one that holds long text.
+// A cold read pays more for decoding keys and postings than for bytes, and a screen wants only one value or edge from each
+// block. So these count for more than they take, and a block of small facts holds about 1,500 of them.
 /** What a token counts for beside its characters. */
 const TOKEN_BYTES = 9;
 /** What a number key counts for. */
-const NUMBER_KEY_BYTES = 8;
-/** What a posting with a payload counts for beside its uid and that payload. */
-const PAYLOAD_BYTES = 4;
-/** The blocks that are fetched together. They are decoded without a pause, so a waiting write feels a larger number. */
+const NUMBER_KEY_BYTES = 14;
+/** What a posting with a payload counts for beside its own bytes. Under a token it counts less, since such lists are read whole. */
+const PAYLOAD_BYTES = { underNumber: 10, underToken: 0.5 };
+/** The blocks that are fetched together. A commit may have to wait behind their transaction. */
 const READ_AHEAD = 16;
 
 /** Where new blocks go. */
@@ -109,10 +109,11 @@ function measure({ segment, from, to }: SegmentRange, maxBytes: number): { end: 
 }
 
 /** Estimates the encoded size of the postings `from..to` of one list, as if their uids were evenly spread. */
-function listBytes({ uids, offsets }: Segment, from: number, to: number): number {
+function listBytes({ keys, uids, offsets }: Segment, from: number, to: number): number {
   const count = to - from;
   const gaps = count * varintSize((uids[to - 1] - uids[from]) / count);
-  return offsets ? gaps + count * PAYLOAD_BYTES + offsets[to] - offsets[from] : gaps;
+  const each = Array.isArray(keys) ? PAYLOAD_BYTES.underToken : PAYLOAD_BYTES.underNumber;
+  return offsets ? gaps + Math.floor(count * each) + offsets[to] - offsets[from] : gaps;
 }
 
 /** Where the postings of one list, from `from` on, come to take more than `room`. */

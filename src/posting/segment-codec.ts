@@ -85,9 +85,26 @@ export function readSegment(reader: ByteReader): Segment {
 function readLists(reader: ByteReader, starts: Uint32Array, uids: Uint32Array): void {
   for (let key = 1, at = 0, first = 0; key < starts.length; key++) {
     const end = (starts[key] = at + reader.varint());
-    let uid = (uids[at] = first += reader.signed());
-    while (++at < end) uids[at] = uid += reader.varint();
+    uids[at] = first += reader.signed();
+    if (end > at + 1) readGaps(reader, uids, at + 1, end);
+    at = end;
   }
+}
+
+/** Fills in the numbers `from..to`, each counted from the one before. Most gaps take one byte, and are read without a call. */
+function readGaps(reader: ByteReader, numbers: Uint32Array, from: number, to: number): void {
+  const { bytes } = reader;
+  let { at } = reader;
+  for (let last = numbers[from - 1]; from < to; from++) {
+    let gap = bytes[at++];
+    if (gap > 127) {
+      reader.at = at - 1;
+      gap = reader.varint();
+      ({ at } = reader);
+    }
+    numbers[from] = last += gap;
+  }
+  reader.at = at;
 }
 
 function readOffsets(reader: ByteReader, postings: number): Uint32Array {
@@ -134,7 +151,9 @@ function writeTokens(out: ByteWriter, tokens: readonly string[], from: number, t
 export function readKeys(reader: ByteReader, count: number, areTokens: boolean): ArrayLike<Key> {
   if (areTokens) return readTokens(reader, count);
   const keys = new Uint32Array(count);
-  for (let at = 0, key = 0; at < count; at++) keys[at] = key += reader.varint();
+  if (!count) return keys;
+  keys[0] = reader.varint();
+  readGaps(reader, keys, 1, count);
   return keys;
 }
 
