@@ -1,7 +1,8 @@
 // The move from format 1. test/behaviour/package/releases.test.ts makes it beside the first release itself.
 
 import { buffer } from 'node:stream/consumers';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
+import { GraphError } from '../../../src/base/errors.js';
 import { NO_PARTS } from '../../../src/base/parts.js';
 import { Journal } from '../../../src/journal/journal.js';
 import { openStore } from '../../support/engine.js';
@@ -67,14 +68,12 @@ it('is not made by a read-only handle, even one that takes a lease, and which th
 
 it('waits for the first write if the disk is full on opening', async () => {
   const store = await storeWith(FORMAT_1);
-  const faulty = new FaultyStore(store);
-  const write = faulty.write.bind(faulty);
-  faulty.write = (...args) => (faulty.failAt(1, 'full'), write(...args));
-  const { db } = await openStore(faulty);
+  const write = vi.spyOn(store, 'write').mockRejectedValue(new GraphError('quota-exceeded', 'Full.'));
+  const { db } = await openStore(store);
   expect(await db.query(BOB)).toEqual({ q: [{ inferred: 1 }] });
   expect(await formatsOf(store)).toEqual([1]);
 
-  faulty.write = write;
+  write.mockRestore();
   await db.mutate({ set: { uid: '0x2', inferred: 2 } });
   expect(await formatsOf(store)).toEqual([2]);
   expect(await db.query(BOB)).toEqual({ q: [{ inferred: 2 }] });

@@ -154,6 +154,25 @@ describe('where the database still opens', () => {
   });
 });
 
+it('gives a backup that restores even where the lost facts leave a rule of the schema broken', async () => {
+  const { db, store } = await openStore();
+  await db.alter(`code: string @index(exact) .\nrank: int .\nowner: uid @reverse @ondelete(restrict) .
+    type Item @key(code) @unique(owner, rank) { code rank owner }`);
+  const item = (rank) => ({ uid: hex(rank), 'dgraph.type': 'Item', code: `c${rank}`, rank, owner: { uid: '0x1' } });
+  await db.mutate({ set: [item(1), item(2)] });
+  await db.compact();
+  const [written, records] = [await linesOf(db), await recordsOf(store)];
+  const lostPredicates = [];
+  for (const i of records.blocks.keys()) {
+    const { backup, report } = await rescue(await storeWith({ ...records, blocks: records.blocks.toSpliced(i, 1) }));
+    const lost = report.lostFacts[0]?.predicate;
+    if (lost) lostPredicates.push(lost);
+    await db.import(backup, { replace: true });
+    expect(await linesOf(db)).toEqual(written.filter((line) => !line.includes(`<${lost}>`)));
+  }
+  expect(lostPredicates.sort()).toEqual(['code', 'dgraph.type', 'owner', 'rank']);
+});
+
 it('rescues a database of format 1 up to a damaged record of its log', async () => {
   const records = readFixture(1);
   const { backup, report } = await rescue(await storeWith({ ...records, log: records.log.slice(0, -1) }));
