@@ -2,7 +2,7 @@ import { Writes } from '../data/app/writes.mjs';
 import { several } from '../data/random.mjs';
 import { OTHER_PASS_LIMIT_MS } from '../harness/contest.mjs';
 import { heavyUseRows, measureHeavyUse } from './app/heavy-use.mjs';
-import { dataset, deriveRows, growthRows, measureReads, readRows } from './app/reads.mjs';
+import { dataset, deriveRows, growthRows, measureReads, plainRows, readRows } from './app/reads.mjs';
 import { measureWrites, writeRows } from './app/writes.mjs';
 
 export const title = 'An app';
@@ -10,11 +10,11 @@ export const title = 'An app';
 export const about = `An issue tracker with 100,000 issues, 300,000 comments, 200 users, 50 projects and 40 labels, skewed by Zipf's
 law. A list is 20 issues with their assignees' names. Unless its row says otherwise, it is of the open issues of one of the three
 biggest projects, the latest updated first. The order by title takes all of a project's issues, and a search for a word takes every
-issue. SQLite and Dexie have compound indexes, which we cannot declare.`;
+issue. All three engines have compound indexes for these lists. Our reads are also measured with none declared.`;
 
 const HEADLINES = {
   reads: 'App: 17 kinds of read, geometric mean',
-  worstRead: 'App: our worst read',
+  worstRead: 'App: our worst read without compound indexes',
   firstScreen: 'App: open and show the first screen',
   load: 'App: build, with 100,000 issues',
   upsert: 'App: upsert 1,000 issues',
@@ -22,7 +22,7 @@ const HEADLINES = {
 };
 
 export const rows = Object.fromEntries(
-  Object.entries({ ...readRows, ...writeRows, ...heavyUseRows, ...growthRows }).map(([id, row]) => [
+  Object.entries({ ...readRows, ...plainRows, ...writeRows, ...heavyUseRows, ...growthRows }).map(([id, row]) => [
     id,
     { ...row, headline: HEADLINES[id] },
   ]),
@@ -39,11 +39,11 @@ export async function run(measurements) {
   const rounds = several(wantsWrites ? measurements.rounds(WRITE_ROUNDS) : 0, () => writes.round());
 
   const ours = 'app/pocketgraph';
-  const adapters = { pocketgraph: ours, sqlite: 'app/sqlite', tenth: ours, indexeddb: 'indexeddb' };
+  const adapters = { pocketgraph: ours, sqlite: 'app/sqlite', tenth: ours, plain: ours, indexeddb: 'indexeddb' };
   await measurements.withEngines(adapters, async (trials) => {
-    const without = (name) => trials.filter(({ engine }) => engine !== name);
+    const without = (...names) => trials.filter(({ engine }) => !names.includes(engine));
     if (without('indexeddb').length > 0) await measureReads(without('indexeddb'), data, READ_ROUNDS);
-    await measureWrites(without('tenth'), rounds);
+    await measureWrites(without('tenth', 'plain'), rounds);
     if (trials[0].engine === 'pocketgraph') await measureHeavyUse(trials[0], writes);
   });
   await measurements.withEngine('dexie', 'app/dexie', async (trial) => {

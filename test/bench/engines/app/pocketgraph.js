@@ -3,25 +3,29 @@ import { g, insertAll, opener, uidOf } from '../pocketgraph.js';
 
 export { io } from '../pocketgraph.js';
 
-/** Only text in a language can be sorted without regard to case, so titles are stored as English. */
-const lang = 'en';
-
 /** The log's size at which a checkpoint starts, from docs/architecture.md. */
 const CHECKPOINT_BYTES = 750_000;
 
 /** By project, the cursor of the later page. */
 let cursors;
 
-// There are no compound indexes to declare. The ones that SQLite has are listed in sqlite.js, and would go here.
+/** SQLite's compound indexes on issues. Its other ones find comments and labels by an id, as our reverse edges do. */
+const COMPOUND_INDEXES = [
+  ['project', 'status', 'updated'],
+  ['project', 'status', 'priority', 'updated'],
+  ['assignee', 'status', 'updated'],
+  ['project', 'title'],
+];
+
 export const open = opener(({ schema, string, int, datetime, one, many, reverse }, settings) => {
   ({ cursors } = settings);
-  return schema({
+  const types = {
     User: { name: string(), issues: reverse('Issue', 'assignee'), comments: reverse('Comment', 'author') },
     Project: { name: string(), issues: reverse('Issue', 'project') },
     Label: { name: string(), issues: reverse('Issue', 'labels') },
     Issue: {
       key: string().unique(),
-      title: string('word').lang(),
+      title: string('word').collate(),
       body: string(),
       status: string('exact'),
       priority: int(),
@@ -33,14 +37,15 @@ export const open = opener(({ schema, string, int, datetime, one, many, reverse 
       comments: reverse('Comment', 'issue'),
     },
     Comment: { issue: one('Issue'), author: one('User'), created: datetime(), body: string() },
-  });
+  };
+  return schema(types, { Issue: { indexes: settings.withoutCompoundIndexes ? [] : COMPOUND_INDEXES } });
 });
 
 export const prepare = ({ issues }) => makeTracker(issues);
 
 const issueOf = ({ key, title, body, status, priority, created, updated, project, assignee, labels }) => ({
   key,
-  title: { [lang]: title },
+  title,
   body,
   status,
   priority,
@@ -67,7 +72,7 @@ export async function load(db, { users, projects, labels, issues, comments }) {
 }
 
 const named = { select: { name: true } };
-const card = { key: true, title: { lang }, status: true, priority: true, updated: true, assignee: named };
+const card = { key: true, title: true, status: true, priority: true, updated: true, assignee: named };
 const NEWEST_FIRST = [['updated', 'desc']];
 
 const rowOf = (issue) => [issue.key, issue.title, issue.status, issue.priority, +issue.updated, issue.assignee.name];
@@ -125,14 +130,14 @@ export const queries = {
   },
   before: openIssues(({ time }) => ({ updated: { lt: time } })),
   byPriority: openIssues(undefined, [['priority', 'desc'], ...NEWEST_FIRST]),
-  byTitle: { take, run: (db, { project }) => db.query(listOf({ project }, [['title', 'asc', lang]])), read: rowsOf },
+  byTitle: { take, run: (db, { project }) => db.query(listOf({ project }, [['title', 'asc']])), read: rowsOf },
   countProject: { take, run: (db, { project }) => db.query(countsBy('status', { project })), read: countsOf },
   countAll: { run: (db) => db.query(countsBy('status')), read: countsOf },
   labelled: openIssues(({ label }) => ({ labels: { some: label } })),
   commented: openIssues(({ user }) => ({ comments: { some: { author: user } } })),
   uncommented: openIssues(() => ({ comments: { count: 0 } })),
   quiet: openIssues(({ time }) => ({ comments: { every: { created: { lt: time } } } })),
-  word: { run: (db, phrase) => db.query(listOf({ title: { lang, phrase } })), read: rowsOf },
+  word: { run: (db, phrase) => db.query(listOf({ title: { phrase } })), read: rowsOf },
   newest: { run: (db) => db.query(listOf()), read: rowsOf },
   firstScreen: {
     take,

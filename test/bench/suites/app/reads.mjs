@@ -1,4 +1,4 @@
-// The issue tracker's reads, beside the peers and beside our own on a tenth of the data.
+// The issue tracker's reads, beside the peers. Ours also run on a tenth of the data, and without compound indexes.
 
 import { laterPages, READ_LABELS, readWorkloads } from '../../data/app/reads.mjs';
 import { Reference } from '../../data/app/reference.mjs';
@@ -19,6 +19,11 @@ export const readRows = {
   load: { label: 'build', table: 'writes', target: beside(1) },
   disk: { label: 'disk', unit: 'MB', table: 'writes' },
 };
+
+export const plainRows = eachRead(([id, label]) => [
+  `${id}Plain`,
+  { label, table: 'reads with no compound index', target: beside(0.2) },
+]);
 
 export const growthRows = eachRead(([id, label]) => [
   `${id}Growth`,
@@ -43,11 +48,12 @@ async function fetchCursors(trial, pages) {
   trial.settings = { ...trial.settings, cursors };
 }
 
-/** Builds and reads. The engine 'tenth' gets the small dataset, and the others the full one. */
+/** Builds and reads. The engine 'tenth' gets the small dataset, and 'plain' declares no compound index. */
 export async function measureReads(trials, { full, tenth }, rounds) {
-  const isFull = ({ engine }) => engine !== 'tenth';
-  const dataOf = (trial) => (isFull(trial) ? full : tenth);
+  const isFull = ({ engine }) => engine !== 'tenth' && engine !== 'plain';
+  const dataOf = ({ engine }) => (engine === 'tenth' ? tenth : full);
   for (const trial of trials) {
+    trial.settings = { ...trial.settings, withoutCompoundIndexes: trial.engine === 'plain' };
     await trial.load(dataOf(trial).url);
     if (trial.isOurs) await fetchCursors(trial, dataOf(trial).pages);
   }
@@ -58,7 +64,7 @@ export async function measureReads(trials, { full, tenth }, rounds) {
   }
 }
 
-/** Fills in the rows that are worked out from others, and moves the figures of the tenth to the rows of growth. */
+/** Fills in the rows that are worked out from others, and moves the figures of our two variants to their own rows. */
 export function deriveRows(measurements, { full, tenth }) {
   const { values } = measurements;
   const timeOf = (row, engine) => values[row]?.[engine]?.value;
@@ -67,10 +73,14 @@ export function deriveRows(measurements, { full, tenth }) {
   for (const engine of ['pocketgraph', 'sqlite', 'dexie'].filter(hasAll)) {
     measurements.record('reads', engine, { value: Math.exp(mean(READS.map((row) => Math.log(timeOf(row, engine))))) });
   }
-  if (hasAll('pocketgraph') && hasAll('sqlite')) {
-    const ratio = (row) => timeOf(row, 'sqlite') / timeOf(row, 'pocketgraph');
+  for (const row of READS.filter((id) => timeOf(id, 'plain') && timeOf(id, 'sqlite'))) {
+    measurements.record(`${row}Plain`, 'pocketgraph', { value: timeOf(row, 'plain') });
+    measurements.record(`${row}Plain`, 'sqlite', { value: timeOf(row, 'sqlite') });
+  }
+  if (hasAll('plain') && hasAll('sqlite')) {
+    const ratio = (row) => timeOf(row, 'sqlite') / timeOf(row, 'plain');
     const [worst] = READS.toSorted((a, b) => ratio(a) - ratio(b));
-    measurements.record('worstRead', 'pocketgraph', { value: timeOf(worst, 'pocketgraph'), note: READ_LABELS[worst] });
+    measurements.record('worstRead', 'pocketgraph', { value: timeOf(worst, 'plain'), note: READ_LABELS[worst] });
     measurements.record('worstRead', 'sqlite', { value: timeOf(worst, 'sqlite') });
   }
 
@@ -80,5 +90,8 @@ export function deriveRows(measurements, { full, tenth }) {
     measurements.record(`${row}Growth`, 'pocketgraph', { value: timeOf(row, 'pocketgraph'), ...exemption });
     measurements.record(`${row}Growth`, 'tenth', { value: timeOf(row, 'tenth') });
   }
-  for (const row of [...READS, 'load', 'disk']) delete values[row]?.tenth;
+  for (const row of [...READS, 'load', 'disk']) {
+    delete values[row]?.tenth;
+    delete values[row]?.plain;
+  }
 }
