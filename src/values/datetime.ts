@@ -39,13 +39,47 @@ function parseOffset(zone: string, form: RegExp): number | undefined {
 
 /** RFC 3339 with the stored offset, and no trailing zeros in the fraction. */
 export function formatDateTime({ seconds, nanos, offset }: DateTime): string {
-  const clock = new Date((seconds + offset * 60) * 1000).toISOString().slice(0, -5);
-  const fraction = nanos ? `.${String(nanos).padStart(9, '0').replace(/0+$/, '')}` : '';
-  if (!offset) return `${clock}${fraction}Z`;
+  const clock = formatClock(seconds + offset * 60, nanos, offset === 0);
+  if (!offset) return clock;
   const [hours, minutes] = [Math.abs(offset) / 60, Math.abs(offset) % 60].map((count) =>
     String(Math.floor(count)).padStart(2, '0'),
   );
-  return `${clock}${fraction}${offset < 0 ? '-' : '+'}${hours}:${minutes}`;
+  return `${clock}${offset < 0 ? '-' : '+'}${hours}:${minutes}`;
+}
+
+/** The characters of the text that is being formatted. The digits are filled in for each value. */
+const characters = /* @__PURE__ */ Array.from('0000-00-00T00:00:00', (character) => character.charCodeAt(0));
+const ZERO = 0x30;
+const POINT = 0x2e;
+const ZULU = 0x5a;
+
+/** `toISOString` takes several times as long, which a list with a date in each row feels. */
+function formatClock(seconds: number, nanos: number, isUtc: boolean): string {
+  const days = Math.floor(seconds / 86_400);
+  const time = (seconds - days * 86_400) | 0;
+  // Howard Hinnant's civil_from_days, in years that start on 1 March. Adding 400 years keeps every term positive.
+  const shifted = (days + 719_468 + 146_097) | 0;
+  const dayOfEra = shifted % 146_097;
+  const yearOfEra = ((dayOfEra - ((dayOfEra / 1460) | 0) + ((dayOfEra / 36_524) | 0) - ((dayOfEra / 146_096) | 0)) / 365) | 0;
+  const dayOfYear = dayOfEra - (365 * yearOfEra + (yearOfEra >> 2) - ((yearOfEra / 100) | 0));
+  const month = ((5 * dayOfYear + 2) / 153) | 0;
+  putDigits(0, 4, yearOfEra + (((shifted / 146_097) | 0) - 1) * 400 + Number(month >= 10));
+  putDigits(5, 2, ((month + 2) % 12) + 1);
+  putDigits(8, 2, dayOfYear - (((153 * month + 2) / 5) | 0) + 1);
+  putDigits(11, 2, (time / 3600) | 0);
+  putDigits(14, 2, ((time / 60) | 0) % 60);
+  putDigits(17, 2, time % 60);
+  let length = 19;
+  if (nanos) characters[length++] = POINT;
+  for (let rest = nanos | 0, unit = 100_000_000; rest; rest %= unit, unit = (unit / 10) | 0) {
+    characters[length++] = ZERO + ((rest / unit) | 0);
+  }
+  if (isUtc) characters[length++] = ZULU;
+  return String.fromCharCode.apply(null, characters.slice(0, length));
+}
+
+function putDigits(start: number, count: number, number: number): void {
+  for (let at = start + count - 1; at >= start; at--, number = (number / 10) | 0) characters[at] = ZERO + (number % 10);
 }
 
 /** The instant in UTC, or undefined outside the years 0000 to 9999. `nanos` may be negative or a whole second. */
