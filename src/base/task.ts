@@ -25,6 +25,7 @@ export class Task {
   blocksUsed = 0;
   blocksLoaded = 0;
   bytesLoaded = 0;
+  edgesFollowed = 0;
   /** How many times it has started to wait for blocks. */
   fetches = 0;
   /** Set by a bulk job. An index that works long on one batch reports how many of its changes are done. */
@@ -33,7 +34,6 @@ export class Task {
   sliceMs = SLICE_MS;
   private cancelledBy?: GraphError;
   private interrupt?: () => void;
-  private edgesFollowed = 0;
   /** The first slice starts when the clock is first read, which a small query never does. */
   private sliceEnd = 0;
 

@@ -131,7 +131,10 @@ export interface Search {
   readonly within?: Uids;
   /** Only this many of the best are wanted, ties going to the lower uid. Giving more is harmless. */
   readonly limit?: number;
-  /** Narrows nodes to those that pass the block's filter. Given to a `filtersFirst` function, and with a `limit`. */
+  /**
+   * Narrows nodes to those that pass the block's filter. Given to a `filtersFirst` function, and with a `limit`.
+   * A function that calls it must give only nodes that it has passed.
+   */
   readonly accept?: (uids: Uids) => Promise<Uids>;
   /** Tells `explain` which index did the work, and anything else worth seeing. Absent when nobody asks. */
   readonly trace?: (index: string, details?: Readonly<Record<string, unknown>>) => void;

@@ -21,21 +21,24 @@ export interface BlockEntry<K extends Key = Key> extends PostingPosition<K>, Blo
 }
 
 export class Directory<K extends Key = Key> {
+  /** The bounds side by side, so that a search touches little memory. */
   private readonly keys: ArrayLike<K>;
+  private readonly uids: Uint32Array;
 
   constructor(readonly blocks: readonly BlockEntry<K>[]) {
     this.keys = packKeys(blocks.map((block) => block.key));
+    this.uids = new Uint32Array(blocks.map((block) => block.uid));
   }
 
   /** The block that covers `(key, uid)`, given that it is not before block `from`. */
   locate(key: K, uid: number, from = 0): number {
-    const { keys, blocks } = this;
+    const { keys, uids } = this;
     if (from + 1 >= keys.length || key < keys[from + 1]) return from;
-    let low = lowerBoundKey(keys, key, from + 1);
+    let low = keys[from + 1] === key ? from + 1 : lowerBoundKey(keys, key, from + 1);
     if (low === keys.length || keys[low] !== key) return low - 1;
     for (let high = keys.length; low < high;) {
       const middle = (low + high) >>> 1;
-      if (keys[middle] === key && blocks[middle].uid <= uid) low = middle + 1;
+      if (keys[middle] === key && uids[middle] <= uid) low = middle + 1;
       else high = middle;
     }
     return low - 1;

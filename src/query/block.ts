@@ -1,7 +1,7 @@
 // Runs a block that has root nodes: finds them, and selects its fields on them.
 
-import type { Block, OrderKey } from '../dql/tree.js';
-import type { VariableRefs } from '../dql/variable-refs.js';
+import type { Block } from '../dql/tree.js';
+import { variableRefsOf } from '../dql/variable-refs.js';
 import type { Hits } from '../indexes/contract.js';
 import { UidBuffer } from '../posting/uids.js';
 import type { Value } from '../values/value.js';
@@ -10,8 +10,7 @@ import type { QueryContext } from './context.js';
 import { groupLists } from './group.js';
 import { Level, type Branch, type SelectionState } from './level.js';
 import { applyPaging, pageEnd, singleList, targetsOf, type AdjacencyLists } from './lists.js';
-import { findExtremes } from './planner/aggregates.js';
-import { findRoots, scoresOf } from './planner/roots.js';
+import { findRoots, scoresOf, type Roots } from './planner/roots.js';
 import { recurse } from './recurse.js';
 import { controlVariablesOf, refersToItself } from './schedule.js';
 import { cascading, select } from './select.js';
@@ -20,20 +19,14 @@ export function hasOutput({ name }: Block): boolean {
   return name !== 'var' && name !== 'shortest';
 }
 
-/** With `extremes`, only the first node under each of those orders matters. */
-export async function runBlock(
-  context: QueryContext,
-  block: Block,
-  refs: VariableRefs,
-  extremes?: readonly OrderKey[],
-): Promise<Branch> {
+/** `found` is the block's roots, if the caller has them already. */
+export async function runBlock(context: QueryContext, block: Block, found?: Roots): Promise<Branch> {
+  const refs = variableRefsOf(block);
   const cascade = block.groupBy ? undefined : block.cascade;
   const state: SelectionState = { hasOutput: hasOutput(block), selfReferring: refersToItself(refs), cascade };
   context.controlVariables = state.selfReferring ? controlVariablesOf(block) : undefined;
   const wanted = pageEnd(block);
-  const firsts = extremes && (await findExtremes(context, block, extremes));
-  if (firsts) return visit(context, block, singleList(firsts), undefined, state);
-  const { list, hits } = await findRoots(context, block, cascade ? Infinity : wanted);
+  const { list, hits } = found ?? (await findRoots(context, block, cascade ? Infinity : wanted));
   if (!cascade) return visit(context, block, applyPaging(list, block), hits, state);
   const visitRoots = (roots: AdjacencyLists, pass: SelectionState) => visit(context, block, roots, hits, pass);
   // If @cascade can judge each root alone, the roots are tried in batches until the page is full.

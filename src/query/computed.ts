@@ -1,6 +1,7 @@
 // Fields that give one computed value for each node.
 
 import type { AggregateField, CallField, CountField, Field, MathField } from '../dql/tree.js';
+import type { Uids } from '../posting/uids.js';
 import type { Value } from '../values/value.js';
 import type { QueryContext } from './context.js';
 import { edgeLists, ignoresParents } from './edges.js';
@@ -52,10 +53,11 @@ async function cellsOf(
   if (field.kind === 'math') return evaluateMath(context, field.expression, level);
   if (field.kind === 'aggregate') return aggregateChildren(context, field, level);
   if (field.kind === 'call') return computeCall(context, field, level, siblings);
-  return Array.from(await counted(context, level, field), (value): Value => ({ type: 'int', value }));
+  return Array.from(await counted(context, level.uids, field), (value): Value => ({ type: 'int', value }));
 }
 
-async function counted(context: QueryContext, { uids }: Level, field: CountField): Promise<ArrayLike<number>> {
+/** The value of `count(p)` for each node. */
+export async function counted(context: QueryContext, uids: Uids, field: CountField): Promise<ArrayLike<number>> {
   const predicate = resolvePredicate(context.graph, field);
   const isEdge = predicate?.type === 'uid' || field.through !== undefined;
   if (isEdge ? ignoresParents(field, context.task.parts) && !field.filter : !field.facetFilter)

@@ -1,10 +1,11 @@
 // The entry points of query execution.
 
+import { andThen, type Awaitable } from '../base/async.js';
 import type { Answer } from '../contract/answer.js';
 import type { Explanation } from '../contract/explanation.js';
 import { blame } from '../dql/blame.js';
 import type { Block, DataQuery, Filter, OrderKey, Query } from '../dql/tree.js';
-import { variableRefsOf, type VariableRefs } from '../dql/variable-refs.js';
+import { variableRefsOf } from '../dql/variable-refs.js';
 import type { Graph } from '../graph/graph.js';
 import type { Uids } from '../posting/uids.js';
 import type { Value } from '../values/value.js';
@@ -12,13 +13,17 @@ import { hasOutput, runBlock } from './block.js';
 import { answerCounts } from './count-block.js';
 import { QueryContext, type OutputOptions } from './context.js';
 import { answerQuestion } from './graph-questions.js';
+import type { Branch } from './level.js';
+import { applyPaging, pageEnd } from './lists.js';
 import { compileBooleanFilter } from './match/boolean-filter.js';
 import { lengthHolds } from './match/calls.js';
 import { AnswerWriter, setMember, type AnswerObject } from './output/answer-writer.js';
 import { BlockWriter } from './output/block-writer.js';
 import { BytesAnswerWriter } from './output/bytes-answer-writer.js';
+import { columnsToProject, Projector } from './output/projection.js';
 import { PATH_FINDERS } from './path-finders.js';
-import { extremeOrders, onlyCounts } from './planner/aggregates.js';
+import { extremeOrders, findExtremes, onlyCounts } from './planner/aggregates.js';
+import { findRoots } from './planner/roots.js';
 import { executionOrder } from './schedule.js';
 import { describeSchema } from './schema.js';
 import { summarize } from './summary.js';
@@ -77,18 +82,25 @@ async function answerBlocks(context: QueryContext, query: DataQuery, sharesVaria
   const { blocks } = query;
   context.task.throwIfAborted();
   const writer = context.options.binary === 'bytes' ? new BytesAnswerWriter(context) : new AnswerWriter(context);
-  const refs = blocks.map((block) => variableRefsOf(block));
-  const outputs: (object[] | undefined)[] = blocks.map(() => undefined);
-  for (const position of executionOrder(refs)) {
-    context.tracer?.path.splice(0, Infinity, blocks[position].name);
+  const refs = blocks.length > 1 || sharesVariables ? blocks.map((block) => variableRefsOf(block)) : undefined;
+  const outputs = new Array<object[] | undefined>(blocks.length);
+  const order = refs && executionOrder(refs);
+  for (let i = 0; i < blocks.length; i++) {
+    const position = order ? order[i] : i;
+    const block = blocks[position];
+    context.tracer?.path.splice(0, Infinity, block.name);
     try {
-      const extremes = sharesVariables ? undefined : extremeOrders(context, query, blocks[position]);
-      outputs[position] = await outputOf(writer, blocks[position], refs[position], extremes);
+      const output = outputOf(
+        writer,
+        block,
+        refs && !sharesVariables ? extremeOrders(context, query, block) : undefined,
+      );
+      outputs[position] = output instanceof Promise ? await output : output;
     } catch (error) {
-      throw blame(error, { node: blocks[position], trees: { query } });
+      throw blame(error, { node: block, trees: { query } });
     }
-    context.variables.declare(refs[position].defines);
-    if (context.shouldYield(16)) await context.task.yield();
+    if (refs) context.variables.declare(refs[position].defines);
+    if (refs && context.shouldYield(16 + (outputs[position]?.length ?? 0))) await context.task.yield();
   }
 
   const data: AnswerObject = {};
@@ -106,25 +118,43 @@ async function answerBlocks(context: QueryContext, query: DataQuery, sharesVaria
   return result;
 }
 
-async function outputOf(
+/** The objects of a block. Undefined if it has no key in the answer. */
+function outputOf(
   writer: AnswerWriter,
   block: Block,
-  refs: VariableRefs,
   extremes: readonly OrderKey[] | undefined,
-): Promise<object[] | undefined> {
+): Awaitable<object[] | undefined> {
   const { context } = writer;
   if (block.shortest) return context.task.parts.require(PATH_FINDERS, 'shortest').run(writer, block, block.shortest);
   if (block.question) return answerQuestion(writer, block, block.question);
-  if ((block.func ?? block.type) === undefined) {
-    const summary = await summarize(context, block);
-    if (!hasOutput(block)) return undefined;
-    return summary.map(([key, value]) => writer.member(key, (value && writer.value(value)) ?? null));
-  }
+  if ((block.func ?? block.type) === undefined) return summaryOf(writer, block);
+  const columns = hasOutput(block) ? columnsToProject(context, block) : undefined;
+  if (!columns) return selected(writer, block, extremes);
+  return andThen(findRoots(context, block, pageEnd(block)), (roots) =>
+    andThen(
+      new Projector(writer).project(columns, applyPaging(roots.list, block).uids),
+      (objects) => objects ?? runBlock(context, block, roots).then((branch) => written(writer, block, branch)),
+    ),
+  );
+}
+
+async function summaryOf(writer: AnswerWriter, block: Block): Promise<object[] | undefined> {
+  const summary = await summarize(writer.context, block);
+  if (!hasOutput(block)) return undefined;
+  return summary.map(([key, value]) => writer.member(key, (value && writer.value(value)) ?? null));
+}
+
+/** With `extremes`, only the first node under each of those orders matters. */
+async function selected(writer: AnswerWriter, block: Block, extremes: readonly OrderKey[] | undefined) {
+  const { context } = writer;
   const counted = hasOutput(block) && onlyCounts(block) && (await answerCounts(writer, block));
   if (counted) return counted.length ? counted : undefined;
-  const roots = await runBlock(context, block, refs, extremes);
-  if (!hasOutput(block)) return undefined;
-  const step = context.tracer?.begin(block, 'output', roots.lists.uids.length);
+  const branch = await runBlock(context, block, extremes && (await findExtremes(context, block, extremes)));
+  return hasOutput(block) ? written(writer, block, branch) : undefined;
+}
+
+async function written(writer: AnswerWriter, block: Block, roots: Branch): Promise<object[] | undefined> {
+  const step = writer.context.tracer?.begin(block, 'output', roots.lists.uids.length);
   const before = writer.size;
   const objects = await new BlockWriter(writer, block).write(roots);
   step?.end(writer.size - before);

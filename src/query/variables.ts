@@ -2,7 +2,7 @@ import { GraphError } from '../base/errors.js';
 import { blame } from '../dql/blame.js';
 import type { UidsArgument } from '../dql/tree.js';
 import { filled } from '../graph/column.js';
-import { difference, gallop, indexOf, NO_UIDS, toUids, union, unionAll, type Uids } from '../posting/uids.js';
+import { difference, gallop, indexOf, NO_UIDS, UidBuffer, union, unionAll, type Uids } from '../posting/uids.js';
 import { MAX_UID, type Value } from '../values/value.js';
 import type { Cells, Level } from './level.js';
 import { keepRows, realign } from './rows.js';
@@ -103,10 +103,12 @@ export class VariableTable {
   }
 
   /** The union of the literals and variables in `uid(…)`. A literal beyond 32 bits is left out. */
-  nodes({ uids, variables = [] }: Omit<UidsArgument, 'kind'>): Uids {
-    const sets = variables.map((name) => this.get(name).uids);
-    if (uids) sets.push(toUids(uids.map(Number).filter((uid) => uid <= MAX_UID)));
-    return unionAll(sets);
+  nodes({ uids, variables }: Omit<UidsArgument, 'kind'>): Uids {
+    const given = new UidBuffer(uids?.length ?? 0);
+    if (uids) for (let i = 0; i < uids.length; i++) if (Number(uids[i]) <= MAX_UID) given.push(Number(uids[i]));
+    return variables
+      ? unionAll([...variables.map((name) => this.get(name).uids), given.toSet()].filter(({ length }) => length))
+      : given.toSet();
   }
 
   /** For a mutation: the nodes of a variable. A constant has none. */

@@ -36,7 +36,7 @@ const CONVERTERS: Record<Kind | 'edge', Converter> = {
   bool: (output) => (typeof output === 'boolean' ? output : undefined),
   datetime: (output) => {
     const date = typeof output === 'string' && DATE.test(output) ? new Date(output) : undefined;
-    return date && !Number.isNaN(+date) ? date : undefined;
+    return date && !Number.isNaN(date.getTime()) ? date : undefined;
   },
   binary: (output) =>
     typeof output === 'string' ? fromBase64(output) : classOf(output) === 'Uint8Array' ? output : undefined,

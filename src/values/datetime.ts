@@ -60,7 +60,8 @@ function formatClock(seconds: number, nanos: number, isUtc: boolean): string {
   // Howard Hinnant's civil_from_days, in years that start on 1 March. Adding 400 years keeps every term positive.
   const shifted = (days + 719_468 + 146_097) | 0;
   const dayOfEra = shifted % 146_097;
-  const yearOfEra = ((dayOfEra - ((dayOfEra / 1460) | 0) + ((dayOfEra / 36_524) | 0) - ((dayOfEra / 146_096) | 0)) / 365) | 0;
+  const yearOfEra =
+    ((dayOfEra - ((dayOfEra / 1460) | 0) + ((dayOfEra / 36_524) | 0) - ((dayOfEra / 146_096) | 0)) / 365) | 0;
   const dayOfYear = dayOfEra - (365 * yearOfEra + (yearOfEra >> 2) - ((yearOfEra / 100) | 0));
   const month = ((5 * dayOfYear + 2) / 153) | 0;
   putDigits(0, 4, yearOfEra + (((shifted / 146_097) | 0) - 1) * 400 + Number(month >= 10));

@@ -2,8 +2,8 @@
 // Comparing a tree with one that has passed the checks costs a fraction of checking it.
 //
 // The trees belong to the engine, and nobody else changes them. Typed queries share their unchanged nodes, so most of
-// a tree is found equal by identity. A tree that has crossed from the page is given the known tree's equal nodes, so
-// that what the executor has noted about those nodes serves again.
+// a tree is found equal by identity. A tree that has crossed from the page is given the known tree's equal fields, so
+// that what the executor has prepared for those fields serves again.
 
 import { isFloat32Array } from '../../base/built-ins.js';
 import { canonicalUid } from '../../dql/canonical.js';
@@ -63,7 +63,7 @@ function compareMembers(given: Node, known: Node, shares: boolean): number {
     unmatched++;
     if (member === known[key]) continue;
     const own = compare(member, known[key], shares);
-    if (own === EQUAL && shares) Reflect.set(given, key, known[key]);
+    if (own === EQUAL && shares && key === 'fields') Reflect.set(given, key, known[key]);
     else if (own === DIFFERENT && !isOtherValue(known, key, member)) return DIFFERENT;
     if (own !== EQUAL) result = OTHER_VALUES;
   }

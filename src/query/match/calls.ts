@@ -11,6 +11,7 @@ import { keepRows } from '../rows.js';
 import type { VariableTable } from '../variables.js';
 import { countTest, isComparison, valueTest } from './comparison.js';
 import { countMatcher } from './counts.js';
+import { equalityMatcher } from './equality.js';
 import { errorSourceIn } from './error-source.js';
 import { fuse } from './fuse.js';
 import { hasMatcher } from './has.js';
@@ -70,7 +71,7 @@ function comparisonMatcher(context: QueryContext, call: Call): Matcher {
     const passes = valueTest(call, context.variables);
     return new ConstantMatcher(context, call, call.name, { uids: keepRows(uids, (row) => passes(values[row])) });
   }
-  if (subject?.kind !== 'len') return new ValueMatcher(context, call);
+  if (subject?.kind !== 'len') return equalityMatcher(context, call) ?? new ValueMatcher(context, call);
   const holds = lengthHolds(call, context.variables);
   return {
     cost: LIST_COST,

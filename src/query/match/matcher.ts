@@ -13,7 +13,7 @@ export interface Matcher extends Pick<SearchFunction, 'best' | 'filtersFirst'> {
   readonly cost: MatchCost;
   /** A bound on the number of matches that is known without reading, as for given uids or a unique value. */
   readonly atMost?: number | undefined;
-  /** True if `find` works without `within` and means the same either way, although there is no estimate. */
+  /** True if `find` works without `within` and means the same either way, with or without an estimate. */
   readonly standsAlone?: boolean;
   /** Set if the matcher holds for exactly the nodes of this type. */
   readonly type?: string;

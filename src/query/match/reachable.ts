@@ -22,6 +22,7 @@ export function reachableMatcher(context: QueryContext, node: Reachable, start: 
   const all = () => context.kept(node) ?? search();
   return {
     cost: LIST_COST,
+    standsAlone: true,
     describe: () => describe(node),
     find: (within) => andThen(all(), (uids) => asHits(within ? intersection(uids, within) : uids, undefined)),
     estimate: () => andThen(all(), (uids) => uids.length),

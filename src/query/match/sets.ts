@@ -1,6 +1,5 @@
-// Matchers for a set of nodes that is at hand: in memory, or as one posting list.
+// Sets of nodes that are at hand: in memory, or as one posting list.
 
-import type { Awaitable } from '../../base/async.js';
 import type { Hits } from '../../indexes/contract.js';
 import type { Span } from '../../posting/run-cursor.js';
 import { listSpan, type Run } from '../../posting/run.js';
@@ -8,10 +7,11 @@ import type { Key } from '../../posting/segment.js';
 import { intersection, type Uids } from '../../posting/uids.js';
 import type { QueryContext } from '../context.js';
 import { LIST_COST } from '../planner/costs.js';
-import { asHits, type Matcher } from './matcher.js';
+import type { Matcher } from './matcher.js';
 
 export class ConstantMatcher implements Matcher {
   readonly cost = LIST_COST;
+  readonly standsAlone = true;
   readonly atMost: number;
 
   /** `source` is the node of the query that `explain` lists the matcher under. Without one it is not listed. */
@@ -41,42 +41,6 @@ export class ConstantMatcher implements Matcher {
 
   count(): number {
     return this.atMost;
-  }
-}
-
-/** The nodes under one key of a run, such as those of a type or those with one value. */
-export class PostingListMatcher<K extends Key> implements Matcher {
-  readonly cost = LIST_COST;
-
-  constructor(
-    private readonly context: QueryContext,
-    private readonly source: object,
-    private readonly label: string,
-    private readonly list: { readonly run: Run<K>; readonly key: K; readonly index?: string },
-    readonly type?: string,
-  ) {}
-
-  describe(): string {
-    return this.label;
-  }
-
-  find(within?: Uids): Awaitable<Hits> {
-    const { run, key, index } = this.list;
-    const step = this.context.tracer?.begin(this.source, this.label, within?.length);
-    if (index) step?.note(index);
-    return asHits(within ? run.intersect(key, within) : run.uids(key), step);
-  }
-
-  estimate(): Awaitable<number> {
-    return this.list.run.estimate(this.list.key);
-  }
-
-  count(): Awaitable<number> {
-    return this.list.run.count(this.list.key);
-  }
-
-  scan(after: number, size: number): AsyncIterable<Uids> {
-    return scanList(this.list.run, this.list.key, after, size);
   }
 }
 

@@ -20,6 +20,8 @@ export interface EdgeSpec {
   readonly forward: EdgeReader;
   /** The edges into each node. Undefined if they cannot be found from there. */
   readonly backward: EdgeReader | undefined;
+  /** Set if the edges are all the stored ones of this predicate, with no filter, order or page. */
+  readonly stored?: Predicate | undefined;
 }
 
 type EdgeReader = (nodes: Uids) => Promise<AdjacencyLists>;
@@ -68,5 +70,6 @@ function specOf(context: QueryContext, field: PredicateField, predicate: Predica
   const isIndexed =
     field.through?.every((hop) => context.graph.predicate(hop.predicate)?.reverse) ?? predicate?.reverse;
   const isWhole = !isPaged(field) && !field.after && !field.order && !comparesNodes(filter, context.task.parts);
-  return { field, forward, backward: isIndexed && isWhole ? backward : undefined };
+  const stored = isWhole && !filter && !facetFilter ? predicate : undefined;
+  return { field, forward, backward: isIndexed && isWhole ? backward : undefined, stored };
 }

@@ -7,6 +7,7 @@ import type { IndexGroup } from '../../indexes/sorted/contract.js';
 import { toUids, unionAll, type Uids } from '../../posting/uids.js';
 import { isOrdered } from '../../values/compare.js';
 import type { QueryContext } from '../context.js';
+import { singleList } from '../lists.js';
 import { predicateColumn } from '../order/bind-order.js';
 import { Ordering } from '../order/ordering.js';
 import { storedLists } from '../stored-edges.js';
@@ -14,7 +15,8 @@ import { choosePlan } from './choose.js';
 import { findNodes } from './find-nodes.js';
 import { describeAccess, indexAccesses, sizeOf } from './index-access.js';
 import type { NodeRequest } from './plan.js';
-import { bindStart, requestFor } from './roots.js';
+import { bindStart, requestFor, type Roots } from './roots.js';
+import { isOnlyOfType } from './typed-columns.js';
 
 /** Counting one group of an index costs about as much as reading the values of this many nodes. */
 const NODES_PER_GROUP = 16;
@@ -50,14 +52,15 @@ export function countableKey({ graph }: QueryContext, keys: readonly GroupKey[])
   return /^(string|int|bool|uid)$/.test(predicate.type) ? predicate : undefined;
 }
 
-/** The counts from a compound index that covers the whole filter and has the key next. Undefined if there is none. */
+/** The counts from an index that covers the whole filter and has the key next. Undefined if there is none. */
 export async function groupsInIndex(context: QueryContext, request: NodeRequest, key: Predicate) {
   // An index that has the key next would also give an order by it.
   const ordering = new Ordering([predicateColumn(context, key)], undefined);
   for (const access of await indexAccesses(context, { ...request, ordering })) {
     const { index, ranges, covered, sortedKeys } = access;
-    if (index.type === undefined || !sortedKeys || ranges.length !== 1) continue;
-    if (covered.length < request.conjuncts.length) continue;
+    if (!sortedKeys || ranges.length !== 1) continue;
+    const [left, ...others] = request.conjuncts.filter((conjunct) => !covered.includes(conjunct));
+    if (others.length || (left && !(await isOnlyOfType(context, key, index, left)))) continue;
     const size = await sizeOf(access);
     const groups = await index.groups(ranges[0], { max: NODES_PER_GROUP + size / NODES_PER_GROUP });
     if (groups)
@@ -122,7 +125,11 @@ function extremesOf(blocks: readonly Block[], variable: string): string[] | unde
 }
 
 /** The first node of a block under each of the orders. */
-export async function findExtremes(context: QueryContext, block: Block, orders: readonly OrderKey[]) {
+export async function findExtremes(
+  context: QueryContext,
+  block: Block,
+  orders: readonly OrderKey[],
+): Promise<Roots | undefined> {
   const start = bindStart(context, block);
   if (start.best) return undefined;
   const firsts: Uids[] = [];
@@ -130,5 +137,5 @@ export async function findExtremes(context: QueryContext, block: Block, orders: 
     const request = await requestFor(context, { ...block, order: [key] }, start, 1);
     firsts.push(toUids((await findNodes(context, request)).subarray(0, 1)));
   }
-  return unionAll(firsts);
+  return { list: singleList(unionAll(firsts)) };
 }

@@ -13,21 +13,54 @@ const SCAN_BUDGET = 2;
 /** When an index has only the first sort keys, a whole tie is read at once. This share of the range is assumed to tie. */
 const TIE_SHARE = 0.01;
 
+/** A trial scan expects to walk this many nodes for each that is wanted, and gives up if it would need the larger number. */
+const TRIAL_ROWS = 1.5;
+const TRIAL_BUDGET = 12;
+/** For a larger page, estimates cost little beside a trial that fails. */
+const MAX_TRIAL_PAGE = 200;
+
 interface Costed<P extends Plan> {
   readonly plan: P;
   readonly cost: number;
 }
 
+/** Estimating takes as long as a small query does, so the planner first looks for a plan that needs no estimates. */
 export function choosePlan(context: QueryContext, request: NodeRequest): Awaitable<Plan> {
-  const { conjuncts, ordering } = request;
-  const lead = conjuncts.length === 1 && !ordering.columns.length ? conjuncts[0] : conjuncts.find(matchesFew);
+  const { conjuncts, ordering, wanted } = request;
+  const lead = conjuncts.find(matchesFew) ?? (ordering.columns.length ? undefined : onlyLead(conjuncts));
   if (lead) return { kind: 'gather', lead, tests: testsBeside(conjuncts, lead), rows: lead.atMost };
   return andThen(indexAccesses(context, request), (accesses) => {
-    const access = accesses.find((each) => servesWhole(each, request));
+    const access = mostPromising(accesses, request);
     if (!access) return cheapestPlan(context, request, accesses);
     if (!access.sortedKeys) return { kind: 'gather', lead: rangeMatcher(context, request.source, access), tests: [] };
-    return { kind: 'scan', access, tests: [], rows: request.wanted, budget: Infinity };
+    const tests = conjuncts.filter((conjunct) => !access.covered.includes(conjunct));
+    if (!tests.length) return { kind: 'scan', access, tests, rows: wanted, budget: Infinity };
+    return { kind: 'scan', access, tests, rows: wanted * TRIAL_ROWS, budget: wanted * TRIAL_BUDGET };
   });
+}
+
+/** The lead of a request that has one condition, beside a type or not. */
+function onlyLead(conjuncts: readonly Matcher[]): Matcher | undefined {
+  if (conjuncts.length === 1) return conjuncts[0];
+  if (conjuncts.length !== 2) return undefined;
+  const [condition, type] = conjuncts[0].type === undefined ? conjuncts : [conjuncts[1], conjuncts[0]];
+  return type.type !== undefined && condition.standsAlone ? condition : undefined;
+}
+
+/**
+ * A compound index that gives exactly the wanted nodes. Failing that, one that gives the order within some equalities,
+ * which is tried for a page on the guess that many of its nodes pass the rest of the filter.
+ */
+function mostPromising(accesses: readonly IndexAccess[], { conjuncts, ordering, wanted }: NodeRequest) {
+  let best: IndexAccess | undefined;
+  for (const access of accesses) {
+    const { index, covered, sortedKeys, freeField, ranges } = access;
+    if (index.type === undefined || sortedKeys < ordering.columns.length) continue;
+    if (covered.length === conjuncts.length && (sortedKeys || wanted === Infinity)) return access;
+    const isWorthTrial = sortedKeys && freeField && ranges.length === 1 && wanted <= MAX_TRIAL_PAGE;
+    if (isWorthTrial && covered.length > (best?.covered.length ?? 0)) best = access;
+  }
+  return conjuncts.some(({ filtersFirst }) => filtersFirst) ? undefined : best;
 }
 
 function matchesFew({ atMost }: Matcher): boolean {
@@ -42,20 +75,18 @@ export function testsBeside(conjuncts: readonly Matcher[], lead?: Matcher): Matc
   return tests;
 }
 
-/** True if the index gives exactly the nodes that are wanted, so that no other plan can do with less. */
-function servesWhole(access: IndexAccess, { conjuncts, ordering, wanted }: NodeRequest): boolean {
-  const { index, covered, sortedKeys } = access;
-  if (index.type === undefined || covered.length < conjuncts.length) return false;
-  return sortedKeys ? sortedKeys === ordering.columns.length : !ordering.columns.length && wanted === Infinity;
-}
-
 /** The estimates of the conjuncts, which are drawn from the nodes of their type or else from the largest set known. */
 export function estimatesOf(conjuncts: readonly Matcher[], sizes: readonly (number | undefined)[], least = 0) {
   const typeSize = sizes[conjuncts.findIndex(({ type }) => type !== undefined)];
   return new Estimates(conjuncts, sizes, typeSize ?? sizes.reduce<number>((a, b) => Math.max(a, b ?? 0), least));
 }
 
-async function cheapestPlan(context: QueryContext, request: NodeRequest, accesses: readonly IndexAccess[]) {
+export async function cheapestPlan(
+  context: QueryContext,
+  request: NodeRequest,
+  known?: readonly IndexAccess[],
+): Promise<Plan> {
+  const accesses = known ?? (await indexAccesses(context, request));
   const conjuncts = [...request.conjuncts];
   const sizes = await allReady(conjuncts.map((conjunct) => conjunct.estimate?.()));
   for (const [i, conjunct] of conjuncts.entries()) {

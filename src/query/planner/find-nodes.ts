@@ -1,13 +1,13 @@
 // Runs the plan for a request.
 
-import type { Awaitable } from '../../base/async.js';
+import { andThen, type Awaitable } from '../../base/async.js';
 import { lowerBound, type Uids } from '../../posting/uids.js';
 import type { QueryContext } from '../context.js';
 import { singleList } from '../lists.js';
 import { takeFirst, takeLast } from '../match/take-first.js';
 import { sortByColumns } from '../order/sort.js';
 import { suggestIndex } from './advice.js';
-import { choosePlan } from './choose.js';
+import { cheapestPlan, choosePlan } from './choose.js';
 import { FEW_NODES } from './costs.js';
 import { scanIndex } from './index-scan.js';
 import type { GatherPlan, NodeRequest, Plan } from './plan.js';
@@ -17,31 +17,36 @@ import { NodeTests } from './tests.js';
  * The nodes of a request, in its order. There may be more than are `wanted`, but only at the end, and never before a
  * cursor.
  */
-export async function findNodes(context: QueryContext, request: NodeRequest, chosen?: Plan): Promise<Uint32Array> {
-  const choosing = chosen ?? choosePlan(context, request);
-  const plan = choosing instanceof Promise ? await choosing : choosing;
+export function findNodes(
+  context: QueryContext,
+  request: NodeRequest,
+  chosen?: Awaitable<Plan>,
+): Awaitable<Uint32Array> {
+  const plan = chosen ?? choosePlan(context, request);
+  if (plan instanceof Promise) return plan.then((own) => findNodes(context, request, own));
   const tests = new NodeTests(context, request, plan);
-  if (plan.kind === 'scan') {
-    const scanned = await scanIndex(context, request, plan, tests);
-    if (!scanned) return findNodes(context, request, plan.fallback);
-    if (context.tracer) await suggestIndex(context, request, tests.examined, scanned.length);
-    return scanned;
-  }
-  const gathering = gather(context, request, plan, tests);
-  let uids = gathering instanceof Promise ? await gathering : gathering;
-  const { source, ordering, wanted } = request;
-  if (ordering.columns.length) {
-    const expected = plan.passing ?? plan.rows;
-    const operator = context.tracer?.operator(
-      source,
-      'sort',
-      ordering.describe(),
-      expected && Math.min(expected, wanted),
-    );
-    ({ uids } = await sortByColumns(context, singleList(uids), ordering, wanted));
-    operator?.add(uids.length);
-  }
-  if (context.tracer) await suggestIndex(context, request, tests.examined, Math.min(uids.length, wanted));
+  let finding: Awaitable<Uint32Array | undefined>;
+  if (plan.kind === 'scan') finding = scanIndex(context, request, plan, tests);
+  else if (!request.ordering.columns.length) finding = gather(context, request, plan, tests);
+  else finding = andThen(gather(context, request, plan, tests), (uids) => sorted(context, request, plan, uids));
+  return andThen(finding, (uids) => {
+    if (!uids)
+      return findNodes(context, request, (plan.kind === 'scan' && plan.fallback) || cheapestPlan(context, request));
+    if (!context.tracer) return uids;
+    return suggestIndex(context, request, tests.examined, Math.min(uids.length, request.wanted)).then(() => uids);
+  });
+}
+
+async function sorted(context: QueryContext, { source, ordering, wanted }: NodeRequest, plan: GatherPlan, nodes: Uids) {
+  const expected = plan.passing ?? plan.rows;
+  const operator = context.tracer?.operator(
+    source,
+    'sort',
+    ordering.describe(),
+    expected && Math.min(expected, wanted),
+  );
+  const { uids } = await sortByColumns(context, singleList(nodes), ordering, wanted);
+  operator?.add(uids.length);
   return uids;
 }
 

@@ -27,14 +27,26 @@ export function indexAccesses(context: QueryContext, request: NodeRequest): Awai
   const indexes = compounds.filter(
     ({ fields: [first] }) => first === sortedBy?.name || isConstrained(conjuncts, first),
   );
-  const single = sortedBy && context.graph.sortedIndex(sortedBy);
-  if (single) indexes.push(single);
-  if (!indexes.length) return NONE;
+  if (!indexes.length && !sortedBy) return NONE;
 
-  const asked = conjuncts.map((conjunct) => (isIndexed(indexes, conjunct.field) ? conjunct.constraint?.() : undefined));
+  const asked = conjuncts.map((conjunct) => {
+    const { field } = conjunct;
+    return field !== undefined && (field === sortedBy?.name || isIndexed(indexes, field))
+      ? conjunct.constraint?.()
+      : undefined;
+  });
   return andThen(allReady(asked), (constraints) => {
-    const accesses = indexes.map((index) => accessTo(index, request, constraints));
-    return type === undefined && compounds.length ? withoutOtherTypes(accesses) : accesses;
+    const accesses: IndexAccess[] = [];
+    for (const index of indexes) {
+      const access = accessTo(index, request, constraints);
+      // No other index can do better than one of the type that covers everything.
+      const coversAll = access.covered.length === conjuncts.length && access.sortedKeys === ordering.columns.length;
+      if (coversAll && type !== undefined) return [access];
+      accesses.push(access);
+    }
+    const single = sortedBy && context.graph.sortedIndex(sortedBy);
+    if (single) accesses.push(accessTo(single, request, constraints));
+    return type === undefined && indexes.length ? withoutOtherTypes(accesses) : accesses;
   });
 }
 
@@ -42,8 +54,8 @@ function isConstrained(conjuncts: readonly Matcher[], field: string): boolean {
   return conjuncts.some((conjunct) => conjunct.field === field);
 }
 
-function isIndexed(indexes: readonly SortedIndex[], field: string | undefined): boolean {
-  return field !== undefined && indexes.some(({ fields }) => fields.includes(field));
+function isIndexed(indexes: readonly SortedIndex[], field: string): boolean {
+  return indexes.some(({ fields }) => fields.includes(field));
 }
 
 function accessTo(index: SortedIndex, { conjuncts, ordering }: NodeRequest, constraints: Constraints): IndexAccess {

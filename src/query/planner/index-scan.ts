@@ -61,7 +61,7 @@ function scanOrderOf({ columns, cursor }: Ordering, sortedKeys: number): ScanOrd
 async function scanRange(
   context: QueryContext,
   { ordering, wanted, after }: NodeRequest,
-  { access, rows, budget }: ScanPlan,
+  { access, rows, budget, fallback }: ScanPlan,
   tests: NodeTests,
   range: IndexRange,
   order: ScanOrder,
@@ -89,8 +89,9 @@ async function scanRange(
     // The nodes without a value come last, and a single-field index does not list them.
     if (batch.length < size)
       return access.index.type !== undefined || range.present || order.backward ? found : undefined;
-    if (tests.examined > budget) return undefined;
-    size = Math.min((((wanted - found.length) * walked) / found.length) * BATCH_MARGIN + 1, walked * MAX_GROWTH);
+    const stillNeeded = ((wanted - found.length) * walked) / found.length;
+    if (tests.examined + (fallback ? 0 : stillNeeded) > budget) return undefined;
+    size = Math.min(stillNeeded * BATCH_MARGIN + 1, walked * MAX_GROWTH);
     if (context.shouldYield(batch.length)) await context.task.yield();
   }
 }

@@ -40,6 +40,7 @@ export interface ScanPlan {
   readonly rows: number;
   /** Estimates can be wrong. A scan that has walked more nodes than this gives way to the `fallback`. */
   readonly budget: number;
+  /** A trial has none. It gives up as soon as it is bound to exceed its budget, and a plan is then chosen by cost. */
   readonly fallback?: GatherPlan;
 }
 

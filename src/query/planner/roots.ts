@@ -1,6 +1,6 @@
 // The nodes that a block starts from: its function or type, its filter and its order.
 
-import type { Awaitable } from '../../base/async.js';
+import { andThen, type Awaitable } from '../../base/async.js';
 import { blame } from '../../dql/blame.js';
 import type { Block, Call } from '../../dql/tree.js';
 import type { Hits } from '../../indexes/contract.js';
@@ -25,13 +25,16 @@ export interface Roots {
 }
 
 /** Finds the nodes of one block. Only the first `wanted` have to be right. */
-export async function findRoots(context: QueryContext, block: Block, wanted: number): Promise<Roots> {
+export function findRoots(context: QueryContext, block: Block, wanted: number): Awaitable<Roots> {
   const start = bindStart(context, block);
   if (start.best && block.func) return ranked(context, block, block.func, start, wanted);
   const path = block.func && !block.order && pathOrder(context, block.func);
-  const asking = requestFor(context, block, start, path ? Infinity : wanted);
-  const uids = await findNodes(context, asking instanceof Promise ? await asking : asking);
-  return { list: path ? keepTargets(singleList(path, true), uids) : singleList(uids, block.order !== undefined) };
+  const request = requestFor(context, block, start, path ? Infinity : wanted);
+  const finding =
+    request instanceof Promise ? request.then((own) => findNodes(context, own)) : findNodes(context, request);
+  return andThen(finding, (uids) => ({
+    list: path ? keepTargets(singleList(path, true), uids) : singleList(uids, block.order !== undefined),
+  }));
 }
 
 /** The matcher of a block's function or type. */
@@ -52,7 +55,7 @@ export function requestFor(
   const request = { source: block, conjuncts, ordering: bindOrder(context, block), wanted, after: afterUid(block) };
   const isAlone = !conjuncts.length && !block.order;
   conjuncts.push(start);
-  if (isAlone || start.type !== undefined || start.atMost !== undefined) return request;
+  if (isAlone || start.standsAlone) return request;
   return (async () => {
     // Without an estimate, a function may mean something else in a filter, or fail only at the root. So it runs first.
     if ((await start.estimate?.()) === undefined) conjuncts[conjuncts.length - 1] = await materialized(context, start);
@@ -68,7 +71,13 @@ async function ranked(context: QueryContext, block: Block, call: Call, func: Mat
   const after = afterUid(block);
   const beyond = (uids: Uids) => (after < 0 ? uids : uids.subarray(lowerBound(uids, after + 1)));
   const passing = filter && (async (uids: Uids) => (await filter.find(uids)).uids);
-  const accept = after < 0 ? passing : async (uids: Uids) => passing?.(beyond(uids)) ?? beyond(uids);
+  let hasAccepted = false;
+  const accept = async (uids: Uids) => {
+    hasAccepted = true;
+    const hits = filter?.find(beyond(uids));
+    return hits ? (hits instanceof Promise ? await hits : hits).uids : beyond(uids);
+  };
+  const narrows = filter !== undefined || after >= 0;
   const operator = context.tracer?.operator(
     block,
     'rank',
@@ -85,9 +94,9 @@ async function ranked(context: QueryContext, block: Block, call: Call, func: Mat
     hits = await func.find(undefined, { accept: passing });
   } else {
     const stopsEarly = wanted < Infinity && !order && !filter?.filtersFirst;
-    hits = await func.find(undefined, stopsEarly ? { limit: wanted, accept } : undefined);
+    hits = await func.find(undefined, stopsEarly ? { limit: wanted, accept: narrows ? accept : undefined } : undefined);
   }
-  const uids = func.filtersFirst || !accept ? beyond(hits.uids) : await accept(hits.uids);
+  const uids = func.filtersFirst || !narrows || hasAccepted ? beyond(hits.uids) : await accept(hits.uids);
   operator?.add(uids.length);
   if (order) return { list: await sortByColumns(context, singleList(uids), bindOrder(context, block), wanted), hits };
   const scores = scoresOf(hits, uids);

@@ -41,7 +41,7 @@ export class NodeTests {
       plan.kind === 'scan'
         ? tracer.operator(source, 'scan', describeAccess(plan.access), plan.rows, plan.access.index.name)
         : tracer.operator(source, 'find', plan.lead.describe(), plan.rows);
-    const passing = plan.kind === 'scan' ? plan.fallback?.passing : (plan.passing ?? plan.rows);
+    const passing = plan.kind === 'scan' ? (plan.fallback?.passing ?? wanted) : (plan.passing ?? plan.rows);
     const stopsEarly = plan.kind === 'scan' || !ordering.columns.length;
     const expected = passing && Math.min(passing, stopsEarly ? wanted : Infinity);
     const conditions = tests.map((test) => test.describe()).join(' and ');

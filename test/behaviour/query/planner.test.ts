@@ -137,6 +137,31 @@ describe('without one', () => {
     expect([inward.uidsIn, inward.uidsOut]).toEqual([undefined, 1]);
   });
 
+  test('counts of a whole type come from the index of the field, and leave out nodes of no type', async () => {
+    const byState = g.Order.aggregate({ by: 'state', select: { n: 'count' } });
+    const lost = async () => (await db.query(byState)).find(({ state }) => state === 'lost').n;
+    expect(await planOf(byState)).toEqual([['group', 3]]);
+    const { uids } = await db.mutate({ set: { uid: '_:stray', 'Order.state': 'lost' } });
+    expect(await lost()).toBe(ORDERS / 3);
+    await db.mutate({ set: { uid: uids.stray, 'dgraph.type': 'Order' } });
+    expect(await lost()).toBe(ORDERS / 3 + 1);
+    await db.compact();
+    expect(await planOf(byState)).toEqual([['group', 3]]);
+    await db.mutate({ delete: { uid: uids.stray, 'dgraph.type': null } });
+    expect(await lost()).toBe(ORDERS / 3);
+  });
+
+  test('a node that an answer holds twice is two objects, in a small answer and in a large one', async () => {
+    for (const first of [5, ORDERS]) {
+      const { q } = await db.query(
+        `{ q(func: type(Order), first: ${first}) { uid Order.total Order.shop { Shop.name } } }`,
+      );
+      expect(q).toHaveLength(first);
+      expect(q[4]['Order.shop']).toEqual(q[0]['Order.shop']);
+      expect(q[4]['Order.shop']).not.toBe(q[0]['Order.shop']);
+    }
+  });
+
   test('sorts by a boolean, by a locale and by a field of a related node, which DQL cannot spell', async () => {
     const names = async (...key) =>
       (await db.query(g.Shop.query({ order: [['name', 'asc', ...key]] }))).map(({ name }) => name);

@@ -27,7 +27,10 @@ test.each([
       for (let i = 0; i < queries; i++) {
         const tree = new QueryMaker(dice, size, indexed).query();
         const text = printQuery(tree);
-        expect(await db.query(text).catch(String), `round ${round}: ${text}`).toEqual(naive.query(tree));
+        const right = naive.query(tree);
+        expect(await db.query(text).catch(String), `round ${round}: ${text}`).toEqual(right);
+        // `explain` builds every answer level by level, also one that a query would project.
+        if (size < 100) expect((await db.explain(text)).data, `round ${round}: ${text}`).toEqual(right);
       }
     }
   },

@@ -12,6 +12,9 @@ test('an instant is formatted as Date formats it, less the zeros that end its fr
   }
 });
 
-test.each(['0000-01-01T00:00:00+14:00', '2031-04-09T07:05:00.000000001-03:30'])('%s keeps its offset and digits', (text) => {
-  expect(formatDateTime(parseDateTime(text))).toBe(text);
-});
+test.each(['0000-01-01T00:00:00+14:00', '2031-04-09T07:05:00.000000001-03:30'])(
+  '%s keeps its offset and digits',
+  (text) => {
+    expect(formatDateTime(parseDateTime(text))).toBe(text);
+  },
+);
