@@ -146,3 +146,44 @@ export async function readsWhole(db) {
   pairs.push([Number(uids.new) >= 700, true], [(await db.check()).problems, []]);
   return pairs;
 }
+
+/** What only format 2 can hold: rules, a collated index and a compound one. It comes before `fill`, which leaves a log. */
+export async function fillFormat2(db) {
+  await db.alter(`
+    Item.code: string @index(exact) .
+    Item.title: string @index(collated) @collate .
+    Item.state: string @oneof("open", "done") .
+    Item.parent: uid @reverse @ondelete(cascade) @acyclic .
+    type Item @key(Item.code) @unique(Item.parent, Item.title) { Item.code Item.title Item.state Item.parent }`);
+  await db.mutate({ set: [item(0x10, 'Part 10'), item(0x11, 'part 2', 0x10), item(0x12, 'Étude', 0x10)] });
+}
+
+const item = (uid, title, parent) => ({
+  uid,
+  'dgraph.type': 'Item',
+  'Item.code': `code ${uid}`,
+  'Item.title': title,
+  ...(parent && { 'Item.parent': { uid: parent } }),
+});
+
+/** As `readsWhole`, for what `fillFormat2` stored. */
+export async function readsFormat2(db) {
+  const titles = async () =>
+    (await db.query('{ q(func: ge(Item.title, "e"), orderasc: Item.title) { t: Item.title } }')).q.map(({ t }) => t);
+  const isRefused = (set) =>
+    db.mutate({ set }).then(
+      () => false,
+      ({ code }) => code === 'not-unique' || code.startsWith('invalid-'),
+    );
+  const pairs = [
+    [await titles(), ['Étude', 'part 2', 'Part 10']],
+    [await isRefused(item(0x13, 'part 2', 0x10)), true],
+    [await isRefused({ uid: 0x10, 'Item.state': 'lost' }), true],
+    [await isRefused({ uid: 0x10, 'Item.code': 'another' }), true],
+    [await isRefused({ uid: 0x10, 'Item.parent': { uid: 0x11 } }), true],
+    [await isRefused({ uid: 0x10, 'Item.state': 'done' }), false],
+    [(await db.check()).problems, []],
+  ];
+  await db.mutate({ remove: '0x10' });
+  return [...pairs, [await titles(), []]];
+}
