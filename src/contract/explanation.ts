@@ -14,7 +14,7 @@ export interface Explanation {
 export interface PlanOperator {
   /** The block and the edges down to this operator, such as `people.friends`. */
   path: string;
-  operator: 'find' | 'scan' | 'rank' | 'filter' | 'sort' | 'count' | 'group';
+  operator: 'find' | 'scan' | 'rank' | 'spread' | 'distinct' | 'filter' | 'sort' | 'count' | 'group';
   /** The conditions that it serves, or the keys that it sorts by. */
   on: string;
   /** The sorted index that it reads, if it names one. */

@@ -3,7 +3,7 @@
 import { alternatives } from '../base/wording.js';
 import { COMPARISONS, FIELD_FUNCTIONS, mathArity, precedence, signatureOf } from './signatures.js';
 import type { Argument, Call, Expression, Filter } from './tree.js';
-import { callsOf } from './walk.js';
+import { callsOf, rankingsIn } from './walk.js';
 
 /** Throws an error that says where the node is. The message is the rest of that sentence. */
 export type Refuse = (node: object, message: string) => never;
@@ -30,13 +30,24 @@ function argumentProblem(name: string, argument: Argument): string | false {
   if (argument.kind === 'weighted') {
     return argument.predicates.some(({ weight = 1 }) => weight <= 0) && 'a weight must be above 0.';
   }
+  if (argument.kind === 'ranking') return 'rankings go only in a fuse that starts a list, and with nothing else.';
   if (argument.kind !== 'uids') return false;
   const { uids, variables = [] } = argument;
   if (name === 'fuse') return (uids !== undefined || !variables.length) && 'fuse takes variables, as in fuse(a, b).';
   return name === 'uid_in' && variables.length > (uids ? 0 : 1) && 'uid_in takes either uids or one variable.';
 }
 
-/** Checks a root function, or a function in a `@filter`. */
+/** Checks the function of a block or an edge, which alone may fuse rankings that it holds itself. */
+export function checkStart(func: Call, refuse: Refuse): void {
+  const rankings = rankingsIn(func);
+  if (func.name !== 'fuse' || func.options || rankings.length < func.args.length) return checkFilter(func, refuse);
+  for (const { func: ranking, first, weight = 1 } of rankings) {
+    if (!first || weight <= 0) refuse(func, 'the first and the weight of a ranking must be above 0.');
+    checkFilter(ranking, refuse);
+  }
+}
+
+/** Checks the functions of a filter. */
 export function checkFilter(filter: Filter, refuse: Refuse): void {
   for (const call of callsOf(filter)) {
     if (FIELD_FUNCTIONS.includes(call.name)) refuse(call, `${call.name} is a field. Put it in the selection.`);

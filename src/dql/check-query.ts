@@ -1,7 +1,7 @@
 // The checks of blocks and fields that do not depend on the schema. Parsed text and trees from outside both pass here.
 
 import { alternatives } from '../base/wording.js';
-import { checkCall, checkExpression, checkFacetFilter, checkFilter, type Refuse } from './check-call.js';
+import { checkCall, checkExpression, checkFacetFilter, checkFilter, checkStart, type Refuse } from './check-call.js';
 import { FIELD_FUNCTIONS } from './signatures.js';
 import type { Block, CountField, Field, PredicateField, Query, Selection } from './tree.js';
 import { callsOf } from './walk.js';
@@ -29,7 +29,8 @@ function checkBlock(block: Block, refuse: Refuse): void {
   if (block.question && (hasRoots || block.shortest || block.fields)) {
     refuse(block, 'a graph question takes only a filter. Select its nodes in another block.');
   }
-  if (block.func) checkFilter(block.func, refuse);
+  if (block.func) checkStart(block.func, refuse);
+  if (block.groups && !block.groupBy) refuse(block, 'only a block with groupBy has groups.');
   if (!hasRoots && (block.order ?? block.first ?? block.offset ?? block.after ?? block.cursor) !== undefined) {
     refuse(block, 'only a block with a function can be ordered or paged.');
   }
@@ -55,8 +56,8 @@ function checkCursor(block: Block, refuse: Refuse): void {
   const { cursor, order = [], first = 0 } = block;
   if (!cursor) return;
   if ((cursor.values?.length ?? 0) !== order.length) refuse(block, 'a cursor has one value for each sort key.');
-  if (first < 0 || (block.offset ?? block.after ?? block.cascade) !== undefined) {
-    refuse(block, 'a cursor does not go with offset, after, @cascade or a negative first.');
+  if (first < 0 || (block.offset ?? block.after ?? block.distinct ?? block.cascade) !== undefined) {
+    refuse(block, 'a cursor does not go with offset, after, distinct, @cascade or a negative first.');
   }
 }
 
@@ -67,6 +68,7 @@ function checkSelection(node: Selection, refuse: Refuse): void {
     const keys = node.order.flatMap((key) => (key.kind === 'predicate' ? `${key.predicate}@${key.lang ?? ''}` : []));
     if (hasRepeat(keys)) refuse(node, 'a sort key is given twice.');
   }
+  for (const key of node.order ?? []) if (key.kind === 'computed') checkField(key.field, refuse);
   for (const key of node.groupBy ?? []) checkLanguages(node, key.langs, refuse);
   for (const field of node.fields ?? []) {
     const ofPredicate = field.kind === 'aggregate' && field.of.kind === 'predicate';
@@ -87,6 +89,7 @@ function checkField(field: Field, refuse: Refuse): void {
       }
       return checkEdge(field, refuse);
     case 'count':
+    case 'edgeAggregate':
       return checkEdge(field, refuse);
     case 'aggregate':
       return checkLanguages(field, field.of.kind === 'predicate' ? field.of.langs : undefined, refuse);
@@ -106,9 +109,10 @@ function checkField(field: Field, refuse: Refuse): void {
   }
 }
 
-function checkEdge(field: PredicateField | CountField, refuse: Refuse): void {
+function checkEdge(field: Omit<CountField, 'kind'>, refuse: Refuse): void {
   if (field.predicate === 'uid') refuse(field, 'uid is not a predicate.');
   checkLanguages(field, field.langs, refuse);
+  if (field.func) checkStart(field.func, refuse);
   if (field.facetFilter) checkFacetFilter(field.facetFilter, refuse);
   checkSelection(field, refuse);
 }

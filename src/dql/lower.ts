@@ -2,7 +2,7 @@
 // its own accord: it is for printing, for a Dgraph server, and for the scope check.
 //
 // What DQL cannot spell stays as it is, and printing then refuses it: some sort keys with their cursors, derived edges,
-// recursion fields and graph questions.
+// recursion fields, graph questions, tests and aggregates of facets, and what refines a ranking or its groups.
 
 import type { Mutable } from '../base/mutable.js';
 import { and, call, conjunctsOf, hasType, inVariables, isAmong, literal, not, or, type Condition } from './calls.js';
@@ -13,9 +13,11 @@ import type {
   Call,
   CountOrder,
   Cursor,
+  EdgeAggregateField,
   Field,
   Filter,
   OrderKey,
+  PredicateArgument,
   PredicateField,
   Query,
   Reachable,
@@ -24,6 +26,7 @@ import type {
 } from './tree.js';
 import { variableRefsOf } from './variable-refs.js';
 import { VectorLiteral } from './vector-literal.js';
+import { rankingsIn } from './walk.js';
 
 /** The query in plain DQL. New variables are named `prefix` and a number. It may share nodes with `query`. */
 export function lowerQuery<Q extends Query>(query: Q, prefix = 'v'): Q {
@@ -50,14 +53,13 @@ class Lowering {
 
   add({ type, cursor, ...rest }: Block): void {
     const { func, filter, ...block }: Mutable<Block> = this.selection(rest);
+    const root = func && this.withRankingsAsBlocks(func, filter);
     const startWith = (more?: Condition): Start =>
-      type === undefined
-        ? startAt(func && withVectorsAsText(func), and([filter, more]))
-        : chooseStart(type, and([filter, more]));
+      type === undefined ? startAt(root, and([filter, more])) : chooseStart(type, and([filter, more]));
     const { order = [] } = block;
     if (isLoneCount(order)) block.order = [this.countKey(order[0], (count) => ({ ...startWith(), fields: [count] }))];
     let start = startWith();
-    if (cursor && block.order?.some(({ kind }) => kind === 'value' || kind === 'count')) block.cursor = cursor;
+    if (cursor && block.order?.some(({ kind }) => kind !== 'predicate' && kind !== 'val')) block.cursor = cursor;
     else if (cursor && !order.length && !cursor.before) block.after = cursor.uid;
     else if (cursor) {
       const subjects = (block.order ?? []).map((key, i) => subjectOf(order[i], key));
@@ -69,14 +71,39 @@ class Lowering {
     this.blocks.push({ ...block, ...start });
   }
 
-  private selection<Node extends Selection>(node: Node): Mutable<Node> {
+  private withRankingsAsBlocks(func: Call, filter: Condition): Call {
+    const rankings = rankingsIn(func);
+    if (!rankings.length || rankings.some(({ weight }) => weight)) return func;
+    const variables = rankings.map(({ func: ranking, first }) => this.define({ ...startAt(ranking, filter), first }));
+    return call('fuse', { kind: 'uids', variables });
+  }
+
+  private selection<Node extends Selection & Pick<Block, 'func'>>(node: Node): Mutable<Node> {
     const lowered: Mutable<Node> = { ...node };
     if (node.filter) lowered.filter = this.filter(node.filter);
-    if (node.fields) lowered.fields = node.fields.map((field) => this.field(field));
+    if (node.func) lowered.func = withVectorsAsText(node.func);
+    if (node.order) lowered.order = node.order.map((key) => this.orderKey(key));
+    if (node.fields) lowered.fields = node.fields.flatMap((field) => this.field(field));
     return lowered;
   }
 
-  private field(field: Field): Field {
+  private orderKey(key: OrderKey): OrderKey {
+    return key.kind === 'computed' && key.field.kind !== 'call' ? { ...key, field: this.selection(key.field) } : key;
+  }
+
+  /** DQL reads the values into a variable under the edge, and aggregates that beside it. */
+  private edgeAggregate(field: EdgeAggregateField): Field | Field[] {
+    const { name, of, alias, ...edge } = field;
+    if (name === 'count' || of?.kind !== 'predicate') return field;
+    const as = this.variable();
+    return [
+      { ...edge, kind: 'predicate', alias: `_${as}`, fields: [{ ...of, kind: 'predicate', as }] },
+      { kind: 'aggregate', name, of: { kind: 'val', variable: as }, alias },
+    ];
+  }
+
+  private field(field: Field): Field | Field[] {
+    if (field.kind === 'edgeAggregate') return this.edgeAggregate(this.selection(field));
     if (field.kind === 'expand' || field.kind === 'recursion') return this.selection(field);
     if (field.kind !== 'predicate' && field.kind !== 'count') return field;
     const lowered = this.selection(field);
@@ -103,7 +130,8 @@ class Lowering {
       case 'defaulted':
         return or([filter.comparison, not(call('has', filter.comparison.args[0]))]);
       case 'related':
-        return this.related(filter);
+        if (!filter.facetFilter) return this.related(filter);
+        return { ...filter, ...startAt(undefined, this.filter(filter.filter)) };
       case 'reachable':
         return this.reachable(filter);
     }
@@ -186,9 +214,10 @@ class Lowering {
 }
 
 function withVectorsAsText(func: Call): Call {
-  const args = func.args.map((each) =>
-    each.kind === 'vector' ? literal(new VectorLiteral(each.numbers).value) : each,
-  );
+  const args = func.args.map((each) => {
+    if (each.kind === 'ranking') return { ...each, func: withVectorsAsText(each.func) };
+    return each.kind === 'vector' ? literal(new VectorLiteral(each.numbers).value) : each;
+  });
   return { ...func, args };
 }
 
@@ -200,7 +229,8 @@ function isLoneCount(order: readonly OrderKey[]): order is readonly [CountOrder]
 function subjectOf(given: OrderKey, key: OrderKey): Argument {
   if (given.kind === 'count' && given.type === undefined) return { ...edgeOf(given), kind: 'count' };
   if (key.kind === 'val') return { kind: 'val', variable: key.variable };
-  return { kind: 'predicate', predicate: key.predicate, ...('lang' in key && { lang: key.lang }) };
+  const { predicate, lang } = key as PredicateArgument;
+  return { kind: 'predicate', predicate, ...(lang !== undefined && { lang }) };
 }
 
 function edgeOf({ predicate, reverse, through, type }: Hop): EdgeUse & Pick<PredicateField, 'kind' | 'filter'> {

@@ -73,6 +73,8 @@ function printArgument(name: string, argument: Argument): string {
       if (name === 'uid' || name === 'fuse') return printUids(argument);
       if (name !== 'uid_in' || argument.variables || argument.uids?.length === 1) return printNode(argument);
       return `[${printUids(argument)}]`;
+    case 'ranking':
+      return noSpelling('A search with weights');
     case 'weighted': {
       const weight = ({ weight: by }: { weight?: number }) => (by === undefined ? '' : `^${by}`);
       return `[${argument.predicates.map((entry) => printSource(entry) + weight(entry)).join(', ')}]`;
@@ -82,6 +84,7 @@ function printArgument(name: string, argument: Argument): string {
 
 export function printFilter(filter: Filter): string {
   if (filter.kind === 'call') return printCall(filter);
+  if (filter.kind === 'related' && filter.facetFilter) noSpelling('A filter on the facets of related nodes');
   if (filter.kind === 'related' || filter.kind === 'reachable' || filter.kind === 'defaulted') {
     throw new GraphError('invalid-query', `A ${filter.kind} filter cannot stand here.`);
   }

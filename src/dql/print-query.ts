@@ -41,6 +41,9 @@ function printSchemaQuery({ predicates, types, fields = [] }: SchemaQuery): stri
 function printBlock(block: Block, vectors: string[]): string {
   const { func, shortest, question, recurse } = block;
   if (question) noSpelling(`This ${question.kind} query`);
+  if (block.spread ?? block.distinct) noSpelling(block.spread ? 'spread' : 'distinct');
+  if (block.groups) noSpelling('An order, a page or a selection of groups');
+  if (shortest?.alias) noSpelling('A path inside $all');
   const path = shortest && {
     from: printNode(shortest.from),
     to: printNode(shortest.to),
@@ -92,6 +95,8 @@ function printItem(field: Field, vectors: string[]): string {
       return `math(${printExpression(field.expression, vectors)})`;
     case 'call':
       return printCall(field);
+    case 'edgeAggregate':
+      return noSpelling('An aggregate of a facet');
     case 'recursion':
       return noSpelling('A recursion that expands each node once');
     case 'expand': {
@@ -103,6 +108,7 @@ function printItem(field: Field, vectors: string[]): string {
 
 function printEdge(field: Omit<PredicateField, 'kind'>): string {
   const { facets, facetFilter } = field;
+  if (field.func) noSpelling('The search of an edge');
   return (
     printSource(field) +
     enclose(pageArguments(field)) +
@@ -117,6 +123,7 @@ function printFacet(facet: FacetField): string {
 }
 
 function printDirectives({ filter, cascade, normalize, groupBy }: Selection): string {
+  if (groupBy?.some(({ via }) => via)) noSpelling('A group by a path');
   return (
     (filter ? ` @filter(${printFilter(filter)})` : '') +
     (cascade ? ` @cascade${cascade === true ? '' : enclose(cascade.map(printName))}` : '') +
@@ -130,6 +137,7 @@ function pageArguments({ order = [], first, offset, after }: Selection): string[
 }
 
 function printOrder(order: OrderKey): string {
+  if (order.kind === 'computed') noSpelling('An order by a computed value');
   if (order.kind === 'value' || order.kind === 'count') {
     const what = 'a boolean, a locale, a field of a related node, or a count beside other keys';
     throw new GraphError(

@@ -100,3 +100,6 @@ export function precedence(operator: string): number {
 
 /** What `$analyze` can measure. */
 export const MEASURES = ['pageRank', 'components', 'strongComponents', 'communities'] as const;
+
+/** The facet that holds the score of each edge under a ranking function. */
+export const SCORE_FACET = '_score';

@@ -2,8 +2,8 @@
 // Members that are absent, false or empty are left out, so one query has one tree.
 // `$variables` and fragments are resolved while parsing and do not appear.
 //
-// A typed query also uses nodes that DQL has no words for: `Block.type`, `Cursor`, `Related`, `Reachable`, `Defaulted`,
-// `ValueOrder`, `CountOrder` and a `vector` argument. The engine plans them as they are. lower.ts rewrites them when DQL is needed.
+// A typed query also uses nodes that DQL has no words for, such as `Block.type`, `Cursor`, `Related`, `ScoreSpread` and
+// `ValueOrder`. The engine plans them as they are. lower.ts rewrites them when DQL is needed.
 
 import type { EdgeUse, GraphQuestion, Hop, NodeVariables } from './question-tree.js';
 
@@ -50,6 +50,9 @@ export interface Block extends Selection {
   readonly type?: string;
   /** Keeps the nodes on one side of a place in the block's order. `first` counts from that place. */
   readonly cursor?: Cursor;
+  readonly spread?: ScoreSpread;
+  readonly distinct?: Distinct;
+  readonly groups?: GroupPage;
   readonly shortest?: Shortest;
   readonly question?: GraphQuestion;
   readonly recurse?: { readonly depth?: number; readonly loop?: true };
@@ -65,6 +68,29 @@ export interface Cursor {
   readonly before?: true;
 }
 
+/** Adds the neighbours of a ranking's hits. A node scores the best of its own score and each hit's times `decay` per step. */
+export interface ScoreSpread {
+  readonly via: readonly Hop[];
+  readonly depth: number;
+  readonly decay: number;
+}
+
+/** Keeps the `first` nodes of each value of a key, before the block is paged. Nodes without a value all stay. */
+export interface Distinct {
+  readonly by: GroupKey;
+  readonly first: number;
+}
+
+/** Sorts and pages the groups of a block. It names their keys and totals by alias. */
+export interface GroupPage {
+  /** With `of`, a key is a node, and that value of it is compared. */
+  readonly order?: readonly { readonly alias: string; readonly of?: ValueOrder; readonly descending?: true }[];
+  readonly first?: number;
+  readonly offset?: number;
+  /** Defines variables that hold the nodes which are keys of the groups in the page. */
+  readonly nodes?: readonly Required<Named>[];
+}
+
 /** The arguments of `shortest(…)`. */
 export interface Shortest {
   readonly from: UidsArgument;
@@ -77,6 +103,8 @@ export interface Shortest {
   readonly minWeight?: number;
   readonly maxWeight?: number;
   readonly maxFrontierSize?: number;
+  /** The key of the paths in the answer, in place of `_path_`. */
+  readonly alias?: string;
 }
 
 /** One sort key. */
@@ -84,7 +112,8 @@ export type OrderKey =
   | { readonly kind: 'predicate'; readonly predicate: string; readonly lang?: string; readonly descending?: true }
   | { readonly kind: 'val'; readonly variable: string; readonly descending?: true }
   | ValueOrder
-  | CountOrder;
+  | CountOrder
+  | ComputedOrder;
 
 /** A sort key that DQL cannot spell: a boolean, text in the order of a locale, or a value of a related node. */
 export interface ValueOrder {
@@ -103,8 +132,17 @@ export interface CountOrder extends Hop {
   readonly descending?: true;
 }
 
+/** Sorts by what a field computes for each node. */
+export interface ComputedOrder {
+  readonly kind: 'computed';
+  readonly field: EdgeAggregateField | CallField;
+  readonly descending?: true;
+}
+
 /** One key of `@groupby`. */
 export interface GroupKey extends EdgeUse {
+  /** The way to the nodes that hold the values. */
+  readonly via?: readonly Hop[];
   readonly langs?: readonly string[];
   readonly alias?: string;
 }
@@ -123,6 +161,8 @@ export interface Related extends Pick<Hop, 'predicate' | 'reverse'> {
   readonly kind: 'related';
   readonly type: string;
   readonly filter?: Filter;
+  /** A test of that edge's facets. */
+  readonly facetFilter?: Filter;
   /** Set if the schema lets the edge be followed from its other end too. Only the DQL spelling depends on it. */
   readonly twoWay?: true;
 }
@@ -163,6 +203,7 @@ export interface Call {
 export type Argument =
   | PredicateArgument
   | UidsArgument
+  | RankingArgument
   /** Text, which the function converts. Coordinates and vectors are literals too: `"[2.35,48.85]"`. */
   | { readonly kind: 'literal'; readonly value: string }
   /** The target of a typed search. Printing its numbers and parsing them again would take a fifth of the search. */
@@ -173,6 +214,14 @@ export type Argument =
   | { readonly kind: 'val' | 'len'; readonly variable: string }
   /** Several predicates searched as one: `bm25([title^3, body@en], "…")`. */
   | { readonly kind: 'weighted'; readonly predicates: readonly WeightedPredicate[] };
+
+/** An input of `fuse`, in place of a variable: the best `first` of a ranking function, under the filter around it. */
+export interface RankingArgument {
+  readonly kind: 'ranking';
+  readonly func: Call;
+  readonly first: number;
+  readonly weight?: number;
+}
 
 /** A predicate, or in a facet filter the facet's key. The language `.` means any. */
 export interface PredicateArgument extends EdgeUse {
@@ -202,6 +251,7 @@ export type Field =
   | CountUidField
   | ValField
   | AggregateField
+  | EdgeAggregateField
   | MathField
   | CallField
   | ExpandField
@@ -222,6 +272,8 @@ export interface PredicateField extends Named, Selection, EdgeUse {
   /** The facets to output, or `true` for all. */
   readonly facets?: true | readonly FacetField[];
   readonly facetFilter?: Filter;
+  /** Keeps the nodes of each list that a ranking function finds, best first. Their scores are the facet `SCORE_FACET`. */
+  readonly func?: Call;
   /** Marks an edge that the `RecursionField` around it repeats along, for at most `depth` steps. */
   readonly recurse?: { readonly depth?: number };
 }
@@ -249,7 +301,7 @@ export interface CountField
   extends
     Named,
     Pick<Selection, 'filter' | 'order' | 'first' | 'offset' | 'after'>,
-    Pick<PredicateField, keyof EdgeUse | 'langs' | 'facetFilter'> {
+    Pick<PredicateField, keyof EdgeUse | 'langs' | 'facetFilter' | 'func'> {
   readonly kind: 'count';
 }
 
@@ -271,6 +323,14 @@ export interface AggregateField extends Named {
   readonly of:
     | Pick<PredicateField, 'kind' | 'predicate' | 'reverse' | 'langs'>
     | { readonly kind: 'val'; readonly variable: string };
+}
+
+/** The number of a node's edges that pass the filters, or an aggregate of a facet of theirs or a value of their targets. */
+export interface EdgeAggregateField extends Pick<PredicateField, keyof EdgeUse | 'filter' | 'facetFilter' | 'func'> {
+  readonly kind: 'edgeAggregate';
+  readonly alias: string;
+  readonly name: AggregateField['name'] | 'count';
+  readonly of?: { readonly kind: 'predicate' | 'facet'; readonly predicate: string };
 }
 
 /** `math(…)`. */

@@ -81,7 +81,7 @@ function describeUids({ uid, variable }: Words): MemberValidators {
 }
 
 function describeCall(words: Words): MemberValidators {
-  const { name, string, variable, lang, float, edge } = words;
+  const { name, string, variable, lang, natural, float, edge } = words;
   const argument = taggedUnion({
     predicate: { ...edge, 'lang?': lang },
     count: { ...edge, 'lang?': lang },
@@ -92,13 +92,20 @@ function describeCall(words: Words): MemberValidators {
     regexp: { pattern: text('a regular expression', canonicalPattern), 'ignoreCase?': flag },
     val: { variable },
     len: { variable },
+    ranking: { func: nested(() => func), first: natural, 'weight?': float },
     weighted: { predicates: list(object({ predicate: name, 'lang?': lang, 'weight?': float })) },
   });
-  return {
+  const call = {
     name: matching('a function in lower case', (value) => /^(?!(?:and|or|not)$)[a-z_][a-z\d_]*$/.test(value)),
     args: list((value, validation) => argument(withVectorAsText(value), validation)),
     'options?': recordOf(name, string),
   };
+  const func: Validator = describeFunction(call);
+  return call;
+}
+
+function describeFunction(call: MemberValidators): Validator {
+  return canonical(taggedUnion({ call }));
 }
 
 /** The check of a scope is given the engine's own trees, in which a vector from a `$variable` is still numbers. */
@@ -142,7 +149,14 @@ function describeFilter({ name, nodeVariables, natural, hop }: Words, call: Memb
       and: chain,
       or: chain,
       not: { operand: inner },
-      related: { predicate: name, 'reverse?': flag, type: name, 'filter?': inner, 'twoWay?': flag },
+      related: {
+        predicate: name,
+        'reverse?': flag,
+        type: name,
+        'filter?': inner,
+        'facetFilter?': inner,
+        'twoWay?': flag,
+      },
       reachable: { ...starts, 'step?': inner, via: list(object(hop)), 'depth?': natural },
       defaulted: { comparison: taggedUnion({ call }) },
     }),
@@ -150,13 +164,28 @@ function describeFilter({ name, nodeVariables, natural, hop }: Words, call: Memb
   return filter;
 }
 
-function describeOrder({ name, variable, lang, hop }: Words): Validator {
+function describeOrders({ name, variable, lang, hop }: Words) {
   const value = { predicate: name, 'lang?': lang, 'descending?': flag };
-  return taggedUnion({
+  return {
     predicate: value,
     val: { variable, 'descending?': flag },
     value: { ...value, 'via?': list(object(hop)), 'locale?': name },
     count: { ...hop, 'descending?': flag },
+  };
+}
+
+function describeGroupKey({ name, langs, edge, hop }: Words): Validator {
+  return object({ ...edge, 'via?': list(object(hop)), 'langs?': langs, 'alias?': name });
+}
+
+function describeGroupPage(words: Words): Validator {
+  const { name, variable, natural } = words;
+  const { value } = describeOrders(words);
+  return object({
+    'order?': list(object({ alias: name, 'of?': taggedUnion({ value }), 'descending?': flag })),
+    'first?': natural,
+    'offset?': natural,
+    'nodes?': list(object({ alias: name, as: variable })),
   });
 }
 
@@ -168,18 +197,30 @@ function describeCursor({ string, uid }: Words): Validator {
 function describeSelection(words: Words, call: MemberValidators): MemberValidators {
   const { name, variable, uid, langs, int, natural, edge } = words;
   const filter = describeFilter(words, call);
-  const order = describeOrder(words);
+  const named = { 'alias?': name, 'as?': variable };
+  const narrowed = { ...edge, 'facetFilter?': filter, 'func?': describeFunction(call) };
+  const computed = {
+    call: { ...named, ...call },
+    edgeAggregate: {
+      ...narrowed,
+      'filter?': filter,
+      alias: name,
+      name: enumOf([...AGGREGATES, 'count']),
+      'of?': taggedUnion({ predicate: { predicate: name }, facet: { predicate: name } }),
+    },
+  };
+  const byField = { field: canonical(taggedUnion(computed)), 'descending?': flag };
+  const order = taggedUnion({ ...describeOrders(words), computed: byField });
   const page = { 'filter?': filter, 'order?': list(order), 'first?': int, 'offset?': int, 'after?': uid };
   const fields = list(nested(() => field));
   const selection = {
     ...page,
     'cascade?': flagOr(list(matching('a predicate', (value) => value !== '' && value !== '~'))),
     'normalize?': flag,
-    'groupBy?': list(object({ ...edge, 'langs?': langs, 'alias?': name })),
+    'groupBy?': list(describeGroupKey(words)),
     'fields?': fields,
   };
-  const named = { 'alias?': name, 'as?': variable };
-  const source = { ...named, ...edge, 'langs?': langs, 'facetFilter?': filter };
+  const source = { ...named, ...narrowed, 'langs?': langs };
   const facet = object({ ...named, key: name, 'order?': enumOf(['asc', 'desc']) });
   const aggregated = taggedUnion({ predicate: { ...edge, 'langs?': langs }, val: { variable } });
   const field: Validator = canonical(
@@ -192,7 +233,7 @@ function describeSelection(words: Words, call: MemberValidators): MemberValidato
       val: { ...named, variable },
       aggregate: { ...named, name: enumOf(AGGREGATES), of: aggregated },
       math: { ...named, expression: describeExpression(words) },
-      call: { ...named, ...call },
+      ...computed,
       expand: { 'types?': list(name), 'variable?': variable, 'filter?': filter, 'fields?': fields },
     }),
   );
@@ -215,15 +256,22 @@ function describeQuestion({ name, nodeVariables, natural, hop }: Words): Validat
 
 function describeQuery(): Validator {
   const words = describeWords();
-  const { name, variable, natural, float } = words;
+  const { name, variable, natural, float, hop } = words;
   const call = describeCall(words);
   const end = taggedUnion({ uids: describeUids(words) });
   const block = object({
     name,
     'as?': variable,
-    'func?': canonical(taggedUnion({ call })),
+    'func?': describeFunction(call),
     'type?': name,
     'cursor?': describeCursor(words),
+    'spread?': object({
+      via: list(object(hop)),
+      depth: natural,
+      decay: number('above 0, and at most 1', (n) => n > 0 && n <= 1),
+    }),
+    'distinct?': object({ by: describeGroupKey(words), first: natural }),
+    'groups?': describeGroupPage(words),
     'shortest?': object({
       from: end,
       to: end,
@@ -233,6 +281,7 @@ function describeQuery(): Validator {
       'maxWeight?': float,
       'maxHops?': natural,
       'maxFrontierSize?': natural,
+      'alias?': name,
     }),
     'question?': describeQuestion(words),
     'recurse?': object({ 'depth?': natural, 'loop?': flag }),

@@ -10,11 +10,17 @@ export interface VariableRefs {
 /** This runs for every query, so it uses plain loops. */
 export function variableRefsOf(node: Block | Field, found: VariableRefs = { defines: [], uses: [] }): VariableRefs {
   const { defines, uses } = found;
-  const { as, func, shortest, question, filter, order, fields } = node as Block;
+  const { as, func, shortest, question, filter, order, groups, fields } = node as Block;
   if (as !== undefined) defines.push(as);
   if (func || shortest || question) startVariables(node as Block, uses);
   if (filter) inFilter(filter, uses);
-  if (order) for (const key of order) if (key.kind === 'val') uses.push(key.variable);
+  if (order) {
+    for (const key of order) {
+      if (key.kind === 'val') uses.push(key.variable);
+      else if (key.kind === 'computed') variableRefsOf(key.field, found);
+    }
+  }
+  if (groups?.nodes) for (const key of groups.nodes) defines.push(key.as);
   if (fields) for (const field of fields) variableRefsOf(field, found);
   if ('kind' in node) inField(node, found);
   return found;
@@ -52,6 +58,7 @@ function inFilter(filter: Filter, uses: string[]): void {
 
 function inArgument(argument: Argument, uses: string[]): void {
   if (argument.kind === 'val' || argument.kind === 'len') uses.push(argument.variable);
+  else if (argument.kind === 'ranking') inFilter(argument.func, uses);
   else if (argument.kind === 'uids') for (const name of argument.variables ?? []) uses.push(name);
 }
 

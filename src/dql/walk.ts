@@ -1,7 +1,7 @@
 // Flat views of a query's nested parts.
 
 import { isAmong } from './calls.js';
-import type { Block, Call, Field, Filter } from './tree.js';
+import type { Block, Call, Field, Filter, RankingArgument } from './tree.js';
 
 /** The functions of a filter, from left to right. They include those that test related nodes. */
 export function callsOf(filter: Filter | undefined, calls: Call[] = []): Call[] {
@@ -27,11 +27,23 @@ export function fieldsUnder(node: Block | Field, fields: Field[] = []): Field[] 
   return fields;
 }
 
-/** The functions in a node itself: its root function, its filters, or the field that it is. */
+/** The rankings that a `fuse` holds in place of variables. */
+export function rankingsIn({ args }: Call): RankingArgument[] {
+  return args.filter((argument) => argument.kind === 'ranking');
+}
+
+/** A function, and those of the rankings that it holds. */
+export function callsIn(func: Call): Call[] {
+  return [func, ...rankingsIn(func).map((ranking) => ranking.func)];
+}
+
+/** The functions in a node itself: its root function, its filters, its sort keys, or the field that it is. */
 export function callsAt(node: Block | Field): Call[] {
   if ('kind' in node && node.kind === 'call') return [node];
-  const calls = 'func' in node && node.func ? [node.func] : [];
+  const calls = 'func' in node && node.func ? callsIn(node.func) : [];
   if ('filter' in node) callsOf(node.filter, calls);
+  for (const key of ('order' in node && node.order) || [])
+    if (key.kind === 'computed') calls.push(...callsAt(key.field));
   if ('facetFilter' in node) callsOf(node.facetFilter, calls);
   return calls;
 }

@@ -129,6 +129,8 @@ export interface Search {
   readonly options: Readonly<Record<string, string>>;
   /** In a filter, the nodes to choose among; the hits must be among them. Absent at the root. */
   readonly within?: Uids;
+  /** Set if the hits and their scores must not depend on any node outside `within`. */
+  readonly isolated?: boolean | undefined;
   /** Only this many of the best are wanted, ties going to the lower uid. Giving more is harmless. */
   readonly limit?: number;
   /**
@@ -153,6 +155,9 @@ export type SearchArgument =
   | { readonly kind: 'values'; readonly values: readonly Value[] }
   /** `uid(…)` */
   | { readonly kind: 'nodes'; readonly uids: Uids };
+
+/** What the caller of a function may add to a search. */
+export type SearchHints = Pick<Search, 'limit' | 'accept' | 'isolated'>;
 
 export interface Hits {
   /** Ascending. */

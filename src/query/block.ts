@@ -8,6 +8,7 @@ import type { Value } from '../values/value.js';
 import { prune } from './cascade.js';
 import type { QueryContext } from './context.js';
 import { groupLists } from './group.js';
+import { pageOfGroups } from './group-page.js';
 import { Level, type Branch, type SelectionState } from './level.js';
 import { applyPaging, pageEnd, singleList, targetsOf, type AdjacencyLists } from './lists.js';
 import { findRoots, scoresOf, type Roots } from './planner/roots.js';
@@ -51,7 +52,10 @@ async function visit(
     const values = hits && Array.from(scoresOf(hits, uids), (value): Value => ({ type: 'float', value }));
     context.variables.define(block.as, { uids, values, ranking, level: child });
   }
-  if (block.groupBy) return { lists, child, groups: await groupLists(context, lists, uids, block) };
+  if (block.groupBy) {
+    const [groups] = await groupLists(context, lists, uids, block);
+    return { lists, child, groups: [await pageOfGroups(context, block, groups)] };
+  }
   if (block.recurse) await recurse(context, child, block, state);
   else if (block.fields) await select(context, child, block.fields, state);
   return { lists, child, groups: undefined };

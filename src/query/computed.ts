@@ -1,9 +1,10 @@
 // Fields that give one computed value for each node.
 
-import type { AggregateField, CallField, CountField, Field, MathField } from '../dql/tree.js';
+import type { AggregateField, CallField, CountField, EdgeAggregateField, Field, MathField } from '../dql/tree.js';
 import type { Uids } from '../posting/uids.js';
 import type { Value } from '../values/value.js';
 import type { QueryContext } from './context.js';
+import { aggregateEdges } from './edge-aggregates.js';
 import { edgeLists, ignoresParents } from './edges.js';
 import type { CellsSlot, Level, SelectionState } from './level.js';
 import { applyPaging, lengthAt, pageEnd } from './lists.js';
@@ -13,7 +14,7 @@ import { evaluateMath } from './math/evaluate.js';
 import { predicateLabel, resolvePredicate } from './predicates.js';
 import { asValues, callKey, computeCall, passingFacts } from './scalars.js';
 
-export type ComputedField = CountField | MathField | AggregateField | CallField;
+export type ComputedField = CountField | MathField | AggregateField | EdgeAggregateField | CallField;
 
 export async function selectComputed(
   context: QueryContext,
@@ -22,7 +23,7 @@ export async function selectComputed(
   siblings: readonly Field[],
   state: SelectionState,
 ) {
-  const { as } = field;
+  const as = 'as' in field ? field.as : undefined;
   const key = computedKey(field);
   const isDerived = field.kind === 'math' || field.kind === 'aggregate';
   if (state.probing && (as === undefined || (isDerived && !context.controlVariables?.has(as)))) {
@@ -41,6 +42,7 @@ export async function selectComputed(
 export function computedKey(field: ComputedField): string {
   if (field.kind === 'aggregate') return aggregateKey(field);
   if (field.kind === 'call') return callKey(field);
+  if (field.kind === 'edgeAggregate') return field.alias;
   return field.alias ?? (field.kind === 'count' ? `count(${predicateLabel(field)})` : `val(${field.as})`);
 }
 
@@ -52,6 +54,7 @@ async function cellsOf(
 ): Promise<CellsSlot['cells']> {
   if (field.kind === 'math') return evaluateMath(context, field.expression, level);
   if (field.kind === 'aggregate') return aggregateChildren(context, field, level);
+  if (field.kind === 'edgeAggregate') return aggregateEdges(context, field, level.uids);
   if (field.kind === 'call') return computeCall(context, field, level, siblings);
   return Array.from(await counted(context, level.uids, field), (value): Value => ({ type: 'int', value }));
 }

@@ -16,6 +16,8 @@ const MIN_NODE_BUDGET = 1_000_000;
 export interface OutputOptions {
   /** With `'bytes'`, a binary value is a `Uint8Array` in the answer. */
   readonly binary?: 'base64' | 'bytes';
+  /** True under a scope, where no score or rank may depend on a node that the query has not reached. */
+  readonly isScoped?: boolean;
 }
 
 /** The state that all the steps of one running query share. */

@@ -1,14 +1,16 @@
 // The lists of an edge field: fetched, filtered and sorted, with as little read as their pages allow.
 
 import type { Parts } from '../base/parts.js';
+import { SCORE_FACET } from '../dql/signatures.js';
 import type { CountField, FacetField, PredicateField } from '../dql/tree.js';
 import type { Predicate } from '../graph/catalog.js';
 import type { Run } from '../posting/run.js';
-import { indexOf, UidBuffer, type Uids } from '../posting/uids.js';
+import { UidBuffer, type Uids } from '../posting/uids.js';
 import { invalidQuery, type QueryContext } from './context.js';
 import { hopLists } from './hops.js';
-import { afterUid, emptyLists, keepEdges, keepTargets, targetsOf, type AdjacencyLists } from './lists.js';
-import { facetTest } from './match/facet-filter.js';
+import { afterUid, emptyLists, type AdjacencyLists } from './lists.js';
+import { bindCall } from './match/calls.js';
+import { keepByFacets, keepMatching } from './match/edge-filters.js';
 import { bindFilter, comparesNodes } from './match/filter.js';
 import type { Matcher } from './match/matcher.js';
 import { scanList } from './match/sets.js';
@@ -17,6 +19,7 @@ import { bindOrder } from './order/bind-order.js';
 import { sortByColumns, sortByFacets } from './order/sort.js';
 import { hasLongLists, narrowLongLists } from './planner/edge-pages.js';
 import { predicateLabel } from './predicates.js';
+import { keepHits } from './ranking/edge-ranking.js';
 import { storedLists, storedTargets } from './stored-edges.js';
 
 /** What decides which edges a field follows. */
@@ -34,7 +37,9 @@ export async function edgeLists(
   wanted: number,
 ): Promise<AdjacencyLists> {
   const { order, facetFilter } = field;
-  const facetOrder = orderingFacets(field);
+  const func = field.func && bindCall(context, field.func);
+  const facetOrder =
+    orderingFacets(field) ?? (func && [{ key: SCORE_FACET, order: func.best === 'lowest' ? 'asc' : 'desc' }]);
   const filter = field.filter && bindFilter(context, field.filter);
   const run = predicate && context.graph.edges(predicate, field.reverse);
   const after = afterUid(field);
@@ -56,18 +61,15 @@ export async function edgeLists(
   step?.end(lists.uids.length);
   if (context.shouldYield(lists.uids.length)) await context.task.yield();
 
-  if (facetFilter) {
-    const passes = await context.map(lists.facets ?? [], facetTest(facetFilter, context.task.parts));
-    lists = keepEdges(lists, (edge) => passes[edge]);
-  }
+  if (facetFilter) lists = await keepByFacets(context, lists, facetFilter);
   const ordering = order && bindOrder(context, field);
-  if (ordering && !filter?.filtersFirst) {
+  if (ordering && !func && !filter?.filtersFirst) {
     const isWhole = field.reverse && !predicate?.list && !facetFilter && after < 0;
     const page = { field, ordering, wanted, backEdge: isWhole ? predicate : undefined };
     if (hasLongLists(lists, page)) lists = await narrowLongLists(context, lists, parents, page);
   }
-  if (filter?.filtersFirst && lists.uids.length) lists = await filterEach(context, lists, filter);
-  else if (filter && !scanned) lists = keepTargets(lists, (await filter.find(targetsOf(lists))).uids);
+  if (filter && !scanned) lists = await keepMatching(context, lists, filter);
+  if (func) lists = await keepHits(context, lists, func);
   if (ordering) return sortByColumns(context, lists, ordering, wanted);
   return facetOrder ? sortByFacets(context, lists, facetOrder, wanted) : lists;
 }
@@ -75,7 +77,7 @@ export async function edgeLists(
 /** Whether the nodes that a field reaches can be found without knowing which parent has which. */
 export function ignoresParents(field: EdgeSelection, parts: Parts): boolean {
   if (field.first || field.offset || field.after || field.order || field.facets || field.facetFilter) return false;
-  return !comparesNodes(field.filter, parts);
+  return !field.func && !comparesNodes(field.filter, parts);
 }
 
 /** The nodes that a field which `ignoresParents` reaches. */
@@ -93,18 +95,6 @@ function orderingFacets(field: EdgeSelection): readonly FacetField[] | undefined
   if (field.order)
     throw invalidQuery(`${predicateLabel(field)} is sorted both by a predicate and by a facet. Keep one of them.`);
   return facets;
-}
-
-/** For a filter such as `nearest`, which chooses among the nodes of one parent. */
-async function filterEach(context: QueryContext, lists: AdjacencyLists, filter: Matcher): Promise<AdjacencyLists> {
-  const { starts, uids } = lists;
-  const passes = new Uint8Array(uids.length);
-  for (let row = 1; row < starts.length; row++) {
-    const own = uids.subarray(starts[row - 1], starts[row]);
-    if (own.length) for (const uid of (await filter.find(own)).uids) passes[starts[row - 1] + indexOf(own, uid)] = 1;
-    if (context.shouldYield(own.length + 1)) await context.task.yield();
-  }
-  return keepEdges(lists, (edge) => passes[edge] > 0);
 }
 
 async function scanLists(

@@ -107,8 +107,8 @@ async function answerBlocks(context: QueryContext, query: DataQuery, sharesVaria
   let paths: object[] = [];
   blocks.forEach(({ name, shortest }, position) => {
     const output = outputs[position];
-    if (output && shortest) paths = paths.concat(output);
-    else if (output) setMember(data, name, output);
+    if (output && shortest && !shortest.alias) paths = paths.concat(output);
+    else if (output) setMember(data, shortest?.alias ?? name, output);
   });
   if (paths.length) setMember(data, '_path_', paths);
   const { size, hasBigInt } = writer;
@@ -147,8 +147,7 @@ async function summaryOf(writer: AnswerWriter, block: Block): Promise<object[] |
 /** With `extremes`, only the first node under each of those orders matters. */
 async function selected(writer: AnswerWriter, block: Block, extremes: readonly OrderKey[] | undefined) {
   const { context } = writer;
-  const counted = hasOutput(block) && onlyCounts(block) && (await answerCounts(writer, block));
-  if (counted) return counted.length ? counted : undefined;
+  if (hasOutput(block) && onlyCounts(block)) return answerCounts(writer, block);
   const branch = await runBlock(context, block, extremes && (await findExtremes(context, block, extremes)));
   return hasOutput(block) ? written(writer, block, branch) : undefined;
 }

@@ -7,17 +7,13 @@ import { indexOf, type Uids } from '../posting/uids.js';
 import { compareValues, valueKey } from '../values/compare.js';
 import type { Value } from '../values/value.js';
 import { invalidQuery, type QueryContext } from './context.js';
-import { hopLists } from './hops.js';
+import { columnOf, type KeyColumn } from './group-columns.js';
 import type { Group } from './level.js';
 import type { AdjacencyLists } from './lists.js';
 import { aggregate, aggregateKey } from './math/aggregate.js';
 import { refuseRepeats } from './output/keys.js';
 import { countableKey, groupsAmong, selectsOnlyCounts } from './planner/aggregates.js';
-import { langsOf, predicateLabel, resolvePredicate, type PredicateUse } from './predicates.js';
-import { storedFacts } from './stored-values.js';
-
-/** The values of one predicate for each row of the grouped nodes. */
-type Column = readonly (readonly Value[])[];
+import { predicateLabel } from './predicates.js';
 
 interface Bucket {
   readonly keys: readonly Value[];
@@ -44,7 +40,7 @@ export async function groupLists(
     step?.end(counts.length);
     return [countedGroups(counts, { groupBy: keys, fields })];
   }
-  const columns: Column[] = [];
+  const columns: KeyColumn[] = [];
   for (const key of keys) columns.push(await columnOf(context, key, nodes));
   const measures: Measure[] = [];
   for (const field of fields) measures.push(await measureOf(context, measurable(field), nodes));
@@ -85,7 +81,7 @@ class Grouper {
 
   constructor(
     private readonly context: QueryContext,
-    private readonly columns: readonly Column[],
+    private readonly columns: readonly KeyColumn[],
   ) {}
 
   /** A node is in one bucket for each combination of its keys' values. */
@@ -120,17 +116,6 @@ class Grouper {
   private tooMany(): Error {
     return limitError(this.context.task.limits, 'resultSize', '@groupby makes too many groups');
   }
-}
-
-async function columnOf(context: QueryContext, use: PredicateUse, nodes: Uids): Promise<Column> {
-  const asValues = (uids: Uint32Array) => Array.from(uids, (value): Value => ({ type: 'uid', value }));
-  const predicate = resolvePredicate(context.graph, use);
-  if (predicate?.type !== 'uid' && !use.through) {
-    const facts = await storedFacts(context, predicate, langsOf(use), nodes);
-    return context.map(facts, (own) => own.map((fact) => fact.value));
-  }
-  const { starts, uids } = await hopLists(context, use, nodes);
-  return Array.from(nodes, (_, row) => asValues(uids.subarray(starts[row], starts[row + 1])));
 }
 
 function measurable(field: Field): CountUidField | AggregateField {

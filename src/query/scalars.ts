@@ -123,7 +123,7 @@ export function callKey({ alias, name, args: [subject] }: CallField): string {
 export async function computeCall(
   context: QueryContext,
   call: Call,
-  { uids }: Level,
+  { uids }: Pick<Level, 'uids'>,
   siblings: readonly Field[],
 ): Promise<CellsSlot['cells']> {
   const { name, options = NO_OPTIONS } = call;

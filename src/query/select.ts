@@ -70,7 +70,7 @@ function selectField(
     case 'val':
       return selectKnown(context, level, field);
     default:
-      return state.hasOutput || field.as !== undefined
+      return state.hasOutput || ('as' in field && field.as !== undefined)
         ? selectComputed(context, level, field, siblings, state)
         : undefined;
   }

@@ -9,6 +9,7 @@ import { lowerQuery } from '../dql/lower.js';
 import type { Query } from '../dql/tree.js';
 import { validateQuery } from '../dql/validate.js';
 import { checkVariables } from '../dql/variables.js';
+import { fieldsUnder } from '../dql/walk.js';
 import { checkProof } from './proof.js';
 import { forbidden, startingNodes } from './starts.js';
 
@@ -20,7 +21,10 @@ const LIMITS: Limits = { ...DEFAULT_LIMITS, depth: MAX_DEPTH };
  * `run` answers a proof, and should read the same snapshot as the query will.
  */
 export async function checkScope(query: Query, scope: Scope, run: (proof: Query) => Promise<Data>): Promise<void> {
-  await permittedQuery(query, scope, run);
+  const checked = await permittedQuery(query, scope, run);
+  // Whoever runs the query knows nothing of the scope, and would score by how common each word is among everybody.
+  const fields = checked.kind === 'query' ? checked.blocks.flatMap((block) => fieldsUnder(block)) : [];
+  if (fields.some((field) => 'func' in field)) throw forbidden('only a scoped handle can search an edge');
 }
 
 /** As `checkScope`, but resolves to the copy that was checked. Nobody else holds it, so it is the one to run. */

@@ -20,7 +20,7 @@ export function answerQuery(
 ): Promise<Answer> {
   const run = (checked: Query) => {
     if (types) checkExpectedTypes(graph, types);
-    return runQuery(graph, checked, { binary });
+    return runQuery(graph, checked, { binary, isScoped: scope !== undefined });
   };
   return scope ? enforceScope(graph, query, scope).then(run) : run(query);
 }

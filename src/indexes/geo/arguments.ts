@@ -4,8 +4,8 @@ import { GraphError, hasCode, withLocation } from '../../base/errors.js';
 import type { Geometry, Position } from '../../values/geo/geojson.js';
 import { checkRings, parseGeometry, parseGeoText } from '../../values/geo/parse.js';
 import { isDecimalText } from '../../values/numbers.js';
-import { callLabel } from '../calls.js';
-import type { FunctionCall, Index, Search } from '../contract.js';
+import { callLabel, checkOption } from '../calls.js';
+import type { FunctionCall, Index, IndexOption, Search } from '../contract.js';
 import { missingIndex } from '../missing-index.js';
 import { ringsIn } from './rectangles.js';
 import { Viewport } from './viewport.js';
@@ -29,11 +29,15 @@ export class GeoArguments {
     private readonly call: FunctionCall,
     /** A good value for each argument after the predicate. */
     private readonly examples: readonly string[],
+    options: Readonly<Record<string, IndexOption>> = {},
   ) {
     if (call.args.length !== examples.length) {
       throw this.error(`expected ${examples.length + 1} arguments, not ${call.args.length + 1}`);
     }
-    for (const option in call.options) throw this.error(`there is no option "${option}"`);
+    for (const [name, text] of Object.entries(call.options)) {
+      if (!Object.hasOwn(options, name)) throw this.error(`there is no option "${name}"`);
+      checkOption(call, name, text, options[name]);
+    }
   }
 
   /** Undefined for a variable that has no value, which matches nothing. */

@@ -3,6 +3,7 @@
 import { difference, indexOf, intersection, NO_UIDS, toUids, union, type Uids } from '../../posting/uids.js';
 import type { Position } from '../../values/geo/geojson.js';
 import type { Hits, Index, Search, SearchFunction } from '../contract.js';
+import { NUMBER_OPTION } from '../options.js';
 import { GeoArguments, geoIndexFor } from './arguments.js';
 import { rangesOf } from './cells.js';
 import { coverCap, GRID_SIDE } from './covering.js';
@@ -21,14 +22,15 @@ export const nearestFunction: SearchFunction = {
   best: 'lowest',
   filtersFirst: true,
   async search(search) {
-    const args = new GeoArguments(search, ['10', '[2.35, 48.85]']);
+    const args = new GeoArguments(search, ['10', '[2.35, 48.85]'], { maxdistance: NUMBER_OPTION });
+    const bound = Number(search.options.maxdistance ?? Infinity);
     const count = Math.min(args.count(0), search.limit ?? Infinity);
     const place = args.point(1);
     const index = geoIndexFor(search);
-    if (!place || count === 0) return { uids: NO_UIDS, scores: [] };
+    if (!place || count === 0 || bound < 0) return { uids: NO_UIDS, scores: [] };
     const { within } = search;
-    if (!within || within.length > MAX_NODES_WITHOUT_INDEX) return searchOutward(index, search, place, count);
-    return (await measureAll(search, new QueryPoint(place), within)).nearest(count);
+    if (!within || within.length > MAX_NODES_WITHOUT_INDEX) return searchOutward(index, search, place, count, bound);
+    return (await measureAll(search, new QueryPoint(place), within, bound)).nearest(count);
   },
 };
 
@@ -62,14 +64,28 @@ class Distances {
   }
 }
 
-async function measureAll({ column, accept }: Search, queryPoint: QueryPoint, uids: Uids): Promise<Distances> {
+async function measureAll(
+  { column, accept }: Search,
+  queryPoint: QueryPoint,
+  uids: Uids,
+  bound: number,
+): Promise<Distances> {
   const found = new Distances();
   const accepted = accept ? await accept(uids) : uids;
-  await visitValues(column, accepted, (uid, geometry) => found.add(uid, queryPoint.to(geometry)));
+  await visitValues(column, accepted, (uid, geometry) => {
+    const metres = queryPoint.to(geometry);
+    if (metres <= bound) found.add(uid, metres);
+  });
   return found;
 }
 
-async function searchOutward(index: Index, search: Search, place: Position, count: number): Promise<Hits> {
+async function searchOutward(
+  index: Index,
+  search: Search,
+  place: Position,
+  count: number,
+  bound: number,
+): Promise<Hits> {
   const queryPoint = new QueryPoint(place);
   const found = new Distances();
   // A shape is measured once, when its covering is first met, which may be rounds before the radius reaches it.
@@ -78,7 +94,12 @@ async function searchOutward(index: Index, search: Search, place: Position, coun
   let accepted = NO_UIDS;
   let inner = -1;
   let outer = await guessRadius(index, place, queryPoint, count);
-  for (; accepted.length < count && inner <= MAX_DISTANCE; outer = Math.max(outer * GROWTH, SMALL_RADIUS)) {
+  for (
+    ;
+    accepted.length < count && inner <= MAX_DISTANCE && inner < bound;
+    outer = Math.max(outer * GROWTH, SMALL_RADIUS)
+  ) {
+    outer = Math.min(outer, bound);
     const ring = new Distances();
     const offer = (uid: number, metres: number) => metres > inner && metres <= outer && ring.add(uid, metres);
     const area = rangesOf(coverCap(queryPoint.cap(outer), GRID_SIDE));

@@ -6,13 +6,14 @@ import type { Value } from '../../values/value.js';
 import { callLabel, checkOption, refuseCall } from '../calls.js';
 import type { FunctionCall, Hits, IndexOption, Search } from '../contract.js';
 import { missingIndex } from '../missing-index.js';
-import { enumOption, integerOption } from '../options.js';
+import { enumOption, integerOption, NUMBER_OPTION } from '../options.js';
 import type { Neighbour } from './exact.js';
 import { findNearest } from './nearest.js';
 import { readTarget, vectorIndexOf } from './target.js';
 
 const MAX_COUNT = 2 ** 32 - 1;
 const SEARCH_OPTIONS = { effort: integerOption(MAX_COUNT), exact: enumOption(['true', 'false']) };
+const NEAREST_OPTIONS = { ...SEARCH_OPTIONS, maxdistance: NUMBER_OPTION };
 
 function checkCall(
   call: FunctionCall,
@@ -42,15 +43,16 @@ function countOf(search: Search): number {
 /** `prefilter` is what applies before k is counted. */
 async function neighboursOf(search: Search, prefilter: Pick<Search, 'within' | 'accept'>): Promise<Neighbour[]> {
   const { column, options, trace } = search;
-  checkCall(search, ['k', 'target'], SEARCH_OPTIONS);
-  const k = countOf(search);
+  checkCall(search, ['k', 'target'], search.name === 'nearest' ? NEAREST_OPTIONS : SEARCH_OPTIONS);
+  const k = Math.min(countOf(search), search.limit ?? Infinity);
   const exact = options.exact === 'true';
   if (!exact && !vectorIndexOf(column)) throw missingIndex(search.name, column.predicate, 'hnsw');
   const target = await readTarget(callLabel(search), column, search.args[1]);
   if (!target || !k) return [];
   const effort = options.effort === undefined ? undefined : Number(options.effort);
   const { within, accept } = prefilter;
-  return findNearest({ column, target, k, effort, exact, within, accept, trace });
+  // What an index misses depends on all the vectors in it.
+  return findNearest({ column, target, k, effort, exact: exact || search.isolated, within, accept, trace });
 }
 
 function hitsOf(neighbours: Neighbour[]): Required<Hits> {
@@ -61,7 +63,8 @@ function hitsOf(neighbours: Neighbour[]): Required<Hits> {
 }
 
 export async function nearest(search: Search): Promise<Hits> {
-  return hitsOf(await neighboursOf(search, search));
+  const bound = Number(search.options.maxdistance ?? Infinity);
+  return hitsOf((await neighboursOf(search, search)).filter((neighbour) => neighbour.distance <= bound));
 }
 
 /** As in Dgraph, the k are chosen from the whole store, and a filter only removes some. */

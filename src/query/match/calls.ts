@@ -2,6 +2,7 @@
 
 import { blame } from '../../dql/blame.js';
 import type { Argument, Call, PredicateArgument } from '../../dql/tree.js';
+import { rankingsIn } from '../../dql/walk.js';
 import { NO_UIDS } from '../../posting/uids.js';
 import { invalidQuery, type QueryContext } from '../context.js';
 import { LIST_COST } from '../planner/costs.js';
@@ -13,7 +14,7 @@ import { countTest, isComparison, valueTest } from './comparison.js';
 import { countMatcher } from './counts.js';
 import { equalityMatcher } from './equality.js';
 import { errorSourceIn } from './error-source.js';
-import { fuse } from './fuse.js';
+import { fuseVariables, fusionMatcher } from './fuse.js';
 import { hasMatcher } from './has.js';
 import type { Matcher } from './matcher.js';
 import { typeMatcher } from './node-types.js';
@@ -36,7 +37,8 @@ function matcherFor(context: QueryContext, call: Call): Matcher {
       return new ConstantMatcher(context, call, 'uid', { uids });
     }
     case 'fuse': {
-      const hits = fuse(context.variables, argument(call, 0, 'uids').variables ?? []);
+      if (call.args.every(({ kind }) => kind === 'ranking')) return fusionMatcher(context, rankingsIn(call));
+      const hits = fuseVariables(context.variables, argument(call, 0, 'uids').variables ?? []);
       return Object.assign(new ConstantMatcher(context, call, 'fuse', hits), { best: 'highest' as const });
     }
     case 'has':

@@ -13,6 +13,7 @@ import { FEW_NODES, sumOfCosts } from '../planner/costs.js';
 import { RelatedMatcher } from '../planner/related.js';
 import { predicateLabel, resolvePredicate } from '../predicates.js';
 import { bindCall } from './calls.js';
+import { withFacetTest } from './edge-filters.js';
 import { ANY_VALUE } from './has.js';
 import type { Matcher } from './matcher.js';
 import { typeMatcher } from './node-types.js';
@@ -67,7 +68,9 @@ function relatedMatcher(context: QueryContext, node: Related): Matcher {
   }
   const type = typeMatcher(context, node, node.type);
   const edge = { source: node, label: `related(${predicateLabel(node)})`, predicate, reverse: node.reverse === true };
-  return new RelatedMatcher(context, edge, nodesOfType(context, node, type), type);
+  const targets = nodesOfType(context, node, type);
+  const matcher = new RelatedMatcher(context, edge, targets, type);
+  return node.facetFilter ? withFacetTest(context, node, node.facetFilter, matcher, targets) : matcher;
 }
 
 function startsOf(context: QueryContext, node: Reachable): Matcher {

@@ -1,5 +1,5 @@
 import type { Awaitable } from '../../base/async.js';
-import type { Hits, Search, SearchFunction } from '../../indexes/contract.js';
+import type { Hits, SearchFunction, SearchHints } from '../../indexes/contract.js';
 import type { FieldValue, Interval } from '../../indexes/sorted/contract.js';
 import type { Uids } from '../../posting/uids.js';
 import type { MatchCost } from '../planner/costs.js';
@@ -23,7 +23,7 @@ export interface Matcher extends Pick<SearchFunction, 'best' | 'filtersFirst'> {
   /** The matcher as `explain` shows it, such as `eq(name)`. */
   describe(): string;
   /** The matching nodes among `within`. Without that, all of them, as at the root of a block. */
-  find(within?: Uids, hints?: Pick<Search, 'limit' | 'accept'>): Awaitable<Hits>;
+  find(within?: Uids, hints?: SearchHints): Awaitable<Hits>;
   /**
    * About how many nodes match in all. A number also promises that `find` works without `within` and means the same
    * either way, so the matcher may change places with others in a conjunction.

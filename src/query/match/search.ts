@@ -5,7 +5,7 @@ import { blame } from '../../dql/blame.js';
 import type { Argument, Call, WeightedPredicate } from '../../dql/tree.js';
 import { VectorLiteral } from '../../dql/vector-literal.js';
 import type { GraphColumn } from '../../graph/column.js';
-import type { Hits, Search, SearchArgument, SearchFunction } from '../../indexes/contract.js';
+import type { Hits, Search, SearchArgument, SearchFunction, SearchHints } from '../../indexes/contract.js';
 import { functionFor, SEARCH_FUNCTIONS } from '../../indexes/registry.js';
 import { indexOf, NO_UIDS, unionAll, type Uids } from '../../posting/uids.js';
 import { invalidQuery, type QueryContext } from '../context.js';
@@ -66,8 +66,8 @@ export class SearchMatcher implements Matcher {
     return `${call.name}([${subject.predicates.map(predicateLabel).join(', ')}])`;
   }
 
-  find(within?: Uids, hints?: Pick<Search, 'limit' | 'accept'>): Awaitable<Hits> {
-    return this.search(within, hints?.limit, hints?.accept);
+  find(within?: Uids, hints: SearchHints = NO_OPTIONS): Awaitable<Hits> {
+    return this.search(within, hints);
   }
 
   estimate(): Awaitable<number | undefined> {
@@ -81,13 +81,15 @@ export class SearchMatcher implements Matcher {
     return blame(error, errorSourceIn(this.call, error));
   }
 
-  private async search(within: Uids | undefined, limit: Search['limit'], accept: Search['accept']): Promise<Hits> {
+  private async search(within: Uids | undefined, { limit, accept, isolated }: SearchHints): Promise<Hits> {
     const step = this.context.tracer?.begin(this.call, this.describe(), within?.length);
     const trace = step?.note;
     const found: Hits[] = [];
     for (const { name, column, weighted, args, options, warn } of this.searches) {
       try {
-        found.push(await this.fn.search({ name, column, weighted, args, options, within, limit, accept, trace, warn }));
+        found.push(
+          await this.fn.search({ name, column, weighted, args, options, within, isolated, limit, accept, trace, warn }),
+        );
       } catch (error) {
         throw this.blamed(error);
       }

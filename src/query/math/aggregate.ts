@@ -9,6 +9,9 @@ import { predicateLabel } from '../predicates.js';
 import { calculate, floatValue, operandMismatch, toNumber } from './arithmetic.js';
 import { compareOrdered } from './functions.js';
 
+/** What a typed query takes the sum of no values to be. DQL gives none. */
+export const NO_SUM: Value = { type: 'int', value: 0 };
+
 /** The minimum, maximum, sum or average of the values. Undefined when there are none. */
 export function aggregate(
   name: AggregateField['name'],

@@ -2,19 +2,21 @@
 
 import { blame } from '../../dql/blame.js';
 import type { Hop } from '../../dql/question-tree.js';
-import type { Block, CountOrder, OrderKey, ValueOrder } from '../../dql/tree.js';
+import type { Block, ComputedOrder, CountOrder, OrderKey, ValueOrder } from '../../dql/tree.js';
 import type { Predicate } from '../../graph/catalog.js';
 import { indexOf, type Uids } from '../../posting/uids.js';
-import { collationKey } from '../../values/collation.js';
+import { collationKey, comparatorOf } from '../../values/collation.js';
 import { compareValues, isOrdered } from '../../values/compare.js';
 import { fromText } from '../../values/convert.js';
 import type { Value, ValueType } from '../../values/value.js';
 import { invalidQuery, type QueryContext } from '../context.js';
+import { aggregateEdges } from '../edge-aggregates.js';
 import { hopLists } from '../hops.js';
 import type { Cells } from '../level.js';
 import { lengthAt, targetsOf } from '../lists.js';
 import { countsOf } from '../match/counts.js';
 import { langsOf, predicateLabel, resolvePredicate } from '../predicates.js';
+import { asValues, computeCall } from '../scalars.js';
 import { storedValues } from '../stored-values.js';
 import { BY_UID, Ordering, type SortColumn } from './ordering.js';
 
@@ -28,6 +30,7 @@ export function bindOrder(context: QueryContext, { order, cursor }: Pick<Block, 
   const columns = (order ?? []).map((key) => {
     try {
       if (key.kind === 'val') return variableColumn(context, key);
+      if (key.kind === 'computed') return computedColumn(context, key);
       return key.kind === 'count' ? countColumn(context, key) : valueColumn(context, key);
     } catch (error) {
       throw blame(error, { node: key });
@@ -108,6 +111,23 @@ function countColumn(context: QueryContext, key: CountOrder): TypedColumn {
     cells: async (uids) => Array.from(await countsOf(context, key, uids), (value): Value => ({ type: 'int', value })),
     prepare: undefined,
     compare: compareValues,
+  };
+}
+
+function computedColumn(context: QueryContext, { field, descending }: ComputedOrder): TypedColumn {
+  const source = field.kind !== 'call' && field.of?.kind === 'predicate' && context.graph.predicate(field.of.predicate);
+  return {
+    label: field.alias ?? field.name,
+    type: source && field.name !== 'avg' ? source.type : 'float',
+    descending: descending === true,
+    predicate: undefined,
+    dropsMissing: false,
+    cells: async (uids) =>
+      field.kind === 'call'
+        ? asValues(await computeCall(context, field, { uids }, []), field.name)
+        : aggregateEdges(context, field, uids),
+    prepare: undefined,
+    compare: comparatorOf(source || {}),
   };
 }
 

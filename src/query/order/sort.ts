@@ -2,6 +2,7 @@
 
 import { allReady } from '../../base/async.js';
 import type { FacetField } from '../../dql/tree.js';
+import type { Hits, SearchFunction } from '../../indexes/contract.js';
 import { indexOf, UidBuffer, type Uids } from '../../posting/uids.js';
 import { compareValues } from '../../values/compare.js';
 import type { Value } from '../../values/value.js';
@@ -76,7 +77,18 @@ export function sortByFacets(
   return sortLists(context, lists, lexicographic(keys), wanted);
 }
 
-export async function sortLists(
+/** The first `wanted` of the hits, best first. */
+export function sortByScores(
+  context: QueryContext,
+  { uids, scores = [] }: Hits,
+  best: SearchFunction['best'],
+  wanted: number,
+) {
+  const direction = best === 'highest' ? -1 : 1;
+  return sortLists(context, singleList(uids), (a, b) => direction * (scores[a] - scores[b]) || a - b, wanted);
+}
+
+async function sortLists(
   context: QueryContext,
   lists: AdjacencyLists,
   compare: Comparison,

@@ -38,7 +38,7 @@ interface EdgeColumn {
   readonly kind: 'edge';
   readonly predicate: Predicate;
   readonly field: PredicateField;
-  /** True if the field has a filter, an order or a page. */
+  /** True if the field has a filter, a search, an order or a page. */
   readonly narrows: boolean;
   readonly columns: readonly Column[];
 }
@@ -99,7 +99,8 @@ function columnOf(catalog: Catalog, field: Field, predicates: string[]): Column 
   if (reshapes(field) || (field.facets ?? field.facetFilter)) return undefined;
   const key = field.alias ?? predicateLabel(field);
   if (predicate.type === 'uid') {
-    const narrows = (field.filter ?? field.order ?? field.first ?? field.offset ?? field.after) !== undefined;
+    const narrows =
+      (field.filter ?? field.func ?? field.order ?? field.first ?? field.offset ?? field.after) !== undefined;
     const columns = field.fields && columnsOf(catalog, field.fields, predicates);
     return columns && { key, kind: 'edge', predicate, field, narrows, columns };
   }

@@ -32,8 +32,21 @@ export function selectsOnlyCounts(fields: readonly Field[] | undefined): boolean
   return fields !== undefined && fields.every((field) => field.kind === 'countUid' && field.as === undefined);
 }
 
-function takesAllNodes({ as, order, first, offset, after, cursor, cascade, recurse, normalize }: Block): boolean {
-  return (as ?? order ?? first ?? offset ?? after ?? cursor ?? cascade ?? recurse ?? normalize) === undefined;
+function takesAllNodes({
+  as,
+  order,
+  first,
+  offset,
+  after,
+  cursor,
+  distinct,
+  cascade,
+  recurse,
+  normalize,
+}: Block): boolean {
+  return (
+    (as ?? order ?? first ?? offset ?? after ?? cursor ?? distinct ?? cascade ?? recurse ?? normalize) === undefined
+  );
 }
 
 export async function countNodes(context: QueryContext, request: NodeRequest): Promise<number> {
@@ -47,7 +60,9 @@ export async function countNodes(context: QueryContext, request: NodeRequest): P
 /** The predicate of a lone group key, if each node has at most one value of it that an index keeps as it is. */
 export function countableKey({ graph }: QueryContext, keys: readonly GroupKey[]): Predicate | undefined {
   const predicate =
-    keys.length === 1 && !(keys[0].reverse ?? keys[0].langs ?? keys[0].through) && graph.predicate(keys[0].predicate);
+    keys.length === 1 &&
+    !(keys[0].reverse ?? keys[0].langs ?? keys[0].through ?? keys[0].via) &&
+    graph.predicate(keys[0].predicate);
   if (!predicate || predicate.list || predicate.collate) return undefined;
   return /^(string|int|bool|uid)$/.test(predicate.type) ? predicate : undefined;
 }

@@ -12,7 +12,9 @@ import { bindConjuncts, bindFilter } from '../match/filter.js';
 import type { Matcher } from '../match/matcher.js';
 import { typeMatcher } from '../match/node-types.js';
 import { bindOrder } from '../order/bind-order.js';
-import { sortByColumns, sortLists } from '../order/sort.js';
+import { sortByColumns, sortByScores } from '../order/sort.js';
+import { findDistinct } from '../ranking/distinct.js';
+import { spreadScores } from '../ranking/spread.js';
 import { materialized } from './choose.js';
 import { findNodes } from './find-nodes.js';
 import type { NodeRequest } from './plan.js';
@@ -26,8 +28,13 @@ export interface Roots {
 
 /** Finds the nodes of one block. Only the first `wanted` have to be right. */
 export function findRoots(context: QueryContext, block: Block, wanted: number): Awaitable<Roots> {
+  if (!block.distinct) return findInOrder(context, block, wanted);
+  return findDistinct(context, block.distinct, wanted, (depth) => findInOrder(context, block, depth));
+}
+
+function findInOrder(context: QueryContext, block: Block, wanted: number): Awaitable<Roots> {
   const start = bindStart(context, block);
-  if (start.best && block.func) return ranked(context, block, block.func, start, wanted);
+  if (start.best) return ranked(context, block, start, wanted);
   const path = block.func && !block.order && pathOrder(context, block.func);
   const request = requestFor(context, block, start, path ? Infinity : wanted);
   const finding =
@@ -40,8 +47,12 @@ export function findRoots(context: QueryContext, block: Block, wanted: number): 
 /** The matcher of a block's function or type. */
 export function bindStart(context: QueryContext, block: Block): Matcher {
   const { func, type = '' } = block;
-  if (func?.name !== 'uid_in') return func ? bindCall(context, func) : typeMatcher(context, block, type);
-  throw blame(invalidQuery('uid_in() cannot be at the root of a block. Use it in @filter.'), { node: func });
+  if (func?.name === 'uid_in')
+    throw blame(invalidQuery('uid_in() cannot be at the root of a block. Use it in @filter.'), { node: func });
+  const start = func ? bindCall(context, func) : typeMatcher(context, block, type);
+  if (block.spread && start.best !== 'highest')
+    throw invalidQuery('spread needs a ranking whose best score is highest.');
+  return start;
 }
 
 /** To the planner, the start of a block is one more conjunct, and a narrower one may lead in its place. */
@@ -63,9 +74,15 @@ export function requestFor(
   })();
 }
 
-/** The nodes of a ranking function, which applies the filter and the limit itself where it can. */
-async function ranked(context: QueryContext, block: Block, call: Call, func: Matcher, wanted: number): Promise<Roots> {
-  const { order } = block;
+async function ranked(context: QueryContext, block: Block, func: Matcher, wanted: number): Promise<Roots> {
+  const hits = await rankedHits(context, block, func, block.order ? Infinity : wanted);
+  if (!block.order) return { list: await sortByScores(context, hits, func.best, wanted), hits };
+  return { list: await sortByColumns(context, singleList(hits.uids), bindOrder(context, block), wanted), hits };
+}
+
+/** At least the best `wanted` nodes of a ranking function, which applies the filter and the limit itself where it can. */
+export async function rankedHits(context: QueryContext, block: Block, func: Matcher, wanted: number): Promise<Hits> {
+  const { order, spread } = block;
   if (block.cursor && !order) throw invalidQuery('A cursor cannot hold a score. Page a ranking with offset.');
   const filter = block.filter && bindFilter(context, block.filter);
   const after = afterUid(block);
@@ -78,31 +95,29 @@ async function ranked(context: QueryContext, block: Block, call: Call, func: Mat
     return hits ? (hits instanceof Promise ? await hits : hits).uids : beyond(uids);
   };
   const narrows = filter !== undefined || after >= 0;
-  const operator = context.tracer?.operator(
-    block,
-    'rank',
-    func.describe(),
-    order || wanted === Infinity ? undefined : wanted,
-  );
+  const operator = context.tracer?.operator(block, 'rank', func.describe(), wanted);
 
   let hits: Hits;
   if (func.filtersFirst && filter?.filtersFirst) {
     // Such a filter has to see all of the candidates at once.
-    const candidates = await bindCall(context, { kind: 'call', name: 'has', args: call.args.slice(0, 1) }).find();
+    const candidates = await bindCall(context, {
+      kind: 'call',
+      name: 'has',
+      args: block.func?.args.slice(0, 1) ?? [],
+    }).find();
     hits = await func.find((await filter.find(candidates.uids)).uids);
   } else if (func.filtersFirst) {
-    hits = await func.find(undefined, { accept: passing });
+    // Such a function says how many it finds. Under `distinct`, the limit grows towards that number.
+    hits = await func.find(undefined, { accept: passing, limit: block.distinct && wanted });
   } else {
-    const stopsEarly = wanted < Infinity && !order && !filter?.filtersFirst;
+    // Unless scores decay, a neighbour of a hit beyond the limit can tie with those within it.
+    const stopsEarly = wanted < Infinity && !filter?.filtersFirst && spread?.decay !== 1;
     hits = await func.find(undefined, stopsEarly ? { limit: wanted, accept: narrows ? accept : undefined } : undefined);
   }
   const uids = func.filtersFirst || !narrows || hasAccepted ? beyond(hits.uids) : await accept(hits.uids);
   operator?.add(uids.length);
-  if (order) return { list: await sortByColumns(context, singleList(uids), bindOrder(context, block), wanted), hits };
-  const scores = scoresOf(hits, uids);
-  const direction = func.best === 'highest' ? -1 : 1;
-  const byScore = (a: number, b: number) => direction * (scores[a] - scores[b]) || a - b;
-  return { list: await sortLists(context, singleList(uids), byScore, wanted), hits };
+  const passed = { uids, scores: scoresOf(hits, uids) };
+  return spread ? spreadScores(context, spread, passed, accept) : passed;
 }
 
 /** `uid(route)` lists the nodes of a shortest path from start to end. */

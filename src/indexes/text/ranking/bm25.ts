@@ -25,6 +25,8 @@ export interface SearchField {
   readonly index: Index;
   readonly weight: number;
   readonly stats: CorpusStats;
+  /** Set if these nodes alone decide how rare a word is, in place of the whole index. */
+  readonly corpus: Uids | undefined;
   readonly query: TextQuery;
 }
 
@@ -33,6 +35,8 @@ export interface ScoreSource {
   readonly field: SearchField;
   readonly clause: WeightedClause;
   readonly postings: ClausePostings;
+  /** How many nodes have the word. */
+  readonly frequency: number;
   /** An upper bound on the score that a node can earn from it. */
   readonly maxScore: number;
 }

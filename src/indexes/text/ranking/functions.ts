@@ -16,6 +16,9 @@ import { SourceOpener } from './sources.js';
 import { rankByTypos } from './typos.js';
 import { weightedClause } from './weights.js';
 
+/** The average length of a text, where that of the index must not be used. It is about one sentence. */
+const ASSUMED_LENGTH = 20;
+
 interface RankedRequest {
   readonly text: string;
   readonly matchMode: MatchMode;
@@ -68,8 +71,10 @@ async function fieldOf(
   const index = requireTextIndex(search.name, column, kinds);
   const query = parseTextQuery(analyzerOf(index), text, termMode);
   const completing = termMode.kind === 'exact' ? undefined : expandField(search, { index, query }, 'completer');
-  const [stats] = await Promise.all([readCorpusStats(index), completing]);
-  return { index, weight, query, stats };
+  const corpus = search.isolated ? search.within : undefined;
+  const assumed = corpus && { nodes: corpus.length, words: corpus.length * ASSUMED_LENGTH };
+  const [stats] = await Promise.all([assumed ?? readCorpusStats(index), completing]);
+  return { index, weight, query, stats, corpus };
 }
 
 function rankFields(search: Search, { matchMode, termMode }: RankedRequest, fields: SearchField[]): Promise<Scored> {

@@ -2,7 +2,7 @@
 
 import { distinct, haveSameTerms } from '../clauses.js';
 import type { QueryWord, TextQuery } from '../query.js';
-import { maxScoreOf, type ScoreSource, type SearchField } from './bm25.js';
+import { maxScoreOf, score, type ScoreSource, type SearchField } from './bm25.js';
 import { ClausePostings } from './clause-postings.js';
 import { weightedClause, type WeightedClause } from './weights.js';
 
@@ -36,6 +36,8 @@ export class SourceOpener {
     let sources = await Promise.all(opening);
     if (sharesRarity && fields.length > 1) sources = withSharedRarity(sources, fields);
     const words = fields.length === 1 ? sources.map((source) => [source]) : wordsAcross(sources, fields, clauses);
+    // The order of a sum decides its last digits, so even that must not depend on nodes outside a corpus.
+    if (fields[0].corpus) return { sources, words };
     const sizeOf = (word: ScoreSource[]) => word.reduce((sum, { postings }) => sum + postings.size, 0);
     return { sources, words: words.sort((a, b) => sizeOf(a) - sizeOf(b)) };
   }
@@ -56,16 +58,24 @@ export class SourceOpener {
 
 async function openSource(field: SearchField, clause: WeightedClause, needsAll: boolean): Promise<ScoreSource> {
   const postings = await ClausePostings.open(field.index.run(), clause.terms, needsAll);
-  return { field, clause, postings, maxScore: maxScoreOf(field.weight, field.stats.nodes, postings.longestList) };
+  const { weight, stats, corpus } = field;
+  const sourceFor = (frequency: number) => ({
+    field,
+    clause,
+    postings,
+    frequency,
+    maxScore: maxScoreOf(weight, stats.nodes, frequency),
+  });
+  return sourceFor(corpus ? (await score(sourceFor(0), corpus)).uids.length : postings.longestList);
 }
 
 /** Scores each word as if the largest field had it as often as any field does. */
 function withSharedRarity(sources: readonly ScoreSource[], fields: readonly SearchField[]): ScoreSource[] {
   const nodes = Math.max(...fields.map(({ stats }) => stats.nodes));
   const frequencies = new Map<number, number>();
-  for (const { clause, postings } of sources) {
+  for (const { clause, frequency } of sources) {
     const { start } = clause.token;
-    frequencies.set(start, Math.max(postings.longestList, frequencies.get(start) ?? 0));
+    frequencies.set(start, Math.max(frequency, frequencies.get(start) ?? 0));
   }
   return sources.map((source) => {
     const frequency = frequencies.get(source.clause.token.start) ?? 0;

@@ -22,7 +22,7 @@ export async function wholeValueScores(
   among: Uids | undefined,
 ): Promise<Scored> {
   let total = NO_SCORES;
-  const completes = !isLastWordFinished(fields, maxTypos);
+  const completes = !fields[0].corpus && !isLastWordFinished(fields, maxTypos);
   for (const field of fields) {
     const size = sizeOf(field.query);
     if (!size.length || size.positions > MAX_SHORT_VALUE || !field.weight) continue;
@@ -30,7 +30,7 @@ export async function wholeValueScores(
     if (!candidates.length) continue;
     const includes = ({ typos, isCompletion }: Expansion) => typos <= maxTypos && (completes || !isCompletion);
     const uids = await withWholeValue(field, size, candidates, includes);
-    const ceiling = sources.reduce((sum, { postings, maxScore }) => (postings.size ? sum + maxScore : sum), 0);
+    const ceiling = sources.reduce((sum, { frequency, maxScore }) => (frequency ? sum + maxScore : sum), 0);
     const share = field.weight / Math.max(...fields.map(({ weight }) => weight));
     total = sumOfEither(total, { uids, scores: new Float64Array(uids.length).fill(ceiling * share) });
   }
