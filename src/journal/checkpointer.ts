@@ -6,12 +6,10 @@
 
 import { Mutex, unref } from '../base/async.js';
 import { Task } from '../base/task.js';
-import { parseRunName } from '../graph/run-names.js';
 import { isStaleSnapshot } from './errors.js';
 import { FlushJob } from './flush-job.js';
 import type { Journal } from './journal.js';
 import type { LeaseManager } from './leases.js';
-import type { Commit } from './log.js';
 
 export interface LogThresholds {
   /** The log is full when it passes either of these. They bound what opening usually has to read. */
@@ -27,8 +25,6 @@ const LARGE_COMMIT_SHARE = 0.1;
 const QUIET_MS = 1000;
 /** Such a load may fill the log this many times over at most, since the log is also held in memory. */
 const MAX_LOAD_FILL = 16;
-/** It may always fill the log this many times over, unless it deletes facts, whose space should come back soon. */
-const MIN_LOAD_FILL = 8;
 /** Upkeep after opening starts this late, so that it does not slow the first screen. */
 const RESUME_MS = 300;
 /** Opening and closing checkpoint a log that is this full, so that the next opening finds little to read. */
@@ -70,7 +66,7 @@ export class Checkpointer {
   }
 
   /** To be called after commits, with whether any of them `isLarge`. Returns what those should wait for, if anything. */
-  afterCommit(commits: readonly Commit[], isLarge: boolean): Promise<void> | undefined {
+  afterCommit(isLarge: boolean): Promise<void> | undefined {
     const { bytesFill, entriesFill, threshold } = this;
     if (entriesFill >= threshold) this.start(threshold);
     if (bytesFill < threshold) return undefined;
@@ -78,7 +74,7 @@ export class Checkpointer {
       if (!this.timer) this.start(threshold);
       return undefined;
     }
-    const loadLimit = Math.max(threshold, this.loadFill, deletesFacts(commits) ? 0 : MIN_LOAD_FILL);
+    const loadLimit = Math.max(threshold, this.loadFill);
     if (bytesFill < loadLimit) {
       this.startIn(QUIET_MS, threshold);
       return undefined;
@@ -194,8 +190,4 @@ export class Checkpointer {
       throw error;
     }
   }
-}
-
-function deletesFacts(commits: readonly Commit[]): boolean {
-  return commits.some(({ batch }) => batch.some(({ run, segment }) => segment?.deleted && parseRunName(run).isData));
 }

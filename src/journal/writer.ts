@@ -111,12 +111,9 @@ export class Writer {
   }
 
   /** While checkpoints are far behind, large writes are answered late. That slows a loader and holds up nobody else. */
-  private reply({ commits, replies }: CommitAttempt): void {
+  private reply({ replies }: CommitAttempt): void {
     const { checkpointer } = this;
-    const backlog = checkpointer.afterCommit(
-      commits,
-      replies.some(({ bytes }) => checkpointer.isLarge(bytes)),
-    );
+    const backlog = checkpointer.afterCommit(replies.some(({ bytes }) => checkpointer.isLarge(bytes)));
     for (const { bytes, send } of replies) {
       if (backlog && checkpointer.isLarge(bytes)) void backlog.then(send);
       else send();
