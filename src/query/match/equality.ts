@@ -1,19 +1,22 @@
-// `eq` with one value, and `type`. Mostly their nodes are exactly one list of an index, and no search is needed.
+// `eq` with a few values, and `type`. Mostly the nodes of a value are exactly one list of an index, and need no search.
 
-import type { Awaitable } from '../../base/async.js';
+import { allReady, andThen, type Awaitable } from '../../base/async.js';
 import type { Call } from '../../dql/tree.js';
 import { TYPE_PREDICATE, type Predicate } from '../../graph/catalog.js';
 import type { Graph } from '../../graph/graph.js';
 import type { Hits } from '../../indexes/contract.js';
 import { scalarIndexOf, type ScalarKind } from '../../indexes/scalar/kinds.js';
 import type { Run } from '../../posting/run.js';
-import type { Uids } from '../../posting/uids.js';
+import { unionAll, type Uids } from '../../posting/uids.js';
 import { tryConvert } from '../../values/convert.js';
 import type { Value } from '../../values/value.js';
 import type { QueryContext } from '../context.js';
-import { LIST_COST } from '../planner/costs.js';
+import { LIST_COST, VALUE_COST } from '../planner/costs.js';
 import { asHits, type Constraint, type Matcher } from './matcher.js';
 import { scanList } from './sets.js';
+
+/** With more values, it is quicker to read all their lists in one pass, or to test the values of the candidates. */
+const MAX_LISTS = 8;
 
 /** The index that serves a predicate's equalities. */
 interface EqualityIndex {
@@ -36,16 +39,17 @@ function equalityIndexOf(graph: Graph, name: string): EqualityIndex | null {
   return known;
 }
 
-/** Undefined unless the call is such an `eq`, and its value has a list of its own. */
+/** Undefined unless the call is such an `eq`, and each of its values has a list of its own. */
 export function equalityMatcher(context: QueryContext, call: Call): Matcher | undefined {
   const { name, args } = call;
   const subject = args[0];
   const operand = args[1];
-  if (name !== 'eq' || args.length !== 2 || subject.kind !== 'predicate' || operand.kind !== 'literal')
-    return undefined;
-  return (subject.lang ?? subject.reverse ?? subject.through)
-    ? undefined
-    : listMatcher(context, call, subject.predicate, operand.value);
+  if (name !== 'eq' || args.length !== 2 || subject.kind !== 'predicate') return undefined;
+  if (subject.lang ?? subject.reverse ?? subject.through) return undefined;
+  if (operand.kind === 'literal') return listMatcher(context, call, subject.predicate, operand.value);
+  if (operand.kind !== 'list' || !operand.values.length || operand.values.length > MAX_LISTS) return undefined;
+  const lists = operand.values.map((text) => listMatcher(context, call, subject.predicate, text));
+  return lists.every((list) => list !== undefined) ? anyList(lists) : undefined;
 }
 
 /** Undefined for a name so long that it shares its list with others. */
@@ -53,7 +57,7 @@ export function typeListMatcher(context: QueryContext, source: object, type: str
   return listMatcher(context, source, TYPE_PREDICATE, type);
 }
 
-function listMatcher(context: QueryContext, source: object, predicate: string, text: string): Matcher | undefined {
+function listMatcher(context: QueryContext, source: object, predicate: string, text: string) {
   const index = equalityIndexOf(context.graph, predicate);
   if (!index) return undefined;
   const given: Value = { type: 'string', value: text };
@@ -61,6 +65,24 @@ function listMatcher(context: QueryContext, source: object, predicate: string, t
   if (!value) return undefined;
   const key = index.kind.token(value);
   return index.kind.isLossy(key) ? undefined : new EqualityMatcher(context, source, index, value, key);
+}
+
+/** Candidates are looked up in each list, so a long list is never read whole to test a few nodes. */
+function anyList(lists: readonly EqualityMatcher[]): Matcher {
+  const [first] = lists;
+  return {
+    cost: { test: lists.length * LIST_COST.test, find: VALUE_COST.find },
+    standsAlone: true,
+    atMost: first.atMost && lists.length,
+    field: first.field,
+    describe: () => first.describe(),
+    find: (within) =>
+      andThen(allReady(lists.map((list) => list.find(within))), (hits) => ({
+        uids: unionAll(hits.map(({ uids }) => uids)),
+      })),
+    estimate: () => andThen(allReady(lists.map((list) => list.estimate())), (sizes) => sizes.reduce((a, b) => a + b)),
+    constraint: () => ({ values: lists.map(({ value }) => value) }),
+  };
 }
 
 class EqualityMatcher implements Matcher {
@@ -74,7 +96,7 @@ class EqualityMatcher implements Matcher {
     private readonly context: QueryContext,
     private readonly source: object,
     private readonly index: EqualityIndex,
-    private readonly value: Value,
+    readonly value: Value,
     private readonly key: string,
   ) {
     const { name, list, unique } = index.predicate;

@@ -35,7 +35,8 @@ export function choosePlan(context: QueryContext, request: NodeRequest): Awaitab
     if (!access.sortedKeys) return { kind: 'gather', lead: rangeMatcher(context, request.source, access), tests: [] };
     const tests = conjuncts.filter((conjunct) => !access.covered.includes(conjunct));
     if (!tests.length) return { kind: 'scan', access, tests, rows: wanted, budget: Infinity };
-    return { kind: 'scan', access, tests, rows: wanted * TRIAL_ROWS, budget: wanted * TRIAL_BUDGET };
+    const page = wanted * access.ranges.length;
+    return { kind: 'scan', access, tests, rows: page * TRIAL_ROWS, budget: page * TRIAL_BUDGET };
   });
 }
 
@@ -57,7 +58,7 @@ function mostPromising(accesses: readonly IndexAccess[], { conjuncts, ordering, 
     const { index, covered, sortedKeys, freeField, ranges } = access;
     if (index.type === undefined || sortedKeys < ordering.columns.length) continue;
     if (covered.length === conjuncts.length && (sortedKeys || wanted === Infinity)) return access;
-    const isWorthTrial = sortedKeys && freeField && ranges.length === 1 && wanted <= MAX_TRIAL_PAGE;
+    const isWorthTrial = sortedKeys && freeField && wanted * ranges.length <= MAX_TRIAL_PAGE;
     if (isWorthTrial && covered.length > (best?.covered.length ?? 0)) best = access;
   }
   return conjuncts.some(({ filtersFirst }) => filtersFirst) ? undefined : best;

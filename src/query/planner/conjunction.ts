@@ -7,7 +7,7 @@ import { BY_UID } from '../order/ordering.js';
 import { estimatesOf, testsBeside } from './choose.js';
 import { FEW_NODES, sumOfCosts, type MatchCost } from './costs.js';
 import { findNodes } from './find-nodes.js';
-import { applyTests } from './tests.js';
+import { applyTests } from './node-tests.js';
 
 /** Several matchers that all have to hold, anywhere but at the top of a block's filter. */
 export class Conjunction implements Matcher {

@@ -11,12 +11,9 @@ import { cheapestPlan, choosePlan } from './choose.js';
 import { FEW_NODES } from './costs.js';
 import { scanIndex } from './index-scan.js';
 import type { GatherPlan, NodeRequest, Plan } from './plan.js';
-import { NodeTests } from './tests.js';
+import { NodeTests } from './node-tests.js';
 
-/**
- * The nodes of a request, in its order. There may be more than are `wanted`, but only at the end, and never before a
- * cursor.
- */
+/** The nodes of a request, in its order. Further nodes may follow the wanted ones, except on the way back from a cursor. */
 export function findNodes(
   context: QueryContext,
   request: NodeRequest,

@@ -8,7 +8,7 @@ import { singleList } from '../lists.js';
 import type { Ordering } from '../order/ordering.js';
 import { keepBeyondCursor, sortByColumns } from '../order/sort.js';
 import type { NodeRequest, ScanPlan } from './plan.js';
-import type { NodeTests } from './tests.js';
+import type { NodeTests } from './node-tests.js';
 
 /** A batch is taken between two chances to yield. */
 const MAX_BATCH = 16_384;
@@ -25,15 +25,18 @@ export async function scanIndex(context: QueryContext, request: NodeRequest, pla
   step?.note(index.name);
   const order = scanOrderOf(ordering, sortedKeys);
   let found: number[] = [];
+  // Nodes from several ranges have to be merged, and the rest of the sort keys decide within a tie.
+  let needsSort = order.wholeTies;
   for (const range of ranges) {
     const own = await scanRange(context, request, plan, tests, range, order);
     if (!own) return void step?.end(0);
+    if (found.length && own.length) needsSort = true;
     found = found.length ? found.concat(own) : own;
   }
   if (!ranges.length) await tests.apply(NO_UIDS);
   step?.end(found.length);
 
-  if (order.wholeTies || ranges.length > 1) {
+  if (needsSort) {
     const operator = context.tracer?.operator(source, 'sort', ordering.describe(), Math.min(plan.rows, wanted));
     const { uids } = await sortByColumns(context, singleList(toUids(found)), ordering, wanted);
     operator?.add(uids.length);
