@@ -19,7 +19,7 @@ export interface PlanOperator {
   on: string;
   /** The sorted index that it reads, if it names one. */
   index?: string;
-  /** The rows that the planner expected of it. Absent where the planner had no choice to make. */
+  /** The rows that the planner expected of it. Absent where it has no estimate, as for a geo function. */
   estimatedRows?: number;
   /** The rows that it gave. */
   rows: number;

@@ -19,13 +19,27 @@ const TRIAL_BUDGET = 12;
 /** For a larger page, estimates cost little beside a trial that fails. */
 const MAX_TRIAL_PAGE = 200;
 
+/** Only the narrowest conjuncts are costed as the lead, so that planning stays linear in the size of the filter. */
+const MAX_LEADS = 4;
+
 interface Costed<P extends Plan> {
   readonly plan: P;
   readonly cost: number;
 }
 
-/** Estimating takes as long as a small query does, so the planner first looks for a plan that needs no estimates. */
 export function choosePlan(context: QueryContext, request: NodeRequest): Awaitable<Plan> {
+  const plan = firstGoodPlan(context, request);
+  return context.tracer ? andThen(plan, withEstimate) : plan;
+}
+
+/** `explain` shows an estimate also for a plan that was chosen without one. */
+async function withEstimate(plan: Plan): Promise<Plan> {
+  if (plan.kind === 'gather') return { ...plan, rows: plan.rows ?? (await plan.lead.estimate?.()) };
+  return plan.tests.length ? plan : { ...plan, rows: Math.min(plan.rows, await sizeOf(plan.access)) };
+}
+
+/** Estimating takes as long as a small query does, so the planner first looks for a plan that needs no estimates. */
+function firstGoodPlan(context: QueryContext, request: NodeRequest): Awaitable<Plan> {
   const { conjuncts, ordering, wanted } = request;
   const lead = conjuncts.find(matchesFew) ?? (ordering.columns.length ? undefined : onlyLead(conjuncts));
   if (lead) return { kind: 'gather', lead, tests: testsBeside(conjuncts, lead), rows: lead.atMost };
@@ -105,7 +119,8 @@ export async function cheapestPlan(
     const next = costGather(request, estimates, lead, covered, rows);
     if (!gather || next.cost < gather.cost) gather = next;
   };
-  conjuncts.forEach((lead, i) => sizes[i] !== undefined && consider(lead, [lead], sizes[i]));
+  const leads = conjuncts.flatMap((lead, i) => (sizes[i] === undefined ? [] : [{ lead, rows: sizes[i] }]));
+  for (const { lead, rows } of leads.sort((a, b) => a.rows - b.rows).slice(0, MAX_LEADS)) consider(lead, [lead], rows);
   accesses.forEach((access, i) => {
     if (access.index.type === undefined || access.covered.length < 2) return;
     consider(rangeMatcher(context, request.source, access), access.covered, rangeSizes[i]);

@@ -55,7 +55,7 @@ export class Conjunction implements Matcher {
     if (this.filtersFirst) return undefined;
     if (this.atMost !== undefined && this.atMost <= FEW_NODES) return this.atMost;
     return andThen(this.sizes(), (sizes) => {
-      const least = Math.min(...sizes.map((size) => size ?? Infinity));
+      const least = sizes.reduce<number>((a, b) => Math.min(a, b ?? Infinity), Infinity);
       return least < Infinity ? least : undefined;
     });
   }
@@ -63,7 +63,7 @@ export class Conjunction implements Matcher {
   private test(uids: Uids): Awaitable<Uids> {
     const { context, conjuncts } = this;
     if (uids.length <= FEW_NODES) return applyTests(context, testsBeside(conjuncts), uids);
-    this.planned ??= andThen(this.sizes(), (sizes) => estimatesOf(conjuncts, sizes).inTestOrder);
+    this.planned ??= andThen(this.sizes(), (sizes) => estimatesOf(conjuncts, sizes).without([]).tests);
     return andThen(this.planned, (tests) => applyTests(context, tests, uids));
   }
 

@@ -39,23 +39,25 @@ export function sumOfCosts(matchers: readonly { readonly cost: MatchCost }[]): M
   return { test, find };
 }
 
+/** What the cost model needs to know of a conjunct. */
+interface Priced {
+  readonly cost: MatchCost;
+  readonly filtersFirst?: true | undefined;
+}
+
 /** What the conjuncts of one filter are expected to match. It takes them to be independent. */
-export class Estimates<Conjunct extends { readonly cost: MatchCost; readonly filtersFirst?: true | undefined }> {
-  /** The conjuncts in the order to test them in: first those that rule out the most nodes for their cost. */
-  readonly inTestOrder: readonly Conjunct[];
+export class Estimates<Conjunct extends Priced> {
+  /** In the order to test them in: first those that rule out the most nodes for their cost. */
+  private readonly ranked: readonly { readonly conjunct: Conjunct; readonly selectivity: number }[];
 
   /** `sizes` has the estimate of each conjunct, and `population` is the number of nodes that they are drawn from. */
-  constructor(
-    private readonly conjuncts: readonly Conjunct[],
-    private readonly sizes: readonly (number | undefined)[],
-    private readonly population: number,
-  ) {
-    const ranks = new Map(conjuncts.map((conjunct, i) => [conjunct, rankOf(conjunct, this.selectivityAt(i))]));
-    this.inTestOrder = conjuncts.toSorted((a, b) => (ranks.get(a) ?? 0) - (ranks.get(b) ?? 0));
-  }
-
-  sizeOf(conjunct: Conjunct): number | undefined {
-    return this.sizes[this.conjuncts.indexOf(conjunct)];
+  constructor(conjuncts: readonly Conjunct[], sizes: readonly (number | undefined)[], population: number) {
+    const ranked = conjuncts.map((conjunct, i) => {
+      const size = sizes[i];
+      const selectivity = size === undefined ? UNKNOWN_SELECTIVITY : Math.min(1, size / Math.max(1, population));
+      return { conjunct, selectivity, rank: rankOf(conjunct, selectivity) };
+    });
+    this.ranked = ranked.sort((a, b) => a.rank - b.rank);
   }
 
   /** The conjuncts that are left to test, what testing costs for each node, and the share of nodes that pass. */
@@ -63,22 +65,17 @@ export class Estimates<Conjunct extends { readonly cost: MatchCost; readonly fil
     const tests: Conjunct[] = [];
     let costPerNode = 0;
     let passing = 1;
-    for (const conjunct of this.inTestOrder) {
+    for (const { conjunct, selectivity } of this.ranked) {
       if (covered.includes(conjunct)) continue;
       tests.push(conjunct);
       costPerNode += passing * conjunct.cost.test;
-      passing *= this.selectivityAt(this.conjuncts.indexOf(conjunct));
+      passing *= selectivity;
     }
     return { tests, costPerNode, passing };
-  }
-
-  private selectivityAt(position: number): number {
-    const size = this.sizes[position];
-    return size === undefined ? UNKNOWN_SELECTIVITY : Math.min(1, size / Math.max(1, this.population));
   }
 }
 
 /** A conjunct that compares nodes with each other has to see exactly those that pass the rest, so it comes last. */
-function rankOf({ cost, filtersFirst }: { cost: MatchCost; filtersFirst?: true | undefined }, selectivity: number) {
+function rankOf({ cost, filtersFirst }: Priced, selectivity: number): number {
   return filtersFirst ? Number.MAX_VALUE : cost.test / Math.max(1 - selectivity, 1e-6);
 }

@@ -150,6 +150,7 @@ export function rangeMatcher(context: QueryContext, source: object, access: Inde
       for (const range of ranges) sets.push(await index.uids(range));
       return asHits(unionAll(sets), step);
     },
+    estimate: () => sizeOf(access),
     async count() {
       let count = 0;
       for (const range of ranges) count += await index.count(range);

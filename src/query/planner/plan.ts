@@ -26,7 +26,7 @@ export interface GatherPlan {
   readonly kind: 'gather';
   readonly lead: Matcher;
   readonly tests: readonly Matcher[];
-  /** About how many nodes the lead finds, and how many of them pass. Undefined if there was no choice to make. */
+  /** About how many nodes the lead finds, and how many of them pass. Undefined if it was not estimated. */
   readonly rows?: number | undefined;
   readonly passing?: number | undefined;
 }

@@ -151,6 +151,14 @@ describe('without one', () => {
     expect(await lost()).toBe(ORDERS / 3);
   });
 
+  test('a filter of thousands of conditions is planned in one pass', async () => {
+    const filter = Array.from({ length: 4000 }, (_, i) => `ge(Order.total, ${i + 1990})`).join(' AND ');
+    const { q } = await db.query(
+      `{ q(func: type(Order), orderasc: Order.placed, first: 1) @filter(${filter}) { Order.total } }`,
+    );
+    expect(q).toEqual([{ 'Order.total': 5989 }]);
+  });
+
   test('a node that an answer holds twice is two objects, in a small answer and in a large one', async () => {
     for (const first of [5, ORDERS]) {
       const { q } = await db.query(
