@@ -19,7 +19,8 @@ export interface LiveQueryOptions extends Pick<LiveOptions, 'vars'>, ProofOption
   keepPrevious?: boolean;
 }
 
-type Absent = null | undefined | false;
+/** With `''`, these are what `id && query` gives when there is no id. */
+type Absent = null | undefined | false | 0 | 0n;
 type AnyQuery = TypedQuery | string | Query;
 
 const LOADING: LiveQuery<never> = { status: 'loading', data: undefined, error: undefined };
@@ -30,9 +31,15 @@ const LOADING: LiveQuery<never> = { status: 'loading', data: undefined, error: u
  */
 export function useLiveQuery<Result>(
   db: Watcher | Absent,
-  query: TypedQuery<Result> | Absent,
+  query: TypedQuery<Result> | Absent | '',
   options?: LiveQueryOptions,
 ): LiveQuery<Result>;
+/** As above, for one of several typed queries, as `g[name].get(…)` gives. */
+export function useLiveQuery<Typed extends TypedQuery>(
+  db: Watcher | Absent,
+  query: Typed | Absent | '',
+  options?: LiveQueryOptions,
+): LiveQuery<ReturnType<Typed['decode']>>;
 /** The answer to DQL text or a query tree, kept up to date. `Result` is not checked. */
 export function useLiveQuery<Result = Data>(
   db: Watcher | Absent,

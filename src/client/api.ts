@@ -80,6 +80,12 @@ export interface StorageUsage extends Usage {
 export interface Reader<Options = QueryOptions> {
   /** Runs a typed query and resolves to its inferred result. */
   query<Result>(query: TypedQuery<Result>, vars?: undefined, options?: Options): Promise<Result>;
+  /** Runs one of several typed queries, as `g[name].get(…)` gives, and resolves to the union of their results. */
+  query<Typed extends TypedQuery>(
+    query: Typed,
+    vars?: undefined,
+    options?: Options,
+  ): Promise<ReturnType<Typed['decode']>>;
   /** Runs DQL text or a query tree, and resolves to Dgraph's `data` object. `Result` is not checked. */
   query<Result = Data>(query: string | Query, vars?: Variables, options?: Options): Promise<Result>;
 }
@@ -88,6 +94,12 @@ export interface Reader<Options = QueryOptions> {
 export interface Watcher<Options = LiveOptions> {
   /** Delivers the first result, then each changed one, from any tab, until the returned function is called. */
   live<Result>(query: TypedQuery<Result>, listener: (result: Result) => void, options?: Options): () => void;
+  /** As above, for one of several typed queries. */
+  live<Typed extends TypedQuery>(
+    query: Typed,
+    listener: (result: ReturnType<Typed['decode']>) => void,
+    options?: Options,
+  ): () => void;
   /** Delivers the first answer, then each changed one, from any tab, until the returned function is called. */
   live<Result = Data>(query: string | Query, listener: (data: Result) => void, options?: Options): () => void;
 }

@@ -51,7 +51,8 @@ export function queryRequest(
     request.vars = toPlain(vars, 'vars');
   }
   if (isTypedQuery(query)) request.types = query.types;
-  else if (binaryOf(options)) request.binary = 'bytes';
+  // A schema's own queries decode bytes as well as base64. One that the app made may count on Dgraph's form.
+  if (isTypedQuery(query) ? intentTreeOf(query) : binaryOf(options)) request.binary = 'bytes';
   if (options?.signal) request.signal = signalOf(options);
   if (identity !== undefined) request.scope = { identity, proofs: toPlain(options?.proofs, 'proofs') };
   return request;

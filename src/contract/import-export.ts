@@ -106,7 +106,7 @@ export interface ImportResult {
 export interface ImportField {
   readonly name: string;
   readonly predicate: string;
-  /** For an edge, the type that it leads to. */
+  /** For an edge, the type that it leads to, unless there are several. */
   readonly target?: string;
   /** True if the field follows its predicate backwards. */
   readonly isReverse?: boolean;
@@ -114,6 +114,10 @@ export interface ImportField {
   readonly facets?: Readonly<Record<string, ScalarType>>;
   readonly isRequired?: boolean;
   readonly hasDefault?: boolean;
+  /** True if the field holds any JSON value, as JSON text. */
+  readonly isJson?: boolean;
+  /** True if the edges of its predicate keep an order. */
+  readonly isOrdered?: boolean;
 }
 
 /** The typed schema that a handle was opened with, as an import sees it. */

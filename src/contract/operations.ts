@@ -16,8 +16,8 @@ export interface OperationList {
   readonly operations: readonly Operation[];
 }
 
-export type Operation = NodeOperation | FactOperation | RemoveOperation;
-export type NodeOperation = CreateOperation | ExpectOperation | FindOperation | ReferOperation;
+export type Operation = NodeOperation | FactOperation | MoveOperation | RemoveOperation;
+export type NodeOperation = CreateOperation | ExpectOperation | FindOperation | ReferOperation | AliasOperation;
 export type FactOperation = SetOperation | ListOperation | ClearOperation | IncrementOperation;
 
 /**
@@ -35,8 +35,14 @@ export interface ValueColumn {
   readonly counts?: readonly number[];
 }
 
-/** Nodes by uid, or by a unique value. On a list, a row names the node that has any of its values. */
-export type NodeNames = { readonly uids: readonly Uid[] } | { readonly key: ValueColumn };
+/**
+ * The values of a unique predicate, or of several that are unique together. On a list, a row names the node that has any
+ * of its values.
+ */
+export type KeyColumns = readonly ValueColumn[];
+
+/** Nodes by uid, or by unique values. */
+export type NodeNames = { readonly uids: readonly Uid[] } | { readonly key: KeyColumns };
 
 /** The nodes that a query puts in one of its variables. */
 export interface NodeFilter {
@@ -49,15 +55,18 @@ export interface CreateOperation {
   readonly kind: 'create';
   readonly type: string;
   readonly nodes: readonly number[];
-  readonly key?: ValueColumn;
+  readonly key?: KeyColumns;
 }
 
-/** Binds each row to the node that it names. If there is no such node of the type, the write fails with `not-found`. */
+/** Binds each row to the node that it names. If there is no such node of these types, the write fails with `not-found`. */
 export interface ExpectOperation {
   readonly kind: 'expect';
-  readonly type: string;
+  /** Only uids may name nodes of more than one type. */
+  readonly types: readonly string[];
   readonly nodes: readonly number[];
   readonly target: NodeNames;
+  /** For an upsert, the required predicate without which it cannot make the node. It then fails with `invalid-value`. */
+  readonly lacks?: string;
 }
 
 /** Binds one number to all the nodes of the type that match. If none does, the rest of the list is skipped. */
@@ -75,6 +84,16 @@ export interface ReferOperation {
   readonly uids: readonly Uid[];
 }
 
+/** Binds each row to the node that an earlier number stands for. */
+export interface AliasOperation {
+  readonly kind: 'alias';
+  readonly nodes: readonly number[];
+  readonly others: readonly number[];
+}
+
+/** The facet that holds an edge's place in an ordered list. It is text, and the list is in its ascending order. */
+export const POSITION_FACET = '_position';
+
 /** The facets to change on one fact, by key. `null` removes one, and those that are not named stay. */
 export type FacetChanges = Readonly<Record<string, OperationValue | null>>;
 
@@ -83,6 +102,8 @@ export interface FactColumn extends ValueColumn {
   readonly nodes: readonly number[];
   readonly langs?: readonly string[];
   readonly facets?: readonly (FacetChanges | null)[];
+  /** The edges keep an order. A list that is set takes that of the values, and any other new edge goes to the end. */
+  readonly isOrdered?: true;
 }
 
 /** Gives each node its row's value. With `counts`, the row's values replace the node's whole list. */
@@ -117,6 +138,14 @@ export interface IncrementOperation extends FactColumn {
   readonly staysSafe?: true;
 }
 
+/** In an ordered list, puts the edge to each row's value in front of another. Both edges have to exist. */
+export interface MoveOperation extends ValueColumn {
+  readonly kind: 'move';
+  readonly nodes: readonly number[];
+  /** For each row, the number of the node that is to follow, or `null` for the end of the list. */
+  readonly before: readonly (number | null)[];
+}
+
 /** Removes nodes, with every edge from or to them. */
 export interface RemoveOperation {
   readonly kind: 'remove';
@@ -125,7 +154,7 @@ export interface RemoveOperation {
 
 /** What one list made and found. */
 export interface OperationOutcome {
-  /** By node number, the uid of each node that a `create` bound. */
+  /** By node number, the uid of each node that a `create` or a key bound. */
   readonly uids: readonly (Uid | undefined)[];
   /** How many nodes its `find` matched, if it has one. */
   readonly found?: number;
@@ -144,12 +173,17 @@ export function rowStarts({ values, counts }: ValueColumn): Uint32Array {
 }
 
 /** The failure of an `expect` at one of its rows. */
-export function missingNode(list: OperationList, { type, target }: ExpectOperation, row: number): GraphError {
-  const name =
-    'uids' in target
-      ? target.uids[row]
-      : `whose ${target.key.predicate} is ${String(target.key.values[rowStarts(target.key)[row]] as string)}`;
-  return new GraphError('not-found', `${list.name}: there is no ${type} ${name}. Nothing was written.`);
+export function missingNode(list: OperationList, { types, target, lacks }: ExpectOperation, row: number): GraphError {
+  const missing = `${list.name}: there is no ${types.join(' or ')}`;
+  if ('uids' in target) return new GraphError('not-found', `${missing} ${target.uids[row]}. Nothing was written.`);
+  // An edge's value is only a node number, which would mean nothing to the reader.
+  const values = target.key.map((column) =>
+    column.valueType === 'uid' ? undefined : column.values[rowStarts(column)[row]],
+  );
+  const parts = target.key.map(({ predicate }, i) => `${predicate} is ${String((values[i] ?? 'that node') as string)}`);
+  const problem = `${missing} whose ${parts.join(' and ')}`;
+  if (lacks === undefined) return new GraphError('not-found', `${problem}. Nothing was written.`);
+  return new GraphError('invalid-value', `${problem}, and ${lacks} is required to make one.`, { field: lacks });
 }
 
 export function incrementOverflow({ predicate, staysSafe }: IncrementOperation): GraphError {

@@ -124,6 +124,7 @@ function printFacet(facet: FacetField): string {
 
 function printDirectives({ filter, cascade, normalize, groupBy }: Selection): string {
   if (groupBy?.some(({ via }) => via)) noSpelling('A group by a path');
+  if (groupBy?.some(({ period }) => period)) noSpelling('A group by a day, week, month or year');
   return (
     (filter ? ` @filter(${printFilter(filter)})` : '') +
     (cascade ? ` @cascade${cascade === true ? '' : enclose(cascade.map(printName))}` : '') +

@@ -103,3 +103,6 @@ export const MEASURES = ['pageRank', 'components', 'strongComponents', 'communit
 
 /** The facet that holds the score of each edge under a ranking function. */
 export const SCORE_FACET = '_score';
+
+/** The units of a `Period`. */
+export const PERIOD_UNITS = ['day', 'week', 'month', 'year'] as const;

@@ -145,6 +145,14 @@ export interface GroupKey extends EdgeUse {
   readonly via?: readonly Hop[];
   readonly langs?: readonly string[];
   readonly alias?: string;
+  /** Groups a datetime by the start of the period that it lies in. DQL has no words for this. */
+  readonly period?: Period;
+}
+
+/** A unit of the calendar in an IANA time zone. A week starts on Monday. */
+export interface Period {
+  readonly unit: 'day' | 'week' | 'month' | 'year';
+  readonly timeZone: string;
 }
 
 /** A test of a node, or a boolean combination of tests. */

@@ -5,7 +5,7 @@ import type { Limits } from '../base/limits.js';
 import { canonicalFloat, canonicalInt, canonicalPattern, canonicalUid } from './canonical.js';
 import { isLanguageTag, isVector, targetArgument } from './canonical.js';
 import { checkQuery } from './check-query.js';
-import { AGGREGATES, MEASURES, signatureOf, TARGET_SPEC } from './signatures.js';
+import { AGGREGATES, MEASURES, PERIOD_UNITS, signatureOf, TARGET_SPEC } from './signatures.js';
 import type { Call, Field, Filter, Query } from './tree.js';
 import {
   array,
@@ -175,7 +175,8 @@ function describeOrders({ name, variable, lang, hop }: Words) {
 }
 
 function describeGroupKey({ name, langs, edge, hop }: Words): Validator {
-  return object({ ...edge, 'via?': list(object(hop)), 'langs?': langs, 'alias?': name });
+  const period = object({ unit: enumOf(PERIOD_UNITS), timeZone: name });
+  return object({ ...edge, 'via?': list(object(hop)), 'langs?': langs, 'alias?': name, 'period?': period });
 }
 
 function describeGroupPage(words: Words): Validator {

@@ -1,9 +1,11 @@
 // The lists of an edge field: fetched, filtered and sorted, with as little read as their pages allow.
 
 import type { Parts } from '../base/parts.js';
+import { POSITION_FACET } from '../contract/operations.js';
 import { SCORE_FACET } from '../dql/signatures.js';
 import type { CountField, FacetField, PredicateField } from '../dql/tree.js';
 import type { Predicate } from '../graph/catalog.js';
+import { byPosition } from '../graph/positions.js';
 import type { Run } from '../posting/run.js';
 import { UidBuffer, type Uids } from '../posting/uids.js';
 import { invalidQuery, type QueryContext } from './context.js';
@@ -16,7 +18,7 @@ import type { Matcher } from './match/matcher.js';
 import { scanList } from './match/sets.js';
 import { takeFirst } from './match/take-first.js';
 import { bindOrder } from './order/bind-order.js';
-import { sortByColumns, sortByFacets } from './order/sort.js';
+import { sortByColumns, sortByFacets, sortLists } from './order/sort.js';
 import { hasLongLists, narrowLongLists } from './planner/edge-pages.js';
 import { predicateLabel } from './predicates.js';
 import { keepHits } from './ranking/edge-ranking.js';
@@ -71,6 +73,8 @@ export async function edgeLists(
   if (filter && !scanned) lists = await keepMatching(context, lists, filter);
   if (func) lists = await keepHits(context, lists, func);
   if (ordering) return sortByColumns(context, lists, ordering, wanted);
+  if (facetOrder && isByPosition(facetOrder))
+    return sortLists(context, lists, await byPosition(context.graph, lists), wanted);
   return facetOrder ? sortByFacets(context, lists, facetOrder, wanted) : lists;
 }
 
@@ -95,6 +99,11 @@ function orderingFacets(field: EdgeSelection): readonly FacetField[] | undefined
   if (field.order)
     throw invalidQuery(`${predicateLabel(field)} is sorted both by a predicate and by a facet. Keep one of them.`);
   return facets;
+}
+
+/** True for the order of an ordered list, which has its own rule for ties. */
+function isByPosition(facets: readonly FacetField[]): boolean {
+  return facets.every(({ key, order }) => !order || (key === POSITION_FACET && order === 'asc'));
 }
 
 async function scanLists(

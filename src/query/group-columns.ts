@@ -1,6 +1,8 @@
-import type { GroupKey } from '../dql/tree.js';
+import type { GroupKey, Period } from '../dql/tree.js';
 import { indexOf, type Uids } from '../posting/uids.js';
 import { valueKey } from '../values/compare.js';
+import { fromMilliseconds } from '../values/input.js';
+import { periodStarts } from '../values/periods.js';
 import type { Value } from '../values/value.js';
 import type { QueryContext } from './context.js';
 import { hopLists } from './hops.js';
@@ -16,7 +18,8 @@ export async function columnOf(context: QueryContext, key: GroupKey, nodes: Uids
   const predicate = resolvePredicate(context.graph, key);
   if (!hop && predicate?.type !== 'uid' && !key.through) {
     const facts = await storedFacts(context, predicate, langsOf(key), nodes);
-    return context.map(facts, (own) => own.map((fact) => fact.value));
+    const column = await context.map(facts, (own) => own.map((fact) => fact.value));
+    return key.period ? periodsOf(context, column, key.period) : column;
   }
   const lists = await hopLists(context, hop ?? key, nodes);
   const listAt = (row: number) => lists.uids.subarray(lists.starts[row], lists.starts[row + 1]);
@@ -34,4 +37,13 @@ export async function columnOf(context: QueryContext, key: GroupKey, nodes: Uids
     if (context.shouldYield(work + 1)) await context.task.yield();
   }
   return column;
+}
+
+/** Each datetime as the start of its period. A node with several in one period counts once there. */
+async function periodsOf(context: QueryContext, column: KeyColumn, { unit, timeZone }: Period): Promise<KeyColumn> {
+  const startOf = periodStarts(unit, timeZone);
+  return context.map(column, (values) => {
+    const starts = values.flatMap((value) => (value.type === 'datetime' ? startOf(value.value.seconds * 1000) : []));
+    return (starts.length > 1 ? [...new Set(starts)] : starts).map(fromMilliseconds);
+  });
 }

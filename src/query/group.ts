@@ -42,6 +42,7 @@ export async function groupLists(
   }
   const columns: KeyColumn[] = [];
   for (const key of keys) columns.push(await columnOf(context, key, nodes));
+  const order = keys.some(({ period }) => period) ? byKeys : bySizeThenKeys;
   const measures: Measure[] = [];
   for (const field of fields) measures.push(await measureOf(context, measurable(field), nodes));
   const names = keys.map((key) => key.alias ?? predicateLabel(key));
@@ -52,7 +53,7 @@ export async function groupLists(
   for (let row = 0; row + 1 < lists.starts.length; row++) {
     const members = lists.uids.subarray(lists.starts[row], lists.starts[row + 1]).map((uid) => indexOf(nodes, uid));
     const buckets = await grouper.bucketsOf(members);
-    groups.push(await context.map(buckets.sort(bySizeThenKeys), (bucket) => describe(bucket, names, measures)));
+    groups.push(await context.map(buckets.sort(order), (bucket) => describe(bucket, names, measures)));
   }
   if (measures.some(({ as }) => as !== undefined)) {
     checkKeyedByNode(context, keys);
@@ -140,7 +141,11 @@ async function measureOf(context: QueryContext, field: CountUidField | Aggregate
 }
 
 function bySizeThenKeys(a: Bucket, b: Bucket): number {
-  let order = a.rows.length - b.rows.length;
+  return a.rows.length - b.rows.length || byKeys(a, b);
+}
+
+function byKeys(a: Bucket, b: Bucket): number {
+  let order = 0;
   for (let i = 0; !order && i < a.keys.length; i++) order = compareValues(a.keys[i], b.keys[i]);
   return order;
 }

@@ -46,9 +46,10 @@ export class RemoteSession implements Session {
     private readonly signal?: AbortSignal,
   ) {}
 
-  query({ query, vars, scope, binary, signal = this.signal }: QueryRequest): Promise<Answer> {
+  query({ query, vars, scope, types, binary, signal = this.signal }: QueryRequest): Promise<Answer> {
     return this.enqueue(async () => {
-      if (binary === 'bytes') throw bytesUnsupported();
+      // A typed query decodes the server's base64 itself.
+      if (binary === 'bytes' && !types) throw bytesUnsupported();
       const tree = toTree(query, vars);
       checkVariables(tree);
       if (scope) await checkScope(tree, scope, (proof) => this.read(proof, signal));

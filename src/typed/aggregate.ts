@@ -1,11 +1,11 @@
 // `count` and `aggregate`: the queries that summarise the nodes of one type.
 
 import type { Data } from '../contract/service.js';
-import { AGGREGATES } from '../dql/signatures.js';
-import type { Block, Field } from '../dql/tree.js';
+import { AGGREGATES, PERIOD_UNITS } from '../dql/signatures.js';
+import type { Block, Field, Period } from '../dql/tree.js';
 import { BuiltQuery, nodesOf } from './built-query.js';
 import { aggregated } from './computed.js';
-import { itemsOf, objectOf, optionsOf } from './input.js';
+import { fail, isObject, itemsOf, objectOf, optionsOf, textOf } from './input.js';
 import { memberOf, type Member, type Model } from './model.js';
 import { fromOutput } from './outputs.js';
 import type { TypedQuery } from './protocol.js';
@@ -20,6 +20,14 @@ interface Column {
   readonly read: (output: unknown) => unknown;
   /** Absent for the count. */
   readonly of?: { readonly name: (typeof AGGREGATES)[number]; readonly member: Member };
+}
+
+/** One entry of `by`. */
+interface Grouping {
+  /** Its key in a row of the result. */
+  readonly key: string;
+  readonly member: Member;
+  readonly period?: Period;
 }
 
 export function countQuery(model: Model, input: unknown): TypedQuery {
@@ -44,8 +52,27 @@ export function aggregateQuery(model: Model, input: unknown): TypedQuery {
     return { key, alias, read, of: { name, member } };
   });
   if (options.by === undefined) return whole(builder, block, columns);
-  const keys = itemsOf(options.by).map((name) => memberOf(model, name, `${at}.by`));
+  const keys = itemsOf(options.by).map((entry) => groupingOf(model, entry, `${at}.by`));
+  const names = [...keys, ...columns].map(({ key }) => key);
+  const repeated = keys.find(({ key, period }) => period && names.indexOf(key) < names.lastIndexOf(key));
+  if (repeated) fail(`${at}.by`, `a row can have only one ${repeated.key}`);
   return grouped(builder, block, columns, keys);
+}
+
+/** A field's name, or a period of a datetime such as `{ month: 'created', timeZone }`. */
+function groupingOf(model: Model, entry: unknown, at: string): Grouping {
+  if (!isObject(entry)) {
+    const member = memberOf(model, entry, at);
+    return member.kind === 'json'
+      ? fail(at, `${member.label} is JSON, and has no groups`)
+      : { key: member.name, member };
+  }
+  const { timeZone = 'UTC' } = optionsOf(entry, [...PERIOD_UNITS, 'timeZone'], at);
+  const [unit, ...others] = PERIOD_UNITS.filter((name) => entry[name] !== undefined);
+  if (!unit || others.length) fail(at, `give one of ${PERIOD_UNITS.join(', ')}`);
+  const member = memberOf(model, entry[unit], `${at}.${unit}`);
+  if (member.kind !== 'datetime') fail(`${at}.${unit}`, `${member.label} is not a datetime`);
+  return { key: unit, member, period: { unit, timeZone: textOf(timeZone, `${at}.timeZone`) } };
 }
 
 function rowOf(columns: readonly Column[], outputs: Data): Data {
@@ -71,14 +98,14 @@ function whole(builder: QueryBuilder, block: Block, columns: readonly Column[]):
   );
 }
 
-function grouped(builder: QueryBuilder, block: Block, columns: readonly Column[], members: Member[]): TypedQuery {
-  const keys = members.map((member, i): Column => {
+function grouped(builder: QueryBuilder, block: Block, columns: readonly Column[], by: readonly Grouping[]): TypedQuery {
+  const keys = by.map(({ key, member }, i): Column => {
     builder.expectType(member);
-    return { key: member.name, alias: `_by${i}`, read: (output) => fromOutput(member, output) };
+    return { key, alias: `_by${i}`, read: (output) => fromOutput(member, output) };
   });
-  const groupBy = members.map((member, i) => {
+  const groupBy = by.map(({ member, period }, i) => {
     const { kind: _, ...predicate } = predicateArgument(member);
-    return { ...predicate, alias: keys[i].alias };
+    return { ...predicate, alias: keys[i].alias, ...(period && { period }) };
   });
   const fields = columns.map(({ alias, of }): Field =>
     of ? { kind: 'aggregate', name: of.name, of: predicateArgument(of.member), alias } : { kind: 'countUid', alias },

@@ -84,6 +84,7 @@ function compoundIndexesOf(model: Model, options: Input): CompoundIndexSchema[] 
 function indexedPredicate(member: Member, at: string): string {
   const { label, kind, isList } = member;
   if (member.kind !== 'edge' && member.hasLanguages) refuse(at, `${label} has languages, so an index cannot use it`);
+  if (kind === 'json') refuse(at, `${label} is JSON, so an index cannot use it`);
   const problem = compoundFieldProblem({ name: label, type: storedType(kind), ...(isList && { list: true }) });
   return problem ? refuse(at, `${problem}, so an index cannot use it`) : member.predicate;
 }

@@ -1,9 +1,11 @@
-// The builders of a schema's fields. Each holds a declaration for the run-time checks. For the compiler, its type lists
+// The builders of the fields that hold values. Each holds a declaration for the run-time checks. For the compiler, its type lists
 // the same modifiers and indexes as a union of traits.
 
-import type { DeleteRule, IndexSchema } from '../dql/schema-tree.js';
+import type { IndexSchema } from '../dql/schema-tree.js';
 import type { Geometry } from '../values/geo/geojson.js';
 import { optionTexts } from './input.js';
+import type { Json, JsonInput } from './json.js';
+import type { StandardSchema } from './standard-schema.js';
 
 // `slice` returns an array that is backed by an `ArrayBuffer`, as `Blob` and Web Crypto demand. Spelling that as
 // `Uint8Array<ArrayBuffer>` would not compile before TypeScript 5.7.
@@ -23,6 +25,7 @@ export interface Outputs {
   geo: Geometry;
   vector: Vector;
   password: string;
+  json: unknown;
 }
 
 export type Kind = keyof Outputs;
@@ -54,8 +57,11 @@ export interface ValueDeclaration<K extends Kind = Kind> {
   readonly kind: K;
   readonly indexes: readonly IndexSchema[];
   readonly predicate?: string;
-  /** The argument of `default()`. */
+  /** The argument of `default()`, unless that is a function. */
   readonly fallback?: unknown;
+  readonly makeDefault?: () => unknown;
+  readonly makeOnUpdate?: () => unknown;
+  readonly validators?: readonly StandardSchema[];
   readonly dimensions?: number;
   readonly isRequired?: true;
   readonly isUnique?: true;
@@ -68,145 +74,84 @@ export interface ValueDeclaration<K extends Kind = Kind> {
   readonly choices?: readonly (string | number)[];
 }
 
-/** A field that leads to other nodes, as it was declared. */
-export interface EdgeDeclaration {
-  readonly kind: 'edge';
-  readonly target: string;
-  readonly predicate?: string;
-  /** For a reverse field, the target's field that points here. */
-  readonly via?: string;
-  readonly facets?: FacetShape;
-  readonly isList?: true;
-  readonly isOne?: true;
-  readonly isRequired?: true;
-  readonly onDelete?: DeleteRule;
-  readonly isAcyclic?: true;
-}
-
-export type Declaration = ValueDeclaration | EdgeDeclaration;
-
-export type FacetShape = Readonly<
-  Record<string, { readonly declared: ValueDeclaration<'string' | 'int' | 'float' | 'bool' | 'datetime'> }>
->;
-
 /** A field that holds values. Each method returns a new field. */
-export class Scalar<K extends Kind = Kind, Traits extends string = string, Value = unknown> {
-  /** Only for the compiler. `value` narrows what the kind takes and gives. */
-  declare readonly types: { kind: K; traits: Traits; value: Value };
+export class Scalar<K extends Kind = Kind, Traits extends string = string, Value = unknown, Input = Value> {
+  /** Only for the compiler. `input` narrows what the kind takes, and `value` what it gives. */
+  declare readonly types: { kind: K; traits: Traits; value: Value; input: Input };
 
   constructor(readonly declared: ValueDeclaration<K>) {}
 
+  /** Makes the value of each new node that is given none. It never runs on reading, so older nodes read as `null`. */
+  default(make: () => Inputs[K] & Input): Scalar<K, Traits | 'computed', Value, Input>;
   /** What a node without a value reads as, in answers and in comparisons. An insert stores it. */
-  default(value: Inputs[K] & Value): Scalar<K, Traits | 'default', Value> {
-    return this.with({ fallback: value });
+  default(value: Inputs[K] & Input): Scalar<K, Traits | 'default', Value, Input>;
+  default(fallback: unknown): Scalar {
+    return this.with(typeof fallback === 'function' ? { makeDefault: fallback as () => unknown } : { fallback });
   }
 
-  /** Every insert has to give a value, so answers never hold `null`. */
-  required(): Scalar<K, Traits | 'required', Value> {
+  /** Makes the value whenever a typed write inserts or changes the node, unless that write gives one. */
+  onUpdate(make: () => Inputs[K] & Input): Scalar<K, Traits | 'computed', Value, Input> {
+    return this.with({ makeOnUpdate: make });
+  }
+
+  /** Typed writes give each value to this validator, such as a Zod or Valibot schema, and store what it returns. */
+  check(validator: StandardSchema<unknown, Inputs[K] | null | undefined>): Scalar<K, Traits | 'checked', Value, Input> {
+    return this.with({ validators: [...(this.declared.validators ?? []), validator] });
+  }
+
+  /** Every new node has to get a value, so answers never hold `null`. */
+  required(): Scalar<K, Traits | 'required', Value, Input> {
     return this.with({ isRequired: true });
   }
 
   /** No two nodes may have the same value, and `upsert` can find a node by it. For strings and ints. */
-  unique(): Scalar<K, Traits | 'unique', Value> {
+  unique(): Scalar<K, Traits | 'unique', Value, Input> {
     return this.with({ isUnique: true });
   }
 
   /** Makes it the node's identity: unique, required and unchangeable. A type has one key, a string or an int. */
-  key(this: OfKind<'string' | 'int' | 'int64'>): Scalar<K, Traits | 'key' | 'unique' | 'required', Value>;
+  key(this: OfKind<'string' | 'int' | 'int64'>): Scalar<K, Traits | 'key' | 'unique' | 'required', Value, Input>;
   key(): Scalar {
     return this.with({ isKey: true, isUnique: true, isRequired: true });
   }
 
   /** Order and ranges ignore case and accents, and put `Part 2` before `Part 10`. Equality stays exact. */
-  collate(this: OfKind<'string'>): Scalar<K, Traits | 'collate' | 'collated', Value>;
+  collate(this: OfKind<'string'>): Scalar<K, Traits | 'collate' | 'collated', Value, Input>;
   collate(): Scalar {
     const others = this.declared.indexes.filter(({ name }) => name !== 'collated');
     return this.with({ isCollated: true, indexes: [...others, { name: 'collated' }] });
   }
 
   /** Holds a set of values, in no particular order. */
-  list(): Scalar<K, Traits | 'list', Value> {
+  list(): Scalar<K, Traits | 'list', Value, Input> {
     return this.with({ isList: true });
   }
 
   /** Holds a string for each language, beside the untagged one. */
-  lang(): Scalar<K, Traits | 'lang', Value> {
+  lang(): Scalar<K, Traits | 'lang', Value, Input> {
     return this.with({ hasLanguages: true });
   }
 
   /** Does without an index, and so without the operators that need one. */
-  unindexed(): Scalar<K, Traits & Modifier, Value> {
+  unindexed(): Scalar<K, Traits & Modifier, Value, Input> {
     return new Scalar({ ...this.declared, indexes: [] });
   }
 
   /** Stores the field as this predicate instead of `Type.field`. */
-  predicate(name: string): Scalar<K, Traits, Value> {
+  predicate(name: string): Scalar<K, Traits, Value, Input> {
     return new Scalar({ ...this.declared, predicate: name });
   }
 
-  private with<More extends string>(modifier: Partial<ValueDeclaration<K>>): Scalar<K, Traits | More, Value> {
+  private with<More extends string>(modifier: Partial<ValueDeclaration<K>>): Scalar<K, Traits | More, Value, Input> {
     return new Scalar({ ...this.declared, ...modifier });
   }
 }
 
-type Modifier = 'default' | 'required' | 'unique' | 'key' | 'collate' | 'list' | 'lang';
+type Modifier = 'default' | 'computed' | 'checked' | 'required' | 'unique' | 'key' | 'collate' | 'list' | 'lang';
 
 /** The fields that a modifier applies to. */
 interface OfKind<K extends Kind> {
   readonly types: { kind: K };
-}
-
-/** A field that leads to other nodes. Each method returns a new field. */
-export class Edge<
-  Target extends string,
-  Traits extends 'one' | 'many' | 'required',
-  Facets = unknown,
-  Via extends string = never,
-> {
-  /** Only for the compiler. */
-  declare readonly types: { kind: 'edge'; traits: Traits; target: Target; facets: Facets; via: Via };
-
-  constructor(readonly declared: EdgeDeclaration) {}
-
-  /** Marks the relation as one-to-one: the field comes back as an object or `null`, not as an array. */
-  one(): Edge<Target, 'one' | (Traits & 'required'), Facets, Via> {
-    return new Edge({ ...this.declared, isOne: true });
-  }
-
-  /** Typed writes have to keep an edge here. Its target cannot be removed, unless `onDelete` says otherwise. */
-  required(
-    this: Forward & { readonly types: { traits: 'one' | 'required' } },
-  ): Edge<Target, Traits | 'required', Facets, Via>;
-  required(): Edge<Target, Traits | 'required', Facets, Via> {
-    return new Edge({ ...this.declared, isRequired: true });
-  }
-
-  /** What happens to this node when the edge's target is removed: it goes too, or the removal is refused. */
-  onDelete(this: Forward, rule: 'cascade' | 'restrict'): Edge<Target, Traits, Facets, Via>;
-  onDelete(onDelete: DeleteRule): Edge<Target, Traits, Facets, Via> {
-    return new Edge({ ...this.declared, onDelete });
-  }
-
-  /** Refuses a write that would close a cycle of these edges. */
-  acyclic(this: Forward): Edge<Target, Traits, Facets, Via>;
-  acyclic(): Edge<Target, Traits, Facets, Via> {
-    return new Edge({ ...this.declared, isAcyclic: true });
-  }
-
-  /** Declares values that sit on the edge itself. Queries and writes name them with a `$` in front. */
-  facets<Shape extends FacetShape>(facets: Shape): Edge<Target, Traits, Shape, Via> {
-    return new Edge({ ...this.declared, facets });
-  }
-
-  /** Stores the field as this predicate instead of `Type.field`. */
-  predicate(name: string): Edge<Target, Traits, Facets, Via> {
-    return new Edge({ ...this.declared, predicate: name });
-  }
-}
-
-/** An edge that is not a `reverse` field. Rules are declared on such an edge. */
-interface Forward {
-  readonly types: { via: never };
 }
 
 type StringIndexName = 'exact' | 'hash' | 'term' | 'fulltext' | 'word' | 'trigram' | 'ngram';
@@ -296,6 +241,17 @@ export function binary(): Scalar<'binary', never> {
   return scalar('binary');
 }
 
+/** Any JSON value, written whole. The type argument is taken on trust. Its only filter is `has`. */
+export function json(): Scalar<'json', never, NonNullable<Json>, NonNullable<JsonInput>>;
+export function json<Value>(): Scalar<'json', never, NonNullable<Value>>;
+/** A JSON value that passes this validator, such as a Zod or Valibot schema, and has its type. */
+export function json<Input, Value>(
+  validator: StandardSchema<Input, Value>,
+): Scalar<'json', never, NonNullable<Value>, NonNullable<Input>>;
+export function json(validator?: StandardSchema): Scalar {
+  return new Scalar({ kind: 'json', indexes: [], ...(validator !== undefined && { validators: [validator] }) });
+}
+
 /** A secret of which only a hash is stored. It can be checked, and never read. */
 export function password(): Scalar<'password', never> {
   return scalar('password');
@@ -310,22 +266,4 @@ export function geo(): Scalar<'geo', 'geo'> {
 export function vector(dimensions: number, options?: VectorOptions): Scalar<'vector', 'vector'> {
   const index = toIndex({ ...options, index: options?.index ?? 'hnsw', dimensions });
   return new Scalar({ kind: 'vector', dimensions, indexes: [index] });
-}
-
-/** An edge to at most one node of that type. */
-export function one<Target extends string>(target: Target): Edge<Target, 'one'> {
-  return new Edge({ kind: 'edge', isOne: true, target });
-}
-
-/** Edges to any number of nodes of that type. */
-export function many<Target extends string>(target: Target): Edge<Target, 'many'> {
-  return new Edge({ kind: 'edge', isList: true, target });
-}
-
-/** The nodes of that type whose edge `field` leads here. It can be read and written like any edge. */
-export function reverse<Target extends string, Via extends string>(
-  target: Target,
-  field: Via,
-): Edge<Target, 'many', unknown, Via> {
-  return new Edge({ kind: 'edge', isList: true, target, via: field });
 }

@@ -1,15 +1,17 @@
 // A typed schema as an import needs it. The engine has only predicates, and knows neither fields nor defaults.
 
 import type { ImportField, ImportSchema } from '../contract/import-export.js';
-import { storedType, valueFieldOf, type Member, type Model } from './model.js';
-import { toStored } from './values.js';
+import { forwardOf, storedType, valueFieldOf, type Member, type Model } from './model.js';
+import { toStored, validated } from './values.js';
 
 export function importSchemaOf(models: readonly Model[]): ImportSchema {
   return {
     types: Object.fromEntries(models.map(({ name, members }) => [name, [...members.values()].map(importFieldOf)])),
     async defaults({ type, field, count }) {
       const member = valueFieldOf(models.filter(({ name }) => name === type)[0], field, type);
-      return Array.from({ length: count }, () => toStored(member, member.fallback, member.label));
+      const { makeDefault, fallback, label } = member;
+      const next = () => (makeDefault ? validated(member, makeDefault(), label) : fallback);
+      return Array.from({ length: count }, () => toStored(member, next(), label));
     },
   };
 }
@@ -20,13 +22,24 @@ function importFieldOf(member: Member): ImportField {
     const facets = Object.fromEntries(
       [...member.facets.values()].map((facet) => [facet.predicate, storedType(facet.kind)]),
     );
-    return { name, predicate, target: member.target.name, isReverse: member.via !== undefined, facets };
+    const target = member.target.variants ? undefined : member.target.name;
+    const { isRequired, via } = member;
+    return {
+      name,
+      predicate,
+      target,
+      isReverse: via !== undefined,
+      facets,
+      isRequired,
+      isOrdered: forwardOf(member).isOrdered,
+    };
   }
   // Only one node could store the fixed default of a unique field. The others read it all the same.
   return {
     name,
     predicate,
     isRequired: member.isRequired && !member.isKey,
-    hasDefault: member.fallback !== undefined && !member.isUnique,
+    hasDefault: member.makeDefault !== undefined || (member.fallback !== undefined && !member.isUnique),
+    isJson: member.kind === 'json',
   };
 }

@@ -1,4 +1,5 @@
 export { newId } from '../base/new-id.js';
+export { many, one, reverse, type Edge } from './edge-fields.js';
 export {
   bigfloat,
   binary,
@@ -9,15 +10,14 @@ export {
   id,
   int,
   int64,
-  many,
-  one,
+  json,
   oneOf,
   password,
-  reverse,
   string,
   vector,
 } from './fields.js';
-export type { Edge, LngLat, Scalar } from './fields.js';
+export type { LngLat, Scalar } from './fields.js';
+export type { Json } from './json.js';
 export type { TypedQuery, TypedSchema, TypedWrite } from './protocol.js';
 export { schema, type GraphSchema } from './schema.js';
 export type {

@@ -11,6 +11,7 @@ import {
   type FactOperation,
   type FindOperation,
   type IncrementOperation,
+  type KeyColumns,
   type NodeNames,
   type OperationList,
   type OperationOutcome,
@@ -18,7 +19,7 @@ import {
   type ValueColumn,
 } from '../contract/operations.js';
 import type { Changes, Data, MutateRequest, MutateResult } from '../contract/service.js';
-import { call, inVariables, literal, matchNothing } from '../dql/calls.js';
+import { call, hasType, inVariables, literal, matchNothing, or } from '../dql/calls.js';
 import type { ScalarType } from '../dql/schema-tree.js';
 import { lowerQuery } from '../dql/lower.js';
 import type { Block, Call, Expression, Field, Filter } from '../dql/tree.js';
@@ -55,7 +56,8 @@ class Lowering implements LoweredWrite {
   /** By number, a node as a mutation names it: a uid, `_:name` or `uid(variable)`. */
   readonly #names: string[] = [];
   readonly #facts: FactOperation[] = [];
-  readonly #created: number[] = [];
+  /** The numbers whose uids are part of the outcome. */
+  readonly #reported: number[] = [];
   /** The variable whose block counts the nodes of a `find`. */
   #found: string | undefined;
   /** The conditions of the whole write, and the checks that tell from the query's answer which of them failed. */
@@ -73,8 +75,12 @@ class Lowering implements LoweredWrite {
       else if (operation.kind === 'refer')
         operation.nodes.forEach((node, row) => (this.#names[node] = operation.uids[row]));
       else if (operation.kind === 'remove') for (const node of operation.nodes) main.remove.push(this.#names[node]);
+      else if (operation.kind === 'alias')
+        operation.nodes.forEach((node, row) => (this.#names[node] = this.#names[operation.others[row]]));
+      else if (operation.kind === 'move' || ('isOrdered' in operation && operation.isOrdered))
+        this.#refuse('keep edges in order. Leave out ordered(), and sort by a facet');
       else if (operation.kind !== 'increment' || operation.valueType !== 'bigfloat') this.#facts.push(operation);
-      else throw new GraphError('unsupported', `${list.name}: Dgraph cannot increment a bigfloat. Use a transaction.`);
+      else this.#refuse('increment a bigfloat. Use a transaction');
     }
     for (const change of netChanges(this.#facts, this.#names)) this.#change(change);
     const mutations = [...this.#sections].map(([condition, section]): Changes => {
@@ -91,7 +97,7 @@ class Lowering implements LoweredWrite {
   outcomeOf({ data = {}, uids: made }: MutateResult): OperationOutcome {
     for (const check of this.#checks) check(data);
     const uids: string[] = [];
-    for (const node of this.#created) {
+    for (const node of this.#reported) {
       const name = this.#names[node];
       const variable = variableIn(name);
       uids[node] = variable
@@ -99,6 +105,14 @@ class Lowering implements LoweredWrite {
         : made[name.slice(2)];
     }
     return { uids, found: this.#found === undefined ? undefined : countIn(data, this.#found) };
+  }
+
+  #refuse(what: string): never {
+    throw new GraphError('unsupported', `${this.#list.name}: Dgraph cannot ${what}.`);
+  }
+
+  #soleColumn([column, ...others]: KeyColumns): ValueColumn {
+    return others.length || column.valueType === 'uid' ? this.#refuse('find a node by a compound key') : column;
   }
 
   #section(condition: string): Section {
@@ -121,32 +135,33 @@ class Lowering implements LoweredWrite {
   }
 
   /** Defines the nodes of a type that some rows name. */
-  #defineNamed(type: string, names: NodeNames, output: 'uid' | 'countUid'): string {
-    const ofType = call('type', literal(type));
+  #defineNamed(types: readonly string[], names: NodeNames, output: 'uid' | 'countUid'): string {
+    const ofType = or(types.map(hasType));
     if ('uids' in names) return this.#define(uidsCall([...new Set(names.uids)]), ofType, output);
-    const { predicate, values } = names.key;
+    const { predicate, values } = this.#soleColumn(names.key);
     const texts = values.map((value) => String(value as string));
     const wanted = texts.length > 1 ? ({ kind: 'list', values: texts } as const) : literal(texts[0]);
     return this.#define(call('eq', { kind: 'predicate', predicate }, wanted), ofType, output);
   }
 
   /** In a set, `uid(variable)` stands for a new node if the variable is empty. That is just what a key needs. */
-  #create({ type, nodes, key }: CreateOperation): void {
+  #create({ type, nodes, key: columns }: CreateOperation): void {
+    const key = columns && this.#soleColumn(columns);
     const keys = key && rowsOf(key);
     for (const [row, node] of nodes.entries()) {
       const own = keys?.[row];
-      const uid = (this.#names[node] = own ? `uid(${this.#defineNamed(type, { key: own }, 'uid')})` : `_:n${node}`);
+      const uid = (this.#names[node] = own ? `uid(${this.#defineNamed([type], { key: [own] }, 'uid')})` : `_:n${node}`);
       this.#section('').set.push({ uid, 'dgraph.type': type });
-      this.#created.push(node);
+      this.#reported.push(node);
     }
     // A node that is found has its key already, so setting it changes only a new one.
     if (key) this.#facts.push({ ...key, kind: key.counts ? 'add' : 'set', nodes });
   }
 
   #expect(operation: ExpectOperation): void {
-    const { type, nodes, target } = operation;
+    const { types, nodes, target } = operation;
     const demand = (names: NodeNames, count: number, missingRow: (found: Data[]) => number) => {
-      const variable = this.#defineNamed(type, names, 'uid');
+      const variable = this.#defineNamed(types, names, 'uid');
       this.#conditions.push(`eq(len(${variable}), ${count})`);
       this.#checks.push((data) => {
         const found = answerOf(data, variable);
@@ -155,7 +170,10 @@ class Lowering implements LoweredWrite {
       return variable;
     };
     if ('key' in target) {
-      rowsOf(target.key).forEach((key, row) => (this.#names[nodes[row]] = `uid(${demand({ key }, 1, () => row)})`));
+      for (const [row, column] of rowsOf(this.#soleColumn(target.key)).entries()) {
+        this.#names[nodes[row]] = `uid(${demand({ key: [column] }, 1, () => row)})`;
+        this.#reported.push(nodes[row]);
+      }
       return;
     }
     nodes.forEach((node, row) => (this.#names[node] = target.uids[row]));
@@ -170,7 +188,7 @@ class Lowering implements LoweredWrite {
     this.#found =
       'query' in target
         ? this.#define(inVariables(target.variable), undefined, 'countUid')
-        : this.#defineNamed(type, target, 'countUid');
+        : this.#defineNamed([type], target, 'countUid');
     this.#names[nodes[0]] = `uid(${this.#found})`;
     this.#conditions.push(`gt(len(${this.#found}), 0)`);
   }

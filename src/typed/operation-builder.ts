@@ -1,21 +1,30 @@
 // Collects the operations of one typed write. Rows that change the same predicate in the same way share one operation.
 
 import type {
+  CreateOperation,
+  ExpectOperation,
   FacetChanges,
   FindOperation,
   Operation,
   OperationList,
   OperationValue,
-  ValueColumn,
 } from '../contract/operations.js';
 import type { Uid } from '../contract/service.js';
 import type { ScalarType } from '../dql/schema-tree.js';
 import { uidOf } from './input.js';
-import { forwardOf, storedType, type Member, type Model, type ValueMember } from './model.js';
+import {
+  forwardOf,
+  storedType,
+  variantsOf,
+  type EdgeMember,
+  type Member,
+  type Model,
+  type ValueMember,
+} from './model.js';
 
 /** Any operation that changes facts, while rows are added to it. */
 interface OpenOperation {
-  readonly kind: 'set' | 'add' | 'delete' | 'clear' | 'increment';
+  readonly kind: 'set' | 'add' | 'delete' | 'clear' | 'increment' | 'move';
   readonly predicate: string;
   readonly valueType: ScalarType;
   readonly nodes: number[];
@@ -23,6 +32,8 @@ interface OpenOperation {
   readonly counts: number[] | undefined;
   readonly reverse: string | undefined;
   readonly keepsSources?: true;
+  readonly isOrdered?: true;
+  before?: (number | null)[];
   langs?: string[];
   facets?: (FacetChanges | null)[];
 }
@@ -45,6 +56,10 @@ export class OperationBuilder {
   readonly #referred: Mentions = { nodes: [], uids: [] };
   /** The operations that bind the nodes which the write is about. */
   readonly #targets: Operation[] = [];
+  /** The operations that bind numbers by way of other numbers, which may be those of new nodes. */
+  readonly #dependents: Operation[] = [];
+  /** The operations that find existing nodes by their keys. */
+  readonly #found: Operation[] = [];
   readonly #created = new Map<Model, number[]>();
   readonly #changes: OpenOperation[] = [];
   /** For each predicate, its last operation. A row joins no other, since that would change the order. */
@@ -66,9 +81,19 @@ export class OperationBuilder {
     return node;
   }
 
-  /** Binds numbers from `newNumber` to the nodes with those keys, which are made if need be. */
-  createByKey({ name }: Model, nodes: readonly number[], key: ValueColumn): void {
-    this.#targets.push({ kind: 'create', type: name, nodes, key });
+  /** The numbers of the new nodes of a type. */
+  newNodesOf(model: Model): readonly number[] {
+    return this.#created.get(model) ?? [];
+  }
+
+  /** Binds numbers from `newNumber` to the nodes with some keys. `isDependent` is true if those keys hold edges. */
+  bindByKey(operation: CreateOperation | ExpectOperation, isDependent: boolean): void {
+    (isDependent ? this.#dependents : operation.kind === 'expect' ? this.#found : this.#targets).push(operation);
+  }
+
+  /** Binds a number from `newNumber` to the node of another. */
+  alias(node: number, other: number): void {
+    this.#dependents.push({ kind: 'alias', nodes: [node], others: [other] });
   }
 
   /** The number of a node that has to exist. */
@@ -94,7 +119,7 @@ export class OperationBuilder {
     pushValue(this.#row('set', member, node, undefined), value, lang, facets);
   }
 
-  /** Sets a value only if the node turns out to be new. No other row of the write may give that field a value. */
+  /** Sets a value only if the node turns out to be new. It comes after all the other changes. */
   setDefault(member: ValueMember, node: number, value: OperationValue): void {
     let operation = this.#defaults.get(member);
     if (!operation) this.#defaults.set(member, (operation = openOperation('set', member, false)));
@@ -125,6 +150,20 @@ export class OperationBuilder {
     operation.values.push(amount);
   }
 
+  /** Puts the edge to `target` in front of the one to `before`, or at the end. */
+  move(edge: EdgeMember, node: number, target: number, before: number | null): void {
+    const operation = this.#row('move', edge, node, undefined);
+    operation.values.push(target);
+    (operation.before ??= []).push(before);
+  }
+
+  /** Each node number with the untagged value that the write sets in a field which is no list. */
+  *valuesSetIn({ predicate }: Member): Generator<[node: number, value: OperationValue]> {
+    for (const { kind, nodes, values, langs } of this.#changes.filter((change) => change.predicate === predicate)) {
+      if (kind === 'set') for (const [row, node] of nodes.entries()) if (!langs?.[row]) yield [node, values[row]];
+    }
+  }
+
   remove(node: number): void {
     this.#removed.push(node);
   }
@@ -132,12 +171,13 @@ export class OperationBuilder {
   /** Linked nodes are checked first, so that a missing one fails the write even if its target matches nothing. */
   finish(): OperationList {
     const operations: Operation[] = [];
-    for (const [{ name: type }, { nodes, uids }] of this.#expected) {
-      operations.push({ kind: 'expect', type, nodes, target: { uids } });
+    for (const [model, { nodes, uids }] of this.#expected) {
+      operations.push({ kind: 'expect', types: variantsOf(model).map(({ name }) => name), nodes, target: { uids } });
     }
     if (this.#referred.nodes.length) operations.push({ kind: 'refer', ...this.#referred });
-    operations.push(...this.#targets);
+    operations.push(...this.#found, ...this.#targets);
     for (const [{ name: type }, nodes] of this.#created) operations.push({ kind: 'create', type, nodes });
+    for (const dependent of this.#dependents) operations.push(dependent);
     for (const change of this.#changes) operations.push(change as Operation);
     for (const change of this.#defaults.values()) operations.push({ ...change, kind: 'set', isDefault: true });
     if (this.#removed.length) operations.push({ kind: 'remove', nodes: this.#removed });
@@ -170,8 +210,10 @@ function openOperation(kind: OpenOperation['kind'], member: Member, isList: bool
   const { predicate } = member;
   const valueType = storedType(member.kind);
   const keepsSources = reverse !== undefined && member.kind === 'edge' && forwardOf(member).isRequired;
+  const isOrdered = member.kind === 'edge' && forwardOf(member).isOrdered && (kind === 'set' || kind === 'add');
+  const flags = { ...(keepsSources && { keepsSources }), ...(isOrdered && { isOrdered }) };
   const counts = isList ? [] : undefined;
-  return { kind, predicate, valueType, nodes: [], values: [], counts, reverse, ...(keepsSources && { keepsSources }) };
+  return { kind, predicate, valueType, nodes: [], values: [], counts, reverse, ...flags };
 }
 
 function pushValue(operation: OpenOperation, value: OperationValue, lang?: string, facets?: FacetChanges): void {

@@ -41,6 +41,7 @@ function sortKeyOf(model: Model, entry: unknown, at: string, edge: EdgeMember | 
   const name = String(field);
   const { via, member } = name[0] === '$' ? { via: [], member: facetOf(edge, name, at) } : followPath(model, name, at);
   if (direction !== 'asc' && direction !== 'desc') expected(at, "'asc' or 'desc'", direction);
+  if (member.kind === 'json') fail(at, `${member.label} is JSON, and has no order`);
   const locale = isObject(collation) ? localeOf(member, collation, at) : undefined;
   const lang = isObject(collation) ? undefined : tagFor(member, collation, at);
   const key = { name, via, member, descending: direction === 'desc', lang, locale };

@@ -5,6 +5,7 @@ import type { Data } from '../contract/service.js';
 import { fromBase64 } from '../values/base64.js';
 import type { Kind } from './fields.js';
 import { describe, fail, isObject } from './input.js';
+import { fromJsonText } from './json.js';
 import type { EdgeMember, Member, ValueMember } from './model.js';
 import { toStored } from './values.js';
 
@@ -42,6 +43,7 @@ const CONVERTERS: Record<Kind | 'edge', Converter> = {
     typeof output === 'string' ? fromBase64(output) : classOf(output) === 'Uint8Array' ? output : undefined,
   vector: (output) =>
     Array.isArray(output) && output.every((item) => typeof item === 'number') ? new Float32Array(output) : undefined,
+  json: fromJsonText,
   geo: (output) => (isObject(output) && typeof output.type === 'string' ? output : undefined),
 };
 
@@ -95,7 +97,7 @@ function missing(member: ValueMember, node: Data): unknown {
   if (fallback !== undefined) {
     // A copy for each node, since a Date or an array can be changed.
     const copy = toStored(member, fallback, label);
-    return kind === 'int64' ? BigInt(copy as number) : copy;
+    return kind === 'int64' ? BigInt(copy as number) : kind === 'json' ? fromJsonText(copy) : copy;
   }
   if (!isRequired) return null;
   const uid = (node.uid ?? node._uid) as string;

@@ -1,32 +1,22 @@
 import { aggregateQuery, countQuery } from './aggregate.js';
+import { buildModels, warningsOf } from './build-models.js';
 import { declare } from './declare.js';
-import type { Declaration, Kind } from './fields.js';
 import { importSchemaOf } from './import-schema.js';
 import { firstQuery, getQuery, listQuery } from './list.js';
-import { buildModels, warningsOf, type Model } from './model.js';
+import type { Model } from './model.js';
 import { pageQuery } from './page.js';
 import { pathQuery } from './path.js';
 import type { TypedSchema } from './protocol.js';
-import type { IndexableFields } from './types/lookup.js';
+import type { Checked } from './types/lookup.js';
 import type { NodeType } from './types/node-type.js';
+import type { OptionsInput, SchemaInput, Shape } from './types/schema-input.js';
+import { noteUniqueKeys } from './unique-keys.js';
 import { insert, link, remove, unlink, update, upsert } from './write.js';
 
-/** Node types and their fields, whose edges lead to one of `Names`. */
-type Shape<Names> = Record<
-  string,
-  Record<string, { declared: Declaration; types: { kind: Kind } | { kind: 'edge'; target: Names } }>
->;
-
-/** What a type declares about several of its fields together. */
-interface TypeOptions<Field> {
-  /** Each index serves equalities on its first fields, then a range and an order on the next ones. */
-  readonly indexes?: readonly (readonly [Field, ...Field[]])[];
-  /** No two nodes may agree in all of these fields, unless a value is missing. Each also serves as an index. */
-  readonly unique?: readonly (readonly [Field, ...Field[]])[];
-}
-
-/** A schema: a `NodeType` under the name of each type. */
-export type GraphSchema<S> = TypedSchema & { readonly [T in keyof S]: NodeType<S, T> };
+/** A schema: a `NodeType` under the name of each type. `O` is the second argument of `schema()`. */
+export type GraphSchema<S, O = unknown> = TypedSchema & {
+  readonly [T in keyof S]: NodeType<unknown extends O ? S : S & { $options: O }, T>;
+};
 
 /**
  * Declares node types and their fields. Give the result to `open({ schema })`, and build queries and writes from it.
@@ -37,18 +27,20 @@ export type GraphSchema<S> = TypedSchema & { readonly [T in keyof S]: NodeType<S
  *   Post: { body: string('fulltext'), author: one('Person') },
  * });
  */
-export function schema<S extends Shape<keyof S>>(
-  types: S,
-  options?: { readonly [T in keyof S & string]?: TypeOptions<IndexableFields<S, T>> },
-): GraphSchema<S> {
+export function schema<S extends Shape, const O = unknown>(
+  types: Checked<S, SchemaInput<S>>,
+  options?: Checked<O, OptionsInput<S, O>>,
+): GraphSchema<S, O> {
   const models = buildModels(types);
+  const tree = declare(models, options);
+  noteUniqueKeys(models, tree);
   const nodeTypes = Object.fromEntries(models.map((model) => [model.name, nodeType(model)]));
   return {
     ...nodeTypes,
-    $tree: declare(models, options),
+    $tree: tree,
     $warnings: warningsOf(models),
     $import: importSchemaOf(models),
-  } as GraphSchema<S>;
+  } as GraphSchema<S, O>;
 }
 
 function nodeType(model: Model): Record<Exclude<keyof NodeType<unknown, unknown>, 'types'>, unknown> {

@@ -1,11 +1,22 @@
 // A `select` object as the fields of a tree, and as the function that reads their answer.
 
+import { POSITION_FACET } from '../contract/operations.js';
 import type { Data } from '../contract/service.js';
 import type { FacetField, Field } from '../dql/tree.js';
 import { lowerComputed } from './computed.js';
 import { countOf, expected, fail, isObject, itemsOf, objectOf, optionsOf, type Input } from './input.js';
 import { memoFor } from './memo.js';
-import { facetOf, isFacet, memberOf, type EdgeMember, type Member, type Model, type ValueMember } from './model.js';
+import {
+  builtInOf,
+  facetOf,
+  isFacet,
+  memberOf,
+  variantsOf,
+  type EdgeMember,
+  type Member,
+  type Model,
+  type ValueMember,
+} from './model.js';
 import { tagFor } from './operators.js';
 import { applyBounds, applyOrder, sortKeysOf } from './order.js';
 import { decoderOf, fromOutput, missingEdge, targetsIn } from './outputs.js';
@@ -55,16 +66,48 @@ function everything(model: Model): Input {
 
 function lowerSelect(level: SelectionLevel, input: unknown, at: string): Decoder {
   checkDepth(at);
+  if (level.model.variants) return lowerUnion(level, input, at);
   const select = input === undefined ? everything(level.model) : objectOf(input, at);
   // DQL drops a node that has none of the selected values, so the uid is always asked for.
   level.fields.push(select.uid ? { kind: 'uid' } : { kind: 'uid', alias: '_uid' });
+  return lowerEntries(level, select, at);
+}
+
+/** Every node is asked for the fields of all the types, and is then read as the type that it has. */
+function lowerUnion(level: SelectionLevel, input: unknown, at: string): Decoder {
+  const { model: union, fields, via } = level;
+  fields.push({ kind: 'uid' }, { kind: 'predicate', predicate: 'dgraph.type', alias: '_types' });
+  const tag = via?.edge.facets.has('$type') ? '$$type' : '$type';
+  const decoders = variantsOf(union).map((model, i) => {
+    const select = input === undefined ? everything(model) : selectionFor(union, model, objectOf(input, at), at);
+    return lowerEntries({ ...level, model, prefix: `_${i}_` }, { ...select, [tag]: true }, at);
+  });
+  return (node) => {
+    const types = itemsOf(node._types);
+    return decoders[variantsOf(union).findIndex(({ name }) => types.includes(name))](node);
+  };
+}
+
+/** What a union's `select` asks of one of its types: the entries under its name, and the others that apply to it. */
+function selectionFor(union: Model, model: Model, select: Input, at: string): Input {
+  const variants = variantsOf(union);
+  const applies = (key: string) =>
+    !variants.some(({ name }) => name === key) &&
+    (model.members.has(key) || !variants.some(({ members }) => members.has(key)));
+  const own = Object.hasOwn(select, model.name) ? select[model.name] : undefined;
+  const shared = Object.fromEntries(Object.entries(select).filter(([key]) => applies(key)));
+  return { ...shared, ...(own === true ? everything(model) : objectOf(own || {}, `${at}.${model.name}`)) };
+}
+
+function lowerEntries(level: SelectionLevel, select: Input, at: string): Decoder {
   const keys = Object.keys(select).filter((key) => select[key] !== undefined && select[key] !== false);
   // All languages come under the name of their predicate, which may also be one of the keys.
   const isRenamed = keys.some((key) => (select[key] as Input | null)?.lang === '*');
   const decoders = keys.map((key, i): Decoder => {
     if (key === 'uid' && select.uid === true) return (node) => node.uid;
     if (key === 'uid' || key === '__proto__') fail(`${at}.${key}`, 'that name is reserved');
-    return lowerEntry(level, select, key, isRenamed ? `_${i}` : aliasOf(key, i), `${at}.${key}`);
+    const alias = isRenamed || level.prefix ? `${level.prefix ?? '_'}${i}` : aliasOf(key, i);
+    return lowerEntry(level, select, key, alias, `${at}.${key}`);
   });
   // A member that the code names is set several times as fast, and most selections start with this one.
   const first = Number(keys[0] === 'uid');
@@ -101,8 +144,10 @@ function lowerEntry(level: SelectionLevel, select: Input, key: string, alias: st
   );
 }
 
-function lowerSpecial({ fields, via, score }: SelectionLevel, key: string, at: string): Decoder {
-  if (key === '$score') {
+function lowerSpecial({ model, fields, via, score }: SelectionLevel, key: string, at: string): Decoder {
+  const builtIn = builtInOf(key, via?.edge);
+  if (builtIn === 'type') return () => model.name;
+  if (builtIn === 'score') {
     if (!score) fail(at, 'only the nodes that a search finds have a score');
     fields.push({ kind: 'val', variable: score(), alias: '_score' });
     return (node) => node._score;
@@ -155,6 +200,7 @@ function lowerEdge(
   const field = narrowEdge(builder, edge, options.where, at);
   const keys = sortKeysOf(model, options.order, at, edge);
   const facets = new Map<string, FacetField>();
+  if (edge.isOrdered && !keys.length) facets.set(POSITION_FACET, { key: POSITION_FACET, order: 'asc' });
   for (const { member, descending } of keys) {
     const { predicate: key } = member;
     if (isFacet(member)) facets.set(key, { key, order: descending ? 'desc' : 'asc' });

@@ -12,6 +12,8 @@ export interface SelectionLevel {
   readonly fields: Field[];
   /** The edge that leads to this level, its key in the answer, and the facets that are asked of it. */
   readonly via?: { readonly edge: EdgeMember; readonly alias: string; readonly facets: Map<string, FacetField> };
+  /** Starts every alias, where the types of a union share one list of fields. */
+  readonly prefix?: string;
   /** Gives the variable that holds the scores of a search. */
   readonly score?: () => string;
   /** Collects the key in the answer of each field whose plain value is selected. */

@@ -7,12 +7,14 @@ import type { OperationValue } from '../contract/operations.js';
 import { firstNonFinite } from '../values/vectors.js';
 import type { Kind, ValueDeclaration } from './fields.js';
 import { describe, expected, isObject, numberOf, refuseValue } from './input.js';
+import { toJsonText } from './json.js';
+import { runValidator } from './standard-schema.js';
 
 /** What a value must fit. */
-type ValueShape = Pick<ValueDeclaration, 'kind' | 'dimensions' | 'choices'> & { readonly name: string };
+type ValueShape = Pick<ValueDeclaration, 'kind' | 'dimensions' | 'choices' | 'validators'> & { readonly name: string };
 
 /** What each kind is called, and the value to store, which is undefined for an input that is not of that kind. */
-type Writer = [expected: string, write: (input: unknown, at: string) => unknown];
+type Writer = [expected: string, write: (input: unknown, at: string, field: string) => unknown];
 
 const TEXT: Writer = ['a string', (input) => (typeof input === 'string' ? input : undefined)];
 
@@ -28,6 +30,7 @@ const WRITERS: Record<Kind, Writer> = {
   binary: ['a Uint8Array', (input) => (classOf(input) === 'Uint8Array' ? new Uint8Array(input as []) : undefined)],
   vector: ['an array of finite numbers', copyVector],
   geo: ['{ lng, lat } or a GeoJSON geometry', toGeometry],
+  json: ['a JSON value', (input, at, field) => (input === null ? undefined : toJsonText(input, at, field))],
 };
 
 function copyDate(date: Date): Date | undefined {
@@ -55,7 +58,7 @@ export function positionOf(input: unknown, at: string): number[] {
 /** One checked value for the field. */
 export function toStored({ name, kind, dimensions }: ValueShape, input: unknown, at: string): OperationValue {
   const [what, write] = WRITERS[kind];
-  const value = write(input, at) ?? refuseValue(at, `expected ${what}, not ${describe(input)}`, name, input);
+  const value = write(input, at, name) ?? refuseValue(at, `expected ${what}, not ${describe(input)}`, name, input);
   const { length } = value as Float32Array;
   if (dimensions && length !== dimensions)
     refuseValue(at, `expected ${dimensions} numbers, not ${length}`, name, input);
@@ -70,6 +73,17 @@ export function toOperand(member: ValueShape, input: unknown, at: string): Opera
     refuseValue(at, `expected ${alternatives(choices.map(describe))}, not ${describe(input)}`, name, input);
   }
   return toStored(member, input, at);
+}
+
+/** What the field's validators make of a value that is to be stored. One that only finds or deletes needs none. */
+export function validated({ name, validators }: ValueShape, input: unknown, at: string): unknown {
+  if (validators) for (const validator of validators) input = runValidator(validator, input, at, name);
+  return input;
+}
+
+/** As `toOperand`, for a value that is to be stored. */
+export function toValidOperand(member: ValueShape, input: unknown, at: string): OperationValue {
+  return toOperand(member, validated(member, input, at), at);
 }
 
 /** One value for the field, as the text of a function's argument. */

@@ -6,7 +6,16 @@ import type { Hop } from '../dql/question-tree.js';
 import type { Argument, CountField, Filter, PredicateField, Reachable, Related } from '../dql/tree.js';
 import { arrayOf, countOf, fail, isObject, itemsOf, objectOf, optionsOf, uidOf, type Input } from './input.js';
 import { memoFor } from './memo.js';
-import { edgeOf, facetOf, memberOf, type EdgeMember, type Model } from './model.js';
+import {
+  builtInOf,
+  edgeOf,
+  facetOf,
+  memberOf,
+  variantNamed,
+  variantsOf,
+  type EdgeMember,
+  type Model,
+} from './model.js';
 import { entriesOf, lowerOperators } from './operators.js';
 import { hopOf, isShared, nodesWhere, predicateArgument, uidIsOneOf, type QueryBuilder } from './query-builder.js';
 
@@ -35,9 +44,16 @@ export function lowerWhere(
 ): Condition {
   checkDepth(at);
   const conditions: Condition[] = [];
+  const byType: Condition[] = [];
   for (const [key, value] of entriesOf(builder, objectOf(where, at), at)) {
     const here = `${at}.${key}`;
-    if (key[0] !== '$' || key === '$reachable') {
+    const builtIn = builtInOf(key, via?.edge);
+    const variant = model.variants?.find(({ name }) => name === key);
+    if (variant) byType.push(and([hasType(key), lowerWhere(builder, variant, value, here)]));
+    else if (builtIn === 'type')
+      conditions.push(or(itemsOf(value).map((name) => hasType(variantNamed(model, name, here).name))));
+    else if (builtIn === 'reachable') conditions.push(lowerReachable(builder, model, value, here));
+    else if (key[0] !== '$') {
       const condition = lowerEntry(builder, model, key, value, here);
       // Spelt as DQL, a query starts from its first equality, and a unique field finds the fewest nodes.
       const member = model.members.get(key);
@@ -46,6 +62,7 @@ export function lowerWhere(
     } else if (via) via.facets.push(lowerOperators(builder, facetOf(via.edge, key, here), value, here));
     else fail(here, 'a facet goes at the top of the where of its edge');
   }
+  if (byType.length) conditions.push(or(byType));
   return and(conditions);
 }
 
@@ -65,9 +82,11 @@ function lowerEntry(builder: QueryBuilder, model: Model, key: string, value: unk
       return not(lowerWhere(builder, model, value, at));
     case 'uid':
       return uidIsOneOf([...new Set(itemsOf(value).map((uid) => uidOf(uid, at)))]);
-    case '$reachable':
-      return lowerReachable(builder, model, value, at);
   }
+  // In a union, a node whose type lacks the field does not match.
+  const having = model.variants?.filter(({ members }) => members.has(key));
+  if (having?.length)
+    return or(having.map((one) => and([hasType(one.name), lowerEntry(builder, one, key, value, at)])));
   const member = memberOf(model, key, at);
   if (member.kind !== 'edge' || !member.isOne) {
     const condition =
@@ -122,6 +141,8 @@ function lowerCount(builder: QueryBuilder, model: Model, edge: EdgeMember, input
 /** The nodes whose edge leads to one that meets the condition. */
 function leadsTo(edge: EdgeMember, condition: Condition): Filter {
   if (!condition && !isShared(edge)) return call('has', predicateArgument(edge));
+  const { variants } = edge.target;
+  if (variants) return or(variants.map((target) => leadsTo({ ...edge, target }, condition))) as Filter;
   const related: Mutable<Related> = { kind: 'related', predicate: edge.predicate, type: edge.target.name };
   if (edge.via !== undefined) related.reverse = true;
   else if (edge.isReversed) related.twoWay = true;
@@ -158,7 +179,8 @@ export function narrowEdge(
   const facets: Condition[] = [];
   const condition =
     where === undefined ? undefined : lowerWhere(builder, edge.target, where, `${at}.where`, { edge, facets });
-  const filter = isShared(edge) ? and([condition, hasType(edge.target.name)]) : condition;
+  const types = isShared(edge) || edge.target.variants ? variantsOf(edge.target) : undefined;
+  const filter = types ? and([condition, or(types.map(({ name }) => hasType(name)))]) : condition;
   const facetFilter = and(facets);
   if (filter) field.filter = filter;
   if (facetFilter) field.facetFilter = facetFilter;

@@ -4,12 +4,12 @@ import type { FindOperation, OperationList, OperationOutcome } from '../contract
 import type { MutateResult } from '../contract/service.js';
 import { fail, isObject, itemsOf, objectOf, uidOf, type Input } from './input.js';
 import { lowerOperations, uniquePrefix, type LoweredWrite } from './lower-operations.js';
-import { edgeOf, fieldStoredAs, memberOf, storedType, type Model } from './model.js';
-import { mapItems, NodeWriter, within } from './node-writer.js';
+import { edgeOf, fieldStoredAs, storedType, type Model } from './model.js';
+import { checking, mapItems, NodeWriter } from './node-writer.js';
 import { OperationBuilder } from './operation-builder.js';
 import { withIntent, type TypedWrite } from './protocol.js';
 import { nodesWhere, QueryBuilder } from './query-builder.js';
-import { RowGroups } from './upsert-rows.js';
+import { uniqueKeyNamed } from './unique-keys.js';
 import { toOperand } from './values.js';
 import { lowerTarget } from './where.js';
 
@@ -26,19 +26,10 @@ function typedWrite(model: Model, list: OperationList, read: (outcome: Operation
   return withIntent(write, { list, read, fieldOf: (predicate) => fieldStoredAs(model, predicate) });
 }
 
-/** Runs `work`, whose errors have paths that are relative to `at`. */
-function checking<T>(at: string, work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    throw within(at, error);
-  }
-}
-
 /** Writes one node or an array of them, and gives the function that reads their uids in the same shape. */
-function writeEach(input: unknown, at: string, write: (node: Input, position: number) => number) {
-  const each = (node: unknown, position: number) => write(objectOf(node, ''), position);
-  const nodes = checking(at, () => (Array.isArray(input) ? mapItems(input, each) : each(input, 0)));
+function writeEach(input: unknown, at: string, write: (node: Input) => number) {
+  const each = (node: unknown) => write(objectOf(node, ''));
+  const nodes = checking(at, () => (Array.isArray(input) ? mapItems(input, each) : each(input)));
   return readerOf(nodes);
 }
 
@@ -47,34 +38,26 @@ function readerOf(nodes: number | number[]): (outcome: OperationOutcome) => unkn
 }
 
 export function insert(model: Model, input: unknown): TypedWrite {
-  const out = new OperationBuilder(`${model.name}.insert`);
-  const writer = new NodeWriter(out);
-  const read = writeEach(input, out.name, (node) => writer.insert(model, node));
-  return typedWrite(model, out.finish(), read);
+  const at = `${model.name}.insert`;
+  const writer = new NodeWriter(new OperationBuilder(at));
+  const read = writeEach(input, at, (node) => writer.insert(model, node));
+  return typedWrite(
+    model,
+    checking(at, () => writer.finish()),
+    read,
+  );
 }
 
-export function upsert(model: Model, field: unknown, input: unknown): TypedWrite {
-  const out = new OperationBuilder(`${model.name}.upsert`);
-  const key = memberOf(model, field, out.name);
-  if (key.kind === 'edge' || !key.isUnique) fail(out.name, `${key.label} is not unique. Add unique() to it`);
-  const writer = new NodeWriter(out);
-  const rows = new RowGroups(key, out);
-  const read = writeEach(input, out.name, (row, position) => {
-    const { node } = rows.add(row, position);
-    // The node has the key already, unless the row replaces a whole list of keys.
-    writer.patch(model, node, row, Array.isArray(row[key.name]) ? undefined : key);
-    return node;
-  });
-  for (const { node, rows: patches, position } of rows.groups) {
-    try {
-      writer.complete(model, node, patches);
-    } catch (error) {
-      throw within(Array.isArray(input) ? `${out.name}[${position}]` : out.name, error);
-    }
-  }
-  const nodes = rows.groups.map(({ node }) => node);
-  out.createByKey(model, nodes, rows.column);
-  return typedWrite(model, out.finish(), read);
+export function upsert(model: Model, by: unknown, input: unknown): TypedWrite {
+  const at = `${model.name}.upsert`;
+  const key = uniqueKeyNamed(model, by, at);
+  const writer = new NodeWriter(new OperationBuilder(at));
+  const read = writeEach(input, at, (row) => writer.upsert(model, key, row));
+  return typedWrite(
+    model,
+    checking(at, () => writer.finish()),
+    read,
+  );
 }
 
 /** A filter as the target of a `find`. One that is only uids or only a unique value needs no query. */
@@ -87,7 +70,7 @@ function targetOf(model: Model, filter: Input, at: string): FindOperation['targe
   const isKey = member?.kind !== 'edge' && member?.isUnique && member.fallback === undefined;
   if (isKey && value !== undefined && typeof value !== 'object') {
     const values = [toOperand(member, value, `${at}.${name}.eq`)];
-    return { key: { predicate: member.predicate, valueType: storedType(member.kind), values } };
+    return { key: [{ predicate: member.predicate, valueType: storedType(member.kind), values }] };
   }
   const builder = new QueryBuilder(true, uniquePrefix());
   const variable = builder.define(nodesWhere(model, lowerTarget(builder, model, filter, at)));
@@ -103,12 +86,21 @@ function edit(
 ): TypedWrite {
   const out = new OperationBuilder(at);
   const node = isObject(target) ? out.find(model, targetOf(model, target, at)) : out.expect(model, target, at);
-  checking(at, () => apply(new NodeWriter(out), node));
-  return typedWrite(model, out.finish(), ({ found = 1 }) => found);
+  const writer = new NodeWriter(out);
+  checking(at, () => apply(writer, node));
+  return typedWrite(
+    model,
+    checking(at, () => writer.finish()),
+    ({ found = 1 }) => found,
+  );
 }
 
-export function update(model: Model, target: unknown, patch: unknown, at = `${model.name}.update`): TypedWrite {
-  return edit(model, target, at, (writer, node) => writer.patch(model, node, objectOf(patch, '')));
+export function update(model: Model, target: unknown, input: unknown, at = `${model.name}.update`): TypedWrite {
+  const patch = objectOf(input, at);
+  if (patch.uid !== undefined && !isObject(target) && uidOf(patch.uid, `${at}.uid`) !== uidOf(target, at)) {
+    fail(`${at}.uid`, `this row was read from another node than ${uidOf(target, at)}. Leave its uid out to copy it`);
+  }
+  return edit(model, target, at, (writer, node) => writer.update(model, node, patch));
 }
 
 export function link(model: Model, target: unknown, field: string, others: unknown): TypedWrite {
@@ -119,9 +111,7 @@ export function link(model: Model, target: unknown, field: string, others: unkno
 }
 
 export function unlink(model: Model, target: unknown, field: string, others: unknown): TypedWrite {
-  return edit(model, target, `${model.name}.unlink`, (writer, node) =>
-    writer.delete(node, edgeOf(model, field, ''), others),
-  );
+  return edit(model, target, `${model.name}.unlink`, (writer, node) => writer.unlink(model, node, field, others));
 }
 
 export function remove(model: Model, target: unknown): TypedWrite {

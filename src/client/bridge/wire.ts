@@ -5,7 +5,6 @@ import { asGraphError, GraphError, messageOf, type ErrorCode, type ImportAmbigui
 import { answerText } from '../../base/limits.js';
 import { isJson } from '../../base/plain.js';
 import type { Answer } from '../../contract/service.js';
-import { fromBase64, toBase64 } from '../../values/base64.js';
 
 /** An error as data. Cloning one would lose its class and fields, and some browsers cannot clone one at all. */
 export interface ErrorData {
@@ -95,37 +94,40 @@ export function unpack<T>(packed: Packed<T>): T {
   return typeof packed === 'string' ? (JSON.parse(packed) as T) : packed.cloned;
 }
 
-export type PackedAnswer = Omit<Answer, 'data'> & { data: string };
+/** Binary values cross beside the text, since copying them costs far less than any encoding. */
+export type PackedAnswer = Omit<Answer, 'data'> & { data: string; binaries?: Uint8Array[] };
 
 /**
  * In an answer with bigints or bytes, a bigint is written as MARK and its digits, and bytes as MARK, BYTES and their
- * base64. A string that starts with MARK gets another.
+ * index among the `binaries`. A string that starts with MARK gets another.
  */
 const MARK = '\u0000';
 const BYTES = 'b';
 
-function mark(_key: string, value: unknown): unknown {
-  if (ArrayBuffer.isView(value)) return MARK + BYTES + toBase64(value as Uint8Array);
+function mark(value: unknown, binaries: Uint8Array[]): unknown {
+  if (ArrayBuffer.isView(value)) return MARK + BYTES + (binaries.push(value as Uint8Array) - 1);
   return typeof value === 'bigint' || (typeof value === 'string' && value[0] === MARK) ? MARK + value : value;
 }
 
 /** Works in place, which is several times faster than a reviver in `JSON.parse`. */
-function revive(parent: Record<string, unknown>): void {
+function revive(parent: Record<string, unknown>, binaries: readonly Uint8Array[]): void {
   for (const key in parent) {
     const value = parent[key];
-    if (typeof value === 'object') revive(value as typeof parent);
+    if (typeof value === 'object') revive(value as typeof parent, binaries);
     else if (typeof value !== 'string' || value[0] !== MARK) continue;
-    else if (value[1] === BYTES) parent[key] = fromBase64(value.slice(2));
+    else if (value[1] === BYTES) parent[key] = binaries[Number(value.slice(2))];
     else parent[key] = value[1] === MARK ? value.slice(1) : BigInt(value.slice(1));
   }
 }
 
 export function packAnswer(answer: Answer): PackedAnswer {
-  return { ...answer, data: answerText(answer.data, answer.hasBigInt || answer.hasBytes ? mark : undefined) };
+  if (!answer.hasBigInt && !answer.hasBytes) return { ...answer, data: answerText(answer.data) };
+  const binaries: Uint8Array[] = [];
+  return { ...answer, data: answerText(answer.data, (_, value) => mark(value, binaries)), binaries };
 }
 
-export function unpackAnswer(answer: PackedAnswer): Answer {
+export function unpackAnswer({ binaries, ...answer }: PackedAnswer): Answer {
   const data = JSON.parse(answer.data) as Answer['data'];
-  if (answer.hasBigInt || answer.hasBytes) revive(data);
+  if (binaries) revive(data, binaries);
   return { ...answer, data };
 }

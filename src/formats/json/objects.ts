@@ -66,6 +66,7 @@ export class JsonObjectImporter {
   /** Adds the object's facts, and those of the objects in it. */
   load(object: JsonObject, { via, type: expected, node }: ObjectContext): NodeRef {
     if (object instanceof LoadedObject) return object.node;
+    if (via !== undefined && !expected) this.readTypeTag(object);
     const own = this.ownType(object);
     const type = own ?? expected;
     const subject = this.identify(object, type, node);
@@ -90,9 +91,17 @@ export class JsonObjectImporter {
     return placeholder.size ? placeholder : new LoadedNode(placeholder.node);
   }
 
-  /** The type of the objects in the member `key` of `holder`. The holder is of `type`, unless it names its own. */
-  typeBelow(holder: JsonObject, type: TargetType | undefined, key: string): TargetType | undefined {
-    return this.mapping.typeNamed((this.ownType(holder) ?? type)?.field(key)?.target);
+  /** The field that the member `key` of `holder` fills. The holder is of `type`, unless it names its own. */
+  fieldOf(holder: JsonObject, type: TargetType | undefined, key: string): ImportField | undefined {
+    return (this.ownType(holder) ?? type)?.field(key);
+  }
+
+  /** Under an edge to several types, an object names its own with `$type`, as in a typed write. */
+  private readTypeTag(object: JsonObject): void {
+    const name = object.get('$type');
+    if (typeof name !== 'string' || !this.mapping.types.has(name) || object.has(TYPE_PREDICATE)) return;
+    object.delete('$type');
+    object.set(TYPE_PREDICATE, name);
   }
 
   private ownType(object: JsonObject): TargetType | undefined {
@@ -176,6 +185,8 @@ export class JsonObjectImporter {
   ): void {
     const { predicate, lang, declared, field } = member;
     if (!predicate) return;
+    // Under the name of its predicate, as in an export, a string is the stored JSON text itself.
+    if (field?.isJson && json !== null && (key !== predicate || typeof json !== 'string')) json = stringify(json);
     const add = (element: Json, position: number): void => {
       if (subject > 0) this.warnOfUnkeyed(element, key);
       const object = this.objectOf(element, key, member, parent.line);

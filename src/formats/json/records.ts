@@ -42,8 +42,11 @@ export class RecordVisitor implements JsonVisitor {
       return this.addFeatures([flattenFeature(object, this.geo)]);
     if (isGeometry(object) || !object.size) return object;
     let { type } = this.mapping;
-    for (const member of path.slice(path[0].key === 'set' ? 1 : 0))
-      type = this.objects.typeBelow(member.object, type, member.key);
+    for (const member of path.slice(path[0].key === 'set' ? 1 : 0)) {
+      const field = this.objects.fieldOf(member.object, type, member.key);
+      if (field?.isJson) return object;
+      type = this.mapping.typeNamed(field?.target);
+    }
     return this.objects.placeholderOf(object, key, type);
   }
 

@@ -7,12 +7,13 @@ import type { ImportField, ImportFormat, ImportOptions, ImportSchema } from '../
 import { TYPE_PREDICATE } from '../../graph/catalog.js';
 import type { Graph } from '../../graph/graph.js';
 import { sortedFacets } from '../../mutation/from-nquads.js';
-import { convert } from '../../values/convert.js';
+import { convert, toText } from '../../values/convert.js';
 import type { Facets, Value } from '../../values/value.js';
 import { looseName, predicateName } from '../names.js';
 import type { FormatReader } from '../registry.js';
 import type { TextSource } from '../source/text.js';
 import { completeNodes } from './complete-nodes.js';
+import { EdgeOrder } from './edge-order.js';
 import { KeyLookup } from './key-lookup.js';
 import { NodeSet } from './node-set.js';
 import { targetTypesOf, type TargetType } from './target-types.js';
@@ -42,6 +43,7 @@ export class Mapping {
   warnsOfPlaceholders = true;
   /** Cleared by a reader that gives its own warning when a predicate becomes text. */
   warnsOfMixedTypes = true;
+  private readonly edgeOrder = new EdgeOrder();
   private readonly lookups = new Map<string, KeyLookup>();
   /** The predicates to index at the end, each with whether its values are to become text. */
   private readonly keysToIndex = new Map<string, boolean>();
@@ -128,14 +130,19 @@ export class Mapping {
   /** Adds a fact as `field` stores it: an edge of a reverse field is turned round, and facets get their declared types. */
   add(fact: FileFact, field: ImportField | undefined): void {
     const { subject, object } = fact;
-    if (!field || typeof object !== 'number') return this.sink.add(fact);
+    if (typeof object !== 'number')
+      return this.sink.add(field?.isJson ? { ...fact, object: asJsonText(object) } : fact);
+    if (!field) return this.sink.add(fact);
     const facets = fact.facets && declaredFacets(fact.facets, field);
-    this.sink.add(field.isReverse ? { ...fact, facets, subject: object, object: subject } : { ...fact, facets });
+    const edge = field.isReverse ? { ...fact, facets, subject: object, object: subject } : { ...fact, facets };
+    if (field.isOrdered) this.edgeOrder.note(edge);
+    this.sink.add(edge);
   }
 
   async finish(): Promise<void> {
     const { sink } = this;
     await sink.flush();
+    await this.edgeOrder.write(sink);
     for (const [name, asText] of this.keysToIndex) await this.addIndex(name, asText);
     if (this.schema) await completeNodes(sink, this.schema);
     for (const name of this.warnsOfMixedTypes ? sink.mixedPredicates() : []) {
@@ -163,6 +170,17 @@ export class Mapping {
 export function declaredFacet(field: ImportField | undefined, name: string) {
   const declared = Object.entries(field?.facets ?? {});
   return declared.find(([key]) => key === name) ?? declared.find(([key]) => looseName(key) === looseName(name));
+}
+
+/** A cell or a literal is taken as JSON text if it is that, and otherwise as a string. */
+function asJsonText(value: Value): Value {
+  const text = toText(value);
+  try {
+    JSON.parse(text);
+    return { type: 'string', value: text };
+  } catch {
+    return { type: 'string', value: JSON.stringify(text) };
+  }
 }
 
 function declaredFacets(facets: Facets, field: ImportField): Facets | undefined {

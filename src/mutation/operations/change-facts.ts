@@ -18,6 +18,7 @@ import type { Statements } from '../statements.js';
 import { increment } from './increment.js';
 import { ofType } from './look-up.js';
 import type { NodeTable } from './node-table.js';
+import { placeEdges } from './ordered-edges.js';
 import type { PendingEdits } from './pending-edits.js';
 import { operandFacets, operandValue } from './values.js';
 
@@ -31,18 +32,22 @@ export async function changeFacts(pending: PendingEdits, table: NodeTable, opera
   const { kind, predicate } = operation;
   const all = subjectRows(table, operation);
   if (!all.rows.length) return;
-  const isOrdered = dependsOnOrder(pending, operation);
+  const placed = operation.kind !== 'clear' && operation.kind !== 'increment' && operation.isOrdered && operation;
+  // Writing a position again would bring back the edge to a node that has just been removed.
+  if (placed && pending.hasRemovals) await pending.apply();
+  const isDependent = Boolean(placed) || dependsOnOrder(pending, operation);
   const starts = operation.kind === 'clear' ? all.rows : rowStarts(operation);
   // A row may also depend on an earlier row about the same node.
-  for (const range of isOrdered && (kind === 'set' || kind === 'increment') ? splitAtRepeats(all) : [all]) {
+  for (const range of isDependent && (kind === 'set' || kind === 'increment') ? splitAtRepeats(all) : [all]) {
     const sourceType = operation.kind === 'set' ? operation.reverse : undefined;
-    if (sourceType ? pending.peek(predicate) : isOrdered && pending.changesAny(predicate, range.subjects)) {
+    if (sourceType ? pending.peek(predicate) : isDependent && pending.changesAny(predicate, range.subjects)) {
       await pending.apply();
     }
     if (operation.kind === 'clear') clear(pending, operation, range);
     else if (operation.kind === 'increment') await increment(pending, operation, range.subjects, range.rows);
     else if (sourceType) await replaceSources(pending, table, operation, sourceType, range, starts);
     else addStatements(pending, table, operation, range, starts);
+    if (placed) await placeEdges(pending, table, placed, range);
   }
 }
 

@@ -23,9 +23,9 @@ function checkOperation(operation: Operation): void {
   switch (operation.kind) {
     case 'create':
       demand(isText(operation.type), 'a type');
-      return operation.key && checkColumn(operation.key, rows);
+      return operation.key && checkNames({ key: operation.key }, rows);
     case 'expect':
-      demand(isText(operation.type), 'a type');
+      demand(isListOf(operation.types, isText) && operation.types.length > 0, 'types');
       return checkNames(operation.target, rows);
     case 'find':
       demand(isText(operation.type) && rows === 1 && isPlainObject(operation.target), 'a type, one node and a target');
@@ -33,6 +33,14 @@ function checkOperation(operation: Operation): void {
       return checkNames(operation.target);
     case 'refer':
       return checkNames({ uids: operation.uids }, rows);
+    case 'alias':
+      return demand(isListOf(operation.others, isCount) && operation.others.length === rows, 'another number for each');
+    case 'move': {
+      const { valueType, counts, before } = operation;
+      const isPlace = (node: unknown) => node === null || isCount(node);
+      demand(valueType === 'uid' && !counts && isListOf(before, isPlace) && before.length === rows, 'edges to move');
+      return checkColumn(operation, rows);
+    }
     case 'remove':
       return;
     case 'clear':
@@ -48,6 +56,7 @@ function checkOperation(operation: Operation): void {
         'facets by key',
       );
       demand(operation.kind !== 'increment' || !counts, 'one amount for each node');
+      demand(!operation.isOrdered || operation.valueType === 'uid', 'edges to keep in order');
       checkLanguages(langs);
       return checkColumn(operation, rows);
     }
@@ -58,7 +67,11 @@ function checkOperation(operation: Operation): void {
 
 function checkNames(names: NodeNames, rows?: number): void {
   demand(isPlainObject(names), 'uids or a key');
-  if ('key' in names) return checkColumn(names.key, rows);
+  if ('key' in names) {
+    demand(isListOf(names.key, isPlainObject) && names.key.length > 0, 'the columns of a key');
+    for (const column of names.key) checkColumn(column, rows);
+    return;
+  }
   demand(isListOf(names.uids, isText) && names.uids.length === (rows ?? names.uids.length), 'a uid for each node');
 }
 

@@ -9,22 +9,41 @@ import { runUpsertQuery } from '../../query/execute.js';
 import { tryConvert } from '../../values/convert.js';
 import { parseUid } from '../../values/uid.js';
 import { MAX_UID, type Value } from '../../values/value.js';
+import { indexOn, lookUpCompoundKeys } from './compound-keys.js';
+import type { NodeTable } from './node-table.js';
 import type { PendingEdits } from './pending-edits.js';
 import { operandValue } from './values.js';
 
-/** For each row, the uid of the node of that type which it names, or 0 if there is none. */
-export function lookUpEach(pending: PendingEdits, type: string, names: NodeNames): Promise<Uint32Array> {
-  return 'uids' in names ? lookUpUids(pending, type, names.uids) : lookUpKeys(pending, type, names.key);
+/** For each row, the uid of the node of those types which it names, or 0 if there is none. */
+export function lookUpEach(
+  pending: PendingEdits,
+  table: NodeTable,
+  types: readonly string[],
+  names: NodeNames,
+): Promise<Uint32Array> {
+  if ('uids' in names) return lookUpUids(pending, types, names.uids);
+  const [first, ...others] = names.key;
+  const isCompound = others.length > 0 || first.valueType === 'uid' || indexOn(pending.graph, types[0], names.key);
+  return isCompound ? lookUpCompoundKeys(pending, table, types[0], names.key) : lookUpKeys(pending, types[0], first);
 }
 
 /** All the nodes of that type that match. */
-export async function lookUpAll(pending: PendingEdits, type: string, target: NodeNames | NodeFilter): Promise<Uids> {
-  if (!('query' in target)) return toUids((await lookUpEach(pending, type, target)).filter((uid) => uid > 0));
+export async function lookUpAll(
+  pending: PendingEdits,
+  table: NodeTable,
+  type: string,
+  target: NodeNames | NodeFilter,
+): Promise<Uids> {
+  if (!('query' in target)) return toUids((await lookUpEach(pending, table, [type], target)).filter((uid) => uid > 0));
   await pending.applyForQuery();
   return (await runUpsertQuery(pending.graph, target.query)).variables.uids(target.variable);
 }
 
-async function lookUpUids(pending: PendingEdits, type: string, names: readonly string[]): Promise<Uint32Array> {
+async function lookUpUids(
+  pending: PendingEdits,
+  types: readonly string[],
+  names: readonly string[],
+): Promise<Uint32Array> {
   const named = new Uint32Array(names.length);
   for (let row = 0; row < names.length; row++) {
     const uid = parseUid(names[row]) ?? 0;
@@ -32,7 +51,7 @@ async function lookUpUids(pending: PendingEdits, type: string, names: readonly s
   }
   const uids = toUids(named);
   if (changesTypes(pending, uids)) await pending.apply();
-  const existing = await ofType(pending.graph, type, uids);
+  const existing = unionAll(await Promise.all(types.map((type) => ofType(pending.graph, type, uids))));
   return existing.length === uids.length ? named : named.map((uid) => (indexOf(existing, uid) < 0 ? 0 : uid));
 }
 

@@ -3,7 +3,7 @@ import type { Uids } from '../../posting/uids.js';
 import { formatUid } from '../../values/value.js';
 import { malformed } from './check.js';
 
-const BINDING_KINDS: readonly string[] = ['create', 'expect', 'find', 'refer'];
+const BINDING_KINDS: readonly string[] = ['create', 'expect', 'find', 'refer', 'alias'];
 
 /** The nodes that the numbers of one list of operations stand for. */
 export class NodeTable {
@@ -39,10 +39,17 @@ export class NodeTable {
     return uids;
   }
 
+  /** The node of a number that stands for just one. */
+  one(node: number): number {
+    if (!this.uids[node]) throw malformed('the number of one node, which an earlier operation has bound');
+    return this.uids[node];
+  }
+
   outcome(): OperationOutcome {
     const uids = new Array<string | undefined>(this.uids.length).fill(undefined);
-    for (const { kind, nodes } of this.list.operations) {
-      if (kind === 'create') for (const node of nodes) if (this.uids[node]) uids[node] = formatUid(this.uids[node]);
+    for (const operation of this.list.operations) {
+      if (operation.kind !== 'create' && !(operation.kind === 'expect' && 'key' in operation.target)) continue;
+      for (const node of operation.nodes) if (this.uids[node]) uids[node] = formatUid(this.uids[node]);
     }
     return { uids, found: [...this.found.values()].at(-1)?.length };
   }

@@ -81,8 +81,12 @@ export class PendingEdits {
     if (cascadesNow) for (const uid of await dependentsOf(this.graph, uids)) this.removed.add(uid);
   }
 
+  get hasRemovals(): boolean {
+    return this.removed.size > 0;
+  }
+
   removesAny(uids: Uint32Array): boolean {
-    return this.removed.size > 0 && uids.some((uid) => this.removed.has(uid));
+    return this.hasRemovals && uids.some((uid) => this.removed.has(uid));
   }
 
   changesAny(predicate: string, subjects: Uint32Array): boolean {

@@ -16,6 +16,7 @@ import type { WriteContext } from '../write-context.js';
 import { changeFacts } from './change-facts.js';
 import { lookUpAll, lookUpEach } from './look-up.js';
 import { NodeTable } from './node-table.js';
+import { moveEdges } from './ordered-edges.js';
 import { PendingEdits } from './pending-edits.js';
 import { operandValue } from './values.js';
 
@@ -35,7 +36,9 @@ export async function runOperations(context: WriteContext, lists: readonly Opera
         const isLast = list === lists.at(-1) && operation === list.operations.at(-1);
         for (const node of operation.nodes) await pending.remove(table.all(node), !isLast);
       } else if ('predicate' in operation) {
-        await changeFacts(pending, table, operation).catch((error: unknown) => {
+        const changing =
+          operation.kind === 'move' ? moveEdges(pending, table, operation) : changeFacts(pending, table, operation);
+        await changing.catch((error: unknown) => {
           throw withLocation(error, list.name);
         });
       } else if (!(await bindNodes(pending, table, list, operation))) break;
@@ -64,14 +67,17 @@ async function bindNodes(
     case 'refer':
       nodes.forEach((node, row) => table.bind(node, writableUid(operation.uids[row])));
       return true;
+    case 'alias':
+      nodes.forEach((node, row) => table.bind(node, table.one(operation.others[row])));
+      return true;
     case 'expect': {
-      const uids = await lookUpEach(pending, operation.type, operation.target);
+      const uids = await lookUpEach(pending, table, operation.types, operation.target);
       if (uids.includes(0)) throw missingNode(list, operation, uids.indexOf(0));
       nodes.forEach((node, row) => table.bind(node, uids[row]));
       return true;
     }
     case 'find': {
-      const uids = await lookUpAll(pending, operation.type, operation.target);
+      const uids = await lookUpAll(pending, table, operation.type, operation.target);
       table.bindAll(nodes[0], uids);
       return uids.length > 0;
     }
@@ -79,7 +85,7 @@ async function bindNodes(
 }
 
 async function create(pending: PendingEdits, table: NodeTable, { type, nodes, key }: CreateOperation): Promise<void> {
-  const uids = key ? await lookUpEach(pending, type, { key }) : new Uint32Array(nodes.length);
+  const uids = key ? await lookUpEach(pending, table, [type], { key }) : new Uint32Array(nodes.length);
   const count = uids.reduce((sum, uid) => (uid ? sum : sum + 1), 0);
   let next = count && pending.allocate(count);
   for (let row = 0; row < nodes.length; row++) {
@@ -89,14 +95,17 @@ async function create(pending: PendingEdits, table: NodeTable, { type, nodes, ke
   if (!count) return;
   const types = pending.of(TYPE_PREDICATE).sets;
   for (let uid = next - count; uid < next; uid++) types.addString(uid, type, undefined);
-  if (!key) return;
-  const keys = pending.of(key.predicate);
-  const starts = rowStarts(key);
-  keys.list ||= key.counts !== undefined;
-  for (let row = 0; row < nodes.length; row++) {
-    if (uids[row]) continue;
-    for (let at = starts[row]; at < starts[row + 1]; at++) {
-      keys.set(table.uids[nodes[row]], operandValue(key.valueType, key.values[at]));
+  for (const column of key ?? []) {
+    const { predicate, valueType, values, counts } = column;
+    const edits = pending.of(predicate);
+    const starts = rowStarts(column);
+    edits.list ||= counts !== undefined;
+    for (let row = 0; row < nodes.length; row++) {
+      if (uids[row]) continue;
+      for (let at = starts[row]; at < starts[row + 1]; at++) {
+        const target = valueType === 'uid' ? table.one(values[at] as number) : operandValue(valueType, values[at]);
+        edits.set(table.uids[nodes[row]], target);
+      }
     }
   }
 }

@@ -88,7 +88,7 @@ export function sortByScores(
   return sortLists(context, singleList(uids), (a, b) => direction * (scores[a] - scores[b]) || a - b, wanted);
 }
 
-async function sortLists(
+export async function sortLists(
   context: QueryContext,
   lists: AdjacencyLists,
   compare: Comparison,

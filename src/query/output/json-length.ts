@@ -2,7 +2,7 @@
 export function jsonLength(output: unknown): number {
   if (typeof output === 'string') return output.length + 2;
   if (typeof output !== 'object' || output === null) return String(output).length;
-  // Bytes cross to the page as base64.
+  // Bytes count as their base64, so that a limit does not depend on the option `binary`.
   if (ArrayBuffer.isView(output)) return 4 * Math.ceil(output.byteLength / 3) + 2;
   // Each element and member is followed by a comma or the closing bracket.
   let length = 1;

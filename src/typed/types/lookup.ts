@@ -1,5 +1,5 @@
 // What the other types share. Throughout, `S` is the object given to `schema()`, `T` the name of a node type, and `F`
-// the `types` of a field.
+// the `types` of a field. Below an edge to several types, `T` is the union of their names.
 //
 // An input's type is computed from the input itself: it has each key that is allowed, and under each other key that
 // the input has, an `Oops`. Only the paths that an input takes are visited, so the cost does not grow with the schema.
@@ -42,7 +42,7 @@ export type FieldOf<S, T, Key> = Get<Get<Get<S, T>, Key>, 'types'>;
 export type KindOf<F> = Get<F, 'kind'>;
 
 /** One value that a field takes. */
-export type InputOf<F> = Get<Inputs, KindOf<F>> & Get<F, 'value'>;
+export type InputOf<F> = Get<Inputs, KindOf<F>> & Get<F, 'input'>;
 
 /** One value that a field gives. */
 export type OutputOf<F> = Get<Outputs, KindOf<F>> & Get<F, 'value'>;
@@ -77,7 +77,9 @@ export type IndexableFields<S, T> = Names<{
 
 /** The names of the edges that stay within the type. */
 export type Loops<S, T> = Names<{
-  [Key in FieldName<S, T>]: [T] extends [TargetOf<FieldOf<S, T, Key>>] ? Key : never;
+  [Key in FieldName<S, T>]: [T] extends [TargetOf<FieldOf<S, T, Key>>]
+    ? Has<FieldOf<S, T, Key>, 'union', never, Key>
+    : never;
 }>;
 
 /** The kinds of an edge's facets, by their names with `$`. A reverse edge has those of its forward edge. */
@@ -86,6 +88,18 @@ export type FacetsOf<S, F> = FacetKinds<
 >;
 
 type FacetKinds<Facets> = { [Key in keyof Facets & string as `$${Key}`]: KindOf<Get<Facets[Key], 'types'>> };
+
+/** The keys that reach a built-in such as `$type`. A facet of that name keeps the one with a single `$`. */
+export type BuiltIn<Name extends string, Facets = unknown> = `$$${Name}` | Exclude<`$${Name}`, keyof Facets>;
+
+/** The key that tells the types of a union apart. */
+export type TypeTag<Facets> = '$type' extends keyof Facets ? '$$type' : '$type';
+
+/** Those of the types `T` that have the field. */
+export type TypesWith<S, T, Key> = T extends unknown ? (Key extends FieldName<S, T> ? T : never) : never;
+
+/** The name of a unique field, or the names of several that the schema's options declare unique together. */
+export type UniqueBy<S, T> = FieldsWith<S, T, 'unique'> | ItemOf<At<At<At<S, '$options'>, T>, 'unique'>>;
 
 export type Label<T, Key> = `${T & string}.${Key & string}`;
 

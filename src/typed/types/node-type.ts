@@ -1,6 +1,7 @@
 // What each type of a schema offers.
 
 import type { Uid } from '../../contract/service.js';
+import type { Period } from '../../dql/tree.js';
 import type { TypedQuery, TypedWrite } from '../protocol.js';
 import type {
   At,
@@ -8,18 +9,17 @@ import type {
   FacetsOf,
   FieldOf,
   FieldsOfKind,
-  FieldsWith,
   KeysOf,
   Loops,
-  Numeric,
   OneOrMore,
   Only,
   Ordered,
+  UniqueBy,
 } from './lookup.js';
 import type { NodeResult, SelectionOf, Totals } from './result.js';
 import type { Aggregate, AggregateOf, OrderInput, SearchInput, SelectInput } from './select.js';
 import type { TargetInput, WhereInput } from './where.js';
-import type { LinksInput, NodeInput, NodesInput, PatchInput, UidsOf } from './write.js';
+import type { LinksInput, NodeInput, NodesInput, PatchInput, RowsInput, UidsOf } from './write.js';
 
 interface Filtered<S, T, Q> {
   /** Conditions that all have to hold. One that is `undefined` is left out. */
@@ -28,7 +28,7 @@ interface Filtered<S, T, Q> {
 
 interface Selected<S, T, Q> {
   /** By default, the uid and every value but passwords and vectors. */
-  readonly select?: SelectInput<S, T, At<Q, 'select'>, Q extends { search: object } ? '$score' : never>;
+  readonly select?: SelectInput<S, T, At<Q, 'select'>, Q extends { search: object } ? '$score' | '$$score' : never>;
 }
 
 interface FirstOptions<S, T, Q> extends Filtered<S, T, Q>, Selected<S, T, Q> {
@@ -54,12 +54,19 @@ interface PageOptions<S, T, Q> extends FirstOptions<S, T, Q> {
 }
 
 interface AggregateOptions<S, T, Q> extends Filtered<S, T, Q> {
-  /** Gives a row for each group of nodes that agree on these fields. */
-  readonly by?: OneOrMore<FieldsOfKind<S, T, Ordered | 'bool' | 'edge'>>;
+  /** Gives a row for each group of nodes that agree on these fields, or on a period such as `{ month: 'created' }`. */
+  readonly by?: OneOrMore<FieldsOfKind<S, T, Ordered | 'bool' | 'edge'> | PeriodInput<FieldsOfKind<S, T, 'datetime'>>>;
   readonly select: {
     readonly [Key in KeysOf<At<Q, 'select'>>]: Total<S, T, KeysOf<At<At<Q, 'select'>, Key>> & Aggregate>;
   };
 }
+
+type PeriodInput<Field, Unit = Period['unit']> = Unit extends string
+  ? { readonly [Key in Unit]: Field } & { readonly [Key in Exclude<Period['unit'], Unit>]?: undefined } & {
+      /** An IANA name such as `'Europe/Paris'`. By default it is UTC. */
+      readonly timeZone?: string | undefined;
+    }
+  : never;
 
 type Total<S, T, Name extends Aggregate> = [Name] extends [never]
   ? 'count' | { [Each in Aggregate]: AggregateOf<S, T, Each> }[Aggregate]
@@ -154,10 +161,13 @@ export interface NodeType<S, T> {
    */
   insert<const N>(nodes: Checked<N, NodesInput<S, T, N>>): TypedWrite<UidsOf<N>>;
 
-  /** Updates the node that has the same value in a unique field, or else inserts it. Gives its uid. */
-  upsert<Key extends FieldsWith<S, T, 'unique'>, const N>(
+  /**
+   * Updates the node that has the same values in the unique fields `by`, or else inserts it. Gives its uid.
+   * Only a new node needs its required fields.
+   */
+  upsert<const Key extends UniqueBy<S, T>, const N>(
     by: Key,
-    nodes: Checked<N, NodesInput<S, T, N, { readonly [Field in Key]: {} }, Numeric>>,
+    nodes: Checked<N, RowsInput<S, T, N, Key>>,
   ): TypedWrite<UidsOf<N>>;
 
   /**

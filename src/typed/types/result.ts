@@ -2,10 +2,13 @@
 
 import type { Highlighted } from '../../contract/highlight.js';
 import type { Uid } from '../../contract/service.js';
+import type { Period } from '../../dql/tree.js';
 import type { Outputs } from '../fields.js';
 import type {
   At,
+  BuiltIn,
   FacetsOf,
+  FieldName,
   FieldOf,
   FieldsOfKind,
   Get,
@@ -15,6 +18,7 @@ import type {
   KindOf,
   OutputOf,
   TargetOf,
+  TypeTag,
 } from './lookup.js';
 import type { Aggregate } from './select.js';
 
@@ -39,33 +43,39 @@ type EntryResult<S, T, Key, V, Select, Facets> = V extends false | undefined
   ? undefined
   : Key extends 'uid'
     ? Uid
-    : Key extends '$score'
-      ? number
-      : Key extends keyof Facets
+    : Key extends `$${string}`
+      ? Key extends keyof Facets
         ? Get<Outputs, Facets[Key]> | null
-        : V extends { count: string }
-          ? number
-          : V extends { over: infer Edge }
-            ? AggregateResult<S, TargetOf<FieldOf<S, T, Edge>>, V>
-            : V extends { highlight: infer Field }
-              ? Has<FieldOf<S, T, Field>, 'list', (Highlighted & { value: string })[], Highlighted | null>
-              : V extends { distance: string }
-                ? number | null
-                : V extends { checkpwd: string }
-                  ? boolean
-                  : FieldResult<S, FieldOf<S, T, V extends { field: infer Field } ? Field : Key>, V, Select>;
+        : Key extends BuiltIn<'type'>
+          ? T
+          : number
+      : V extends { count: string }
+        ? number
+        : V extends { over: infer Edge }
+          ? AggregateResult<S, TargetOf<FieldOf<S, T, Edge>>, V>
+          : V extends { highlight: infer Field }
+            ? Has<FieldOf<S, T, Field>, 'list', (Highlighted & { value: string })[], Highlighted | null>
+            : V extends { distance: string }
+              ? number | null
+              : V extends { checkpwd: string }
+                ? boolean
+                : FieldResult<S, FieldOf<S, T, V extends { field: infer Field } ? Field : Key>, V, Select>;
 
 /** The options that can leave out the target of a required edge. */
 type Narrowing = 'where' | 'first' | 'offset' | 'recurse';
 
 type FieldResult<S, F, V, Around> =
   KindOf<F> extends 'edge'
-    ? NodeResult<
-        S,
-        TargetOf<F>,
-        V extends { recurse: number } ? Around : SelectionOf<S, TargetOf<F>, V>,
-        FacetsOf<S, F>
-      > extends infer Node
+    ? (
+        'union' extends Get<F, 'traits'>
+          ? UnionResult<S, TargetOf<F>, V, FacetsOf<S, F>>
+          : NodeResult<
+              S,
+              TargetOf<F>,
+              V extends { recurse: number } ? Around : SelectionOf<S, TargetOf<F>, V>,
+              FacetsOf<S, F>
+            >
+      ) extends infer Node
       ? Has<F, 'one', Node | ([KeysOf<V> & Narrowing] extends [never] ? Has<F, 'required', never, null> : null), Node[]>
       : never
     : V extends { lang: infer Lang }
@@ -74,23 +84,53 @@ type FieldResult<S, F, V, Around> =
         : string | null
       : Has<F, 'list', OutputOf<F>[], OutputOf<F> | Has<F, 'default' | 'required' | 'key', never, null>>;
 
+type UnionResult<S, T, V, Facets, All = T> = T extends unknown
+  ? NodeResult<
+      S,
+      T,
+      Record<TypeTag<Facets>, true> &
+        (V extends { select: infer Select } ? SelectionFor<S, T, Select, All> : SelectionOf<S, T, V>),
+      Facets
+    >
+  : never;
+
+/** What a union's selection asks of one of its types: the entries under its name, and the others that apply to it. */
+type SelectionFor<S, T, Select, All> = Omit<
+  Select,
+  (All & string) | Exclude<All extends unknown ? FieldName<S, All> : never, FieldName<S, T>>
+> &
+  (T extends keyof Select
+    ? Select[T] extends true
+      ? SelectionOf<S, T, unknown>
+      : Select[T] extends object
+        ? Select[T]
+        : unknown
+    : unknown);
+
 type AggregateResult<S, T, V, F = FieldOf<S, T, At<V, Aggregate>>> = V extends { sum: string }
   ? Get<Outputs, KindOf<F>>
   : V extends { avg: string }
     ? (KindOf<F> extends 'bigfloat' ? string : number) | null
     : OutputOf<F> | null;
 
+/** A field's name, or a period's unit. */
+type GroupName<By> = By extends string
+  ? By
+  : keyof { [Key in keyof By as By[Key] extends undefined ? never : Key]: 0 } & Period['unit'];
+
 type Row<S, T, Select, By> = {
-  -readonly [Key in keyof Select | (By & string)]: Key extends keyof Select
+  -readonly [Key in keyof Select | GroupName<By>]: Key extends keyof Select
     ? Select[Key] extends 'count'
       ? number
       : AggregateResult<S, T, Select[Key]>
-    : KindOf<FieldOf<S, T, Key>> extends 'edge'
-      ? Uid
-      : OutputOf<FieldOf<S, T, Key>>;
+    : Key extends Exclude<GroupName<By>, By>
+      ? Date
+      : KindOf<FieldOf<S, T, Key>> extends 'edge'
+        ? Uid
+        : OutputOf<FieldOf<S, T, Key>>;
 } & {};
 
 /** One row, or with `by` a row for each group. */
 export type Totals<S, T, Options> = Options extends { by: infer By }
-  ? Row<S, T, At<Options, 'select'>, By extends string ? By : ItemOf<By>>[]
+  ? Row<S, T, At<Options, 'select'>, By extends readonly unknown[] ? ItemOf<By> : By>[]
   : Row<S, T, At<Options, 'select'>, never>;

@@ -8,6 +8,7 @@ import type {
   FieldOf,
   FieldsOfKind,
   FieldsWith,
+  Get,
   Has,
   ItemOf,
   KeysOf,
@@ -20,19 +21,27 @@ import type {
   Oops,
   Ordered,
   TargetOf,
+  TypesWith,
 } from './lookup.js';
 import type { WhereInput } from './where.js';
 
 /** `Special` is the keys with a `$` that this level has: its edge's facets, or the score of a search. */
 export type SelectInput<S, T, Select, Special = never> = {
   readonly [Key in FieldName<S, T> | 'uid' | (Special & string) | KeysOf<Select>]?:
-    | (Key extends 'uid' | Special
+    | (Key extends 'uid' | Special | '$type' | '$$type'
         ? boolean
-        : Key extends '$score'
+        : Key extends '$score' | '$$score'
           ? Oops<'only the nodes that a search finds have a $score'>
-          : Entry<S, T, Key, At<Select, Key>>)
+          : Key extends T
+            ? TypeEntry<S, T, Key, At<Select, Key>, Special>
+            : Entry<S, T, Key, At<Select, Key>>)
     | undefined;
 };
+
+/** In a union, the name of a type holds the selection for its nodes. */
+type TypeEntry<S, T, Key, V, Special> = [T] extends [Key]
+  ? Entry<S, T, Key, V>
+  : boolean | SelectInput<S, Key, V, Special>;
 
 export type Aggregate = 'min' | 'max' | 'sum' | 'avg';
 
@@ -41,7 +50,9 @@ type Computation = 'field' | 'count' | Aggregate | 'highlight' | 'distance' | 'c
 type Entry<S, T, Key, V> = [KeysOf<V> & Computation] extends [never]
   ? Key extends FieldName<S, T>
     ? FieldEntry<S, T, Key, V>
-    : NoField<T, Key>
+    : [TypesWith<S, T, Key>] extends [never]
+      ? NoField<T, Key>
+      : FieldEntry<S, TypesWith<S, T, Key>, Key, V>
   : Only<V, Computed<S, T, KeysOf<V> & Computation, V>> | false;
 
 type FieldEntry<S, T, Key, V, F = FieldOf<S, T, Key>> =
@@ -58,12 +69,18 @@ interface Languages {
 
 interface EdgeOptions<S, T, F, V> {
   readonly where?: WhereInput<S, TargetOf<F>, At<V, 'where'>, FacetsOf<S, F>> | undefined;
-  readonly order?: OrderInput<S, TargetOf<F>, keyof FacetsOf<S, F>> | undefined;
+  readonly order?:
+    | ('union' extends Get<F, 'traits'>
+        ? OrderBy<keyof FacetsOf<S, F>>
+        : OrderInput<S, TargetOf<F>, keyof FacetsOf<S, F>>)
+    | undefined;
   readonly first?: number | undefined;
   readonly offset?: number | undefined;
   readonly select?: SelectInput<S, TargetOf<F>, At<V, 'select'>, keyof FacetsOf<S, F>>;
   /** Repeats the selection around this edge, for this many steps. */
-  readonly recurse?: [T] extends [TargetOf<F>] ? number : Oops<`recurse needs an edge that leads to ${T & string}`>;
+  readonly recurse?: [T] extends [Has<F, 'union', never, TargetOf<F>>]
+    ? number
+    : Oops<`recurse needs an edge that leads to ${T & string}`>;
 }
 
 type Computed<S, T, Name, V> = Name extends 'field'
@@ -93,9 +110,9 @@ export type AggregateOf<S, T, Name extends Aggregate> = {
   readonly [Key in Name]: FieldsOfKind<S, T, Name extends 'min' | 'max' ? Ordered : Numeric, 'list'>;
 };
 
-type Aggregated<S, T, Name extends Aggregate, F, V> = { readonly over: FieldsOfKind<S, T, 'edge'> } & ([F] extends [
-  never,
-]
+type Aggregated<S, T, Name extends Aggregate, F, V> = { readonly over: FieldsOfKind<S, T, 'edge', 'union'> } & ([
+  F,
+] extends [never]
   ? Record<Name, string>
   : AggregateOf<S, TargetOf<F>, Name> & Narrowed<S, F, V>);
 
@@ -120,8 +137,12 @@ type Origin<S, T, Key> = [Key] extends [never]
       ? Inputs['vector']
       : LngLat | Inputs['vector'];
 
-export type OrderInput<S, T, Facet = never> = readonly (readonly [
-  field: FieldsOfKind<S, T, Ordered | 'bool' | 'edge', 'list' | 'one'> | OrderPath<S, T> | Facet,
+export type OrderInput<S, T, Facet = never> = OrderBy<
+  FieldsOfKind<S, T, Ordered | 'bool' | 'edge', 'list' | 'one'> | OrderPath<S, T> | Facet
+>;
+
+type OrderBy<Field> = readonly (readonly [
+  field: Field,
   direction: 'asc' | 'desc',
   lang?: string | { readonly locale: string },
 ])[];
@@ -133,7 +154,7 @@ type OrderPath<S, T> = {
 
 type OrderPathEnd<S, T> = FieldsOfKind<S, T, Ordered | 'bool', 'list'> | `${EdgesToOne<S, T>}.${string}`;
 
-type EdgesToOne<S, T> = FieldsWith<S, T, 'one'>;
+type EdgesToOne<S, T> = FieldsOfKind<S, T, 'edge', 'many' | 'union'>;
 
 /** One ranking, or several to fuse. */
 export type SearchInput<S, T, V> = [V] extends [never]

@@ -5,6 +5,7 @@ import type { GeometryInput, Inputs, LngLat } from '../fields.js';
 import type { NEEDS, Operator } from '../operators.js';
 import type {
   At,
+  BuiltIn,
   FieldName,
   FieldOf,
   Get,
@@ -20,6 +21,7 @@ import type {
   Only,
   Oops,
   TargetOf,
+  TypesWith,
 } from './lookup.js';
 
 type Keyword = 'uid' | 'and' | 'or' | 'not' | '$reachable';
@@ -50,9 +52,18 @@ type OtherCondition<S, T, Key, V> = Key extends 'uid'
     ? readonly WhereInput<S, T, ItemOf<V>>[]
     : Key extends 'not'
       ? WhereInput<S, T, V>
-      : Key extends '$reachable'
+      : Key extends BuiltIn<'reachable'>
         ? Only<V, Reachable<S, T, V>>
-        : NoField<T, Key>;
+        : Key extends BuiltIn<'type'>
+          ? OneOrMore<T>
+          : UnionCondition<S, T, Key, V>;
+
+/** In a union, the name of a type holds a filter on its nodes, and a field need not be in every type. */
+type UnionCondition<S, T, Key, V, Having = TypesWith<S, T, Key>> = Key extends ([T] extends [Key] ? never : T)
+  ? WhereInput<S, Key, V>
+  : [Having] extends [never]
+    ? NoField<T, Key>
+    : FieldCondition<S, FieldOf<S, Having, Key>, V, Label<Having, Key>>;
 
 interface Reachable<S, T, V> {
   readonly from: TargetInput<S, T, At<V, 'from'>>;

@@ -50,7 +50,8 @@ describe('an operation', () => {
     const byKey = (key) => ({
       ...create,
       kind: 'expect',
-      target: { key: { predicate: 'N.key', valueType: 'string', values: [key] } },
+      types: ['N'],
+      target: { key: [{ predicate: 'N.key', valueType: 'string', values: [key] }] },
     });
     await run(byKey('k7'), set);
     expect((await db.query(g.N.get({ count: 1 }))).key).toBe('k7');
@@ -77,7 +78,11 @@ describe('an operation', () => {
     [{ ...set, predicate: 'N.kids', valueType: 'uid', values: [9] }],
     [{ ...set, predicate: 'N.kids', valueType: 'uid', values: ['length'] }],
     [{ ...set, kind: 'increment', predicate: 'other', valueType: 'string', start: 0 }],
-    [{ kind: 'expect', type: 'N', nodes: [1], target: { uids: [] } }],
+    [{ kind: 'expect', types: ['N'], nodes: [1], target: { uids: [] } }],
+    [{ kind: 'expect', types: ['N'], nodes: [1], target: { key: [] } }],
+    [{ kind: 'alias', nodes: [1], others: [5] }],
+    [{ ...set, isOrdered: true }],
+    [{ ...set, kind: 'move', predicate: 'N.kids', valueType: 'uid', values: [0], before: [] }],
     [{ kind: 'refer', nodes: [1], uids: ['0x0'] }],
     [{ kind: 'find', type: 'N', nodes: [1], target: { query: { kind: 'query', blocks: [] }, variable: 'v' } }],
   ])('is refused, and nothing is written, when it is malformed: %j', async (operation) => {
