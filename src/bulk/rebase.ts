@@ -12,7 +12,9 @@ import { Draft, type UniqueValues } from '../mutation/draft.js';
 import { Edits } from '../mutation/edits.js';
 import { finishWrite } from '../mutation/finish.js';
 import { EMPTY_RUN, type RunState } from '../posting/snapshot.js';
+import { NO_UIDS, type Uids } from '../posting/uids.js';
 import { alteredMeanwhile, mergeTypes, type CatalogMerge } from './merge-types.js';
+import { removedMeanwhile } from './removed-meanwhile.js';
 
 export interface Rebased {
   readonly state: GraphState;
@@ -68,12 +70,19 @@ export async function rebase(
   for (const run of changedRuns) runs.push(renamed(run) ?? run);
   for (const [run, state] of states) if (state === EMPTY_RUN) runs.push(run);
   const merged = new Draft(job.graph.at({ catalog, snapshot: latest.snapshot.replace(states) }));
-  if (!replacesAll) await finishConcurrentWrites(merged, job.graph, draft.unfinished?.unique ?? []);
+  if (!replacesAll) {
+    const wroteFacts = [...changedRuns].some((run) => parseRunName(run).isData);
+    const removed = wroteFacts ? await removedMeanwhile(job.graph.at(base), job.graph.at(latest)) : NO_UIDS;
+    await finishConcurrentWrites(merged, job.graph, draft.unfinished?.unique ?? [], removed);
+  }
   return { state: merged.state, runs: [...runs, ...merged.batch.map(({ run }) => run)] };
 }
 
-/** Ends all that the others wrote as one write after the job, so that rules and compound indexes cover both sides. */
-async function finishConcurrentWrites(merged: Draft, job: Graph, unique: readonly UniqueValues[]): Promise<void> {
+/**
+ * Ends all that the others wrote as one write after the job, so that rules and compound indexes cover both sides. The
+ * nodes that they `removed` are removed again, since the job may have given them facts, or edges that lead to them.
+ */
+async function finishConcurrentWrites(merged: Draft, job: Graph, unique: readonly UniqueValues[], removed: Uids) {
   const { predicates, types } = merged.catalog;
   const ruled = [...predicates.values()].filter(({ oneOf, acyclic, onDelete }) => oneOf ?? acyclic ?? onDelete);
   const watched = new Set([...ruled.map(({ name }) => name), ...[...types.values()].flatMap(fieldsUsedBy)]);
@@ -84,6 +93,9 @@ async function finishConcurrentWrites(merged: Draft, job: Graph, unique: readonl
     const subjects = await differingSubjects(job, merged.graph, predicate);
     if (subjects.length) write.changes.push({ predicate, subjects });
   }
+  const removal = new Edits();
+  for (const uid of removed) removal.removed.push(uid);
+  await applyEdits(merged, removal);
   await finishWrite(merged, { isRebase: true });
 }
 

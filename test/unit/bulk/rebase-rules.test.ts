@@ -121,6 +121,20 @@ test('a removal during an import cascades to the imported nodes', async () => {
   expect([await all('a'), await problems()]).toEqual([[{ a: 3 }], []]);
 });
 
+test('a node that is removed during an import takes the imported facts from and to it along', async () => {
+  const { db, other, load, all, problems } = await twoTabs(type('@index(parent, a)'), [row(1), row(2), row(3)]);
+  const file = '<0x1> <b> "x" .\n<0x2> <parent> <0x1> .\n<0x2> <likes> <0x1> .\n<0x2> <likes> <0x3> .';
+  await load(file, () => other.mutate({ remove: ['0x1'] }));
+  expect(await all('a parent { uid } likes { uid }')).toEqual([{ a: 2, likes: [{ uid: '0x3' }] }, { a: 3 }]);
+  expect([await db.query('{ q(func: has(b)) { uid } }'), await problems()]).toEqual([{ q: [] }, []]);
+});
+
+test('a node that only loses its type during an import keeps the imported facts', async () => {
+  const { other, load, all } = await twoTabs('', [row(1), row(2)]);
+  await load('<0x2> <parent> <0x1> .', () => other.mutate({ delete: { uid: '0x1', 'dgraph.type': 'T' } }));
+  expect(await all('parent { a }')).toEqual([{ parent: { a: 1 } }]);
+});
+
 test('an index that another tab adds during an import is built again, and a rule fails the import', async () => {
   const { db, other, load, problems } = await twoTabs('', [row(1, 'x')]);
   await load('<0x1> <a> "2" .', () => other.alter(type('@index(a, b)')));
