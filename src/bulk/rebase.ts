@@ -124,7 +124,7 @@ async function replayConcurrentWrites(draft: Draft, name: string, base: Graph, l
     for (const { added, subject, value, facets } of await diffFacts(base, latest, theirs, lang)) {
       if (added) sets.of(name).set(subject, value, lang, facets);
       else deletes.of(name).delete(subject, value, lang);
-      // The job may have replaced a single value, and the delete would then miss it.
+      // The job may have replaced a single value, and the delete would then miss it. So the old value is put back first.
       if (!added && !own.list) reverts.of(name).set(subject, value, lang);
     }
   }

@@ -32,9 +32,9 @@ export async function applyEdits(draft: Draft, edits: Edits, options: WriteMode 
   }
   if (edits.cleared.length) await applyEdits(draft, await clearingOf(draft.graph, toUids(edits.cleared)));
   if (edits.predicates.size > 1) await prefetchReplaced(draft.graph, edits);
-  const isQuick = ([name, own]: [string, PredicateEdits]) =>
+  const goesFirst = ([name, own]: [string, PredicateEdits]) =>
     own.sets.bytes > LARGE_VALUES_BYTES && !draft.graph.predicate(name)?.indexes;
-  for (const [name, given] of [...edits.predicates].sort((a, b) => Number(isQuick(b)) - Number(isQuick(a)))) {
+  for (const [name, given] of [...edits.predicates].sort((a, b) => Number(goesFirst(b)) - Number(goesFirst(a)))) {
     const own = given.keepsFacets ? await withStoredFacets(draft.graph, name, given, edits.fresh) : given;
     const before = draft.catalog.predicates.get(name);
     const predicate = inferOrWidenPredicate(draft, name, own, mode);

@@ -6,7 +6,6 @@
 //   1. Delete rules and keys, which may change more facts.
 //   2. Compound indexes, which are derived from the final facts.
 //   3. Constraints, which may look values up in those indexes, and which refuse the whole write.
-//   4. The outbox, which records only a write that has passed.
 
 import type { KeySchema } from '../dql/schema-tree.js';
 import { TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';

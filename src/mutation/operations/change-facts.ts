@@ -68,7 +68,7 @@ function subjectRows(table: NodeTable, operation: FactOperation): SubjectRows {
 function dependsOnOrder(pending: PendingEdits, operation: FactOperation): boolean {
   if (operation.kind !== 'add' && (operation.kind !== 'set' || operation.counts)) return true;
   const { predicate, facets } = operation;
-  // A predicate lists the keys of its facets among its names.
+  // `names` has the key of each facet that the predicate ever stored, so without any it has no facets.
   const hasStoredFacets = Boolean(pending.graph.predicate(predicate)?.names.length);
   return hasStoredFacets || facets !== undefined || Boolean(pending.peek(predicate)?.sets.hasFacets);
 }
