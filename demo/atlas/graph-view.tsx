@@ -3,29 +3,32 @@ import { useLiveQuery } from 'pocketgraph/react';
 import { plural } from '../format.js';
 import { isUid, navigate } from '../route.js';
 import { Chips } from '../widgets/chips.js';
-import { GraphPicture, type Graph, type GraphNode } from '../widgets/graph-picture.js';
+import { GraphPicture, type Graph } from '../widgets/graph-picture.js';
 import { findPlace } from './find-place.js';
 import { PlaceList } from './place-list.js';
-import { instances, neighbours } from './queries/neighbours.js';
+import { mainParts, mainPlaces, neighbours } from './queries/neighbours.js';
 import source from './queries/neighbours.ts?raw';
 import { g, summary } from './schema.js';
 import { useTimedQuery } from './use-timed-query.js';
 import { Workspace, type ViewProps } from './workspace.js';
 
 const SUGGESTIONS = ['Danube', 'Andes', 'Japan', 'Manhattan'];
-const [PLACE, KIND] = [0, 1];
+const COLOURS = { Place: 0, Kind: 1 };
+const LABELS = { 'Place.partOf': 'part of', 'Place.kinds': 'is a' };
 
 export function GraphView({ db, place, settings }: ViewProps) {
   const opened = settings.open?.split(',').filter(isUid) ?? place.partOf.map(({ uid }) => uid);
   const expanded = [...new Set([...opened, place.uid])];
-  const behind = useTimedQuery(db, neighbours(expanded));
-  const { data: kinds } = useLiveQuery(db, instances(expanded), { keepPrevious: true });
-  const graph = graphOf(behind.data ?? [], kinds ?? []);
+  const { data: parts = [] } = useLiveQuery(db, mainParts(expanded), { keepPrevious: true });
+  const { data: instances = [] } = useLiveQuery(db, mainPlaces(expanded), { keepPrevious: true });
+  const main = [...parts, ...instances].flatMap((node) => node.main.map(({ uid }) => uid));
+  const behind = useTimedQuery(db, neighbours(expanded, main));
+  const graph = graphOf(behind.data);
   const listed = g.Place.query({ where: { uid: expanded }, order: [['name', 'asc']], select: summary });
   const { data: places } = useLiveQuery(db, listed, { keepPrevious: true });
 
   const expand = (uid: Uid) => {
-    const isPlace = graph.nodes.find(({ id }) => id === uid)?.colour === PLACE;
+    const isPlace = graph.nodes.find(({ id }) => id === uid)?.colour === COLOURS.Place;
     navigate({ place: isPlace ? uid : place.uid, settings: { open: [...new Set([...expanded, uid])].join() } });
   };
   const startAt = (uid: Uid) => navigate({ place: uid, settings: { open: uid } });
@@ -60,27 +63,15 @@ export function GraphView({ db, place, settings }: ViewProps) {
   );
 }
 
-function graphOf(
-  places: ResultOf<ReturnType<typeof neighbours>>,
-  kinds: ResultOf<ReturnType<typeof instances>>,
-): Graph {
-  const expanded = new Set([...places, ...kinds].map(({ uid }) => uid));
-  const nodes = new Map<Uid, GraphNode>();
-  const links = new Map<string, Graph['links'][number]>();
-  const add = ({ uid, name }: { uid: Uid; name: string }, colour: number) => {
-    nodes.set(uid, { id: uid, label: name, colour, expanded: expanded.has(uid) });
-    return uid;
+function graphOf(subgraph: ResultOf<ReturnType<typeof neighbours>> | undefined): Graph {
+  const { nodes = [], edges = [] } = subgraph ?? {};
+  return {
+    nodes: nodes.map(({ uid, name, $type, $depth }) => ({
+      id: uid,
+      label: name,
+      colour: COLOURS[$type],
+      expanded: $depth === 0,
+    })),
+    links: edges.map(({ from, to, field }) => ({ source: from, target: to, label: LABELS[field] })),
   };
-  const link = (source: Uid, label: string, target: Uid) => links.set(source + target, { source, target, label });
-
-  for (const place of places) {
-    const uid = add(place, PLACE);
-    for (const kind of place.kinds) link(uid, 'is a', add(kind, KIND));
-    for (const whole of place.partOf) link(uid, 'part of', add(whole, PLACE));
-    for (const part of place.parts) link(add(part, PLACE), 'part of', uid);
-  }
-  for (const kind of kinds) {
-    for (const place of kind.places) link(add(place, PLACE), 'is a', add(kind, KIND));
-  }
-  return { nodes: [...nodes.values()], links: [...links.values()] };
 }

@@ -69,7 +69,9 @@ const LANGUAGES = ['TypeScript', 'DQL'] as const;
 
 function QueryPanel({ behind: { query, ms }, source }: Pick<Props, 'behind' | 'source'>) {
   const language = parseOption(useRoute().settings.code, LANGUAGES) ?? 'TypeScript';
-  const dql = () => (query ? printQuery(query.tree) : '');
+  // DQL has no words for a graph question.
+  const hasDql = query !== undefined && !query.tree.blocks.some((block) => block.question);
+  const dql = () => (hasDql ? printQuery(query.tree) : query ? '# Only the typed API can ask this.' : '');
   const openInConsole = () => {
     drafts.set('atlas', dql());
     navigate({ view: 'console' });
@@ -83,7 +85,7 @@ function QueryPanel({ behind: { query, ms }, source }: Pick<Props, 'behind' | 's
             {formatTime(ms)}
           </span>
         )}
-        <button className="quiet end" disabled={!query} onClick={openInConsole}>
+        <button className="quiet end" disabled={!hasDql} onClick={openInConsole}>
           Open in console
         </button>
       </div>

@@ -1,6 +1,6 @@
-// Builders of the functions and filters in a tree, in their canonical form.
+// Builders of the functions, filters and hops in a tree, in their canonical form.
 
-import type { NodeVariables } from './question-tree.js';
+import type { Hop, NodeVariables } from './question-tree.js';
 import type { Argument, Call, Filter } from './tree.js';
 
 /** A filter, or undefined for one that every node passes. */
@@ -58,4 +58,10 @@ function join(kind: 'and' | 'or', conditions: readonly Condition[]): Condition {
     else if (condition) operands.push(condition);
   }
   return operands.length > 1 ? { kind, operands } : operands[0];
+}
+
+/** The same edges, followed from their other end. */
+export function opposite({ predicate, reverse, through, type, source }: Hop): Hop {
+  const turned = through ? { through: through.map(opposite).reverse() } : !reverse && { reverse: true as const };
+  return { predicate, ...turned, ...(source && { type: source }), ...(type && { source: type }) };
 }

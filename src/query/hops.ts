@@ -11,6 +11,9 @@ import { typeMatcher } from './match/node-types.js';
 import { resolvePredicate } from './predicates.js';
 import { storedLists, storedTargets, visitLists } from './stored-edges.js';
 
+/** A list up to this length is copied sooner than it is searched for the targets that matter. */
+const MAX_COPIED_LIST = 32;
+
 export interface HopOptions {
   readonly withFacets?: boolean;
   /** The only targets that matter. The lists may still hold others. */
@@ -19,12 +22,6 @@ export interface HopOptions {
 
 /** Receives the targets `from..to`, which may repeat earlier ones. */
 export type TargetVisitor = (uids: Uids, from: number, to: number) => void;
-
-/** The same edges, followed from their other end. */
-export function opposite({ predicate, reverse, through, type, source }: Hop): Hop {
-  if (through) return { predicate, through: through.map(opposite).reverse(), type: source, source: type };
-  return { predicate, reverse: !reverse || undefined, type: source, source: type };
-}
 
 /** The ascending list of each parent. */
 export function hopLists(
@@ -54,7 +51,7 @@ export async function hopTargets(context: QueryContext, hop: Hop, parents: Uids)
 
 /** Returns a function that takes one step along all of the hops, as a breadth-first search does for each level. */
 export function stepAlong(context: QueryContext, hops: readonly Hop[]) {
-  const runs = hops.map((hop) => (hop.through ?? hop.type ?? hop.source) === undefined && runOf(context, hop));
+  const runs = hops.map((hop) => plainRunOf(context, hop));
   return (parents: Uids, add: TargetVisitor): Awaitable<unknown> => {
     const visit: ListVisitor<number> = (_, segment, from, to) => {
       context.task.countTraversal(to - from);
@@ -69,6 +66,16 @@ export function stepAlong(context: QueryContext, hops: readonly Hop[]) {
       ),
     );
   };
+}
+
+/** The run that holds exactly the hop's edges, if there is one. Reading it in place is quicker than making lists. */
+export function plainRunOf(context: QueryContext, hop: Hop): Run<number> | undefined {
+  return isPlain(hop) ? runOf(context, hop) : undefined;
+}
+
+/** True if the hop follows every edge of one predicate. */
+export function isPlain({ through, type, source }: Hop): boolean {
+  return (through ?? type ?? source) === undefined;
 }
 
 function runOf({ graph }: QueryContext, hop: Hop): Run<number> | undefined {
@@ -96,16 +103,21 @@ async function chainedLists(
 ): Promise<AdjacencyLists> {
   if (parents.length === 1) return singleList(await hopTargets(context, { predicate: '', through: steps }, parents));
   const first = await hopLists(context, steps[0], parents);
-  if (steps.length === 1) return among ? keepEdges(first, (edge) => indexOf(among, first.uids[edge]) >= 0) : first;
+  if (steps.length === 1) {
+    // A hub's list would be copied for each parent that leads to it, so it is narrowed first.
+    const narrows = among && first.starts.some((start, row) => start - (first.starts[row - 1] ?? 0) > MAX_COPIED_LIST);
+    return narrows ? keepEdges(first, (edge) => indexOf(among, first.uids[edge]) >= 0) : first;
+  }
   const middle = targetsOf(first);
   const rest = await chainedLists(context, steps.slice(1), middle, among);
   const starts = new Uint32Array(parents.length + 1);
   const targets = new UidBuffer();
+  const own = new UidBuffer();
   for (let row = 0; row < parents.length; row++) {
-    const own = new UidBuffer();
+    own.length = 0;
     for (let edge = first.starts[row], at = 0; edge < first.starts[row + 1]; edge++) {
       at = gallop(middle, first.uids[edge], at);
-      own.append(rest.uids, rest.starts[at], rest.starts[at + 1]);
+      if (rest.starts[at] < rest.starts[at + 1]) own.append(rest.uids, rest.starts[at], rest.starts[at + 1]);
     }
     context.task.countTraversal(own.length);
     if (context.shouldYield(own.length + 16)) await context.task.yield();

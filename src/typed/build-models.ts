@@ -7,6 +7,7 @@ import type { ValueDeclaration } from './fields.js';
 import { expected, isObject, objectOf } from './input.js';
 import { refuse, variantsOf, type EdgeMember, type Member, type Model, type ValueMember } from './model.js';
 import { isStandardSchema } from './standard-schema.js';
+import { deriveEdges } from './through.js';
 import { toOperand, validated } from './values.js';
 
 type MemberNames = Pick<Member, 'name' | 'label' | 'predicate'>;
@@ -26,6 +27,7 @@ export function buildModels(shape: unknown): Model[] {
     }
   }
   for (const model of models.values()) for (const member of model.members.values()) joinReverse(model, member);
+  deriveEdges([...models.values()]);
   return [...models.values()];
 }
 
@@ -118,16 +120,18 @@ function buildEdge(names: MemberNames, declared: EdgeDeclaration, models: Map<st
     onDelete,
     isAcyclic,
     isOrdered,
+    path: declared.path,
     isReversed: false,
     facets: byName,
   };
 }
 
-function targetModelOf({ target, via }: EdgeDeclaration, label: string, models: Map<string, Model>): Model {
+function targetModelOf({ target, via, path }: EdgeDeclaration, label: string, models: Map<string, Model>): Model {
   const named = (name: unknown) => models.get(name as string) ?? refuse(label, `there is no type ${String(name)}`);
   if (!Array.isArray(target) || via !== undefined) return named(target);
   const variants = [...new Set(target)].map(named);
-  if (!variants.length) refuse(label, 'name at least one type');
+  // A `through` field gets its target once all the other fields are known.
+  if (!variants.length && !path) refuse(label, 'name at least one type');
   const name = variants.map((variant) => variant.name).join(' | ');
   return { name, members: new Map(), schema: models, uniqueKeys: [], variants };
 }
@@ -158,7 +162,11 @@ function joinReverse(model: Model, member: Member): void {
   if (member.kind !== 'edge' || member.via === undefined) return;
   const { via, target, label } = member;
   const forward = target.members.get(via);
-  if (forward?.kind !== 'edge' || forward.via !== undefined || !variantsOf(forward.target).includes(model)) {
+  if (
+    forward?.kind !== 'edge' ||
+    forward.via !== undefined ||
+    !(forward.path || variantsOf(forward.target).includes(model))
+  ) {
     refuse(label, `${target.name}.${via} has to be one('${model.name}') or many('${model.name}')`);
   }
   if (member.predicate !== label || member.facets.size || member.onDelete || member.isAcyclic)

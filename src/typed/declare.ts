@@ -15,7 +15,7 @@ export function declare(models: readonly Model[], options: unknown = {}): Schema
     const { name, members } = model;
     const fields = new Set<string>();
     for (const member of members.values()) {
-      if (member.kind === 'edge' && member.via !== undefined) continue;
+      if (member.kind === 'edge' && (member.via !== undefined || member.through)) continue;
       if (fields.has(member.predicate)) refuse(member.label, `another field is stored as ${member.predicate}`);
       fields.add(member.predicate);
       predicates.set(member.predicate, declarePredicate(member, predicates.get(member.predicate)));

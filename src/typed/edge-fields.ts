@@ -11,6 +11,8 @@ export interface EdgeDeclaration {
   readonly predicate?: string;
   /** For a reverse field, the target's field that points here. */
   readonly via?: string;
+  /** For a `through` field, the names of its steps. */
+  readonly path?: readonly string[];
   readonly facets?: FacetShape;
   readonly isList?: true;
   readonly isOne?: true;
@@ -107,4 +109,20 @@ export function reverse<Target extends string, Via extends string>(
   field: Via,
 ): Edge<Target, 'many', unknown, Via> {
   return new Edge({ kind: 'edge', isList: true, target, via: field });
+}
+
+/** A field that `through` has declared. `schema()` works out where it leads. */
+export interface Through<Path> {
+  /** Only for the compiler. */
+  readonly types: { kind: 'edge'; target: never; via: never; path: Path };
+  readonly declared: EdgeDeclaration;
+}
+
+/**
+ * An edge to each node that these edges lead to, one after the other. It stores nothing, and cannot be written.
+ * @example Page: { blocks: many('Block'), links: through('blocks', 'refs'), backlinks: reverse('Page', 'links') }
+ */
+export function through<const Path extends readonly [string, string, ...string[]]>(...path: Path): Through<Path> {
+  const declared: EdgeDeclaration = { kind: 'edge', isList: true, target: [], path };
+  return { declared } as Through<Path>;
 }

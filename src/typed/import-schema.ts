@@ -1,12 +1,17 @@
 // A typed schema as an import needs it. The engine has only predicates, and knows neither fields nor defaults.
 
 import type { ImportField, ImportSchema } from '../contract/import-export.js';
-import { forwardOf, storedType, valueFieldOf, type Member, type Model } from './model.js';
+import { forwardOf, isDerived, storedType, valueFieldOf, type Member, type Model } from './model.js';
 import { toStored, validated } from './values.js';
 
 export function importSchemaOf(models: readonly Model[]): ImportSchema {
   return {
-    types: Object.fromEntries(models.map(({ name, members }) => [name, [...members.values()].map(importFieldOf)])),
+    types: Object.fromEntries(
+      models.map(({ name, members }) => [
+        name,
+        [...members.values()].filter((member) => !isDerived(member)).map(importFieldOf),
+      ]),
+    ),
     async defaults({ type, field, count }) {
       const member = valueFieldOf(models.filter(({ name }) => name === type)[0], field, type);
       const { makeDefault, fallback, label } = member;

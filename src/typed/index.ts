@@ -1,5 +1,5 @@
 export { newId } from '../base/new-id.js';
-export { many, one, reverse, type Edge } from './edge-fields.js';
+export { many, one, reverse, through, type Edge, type Through } from './edge-fields.js';
 export {
   bigfloat,
   binary,
@@ -20,6 +20,7 @@ export type { LngLat, Scalar } from './fields.js';
 export type { Json } from './json.js';
 export type { TypedQuery, TypedSchema, TypedWrite } from './protocol.js';
 export { schema, type GraphSchema } from './schema.js';
+export type { GraphPath, Subgraph } from './types/graph.js';
 export type {
   Insert,
   NodeOf,

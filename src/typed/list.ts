@@ -11,6 +11,7 @@ import type { TypedQuery } from './protocol.js';
 import { QueryBuilder } from './query-builder.js';
 import { lowerSearch } from './search.js';
 import { rootSelectionOf, type RootSelection } from './select.js';
+import { withDepths } from './traversal.js';
 import { conditionOf, lowerTarget } from './where.js';
 
 const QUERY_OPTIONS = ['where', 'search', 'order', 'first', 'offset', 'select'];
@@ -40,6 +41,8 @@ export class ListBuilder {
   /** Completes the block, with the nodes that meet the condition and lie within the bounds. */
   choose(condition: Condition, first: unknown, offset?: unknown): void {
     const { builder, model, block, keys, options, at } = this;
+    const { depth } = this.selection;
+    if (depth !== undefined) condition = withDepths(builder, condition, depth, `${at}.select.$depth`);
     if (options.search === undefined) {
       block.type = model.name;
       if (condition) block.filter = condition;

@@ -1,6 +1,7 @@
 // A schema with its names resolved.
 
 import { alternatives } from '../base/wording.js';
+import type { Hop } from '../dql/question-tree.js';
 import type { DeleteRule, IndexSchema, ScalarType } from '../dql/schema-tree.js';
 import type { Kind } from './fields.js';
 import { describe, expected, fail } from './input.js';
@@ -69,6 +70,10 @@ export interface EdgeMember extends MemberNames {
   readonly onDelete: DeleteRule | undefined;
   readonly isAcyclic: boolean;
   readonly isOrdered: boolean;
+  /** For a `through` field, the names of its steps. */
+  readonly path: readonly string[] | undefined;
+  /** Set for a `through` field and its reverse: the stored edges that it follows, as fields and as a tree has them. */
+  through?: { readonly steps: readonly EdgeMember[]; readonly hops: readonly Hop[] };
   /** True if a reverse field follows this edge backwards. */
   isReversed: boolean;
   /** The facets by name, `$` included. */
@@ -129,6 +134,20 @@ export function fieldStoredAs(model: Model, predicate: string): string | undefin
 /** For a reverse field, the target's field that points here. Any other edge is its own. */
 export function forwardOf(edge: EdgeMember): EdgeMember {
   return edge.via === undefined ? edge : edgeOf(edge.target, edge.via, edge.label);
+}
+
+/** The type that has the edge as a field. */
+export function ownerOf({ target, label, name }: EdgeMember): Model {
+  return target.schema.get(label.slice(0, -name.length - 1)) ?? target;
+}
+
+export function isDerived(member: Member): boolean {
+  return member.kind === 'edge' && member.through !== undefined;
+}
+
+/** Refuses a derived edge, for a write. */
+export function writable<M extends Member>(member: M): M {
+  return isDerived(member) ? fail('', `${member.label} is derived. Write the edges that it goes through`) : member;
 }
 
 export function isFacet(member: Member): boolean {

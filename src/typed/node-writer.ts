@@ -9,7 +9,16 @@ import { changesMoreThan, fillInserted, fillUpdated, fillUpserted, refuseMissing
 import { readEdgeInput } from './edge-input.js';
 import { arrayOf, expected, fail, isObject, itemsOf, langOf, objectOf, optionsOf, under, type Input } from './input.js';
 import { KeyedNodes, type KeyedNode } from './keyed-nodes.js';
-import { edgeOf, forwardOf, memberOf, type EdgeMember, type Member, type Model, type ValueMember } from './model.js';
+import {
+  edgeOf,
+  forwardOf,
+  memberOf,
+  writable,
+  type EdgeMember,
+  type Member,
+  type Model,
+  type ValueMember,
+} from './model.js';
 import type { OperationBuilder, WithFacets } from './operation-builder.js';
 import { withoutReadOnly } from './read-rows.js';
 import { uniqueKeyIn, uniqueKeyNamed, type UniqueKey } from './unique-keys.js';
@@ -41,7 +50,7 @@ export class NodeWriter {
       try {
         const member = memberOf(model, key, '');
         const value = input[key];
-        if (value !== undefined && value !== null) this.#write('add', node, member, value);
+        if (value !== undefined && value !== null) this.#write('add', node, writable(member), value);
       } catch (error) {
         throw within(`.${key}`, error);
       }
@@ -66,7 +75,7 @@ export class NodeWriter {
   }
 
   unlink(model: Model, node: number, field: string, others: unknown): void {
-    this.#delete(node, edgeOf(model, field, ''), others);
+    this.#delete(node, writable(edgeOf(model, field, '')), others);
     fillUpdated(this.#out, model, node, []);
   }
 
@@ -101,7 +110,7 @@ export class NodeWriter {
     for (const key of Object.keys(patch)) {
       try {
         const member = memberOf(model, key, '');
-        if (patch[key] !== undefined && !except.includes(member)) this.#patchField(node, member, patch[key]);
+        if (patch[key] !== undefined && !except.includes(member)) this.#patchField(node, writable(member), patch[key]);
       } catch (error) {
         throw within(`.${key}`, error);
       }

@@ -5,7 +5,7 @@ import type { Hop } from '../dql/question-tree.js';
 import type { ScalarType } from '../dql/schema-tree.js';
 import type { Block, Call, DataQuery, Filter, PredicateArgument } from '../dql/tree.js';
 import { optionTexts, type Input } from './input.js';
-import { isFacet, storedType, type EdgeMember, type Member, type Model } from './model.js';
+import { forwardOf, isFacet, ownerOf, storedType, type EdgeMember, type Member, type Model } from './model.js';
 
 export class QueryBuilder {
   readonly blocks: Block[] = [];
@@ -23,7 +23,8 @@ export class QueryBuilder {
 
   /** Notes that the query depends on the field's type. */
   expectType(member: Member): void {
-    if (!isFacet(member)) this.types[member.predicate] = storedType(member.kind);
+    if (member.kind === 'edge' && member.through) for (const step of member.through.steps) this.expectType(step);
+    else if (!isFacet(member)) this.types[member.predicate] = storedType(member.kind);
   }
 
   variable(): string {
@@ -60,6 +61,7 @@ export function uidIsOneOf(uids: readonly string[]): Call {
 
 export function predicateArgument(member: Member, lang?: string): PredicateArgument {
   const { predicate } = member;
+  if (member.kind === 'edge' && member.through) return { kind: 'predicate', ...hopOf(member) };
   if (member.kind === 'edge' && member.via !== undefined) return { kind: 'predicate', predicate, reverse: true };
   return lang === undefined ? { kind: 'predicate', predicate } : { kind: 'predicate', predicate, lang };
 }
@@ -70,9 +72,17 @@ export function isShared({ via, predicate, target }: EdgeMember): boolean {
 }
 
 export function hopOf(edge: EdgeMember): Hop {
-  const { predicate, via, target } = edge;
+  const { predicate, via, target, through, label } = edge;
+  if (through) return { predicate: label, through: through.hops };
   if (via === undefined) return { predicate };
   return isShared(edge) ? { predicate, reverse: true, type: target.name } : { predicate, reverse: true };
+}
+
+/** As `hopOf`, among nodes of several types, of which others may have edges of the same predicate. */
+export function stepOf(edge: EdgeMember): Hop {
+  const { via, predicate, label, through } = edge;
+  const othersHaveIt = via === undefined ? predicate !== label : !through && forwardOf(edge).target.variants;
+  return othersHaveIt ? { ...hopOf(edge), source: ownerOf(edge).name } : hopOf(edge);
 }
 
 /** The nodes of a type that meet a condition, as the members of a block or a filter that name them. */

@@ -1,7 +1,7 @@
 // A row that a query gave, passed back as a patch. It is known by its `uid`.
 
 import { isObject, type Input } from './input.js';
-import type { Member, Model } from './model.js';
+import { isDerived, type Member, type Model } from './model.js';
 
 /** The patch without what only an answer has. Any other patch is returned as it is. */
 export function withoutReadOnly(model: Model, patch: Input): Input {
@@ -12,6 +12,7 @@ export function withoutReadOnly(model: Model, patch: Input): Input {
 
 function writableOf(member: Member | undefined, value: unknown): unknown {
   if (!member) return value;
+  if (isDerived(member)) return undefined;
   if (member.kind === 'edge') return Array.isArray(value) ? value.map(linkOf) : linkOf(value);
   // The old value would keep `onUpdate` from running. A missing untagged text would clear every language.
   return member.makeOnUpdate || (member.hasLanguages && value === null) ? undefined : value;

@@ -1,22 +1,26 @@
 import { aggregateQuery, countQuery } from './aggregate.js';
 import { buildModels, warningsOf } from './build-models.js';
 import { declare } from './declare.js';
+import { analysisQuery, pathsQuery, subgraphQuery } from './graph-questions.js';
 import { importSchemaOf } from './import-schema.js';
 import { firstQuery, getQuery, listQuery } from './list.js';
 import type { Model } from './model.js';
 import { pageQuery } from './page.js';
 import { pathQuery } from './path.js';
 import type { TypedSchema } from './protocol.js';
+import type { WithDerived } from './types/derived.js';
+import type { GraphQuestions } from './types/graph.js';
 import type { Checked } from './types/lookup.js';
 import type { NodeType } from './types/node-type.js';
 import type { OptionsInput, SchemaInput, Shape } from './types/schema-input.js';
 import { noteUniqueKeys } from './unique-keys.js';
 import { insert, link, remove, unlink, update, upsert } from './write.js';
 
-/** A schema: a `NodeType` under the name of each type. `O` is the second argument of `schema()`. */
-export type GraphSchema<S, O = unknown> = TypedSchema & {
-  readonly [T in keyof S]: NodeType<unknown extends O ? S : S & { $options: O }, T>;
-};
+/** A schema: a `NodeType` under the name of each type, and the questions that span types. `O` is the second argument of `schema()`. */
+export type GraphSchema<S, O = unknown> = TypedSchema &
+  GraphQuestions<WithDerived<S>> & {
+    readonly [T in keyof S]: NodeType<unknown extends O ? WithDerived<S> : WithDerived<S> & { $options: O }, T>;
+  };
 
 /**
  * Declares node types and their fields. Give the result to `open({ schema })`, and build queries and writes from it.
@@ -37,10 +41,19 @@ export function schema<S extends Shape, const O = unknown>(
   const nodeTypes = Object.fromEntries(models.map((model) => [model.name, nodeType(model)]));
   return {
     ...nodeTypes,
+    ...graphMembers(new Map(models.map((model) => [model.name, model]))),
     $tree: tree,
     $warnings: warningsOf(models),
     $import: importSchemaOf(models),
   } as GraphSchema<S, O>;
+}
+
+function graphMembers(types: Model['schema']): Record<keyof GraphQuestions<unknown>, unknown> {
+  return {
+    $subgraph: (options: unknown) => subgraphQuery(types, options),
+    $paths: (options: unknown) => pathsQuery(types, options),
+    $analyze: (options: unknown) => analysisQuery(types, options),
+  };
 }
 
 function nodeType(model: Model): Record<Exclude<keyof NodeType<unknown, unknown>, 'types'>, unknown> {

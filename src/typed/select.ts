@@ -21,6 +21,7 @@ import { tagFor } from './operators.js';
 import { applyBounds, applyOrder, sortKeysOf } from './order.js';
 import { decoderOf, fromOutput, missingEdge, targetsIn } from './outputs.js';
 import { QueryBuilder } from './query-builder.js';
+import { isFacetBelow, lowerRecursion } from './recursion.js';
 import type { Decoder, SelectionLevel } from './selection-level.js';
 import { checkDepth, narrowEdge } from './where.js';
 
@@ -33,6 +34,8 @@ export interface RootSelection {
   readonly aliases: ReadonlyMap<Member, string>;
   /** The variable in which the fields expect the scores of the search, if they select `$score`. */
   readonly score: string | undefined;
+  /** Likewise for the depths of a `$reachable`, if they select `$depth`. */
+  readonly depth: string | undefined;
 }
 
 const selections = /* @__PURE__ */ memoFor<Model, RootSelection>();
@@ -44,8 +47,10 @@ export function rootSelectionOf(model: Model, select: unknown, searches: boolean
   const level = { builder: new QueryBuilder(false, 's'), model, fields: [], aliases: new Map<Member, string>() };
   let score: string | undefined;
   const defineScore = searches ? () => (score = level.builder.variable()) : undefined;
-  const read = lowerSelect({ ...level, score: defineScore }, select, `${at}.select`);
-  return selections(model).set(select, { ...level, read, score });
+  let depth: string | undefined;
+  const defineDepth = () => (depth ??= level.builder.variable());
+  const read = lowerSelect({ ...level, score: defineScore, depth: defineDepth }, select, `${at}.select`);
+  return selections(model).set(select, { ...level, read, score, depth });
 }
 
 /** The options that can leave out the target of a required edge. */
@@ -58,13 +63,13 @@ export function aliasOf(key: string, position: number): string {
 }
 
 /** The uid and every value but passwords and vectors. */
-function everything(model: Model): Input {
+export function everything(model: Model): Input {
   const select: Record<string, boolean> = { uid: true };
   for (const { name, kind } of model.members.values()) select[name] = !/edge|password|vector/.test(kind);
   return select;
 }
 
-function lowerSelect(level: SelectionLevel, input: unknown, at: string): Decoder {
+export function lowerSelect(level: SelectionLevel, input: unknown, at: string): Decoder {
   checkDepth(at);
   if (level.model.variants) return lowerUnion(level, input, at);
   const select = input === undefined ? everything(level.model) : objectOf(input, at);
@@ -100,6 +105,10 @@ function selectionFor(union: Model, model: Model, select: Input, at: string): In
 }
 
 function lowerEntries(level: SelectionLevel, select: Input, at: string): Decoder {
+  return lowerRecursion(level, select, at, lowerEach) ?? lowerEach(level, select, at);
+}
+
+function lowerEach(level: SelectionLevel, select: Input, at: string): Decoder {
   const keys = Object.keys(select).filter((key) => select[key] !== undefined && select[key] !== false);
   // All languages come under the name of their predicate, which may also be one of the keys.
   const isRenamed = keys.some((key) => (select[key] as Input | null)?.lang === '*');
@@ -121,7 +130,7 @@ function lowerEntries(level: SelectionLevel, select: Input, at: string): Decoder
 function lowerEntry(level: SelectionLevel, select: Input, key: string, alias: string, at: string): Decoder {
   const value = select[key];
   const options = value === true ? {} : isObject(value) ? value : expected(at, 'true or an object', value);
-  if (key[0] === '$') return lowerSpecial(level, key, at);
+  if (key[0] === '$') return isFacetBelow(level, select, key) ? () => null : lowerSpecial(level, key, at);
   const computed = value === true ? undefined : lowerComputed(level, options, alias, at);
   if (computed) return computed;
   const member = memberOf(level.model, options.field ?? key, at);
@@ -129,10 +138,6 @@ function lowerEntry(level: SelectionLevel, select: Input, key: string, alias: st
   optionsOf(options, EDGE_OPTIONS, at);
   if (options.recurse === undefined) return lowerEdge(level, member, options, alias, at);
   // The selection is written out once for each level, which unlike @recurse works at any depth and for every root.
-  const isAlone = Object.keys(select).every((other) => other === key || !(select[other] as Input | null)?.recurse);
-  if (member.target !== level.model || options.select || !isAlone) {
-    fail(at, `recurse takes no select, and only one edge that leads to ${level.model.name}`);
-  }
   const left = countOf(options.recurse, `${at}.recurse`);
   if (!left) return () => (member.isOne ? null : []);
   return lowerEdge(
@@ -144,13 +149,18 @@ function lowerEntry(level: SelectionLevel, select: Input, key: string, alias: st
   );
 }
 
-function lowerSpecial({ model, fields, via, score }: SelectionLevel, key: string, at: string): Decoder {
+function lowerSpecial({ model, fields, via, score, depth }: SelectionLevel, key: string, at: string): Decoder {
   const builtIn = builtInOf(key, via?.edge);
   if (builtIn === 'type') return () => model.name;
   if (builtIn === 'score') {
     if (!score) fail(at, 'only the nodes that a search finds have a score');
     fields.push({ kind: 'val', variable: score(), alias: '_score' });
     return (node) => node._score;
+  }
+  if (builtIn === 'depth') {
+    if (!depth) fail(at, 'only the nodes that $reachable finds have a $depth, and not those below them');
+    fields.push({ kind: 'val', variable: depth(), alias: '_depth' });
+    return (node) => node._depth;
   }
   const facet = facetOf(via?.edge, key, at);
   if (!via?.facets.has(facet.predicate)) via?.facets.set(facet.predicate, { key: facet.predicate });

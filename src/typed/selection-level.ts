@@ -16,6 +16,8 @@ export interface SelectionLevel {
   readonly prefix?: string;
   /** Gives the variable that holds the scores of a search. */
   readonly score?: () => string;
+  /** Gives the variable that holds the depths of a `$reachable`. */
+  readonly depth?: () => string;
   /** Collects the key in the answer of each field whose plain value is selected. */
   readonly aliases?: Map<Member, string>;
 }

@@ -2,10 +2,8 @@
 
 import type { Mutable } from '../base/mutable.js';
 import { and, call, hasType, literal, not, or, type Condition } from '../dql/calls.js';
-import type { Hop } from '../dql/question-tree.js';
-import type { Argument, CountField, Filter, PredicateField, Reachable, Related } from '../dql/tree.js';
+import type { Argument, CountField, Filter, PredicateField, Related } from '../dql/tree.js';
 import { arrayOf, countOf, fail, isObject, itemsOf, objectOf, optionsOf, uidOf, type Input } from './input.js';
-import { memoFor } from './memo.js';
 import {
   builtInOf,
   edgeOf,
@@ -17,10 +15,10 @@ import {
   type Model,
 } from './model.js';
 import { entriesOf, lowerOperators } from './operators.js';
-import { hopOf, isShared, nodesWhere, predicateArgument, uidIsOneOf, type QueryBuilder } from './query-builder.js';
+import { isShared, predicateArgument, uidIsOneOf, type QueryBuilder } from './query-builder.js';
+import { lowerReachable } from './traversal.js';
 
 const QUANTIFIERS = ['some', 'none', 'every', 'count'];
-const REACHABLE_OPTIONS = ['from', 'via', 'depth'];
 
 /** Far beyond any written query, and well within the stack: an object that holds itself gets here first. */
 const MAX_PATH = 4000;
@@ -52,7 +50,7 @@ export function lowerWhere(
     if (variant) byType.push(and([hasType(key), lowerWhere(builder, variant, value, here)]));
     else if (builtIn === 'type')
       conditions.push(or(itemsOf(value).map((name) => hasType(variantNamed(model, name, here).name))));
-    else if (builtIn === 'reachable') conditions.push(lowerReachable(builder, model, value, here));
+    else if (builtIn === 'reachable') conditions.push(lowerReachable(builder, model, value, here, lowerWhere));
     else if (key[0] !== '$') {
       const condition = lowerEntry(builder, model, key, value, here);
       // Spelt as DQL, a query starts from its first equality, and a unique field finds the fewest nodes.
@@ -140,6 +138,13 @@ function lowerCount(builder: QueryBuilder, model: Model, edge: EdgeMember, input
 
 /** The nodes whose edge leads to one that meets the condition. */
 function leadsTo(edge: EdgeMember, condition: Condition): Filter {
+  if (edge.through) {
+    const [first, ...rest] = edge.through.steps;
+    return leadsTo(
+      first,
+      rest.reduceRight((beyond: Condition, step) => leadsTo(step, beyond), condition),
+    );
+  }
   if (!condition && !isShared(edge)) return call('has', predicateArgument(edge));
   const { variants } = edge.target;
   if (variants) return or(variants.map((target) => leadsTo({ ...edge, target }, condition))) as Filter;
@@ -155,17 +160,6 @@ export function selfEdgesOf(model: Model, via: unknown, at: string): EdgeMember[
   const edges = [...new Set(itemsOf(via))].map((name) => edgeOf(model, name, at));
   if (!edges.length || edges.some(({ target }) => target !== model)) fail(at, `name edges that lead to ${model.name}`);
   return edges;
-}
-
-const hopLists = /* @__PURE__ */ memoFor<Model, readonly Hop[]>();
-
-function lowerReachable(builder: QueryBuilder, model: Model, input: unknown, at: string): Reachable {
-  const { from, via, depth } = optionsOf(input, REACHABLE_OPTIONS, at);
-  const hops = hopLists(model).get(via) ?? hopLists(model).set(via, selfEdgesOf(model, via, `${at}.via`).map(hopOf));
-  const start = nodesWhere(model, lowerTarget(builder, model, from, `${at}.from`));
-  const reachable: Mutable<Reachable> = { kind: 'reachable', ...start, via: hops };
-  if (depth !== undefined) reachable.depth = countOf(depth, `${at}.depth`, 1);
-  return reachable;
 }
 
 /** The edge as a field, narrowed by `where`. */

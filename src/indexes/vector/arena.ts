@@ -4,7 +4,7 @@ import { sameBytes } from '../../base/bytes.js';
 import { GraphError } from '../../base/errors.js';
 import { createKernel, type Host, type Kernel, type KernelInstance } from './kernel.js';
 import type { Metric } from './metric.js';
-import { normalizer, PEAK_BYTES, peakOf, stepOf } from './quantization.js';
+import { normalizer, PEAK_BYTES, peakOf, quantizationStepOf } from './quantization.js';
 
 /** The offset at which the levels start in a point (kernel/distance.as). */
 const POINT_HEADER = 16;
@@ -72,12 +72,12 @@ export class Arena {
   put(point: number, source: Uint8Array, at = 0): number {
     const levels = at + PEAK_BYTES;
     this.bytes.set(source.subarray(levels, levels + this.dimensions), point + POINT_HEADER);
-    this.kernel.completePoint(point, stepOf(source, at));
+    this.kernel.completePoint(point, quantizationStepOf(source, at));
     return point;
   }
 
   holds(point: number, code: Uint8Array): boolean {
-    if (this.kernel.scaleOf(point) !== stepOf(code, 0)) return false;
+    if (this.kernel.scaleOf(point) !== quantizationStepOf(code, 0)) return false;
     const levels = point + POINT_HEADER;
     return sameBytes(this.bytes.subarray(levels, levels + this.dimensions), code.subarray(PEAK_BYTES));
   }

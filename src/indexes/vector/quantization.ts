@@ -32,19 +32,19 @@ export function quantize(vector: ArrayLike<number>, metric: Metric): Uint8Array 
   float.setFloat32(0, Math.max(peakOf(vector) * factor, SMALLEST_NORMAL));
   code[0] = float.getUint8(1);
   code[1] = float.getUint8(0);
-  const levels = factor / stepOf(code, 0);
+  const levels = factor / quantizationStepOf(code, 0);
   for (let i = 0; i < vector.length; i++) code[PEAK_BYTES + i] = Math.floor(vector[i] * levels + 0.5);
   return code;
 }
 
 /** What one level is worth in the code that starts at `at`. */
-export function stepOf(bytes: Uint8Array, at: number): number {
+export function quantizationStepOf(bytes: Uint8Array, at: number): number {
   float.setUint32(0, (bytes[at + 1] << 24) | (bytes[at] << 16));
   return float.getFloat32(0) / PEAK_LEVEL;
 }
 
 /** Adds the vector that a code stands for to `sum`. */
 export function addDecoded(sum: Float64Array, code: Uint8Array): void {
-  const step = stepOf(code, 0);
+  const step = quantizationStepOf(code, 0);
   for (let i = 0; i < sum.length; i++) sum[i] += ((code[PEAK_BYTES + i] << 24) >> 24) * step;
 }

@@ -1,5 +1,6 @@
 // The edges that a path may follow.
 
+import { opposite } from '../../dql/calls.js';
 import type { Block, PredicateField } from '../../dql/tree.js';
 import { variableRefsOf } from '../../dql/variable-refs.js';
 import type { Predicate } from '../../graph/catalog.js';
@@ -7,7 +8,6 @@ import type { Uids } from '../../posting/uids.js';
 import type { Facets } from '../../values/value.js';
 import { invalidQuery, type QueryContext } from '../context.js';
 import { edgeLists } from '../edges.js';
-import { opposite } from '../hops.js';
 import { applyPaging, isPaged, pageEnd, realignLists, type AdjacencyLists } from '../lists.js';
 import { bindFilter, comparesNodes } from '../match/filter.js';
 import { predicateLabel, resolvePredicate } from '../predicates.js';

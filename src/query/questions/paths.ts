@@ -2,14 +2,17 @@
 
 import type { GraphEdge, PathsQuestion } from '../../dql/question-tree.js';
 import type { Block } from '../../dql/tree.js';
+import type { Predicate } from '../../graph/catalog.js';
 import { indexOf, toUids, type Uids } from '../../posting/uids.js';
 import { formatUid } from '../../values/value.js';
 import { invalidQuery, type QueryContext } from '../context.js';
 import type { QuestionResult } from '../graph-questions.js';
+import { isPlain } from '../hops.js';
 import { keepTargets, realignLists, targetsOf } from '../lists.js';
 import type { AnswerWriter } from '../output/answer-writer.js';
 import type { EdgeSpec, FoundPath } from '../paths/edge-specs.js';
 import { bestPaths } from '../paths/shortest.js';
+import { resolvePredicate } from '../predicates.js';
 import { TypedGraph, writeEdge } from './typed-graph.js';
 
 /** One kind of edge, followed in one direction. */
@@ -24,7 +27,7 @@ export async function solvePaths(writer: AnswerWriter, question: PathsQuestion, 
   const [from, to] = [endOf(context, question, 'from'), endOf(context, question, 'to')];
   const search = async (testsNodes: boolean) => {
     if (from === undefined || to === undefined) return [];
-    const specs = question.via.flatMap((edge) => specsOf(graph, edge, question.weight, testsNodes));
+    const specs = question.via.flatMap((edge) => specsOf(context, graph, edge, question.weight, testsNodes));
     return bestPaths(context, specs, from, to, { numPaths: question.k, maxHops: question.depth });
   };
   // Without a filter, only a node that DQL has left without a type could fail the test. So it is made on the result.
@@ -46,13 +49,21 @@ function endOf({ variables }: QueryContext, question: PathsQuestion, end: 'from'
   return uids.at(0);
 }
 
-function specsOf(graph: TypedGraph, edge: GraphEdge, weight: string | undefined, testsNodes: boolean): DirectedSpec[] {
+function specsOf(
+  context: QueryContext,
+  graph: TypedGraph,
+  edge: GraphEdge,
+  weight: string | undefined,
+  testsNodes: boolean,
+): DirectedSpec[] {
   const facets = weight !== undefined && edge.facets?.includes(weight) ? [{ key: weight }] : undefined;
   const directions = edge.direction === 'both' ? [false, true] : [edge.direction === 'in'];
+  const stored = testsNodes ? undefined : storedPredicate(context, edge);
   return directions.map((inward) => ({
     edge,
     inward,
-    field: { kind: 'predicate', predicate: edge.name, facets },
+    stored,
+    field: { kind: 'predicate', predicate: edge.name, reverse: inward !== Boolean(edge.reverse) || undefined, facets },
     async forward(nodes) {
       const lists = await graph.lists(edge, inward, nodes, facets !== undefined);
       return testsNodes && lists.uids.length ? keepTargets(lists, await graph.admit(targetsOf(lists))) : lists;
@@ -66,6 +77,13 @@ function specsOf(graph: TypedGraph, edge: GraphEdge, weight: string | undefined,
             return realignLists(await graph.lists(edge, !inward, entered), entered, nodes);
           },
   }));
+}
+
+/** The predicate whose runs hold exactly these edges, in each direction that a search may read. */
+function storedPredicate({ graph }: QueryContext, edge: GraphEdge): Predicate | undefined {
+  if (!isPlain(edge) || (edge.oneWay && edge.direction !== 'out')) return undefined;
+  const predicate = resolvePredicate(graph, edge.oneWay ? edge : { predicate: edge.predicate, reverse: true });
+  return predicate?.type === 'uid' ? predicate : undefined;
 }
 
 async function writePath(writer: AnswerWriter, graph: TypedGraph, { nodes, hops, weight }: FoundPath): Promise<object> {

@@ -1,13 +1,13 @@
 // The graph that a question is about: the nodes of some types that pass a filter, and some kinds of edge between them.
 
-import { allReady } from '../../base/async.js';
-import { and, hasType, or } from '../../dql/calls.js';
+import { allReady, andThen, type Awaitable } from '../../base/async.js';
+import { and, hasType, opposite, or } from '../../dql/calls.js';
 import type { GraphEdge, Hop, TypedTraversal } from '../../dql/question-tree.js';
 import type { Filter } from '../../dql/tree.js';
 import { NO_UIDS, UidBuffer, type Uids } from '../../posting/uids.js';
 import type { Facets } from '../../values/value.js';
 import type { QueryContext } from '../context.js';
-import { hopLists, opposite, stepAlong } from '../hops.js';
+import { hopLists, plainRunOf, stepAlong } from '../hops.js';
 import { gatherEdges, realignLists, targetsOf, type AdjacencyLists } from '../lists.js';
 import { bindFilter } from '../match/filter.js';
 import type { Matcher } from '../match/matcher.js';
@@ -15,6 +15,7 @@ import { addingUnseen } from '../match/reachable.js';
 import { takeFirst } from '../match/take-first.js';
 import { typeMatcher } from '../match/node-types.js';
 import type { AnswerObject, AnswerWriter } from '../output/answer-writer.js';
+import { visitLists } from '../stored-edges.js';
 import { UidTable } from '../uid-table.js';
 
 /** The edges of this many nodes are read first. Later batches grow while they hold few edges, and shrink otherwise. */
@@ -79,50 +80,71 @@ export class TypedGraph {
   }
 
   /** The edges of one kind that leave each node or, if `inward`, those that arrive at it. */
-  async lists(edge: GraphEdge, inward: boolean, nodes: Uids, withFacets = false): Promise<AdjacencyLists> {
+  lists(edge: GraphEdge, inward: boolean, nodes: Uids, withFacets = false): Awaitable<AdjacencyLists> {
     if (!inward || !edge.oneWay) return hopLists(this.context, inward ? opposite(edge) : edge, nodes, { withFacets });
     const inverting = this.inverted.get(edge) ?? invert(this.context, edge, withFacets);
     this.inverted.set(edge, inverting);
-    const { targets, lists } = await inverting;
-    return realignLists(lists, targets, nodes);
+    return inverting.then(({ targets, lists }) => realignLists(lists, targets, nodes));
   }
 
-  /** Visits the edges among some nodes, by source, then by kind, then by target. Returns whether it visited them all. */
+  /** Visits the edges among some nodes, in an order that depends only on the data. Returns whether it visited all. */
   async eachEdge(nodes: Uids, visit: EdgeVisitor): Promise<boolean> {
     const { context } = this;
     const { via } = this.question;
     const rows = new UidTable();
-    for (const uid of nodes) rows.add(uid);
+    for (let row = 0; row < nodes.length; row++) rows.add(nodes[row]);
     let isWhole = true;
     for (let start = 0, size = FIRST_BATCH; isWhole && start < nodes.length;) {
       const batch = nodes.subarray(start, start + size);
-      const all = await allReady(
-        via.map((edge) => hopLists(context, edge, batch, { withFacets: edge.facets !== undefined, among: nodes })),
-      );
-      const kinds = via.filter((_, kind) => all[kind].uids.length);
-      const lists = all.filter(({ uids }) => uids.length);
-      isWhole = visitBatch(kinds, lists, start, rows, visit);
-      const edges = lists.reduce((sum, { uids }) => sum + uids.length, 0);
+      // The reads start together, and end in any order.
+      const found = await allReady(via.map((edge) => edgesAmong(context, edge, batch, nodes, rows)));
+      isWhole = found.every((edges, kind) => visitAll(via[kind], edges, start, visit));
+      const count = found.reduce((sum, { sources }) => sum + sources.length, 0);
       start += size;
-      size = edges > EDGES_PER_BATCH ? Math.ceil(size / 2) : Math.min(size * 2, MAX_BATCH);
-      if (context.shouldYield(edges + batch.length)) await context.task.yield();
+      size = count > EDGES_PER_BATCH ? Math.ceil(size / 2) : Math.min(size * 2, MAX_BATCH);
+      if (context.shouldYield(count + batch.length)) await context.task.yield();
     }
     rows.recycle();
     return isWhole;
   }
 }
 
-function visitBatch(kinds: GraphEdge[], lists: AdjacencyLists[], firstRow: number, rows: UidTable, visit: EdgeVisitor) {
-  for (let row = 0; lists.length && row + 1 < lists[0].starts.length; row++) {
-    for (let kind = 0; kind < kinds.length; kind++) {
-      const { starts, uids, facets } = lists[kind];
-      for (let at = starts[row]; at < starts[row + 1]; at++) {
-        const target = rows.find(uids[at]);
-        if (target >= 0 && visit(kinds[kind], firstRow + row, target, facets?.[at]) === false) return false;
-      }
+/** For each of some edges, the row of its source in a batch, the row of its target among all nodes, and its facets. */
+interface FoundEdges {
+  readonly sources: number[];
+  readonly targets: number[];
+  readonly facets: (Facets | undefined)[];
+}
+
+/** `rows` numbers the `nodes`. */
+function edgesAmong(
+  context: QueryContext,
+  edge: GraphEdge,
+  batch: Uids,
+  nodes: Uids,
+  rows: UidTable,
+): Awaitable<FoundEdges> {
+  const found: FoundEdges = { sources: [], targets: [], facets: [] };
+  const add = (source: number, { uids, facets }: Pick<AdjacencyLists, 'uids' | 'facets'>, from: number, to: number) => {
+    context.task.countTraversal(to - from);
+    for (let at = from; at < to; at++) {
+      const target = rows.find(uids[at]);
+      if (target < 0) continue;
+      found.sources.push(source);
+      found.targets.push(target);
+      if (facets) found.facets.push(facets[at]);
     }
-  }
-  return true;
+  };
+  const run = !edge.facets && plainRunOf(context, edge);
+  if (run) return andThen(visitLists(context, run, batch, add), () => found);
+  return andThen(hopLists(context, edge, batch, { withFacets: edge.facets !== undefined, among: nodes }), (lists) => {
+    for (let row = 0; row < batch.length; row++) add(row, lists, lists.starts[row], lists.starts[row + 1]);
+    return found;
+  });
+}
+
+function visitAll(edge: GraphEdge, { sources, targets, facets }: FoundEdges, firstRow: number, visit: EdgeVisitor) {
+  return sources.every((source, i) => visit(edge, firstRow + source, targets[i], facets.at(i)) !== false);
 }
 
 /** For each of the `targets`, the nodes that have an edge to it. */

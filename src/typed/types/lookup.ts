@@ -82,6 +82,24 @@ export type Loops<S, T> = Names<{
     : never;
 }>;
 
+/** Every edge of the schema, as `Type.field`. */
+export type EdgeLabel<S> = { [T in keyof S]: Label<T, FieldsOfKind<S, T, 'edge'>> }[keyof S];
+
+export type EdgeNamed<S, Name> = Name extends `${infer T}.${infer Key}` ? FieldOf<S, T, Key> : never;
+
+/** The names in the option `via`. */
+export type ViaOf<Options, Via = At<Options, 'via'>> = Via extends string ? Via : ItemOf<Via>;
+
+/** The types at either end of the edges with these labels. */
+export type TypesJoinedBy<S, Name> = Name extends `${infer T}.${infer Key}` ? T | TargetOf<FieldOf<S, T, Key>> : never;
+
+/** The kinds of the facets of each edge that recurses in a selection. */
+export type RecursingFacets<S, T, Select, Key = keyof Select> = Key extends keyof Select
+  ? Select[Key] extends { recurse: unknown }
+    ? FacetsOf<S, FieldOf<S, T, Select[Key] extends { field: infer Field } ? Field : Key>>
+    : never
+  : never;
+
 /** The kinds of an edge's facets, by their names with `$`. A reverse edge has those of its forward edge. */
 export type FacetsOf<S, F> = FacetKinds<
   Get<[Get<F, 'via'>] extends [never] ? F : FieldOf<S, TargetOf<F>, Get<F, 'via'>>, 'facets'>

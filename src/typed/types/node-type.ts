@@ -28,7 +28,12 @@ interface Filtered<S, T, Q> {
 
 interface Selected<S, T, Q> {
   /** By default, the uid and every value but passwords and vectors. */
-  readonly select?: SelectInput<S, T, At<Q, 'select'>, Q extends { search: object } ? '$score' | '$$score' : never>;
+  readonly select?: SelectInput<
+    S,
+    T,
+    At<Q, 'select'>,
+    (Q extends { search: object } ? '$score' | '$$score' : never) | ('where' extends keyof Q ? '$depth' : never)
+  >;
 }
 
 interface FirstOptions<S, T, Q> extends Filtered<S, T, Q>, Selected<S, T, Q> {

@@ -17,6 +17,7 @@ import type {
   KeysOf,
   KindOf,
   OutputOf,
+  RecursingFacets,
   TargetOf,
   TypeTag,
 } from './lookup.js';
@@ -27,7 +28,7 @@ export type SelectionOf<S, T, Options> = Options extends { select: infer Select 
   ? Select
   : Record<'uid' | FieldsOfKind<S, T, Exclude<keyof Outputs, 'password' | 'vector'>>, true>;
 
-/** The `& {}` makes editors show the members, not this name. */
+/** The intersection with `{}` makes editors show the members, not this name. */
 export type NodeResult<S, T, Select, Facets = unknown> = {
   -readonly [Key in keyof Select as Select[Key] extends false | undefined ? never : Key]: EntryResult<
     S,
@@ -37,7 +38,10 @@ export type NodeResult<S, T, Select, Facets = unknown> = {
     Select,
     Facets
   >;
-} & {};
+} & (Select[keyof Select] extends WithoutCuts ? {} : { $cut: boolean });
+
+/** Any entry of a selection but one with `recurse: true`. */
+type WithoutCuts = boolean | undefined | (object & { recurse?: number | undefined });
 
 type EntryResult<S, T, Key, V, Select, Facets> = V extends false | undefined
   ? undefined
@@ -48,7 +52,9 @@ type EntryResult<S, T, Key, V, Select, Facets> = V extends false | undefined
         ? Get<Outputs, Facets[Key]> | null
         : Key extends BuiltIn<'type'>
           ? T
-          : number
+          : Key extends BuiltIn<'score' | 'depth'>
+            ? number
+            : RecursionResult<At<RecursingFacets<S, T, Select>, Key>>
       : V extends { count: string }
         ? number
         : V extends { over: infer Edge }
@@ -61,6 +67,9 @@ type EntryResult<S, T, Key, V, Select, Facets> = V extends false | undefined
                 ? boolean
                 : FieldResult<S, FieldOf<S, T, V extends { field: infer Field } ? Field : Key>, V, Select>;
 
+/** A facet of this kind, or else `$cut`. */
+type RecursionResult<Kind> = [Kind] extends [never] ? boolean : Get<Outputs, Kind> | null;
+
 /** The options that can leave out the target of a required edge. */
 type Narrowing = 'where' | 'first' | 'offset' | 'recurse';
 
@@ -72,7 +81,7 @@ type FieldResult<S, F, V, Around> =
           : NodeResult<
               S,
               TargetOf<F>,
-              V extends { recurse: number } ? Around : SelectionOf<S, TargetOf<F>, V>,
+              V extends { recurse: number | true } ? Around : SelectionOf<S, TargetOf<F>, V>,
               FacetsOf<S, F>
             >
       ) extends infer Node

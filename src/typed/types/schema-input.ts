@@ -41,8 +41,15 @@ type ReverseFault<S, T, F> = F extends { via: never }
   : F extends { target: infer Target extends string; via: infer Via extends string }
     ? [T, FieldOf<S, Target, Via>] extends [Get<FieldOf<S, Target, Via>, 'target'>, { via: never }]
       ? never
-      : `${Target} has no edge ${Via} that leads to ${T & string}`
+      : Via extends ThroughFields<Get<S, Target>>
+        ? never
+        : `${Target} has no edge ${Via} that leads to ${T & string}`
     : never;
+
+/** Where these lead is checked when the schema is built. */
+type ThroughFields<Fields> = {
+  [Key in keyof Fields]: Fields[Key] extends { types: { path: unknown } } ? Key : never;
+}[keyof Fields];
 
 /** A field whose type was written as a plain `Scalar` has every trait, and is checked only at run time. */
 type ValueFault<F> = F extends { kind: infer K extends string; traits: infer Traits }

@@ -20,6 +20,7 @@ import type {
   Only,
   Oops,
   Ordered,
+  RecursingFacets,
   TargetOf,
   TypesWith,
 } from './lookup.js';
@@ -32,11 +33,18 @@ export type SelectInput<S, T, Select, Special = never> = {
         ? boolean
         : Key extends '$score' | '$$score'
           ? Oops<'only the nodes that a search finds have a $score'>
-          : Key extends T
-            ? TypeEntry<S, T, Key, At<Select, Key>, Special>
-            : Entry<S, T, Key, At<Select, Key>>)
+          : Key extends `$${string}`
+            ? Key extends RecursionKey<RecursingFacets<S, T, Select>>
+              ? boolean
+              : NoField<T, Key>
+            : Key extends T
+              ? TypeEntry<S, T, Key, At<Select, Key>, Special>
+              : Entry<S, T, Key, At<Select, Key>>)
     | undefined;
 };
+
+/** The keys with a `$` that a selection gains by recursing along edges with these facets. */
+type RecursionKey<Facets> = Facets extends unknown ? keyof Facets | '$cut' | '$$cut' : never;
 
 /** In a union, the name of a type holds the selection for its nodes. */
 type TypeEntry<S, T, Key, V, Special> = [T] extends [Key]
@@ -77,9 +85,9 @@ interface EdgeOptions<S, T, F, V> {
   readonly first?: number | undefined;
   readonly offset?: number | undefined;
   readonly select?: SelectInput<S, TargetOf<F>, At<V, 'select'>, keyof FacetsOf<S, F>>;
-  /** Repeats the selection around this edge, for this many steps. */
+  /** Repeats the selection around this edge, for this many steps, or with `true` to the end and once for each node. */
   readonly recurse?: [T] extends [Has<F, 'union', never, TargetOf<F>>]
-    ? number
+    ? number | true
     : Oops<`recurse needs an edge that leads to ${T & string}`>;
 }
 

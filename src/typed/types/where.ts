@@ -6,8 +6,10 @@ import type { NEEDS, Operator } from '../operators.js';
 import type {
   At,
   BuiltIn,
+  EdgeLabel,
   FieldName,
   FieldOf,
+  FieldsOfKind,
   Get,
   Has,
   InputOf,
@@ -15,7 +17,6 @@ import type {
   KeysOf,
   KindOf,
   Label,
-  Loops,
   NoField,
   OneOrMore,
   Only,
@@ -65,10 +66,35 @@ type UnionCondition<S, T, Key, V, Having = TypesWith<S, T, Key>> = Key extends (
     ? NoField<T, Key>
     : FieldCondition<S, FieldOf<S, Having, Key>, V, Label<Having, Key>>;
 
-interface Reachable<S, T, V> {
-  readonly from: TargetInput<S, T, At<V, 'from'>>;
-  /** The edges to follow. */
-  readonly via: OneOrMore<Loops<S, T>>;
+/** Under the name of each of some types, a filter on its nodes. */
+export type WhereByType<S, Types, W> = {
+  readonly [T in (Types & string) | KeysOf<W>]?:
+    (T extends Types ? WhereInput<S, T, At<W, T>> : Oops<`no edge of via has ${T & string} at an end`>) | undefined;
+};
+
+/** Nodes given by uids, or by filters under the names of their types. */
+export type NodesByType<S, Types, W> = [W] extends [never]
+  ? OneOrMore<Uid> | WhereByType<S, Types, W>
+  : W extends string | readonly unknown[]
+    ? OneOrMore<Uid>
+    : WhereByType<S, Types, W>;
+
+/** A filter on `T`, unless its keys are the names of types. */
+type OwnOrByType<S, T, W> = [Exclude<KeysOf<W> & keyof S, FieldName<S, T>>] extends [never]
+  ? WhereInput<S, T, W>
+  : WhereByType<S, keyof S, W>;
+
+interface Reachable<S, T, V, From = At<V, 'from'>> {
+  /** One or more uids, a filter, or filters by type. */
+  readonly from: [From] extends [never]
+    ? OneOrMore<Uid> | WhereInput<S, T, never>
+    : From extends string | readonly unknown[]
+      ? OneOrMore<Uid>
+      : OwnOrByType<S, T, From>;
+  /** The edges to follow: fields of this type, or any as `'Type.field'`. */
+  readonly via: OneOrMore<FieldsOfKind<S, T, 'edge'> | EdgeLabel<S>>;
+  /** The test of each node that a step enters: a filter, or filters by type. */
+  readonly where?: OwnOrByType<S, T, At<V, 'where'>> | undefined;
   /** At most this many steps. By default there is no limit. */
   readonly depth?: number | undefined;
 }

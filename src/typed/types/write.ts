@@ -112,7 +112,14 @@ type OrderedChanges<S, F, V> = ListChanges<S, F, V> & {
 };
 
 type FieldInput<S, F, V> =
-  KindOf<F> extends 'edge' ? Has<F, 'one', LinkInput<S, F, V>, readonly LinkInput<S, F, ItemOf<V>>[]> : ValueInput<F>;
+  KindOf<F> extends 'edge'
+    ? Has<
+        F,
+        'derived',
+        Oops<'a derived edge cannot be written'>,
+        Has<F, 'one', LinkInput<S, F, V>, readonly LinkInput<S, F, ItemOf<V>>[]>
+      >
+    : ValueInput<F>;
 
 type ValueInput<F, Value = InputOf<F>> = Has<F, 'list', readonly Value[], Value | Has<F, 'lang', Translations, never>>;
 

@@ -392,7 +392,7 @@ test.each([
   [{ where: { posts: { likes: 1 } } }, 'expected one of some, none, every, count'],
   [{ where: endless }, 'limit-exceeded'],
   [{ select: { reports: { recurse: 1e9 } } }, 'limit-exceeded'],
-  [{ select: { reports: { recurse: 2 }, friends: { recurse: 2 } } }, 'only one edge'],
+  [{ select: { posts: { recurse: 2 } } }, 'an edge that leads to Person'],
   [{ select: { pin: true } }, 'Person.pin cannot be read'],
   [{ select: { $score: true } }, 'only the nodes that a search finds'],
   [{ first: -1 }, 'expected a whole number from 0 up, not -1'],
