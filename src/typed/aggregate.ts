@@ -1,85 +1,40 @@
 // `count` and `aggregate`: the queries that summarise the nodes of one type.
 
-import type { Data } from '../contract/service.js';
-import { AGGREGATES, PERIOD_UNITS } from '../dql/signatures.js';
-import type { Block, Field, Period } from '../dql/tree.js';
+import type { Block, Field } from '../dql/tree.js';
 import { BuiltQuery, nodesOf } from './built-query.js';
-import { aggregated } from './computed.js';
-import { fail, isObject, itemsOf, objectOf, optionsOf, textOf } from './input.js';
-import { memberOf, type Member, type Model } from './model.js';
-import { fromOutput } from './outputs.js';
+import { GROUP_OPTIONS, groupsQuery } from './groups.js';
+import { fail, objectOf, optionsOf, type Input } from './input.js';
+import type { Member, Model } from './model.js';
 import type { TypedQuery } from './protocol.js';
-import { nodesWhere, predicateArgument, QueryBuilder } from './query-builder.js';
-import { aliasOf } from './select.js';
+import { predicateArgument, QueryBuilder } from './query-builder.js';
+import { CHOOSING_OPTIONS, nodesChosen } from './search.js';
+import { rowOf, totalsOf, type RowColumn } from './totals.js';
 import { conditionOf } from './where.js';
-
-/** One key of the result. */
-interface Column {
-  readonly key: string;
-  readonly alias: string;
-  readonly read: (output: unknown) => unknown;
-  /** Absent for the count. */
-  readonly of?: { readonly name: (typeof AGGREGATES)[number]; readonly member: Member };
-}
-
-/** One entry of `by`. */
-interface Grouping {
-  /** Its key in a row of the result. */
-  readonly key: string;
-  readonly member: Member;
-  readonly period?: Period;
-}
 
 export function countQuery(model: Model, input: unknown): TypedQuery {
   const at = `${model.name}.count`;
   const builder = new QueryBuilder();
-  const nodes = nodesWhere(model, conditionOf(builder, model, optionsOf(input, ['where'], at), at));
+  const nodes = summarised(builder, model, optionsOf(input, CHOOSING_OPTIONS, at), at);
   const block: Block = { name: 'total', ...nodes, fields: [{ kind: 'countUid' }] };
   return new BuiltQuery(builder, [block], (data) => nodesOf(data, 'total')[0]?.count ?? 0);
 }
 
 export function aggregateQuery(model: Model, input: unknown): TypedQuery {
   const at = `${model.name}.aggregate`;
-  const options = optionsOf(input, ['where', 'by', 'select'], at);
+  const options = optionsOf(input, [...CHOOSING_OPTIONS, 'by', 'select', ...GROUP_OPTIONS], at);
   const builder = new QueryBuilder();
-  const block = { name: 'each', ...nodesWhere(model, conditionOf(builder, model, options, at)) };
-  const columns = Object.entries(objectOf(options.select, `${at}.select`)).map(([key, value], i): Column => {
-    const here = `${at}.select.${key}`;
-    const alias = aliasOf(key, i);
-    if (value === 'count') return { key, alias, read: (output) => output ?? 0 };
-    const [name] = Object.keys(optionsOf(value, AGGREGATES, here)) as (typeof AGGREGATES)[number][];
-    const { member, read } = aggregated(builder, model, name, (value as Data)[name], here);
-    return { key, alias, read, of: { name, member } };
-  });
-  if (options.by === undefined) return whole(builder, block, columns);
-  const keys = itemsOf(options.by).map((entry) => groupingOf(model, entry, `${at}.by`));
-  const names = [...keys, ...columns].map(({ key }) => key);
-  const repeated = keys.find(({ key, period }) => period && names.indexOf(key) < names.lastIndexOf(key));
-  if (repeated) fail(`${at}.by`, `a row can have only one ${repeated.key}`);
-  return grouped(builder, block, columns, keys);
+  const block = { name: 'each', ...summarised(builder, model, options, at) };
+  if (options.by !== undefined) return groupsQuery(builder, model, block, options, at);
+  for (const option of GROUP_OPTIONS)
+    if (options[option] !== undefined) fail(`${at}.${option}`, 'it needs groups. Give by');
+  return whole(builder, block, totalsOf(builder, model, Object.entries(objectOf(options.select, `${at}.select`)), at));
 }
 
-/** A field's name, or a period of a datetime such as `{ month: 'created', timeZone }`. */
-function groupingOf(model: Model, entry: unknown, at: string): Grouping {
-  if (!isObject(entry)) {
-    const member = memberOf(model, entry, at);
-    return member.kind === 'json'
-      ? fail(at, `${member.label} is JSON, and has no groups`)
-      : { key: member.name, member };
-  }
-  const { timeZone = 'UTC' } = optionsOf(entry, [...PERIOD_UNITS, 'timeZone'], at);
-  const [unit, ...others] = PERIOD_UNITS.filter((name) => entry[name] !== undefined);
-  if (!unit || others.length) fail(at, `give one of ${PERIOD_UNITS.join(', ')}`);
-  const member = memberOf(model, entry[unit], `${at}.${unit}`);
-  if (member.kind !== 'datetime') fail(`${at}.${unit}`, `${member.label} is not a datetime`);
-  return { key: unit, member, period: { unit, timeZone: textOf(timeZone, `${at}.timeZone`) } };
+function summarised(builder: QueryBuilder, model: Model, options: Input, at: string) {
+  return nodesChosen(builder, model, options, conditionOf(builder, model, options, at), at);
 }
 
-function rowOf(columns: readonly Column[], outputs: Data): Data {
-  return Object.fromEntries(columns.map(({ key, alias, read }) => [key, read(outputs[alias])]));
-}
-
-function whole(builder: QueryBuilder, block: Block, columns: readonly Column[]): TypedQuery {
+function whole(builder: QueryBuilder, block: Block, columns: readonly RowColumn[]): TypedQuery {
   const variables = new Map<Member, string>();
   const totals: Field[] = [];
   for (const { alias, of } of columns) {
@@ -95,22 +50,5 @@ function whole(builder: QueryBuilder, block: Block, columns: readonly Column[]):
   // Each count and each aggregate comes as an object of its own.
   return new BuiltQuery(builder, [], (data) =>
     rowOf(columns, Object.assign({}, ...nodesOf(data, 'each'), ...nodesOf(data, 'totals'))),
-  );
-}
-
-function grouped(builder: QueryBuilder, block: Block, columns: readonly Column[], by: readonly Grouping[]): TypedQuery {
-  const keys = by.map(({ key, member }, i): Column => {
-    builder.expectType(member);
-    return { key, alias: `_by${i}`, read: (output) => fromOutput(member, output) };
-  });
-  const groupBy = by.map(({ member, period }, i) => {
-    const { kind: _, ...predicate } = predicateArgument(member);
-    return { ...predicate, alias: keys[i].alias, ...(period && { period }) };
-  });
-  const fields = columns.map(({ alias, of }): Field =>
-    of ? { kind: 'aggregate', name: of.name, of: predicateArgument(of.member), alias } : { kind: 'countUid', alias },
-  );
-  return new BuiltQuery(builder, [{ ...block, groupBy, fields }], (data) =>
-    nodesOf(nodesOf(data, 'each')[0] ?? {}, '@groupby').map((group) => rowOf([...keys, ...columns], group)),
   );
 }

@@ -1,7 +1,7 @@
 // The queries that give nodes of one type: all of them, or the first.
 
 import type { Mutable } from '../base/mutable.js';
-import { and, hasType, type Condition } from '../dql/calls.js';
+import type { Condition } from '../dql/calls.js';
 import type { Block } from '../dql/tree.js';
 import { BuiltQuery, nodesOf } from './built-query.js';
 import { optionsOf, type Input } from './input.js';
@@ -9,13 +9,13 @@ import type { Model } from './model.js';
 import { applyBounds, applyOrder, sortKeysOf, type SortKey } from './order.js';
 import type { TypedQuery } from './protocol.js';
 import { QueryBuilder } from './query-builder.js';
-import { lowerSearch } from './search.js';
+import { CHOOSING_OPTIONS, nodesChosen, reachOf } from './search.js';
 import { rootSelectionOf, type RootSelection } from './select.js';
 import { withDepths } from './traversal.js';
 import { conditionOf, lowerTarget } from './where.js';
 
-const QUERY_OPTIONS = ['where', 'search', 'order', 'first', 'offset', 'select'];
-const FIRST_OPTIONS = ['where', 'search', 'order', 'select'];
+const QUERY_OPTIONS = [...CHOOSING_OPTIONS, 'order', 'first', 'offset', 'select'];
+const FIRST_OPTIONS = ['where', 'search', 'spread', 'order', 'select'];
 const GET_OPTIONS = ['select'];
 
 /** The root block of a query for nodes, while it is being built. */
@@ -34,7 +34,7 @@ export class ListBuilder {
   ) {
     this.selection = rootSelectionOf(model, options.select, options.search !== undefined, at);
     this.builder.include(this.selection.builder);
-    this.keys = sortKeysOf(model, options.order, at);
+    this.keys = sortKeysOf(this.builder, model, options, at);
     this.block = { name, fields: this.selection.fields };
   }
 
@@ -43,17 +43,10 @@ export class ListBuilder {
     const { builder, model, block, keys, options, at } = this;
     const { depth } = this.selection;
     if (depth !== undefined) condition = withDepths(builder, condition, depth, `${at}.select.$depth`);
-    if (options.search === undefined) {
-      block.type = model.name;
-      if (condition) block.filter = condition;
-      applyBounds(block, first, offset, at);
-    } else {
-      const filter = (block.filter = and([condition, hasType(model.name)]));
-      applyBounds(block, first, offset, at);
-      const wanted = first !== undefined && !keys.length ? (block.first ?? 1) + (block.offset ?? 0) : undefined;
-      block.func = lowerSearch(builder, model, options.search, filter, `${at}.search`, wanted);
-      if (this.selection.score !== undefined) block.as = this.selection.score;
-    }
+    const wanted = options.search === undefined ? undefined : reachOf({ first, offset, order: keys }, at);
+    Object.assign(block, nodesChosen(builder, model, options, condition, at, wanted));
+    if (this.selection.score !== undefined) block.as = this.selection.score;
+    applyBounds(block, first, offset, at);
     applyOrder(builder, block, keys);
   }
 
@@ -68,8 +61,11 @@ export function listQuery(model: Model, input: unknown): TypedQuery {
   const options = optionsOf(input, QUERY_OPTIONS, at);
   const list = new ListBuilder(model, 'nodes', options, at);
   list.chooseWhere(options.first, options.offset);
-  const { read } = list.selection;
-  return new BuiltQuery(list.builder, [list.block], (data) => nodesOf(data, 'nodes').map(read));
+  return nodeList(list);
+}
+
+export function nodeList({ builder, block, selection: { read } }: ListBuilder): TypedQuery {
+  return new BuiltQuery(builder, [block], (data) => nodesOf(data, block.name).map(read));
 }
 
 export function firstQuery(model: Model, input: unknown): TypedQuery {

@@ -2,10 +2,12 @@
 
 import type { Mutable } from '../base/mutable.js';
 import { and, matchNothing } from '../dql/calls.js';
-import type { OrderKey, Selection, ValueOrder } from '../dql/tree.js';
-import { arrayOf, countOf, expected, fail, isObject, optionsOf, textOf } from './input.js';
+import type { ComputedOrder, CountField, Field, OrderKey, Selection, ValueOrder } from '../dql/tree.js';
+import { lowerComputed } from './computed.js';
+import { followPath } from './field-paths.js';
+import { arrayOf, countOf, expected, fail, isObject, optionsOf, textOf, type Input } from './input.js';
 import { memoFor } from './memo.js';
-import { edgeOf, facetOf, memberOf, type EdgeMember, type Member, type Model } from './model.js';
+import { facetOf, memberOf, type EdgeMember, type Member, type Model } from './model.js';
 import { tagFor } from './operators.js';
 import { hopOf, type QueryBuilder } from './query-builder.js';
 
@@ -15,6 +17,7 @@ export interface SortKey {
   readonly name: string;
   /** The edges that lead to the node which has `member`. */
   readonly via: readonly EdgeMember[];
+  /** The field itself, or the one that a computed key reads. */
   readonly member: Member;
   readonly descending: boolean;
   readonly lang: string | undefined;
@@ -26,37 +29,83 @@ export interface SortKey {
 const NO_KEYS: readonly SortKey[] = [];
 const orders = /* @__PURE__ */ memoFor<Model | EdgeMember, readonly SortKey[]>();
 
-/** `at` is the path to the object that holds `order`. `edge` leads to the nodes, and its facets can be keys. */
-export function sortKeysOf(model: Model, order: unknown, at: string, edge?: EdgeMember): readonly SortKey[] {
+/** `at` is the path to the options. `edge` leads to the nodes, and its facets can be keys. */
+export function sortKeysOf(
+  builder: QueryBuilder,
+  model: Model,
+  { order, select }: Input,
+  at: string,
+  edge?: EdgeMember,
+): readonly SortKey[] {
   if (order === undefined) return NO_KEYS;
   const memo = orders(edge ?? model);
   const known = memo.get(order);
   if (known) return known;
-  const keys = arrayOf(order, `${at}.order`).map((entry, i) => sortKeyOf(model, entry, `${at}.order[${i}]`, edge));
-  return memo.set(order, keys);
+  let usesSelect = false;
+  const keys = arrayOf(order, `${at}.order`).map((input, i) => {
+    const here = `${at}.order[${i}]`;
+    const entry = orderEntryOf(input, here);
+    const selected = !model.members.has(entry.name) && isObject(select) && select[entry.name];
+    const key = isObject(selected) ? computedKeyOf(builder, model, entry, selected, here) : undefined;
+    if (key) usesSelect = true;
+    return key ?? sortKeyOf(model, entry, here, edge);
+  });
+  return usesSelect ? keys : memo.set(order, keys);
 }
 
-function sortKeyOf(model: Model, entry: unknown, at: string, edge: EdgeMember | undefined): SortKey {
-  const [field, direction, collation] = Array.isArray(entry) ? entry : expected(at, "[field, 'asc' or 'desc']", entry);
-  const name = String(field);
-  const { via, member } = name[0] === '$' ? { via: [], member: facetOf(edge, name, at) } : followPath(model, name, at);
+/** One entry of an `order`, as it was given. */
+export interface OrderEntry {
+  readonly name: string;
+  readonly descending: boolean;
+  readonly collation: unknown;
+}
+
+export function orderEntryOf(input: unknown, at: string): OrderEntry {
+  const [field, direction, collation] = Array.isArray(input) ? input : expected(at, "[field, 'asc' or 'desc']", input);
   if (direction !== 'asc' && direction !== 'desc') expected(at, "'asc' or 'desc'", direction);
+  return { name: String(field), descending: direction === 'desc', collation };
+}
+
+export function sortKeyOf(
+  model: Model,
+  { name, descending, collation }: OrderEntry,
+  at: string,
+  edge?: EdgeMember,
+): SortKey {
+  const { via, member } = name[0] === '$' ? { via: [], member: facetOf(edge, name, at) } : followPath(model, name, at);
+  const toMany = via.find(({ isOne }) => !isOne);
+  if (toMany) fail(at, `${toMany.label} leads to many nodes, so it has no one value to sort by`);
+  if (via.length && member.kind === 'edge')
+    fail(at, `${member.label} is an edge. End the path with a field that holds a value`);
   if (member.kind === 'json') fail(at, `${member.label} is JSON, and has no order`);
   const locale = isObject(collation) ? localeOf(member, collation, at) : undefined;
   const lang = isObject(collation) ? undefined : tagFor(member, collation, at);
-  const key = { name, via, member, descending: direction === 'desc', lang, locale };
+  const key = { name, via, member, descending, lang, locale };
   return { ...key, node: orderKeyOf(key) };
 }
 
-/** A name such as `project.owner.name` goes along edges to one node each. */
-function followPath(model: Model, path: string, at: string): Pick<SortKey, 'via' | 'member'> {
-  const dot = path.indexOf('.');
-  if (dot < 0 || model.members.has(path)) return { via: [], member: memberOf(model, path, at) };
-  const edge = edgeOf(model, path.slice(0, dot), at);
-  if (!edge.isOne) fail(at, `${edge.label} leads to many nodes, so it has no one value to sort by`);
-  const { via, member } = followPath(edge.target, path.slice(dot + 1), at);
-  if (member.kind === 'edge') fail(at, `${member.label} is an edge. End the path with a field that holds a value`);
-  return { via: [edge, ...via], member };
+/** Undefined if the entry of `select` is not a count, an aggregate or a distance. */
+function computedKeyOf(
+  builder: QueryBuilder,
+  model: Model,
+  entry: OrderEntry,
+  selected: Input,
+  at: string,
+): SortKey | undefined {
+  const { name, descending, collation } = entry;
+  const source = selected.count ?? selected.over ?? selected.distance;
+  if (source === undefined) return undefined;
+  if (collation !== undefined) fail(at, `${name} is computed, and takes no language`);
+  const fields: Field[] = [];
+  lowerComputed({ builder, model, fields }, selected, name, at);
+  const field = fields[0] as CountField | ComputedOrder['field'];
+  const key = { name, via: [], member: memberOf(model, source, at), descending, lang: undefined, locale: undefined };
+  // A plain count is the length of the edge, which a cursor can hold and Dgraph can sort by.
+  if (field.kind === 'count' && !(field.filter ?? field.facetFilter ?? field.func))
+    return { ...key, node: orderKeyOf(key) };
+  const computed: ComputedOrder['field'] =
+    field.kind === 'count' ? { ...field, kind: 'edgeAggregate', name: 'count', alias: name } : field;
+  return { ...key, node: { kind: 'computed', field: computed, ...(descending && { descending }) } };
 }
 
 function localeOf(member: Member, collation: unknown, at: string): string {

@@ -5,6 +5,7 @@
 // The signature names the type and the order. A cursor is a place between two nodes: just after the one with this uid
 // and these sort values, each as text or null. So it stays good wherever writes have moved that place meanwhile.
 // DQL cannot compare scores or the text of a language with a constant, so those orders go by the position instead.
+// So do computed sort keys, and `distinct`, under which a node's fate depends on those before it.
 
 import type { Data } from '../contract/service.js';
 import type { Cursor, Field } from '../dql/tree.js';
@@ -17,9 +18,10 @@ import type { SortKey } from './order.js';
 import { targetsIn } from './outputs.js';
 import type { TypedQuery } from './protocol.js';
 import { predicateArgument } from './query-builder.js';
+import { CHOOSING_OPTIONS } from './search.js';
 import { countField, narrowEdge } from './where.js';
 
-const PAGE_OPTIONS = ['where', 'search', 'order', 'first', 'after', 'before', 'select'];
+const PAGE_OPTIONS = [...CHOOSING_OPTIONS, 'order', 'first', 'after', 'before', 'select'];
 
 /** What a cursor's text holds beside its signature. */
 interface Place {
@@ -43,12 +45,12 @@ export function pageQuery(model: Model, input: unknown): TypedQuery {
   // `previous` comes only to a caller who names `before`, and that result has a name of its own.
   const name = 'before' in options ? 'twoWayPage' : 'page';
   const list = new ListBuilder(model, name, options, at);
-  const searches = options.search !== undefined;
+  const searches = (options.search ?? options.distinct) !== undefined;
   const signature = signatureOf(model, searches, list.keys);
   const after = parseCursor(options.after, signature, `${at}.after`);
   const before = parseCursor(options.before, signature, `${at}.before`);
   if (after && before) fail(at, 'give after or before, not both');
-  const goesByPosition = searches || list.keys.some(({ lang }) => lang);
+  const goesByPosition = searches || list.keys.some(({ lang, node }) => lang ?? node.kind === 'computed');
   const { offset, sortValues } = (goesByPosition ? byPosition : byValues)(list, size, after, before);
 
   /** The place after the node, or with a `shift` of -1 the place before it. */

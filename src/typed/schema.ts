@@ -1,4 +1,5 @@
 import { aggregateQuery, countQuery } from './aggregate.js';
+import { allQuery } from './all.js';
 import { buildModels, warningsOf } from './build-models.js';
 import { declare } from './declare.js';
 import { analysisQuery, pathsQuery, subgraphQuery } from './graph-questions.js';
@@ -8,6 +9,8 @@ import type { Model } from './model.js';
 import { pageQuery } from './page.js';
 import { pathQuery } from './path.js';
 import type { TypedSchema } from './protocol.js';
+import { searchQuery } from './search-across.js';
+import type { CombinedQueries } from './types/combined.js';
 import type { WithDerived } from './types/derived.js';
 import type { GraphQuestions } from './types/graph.js';
 import type { Checked } from './types/lookup.js';
@@ -18,7 +21,8 @@ import { insert, link, remove, unlink, update, upsert } from './write.js';
 
 /** A schema: a `NodeType` under the name of each type, and the questions that span types. `O` is the second argument of `schema()`. */
 export type GraphSchema<S, O = unknown> = TypedSchema &
-  GraphQuestions<WithDerived<S>> & {
+  GraphQuestions<WithDerived<S>> &
+  CombinedQueries<WithDerived<S>> & {
     readonly [T in keyof S]: NodeType<unknown extends O ? WithDerived<S> : WithDerived<S> & { $options: O }, T>;
   };
 
@@ -48,11 +52,15 @@ export function schema<S extends Shape, const O = unknown>(
   } as GraphSchema<S, O>;
 }
 
-function graphMembers(types: Model['schema']): Record<keyof GraphQuestions<unknown>, unknown> {
+function graphMembers(
+  types: Model['schema'],
+): Record<keyof GraphQuestions<unknown> | keyof CombinedQueries<unknown>, unknown> {
   return {
     $subgraph: (options: unknown) => subgraphQuery(types, options),
     $paths: (options: unknown) => pathsQuery(types, options),
     $analyze: (options: unknown) => analysisQuery(types, options),
+    $search: (options: unknown) => searchQuery(types, options),
+    $all: allQuery,
   };
 }
 

@@ -2,8 +2,9 @@
 
 import { POSITION_FACET } from '../contract/operations.js';
 import type { Data } from '../contract/service.js';
+import { SCORE_FACET } from '../dql/signatures.js';
 import type { FacetField, Field } from '../dql/tree.js';
-import { lowerComputed } from './computed.js';
+import { chooseEdges, lowerComputed } from './computed.js';
 import { countOf, expected, fail, isObject, itemsOf, objectOf, optionsOf, type Input } from './input.js';
 import { memoFor } from './memo.js';
 import {
@@ -23,7 +24,7 @@ import { decoderOf, fromOutput, missingEdge, targetsIn } from './outputs.js';
 import { QueryBuilder } from './query-builder.js';
 import { isFacetBelow, lowerRecursion } from './recursion.js';
 import type { Decoder, SelectionLevel } from './selection-level.js';
-import { checkDepth, narrowEdge } from './where.js';
+import { checkDepth } from './where.js';
 
 /** What a `select` object has become. Every query with an equal one shares it. */
 export interface RootSelection {
@@ -46,7 +47,7 @@ export function rootSelectionOf(model: Model, select: unknown, searches: boolean
   if (known && (searches || known.score === undefined)) return known;
   const level = { builder: new QueryBuilder(false, 's'), model, fields: [], aliases: new Map<Member, string>() };
   let score: string | undefined;
-  const defineScore = searches ? () => (score = level.builder.variable()) : undefined;
+  const defineScore = searches ? () => (score ??= level.builder.variable()) : undefined;
   let depth: string | undefined;
   const defineDepth = () => (depth ??= level.builder.variable());
   const read = lowerSelect({ ...level, score: defineScore, depth: defineDepth }, select, `${at}.select`);
@@ -54,8 +55,8 @@ export function rootSelectionOf(model: Model, select: unknown, searches: boolean
 }
 
 /** The options that can leave out the target of a required edge. */
-const NARROWING_OPTIONS = ['where', 'first', 'offset', 'recurse'];
-const EDGE_OPTIONS = ['field', 'where', 'order', 'first', 'offset', 'select', 'recurse'];
+const NARROWING_OPTIONS = ['where', 'search', 'first', 'offset', 'recurse'];
+const EDGE_OPTIONS = ['field', 'where', 'search', 'order', 'first', 'offset', 'select', 'recurse'];
 
 /** A key keeps its name in the answer, unless DQL or a plain object would take that name for something else. */
 export function aliasOf(key: string, position: number): string {
@@ -149,13 +150,22 @@ function lowerEntry(level: SelectionLevel, select: Input, key: string, alias: st
   );
 }
 
-function lowerSpecial({ model, fields, via, score, depth }: SelectionLevel, key: string, at: string): Decoder {
+function lowerSpecial(
+  { model, fields, via, score, depth, prefix = '' }: SelectionLevel,
+  key: string,
+  at: string,
+): Decoder {
   const builtIn = builtInOf(key, via?.edge);
   if (builtIn === 'type') return () => model.name;
+  if (builtIn === 'score' && via?.isRanked) {
+    via.facets.set(SCORE_FACET, { key: SCORE_FACET });
+    return (node) => node[`${via.alias}|${SCORE_FACET}`];
+  }
   if (builtIn === 'score') {
     if (!score) fail(at, 'only the nodes that a search finds have a score');
-    fields.push({ kind: 'val', variable: score(), alias: '_score' });
-    return (node) => node._score;
+    const alias = `${prefix}_score`;
+    fields.push({ kind: 'val', variable: score(), alias });
+    return (node) => node[alias];
   }
   if (builtIn === 'depth') {
     if (!depth) fail(at, 'only the nodes that $reachable finds have a $depth, and not those below them');
@@ -207,10 +217,10 @@ function lowerEdge(
 ): Decoder {
   const model = edge.target;
   builder.expectType(edge);
-  const field = narrowEdge(builder, edge, options.where, at);
-  const keys = sortKeysOf(model, options.order, at, edge);
+  const field = chooseEdges(builder, edge, options, at);
+  const keys = sortKeysOf(builder, model, options, at, edge);
   const facets = new Map<string, FacetField>();
-  if (edge.isOrdered && !keys.length) facets.set(POSITION_FACET, { key: POSITION_FACET, order: 'asc' });
+  if (edge.isOrdered && !keys.length && !field.func) facets.set(POSITION_FACET, { key: POSITION_FACET, order: 'asc' });
   for (const { member, descending } of keys) {
     const { predicate: key } = member;
     if (isFacet(member)) facets.set(key, { key, order: descending ? 'desc' : 'asc' });
@@ -221,7 +231,7 @@ function lowerEdge(
     keys.filter(({ member }) => !isFacet(member)),
   );
   applyBounds(field, options.first, options.offset, at);
-  const inner: SelectionLevel = { builder, model, fields: [], via: { edge, alias, facets } };
+  const inner: SelectionLevel = { builder, model, fields: [], via: { edge, alias, facets, isRanked: !!field.func } };
   const read = lowerSelect(inner, options.select, `${at}.select`);
   field.alias = alias;
   field.fields = inner.fields;

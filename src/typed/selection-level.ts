@@ -11,7 +11,13 @@ export interface SelectionLevel {
   readonly model: Model;
   readonly fields: Field[];
   /** The edge that leads to this level, its key in the answer, and the facets that are asked of it. */
-  readonly via?: { readonly edge: EdgeMember; readonly alias: string; readonly facets: Map<string, FacetField> };
+  readonly via?: {
+    readonly edge: EdgeMember;
+    readonly alias: string;
+    readonly facets: Map<string, FacetField>;
+    /** True if the edge has a search. */
+    readonly isRanked?: boolean;
+  };
   /** Starts every alias, where the types of a union share one list of fields. */
   readonly prefix?: string;
   /** Gives the variable that holds the scores of a search. */

@@ -32,13 +32,18 @@ export function conditionOf(builder: QueryBuilder, model: Model, { where }: Inpu
   return where === undefined ? undefined : lowerWhere(builder, model, where, `${at}.where`);
 }
 
-/** `facets` collects the conditions on the facets of `edge`, which DQL keeps apart from those on nodes. */
+/** Collects the conditions on the facets of an edge, which DQL keeps apart from those on nodes. */
+interface FacetConditions {
+  readonly edge: EdgeMember;
+  readonly facets: Condition[];
+}
+
 export function lowerWhere(
   builder: QueryBuilder,
   model: Model,
   where: unknown,
   at: string,
-  via?: { edge: EdgeMember; facets: Condition[] },
+  via?: FacetConditions,
 ): Condition {
   checkDepth(at);
   const conditions: Condition[] = [];
@@ -65,8 +70,14 @@ export function lowerWhere(
 }
 
 /** Nodes given by a uid or by a `where`. */
-export function lowerTarget(builder: QueryBuilder, model: Model, target: unknown, at: string): Condition {
-  return isObject(target) ? lowerWhere(builder, model, target, at) : uidIsOneOf([uidOf(target, at)]);
+export function lowerTarget(
+  builder: QueryBuilder,
+  model: Model,
+  target: unknown,
+  at: string,
+  via?: FacetConditions,
+): Condition {
+  return isObject(target) ? lowerWhere(builder, model, target, at, via) : uidIsOneOf([uidOf(target, at)]);
 }
 
 function lowerEntry(builder: QueryBuilder, model: Model, key: string, value: unknown, at: string): Condition {
@@ -94,7 +105,7 @@ function lowerEntry(builder: QueryBuilder, model: Model, key: string, value: unk
     return condition || !builder.strict ? condition : fail(at, 'it has no condition, so every node would pass');
   }
   if (value === null) return not(leadsTo(member, undefined));
-  return leadsTo(member, lowerTarget(builder, member.target, value, at));
+  return leadsToMatch(builder, member, value, at);
 }
 
 function lowerQuantifiers(
@@ -108,8 +119,7 @@ function lowerQuantifiers(
   return and(
     quantifiers.map(([name, value]) => {
       if (name === 'count') return lowerCount(builder, model, edge, value, `${at}.count`);
-      const condition = lowerTarget(builder, edge.target, value, `${at}.${name}`);
-      const some = leadsTo(edge, name === 'every' ? not(condition) : condition);
+      const some = leadsToMatch(builder, edge, value, `${at}.${name}`, name === 'every');
       return name === 'some' ? some : not(some);
     }),
   );
@@ -136,8 +146,21 @@ function lowerCount(builder: QueryBuilder, model: Model, edge: EdgeMember, input
   );
 }
 
-/** The nodes whose edge leads to one that meets the condition. */
-function leadsTo(edge: EdgeMember, condition: Condition): Filter {
+/** The nodes with an edge that matches a uid or a `where`, or if `negated`, with one that does not. */
+function leadsToMatch(builder: QueryBuilder, edge: EdgeMember, target: unknown, at: string, negated = false): Filter {
+  const facets: Condition[] = [];
+  const condition = lowerTarget(builder, edge.target, target, at, { edge, facets });
+  const facetFilter = and(facets);
+  if (builder.strict && facets.includes(undefined)) fail(at, 'a facet has no condition, so every edge would pass');
+  if (!negated) return leadsTo(edge, condition, facetFilter);
+  const byNode = leadsTo(edge, not(condition));
+  if (!facetFilter) return byNode;
+  const byFacet = leadsTo(edge, undefined, not(facetFilter));
+  return condition ? or([byNode, byFacet]) : byFacet;
+}
+
+/** The nodes whose edge has facets that pass their filter, and leads to a node that meets the condition. */
+function leadsTo(edge: EdgeMember, condition: Condition, facetFilter?: Filter): Filter {
   if (edge.through) {
     const [first, ...rest] = edge.through.steps;
     return leadsTo(
@@ -145,13 +168,14 @@ function leadsTo(edge: EdgeMember, condition: Condition): Filter {
       rest.reduceRight((beyond: Condition, step) => leadsTo(step, beyond), condition),
     );
   }
-  if (!condition && !isShared(edge)) return call('has', predicateArgument(edge));
+  if (!condition && !facetFilter && !isShared(edge)) return call('has', predicateArgument(edge));
   const { variants } = edge.target;
-  if (variants) return or(variants.map((target) => leadsTo({ ...edge, target }, condition))) as Filter;
+  if (variants) return or(variants.map((target) => leadsTo({ ...edge, target }, condition, facetFilter))) as Filter;
   const related: Mutable<Related> = { kind: 'related', predicate: edge.predicate, type: edge.target.name };
   if (edge.via !== undefined) related.reverse = true;
   else if (edge.isReversed) related.twoWay = true;
   if (condition) related.filter = condition;
+  if (facetFilter) related.facetFilter = facetFilter;
   return related;
 }
 

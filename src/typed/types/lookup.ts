@@ -39,6 +39,14 @@ export type FieldName<S, T> = keyof Get<S, T> & string;
 
 export type FieldOf<S, T, Key> = Get<Get<Get<S, T>, Key>, 'types'>;
 
+/** The field at the end of a path such as `page.tags`. */
+export type FieldAt<S, T, Path> =
+  Path extends FieldName<S, T>
+    ? FieldOf<S, T, Path>
+    : Path extends `${infer Edge}.${infer Rest}`
+      ? FieldAt<S, TargetOf<FieldOf<S, T, Edge>>, Rest>
+      : never;
+
 export type KindOf<F> = Get<F, 'kind'>;
 
 /** One value that a field takes. */
@@ -55,11 +63,12 @@ export type Has<F, Traits, Yes = true, No = false> = [Get<F, 'traits'> & Traits]
 type Names<ByKey> = ByKey[keyof ByKey] extends infer Name extends string ? Name : never;
 
 /** The names of the fields that are of one of these kinds, and have none of the traits `Without`. */
-export type FieldsOfKind<S, T, Kinds, Without = never> = Names<{
-  [Key in FieldName<S, T>]: KindOf<FieldOf<S, T, Key>> extends Kinds
-    ? Has<FieldOf<S, T, Key>, Without, never, Key>
-    : never;
+export type FieldsOfKind<S, T, Kinds, Without = never, Fields = FieldsOf<S, T>> = Names<{
+  [Key in keyof Fields]: Fields[Key] extends { kind: Kinds } ? Has<Fields[Key], Without, never, Key> : never;
 }>;
+
+/** The compiler looks a type's fields up once for this, however many lists of names are then made from it. */
+type FieldsOf<S, T> = { [Key in FieldName<S, T>]: FieldOf<S, T, Key> };
 
 /** The names of the fields that have one of these traits. */
 export type FieldsWith<S, T, Traits> = Names<{

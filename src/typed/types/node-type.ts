@@ -7,17 +7,31 @@ import type {
   At,
   Checked,
   FacetsOf,
+  FieldAt,
   FieldOf,
   FieldsOfKind,
+  ItemOf,
   KeysOf,
+  KindOf,
   Loops,
   OneOrMore,
   Only,
-  Ordered,
+  Oops,
+  TargetOf,
   UniqueBy,
 } from './lookup.js';
-import type { NodeResult, SelectionOf, Totals } from './result.js';
-import type { Aggregate, AggregateOf, OrderInput, SearchInput, SelectInput } from './select.js';
+import type { GroupName, NodeResult, SelectionOf, Totals } from './result.js';
+import type { DistinctInput, GroupPath, SearchInput, SpreadInput } from './search.js';
+import type {
+  Aggregate,
+  AggregateOf,
+  OrderBy,
+  OrderInput,
+  OrderPathEnd,
+  ScoreKeys,
+  SelectedNumbers,
+  SelectInput,
+} from './select.js';
 import type { TargetInput, WhereInput } from './where.js';
 import type { LinksInput, NodeInput, NodesInput, PatchInput, RowsInput, UidsOf } from './write.js';
 
@@ -28,28 +42,35 @@ interface Filtered<S, T, Q> {
 
 interface Selected<S, T, Q> {
   /** By default, the uid and every value but passwords and vectors. */
-  readonly select?: SelectInput<
-    S,
-    T,
-    At<Q, 'select'>,
-    (Q extends { search: object } ? '$score' | '$$score' : never) | ('where' extends keyof Q ? '$depth' : never)
-  >;
+  readonly select?: SelectInput<S, T, At<Q, 'select'>, ScoreKeys<Q> | ('where' extends keyof Q ? '$depth' : never)>;
 }
 
-interface FirstOptions<S, T, Q> extends Filtered<S, T, Q>, Selected<S, T, Q> {
+interface Searched<S, T, Q> extends Filtered<S, T, Q> {
   /** Ranks by text or by distance, best first. An array of rankings is fused into one. */
   readonly search?: SearchInput<S, T, At<Q, 'search'>> | undefined;
-  /** Nodes without a value come last. Ties, and nodes without an order, come oldest first. */
-  readonly order?: OrderInput<S, T> | undefined;
+  /** Adds the neighbours of the hits, each with a share of its best hit's score. */
+  readonly spread?: SpreadInput<S, FieldsOfKind<S, T, 'edge'>> | undefined;
 }
 
-interface ListOptions<S, T, Q> extends FirstOptions<S, T, Q> {
+interface Thinned<S, T> {
+  /** Keeps only the first nodes of each value of a field. */
+  readonly distinct?: DistinctInput<GroupPath<S, T, 'list' | 'many'>> | undefined;
+}
+
+interface CountOptions<S, T, Q> extends Searched<S, T, Q>, Thinned<S, T> {}
+
+interface FirstOptions<S, T, Q> extends Searched<S, T, Q>, Selected<S, T, Q> {
+  /** Nodes without a value come last. Ties, and nodes without an order, come oldest first. */
+  readonly order?: OrderInput<S, T, SelectedNumbers<At<Q, 'select'>>> | undefined;
+}
+
+interface ListOptions<S, T, Q> extends FirstOptions<S, T, Q>, Thinned<S, T> {
   /** At most this many nodes. */
   readonly first?: number | undefined;
   readonly offset?: number | undefined;
 }
 
-interface PageOptions<S, T, Q> extends FirstOptions<S, T, Q> {
+interface PageOptions<S, T, Q> extends FirstOptions<S, T, Q>, Thinned<S, T> {
   /** The size of a page. */
   readonly first: number;
   /** The `next` of the page before. */
@@ -58,13 +79,33 @@ interface PageOptions<S, T, Q> extends FirstOptions<S, T, Q> {
   readonly before?: string | null | undefined;
 }
 
-interface AggregateOptions<S, T, Q> extends Filtered<S, T, Q> {
-  /** Gives a row for each group of nodes that agree on these fields, or on a period such as `{ month: 'created' }`. */
-  readonly by?: OneOrMore<FieldsOfKind<S, T, Ordered | 'bool' | 'edge'> | PeriodInput<FieldsOfKind<S, T, 'datetime'>>>;
+interface AggregateOptions<S, T, Q> extends CountOptions<S, T, Q> {
+  /** Gives a row for each group of nodes that agree on these fields or paths, or on a period such as `{ month: 'created' }`. */
+  readonly by?: OneOrMore<GroupPath<S, T> | PeriodInput<FieldsOfKind<S, T, 'datetime'>>>;
   readonly select: {
-    readonly [Key in KeysOf<At<Q, 'select'>>]: Total<S, T, KeysOf<At<At<Q, 'select'>, Key>> & Aggregate>;
+    readonly [Key in KeysOf<At<Q, 'select'>>]: RowEntry<S, T, Key, At<At<Q, 'select'>, Key>, GroupKeys<Q>>;
   };
+  /** Sorts the groups by keys of their rows, or by fields of the nodes that they are grouped by. */
+  readonly order?: OrderBy<KeysOf<At<Q, 'select'>> | GroupKeys<Q> | KeyNodeFields<S, T, GroupKeys<Q>>> | undefined;
+  /** At most this many groups. */
+  readonly first?: number | undefined;
+  readonly offset?: number | undefined;
 }
+
+type GroupKeys<Q, By = At<Q, 'by'>> = GroupName<By extends readonly unknown[] ? ItemOf<By> : By>;
+
+type KeyNodeFields<S, T, Key> = Key extends string
+  ? KindOf<FieldAt<S, T, Key>> extends 'edge'
+    ? `${Key}.${OrderPathEnd<S, TargetOf<FieldAt<S, T, Key>>>}`
+    : never
+  : never;
+
+type RowEntry<S, T, Key, V, By> =
+  'select' extends KeysOf<V>
+    ? [Key, KindOf<FieldAt<S, T, Key>>] extends [By, 'edge']
+      ? { readonly select: SelectInput<S, TargetOf<FieldAt<S, T, Key>>, At<V, 'select'>> }
+      : { readonly select: Oops<'only an edge that is in by takes a select'> }
+    : Total<S, T, KeysOf<V> & Aggregate>;
 
 type PeriodInput<Field, Unit = Period['unit']> = Unit extends string
   ? { readonly [Key in Unit]: Field } & { readonly [Key in Exclude<Period['unit'], Unit>]?: undefined } & {
@@ -143,7 +184,7 @@ export interface NodeType<S, T> {
   ): TypedQuery<'before' extends keyof Q ? TwoWayPage<Found<S, T, Q>> : Page<Found<S, T, Q>>>;
 
   /** How many nodes match. */
-  count<const Q = unknown>(options?: Checked<Q, Only<Q, Filtered<S, T, Q>>>): TypedQuery<number>;
+  count<const Q = unknown>(options?: Checked<Q, Only<Q, CountOptions<S, T, Q>>>): TypedQuery<number>;
 
   /**
    * Counts and aggregates over the nodes that match.

@@ -8,6 +8,7 @@ import type {
   At,
   BuiltIn,
   FacetsOf,
+  FieldAt,
   FieldName,
   FieldOf,
   FieldsOfKind,
@@ -58,7 +59,7 @@ type EntryResult<S, T, Key, V, Select, Facets> = V extends false | undefined
       : V extends { count: string }
         ? number
         : V extends { over: infer Edge }
-          ? AggregateResult<S, TargetOf<FieldOf<S, T, Edge>>, V>
+          ? EdgeTotal<S, FieldOf<S, T, Edge>, V>
           : V extends { highlight: infer Field }
             ? Has<FieldOf<S, T, Field>, 'list', (Highlighted & { value: string })[], Highlighted | null>
             : V extends { distance: string }
@@ -71,7 +72,7 @@ type EntryResult<S, T, Key, V, Select, Facets> = V extends false | undefined
 type RecursionResult<Kind> = [Kind] extends [never] ? boolean : Get<Outputs, Kind> | null;
 
 /** The options that can leave out the target of a required edge. */
-type Narrowing = 'where' | 'first' | 'offset' | 'recurse';
+type Narrowing = 'where' | 'search' | 'first' | 'offset' | 'recurse';
 
 type FieldResult<S, F, V, Around> =
   KindOf<F> extends 'edge'
@@ -93,7 +94,7 @@ type FieldResult<S, F, V, Around> =
         : string | null
       : Has<F, 'list', OutputOf<F>[], OutputOf<F> | Has<F, 'default' | 'required' | 'key', never, null>>;
 
-type UnionResult<S, T, V, Facets, All = T> = T extends unknown
+export type UnionResult<S, T, V, Facets, All = T> = T extends unknown
   ? NodeResult<
       S,
       T,
@@ -116,27 +117,42 @@ type SelectionFor<S, T, Select, All> = Omit<
         : unknown
     : unknown);
 
-type AggregateResult<S, T, V, F = FieldOf<S, T, At<V, Aggregate>>> = V extends { sum: string }
+type EdgeTotal<S, F, V, Of = At<V, Aggregate>> = AggregateResult<
+  V,
+  Of extends keyof FacetsOf<S, F> ? { kind: FacetsOf<S, F>[Of]; value: unknown } : FieldOf<S, TargetOf<F>, Of>
+>;
+
+/** `F` is the field that the aggregate `V` runs over. */
+type AggregateResult<V, F> = V extends { sum: string }
   ? Get<Outputs, KindOf<F>>
   : V extends { avg: string }
     ? (KindOf<F> extends 'bigfloat' ? string : number) | null
     : OutputOf<F> | null;
 
 /** A field's name, or a period's unit. */
-type GroupName<By> = By extends string
+export type GroupName<By> = By extends string
   ? By
   : keyof { [Key in keyof By as By[Key] extends undefined ? never : Key]: 0 } & Period['unit'];
+
+type KeyNode<S, F, V> = Has<
+  F,
+  'union',
+  UnionResult<S, TargetOf<F>, V, unknown>,
+  NodeResult<S, TargetOf<F>, At<V, 'select'>>
+>;
 
 type Row<S, T, Select, By> = {
   -readonly [Key in keyof Select | GroupName<By>]: Key extends keyof Select
     ? Select[Key] extends 'count'
       ? number
-      : AggregateResult<S, T, Select[Key]>
+      : Select[Key] extends { select: unknown }
+        ? KeyNode<S, FieldAt<S, T, Key>, Select[Key]>
+        : AggregateResult<Select[Key], FieldOf<S, T, At<Select[Key], Aggregate>>>
     : Key extends Exclude<GroupName<By>, By>
       ? Date
-      : KindOf<FieldOf<S, T, Key>> extends 'edge'
+      : KindOf<FieldAt<S, T, Key>> extends 'edge'
         ? Uid
-        : OutputOf<FieldOf<S, T, Key>>;
+        : OutputOf<FieldAt<S, T, Key>>;
 } & {};
 
 /** One row, or with `by` a row for each group. */

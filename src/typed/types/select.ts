@@ -1,6 +1,6 @@
-// The types of `select`, `order` and `search`.
+// The types of `select` and `order`.
 
-import type { Inputs, LngLat } from '../fields.js';
+import type { Inputs } from '../fields.js';
 import type {
   At,
   FacetsOf,
@@ -10,7 +10,6 @@ import type {
   FieldsWith,
   Get,
   Has,
-  ItemOf,
   KeysOf,
   KindOf,
   Label,
@@ -24,6 +23,7 @@ import type {
   TargetOf,
   TypesWith,
 } from './lookup.js';
+import type { Origin, SearchInput, UnionSearchInput } from './search.js';
 import type { WhereInput } from './where.js';
 
 /** `Special` is the keys with a `$` that this level has: its edge's facets, or the score of a search. */
@@ -75,16 +75,15 @@ interface Languages {
   readonly lang?: OneOrMore<string>;
 }
 
-interface EdgeOptions<S, T, F, V> {
-  readonly where?: WhereInput<S, TargetOf<F>, At<V, 'where'>, FacetsOf<S, F>> | undefined;
+interface EdgeOptions<S, T, F, V> extends Narrowed<S, F, V> {
   readonly order?:
     | ('union' extends Get<F, 'traits'>
         ? OrderBy<keyof FacetsOf<S, F>>
-        : OrderInput<S, TargetOf<F>, keyof FacetsOf<S, F>>)
+        : OrderInput<S, TargetOf<F>, keyof FacetsOf<S, F> | SelectedNumbers<At<V, 'select'>>>)
     | undefined;
   readonly first?: number | undefined;
   readonly offset?: number | undefined;
-  readonly select?: SelectInput<S, TargetOf<F>, At<V, 'select'>, keyof FacetsOf<S, F>>;
+  readonly select?: SelectInput<S, TargetOf<F>, At<V, 'select'>, keyof FacetsOf<S, F> | ScoreKeys<V>>;
   /** Repeats the selection around this edge, for this many steps, or with `true` to the end and once for each node. */
   readonly recurse?: [T] extends [Has<F, 'union', never, TargetOf<F>>]
     ? number | true
@@ -110,19 +109,40 @@ type Computed<S, T, Name, V> = Name extends 'field'
 
 type Renamed<S, T, F, V> = KindOf<F> extends 'edge' ? EdgeOptions<S, T, F, V> : Has<F, 'lang', Languages, unknown>;
 
+export type ScoreKeys<Options> = Options extends { search: object } ? '$score' | '$$score' : never;
+
+/** The keys of a selection that an order can name: its counts, aggregates and distances. */
+export type SelectedNumbers<Select, Key = KeysOf<Select>> = Key extends keyof Select
+  ? Select[Key] extends { count: string } | { over: string } | { distance: string }
+    ? Key
+    : never
+  : never;
+
 interface Narrowed<S, F, V> {
+  /** Keeps the nodes that it finds among those of the edge, best first. */
+  readonly search?:
+    | Has<F, 'union', UnionSearchInput<S, TargetOf<F>, At<V, 'search'>>, SearchInput<S, TargetOf<F>, At<V, 'search'>>>
+    | undefined;
   readonly where?: WhereInput<S, TargetOf<F>, At<V, 'where'>, FacetsOf<S, F>> | undefined;
 }
 
-export type AggregateOf<S, T, Name extends Aggregate> = {
-  readonly [Key in Name]: FieldsOfKind<S, T, Name extends 'min' | 'max' ? Ordered : Numeric, 'list'>;
+export type AggregateOf<
+  S,
+  T,
+  Name extends Aggregate,
+  Facets = unknown,
+  Kinds = Name extends 'min' | 'max' ? Ordered : Numeric,
+> = {
+  readonly [Key in Name]:
+    | FieldsOfKind<S, T, Kinds, 'list'>
+    | { [Facet in keyof Facets]: Facets[Facet] extends Kinds ? Facet : never }[keyof Facets];
 };
 
 type Aggregated<S, T, Name extends Aggregate, F, V> = { readonly over: FieldsOfKind<S, T, 'edge', 'union'> } & ([
   F,
 ] extends [never]
   ? Record<Name, string>
-  : AggregateOf<S, TargetOf<F>, Name> & Narrowed<S, F, V>);
+  : AggregateOf<S, TargetOf<F>, Name, FacetsOf<S, F>> & Narrowed<S, F, V>);
 
 interface Highlighted<S, T> {
   readonly highlight: FieldsWith<S, T, 'fulltext' | 'word'>;
@@ -136,20 +156,11 @@ interface Highlighted<S, T> {
   readonly length?: number;
 }
 
-/** What a distance from the field is measured to. */
-type Origin<S, T, Key> = [Key] extends [never]
-  ? LngLat | Inputs['vector']
-  : [Key] extends [FieldsOfKind<S, T, 'geo'>]
-    ? LngLat
-    : [Key] extends [FieldsOfKind<S, T, 'vector'>]
-      ? Inputs['vector']
-      : LngLat | Inputs['vector'];
-
-export type OrderInput<S, T, Facet = never> = OrderBy<
-  FieldsOfKind<S, T, Ordered | 'bool' | 'edge', 'list' | 'one'> | OrderPath<S, T> | Facet
+export type OrderInput<S, T, More = never> = OrderBy<
+  FieldsOfKind<S, T, Ordered | 'bool' | 'edge', 'list' | 'one'> | OrderPath<S, T> | More
 >;
 
-type OrderBy<Field> = readonly (readonly [
+export type OrderBy<Field> = readonly (readonly [
   field: Field,
   direction: 'asc' | 'desc',
   lang?: string | { readonly locale: string },
@@ -160,71 +171,6 @@ type OrderPath<S, T> = {
   [Key in EdgesToOne<S, T>]: `${Key}.${OrderPathEnd<S, TargetOf<FieldOf<S, T, Key>>>}`;
 }[EdgesToOne<S, T>];
 
-type OrderPathEnd<S, T> = FieldsOfKind<S, T, Ordered | 'bool', 'list'> | `${EdgesToOne<S, T>}.${string}`;
+export type OrderPathEnd<S, T> = FieldsOfKind<S, T, Ordered | 'bool', 'list'> | `${EdgesToOne<S, T>}.${string}`;
 
 type EdgesToOne<S, T> = FieldsOfKind<S, T, 'edge', 'many' | 'union'>;
-
-/** One ranking, or several to fuse. */
-export type SearchInput<S, T, V> = [V] extends [never]
-  ? OneOrMore<Ranking<S, T, never, Fused>>
-  : V extends readonly unknown[]
-    ? readonly Ranking<S, T, Given<ItemOf<V>>, Fused>[]
-    : Ranking<S, T, Given<V>, unknown>;
-
-/** To each arm of `a ? { prefix } : { fuzzy }` the compiler adds the keys of the other, as undefined. */
-type Given<V> = { [Key in keyof V as V[Key] extends undefined ? never : Key]: V[Key] };
-
-interface Fused {
-  /** How many of this ranking's best take part. Default 100. */
-  readonly k?: number;
-}
-
-type TextSearch = keyof TextOptions;
-
-interface TextOptions {
-  bm25: { readonly match?: 'any' | 'all' };
-  phrase: unknown;
-  prefix: {
-    /** Forgives typos, by the length of each word. Exact matches still come first. */
-    readonly typos?: boolean;
-  };
-  fuzzy: { readonly edits?: number };
-}
-
-type Ranking<S, T, V, More> = [KeysOf<V> & (TextSearch | 'nearest')] extends [never]
-  ? (ByText<S, T, TextSearch, never> | ByDistance<S, T, never>) & More
-  : V extends { nearest: unknown }
-    ? Only<V, ByDistance<S, T, At<V, 'in'>> & More>
-    : Only<V, ByText<S, T, keyof V & TextSearch, At<V, 'in'>> & More>;
-
-type ByText<S, T, Name, In> = Name extends TextSearch
-  ? { readonly [Key in Name]: string } & TextOptions[Name] & {
-        /** A field, or several with their weights. */
-        readonly in: Searched<S, T, In, FieldsWith<S, T, 'fulltext' | 'word'>>;
-        readonly lang?: string | undefined;
-      }
-  : never;
-
-type Searched<S, T, In, Indexed extends string> = [In] extends [never]
-  ? Indexed | { readonly [Key in Indexed]?: number }
-  : In extends Indexed
-    ? Indexed
-    : In extends object
-      ? { readonly [Key in Indexed | keyof In]?: Key extends Indexed ? number : Unsearchable<S, T, Key> }
-      : Indexed | Unsearchable<S, T, In>;
-
-type Unsearchable<S, T, Key> =
-  Key extends FieldName<S, T>
-    ? Oops<`${Label<T, Key>} has no index to search: declare it as string('fulltext')`>
-    : NoField<T, Key>;
-
-interface ByDistance<S, T, In> {
-  readonly nearest: Origin<S, T, In>;
-  readonly in: FieldsWith<S, T, 'geo' | 'vector'>;
-  /** How many to find. By default, as many as `first` and `offset` reach. */
-  readonly k?: number;
-  /** For vectors: more is slower, and misses fewer. */
-  readonly effort?: number;
-  /** For vectors: compare with every one, instead of using the index. */
-  readonly exact?: boolean;
-}

@@ -7,6 +7,7 @@ import type {
   At,
   BuiltIn,
   EdgeLabel,
+  FacetsOf,
   FieldName,
   FieldOf,
   FieldsOfKind,
@@ -41,10 +42,10 @@ type Conditions<S, T, W, Facets> = {
 };
 
 /** Nodes given by a uid or by a `where`. */
-export type TargetInput<S, T, W> = [W] extends [never]
-  ? Uid | WhereInput<S, T, never>
+export type TargetInput<S, T, W, Facets = unknown> = [W] extends [never]
+  ? Uid | WhereInput<S, T, never, Facets>
   : W extends object
-    ? WhereInput<S, T, W>
+    ? WhereInput<S, T, W, Facets>
     : Uid;
 
 type OtherCondition<S, T, Key, V> = Key extends 'uid'
@@ -101,19 +102,21 @@ interface Reachable<S, T, V, From = At<V, 'from'>> {
 
 type FieldCondition<S, F, V, Name extends string> =
   KindOf<F> extends 'edge'
-    ? Has<F, 'one', TargetInput<S, TargetOf<F>, V> | null, Only<V, Quantifiers<S, TargetOf<F>, V>>>
+    ? 'one' extends Get<F, 'traits'>
+      ? TargetInput<S, TargetOf<F>, V, FacetsOf<S, F>> | null
+      : Only<V, Quantifiers<S, TargetOf<F>, V, FacetsOf<S, F>>>
     : [V] extends [never]
       ? Has<F, Needs<'eq'>, InputOf<F>, never> | Operators<F, V, Name> | null
       : V extends string | number | bigint | boolean | Date | null | undefined
         ? Has<F, Needs<'eq'>, InputOf<F>, NoIndex<F, 'eq', Name>> | null
         : Operators<F, V, Name>;
 
-interface Quantifiers<S, T, V> {
+interface Quantifiers<S, T, V, Facets> {
   /** At least one of the nodes matches. */
-  readonly some?: TargetInput<S, T, At<V, 'some'>> | undefined;
-  readonly none?: TargetInput<S, T, At<V, 'none'>> | undefined;
+  readonly some?: TargetInput<S, T, At<V, 'some'>, Facets> | undefined;
+  readonly none?: TargetInput<S, T, At<V, 'none'>, Facets> | undefined;
   /** Also holds when there are no nodes. */
-  readonly every?: TargetInput<S, T, At<V, 'every'>> | undefined;
+  readonly every?: TargetInput<S, T, At<V, 'every'>, Facets> | undefined;
   readonly count?: number | Only<At<V, 'count'>, Bounds<number>> | undefined;
 }
 

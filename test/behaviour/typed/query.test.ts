@@ -377,7 +377,7 @@ test.each([
     { select: { posts: { select: { bdy: true } } } },
     'Person.query.select.posts.select.bdy: Post has no field bdy. It has title,',
   ],
-  [{ limit: 1 }, 'expected one of where, search, order, first, offset, select, not "limit"'],
+  [{ limit: 1 }, 'expected one of where, search, spread, distinct, order, first, offset, select, not "limit"'],
   [{ where: { age: '3' } }, 'invalid-value: Person.query.where.age.eq: expected a whole number, not "3"'],
   [{ where: { age: { gte: 3 } } }, 'there is no operator gte'],
   [{ where: { age: { constructor: 3 } } }, 'there is no operator constructor'],
