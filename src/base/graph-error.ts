@@ -30,6 +30,10 @@ export type ErrorCode =
   | 'snapshot-expired'
   /** The handle was opened with `readOnly`. */
   | 'read-only'
+  /** The database, or a backup, is in another `version` of the app than this handle. */
+  | 'outdated'
+  /** A step of a migration threw the error that is given as `cause`. Nothing was written. */
+  | 'migration-failed'
   /** A scoped handle refused the query. */
   | 'forbidden'
   /** The handle or transaction has ended. */

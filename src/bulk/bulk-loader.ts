@@ -1,6 +1,6 @@
 import { GraphError } from '../base/errors.js';
 import type { Schema } from '../dql/schema-tree.js';
-import type { Predicate } from '../graph/catalog.js';
+import { isNew, type Predicate } from '../graph/catalog.js';
 import type { Graph } from '../graph/graph.js';
 import type { Journal } from '../journal/journal.js';
 import type { UidAllocator } from '../journal/uid-allocator.js';
@@ -10,7 +10,7 @@ import type { Edits } from '../mutation/edits.js';
 import { checkLossless, missingSchema } from '../mutation/ensure.js';
 import { finishWrite } from '../mutation/finish.js';
 import { uidsTaken, type BulkWrite } from './bulk-write.js';
-import type { BatchOptions, Loader } from './loader.js';
+import type { BackupMigration, BatchOptions, ImportingApp, Loader } from './loader.js';
 
 /** Writes an import into a bulk job, and keeps its uids apart from those that others take meanwhile. */
 export class BulkLoader implements Loader {
@@ -30,7 +30,7 @@ export class BulkLoader implements Loader {
     private readonly bulk: BulkWrite,
     private readonly journal: Journal,
     private readonly wasEmpty: boolean,
-    private readonly required: readonly Schema[],
+    private readonly app: ImportingApp,
   ) {
     this.firstOwnId = bulk.draft.catalog.nextId;
     // Open transactions have taken uids for nodes that they have not committed yet.
@@ -90,8 +90,23 @@ export class BulkLoader implements Loader {
     return Promise.resolve();
   }
 
+  admitBackup(version: number): BackupMigration | undefined {
+    const { draft } = this.bulk;
+    const { appVersion } = draft.catalog;
+    const { migrate } = this.app;
+    if (version === appVersion) return undefined;
+    if (migrate && version < appVersion) return migrate;
+    if (migrate || !isNew(draft.catalog)) {
+      const problem = `The backup is in version ${version} of the app, and the database in version ${appVersion}.`;
+      const advice = `Restore it through a handle that is opened with version ${Math.max(version, appVersion)}.`;
+      throw new GraphError('outdated', `${problem} ${advice}`);
+    }
+    draft.setState({ catalog: draft.catalog.with({ appVersion: version }) });
+    return undefined;
+  }
+
   async ensureSchema(): Promise<void> {
-    for (const schema of this.required) {
+    for (const schema of this.app.schemas) {
       const missing = missingSchema(this.graph, schema, 'Restoring');
       await checkLossless(this.graph, missing, 'Restoring');
       await this.alter(missing);

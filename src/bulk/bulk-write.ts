@@ -9,7 +9,7 @@ import type { IdRange } from '../journal/lease-table.js';
 import type { LeaseManager } from '../journal/leases.js';
 import { anyInUse } from '../journal/uids-in-use.js';
 import { graphOf, type Version } from '../journal/version.js';
-import { commitWithRetry } from '../journal/writer-priority.js';
+import { acquirePriority, commitWithRetry } from '../journal/writer-priority.js';
 import type { Writer } from '../journal/writer.js';
 import { Draft } from '../mutation/draft.js';
 import { layerFootprint } from '../posting/snapshot.js';
@@ -29,6 +29,11 @@ export interface BulkContext {
   readonly checkpointer: Checkpointer;
   readonly writer: Writer;
   readonly tuning: { readonly spillBytes: number };
+}
+
+/** Makes a bulk write exclusive: other tabs' writes wait `while` it asks them to, and it is never merged with theirs. */
+export interface Exclusivity {
+  readonly while: () => boolean;
 }
 
 /**
@@ -53,19 +58,24 @@ export class BulkWrite {
     private readonly base: Version,
     task: Task,
     private unlockWriter: (() => void) | undefined,
+    private readonly isExclusive: boolean,
   ) {
     this.draft = new Draft(graphOf(base, task));
   }
 
   /** Runs `work` after the writes asked for so far. Later ones wait for it, unless it calls `releaseWriter`. */
-  static async run<T>(core: BulkContext, task: Task, work: (bulk: BulkWrite) => Promise<T>): Promise<T> {
+  static async run<T>(core: BulkContext, task: Task, work: (bulk: BulkWrite) => Promise<T>, exclusivity?: Exclusivity): Promise<T> {
     const { journal, leases, writer } = core;
     const unlockWriter = await writer.lock();
     const { databaseId } = journal.current.generation;
+    let releasePriority: (() => Promise<void>) | undefined;
     try {
       task.throwIfAborted();
+      if (exclusivity) releasePriority = await acquirePriority(journal, exclusivity.while);
       return await FlushJob.run(journal, leases, task, async (job) => {
-        const bulk = new BulkWrite(core, job, await journal.catchUp(), task, unlockWriter);
+        const base = await journal.catchUp();
+        if (journal.refusal) throw journal.refusal;
+        const bulk = new BulkWrite(core, job, base, task, unlockWriter, exclusivity !== undefined);
         try {
           const result = await work(bulk);
           await bulk.publish();
@@ -77,6 +87,7 @@ export class BulkWrite {
     } catch (error) {
       throw journal.current.generation.databaseId === databaseId ? error : storageCleared();
     } finally {
+      if (releasePriority) await releasePriority();
       unlockWriter();
     }
   }
@@ -144,6 +155,7 @@ export class BulkWrite {
       commitWithRetry(journal, async () => {
         const latest = await journal.catchUp();
         if (latest.generation.databaseId !== base.generation.databaseId) throw storageCleared();
+        if (journal.refusal) throw journal.refusal;
         const { state, runs } = await this.merge(latest);
         draft.graph.task.throwIfAborted();
         return this.job.publish(latest, { kind: 'bulk', state, runs });
@@ -152,6 +164,10 @@ export class BulkWrite {
   }
 
   private async merge(latest: Version): Promise<Rebased> {
+    if (this.isExclusive) {
+      if (latest.commit === this.base.commit) return { state: this.draft.state, runs: [...this.changedRuns] };
+      throw new GraphError('conflict', 'Another tab wrote meanwhile, so nothing was written. Try again.');
+    }
     const mayConflict = latest.commit !== this.base.commit && !this.replacesAll;
     if (mayConflict && (await anyInUse(this.draft.graph.at(latest), this.ownUids))) throw uidsTaken();
     if (!this.instantChange) return rebase(this.draft, this.changedRuns, this.base, latest, this.replacesAll);

@@ -2,6 +2,17 @@ import type { Schema } from '../dql/schema-tree.js';
 import type { Graph } from '../graph/graph.js';
 import type { Edits } from '../mutation/edits.js';
 
+/** Turns a backup of an earlier version of the app into one of the handle's version. */
+export type BackupMigration = (backup: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>;
+
+/** What an import has to know of the app that runs it. */
+export interface ImportingApp {
+  /** The schemas that the handle was opened with, which an older backup must not take away. */
+  readonly schemas: readonly Schema[];
+  /** Absent if the handle was opened with neither a version nor a schema. */
+  readonly migrate: BackupMigration | undefined;
+}
+
 /** What an import writes through. Nobody else sees any of it until the whole import has succeeded. */
 export interface Loader {
   /** The database with everything loaded so far. Take it anew after each `alter` or `write`. */
@@ -25,6 +36,11 @@ export interface Loader {
   allowMissingKeys(types: readonly string[]): void;
   /** Empties the database, schema included, as part of the import. */
   dropAll(): Promise<void>;
+  /**
+   * Prepares for a backup that is in this version of the app, and returns the migration that it needs, if any. It refuses
+   * a backup that cannot be brought to the database's version.
+   */
+  admitBackup(version: number): BackupMigration | undefined;
   /** Adds what is missing of the schemas that the handle was opened with. */
   ensureSchema(): Promise<void>;
 

@@ -155,5 +155,6 @@ function mergeCatalogs(merge: CatalogMerge, replacesAll: boolean): Catalog {
   const catalog = Catalog.of([...predicates.values()]);
   const types = mergeTypes(merge, catalog, replacesAll);
   const { appVersion } = own.appVersion === base.appVersion ? latest : own;
-  return catalog.with({ types, nextId: merge.nextId, appVersion }).requiring(...latest.requires, ...own.requires);
+  const { checked } = own.checked === base.checked ? latest : own;
+  return catalog.with({ types, nextId: merge.nextId, appVersion, checked }).requiring(...latest.requires, ...own.requires);
 }

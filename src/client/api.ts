@@ -36,10 +36,35 @@ export interface HostingOptions {
 export interface OpenOptions extends EngineOptions, HostingOptions {
   /** A typed schema or schema text. What is missing is added, and what it does not mention is kept. */
   schema?: TypedSchema | string;
-  /** Called while an index that `schema` adds is built from existing data. */
+  /** For each `version`, the step that leads to it from the one before. A version that needs none may be left out. */
+  migrations?: Readonly<Record<number, Migration>>;
+  /** Called while a migration runs, and while an index that `schema` adds is built from existing data. */
   onProgress?: AlterOptions['onProgress'];
-  /** Called with each warning about `schema`. Without it, they go to the console. */
+  /** Called with each warning about `schema` and the stored data. Without it, they go to the console. */
   onWarning?: (warning: string) => void;
+}
+
+/** One step from a version of an app to the next. It may run more than once, so it should only work through `m`. */
+export type Migration = (m: Migrator) => unknown;
+
+/** What a migration works with. A field is named as `'Type.field'`. Nobody else sees a change until all have succeeded. */
+export interface Migrator extends Transaction {
+  /** Renames a field or a type, with its data, indexes and edges. */
+  rename(from: string, to: string): Promise<void>;
+  /** Deletes a field with its data, or a type with its nodes. */
+  drop(name: string): Promise<void>;
+  /** Whether the database has this field or type. */
+  has(name: string): Promise<boolean>;
+  /** Gives `change` these fields of each node, as they are stored, and applies the patch that it returns. */
+  each<const Field extends string, Row extends Record<Field, unknown> = Record<Field, unknown>>(
+    type: string,
+    fields: readonly Field[],
+    change: (row: Row & { uid: Uid }) => object | undefined | void,
+  ): Promise<void>;
+  /** Stores a value on each node that has none: this one, this function's, or else the field's default. */
+  fill(field: string, value?: unknown): Promise<void>;
+  /** Declares predicates and types in schema text. */
+  alter(schema: string): Promise<void>;
 }
 
 /** Options of one query. */

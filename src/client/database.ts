@@ -3,7 +3,7 @@
 import { abortError } from '../base/errors.js';
 import { toPlain } from '../base/plain.js';
 import type { ImportOptions, ImportProgress, ImportResult, ImportSchema } from '../contract/import-export.js';
-import type { LookupRequest, Service, Session } from '../contract/service.js';
+import type { LookupRequest, MigrationSteps, Service, Session } from '../contract/service.js';
 import type { Database, ImportSource, Lookup, Transaction } from './api.js';
 import {
   checkFunction,
@@ -21,12 +21,18 @@ import { originUsage, requestPersistence } from './persistence.js';
 import { liveMethod, mutateMethod, queryMethod, queryRequest, withGraphErrors } from './requests.js';
 import { ImportReader, toReadableStream } from './streams.js';
 
+/** What an import needs of the app's schema that holds functions, and so stays on the page. */
+interface AppOnPage {
+  readonly typed?: ImportSchema | undefined;
+  readonly steps?: MigrationSteps | undefined;
+}
+
 /** `onClose` runs once, when the handle starts to close. */
 export function createDatabase(
   service: Service,
   { created, storage }: Pick<Database, 'created' | 'storage'>,
   onClose?: () => void,
-  typed?: ImportSchema,
+  app: AppOnPage = {},
 ): Database {
   const sources = new Set<ImportReader>();
   let closing: Promise<void> | undefined;
@@ -72,7 +78,7 @@ export function createDatabase(
         return service.reindex(predicate, jobOptions(options));
       }),
     drop: (target) => withGraphErrors(() => service.drop(toPlain({ ...target }, 'target'))),
-    import: (source, options) => withGraphErrors(() => importInto(service, source, options ?? {}, sources, typed)),
+    import: (source, options) => withGraphErrors(() => importInto(service, source, options ?? {}, sources, app)),
     export: (options) => toReadableStream(() => service.export(exportOptions(options))),
 
     check: (options) => withGraphErrors(() => service.check(undefined, { signal: signalOf(options) })),
@@ -104,7 +110,7 @@ async function importInto(
   input: ImportSource,
   options: ImportOptions,
   sources: Set<ImportReader>,
-  typed: ImportSchema | undefined,
+  { typed, steps }: AppOnPage,
 ): Promise<ImportResult> {
   checkObject(options, 'options', 'an object such as { format: "csv" }');
   const { signal, onProgress } = jobOptions(options);
@@ -115,7 +121,7 @@ async function importInto(
   sources.add(source);
   try {
     const withTotal = onProgress && ((progress: ImportProgress) => onProgress(sized(progress, source.size)));
-    return await service.import(source, { ...settings, signal, onProgress: withTotal }, typed);
+    return await service.import(source, { ...settings, signal, onProgress: withTotal }, typed, steps);
   } finally {
     sources.delete(source);
     signal?.removeEventListener('abort', abort);

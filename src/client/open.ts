@@ -8,6 +8,7 @@ import type { Database, OpenOptions, HostingOptions } from './api.js';
 import { checkObject, checkText, jobOptions, signalOf, wrongArgument } from './arguments.js';
 import { createDatabase } from './database.js';
 import { followPageLifecycle } from './lifecycle.js';
+import { migrationSteps } from './migrations.js';
 import { withGraphErrors } from './requests.js';
 import { reportSchemaWarnings } from './schema-warnings.js';
 
@@ -25,21 +26,28 @@ export function rescueDatabase(name: string, options: CallOptions, engine: () =>
 export function openDatabase(options: OpenOptions, engineIn: (where: HostingOptions) => Engine): Promise<Database> {
   return withGraphErrors(async () => {
     checkObject(options, 'The argument of open', 'an object such as { name: "notes" }');
-    const { schema, onProgress, onWarning, worker, ...settings } = options;
+    const { schema, onProgress, onWarning, worker, migrations, ...settings } = options;
     const declared = declarationsOf(schema);
-    reportSchemaWarnings({ schema, onWarning });
+    const warn = reportSchemaWarnings({ schema, onWarning });
     const job = jobOptions({ onProgress });
-    const { service, info } = await engineIn({ worker }).openEngine(toPlain(settings, 'options'));
+    const typed = isTypedSchema(schema) ? schema : undefined;
+    // An app that never gave a version is at 1. Without a schema either, the handle is a tool's and takes any version.
+    const version = settings.version ?? (schema === undefined ? undefined : 1);
+    const steps = migrationSteps({ migrations, version: settings.version, typed, warn, onProgress: job.onProgress });
+    const { service, info } = await engineIn({ worker }).openEngine(toPlain({ ...settings, version }, 'options'));
     const db = createDatabase(
       service,
       info,
       followPageLifecycle(service),
-      isTypedSchema(schema) ? schema.$import : undefined,
+      { typed: typed?.$import, steps: version === undefined ? undefined : steps },
     );
     try {
       // Closing frees the worker. The timer lets the app's listeners get the event first.
       service.events(({ kind }) => kind === 'versionchange' && setTimeout(() => void db.close().catch(() => {})));
-      if (declared !== undefined) await service.ensureSchema(declared, job);
+      if (version === undefined) return db;
+      const required = toPlain(typed?.$migration?.required ?? [], 'schema');
+      const app = { schema: declared ?? '', required, isVersioned: settings.version !== undefined };
+      for (const warning of await service.declare(app, steps, job)) warn(warning);
       return db;
     } catch (error) {
       await db.close().catch(() => {});

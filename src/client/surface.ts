@@ -39,6 +39,8 @@ export type {
   HostingOptions,
   ImportSource,
   LiveOptions,
+  Migration,
+  Migrator,
   OpenOptions,
   QueryOptions,
   ScopedDatabase,

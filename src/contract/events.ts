@@ -27,6 +27,8 @@ export type DatabaseEvent =
   | { kind: 'cleared' }
   /** Another tab wants to upgrade or delete the database, so this handle has closed. */
   | { kind: 'versionchange' }
+  /** Another tab has moved the database to another `version` of the app, so this handle can no longer write. */
+  | { kind: 'outdated' }
   /** Storage has not answered for a while, as when another tab froze in the middle of a write. */
   | { kind: 'busy' }
   /** Storage answers again. */

@@ -12,6 +12,8 @@ export interface EngineOptions {
   /** `'strict'` waits for the disk on each commit. Default `'relaxed'`. */
   durability?: 'relaxed' | 'strict';
   readOnly?: boolean;
+  /** The version of the app's schema, from 1. Raise it to run `migrations`, and to stop tabs with older code writing. */
+  version?: number;
   /** The budget of the block cache. Default 128 MB. */
   cacheBytes?: number;
   limits?: Partial<Limits>;

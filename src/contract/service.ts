@@ -8,6 +8,7 @@ import type { CallOptions } from './common.js';
 import type { ChangeEvent, DatabaseEvent } from './events.js';
 import type { Explanation } from './explanation.js';
 import type { ExportOptions, ImportOptions, ImportResult, ImportSchema } from './import-export.js';
+import type { AppSchema, SchemaSteps } from './migration.js';
 import type { OperationList, OperationsResult } from './operations.js';
 import type { LookupRequest, LookupResult, QueryRequest } from './query.js';
 import type { CheckReport, Counts, Usage } from './reports.js';
@@ -93,6 +94,12 @@ export interface Session {
   mutateUncopied?(request: MutateRequest, options?: MutateOptions): Promise<MutateResult> | undefined;
 }
 
+/** What a migration works through. */
+export interface MigrationSession extends Session, SchemaSteps {}
+
+/** Runs the app's steps after version `from`. It is called again if another tab writes meanwhile. */
+export type MigrationSteps = (session: MigrationSession, from: number) => Promise<void>;
+
 /** Every call. Those declared here carry callbacks or streams, or cross to a worker in a faster form than a clone. */
 export interface Service extends Session, PlainCalls, Subscriptions {
   /** Runs `work`, again on a conflict, and commits when it resolves. Whatever `work` throws comes back as it is. */
@@ -100,8 +107,11 @@ export interface Service extends Session, PlainCalls, Subscriptions {
   /** Delivers the first answer and each changed one, until the returned function is called. */
   live(request: QueryRequest, onAnswer: (answer: Answer) => void, onError: (error: GraphError) => void): () => void;
 
-  /** Pulls the source's bytes as fast as it can use them. */
-  import(source: AsyncIterable<Uint8Array>, options: ImportOptions, schema?: ImportSchema): Promise<ImportResult>;
+  /** Brings the database to the handle's version with `steps`, and declares the schema. Resolves to warnings. */
+  declare(app: AppSchema, steps: MigrationSteps | undefined, options?: AlterOptions): Promise<string[]>;
+
+  /** Pulls the source's bytes as fast as it can use them. `steps` migrate a backup of an earlier version. */
+  import(source: AsyncIterable<Uint8Array>, options: ImportOptions, schema?: ImportSchema, steps?: MigrationSteps): Promise<ImportResult>;
   /** Reads from one snapshot, which it holds until the iterator ends or is returned. */
   export(options: ExportOptions): AsyncIterable<Uint8Array>;
 

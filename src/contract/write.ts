@@ -57,6 +57,7 @@ export type DropTarget = { predicate: string } | { type: string } | { data: true
 
 /** How far the building of an index has come, in nodes. */
 export interface BuildProgress {
+  /** While `m.each` or `m.fill` runs, the name of the type. */
   predicate: string;
   done: number;
   total: number;

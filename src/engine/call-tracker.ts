@@ -22,6 +22,7 @@ export class CallTracker {
   checkWritable(): void {
     this.checkOpen();
     if (this.readOnly) throw new GraphError('read-only', 'This handle was opened with readOnly, and cannot write.');
+    if (this.core.journal.refusal) throw this.core.journal.refusal;
   }
 
   /** A task for a short call, which closing does not wait for. */

@@ -64,7 +64,9 @@ export async function openOn(store: Store, settings: Settings, environment: Envi
     const { journal, created } = await Journal.open(connection, settings);
     const tuning = { ...DEFAULT_TUNING, ...environment.tuning };
     const core = new Core(journal, settings.limits, settings.parts, tuning, new Listeners<DatabaseEvent>());
-    const opened = (service = new LocalService(core, connection, settings.readOnly, environment.channel));
+    const openScratch = async (version: number) =>
+      (await openOn(new MemoryStore(), { ...settings, storage: 'memory', version }, { tuning })).service;
+    const opened = (service = new LocalService(core, connection, { ...settings, ...environment, openScratch }));
     environment.storeEvents?.add((event) => opened.onStoreEvent(event));
     await service.start(created);
     return { service, info: { created, storage: settings.storage } };

@@ -3,6 +3,7 @@ import { GraphError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import type { Explanation } from '../contract/explanation.js';
 import type { ExportOptions, ImportOptions, ImportResult, ImportSchema } from '../contract/import-export.js';
+import type { AppSchema } from '../contract/migration.js';
 import type { OperationList, OperationsResult } from '../contract/operations.js';
 import type {
   AlterOptions,
@@ -14,6 +15,7 @@ import type {
   DropTarget,
   LookupRequest,
   LookupResult,
+  MigrationSteps,
   MutateOptions,
   MutateRequest,
   MutateResult,
@@ -29,8 +31,6 @@ import { parseSchema } from '../dql/parse-schema.js';
 import type { Schema } from '../dql/schema-tree.js';
 import { WORD_LOOKUPS } from '../indexes/registry.js';
 import { deleteOrphans } from '../journal/orphans.js';
-import { graphOf } from '../journal/version.js';
-import { missingSchema } from '../mutation/ensure.js';
 import { WriteContext } from '../mutation/write-context.js';
 import { explainQuery } from '../query/execute.js';
 import type { StoreConnection } from '../storage/connection.js';
@@ -47,18 +47,27 @@ import {
   hasBuildingIndexes,
   runAlter,
   runDrop,
-  runEnsureSchema,
   runReindex,
   upgradeIndexes,
 } from './jobs/schema-changes.js';
 import { subscribeToChanges, type ChangeFeed } from './live/change-feed.js';
 import { CommitChannel } from './live/commit-channel.js';
 import { LiveQueryRunner } from './live/live-query.js';
+import { App } from './migration/app.js';
 import { answerQuery, enforceScope } from './read/answer-query.js';
 import { TransactionRunner } from './transaction/runner.js';
 import { executeWrite, type PreparedWrite } from './write/execute.js';
 import { prepareRequest } from './write/parse-request.js';
 import { prepareOperations } from './write/prepare-operations.js';
+
+interface HandleSettings {
+  readonly readOnly: boolean;
+  readonly version: number | undefined;
+  /** The name of the channel on which other tabs announce their commits. */
+  readonly channel?: string;
+  /** Opens an empty database in memory, with the same parts and limits. */
+  readonly openScratch: (version: number) => Promise<Service>;
+}
 
 /** The service of a database in this thread. Each call only hands its work to the module that does it. */
 export class LocalService implements Service {
@@ -67,8 +76,8 @@ export class LocalService implements Service {
   private readonly commitChannel: CommitChannel | undefined;
   private readonly liveQueries = new Set<LiveQueryRunner>();
   private readonly feeds = new Set<ChangeFeed>();
-  /** The schemas that `open` declared. They are declared again if the database is cleared or restored. */
-  private readonly ensured: Schema[] = [];
+  private readonly app: App;
+  private readonly readOnly: boolean;
   private closing: Promise<void> | undefined;
   private catchingUp = false;
   private readonly indexBuilds = new Mutex();
@@ -76,10 +85,12 @@ export class LocalService implements Service {
   constructor(
     private readonly core: Core,
     private readonly connection: StoreConnection,
-    private readonly readOnly: boolean,
-    channel: string | undefined,
+    { readOnly, version, channel, openScratch }: HandleSettings,
   ) {
+    this.readOnly = readOnly;
     this.calls = new CallTracker(core, readOnly);
+    this.app = new App(core, this.calls, version, openScratch);
+    this.app.becameOutdated.add((error) => this.onOutdated(error));
     this.transactions = new TransactionRunner(core, () => this.calls.checkWritable());
     this.commitChannel = channel === undefined ? undefined : new CommitChannel(channel, () => this.catchUpSoon());
     core.journal.written.add(() => this.commitChannel?.notify());
@@ -192,13 +203,14 @@ export class LocalService implements Service {
     return this.calls.longWrite(options, (task) => runAlter(this.core, task, parseSchema(schema), options));
   }
 
-  async ensureSchema(source: Schema | string, options?: AlterOptions): Promise<void> {
-    const schema = typeof source === 'string' ? parseSchema(source) : source;
-    const { predicates, types } = missingSchema(graphOf(this.core.journal.current, this.calls.task()), schema);
-    if (predicates.length || types.length)
-      await this.calls.longWrite(options, (task) => runEnsureSchema(this.core, task, schema, options));
-    this.ensured.push(schema);
+  async ensureSchema(schema: Schema | string, options?: AlterOptions): Promise<void> {
+    await this.declare({ schema, required: [], isVersioned: false }, undefined, options);
+  }
+
+  async declare(app: AppSchema, steps: MigrationSteps | undefined, options?: AlterOptions): Promise<string[]> {
+    const warnings = await this.app.declare(app, steps, options);
     this.buildIndexesSoon();
+    return warnings;
   }
 
   reindex(predicate: string | undefined, options?: AlterOptions): Promise<void> {
@@ -213,10 +225,12 @@ export class LocalService implements Service {
     source: AsyncIterable<Uint8Array>,
     options: ImportOptions,
     schema?: ImportSchema,
+    steps?: MigrationSteps,
   ): Promise<ImportResult> {
     this.calls.checkWritable();
     const importer = importerFor(this.core.parts, options.format);
-    const run = (task: Task) => importer.run(this.core, task, source, options, this.ensured, schema);
+    const app = { schemas: this.app.schemas, migrate: this.app.backupMigration(steps, options.signal) };
+    const run = (task: Task) => importer.run(this.core, task, source, options, app, schema);
     // An import puts back the indexes that were building when it began.
     return this.calls.longTask(options, run, 'stop').finally(() => this.buildIndexesSoon());
   }
@@ -301,10 +315,13 @@ export class LocalService implements Service {
     calls.inBackground(() => calls.longTask(undefined, build, 'stop'));
   }
 
+  private onOutdated(error: GraphError): void {
+    for (const live of this.liveQueries) live.fail(error);
+    this.core.events.emit({ kind: 'outdated' });
+  }
+
   private onCleared(): void {
     this.core.events.emit({ kind: 'cleared' });
-    if (this.readOnly) return;
-    for (const schema of this.ensured)
-      this.calls.inBackground(() => runEnsureSchema(this.core, this.core.task(), schema));
+    if (!this.readOnly) this.app.redeclare();
   }
 }

@@ -6,7 +6,8 @@ import { isPlainObject } from '../mutation/json-facets.js';
 
 const DEFAULT_CACHE_BYTES = 128_000_000;
 
-export interface Settings extends Required<Omit<EngineOptions, 'limits' | 'fallback'>> {
+export interface Settings extends Required<Omit<EngineOptions, 'limits' | 'fallback' | 'version'>> {
+  readonly version: number | undefined;
   readonly fallback: EngineOptions['fallback'];
   readonly limits: Limits;
   readonly parts: Parts;
@@ -14,18 +15,22 @@ export interface Settings extends Required<Omit<EngineOptions, 'limits' | 'fallb
 
 /** The options with their defaults filled in. */
 export function settingsOf(options: EngineOptions, parts: Parts): Settings {
-  const { name, storage, fallback, durability, readOnly, cacheBytes, limits, ...unknown } = options;
+  const { name, storage, fallback, durability, readOnly, cacheBytes, limits, version, ...unknown } = options;
   const [stray] = Object.keys(unknown);
   if (stray !== undefined) {
-    const known = 'name, schema, storage, fallback, durability, readOnly, cacheBytes, limits, worker, onProgress';
+    const known = 'name, schema, version, migrations, storage, fallback, durability, readOnly, cacheBytes, limits, worker, onProgress';
     throw new GraphError('invalid-argument', `open has no option "${stray}". It has ${known}.`);
   }
   if (typeof name !== 'string' || !name) throw wrong('name', 'a string that is not empty');
   if (cacheBytes !== undefined && !(typeof cacheBytes === 'number' && cacheBytes >= 0)) {
     throw wrong('cacheBytes', 'a number of bytes');
   }
+  if (version !== undefined && !(Number.isSafeInteger(version) && version >= 1)) {
+    throw wrong('version', 'a whole number, at least 1');
+  }
   return {
     name,
+    version,
     storage: oneOf('storage', storage, ['indexeddb', 'memory']) ?? 'indexeddb',
     fallback: oneOf('fallback', fallback, ['memory']),
     durability: oneOf('durability', durability, ['relaxed', 'strict']) ?? 'relaxed',

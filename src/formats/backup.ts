@@ -2,7 +2,7 @@
 //
 //   backup := "\x89PGB\r\n\x1a\n" version:u32 frame(HEAD) frame(FACTS)* frame(END)
 //   frame  := kind:byte length:u32 payload{length} check:u32
-//   HEAD   := UTF-8 JSON { schema, inferred: [name], lastUid, lastGiven }
+//   HEAD   := UTF-8 JSON { schema, inferred: [name], lastUid, lastGiven, appVersion }
 //   FACTS  := predicate:text lang:text (gap:varint value count:varint (key:text value){count})*
 //   END    := nothing
 //   value  := type:byte body
@@ -22,13 +22,14 @@ import { checksum } from '../storage/checksum.js';
 import { readBody, TYPE_IDS, writeBody } from '../values/codec.js';
 import type { Value } from '../values/value.js';
 import { BackupCoercion } from './backup-coercion.js';
-import { allFacts, lastUidOf, schemaOf, type FactBatch } from './facts.js';
+import { allFacts, lastUidOf, type FactBatch } from './facts.js';
+import { schemaOf } from '../graph/schema-of.js';
 import { recordLimitsOf } from './source/bounds.js';
-import { startsWith, type ByteSource } from './source/bytes.js';
+import { ByteSource, startsWith } from './source/bytes.js';
 
 /** As in PNG, the line ends and the high byte show when a file has been handled as text. */
 const BACKUP_MAGIC = '\x89PGB\r\n\x1a\n';
-/** The first release reads version 1. It would drop rules in silence, so a backup that has any is of version 2. */
+/** The first release reads version 1. It would drop rules or the app's version, so a backup with either has 2. */
 const VERSION = 2;
 
 const END = 0;
@@ -44,6 +45,8 @@ interface BackupHeader {
   readonly lastUid: number;
   /** The last uid that a new node got. The app may still know it, even if the node is gone. */
   readonly lastGiven?: number;
+  /** The app's version. It is left out while it is 1. */
+  readonly appVersion?: number;
 }
 
 /** Also recognises a backup that is cut short, damaged or was read as text, so that it is not taken for a table. */
@@ -57,7 +60,8 @@ export async function* writeBackup(graph: Graph, lastGiven: number): AsyncGenera
   const out = new ByteWriter();
   out.raw(Uint8Array.from(BACKUP_MAGIC, (character) => character.charCodeAt(0)));
   const schema = schemaOf(graph);
-  let check = versionFor(schema);
+  const { appVersion } = graph.state.catalog;
+  let check = appVersion > 1 ? VERSION : versionFor(schema);
   out.u32(check);
   const addFrame = (kind: number, payload: ByteWriter): void => {
     const start = out.length;
@@ -75,6 +79,7 @@ export async function* writeBackup(graph: Graph, lastGiven: number): AsyncGenera
       inferred: inferred.sort(),
       lastUid: await lastUidOf(graph),
       lastGiven,
+      ...(appVersion > 1 && { appVersion }),
     } satisfies BackupHeader),
   );
   addFrame(HEAD, head);
@@ -126,11 +131,19 @@ function writeValue(out: ByteWriter, value: Value): void {
 
 /** Keeps the uids, unless the database has facts of its own and the options do not ask for it. */
 export async function restoreBackup(source: ByteSource, sink: FactSink): Promise<void> {
-  const frames = readFrames(source, sink.loader.graph.task.limits);
+  const { loader, nodes } = sink;
+  const frames = readFrames(source, loader.graph.task.limits);
+  const endMark = source.mark();
   const first = await frames.next();
   if (first.done || first.value.kind !== HEAD) throw damaged('it does not start with its schema');
-  const { schema, inferred, lastUid, lastGiven = 0 } = JSON.parse(decodeUtf8(first.value.payload)) as BackupHeader;
-  const { loader, nodes } = sink;
+  const header = JSON.parse(decodeUtf8(first.value.payload)) as BackupHeader;
+  const { schema, inferred, lastUid, lastGiven = 0, appVersion = 1 } = header;
+  const migrate = loader.admitBackup(appVersion);
+  endMark({ putsBack: migrate !== undefined });
+  if (migrate) {
+    const migrated = new ByteSource(migrate(source.rest()));
+    return restoreBackup(migrated, sink).finally(() => migrated.close());
+  }
   if (sink.options.keepUids ?? (sink.options.replace || loader.untouched)) {
     await nodes.keepAll(lastGiven);
     await nodes.keepAll(lastUid);

@@ -1,12 +1,12 @@
-// Reads a database's schema and facts, in the order in which exports list them.
+// Reads a database's facts, in the order in which exports list them.
 
 import type { Schema } from '../dql/schema-tree.js';
-import { declarationOf, TYPE_PREDICATE, typeDeclarationOf, type Predicate } from '../graph/catalog.js';
+import { TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
 import { readEdgeFacets, type readFacts } from '../graph/facts.js';
 import type { Graph } from '../graph/graph.js';
 import { VALUES_KEY } from '../graph/run-names.js';
+import { byName } from '../graph/schema-of.js';
 import type { Slice } from '../posting/run.js';
-import { compareText } from '../values/compare.js';
 import type { Fact } from '../values/value.js';
 
 /** About one block's worth of facts, all of one predicate and one language. */
@@ -18,14 +18,6 @@ export interface FactBatch {
 }
 
 type Facts = Pick<FactBatch, 'subjects' | 'facts'>;
-
-export function schemaOf(graph: Graph): Schema {
-  const predicates = byName(graph.predicates()).filter(({ name }) => name !== TYPE_PREDICATE);
-  return {
-    predicates: predicates.map(declarationOf),
-    types: byName([...graph.types().values()]).map(typeDeclarationOf),
-  };
-}
 
 /** The predicates that a type still lists, though they were dropped. */
 export function droppedPredicates({ predicates, types }: Schema): string[] {
@@ -72,10 +64,6 @@ function valuesIn({ segment, from, to }: Slice<number>, predicate: Predicate, re
     }
   }
   return { subjects, facts };
-}
-
-function byName<T extends { readonly name: string }>(items: T[]): T[] {
-  return items.sort((a, b) => compareText(a.name, b.name));
 }
 
 /** The highest uid in any fact. */

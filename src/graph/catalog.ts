@@ -37,6 +37,8 @@ export interface CatalogMembers {
   readonly nextId: number;
   /** The version of the app's schema that the data is in. */
   readonly appVersion: number;
+  /** The required fields that the data was found to have when they were declared, each as `type predicate`. */
+  readonly checked: readonly string[];
   /** The features that code must have to open the database. They are listed in stored-catalog.ts. */
   readonly requires: readonly string[];
 }
@@ -57,6 +59,7 @@ export class Catalog implements CatalogMembers {
   readonly types: CatalogMembers['types'];
   readonly nextId: number;
   readonly appVersion: number;
+  readonly checked: readonly string[];
   readonly requires: readonly string[];
 
   private constructor(members: CatalogMembers) {
@@ -64,17 +67,18 @@ export class Catalog implements CatalogMembers {
     this.types = members.types;
     this.nextId = members.nextId;
     this.appVersion = members.appVersion;
+    this.checked = members.checked;
     this.requires = members.requires;
   }
 
   static of(predicates: readonly Predicate[], types: CatalogChange['types'] = [], nextId = 1): Catalog {
     const byName = PersistentMap.of(mapByName(predicates));
-    return new Catalog({ predicates: byName, types: mapByName(types), nextId, appVersion: 1, requires: [] });
+    return new Catalog({ predicates: byName, types: mapByName(types), nextId, appVersion: 1, checked: [], requires: [] });
   }
 
   with(members: Partial<CatalogMembers>): Catalog {
-    const { predicates, types, nextId, appVersion, requires } = this;
-    return new Catalog({ predicates, types, nextId, appVersion, requires, ...members });
+    const { predicates, types, nextId, appVersion, checked, requires } = this;
+    return new Catalog({ predicates, types, nextId, appVersion, checked, requires, ...members });
   }
 
   withPredicates(changed: readonly Predicate[]): Catalog {
@@ -125,6 +129,7 @@ export class Catalog implements CatalogMembers {
       ...(this.types !== earlier.types && { types: [...this.types.values()] }),
       ...(this.nextId !== earlier.nextId && { nextId: this.nextId }),
       ...(this.appVersion !== earlier.appVersion && { appVersion: this.appVersion }),
+      ...(String(this.checked) !== String(earlier.checked) && { checked: this.checked }),
       ...(this.requires !== earlier.requires && { requires: this.requires }),
     };
     return Object.keys(change).length ? change : undefined;
@@ -179,4 +184,9 @@ export function typeDeclarationOf({ name, fields, key, indexes = [] }: TypeSchem
 
 export function sameDeclaration(a: PredicateSchema, b: PredicateSchema): boolean {
   return a === b || JSON.stringify(declarationOf(a)) === JSON.stringify(declarationOf(b));
+}
+
+/** True if nothing was ever declared or written, so that the database is in no version yet. */
+export function isNew({ predicates, types }: Catalog): boolean {
+  return types.size === 0 && [...predicates.keys()].every((name) => name === TYPE_PREDICATE);
 }

@@ -111,6 +111,7 @@ const CHANGE = entry<CatalogChange>({
   types: optional(listOf(TYPE)),
   nextId: optional(count),
   appVersion: optional(count),
+  checked: optional(listOf(text)),
   requires: optional(listOf(oneOf('feature', FEATURES))),
 });
 

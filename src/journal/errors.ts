@@ -23,3 +23,9 @@ export function outcomeUnknown(cause: unknown): GraphError {
     'The connection was lost during the write, which applied either whole or not at all. Reload and check.';
   return new GraphError('outcome-unknown', message, { cause });
 }
+
+/** `stored` and `own` are versions of the app. */
+export function outdated(stored: number, own: number): GraphError {
+  const message = `The database is in version ${stored} of the app, and this handle in version ${own}.`;
+  return new GraphError('outdated', `${message} Reload the page, to get the app's latest code.`);
+}

@@ -19,6 +19,7 @@
 // flush-job.ts has the protocol for replacing the manifest, and leases.ts the one for keeping and deleting blocks.
 
 import { Listeners, Mutex } from '../base/async.js';
+import type { GraphError } from '../base/errors.js';
 import type { Parts } from '../base/parts.js';
 import { blobKeys, blobsStoredBy } from '../graph/blobs.js';
 import type { GraphState } from '../graph/graph.js';
@@ -78,6 +79,8 @@ export class Journal {
   readonly written = new Listeners<void>();
   /** Fires when the last reader of an outdated generation has finished. */
   readonly released = new Listeners<void>();
+  /** Once set, every write fails with it. Writers look after catching up, so none lands on another version of the app. */
+  refusal: GraphError | undefined;
   private readonly mutex = new Mutex();
   private readonly superseded = new Set<Generation>();
   /** The log entry that may or may not be stored, since the connection failed while it was being written. */

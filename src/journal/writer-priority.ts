@@ -31,7 +31,7 @@ export async function commitWithRetry(journal: Journal, attempt: () => Promise<C
 }
 
 /** Waits for writer priority and keeps it until the next commit of this tab, or until the returned function is called. */
-export async function acquirePriority({ store, owner }: Journal): Promise<() => Promise<void>> {
+export async function acquirePriority({ store, owner }: Journal, shouldRenew = () => true): Promise<() => Promise<void>> {
   const update = (change: (head: Head) => Head | undefined) =>
     store.write(['meta'], async (tx) => {
       const head = await readHead(tx);
@@ -46,7 +46,7 @@ export async function acquirePriority({ store, owner }: Journal): Promise<() => 
   for (let waits = 1; !(await update((head) => (mustWait(head, owner) ? undefined : extended(head)))); waits++) {
     await backOff(waits);
   }
-  const renewal = setInterval(() => void ifMine(extended), PRIORITY_MS / 3);
+  const renewal = setInterval(() => shouldRenew() && void ifMine(extended), PRIORITY_MS / 3);
   return async () => {
     clearInterval(renewal);
     await ifMine((head) => ({ ...head, turn: undefined }));

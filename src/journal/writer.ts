@@ -129,6 +129,7 @@ export class Writer {
       const draft = new Draft(new Graph(state, base.generation.cache, write.task));
       draft.maybeFlush = () => this.flushEarly(draft, attempt);
       try {
+        if (this.journal.refusal) throw this.journal.refusal;
         if (databaseId !== base.generation.databaseId) throw storageCleared();
         write.task.throwIfAborted();
         const result = await write.execute(draft, base, attempt.commits);

@@ -73,8 +73,8 @@ export function dropData(draft: Draft): void {
 
 export function dropAll(draft: Draft): void {
   draft.clearRuns(() => true);
-  const { nextId, appVersion, requires } = draft.catalog;
-  draft.setState({ catalog: builtInCatalog(nextId).with({ appVersion, requires }) });
+  const { nextId, appVersion, checked, requires } = draft.catalog;
+  draft.setState({ catalog: builtInCatalog(nextId).with({ appVersion, checked, requires }) });
 }
 
 /**
@@ -120,8 +120,8 @@ async function checkChange(graph: Graph, { name, type, list }: PredicateSchema):
   const earlier = graph.predicate(name);
   if (!earlier) return;
   const refuse = (change: string) => {
-    const advice = `Copy the data to another predicate, or remove it with db.drop({ predicate: '${name}' }).`;
-    return new GraphError('invalid-schema', `${name} cannot change ${change}. ${advice}`);
+    const advice = `Copy the data to another predicate first, since db.drop({ predicate: '${name}' }) deletes it.`;
+    return new GraphError('invalid-schema', `${name} cannot change ${change}. ${advice}`, { field: name });
   };
   if (earlier.list && !list) throw refuse('from a list to a single value, which could lose data');
   if (earlier.type === type) return;

@@ -43,7 +43,9 @@ function mergeType(stored: TypeSchema, wanted: TypeSchema): TypeSchema {
 
 function merge(stored: Predicate, wanted: PredicateSchema, action: string, parts: Parts): PredicateSchema {
   const added = checkedIndexes(wanted, parts);
-  const kept = (stored.indexes ?? []).map((index) => {
+  // A number's index is of its type, so a wider type brings its own.
+  const isWidened = stored.type === 'int' && (wanted.type === 'float' || wanted.type === 'bigfloat');
+  const kept = ((isWidened ? undefined : stored.indexes) ?? []).map((index) => {
     const named = added.find(({ name }) => name === index.name);
     return named?.options ? { name: index.name, options: { ...index.options, ...named.options } } : index;
   });
@@ -96,6 +98,7 @@ export async function checkLossless(
 }
 
 function refusal(wanted: PredicateSchema, reason: string, action: string): GraphError {
-  const forward = `Use a new field and copy the data, or open without a schema and call db.alter('${printPredicate(wanted)}').`;
-  return new GraphError('invalid-schema', `${action} does not change ${wanted.name}, because ${reason}. ${forward}`);
+  const forced = `db.alter('${printPredicate(wanted)}') would force it, and hide every value that does not convert.`;
+  const message = `${action} does not change ${wanted.name}, because ${reason}. A migration can convert it; ${forced}`;
+  return new GraphError('invalid-schema', message, { field: wanted.name });
 }

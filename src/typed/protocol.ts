@@ -3,7 +3,8 @@
 
 import type { OperationList, OperationOutcome } from '../contract/operations.js';
 import type { ImportSchema } from '../contract/import-export.js';
-import type { Data, MutateRequest, MutateResult, PredicateTypes } from '../contract/service.js';
+import type { RequiredField, SchemaSteps } from '../contract/migration.js';
+import type { BuildProgress, Data, MutateRequest, MutateResult, PredicateTypes } from '../contract/service.js';
 import type { Schema } from '../dql/schema-tree.js';
 import type { DataQuery } from '../dql/tree.js';
 
@@ -35,6 +36,24 @@ export interface TypedSchema {
   readonly $warnings?: readonly string[];
   /** What `import` needs to fill the fields. */
   readonly $import?: ImportSchema;
+  /** What a migration needs to read and write the fields. */
+  readonly $migration?: TypedMigration;
+}
+
+/** The steps of a migration that work with typed values. */
+export interface TypedMigration {
+  readonly required: readonly RequiredField[];
+  /** The predicate of a field that is named as `Type.field`. Any other name is given back. */
+  predicateOf(name: string): string;
+  each(access: MigrationAccess, type: string, fields: readonly string[], change: (row: Data) => unknown): Promise<void>;
+  fill(access: MigrationAccess, field: string, value: unknown): Promise<void>;
+}
+
+/** The draft of a migration, as those steps use it. */
+export interface MigrationAccess extends SchemaSteps {
+  query<Result>(query: TypedQuery<Result>): Promise<Result>;
+  mutate(writes: readonly TypedWrite[]): Promise<unknown>;
+  onProgress?: ((progress: BuildProgress) => void) | undefined;
 }
 
 /** What a typed write means, and how its result is read. A handle runs this in place of `request`. */

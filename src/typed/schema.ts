@@ -6,6 +6,7 @@ import { analysisQuery, pathsQuery, subgraphQuery } from './graph-questions.js';
 import { importSchemaOf } from './import-schema.js';
 import { firstQuery, getQuery, listQuery } from './list.js';
 import type { Model } from './model.js';
+import { typedMigrationOf, type DeclaredTypes } from './migration.js';
 import { pageQuery } from './page.js';
 import { pathQuery } from './path.js';
 import type { TypedSchema } from './protocol.js';
@@ -48,7 +49,7 @@ export function schema<S extends Shape, const O = unknown>(
     ...graphMembers(new Map(models.map((model) => [model.name, model]))),
     $tree: tree,
     $warnings: warningsOf(models),
-    $import: importSchemaOf(models),
+    $import: importSchemaOf(models), $migration: typedMigrationOf(types as DeclaredTypes, models),
   } as GraphSchema<S, O>;
 }
 

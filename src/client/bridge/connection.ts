@@ -37,6 +37,7 @@ const EFFECTS: Partial<Record<CallName, { writes: boolean }>> = {
   mutate: { writes: true },
   runOperations: { writes: true },
   transaction: { writes: true },
+  declare: { writes: true },
   import: { writes: true },
 };
 

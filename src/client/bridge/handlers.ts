@@ -2,9 +2,9 @@
 
 import { GraphError } from '../../base/errors.js';
 import { yieldToEvents } from '../../base/task.js';
-import { mapCalls, PLAIN_CALLS, SUBSCRIPTIONS, type Service, type Session } from '../../contract/service.js';
+import { mapCalls, PLAIN_CALLS, SUBSCRIPTIONS, type MigrationSession, type MigrationSteps, type Service, type Session } from '../../contract/service.js';
 import type { Engine } from '../open.js';
-import type { CallArgument, CallName, CallResult } from './protocol.js';
+import type { CallArgument, CallName, CallResult, StepsRequest } from './protocol.js';
 import { packAnswer, packError, packEvent, unpack } from './wire.js';
 
 /** How a running call hears from the page and talks to it. */
@@ -55,9 +55,14 @@ export function createHandlers(engine: Engine): Handlers {
         ),
       ),
 
-    import({ options, types }, { signal, notify, request }) {
+    declare: (app, { signal, notify, request }) =>
+      service.declare(app, sessions.stepsOnPage(request), { signal, onProgress: notify }),
+    changeSchema: ({ step, session }) => (sessions.get(session) as MigrationSession).changeSchema(step),
+
+    import({ options, types, migrates }, { signal, notify, request }) {
       const schema = types && { types, defaults: request<unknown[]> };
-      return service.import(pullChunks(request), { ...options, signal, onProgress: notify }, schema);
+      const steps = migrates ? sessions.stepsOnPage(request) : undefined;
+      return service.import(pullChunks(request), { ...options, signal, onProgress: notify }, schema, steps);
     },
     async export({ reportsLoss, ...options }, { request, notify }) {
       const chunks = service.export({ ...options, ...(reportsLoss && { onLoss: notify }) });
@@ -92,7 +97,7 @@ async function* pullChunks(request: CallContext['request']): AsyncGenerator<Uint
   }
 }
 
-/** The attempts at transactions whose work is running on the page. */
+/** The attempts at transactions and migrations whose work is running on the page. */
 class Sessions {
   private readonly open = new Map<number, Session>();
   private lastId = 0;
@@ -106,21 +111,32 @@ class Sessions {
   async transact(service: Service, origin: string | undefined, { signal, request }: CallContext): Promise<void> {
     let thrownByWork: unknown;
     const attempt = async (session: Session) => {
-      const id = ++this.lastId;
-      this.open.set(id, session);
       try {
-        await request(id);
+        await this.lend(session, request);
       } catch (error) {
         if (!signal.aborted) thrownByWork = error;
         throw error;
-      } finally {
-        this.open.delete(id);
       }
     };
     try {
       await service.transaction(attempt, { signal, origin });
     } catch (error) {
       if (error !== thrownByWork) throw error;
+    }
+  }
+
+  stepsOnPage(request: CallContext['request']): MigrationSteps {
+    return (session, from) => this.lend(session, (id) => request({ session: id, from } satisfies StepsRequest));
+  }
+
+  /** Gives the session a number, by which the page can call it while `work` runs. */
+  private async lend(session: Session, work: (id: number) => Promise<void>): Promise<void> {
+    const id = ++this.lastId;
+    this.open.set(id, session);
+    try {
+      await work(id);
+    } finally {
+      this.open.delete(id);
     }
   }
 }

@@ -5,6 +5,7 @@
 // So no callback is ever proxied, and a subscription is just a call that lasts until it is cancelled.
 
 import type { ExportOptions, ImportOptions, ImportResult, ImportSchema } from '../../contract/import-export.js';
+import type { AppSchema, SchemaStep } from '../../contract/migration.js';
 import type { Rescued } from '../../contract/rescue.js';
 import type { OperationList, OperationsResult } from '../../contract/operations.js';
 import type {
@@ -18,6 +19,7 @@ import type {
   Subscriptions,
   WriteOptions,
 } from '../../contract/service.js';
+import type { Schema } from '../../dql/schema-tree.js';
 import type { Outcome, Packed, PackedAnswer } from './wire.js';
 
 /** The package's version. A page and a worker work together only if theirs are the same. */
@@ -26,7 +28,7 @@ export const VERSION = '0.1.0';
 /** The contract's plain calls and subscriptions. The bridge carries them all alike, without looking inside. */
 type ForwardedCalls = Record<keyof PlainCalls | keyof Subscriptions, (argument: unknown) => unknown>;
 
-/** The calls that the worker answers. A `session` numbers one attempt at a transaction. No argument holds a `signal`. */
+/** The calls that the worker answers. A `session` numbers a run of a transaction or a migration. None holds a `signal`. */
 interface WorkerCalls extends ForwardedCalls {
   open(options: EngineOptions): OpenInfo;
   delete(name: string): void;
@@ -39,8 +41,11 @@ interface WorkerCalls extends ForwardedCalls {
   /** Asks the page to run the work. If that throws, this rolls back and succeeds, since the page has the error. */
   transaction(options: WriteOptions): void;
   live(request: QueryRequest): void;
-  /** Asks the page for each chunk, until the source is done, and with a payload for the defaults of a field. */
-  import(argument: { options: ImportOptions; types: ImportSchema['types'] | undefined }): ImportResult;
+  /** Asks the page to run the app's steps, if the database is behind. */
+  declare(app: AppSchema): string[];
+  changeSchema(argument: { step: SchemaStep; session: number }): Schema;
+  /** Asks the page for each chunk, until the source is done, and with a payload for a field's defaults or a migration. */
+  import(argument: { options: ImportOptions; types: ImportSchema['types'] | undefined; migrates: boolean }): ImportResult;
   /** Asks the page to take each chunk. With `reportsLoss` it notifies the page of each damaged block. */
   export(options: Omit<ExportOptions, 'onLoss'> & { reportsLoss: boolean }): void;
   refresh(nothing: void): void;
@@ -48,6 +53,12 @@ interface WorkerCalls extends ForwardedCalls {
   close(nothing: void): void;
   /** Holds the Web Lock of this name until cancelled, and notifies the page once it has it. */
   hold(lock: string): void;
+}
+
+/** The worker's request that the page run the app's steps after version `from`. */
+export interface StepsRequest {
+  readonly session: number;
+  readonly from: number;
 }
 
 export type CallName = keyof WorkerCalls;

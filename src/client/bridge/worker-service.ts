@@ -2,11 +2,13 @@
 
 import { asGraphError, hasCode, type GraphError } from '../../base/errors.js';
 import type { DefaultsRequest, ExportOptions } from '../../contract/import-export.js';
+import type { SchemaStep } from '../../contract/migration.js';
 import {
   mapCalls,
   PLAIN_CALLS,
   SUBSCRIPTIONS,
   type CallOptions,
+  type MigrationSteps,
   type MutateOptions,
   type MutateRequest,
   type PlainCalls,
@@ -16,7 +18,7 @@ import {
   type WriteOptions,
 } from '../../contract/service.js';
 import type { CallHooks, WorkerConnection } from './connection.js';
-import type { CallArgument } from './protocol.js';
+import type { CallArgument, StepsRequest } from './protocol.js';
 import type { WorkerWatchdog } from './watchdog.js';
 import {
   asJson,
@@ -37,10 +39,16 @@ export function workerService(connection: WorkerConnection, watchdog: WorkerWatc
     ...sessionOver(connection),
     ...subscriptionsOver(connection),
     transaction: (work, options) => transact(connection, work, options),
-    import(source, { signal, onProgress, ...options }, schema) {
+    declare: (app, steps, { signal, onProgress } = {}) =>
+      connection.call('declare', app, { signal, onNotify: onProgress, onRequest: stepsOver(connection, steps) }),
+    import(source, { signal, onProgress, ...options }, schema, steps) {
       const chunks = source[Symbol.asyncIterator]();
-      const onRequest = (request?: DefaultsRequest) => (request && schema ? schema.defaults(request) : chunks.next());
-      return connection.call('import', { options, types: schema?.types }, { signal, onNotify: onProgress, onRequest });
+      const onRequest = (request?: DefaultsRequest | StepsRequest) => {
+        if (!request) return chunks.next();
+        return 'session' in request ? stepsOver(connection, steps)(request) : schema?.defaults(request);
+      };
+      const argument = { options, types: schema?.types, migrates: steps !== undefined };
+      return connection.call('import', argument, { signal, onNotify: onProgress, onRequest });
     },
     export: (options) => exportChunks(connection, options),
     refresh() {
@@ -86,6 +94,13 @@ function sessionOver(connection: WorkerConnection, session?: number): Session {
       const json = asJson(request);
       return json === undefined ? undefined : mutate(json, options);
     },
+  };
+}
+
+function stepsOver(connection: WorkerConnection, steps: MigrationSteps | undefined) {
+  return ({ session, from }: StepsRequest) => {
+    const changeSchema = (step: SchemaStep) => connection.call('changeSchema', { step, session });
+    return steps?.({ ...sessionOver(connection, session), changeSchema }, from);
   };
 }
 

@@ -1,27 +1,26 @@
 import type { Task } from '../../base/task.js';
 import { BulkLoader } from '../../bulk/bulk-loader.js';
 import { BulkWrite } from '../../bulk/bulk-write.js';
+import type { ImportingApp } from '../../bulk/loader.js';
 import type { ImportOptions, ImportResult, ImportSchema } from '../../contract/import-export.js';
-import type { Schema } from '../../dql/schema-tree.js';
 import { importSource } from '../../formats/import.js';
 import type { Graph } from '../../graph/graph.js';
 import { hasFacts } from '../../mutation/alter.js';
 import { unlessCorrupt } from '../../storage/envelope.js';
 import type { Core } from '../core.js';
 
-/** `required` are the schemas that the handle was opened with, which an older backup must not take away. */
 export function runImport(
   core: Core,
   task: Task,
   source: AsyncIterable<Uint8Array>,
   options: ImportOptions,
-  required: readonly Schema[],
+  app: ImportingApp,
   typed: ImportSchema | undefined,
 ) {
   return BulkWrite.run(core, task, async (bulk): Promise<ImportResult> => {
     // Damaged facts are facts too, and must not prevent a restore that replaces them.
     const wasEmpty = (await unlessCorrupt(() => isEmpty(bulk.draft.graph))) ?? false;
-    const loader = new BulkLoader(bulk, core.journal, wasEmpty, required);
+    const loader = new BulkLoader(bulk, core.journal, wasEmpty, app);
     bulk.releaseWriter();
     const result = await importSource(interruptible(source, task), options, loader, typed);
     // A backup keeps its uids unasked only because no node had them.

@@ -27,11 +27,13 @@ export function runAlter(core: Core, task: Task, schema: Schema, options?: Alter
   return runSchemaChange(core, task, options, ({ draft }, hooks) => alterSchema(draft, schema, hooks));
 }
 
-export function runEnsureSchema(core: Core, task: Task, schema: Schema, options?: AlterOptions): Promise<void> {
+/** `checked` replaces the catalog's list of the required fields that the data was found to have. */
+export function runEnsureSchema(core: Core, task: Task, schema: Schema, options?: AlterOptions, checked?: readonly string[]): Promise<void> {
   return runSchemaChange(core, task, options, async ({ draft }, hooks) => {
     const missing = missingSchema(draft.graph, schema);
     await checkLossless(draft.graph, missing);
     await alterSchema(draft, missing, { ...hooks, leavesForLater: (nodes) => nodes > SHORT_BUILD_FACTS });
+    if (checked) draft.setState({ catalog: draft.catalog.with({ checked }) });
   });
 }
 
@@ -94,7 +96,7 @@ async function tryBuild(core: Core, task: Task, work: SchemaWork): Promise<void>
   try {
     await runSchemaChange(core, task, undefined, work);
   } catch (error) {
-    if (!hasCode(error, 'quota-exceeded', 'storage-failed', 'corrupt', 'conflict', 'snapshot-expired')) throw error;
+    if (!hasCode(error, 'quota-exceeded', 'storage-failed', 'corrupt', 'conflict', 'snapshot-expired', 'outdated')) throw error;
   }
 }
 

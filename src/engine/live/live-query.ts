@@ -42,6 +42,12 @@ export class LiveQueryRunner {
     this.task?.cancel(reason);
   }
 
+  /** Ends the query, and gives its subscriber the reason. */
+  fail(reason: GraphError): void {
+    if (!this.stopped) callSafely(this.onError, reason);
+    this.stop(reason);
+  }
+
   /** Runs again if the last run failed, since storage may be back. */
   retry(): void {
     const { current } = this.core.journal;
@@ -85,6 +91,7 @@ export class LiveQueryRunner {
     let outcome: string;
     let deliver: () => void;
     try {
+      if (core.journal.refusal) throw core.journal.refusal;
       const query = core.queryCache.treeOf(request.query, request.vars);
       const result = await core.read(
         (this.task = core.task()),

@@ -2,7 +2,8 @@
 
 import { readFactsKeepingUnconverted } from '../../graph/facts.js';
 import type { Graph } from '../../graph/graph.js';
-import { allFacts, schemaOf } from '../facts.js';
+import { allFacts } from '../facts.js';
+import { schemaOf } from '../../graph/schema-of.js';
 import { writeSchemaFile } from '../schema-file.js';
 import { encodeList, LINES, printEach } from './chunks.js';
 import { toJsonObject, toNquad } from './dgraph-text.js';

@@ -10,6 +10,7 @@ export class ByteSource {
   taken = 0;
   private readonly pieces: AsyncIterator<Uint8Array>;
   private held = NO_BYTES;
+  private sinceMark: Uint8Array[] | undefined;
 
   constructor(source: AsyncIterable<Uint8Array>) {
     this.pieces = source[Symbol.asyncIterator]();
@@ -32,7 +33,20 @@ export class ByteSource {
     const bytes = await this.peek(count);
     this.held = this.held.subarray(bytes.length);
     this.taken += bytes.length;
+    this.sinceMark?.push(bytes);
     return bytes;
+  }
+
+  /** Remembers the bytes that are read until the returned function is called, which can put them back. */
+  mark(): (options: { putsBack: boolean }) => void {
+    const { taken } = this;
+    const read: Uint8Array[] = (this.sinceMark = []);
+    return ({ putsBack }) => {
+      this.sinceMark = undefined;
+      if (!putsBack) return;
+      this.held = concatBytes([...read, this.held]);
+      this.taken = taken;
+    };
   }
 
   /** Yields the remaining bytes, in pieces whose bounds do not depend on how the bytes arrived. */

@@ -1,0 +1,264 @@
+// `m.each` and `m.fill`. A step may be years older than the app's schema, so its rows cannot go by that schema. They are
+// read in the types that are stored, and each field is written in the first type that takes the patches' values: the
+// stored one, the schema's, or any other. A field that changes type is written beside the old one, and then replaces it.
+
+import { hasCode } from '../base/errors.js';
+import type { RequiredField } from '../contract/migration.js';
+import type { Data } from '../contract/service.js';
+import type { PredicateSchema, ScalarType, Schema } from '../dql/schema-tree.js';
+import { countQuery } from './aggregate.js';
+import { buildModels } from './build-models.js';
+import type { Declaration } from './edge-fields.js';
+import type { Kind } from './fields.js';
+import { fail, objectOf } from './input.js';
+import { fromJsonText } from './json.js';
+import { memberOf, storedType, type Model } from './model.js';
+import { pageQuery } from './page.js';
+import type { MigrationAccess, TypedMigration, TypedQuery } from './protocol.js';
+import { update } from './write.js';
+
+/** Enough rows to hide the trip to the worker, and few enough to hold in memory. */
+const ROWS_PER_BATCH = 1000;
+const KIND_OF: Partial<Record<ScalarType, Kind>> = { default: 'string', float32vector: 'vector' };
+const PLAIN_KINDS: readonly Kind[] = ['string', 'float', 'int64', 'bool', 'datetime', 'binary', 'geo'];
+
+type Fields = Record<string, Declaration>;
+/** The first argument of `schema()`. */
+export type DeclaredTypes = Readonly<Record<string, Readonly<Record<string, { readonly declared: Declaration }>>>>;
+type Page = { nodes: Data[]; next: string | null };
+
+export function typedMigrationOf(shape: DeclaredTypes, models: readonly Model[]): TypedMigration {
+  const members = models.flatMap(({ name, members }) => [...members.values()].map((member) => ({ type: name, member })));
+  const find = (label: string) => members.find(({ member }) => member.label === label)?.member;
+  const predicateOf = (label: string) => find(label)?.predicate ?? label;
+  const each: TypedMigration['each'] = async (access, type, fields, change) => {
+    const stored = await access.changeSchema({ kind: 'describe' });
+    await new RowRewriter(access, shape, models, stored, type, predicateOf).run(fields, change);
+  };
+  return {
+    required: members.flatMap(({ type, member }): RequiredField[] =>
+      member.isRequired && (member.kind === 'edge' || member.fallback === undefined) ? [[type, member.predicate]] : [],
+    ),
+    predicateOf,
+    each,
+    async fill(access, label, given) {
+      const member = find(label);
+      const value = given ?? (member?.kind === 'edge' ? undefined : (member?.makeDefault ?? member?.fallback));
+      const [type, name] = label.split(/\.(.*)/);
+      if (!name) fail('m.fill', `name the field as Type.field, not as ${label}`);
+      if (value === undefined) fail('m.fill', `${label} has no default, so give the value to store`);
+      await each(access, type, [name], (row) => {
+        const isEmpty = row[name] === null || (Array.isArray(row[name]) && !row[name].length);
+        return isEmpty ? { [name]: typeof value === 'function' ? (value as () => unknown)() : value } : undefined;
+      });
+    },
+  };
+}
+
+/** One run of `m.each`. */
+class RowRewriter {
+  /** How each field that a patch has named is written. */
+  readonly #written: Fields = {};
+  /** The stored declarations of the fields that are being replaced, by the name under which they are cleared. */
+  readonly #replaced: Fields = {};
+  readonly #at: string;
+
+  constructor(
+    private readonly access: MigrationAccess,
+    private readonly shape: DeclaredTypes,
+    private readonly models: readonly Model[],
+    private readonly stored: Schema,
+    private readonly type: string,
+    private readonly predicateOf: (label: string) => string,
+  ) {
+    this.#at = `m.each('${type}')`;
+  }
+
+  async run(names: readonly string[], change: (row: Data) => unknown): Promise<void> {
+    const { access, type } = this;
+    const read = this.#reader(names);
+    const total = await access.query(countQuery(this.#model({}), {}) as TypedQuery<number>);
+    // The patches may make nodes of the same type. Those come last, and are not visited.
+    for (let done = 0, after: string | null = null; done < total; ) {
+      const page: Page = await read(after, Math.min(ROWS_PER_BATCH, total - done));
+      const patches: [uid: unknown, patch: Data][] = [];
+      for (const row of page.nodes) {
+        const { uid } = row;
+        const result = change(row);
+        const patch = result instanceof Promise ? await result : result;
+        if (patch === undefined || patch === null) continue;
+        const { uid: _, ...fields } = objectOf(patch, `${this.#at}, the patch of ${uid as string}`);
+        patches.push([uid, fields]);
+      }
+      if (patches.length) await this.#write(patches);
+      done = page.next === null ? total : done + page.nodes.length;
+      after = page.next;
+      access.onProgress?.({ predicate: type, done, total });
+    }
+    for (const { predicate = '' } of Object.values(this.#replaced))
+      await access.changeSchema({ kind: 'replace', from: besideName(predicate), to: predicate });
+  }
+
+  /** Gives the function that reads a page of rows. An edge comes as the uids that it leads to. */
+  #reader(names: readonly string[]): (after: string | null, first: number) => Promise<Page> {
+    const stored = names.map((name) => [name, this.#asStored(name)] as const);
+    const [fields, select]: [Fields, Data] = [{}, { uid: true }];
+    for (const [name, declared] of stored) {
+      if (!declared) continue;
+      const isEdge = declared.kind === 'edge';
+      // A patch may make an edge a list, and text that is to become JSON need not be JSON yet.
+      fields[name] = isEdge
+        ? { ...declared, isList: true, isOne: undefined }
+        : { ...declared, kind: declared.kind === 'json' ? 'string' : declared.kind };
+      select[name] = isEdge ? { select: { uid: true } } : true;
+    }
+    const model = this.#model(fields);
+    const read = async (after: string | null, first: number): Promise<Page> => {
+      try {
+        const page = await this.access.query(pageQuery(model, { select, after, first }) as TypedQuery<Page>);
+        for (const row of page.nodes) for (const [name, declared] of stored) row[name] = toCell(declared, row[name]);
+        return page;
+      } catch (error) {
+        if (first === 1 || !hasCode(error, 'limit-exceeded')) throw error;
+        return read(after, Math.ceil(first / 8));
+      }
+    };
+    return read;
+  }
+
+  async #write(patches: readonly [uid: unknown, patch: Data][]): Promise<void> {
+    const build = () => {
+      const model = this.#model({ ...this.#written, ...this.#replaced });
+      return patches.map(([uid, patch]) => {
+        const cleared = Object.keys(patch).filter((name) => patch[name] !== undefined && oldName(name) in this.#replaced);
+        const clears = Object.fromEntries(cleared.map((name) => [oldName(name), null]));
+        return update(model, uid, { ...patch, ...clears }, `${this.#at}, the patch of ${uid as string}`);
+      });
+    };
+    const names = [...new Set(patches.flatMap(([, patch]) => Object.keys(patch)))];
+    let writes = names.every((name) => Object.hasOwn(this.#written, name)) ? unlessRefused(build) : undefined;
+    if (!writes) {
+      for (const name of names) await this.#chooseType(name, patches);
+      writes = build();
+    }
+    await this.access.mutate(writes);
+  }
+
+  /** Finds a declaration that takes all of these patches' values of the field, and makes the database ready for it. */
+  async #chooseType(name: string, patches: readonly [uid: unknown, patch: Data][]): Promise<void> {
+    const [stored, declared] = [this.#asStored(name), this.#asDeclared(name)];
+    const current = Object.hasOwn(this.#written, name) ? this.#written[name] : stored;
+    const others = [undefined, true as const].flatMap((isList) => PLAIN_KINDS.map((kind) => ({ kind, isList })));
+    const guesses: Declaration[] = [...others, { kind: 'vector' as const }, { kind: 'json' as const }].map((guess) => ({ ...guess, indexes: [] }));
+    const takesValues = (candidate: Declaration) => {
+      const model = this.#model({ [name]: candidate });
+      return unlessRefused(() => patches.map(([uid, patch]) => update(model, uid, { [name]: patch[name] })));
+    };
+    // Text is a uid only to an edge, and an object is a node only to an edge. Where the schema has one, it is meant.
+    const known = declared?.kind === 'edge' ? [declared, current] : [current, declared];
+    const chosen = [...known, ...(declared?.kind === 'edge' ? [] : guesses)].find((one) => one && takesValues(one)) ?? declared ?? current;
+    if (!chosen) return fail(this.#at, `no type of field can hold all the values of ${name}`, 'invalid-value');
+    if (chosen === this.#written[name]) return;
+
+    const own = this.predicateOf(`${this.type}.${name}`);
+    const isReplaced = current !== undefined && !canWiden(current, chosen);
+    if (isReplaced && (current !== stored || oldName(name) in this.#replaced)) {
+      fail(this.#at, `${name} was given both ${current.kind} and ${chosen.kind} values`, 'invalid-value');
+    }
+    if (isReplaced) {
+      await this.#unlock(own, current);
+      this.#replaced[oldName(name)] = current;
+    }
+    const predicate = oldName(name) in this.#replaced ? besideName(own) : own;
+    const wasList = !isReplaced && current?.isList;
+    const written = { ...chosen, predicate, isList: chosen.isList ?? (wasList || undefined) };
+    if (written.kind === 'edge') await this.access.changeSchema({ kind: 'anticipate' });
+    if (written.kind !== 'edge' || written.via === undefined) await this.#unlock(predicate, written);
+    this.#written[name] = written;
+  }
+
+  async #unlock(name: string, declared: Declaration): Promise<void> {
+    const lang = declared.kind === 'edge' ? undefined : declared.hasLanguages;
+    const predicate: PredicateSchema = { name, type: storedType(declared.kind), list: declared.isList, lang };
+    await this.access.changeSchema({ kind: 'unlock', predicate });
+  }
+
+  /** The field as the app's schema has it, without its rules and defaults. */
+  #asDeclared(name: string): Declaration | undefined {
+    const fields = Object.hasOwn(this.shape, this.type) ? this.shape[this.type] : {};
+    if (!Object.hasOwn(fields, name)) return undefined;
+    const { declared } = fields[name];
+    if (declared.kind === 'edge') return { ...declared, isRequired: undefined };
+    const { kind, isList, hasLanguages, predicate } = declared;
+    return { kind, isList, hasLanguages, predicate, indexes: [] };
+  }
+
+  /** The field as the database had it when `each` began. */
+  #asStored(name: string): Declaration | undefined {
+    const predicate = this.predicateOf(`${this.type}.${name}`);
+    const declared = this.#asDeclared(name);
+    if (declared?.kind === 'edge' && declared.via !== undefined) return declared;
+    const stored = this.stored.predicates.find((other) => other.name === predicate);
+    if (!stored) return undefined;
+    const { type, list: isList, lang: hasLanguages } = stored;
+    if (type === 'uid') {
+      const edge = declared?.kind === 'edge' ? declared : { kind: 'edge' as const, target: this.type };
+      return isList ? { ...edge, predicate, isList, isOne: undefined } : { ...edge, predicate, isList, isOne: true, isOrdered: undefined };
+    }
+    const agrees = declared && declared.kind !== 'edge' && storedType(declared.kind) === type;
+    const kind = agrees && !(declared.kind === 'json' && (isList ?? hasLanguages)) ? declared.kind : (KIND_OF[type] ?? (type as Kind));
+    return { kind, predicate, isList, hasLanguages, indexes: [] };
+  }
+
+  /** The type with these fields, and with the schema's edges, less the reverse of any edge that they replace. */
+  #model(fields: Fields): Model {
+    const { type } = this;
+    const isKept = (owner: string, declared: Declaration) =>
+      declared.kind === 'edge'
+        ? declared.via === undefined || declared.target !== type || !Object.hasOwn(fields, declared.via)
+        : owner !== type;
+    const shape: Record<string, DeclaredTypes[string]> = {};
+    for (const [name, own] of Object.entries(this.shape))
+      shape[name] = Object.fromEntries(Object.entries(own).filter(([, { declared }]) => isKept(name, declared)));
+    const given = Object.entries(fields).map(([name, declared]) => [name, { declared }] as const);
+    shape[type] = { ...shape[type], ...Object.fromEntries(given) };
+    const models = buildModels(shape);
+    // A patch may find another type's nodes by a unique value.
+    for (const [i, { name, uniqueKeys }] of this.models.entries()) {
+      const keys = name === type ? [] : uniqueKeys;
+      for (const key of keys) models[i].uniqueKeys.push(key.map((member) => memberOf(models[i], member.name, this.#at)));
+    }
+    return models.filter(({ name }) => name === type)[0];
+  }
+}
+
+/** True if the predicate can take the second kind of value in place, and still be read as the first. */
+function canWiden(from: Declaration, to: Declaration): boolean {
+  const [old, next] = [storedType(from.kind), storedType(to.kind)];
+  if (old === 'uid' || next === 'uid') return old === next;
+  return from.isList === to.isList && (old === next || (old === 'int' && next === 'float'));
+}
+
+function toCell(declared: Declaration | undefined, value: unknown): unknown {
+  if (!declared) return null;
+  if (declared.kind === 'json' && typeof value === 'string') return fromJsonText(value) ?? value;
+  if (declared.kind !== 'edge') return value;
+  const uids = (value as Data[]).map(({ uid }) => uid);
+  return declared.isOne ? (uids.at(0) ?? null) : uids;
+}
+
+function unlessRefused<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}
+
+function besideName(predicate: string): string {
+  return `${predicate}.migrated`;
+}
+
+function oldName(field: string): string {
+  return `${field} (old)`;
+}
