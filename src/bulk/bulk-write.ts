@@ -64,7 +64,12 @@ export class BulkWrite {
   }
 
   /** Runs `work` after the writes asked for so far. Later ones wait for it, unless it calls `releaseWriter`. */
-  static async run<T>(core: BulkContext, task: Task, work: (bulk: BulkWrite) => Promise<T>, exclusivity?: Exclusivity): Promise<T> {
+  static async run<T>(
+    core: BulkContext,
+    task: Task,
+    work: (bulk: BulkWrite) => Promise<T>,
+    exclusivity?: Exclusivity,
+  ): Promise<T> {
     const { journal, leases, writer } = core;
     const unlockWriter = await writer.lock();
     const { databaseId } = journal.current.generation;

@@ -156,5 +156,7 @@ function mergeCatalogs(merge: CatalogMerge, replacesAll: boolean): Catalog {
   const types = mergeTypes(merge, catalog, replacesAll);
   const { appVersion } = own.appVersion === base.appVersion ? latest : own;
   const { checked } = own.checked === base.checked ? latest : own;
-  return catalog.with({ types, nextId: merge.nextId, appVersion, checked }).requiring(...latest.requires, ...own.requires);
+  return catalog
+    .with({ types, nextId: merge.nextId, appVersion, checked })
+    .requiring(...latest.requires, ...own.requires);
 }

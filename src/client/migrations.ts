@@ -32,7 +32,9 @@ export function migrationSteps(setup: MigrationSetup): MigrationSteps {
     for (const [number, step] of steps) {
       if (number <= from) continue;
       const calls = new MigrationCalls();
-      await calls.during(() => step(migratorOver(session, setup, calls))).catch((error: unknown) => failed(number, error));
+      await calls
+        .during(() => step(migratorOver(session, setup, calls)))
+        .catch((error: unknown) => failed(number, error));
     }
   };
 }
@@ -75,12 +77,15 @@ function migratorOver(
   const anticipating =
     <Call extends (...args: never[]) => Promise<unknown>>(call: Call) =>
     (...args: Parameters<Call>) =>
-      calls.run(async () => {
-        const [first] = args as unknown[];
-        if (Array.isArray(first) || isTypedQuery(first) || isTypedWrite(first))
-          await (anticipated ??= session.changeSchema({ kind: 'anticipate' }));
-        return call(...args);
-      }, { mayBeCaught: true });
+      calls.run(
+        async () => {
+          const [first] = args as unknown[];
+          if (Array.isArray(first) || isTypedQuery(first) || isTypedWrite(first))
+            await (anticipated ??= session.changeSchema({ kind: 'anticipate' }));
+          return call(...args);
+        },
+        { mayBeCaught: true },
+      );
   const changing = (work: () => Promise<unknown>) =>
     calls.run(async () => {
       await work();

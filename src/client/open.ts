@@ -35,12 +35,10 @@ export function openDatabase(options: OpenOptions, engineIn: (where: HostingOpti
     const version = settings.version ?? (schema === undefined ? undefined : 1);
     const steps = migrationSteps({ migrations, version: settings.version, typed, warn, onProgress: job.onProgress });
     const { service, info } = await engineIn({ worker }).openEngine(toPlain({ ...settings, version }, 'options'));
-    const db = createDatabase(
-      service,
-      info,
-      followPageLifecycle(service),
-      { typed: typed?.$import, steps: version === undefined ? undefined : steps },
-    );
+    const db = createDatabase(service, info, followPageLifecycle(service), {
+      typed: typed?.$import,
+      steps: version === undefined ? undefined : steps,
+    });
     try {
       // Closing frees the worker. The timer lets the app's listeners get the event first.
       service.events(({ kind }) => kind === 'versionchange' && setTimeout(() => void db.close().catch(() => {})));

@@ -111,7 +111,12 @@ export interface Service extends Session, PlainCalls, Subscriptions {
   declare(app: AppSchema, steps: MigrationSteps | undefined, options?: AlterOptions): Promise<string[]>;
 
   /** Pulls the source's bytes as fast as it can use them. `steps` migrate a backup of an earlier version. */
-  import(source: AsyncIterable<Uint8Array>, options: ImportOptions, schema?: ImportSchema, steps?: MigrationSteps): Promise<ImportResult>;
+  import(
+    source: AsyncIterable<Uint8Array>,
+    options: ImportOptions,
+    schema?: ImportSchema,
+    steps?: MigrationSteps,
+  ): Promise<ImportResult>;
   /** Reads from one snapshot, which it holds until the iterator ends or is returned. */
   export(options: ExportOptions): AsyncIterable<Uint8Array>;
 

@@ -18,7 +18,8 @@ export function settingsOf(options: EngineOptions, parts: Parts): Settings {
   const { name, storage, fallback, durability, readOnly, cacheBytes, limits, version, ...unknown } = options;
   const [stray] = Object.keys(unknown);
   if (stray !== undefined) {
-    const known = 'name, schema, version, migrations, storage, fallback, durability, readOnly, cacheBytes, limits, worker, onProgress';
+    const known =
+      'name, schema, version, migrations, storage, fallback, durability, readOnly, cacheBytes, limits, worker, onProgress';
     throw new GraphError('invalid-argument', `open has no option "${stray}". It has ${known}.`);
   }
   if (typeof name !== 'string' || !name) throw wrong('name', 'a string that is not empty');

@@ -73,7 +73,14 @@ export class Catalog implements CatalogMembers {
 
   static of(predicates: readonly Predicate[], types: CatalogChange['types'] = [], nextId = 1): Catalog {
     const byName = PersistentMap.of(mapByName(predicates));
-    return new Catalog({ predicates: byName, types: mapByName(types), nextId, appVersion: 1, checked: [], requires: [] });
+    return new Catalog({
+      predicates: byName,
+      types: mapByName(types),
+      nextId,
+      appVersion: 1,
+      checked: [],
+      requires: [],
+    });
   }
 
   with(members: Partial<CatalogMembers>): Catalog {

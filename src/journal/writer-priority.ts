@@ -31,7 +31,10 @@ export async function commitWithRetry(journal: Journal, attempt: () => Promise<C
 }
 
 /** Waits for writer priority and keeps it until the next commit of this tab, or until the returned function is called. */
-export async function acquirePriority({ store, owner }: Journal, shouldRenew = () => true): Promise<() => Promise<void>> {
+export async function acquirePriority(
+  { store, owner }: Journal,
+  shouldRenew = () => true,
+): Promise<() => Promise<void>> {
   const update = (change: (head: Head) => Head | undefined) =>
     store.write(['meta'], async (tx) => {
       const head = await readHead(tx);

@@ -19,7 +19,7 @@ import { JsonWriter } from './json-writer.js';
 import { removalAsJson, Removals, type Removal } from './removal.js';
 import { unsupported } from './unsupported.js';
 
-export interface PreparedWrite {
+export interface DgraphWrite {
   /** Absent when there is nothing to change. */
   readonly body?: HttpBody;
   /** The caller's own query, whose answer is part of the result. */
@@ -38,7 +38,7 @@ const CHANGES = ['set', 'delete', 'setNquads', 'delNquads', 'remove', 'cond', 'k
 export async function prepareWrite(
   request: string | MutateRequest,
   readSchema: () => Promise<Schema>,
-): Promise<PreparedWrite> {
+): Promise<DgraphWrite> {
   if (typeof request === 'string') {
     const parsed = parseMutationBlock(request, DEFAULT_LIMITS);
     return { query: parsed.query, body: asNquads(parsed) };

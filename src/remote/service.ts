@@ -74,7 +74,9 @@ export function createRemoteService(endpoint: Endpoint): Service {
 
   return {
     // A call is refused unless it is implemented below.
-    ...mapCalls({ ...PLAIN_CALLS, ...SUBSCRIPTIONS, live: true, declare: true, import: true, export: true }, (name) => refusal(name)),
+    ...mapCalls({ ...PLAIN_CALLS, ...SUBSCRIPTIONS, live: true, declare: true, import: true, export: true }, (name) =>
+      refusal(name),
+    ),
 
     query: (request) =>
       stoppable(request.signal, (signal) => new RemoteSession(endpoint, 'read').query({ ...request, signal })),

@@ -28,7 +28,9 @@ export type DeclaredTypes = Readonly<Record<string, Readonly<Record<string, { re
 type Page = { nodes: Data[]; next: string | null };
 
 export function typedMigrationOf(shape: DeclaredTypes, models: readonly Model[]): TypedMigration {
-  const members = models.flatMap(({ name, members }) => [...members.values()].map((member) => ({ type: name, member })));
+  const members = models.flatMap(({ name, members }) =>
+    [...members.values()].map((member) => ({ type: name, member })),
+  );
   const find = (label: string) => members.find(({ member }) => member.label === label)?.member;
   const predicateOf = (label: string) => find(label)?.predicate ?? label;
   const each: TypedMigration['each'] = async (access, type, fields, change) => {
@@ -79,7 +81,7 @@ class RowRewriter {
     const read = this.#reader(names);
     const total = await access.query(countQuery(this.#model({}), {}) as TypedQuery<number>);
     // The patches may make nodes of the same type. Those come last, and are not visited.
-    for (let done = 0, after: string | null = null; done < total; ) {
+    for (let done = 0, after: string | null = null; done < total;) {
       const page: Page = await read(after, Math.min(ROWS_PER_BATCH, total - done));
       const patches: [uid: unknown, patch: Data][] = [];
       for (const row of page.nodes) {
@@ -130,7 +132,9 @@ class RowRewriter {
     const build = () => {
       const model = this.#model({ ...this.#written, ...this.#replaced });
       return patches.map(([uid, patch]) => {
-        const cleared = Object.keys(patch).filter((name) => patch[name] !== undefined && oldName(name) in this.#replaced);
+        const cleared = Object.keys(patch).filter(
+          (name) => patch[name] !== undefined && oldName(name) in this.#replaced,
+        );
         const clears = Object.fromEntries(cleared.map((name) => [oldName(name), null]));
         return update(model, uid, { ...patch, ...clears }, `${this.#at}, the patch of ${uid as string}`);
       });
@@ -149,14 +153,20 @@ class RowRewriter {
     const [stored, declared] = [this.#asStored(name), this.#asDeclared(name)];
     const current = Object.hasOwn(this.#written, name) ? this.#written[name] : stored;
     const others = [undefined, true as const].flatMap((isList) => PLAIN_KINDS.map((kind) => ({ kind, isList })));
-    const guesses: Declaration[] = [...others, { kind: 'vector' as const }, { kind: 'json' as const }].map((guess) => ({ ...guess, indexes: [] }));
+    const guesses: Declaration[] = [...others, { kind: 'vector' as const }, { kind: 'json' as const }].map((guess) => ({
+      ...guess,
+      indexes: [],
+    }));
     const takesValues = (candidate: Declaration) => {
       const model = this.#model({ [name]: candidate });
       return unlessRefused(() => patches.map(([uid, patch]) => update(model, uid, { [name]: patch[name] })));
     };
     // Text is a uid only to an edge, and an object is a node only to an edge. Where the schema has one, it is meant.
     const known = declared?.kind === 'edge' ? [declared, current] : [current, declared];
-    const chosen = [...known, ...(declared?.kind === 'edge' ? [] : guesses)].find((one) => one && takesValues(one)) ?? declared ?? current;
+    const chosen =
+      [...known, ...(declared?.kind === 'edge' ? [] : guesses)].find((one) => one && takesValues(one)) ??
+      declared ??
+      current;
     if (!chosen) return fail(this.#at, `no type of field can hold all the values of ${name}`, 'invalid-value');
     if (chosen === this.#written[name]) return;
 
@@ -203,10 +213,15 @@ class RowRewriter {
     const { type, list: isList, lang: hasLanguages } = stored;
     if (type === 'uid') {
       const edge = declared?.kind === 'edge' ? declared : { kind: 'edge' as const, target: this.type };
-      return isList ? { ...edge, predicate, isList, isOne: undefined } : { ...edge, predicate, isList, isOne: true, isOrdered: undefined };
+      return isList
+        ? { ...edge, predicate, isList, isOne: undefined }
+        : { ...edge, predicate, isList, isOne: true, isOrdered: undefined };
     }
     const agrees = declared && declared.kind !== 'edge' && storedType(declared.kind) === type;
-    const kind = agrees && !(declared.kind === 'json' && (isList ?? hasLanguages)) ? declared.kind : (KIND_OF[type] ?? (type as Kind));
+    const kind =
+      agrees && !(declared.kind === 'json' && (isList ?? hasLanguages))
+        ? declared.kind
+        : (KIND_OF[type] ?? (type as Kind));
     return { kind, predicate, isList, hasLanguages, indexes: [] };
   }
 
@@ -226,7 +241,8 @@ class RowRewriter {
     // A patch may find another type's nodes by a unique value.
     for (const [i, { name, uniqueKeys }] of this.models.entries()) {
       const keys = name === type ? [] : uniqueKeys;
-      for (const key of keys) models[i].uniqueKeys.push(key.map((member) => memberOf(models[i], member.name, this.#at)));
+      for (const key of keys)
+        models[i].uniqueKeys.push(key.map((member) => memberOf(models[i], member.name, this.#at)));
     }
     return models.filter(({ name }) => name === type)[0];
   }

@@ -16,7 +16,7 @@ import type { WithDerived } from './types/derived.js';
 import type { GraphQuestions } from './types/graph.js';
 import type { Checked } from './types/lookup.js';
 import type { NodeType } from './types/node-type.js';
-import type { OptionsInput, SchemaInput, Shape } from './types/schema-input.js';
+import type { OptionsInput, SchemaInput, TypesShape } from './types/schema-input.js';
 import { noteUniqueKeys } from './unique-keys.js';
 import { insert, link, remove, unlink, update, upsert } from './write.js';
 
@@ -36,7 +36,7 @@ export type GraphSchema<S, O = unknown> = TypedSchema &
  *   Post: { body: string('fulltext'), author: one('Person') },
  * });
  */
-export function schema<S extends Shape, const O = unknown>(
+export function schema<S extends TypesShape, const O = unknown>(
   types: Checked<S, SchemaInput<S>>,
   options?: Checked<O, OptionsInput<S, O>>,
 ): GraphSchema<S, O> {
@@ -49,7 +49,8 @@ export function schema<S extends Shape, const O = unknown>(
     ...graphMembers(new Map(models.map((model) => [model.name, model]))),
     $tree: tree,
     $warnings: warningsOf(models),
-    $import: importSchemaOf(models), $migration: typedMigrationOf(types as DeclaredTypes, models),
+    $import: importSchemaOf(models),
+    $migration: typedMigrationOf(types as DeclaredTypes, models),
   } as GraphSchema<S, O>;
 }
 

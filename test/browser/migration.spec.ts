@@ -26,7 +26,10 @@ function openVersion2(tab, hangs = false) {
     const g = schema({ Person: { first: string('exact').required(), last: string().required() } });
     const halfway = Promise.withResolvers();
     const step = async (m) => {
-      await m.each('Person', ['fullName'], ({ fullName }) => ({ first: fullName.split(' ')[0], last: fullName.split(' ')[1] }));
+      await m.each('Person', ['fullName'], ({ fullName }) => ({
+        first: fullName.split(' ')[0],
+        last: fullName.split(' ')[1],
+      }));
       if (hangs) await new Promise(() => halfway.resolve());
       await m.drop('Person.fullName');
     };
@@ -39,11 +42,15 @@ function openVersion2(tab, hangs = false) {
 
 const seenBy = (tab) => tab.evaluate(() => window.seen);
 
-test('an upgrade beside a writing tab of version 1 keeps each of its writes, and then stops it', async ({ openTab }) => {
+test('an upgrade beside a writing tab of version 1 keeps each of its writes, and then stops it', async ({
+  openTab,
+}) => {
   const [old, upgraded] = [await openTab(), await openTab()];
   await writeOnVersion1(old);
   const outcome = await openVersion2(upgraded);
-  await expect.poll(() => seenBy(old)).toEqual({ written: outcome.people, events: ['outdated'], live: ['outdated'], refusal: 'outdated' });
+  await expect
+    .poll(() => seenBy(old))
+    .toEqual({ written: outcome.people, events: ['outdated'], live: ['outdated'], refusal: 'outdated' });
   expect(outcome.people).toBeGreaterThan(3000);
   expect(outcome.problems).toEqual([]);
 });

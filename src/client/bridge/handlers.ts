@@ -2,7 +2,15 @@
 
 import { GraphError } from '../../base/errors.js';
 import { yieldToEvents } from '../../base/task.js';
-import { mapCalls, PLAIN_CALLS, SUBSCRIPTIONS, type MigrationSession, type MigrationSteps, type Service, type Session } from '../../contract/service.js';
+import {
+  mapCalls,
+  PLAIN_CALLS,
+  SUBSCRIPTIONS,
+  type MigrationSession,
+  type MigrationSteps,
+  type Service,
+  type Session,
+} from '../../contract/service.js';
 import type { Engine } from '../open.js';
 import type { CallArgument, CallName, CallResult, StepsRequest } from './protocol.js';
 import { packAnswer, packError, packEvent, unpack } from './wire.js';

@@ -45,7 +45,11 @@ interface WorkerCalls extends ForwardedCalls {
   declare(app: AppSchema): string[];
   changeSchema(argument: { step: SchemaStep; session: number }): Schema;
   /** Asks the page for each chunk, until the source is done, and with a payload for a field's defaults or a migration. */
-  import(argument: { options: ImportOptions; types: ImportSchema['types'] | undefined; migrates: boolean }): ImportResult;
+  import(argument: {
+    options: ImportOptions;
+    types: ImportSchema['types'] | undefined;
+    migrates: boolean;
+  }): ImportResult;
   /** Asks the page to take each chunk. With `reportsLoss` it notifies the page of each damaged block. */
   export(options: Omit<ExportOptions, 'onLoss'> & { reportsLoss: boolean }): void;
   refresh(nothing: void): void;

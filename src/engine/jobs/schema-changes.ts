@@ -28,7 +28,13 @@ export function runAlter(core: Core, task: Task, schema: Schema, options?: Alter
 }
 
 /** `checked` replaces the catalog's list of the required fields that the data was found to have. */
-export function runEnsureSchema(core: Core, task: Task, schema: Schema, options?: AlterOptions, checked?: readonly string[]): Promise<void> {
+export function runEnsureSchema(
+  core: Core,
+  task: Task,
+  schema: Schema,
+  options?: AlterOptions,
+  checked?: readonly string[],
+): Promise<void> {
   return runSchemaChange(core, task, options, async ({ draft }, hooks) => {
     const missing = missingSchema(draft.graph, schema);
     await checkLossless(draft.graph, missing);
@@ -96,7 +102,8 @@ async function tryBuild(core: Core, task: Task, work: SchemaWork): Promise<void>
   try {
     await runSchemaChange(core, task, undefined, work);
   } catch (error) {
-    if (!hasCode(error, 'quota-exceeded', 'storage-failed', 'corrupt', 'conflict', 'snapshot-expired', 'outdated')) throw error;
+    if (!hasCode(error, 'quota-exceeded', 'storage-failed', 'corrupt', 'conflict', 'snapshot-expired', 'outdated'))
+      throw error;
   }
 }
 

@@ -60,7 +60,12 @@ export class DraftSession implements MigrationSession {
     const { queryCache, limits } = this.core;
     return this.call(async () => {
       try {
-        return await answerQuery(this.bulk.draft.graph, queryCache.treeOf(request.query, request.vars), undefined, request);
+        return await answerQuery(
+          this.bulk.draft.graph,
+          queryCache.treeOf(request.query, request.vars),
+          undefined,
+          request,
+        );
       } catch (error) {
         throw locateInQuery(error, request.query, limits);
       }

@@ -71,7 +71,8 @@ export async function runMigration(
 }
 
 export function refuseMisfits(problems: readonly string[]): void {
-  if (problems.length) throw new GraphError('invalid-schema', `The data does not fit the schema. ${problems.join(' ')}`);
+  if (problems.length)
+    throw new GraphError('invalid-schema', `The data does not fit the schema. ${problems.join(' ')}`);
 }
 
 /** Adds to the refusal of a schema the step that would mend the field at fault. */

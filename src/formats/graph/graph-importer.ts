@@ -7,7 +7,7 @@ import { TYPE_PREDICATE } from '../../graph/catalog.js';
 import { convertsLosslessly, preservesMeaning } from '../../values/lossless.js';
 import type { Value } from '../../values/value.js';
 import { JsonObjectImporter } from '../json/objects.js';
-import { JsonNumber, JsonObject, type Json } from '../json/parser.js';
+import { JsonNumber, JsonObject, type ParsedJson } from '../json/parser.js';
 import { jsonFacetValue, stringify } from '../json/values.js';
 import type { Mapping } from '../mapping/mapping.js';
 import { facetName } from '../names.js';
@@ -122,6 +122,6 @@ function setAside(attributes: JsonObject, name: string): void {
 }
 
 /** A facet holds one plain value, so an array or an object is kept as JSON text. */
-function facetOf(json: Json, key: string): Value {
+function facetOf(json: ParsedJson, key: string): Value {
   return jsonFacetValue(json instanceof JsonObject || Array.isArray(json) ? stringify(json) : json, key);
 }

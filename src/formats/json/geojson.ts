@@ -1,7 +1,7 @@
 // Flattens a GeoJSON feature into a plain object that has its properties, its `id` and its geometry.
 
 import { fileError } from '../errors.js';
-import { JsonObject, type Json } from './parser.js';
+import { JsonObject, type ParsedJson } from './parser.js';
 import { isGeometry } from './values.js';
 
 export function isFeature(object: JsonObject): boolean {
@@ -38,7 +38,7 @@ export function flattenFeature(feature: JsonObject, geo: string): JsonObject {
 }
 
 /** A predicate holds one shape, so each member of a GeometryCollection becomes a node under `geometries`. */
-function withGeometry(object: JsonObject, geometry: Json, geo: string): JsonObject {
+function withGeometry(object: JsonObject, geometry: ParsedJson, geo: string): JsonObject {
   if (geometry === null) return object;
   if (!(geometry instanceof JsonObject)) throw fileError(object.line, 'a geometry must be an object or null.');
   const members = geometry.get('geometries');

@@ -8,7 +8,7 @@ import type { NodeRef } from '../../bulk/node-map.js';
 import { fileError } from '../errors.js';
 import { GraphImporter } from '../graph/graph-importer.js';
 import type { Mapping } from '../mapping/mapping.js';
-import { JsonNumber, JsonObject, LoadedNode, type Json } from './parser.js';
+import { JsonNumber, JsonObject, LoadedNode, type ParsedJson } from './parser.js';
 import type { JsonVisitor, OpenMember } from './reader.js';
 
 const EDGE_LISTS = ['links', 'edges', 'elements'];
@@ -49,7 +49,7 @@ export class NodeLinkVisitor implements JsonVisitor {
     this.mayStart = !isArray;
   }
 
-  record(json: Json, line: number): void | Promise<void> {
+  record(json: ParsedJson, line: number): void | Promise<void> {
     if (this.isElementArray) return this.addElement(json, line);
     const isFirst = this.mayStart;
     this.mayStart = false;
@@ -58,7 +58,7 @@ export class NodeLinkVisitor implements JsonVisitor {
     return this.records.record(json, line);
   }
 
-  spill(object: JsonObject, path: readonly OpenMember[], depth: number): Json | undefined | Promise<undefined> {
+  spill(object: JsonObject, path: readonly OpenMember[], depth: number): ParsedJson | undefined | Promise<undefined> {
     const { object: holder, key } = path[path.length - 1];
     const isInGraph =
       this.mayStart && depth === path.length - 1 && (!depth || (depth === 1 && GRAPH_WRAPPERS.includes(path[0].key)));
@@ -134,12 +134,12 @@ export class NodeLinkVisitor implements JsonVisitor {
     for (const [id, node] of nodes) this.addNode(node instanceof JsonObject ? node.set('id', id) : id, holder.line);
   }
 
-  private addElement(json: Json, line: number): void {
+  private addElement(json: ParsedJson, line: number): void {
     if (isEdge(json)) this.addEdge(json, line);
     else this.addNode(json, line);
   }
 
-  private addNode(json: Json, line: number): NodeRef {
+  private addNode(json: ParsedJson, line: number): NodeRef {
     const attributes = json instanceof JsonObject ? flattened(json) : new JsonObject(line).set('id', json);
     const member = attributes.has('id') ? 'id' : 'key';
     const given = attributes.get(member);
@@ -155,7 +155,7 @@ export class NodeLinkVisitor implements JsonVisitor {
     return node;
   }
 
-  private addEdge(json: Json, line: number): void {
+  private addEdge(json: ParsedJson, line: number): void {
     const attributes = json instanceof JsonObject ? flattened(json) : new JsonObject(line);
     const [source, target] = (attributes.has('source') ? ['source', 'target'] : ['from', 'to']).map((member) => {
       const end = attributes.get(member);
@@ -168,7 +168,7 @@ export class NodeLinkVisitor implements JsonVisitor {
     this.graph.addEdge(source, target, attributes, typeof own === 'boolean' ? own : this.directed);
   }
 
-  private endOf(given: Json | undefined, line: number): NodeRef {
+  private endOf(given: ParsedJson | undefined, line: number): NodeRef {
     // D3's simulation puts the nodes themselves in the place of their ids.
     const end = given instanceof JsonObject ? (given.get('id') ?? given.get('index') ?? given.get('name')) : given;
     const id = textOf(end);
@@ -181,7 +181,7 @@ export class NodeLinkVisitor implements JsonVisitor {
   }
 
   /** Ends that are not all ids, but are all positions in the list of nodes, are positions. */
-  private checkPositions(edges: readonly Json[]): void {
+  private checkPositions(edges: readonly ParsedJson[]): void {
     const ends = edges.flatMap((edge) => (edge instanceof JsonObject ? [edge.get('source'), edge.get('target')] : []));
     const numbers = ends.filter((end) => end instanceof JsonNumber).map(({ text }) => text);
     if (!this.numbersAreIds || numbers.length < ends.length || numbers.every((id) => this.graph.has(id))) return;
@@ -194,19 +194,19 @@ export class NodeLinkVisitor implements JsonVisitor {
   }
 }
 
-function isEdge(json: Json): boolean {
+function isEdge(json: ParsedJson): boolean {
   if (!(json instanceof JsonObject)) return false;
   const data = json.get('data');
   const object = data instanceof JsonObject && data.has('source') ? data : json;
   return (object.has('source') && object.has('target')) || (json.has('from') && json.has('to'));
 }
 
-function isElement(json: Json): boolean {
+function isElement(json: ParsedJson): boolean {
   const data = json instanceof JsonObject && json.get('data');
   return data instanceof JsonObject && (data.has('id') || isEdge(json));
 }
 
-function holdsNodes(json: Json | undefined): boolean {
+function holdsNodes(json: ParsedJson | undefined): boolean {
   return (
     json instanceof JsonObject || (Array.isArray(json) && !json.some((node) => Array.isArray(node) || node === null))
   );
@@ -234,6 +234,6 @@ function flattened(object: JsonObject): JsonObject {
   return object;
 }
 
-function textOf(json: Json | undefined): string | undefined {
+function textOf(json: ParsedJson | undefined): string | undefined {
   return json instanceof JsonNumber ? json.text : typeof json === 'string' ? json : undefined;
 }

@@ -15,7 +15,7 @@ import { atLine, fileError } from '../errors.js';
 import type { Mapping } from '../mapping/mapping.js';
 import type { TargetType } from '../mapping/target-types.js';
 import { isBuiltIn, predicateName, splitLanguage } from '../names.js';
-import { JsonNumber, JsonObject, LoadedNode, type Json } from './parser.js';
+import { JsonNumber, JsonObject, LoadedNode, type ParsedJson } from './parser.js';
 import { geometryValue, isGeometry, jsonFacetValue, scalarValue, stringify } from './values.js';
 
 /** A placeholder for an object that is already loaded. Its members are the facets of the edge to it. */
@@ -179,7 +179,7 @@ export class JsonObjectImporter {
     subject: NodeRef,
     member: Member,
     key: string,
-    json: Json,
+    json: ParsedJson,
     parent: JsonObject,
     beside?: JsonObject,
   ): void {
@@ -187,7 +187,7 @@ export class JsonObjectImporter {
     if (!predicate) return;
     // Under the name of its predicate, as in an export, a string is the stored JSON text itself.
     if (field?.isJson && json !== null && (key !== predicate || typeof json !== 'string')) json = stringify(json);
-    const add = (element: Json, position: number): void => {
+    const add = (element: ParsedJson, position: number): void => {
       if (subject > 0) this.warnOfUnkeyed(element, key);
       const object = this.objectOf(element, key, member, parent.line);
       if (object === undefined || (predicate === TYPE_PREDICATE && typeof element === 'string' && isBuiltIn(element)))
@@ -215,7 +215,12 @@ export class JsonObjectImporter {
     });
   }
 
-  private objectOf(json: Json, key: string, { declared, target }: Member, line: number): Value | NodeRef | undefined {
+  private objectOf(
+    json: ParsedJson,
+    key: string,
+    { declared, target }: Member,
+    line: number,
+  ): Value | NodeRef | undefined {
     if (json === null) return undefined;
     if (json instanceof LoadedNode) return json.node;
     if (Array.isArray(json)) return fromText(stringify(json), declared === 'float32vector' ? declared : 'string');
@@ -230,7 +235,7 @@ export class JsonObjectImporter {
   }
 
   /** Nothing tells whether an object inside a record that is imported again is one that the database already has. */
-  private warnOfUnkeyed(json: Json, via: string): void {
+  private warnOfUnkeyed(json: ParsedJson, via: string): void {
     const { key } = this.sink.options;
     const isNew = json instanceof JsonObject && json.size > 0 && !json.has('uid') && !(json instanceof LoadedObject);
     if (key === undefined || !isNew || json.has(key) || isGeometry(json)) return;
@@ -238,7 +243,7 @@ export class JsonObjectImporter {
     this.sink.warnings.count(`${via} no key`, message, 'object');
   }
 
-  private warnOfRepeats(array: readonly Json[], predicate: string, line: number): void {
+  private warnOfRepeats(array: readonly ParsedJson[], predicate: string, line: number): void {
     if (array.length < 2 || !array.every((element) => element instanceof JsonNumber)) return;
     const advice = `To keep it whole, declare "${predicate}: float32vector ." first.`;
     this.sink.warnings.add(
@@ -249,7 +254,7 @@ export class JsonObjectImporter {
 }
 
 /** A vector is one value. So is an array that no list can hold, with booleans or arrays in it: it is kept as JSON text. */
-function isOneValue(array: readonly Json[], declared: ValueType | undefined): boolean {
+function isOneValue(array: readonly ParsedJson[], declared: ValueType | undefined): boolean {
   if (declared === 'float32vector') return array.every((element) => element instanceof JsonNumber);
   if (declared || array.some((element) => element instanceof JsonObject || element instanceof LoadedNode)) return false;
   return array.some((element) => typeof element === 'boolean' || Array.isArray(element));

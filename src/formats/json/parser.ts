@@ -12,7 +12,7 @@ export class JsonNumber {
   constructor(readonly text: string) {}
 }
 
-export class JsonObject extends Map<string, Json> {
+export class JsonObject extends Map<string, ParsedJson> {
   constructor(readonly line: number) {
     super();
   }
@@ -33,7 +33,7 @@ export class ParsedGeometry extends JsonObject {
   }
 }
 
-export type Json = null | boolean | string | JsonNumber | JsonObject | LoadedNode | Json[];
+export type ParsedJson = null | boolean | string | JsonNumber | JsonObject | LoadedNode | ParsedJson[];
 
 /** The window ended before the value did. */
 export class NeedMoreInput extends Error {}
@@ -84,7 +84,7 @@ export class JsonParser {
     throw new NeedMoreInput();
   }
 
-  value(depth: number): Json {
+  value(depth: number): ParsedJson {
     const first = this.next();
     if (this.at > this.stopAt) throw new NeedMoreInput();
     this.weight += first === '{' ? OBJECT_WEIGHT : 1;
@@ -95,7 +95,7 @@ export class JsonParser {
       return object;
     }
     if (first !== '[') return this.scalar();
-    const array: Json[] = [];
+    const array: ParsedJson[] = [];
     for (this.open(depth); this.hasMore(']', array.length);) array.push(this.value(depth + 1));
     // A position weighs less than its numbers, so that the largest shapes fit.
     if (array.length <= 3 && array.length > 1 && array.every((element) => element instanceof JsonNumber))
@@ -153,7 +153,7 @@ export class JsonParser {
     return pattern.test(this.source.text) ? pattern.lastIndex : -1;
   }
 
-  private scalar(): Json {
+  private scalar(): ParsedJson {
     const { text, ended } = this.source;
     const end = this.endOf(TOKEN);
     if (end === text.length && !ended) throw new NeedMoreInput();

@@ -1,7 +1,7 @@
 import type { Limits } from '../../base/limits.js';
 import { oversized, recordLimitsOf } from '../source/bounds.js';
 import type { TextSource } from '../source/text.js';
-import { JsonObject, JsonParser, NeedMoreInput, type Json } from './parser.js';
+import { JsonObject, JsonParser, NeedMoreInput, type ParsedJson } from './parser.js';
 
 /** A value longer than this is read a member or an element at a time. */
 const WINDOW = 262_144;
@@ -16,12 +16,12 @@ export interface OpenMember {
 
 export interface JsonVisitor {
   /** Receives a top-level value, or an element of a top-level array. */
-  record(json: Json, line: number): void | Promise<void>;
+  record(json: ParsedJson, line: number): void | Promise<void>;
   /**
    * Receives an object of an array that is too long to hold. `path` leads to the array, whose holder is at `depth`.
    * Whatever it returns takes the object's place; undefined leaves it out.
    */
-  spill(object: JsonObject, path: readonly OpenMember[], depth: number): Json | undefined | Promise<undefined>;
+  spill(object: JsonObject, path: readonly OpenMember[], depth: number): ParsedJson | undefined | Promise<undefined>;
   /** Called whenever some text has been consumed. */
   advance(characters: number): Promise<void>;
 }
@@ -68,7 +68,7 @@ export class JsonStreamReader {
     return this.parser.weight + (this.dropped + this.parser.at) / CHARACTERS_PER_WEIGHT;
   }
 
-  private async value(depth: number, isMember = false): Promise<Json> {
+  private async value(depth: number, isMember = false): Promise<ParsedJson> {
     const { parser, source } = this;
     const first = await this.parseWithRefill(() => parser.next());
     const isContainer = first === '{' || first === '[';
@@ -95,8 +95,8 @@ export class JsonStreamReader {
     return object;
   }
 
-  private async longArray(depth: number, isMember: boolean): Promise<Json[]> {
-    const array: Json[] = [];
+  private async longArray(depth: number, isMember: boolean): Promise<ParsedJson[]> {
+    const array: ParsedJson[] = [];
     let held = this.weight - this.released;
     await this.eachElement(depth, async () => {
       const element = await this.value(depth + 1);
@@ -111,7 +111,7 @@ export class JsonStreamReader {
   }
 
   /** Reads the elements that follow, up to an object or the window's end, without the cost of a promise for each. */
-  private addPlainElements(array: Json[], depth: number): void {
+  private addPlainElements(array: ParsedJson[], depth: number): void {
     const { parser } = this;
     const next = () => (parser.hasMore(']', 1) && parser.next() !== '{' ? parser.value(depth) : undefined);
     while (parser.at <= WINDOW) {

@@ -4,7 +4,7 @@ import type { Mapping } from '../mapping/mapping.js';
 import { FeatureShapes } from './feature-shapes.js';
 import { featuresOf, flattenFeature, isFeature } from './geojson.js';
 import { JsonObjectImporter, LoadedObject } from './objects.js';
-import { JsonObject, LoadedNode, type Json } from './parser.js';
+import { JsonObject, LoadedNode, type ParsedJson } from './parser.js';
 import type { JsonVisitor, OpenMember } from './reader.js';
 import { isGeometry, stringify } from './values.js';
 
@@ -21,7 +21,7 @@ export class RecordVisitor implements JsonVisitor {
     this.shapes = new FeatureShapes(this.geo, mapping.graph.task);
   }
 
-  record(json: Json, line: number): void | Promise<void> {
+  record(json: ParsedJson, line: number): void | Promise<void> {
     if (json === null) return;
     if (!(json instanceof JsonObject)) {
       throw fileError(line, `a record must be an object, such as {"name": "Dune"}, not ${excerpt(stringify(json))}.`);
@@ -35,7 +35,7 @@ export class RecordVisitor implements JsonVisitor {
     }
   }
 
-  spill(object: JsonObject, path: readonly OpenMember[], depth: number): Json | Promise<undefined> {
+  spill(object: JsonObject, path: readonly OpenMember[], depth: number): ParsedJson | Promise<undefined> {
     const { key } = path[path.length - 1];
     // Collections stand at the top, or in a top-level array.
     if (key === 'features' && depth <= 1 && isFeature(object))

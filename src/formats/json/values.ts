@@ -7,7 +7,7 @@ import { parseGeometry } from '../../values/geo/parse.js';
 import { parseInt64 } from '../../values/numbers.js';
 import { isPasswordHash } from '../../values/password.js';
 import type { Value, ValueType } from '../../values/value.js';
-import { JsonNumber, JsonObject, LoadedNode, ParsedGeometry, type Json } from './parser.js';
+import { JsonNumber, JsonObject, LoadedNode, ParsedGeometry, type ParsedJson } from './parser.js';
 
 const GEOMETRY_TYPE = /^(?:Multi)?(?:Point|LineString|Polygon)$/;
 
@@ -27,7 +27,7 @@ export function scalarValue(json: boolean | string | JsonNumber, declared: Value
 }
 
 /** Text is a datetime when it has a whole date, so that "2031" stays text. */
-export function jsonFacetValue(json: Json, key: string): Value {
+export function jsonFacetValue(json: ParsedJson, key: string): Value {
   if (json === null || json instanceof JsonObject || json instanceof LoadedNode || Array.isArray(json)) {
     throw new GraphError('invalid-value', `The facet ${key} must be text, a number, true or false.`);
   }
@@ -57,11 +57,11 @@ export function plainGeometry(object: JsonObject): { type: unknown; coordinates:
   return { type: object.get('type'), coordinates: plainNumbers(object.get('coordinates')) };
 }
 
-function plainNumbers(json: Json | undefined): unknown {
+function plainNumbers(json: ParsedJson | undefined): unknown {
   return json instanceof JsonNumber ? Number(json.text) : Array.isArray(json) ? json.map(plainNumbers) : json;
 }
 
-export function stringify(json: Json): string {
+export function stringify(json: ParsedJson): string {
   if (json instanceof JsonNumber) return json.text;
   if (Array.isArray(json)) return `[${json.map(stringify).join(',')}]`;
   if (json instanceof LoadedNode) return '{}';

@@ -5,7 +5,7 @@ import { TYPE_PREDICATE } from '../../graph/catalog.js';
 import { fileError } from '../errors.js';
 import type { GraphImporter } from '../graph/graph-importer.js';
 import { LoadedObject } from '../json/objects.js';
-import { JsonNumber, JsonObject, type Json } from '../json/parser.js';
+import { JsonNumber, JsonObject, type ParsedJson } from '../json/parser.js';
 import { MAX_CELLS, MAX_COLUMNS, oversized, recordLimitsOf } from '../source/bounds.js';
 import type { ExpansionGuard } from '../source/expansion.js';
 import type { XmlElement } from './xml-reader.js';
@@ -122,7 +122,7 @@ export class XmlGraph {
   }
 
   /** A value that is not of its declared type stays text. */
-  private valueOf(text: string, type: string, line: number): Json {
+  private valueOf(text: string, type: string, line: number): ParsedJson {
     const trimmed = text.trim();
     if (type.startsWith('list')) {
       // GEXF 1.3 writes [a, b], and earlier versions a|b.

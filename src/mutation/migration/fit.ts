@@ -33,7 +33,8 @@ export async function missingRequired(graph: Graph, required: readonly RequiredF
 
 async function nodesLacking(graph: Graph, predicate: Predicate | undefined, nodes: Uids): Promise<Uids> {
   if (!predicate || !nodes.length) return nodes;
-  if (predicate.type !== 'uid') return difference(nodes, await graph.column(predicate).run.intersect(VALUES_KEY, nodes));
+  if (predicate.type !== 'uid')
+    return difference(nodes, await graph.column(predicate).run.intersect(VALUES_KEY, nodes));
   const hasEdge = new Uint8Array(nodes.length);
   await graph.edges(predicate).read(nodes, (i) => (hasEdge[i] = 1));
   return nodes.filter((_, i) => !hasEdge[i]);

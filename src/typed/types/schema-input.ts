@@ -6,12 +6,14 @@ import type { Kind } from '../fields.js';
 import type { FieldOf, Get, IndexableFields, Oops } from './lookup.js';
 
 /** Node types and their fields. */
-export type Shape = Record<string, Record<string, { declared: Declaration; types: FieldTypes }>>;
+export type TypesShape = Record<string, Record<string, { declared: Declaration; types: FieldTypes }>>;
 
 type FieldTypes = { kind: Kind } | { kind: 'edge'; target: string; via: string };
 
 /** Most schemas have no fault. The search for one looks at each different field once, and not at each use of it. */
-export type SchemaInput<S extends Shape> = [AnyFault<S, { [T in keyof S]: S[T][keyof S[T]]['types'] }>] extends [never]
+export type SchemaInput<S extends TypesShape> = [AnyFault<S, { [T in keyof S]: S[T][keyof S[T]]['types'] }>] extends [
+  never,
+]
   ? S
   : {
       [T in keyof S]: {

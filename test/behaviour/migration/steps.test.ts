@@ -33,13 +33,23 @@ describe('rename', () => {
   const tracker = (type, title, labels) =>
     schema(
       {
-        [type]: { id: id(), [title]: string('exact', 'fulltext').lang(), n: int(), [labels]: many('Label').facets({ weight: int() }) },
+        [type]: {
+          id: id(),
+          [title]: string('exact', 'fulltext').lang(),
+          n: int(),
+          [labels]: many('Label').facets({ weight: int() }),
+        },
         Label: { name: string().key(), on: reverse(type, labels) },
       },
       { [type]: { unique: [['id', 'n']] } },
     );
   const v1 = tracker('Ticket', 'name', 'tags');
-  const tea = v1.Ticket.insert({ id: 'a', n: 1, name: { '': 'Green tea', de: 'Tee' }, tags: [{ name: 'bug', $weight: 3 }] });
+  const tea = v1.Ticket.insert({
+    id: 'a',
+    n: 1,
+    name: { '': 'Green tea', de: 'Tee' },
+    tags: [{ name: 'bug', $weight: 3 }],
+  });
 
   async function expectWhole(db, g, type) {
     const select = { id: true, title: { lang: '*' }, labels: { select: { name: true, $weight: true } } };
@@ -63,7 +73,9 @@ describe('rename', () => {
 
   test('of a type takes its nodes, fields and rules along', async () => {
     const g = tracker('Issue', 'title', 'labels');
-    const db = await (await stored(v1, tea)).upgrade(g, async (m) => {
+    const db = await (
+      await stored(v1, tea)
+    ).upgrade(g, async (m) => {
       await m.rename('Ticket', 'Issue');
       await m.rename('Issue.name', 'Issue.title');
       await m.rename('Issue.tags', 'Issue.labels');
@@ -74,7 +86,10 @@ describe('rename', () => {
   });
 
   test('of a field rewrites no data', async () => {
-    const { open, upgrade } = await withValues(string('exact'), Array.from({ length: 5000 }, () => crypto.randomUUID()));
+    const { open, upgrade } = await withValues(
+      string('exact'),
+      Array.from({ length: 5000 }, () => crypto.randomUUID()),
+    );
     await (await open()).db.compact();
     const db = await upgrade(schema({ T: { g: string('exact') } }), (m) => m.rename('T.f', 'T.g'));
     const { bytes, io } = await db.usage();
@@ -103,17 +118,24 @@ describe('each', () => {
     const old = schema({ Person: { fullName: string() } });
     const people = Array.from({ length: 2500 }, (_, i) => ({ fullName: `A${i} B${i}` }));
     const { upgrade, warnings } = await stored(old, old.Person.insert(people));
-    const g = schema({ Person: { first: string('exact').required(), last: string(), at: datetime().onUpdate(() => new Date()) } });
+    const g = schema({
+      Person: { first: string('exact').required(), last: string(), at: datetime().onUpdate(() => new Date()) },
+    });
     const progress = [];
     const step = async (m) => {
-      await m.each('Person', ['fullName'], ({ fullName }) => ({ first: fullName.split(' ')[0], last: fullName.split(' ')[1] }));
+      await m.each('Person', ['fullName'], ({ fullName }) => ({
+        first: fullName.split(' ')[0],
+        last: fullName.split(' ')[1],
+      }));
       await m.drop('Person.fullName');
     };
     const db = await upgrade(g, step, { onProgress: (report) => progress.push(report) });
     expect(await db.query(g.Person.query({ where: { first: 'A2499' } }))).toMatchObject([{ last: 'B2499', at: null }]);
     expect((await db.counts()).predicates).toMatchObject({ 'Person.first': 2500, 'Person.last': 2500 });
     expect((await db.counts()).predicates).not.toHaveProperty(['Person.fullName']);
-    expect(progress.filter(({ predicate }) => predicate === 'Person').map(({ done }) => done)).toEqual([1000, 2000, 2500]);
+    expect(progress.filter(({ predicate }) => predicate === 'Person').map(({ done }) => done)).toEqual([
+      1000, 2000, 2500,
+    ]);
     expect(warnings).toEqual([]);
   });
 
@@ -144,19 +166,29 @@ describe('each', () => {
   test('turns text into an edge, and moves an edge that the schema no longer has', async () => {
     const old = schema({ Post: { author: string(), next: one('Post') } });
     const { upgrade } = await stored(old, old.Post.insert([{ author: 'Ada', next: { author: 'Ada' } }]));
-    const g = schema({ Post: { author: one('Person'), links: many('Post') }, Person: { name: string().key(), posts: reverse('Post', 'author') } });
+    const g = schema({
+      Post: { author: one('Person'), links: many('Post') },
+      Person: { name: string().key(), posts: reverse('Post', 'author') },
+    });
     const db = await upgrade(g, async (m) => {
-      await m.each('Post', ['author', 'next'], ({ author, next }) => ({ author: { $upsert: { name: author } }, links: next ? [next] : [] }));
+      await m.each('Post', ['author', 'next'], ({ author, next }) => ({
+        author: { $upsert: { name: author } },
+        links: next ? [next] : [],
+      }));
       await m.drop('Post.next');
     });
-    expect(await db.query(g.Person.query({ select: { name: true, posts: { select: { links: { select: { uid: true } } } } } }))).toEqual([
-      { name: 'Ada', posts: [{ links: [{ uid: '0x2' }] }, { links: [] }] },
-    ]);
+    expect(
+      await db.query(
+        g.Person.query({ select: { name: true, posts: { select: { links: { select: { uid: true } } } } } }),
+      ),
+    ).toEqual([{ name: 'Ada', posts: [{ links: [{ uid: '0x2' }] }, { links: [] }] }]);
   });
 
   test('may query and write from its callback, and does not visit the nodes that it makes', async () => {
     const g = schema({ T: { f: int() }, Log: { n: int() } });
-    const db = await (await withValues(int(), [1, 2])).upgrade(g, (m) =>
+    const db = await (
+      await withValues(int(), [1, 2])
+    ).upgrade(g, (m) =>
       m.each('T', ['f'], async ({ f }) => {
         await m.mutate([g.T.insert({ f: f + 10 }), g.Log.insert({ n: f })]);
         return { f: await m.query(g.Log.count({ where: { n: { gt: 0 } } })) };
@@ -187,7 +219,13 @@ test('fill stores a default, a value or what a function makes, where there is no
   const gaps = () => withValues(int(), [1, null, null]);
   let next = 7;
   expect(await valuesAfter(await gaps(), int().required(), fill(0))).toEqual([1, 0, 0]);
-  expect(await valuesAfter(await gaps(), int().required(), fill(() => next++))).toEqual([1, 7, 8]);
+  expect(
+    await valuesAfter(
+      await gaps(),
+      int().required(),
+      fill(() => next++),
+    ),
+  ).toEqual([1, 7, 8]);
   const db = await (await gaps()).upgrade(schema({ T: { f: int().default(5) } }), fill());
   expect(await db.query('{ q(func: eq(T.f, 5)) { uid } }')).toEqual({ q: [{ uid: '0x2' }, { uid: '0x3' }] });
   await expect(valuesAfter(await gaps(), int(), fill())).rejects.toThrow(/T.f has no default/);
@@ -231,7 +269,9 @@ describe('the new schema', () => {
     const g = schema({ T: { n: float(), next: many('T'), name: string('term') } });
     const { db } = await open({ schema: g });
     const where = { n: { gt: 1.5 }, name: { anyofterms: 'tea' } };
-    expect(await db.query(g.T.query({ where, select: { next: { select: { n: true } } } }))).toEqual([{ next: [{ n: 1 }] }]);
+    expect(await db.query(g.T.query({ where, select: { next: { select: { n: true } } } }))).toEqual([
+      { next: [{ n: 1 }] },
+    ]);
     expect((await db.check()).problems).toEqual([]);
   });
 

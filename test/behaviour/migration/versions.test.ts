@@ -143,6 +143,8 @@ describe('a backup', () => {
     await tool.import(backup);
     await tool.mutate({ set: { n: 1 } });
     const g = schema({ Note: { title: string('exact').required(), n: int() } });
-    expect(await titles((await open({ schema: g, version: 2, migrations: { 2: () => expect.unreachable() } })).db)).toEqual(['Tea', 'Milk']);
+    expect(
+      await titles((await open({ schema: g, version: 2, migrations: { 2: () => expect.unreachable() } })).db),
+    ).toEqual(['Tea', 'Milk']);
   });
 });

@@ -29,7 +29,9 @@ function open(store, options) {
 async function firstVersion(count) {
   const store = new MemoryStore();
   const db = await open(store, { schema: v1 });
-  await db.mutate(v1.Ticket.insert(Array.from({ length: count }, (_, i) => ({ name: `T${i}`, size: 'x'.repeat(i % 9) }))));
+  await db.mutate(
+    v1.Ticket.insert(Array.from({ length: count }, (_, i) => ({ name: `T${i}`, size: 'x'.repeat(i % 9) }))),
+  );
   await db.close();
   return store;
 }
@@ -49,7 +51,10 @@ function lapse(store) {
 
 it('happens whole or not at all, whichever storage operation fails', async () => {
   const records = await recordsOf(await firstVersion(300));
-  const [before, after] = [await contentOf(await storeWith(records)), await contentOf(await storeWith(records), SECOND)];
+  const [before, after] = [
+    await contentOf(await storeWith(records)),
+    await contentOf(await storeWith(records), SECOND),
+  ];
   const outcomes = new Set();
   for (const fault of FAULTS) {
     for (let n = 1, more = true; more; n++) {
