@@ -50,7 +50,7 @@ test('a handle on the old version is told, and can read and back up but not writ
   const [events, errors] = [[], []];
   db.events(({ kind }) => events.push(kind));
   await new Promise((resolve) => db.live(v1.Note.query(), resolve, { onError: ({ code }) => errors.push(code) }));
-  let waiting;
+  let waiting: Promise<unknown>;
   const step = (m) => {
     waiting = db.mutate(v1.Note.insert({ name: 'Late' })).catch(({ code }) => code);
     return rename(m);
