@@ -3,8 +3,8 @@
 import { abortError } from '../base/errors.js';
 import { toPlain } from '../base/plain.js';
 import type { ImportOptions, ImportProgress, ImportResult, ImportSchema } from '../contract/import-export.js';
-import type { LookupRequest, MigrationSteps, Service, Session } from '../contract/service.js';
-import type { Database, ImportSource, Lookup, Transaction } from './api.js';
+import type { LookupRequest, MigrationSteps, Service, Session, Uid } from '../contract/service.js';
+import type { Database, ImportSource, Lookup, ScopedDatabase, Transaction } from './api.js';
 import {
   checkFunction,
   checkObject,
@@ -17,8 +17,9 @@ import {
   writeOptions,
 } from './arguments.js';
 import { binaryOf, withBase64 } from './binary.js';
+import { SharedQueries } from './live.js';
 import { originUsage, requestPersistence } from './persistence.js';
-import { liveMethod, mutateMethod, queryMethod, queryRequest, withGraphErrors } from './requests.js';
+import { mutateMethod, queryMethod, queryRequest, withGraphErrors } from './requests.js';
 import { ImportReader, toReadableStream } from './streams.js';
 
 /** What an import needs of the app's schema that holds functions, and so stays on the page. */
@@ -35,6 +36,7 @@ export function createDatabase(
   app: AppOnPage = {},
 ): Database {
   const sources = new Set<ImportReader>();
+  const liveQueries = new SharedQueries(service);
   let closing: Promise<void> | undefined;
   const close = () => {
     onClose?.();
@@ -46,7 +48,7 @@ export function createDatabase(
     created,
     storage,
     ...transactionOver(service),
-    live: liveMethod(service),
+    live: liveQueries.method(),
     lookup: lookupOver(service),
     async transaction(work, options) {
       checkFunction(work, 'The work');
@@ -57,10 +59,7 @@ export function createDatabase(
         const { signal, ...request } = queryRequest(query, vars, options);
         return service.explain(request, { signal });
       }),
-    scoped(identity) {
-      checkText(identity, 'The identity');
-      return { identity, query: queryMethod(service, identity), live: liveMethod(service, identity) };
-    },
+    scoped: scopedMethod(service, liveQueries),
     changes(listener, options) {
       const deliver = safeCallback(listener, 'The listener');
       if (binaryOf(options)) return service.changes(deliver);
@@ -87,6 +86,23 @@ export function createDatabase(
     persist: async () => storage === 'indexeddb' && requestPersistence(),
     compact: () => withGraphErrors(() => service.compact()),
     close: () => (closing ??= withGraphErrors(close)),
+  };
+}
+
+/** An identity gets the same handle for as long as the app holds it, so a component may call `scoped` in each render. */
+function scopedMethod(service: Service, liveQueries: SharedQueries): Database['scoped'] {
+  const handles = new Map<Uid, WeakRef<ScopedDatabase>>();
+  const collected = new FinalizationRegistry(
+    (identity: Uid) => handles.get(identity)?.deref() ?? handles.delete(identity),
+  );
+  return (identity) => {
+    let handle = handles.get(checkText(identity, 'The identity'))?.deref();
+    if (!handle) {
+      handle = { identity, query: queryMethod(service, identity), live: liveQueries.method(identity) };
+      handles.set(identity, new WeakRef(handle));
+      collected.register(handle, identity);
+    }
+    return handle;
   };
 }
 

@@ -1,4 +1,4 @@
-// Turns the arguments of `query`, `live` and `mutate` into requests, and the replies into results.
+// Turns the arguments of `query` and `mutate` into requests, and the replies into results.
 
 import { asGraphError, GraphError, reworded } from '../base/errors.js';
 import { toPlain } from '../base/plain.js';
@@ -9,7 +9,6 @@ import type {
   MutateOptions,
   MutateRequest,
   QueryRequest,
-  Service,
   Session,
   Uid,
   Variables,
@@ -24,11 +23,11 @@ import {
   type TypedQuery,
   type TypedWrite,
 } from '../typed/protocol.js';
-import type { LiveOptions, ProofOptions, QueryOptions, ScopedDatabase, Transaction } from './api.js';
+import type { ProofOptions, QueryOptions, ScopedDatabase, Transaction } from './api.js';
 import { checkObject, safeCallback, signalOf, writeOptions, wrongArgument } from './arguments.js';
 import { binaryOf, withBase64 } from './binary.js';
 
-type AnyQuery = string | Query | TypedQuery;
+export type AnyQuery = string | Query | TypedQuery;
 
 /** Rejects with nothing but a `GraphError`. `call` starts at once, so that it sees its inputs as they are now. */
 export async function withGraphErrors<T>(call: () => Promise<T>): Promise<T> {
@@ -77,30 +76,6 @@ export function queryMethod(session: Session, identity?: Uid): ScopedDatabase['q
       return resultOf(query, await session.query(queryRequest(query, vars, options, identity)), options) as Result;
     } catch (error) {
       throw asGraphError(error);
-    }
-  };
-}
-
-export function liveMethod(service: Service, identity?: Uid): ScopedDatabase['live'] {
-  return <Result>(query: AnyQuery, listener: (result: Result) => void, options?: LiveOptions & ProofOptions) => {
-    const deliver = safeCallback(listener, 'The listener');
-    const fail = safeCallback(options?.onError ?? console.error, 'onError');
-    const onAnswer = (answer: Answer) => {
-      try {
-        deliver(resultOf(query, answer, options) as Result);
-      } catch (error) {
-        fail(asGraphError(error));
-      }
-    };
-    try {
-      return service.live(
-        queryRequest(query, options?.vars, { proofs: options?.proofs, binary: options?.binary }, identity),
-        onAnswer,
-        fail,
-      );
-    } catch (error) {
-      const timer = setTimeout(fail, 0, asGraphError(error));
-      return () => clearTimeout(timer);
     }
   };
 }

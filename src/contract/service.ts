@@ -1,13 +1,13 @@
 // The calls that a handle makes. The engine answers them in its own thread, a bridge carries them to a worker, and the
 // remote client turns them into HTTP. The plain data that goes with them is in the files beside this one.
 
-import type { GraphError } from '../base/errors.js';
 import type { Schema } from '../dql/schema-tree.js';
 import type { Answer } from './answer.js';
 import type { CallOptions } from './common.js';
 import type { ChangeEvent, DatabaseEvent } from './events.js';
 import type { Explanation } from './explanation.js';
 import type { ExportOptions, ImportOptions, ImportResult, ImportSchema } from './import-export.js';
+import type { LiveListener, LiveRequest } from './live.js';
 import type { AppSchema, SchemaSteps } from './migration.js';
 import type { OperationList, OperationsResult } from './operations.js';
 import type { LookupRequest, LookupResult, QueryRequest } from './query.js';
@@ -18,6 +18,7 @@ export type { Variables } from '../dql/parameters.js';
 export type * from './answer.js';
 export type * from './common.js';
 export type * from './events.js';
+export type * from './live.js';
 export type * from './open.js';
 export type * from './query.js';
 export type * from './reports.js';
@@ -30,6 +31,8 @@ export type * from './write.js';
 export interface PlainCalls {
   explain(request: Omit<QueryRequest, 'signal'>, options?: CallOptions): Promise<Explanation>;
   lookup(request: LookupRequest): Promise<LookupResult>;
+  /** Resolves once the live query with this id has reported every commit so far. */
+  awaitLive(id: number): Promise<void>;
 
   alter(schema: string, options?: AlterOptions): Promise<void>;
   /** Adds what is missing and keeps whatever `schema` does not mention. Refuses a change that would lose data. */
@@ -49,6 +52,7 @@ export interface PlainCalls {
 export const PLAIN_CALLS: Readonly<Record<keyof PlainCalls, { writes: boolean }>> = {
   explain: { writes: false },
   lookup: { writes: false },
+  awaitLive: { writes: false },
   alter: { writes: true },
   ensureSchema: { writes: true },
   reindex: { writes: true },
@@ -104,8 +108,8 @@ export type MigrationSteps = (session: MigrationSession, from: number) => Promis
 export interface Service extends Session, PlainCalls, Subscriptions {
   /** Runs `work`, again on a conflict, and commits when it resolves. Whatever `work` throws comes back as it is. */
   transaction<T>(work: (session: Session) => Promise<T>, options?: WriteOptions): Promise<T>;
-  /** Delivers the first answer and each changed one, until the returned function is called. */
-  live(request: QueryRequest, onAnswer: (answer: Answer) => void, onError: (error: GraphError) => void): () => void;
+  /** Delivers the first answer and each change to it, until the returned function is called. */
+  live(request: LiveRequest, listener: LiveListener): () => void;
 
   /** Brings the database to the handle's version with `steps`, and declares the schema. Resolves to warnings. */
   declare(app: AppSchema, steps: MigrationSteps | undefined, options?: AlterOptions): Promise<string[]>;

@@ -13,6 +13,8 @@ import type {
   CheckReport,
   Counts,
   DropTarget,
+  LiveListener,
+  LiveRequest,
   LookupRequest,
   LookupResult,
   MigrationSteps,
@@ -50,9 +52,9 @@ import {
   runReindex,
   upgradeIndexes,
 } from './jobs/schema-changes.js';
-import { subscribeToChanges, type ChangeFeed } from './live/change-feed.js';
+import { ChangeFeeds } from './live/change-feeds.js';
 import { CommitChannel } from './live/commit-channel.js';
-import { LiveQueryRunner } from './live/live-query.js';
+import { LiveQueries } from './live/live-queries.js';
 import { App } from './migration/app.js';
 import { answerQuery, enforceScope } from './read/answer-query.js';
 import { TransactionRunner } from './transaction/runner.js';
@@ -74,8 +76,8 @@ export class LocalService implements Service {
   private readonly calls: CallTracker;
   private readonly transactions: TransactionRunner;
   private readonly commitChannel: CommitChannel | undefined;
-  private readonly liveQueries = new Set<LiveQueryRunner>();
-  private readonly feeds = new Set<ChangeFeed>();
+  private readonly liveQueries: LiveQueries;
+  private readonly feeds: ChangeFeeds;
   private readonly app: App;
   private readonly readOnly: boolean;
   private closing: Promise<void> | undefined;
@@ -92,6 +94,8 @@ export class LocalService implements Service {
     this.app = new App(core, this.calls, version, openScratch);
     this.app.becameOutdated.add((error) => this.onOutdated(error));
     this.transactions = new TransactionRunner(core, () => this.calls.checkWritable());
+    this.liveQueries = new LiveQueries(core);
+    this.feeds = new ChangeFeeds(core);
     this.commitChannel = channel === undefined ? undefined : new CommitChannel(channel, () => this.catchUpSoon());
     core.journal.written.add(() => this.commitChannel?.notify());
     connection.writeStarted.add(() => this.commitChannel?.notifyIfDisconnected());
@@ -183,16 +187,19 @@ export class LocalService implements Service {
     return this.calls.longTask(options, (task) => this.transactions.run(work, task, options?.origin), 'stop');
   }
 
-  live(request: QueryRequest, onAnswer: (answer: Answer) => void, onError: (error: GraphError) => void): () => void {
-    const live = new LiveQueryRunner(this.calls.checkOpen(), request, onAnswer, onError);
-    this.liveQueries.add(live);
-    return () => this.liveQueries.delete(live) && live.stop(new GraphError('aborted', 'The live query has ended.'));
+  live(request: LiveRequest, listener: LiveListener): () => void {
+    this.calls.checkOpen();
+    return this.liveQueries.start(request, listener);
+  }
+
+  async awaitLive(id: number): Promise<void> {
+    this.calls.checkOpen();
+    await this.liveQueries.caughtUp(id);
   }
 
   changes(listener: (event: ChangeEvent) => void): () => void {
-    const feed = subscribeToChanges(this.calls.checkOpen(), listener);
-    this.feeds.add(feed);
-    return () => this.feeds.delete(feed) && feed.stop();
+    this.calls.checkOpen();
+    return this.feeds.start(listener);
   }
 
   events(listener: (event: DatabaseEvent) => void): () => void {
@@ -256,6 +263,7 @@ export class LocalService implements Service {
     return this.calls.longWrite(undefined, async (task) => {
       (await writer.lock())();
       await checkpointer.checkpointNow();
+      await this.feeds.updateLease();
       await this.core.read(task, () => deleteOrphans(journal, leases, task));
     });
   }
@@ -264,13 +272,15 @@ export class LocalService implements Service {
     const { journal } = this.calls.checkOpen();
     this.commitChannel?.connect();
     await journal.catchUp();
-    for (const live of this.liveQueries) live.retry();
+    this.liveQueries.retry();
+    await this.feeds.setSuspended(false);
   }
 
   async suspend(): Promise<void> {
     // A suspended page may never see its write end. Other tabs' reads queue behind the write, so notify them now.
     if (this.connection.isWriting) this.commitChannel?.notify();
     this.commitChannel?.disconnect();
+    void this.feeds.setSuspended(true);
     await this.connection.disconnect();
   }
 
@@ -281,10 +291,10 @@ export class LocalService implements Service {
   private async shutDown(reason: GraphError, orderly: boolean): Promise<void> {
     const { writer, checkpointer, leases } = this.core;
     this.calls.close(reason);
-    for (const live of this.liveQueries) live.stop(reason);
+    this.liveQueries.end(reason, !orderly);
     await this.calls.drained();
     (await writer.lock())();
-    for (const feed of this.feeds) await feed.drained().then(() => feed.stop());
+    await this.feeds.end();
     await checkpointer.finish(orderly && !this.readOnly);
     await Promise.all([...leases.held].map((lease) => lease.release()));
     this.commitChannel?.disconnect();
@@ -316,7 +326,7 @@ export class LocalService implements Service {
   }
 
   private onOutdated(error: GraphError): void {
-    for (const live of this.liveQueries) live.fail(error);
+    this.liveQueries.end(error, true);
     this.core.events.emit({ kind: 'outdated' });
   }
 

@@ -30,7 +30,7 @@ export class BlobJob implements StagedBlobs {
   static async start(journal: Journal, leases: LeaseManager, task: Task): Promise<BlobJob> {
     await journal.upgradeFormat();
     const { databaseId, cache } = journal.current.generation;
-    const lease = await leases.acquire(journal.current, true);
+    const lease = await leases.acquire(journal.current, 'job');
     return new BlobJob(lease, new StagingArea(lease, databaseId, { cache, task }, () => true));
   }
 

@@ -74,7 +74,7 @@ export class FlushJob {
   static async start(journal: Journal, leases: LeaseManager, task: Task, isGentle?: () => boolean): Promise<FlushJob> {
     await journal.upgradeFormat();
     const version = journal.current;
-    return new FlushJob(journal, leases, await leases.acquire(version, true), version.generation, task, isGentle);
+    return new FlushJob(journal, leases, await leases.acquire(version, 'job'), version.generation, task, isGentle);
   }
 
   static async run<T>(
@@ -148,7 +148,7 @@ export class FlushJob {
     const manifest = await this.manifestAfter(base, stateOf(base, publication), entry ? [...logged, entry] : logged);
     const { live, dead, unused } = await this.classifyKeys(base.generation.manifest, logged, manifest);
     const trim = publication.kind === 'checkpoint' && publication.trim;
-    const [firstTrim, ...laterTrims] = trimSteps(logged, trim ? base.commit : lastCommitToTrim(logged, base.commit));
+    let laterTrims: number[] = [];
     const content = encodeManifest(manifest);
     await this.staging.drain();
 
@@ -169,9 +169,14 @@ export class FlushJob {
         for (const range of toRanges(unused)) tx.delete('blocks', ...range);
         writeLeaseTable(tx, leaseTable, head.format);
         writeManifest(tx, content);
-        deleteLogThrough(tx, firstTrim);
+        const listed = this.leases.listedByFeeds(leaseTable);
+        laterTrims = trimSteps(logged, trim ? base.commit : Math.min(listed, lastCommitToTrim(logged, base.commit)));
+        deleteLogThrough(tx, laterTrims.splice(0, 1)[0]);
         if (!entry) return { ...head, generation };
-        writeEntry(tx, head.id, entry.last, encodeEntry(entry));
+        // Commits that skip the log are logged as well, under the watermark, if another tab's feed has to list them.
+        const isListed = publication.kind === 'commits' && listed < Infinity;
+        const stored = isListed ? { ...entry, isBulk: false, commits: publication.commits } : entry;
+        writeEntry(tx, head.id, entry.last, encodeEntry(stored));
         return { ...head, generation, commit: entry.last, uids: journal.uids.free, turn: undefined };
       },
       onSuccess: (head) => {

@@ -77,6 +77,8 @@ export class Journal {
   readonly transitions = new Listeners<Transition>();
   /** Fires after this tab has moved the head. */
   readonly written = new Listeners<void>();
+  /** Fires after this tab has moved on to another manifest. */
+  readonly installed = new Listeners<void>();
   /** Fires when the last reader of an outdated generation has finished. */
   readonly released = new Listeners<void>();
   /** Once set, every write fails with it. Writers look after catching up, so none lands on another version of the app. */
@@ -242,6 +244,7 @@ export class Journal {
     this.setTail(this.tail.filter((entry) => entry.last > manifest.watermark));
     this.current = replay(generation, this.tail, before.uids);
     for (const transition of transitions?.(before, this.current) ?? []) this.transitions.emit(transition);
+    this.installed.emit();
   }
 
   /** Catches up, and finds out whether an entry that may have been `sent` is among the stored ones. */
@@ -312,6 +315,7 @@ export class Journal {
     this.current = this.startFrom(state);
     const gap = before.generation.databaseId ? 'cleared' : 'missed';
     this.transitions.emit({ before, after: this.current, local: false, gap, batch: [] });
+    this.installed.emit();
     return this.current;
   }
 

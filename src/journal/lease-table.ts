@@ -21,6 +21,8 @@ export interface LeaseRecord {
   readonly id: number;
   readonly generation: number;
   readonly job?: number | undefined;
+  /** Set for a change feed, which needs every commit after this one to be in the log. */
+  readonly commit?: number | undefined;
   /** Milliseconds since 1970. The holder keeps moving it. */
   expires: number;
   /** Whether the holder also has a Web Lock, whose absence shows at once that it is gone. */

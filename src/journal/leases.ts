@@ -82,7 +82,7 @@ export class LeaseManager {
   constructor(private readonly journal: Journal) {}
 
   /** Protects `version` if its blocks are still there, and in any case every version that a later `catchUp` finds. */
-  async acquire(version: Version, forJob = false): Promise<Lease> {
+  async acquire(version: Version, holder?: 'job' | 'feed'): Promise<Lease> {
     const { databaseId, number: generation } = version.generation;
     const id = randomId();
     const unlock = await lock(id);
@@ -90,8 +90,9 @@ export class LeaseManager {
       const record = await this.update(databaseId, (_, leaseTable) => {
         const earlierAttempt = leaseTable.claims.find((lease) => lease.id === id);
         if (earlierAttempt) return earlierAttempt;
-        const job = forJob ? leaseTable.nextJob++ : undefined;
-        const lease = { id, generation, job, expires: Date.now() + LEASE_MS, locked: unlock !== undefined };
+        const commit = holder === 'feed' ? version.commit : undefined;
+        const job = holder === 'job' ? leaseTable.nextJob++ : undefined;
+        const lease = { id, generation, job, commit, expires: Date.now() + LEASE_MS, locked: unlock !== undefined };
         leaseTable.claims.push(lease);
         return lease;
       });
@@ -107,6 +108,12 @@ export class LeaseManager {
   /** Acquires a lease for a reader, which can go on without one when the disk is full. */
   tryAcquire(version: Version): Promise<Lease | undefined> {
     return this.acquire(version).catch(() => undefined);
+  }
+
+  /** The last commit that the change feeds of all other tabs have listed. It is `Infinity` if there are none. */
+  listedByFeeds({ claims }: LeaseTable): number {
+    const mine = new Set([...this.held].map(({ record }) => record.id));
+    return Math.min(...claims.map(({ id, commit = Infinity }) => (mine.has(id) ? Infinity : commit)));
   }
 
   /** Removes the leases of tabs that are gone or silent, and the blocks that nobody needs. */

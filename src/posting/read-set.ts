@@ -35,7 +35,7 @@ class RunReads {
 
 /** What a query looked for, found or not, to tell later whether a commit could have changed its answer. */
 export class ReadSet {
-  private readonly byRun = new Map<string, RunReads>();
+  readonly byRun = new Map<string, RunReads>();
 
   get runs(): Iterable<string> {
     return this.byRun.keys();

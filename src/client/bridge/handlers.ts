@@ -56,11 +56,10 @@ export function createHandlers(engine: Engine): Handlers {
 
     live: (request, { signal, notify }) =>
       whenAborted(signal).then(
-        service.live(
-          request,
-          (answer) => notify({ value: packAnswer(answer) }),
-          (error) => notify({ error: packError(error) }),
-        ),
+        service.live(request, {
+          onPatch: (answer) => notify({ value: packAnswer(answer) }),
+          onError: (error) => notify({ error: packError(error) }),
+        }),
       ),
 
     declare: (app, { signal, notify, request }) =>

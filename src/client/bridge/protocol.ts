@@ -10,6 +10,7 @@ import type { Rescued } from '../../contract/rescue.js';
 import type { OperationList, OperationsResult } from '../../contract/operations.js';
 import type {
   EngineOptions,
+  LiveRequest,
   MutateOptions,
   MutateRequest,
   MutateResult,
@@ -40,7 +41,7 @@ interface WorkerCalls extends ForwardedCalls {
   ): OperationsResult;
   /** Asks the page to run the work. If that throws, this rolls back and succeeds, since the page has the error. */
   transaction(options: WriteOptions): void;
-  live(request: QueryRequest): void;
+  live(request: LiveRequest): void;
   /** Asks the page to run the app's steps, if the database is behind. */
   declare(app: AppSchema): string[];
   changeSchema(argument: { step: SchemaStep; session: number }): Schema;

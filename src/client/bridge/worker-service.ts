@@ -7,6 +7,7 @@ import {
   mapCalls,
   PLAIN_CALLS,
   SUBSCRIPTIONS,
+  type AnswerPatch,
   type CallOptions,
   type MigrationSteps,
   type MutateOptions,
@@ -142,9 +143,11 @@ function subscriptionsOver(connection: WorkerConnection): Subscriptions & Pick<S
     // A worker cannot report its own death, so the page adds that event.
     events: (listener) =>
       forward('events')(listener, (error) => error.code === 'worker-failed' && listener({ kind: 'error', error })),
-    live(request, onAnswer, onError) {
+    live(request, { onPatch, onError }) {
       const listener = (event: Outcome<PackedAnswer>) =>
-        'error' in event ? onError(asGraphError(unpackError(event.error))) : onAnswer(unpackAnswer(event.value));
+        'error' in event
+          ? onError(asGraphError(unpackError(event.error)))
+          : onPatch(unpackAnswer(event.value) as AnswerPatch);
       return subscribe('live', request, listener, onError);
     },
   };

@@ -64,7 +64,7 @@ export function columnsToProject({ graph, tracer }: QueryContext, block: Block):
     const predicates: string[] = [];
     projections.set(fields, (projection = { catalog, columns: columnsOf(catalog, fields, predicates), predicates }));
   }
-  if (graph.reads) for (const name of projection.predicates) graph.reads.predicates.add(name);
+  if (graph.reads) for (const name of projection.predicates) graph.predicate(name);
   return projection.columns;
 }
 

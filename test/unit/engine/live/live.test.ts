@@ -112,6 +112,27 @@ describe('the change feed', () => {
     ]);
   });
 
+  it('lists every mutate in every tab, however large, and across checkpoints', async () => {
+    const store = new MemoryStore();
+    const tabs = [await openStore(store, { tuning: TINY, cacheBytes: 0 }), await openStore(store, { cacheBytes: 0 })];
+    const feeds = await Promise.all(tabs.map(({ service }) => following(service)));
+    await Promise.all(tabs.map(({ service }) => service.refresh()));
+    const texts = Array.from({ length: 40 }, (_, n) => `${n} `.repeat(n % 4 ? 100 : 10_000));
+    for (const text of texts) await tabs[0].db.mutate({ set: { uid: '0x1', text } }, { origin: 'editor' });
+    await tabs[1].service.refresh();
+    for (const [i, next] of feeds.entries()) {
+      const expected = texts.map((text, n) => [!i, 'editor', n ? [texts[n - 1], text] : [text]]);
+      const events = await next(texts.length);
+      expect(events.map(({ local, origin, changes }) => [local, origin, changes?.map(({ value }) => value)])).toEqual(
+        expected,
+      );
+    }
+    await tabs[1].db.close();
+    await tabs[0].db.compact();
+    expect((await tabs[0].db.usage()).bytes).toBeLessThan(5000);
+    expect((await tabs[0].db.check()).problems).toEqual([]);
+  });
+
   it('says when it cannot list them', async () => {
     const store = new MemoryStore();
     const [mine, other] = [await openStore(store, { tuning: TINY }), await openStore(store)];
