@@ -4,7 +4,7 @@ import { toPlain } from '../base/plain.js';
 import type { Data, PredicateTypes } from '../contract/service.js';
 import { lowerQuery } from '../dql/lower.js';
 import type { Block, DataQuery } from '../dql/tree.js';
-import type { TypedQuery } from './protocol.js';
+import type { PagedQuery } from './protocol.js';
 import type { QueryBuilder } from './query-builder.js';
 
 const loweredTrees = /* @__PURE__ */ new WeakMap<object, DataQuery>();
@@ -21,7 +21,7 @@ const TREE: PropertyDescriptor & ThisType<BuiltQuery<unknown>> = {
   },
 };
 
-export class BuiltQuery<Result> implements TypedQuery<Result> {
+export class BuiltQuery<Result> implements PagedQuery<Result> {
   readonly kind = 'typed-query';
   readonly types: PredicateTypes;
   declare readonly tree: DataQuery;
@@ -32,6 +32,7 @@ export class BuiltQuery<Result> implements TypedQuery<Result> {
     builder: QueryBuilder,
     blocks: readonly Block[],
     readonly decode: (data: Data) => Result,
+    readonly withPages?: PagedQuery<Result>['withPages'],
   ) {
     this.meant = builder.finish(blocks);
     this.types = builder.types;

@@ -62,14 +62,17 @@ export function pageQuery(model: Model, input: unknown): TypedQuery {
   };
   const { read } = list.selection;
   const given = (options.after ?? options.before ?? null) as string | null;
-  return new BuiltQuery(list.builder, [list.block], (data) => {
+  const decode = (data: Data): unknown => {
     const all = nodesOf(data, name);
     const start = before ? Math.max(0, all.length - size) : 0;
     const nodes = all.slice(start, start + size).map(read);
     const next = before ? given : all.length > size ? cursorAt(all, size - 1, 0) : null;
     if (name === 'page') return { nodes, next };
     return { nodes, next, previous: !before ? given : start > 0 ? cursorAt(all, start, -1) : null };
-  });
+  };
+  return new BuiltQuery(list.builder, [list.block], decode, (pages) =>
+    pageQuery(model, { ...options, first: size * pages }),
+  );
 }
 
 // Both ways ask for one node more than the page, which shows whether another page lies beyond it.

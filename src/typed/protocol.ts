@@ -19,6 +19,12 @@ export interface TypedQuery<Result = unknown> {
   readonly decode: (data: Data) => Result;
 }
 
+/** A query for a page, as `useLiveInfiniteQuery` sees it. */
+export interface PagedQuery<Result> extends TypedQuery<Result> {
+  /** The same query for this many pages at once. */
+  readonly withPages?: (pages: number) => TypedQuery<Result>;
+}
+
 /** A change whose outcome has the type `Result`. Nothing happens until it is given to `db.mutate` or `tx.mutate`. */
 export interface TypedWrite<Result = unknown> {
   readonly kind: 'typed-write';
