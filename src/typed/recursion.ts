@@ -62,14 +62,14 @@ export function lowerRecursion(
     pick((key) => !isFacet(key)),
     at,
   );
-  const facetReaders = edges.map(({ key, edge, options: { recurse, ...options } }, i) => {
+  const facetReaders = edges.map(({ key, edge, options: { recurse, ...options } }) => {
     const scratch: SelectionLevel = { builder, model, fields: [] };
     const facets = facetKeys.flatMap((name) => edge.facets.get(name) ?? []);
     const ownSelect = Object.fromEntries(facets.map(({ name }) => [name, true]));
     lowerEntries(scratch, { [key]: { ...options, select: ownSelect } }, at);
     const { fields: _, ...field } = scratch.fields[0] as PredicateField;
     const depth = recurse === true ? {} : { depth: countOf(recurse, `${at}.${key}.recurse`, 1) };
-    fields.push({ ...field, alias: `_edge${i}`, recurse: depth });
+    fields.push({ ...field, recurse: depth });
     return facets.map((facet) => [facet.name, decoderOf(facet, `${alias}|${facet.predicate}`)] as const);
   });
   level.fields.push({ kind: 'recursion', alias, fields });
