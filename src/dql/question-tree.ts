@@ -54,7 +54,7 @@ export interface TypedTraversal extends Traversal<GraphEdge> {
   readonly types: readonly string[];
 }
 
-/** Answers with the edges among the nodes in reach. The block's variable holds those nodes, each with its depth. */
+/** Answers with the uids at each depth, and the edges among those nodes. The block's variable holds the nodes. */
 export interface SubgraphQuestion extends TypedTraversal {
   readonly kind: 'subgraph';
   readonly maxNodes: number;

@@ -135,7 +135,7 @@ export interface CountOrder extends Hop {
 /** Sorts by what a field computes for each node. */
 export interface ComputedOrder {
   readonly kind: 'computed';
-  readonly field: EdgeAggregateField | CallField;
+  readonly field: EdgeAggregateField | CallField | ValField;
   readonly descending?: true;
 }
 

@@ -201,6 +201,7 @@ function describeSelection(words: Words, call: MemberValidators): MemberValidato
   const named = { 'alias?': name, 'as?': variable };
   const narrowed = { ...edge, 'facetFilter?': filter, 'func?': describeFunction(call) };
   const computed = {
+    val: { ...named, variable },
     call: { ...named, ...call },
     edgeAggregate: {
       ...narrowed,
@@ -231,7 +232,6 @@ function describeSelection(words: Words, call: MemberValidators): MemberValidato
       count: { ...source, ...page },
       uid: named,
       countUid: named,
-      val: { ...named, variable },
       aggregate: { ...named, name: enumOf(AGGREGATES), of: aggregated },
       math: { ...named, expression: describeExpression(words) },
       ...computed,

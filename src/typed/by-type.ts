@@ -27,25 +27,17 @@ export interface SelectionByType {
 
 const selections = /* @__PURE__ */ memoFor<readonly Model[], SelectionByType>();
 
-/** If there is a `valueKey`, each node has its value in `SELECTED` under that key. */
-export function selectByType(types: readonly Model[], input: unknown, at: string, valueKey?: string): SelectionByType {
-  const known = selections(types).get([input, valueKey]);
+export function selectByType(types: readonly Model[], input: unknown, at: string): SelectionByType {
+  const known = selections(types).get(input);
   if (known) return known;
-  const byType =
-    input === undefined
-      ? undefined
-      : optionsOf(
-          input,
-          types.map(({ name }) => name),
-          at,
-        );
+  const names = types.map(({ name }) => name);
+  const byType = input === undefined ? undefined : optionsOf(input, names, at);
   const builder = new QueryBuilder(false, 's');
   const decoders = types.map((model, i) => {
     const [own, here] = [byType ? byType[model.name] : true, `${at}.${model.name}`];
     const entries = own === true ? everything(model) : objectOf(own || {}, here);
     const level: SelectionLevel = { builder, model, fields: [] };
     const read = lowerSelect(level, { ...ALWAYS, ...entries, ...ALWAYS }, here);
-    if (valueKey) level.fields.push({ kind: 'val', variable: SELECTED, alias: '_value' });
     const block: Block = { name: `nodes${i}`, type: model.name, filter: inVariables(SELECTED), fields: level.fields };
     builder.blocks.push(block);
     return read;
@@ -53,13 +45,9 @@ export function selectByType(types: readonly Model[], input: unknown, at: string
   const read = (data: Data) => {
     const nodes = new Map<unknown, Data>();
     decoders.forEach((decode, i) => {
-      for (const node of nodesOf(data, `nodes${i}`)) {
-        const result = decode(node) as Data;
-        if (valueKey) result[valueKey] = node._value;
-        nodes.set(node.uid, result);
-      }
+      for (const node of nodesOf(data, `nodes${i}`)) nodes.set(node.uid, decode(node) as Data);
     });
     return nodes;
   };
-  return selections(types).set([input, valueKey], { builder, read });
+  return selections(types).set(input, { builder, read });
 }

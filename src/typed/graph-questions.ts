@@ -124,8 +124,8 @@ class QuestionBuilder {
       : fail(at, `name a facet of via that holds numbers, not ${name}`);
   }
 
-  select(valueKey?: string): SelectionByType {
-    return selectByType(this.shape.models, this.options.select, `${this.at}.select`, valueKey);
+  select(): SelectionByType {
+    return selectByType(this.shape.models, this.options.select, `${this.at}.select`);
   }
 
   /** `decode` gets the question's objects, and the selected nodes by uid. */
@@ -147,8 +147,8 @@ export function subgraphQuery(schema: Model['schema'], input: unknown): TypedQue
   const [maxNodes = MAX_NODES, maxEdges = MAX_EDGES] = [query.count('maxNodes', 0), query.count('maxEdges', 0)];
   const question = { kind: 'subgraph', ...query.traversal, maxNodes, maxEdges } as const;
   const { readEdge } = query.shape;
-  return query.finish(question, query.select('$depth'), ([answer], nodes) => ({
-    nodes: [...(nodes?.values() ?? [])].sort((a, b) => (a.$depth as number) - (b.$depth as number)),
+  return query.finish(question, query.select(), ([answer], nodes) => ({
+    nodes: (answer.levels as string[][]).flatMap((uids, $depth) => uids.map((uid) => Object.assign(nodes?.get(uid) ?? {}, { $depth }))),
     edges: nodesOf(answer, 'edges').map(readEdge),
     truncated: answer.truncated,
   }));

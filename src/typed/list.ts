@@ -34,7 +34,7 @@ export class ListBuilder {
   ) {
     this.selection = rootSelectionOf(model, options.select, options.search !== undefined, at);
     this.builder.include(this.selection.builder);
-    this.keys = sortKeysOf(this.builder, model, options, at);
+    this.keys = sortKeysOf(this.builder, model, options, at, undefined, this.selection.depth);
     this.block = { name, fields: this.selection.fields };
   }
 

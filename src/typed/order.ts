@@ -17,8 +17,8 @@ export interface SortKey {
   readonly name: string;
   /** The edges that lead to the node which has `member`. */
   readonly via: readonly EdgeMember[];
-  /** The field itself, or the one that a computed key reads. */
-  readonly member: Member;
+  /** The field itself, or the one that a computed key reads. `$depth` has none. */
+  readonly member: Member | undefined;
   readonly descending: boolean;
   readonly lang: string | undefined;
   readonly locale: string | undefined;
@@ -29,13 +29,14 @@ export interface SortKey {
 const NO_KEYS: readonly SortKey[] = [];
 const orders = /* @__PURE__ */ memoFor<Model | EdgeMember, readonly SortKey[]>();
 
-/** `at` is the path to the options. `edge` leads to the nodes, and its facets can be keys. */
+/** `at` is the path to the options. `edge` leads to the nodes, and its facets can be keys. `depth` is the variable of a selected `$depth`. */
 export function sortKeysOf(
   builder: QueryBuilder,
   model: Model,
   { order, select }: Input,
   at: string,
   edge?: EdgeMember,
+  depth?: string,
 ): readonly SortKey[] {
   if (order === undefined) return NO_KEYS;
   const memo = orders(edge ?? model);
@@ -46,7 +47,7 @@ export function sortKeysOf(
     const here = `${at}.order[${i}]`;
     const entry = orderEntryOf(input, here);
     const selected = !model.members.has(entry.name) && isObject(select) && select[entry.name];
-    const key = isObject(selected) ? computedKeyOf(builder, model, entry, selected, here) : undefined;
+    const key = isObject(selected) ? computedKeyOf(builder, model, entry, selected, here) : depthKeyOf(entry, depth);
     if (key) usesSelect = true;
     return key ?? sortKeyOf(model, entry, here, edge);
   });
@@ -71,7 +72,7 @@ export function sortKeyOf(
   { name, descending, collation }: OrderEntry,
   at: string,
   edge?: EdgeMember,
-): SortKey {
+): SortKey & { member: Member } {
   const { via, member } = name[0] === '$' ? { via: [], member: facetOf(edge, name, at) } : followPath(model, name, at);
   const toMany = via.find(({ isOne }) => !isOne);
   if (toMany) fail(at, `${toMany.label} leads to many nodes, so it has no one value to sort by`);
@@ -108,6 +109,12 @@ function computedKeyOf(
   return { ...key, node: { kind: 'computed', field: computed, ...(descending && { descending }) } };
 }
 
+function depthKeyOf({ name, descending }: OrderEntry, variable: string | undefined): SortKey | undefined {
+  if (name !== '$depth' || variable === undefined) return undefined;
+  const node: ComputedOrder = { kind: 'computed', field: { kind: 'val', variable }, ...(descending && { descending }) };
+  return { name, via: [], member: undefined, descending, lang: undefined, locale: undefined, node };
+}
+
 function localeOf(member: Member, collation: unknown, at: string): string {
   const locale = textOf(optionsOf(collation, ['locale'], at).locale, `${at}.locale`);
   if (member.kind !== 'string' || member.isFacet) fail(at, `only a string field has a locale, and not ${member.label}`);
@@ -118,7 +125,7 @@ function localeOf(member: Member, collation: unknown, at: string): string {
   }
 }
 
-function orderKeyOf({ via, member, descending, lang, locale }: Omit<SortKey, 'node'>): OrderKey {
+function orderKeyOf({ via, member, descending, lang, locale }: Omit<SortKey, 'node'> & { member: Member }): OrderKey {
   const direction = descending && { descending };
   if (member.kind === 'edge') return { kind: 'count', ...hopOf(member), ...direction };
   const key = { predicate: member.predicate, ...(lang !== undefined && { lang }), ...direction };
@@ -131,7 +138,7 @@ function orderKeyOf({ via, member, descending, lang, locale }: Omit<SortKey, 'no
 export function applyOrder(builder: QueryBuilder, list: Mutable<Selection>, keys: readonly SortKey[]): void {
   if (!keys.length) return;
   list.order = keys.map(({ member, node }) => {
-    builder.expectType(member);
+    if (member) builder.expectType(member);
     return node;
   });
 }

@@ -96,6 +96,7 @@ function byValues(list: ListBuilder, size: number, after: Place | undefined, bef
 
 /** Makes sure that the answer holds the value of a sort key, and returns its reader. */
 function selectSortValue({ builder, block, selection }: ListBuilder, { via, member }: SortKey, alias: string) {
+  if (!member) return () => undefined;
   const selected = via.length ? undefined : selection.aliases.get(member);
   if (selected !== undefined) return (node: Data) => node[selected];
   let field: Field = { ...(member.kind === 'edge' ? countField(builder, member) : predicateArgument(member)), alias };

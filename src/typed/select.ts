@@ -222,13 +222,12 @@ function lowerEdge(
   const facets = new Map<string, FacetField>();
   if (edge.isOrdered && !keys.length && !field.func) facets.set(POSITION_FACET, { key: POSITION_FACET, order: 'asc' });
   for (const { member, descending } of keys) {
-    const { predicate: key } = member;
-    if (isFacet(member)) facets.set(key, { key, order: descending ? 'desc' : 'asc' });
+    if (member && isFacet(member)) facets.set(member.predicate, { key: member.predicate, order: descending ? 'desc' : 'asc' });
   }
   applyOrder(
     builder,
     field,
-    keys.filter(({ member }) => !isFacet(member)),
+    keys.filter(({ member }) => !member || !isFacet(member)),
   );
   applyBounds(field, options.first, options.offset, at);
   const inner: SelectionLevel = { builder, model, fields: [], via: { edge, alias, facets, isRanked: !!field.func } };

@@ -1,9 +1,7 @@
 import type { Uid } from 'pocketgraph';
 import { g } from '../schema.js';
 
-const select = { uid: true } as const;
-
-/** Some nodes with their wholes, kinds and `main` places, and all edges among them. */
+/** `from` with its wholes, kinds and `main` places. */
 export const neighbours = (from: Uid[], main: Uid[]) =>
   g.$subgraph({
     from,
@@ -16,23 +14,16 @@ export const neighbours = (from: Uid[], main: Uid[]) =>
     select: { Place: { name: true }, Kind: { name: true } },
   });
 
-export const mainParts = (uid: Uid[]) =>
-  g.Place.query({
-    where: { uid },
-    select: {
-      main: { field: 'parts', order: [['parts', 'desc']], first: 10, select },
-    },
-  });
+const tenMost = { first: 10, select: { uid: true } } as const;
 
 export const mainPlaces = (uid: Uid[]) =>
-  g.Kind.query({
-    where: { uid },
-    select: {
-      main: {
-        field: 'places',
-        order: [['population', 'desc']],
-        first: 10,
-        select,
-      },
-    },
+  g.$all({
+    places: g.Place.query({
+      where: { uid },
+      select: { parts: { order: [['parts', 'desc']], ...tenMost } },
+    }),
+    kinds: g.Kind.query({
+      where: { uid },
+      select: { places: { order: [['population', 'desc']], ...tenMost } },
+    }),
   });

@@ -115,6 +115,7 @@ function countColumn(context: QueryContext, key: CountOrder): TypedColumn {
 }
 
 function computedColumn(context: QueryContext, { field, descending }: ComputedOrder): TypedColumn {
+  if (field.kind === 'val') return variableColumn(context, { ...field, descending });
   const source = field.kind !== 'call' && field.of?.kind === 'predicate' && context.graph.predicate(field.of.predicate);
   return {
     label: field.alias ?? field.name,

@@ -115,7 +115,7 @@ export type ScoreKeys<Options> = Options extends { search: object } ? '$score' |
 export type SelectedNumbers<Select, Key = KeysOf<Select>> = Key extends keyof Select
   ? Select[Key] extends { count: string } | { over: string } | { distance: string }
     ? Key
-    : never
+    : Key & '$depth'
   : never;
 
 interface Narrowed<S, F, V> {

@@ -1,5 +1,7 @@
 // What graph questions promise beside a right answer: bounds, scopes, signals, parts, and plain refusals.
 
+import { forceLink, forceSimulation } from 'd3-force';
+import Graph from 'graphology';
 import { int, many, one, open, reverse, schema, string, through } from 'pocketgraph';
 import { printQuery } from 'pocketgraph/dql';
 import { describe, expect, onTestFinished, test } from 'vitest';
@@ -126,6 +128,53 @@ test('a write can choose its nodes by a traversal across types', async () => {
   await db.mutate([g.Page.link(pages[1], 'tags', { name: 'a' }), g.Tag.insert({ name: 'b' })]);
   expect(await db.mutate(g.Tag.remove({ $reachable: { from: pages[0], via: [via, 'Page.tags'] } }))).toBe(1);
   expect(await db.query(g.Tag.query({ select: { name: true } }))).toEqual([{ name: 'b' }]);
+});
+
+test('questions can be asked together, and a subgraph goes into graphology and D3', async () => {
+  const { db, pages } = await withPages(4, (i) => [(i + 1) % 4]);
+  const from = pages[0];
+  const queries = {
+    near: g.$subgraph({ from, via, depth: 1 }),
+    all: g.$subgraph({ via }),
+    paths: g.$paths({ from, to: pages[2], via }),
+    ranks: g.$analyze({ via, measure: 'pageRank', select: {} }),
+    depths: g.Page.query({ where: { $reachable: { from, via } }, select: { $depth: true } }),
+    tree: g.Page.get(from, { select: tree }),
+  };
+  const together = await db.query(g.$all(queries));
+  for (const [key, query] of Object.entries(queries)) expect(together[key]).toEqual(await db.query(query));
+
+  const { nodes, edges } = together.all;
+  const links = edges.map((edge) => ({ ...edge, source: edge.from, target: edge.to }));
+  const graph = Graph.MultiDirectedGraph.from({ nodes: nodes.map(({ uid }) => ({ key: uid })), edges: links });
+  expect(graph.outNeighbors(from)).toEqual([pages[1]]);
+  forceSimulation(nodes).force('link', forceLink(links).id(({ uid }) => uid)).stop();
+  expect(links[0].target.title).toBe('p1');
+});
+
+test('an ordered list keeps its order in a recursion', async () => {
+  const outline = schema({ Item: { n: int(), children: many('Item').ordered() } });
+  const db = await openAt('local', { schema: outline });
+  const [a, b] = await db.mutate(outline.Item.insert([{ n: 1 }, { n: 2 }]));
+  const root = await db.mutate(outline.Item.insert({ n: 0, children: [b, a] }));
+  const { children } = await db.query(outline.Item.get(root, { select: { n: true, children: { recurse: true } } }));
+  expect(children).toEqual([2, 1].map((n) => ({ n, children: [], $cut: false })));
+});
+
+test('a derived edge may end in several types, and be reversed from each', async () => {
+  const mixed = schema({
+    Page: { blocks: many('Block'), mentions: through('blocks', 'refs') },
+    Block: { refs: many(['Page', 'Tag']) },
+    Tag: { name: string(), pages: reverse('Page', 'mentions') },
+  });
+  const db = await openAt('local', { schema: mixed });
+  const [tag, other] = await db.mutate([mixed.Tag.insert({ name: 'tea' }), mixed.Page.insert({})]);
+  const page = await db.mutate(mixed.Page.insert({ blocks: [{ refs: [tag, other] }] }));
+  const { mentions } = await db.query(mixed.Page.get(page, { select: { mentions: { select: {} } } }));
+  expect(mentions.map(({ $type }) => $type).sort()).toEqual(['Page', 'Tag']);
+  expect(await db.query(mixed.Tag.count({ where: { pages: { some: page } } }))).toBe(1);
+  const { edges } = await db.query(mixed.$subgraph({ from: page, via: 'Tag.pages', direction: 'both' }));
+  expect(edges).toEqual([{ from: tag, to: page, field: 'Tag.pages' }]);
 });
 
 test('explain shows the question, and asks for a reverse field where one would help', async () => {

@@ -67,7 +67,7 @@ describe.each(SEEDS)('seed %d', (seed) => {
       const options = { ...sometimesWhole(book.traversal(), random), maxNodes: random.pick([undefined, 3, 8]) };
       const found = await db.query(g.$subgraph(options));
       expect(sorted(found), JSON.stringify(options)).toEqual(sorted(book.subgraph(options)));
-      expect(found.nodes).toEqual(found.nodes.toSorted((a, b) => a.$depth - b.$depth));
+      expect(found.nodes).toEqual(found.nodes.toSorted((a, b) => a.$depth - b.$depth || byUid(a.uid, b.uid)));
     }
   });
 
@@ -93,6 +93,10 @@ describe.each(SEEDS)('seed %d', (seed) => {
       const query = g[type].query({ where: { $reachable }, select: { uid: true, $depth: true } });
       const label = JSON.stringify($reachable);
       expect(await db.query(query), label).toEqual(uids.map((uid) => ({ uid, $depth: depths.get(uid) })));
+      const order = [['$depth', 'desc'], ['n', 'asc']];
+      const nearest = g[type].query({ where: { $reachable }, order, select: { uid: true, $depth: true } });
+      const byDepth = (a, b) => depths.get(b) - depths.get(a) || book.nodes.get(a).n - book.nodes.get(b).n;
+      expect(uidsOf(await db.query(nearest)), label).toEqual(uids.toSorted(byDepth));
       const count = g[type].count({ where: { $reachable } });
       // A copy runs as its tree, in which the filter has been rewritten.
       expect([await db.query(count), await db.query({ ...count })], label).toEqual([uids.length, uids.length]);
@@ -179,6 +183,9 @@ describe.each(SEEDS)('seed %d', (seed) => {
       }
       const byLength = pages.toSorted((a, b) => ends(b).length - ends(a).length);
       expect(await matching({ order: [[name, 'desc']] })).toEqual(byLength);
+      const bySum = pages.toSorted((a, b) => rowOf(b).sum - rowOf(a).sum);
+      const summed = g.Page.query({ order: [['sum', 'desc']], select: { uid: true, sum: select.sum } });
+      expect(uidsOf(await db.query(summed))).toEqual(bySum);
       const page = (after) => db.query(g.Page.page({ order: [[name, 'desc']], first: 4, after }));
       expect(uidsOf((await page((await page()).next)).nodes)).toEqual(byLength.slice(4, 8));
       const groups = await db.query(g.Page.aggregate({ by: name, select: { pages: 'count' } }));

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { ALL_PARTS } from '../../../src/parts/all.js';
 import * as exported from '../../../src/parts/index.js';
+import { many, schema } from '../../../src/typed/index.js';
 import { MemoryStore, openStore } from '../../support/engine.js';
 
 const { backups, german, text } = exported;
@@ -30,6 +31,7 @@ test('each part goes by its import, and adds just what its extension points say 
 const SCHEMA = 'name: string . at: geo . taste: float32vector . secret: password . sum: bigfloat . knows: [uid] .';
 const NODE = { name: 'tea', at: POINT, taste: [1, 2], sum: '1.50', knows: { name: 'cup', 'knows|how': 'by use' } };
 const exportedText = (db, format) => new Response(db.export({ format })).text();
+const g = schema({ Cup: { knows: many('Cup') } });
 const query = (source) => (db) => db.query(source);
 
 test.each([
@@ -46,6 +48,9 @@ test.each([
   ['passwords', query('{ q(func: has(name)) { checkpwd(secret, "open sesame") } }')],
   ['bigfloats', query('{ q(func: has(sum)) { s as sum twice: math(s * 2) } }')],
   ['paths', query('{ shortest(from: 0x1, to: 0x2) { knows } }')],
+  ['paths', query(g.$subgraph({ via: 'Cup.knows' }))],
+  ['paths', query(g.Cup.query({ select: { knows: { recurse: true } } }))],
+  ['analysis', query(g.$analyze({ via: 'Cup.knows', measure: 'components' }))],
   ['json', (db) => exportedText(db, 'json')],
   ['graphFiles', (db) => db.import('<gexf/>', { format: 'gexf' })],
   ['csv', (db) => db.import('name,n\npot,1\n', { format: 'csv' })],
