@@ -20,8 +20,16 @@ export function GraphView({ db, place, settings }: ViewProps) {
   const opened = settings.open?.split(',').filter(isUid) ?? place.partOf.map(({ uid }) => uid);
   const expanded = [...new Set([...opened, place.uid])];
   const { data: leading } = useLiveQuery(db, mainPlaces(expanded), { keepPrevious: true });
-  const main = leading ? [...leading.places.flatMap(({ parts }) => parts), ...leading.kinds.flatMap(({ places }) => places)] : [];
-  const behind = useTimedQuery(db, neighbours(expanded, main.map(({ uid }) => uid)));
+  const main = leading
+    ? [...leading.places.flatMap(({ parts }) => parts), ...leading.kinds.flatMap(({ places }) => places)]
+    : [];
+  const behind = useTimedQuery(
+    db,
+    neighbours(
+      expanded,
+      main.map(({ uid }) => uid),
+    ),
+  );
   const graph = graphOf(behind.data);
   const listed = g.Place.query({ where: { uid: expanded }, order: [['name', 'asc']], select: summary });
   const { data: places } = useLiveQuery(db, listed, { keepPrevious: true });

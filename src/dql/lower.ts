@@ -88,7 +88,9 @@ class Lowering {
   }
 
   private orderKey(key: OrderKey): OrderKey {
-    return key.kind === 'computed' && key.field.kind === 'edgeAggregate' ? { ...key, field: this.selection(key.field) } : key;
+    return key.kind === 'computed' && key.field.kind === 'edgeAggregate'
+      ? { ...key, field: this.selection(key.field) }
+      : key;
   }
 
   /** DQL reads the values into a variable under the edge, and aggregates that beside it. */

@@ -148,7 +148,9 @@ export function subgraphQuery(schema: Model['schema'], input: unknown): TypedQue
   const question = { kind: 'subgraph', ...query.traversal, maxNodes, maxEdges } as const;
   const { readEdge } = query.shape;
   return query.finish(question, query.select(), ([answer], nodes) => ({
-    nodes: (answer.levels as string[][]).flatMap((uids, $depth) => uids.map((uid) => Object.assign(nodes?.get(uid) ?? {}, { $depth }))),
+    nodes: (answer.levels as string[][]).flatMap((uids, $depth) =>
+      uids.map((uid) => Object.assign(nodes?.get(uid) ?? {}, { $depth })),
+    ),
     edges: nodesOf(answer, 'edges').map(readEdge),
     truncated: answer.truncated,
   }));

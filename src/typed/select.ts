@@ -222,7 +222,8 @@ function lowerEdge(
   const facets = new Map<string, FacetField>();
   if (edge.isOrdered && !keys.length && !field.func) facets.set(POSITION_FACET, { key: POSITION_FACET, order: 'asc' });
   for (const { member, descending } of keys) {
-    if (member && isFacet(member)) facets.set(member.predicate, { key: member.predicate, order: descending ? 'desc' : 'asc' });
+    if (member && isFacet(member))
+      facets.set(member.predicate, { key: member.predicate, order: descending ? 'desc' : 'asc' });
   }
   applyOrder(
     builder,

@@ -17,7 +17,10 @@ export function deriveEdges(models: readonly Model[]): void {
     const { through, target, label } = forwardOf(edge);
     if (edge.path || !through) continue;
     if (!variantsOf(target).includes(ownerOf(edge))) refuse(edge.label, `${label} leads to ${target.name}`);
-    edge.through = { steps: through.steps.map(turnAround).reverse(), hops: through.hops.map(opposite).reverse() };
+    const hops = through.hops.map(opposite).reverse();
+    // The other types at the end of the forward edge have the first step too.
+    if (target.variants) hops[0] = { ...hops[0], source: ownerOf(edge).name };
+    edge.through = { steps: through.steps.map(turnAround).reverse(), hops };
   }
 }
 

@@ -148,7 +148,12 @@ test('questions can be asked together, and a subgraph goes into graphology and D
   const links = edges.map((edge) => ({ ...edge, source: edge.from, target: edge.to }));
   const graph = Graph.MultiDirectedGraph.from({ nodes: nodes.map(({ uid }) => ({ key: uid })), edges: links });
   expect(graph.outNeighbors(from)).toEqual([pages[1]]);
-  forceSimulation(nodes).force('link', forceLink(links).id(({ uid }) => uid)).stop();
+  forceSimulation(nodes)
+    .force(
+      'link',
+      forceLink(links).id(({ uid }) => uid),
+    )
+    .stop();
   expect(links[0].target.title).toBe('p1');
 });
 

@@ -93,7 +93,10 @@ describe.each(SEEDS)('seed %d', (seed) => {
       const query = g[type].query({ where: { $reachable }, select: { uid: true, $depth: true } });
       const label = JSON.stringify($reachable);
       expect(await db.query(query), label).toEqual(uids.map((uid) => ({ uid, $depth: depths.get(uid) })));
-      const order = [['$depth', 'desc'], ['n', 'asc']];
+      const order = [
+        ['$depth', 'desc'],
+        ['n', 'asc'],
+      ];
       const nearest = g[type].query({ where: { $reachable }, order, select: { uid: true, $depth: true } });
       const byDepth = (a, b) => depths.get(b) - depths.get(a) || book.nodes.get(a).n - book.nodes.get(b).n;
       expect(uidsOf(await db.query(nearest)), label).toEqual(uids.toSorted(byDepth));
