@@ -1,12 +1,16 @@
 import { GraphError } from '../base/errors.js';
 import type { Schema } from '../dql/schema-tree.js';
+import { holdsBlobs } from '../contract/blob.js';
+import { factsWithoutBlob } from '../graph/blob-content.js';
 import { isNew, type Predicate } from '../graph/catalog.js';
 import type { Graph } from '../graph/graph.js';
+import { BlobJob } from '../journal/blob-job.js';
 import type { Journal } from '../journal/journal.js';
+import type { LeaseManager } from '../journal/leases.js';
 import type { UidAllocator } from '../journal/uid-allocator.js';
 import { alterSchema, dropAll } from '../mutation/alter.js';
 import { applyEdits } from '../mutation/apply.js';
-import type { Edits } from '../mutation/edits.js';
+import { Edits } from '../mutation/edits.js';
 import { checkLossless, missingSchema } from '../mutation/ensure.js';
 import { finishWrite } from '../mutation/finish.js';
 import { uidsTaken, type BulkWrite } from './bulk-write.js';
@@ -29,6 +33,7 @@ export class BulkLoader implements Loader {
   constructor(
     private readonly bulk: BulkWrite,
     private readonly journal: Journal,
+    private readonly leases: LeaseManager,
     private readonly wasEmpty: boolean,
     private readonly app: ImportingApp,
   ) {
@@ -82,6 +87,20 @@ export class BulkLoader implements Loader {
 
   allowMissingKeys(types: readonly string[]): void {
     for (const type of types) this.mayLackKey.add(type);
+  }
+
+  async addBlobs(blobs: readonly Blob[]): Promise<void> {
+    await (this.bulk.blobs ??= new BlobJob(this.journal, this.leases)).add(blobs, this.graph.task);
+  }
+
+  /** Deletes the references to blobs that neither the database nor the file has, and returns how many there were. */
+  async dropMissingBlobs(): Promise<number> {
+    if (!this.graph.predicates().some(holdsBlobs)) return 0;
+    const facts = await factsWithoutBlob(this.graph, await this.bulk.availableBlobs());
+    const edits = new Edits();
+    for (const { predicate, uid, value, lang } of facts) edits.of(predicate).delete(uid, value, lang);
+    await applyEdits(this.bulk.draft, edits);
+    return facts.length;
   }
 
   dropAll(): Promise<void> {

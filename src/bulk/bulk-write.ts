@@ -1,6 +1,8 @@
 import { GraphError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
+import { BLOBS_RUN, blobsOf, type StoredBlob } from '../graph/blobs.js';
 import { parseRunName } from '../graph/run-names.js';
+import type { BlobJob } from '../journal/blob-job.js';
 import type { Checkpointer } from '../journal/checkpointer.js';
 import { storageCleared } from '../journal/errors.js';
 import { FlushJob } from '../journal/flush-job.js';
@@ -11,8 +13,10 @@ import { anyInUse } from '../journal/uids-in-use.js';
 import { graphOf, type Version } from '../journal/version.js';
 import { acquirePriority, commitWithRetry } from '../journal/writer-priority.js';
 import type { Writer } from '../journal/writer.js';
+import { isBlobIndexRun, rebuildBlobList } from '../mutation/blob-list.js';
 import { Draft } from '../mutation/draft.js';
 import { layerFootprint } from '../posting/snapshot.js';
+import { unlessCorrupt } from '../storage/envelope.js';
 import { AppendedRuns } from './appended-runs.js';
 import { rebase, type Rebased } from './rebase.js';
 
@@ -46,6 +50,8 @@ export class BulkWrite {
   replacesAll = false;
   /** The uids of the job's own nodes, which must not become one with any that others commit meanwhile. */
   readonly ownUids: IdRange[] = [];
+  /** Stages the blobs that the job brings, if it has any. */
+  blobs?: BlobJob;
   private readonly changedRuns = new Set<string>();
   private readonly appended = new AppendedRuns();
   /** What has been written since `spill` last measured every run. */
@@ -87,6 +93,7 @@ export class BulkWrite {
           return result;
         } finally {
           bulk.releaseWriter();
+          await bulk.blobs?.end();
         }
       });
     } catch (error) {
@@ -101,6 +108,12 @@ export class BulkWrite {
   applyInstantChange(change: (draft: Draft) => void): void {
     change(this.draft);
     this.instantChange = change;
+  }
+
+  /** The blobs that the job may refer to, by hash. Its lease keeps those of its base, even if others free them. */
+  async availableBlobs(): Promise<Map<string, StoredBlob>> {
+    const stored = (await unlessCorrupt(() => blobsOf(this.draft.graph.at(this.base)))) ?? [];
+    return new Map([...stored, ...(this.blobs?.staged.values() ?? [])].map((blob) => [blob.hash, blob]));
   }
 
   releaseWriter(): void {
@@ -161,11 +174,20 @@ export class BulkWrite {
         const latest = await journal.catchUp();
         if (latest.generation.databaseId !== base.generation.databaseId) throw storageCleared();
         if (journal.refusal) throw journal.refusal;
-        const { state, runs } = await this.merge(latest);
+        const { state, runs } = await this.withBlobList(await this.merge(latest));
         draft.graph.task.throwIfAborted();
-        return this.job.publish(latest, { kind: 'bulk', state, runs });
+        return this.job.publish(latest, { kind: 'bulk', state, runs }, this.blobs);
       }),
     );
+  }
+
+  private async withBlobList({ state, runs }: Rebased): Promise<Rebased> {
+    if (!runs.some(isBlobIndexRun)) return { state, runs };
+    const draft = new Draft(this.draft.graph.at(state), await this.availableBlobs());
+    // A restore thereby replaces damaged blobs with its own.
+    if (this.replacesAll) draft.clearRuns((run) => run === BLOBS_RUN);
+    await rebuildBlobList(draft);
+    return { state: draft.state, runs };
   }
 
   private async merge(latest: Version): Promise<Rebased> {

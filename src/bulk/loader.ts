@@ -34,6 +34,8 @@ export interface Loader {
   alter(schema: Schema, inferred?: readonly string[]): Promise<void>;
   /** Lets the nodes of these types lack their keys. A backup that was rescued from damage may have lost some. */
   allowMissingKeys(types: readonly string[]): void;
+  /** Stores files, which stay if the import's facts refer to them. */
+  addBlobs(blobs: readonly Blob[]): Promise<void>;
   /** Empties the database, schema included, as part of the import. */
   dropAll(): Promise<void>;
   /**

@@ -2,6 +2,7 @@
 
 import { abortError } from '../base/errors.js';
 import { toPlain } from '../base/plain.js';
+import { toBlobRef } from '../contract/blob.js';
 import type { ImportOptions, ImportProgress, ImportResult, ImportSchema } from '../contract/import-export.js';
 import type { LookupRequest, MigrationSteps, Service, Session, Uid } from '../contract/service.js';
 import type { Database, ImportSource, Lookup, ScopedDatabase, Transaction } from './api.js';
@@ -15,8 +16,10 @@ import {
   safeCallback,
   signalOf,
   writeOptions,
+  wrongArgument,
 } from './arguments.js';
 import { binaryOf, withBase64 } from './binary.js';
+import { INTERNALS } from './handle-internals.js';
 import { SharedQueries } from './live.js';
 import { originUsage, requestPersistence } from './persistence.js';
 import { mutateMethod, queryMethod, queryRequest, withGraphErrors } from './requests.js';
@@ -44,7 +47,10 @@ export function createDatabase(
     return service.close();
   };
 
+  const internals = { [INTERNALS]: () => ({ service, typed: app.typed }) };
+
   return {
+    ...internals,
     created,
     storage,
     ...transactionOver(service),
@@ -58,6 +64,12 @@ export function createDatabase(
       withGraphErrors(() => {
         const { signal, ...request } = queryRequest(query, vars, options);
         return service.explain(request, { signal });
+      }),
+    blob: (given, options) =>
+      withGraphErrors(() => {
+        const ref = toBlobRef(given);
+        if (!ref) throw wrongArgument('The argument of blob', 'the { hash, size, type, name } of a blob field', given);
+        return service.blob(ref, { signal: signalOf(options) });
       }),
     scoped: scopedMethod(service, liveQueries),
     changes(listener, options) {

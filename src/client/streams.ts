@@ -1,5 +1,6 @@
 // Converts between what apps have (files, responses, text, streams) and the chunks that imports and exports use.
 
+import { blobBytes, blobSlices, isBlob } from '../base/blobs.js';
 import { asGraphError, GraphError, messageOf } from '../base/errors.js';
 import { classOf } from '../base/plain.js';
 import type { ImportSource } from './api.js';
@@ -88,26 +89,14 @@ function readerOf(source: ImportSource): PieceReader {
     if (Symbol.asyncIterator in source) return iteratorReader(source[Symbol.asyncIterator]());
     if ('stream' in source) return streamReader(source.stream());
     if ('bodyUsed' in source) return responseReader(source);
-    if (/^(?:Blob|File)$/.test(classOf(source))) return iteratorReader(readInSlices(source));
+    if (isBlob(source)) return iteratorReader(readInSlices(source));
   }
   throw wrongArgument('The source', 'a File, Blob, Response, ReadableStream, bytes or text', source);
 }
 
 /** Reads a Blob that has no `stream`, such as jsdom's. */
-async function* readInSlices(blob: Blob): AsyncGenerator<unknown> {
-  for (let start = 0; start < blob.size; start += CHUNK_SIZE) {
-    const slice = blob.slice(start, start + CHUNK_SIZE);
-    yield typeof slice.arrayBuffer === 'function' ? slice.arrayBuffer() : readWithFileReader(slice);
-  }
-}
-
-function readWithFileReader(blob: Blob): Promise<unknown> {
-  return new Promise((resolve, reject) => {
-    const reader = new FileReader();
-    reader.addEventListener('load', () => resolve(reader.result));
-    reader.addEventListener('error', () => reject(reader.error));
-    reader.readAsArrayBuffer(blob);
-  });
+async function* readInSlices(blob: Blob): AsyncGenerator<Uint8Array> {
+  for (const slice of blobSlices(blob, CHUNK_SIZE)) yield blobBytes(slice);
 }
 
 function iteratorReader(iterator: Iterator<unknown> | AsyncIterator<unknown>): PieceReader {

@@ -31,7 +31,10 @@ export type {
   ImportProgress,
   ImportResult,
 } from '../contract/import-export.js';
+export type { BlobRef } from '../contract/blob.js';
 export type { LostFacts, Rescued, RescueReport } from '../contract/rescue.js';
+export type { UndoOptions, UndoState } from '../contract/undo.js';
+export { undoManager, type UndoManager } from './undo-manager.js';
 export type { Highlighted, TextRange } from '../contract/highlight.js';
 export type { Explanation, IndexSuggestion, PlanOperator, Step } from '../contract/explanation.js';
 export type {

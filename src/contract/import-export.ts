@@ -116,6 +116,7 @@ export interface ImportField {
   readonly hasDefault?: boolean;
   /** True if the field holds any JSON value, as JSON text. */
   readonly isJson?: boolean;
+  readonly hasOnUpdate?: boolean;
   /** True if the edges of its predicate keep an order. */
   readonly isOrdered?: boolean;
 }

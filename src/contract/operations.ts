@@ -104,6 +104,8 @@ export interface FactColumn extends ValueColumn {
   readonly facets?: readonly (FacetChanges | null)[];
   /** The edges keep an order. A list that is set takes that of the values, and any other new edge goes to the end. */
   readonly isOrdered?: true;
+  /** Each value is the text of a `BlobRef`, or a `Blob`, which the engine stores and replaces by such a text. */
+  readonly hasBlobs?: true;
 }
 
 /** Gives each node its row's value. With `counts`, the row's values replace the node's whole list. */

@@ -12,10 +12,12 @@ export interface CheckReport {
 export interface Usage {
   /** The number of the last commit. */
   commit: number;
-  /** Bytes in blocks and log together, before whatever the browser adds or compresses. */
+  /** Bytes in blocks, log and blobs together, before whatever the browser adds or compresses. */
   bytes: number;
   blocks: number;
   log: { commits: number; bytes: number };
+  /** The files of blob fields. Equal files are stored, and counted, once. */
+  blobs: { count: number; bytes: number };
   /** Bytes in the blocks of each predicate, indexes included. */
   predicates: Record<string, number>;
   cache: { bytes: number; budget: number };

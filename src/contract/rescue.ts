@@ -1,8 +1,9 @@
 // What can be saved from a damaged database, and what cannot.
 
+import type { BlobRef } from './blob.js';
 import type { Uid } from './common.js';
 
-/** The facts that one damaged block held: those of one predicate, for a range of nodes. */
+/** The facts that one damaged block held: those of one predicate, for a range of nodes. A damaged blob is one too. */
 export interface LostFacts {
   predicate: string;
   /** The language of the values. Absent for untagged values and for edges. */
@@ -13,6 +14,8 @@ export interface LostFacts {
   to?: Uid;
   /** How many edges the block held, or for values how many nodes. */
   count: number;
+  /** Set if the loss is that of one node's file. */
+  blob?: BlobRef;
 }
 
 /** What a rescued backup lacks. */

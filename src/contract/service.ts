@@ -3,6 +3,7 @@
 
 import type { Schema } from '../dql/schema-tree.js';
 import type { Answer } from './answer.js';
+import type { BlobRef } from './blob.js';
 import type { CallOptions } from './common.js';
 import type { ChangeEvent, DatabaseEvent } from './events.js';
 import type { Explanation } from './explanation.js';
@@ -12,6 +13,7 @@ import type { AppSchema, SchemaSteps } from './migration.js';
 import type { OperationList, OperationsResult } from './operations.js';
 import type { LookupRequest, LookupResult, QueryRequest } from './query.js';
 import type { CheckReport, Counts, Usage } from './reports.js';
+import type { HistoryCommand, HistoryEvent } from './undo.js';
 import type { AlterOptions, DropTarget, MutateOptions, MutateRequest, MutateResult, WriteOptions } from './write.js';
 
 export type { Variables } from '../dql/parameters.js';
@@ -33,6 +35,10 @@ export interface PlainCalls {
   lookup(request: LookupRequest): Promise<LookupResult>;
   /** Resolves once the live query with this id has reported every commit so far. */
   awaitLive(id: number): Promise<void>;
+  blob(ref: BlobRef, options?: CallOptions): Promise<File>;
+
+  /** Resolves to whether it undid or redid a step. */
+  history(command: HistoryCommand, options?: CallOptions): Promise<boolean>;
 
   alter(schema: string, options?: AlterOptions): Promise<void>;
   /** Adds what is missing and keeps whatever `schema` does not mention. Refuses a change that would lose data. */
@@ -53,6 +59,8 @@ export const PLAIN_CALLS: Readonly<Record<keyof PlainCalls, { writes: boolean }>
   explain: { writes: false },
   lookup: { writes: false },
   awaitLive: { writes: false },
+  blob: { writes: false },
+  history: { writes: true },
   alter: { writes: true },
   ensureSchema: { writes: true },
   reindex: { writes: true },
@@ -72,9 +80,15 @@ export interface Subscriptions {
   changes(listener: (event: ChangeEvent) => void): () => void;
   /** Delivers what happens to the storage. */
   events(listener: (event: DatabaseEvent) => void): () => void;
+  /** Delivers each change of what a history can do, before the call that caused it resolves. */
+  historyEvents(listener: (event: HistoryEvent) => void): () => void;
 }
 
-export const SUBSCRIPTIONS: Readonly<Record<keyof Subscriptions, true>> = { changes: true, events: true };
+export const SUBSCRIPTIONS: Readonly<Record<keyof Subscriptions, true>> = {
+  changes: true,
+  events: true,
+  historyEvents: true,
+};
 
 /** Builds an object with one member for each name in `PLAIN_CALLS` or in `SUBSCRIPTIONS`. */
 export function mapCalls<Name extends string, Member>(

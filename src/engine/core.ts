@@ -1,9 +1,10 @@
-import type { Listeners } from '../base/async.js';
+import { Listeners } from '../base/async.js';
 import { asGraphError, hasCode } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
 import type { Parts } from '../base/parts.js';
 import { Task } from '../base/task.js';
 import type { DatabaseEvent } from '../contract/service.js';
+import type { HistoryCommand, HistoryEvent } from '../contract/undo.js';
 import type { Graph } from '../graph/graph.js';
 import type { GraphReads } from '../graph/reads.js';
 import { Checkpointer, type LogThresholds } from '../journal/checkpointer.js';
@@ -11,7 +12,7 @@ import { isStaleSnapshot } from '../journal/errors.js';
 import type { Journal } from '../journal/journal.js';
 import { LeaseManager, type Lease } from '../journal/leases.js';
 import { graphOf, type Version } from '../journal/version.js';
-import { Writer } from '../journal/writer.js';
+import { Writer, type WriteTask } from '../journal/writer.js';
 import { QueryCache } from './read/query-cache.js';
 import { RebuiltIndexes } from './read/stale-indexes.js';
 
@@ -28,12 +29,29 @@ export const DEFAULT_TUNING: Tuning = {
   spillBytes: 48_000_000,
 };
 
+/** Finds a blob that only a transaction or an undo step still has. `readFrom` looks for it in a snapshot. */
+export type BlobHolder = (
+  hash: string,
+  readFrom: (graph: Graph) => Promise<Blob | undefined>,
+) => Promise<Blob | undefined>;
+
+/** Keeps the histories of a handle's undo managers. */
+export interface UndoRecorder {
+  /** The same write, which becomes a step when it commits. A transaction gives the uids that it has already taken. */
+  record<T>(write: WriteTask<T>, newUids?: readonly number[]): WriteTask<T>;
+  run(command: HistoryCommand, task: Task): Promise<boolean>;
+}
+
 /** The components of an open database that every kind of call needs. */
 export class Core {
   readonly leases: LeaseManager;
   readonly checkpointer: Checkpointer;
   readonly writer: Writer;
   readonly queryCache: QueryCache;
+  readonly blobHolders = new Set<BlobHolder>();
+  readonly historyEvents = new Listeners<HistoryEvent>();
+  /** Set once the app has made an undo manager. */
+  recorder: UndoRecorder | undefined;
   readonly rebuilt = new RebuiltIndexes(() => this.task());
 
   constructor(

@@ -1,6 +1,7 @@
 import { Mutex } from '../base/async.js';
 import { GraphError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
+import type { BlobRef } from '../contract/blob.js';
 import type { Explanation } from '../contract/explanation.js';
 import type { ExportOptions, ImportOptions, ImportResult, ImportSchema } from '../contract/import-export.js';
 import type { AppSchema } from '../contract/migration.js';
@@ -28,15 +29,19 @@ import type {
   Usage,
   WriteOptions,
 } from '../contract/service.js';
+import type { HistoryCommand, HistoryEvent } from '../contract/undo.js';
 import { locateInMutation, locateInQuery } from '../dql/locate.js';
 import { parseSchema } from '../dql/parse-schema.js';
 import type { Schema } from '../dql/schema-tree.js';
 import { WORD_LOOKUPS } from '../indexes/registry.js';
+import type { BlobJob } from '../journal/blob-job.js';
 import { deleteOrphans } from '../journal/orphans.js';
+import type { WriteTask } from '../journal/writer.js';
 import { WriteContext } from '../mutation/write-context.js';
 import { explainQuery } from '../query/execute.js';
 import type { StoreConnection } from '../storage/connection.js';
 import type { StoreEvent } from '../storage/store.js';
+import { BLOB_STORES } from './blobs/blob-store.js';
 import { CallTracker } from './call-tracker.js';
 import type { Core } from './core.js';
 import { checkIntegrity } from './inspect/check.js';
@@ -58,6 +63,7 @@ import { LiveQueries } from './live/live-queries.js';
 import { App } from './migration/app.js';
 import { answerQuery, enforceScope } from './read/answer-query.js';
 import { TransactionRunner } from './transaction/runner.js';
+import { UNDO_SUPPORT } from './undo/extension.js';
 import { executeWrite, type PreparedWrite } from './write/execute.js';
 import { prepareRequest } from './write/parse-request.js';
 import { prepareOperations } from './write/prepare-operations.js';
@@ -168,6 +174,15 @@ export class LocalService implements Service {
     });
   }
 
+  blob(ref: BlobRef, options?: CallOptions): Promise<File> {
+    const { core } = this;
+    return this.calls.longTask(
+      options,
+      (task) => core.parts.require(BLOB_STORES, 'blob').read(core, ref, task),
+      'stop',
+    );
+  }
+
   async mutate(request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult> {
     this.calls.checkWritable();
     const { queryCache, limits } = this.core;
@@ -180,7 +195,10 @@ export class LocalService implements Service {
 
   async runOperations(lists: readonly OperationList[], options?: WriteOptions): Promise<OperationsResult> {
     this.calls.checkWritable();
-    return this.submit(prepareOperations(lists, this.core.queryCache), options);
+    const owner: { blobs?: BlobJob } = {};
+    const write = prepareOperations(lists, this.core, this.calls.task(options?.signal), owner);
+    const { blobs } = owner;
+    return blobs ? this.submit(write, options, blobs).finally(() => blobs.end()) : this.submit(write, options);
   }
 
   transaction<T>(work: (session: Session) => Promise<T>, options?: WriteOptions): Promise<T> {
@@ -204,6 +222,16 @@ export class LocalService implements Service {
 
   events(listener: (event: DatabaseEvent) => void): () => void {
     return this.core.events.add(listener);
+  }
+
+  async history(command: HistoryCommand, options?: CallOptions): Promise<boolean> {
+    const core = this.calls.checkOpen();
+    core.recorder ??= core.parts.require(UNDO_SUPPORT, 'undoManager').newRecorder(core);
+    return core.recorder.run(command, core.task(options?.signal));
+  }
+
+  historyEvents(listener: (event: HistoryEvent) => void): () => void {
+    return this.calls.checkOpen().historyEvents.add(listener);
   }
 
   alter(schema: string, options?: AlterOptions): Promise<void> {
@@ -251,7 +279,8 @@ export class LocalService implements Service {
   }
 
   async usage(): Promise<Usage> {
-    return usageOf(this.calls.checkOpen().journal, this.connection.io);
+    const { core, connection } = this;
+    return core.read(this.calls.task(), (graph) => usageOf(core.journal, graph, connection.io));
   }
 
   async counts(_?: undefined, options?: CallOptions): Promise<Counts> {
@@ -301,13 +330,19 @@ export class LocalService implements Service {
     await this.connection.close(reason);
   }
 
-  private submit<Result extends object>(write: PreparedWrite<Result>, options?: MutateOptions): Promise<Result> {
-    const { writer, journal } = this.core;
-    return writer.submit({
+  private submit<Result extends object>(
+    write: PreparedWrite<Result>,
+    options?: MutateOptions,
+    blobs?: BlobJob,
+  ): Promise<Result> {
+    const { writer, journal, recorder } = this.core;
+    const queued: WriteTask<Result> = {
       task: this.calls.task(options?.signal),
       origin: options?.origin,
+      blobs,
       execute: (draft) => executeWrite(new WriteContext(draft, journal.uids), write, options),
-    });
+    };
+    return writer.submit(recorder?.record(queued) ?? queued);
   }
 
   /** A catch-up that is still queued will see any newer commit too, so a second one is not started. */

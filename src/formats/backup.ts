@@ -1,9 +1,10 @@
 // A backup holds the schema and the facts, but no index, so it outlives any change to the stored format.
 //
-//   backup := "\x89PGB\r\n\x1a\n" version:u32 frame(HEAD) frame(FACTS)* frame(END)
+//   backup := "\x89PGB\r\n\x1a\n" version:u32 frame(HEAD) frame(FACTS)* frame(BLOB)* frame(END)
 //   frame  := kind:byte length:u32 payload{length} check:u32
 //   HEAD   := UTF-8 JSON { schema, inferred: [name], lastUid, lastGiven, appVersion }
 //   FACTS  := predicate:text lang:text (gap:varint value count:varint (key:text value){count})*
+//   BLOB   := bytes    The next piece of a blob. An empty frame ends the blob, which the facts know by its hash.
 //   END    := nothing
 //   value  := type:byte body
 //
@@ -11,17 +12,22 @@
 // So a frame that is missing, repeated or out of place fails too. A subject is the one before it in its frame plus
 // `gap`. The primitives are in base/bytes.ts, the bodies in values/codec.ts, and the schema is in dql/schema-tree.ts.
 
+import { blobBytes, blobSlices } from '../base/blobs.js';
 import { ByteReader, ByteWriter, decodeUtf8 } from '../base/bytes.js';
 import { GraphError } from '../base/errors.js';
 import { DEFAULT_LIMITS, limitError, type Limits } from '../base/limits.js';
 import type { FactSink } from '../bulk/fact-sink.js';
+import { holdsBlobs } from '../contract/blob.js';
 import type { Schema } from '../dql/schema-tree.js';
+import { openVerifiedBlob } from '../graph/blob-content.js';
+import { blobsOf } from '../graph/blobs.js';
 import { readStoredFacts } from '../graph/facts.js';
 import type { Graph } from '../graph/graph.js';
 import { checksum } from '../storage/checksum.js';
 import { readBody, TYPE_IDS, writeBody } from '../values/codec.js';
 import type { Value } from '../values/value.js';
 import { BackupCoercion } from './backup-coercion.js';
+import { RestoredBlobs } from './backup-blobs.js';
 import { allFacts, lastUidOf, type FactBatch } from './facts.js';
 import { schemaOf } from '../graph/schema-of.js';
 import { recordLimitsOf } from './source/bounds.js';
@@ -29,14 +35,17 @@ import { ByteSource, startsWith } from './source/bytes.js';
 
 /** As in PNG, the line ends and the high byte show when a file has been handled as text. */
 const BACKUP_MAGIC = '\x89PGB\r\n\x1a\n';
-/** The first release reads version 1. It would drop rules or the app's version, so a backup with either has 2. */
+/** The first release reads version 1. It would drop rules, blobs or the app's version, so a backup with any has 2. */
 const VERSION = 2;
 
 const END = 0;
 const HEAD = 1;
 const FACTS = 2;
+const BLOB = 3;
 const FRAME_HEADER = 5;
 const FRAME_SIZE = 65_536;
+/** Each piece of a blob is a request to the browser, so those are larger. */
+const BLOB_FRAME_SIZE = 1_000_000;
 
 interface BackupHeader {
   readonly schema: Schema;
@@ -63,11 +72,11 @@ export async function* writeBackup(graph: Graph, lastGiven: number): AsyncGenera
   const { appVersion } = graph.state.catalog;
   let check = appVersion > 1 ? VERSION : versionFor(schema);
   out.u32(check);
-  const addFrame = (kind: number, payload: ByteWriter): void => {
+  const addFrame = (kind: number, payload: Uint8Array = new Uint8Array()): void => {
     const start = out.length;
     out.byte(kind);
     out.u32(payload.length);
-    out.raw(payload.bytes, 0, payload.length);
+    out.raw(payload);
     out.u32((check = checksum(out.bytes.subarray(start), out.length - start, check)));
   };
 
@@ -82,17 +91,26 @@ export async function* writeBackup(graph: Graph, lastGiven: number): AsyncGenera
       ...(appVersion > 1 && { appVersion }),
     } satisfies BackupHeader),
   );
-  addFrame(HEAD, head);
-  for await (const batch of allFacts(graph, readStoredFacts)) {
-    for (const payload of encodeFacts(batch)) {
-      addFrame(FACTS, payload);
-      if (out.length < FRAME_SIZE) continue;
-      yield out.finish();
-      out.length = 0;
-    }
+  addFrame(HEAD, head.finish());
+  for await (const [kind, payload] of contentFrames(graph)) {
+    addFrame(kind, payload);
+    if (out.length < FRAME_SIZE) continue;
+    yield out.finish();
+    out.length = 0;
   }
-  addFrame(END, new ByteWriter());
+  addFrame(END);
   yield out.finish();
+}
+
+async function* contentFrames(graph: Graph): AsyncGenerator<[kind: number, payload?: Uint8Array]> {
+  for await (const batch of allFacts(graph, readStoredFacts)) {
+    for (const { bytes, length } of encodeFacts(batch)) yield [FACTS, bytes.subarray(0, length)];
+  }
+  for (const stored of await blobsOf(graph)) {
+    const blob = await openVerifiedBlob(stored, graph);
+    for (const slice of blobSlices(blob, BLOB_FRAME_SIZE)) yield [BLOB, await blobBytes(slice)];
+    yield [BLOB];
+  }
 }
 
 /** The lowest version that can hold the schema. */
@@ -100,7 +118,7 @@ function versionFor({ predicates, types }: Schema): number {
   const hasDirective = predicates.some(
     ({ collate, oneOf, onDelete, acyclic }) => collate ?? oneOf ?? onDelete ?? acyclic,
   );
-  return hasDirective || types.some(({ key, indexes }) => key ?? indexes) ? VERSION : 1;
+  return hasDirective || predicates.some(holdsBlobs) || types.some(({ key, indexes }) => key ?? indexes) ? VERSION : 1;
 }
 
 function* encodeFacts({ predicate, lang, subjects, facts }: FactBatch): Generator<ByteWriter> {
@@ -151,11 +169,14 @@ export async function restoreBackup(source: ByteSource, sink: FactSink): Promise
   // The backup's own database enforced these keys, so only damage can have left a node without one.
   loader.allowMissingKeys(schema.types.flatMap(({ name, key }) => (key ? [name] : [])));
   const coercion = await BackupCoercion.declare(sink, schema, inferred);
+  const blobs = new RestoredBlobs(loader);
   for await (const { kind, payload } of frames) {
-    if (kind !== FACTS) throw damaged(`it has a frame of the unknown kind ${kind}`);
-    decodeFacts(new ByteReader(payload), sink, coercion);
+    if (kind === FACTS) decodeFacts(new ByteReader(payload), sink, coercion);
+    else if (kind === BLOB) await blobs.addPiece(payload);
+    else throw damaged(`it has a frame of the unknown kind ${kind}`);
     await sink.advance(payload.length);
   }
+  await blobs.flush();
 }
 
 function decodeFacts(reader: ByteReader, sink: FactSink, coercion: BackupCoercion): void {

@@ -1,58 +1,57 @@
 // Where the bytes of blobs are. They are never postings, so they are never in the log and no checkpoint copies them. Each
 // blob is cut into chunks of one record, under consecutive keys of the `blocks` table. One run of the database lists them:
 //
-//   key  the blob's name    uid  0    payload := firstKey:varint size:varint
+//   key  the SHA-256 of the bytes, in hex    uid  0    payload := firstKey:varint size:varint
 //
 // A commit that sets or deletes such a posting thereby takes over the records or frees them: see journal/blob-job.ts.
+// A blob is listed exactly as long as a fact refers to it: see mutation/blob-list.ts.
 
 import { PostingWriter } from '../posting/posting-writer.js';
 import { Run, type ReadContext } from '../posting/run.js';
 import type { Segment } from '../posting/segment.js';
 import type { Batch, RunChange, RunState } from '../posting/snapshot.js';
-import { RECORD_CONTENT_BYTES, type BlockRef } from '../storage/envelope.js';
+import type { BlockRef } from '../storage/envelope.js';
 import type { Graph } from './graph.js';
 import { databaseRun } from './run-names.js';
 
 export const BLOBS_RUN = databaseRun('blobs');
 
-/** About a megabyte is read at a time. */
-const CHUNKS_PER_READ = 16;
+/** Storing one chunk holds up other tabs for a fraction of a second. The size is part of the format. */
+export const BLOB_CHUNK_BYTES = 32_000_000;
 
 export interface StoredBlob {
+  readonly hash: string;
   readonly firstKey: number;
   readonly size: number;
 }
 
-export async function findBlob(graph: Graph, name: string): Promise<StoredBlob | undefined> {
+export async function findBlob(graph: Graph, hash: string): Promise<StoredBlob | undefined> {
   let blob: StoredBlob | undefined;
-  await graph.run<string>(BLOBS_RUN).read([name], (_, segment, at) => (blob = blobAt(segment, at)));
+  await graph.run<string>(BLOBS_RUN).read([hash], (_, segment, at) => (blob = blobAt(segment, at)));
   return blob;
 }
 
-/** The change that stores a blob under a name, or without a blob removes that name. */
-export function blobChange(name: string, blob?: StoredBlob): RunChange {
+/** A handle to the bytes, which are not read yet. */
+export async function openBlob(stored: StoredBlob, { cache }: ReadContext): Promise<Blob> {
+  return new Blob(await Promise.all(blobChunks(stored).map((chunk) => cache.blobSource(chunk))));
+}
+
+/** The change that lists some blobs, and takes others off the list. */
+export function blobChange(added: readonly StoredBlob[], removed: readonly StoredBlob[]): RunChange {
   const writer = new PostingWriter<string>();
-  if (blob) {
-    const payload = writer.set(name, 0);
-    payload.varint(blob.firstKey);
-    payload.varint(blob.size);
-  } else writer.delete(name, 0);
+  for (const { hash } of removed) writer.delete(hash, 0);
+  for (const { hash, firstKey, size } of added) {
+    const payload = writer.set(hash, 0);
+    payload.varint(firstKey);
+    payload.varint(size);
+  }
   return { run: BLOBS_RUN, clear: false, segment: writer.finish() };
 }
 
-/** Gives a blob's bytes in pieces, which do not pass through the cache. */
-export async function* readBlob(blob: StoredBlob, { cache, task }: ReadContext): AsyncGenerator<Uint8Array> {
-  const chunks = blobChunks(blob);
-  for (let at = 0; at < chunks.length; at += CHUNKS_PER_READ) {
-    yield* await cache.source(chunks.slice(at, at + CHUNKS_PER_READ));
-    task.throwIfAborted();
-  }
-}
-
-export function blobChunks({ firstKey, size }: StoredBlob): BlockRef[] {
-  return Array.from({ length: Math.ceil(size / RECORD_CONTENT_BYTES) }, (_, i) => ({
+export function blobChunks({ firstKey, size }: Omit<StoredBlob, 'hash'>): BlockRef[] {
+  return Array.from({ length: Math.ceil(size / BLOB_CHUNK_BYTES) }, (_, i) => ({
     id: firstKey + i,
-    size: Math.min(RECORD_CONTENT_BYTES, size - i * RECORD_CONTENT_BYTES),
+    size: Math.min(BLOB_CHUNK_BYTES, size - i * BLOB_CHUNK_BYTES),
   }));
 }
 
@@ -63,6 +62,10 @@ export async function listBlobs(state: RunState, context: ReadContext): Promise<
     for (let at = from; at < to; at++) blobs.push(blobAt(segment, at));
   }
   return blobs;
+}
+
+export function blobsOf(graph: Graph): Promise<StoredBlob[]> {
+  return listBlobs(graph.state.snapshot.state(BLOBS_RUN), graph);
 }
 
 /** The blobs that some changes store, even if a later one of them removes it again. */
@@ -81,5 +84,9 @@ export function blobKeys(blobs: readonly StoredBlob[]): Set<number> {
 
 function blobAt(segment: Segment, posting: number): StoredBlob {
   const reader = segment.reader(posting);
-  return { firstKey: reader.varint(), size: reader.varint() };
+  return {
+    hash: segment.keys[segment.keyIndexAt(posting)] as string,
+    firstKey: reader.varint(),
+    size: reader.varint(),
+  };
 }

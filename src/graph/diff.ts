@@ -4,6 +4,7 @@ import { sameBytes } from '../base/bytes.js';
 import { PostingWriter } from '../posting/posting-writer.js';
 import type { Run } from '../posting/run.js';
 import type { Segment } from '../posting/segment.js';
+import type { Batch } from '../posting/snapshot.js';
 import { unionAll, type Uids } from '../posting/uids.js';
 import { valueKey } from '../values/compare.js';
 import { toText } from '../values/convert.js';
@@ -11,7 +12,7 @@ import type { Fact, Value } from '../values/value.js';
 import type { Predicate } from './catalog.js';
 import { readEdgeFacets, readStoredFacts } from './facts.js';
 import type { Graph } from './graph.js';
-import { edgesRun, valuesRun } from './run-names.js';
+import { edgesRun, parseRunName, valuesRun } from './run-names.js';
 
 export interface FactDifference extends Fact {
   readonly added: boolean;
@@ -66,6 +67,24 @@ export async function diffFacts(
   return isEdge ? found.sort((a, b) => a.subject - b.subject || Number(a.added) - Number(b.added)) : found;
 }
 
+/** The facts that were set and deleted by `batch`, which turned `before` into `after`, for each predicate and language. */
+export async function* diffBatch(
+  before: Graph,
+  after: Graph,
+  batch: Batch,
+): AsyncGenerator<[Predicate, FactDifference[]]> {
+  const byRun = new Map<string, Segment[]>();
+  for (const { run, segment } of batch) {
+    if (parseRunName(run).isData) byRun.set(run, [...(byRun.get(run) ?? []), ...(segment ? [segment] : [])]);
+  }
+  const byId = new Map([...after.state.catalog.predicates.values()].map((predicate) => [predicate.id, predicate]));
+  for (const [run, segments] of byRun) {
+    const { id, lang } = parseRunName(run);
+    const predicate = byId.get(id);
+    if (predicate) yield [predicate, await diffFacts(before, after, predicate, lang, segments)];
+  }
+}
+
 /** The nodes whose facts of a predicate may differ between two states, which may give it different ids. */
 export async function differingSubjects(a: Graph, b: Graph, name: string): Promise<Uids> {
   const predicates = [a, b].map((graph) => graph.predicate(name));
@@ -109,7 +128,8 @@ function without(facts: readonly Fact[], others: readonly Fact[]): readonly Fact
   return facts.filter((fact) => !known.has(factKey(fact)));
 }
 
-function factKey({ value, facets = [] }: Fact): string {
+/** Equal for two facts with the same value and facets. */
+export function factKey({ value, facets = [] }: Fact): string {
   // The same instant with another offset is a change too.
   const keyOf = (v: Value) => (v.type === 'datetime' ? toText(v) : valueKey(v));
   return JSON.stringify([keyOf(value), facets.map(([key, facet]) => [key, keyOf(facet)])]);

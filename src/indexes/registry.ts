@@ -16,6 +16,7 @@ export const INDEX_KINDS = new ExtensionPoint<IndexKind>(
     text: ['term', 'fulltext', 'ngram', 'word'],
     geo: ['geo'],
     vectors: ['hnsw', 'partitioned'],
+    blobs: ['blob'],
   },
   SCALAR_KINDS,
 );

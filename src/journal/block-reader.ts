@@ -4,7 +4,7 @@
 import { GraphError, hasCode } from '../base/errors.js';
 import { Task } from '../base/task.js';
 import { blobKeys, BLOBS_RUN, listBlobs } from '../graph/blobs.js';
-import { decodeEnvelope, getRecords, unlessCorrupt, type BlockRef } from '../storage/envelope.js';
+import { corrupt, decodeEnvelope, getRecords, unlessCorrupt, type BlockRef } from '../storage/envelope.js';
 import type { Store } from '../storage/store.js';
 import { staleSnapshot, storageCleared } from './errors.js';
 import { seedOf } from './meta.js';
@@ -36,6 +36,19 @@ export class BlockReader {
     return block;
   }
 
+  async readBlobChunk(ref: BlockRef): Promise<Blob> {
+    const chunk = await unlessCorrupt(() => this.store.read(['blocks'], (tx) => tx.getBlob('blocks', ref.id)));
+    if (chunk?.size === ref.size) return chunk;
+    await this.checkListed(await this.latest(), ref);
+    throw corrupt(`record ${ref.id} of a blob is missing or cut short`);
+  }
+
+  /** Throws unless the latest version needs the record, which could not be read. */
+  private async checkListed(latest: Version, ref: BlockRef, cause?: unknown): Promise<void> {
+    if (latest.generation.databaseId !== this.databaseId) throw storageCleared();
+    if (!(await listsBlock(latest, ref.id))) throw staleSnapshot(cause);
+  }
+
   private async readOnce(ref: BlockRef): Promise<Uint8Array> {
     const fetch = (this.gathering ??= this.startFetch());
     const position = fetch.refs.push(ref) - 1;
@@ -44,9 +57,7 @@ export class BlockReader {
       return decodeEnvelope(records, seedOf(this.databaseId, ref.id), `block ${ref.id}`);
     } catch (error) {
       if (!hasCode(error, 'corrupt')) throw error;
-      const latest = await (fetch.latest ??= this.latest());
-      if (latest.generation.databaseId !== this.databaseId) throw storageCleared();
-      if (!(await listsBlock(latest, ref.id))) throw staleSnapshot(error);
+      await this.checkListed(await (fetch.latest ??= this.latest()), ref, error);
       throw new GraphError('corrupt', `${error.message} db.check() lists the damage, and db.reindex() mends an index.`);
     } finally {
       this.inFlight.delete(ref.id);

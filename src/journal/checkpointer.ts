@@ -6,10 +6,12 @@
 
 import { Mutex, unref } from '../base/async.js';
 import { Task } from '../base/task.js';
+import { BLOBS_RUN } from '../graph/blobs.js';
 import { isStaleSnapshot } from './errors.js';
 import { FlushJob } from './flush-job.js';
 import type { Journal } from './journal.js';
 import type { LeaseManager } from './leases.js';
+import type { LogEntry } from './log.js';
 
 export interface LogThresholds {
   /** The log is full when it passes either of these. They bound what opening usually has to read. */
@@ -69,6 +71,7 @@ export class Checkpointer {
   afterCommit(isLarge: boolean): Promise<void> | undefined {
     const { bytesFill, entriesFill, threshold } = this;
     if (entriesFill >= threshold) this.start(threshold);
+    else if (!this.timer && freesBlobs(this.journal.tail.at(-1))) this.startIn(QUIET_MS, threshold);
     if (bytesFill < threshold) return undefined;
     if (!isLarge) {
       if (!this.timer) this.start(threshold);
@@ -129,8 +132,9 @@ export class Checkpointer {
     return this.journal.tailBytes / this.thresholds.logBytes;
   }
 
+  /** A log that frees a blob counts as full, since only a checkpoint gives the blob's space back. */
   private get logFill(): number {
-    return Math.max(this.bytesFill, this.entriesFill);
+    return Math.max(this.bytesFill, this.entriesFill, Number(this.journal.tail.some(freesBlobs)));
   }
 
   /** During a load the log may grow as large as the blocks are, so that all its checkpoints cost about twice its last. */
@@ -190,4 +194,9 @@ export class Checkpointer {
       throw error;
     }
   }
+}
+
+function freesBlobs(entry: LogEntry | undefined): boolean {
+  const changes = entry?.commits.flatMap(({ batch }) => batch) ?? [];
+  return changes.some((change) => change.run === BLOBS_RUN && change.segment?.deleted);
 }

@@ -40,7 +40,11 @@ export function versionOf(state: StoredState, store: Store, cacheBytes: number, 
   const { head, manifest, entries } = state;
   const { id: databaseId, generation: number, format, uids } = head;
   const reader = new BlockReader(store, databaseId, latest);
-  const cache = new BlockCache((refs) => Promise.all(refs.map((ref) => reader.read(ref))), cacheBytes);
+  const cache = new BlockCache(
+    (refs) => Promise.all(refs.map((ref) => reader.read(ref))),
+    cacheBytes,
+    (ref) => reader.readBlobChunk(ref),
+  );
   return replay({ databaseId, number, format, manifest, cache, readers: 0 }, entries, uids);
 }
 

@@ -24,6 +24,8 @@ export interface WriteTask<T> {
   readonly blobs?: StagedBlobs | undefined;
   /** The draft starts from `base` with the `earlier` commits of the same group applied. */
   execute(draft: Draft, base: Version, earlier: readonly PreparedCommit[]): Promise<T>;
+  /** Called once the last execution is stored, before any later write starts, unless it changed nothing. */
+  onCommitted?(): void;
 }
 
 interface QueuedWrite<T = unknown> {
@@ -36,6 +38,8 @@ interface QueuedWrite<T = unknown> {
 /** The outcome of executing some writes, whose replies are held back until the commits are stored. */
 interface CommitAttempt {
   readonly commits: PreparedCommit[];
+  /** The write that made each of the commits. */
+  readonly writes: WriteTask<unknown>[];
   /** One for each write, with about how many bytes it has stored. */
   readonly replies: { readonly bytes: number; readonly send: () => void }[];
   bytes: number;
@@ -111,8 +115,9 @@ export class Writer {
   }
 
   /** While checkpoints are far behind, large writes are answered late. That slows a loader and holds up nobody else. */
-  private reply({ replies }: CommitAttempt): void {
+  private reply({ writes, replies }: CommitAttempt): void {
     const { checkpointer } = this;
+    for (const write of writes) write.onCommitted?.();
     const backlog = checkpointer.afterCommit(replies.some(({ bytes }) => checkpointer.isLarge(bytes)));
     for (const { bytes, send } of replies) {
       if (backlog && checkpointer.isLarge(bytes)) void backlog.then(send);
@@ -122,7 +127,7 @@ export class Writer {
 
   /** Executes as many of the writes as fit in one go. Undefined when `base` has gone stale. */
   private async execute(base: Version, group: readonly QueuedWrite[]): Promise<CommitAttempt | undefined> {
-    const attempt: CommitAttempt = { commits: [], replies: [], bytes: 0, succeeded: false };
+    const attempt: CommitAttempt = { commits: [], writes: [], replies: [], bytes: 0, succeeded: false };
     let state: GraphState = base;
     for (const { write, databaseId, resolve, reject } of group) {
       if (attempt.replies.length && (write.blobs ?? group[0].write.blobs)) break;
@@ -139,6 +144,7 @@ export class Writer {
         if (draft.batch.length || catalogChange) {
           state = draft.state;
           attempt.commits.push({ catalogChange, batch: draft.batch, origin: write.origin, state });
+          attempt.writes.push(write);
           attempt.bytes += bytes;
         }
         attempt.succeeded = true;

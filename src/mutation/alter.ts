@@ -2,6 +2,7 @@
 
 import { GraphError } from '../base/errors.js';
 import type { Parts } from '../base/parts.js';
+import { BLOB_INDEX, holdsBlobs } from '../contract/blob.js';
 import { checkPredicate, checkPredicateName, keyFieldProblem, madeUnique } from '../dql/check-schema.js';
 import type { PredicateSchema, Schema, TypeSchema } from '../dql/schema-tree.js';
 import { builtInCatalog, catalogEntryFor, TYPE_DECLARATION } from '../graph/built-in.js';
@@ -89,7 +90,10 @@ function withRules(catalog: Catalog, given: readonly PredicateSchema[], types: r
   return [...given, ...stored].map((predicate): PredicateSchema => {
     const old = catalog.predicates.get(predicate.name);
     const { oneOf = old?.oneOf, onDelete = old?.onDelete, acyclic = old?.acyclic } = predicate;
-    const ruled = { ...predicate, oneOf, onDelete, acyclic, ...(onDelete && { reverse: true as const }) };
+    // Without its index, a blob field would lose its files.
+    const keepsBlobs = old && holdsBlobs(old) && !holdsBlobs(predicate);
+    const indexes = keepsBlobs ? [...(predicate.indexes ?? []), { name: BLOB_INDEX }] : predicate.indexes;
+    const ruled = { ...predicate, indexes, oneOf, onDelete, acyclic, ...(onDelete && { reverse: true as const }) };
     return keys.has(predicate.name) && !keyFieldProblem(predicate) ? madeUnique(ruled) : ruled;
   });
 }

@@ -1,3 +1,4 @@
+import type { StoredBlob } from '../graph/blobs.js';
 import type { Catalog, Predicate } from '../graph/catalog.js';
 import type { ResolvedIndex } from '../graph/compound.js';
 import type { Graph, GraphState } from '../graph/graph.js';
@@ -46,13 +47,19 @@ export type DeferredStep = (draft: Draft) => Promise<void>;
 export class Draft {
   /** Every change so far, in order. */
   readonly batch: RunChange[] = [];
+  /** The nodes that its finished writes have removed whole. */
+  readonly removed: Uids[] = [];
   unfinished: UnfinishedWrite | undefined;
   readonly deferred: DeferredStep[] = [];
   /** Called between the larger steps of a write, so that its owner can start storing what is ready. */
   maybeFlush: (() => Promise<void>) | undefined;
   private readonly base: GraphState;
 
-  constructor(public graph: Graph) {
+  constructor(
+    public graph: Graph,
+    /** The blobs that the draft does not list but may refer to, by hash: those staged for it, and those that it freed. */
+    readonly unlistedBlobs = new Map<string, StoredBlob>(),
+  ) {
     this.base = graph.state;
   }
 
@@ -94,6 +101,7 @@ export class Draft {
 
   /** Takes over all that another, finished draft has done. That draft must have started from the same facts. */
   merge(other: Draft): void {
+    for (const nodes of other.removed) this.removed.push(nodes);
     if (other.base === this.state) {
       for (const change of other.batch) this.batch.push(change);
       this.graph = this.graph.at(other.state);

@@ -6,11 +6,13 @@
 //   1. Delete rules and keys, which may change more facts.
 //   2. Compound indexes, which are derived from the final facts.
 //   3. Constraints, which may look values up in those indexes, and which refuse the whole write.
+//   4. The list of blobs, which follows the final facts.
 
 import type { KeySchema } from '../dql/schema-tree.js';
 import { TYPE_PREDICATE, type Predicate } from '../graph/catalog.js';
 import { typesOf } from '../graph/compound.js';
 import { union, type Uids } from '../posting/uids.js';
+import { updateBlobList } from './blob-list.js';
 import { updateCompoundIndexes } from './compound.js';
 import { changedNodes, type DeferredStep, type Draft, type UnfinishedWrite } from './draft.js';
 import { checkAcyclic } from './rules/acyclic.js';
@@ -38,6 +40,8 @@ export async function finishWrite(draft: Draft, options: FinishOptions = {}): Pr
     await completeKeys(draft, write, options);
     await updateCompoundIndexes(draft);
     await checkConstraints(draft, write, options);
+    if (!options.isPartial && !options.isRebase) await updateBlobList(draft);
+    for (const nodes of write.removed) draft.removed.push(nodes);
     draft.unfinished = undefined;
   }
   if (options.isPartial || !draft.deferred.length) return;

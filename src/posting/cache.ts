@@ -74,6 +74,8 @@ export class BlockCache {
   constructor(
     readonly source: BlockSource,
     readonly budget: number,
+    /** Gives a chunk of a blob, which is never cached. It rejects as `source` does. */
+    readonly blobSource: (ref: BlockRef) => Promise<Blob>,
   ) {
     this.indexCache = new IndexCache(budget * INDEX_CACHE_SHARE);
   }

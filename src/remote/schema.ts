@@ -1,6 +1,7 @@
 // Reading a server's schema, and changing it.
 
 import { GraphError } from '../base/errors.js';
+import { BLOB_INDEX } from '../contract/blob.js';
 import type { Data } from '../contract/service.js';
 import { DGRAPH_HNSW_OPTIONS } from '../dql/check-schema.js';
 import { parseSchema } from '../dql/parse-schema.js';
@@ -58,6 +59,7 @@ function adaptType({ name, fields, key, indexes }: TypeSchema): TypeSchema {
 }
 
 function adaptIndex(predicate: string, { name, options = {} }: IndexSchema): IndexSchema {
+  if (name === BLOB_INDEX) throw unsupported(`the blob field ${predicate}`, 'Store the URL of the file instead.');
   if (name === 'word' || name === 'partitioned') {
     throw unsupported(`the ${name} index of ${predicate}`, `Use ${name === 'word' ? 'term or fulltext' : 'hnsw'}.`);
   }

@@ -28,6 +28,7 @@ const ADVICE: Partial<Record<keyof Service, string>> = {
   changes: "Use the server's change data capture.",
   explain: "Use the server's tracing.",
   lookup: 'Use anyofterms() or eq().',
+  blob: 'Keep files on a file server, and store their URLs.',
   reindex: 'Alter the predicate without its index, and then with it.',
   import: 'Load the file with dgraph live.',
   export: "Use the server's own export.",
@@ -115,8 +116,8 @@ export function createRemoteService(endpoint: Endpoint): Service {
 }
 
 function refusal(name: keyof Service): () => never {
-  // On the handle, `lookup` is a group of functions.
-  const what = name === 'lookup' ? name : `${name}()`;
+  // On the handle, `lookup` is a group of functions, and a history is an undo manager.
+  const what = name === 'lookup' ? name : name.startsWith('history') ? 'undo' : `${name}()`;
   return () => {
     throw unsupported(`${what} over its HTTP API`, ADVICE[name] ?? 'Use a local database, from open().');
   };

@@ -1,6 +1,6 @@
 import { Listeners, sleep } from '../base/async.js';
 import { hasCode, type GraphError } from '../base/errors.js';
-import type { ReadTransaction, Store, TableName, WriteTransaction } from './store.js';
+import { recordSize, type ReadTransaction, type Store, type TableName, type WriteTransaction } from './store.js';
 
 const RETRY_DELAYS_MS = [0, 20, 100, 400, 1500];
 
@@ -35,7 +35,7 @@ export class StoreConnection implements Store {
           ...this.counted(tx),
           put: (table, key, value) => {
             this.io.writes++;
-            this.io.bytesWritten += value.length;
+            this.io.bytesWritten += recordSize(value);
             tx.put(table, key, value);
           },
           delete: (table, from, to) => {
@@ -76,6 +76,12 @@ export class StoreConnection implements Store {
         const value = await tx.get(table, key);
         io.reads++;
         io.bytesRead += value?.length ?? 0;
+        return value;
+      },
+      getBlob: async (table, key) => {
+        const value = await tx.getBlob(table, key);
+        io.reads++;
+        io.bytesRead += value?.size ?? 0;
         return value;
       },
       values: async (table, from, to) => {

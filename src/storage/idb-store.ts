@@ -1,4 +1,5 @@
 import { deleteDB, openDB, unwrap, type IDBPDatabase } from 'idb';
+import { isBlob } from '../base/blobs.js';
 import { isUint8Array } from '../base/built-ins.js';
 import { GraphError } from '../base/errors.js';
 import { corrupt } from './envelope.js';
@@ -7,6 +8,7 @@ import { LevelDbCompactor } from './leveldb-compaction.js';
 import {
   collectWrites,
   TABLES,
+  type Bytes,
   type ReadTransaction,
   type Store,
   type StoreEvent,
@@ -57,7 +59,7 @@ export class IdbStore implements Store {
         const table = transaction.objectStore(write.table);
         if ('value' in write) table.put(write.value, write.key);
         else table.delete(IDBKeyRange.bound(write.from, write.to));
-        if ('value' in write) bytes += write.value.length;
+        if ('value' in write && 'length' in write.value) bytes += write.value.length;
       }
       transaction.commit();
       this.compactor.onWrite(bytes);
@@ -205,6 +207,10 @@ function readTransactionOf(transaction: IDBTransaction): ReadTransaction {
       awaitRequest(transaction.objectStore(table).get(key), (value: unknown) =>
         value === undefined ? value : asBytes(value),
       ),
+    getBlob: (table, key) =>
+      awaitRequest(transaction.objectStore(table).get(key), (value: unknown) =>
+        value === undefined || isBlob(value) ? value : new Blob([asBytes(value)]),
+      ),
     values: (table, from, to) =>
       awaitRequest(transaction.objectStore(table).getAll(IDBKeyRange.bound(from, to)), (values) => values.map(asBytes)),
     keys: (table, from, to) =>
@@ -224,8 +230,8 @@ async function awaitRequest<R, T>(request: IDBRequest<R>, read: (result: R) => T
   return read(request.result);
 }
 
-function asBytes(value: unknown): Uint8Array {
-  if (isUint8Array(value)) return value;
+function asBytes(value: unknown): Bytes {
+  if (isUint8Array(value)) return value as Bytes;
   throw corrupt('a record does not hold bytes');
 }
 

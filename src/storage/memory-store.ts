@@ -1,5 +1,7 @@
+import { blobBytes } from '../base/blobs.js';
 import {
   collectWrites,
+  type Bytes,
   type ReadTransaction,
   type Store,
   type StoreWrite,
@@ -9,7 +11,7 @@ import {
 
 /** A store that lasts as long as the object. Transactions run one at a time. */
 export class MemoryStore implements Store {
-  private readonly tables: Record<TableName, Map<number, Uint8Array>> = {
+  private readonly tables: Record<TableName, Map<number, Bytes>> = {
     meta: new Map(),
     log: new Map(),
     blocks: new Map(),
@@ -18,6 +20,10 @@ export class MemoryStore implements Store {
 
   private readonly readTransaction: ReadTransaction = {
     get: (table, key) => Promise.resolve(this.tables[table].get(key)),
+    getBlob: (table, key) => {
+      const bytes = this.tables[table].get(key);
+      return Promise.resolve(bytes && new Blob([bytes]));
+    },
     keys: (table, from, to) => Promise.resolve(this.keys(table, from, to)),
     values: (table, from, to) =>
       Promise.resolve(this.keys(table, from, to).flatMap((key) => this.tables[table].get(key) ?? [])),
@@ -30,6 +36,9 @@ export class MemoryStore implements Store {
   write<T>(_tables: readonly TableName[], work: (tx: WriteTransaction) => Promise<T>): Promise<T> {
     return this.enqueue(async () => {
       const [result, writes] = await collectWrites(this.readTransaction, work);
+      // A Blob may stand for a file on disk, which can change.
+      for (const write of writes)
+        if ('value' in write && 'size' in write.value) write.value = await blobBytes(write.value);
       for (const write of writes) this.apply(write);
       return result;
     });
@@ -47,7 +56,7 @@ export class MemoryStore implements Store {
 
   private apply(write: StoreWrite): void {
     const records = this.tables[write.table];
-    if ('value' in write) records.set(write.key, write.value);
+    if ('value' in write) records.set(write.key, write.value as Bytes);
     else for (const key of this.keys(write.table, write.from, write.to)) records.delete(key);
   }
 

@@ -1,4 +1,4 @@
-/** The tables of a store. Each maps numbers to bytes. */
+/** The tables of a store. Each maps numbers to bytes, which may be put as a Blob. */
 export const TABLES = ['meta', 'log', 'blocks'] as const;
 
 export type TableName = (typeof TABLES)[number];
@@ -9,6 +9,8 @@ export type Bytes = Uint8Array<ArrayBuffer>;
 /** Reads see the state at the start of the transaction. Await nothing else while it lasts, or it ends early. */
 export interface ReadTransaction {
   get(table: TableName, key: number): Promise<Uint8Array | undefined>;
+  /** A record as a Blob, however it was put. A record that was put as one can be read in no other way. */
+  getBlob(table: TableName, key: number): Promise<Blob | undefined>;
   /** The values under the keys `from..to`, both included, in order. */
   values(table: TableName, from: number, to: number): Promise<Uint8Array[]>;
   keys(table: TableName, from: number, to: number): Promise<number[]>;
@@ -16,13 +18,13 @@ export interface ReadTransaction {
 
 /** Writes are held back until the work is done, and then issued together. */
 export interface WriteTransaction extends ReadTransaction {
-  put(table: TableName, key: number, value: Bytes): void;
+  put(table: TableName, key: number, value: Bytes | Blob): void;
   /** Deletes the keys `from..to`, both included. */
   delete(table: TableName, from: number, to: number): void;
 }
 
 export type StoreWrite =
-  { table: TableName; key: number; value: Bytes } | { table: TableName; from: number; to: number };
+  { table: TableName; key: number; value: Bytes | Blob } | { table: TableName; from: number; to: number };
 
 /**
  * Atomic transactions over three tables: all that the engine asks of storage.
@@ -37,6 +39,10 @@ export interface Store {
 }
 
 export type StoreEvent = 'versionchange' | 'lost' | 'busy' | 'resumed' | 'reconnected';
+
+export function recordSize(value: Uint8Array | Blob): number {
+  return 'size' in value ? value.size : value.length;
+}
 
 /** Runs `work`, and returns its result with the writes that it asked for. */
 export async function collectWrites<T>(

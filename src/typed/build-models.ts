@@ -5,7 +5,7 @@ import type { IndexSchema } from '../dql/schema-tree.js';
 import type { Declaration, EdgeDeclaration } from './edge-fields.js';
 import type { ValueDeclaration } from './fields.js';
 import { expected, isObject, objectOf } from './input.js';
-import { refuse, variantsOf, type EdgeMember, type Member, type Model, type ValueMember } from './model.js';
+import { isOpaque, refuse, variantsOf, type EdgeMember, type Member, type Model, type ValueMember } from './model.js';
 import { isStandardSchema } from './standard-schema.js';
 import { deriveEdges } from './through.js';
 import { toOperand, validated } from './values.js';
@@ -75,6 +75,8 @@ function checkModifiers(declared: ValueDeclaration, label: string): void {
   if (declared.isGenerated && hasDefault) refuse(label, 'id() makes its own value, and takes no default()');
   if (kind === 'json' && (isList || hasLanguages || declared.isUnique))
     refuse(label, 'json() takes no list(), lang() or unique()');
+  if (kind === 'blob' && ('fallback' in declared || hasLanguages || declared.isUnique))
+    refuse(label, 'blob() takes no fixed default(), lang() or unique()');
   if ('makeOnUpdate' in declared && typeof makeOnUpdate !== 'function')
     expected(`${label}.onUpdate`, 'a function', makeOnUpdate, 'invalid-schema');
   if (makeOnUpdate && (isList || isKey)) refuse(label, 'a list or a key takes no onUpdate()');
@@ -142,7 +144,7 @@ function buildFacet(edge: string, key: string, field: unknown): ValueMember {
   const facet = declared.kind === 'edge' ? undefined : buildValue({ name: `$${key}`, label, predicate: key }, declared);
   if (
     !facet ||
-    facet.kind === 'json' ||
+    isOpaque(facet) ||
     facet.isList ||
     facet.isRequired ||
     facet.isUnique ||

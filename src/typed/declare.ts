@@ -1,9 +1,19 @@
 // The predicates and types that a schema's models declare, with their rules and compound indexes.
 
+import { BLOB_INDEX, holdsBlobs } from '../contract/blob.js';
 import { compoundFieldProblem, sameFields } from '../dql/check-schema.js';
 import type { CompoundIndexSchema, KeySchema, PredicateSchema, Schema, TypeSchema } from '../dql/schema-tree.js';
 import { arrayOf, objectOf, optionsOf, type Input } from './input.js';
-import { memberOf, refuse, storedType, type EdgeMember, type Member, type Model, type ValueMember } from './model.js';
+import {
+  isOpaque,
+  memberOf,
+  refuse,
+  storedType,
+  type EdgeMember,
+  type Member,
+  type Model,
+  type ValueMember,
+} from './model.js';
 
 /** `options` is the second argument of `schema()`. */
 export function declare(models: readonly Model[], options: unknown = {}): Schema {
@@ -32,7 +42,7 @@ export function declare(models: readonly Model[], options: unknown = {}): Schema
 function declarePredicate(member: Member, shared: PredicateSchema | undefined): PredicateSchema {
   const { predicate, kind, isList, label } = member;
   const type = storedType(kind);
-  if (shared && (shared.type !== type || Boolean(shared.list) !== isList)) {
+  if (shared && (shared.type !== type || Boolean(shared.list) !== isList || holdsBlobs(shared) !== (kind === 'blob'))) {
     refuse(label, `another field is stored as ${predicate}`);
   }
   // A rule or a collation holds for the whole predicate, so it would surprise a type that did not ask for it.
@@ -44,6 +54,7 @@ function declarePredicate(member: Member, shared: PredicateSchema | undefined): 
   const declared: PredicateSchema = { ...shared, name: predicate, type, ...(isList && { list: true }), ...rules };
   if (member.kind === 'edge') return member.isReversed || member.onDelete ? { ...declared, reverse: true } : declared;
   const indexes = new Map([...(shared?.indexes ?? []), ...member.indexes].map((index) => [index.name, index]));
+  if (kind === 'blob') indexes.set(BLOB_INDEX, { name: BLOB_INDEX });
   return {
     ...declared,
     ...(indexes.size > 0 && { indexes: [...indexes.values()] }),
@@ -84,7 +95,7 @@ function compoundIndexesOf(model: Model, options: Input): CompoundIndexSchema[] 
 function indexedPredicate(member: Member, at: string): string {
   const { label, kind, isList } = member;
   if (member.kind !== 'edge' && member.hasLanguages) refuse(at, `${label} has languages, so an index cannot use it`);
-  if (kind === 'json') refuse(at, `${label} is JSON, so an index cannot use it`);
+  if (isOpaque(member)) refuse(at, `${label} is ${kind}(), so an index cannot use it`);
   const problem = compoundFieldProblem({ name: label, type: storedType(kind), ...(isList && { list: true }) });
   return problem ? refuse(at, `${problem}, so an index cannot use it`) : member.predicate;
 }

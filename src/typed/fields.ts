@@ -1,6 +1,7 @@
 // The builders of the fields that hold values. Each holds a declaration for the run-time checks. For the compiler, its type lists
 // the same modifiers and indexes as a union of traits.
 
+import type { BlobRef } from '../contract/blob.js';
 import type { IndexSchema } from '../dql/schema-tree.js';
 import type { Geometry } from '../values/geo/geojson.js';
 import { optionTexts } from './input.js';
@@ -26,6 +27,7 @@ export interface Outputs {
   vector: Vector;
   password: string;
   json: unknown;
+  blob: BlobRef;
 }
 
 export type Kind = keyof Outputs;
@@ -45,9 +47,10 @@ export interface GeometryInput {
 }
 
 /** What a field of each kind takes. */
-export interface Inputs extends Omit<Outputs, 'int64' | 'binary' | 'geo' | 'vector'> {
+export interface Inputs extends Omit<Outputs, 'int64' | 'binary' | 'blob' | 'geo' | 'vector'> {
   int64: bigint | number;
   binary: Uint8Array;
+  blob: Blob | Readonly<BlobRef>;
   geo: GeometryInput | LngLat;
   vector: Float32Array | readonly number[];
 }
@@ -239,6 +242,11 @@ export function datetime(index: 'year' | 'month' | 'day' | 'hour' = 'hour'): Sca
 /** Bytes, as a `Uint8Array`. */
 export function binary(): Scalar<'binary', never> {
   return scalar('binary');
+}
+
+/** A `Blob` or a `File` of any size. It reads as a reference, whose bytes `db.blob` gives. Its only filter is `has`. */
+export function blob(): Scalar<'blob', never> {
+  return scalar('blob');
 }
 
 /** Any JSON value, written whole. The type argument is taken on trust. Its only filter is `has`. */

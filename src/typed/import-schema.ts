@@ -46,5 +46,6 @@ function importFieldOf(member: Member): ImportField {
     isRequired: member.isRequired && !member.isKey,
     hasDefault: member.makeDefault !== undefined || (member.fallback !== undefined && !member.isUnique),
     isJson: member.kind === 'json',
+    hasOnUpdate: member.makeOnUpdate !== undefined,
   };
 }

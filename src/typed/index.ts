@@ -3,6 +3,7 @@ export { many, one, reverse, through, type Edge, type Through } from './edge-fie
 export {
   bigfloat,
   binary,
+  blob,
   bool,
   datetime,
   float,

@@ -79,6 +79,7 @@ class Lowering implements LoweredWrite {
         operation.nodes.forEach((node, row) => (this.#names[node] = this.#names[operation.others[row]]));
       else if (operation.kind === 'move' || ('isOrdered' in operation && operation.isOrdered))
         this.#refuse('keep edges in order. Leave out ordered(), and sort by a facet');
+      else if ('hasBlobs' in operation) this.#refuse('store files. Store their URLs instead');
       else if (operation.kind !== 'increment' || operation.valueType !== 'bigfloat') this.#facts.push(operation);
       else this.#refuse('increment a bigfloat. Use a transaction');
     }

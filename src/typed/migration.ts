@@ -3,6 +3,7 @@
 // stored one, the schema's, or any other. A field that changes type is written beside the old one, and then replaces it.
 
 import { hasCode } from '../base/errors.js';
+import { BLOB_INDEX, holdsBlobs } from '../contract/blob.js';
 import type { RequiredField } from '../contract/migration.js';
 import type { Data } from '../contract/service.js';
 import type { PredicateSchema, ScalarType, Schema } from '../dql/schema-tree.js';
@@ -20,7 +21,7 @@ import { update } from './write.js';
 /** Enough rows to hide the trip to the worker, and few enough to hold in memory. */
 const ROWS_PER_BATCH = 1000;
 const KIND_OF: Partial<Record<ScalarType, Kind>> = { default: 'string', float32vector: 'vector' };
-const PLAIN_KINDS: readonly Kind[] = ['string', 'float', 'int64', 'bool', 'datetime', 'binary', 'geo'];
+const PLAIN_KINDS: readonly Kind[] = ['string', 'float', 'int64', 'bool', 'datetime', 'binary', 'geo', 'blob'];
 
 type Fields = Record<string, Declaration>;
 /** The first argument of `schema()`. */
@@ -190,7 +191,8 @@ class RowRewriter {
   async #unlock(name: string, declared: Declaration): Promise<void> {
     const lang = declared.kind === 'edge' ? undefined : declared.hasLanguages;
     const predicate: PredicateSchema = { name, type: storedType(declared.kind), list: declared.isList, lang };
-    await this.access.changeSchema({ kind: 'unlock', predicate });
+    const blobs = declared.kind === 'blob' && { indexes: [{ name: BLOB_INDEX }] };
+    await this.access.changeSchema({ kind: 'unlock', predicate: { ...predicate, ...blobs } });
   }
 
   /** The field as the app's schema has it, without its rules and defaults. */
@@ -217,7 +219,9 @@ class RowRewriter {
         ? { ...edge, predicate, isList, isOne: undefined }
         : { ...edge, predicate, isList, isOne: true, isOrdered: undefined };
     }
-    const agrees = declared && declared.kind !== 'edge' && storedType(declared.kind) === type;
+    if (holdsBlobs(stored)) return { kind: 'blob', predicate, isList, indexes: [] };
+    const agrees =
+      declared && declared.kind !== 'edge' && declared.kind !== 'blob' && storedType(declared.kind) === type;
     const kind =
       agrees && !(declared.kind === 'json' && (isList ?? hasLanguages))
         ? declared.kind
@@ -252,6 +256,7 @@ class RowRewriter {
 function canWiden(from: Declaration, to: Declaration): boolean {
   const [old, next] = [storedType(from.kind), storedType(to.kind)];
   if (old === 'uid' || next === 'uid') return old === next;
+  if (from.kind === 'blob' || to.kind === 'blob') return from.kind === to.kind && from.isList === to.isList;
   return from.isList === to.isList && (old === next || (old === 'int' && next === 'float'));
 }
 

@@ -84,6 +84,7 @@ const STORED_AS: Partial<Record<Kind | 'edge', ScalarType>> = {
   int64: 'int',
   vector: 'float32vector',
   json: 'string',
+  blob: 'string',
   edge: 'uid',
 };
 
@@ -148,6 +149,11 @@ export function isDerived(member: Member): boolean {
 /** Refuses a derived edge, for a write. */
 export function writable<M extends Member>(member: M): M {
   return isDerived(member) ? fail('', `${member.label} is derived. Write the edges that it goes through`) : member;
+}
+
+/** True for a field that is stored as JSON text, whose order and groups would mean nothing. */
+export function isOpaque({ kind }: Member): boolean {
+  return kind === 'json' || kind === 'blob';
 }
 
 export function isFacet(member: Member): boolean {

@@ -33,6 +33,7 @@ interface OpenOperation {
   readonly reverse: string | undefined;
   readonly keepsSources?: true;
   readonly isOrdered?: true;
+  readonly hasBlobs?: true;
   before?: (number | null)[];
   langs?: string[];
   facets?: (FacetChanges | null)[];
@@ -212,8 +213,19 @@ function openOperation(kind: OpenOperation['kind'], member: Member, isList: bool
   const keepsSources = reverse !== undefined && member.kind === 'edge' && forwardOf(member).isRequired;
   const isOrdered = member.kind === 'edge' && forwardOf(member).isOrdered && (kind === 'set' || kind === 'add');
   const flags = { ...(keepsSources && { keepsSources }), ...(isOrdered && { isOrdered }) };
+  const hasBlobs = member.kind === 'blob';
   const counts = isList ? [] : undefined;
-  return { kind, predicate, valueType, nodes: [], values: [], counts, reverse, ...flags };
+  return {
+    kind,
+    predicate,
+    valueType,
+    nodes: [],
+    values: [],
+    counts,
+    reverse,
+    ...flags,
+    ...(hasBlobs && { hasBlobs }),
+  };
 }
 
 function pushValue(operation: OpenOperation, value: OperationValue, lang?: string, facets?: FacetChanges): void {

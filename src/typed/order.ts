@@ -7,7 +7,7 @@ import { lowerComputed } from './computed.js';
 import { followPath } from './field-paths.js';
 import { arrayOf, countOf, expected, fail, isObject, optionsOf, textOf, type Input } from './input.js';
 import { memoFor } from './memo.js';
-import { facetOf, memberOf, type EdgeMember, type Member, type Model } from './model.js';
+import { facetOf, isOpaque, memberOf, type EdgeMember, type Member, type Model } from './model.js';
 import { tagFor } from './operators.js';
 import { hopOf, type QueryBuilder } from './query-builder.js';
 
@@ -78,7 +78,7 @@ export function sortKeyOf(
   if (toMany) fail(at, `${toMany.label} leads to many nodes, so it has no one value to sort by`);
   if (via.length && member.kind === 'edge')
     fail(at, `${member.label} is an edge. End the path with a field that holds a value`);
-  if (member.kind === 'json') fail(at, `${member.label} is JSON, and has no order`);
+  if (isOpaque(member)) fail(at, `${member.label} is ${member.kind}(), and has no order`);
   const locale = isObject(collation) ? localeOf(member, collation, at) : undefined;
   const lang = isObject(collation) ? undefined : tagFor(member, collation, at);
   const key = { name, via, member, descending, lang, locale };

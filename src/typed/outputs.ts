@@ -1,6 +1,7 @@
 // Decodes the values of an answer. Each is checked, since DQL or another tab may have stored another type.
 
 import { classOf } from '../base/plain.js';
+import { parseBlobRef } from '../contract/blob.js';
 import type { Data } from '../contract/service.js';
 import { fromBase64 } from '../values/base64.js';
 import type { Kind } from './fields.js';
@@ -44,6 +45,7 @@ const CONVERTERS: Record<Kind | 'edge', Converter> = {
   vector: (output) =>
     Array.isArray(output) && output.every((item) => typeof item === 'number') ? new Float32Array(output) : undefined,
   json: fromJsonText,
+  blob: parseBlobRef,
   geo: (output) => (isObject(output) && typeof output.type === 'string' ? output : undefined),
 };
 

@@ -16,7 +16,7 @@ import {
   uidOf,
   type Input,
 } from './input.js';
-import { valueFieldOf, variantsOf, type EdgeMember, type Model, type ValueMember } from './model.js';
+import { isOpaque, valueFieldOf, variantsOf, type EdgeMember, type Model, type ValueMember } from './model.js';
 import { NEEDS, requireIndex, tagFor } from './operators.js';
 import { hopOf, nodesWhere, predicateArgument, stepOf, withOptions, type QueryBuilder } from './query-builder.js';
 import { edgesNamed } from './traversal.js';
@@ -165,7 +165,7 @@ function lowerDistinct(builder: QueryBuilder, model: Model, distinct: unknown, a
 }
 
 export function groupKeyOf(builder: QueryBuilder, { via, member }: FieldPath, at: string): GroupKey {
-  if (member.kind === 'json') fail(at, `${member.label} is JSON, and has no groups`);
+  if (isOpaque(member)) fail(at, `${member.label} is ${member.kind}(), and has no groups`);
   if (member.kind === 'password') fail(at, `${member.label} cannot be read`);
   for (const step of [...via, member]) builder.expectType(step);
   const { kind: _, ...key } = predicateArgument(member);

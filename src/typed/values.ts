@@ -1,8 +1,10 @@
 // Values on their way into a field.
 
+import { isBlob } from '../base/blobs.js';
 import { isDate, isFloat32Array } from '../base/built-ins.js';
 import { classOf, toPlain } from '../base/plain.js';
 import { alternatives } from '../base/wording.js';
+import { toBlobRef } from '../contract/blob.js';
 import type { OperationValue } from '../contract/operations.js';
 import { firstNonFinite } from '../values/vectors.js';
 import type { Kind, ValueDeclaration } from './fields.js';
@@ -30,6 +32,7 @@ const WRITERS: Record<Kind, Writer> = {
   binary: ['a Uint8Array', (input) => (classOf(input) === 'Uint8Array' ? new Uint8Array(input as []) : undefined)],
   vector: ['an array of finite numbers', copyVector],
   geo: ['{ lng, lat } or a GeoJSON geometry', toGeometry],
+  blob: ['a Blob, a File or a reference to one', (input) => (isBlob(input) ? input : JSON.stringify(toBlobRef(input)))],
   json: ['a JSON value', (input, at, field) => (input === null ? undefined : toJsonText(input, at, field))],
 };
 
@@ -76,7 +79,9 @@ export function toOperand(member: ValueShape, input: unknown, at: string): Opera
 }
 
 /** What the field's validators make of a value that is to be stored. One that only finds or deletes needs none. */
-export function validated({ name, validators }: ValueShape, input: unknown, at: string): unknown {
+export function validated({ name, kind, validators }: ValueShape, input: unknown, at: string): unknown {
+  // A reference stands for a file that is stored already.
+  if (kind === 'blob' && toBlobRef(input)) return input;
   if (validators) for (const validator of validators) input = runValidator(validator, input, at, name);
   return input;
 }

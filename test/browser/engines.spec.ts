@@ -17,9 +17,9 @@ async function inChromium(browser) {
 
 const LAUNCHERS = { chromium: (_, browser) => inChromium(browser), firefox: launchFirefox, webkit: launchWebKit };
 
-function step(tab, name, argument = null) {
-  const run = async ([name, argument]) => (await import('/bundle/test/browser/pages/core.ts'))[name](argument);
-  return tab.evaluate(run, [name, argument]);
+function step(tab, name, argument = null, page = 'core') {
+  const run = async ([page, name, argument]) => (await import(`/bundle/test/browser/pages/${page}.ts`))[name](argument);
+  return tab.evaluate(run, [page, name, argument]);
 }
 
 for (const [name, launch] of Object.entries(LAUNCHERS)) {
@@ -49,6 +49,14 @@ for (const [name, launch] of Object.entries(LAUNCHERS)) {
 
     test('a backup streams out and in', async () => {
       expect(await step(tab, 'restoreFromGzippedBackup')).toEqual(ANSWER);
+    });
+
+    test('a file outlasts a reload, a restore, and a removal that is undone', async () => {
+      expect(await step(tab, 'store', null, 'files')).toEqual(['upload', 'rename']);
+      await tab.reload();
+      const restored = { name: 'tea.txt', type: 'text/plain', size: 2_200_000, reads: [true, true], problems: [] };
+      expect(await step(tab, 'readAndRestore', null, 'files')).toEqual(restored);
+      expect(await step(tab, 'removeAndUndo', null, 'files')).toEqual([true, 0, true, true, true, true]);
     });
 
     test('errors cross from the worker, and a missing worker is one', async () => {

@@ -12,8 +12,8 @@ export { MemoryStore };
 /** Checkpoints and spills every few commits. */
 export const TINY = { logBytes: 2000, logEntries: 5, directBytes: 6000, spillBytes: 20_000 };
 
-/** Takes the options of `open`, `tuning` and `parts`. A second handle sees the first one's commits after `service.refresh()`. */
-export async function openStore(store = new MemoryStore(), { tuning, parts = ALL_PARTS, ...options } = {}) {
+/** Takes the options of `open`, `tuning` and `parts`, and `typed` for the `$import` of a schema. A second handle sees the first one's commits after `service.refresh()`. */
+export async function openStore(store = new MemoryStore(), { tuning, typed, parts = ALL_PARTS, ...options } = {}) {
   const { service, info } = await openOn(
     store,
     settingsOf({ name: 'test', storage: 'memory', ...options }, new Parts(parts)),
@@ -21,5 +21,5 @@ export async function openStore(store = new MemoryStore(), { tuning, parts = ALL
       tuning,
     },
   );
-  return { db: createDatabase(service, info), service, store };
+  return { db: createDatabase(service, info, undefined, { typed }), service, store };
 }

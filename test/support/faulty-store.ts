@@ -41,6 +41,7 @@ export class FaultyStore {
         wrap(name)(...args);
     return {
       get: wrapAsync('get'),
+      getBlob: wrapAsync('getBlob'),
       values: wrapAsync('values'),
       keys: wrapAsync('keys'),
       put: wrap('put'),

@@ -2,9 +2,9 @@
 
 import { sameBytes } from '../../base/bytes.js';
 import type { Task } from '../../base/task.js';
+import { holdsBlobs } from '../../contract/blob.js';
 import type { CheckReport } from '../../contract/service.js';
 import { printCompoundIndex } from '../../dql/print-schema.js';
-import { blobChunks, BLOBS_RUN, listBlobs } from '../../graph/blobs.js';
 import type { Predicate } from '../../graph/catalog.js';
 import { buildingIndexes } from '../../graph/column.js';
 import { isReady, resolveIndex, type ResolvedIndex } from '../../graph/compound.js';
@@ -20,9 +20,11 @@ import { buildCompoundIndex } from '../../mutation/compound.js';
 import { Draft } from '../../mutation/draft.js';
 import type { Run, Slice } from '../../posting/run.js';
 import type { Key } from '../../posting/segment.js';
+import { unlessCorrupt } from '../../storage/envelope.js';
+import { BLOB_STORES } from '../blobs/blob-store.js';
 import type { Core } from '../core.js';
 import { brokenRules } from './check-rules.js';
-import { scanForDamage, unreadableBlocks } from './damage.js';
+import { scanForDamage } from './damage.js';
 
 export async function checkIntegrity(core: Core, task: Task): Promise<CheckReport> {
   const { journal, leases } = core;
@@ -92,9 +94,12 @@ async function checkDatabaseRuns(version: Version, runs: readonly string[], repo
     report.blocks += scan?.blocks.length ?? 0;
     if (scan?.damaged.size) return [`Stored data is damaged in the database's list of ${parseRunName(run).role}.`];
   }
-  const chunks = (await listBlobs(version.snapshot.state(BLOBS_RUN), graph)).flatMap(blobChunks);
-  const { size } = await unreadableBlocks(chunks, graph);
-  return size ? [`Stored data is damaged in ${size} of the ${chunks.length} records of blobs.`] : [];
+  if (!graph.predicates().some(holdsBlobs)) return [];
+  // Damage to the facts themselves has been reported with their predicate.
+  const found = await unlessCorrupt(() => task.parts.require(BLOB_STORES, 'blob').findDamage(graph));
+  return (found?.lostFacts ?? []).map(
+    ({ predicate, from, blob }) => `${predicate}: Stored data is damaged in the file "${blob?.name}" of ${from}.`,
+  );
 }
 
 async function checkBlocks(version: Version, runs: readonly string[], report: CheckReport, task: Task) {

@@ -1,14 +1,16 @@
 // Finding damaged blocks, and reading around them.
 
 import type { LostFacts } from '../../contract/rescue.js';
+import { blobChange, BLOBS_RUN } from '../../graph/blobs.js';
 import type { Predicate } from '../../graph/catalog.js';
 import type { Graph } from '../../graph/graph.js';
 import { edgesRun, valuesRun } from '../../graph/run-names.js';
 import { Directory, StoredRun, type BlockEntry } from '../../posting/directory.js';
 import type { ReadContext } from '../../posting/run.js';
 import type { RunState } from '../../posting/snapshot.js';
-import { unlessCorrupt, type BlockRef } from '../../storage/envelope.js';
+import { unlessCorrupt } from '../../storage/envelope.js';
 import { formatUid } from '../../values/value.js';
+import { BLOB_STORES } from '../blobs/blob-store.js';
 
 const BLOCKS_PER_READ = 32;
 
@@ -22,46 +24,46 @@ export interface RunDamage {
  * Reads a run from storage, past the cache, which may hold a good copy of a block that has since been damaged. It gives
  * undefined if the directory itself is damaged, which only format 1 stores apart.
  */
-export async function scanForDamage(run: StoredRun, context: ReadContext): Promise<RunDamage | undefined> {
-  const encoded = run.inline ?? (await unlessCorrupt(() => context.cache.source([run.ref])))?.[0];
+export async function scanForDamage(run: StoredRun, { cache, task }: ReadContext): Promise<RunDamage | undefined> {
+  const encoded = run.inline ?? (await unlessCorrupt(() => cache.source([run.ref])))?.[0];
   if (!encoded) return undefined;
   const { blocks } = Directory.decode(encoded);
-  return { blocks, damaged: await unreadableBlocks(blocks, context) };
-}
-
-/** Those of the blocks that storage cannot give back. */
-export async function unreadableBlocks<B extends BlockRef>(
-  blocks: readonly B[],
-  { cache, task }: ReadContext,
-): Promise<Set<B>> {
-  const damaged = new Set<B>();
+  const damaged = new Set<BlockEntry>();
   for (let at = 0; at < blocks.length; at += BLOCKS_PER_READ) {
     const batch = blocks.slice(at, at + BLOCKS_PER_READ);
     const contents = await Promise.all(batch.map((block) => unlessCorrupt(() => cache.source([block]))));
     for (const [i, block] of batch.entries()) if (!contents[i]) damaged.add(block);
     task.throwIfAborted();
   }
-  return damaged;
+  return { blocks, damaged };
 }
 
-/** The graph without its damaged blocks of values and edges, and what those held. Its indexes must not be used. */
+/** The graph without its damaged values, edges and blobs, and what those held. Its indexes must not be used. */
 export async function withoutDamage(graph: Graph): Promise<{ intact: Graph; lostFacts: LostFacts[] }> {
   const { catalog, snapshot } = graph.state;
   const mended = new Map<string, RunState>();
   const lostFacts: LostFacts[] = [];
+  const mend = async (run: string, predicate?: Predicate, lang?: string) => {
+    const { stored, layers } = snapshot.state(run);
+    const scan = stored && (await scanForDamage(stored, graph));
+    if (!stored || scan?.damaged.size === 0) return;
+    // A block covers all that lies before the next one, so the others close up over a gap.
+    const kept = scan?.blocks.filter((block) => !scan.damaged.has(block)) ?? [];
+    mended.set(run, { stored: kept.length ? StoredRun.of(new Directory(kept), stored.ref) : undefined, layers });
+    if (!predicate) return;
+    const lost = scan ? lostRanges(predicate, scan) : [{ from: formatUid(1), count: stored.postings }];
+    for (const range of lost) lostFacts.push({ predicate: predicate.name, ...(lang && { lang }), ...range });
+  };
   for (const predicate of graph.predicates()) {
-    for (const [lang, run] of dataRunsOf(predicate)) {
-      const { stored, layers } = snapshot.state(run);
-      const scan = stored && (await scanForDamage(stored, graph));
-      if (!stored || scan?.damaged.size === 0) continue;
-      const lost = scan ? lostRanges(predicate, scan) : [{ from: formatUid(1), count: stored.postings }];
-      for (const range of lost) lostFacts.push({ predicate: predicate.name, ...(lang && { lang }), ...range });
-      // A block covers all that lies before the next one, so the others close up over a gap.
-      const kept = scan?.blocks.filter((block) => !scan.damaged.has(block)) ?? [];
-      mended.set(run, { stored: kept.length ? StoredRun.of(new Directory(kept), stored.ref) : undefined, layers });
-    }
+    for (const [lang, run] of dataRunsOf(predicate)) await mend(run, predicate, lang);
   }
-  return { intact: graph.at({ catalog, snapshot: snapshot.replace(mended) }), lostFacts };
+  await mend(BLOBS_RUN);
+  const readable = snapshot.replace(mended);
+  const blobs = await graph.task.parts
+    .require(BLOB_STORES, 'blob')
+    .findDamage(graph.at({ catalog, snapshot: readable }));
+  const intact = blobs.damaged.length ? readable.apply([blobChange([], blobs.damaged)]) : readable;
+  return { intact: graph.at({ catalog, snapshot: intact }), lostFacts: lostFacts.concat(blobs.lostFacts) };
 }
 
 function dataRunsOf(predicate: Predicate): [lang: string, run: string][] {

@@ -1,12 +1,17 @@
 import type { Usage } from '../../contract/service.js';
+import { blobsOf } from '../../graph/blobs.js';
+import type { Graph } from '../../graph/graph.js';
 import { parseRunName } from '../../graph/run-names.js';
 import type { Journal } from '../../journal/journal.js';
+import { unlessCorrupt } from '../../storage/envelope.js';
 
-export function usageOf({ current, tailBytes }: Journal, io: Usage['io']): Usage {
+export async function usageOf({ current, tailBytes }: Journal, graph: Graph, io: Usage['io']): Promise<Usage> {
+  const stored = (await unlessCorrupt(() => blobsOf(graph))) ?? [];
+  const blobs = { count: stored.length, bytes: stored.reduce((sum, { size }) => sum + size, 0) };
   const { manifest, cache } = current.generation;
   const bytesById = new Map<number, number>();
   const log = { commits: current.commit - manifest.watermark, bytes: tailBytes };
-  let { bytes } = log;
+  let bytes = log.bytes + blobs.bytes;
   let blocks = 0;
   for (const [name, run] of manifest.runs) {
     const { id } = parseRunName(name);
@@ -29,6 +34,7 @@ export function usageOf({ current, tailBytes }: Journal, io: Usage['io']): Usage
     bytes,
     blocks,
     log,
+    blobs,
     predicates: Object.fromEntries(predicates),
     cache: { bytes: cache.bytes, budget: cache.budget },
     io: { ...io },

@@ -20,14 +20,17 @@ export function runImport(
   return BulkWrite.run(core, task, async (bulk): Promise<ImportResult> => {
     // Damaged facts are facts too, and must not prevent a restore that replaces them.
     const wasEmpty = (await unlessCorrupt(() => isEmpty(bulk.draft.graph))) ?? false;
-    const loader = new BulkLoader(bulk, core.journal, wasEmpty, app);
+    const loader = new BulkLoader(bulk, core.journal, core.leases, wasEmpty, app);
     bulk.releaseWriter();
     const result = await importSource(interruptible(source, task), options, loader, typed);
     // A backup keeps its uids unasked only because no node had them.
     if (!options.keepUids && loader.highestKept) bulk.ownUids.push([1, loader.highestKept]);
+    const dropped = await loader.dropMissingBlobs();
     await loader.finish();
     if (bulk.replacesAll || result.format === 'backup') await loader.ensureSchema();
-    return result;
+    if (!dropped) return result;
+    const warning = `The source refers to blobs without their bytes, so those values were left out. In all: ${dropped}.`;
+    return { ...result, warnings: [...(result.warnings ?? []), warning] };
   });
 }
 

@@ -80,7 +80,8 @@ export class DraftSession implements MigrationSession {
   }
 
   runOperations(lists: readonly OperationList[]): Promise<OperationsResult> {
-    return this.call(() => this.write(prepareOperations(lists, this.core.queryCache)));
+    const { core, bulk } = this;
+    return this.call(() => this.write(prepareOperations(lists, core, bulk.draft.graph.task, bulk)));
   }
 
   changeSchema(step: SchemaStep): Promise<Schema> {
@@ -99,7 +100,7 @@ export class DraftSession implements MigrationSession {
 
   private async write<Result extends object>(write: PreparedWrite<Result>, options?: MutateOptions): Promise<Result> {
     const { bulk, core } = this;
-    const context = new WriteContext(new Draft(bulk.draft.graph), core.journal.uids);
+    const context = new WriteContext(new Draft(bulk.draft.graph, bulk.draft.unlistedBlobs), core.journal.uids);
     const result = await executeWrite(context, write, options);
     bulk.draft.merge(context.draft);
     await this.failingWhole(() => bulk.spillAndYield());

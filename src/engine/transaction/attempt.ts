@@ -16,6 +16,7 @@ import type {
 import { locateInMutation, locateInQuery } from '../../dql/locate.js';
 import { Graph } from '../../graph/graph.js';
 import { GraphReads } from '../../graph/reads.js';
+import type { BlobJob } from '../../journal/blob-job.js';
 import { isStaleSnapshot } from '../../journal/errors.js';
 import type { PreparedCommit } from '../../journal/journal.js';
 import { toRanges } from '../../journal/lease-table.js';
@@ -31,7 +32,7 @@ import type { Edits } from '../../mutation/edits.js';
 import { finishWrite } from '../../mutation/finish.js';
 import { WriteContext } from '../../mutation/write-context.js';
 import type { Batch } from '../../posting/snapshot.js';
-import type { Core } from '../core.js';
+import type { BlobHolder, Core } from '../core.js';
 import { answerQuery } from '../read/answer-query.js';
 import { executeWrite, tentativeSource, type PreparedWrite } from '../write/execute.js';
 import { prepareRequest } from '../write/parse-request.js';
@@ -46,6 +47,8 @@ const MAX_TRANSITIONS = 20_000;
 export class TransactionAttempt implements Session {
   /** Set when a call found the snapshot stale. The callback runs again, even if it caught that error. */
   isStale = false;
+  /** Stages the blobs of all the writes, once one has any. */
+  blobs?: BlobJob;
   /** The callback's writes so far. Each is made on a draft of its own, and merged into this one if it succeeds. */
   private readonly draft: Draft;
   /** The edits of each write. If others commit meanwhile, they are applied again to the latest state. */
@@ -60,6 +63,7 @@ export class TransactionAttempt implements Session {
   private lease: Promise<Lease | undefined> | undefined;
   private readonly leaseTimer: ReturnType<typeof setTimeout>;
   private readonly stopListening: () => void;
+  private readonly holdsBlob: BlobHolder = (_, readFrom) => readFrom(this.graph(this.core.task()));
 
   constructor(
     private readonly core: Core,
@@ -72,6 +76,7 @@ export class TransactionAttempt implements Session {
     const { journal, leases } = core;
     this.draft = new Draft(graphOf(base, core.task()));
     journal.pin(base);
+    core.blobHolders.add(this.holdsBlob);
     journal.uids.tentative.add(this.tentative);
     this.stopListening = journal.transitions.add(
       (transition) => this.concurrent.length <= MAX_TRANSITIONS && this.concurrent.push(transition),
@@ -108,7 +113,7 @@ export class TransactionAttempt implements Session {
 
   runOperations(lists: readonly OperationList[], options?: WriteOptions): Promise<OperationsResult> {
     return this.call(options?.signal, (task) =>
-      this.write(task, () => prepareOperations(lists, this.core.queryCache), options),
+      this.write(task, () => prepareOperations(lists, this.core, task, this), options),
     );
   }
 
@@ -119,7 +124,12 @@ export class TransactionAttempt implements Session {
   ): Promise<Result> {
     this.checkWritable();
     const uids = tentativeSource(this.core.journal.uids, this.tentative);
-    const context = new WriteContext(new Draft(this.graph(task)), uids, this.reads, this.idOf);
+    const context = new WriteContext(
+      new Draft(this.graph(task), this.draft.unlistedBlobs),
+      uids,
+      this.reads,
+      this.idOf,
+    );
     try {
       const result = await executeWrite(context, prepare(), options);
       this.draft.merge(context.draft);
@@ -141,13 +151,16 @@ export class TransactionAttempt implements Session {
     if (this.draft.state === this.base && !this.tentative.uids.length) return undefined;
     // The commit gets a task of its own, since closing stops a callback but finishes a commit.
     const task = this.core.task(this.signal);
-    return { task, origin: this.origin, execute: (draft, latest, earlier) => this.commitTo(draft, latest, earlier) };
+    const write = { task, origin: this.origin, blobs: this.blobs, execute: this.commitTo.bind(this) };
+    return this.core.recorder?.record(write, this.tentative.uids) ?? write;
   }
 
   dispose(): void {
     this.ended = true;
     clearTimeout(this.leaseTimer);
     this.stopListening();
+    this.core.blobHolders.delete(this.holdsBlob);
+    void this.blobs?.end();
     this.core.journal.uids.tentative.delete(this.tentative);
     this.core.journal.unpin(this.base);
     void this.lease?.then((lease) => lease?.release());
@@ -164,12 +177,12 @@ export class TransactionAttempt implements Session {
       draft.merge(this.draft);
       return true;
     }
-    const again = new Draft(draft.graph);
+    const again = new Draft(draft.graph, new Map(this.blobs?.staged));
     try {
       for (const edits of this.writes) await reapply(again, edits, this.idOf);
     } catch (error) {
       // When the callback runs again, it gets this refusal itself and can handle it.
-      if (hasCode(error, 'not-unique', 'invalid-value', 'invalid-mutation')) return false;
+      if (hasCode(error, 'not-unique', 'invalid-value', 'invalid-mutation', 'not-found')) return false;
       throw error;
     }
     // The writes may do something else by now, as `S * *` does once the node has another type.

@@ -1,27 +1,15 @@
 import type { FactChange } from '../../contract/service.js';
-import { diffFacts, type FactDifference } from '../../graph/diff.js';
+import { diffBatch, type FactDifference } from '../../graph/diff.js';
 import type { Graph } from '../../graph/graph.js';
-import { parseRunName } from '../../graph/run-names.js';
-import type { Segment } from '../../posting/segment.js';
 import type { Batch } from '../../posting/snapshot.js';
 import { toOutput } from '../../values/output.js';
 import { formatUid, type Value } from '../../values/value.js';
 
 /** The facts that were set and deleted by `batch`, which turned `before` into `after`. */
 export async function factChanges(before: Graph, after: Graph, batch: Batch): Promise<FactChange[]> {
-  const byRun = new Map<string, Segment[]>();
-  for (const { run, segment } of batch) {
-    if (parseRunName(run).isData) byRun.set(run, [...(byRun.get(run) ?? []), ...(segment ? [segment] : [])]);
-  }
-  const byId = new Map([...after.state.catalog.predicates.values()].map((predicate) => [predicate.id, predicate]));
   const changes: FactChange[] = [];
-  for (const [run, segments] of byRun) {
-    const { id, lang } = parseRunName(run);
-    const predicate = byId.get(id);
-    if (!predicate) continue;
-    for (const found of await diffFacts(before, after, predicate, lang, segments)) {
-      changes.push(toChange(predicate.name, found));
-    }
+  for await (const [{ name }, differences] of diffBatch(before, after, batch)) {
+    for (const difference of differences) changes.push(toChange(name, difference));
   }
   return changes;
 }

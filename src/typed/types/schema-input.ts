@@ -66,6 +66,7 @@ type ValueFault<F> = F extends { kind: infer K extends string; traits: infer Tra
 type Unsuited<K, Traits> =
   | (K extends 'string' ? never : K extends 'int' | 'int64' ? 'lang' : 'lang' | 'unique')
   | (K extends 'bool' | 'password' | 'json' ? 'list' : never)
+  | (K extends 'blob' ? 'default' : never)
   | ('list' extends Traits ? 'lang' | 'required' | 'default' | 'computed' : never);
 
 interface Spelt {

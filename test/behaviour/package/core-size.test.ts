@@ -19,6 +19,8 @@ test('an app on the core downloads at most 140 KB gzipped, and nothing of any pa
   expect(scripts.map(({ name }) => name.split('-')[0])).toEqual(['db.worker', 'index']);
   const ofParts = /\/(parts|regexp|indexes\/(text|geo|vector|trigram)|formats\/(table|json|source)|query\/paths)\//;
   expect(sourcesOf(scripts).filter((file) => ofParts.test(file))).toEqual([]);
+  const ofUndoOrBlobs = /undo-manager|undo\/(step|history|recorder)|blob-(job|content)/;
+  expect(sourcesOf(scripts).filter((file) => ofUndoOrBlobs.test(file))).toEqual([]);
   expect(librariesOf(scripts)).toEqual(new Set(['comlink', 'fractional-indexing', 'idb']));
   expect(scripts.reduce((sum, { gzipped }) => sum + gzipped, 0)).toBeLessThanOrEqual(CORE_BUDGET);
 });

@@ -3,7 +3,7 @@
 
 import 'fake-indexeddb/auto';
 import { gzipSync } from 'node:zlib';
-import { binary, datetime, deleteDatabase, open, schema, string, vector } from 'pocketgraph';
+import { binary, blob, datetime, deleteDatabase, open, schema, string, vector } from 'pocketgraph';
 import { afterEach, expect, test, vi } from 'vitest';
 
 const g = schema({ Note: { body: string('fulltext'), at: datetime(), file: binary(), emb: vector(2) } });
@@ -42,6 +42,20 @@ test.each([
   db = await open({ name: 'notes' });
   await db.import(source(), { format: 'csv' });
   expect(await db.query(NAMES)).toEqual({ q: [{ name: 'Łódź' }] });
+});
+
+test.each([
+  ['jsdom', (text) => new File([text], 'a.txt')],
+  ['Node', (text) => new Response(text).blob()],
+])('a file from %s is stored, backed up and read', async (_, make) => {
+  const files = schema({ Note: { file: blob() } });
+  const text = 'tea'.repeat(30_000);
+  db = await open({ name: 'notes', schema: files });
+  await db.mutate(files.Note.insert({ file: await make(text) }));
+  await db.import(await new Response(db.export({ format: 'backup' })).arrayBuffer(), { replace: true });
+  const reader = new FileReader();
+  reader.readAsText(await db.blob((await db.query(files.Note.first())).file));
+  await vi.waitFor(() => expect(reader.result).toBe(text));
 });
 
 test('a backup of several slices is restored from a Blob', async () => {

@@ -1,6 +1,5 @@
-import { readFileSync } from 'node:fs';
+import { undoManager } from 'pocketgraph';
 import { describe, expect, test, vi } from 'vitest';
-import { runExample } from '../../support/run-example.js';
 import { openAt } from '../typed/open-anywhere.js';
 
 const BYTES = { binary: 'bytes' };
@@ -81,13 +80,19 @@ describe('binary values', () => {
   });
 });
 
-describe("the manual's undo", () => {
-  const manual = readFileSync(new URL('../../../docs/live.md', import.meta.url), 'utf8');
-  const recipe = /^function undo\(.*?^\}$/ms.exec(manual)[0];
+/** The facts of one kind among a commit's changes, as a JSON mutation. */
+const factsIn = (changes, kind) =>
+  changes
+    .filter(({ op }) => op === kind)
+    .map(({ uid, predicate, lang, value, facets = {} }) => {
+      const key = lang ? `${predicate}@${lang}` : predicate;
+      const named = Object.fromEntries(Object.entries(facets).map(([name, facet]) => [`${key}|${name}`, facet]));
+      return value.uid ? { uid, [key]: { ...value, ...named } } : { uid, [key]: value, ...named };
+    });
 
+describe('undoing, with the undo manager or by writing the feed back', () => {
   async function start() {
     const db = await openAt('local', { schema: SCHEMA });
-    const { undoOn } = await runExample(`export function undoOn(db) { ${recipe}; return undo; }`);
     const changesOf = (write) =>
       new Promise((resolve, reject) => {
         const stop = db.changes((event) => (stop(), resolve(event.changes)), BYTES);
@@ -100,7 +105,8 @@ describe("the manual's undo", () => {
       return { lines: text.split('\n').toSorted(), held };
     };
     await db.mutate({ set: [1, 2, 3].map((n) => ({ uid: `0x${n}`, 'dgraph.type': 'T', other: n })) });
-    return { db, undo: undoOn(db), changesOf, facts };
+    const undo = (changes) => db.mutate({ delete: factsIn(changes, 'set'), set: factsIn(changes, 'delete') });
+    return { db, undo, history: undoManager(db, { groupMs: 0 }), changesOf, facts };
   }
 
   const square = {
@@ -157,11 +163,13 @@ describe("the manual's undo", () => {
       { 's@fr': 'Thé', ss: ['a', 'b'], 'ss|by': { 0: 'Bob' }, v: [1, 2], b: bytes },
     ],
   ])('takes back a set, a change and a removal of %s, and redoes them', async (_, first, second) => {
-    const { db, undo, changesOf, facts } = await start();
+    const { db, undo, history, changesOf, facts } = await start();
     for (const request of [{ set: { uid: '0x1', ...first } }, { set: { uid: '0x1', ...second } }, { remove: '0x1' }]) {
       const before = await facts();
       const changes = await changesOf(() => db.mutate(request));
       const after = await facts();
+      expect([await history.undo(), await facts()]).toEqual([true, before]);
+      expect([await history.redo(), await facts()]).toEqual([true, after]);
       const undone = await changesOf(() => undo(changes));
       expect(await facts()).toEqual(before);
       await undo(undone);
@@ -170,11 +178,15 @@ describe("the manual's undo", () => {
     expect(await db.check()).toMatchObject({ ok: true });
   });
 
-  test('leaves a password, and the rest of its node, as they are', async () => {
-    const { db, undo, changesOf } = await start();
-    await db.alter('other: int . type T { other }');
-    await undo(await changesOf(() => db.mutate({ set: { uid: '0x1', pw: 'secret1', i: 1 } })));
-    const { q } = await db.query('{ q(func: uid(0x1)) { other i ok: checkpwd(pw, "secret1") } }');
-    expect(q).toEqual([{ other: 1, ok: true }]);
+  test('takes back a password', async () => {
+    const { db, history } = await start();
+    for (const pw of ['secret1', 'secret2']) await db.mutate({ set: { uid: '0x1', pw } });
+    await history.undo();
+    expect((await db.query('{ q(func: uid(0x1)) { ok: checkpwd(pw, "secret1") } }')).q).toEqual([{ ok: true }]);
+  });
+
+  test('is refused by a Dgraph server', async () => {
+    const db = await openAt('remote');
+    expect(() => undoManager(db)).toThrow(expect.objectContaining({ code: 'unsupported' }));
   });
 });

@@ -12,6 +12,12 @@ const REPEATED_LOAD_MS = 3000;
 /** The limit on a first pass for a peer that no target depends on. */
 export const OTHER_PASS_LIMIT_MS = 500;
 
+/** Runs `work` with all the trials open at once, given each with its thread. */
+export function inSessions([trial, ...others], work, options, threads = []) {
+  if (!trial) return work(threads);
+  return trial.session((thread) => inSessions(others, work, options, [...threads, [trial, thread]]), options);
+}
+
 /** `workloadOf` gives each trial's workload. */
 export async function reopenInTurns(trials, workloadOf, options) {
   for (let round = 0; round < trials[0].measurements.scaled(REOPENINGS, 2); round++) {

@@ -1,4 +1,5 @@
 import { GRAPH_SETTINGS, newNodes, synsetsFor } from '../data/graph.mjs';
+import { inSessions } from '../harness/contest.mjs';
 
 export const title = 'Commits';
 
@@ -57,9 +58,4 @@ export async function run(measurements) {
     );
     await measurements.withEngines(adapters, measure, GRAPH_SETTINGS);
   }
-}
-
-/** Runs `work` with all the trials open at once, given each with its thread. */
-function inSessions([trial, ...others], work, threads = []) {
-  return trial ? trial.session((thread) => inSessions(others, work, [...threads, [trial, thread]])) : work(threads);
 }
