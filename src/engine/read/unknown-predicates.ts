@@ -7,7 +7,7 @@ import { Scanner } from '../../dql/scanner.js';
 import type { Block, Field, Query } from '../../dql/tree.js';
 import { callsOf } from '../../dql/walk.js';
 import type { Catalog } from '../../graph/catalog.js';
-import { didYouMean, nearestName } from '../../query/spelling-hints.js';
+import { didYouMean, nearestName } from '../../base/spelling-hints.js';
 
 /** Each unknown name is compared with every predicate, so the work needs a bound. */
 const MAX_NAMES = 20;

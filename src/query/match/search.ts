@@ -11,7 +11,7 @@ import { indexOf, NO_UIDS, unionAll, type Uids } from '../../posting/uids.js';
 import { invalidQuery, type QueryContext } from '../context.js';
 import { SEARCH_COST, type MatchCost } from '../planner/costs.js';
 import { columnsOf, langsOf, predicateLabel, resolvePredicate, type PredicateUse } from '../predicates.js';
-import { didYouMean, nearestName } from '../spelling-hints.js';
+import { didYouMean, nearestName } from '../../base/spelling-hints.js';
 import { errorSourceIn } from './error-source.js';
 import type { Matcher } from './matcher.js';
 

@@ -1,7 +1,7 @@
 // Suggests the known name that a misspelt name was meant to be.
 
-import { runToCompletion } from '../base/coroutine.js';
-import { withinEdits } from '../base/edit-distance.js';
+import { runToCompletion } from './coroutine.js';
+import { withinEdits } from './edit-distance.js';
 
 /** From this length, two wrong letters are more likely a slip than another word. */
 const LONG_NAME = 6;
