@@ -1,7 +1,7 @@
 // The app's migrations, as the one function that the engine calls with a session.
 
 import { GraphError, messageOf, withLocation } from '../base/errors.js';
-import { alternatives } from '../base/wording.js';
+import { didYouMean, nearestName } from '../base/spelling-hints.js';
 import type { AlterOptions, Data, MigrationSession, MigrationSteps } from '../contract/service.js';
 import type { Schema } from '../dql/schema-tree.js';
 import { isTypedQuery, isTypedWrite, type TypedSchema } from '../typed/protocol.js';
@@ -36,6 +36,7 @@ export function migrationSteps(setup: MigrationSetup): MigrationSteps {
         .during(() => step(migratorOver(session, setup, calls)))
         .catch((error: unknown) => failed(number, error));
     }
+    await setup.typed?.$migration?.checkJson(accessOver(session));
   };
 }
 
@@ -45,31 +46,48 @@ function failed(version: number, cause: unknown): never {
   throw new GraphError('migration-failed', `${place} failed, and nothing was changed: ${messageOf(cause)}`, { cause });
 }
 
+function accessOver(session: MigrationSession) {
+  return {
+    query: queryMethod(session),
+    mutate: mutateMethod(session),
+    changeSchema: session.changeSchema.bind(session),
+  };
+}
+
 function migratorOver(
   session: MigrationSession,
   { typed, warn, onProgress }: MigrationSetup,
   calls: MigrationCalls,
 ): Migrator {
-  const [query, mutate] = [queryMethod(session), mutateMethod(session)];
-  const access = { query, mutate, onProgress, changeSchema: session.changeSchema.bind(session) };
+  const access = { ...accessOver(session), onProgress };
   const predicateOf = (name: string) => typed?.$migration?.predicateOf(name) ?? name;
   const typedSteps = (call: string) => {
     if (typed?.$migration) return typed.$migration;
     throw new GraphError('invalid-argument', `m.${call} needs a typed schema. With schema text, use m.mutate.`);
   };
 
+  /** A stored name goes before what the app's schema now means by it, which may be another predicate. */
+  const storedAs = (name: string, stored: Schema) =>
+    [checkText(name, 'The name'), predicateOf(name)]
+      .flatMap((own) => {
+        const kind = kindIn(stored, own);
+        return kind ? [{ kind, name: own }] : [];
+      })
+      .at(0);
+
   /** Undefined if the database never had the name, as when it skipped the release that added a field. */
-  const kindOf = async (name: string) => {
+  const find = async (name: string) => {
     const stored = await session.changeSchema({ kind: 'describe' });
-    const kind = kindIn(stored, predicateOf(checkText(name, 'The name')));
-    const meant = kind ? [] : namesInPlaceOf(name, stored, typed?.$tree);
+    const found = storedAs(name, stored);
+    if (found) return found;
+    const meant = nearestName(name, namesInPlaceOf(name, stored, typed?.$tree));
     const problem = `There is no ${name} in the database.`;
-    if (meant.length) {
+    if (meant) {
       const advice = `If some databases lack it, ask m.has('${name}') first.`;
-      throw new GraphError('invalid-argument', `${problem} Did you mean ${alternatives(meant)}? ${advice}`);
+      throw new GraphError('invalid-argument', `${problem}${didYouMean(meant)} ${advice}`);
     }
-    if (!kind) warn(`${problem} The migration goes on without it.`);
-    return kind;
+    warn(`${problem} The migration goes on without it.`);
+    return undefined;
   };
 
   /** A typed query or write is built from the app's schema, whose new fields and indexes have to exist for it. */
@@ -93,30 +111,29 @@ function migratorOver(
     });
 
   return {
-    query: anticipating(query) as Migrator['query'],
-    mutate: anticipating(mutate) as Migrator['mutate'],
+    query: anticipating(access.query) as Migrator['query'],
+    mutate: anticipating(access.mutate) as Migrator['mutate'],
     has: (name) =>
-      calls.run(async () => kindIn(await session.changeSchema({ kind: 'describe' }), predicateOf(name)) !== undefined),
+      calls.run(async () => storedAs(name, await session.changeSchema({ kind: 'describe' })) !== undefined),
     alter: (schema) => changing(() => session.changeSchema({ kind: 'alter', schema: checkText(schema, 'The schema') })),
     rename: (from, to) =>
       changing(async () => {
         const target = predicateOf(checkText(to, 'The new name'));
-        const kind = await kindOf(from);
-        if (kind) await session.changeSchema({ kind: `rename-${kind}`, from: predicateOf(from), to: target });
+        const found = await find(from);
+        if (found) await session.changeSchema({ kind: `rename-${found.kind}`, from: found.name, to: target });
       }),
     drop: (name) =>
       changing(async () => {
-        const kind = await kindOf(name);
-        if (kind) await session.changeSchema({ kind: `drop-${kind}`, name: predicateOf(name) });
+        const found = await find(name);
+        if (found) await session.changeSchema({ kind: `drop-${found.kind}`, name: found.name });
       }),
     each: (type, fields, change) =>
       changing(async () => {
         if (!Array.isArray(fields)) throw wrongArgument('The fields', "an array such as ['name']", fields);
         checkFunction(change, 'The change');
         const steps = typedSteps('each');
-        const isDeclared = (name: string) => typed && kindIn(typed.$tree, predicateOf(name));
         for (const name of [type, ...fields.map((field) => `${type}.${field}`)]) {
-          if (!isDeclared(checkText(name, 'The type')) && !(await kindOf(name)) && name === type) return;
+          if (!steps.declares(checkText(name, 'The type')) && !(await find(name)) && name === type) return;
         }
         await steps.each(access, type, fields, calls.reentrant(change as (row: Data) => unknown));
       }),

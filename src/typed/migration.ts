@@ -1,6 +1,7 @@
 // `m.each` and `m.fill`. A step may be years older than the app's schema, so its rows cannot go by that schema. They are
 // read in the types that are stored, and each field is written in the first type that takes the patches' values: the
 // stored one, the schema's, or any other. A field that changes type is written beside the old one, and then replaces it.
+// The catalog does not say which text is JSON, so that is read as text too, and a string is always written as it is.
 
 import { hasCode } from '../base/errors.js';
 import { BLOB_INDEX, holdsBlobs } from '../contract/blob.js';
@@ -9,10 +10,10 @@ import type { Data } from '../contract/service.js';
 import type { PredicateSchema, ScalarType, Schema } from '../dql/schema-tree.js';
 import { countQuery } from './aggregate.js';
 import { buildModels } from './build-models.js';
-import type { Declaration } from './edge-fields.js';
+import type { Declaration, EdgeDeclaration } from './edge-fields.js';
 import type { Kind } from './fields.js';
 import { fail, objectOf } from './input.js';
-import { fromJsonText } from './json.js';
+import { fromJsonText, toJsonText } from './json.js';
 import { memberOf, storedType, type Model } from './model.js';
 import { pageQuery } from './page.js';
 import type { MigrationAccess, TypedMigration, TypedQuery } from './protocol.js';
@@ -33,7 +34,10 @@ export function typedMigrationOf(shape: DeclaredTypes, models: readonly Model[])
     [...members.values()].map((member) => ({ type: name, member })),
   );
   const find = (label: string) => members.find(({ member }) => member.label === label)?.member;
-  const predicateOf = (label: string) => find(label)?.predicate ?? label;
+  const predicateOf = (label: string) => {
+    const member = find(label);
+    return !member || (member.kind === 'edge' && member.via !== undefined) ? label : member.predicate;
+  };
   const each: TypedMigration['each'] = async (access, type, fields, change) => {
     const stored = await access.changeSchema({ kind: 'describe' });
     await new RowRewriter(access, shape, models, stored, type, predicateOf).run(fields, change);
@@ -42,8 +46,18 @@ export function typedMigrationOf(shape: DeclaredTypes, models: readonly Model[])
     required: members.flatMap(({ type, member }): RequiredField[] =>
       member.isRequired && (member.kind === 'edge' || member.fallback === undefined) ? [[type, member.predicate]] : [],
     ),
+    declares: (name) => Object.hasOwn(shape, name) || find(name) !== undefined,
     predicateOf,
     each,
+    async checkJson(access) {
+      for (const { type, member } of members.filter(({ member }) => member.kind === 'json')) {
+        await each({ ...access, onProgress: undefined }, type, [member.name], ({ uid, [member.name]: text }) => {
+          if (typeof text !== 'string' || fromJsonText(text) !== undefined) return;
+          const advice = `In a migration, m.each('${type}', ['${member.name}'], …) can store JSON.stringify of it.`;
+          fail(member.label, `the text of ${uid as string} is not JSON. ${advice}`, 'invalid-schema');
+        });
+      }
+    },
     async fill(access, label, given) {
       const member = find(label);
       const value = given ?? (member?.kind === 'edge' ? undefined : (member?.makeDefault ?? member?.fallback));
@@ -52,7 +66,9 @@ export function typedMigrationOf(shape: DeclaredTypes, models: readonly Model[])
       if (value === undefined) fail('m.fill', `${label} has no default, so give the value to store`);
       await each(access, type, [name], (row) => {
         const isEmpty = row[name] === null || (Array.isArray(row[name]) && !row[name].length);
-        return isEmpty ? { [name]: typeof value === 'function' ? (value as () => unknown)() : value } : undefined;
+        if (!isEmpty) return undefined;
+        const made: unknown = typeof value === 'function' ? (value as () => unknown)() : value;
+        return { [name]: member?.kind === 'json' && value !== given ? toJsonText(made, 'm.fill', name) : made };
       });
     },
   };
@@ -80,6 +96,7 @@ class RowRewriter {
   async run(names: readonly string[], change: (row: Data) => unknown): Promise<void> {
     const { access, type } = this;
     const read = this.#reader(names);
+    if (names.some((name) => isReverse(this.#asStored(name)))) await access.changeSchema({ kind: 'anticipate' });
     const total = await access.query(countQuery(this.#model({}), {}) as TypedQuery<number>);
     // The patches may make nodes of the same type. Those come last, and are not visited.
     for (let done = 0, after: string | null = null; done < total;) {
@@ -90,8 +107,7 @@ class RowRewriter {
         const result = change(row);
         const patch = result instanceof Promise ? await result : result;
         if (patch === undefined || patch === null) continue;
-        const { uid: _, ...fields } = objectOf(patch, `${this.#at}, the patch of ${uid as string}`);
-        patches.push([uid, fields]);
+        patches.push([uid, this.#changesOf(patch, `${this.#at}, the patch of ${uid as string}`)]);
       }
       if (patches.length) await this.#write(patches);
       done = page.next === null ? total : done + page.nodes.length;
@@ -102,18 +118,27 @@ class RowRewriter {
       await access.changeSchema({ kind: 'replace', from: besideName(predicate), to: predicate });
   }
 
+  /** Leaves out what changes nothing, since it would tell nothing about a new field's type. */
+  #changesOf(patch: unknown, at: string): Data {
+    const changes = Object.entries(objectOf(patch, at)).flatMap(([name, value]): [string, unknown][] => {
+      if (name === 'uid' || value === undefined) return [];
+      const isEmpty = value === null || (Array.isArray(value) && !value.length);
+      const declared = this.#asDeclared(name);
+      if (isEmpty && !declared && !Object.hasOwn(this.#written, name) && !this.#asStored(name)) return [];
+      const isJson = declared?.kind === 'json' && value !== null && typeof value !== 'string';
+      return [[name, isJson ? toJsonText(value, `${at}.${name}`, name) : value]];
+    });
+    return Object.fromEntries(changes);
+  }
+
   /** Gives the function that reads a page of rows. An edge comes as the uids that it leads to. */
   #reader(names: readonly string[]): (after: string | null, first: number) => Promise<Page> {
     const stored = names.map((name) => [name, this.#asStored(name)] as const);
     const [fields, select]: [Fields, Data] = [{}, { uid: true }];
     for (const [name, declared] of stored) {
       if (!declared) continue;
-      const isEdge = declared.kind === 'edge';
-      // A patch may make an edge a list, and text that is to become JSON need not be JSON yet.
-      fields[name] = isEdge
-        ? { ...declared, isList: true, isOne: undefined }
-        : { ...declared, kind: declared.kind === 'json' ? 'string' : declared.kind };
-      select[name] = isEdge ? { select: { uid: true } } : true;
+      fields[name] = asRead(declared);
+      select[name] = declared.kind === 'edge' ? { select: { uid: true } } : true;
     }
     const model = this.#model(fields);
     const read = async (after: string | null, first: number): Promise<Page> => {
@@ -151,7 +176,9 @@ class RowRewriter {
 
   /** Finds a declaration that takes all of these patches' values of the field, and makes the database ready for it. */
   async #chooseType(name: string, patches: readonly [uid: unknown, patch: Data][]): Promise<void> {
-    const [stored, declared] = [this.#asStored(name), this.#asDeclared(name)];
+    const [stored, own] = [this.#asStored(name), this.#predicateOfField(name)];
+    const inSchema = this.#asDeclared(name);
+    const declared = inSchema?.kind === 'json' ? { ...inSchema, kind: 'string' as const } : inSchema;
     const current = Object.hasOwn(this.#written, name) ? this.#written[name] : stored;
     const others = [undefined, true as const].flatMap((isList) => PLAIN_KINDS.map((kind) => ({ kind, isList })));
     const guesses: Declaration[] = [...others, { kind: 'vector' as const }, { kind: 'json' as const }].map((guess) => ({
@@ -163,7 +190,10 @@ class RowRewriter {
       return unlessRefused(() => patches.map(([uid, patch]) => update(model, uid, { [name]: patch[name] })));
     };
     // Text is a uid only to an edge, and an object is a node only to an edge. Where the schema has one, it is meant.
-    const known = declared?.kind === 'edge' ? [declared, current] : [current, declared];
+    // So is its text, where the stored type would take that for a number.
+    const prefersSchema = declared?.kind === 'edge' || (declared?.kind === 'string' && current?.kind === 'bigfloat');
+    const known = prefersSchema ? [declared, current] : [current, declared];
+    if (declared?.kind === 'edge' && !isReverse(declared)) known.unshift(this.#withFormerTargets(declared));
     const chosen =
       [...known, ...(declared?.kind === 'edge' ? [] : guesses)].find((one) => one && takesValues(one)) ??
       declared ??
@@ -171,7 +201,6 @@ class RowRewriter {
     if (!chosen) return fail(this.#at, `no type of field can hold all the values of ${name}`, 'invalid-value');
     if (chosen === this.#written[name]) return;
 
-    const own = this.predicateOf(`${this.type}.${name}`);
     const isReplaced = current !== undefined && !canWiden(current, chosen);
     if (isReplaced && (current !== stored || oldName(name) in this.#replaced)) {
       fail(this.#at, `${name} was given both ${current.kind} and ${chosen.kind} values`, 'invalid-value');
@@ -184,7 +213,7 @@ class RowRewriter {
     const wasList = !isReplaced && current?.isList;
     const written = { ...chosen, predicate, isList: chosen.isList ?? (wasList || undefined) };
     if (written.kind === 'edge') await this.access.changeSchema({ kind: 'anticipate' });
-    if (written.kind !== 'edge' || written.via === undefined) await this.#unlock(predicate, written);
+    if (!isReverse(written)) await this.#unlock(predicate, written);
     this.#written[name] = written;
   }
 
@@ -200,45 +229,72 @@ class RowRewriter {
     const fields = Object.hasOwn(this.shape, this.type) ? this.shape[this.type] : {};
     if (!Object.hasOwn(fields, name)) return undefined;
     const { declared } = fields[name];
+    if (this.#isDerived(declared)) return undefined;
     if (declared.kind === 'edge') return { ...declared, isRequired: undefined };
     const { kind, isList, hasLanguages, predicate } = declared;
     return { kind, isList, hasLanguages, predicate, indexes: [] };
   }
 
+  /** The schema's predicate of a field, unless the database still has the field under its own name. */
+  #predicateOfField(name: string): string {
+    const label = `${this.type}.${name}`;
+    const isStored = (predicate: string) => this.stored.predicates.some((other) => other.name === predicate);
+    return isStored(label) && !isStored(this.predicateOf(label)) ? label : this.predicateOf(label);
+  }
+
   /** The field as the database had it when `each` began. */
   #asStored(name: string): Declaration | undefined {
-    const predicate = this.predicateOf(`${this.type}.${name}`);
+    const predicate = this.#predicateOfField(name);
     const declared = this.#asDeclared(name);
-    if (declared?.kind === 'edge' && declared.via !== undefined) return declared;
     const stored = this.stored.predicates.find((other) => other.name === predicate);
-    if (!stored) return undefined;
+    if (!stored && !declared && this.models.some((model) => model.name === this.type && model.members.has(name)))
+      fail(this.#at, `${name} goes through other fields. Read it with m.query`);
+    if (!stored) return isReverse(declared) ? declared : undefined;
     const { type, list: isList, lang: hasLanguages } = stored;
     if (type === 'uid') {
-      const edge = declared?.kind === 'edge' ? declared : { kind: 'edge' as const, target: this.type };
+      const edge =
+        declared?.kind === 'edge' && !isReverse(declared)
+          ? declared
+          : this.#withFormerTargets({ kind: 'edge', target: [this.type, ...Object.keys(this.shape)] });
       return isList
         ? { ...edge, predicate, isList, isOne: undefined }
         : { ...edge, predicate, isList, isOne: true, isOrdered: undefined };
     }
     if (holdsBlobs(stored)) return { kind: 'blob', predicate, isList, indexes: [] };
-    const agrees =
-      declared && declared.kind !== 'edge' && declared.kind !== 'blob' && storedType(declared.kind) === type;
-    const kind =
-      agrees && !(declared.kind === 'json' && (isList ?? hasLanguages))
-        ? declared.kind
-        : (KIND_OF[type] ?? (type as Kind));
+    const kind = declared?.kind === 'int64' && type === 'int' ? 'int64' : (KIND_OF[type] ?? (type as Kind));
     return { kind, predicate, isList, hasLanguages, indexes: [] };
   }
 
-  /** The type with these fields, and with the schema's edges, less the reverse of any edge that they replace. */
+  /** The stored types that the app's schema no longer has, as when a later step renames them. */
+  #formerTypes(): string[] {
+    const names = this.stored.types.map(({ name }) => name);
+    return names.filter((name) => !Object.hasOwn(this.shape, name) && /^\p{L}/u.test(name));
+  }
+
+  #withFormerTargets(edge: EdgeDeclaration): EdgeDeclaration {
+    const former = this.#formerTypes();
+    return former.length ? { ...edge, target: [edge.target, former].flat() } : edge;
+  }
+
+  /** True for a `through` field and its reverse, which store nothing and need their steps as the schema has them. */
+  #isDerived(declared: Declaration): boolean {
+    if (declared.kind !== 'edge') return false;
+    const { path, via, target } = declared;
+    return path !== undefined || (via !== undefined && this.#isDerived(this.shape[String(target)][via].declared));
+  }
+
+  /** The type with these fields, and with the schema's stored edges, less the reverse of any edge that they replace. */
   #model(fields: Fields): Model {
     const { type } = this;
     const isKept = (owner: string, declared: Declaration) =>
       declared.kind === 'edge'
-        ? declared.via === undefined || declared.target !== type || !Object.hasOwn(fields, declared.via)
+        ? !this.#isDerived(declared) &&
+          (declared.via === undefined || declared.target !== type || !Object.hasOwn(fields, declared.via))
         : owner !== type;
     const shape: Record<string, DeclaredTypes[string]> = {};
     for (const [name, own] of Object.entries(this.shape))
       shape[name] = Object.fromEntries(Object.entries(own).filter(([, { declared }]) => isKept(name, declared)));
+    for (const name of this.#formerTypes()) shape[name] = {};
     const given = Object.entries(fields).map(([name, declared]) => [name, { declared }] as const);
     shape[type] = { ...shape[type], ...Object.fromEntries(given) };
     const models = buildModels(shape);
@@ -260,12 +316,29 @@ function canWiden(from: Declaration, to: Declaration): boolean {
   return from.isList === to.isList && (old === next || (old === 'int' && next === 'float'));
 }
 
+function isReverse(declared: Declaration | undefined): boolean {
+  return declared?.kind === 'edge' && declared.via !== undefined;
+}
+
+/** The catalog does not say which edges are ordered or which ints are large, and a patch may make an edge a list. */
+function asRead(declared: Declaration): Declaration {
+  if (declared.kind !== 'edge') return declared.kind === 'int' ? { ...declared, kind: 'int64' } : declared;
+  const list = { ...declared, isList: true as const, isOne: undefined };
+  return isReverse(declared)
+    ? list
+    : { ...list, target: [declared.target].flat()[0], facets: undefined, isOrdered: true };
+}
+
 function toCell(declared: Declaration | undefined, value: unknown): unknown {
   if (!declared) return null;
-  if (declared.kind === 'json' && typeof value === 'string') return fromJsonText(value) ?? value;
+  if (declared.kind === 'int') return Array.isArray(value) ? value.map(asNumberIfSafe) : asNumberIfSafe(value);
   if (declared.kind !== 'edge') return value;
   const uids = (value as Data[]).map(({ uid }) => uid);
   return declared.isOne ? (uids.at(0) ?? null) : uids;
+}
+
+function asNumberIfSafe(value: unknown): unknown {
+  return typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
 function unlessRefused<T>(work: () => T): T | undefined {

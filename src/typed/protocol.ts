@@ -49,10 +49,14 @@ export interface TypedSchema {
 /** The steps of a migration that work with typed values. */
 export interface TypedMigration {
   readonly required: readonly RequiredField[];
-  /** The predicate of a field that is named as `Type.field`. Any other name is given back. */
+  /** Whether the schema has this type, or this field that is named as `Type.field`. */
+  declares(name: string): boolean;
+  /** The predicate that stores such a field. Any other name is given back, and so is that of a reverse field. */
   predicateOf(name: string): string;
   each(access: MigrationAccess, type: string, fields: readonly string[], change: (row: Data) => unknown): Promise<void>;
   fill(access: MigrationAccess, field: string, value: unknown): Promise<void>;
+  /** Refuses a `json()` field that holds other text. The engine cannot, since to it all of that is text. */
+  checkJson(access: MigrationAccess): Promise<void>;
 }
 
 /** The draft of a migration, as those steps use it. */

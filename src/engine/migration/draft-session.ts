@@ -123,11 +123,11 @@ export class DraftSession implements MigrationSession {
       case 'rename-predicate':
         return renamePredicate(draft, step.from, step.to);
       case 'rename-type':
-        return renameType(draft, step.from, step.to, hooks);
+        return renameType(draft, step.from, step.to, this.wanted, hooks);
       case 'drop-predicate':
         return dropField(draft, step.name);
       case 'drop-type':
-        return dropTypeWithNodes(draft, step.name, hooks);
+        return dropTypeWithNodes(draft, step.name, this.wanted, hooks);
       case 'replace':
         return replacePredicate(draft, step.from, step.to);
     }

@@ -16,10 +16,12 @@ const NO_RULES = { unique: undefined, oneOf: undefined, acyclic: undefined };
 
 /** Gives the predicates and types that `wanted` names just its rules, and checks the data against those that are new. */
 export async function adoptSchema(draft: Draft, wanted: Schema, hooks: AlterHooks): Promise<void> {
+  liftRulesOfFormerFields(draft, wanted);
   for (const type of wanted.types) dropUnwantedRules(draft, type);
   for (const predicate of wanted.predicates) {
     const stored = draft.catalog.predicates.get(predicate.name);
-    if (stored) await keepWhatAgrees(draft, stored, predicate, hooks);
+    const isKey = wanted.types.some(({ key }) => key?.field === predicate.name);
+    if (stored) await keepWhatAgrees(draft, stored, isKey ? { ...predicate, unique: true } : predicate, hooks);
   }
   await addSchema(draft, wanted, hooks);
 }
@@ -52,13 +54,28 @@ export async function unlockPredicate(draft: Draft, shape: PredicateSchema, hook
     await checkLossless(draft.graph, { predicates: [shape], types: [] }, 'Migrating');
   }
   const kept = stored?.type === shape.type ? declarationOf({ ...stored, ...NO_RULES }) : undefined;
-  await alterSchema(draft, { predicates: [{ ...kept, ...declarationOf(shape) }], types: [] }, hooks);
+  // An index of vectors fixes their length. The app's schema brings it back.
+  const unindexed = shape.type === 'float32vector' && { indexes: undefined };
+  await alterSchema(draft, { predicates: [{ ...kept, ...declarationOf(shape), ...unindexed }], types: [] }, hooks);
 }
 
 async function addSchema(draft: Draft, wanted: Schema, hooks: AlterHooks): Promise<void> {
   const missing = missingSchema(draft.graph, wanted, 'Migrating');
   await checkLossless(draft.graph, missing, 'Migrating');
   await alterSchema(draft, missing, hooks);
+}
+
+/** A field that has left the schema keeps its data, but must not go on removing nodes or refusing writes unseen. */
+function liftRulesOfFormerFields(draft: Draft, wanted: Schema): void {
+  const stored = [...draft.catalog.types.values()];
+  const isWanted = (type: TypeSchema) => wanted.types.some(({ name }) => name === type.name);
+  const others = stored.filter((type) => !isWanted(type));
+  const inUse = new Set([...wanted.types, ...others].flatMap(({ fields }) => fields));
+  for (const { name } of wanted.predicates) inUse.add(name);
+  for (const name of stored.filter(isWanted).flatMap(({ fields }) => fields)) {
+    const predicate = inUse.has(name) ? undefined : draft.catalog.predicates.get(name);
+    if (predicate) draft.define({ ...predicate, ...NO_RULES, onDelete: undefined });
+  }
 }
 
 function dropUnwantedRules(draft: Draft, wanted: TypeSchema): void {

@@ -2,6 +2,7 @@
 
 import { GraphError } from '../../base/errors.js';
 import { checkPredicateName } from '../../dql/check-schema.js';
+import type { Schema } from '../../dql/schema-tree.js';
 import { TYPE_PREDICATE, type Predicate } from '../../graph/catalog.js';
 import { nodesOfType } from '../../graph/compound.js';
 import { readFactsKeepingUnconverted } from '../../graph/facts.js';
@@ -32,11 +33,12 @@ export async function renamePredicate(draft: Draft, from: string, to: string): P
 }
 
 /** Renames the type on each of its nodes, and the predicates that are named after it. */
-export async function renameType(draft: Draft, from: string, to: string, hooks: AlterHooks): Promise<void> {
+export async function renameType(draft: Draft, from: string, to: string, wanted: Schema, hooks: AlterHooks) {
   checkName(to);
   if (from === to) return;
   if ((await nodesOfType(draft.graph, to)).length) throw inUse(from, to, 'm.mutate can move the nodes over');
-  for (const name of fieldsNamedAfter(draft, from)) await renamePredicate(draft, name, to + name.slice(from.length));
+  for (const name of fieldsNamedAfter(draft, from, wanted))
+    await renamePredicate(draft, name, to + name.slice(from.length));
   const fields = draft.catalog.types.get(from)?.fields ?? [];
   // Its key and its compound indexes come back with the app's schema.
   dropType(draft, from);
@@ -57,11 +59,21 @@ export function dropField(draft: Draft, name: string): void {
   setTypes(draft, new Map(types));
 }
 
-/** Removes a type with its nodes, and the predicates that are named after it. Other types' delete rules apply. */
-export async function dropTypeWithNodes(draft: Draft, type: string, hooks: AlterHooks): Promise<void> {
+/**
+ * Removes a type with its nodes, and the predicates that are named after it. The other types keep all their nodes: edges
+ * to these go whatever their delete rules, and a node with several types only loses this one.
+ */
+export async function dropTypeWithNodes(draft: Draft, type: string, wanted: Schema, hooks: AlterHooks): Promise<void> {
   dropType(draft, type);
-  for (const name of fieldsNamedAfter(draft, type)) dropField(draft, name);
-  await editNodesOf(draft, type, hooks, (edits, node) => edits.removed.push(node));
+  for (const name of fieldsNamedAfter(draft, type, wanted)) dropField(draft, name);
+  const ruled = draft.graph.predicates().filter(({ onDelete }) => onDelete);
+  for (const predicate of ruled) draft.define({ ...predicate, onDelete: undefined });
+  await editNodesOf(draft, type, hooks, (edits, node, typeCount) => {
+    if (typeCount > 1) edits.of(TYPE_PREDICATE).delete(node, { type: 'string', value: type });
+    else edits.removed.push(node);
+  });
+  // Deleting edges changes nothing else in a predicate's entry.
+  for (const predicate of ruled) draft.define(predicate);
 }
 
 /** Puts `from` in the place of `to`. The values that are still in `to` move over, unless one would change. */
@@ -98,11 +110,16 @@ async function copyValues(draft: Draft, old: Predicate, fresh: Predicate): Promi
   }
 }
 
-async function editNodesOf(draft: Draft, type: string, hooks: AlterHooks, edit: (edits: Edits, node: number) => void) {
+type NodeEdit = (edits: Edits, node: number, typeCount: number) => void;
+
+async function editNodesOf(draft: Draft, type: string, hooks: AlterHooks, edit: NodeEdit) {
   const nodes = await nodesOfType(draft.graph, type);
   for (let start = 0; start < nodes.length; start += NODES_PER_STEP) {
     const edits = new Edits();
-    for (const node of nodes.subarray(start, start + NODES_PER_STEP)) edit(edits, node);
+    const batch = nodes.subarray(start, start + NODES_PER_STEP);
+    const predicate = draft.graph.predicate(TYPE_PREDICATE);
+    const types = predicate ? await draft.graph.column(predicate).values(batch) : [];
+    for (const [i, own] of types.entries()) edit(edits, batch[i], own.length);
     await applyEdits(draft, edits);
     await finishWrite(draft);
     hooks.onProgress?.(TYPE_PREDICATE, Math.min(nodes.length, start + NODES_PER_STEP), nodes.length);
@@ -110,8 +127,10 @@ async function editNodesOf(draft: Draft, type: string, hooks: AlterHooks, edit: 
   }
 }
 
-function fieldsNamedAfter({ catalog }: Draft, type: string): string[] {
-  return [...catalog.predicates.keys()].filter((name) => name.startsWith(`${type}.`));
+/** It leaves out those that another type of the app's schema uses, through `.predicate()`. */
+function fieldsNamedAfter({ catalog }: Draft, type: string, wanted: Schema): string[] {
+  const adopted = new Set(wanted.types.flatMap(({ name, fields }) => (name === type ? [] : fields)));
+  return [...catalog.predicates.keys()].filter((name) => name.startsWith(`${type}.`) && !adopted.has(name));
 }
 
 function checkName(name: string): void {

@@ -1,4 +1,19 @@
-import { datetime, float, id, int, json, many, one, oneOf, reverse, schema, string } from 'pocketgraph';
+import {
+  bigfloat,
+  datetime,
+  float,
+  id,
+  int,
+  int64,
+  json,
+  many,
+  one,
+  oneOf,
+  reverse,
+  schema,
+  string,
+  vector,
+} from 'pocketgraph';
 import { describe, expect, test } from 'vitest';
 import { storedDatabase } from '../../support/stored-database.js';
 
@@ -26,7 +41,7 @@ function withValues(field, values) {
 
 async function valuesAfter({ upgrade }, field, step) {
   const g = schema({ T: { f: field } });
-  return (await (await upgrade(g, step)).query(g.T.query())).map(({ f }) => f);
+  return (await (await upgrade(g, step)).query(g.T.query({ select: { f: true } }))).map(({ f }) => f);
 }
 
 describe('rename', () => {
@@ -97,16 +112,18 @@ describe('rename', () => {
   });
 
   test('refuses a misspelt name and a name in use, and skips one that the database never had', async () => {
-    const old = schema({ T: { a: string(), b: string() } });
-    const { upgrade, warnings } = await stored(old, old.T.insert({ a: 'a', b: 'b' }));
+    const old = schema({ T: { name: string(), b: string() } });
+    const { upgrade, warnings } = await stored(old, old.T.insert({ name: 'a', b: 'b' }));
     const g = schema({ T: { b: string(), c: string() } });
-    await expect(upgrade(g, (m) => m.rename('T.aa', 'T.c'))).rejects.toThrow(/version 2.*no T.aa.*mean T.a\?/);
-    await expect(upgrade(g, (m) => void m.rename('T.a', 'T.b'))).rejects.toThrow(/T.b, which has data/);
-    await expect(upgrade(g, (m) => m.rename('T.a', 'dgraph.type'))).rejects.toMatchObject({ code: 'invalid-schema' });
+    await expect(upgrade(g, (m) => m.rename('T.nmae', 'T.c'))).rejects.toThrow(/version 2.*no T.nmae.*mean T.name\?/);
+    await expect(upgrade(g, (m) => void m.rename('T.name', 'T.b'))).rejects.toThrow(/T.b, which has data/);
+    await expect(upgrade(g, (m) => m.rename('T.name', 'dgraph.type'))).rejects.toMatchObject({
+      code: 'invalid-schema',
+    });
     const db = await upgrade(g, async (m) => {
-      expect([await m.has('T.a'), await m.has('T'), await m.has('T.later')]).toEqual([true, true, false]);
-      await m.rename('T.a', 'T.c');
+      expect([await m.has('T.name'), await m.has('T'), await m.has('T.later')]).toEqual([true, true, false]);
       await m.drop('T.later');
+      await m.rename('T.name', 'T.c');
     });
     expect(await db.query(g.T.query())).toMatchObject([{ b: 'b', c: 'a' }]);
     expect(warnings).toEqual([expect.stringContaining('no T.later')]);
@@ -148,7 +165,12 @@ describe('each', () => {
     ['text to a list', string(), ['a,b'], string().list(), (f) => f.split(','), [['a', 'b']]],
     ['a list to text', string().list(), [['b', 'a']], string(), (f) => f.toSorted().join(), ['a,b']],
     ['text to JSON', string(), ['dark'], json(), (theme) => ({ theme }), [{ theme: 'dark' }]],
-    ['JSON to JSON', json(), [{ a: 1 }], json(), ({ a }) => ({ b: a }), [{ b: 1 }]],
+    ['JSON to JSON', json(), [{ a: 1 }], json(), (f) => ({ b: JSON.parse(f).a }), [{ b: 1 }]],
+    ['text that reads as JSON to JSON', string(), ['a,b', '12'], json(), (f) => f.split(','), [['a', 'b'], ['12']]],
+    ['JSON to text', json(), [{ a: 'x' }], string(), (f) => JSON.parse(f).a, ['x']],
+    ['a large int to text', int64(), [2n ** 60n, 1n], string(), String, ['1152921504606846976', '1']],
+    ['a bigfloat to text', bigfloat(), ['1.5'], string(), (f) => `${f}0 kg`, ['1.50 kg']],
+    ['the length of a vector', vector(2), [[1, 2]], vector(3), (f) => [...f, 3], [Float32Array.of(1, 2, 3)]],
     ['other choices', oneOf('open', 'shut'), ['open'], oneOf('todo', 'done'), () => 'todo', ['todo']],
     ['other keys', string().key(), ['a', 'b'], string().key(), (f) => (f === 'a' ? 'b' : 'a'), ['b', 'a']],
   ])('changes %s', async (_, from, values, to, change, expected) => {
