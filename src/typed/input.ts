@@ -47,8 +47,9 @@ export function optionsOf(value: unknown, known: readonly string[], at: string):
 
 /** The options that are given, as a tree holds them. Undefined if there are none. */
 export function optionTexts(options: Input): Record<string, string> | undefined {
-  const given = Object.entries(options).filter(([, value]) => value !== undefined);
-  return given.length ? Object.fromEntries(given.map(([key, value]) => [key, String(value)])) : undefined;
+  let texts: Record<string, string> | undefined;
+  for (const key in options) if (options[key] !== undefined) (texts ??= {})[key] = String(options[key]);
+  return texts;
 }
 
 export function arrayOf(value: unknown, at: string): readonly unknown[] {

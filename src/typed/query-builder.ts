@@ -52,7 +52,7 @@ export class QueryBuilder {
 /** Adds those of the named arguments that are given. The function itself checks their values. */
 export function withOptions(func: Call, given: Input): Call {
   const options = optionTexts(given);
-  return options ? { ...func, options } : func;
+  return options ? { kind: 'call', name: func.name, args: func.args, options } : func;
 }
 
 export function uidIsOneOf(uids: readonly string[]): Call {

@@ -2,7 +2,7 @@
 
 import { argsort } from '../../../posting/sort.js';
 import type { Uids } from '../../../posting/uids.js';
-import { best, kthScore, ScoredBuffer, type Scored } from './scored.js';
+import { best, kthScore, newScores, ScoredBuffer, type Scored } from './scored.js';
 
 export interface Maxima {
   /** A score below this one need not be offered. */
@@ -63,7 +63,7 @@ export class ListedMaxima implements Maxima {
   private readonly scores: Float64Array;
 
   constructor(private readonly uids: Uids) {
-    this.scores = new Float64Array(uids.length);
+    this.scores = newScores(uids.length);
   }
 
   offer(slot: number, score: number): void {

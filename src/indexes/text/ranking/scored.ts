@@ -10,6 +10,19 @@ export interface Scored {
 
 export const NO_SCORES: Scored = { uids: NO_UIDS, scores: /* @__PURE__ */ new Float64Array(0) };
 
+/** Up to this many scores live on the JS heap, where making an array is quick. */
+const MAX_ON_HEAP_LENGTH = 8;
+const SLAB_LENGTH = 8192;
+let slab = NO_SCORES.scores;
+let slabUsed = 0;
+
+/** Returns an array of zeros. As in `newUids`, those of medium length are cut from a shared buffer. */
+export function newScores(length: number): Float64Array {
+  if (length <= MAX_ON_HEAP_LENGTH || length > SLAB_LENGTH / 8) return new Float64Array(length);
+  if (slabUsed + length > slab.length) [slab, slabUsed] = [new Float64Array(SLAB_LENGTH), 0];
+  return slab.subarray(slabUsed, (slabUsed += length));
+}
+
 /** Builds a `Scored` of at most `capacity` nodes. */
 export class ScoredBuffer {
   readonly uids: Uint32Array;
@@ -17,7 +30,7 @@ export class ScoredBuffer {
 
   constructor(
     capacity: number,
-    readonly scores: Float64Array = new Float64Array(capacity),
+    readonly scores: Float64Array = newScores(capacity),
   ) {
     this.uids = newUids(capacity);
   }
@@ -48,7 +61,7 @@ export function sumOfEither(a: Scored, b: Scored): Scored {
 
 /** The subset of `whole` for `uids`, which it must all have, plus the scores in `extra` if given. */
 export function subsetOf(whole: Scored, uids: Uids, extra?: Float64Array): Scored {
-  const scores = new Float64Array(uids.length);
+  const scores = newScores(uids.length);
   for (let i = 0, at = 0; i < uids.length; i++) {
     at = gallop(whole.uids, uids[i], at);
     scores[i] = whole.scores[at] + (extra ? extra[i] : 0);
@@ -58,7 +71,9 @@ export function subsetOf(whole: Scored, uids: Uids, extra?: Float64Array): Score
 
 /** The `k` highest scores as a heap with the lowest of them first. There must be at least `k`. */
 function highest({ uids, scores }: Scored, k: number): Float64Array {
-  const heap = scores.slice(0, k).sort();
+  const heap = newScores(k);
+  for (let i = 0; i < k; i++) heap[i] = scores[i];
+  heap.sort();
   for (let i = k; i < uids.length; i++) {
     const score = scores[i];
     if (score <= heap[0]) continue;
