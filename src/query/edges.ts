@@ -45,7 +45,7 @@ export async function edgeLists(
   const filter = field.filter && bindFilter(context, field.filter);
   const run = predicate && context.graph.edges(predicate, field.reverse);
   const after = afterUid(field);
-  const facetsOf = facetFilter || field.facets ? predicate : undefined;
+  const facetsOf = facetFilter || asksStoredFacets(field) ? predicate : undefined;
   const stopsEarly = wanted < Infinity && !order && !facetOrder && !facetFilter && !filter?.filtersFirst;
 
   const step = context.tracer?.begin(field, `follow(${predicateLabel(field)})`, parents.length);
@@ -91,6 +91,10 @@ export async function edgeTargets(context: QueryContext, predicate: Predicate, f
   step?.end(targets.length);
   if (context.shouldYield(targets.length)) await context.task.yield();
   return field.filter ? (await bindFilter(context, field.filter).find(targets)).uids : targets;
+}
+
+function asksStoredFacets({ facets, func }: EdgeSelection): boolean {
+  return func && typeof facets === 'object' ? facets.some(({ key }) => key !== SCORE_FACET) : facets !== undefined;
 }
 
 function orderingFacets(field: EdgeSelection): readonly FacetField[] | undefined {

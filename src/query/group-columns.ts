@@ -22,19 +22,21 @@ export async function columnOf(context: QueryContext, key: GroupKey, nodes: Uids
     return key.period ? periodsOf(context, column, key.period) : column;
   }
   const lists = await hopLists(context, hop ?? key, nodes);
-  const listAt = (row: number) => lists.uids.subarray(lists.starts[row], lists.starts[row + 1]);
-  if (!hop) return Array.from(nodes, (_, row) => Array.from(listAt(row), (value): Value => ({ type: 'uid', value })));
-
   // Each related node is read once, however many lead to it.
-  const targets = targetsOf(lists);
-  const beyond = await columnOf(context, { ...key, via }, targets);
+  const targets = hop && targetsOf(lists);
+  const beyond = hop && (await columnOf(context, { ...key, via }, targets));
+  const { starts, uids } = lists;
   const column: (readonly Value[])[] = [];
   for (let row = 0; row < nodes.length; row++) {
-    const own = Array.from(listAt(row), (uid) => beyond[indexOf(targets, uid)]);
-    const work = own.reduce((sum, values) => sum + values.length, 0);
-    context.task.countTraversal(work);
-    column.push(own.length === 1 ? own[0] : [...new Map(own.flat().map((value) => [valueKey(value), value])).values()]);
-    if (context.shouldYield(work + 1)) await context.task.yield();
+    const values: Value[] = [];
+    for (let edge = starts[row]; edge < starts[row + 1]; edge++) {
+      if (!hop) values.push({ type: 'uid', value: uids[edge] });
+      else for (const value of beyond[indexOf(targets, uids[edge])]) values.push(value);
+    }
+    if (hop) context.task.countTraversal(values.length);
+    const mayRepeat = hop && starts[row + 1] - starts[row] > 1;
+    column.push(mayRepeat ? [...new Map(values.map((value) => [valueKey(value), value])).values()] : values);
+    if (context.shouldYield(values.length + 1)) await context.task.yield();
   }
   return column;
 }

@@ -88,7 +88,7 @@ class Grouper {
   /** A node is in one bucket for each combination of its keys' values. */
   async bucketsOf(rows: Iterable<number>): Promise<Bucket[]> {
     const { context, columns } = this;
-    const buckets = new Map<string, Bucket>();
+    const buckets = new Map<string | number, Bucket>();
     for (const row of rows) {
       const combinations = columns.reduce((product, column) => product * column[row].length, 1);
       if (combinations > context.task.limits.resultSize) throw this.tooMany();
@@ -101,14 +101,15 @@ class Grouper {
     return [...buckets.values()];
   }
 
-  private add(buckets: Map<string, Bucket>, row: number, combination: number): void {
+  private add(buckets: Map<string | number, Bucket>, row: number, combination: number): void {
     const keys = this.columns.map((column) => {
       const values = column[row];
       const value = values[combination % values.length];
       combination = Math.floor(combination / values.length);
       return value;
     });
-    const id = keys.length === 1 ? valueKey(keys[0]) : JSON.stringify(keys.map(valueKey));
+    const [key] = keys;
+    const id = keys.length !== 1 ? JSON.stringify(keys.map(valueKey)) : key.type === 'uid' ? key.value : valueKey(key);
     if (buckets.get(id)?.rows.push(row)) return;
     if (++this.made > this.context.task.limits.resultSize) throw this.tooMany();
     buckets.set(id, { keys, rows: [row] });

@@ -117,7 +117,7 @@ export async function rankedHits(context: QueryContext, block: Block, func: Matc
   const uids = func.filtersFirst || !narrows || hasAccepted ? beyond(hits.uids) : await accept(hits.uids);
   operator?.add(uids.length);
   const passed = { uids, scores: scoresOf(hits, uids) };
-  return spread ? spreadScores(context, spread, passed, accept) : passed;
+  return spread ? spreadScores(context, spread, passed, accept, wanted) : passed;
 }
 
 /** `uid(route)` lists the nodes of a shortest path from start to end. */

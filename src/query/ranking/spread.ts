@@ -9,19 +9,23 @@ import { hopLists } from '../hops.js';
 import type { UidFilter } from '../match/matcher.js';
 import { predicateLabel } from '../predicates.js';
 
-/** The hits, and those of their neighbours that `accept` passes. The way to a neighbour may lead through any node. */
+/** The hits and those of their neighbours that `accept` passes, or at least the best `wanted`. The way may lead through any node. */
 export async function spreadScores(
   context: QueryContext,
   spread: ScoreSpread,
   hits: Hits,
-  accept?: UidFilter,
+  accept: UidFilter,
+  wanted: number,
 ): Promise<Hits> {
   const { via, depth, decay } = spread;
   const operator = context.tracer?.operator(spread, 'spread', via.map(predicateLabel).join(', '));
   const best = new Map(Array.from(hits.uids, (uid, row) => [uid, hits.scores?.[row] ?? 0]));
   const scoreOf = (uid: number) => best.get(uid) ?? -1;
+  // Where the hits fill the page, a share below all of theirs cannot enter it.
+  const floor = best.size < wanted ? 0 : [...best.values()].reduce((a, b) => Math.min(a, b));
   // A node is expanded again only if its score has risen, so cycles end.
   for (let step = 0, frontier = hits.uids; step < depth && frontier.length; step++) {
+    frontier = frontier.filter((uid) => scoreOf(uid) * decay >= floor);
     const shares = Array.from(frontier, (uid) => scoreOf(uid) * decay);
     const risen = new UidBuffer();
     for (const hop of via) {
@@ -38,7 +42,7 @@ export async function spreadScores(
     frontier = risen.toSet();
   }
   const reached = toUids([...best.keys()]);
-  const uids = accept ? await accept(reached) : reached;
+  const uids = await accept(reached);
   operator?.add(uids.length);
   return { uids, scores: Array.from(uids, scoreOf) };
 }
