@@ -6,6 +6,7 @@
 
 import assert from 'node:assert/strict';
 import { RELATION_NAMES } from '../../support/wordnet.mjs';
+import { pathBetween } from '../engines/graph/two-ended.js';
 import { synsetsFor } from './graph.mjs';
 import { seeded, several, shuffledIds, zipf } from './random.mjs';
 
@@ -91,8 +92,8 @@ export function questionWorkloads({ data, links, derived, steps, ends }, measure
   const texts = ['', ...data.wholes, ...data.parts];
   const [linked, linking, stepped] = [links, turned(derived), steps].map(lookUp);
   const targets = [...new Set(derived.map(([, target]) => target))];
-  const lengths = new Map();
-  const lengthOf = ([from, to]) => 1 + (depthsFrom(from, stepped, (depths) => depths.has(to)).get(to) ?? -1);
+  const back = lookUp(turned(steps));
+  const expand = (ids, forward) => ids.flatMap((id) => (forward ? stepped : back)(id).map((next) => [id, next]));
   const prefixes = lookUp(
     texts.flatMap((text, id) => (text.match(/(?<=^| )[a-z]{4}/g) ?? []).map((start) => [start, id])),
   );
@@ -100,7 +101,7 @@ export function questionWorkloads({ data, links, derived, steps, ends }, measure
   return {
     Subgraph: workload(
       'subgraph',
-      sample(200, () => 1 + random.below(data.wholes.length)),
+      sample(300, () => 1 + random.below(data.wholes.length)),
       ([nodes, edges], start, label) => {
         const depths = depthsFrom(start, linked, (_, depth) => depth === 2);
         const inner = [...depths.keys()].flatMap((id) =>
@@ -120,8 +121,7 @@ export function questionWorkloads({ data, links, derived, steps, ends }, measure
       'path',
       sample(40, () => several(2, () => random.pick(ends))),
       (path, pair, label) => {
-        if (!lengths.has(pair)) lengths.set(pair, lengthOf(pair));
-        assert.equal(path.length, lengths.get(pair), label);
+        assert.equal(path.length, pathBetween(...pair, expand).length, label);
         if (path.length > 0) assert.deepEqual([path[0], path.at(-1)], pair, label);
         for (let i = 1; i < path.length; i++) assert(stepped(path[i - 1]).includes(path[i]), label);
       },

@@ -1,4 +1,4 @@
-import { twoEndedSearch } from './two-ended.js';
+import { pathBetween } from './two-ended.js';
 
 export { open } from '../sqlite.js';
 
@@ -52,14 +52,8 @@ export const queries = {
   hops3: { run: (db, id) => db.json(HOPS, id, 3) },
   hyponyms: { run: (db, id) => db.value(HYPONYMS, id) },
   path: {
-    run(db, [from, to]) {
-      const search = twoEndedSearch(from, to, (ids, forward) =>
-        db.json(forward ? FORWARD : BACKWARD, JSON.stringify(ids)),
-      );
-      let step = search.next();
-      while (!step.done) step = search.next(step.value);
-      return step.value;
-    },
+    run: (db, [from, to]) =>
+      pathBetween(from, to, (ids, forward) => db.json(forward ? FORWARD : BACKWARD, JSON.stringify(ids))),
   },
   commit: {
     run(db, { id, lemma, gloss }) {

@@ -20,3 +20,11 @@ export function* twoEndedSearch(from, to, expand) {
   }
   return [];
 }
+
+/** The same search, for an `expand` that answers at once. */
+export function pathBetween(from, to, expand) {
+  const search = twoEndedSearch(from, to, expand);
+  let step = search.next();
+  while (!step.done) step = search.next(step.value);
+  return step.value;
+}

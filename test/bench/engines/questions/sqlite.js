@@ -1,4 +1,4 @@
-import { twoEndedSearch } from '../graph/two-ended.js';
+import { pathBetween } from '../graph/two-ended.js';
 import { open as openSqlite } from '../sqlite.js';
 
 let sql;
@@ -69,14 +69,8 @@ export const queries = {
   },
   backlinks: { run: (db, id) => db.json(sql.backlinks, id) },
   path: {
-    run(db, [from, to]) {
-      const search = twoEndedSearch(from, to, (ids, forward) =>
-        db.json(forward ? sql.forward : sql.backward, JSON.stringify(ids)),
-      );
-      let step = search.next();
-      while (!step.done) step = search.next(step.value);
-      return step.value;
-    },
+    run: (db, [from, to]) =>
+      pathBetween(from, to, (ids, forward) => db.json(forward ? sql.forward : sql.backward, JSON.stringify(ids))),
   },
   search: { run: (db, prefix) => db.json(sql.search, `"${prefix}"*`) },
 };
