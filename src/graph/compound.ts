@@ -4,12 +4,14 @@ import { COMPOUND_VERSION, compoundLayout } from '../indexes/compound.js';
 import { filterByValue } from '../indexes/scalar/filter-by-value.js';
 import { scalarIndexOf } from '../indexes/scalar/kinds.js';
 import type { KeyLayout } from '../indexes/sorted/contract.js';
+import type { Run } from '../posting/run.js';
+import type { Segment } from '../posting/segment.js';
 import { NO_UIDS, type Uids } from '../posting/uids.js';
 import type { Value } from '../values/value.js';
 import { TYPE_PREDICATE, type Catalog, type CompoundIndex, type Predicate } from './catalog.js';
 import { filled, type GraphColumn } from './column.js';
-import type { Run } from '../posting/run.js';
-import { compoundRun } from './run-names.js';
+import { readFacts } from './facts.js';
+import { compoundRun, VALUES_KEY } from './run-names.js';
 
 /** A compound index with its fields looked up. */
 export interface ResolvedIndex {
@@ -80,8 +82,13 @@ export async function typesOf(graph: FactSource, nodes: Uids): Promise<Set<strin
   const types = new Set<string>();
   const predicate = nodes.length > 0 && graph.predicate(TYPE_PREDICATE);
   if (!predicate) return types;
-  for (const values of await graph.column(predicate).values(nodes))
-    for (const { value } of values) types.add(value as string);
+  let last: { readonly segment: Segment<number>; readonly at: number } | undefined;
+  await graph.column(predicate).run.find(VALUES_KEY, nodes, (_, segment, at) => {
+    // The nodes of one write mostly have the same types, which are then decoded once.
+    if (last?.segment === segment && segment.samePayloads(last.at, at)) return;
+    last = { segment, at };
+    for (const { value } of readFacts(predicate, segment, at)) types.add(value.value as string);
+  });
   return types;
 }
 

@@ -42,13 +42,9 @@ export class ListReader<K extends Key> extends BlockWindow<K> {
       if (newest >= 0) {
         const range = this.unmerged(index, newest, key) ?? this.merged(index, { key, uid: 0 }, { key, uid: PAST_UIDS });
         if (range) visit(i, range.segment, range.from, range.to);
-      } else if (block && typeof key === 'number') {
-        const at = lowerBoundKey(block.keys, key);
-        if (at < block.keys.length && block.keys[at] === key) visit(i, block, block.starts[at], block.starts[at + 1]);
-        else if (!directory.continues(index, key)) {
-          i = this.skipAbsent(keys as ArrayLike<number>, i, index, at);
-          continue;
-        }
+      } else if (block && typeof key === 'number' && !directory.continues(index, key)) {
+        i = readStored(block, keys, visit, i, this.storedUntil(index, key));
+        continue;
       } else if (block) {
         const at = block.indexOfKey(key);
         if (at >= 0) visit(i, block, block.starts[at], block.starts[at + 1]);
@@ -145,17 +141,34 @@ export class ListReader<K extends Key> extends BlockWindow<K> {
     return this.directory.continues(index, key) ? this.directory.blocks[index + 1].uid : PAST_UIDS;
   }
 
-  /**
-   * The `i`th key has no list, and `at` is where it would be in the current block. Leaps to the next key that may have
-   * one, so that a predicate which few of the nodes have costs little however many nodes are asked about.
-   */
-  private skipAbsent(keys: ArrayLike<number>, i: number, index: number, at: number): number {
-    let next = Number(this.current?.keys[at] ?? this.directory.bound(index + 1)?.key ?? PAST_UIDS);
+  /** The first number key from `key` on whose list a layer changes, or which lies in a later block than the `index`th. */
+  private storedUntil(index: number, key: number): number {
+    let end = Number(this.directory.bound(index + 1)?.key ?? PAST_UIDS);
     for (const layer of this.layers as readonly Segment<number>[]) {
-      next = Math.min(next, layer.keys[lowerBoundKey(layer.keys, keys[i])] ?? PAST_UIDS);
+      end = Math.min(end, layer.keys[lowerBoundKey(layer.keys, key)] ?? PAST_UIDS);
     }
-    return gallop(keys as Uint32Array, next, i + 1);
+    return end;
   }
+}
+
+/**
+ * Visits a block's lists of the number keys below `end`, from the `i`th on, and returns the position of the next key. It
+ * leaps over keys without a list, so a predicate that few of the nodes have costs little however many are asked about.
+ */
+function readStored<K extends Key>(block: Segment<K>, keys: ArrayLike<K>, visit: ListVisitor<K>, i: number, end: number) {
+  const wanted = keys as ArrayLike<Key> as Uint32Array;
+  const stored = block.keys as ArrayLike<Key> as Uint32Array;
+  const { starts } = block;
+  for (let at = 0; i < wanted.length && wanted[i] < end;) {
+    const key = wanted[i];
+    // Where every node has a list, the distance in uids is the distance in lists.
+    const guess = at + key - stored[at];
+    at = guess >= at && guess < stored.length && stored[guess] === key ? guess : interpolate(stored, key, at, stored.length);
+    if (at === stored.length) return gallop(wanted, end, i + 1);
+    if (stored[at] === key) visit(i++, block, starts[at], starts[at + 1]);
+    else i = gallop(wanted, Math.min(stored[at], end), i + 1);
+  }
+  return i;
 }
 
 /** Looks for ascending uids in one list of a segment. */

@@ -62,6 +62,16 @@ export class Segment<K extends Key = Key> {
     return this.bytes.subarray(this.payloadStart(posting), this.payloadStart(posting + 1));
   }
 
+  samePayloads(a: number, b: number): boolean {
+    const { bytes } = this;
+    const end = this.payloadStart(a + 1);
+    let i = this.payloadStart(a);
+    let j = this.payloadStart(b);
+    if (end - i !== this.payloadStart(b + 1) - j) return false;
+    while (i < end) if (bytes[i++] !== bytes[j++]) return false;
+    return true;
+  }
+
   reader(posting: number): ByteReader {
     return new ByteReader(this.bytes, this.payloadStart(posting), this.payloadStart(posting + 1));
   }

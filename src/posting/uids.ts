@@ -71,6 +71,30 @@ export function difference(a: Uids, b: Uids): Uids {
   return b.length ? filterByMembership(a, b, false) : a;
 }
 
+/** Makes a function that counts the members of a set among `from..to` of other uids, for use on many of those. */
+export function memberCounter(set: Uids): (uids: Uint32Array, from: number, to: number) => number {
+  const lowest = set[0];
+  const highest = set[set.length - 1];
+  if (!suitsBitmap(set.length, lowest, highest)) {
+    return (uids, from, to) => uids.subarray(from, to).filter((uid) => indexOf(set, uid) >= 0).length;
+  }
+  const words = new Int32Array(((highest - lowest) >>> 5) + 1);
+  for (let i = 0; i < set.length; i++) words[(set[i] - lowest) >>> 5] |= 1 << (set[i] - lowest);
+  return (uids, from, to) => {
+    let count = 0;
+    for (let at = from; at < to; at++) {
+      const uid = uids[at];
+      if (uid >= lowest && uid <= highest) count += (words[(uid - lowest) >>> 5] >>> (uid - lowest)) & 1;
+    }
+    return count;
+  };
+}
+
+/** A bitmap takes linear time, and wins once there is about one uid to every 32 of its words. */
+function suitsBitmap(count: number, lowest: number, highest: number): boolean {
+  return count > 64 && (highest - lowest) >>> 10 < count;
+}
+
 /** The members of `a` that are, or are not, in `b`. */
 function filterByMembership(a: Uids, b: Uids, present: boolean): Uids {
   const kept = newUids(a.length);
@@ -128,8 +152,7 @@ function sortInPlace(uids: Uint32Array): Uids {
     }
   }
   if (ascending) return uids;
-  // A bitmap sorts in linear time, and wins once there is about one uid to every 32 of its words.
-  if (uids.length > 64 && (highest - lowest) >>> 10 < uids.length) return sortByBitmap(uids, lowest, highest);
+  if (suitsBitmap(uids.length, lowest, highest)) return sortByBitmap(uids, lowest, highest);
   uids.sort();
   let count = 1;
   for (let i = 1; i < uids.length; i++) if (uids[i] !== uids[count - 1]) uids[count++] = uids[i];

@@ -1,7 +1,7 @@
 import type { Task } from '../../base/task.js';
 import type { Span, SpanPiece } from '../../posting/run-cursor.js';
 import type { Run } from '../../posting/run.js';
-import { indexOf, intersection, toUids, type Uids } from '../../posting/uids.js';
+import { indexOf, intersection, memberCounter, toUids, type Uids } from '../../posting/uids.js';
 import { sameValue } from '../../values/compare.js';
 import type { FieldReader, FieldValue, IndexGroup, IndexRange, IndexScan, KeyLayout, ScanOrder } from './contract.js';
 import { endOf, prefixOf, prefixThrough, spanOf, startOf } from './keys.js';
@@ -63,6 +63,7 @@ export class SortedIndex {
     let { within } = options;
     if (this.mayTie(range)) within = within ? intersection(within, await this.uids(range)) : await this.uids(range);
     const keys = this.keys();
+    const countMembers = within && memberCounter(within);
     const prefixLength = prefixOf(layout, equal).length;
     const found: { sample: number; count: number }[] = [];
     let span: Span<string> | undefined = this.spanOf(range);
@@ -76,7 +77,7 @@ export class SortedIndex {
       const { segment, from } = postings;
       const prefix = prefixThrough(layout, equal.length, segment.keys[segment.keyIndexAt(from)], prefixLength);
       const group = { from: startOf(prefix), to: endOf(layout, prefix, equal.length + 1) };
-      const count = within ? intersection(await keys.uids(group), within).length : await keys.count(group);
+      const count = await (countMembers ? keys.sum(group, countMembers) : keys.count(group));
       found.push({ sample: segment.uids[from], count });
       span = group.to && { from: group.to, to: span.to };
       size = 1;

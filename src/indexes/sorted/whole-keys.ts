@@ -50,6 +50,17 @@ export class WholeKeys {
     return count;
   }
 
+  /** The sum of what `measure` gives for the pieces of a span, which are not copied. */
+  async sum(span: Span<string> | undefined, measure: (uids: Uint32Array, from: number, to: number) => number) {
+    let sum = 0;
+    while (span) {
+      const { postings, rest }: Piece = await this.take(span, false, Infinity);
+      if (postings) sum += measure(postings.segment.uids, postings.from, postings.to);
+      span = rest;
+    }
+    return sum;
+  }
+
   async estimate(span: Span<string>): Promise<number> {
     const cursor = this.open();
     return (cursor instanceof Promise ? await cursor : cursor).estimate(widened(span));

@@ -1,16 +1,25 @@
 // `eq`, `lt`, `le`, `gt`, `ge` and `between` on the values of a predicate.
 
+import { andThen, type Awaitable } from '../../base/async.js';
 import type { Call } from '../../dql/tree.js';
-import { intervalOf, wantedValues } from '../../indexes/scalar/arguments.js';
+import type { Hits, SearchHints } from '../../indexes/contract.js';
+import { intervalOf, intervalTest, wantedValues } from '../../indexes/scalar/arguments.js';
+import type { Uids } from '../../posting/uids.js';
 import { isOrdered } from '../../values/compare.js';
 import type { QueryContext } from '../context.js';
 import { VALUE_COST, type MatchCost } from '../planner/costs.js';
-import type { Constraint } from './matcher.js';
+import { keepRows } from '../rows.js';
+import { storedValues } from '../stored-values.js';
+import { asHits, type Constraint } from './matcher.js';
 import { SearchMatcher } from './search.js';
+
+/** The values of so many candidates, as a page has, are tested sooner than a search could weigh its index against that. */
+const MAX_TESTED_AT_ONCE = 256;
 
 /** A search that can also tell the planner which values it admits, so that a sorted index can do its work. */
 export class ValueMatcher extends SearchMatcher {
   readonly field: string | undefined;
+  private admitted: Constraint | undefined;
 
   constructor(context: QueryContext, call: Call) {
     super(context, call);
@@ -24,8 +33,26 @@ export class ValueMatcher extends SearchMatcher {
     return VALUE_COST;
   }
 
+  override find(within?: Uids, hints?: SearchHints): Awaitable<Hits> {
+    const interval = within && within.length <= MAX_TESTED_AT_ONCE && this.call.name !== 'eq' && this.constraint();
+    if (!interval || interval.values) return super.find(within, hints);
+    const { predicate } = this.searches[0].column;
+    const step = this.context.tracer?.begin(this.call, this.describe(), within.length);
+    const passes = intervalTest(predicate, interval);
+    const passing = andThen(storedValues(this.context, predicate, undefined, within), (values) =>
+      keepRows(within, (row) => {
+ const value = values[row];
+ return value !== undefined && passes(value);
+ }),
+    );
+    return asHits(passing, step);
+  }
+
   constraint(): Constraint | undefined {
-    if (this.field === undefined) return undefined;
+    return this.field === undefined ? undefined : (this.admitted ??= this.readArguments());
+  }
+
+  private readArguments(): Constraint {
     const [search] = this.searches;
     try {
       return search.name === 'eq' ? { values: wantedValues(search) } : (intervalOf(search) ?? { values: [] });

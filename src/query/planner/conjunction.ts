@@ -15,6 +15,7 @@ export class Conjunction implements Matcher {
   readonly atMost: number | undefined;
   /** The conjunct that has `atMost`. */
   private readonly bounded: Matcher | undefined;
+  private estimated: Awaitable<(number | undefined)[]> | undefined;
   private planned: Awaitable<readonly Matcher[]> | undefined;
 
   constructor(
@@ -62,12 +63,14 @@ export class Conjunction implements Matcher {
 
   private test(uids: Uids): Awaitable<Uids> {
     const { context, conjuncts } = this;
-    if (uids.length <= FEW_NODES) return applyTests(context, testsBeside(conjuncts), uids);
+    // One condition and then a type, which nearly all candidates have, are in the best order already.
+    const isInOrder = conjuncts.length === 2 && conjuncts[1].type !== undefined;
+    if (isInOrder || uids.length <= FEW_NODES) return applyTests(context, testsBeside(conjuncts), uids);
     this.planned ??= andThen(this.sizes(), (sizes) => estimatesOf(conjuncts, sizes).without([]).tests);
     return andThen(this.planned, (tests) => applyTests(context, tests, uids));
   }
 
   private sizes(): Awaitable<(number | undefined)[]> {
-    return allReady(this.conjuncts.map((conjunct) => conjunct.estimate?.()));
+    return (this.estimated ??= allReady(this.conjuncts.map((conjunct) => conjunct.estimate?.())));
   }
 }

@@ -2,7 +2,7 @@
 
 import type { IndexRange, ScanOrder } from '../../indexes/sorted/contract.js';
 import { PAST_UIDS } from '../../posting/segment.js';
-import { indexOf, lowerBound, NO_UIDS, toUids, type Uids } from '../../posting/uids.js';
+import { lowerBound, NO_UIDS, toUids, type Uids } from '../../posting/uids.js';
 import type { QueryContext } from '../context.js';
 import { singleList } from '../lists.js';
 import type { Ordering } from '../order/ordering.js';
@@ -100,6 +100,7 @@ async function scanRange(
 }
 
 function appendPassed(found: number[], batch: readonly number[], passed: Uids): void {
-  if (passed.length)
-    for (const uid of batch) if (passed.length === batch.length || indexOf(passed, uid) >= 0) found.push(uid);
+  if (!passed.length) return;
+  const kept = passed.length < batch.length ? new Set(passed) : undefined;
+  for (let i = 0; i < batch.length; i++) if (!kept || kept.has(batch[i])) found.push(batch[i]);
 }
