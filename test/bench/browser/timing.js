@@ -6,8 +6,8 @@
 //   queries             `{ take(input), run(handle, input), read(result) }` by name; only `run` is timed and needed
 //   io(handle)          counts of storage requests (optional)
 
-const WARM_UP_MS = 500;
-const TIMED_MS = 200;
+const WARM_UP_MS = 300;
+const TIMED_MS = 100;
 
 let adapter;
 let handle;

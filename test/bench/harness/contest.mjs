@@ -4,10 +4,10 @@
 import { REOPENINGS } from './trial.mjs';
 
 const LOADS = 3;
-const QUERY_ROUNDS = 3;
+const QUERY_ROUNDS = 2;
 
 /** A load that takes longer than this is made only once, which keeps the whole run short. */
-const REPEATED_LOAD_MS = 3000;
+const REPEATED_LOAD_MS = 1000;
 
 /** The limit on a first pass for a peer that no target depends on. */
 export const OTHER_PASS_LIMIT_MS = 500;

@@ -7,7 +7,7 @@ import { Browser } from './browser.mjs';
 import { profiled } from './profile.mjs';
 import { PACKAGE } from './site.mjs';
 
-export const REOPENINGS = 5;
+export const REOPENINGS = 3;
 
 /** A first pass stops after this long, and the later passes repeat only the queries that it reached. */
 const PASS_LIMIT_MS = 4000;

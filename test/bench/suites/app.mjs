@@ -28,7 +28,6 @@ export const rows = Object.fromEntries(
   ]),
 );
 
-const READ_ROUNDS = 2;
 const WRITE_ROUNDS = 3;
 
 export async function run(measurements) {
@@ -42,7 +41,7 @@ export async function run(measurements) {
   const adapters = { pocketgraph: ours, sqlite: 'app/sqlite', tenth: ours, plain: ours, indexeddb: 'indexeddb' };
   await measurements.withEngines(adapters, async (trials) => {
     const without = (...names) => trials.filter(({ engine }) => !names.includes(engine));
-    if (without('indexeddb').length > 0) await measureReads(without('indexeddb'), data, READ_ROUNDS);
+    if (without('indexeddb').length > 0) await measureReads(without('indexeddb'), data);
     await measureWrites(without('tenth', 'plain'), rounds);
     if (trials[0].engine === 'pocketgraph') await measureHeavyUse(trials[0], writes);
   });
