@@ -20,6 +20,9 @@ interface Rows {
   readonly tokens: ReadonlyMap<string, readonly string[]>;
 }
 
+/** The reads of the tokens that are under way, by predicate name. */
+type Reads = Map<string, Promise<[string, string[]]>>;
+
 const NO_ROWS: Rows = { nodes: NO_UIDS, tokens: new Map() };
 
 /**
@@ -44,7 +47,7 @@ export async function updateCompoundIndexes(draft: Draft): Promise<void> {
     const changed = unionAll([...fields].map((field) => changedNodes(changes, field)));
     for (let start = 0; start < changed.length; start += NODES_PER_STEP) {
       const nodes = changed.subarray(start, start + NODES_PER_STEP);
-      const [old, current] = await Promise.all([before, after].map((graph) => readRows(graph, type, indexes, nodes)));
+      const [old, current] = await readBothRows(before, after, type, indexes, nodes);
       if (!old.nodes.length && !current.nodes.length) continue;
       for (const index of indexes) {
         write.uniqueKeys.push(...writeKeys(draft, index, old, current));
@@ -64,23 +67,41 @@ export async function buildCompoundIndex(
   const all = await nodesOfType(draft.graph, index.type);
   for (let start = 0; start < all.length; start += NODES_PER_STEP) {
     const nodes = all.subarray(start, start + NODES_PER_STEP);
-    const rows = await readRows(draft.graph, index.type, [index], nodes);
+    const rows = await rowsOf(nodes, startReads(draft.graph, [index], nodes));
     for (const keys of writeKeys(draft, index, NO_ROWS, rows)) await hooks.check?.(keys);
     hooks.onProgress?.(start + nodes.length, all.length);
     await (hooks.spill?.() ?? draft.graph.task.yield());
   }
 }
 
-async function readRows(graph: Graph, type: string, indexes: readonly ResolvedIndex[], among: Uids): Promise<Rows> {
-  const nodes = await nodesOfType(graph, type, among);
-  if (!nodes.length) return NO_ROWS;
-  const reads = new Map<string, Promise<[string, string[]]>>();
-  for (const { predicates, layout } of indexes) {
+/** The rows before and after a write. A field that the write left alone is read once, if the nodes are the same. */
+async function readBothRows(before: Graph, after: Graph, type: string, indexes: readonly ResolvedIndex[], among: Uids) {
+  const [oldNodes, nodes] = await Promise.all([nodesOfType(before, type, among), nodesOfType(after, type, among)]);
+  const oldReads = startReads(before, indexes, oldNodes);
+  const areSame = oldNodes.length === nodes.length && oldNodes.every((uid, row) => uid === nodes[row]);
+  const kept = areSame ? [...oldReads].filter(([field]) => isUnchanged(before, after, field)) : [];
+  return Promise.all([rowsOf(oldNodes, oldReads), rowsOf(nodes, startReads(after, indexes, nodes, new Map(kept)))]);
+}
+
+function isUnchanged(before: Graph, after: Graph, field: string): boolean {
+  const predicate = after.predicate(field);
+  if (!predicate || predicate !== before.predicate(field)) return false;
+  const stateIn = (graph: Graph) => (predicate.type === 'uid' ? graph.edges(predicate) : graph.column(predicate).run).state;
+  return stateIn(before) === stateIn(after);
+}
+
+/** Starts to read the tokens of each field that is not yet among the `reads`. */
+function startReads(graph: Graph, indexes: readonly ResolvedIndex[], nodes: Uids, reads: Reads = new Map()): Reads {
+  for (const { predicates, layout } of nodes.length ? indexes : []) {
     for (const [field, predicate] of predicates.entries()) {
       if (!reads.has(predicate.name))
         reads.set(predicate.name, readTokens(graph, predicate, layout.codecs[field], nodes));
     }
   }
+  return reads;
+}
+
+async function rowsOf(nodes: Uids, reads: Reads): Promise<Rows> {
   return { nodes, tokens: new Map(await Promise.all(reads.values())) };
 }
 
