@@ -2,6 +2,7 @@ import { Writes } from '../data/app/writes.mjs';
 import { several } from '../data/random.mjs';
 import { OTHER_PASS_LIMIT_MS } from '../harness/contest.mjs';
 import { heavyUseRows, measureHeavyUse } from './app/heavy-use.mjs';
+import { liveRows, liveWorkloads, measureLive } from './app/live.mjs';
 import { dataset, deriveRows, growthRows, measureReads, plainRows, readRows } from './app/reads.mjs';
 import { measureWrites, writeRows } from './app/writes.mjs';
 
@@ -22,7 +23,7 @@ const HEADLINES = {
 };
 
 export const rows = Object.fromEntries(
-  Object.entries({ ...readRows, ...plainRows, ...writeRows, ...heavyUseRows, ...growthRows }).map(([id, row]) => [
+  Object.entries({ ...readRows, ...plainRows, ...writeRows, ...liveRows, ...heavyUseRows, ...growthRows }).map(([id, row]) => [
     id,
     { ...row, headline: HEADLINES[id] },
   ]),
@@ -33,6 +34,7 @@ const WRITE_ROUNDS = 3;
 export async function run(measurements) {
   const issues = measurements.scaled(100_000, 2000);
   const data = { full: dataset(measurements, issues), tenth: dataset(measurements, Math.round(issues / 10)) };
+  const live = liveWorkloads(data.full.reference, measurements);
   const writes = new Writes(data.full.reference, measurements);
   const wantsWrites = Object.keys(writeRows).some((row) => measurements.wants(row));
   const rounds = several(wantsWrites ? measurements.rounds(WRITE_ROUNDS) : 0, () => writes.round());
@@ -42,12 +44,14 @@ export async function run(measurements) {
   await measurements.withEngines(adapters, async (trials) => {
     const without = (...names) => trials.filter(({ engine }) => !names.includes(engine));
     if (without('indexeddb').length > 0) await measureReads(without('indexeddb'), data);
+    if (trials[0].engine === 'pocketgraph') await measureLive(trials[0], live);
     await measureWrites(without('tenth', 'plain'), rounds);
     if (trials[0].engine === 'pocketgraph') await measureHeavyUse(trials[0], writes);
   });
   await measurements.withEngine('dexie', 'app/dexie', async (trial) => {
     trial.passLimitMs = OTHER_PASS_LIMIT_MS;
     await measureReads([trial], data, 1);
+    await measureLive(trial, live);
     await measureWrites([trial], rounds.slice(0, 1));
   });
 

@@ -49,14 +49,14 @@ export class Reference {
     return this.#filter((issue) => issue.key === key)[0];
   }
 
-  #row({ key, title, status, priority, updated, assignee }) {
+  row({ key, title, status, priority, updated, assignee }) {
     return [key, title, status, priority, updated, this.users[assignee - 1].name];
   }
 
   #list(test, order) {
     return this.where(test, order)
       .slice(0, LIST_LENGTH)
-      .map((issue) => this.#row(issue));
+      .map((issue) => this.row(issue));
   }
 
   #open(project, test = () => true, order) {
@@ -64,12 +64,12 @@ export class Reference {
   }
 
   queries = {
-    byKey: (key) => this.#row(this.#withKey(key)),
+    byKey: (key) => this.row(this.#withKey(key)),
     withComments: (key) => {
       const issue = this.#withKey(key);
       if (!issue) return null;
       const comments = issue.comments.map(({ created, body, author }) => [created, body, this.users[author - 1].name]);
-      return [this.#row(issue), issue.body, comments];
+      return [this.row(issue), issue.body, comments];
     },
     firstPage: ({ project }) => this.#open(project),
     urgent: ({ project }) => this.#open(project, ({ priority }) => priority === URGENT),

@@ -1,6 +1,7 @@
-import Dexie from 'dexie';
+import Dexie, { liveQuery } from 'dexie';
 import { LIST_LENGTH, makeTracker, STATUSES, URGENT } from '../../data/app/tracker.mjs';
 import { batchesOf } from '../batches.js';
+import { liveQueries } from './live.js';
 
 const BY_STATUS = '[project+status+updated]';
 const BY_PRIORITY = '[project+status+priority+updated]';
@@ -46,16 +47,11 @@ const startingWith = (table, index, prefix, end = Dexie.maxKey) =>
 const commentsOf = (db, id) => startingWith(db.comments, '[issue+created]', [id]);
 const openIssues = (db, project, before) => startingWith(db.issues, BY_STATUS, [project, 'open'], before).reverse();
 
+const rowOf = ({ key, title, status, priority, updated }, name) => [key, title, status, priority, updated, name];
+
 async function rowsOf(db, issues) {
   const users = await db.users.bulkGet(issues.map(({ assignee }) => assignee));
-  return issues.map(({ key, title, status, priority, updated }, i) => [
-    key,
-    title,
-    status,
-    priority,
-    updated,
-    users[i].name,
-  ]);
+  return issues.map((issue, i) => rowOf(issue, users[i].name));
 }
 
 const listOf = async (db, collection) => rowsOf(db, await collection.limit(LIST_LENGTH).toArray());
@@ -98,7 +94,20 @@ const writing = inTransaction('rw');
 
 const before = reading((db, { project, time }) => listOf(db, openIssues(db, project, time)));
 
+/** Outside a transaction, Dexie can answer a live query from its cache. Each assignee is fetched once. */
+function watchList(db, { field, id, status, length }, listener, onError) {
+  const index = field === 'project' ? BY_STATUS : BY_ASSIGNEE;
+  const subscription = liveQuery(async () => {
+    const issues = await startingWith(db.issues, index, [id, status]).reverse().limit(length).toArray();
+    const users = await db.users.bulkGet([...new Set(issues.map(({ assignee }) => assignee))]);
+    const names = new Map(users.map((user) => [user.id, user.name]));
+    return issues.map((issue) => rowOf(issue, names.get(issue.assignee)));
+  }).subscribe(listener, onError);
+  return () => subscription.unsubscribe();
+}
+
 export const queries = {
+  ...liveQueries(watchList, { run: async (db, { id, ...patch }) => db.issues.update(id, patch) }),
   byKey: reading(async (db, key) => (await rowsOf(db, [await db.issues.get({ key })]))[0]),
   withComments: reading(withComments),
   firstPage: reading((db, { project }) => listOf(db, openIssues(db, project))),

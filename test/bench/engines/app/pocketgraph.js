@@ -1,5 +1,6 @@
 import { LIST_LENGTH, makeTracker, URGENT } from '../../data/app/tracker.mjs';
 import { g, insertAll, opener, uidOf } from '../pocketgraph.js';
+import { liveQueries } from './live.js';
 
 export { io } from '../pocketgraph.js';
 
@@ -112,11 +113,17 @@ const openIssues = (filterFor, order) => ({
 });
 
 const issueUid = (id) => uidOf('Issue', id);
-const takeUpdate = ({ id, updated, ...patch }) => [issueUid(id), { ...patch, updated: new Date(updated) }];
+const takeUpdate = ({ id, updated, ...patch }) => [issueUid(id), { ...patch, updated: updated && new Date(updated) }];
 const takeUpdates = ({ ids, updated }) => [{ uid: ids.map(issueUid) }, { updated: new Date(updated) }];
 const update = (db, [target, patch]) => db.mutate(g.Issue.update(target, patch));
 
+function watchList(db, { field, id, status, length }, listener, onError) {
+  const where = { [field]: uidOf(field === 'project' ? 'Project' : 'User', id), status };
+  return db.live(g.Issue.query({ where, order: NEWEST_FIRST, first: length, select: card }), listener, { onError });
+}
+
 export const queries = {
+  ...liveQueries(watchList, { take: takeUpdate, run: update }, rowsOf),
   byKey: { run: (db, key) => db.query(g.Issue.get({ key }, { select: card })), read: rowOf },
   withComments: { run: (db, key) => db.query(withComments(key)), read: detailOf },
   firstPage: openIssues(),
