@@ -57,7 +57,8 @@ function patchItems(before: readonly unknown[], after: readonly unknown[]): Patc
   let kept: { from: number; count: number } | undefined;
   for (let i = 0, next = 0; i < after.length; i++) {
     const from = sources[i];
-    const patch = changed[next] === i ? patchBetween(before[from], after[changed[next++]]) : undefined;
+    const isChanged = next < changed.length && changed[next] === i;
+    const patch = isChanged ? patchBetween(before[from], after[changed[next++]]) : undefined;
     if (patch) {
       items.push({ from, ...patch });
       kept = undefined;

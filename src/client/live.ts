@@ -6,7 +6,7 @@ import { asGraphError, type GraphError } from '../base/errors.js';
 import { applyPatch, copyReusing } from '../base/patch.js';
 import { classOf } from '../base/plain.js';
 import type { Answer, Data, QueryRequest, Service, Uid } from '../contract/service.js';
-import { intentTreeOf, isTypedQuery } from '../typed/protocol.js';
+import { intentTreeOf, isTypedQuery, type SharedDecoder } from '../typed/protocol.js';
 import type { LiveOptions, ProofOptions, ScopedDatabase } from './api.js';
 import { safeCallback } from './arguments.js';
 import { queryRequest, type AnyQuery } from './requests.js';
@@ -31,8 +31,9 @@ interface SharedQuery {
 /** One subscriber's own result, which keeps what it can of its `previous` one. */
 export function liveResultOf(query: unknown, data: Data, previous?: unknown): unknown {
   if (!isTypedQuery(query)) return copyReusing(data, previous);
+  if (intentTreeOf(query)) return copyReusing((query.decode as SharedDecoder)(data, 'shared'), previous);
   // An app's own `decode` may change its argument, and may return anything.
-  return intentTreeOf(query) ? copyReusing(query.decode(data), previous) : query.decode(copyReusing(data));
+  return query.decode(copyReusing(data));
 }
 
 /** A text that is the same for equal requests only. */

@@ -92,7 +92,7 @@ export class Core {
   async read<T>(
     task: Task,
     work: (graph: Graph, version: Version) => Promise<T>,
-    newReads?: () => GraphReads,
+    reads?: GraphReads,
     version = this.journal.current,
   ): Promise<T> {
     const { journal } = this;
@@ -105,7 +105,7 @@ export class Core {
           const readable = this.rebuilt.areNeededBy(pinned, this.parts)
             ? await this.rebuilt.overlay(pinned, this.parts)
             : pinned;
-          return await work(graphOf(readable, task, newReads?.()), pinned);
+          return await work(graphOf(readable, task, reads), pinned);
         } catch (error) {
           if (!isStaleSnapshot(error)) throw error;
           lease ??= await this.leases.tryAcquire(journal.current);

@@ -4,8 +4,9 @@ import { toPlain } from '../base/plain.js';
 import type { Data, PredicateTypes } from '../contract/service.js';
 import { lowerQuery } from '../dql/lower.js';
 import type { Block, DataQuery } from '../dql/tree.js';
-import type { PagedQuery } from './protocol.js';
+import type { PagedQuery, SharedDecoder } from './protocol.js';
 import type { QueryBuilder } from './query-builder.js';
+import type { Decoder } from './selection-level.js';
 
 const loweredTrees = /* @__PURE__ */ new WeakMap<object, DataQuery>();
 
@@ -31,7 +32,7 @@ export class BuiltQuery<Result> implements PagedQuery<Result> {
   constructor(
     builder: QueryBuilder,
     blocks: readonly Block[],
-    readonly decode: (data: Data) => Result,
+    readonly decode: SharedDecoder<Result>,
     readonly withPages?: PagedQuery<Result>['withPages'],
   ) {
     this.meant = builder.finish(blocks);
@@ -48,4 +49,14 @@ export class BuiltQuery<Result> implements PagedQuery<Result> {
 /** The nodes of a block in an answer. */
 export function nodesOf(data: Data, name: string): Data[] {
   return (data[name] ?? []) as Data[];
+}
+
+const sharedRows = /* @__PURE__ */ new WeakMap<Decoder, WeakMap<Data, unknown>>();
+
+/** Decodes a list. A node that a live query's shared answer has kept is not decoded again. */
+export function readRows(nodes: readonly Data[], read: Decoder, use: 'shared' | undefined): unknown[] {
+  if (use !== 'shared') return nodes.map(read);
+  const rows = sharedRows.get(read) ?? new WeakMap<Data, unknown>();
+  sharedRows.set(read, rows);
+  return nodes.map((node) => rows.get(node) ?? rows.set(node, read(node)).get(node));
 }

@@ -10,13 +10,13 @@
 import type { Data } from '../contract/service.js';
 import type { Cursor, Field } from '../dql/tree.js';
 import { formatUid } from '../values/value.js';
-import { BuiltQuery, nodesOf } from './built-query.js';
+import { BuiltQuery, nodesOf, readRows } from './built-query.js';
 import { countOf, fail, optionsOf } from './input.js';
 import { ListBuilder } from './list.js';
 import type { Model } from './model.js';
 import type { SortKey } from './order.js';
 import { targetsIn } from './outputs.js';
-import type { TypedQuery } from './protocol.js';
+import type { SharedDecoder, TypedQuery } from './protocol.js';
 import { predicateArgument } from './query-builder.js';
 import { CHOOSING_OPTIONS } from './search.js';
 import { countField, narrowEdge } from './where.js';
@@ -62,10 +62,10 @@ export function pageQuery(model: Model, input: unknown): TypedQuery {
   };
   const { read } = list.selection;
   const given = (options.after ?? options.before ?? null) as string | null;
-  const decode = (data: Data): unknown => {
+  const decode: SharedDecoder = (data, use) => {
     const all = nodesOf(data, name);
     const start = before ? Math.max(0, all.length - size) : 0;
-    const nodes = all.slice(start, start + size).map(read);
+    const nodes = readRows(all.slice(start, start + size), read, use);
     const next = before ? given : all.length > size ? cursorAt(all, size - 1, 0) : null;
     if (name === 'page') return { nodes, next };
     return { nodes, next, previous: !before ? given : start > 0 ? cursorAt(all, start, -1) : null };

@@ -19,6 +19,9 @@ export interface TypedQuery<Result = unknown> {
   readonly decode: (data: Data) => Result;
 }
 
+/** The `decode` of a query that a schema built. With `'shared'`, neither the answer nor the result will ever be changed. */
+export type SharedDecoder<Result = unknown> = (data: Data, use?: 'shared') => Result;
+
 /** A query for a page, as `useLiveInfiniteQuery` sees it. */
 export interface PagedQuery<Result> extends TypedQuery<Result> {
   /** The same query for this many pages at once. */

@@ -64,7 +64,7 @@ test('a suspending query waits once, stays live, and throws a failure to the bou
 
 test('every hook renders on a server, and a streamed answer hydrates', async ({ page }) => {
   const [uid] = await start(page, 'ab');
-  for (const name of ['Titles', 'Infinite', 'Editor'])
+  for (const name of ['Titles', 'Infinite', 'Editor', 'Download'])
     expect(await page.evaluate(([name, uid]) => app.toText(name, { uid }), [name, uid])).toContain('<output>');
   expect(await page.evaluate(() => app.toText('Suspending', {}))).toContain('waiting');
   const html = await page.evaluate(() => app.streamAndHydrate('Suspending', { db: { ...db } }, { db }));
@@ -95,6 +95,22 @@ test('an infinite list has no gap or repeat as rows move between its pages', asy
   await expect(page.getByRole('button')).toBeDisabled();
   await show(page, 'Infinite', { from: 3 });
   await shows(page, 'd a f');
+});
+
+test("a blob's URL follows its field, and is revoked when it is no longer shown", async ({ page }) => {
+  const [uid] = await start(page, 'a');
+  const contentOf = (url) => page.evaluate((url) => fetch(url).then((response) => response.text(), () => 'revoked'), url);
+  await show(page, 'Download', { uid });
+  await shows(page, 'none');
+  const urls = [];
+  for (const text of ['first', 'second']) {
+    await page.evaluate((text) => change('a', { file: new Blob([text]) }), text);
+    await shows(page, new RegExp(`^(?!${urls[0]})blob:`));
+    urls.push(await page.locator('output').textContent());
+  }
+  expect(await Promise.all(urls.map(contentOf))).toEqual(['revoked', 'second']);
+  await show(page, null);
+  expect(await contentOf(urls[1])).toBe('revoked');
 });
 
 test.describe('a bound input', () => {

@@ -1,7 +1,7 @@
 // A live query of the most common kind: one list of nodes, each with a selection that only reads.
 //
-// Its rows are built in batches, and each batch notes its own reads. After a commit the nodes are found again, but only
-// the batches that the commit touched are rebuilt. The other rows stay the same objects, which the patch skips at once.
+// Its rows are built in batches, and each batch notes its own reads. Only the batches that a commit touched are rebuilt.
+// The other rows stay the same objects, which the patch skips at once.
 
 import type { Answer } from '../../contract/service.js';
 import { blame } from '../../dql/blame.js';
@@ -11,10 +11,10 @@ import type { Catalog } from '../../graph/catalog.js';
 import { Graph } from '../../graph/graph.js';
 import { GraphReads } from '../../graph/reads.js';
 import { affects, type Transition } from '../../journal/version.js';
-import { NO_UIDS, toUids, type Uids } from '../../posting/uids.js';
+import { toUids, type Uids } from '../../posting/uids.js';
 import { hasOutput } from '../../query/block.js';
 import { QueryContext } from '../../query/context.js';
-import { applyPaging, pageEnd } from '../../query/lists.js';
+import { applyPaging, pageEnd, type AdjacencyLists } from '../../query/lists.js';
 import { AnswerWriter } from '../../query/output/answer-writer.js';
 import { columnsToProject, Projector, type Projection } from '../../query/output/projection.js';
 import { findRoots } from '../../query/planner/roots.js';
@@ -35,12 +35,17 @@ interface RowBatch {
   listed: number;
 }
 
+interface BuiltRow {
+  readonly row: object;
+  readonly batch: RowBatch;
+}
+
 export class LiveList {
   private readonly batches = new Set<RowBatch>();
-  private readonly rows = new Map<number, { readonly row: object; readonly batch: RowBatch }>();
+  private readonly rows = new Map<number, BuiltRow>();
   private catalog: Catalog | undefined;
-  /** The nodes found by the last run, with those that its offset skipped. */
-  private listed: Uint32Array = NO_UIDS;
+  /** The nodes that were last found, with those that the offset skips, and what finding them warned of. */
+  private found: { readonly list: AdjacencyLists; readonly warnings: string[] | undefined } | undefined;
   private readonly membership: MembershipTest | undefined;
   /** Set once the list has proved too large for batches, or has had a node without a row. */
   private isUnfit = false;
@@ -76,20 +81,22 @@ export class LiveList {
     return this.batches.size < size;
   }
 
-  /** Forgets all rows. */
+  /** Forgets all nodes and rows. */
   clear(): void {
     this.batches.clear();
     this.rows.clear();
-    this.catalog = undefined;
+    this.found = undefined;
   }
 
   /** True if the list is sure to have the same nodes in the same order after a commit. */
   async keepsNodes(transition: Transition): Promise<boolean> {
-    return this.catalog !== undefined && (await this.membership?.rulesOut(transition, this.listed)) === true;
+    const listed = this.found?.list.uids.subarray(0, pageEnd(this.block));
+    return listed !== undefined && (await this.membership?.rulesOut(transition, listed)) === true;
   }
 
-  /** Undefined if the query has to be run whole. */
-  async answer(graph: Graph): Promise<Answer | undefined> {
+  /** Undefined if the query has to be run whole. With `hasSameNodes`, those of the last run are used again. */
+  async answer(graph: Graph, hasSameNodes: boolean): Promise<Answer | undefined> {
+    if (!hasSameNodes) this.found = undefined;
     const { block, query } = this;
     let answer: Answer | undefined;
     try {
@@ -108,8 +115,8 @@ export class LiveList {
     if (!columns) return undefined;
     if (catalog !== this.catalog) this.clear();
     this.catalog = catalog;
-    const { list } = await findRoots(context, block, pageEnd(block));
-    this.listed = list.uids.slice(0, pageEnd(block));
+    this.found ??= { list: (await findRoots(context, block, pageEnd(block))).list, warnings: context.warnings };
+    const { list, warnings } = this.found;
     const { uids } = applyPaging(list, block);
     if ((this.isUnfit = uids.length > MAX_ROWS)) return undefined;
 
@@ -119,7 +126,8 @@ export class LiveList {
       writer.addBytes(totals.bytes);
       writer.hasBigInt ||= totals.hasBigInt;
     };
-    const missing = this.missingOf(uids);
+    const objects = this.keptRows(uids);
+    const missing = toUids(uids.filter((_, i) => !objects[i]));
     batches.forEach(count);
     for (let start = 0; start < missing.length; start += BATCH_ROWS) {
       const batch = await this.addBatch(context, columns, missing.subarray(start, start + BATCH_ROWS));
@@ -127,22 +135,24 @@ export class LiveList {
       count(batch);
       if (context.task.shouldYield) await context.task.yield();
     }
-    const objects: unknown[] = [];
-    for (let i = 0; i < uids.length; i++) objects.push(rows.get(uids[i])?.row);
+    for (let i = 0; i < uids.length; i++) objects[i] ??= rows.get(uids[i])?.row;
     const { size, hasBigInt } = writer;
-    return { data: { [block.name]: objects }, size, hasBigInt, warnings: context.warnings };
+    return { data: { [block.name]: objects }, size, hasBigInt, warnings };
   }
 
-  /** The nodes whose rows have to be built. A batch that has lost a node goes, and small ones join the new rows. */
-  private missingOf(uids: Uint32Array): Uids {
+  /** For each node, its row if that need not be built. A batch that has lost a node goes, and small ones join the new rows. */
+  private keptRows(uids: Uint32Array): (object | undefined)[] {
     const { rows, batches } = this;
+    const isKept = (batch: RowBatch) => batch.listed >= Math.max(batch.uids.length, BATCH_ROWS / 2);
+    const known: (BuiltRow | undefined)[] = [];
     for (const batch of batches) batch.listed = 0;
     for (let i = 0; i < uids.length; i++) {
-      const known = rows.get(uids[i]);
-      if (known) known.batch.listed++;
+      const built = rows.get(uids[i]);
+      known.push(built);
+      if (built) built.batch.listed++;
     }
-    for (const batch of batches) if (batch.listed < Math.max(batch.uids.length, BATCH_ROWS / 2)) this.drop(batch);
-    return toUids(uids.filter((uid) => !rows.has(uid)));
+    for (const batch of batches) if (!isKept(batch)) this.drop(batch);
+    return known.map((built) => (built && isKept(built.batch) ? built.row : undefined));
   }
 
   private async addBatch(context: QueryContext, columns: NonNullable<Projection['columns']>, uids: Uids) {

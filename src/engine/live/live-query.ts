@@ -82,8 +82,9 @@ export class LiveQueryRunner {
   private async drain(): Promise<void> {
     for (let next; (next = this.queue.shift());) {
       const { transition, time } = next;
+      const hasSameReads = this.areReadsComplete && !affects(transition, this.reads);
       if (!this.list?.invalidate(transition)) {
-        if (this.areReadsComplete && !affects(transition, this.reads)) continue;
+        if (hasSameReads) continue;
         this.areReadsComplete = false;
         if (await this.list?.keepsNodes(transition)) continue;
       }
@@ -91,7 +92,7 @@ export class LiveQueryRunner {
       const isStale = transition.after.generation.databaseId !== current.generation.databaseId;
       const skips = isStale || performance.now() - time > MAX_LAG_MS;
       if (skips) for (const skipped of this.queue.splice(0)) this.list?.invalidate(skipped.transition);
-      await this.run(skips ? current : transition.after);
+      await (skips ? this.run(current) : this.run(transition.after, hasSameReads));
       if (this.queue.length && this.task?.shouldYield) await this.task.yield().catch(() => undefined);
     }
     this.running = false;
@@ -99,9 +100,11 @@ export class LiveQueryRunner {
     this.resolveWaiting(Infinity);
   }
 
-  private async run(version: Version): Promise<void> {
+  /** With `hasSameReads`, only the rows of the list have changed, so its nodes and the reads that found them stand. */
+  private async run(version: Version, hasSameReads = false): Promise<void> {
     const { core, request, listener } = this;
     if (this.stopped) return;
+    if (!hasSameReads) this.reads = new GraphReads();
     try {
       if (core.journal.refusal) throw core.journal.refusal;
       const query = this.treeOf();
@@ -111,9 +114,9 @@ export class LiveQueryRunner {
           this.queue = [];
           this.list?.clear();
         }
-        return this.answer(graph, query);
+        return this.answer(graph, query, hasSameReads);
       };
-      const answer = await core.read((this.task = core.task()), work, () => (this.reads = new GraphReads()), version);
+      const answer = await core.read((this.task = core.task()), work, this.reads, version);
       if (this.stopped) return;
       const patch = patchBetween(this.reported, answer.data);
       const warned = core.queryCache.withSpellingWarnings(answer, request, query, version.catalog);
@@ -141,10 +144,10 @@ export class LiveQueryRunner {
     return this.query;
   }
 
-  private async answer(graph: Graph, query: Query): Promise<Answer> {
+  private async answer(graph: Graph, query: Query, hasSameNodes: boolean): Promise<Answer> {
     const { list, request } = this;
     if (list && request.types) checkExpectedTypes(graph, request.types);
-    return (await list?.answer(graph)) ?? answerQuery(graph, query, request.scope, request);
+    return (await list?.answer(graph, hasSameNodes)) ?? answerQuery(graph, query, request.scope, request);
   }
 
   private resolveWaiting(commit: number): void {

@@ -4,10 +4,10 @@ import { Component, createElement as h, memo, StrictMode, Suspense, useLayoutEff
 import { flushSync } from 'react-dom';
 import { createRoot, hydrateRoot } from 'react-dom/client';
 import { renderToReadableStream, renderToString } from 'react-dom/server';
-import { useLiveField, useLiveInfiniteQuery, useLiveQuery, useLiveSuspenseQuery } from '../../../src/react.js';
-import { datetime, int, schema, string } from '../../../src/typed/index.js';
+import { useBlobUrl, useLiveField, useLiveInfiniteQuery, useLiveQuery, useLiveSuspenseQuery } from '../../../src/react.js';
+import { blob, datetime, int, schema, string } from '../../../src/typed/index.js';
 
-export const g = schema({ Note: { title: string().unique(), rank: int('int'), due: datetime('hour') } });
+export const g = schema({ Note: { title: string().unique(), rank: int('int'), due: datetime('hour'), file: blob() } });
 
 /** The titles of the rows that were rendered and committed, and what the screens showed in each commit. */
 export const log = { rows: [], shown: [] };
@@ -53,6 +53,10 @@ const screens = {
     );
     const button = h('button', { onClick: list.loadMore, disabled: !list.hasMore, key: 'more' }, 'More');
     return [h(Output, { text: titlesOf(list.nodes), key: 'list' }), button];
+  },
+  Download({ db, uid }) {
+    const { data } = useLiveQuery(db, g.Note.get(uid));
+    return h(Output, { text: useBlobUrl(db, data?.file) ?? 'none' });
   },
   Editor({ db, uid }) {
     const [title, setTitle, { isSaving, error }] = useLiveField(db, g.Note, uid, 'title');
