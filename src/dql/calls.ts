@@ -18,6 +18,11 @@ export function inVariables(...variables: string[]): Call {
   return call('uid', { kind: 'uids', variables });
 }
 
+/** Holds for the nodes with these uids, which may repeat or be none. */
+export function amongUids(uids: readonly string[]): Call {
+  return uids.length ? call('uid', { kind: 'uids', uids: [...new Set(uids)] }) : matchNothing();
+}
+
 export function isAmong({ variables = [] }: NodeVariables): Call {
   return inVariables(...variables);
 }

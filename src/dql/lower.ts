@@ -36,6 +36,9 @@ export function lowerQuery<Q extends Query>(query: Q, prefix = 'v'): Q {
   return { ...query, blocks: lowering.blocks };
 }
 
+/** Under `@recurse(depth)`, Dgraph gives a variable one level too many. So up to this depth each step is a block. */
+export const MAX_UNROLLED_DEPTH = 100;
+
 /** Where a block starts, and what its nodes are then tested for. */
 interface Start {
   func?: Call;
@@ -163,11 +166,18 @@ class Lowering {
       } as const;
       return inVariables(this.define({ question, ...startAt(undefined, step) }));
     }
-    const fields = via
-      .map(edgeOf)
-      .map((edge) => ({ ...edge, ...startAt(undefined, and([edge.filter, step])), as: this.variable() }));
-    this.blocks.push({ name: 'var', ...start, recurse: depth === undefined ? {} : { depth: depth + 1 }, fields });
-    return inVariables(...fields.map(({ as }) => as));
+    const steps = () =>
+      via.map(edgeOf).map((edge) => ({ ...edge, ...startAt(undefined, and([edge.filter, step])), as: this.variable() }));
+    const isUnrolled = depth !== undefined && depth <= MAX_UNROLLED_DEPTH;
+    const recurse = isUnrolled ? {} : { recurse: depth === undefined ? {} : { depth: depth + 1 } };
+    const reached: string[] = [];
+    for (let level = 0; level < (isUnrolled ? depth : 1); level++) {
+      const fields = steps();
+      const parents = level ? { func: inVariables(...reached.slice(-via.length)) } : start;
+      this.blocks.push({ name: 'var', ...parents, ...recurse, fields });
+      reached.push(...fields.map(({ as }) => as));
+    }
+    return inVariables(...reached);
   }
 
   /** Counts the edges into a variable, and sorts by that. `blockFor` selects the count on the nodes to be sorted. */

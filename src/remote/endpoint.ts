@@ -1,14 +1,16 @@
 // One call of Dgraph's HTTP API, with each way that it can fail turned into a GraphError.
 
+import { sleep } from '../base/async.js';
 import { abortError, GraphError, messageOf } from '../base/errors.js';
 import type { Data } from '../contract/service.js';
 import { parseExactJson } from './exact-json.js';
+import { refusalIn, type DgraphError } from './refusals.js';
 
 export interface EndpointOptions {
   /** Where the server answers, such as `"https://graph.example.com"`. There is no default. */
   url: string | URL;
-  /** Sent as `X-Dgraph-AccessToken`. A function is asked before each request, so it can renew the token. */
-  accessToken?: string | (() => string | Promise<string>);
+  /** Sent as `X-Dgraph-AccessToken`. A function is asked before each request, and again with `expired` if need be. */
+  accessToken?: string | ((reason?: { expired: true }) => string | Promise<string>);
   /** Sent as `X-Dgraph-AuthToken` with `alter` and `drop`, for a server started with a security token. */
   authToken?: string;
   /** More headers, as for a proxy in front of the server. */
@@ -27,13 +29,14 @@ export interface HttpCall {
   readonly params?: Readonly<Record<string, string>>;
   readonly body?: HttpBody;
   readonly signal?: AbortSignal;
-  /** Set when the call changes the database for good, so that losing its reply leaves the outcome open. */
-  readonly commits?: boolean;
+  /** A shorter timeout than the connection's, in milliseconds. */
+  readonly timeout?: number;
 }
 
 export interface HttpReply {
   readonly data?: Data | null;
-  readonly errors?: readonly ({ readonly message?: unknown } | null)[];
+  readonly code?: string;
+  readonly errors?: readonly DgraphError[];
   readonly extensions?: {
     readonly txn?: { start_ts?: number | bigint; hash?: string; keys?: string[]; preds?: string[] };
   };
@@ -42,7 +45,21 @@ export interface HttpReply {
 const DEFAULT_TIMEOUT = 60_000;
 /** A timer set for longer than this fires at once. */
 const MAX_TIMER = 2 ** 31 - 1;
-const CONFLICT = 'Transaction has been aborted';
+const MAX_PAUSE_MS = 500;
+/** The value of a header may be a secret if it is at least this long. */
+const MIN_SECRET_LENGTH = 8;
+
+/** A call to which Dgraph gave no answer of its own, so that it may have been carried out. */
+const unanswered = new WeakSet<object>();
+
+export function mayHaveRun(error: unknown): boolean {
+  return unanswered.has(error as object);
+}
+
+/** Waits before the next attempt, for a random time that doubles up to a maximum. */
+export function backOff(attempts: number): Promise<void> {
+  return sleep(Math.random() * Math.min(2 ** attempts, MAX_PAUSE_MS));
+}
 
 export function jsonBody(value: unknown): HttpBody {
   return { type: 'application/json', text: JSON.stringify(value) };
@@ -60,28 +77,45 @@ export class Endpoint {
     }
   }
 
+  /** Sends the call again while the server is busy, until the timeout, and once with a new token. */
   async send(call: HttpCall): Promise<HttpReply> {
-    const { status, text } = await this.exchange(call);
-    const reply = parseReply(text);
-    if (Array.isArray(reply?.errors) && reply.errors.length) {
-      const message = reply.errors.map((error) => String(error?.message)).join(' ');
-      const code = message.includes(CONFLICT) ? 'conflict' : 'remote';
-      throw new GraphError(code, `Dgraph refused the request: ${message}`, { cause: reply.errors });
+    const timeout = Math.min(this.timeout, call.timeout ?? Infinity);
+    const deadline = Date.now() + timeout;
+    let mayRenew = typeof this.options.accessToken === 'function';
+    for (let attempts = 1, expired = false; ; attempts++) {
+      const headers = await this.headersFor(call, expired);
+      const { status, text } = await this.exchange(call, headers, timeout);
+      const reply = parseReply(text);
+      const errors: readonly DgraphError[] = Array.isArray(reply?.errors) ? reply.errors : [];
+      // Only the reply to an abort has no `data`.
+      if (status === 200 && !errors.length && (reply?.data ?? reply?.code)) return reply;
+      expired = mayRenew && Boolean(refusalIn(errors, 'expired'));
+      if (expired) mayRenew = false;
+      else if (refusalIn(errors, 'busy') && Date.now() < deadline) await backOff(attempts);
+      else throw this.refusal(call, status, text, errors, headers);
     }
-    // Only the reply to an abort has no `data`, and nobody reads that one.
-    if (status === 200 && reply && (reply.data || call.params?.abort)) return reply;
-    const message = `${this.place(call)} gave status ${status} and no Dgraph reply: ${JSON.stringify(text.slice(0, 200))}.`;
-    const error = new GraphError('remote', `${message} Check the url and the tokens.`);
-    throw call.commits && status >= 500 ? outcomeUnknown(error) : error;
   }
 
-  private async exchange(call: HttpCall): Promise<{ status: number; text: string }> {
+  private refusal(call: HttpCall, status: number, text: string, errors: readonly DgraphError[], headers: Headers) {
+    const hide = (message: string) => withoutSecrets(message, headers);
+    const cause = errors.map((error) => ({ ...error, message: hide(String(error?.message)) }));
+    const start = JSON.stringify(hide(text).slice(0, 200));
+    const message = errors.length
+      ? `Dgraph refused the request: ${cause.map((error) => error.message).join(' ')}`
+      : `${this.place(call)} gave status ${status} and no Dgraph reply: ${start}. Check the url and the tokens.`;
+    const code = refusalIn(errors, 'aborted') ? 'conflict' : 'remote';
+    const error = new GraphError(code, message, errors.length ? { cause } : {});
+    const isLost = status === 200 && (!errors.length || refusalIn(errors, 'interrupted'));
+    if (isLost || status === 408 || status >= 499) unanswered.add(error);
+    return error;
+  }
+
+  private async exchange(call: HttpCall, headers: Headers, timeout: number): Promise<{ status: number; text: string }> {
     const { signal, body } = call;
-    const headers = await this.headersFor(call);
     if (signal?.aborted) throw abortError(signal);
     const controller = new AbortController();
     const stop = () => controller.abort();
-    const timer = this.timeout <= MAX_TIMER ? setTimeout(stop, this.timeout) : undefined;
+    const timer = timeout <= MAX_TIMER ? setTimeout(stop, timeout) : undefined;
     signal?.addEventListener('abort', stop);
     try {
       // Following a redirect would hand the tokens to whoever it names.
@@ -90,7 +124,8 @@ export class Endpoint {
       return { status: response.status, text: await response.text() };
     } catch (cause) {
       const error = signal?.aborted ? abortError(signal) : this.failure(call, controller.signal.aborted, cause);
-      throw call.commits ? outcomeUnknown(error) : error;
+      unanswered.add(error);
+      throw error;
     } finally {
       clearTimeout(timer);
       signal?.removeEventListener('abort', stop);
@@ -104,11 +139,12 @@ export class Endpoint {
       : new GraphError('network', `${place} cannot be reached: ${messageOf(cause)}.`, { cause });
   }
 
-  private async headersFor({ path, body }: HttpCall): Promise<Headers> {
+  private async headersFor({ path, body }: HttpCall, expired: boolean): Promise<Headers> {
     const { accessToken, authToken } = this.options;
     try {
       const headers = new Headers(this.options.headers);
-      const token = typeof accessToken === 'function' ? await accessToken() : accessToken;
+      const reason = expired ? [{ expired }] : [];
+      const token = typeof accessToken === 'function' ? await accessToken(...reason) : accessToken;
       if (token) headers.set('X-Dgraph-AccessToken', token);
       if (authToken && path === 'alter') headers.set('X-Dgraph-AuthToken', authToken);
       if (body) headers.set('Content-Type', body.type);
@@ -154,7 +190,18 @@ function parseReply(text: string): HttpReply | undefined {
   }
 }
 
-function outcomeUnknown(cause: GraphError): GraphError {
-  const message = `${cause.message} The change was applied whole or not at all: read before you write it again.`;
+/** Dgraph and proxies quote the tokens that they refuse. */
+function withoutSecrets(text: string, headers: Headers): string {
+  for (const [name, value] of headers) {
+    const secret = value.replace(/^(?:Bearer|Basic) /i, '');
+    if (name === 'content-type' || !secret) continue;
+    if (secret.length >= MIN_SECRET_LENGTH) text = text.replaceAll(secret, '…');
+    else if (name.startsWith('x-dgraph-')) text = text.replaceAll(`[${secret}]`, '[…]');
+  }
+  return text;
+}
+
+export function outcomeUnknown(cause: unknown, advice: string): GraphError {
+  const message = `${messageOf(cause)} The change was applied whole or not at all. ${advice}`;
   return new GraphError('outcome-unknown', message, { cause });
 }

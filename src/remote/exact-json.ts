@@ -2,7 +2,8 @@
 
 import { canonicalInt } from '../dql/canonical.js';
 
-const LONG_NUMBER = /[\d.]{16}/;
+/** Too many digits for a double, or an exponent near the end of its range. */
+const LONG_NUMBER = /[\d.]{16}|\de[+-]\d{3}/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
 /** An int beyond 2^53 becomes a `bigint`, and any other number that a double would change a decimal string. */
@@ -12,7 +13,7 @@ export function parseExactJson(text: string): unknown {
   const mark = `int${Math.random()}:`;
   let marked = false;
   const quoted = text.replace(STRING_OR_NUMBER, (token) => {
-    if (token[0] === '"' || token.length < 16) return token;
+    if (token[0] === '"' || !LONG_NUMBER.test(token)) return token;
     if (canonicalInt(token) === undefined) return survivesDouble(token) ? token : `"${token}"`;
     if (Number.isSafeInteger(Number(token))) return token;
     marked = true;

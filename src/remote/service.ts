@@ -1,6 +1,5 @@
 // The `Service` contract over a Dgraph server.
 
-import { sleep } from '../base/async.js';
 import { abortError, GraphError, hasCode } from '../base/errors.js';
 import {
   mapCalls,
@@ -13,14 +12,15 @@ import {
 import { parseSchema } from '../dql/parse-schema.js';
 import { printSchema } from '../dql/print-schema.js';
 import type { Schema } from '../dql/schema-tree.js';
-import { jsonBody, type Endpoint, type HttpBody } from './endpoint.js';
+import { backOff, jsonBody, mayHaveRun, outcomeUnknown, type Endpoint, type HttpBody } from './endpoint.js';
 import { adaptSchema, additions } from './schema.js';
-import { readSchema, RemoteSession } from './session.js';
+import { SchemaCache } from './schema-cache.js';
+import { RemoteSession } from './session.js';
+import { DgraphTransaction } from './transaction.js';
 import { unsupported } from './unsupported.js';
 
-/** After a conflict, a write is tried again with a random pause that doubles up to the maximum. */
+/** How often a write is tried while it loses to other writers. */
 const MAX_ATTEMPTS = 30;
-const MAX_PAUSE_MS = 500;
 
 /** What to do in place of a call that Dgraph cannot answer. */
 const ADVICE: Partial<Record<keyof Service, string>> = {
@@ -41,6 +41,7 @@ const ADVICE: Partial<Record<keyof Service, string>> = {
 export function createRemoteService(endpoint: Endpoint): Service {
   /** The calls under way. A read is stopped by closing, and a write is waited for. */
   const pending = new Map<Promise<unknown>, (() => void) | undefined>();
+  const schemas = new SchemaCache(endpoint);
   let closed = false;
 
   async function track<T>(start: () => Promise<T>, stop?: () => void): Promise<T> {
@@ -65,8 +66,30 @@ export function createRemoteService(endpoint: Endpoint): Service {
     }
   }
 
-  const alter = (body: HttpBody, signal?: AbortSignal) =>
-    retrying(signal, async () => void (await endpoint.send({ path: 'alter', body, signal, commits: true })));
+  async function alter(body: HttpBody, signal?: AbortSignal): Promise<void> {
+    try {
+      await retrying(signal, () => endpoint.send({ path: 'alter', body, signal }));
+    } catch (error) {
+      throw mayHaveRun(error) ? outcomeUnknown(error, 'It may still be under way.') : error;
+    } finally {
+      schemas.forget();
+    }
+  }
+
+  function transact<T>(work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    return retrying(signal, async () => {
+      const session = new RemoteSession(new DgraphTransaction(endpoint, schemas), signal);
+      try {
+        const result = await unlessAborted(work(session), signal);
+        await session.commit(() => checkSignal(signal));
+        return result;
+      } catch (error) {
+        await session.abort();
+        // Whatever the callback made of a conflict, the answer to one is to run it again.
+        throw session.conflict ?? error;
+      }
+    });
+  }
 
   async function declare(schema: Schema, signal: AbortSignal | undefined): Promise<void> {
     const text = printSchema(schema);
@@ -79,27 +102,20 @@ export function createRemoteService(endpoint: Endpoint): Service {
       refusal(name),
     ),
 
-    query: (request) =>
-      stoppable(request.signal, (signal) => new RemoteSession(endpoint, 'read').query({ ...request, signal })),
-    // A write that may be stopped is committed by a second call, so that stopping it leaves nothing behind.
+    query: ({ signal: given, ...request }) =>
+      stoppable(given, (signal) =>
+        new RemoteSession(new DgraphTransaction(endpoint, schemas, { readOnly: true }), signal).query(request),
+      ),
+    // Even a lone write is committed by a second call. See transaction.ts.
     mutate: (request, { signal, ...options } = {}) =>
-      track(() =>
-        signal
-          ? transact(endpoint, (session) => session.mutate(request, options), signal)
-          : retrying(signal, () => new RemoteSession(endpoint, 'write').mutate(request, options)),
-      ),
-    runOperations: (lists, { signal } = {}) =>
-      track(() =>
-        signal || lists.length > 1
-          ? transact(endpoint, (session) => session.runOperations(lists), signal ?? new AbortController().signal)
-          : retrying(signal, () => new RemoteSession(endpoint, 'write').runOperations(lists)),
-      ),
-    transaction: (work, options) => stoppable(options?.signal, (signal) => transact(endpoint, work, signal)),
+      track(() => transact((session) => session.mutate(request, options), signal)),
+    runOperations: (lists, { signal } = {}) => track(() => transact((session) => session.runOperations(lists), signal)),
+    transaction: (work, options) => stoppable(options?.signal, (signal) => transact(work, signal)),
     alter: (text, options) => track(() => declare(adaptSchema(parseSchema(text)), options?.signal)),
     ensureSchema: (schema, { signal } = {}) =>
       track(async () => {
         const wanted = adaptSchema(typeof schema === 'string' ? parseSchema(schema) : schema);
-        await declare(additions(await readSchema(endpoint, signal), wanted), signal);
+        await declare(additions(await schemas.fresh(signal), wanted), signal);
       }),
     drop: (target) => track(() => alter(jsonBody(dropRequest(target)))),
     async close() {
@@ -127,23 +143,9 @@ function closedError(): GraphError {
   return new GraphError('closed', 'The connection is closed. Call connect() again.');
 }
 
-function transact<T>(endpoint: Endpoint, work: (session: Session) => Promise<T>, signal: AbortSignal): Promise<T> {
-  return retrying(signal, async () => {
-    const session = new RemoteSession(endpoint, 'transaction', signal);
-    try {
-      const result = await unlessAborted(work(session), signal);
-      await session.commit(() => checkSignal(signal));
-      return result;
-    } catch (error) {
-      await session.abort();
-      // Whatever the callback made of a conflict, the answer to one is to run it again.
-      throw hasCode(session.failure, 'conflict') ? session.failure : error;
-    }
-  });
-}
-
 /** Rejects as soon as the signal fires, because the work may be waiting for something else, such as the user. */
-function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+function unlessAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+  if (!signal) return work;
   return new Promise((resolve, reject) => {
     const stop = () => reject(abortError(signal));
     if (signal.aborted) stop();
@@ -160,7 +162,7 @@ async function retrying<T>(signal: AbortSignal | undefined, attempt: () => Promi
     } catch (error) {
       if (!hasCode(error, 'conflict') || attempts === MAX_ATTEMPTS) throw error;
     }
-    await sleep(Math.random() * Math.min(2 ** attempts, MAX_PAUSE_MS));
+    await backOff(attempts);
   }
 }
 

@@ -1,4 +1,4 @@
-// A list of operations as one DQL upsert, for a Dgraph server and for a typed write's `request`. The query finds the
+// A list of operations as one DQL upsert, which is a typed write's `request`. The query finds the
 // nodes that the list names, and the conditions hold back every mutation unless all that it expects is true.
 
 import { GraphError, withLocation } from '../base/errors.js';
@@ -19,7 +19,7 @@ import {
   type ValueColumn,
 } from '../contract/operations.js';
 import type { Changes, Data, MutateRequest, MutateResult } from '../contract/service.js';
-import { call, hasType, inVariables, literal, matchNothing, or } from '../dql/calls.js';
+import { amongUids, call, hasType, inVariables, literal, or } from '../dql/calls.js';
 import type { ScalarType } from '../dql/schema-tree.js';
 import { lowerQuery } from '../dql/lower.js';
 import type { Block, Call, Expression, Field, Filter } from '../dql/tree.js';
@@ -138,7 +138,7 @@ class Lowering implements LoweredWrite {
   /** Defines the nodes of a type that some rows name. */
   #defineNamed(types: readonly string[], names: NodeNames, output: 'uid' | 'countUid'): string {
     const ofType = or(types.map(hasType));
-    if ('uids' in names) return this.#define(uidsCall([...new Set(names.uids)]), ofType, output);
+    if ('uids' in names) return this.#define(amongUids(names.uids), ofType, output);
     const { predicate, values } = this.#soleColumn(names.key);
     const texts = values.map((value) => String(value as string));
     const wanted = texts.length > 1 ? ({ kind: 'list', values: texts } as const) : literal(texts[0]);
@@ -225,7 +225,7 @@ class Lowering implements LoweredWrite {
     // An edge that is deleted by its two ends loses its facets, so those that stay are left out.
     const ofType = call('type', literal(type));
     const filter: Filter = staying.length
-      ? { kind: 'and', operands: [ofType, { kind: 'not', operand: uidsCall(staying) }] }
+      ? { kind: 'and', operands: [ofType, { kind: 'not', operand: amongUids(staying) }] }
       : ofType;
     const as = this.#prefix + this.#blocks.length;
     this.#blocks.push({
@@ -301,13 +301,9 @@ function variableIn(name: string): string | undefined {
   return name.startsWith('uid(') ? name.slice(4, -1) : undefined;
 }
 
-function uidsCall(uids: readonly string[]): Call {
-  return uids.length ? call('uid', { kind: 'uids', uids }) : matchNothing();
-}
-
 function nodesCall(name: string): Call {
   const variable = variableIn(name);
-  return variable ? inVariables(variable) : uidsCall([name]);
+  return variable ? inVariables(variable) : amongUids([name]);
 }
 
 function answerOf(data: Data, block: string): Data[] {

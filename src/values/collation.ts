@@ -46,3 +46,22 @@ function numberKey(digits: string): string {
   const length = String(number.length);
   return `${length.length}${length}${number}`;
 }
+
+/** Making a collator takes far longer than a small sort, and an app uses one or two. */
+let lastCollation: { readonly tag: string; readonly collator: Intl.Collator } | undefined;
+
+/** Compares texts as a locale does. */
+export function localeOrder(tag: string): (a: Value, b: Value) => number {
+  if (lastCollation?.tag !== tag) lastCollation = { tag, collator: collatorFor(tag) };
+  const { collator } = lastCollation;
+  return (a, b) => (a.type === 'string' && b.type === 'string' ? collator.compare(a.value, b.value) : 0);
+}
+
+function collatorFor(tag: string): Intl.Collator {
+  try {
+    // English has the root order, and keeps an unknown language from falling back on the device's.
+    return new Intl.Collator([tag, 'en']);
+  } catch {
+    return new Intl.Collator('en');
+  }
+}

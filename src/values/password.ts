@@ -16,8 +16,12 @@ const HASH = /^\$2[aby]\$(?:0[4-9]|[12]\d|3[01])\$[./A-Za-z0-9]{53}$/;
 
 /** Undefined for a password that is too short or too long. */
 export function hashPassword(plain: string, parts: Parts): string | undefined {
+  return hasPasswordLength(plain) ? parts.require(PASSWORD_HASHERS, 'bcrypt').hash(plain) : undefined;
+}
+
+export function hasPasswordLength(plain: string): boolean {
   const { length } = new TextEncoder().encode(plain);
-  return length >= MIN_BYTES && length <= MAX_BYTES ? parts.require(PASSWORD_HASHERS, 'bcrypt').hash(plain) : undefined;
+  return length >= MIN_BYTES && length <= MAX_BYTES;
 }
 
 export function isPasswordHash(text: string): boolean {

@@ -3,7 +3,7 @@ import type { Query } from '../../dql/tree.js';
 import type { Graph } from '../../graph/graph.js';
 import { runQuery } from '../../query/execute.js';
 import { permittedQuery } from '../../scope/check.js';
-import { checkExpectedTypes } from './expected-types.js';
+import { checkExpectedTypes } from '../../contract/expected-types.js';
 
 type AnswerOptions = Pick<QueryRequest, 'types' | 'binary'>;
 

@@ -5,7 +5,7 @@ import type { Hop } from '../../dql/question-tree.js';
 import type { Block, ComputedOrder, CountOrder, OrderKey, ValueOrder } from '../../dql/tree.js';
 import type { Predicate } from '../../graph/catalog.js';
 import { indexOf, type Uids } from '../../posting/uids.js';
-import { collationKey, comparatorOf } from '../../values/collation.js';
+import { collationKey, comparatorOf, localeOrder } from '../../values/collation.js';
 import { compareValues, isOrdered } from '../../values/compare.js';
 import { fromText } from '../../values/convert.js';
 import type { Value, ValueType } from '../../values/value.js';
@@ -62,7 +62,7 @@ function valueColumn(context: QueryContext, key: ValueKey): TypedColumn {
   if (!via.length && (lang ?? locale) === undefined) return own;
   return {
     ...own,
-    ...(locale !== undefined && { prepare: undefined, compare: collationOf(locale) }),
+    ...(locale !== undefined && { prepare: undefined, compare: localeOrder(locale) }),
     label: [...via, key].map(predicateLabel).join(' > '),
     predicate: undefined,
     cells: (uids) =>
@@ -157,22 +157,4 @@ function asCollationKey(value: Value): Value {
 
 function compareKeys(a: Value, b: Value): number {
   return a.value < b.value ? -1 : a.value > b.value ? 1 : 0;
-}
-
-/** Making a collator takes far longer than a small sort, and an app uses one or two. */
-let lastCollation: { readonly tag: string; readonly collator: Intl.Collator } | undefined;
-
-function collationOf(tag: string): (a: Value, b: Value) => number {
-  if (lastCollation?.tag !== tag) lastCollation = { tag, collator: collatorFor(tag) };
-  const { collator } = lastCollation;
-  return (a, b) => (a.type === 'string' && b.type === 'string' ? collator.compare(a.value, b.value) : 0);
-}
-
-function collatorFor(tag: string): Intl.Collator {
-  try {
-    // English has the root order, and keeps an unknown language from falling back on the device's.
-    return new Intl.Collator([tag, 'en']);
-  } catch {
-    return new Intl.Collator('en');
-  }
 }

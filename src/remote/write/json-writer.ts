@@ -1,10 +1,10 @@
 // The objects of a JSON mutation as text that Dgraph reads the way that they were meant.
 
-import { isDate, isFloat32Array, isUint8Array } from '../base/built-ins.js';
-import { GraphError } from '../base/errors.js';
-import { toBase64 } from '../values/base64.js';
-import { formatVector } from '../values/numbers.js';
-import { unsupported } from './unsupported.js';
+import { isDate, isFloat32Array, isUint8Array } from '../../base/built-ins.js';
+import { GraphError } from '../../base/errors.js';
+import { toBase64 } from '../../values/base64.js';
+import { formatVector } from '../../values/numbers.js';
+import { unsupported } from '../unsupported.js';
 
 const REFERENCE = /^(?:uid|val)\((.*)\)$/s;
 

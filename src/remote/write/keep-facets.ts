@@ -1,10 +1,10 @@
 // Dgraph replaces all the facets of a fact that is set again. For `keepFacets`, the stored facets of edges and of list
 // values are read first, in the write's own transaction, and those facts are then set once more with them.
 
-import type { Changes, Data, MutateRequest } from '../contract/service.js';
-import { call, inVariables } from '../dql/calls.js';
-import type { Block, Call, DataQuery } from '../dql/tree.js';
-import { toTree } from './adapt-query.js';
+import type { Changes, Data, MutateRequest } from '../../contract/service.js';
+import { call, inVariables } from '../../dql/calls.js';
+import type { Block, Call, DataQuery } from '../../dql/tree.js';
+import { toTree } from '../read/adapt-query.js';
 
 /** What one mutation sets on one predicate, for a uid or for the nodes of a variable. */
 interface Lookup {

@@ -1,17 +1,18 @@
 // Turns a query into one that Dgraph answers as pocketgraph would, or refuses it by name.
 
-import { GraphError } from '../base/errors.js';
-import { DEFAULT_LIMITS } from '../base/limits.js';
-import { call, literal, matchNothing } from '../dql/calls.js';
-import { compileQuery } from '../dql/compile.js';
-import { lowerQuery } from '../dql/lower.js';
-import type { Variables } from '../dql/parameters.js';
-import type { Argument, Block, Call, Field, Filter, Query, Selection, Shortest } from '../dql/tree.js';
-import { validateQuery } from '../dql/validate.js';
-import { printVerified } from '../dql/verify.js';
-import { callsAt } from '../dql/walk.js';
+import { GraphError } from '../../base/errors.js';
+import { DEFAULT_LIMITS } from '../../base/limits.js';
+import { call, inVariables, literal, matchNothing } from '../../dql/calls.js';
+import { compileQuery } from '../../dql/compile.js';
+import { lowerQuery } from '../../dql/lower.js';
+import type { Variables } from '../../dql/parameters.js';
+import type { Argument, Block, Call, DataQuery, Field, Filter, Query, Selection, Shortest } from '../../dql/tree.js';
+import { validateQuery } from '../../dql/validate.js';
+import { variableRefsOf } from '../../dql/variable-refs.js';
+import { printVerified } from '../../dql/verify.js';
+import { callsAt } from '../../dql/walk.js';
 import { escapePattern } from './pattern.js';
-import { unsupported } from './unsupported.js';
+import { unsupported } from '../unsupported.js';
 
 /** Our own functions, and what Dgraph offers in their place. */
 const SUBSTITUTES: Readonly<Record<string, string>> = {
@@ -37,8 +38,40 @@ export function toTree(query: string | Query, vars: Variables | undefined): Quer
 
 /** The text to send. Values are escaped into it, and it is parsed again to prove that they stayed values. */
 export function printForDgraph(query: Query): string {
-  const adapted = query.kind === 'query' ? { ...query, blocks: query.blocks.map(adaptBlock) } : query;
-  return printVerified(adapted, DEFAULT_LIMITS);
+  if (query.kind === 'schema') return printVerified(query, DEFAULT_LIMITS);
+  return printVerified({ ...query, blocks: withMatchesApart(query).map(adaptBlock) }, DEFAULT_LIMITS);
+}
+
+export function definedIn({ blocks }: DataQuery): string[] {
+  return blocks.flatMap((block) => variableRefsOf(block).defines);
+}
+
+/** Adds a block that uses every variable, since Dgraph refuses unused ones. */
+export function usingAllVariables(query: DataQuery): DataQuery {
+  const variables = definedIn(query);
+  const user: Block = { name: 'var', func: inVariables(...variables) };
+  return variables.length ? { ...query, blocks: [...query.blocks, user] } : query;
+}
+
+/** Beside another condition, `match` finds wrong nodes and can crash the Alpha. It is safe at the root of a block. */
+function withMatchesApart(query: DataQuery): Block[] {
+  const added: Block[] = [];
+  const taken = new Set(definedIn(query));
+  const apart = (filter: Filter): Filter => {
+    if (filter.kind === 'not') return { kind: 'not', operand: apart(filter.operand) };
+    if ('operands' in filter) return { kind: filter.kind, operands: filter.operands.map(apart) };
+    if (filter.kind !== 'call' || filter.name !== 'match') return filter;
+    let as = `match${added.length}`;
+    while (taken.has(as)) as += '_';
+    added.push({ name: 'var', as, func: filter });
+    return inVariables(as);
+  };
+  const visit = <Node extends Block | Field>(node: Node): Node => {
+    const { filter, fields } = node as Selection;
+    const isCombined = filter && filter.kind !== 'call';
+    return { ...node, ...(isCombined && { filter: apart(filter) }), ...(fields && { fields: fields.map(visit) }) };
+  };
+  return [...query.blocks.map(visit), ...added];
 }
 
 function adaptBlock(block: Block): Block {

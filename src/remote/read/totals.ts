@@ -1,0 +1,61 @@
+// Groups, aggregates and bigfloats, as the engine gives them.
+
+import type { Data, Uid } from '../../contract/service.js';
+import type { Block, Field } from '../../dql/tree.js';
+import { fieldsUnder } from '../../dql/walk.js';
+import { parseBigFloat } from '../../values/bigfloat.js';
+import { compareValues } from '../../values/compare.js';
+import type { ServerSchema } from '../schema-cache.js';
+import { unsupported } from '../unsupported.js';
+import { compareUids, nodesIn, storedValue, type Mended } from './answers.js';
+
+const SIZE = '_size';
+
+/** Groups come in the order of their sizes, and then of their keys. */
+export function groupsOf(block: Block, schema: ServerSchema): Mended<Block> {
+  const { groupBy = [], fields = [] } = block;
+  const aggregated = fields.flatMap((field) => (field.kind === 'aggregate' && 'predicate' in field.of ? field.of : []));
+  for (const { predicate } of [...groupBy, ...aggregated]) {
+    const { list, type } = schema.predicate(predicate) ?? {};
+    if (list && type !== 'uid') throw unsupported(`groups with the list ${predicate}`, 'Group the nodes in the app.');
+  }
+  const keys = groupBy.map((key) => ({ kind: 'predicate', ...key }) as const);
+  const menders = [...keys, ...fields].flatMap((field) => bigfloatMender(field, schema, []) ?? []);
+  const compare = (a: Data, b: Data) => {
+    let order = Number(a[SIZE]) - Number(b[SIZE]);
+    for (const { predicate, alias = predicate } of groupBy) {
+      const type = schema.predicate(predicate)?.type;
+      order ||=
+        type === 'uid'
+          ? compareUids(a[alias] as Uid, b[alias] as Uid)
+          : compareValues(storedValue(a[alias], type), storedValue(b[alias], type));
+    }
+    return order;
+  };
+  const mend = (data: Data) => {
+    for (const holder of nodesIn(data[block.name])) {
+      const groups = (holder['@groupby'] = nodesIn(holder['@groupby']).sort(compare));
+      for (const group of groups) for (const mendField of menders) mendField(group);
+    }
+  };
+  return { node: { ...block, fields: [...fields, { kind: 'countUid', alias: SIZE }] }, mend };
+}
+
+/** Spells the bigfloats of a field as the engine does. Dgraph adds them in binary, so their sums are refused. */
+export function bigfloatMender(field: Field, schema: ServerSchema, blocks: readonly Block[]): Mended<Field>['mend'] {
+  const predicate = sourceOf(field, blocks);
+  if (predicate === undefined || schema.predicate(predicate)?.type !== 'bigfloat') return undefined;
+  const { name, alias = predicate } = field as { name?: string; alias?: string };
+  if (name === 'sum' || name === 'avg') throw unsupported(`an exact ${name} of ${predicate}`, 'Add them in the app.');
+  const spell = (output: unknown): unknown => (Array.isArray(output) ? output.map(spell) : parseBigFloat(String(output)));
+  return (holder) => void (holder[alias] = spell(holder[alias]));
+}
+
+/** The predicate whose values a field gives, or aggregates. */
+function sourceOf(field: Field, blocks: readonly Block[]): string | undefined {
+  if (field.kind === 'predicate') return field.predicate;
+  const of = field.kind === 'aggregate' || field.kind === 'edgeAggregate' ? field.of : undefined;
+  if (of?.kind !== 'val') return of?.predicate;
+  const fields = blocks.flatMap((block) => fieldsUnder(block)).filter((each) => each.kind === 'predicate');
+  return fields.find(({ as }) => as === of.variable)?.predicate;
+}
