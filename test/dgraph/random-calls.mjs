@@ -114,7 +114,7 @@ export function randomCalls(g, { int, pick, chance }, { people, teams }) {
   const order = () => [...new Set([pick(SORTED), ...some(1, () => pick(SORTED))])].map((key) => [key, direction()]);
   const bounds = () => ({ ...maybe(0.4, () => ({ first: int(4) })), ...maybe(0.3, () => ({ offset: int(3) })) });
   const list = (depth) => ({ ...maybe(0.6, () => ({ where: where(depth) })), ...maybe(0.5, () => ({ order: order() })) });
-  const total = () => pick([{ sum: 'age' }, { avg: 'age' }, { sum: 'level' }, { max: 'score' }, { min: 'name' }, { max: 'born' }, { min: 'exact' }]);
+  const total = () => pick([{ sum: 'age' }, { avg: 'age' }, { sum: 'level' }, { max: 'score' }, { min: 'name' }, { max: 'born' }, { sum: 'score' }]);
   const facetTest = () => ((key) => ({ [key]: { [pick([...RANGES, 'eq', 'ne'])]: pick(FACETS[key]) } }))(pick(Object.keys(FACETS)));
   const select = (depth = 2) => ({
     uid: true,

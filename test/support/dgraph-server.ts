@@ -56,6 +56,7 @@ function toJson(value, bareKeys = [], key?) {
 
 class Dgraph {
   transactions = new Map();
+  committed = new Set();
   // Beyond 2^53, so that a client that rounds a timestamp is caught.
   clock = 2n ** 53n;
 
@@ -86,6 +87,12 @@ class Dgraph {
     });
     this.transactions.set(String(txn.startTs), txn);
     return txn;
+  }
+
+  /** As when Zero restarts: every earlier transaction counts as aborted. */
+  async forget() {
+    this.committed.clear();
+    await Promise.all([...this.transactions.values()].map((txn) => this.finish(txn, false)));
   }
 
   finish(txn, commit) {
@@ -142,17 +149,20 @@ class Dgraph {
 
   async commit({ params, body }) {
     demand(params.startTs, 'startTs parameter is mandatory while trying to commit');
-    const txn = await this.transactionOf(params);
     if (params.abort === 'true') {
-      await this.finish(txn, false);
+      if (this.transactions.has(params.startTs)) await this.finish(await this.transactionOf(params), false);
       return toJson(DONE);
     }
     const { keys, preds } = JSON.parse(body);
+    // A repeated commit conflicts with itself, unless it has no keys.
+    if (!keys.length && this.committed.has(params.startTs)) return toJson({ data: DONE });
+    const txn = await this.transactionOf(params);
     demand(
       txn.keys.every((key) => keys.includes(key)) && txn.preds.every((p) => preds.includes(p)),
       'Keys are missing',
     );
     await this.finish(txn, true);
+    this.committed.add(params.startTs);
     return toJson({ data: DONE });
   }
 
@@ -172,8 +182,8 @@ class Dgraph {
 }
 
 /**
- * Resolves to `{ url, requests, intercept, close }`. `requests` lists what arrived. If `intercept` is set, it sees each
- * request with its response first, and returns true to take it over.
+ * Resolves to `{ url, requests, intercept, forget, close }`. `requests` lists what arrived. If `intercept` is set, it sees each
+ * request first, with its response and a function that delivers it, and returns true to take it over.
  */
 export async function startDgraph({ accessToken, authToken } = {}) {
   const dgraph = new Dgraph(await open({ name: randomUUID(), storage: 'memory' }));
@@ -194,17 +204,18 @@ export async function startDgraph({ accessToken, authToken } = {}) {
     const [params, type] = [Object.fromEntries(searchParams), headers['content-type']];
     const request = { method, path, params, headers, type, body: await readText(incoming).catch(() => '') };
     handle.requests.push(request);
-    if (handle.intercept?.(request, response)) return;
     const code = path === '/alter' ? 'Error' : 'ErrorInvalidRequest';
     const failed = ({ message }) => toJson({ errors: [{ message, extensions: { code } }], data: null });
-    response.writeHead(200, { 'content-type': 'application/json' }).end(await answer(request).catch(failed));
+    const deliver = () => answer(request).catch(failed);
+    if (await handle.intercept?.(request, response, deliver)) return;
+    response.writeHead(200, { 'content-type': 'application/json' }).end(await deliver());
   });
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
 
   async function close() {
     await new Promise((resolve) => server.close(resolve).closeAllConnections());
-    await Promise.all([...dgraph.transactions.values()].map((txn) => dgraph.finish(txn, false)));
+    await dgraph.forget();
     await dgraph.db.close();
   }
-  return Object.assign(handle, { url: `http://127.0.0.1:${server.address().port}`, close });
+  return Object.assign(handle, { forget: () => dgraph.forget(), url: `http://127.0.0.1:${server.address().port}`, close });
 }

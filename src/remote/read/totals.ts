@@ -19,6 +19,8 @@ export function groupsOf(block: Block, schema: ServerSchema): Mended<Block> {
     const { list, type } = schema.predicate(predicate) ?? {};
     if (list && type !== 'uid') throw unsupported(`groups with the list ${predicate}`, 'Group the nodes in the app.');
   }
+  // Dgraph takes only one count.
+  const counts = fields.filter((field) => field.kind === 'countUid');
   const keys = groupBy.map((key) => ({ kind: 'predicate', ...key }) as const);
   const menders = [...keys, ...fields].flatMap((field) => bigfloatMender(field, schema, []) ?? []);
   const compare = (a: Data, b: Data) => {
@@ -35,18 +37,21 @@ export function groupsOf(block: Block, schema: ServerSchema): Mended<Block> {
   const mend = (data: Data) => {
     for (const holder of nodesIn(data[block.name])) {
       const groups = (holder['@groupby'] = nodesIn(holder['@groupby']).sort(compare));
-      for (const group of groups) for (const mendField of menders) mendField(group);
+      for (const group of groups) {
+ for (const { alias = 'count' } of counts) group[alias] = group[SIZE];
+ for (const mendField of menders) mendField(group);
+ }
     }
   };
-  return { node: { ...block, fields: [...fields, { kind: 'countUid', alias: SIZE }] }, mend };
+  return { node: { ...block, fields: [...fields.filter(({ kind }) => kind !== 'countUid'), { kind: 'countUid', alias: SIZE }] }, mend };
 }
 
-/** Spells the bigfloats of a field as the engine does. Dgraph adds them in binary, so their sums are refused. */
+/** Spells the bigfloats of a field as the engine does. Dgraph cannot compare them in an aggregate, and adds them in binary. */
 export function bigfloatMender(field: Field, schema: ServerSchema, blocks: readonly Block[]): Mended<Field>['mend'] {
   const predicate = sourceOf(field, blocks);
   if (predicate === undefined || schema.predicate(predicate)?.type !== 'bigfloat') return undefined;
   const { name, alias = predicate } = field as { name?: string; alias?: string };
-  if (name === 'sum' || name === 'avg') throw unsupported(`an exact ${name} of ${predicate}`, 'Add them in the app.');
+  if (name) throw unsupported(`the ${name} of the bigfloat ${predicate}`, 'Select the values instead.');
   const spell = (output: unknown): unknown => (Array.isArray(output) ? output.map(spell) : parseBigFloat(String(output)));
   return (holder) => void (holder[alias] = spell(holder[alias]));
 }

@@ -10,7 +10,8 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 
 let db, sent;
 const server = createServer(async (request, response) => {
-  sent = await text(request);
+  const body = await text(request);
+  if (request.url.startsWith('/mutate')) sent = body;
   response.end('{ "data": {} }');
 });
 beforeAll(async () => {

@@ -20,7 +20,8 @@ afterEach(async () => {
 
 const fails = (call, code, message = /./) =>
   expect((async () => call())()).rejects.toMatchObject({ code, message: expect.stringMatching(message) });
-const paths = () => server.requests.map(({ path, params }) => path + (params.abort ? '?abort' : ''));
+const paths = () =>
+  server.requests.filter(({ body }) => !body.includes('witness')).map(({ path, params }) => path + (params.abort ? '?abort' : ''));
 const on = (path, act) => (server.intercept = (request, response) => request.path === path && (act(response), true));
 
 test('what Dgraph cannot do is refused by name, and nothing is sent', async () => {
@@ -136,13 +137,13 @@ describe('transactions', () => {
       response.end('{"errors":[{"message":"Transaction has been aborted. Please retry"}]}');
     });
     await db.mutate(WRITE);
-    expect(paths()).toEqual(['/mutate', '/mutate']);
+    expect(paths()).toEqual(['/mutate', '/mutate', '/commit']);
     expect(await db.query(QUERY)).toEqual({ q: [{ n: 1 }] });
   });
 
   test('a write that its signal stops leaves nothing behind', async () => {
     const controller = new AbortController();
-    server.intercept = () => controller.abort();
+    server.intercept = () => void controller.abort();
     await fails(() => db.mutate(WRITE, { signal: controller.signal }), 'aborted');
     expect(await db.query(QUERY)).toEqual({ q: [] });
   });
@@ -153,13 +154,14 @@ describe('failures', () => {
     const hasty = await connect({ url: server.url, timeout: 30 });
     server.intercept = () => true;
     await fails(() => hasty.query(QUERY), 'timeout', /30 ms/);
-    await expect(hasty.mutate(WRITE)).rejects.toMatchObject({ code: 'outcome-unknown', cause: { code: 'timeout' } });
+    await fails(() => hasty.mutate(WRITE), 'timeout');
+    await expect(hasty.alter('n: int .')).rejects.toMatchObject({ code: 'outcome-unknown', cause: { code: 'timeout' } });
   });
 
   test('a lost reply to a commit is not sent again', async () => {
     on('/commit', (response) => response.destroy());
     await fails(() => db.transaction((tx) => tx.mutate(WRITE)), 'outcome-unknown');
-    expect(paths()).toEqual(['/mutate', '/commit']);
+    expect(paths()).toEqual(['/mutate', '/commit', '/commit?abort']);
   });
 
   test.each([
@@ -175,7 +177,7 @@ describe('failures', () => {
   });
 
   test('closing stops reads, finishes writes, and refuses what comes after', async () => {
-    on('/query', () => {});
+    server.intercept = ({ params }) => params.ro;
     const [reading, writing] = [fails(() => db.query(QUERY), 'closed'), db.mutate({ set: { uid: '_:a', n: 1 } })];
     await db.close();
     await reading;
