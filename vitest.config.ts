@@ -33,7 +33,7 @@ export default defineConfig(({ mode }) => ({
         plugins: [packageByName(mode === 'source')],
         test: {
           name: 'behaviour',
-          include: ['test/behaviour/**/*.test.ts'],
+          include: ['test/behaviour/**/*.test.ts', ...(process.env.DGRAPH_URL ? ['test/dgraph/*.test.ts'] : [])],
           exclude: mode === 'source' ? ['test/behaviour/package/{build,releases}.test.ts'] : [],
           globalSetup: 'test/support/package-setup.mjs',
           // Node loads the build as it is, without a transform by Vite.

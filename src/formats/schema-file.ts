@@ -17,7 +17,8 @@ import { isBuiltIn } from './names.js';
 const IN_FULL = '# pocketgraph: ';
 const INFERRED = '# pocketgraph infers: ';
 
-export function writeSchemaFile(schema: Schema): string {
+/** `unindexable` names, for some predicates, a value that Dgraph's indexes refuse. It gets those without an index. */
+export function writeSchemaFile(schema: Schema, unindexable?: ReadonlyMap<string, string>): string {
   // Neither Dgraph nor `alter` takes a type that lists an unknown predicate.
   const dropped = droppedPredicates(schema);
   const types = schema.types.flatMap((type) => {
@@ -30,6 +31,11 @@ export function writeSchemaFile(schema: Schema): string {
   });
   const lines = schema.predicates.flatMap((predicate) => {
     if (declarationProblem(predicate)) return [printPredicate(nearestLegal(predicate)), INFERRED + predicate.name];
+    const value = unindexable?.get(predicate.name);
+    if (value) {
+      const bare = printPredicate({ ...forDgraph(predicate), indexes: undefined, unique: undefined, upsert: undefined });
+      return [`# Dgraph cannot take ${value}, so ${predicate.name} has no index.`, bare, IN_FULL + printPredicate(predicate)];
+    }
     const [portable, full] = [forDgraph(predicate), predicate].map((form) => printPredicate(form));
     return portable === full ? [full] : [portable, IN_FULL + full];
   });

@@ -1,0 +1,42 @@
+import * as pocket from 'pocketgraph';
+import { connect } from 'pocketgraph/remote';
+import { expect, test } from 'vitest';
+import { compareCalls } from './differential.mjs';
+
+const url = process.env.DGRAPH_URL;
+const CALLS_PER_SEED = 400;
+const SEEDS = Math.ceil(Number(process.env.POCKETGRAPH_CALLS ?? 4000) / CALLS_PER_SEED);
+
+const erase = async () => (await connect({ url })).drop({ all: true });
+
+test.each(Array.from({ length: SEEDS }, (_, i) => i + 1))('random calls give what open gives, seed %i', async (seed) => {
+  await erase();
+  const { calls, refused, differences } = await compareCalls(pocket, connect, url, seed, CALLS_PER_SEED);
+  expect(differences).toEqual([]);
+  expect(refused / calls).toBeLessThan(0.03);
+});
+
+const { schema, string, int, many, password } = pocket;
+const g = schema({ User: { email: string().unique(), n: int(), secret: password(), knows: many('User') } });
+
+test('upserts of one key at once all count', async () => {
+  await erase();
+  const db = await connect({ url, schema: g });
+  for (const email of ['a', 'b', 'c']) {
+    const upsert = () => db.mutate(g.User.upsert('email', { email, n: { increment: 1 } }));
+    expect(new Set(await Promise.all(Array.from({ length: 8 }, upsert))).size).toBe(1);
+  }
+  expect(await db.query(g.User.query({ select: { n: true } }))).toEqual([{ n: 8 }, { n: 8 }, { n: 8 }]);
+  await db.mutate(g.User.update({ email: 'a' }, { secret: 'sesame' }));
+  const check = g.User.get({ email: 'a' }, { select: { ok: { checkpwd: 'secret', text: 'sesame' } } });
+  expect(await db.query(check)).toEqual({ ok: true });
+});
+
+test("bulk upserts and removals stay inside the server's limits", async () => {
+  await erase();
+  const db = await connect({ url, schema: g });
+  const rows = Array.from({ length: 1500 }, (_, i) => ({ email: `${i}`, knows: [{ n: 1 }] }));
+  await db.mutate(g.User.upsert('email', rows));
+  expect(await db.mutate(g.User.remove({ n: 1 }))).toBe(1500);
+  expect(await db.query(g.User.count({ where: { knows: { count: 0 } } }))).toBe(1500);
+});
