@@ -9,7 +9,7 @@ import { GraphReads } from '../../graph/reads.js';
 import { affects, type Transition, type Version } from '../../journal/version.js';
 import type { Core } from '../core.js';
 import { answerQuery } from '../read/answer-query.js';
-import { checkExpectedTypes } from '../read/expected-types.js';
+import { checkExpectedTypes } from '../../contract/expected-types.js';
 import { LiveList } from './live-list.js';
 import { topicsOf, type WakeIndex } from './wake-index.js';
 
