@@ -31,7 +31,9 @@ export function toJsonObject(subject: number, predicate: PredicateSchema, lang: 
     value.type === 'uid'
       ? `[{"uid":"${formatUid(value.value)}"${facetMembers.join('')}}]`
       : (isListed ? `[${jsonValue(value)}]` : jsonValue(value)) + facetMembers.join('');
-  const namespace = key === 'namespace' ? '' : '"namespace":"0x0",';
+  // Beside a namespace, an import takes these texts for the booleans of Dgraph's own exports.
+  const looksBoolean = facets.some(([, facet]) => facet.value === 'true' || facet.value === 'false');
+  const namespace = key === 'namespace' || looksBoolean ? '' : '"namespace":"0x0",';
   return `\n  {"uid":"${formatUid(subject)}",${namespace}${JSON.stringify(key)}:${member}}`;
 }
 

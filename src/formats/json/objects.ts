@@ -194,9 +194,9 @@ export class JsonObjectImporter {
         return;
       const isEdge = element instanceof JsonObject && typeof object === 'number';
       const facets = isEdge
-        ? facetsOf(element, key, 0)
+        ? facetsOf(element, key, 0, parent)
         : beside && typeof object !== 'number'
-          ? facetsOf(beside, key, position)
+          ? facetsOf(beside, key, position, parent)
           : undefined;
       this.mapping.add({ subject, predicate, object, lang, facets, line: parent.line }, field);
     };
@@ -291,12 +291,14 @@ function isFacet(key: string, object: JsonObject, via: string | undefined): bool
 }
 
 /** Beside a list, each facet is a map from positions to values. */
-function facetsOf(object: JsonObject, owner: string, position: number): Facets | undefined {
+function facetsOf(object: JsonObject, owner: string, position: number, record: JsonObject): Facets | undefined {
   let facets: [string, Value][] | undefined;
   for (const [key, json] of object) {
     if (key[owner.length] !== '|' || !key.startsWith(owner) || !FACET_KEY.test(key.slice(owner.length + 1))) continue;
     const facet = (json instanceof JsonObject ? json.get(String(position)) : json) ?? null;
-    if (facet !== null) (facets ??= []).push([key.slice(owner.length + 1), jsonFacetValue(facet, key)]);
+    // Dgraph's exports put quotes around a boolean facet.
+    const isBoolean = (facet === 'true' || facet === 'false') && isNamespaceMarker(record);
+    if (facet !== null) (facets ??= []).push([key.slice(owner.length + 1), jsonFacetValue(isBoolean ? facet === 'true' : facet, key)]);
   }
   return facets && sortedFacets(facets);
 }

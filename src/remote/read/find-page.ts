@@ -10,6 +10,7 @@ import type { Snapshot } from '../snapshot.js';
 import { nodesIn, storedValue } from './answers.js';
 import { ask } from './ask.js';
 import { NodeOrder, uidOf } from './order.js';
+import { OwnTests } from './own-tests.js';
 
 /** The indexes that Dgraph can scan in order. */
 const SORTABLE = ['exact', 'int', 'float', 'year', 'month', 'day', 'hour'];
@@ -18,7 +19,8 @@ const SORTABLE = ['exact', 'int', 'float', 'year', 'month', 'day', 'hour'];
 export async function findPage(snapshot: Snapshot, schema: ServerSchema, block: Block, others: readonly Block[]) {
   const { type, func, filter, order = [], cursor, first = Infinity, offset = 0 } = block;
   const read = async (condition: Condition, rest: Partial<Block>) => {
-    const all = and([filter, condition]);
+    const tested = await new OwnTests(snapshot, schema).applyTo({ filter: condition });
+    const all = and([filter, tested.filter]);
     const nodes = { name: 'nodes', ...(func ? { func } : { type }), ...(all && { filter: all }), ...rest };
     return nodesIn((await ask(snapshot, [nodes], others)).nodes);
   };
@@ -43,7 +45,6 @@ export async function findPage(snapshot: Snapshot, schema: ServerSchema, block: 
     if (found.length < wanted) return cursor?.before ? fromStart(from) : cursor && or([fromStart(from), not(has)]);
     const values = found.map((node) => storedValue(node.key, declared?.type)).sort(compareValues);
     const end = values[descending ? 0 : values.length - 1];
-    // `between` is spelt with its lower bound first.
     const bounds = start === undefined ? [] : [literal(start), literal(toText(end))];
     if (!bounds.length) return call(upTo, subject, literal(toText(end)));
     return call('between', subject, ...(descending ? bounds.reverse() : bounds));

@@ -4,7 +4,7 @@
 import { runToCompletion } from '../../base/coroutine.js';
 import { withinEdits } from '../../base/edit-distance.js';
 import type { Uid } from '../../contract/service.js';
-import { amongUids, call, matchNothing, not, or } from '../../dql/calls.js';
+import { amongUids, call, literal, matchNothing, not, or } from '../../dql/calls.js';
 import { MAX_UNROLLED_DEPTH } from '../../dql/lower.js';
 import type { Block, Call, Filter, PredicateArgument } from '../../dql/tree.js';
 import { compareValues } from '../../values/compare.js';
@@ -24,6 +24,9 @@ const RANGES: Readonly<Record<string, (orders: number[]) => boolean>> = {
   ge: ([order]) => order >= 0,
   between: ([low, high]) => low >= 0 && high <= 0,
 };
+
+/** Dgraph indexes a float as a 64-bit int. One that does not fit, of either sign, sorts before all the others. */
+const MAX_INDEXED_FLOAT = 9e18;
 
 export class OwnTests {
   constructor(
@@ -71,13 +74,19 @@ export class OwnTests {
     const texts = operands.map((operand) => (operand.kind === 'literal' ? operand.value : ''));
     const written = this.snapshot.written.rootsFor(subject.predicate, this.schema);
     if (func.name === 'match') return this.match(subject, texts[0], Number(texts[1]), written);
-    if (!written.length) return func;
     // As an operand of `or`, it is never taken for the root.
-    if (func.name === 'has') return or([func, matchNothing()]);
+    if (func.name === 'has' && written.length) return or([func, matchNothing()]);
     if (!Object.hasOwn(RANGES, func.name)) return func;
-    const { passing, failing } = await this.test(subject, written, (value) =>
-      RANGES[func.name](texts.map((text) => compareValues(value, fromText(text, value.type)))),
-    );
+    const isInRange = (value: Value) =>
+      RANGES[func.name](texts.map((text) => compareValues(value, fromText(text, value.type))));
+    const hasFloatIndex = this.schema.predicate(subject.predicate)?.indexes?.some(({ name }) => name === 'float');
+    if (hasFloatIndex && texts.some((text) => Math.abs(Number(text)) >= MAX_INDEXED_FLOAT)) {
+      return amongUids((await this.test(subject, [call('has', subject), ...written], isInRange)).passing);
+    }
+    const misplaced = hasFloatIndex ? [call('le', subject, literal(-MAX_INDEXED_FLOAT)), ...written] : written;
+    if (!misplaced.length) return func;
+    const { passing, failing } = await this.test(subject, misplaced, isInRange);
+    if (!passing.length && !failing.length) return func;
     return or([{ kind: 'and', operands: [func, not(amongUids(failing))] }, amongUids(passing)]);
   }
 

@@ -1,7 +1,7 @@
 // The faults of a real Dgraph v25.3.8, tested on what is sent or on its recorded replies. test/dgraph has the server itself.
 
 import { afterEach, beforeEach, describe, expect, test } from 'vitest';
-import { bigfloat, float, geo, int, many, one, reverse, schema, string } from 'pocketgraph';
+import { bigfloat, float, geo, int, many, one, open, reverse, schema, string } from 'pocketgraph';
 import { connect } from 'pocketgraph/remote';
 import { startDgraph } from '../../support/dgraph-server.js';
 
@@ -175,9 +175,37 @@ describe('what is sent', () => {
     }
   });
 
+  test('no range that the float index cannot hold', async () => {
+    await db.mutate(P.insert([{ f: 1 }, { f: 1e20 }]));
+    expect(await db.query(P.count({ where: { f: { ge: 1e19 } } }))).toBe(1);
+    expect(sent('/query')).not.toContain('ge(P.f');
+  });
+
   test('one delete for each edge into a removed node', async () => {
     await db.mutate(P.insert(Array.from({ length: 50 }, () => ({ knows: [{ n: 1 }] }))));
     await db.mutate(P.remove({ n: 1 }));
     expect(sent('/mutate').split('delete')[1].match(/<P\.knows> <0x/g)).toHaveLength(50);
+  });
+});
+
+describe('files', () => {
+  const textOf = (local, format) => new Response(local.export({ format })).text();
+
+  test('an export holds nothing that stops dgraph live', async () => {
+    const local = await open({ name: 'out', storage: 'memory', schema: g });
+    await local.mutate(P.insert({ exact: '1.5', place: { type: 'LineString', coordinates: [[0, 0], [1, 1]] } }));
+    expect(await textOf(local, 'rdf')).toContain('<P.exact> "1.5" ');
+    expect(await textOf(local, 'schema')).toMatch(/an indexed LineString.*\n<?P.place>?: geo \./);
+    await local.close();
+  });
+
+  test("a quoted boolean facet is a boolean in Dgraph's export, and text in ours", async () => {
+    const [local, copy] = await Promise.all(['in', 'copy'].map((name) => open({ name, storage: 'memory' })));
+    await local.import('[{"uid":"0x1","namespace":"0x0","e":[{"uid":"0x2","e|on":"false"}]}]');
+    await local.mutate({ setNquads: '<0x1> <e> <0x3> (on="false") .' });
+    await copy.import(await textOf(local, 'json'));
+    const { q } = await copy.query('{ q(func: has(e)) { e @facets(on) { uid } } }');
+    expect(q[0].e.map((edge) => edge['e|on'])).toEqual([false, 'false']);
+    await Promise.all([local.close(), copy.close()]);
   });
 });
