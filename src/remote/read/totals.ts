@@ -36,7 +36,9 @@ export function groupsOf(block: Block, schema: ServerSchema): Mended<Block> {
   };
   const mend = (data: Data) => {
     for (const holder of nodesIn(data[block.name])) {
-      const groups = (holder['@groupby'] = nodesIn(holder['@groupby']).sort(compare));
+      // When no node has one of the keys, Dgraph groups by the others.
+      const whole = nodesIn(holder['@groupby']).filter((group) => keys.every((key) => (key.alias ?? key.predicate) in group));
+      const groups = (holder['@groupby'] = whole.sort(compare));
       for (const group of groups) {
  for (const { alias = 'count' } of counts) group[alias] = group[SIZE];
  for (const mendField of menders) mendField(group);
