@@ -167,7 +167,9 @@ class Lowering {
       return inVariables(this.define({ question, ...startAt(undefined, step) }));
     }
     const steps = () =>
-      via.map(edgeOf).map((edge) => ({ ...edge, ...startAt(undefined, and([edge.filter, step])), as: this.variable() }));
+      via
+        .map(edgeOf)
+        .map((edge) => ({ ...edge, ...startAt(undefined, and([edge.filter, step])), as: this.variable() }));
     const isUnrolled = depth !== undefined && depth <= MAX_UNROLLED_DEPTH;
     const recurse = isUnrolled ? {} : { recurse: depth === undefined ? {} : { depth: depth + 1 } };
     const reached: string[] = [];

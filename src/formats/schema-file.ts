@@ -33,8 +33,17 @@ export function writeSchemaFile(schema: Schema, unindexable?: ReadonlyMap<string
     if (declarationProblem(predicate)) return [printPredicate(nearestLegal(predicate)), INFERRED + predicate.name];
     const value = unindexable?.get(predicate.name);
     if (value) {
-      const bare = printPredicate({ ...forDgraph(predicate), indexes: undefined, unique: undefined, upsert: undefined });
-      return [`# Dgraph cannot take ${value}, so ${predicate.name} has no index.`, bare, IN_FULL + printPredicate(predicate)];
+      const bare = printPredicate({
+        ...forDgraph(predicate),
+        indexes: undefined,
+        unique: undefined,
+        upsert: undefined,
+      });
+      return [
+        `# Dgraph cannot take ${value}, so ${predicate.name} has no index.`,
+        bare,
+        IN_FULL + printPredicate(predicate),
+      ];
     }
     const [portable, full] = [forDgraph(predicate), predicate].map((form) => printPredicate(form));
     return portable === full ? [full] : [portable, IN_FULL + full];

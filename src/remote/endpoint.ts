@@ -57,7 +57,7 @@ export function mayHaveRun(error: unknown): boolean {
 }
 
 /** Waits before the next attempt, for a random time that doubles up to a maximum. */
-export function backOff(attempts: number): Promise<void> {
+export function pauseBeforeRetry(attempts: number): Promise<void> {
   return sleep(Math.random() * Math.min(2 ** attempts, MAX_PAUSE_MS));
 }
 
@@ -91,7 +91,7 @@ export class Endpoint {
       if (status === 200 && !errors.length && (reply?.data ?? reply?.code)) return reply;
       expired = mayRenew && Boolean(refusalIn(errors, 'expired'));
       if (expired) mayRenew = false;
-      else if (refusalIn(errors, 'busy') && Date.now() < deadline) await backOff(attempts);
+      else if (refusalIn(errors, 'busy') && Date.now() < deadline) await pauseBeforeRetry(attempts);
       else throw this.refusal(call, status, text, errors, headers);
     }
   }
@@ -201,7 +201,7 @@ function withoutSecrets(text: string, headers: Headers): string {
   return text;
 }
 
-export function outcomeUnknown(cause: unknown, advice: string): GraphError {
+export function unknownOutcome(cause: unknown, advice: string): GraphError {
   const message = `${messageOf(cause)} The change was applied whole or not at all. ${advice}`;
   return new GraphError('outcome-unknown', message, { cause });
 }

@@ -11,7 +11,8 @@ const PATTERNS = {
   busy: /^(?:Pending transactions found|errIndexingInProgress|Please retry again, server is not ready|schema is already being modified)/,
   expired: /^(?:unable to parse jwt token: ?)?(?:token has invalid claims: )?token is expired/i,
   /** The Alpha lost its way to Zero or to another Alpha, which may still have acted. */
-  interrupted: /^(?:connection error|error reading from server|context (?:canceled|deadline exceeded)|No connection exists|Unhealthy connection|transport is closing)/,
+  interrupted:
+    /^(?:connection error|error reading from server|context (?:canceled|deadline exceeded)|No connection exists|Unhealthy connection|transport is closing)/,
   duplicate: /^could not insert duplicate value \[(.*)\] for predicate \[(.*?)\]$/s,
   tooLong: /^value in the mutation is too large for the index/,
   missingIndex: /^(?:: )?(?:Predicate|Attribute) \S+ (?:is not indexed|does not have|doesn't have)/,

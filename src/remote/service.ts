@@ -12,7 +12,7 @@ import {
 import { parseSchema } from '../dql/parse-schema.js';
 import { printSchema } from '../dql/print-schema.js';
 import type { Schema } from '../dql/schema-tree.js';
-import { backOff, jsonBody, mayHaveRun, outcomeUnknown, type Endpoint, type HttpBody } from './endpoint.js';
+import { pauseBeforeRetry, jsonBody, mayHaveRun, unknownOutcome, type Endpoint, type HttpBody } from './endpoint.js';
 import { adaptSchema, additions } from './schema.js';
 import { SchemaCache } from './schema-cache.js';
 import { RemoteSession } from './session.js';
@@ -70,7 +70,7 @@ export function createRemoteService(endpoint: Endpoint): Service {
     try {
       await retrying(signal, () => endpoint.send({ path: 'alter', body, signal }));
     } catch (error) {
-      throw mayHaveRun(error) ? outcomeUnknown(error, 'It may still be under way.') : error;
+      throw mayHaveRun(error) ? unknownOutcome(error, 'It may still be under way.') : error;
     } finally {
       schemas.forget();
     }
@@ -162,7 +162,7 @@ async function retrying<T>(signal: AbortSignal | undefined, attempt: () => Promi
     } catch (error) {
       if (!hasCode(error, 'conflict') || attempts === MAX_ATTEMPTS) throw error;
     }
-    await backOff(attempts);
+    await pauseBeforeRetry(attempts);
   }
 }
 

@@ -49,18 +49,18 @@ export class RemoteSession implements Session {
     return this.enqueue(async () => {
       // A typed query decodes the server's base64 itself.
       if (binary === 'bytes' && !types) throw bytesUnsupported();
-      const snapshot = this.transaction.snapshot(signal);
+      const view = this.transaction.view(signal);
       const tree = toTree(query, vars);
       checkVariables(tree);
-      if (scope) await checkScope(tree, scope, snapshot.read);
+      if (scope) await checkScope(tree, scope, view.read);
       // Only the bridge to a worker looks at `size` and `hasBigInt`. These are the values that are always safe.
       const answer = { size: 0, hasBigInt: true };
       if (types && typeof query !== 'string' && query.kind === 'query') {
         if (this.failure) throw this.failure;
-        return { ...answer, data: await answerTyped(snapshot, query, types) };
+        return { ...answer, data: await answerTyped(view, query, types) };
       }
-      await refuseCrashingMath(snapshot, tree);
-      return { ...answer, data: await snapshot.read(tree) };
+      await refuseCrashingMath(view, tree);
+      return { ...answer, data: await view.read(tree) };
     });
   }
 
@@ -71,13 +71,13 @@ export class RemoteSession implements Session {
     return this.enqueue(async () => {
       if (returnChanges) throw unsupported('returnChanges', "Use the server's change data capture.");
       if (binary === 'bytes') throw bytesUnsupported();
-      const snapshot = this.transaction.snapshot(signal);
-      const complete = await restateStoredFacets(request, (lookup) => snapshot.read(usingAllVariables(lookup)));
-      const { body, query } = await prepareWrite(complete, snapshot);
-      if (!body) return { uids: {}, ...(query && { data: await snapshot.read(usingAllVariables(query)) }) };
+      const view = this.transaction.view(signal);
+      const complete = await restateStoredFacets(request, (lookup) => view.read(usingAllVariables(lookup)));
+      const { body, query } = await prepareWrite(complete, view);
+      if (!body) return { uids: {}, ...(query && { data: await view.read(usingAllVariables(query)) }) };
       try {
         const { uids, queries } = await this.transaction.mutate(body, signal);
-        snapshot.written.addFromDql([...Object.values(uids ?? {}), ...(body().text.match(NAMED_UID) ?? [])]);
+        view.written.addFromDql([...Object.values(uids ?? {}), ...(body().text.match(NAMED_UID) ?? [])]);
         return { uids: uids ?? {}, ...(query && { data: queries ?? {} }) };
       } catch (error) {
         this.failure ??= error;
@@ -86,7 +86,10 @@ export class RemoteSession implements Session {
     });
   }
 
-  runOperations(lists: readonly OperationList[], { signal = this.signal }: CallOptions = {}): Promise<OperationsResult> {
+  runOperations(
+    lists: readonly OperationList[],
+    { signal = this.signal }: CallOptions = {},
+  ): Promise<OperationsResult> {
     return this.enqueue(async () => {
       if (this.failure) throw this.failure;
       const { transaction } = this;

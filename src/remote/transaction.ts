@@ -10,12 +10,12 @@
 import { GraphError, hasCode } from '../base/errors.js';
 import type { Data, Uid } from '../contract/service.js';
 import type { Query } from '../dql/tree.js';
-import { jsonBody, outcomeUnknown, type Endpoint, type HttpBody, type HttpCall, type HttpReply } from './endpoint.js';
+import { jsonBody, unknownOutcome, type Endpoint, type HttpBody, type HttpCall, type HttpReply } from './endpoint.js';
 import { printForDgraph } from './read/adapt-query.js';
 import { uidsIn } from './read/answers.js';
 import { refusalOf } from './refusals.js';
 import type { SchemaCache } from './schema-cache.js';
-import { WrittenNodes, type Snapshot } from './snapshot.js';
+import { WrittenNodes, type ServerView } from './view.js';
 import type { Marker } from './write/mutation.js';
 
 /** The parameters that name a transaction. There is no call to begin one: its first reply brings them. */
@@ -48,7 +48,7 @@ export class DgraphTransaction {
     private readonly options: { readonly readOnly?: true } = {},
   ) {}
 
-  snapshot(signal: AbortSignal | undefined): Snapshot {
+  view(signal: AbortSignal | undefined): ServerView {
     return {
       read: (query: Query) => this.query(printForDgraph(query), signal),
       schema: (isFresh) => (isFresh ? this.schemas.fresh(signal) : this.schemas.recent(signal)),
@@ -119,14 +119,14 @@ export class DgraphTransaction {
    */
   private async settle(failure: unknown, witness: TransactionId | undefined): Promise<void> {
     if (!(await this.tryAbort(this.id))) {
-      throw outcomeUnknown(failure, 'It may also still be applied, so write again only what is safe to write twice.');
+      throw unknownOutcome(failure, 'It may also still be applied, so write again only what is safe to write twice.');
     }
     if (hasCode(failure, 'conflict')) {
       const decision = await this.decisionOn(this.id);
       if (decision === 'committed') return;
       if (decision === 'aborted' && (await this.decisionOn(witness)) === 'committed') throw failure;
     }
-    throw outcomeUnknown(failure, 'That is now final: read before you write it again.');
+    throw unknownOutcome(failure, 'That is now final: read before you write it again.');
   }
 
   private async decisionOn(params: TransactionId | undefined): Promise<'committed' | 'aborted' | undefined> {

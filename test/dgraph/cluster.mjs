@@ -53,7 +53,15 @@ export class Cluster {
     const zero = `127.0.0.1:${5080 + this.#offset}`;
     const acl = this.#hasAcl ? ['--acl', 'secret-file=secret'] : [];
     this.#spawn('zero', ['--my', zero]);
-    this.#spawn('alpha', ['--my', `127.0.0.1:${7080 + this.#offset}`, '--zero', zero, '--cache', 'size-mb=256', ...acl]);
+    this.#spawn('alpha', [
+      '--my',
+      `127.0.0.1:${7080 + this.#offset}`,
+      '--zero',
+      zero,
+      '--cache',
+      'size-mb=256',
+      ...acl,
+    ]);
     const ask = () => post(`${this.url}/query`, 'application/dql', '{ q(func: uid(1)) { dgraph.type } }');
     try {
       await eventually(this.#hasAcl ? () => this.logIn('groot', 'password') : ask);

@@ -71,14 +71,22 @@ export async function compareCalls(pocket, connect, url, seed, count) {
   /** The server goes first, so that a write which it refuses is not made locally either. */
   async function both(sessions, given, isWrite) {
     const run = (side, session) =>
-      side.outcomeOf(() => (isWrite ? session.mutate(given.map((call) => side.build(call))) : side.query(session, given[0])));
+      side.outcomeOf(() =>
+        isWrite ? session.mutate(given.map((call) => side.build(call))) : side.query(session, given[0]),
+      );
     const got = await run(remote, sessions[1]);
     report.calls++;
     if (got.code === 'unsupported') return void report.refused++;
     const wanted = await run(local, sessions[0]);
     // Of several faults in a batch, either may be the one that is reported.
     if (isDeepStrictEqual(got, wanted) || (given.length > 1 && got.code && wanted.code)) return wanted;
-    const shown = { seed, call: given.map((call) => call.slice(1)), wanted, got, message: got.message ?? wanted.message };
+    const shown = {
+      seed,
+      call: given.map((call) => call.slice(1)),
+      wanted,
+      got,
+      message: got.message ?? wanted.message,
+    };
     report.differences.push(inspect(shown, { depth: null, breakLength: Infinity, compact: true }));
     hasDiverged ||= isWrite || calls.everything.includes(given[0]);
   }
@@ -108,7 +116,10 @@ export async function compareCalls(pocket, connect, url, seed, count) {
   }
 
   const handles = [local.db, remote.db];
-  await write(handles, [[g.Person, 'insert', [[{ name: 'ada' }, { age: 1 }]]], [g.Team, 'insert', [[{ code: 0 }]]]]);
+  await write(handles, [
+    [g.Person, 'insert', [[{ name: 'ada' }, { age: 1 }]]],
+    [g.Team, 'insert', [[{ code: 0 }]]],
+  ]);
   while (report.calls < count && !hasDiverged) {
     if (random.chance(0.06)) await transaction();
     else if (random.chance(0.04)) await write(handles, [calls.write(), calls.write(), calls.write()]);

@@ -16,7 +16,10 @@ const textOf = (db, format) => new Response(db.export({ format })).text();
 async function factsOf(db) {
   const text = await textOf(db, 'rdf');
   const keys = new Map(Array.from(text.matchAll(/^(<0x\w+>) <key> ("\w+")/gm), ([, uid, key]) => [uid, key]));
-  return text.replace(/<0x\w+>/g, (uid) => keys.get(uid) ?? uid).split('\n').sort();
+  return text
+    .replace(/<0x\w+>/g, (uid) => keys.get(uid) ?? uid)
+    .split('\n')
+    .sort();
 }
 
 describe.skipIf(!hasDgraph())('there and back', { timeout: 900_000 }, () => {
@@ -29,7 +32,8 @@ describe.skipIf(!hasDgraph())('there and back', { timeout: 900_000 }, () => {
     await local.alter('key: string .');
     await local.mutate({ setNquads: Array.from(uids, (uid) => `${uid} <key> "${uid.slice(1, -1)}" .`).join('\n') });
     await (await connect({ url: cluster.url })).drop({ all: true });
-    for (const format of ['rdf', 'schema']) writeFileSync(join(cluster.folder, `ours.${format}`), await textOf(local, format));
+    for (const format of ['rdf', 'schema'])
+      writeFileSync(join(cluster.folder, `ours.${format}`), await textOf(local, format));
     const args = ['live', '-f', 'ours.rdf', '-s', 'ours.schema', '--new_uids', '--alpha', cluster.alphaGrpc];
     await promisify(execFile)('dgraph', args, { cwd: cluster.folder, timeout: 600_000 });
 
@@ -37,7 +41,9 @@ describe.skipIf(!hasDgraph())('there and back', { timeout: 900_000 }, () => {
     const wanted = await factsOf(local);
     for (const format of ['rdf', 'json']) {
       const destination = join(cluster.folder, `${format}-${uids.size}`);
-      const started = await admin(`mutation { export(input: { format: "${format}", destination: "${destination}" }) { taskId } }`);
+      const started = await admin(
+        `mutation { export(input: { format: "${format}", destination: "${destination}" }) { taskId } }`,
+      );
       const status = `{ task(input: { id: "${started.export.taskId}" }) { status } }`;
       await eventually(async () => expect((await admin(status)).task.status).toBe('Success'));
       const file = (name) => new Blob([readFileSync(join(destination, readdirSync(destination)[0], `g01.${name}.gz`))]);
@@ -55,10 +61,26 @@ describe.skipIf(!hasDgraph())('there and back', { timeout: 900_000 }, () => {
     const schema = `s: string @index(exact) . l: string @lang . n: int . f: float . exact: bigfloat . on: bool . at: datetime .
       bytes: binary . place: geo @index(geo) . v: float32vector . tags: [string] . e: [uid] @reverse .`;
     const local = await open({ name: 'values', storage: 'memory', schema });
-    const place = { type: 'LineString', coordinates: [[0, 0], [1, 1]] };
+    const place = {
+      type: 'LineString',
+      coordinates: [
+        [0, 0],
+        [1, 1],
+      ],
+    };
     const e = { s: '', 'e|no': false, 'e|n': 3, 'e|f': 1.5, 'e|text': 'a "b"', 'e|at': new Date(1e12) };
-    const values = { s: '[007] "é"\n', 'l@fr': 'oui', n: 2n ** 60n, f: 1e20, exact: '1.25', on: false, at: new Date(1e12) };
-    await local.mutate({ set: { ...values, bytes: new Uint8Array([0, 255]), place, v: [0.5, 2], tags: ['a', 'b'], e } });
+    const values = {
+      s: '[007] "é"\n',
+      'l@fr': 'oui',
+      n: 2n ** 60n,
+      f: 1e20,
+      exact: '1.25',
+      on: false,
+      at: new Date(1e12),
+    };
+    await local.mutate({
+      set: { ...values, bytes: new Uint8Array([0, 255]), place, v: [0.5, 2], tags: ['a', 'b'], e },
+    });
     await roundTrip(local);
   });
 

@@ -1,6 +1,21 @@
 // Seeded typed calls. A call is a function of a handle's own uids, so that two databases can be given the same one.
 
-export function schemaOf({ schema, string, int, int64, float, bigfloat, bool, datetime, binary, json, geo, one, many, reverse }) {
+export function schemaOf({
+  schema,
+  string,
+  int,
+  int64,
+  float,
+  bigfloat,
+  bool,
+  datetime,
+  binary,
+  json,
+  geo,
+  one,
+  many,
+  reverse,
+}) {
   return schema({
     Person: {
       name: string('exact', 'trigram', 'term'),
@@ -27,7 +42,21 @@ export function schemaOf({ schema, string, int, int64, float, bigfloat, bool, da
   });
 }
 
-const TEXTS = ['ada', 'bob', 'adam smith', 'adam smyth', 'Zoë', '', '[007]', '[1, 2]', 'val(x) is odd', '_STAR_ALL', 'a"}\\', '2031', '😀'];
+const TEXTS = [
+  'ada',
+  'bob',
+  'adam smith',
+  'adam smyth',
+  'Zoë',
+  '',
+  '[007]',
+  '[1, 2]',
+  'val(x) is odd',
+  '_STAR_ALL',
+  'a"}\\',
+  '2031',
+  '😀',
+];
 const DATES = [0, 1e12, 1e12 + 1, 1e12 + 4e6, -1e12].map((time) => new Date(time));
 const VALUES = {
   name: TEXTS,
@@ -41,12 +70,28 @@ const VALUES = {
   born: DATES,
   bytes: [new Uint8Array([0, 255]), new Uint8Array([34])],
   settings: [{ a: [1, '"'] }, [7], 'x'],
-  place: [{ lng: 2.35, lat: 48.85 }, { lng: -70, lat: 1.5 }],
+  place: [
+    { lng: 2.35, lat: 48.85 },
+    { lng: -70, lat: 1.5 },
+  ],
 };
 const LISTS = { tags: TEXTS, marks: [0, 1, 2, -7] };
 const FACETS = { $km: [0, 1, 1.5, 3, 1e20], $note: TEXTS, $since: DATES };
 const RANGED = ['name', 'age', 'level', 'big', 'score', 'born', 'exact', 'tags', 'marks'];
-const SORTED = ['name', 'email', 'age', 'level', 'score', 'born', 'big', 'exact', 'active', 'friends', 'reports', 'boss.age'];
+const SORTED = [
+  'name',
+  'email',
+  'age',
+  'level',
+  'score',
+  'born',
+  'big',
+  'exact',
+  'active',
+  'friends',
+  'reports',
+  'boss.age',
+];
 const RANGES = ['lt', 'le', 'gt', 'ge'];
 
 /** `people` and `teams` hold the uids made so far, of which some have been removed since. */
@@ -59,7 +104,10 @@ export function randomCalls(g, { int, pick, chance }, { people, teams }) {
   const valueOf = (field) => pick(VALUES[field] ?? LISTS[field]);
   const entry = (values) => ((key) => ({ [key]: pick(values[key]) }))(pick(Object.keys(values)));
   const person = () => pick(people.slice(-14));
-  const friend = () => ({ ...(chance(0.9) ? { uid: person() } : entry(VALUES)), ...maybe(0.7, () => merge(2, () => entry(FACETS))) });
+  const friend = () => ({
+    ...(chance(0.9) ? { uid: person() } : entry(VALUES)),
+    ...maybe(0.7, () => merge(2, () => entry(FACETS))),
+  });
 
   const field = () =>
     oneOf(
@@ -68,7 +116,11 @@ export function randomCalls(g, { int, pick, chance }, { people, teams }) {
       () => ({ title: { [pick(['', 'en', 'sv'])]: pick(TEXTS) } }),
       () => ({ boss: chance(0.8) ? person() : { $upsert: { email: valueOf('email') } } }),
       () => ({ friends: some(3, friend) }),
-      () => oneOf(() => ({ reports: some(2, person) }), () => ({ team: pick(teams) })),
+      () =>
+        oneOf(
+          () => ({ reports: some(2, person) }),
+          () => ({ team: pick(teams) }),
+        ),
     );
   const change = () =>
     oneOf(
@@ -76,9 +128,16 @@ export function randomCalls(g, { int, pick, chance }, { people, teams }) {
       field,
       () => ({ [pick([...Object.keys(VALUES), 'tags', 'title', 'boss', 'friends', 'reports'])]: null }),
       () => ({ [pick(['age', 'level', 'score'])]: { increment: pick([1, -2]) } }),
-      () => ((list) => ({ [list]: { add: some(2, () => valueOf(list)), remove: some(3, () => valueOf(list)) } }))(pick(['tags', 'marks'])),
+      () =>
+        ((list) => ({ [list]: { add: some(2, () => valueOf(list)), remove: some(3, () => valueOf(list)) } }))(
+          pick(['tags', 'marks']),
+        ),
       () => ({ friends: { add: some(2, friend), remove: some(2, person) } }),
-      () => oneOf(() => ({ reports: { add: some(1, person), remove: some(2, person) } }), () => ({ title: { en: null } })),
+      () =>
+        oneOf(
+          () => ({ reports: { add: some(1, person), remove: some(2, person) } }),
+          () => ({ title: { en: null } }),
+        ),
     );
 
   const compare = (name) =>
@@ -93,13 +152,33 @@ export function randomCalls(g, { int, pick, chance }, { people, teams }) {
     oneOf(
       ...Array(4).fill(() => ((name) => ({ [name]: compare(name) }))(pick(RANGED))),
       () => ({ [pick([...RANGED, 'email', 'title'])]: { has: chance(0.6) } }),
-      () => oneOf(() => ({ active: chance(0.5) }), () => ({ email: valueOf('email') }), () => ({ uid: some(3, person) })),
+      () =>
+        oneOf(
+          () => ({ active: chance(0.5) }),
+          () => ({ email: valueOf('email') }),
+          () => ({ uid: some(3, person) }),
+        ),
       () => ({
-        name: pick([{ match: { text: 'adam smith', edits: 1 } }, { match: { text: 'bo', edits: 2 } }, { regexp: /^ada/ }, { anyofterms: 'adam bob' }]),
+        name: pick([
+          { match: { text: 'adam smith', edits: 1 } },
+          { match: { text: 'bo', edits: 2 } },
+          { regexp: /^ada/ },
+          { anyofterms: 'adam bob' },
+        ]),
       }),
-      () => oneOf(() => ({ title: { lang: 'en', eq: pick(TEXTS) } }), () => ({ place: { near: { lng: 2.35, lat: 48.85, meters: 99 } } })),
+      () =>
+        oneOf(
+          () => ({ title: { lang: 'en', eq: pick(TEXTS) } }),
+          () => ({ place: { near: { lng: 2.35, lat: 48.85, meters: 99 } } }),
+        ),
       () => ({ [pick(['friends', 'reports'])]: { count: { [pick([...RANGES, 'eq'])]: int(3) } } }),
-      () => ({ $reachable: { from: person(), via: pick(['friends', 'boss', ['friends', 'reports']]), depth: pick([1, 2, undefined]) } }),
+      () => ({
+        $reachable: {
+          from: person(),
+          via: pick(['friends', 'boss', ['friends', 'reports']]),
+          depth: pick([1, 2, undefined]),
+        },
+      }),
       ...(depth
         ? [
             () => ({ [pick(['and', 'or'])]: [where(depth - 1), where(depth - 1)] }),
@@ -113,9 +192,22 @@ export function randomCalls(g, { int, pick, chance }, { people, teams }) {
   const direction = () => pick(['asc', 'desc']);
   const order = () => [...new Set([pick(SORTED), ...some(1, () => pick(SORTED))])].map((key) => [key, direction()]);
   const bounds = () => ({ ...maybe(0.4, () => ({ first: int(4) })), ...maybe(0.3, () => ({ offset: int(3) })) });
-  const list = (depth) => ({ ...maybe(0.6, () => ({ where: where(depth) })), ...maybe(0.5, () => ({ order: order() })) });
-  const total = () => pick([{ sum: 'age' }, { avg: 'age' }, { sum: 'level' }, { max: 'score' }, { min: 'name' }, { max: 'born' }, { sum: 'score' }]);
-  const facetTest = () => ((key) => ({ [key]: { [pick([...RANGES, 'eq', 'ne'])]: pick(FACETS[key]) } }))(pick(Object.keys(FACETS)));
+  const list = (depth) => ({
+    ...maybe(0.6, () => ({ where: where(depth) })),
+    ...maybe(0.5, () => ({ order: order() })),
+  });
+  const total = () =>
+    pick([
+      { sum: 'age' },
+      { avg: 'age' },
+      { sum: 'level' },
+      { max: 'score' },
+      { min: 'name' },
+      { max: 'born' },
+      { sum: 'score' },
+    ]);
+  const facetTest = () =>
+    ((key) => ({ [key]: { [pick([...RANGES, 'eq', 'ne'])]: pick(FACETS[key]) } }))(pick(Object.keys(FACETS)));
   const select = (depth = 2) => ({
     uid: true,
     ...merge(4, () =>
@@ -156,7 +248,11 @@ export function randomCalls(g, { int, pick, chance }, { people, teams }) {
         () => [Person, 'update', [target(), merge(3, change)]],
         () => [Person, 'link', [target(), 'friends', some(3, friend)]],
         () => [Person, 'unlink', [target(), pick(['friends', 'boss', 'reports']), some(3, person)]],
-        () => [Team, 'upsert', ['code', [{ code: int(3), fans: some(3, person), ...maybe(0.4, () => ({ members: some(2, person) })) }]]],
+        () => [
+          Team,
+          'upsert',
+          ['code', [{ code: int(3), fans: some(3, person), ...maybe(0.4, () => ({ members: some(2, person) })) }]],
+        ],
         () => [Person, 'remove', [chance(0.5) ? person() : { and: [where(1), where(1)] }]],
       ),
     query: () =>
@@ -170,14 +266,39 @@ export function randomCalls(g, { int, pick, chance }, { people, teams }) {
         () => [
           Person,
           'aggregate',
-          [{ where: where(1), ...maybe(0.6, () => ({ by: pick(['age', 'name', 'active', 'boss', 'born', 'score', ['level', 'active']]) })), select: { n: 'count', total: total() } }],
+          [
+            {
+              where: where(1),
+              ...maybe(0.6, () => ({
+                by: pick(['age', 'name', 'active', 'boss', 'born', 'score', ['level', 'active']]),
+              })),
+              select: { n: 'count', total: total() },
+            },
+          ],
         ],
       ),
     /** Between them, these queries read every fact. */
     everything: [
       [Person, 'query', [{}]],
-      [Person, 'query', [{ select: { title: { lang: '*' }, boss: { select: { uid: true } }, reports: { select: { uid: true } }, friends: { select: { uid: true, $km: true, $note: true, $since: true } } } }]],
-      [Team, 'query', [{ select: { uid: true, code: true, members: { select: { uid: true } }, fans: { select: { uid: true } } } }]],
+      [
+        Person,
+        'query',
+        [
+          {
+            select: {
+              title: { lang: '*' },
+              boss: { select: { uid: true } },
+              reports: { select: { uid: true } },
+              friends: { select: { uid: true, $km: true, $note: true, $since: true } },
+            },
+          },
+        ],
+      ],
+      [
+        Team,
+        'query',
+        [{ select: { uid: true, code: true, members: { select: { uid: true } }, fans: { select: { uid: true } } } }],
+      ],
     ],
   };
 }

@@ -5,7 +5,9 @@ import { attempt } from '../../scripts/shell.mjs';
 import { Cluster, hasDgraph } from './cluster.mjs';
 
 if (!process.env.DGRAPH_URL && !hasDgraph()) {
-  console.error('There is no Dgraph to test against. Put `dgraph` on PATH, or set DGRAPH_URL to one that may be erased.');
+  console.error(
+    'There is no Dgraph to test against. Put `dgraph` on PATH, or set DGRAPH_URL to one that may be erased.',
+  );
   process.exit(1);
 }
 

@@ -9,12 +9,15 @@ const SEEDS = Math.ceil(Number(process.env.POCKETGRAPH_CALLS ?? 4000) / CALLS_PE
 
 const erase = async () => (await connect({ url })).drop({ all: true });
 
-test.each(Array.from({ length: SEEDS }, (_, i) => i + 1))('random calls give what open gives, seed %i', async (seed) => {
-  await erase();
-  const { calls, refused, differences } = await compareCalls(pocket, connect, url, seed, CALLS_PER_SEED);
-  expect(differences).toEqual([]);
-  expect(refused / calls).toBeLessThan(0.03);
-});
+test.each(Array.from({ length: SEEDS }, (_, i) => i + 1))(
+  'random calls give what open gives, seed %i',
+  async (seed) => {
+    await erase();
+    const { calls, refused, differences } = await compareCalls(pocket, connect, url, seed, CALLS_PER_SEED);
+    expect(differences).toEqual([]);
+    expect(refused / calls).toBeLessThan(0.03);
+  },
+);
 
 const { schema, string, int, many, password } = pocket;
 const g = schema({ User: { email: string().unique(), n: int(), secret: password(), knows: many('User') } });

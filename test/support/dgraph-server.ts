@@ -117,16 +117,25 @@ class Dgraph {
 
   async mutate({ params, type, body }) {
     demand(type === 'application/rdf' || type === 'application/json', 'Unsupported Content-Type');
-    const request = type === 'application/rdf' ? body : await this.jsonRequest(parseExactJson(body));
-    if (request === body) asDgraphWould(parseMutation(body).query ?? {});
+    const request =
+      type === 'application/rdf' ? await this.rdfRequest(body) : await this.jsonRequest(parseExactJson(body));
+    if (type === 'application/rdf') asDgraphWould(parseMutation(body).query ?? {});
     const txn = await this.transactionOf(params);
     const { uids, data: queries = null } = await txn.tx.mutate(request);
     const [key, pred] = [randomUUID(), randomUUID()];
     txn.keys.push(key);
     txn.preds.push(pred);
     if (params.commitNow === 'true') await this.finish(txn, true);
-    const extensions = { txn: { start_ts: txn.startTs, hash: txn.hash, keys: [key], preds: [pred] } };
+    const extensions = { txn: { start_ts: txn.startTs, hash: txn.hash, keys: txn.keys, preds: txn.preds } };
     return toJson({ data: { ...DONE, queries, uids }, extensions });
+  }
+
+  /** Dgraph gives back the text that it was given for bytes, and the engine gives their base64. */
+  async rdfRequest(body) {
+    const types = await this.typesOfPredicates();
+    return body.replace(/<([\w.]+)> ("[\w+/=]*")\^\^<xs:string>/g, (statement, predicate, text) =>
+      types.get(predicate) === 'binary' ? `<${predicate}> ${text}^^<xs:base64Binary>` : statement,
+    );
   }
 
   async jsonRequest({ query, mutations, ...single }) {
@@ -217,5 +226,9 @@ export async function startDgraph({ accessToken, authToken } = {}) {
     await dgraph.forget();
     await dgraph.db.close();
   }
-  return Object.assign(handle, { forget: () => dgraph.forget(), url: `http://127.0.0.1:${server.address().port}`, close });
+  return Object.assign(handle, {
+    forget: () => dgraph.forget(),
+    url: `http://127.0.0.1:${server.address().port}`,
+    close,
+  });
 }

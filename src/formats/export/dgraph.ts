@@ -42,7 +42,12 @@ export function writeRdf(graph: Graph): AsyncIterable<Uint8Array> {
   const print: typeof toNquad = (subject, predicate, lang, fact) => {
     // `dgraph live` panics on the datatype of a bigfloat. Without one, the schema gives the text its type.
     const { type, value } = fact.value;
-    return toNquad(subject, predicate, lang, type === 'bigfloat' ? { ...fact, value: { type: 'default', value } } : fact);
+    return toNquad(
+      subject,
+      predicate,
+      lang,
+      type === 'bigfloat' ? { ...fact, value: { type: 'default', value } } : fact,
+    );
   };
   return encodeList(printFacts(graph, print), LINES, graph.task);
 }

@@ -298,7 +298,8 @@ function facetsOf(object: JsonObject, owner: string, position: number, record: J
     const facet = (json instanceof JsonObject ? json.get(String(position)) : json) ?? null;
     // Dgraph's exports put quotes around a boolean facet.
     const isBoolean = (facet === 'true' || facet === 'false') && isNamespaceMarker(record);
-    if (facet !== null) (facets ??= []).push([key.slice(owner.length + 1), jsonFacetValue(isBoolean ? facet === 'true' : facet, key)]);
+    if (facet !== null)
+      (facets ??= []).push([key.slice(owner.length + 1), jsonFacetValue(isBoolean ? facet === 'true' : facet, key)]);
   }
   return facets && sortedFacets(facets);
 }

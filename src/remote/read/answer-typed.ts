@@ -8,7 +8,7 @@ import { amongUids } from '../../dql/calls.js';
 import type { Block, DataQuery, Field, PredicateField, Selection } from '../../dql/tree.js';
 import { refusalOf } from '../refusals.js';
 import type { ServerSchema } from '../schema-cache.js';
-import type { Snapshot } from '../snapshot.js';
+import type { ServerView } from '../view.js';
 import { nodesIn, type Mended } from './answers.js';
 import { ask } from './ask.js';
 import { schemaFor } from './check-readable.js';
@@ -17,16 +17,15 @@ import { NodeOrder } from './order.js';
 import { OwnTests } from './own-tests.js';
 import { bigfloatMender, groupsOf } from './totals.js';
 
-
-export async function answerTyped(snapshot: Snapshot, query: DataQuery, types: PredicateTypes): Promise<Data> {
-  const schema = await schemaFor(snapshot, query);
+export async function answerTyped(view: ServerView, query: DataQuery, types: PredicateTypes): Promise<Data> {
+  const schema = await schemaFor(view, query);
   checkExpectedTypes(schema, types);
-  return answerBlocks(snapshot, schema, query.blocks);
+  return answerBlocks(view, schema, query.blocks);
 }
 
-export async function answerBlocks(snapshot: Snapshot, schema: ServerSchema, given: readonly Block[]): Promise<Data> {
+export async function answerBlocks(view: ServerView, schema: ServerSchema, given: readonly Block[]): Promise<Data> {
   try {
-    const blocks = await new OwnTests(snapshot, schema).applyTo(given);
+    const blocks = await new OwnTests(view, schema).applyTo(given);
     const mender = new Mender(schema, blocks);
     const outputs: Mended<Block>[] = [];
     for (const block of blocks.filter(({ name }) => name !== 'var')) {
@@ -34,10 +33,10 @@ export async function answerBlocks(snapshot: Snapshot, schema: ServerSchema, giv
       // A list in the order of its uids is one that Dgraph pages well.
       const isPaged = block.order ? (cursor ?? first ?? offset) : cursor?.before;
       if (!isPaged || !isSortedHere(block)) outputs.push(mender.block(block));
-      else outputs.push(mender.block({ ...rest, func: amongUids(await findPage(snapshot, schema, block, blocks)) }));
+      else outputs.push(mender.block({ ...rest, func: amongUids(await findPage(view, schema, block, blocks)) }));
     }
     const nodes = outputs.map(({ node }) => node);
-    const data = nodes.length ? await ask(snapshot, nodes, blocks) : {};
+    const data = nodes.length ? await ask(view, nodes, blocks) : {};
     for (const { mend } of outputs) mend?.(data);
     return data;
   } catch (error) {

@@ -2,14 +2,14 @@
 
 import type { Expression, Field, Query } from '../../dql/tree.js';
 import { fieldsUnder } from '../../dql/walk.js';
-import type { Snapshot } from '../snapshot.js';
+import type { ServerView } from '../view.js';
 import { unsupported } from '../unsupported.js';
 
-export async function refuseCrashingMath(snapshot: Snapshot, query: Query): Promise<void> {
+export async function refuseCrashingMath(view: ServerView, query: Query): Promise<void> {
   const fields = query.kind === 'query' ? query.blocks.flatMap((block) => fieldsUnder(block)) : [];
   const formulas = fields.filter((field) => field.kind === 'math');
   if (!formulas.length) return;
-  const schema = await snapshot.schema(true);
+  const schema = await view.schema(true);
   const definitions = new Map(fields.map((field) => ['as' in field && field.as, field]));
 
   const holdsBigfloats = (field: Field | undefined): boolean => {

@@ -1,15 +1,15 @@
 // With access control, Dgraph drops every condition and field whose predicate the user may not read, without a word.
 
 import type { ServerSchema } from '../schema-cache.js';
-import type { Snapshot } from '../snapshot.js';
+import type { ServerView } from '../view.js';
 import { unsupported } from '../unsupported.js';
 
 /** The server's schema, after a check that the user may read all the predicates in some part of a tree. */
-export async function schemaFor(snapshot: Snapshot, tree: unknown, { isFresh = false } = {}): Promise<ServerSchema> {
-  const schema = await snapshot.schema(isFresh);
+export async function schemaFor(view: ServerView, tree: unknown, { isFresh = false } = {}): Promise<ServerSchema> {
+  const schema = await view.schema(isFresh);
   const unlisted = [...predicatesIn(tree, new Set())].find((name) => !schema.predicate(name));
   if (unlisted === undefined) return schema;
-  if (!isFresh) return schemaFor(snapshot, tree, { isFresh: true });
+  if (!isFresh) return schemaFor(view, tree, { isFresh: true });
   if (!schema.hasAcl) return schema;
   throw unsupported(`reading ${unlisted} for this user: it would leave it out`, 'Declare it, and grant READ on it.');
 }

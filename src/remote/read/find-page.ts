@@ -6,23 +6,23 @@ import type { Block } from '../../dql/tree.js';
 import { compareValues } from '../../values/compare.js';
 import { toText } from '../../values/convert.js';
 import type { ServerSchema } from '../schema-cache.js';
-import type { Snapshot } from '../snapshot.js';
+import type { ServerView } from '../view.js';
 import { nodesIn, storedValue } from './answers.js';
 import { ask } from './ask.js';
-import { NodeOrder, uidOf } from './order.js';
+import { NodeOrder, sortedUid } from './order.js';
 import { OwnTests } from './own-tests.js';
 
 /** The indexes that Dgraph can scan in order. */
 const SORTABLE = ['exact', 'int', 'float', 'year', 'month', 'day', 'hour'];
 
 /** `others` are the blocks of the query, which define the variables of the block's filter. */
-export async function findPage(snapshot: Snapshot, schema: ServerSchema, block: Block, others: readonly Block[]) {
+export async function findPage(view: ServerView, schema: ServerSchema, block: Block, others: readonly Block[]) {
   const { type, func, filter, order = [], cursor, first = Infinity, offset = 0 } = block;
   const read = async (condition: Condition, rest: Partial<Block>) => {
-    const tested = await new OwnTests(snapshot, schema).applyTo({ filter: condition });
+    const tested = await new OwnTests(view, schema).applyTo({ filter: condition });
     const all = and([filter, tested.filter]);
     const nodes = { name: 'nodes', ...(func ? { func } : { type }), ...(all && { filter: all }), ...rest };
-    return nodesIn((await ask(snapshot, [nodes], others)).nodes);
+    return nodesIn((await ask(view, [nodes], others)).nodes);
   };
 
   /** A range of the first key that holds the whole page. Dgraph's own order only suggests where it ends. */
@@ -32,7 +32,7 @@ export async function findPage(snapshot: Snapshot, schema: ServerSchema, block: 
     const { predicate } = key;
     const declared = schema.predicate(predicate);
     const isIndexed = declared?.indexes?.some(({ name }) => SORTABLE.includes(name));
-    if (!isIndexed || snapshot.written.rootsFor(predicate, schema).length) return undefined;
+    if (!isIndexed || view.written.rootsFor(predicate, schema).length) return undefined;
     const subject = { kind: 'predicate', predicate } as const;
     const [has, start] = [call('has', subject), cursor?.values?.[0]];
     if (start === null) return cursor?.before ? undefined : not(has);
@@ -40,7 +40,10 @@ export async function findPage(snapshot: Snapshot, schema: ServerSchema, block: 
     const [beyond, from, upTo] = descending ? ['lt', 'le', 'ge'] : ['gt', 'ge', 'le'];
     const fromStart = (name: string) => (start === undefined ? has : call(name, subject, literal(start)));
     const wanted = offset + first;
-    const probe = { order: [{ ...subject, ...(descending && { descending }) }], fields: [{ ...subject, alias: 'key' }] };
+    const probe = {
+      order: [{ ...subject, ...(descending && { descending }) }],
+      fields: [{ ...subject, alias: 'key' }],
+    };
     const found = wanted < Infinity ? await read(fromStart(beyond), { ...probe, first: wanted }) : [];
     if (found.length < wanted) return cursor?.before ? fromStart(from) : cursor && or([fromStart(from), not(has)]);
     const values = found.map((node) => storedValue(node.key, declared?.type)).sort(compareValues);
@@ -52,6 +55,6 @@ export async function findPage(snapshot: Snapshot, schema: ServerSchema, block: 
 
   const nodeOrder = NodeOrder.byKeys(order, schema);
   const candidates = await read(await rangeOfPage(), { fields: nodeOrder.fields });
-  const uids: Uid[] = nodeOrder.sort(candidates, cursor).map(uidOf);
+  const uids: Uid[] = nodeOrder.sort(candidates, cursor).map(sortedUid);
   return cursor?.before ? uids.slice(Math.max(0, uids.length - first)) : uids.slice(offset, offset + first);
 }

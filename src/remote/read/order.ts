@@ -57,7 +57,7 @@ export class NodeOrder {
 
   /** With a cursor, only the nodes on its wanted side are kept. */
   sort(nodes: readonly Data[], cursor?: Cursor): Data[] {
-    let rows = nodes.map((node) => ({ node, uid: uidOf(node), values: this.keys.map(({ read }) => read(node)) }));
+    let rows = nodes.map((node) => ({ node, uid: sortedUid(node), values: this.keys.map(({ read }) => read(node)) }));
     if (cursor) {
       const values = this.keys.map(({ type = 'string' }, i) => {
         const text = cursor.values?.[i] ?? undefined;
@@ -80,7 +80,7 @@ export class NodeOrder {
 }
 
 /** The uid of a node that was asked for an order's `fields`. */
-export function uidOf(node: Data): Uid {
+export function sortedUid(node: Data): Uid {
   return node[UID] as Uid;
 }
 
@@ -126,7 +126,10 @@ function keyOf(key: OrderKey, alias: string, schema: ServerSchema): Key {
 function sortableType(name: string, schema: ServerSchema): ScalarType {
   const predicate = schema.predicate(name);
   if (predicate && !predicate.list && (isOrdered(predicate.type) || predicate.type === 'bool')) return predicate.type;
-  throw new GraphError('invalid-query', `Cannot sort by ${name}: it has to hold one number, text, datetime or boolean.`);
+  throw new GraphError(
+    'invalid-query',
+    `Cannot sort by ${name}: it has to hold one number, text, datetime or boolean.`,
+  );
 }
 
 function edgeOf({ predicate, reverse, through, type }: Hop): PredicateField {

@@ -11,7 +11,7 @@ import { compareValues } from '../../values/compare.js';
 import { fromText } from '../../values/convert.js';
 import type { Value } from '../../values/value.js';
 import type { ServerSchema } from '../schema-cache.js';
-import type { Snapshot } from '../snapshot.js';
+import type { ServerView } from '../view.js';
 import { unsupported } from '../unsupported.js';
 import { nodesIn, storedValue } from './answers.js';
 import { ask } from './ask.js';
@@ -30,7 +30,7 @@ const MAX_INDEXED_FLOAT = 9e18;
 
 export class OwnTests {
   constructor(
-    private readonly snapshot: Snapshot,
+    private readonly view: ServerView,
     private readonly schema: ServerSchema,
   ) {}
 
@@ -72,7 +72,7 @@ export class OwnTests {
     const [subject, ...operands] = func.args;
     if (subject.kind !== 'predicate') return func;
     const texts = operands.map((operand) => (operand.kind === 'literal' ? operand.value : ''));
-    const written = this.snapshot.written.rootsFor(subject.predicate, this.schema);
+    const written = this.view.written.rootsFor(subject.predicate, this.schema);
     if (func.name === 'match') return this.match(subject, texts[0], Number(texts[1]), written);
     // As an operand of `or`, it is never taken for the root.
     if (func.name === 'has' && written.length) return or([func, matchNothing()]);
@@ -95,7 +95,9 @@ export class OwnTests {
     const size = Math.floor(text.length / (edits + 1));
     const isIndexed = size >= 3 && /^[\w ]+$/.test(text);
     const pieces = Array.from({ length: isIndexed ? edits + 1 : 0 }, (_, i) => text.slice(i * size, (i + 1) * size));
-    const root = isIndexed ? call('regexp', subject, { kind: 'regexp', pattern: pieces.join('|') }) : call('has', subject);
+    const root = isIndexed
+      ? call('regexp', subject, { kind: 'regexp', pattern: pieces.join('|') })
+      : call('has', subject);
     const wanted = codePoints(text);
     const isNear = ({ value }: Value) => runToCompletion(withinEdits(codePoints(value as string), wanted, edits));
     return amongUids((await this.test(subject, [root, ...written], isNear)).passing);
@@ -106,7 +108,7 @@ export class OwnTests {
     const value = { kind: 'predicate', predicate, alias: 'value', ...(lang && { langs: [lang] }) } as const;
     const blocks = roots.map((func, i): Block => ({ name: `nodes${i}`, func, fields: [{ kind: 'uid' }, value] }));
     const [passing, failing]: Uid[][] = [[], []];
-    for (const node of Object.values(await ask(this.snapshot, blocks)).flatMap(nodesIn)) {
+    for (const node of Object.values(await ask(this.view, blocks)).flatMap(nodesIn)) {
       const outputs = node.value === undefined ? [] : [node.value].flat();
       (outputs.some((output) => passes(storedValue(output, type))) ? passing : failing).push(node.uid as Uid);
     }

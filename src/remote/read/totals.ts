@@ -37,15 +37,23 @@ export function groupsOf(block: Block, schema: ServerSchema): Mended<Block> {
   const mend = (data: Data) => {
     for (const holder of nodesIn(data[block.name])) {
       // When no node has one of the keys, Dgraph groups by the others.
-      const whole = nodesIn(holder['@groupby']).filter((group) => keys.every((key) => (key.alias ?? key.predicate) in group));
+      const whole = nodesIn(holder['@groupby']).filter((group) =>
+        keys.every((key) => (key.alias ?? key.predicate) in group),
+      );
       const groups = (holder['@groupby'] = whole.sort(compare));
       for (const group of groups) {
- for (const { alias = 'count' } of counts) group[alias] = group[SIZE];
- for (const mendField of menders) mendField(group);
- }
+        for (const { alias = 'count' } of counts) group[alias] = group[SIZE];
+        for (const mendField of menders) mendField(group);
+      }
     }
   };
-  return { node: { ...block, fields: [...fields.filter(({ kind }) => kind !== 'countUid'), { kind: 'countUid', alias: SIZE }] }, mend };
+  return {
+    node: {
+      ...block,
+      fields: [...fields.filter(({ kind }) => kind !== 'countUid'), { kind: 'countUid', alias: SIZE }],
+    },
+    mend,
+  };
 }
 
 /** Spells the bigfloats of a field as the engine does. Dgraph cannot compare them in an aggregate, and adds them in binary. */
@@ -54,7 +62,8 @@ export function bigfloatMender(field: Field, schema: ServerSchema, blocks: reado
   if (predicate === undefined || schema.predicate(predicate)?.type !== 'bigfloat') return undefined;
   const { name, alias = predicate } = field as { name?: string; alias?: string };
   if (name) throw unsupported(`the ${name} of the bigfloat ${predicate}`, 'Select the values instead.');
-  const spell = (output: unknown): unknown => (Array.isArray(output) ? output.map(spell) : parseBigFloat(String(output)));
+  const spell = (output: unknown): unknown =>
+    Array.isArray(output) ? output.map(spell) : parseBigFloat(String(output));
   return (holder) => void (holder[alias] = spell(holder[alias]));
 }
 

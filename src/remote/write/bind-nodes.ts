@@ -17,7 +17,7 @@ import { toText } from '../../values/convert.js';
 import { answerBlocks } from '../read/answer-typed.js';
 import { nodesIn, storedValue, uidsIn } from '../read/answers.js';
 import { schemaFor } from '../read/check-readable.js';
-import type { Snapshot } from '../snapshot.js';
+import type { ServerView } from '../view.js';
 import { unsupported } from '../unsupported.js';
 import { operandOf } from './operands.js';
 
@@ -32,7 +32,7 @@ export class BoundNodes {
   private found: number | undefined;
 
   constructor(
-    private readonly snapshot: Snapshot,
+    private readonly view: ServerView,
     private readonly list: OperationList,
   ) {}
 
@@ -71,7 +71,10 @@ export class BoundNodes {
         return true;
       case 'find': {
         const { type, target } = operation;
-        const uids = 'query' in target ? await this.search(target.query.blocks, target.variable) : await this.lookUp([type], target);
+        const uids =
+          'query' in target
+            ? await this.search(target.query.blocks, target.variable)
+            : await this.lookUp([type], target);
         this.uids[nodes[0]] = [...new Set(uids)].filter((uid) => uid !== undefined);
         return (this.found = this.uids[nodes[0]].length) > 0;
       }
@@ -86,35 +89,45 @@ export class BoundNodes {
 
   private async search(blocks: readonly Block[], variable: string): Promise<Uid[]> {
     // A right that was just taken away would widen the search.
-    const schema = await schemaFor(this.snapshot, blocks, { isFresh: true });
+    const schema = await schemaFor(this.view, blocks, { isFresh: true });
     const found: Block = { name: 'found', func: inVariables(variable), fields: [UID] };
-    return uidsIn((await answerBlocks(this.snapshot, schema, [...blocks, found])).found);
+    return uidsIn((await answerBlocks(this.view, schema, [...blocks, found])).found);
   }
 
   /** For each row, the node of those types which it names. */
   private async lookUp(types: readonly string[], names: NodeNames): Promise<(Uid | undefined)[]> {
     const filter = or(types.map(hasType));
     if ('uids' in names) {
-      const existing = new Set(uidsIn(await this.read({ name: 'nodes', func: amongUids(names.uids), filter, fields: [UID] })));
+      const existing = new Set(
+        uidsIn(await this.read({ name: 'nodes', func: amongUids(names.uids), filter, fields: [UID] })),
+      );
       return names.uids.map((uid) => (existing.has(uid) ? uid : undefined));
     }
     const { predicate, valueType, values } = soleColumn(names.key);
     const wanted = values.map((input) => operandOf(predicate, valueType, input));
     const subject = { kind: 'predicate', predicate } as const;
     const texts = [...new Set(wanted.map(toText))];
-    const func = call('eq', subject, texts.length > 1 ? { kind: 'list', values: texts } : { kind: 'literal', value: texts[0] });
+    const func = call(
+      'eq',
+      subject,
+      texts.length > 1 ? { kind: 'list', values: texts } : { kind: 'literal', value: texts[0] },
+    );
     const holders = new Map<string, Uid>();
     for (const node of await this.read({ name: 'nodes', func, filter, fields: [UID, { ...subject, alias: 'key' }] })) {
-      for (const output of [node.key ?? []].flat()) holders.set(valueKey(storedValue(output, valueType)), node.uid as Uid);
+      for (const output of [node.key ?? []].flat())
+        holders.set(valueKey(storedValue(output, valueType)), node.uid as Uid);
     }
     const starts = rowStarts(names.key[0]);
     return Array.from(starts.subarray(1), (end, row) =>
-      wanted.slice(starts[row], end).map((value) => holders.get(valueKey(value))).find(Boolean),
+      wanted
+        .slice(starts[row], end)
+        .map((value) => holders.get(valueKey(value)))
+        .find(Boolean),
     );
   }
 
   private async read(block: Block) {
-    return nodesIn((await answerBlocks(this.snapshot, await schemaFor(this.snapshot, block), [block])).nodes);
+    return nodesIn((await answerBlocks(this.view, await schemaFor(this.view, block), [block])).nodes);
   }
 }
 

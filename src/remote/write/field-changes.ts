@@ -20,7 +20,7 @@ import { nodesIn, storedValue } from '../read/answers.js';
 import { operandOf } from './operands.js';
 
 /** A value, or the uid that an edge leads to with the edge's facets. */
-export interface Fact {
+export interface FieldFact {
   readonly object: Value | Uid;
   readonly lang?: string;
   readonly facets?: FacetChanges;
@@ -28,8 +28,8 @@ export interface Fact {
 
 /** One node's facts, by target, by value in a list, and otherwise by language. */
 export class NodeFacts {
-  readonly stored = new Map<string, Fact>();
-  readonly current = new Map<string, Fact>();
+  readonly stored = new Map<string, FieldFact>();
+  readonly current = new Map<string, FieldFact>();
   /** The languages in which single values are deleted without being read. `''` stands for all of them. */
   readonly cleared = new Set<string>();
 }
@@ -46,7 +46,8 @@ export class FieldChanges {
     const { stored, current } = this.of(subject);
     const { type } = this.predicate;
     for (const item of nodesIn(output)) {
-      const fact = type === 'uid' ? { object: item.uid as Uid, facets: facetsIn(item) } : { object: storedValue(item, type) };
+      const fact =
+        type === 'uid' ? { object: item.uid as Uid, facets: facetsIn(item) } : { object: storedValue(item, type) };
       for (const facts of [stored, current]) facts.set(this.keyOf(fact), fact);
     }
   }
@@ -56,14 +57,19 @@ export class FieldChanges {
   }
 
   /** `subjectsOf` gives the nodes of a row, and `uids` those of any number. */
-  apply(operation: FactOperation, subjectsOf: (row: number) => readonly Uid[], uids: readonly (readonly Uid[])[]): void {
+  apply(
+    operation: FactOperation,
+    subjectsOf: (row: number) => readonly Uid[],
+    uids: readonly (readonly Uid[])[],
+  ): void {
     const starts = operation.kind === 'clear' ? [] : rowStarts(operation);
     for (let row = 0; row < operation.nodes.length; row++) {
       const facts = operation.kind === 'clear' ? [] : factsOf(operation, starts[row], starts[row + 1], uids);
       for (const subject of subjectsOf(row)) {
         if (operation.kind === 'clear') this.clear(subject, operation.langs?.[row] ?? '');
         else if (operation.kind === 'increment') this.increment(subject, operation, facts[0].object as Value);
-        else if (operation.kind === 'delete') for (const fact of facts) this.of(subject).current.delete(this.keyOf(fact));
+        else if (operation.kind === 'delete')
+          for (const fact of facts) this.of(subject).current.delete(this.keyOf(fact));
         else if (operation.kind === 'set' && operation.reverse) this.replaceSources(subject, operation, facts, uids);
         else this.set(subject, facts, operation.kind === 'set');
       }
@@ -80,7 +86,7 @@ export class FieldChanges {
     return !this.predicate.list && this.predicate.type !== 'uid';
   }
 
-  private keyOf({ object, lang = '' }: Fact): string {
+  private keyOf({ object, lang = '' }: FieldFact): string {
     return typeof object === 'string' ? object : this.isSingleValue ? lang : valueKey(object);
   }
 
@@ -92,7 +98,7 @@ export class FieldChanges {
   }
 
   /** A fact that is set again keeps the facets that are not named. */
-  private set(subject: Uid, facts: readonly Fact[], replacesAll: boolean): void {
+  private set(subject: Uid, facts: readonly FieldFact[], replacesAll: boolean): void {
     const { current } = this.of(subject);
     const replaces = !this.isSingleValue && (replacesAll || !this.predicate.list);
     const earlier = replaces ? new Map(current) : current;
@@ -108,7 +114,12 @@ export class FieldChanges {
     }
   }
 
-  private replaceSources(target: Uid, operation: SetOperation, facts: readonly Fact[], uids: readonly (readonly Uid[])[]) {
+  private replaceSources(
+    target: Uid,
+    operation: SetOperation,
+    facts: readonly FieldFact[],
+    uids: readonly (readonly Uid[])[],
+  ) {
     const staying = new Set(facts.map(({ object }) => object));
     for (const source of this.sources.get(target) ?? []) {
       if (staying.has(source) || !this.of(source).current.delete(target) || !operation.keepsSources) continue;
@@ -132,9 +143,9 @@ export class FieldChanges {
   }
 }
 
-function factsOf(column: FactColumn, from: number, to: number, uids: readonly (readonly Uid[])[]): Fact[] {
+function factsOf(column: FactColumn, from: number, to: number, uids: readonly (readonly Uid[])[]): FieldFact[] {
   const { predicate, valueType, values, langs, facets } = column;
-  return values.slice(from, to).flatMap((input, i): Fact[] => {
+  return values.slice(from, to).flatMap((input, i): FieldFact[] => {
     if (valueType !== 'uid') return [{ object: operandOf(predicate, valueType, input), lang: langs?.[from + i] }];
     return uids[input as number].map((object) => ({ object, facets: facets?.[from + i] ?? undefined }));
   });

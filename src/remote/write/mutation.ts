@@ -16,7 +16,7 @@ import { checkVariables } from '../../dql/variables.js';
 import { definedIn, printForDgraph, toTree, usingAllVariables } from '../read/adapt-query.js';
 import { refuseCrashingMath } from '../read/check-math.js';
 import { schemaFor } from '../read/check-readable.js';
-import type { Snapshot } from '../snapshot.js';
+import type { ServerView } from '../view.js';
 import { uidsIn } from '../read/answers.js';
 import type { HttpBody } from '../endpoint.js';
 import { JsonWriter } from './json-writer.js';
@@ -45,12 +45,12 @@ interface ChangeSet extends Pick<Mutation, 'condition'> {
 const NO_QUERY: DataQuery = { kind: 'query', blocks: [] };
 const CHANGES = ['set', 'delete', 'setNquads', 'delNquads', 'remove', 'cond', 'keepFacets'];
 
-/** `snapshot` is read only for a removal, for `math`, or for an array of numbers, which may be a vector. */
-export async function prepareWrite(request: string | MutateRequest, snapshot: Snapshot): Promise<DgraphWrite> {
+/** `view` is read only for a removal, for `math`, or for an array of numbers, which may be a vector. */
+export async function prepareWrite(request: string | MutateRequest, view: ServerView): Promise<DgraphWrite> {
   if (typeof request === 'string') {
     const { query, mutations } = parseMutationBlock(request, DEFAULT_LIMITS);
     checkVariables(query ?? NO_QUERY, mutations.flatMap(mutationVariables));
-    await refuseCrashingMath(snapshot, query ?? NO_QUERY);
+    await refuseCrashingMath(view, query ?? NO_QUERY);
     return { query, body: asNquads(query ?? NO_QUERY, mutations) };
   }
   const all = changesOf(request);
@@ -63,17 +63,17 @@ export async function prepareWrite(request: string | MutateRequest, snapshot: Sn
     throw unsupported('JSON and N-Quads in one request', 'Use one of them, or two calls in a transaction.');
   }
   const tree = query ?? NO_QUERY;
-  await refuseCrashingMath(snapshot, tree);
+  await refuseCrashingMath(view, tree);
   const changeSets: ChangeSet[] = [];
   const removed: string[] = [];
   for (const changes of all) {
     const { uids, variables } = nodesIn(listOf(changes.remove));
     const condition = changes.cond ? parseCondition(changes.cond, DEFAULT_LIMITS) : undefined;
-    const removals = await removalsOf(snapshot, uids.concat(await nodesOf(snapshot, tree, variables)));
+    const removals = await removalsOf(view, uids.concat(await nodesOf(view, tree, variables)));
     changeSets.push({ changes, condition, removals });
     removed.push(...variables);
   }
-  if (!hasNquads) return { query, body: await asJson(tree, changeSets, removed, snapshot) };
+  if (!hasNquads) return { query, body: await asJson(tree, changeSets, removed, view) };
   const mutations = changeSets.map(toMutation);
   checkVariables(tree, [...removed, ...mutations.flatMap(mutationVariables)]);
   return { query, body: asNquads(tree, mutations, removed.length > 0) };
@@ -93,13 +93,13 @@ function nodesIn(entries: readonly unknown[]): { uids: string[]; variables: stri
   return { uids, variables };
 }
 
-async function nodesOf(snapshot: Snapshot, query: DataQuery, variables: string[]): Promise<string[]> {
+async function nodesOf(view: ServerView, query: DataQuery, variables: string[]): Promise<string[]> {
   if (!variables.length) return [];
   const block: Block = { name: '_removed', func: inVariables(...variables), fields: [{ kind: 'uid' }] };
   const whole = usingAllVariables({ ...query, blocks: [...query.blocks, block] });
   checkVariables(whole);
-  await schemaFor(snapshot, whole, { isFresh: true });
-  return uidsIn((await snapshot.read(whole))._removed);
+  await schemaFor(view, whole, { isFresh: true });
+  return uidsIn((await view.read(whole))._removed);
 }
 
 function changesOf(request: MutateRequest): Changes[] {
@@ -172,7 +172,7 @@ async function asJson(
   query: DataQuery,
   changeSets: ChangeSet[],
   removed: string[],
-  snapshot: Snapshot,
+  view: ServerView,
 ): Promise<DgraphWrite['body']> {
   const defined = new Set(definedIn(query));
   const writer = new JsonWriter(defined);
@@ -183,7 +183,7 @@ async function asJson(
   const used = removed.length || mutations.length < changeSets.length ? usingAllVariables(query) : query;
   const head = query.blocks.length ? `"query":${JSON.stringify(printForDgraph(used))},` : '';
   if (writer.numberArrays.size) {
-    const vectors = (await snapshot.schema(true)).predicates.filter(({ type }) => type === 'float32vector');
+    const vectors = (await view.schema(true)).predicates.filter(({ type }) => type === 'float32vector');
     const informed = new JsonWriter(defined, new Set(vectors.map(({ name }) => name)));
     mutations = changeSets.flatMap((changeSet) => jsonMutation(changeSet, informed));
   }

@@ -42,7 +42,7 @@ export function literalOf(predicate: string, value: Value, declared: PredicateSc
   return { kind: 'literal', text, type: isTyped ? value.type : 'default' };
 }
 
-export function facetOf(predicate: string, key: string, input: unknown): NquadFacet {
+export function nquadFacet(predicate: string, key: string, input: unknown): NquadFacet {
   const value = facetValueOf(input);
   const problem = problemWith(value, undefined);
   if (problem) throw refusalOfValue(predicate, `${problem} as the facet ${key}`);

@@ -15,7 +15,7 @@ import type { PredicateSchema } from '../../dql/schema-tree.js';
 import type { Block, PredicateField } from '../../dql/tree.js';
 import { nodesIn, uidsIn } from '../read/answers.js';
 import { schemaFor } from '../read/check-readable.js';
-import type { Snapshot } from '../snapshot.js';
+import type { ServerView } from '../view.js';
 import type { DgraphTransaction } from '../transaction.js';
 import { unsupported } from '../unsupported.js';
 import { BoundNodes } from './bind-nodes.js';
@@ -34,10 +34,11 @@ export async function planWrite(
   signal: AbortSignal | undefined,
 ): Promise<{ outcome: OperationOutcome; changes: NodeChange[] }> {
   list.operations.forEach(refuseOwn);
-  const snapshot = transaction.snapshot(signal);
-  const nodes = new BoundNodes(snapshot, list);
+  const view = transaction.view(signal);
+  const nodes = new BoundNodes(view, list);
   const byPredicate = new Map<string, Change[]>();
-  const add = (change: Change) => byPredicate.get(change.predicate)?.push(change) ?? byPredicate.set(change.predicate, [change]);
+  const add = (change: Change) =>
+    byPredicate.get(change.predicate)?.push(change) ?? byPredicate.set(change.predicate, [change]);
   const removed: number[] = [];
   // A typed write binds all its numbers before it changes anything.
   for (const operation of list.operations) {
@@ -53,14 +54,15 @@ export async function planWrite(
     field: new FieldChanges(schema.predicate(name) ?? inferred(operations)),
     operations,
   }));
-  await load(snapshot, fields, nodes, made);
+  await load(view, fields, nodes, made);
 
   const changes: NodeChange[] = [];
   try {
     for (const { field, operations } of fields) {
       for (const operation of operations) {
         const { isDefault, nodes: numbers } = operation;
-        const subjectsOf = (row: number) => (isDefault && !nodes.made.has(numbers[row]) ? [] : nodes.uids[numbers[row]]);
+        const subjectsOf = (row: number) =>
+          isDefault && !nodes.made.has(numbers[row]) ? [] : nodes.uids[numbers[row]];
         field.apply(operation, subjectsOf, nodes.uids);
       }
       for (const change of statementsOf(field, schema.predicate(field.predicate.name), made)) changes.push(change);
@@ -68,7 +70,10 @@ export async function planWrite(
   } catch (error) {
     throw withLocation(error, list.name);
   }
-  for (const removal of await removalsOf(snapshot, removed.flatMap((node) => nodes.uids[node]))) {
+  for (const removal of await removalsOf(
+    view,
+    removed.flatMap((node) => nodes.uids[node]),
+  )) {
     changes.push({ predicate: removal.predicate, subject: removal.subject.name, set: [], delete: [removal] });
   }
   return { outcome: nodes.outcome, changes };
@@ -96,10 +101,17 @@ function inferred(operations: readonly Change[]): PredicateSchema {
 }
 
 /** The schema. From N-Quads, Dgraph does not infer that a predicate is a list of values, so a new one is declared. */
-async function schemaWithLists(transaction: DgraphTransaction, changes: readonly Change[], signal: AbortSignal | undefined) {
-  const snapshot = transaction.snapshot(signal);
+async function schemaWithLists(
+  transaction: DgraphTransaction,
+  changes: readonly Change[],
+  signal: AbortSignal | undefined,
+) {
+  const view = transaction.view(signal);
   const lists = changes.map((change) => inferred([change])).filter(({ list, type }) => list && type !== 'uid');
-  const schema = await schemaFor(snapshot, lists.map(({ name }) => ({ predicate: name })));
+  const schema = await schemaFor(
+    view,
+    lists.map(({ name }) => ({ predicate: name })),
+  );
   const missing = new Map(lists.filter(({ name }) => !schema.predicate(name)).map((list) => [list.name, list]));
   if (missing.size) await transaction.declare(printSchema({ predicates: [...missing.values()], types: [] }), signal);
   return schema;
@@ -107,12 +119,13 @@ async function schemaWithLists(transaction: DgraphTransaction, changes: readonly
 
 /** Reads the stored facts that the operations depend on. Of a list of edges that is only edited, few are needed. */
 async function load(
-  snapshot: Snapshot,
+  view: ServerView,
   fields: readonly { field: FieldChanges; operations: readonly Change[] }[],
   { uids }: BoundNodes,
   made: ReadonlySet<Uid>,
 ): Promise<void> {
-  const stored = (numbers: readonly unknown[]) => numbers.flatMap((node) => uids[node as number]).filter((uid) => !made.has(uid));
+  const stored = (numbers: readonly unknown[]) =>
+    numbers.flatMap((node) => uids[node as number]).filter((uid) => !made.has(uid));
   const reads: { block: Omit<Block, 'name'>; take: (nodes: Record<string, unknown>[]) => void }[] = [];
   for (const { field, operations } of fields) {
     const { name: predicate, type, list } = field.predicate;
@@ -135,7 +148,13 @@ async function load(
       reads.push({ block: { func: amongUids(subjects.flat()), fields: [UID, facts] }, take });
     }
     for (const { uids: objects, type: owner } of replaced.filter((each) => each.uids.length)) {
-      const sources = { kind: 'predicate', predicate, reverse: true, alias: 'sources', filter: hasType(owner) } as const;
+      const sources = {
+        kind: 'predicate',
+        predicate,
+        reverse: true,
+        alias: 'sources',
+        filter: hasType(owner),
+      } as const;
       reads.push({
         block: { func: amongUids(objects), fields: [UID, { ...sources, fields: [UID, facts] }] },
         take: (nodes) =>
@@ -148,7 +167,7 @@ async function load(
   }
   if (!reads.length) return;
   const blocks = reads.map(({ block }, i) => ({ ...block, name: `facts${i}` }));
-  await schemaFor(snapshot, blocks);
-  const data = await snapshot.read({ kind: 'query', blocks });
+  await schemaFor(view, blocks);
+  const data = await view.read({ kind: 'query', blocks });
   reads.forEach(({ take }, i) => take(nodesIn(data[`facts${i}`])));
 }

@@ -6,7 +6,7 @@ import type { Nquad } from '../../dql/mutation-tree.js';
 import type { PredicateSchema } from '../../dql/schema-tree.js';
 import type { Block } from '../../dql/tree.js';
 import { nodesIn, uidsIn } from '../read/answers.js';
-import type { Snapshot } from '../snapshot.js';
+import type { ServerView } from '../view.js';
 
 /** Deletes one edge, or all that a node has in a predicate. */
 export interface Removal extends Nquad {
@@ -25,17 +25,22 @@ const UID = { kind: 'uid' } as const;
 const REMOVED = inVariables('removed');
 
 /** Reads what the nodes have and what leads to them, so there is one delete for each fact or so. */
-export async function removalsOf(snapshot: Snapshot, uids: readonly Uid[]): Promise<Removal[]> {
+export async function removalsOf(view: ServerView, uids: readonly Uid[]): Promise<Removal[]> {
   if (!uids.length) return [];
-  const schema = await snapshot.schema(true);
+  const schema = await view.schema(true);
   const predicates = schema.predicates.filter(({ name }) => name === 'dgraph.type' || !name.startsWith('dgraph.'));
   const incoming = predicates.flatMap(({ name: predicate, type, reverse }, i): Incoming[] => {
     if (type !== 'uid') return [];
     const edge = { kind: 'predicate', predicate, alias: 'ends', fields: [UID] } as const;
-    if (reverse) return [{ predicate, reverse, block: { name: `in${i}`, func: REMOVED, fields: [UID, { ...edge, reverse }] } }];
-    const roots = [call('has', { kind: 'predicate', predicate }), ...snapshot.written.rootsFor(predicate, schema)];
+    if (reverse)
+      return [{ predicate, reverse, block: { name: `in${i}`, func: REMOVED, fields: [UID, { ...edge, reverse }] } }];
+    const roots = [call('has', { kind: 'predicate', predicate }), ...view.written.rootsFor(predicate, schema)];
     const fields = [UID, { ...edge, filter: REMOVED }];
-    return roots.map((func, j) => ({ predicate, reverse, block: { name: `in${i}_${j}`, func, cascade: true, fields } }));
+    return roots.map((func, j) => ({
+      predicate,
+      reverse,
+      block: { name: `in${i}_${j}`, func, cascade: true, fields },
+    }));
   });
   const types = { kind: 'predicate', predicate: 'dgraph.type', alias: 'types' } as const;
   const blocks: Block[] = [
@@ -43,7 +48,7 @@ export async function removalsOf(snapshot: Snapshot, uids: readonly Uid[]): Prom
     ...predicates.map(holdersBlock),
     ...incoming.map(({ block }) => block),
   ];
-  const data = await snapshot.read({ kind: 'query', blocks });
+  const data = await view.read({ kind: 'query', blocks });
 
   // The fields of a node's types are deleted even if it lacks them, so that a concurrent update of one conflicts.
   const fieldsByType = new Map(schema.types.map(({ name, fields }) => [name, new Set(fields)]));
@@ -54,7 +59,8 @@ export async function removalsOf(snapshot: Snapshot, uids: readonly Uid[]): Prom
     const holders = new Set(uidsIn(data[`has${i}`]));
     for (const node of nodesIn(data.nodes)) {
       // `has` does not see tagged values.
-      if (lang || holders.has(node.uid as Uid) || isOfItsType(node, name)) removals.push(removal(node.uid as Uid, name));
+      if (lang || holders.has(node.uid as Uid) || isOfItsType(node, name))
+        removals.push(removal(node.uid as Uid, name));
     }
   }
   const removed = new Set(uids);
@@ -70,7 +76,12 @@ export async function removalsOf(snapshot: Snapshot, uids: readonly Uid[]): Prom
 }
 
 function holdersBlock({ name: predicate }: PredicateSchema, position: number): Block {
-  return { name: `has${position}`, func: REMOVED, filter: call('has', { kind: 'predicate', predicate }), fields: [UID] };
+  return {
+    name: `has${position}`,
+    func: REMOVED,
+    filter: call('has', { kind: 'predicate', predicate }),
+    fields: [UID],
+  };
 }
 
 function removal(subject: Uid, predicate: string, target?: Uid): Removal {

@@ -20,7 +20,10 @@ export function* requestsFor(changes: readonly NodeChange[]): Generator<string> 
   const unique = changes.filter(({ isUnique }) => isUnique);
   const weight = changes.reduce((sum, change) => sum + change.delete.length + change.set.length * weightOf(change), 0);
   // The server checks a unique value against what was stored before the request, so it has to be given up earlier.
-  if (weight <= MAX_STATEMENTS && !(unique.some((change) => change.delete.length) && unique.some(({ set }) => set.length))) {
+  if (
+    weight <= MAX_STATEMENTS &&
+    !(unique.some((change) => change.delete.length) && unique.some(({ set }) => set.length))
+  ) {
     const mutation = { delete: changes.flatMap((change) => change.delete), set: changes.flatMap(({ set }) => set) };
     if (changes.length) yield printMutation(mutation);
     return;
@@ -60,7 +63,9 @@ export function typedRefusal(
     const what = `a duplicate of ${excerpt(text)} in ${field}, even for part of a batch`;
     return unsupported(what, 'Put the write that frees the value first.');
   }
-  const columns = list.operations.flatMap((each) => (each.kind === 'create' ? (each.key ?? []) : 'values' in each ? each : []));
+  const columns = list.operations.flatMap((each) =>
+    each.kind === 'create' ? (each.key ?? []) : 'values' in each ? each : [],
+  );
   const values = columns.filter(({ predicate }) => predicate === field).flatMap((column) => column.values);
   const value = values.find((each) => String(each as string) === text) ?? text;
   const message = `${list.name}: ${field} is unique, and another node has ${excerpt(text)}.`;

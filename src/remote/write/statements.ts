@@ -3,9 +3,9 @@
 import type { Uid } from '../../contract/service.js';
 import type { Nquad, ObjectTerm } from '../../dql/mutation-tree.js';
 import type { PredicateSchema } from '../../dql/schema-tree.js';
-import type { Fact, FieldChanges } from './field-changes.js';
+import type { FieldFact, FieldChanges } from './field-changes.js';
 import { checkFacets } from './mutation.js';
-import { facetOf, literalOf } from './operands.js';
+import { nquadFacet, literalOf } from './operands.js';
 
 /** The statements about one predicate of one node. */
 export interface NodeChange {
@@ -23,7 +23,11 @@ const STAR: ObjectTerm = { kind: 'star' };
 const STAR_TEXT = '_STAR_ALL';
 
 /** An edge is only ever deleted by its two ends, and only if it is stored. Anything else leaves stale reverse edges. */
-export function statementsOf(field: FieldChanges, declared: PredicateSchema | undefined, made: ReadonlySet<Uid>): NodeChange[] {
+export function statementsOf(
+  field: FieldChanges,
+  declared: PredicateSchema | undefined,
+  made: ReadonlySet<Uid>,
+): NodeChange[] {
   const { name: predicate, list, type, lang: hasLanguages, unique: isUnique } = field.predicate;
   return Array.from(field.nodes, ([subject, { stored, current, cleared }]) => {
     const statement = (object: ObjectTerm, lang?: string): Nquad => ({
@@ -33,11 +37,14 @@ export function statementsOf(field: FieldChanges, declared: PredicateSchema | un
       line: 0,
       ...(lang && { lang }),
     });
-    const stating = ({ object, lang }: Fact) =>
-      statement(typeof object === 'string' ? { kind: 'iri', name: object } : literalOf(predicate, object, declared), lang);
-    const withFacets = (fact: Fact): Nquad => {
+    const stating = ({ object, lang }: FieldFact) =>
+      statement(
+        typeof object === 'string' ? { kind: 'iri', name: object } : literalOf(predicate, object, declared),
+        lang,
+      );
+    const withFacets = (fact: FieldFact): Nquad => {
       const given = Object.entries(fact.facets ?? {}).filter(([, input]) => input !== null);
-      const facets = given.map(([key, input]) => facetOf(predicate, key, input));
+      const facets = given.map(([key, input]) => nquadFacet(predicate, key, input));
       const nquad = { ...stating(fact), ...(facets.length > 0 && { facets }) };
       checkFacets(nquad);
       return nquad;
@@ -47,9 +54,12 @@ export function statementsOf(field: FieldChanges, declared: PredicateSchema | un
     const losesAll = gone.some(({ object }) => typeof object !== 'string' && object.value === STAR_TEXT);
     const isReplaced = (lang: string) => current.has(lang) && (lang !== '' || !hasLanguages);
     const stars = made.has(subject) ? [] : [...cleared].filter((lang) => !isReplaced(lang));
-    const deletes = losesAll ? [statement(STAR)] : [...gone.map(stating), ...stars.map((lang) => statement(STAR, lang))];
+    const deletes = losesAll
+      ? [statement(STAR)]
+      : [...gone.map(stating), ...stars.map((lang) => statement(STAR, lang))];
     const facts = [...current].filter(([key, fact]) => losesAll || stored.get(key) !== fact);
-    const replaces = isUnique && !list && !hasLanguages && !made.has(subject) && facts.length ? statement(STAR) : undefined;
+    const replaces =
+      isUnique && !list && !hasLanguages && !made.has(subject) && facts.length ? statement(STAR) : undefined;
     return { subject, predicate, isUnique, replaces, delete: deletes, set: facts.map(([, fact]) => withFacets(fact)) };
   }).filter((change) => change.set.length || change.delete.length);
 }

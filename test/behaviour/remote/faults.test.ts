@@ -152,7 +152,10 @@ describe('what is sent', () => {
   test('no order by several keys, and no offset beside facets', async () => {
     const knows = [{ $note: 'a' }, { $note: '2031' }];
     const uid = await db.mutate(P.insert({ knows }));
-    const order = [['n', 'asc'], ['name', 'desc']];
+    const order = [
+      ['n', 'asc'],
+      ['name', 'desc'],
+    ];
     expect((await db.query(P.page({ order, first: 5 }))).nodes).toHaveLength(3);
     const second = P.get(uid, { select: { knows: { offset: 1, select: { $note: true } } } });
     expect(await db.query(second)).toEqual({ knows: [{ $note: '2031' }] });
@@ -169,9 +172,18 @@ describe('what is sent', () => {
   test('values as N-Quads, or a refusal that names the field', async () => {
     await db.mutate(P.insert({ name: '[007]', f: 1e20 }));
     expect(sent('/mutate')).toContain('"[007]"^^<xs:string>');
-    const place = { type: 'LineString', coordinates: [[0, 0], [1, 1]] };
+    const place = {
+      type: 'LineString',
+      coordinates: [
+        [0, 0],
+        [1, 1],
+      ],
+    };
     for (const node of [{ place }, { name: '\ud800' }, { exact: '1'.repeat(61) }]) {
-      expect(await failure(db.mutate(P.insert(node)))).toMatchObject({ code: 'unsupported', field: Object.keys(node)[0] });
+      expect(await failure(db.mutate(P.insert(node)))).toMatchObject({
+        code: 'unsupported',
+        field: Object.keys(node)[0],
+      });
     }
   });
 
@@ -184,7 +196,11 @@ describe('what is sent', () => {
   test('one delete for each edge into a removed node', async () => {
     await db.mutate(P.insert(Array.from({ length: 50 }, () => ({ knows: [{ n: 1 }] }))));
     await db.mutate(P.remove({ n: 1 }));
-    expect(sent('/mutate').split('delete')[1].match(/<P\.knows> <0x/g)).toHaveLength(50);
+    expect(
+      sent('/mutate')
+        .split('delete')[1]
+        .match(/<P\.knows> <0x/g),
+    ).toHaveLength(50);
   });
 });
 
@@ -193,7 +209,18 @@ describe('files', () => {
 
   test('an export holds nothing that stops dgraph live', async () => {
     const local = await open({ name: 'out', storage: 'memory', schema: g });
-    await local.mutate(P.insert({ exact: '1.5', place: { type: 'LineString', coordinates: [[0, 0], [1, 1]] } }));
+    await local.mutate(
+      P.insert({
+        exact: '1.5',
+        place: {
+          type: 'LineString',
+          coordinates: [
+            [0, 0],
+            [1, 1],
+          ],
+        },
+      }),
+    );
     expect(await textOf(local, 'rdf')).toContain('<P.exact> "1.5" ');
     expect(await textOf(local, 'schema')).toMatch(/an indexed LineString.*\n<?P.place>?: geo \./);
     await local.close();

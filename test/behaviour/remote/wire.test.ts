@@ -21,7 +21,9 @@ afterEach(async () => {
 const fails = (call, code, message = /./) =>
   expect((async () => call())()).rejects.toMatchObject({ code, message: expect.stringMatching(message) });
 const paths = () =>
-  server.requests.filter(({ body }) => !body.includes('witness')).map(({ path, params }) => path + (params.abort ? '?abort' : ''));
+  server.requests
+    .filter(({ body }) => !body.includes('witness'))
+    .map(({ path, params }) => path + (params.abort ? '?abort' : ''));
 const on = (path, act) => (server.intercept = (request, response) => request.path === path && (act(response), true));
 
 test('what Dgraph cannot do is refused by name, and nothing is sent', async () => {
@@ -155,7 +157,10 @@ describe('failures', () => {
     server.intercept = () => true;
     await fails(() => hasty.query(QUERY), 'timeout', /30 ms/);
     await fails(() => hasty.mutate(WRITE), 'timeout');
-    await expect(hasty.alter('n: int .')).rejects.toMatchObject({ code: 'outcome-unknown', cause: { code: 'timeout' } });
+    await expect(hasty.alter('n: int .')).rejects.toMatchObject({
+      code: 'outcome-unknown',
+      cause: { code: 'timeout' },
+    });
   });
 
   test('a lost reply to a commit is not sent again', async () => {

@@ -4,7 +4,7 @@ import type { Call, Query } from '../dql/tree.js';
 import type { ServerSchema } from './schema-cache.js';
 
 /** What one call reads through: the server at the start of the transaction, with the transaction's own writes. */
-export interface Snapshot {
+export interface ServerView {
   /** The query has to be lowered. */
   read(query: Query): Promise<Data>;
   schema(isFresh?: boolean): Promise<ServerSchema>;
