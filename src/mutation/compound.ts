@@ -86,7 +86,8 @@ async function readBothRows(before: Graph, after: Graph, type: string, indexes: 
 function isUnchanged(before: Graph, after: Graph, field: string): boolean {
   const predicate = after.predicate(field);
   if (!predicate || predicate !== before.predicate(field)) return false;
-  const stateIn = (graph: Graph) => (predicate.type === 'uid' ? graph.edges(predicate) : graph.column(predicate).run).state;
+  const stateIn = (graph: Graph) =>
+    (predicate.type === 'uid' ? graph.edges(predicate) : graph.column(predicate).run).state;
   return stateIn(before) === stateIn(after);
 }
 

@@ -155,7 +155,13 @@ export class ListReader<K extends Key> extends BlockWindow<K> {
  * Visits a block's lists of the number keys below `end`, from the `i`th on, and returns the position of the next key. It
  * leaps over keys without a list, so a predicate that few of the nodes have costs little however many are asked about.
  */
-function readStored<K extends Key>(block: Segment<K>, keys: ArrayLike<K>, visit: ListVisitor<K>, i: number, end: number) {
+function readStored<K extends Key>(
+  block: Segment<K>,
+  keys: ArrayLike<K>,
+  visit: ListVisitor<K>,
+  i: number,
+  end: number,
+) {
   const wanted = keys as ArrayLike<Key> as Uint32Array;
   const stored = block.keys as ArrayLike<Key> as Uint32Array;
   const { starts } = block;
@@ -163,7 +169,10 @@ function readStored<K extends Key>(block: Segment<K>, keys: ArrayLike<K>, visit:
     const key = wanted[i];
     // Where every node has a list, the distance in uids is the distance in lists.
     const guess = at + key - stored[at];
-    at = guess >= at && guess < stored.length && stored[guess] === key ? guess : interpolate(stored, key, at, stored.length);
+    at =
+      guess >= at && guess < stored.length && stored[guess] === key
+        ? guess
+        : interpolate(stored, key, at, stored.length);
     if (at === stored.length) return gallop(wanted, end, i + 1);
     if (stored[at] === key) visit(i++, block, starts[at], starts[at + 1]);
     else i = gallop(wanted, Math.min(stored[at], end), i + 1);

@@ -99,7 +99,15 @@ test('an infinite list has no gap or repeat as rows move between its pages', asy
 
 test("a blob's URL follows its field, and is revoked when it is no longer shown", async ({ page }) => {
   const [uid] = await start(page, 'a');
-  const contentOf = (url) => page.evaluate((url) => fetch(url).then((response) => response.text(), () => 'revoked'), url);
+  const contentOf = (url) =>
+    page.evaluate(
+      (url) =>
+        fetch(url).then(
+          (response) => response.text(),
+          () => 'revoked',
+        ),
+      url,
+    );
   await show(page, 'Download', { uid });
   await shows(page, 'none');
   const urls = [];

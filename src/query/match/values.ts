@@ -36,14 +36,15 @@ export class ValueMatcher extends SearchMatcher {
   override find(within?: Uids, hints?: SearchHints): Awaitable<Hits> {
     const interval = within && within.length <= MAX_TESTED_AT_ONCE && this.call.name !== 'eq' && this.constraint();
     if (!interval || interval.values) return super.find(within, hints);
-    const { predicate } = this.searches[0].column;
+    const predicate = this.context.graph.predicate(this.searches[0].column.predicate.name);
+    if (!predicate) return super.find(within, hints);
     const step = this.context.tracer?.begin(this.call, this.describe(), within.length);
     const passes = intervalTest(predicate, interval);
     const passing = andThen(storedValues(this.context, predicate, undefined, within), (values) =>
       keepRows(within, (row) => {
- const value = values[row];
- return value !== undefined && passes(value);
- }),
+        const value = values[row];
+        return value !== undefined && passes(value);
+      }),
     );
     return asHits(passing, step);
   }

@@ -105,6 +105,7 @@ function keyOf(key: OrderKey, alias: string, schema: ServerSchema): Key {
       return keyFor({ ...edgeOf(key), kind: 'count', alias }, 'int', 0);
     case 'computed': {
       const { field } = key;
+      if (field.kind === 'val') throw unsupported('an order by a score', 'Sort the answer in the app.');
       const source = field.kind !== 'call' && field.name !== 'avg' && field.of?.predicate;
       const type = source ? schema.predicate(source)?.type : 'float';
       return keyFor({ ...field, alias }, type, field.name === 'sum' || field.name === 'count' ? 0 : undefined);

@@ -23,10 +23,9 @@ const HEADLINES = {
 };
 
 export const rows = Object.fromEntries(
-  Object.entries({ ...readRows, ...plainRows, ...writeRows, ...liveRows, ...heavyUseRows, ...growthRows }).map(([id, row]) => [
-    id,
-    { ...row, headline: HEADLINES[id] },
-  ]),
+  Object.entries({ ...readRows, ...plainRows, ...writeRows, ...liveRows, ...heavyUseRows, ...growthRows }).map(
+    ([id, row]) => [id, { ...row, headline: HEADLINES[id] }],
+  ),
 );
 
 const WRITE_ROUNDS = 3;

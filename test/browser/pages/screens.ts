@@ -4,7 +4,13 @@ import { Component, createElement as h, memo, StrictMode, Suspense, useLayoutEff
 import { flushSync } from 'react-dom';
 import { createRoot, hydrateRoot } from 'react-dom/client';
 import { renderToReadableStream, renderToString } from 'react-dom/server';
-import { useBlobUrl, useLiveField, useLiveInfiniteQuery, useLiveQuery, useLiveSuspenseQuery } from '../../../src/react.js';
+import {
+  useBlobUrl,
+  useLiveField,
+  useLiveInfiniteQuery,
+  useLiveQuery,
+  useLiveSuspenseQuery,
+} from '../../../src/react.js';
 import { blob, datetime, int, schema, string } from '../../../src/typed/index.js';
 
 export const g = schema({ Note: { title: string().unique(), rank: int('int'), due: datetime('hour'), file: blob() } });

@@ -1,6 +1,14 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { difference, interpolate, intersection, memberCounter, toUids, union, unionAll } from '../../../src/posting/uids.js';
+import {
+  difference,
+  interpolate,
+  intersection,
+  memberCounter,
+  toUids,
+  union,
+  unionAll,
+} from '../../../src/posting/uids.js';
 
 const uid = fc.oneof({ weight: 30, arbitrary: fc.nat(600) }, fc.constantFrom(2 ** 31, 2 ** 32 - 1));
 const list = fc.oneof(fc.array(uid), fc.array(fc.nat(600), { minLength: 200, maxLength: 500 }));

@@ -7,8 +7,16 @@ import { several } from '../../data/random.mjs';
 const table = 'live lists';
 
 export const liveRows = {
-  liveRow: { label: 'one changed row in a live list of 5,000 reaches the page', table, target: { peer: 'dexie', times: 5 } },
-  liveLists: { label: 'a commit that changes none of 1,000 open lists', table, target: { peer: 'before', atMost: 1.5 } },
+  liveRow: {
+    label: 'one changed row in a live list of 5,000 reaches the page',
+    table,
+    target: { peer: 'dexie', times: 5 },
+  },
+  liveLists: {
+    label: 'a commit that changes none of 1,000 open lists',
+    table,
+    target: { peer: 'before', atMost: 1.5 },
+  },
 };
 
 const checked = (query, inputs, expected) => ({
@@ -30,7 +38,10 @@ export function liveWorkloads(reference, measurements) {
     const { id, priority } = listed[position];
     return [(priority % URGENT) + 1, priority].map((own) => ({ position, id, priority: own }));
   });
-  const changed = changes.map(({ position, priority }) => [listed.length, reference.row({ ...listed[position], priority })]);
+  const changed = changes.map(({ position, priority }) => [
+    listed.length,
+    reference.row({ ...listed[position], priority }),
+  ]);
 
   // The lists are of every other project and of other assignees. A touched issue goes to the top of its own lists.
   const listsBy = (field, count) =>
