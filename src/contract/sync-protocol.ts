@@ -9,6 +9,10 @@ export const SYNC_PROTOCOL = 1;
 export const SYNC_PAGE_BYTES = 1_000_000;
 /** The most that one write may take as JSON. */
 export const MAX_SYNCED_WRITE_BYTES = 4_000_000;
+/** The most writes, and the most fragments, in one request. */
+export const MAX_REQUEST_ITEMS = 10_000;
+/** The longest name of a space, in bytes of UTF-8. */
+export const MAX_SPACE_NAME_BYTES = 128;
 
 /** Names a write. `writer` is random for each open handle, and `number` rises with each of that handle's writes. */
 export interface WriteId {
@@ -27,10 +31,20 @@ export interface PushedWrite extends WriteId {
   readonly changes: readonly PackedChange[];
   /** The write is rejected as `conflict` if any `saw` in it no longer holds. */
   readonly ifUnchanged?: true;
+  /** The device cannot supply a file that the server has reported `missing`. If it still is, the write is rejected. */
+  readonly lacksFile?: true;
+}
+
+/** Stands for a write that is too large for one request. Its `PushedWrite`, as JSON in UTF-8, is uploaded in fragments. */
+export interface LargeWrite extends WriteId {
+  /** The SHA-256 of those bytes, in lower-case hex. */
+  readonly hash: string;
 }
 
 export interface SyncRequest {
   readonly protocol: number;
+  /** Random for each request. The answer repeats it, so that an old answer from a proxy is noticed. */
+  readonly nonce: string;
   readonly space: string;
   /** The version of the app. */
   readonly version: number;
@@ -40,14 +54,37 @@ export interface SyncRequest {
   readonly user?: string;
   /** The point in the server's history that the device shows. The server checks it before it does anything else. */
   readonly cursor?: string;
+  /** The server carries these out in this order. */
+  readonly upload?: readonly Fragment[];
   readonly push?: PushRequest;
   readonly pull?: PullRequest;
+  readonly download?: DownloadRequest;
+}
+
+/** Names some bytes by their SHA-256, in lower-case hex: those of a blob, or those of a `LargeWrite`. */
+export interface UploadId {
+  readonly kind: 'file' | 'write';
+  readonly hash: string;
+}
+
+/** A range of a file or of a large write. Fragments may have any length, and may be sent twice. */
+export interface Fragment extends UploadId {
+  /** The length of the whole. */
+  readonly size: number;
+  readonly offset: number;
+  /** In base64. With none, the fragment only asks how far the upload has come. */
+  readonly bytes: string;
+}
+
+export interface DownloadRequest {
+  readonly hash: string;
+  readonly offset: number;
 }
 
 export interface PushRequest {
   /** The write in front of these in the outbox. Unless a receipt covers it, as after a restore, none of these is applied. */
   readonly after?: WriteId;
-  readonly writes: readonly PushedWrite[];
+  readonly writes: readonly (PushedWrite | LargeWrite)[];
 }
 
 export interface PullRequest {
@@ -64,10 +101,17 @@ export interface PullRequest {
 
 export interface SyncReply {
   readonly protocol: number;
+  readonly nonce: string;
   readonly user: string;
+  /** For each fragment, the offset at which its upload goes on. That is `size` once the whole is verified and stored. */
+  readonly uploaded?: readonly number[];
   /** How many of the pushed writes, from the first, are now judged and on disk. */
   readonly pushed?: number;
+  /** What has to be uploaded before the rest of the pushed writes can be judged. */
+  readonly missing?: readonly UploadId[];
   readonly pull?: PulledPage;
+  /** Some bytes from the offset on, in base64, and the length of the whole. It is null if the server has no such file. */
+  readonly download?: { readonly size: number; readonly bytes: string } | null;
 }
 
 /** Each page is read from the latest state, so a later record of a node takes the place of an earlier one. */
@@ -96,6 +140,8 @@ export interface Verdict {
 /** The body of any answer whose status is not 200. Nothing in the request is rejected by it. */
 export interface SyncRefusal {
   readonly protocol: number;
+  /** It is absent if the server could not read that far. */
+  readonly nonce?: string;
   readonly error: {
     readonly code: 'forbidden' | 'outdated' | 'diverged' | 'invalid-argument' | 'limit-exceeded' | 'unavailable';
     readonly message: string;
