@@ -1,14 +1,14 @@
 // The difference between two trees of plain data, whose leaves may also be dates and typed arrays. Applying it changes
 // nothing in place, and every object and array that did not change keeps its identity.
 
-export type Patch =
+export type DataPatch =
   | { readonly value: unknown }
   /** Every member of the new object, in order. One without a patch stays as it was. */
-  | { readonly members: readonly (readonly [key: string, patch?: Patch])[] }
+  | { readonly members: readonly (readonly [key: string, patch?: DataPatch])[] }
   | { readonly items: readonly ItemPatch[] };
 
 /** A part of the new array: `count` old items as they were, or one that is patched. `from` is -1 for a new item. */
-type ItemPatch = { readonly from: number; count: number } | (Patch & { readonly from: number });
+type ItemPatch = { readonly from: number; count: number } | (DataPatch & { readonly from: number });
 
 type Members = Record<string, unknown>;
 
@@ -16,11 +16,11 @@ type Members = Record<string, unknown>;
 const MAX_FINGERPRINT = 1000;
 
 /** Undefined if the two are equal. */
-export function patchBetween(before: unknown, after: unknown): Patch | undefined {
+export function patchBetween(before: unknown, after: unknown): DataPatch | undefined {
   if (before === after) return undefined;
   if (Array.isArray(before) && Array.isArray(after) && typeof after[0] === 'object') return patchItems(before, after);
   if (!isRecord(before) || !isRecord(after)) return isEqual(before, after) ? undefined : { value: after };
-  const members = Object.keys(after).map((key): [string, Patch?] => {
+  const members = Object.keys(after).map((key): [string, DataPatch?] => {
     const patch = Object.hasOwn(before, key) ? patchBetween(before[key], after[key]) : { value: after[key] };
     return patch ? [key, patch] : [key];
   });
@@ -29,11 +29,15 @@ export function patchBetween(before: unknown, after: unknown): Patch | undefined
 }
 
 /** Each new value goes through `adopt`. */
-export function applyPatch(before: unknown, patch: Patch | undefined, adopt = (value: unknown) => value): unknown {
+export function applyDataPatch(
+  before: unknown,
+  patch: DataPatch | undefined,
+  adopt = (value: unknown) => value,
+): unknown {
   if (!patch) return before;
   if ('members' in patch) {
     return Object.fromEntries(
-      patch.members.map(([key, own]) => [key, applyPatch((before as Members)[key], own, adopt)]),
+      patch.members.map(([key, own]) => [key, applyDataPatch((before as Members)[key], own, adopt)]),
     );
   }
   if ('value' in patch) return adopt(patch.value);
@@ -41,17 +45,17 @@ export function applyPatch(before: unknown, patch: Patch | undefined, adopt = (v
   const items: unknown[] = [];
   for (const part of patch.items) {
     if ('count' in part) for (let i = 0; i < part.count; i++) items.push(old[part.from + i]);
-    else items.push(applyPatch(old[part.from], part, adopt));
+    else items.push(applyDataPatch(old[part.from], part, adopt));
   }
   return items;
 }
 
 /** A copy of `next`, made of the objects and arrays of `previous` wherever they are equal to its own. */
 export function copyReusing<T>(next: T, previous?: unknown): T {
-  return applyPatch(previous, patchBetween(previous, next), deepCopy) as T;
+  return applyDataPatch(previous, patchBetween(previous, next), deepCopy) as T;
 }
 
-function patchItems(before: readonly unknown[], after: readonly unknown[]): Patch | undefined {
+function patchItems(before: readonly unknown[], after: readonly unknown[]): DataPatch | undefined {
   const { sources, changed } = matchItems(before, after);
   const items: ItemPatch[] = [];
   let kept: { from: number; count: number } | undefined;

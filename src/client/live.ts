@@ -3,7 +3,7 @@
 // used again if they are still equal. So an app may sort or change what it is given, and the next answer is still right.
 
 import { asGraphError, type GraphError } from '../base/errors.js';
-import { applyPatch, copyReusing } from '../base/patch.js';
+import { applyDataPatch, copyReusing } from '../base/patch.js';
 import { classOf } from '../base/plain.js';
 import type { Answer, Data, QueryRequest, Service, Uid } from '../contract/service.js';
 import { intentTreeOf, isTypedQuery, type SharedDecoder } from '../typed/protocol.js';
@@ -120,7 +120,7 @@ export class SharedQueries {
     const stop = this.#service.live(
       { ...request, id },
       {
-        onPatch: (answer) => publish({ ...answer, data: (data = applyPatch(data, answer.data) as Data) }),
+        onPatch: (answer) => publish({ ...answer, data: (data = applyDataPatch(data, answer.data) as Data) }),
         onError: (error) => publish({ error }),
       },
     );

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { applyPatch, copyReusing, patchBetween } from '../../../src/base/patch.js';
+import { applyDataPatch, copyReusing, patchBetween } from '../../../src/base/patch.js';
 
 const leaf = fc.constantFrom(
   1,
@@ -27,7 +27,7 @@ describe('a patch', () => {
     fc.assert(
       fc.property(tree, tree, (before, after) => {
         const copies = structuredClone([before, after]);
-        expect(applyPatch(before, patchBetween(before, after))).toEqual(after);
+        expect(applyDataPatch(before, patchBetween(before, after))).toEqual(after);
         expect([before, after]).toEqual(copies);
         expect(patchBetween(before, copies[0])).toBeUndefined();
       }),
