@@ -5,3 +5,4 @@ export { useLiveField, type LiveField } from './react/field.js';
 export { useLiveInfiniteQuery, type LiveInfiniteQuery } from './react/infinite-query.js';
 export { useLiveQuery, type LiveQuery, type LiveQueryOptions } from './react/query.js';
 export { useLiveSuspenseQuery } from './react/suspense-query.js';
+export { useSyncProblems, useSyncStatus } from './react/sync.js';

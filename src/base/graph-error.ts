@@ -30,11 +30,13 @@ export type ErrorCode =
   | 'snapshot-expired'
   /** The handle was opened with `readOnly`. */
   | 'read-only'
-  /** The database, or a backup, is in another `version` of the app than this handle. */
+  /** The database, a backup or the sync server is in another `version` of the app than this handle. */
   | 'outdated'
+  /** The sync server has lost what this device has seen, as after a restore from a backup. */
+  | 'diverged'
   /** A step of a migration threw the error that is given as `cause`. Nothing was written. */
   | 'migration-failed'
-  /** A scoped handle refused the query. */
+  /** A scoped handle refused the query, or a sync server the login. */
   | 'forbidden'
   /** The handle or transaction has ended. */
   | 'closed'
@@ -62,11 +64,11 @@ export type ErrorCode =
   | 'worker-failed'
   /** The worker file is from another release than the page's code. */
   | 'version-mismatch'
-  /** A Dgraph server refused the request. */
+  /** A server refused the request, or its answer makes no sense. */
   | 'remote'
-  /** A Dgraph server could not be reached. */
+  /** A server could not be reached. */
   | 'network'
-  /** A Dgraph server did not answer in time. */
+  /** A server did not answer in time. */
   | 'timeout'
   /** A defect in pocketgraph. */
   | 'internal';

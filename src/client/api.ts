@@ -26,6 +26,7 @@ import type {
 } from '../contract/service.js';
 import type { Query } from '../dql/tree.js';
 import type { TypedQuery, TypedSchema, TypedWrite } from '../typed/protocol.js';
+import type { DatabaseSync, SyncOptions } from './sync/api.js';
 
 /** Where the engine runs, for apps that host the worker file themselves. */
 export interface HostingOptions {
@@ -39,6 +40,8 @@ export interface OpenOptions extends EngineOptions, HostingOptions {
   schema?: TypedSchema | string;
   /** For each `version`, the step that leads to it from the one before. A version that needs none may be left out. */
   migrations?: Readonly<Record<number, Migration>>;
+  /** Keeps the database in step with one space on a sync server. It needs a typed `schema`. */
+  sync?: SyncOptions;
   /** Called while a migration runs, and while an index that `schema` adds is built from existing data. */
   onProgress?: AlterOptions['onProgress'];
   /** Called with each warning about `schema` and the stored data. Without it, they go to the console. */
@@ -167,6 +170,7 @@ export interface Database extends Transaction, Watcher {
   /** Where the data is kept. */
   readonly storage: 'indexeddb' | 'memory' | 'remote';
   readonly lookup: Lookup;
+  readonly sync: DatabaseSync;
 
   /** Commits when `work` returns and rolls back when it throws. After a conflict, `work` runs again. */
   transaction<Result>(work: (tx: Transaction) => Result | Promise<Result>, options?: WriteOptions): Promise<Result>;

@@ -24,6 +24,7 @@ import { SharedQueries } from './live.js';
 import { originUsage, requestPersistence } from './persistence.js';
 import { mutateMethod, queryMethod, queryRequest, withGraphErrors } from './requests.js';
 import { ImportReader, toReadableStream } from './streams.js';
+import { syncOver } from './sync/handle.js';
 
 /** What an import needs of the app's schema that holds functions, and so stays on the page. */
 interface AppOnPage {
@@ -56,6 +57,7 @@ export function createDatabase(
     ...transactionOver(service),
     live: liveQueries.method(),
     lookup: lookupOver(service),
+    sync: syncOver(service),
     async transaction(work, options) {
       checkFunction(work, 'The work');
       return service.transaction(async (session) => work(transactionOver(session)), writeOptions(options));

@@ -11,6 +11,8 @@ import { followPageLifecycle } from './lifecycle.js';
 import { migrationSteps } from './migrations.js';
 import { withGraphErrors } from './requests.js';
 import { reportSchemaWarnings } from './schema-warnings.js';
+import { syncSettingsOf } from './sync/options.js';
+import { startSync } from './sync/start.js';
 
 /** The calls that an engine answers without an open database. */
 export interface Engine {
@@ -26,7 +28,8 @@ export function rescueDatabase(name: string, options: CallOptions, engine: () =>
 export function openDatabase(options: OpenOptions, engineIn: (where: HostingOptions) => Engine): Promise<Database> {
   return withGraphErrors(async () => {
     checkObject(options, 'The argument of open', 'an object such as { name: "notes" }');
-    const { schema, onProgress, onWarning, worker, migrations, ...settings } = options;
+    const { schema, onProgress, onWarning, worker, migrations, sync: _, ...settings } = options;
+    const sync = syncSettingsOf(options);
     const declared = declarationsOf(schema);
     const warn = reportSchemaWarnings({ schema, onWarning });
     const job = jobOptions({ onProgress });
@@ -35,7 +38,9 @@ export function openDatabase(options: OpenOptions, engineIn: (where: HostingOpti
     const version = settings.version ?? (schema === undefined ? undefined : 1);
     const steps = migrationSteps({ migrations, version: settings.version, typed, warn, onProgress: job.onProgress });
     const { service, info } = await engineIn({ worker }).openEngine(toPlain({ ...settings, version }, 'options'));
-    const db = createDatabase(service, info, followPageLifecycle(service), {
+    const closing = new AbortController();
+    followPageLifecycle(service, closing.signal);
+    const db = createDatabase(service, info, () => closing.abort(), {
       typed: typed?.$import,
       steps: version === undefined ? undefined : steps,
     });
@@ -46,6 +51,7 @@ export function openDatabase(options: OpenOptions, engineIn: (where: HostingOpti
       const required = toPlain(typed?.$migration?.required ?? [], 'schema');
       const app = { schema: declared ?? '', required, isVersioned: settings.version !== undefined };
       for (const warning of await service.declare(app, steps, job)) warn(warning);
+      if (sync) await startSync(service, db.sync, sync, closing.signal);
       return db;
     } catch (error) {
       await db.close().catch(() => {});

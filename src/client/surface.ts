@@ -33,6 +33,9 @@ export type {
 } from '../contract/import-export.js';
 export type { BlobRef } from '../contract/blob.js';
 export type { LostFacts, Rescued, RescueReport } from '../contract/rescue.js';
+export type { NodeKey, SyncChange } from '../contract/sync-data.js';
+export type { SyncProblem, SyncState, SyncStatus } from '../contract/sync-link.js';
+export type { DatabaseSync, SyncOptions } from './sync/api.js';
 export type { UndoOptions, UndoState } from '../contract/undo.js';
 export { undoManager, type UndoManager } from './undo-manager.js';
 export type { Highlighted, TextRange } from '../contract/highlight.js';

@@ -13,6 +13,7 @@ import type { AppSchema, SchemaSteps } from './migration.js';
 import type { OperationList, OperationsResult } from './operations.js';
 import type { LookupRequest, LookupResult, QueryRequest } from './query.js';
 import type { CheckReport, Counts, Usage } from './reports.js';
+import type { SyncCommand, SyncProblem, SyncStatus, SyncTransport } from './sync-link.js';
 import type { HistoryCommand, HistoryEvent } from './undo.js';
 import type { AlterOptions, DropTarget, MutateOptions, MutateRequest, MutateResult, WriteOptions } from './write.js';
 
@@ -39,6 +40,7 @@ export interface PlainCalls {
 
   /** Resolves to whether it undid or redid a step. */
   history(command: HistoryCommand, options?: CallOptions): Promise<boolean>;
+  sync(command: SyncCommand, options?: CallOptions): Promise<void>;
 
   alter(schema: string, options?: AlterOptions): Promise<void>;
   /** Adds what is missing and keeps whatever `schema` does not mention. Refuses a change that would lose data. */
@@ -61,6 +63,7 @@ export const PLAIN_CALLS: Readonly<Record<keyof PlainCalls, { writes: boolean }>
   awaitLive: { writes: false },
   blob: { writes: false },
   history: { writes: true },
+  sync: { writes: false },
   alter: { writes: true },
   ensureSchema: { writes: true },
   reindex: { writes: true },
@@ -82,12 +85,18 @@ export interface Subscriptions {
   events(listener: (event: DatabaseEvent) => void): () => void;
   /** Delivers each change of what a history can do, before the call that caused it resolves. */
   historyEvents(listener: (event: HistoryEvent) => void): () => void;
+  /** Delivers the status of sync, and then each change of it. */
+  syncStatus(listener: (status: SyncStatus) => void): () => void;
+  /** Delivers the stored problems of sync, and then each change of them. */
+  syncProblems(listener: (problems: readonly SyncProblem[]) => void): () => void;
 }
 
 export const SUBSCRIPTIONS: Readonly<Record<keyof Subscriptions, true>> = {
   changes: true,
   events: true,
   historyEvents: true,
+  syncStatus: true,
+  syncProblems: true,
 };
 
 /** Builds an object with one member for each name in `PLAIN_CALLS` or in `SUBSCRIPTIONS`. */
@@ -137,6 +146,9 @@ export interface Service extends Session, PlainCalls, Subscriptions {
   ): Promise<ImportResult>;
   /** Reads from one snapshot, which it holds until the iterator ends or is returned. */
   export(options: ExportOptions): AsyncIterable<Uint8Array>;
+
+  /** Gives the engine its way to the sync server. */
+  setSyncTransport(transport: SyncTransport): void;
 
   /** Catches up with other tabs, reconnecting first if suspended. */
   refresh(): Promise<void>;

@@ -29,6 +29,7 @@ import type {
   Usage,
   WriteOptions,
 } from '../contract/service.js';
+import type { SyncCommand, SyncProblem, SyncStatus, SyncTransport } from '../contract/sync-link.js';
 import type { HistoryCommand, HistoryEvent } from '../contract/undo.js';
 import { locateInMutation, locateInQuery } from '../dql/locate.js';
 import { parseSchema } from '../dql/parse-schema.js';
@@ -62,6 +63,7 @@ import { CommitChannel } from './live/commit-channel.js';
 import { LiveQueries } from './live/live-queries.js';
 import { App } from './migration/app.js';
 import { answerQuery, enforceScope } from './read/answer-query.js';
+import { SYNC_SUPPORT, type SyncController } from './sync/extension.js';
 import { TransactionRunner } from './transaction/runner.js';
 import { UNDO_SUPPORT } from './undo/extension.js';
 import { executeWrite, type PreparedWrite } from './write/execute.js';
@@ -87,6 +89,7 @@ export class LocalService implements Service {
   private readonly app: App;
   private readonly readOnly: boolean;
   private closing: Promise<void> | undefined;
+  private syncController: SyncController | undefined;
   private catchingUp = false;
   private readonly indexBuilds = new Mutex();
 
@@ -175,12 +178,9 @@ export class LocalService implements Service {
   }
 
   blob(ref: BlobRef, options?: CallOptions): Promise<File> {
-    const { core } = this;
-    return this.calls.longTask(
-      options,
-      (task) => core.parts.require(BLOB_STORES, 'blob').read(core, ref, task),
-      'stop',
-    );
+    const { core, syncController } = this;
+    const read = (task: Task) => core.parts.require(BLOB_STORES, 'blob').read(core, ref, task, syncController);
+    return this.calls.longTask(options, read, 'stop');
   }
 
   async mutate(request: string | MutateRequest, options?: MutateOptions): Promise<MutateResult> {
@@ -232,6 +232,22 @@ export class LocalService implements Service {
 
   historyEvents(listener: (event: HistoryEvent) => void): () => void {
     return this.calls.checkOpen().historyEvents.add(listener);
+  }
+
+  async sync(command: SyncCommand, options?: CallOptions): Promise<void> {
+    await this.requireSync().run(command, options);
+  }
+
+  syncStatus(listener: (status: SyncStatus) => void): () => void {
+    return this.requireSync().onStatus(listener);
+  }
+
+  syncProblems(listener: (problems: readonly SyncProblem[]) => void): () => void {
+    return this.requireSync().onProblems(listener);
+  }
+
+  setSyncTransport(transport: SyncTransport): void {
+    this.requireSync().transport = transport;
   }
 
   alter(schema: string, options?: AlterOptions): Promise<void> {
@@ -300,6 +316,7 @@ export class LocalService implements Service {
   async refresh(): Promise<void> {
     const { journal } = this.calls.checkOpen();
     this.commitChannel?.connect();
+    this.syncController?.setSuspended(false);
     await journal.catchUp();
     this.liveQueries.retry();
     await this.feeds.setSuspended(false);
@@ -309,6 +326,7 @@ export class LocalService implements Service {
     // A suspended page may never see its write end. Other tabs' reads queue behind the write, so notify them now.
     if (this.connection.isWriting) this.commitChannel?.notify();
     this.commitChannel?.disconnect();
+    this.syncController?.setSuspended(true);
     void this.feeds.setSuspended(true);
     await this.connection.disconnect();
   }
@@ -328,6 +346,11 @@ export class LocalService implements Service {
     await Promise.all([...leases.held].map((lease) => lease.release()));
     this.commitChannel?.disconnect();
     await this.connection.close(reason);
+  }
+
+  private requireSync(): SyncController {
+    const core = this.calls.checkOpen();
+    return (this.syncController ??= core.parts.require(SYNC_SUPPORT, 'sync').newController(core, this.calls));
   }
 
   private submit<Result extends object>(

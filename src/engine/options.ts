@@ -19,7 +19,7 @@ export function settingsOf(options: EngineOptions, parts: Parts): Settings {
   const [stray] = Object.keys(unknown);
   if (stray !== undefined) {
     const known =
-      'name, schema, version, migrations, storage, fallback, durability, readOnly, cacheBytes, limits, worker, onProgress';
+      'name, schema, version, migrations, sync, storage, fallback, durability, readOnly, cacheBytes, limits, worker, onProgress';
     throw new GraphError('invalid-argument', `open has no option "${stray}". It has ${known}.`);
   }
   if (typeof name !== 'string' || !name) throw wrong('name', 'a string that is not empty');

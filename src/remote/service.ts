@@ -126,14 +126,15 @@ export function createRemoteService(endpoint: Endpoint): Service {
 
     // Between calls nothing is held or cached, so there is nothing to report, refresh or release.
     events: () => () => {},
+    setSyncTransport: refusal('sync'),
     refresh: async () => {},
     suspend: async () => {},
   };
 }
 
 function refusal(name: keyof Service): () => never {
-  // On the handle, `lookup` is a group of functions, and a history is an undo manager.
-  const what = name === 'lookup' ? name : name.startsWith('history') ? 'undo' : `${name}()`;
+  // On the handle, `lookup` and `sync` are groups of functions, and a history is an undo manager.
+  const what = /^(lookup|sync)/.exec(name)?.[0] ?? (name.startsWith('history') ? 'undo' : `${name}()`);
   return () => {
     throw unsupported(`${what} over its HTTP API`, ADVICE[name] ?? 'Use a local database, from open().');
   };

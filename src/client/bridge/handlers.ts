@@ -13,6 +13,7 @@ import {
 } from '../../contract/service.js';
 import type { Engine } from '../open.js';
 import type { CallArgument, CallName, CallResult, StepsRequest } from './protocol.js';
+import { borrowTransport } from './transport.js';
 import { packAnswer, packError, packEvent, unpack } from './wire.js';
 
 /** How a running call hears from the page and talks to it. */
@@ -75,6 +76,11 @@ export function createHandlers(engine: Engine): Handlers {
       const chunks = service.export({ ...options, ...(reportsLoss && { onLoss: notify }) });
       // Cloning a view would copy the whole buffer under it.
       for await (const chunk of chunks) await request(chunk.slice());
+    },
+
+    lendTransport(_, { signal, notify, request }) {
+      service.setSyncTransport(borrowTransport(request, notify));
+      return whenAborted(signal);
     },
 
     refresh: () => service.refresh(),

@@ -53,6 +53,8 @@ interface WorkerCalls extends ForwardedCalls {
   }): ImportResult;
   /** Asks the page to take each chunk. With `reportsLoss` it notifies the page of each damaged block. */
   export(options: Omit<ExportOptions, 'onLoss'> & { reportsLoss: boolean }): void;
+  /** Lasts as long as the handle, and asks the page to carry each request to the sync server. */
+  lendTransport(nothing: void): void;
   refresh(nothing: void): void;
   suspend(nothing: void): void;
   close(nothing: void): void;

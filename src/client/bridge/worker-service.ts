@@ -20,6 +20,7 @@ import {
 } from '../../contract/service.js';
 import type { CallHooks, WorkerConnection } from './connection.js';
 import type { CallArgument, StepsRequest } from './protocol.js';
+import { lendTransport } from './transport.js';
 import type { WorkerWatchdog } from './watchdog.js';
 import {
   asJson,
@@ -52,6 +53,11 @@ export function workerService(connection: WorkerConnection, watchdog: WorkerWatc
       return connection.call('import', argument, { signal, onNotify: onProgress, onRequest });
     },
     export: (options) => exportChunks(connection, options),
+    setSyncTransport(transport) {
+      const { abortAll, ...hooks } = lendTransport(transport);
+      // The call fails when the worker ends, or if it lacks the part, which the next call then reports.
+      connection.call('lendTransport', undefined, hooks).catch(abortAll);
+    },
     refresh() {
       watchdog.start();
       return connection.call('refresh', undefined);

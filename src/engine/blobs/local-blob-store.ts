@@ -11,6 +11,7 @@ import { runOperations } from '../../mutation/operations/run.js';
 import { unlessCorrupt } from '../../storage/envelope.js';
 import { formatUid } from '../../values/value.js';
 import type { Core } from '../core.js';
+import type { SyncController } from '../sync/extension.js';
 import type { BlobStore } from './blob-store.js';
 
 /** `db.blob` verifies the hash of a blob up to this size. For a larger one, that would triple the cost of reading it. */
@@ -49,7 +50,8 @@ async function stage(job: BlobJob, lists: readonly OperationList[], task: Task):
   return lists.map(({ name, operations }) => ({ name, operations: operations.map(withRefs) }));
 }
 
-async function read(core: Core, { hash, type, name }: BlobRef, task: Task): Promise<File> {
+async function read(core: Core, ref: BlobRef, task: Task, remote?: Pick<SyncController, 'download'>): Promise<File> {
+  const { hash, type, name } = ref;
   const readFrom = async (graph: Graph) => {
     const stored = await findBlob(graph, hash);
     return stored && openVerifiedBlob(stored, graph, MAX_HASHED_ON_READ);
@@ -59,6 +61,7 @@ async function read(core: Core, { hash, type, name }: BlobRef, task: Task): Prom
   for (const holder of core.blobHolders) blob ??= await holder(hash, readFrom).catch(() => undefined);
   // The reference may have come from another tab, ahead of the news of its commit.
   blob ??= await core.read(task, readFrom, undefined, await core.journal.catchUp());
+  blob ??= await remote?.download(ref, task);
   task.throwIfAborted();
   return new File([blob ?? refuseMissingBlob(hash)], name, { type });
 }
