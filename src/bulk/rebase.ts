@@ -157,6 +157,6 @@ function mergeCatalogs(merge: CatalogMerge, replacesAll: boolean): Catalog {
   const { appVersion } = own.appVersion === base.appVersion ? latest : own;
   const { checked } = own.checked === base.checked ? latest : own;
   return catalog
-    .with({ types, nextId: merge.nextId, appVersion, checked })
+    .with({ types, nextId: merge.nextId, appVersion, checked, synced: latest.synced })
     .requiring(...latest.requires, ...own.requires);
 }

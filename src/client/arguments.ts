@@ -35,8 +35,11 @@ export function signalOf(options: CallOptions | undefined): AbortSignal | undefi
 }
 
 export function writeOptions(options: WriteOptions | undefined): WriteOptions {
+  const ifUnchanged = options?.ifUnchanged ?? undefined;
+  if (ifUnchanged !== undefined && typeof ifUnchanged !== 'boolean')
+    throw wrongArgument('ifUnchanged', 'a boolean', ifUnchanged);
   // The log stores an empty origin as none, so no tab gets one.
-  return { signal: signalOf(options), origin: checkText(options?.origin ?? '', 'origin') || undefined };
+  return { signal: signalOf(options), origin: checkText(options?.origin ?? '', 'origin') || undefined, ifUnchanged };
 }
 
 /** Wraps an app's callback, so that what it throws cannot disturb the engine or other listeners. */

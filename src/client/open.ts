@@ -49,7 +49,8 @@ export function openDatabase(options: OpenOptions, engineIn: (where: HostingOpti
       service.events(({ kind }) => kind === 'versionchange' && setTimeout(() => void db.close().catch(() => {})));
       if (version === undefined) return db;
       const required = toPlain(typed?.$migration?.required ?? [], 'schema');
-      const app = { schema: declared ?? '', required, isVersioned: settings.version !== undefined };
+      const synced = typed?.$sync && toPlain({ schema: typed.$sync.schema, problems: typed.$sync.problems }, 'schema');
+      const app = { schema: declared ?? '', required, isVersioned: settings.version !== undefined, synced };
       for (const warning of await service.declare(app, steps, job)) warn(warning);
       if (sync) await startSync(service, db.sync, sync, closing.signal);
       return db;

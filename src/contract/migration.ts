@@ -2,6 +2,7 @@
 // on the page, and work through a session on a draft that nobody else sees.
 
 import type { PredicateSchema, Schema } from '../dql/schema-tree.js';
+import type { SyncDeclaration } from './sync-data.js';
 
 /** A field that every node of a type has to have. */
 export type RequiredField = readonly [type: string, predicate: string];
@@ -12,6 +13,10 @@ export interface AppSchema {
   readonly required: readonly RequiredField[];
   /** True if the app gave a `version`. Data that lacks a required field is then refused, and not only warned of. */
   readonly isVersioned: boolean;
+  /** What a typed schema would sync. */
+  readonly synced?: SyncDeclaration | undefined;
+  /** True if the app gave the option `sync`. From then on, every handle of the database fills its outbox. */
+  readonly startsSync?: boolean;
 }
 
 /** A change to the schema that only a migration can make. */

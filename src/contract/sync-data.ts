@@ -8,6 +8,13 @@ export interface SyncedSchema {
   readonly types: readonly SyncedType[];
 }
 
+/** What an app's schema says about sync. */
+export interface SyncDeclaration {
+  readonly schema: SyncedSchema;
+  /** Why the schema cannot sync, each as a sentence. They matter only to a database that syncs. */
+  readonly problems: readonly string[];
+}
+
 export interface SyncedType {
   readonly name: string;
   /** The field that names a node. It is not among `fields`. */
@@ -26,6 +33,10 @@ export interface SyncedField {
   readonly blob?: true;
   /** Free text or JSON. A device is told when it replaces such a value without having seen it. */
   readonly text?: true;
+  /** Every node has to have a value or an edge here. */
+  readonly required?: true;
+  /** The types that an edge may lead to. */
+  readonly targets?: readonly string[];
 }
 
 /** A node, as every device knows it. */

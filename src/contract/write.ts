@@ -32,6 +32,8 @@ export interface MutateRequest extends Changes {
 export interface WriteOptions extends CallOptions {
   /** A label of your choice for the commit. The change feed gives it back, in every tab. */
   origin?: string;
+  /** In a database that syncs, the server rejects the write if a value that it replaces has changed there. */
+  ifUnchanged?: boolean;
 }
 
 /** Options of one mutation. */

@@ -1,4 +1,5 @@
 import { PersistentMap } from '../base/persistent-map.js';
+import type { SyncedSchema } from '../contract/sync-data.js';
 import type { CompoundIndexSchema, PredicateSchema, TypeSchema } from '../dql/schema-tree.js';
 
 /** A declaration, and what the store has noted about the predicate. */
@@ -41,6 +42,8 @@ export interface CatalogMembers {
   readonly checked: readonly string[];
   /** The features that code must have to open the database. They are listed in stored-catalog.ts. */
   readonly requires: readonly string[];
+  /** The types and fields whose writes go into the outbox. Once a database has them, it always does. */
+  readonly synced?: SyncedSchema | undefined;
 }
 
 /** The step from one catalog to the next, as plain JSON. A member that is absent stays as it was. */
@@ -61,6 +64,7 @@ export class Catalog implements CatalogMembers {
   readonly appVersion: number;
   readonly checked: readonly string[];
   readonly requires: readonly string[];
+  readonly synced: SyncedSchema | undefined;
 
   private constructor(members: CatalogMembers) {
     this.predicates = members.predicates;
@@ -69,6 +73,7 @@ export class Catalog implements CatalogMembers {
     this.appVersion = members.appVersion;
     this.checked = members.checked;
     this.requires = members.requires;
+    this.synced = members.synced;
   }
 
   static of(predicates: readonly Predicate[], types: CatalogChange['types'] = [], nextId = 1): Catalog {
@@ -84,8 +89,8 @@ export class Catalog implements CatalogMembers {
   }
 
   with(members: Partial<CatalogMembers>): Catalog {
-    const { predicates, types, nextId, appVersion, checked, requires } = this;
-    return new Catalog({ predicates, types, nextId, appVersion, checked, requires, ...members });
+    const { predicates, types, nextId, appVersion, checked, requires, synced } = this;
+    return new Catalog({ predicates, types, nextId, appVersion, checked, requires, synced, ...members });
   }
 
   withPredicates(changed: readonly Predicate[]): Catalog {
@@ -138,6 +143,7 @@ export class Catalog implements CatalogMembers {
       ...(this.appVersion !== earlier.appVersion && { appVersion: this.appVersion }),
       ...(String(this.checked) !== String(earlier.checked) && { checked: this.checked }),
       ...(this.requires !== earlier.requires && { requires: this.requires }),
+      ...(this.synced !== earlier.synced && { synced: this.synced }),
     };
     return Object.keys(change).length ? change : undefined;
   }

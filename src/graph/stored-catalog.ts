@@ -5,6 +5,7 @@
 
 import { GraphError } from '../base/errors.js';
 import type { Parts } from '../base/parts.js';
+import type { SyncedField, SyncedSchema, SyncedType } from '../contract/sync-data.js';
 import type { IndexSchema, KeySchema } from '../dql/schema-tree.js';
 import { COMPOUND_VERSION } from '../indexes/compound.js';
 import { INDEX_KINDS } from '../indexes/registry.js';
@@ -105,6 +106,21 @@ const TYPE = entry<TypeEntry>({
   indexes: optional(listOf(entry<CompoundIndex>({ fields: listOf(text), unique: flag, id: count, version: count }))),
 });
 
+const SYNCED_FIELD = entry<SyncedField>({
+  name: text,
+  predicate: text,
+  type: oneOf('value type', Object.keys(TYPE_IDS)),
+  list: flag,
+  lang: flag,
+  ordered: flag,
+  blob: flag,
+  text: flag,
+  required: flag,
+  targets: optional(listOf(text)),
+});
+
+const SYNCED_TYPE = entry<SyncedType>({ name: text, key: SYNCED_FIELD, fields: listOf(SYNCED_FIELD) });
+
 const CHANGE = entry<CatalogChange>({
   predicates: optional(listOf(PREDICATE)),
   dropped: optional(listOf(text)),
@@ -113,6 +129,7 @@ const CHANGE = entry<CatalogChange>({
   appVersion: optional(count),
   checked: optional(listOf(text)),
   requires: optional(listOf(oneOf('feature', FEATURES))),
+  synced: optional(entry<SyncedSchema>({ types: listOf(SYNCED_TYPE) })),
 });
 
 export function encodeCatalog(catalog: Catalog): string {

@@ -10,7 +10,7 @@ import { isStandardSchema } from './standard-schema.js';
 import { deriveEdges } from './through.js';
 import { toOperand, validated } from './values.js';
 
-type MemberNames = Pick<Member, 'name' | 'label' | 'predicate'>;
+type MemberNames = Pick<Member, 'name' | 'label' | 'predicate' | 'isLocal'>;
 
 const RESERVED = ['uid', 'and', 'or', 'not', '__proto__'];
 
@@ -33,7 +33,7 @@ export function buildModels(shape: unknown): Model[] {
 
 function buildMember(name: string, label: string, field: unknown, models: Map<string, Model>): Member {
   const declared = declarationOf(field, label);
-  const names = { name, label, predicate: declared.predicate ?? label };
+  const names = { name, label, predicate: declared.predicate ?? label, isLocal: declared.isLocal };
   return declared.kind === 'edge' ? buildEdge(names, declared, models) : buildValue(names, declared);
 }
 
@@ -152,6 +152,7 @@ function buildFacet(edge: string, key: string, field: unknown): ValueMember {
     facet.isCollated ||
     facet.choices ||
     facet.makeDefault ||
+    declared.isLocal ||
     'fallback' in declared
   ) {
     refuse(label, 'a facet takes no modifier');
@@ -171,7 +172,7 @@ function joinReverse(model: Model, member: Member): void {
   ) {
     refuse(label, `${target.name}.${via} has to be one('${model.name}') or many('${model.name}')`);
   }
-  if (member.predicate !== label || member.facets.size || member.onDelete || member.isAcyclic)
+  if (member.predicate !== label || member.facets.size || member.onDelete || member.isAcyclic || member.isLocal)
     refuse(label, `declare that on ${forward.label}`);
   forward.isReversed = true;
   member.predicate = forward.predicate;

@@ -32,7 +32,7 @@ export function declare(models: readonly Model[], options: unknown = {}): Schema
     }
     const key = keyOf(model);
     const given = Object.hasOwn(byType, name) ? byType[name] : undefined;
-    const indexes = compoundIndexesOf(model, optionsOf(given ?? {}, ['unique', 'indexes'], name));
+    const indexes = compoundIndexesOf(model, optionsOf(given ?? {}, ['unique', 'indexes', 'local'], name));
     return { name, fields: [...fields], ...(key && { key }), ...(indexes.length > 0 && { indexes }) };
   });
   return { predicates: [...predicates.values()], types };

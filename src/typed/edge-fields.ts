@@ -20,6 +20,7 @@ export interface EdgeDeclaration {
   readonly onDelete?: DeleteRule;
   readonly isAcyclic?: true;
   readonly isOrdered?: true;
+  readonly isLocal?: true;
 }
 
 export type Declaration = ValueDeclaration | EdgeDeclaration;
@@ -74,6 +75,12 @@ export class Edge<Target extends string, Traits extends EdgeTrait, Facets = unkn
   facets<Shape extends FacetShape>(this: Forward, facets: Shape): Edge<Target, Traits, Shape, Via>;
   facets(facets: FacetShape): Edge<Target, Traits, unknown, Via> {
     return new Edge({ ...this.declared, facets });
+  }
+
+  /** Keeps the edges on this device when the database syncs. */
+  local(this: Forward): Edge<Target, Traits, Facets, Via>;
+  local(): Edge<Target, Traits, Facets, Via> {
+    return new Edge({ ...this.declared, isLocal: true });
   }
 
   /** Stores the field as this predicate instead of `Type.field`. */

@@ -73,6 +73,7 @@ export interface ValueDeclaration<K extends Kind = Kind> {
   readonly isCollated?: true;
   readonly isKey?: true;
   readonly isGenerated?: true;
+  readonly isLocal?: true;
   /** The arguments of `oneOf()`. */
   readonly choices?: readonly (string | number)[];
 }
@@ -138,6 +139,11 @@ export class Scalar<K extends Kind = Kind, Traits extends string = string, Value
   /** Does without an index, and so without the operators that need one. */
   unindexed(): Scalar<K, Traits & Modifier, Value, Input> {
     return new Scalar({ ...this.declared, indexes: [] });
+  }
+
+  /** Keeps the field on this device when the database syncs. */
+  local(): Scalar<K, Traits, Value, Input> {
+    return new Scalar({ ...this.declared, isLocal: true });
   }
 
   /** Stores the field as this predicate instead of `Type.field`. */

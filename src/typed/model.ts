@@ -28,6 +28,8 @@ interface MemberNames {
   readonly label: string;
   /** The predicate that stores it, or the key of a facet. */
   predicate: string;
+  /** True if `local()` keeps it from syncing. */
+  readonly isLocal?: true | undefined;
 }
 
 /** A field or a facet that holds values. */

@@ -5,6 +5,7 @@ import type { OperationList, OperationOutcome } from '../contract/operations.js'
 import type { ImportSchema } from '../contract/import-export.js';
 import type { RequiredField, SchemaSteps } from '../contract/migration.js';
 import type { BuildProgress, Data, MutateRequest, MutateResult, PredicateTypes } from '../contract/service.js';
+import type { SyncDeclaration } from '../contract/sync-data.js';
 import type { Schema } from '../dql/schema-tree.js';
 import type { DataQuery } from '../dql/tree.js';
 
@@ -47,6 +48,13 @@ export interface TypedSchema {
   readonly $import?: ImportSchema;
   /** What a migration needs to read and write the fields. */
   readonly $migration?: TypedMigration;
+  /** What a device and a server need to sync the fields. */
+  readonly $sync?: TypedSync;
+}
+
+export interface TypedSync extends SyncDeclaration {
+  /** Refuses a value that a typed write could not have stored in the field. `output` is the value as an answer has it. */
+  check(type: string, field: string, output: unknown): void;
 }
 
 /** The steps of a migration that work with typed values. */

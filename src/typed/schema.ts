@@ -11,6 +11,7 @@ import { pageQuery } from './page.js';
 import { pathQuery } from './path.js';
 import type { TypedSchema } from './protocol.js';
 import { searchQuery } from './search-across.js';
+import { typedSyncOf } from './sync.js';
 import type { CombinedQueries } from './types/combined.js';
 import type { WithDerived } from './types/derived.js';
 import type { GraphQuestions } from './types/graph.js';
@@ -29,7 +30,7 @@ export type GraphSchema<S, O = unknown> = TypedSchema &
 
 /**
  * Declares node types and their fields. Give the result to `open({ schema })`, and build queries and writes from it.
- * The second argument declares indexes and uniqueness over several fields.
+ * The second argument declares indexes and uniqueness over several fields, and which types are local.
  * @example
  * const g = schema({
  *   Person: { name: string('exact'), posts: reverse('Post', 'author') },
@@ -50,6 +51,7 @@ export function schema<S extends TypesShape, const O = unknown>(
     $tree: tree,
     $warnings: warningsOf(models),
     $import: importSchemaOf(models),
+    $sync: typedSyncOf(models, options),
     $migration: typedMigrationOf(types as DeclaredTypes, models),
   } as GraphSchema<S, O>;
 }

@@ -10,6 +10,7 @@ import {
   type MigrationSteps,
   type Service,
   type Session,
+  type WriteOptions,
 } from '../../contract/service.js';
 import type { Engine } from '../open.js';
 import type { CallArgument, CallName, CallResult, StepsRequest } from './protocol.js';
@@ -51,9 +52,9 @@ export function createHandlers(engine: Engine): Handlers {
       packAnswer(await sessionOf(session).query({ ...unpack(request), signal })),
     mutate: ({ request, session, ...options }, { signal }) =>
       sessionOf(session).mutate(unpack(request), { ...options, signal }),
-    runOperations: ({ lists, session, origin }, { signal }) =>
-      sessionOf(session).runOperations(unpack(lists), { signal, origin }),
-    transaction: ({ origin }, context) => sessions.transact(service, origin, context),
+    runOperations: ({ lists, session, ...options }, { signal }) =>
+      sessionOf(session).runOperations(unpack(lists), { ...options, signal }),
+    transaction: (options, context) => sessions.transact(service, options, context),
 
     live: (request, { signal, notify }) =>
       whenAborted(signal).then(
@@ -121,7 +122,7 @@ class Sessions {
     throw new GraphError('closed', 'The transaction has ended. Await every call on it before its work returns.');
   }
 
-  async transact(service: Service, origin: string | undefined, { signal, request }: CallContext): Promise<void> {
+  async transact(service: Service, options: WriteOptions, { signal, request }: CallContext): Promise<void> {
     let thrownByWork: unknown;
     const attempt = async (session: Session) => {
       try {
@@ -132,7 +133,7 @@ class Sessions {
       }
     };
     try {
-      await service.transaction(attempt, { signal, origin });
+      await service.transaction(attempt, { ...options, signal });
     } catch (error) {
       if (error !== thrownByWork) throw error;
     }

@@ -95,8 +95,8 @@ function sessionOver(connection: WorkerConnection, session?: number): Session {
     query: ({ signal, ...request }) =>
       connection.call('query', { request: pack(request), session }, { signal }).then(unpackAnswer),
     mutate: (request, options) => mutate(pack(request), options),
-    runOperations: (lists, { signal, origin } = {}) =>
-      connection.call('runOperations', { lists: pack(lists), session, origin }, { signal }),
+    runOperations: (lists, { signal, ...options } = {}) =>
+      connection.call('runOperations', { lists: pack(lists), session, ...options }, { signal }),
     mutateUncopied(request, options) {
       const json = asJson(request);
       return json === undefined ? undefined : mutate(json, options);
@@ -115,11 +115,11 @@ function stepsOver(connection: WorkerConnection, steps: MigrationSteps | undefin
 async function transact<T>(
   connection: WorkerConnection,
   work: (session: Session) => Promise<T>,
-  { signal, origin }: WriteOptions = {},
+  { signal, ...options }: WriteOptions = {},
 ) {
   let lastAttempt: Promise<T> | undefined;
   const onRequest = async (session: number) => void (await (lastAttempt = work(sessionOver(connection, session))));
-  await connection.call('transaction', { origin }, { signal, onRequest });
+  await connection.call('transaction', options, { signal, onRequest });
   return lastAttempt as Promise<T>;
 }
 

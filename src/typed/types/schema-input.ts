@@ -85,8 +85,10 @@ export type OptionsInput<S, O> = {
     : Oops<`there is no type ${T & string}`>;
 };
 
-/** What a type declares about several of its fields together. */
+/** What a type declares about itself, or about several of its fields together. */
 interface TypeOptions<Field> {
+  /** Keeps the type's nodes on this device when the database syncs. */
+  readonly local?: boolean;
   /** Each index serves equalities on its first fields, then a range and an order on the next ones. */
   readonly indexes?: readonly (readonly [Field, ...Field[]])[];
   /** No two nodes may agree in all of these fields, unless a value is missing. Each also serves as an index. */
