@@ -117,4 +117,6 @@ export interface MoveChange extends FieldChange {
   op: 'move';
   value: NodeKey;
   before: NodeKey | null;
+  /** The position that the edge got on the author's device. It decides if `before` has left the list meanwhile. */
+  position?: string;
 }

@@ -27,6 +27,10 @@ export class OrderedList {
     this.targets = [...stored.keys()];
   }
 
+  storedPosition(target: number): string | undefined {
+    return this.stored.get(target);
+  }
+
   /** Sets the positions that have to change. Of repeated targets the first counts. The edits must keep other facets. */
   write(source: number, edits: PredicateEdits): void {
     const targets = [...new Set(this.targets)];

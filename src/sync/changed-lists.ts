@@ -1,0 +1,59 @@
+import type { SyncedField } from '../contract/sync-data.js';
+import type { PendingEdits } from '../mutation/operations/pending-edits.js';
+import { readOrderedLists, type OrderedList } from '../mutation/ordered-list.js';
+
+interface ChangedList {
+  readonly predicate: string;
+  readonly source: number;
+  readonly list: OrderedList;
+}
+
+/** The ordered lists that changes are rearranging. Each is read once, and its positions are written once. */
+export class ChangedLists {
+  private readonly lists = new Map<string, ChangedList>();
+
+  constructor(private readonly pending: PendingEdits) {}
+
+  /** Gives a new member a place at the end. One that is there already stays where it is. */
+  async add(field: SyncedField, source: number, target: number): Promise<void> {
+    (await this.listOf(field, source)).targets.push(target);
+  }
+
+  /**
+   * Puts `target` in front of `before`, or at the end for `null`. If somebody has taken the target out of the list, that
+   * stands. If they have taken `before` out, the target goes to the `position` that its author gave it.
+   */
+  async move(field: SyncedField, source: number, target: number, before: number | null, position?: string) {
+    const list = await this.listOf(field, source);
+    if (target === before || !list.targets.includes(target)) return;
+    const others = list.targets.filter((other) => other !== target);
+    let at = before === null ? -1 : others.indexOf(before);
+    if (at < 0 && before !== null && position !== undefined) {
+      at = others.findIndex((other) => (list.storedPosition(other) ?? '') > position);
+    }
+    others.splice(at < 0 ? others.length : at, 0, target);
+    list.targets = others;
+  }
+
+  /** Adds the new positions to the pending edits. This has to come before any edit that takes a member away. */
+  write(): void {
+    for (const { predicate, source, list } of this.lists.values()) {
+      const edits = this.pending.of(predicate);
+      edits.keepsFacets = true;
+      list.write(source, edits);
+    }
+    this.lists.clear();
+  }
+
+  private async listOf({ predicate }: SyncedField, source: number): Promise<OrderedList> {
+    const { pending } = this;
+    const id = `${source} ${predicate}`;
+    const known = this.lists.get(id);
+    if (known) return known.list;
+    const sources = Uint32Array.of(source);
+    if (pending.hasRemovals || pending.changesAny(predicate, sources)) await pending.apply();
+    const [list] = await readOrderedLists(pending.graph, predicate, sources);
+    this.lists.set(id, { predicate, source, list });
+    return list;
+  }
+}
