@@ -109,6 +109,8 @@ class Lowering {
 
   private field(field: Field): Field | Field[] {
     if (field.kind === 'edgeAggregate') return this.edgeAggregate(this.selection(field));
+    // Nothing is pending on a server, and a node without the field reads as not pending.
+    if (field.kind === 'pending') return [];
     if (field.kind === 'expand' || field.kind === 'recursion') return this.selection(field);
     if (field.kind !== 'predicate' && field.kind !== 'count') return field;
     const lowered = this.selection(field);

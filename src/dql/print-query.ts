@@ -99,6 +99,8 @@ function printItem(field: Field, vectors: string[]): string {
       return noSpelling('An aggregate of a facet');
     case 'recursion':
       return noSpelling('A recursion that expands each node once');
+    case 'pending':
+      return noSpelling('$pending');
     case 'expand': {
       const what = field.variable ? printVal(field.variable) : (field.types?.map(printName).join(', ') ?? '_all_');
       return `expand(${what})${printDirectives(field)}`;

@@ -263,7 +263,8 @@ export type Field =
   | MathField
   | CallField
   | ExpandField
-  | RecursionField;
+  | RecursionField
+  | PendingField;
 
 /** The names that a field may be given. */
 export interface Named {
@@ -291,6 +292,12 @@ export interface RecursionField {
   readonly kind: 'recursion';
   readonly alias: string;
   readonly fields: readonly Field[];
+}
+
+/** Whether the node has changes that the sync server has not judged yet. DQL has no words for this. */
+export interface PendingField {
+  readonly kind: 'pending';
+  readonly alias: string;
 }
 
 /** One facet in `@facets(…)`. */

@@ -229,6 +229,7 @@ function describeSelection(words: Words, call: MemberValidators): MemberValidato
     taggedUnion({
       predicate: { ...source, ...selection, 'facets?': flagOr(list(facet)), 'recurse?': object({ 'depth?': natural }) },
       recursion: { alias: name, fields },
+      pending: { alias: name },
       count: { ...source, ...page },
       uid: named,
       countUid: named,

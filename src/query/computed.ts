@@ -1,6 +1,15 @@
 // Fields that give one computed value for each node.
 
-import type { AggregateField, CallField, CountField, EdgeAggregateField, Field, MathField } from '../dql/tree.js';
+import type {
+  AggregateField,
+  CallField,
+  CountField,
+  EdgeAggregateField,
+  Field,
+  MathField,
+  PendingField,
+} from '../dql/tree.js';
+import { arePending } from '../graph/pending.js';
 import type { Uids } from '../posting/uids.js';
 import type { Value } from '../values/value.js';
 import type { QueryContext } from './context.js';
@@ -14,7 +23,7 @@ import { evaluateMath } from './math/evaluate.js';
 import { predicateLabel, resolvePredicate } from './predicates.js';
 import { asValues, callKey, computeCall, passingFacts } from './scalars.js';
 
-export type ComputedField = CountField | MathField | AggregateField | EdgeAggregateField | CallField;
+export type ComputedField = CountField | MathField | AggregateField | EdgeAggregateField | CallField | PendingField;
 
 export async function selectComputed(
   context: QueryContext,
@@ -42,7 +51,7 @@ export async function selectComputed(
 export function computedKey(field: ComputedField): string {
   if (field.kind === 'aggregate') return aggregateKey(field);
   if (field.kind === 'call') return callKey(field);
-  if (field.kind === 'edgeAggregate') return field.alias;
+  if (field.kind === 'edgeAggregate' || field.kind === 'pending') return field.alias;
   return field.alias ?? (field.kind === 'count' ? `count(${predicateLabel(field)})` : `val(${field.as})`);
 }
 
@@ -56,6 +65,8 @@ async function cellsOf(
   if (field.kind === 'aggregate') return aggregateChildren(context, field, level);
   if (field.kind === 'edgeAggregate') return aggregateEdges(context, field, level.uids);
   if (field.kind === 'call') return computeCall(context, field, level, siblings);
+  if (field.kind === 'pending')
+    return (await arePending(context.graph, level.uids)).map((value): Value => ({ type: 'bool', value }));
   return Array.from(await counted(context, level.uids, field), (value): Value => ({ type: 'int', value }));
 }
 

@@ -157,6 +157,11 @@ function lowerSpecial(
 ): Decoder {
   const builtIn = builtInOf(key, via?.edge);
   if (builtIn === 'type') return () => model.name;
+  if (builtIn === 'pending') {
+    const alias = `${prefix}_pending`;
+    fields.push({ kind: 'pending', alias });
+    return (node) => node[alias] === true;
+  }
   if (builtIn === 'score' && via?.isRanked) {
     via.facets.set(SCORE_FACET, { key: SCORE_FACET });
     return (node) => node[`${via.alias}|${SCORE_FACET}`];

@@ -9,6 +9,7 @@ import { allReady, andThen, type Awaitable } from '../../base/async.js';
 import type { Block, CountField, Field, PredicateField } from '../../dql/tree.js';
 import type { Catalog, Predicate } from '../../graph/catalog.js';
 import { readValue } from '../../graph/facts.js';
+import { arePending } from '../../graph/pending.js';
 import { VALUES_KEY, valuesRun } from '../../graph/run-names.js';
 import { lowerBound, toUids, UidBuffer, type Uids } from '../../posting/uids.js';
 import { formatUid } from '../../values/value.js';
@@ -28,6 +29,7 @@ const MAX_CELLS = 20_000;
 /** One key of the objects. */
 type Column = { readonly key: string } & (
   | { readonly kind: 'uid' }
+  | { readonly kind: 'pending' }
   | { readonly kind: 'value'; readonly predicate: Predicate; readonly run: string }
   | { readonly kind: 'list'; readonly predicate: Predicate }
   | { readonly kind: 'count'; readonly field: CountField }
@@ -87,6 +89,7 @@ function columnsOf(catalog: Catalog, fields: readonly Field[], predicates: strin
 /** Undefined also for a field with a mistake in it, which the long way then reports. */
 function columnOf(catalog: Catalog, field: Field, predicates: string[]): Column | undefined {
   if (field.kind === 'uid' && field.as === undefined) return { key: field.alias ?? 'uid', kind: 'uid' };
+  if (field.kind === 'pending') return { key: field.alias, kind: 'pending' };
   if (
     (field.kind !== 'predicate' && field.kind !== 'count') ||
     (field.as ?? field.langs ?? field.through) !== undefined
@@ -188,6 +191,7 @@ export class Projector {
   private values(column: Exclude<Column, EdgeColumn>, nodes: Uids): Awaitable<ArrayLike<unknown>> {
     const { context, writer } = this;
     if (column.kind === 'count') return counted(context, nodes, column.field);
+    if (column.kind === 'pending') return arePending(context.graph, nodes);
     const outputs = new Array<unknown>(nodes.length);
     if (column.kind === 'uid') {
       for (let i = 0; i < nodes.length; i++) outputs[i] = formatUid(nodes[i]);

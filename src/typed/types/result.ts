@@ -55,7 +55,9 @@ type EntryResult<S, T, Key, V, Select, Facets> = V extends false | undefined
           ? T
           : Key extends BuiltIn<'score' | 'depth'>
             ? number
-            : RecursionResult<At<RecursingFacets<S, T, Select>, Key>>
+            : Key extends BuiltIn<'pending'>
+              ? boolean
+              : RecursionResult<At<RecursingFacets<S, T, Select>, Key>>
       : V extends { count: string }
         ? number
         : V extends { over: infer Edge }

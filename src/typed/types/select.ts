@@ -3,6 +3,7 @@
 import type { Inputs } from '../fields.js';
 import type {
   At,
+  BuiltIn,
   FacetsOf,
   FieldName,
   FieldOf,
@@ -29,7 +30,7 @@ import type { WhereInput } from './where.js';
 /** `Special` is the keys with a `$` that this level has: its edge's facets, or the score of a search. */
 export type SelectInput<S, T, Select, Special = never> = {
   readonly [Key in FieldName<S, T> | 'uid' | (Special & string) | KeysOf<Select>]?:
-    | (Key extends 'uid' | Special | '$type' | '$$type'
+    | (Key extends 'uid' | Special | BuiltIn<'type' | 'pending'>
         ? boolean
         : Key extends '$score' | '$$score'
           ? Oops<'only the nodes that a search finds have a $score'>
