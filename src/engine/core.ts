@@ -13,6 +13,7 @@ import type { Journal } from '../journal/journal.js';
 import { LeaseManager, type Lease } from '../journal/leases.js';
 import { graphOf, type Version } from '../journal/version.js';
 import { Writer, type WriteTask } from '../journal/writer.js';
+import { WriteIds } from '../sync/outbox.js';
 import { QueryCache } from './read/query-cache.js';
 import { RebuiltIndexes } from './read/stale-indexes.js';
 
@@ -50,6 +51,7 @@ export class Core {
   readonly queryCache: QueryCache;
   readonly blobHolders = new Set<BlobHolder>();
   readonly historyEvents = new Listeners<HistoryEvent>();
+  readonly writeIds = new WriteIds();
   /** Set once the app has made an undo manager. */
   recorder: UndoRecorder | undefined;
   readonly rebuilt = new RebuiltIndexes(() => this.task());

@@ -17,7 +17,7 @@ export function isBlobIndexRun(run: string): boolean {
 export async function updateBlobList(draft: Draft): Promise<void> {
   const changes = draft.batch.filter(({ run }) => isBlobIndexRun(run));
   if (changes.length)
-    await relist(
+    await relistBlobs(
       draft,
       changes.flatMap(({ segment }) => (segment?.keys ?? []) as string[]),
     );
@@ -31,10 +31,11 @@ export async function rebuildBlobList(draft: Draft): Promise<void> {
       for (let at = from; at < to; at++) hashes.push(segment.keys[segment.keyIndexAt(at)]);
     }
   }
-  await relist(draft, hashes);
+  await relistBlobs(draft, hashes);
 }
 
-async function relist(draft: Draft, candidates: readonly string[]): Promise<void> {
+/** The same for some hashes. */
+export async function relistBlobs(draft: Draft, candidates: readonly string[]): Promise<void> {
   const { graph, unlistedBlobs } = draft;
   const hashes = [...new Set(candidates)].sort();
   const counts = await Promise.all(blobIndexesOf(draft).map(async (index) => index.counts(hashes)));
