@@ -95,7 +95,8 @@ export class BulkLoader implements Loader {
 
   /** Deletes the references to blobs that neither the database nor the file has, and returns how many there were. */
   async dropMissingBlobs(): Promise<number> {
-    if (!this.graph.predicates().some(holdsBlobs)) return 0;
+    // A sync server may have the bytes. If not, it rejects the nodes that name them.
+    if (this.graph.state.catalog.synced || !this.graph.predicates().some(holdsBlobs)) return 0;
     const facts = await factsWithoutBlob(this.graph, await this.bulk.availableBlobs());
     const edits = new Edits();
     for (const { predicate, uid, value, lang } of facts) edits.of(predicate).delete(uid, value, lang);

@@ -1,5 +1,6 @@
 // Keeps the list of stored blobs in step with the facts: a blob is listed exactly as long as a blob index has its hash.
-// The indexes are the reference counts, so no count can drift.
+// The indexes are the reference counts, so no count can drift. In a database that syncs, a fact may also refer to a blob
+// whose bytes only the server has.
 
 import { GraphError } from '../base/errors.js';
 import { BLOB_INDEX } from '../contract/blob.js';
@@ -44,8 +45,10 @@ export async function relistBlobs(draft: Draft, candidates: readonly string[]): 
   for (const [i, hash] of hashes.entries()) {
     const listed = await findBlob(graph, hash);
     const isUsed = counts.some((count) => count[i]);
-    if (isUsed && !listed) added.push(unlistedBlobs.get(hash) ?? refuseMissingBlob(hash));
-    else if (listed && !isUsed) removed.push(listed);
+    const unlisted = unlistedBlobs.get(hash);
+    if (listed && !isUsed) removed.push(listed);
+    else if (isUsed && !listed && unlisted) added.push(unlisted);
+    else if (isUsed && !listed && !draft.catalog.synced) refuseMissingBlob(hash);
   }
   for (const blob of removed) unlistedBlobs.set(blob.hash, blob);
   if (added.length || removed.length) draft.apply([blobChange(added, removed)]);

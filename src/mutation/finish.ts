@@ -28,6 +28,8 @@ export interface FinishOptions {
   readonly mayLackKey?: ReadonlySet<string>;
   /** Set for a rebase. Both sides may have given a node its first key, and then the side that committed first stands. */
   readonly isRebase?: boolean;
+  /** Set for facts that a sync server has accepted. Its rules have acted on them, and none here may refuse them. */
+  readonly isJudged?: boolean;
   /** Makes the id of a node that needs one. A write that is repeated can thus give the same ids again. */
   readonly idOf?: (uid: number) => string;
 }
@@ -36,10 +38,12 @@ export interface FinishOptions {
 export async function finishWrite(draft: Draft, options: FinishOptions = {}): Promise<void> {
   const write = draft.unfinished;
   if (write) {
-    await applyDeleteRules(draft, write);
-    await completeKeys(draft, write, options);
+    if (!options.isJudged) {
+      await applyDeleteRules(draft, write);
+      await completeKeys(draft, write, options);
+    }
     await updateCompoundIndexes(draft);
-    await checkConstraints(draft, write, options);
+    if (!options.isJudged) await checkConstraints(draft, write, options);
     if (!options.isPartial && !options.isRebase) await updateBlobList(draft);
     for (const nodes of write.removed) draft.removed.push(nodes);
     draft.unfinished = undefined;

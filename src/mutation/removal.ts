@@ -10,9 +10,8 @@ import { Edits, PredicateEdits } from './edits.js';
 const PREDICATES_PER_PROBE = 64;
 
 /** The deletes that leave nothing of these nodes. They name only the predicates that the nodes turn out to have. */
-export async function removalOf(graph: Graph, nodes: Uids): Promise<Edits> {
+export async function removalOf(graph: Graph, nodes: Uids, predicates = graph.predicates()): Promise<Edits> {
   const edits = new Edits();
-  const predicates = graph.predicates();
   for (let from = 0; from < predicates.length; from += PREDICATES_PER_PROBE) {
     const group = predicates.slice(from, from + PREDICATES_PER_PROBE);
     const found = await Promise.all(group.map((predicate) => probe(graph, predicate, nodes)));

@@ -74,7 +74,9 @@ async function findDamage(graph: Graph): ReturnType<BlobStore['findDamage']> {
     else damaged.push(stored);
     graph.task.throwIfAborted();
   }
-  const lostFacts = (await factsWithoutBlob(graph, intact)).map(({ predicate, lang, uid, ref }) => {
+  // On a device that syncs, a blob that is not listed has only not been downloaded yet.
+  const isSound = { has: (hash: string) => !damaged.some((blob) => blob.hash === hash) };
+  const lostFacts = (await factsWithoutBlob(graph, graph.state.catalog.synced ? isSound : intact)).map(({ predicate, lang, uid, ref }) => {
     const node = formatUid(uid);
     return { predicate, ...(lang && { lang }), from: node, to: node, count: 1, blob: ref };
   });
