@@ -40,7 +40,10 @@ export async function keepBases(
   const records = first.length ? await readRecords(before, schema, first) : [];
   for (const [i, record] of records.entries()) if (record) setBase(postings, first[i], JSON.stringify(record));
 
-  const unsent = union(toUids(keyless), first.filter((_, i) => !records[i]));
+  const unsent = union(
+    toUids(keyless),
+    first.filter((_, i) => !records[i]),
+  );
   const shown = unsent.length ? await findKeys(draft.graph, schema, unsent) : undefined;
   for (const uid of difference(unsent, toUids(keyless))) if (shown?.has(uid)) setBase(postings, uid, '');
   // A node that loses its key has it noted, so that it gets its uid back if the removal is rejected.

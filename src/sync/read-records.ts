@@ -27,7 +27,7 @@ export async function readRecords(graph: Graph, schema: SyncedSchema, uids: Uids
   for (const type of schema.types) {
     const own = uids.filter((_, row) => records[row]?.type === type.name);
     if (!own.length) continue;
-    const allFields = records.flatMap((record) => (record?.type === type.name ? record.fields : []));
+    const allFields = records.flatMap((record) => (record?.type === type.name ? [record.fields] : []));
     for (const field of type.fields) {
       const { name } = field;
       await visitFacts(graph, field, own, (row, { value, facets }, lang) => {

@@ -76,9 +76,11 @@ async function findDamage(graph: Graph): ReturnType<BlobStore['findDamage']> {
   }
   // On a device that syncs, a blob that is not listed has only not been downloaded yet.
   const isSound = { has: (hash: string) => !damaged.some((blob) => blob.hash === hash) };
-  const lostFacts = (await factsWithoutBlob(graph, graph.state.catalog.synced ? isSound : intact)).map(({ predicate, lang, uid, ref }) => {
-    const node = formatUid(uid);
-    return { predicate, ...(lang && { lang }), from: node, to: node, count: 1, blob: ref };
-  });
+  const lostFacts = (await factsWithoutBlob(graph, graph.state.catalog.synced ? isSound : intact)).map(
+    ({ predicate, lang, uid, ref }) => {
+      const node = formatUid(uid);
+      return { predicate, ...(lang && { lang }), from: node, to: node, count: 1, blob: ref };
+    },
+  );
   return { damaged, lostFacts };
 }

@@ -186,17 +186,17 @@ export class Replica {
   }
 }
 
-  /** What a commit, of any tab, may have changed. */
+/** What a commit, of any tab, may have changed. */
 export function touches({ gap, batch, before, after }: Transition): Record<'outbox' | 'state' | 'problems', boolean> {
-    const changes = (name: string) => (gap && gap !== 'bulk') || batch.some(({ run }) => run === name);
-    const [old, current] = [before.catalog, after.catalog];
-    const isRedeclared = old.synced !== current.synced || old.appVersion !== current.appVersion;
-    return {
-      outbox: changes(OUTBOX_RUN),
-      state: changes(PULL_STATE_RUN) || isRedeclared,
-      problems: changes(PROBLEMS_RUN),
-    };
-  }
+  const changes = (name: string) => (gap && gap !== 'bulk') || batch.some(({ run }) => run === name);
+  const [old, current] = [before.catalog, after.catalog];
+  const isRedeclared = old.synced !== current.synced || old.appVersion !== current.appVersion;
+  return {
+    outbox: changes(OUTBOX_RUN),
+    state: changes(PULL_STATE_RUN) || isRedeclared,
+    problems: changes(PROBLEMS_RUN),
+  };
+}
 
 /** The binding is left out, since the reply that causes it may also hold a page. */
 function ticketOf({ cursor, reload, download }: PullState, catalog: Catalog): string {
