@@ -7,6 +7,8 @@ import { wordnet, WORDNET_FILE } from './demo/build/wordnet.mjs';
 import { ENTRIES, specifierOf } from './scripts/bundle.mjs';
 import { ROOT } from './scripts/shell.mjs';
 
+const PAGES = ['index.html', 'tracker.html'];
+
 export default defineConfig({
   base: './',
   publicDir: 'demo/public',
@@ -19,6 +21,6 @@ export default defineConfig({
     })),
   },
   // Vite does not look inside workers for dependencies, and would reload the page on meeting them.
-  optimizeDeps: { entries: ['index.html', 'workers/engine.ts'] },
-  build: { outDir: 'dist-demo' },
+  optimizeDeps: { entries: [...PAGES, 'workers/engine.ts'] },
+  build: { outDir: 'dist-demo', rolldownOptions: { input: PAGES.map((page) => join(ROOT, page)) } },
 });

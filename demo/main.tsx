@@ -1,6 +1,7 @@
 import { StrictMode } from 'react';
 import { createRoot } from 'react-dom/client';
 import { App } from './app.js';
+import { keepOfflineCopy } from './offline-copy.js';
 
 const container = document.getElementById('app');
 if (container) {
@@ -11,7 +12,4 @@ if (container) {
   );
 }
 
-// Browsers offer service workers only over https and on localhost. Elsewhere the app runs, but needs the network.
-if (import.meta.env.PROD && 'serviceWorker' in navigator) {
-  navigator.serviceWorker.register('service-worker.js').catch((error) => console.warn('No offline copy.', error));
-}
+keepOfflineCopy();

@@ -1,6 +1,7 @@
-import type { Highlighted, TextRange, Uid } from 'pocketgraph';
+import type { Highlighted, Uid } from 'pocketgraph';
 import { useState, type KeyboardEvent } from 'react';
 import { linkTo } from '../route.js';
+import { Marked } from '../widgets/marked.js';
 import type { Summary } from './schema.js';
 import { useSelection } from './selection.js';
 
@@ -83,13 +84,4 @@ function Passage({ text, start, ranges }: Highlighted['snippet']) {
       <Marked text={text} ranges={ranges} />
     </>
   );
-}
-
-/** Highlights are offsets, never markup, so whatever is stored shows as text. */
-function Marked({ text, ranges }: { text: string; ranges: TextRange[] }) {
-  const cuts = [0, ...ranges.flat()];
-  return cuts.map((start, i) => {
-    const part = text.slice(start, cuts[i + 1]);
-    return i % 2 === 1 ? <mark key={i}>{part}</mark> : part;
-  });
 }
