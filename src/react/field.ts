@@ -1,5 +1,7 @@
 // A controlled input has to show each key in the same event, and storage answers later. So what was set is shown as a draft,
 // until it is saved and the live value has caught up with it. Meanwhile no older value can come back and replace it.
+// A validator may store other text than was typed, as by trimming it. The draft then stays for as long as its input has the
+// focus, or the space between two words would vanish before the second is begun.
 
 import { useMemo, useSyncExternalStore } from 'react';
 import type { GraphError } from '../base/errors.js';
@@ -35,8 +37,10 @@ interface FieldTarget {
 
 interface FieldDraft {
   readonly value: unknown;
-  /** Set if the last save failed. Without it, a save is under way. */
+  /** Set if the last save failed. */
   readonly error?: GraphError;
+  /** Set if the draft is saved, but as this other text. With neither, a save is under way. */
+  readonly storedAs?: string;
 }
 
 /**
@@ -57,11 +61,17 @@ export function useLiveField<Type extends object, Field extends Exclude<keyof No
   }, [db, type, uid, field]);
   const { status, data, error } = useLiveQuery(db, editor.target?.query);
   const draft = useSyncExternalStore(editor.subscribe, editor.read, editor.read);
-  const value = draft ? draft.value : data?.[field];
+  const stored = data?.[field];
+  const isCurrent = draft && (draft.storedAs === undefined || draft.storedAs === stored);
+  const value = isCurrent ? draft.value : stored;
   useCommitEffect(() => void (editor.shown = value));
   useKeptCaret(value);
-  const state = { status, error: draft?.error ?? error, isSaving: draft !== undefined && !draft.error };
+  const state = { status, error: draft?.error ?? error, isSaving: isBeingSaved(draft) };
   return [value as NodeOf<Type>[Field], editor.set, state];
+}
+
+function isBeingSaved(draft: FieldDraft | undefined): boolean {
+  return draft !== undefined && !draft.error && draft.storedAs === undefined;
 }
 
 /** Saves one value at a time, and of those set meanwhile only the last. It goes on after its component has gone. */
@@ -74,6 +84,8 @@ class FieldEditor {
   #isUnsent = false;
   /** Whether the draft is the text of the focused input. Only such text is merged with another writer's. */
   #isTyped = false;
+  /** The typed text that was saved last, if a validator stored another in its place. */
+  #rewritten: { value: string; storedAs: string } | undefined;
   #notify = () => {};
 
   constructor(readonly target: FieldTarget | undefined) {}
@@ -88,11 +100,11 @@ class FieldEditor {
   readonly set = (value: unknown): void => {
     const draft = this.#draft;
     if (!this.target) return;
-    if (!draft) this.#base = this.shown;
+    if (!draft || draft.storedAs !== undefined) this.#base = this.shown;
     this.#isTyped = typeof value === 'string' && focusedInput()?.value === value;
     this.#isUnsent = true;
     this.#show({ value });
-    if (!draft || draft.error) void this.#save(this.target);
+    if (!isBeingSaved(draft)) void this.#save(this.target);
   };
 
   #show(draft: FieldDraft | undefined): void {
@@ -110,7 +122,14 @@ class FieldEditor {
       );
       if (!this.#isUnsent && !error) await caughtUp(target);
     }
-    this.#show(error && { value: this.#draft?.value, error });
+    this.#show(error ? { value: this.#draft?.value, error } : this.#keptWhileFocused());
+  }
+
+  #keptWhileFocused(): FieldDraft | undefined {
+    const [draft, input] = [this.#rewritten, focusedInput()];
+    if (!draft || input?.value !== draft.value) return undefined;
+    input.addEventListener('blur', () => this.#draft === draft && this.#show(undefined), { once: true });
+    return draft;
   }
 
   async #send({ db, field, query, update }: FieldTarget): Promise<void> {
@@ -118,16 +137,25 @@ class FieldEditor {
     if (!this.#isTyped) {
       await db.mutate(update(value));
       this.#base = value;
+      this.#rewritten = undefined;
       return;
     }
-    const saved = await db.transaction(async (tx) => {
-      const merged = mergeText(textOf(this.#base), textOf(value), textOf((await tx.query(query))?.[field]));
+    const [saved, storedAs] = await db.transaction(async (tx) => {
+      const read = async () => textOf((await tx.query(query))?.[field]);
+      const merged = mergeText(textOf(this.#base), textOf(value), this.#asTyped(await read()));
       await tx.mutate(update(merged));
-      return merged;
+      return [merged, await read()];
     });
     this.#base = saved;
+    this.#rewritten = saved === storedAs ? undefined : { value: saved, storedAs };
     if (saved !== value && this.#isTyped)
       this.#show({ value: mergeText(textOf(value), textOf(this.#draft?.value), saved) });
+  }
+
+  /** The stored text without the validator's change, which must not be merged as if it were another writer's. */
+  #asTyped(stored: string): string {
+    const last = this.#rewritten;
+    return last && last.value === this.#base ? mergeText(last.storedAs, stored, last.value) : stored;
   }
 }
 

@@ -156,6 +156,25 @@ test.describe('a bound input', () => {
     await expect.poll(() => stored(page, uid)).toBe(`${left}ad${right}`);
   });
 
+  test('keeps the spaces that a validator trims, until the focus leaves', async ({ page }) => {
+    const [uid] = await start(page, ['ad']);
+    const input = await edit(page, uid, 2);
+    await page.keyboard.type(' ');
+    await shows(page, 'saved');
+    await expect(input).toHaveValue('ad ');
+    await page.keyboard.type('hoc  and so on ', { delay: 5 });
+    await shows(page, 'saved');
+    await expect(input).toHaveValue('ad hoc  and so on ');
+    expect(await stored(page, uid)).toBe('ad hoc  and so on');
+
+    await page.evaluate((uid) => db.mutate(app.g.Note.update(uid, { title: 'other' })), uid);
+    await expect(input).toHaveValue('other');
+    await page.keyboard.type(' one ');
+    await shows(page, 'saved');
+    await input.blur();
+    await expect(input).toHaveValue('other one');
+  });
+
   test('keeps a value that was refused on the screen, with the error', async ({ page }) => {
     const [uid] = await start(page, ['ad', 'add']);
     const input = await edit(page, uid, 2);

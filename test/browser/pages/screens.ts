@@ -4,6 +4,7 @@ import { Component, createElement as h, memo, StrictMode, Suspense, useLayoutEff
 import { flushSync } from 'react-dom';
 import { createRoot, hydrateRoot } from 'react-dom/client';
 import { renderToReadableStream, renderToString } from 'react-dom/server';
+import * as v from 'valibot';
 import {
   useBlobUrl,
   useLiveField,
@@ -13,7 +14,9 @@ import {
 } from '../../../src/react.js';
 import { blob, datetime, int, schema, string } from '../../../src/typed/index.js';
 
-export const g = schema({ Note: { title: string().unique(), rank: int('int'), due: datetime('hour'), file: blob() } });
+const trimmed = v.pipe(v.string(), v.trim());
+
+export const g = schema({ Note: { title: string().unique().check(trimmed), rank: int('int'), due: datetime('hour'), file: blob() } });
 
 /** The titles of the rows that were rendered and committed, and what the screens showed in each commit. */
 export const log = { rows: [], shown: [] };
