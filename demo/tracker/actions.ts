@@ -1,9 +1,9 @@
 // Every write goes through here, so that a refusal is shown, and never lost.
 
 import type { TypedWrite } from 'pocketgraph';
-import { messageOf } from '../format.js';
 import { db, undoHistory } from './data/database.js';
 import { showToast } from './widgets/toast.js';
+import { reasonOf } from './words.js';
 
 /** Resolves to whether the write was saved. It takes a function because validators run while a write is built. */
 export async function save(build: () => TypedWrite): Promise<boolean> {
@@ -25,5 +25,5 @@ export const undo = () => undoHistory.undo().catch(showFailure);
 export const redo = () => undoHistory.redo().catch(showFailure);
 
 export function showFailure(error: unknown): void {
-  showToast({ text: messageOf(error), isFailure: true });
+  showToast({ text: reasonOf(error), isFailure: true });
 }

@@ -1,11 +1,11 @@
 import { newId } from 'pocketgraph';
 import { useLayoutEffect, useRef, useState, type SubmitEvent } from 'react';
-import { messageOf } from '../../format.js';
 import { db } from '../data/database.js';
 import { g } from '../data/schema.js';
 import { useShortcut } from '../keyboard.js';
 import { navigate, useRoute } from '../route.js';
 import { Icon } from '../widgets/icon.js';
+import { reasonOf } from '../words.js';
 
 interface Props {
   projects: { id: string; name: string }[];
@@ -41,7 +41,7 @@ function NewIssueDialog({ projects, onClose }: Props & { onClose: () => void }) 
       dialog.current?.close();
       navigate({ issue: id });
     } catch (error) {
-      setRefusal(messageOf(error));
+      setRefusal(reasonOf(error));
     }
   };
 

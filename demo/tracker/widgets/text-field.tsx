@@ -1,4 +1,5 @@
 import type { LiveField } from 'pocketgraph/react';
+import { reasonOf } from '../words.js';
 
 interface Props {
   label: string;
@@ -22,7 +23,7 @@ export function TextField({ label, field: [text, setText, { error }], className 
         onChange={({ target }) => setText(target.value)}
         onKeyDown={(event) => event.key === 'Enter' && !isMultiline && event.preventDefault()}
       />
-      {error && <p role="alert">Not saved. {error.message}</p>}
+      {error && <p role="alert">Not saved. {reasonOf(error)}</p>}
     </div>
   );
 }

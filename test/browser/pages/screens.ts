@@ -16,7 +16,9 @@ import { blob, datetime, int, schema, string } from '../../../src/typed/index.js
 
 const trimmed = v.pipe(v.string(), v.trim());
 
-export const g = schema({ Note: { title: string().unique().check(trimmed), rank: int('int'), due: datetime('hour'), file: blob() } });
+export const g = schema({
+  Note: { title: string().unique().check(trimmed), rank: int('int'), due: datetime('hour'), file: blob() },
+});
 
 /** The titles of the rows that were rendered and committed, and what the screens showed in each commit. */
 export const log = { rows: [], shown: [] };
