@@ -22,7 +22,7 @@ Suites that run only when named: ${EXTRA_SUITES.join(' ')}
   --scale 0.1    a fraction of the data and the queries
   --profile      save CPU profiles of pocketgraph in test/bench/out, and print their top functions
   --record       after each suite, keep its results in test/bench/results.json and rewrite the documents
-  --report       only rewrite docs/benchmarks.md, its chart and the README's figures from test/bench/results.json`;
+  --report       only rewrite the documents from test/bench/results.json`;
 
 function readOptions() {
   const flag = { type: 'boolean' };

@@ -46,10 +46,18 @@ export async function publish(results, order) {
   writeFileSync(join(ROOT, 'docs/benchmarks.svg'), chart(suites));
   await writeBetweenMarkers('docs/benchmarks.md', [
     summaryTable(suites),
-    `Measured on ${dates} in ${browser}, on ${hardware}. Versions: ${packages.join(', ')}.`,
-    `${countMet(suites)} targets are met. [The chart](benchmarks.svg) shows how far each result is from its target.`,
-    ...(unrecorded.length > 0 ? [`These suites have no recorded run: ${unrecorded.join(', ')}.`] : []),
-    ...suites.flatMap((suite) => [`### ${suite.title}`, suite.about.replaceAll('\n', ' '), suiteTables(suite)]),
+    '![The same results as a bar chart](benchmarks.svg)',
+    `Measured on ${dates} in ${browser}, on ${hardware}. ${countMet(suites)} of our own targets are met.
+[The full results](../test/bench/results.md) have every row, with its target.`,
   ]);
+  const details = [
+    '# Benchmark results',
+    `The benchmark writes this file. [The manual](../../docs/benchmarks.md) has the method. A query's time is the median of its
+second pass, with the 95th percentile in brackets. A result is the ratio to the peer in the same run, so 0.5× means half as fast.`,
+    `Versions: ${packages.join(', ')}.`,
+    ...(unrecorded.length > 0 ? [`These suites have no recorded run: ${unrecorded.join(', ')}.`] : []),
+    ...suites.flatMap((suite) => [`## ${suite.title}`, suite.about.replaceAll('\n', ' '), suiteTables(suite)]),
+  ];
+  await writeFormatted(join(ROOT, 'test/bench/results.md'), details.join('\n\n'));
   await writeBetweenMarkers('README.md', [summaryTable(suites)]);
 }

@@ -28,8 +28,8 @@ export function advantageOver(peer, { values, unit }) {
 }
 
 /**
- * How a row stands against its target: the `wording` of the target, the `result` in the same terms, whether it is `met`,
- * and the `margin`, which is 1 at the target and more when better. The last three are missing if a figure is.
+ * How a row stands against its target: the `wording` of the target, the `result` in the same terms, and whether it is
+ * `met`. The last two are missing if a figure is.
  */
 export function judge({ target, values, unit }) {
   if (!target || values[OURS]?.exempt) return undefined;
@@ -45,5 +45,5 @@ export function judge({ target, values, unit }) {
     : atMost
       ? [`at most ${atMost}× the cost of ${nameOf(peer)}`, `${figure(1 / advantage)}×`, advantage * atMost]
       : [`${times}× as good as ${nameOf(peer)}`, `${figure(advantage)}×`, advantage / times];
-  return Number.isNaN(margin) ? { wording } : { wording, result, margin, met: margin >= 1 };
+  return Number.isNaN(margin) ? { wording } : { wording, result, met: margin >= 1 };
 }
