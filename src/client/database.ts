@@ -4,8 +4,8 @@ import { abortError } from '../base/errors.js';
 import { toPlain } from '../base/plain.js';
 import { toBlobRef } from '../contract/blob.js';
 import type { ImportOptions, ImportProgress, ImportResult, ImportSchema } from '../contract/import-export.js';
-import type { LookupRequest, MigrationSteps, Service, Session, Uid } from '../contract/service.js';
-import type { Database, ImportSource, Lookup, ScopedDatabase, Transaction } from './api.js';
+import type { LookupRequest, MigrationSteps, Service, Uid } from '../contract/service.js';
+import type { Database, ImportSource, Lookup, ScopedDatabase } from './api.js';
 import {
   checkFunction,
   checkObject,
@@ -22,7 +22,7 @@ import { binaryOf, withBase64 } from './binary.js';
 import { INTERNALS } from './handle-internals.js';
 import { SharedQueries } from './live.js';
 import { originUsage, requestPersistence } from './persistence.js';
-import { mutateMethod, queryMethod, queryRequest, withGraphErrors } from './requests.js';
+import { queryMethod, queryRequest, transactionOver, withGraphErrors } from './requests.js';
 import { ImportReader, toReadableStream } from './streams.js';
 import { syncOver } from './sync/handle.js';
 
@@ -118,10 +118,6 @@ function scopedMethod(service: Service, liveQueries: SharedQueries): Database['s
     }
     return handle;
   };
-}
-
-function transactionOver(session: Session): Transaction {
-  return { query: queryMethod(session), mutate: mutateMethod(session) };
 }
 
 function lookupOver(service: Service): Lookup {

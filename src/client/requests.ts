@@ -99,6 +99,10 @@ export function mutateMethod(session: Session): Transaction['mutate'] {
     });
 }
 
+export function transactionOver(session: Session): Transaction {
+  return { query: queryMethod(session), mutate: mutateMethod(session) };
+}
+
 async function runTyped(session: Session, writes: readonly unknown[], options: WriteOptions | undefined) {
   const intents = Array.from(writes, (write, i) => {
     const intent = intentOf(write);

@@ -57,7 +57,11 @@ export interface Environment {
   readonly tuning?: Partial<Tuning>;
 }
 
-export async function openOn(store: Store, settings: Settings, environment: Environment = {}): Promise<OpenedEngine> {
+export async function openOn(
+  store: Store,
+  settings: Settings,
+  environment: Environment = {},
+): Promise<OpenedEngine & { readonly core: Core }> {
   const connection = new StoreConnection(store);
   let service: LocalService | undefined;
   try {
@@ -69,7 +73,7 @@ export async function openOn(store: Store, settings: Settings, environment: Envi
     const opened = (service = new LocalService(core, connection, { ...settings, ...environment, openScratch }));
     environment.storeEvents?.add((event) => opened.onStoreEvent(event));
     await service.start(created);
-    return { service, info: { created, storage: settings.storage } };
+    return { service, core, info: { created, storage: settings.storage } };
   } catch (error) {
     await (service?.close() ?? connection.close(new GraphError('closed', 'The database did not open.')));
     throw asGraphError(error);

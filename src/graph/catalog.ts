@@ -30,6 +30,9 @@ export interface TypeEntry extends TypeSchema {
 
 export const TYPE_PREDICATE = 'dgraph.type';
 
+/** In a catalog's `requires`, it marks the database of a sync server's space. */
+export const SPACE_FEATURE = 'space';
+
 /** What a catalog holds. */
 export interface CatalogMembers {
   readonly predicates: PersistentMap<string, Predicate>;
@@ -202,4 +205,9 @@ export function sameDeclaration(a: PredicateSchema, b: PredicateSchema): boolean
 /** True if nothing was ever declared or written, so that the database is in no version yet. */
 export function isNew({ predicates, types }: Catalog): boolean {
   return types.size === 0 && [...predicates.keys()].every((name) => name === TYPE_PREDICATE);
+}
+
+/** True if a fact may refer to a blob whose bytes are not in the database, but in a sync server's store of files. */
+export function hasRemoteBlobs({ synced, requires }: Catalog): boolean {
+  return synced !== undefined || requires.includes(SPACE_FEATURE);
 }

@@ -11,13 +11,20 @@ import { COMPOUND_VERSION } from '../indexes/compound.js';
 import { INDEX_KINDS } from '../indexes/registry.js';
 import { corrupt, formatTooNew } from '../storage/envelope.js';
 import { TYPE_IDS } from '../values/codec.js';
-import { Catalog, type CatalogChange, type CompoundIndex, type Predicate, type TypeEntry } from './catalog.js';
+import {
+  Catalog,
+  SPACE_FEATURE,
+  type CatalogChange,
+  type CompoundIndex,
+  type Predicate,
+  type TypeEntry,
+} from './catalog.js';
 
 /**
  * What a catalog's `requires` may name. A feature belongs here when code without it must not open a database that uses
  * it, and no member of the catalog shows its use.
  */
-const FEATURES: readonly string[] = [];
+const FEATURES: readonly string[] = [SPACE_FEATURE];
 
 /** Throws unless the value is right. `where` names the value in the error. */
 type Check = (value: unknown, where: string) => void;

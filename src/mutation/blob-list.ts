@@ -5,6 +5,7 @@
 import { GraphError } from '../base/errors.js';
 import { BLOB_INDEX } from '../contract/blob.js';
 import { blobChange, blobsOf, findBlob, type StoredBlob } from '../graph/blobs.js';
+import { hasRemoteBlobs } from '../graph/catalog.js';
 import type { Run } from '../posting/run.js';
 import type { Draft } from './draft.js';
 
@@ -48,7 +49,7 @@ export async function relistBlobs(draft: Draft, candidates: readonly string[]): 
     const unlisted = unlistedBlobs.get(hash);
     if (listed && !isUsed) removed.push(listed);
     else if (isUsed && !listed && unlisted) added.push(unlisted);
-    else if (isUsed && !listed && !draft.catalog.synced) refuseMissingBlob(hash);
+    else if (isUsed && !listed && !hasRemoteBlobs(draft.catalog)) refuseMissingBlob(hash);
   }
   for (const blob of removed) unlistedBlobs.set(blob.hash, blob);
   if (added.length || removed.length) draft.apply([blobChange(added, removed)]);

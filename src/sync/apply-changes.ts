@@ -35,7 +35,12 @@ export interface ChangeOptions {
 export interface AppliedChanges {
   /** Changes that would put back the text which was replaced unseen. */
   readonly lost: SyncChange[];
+  /** The uids of the nodes that the write made. */
+  readonly made: ReadonlySet<number>;
 }
+
+/** Sees each value before it is stored, a sum too, and throws to refuse it. */
+export type ValueCheck = (type: string, field: string, value: Value) => void;
 
 type ChangeOfField = SetChange | ClearChange | ListChange | IncrementChange | MoveChange;
 
@@ -50,9 +55,9 @@ export async function applyChanges(
 ): Promise<AppliedChanges> {
   const applier = new ChangeApplier(context, schema);
   await applier.nodes.lookUp(changes);
-  const lost = await applier.add(changes, options);
+  const applied = await applier.add(changes, options);
   await applier.apply();
-  return { lost };
+  return applied;
 }
 
 /** Gathers the edits of one or more writes, and applies them early only where a change depends on an earlier one. */
@@ -65,14 +70,15 @@ export class ChangeApplier {
   constructor(
     context: WriteContext,
     private readonly schema: SyncedSchema,
+    private readonly checkValue?: ValueCheck,
   ) {
     this.pending = new PendingEdits(context);
     this.nodes = new NamedNodes(this.pending, schema);
     this.lists = new ChangedLists(this.pending);
   }
 
-  /** Adds one write. Returns changes that would put back the text which it replaces unseen. */
-  async add(changes: readonly SyncChange[], { ifUnchanged = false }: ChangeOptions = {}): Promise<SyncChange[]> {
+  /** Adds one write. */
+  async add(changes: readonly SyncChange[], { ifUnchanged = false }: ChangeOptions = {}): Promise<AppliedChanges> {
     const { nodes } = this;
     const { task } = this.pending.graph;
     const write = new WriteState(ifUnchanged);
@@ -92,12 +98,23 @@ export class ChangeApplier {
       }
       if (i % 256 === 255 && task.shouldYield) await task.yield();
     }
-    return write.lost;
+    return write;
   }
 
   async apply(): Promise<void> {
     this.lists.write();
     await this.pending.apply();
+  }
+
+  /** What a node has in a field after the changes so far. Of a list it gives one member. */
+  async currentValue(uid: number, field: SyncedField, lang = ''): Promise<SyncValue | undefined> {
+    if (field.type === 'uid' && this.pending.hasRemovals) await this.pending.apply();
+    await this.applyEarlier(uid, field);
+    const { graph } = this.pending;
+    let value = undefined as Value | undefined;
+    await visitFacts(graph, field, Uint32Array.of(uid), (_, fact, own) => own === lang && (value = fact.value));
+    if (value?.type !== 'uid') return value && toSyncText(value);
+    return (await findKeys(graph, this.schema, Uint32Array.of(value.value))).get(value.value);
   }
 
   private async changeField(change: ChangeOfField, field: SyncedField, write: WriteState): Promise<void> {
@@ -125,9 +142,11 @@ export class ChangeApplier {
     }
   }
 
-  private async set(uid: number, { value, lang, facets }: SetChange | ListChange, field: SyncedField): Promise<void> {
+  private async set(uid: number, change: SetChange | ListChange, field: SyncedField): Promise<void> {
     const { pending } = this;
+    const { type, value, lang, facets } = change;
     const target = typeof value === 'string' ? fromSyncText(value, field.type) : this.nodes.expect(value);
+    if (typeof target === 'object') this.checkValue?.(type, field.name, target);
     if (field.ordered && typeof target === 'number') await this.lists.add(field, uid, target);
     // The facets to keep are taken from the stored facts, and a predicate that ever had any has `names`.
     else if (facets ?? pending.graph.predicate(field.predicate)?.names.length) await this.applyEarlier(uid, field);
@@ -144,10 +163,12 @@ export class ChangeApplier {
     this.pending.of(field.predicate).delete(uid, target, isEveryLanguage ? UNTAGGED : lang);
   }
 
-  private async increment(uid: number, { value, start }: IncrementChange, field: SyncedField): Promise<void> {
+  private async increment(uid: number, { type, value, start }: IncrementChange, field: SyncedField): Promise<void> {
     await this.applyEarlier(uid, field);
     const column = { predicate: field.predicate, valueType: field.type, nodes: [0], values: [value] };
     await increment(this.pending, { kind: 'increment', ...column, start }, Uint32Array.of(uid), FIRST_ROW);
+    const { sets } = this.pending.of(field.predicate);
+    this.checkValue?.(type, field.name, sets.target(sets.length - 1) as Value);
   }
 
   /** Compares what a change replaces with what its author saw there. */
@@ -161,15 +182,6 @@ export class ChangeApplier {
     if (write.ifUnchanged) throw changedMeanwhile(change);
     if (value === undefined || (change.op === 'set' && change.value === value)) return;
     write.lost.push({ op: 'set', type, key, field: field.name, ...(lang && { lang }), value });
-  }
-
-  private async currentValue(uid: number, field: SyncedField, lang = ''): Promise<SyncValue | undefined> {
-    await this.applyEarlier(uid, field);
-    const { graph } = this.pending;
-    let value = undefined as Value | undefined;
-    await visitFacts(graph, field, Uint32Array.of(uid), (_, fact, own) => own === lang && (value = fact.value));
-    if (value?.type !== 'uid') return value && toSyncText(value);
-    return (await findKeys(graph, this.schema, Uint32Array.of(value.value))).get(value.value);
   }
 
   /** Applies the pending edits if they change this field of this node. */

@@ -4,6 +4,7 @@ import type { BlobRef } from '../../contract/blob.js';
 import type { Operation, OperationList } from '../../contract/operations.js';
 import { factsWithoutBlob, openVerifiedBlob } from '../../graph/blob-content.js';
 import { blobsOf, findBlob, type StoredBlob } from '../../graph/blobs.js';
+import { hasRemoteBlobs } from '../../graph/catalog.js';
 import type { Graph } from '../../graph/graph.js';
 import { BlobJob } from '../../journal/blob-job.js';
 import { refuseMissingBlob } from '../../mutation/blob-list.js';
@@ -21,7 +22,7 @@ export const localBlobStore: BlobStore = {
   name: 'blob',
   newJob: ({ journal, leases }) => new BlobJob(journal, leases),
   prepare(job, lists, task) {
-    const staging = stage(job, lists, task);
+    const staging = withBlobRefs(lists, (sources) => job.add(sources, task));
     // The write may be refused before it gets to this failure.
     staging.catch(() => undefined);
     return async (context) => {
@@ -34,10 +35,14 @@ export const localBlobStore: BlobStore = {
   findDamage,
 };
 
-async function stage(job: BlobJob, lists: readonly OperationList[], task: Task): Promise<OperationList[]> {
+/** The lists with a reference in the place of each Blob. `store` keeps the bytes, and resolves to their hashes. */
+export async function withBlobRefs(
+  lists: readonly OperationList[],
+  store: (sources: readonly Blob[]) => Promise<string[]>,
+): Promise<OperationList[]> {
   const valuesOf = (operation: Operation) => ('hasBlobs' in operation ? operation.values : []);
   const sources = [...new Set(lists.flatMap(({ operations }) => operations.flatMap(valuesOf)).filter(isBlob))];
-  const hashes = await job.add(sources, task);
+  const hashes = await store(sources);
   const texts = new Map<unknown, string>();
   for (const [i, source] of sources.entries()) {
     const { size, type, name = '' } = source as Blob & { name?: string };
@@ -76,7 +81,7 @@ async function findDamage(graph: Graph): ReturnType<BlobStore['findDamage']> {
   }
   // On a device that syncs, a blob that is not listed has only not been downloaded yet.
   const isSound = { has: (hash: string) => !damaged.some((blob) => blob.hash === hash) };
-  const lostFacts = (await factsWithoutBlob(graph, graph.state.catalog.synced ? isSound : intact)).map(
+  const lostFacts = (await factsWithoutBlob(graph, hasRemoteBlobs(graph.state.catalog) ? isSound : intact)).map(
     ({ predicate, lang, uid, ref }) => {
       const node = formatUid(uid);
       return { predicate, ...(lang && { lang }), from: node, to: node, count: 1, blob: ref };

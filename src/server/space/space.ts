@@ -1,0 +1,114 @@
+import { GraphError } from '../../base/errors.js';
+import type { SyncedSchema } from '../../contract/sync-data.js';
+import type { PulledPage, PullRequest } from '../../contract/sync-protocol.js';
+import type { Graph } from '../../graph/graph.js';
+import type { ServerApp } from './app.js';
+import { referencedHashes } from './blobs.js';
+import { SpaceDatabase, type SpaceOptions } from './database.js';
+import { createSpaceHandle, type SpaceHandle } from './handle.js';
+import { formatCursor, isInHistory, parseCursor, readSpaceHead, type HistoryPoint } from './history.js';
+import { Judge, type IncomingPush, type SpaceAccess } from './judge.js';
+import { parsePageToken, readPage } from './pages.js';
+import { WriteQueue } from './queue.js';
+import { MovedReceipts } from './receipts.js';
+
+/** One open space: what a device can ask of it, and what the server's own code can. */
+export class Space {
+  readonly handle: SpaceHandle;
+  private readonly queue: WriteQueue;
+  /** Each ends one long poll. */
+  private readonly waiting = new Set<() => void>();
+  private closing: Promise<void> | undefined;
+
+  /** The database has to be in the app's version. */
+  constructor(readonly database: SpaceDatabase) {
+    this.queue = new WriteQueue(database);
+    this.handle = createSpaceHandle(database, this.queue);
+    database.core.journal.transitions.add(() => this.wakePolls());
+  }
+
+  /** Opens a space whose truth is in the store, and migrates it if it is behind. */
+  static async open(app: ServerApp, options: SpaceOptions): Promise<Space> {
+    const database = await SpaceDatabase.open(app, options);
+    try {
+      await database.upgrade();
+      return new Space(database);
+    } catch (error) {
+      await database.service.close();
+      throw error;
+    }
+  }
+
+  /** Starts each request. It catches up, and throws `diverged` if the cursor is not in the space's history. */
+  async checkCursor(cursor: string | undefined): Promise<void> {
+    const point = cursor === undefined ? undefined : parseCursor(cursor);
+    await this.database.catchUp();
+    await this.database.read((graph) => checkPoint(graph, point));
+  }
+
+  /** The number of a writer's last judged write, or 0. */
+  lastJudged(user: string, writer: string): Promise<number> {
+    return this.database.read((graph) => new MovedReceipts(graph).lastJudged(user, writer));
+  }
+
+  /** Resolves to how many of the writes, from the first, are judged and on disk. */
+  push(access: SpaceAccess, push: IncomingPush): Promise<number> {
+    return this.queue.submit((group) => new Judge(this.database, group, access).judge(push), push.writes.length);
+  }
+
+  /** Answers at once, with or without news. `schema` is what `ServerApp.accept` gave for the device. */
+  async pull(
+    user: string,
+    schema: SyncedSchema,
+    cursor: string | undefined,
+    request: PullRequest,
+  ): Promise<PulledPage> {
+    const point = cursor === undefined ? undefined : parseCursor(cursor);
+    const page = request.page === undefined ? undefined : parsePageToken(request.page);
+    return this.database.read(async (graph) => {
+      await checkPoint(graph, point);
+      await checkPoint(graph, page?.seen);
+      return readPage(graph, { ...request, user, schema, cursor: point, page });
+    });
+  }
+
+  /** Resolves once the space has moved on from the cursor, the signal fires or the space closes. */
+  async waitForNews(cursor: string, signal: AbortSignal): Promise<void> {
+    while (!signal.aborted && !this.closing) {
+      let wake = () => {};
+      const woken = new Promise<void>((resolve) => (wake = resolve));
+      this.waiting.add(wake);
+      signal.addEventListener('abort', wake);
+      try {
+        if (formatCursor(await this.database.read(readSpaceHead)) !== cursor) return;
+        await woken;
+      } finally {
+        this.waiting.delete(wake);
+        signal.removeEventListener('abort', wake);
+      }
+    }
+  }
+
+  /** The hashes of the files that the space's nodes refer to. */
+  async referencedFiles(): Promise<Set<string>> {
+    await this.database.catchUp();
+    return this.database.read(referencedHashes);
+  }
+
+  /** Finishes the writes that are waiting, ends the long polls, and closes the store. */
+  close(): Promise<void> {
+    this.wakePolls();
+    return (this.closing ??= this.queue.close().then(() => this.database.service.close()));
+  }
+
+  private wakePolls(): void {
+    for (const wake of this.waiting) wake();
+  }
+}
+
+async function checkPoint(graph: Graph, point: HistoryPoint | undefined): Promise<void> {
+  if (!point || (await isInHistory(graph, point))) return;
+  const problem =
+    'The server does not have the state that this device has seen. It may have been restored from a backup';
+  throw new GraphError('diverged', `${problem}. Nothing was deleted here, and reload() goes on from there.`);
+}
