@@ -23,6 +23,7 @@ const packageByName = (fromSource: boolean) => ({
 export default defineConfig(({ mode }) => ({
   test: {
     maxWorkers: '100%',
+    globalSetup: 'scripts/sqlite.mjs',
     testTimeout: 120_000,
     hookTimeout: 120_000,
     coverage: { include: ['src/**/*.ts'], exclude: ['**/*.{d,generated}.ts'], reporter: ['text-summary', 'html'] },

@@ -64,7 +64,7 @@ export function callSafely<T>(listener: (event: T) => void, event: T): void {
   }
 }
 
-/** In Node, keeps a timer for background work from holding the process open. */
+/** In Node, keeps a timer or a channel for background work from holding the process open. */
 export function unref<T>(timer: T): T {
   (timer as { unref?: () => void }).unref?.();
   return timer;

@@ -48,6 +48,14 @@ export interface OpenOptions extends EngineOptions, HostingOptions {
   onWarning?: (warning: string) => void;
 }
 
+/** What `open` takes for a database in a file, in Node, Electron or Bun. */
+export interface FileOptions extends Omit<OpenOptions, 'name' | 'storage' | 'fallback' | 'worker' | 'durability'> {
+  /** The SQLite file. It is made if need be, with its folder. */
+  path: string;
+  /** With `'relaxed'`, a commit does not wait for the disk, and a power cut may take the latest. Default `'strict'`. */
+  durability?: 'relaxed' | 'strict';
+}
+
 /** One step from a version of an app to the next. It may run more than once, so it should only work through `m`. */
 export type Migration = (m: Migrator) => unknown;
 
@@ -168,7 +176,7 @@ export interface Database extends Transaction, Watcher {
   /** Whether `open` made the database: on a first visit, or after the browser evicted it. */
   readonly created: boolean;
   /** Where the data is kept. */
-  readonly storage: 'indexeddb' | 'memory' | 'remote';
+  readonly storage: 'indexeddb' | 'memory' | 'file' | 'remote';
   readonly lookup: Lookup;
   readonly sync: DatabaseSync;
 

@@ -42,6 +42,7 @@ export type { Highlighted, TextRange } from '../contract/highlight.js';
 export type { Explanation, IndexSuggestion, PlanOperator, Step } from '../contract/explanation.js';
 export type {
   Database,
+  FileOptions,
   HostingOptions,
   ImportSource,
   LiveOptions,

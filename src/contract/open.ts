@@ -23,5 +23,5 @@ export interface OpenInfo {
   /** Whether this call made the database: on a first visit, or after the browser evicted it. */
   created: boolean;
   /** The storage in use, which differs from the one asked for only through `fallback`. */
-  storage: 'indexeddb' | 'memory';
+  storage: 'indexeddb' | 'memory' | 'file';
 }

@@ -124,7 +124,7 @@ export class LocalService implements Service {
   }
 
   onStoreEvent(event: StoreEvent): void {
-    if (event === 'lost') return this.catchUpSoon();
+    if (event === 'lost' || event === 'changed') return this.catchUpSoon();
     if (event === 'versionchange') {
       const reason = new GraphError(
         'closed',

@@ -1,12 +1,13 @@
 import { GraphError } from '../base/errors.js';
 import { DEFAULT_LIMITS, MAX_DEPTH, type Limits } from '../base/limits.js';
 import type { Parts } from '../base/parts.js';
-import type { EngineOptions } from '../contract/service.js';
+import type { EngineOptions, OpenInfo } from '../contract/service.js';
 import { isPlainObject } from '../mutation/json-facets.js';
 
 const DEFAULT_CACHE_BYTES = 128_000_000;
 
-export interface Settings extends Required<Omit<EngineOptions, 'limits' | 'fallback' | 'version'>> {
+export interface Settings extends Required<Omit<EngineOptions, 'limits' | 'fallback' | 'version' | 'storage'>> {
+  readonly storage: OpenInfo['storage'];
   readonly version: number | undefined;
   readonly fallback: EngineOptions['fallback'];
   readonly limits: Limits;
@@ -18,8 +19,11 @@ export function settingsOf(options: EngineOptions, parts: Parts): Settings {
   const { name, storage, fallback, durability, readOnly, cacheBytes, limits, version, ...unknown } = options;
   const [stray] = Object.keys(unknown);
   if (stray !== undefined) {
+    if (stray === 'path') {
+      throw new GraphError('unsupported', 'The option path needs Node, Electron or Bun. In a browser, give a name.');
+    }
     const known =
-      'name, schema, version, migrations, sync, storage, fallback, durability, readOnly, cacheBytes, limits, worker, onProgress';
+      'name, path, schema, version, migrations, sync, storage, fallback, durability, readOnly, cacheBytes, limits, worker, onProgress';
     throw new GraphError('invalid-argument', `open has no option "${stray}". It has ${known}.`);
   }
   if (typeof name !== 'string' || !name) throw wrong('name', 'a string that is not empty');

@@ -85,7 +85,7 @@ export class LeaseManager {
   async acquire(version: Version, holder?: 'job' | 'feed'): Promise<Lease> {
     const { databaseId, number: generation } = version.generation;
     const id = randomId();
-    const unlock = await lock(id);
+    const unlock = this.journal.store.spansProcesses ? undefined : await lock(id);
     try {
       const record = await this.update(databaseId, (_, leaseTable) => {
         const earlierAttempt = leaseTable.claims.find((lease) => lease.id === id);

@@ -17,6 +17,10 @@ export class StoreConnection implements Store {
 
   constructor(private readonly store: Store) {}
 
+  get spansProcesses(): boolean | undefined {
+    return this.store.spansProcesses;
+  }
+
   /** Whether a write has begun and its outcome is not known yet. */
   get isWriting(): boolean {
     return this.runningWrites > 0;

@@ -31,6 +31,8 @@ export type StoreWrite =
  * Failures are `GraphError`s. After `connection-lost` a write may or may not have happened; after any other, it has not.
  */
 export interface Store {
+  /** Other processes may use the same data, and they do not see this one's Web Locks. */
+  readonly spansProcesses?: boolean;
   read<T>(tables: readonly TableName[], work: (tx: ReadTransaction) => Promise<T>): Promise<T>;
   /** Resolves once the writes are committed. If `work` throws, nothing is written. */
   write<T>(tables: readonly TableName[], work: (tx: WriteTransaction) => Promise<T>): Promise<T>;
@@ -38,7 +40,8 @@ export interface Store {
   disconnect(): Promise<void>;
 }
 
-export type StoreEvent = 'versionchange' | 'lost' | 'busy' | 'resumed' | 'reconnected';
+/** `changed` says that another process may have committed. */
+export type StoreEvent = 'versionchange' | 'lost' | 'changed' | 'busy' | 'resumed' | 'reconnected';
 
 export function recordSize(value: Uint8Array | Blob): number {
   return 'size' in value ? value.size : value.length;

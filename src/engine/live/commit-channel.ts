@@ -1,3 +1,5 @@
+import { unref } from '../../base/async.js';
+
 /** In a burst of commits, other tabs are notified this often. A message costs a tenth of what a commit does. */
 const THROTTLE_MS = 16;
 
@@ -16,6 +18,7 @@ export class CommitChannel {
     if (this.channel || typeof BroadcastChannel === 'undefined') return;
     this.channel = new BroadcastChannel(this.name);
     this.channel.addEventListener('message', this.onMessage);
+    unref(this.channel);
   }
 
   notify(): void {

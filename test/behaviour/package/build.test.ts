@@ -42,7 +42,8 @@ describe('the modules for bundlers and Node', () => {
 
   test('import every declared dependency, and nothing else', () => {
     const packages = modules().flatMap((file) => importsOf(file).map((path) => /^(@.*?\/)?[^/]+/.exec(path)[0]));
-    const declared = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
+    // The other peer, the SQLite driver, is loaded only when it is needed.
+    const declared = [...Object.keys(manifest.dependencies), 'react'];
     expect(new Set(packages.filter((name) => !name.startsWith('.')))).toEqual(new Set(declared));
   });
 
