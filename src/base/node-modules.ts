@@ -10,7 +10,6 @@ interface NodeModules {
   'node:fs': {
     existsSync(path: string): boolean;
     mkdirSync(path: string, options: { recursive: true }): void;
-    realpathSync(path: string): string;
   };
   'node:fs/promises': {
     access(path: string): Promise<void>;
@@ -23,11 +22,29 @@ interface NodeModules {
     rm(path: string, options: { force: true }): Promise<void>;
     writeFile(path: string, bytes: Uint8Array, options: { flush: true }): Promise<void>;
   };
+  'node:http': {
+    createServer(listener: (request: never, response: never) => void): {
+      listen(port: number, address: string, onListening: () => void): unknown;
+      once(event: 'error', listener: (error: Error) => void): unknown;
+      address(): { port: number };
+    };
+  };
   'node:path': {
-    basename(path: string): string;
     dirname(path: string): string;
     join(...parts: string[]): string;
     resolve(path: string): string;
+  };
+  'node:process': {
+    argv: string[];
+    exit(status: number): never;
+    once(signal: string, listener: () => void): unknown;
+  };
+  'node:url': { pathToFileURL(path: string): URL };
+  'node:util': {
+    parseArgs(config: { args: string[]; options: Record<string, { type: 'string' }>; allowPositionals: true }): {
+      positionals: string[];
+      values: Record<string, string>;
+    };
   };
 }
 

@@ -21,11 +21,18 @@ export interface Engine {
   rescueEngine(name: string, signal?: AbortSignal): Promise<Rescued>;
 }
 
-export function rescueDatabase(name: string | { path: string }, options: CallOptions, engine: () => Pick<Engine, 'rescueEngine'>): Promise<Rescued> {
+export function rescueDatabase(
+  name: string | { path: string },
+  options: CallOptions,
+  engine: () => Pick<Engine, 'rescueEngine'>,
+): Promise<Rescued> {
   return withGraphErrors(() => engine().rescueEngine(checkText(name as string, 'The name'), signalOf(options)));
 }
 
-export function openDatabase(options: OpenOptions, engineIn: (where: HostingOptions) => Omit<Engine, 'deleteEngine'>): Promise<Database> {
+export function openDatabase(
+  options: OpenOptions,
+  engineIn: (where: HostingOptions) => Omit<Engine, 'deleteEngine'>,
+): Promise<Database> {
   return withGraphErrors(async () => {
     checkObject(options, 'The argument of open', 'an object such as { name: "notes" }');
     const { schema, onProgress, onWarning, worker, migrations, sync: _, ...settings } = options;

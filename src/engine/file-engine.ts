@@ -24,7 +24,11 @@ export function fileEngineWith(included: readonly Part[]) {
         mustExist: settings.readOnly,
         onEvent: (event) => storeEvents.emit(event),
       });
-      return openOn(store, { ...settings, storage: 'file' }, { storeEvents, channel: `pocketgraph-file:${store.path}` });
+      return openOn(
+        store,
+        { ...settings, storage: 'file' },
+        { storeEvents, channel: `pocketgraph-file:${store.path}` },
+      );
     },
     async rescueEngine(path: string, signal?: AbortSignal) {
       const task = new Task(DEFAULT_LIMITS, signal, parts);

@@ -48,6 +48,8 @@ async function loadPeer(): Promise<SqliteDriver> {
 
 /** Resolves to a module's default export. Bundlers are told to leave it alone, since most apps do not install it. */
 async function importAtRunTime(specifier: string, options?: ImportCallOptions): Promise<unknown> {
-  const module = (await import(/* @vite-ignore */ /* webpackIgnore: true */ specifier, options)) as { default: unknown };
+  const module = (await import(/* @vite-ignore */ /* webpackIgnore: true */ specifier, options)) as {
+    default: unknown;
+  };
   return module.default;
 }

@@ -94,7 +94,8 @@ export class SqliteStore implements Store {
         this.file?.rollBack();
       }
       const waited = performance.now() - start;
-      if (waited > BLOCKED_MS) throw new GraphError('blocked', `Another connection has held ${this.path} for a minute.`);
+      if (waited > BLOCKED_MS)
+        throw new GraphError('blocked', `Another connection has held ${this.path} for a minute.`);
       if (waited > BUSY_MS && !isReported) this.options.onEvent?.('busy');
       isReported = waited > BUSY_MS;
       await sleep(delay * Math.random());
