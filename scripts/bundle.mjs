@@ -25,7 +25,10 @@ export const ENTRIES = {
   core: 'src/core/index.ts',
   'core/worker': 'src/core/worker.ts',
   parts: 'src/parts/index.ts',
+  server: 'src/server/index.ts',
 };
+
+const COMMAND_SOURCE = 'src/server/command/main.ts';
 
 /** What an app writes to import an entry. */
 export const specifierOf = (name) => (name === 'index' ? 'pocketgraph' : `pocketgraph/${name}`);
@@ -93,7 +96,7 @@ export async function bundle(dir) {
   const chunks = await Promise.all([
     write(
       {
-        input: Object.values(ENTRIES),
+        input: [...Object.values(ENTRIES), COMMAND_SOURCE],
         external: (id) => !id.startsWith('.') && !isAbsolute(id),
         plugins: [pointAtWorkerFile],
       },

@@ -1,0 +1,97 @@
+// The server as HTTP sees it. Every answer is JSON that no cache may keep, and no failure gets past it.
+
+import { hasCode } from '../../base/errors.js';
+import { SYNC_PROTOCOL, type SyncRefusal, type SyncReply, type SyncRequest } from '../../contract/sync-protocol.js';
+import type { ServerLimits } from '../limits.js';
+import { checkSyncRequest, nonceOf } from './check-request.js';
+import { corsHeaders, type AllowedOrigins } from './cors.js';
+import { parseBoundedJson } from './parse-json.js';
+import { Refused, tooBusy } from './refusal.js';
+import { BodyReader, type RequestBody } from './request-body.js';
+
+export interface EndpointOptions {
+  readonly limits: ServerLimits;
+  readonly origins: AllowedOrigins | undefined;
+  readonly onError: (error: unknown) => void;
+  /** Carries out a request whose shape is right. `signal` fires when nobody wants the answer any more. */
+  readonly answer: (request: SyncRequest, http: Request, signal: AbortSignal) => Promise<SyncReply>;
+}
+
+const HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' };
+
+export class Endpoint {
+  private readonly bodies: BodyReader;
+  private readonly running = new Map<AbortController, Promise<unknown>>();
+  private closedBy: Refused | undefined;
+
+  constructor(private readonly options: EndpointOptions) {
+    this.bodies = new BodyReader(options.limits);
+  }
+
+  async fetch(http: Request): Promise<Response> {
+    const headers = { ...HEADERS, ...corsHeaders(http, this.options.origins) };
+    if (http.method === 'OPTIONS') return new Response(null, { status: 204, headers });
+    const controller = new AbortController();
+    const onGone = () => controller.abort(new Refused('unavailable', 'The device has gone.'));
+    if (http.signal.aborted) onGone();
+    http.signal.addEventListener('abort', onGone);
+    const answering = this.answer(http, controller.signal);
+    this.running.set(controller, answering);
+    const { status, body } = await answering;
+    this.running.delete(controller);
+    const allow = status === 405 && { allow: 'POST, OPTIONS' };
+    return new Response(JSON.stringify(body), {
+      status,
+      headers: { ...headers, ...allow, 'content-type': 'application/json' },
+    });
+  }
+
+  /** Refuses new requests and those that are only waiting, and lets the others finish. */
+  async close(): Promise<void> {
+    this.closedBy ??= new Refused('unavailable', 'The server is closing.');
+    for (const controller of this.running.keys()) controller.abort(this.closedBy);
+    await Promise.all(this.running.values());
+  }
+
+  private async answer(http: Request, signal: AbortSignal): Promise<{ status: number; body: SyncReply | SyncRefusal }> {
+    let body: RequestBody | undefined;
+    let nonce: string | undefined;
+    try {
+      this.admit(http, signal);
+      body = await this.bodies.read(http, signal);
+      const parsed = parseBoundedJson(body.bytes);
+      nonce = nonceOf(parsed);
+      return { status: 200, body: await this.options.answer(checkSyncRequest(parsed), http, signal) };
+    } catch (error) {
+      const { status, code, message } = this.refusalFor(error);
+      return { status, body: { protocol: SYNC_PROTOCOL, nonce, error: { code, message } } };
+    } finally {
+      body?.release();
+    }
+  }
+
+  private admit({ method, headers }: Request, signal: AbortSignal): void {
+    const { requests } = this.options.limits;
+    signal.throwIfAborted();
+    if (this.closedBy) throw this.closedBy;
+    if (method !== 'POST')
+      throw new Refused('invalid-argument', 'This is a pocketgraph sync server. It takes only POST.', 405);
+    // A page on another site cannot send this type unless the server allows it, so cookies are safe to use for logins.
+    if (!/^application\/json\s*(?:;|$)/i.test(headers.get('content-type') ?? '')) {
+      throw new Refused('invalid-argument', 'The content-type must be application/json.', 415);
+    }
+    if (this.running.size >= requests) throw tooBusy('Too many requests are open', 'requests', requests);
+  }
+
+  private refusalFor(error: unknown): Refused {
+    if (error instanceof Refused) return error;
+    if (hasCode(error, 'outdated', 'diverged', 'invalid-argument')) {
+      return new Refused(error.code as Refused['code'], error.message);
+    }
+    this.options.onError(error);
+    return new Refused(
+      'unavailable',
+      'The server could not finish the request, and its log says why. No write was rejected.',
+    );
+  }
+}
