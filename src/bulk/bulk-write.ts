@@ -1,6 +1,7 @@
 import { GraphError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import { BLOBS_RUN, blobsOf, type StoredBlob } from '../graph/blobs.js';
+import type { Graph } from '../graph/graph.js';
 import { parseRunName } from '../graph/run-names.js';
 import type { BlobJob } from '../journal/blob-job.js';
 import type { Checkpointer } from '../journal/checkpointer.js';
@@ -25,6 +26,8 @@ const EARLY_SPILL_FRACTION = 1 / 100;
 /** The runs are measured again after one change for every so many runs, or once this fraction of the budget is new. */
 const RUNS_PER_CHANGE = 16;
 const UNMEASURED_FRACTION = 1 / 16;
+/** The fraction of the budget that each run of an amendment may hold. */
+const AMENDED_FRACTION = 1 / 16;
 
 /** What a bulk write needs of the open database. */
 export interface BulkContext {
@@ -40,6 +43,9 @@ export interface Exclusivity {
   readonly while: () => boolean;
 }
 
+/** Adds to a draft that leads on from `latest`. It has to call `spill` now and then, if it adds much. */
+export type Amendment = (draft: Draft, latest: Graph, spill: () => Promise<void>) => Promise<void>;
+
 /**
  * A long write, such as an import or an index build. It works on a draft of its own, whose postings move into staged
  * blocks as they pile up, while other writes go on. One commit publishes it, merged with theirs.
@@ -52,6 +58,8 @@ export class BulkWrite {
   readonly ownUids: IdRange[] = [];
   /** Stages the blobs that the job brings, if it has any. */
   blobs?: BlobJob;
+  /** Runs under the writer's lock once the job has been merged with the others' commits, each time that is tried. */
+  amend?: Amendment;
   private readonly changedRuns = new Set<string>();
   private readonly appended = new AppendedRuns();
   /** What has been written since `spill` last measured every run. */
@@ -174,7 +182,7 @@ export class BulkWrite {
         const latest = await journal.catchUp();
         if (latest.generation.databaseId !== base.generation.databaseId) throw storageCleared();
         if (journal.refusal) throw journal.refusal;
-        const { state, runs } = await this.withBlobList(await this.merge(latest));
+        const { state, runs } = await this.amended(await this.withBlobList(await this.merge(latest)), latest);
         draft.graph.task.throwIfAborted();
         return this.job.publish(latest, { kind: 'bulk', state, runs }, this.blobs);
       }),
@@ -188,6 +196,25 @@ export class BulkWrite {
     if (this.replacesAll) draft.clearRuns((run) => run === BLOBS_RUN);
     await rebuildBlobList(draft);
     return { state: draft.state, runs };
+  }
+
+  private async amended(merged: Rebased, latest: Version): Promise<Rebased> {
+    if (!this.amend) return merged;
+    const { task } = this.draft.graph;
+    const draft = new Draft(this.draft.graph.at(merged.state));
+    const own = new Set<string>();
+    const spill = async () => {
+      for (const { run } of draft.batch.splice(0)) own.add(run);
+      const { snapshot } = draft.state;
+      const large = [...own].filter(
+        (run) => layerFootprint(snapshot.state(run)) > this.core.tuning.spillBytes * AMENDED_FRACTION,
+      );
+      if (large.length) draft.setState({ snapshot: await this.job.flush(snapshot, large, true) });
+      if (task.shouldYield) await task.yield();
+    };
+    await this.amend(draft, draft.graph.at(latest), spill);
+    await spill();
+    return { state: draft.state, runs: [...merged.runs, ...own] };
   }
 
   private async merge(latest: Version): Promise<Rebased> {

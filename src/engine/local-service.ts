@@ -38,7 +38,6 @@ import { WORD_LOOKUPS } from '../indexes/registry.js';
 import type { BlobJob } from '../journal/blob-job.js';
 import { deleteOrphans } from '../journal/orphans.js';
 import type { WriteTask } from '../journal/writer.js';
-import { WriteContext } from '../mutation/write-context.js';
 import { explainQuery } from '../query/execute.js';
 import type { StoreConnection } from '../storage/connection.js';
 import type { StoreEvent } from '../storage/store.js';
@@ -66,7 +65,7 @@ import { answerQuery, enforceScope } from './read/answer-query.js';
 import { SYNC_SUPPORT, type SyncController } from './sync/extension.js';
 import { TransactionRunner } from './transaction/runner.js';
 import { UNDO_SUPPORT } from './undo/extension.js';
-import { executeWrite, type PreparedWrite } from './write/execute.js';
+import { executeCommit, type PreparedWrite } from './write/execute.js';
 import { prepareRequest } from './write/parse-request.js';
 import { prepareOperations } from './write/prepare-operations.js';
 
@@ -202,7 +201,7 @@ export class LocalService implements Service {
   }
 
   transaction<T>(work: (session: Session) => Promise<T>, options?: WriteOptions): Promise<T> {
-    return this.calls.longTask(options, (task) => this.transactions.run(work, task, options?.origin), 'stop');
+    return this.calls.longTask(options, (task) => this.transactions.run(work, task, options), 'stop');
   }
 
   live(request: LiveRequest, listener: LiveListener): () => void {
@@ -358,12 +357,12 @@ export class LocalService implements Service {
     options?: MutateOptions,
     blobs?: BlobJob,
   ): Promise<Result> {
-    const { writer, journal, recorder } = this.core;
+    const { writer, recorder } = this.core;
     const queued: WriteTask<Result> = {
       task: this.calls.task(options?.signal),
       origin: options?.origin,
       blobs,
-      execute: (draft) => executeWrite(new WriteContext(draft, journal.uids), write, options),
+      execute: (draft) => executeCommit(this.core, draft, write, options),
     };
     return writer.submit(recorder?.record(queued) ?? queued);
   }

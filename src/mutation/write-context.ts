@@ -4,6 +4,7 @@ import { applyEdits } from './apply.js';
 import type { Draft } from './draft.js';
 import type { Edits } from './edits.js';
 import type { UidSource } from './node-resolver.js';
+import type { OperationObserver } from './operations/observer.js';
 
 /**
  * What one running write works with. The write reads `graph` to decide on its edits, and then applies them. Those edits
@@ -12,6 +13,8 @@ import type { UidSource } from './node-resolver.js';
 export class WriteContext {
   /** The edits so far, in order. */
   readonly applied: Edits[] = [];
+  /** Gives whoever wants to know what the write's operations mean. It is called only if the write has operations. */
+  observe: (() => OperationObserver) | undefined;
 
   constructor(
     readonly draft: Draft,

@@ -4,6 +4,9 @@ import type { SyncedField, SyncedSchema, SyncedType } from '../contract/sync-dat
 /** The types and fields of a synced schema by name. */
 export class SchemaIndex {
   private readonly types = new Map<string, { type: SyncedType; fields: ReadonlyMap<string, SyncedField> }>();
+  private readonly byPredicate = new Map<string, ReadonlyMap<string, SyncedField>>();
+  /** One field for each predicate, which several types may share. Keys are left out. */
+  readonly distinctFields: readonly SyncedField[];
   /** The predicates of all its keys and fields. */
   readonly predicates = new Set<string>();
 
@@ -11,7 +14,9 @@ export class SchemaIndex {
     for (const type of schema.types) {
       this.types.set(type.name, { type, fields: new Map(type.fields.map((field) => [field.name, field])) });
       for (const { predicate } of [type.key, ...type.fields]) this.predicates.add(predicate);
+      this.byPredicate.set(type.name, new Map(type.fields.map((field) => [field.predicate, field])));
     }
+    this.distinctFields = [...new Map([...this.byPredicate.values()].flatMap((fields) => [...fields])).values()];
   }
 
   findType(name: string): SyncedType | undefined {
@@ -20,6 +25,10 @@ export class SchemaIndex {
 
   findField(type: string, name: string): SyncedField | undefined {
     return this.types.get(type)?.fields.get(name);
+  }
+
+  fieldStoredAs(type: string, predicate: string): SyncedField | undefined {
+    return this.byPredicate.get(type)?.get(predicate);
   }
 
   /** Throws `invalid-mutation` if there is no such type. */

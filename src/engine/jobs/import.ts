@@ -7,6 +7,8 @@ import { importSource } from '../../formats/import.js';
 import type { Graph } from '../../graph/graph.js';
 import { hasFacts } from '../../mutation/alter.js';
 import { unlessCorrupt } from '../../storage/envelope.js';
+import { queueImport } from '../../sync/queue-bulk.js';
+import { refuseErasing, refuseRetyping } from '../../sync/refusals.js';
 import type { Core } from '../core.js';
 
 export function runImport(
@@ -21,6 +23,14 @@ export function runImport(
     // Damaged facts are facts too, and must not prevent a restore that replaces them.
     const wasEmpty = (await unlessCorrupt(() => isEmpty(bulk.draft.graph))) ?? false;
     const loader = new BulkLoader(bulk, core.journal, core.leases, wasEmpty, app);
+    if (options.replace) refuseErasing(bulk.draft.catalog, 'An import with replace');
+    bulk.amend = async (draft, latest, spill) => {
+      const { catalog } = latest.state;
+      if (!catalog.synced) return;
+      if (bulk.replacesAll) refuseErasing(catalog, 'An import with replace');
+      refuseRetyping(catalog, [...draft.catalog.predicates.values()]);
+      await queueImport({ draft, ids: core.writeIds, spill }, latest, catalog.synced);
+    };
     bulk.releaseWriter();
     const result = await importSource(interruptible(source, task), options, loader, typed);
     // A backup keeps its uids unasked only because no node had them.

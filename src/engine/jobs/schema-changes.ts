@@ -14,6 +14,7 @@ import type { AlterHooks } from '../../mutation/build-derived.js';
 import { checkLossless, missingSchema } from '../../mutation/ensure.js';
 import { isPlainObject } from '../../mutation/json-facets.js';
 import { PredicateRebuilder } from '../../mutation/rebuild.js';
+import { refuseAltering, refuseErasing } from '../../sync/refusals.js';
 import type { Core } from '../core.js';
 import { predicatesWithStaleIndexes } from '../read/stale-indexes.js';
 
@@ -24,7 +25,11 @@ const MAX_ATTEMPTS = 5;
 type SchemaWork = (bulk: BulkWrite, hooks: AlterHooks) => Promise<void>;
 
 export function runAlter(core: Core, task: Task, schema: Schema, options?: AlterOptions): Promise<void> {
-  return runSchemaChange(core, task, options, ({ draft }, hooks) => alterSchema(draft, schema, hooks));
+  return runSchemaChange(core, task, options, async (bulk, hooks) => {
+    // Another tab may start to sync while the indexes are built.
+    bulk.amend = async (draft, latest) => refuseAltering(latest.state.catalog, draft.catalog);
+    await alterSchema(bulk.draft, schema, hooks);
+  });
 }
 
 /** `checked` replaces the catalog's list of the required fields that the data was found to have. */
@@ -124,10 +129,13 @@ export function runDrop(core: Core, task: Task, target: DropTarget): Promise<voi
   }
   return runSchemaChange(core, task, undefined, (bulk) => {
     bulk.applyInstantChange((draft) => {
+      const before = draft.catalog;
+      if (!named) refuseErasing(before, `drop({ ${kind}: true })`);
       if (kind === 'predicate') dropPredicate(draft, String(value));
       else if (kind === 'type') dropType(draft, String(value));
       else if (kind === 'data') dropData(draft);
       else dropAll(draft);
+      refuseAltering(before, draft.catalog);
     });
     return Promise.resolve();
   });

@@ -1,4 +1,4 @@
-import type { GraphError } from '../../base/errors.js';
+import { hasCode, type GraphError } from '../../base/errors.js';
 import { Listeners } from '../../base/async.js';
 import type { AppSchema, RequiredField } from '../../contract/migration.js';
 import type { AlterOptions, MigrationSteps, Service } from '../../contract/service.js';
@@ -7,9 +7,11 @@ import type { Schema } from '../../dql/schema-tree.js';
 import type { BackupMigration } from '../../bulk/loader.js';
 import { outdated } from '../../journal/errors.js';
 import type { Transition } from '../../journal/version.js';
+import { syncableSchema } from '../../sync/synced-schema.js';
 import type { CallTracker } from '../call-tracker.js';
 import type { Core } from '../core.js';
 import { runEnsureSchema } from '../jobs/schema-changes.js';
+import { changedSyncedSchema, runDeclareSync, type SyncTarget } from './declare-sync.js';
 import { declareSchema } from './declare.js';
 import { runMigration } from './migrate.js';
 
@@ -23,6 +25,7 @@ export class App {
   readonly becameOutdated = new Listeners<GraphError>();
   private required: readonly RequiredField[] = [];
   private version: number;
+  private syncTarget: SyncTarget | undefined;
 
   /** A handle that is given no version, such as a tool's, takes the one that the database has. */
   constructor(
@@ -42,12 +45,17 @@ export class App {
     const { core, calls, version } = this;
     const { required } = app;
     const schema = typeof app.schema === 'string' ? parseSchema(app.schema) : app.schema;
+    const { startsSync = false } = app;
+    // A handle with schema text, or with none, fills the outbox by what the database has stored.
+    const syncs = () => startsSync || (app.synced !== undefined && core.journal.current.catalog.synced !== undefined);
+    if (syncs()) syncableSchema(app.synced);
     const warnings: string[] = [];
     if (steps && core.journal.current.catalog.appVersion < version) {
-      const target = { version, schema, required };
+      const target = { version, schema, required, synced: app.synced };
       warnings.push(...(await calls.longWrite(options, (task) => runMigration(core, task, target, steps, options))));
     }
     warnings.push(...(await declareSchema(calls, schema, app, options)));
+    if (syncs()) await this.declareSync({ schema, synced: syncableSchema(app.synced), startsSync }, options);
     this.schemas.push(schema);
     this.required = [...this.required, ...required];
     return warnings;
@@ -55,7 +63,7 @@ export class App {
 
   /** Gives the new, empty database the handle's version and schemas, ahead of any write. */
   redeclare(): void {
-    const { core, calls, version } = this;
+    const { core, calls, version, syncTarget } = this;
     if (core.journal.refusal) return;
     const target = { version, schema: NO_SCHEMA, required: [] };
     const stop = (error: unknown) => {
@@ -64,6 +72,7 @@ export class App {
     };
     if (version > 1) calls.inBackground(() => runMigration(core, core.task(), target, undefined).catch(stop));
     for (const schema of this.schemas) calls.inBackground(() => runEnsureSchema(core, core.task(), schema));
+    if (syncTarget) calls.inBackground(() => runDeclareSync(core, core.task(), syncTarget));
   }
 
   /** How an import brings an older backup to the handle's version. Undefined if the handle has no steps to do that. */
@@ -82,6 +91,18 @@ export class App {
         await scratch.close();
       }
     };
+  }
+
+  private async declareSync(target: SyncTarget, options: AlterOptions | undefined): Promise<void> {
+    const { core, calls } = this;
+    this.syncTarget = target;
+    if (!(await core.read(calls.task(), (graph) => changedSyncedSchema(graph, target)))) return;
+    try {
+      await calls.longWrite(options, (task) => runDeclareSync(core, task, target));
+    } catch (error) {
+      // A handle that cannot write has nothing to queue.
+      if (target.startsSync || !hasCode(error, 'read-only')) throw error;
+    }
   }
 
   private onTransition({ before, after, local, gap }: Transition): void {

@@ -8,6 +8,7 @@ import type { Schema } from '../../dql/schema-tree.js';
 import { graphOf } from '../../journal/version.js';
 import { missingSchema } from '../../mutation/ensure.js';
 import { forgottenFields, missingRequired, requirementOf } from '../../mutation/migration/fit.js';
+import { refuseRetyping } from '../../sync/refusals.js';
 import type { CallTracker } from '../call-tracker.js';
 import { runEnsureSchema } from '../jobs/schema-changes.js';
 import { refuseMisfits, withRemedy } from './migrate.js';
@@ -19,12 +20,13 @@ import { refuseMisfits, withRemedy } from './migrate.js';
 export async function declareSchema(
   calls: CallTracker,
   schema: Schema,
-  { required, isVersioned }: Omit<AppSchema, 'schema'>,
+  { required, isVersioned, synced }: Omit<AppSchema, 'schema'>,
   options: AlterOptions | undefined,
 ): Promise<string[]> {
   const core = calls.checkOpen();
   const { current } = core.journal;
   const missing = missingSchema(graphOf(current, calls.task()), schema);
+  if (!synced) refuseRetyping(current.catalog, missing.predicates);
   const gainsField = missing.predicates.some(({ name }) => !current.catalog.predicates.has(name));
   const unchecked = required.filter((field) => !current.catalog.checked.includes(requirementOf(field)));
   const [lacking, forgotten] = await core.read(calls.task(), async (graph) => [

@@ -14,6 +14,8 @@ import type {
 import { locateInMutation, locateInQuery } from '../../dql/locate.js';
 import { parseSchema } from '../../dql/parse-schema.js';
 import type { Schema } from '../../dql/schema-tree.js';
+import { Graph } from '../../graph/graph.js';
+import { GraphReads } from '../../graph/reads.js';
 import { schemaOf } from '../../graph/schema-of.js';
 import { alterSchema } from '../../mutation/alter.js';
 import type { AlterHooks } from '../../mutation/build-derived.js';
@@ -27,6 +29,7 @@ import {
   replacePredicate,
 } from '../../mutation/migration/rename.js';
 import { WriteContext } from '../../mutation/write-context.js';
+import type { Lineage } from '../../sync/lineage.js';
 import type { Core } from '../core.js';
 import { answerQuery } from '../read/answer-query.js';
 import { executeWrite, type PreparedWrite } from '../write/execute.js';
@@ -47,6 +50,8 @@ export class DraftSession implements MigrationSession {
     private readonly bulk: BulkWrite,
     private readonly wanted: Schema,
     private readonly hooks: AlterHooks,
+    /** In a database that syncs, it is told what the steps do. */
+    private readonly lineage?: Lineage,
   ) {
     this.idleSince = Date.now();
   }
@@ -59,13 +64,13 @@ export class DraftSession implements MigrationSession {
   query(request: QueryRequest): Promise<Answer> {
     const { queryCache, limits } = this.core;
     return this.call(async () => {
+      const { state, cache, task } = this.bulk.draft.graph;
+      const reads = this.lineage && new GraphReads();
       try {
-        return await answerQuery(
-          this.bulk.draft.graph,
-          queryCache.treeOf(request.query, request.vars),
-          undefined,
-          request,
-        );
+        const tree = queryCache.treeOf(request.query, request.vars);
+        const answer = await answerQuery(new Graph(state, cache, task, reads), tree, undefined, request);
+        if (reads) this.lineage?.noteAccess(reads, [], state.catalog);
+        return answer;
       } catch (error) {
         throw locateInQuery(error, request.query, limits);
       }
@@ -86,6 +91,7 @@ export class DraftSession implements MigrationSession {
 
   changeSchema(step: SchemaStep): Promise<Schema> {
     return this.call(async () => {
+      this.lineage?.noteSchemaStep(step, this.bulk.draft.catalog);
       await this.failingWhole(() => this.apply(step));
       return schemaOf(this.bulk.draft.graph);
     });
@@ -100,9 +106,11 @@ export class DraftSession implements MigrationSession {
 
   private async write<Result extends object>(write: PreparedWrite<Result>, options?: MutateOptions): Promise<Result> {
     const { bulk, core } = this;
-    const context = new WriteContext(new Draft(bulk.draft.graph, bulk.draft.unlistedBlobs), core.journal.uids);
+    const reads = this.lineage && new GraphReads();
+    const context = new WriteContext(new Draft(bulk.draft.graph, bulk.draft.unlistedBlobs), core.journal.uids, reads);
     const result = await executeWrite(context, write, options);
     bulk.draft.merge(context.draft);
+    if (reads) this.lineage?.noteAccess(reads, context.draft.batch, context.draft.catalog);
     await this.failingWhole(() => bulk.spillAndYield());
     return result;
   }

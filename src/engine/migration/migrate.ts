@@ -2,7 +2,7 @@
 // on the draft of an exclusive bulk write, adopts the app's schema, and publishes both with the version number.
 //
 // Invariants:
-// 1. The steps, the schema and the version number are one commit.
+// 1. The steps, the schema, the version number and the migrated outbox are one commit.
 // 2. That commit follows the one that the steps read. If another tab gets in between, they run again.
 // 3. Writer priority lapses when the tab dies, freezes, or stops making calls, so no tab waits for ever.
 
@@ -12,13 +12,17 @@ import type { Task } from '../../base/task.js';
 import { BulkWrite } from '../../bulk/bulk-write.js';
 import type { RequiredField } from '../../contract/migration.js';
 import type { AlterOptions, MigrationSteps } from '../../contract/service.js';
+import type { SyncDeclaration } from '../../contract/sync-data.js';
 import type { Schema } from '../../dql/schema-tree.js';
 import { isNew } from '../../graph/catalog.js';
 import { outdated } from '../../journal/errors.js';
 import type { AlterHooks } from '../../mutation/build-derived.js';
 import { adoptSchema, liftChangedChoices } from '../../mutation/migration/adopt.js';
 import { forgottenFields, missingRequired, requirementOf } from '../../mutation/migration/fit.js';
+import { Lineage } from '../../sync/lineage.js';
+import { adoptSyncedSchema, syncableSchema } from '../../sync/synced-schema.js';
 import type { Core } from '../core.js';
+import { outboxOf } from './declare-sync.js';
 import { DraftSession } from './draft-session.js';
 
 const MAX_ATTEMPTS = 5;
@@ -30,6 +34,7 @@ export interface MigrationTarget {
   readonly version: number;
   readonly schema: Schema;
   readonly required: readonly RequiredField[];
+  readonly synced?: SyncDeclaration | undefined;
 }
 
 /** Moves the database to the target, unless another tab does so first. Resolves to warnings about the data. */
@@ -46,6 +51,8 @@ export async function runMigration(
       const { draft } = bulk;
       const from = draft.catalog.appVersion;
       if (from >= target.version) return [];
+      const before = draft.graph;
+      const syncing = draft.catalog.synced && { schema: syncableSchema(target.synced), lineage: new Lineage() };
       const hooks: AlterHooks = {
         spill: () => bulk.spillAndYield(true),
         onProgress: (predicate, done, total) => onProgress && callSafely(onProgress, { predicate, done, total }),
@@ -53,13 +60,14 @@ export async function runMigration(
       if (!isNew(draft.catalog)) {
         if (!steps) throw outdated(from, target.version);
         liftChangedChoices(draft, target.schema);
-        const started = (session = new DraftSession(core, bulk, target.schema, hooks));
+        const started = (session = new DraftSession(core, bulk, target.schema, hooks, syncing?.lineage));
         await task.race(steps(started, from)).finally(() => started.end());
       }
       await adoptSchema(draft, target.schema, hooks).catch((error: unknown) => Promise.reject(withRemedy(error)));
       refuseMisfits(await missingRequired(draft.graph, target.required));
       const checked = target.required.map(requirementOf);
       draft.setState({ catalog: draft.catalog.with({ appVersion: target.version, checked }) });
+      if (syncing) await adoptSyncedSchema(outboxOf(core, bulk), before, syncing.schema, syncing.lineage);
       return forgottenFields(draft.graph, target.schema);
     };
     try {

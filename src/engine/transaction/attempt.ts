@@ -32,6 +32,7 @@ import type { Edits } from '../../mutation/edits.js';
 import { finishWrite } from '../../mutation/finish.js';
 import { WriteContext } from '../../mutation/write-context.js';
 import type { Batch } from '../../posting/snapshot.js';
+import { queueWrites, WriteCapture } from '../../sync/capture.js';
 import type { BlobHolder, Core } from '../core.js';
 import { answerQuery } from '../read/answer-query.js';
 import { executeWrite, tentativeSource, type PreparedWrite } from '../write/execute.js';
@@ -43,6 +44,11 @@ const LEASE_AFTER_MS = 100;
 /** Past this many commits by others, it is assumed that one of them conflicts. */
 const MAX_TRANSITIONS = 20_000;
 
+interface AppliedWrite {
+  readonly edits: readonly Edits[];
+  readonly capture?: WriteCapture | undefined;
+}
+
 /** One run of a transaction's callback: a snapshot, private writes over it, and the set of all that was read. */
 export class TransactionAttempt implements Session {
   /** Set when a call found the snapshot stale. The callback runs again, even if it caught that error. */
@@ -51,8 +57,10 @@ export class TransactionAttempt implements Session {
   blobs?: BlobJob;
   /** The callback's writes so far. Each is made on a draft of its own, and merged into this one if it succeeds. */
   private readonly draft: Draft;
-  /** The edits of each write. If others commit meanwhile, they are applied again to the latest state. */
-  private readonly writes: (readonly Edits[])[] = [];
+  /** If others commit meanwhile, the writes are applied again to the latest state. */
+  private readonly writes: AppliedWrite[] = [];
+  /** The transaction's own, or else the first that one of its writes gives. */
+  private origin: string | undefined;
   private readonly reads = new GraphReads();
   private readonly idOf = stableIds();
   private readonly tentative: TentativeUids = { uids: [], conflicted: false };
@@ -70,9 +78,9 @@ export class TransactionAttempt implements Session {
     readonly base: Version,
     private readonly signal: AbortSignal | undefined,
     private readonly checkWritable: () => void,
-    /** The transaction's own, or else the first that one of its writes gives. */
-    private origin: string | undefined,
+    private readonly options: WriteOptions,
   ) {
+    this.origin = options.origin;
     const { journal, leases } = core;
     this.draft = new Draft(graphOf(base, core.task()));
     journal.pin(base);
@@ -130,15 +138,16 @@ export class TransactionAttempt implements Session {
       this.reads,
       this.idOf,
     );
+    const capture = WriteCapture.of(this.draft, options?.ifUnchanged ?? this.options.ifUnchanged);
     try {
-      const result = await executeWrite(context, prepare(), options);
+      const result = await executeWrite(context, prepare(), options, capture);
       this.draft.merge(context.draft);
-      this.writes.push(context.applied);
+      this.writes.push({ edits: context.applied, capture });
       this.origin ??= options?.origin;
       return result;
     } catch (error) {
       // The callback may act on the refusal, and then it matters what the refusal was based on.
-      await reapply(new Draft(this.graph(task, this.reads)), context.applied).catch(() => undefined);
+      await reapply(new Draft(this.graph(task, this.reads)), { edits: context.applied }).catch(() => undefined);
       throw error;
     }
   }
@@ -148,7 +157,9 @@ export class TransactionAttempt implements Session {
     this.ended = true;
     await this.calls.run(() => Promise.resolve());
     if (this.lateFailure !== undefined) throw this.lateFailure;
-    if (this.draft.state === this.base && !this.tentative.uids.length) return undefined;
+    // Setting the value that is here changes nothing, except perhaps on the server.
+    const isQueued = this.writes.some(({ capture }) => capture?.result.changes.length);
+    if (this.draft.state === this.base && !this.tentative.uids.length && !isQueued) return undefined;
     // The commit gets a task of its own, since closing stops a callback but finishes a commit.
     const task = this.core.task(this.signal);
     const write = { task, origin: this.origin, blobs: this.blobs, execute: this.commitTo.bind(this) };
@@ -168,6 +179,18 @@ export class TransactionAttempt implements Session {
 
   /** Puts the writes into `draft`. Returns false, leaving it as it was, if something that the callback saw has changed. */
   private async commitTo(draft: Draft, latest: Version, earlier: readonly PreparedCommit[]): Promise<boolean> {
+    const before = draft.graph;
+    if (draft.catalog.synced !== this.base.catalog.synced || !(await this.mergeInto(draft, latest, earlier)))
+      return false;
+    const captures = this.writes.flatMap(({ capture }) => capture ?? []);
+    if (!captures.length) return true;
+    // A blob that one write has stored and a later one has replaced is still named by the record.
+    for (const [hash, blob] of this.draft.unlistedBlobs) draft.unlistedBlobs.set(hash, blob);
+    await queueWrites(draft, before, captures, this.core.writeIds);
+    return true;
+  }
+
+  private async mergeInto(draft: Draft, latest: Version, earlier: readonly PreparedCommit[]): Promise<boolean> {
     if (this.tentative.conflicted || this.concurrent.length > MAX_TRANSITIONS) return false;
     if (this.concurrent.some((transition) => affects(transition, this.reads))) return false;
     if (earlier.some(({ batch, state }) => this.reads.affectedBy(batch, latest.catalog, state.catalog))) return false;
@@ -179,7 +202,7 @@ export class TransactionAttempt implements Session {
     }
     const again = new Draft(draft.graph, new Map(this.blobs?.staged));
     try {
-      for (const edits of this.writes) await reapply(again, edits, this.idOf);
+      for (const write of this.writes) await reapply(again, write, this.idOf);
     } catch (error) {
       // When the callback runs again, it gets this refusal itself and can handle it.
       if (hasCode(error, 'not-unique', 'invalid-value', 'invalid-mutation', 'not-found')) return false;
@@ -222,7 +245,9 @@ export class TransactionAttempt implements Session {
   }
 }
 
-async function reapply(draft: Draft, write: readonly Edits[], idOf?: (uid: number) => string): Promise<void> {
-  for (const edits of write) await applyEdits(draft, edits);
-  await finishWrite(draft, { idOf });
+async function reapply(draft: Draft, { edits, capture }: AppliedWrite, idOf?: (uid: number) => string): Promise<void> {
+  const [before, own] = [draft.graph, new Draft(draft.graph, draft.unlistedBlobs)];
+  for (const one of edits) await applyEdits(own, one);
+  await (capture ? capture.finish(own, before, { idOf }) : finishWrite(own, { idOf }));
+  draft.merge(own);
 }

@@ -4,7 +4,7 @@
 import { Mutex } from '../../base/async.js';
 import { GraphError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
-import type { Session } from '../../contract/service.js';
+import type { Session, WriteOptions } from '../../contract/service.js';
 import type { Lease } from '../../journal/leases.js';
 import { acquirePriority, backOff } from '../../journal/writer-priority.js';
 import type { WriteTask } from '../../journal/writer.js';
@@ -30,7 +30,7 @@ export class TransactionRunner {
     private readonly checkWritable: () => void,
   ) {}
 
-  async run<T>(work: (session: Session) => Promise<T>, task: Task, origin?: string): Promise<T> {
+  async run<T>(work: (session: Session) => Promise<T>, task: Task, options: WriteOptions = {}): Promise<T> {
     const { journal, leases } = this.core;
     let lease: Lease | undefined;
     let usualMs = 0;
@@ -42,7 +42,7 @@ export class TransactionRunner {
           await journal.catchUp();
           task.throwIfAborted();
           const start = performance.now();
-          transaction = new TransactionAttempt(this.core, journal.current, task.signal, this.checkWritable, origin);
+          transaction = new TransactionAttempt(this.core, journal.current, task.signal, this.checkWritable, options);
           const outcome = await runCallback(transaction, work, task);
           if (attempt < FIRST_EXCLUSIVE_ATTEMPT) usualMs = Math.max(usualMs, performance.now() - start);
           if (transaction.isStale) {

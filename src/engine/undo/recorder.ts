@@ -7,6 +7,7 @@ import type { HistoryCommand } from '../../contract/undo.js';
 import { findBlob } from '../../graph/blobs.js';
 import type { WriteTask } from '../../journal/writer.js';
 import type { Draft } from '../../mutation/draft.js';
+import { queueWrites, WriteCapture } from '../../sync/capture.js';
 import { BLOB_STORES } from '../blobs/blob-store.js';
 import type { Core, UndoRecorder } from '../core.js';
 import { UndoHistory } from './history.js';
@@ -78,7 +79,10 @@ export class HistoryRecorder implements UndoRecorder {
         if (!blobs?.staged.has(hash) && !(await findBlob(draft.graph, hash))) freed.push(blob);
       await blobs?.add(freed, task);
       for (const [hash, blob] of blobs?.staged ?? []) draft.unlistedBlobs.set(hash, blob);
-      return step.revert(draft, stamps);
+      const [before, capture] = [draft.graph, WriteCapture.of(draft)];
+      const inverse = await step.revert(draft, stamps, capture);
+      if (capture) await queueWrites(draft, before, [capture], core.writeIds);
+      return inverse;
     };
     try {
       return await core.writer.commitLocked({ task, origin, blobs, execute });

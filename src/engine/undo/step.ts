@@ -14,6 +14,7 @@ import { finishWrite } from '../../mutation/finish.js';
 import { isViolation } from '../../mutation/rules/violation.js';
 import { difference, NO_UIDS, toUids, type Uids } from '../../posting/uids.js';
 import { unlessCorrupt } from '../../storage/envelope.js';
+import type { WriteCapture } from '../../sync/capture.js';
 import { formatUid } from '../../values/value.js';
 
 interface StepFact extends FactDifference {
@@ -84,7 +85,7 @@ export class UndoStep {
    * the opposite of this step. So no later write is overwritten, nor lost to a removal or a cascade. Among the
    * predicates in `stamps`, a value that a later write has replaced is left as it is.
    */
-  async revert(draft: Draft, stamps: readonly string[]): Promise<UndoStep> {
+  async revert(draft: Draft, stamps: readonly string[], capture?: WriteCapture): Promise<UndoStep> {
     const before = draft.graph;
     const typed = toUids([...this.isTyped].flatMap(([uid, isTyped]) => (isTyped ? uid : [])));
     const gone = difference(typed, await typedAmong(before, typed));
@@ -92,7 +93,7 @@ export class UndoStep {
     const facts = await withoutReplaced(before, this.facts, stamps);
     try {
       await applyEdits(draft, this.inverseEdits(before, facts), { verbatim: true });
-      await finishWrite(draft);
+      await (capture ? capture.finish(draft, before) : finishWrite(draft));
     } catch (error) {
       throw isViolation(error) ? impossibleStep(error.message, error) : error;
     }

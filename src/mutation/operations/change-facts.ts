@@ -18,15 +18,10 @@ import type { Statements } from '../statements.js';
 import { increment } from './increment.js';
 import { ofType } from './look-up.js';
 import type { NodeTable } from './node-table.js';
+import type { SubjectRows } from './observer.js';
 import { placeEdges } from './ordered-edges.js';
 import type { PendingEdits } from './pending-edits.js';
 import { operandFacets, operandValue } from './values.js';
-
-/** Rows of an operation, each with one subject. A row whose number stands for several nodes comes once for each. */
-interface SubjectRows {
-  readonly subjects: Uint32Array;
-  readonly rows: Uint32Array;
-}
 
 export async function changeFacts(pending: PendingEdits, table: NodeTable, operation: FactOperation): Promise<void> {
   const { kind, predicate } = operation;
@@ -48,6 +43,7 @@ export async function changeFacts(pending: PendingEdits, table: NodeTable, opera
     else if (sourceType) await replaceSources(pending, table, operation, sourceType, range, starts);
     else addStatements(pending, table, operation, range, starts);
     if (placed) await placeEdges(pending, table, placed, range);
+    if (pending.observer) await pending.observer.onFacts(pending.graph, table, operation, range);
   }
 }
 
@@ -180,5 +176,6 @@ async function replaceSources(
       });
     }
     edits.delete(source, object);
+    pending.observer?.onSourceLost(name, source, object);
   }
 }

@@ -47,6 +47,7 @@ export async function moveEdges(pending: PendingEdits, table: NodeTable, operati
   if (pending.hasRemovals || pending.changesAny(predicate, toUids(changes.map(([source]) => source))))
     await pending.apply();
   await rearrange(pending, predicate, changes);
+  pending.observer?.onMove(table, operation);
 }
 
 async function rearrange(pending: PendingEdits, predicate: string, changes: readonly Rearrangement[]): Promise<void> {

@@ -9,6 +9,7 @@ import { updateCompoundIndexes } from '../compound.js';
 import { Edits, type PredicateEdits } from '../edits.js';
 import { dependentsOf } from '../rules/delete-rules.js';
 import type { WriteContext } from '../write-context.js';
+import type { OperationObserver } from './observer.js';
 
 /** What one predicate's gathered statements are about. It is brought up to date only when an operation asks. */
 class StatementIndex {
@@ -43,7 +44,10 @@ export class PendingEdits {
   private readonly indexes = new Map<string, StatementIndex>();
   private readonly removed = new Set<number>();
 
-  constructor(private readonly context: WriteContext) {}
+  constructor(
+    private readonly context: WriteContext,
+    readonly observer?: OperationObserver,
+  ) {}
 
   /** The state without the pending edits. */
   get graph(): Graph {

@@ -26,7 +26,7 @@ const ROWS_PER_YIELD = 1024;
 /** Runs the lists in order. Their edits are applied together, as far as no operation depends on an earlier one. */
 export async function runOperations(context: WriteContext, lists: readonly OperationList[]): Promise<OperationsResult> {
   const { task } = context.graph;
-  const pending = new PendingEdits(context);
+  const pending = new PendingEdits(context, context.observe?.());
   const outcomes: OperationOutcome[] = [];
   let rows = 0;
   for (const list of lists) {
@@ -34,7 +34,10 @@ export async function runOperations(context: WriteContext, lists: readonly Opera
     for (const operation of list.operations) {
       if (operation.kind === 'remove') {
         const isLast = list === lists.at(-1) && operation === list.operations.at(-1);
-        for (const node of operation.nodes) await pending.remove(table.all(node), !isLast);
+        for (const node of operation.nodes) {
+          if (pending.observer) for (const uid of table.all(node)) pending.observer.onRemove(uid);
+          await pending.remove(table.all(node), !isLast);
+        }
       } else if ('predicate' in operation) {
         const changing =
           operation.kind === 'move' ? moveEdges(pending, table, operation) : changeFacts(pending, table, operation);
@@ -95,6 +98,8 @@ async function create(pending: PendingEdits, table: NodeTable, { type, nodes, ke
   if (!count) return;
   const types = pending.of(TYPE_PREDICATE).sets;
   for (let uid = next - count; uid < next; uid++) types.addString(uid, type, undefined);
+  const { observer } = pending;
+  if (observer) for (let uid = next - count; uid < next; uid++) observer.onCreate(uid, type);
   for (const column of key ?? []) {
     const { predicate, valueType, values, counts } = column;
     const edits = pending.of(predicate);
@@ -107,5 +112,9 @@ async function create(pending: PendingEdits, table: NodeTable, { type, nodes, ke
         edits.set(table.uids[nodes[row]], target);
       }
     }
+    if (!observer) continue;
+    const rows = Uint32Array.from(nodes.keys()).filter((row) => !uids[row]);
+    const subjects = rows.map((row) => table.uids[nodes[row]]);
+    await observer.onFacts(pending.graph, table, { ...column, kind: 'add', nodes }, { subjects, rows });
   }
 }

@@ -22,8 +22,11 @@ export function* components({ size, sources, targets }: Arcs): Coroutine<Uint32A
 /** Above any visit number, so that a node whose component is known lowers no other's `lowest`. */
 const FINISHED = 2 ** 32 - 1;
 
-/** The sets of nodes that can all reach each other, by Tarjan's algorithm. Its stack is explicit, as paths can be long. */
-export function* strongComponents(arcs: Arcs): Coroutine<Uint32Array> {
+/**
+ * The sets of nodes that can all reach each other, by Tarjan's algorithm. Its stack is explicit, as paths can be long.
+ * `onFound` gets each set after all those that it has arcs to.
+ */
+export function* strongComponents(arcs: Arcs, onFound?: (members: number[]) => void): Coroutine<Uint32Array> {
   const { size, starts, targets } = listArcs(arcs, false);
   const labels = new Uint32Array(size);
   /** When each node was first visited, from 1, and the earliest unfinished node that it is known to reach. */
@@ -51,7 +54,9 @@ export function* strongComponents(arcs: Arcs): Coroutine<Uint32Array> {
       }
       path.pop();
       if (lowest[node] < visited[node]) continue;
-      for (const member of unfinished.splice(unfinished.lastIndexOf(node))) {
+      const members = unfinished.splice(unfinished.lastIndexOf(node));
+      onFound?.(members);
+      for (const member of members) {
         labels[member] = node;
         lowest[member] = FINISHED;
       }
