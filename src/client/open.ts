@@ -57,7 +57,13 @@ export function openDatabase(
       if (version === undefined) return db;
       const required = toPlain(typed?.$migration?.required ?? [], 'schema');
       const synced = typed?.$sync && toPlain({ schema: typed.$sync.schema, problems: typed.$sync.problems }, 'schema');
-      const app = { schema: declared ?? '', required, isVersioned: settings.version !== undefined, synced };
+      const app = {
+        schema: declared ?? '',
+        required,
+        isVersioned: settings.version !== undefined,
+        synced,
+        startsSync: sync !== undefined,
+      };
       for (const warning of await service.declare(app, steps, job)) warn(warning);
       if (sync) await startSync(service, db.sync, sync, closing.signal);
       return db;

@@ -16,4 +16,5 @@ export * from './languages.js';
 export { passwordsPart as passwords } from './passwords.js';
 export { pathsPart as paths } from './paths.js';
 export { rdfPart as rdf } from './rdf.js';
+export { syncPart as sync } from './sync.js';
 export { undoPart as undo } from './undo.js';

@@ -8,7 +8,7 @@ export function toBase64(bytes: Uint8Array): string {
 }
 
 /** Undefined when the text is not base64. */
-export function fromBase64(base64: string): Uint8Array | undefined {
+export function fromBase64(base64: string): Uint8Array<ArrayBuffer> | undefined {
   try {
     const text = atob(base64);
     const bytes = new Uint8Array(text.length);

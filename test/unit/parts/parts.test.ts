@@ -44,6 +44,7 @@ test.each([
   ['geo', query('{ q(func: has(at)) { distance(at, [1, 2]) } }')],
   ['vectors', (db) => db.alter('taste: float32vector @index(partionedhnsw) .')],
   ['vectors', query('{ q(func: has(taste)) { distance(taste, "[1, 2]") } }')],
+  ['sync', (db) => db.sync.pause()],
   ['passwords', (db) => db.mutate({ set: { secret: 'open sesame' } })],
   ['passwords', query('{ q(func: has(name)) { checkpwd(secret, "open sesame") } }')],
   ['bigfloats', query('{ q(func: has(sum)) { s as sum twice: math(s * 2) } }')],
