@@ -18,6 +18,9 @@ function mapLeaves(value, map, key) {
   return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, mapLeaves(member, map, name)]));
 }
 
+/** A call without the objects of the schema, for a report. */
+const nameless = ([, method, args]) => [method, method === '$all' ? args.map(nameless) : args];
+
 /** One of the two databases. Calls and outcomes name a node as `#n`, by the order in which its uid was first seen. */
 class Side {
   uids = [];
@@ -27,6 +30,7 @@ class Side {
   }
 
   build([type, method, args]) {
+    if (method === '$all') return type.$all(args.map((call) => this.build(call)));
     return type[method](...mapLeaves(args, (leaf) => (/^#\d+$/.test(leaf) ? this.uids[leaf.slice(1)] : leaf)));
   }
 
@@ -69,12 +73,13 @@ export async function compareCalls(pocket, connect, url, seed, count) {
   let hasDiverged = false;
 
   /** The server goes first, so that a write which it refuses is not made locally either. */
-  async function both(sessions, given, isWrite) {
+  async function both(sessions, given, { isWrite = false, mayBeRefused = false } = {}) {
     const run = (side, session) =>
       side.outcomeOf(() =>
         isWrite ? session.mutate(given.map((call) => side.build(call))) : side.query(session, given[0]),
       );
     const got = await run(remote, sessions[1]);
+    if (got.code === 'unsupported' && mayBeRefused) return undefined;
     report.calls++;
     if (got.code === 'unsupported') return void report.refused++;
     const wanted = await run(local, sessions[0]);
@@ -82,7 +87,7 @@ export async function compareCalls(pocket, connect, url, seed, count) {
     if (isDeepStrictEqual(got, wanted) || (given.length > 1 && got.code && wanted.code)) return wanted;
     const shown = {
       seed,
-      call: given.map((call) => call.slice(1)),
+      call: given.map(nameless),
       wanted,
       got,
       message: got.message ?? wanted.message,
@@ -92,14 +97,14 @@ export async function compareCalls(pocket, connect, url, seed, count) {
   }
 
   async function write(sessions, given) {
-    const outcome = await both(sessions, given, true);
+    const outcome = await both(sessions, given, { isWrite: true });
     for (const [i, [type]] of given.entries()) {
       if (Array.isArray(outcome?.result?.[i])) known[type === g.Person ? 'people' : 'teams'].push(...outcome.result[i]);
     }
   }
 
   const step = (sessions, writes) =>
-    random.chance(writes) ? write(sessions, [calls.write()]) : both(sessions, [calls.query()], false);
+    random.chance(writes) ? write(sessions, [calls.write()]) : both(sessions, [calls.query()]);
 
   async function transaction() {
     const lengths = [known.people, known.teams, local.uids, remote.uids].map((list) => [list, list.length]);
@@ -123,10 +128,11 @@ export async function compareCalls(pocket, connect, url, seed, count) {
   while (report.calls < count && !hasDiverged) {
     if (random.chance(0.06)) await transaction();
     else if (random.chance(0.04)) await write(handles, [calls.write(), calls.write(), calls.write()]);
-    else if (random.chance(0.03)) for (const call of calls.everything) await both(handles, [call], false);
+    else if (random.chance(0.03)) for (const call of calls.everything) await both(handles, [call]);
+    else if (random.chance(0.15)) await both(handles, [calls.extension()], { mayBeRefused: true });
     else await step(handles, 0.25);
   }
-  for (const call of hasDiverged ? [] : calls.everything) await both(handles, [call], false);
+  for (const call of hasDiverged ? [] : calls.everything) await both(handles, [call]);
   await Promise.all(handles.map((db) => db.close()));
   return report;
 }

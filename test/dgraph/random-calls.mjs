@@ -15,10 +15,11 @@ export function schemaOf({
   one,
   many,
   reverse,
+  through,
 }) {
   return schema({
     Person: {
-      name: string('exact', 'trigram', 'term'),
+      name: string('exact', 'trigram', 'term', 'fulltext'),
       email: string().unique(),
       title: string('exact').lang(),
       age: int(),
@@ -37,6 +38,8 @@ export function schemaOf({
       reports: reverse('Person', 'boss'),
       friends: many('Person').facets({ km: float(), note: string(), since: datetime() }),
       team: one('Team'),
+      circle: through('boss', 'friends'),
+      mentions: many(['Person', 'Team']),
     },
     Team: { code: int().unique(), members: reverse('Person', 'team'), fans: many('Person') },
   });
@@ -120,6 +123,7 @@ export function randomCalls(g, { int, pick, chance }, { people, teams }) {
         oneOf(
           () => ({ reports: some(2, person) }),
           () => ({ team: pick(teams) }),
+          () => ({ mentions: some(3, () => oneOf(person, () => pick(teams))) }),
         ),
     );
   const change = () =>
@@ -177,6 +181,9 @@ export function randomCalls(g, { int, pick, chance }, { people, teams }) {
           from: person(),
           via: pick(['friends', 'boss', ['friends', 'reports']]),
           depth: pick([1, 2, undefined]),
+          ...maybe(0.2, () => ({ from: oneOf(() => [person(), person()], () => ({ Person: where(0) })) })),
+          ...maybe(0.2, () => ({ where: { Person: where(0) } })),
+          ...maybe(0.2, () => ({ via: ['Person.team', 'Team.fans'] })),
         },
       }),
       ...(depth
@@ -215,6 +222,7 @@ export function randomCalls(g, { int, pick, chance }, { people, teams }) {
         ...Array(3).fill(() => ({ [pick([...Object.keys(VALUES), 'tags', 'marks'])]: true })),
         () => ({ title: { lang: pick(['*', 'en', ['sv', 'en']]) } }),
         () => ({ n: { count: pick(['friends', 'reports']), ...maybe(0.4, () => ({ where: where(0) })) } }),
+        () => ({ mentions: { select: { uid: true } } }),
         () => ({ total: { ...total(), over: pick(['friends', 'reports']) } }),
         ...(depth
           ? [
@@ -234,6 +242,46 @@ export function randomCalls(g, { int, pick, chance }, { people, teams }) {
       ),
     ),
   });
+
+  const listing = (options) => [Person, 'query', [{ ...list(1), ...bounds(), select: select(0), ...options }]];
+  const orderedBy = (entry) => listing({ select: { uid: true, total: entry }, order: [['total', direction()], ...some(1, order).flat()] });
+  const edge = () => pick(['friends', 'reports', 'circle']);
+  const via = () => pick(['Person.friends', ['Person.boss', 'Person.team'], 'Person.circle']);
+  const search = () => ({ [pick(['bm25', 'prefix', 'phrase', 'fuzzy'])]: 'adam', in: 'name' });
+  const groups = (options) => [Person, 'aggregate', [{ by: 'age', select: { n: 'count' }, ...options }]];
+  const getting = (selected) => [Person, 'get', [person(), { select: { uid: true, ...selected } }]];
+
+  /** Queries that Dgraph may lack the means for. */
+  const extension = () =>
+    oneOf(
+      () => [g, '$subgraph', [{ from: person(), via: via(), depth: pick([1, undefined]) }]],
+      () => [g, '$paths', [{ from: person(), to: person(), via: via() }]],
+      () => [g, '$analyze', [{ via: via(), measure: pick(['pageRank', 'components']) }]],
+      () => [g, '$search', [{ search: { ...search(), in: 'Person.name' } }]],
+      () => listing({ search: search(), ...maybe(0.3, () => ({ spread: { via: ['friends'] } })) }),
+      () => listing({ search: { nearest: valueOf('place'), in: 'place', k: 2 } }),
+      () => listing({ distinct: { by: pick(['age', 'boss', 'boss.age']) } }),
+      () => [Person, 'page', [{ ...list(0), first: 3, distinct: { by: 'level' }, select: select(0) }]],
+      () => [Person, 'count', [pick([{ search: search() }, { distinct: { by: 'age' } }])]],
+      () => listing({ where: { $reachable: { from: person(), via: via() } }, select: { uid: true, $depth: chance(0.5) || undefined } }),
+      () => listing({ where: { circle: { [pick(['some', 'none', 'every'])]: where(0) } } }),
+      () => listing({ where: { circle: { count: { ge: 1 } } } }),
+      () => listing({ where: { friends: { [pick(['some', 'none', 'every'])]: facetTest() } } }),
+      () => listing({ order: [['circle', direction()]] }),
+      () => orderedBy({ count: edge(), ...maybe(0.5, () => ({ where: pick([where(0), facetTest()]) })) }),
+      () => orderedBy(pick([{ sum: '$km', over: 'friends' }, { distance: 'place', to: valueOf('place') }])),
+      () => getting({ circle: { ...list(0), select: select(0) } }),
+      () => getting({ n: { count: 'circle' }, total: { ...total(), over: edge() } }),
+      () => getting({ total: { [pick(['sum', 'max', 'avg'])]: '$km', over: 'friends' } }),
+      () => getting({ friends: pick([{ search: search() }, { recurse: true }]) }),
+      () => getting({ n: { count: 'friends', search: search() } }),
+      () => getting({ $cut: true, friends: { recurse: 2 } }),
+      () => getting({ friends: { recurse: 2 }, reports: { recurse: 1 } }),
+      () => getting({ found: { highlight: 'name', text: 'adam' } }),
+      () => groups({ by: pick(['boss.age', 'tags', 'friends', 'circle', { month: 'born' }]) }),
+      () => groups(pick([{ order: [['n', 'desc']] }, { first: 2 }, { offset: 1 }, { search: search() }])),
+      () => groups({ by: 'boss', select: { n: 'count', boss: { select: { name: true } } } }),
+    );
 
   const target = () => (chance(0.6) ? person() : where(1));
   const keyed = () => ({ ...merge(2, change), email: valueOf('email') });
@@ -255,8 +303,16 @@ export function randomCalls(g, { int, pick, chance }, { people, teams }) {
         ],
         () => [Person, 'remove', [chance(0.5) ? person() : { and: [where(1), where(1)] }]],
       ),
+    extension,
     query: () =>
       oneOf(
+        () =>
+          oneOf(
+            () => [g, '$all', [listing(), [Person, 'count', [{ where: where() }]], groups({ where: where(1) })]],
+            () => orderedBy({ ...total(), over: pick(['friends', 'reports']) }),
+            () => listing({ order: [['name', direction(), { locale: 'sv' }]] }),
+            () => getting({ ...select(0), [pick(['friends', 'boss', 'reports'])]: { recurse: 1 + int(2) } }),
+          ),
         () => [Person, 'query', [{ ...list(2), ...bounds(), select: select() }]],
         () => [Person, 'query', [{ ...list(2), ...bounds(), select: select(0) }]],
         () => [Person, 'first', [{ ...list(2), select: select(1) }]],
@@ -289,6 +345,7 @@ export function randomCalls(g, { int, pick, chance }, { people, teams }) {
               title: { lang: '*' },
               boss: { select: { uid: true } },
               reports: { select: { uid: true } },
+              mentions: { select: { uid: true } },
               friends: { select: { uid: true, $km: true, $note: true, $since: true } },
             },
           },
