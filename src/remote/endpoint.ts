@@ -2,6 +2,7 @@
 
 import { sleep } from '../base/async.js';
 import { abortError, GraphError, messageOf } from '../base/errors.js';
+import { alternatives } from '../base/wording.js';
 import type { Data } from '../contract/service.js';
 import { parseExactJson } from './exact-json.js';
 import { refusalIn, type DgraphError } from './refusals.js';
@@ -63,6 +64,14 @@ export function pauseBeforeRetry(attempts: number): Promise<void> {
 
 export function jsonBody(value: unknown): HttpBody {
   return { type: 'application/json', text: JSON.stringify(value) };
+}
+
+/** Refuses any option that is neither an endpoint's nor one of `others`. `taker` names the call in that error. */
+export function endpointFor(options: EndpointOptions, taker: string, others: readonly string[]): Endpoint {
+  const known = ['url', ...others, 'accessToken', 'authToken', 'headers', 'timeout'];
+  const unknown = Object.keys(options).find((key) => !known.includes(key));
+  if (unknown) throw new GraphError('invalid-argument', `${taker} takes ${alternatives(known)}, not ${unknown}.`);
+  return new Endpoint({ ...options });
 }
 
 export class Endpoint {

@@ -1,14 +1,12 @@
 // `pocketgraph/remote`: the same handle, backed by a Dgraph server.
 
-import { GraphError } from '../base/errors.js';
-import { alternatives } from '../base/wording.js';
 import type { Database, OpenOptions } from '../client/api.js';
 import { checkObject, checkText } from '../client/arguments.js';
 import { createDatabase } from '../client/database.js';
 import { withGraphErrors } from '../client/requests.js';
 import { reportSchemaWarnings } from '../client/schema-warnings.js';
 import { isTypedSchema } from '../typed/protocol.js';
-import { Endpoint, type EndpointOptions } from './endpoint.js';
+import { endpointFor, type EndpointOptions } from './endpoint.js';
 import { createRemoteService } from './service.js';
 
 /** Where a Dgraph server is, and how to talk to it. */
@@ -19,8 +17,6 @@ export interface ConnectOptions extends EndpointOptions {
   onWarning?: OpenOptions['onWarning'];
 }
 
-const OPTIONS = ['url', 'schema', 'onWarning', 'accessToken', 'authToken', 'headers', 'timeout'];
-
 /**
  * Gives a handle whose queries, writes and transactions run on a Dgraph server. What Dgraph cannot do fails with
  * `unsupported` before it is sent. Without a `schema`, the first request is made by the first call.
@@ -28,9 +24,7 @@ const OPTIONS = ['url', 'schema', 'onWarning', 'accessToken', 'authToken', 'head
 export function connect(options: ConnectOptions): Promise<Database> {
   return withGraphErrors(async () => {
     checkObject(options, 'The argument of connect', 'an object such as { url: "https://graph.example.com" }');
-    const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
-    if (unknown) throw new GraphError('invalid-argument', `connect takes ${alternatives(OPTIONS)}, not ${unknown}.`);
-    const service = createRemoteService(new Endpoint({ ...options }));
+    const service = createRemoteService(endpointFor(options, 'connect', ['schema', 'onWarning']));
     const { schema } = options;
     reportSchemaWarnings(options);
     if (schema !== undefined)

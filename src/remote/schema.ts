@@ -7,6 +7,7 @@ import { DGRAPH_HNSW_OPTIONS } from '../dql/check-schema.js';
 import { parseSchema } from '../dql/parse-schema.js';
 import { printCompoundIndex, printPredicate } from '../dql/print-schema.js';
 import type { IndexSchema, PredicateSchema, ScalarType, Schema, TypeSchema } from '../dql/schema-tree.js';
+import { COLLATED_TYPE } from './mirror.js';
 import { unsupported } from './unsupported.js';
 
 /** The answer to `schema {}`. */
@@ -22,11 +23,13 @@ interface Described {
 
 export function schemaIn(data: Data): Schema {
   const { schema = [], types = [] } = data as Described;
+  const collated = new Set(types.find(({ name }) => name === COLLATED_TYPE)?.fields?.map(({ name }) => name));
   return {
     predicates: schema.map(({ predicate, tokenizer, no_conflict, ...rest }) => ({
       ...rest,
       name: predicate,
       noConflict: no_conflict,
+      ...(collated.has(predicate) && { collate: true }),
       // A tokenizer is described by its text, options included.
       indexes: tokenizer && parseSchema(`p: ${rest.type} @index(${tokenizer.join()}) .`).predicates[0].indexes,
     })),

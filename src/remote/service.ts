@@ -13,6 +13,7 @@ import { parseSchema } from '../dql/parse-schema.js';
 import { printSchema } from '../dql/print-schema.js';
 import type { Schema } from '../dql/schema-tree.js';
 import { pauseBeforeRetry, jsonBody, mayHaveRun, unknownOutcome, type Endpoint, type HttpBody } from './endpoint.js';
+import { withoutMirrored } from './mirror.js';
 import { adaptSchema, additions } from './schema.js';
 import { SchemaCache } from './schema-cache.js';
 import { RemoteSession } from './session.js';
@@ -114,8 +115,11 @@ export function createRemoteService(endpoint: Endpoint): Service {
     alter: (text, options) => track(() => declare(adaptSchema(parseSchema(text)), options?.signal)),
     ensureSchema: (schema, { signal } = {}) =>
       track(async () => {
-        const wanted = adaptSchema(typeof schema === 'string' ? parseSchema(schema) : schema);
-        await declare(additions(await schemas.fresh(signal), wanted), signal);
+        const wanted = typeof schema === 'string' ? parseSchema(schema) : schema;
+        // Only a type with a key can be mirrored. Any other schema is checked before anything is sent.
+        if (!wanted.types.some(({ key }) => key)) adaptSchema(wanted);
+        const stored = await schemas.fresh(signal);
+        await declare(additions(stored, adaptSchema(withoutMirrored(wanted, stored))), signal);
       }),
     drop: (target) => track(() => alter(jsonBody(dropRequest(target)))),
     async close() {

@@ -181,7 +181,12 @@ export function randomCalls(g, { int, pick, chance }, { people, teams }) {
           from: person(),
           via: pick(['friends', 'boss', ['friends', 'reports']]),
           depth: pick([1, 2, undefined]),
-          ...maybe(0.2, () => ({ from: oneOf(() => [person(), person()], () => ({ Person: where(0) })) })),
+          ...maybe(0.2, () => ({
+            from: oneOf(
+              () => [person(), person()],
+              () => ({ Person: where(0) }),
+            ),
+          })),
           ...maybe(0.2, () => ({ where: { Person: where(0) } })),
           ...maybe(0.2, () => ({ via: ['Person.team', 'Team.fans'] })),
         },
@@ -244,7 +249,8 @@ export function randomCalls(g, { int, pick, chance }, { people, teams }) {
   });
 
   const listing = (options) => [Person, 'query', [{ ...list(1), ...bounds(), select: select(0), ...options }]];
-  const orderedBy = (entry) => listing({ select: { uid: true, total: entry }, order: [['total', direction()], ...some(1, order).flat()] });
+  const orderedBy = (entry) =>
+    listing({ select: { uid: true, total: entry }, order: [['total', direction()], ...some(1, order).flat()] });
   const edge = () => pick(['friends', 'reports', 'circle']);
   const via = () => pick(['Person.friends', ['Person.boss', 'Person.team'], 'Person.circle']);
   const search = () => ({ [pick(['bm25', 'prefix', 'phrase', 'fuzzy'])]: 'adam', in: 'name' });
@@ -263,13 +269,23 @@ export function randomCalls(g, { int, pick, chance }, { people, teams }) {
       () => listing({ distinct: { by: pick(['age', 'boss', 'boss.age']) } }),
       () => [Person, 'page', [{ ...list(0), first: 3, distinct: { by: 'level' }, select: select(0) }]],
       () => [Person, 'count', [pick([{ search: search() }, { distinct: { by: 'age' } }])]],
-      () => listing({ where: { $reachable: { from: person(), via: via() } }, select: { uid: true, $depth: chance(0.5) || undefined } }),
+      () =>
+        listing({
+          where: { $reachable: { from: person(), via: via() } },
+          select: { uid: true, $depth: chance(0.5) || undefined },
+        }),
       () => listing({ where: { circle: { [pick(['some', 'none', 'every'])]: where(0) } } }),
       () => listing({ where: { circle: { count: { ge: 1 } } } }),
       () => listing({ where: { friends: { [pick(['some', 'none', 'every'])]: facetTest() } } }),
       () => listing({ order: [['circle', direction()]] }),
       () => orderedBy({ count: edge(), ...maybe(0.5, () => ({ where: pick([where(0), facetTest()]) })) }),
-      () => orderedBy(pick([{ sum: '$km', over: 'friends' }, { distance: 'place', to: valueOf('place') }])),
+      () =>
+        orderedBy(
+          pick([
+            { sum: '$km', over: 'friends' },
+            { distance: 'place', to: valueOf('place') },
+          ]),
+        ),
       () => getting({ circle: { ...list(0), select: select(0) } }),
       () => getting({ n: { count: 'circle' }, total: { ...total(), over: edge() } }),
       () => getting({ total: { [pick(['sum', 'max', 'avg'])]: '$km', over: 'friends' } }),

@@ -31,7 +31,7 @@ export async function findPage(view: ServerView, schema: ServerSchema, block: Bl
     if (key?.kind !== 'predicate' || key.lang) return undefined;
     const { predicate } = key;
     const declared = schema.predicate(predicate);
-    const isIndexed = declared?.indexes?.some(({ name }) => SORTABLE.includes(name));
+    const isIndexed = !declared?.collate && declared?.indexes?.some(({ name }) => SORTABLE.includes(name));
     if (!isIndexed || view.written.rootsFor(predicate, schema).length) return undefined;
     const subject = { kind: 'predicate', predicate } as const;
     const [has, start] = [call('has', subject), cursor?.values?.[0]];

@@ -7,7 +7,7 @@ import { hasType } from '../../dql/calls.js';
 import type { Hop } from '../../dql/question-tree.js';
 import type { ScalarType } from '../../dql/schema-tree.js';
 import type { Cursor, Field, OrderKey, PredicateField } from '../../dql/tree.js';
-import { localeOrder } from '../../values/collation.js';
+import { comparatorOf, localeOrder } from '../../values/collation.js';
 import { compareValues, isOrdered } from '../../values/compare.js';
 import { fromText } from '../../values/convert.js';
 import type { Value } from '../../values/value.js';
@@ -119,7 +119,8 @@ function keyOf(key: OrderKey, alias: string, schema: ServerSchema): Key {
         alias,
         ...(lang && { langs: [lang] }),
       });
-      return { ...keyFor(field, sortableType(predicate, schema)), ...(locale && { compare: localeOrder(locale) }) };
+      const compare = locale ? localeOrder(locale) : comparatorOf(schema.predicate(predicate) ?? {});
+      return { ...keyFor(field, sortableType(predicate, schema)), compare };
     }
   }
 }

@@ -7,7 +7,7 @@ import type { Uid } from '../../contract/service.js';
 import { amongUids, call, literal, matchNothing, not, or } from '../../dql/calls.js';
 import { MAX_UNROLLED_DEPTH } from '../../dql/lower.js';
 import type { Block, Call, Filter, PredicateArgument } from '../../dql/tree.js';
-import { compareValues } from '../../values/compare.js';
+import { comparatorOf } from '../../values/collation.js';
 import { fromText } from '../../values/convert.js';
 import type { Value } from '../../values/value.js';
 import type { ServerSchema } from '../schema-cache.js';
@@ -77,10 +77,12 @@ export class OwnTests {
     // As an operand of `or`, it is never taken for the root.
     if (func.name === 'has' && written.length) return or([func, matchNothing()]);
     if (!Object.hasOwn(RANGES, func.name)) return func;
+    const declared = this.schema.predicate(subject.predicate);
+    const compare = comparatorOf(declared ?? {});
     const isInRange = (value: Value) =>
-      RANGES[func.name](texts.map((text) => compareValues(value, fromText(text, value.type))));
-    const hasFloatIndex = this.schema.predicate(subject.predicate)?.indexes?.some(({ name }) => name === 'float');
-    if (hasFloatIndex && texts.some((text) => Math.abs(Number(text)) >= MAX_INDEXED_FLOAT)) {
+      RANGES[func.name](texts.map((text) => compare(value, fromText(text, value.type))));
+    const hasFloatIndex = declared?.indexes?.some(({ name }) => name === 'float');
+    if (declared?.collate || (hasFloatIndex && texts.some((text) => Math.abs(Number(text)) >= MAX_INDEXED_FLOAT))) {
       return amongUids((await this.test(subject, [call('has', subject), ...written], isInRange)).passing);
     }
     const misplaced = hasFloatIndex ? [call('le', subject, literal(-MAX_INDEXED_FLOAT)), ...written] : written;

@@ -34,7 +34,7 @@ export function operandOf(predicate: string, type: ScalarType, input: OperationV
 
 /** A value as the object of a statement. `declared` is absent for a predicate that the server has yet to infer. */
 export function literalOf(predicate: string, value: Value, declared: PredicateSchema | undefined): ObjectTerm {
-  const problem = problemWith(value, declared);
+  const problem = problemOnDgraph(value, declared);
   if (problem) throw refusalOfValue(predicate, problem);
   const text = value.type === 'geo' ? JSON.stringify(value.value) : toText(value);
   // Without a datatype, the server reads the text as the predicate's own type. But it would read `_STAR_ALL` as a star.
@@ -44,7 +44,7 @@ export function literalOf(predicate: string, value: Value, declared: PredicateSc
 
 export function nquadFacet(predicate: string, key: string, input: unknown): NquadFacet {
   const value = facetValueOf(input);
-  const problem = problemWith(value, undefined);
+  const problem = problemOnDgraph(value, undefined);
   if (problem) throw refusalOfValue(predicate, `${problem} as the facet ${key}`);
   // Only a point or an exponent makes it a float.
   const text = value.type === 'float' ? value.value.toExponential() : toText(value);
@@ -56,8 +56,10 @@ export function refusalOfValue(field: string, what: string, cause?: unknown): Gr
   return reworded(error, error.message, { field, cause });
 }
 
-function problemWith({ type, value }: Value, declared: PredicateSchema | undefined): string | undefined {
+/** What Dgraph would refuse or change about a value. */
+export function problemOnDgraph({ type, value }: Value, declared: PredicateSchema | undefined): string | undefined {
   if (type === 'string' && LONE_SURROGATE.test(value)) return 'text with half of a surrogate pair';
+  if (type === 'float' && !Number.isFinite(value)) return 'a float that is not finite';
   if (type === 'bigfloat' && toScientific(value).digits.length > MAX_BIGFLOAT_DIGITS) {
     return `a bigfloat of more than ${MAX_BIGFLOAT_DIGITS} digits`;
   }

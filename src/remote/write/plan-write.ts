@@ -13,6 +13,7 @@ import { amongUids, hasType } from '../../dql/calls.js';
 import { printSchema } from '../../dql/print-schema.js';
 import type { PredicateSchema } from '../../dql/schema-tree.js';
 import type { Block, PredicateField } from '../../dql/tree.js';
+import { refuseMirrorWrite } from '../mirror.js';
 import { nodesIn, uidsIn } from '../read/answers.js';
 import { schemaFor } from '../read/check-readable.js';
 import type { ServerView } from '../view.js';
@@ -48,6 +49,7 @@ export async function planWrite(
     if (operation.kind === 'create') firstFactsOf(operation).forEach(add);
   }
   const schema = await schemaWithLists(transaction, [...byPredicate.values()].flat(), signal);
+  refuseMirrorWrite(schema, new Set(list.operations.flatMap(changedNames)));
   if (nodes.made.size) nodes.assign(await transaction.leaseUids(nodes.made.size, signal));
   const made = new Set([...nodes.made.keys()].map((node) => nodes.uids[node][0]));
   const fields = Array.from(byPredicate, ([name, operations]) => ({
@@ -77,6 +79,10 @@ export async function planWrite(
     changes.push({ predicate: removal.predicate, subject: removal.subject.name, set: [], delete: [removal] });
   }
   return { outcome: nodes.outcome, changes };
+}
+
+function changedNames(operation: Operation): string[] {
+  return 'predicate' in operation ? [operation.predicate] : 'type' in operation ? [operation.type] : [];
 }
 
 function refuseOwn(operation: Operation): void {

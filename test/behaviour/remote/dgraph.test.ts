@@ -106,12 +106,18 @@ describe('DQL', () => {
 
 describe('transactions', () => {
   test('see their own writes, which nobody else sees until they commit', async () => {
-    const count = '{ q(func: has(n)) { count(uid) } }';
+    // DQL keeps the server's answers, and there `has` at the root misses a transaction's writes. A typed query does not.
+    const { Item } = schema({ Item: { n: int().predicate('n') } });
+    await db.alter('n: int @index(int) .');
+    const counts = async (reader) => [
+      (await reader.query('{ q(func: eq(n, [1, 2])) { count(uid) } }')).q[0].count,
+      await reader.query(Item.count({ where: { n: { has: true } } })),
+    ];
     const result = await db.transaction(async (tx) => {
-      await Promise.all([tx.mutate({ set: { n: 1 } }), tx.mutate({ set: { n: 2 } })]);
-      return [await tx.query(count), await db.query(count)];
+      await Promise.all([1, 2].map((n) => tx.mutate({ set: { n, 'dgraph.type': 'Item' } })));
+      return [await counts(tx), await counts(db)];
     });
-    expect([...result, await db.query(count)].map(({ q }) => q[0].count)).toEqual([2, 0, 2]);
+    expect([...result, await counts(db)].flat()).toEqual([2, 2, 0, 0, 2, 2]);
   });
 
   test('roll back on a throw, and cannot be used afterwards', async () => {
