@@ -3,6 +3,7 @@
 import type { PulledPage, WriteId } from '../../../contract/sync-protocol.js';
 import type { Graph } from '../../../graph/graph.js';
 import { changesOf, removeRecords, scanOutbox, type OutboxRecord } from '../../../sync/outbox.js';
+import { keepLostNodes } from './keep-nodes.js';
 import { addProblems, problemsOf } from './problems.js';
 import { canRewind, pagesOf, readPullState, schemaTag, writePullState, type PullState } from './pull-state.js';
 import { reconcile, type PullTarget } from './reconcile.js';
@@ -27,7 +28,7 @@ export async function applyPull(
   const receipts = new Map(Object.entries(page.receipts));
   const isJudged = ({ writer, number }: OutboxRecord) => number <= (receipts.get(writer)?.number ?? 0);
   const judged = records.filter(isJudged);
-  const pending = records.filter((record) => !isJudged(record));
+  let pending = records.filter((record) => !isJudged(record));
   const isWhole = state.reload !== undefined || !canRewind(state, catalog);
   const hasNews = isWhole || state.download !== undefined || page.nodes.length > 0 || judged.length > 0;
   if (!hasNews && page.cursor === state.cursor) return true;
@@ -36,6 +37,10 @@ export async function applyPull(
     // A problem takes hold of its blobs before its write lets go of them.
     await addProblems(draft, problemsOf(judged, receipts));
     await removeRecords(draft, judged);
+    if (state.reload?.keep) {
+      await keepLostNodes(target, state, pagesOf(graph, state, page.nodes), pending);
+      pending = await readOutbox(draft.graph);
+    }
     await reconcile(target, { pages: pagesOf(graph, state, page.nodes), isWhole }, pending);
   }
   const { cursor } = page;
