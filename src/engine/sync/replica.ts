@@ -6,7 +6,7 @@
 // 3. A reply counts only if the stored state is still the one that its request was made from.
 // 4. A write leaves the outbox only with a receipt, or with a problem that holds it.
 
-import { GraphError, hasCode } from '../../base/errors.js';
+import { GraphError, hasCode, type ErrorCode } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
 import { BulkWrite } from '../../bulk/bulk-write.js';
 import type { SyncProblem } from '../../contract/sync-link.js';
@@ -95,14 +95,16 @@ export class Replica {
     return this.core.read(task, readProblems);
   }
 
-  /** Binds the database to its first user and space, and refuses any other. */
-  bind(task: Task, { user, space }: { readonly user: string; readonly space: string }): Promise<void> {
+  /** Binds the database to its first user and space, and refuses any other. Only the server can name the user. */
+  bind(task: Task, { user, space }: { readonly user?: string; readonly space: string }): Promise<void> {
     return this.write(task, async ({ draft }) => {
       const state = await readPullState(draft.graph);
-      if (state.user === undefined) return writePullState(draft, { ...state, user, space });
-      if (state.user === user && state.space === space) return;
-      const owner = `the user ${JSON.stringify(state.user)} and the space ${JSON.stringify(state.space)}`;
-      throw new GraphError('forbidden', `This database belongs to ${owner}. Open one with another name.`);
+      const bound = { user: state.user ?? user, space: state.space ?? space };
+      const refuse = (code: ErrorCode, owner: string) =>
+        new GraphError(code, `This database belongs to ${owner}. Open one with another name.`);
+      if (bound.space !== space) throw refuse('invalid-argument', `the space ${JSON.stringify(bound.space)}`);
+      if (bound.user !== (user ?? bound.user)) throw refuse('forbidden', `the user ${JSON.stringify(bound.user)}`);
+      if (bound.user !== state.user || bound.space !== state.space) writePullState(draft, { ...state, ...bound });
     });
   }
 

@@ -8,22 +8,12 @@ import {
   isJsonObject,
   objectShape,
   orAbsent,
-  orNull,
   satisfying,
   textMatching,
   wholeNumber,
   type ShapeCheck,
 } from '../../base/shapes.js';
-import type {
-  ClearChange,
-  IncrementChange,
-  ListChange,
-  MoveChange,
-  NodeChange,
-  NodeKey,
-  SetChange,
-  SyncChange,
-} from '../../contract/sync-data.js';
+import type { NodeKey } from '../../contract/sync-data.js';
 import {
   MAX_REQUEST_ITEMS,
   SYNC_PROTOCOL,
@@ -36,6 +26,7 @@ import {
   type SyncRequest,
   type WriteId,
 } from '../../contract/sync-protocol.js';
+import { changeShape } from '../../sync/shapes.js';
 import { checkSpaceName } from '../space-names.js';
 import { Refused } from './refusal.js';
 
@@ -56,42 +47,7 @@ const id = satisfying(
   (value) => typeof value === 'string' && /^[\w-]{1,64}$/.test(value) && !(value in Object.prototype),
 );
 
-const nodeKey = objectShape<NodeKey>({ type: anyText, key: anyText });
-const value: ShapeCheck = (given) => (isJsonObject(given) ? nodeKey(given) : anyText(given));
-const facetType = exactly('string', 'int', 'float', 'bool', 'datetime');
-const facet = satisfying(
-  'a type and a text',
-  (given) => Array.isArray(given) && given.length === 2 && !facetType(given[0]) && !anyText(given[1]),
-);
-const facets = orAbsent(dictionaryShape(anyText, orNull(facet)));
-
-const ofNode = { op: anyText, type: orAbsent(anyText), key: orAbsent(anyText) };
-const ofField = { ...ofNode, field: anyText, lang: orAbsent(anyText) };
-const saw = orAbsent(anyText);
-const nodeChange = objectShape<NodeChange>(ofNode);
-const listChange = objectShape<ListChange>({ ...ofField, value, facets, isDefault: flag });
-
-const CHANGES: Readonly<Record<SyncChange['op'], ShapeCheck>> = {
-  create: nodeChange,
-  remove: nodeChange,
-  set: objectShape<SetChange>({ ...ofField, value, facets, isDefault: flag, saw }),
-  clear: objectShape<ClearChange>({ ...ofField, saw }),
-  add: listChange,
-  delete: listChange,
-  increment: objectShape<IncrementChange>({ ...ofField, value: anyText, start: anyText }),
-  move: objectShape<MoveChange>({ ...ofField, value: nodeKey, before: orNull(nodeKey), position: orAbsent(anyText) }),
-};
-const operator = exactly(...Object.keys(CHANGES));
-
-const change: ShapeCheck = (given) => {
-  if (!isJsonObject(given)) return ' must be an object';
-  const fault = operator(given.op);
-  if (fault) return `.op${fault}`;
-  if ((given.type === undefined) !== (given.key === undefined)) return ' must have both type and key, or neither';
-  return CHANGES[given.op as SyncChange['op']](given);
-};
-
-const eachChange = arrayOfShape(change);
+const eachChange = arrayOfShape(changeShape);
 const changes: ShapeCheck = (given) =>
   eachChange(given) ??
   ((given as NodeKey[]).slice(0, 1).some(({ type }) => type === undefined) ? '[0].type is missing' : undefined);

@@ -94,11 +94,7 @@ export class LocalSyncController implements SyncController {
   private async start(space: string, isVisible: boolean, task: Task): Promise<void> {
     const { core, calls, replica, transport } = this;
     if (!transport) throw new GraphError('internal', 'Sync was started without a transport.');
-    const bound = (await replica.state(task)).space ?? space;
-    if (bound !== space) {
-      const mirrors = `This database mirrors the space ${JSON.stringify(bound)}, not ${JSON.stringify(space)}.`;
-      throw new GraphError('invalid-argument', `${mirrors} Give each space a database with a name of its own.`);
-    }
+    if ((await replica.state(task)).space !== space) await replica.bind(task, { space });
     const client = new SyncClient(transport, space);
     const loop = (this.loop = new SyncLoop(core, replica, client, () => this.status.refresh()));
     this.downloader = new Downloader(core, replica, client);

@@ -1,11 +1,10 @@
 // Reads what came back for a request. Anything may have answered: the server, a proxy's cache, or a login page.
 
 import { GraphError, type ErrorCode } from '../../../base/errors.js';
+import { isJsonObject } from '../../../base/shapes.js';
 import type { TransportReply } from '../../../contract/sync-link.js';
-import { SYNC_PROTOCOL, type SyncRefusal, type SyncReply } from '../../../contract/sync-protocol.js';
-import { isPlainObject } from '../../../mutation/json-facets.js';
-
-type Test = (value: unknown) => boolean;
+import type { SyncRefusal, SyncReply } from '../../../contract/sync-protocol.js';
+import { replyShape } from './reply-shape.js';
 
 const REFUSAL_CODES: Record<SyncRefusal['error']['code'], ErrorCode> = {
   forbidden: 'forbidden',
@@ -16,72 +15,21 @@ const REFUSAL_CODES: Record<SyncRefusal['error']['code'], ErrorCode> = {
   unavailable: 'remote',
 };
 
-const isText: Test = (value) => typeof value === 'string';
-const isCount: Test = (value) => Number.isSafeInteger(value) && (value as number) >= 0;
-
-function optional(test: Test): Test {
-  return (value) => value === undefined || test(value);
-}
-
-function either(...tests: Test[]): Test {
-  return (value) => tests.some((test) => test(value));
-}
-
-function exactly(...choices: unknown[]): Test {
-  return (value) => choices.includes(value);
-}
-
-function listOf(test: Test): Test {
-  return (value) => Array.isArray(value) && value.every(test);
-}
-
-function mapOf(test: Test): Test {
-  return (value) => isPlainObject(value) && Object.values(value).every(test);
-}
-
-/** Other members are allowed, so that a later server may add some. */
-function shape(members: Record<string, Test>): Test {
-  const tests = Object.entries(members);
-  return (value) => isPlainObject(value) && tests.every(([name, test]) => test(value[name]));
-}
-
-const NODE_KEY = { type: isText, key: isText };
-const isValue = either(isText, shape(NODE_KEY));
-const isFacetType = exactly('string', 'int', 'float', 'bool', 'datetime');
-const isFacet: Test = (value) =>
-  Array.isArray(value) && value.length === 2 && isFacetType(value[0]) && isText(value[1]);
-const isFact = either(isValue, shape({ value: isValue, lang: optional(isText), facets: optional(mapOf(isFacet)) }));
-const areNodes = listOf(shape({ ...NODE_KEY, fields: optional(mapOf(listOf(isFact))) }));
-const areChanges = listOf(shape({ ...NODE_KEY, op: isText }));
-const isVerdict = shape({ number: isCount, code: isText, message: isText, lost: optional(areChanges) });
-const areReceipts = mapOf(shape({ number: isCount, verdicts: listOf(isVerdict) }));
-const isAbsent = exactly(undefined);
-
-const isReply = shape({
-  protocol: exactly(SYNC_PROTOCOL),
-  user: isText,
-  uploaded: optional(listOf(isCount)),
-  pushed: optional(isCount),
-  missing: optional(listOf(shape({ kind: exactly('file', 'write'), hash: isText }))),
-  pull: either(
-    isAbsent,
-    shape({ cursor: isText, next: isAbsent, receipts: areReceipts, nodes: areNodes }),
-    shape({ next: isText, cursor: isAbsent, done: isCount, total: isCount, nodes: areNodes }),
-  ),
-  download: either(exactly(undefined, null), shape({ size: isCount, bytes: isText })),
-});
-
-const isRefusal = shape({ error: shape({ code: exactly(...Object.keys(REFUSAL_CODES)), message: isText }) });
-
 /** Gives the server's reply to the request with this nonce, or throws the reason why there is none. */
 export function parseReply({ status, body }: TransportReply, nonce: string): SyncReply {
   const json = parseObject(body);
   if (json?.nonce !== nonce) throw foreignAnswer(status, body);
-  if (status === 200 && isReply(json)) return json as unknown as SyncReply;
-  if (status === 200 || !isRefusal(json)) throw badReply('is malformed');
-  const { code, message } = (json as unknown as SyncRefusal).error;
+  if (status !== 200) throw refusalIn(json, status);
+  const fault = replyShape(json);
+  if (fault) throw badReply(`is malformed: reply${fault}`);
+  return json as unknown as SyncReply;
+}
+
+function refusalIn(json: object, status: number): GraphError {
+  const { code, message } = Object((json as SyncRefusal).error) as SyncRefusal['error'];
+  if (!Object.hasOwn(REFUSAL_CODES, code) || typeof message !== 'string') return badReply(`has the status ${status}`);
   // A busy server has not failed, so whoever waits for it goes on waiting.
-  throw new GraphError(status === 429 ? 'network' : REFUSAL_CODES[code], message);
+  return new GraphError(status === 429 ? 'network' : REFUSAL_CODES[code], message);
 }
 
 export function badReply(fault: string, code: ErrorCode = 'remote'): GraphError {
@@ -105,7 +53,7 @@ function foreignAnswer(status: number, body: string): GraphError {
 function parseObject(text: string): Record<string, unknown> | undefined {
   try {
     const json: unknown = JSON.parse(text);
-    return isPlainObject(json) ? json : undefined;
+    return isJsonObject(json) ? json : undefined;
   } catch {
     return undefined;
   }
