@@ -2,7 +2,7 @@ import type { Database } from 'pocketgraph';
 import { lazy, Suspense, useLayoutEffect } from 'react';
 import { Atlas } from './atlas/atlas.js';
 import { DATASETS, useDataset, withChangedSchema } from './datasets.js';
-import { capitalise, plural } from './format.js';
+import { capitalise, plural } from '../inspector/format.js';
 import { Header } from './header.js';
 import { useRoute, type Route } from './route.js';
 import { DataView } from './storage/data-view.js';

@@ -5,7 +5,7 @@ import { useEffect, useState } from 'react';
 import { g } from './atlas/schema.js';
 import { upgradeAtlas } from './atlas/upgrade.js';
 import atlasUrl from './data/atlas.rdf.gz?url';
-import { messageOf } from './format.js';
+import { messageOf } from '../inspector/format.js';
 import type { DatasetId } from './route.js';
 
 interface Dataset {

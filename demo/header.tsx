@@ -1,8 +1,8 @@
 import { DATASETS } from './datasets.js';
-import { capitalise } from './format.js';
+import { capitalise } from '../inspector/format.js';
 import { recall, remember } from './remembered.js';
 import { DATASET_IDS, linkTo, navigate, viewsOf, type DatasetId, type Route } from './route.js';
-import { Icon } from './widgets/icon.js';
+import { Icon } from '../inspector/widgets/icon.js';
 
 export function Header({ route }: { route: Route }) {
   const switchTo = (dataset: DatasetId) => {

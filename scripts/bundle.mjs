@@ -4,8 +4,10 @@
 //   index.js, inline.js, …  each entry as one file with its libraries inside; for pages with no bundler or import map
 //   pocketgraph/worker.js   the worker, which loads nothing else
 //
-// The first two share errors.js, so that there is one GraphError class.
+// The first two share errors.js, so that there is one GraphError class. The inspector has only the second form, with
+// React inside as well, so that an app installs nothing for it.
 
+import { readFileSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import { build } from 'rolldown';
 import { ROOT } from './shell.mjs';
@@ -17,6 +19,7 @@ export const SELF_CONTAINED_ENTRIES = {
   dql: 'src/dql.ts',
   remote: 'src/remote/index.ts',
   react: 'src/react.ts',
+  inspector: 'src/inspector.ts',
 };
 
 /** The source of each entry. Those of the core exist only as modules, since it takes a bundler to leave parts out. */
@@ -33,8 +36,10 @@ const COMMAND_SOURCE = 'src/server/command/main.ts';
 /** What an app writes to import an entry. */
 export const specifierOf = (name) => (name === 'index' ? 'pocketgraph' : `pocketgraph/${name}`);
 
+export const INSPECTOR_FILE = 'inspector.js';
+
 /** The file in dist/ that bundlers and Node get for an entry. */
-export const moduleOf = (name) => ENTRIES[name].replace(/^src\/(.*)\.ts$/, 'esm/$1.js');
+export const moduleOf = (name) => name === 'inspector' ? INSPECTOR_FILE : ENTRIES[name].replace(/^src\/(.*)\.ts$/, 'esm/$1.js');
 
 // This path resolves both relative to dist/ and as an import of the package. Vite before version 8 needs the second,
 // because in development it moves our entry and leaves the worker behind.
@@ -74,6 +79,16 @@ const shareErrors = {
   },
 };
 
+/** Vite's import of a file as text. */
+const rawText = {
+  name: 'raw-text',
+  resolveId: { filter: { id: /\?raw$/ }, handler: (specifier, importer) => join(dirname(importer), specifier) },
+  load: {
+    filter: { id: /\?raw$/ },
+    handler: (id) => ({ code: readFileSync(id.replace(/\?raw$/, ''), 'utf8'), moduleType: 'text' }),
+  },
+};
+
 /** Writes the files into `dir`, and resolves to a description of each. */
 export async function bundle(dir) {
   const write = async (options, output) => {
@@ -93,10 +108,19 @@ export async function bundle(dir) {
       { input, external: ['react'], plugins },
       { entryFileNames: file, codeSplitting: false, comments: false, ...output },
     );
+  const inspector = () =>
+    write(
+      {
+        input: ENTRIES.inspector,
+        plugins: [shareErrors, rawText],
+        transform: { target: 'es2022', define: { 'process.env.NODE_ENV': '"production"' } },
+      },
+      { entryFileNames: INSPECTOR_FILE, codeSplitting: false, comments: false, minify: COMPACT },
+    );
   const chunks = await Promise.all([
     write(
       {
-        input: [...Object.values(ENTRIES), COMMAND_SOURCE],
+        input: [...Object.values(ENTRIES).filter((source) => source !== ENTRIES.inspector), COMMAND_SOURCE],
         external: (id) => !id.startsWith('.') && !isAbsolute(id),
         plugins: [pointAtWorkerFile],
       },
@@ -107,7 +131,7 @@ export async function bundle(dir) {
       },
     ),
     ...Object.entries(SELF_CONTAINED_ENTRIES).map(([name, source]) =>
-      oneFile(source, `${name}.js`, [shareErrors, pointAtWorkerFile]),
+      name === 'inspector' ? inspector() : oneFile(source, `${name}.js`, [shareErrors, pointAtWorkerFile]),
     ),
     // With neither imports nor exports, it runs as a module or as a classic script, from any URL.
     oneFile(WORKER_SOURCE, WORKER_FILE, [], { format: 'iife', strict: true, minify: COMPACT }),

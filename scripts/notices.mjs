@@ -2,18 +2,17 @@
 
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { WORKER_FILE } from './bundle.mjs';
+import { INSPECTOR_FILE, WORKER_FILE } from './bundle.mjs';
 
 const PACKAGE_FOLDER = /^.*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/;
 
-/** The worker holds every bundled library, so its source map in `dist` names them all. */
-export function thirdPartyNotices(dist) {
-  const worker = join(dist, WORKER_FILE);
-  const { sources } = JSON.parse(readFileSync(`${worker}.map`, 'utf8'));
-  const folders = new Set(sources.flatMap((source) => PACKAGE_FOLDER.exec(source)?.[0] ?? []));
-  const notices = [...folders]
-    .map((folder) => noticeOf(join(dirname(worker), folder)))
-    .toSorted((a, b) => (a < b ? -1 : 1));
+/** Between them, the worker and the inspector hold every bundled library, so their source maps in `dist` name them all. */
+export function thirdPartyNotices(dist, files = [WORKER_FILE, INSPECTOR_FILE]) {
+  const folders = files.flatMap((file) => {
+    const { sources } = JSON.parse(readFileSync(join(dist, `${file}.map`), 'utf8'));
+    return sources.flatMap((source) => PACKAGE_FOLDER.exec(source)?.[0] ?? []).map((folder) => join(dist, dirname(file), folder));
+  });
+  const notices = [...new Set(folders)].map(noticeOf).toSorted((a, b) => (a < b ? -1 : 1));
   return (
     ['# Third-party notices', 'The self-contained files of pocketgraph include these libraries.', ...notices].join(
       '\n\n',

@@ -1,9 +1,9 @@
 import type { ResultOf, Uid } from 'pocketgraph';
 import { useLiveQuery } from 'pocketgraph/react';
-import { plural } from '../format.js';
+import { plural } from '../../inspector/format.js';
 import { isUid, navigate } from '../route.js';
 import { Chips } from '../widgets/chips.js';
-import { GraphPicture, type Graph } from '../widgets/graph-picture.js';
+import { GraphPicture, type Graph } from '../../inspector/widgets/graph-picture.js';
 import { findPlace } from './find-place.js';
 import { PlaceList } from './place-list.js';
 import { mainPlaces, neighbours } from './queries/neighbours.js';

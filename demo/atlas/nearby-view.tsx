@@ -1,8 +1,8 @@
 import { formatDistance, type LngLat } from 'pocketgraph';
 import { useLiveQuery } from 'pocketgraph/react';
-import { plural } from '../format.js';
+import { plural } from '../../inspector/format.js';
 import { adjust, navigate } from '../route.js';
-import { Choice } from '../widgets/choice.js';
+import { Choice } from '../../inspector/widgets/choice.js';
 import { PlaceList } from './place-list.js';
 import { linkedTown } from './queries/linked-town.js';
 import { nearest } from './queries/nearest.js';

@@ -1,9 +1,9 @@
 import type { Database } from 'pocketgraph';
 import { useState } from 'react';
-import { capitalise, formatCount, messageOf } from '../format.js';
+import { capitalise, formatCount, messageOf } from '../../inspector/format.js';
 import { linkTo, useRoute } from '../route.js';
-import { takeLostFocus } from '../widgets/focus.js';
-import { Icon } from '../widgets/icon.js';
+import { takeLostFocus } from '../../inspector/widgets/focus.js';
+import { Icon } from '../../inspector/widgets/icon.js';
 import type { Place } from './queries/details.js';
 import { g } from './schema.js';
 import { useSelection } from './selection.js';

@@ -1,7 +1,7 @@
 import type { Database, TypedQuery } from 'pocketgraph';
 import { useLiveQuery, type LiveQuery } from 'pocketgraph/react';
 import { useEffect, useState } from 'react';
-import { toJson } from '../format.js';
+import { toJson } from '../../inspector/format.js';
 
 export type TimedQuery<Result> = LiveQuery<Result> & { query: TypedQuery<Result> | undefined; ms: number | undefined };
 

@@ -2,12 +2,12 @@
 
 import { printQuery } from 'pocketgraph/dql';
 import { useEffect, useRef, type MouseEvent, type ReactNode } from 'react';
-import { drafts } from '../console/drafts.js';
-import { formatTime } from '../format.js';
+import { draftOf } from '../console/drafts.js';
+import { formatTime } from '../../inspector/format.js';
 import { adjust, navigate, useRoute, type Settings } from '../route.js';
-import { Choice } from '../widgets/choice.js';
-import { Code } from '../widgets/code.js';
-import { takeLostFocus } from '../widgets/focus.js';
+import { Choice } from '../../inspector/widgets/choice.js';
+import { Code } from '../../inspector/widgets/code.js';
+import { takeLostFocus } from '../../inspector/widgets/focus.js';
 import { PlaceCard, type PlaceProps } from './place-card.js';
 import { DerivedSettings } from './selection.js';
 import { parseOption } from './settings.js';
@@ -73,7 +73,7 @@ function QueryPanel({ behind: { query, ms }, source }: Pick<Props, 'behind' | 's
   const hasDql = query !== undefined && !query.tree.blocks.some((block) => block.question);
   const dql = () => (hasDql ? printQuery(query.tree) : query ? '# Only the typed API can ask this.' : '');
   const openInConsole = () => {
-    drafts.set('atlas', dql());
+    draftOf('atlas').show(dql());
     navigate({ view: 'console' });
   };
   return (

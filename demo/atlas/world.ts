@@ -4,7 +4,7 @@ import { geoCircle, geoContains, geoMercator, geoPath } from 'd3-geo';
 import type { Geometry, LngLat } from 'pocketgraph';
 import { feature } from 'topojson-client';
 import worldUrl from 'world-atlas/countries-50m.json?url';
-import type { Point } from '../widgets/viewport.js';
+import type { Point } from '../../inspector/widgets/viewport.js';
 import type { Circle } from './schema.js';
 
 type Topology = Parameters<typeof feature>[0];

@@ -1,6 +1,6 @@
-import type { Predicate } from '../storage/use-catalogue.js';
+import type { Predicate } from '../../inspector/storage/use-catalogue.js';
 import type { DatasetId } from '../route.js';
-import { overviewOf } from './overview.js';
+import { overviewOf } from '../../inspector/console/overview.js';
 
 export type Examples = Map<string, string>;
 

@@ -1,7 +1,7 @@
 import type { ImportOptions } from 'pocketgraph';
 import { openDataset } from '../datasets.js';
 import { startOf } from './import-file.js';
-import type { SchemaAnswer } from './use-catalogue.js';
+import type { SchemaAnswer } from '../../inspector/storage/use-catalogue.js';
 
 /** The header of a table of edges, as Gephi or Neo4j has it. */
 const EDGE_HEADER = /^[^{<\n]*(?:\bsource\b.*\btarget\b|:START_ID)/i;

@@ -4,11 +4,11 @@ import type { Database } from 'pocketgraph';
 import { printQuery, type Block, type Field } from 'pocketgraph/dql';
 import { useLiveQuery } from 'pocketgraph/react';
 import { useMemo } from 'react';
-import { has } from '../console/overview.js';
-import { graphOf } from '../console/shapes.js';
-import { plural } from '../format.js';
-import { GraphPicture } from '../widgets/graph-picture.js';
-import type { Predicate } from './use-catalogue.js';
+import { has } from '../../inspector/console/overview.js';
+import { graphOf } from '../../inspector/console/shapes.js';
+import { plural } from '../../inspector/format.js';
+import { GraphPicture } from '../../inspector/widgets/graph-picture.js';
+import type { Predicate } from '../../inspector/storage/use-catalogue.js';
 
 /** Beyond these, the picture is too dense to read and too slow to lay out. */
 const MAX_SOURCES = 120;

@@ -1,21 +1,22 @@
-import type { Counts, Database, StorageUsage } from 'pocketgraph';
-import { use, useEffect, useRef, useState } from 'react';
+import type { Database } from 'pocketgraph';
+import { use } from 'react';
 import { DATASETS } from '../datasets.js';
-import { formatBytes, formatCount } from '../format.js';
+import { Figures, useMeasures } from '../../inspector/storage/measures.js';
 import { linkTo, type DatasetId } from '../route.js';
-import { takeLostFocus } from '../widgets/focus.js';
-import { Icon } from '../widgets/icon.js';
-import { Predicates, Types } from './contents.js';
+import { takeLostFocus } from '../../inspector/widgets/focus.js';
+import { Icon } from '../../inspector/widgets/icon.js';
+import { Predicates, Types } from '../../inspector/storage/contents.js';
 import { Credits } from './credits.js';
 import { DataPicture } from './data-picture.js';
 import { ImportFiles } from './file-imports.js';
 import { OptionsForm } from './options-form.js';
-import { Upkeep } from './upkeep.js';
-import { useCatalogue } from './use-catalogue.js';
+import { Upkeep } from '../../inspector/storage/upkeep.js';
+import { useCatalogue } from '../../inspector/storage/use-catalogue.js';
 
 export function DataView({ db, dataset }: { db: Database; dataset: DatasetId }) {
   const catalogue = useCatalogue(db);
   const { counts, usage, measure } = useMeasures(db);
+  const importFiles = use(ImportFiles);
 
   return (
     <main className="data">
@@ -38,59 +39,10 @@ export function DataView({ db, dataset }: { db: Database; dataset: DatasetId }) 
       <div className="stack">
         <FilePicker />
         <OptionsForm />
-        <Upkeep db={db} dataset={dataset} onDone={measure} />
+        <Upkeep db={db} name={dataset} onDone={measure} onRestore={(files) => importFiles(files, 'backup')} onReset={() => reset(db, dataset)} />
       </div>
       {DATASETS[dataset].seed && <Credits />}
     </main>
-  );
-}
-
-interface Measures {
-  counts?: Counts;
-  usage?: StorageUsage;
-}
-
-/** Measures again after each commit. Counting reads all the data, so a new count stops the one before it. */
-function useMeasures(db: Database) {
-  const [measures, setMeasures] = useState<Measures>({});
-  const latest = useRef<AbortController>(undefined);
-  function measure(): void {
-    latest.current?.abort();
-    const { signal } = (latest.current = new AbortController());
-    Promise.all([db.counts({ signal }), db.usage()]).then(
-      ([counts, usage]) => signal.aborted || setMeasures({ counts, usage }),
-      () => signal.aborted || setMeasures({}),
-    );
-  }
-  useEffect(() => {
-    measure();
-    const stopListening = db.changes(measure);
-    return () => {
-      stopListening();
-      latest.current?.abort();
-    };
-  }, [db]);
-  return { ...measures, measure };
-}
-
-function Figures({ counts, usage }: Measures) {
-  const figures = {
-    Nodes: counts && formatCount(counts.nodes),
-    Facts: counts && formatCount(counts.facts),
-    Stored: usage && formatBytes(usage.bytes),
-    'In the log': usage && formatBytes(usage.log.bytes),
-    Commits: usage && formatCount(usage.commit),
-    'May be evicted': usage && (usage.persisted ? 'No' : 'Yes'),
-  };
-  return (
-    <dl className="figures">
-      {Object.entries(figures).map(([name, figure]) => (
-        <div key={name} className="card">
-          <dt>{name}</dt>
-          <dd>{figure ?? '–'}</dd>
-        </div>
-      ))}
-    </dl>
   );
 }
 
@@ -114,4 +66,13 @@ function FilePicker() {
       />
     </label>
   );
+}
+
+async function reset(db: Database, dataset: DatasetId): Promise<string> {
+  const { title, seed } = DATASETS[dataset];
+  const loss = seed ? `your changes to ${title}` : `everything in ${title}`;
+  if (!confirm(`Delete ${loss}? This cannot be undone.`)) return '';
+  await db.drop({ all: true });
+  if (seed) location.reload();
+  return 'Deleted.';
 }

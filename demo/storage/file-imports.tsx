@@ -3,9 +3,9 @@
 
 import type { ImportOptions } from 'pocketgraph';
 import { createContext, useEffect, useEffectEvent, useRef, useState, type ReactNode } from 'react';
-import { messageOf } from '../format.js';
+import { messageOf } from '../../inspector/format.js';
 import { useRoute } from '../route.js';
-import { Icon } from '../widgets/icon.js';
+import { Icon } from '../../inspector/widgets/icon.js';
 import { arrangeImports } from './arrange-imports.js';
 import { importData, isBackup, restore, type ImportContext } from './import-file.js';
 import { NextImport } from './options-form.js';

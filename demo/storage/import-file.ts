@@ -2,7 +2,7 @@
 
 import { GraphError, type ImportOptions } from 'pocketgraph';
 import { DATASETS, openDataset } from '../datasets.js';
-import { plural } from '../format.js';
+import { plural } from '../../inspector/format.js';
 import { navigate, type DatasetId } from '../route.js';
 import { questionAbout } from './ambiguity.js';
 import type { Ask } from './question.js';

@@ -48,7 +48,7 @@ export function createDatabase(
     return service.close();
   };
 
-  const internals = { [INTERNALS]: () => ({ service, typed: app.typed }) };
+  const internals = { [INTERNALS]: () => ({ service, typed: app.typed, liveQueries: () => liveQueries.report() }) };
 
   return {
     ...internals,

@@ -4,11 +4,13 @@
 import type { ImportSchema } from '../contract/import-export.js';
 import type { Service } from '../contract/service.js';
 import { wrongArgument } from './arguments.js';
+import type { LiveQueryReport } from './live.js';
 
 export interface HandleInternals {
   readonly service: Service;
   /** The fields of the typed schema that the handle was opened with. */
   readonly typed: ImportSchema | undefined;
+  readonly liveQueries: () => LiveQueryReport[];
 }
 
 /** The member is a function, which a framework's proxy leaves as it is. Each entry of the package finds the same symbol. */

@@ -22,10 +22,23 @@ type Subscriber = (outcome: LiveOutcome) => void;
 
 interface SharedQuery {
   readonly id: number;
+  readonly request: QueryRequest;
   /** For each subscriber, whether it has had its first outcome. */
   readonly subscribers: Map<Subscriber, boolean>;
   readonly stop: () => void;
   outcome?: LiveOutcome;
+  answers: number;
+}
+
+/** What the inspector shows of a live query. */
+export interface LiveQueryReport {
+  readonly id: number;
+  readonly request: QueryRequest;
+  readonly subscribers: number;
+  /** How many answers it has given. */
+  readonly answers: number;
+  /** Why its last run failed. */
+  readonly error: GraphError | undefined;
 }
 
 /** One subscriber's own result, which keeps what it can of its `previous` one. */
@@ -86,6 +99,13 @@ export class SharedQueries {
     };
   }
 
+  report(): LiveQueryReport[] {
+    return [...this.#queries.values()].map(({ id, request, subscribers, answers, outcome }) => {
+      const error = outcome && 'error' in outcome ? outcome.error : undefined;
+      return { id, request, subscribers: subscribers.size, answers, error };
+    });
+  }
+
   #subscribe(request: QueryRequest, subscriber: Subscriber): () => void {
     const key = requestKey(request);
     const running = this.#queries.get(key);
@@ -115,6 +135,7 @@ export class SharedQueries {
     let data: Data | undefined;
     const publish = (outcome: LiveOutcome) => {
       shared.outcome = outcome;
+      if (!('error' in outcome)) shared.answers++;
       for (const [subscriber, isAdmitted] of shared.subscribers) if (isAdmitted) subscriber(outcome);
     };
     const stop = this.#service.live(
@@ -124,7 +145,7 @@ export class SharedQueries {
         onError: (error) => publish({ error }),
       },
     );
-    const shared: SharedQuery = { id, subscribers: new Map(), stop };
+    const shared: SharedQuery = { id, request, subscribers: new Map(), stop, answers: 0 };
     return shared;
   }
 }

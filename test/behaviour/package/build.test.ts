@@ -80,7 +80,8 @@ describe('the self-contained files', () => {
   test('credit the libraries in them, and no others', () => {
     const notices = thirdPartyNotices(dist);
     for (const library of Object.keys(manifest.dependencies)) expect(notices).toContain(`## ${library} `);
-    expect(notices).not.toContain('## react ');
+    expect(notices).toContain('## @codemirror/view ');
+    expect(thirdPartyNotices(dist, [WORKER_FILE])).not.toContain('## react ');
   });
 });
 

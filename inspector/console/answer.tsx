@@ -1,10 +1,10 @@
-import type { Step } from 'pocketgraph';
 import { useMemo, useState } from 'react';
-import { formatCount, formatTime, plural, toJson } from '../format.js';
+import { formatTime, plural, toJson } from '../format.js';
 import type { SchemaAnswer } from '../storage/use-catalogue.js';
 import { Choice } from '../widgets/choice.js';
 import { GraphPicture } from '../widgets/graph-picture.js';
 import { JsonViewer } from './editor.js';
+import { Plan } from './plan.js';
 import { graphOf, graphOfSchema, MAX_NODES, tablesOf } from './shapes.js';
 import type { Outcome } from './statement.js';
 
@@ -41,7 +41,7 @@ export function Answer({ outcome, onStop }: { outcome: Outcome | undefined; onSt
           {warning}
         </p>
       ))}
-      {outcome?.steps && <Plan steps={outcome.steps} />}
+      {outcome?.explanation && <Plan explanation={outcome.explanation} />}
       {body}
     </section>
   );
@@ -86,36 +86,5 @@ function Picture({ outcome: { data, isSchema } }: { outcome: Outcome }) {
       {graph.nodes.length >= MAX_NODES && <p className="muted">Only the first {MAX_NODES} nodes are drawn.</p>}
       <GraphPicture graph={graph} />
     </>
-  );
-}
-
-function Plan({ steps }: { steps: Step[] }) {
-  const slowest = Math.max(...steps.map(({ ms }) => ms));
-  return (
-    <div className="scroll plan" tabIndex={0}>
-      <table aria-label="Steps">
-        <thead>
-          <tr>
-            {['Step', 'Action', 'Index', 'Nodes', 'Blocks', 'Time'].map((heading) => (
-              <th key={heading}>{heading}</th>
-            ))}
-          </tr>
-        </thead>
-        <tbody>
-          {steps.map(({ path, action, index, uidsIn, uidsOut, blocks, blocksLoaded, ms }, i) => (
-            <tr key={i}>
-              <td>{path}</td>
-              <td>{action}</td>
-              <td>{index && <span className="tag">{index}</span>}</td>
-              <td className="figure">{[uidsIn ?? [], uidsOut].flat().map(formatCount).join(' → ')}</td>
-              <td className="figure">{blocksLoaded > 0 ? `${blocks} (${blocksLoaded} read)` : blocks}</td>
-              <td className="figure">
-                <progress aria-hidden value={ms} max={slowest || 1} /> {formatTime(ms)}
-              </td>
-            </tr>
-          ))}
-        </tbody>
-      </table>
-    </div>
   );
 }

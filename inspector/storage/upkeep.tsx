@@ -1,17 +1,24 @@
-import type { Database, ExportFormat } from 'pocketgraph';
-import { use, useRef, useState } from 'react';
-import { DATASETS } from '../datasets.js';
+import type { Database, ExportFormat } from '../../src/index.js';
+import { useRef, useState } from 'react';
 import { formatBytes, messageOf, plural } from '../format.js';
-import type { DatasetId } from '../route.js';
 import { Icon } from '../widgets/icon.js';
-import { ImportFiles } from './file-imports.js';
 
 const EXPORTS = { RDF: 'rdf', JSON: 'json', Schema: 'schema' } as const;
 /** Long enough for any browser to have begun saving the file. */
 const DOWNLOAD_MS = 60_000;
 
+interface Props {
+  db: Database;
+  /** Names the files that are downloaded. */
+  name: string;
+  onDone: () => void;
+  /** Each of these two adds its button. */
+  onRestore?: (files: File[]) => void;
+  onReset?: () => Promise<string>;
+}
+
 /** Backups and housekeeping. Each task resolves to a sentence that says how it went. */
-export function Upkeep({ db, dataset, onDone }: { db: Database; dataset: DatasetId; onDone: () => void }) {
+export function Upkeep({ db, name, onDone, onRestore, onReset }: Props) {
   const [status, setStatus] = useState('');
   const perform = (task: () => Promise<string>) => () => {
     setStatus('Working…');
@@ -21,15 +28,15 @@ export function Upkeep({ db, dataset, onDone }: { db: Database; dataset: Dataset
     <section className="card" aria-labelledby="upkeep">
       <h2 id="upkeep">Back up and look after</h2>
       <div className="actions">
-        <button className="primary" onClick={perform(() => download(db, dataset, 'backup'))}>
+        <button className="primary" onClick={perform(() => download(db, name, 'backup'))}>
           <Icon name="download" /> Download a backup
         </button>
-        <RestoreButton />
+        {onRestore && <RestoreButton onRestore={onRestore} />}
       </div>
       <div className="actions">
-        {Object.entries(EXPORTS).map(([name, format]) => (
-          <button key={name} aria-label={`Download ${name}`} onClick={perform(() => download(db, dataset, format))}>
-            <Icon name="download" /> {name}
+        {Object.entries(EXPORTS).map(([label, format]) => (
+          <button key={label} aria-label={`Download ${label}`} onClick={perform(() => download(db, name, format))}>
+            <Icon name="download" /> {label}
           </button>
         ))}
       </div>
@@ -37,9 +44,7 @@ export function Upkeep({ db, dataset, onDone }: { db: Database; dataset: Dataset
         <button onClick={perform(() => verify(db))}>Check</button>
         <button onClick={perform(() => db.compact().then(() => 'Compacted.'))}>Compact</button>
         <button onClick={perform(() => keep(db))}>Ask to keep</button>
-        <button className="danger" onClick={perform(() => reset(db, dataset))}>
-          Reset
-        </button>
+        {onReset && <button className="danger" onClick={perform(onReset)}>Reset</button>}
       </div>
       <p className="muted" role="status">
         {status}
@@ -48,8 +53,7 @@ export function Upkeep({ db, dataset, onDone }: { db: Database; dataset: Dataset
   );
 }
 
-function RestoreButton() {
-  const importFiles = use(ImportFiles);
+function RestoreButton({ onRestore }: Required<Pick<Props, 'onRestore'>>) {
   const input = useRef<HTMLInputElement>(null);
   return (
     <>
@@ -61,7 +65,7 @@ function RestoreButton() {
         type="file"
         hidden
         onChange={({ target }) => {
-          importFiles([...(target.files ?? [])], 'backup');
+          onRestore([...(target.files ?? [])]);
           target.value = '';
         }}
       />
@@ -69,11 +73,11 @@ function RestoreButton() {
   );
 }
 
-async function download(db: Database, dataset: DatasetId, format: ExportFormat): Promise<string> {
+async function download(db: Database, name: string, format: ExportFormat): Promise<string> {
   const file = await new Response(db.export({ format })).blob();
   const link = Object.assign(document.createElement('a'), {
     href: URL.createObjectURL(new Blob([file], { type: 'application/octet-stream' })),
-    download: `${dataset}.${format}`,
+    download: `${name}.${format}`,
   });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), DOWNLOAD_MS);
@@ -89,13 +93,4 @@ async function verify(db: Database): Promise<string> {
 
 async function keep(db: Database): Promise<string> {
   return (await db.persist()) ? 'The browser will not evict this data.' : 'The browser said no. Keep a backup.';
-}
-
-async function reset(db: Database, dataset: DatasetId): Promise<string> {
-  const { title, seed } = DATASETS[dataset];
-  const loss = seed ? `your changes to ${title}` : `everything in ${title}`;
-  if (!confirm(`Delete ${loss}? This cannot be undone.`)) return '';
-  await db.drop({ all: true });
-  if (seed) location.reload();
-  return 'Deleted.';
 }

@@ -24,9 +24,11 @@ type Box = [left: number, top: number, right: number, bottom: number];
 const boxAt = (x: number, y: number, w: number, h: number): Box => [x - w / 2, y - h / 2, x + w / 2, y + h / 2];
 const overlap = (a: Box, b: Box) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
 
-const ruler = document.createElement('canvas').getContext('2d');
+/** It is made at first use, so that a server can import this module. */
+let ruler: CanvasRenderingContext2D | null = null;
 
 function widthOf({ text, font }: Mark): number {
+  ruler ??= document.createElement('canvas').getContext('2d');
   if (!ruler) return 0;
   ruler.font = `${font} system-ui, sans-serif`;
   return ruler.measureText(text).width + GAP;

@@ -1,7 +1,8 @@
 // What the console's text is, and how each kind is checked, converted and run.
 
-import { GraphError, type Database, type Explanation, type Query } from 'pocketgraph';
-import { parseMutation, parseQuery, parseSchema, verifyQuery } from 'pocketgraph/dql';
+import { GraphError } from '../../src/base/errors.js';
+import type { Database, Explanation, Query } from '../../src/index.js';
+import { parseMutation, parseQuery, parseSchema, verifyQuery } from '../../src/dql.js';
 import { messageOf, toJson } from '../format.js';
 import { describeWrite } from './written.js';
 
@@ -14,7 +15,7 @@ export interface Outcome {
   /** Whether `data` describes the schema. */
   isSchema?: boolean;
   ms?: number;
-  steps?: Explanation['steps'];
+  explanation?: Explanation;
   warnings?: string[];
 }
 
@@ -55,7 +56,7 @@ export function backToDql(tree: string, source: string | undefined): string {
 const PARSERS = { query: parseQuery, tree: toDql, mutation: parseMutation, schema: parseSchema };
 
 const NO_JSON_MUTATIONS =
-  'The console takes mutations as N-Quads, such as { set { _:a <name> "Ada" . } }. To add JSON, import it in Data.';
+  'The console takes mutations as N-Quads, such as { set { _:a <name> "Ada" . } }. JSON has to be imported.';
 
 /** Finds what can be found without the database. */
 export function check(text: string): Problem | undefined {
@@ -83,7 +84,10 @@ export async function execute(db: Database, text: string, explain: boolean, sign
   const kind = kindOf(text);
   const query = kind === 'tree' ? (JSON.parse(text) as Query) : text;
   const isSchema = isQuery(text) && (typeof query === 'string' ? parseQuery(query) : query).kind === 'schema';
-  if (explain) return { ...(await db.explain(query, undefined, { signal })), isSchema };
+  if (explain) {
+    const explanation = await db.explain(query, undefined, { signal });
+    return { data: explanation.data, ms: explanation.ms, explanation, isSchema };
+  }
 
   const run = {
     async query(): Promise<Outcome> {
@@ -92,6 +96,8 @@ export async function execute(db: Database, text: string, explain: boolean, sign
       return { data, warnings, isSchema };
     },
     async mutation(): Promise<Outcome> {
+      // A Dgraph server does not say what a write changed.
+      if (db.storage === 'remote') return { summary: 'Applied.', data: await db.mutate(text, { signal }) };
       const result = await db.mutate(text, { signal, returnChanges: true });
       return { ...describeWrite(result), warnings: result.warnings };
     },

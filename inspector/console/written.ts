@@ -1,6 +1,6 @@
 // What a mutation did, in words and as nodes that the tables and the picture can show.
 
-import type { FactChange, MutateResult } from 'pocketgraph';
+import type { FactChange, MutateResult } from '../../src/index.js';
 import { plural } from '../format.js';
 
 const MAX_NAMED = 5;

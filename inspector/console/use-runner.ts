@@ -1,4 +1,5 @@
-import { GraphError, type Database } from 'pocketgraph';
+import { GraphError } from '../../src/base/errors.js';
+import type { Database } from '../../src/index.js';
 import { useRef, useState } from 'react';
 import { execute, isQuery, problemOf, type Outcome, type Problem } from './statement.js';
 
