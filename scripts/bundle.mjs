@@ -39,7 +39,8 @@ export const specifierOf = (name) => (name === 'index' ? 'pocketgraph' : `pocket
 export const INSPECTOR_FILE = 'inspector.js';
 
 /** The file in dist/ that bundlers and Node get for an entry. */
-export const moduleOf = (name) => name === 'inspector' ? INSPECTOR_FILE : ENTRIES[name].replace(/^src\/(.*)\.ts$/, 'esm/$1.js');
+export const moduleOf = (name) =>
+  name === 'inspector' ? INSPECTOR_FILE : ENTRIES[name].replace(/^src\/(.*)\.ts$/, 'esm/$1.js');
 
 // This path resolves both relative to dist/ and as an import of the package. Vite before version 8 needs the second,
 // because in development it moves our entry and leaves the worker behind.

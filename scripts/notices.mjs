@@ -10,7 +10,9 @@ const PACKAGE_FOLDER = /^.*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/;
 export function thirdPartyNotices(dist, files = [WORKER_FILE, INSPECTOR_FILE]) {
   const folders = files.flatMap((file) => {
     const { sources } = JSON.parse(readFileSync(join(dist, `${file}.map`), 'utf8'));
-    return sources.flatMap((source) => PACKAGE_FOLDER.exec(source)?.[0] ?? []).map((folder) => join(dist, dirname(file), folder));
+    return sources
+      .flatMap((source) => PACKAGE_FOLDER.exec(source)?.[0] ?? [])
+      .map((folder) => join(dist, dirname(file), folder));
   });
   const notices = [...new Set(folders)].map(noticeOf).toSorted((a, b) => (a < b ? -1 : 1));
   return (

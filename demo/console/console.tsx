@@ -5,5 +5,7 @@ import { draftOf } from './drafts.js';
 import { examplesFor } from './examples.js';
 
 export function Console({ db, dataset }: { db: Database; dataset: DatasetId }) {
-  return <ConsoleView db={db} draft={draftOf(dataset)} examplesOf={({ predicates }) => examplesFor(dataset, predicates)} />;
+  return (
+    <ConsoleView db={db} draft={draftOf(dataset)} examplesOf={({ predicates }) => examplesFor(dataset, predicates)} />
+  );
 }

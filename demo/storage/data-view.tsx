@@ -39,7 +39,13 @@ export function DataView({ db, dataset }: { db: Database; dataset: DatasetId }) 
       <div className="stack">
         <FilePicker />
         <OptionsForm />
-        <Upkeep db={db} name={dataset} onDone={measure} onRestore={(files) => importFiles(files, 'backup')} onReset={() => reset(db, dataset)} />
+        <Upkeep
+          db={db}
+          name={dataset}
+          onDone={measure}
+          onRestore={(files) => importFiles(files, 'backup')}
+          onReset={() => reset(db, dataset)}
+        />
       </div>
       {DATASETS[dataset].seed && <Credits />}
     </main>

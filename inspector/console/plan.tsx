@@ -40,18 +40,18 @@ function Steps({ steps }: Pick<Explanation, 'steps'>) {
   const slowest = Math.max(...steps.map(({ ms }) => ms));
   return (
     <Table label="Steps" headings={['Step', 'Action', 'Index', 'Nodes', 'Blocks', 'Time']}>
-          {steps.map(({ path, action, index, uidsIn, uidsOut, blocks, blocksLoaded, ms }, i) => (
-            <tr key={i}>
-              <td>{path}</td>
-              <td>{action}</td>
-              <td>{index && <span className="tag">{index}</span>}</td>
-              <td className="figure">{[uidsIn ?? [], uidsOut].flat().map(formatCount).join(' → ')}</td>
-              <td className="figure">{blocksLoaded > 0 ? `${blocks} (${blocksLoaded} read)` : blocks}</td>
-              <td className="figure">
-                <progress aria-hidden value={ms} max={slowest || 1} /> {formatTime(ms)}
-              </td>
-            </tr>
-          ))}
+      {steps.map(({ path, action, index, uidsIn, uidsOut, blocks, blocksLoaded, ms }, i) => (
+        <tr key={i}>
+          <td>{path}</td>
+          <td>{action}</td>
+          <td>{index && <span className="tag">{index}</span>}</td>
+          <td className="figure">{[uidsIn ?? [], uidsOut].flat().map(formatCount).join(' → ')}</td>
+          <td className="figure">{blocksLoaded > 0 ? `${blocks} (${blocksLoaded} read)` : blocks}</td>
+          <td className="figure">
+            <progress aria-hidden value={ms} max={slowest || 1} /> {formatTime(ms)}
+          </td>
+        </tr>
+      ))}
     </Table>
   );
 }

@@ -72,7 +72,11 @@ function Details({ query, internals, onShowInConsole }: Props & { query: LiveQue
       <div className="toolbar">
         {explanation && <span className="time">{formatTime(explanation.ms)}</span>}
         {/* The console has neither variables nor a scope, so it would run another query. */}
-        <button className="end" disabled={!isDql || !!request.vars || !!request.scope} onClick={() => onShowInConsole(text)}>
+        <button
+          className="end"
+          disabled={!isDql || !!request.vars || !!request.scope}
+          onClick={() => onShowInConsole(text)}
+        >
           Open in the console
         </button>
       </div>

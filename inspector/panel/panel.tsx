@@ -53,7 +53,12 @@ export function Panel({ db, internals, open }: PanelProps) {
         {isOpen && (
           <>
             <Choice label="View" options={VIEWS} value={view} onChange={show} />
-            <button className="square end" aria-label="Full height" aria-pressed={isTall} onClick={() => setTall(!isTall)}>
+            <button
+              className="square end"
+              aria-label="Full height"
+              aria-pressed={isTall}
+              onClick={() => setTall(!isTall)}
+            >
               <Icon name={isTall ? 'down' : 'up'} />
             </button>
           </>

@@ -42,7 +42,10 @@ function Fields({ type }: { type: NodeType | undefined }) {
   const { key, indexes = [] } = type;
   const tags = [
     ...(key ? [`key: ${key.field}`] : []),
-    ...indexes.map(({ fields, unique, building }) => `${unique ? 'unique' : 'index'}: ${fields.join(', ')}${building ? ' (building)' : ''}`),
+    ...indexes.map(
+      ({ fields, unique, building }) =>
+        `${unique ? 'unique' : 'index'}: ${fields.join(', ')}${building ? ' (building)' : ''}`,
+    ),
   ];
   return (
     <td>
@@ -70,17 +73,17 @@ export function Predicates({ declared, counts, usage }: Props) {
   return (
     <>
       <div className="scroll" tabIndex={0}>
-<Table label="Predicates" headings={['Predicate', 'Facts', 'Type', 'Indexes and rules', 'In blocks']}>
-            {predicates.map((known) => (
-              <Row
-                key={known.predicate}
-                known={known}
-                facts={facts.get(known.predicate)}
-                bytes={sizes.get(known.predicate)}
-                largest={Math.max(1, ...sizes.values())}
-              />
-            ))}
-</Table>
+        <Table label="Predicates" headings={['Predicate', 'Facts', 'Type', 'Indexes and rules', 'In blocks']}>
+          {predicates.map((known) => (
+            <Row
+              key={known.predicate}
+              known={known}
+              facts={facts.get(known.predicate)}
+              bytes={sizes.get(known.predicate)}
+              largest={Math.max(1, ...sizes.values())}
+            />
+          ))}
+        </Table>
       </div>
       {usage && usage.log.bytes > 0 && (
         <p className="muted">

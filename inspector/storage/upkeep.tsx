@@ -44,7 +44,11 @@ export function Upkeep({ db, name, onDone, onRestore, onReset }: Props) {
         <button onClick={perform(() => verify(db))}>Check</button>
         <button onClick={perform(() => db.compact().then(() => 'Compacted.'))}>Compact</button>
         <button onClick={perform(() => keep(db))}>Ask to keep</button>
-        {onReset && <button className="danger" onClick={perform(onReset)}>Reset</button>}
+        {onReset && (
+          <button className="danger" onClick={perform(onReset)}>
+            Reset
+          </button>
+        )}
       </div>
       <p className="muted" role="status">
         {status}

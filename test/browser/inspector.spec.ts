@@ -10,13 +10,19 @@ function start(page, options = { open: true }) {
     window.g = schema(
       {
         Project: { id: id(), name: string() },
-        Issue: { title: string('word'), rank: int(), status: oneOf('todo', 'done'), project: one('Project').onDelete('cascade') },
+        Issue: {
+          title: string('word'),
+          rank: int(),
+          status: oneOf('todo', 'done'),
+          project: one('Project').onDelete('cascade'),
+        },
         Label: { name: string().key() },
       },
       { Issue: { indexes: [['status', 'rank']] } },
     );
     window.db = await open({ name: 'app', schema: g });
-    if (db.created) await db.mutate(g.Issue.insert({ title: 'Tea', rank: 1, status: 'todo', project: { name: 'Home' } }));
+    if (db.created)
+      await db.mutate(g.Issue.insert({ title: 'Tea', rank: 1, status: 'todo', project: { name: 'Home' } }));
     window.inspect = (await import('pocketgraph/inspector')).inspect;
     window.remove = inspect(db, options);
   }, options);

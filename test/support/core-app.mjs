@@ -18,18 +18,19 @@ export function workerWith(parts) {
 }
 
 /**
- * `worker` replaces the text of the app's worker. Resolves to the `site` folder, its `scripts` with their gzipped
- * sizes and source files, and `remove`.
+ * `worker` replaces the text of the app's worker, and `main` that of its page. Resolves to the `site` folder, its
+ * `scripts` with their gzipped sizes and source files, and `remove`.
  */
-export async function buildCoreApp(worker) {
+export async function buildCoreApp(worker, main) {
   // The app lies inside the repository, so that the package finds its dependencies.
   const root = mkdtempSync(join(ROOT, 'test-results/core-app-'));
   cpSync(join(ROOT, 'test/fixtures/core-app'), root, { recursive: true });
   writeFileSync(join(root, 'package.json'), '{ "name": "app", "type": "module" }');
   if (worker) writeFileSync(join(root, 'db.worker.js'), worker);
+  if (main) writeFileSync(join(root, 'main.js'), main);
   const installed = join(root, 'node_modules/pocketgraph');
   cpSync(join(ROOT, 'package.json'), join(installed, 'package.json'));
-  for (const name of ['esm', 'pocketgraph', 'errors.js', 'default-worker.js']) {
+  for (const name of ['esm', 'pocketgraph', 'errors.js', 'default-worker.js', 'inspector.js']) {
     cpSync(join(process.env.POCKETGRAPH_DIST, name), join(installed, 'dist', name), { recursive: true });
   }
   await build({ root, configFile: false, logLevel: 'error', build: { sourcemap: 'hidden' } });

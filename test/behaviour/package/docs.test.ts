@@ -32,7 +32,7 @@ test('the reference lists every error code', () => {
   const codes = [...read('src/base/graph-error.ts').matchAll(/^ {2}\| '([\w-]+)'/gm)].map(([, code]) => code);
   const listed = [
     ...read('docs/api.md')
-      .split('## Errors')[1]
+      .split(/^\| Code /m)[1]
       .matchAll(/^\| `([\w-]+)`/gm),
   ].map(([, code]) => code);
   expect(listed).toEqual(codes);
