@@ -1,6 +1,6 @@
 import { StrictMode } from 'react';
 import { createRoot } from 'react-dom/client';
-import { messageOf } from '../format.js';
+import { messageOf } from '../../inspector/format.js';
 import { keepOfflineCopy } from '../offline-copy.js';
 
 const root = createRoot(document.getElementById('app') as HTMLElement);

@@ -1,5 +1,5 @@
 import { GraphError } from 'pocketgraph';
-import { messageOf } from '../format.js';
+import { messageOf } from '../../inspector/format.js';
 import type { Status } from './data/schema.js';
 
 export const STATUS_NAMES: Record<Status, string> = { todo: 'To do', doing: 'Doing', done: 'Done' };

@@ -1,6 +1,6 @@
 import type { BlobRef } from 'pocketgraph';
 import { useBlobUrl } from 'pocketgraph/react';
-import { formatBytes } from '../../format.js';
+import { formatBytes } from '../../../inspector/format.js';
 import { remove, save, showFailure } from '../actions.js';
 import { db } from '../data/database.js';
 import type { Issue } from '../data/queries.js';

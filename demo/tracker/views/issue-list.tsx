@@ -1,6 +1,6 @@
 import { useLiveInfiniteQuery, useLiveQuery } from 'pocketgraph/react';
 import { useEffect, useRef, useState } from 'react';
-import { formatCount } from '../../format.js';
+import { formatCount } from '../../../inspector/format.js';
 import { db } from '../data/database.js';
 import { countsByStatus, issuePage, type Filter } from '../data/queries.js';
 import { STATUSES } from '../data/schema.js';

@@ -1,7 +1,7 @@
 import { newId } from 'pocketgraph';
 import { useLiveQuery } from 'pocketgraph/react';
 import { useRef, useState, type ReactNode } from 'react';
-import { formatCount } from '../../format.js';
+import { formatCount } from '../../../inspector/format.js';
 import { save, showFailure } from '../actions.js';
 import { db } from '../data/database.js';
 import { fill, FILL_COUNT } from '../data/fill.js';
