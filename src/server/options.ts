@@ -1,5 +1,6 @@
 import { GraphError } from '../base/errors.js';
 import { checkFunction, checkObject, wrongArgument } from '../client/arguments.js';
+import type { EndpointOptions } from '../remote/endpoint.js';
 import type { FileStore } from './files/file-store.js';
 import type { Authorize } from './http/access.js';
 import type { AllowedOrigins } from './http/cors.js';
@@ -12,6 +13,8 @@ export interface SyncServerOptions extends ServerAppOptions {
   path?: string;
   /** In place of `path`, for tests: nothing is kept once the server closes. */
   storage?: 'memory';
+  /** Keeps the spaces in Dgraph, so that several servers can share them. `path` is then only a cache. */
+  dgraph?: EndpointOptions;
   /** Runs for every request, and again before a long poll is answered. */
   authorize: Authorize;
   /** Where the bytes of files are kept. By default they are in `path`. */
@@ -29,6 +32,7 @@ const OPTIONS = Object.keys({
   migrations: true,
   path: true,
   storage: true,
+  dgraph: true,
   authorize: true,
   onWrite: true,
   files: true,

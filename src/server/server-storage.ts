@@ -19,7 +19,7 @@ export interface ServerStorage {
 export class ServerFolder implements ServerStorage {
   readonly files: FileStore;
 
-  private constructor(private readonly path: string) {
+  private constructor(readonly path: string) {
     this.files = new FolderFileStore(nodeModule('node:path').join(path, 'uploads'));
   }
 

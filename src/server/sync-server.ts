@@ -4,6 +4,7 @@ import { callSafely } from '../base/async.js';
 import { hasCode } from '../base/errors.js';
 import { withGraphErrors } from '../client/requests.js';
 import type { SyncReply, SyncRequest } from '../contract/sync-protocol.js';
+import { DgraphCluster } from './cluster/dgraph-cluster.js';
 import { SpaceUploads } from './files/space-uploads.js';
 import { awaitAccess } from './http/access.js';
 import { Endpoint } from './http/endpoint.js';
@@ -35,10 +36,12 @@ export interface SyncServer {
 export function createSyncServer(options: SyncServerOptions): Promise<SyncServer> {
   return withGraphErrors(async () => {
     checkServerOptions(options);
-    const { path } = options;
+    const { path, dgraph, files } = options;
     const app = new ServerApp(options);
     const limits = serverLimitsOf(options.limits);
-    const storage = path === undefined ? new ServerMemory() : await ServerFolder.open(path);
+    const folder = path === undefined ? undefined : await ServerFolder.open(path);
+    const storage =
+      dgraph === undefined ? (folder ?? new ServerMemory()) : new DgraphCluster(app, dgraph, folder, files);
     const server = new Server({ ...options }, app, limits, storage);
     let closing: Promise<void> | undefined;
     return {
@@ -58,7 +61,7 @@ class Server {
     private readonly options: SyncServerOptions,
     private readonly app: ServerApp,
     private readonly limits: ServerLimits,
-    private readonly storage: ServerStorage,
+    private readonly storage: ServerStorage | DgraphCluster,
   ) {
     const { onError } = this;
     this.endpoint = new Endpoint({ limits, origins: options.origins, onError, answer: this.answer.bind(this) });
@@ -85,12 +88,10 @@ class Server {
   private async openSpace(name: string): Promise<ServedSpace> {
     const { app, limits, storage } = this;
     const uploads = new SpaceUploads(this.options.files ?? storage.files, name, app.schema, limits);
-    const space = await Space.open(app, {
-      name,
-      store: storage.storeOf(name),
-      files: uploads.files,
-      cacheBytes: limits.cacheBytes,
-    });
+    const options = { name, files: uploads.files, cacheBytes: limits.cacheBytes };
+    const space = await (storage instanceof DgraphCluster
+      ? storage.openSpace(options)
+      : Space.open(app, { ...options, store: storage.storeOf(name) }));
     return new ServedSpace(space, uploads, this.onError);
   }
 

@@ -3,10 +3,11 @@
 
 import { GraphError } from '../../base/errors.js';
 import { nodeModule } from '../../base/node-modules.js';
+import { moveCommand } from './move.js';
 import { serveCommand } from './serve.js';
 import type { Subcommand } from './subcommand.js';
 
-const SUBCOMMANDS: Readonly<Record<string, Subcommand>> = { serve: serveCommand };
+const SUBCOMMANDS: Readonly<Record<string, Subcommand>> = { serve: serveCommand, move: moveCommand };
 
 const USAGE = Object.values(SUBCOMMANDS)
   .map(({ usage }) => usage)

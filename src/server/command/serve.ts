@@ -25,7 +25,8 @@ export const serveCommand: Subcommand = {
     if (!/^\d+$/.test(port) || Number(port) > 65_535) {
       throw new GraphError('invalid-argument', `The port must be a number up to 65535, but is "${port}".`);
     }
-    const app = await loadApp(file);
+    // A server without logins never gets near the app's real data.
+    const { dgraph: _dgraph, files: _files, ...app } = await loadApp(file);
     const storage = await storageAt(path);
     const server = await createSyncServer({
       ...app,

@@ -3,7 +3,10 @@
 import { GraphError, messageOf } from '../../base/errors.js';
 import { nodeModule } from '../../base/node-modules.js';
 import { isTypedSchema } from '../../typed/protocol.js';
+import type { SyncServerOptions } from '../options.js';
 import type { ServerAppOptions } from '../space/app.js';
+
+type AppModule = ServerAppOptions & Pick<SyncServerOptions, 'dgraph' | 'files'>;
 
 export interface Subcommand {
   readonly usage: string;
@@ -22,8 +25,8 @@ export function parseArguments<Name extends string>(args: string[], names: reado
   }
 }
 
-/** Imports a module that exports one schema, under any name, and perhaps `version`, `migrations` and `onWrite`. */
-export async function loadApp(file: string): Promise<ServerAppOptions> {
+/** Imports a module that exports one schema, under any name, and perhaps the other members of an `AppModule`. */
+export async function loadApp(file: string): Promise<AppModule> {
   if (!nodeModule('node:fs').existsSync(file)) throw new GraphError('not-found', `There is no file ${file}.`);
   const url = nodeModule('node:url').pathToFileURL(file).href;
   const module = (await import(/* @vite-ignore */ url).catch((error: unknown) => {
@@ -41,6 +44,6 @@ export async function loadApp(file: string): Promise<ServerAppOptions> {
       `${file} must export one schema, as in "${example}", but exports ${schemas.size}.`,
     );
   }
-  const { version, migrations, onWrite } = exported as Partial<ServerAppOptions>;
-  return { schema: [...schemas][0], version, migrations, onWrite };
+  const { version, migrations, onWrite, dgraph, files } = exported as Partial<AppModule>;
+  return { schema: [...schemas][0], version, migrations, onWrite, dgraph, files };
 }

@@ -69,4 +69,9 @@ export class SpaceDatabase {
     await (this.backend ? this.backend.catchUp() : journal.catchUp());
     if (journal.refusal) throw journal.refusal;
   }
+
+  async close(): Promise<void> {
+    await this.backend?.close();
+    await this.service.close();
+  }
 }

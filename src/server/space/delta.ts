@@ -37,6 +37,7 @@ export interface SpaceBackend {
   commit(base: HistoryPoint, delta: SpaceDelta & { readonly head: HistoryPoint }): Promise<boolean>;
   /** Brings the cache up to all that was committed before this call. */
   catchUp(): Promise<void>;
+  close(): Promise<void>;
 }
 
 /** The records of stamps, in the fields and types of `schema`. Of two stamps of one node only the later counts. */

@@ -34,7 +34,7 @@ export class Space {
       await database.upgrade();
       return new Space(database);
     } catch (error) {
-      await database.service.close();
+      await database.close();
       throw error;
     }
   }
@@ -98,7 +98,7 @@ export class Space {
   /** Finishes the writes that are waiting, ends the long polls, and closes the store. */
   close(): Promise<void> {
     this.wakePolls();
-    return (this.closing ??= this.queue.close().then(() => this.database.service.close()));
+    return (this.closing ??= this.queue.close().then(() => this.database.close()));
   }
 
   private wakePolls(): void {
