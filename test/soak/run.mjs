@@ -7,6 +7,7 @@ run('vitest', ['run', 'test/unit/journal/faults.test.ts'], { env: { POCKETGRAPH_
 run('vitest', ['run', 'journal/concurrency.test.ts', 'rules/model.test.ts', 'indexes/sorted.test.ts'], {
   env: { POCKETGRAPH_SEEDS: '20' },
 });
+run('vitest', ['run', 'sync/outbox-model.test.ts'], { env: { POCKETGRAPH_SEEDS: '300' } });
 for (const backEnd of ['leveldb', 'sqlite']) {
   const env = { POCKETGRAPH_KILLS: String(Math.ceil(kills / 2)), POCKETGRAPH_BACK_END: backEnd };
   run('playwright', ['test', 'test/browser/kills.spec.ts'], { env });

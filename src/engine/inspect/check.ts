@@ -21,6 +21,7 @@ import { Draft } from '../../mutation/draft.js';
 import type { Run, Slice } from '../../posting/run.js';
 import type { Key } from '../../posting/segment.js';
 import { unlessCorrupt } from '../../storage/envelope.js';
+import { checkOutbox } from '../../sync/check-outbox.js';
 import { BLOB_STORES } from '../blobs/blob-store.js';
 import type { Core } from '../core.js';
 import { brokenRules } from './check-rules.js';
@@ -94,7 +95,8 @@ async function checkDatabaseRuns(version: Version, runs: readonly string[], repo
     report.blocks += scan?.blocks.length ?? 0;
     if (scan?.damaged.size) return [`Stored data is damaged in the database's list of ${parseRunName(run).role}.`];
   }
-  if (!graph.predicates().some(holdsBlobs)) return [];
+  const outboxProblems = await checkOutbox(graph);
+  if (outboxProblems.length || !graph.predicates().some(holdsBlobs)) return outboxProblems;
   // Damage to the facts themselves has been reported with their predicate.
   const found = await unlessCorrupt(() => task.parts.require(BLOB_STORES, 'blob').findDamage(graph));
   return (found?.lostFacts ?? []).map(

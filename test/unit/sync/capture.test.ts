@@ -180,7 +180,7 @@ it('divides an imported node that is too large for one write', async () => {
 });
 
 it('refuses to drop, replace or alter what syncs, and nothing else', async () => {
-  const backup = await new Response(db.export()).blob();
+  const backup = await new Response(db.export({ format: 'backup' })).blob();
   const refused = [
     () => db.drop({ all: true }),
     () => db.drop({ data: true }),

@@ -1,0 +1,198 @@
+// Writes that were queued under one version of an app, and are sent under the next.
+
+import { blob, float, id, int, many, newId, one, open, schema, string } from 'pocketgraph';
+import { expect, it } from 'vitest';
+import { expectConverged, problemsOf, reaches, startServer } from '../../support/sync.js';
+
+/**
+ * A stored device that has synced `shared`, and has then written `offline` without a network. The server and the device
+ * then move to `next`. Resolves once the device, a new device and the server agree.
+ */
+async function upgraded(first, next, { shared, offline, meanwhile, problems = [] }) {
+  const server = await startServer({ schema: first, version: 1 });
+  const name = newId();
+  const old = await server.device({ name });
+  await shared?.(old);
+  await old.sync.settled();
+  await old.sync.pause();
+  await offline(old);
+  await old.close();
+  await server.restart(next);
+  await meanwhile?.(await server.space());
+  const [device, fresh] = [await server.device({ name }), await server.device()];
+  await expectConverged(server, [device, fresh]);
+  expect((await problemsOf(device)).map(({ code }) => code)).toEqual(problems);
+  return fresh;
+}
+
+const v1 = schema({
+  Person: { id: id(), fullName: string(), nick: string(), visits: int(), photo: blob(), boss: one('Person') },
+});
+const v2 = schema({
+  Member: {
+    id: id(),
+    first: string().required(),
+    last: string(),
+    alias: string(),
+    visits: int(),
+    picture: blob(),
+    boss: one('Member'),
+  },
+});
+const toV2 = {
+  schema: v2,
+  version: 2,
+  migrations: {
+    async 2(m) {
+      await m.rename('Person', 'Member');
+      await m.rename('Member.nick', 'Member.alias');
+      await m.rename('Member.photo', 'Member.picture');
+      await m.each('Member', ['fullName'], ({ fullName }) => {
+        const [first, last = null] = fullName.split(' ');
+        return { first, last };
+      });
+      await m.drop('Member.fullName');
+    },
+  },
+};
+const people = (db) => db.mutate(v1.Person.insert(['ada', 'bob'].map((id) => ({ id, fullName: `${id} Old`, visits: 1 }))));
+const members = (db, select) => db.query(v2.Member.query({ select, order: [['id', 'asc']] }));
+
+it('carries renames over, and sends the result of a split in place of its source', async () => {
+  const db = await upgraded(v1, toV2, {
+    shared: people,
+    async offline(old) {
+      await old.mutate(v1.Person.update({ id: 'ada' }, { fullName: 'Augusta', visits: { increment: 1 } }));
+      await old.mutate(v1.Person.update({ id: 'bob' }, { nick: 'B', photo: new Blob(['Gone']) }));
+      await old.mutate(v1.Person.update({ id: 'bob' }, { photo: new Blob(['Smile']) }));
+      await old.mutate(v1.Person.insert({ id: 'cy', fullName: 'Cy New', boss: { $find: { id: 'ada' } } }));
+    },
+    meanwhile: (space) => space.mutate(v2.Member.update({}, { last: 'Married', visits: { increment: 10 } })),
+  });
+  expect(await members(db, { first: true, last: true, alias: true, visits: true, boss: { select: { id: true } } })).toEqual([
+    { first: 'Augusta', last: null, alias: null, visits: 12, boss: null },
+    { first: 'bob', last: 'Married', alias: 'B', visits: 11, boss: null },
+    { first: 'Cy', last: 'New', alias: null, visits: null, boss: { id: 'ada' } },
+  ]);
+  const [, { picture }] = await members(db, { picture: true });
+  expect(await (await db.blob(picture)).text()).toBe('Smile');
+});
+
+it('does not apply a write again that the server took in the old version', async () => {
+  const db = await upgraded(v1, toV2, {
+    shared: people,
+    async offline(old) {
+      await old.mutate(v1.Person.update({ id: 'ada' }, { fullName: 'Ada New', visits: { increment: 1 } }));
+      await new Promise((resolve) => {
+        old.network.fault = async ({ send, request }) => {
+          if (request.push) resolve(await send());
+          throw new TypeError('fetch failed');
+        };
+        void old.sync.resume();
+      });
+    },
+    meanwhile: (space) => space.mutate(v2.Member.update({ id: 'ada' }, { last: 'Later' })),
+  });
+  expect((await members(db, { last: true, visits: true }))[0]).toEqual({ last: 'Later', visits: 2 });
+});
+
+it('gives a pending node what a step has filled in, and the nodes that a step has made for it', async () => {
+  const flat = schema({ Note: { id: id(), tag: string() } });
+  const linked = schema({
+    Note: { id: id(), rank: int().required(), label: one('Label') },
+    Label: { name: string().key() },
+  });
+  const migrations = {
+    async 2(m) {
+      await m.each('Note', ['tag'], ({ tag }) => ({ label: { $upsert: { name: tag } } }));
+      await m.drop('Note.tag');
+      await m.fill('Note.rank', 3);
+    },
+  };
+  const db = await upgraded(flat, { schema: linked, version: 2, migrations }, {
+    shared: (old) => old.mutate(flat.Note.insert({ id: 'a', tag: 'tea' })),
+    offline: (old) => old.mutate(flat.Note.insert([{ id: 'b', tag: 'tea' }, { id: 'c', tag: 'jam' }])),
+  });
+  const notes = await db.query(linked.Note.query({ select: { rank: true, label: { select: { name: true } } }, order: [['id', 'asc']] }));
+  expect(notes.map(({ rank, label }) => `${rank} ${label.name}`)).toEqual(['3 tea', '3 tea', '3 jam']);
+});
+
+it('follows a step that changes the type of a field, or the keys of nodes', async () => {
+  const before = schema({ Item: { code: string().key(), price: string(), other: one('Item') } });
+  const after = schema({ Item: { code: string().key(), price: int(), other: one('Item') } });
+  const migrations = {
+    async 2(m) {
+      await m.each('Item', ['price'], ({ price }) => ({ price: Math.round(parseFloat(price) * 100) }));
+      await m.each('Item', ['code'], ({ code }) => ({ code: code.toUpperCase() }));
+    },
+  };
+  const db = await upgraded(before, { schema: after, version: 2, migrations }, {
+    shared: (old) => old.mutate(before.Item.insert({ code: 'a', price: '1.00' })),
+    offline: (old) => old.mutate(before.Item.update({ code: 'a' }, { price: '2.50', other: { code: 'b', price: '0.10' } })),
+  });
+  const select = { price: true, other: { select: { code: true, price: true } } };
+  expect(await db.query(after.Item.first({ where: { code: 'A' }, select }))).toEqual({
+    price: 250,
+    other: { code: 'B', price: 10 },
+  });
+});
+
+it('follows a change that needs no migration', async () => {
+  const narrow = schema({ Note: { id: id(), size: int(), link: one('Note') } });
+  const wide = schema({ Note: { id: id(), size: float(), link: many('Note') } });
+  const db = await upgraded(narrow, { schema: wide }, {
+    shared: (old) => old.mutate(narrow.Note.insert({ id: 'a', size: 1, link: { id: 'b' } })),
+    offline: (old) => old.mutate(narrow.Note.update({ id: 'a' }, { size: { increment: 2 }, link: { id: 'c' } })),
+  });
+  const select = { size: true, link: { select: { id: true } } };
+  expect(await db.query(wide.Note.first({ where: { id: 'a' }, select }))).toEqual({ size: 3, link: [{ id: 'c' }] });
+});
+
+it.each([1, 2])('sends what stops being local, and keeps what becomes local, in version %i', async (version) => {
+  const shape = (color, mood) => ({ Note: { id: id(), color, mood }, Pin: { id: id(), note: one('Note') } });
+  const before = schema(shape(string().local(), string()), { Pin: { local: true } });
+  const after = schema(shape(string(), string().local()));
+  const db = await upgraded(before, { schema: after, version }, {
+    shared: (old) => old.mutate(before.Pin.insert({ note: { id: 'a', color: 'red' } })),
+    offline: (old) => old.mutate(before.Note.update({}, { mood: 'secret' })),
+  });
+  const select = { note: { select: { color: true, mood: true } } };
+  expect(await db.query(after.Pin.query({ select }))).toEqual([{ note: { color: 'red', mood: null } }]);
+});
+
+it('lets an old device edit a node that has newer fields, and an old tab leaves those syncing', async () => {
+  const older = schema({ Note: { id: id(), body: string() } });
+  const newer = schema({ Note: { id: id(), body: string(), color: string() } });
+  const server = await startServer({ schema: newer });
+  const name = newId();
+  const [current, old] = [await server.device({ name }), await server.device({ schema: older })];
+  await current.mutate(newer.Note.insert({ body: 'Tea', color: 'red' }));
+  await current.sync.settled();
+  await old.sync.settled();
+  await old.mutate(older.Note.update({}, { body: 'Milk' }));
+  await old.sync.settled();
+  await (await server.device({ name, schema: older })).close();
+  await current.mutate(newer.Note.insert({ body: 'Jam', color: 'blue' }));
+  await expectConverged(server, [current]);
+  expect(await (await server.space()).query(newer.Note.query({ select: { body: true, color: true }, order: [['body', 'asc']] }))).toEqual([
+    { body: 'Jam', color: 'blue' },
+    { body: 'Milk', color: 'red' },
+  ]);
+});
+
+it('keeps the outbox of a device that is ahead of its server, and of one whose migration fails', async () => {
+  const server = await startServer({ schema: v1, version: 1 });
+  const name = newId();
+  const old = await server.device({ name });
+  await old.sync.pause();
+  await people(old);
+  await old.close();
+  const failing = { 2: (m) => toV2.migrations[2](m).then(() => Promise.reject(new Error('No'))) };
+  await expect(open({ name, ...toV2, migrations: failing })).rejects.toMatchObject({ code: 'migration-failed' });
+  const device = await server.device({ name, ...toV2 });
+  expect((await reaches(device, 'outdated')).pending).toBe(1);
+  await server.restart(toV2);
+  await device.close();
+  await expectConverged(server, [await server.device({ name })]);
+  expect(await members(await server.space(), { first: true })).toEqual([{ first: 'ada' }, { first: 'bob' }]);
+});
