@@ -11,6 +11,8 @@ import type { Batch } from '../posting/snapshot.js';
 interface StepAccess {
   readonly read: Set<number>;
   readonly written: Set<number>;
+  /** The predicates that it would write for other data, and which may not exist yet. */
+  mentioned?: readonly string[];
 }
 
 export class Lineage {
@@ -23,6 +25,7 @@ export class Lineage {
   noteSchemaStep(step: SchemaStep, { predicates }: Catalog): void {
     // Each of the migrator's methods, apart from `query` and `mutate`, begins by asking for the schema.
     if (step.kind === 'describe') this.steps.push({ read: new Set(), written: new Set() });
+    else if (step.kind === 'mention') this.steps[this.steps.length - 1].mentioned = step.predicates;
     else if (step.kind === 'rename-type') this.renamedTypes.push(step);
     else if (step.kind === 'replace') {
       const [fresh, old] = [predicates.get(step.from), predicates.get(step.to)];
@@ -37,6 +40,16 @@ export class Lineage {
       if (predicate) read.add(predicate.id);
     }
     for (const { id, isData } of batch.map(({ run }) => parseRunName(run))) if (isData) written.add(id);
+  }
+
+  /** To be called once the app's schema has been adopted. */
+  finish({ predicates }: Catalog): void {
+    for (const { written, mentioned = [] } of this.steps)
+      for (const predicate of mentioned.flatMap((name) => predicates.get(name) ?? [])) written.add(predicate.id);
+  }
+
+  wasRead(id: number): boolean {
+    return this.steps.some(({ read }) => read.has(id));
   }
 
   /** The name that a type has in the end. */

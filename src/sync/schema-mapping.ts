@@ -66,10 +66,25 @@ export class SchemaMapping {
     const same = this.fieldsAmong(type, new Set([this.lineage.successorOf(id)])).at(0);
     // A predicate without facts gets a new id when its type changes.
     const to = same ?? type.fields.find(({ predicate }) => predicate === from.predicate && this.isFresh(predicate));
+    if (!to && !results.length && this.lineage.wasRead(id) && !this.isStored(id))
+      return { from, to, results: this.unexplainedIn(type) };
     if (!to || results.includes(to)) return { from, to: undefined, results };
     return same && takesChangesOf(to, from)
       ? { from, to, results }
       : { from, to: undefined, results: [...results, to] };
+  }
+
+  /**
+   * The new fields that no step has written. If a step has read a field that is now gone, and has written nothing on this
+   * device, then these are where it puts what the server still has in that field.
+   */
+  private unexplainedIn(type: SyncedType): SyncedField[] {
+    const written = this.writtenIn(type);
+    return type.fields.filter((field) => this.isFresh(field.predicate) && !written.includes(field));
+  }
+
+  private isStored(id: number): boolean {
+    return [...this.next.catalog.predicates.values()].some((predicate) => predicate.id === id);
   }
 
   private isFresh(predicate: string): boolean {

@@ -63,6 +63,7 @@ export async function adoptSyncedSchema(
   const { draft } = outbox;
   const { catalog } = before.state;
   draft.setState({ catalog: draft.catalog.with({ synced: schema }) });
+  lineage.finish(draft.catalog);
   const old = { catalog, schema: catalog.synced ?? { types: [] } };
   const mapping = new SchemaMapping(old, { catalog: draft.catalog, schema }, lineage);
   await migrateOutbox(outbox, before, mapping);

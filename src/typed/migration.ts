@@ -80,6 +80,8 @@ class RowRewriter {
   readonly #written: Fields = {};
   /** The stored declarations of the fields that are being replaced, by the name under which they are cleared. */
   readonly #replaced: Fields = {};
+  /** The fields that any patch has had, even without a value. */
+  readonly #mentioned = new Set<string>();
   readonly #at: string;
 
   constructor(
@@ -114,6 +116,10 @@ class RowRewriter {
       after = page.next;
       access.onProgress?.({ predicate: type, done, total });
     }
+    await access.changeSchema({
+      kind: 'mention',
+      predicates: Array.from(this.#mentioned, (name) => this.#predicateOfField(name)),
+    });
     for (const { predicate = '' } of Object.values(this.#replaced))
       await access.changeSchema({ kind: 'replace', from: besideName(predicate), to: predicate });
   }
@@ -121,6 +127,7 @@ class RowRewriter {
   /** Leaves out what changes nothing, since it would tell nothing about a new field's type. */
   #changesOf(patch: unknown, at: string): Data {
     const changes = Object.entries(objectOf(patch, at)).flatMap(([name, value]): [string, unknown][] => {
+      this.#mentioned.add(name);
       if (name === 'uid' || value === undefined) return [];
       const isEmpty = value === null || (Array.isArray(value) && !value.length);
       const declared = this.#asDeclared(name);

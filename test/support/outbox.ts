@@ -23,7 +23,10 @@ export async function openOutbox(g, { store = new MemoryStore(), startsSync = tr
     throw error;
   }
   const { core } = service;
-  const reading = (work) => (...args) => core.read(core.task(), (graph) => work(graph, ...args));
+  const reading =
+    (work) =>
+    (...args) =>
+      core.read(core.task(), (graph) => work(graph, ...args));
   return {
     db,
     store,
@@ -74,7 +77,16 @@ function comparable({ name, ordered }, { fields }) {
 export function linesOf(writes) {
   const textOf = (value) => (typeof value === 'string' ? JSON.stringify(value) : value && nodeId(value));
   const wordsOf = ({ op, type, key, field, lang, value, before, isDefault }) =>
-    [op, type, key, field, lang && `@${lang}`, textOf(value), before && `before ${textOf(before)}`, isDefault && 'by default']
+    [
+      op,
+      type,
+      key,
+      field,
+      lang && `@${lang}`,
+      textOf(value),
+      before && `before ${textOf(before)}`,
+      isDefault && 'by default',
+    ]
       .filter(Boolean)
       .join(' ');
   return writes.map(({ changes }) => changes.map(wordsOf).join('; '));

@@ -61,7 +61,8 @@ export function randomWriter(db, g, seed, history?) {
       () => g.Note.update(note(), { parent: pick([null, note(), { uid: note(), $why: word() }]) }),
       () => g.Note.update(note(), { children: pick([some(notes), { add: [note()] }, { remove: [note()] }]) }),
       () => g.Note.update(note(), { folder: inFolder(), scroll: int(9) }),
-      () => g.Tag.update(tag(), { notes: pick([some(notes), null]), label: pick([null, { fr: word() }, { de: null }]) }),
+      () =>
+        g.Tag.update(tag(), { notes: pick([some(notes), null]), label: pick([null, { fr: word() }, { de: null }]) }),
       () => g.Folder.update(inFolder(), { pinned: pick([some(notes), { add: some(notes) }, { remove: [note()] }]) }),
       () => g.Folder.update(inFolder(), { pinned: { add: [note()], before: pick([note(), null]) } }),
       () => g.Folder.update({}, { pinned: some(notes) }),

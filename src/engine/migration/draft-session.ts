@@ -121,6 +121,7 @@ export class DraftSession implements MigrationSession {
     const hooks = { ...this.hooks, spill: () => this.bulk.spillAndYield() };
     switch (step.kind) {
       case 'describe':
+      case 'mention':
         return;
       case 'anticipate':
         return anticipateSchema(draft, this.wanted, this.hooks);

@@ -11,7 +11,8 @@ const g = schema({
   Note: { id: id(), body: string(), likes: int(), file: blob(), tags: many('Tag'), scroll: int().local() },
 });
 
-const idsIn = async (db) => (await db.query(g.Note.query({ select: { id: true }, order: [['id', 'asc']] }))).map(({ id }) => id);
+const idsIn = async (db) =>
+  (await db.query(g.Note.query({ select: { id: true }, order: [['id', 'asc']] }))).map(({ id }) => id);
 const backupOf = (db) => new Response(db.export({ format: 'backup' })).blob();
 
 it.each([1, 2, 3])('sends random writes of every kind, and none is rejected, seed %i', async (seed) => {
@@ -117,7 +118,10 @@ it('backs up pending writes as plain data, which a restored copy sends as its ow
   await lost.mutate(g.Note.insert({ id: 'sent', likes: 1 }));
   await lost.sync.settled();
   await lost.sync.pause();
-  await lost.mutate([g.Note.update({}, { likes: { increment: 1 } }), g.Note.insert({ id: 'unsent', file: new Blob(['x']) })]);
+  await lost.mutate([
+    g.Note.update({}, { likes: { increment: 1 } }),
+    g.Note.insert({ id: 'unsent', file: new Blob(['x']) }),
+  ]);
   const backup = await backupOf(lost);
   await lost.close();
 

@@ -55,7 +55,8 @@ const toV2 = {
     },
   },
 };
-const people = (db) => db.mutate(v1.Person.insert(['ada', 'bob'].map((id) => ({ id, fullName: `${id} Old`, visits: 1 }))));
+const people = (db) =>
+  db.mutate(v1.Person.insert(['ada', 'bob'].map((id) => ({ id, fullName: `${id} Old`, visits: 1 }))));
 const members = (db, select) => db.query(v2.Member.query({ select, order: [['id', 'asc']] }));
 
 it('carries renames over, and sends the result of a split in place of its source', async () => {
@@ -69,7 +70,9 @@ it('carries renames over, and sends the result of a split in place of its source
     },
     meanwhile: (space) => space.mutate(v2.Member.update({}, { last: 'Married', visits: { increment: 10 } })),
   });
-  expect(await members(db, { first: true, last: true, alias: true, visits: true, boss: { select: { id: true } } })).toEqual([
+  expect(
+    await members(db, { first: true, last: true, alias: true, visits: true, boss: { select: { id: true } } }),
+  ).toEqual([
     { first: 'Augusta', last: null, alias: null, visits: 12, boss: null },
     { first: 'bob', last: 'Married', alias: 'B', visits: 11, boss: null },
     { first: 'Cy', last: 'New', alias: null, visits: null, boss: { id: 'ada' } },
@@ -109,12 +112,42 @@ it('gives a pending node what a step has filled in, and the nodes that a step ha
       await m.fill('Note.rank', 3);
     },
   };
-  const db = await upgraded(flat, { schema: linked, version: 2, migrations }, {
-    shared: (old) => old.mutate(flat.Note.insert({ id: 'a', tag: 'tea' })),
-    offline: (old) => old.mutate(flat.Note.insert([{ id: 'b', tag: 'tea' }, { id: 'c', tag: 'jam' }])),
-  });
-  const notes = await db.query(linked.Note.query({ select: { rank: true, label: { select: { name: true } } }, order: [['id', 'asc']] }));
+  const db = await upgraded(
+    flat,
+    { schema: linked, version: 2, migrations },
+    {
+      shared: (old) => old.mutate(flat.Note.insert({ id: 'a', tag: 'tea' })),
+      offline: (old) =>
+        old.mutate(
+          flat.Note.insert([
+            { id: 'b', tag: 'tea' },
+            { id: 'c', tag: 'jam' },
+          ]),
+        ),
+    },
+  );
+  const notes = await db.query(
+    linked.Note.query({ select: { rank: true, label: { select: { name: true } } }, order: [['id', 'asc']] }),
+  );
   expect(notes.map(({ rank, label }) => `${rank} ${label.name}`)).toEqual(['3 tea', '3 tea', '3 jam']);
+});
+
+it.each([
+  ['names a field without a value', ({ text }) => ({ memo: text?.toUpperCase(), seen: 1 })],
+  ['gives no patch', ({ text }) => (text ? { memo: text.toUpperCase() } : undefined)],
+])('keeps a pending clear where the step %s', async (_, change) => {
+  const before = schema({ Note: { id: id(), text: string() } });
+  const after = schema({ Note: { id: id(), memo: string(), seen: int() } });
+  const migrations = { 2: (m) => m.each('Note', ['text'], change).then(() => m.drop('Note.text')) };
+  const db = await upgraded(
+    before,
+    { schema: after, version: 2, migrations },
+    {
+      shared: (old) => old.mutate(before.Note.insert({ text: 'Tea' })),
+      offline: (old) => old.mutate(before.Note.update({}, { text: null })),
+    },
+  );
+  expect(await db.query(after.Note.query({ select: { memo: true } }))).toEqual([{ memo: null }]);
 });
 
 it('follows a step that changes the type of a field, or the keys of nodes', async () => {
@@ -126,10 +159,15 @@ it('follows a step that changes the type of a field, or the keys of nodes', asyn
       await m.each('Item', ['code'], ({ code }) => ({ code: code.toUpperCase() }));
     },
   };
-  const db = await upgraded(before, { schema: after, version: 2, migrations }, {
-    shared: (old) => old.mutate(before.Item.insert({ code: 'a', price: '1.00' })),
-    offline: (old) => old.mutate(before.Item.update({ code: 'a' }, { price: '2.50', other: { code: 'b', price: '0.10' } })),
-  });
+  const db = await upgraded(
+    before,
+    { schema: after, version: 2, migrations },
+    {
+      shared: (old) => old.mutate(before.Item.insert({ code: 'a', price: '1.00' })),
+      offline: (old) =>
+        old.mutate(before.Item.update({ code: 'a' }, { price: '2.50', other: { code: 'b', price: '0.10' } })),
+    },
+  );
   const select = { price: true, other: { select: { code: true, price: true } } };
   expect(await db.query(after.Item.first({ where: { code: 'A' }, select }))).toEqual({
     price: 250,
@@ -140,10 +178,14 @@ it('follows a step that changes the type of a field, or the keys of nodes', asyn
 it('follows a change that needs no migration', async () => {
   const narrow = schema({ Note: { id: id(), size: int(), link: one('Note') } });
   const wide = schema({ Note: { id: id(), size: float(), link: many('Note') } });
-  const db = await upgraded(narrow, { schema: wide }, {
-    shared: (old) => old.mutate(narrow.Note.insert({ id: 'a', size: 1, link: { id: 'b' } })),
-    offline: (old) => old.mutate(narrow.Note.update({ id: 'a' }, { size: { increment: 2 }, link: { id: 'c' } })),
-  });
+  const db = await upgraded(
+    narrow,
+    { schema: wide },
+    {
+      shared: (old) => old.mutate(narrow.Note.insert({ id: 'a', size: 1, link: { id: 'b' } })),
+      offline: (old) => old.mutate(narrow.Note.update({ id: 'a' }, { size: { increment: 2 }, link: { id: 'c' } })),
+    },
+  );
   const select = { size: true, link: { select: { id: true } } };
   expect(await db.query(wide.Note.first({ where: { id: 'a' }, select }))).toEqual({ size: 3, link: [{ id: 'c' }] });
 });
@@ -152,10 +194,14 @@ it.each([1, 2])('sends what stops being local, and keeps what becomes local, in 
   const shape = (color, mood) => ({ Note: { id: id(), color, mood }, Pin: { id: id(), note: one('Note') } });
   const before = schema(shape(string().local(), string()), { Pin: { local: true } });
   const after = schema(shape(string(), string().local()));
-  const db = await upgraded(before, { schema: after, version }, {
-    shared: (old) => old.mutate(before.Pin.insert({ note: { id: 'a', color: 'red' } })),
-    offline: (old) => old.mutate(before.Note.update({}, { mood: 'secret' })),
-  });
+  const db = await upgraded(
+    before,
+    { schema: after, version },
+    {
+      shared: (old) => old.mutate(before.Pin.insert({ note: { id: 'a', color: 'red' } })),
+      offline: (old) => old.mutate(before.Note.update({}, { mood: 'secret' })),
+    },
+  );
   const select = { note: { select: { color: true, mood: true } } };
   expect(await db.query(after.Pin.query({ select }))).toEqual([{ note: { color: 'red', mood: null } }]);
 });
@@ -174,7 +220,11 @@ it('lets an old device edit a node that has newer fields, and an old tab leaves 
   await (await server.device({ name, schema: older })).close();
   await current.mutate(newer.Note.insert({ body: 'Jam', color: 'blue' }));
   await expectConverged(server, [current]);
-  expect(await (await server.space()).query(newer.Note.query({ select: { body: true, color: true }, order: [['body', 'asc']] }))).toEqual([
+  expect(
+    await (
+      await server.space()
+    ).query(newer.Note.query({ select: { body: true, color: true }, order: [['body', 'asc']] })),
+  ).toEqual([
     { body: 'Jam', color: 'blue' },
     { body: 'Milk', color: 'red' },
   ]);

@@ -12,7 +12,9 @@ let device, db, folder, tag, n1, n2, n3;
 beforeEach(async () => {
   ({ db } = device = await openOutbox(g));
   [folder, tag] = await db.mutate([g.Folder.insert({ name: 'a' }), g.Tag.insert({ number: 1 })]);
-  [n1, n2, n3] = await db.mutate(g.Note.insert(['n1', 'n2', 'n3'].map((id) => ({ id, slug: id, body: 'Tea', folder }))));
+  [n1, n2, n3] = await db.mutate(
+    g.Note.insert(['n1', 'n2', 'n3'].map((id) => ({ id, slug: id, body: 'Tea', folder }))),
+  );
 });
 
 afterEach(() => db.close());
@@ -75,6 +77,13 @@ describe('a typed write', () => {
     ]);
   });
 
+  it('uses a key again only once its node is removed', async () => {
+    const [insert, remove] = [g.Tag.insert({ number: 1, label: 'New' }), g.Tag.remove(tag)];
+    for (const removal of [remove, g.Tag.remove({ label: { has: true } })])
+      await expect(db.mutate([insert, removal])).rejects.toMatchObject({ code: 'not-unique' });
+    expect(await linesBy([remove, insert])).toEqual(['remove Tag 1; create Tag 1; set Tag 1 label "New"']);
+  });
+
   it('says what it saw of text, and with ifUnchanged of every value', async () => {
     const write = g.Note.update(n1, { body: 'Milk', status: 'done', parent: n2 });
     const sawOf = ([{ changes, ifUnchanged }]) => [ifUnchanged, ...changes.map(({ saw }) => saw)];
@@ -101,7 +110,9 @@ describe('a DQL write', () => {
 
   it('that types a node queues all that the node has', async () => {
     const { uids } = await db.mutate({ set: { uid: '_:t', 'Tag.label': 'Old', 'Tag.number': 7 } });
-    expect(await linesBy({ set: { uid: uids.t, 'dgraph.type': 'Tag' } })).toEqual(['create Tag 7; set Tag 7 label "Old"']);
+    expect(await linesBy({ set: { uid: uids.t, 'dgraph.type': 'Tag' } })).toEqual([
+      'create Tag 7; set Tag 7 label "Old"',
+    ]);
     expect(await linesBy({ delete: { uid: uids.t } })).toEqual(['remove Tag 7']);
   });
 

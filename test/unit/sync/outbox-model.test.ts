@@ -46,7 +46,9 @@ async function expectOutboxMakesData(store, what) {
 async function storedNotes(startsSync) {
   const { db, store } = await openOutbox(g, { startsSync });
   const folder = { $upsert: { name: 'a' } };
-  await db.mutate(g.Note.insert(Array.from({ length: 40 }, (_, i) => ({ id: `n${i}`, body: 'x'.repeat(300), folder }))));
+  await db.mutate(
+    g.Note.insert(Array.from({ length: 40 }, (_, i) => ({ id: `n${i}`, body: 'x'.repeat(300), folder }))),
+  );
   await db.close();
   return recordsOf(store);
 }
