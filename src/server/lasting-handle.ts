@@ -14,15 +14,15 @@ type Method<Result> = (...args: unknown[]) => Result;
  */
 export function lastingHandle(hold: () => Promise<SpaceHold<SpaceHandle>>): SpaceHandle {
   const forward = <Name extends 'query' | 'mutate' | 'transaction'>(name: Name) =>
-    ((...args: unknown[]) =>
-      withGraphErrors(async () => {
-        const { space, release } = await hold();
-        try {
-          return await (space[name] as Method<unknown>)(...args);
-        } finally {
-          release();
-        }
-      })) as SpaceHandle[Name];
+    (async (...args: unknown[]) => {
+      // What a transaction's callback throws comes back as it is.
+      const { space, release } = await withGraphErrors(hold);
+      try {
+        return await (space[name] as Method<unknown>)(...args);
+      } finally {
+        release();
+      }
+    }) as SpaceHandle[Name];
 
   const live = (query: unknown, listener: (result: unknown) => void, options?: LiveOptions) => {
     const deliver = safeCallback(listener, 'The listener');

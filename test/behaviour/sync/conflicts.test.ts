@@ -226,7 +226,10 @@ describe('creating the same key', () => {
   });
 
   test('reports the text that the later one replaces', async () => {
-    const { problems } = await race(g.Issue.insert({ ...J, title: 'First' }), g.Issue.insert({ ...J, title: 'Second' }));
+    const { problems } = await race(
+      g.Issue.insert({ ...J, title: 'First' }),
+      g.Issue.insert({ ...J, title: 'Second' }),
+    );
     expect(problems).toMatchObject([{ code: 'overwrote', changes: [{ value: 'First' }] }]);
   });
 

@@ -37,8 +37,10 @@ describe('onWrite', () => {
   test('rejects exactly one of two moves that together make a cycle', async () => {
     const onWrite = async ({ changes, tx, reject }) => {
       for (const { field, key } of changes) {
-        for (let name = field === 'parent' && key; name; ) {
-          const [{ parent }] = await tx.query(g.Page.query({ where: { name }, select: { parent: { select: { name: true } } } }));
+        for (let name = field === 'parent' && key; name;) {
+          const [{ parent }] = await tx.query(
+            g.Page.query({ where: { name }, select: { parent: { select: { name: true } } } }),
+          );
           if ((name = parent?.name) === key) reject('A page cannot be inside itself.');
         }
       }
@@ -60,7 +62,9 @@ describe('onWrite', () => {
   test('a rejection takes back what the hook wrote, even if the hook catches it', async () => {
     const onWrite = async ({ changes: [{ key }], tx, reject }) => {
       await tx.mutate(g.Log.insert({ text: key }));
-      await Promise.resolve().then(() => key === 'b' && reject()).catch(() => {});
+      await Promise.resolve()
+        .then(() => key === 'b' && reject())
+        .catch(() => {});
     };
     const server = await startServer({ schema: g, onWrite });
     const db = await server.device();
@@ -118,7 +122,10 @@ describe('the handle of a space', () => {
       (listener) => db.live(g.Page.query({ select: { name: true, number: true }, order: [['name', 'asc']] }), listener),
       (rows) => rows.at(-1)?.name === 'c',
     );
-    expect(arrived).toMatchObject([{ name: 'a', number: 7 }, { name: 'c', number: 3 }]);
+    expect(arrived).toMatchObject([
+      { name: 'a', number: 7 },
+      { name: 'c', number: 3 },
+    ]);
     await expectConverged(server, [db]);
   });
 
@@ -140,7 +147,10 @@ describe('the handle of a space', () => {
     const server = await startServer({ schema: g });
     const space = await server.space();
     await (await server.space('other')).mutate(add('b'));
-    const counted = firstWhere((listener) => space.live(g.Page.count(), listener), (count) => count > 0);
+    const counted = firstWhere(
+      (listener) => space.live(g.Page.count(), listener),
+      (count) => count > 0,
+    );
     await (await server.device()).mutate(add('a'));
     expect(await counted).toBe(1);
 
