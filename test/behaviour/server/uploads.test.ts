@@ -224,7 +224,7 @@ describe('a large write', () => {
       [offset] = (await send({ upload: [fragmentOf(bytes, offset, 300_001, 'write')] })).uploaded;
     }
     expect([(await send({ push })).pushed, (await send({ push })).pushed]).toEqual([3, 3]);
-    const stored = await (await space('team')).query(notes.Note.query({ order: 'id', select: { body: true } }));
+    const stored = await (await space('team')).query(notes.Note.query({ order: [['id', 'asc']], select: { body: true } }));
     expect(stored.map((note) => note.body?.length ?? 0)).toEqual([0, body.length, 0]);
   });
 
