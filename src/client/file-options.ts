@@ -12,5 +12,6 @@ export function namedByPath({ path, ...options }: FileOptions): OpenOptions {
     if ((options as Partial<OpenOptions>)[option] === undefined) continue;
     throw new GraphError('invalid-argument', `With a path, open takes no ${option}: the file is the database.`);
   }
-  return { ...options, name: checkText(path, 'The option path') };
+  if (!checkText(path, 'The option path')) throw new GraphError('invalid-argument', 'The option path is empty.');
+  return { ...options, name: path };
 }

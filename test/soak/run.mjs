@@ -12,4 +12,5 @@ for (const backEnd of ['leveldb', 'sqlite']) {
   const env = { POCKETGRAPH_KILLS: String(Math.ceil(kills / 2)), POCKETGRAPH_BACK_END: backEnd };
   run('playwright', ['test', 'test/browser/kills.spec.ts'], { env });
 }
+run('vitest', ['run', 'server/kills.test.ts'], { env: { POCKETGRAPH_KILLS: kills } });
 console.log(`Survived at least ${faults} injected faults and ${kills} kills with nothing lost.`);

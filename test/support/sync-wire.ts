@@ -1,14 +1,16 @@
 // Speaks the sync protocol to a server by hand, for tests of what no real device would send.
 
 import { createHash } from 'node:crypto';
-import { blob, id, int, many, schema, string } from 'pocketgraph';
+import * as pocketgraph from 'pocketgraph';
 import { createSyncServer } from 'pocketgraph/server';
 import { onTestFinished } from 'vitest';
 import { temporaryFolder } from './temporary-folder.js';
 
-export const notes = schema({
+export const noteTypes = ({ blob, id, int, many, string }) => ({
   Note: { id: id(), body: string(), views: int(), file: blob(), links: many('Note') },
 });
+
+export const notes = pocketgraph.schema(noteTypes(pocketgraph));
 
 export const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
 
@@ -31,6 +33,28 @@ export const noteWrite = (number, fields = {}, writer = 'w') => ({
     ...Object.entries(fields).map(([field, value]) => ({ op: 'set', field, value })),
   ],
 });
+
+export const refTo = (bytes) => JSON.stringify({ hash: sha256(bytes), size: bytes.length, type: '', name: '' });
+
+export const fragmentOf = (bytes, offset = 0, length = bytes.length, kind = 'file') => ({
+  kind,
+  hash: sha256(bytes),
+  size: bytes.length,
+  offset,
+  bytes: bytes.subarray(offset, offset + length).toString('base64'),
+});
+
+/** Resolves to the hash of what came, or to null. */
+export async function download({ send }, bytes, members = {}) {
+  const parts = [];
+  for (let offset = 0; ;) {
+    const range = (await send({ download: { hash: sha256(bytes), offset }, ...members })).download;
+    if (!range) return range;
+    parts.push(Buffer.from(range.bytes, 'base64'));
+    offset += parts.at(-1).length;
+    if (offset >= range.size) return sha256(Buffer.concat(parts));
+  }
+}
 
 export const httpRequest = (body, { user = 'ada', headers = {}, ...init } = {}) =>
   new Request('http://localhost/sync', {

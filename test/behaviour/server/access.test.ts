@@ -111,7 +111,11 @@ describe('a page on another origin', () => {
 
   test('may read replies and refusals if it is listed', async () => {
     const server = await wireServer({ origins: ['https://app.test'] });
-    for (const request of [preflight(), httpRequest(JSON.stringify(requestWith()), { headers }), httpRequest('', { headers })]) {
+    for (const request of [
+      preflight(),
+      httpRequest(JSON.stringify(requestWith()), { headers }),
+      httpRequest('', { headers }),
+    ]) {
       expect(await allowedBy(server, request)).toBe('https://app.test');
     }
     expect((await server.fetch(preflight())).headers.get('access-control-allow-headers')).toBe('authorization');

@@ -89,7 +89,19 @@ test('no change to any one part of a request is a failure of the server', async 
         download: { hash: fragment.hash, offset: 0 },
       }),
     );
-  const awkward = fc.constantFrom(undefined, -1, 1e308, '', '__proto__', 'uid', 'dgraph.type', 'id', 'views', 'file', 'NaN');
+  const awkward = fc.constantFrom(
+    undefined,
+    -1,
+    1e308,
+    '',
+    '__proto__',
+    'uid',
+    'dgraph.type',
+    'id',
+    'views',
+    'file',
+    'NaN',
+  );
   const seen = new Set();
   const property = async (kept, pick, replacement) => {
     const request = valid(kept);

@@ -2,31 +2,11 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { notes, noteWrite, sha256, wireServer } from '../../support/sync-wire.js';
+import { download, fragmentOf, notes, noteWrite, refTo, sha256, wireServer } from '../../support/sync-wire.js';
 
 const DAY = 86_400_000;
 
 const bytesOf = (size) => Buffer.alloc(size).map((_, i) => i + (i >> 8) * 7 + (i >> 16));
-const refTo = (bytes) => JSON.stringify({ hash: sha256(bytes), size: bytes.length, type: '', name: '' });
-const fragmentOf = (bytes, offset = 0, length = bytes.length, kind = 'file') => ({
-  kind,
-  hash: sha256(bytes),
-  size: bytes.length,
-  offset,
-  bytes: bytes.subarray(offset, offset + length).toString('base64'),
-});
-
-/** Resolves to the hash of what came, or to null. */
-async function download({ send }, bytes, members = {}) {
-  const parts = [];
-  for (let offset = 0; ; ) {
-    const range = (await send({ download: { hash: sha256(bytes), offset }, ...members })).download;
-    if (!range) return range;
-    parts.push(Buffer.from(range.bytes, 'base64'));
-    offset += parts.at(-1).length;
-    if (offset >= range.size) return sha256(Buffer.concat(parts));
-  }
-}
 
 /** A store with the methods of unstorage. Like its driver for S3, it gives an ArrayBuffer. */
 function sharedFiles(beforeCall = async (_method, _key) => {}) {
@@ -43,16 +23,22 @@ function sharedFiles(beforeCall = async (_method, _key) => {}) {
 }
 
 describe('a file', () => {
-  test.each([0, 1, 750_000, 1_600_000])('of %i bytes is asked for, stored, and given to its space alone', async (size) => {
-    const server = await wireServer();
-    const bytes = bytesOf(size);
-    const push = { writes: [noteWrite(1), noteWrite(2, { file: refTo(bytes) }), noteWrite(3)] };
-    expect(await server.send({ push })).toMatchObject({ pushed: 1, missing: [{ kind: 'file', hash: sha256(bytes) }] });
-    expect(await server.send({ upload: [fragmentOf(bytes)], push })).toMatchObject({ uploaded: [size], pushed: 3 });
-    expect(await download(server, bytes)).toBe(sha256(bytes));
-    expect(await download(server, bytes, { space: 'other' })).toBeNull();
-    expect((await server.send({ space: 'other', push })).pushed).toBe(1);
-  });
+  test.each([0, 1, 750_000, 1_600_000])(
+    'of %i bytes is asked for, stored, and given to its space alone',
+    async (size) => {
+      const server = await wireServer();
+      const bytes = bytesOf(size);
+      const push = { writes: [noteWrite(1), noteWrite(2, { file: refTo(bytes) }), noteWrite(3)] };
+      expect(await server.send({ push })).toMatchObject({
+        pushed: 1,
+        missing: [{ kind: 'file', hash: sha256(bytes) }],
+      });
+      expect(await server.send({ upload: [fragmentOf(bytes)], push })).toMatchObject({ uploaded: [size], pushed: 3 });
+      expect(await download(server, bytes)).toBe(sha256(bytes));
+      expect(await download(server, bytes, { space: 'other' })).toBeNull();
+      expect((await server.send({ space: 'other', push })).pushed).toBe(1);
+    },
+  );
 
   test('goes on after a restart, and does not exist until it is whole', async () => {
     const first = await wireServer();
@@ -91,14 +77,17 @@ describe('a file', () => {
       };
       files.items.clear();
       const upload = async (length) => {
-        for (let offset = 0; offset < bytes.length; ) {
+        for (let offset = 0; offset < bytes.length;) {
           [offset] = (await servers[turn % 2].send({ upload: [fragmentOf(bytes, offset, length)] })).uploaded;
         }
         expect(await download(servers[0], bytes)).toBe(sha256(bytes));
       };
       await Promise.all(lengths.map(upload));
     };
-    await fc.assert(fc.asyncProperty(lengths, fc.array(fc.nat(6), { minLength: 5 }), property), { seed: 1, numRuns: 40 });
+    await fc.assert(fc.asyncProperty(lengths, fc.array(fc.nat(6), { minLength: 5 }), property), {
+      seed: 1,
+      numRuns: 40,
+    });
   });
 
   test('that will never come rejects its write, and no other', async () => {
@@ -136,7 +125,12 @@ describe('a file', () => {
     const bytes = bytesOf(10);
     await server.send({ upload: [fragmentOf(bytes)] });
     const folder = join(server.path, 'uploads/files/space-team');
-    damage(join(folder, readdirSync(folder).find((name) => name.includes('chunk'))));
+    damage(
+      join(
+        folder,
+        readdirSync(folder).find((name) => name.includes('chunk')),
+      ),
+    );
     expect((await server.send({ download: { hash: sha256(bytes), offset: 0 } })).status).toBe(503);
     expect(server.errors).toMatchObject([{ code: 'corrupt' }]);
   });
@@ -174,7 +168,12 @@ describe('retention', () => {
     const files = sharedFiles();
     const server = await wireServer({ files });
     const [kept, removed, abandoned] = [bytesOf(10), bytesOf(11), bytesOf(12)];
-    const upload = [fragmentOf(kept), fragmentOf(removed), fragmentOf(abandoned, 0, 5), fragmentOf(kept, 0, 10, 'write')];
+    const upload = [
+      fragmentOf(kept),
+      fragmentOf(removed),
+      fragmentOf(abandoned, 0, 5),
+      fragmentOf(kept, 0, 10, 'write'),
+    ];
     const writes = [noteWrite(1, { file: refTo(kept) }), noteWrite(2, { file: refTo(removed) })];
     await server.send({ upload, push: { writes } });
     await sweep(server.path, files);
@@ -192,7 +191,9 @@ describe('retention', () => {
 
   test('keeps a file that a write on another server names while it is being swept', async () => {
     let beforeRemoval;
-    const files = sharedFiles(async (method, key) => method === 'removeItem' && key.endsWith('index') && beforeRemoval());
+    const files = sharedFiles(
+      async (method, key) => method === 'removeItem' && key.endsWith('index') && beforeRemoval(),
+    );
     const server = await wireServer({ files });
     const bytes = bytesOf(10);
     await server.send({ upload: [fragmentOf(bytes)] });
@@ -220,11 +221,13 @@ describe('a large write', () => {
     const { bytes, stub } = largeWrite(noteWrite(2, { body }));
     const push = { writes: [noteWrite(1), stub, noteWrite(3)] };
     expect(await send({ push })).toMatchObject({ pushed: 1, missing: [{ kind: 'write', hash: stub.hash }] });
-    for (let offset = 0; offset < bytes.length; ) {
+    for (let offset = 0; offset < bytes.length;) {
       [offset] = (await send({ upload: [fragmentOf(bytes, offset, 300_001, 'write')] })).uploaded;
     }
     expect([(await send({ push })).pushed, (await send({ push })).pushed]).toEqual([3, 3]);
-    const stored = await (await space('team')).query(notes.Note.query({ order: [['id', 'asc']], select: { body: true } }));
+    const stored = await (
+      await space('team')
+    ).query(notes.Note.query({ order: [['id', 'asc']], select: { body: true } }));
     expect(stored.map((note) => note.body?.length ?? 0)).toEqual([0, body.length, 0]);
   });
 
