@@ -6,6 +6,7 @@ import { EditorState, type Extension } from '@codemirror/state';
 import { EditorView, keymap, lineNumbers } from '@codemirror/view';
 import { classHighlighter } from '@lezer/highlight';
 import { useEffect, useEffectEvent, useRef } from 'react';
+import { flushSync } from 'react-dom';
 import { dql, FUNCTIONS } from './language.js';
 import type { Problem } from './statement.js';
 
@@ -19,7 +20,8 @@ interface Props {
 }
 
 export function Editor({ text, problem, predicates, onChange, onRun }: Props) {
-  const changed = useEffectEvent((next: string) => next !== text && onChange(next));
+  // In a shadow tree React cannot tell that this is typing. It would render late, and the next key would meet an old `text`.
+  const changed = useEffectEvent((next: string) => next !== text && flushSync(() => onChange(next)));
   const run = useEffectEvent(() => (onRun(), true));
   const completions = useEffectEvent(() =>
     ifNotIn(['comment', 'string'], completeFromList([...predicates, ...FUNCTIONS])),

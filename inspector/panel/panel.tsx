@@ -3,14 +3,16 @@ import type { HandleInternals } from '../../src/client/handle-internals.js';
 import type { Database } from '../../src/index.js';
 import { ConsoleView } from '../console/console.js';
 import { draftStore } from '../console/draft.js';
+import { Boundary } from '../widgets/boundary.js';
 import { Choice } from '../widgets/choice.js';
 import { Icon } from '../widgets/icon.js';
 import { examplesOf } from './examples.js';
 import { LiveView } from './live-view.js';
+import { OutboxView } from './outbox-view.js';
 import { recall, remember } from './session.js';
 import { SchemaView, StorageView } from './storage-views.js';
 
-const VIEWS = ['Console', 'Schema', 'Storage', 'Live queries'] as const;
+const VIEWS = ['Console', 'Schema', 'Storage', 'Live queries', 'Outbox'] as const;
 type View = (typeof VIEWS)[number];
 
 const draft = draftStore(
@@ -24,7 +26,7 @@ export interface PanelProps {
   open: boolean | undefined;
 }
 
-/** Only the view in sight is mounted, so a closed panel asks nothing of the database. */
+/** Only the view in sight is mounted, so a closed panel runs no queries. */
 export function Panel({ db, internals, open }: PanelProps) {
   const [isOpen, setOpen] = useState(open ?? recall('open') === 'true');
   const [isTall, setTall] = useState(false);
@@ -41,6 +43,14 @@ export function Panel({ db, internals, open }: PanelProps) {
   const showInConsole = (text: string) => {
     draft.show(text);
     show('Console');
+  };
+
+  const views = {
+    Console: <ConsoleView db={db} draft={draft} examplesOf={examplesOf} />,
+    Schema: <SchemaView db={db} />,
+    Storage: <StorageView db={db} />,
+    'Live queries': <LiveView internals={internals} onShowInConsole={showInConsole} />,
+    Outbox: <OutboxView db={db} internals={internals} />,
   };
 
   // One button opens and closes the panel, so it keeps the keyboard's focus.
@@ -64,10 +74,7 @@ export function Panel({ db, internals, open }: PanelProps) {
           </>
         )}
       </header>
-      {isOpen && view === 'Console' && <ConsoleView db={db} draft={draft} examplesOf={examplesOf} />}
-      {isOpen && view === 'Schema' && <SchemaView db={db} />}
-      {isOpen && view === 'Storage' && <StorageView db={db} />}
-      {isOpen && view === 'Live queries' && <LiveView internals={internals} onShowInConsole={showInConsole} />}
+      {isOpen && <Boundary key={view}>{views[view]}</Boundary>}
     </aside>
   );
 }

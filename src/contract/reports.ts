@@ -1,5 +1,7 @@
 // What the calls that inspect a database give.
 
+import type { SyncChange } from './sync-data.js';
+
 /** The outcome of an integrity check. */
 export interface CheckReport {
   ok: boolean;
@@ -37,4 +39,11 @@ export interface Counts {
   untyped: number;
   /** Facts by predicate. */
   predicates: Record<string, number>;
+}
+
+/** The writes that a sync server has yet to judge. */
+export interface OutboxReport {
+  size: number;
+  /** The oldest ones, each with the first of its `size` changes. */
+  writes: { position: number; size: number; changes: SyncChange[] }[];
 }

@@ -12,7 +12,7 @@ import type { LiveListener, LiveRequest } from './live.js';
 import type { AppSchema, SchemaSteps } from './migration.js';
 import type { OperationList, OperationsResult } from './operations.js';
 import type { LookupRequest, LookupResult, QueryRequest } from './query.js';
-import type { CheckReport, Counts, Usage } from './reports.js';
+import type { CheckReport, Counts, OutboxReport, Usage } from './reports.js';
 import type { SyncCommand, SyncProblem, SyncStatus, SyncTransport } from './sync-link.js';
 import type { HistoryCommand, HistoryEvent } from './undo.js';
 import type { AlterOptions, DropTarget, MutateOptions, MutateRequest, MutateResult, WriteOptions } from './write.js';
@@ -52,6 +52,8 @@ export interface PlainCalls {
   check(nothing?: undefined, options?: CallOptions): Promise<CheckReport>;
   usage(): Promise<Usage>;
   counts(nothing?: undefined, options?: CallOptions): Promise<Counts>;
+  /** Null if the database has never been set up to sync. */
+  outbox(): Promise<OutboxReport | null>;
   /** Checkpoints the log into blocks now, and frees the space of whatever was deleted. */
   compact(): Promise<void>;
 }
@@ -71,6 +73,7 @@ export const PLAIN_CALLS: Readonly<Record<keyof PlainCalls, { writes: boolean }>
   check: { writes: false },
   usage: { writes: false },
   counts: { writes: false },
+  outbox: { writes: false },
   compact: { writes: false },
 };
 

@@ -22,6 +22,7 @@ import type {
   MutateOptions,
   MutateRequest,
   MutateResult,
+  OutboxReport,
   QueryRequest,
   Service,
   Session,
@@ -36,7 +37,6 @@ import { parseSchema } from '../dql/parse-schema.js';
 import type { Schema } from '../dql/schema-tree.js';
 import { WORD_LOOKUPS } from '../indexes/registry.js';
 import type { BlobJob } from '../journal/blob-job.js';
-import { deleteOrphans } from '../journal/orphans.js';
 import type { WriteTask } from '../journal/writer.js';
 import { explainQuery } from '../query/execute.js';
 import type { StoreConnection } from '../storage/connection.js';
@@ -46,7 +46,9 @@ import { CallTracker } from './call-tracker.js';
 import type { Core } from './core.js';
 import { checkIntegrity } from './inspect/check.js';
 import { countGraph } from './inspect/counts.js';
+import { reportOutbox } from './inspect/outbox.js';
 import { usageOf } from './inspect/usage.js';
+import { compactStorage } from './jobs/compact.js';
 import { runExport } from './jobs/export.js';
 import { importerFor } from './jobs/importer.js';
 import {
@@ -302,14 +304,12 @@ export class LocalService implements Service {
     return this.core.read(this.calls.task(options?.signal), countGraph);
   }
 
+  async outbox(): Promise<OutboxReport | null> {
+    return this.core.read(this.calls.task(), reportOutbox);
+  }
+
   compact(): Promise<void> {
-    const { journal, leases, checkpointer, writer } = this.core;
-    return this.calls.longWrite(undefined, async (task) => {
-      (await writer.lock())();
-      await checkpointer.checkpointNow();
-      await this.feeds.updateLease();
-      await this.core.read(task, () => deleteOrphans(journal, leases, task));
-    });
+    return this.calls.longWrite(undefined, (task) => compactStorage(this.core, this.feeds, task));
   }
 
   async refresh(): Promise<void> {

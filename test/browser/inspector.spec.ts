@@ -188,3 +188,39 @@ test('a second call replaces the first, and removing leaves nothing behind', asy
   );
   expect(refusal).toBe('invalid-argument');
 });
+
+test('the outbox shows what waits for the server, and what came back', async ({ page }) => {
+  await start(page);
+  await choose(page, 'Outbox');
+  await expect(panel(page)).toContainText('does not sync');
+
+  await page.evaluate(async (text) => {
+    const { open, schema, string, many } = pocketgraph;
+    window.g = schema({ Note: { name: string().key(), body: string(), links: many('Note') } });
+    const fetch = () => Promise.reject(new TypeError('No network.'));
+    window.db = await open({ name: 'synced', schema: g, sync: { url: '/sync', space: 'team', fetch } });
+    await db.mutate(g.Note.insert({ name: 'a', body: text, links: [{ name: 'b' }] }));
+    inspect(db, { open: true });
+  }, MARKUP);
+  await expect(page.getByRole('heading')).toHaveText('1 write waiting offline');
+  await expect(row(page, 'Outbox', /^1 /)).toContainText('add Note(a) links Note(b)');
+  await expect(row(page, 'Outbox', /^1 /)).toContainText('set Note(a) body "<img src=x');
+  await expect(panel(page).locator('img, b')).toHaveCount(0);
+
+  await button(page, 'Pause').click();
+  await expect(page.getByRole('status')).toHaveText('paused');
+  await page.evaluate(() => db.sync.discard());
+  await expect(row(page, 'Problems', 'discarded')).toContainText('create Note(a)');
+  await button(page, 'Dismiss').click();
+  await expect(page.getByRole('table')).toHaveCount(0);
+
+  await page.evaluate(async () => {
+    await db.mutate(g.Note.insert(Array.from({ length: 30 }, (_, i) => ({ name: `many ${i}` }))));
+    await Promise.all(Array.from({ length: 59 }, (_, i) => db.mutate(g.Note.insert({ name: `one ${i}` }))));
+  });
+  await expect(page.getByRole('heading')).toContainText('60 writes waiting');
+  await expect(row(page, 'Outbox', 'Note')).toHaveCount(50);
+  await expect(row(page, 'Outbox', 'Note').first()).toContainText('and 10 more');
+  await button(page, 'Resume').click();
+  await expect(page.getByRole('status')).toHaveText('offline');
+});
