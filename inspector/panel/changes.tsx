@@ -11,7 +11,8 @@ export function Changes({ changes, size }: { changes: readonly SyncChange[]; siz
     <td className="changes">
       {shown.map((change, i) => (
         <code key={i}>
-          <span className="tok-keyword">{change.op}</span> <span className="muted">{textOf(change)}</span> {detailsOf(change)}
+          <span className="tok-keyword">{change.op}</span> <span className="muted">{textOf(change)}</span>{' '}
+          {detailsOf(change)}
         </code>
       ))}
       {size > shown.length && <span className="muted">and {formatCount(size - shown.length)} more</span>}

@@ -34,9 +34,16 @@ function Synced({ db, outbox: { size, writes } }: { db: Database; outbox: Outbox
       <section className="card">
         <div className="title">
           <h2>
-            {plural(size, 'write')} waiting {status && <span className="tag" role="status">{status.state}</span>}
+            {plural(size, 'write')} waiting{' '}
+            {status && (
+              <span className="tag" role="status">
+                {status.state}
+              </span>
+            )}
           </h2>
-          <button onClick={() => perform(isPaused ? db.sync.resume() : db.sync.pause())}>{isPaused ? 'Resume' : 'Pause'}</button>
+          <button onClick={() => perform(isPaused ? db.sync.resume() : db.sync.pause())}>
+            {isPaused ? 'Resume' : 'Pause'}
+          </button>
         </div>
         {alert && <p role="alert">{alert}</p>}
         {writes.length > 0 && <Writes writes={writes} />}

@@ -70,9 +70,9 @@ export class Folder {
   }
 
   /** Starts a server that takes `--port`, in place of the last one, and gives its URL once it listens. */
-  async start(command, env = {}) {
+  async start(command, env = {}, port?) {
     await this.stop();
-    const port = await freePort();
+    port ??= await freePort();
     const options = { cwd: this.path, env: { ...ENV, ...env }, shell: true, detached: true };
     this.server = spawn(`${command} --port ${port}`, { ...options, stdio: ['ignore', 'pipe', 'inherit'] });
     this.server.stdout.resume();
@@ -91,7 +91,7 @@ export class Folder {
   }
 
   /** Ends the server and its children, which hold its output open until the last is gone. */
-  private async stop() {
+  async stop() {
     if (!this.server || this.server.stdout.closed) return;
     process.kill(-this.server.pid);
     await once(this.server.stdout, 'close');
