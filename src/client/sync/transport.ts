@@ -76,7 +76,7 @@ async function authorization({ token }: SyncSettings, { needsFreshToken }: Trans
   if (text === undefined || text === null || text === '') return undefined;
   // `fetch` would refuse anything else with a message that quotes the token.
   if (typeof text === 'string' && /^[ -~]+$/.test(text)) return { authorization: `Bearer ${text}` };
-  throw new GraphError('invalid-argument', 'sync.token must give a string of printable ASCII characters.');
+  throw new GraphError('forbidden', 'sync.token must give a string of printable ASCII characters.');
 }
 
 async function readText({ body }: Response, onProgress: () => void): Promise<string> {

@@ -47,7 +47,7 @@ export class Exchange {
     }
     const first = await this.push(state, task, signal).catch(async (error: unknown) => {
       // A write on which the server fails keeps back neither the receipts in front of it nor the edits of others.
-      if (hasCode(error, 'remote') && state.count) await this.pull(task, signal).catch(() => {});
+      if (hasCode(error, 'remote', 'invalid-argument', 'limit-exceeded') && state.count) await this.pull(task, signal).catch(() => {});
       throw error;
     });
     await this.pull(task, signal, first);
@@ -123,8 +123,8 @@ export class Exchange {
       const page = (await this.client.send(state, { pull: this.pullFrom(state) }, signal))?.pull;
       return page && { state, page };
     } catch (error) {
-      if (!hasCode(error, 'diverged') || state.page === undefined) throw error;
-      // Perhaps only the pages so far are from a lost history.
+      if (!hasCode(error, 'diverged', 'invalid-argument') || state.page === undefined) throw error;
+      // Perhaps only the pages so far are at fault: they are from a lost history, or not from this server.
       await this.replica.restartDownload(task);
       return undefined;
     }

@@ -10,7 +10,7 @@ const REFUSAL_CODES: Record<SyncRefusal['error']['code'], ErrorCode> = {
   forbidden: 'forbidden',
   outdated: 'outdated',
   diverged: 'diverged',
-  'invalid-argument': 'remote',
+  'invalid-argument': 'invalid-argument',
   'limit-exceeded': 'remote',
   unavailable: 'remote',
 };
