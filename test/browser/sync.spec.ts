@@ -42,7 +42,12 @@ async function expectConverged(site, tabs, likes) {
   expect(await tabs[0].evaluate(() => db.check())).toMatchObject({ problems: [] });
 }
 
-test('edits and files reach another device, and the hooks follow an outage', async ({ site, page, openTab, browser }) => {
+test('edits and files reach another device, and the hooks follow an outage', async ({
+  site,
+  page,
+  openTab,
+  browser,
+}) => {
   const otherDevice = await browser.newContext({ baseURL: site.url });
   const [a, b] = [await withDatabase(page), await withDatabase(await openTab(otherDevice))];
   expect(await a.evaluate(() => badgeOnServer())).toBe('<output>syncing 0</output>');
@@ -70,7 +75,11 @@ test('edits and files reach another device, and the hooks follow an outage', asy
   await otherDevice.close();
 });
 
-test('ten tabs on HTTP/1.1 go on while one is frozen in a push, which then applies once', async ({ site, page, openTab }) => {
+test('ten tabs on HTTP/1.1 go on while one is frozen in a push, which then applies once', async ({
+  site,
+  page,
+  openTab,
+}) => {
   await withApp(page);
   await page.evaluate(async () => {
     const fetch = async (url, init) => {
@@ -102,7 +111,10 @@ test('ten tabs on HTTP/1.1 go on while one is frozen in a push, which then appli
 });
 
 for (const hasLocks of [true, false]) {
-  test(`eight spaces in one tab leave connections free, ${hasLocks ? 'with' : 'without'} Web Locks`, async ({ site, page }) => {
+  test(`eight spaces in one tab leave connections free, ${hasLocks ? 'with' : 'without'} Web Locks`, async ({
+    site,
+    page,
+  }) => {
     const spaces = Array.from({ length: 8 }, (_, i) => `team ${i}`);
     await withApp(page);
     if (!hasLocks) await page.evaluate(() => void delete Navigator.prototype.locks);
@@ -136,7 +148,10 @@ test('a hidden tab holds no poll, still pushes, and catches up when it is shown'
   await expect.poll(() => site.unanswered.size).toBe(1);
 });
 
-test('a page that is put away lets go of its poll and its lock, and goes on when it is back', async ({ site, page }) => {
+test('a page that is put away lets go of its poll and its lock, and goes on when it is back', async ({
+  site,
+  page,
+}) => {
   const pollLocks = () =>
     page.evaluate(async () => (await navigator.locks.query()).held.filter(({ name }) => name.includes('poll')).length);
   await withDatabase(page);
@@ -149,7 +164,11 @@ test('a page that is put away lets go of its poll and its lock, and goes on when
   await expect.poll(likesOf(page)).toEqual({ milk: 0 });
 });
 
-test('when a worker is killed amid its writes, another tab sends just those that committed', async ({ site, page, openTab }) => {
+test('when a worker is killed amid its writes, another tab sends just those that committed', async ({
+  site,
+  page,
+  openTab,
+}) => {
   await withDatabase(page);
   await page.evaluate(() => add(db, 'tea'));
   const dying = await withApp(await openTab());

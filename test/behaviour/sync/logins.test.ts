@@ -5,7 +5,8 @@ import { add, arrival, g, namesIn } from './notes.js';
 
 /** `logins` maps each valid token to its user. */
 async function serverWith(logins) {
-  const authorize = (request) => (logins.has(userOf(request)) ? { user: logins.get(userOf(request)), write: true } : null);
+  const authorize = (request) =>
+    logins.has(userOf(request)) ? { user: logins.get(userOf(request)), write: true } : null;
   return startServer({ schema: g, authorize });
 }
 
@@ -79,7 +80,10 @@ test('nothing is pushed until the database has stored whose it is', async () => 
 test('a database does not open for another space, even before it has reached the server', async () => {
   const server = await startServer({ schema: g });
   const name = newId();
-  const a = await server.device({ name, network: Object.assign(new Network(), { fault: () => Promise.reject(new Error('Offline')) }) });
+  const a = await server.device({
+    name,
+    network: Object.assign(new Network(), { fault: () => Promise.reject(new Error('Offline')) }),
+  });
   await add(a, 'tea');
   await expect(server.device({ name, space: 'other' })).rejects.toMatchObject({
     code: 'invalid-argument',

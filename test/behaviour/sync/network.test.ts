@@ -1,6 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { expectConverged, firstWhere, Network, problemsOf, reaches, startServer, statusOf } from '../../support/sync.js';
+import {
+  expectConverged,
+  firstWhere,
+  Network,
+  problemsOf,
+  reaches,
+  startServer,
+  statusOf,
+} from '../../support/sync.js';
 import { add, arrival, edit, g, like, namesIn, noteIn } from './notes.js';
 
 /** Two devices that both have the note "tea". */
@@ -108,7 +116,10 @@ describe('sending never stops without a sign', () => {
 
   test.each([
     ['the answer', () => new Promise(() => {})],
-    ['the rest of the answer', () => new Response(new ReadableStream({ start: (body) => body.enqueue(Buffer.from('{')) }))],
+    [
+      'the rest of the answer',
+      () => new Response(new ReadableStream({ start: (body) => body.enqueue(Buffer.from('{')) })),
+    ],
   ])('when %s never comes', async (_, hang) => {
     const { server, a } = await twoDevices();
     await a.sync.pause();
@@ -207,7 +218,11 @@ describe('when a proxy answers instead', () => {
     ['more writes judged than sent', 'error', altered((reply) => ({ ...reply, pushed: 9, pull: undefined }))],
     ['a node without a key', 'error', withPull({ nodes: [{ type: 'Note' }] })],
     ['a value of the wrong type', 'error', withPull({ nodes: [{ type: 'Note', key: 'x', fields: { likes: ['a'] } }] })],
-    ['a page that leads to itself', 'error', altered((reply) => ({ ...reply, pull: { nodes: [], next: '', done: 0, total: 0 } }))],
+    [
+      'a page that leads to itself',
+      'error',
+      altered((reply) => ({ ...reply, pull: { nodes: [], next: '', done: 0, total: 0 } })),
+    ],
     ["another user's reply", 'forbidden', altered((reply) => ({ ...reply, user: 'eve' }))],
   ])('%s changes nothing', async (_, state, answer) => {
     const { server, a, b } = await twoDevices();
@@ -230,7 +245,10 @@ describe('when a proxy answers instead', () => {
   });
 
   test.each([
-    ['polls that return at once', ({ request, send }) => send({ ...request, pull: { ...request.pull, wait: undefined } })],
+    [
+      'polls that return at once',
+      ({ request, send }) => send({ ...request, pull: { ...request.pull, wait: undefined } }),
+    ],
     ['polls that fail', ({ request, send }) => (request.pull.wait ? new Response('', { status: 504 }) : send())],
   ])('%s are backed off from, and edits still arrive', async (_, fault) => {
     const { server, a, b } = await twoDevices();

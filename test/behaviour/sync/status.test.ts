@@ -113,7 +113,9 @@ describe('a write on which the hook throws', () => {
     const { server, a } = await stuck();
     await a.sync.discard();
     const problems = await problemsOf(a);
-    expect(problems).toMatchObject([{ code: 'discarded', changes: expect.arrayContaining([{ op: 'create', type: 'Note', key: 'poison' }]) }]);
+    expect(problems).toMatchObject([
+      { code: 'discarded', changes: expect.arrayContaining([{ op: 'create', type: 'Note', key: 'poison' }]) },
+    ]);
     await a.sync.discard();
     await expectConverged(server, [a]);
     expect(await namesIn(a)).toEqual(['first', 'last']);

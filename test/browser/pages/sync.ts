@@ -9,7 +9,7 @@ import { schemaWith } from './sync-schema.js';
 
 export const g = schemaWith(pocketgraph);
 
-export async function openNotes({ space = 'team', inline = false, fetch = undefined, ...options } = {}) {
+export async function openNotes({ space = 'team', inline = false, fetch, ...options } = {}) {
   const { open } = inline ? await import('pocketgraph/inline') : pocketgraph;
   return open({ name: space, schema: g, sync: { url: '/sync', space, token: () => 'ada', fetch }, ...options });
 }
@@ -38,7 +38,11 @@ export function setVisibility(value) {
 function Badge({ db }) {
   const { state, pending, error } = useSyncStatus(db);
   const codes = useSyncProblems(db).map(({ code }) => code);
-  return createElement('output', null, [state, pending, error?.code, ...codes].filter((part) => part !== undefined).join(' '));
+  return createElement(
+    'output',
+    null,
+    [state, pending, error?.code, ...codes].filter((part) => part !== undefined).join(' '),
+  );
 }
 
 export function showBadge(db) {

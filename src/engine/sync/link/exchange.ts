@@ -47,7 +47,8 @@ export class Exchange {
     }
     const first = await this.push(state, task, signal).catch(async (error: unknown) => {
       // A write on which the server fails keeps back neither the receipts in front of it nor the edits of others.
-      if (hasCode(error, 'remote', 'invalid-argument', 'limit-exceeded') && state.count) await this.pull(task, signal).catch(() => {});
+      if (hasCode(error, 'remote', 'invalid-argument', 'limit-exceeded') && state.count)
+        await this.pull(task, signal).catch(() => {});
       throw error;
     });
     await this.pull(task, signal, first);

@@ -17,6 +17,8 @@ import { Exchange } from './exchange.js';
 import { Alarm, Backoff } from './timers.js';
 
 const MAX_RETRY_MS = 30_000;
+/** Only a deployment ends the state `outdated`, if it is the server that is behind. */
+const OUTDATED_RETRY_MS = 60_000;
 const MAX_POLL_REST_MS = 10_000;
 /** A database that cannot have a long poll asks this often. */
 const SHORT_POLL_MS = 1500;
@@ -182,8 +184,8 @@ export class SyncLoop {
     if (!failure) return this.retryBackoff.reset();
     this.poll?.abort();
     this.pollRest.clear();
-    // Waiting does not mend these two.
-    if (!hasCode(failure, 'outdated', 'diverged')) this.retry.set(this.retryBackoff.next(), () => this.tryNow());
+    if (failure.code === 'diverged') return;
+    this.retry.set(failure.code === 'outdated' ? OUTDATED_RETRY_MS : this.retryBackoff.next(), () => this.tryNow());
   }
 
   private onProgress(progress: SyncStatus['progress']): void {
