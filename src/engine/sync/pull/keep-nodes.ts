@@ -8,13 +8,13 @@ import type { Graph } from '../../../graph/graph.js';
 import { toUids, unionAll } from '../../../posting/uids.js';
 import { describeNode, findUids, nodeId } from '../../../sync/node-keys.js';
 import { writesOfNodes } from '../../../sync/node-writes.js';
-import { appendRecords, removeRecords, writeOf, type OutboxRecord } from '../../../sync/outbox.js';
+import { appendRecords, changesOf, removeRecords, writeOf, type OutboxRecord } from '../../../sync/outbox.js';
 import { packChanges } from '../../../sync/pack.js';
 import { indexSchema } from '../../../sync/schema-index.js';
 import { addProblems, type NewProblem } from './problems.js';
 import { canRewind, syncedSchemaOf, type PullState } from './pull-state.js';
 import type { PullTarget } from './reconcile.js';
-import { recordsOf } from './replay.js';
+import { recordsOf, tryWrite } from './replay.js';
 import { readRewind } from './rewind.js';
 import { scratchWith } from './scratch.js';
 
@@ -30,7 +30,7 @@ export async function keepLostNodes(
 ): Promise<void> {
   const { draft } = target;
   const schema = syncedSchemaOf(draft.catalog);
-  const known = await knownState(target, state, schema);
+  const known = await knownState(target, state, pending);
   const lacking = new Set(unionAll(await Promise.all(schema.types.map(({ name }) => nodesOfType(known, name)))));
   const problems = new Map<string, NewProblem>();
   for await (const page of pages) {
@@ -58,11 +58,27 @@ export async function keepLostNodes(
   await removeRecords(draft, pending);
 }
 
-/** The device's data without its pending writes. After a migration, only their new nodes can be told apart. */
-async function knownState({ draft, uids }: PullTarget, state: PullState, schema: SyncedSchema): Promise<Graph> {
+/** The device's data without its pending writes. */
+async function knownState(
+  { draft, uids }: PullTarget,
+  state: PullState,
+  pending: readonly OutboxRecord[],
+): Promise<Graph> {
+  const schema = syncedSchemaOf(draft.catalog);
   const bases = [...(await readRewind(draft.graph, schema)).records.values()];
-  const usable = canRewind(state, draft.catalog) ? bases : bases.filter(({ fields }) => !fields);
-  return (await scratchWith(draft.graph, schema, uids.free, usable)).graph;
+  if (canRewind(state, draft.catalog)) return (await scratchWith(draft.graph, schema, uids.free, bases)).graph;
+
+  // After a migration, the bases only tell which nodes are new. Of the other changes, only an increment does harm when it
+  // runs on its own result, so each is taken back.
+  const tombstones = bases.filter(({ fields }) => !fields);
+  let scratch = await scratchWith(draft.graph, schema, uids.free, tombstones);
+  for (const change of pending.flatMap(changesOf)) {
+    if (change.op !== 'increment') continue;
+    const value = change.value.startsWith('-') ? change.value.slice(1) : `-${change.value}`;
+    const undone = await tryWrite(scratch, schema, { changes: [{ ...change, value }], ifUnchanged: false });
+    if (undone) scratch = { ...scratch, graph: undone.graph };
+  }
+  return scratch.graph;
 }
 
 /** The changes that would put back the facts of `old` that `current` lacks. */

@@ -15,12 +15,17 @@ import { readRecords } from '../../../sync/read-records.js';
 import { indexSchema } from '../../../sync/schema-index.js';
 import type { Scratch } from './scratch.js';
 
+interface ReplayedWrite {
+  readonly changes: readonly SyncChange[];
+  readonly ifUnchanged: boolean;
+}
+
 /** The writes that the server has not judged yet, and the nodes that they name, by `nodeId`. */
 export class PendingWrites {
   readonly subjects = new Map<string, NodeKey>();
   /** The nodes that their edges lead to. */
   readonly targets = new Map<string, NodeKey>();
-  private readonly writes: { readonly changes: SyncChange[]; readonly ifUnchanged: boolean }[];
+  private readonly writes: readonly ReplayedWrite[];
 
   constructor(
     private readonly schema: SyncedSchema,
@@ -54,18 +59,12 @@ export class PendingWrites {
     const { schema } = this;
     const changed = new UidBuffer();
     let graph = base;
-    for (const { changes, ifUnchanged } of this.writes) {
-      const draft = new Draft(graph);
-      try {
-        await applyChanges(new WriteContext(draft, uids), schema, changes, { ifUnchanged });
-        await finishWrite(draft);
-        const subjects = changedSubjects(draft.batch, draft.catalog, schema);
-        changed.append(subjects, 0, subjects.length);
-        ({ graph } = draft);
-      } catch (error) {
-        if (!noLongerApplies(error)) throw error;
-      }
-      if (graph.task.shouldYield) await graph.task.yield();
+    for (const write of this.writes) {
+      const draft = await tryWrite({ graph, uids }, schema, write);
+      if (!draft) continue;
+      const subjects = changedSubjects(draft.batch, draft.catalog, schema);
+      changed.append(subjects, 0, subjects.length);
+      ({ graph } = draft);
     }
     const nodes = new Map(this.subjects);
     for (const node of (await findKeys(base, schema, changed.toSet())).values()) nodes.set(nodeId(node), node);
@@ -74,8 +73,22 @@ export class PendingWrites {
   }
 }
 
-function noLongerApplies(error: unknown): boolean {
-  return isViolation(error) || hasCode(error, 'not-found', 'conflict', 'limit-exceeded');
+/** The draft after a write, or undefined if the write does not apply. */
+export async function tryWrite(
+  { graph, uids }: Scratch,
+  schema: SyncedSchema,
+  { changes, ifUnchanged }: ReplayedWrite,
+): Promise<Draft | undefined> {
+  if (graph.task.shouldYield) await graph.task.yield();
+  const draft = new Draft(graph);
+  try {
+    await applyChanges(new WriteContext(draft, uids), schema, changes, { ifUnchanged });
+    await finishWrite(draft);
+    return draft;
+  } catch (error) {
+    if (isViolation(error) || hasCode(error, 'not-found', 'conflict', 'limit-exceeded')) return undefined;
+    throw error;
+  }
 }
 
 /** The record of each node, or its tombstone. */
