@@ -44,7 +44,7 @@ export type ErrorCode =
   | 'unsupported'
   /** The disk or the origin's quota is full. */
   | 'quota-exceeded'
-  /** There is no IndexedDB here, or the browser denies it. */
+  /** There is no IndexedDB here, or the browser denies it. With a `path`: there is no SQLite, or it cannot use the file. */
   | 'storage-unavailable'
   /** Storage refused or aborted the work for another reason, given as `cause`. Nothing was written. */
   | 'storage-failed'

@@ -36,6 +36,7 @@ interface NodeModules {
   };
   'node:process': {
     argv: string[];
+    versions: { node: string };
     exit(status: number): never;
     once(signal: string, listener: () => void): unknown;
   };

@@ -21,6 +21,7 @@ export class OpenSpaces<Space extends { close(): Promise<void> }> {
   /** In the order of their last release. */
   private readonly entries = new Map<string, Entry<Space>>();
   private readonly closing = new Map<string, Promise<void>>();
+  private readonly running = new Set<Promise<unknown>>();
   private isClosed = false;
 
   constructor(
@@ -42,18 +43,23 @@ export class OpenSpaces<Space extends { close(): Promise<void> }> {
     return { space: await entry.opening, release };
   }
 
+  /** Holds a space while the work runs. Closing waits for that. */
   async use<T>(name: string, work: (space: Space) => Promise<T>): Promise<T> {
-    const { space, release } = await this.hold(name);
-    try {
-      return await work(space);
-    } finally {
-      release();
-    }
+    const running = this.hold(name).then(async ({ space, release }) => {
+      try {
+        return await work(space);
+      } finally {
+        release();
+      }
+    });
+    this.running.add(running);
+    return running.finally(() => this.running.delete(running));
   }
 
-  /** Closes every space, held or not. */
+  /** Lets the work of `use` finish, and then closes every space, held or not. */
   async close(): Promise<void> {
     this.isClosed = true;
+    await Promise.allSettled(this.running);
     for (const [name, entry] of this.entries) void this.evict(name, entry);
     await Promise.all(this.closing.values());
   }

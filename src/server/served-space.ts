@@ -5,6 +5,7 @@ import type { SyncedSchema } from '../contract/sync-data.js';
 import { SYNC_PROTOCOL, type PushRequest, type SyncReply, type SyncRequest } from '../contract/sync-protocol.js';
 import type { SpaceUploads } from './files/space-uploads.js';
 import { Refused } from './http/refusal.js';
+import type { SpaceHandle } from './space/handle.js';
 import type { SpaceAccess } from './space/judge.js';
 import type { Space } from './space/space.js';
 
@@ -17,11 +18,15 @@ export class ServedSpace {
   private sweeping: Promise<void> | undefined;
 
   constructor(
-    readonly space: Space,
+    private readonly space: Space,
     private readonly uploads: SpaceUploads,
     private readonly onError: (error: unknown) => void,
   ) {
     this.sweep();
+  }
+
+  get handle(): SpaceHandle {
+    return this.space.handle;
   }
 
   /** Carries out a request without waiting for news. `schema` is the part of the server's that the device knows. */
@@ -39,6 +44,10 @@ export class ServedSpace {
       pull: pull && (await space.pull(access.user, schema, cursor, pull)),
       download: download && (await uploads.download(download)),
     };
+  }
+
+  waitForNews(cursor: string, signal: AbortSignal): Promise<void> {
+    return this.space.waitForNews(cursor, signal);
   }
 
   async close(): Promise<void> {

@@ -45,7 +45,7 @@ export function createSyncServer(options: SyncServerOptions): Promise<SyncServer
     const server = new Server({ ...options }, app, limits, storage);
     let closing: Promise<void> | undefined;
     return {
-      fetch: (request) => server.endpoint.fetch(request),
+      fetch: (request, host?: unknown) => server.endpoint.fetch(request, host),
       space: (name) => withGraphErrors(() => server.handleOf(name)),
       close: () => (closing ??= server.close()),
     };
@@ -65,17 +65,14 @@ class Server {
   ) {
     const { onError } = this;
     this.endpoint = new Endpoint({ limits, origins: options.origins, onError, answer: this.answer.bind(this) });
-    this.spaces = new OpenSpaces((name) => this.openSpace(name), limits, onError);
+    this.spaces = new OpenSpaces((name) => withGraphErrors(() => this.openSpace(name)), limits, onError);
     this.polls = new LongPolls(limits);
   }
 
   async handleOf(name: string): Promise<SpaceHandle> {
     // A space that cannot open fails here, and not at the first call.
     (await this.spaces.hold(checkSpaceName(name))).release();
-    return lastingHandle(async () => {
-      const { space: served, release } = await this.spaces.hold(name);
-      return { space: served.space.handle, release };
-    });
+    return lastingHandle(this.spaces, name);
   }
 
   async close(): Promise<void> {
@@ -103,7 +100,7 @@ class Server {
       const reply = await served.answer(request, schema, access);
       const cursor = cursorToWaitAt(request, reply);
       if (cursor === undefined) return reply;
-      await this.polls.wait(access.user, (over) => served.space.waitForNews(cursor, over), signal);
+      await this.polls.wait(access.user, (over) => served.waitForNews(cursor, over), signal);
       return await served.answer(request, schema, await this.admit({ ...request, user: access.user }, http, signal));
     } finally {
       release();

@@ -60,7 +60,7 @@ export async function startServerProcess(options, flags = []) {
   return { url: `http://127.0.0.1:${await nextLine()}`, kill };
 }
 
-/** Node's flags for a runtime with no SQLite of its own, and with this version of better-sqlite3 in name only, or none. */
+/** Node's flags to pass for Node 20, which has no SQLite of its own, with this version of better-sqlite3 in name only, or none. */
 export function withDriver(version) {
   const asUrl = (code) => `data:text/javascript,${encodeURIComponent(code)}`;
   const hooks = `
@@ -73,6 +73,7 @@ export function withDriver(version) {
   const setUp = `
     const { getBuiltinModule } = process;
     getBuiltinModule('node:module').register(${JSON.stringify(asUrl(hooks))});
+    Object.defineProperty(process.versions, 'node', { value: '20.19.0' });
     process.getBuiltinModule = (name) => (name === 'node:sqlite' ? undefined : getBuiltinModule(name));`;
   return ['--import', asUrl(setUp)];
 }

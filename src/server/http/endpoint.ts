@@ -28,7 +28,9 @@ export class Endpoint {
     this.bodies = new BodyReader(options.limits);
   }
 
-  async fetch(http: Request): Promise<Response> {
+  /** `host` is whatever the runtime gives a handler beside the request. */
+  async fetch(http: Request, host?: unknown): Promise<Response> {
+    allowLongPoll(http, host);
     const headers = { ...HEADERS, ...corsHeaders(http, this.options.origins) };
     if (http.method === 'OPTIONS') return new Response(null, { status: 204, headers });
     const controller = new AbortController();
@@ -94,4 +96,10 @@ export class Endpoint {
       'The server could not finish the request, and its log says why. No write was rejected.',
     );
   }
+}
+
+/** Bun drops a request that has been quiet for ten seconds, unless its server is told otherwise. We have our own limits. */
+function allowLongPoll(http: Request, host: unknown): void {
+  const server = Object(host) as { timeout?: unknown };
+  if ('Bun' in globalThis && typeof server.timeout === 'function') server.timeout(http, 0);
 }

@@ -10,7 +10,6 @@ import { formatCursor, isInHistory, parseCursor, readSpaceHead, type HistoryPoin
 import { Judge, type IncomingPush, type SpaceAccess } from './judge.js';
 import { parsePageToken, readPage } from './pages.js';
 import { WriteQueue } from './queue.js';
-import { MovedReceipts } from './receipts.js';
 
 /** One open space: what a device can ask of it, and what the server's own code can. */
 export class Space {
@@ -44,11 +43,6 @@ export class Space {
     const point = cursor === undefined ? undefined : parseCursor(cursor);
     await this.database.catchUp();
     await this.database.read((graph) => checkPoint(graph, point));
-  }
-
-  /** The number of a writer's last judged write, or 0. */
-  lastJudged(user: string, writer: string): Promise<number> {
-    return this.database.read((graph) => new MovedReceipts(graph).lastJudged(user, writer));
   }
 
   /** Resolves to how many of the writes, from the first, are judged and on disk. */

@@ -1,7 +1,7 @@
 // Finds a SQLite library. The three that will do have the same synchronous methods.
 
 import { GraphError, messageOf } from '../../base/errors.js';
-import { findNodeModule } from '../../base/node-modules.js';
+import { findNodeModule, nodeModule } from '../../base/node-modules.js';
 
 export interface SqliteStatement {
   run(...values: (number | Uint8Array)[]): unknown;
@@ -34,7 +34,8 @@ async function loadPeer(): Promise<SqliteDriver> {
   try {
     const manifest = `${PEER}/package.json`;
     const { version } = (await importAtRunTime(manifest, { with: { type: 'json' } })) as { version: string };
-    if (parseInt(version) > 12) throw new Error(`version ${version} would crash this version of Node`);
+    const { node } = nodeModule('node:process').versions;
+    if (parseInt(version) > 12 && parseInt(node) < 22) throw new Error(`version ${version} would crash Node ${node}`);
     const Driver = (await importAtRunTime(PEER)) as SqliteDriver;
     // The compiled half of the package is loaded only now, and may be missing.
     new Driver(':memory:').close();

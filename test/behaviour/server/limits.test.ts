@@ -58,6 +58,15 @@ describe('open spaces', () => {
     await closing(path);
   });
 
+  test('finish the writes that the app has asked for when the server closes', async () => {
+    const first = await wireServer({ limits: { idleMs: 1 } });
+    const team = await first.space('team');
+    await closing(first.path);
+    await Promise.all([team.mutate(notes.Note.insert({})), first.close()]);
+    expect(openIn(first.path)).toEqual([]);
+    expect((await (await wireServer({ path: first.path })).pull()).nodes).toHaveLength(1);
+  });
+
   test('give way to others, the least recently used first', async () => {
     const { send, pull, path } = await wireServer({ limits: { openSpaces: 2 } });
     for (const space of ['a', 'b', 'a', 'c']) await send({ space, push: { writes: [noteWrite(1)] } });

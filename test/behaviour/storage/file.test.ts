@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { open, rescue } from 'pocketgraph';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { built, notesModule, startScript, withDriver } from '../../support/server-process.js';
-import { notes } from '../../support/sync-wire.js';
+import { notes, wireServer } from '../../support/sync-wire.js';
 import { temporaryFolder } from '../../support/temporary-folder.js';
 
 const { Note } = notes;
@@ -58,6 +58,20 @@ test('two handles in one thread and one in another process share a file, and liv
     process.kill(process.pid, 'SIGKILL');`).ended;
   await reaches(-1);
   expect((await handles[0].check()).problems).toEqual([]);
+});
+
+test("keeps a device's pending writes and its cursor", async () => {
+  const server = await wireServer();
+  const path = newPath();
+  const offline = { url: 'http://localhost/sync', space: 'team', token: 'ada', fetch: () => Promise.reject(new TypeError()) };
+  const online = { ...offline, fetch: (url, init) => server.fetch(new Request(url, init)) };
+  for (const sync of [offline, online, offline, online]) {
+    const db = await openAt(path, { sync });
+    await db.mutate(Note.insert({}));
+    if (sync === online) await db.sync.settled();
+    await db.close();
+  }
+  expect((await server.pull()).nodes).toHaveLength(4);
 });
 
 test('is not made by a reader or a rescue, and can be rescued', async () => {
