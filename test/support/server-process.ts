@@ -53,7 +53,7 @@ export async function startServerProcess(options, flags = []) {
     import { createSyncServer, nodeListener } from ${built('server')};
     const authorize = () => ({ user: 'ada', write: true });
     const listener = nodeListener(await createSyncServer({ schema: notes, authorize, ...${JSON.stringify(options)} }));
-    const http = createServer((request, response) =>
+    const http = createServer({ keepAliveTimeout: 0 }, (request, response) =>
       request.url === '/memory' ? response.end(String(process.resourceUsage().maxRSS * 1024)) : listener(request, response));
     http.listen(0, '127.0.0.1', () => console.log(http.address().port));`;
   const { nextLine, kill } = startScript(script, flags);

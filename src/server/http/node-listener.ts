@@ -26,7 +26,7 @@ interface FetchHandler {
 }
 
 /** For how long the rest of a refused body is still taken in. */
-const DISCARD_MS = 5000;
+const DISCARD_MS = 30_000;
 
 /** Makes a listener for `http.createServer`, or a route for Express, out of a sync server. */
 export function nodeListener(server: FetchHandler): (request: NodeRequest, response: NodeResponse) => void {

@@ -63,7 +63,12 @@ test('two handles in one thread and one in another process share a file, and liv
 test("keeps a device's pending writes and its cursor", async () => {
   const server = await wireServer();
   const path = newPath();
-  const offline = { url: 'http://localhost/sync', space: 'team', token: 'ada', fetch: () => Promise.reject(new TypeError()) };
+  const offline = {
+    url: 'http://localhost/sync',
+    space: 'team',
+    token: 'ada',
+    fetch: () => Promise.reject(new TypeError()),
+  };
   const online = { ...offline, fetch: (url, init) => server.fetch(new Request(url, init)) };
   for (const sync of [offline, online, offline, online]) {
     const db = await openAt(path, { sync });
