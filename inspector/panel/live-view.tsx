@@ -4,14 +4,14 @@ import { useEffect, useMemo, useState } from 'react';
 import type { HandleInternals } from '../../src/client/handle-internals.js';
 import type { LiveQueryReport } from '../../src/client/live.js';
 import type { QueryRequest } from '../../src/contract/service.js';
-import { printQuery } from '../../src/dql.js';
+import { printQuery, type Filter } from '../../src/dql.js';
 import type { Explanation } from '../../src/index.js';
 import { Plan } from '../console/plan.js';
 import { formatTime, messageOf, plural, shorten, toJson } from '../format.js';
 import { Code } from '../widgets/code.js';
 import { usePolled } from './use-polled.js';
 
-const LONGEST_TITLE = 200;
+const LONGEST_EXCERPT = 160;
 
 interface Props {
   internals: HandleInternals;
@@ -38,10 +38,11 @@ export function LiveView({ internals, onShowInConsole }: Props) {
 
 function Entry({ query, isChosen, onChoose }: { query: LiveQueryReport; isChosen: boolean; onChoose: () => void }) {
   const { request, subscribers, answers, error } = query;
-  const title = useMemo(() => shorten(textOf(request).text.replace(/\s+/g, ' '), LONGEST_TITLE), [request]);
+  const { text, isDql } = useMemo(() => textOf(request), [request]);
   return (
     <button className="entry" aria-pressed={isChosen} onClick={onChoose}>
-      <code>{title}</code>
+      <strong>{titleOf(request)}</strong>
+      {isDql && <code>{shorten(text.replace(/\s+/g, ' '), LONGEST_EXCERPT)}</code>}
       <span className="muted">
         {plural(subscribers, 'subscriber')} · {plural(answers, 'answer')}
         {request.scope && ` · scoped to ${request.scope.identity}`}
@@ -86,6 +87,19 @@ function Details({ query, internals, onShowInConsole }: Props & { query: LiveQue
       <Code label="Text of the query" text={text} />
     </section>
   );
+}
+
+/** What a typed query is about, such as "Issue, subgraph". A search starts from a function, and has its type as a filter. */
+function titleOf({ query, types }: QueryRequest): string {
+  if (typeof query === 'string' || query.kind !== 'query' || !types) return 'DQL';
+  const names = query.blocks.flatMap(({ type, filter, question }) => question?.kind ?? type ?? typesIn(filter));
+  return [...new Set(names)].join(', ') || 'Typed query';
+}
+
+function typesIn(filter: Filter | undefined): string[] {
+  if (filter?.kind === 'and' || filter?.kind === 'or') return filter.operands.flatMap(typesIn);
+  if (filter?.kind !== 'call' || filter.name !== 'type') return [];
+  return filter.args.flatMap((argument) => (argument.kind === 'literal' ? argument.value : []));
 }
 
 /** DQL cannot spell every typed query, and those are shown as their trees. */

@@ -47,7 +47,7 @@ function Synced({ db, outbox: { size, writes } }: { db: Database; outbox: Outbox
         </div>
         {alert && <p role="alert">{alert}</p>}
         {writes.length > 0 && <Writes writes={writes} />}
-        {size > writes.length && <p className="muted">The oldest {writes.length} are shown.</p>}
+        {size > writes.length && <p className="muted">Only the oldest are shown.</p>}
       </section>
       {problems.length > 0 && <Problems problems={problems} onDismiss={(id) => perform(db.sync.dismiss(id))} />}
     </main>

@@ -57,8 +57,8 @@ export function Panel({ db, internals, open }: PanelProps) {
   return (
     <aside className="inspector" aria-label="pocketgraph inspector" data-open={isOpen} data-tall={isTall}>
       <header className="toolbar">
-        <button className="toggle" aria-label="Inspector" aria-expanded={isOpen} onClick={toggle}>
-          <Icon name={isOpen ? 'close' : 'graph'} /> pocketgraph
+        <button className="toggle" aria-expanded={isOpen} onClick={toggle}>
+          <Icon name={isOpen ? 'close' : 'graph'} /> Inspector
         </button>
         {isOpen && (
           <>

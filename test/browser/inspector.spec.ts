@@ -1,5 +1,6 @@
 import { expect, test } from '../support/browser.js';
 import { answer, button, choose, editor, example, runText } from '../support/demo.js';
+import { startDgraph } from '../support/dgraph-server.js';
 
 const MARKUP = '<img src=x onerror="document.title=\'ran\'"><b>bold</b>';
 
@@ -84,7 +85,11 @@ test('it lists the app’s live queries with their plans, and none of its own', 
       db.live('{ q(func: eq(Project.name, "Home")) { uid } }', () => {}, { onError() {} }),
     ];
   });
-  await expect(liveQueries(page)).toHaveText([/2 subscribers · 1 answer$/, /1 subscriber · 1 answer$/, /failed$/]);
+  await expect(liveQueries(page)).toHaveText([
+    /^Issue\{.*2 subscribers · 1 answer$/,
+    /subgraph.*1 subscriber · 1 answer$/,
+    /^DQL.*failed$/,
+  ]);
   await expect(row(page, 'Plan', /^scan/).getByRole('cell').last()).toHaveText('1');
   await page.evaluate(() => db.mutate(g.Issue.insert({ rank: 2, status: 'todo' })));
   await expect(liveQueries(page).first()).toContainText('2 answers');
@@ -223,4 +228,42 @@ test('the outbox shows what waits for the server, and what came back', async ({ 
   await expect(row(page, 'Outbox', 'Note').first()).toContainText('and 10 more');
   await button(page, 'Resume').click();
   await expect(page.getByRole('status')).toHaveText('offline');
+});
+
+test('on a Dgraph handle, the console and the schema work', async ({ page }) => {
+  const dgraph = await startDgraph();
+  try {
+    // The fake server sends no CORS headers, so the page reaches it through its own origin.
+    await page.route('/dgraph/**', async (route) => {
+      const url = route
+        .request()
+        .url()
+        .replace(/^.*\/dgraph/, dgraph.url);
+      await route.fulfill({ response: await route.fetch({ url }) });
+    });
+    await page.evaluate(async () => {
+      const [{ connect }, { inspect }] = await Promise.all([
+        import('pocketgraph/remote'),
+        import('pocketgraph/inspector'),
+      ]);
+      inspect(await connect({ url: `${location.origin}/dgraph`, schema: 'name: string @index(exact) .' }), {
+        open: true,
+      });
+    });
+    await runText(page, '{ set { _:a <name> "Ada" . } }');
+    await expect(answer(page)).toContainText('Applied.');
+    await example(page, 'The first nodes');
+    await expect(answer(page)).toContainText('Ada');
+    await choose(page, 'Schema');
+    await expect(row(page, 'Predicates', 'name')).toContainText('exact');
+    for (const [view, text] of [
+      ['Storage', 'on a Dgraph server'],
+      ['Outbox', 'does not sync'],
+    ]) {
+      await choose(page, view);
+      await expect(panel(page)).toContainText(text);
+    }
+  } finally {
+    await dgraph.close();
+  }
 });

@@ -70,9 +70,9 @@ export class Folder {
   }
 
   /** Starts a server that takes `--port`, in place of the last one, and gives its URL once it listens. */
-  async start(command, env = {}, port?) {
+  async start(command, env = {}) {
     await this.stop();
-    port ??= await freePort();
+    const port = await freePort();
     const options = { cwd: this.path, env: { ...ENV, ...env }, shell: true, detached: true };
     this.server = spawn(`${command} --port ${port}`, { ...options, stdio: ['ignore', 'pipe', 'inherit'] });
     this.server.stdout.resume();
@@ -91,7 +91,7 @@ export class Folder {
   }
 
   /** Ends the server and its children, which hold its output open until the last is gone. */
-  async stop() {
+  private async stop() {
     if (!this.server || this.server.stdout.closed) return;
     process.kill(-this.server.pid);
     await once(this.server.stdout, 'close');

@@ -4,7 +4,6 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from '@playwright/test';
 import { ROOT } from '../../scripts/shell.mjs';
-import { freePort } from '../support/server.mjs';
 import { Folder, test } from './app.js';
 
 const TUTORIAL = readFileSync(join(ROOT, 'docs/tutorial.md'), 'utf8');
@@ -58,12 +57,10 @@ test('the tutorial builds an app that searches, and syncs two devices', async ({
     await expect(notes(first)).toHaveCount(2);
   }
 
-  // The port in the tutorial may be taken on this machine.
-  const port = await freePort();
   const terminal = new Folder();
-  const serve = () => terminal.start(`cd ${app.path}/notebook && ${startServer}`, {}, port);
   try {
-    await serve();
+    // The port in the tutorial may be taken on this machine.
+    const { port } = new URL(await terminal.start(`cd ${app.path}/notebook && ${startServer}`));
     const reloaded = first.waitForEvent('load');
     write({ 'db.js': filesOf(TUTORIAL)['db.js'].replace('4100', port) });
     await reloaded;
@@ -72,13 +69,14 @@ test('the tutorial builds an app that searches, and syncs two devices', async ({
     await add(second, 'Jam');
     await expect(notes(first).first()).toHaveText('Jam');
 
-    await terminal.stop();
-    await add(first, 'Paris #trips');
-    await add(second, 'Rome #trips');
     await second.getByRole('button', { name: 'Inspector' }).click();
     await second.getByRole('radio', { name: 'Outbox' }).check();
+    await second.getByRole('button', { name: 'Pause' }).click();
+    await expect(second.getByRole('status')).toHaveText('paused');
+    await add(first, 'Paris #trips');
+    await add(second, 'Rome #trips');
     await expect(second.getByRole('table', { name: 'Outbox' })).toContainText('Rome');
-    await serve();
+    await second.getByRole('button', { name: 'Resume' }).click();
     for (const page of [first, second]) {
       await expect(notes(page)).toHaveText([/^Rome.* × 2$/, /^Paris.* × 2$/, 'Jam', /^Bread/, /^Green tea/]);
     }
