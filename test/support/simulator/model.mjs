@@ -1,0 +1,99 @@
+// What writes do, by the table of conflicts in docs/sync.md, on plain objects and with none of the engine's code.
+
+export const EMPTY = { projects: [], labels: [], tasks: {} };
+
+const withMember = (list, member) => [...new Set([...list, member])].sort();
+const without = (list, member) => list.filter((other) => other !== member);
+
+class Refusal extends Error {}
+
+function need(holds, code) {
+  if (!holds) throw new Refusal(code);
+}
+
+function taskOf({ tasks }, id) {
+  need(id in tasks, 'not-found');
+  return tasks[id];
+}
+
+function removeTask({ tasks }, id) {
+  delete tasks[id];
+  for (const task of Object.values(tasks)) if (task.parent === id) task.parent = null;
+}
+
+const EFFECTS = {
+  createProject: (state, { name }) => (state.projects = withMember(state.projects, name)),
+  createLabel: (state, { name }) => (state.labels = withMember(state.labels, name)),
+  createTask(state, { id, project, title }) {
+    need(state.projects.includes(project), 'not-found');
+    const empty = { note: null, code: null, votes: null, tags: [], parent: null, labels: [], steps: [] };
+    state.tasks[id] = { ...(state.tasks[id] ?? empty), project, title };
+  },
+  setTitle: (state, { id, title }) => (taskOf(state, id).title = title),
+  setTitleInDql: (state, action) => EFFECTS.setTitle(state, action),
+  setTitleIfUnchanged(state, { id, title, saw }) {
+    need(taskOf(state, id).title === saw, 'conflict');
+    taskOf(state, id).title = title;
+  },
+  setNote: (state, { id, note }) => (taskOf(state, id).note = note?.toUpperCase() ?? null),
+  setCode(state, { id, code }) {
+    taskOf(state, id).code = code;
+    need(code === null || Object.values(state.tasks).filter((task) => task.code === code).length === 1, 'not-unique');
+  },
+  vote: (state, { id, by }) => (taskOf(state, id).votes += by),
+  voteForAll: (state, { ids }) => ids.forEach((id) => (taskOf(state, id).votes += 1)),
+  addTag: (state, { id, tag }) => (taskOf(state, id).tags = withMember(taskOf(state, id).tags, tag)),
+  replaceTags(state, { id, tag, saw }) {
+    const task = taskOf(state, id);
+    task.tags = withMember(saw.reduce(without, task.tags), tag);
+  },
+  moveToProject(state, { id, project }) {
+    need(state.projects.includes(project), 'not-found');
+    taskOf(state, id).project = project;
+  },
+  setParent(state, { id, parent }) {
+    const task = taskOf(state, id);
+    for (let above = parent; above; above = taskOf(state, above).parent) need(above !== id, 'cycle');
+    task.parent = parent;
+  },
+  link(state, { id, label }) {
+    need(state.labels.includes(label), 'not-found');
+    taskOf(state, id).labels = withMember(taskOf(state, id).labels, label);
+  },
+  unlink: (state, { id, label }) => (taskOf(state, id).labels = without(taskOf(state, id).labels, label)),
+  addStep(state, { id, label }) {
+    need(state.labels.includes(label), 'not-found');
+    const { steps } = taskOf(state, id);
+    if (!steps.includes(label)) steps.push(label);
+  },
+  moveStep(state, { id, label, before }) {
+    const task = taskOf(state, id);
+    need(task.steps.includes(label) && (before === null || task.steps.includes(before)), 'not-found');
+    task.steps = without(task.steps, label);
+    task.steps.splice(before === null ? task.steps.length : task.steps.indexOf(before), 0, label);
+  },
+  removeTask: (state, { id }) => removeTask(state, id),
+  removeProject(state, { name }) {
+    state.projects = without(state.projects, name);
+    for (const [id, task] of Object.entries(state.tasks)) if (task.project === name) removeTask(state, id);
+  },
+  removeLabel(state, { name }) {
+    state.labels = without(state.labels, name);
+    for (const task of Object.values(state.tasks)) {
+      task.labels = without(task.labels, name);
+      task.steps = without(task.steps, name);
+    }
+  },
+};
+
+/** The state after all of a write's actions, or the reason for which none of them applies. */
+export function applyWrite(before, actions) {
+  const state = structuredClone(before);
+  try {
+    for (const action of actions) EFFECTS[action.kind](state, action);
+    return { state };
+  } catch (error) {
+    if (error instanceof Refusal) return { refusal: error.message };
+    throw error;
+  }
+}
