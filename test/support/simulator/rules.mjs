@@ -62,5 +62,9 @@ export function checkOutcomes(serverView, { name, written }, problems, mayHaveLo
 export function checkOrder(serverView, { name, written }) {
   const orders = new Map(serverView.witnesses.map(({ id, order }) => [id, order]));
   const applied = written.flatMap((id) => orders.get(id) ?? []);
-  assert.deepEqual(applied, applied.toSorted((a, b) => a - b), `the writes of ${name} were applied out of order`);
+  assert.deepEqual(
+    applied,
+    applied.toSorted((a, b) => a - b),
+    `the writes of ${name} were applied out of order`,
+  );
 }

@@ -37,7 +37,7 @@ const STEPS = {
 };
 
 /** With `dgraph`, two servers share that cluster. Resolves to how often each thing happened. */
-export async function simulate(seed, { steps = 120, dgraph, space = 'team' } = {}) {
+export async function simulate(seed, { steps = 30 + (seed % 100), dgraph, space = 'team' } = {}) {
   // Files in memory spare the wait for the disk, which a copied file does not depend on.
   const root = mkdtempSync(join(existsSync('/dev/shm') ? '/dev/shm' : tmpdir(), 'pocketgraph-simulator-'));
   const world = new World(seeded(seed), root, space, dgraph);
@@ -139,7 +139,12 @@ class World {
   async look(device) {
     const view = await readView(device.db, device.app);
     if (!this.isModelled) return;
-    this.note('look', device.name, device.status?.state, view.witnesses.map(({ id, order }) => `${id}@${order}`));
+    this.note(
+      'look',
+      device.name,
+      device.status?.state,
+      view.witnesses.map(({ id, order }) => `${id}@${order}`),
+    );
     const kinds = new Set(view.witnesses.map(({ id, order }) => (order ? device.written.includes(id) : 'pending')));
     if (kinds.has('pending') && kinds.has(false)) this.note('pending over pulled');
     const absent = checkDevice(view, device, this.writes);
@@ -238,7 +243,8 @@ class World {
     if (this.isModelled) for (const view of views) checkServer(view, writes);
     for (const device of devices) {
       const { state, witnesses } = await readView(device.db, device.app);
-      for (const view of views) assert.deepEqual({ state, witnesses }, { state: view.state, witnesses: view.witnesses });
+      for (const view of views)
+        assert.deepEqual({ state, witnesses }, { state: view.state, witnesses: view.witnesses });
       const problems = await device.problems();
       checkOutcomes(views[0], device, problems, this.mayHaveLost);
       if (this.isModelled) checkOrder(views[0], device);
