@@ -59,8 +59,8 @@ export async function diffFacts(
         return [{ value: { type: 'uid', value: uid }, facets: readEdgeFacets(entry, ...posting) }];
       });
       const subject = isEdge ? key : uid;
-      for (const fact of without(old, current)) found.push({ ...fact, added: false, subject, lang });
-      for (const fact of without(current, old)) found.push({ ...fact, added: true, subject, lang });
+      for (const { value, facets } of without(old, current)) found.push({ value, facets, added: false, subject, lang });
+      for (const { value, facets } of without(current, old)) found.push({ value, facets, added: true, subject, lang });
     }
     if (k % 64 === 63 && after.task.shouldYield) await after.task.yield();
   }

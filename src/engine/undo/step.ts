@@ -39,10 +39,10 @@ export class UndoStep {
   static async of(before: Graph, { graph, batch, removed }: Draft, isNew: (uid: number) => boolean): Promise<UndoStep> {
     const step = new UndoStep();
     for await (const [predicate, differences] of diffBatch(before, graph, batch)) {
-      for (const found of differences) {
-        const { added, subject, value } = found;
+      const { id: predicateId, name } = predicate;
+      for (const { added, subject, value, lang, facets } of differences) {
         const file = !added && holdsBlobs(predicate) ? await fileOf(before, value.value) : undefined;
-        const fact = { ...found, predicateId: predicate.id, predicate: predicate.name, file };
+        const fact = { added, subject, value, lang, facets, predicateId, predicate: name, file };
         step.facts.set(`${fieldKey(fact)} ${factKey(fact)}`, fact);
         step.isTyped.set(subject, false);
         if (value.type === 'uid') step.isTyped.set(value.value, false);
