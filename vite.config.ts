@@ -3,6 +3,7 @@
 import { join } from 'node:path';
 import { defineConfig } from 'vite';
 import { offline } from './demo/build/offline.mjs';
+import { syncServer } from './demo/build/sync-server.mjs';
 import { wordnet, WORDNET_FILE } from './demo/build/wordnet.mjs';
 import { ENTRIES, specifierOf } from './scripts/bundle.mjs';
 import { ROOT } from './scripts/shell.mjs';
@@ -13,7 +14,7 @@ export default defineConfig({
   base: './',
   publicDir: 'demo/public',
   // WordNet is large, and is needed only until it has been imported.
-  plugins: [wordnet(), offline({ except: [WORDNET_FILE] })],
+  plugins: [syncServer(), wordnet(), offline({ except: [WORDNET_FILE] })],
   resolve: {
     alias: Object.entries(ENTRIES).map(([name, source]) => ({
       find: new RegExp(`^${specifierOf(name)}$`),

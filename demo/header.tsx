@@ -34,6 +34,9 @@ export function Header({ route }: { route: Route }) {
           </option>
         ))}
       </select>
+      <a className="button" href="tracker.html">
+        Tracker
+      </a>
       <button className="square" aria-label="Switch between light and dark" onClick={switchTheme}>
         <Icon name="theme" />
       </button>

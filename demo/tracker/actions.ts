@@ -1,4 +1,4 @@
-// Every write goes through here, so that a refusal is shown, and never lost.
+// What the buttons do. A write that is refused tells the user why.
 
 import type { TypedWrite } from 'pocketgraph';
 import { db, undoHistory } from './data/database.js';
@@ -6,9 +6,9 @@ import { showToast } from './widgets/toast.js';
 import { reasonOf } from './words.js';
 
 /** Resolves to whether the write was saved. It takes a function because validators run while a write is built. */
-export async function save(build: () => TypedWrite): Promise<boolean> {
+export async function save(build: () => TypedWrite | TypedWrite[]): Promise<boolean> {
   try {
-    await db.mutate(build());
+    await db.mutate([build()].flat());
     return true;
   } catch (error) {
     showFailure(error);

@@ -1,7 +1,7 @@
 import { StrictMode } from 'react';
 import { createRoot } from 'react-dom/client';
-import { messageOf } from '../../inspector/format.js';
 import { keepOfflineCopy } from '../offline-copy.js';
+import { reasonOf } from './words.js';
 
 const root = createRoot(document.getElementById('app') as HTMLElement);
 root.render(<main className="splash late">Opening your issues…</main>);
@@ -18,7 +18,7 @@ import('./views/app.js').then(
     root.render(
       <main className="splash">
         <h1>The tracker did not open</h1>
-        <p role="alert">{messageOf(error)}</p>
+        <p role="alert">{reasonOf(error)}</p>
         <button onClick={() => location.reload()}>Try again</button>
       </main>,
     ),

@@ -4,11 +4,31 @@ import { open, undoManager } from 'pocketgraph';
 import { addSamples } from './samples.js';
 import { g, migrations, version } from './schema.js';
 
-export const db = await open({ name: 'tracker', schema: g, version, migrations });
+/** Without a server, as on a static host, the app is the same but for sync. */
+export const syncUrl: string | undefined = import.meta.env.VITE_SYNC_URL;
 
-if (db.created) await addSamples(db);
+/** With `?device=2`, a window has a database of its own, and so stands for another computer. */
+export const device = Number(new URLSearchParams(location.search).get('device')) || 1;
 
-export const undoHistory = undoManager(db, { ignoreOrigins: ['fill'] });
+export const db = await open({
+  name: `tracker-${device}`,
+  schema: g,
+  version,
+  migrations,
+  sync: syncUrl ? { url: syncUrl, space: 'tea-shop' } : undefined,
+});
+
+export const undoHistory = undoManager(db, { ignoreOrigins: ['samples'] });
 
 // Another tab runs a later version of the app.
 db.events(({ kind }) => kind === 'outdated' && location.reload());
+
+/** A new device first takes what the server has, and adds the samples only if that is nothing. */
+async function welcome(): Promise<void> {
+  if (syncUrl) await db.sync.settled();
+  if ((await db.query(g.Project.count())) === 0) await addSamples(db);
+}
+
+if (db.created) welcome().catch(console.error);
+
+if (import.meta.env.DEV) void import('pocketgraph/inspector').then(({ inspect }) => inspect(db));

@@ -20,7 +20,7 @@ const pick = <Item>(items: Item[]) => items[Math.floor(Math.random() * items.len
 
 export async function fill(db: Database, onProgress: (done: number) => void): Promise<void> {
   // With this origin the writes stay out of the undo history.
-  const options = { origin: 'fill' };
+  const options = { origin: 'samples' };
   const project = await db.mutate(g.Project.insert({ name: 'Backlog' }), options);
   const start = Date.now();
 

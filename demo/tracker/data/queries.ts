@@ -39,6 +39,7 @@ export const issuePage = (filter: Filter, page: { after: string | null }) =>
     select: {
       ...summary,
       updated: true,
+      $pending: true,
       project: { select: { name: true } },
       labels: labelNames,
       items: { count: 'checklist' },
@@ -85,6 +86,8 @@ export const issueDetails = (id: string) =>
   );
 
 export type Issue = NonNullable<ResultOf<ReturnType<typeof issueDetails>>>;
+
+export const issueTitle = (id: string) => g.Issue.get({ id }, { select: { title: true } });
 
 /** The issues that a chain of blocking joins to this one, nearest first. */
 export const blockingAround = (uid: Uid) =>

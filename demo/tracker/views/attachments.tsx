@@ -1,11 +1,11 @@
 import type { BlobRef } from 'pocketgraph';
 import { useBlobUrl } from 'pocketgraph/react';
-import { formatBytes } from '../../../inspector/format.js';
 import { remove, save, showFailure } from '../actions.js';
 import { db } from '../data/database.js';
 import type { Issue } from '../data/queries.js';
 import { g } from '../data/schema.js';
 import { Icon, IconButton } from '../widgets/icon.js';
+import { formatBytes } from '../words.js';
 
 export function Attachments({ issue }: { issue: Issue }) {
   const attach = (input: HTMLInputElement) => {

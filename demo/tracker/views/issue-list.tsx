@@ -1,15 +1,16 @@
 import { useLiveInfiniteQuery, useLiveQuery } from 'pocketgraph/react';
 import { useEffect, useRef, useState } from 'react';
-import { formatCount } from '../../../inspector/format.js';
-import { db } from '../data/database.js';
+import { db, syncUrl } from '../data/database.js';
 import { countsByStatus, issuePage, type Filter } from '../data/queries.js';
 import { STATUSES } from '../data/schema.js';
 import { moveFocusAmong, useShortcut } from '../keyboard.js';
 import { linkTo, useRoute } from '../route.js';
 import { Icon } from '../widgets/icon.js';
-import { STATUS_NAMES } from '../words.js';
+import { formatCount, STATUS_NAMES } from '../words.js';
 import { IssueRow } from './issue-row.js';
 import { ListHeader } from './list-header.js';
+import { Problems } from './problems.js';
+import { SyncNotice } from './sync-panel.js';
 
 export function IssueList() {
   const { project, label, status } = useRoute();
@@ -36,6 +37,13 @@ export function IssueList() {
         </label>
         <StatusTabs filter={filter} />
       </div>
+      {db.storage === 'memory' && (
+        <p className="notice" role="alert">
+          This browser refuses storage, so what you write is lost when the page closes.
+        </p>
+      )}
+      {syncUrl && <SyncNotice />}
+      {syncUrl && <Problems />}
       <Rows filter={filter} />
     </main>
   );
@@ -67,7 +75,7 @@ function Rows({ filter }: { filter: Filter }) {
       {list.hasMore && <LoadMore loadMore={list.loadMore} />}
       {list.error && <p role="alert">{list.error.message}</p>}
       {list.status === 'ready' && list.nodes.length === 0 && (
-        <p className="empty">
+        <p className="empty late">
           <Icon name={filter.text ? 'search' : 'all'} />
           {filter.text ? `No issue here matches “${filter.text}”.` : 'There are no issues here.'}
         </p>

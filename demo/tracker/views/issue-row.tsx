@@ -29,7 +29,12 @@ export const IssueRow = memo(function IssueRow({ issue, href, isOpen, isTabStop,
         <strong>
           <Marked text={issue.title} ranges={issue.inTitle?.ranges ?? []} />
         </strong>
-        <time dateTime={issue.updated.toISOString()}>{formatDate(issue.updated)}</time>
+        <time dateTime={issue.updated.toISOString()}>
+          {issue.$pending && (
+            <span className="dot pending" role="img" aria-label="Not synced yet" title="Not synced yet" />
+          )}
+          {formatDate(issue.updated)}
+        </time>
         <span className="facts">
           <span>{issue.project.name}</span>
           {issue.items > 0 && (
@@ -50,6 +55,7 @@ export const IssueRow = memo(function IssueRow({ issue, href, isOpen, isTabStop,
         </span>
         {passage && passage.ranges.length > 0 && (
           <span className="passage">
+            {passage.start > 0 && '… '}
             <Marked text={passage.text} ranges={passage.ranges} />
           </span>
         )}

@@ -1,9 +1,8 @@
 import { newId } from 'pocketgraph';
 import { useLiveQuery } from 'pocketgraph/react';
 import { useRef, useState, type ReactNode } from 'react';
-import { formatCount } from '../../../inspector/format.js';
 import { save, showFailure } from '../actions.js';
-import { db } from '../data/database.js';
+import { db, syncUrl } from '../data/database.js';
 import { fill, FILL_COUNT } from '../data/fill.js';
 import * as queries from '../data/queries.js';
 import { g } from '../data/schema.js';
@@ -11,6 +10,8 @@ import { linkTo, useRoute, type Route } from '../route.js';
 import { AddForm } from '../widgets/add-form.js';
 import { Icon } from '../widgets/icon.js';
 import { colourOf } from '../widgets/label-chip.js';
+import { formatCount } from '../words.js';
+import { SyncPanel } from './sync-panel.js';
 
 /** On a narrow screen it is a popover, which the list's menu button opens. */
 export function Sidebar() {
@@ -58,6 +59,7 @@ export function Sidebar() {
           <Icon name="globe" />
           Atlas demo
         </a>
+        {syncUrl && <SyncPanel />}
       </footer>
     </aside>
   );

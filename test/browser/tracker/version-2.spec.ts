@@ -7,7 +7,7 @@ test('a database of version 1 is migrated when the tracker opens', async ({ page
       Project: { id: id(), name: string() },
       Issue: { id: id(), name: string('word'), closed: bool(), updated: datetime(), project: one('Project') },
     });
-    const db = await open({ name: 'tracker', schema: g, version: 1 });
+    const db = await open({ name: 'tracker-1', schema: g, version: 1 });
     const project = await db.mutate(g.Project.insert({ name: 'Old' }));
     const issue = (_, i) => ({ name: `Chore ${i}`, closed: i % 3 === 0 || undefined, updated: new Date(i), project });
     await db.mutate(g.Issue.insert(Array.from({ length: 2400 }, issue)));
