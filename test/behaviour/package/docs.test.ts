@@ -1,11 +1,25 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { ROOT } from '../../../scripts/shell.mjs';
 import { examplesOf, pagesOf } from '../../support/examples.mjs';
 import { expectResults, runExample } from '../../support/run-example.js';
 
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
+
+/** As GitHub makes them. */
+const anchorsOf = (path) =>
+  [...read(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
+test('the index lists every page', () => {
+  const pages = pagesOf(ROOT).map((page) => basename(page));
+  expect(pages.filter((page) => page !== 'README.md' && !read('docs/README.md').includes(`(${page})`))).toEqual([]);
+});
 
 test('a result comment is compared with the statement above it', async () => {
   const { results } = await runExample('const a = [1, "é"];\n// => [\n//   2 ]\n// Prose.\na.length;\n// => 2\n');
@@ -16,10 +30,15 @@ test('a result comment is compared with the statement above it', async () => {
 });
 
 describe.each(pagesOf(ROOT))('%s', (page) => {
-  test('has links that lead to files', () => {
+  test('has links that lead to files, and to headings in them', () => {
     const prose = read(page).replace(/```.*?```|`[^`\n]*`/gs, '');
-    const targets = [...prose.matchAll(/\]\((?!\w+:|#)([^)#\s]+)/g)].map(([, target]) => target);
-    expect(targets.filter((target) => !existsSync(join(ROOT, dirname(page), target)))).toEqual([]);
+    const targets = [...prose.matchAll(/\]\((?!\w+:)([^)\s]+)/g)].map(([, target]) => target);
+    const isBroken = (target) => {
+      const [file, anchor] = target.split('#');
+      const path = file ? join(dirname(page), file) : page;
+      return !existsSync(join(ROOT, path)) || (anchor && !anchorsOf(path).includes(anchor));
+    };
+    expect(targets.filter(isBroken)).toEqual([]);
   });
 
   const examples = examplesOf(read(page));
