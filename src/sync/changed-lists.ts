@@ -6,6 +6,7 @@ interface ChangedList {
   readonly predicate: string;
   readonly source: number;
   readonly list: OrderedList;
+  readonly members: Set<number>;
 }
 
 /** The ordered lists that changes are rearranging. Each is read once, and its positions are written once. */
@@ -16,7 +17,8 @@ export class ChangedLists {
 
   /** Gives a new member a place at the end. One that is there already stays where it is. */
   async add(field: SyncedField, source: number, target: number): Promise<void> {
-    (await this.listOf(field, source)).targets.push(target);
+    const { list, members } = await this.listOf(field, source);
+    if (members.size < members.add(target).size) list.targets.push(target);
   }
 
   /**
@@ -24,15 +26,15 @@ export class ChangedLists {
    * stands. If they have taken `before` out, the target goes to the `position` that its author gave it.
    */
   async move(field: SyncedField, source: number, target: number, before: number | null, position?: string) {
-    const list = await this.listOf(field, source);
-    if (target === before || !list.targets.includes(target)) return;
-    const others = list.targets.filter((other) => other !== target);
-    let at = before === null ? -1 : others.indexOf(before);
+    const { list, members } = await this.listOf(field, source);
+    if (target === before || !members.has(target)) return;
+    const { targets } = list;
+    targets.splice(targets.indexOf(target), 1);
+    let at = before === null ? -1 : targets.indexOf(before);
     if (at < 0 && before !== null && position !== undefined) {
-      at = others.findIndex((other) => (list.storedPosition(other) ?? '') > position);
+      at = targets.findIndex((other) => (list.storedPosition(other) ?? '') > position);
     }
-    others.splice(at < 0 ? others.length : at, 0, target);
-    list.targets = others;
+    targets.splice(at < 0 ? targets.length : at, 0, target);
   }
 
   /** Adds the new positions to the pending edits. This has to come before any edit that takes a member away. */
@@ -45,15 +47,16 @@ export class ChangedLists {
     this.lists.clear();
   }
 
-  private async listOf({ predicate }: SyncedField, source: number): Promise<OrderedList> {
+  private async listOf({ predicate }: SyncedField, source: number): Promise<ChangedList> {
     const { pending } = this;
     const id = `${source} ${predicate}`;
     const known = this.lists.get(id);
-    if (known) return known.list;
+    if (known) return known;
     const sources = Uint32Array.of(source);
     if (pending.hasRemovals || pending.changesAny(predicate, sources)) await pending.apply();
     const [list] = await readOrderedLists(pending.graph, predicate, sources);
-    this.lists.set(id, { predicate, source, list });
-    return list;
+    const changed = { predicate, source, list, members: new Set(list.targets) };
+    this.lists.set(id, changed);
+    return changed;
   }
 }

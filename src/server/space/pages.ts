@@ -13,6 +13,8 @@ import { countStamps, readStamps, type StampRange } from './stamps.js';
 /** Records are read in batches. The first is small, since nothing is known yet of their size. */
 const FIRST_BATCH = 32;
 const MAX_BATCH = 512;
+/** The devices that keep up with a space are at only a few different cursors. */
+const MAX_SHARED_PAGES = 8;
 
 const PAGE_TOKEN = /^(\d{1,15})\.(\d{1,15})\.(\d{1,15})\.(.*)$/;
 
@@ -40,32 +42,60 @@ export interface CheckedPull extends Omit<PullRequest, 'page'> {
   readonly page: PageStart | undefined;
 }
 
-export async function readPage(graph: Graph, pull: CheckedPull): Promise<PulledPage> {
-  const head = await readSpaceHead(graph);
-  const since = pull.afresh ? undefined : pull.cursor?.counter;
-  const start = pull.page ?? { after: since ?? 0, tombstonesAfter: since ?? head.counter, done: 0 };
-  const { tombstonesAfter } = start;
-  const maxBytes = Math.min(pull.maxBytes ?? SYNC_PAGE_BYTES, SYNC_PAGE_BYTES);
+/** The records of one page, and what is left for later pages. */
+interface PageRecords {
+  readonly nodes: readonly NodeRecord[];
+  readonly rest?: StampRange;
+}
+
+/** Reads the pages of one space. */
+export class PageReader {
+  /** The pages that have been asked for since the last commit. Every commit sends many devices for the same one. */
+  private shared = { tag: '', pages: new Map<string, { schema: SyncedSchema; records: Promise<PageRecords> }>() };
+
+  async read(graph: Graph, pull: CheckedPull): Promise<PulledPage> {
+    const { schema, page } = pull;
+    const head = await readSpaceHead(graph);
+    const since = pull.afresh ? undefined : pull.cursor?.counter;
+    const range = page ?? { after: since ?? 0, tombstonesAfter: since ?? head.counter };
+    const maxBytes = Math.min(pull.maxBytes ?? SYNC_PAGE_BYTES, SYNC_PAGE_BYTES);
+    const read = () => readPageRecords(graph, schema, range, maxBytes);
+    const { nodes, rest } = await (page || !since ? read() : this.share(head, `${since} ${maxBytes}`, schema, read));
+    if (!rest) return { nodes, cursor: formatCursor(head), receipts: await readReceipts(graph, pull.user, pull.pending) };
+    const done = (page?.done ?? 0) + nodes.length;
+    const next = [rest.after, rest.tombstonesAfter, done, formatCursor(head)].join('.');
+    return { nodes, next, done, total: done + (await countStamps(graph, rest)) };
+  }
+
+  private share({ tag }: HistoryPoint, name: string, schema: SyncedSchema, read: () => Promise<PageRecords>) {
+    if (this.shared.tag !== tag) this.shared = { tag, pages: new Map() };
+    const { pages } = this.shared;
+    const known = pages.get(name);
+    if (known?.schema === schema) return known.records;
+    const records = read();
+    if (pages.size < MAX_SHARED_PAGES) pages.set(name, { schema, records });
+    records.catch(() => pages.delete(name));
+    return records;
+  }
+}
+
+/** Reads records until they fill `maxBytes`. It takes the first whatever its size. */
+async function readPageRecords(graph: Graph, schema: SyncedSchema, range: StampRange, maxBytes: number): Promise<PageRecords> {
+  const { tombstonesAfter } = range;
   const nodes: NodeRecord[] = [];
   let bytes = 0;
-  for (let { after } = start, count = FIRST_BATCH; after < head.counter;) {
+  for (let { after } = range, count = FIRST_BATCH; ; ) {
     const stamps = await readStamps(graph, { after, tombstonesAfter }, count);
-    for (const { stamp, record } of await readStampedRecords(graph, pull.schema, stamps)) {
+    for (const { stamp, record } of await readStampedRecords(graph, schema, stamps)) {
       bytes += recordBytes(record);
-      if (bytes <= maxBytes || !nodes.length) {
-        nodes.push(record);
-        continue;
-      }
-      const done = start.done + nodes.length;
-      const total = done + (await countStamps(graph, { after: stamp - 1, tombstonesAfter }));
-      return { nodes, next: [stamp - 1, tombstonesAfter, done, formatCursor(head)].join('.'), done, total };
+      if (bytes > maxBytes && nodes.length) return { nodes, rest: { after: stamp - 1, tombstonesAfter } };
+      nodes.push(record);
     }
-    if (stamps.length < count) break;
+    if (stamps.length < count) return { nodes };
     after = stamps[stamps.length - 1].stamp;
     const fitting = bytes ? Math.floor(((maxBytes - bytes) * nodes.length) / bytes) : MAX_BATCH;
     count = Math.max(1, Math.min(fitting + 1, count * 4, MAX_BATCH));
   }
-  return { nodes, cursor: formatCursor(head), receipts: await readReceipts(graph, pull.user, pull.pending) };
 }
 
 /** About the size of a record as JSON in UTF-8, without the cost of making that. */

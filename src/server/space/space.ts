@@ -8,13 +8,14 @@ import { SpaceDatabase, type SpaceOptions } from './database.js';
 import { createSpaceHandle, type SpaceHandle } from './handle.js';
 import { formatCursor, isInHistory, parseCursor, readSpaceHead, type HistoryPoint } from './history.js';
 import { Judge, type IncomingPush, type SpaceAccess } from './judge.js';
-import { parsePageToken, readPage } from './pages.js';
+import { PageReader, parsePageToken } from './pages.js';
 import { WriteQueue } from './queue.js';
 
 /** One open space: what a device can ask of it, and what the server's own code can. */
 export class Space {
   readonly handle: SpaceHandle;
   private readonly queue: WriteQueue;
+  private readonly pages = new PageReader();
   /** Each ends one long poll. */
   private readonly waiting = new Set<() => void>();
   private closing: Promise<void> | undefined;
@@ -62,7 +63,7 @@ export class Space {
     return this.database.read(async (graph) => {
       await checkPoint(graph, point);
       await checkPoint(graph, page?.seen);
-      return readPage(graph, { ...request, user, schema, cursor: point, page });
+      return this.pages.read(graph, { ...request, user, schema, cursor: point, page });
     });
   }
 
