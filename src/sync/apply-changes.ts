@@ -37,6 +37,8 @@ export interface AppliedChanges {
   readonly lost: SyncChange[];
   /** The uids of the nodes that the write made. */
   readonly made: ReadonlySet<number>;
+  /** Those of the nodes that it removed, with all that cascaded from them. */
+  readonly removed: readonly number[];
 }
 
 /** Sees each value before it is stored, a sum too, and throws to refuse it. */
@@ -90,7 +92,7 @@ export class ChangeApplier {
         });
       } else if (change.op === 'remove') {
         this.lists.write();
-        await nodes.remove(change);
+        for (const uid of await nodes.remove(change)) write.removed.push(uid);
       } else {
         const found = nodes.find(change);
         if (found) write.joined.add(found);
@@ -193,6 +195,7 @@ export class ChangeApplier {
 /** What one write has done so far. */
 class WriteState {
   readonly made = new Set<number>();
+  readonly removed: number[] = [];
   /** The nodes that it would have made, had they not been there already. */
   readonly joined = new Set<number>();
   readonly lost: SyncChange[] = [];

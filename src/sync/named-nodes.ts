@@ -52,15 +52,17 @@ export class NamedNodes {
     return uid;
   }
 
-  /** Removes the node if it exists, with all that cascades from it. Later changes no longer find any of them. */
-  async remove(node: NodeKey): Promise<void> {
+  /** Removes the node if it exists, with all that cascades from it, and returns their uids. */
+  async remove(node: NodeKey): Promise<number[]> {
     const { pending, removed } = this;
     const uid = this.find(node);
-    if (!uid) return;
+    if (!uid) return [];
     const uids = Uint32Array.of(uid);
     await pending.remove(uids, false);
     const dependents = await dependentsOf(pending.graph, uids);
     await pending.remove(dependents, false);
-    for (const gone of [uid, ...dependents]) removed.add(gone);
+    const gone = [uid, ...dependents];
+    for (const own of gone) removed.add(own);
+    return gone;
   }
 }

@@ -31,7 +31,7 @@ export async function applyDeleteRules(draft: Draft, write: UnfinishedWrite): Pr
   for (const predicate of ruled) if (predicate.onDelete === 'restrict') await checkUnused(draft.graph, predicate, gone);
 }
 
-function edgesWithDeleteRules(catalog: Catalog): readonly Predicate[] {
+export function edgesWithDeleteRules(catalog: Catalog): readonly Predicate[] {
   let ruled = ruledByCatalog.get(catalog);
   if (!ruled)
     ruledByCatalog.set(catalog, (ruled = [...catalog.predicates.values()].filter(({ onDelete }) => onDelete)));

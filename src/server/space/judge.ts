@@ -7,18 +7,13 @@ import type { SyncChange } from '../../contract/sync-data.js';
 import type { PushedWrite, WriteId } from '../../contract/sync-protocol.js';
 import { isStaleSnapshot } from '../../journal/errors.js';
 import { Draft } from '../../mutation/draft.js';
-import { finishWrite } from '../../mutation/finish.js';
-import { WriteContext } from '../../mutation/write-context.js';
-import { ChangeApplier } from '../../sync/apply-changes.js';
 import { unpackChanges } from '../../sync/pack.js';
-import { indexSchema } from '../../sync/schema-index.js';
-import { toOutput } from '../../values/output.js';
 import type { OnWrite } from './app.js';
+import { applyWrites } from './apply-writes.js';
 import type { SpaceDatabase } from './database.js';
 import type { WriteGroup } from './queue.js';
 import { SpaceSession } from './session.js';
 import { overwroteVerdict, rejectionFor, type Judgement } from './verdicts.js';
-import { checkRequired, checkTargets, ruledPredicates } from './write-checks.js';
 
 /** A write to judge. One with a `refusal` is rejected with it, unless it has been judged before. */
 export type IncomingWrite = PushedWrite | (WriteId & { readonly refusal: Judgement });
@@ -96,9 +91,9 @@ export class Judge {
   private async judgeBatch(writes: readonly PushedWrite[]): Promise<void> {
     if (!writes.length) return;
     const draft = new Draft(this.group.draft.graph);
-    let judgements: (Judgement | undefined)[];
+    let lost: SyncChange[][];
     try {
-      judgements = await this.apply(draft, writes);
+      lost = await applyWrites(this.database, draft, writes);
     } catch (error) {
       if (writes.length > 1 && !isStaleSnapshot(error)) {
         await this.judgeBatch(writes.slice(0, writes.length >> 1));
@@ -111,42 +106,7 @@ export class Judge {
     const { onWrite } = this.database.app;
     const rejection = onWrite && (await this.runHook(onWrite, draft, writes[0]));
     if (!rejection) this.group.draft.merge(draft);
-    for (const [i, write] of writes.entries()) this.note(write, rejection ?? judgements[i]);
-  }
-
-  /** Succeeds only if each of the writes would have succeeded in its turn. */
-  private async apply(draft: Draft, writes: readonly PushedWrite[]): Promise<(Judgement | undefined)[]> {
-    const { app, core } = this.database;
-    const { schema } = app;
-    const applier = new ChangeApplier(new WriteContext(draft, core.journal.uids), schema, (type, field, value) =>
-      app.checkValue(type, field, toOutput(value)),
-    );
-    const finish = async () => {
-      await applier.apply();
-      await finishWrite(draft);
-    };
-    const unpacked = writes.map(({ changes }) => unpackChanges(changes));
-    await applier.nodes.lookUp(unpacked.flat());
-    const judgements: (Judgement | undefined)[] = [];
-    for (const [i, changes] of unpacked.entries()) {
-      if (i > 0 && this.mayMendRule(changes, applier)) await finish();
-      checkTargets(schema, changes);
-      const { lost, made } = await applier.add(changes, writes[i]);
-      await checkRequired(applier, schema, changes, made);
-      judgements.push(overwroteVerdict(lost));
-    }
-    await finish();
-    return judgements;
-  }
-
-  /** Whether a write could hide that an earlier one broke a rule, as by giving up a unique value which that one took. */
-  private mayMendRule(changes: readonly SyncChange[], { nodes }: ChangeApplier): boolean {
-    const index = indexSchema(this.database.app.schema);
-    const ruled = ruledPredicates(this.group.draft.catalog);
-    return changes.some((change) => {
-      if (!('field' in change)) return change.op === 'remove';
-      return ruled.has(index.field(change.type, change.field).predicate) && nodes.find(change) > 0;
-    });
+    for (const [i, write] of writes.entries()) this.note(write, rejection ?? overwroteVerdict(lost[i]));
   }
 
   /** Resolves to the rejection, if the hook made one. That stands even if the hook catches what `reject` throws. */

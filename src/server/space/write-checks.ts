@@ -2,7 +2,6 @@
 
 import { GraphError } from '../../base/errors.js';
 import type { NodeKey, SyncChange, SyncedField, SyncedSchema } from '../../contract/sync-data.js';
-import type { Catalog } from '../../graph/catalog.js';
 import type { ChangeApplier } from '../../sync/apply-changes.js';
 import { describeNode, nodeId } from '../../sync/node-keys.js';
 import { indexSchema } from '../../sync/schema-index.js';
@@ -57,18 +56,4 @@ export async function checkRequired(
 
 function isDefault(change: SyncChange): boolean {
   return 'isDefault' in change && change.isDefault === true;
-}
-
-const ruledByCatalog = new WeakMap<Catalog, ReadonlySet<string>>();
-
-/** The predicates in which a rule relates one node to others. */
-export function ruledPredicates(catalog: Catalog): ReadonlySet<string> {
-  let ruled = ruledByCatalog.get(catalog);
-  if (!ruled) {
-    const single = [...catalog.predicates.values()].filter((own) => own.unique ?? own.acyclic ?? own.onDelete);
-    const compound = [...catalog.types.values()].flatMap(({ indexes = [] }) => indexes.filter(({ unique }) => unique));
-    ruled = new Set([...single.map(({ name }) => name), ...compound.flatMap(({ fields }) => fields)]);
-    ruledByCatalog.set(catalog, ruled);
-  }
-  return ruled;
 }

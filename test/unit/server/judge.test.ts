@@ -38,6 +38,8 @@ test('a later write of the same push does not excuse one that broke a rule', asy
   expect(await push([slug('b')], [change('clear', note('a'), 'slug')])).toEqual(['not-unique', 'ok']);
   expect(await push([slug('a')], [slug('b')], [change('remove', note('a'))])).toEqual(['ok', 'not-unique', 'ok']);
   expect(await push([parent(y, x)], [change('clear', x, 'parent')])).toEqual(['invalid-value', 'ok']);
+  await push([change('create', tag('t')), change('set', note('b'), 'owner', tag('t'))]);
+  expect(await push([change('remove', tag('t'))], [change('remove', note('b'))])).toEqual(['invalid-mutation', 'ok']);
 });
 
 test.each([
