@@ -11,7 +11,7 @@ import { readReceipts } from './receipts.js';
 import { countStamps, readStamps, type StampRange } from './stamps.js';
 
 /** Records are read in batches. The first is small, since nothing is known yet of their size. */
-const FIRST_BATCH = 32;
+const FIRST_BATCH = 2;
 const MAX_BATCH = 512;
 /** The devices that keep up with a space are at only a few different cursors. */
 const MAX_SHARED_PAGES = 8;
