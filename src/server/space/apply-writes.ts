@@ -21,7 +21,11 @@ import type { SpaceDatabase } from './database.js';
 import { checkRequired, checkTargets } from './write-checks.js';
 
 /** Resolves, for each write, to changes that would put back the text which it replaced unseen. */
-export async function applyWrites({ app, core }: SpaceDatabase, draft: Draft, writes: readonly PushedWrite[]): Promise<SyncChange[][]> {
+export async function applyWrites(
+  { app, core }: SpaceDatabase,
+  draft: Draft,
+  writes: readonly PushedWrite[],
+): Promise<SyncChange[][]> {
   const { schema } = app;
   const checkValue: ValueCheck = (type, field, value) => app.checkValue(type, field, toOutput(value));
   const applier = new ChangeApplier(new WriteContext(draft, core.journal.uids), schema, checkValue);
@@ -49,7 +53,12 @@ export async function applyWrites({ app, core }: SpaceDatabase, draft: Draft, wr
 }
 
 /** True if a write removes a node, or changes a field with a rule on a node that it did not make. */
-function mayMendRule(catalog: Catalog, schema: SyncedSchema, nodes: NamedNodes, changes: readonly SyncChange[]): boolean {
+function mayMendRule(
+  catalog: Catalog,
+  schema: SyncedSchema,
+  nodes: NamedNodes,
+  changes: readonly SyncChange[],
+): boolean {
   const [index, ruled] = [indexSchema(schema), ruledPredicates(catalog)];
   return changes.some((change) => {
     if (!('field' in change)) return change.op === 'remove';
@@ -60,7 +69,8 @@ function mayMendRule(catalog: Catalog, schema: SyncedSchema, nodes: NamedNodes, 
 async function isAnyRestricted(graph: Graph, removed: readonly number[]): Promise<boolean> {
   const uids = toUids(removed);
   for (const predicate of edgesWithDeleteRules(graph.state.catalog)) {
-    if (predicate.onDelete === 'restrict' && (await graph.edges(predicate, true).counts(uids)).some(Boolean)) return true;
+    if (predicate.onDelete === 'restrict' && (await graph.edges(predicate, true).counts(uids)).some(Boolean))
+      return true;
   }
   return false;
 }

@@ -61,7 +61,8 @@ export class PageReader {
     const maxBytes = Math.min(pull.maxBytes ?? SYNC_PAGE_BYTES, SYNC_PAGE_BYTES);
     const read = () => readPageRecords(graph, schema, range, maxBytes);
     const { nodes, rest } = await (page || !since ? read() : this.share(head, `${since} ${maxBytes}`, schema, read));
-    if (!rest) return { nodes, cursor: formatCursor(head), receipts: await readReceipts(graph, pull.user, pull.pending) };
+    if (!rest)
+      return { nodes, cursor: formatCursor(head), receipts: await readReceipts(graph, pull.user, pull.pending) };
     const done = (page?.done ?? 0) + nodes.length;
     const next = [rest.after, rest.tombstonesAfter, done, formatCursor(head)].join('.');
     return { nodes, next, done, total: done + (await countStamps(graph, rest)) };
@@ -80,11 +81,16 @@ export class PageReader {
 }
 
 /** Reads records until they fill `maxBytes`. It takes the first whatever its size. */
-async function readPageRecords(graph: Graph, schema: SyncedSchema, range: StampRange, maxBytes: number): Promise<PageRecords> {
+async function readPageRecords(
+  graph: Graph,
+  schema: SyncedSchema,
+  range: StampRange,
+  maxBytes: number,
+): Promise<PageRecords> {
   const { tombstonesAfter } = range;
   const nodes: NodeRecord[] = [];
   let bytes = 0;
-  for (let { after } = range, count = FIRST_BATCH; ; ) {
+  for (let { after } = range, count = FIRST_BATCH; ;) {
     const stamps = await readStamps(graph, { after, tombstonesAfter }, count);
     for (const { stamp, record } of await readStampedRecords(graph, schema, stamps)) {
       bytes += recordBytes(record);

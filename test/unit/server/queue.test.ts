@@ -25,6 +25,7 @@ async function openCache(log) {
   cache.space.database.backend = {
     commit: async (base, delta) => base.tag === (log.at(-1)?.head.tag ?? '') && log.push(delta) > 0,
     catchUp: () => storeDeltas(cache.space, (counter) => log.filter(({ head }) => head.counter > counter)),
+    close: async () => {},
   };
   return cache;
 }
