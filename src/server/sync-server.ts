@@ -7,6 +7,7 @@ import type { SyncReply, SyncRequest } from '../contract/sync-protocol.js';
 import { DgraphCluster } from './cluster/dgraph-cluster.js';
 import { SpaceUploads } from './files/space-uploads.js';
 import { awaitAccess } from './http/access.js';
+import { fetchOver } from './http/call.js';
 import { Endpoint } from './http/endpoint.js';
 import { LongPolls } from './http/long-polls.js';
 import { Refused } from './http/refusal.js';
@@ -45,7 +46,7 @@ export function createSyncServer(options: SyncServerOptions): Promise<SyncServer
     const server = new Server({ ...options }, app, limits, storage);
     let closing: Promise<void> | undefined;
     return {
-      fetch: (request, host?: unknown) => server.endpoint.fetch(request, host),
+      fetch: fetchOver((call) => server.endpoint.handle(call)),
       space: (name) => withGraphErrors(() => server.handleOf(name)),
       close: () => (closing ??= server.close()),
     };

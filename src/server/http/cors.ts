@@ -1,3 +1,5 @@
+import type { HttpCall } from './call.js';
+
 /** The origins of the pages that may call the server from elsewhere, or a test of an origin. */
 export type AllowedOrigins = readonly string[] | ((origin: string) => boolean);
 
@@ -5,7 +7,10 @@ export type AllowedOrigins = readonly string[] | ((origin: string) => boolean);
 const PREFLIGHT_SECONDS = 7200;
 
 /** The headers that let a page on another origin send this request and read its answer, if it is allowed to. */
-export function corsHeaders({ method, headers }: Request, allowed: AllowedOrigins | undefined): Record<string, string> {
+export function corsHeaders(
+  { method, headers }: HttpCall,
+  allowed: AllowedOrigins | undefined,
+): Record<string, string> {
   if (!allowed) return {};
   const origin = headers.get('origin');
   if (origin === null || !(typeof allowed === 'function' ? allowed(origin) : allowed.includes(origin))) {

@@ -3,6 +3,7 @@
 import { hasCode } from '../../base/errors.js';
 import { SYNC_PROTOCOL, type SyncRefusal, type SyncReply, type SyncRequest } from '../../contract/sync-protocol.js';
 import type { ServerLimits } from '../limits.js';
+import type { HttpAnswer, HttpCall } from './call.js';
 import { checkSyncRequest, nonceOf } from './check-request.js';
 import { corsHeaders, type AllowedOrigins } from './cors.js';
 import { parseBoundedJson } from './parse-json.js';
@@ -28,24 +29,21 @@ export class Endpoint {
     this.bodies = new BodyReader(options.limits);
   }
 
-  /** `host` is whatever the runtime gives a handler beside the request. */
-  async fetch(http: Request, host?: unknown): Promise<Response> {
-    allowLongPoll(http, host);
-    const headers = { ...HEADERS, ...corsHeaders(http, this.options.origins) };
-    if (http.method === 'OPTIONS') return new Response(null, { status: 204, headers });
+  async handle(call: HttpCall): Promise<HttpAnswer> {
+    const headers = { ...HEADERS, ...corsHeaders(call, this.options.origins) };
+    if (call.method === 'OPTIONS') return { status: 204, headers, body: null };
     const controller = new AbortController();
-    const onGone = () => controller.abort(new Refused('unavailable', 'The device has gone.'));
-    if (http.signal.aborted) onGone();
-    http.signal.addEventListener('abort', onGone);
-    const answering = this.answer(http, controller.signal);
+    call.onGone(() => controller.abort(new Refused('unavailable', 'The device has gone.')));
+    const answering = this.answer(call, controller.signal);
     this.running.set(controller, answering);
     const { status, body } = await answering;
     this.running.delete(controller);
     const allow = status === 405 && { allow: 'POST, OPTIONS' };
-    return new Response(JSON.stringify(body), {
+    return {
       status,
       headers: { ...headers, ...allow, 'content-type': 'application/json' },
-    });
+      body: JSON.stringify(body),
+    };
   }
 
   /** Refuses new requests and those that are only waiting, and lets the others finish. */
@@ -55,15 +53,18 @@ export class Endpoint {
     await Promise.all(this.running.values());
   }
 
-  private async answer(http: Request, signal: AbortSignal): Promise<{ status: number; body: SyncReply | SyncRefusal }> {
+  private async answer(
+    call: HttpCall,
+    signal: AbortSignal,
+  ): Promise<{ status: number; body: SyncReply | SyncRefusal }> {
     let body: RequestBody | undefined;
     let nonce: string | undefined;
     try {
-      this.admit(http, signal);
-      body = await this.bodies.read(http, signal);
+      this.admit(call, signal);
+      body = await this.bodies.read(call, signal);
       const parsed = parseBoundedJson(body.bytes);
       nonce = nonceOf(parsed);
-      return { status: 200, body: await this.options.answer(checkSyncRequest(parsed), http, signal) };
+      return { status: 200, body: await this.options.answer(checkSyncRequest(parsed), call.request, signal) };
     } catch (error) {
       const { status, code, message } = this.refusalFor(error);
       return { status, body: { protocol: SYNC_PROTOCOL, nonce, error: { code, message } } };
@@ -72,7 +73,7 @@ export class Endpoint {
     }
   }
 
-  private admit({ method, headers }: Request, signal: AbortSignal): void {
+  private admit({ method, headers }: HttpCall, signal: AbortSignal): void {
     const { requests } = this.options.limits;
     signal.throwIfAborted();
     if (this.closedBy) throw this.closedBy;
@@ -96,10 +97,4 @@ export class Endpoint {
       'The server could not finish the request, and its log says why. No write was rejected.',
     );
   }
-}
-
-/** Bun drops a request that has been quiet for ten seconds, unless its server is told otherwise. We have our own limits. */
-function allowLongPoll(http: Request, host: unknown): void {
-  const server = Object(host) as { timeout?: unknown };
-  if ('Bun' in globalThis && typeof server.timeout === 'function') server.timeout(http, 0);
 }

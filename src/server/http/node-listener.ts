@@ -1,6 +1,7 @@
-// Puts a `fetch` handler behind Node's `http` module.
+// Puts a sync server behind Node's `http` module.
 
 import { unref } from '../../base/async.js';
+import { handlerUnder, type HttpAnswer, type HttpCall } from './call.js';
 
 /** What is used of an `http.IncomingMessage`. */
 export interface NodeRequest extends AsyncIterable<Uint8Array> {
@@ -16,13 +17,14 @@ export interface NodeRequest extends AsyncIterable<Uint8Array> {
 /** What is used of an `http.ServerResponse`. */
 export interface NodeResponse {
   readonly writableEnded: boolean;
+  readonly destroyed?: boolean;
   writeHead(status: number, headers: Record<string, string>): unknown;
   end(body: Uint8Array): unknown;
   once(event: 'close', listener: () => void): unknown;
 }
 
 interface FetchHandler {
-  fetch(request: Request): Promise<Response>;
+  readonly fetch: (request: Request) => Promise<Response>;
 }
 
 /** For how long the rest of a refused body is still taken in. */
@@ -34,48 +36,67 @@ export function nodeListener(server: FetchHandler): (request: NodeRequest, respo
 }
 
 async function respond(server: FetchHandler, incoming: NodeRequest, outgoing: NodeResponse): Promise<void> {
-  const gone = new AbortController();
-  outgoing.once('close', () => outgoing.writableEnded || gone.abort());
-  const chunks = incoming[Symbol.asyncIterator]();
-  const request = toRequest(incoming, chunks, gone.signal);
-  const response = request ? await server.fetch(request) : new Response(null, { status: 400 });
-  const body = new Uint8Array(await response.arrayBuffer());
-  outgoing.writeHead(response.status, { ...Object.fromEntries(response.headers), 'content-length': `${body.length}` });
-  outgoing.end(body);
+  const chunks = incoming.readableEnded ? [parsedBody(incoming)].values() : incoming[Symbol.asyncIterator]();
+  const read = async () => (await chunks.next()).value as Uint8Array | undefined;
+  const onGone = (listener: () => void) =>
+    outgoing.destroyed ? listener() : outgoing.once('close', () => outgoing.writableEnded || listener());
+  const request = withoutBody(incoming);
+  const call = request && { method: request.method, headers: request.headers, request, read, stopReading() {}, onGone };
+  const handle = handlerUnder(server.fetch) ?? ((call) => throughFetch(server, call));
+  const { status, headers, body } = call ? await handle(call) : { status: 400, headers: {}, body: null };
+  const bytes = new TextEncoder().encode(body ?? '');
+  outgoing.writeHead(status, body === null ? headers : { ...headers, 'content-length': `${bytes.length}` });
+  outgoing.end(bytes);
   if (incoming.readableEnded) return;
   // To close the connection now would keep a client that is still sending from seeing the answer.
   const timer = unref(setTimeout(() => incoming.destroy(), DISCARD_MS));
   try {
-    while (!(await chunks.next()).done);
+    while (await read());
   } finally {
     clearTimeout(timer);
   }
 }
 
 /** Undefined if the method, the address or a header is one that a `Request` cannot have. */
-function toRequest(incoming: NodeRequest, chunks: AsyncIterator<Uint8Array>, signal: AbortSignal): Request | undefined {
-  const { method = 'GET', url = '/', rawHeaders } = incoming;
+function withoutBody({ method, url = '/', rawHeaders }: NodeRequest): Request | undefined {
+  const headers: [name: string, value: string][] = [];
+  for (let i = 0; i < rawHeaders.length; i += 2) headers.push([rawHeaders[i], rawHeaders[i + 1]]);
+  const [, host = 'localhost'] = headers.find(([name]) => /^(?:host|:authority)$/i.test(name)) ?? [];
   try {
-    const headers = new Headers();
-    for (let i = 0; i < rawHeaders.length; i += 2) {
-      // HTTP/2 has pseudo-headers, such as `:path`.
-      if (!rawHeaders[i].startsWith(':')) headers.append(rawHeaders[i], rawHeaders[i + 1]);
-    }
-    const body = method === 'GET' || method === 'HEAD' ? null : bodyOf(incoming, chunks);
-    const init = { method, headers, body, signal, duplex: 'half' };
-    return new Request(new URL(url, `http://${headers.get('host') ?? 'localhost'}`), init);
+    // HTTP/2 has pseudo-headers, such as `:path`.
+    return new Request(new URL(url, `http://${host}`), {
+      method,
+      headers: headers.filter(([name]) => name[0] !== ':'),
+    });
   } catch {
     return undefined;
   }
 }
 
-function bodyOf({ readableEnded, body }: NodeRequest, chunks: AsyncIterator<Uint8Array>): BodyInit {
-  if (readableEnded)
-    return typeof body === 'string' || ArrayBuffer.isView(body) ? (body as BodyInit) : JSON.stringify(body);
+function parsedBody({ body }: NodeRequest): Uint8Array {
+  if (ArrayBuffer.isView(body)) return body as Uint8Array;
+  return new TextEncoder().encode(typeof body === 'string' ? body : JSON.stringify(body));
+}
+
+/** Answers with a `fetch` that the app has put around the server's own. */
+async function throughFetch(server: FetchHandler, call: HttpCall): Promise<HttpAnswer> {
+  const gone = new AbortController();
+  call.onGone(() => gone.abort());
   const pull = async (controller: ReadableStreamDefaultController<Uint8Array>) => {
-    const next = await chunks.next();
-    if (next.done) controller.close();
-    else controller.enqueue(next.value);
+    const chunk = await call.read();
+    if (chunk) controller.enqueue(chunk);
+    else controller.close();
   };
-  return new ReadableStream({ pull }, { highWaterMark: 0 });
+  const hasBody = call.method !== 'GET' && call.method !== 'HEAD';
+  const init = {
+    body: hasBody ? new ReadableStream({ pull }, { highWaterMark: 0 }) : null,
+    signal: gone.signal,
+    duplex: 'half',
+  };
+  const response = await server.fetch(new Request(call.request, init));
+  return {
+    status: response.status,
+    headers: Object.fromEntries(response.headers),
+    body: response.body && (await response.text()),
+  };
 }

@@ -1,6 +1,7 @@
 // Reads the bodies of requests within the server's limits, whatever length their headers claim.
 
 import type { ServerLimits } from '../limits.js';
+import type { HttpCall } from './call.js';
 import { Refused, tooBusy } from './refusal.js';
 
 /** The bytes of one request, which count against `bufferedBytes` until they are released. */
@@ -15,49 +16,44 @@ export class BodyReader {
   constructor(private readonly limits: ServerLimits) {}
 
   /** The reason of `signal` is the refusal to give. */
-  async read(request: Request, signal: AbortSignal): Promise<RequestBody> {
+  async read(call: HttpCall, signal: AbortSignal): Promise<RequestBody> {
     const { requestBytes, bufferedBytes, timeoutMs } = this.limits;
     const tooLarge = () => new Refused('limit-exceeded', `The request is larger than ${requestBytes} bytes.`);
-    if (Number(request.headers.get('content-length')) > requestBytes) throw tooLarge();
-    if (!request.body) throw new Refused('invalid-argument', 'The request has no body.');
+    if (Number(call.headers.get('content-length')) > requestBytes) throw tooLarge();
 
-    const reader = request.body.getReader();
-    let stoppedBy: Refused | undefined;
-    const stop = (refusal: Refused) => {
-      stoppedBy ??= refusal;
-      reader.cancel().catch(() => undefined);
-    };
-    const onTimeout = () =>
-      stop(new Refused('limit-exceeded', `The request took over ${timeoutMs} ms to arrive.`, 408));
-    const onAbort = () => stop(signal.reason as Refused);
-    const timer = setTimeout(onTimeout, timeoutMs);
-    signal.addEventListener('abort', onAbort);
+    let interrupt: (reason: unknown) => void = () => {};
+    const nextChunk = () =>
+      new Promise<Uint8Array | undefined>((resolve, reject) => {
+        signal.throwIfAborted();
+        interrupt = reject;
+        call.read().then(resolve, () => reject(new Refused('invalid-argument', 'The request broke off.')));
+      });
+    const tooSlow = () => new Refused('limit-exceeded', `The request took over ${timeoutMs} ms to arrive.`, 408);
+    const timer = setTimeout(() => interrupt(tooSlow()), timeoutMs);
+    signal.addEventListener('abort', () => interrupt(signal.reason));
 
     // One buffer grows, since a list of very small chunks would take many times their size.
     let bytes = new Uint8Array();
     let size = 0;
     const release = () => void (this.buffered -= size);
-    while (!stoppedBy) {
-      const { value: chunk } = await reader.read().catch(() => {
-        stop(new Refused('invalid-argument', 'The request broke off.'));
-        return { value: undefined };
-      });
-      if (!chunk) break;
-      if (size + chunk.length > requestBytes) stop(tooLarge());
-      else if (this.buffered + chunk.length > bufferedBytes)
-        stop(tooBusy('Too much is arriving', 'bufferedBytes', bufferedBytes));
-      else {
+    try {
+      for (let chunk = await nextChunk(); chunk; chunk = await nextChunk()) {
+        if (size + chunk.length > requestBytes) throw tooLarge();
+        if (this.buffered + chunk.length > bufferedBytes)
+          throw tooBusy('Too much is arriving', 'bufferedBytes', bufferedBytes);
         if (size + chunk.length > bytes.length) bytes = grown(bytes, Math.min(2 * size + chunk.length, requestBytes));
         bytes.set(chunk, size);
         size += chunk.length;
         this.buffered += chunk.length;
       }
+      return { bytes: bytes.subarray(0, size), release };
+    } catch (error) {
+      release();
+      call.stopReading();
+      throw error;
+    } finally {
+      clearTimeout(timer);
     }
-    clearTimeout(timer);
-    signal.removeEventListener('abort', onAbort);
-    if (!stoppedBy) return { bytes: bytes.subarray(0, size), release };
-    release();
-    throw stoppedBy;
   }
 }
 

@@ -1,10 +1,10 @@
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { buffer, json, text } from 'node:stream/consumers';
 import { nodeListener } from 'pocketgraph/server';
-import { expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { postTo, sendTo } from '../../support/server-process.js';
-import { noteWrite, wireServer } from '../../support/sync-wire.js';
+import { noteWrite, requestWith, wireServer } from '../../support/sync-wire.js';
 
 const headers = { authorization: 'Bearer ada' };
 
@@ -33,34 +33,36 @@ test.each([json, text, buffer])('takes a body that a framework has read already 
   expect((await sendTo(url, { push: { writes: [noteWrite(1)] } }, { headers })).pushed).toBe(1);
 });
 
-test('lets a client that is still sending see the refusal, and go on', async () => {
-  const url = await listen(nodeListener(await wireServer({ limits: { requestBytes: 1000 } })));
-  const body = Buffer.alloc(10_000_000);
-  for (const sent of [body, new Blob([body]).stream()]) expect((await postTo(url, sent)).status).toBe(413);
-  expect((await sendTo(url, {}, { headers })).status).toBe(200);
-});
+describe.each([
+  ['a server', (server) => server],
+  ['a wrapper of its fetch', (server) => ({ fetch: (request) => server.fetch(request) })],
+])('in front of %s', (_, wrap) => {
+  test('lets a client that is still sending see the refusal, and go on', async () => {
+    const url = await listen(nodeListener(wrap(await wireServer({ limits: { requestBytes: 1000 } }))));
+    const body = Buffer.alloc(10_000_000);
+    for (const sent of [body, new Blob([body]).stream()]) expect((await postTo(url, sent)).status).toBe(413);
+    expect((await sendTo(url, {}, { headers })).status).toBe(200);
+  });
 
-test('tells the server when the client goes, in the middle of its body or after it', async () => {
-  const server = await wireServer();
-  const started = new EventTarget();
-  const answers: Promise<Response>[] = [];
-  const fetch = (request) => {
-    answers.push(
-      request.method === 'POST' ? server.fetch(request) : once(request.signal, 'abort').then(() => new Response()),
-    );
-    started.dispatchEvent(new Event('request'));
-    return answers.at(-1);
-  };
-  const url = await listen(nodeListener({ fetch }));
-  for (const method of ['POST', 'GET']) {
-    const client = request(url, { method, headers: { 'content-type': 'application/json' } }).on('error', () => {});
-    if (method === 'POST') client.write('{');
-    else client.end();
-    await once(started, 'request');
-    client.destroy();
-  }
-  expect((await Promise.all(answers)).map(({ ok }) => ok)).toEqual([false, true]);
-  expect(server.errors).toEqual([]);
+  test.each(['in the middle of its body', 'during a long poll'])(
+    'frees the place of a client that goes %s',
+    async (when) => {
+      const server = await wireServer({ limits: { requests: 1, timeoutMs: Infinity, pollMs: Infinity } });
+      const listener = nodeListener(wrap(server));
+      const arrived = new EventEmitter();
+      const url = await listen((request, response) => (listener(request, response), arrived.emit('request')));
+      const body = JSON.stringify(
+        requestWith({ cursor: (await server.pull()).cursor, pull: { pending: {}, wait: true } }),
+      );
+      const client = request(url, { method: 'POST', headers: { ...headers, 'content-type': 'application/json' } });
+      client.on('error', () => {})[when === 'during a long poll' ? 'end' : 'write'](body);
+      await once(arrived, 'request');
+      expect((await sendTo(url, {}, { headers })).status).toBe(429);
+      client.destroy();
+      await vi.waitFor(async () => expect((await server.send({})).status).toBe(200), { timeout: 60_000 });
+      expect(server.errors).toEqual([]);
+    },
+  );
 });
 
 test.each([{ method: 'TRACE' }, { headers: { host: 'a b' } }])('answers 400 to %o', async (options) => {
