@@ -9,14 +9,16 @@ import { join } from 'node:path';
 import { newId, open } from 'pocketgraph';
 import { createSyncServer, nodeListener } from 'pocketgraph/server';
 import { expect, onTestFinished } from 'vitest';
+import { backUpDgraph, clusterOptions } from './sync-dgraph.js';
 
 export const SPACE = 'team';
 
 /** A user's token is their name. */
 export const userOf = (request: Request) => request.headers.get('authorization')?.replace('Bearer ', '');
 
-/** Takes the options of `createSyncServer`. */
+/** Takes the options of `createSyncServer`. Unless they say which back end, it is the Dgraph at DGRAPH_URL if that is set. */
 export async function startServer(options) {
+  if (process.env.DGRAPH_URL && !('dgraph' in options)) options = { ...(await clusterOptions()), ...options };
   const folder = mkdtempSync(join(tmpdir(), 'pocketgraph-sync-'));
   const path = join(folder, 'data');
   const authorize = (request) => (userOf(request) ? { user: userOf(request), write: true } : null);
@@ -44,12 +46,14 @@ export async function startServer(options) {
   const url = `http://127.0.0.1:${http.address().port}/sync`;
   return {
     url,
+    path,
     restart,
     options: () => options,
     space: (name = SPACE) => server.space(name),
 
     /** Resolves to a function that restores the backup. */
     async backUp() {
+      if (options.dgraph) return backUpDgraph(options.dgraph);
       const copy = join(folder, newId());
       await restart({}, () => cpSync(path, copy, { recursive: true }));
       return () =>

@@ -3,10 +3,14 @@
 import { GraphError, hasCode } from '../../base/errors.js';
 import { nodeModule } from '../../base/node-modules.js';
 import { checkObject } from '../../client/arguments.js';
+import { TYPE_PREDICATE } from '../../graph/catalog.js';
+import { parseRunName } from '../../graph/run-names.js';
+import type { Transition } from '../../journal/version.js';
 import { endpointFor, type EndpointOptions } from '../../remote/endpoint.js';
 import { MemoryStore } from '../../storage/memory-store.js';
 import { SqliteStore } from '../../storage/sqlite/sqlite-store.js';
 import type { Store } from '../../storage/store.js';
+import { indexSchema } from '../../sync/schema-index.js';
 import type { FileStore } from '../files/file-store.js';
 import type { ServerFolder } from '../server-storage.js';
 import { slugOfSpace } from '../space-names.js';
@@ -33,6 +37,8 @@ export class DgraphCluster {
   private readonly stored: StoredApp;
   /** A cache serves only the schema that it was filled under, so its name says which. */
   private readonly cacheName: string;
+  /** The predicates that sync, and the others of which there has been a warning. */
+  private readonly knownPredicates: Set<string>;
 
   /** Without a `folder`, the caches are in memory. Nothing is sent to Dgraph yet. */
   constructor(
@@ -53,6 +59,7 @@ export class DgraphCluster {
     this.client = new DgraphClient(endpoint, { version, mirror: mirrorSchemaOf(tree, schema) }, app.warn);
     this.watcher = new HeadWatcher(this.client);
     this.files = files ?? new DgraphFileStore(this.client);
+    this.knownPredicates = new Set([TYPE_PREDICATE, ...indexSchema(schema).predicates]);
     this.cacheName = shortHash([JSON.stringify(this.stored)]);
   }
 
@@ -68,7 +75,7 @@ export class DgraphCluster {
     try {
       return await this.openCache(space, { ...options, store: await this.cacheOf(name, false) });
     } catch (error) {
-      if (!hasCode(error, 'corrupt')) throw error;
+      if (!hasCode(error, 'corrupt', 'storage-unavailable', 'format-too-new')) throw error;
       return this.openCache(space, { ...options, store: await this.cacheOf(name, true) });
     }
   }
@@ -78,11 +85,21 @@ export class DgraphCluster {
     try {
       await database.upgrade();
       database.backend = new DgraphBackend(database, space, this.watcher);
+      database.core.journal.transitions.add((transition) => this.warnOfUnsynced(transition));
       await database.catchUp();
       return new Space(database);
     } catch (error) {
       await database.close();
       throw error;
+    }
+  }
+
+  private warnOfUnsynced({ after, batch }: Transition): void {
+    const ids = new Set(batch.flatMap(({ run, clear }) => (clear ? [] : parseRunName(run).id)));
+    for (const { name, id } of after.catalog.predicates.values()) {
+      if (!ids.has(id) || this.knownPredicates.has(name)) continue;
+      this.knownPredicates.add(name);
+      this.app.warn(`${name} does not sync, so what the server writes there is only in its cache, and will be lost.`);
     }
   }
 
