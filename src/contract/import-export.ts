@@ -151,4 +151,6 @@ export interface ExportOptions {
   geo?: string;
   /** For `ntriples`: what goes before a name that is not an IRI. The default is `'urn:pocketgraph:'`. */
   base?: string;
+  /** For `rdf`: the file is for `dgraph live`, which crashes on the datatype of a bigfloat. The schema then gives the type. */
+  target?: 'dgraph';
 }

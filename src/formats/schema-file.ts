@@ -48,6 +48,11 @@ export function writeSchemaFile(schema: Schema, unindexable?: ReadonlyMap<string
     const [portable, full] = [forDgraph(predicate), predicate].map((form) => printPredicate(form));
     return portable === full ? [full] : [portable, IN_FULL + full];
   });
+  const bigfloats = schema.predicates.flatMap(({ name, type }) => (type === 'bigfloat' ? name : []));
+  if (bigfloats.length)
+    lines.push(
+      `# dgraph live can load the bigfloats of ${bigfloats.join(', ')} only from an export with target: 'dgraph'.`,
+    );
   return [...lines, ...types].join('\n') + '\n';
 }
 

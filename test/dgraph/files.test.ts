@@ -10,7 +10,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { Cluster, eventually, hasDgraph, post } from './cluster.mjs';
 
 const FILMS = join(process.env.POCKETGRAPH_SHARED ?? '../shared', 'data/films');
-const textOf = (db, format) => new Response(db.export({ format })).text();
+const textOf = (db, format, target?) => new Response(db.export({ format, target })).text();
 
 /** Every fact, with each node named by its `key`, since the uids change on the way. */
 async function factsOf(db) {
@@ -33,7 +33,7 @@ describe.skipIf(!hasDgraph())('there and back', { timeout: 900_000 }, () => {
     await local.mutate({ setNquads: Array.from(uids, (uid) => `${uid} <key> "${uid.slice(1, -1)}" .`).join('\n') });
     await (await connect({ url: cluster.url })).drop({ all: true });
     for (const format of ['rdf', 'schema'])
-      writeFileSync(join(cluster.folder, `ours.${format}`), await textOf(local, format));
+      writeFileSync(join(cluster.folder, `ours.${format}`), await textOf(local, format, 'dgraph'));
     const args = ['live', '-f', 'ours.rdf', '-s', 'ours.schema', '--new_uids', '--alpha', cluster.alphaGrpc];
     await promisify(execFile)('dgraph', args, { cwd: cluster.folder, timeout: 600_000 });
 

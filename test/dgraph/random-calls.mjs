@@ -342,7 +342,17 @@ export function randomCalls(g, { int, pick, chance }, { people, teams }) {
             {
               where: where(1),
               ...maybe(0.6, () => ({
-                by: pick(['age', 'name', 'active', 'boss', 'born', 'score', ['level', 'active']]),
+                by: pick([
+                  'age',
+                  'name',
+                  'active',
+                  'boss',
+                  'born',
+                  'score',
+                  ['level', 'active'],
+                  ['name', 'friends'],
+                  ['email', 'name'],
+                ]),
               })),
               select: { n: 'count', total: total() },
             },

@@ -35,6 +35,21 @@ test('upserts of one key at once all count', async () => {
   expect(await db.query(check)).toEqual({ ok: true });
 });
 
+test('the empty text has its groups', async () => {
+  await erase();
+  const { Word } = schema({ Word: { text: string('fulltext'), kind: string(), n: int(), near: many('Word') } });
+  const words = ['', '', 'a', null].flatMap((text) => ['', 'b'].map((kind, n) => ({ text, kind, n, near: [{ n }] })));
+  const dbs = [await connect({ url }), await pocket.open({ name: 'words', storage: 'memory' })];
+  await dbs[0].alter('Word.text: string @index(fulltext) .');
+  for (const db of dbs) await db.mutate(Word.insert(words));
+  const select = { size: 'count', sum: { sum: 'n' }, mean: { avg: 'n' }, last: { max: 'kind' } };
+  for (const by of ['text', ['text', 'kind'], ['n', 'kind'], ['text', 'near']]) {
+    const answers = await Promise.all(dbs.map((db) => db.query(Word.aggregate({ by, select }))));
+    const [got, wanted] = answers.map((groups) => groups.map((group) => ({ ...group, near: undefined })));
+    expect(got).toEqual(wanted);
+  }
+});
+
 test("bulk upserts and removals stay inside the server's limits", async () => {
   await erase();
   const db = await connect({ url, schema: g });

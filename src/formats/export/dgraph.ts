@@ -1,5 +1,7 @@
 // The exports that Dgraph can load.
 
+import { GraphError } from '../../base/errors.js';
+import type { ExportOptions } from '../../contract/import-export.js';
 import { readFactsKeepingUnconverted } from '../../graph/facts.js';
 import type { Graph } from '../../graph/graph.js';
 import { unindexableShape } from '../../values/geo/dgraph-shapes.js';
@@ -38,19 +40,17 @@ function indexProblem({ type, value }: Value): string | undefined {
   return mayBeLong && new Blob([value]).size > MAX_INDEXED_BYTES ? 'an indexed text of more than 64 KB' : undefined;
 }
 
-export function writeRdf(graph: Graph): AsyncIterable<Uint8Array> {
-  const print: typeof toNquad = (subject, predicate, lang, fact) => {
-    // `dgraph live` panics on the datatype of a bigfloat. Without one, the schema gives the text its type.
-    const { type, value } = fact.value;
-    return toNquad(
-      subject,
-      predicate,
-      lang,
-      type === 'bigfloat' ? { ...fact, value: { type: 'default', value } } : fact,
-    );
-  };
-  return encodeList(printFacts(graph, print), LINES, graph.task);
+export function writeRdf(graph: Graph, { target }: ExportOptions): AsyncIterable<Uint8Array> {
+  if (target !== undefined && target !== 'dgraph')
+    throw new GraphError('invalid-argument', "The only target of an export is 'dgraph'.");
+  return encodeList(printFacts(graph, target ? toLoadableNquad : toNquad), LINES, graph.task);
 }
+
+/** `dgraph live` panics on the datatype of a bigfloat. Without one, the schema gives the text its type. */
+const toLoadableNquad: typeof toNquad = (subject, predicate, lang, fact) => {
+  const { type, value } = fact.value;
+  return toNquad(subject, predicate, lang, type === 'bigfloat' ? { ...fact, value: { type: 'default', value } } : fact);
+};
 
 export function writeJson(graph: Graph): AsyncIterable<Uint8Array> {
   return encodeList(printFacts(graph, toJsonObject), ['[', ',', '\n]\n'], graph.task);

@@ -35,7 +35,7 @@ export async function answerBlocks(view: ServerView, schema: ServerSchema, given
       if (!isPaged || !isSortedHere(block)) outputs.push(mender.block(block));
       else outputs.push(mender.block({ ...rest, func: amongUids(await findPage(view, schema, block, blocks)) }));
     }
-    const nodes = outputs.map(({ node }) => node);
+    const nodes = outputs.flatMap(({ node, helpers = [] }) => [node, ...helpers]);
     const data = nodes.length ? await ask(view, nodes, blocks) : {};
     for (const { mend } of outputs) mend?.(data);
     return data;

@@ -2,6 +2,7 @@
 
 import type { Data, Uid } from '../../contract/service.js';
 import type { ScalarType } from '../../dql/schema-tree.js';
+import type { Block } from '../../dql/tree.js';
 import { fromText } from '../../values/convert.js';
 import { formatDateTime, parseDateTime } from '../../values/datetime.js';
 import { fromJs } from '../../values/input.js';
@@ -10,6 +11,8 @@ import type { Value } from '../../values/value.js';
 /** What to ask for in place of a block or a field, and how to mend the object that holds its answer. */
 export interface Mended<Node> {
   readonly node: Node;
+  /** More blocks, whose answers the mending needs. */
+  readonly helpers?: readonly Block[];
   readonly mend?: (holder: Data) => void;
 }
 

@@ -4,10 +4,11 @@ import type { Data, Uid } from '../../contract/service.js';
 import type { Block, Field } from '../../dql/tree.js';
 import { fieldsUnder } from '../../dql/walk.js';
 import { parseBigFloat } from '../../values/bigfloat.js';
-import { compareValues } from '../../values/compare.js';
+import { comparatorOf } from '../../values/collation.js';
 import type { ServerSchema } from '../schema-cache.js';
 import { unsupported } from '../unsupported.js';
 import { compareUids, nodesIn, storedValue, type Mended } from './answers.js';
+import { emptyGroupsOf } from './empty-groups.js';
 
 const SIZE = '_size';
 
@@ -30,38 +31,46 @@ export function groupsOf(block: Block, schema: ServerSchema): Mended<Block> {
       order ||=
         type === 'uid'
           ? compareUids(a[alias] as Uid, b[alias] as Uid)
-          : compareValues(storedValue(a[alias], type), storedValue(b[alias], type));
+          : comparatorOf(schema.predicate(predicate) ?? {})(storedValue(a[alias], type), storedValue(b[alias], type));
     }
     return order;
   };
+  const empty = emptyGroupsOf(block, schema);
   const mend = (data: Data) => {
-    for (const holder of nodesIn(data[block.name])) {
-      // When no node has one of the keys, Dgraph groups by the others.
-      const whole = nodesIn(holder['@groupby']).filter((group) =>
-        keys.every((key) => (key.alias ?? key.predicate) in group),
-      );
-      const groups = (holder['@groupby'] = whole.sort(compare));
-      for (const group of groups) {
-        for (const { alias = 'count' } of counts) group[alias] = group[SIZE];
-        for (const mendField of menders) mendField(group);
-      }
+    const given = nodesIn(nodesIn(data[block.name]).at(0)?.['@groupby']);
+    // When no node has one of the keys, Dgraph groups by the others.
+    const whole = given.filter((group) =>
+      keys.every(({ predicate, alias = predicate }) => (group[alias] ?? '') !== ''),
+    );
+    const groups = [...whole, ...empty.read(data, SIZE)].sort(compare);
+    for (const group of groups) {
+      for (const { alias = 'count' } of counts) group[alias] = group[SIZE];
+      for (const mendField of menders) mendField(group);
     }
+    data[block.name] = [{ '@groupby': groups }];
   };
   return {
     node: {
       ...block,
       fields: [...fields.filter(({ kind }) => kind !== 'countUid'), { kind: 'countUid', alias: SIZE }],
     },
+    helpers: empty.blocks,
     mend,
   };
 }
 
-/** Spells the bigfloats of a field as the engine does. Dgraph cannot compare them in an aggregate, and adds them in binary. */
+/** Spells the bigfloats of a field as the engine does. Dgraph cannot aggregate them, nor a mirror's collated texts. */
 export function bigfloatMender(field: Field, schema: ServerSchema, blocks: readonly Block[]): Mended<Field>['mend'] {
   const predicate = sourceOf(field, blocks);
-  if (predicate === undefined || schema.predicate(predicate)?.type !== 'bigfloat') return undefined;
+  if (predicate === undefined) return undefined;
+  const { type, collate } = schema.predicate(predicate) ?? {};
   const { name, alias = predicate } = field as { name?: string; alias?: string };
-  if (name) throw unsupported(`the ${name} of the bigfloat ${predicate}`, 'Select the values instead.');
+  if (name && (collate || type === 'bigfloat'))
+    throw unsupported(
+      `the ${name} of the ${collate ? 'collated text' : type} ${predicate}`,
+      'Select the values instead.',
+    );
+  if (type !== 'bigfloat') return undefined;
   const spell = (output: unknown): unknown =>
     Array.isArray(output) ? output.map(spell) : parseBigFloat(String(output));
   return (holder) => void (holder[alias] = spell(holder[alias]));

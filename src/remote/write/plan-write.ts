@@ -86,6 +86,9 @@ function changedNames(operation: Operation): string[] {
 }
 
 function refuseOwn(operation: Operation): void {
+  if ('hasBlobs' in operation && operation.hasBlobs) {
+    throw unsupported(`the blob field ${operation.predicate}`, 'Store the URL of the file instead.');
+  }
   if (operation.kind === 'move' || ('isOrdered' in operation && operation.isOrdered)) {
     throw unsupported(`the order of ${operation.predicate}`, 'Leave out ordered(), and sort by a facet.');
   }

@@ -187,6 +187,23 @@ describe('what is sent', () => {
     }
   });
 
+  test('the groups of the empty text, which Dgraph leaves out', async () => {
+    await db.mutate(P.insert([1, 2].map((n) => ({ name: '', n })).concat({ name: 'a', n: 5 })));
+    server.intercept = async ({ body }, response, deliver) => {
+      if (!body.includes('@groupby')) return false;
+      const reply = JSON.parse(await deliver());
+      const [holder] = Object.values(reply.data)
+        .flat()
+        .filter((node) => node['@groupby']);
+      holder['@groupby'] = holder['@groupby'].filter((group) => !Object.values(group).includes(''));
+      return response.end(JSON.stringify(reply));
+    };
+    expect(await db.query(P.aggregate({ by: 'name', select: { size: 'count', mean: { avg: 'n' } } }))).toEqual([
+      { name: 'a', size: 1, mean: 5 },
+      { name: '', size: 2, mean: 1.5 },
+    ]);
+  });
+
   test('no range that the float index cannot hold', async () => {
     await db.mutate(P.insert([{ f: 1 }, { f: 1e20 }]));
     expect(await db.query(P.count({ where: { f: { ge: 1e19 } } }))).toBe(1);
@@ -205,7 +222,7 @@ describe('what is sent', () => {
 });
 
 describe('files', () => {
-  const textOf = (local, format) => new Response(local.export({ format })).text();
+  const textOf = (local, format, target?) => new Response(local.export({ format, target })).text();
 
   test('an export holds nothing that stops dgraph live', async () => {
     const local = await open({ name: 'out', storage: 'memory', schema: g });
@@ -221,7 +238,9 @@ describe('files', () => {
         },
       }),
     );
-    expect(await textOf(local, 'rdf')).toContain('<P.exact> "1.5" ');
+    expect(await textOf(local, 'rdf', 'dgraph')).toContain('<P.exact> "1.5" ');
+    expect(await textOf(local, 'rdf')).toContain('<P.exact> "1.5"^^<xs:decimal> ');
+    expect(await textOf(local, 'schema')).toMatch(/^# .*P\.exact.*target: 'dgraph'/m);
     expect(await textOf(local, 'schema')).toMatch(/an indexed LineString.*\n<?P.place>?: geo \./);
     await local.close();
   });

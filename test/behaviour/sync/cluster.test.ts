@@ -336,7 +336,8 @@ test.skipIf(!existsSync(command))('pocketgraph move keeps cursors, pending write
   const move = () =>
     promisify(execFile)('node', [command, 'move', module, '--path', server.path, '--dgraph', dgraph.url]);
   const [db, stale] = [await server.device(), await server.device()];
-  await Promise.all([add(db, 'tea'), add(db, 'gone'), add(await server.space('Käse'), 'brie')]);
+  await Promise.all([add(db, 'tea'), add(db, 'gone')]);
+  await add(await server.space('Käse'), 'brie');
   await expectConverged(server, [db, stale]);
   await stale.sync.pause();
   expect((await move()).stdout).toMatch(/Käse: sent 1 records.*all 2 spaces/s);

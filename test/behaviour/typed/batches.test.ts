@@ -68,7 +68,8 @@ describe.each(PLACES)('on a %s database', (place) => {
       await tx.mutate([Tag.insert({ name: 'b' }), Tag.update('0xfff', {})]).catch(() => {});
     });
     // A server cannot take back one call of a transaction.
-    if (place === 'remote') await expect(outcome).rejects.toMatchObject({ code: 'not-found' });
+    if (place === 'remote')
+      await expect(outcome).rejects.toMatchObject({ code: 'unsupported', cause: { code: 'not-found' } });
     else await outcome;
     expect(await all('uses')).toEqual(place === 'remote' ? {} : { a: 1 });
   });

@@ -37,7 +37,9 @@ test('a page has previous only if before is named, and takes one cursor', async 
   expect(() => g.Song.page({ first: 3, after: page.next, before: page.next })).toThrow('not both');
 });
 
-test('Dgraph is not asked for an order that DQL cannot spell', async () => {
-  const db = await openAt('remote', { schema: g });
-  await expect(db.query(g.Song.query({ order: [['liked', 'asc']] }))).rejects.toMatchObject({ code: 'unsupported' });
+test.each(PLACES)('an order by a boolean, which DQL cannot spell, has false first (%s)', async (place) => {
+  const db = await openAt(place, { schema: g });
+  await db.mutate(g.Song.insert([{ title: 'none' }, { title: 'yes', liked: true }, { title: 'no', liked: false }]));
+  const sorted = await db.query(g.Song.query({ order: [['liked', 'asc']], select }));
+  expect(sorted.map(({ title }) => title)).toEqual(['no', 'yes', 'none']);
 });

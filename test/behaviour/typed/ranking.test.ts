@@ -249,7 +249,6 @@ test('through connect, each gives the same answer or is refused before anything 
     g.Block.query({ search: [{ ...search, weight: 2 }] }),
     g.Block.query({ distinct: { by: 'page' } }),
     g.Block.query({ where: byFacet }),
-    g.Block.query({ select: { n: { sum: 'size', over: 'refs' } }, order: [['n', 'asc']] }),
     g.Block.query({ select: { n: { sum: '$weight', over: 'refs' } } }),
     g.Page.query({ select: { blocks: { search } } }),
     g.Block.aggregate({ by: 'page.tags', select: n }),

@@ -91,8 +91,10 @@ describe.each(PLACES)('upsert on a %s database', (place) => {
     const uid = await db.mutate(g.N.upsert('aliases', { aliases: ['a', 'b'], v: 1 }));
     expect(await db.mutate(g.N.upsert('aliases', { aliases: ['c', 'b'], v: 2 }))).toBe(uid);
     expect(await db.mutate(g.N.upsert('aliases', { aliases: ['d'], v: 3 }))).not.toBe(uid);
-    expect(await all({ aliases: true, v: true })).toEqual([
-      { aliases: ['c', 'b'], v: 2 },
+    // A list is a set, in no particular order.
+    const nodes = await all({ aliases: true, v: true });
+    expect(nodes.map(({ aliases, v }) => ({ aliases: aliases.toSorted(), v }))).toEqual([
+      { aliases: ['b', 'c'], v: 2 },
       { aliases: ['d'], v: 3 },
     ]);
   });
