@@ -1,6 +1,6 @@
 // A Dgraph of one Zero and one Alpha, from the `dgraph` on PATH. It listens on loopback only and sends no telemetry.
 
-import { spawn, spawnSync } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { randomBytes, randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -84,6 +84,21 @@ export class Cluster {
   async kill(name) {
     const child = this.#processes.get(name);
     if (child?.kill('SIGKILL')) await once(child, 'exit');
+  }
+
+  /** Copies the files while nothing runs. Resolves to a function that starts again from that copy. */
+  async backUp() {
+    const folders = ['p', 'w', 'zw'];
+    const copy = mkdtempSync(join(this.folder, 'backup-'));
+    const whileDown = async (from, to) => {
+      await Promise.all([this.kill('alpha'), this.kill('zero')]);
+      for (const folder of folders) rmSync(join(to, folder), { recursive: true, force: true });
+      // The files have gigabytes of holes, which `cp` keeps.
+      execFileSync('cp', ['-R', ...folders, to], { cwd: from });
+      await this.start();
+    };
+    await whileDown(this.folder, copy);
+    return () => whileDown(copy, this.folder);
   }
 
   async stop() {

@@ -75,7 +75,7 @@ class Mender {
     if (!(byFacets || order || (facets && offset)) || !isSortedHere(field as Selection)) {
       return this.list(field, alias ?? predicate, undefined);
     }
-    const unsorted = byFacets ? { ...field, facets: facets.map(({ order: _, ...facet }) => facet) } : field;
+    const unsorted = byFacets ? { ...field, facets: facets.map(({ order: _order, ...facet }) => facet) } : field;
     const nodeOrder = byFacets ? NodeOrder.byFacets(field) : NodeOrder.byKeys(order ?? [], this.schema);
     return this.list(unsorted, alias ?? predicate, nodeOrder);
   }
