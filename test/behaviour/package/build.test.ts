@@ -109,12 +109,16 @@ describe.each([
 
   test('can be imported on a server, which changes no global and leaves nothing running', () => {
     const entries = Object.keys(form === 'modules' ? ENTRIES : SELF_CONTAINED_ENTRIES);
-    const files = entries.flatMap((entry) => (entry === 'react' ? [] : fileOf(entry)));
+    const files = entries.flatMap((entry) => (entry === 'react' || entry === 'inspector' ? [] : fileOf(entry)));
     const script = `
       const before = Reflect.ownKeys(globalThis);
       for (const file of ${JSON.stringify(files)}) await import('./' + file);
-      console.log(JSON.stringify(Reflect.ownKeys(globalThis).filter((key) => !before.includes(key)).map(String)));`;
-    expect(inNode(script)).toEqual([]);
+      const added = () => Reflect.ownKeys(globalThis).filter((key) => !before.includes(key)).map(String);
+      const withoutInspector = added();
+      await import('./${fileOf('inspector')}');
+      console.log(JSON.stringify([withoutInspector, added()]));`;
+    // The inspector's editor numbers its class names under a symbol, so that they never clash with those of an app's copy.
+    expect(inNode(script)).toEqual([[], ['Symbol(ͼ)']]);
   });
 
   test('point to the inline entry where there is no Worker', () => {
