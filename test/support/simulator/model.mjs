@@ -36,10 +36,7 @@ const EFFECTS = {
     taskOf(state, id).title = title;
   },
   setNote: (state, { id, note }) => (taskOf(state, id).note = note?.toUpperCase() ?? null),
-  setCode(state, { id, code }) {
-    taskOf(state, id).code = code;
-    need(code === null || Object.values(state.tasks).filter((task) => task.code === code).length === 1, 'not-unique');
-  },
+  setCode: (state, { id, code }) => (taskOf(state, id).code = code),
   vote: (state, { id, by }) => (taskOf(state, id).votes += by),
   voteForAll: (state, { ids }) => ids.forEach((id) => (taskOf(state, id).votes += 1)),
   addTag: (state, { id, tag }) => (taskOf(state, id).tags = withMember(taskOf(state, id).tags, tag)),
@@ -52,9 +49,8 @@ const EFFECTS = {
     taskOf(state, id).project = project;
   },
   setParent(state, { id, parent }) {
-    const task = taskOf(state, id);
-    for (let above = parent; above; above = taskOf(state, above).parent) need(above !== id, 'cycle');
-    task.parent = parent;
+    taskOf(state, parent);
+    taskOf(state, id).parent = parent;
   },
   link(state, { id, label }) {
     need(state.labels.includes(label), 'not-found');
@@ -68,7 +64,9 @@ const EFFECTS = {
   },
   moveStep(state, { id, label, before }) {
     const task = taskOf(state, id);
-    need(task.steps.includes(label) && (before === null || task.steps.includes(before)), 'not-found');
+    if (!task.steps.includes(label)) return;
+    // The step then goes to where its author saw it, which depends on positions that the model does not have.
+    if (before !== null && !task.steps.includes(before)) return void (task.hasUnknownOrder = true);
     task.steps = without(task.steps, label);
     task.steps.splice(before === null ? task.steps.length : task.steps.indexOf(before), 0, label);
   },
@@ -86,11 +84,33 @@ const EFFECTS = {
   },
 };
 
+/** These hold at the end of each write, and not between its actions. */
+function checkConstraints({ tasks }) {
+  const all = Object.values(tasks);
+  const codes = all.flatMap(({ code }) => code ?? []);
+  need(new Set(codes).size === codes.length, 'not-unique');
+  for (const task of all) {
+    for (let above = task, depth = 0; above; above = tasks[above.parent]) need(depth++ < all.length, 'cycle');
+  }
+}
+
+/** The model's state, with the order of steps taken from the real one where the model cannot know it. */
+export function alignedWith(real, modelled) {
+  const state = structuredClone(modelled);
+  for (const [id, task] of Object.entries(state.tasks)) {
+    const order = real.tasks[id]?.steps ?? [];
+    if (task.hasUnknownOrder) task.steps.sort((a, b) => order.indexOf(a) - order.indexOf(b));
+    delete task.hasUnknownOrder;
+  }
+  return state;
+}
+
 /** The state after all of a write's actions, or the reason for which none of them applies. */
 export function applyWrite(before, actions) {
   const state = structuredClone(before);
   try {
     for (const action of actions) EFFECTS[action.kind](state, action);
+    checkConstraints(state);
     return { state };
   } catch (error) {
     if (error instanceof Refusal) return { refusal: error.message };

@@ -6,7 +6,7 @@
 
 import assert from 'node:assert/strict';
 import { VETOED } from './app.mjs';
-import { applyWrite, EMPTY } from './model.mjs';
+import { alignedWith, applyWrite, EMPTY } from './model.mjs';
 
 /** The model's state after the writes that the server had accepted when this view was current. */
 function acceptedState({ witnesses }, writes) {
@@ -34,13 +34,21 @@ export function checkDevice(view, { name, written }, writes) {
       expected = state;
     } else if (state) absent.push(id);
   }
-  assert.deepEqual(view.state, expected, `${name} does not show its cursor's state with its pending writes`);
+  assert.deepEqual(
+    view.state,
+    alignedWith(view.state, expected),
+    `${name} does not show its cursor's state with its pending writes`,
+  );
   return absent;
 }
 
 /** Rule 2. */
 export function checkServer(view, writes) {
-  assert.deepEqual(view.state, acceptedState(view, writes), 'the server does not hold the writes that it accepted');
+  assert.deepEqual(
+    view.state,
+    alignedWith(view.state, acceptedState(view, writes)),
+    'the server does not hold the writes that it accepted',
+  );
 }
 
 /** The ids of the writes that these problems report as not applied. */
