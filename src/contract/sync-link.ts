@@ -23,6 +23,7 @@ export type SyncState =
   /** The server or the device's storage failed. It is tried again. */
   | 'error';
 
+/** What `db.sync.status` delivers. */
 export interface SyncStatus {
   readonly state: SyncState;
   /** How many writes, from any tab, are in the outbox. */
