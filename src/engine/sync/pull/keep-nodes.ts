@@ -14,7 +14,7 @@ import { indexSchema } from '../../../sync/schema-index.js';
 import { addProblems, type NewProblem } from './problems.js';
 import { canRewind, syncedSchemaOf, type PullState } from './pull-state.js';
 import type { PullTarget } from './reconcile.js';
-import { recordsOf, tryWrite } from './replay.js';
+import { recordsOf, replayWrites } from './replay.js';
 import { readRewind } from './rewind.js';
 import { scratchWith } from './scratch.js';
 
@@ -71,14 +71,12 @@ async function knownState(
   // After a migration, the bases only tell which nodes are new. Of the other changes, only an increment does harm when it
   // runs on its own result, so each is taken back.
   const tombstones = bases.filter(({ fields }) => !fields);
-  let scratch = await scratchWith(draft.graph, schema, uids.free, tombstones);
-  for (const change of pending.flatMap(changesOf)) {
-    if (change.op !== 'increment') continue;
+  const decrements = pending.flatMap(changesOf).flatMap((change) => {
+    if (change.op !== 'increment') return [];
     const value = change.value.startsWith('-') ? change.value.slice(1) : `-${change.value}`;
-    const undone = await tryWrite(scratch, schema, { changes: [{ ...change, value }], ifUnchanged: false });
-    if (undone) scratch = { ...scratch, graph: undone.graph };
-  }
-  return scratch.graph;
+    return { changes: [{ ...change, value }], ifUnchanged: false };
+  });
+  return (await replayWrites(await scratchWith(draft.graph, schema, uids.free, tombstones), schema, decrements)).graph;
 }
 
 /** The changes that would put back the facts of `old` that `current` lacks. */

@@ -1,12 +1,11 @@
 import { hasCode } from '../../../base/errors.js';
-import type { NodeKey, NodeRecord, SyncChange, SyncedSchema } from '../../../contract/sync-data.js';
+import type { NodeKey, NodeRecord, SyncedSchema } from '../../../contract/sync-data.js';
 import type { Graph } from '../../../graph/graph.js';
 import { Draft } from '../../../mutation/draft.js';
-import { finishWrite } from '../../../mutation/finish.js';
 import { isViolation } from '../../../mutation/rules/violation.js';
 import { WriteContext } from '../../../mutation/write-context.js';
-import { toUids, UidBuffer } from '../../../posting/uids.js';
-import { applyChanges } from '../../../sync/apply-changes.js';
+import { toUids } from '../../../posting/uids.js';
+import { applyBatch, type UnpackedWrite } from '../../../sync/batched-writes.js';
 import { changedSubjects } from '../../../sync/changed-nodes.js';
 import { findKeys, findUids, nodeId } from '../../../sync/node-keys.js';
 import { writeOf, type OutboxRecord } from '../../../sync/outbox.js';
@@ -15,17 +14,15 @@ import { readRecords } from '../../../sync/read-records.js';
 import { indexSchema } from '../../../sync/schema-index.js';
 import type { Scratch } from './scratch.js';
 
-interface ReplayedWrite {
-  readonly changes: readonly SyncChange[];
-  readonly ifUnchanged: boolean;
-}
+/** A larger batch is hardly faster, and costs more when one of its writes no longer applies. */
+const WRITES_PER_BATCH = 500;
 
 /** The writes that the server has not judged yet, and the nodes that they name, by `nodeId`. */
 export class PendingWrites {
   readonly subjects = new Map<string, NodeKey>();
   /** The nodes that their edges lead to. */
   readonly targets = new Map<string, NodeKey>();
-  private readonly writes: readonly ReplayedWrite[];
+  private readonly writes: readonly UnpackedWrite[];
 
   constructor(
     private readonly schema: SyncedSchema,
@@ -55,40 +52,43 @@ export class PendingWrites {
    * Runs the writes in order on the server's state, and leaves out each that no longer applies. Returns the records before
    * and after, of the subjects and of the other nodes that the rules changed.
    */
-  async replay({ graph: base, uids }: Scratch): Promise<{ before: NodeRecord[]; after: NodeRecord[] }> {
+  async replay(scratch: Scratch): Promise<{ before: NodeRecord[]; after: NodeRecord[] }> {
     const { schema } = this;
-    const changed = new UidBuffer();
-    let graph = base;
-    for (const write of this.writes) {
-      const draft = await tryWrite({ graph, uids }, schema, write);
-      if (!draft) continue;
-      const subjects = changedSubjects(draft.batch, draft.catalog, schema);
-      changed.append(subjects, 0, subjects.length);
-      ({ graph } = draft);
-    }
+    const base = scratch.graph;
+    const { graph, batch } = await replayWrites(scratch, schema, this.writes);
+    const changed = changedSubjects(batch, graph.state.catalog, schema);
     const nodes = new Map(this.subjects);
-    for (const node of (await findKeys(base, schema, changed.toSet())).values()) nodes.set(nodeId(node), node);
+    for (const node of (await findKeys(base, schema, changed)).values()) nodes.set(nodeId(node), node);
     const keys = [...nodes.values()];
     return { before: await recordsOf(base, schema, keys), after: await recordsOf(graph, schema, keys) };
   }
 }
 
-/** The draft after a write, or undefined if the write does not apply. */
-export async function tryWrite(
-  { graph, uids }: Scratch,
+/** A draft over the scratch, with those of the writes that apply in their turn. */
+export async function replayWrites(
+  scratch: Scratch,
   schema: SyncedSchema,
-  { changes, ifUnchanged }: ReplayedWrite,
-): Promise<Draft | undefined> {
-  if (graph.task.shouldYield) await graph.task.yield();
-  const draft = new Draft(graph);
-  try {
-    await applyChanges(new WriteContext(draft, uids), schema, changes, { ifUnchanged });
-    await finishWrite(draft);
-    return draft;
-  } catch (error) {
-    if (isViolation(error) || hasCode(error, 'not-found', 'conflict', 'limit-exceeded')) return undefined;
-    throw error;
-  }
+  writes: readonly UnpackedWrite[],
+): Promise<Draft> {
+  const replayed = new Draft(scratch.graph);
+  const { task } = scratch.graph;
+  // A batch that fails is tried in halves, until the write at fault is alone.
+  const tryBatch = async (batch: readonly UnpackedWrite[]): Promise<void> => {
+    if (task.shouldYield) await task.yield();
+    const draft = new Draft(replayed.graph);
+    try {
+      await applyBatch(new WriteContext(draft, scratch.uids), schema, batch);
+      replayed.merge(draft);
+    } catch (error) {
+      if (!isViolation(error) && !hasCode(error, 'not-found', 'conflict', 'limit-exceeded')) throw error;
+      if (batch.length === 1) return;
+      await tryBatch(batch.slice(0, batch.length >> 1));
+      await tryBatch(batch.slice(batch.length >> 1));
+    }
+  };
+  for (let from = 0; from < writes.length; from += WRITES_PER_BATCH)
+    await tryBatch(writes.slice(from, from + WRITES_PER_BATCH));
+  return replayed;
 }
 
 /** The record of each node, or its tombstone. */

@@ -204,7 +204,7 @@ test('a database is bound to its first user and space', async () => {
   await bind('ada', 'team');
   await bind('ada', 'team');
   await expect(bind('bob', 'team')).rejects.toMatchObject({ code: 'forbidden' });
-  await expect(bind('ada', 'other')).rejects.toMatchObject({ code: 'forbidden' });
+  await expect(bind('ada', 'other')).rejects.toMatchObject({ code: 'invalid-argument' });
 });
 
 test('a large download resumes in another handle, and is applied by a bulk write under the pending writes', async () => {
