@@ -164,6 +164,18 @@ test('a page that is put away lets go of its poll and its lock, and goes on when
   await expect.poll(likesOf(page)).toEqual({ milk: 0 });
 });
 
+test('a database that the browser clears while it is open downloads its space again', async ({ site, page }) => {
+  await withDatabase(page);
+  await page.evaluate(() => add(db, 'tea').then(() => db.sync.settled()));
+  const cleared = page.evaluate(() => new Promise((resolve) => db.events(({ kind }) => kind === 'cleared' && resolve())));
+  const session = await page.context().newCDPSession(page);
+  await session.send('Storage.clearDataForOrigin', { origin: site.url, storageTypes: 'indexeddb' });
+  await cleared;
+  await expect.poll(likesOf(page)).toEqual({ tea: 0 });
+  await page.evaluate(() => like(db, 'tea'));
+  await expectConverged(site, [page], { tea: 1 });
+});
+
 test('when a worker is killed amid its writes, another tab sends just those that committed', async ({
   site,
   page,

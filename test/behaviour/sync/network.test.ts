@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { newId } from 'pocketgraph';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import {
   expectConverged,
@@ -144,6 +145,40 @@ describe('sending never stops without a sign', () => {
   });
 });
 
+test('a server that is restored in the middle of a backlog gets it again from the head, in order', async () => {
+  const { server, a, b } = await twoDevices();
+  await b.sync.pause();
+  await a.sync.pause();
+  const restore = await server.backUp();
+  await add(a, 'milk', { body: 'x'.repeat(600_000) });
+  await edit(a, 'milk', { body: 'y'.repeat(600_000), likes: { increment: 1 } });
+  a.network.requests = [];
+  a.network.fault = async ({ request, send }) => {
+    if (request.push?.after && pushesOf(a).length === 2) await restore();
+    return send();
+  };
+  await a.sync.resume();
+  await a.sync.settled();
+  expect(pushesOf(a).map(({ push }) => 'after' in push)).toEqual([false, true, false, true]);
+  await expectConverged(server, [a, b]);
+  expect([await problemsOf(a), (await noteIn(b, 'milk')).likes]).toEqual([[], 1]);
+});
+
+test('three tabs share a first download and an outbox, and each write applies once', async () => {
+  const server = await startServer({ schema: g });
+  const notes = Array.from({ length: 30 }, (_, i) => ({ name: `note ${i}`, body: 'x'.repeat(100_000) }));
+  await (await server.space()).mutate(g.Note.insert(notes));
+  const name = newId();
+  const tabs = await Promise.all([1, 2, 3].map(() => server.device({ name })));
+  const work = async (tab) => {
+    await tab.sync.settled();
+    for (let i = 0; i < 10; i++) await Promise.all([like(tab, 'note 0'), tab.sync.settled()]);
+  };
+  await Promise.all(tabs.map(work));
+  await expectConverged(server, tabs);
+  expect((await noteIn(tabs[0], 'note 0')).likes).toBe(30);
+});
+
 describe('a batch is never too large for ever', () => {
   const refuseAbove =
     (limit) =>
@@ -154,9 +189,9 @@ describe('a batch is never too large for ever', () => {
     const server = await startServer({ schema: g });
     const a = await server.device();
     await a.sync.pause();
-    // Some of the writes are larger than a request by themselves, and some have characters of three bytes.
-    const bodies = [...Array(10).fill('x'.repeat(3_000_000)), ...Array(400).fill('茶'.repeat(16_700))];
-    for (const [i, body] of bodies.entries()) await add(a, `note ${i}`, { body });
+    // Two writes are larger than a request by themselves, and one of those has characters of three bytes.
+    const bodies = ['x'.repeat(3_000_000), '茶'.repeat(150_000), ...Array(500).fill('x'.repeat(94_000))];
+    await Promise.all(bodies.map((body, i) => add(a, `note ${i}`, { body })));
     a.network.fault = refuseAbove(200_000);
     await a.sync.resume();
     await a.sync.settled();
@@ -214,6 +249,7 @@ describe('when a proxy answers instead', () => {
     ['a gateway error', 'offline', () => new Response('Bad gateway', { status: 502 })],
     ['no such page', 'error', () => new Response('Not found', { status: 404 })],
     ['an old refusal', 'error', () => Response.json({ error: { code: 'diverged', message: '' } }, { status: 409 })],
+    ['a reply without its receipts', 'offline', withPull({ nodes: [], receipts: {} })],
     ['a reply without its page', 'error', altered((reply) => ({ ...reply, pull: undefined }))],
     ['more writes judged than sent', 'error', altered((reply) => ({ ...reply, pushed: 9, pull: undefined }))],
     ['a node without a key', 'error', withPull({ nodes: [{ type: 'Note' }] })],

@@ -7,7 +7,7 @@
 import { hasCode } from '../../../base/errors.js';
 import type { Task } from '../../../base/task.js';
 import type { SyncStatus } from '../../../contract/sync-link.js';
-import type { PulledPage, PullRequest, WriteId } from '../../../contract/sync-protocol.js';
+import type { PulledPage, PullRequest, Receipt, WriteId } from '../../../contract/sync-protocol.js';
 import type { Core } from '../../core.js';
 import type { Replica, ReplicaState } from '../replica.js';
 import type { SyncClient } from './client.js';
@@ -109,10 +109,11 @@ export class Exchange {
       answered ??= await this.ask(task, signal);
       if (!answered) continue;
       const { state, page } = answered;
+      if ('receipts' in page) this.checkReceipts(state, page.receipts);
+      if ('next' in page && page.next === state.page) throw badReply('repeats a page');
       const outcome = await this.replica.receive(task, state, page);
-      if (outcome === 'applied') return this.checkReceipts(answered);
+      if (outcome === 'applied') return;
       if (!('next' in page)) continue;
-      if (page.next === state.page) throw badReply('repeats a page');
       this.onProgress({ done: page.done, total: page.total });
       if (outcome === 'overtaken') await giveWay(task);
     }
@@ -132,11 +133,11 @@ export class Exchange {
   }
 
   /** Without this, a server that forgets what it has judged would be sent the same writes with no pause. */
-  private checkReceipts({ state, page }: AnsweredPull): void {
+  private checkReceipts({ pending }: ReplicaState, receipts: Readonly<Record<string, Receipt>>): void {
     const last = this.pushedUpTo;
     this.pushedUpTo = undefined;
-    if (!last || !('receipts' in page) || !(state.pending[last.writer] <= last.number)) return;
-    if (!(page.receipts[last.writer]?.number >= last.number)) {
+    const wasAskedFor = last && pending[last.writer] <= last.number;
+    if (wasAskedFor && (receipts[last.writer]?.number ?? 0) < last.number) {
       throw badReply('lacks the receipt for a write that it has judged', 'network');
     }
   }
