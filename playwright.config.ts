@@ -13,5 +13,7 @@ export default defineConfig({
   workers: process.env.CI ? 2 : 1,
   forbidOnly: Boolean(process.env.CI),
   reporter: 'list',
+  // A test may import the built package, which needs no transform.
+  build: { external: ['**/dist-*/**'] },
   use: { launchOptions: chromiumOptions() },
 });

@@ -167,7 +167,9 @@ test('a page that is put away lets go of its poll and its lock, and goes on when
 test('a database that the browser clears while it is open downloads its space again', async ({ site, page }) => {
   await withDatabase(page);
   await page.evaluate(() => add(db, 'tea').then(() => db.sync.settled()));
-  const cleared = page.evaluate(() => new Promise((resolve) => db.events(({ kind }) => kind === 'cleared' && resolve())));
+  const cleared = page.evaluate(
+    () => new Promise((resolve) => db.events(({ kind }) => kind === 'cleared' && resolve())),
+  );
   const session = await page.context().newCDPSession(page);
   await session.send('Storage.clearDataForOrigin', { origin: site.url, storageTypes: 'indexeddb' });
   await cleared;
