@@ -21,6 +21,8 @@ export function typedSyncOf(models: readonly Model[], options: unknown = {}): Ty
     problems: synced.flatMap((model) => problemsOf(model, synced)),
     check(type, field, output) {
       const member = valueFieldOf(models.filter(({ name }) => name === type)[0], field, type);
+      // Only DQL can store an infinity. It reads as no value, which does no harm unless the schema asks for more.
+      if ((output === Infinity || output === -Infinity) && !needsValue(member) && !member.validators?.length) return;
       toValidOperand(member, fromOutput(member, output), member.label);
     },
   };

@@ -16,7 +16,8 @@ export async function applyWrites(
   writes: readonly PushedWrite[],
 ): Promise<SyncChange[][]> {
   const { schema } = app;
-  const checkValue: ValueCheck = (type, field, value) => app.checkValue(type, field, toOutput(value));
+  // An answer would leave out an infinity.
+  const checkValue: ValueCheck = (type, field, value) => app.checkValue(type, field, toOutput(value) ?? value.value);
   const unpacked = writes.map(({ changes, ifUnchanged }) => ({ changes: unpackChanges(changes), ifUnchanged }));
   return applyBatch(new WriteContext(draft, core.journal.uids), schema, unpacked, {
     value: checkValue,
