@@ -24,27 +24,31 @@ let found: SqliteDriver | undefined;
 
 /** It fails with `storage-unavailable` if there is none, and says what to install. */
 export async function sqliteDriver(): Promise<SqliteDriver> {
-  return (found ??=
+  if (found) return found;
+  const builtIn =
     findNodeModule<{ Database: SqliteDriver }>('bun:sqlite')?.Database ??
-    findNodeModule<{ DatabaseSync: SqliteDriver }>('node:sqlite')?.DatabaseSync ??
-    (await loadPeer()));
+    findNodeModule<{ DatabaseSync: SqliteDriver }>('node:sqlite')?.DatabaseSync;
+  try {
+    const Driver = builtIn ?? (await loadPeer());
+    // A driver may load its compiled half only now, and that may be missing.
+    new Driver(':memory:').close();
+    return (found = Driver);
+  } catch (cause) {
+    const [reason] = messageOf(cause).split('\n');
+    const advice = `Run "npm install ${PEER}@12" and let its install script run, or use Node 22.13 or later.`;
+    const message = builtIn
+      ? `This runtime's SQLite did not load (${reason}).`
+      : `This runtime has no SQLite of its own, and ${PEER} did not load (${reason}). ${advice}`;
+    throw new GraphError('storage-unavailable', message, { cause });
+  }
 }
 
 async function loadPeer(): Promise<SqliteDriver> {
-  try {
-    const manifest = `${PEER}/package.json`;
-    const { version } = (await importAtRunTime(manifest, { with: { type: 'json' } })) as { version: string };
-    const { node } = nodeModule('node:process').versions;
-    if (parseInt(version) > 12 && parseInt(node) < 22) throw new Error(`version ${version} would crash Node ${node}`);
-    const Driver = (await importAtRunTime(PEER)) as SqliteDriver;
-    // The compiled half of the package is loaded only now, and may be missing.
-    new Driver(':memory:').close();
-    return Driver;
-  } catch (cause) {
-    const problem = `This runtime has no SQLite of its own, and ${PEER} did not load (${messageOf(cause).split('\n')[0]}).`;
-    const advice = `Run "npm install ${PEER}@12" and let its install script run, or use Node 22.13 or later.`;
-    throw new GraphError('storage-unavailable', `${problem} ${advice}`, { cause });
-  }
+  const manifest = await importAtRunTime(`${PEER}/package.json`, { with: { type: 'json' } });
+  const { version } = manifest as { version: string };
+  const { node } = nodeModule('node:process').versions;
+  if (parseInt(version) > 12 && parseInt(node) < 22) throw new Error(`version ${version} would crash Node ${node}`);
+  return (await importAtRunTime(PEER)) as SqliteDriver;
 }
 
 /** Resolves to a module's default export. Bundlers are told to leave it alone, since most apps do not install it. */
