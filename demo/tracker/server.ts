@@ -3,6 +3,8 @@
 import { createSyncServer, type SyncServer } from 'pocketgraph/server';
 import { g, migrations, version } from './data/schema.js';
 
+export { nodeListener } from 'pocketgraph/server';
+
 export function startServer(storage: { path: string } | { storage: 'memory' }): Promise<SyncServer> {
   return createSyncServer({
     ...storage,

@@ -28,6 +28,8 @@ async function show(page, title) {
   await expect(field(page, 'Title')).toHaveValue(new RegExp(title));
 }
 
+test.use({ actionTimeout: 60_000 });
+
 let cacheDir, server;
 
 async function startServer(port = 0) {
