@@ -50,6 +50,15 @@ test('the empty text has its groups', async () => {
   }
 });
 
+test('languages that a transaction has cleared do not come back', async () => {
+  await erase();
+  const { Book, ...books } = schema({ Book: { title: string('exact').lang() } });
+  const db = await connect({ url, schema: books });
+  const uid = await db.mutate(Book.insert({ title: { '': 'Dune', sv: 'Arrakis', fr: '', de: '_STAR_ALL' } }));
+  await db.mutate([Book.update(uid, { title: null }), Book.update(uid, { title: 'New' })]);
+  expect(await db.query(Book.get(uid, { select: { title: { lang: '*' } } }))).toEqual({ title: { '': 'New' } });
+});
+
 test("bulk upserts and removals stay inside the server's limits", async () => {
   await erase();
   const db = await connect({ url, schema: g });

@@ -30,7 +30,7 @@ export interface FieldFact {
 export class NodeFacts {
   readonly stored = new Map<string, FieldFact>();
   readonly current = new Map<string, FieldFact>();
-  /** The languages in which single values are deleted without being read. `''` stands for all of them. */
+  /** The languages in which single values are deleted without being read. `''` stands for a field that has none. */
   readonly cleared = new Set<string>();
 }
 
@@ -49,6 +49,16 @@ export class FieldChanges {
       const fact =
         type === 'uid' ? { object: item.uid as Uid, facets: facetsIn(item) } : { object: storedValue(item, type) };
       for (const facts of [stored, current]) facts.set(this.keyOf(fact), fact);
+    }
+  }
+
+  /** Takes in a node's text in every language: the output of `predicate@*`. */
+  loadLanguages(subject: Uid, node: Data): void {
+    const { stored, current } = this.of(subject);
+    for (const [key, text] of Object.entries(node)) {
+      const lang = key.slice(this.predicate.name.length + 1);
+      const fact = { object: storedValue(text, 'string'), lang };
+      if (key !== 'uid') for (const facts of [stored, current]) facts.set(lang, fact);
     }
   }
 
@@ -94,7 +104,8 @@ export class FieldChanges {
     const { current, cleared } = this.of(subject);
     if (lang) current.delete(lang);
     else current.clear();
-    if (this.isSingleValue) cleared.add(lang);
+    // Languages are deleted one by one. After a star, setting the untagged text would bring the others back.
+    if (this.isSingleValue && (lang || !this.predicate.lang)) cleared.add(lang);
   }
 
   /** A fact that is set again keeps the facets that are not named. */

@@ -126,6 +126,11 @@ async function schemaWithLists(
   return schema;
 }
 
+/** The node numbers that an operation clears in every language. */
+function clearedWhole(operation: Change): number[] {
+  return operation.kind === 'clear' ? operation.nodes.filter((_, row) => !operation.langs?.[row]) : [];
+}
+
 /** Reads the stored facts that the operations depend on. Of a list of edges that is only edited, few are needed. */
 async function load(
   view: ServerView,
@@ -138,6 +143,13 @@ async function load(
   const reads: { block: Omit<Block, 'name'>; take: (nodes: Record<string, unknown>[]) => void }[] = [];
   for (const { field, operations } of fields) {
     const { name: predicate, type, list } = field.predicate;
+    const cleared = field.predicate.lang ? operations.flatMap((each) => stored(clearedWhole(each))) : [];
+    if (cleared.length) {
+      reads.push({
+        block: { func: amongUids(cleared), fields: [UID, { kind: 'predicate', predicate, langs: ['*'] }] },
+        take: (nodes) => nodes.forEach((node) => field.loadLanguages(node.uid as Uid, node)),
+      });
+    }
     const [subjects, targets]: Uid[][][] = [[], []];
     let isWhole = type !== 'uid' || !list;
     const replaced: { uids: Uid[]; type: string }[] = [];

@@ -20,7 +20,7 @@ export interface NodeChange {
 
 const STAR: ObjectTerm = { kind: 'star' };
 /** Deleting this text deletes every value. */
-const STAR_TEXT = '_STAR_ALL';
+export const STAR_TEXT = '_STAR_ALL';
 
 /** An edge is only ever deleted by its two ends, and only if it is stored. Anything else leaves stale reverse edges. */
 export function statementsOf(
@@ -50,10 +50,10 @@ export function statementsOf(
       return nquad;
     };
 
-    const gone = list || type === 'uid' ? [...stored].filter(([key]) => !current.has(key)).map(([, fact]) => fact) : [];
-    const losesAll = gone.some(({ object }) => typeof object !== 'string' && object.value === STAR_TEXT);
-    const isReplaced = (lang: string) => current.has(lang) && (lang !== '' || !hasLanguages);
-    const stars = made.has(subject) ? [] : [...cleared].filter((lang) => !isReplaced(lang));
+    const isRead = list || type === 'uid' || hasLanguages;
+    const gone = isRead ? [...stored].filter(([key]) => !current.has(key)).map(([, fact]) => fact) : [];
+    const losesAll = gone.some(({ object, lang }) => !lang && typeof object !== 'string' && object.value === STAR_TEXT);
+    const stars = made.has(subject) ? [] : [...cleared].filter((lang) => !current.has(lang));
     const deletes = losesAll
       ? [statement(STAR)]
       : [...gone.map(stating), ...stars.map((lang) => statement(STAR, lang))];

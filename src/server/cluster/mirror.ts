@@ -5,25 +5,28 @@ import type { NodeTerm, Nquad, NquadFacet, ObjectTerm } from '../../dql/mutation
 import { SPACE_PREDICATE } from '../../remote/mirror.js';
 import type { ServerSchema } from '../../remote/schema-cache.js';
 import { problemOnDgraph } from '../../remote/write/operands.js';
+import { STAR_TEXT } from '../../remote/write/statements.js';
+import { nodeId } from '../../sync/node-keys.js';
 import { fromText } from '../../values/convert.js';
-import { isMirrored } from './mirror-schema.js';
+import { isMirrored, isWidening } from './mirror-schema.js';
 import { statement } from './rows.js';
 
 type Fact = Extract<SyncFact, { value: unknown }>;
 
+type MirroredField = Pick<SyncedField, 'predicate' | 'type' | 'list' | 'lang'>;
+
 interface FieldFacts {
-  readonly field: Pick<SyncedField, 'predicate' | 'type' | 'list' | 'lang'>;
+  readonly field: MirroredField;
   readonly facts: readonly Fact[];
 }
 
 /** What changes in one predicate of one node. */
 export interface MirrorChange {
   readonly node: NodeKey;
-  readonly field: FieldFacts['field'];
-  /** Whether values are stored which those that are added replace. */
-  readonly replaces: boolean;
-  readonly lostEdges: readonly NodeKey[];
-  readonly added: readonly Fact[];
+  readonly field: MirroredField;
+  readonly lost: readonly Fact[];
+  /** Each with the stored fact that it takes the place of. */
+  readonly added: readonly { readonly fact: Fact; readonly replaces: Fact | undefined }[];
 }
 
 /** A record, and the schema that it was written under. */
@@ -41,18 +44,16 @@ export function mirrorChanges(space: string, node: NodeKey, before: TypedRecord,
   return [...new Set([...old.keys(), ...current.keys()])].flatMap((predicate): MirrorChange | MirrorChange[] => {
     const [was, is] = [old.get(predicate), current.get(predicate)];
     const { field } = (is ?? was) as FieldFacts;
-    const [stored, added] = [was?.facts ?? [], is?.facts ?? []];
-    // Dgraph may have had to drop a predicate whose declaration changed, so that one is written anew.
-    const isSameKind = !was || (was.field.type === field.type && was.field.list === field.list);
-    if (isSameKind && field.type === 'uid') return edgeChange(node, field, stored, added);
-    if (isSameKind && JSON.stringify(stored) === JSON.stringify(added)) return [];
-    return { node, field, replaces: stored.length > 0, lostEdges: [], added };
+    // Dgraph has had to drop a predicate whose values no longer fit.
+    const stored = was && isWidening(was.field, field) ? was.facts : [];
+    const change = changeOf(node, field, stored, is?.facts ?? []);
+    return change.lost.length || change.added.length ? change : [];
   });
 }
 
 /** The nodes whose mirrors the statements of a change name, beside its own. */
-export function targetsOf({ lostEdges, added }: MirrorChange): NodeKey[] {
-  return [...lostEdges, ...added.flatMap(({ value }) => (typeof value === 'string' ? [] : value))];
+export function targetsOf({ lost, added }: MirrorChange): NodeKey[] {
+  return [...lost, ...added.map(({ fact }) => fact)].flatMap(({ value }) => (typeof value === 'string' ? [] : value));
 }
 
 /** What the statements of a change are made with. */
@@ -66,19 +67,25 @@ export interface MirrorContext {
 }
 
 export function mirrorStatements(change: MirrorChange, context: MirrorContext): { delete: Nquad[]; set: Nquad[] } {
-  const { node, field, replaces, lostEdges, added } = change;
+  const { node, field, added } = change;
   const subject = context.mirrorOf(node) as NodeTerm;
-  const set = added.flatMap((fact) => {
+  const [lost, set] = [[...change.lost], [] as Nquad[]];
+  for (const { fact, replaces } of added) {
     const nquad = statementOf(subject, field, fact, context);
     const problem = typeof nquad === 'string' ? nquad : context.refusalOf(nquad);
-    if (problem) context.leaveOut(change, problem);
-    return problem ? [] : (nquad as Nquad);
-  });
-  // An edge is deleted by its two ends, since a star can leave stale reverse edges.
-  const objects = lostEdges.flatMap((target): ObjectTerm | [] => context.mirrorOf(target) ?? []);
-  if (replaces && (field.list || field.lang || !set.length)) objects.push(STAR);
-  const deletes = objects.map((object) => statement(subject, field.predicate, object));
-  return { delete: deletes.filter((nquad) => !context.refusalOf(nquad)), set };
+    if (!problem) set.push(nquad as Nquad);
+    else context.leaveOut(change, problem);
+    if (problem && replaces) lost.push(replaces);
+  }
+  // A star is only for a lone value. It can leave stale reverse edges, and lose to a text in another language.
+  const isLone = !field.list && !field.lang && field.type !== 'uid';
+  const deletes = lost.map(({ value, lang }) =>
+    isLone ? statement(subject, field.predicate, STAR) : statementOf(subject, field, { value, lang }, context),
+  );
+  return {
+    delete: deletes.filter((nquad) => typeof nquad !== 'string').filter((nquad) => !context.refusalOf(nquad)),
+    set,
+  };
 }
 
 function factsOf(space: string, { record, schema }: TypedRecord): Map<string, FieldFacts> {
@@ -101,28 +108,31 @@ function inFull(fact: SyncFact): Fact {
   return typeof fact === 'object' && 'value' in fact ? fact : { value: fact };
 }
 
-function edgeChange(node: NodeKey, field: FieldFacts['field'], stored: readonly Fact[], current: readonly Fact[]) {
-  const targetOf = ({ value }: Fact) => JSON.stringify([(value as NodeKey).type, (value as NodeKey).key]);
-  const facetsOf = ({ facets }: Fact) => JSON.stringify(facets ?? {});
-  const storedFacets = new Map(stored.map((fact) => [targetOf(fact), facetsOf(fact)]));
-  const staying = new Set(current.map(targetOf));
-  const lostEdges = stored.filter((fact) => !staying.has(targetOf(fact))).map(({ value }) => value as NodeKey);
-  const added = current.filter((fact) => storedFacets.get(targetOf(fact)) !== facetsOf(fact));
-  return lostEdges.length || added.length ? [{ node, field, replaces: false, lostEdges, added }] : [];
+function changeOf(
+  node: NodeKey,
+  field: MirroredField,
+  stored: readonly Fact[],
+  current: readonly Fact[],
+): MirrorChange {
+  const placeOf = ({ value, lang = '' }: Fact) =>
+    typeof value !== 'string' ? nodeId(value) : field.list ? value : lang;
+  const old = new Map(stored.map((fact) => [placeOf(fact), fact]));
+  const staying = new Set(current.map(placeOf));
+  const lost = stored.filter((fact) => !staying.has(placeOf(fact)));
+  const losesAll = lost.some(({ value }) => value === STAR_TEXT);
+  const added = current
+    .map((fact) => ({ fact, replaces: old.get(placeOf(fact)) }))
+    .filter(({ fact, replaces }) => losesAll || JSON.stringify(fact) !== JSON.stringify(replaces));
+  return { node, field, lost, added };
 }
 
 /** The statement of a fact, or what Dgraph cannot hold about it. */
-function statementOf(
-  subject: NodeTerm,
-  field: FieldFacts['field'],
-  fact: Fact,
-  context: MirrorContext,
-): Nquad | string {
-  const { predicate, type } = field;
+function statementOf(subject: NodeTerm, field: MirroredField, fact: Fact, context: MirrorContext): Nquad | string {
+  const { predicate } = field;
   const { value, lang } = fact;
   if (lang && !LANGUAGE.test(lang)) return 'such a language tag';
   const object = typeof value === 'string' ? literalIn(field, value, context.declared) : context.mirrorOf(value);
-  if (typeof object !== 'object') return object ?? `an edge to a node that has no mirror, as ${type}`;
+  if (typeof object !== 'object') return object ?? 'an edge to a node that it lacks';
   const facets: NquadFacet[] = [];
   for (const [key, facet] of Object.entries(fact.facets ?? {})) {
     const stated = facetOf(key, facet);
@@ -132,11 +142,7 @@ function statementOf(
   return { ...statement(subject, predicate, object), ...(lang && { lang }), ...(facets.length > 0 && { facets }) };
 }
 
-function literalIn(
-  { predicate, type }: FieldFacts['field'],
-  text: string,
-  declared: ServerSchema,
-): ObjectTerm | string {
+function literalIn({ predicate, type }: MirroredField, text: string, declared: ServerSchema): ObjectTerm | string {
   // Bytes stay base64, as `connect` writes them.
   const value = fromText(text, type === 'binary' ? 'string' : type);
   const problem = problemOnDgraph(value, declared.predicate(predicate));

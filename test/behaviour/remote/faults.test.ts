@@ -9,6 +9,7 @@ const g = schema({
   P: {
     name: string('exact', 'trigram'),
     email: string().unique(),
+    title: string().lang(),
     n: int(),
     f: float(),
     exact: bigfloat(),
@@ -202,6 +203,12 @@ describe('what is sent', () => {
       { name: 'a', size: 1, mean: 5 },
       { name: '', size: 2, mean: 1.5 },
     ]);
+  });
+
+  test('no star for all languages, which a later untagged text would undo', async () => {
+    await db.mutate(P.update(await db.mutate(P.insert({ title: { '': 'Dune', sv: 'Arrakis' } })), { title: null }));
+    expect(sent('/mutate')).not.toMatch(/<P\.title> \*/);
+    expect(await db.query(P.query({ select: { title: { lang: '*' } } }))).toEqual([{ title: {} }]);
   });
 
   test('no range that the float index cannot hold', async () => {
