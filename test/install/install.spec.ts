@@ -98,6 +98,27 @@ for (const bundler of ['turbopack', 'webpack']) {
   });
 }
 
+test('webpack 5: the inspector works with no React installed, and production leaves it out', async ({ app, page }) => {
+  app.create(`${TARBALL} webpack@5 webpack-cli`);
+  app.write({
+    'index.html': pageWith('dist/main.js').replace(' type="module"', ''),
+    'src/index.js': `
+      import { open } from 'pocketgraph';
+      const db = await open({ name: 'app' });
+      if (process.env.NODE_ENV !== 'production') (await import('pocketgraph/inspector')).inspect(db, { open: true });`,
+  });
+  expect(existsSync(join(app.path, 'node_modules/react'))).toBe(false);
+  app.run('npx webpack --mode production');
+  const dist = join(app.path, 'dist');
+  expect(
+    readdirSync(dist).filter((file) => readFileSync(join(dist, file), 'utf8').includes('pocketgraph-inspector')),
+  ).toEqual([]);
+
+  app.run('npx webpack --mode development');
+  await page.goto(await app.serve('.'));
+  await expect(page.getByRole('region', { name: 'Answer' })).toContainText('dgraph.type');
+});
+
 test('a plain module script, with the package on another origin', async ({ app, visit }) => {
   app.create(TARBALL);
   const cdn = await app.serve('node_modules/pocketgraph');
