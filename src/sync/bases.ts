@@ -53,6 +53,19 @@ export async function keepBases(
   apply(draft, postings);
 }
 
+/**
+ * The same for a write that has only `made` some nodes and `edited` others. It takes no key away and sets off no cascade,
+ * so all it reads is whether each edited node has a base.
+ */
+export async function keepBasesOfEdits(draft: Draft, before: Graph, schema: SyncedSchema, made: Uids, edited: Uids) {
+  const postings = new PostingWriter<number>();
+  const first = edited.length ? difference(edited, await draft.graph.run<number>(BASES_RUN).intersect(BASES_KEY, edited)) : edited;
+  const records = first.length ? await readRecords(before, schema, first) : [];
+  for (const [i, record] of records.entries()) setBase(postings, first[i], record ? JSON.stringify(record) : '');
+  for (const uid of made) setBase(postings, uid, '');
+  apply(draft, postings);
+}
+
 /** Notes that the server has none of these nodes. */
 export function markPending(draft: Draft, nodes: Uids): void {
   const postings = new PostingWriter<number>(nodes.length);

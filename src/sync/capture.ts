@@ -7,8 +7,8 @@ import type { Graph } from '../graph/graph.js';
 import type { Draft } from '../mutation/draft.js';
 import { finishWrite, type FinishOptions } from '../mutation/finish.js';
 import type { OperationObserver } from '../mutation/operations/observer.js';
-import { toUids } from '../posting/uids.js';
-import { keepBases } from './bases.js';
+import { difference, toUids } from '../posting/uids.js';
+import { keepBases, keepBasesOfEdits } from './bases.js';
 import { changedSubjects } from './changed-nodes.js';
 import { addFactIntents } from './fact-intents.js';
 import { Intents, type NamedChanges } from './intents.js';
@@ -39,6 +39,11 @@ export class WriteCapture {
     return new OperationIntents((this.meant ??= new Intents()), this.schema);
   }
 
+  /** True if the write's changes are all that it did to synced facts, with nothing removed. */
+  get onlyEdits(): boolean {
+    return this.meant !== undefined && !this.meant.hasRemovals;
+  }
+
   /** Takes the place of `finishWrite`, on a draft that started at `before` and holds only this write's edits. */
   async finish(draft: Draft, before: Graph, options?: FinishOptions): Promise<void> {
     const { schema, ifUnchanged, meant } = this;
@@ -54,12 +59,23 @@ export class WriteCapture {
 /** Queues the finished writes that have led from `before` to the draft as one record, which applies whole or not at all. */
 export async function queueWrites(draft: Draft, before: Graph, writes: readonly WriteCapture[], ids: WriteIds) {
   const schema = draft.catalog.synced;
-  const changes = writes.flatMap(({ result }) => result.changes);
   if (!schema) return;
-  await keepBases(draft, before, schema, { named: toUids(writes.flatMap(({ result }) => result.subjects)) });
+  const { changes, subjects } = writes.length === 1 ? writes[0].result : joined(writes);
+  const named = toUids(subjects);
+  if (writes.every(({ onlyEdits }) => onlyEdits)) {
+    const made = toUids(subjects.filter((_, i) => changes[i].op === 'create'));
+    await keepBasesOfEdits(draft, before, schema, made, difference(named, made));
+  } else await keepBases(draft, before, schema, { named });
   if (!changes.length) return;
   const ifUnchanged = writes.some((write) => write.ifUnchanged) || undefined;
   await appendRecords(draft, [{ ...ids.next(), changes: packChanges(changes), ifUnchanged }], refuseTooLarge);
+}
+
+function joined(writes: readonly WriteCapture[]): NamedChanges {
+  return {
+    changes: writes.flatMap(({ result }) => result.changes),
+    subjects: writes.flatMap(({ result }) => result.subjects),
+  };
 }
 
 /** Refuses a write that no server would take, since it would block the outbox for good. */

@@ -67,12 +67,14 @@ export interface NamedChanges {
  * packs best: each node with its values, and then each node with its edges, whose targets exist by then.
  */
 export class Intents {
+  hasRemovals = false;
   private readonly ordered: Intent[] = [];
   private readonly values = new Map<number, Intent[]>();
   private readonly edges = new Map<number, Intent[]>();
 
   create(uid: number, type: string): void {
-    this.values.set(uid, [{ op: 'create', uid, type }, ...(this.values.get(uid) ?? [])]);
+    const intent = { op: 'create', uid, type } as const;
+    if (!this.values.get(uid)?.unshift(intent)) this.values.set(uid, [intent]);
   }
 
   change(intent: FieldIntent, isEdge: boolean): void {
@@ -82,6 +84,7 @@ export class Intents {
 
   remove(uid: number): void {
     this.flush();
+    this.hasRemovals = true;
     this.ordered.push({ op: 'remove', uid });
   }
 

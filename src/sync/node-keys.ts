@@ -1,10 +1,14 @@
 // From the names that all devices share to the uids of one database, and back.
 
 import type { NodeKey, SyncedSchema } from '../contract/sync-data.js';
-import { nodesOfType, typesOf } from '../graph/compound.js';
+import { TYPE_PREDICATE } from '../graph/catalog.js';
+import { nodesOfType } from '../graph/compound.js';
+import { readFacts } from '../graph/facts.js';
 import type { Graph } from '../graph/graph.js';
+import { VALUES_KEY } from '../graph/run-names.js';
 import { lookUpByValue } from '../indexes/scalar/look-up-by-value.js';
-import { indexOf, toUids, type Uids } from '../posting/uids.js';
+import type { Segment } from '../posting/segment.js';
+import { indexOf, toUids, UidBuffer, type Uids } from '../posting/uids.js';
 import { indexSchema } from './schema-index.js';
 import { fromSyncText, toSyncText } from './values.js';
 
@@ -41,13 +45,34 @@ export async function findUids(graph: Graph, schema: SyncedSchema, nodes: readon
 /** The names of those nodes that sync. One with several synced types goes by the first of them in the schema. */
 export async function findKeys(graph: Graph, schema: SyncedSchema, uids: Uids): Promise<Map<number, NodeKey>> {
   const keys = new Map<number, NodeKey>();
-  const present = await typesOf(graph, uids);
-  for (const { name: type, key } of schema.types) {
-    const predicate = present.has(type) && graph.predicate(key.predicate);
+  const byType = await groupByType(graph, uids);
+  for (const { name: type, key } of byType.size ? schema.types : []) {
+    const nodes = byType.get(type);
+    const predicate = nodes && graph.predicate(key.predicate);
     if (!predicate) continue;
-    await graph.column(predicate).visit(await nodesOfType(graph, type, uids), (uid, [value]) => {
+    await graph.column(predicate).visit(nodes.toArray(), (uid, [value]) => {
       if (value && !keys.has(uid)) keys.set(uid, { type, key: toSyncText(value) });
     });
   }
   return keys;
+}
+
+async function groupByType(graph: Graph, uids: Uids): Promise<Map<string, UidBuffer>> {
+  const byType = new Map<string, UidBuffer>();
+  const predicate = uids.length > 0 && graph.predicate(TYPE_PREDICATE);
+  if (!predicate) return byType;
+  let last: { readonly segment: Segment<number>; readonly at: number; readonly groups: UidBuffer[] } | undefined;
+  await graph.column(predicate).run.find(VALUES_KEY, uids, (i, segment, at) => {
+    // Neighbours mostly have the same types, which are then decoded once.
+    if (last?.segment !== segment || !segment.samePayloads(last.at, at)) {
+      const groups = readFacts(predicate, segment, at).map(({ value }) => {
+        const group = byType.get(value.value as string) ?? new UidBuffer();
+        byType.set(value.value as string, group);
+        return group;
+      });
+      last = { segment, at, groups };
+    }
+    for (const group of last.groups) group.push(uids[i]);
+  });
+  return byType;
 }

@@ -2,10 +2,11 @@
 // record is stored in the commit of its write.
 //
 //   key      uid       payload
-//   HEADER   0         lastPosition:varint size:varint
 //   RECORDS  position  writer:text number:varint json:text
+//   HEADER   0         lastPosition:varint size:varint
 //
-// Positions rise and are never used twice. `json` is the `PushedWrite`, ready to be sent.
+// Positions rise and are never used twice. `json` is the `PushedWrite`, ready to be sent. The header comes last, so that
+// a checkpoint rewrites only the end of the run.
 
 import { GraphError } from '../base/errors.js';
 import { newId } from '../base/new-id.js';
@@ -20,8 +21,8 @@ import { unpackChanges } from './pack.js';
 
 export const OUTBOX_RUN = databaseRun('sync.outbox');
 
-const HEADER = 0;
-const RECORDS = 1;
+const RECORDS = 0;
+const HEADER = 1;
 
 export interface OutboxRecord extends WriteId {
   readonly position: number;
@@ -79,12 +80,13 @@ export async function appendRecords(
 ): Promise<void> {
   if (!writes.length) return;
   const { lastPosition, size } = await readHeader(draft.graph);
-  const postings = withHeader({ lastPosition: lastPosition + writes.length, size: size + writes.length });
+  const postings = new PostingWriter<number>();
   for (const [i, write] of writes.entries()) {
     const json = JSON.stringify(write);
     check?.(json, write);
     setRecord(postings, lastPosition + 1 + i, write, json);
   }
+  setHeader(postings, { lastPosition: lastPosition + writes.length, size: size + writes.length });
   draft.apply([{ run: OUTBOX_RUN, clear: false, segment: postings.finish() }]);
   if (!syncsBlobs(draft.catalog)) return;
   for (const [i, { changes }] of writes.entries())
@@ -95,10 +97,11 @@ export async function appendRecords(
 export async function removeRecords(draft: Draft, records: readonly OutboxRecord[]): Promise<void> {
   if (!records.length) return;
   const { lastPosition, size } = await readHeader(draft.graph);
-  const postings = withHeader({ lastPosition, size: size - records.length });
+  const postings = new PostingWriter<number>();
   // Emptying the run leaves no deletes for later reads to step over.
   const clear = size === records.length;
   if (!clear) for (const { position } of records) postings.delete(RECORDS, position);
+  setHeader(postings, { lastPosition, size: size - records.length });
   draft.apply([{ run: OUTBOX_RUN, clear, segment: postings.finish() }]);
   await releaseBlobs(
     draft,
@@ -125,12 +128,10 @@ async function readHeader(graph: Graph): Promise<OutboxHeader> {
   return header;
 }
 
-function withHeader({ lastPosition, size }: OutboxHeader): PostingWriter<number> {
-  const postings = new PostingWriter<number>();
+function setHeader(postings: PostingWriter<number>, { lastPosition, size }: OutboxHeader): void {
   const payload = postings.set(HEADER, 0);
   payload.varint(lastPosition);
   payload.varint(size);
-  return postings;
 }
 
 function setRecord(postings: PostingWriter<number>, position: number, { writer, number }: WriteId, json: string): void {

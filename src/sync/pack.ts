@@ -7,8 +7,8 @@ import type { PackedChange } from '../contract/sync-protocol.js';
 export function packChanges(changes: readonly SyncChange[]): PackedChange[] {
   return changes.map((change, i) => {
     if (i === 0 || change.key !== changes[i - 1].key || change.type !== changes[i - 1].type) return change;
-    const { type: _type, key: _key, ...packed } = change;
-    return packed;
+    // JSON leaves these out, and copying an object whole is several times quicker than leaving members out.
+    return { ...change, type: undefined, key: undefined };
   });
 }
 
