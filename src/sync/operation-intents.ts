@@ -115,9 +115,12 @@ export class OperationIntents implements OperationObserver {
     forEachFact(table, operation, all, (i, { value }) => {
       wanted[i].set(valueKey(tryConvert(value, valueType) ?? value), value);
     });
+    // Values read back in the order in which they were added. Deleting one to add it again would lose its facets.
+    const keepsOrder = !isEdge && !graph.predicate(predicate)?.names.length;
     for (const [i, uid] of all.subjects.entries()) {
+      const staying = keepsOrder ? prefixWithin([...wanted[i].keys()], seen[i]) : wanted[i];
       for (const value of seen[i])
-        if (!wanted[i].has(valueKey(value))) this.intents.change({ op: 'delete', uid, predicate, value }, isEdge);
+        if (!staying.has(valueKey(value))) this.intents.change({ op: 'delete', uid, predicate, value }, isEdge);
     }
     this.write(graph, table, operation, all);
     for (const [i, uid] of isOrdered ? all.subjects.entries() : []) {
@@ -133,6 +136,12 @@ export class OperationIntents implements OperationObserver {
 
 function edgeTo(uid: number): Value {
   return { type: 'uid', value: uid };
+}
+
+/** The longest start of `keys` that is among the values in that order. */
+function prefixWithin(keys: readonly string[], values: readonly Value[]): Set<string> {
+  const length = values.reduce((found, value) => found + Number(valueKey(value) === keys[found]), 0);
+  return new Set(keys.slice(0, length));
 }
 
 /** Visits the facts that the rows give. `i` is the position of their subject among the rows' subjects. */

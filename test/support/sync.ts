@@ -127,10 +127,10 @@ export async function contentsOf(db, g) {
   for (const { name, key, fields } of types) {
     const selection = [key, ...fields].map(selectionOf).join(' ');
     const { nodes } = await db.query(`{ nodes(func: type(<${name}>)) { ${selection} } }`);
-    const unordered = fields.filter(({ type, list, ordered }) => type === 'uid' && list && !ordered);
+    const edgeLists = fields.filter(({ type, list }) => type === 'uid' && list);
     for (const node of nodes) {
-      // Such edges come in the order of their uids, which differ between devices.
-      for (const { predicate } of unordered) node[predicate]?.sort((a, b) => (textOf(a) < textOf(b) ? -1 : 1));
+      // Such edges come in the order of their uids, which differ between devices. An ordered one has its position.
+      for (const { predicate } of edgeLists) node[predicate]?.sort((a, b) => (textOf(a) < textOf(b) ? -1 : 1));
       contents[`${name} ${textOf(node[key.predicate])}`] = node;
     }
   }

@@ -40,6 +40,7 @@ it('sends every kind of value, alone and in lists', () => {
     return [
       () => db.mutate(g.Item.insert({ code: -(2n ** 63n), flag: false, embedding: [0.1, -0], ...patch(0) })),
       () => db.mutate(g.Item.update({}, sums)),
+      () => db.mutate(g.Item.update({}, { strings: samples.string.toReversed() })),
       () => db.mutate(g.Item.update({}, patch(1))),
       () => history.undo(),
       () => db.mutate(g.Item.update({}, each((kind) => [[kind, null], [`${kind}s`, null]]))),
