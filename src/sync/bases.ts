@@ -59,7 +59,9 @@ export async function keepBases(
  */
 export async function keepBasesOfEdits(draft: Draft, before: Graph, schema: SyncedSchema, made: Uids, edited: Uids) {
   const postings = new PostingWriter<number>();
-  const first = edited.length ? difference(edited, await draft.graph.run<number>(BASES_RUN).intersect(BASES_KEY, edited)) : edited;
+  const first = edited.length
+    ? difference(edited, await draft.graph.run<number>(BASES_RUN).intersect(BASES_KEY, edited))
+    : edited;
   const records = first.length ? await readRecords(before, schema, first) : [];
   for (const [i, record] of records.entries()) setBase(postings, first[i], record ? JSON.stringify(record) : '');
   for (const uid of made) setBase(postings, uid, '');

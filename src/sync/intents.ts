@@ -20,8 +20,9 @@ import { convert } from '../values/convert.js';
 import { formatUid, type Facets, type Value } from '../values/value.js';
 import { digestOf } from './digest.js';
 import { visitFacts } from './field-facts.js';
-import { describeNode, findKeys, findUids, nodeId } from './node-keys.js';
+import { findKeys } from './node-keys.js';
 import { indexSchema } from './schema-index.js';
+import { refuseSharedKeys } from './shared-keys.js';
 import { toSyncFacets, toSyncText } from './values.js';
 
 interface NodeIntent {
@@ -151,26 +152,7 @@ class ChangeNamer {
     const gone = uids.filter((uid) => !keys.has(uid));
     for (const [uid, key] of await findKeys(this.before, this.schema, gone)) keys.set(uid, key);
     this.nameTransientNodes(intents);
-    await this.refuseSharedKeys(intents);
-  }
-
-  /**
-   * Keys are checked at the end of a write, so two nodes may share one until either is removed. The server could not tell
-   * which of them is meant.
-   */
-  private async refuseSharedKeys(intents: readonly Intent[]): Promise<void> {
-    const makers = new Map<string, number>();
-    for (const { op, uid } of intents) {
-      const node = (op === 'create' || op === 'remove') && this.keys.get(uid);
-      if (!node) continue;
-      const maker = makers.get(nodeId(node)) ?? uid;
-      if (maker !== uid) throw sharesKey(node);
-      if (op === 'create') makers.set(nodeId(node), uid);
-      else if (makers.delete(nodeId(node))) {
-        const [holder] = await findUids(this.after, this.schema, [node]);
-        if (holder && !this.created.has(holder)) throw sharesKey(node);
-      }
-    }
+    await refuseSharedKeys(this.before, this.schema, intents, keys);
   }
 
   /** A node that the write has both made and removed may still matter, as when others cascade from it. */
@@ -247,11 +229,6 @@ function facetChanges(facets: Facets): SyncFacetChanges | undefined {
   const changes: SyncFacetChanges = toSyncFacets(facets);
   for (const [key, value] of facets) if (value === REMOVED_FACET) changes[key] = null;
   return changes;
-}
-
-function sharesKey(node: NodeKey): GraphError {
-  const message = `${describeNode(node)} exists. In a database that syncs, remove it before its key is used again.`;
-  return new GraphError('not-unique', message);
 }
 
 function leadsToLocalNode({ predicate }: SyncedField, target: number): GraphError {

@@ -58,8 +58,9 @@ export function* batchesOf(uids: Uids): Generator<Uids> {
   for (let from = 0; from < uids.length; from += NODES_PER_BATCH) yield uids.subarray(from, from + NODES_PER_BATCH);
 }
 
-export function goesWithNode({ type, required }: SyncedField): boolean {
-  return type !== 'uid' || required === true;
+/** An edge's target may have been rejected, and a file's bytes may be missing. Neither should cost the node. */
+export function goesWithNode({ type, blob, required }: SyncedField): boolean {
+  return required ?? (type !== 'uid' && !blob);
 }
 
 /** The writes that make the nodes with their values and required edges. Nodes that require each other share one. */
@@ -84,12 +85,12 @@ export async function* creationsOf(source: GraphSource, schema: SyncedSchema, ui
   }
 }
 
-/** A write for the values of each node, and one for each change to an edge, whose target may have been rejected. */
+/** A write for the values of each node, and one for each change that does not go with its node. */
 export function splitByNode({ changes, subjects }: NamedChanges, schema: SyncedSchema): WriteBatch {
   const writes: WriteBatch = [];
   let open: number | undefined;
   for (const [i, change] of changes.entries()) {
-    const isAlone = !('field' in change) || ('value' in change && typeof change.value !== 'string');
+    const isAlone = !('field' in change) || !goesWithNode(indexSchema(schema).field(change.type, change.field));
     if (isAlone || open !== subjects[i]) writes.push([change]);
     else writes[writes.length - 1].push(change);
     open = isAlone ? undefined : subjects[i];

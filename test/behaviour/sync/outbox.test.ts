@@ -162,6 +162,16 @@ it('keeps the bytes of a file for as long as a pending write names it', async ()
   expect([await problemsOf(db), (await db.usage()).blobs.count]).toEqual([[], 0]);
 });
 
+it('keeps an imported node whose file has no bytes anywhere', async () => {
+  const server = await startServer({ schema: g });
+  const [source, db] = [await open({ name: 'source', storage: 'memory', schema: g }), await server.device()];
+  await source.mutate(g.Note.insert({ id: 'a', file: new Blob(['Not exported']) }));
+  await db.import(await new Response(source.export({ format: 'rdf' })).blob());
+  await source.close();
+  await expectConverged(server, [db]);
+  expect([await idsIn(db), (await problemsOf(db)).map(({ code }) => code)]).toEqual([['a'], ['not-found']]);
+});
+
 it('does not take an import for the removal of files that are not downloaded', async () => {
   const server = await startServer({ schema: g });
   const [a, b] = [await server.device(), await server.device()];

@@ -25,15 +25,25 @@ it('sends every kind of value, alone and in lists', () => {
     bigfloat: ['1.50', '-0.000000000000000000000000001'],
     datetime: [new Date(-1), new Date('2031-01-01T00:00:00.5Z')],
     binary: [new Uint8Array([0, 255]), new Uint8Array(0)],
-    geo: [{ lng: 1.5, lat: -2 }, { type: 'Point', coordinates: [0, 0] }],
+    geo: [
+      { lng: 1.5, lat: -2 },
+      { type: 'Point', coordinates: [0, 0] },
+    ],
     blob: [new File(['a'], 'a.txt'), new Blob([])],
     string: ['\u0000\ud83d\ude00', ''],
   };
   const kinds = Object.keys(samples);
   const each = (make) => Object.fromEntries(kinds.flatMap(make));
-  const fields = each((kind) => [[kind, t[kind]()], [`${kind}s`, t[kind]().list()]]);
+  const fields = each((kind) => [
+    [kind, t[kind]()],
+    [`${kind}s`, t[kind]().list()],
+  ]);
   const g = t.schema({ Item: { code: t.int64().key(), flag: t.bool(), embedding: t.vector(2), ...fields } });
-  const patch = (at) => each((kind) => [[kind, samples[kind][at]], [`${kind}s`, samples[kind].slice(at)]]);
+  const patch = (at) =>
+    each((kind) => [
+      [kind, samples[kind][at]],
+      [`${kind}s`, samples[kind].slice(at)],
+    ]);
   const sums = { int64: { increment: 2n ** 60n }, float: { increment: 0.2 }, bigfloat: { increment: '0.25' } };
   return expectSentExactly(g, (db) => {
     const history = t.undoManager(db, { groupMs: 0 });
@@ -43,7 +53,16 @@ it('sends every kind of value, alone and in lists', () => {
       () => db.mutate(g.Item.update({}, { strings: samples.string.toReversed() })),
       () => db.mutate(g.Item.update({}, patch(1))),
       () => history.undo(),
-      () => db.mutate(g.Item.update({}, each((kind) => [[kind, null], [`${kind}s`, null]]))),
+      () =>
+        db.mutate(
+          g.Item.update(
+            {},
+            each((kind) => [
+              [kind, null],
+              [`${kind}s`, null],
+            ]),
+          ),
+        ),
       () => db.mutate(g.Item.update({}, sums)),
       () => db.mutate(g.Item.remove({})),
       () => history.undo(),
@@ -74,8 +93,24 @@ it('sends compound upserts, edges to several types, shared predicates and comput
   return expectSentExactly(g, (db) => {
     const history = t.undoManager(db, { groupMs: 0 });
     return [
-      () => db.mutate(g.Project.insert({ id: 'p', title: 'Tea', issues: [{ id: 'a', number: 1 }, { id: 'b', number: 2 }] })),
-      () => db.mutate(g.Issue.upsert(['project', 'number'], [1, 3].map((number) => ({ project, number, constructor: 'x' })))),
+      () =>
+        db.mutate(
+          g.Project.insert({
+            id: 'p',
+            title: 'Tea',
+            issues: [
+              { id: 'a', number: 1 },
+              { id: 'b', number: 2 },
+            ],
+          }),
+        ),
+      () =>
+        db.mutate(
+          g.Issue.upsert(
+            ['project', 'number'],
+            [1, 3].map((number) => ({ project, number, constructor: 'x' })),
+          ),
+        ),
       () => db.mutate([g.Issue.update({ id: 'a' }, { number: 2 }), g.Issue.update({ id: 'b' }, { number: 1 })]),
       () => db.mutate(g.Issue.update({ id: 'a' }, { mentions: [ada, issue('b'), issue('a')] })),
       () => db.mutate(g.Issue.update({ id: 'a' }, { mentions: { move: issue('a'), before: issue('b') } })),

@@ -84,6 +84,14 @@ describe('a typed write', () => {
     expect(await linesBy([remove, insert])).toEqual(['remove Tag 1; create Tag 1; set Tag 1 label "New"']);
   });
 
+  it('uses a key again only once a cascade has taken its node', async () => {
+    const [insert, remove] = [g.Note.insert({ id: 'n1', folder: { name: 'b' } }), g.Folder.remove(folder)];
+    await expect(db.mutate([insert, remove])).rejects.toMatchObject({ code: 'not-unique' });
+    expect(await linesBy([remove, insert, g.Tag.remove(tag)])).toEqual([
+      expect.stringMatching(/^remove Folder a; .*create Note n1;.*; remove Tag 1$/),
+    ]);
+  });
+
   it('says what it saw of text, and with ifUnchanged of every value', async () => {
     const write = g.Note.update(n1, { body: 'Milk', status: 'done', parent: n2 });
     const sawOf = ([{ changes, ifUnchanged }]) => [ifUnchanged, ...changes.map(({ saw }) => saw)];
