@@ -21,6 +21,8 @@ const MAX_POSITION_LENGTH = 200;
 export class OrderedList {
   /** The targets, in the order that they are to have. */
   targets: number[];
+  /** Positions that some targets are to get, if those fit between their neighbours'. */
+  readonly proposed = new Map<number, string>();
 
   /** `stored` has the position of each stored edge, in their order. */
   constructor(private readonly stored: ReadonlyMap<number, string | undefined>) {
@@ -35,9 +37,23 @@ export class OrderedList {
   write(source: number, edits: PredicateEdits): void {
     const targets = [...new Set(this.targets)];
     const old = targets.map((target) => this.stored.get(target));
-    for (const [i, value] of ascendingPositions(old).entries()) {
+    for (const [i, value] of ascendingPositions(this.withProposals(targets, old)).entries()) {
       if (value !== old[i]) edits.set(source, targets[i], undefined, [[POSITION_FACET, { type: 'string', value }]]);
     }
+  }
+
+  private withProposals(targets: readonly number[], old: readonly (string | undefined)[]) {
+    if (!this.proposed.size) return old;
+    const positions = targets.map((target, i) => (this.proposed.has(target) ? undefined : old[i]));
+    const following: (string | undefined)[] = [];
+    for (let i = targets.length - 2; i >= 0; i--) following[i] = positions[i + 1] ?? following[i + 1];
+    let previous = '';
+    return targets.map((target, i) => {
+      const [proposal = '', next] = [this.proposed.get(target), following[i]];
+      const position = proposal > previous && (next === undefined || proposal < next) ? proposal : positions[i];
+      previous = position ?? previous;
+      return position;
+    });
   }
 }
 

@@ -2,6 +2,7 @@
 // so a device shows what the server will decide unless somebody else gets there first.
 
 import { GraphError, inField } from '../base/errors.js';
+import { POSITION_FACET } from '../contract/operations.js';
 import type {
   ClearChange,
   IncrementChange,
@@ -14,6 +15,7 @@ import type {
   SyncedSchema,
   SyncValue,
 } from '../contract/sync-data.js';
+import { positionIn } from '../graph/positions.js';
 import { increment } from '../mutation/operations/increment.js';
 import { PendingEdits } from '../mutation/operations/pending-edits.js';
 import { UNTAGGED } from '../mutation/statements.js';
@@ -149,12 +151,16 @@ export class ChangeApplier {
     const { type, value, lang, facets } = change;
     const target = typeof value === 'string' ? fromSyncText(value, field.type) : this.nodes.expect(value);
     if (typeof target === 'object') this.checkValue?.(type, field.name, target);
-    if (field.ordered && typeof target === 'number') await this.lists.add(field, uid, target);
+    let named = fromSyncFacets(facets);
+    if (field.ordered && typeof target === 'number') {
+      await this.lists.add(field, uid, target, positionIn(named));
+      named = named?.filter(([key]) => key !== POSITION_FACET);
+    }
     // The facets to keep are taken from the stored facts, and a predicate that ever had any has `names`.
     else if (facets ?? pending.graph.predicate(field.predicate)?.names.length) await this.applyEarlier(uid, field);
     const edits = pending.of(field.predicate);
     edits.keepsFacets = true;
-    edits.set(uid, target, lang, fromSyncFacets(facets));
+    edits.set(uid, target, lang, named?.length ? named : undefined);
   }
 
   private async delete(uid: number, target: Value | number | undefined, { lang }: ChangeOfField, field: SyncedField) {

@@ -15,10 +15,12 @@ export class ChangedLists {
 
   constructor(private readonly pending: PendingEdits) {}
 
-  /** Gives a new member a place at the end. One that is there already stays where it is. */
-  async add(field: SyncedField, source: number, target: number): Promise<void> {
+  /** Gives a new member a place at the end, at its author's `position` if that fits there. One that is there already stays where it is. */
+  async add(field: SyncedField, source: number, target: number, position?: string): Promise<void> {
     const { list, members } = await this.listOf(field, source);
-    if (members.size < members.add(target).size) list.targets.push(target);
+    if (members.size === members.add(target).size) return;
+    list.targets.push(target);
+    if (position !== undefined) list.proposed.set(target, position);
   }
 
   /**
@@ -28,6 +30,8 @@ export class ChangedLists {
   async move(field: SyncedField, source: number, target: number, before: number | null, position?: string) {
     const { list, members } = await this.listOf(field, source);
     if (target === before || !members.has(target)) return;
+    // An undo step holds only while the edge has the very position that it had on its author's device.
+    if (position !== undefined) list.proposed.set(target, position);
     const { targets } = list;
     targets.splice(targets.indexOf(target), 1);
     let at = before === null ? -1 : targets.indexOf(before);

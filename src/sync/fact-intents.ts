@@ -185,7 +185,7 @@ function inOrder<Edge extends Fact>(edges: readonly Edge[], targets: readonly nu
   return targets.flatMap((target) => byTarget.get(target) ?? []);
 }
 
-/** The facets that differ. An ordered edge's position is not among them, since the server gives it one of its own. */
+/** The facets that differ. A new position of an ordered edge is not among them, since that takes a move. */
 function facetChanges(old: Facets = [], current: Facets = [], { ordered }: SyncedField): Facets | undefined {
   if (!old.length && !current.length) return undefined;
   const exactly = ([key, value]: Facets[number]) => JSON.stringify([key, value.type, toSyncText(value)]);
@@ -194,7 +194,7 @@ function facetChanges(old: Facets = [], current: Facets = [], { ordered }: Synce
   const changes: Facets = [
     ...current.filter((facet) => !unchanged.has(exactly(facet))),
     ...removed.map(([key]): Facets[number] => [key, REMOVED_FACET]),
-  ].filter(([key]) => !ordered || key !== POSITION_FACET);
+  ].filter(([key]) => !ordered || !old.length || key !== POSITION_FACET);
   return changes.length ? changes : undefined;
 }
 

@@ -32,11 +32,12 @@ it('sends every kind of value, alone and in lists', () => {
     blob: [new File(['a'], 'a.txt'), new Blob([])],
     string: ['\u0000\ud83d\ude00', ''],
   };
+  const builders = { ...t };
   const kinds = Object.keys(samples);
   const each = (make) => Object.fromEntries(kinds.flatMap(make));
   const fields = each((kind) => [
-    [kind, t[kind]()],
-    [`${kind}s`, t[kind]().list()],
+    [kind, builders[kind]()],
+    [`${kind}s`, builders[kind]().list()],
   ]);
   const g = t.schema({ Item: { code: t.int64().key(), flag: t.bool(), embedding: t.vector(2), ...fields } });
   const patch = (at) =>
@@ -115,8 +116,11 @@ it('sends compound upserts, edges to several types, shared predicates and comput
       () => db.mutate(g.Issue.update({ id: 'a' }, { mentions: [ada, issue('b'), issue('a')] })),
       () => db.mutate(g.Issue.update({ id: 'a' }, { mentions: { move: issue('a'), before: issue('b') } })),
       () => db.mutate({ query: '{ v as var(func: has(name)) }', setNquads: 'uid(v) <name> "Same" .' }),
+      ...Array.from({ length: 3 }, () => () => history.undo()),
+      ...Array.from({ length: 3 }, () => () => history.redo()),
       () => db.mutate(g.Project.remove({})),
       () => history.undo(),
+      () => history.redo(),
     ];
   });
 });
