@@ -15,6 +15,11 @@ test('an error keeps its class, code, line and column', async ({ page }) => {
   expect(error).toMatchObject({ ...failure('syntax'), line: 2, column: 21 });
 });
 
+test('a path is refused, since a page has no files', async ({ page }) => {
+  const error = await page.evaluate(() => failureOf(pocketgraph.open({ path: './notes.db' })));
+  expect(error).toMatchObject(failure('unsupported', 'In a browser, give a name'));
+});
+
 test('a query issued at once succeeds when the worker takes two seconds to listen', async ({ page }) => {
   const data = await page.evaluate(async () => {
     const worker = workerAfter('await new Promise((resolve) => setTimeout(resolve, 2000))');

@@ -178,7 +178,7 @@ test('with no bundler or import map, the README’s schema searches what the fir
 for (const version of [5, 7]) {
   test(`TypeScript ${version} accepts the example and every declaration, with no other types installed`, ({ app }) => {
     app.create(`${TARBALL} typescript@${version}`);
-    const entries = ['inline', 'dql', 'remote', 'react', 'inspector', 'core', 'core/worker', 'parts'].map(
+    const entries = ['inline', 'dql', 'remote', 'react', 'inspector', 'core', 'core/worker', 'parts', 'server'].map(
       (entry) => `export * as ${entry.replace('/', '_')} from 'pocketgraph/${entry}';`,
     );
     app.write({ 'example.ts': EXAMPLE, 'entries.ts': entries.join('\n') });

@@ -44,8 +44,9 @@ export async function sqliteDriver(): Promise<SqliteDriver> {
 }
 
 async function loadPeer(): Promise<SqliteDriver> {
-  const manifest = await importAtRunTime(`${PEER}/package.json`, { with: { type: 'json' } });
-  const { version } = manifest as { version: string };
+  // The version is read only as a precaution, and some tools that rewrite imports cannot read it.
+  const manifest = await importAtRunTime(`${PEER}/package.json`, { with: { type: 'json' } }).catch(() => ({}));
+  const { version = '' } = manifest as { version?: string };
   const { node } = nodeModule('node:process').versions;
   if (parseInt(version) > 12 && parseInt(node) < 22) throw new Error(`version ${version} would crash Node ${node}`);
   return (await importAtRunTime(PEER)) as SqliteDriver;

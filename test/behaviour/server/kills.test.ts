@@ -50,12 +50,17 @@ async function pushUntilKilled(url, device, onReply) {
 test(`${KILLS} kills lose no acknowledged write, and apply none twice`, { timeout: KILLS * 40_000 }, async () => {
   const path = temporaryFolder();
   const devices = Array.from({ length: DEVICES }, (_, i) => ({ writer: `d${i}-`, acknowledged: 0 }));
-  for (const [round, delay] of fc.sample(fc.noBias(fc.nat(250)), { seed: 1, numRuns: KILLS }).entries()) {
+  // A kill comes after some replies and milliseconds, so that a slow machine gets as far as a fast one.
+  const moments = fc.sample(fc.noBias(fc.tuple(fc.integer({ min: 8, max: 40 }), fc.nat(30))), {
+    seed: 1,
+    numRuns: KILLS,
+  });
+  for (const [round, [replies, delay]] of moments.entries()) {
     const { url, kill } = await startServerProcess({ path });
-    let onReply;
-    const replied = new Promise((resolve) => (onReply = resolve));
+    let [onReply, repliesLeft] = [() => {}, replies];
+    const replied = new Promise((resolve) => (onReply = () => --repliesLeft || resolve()));
     const pushing = Promise.all(devices.map((device) => pushUntilKilled(url, device, onReply)));
-    // One kill in five may come while the space is still opening.
+    // One kill in five comes while the space is still opening.
     if (round % 5 !== 0) await Promise.race([replied, pushing]);
     await Promise.race([sleep(delay), pushing]);
     expect((await kill()).status).toBeNull();
