@@ -10,6 +10,8 @@ import { internalsOf } from './client/handle-internals.js';
 export interface InspectOptions {
   /** Whether the panel starts open. By default it is as it was before the last reload, and at first closed. */
   open?: boolean;
+  /** The bottom corner in which the closed panel's button is. By default `'left'`. */
+  side?: 'left' | 'right';
 }
 
 let removeLast: (() => void) | undefined;
@@ -23,5 +25,5 @@ export function inspect(db: Database, options: InspectOptions = {}): () => void 
   checkObject(options, 'options', 'an object such as { open: true }');
   if (typeof document === 'undefined') return () => {};
   removeLast?.();
-  return (removeLast = mountPanel({ db, internals, open: options.open }));
+  return (removeLast = mountPanel({ db, internals, open: options.open, side: options.side }));
 }

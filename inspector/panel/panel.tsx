@@ -24,10 +24,11 @@ export interface PanelProps {
   db: Database;
   internals: HandleInternals;
   open: boolean | undefined;
+  side?: 'left' | 'right';
 }
 
 /** Only the view in sight is mounted, so a closed panel runs no queries. */
-export function Panel({ db, internals, open }: PanelProps) {
+export function Panel({ db, internals, open, side }: PanelProps) {
   const [isOpen, setOpen] = useState(open ?? recall('open') === 'true');
   const [isTall, setTall] = useState(false);
   const [view, setView] = useState(VIEWS.find((name) => name === recall('view')) ?? 'Console');
@@ -55,7 +56,13 @@ export function Panel({ db, internals, open }: PanelProps) {
 
   // One button opens and closes the panel, so it keeps the keyboard's focus.
   return (
-    <aside className="inspector" aria-label="pocketgraph inspector" data-open={isOpen} data-tall={isTall}>
+    <aside
+      className="inspector"
+      aria-label="pocketgraph inspector"
+      data-open={isOpen}
+      data-tall={isTall}
+      data-side={side}
+    >
       <header className="toolbar">
         <button className="toggle" aria-expanded={isOpen} onClick={toggle}>
           <Icon name={isOpen ? 'close' : 'graph'} /> Inspector
