@@ -23,12 +23,13 @@ export const undoHistory = undoManager(db, { ignoreOrigins: ['samples'] });
 // Another tab runs a later version of the app.
 db.events(({ kind }) => kind === 'outdated' && location.reload());
 
-/** A new device first takes what the server has, and adds the samples only if that is nothing. */
+/** An empty tracker gets the samples. A new device first waits for what the server has. */
 async function welcome(): Promise<void> {
   if (syncUrl) await db.sync.settled();
-  if ((await db.query(g.Project.count())) === 0) await addSamples(db);
+  await db.transaction(async (tx) => (await tx.query(g.Project.count())) || addSamples(tx), { origin: 'samples' });
 }
 
-if (db.created) welcome().catch(console.error);
+// If sync has stopped, the page says so.
+welcome().catch(console.warn);
 
-if (import.meta.env.DEV) void import('pocketgraph/inspector').then(({ inspect }) => inspect(db));
+if (import.meta.env.DEV) void import('pocketgraph/inspector').then(({ inspect }) => inspect(db, { side: 'right' }));

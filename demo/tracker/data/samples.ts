@@ -1,6 +1,6 @@
 // The issues that a new tracker starts with. Their ids are fixed, so that adding them twice gives the same nodes.
 
-import type { Database, Insert } from 'pocketgraph';
+import type { Insert, Transaction } from 'pocketgraph';
 import { g } from './schema.js';
 
 const MINUTE = 60_000;
@@ -63,22 +63,19 @@ const SAMPLES: Record<string, Sample[]> = {
 
 const CHECKLIST = ['Sketch the form', 'Look up addresses by postcode', 'Take card payments', 'Send a receipt'];
 
-export async function addSamples(db: Database): Promise<void> {
+export async function addSamples(tx: Transaction): Promise<void> {
   const rows = Object.entries(SAMPLES).flatMap(([name, samples]) => {
     const project = { $upsert: { id: name.toLowerCase().replace(' ', '-'), name } };
     return samples.map((sample) => ({ ...sample, project }));
   });
   const checkout = { id: 'checkout' };
-  await db.mutate(
-    [
-      ...rows.map((row, i) =>
-        g.Issue.insert({ ...row, updated: new Date(Date.now() - (rows.length - i) ** 3 * 4 * MINUTE) }),
-      ),
-      g.Issue.update(checkout, {
-        checklist: CHECKLIST.map((text, i) => ({ id: `step-${i}`, text, done: i < 2, issue: { $find: checkout } })),
-        attachments: [new File([SKETCH], 'sketch.svg', { type: 'image/svg+xml' })],
-      }),
-    ],
-    { origin: 'samples' },
-  );
+  await tx.mutate([
+    ...rows.map((row, i) =>
+      g.Issue.insert({ ...row, updated: new Date(Date.now() - (rows.length - i) ** 3 * 4 * MINUTE) }),
+    ),
+    g.Issue.update(checkout, {
+      checklist: CHECKLIST.map((text, i) => ({ id: `step-${i}`, text, done: i < 2, issue: { $find: checkout } })),
+      attachments: [new File([SKETCH], 'sketch.svg', { type: 'image/svg+xml' })],
+    }),
+  ]);
 }

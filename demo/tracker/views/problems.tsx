@@ -1,6 +1,6 @@
 // What sync could not keep. Each problem is stored until it is dismissed, and holds the changes that were lost.
 
-import type { NodeKey, SyncChange, SyncProblem } from 'pocketgraph';
+import type { BlobRef, NodeKey, SyncChange, SyncProblem } from 'pocketgraph';
 import { useLiveQuery, useSyncProblems } from 'pocketgraph/react';
 import { save, showFailure } from '../actions.js';
 import { db } from '../data/database.js';
@@ -10,8 +10,6 @@ import { linkTo } from '../route.js';
 import { plural } from '../words.js';
 
 const MAX_SHOWN = 4;
-
-type Cause = Pick<SyncProblem, 'code' | 'message'>;
 
 export function Problems() {
   const groups = new Map<string, SyncProblem[]>();
@@ -42,12 +40,14 @@ function Problem({ problems }: { problems: SyncProblem[] }) {
       <p>
         <strong>{isReplacement(cause) ? 'Overwritten.' : 'Rejected.'}</strong> {explain(cause)}
       </p>
-      {lost.slice(0, MAX_SHOWN).map((change, i) => (
-        <blockquote key={i}>
-          <LostChange change={change} />
-        </blockquote>
-      ))}
-      {lost.length > MAX_SHOWN && <p className="muted">And {plural(lost.length - MAX_SHOWN, 'more change')}.</p>}
+      <div>
+        {lost.slice(0, MAX_SHOWN).map((change, i) => (
+          <blockquote key={i}>
+            <LostChange change={change} />
+          </blockquote>
+        ))}
+        {lost.length > MAX_SHOWN && <p className="muted">And {plural(lost.length - MAX_SHOWN, 'more change')}.</p>}
+      </div>
       <footer>
         {restores.length > 0 && <button onClick={restore}>Put it back</button>}
         <button onClick={dismiss}>Dismiss</button>
@@ -56,13 +56,15 @@ function Problem({ problems }: { problems: SyncProblem[] }) {
   );
 }
 
-const isReplacement = ({ code }: Cause) => code === 'overwrote' || code === 'replaced';
+const isReplacement = ({ code }: SyncProblem) => code === 'overwrote' || code === 'replaced';
 
-function explain({ code, message }: Cause): string {
+function explain({ code, message, changes }: SyncProblem): string {
   if (code === 'overwrote') return 'Your edit replaced this, which another device had written.';
   if (code === 'replaced') return 'The server’s copy replaced this.';
   if (code === 'not-found') return 'Another device deleted what you were editing, so this was not saved.';
-  if (message.includes('@acyclic')) return 'With another device’s change, these issues would wait for each other.';
+  const addsBlocker = changes.some((change) => change.op === 'add' && change.field === 'blocks');
+  if (code === 'invalid-value' && addsBlocker)
+    return 'With another device’s change, these issues would wait for each other.';
   return message;
 }
 
@@ -87,7 +89,6 @@ function restoreOf(change: SyncChange) {
 }
 
 function LostChange({ change }: { change: SyncChange }) {
-  const value = 'value' in change ? change.value : '';
   const isTakenAway = change.op === 'delete' || change.op === 'clear';
   return (
     <>
@@ -95,9 +96,15 @@ function LostChange({ change }: { change: SyncChange }) {
         <NodeName node={change} /> · {'field' in change ? change.field : 'deleted'}
         {isTakenAway && ', removed'}
       </small>
-      {typeof value === 'string' ? value : <NodeName node={value} />}
+      {'value' in change && <Value field={change.field} value={change.value} />}
     </>
   );
+}
+
+/** A value travels as text, which for a file is its reference as JSON. */
+function Value({ field, value }: { field: string; value: string | NodeKey }) {
+  if (typeof value !== 'string') return <NodeName node={value} />;
+  return field === 'attachments' ? (JSON.parse(value) as BlobRef).name : value;
 }
 
 /** A change names its nodes by type and key. */

@@ -18,7 +18,7 @@ const STATE_NAMES: Record<SyncState, string> = {
 
 export function SyncPanel() {
   const { state, pending, progress } = useSyncStatus(db);
-  const other = device === 1 ? 2 : 1;
+  const other = device + 1;
   const setOnline = (isOnline: boolean) => (isOnline ? db.sync.resume() : db.sync.pause()).catch(showFailure);
   const openOther = () => open(`?device=${other}${location.hash}`, `device-${other}`, 'width=1140,height=800');
 

@@ -13,13 +13,18 @@ let show: (message: Message | undefined) => void = () => {};
 
 export const showToast = (message: Message | undefined) => show(message);
 
-/** The latest message, at the foot of the page. */
+/** The latest message, at the foot of the page. It goes after a while, or when the user edits something. */
 export function Toast() {
   const [message, setMessage] = useState<Message>();
   useEffect(() => {
     show = setMessage;
-    const timer = setTimeout(() => setMessage(undefined), SHOWN_MS);
-    return () => clearTimeout(timer);
+    const hide = () => setMessage(undefined);
+    const timer = setTimeout(hide, SHOWN_MS);
+    addEventListener('input', hide);
+    return () => {
+      clearTimeout(timer);
+      removeEventListener('input', hide);
+    };
   }, [message]);
 
   const { text, isFailure, action } = message ?? {};
@@ -28,7 +33,7 @@ export function Toast() {
       {message && (
         <div className="toast" role={isFailure ? 'alert' : undefined}>
           <p>{text}</p>
-          {action && <button onClick={() => (setMessage(undefined), action.run())}>{action.name}</button>}
+          {action && <button onClick={action.run}>{action.name}</button>}
           <IconButton icon="close" label="Dismiss" onClick={() => setMessage(undefined)} />
         </div>
       )}
