@@ -8,7 +8,19 @@ import { describeEnvironment, readRecorded, saveResults, withEarlierPeers } from
 import { publish } from './report/publish.mjs';
 import { suiteTables } from './report/tables.mjs';
 
-const DEFAULT_SUITES = ['app', 'graph', 'questions', 'text', 'geo', 'vector', 'commits', 'files', 'page', 'size'];
+const DEFAULT_SUITES = [
+  'app',
+  'graph',
+  'questions',
+  'text',
+  'geo',
+  'vector',
+  'commits',
+  'files',
+  'sync',
+  'page',
+  'size',
+];
 const EXTRA_SUITES = ['vector384', 'hub', 'tenfold', 'endurance', 'million'];
 const SUITES = [...DEFAULT_SUITES, ...EXTRA_SUITES];
 

@@ -3,10 +3,8 @@
 
 import assert from 'node:assert/strict';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { Agent, request } from 'node:http';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
-import { json } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
@@ -14,7 +12,8 @@ import * as prettier from 'prettier';
 import { bundle, moduleOf } from '../../scripts/bundle.mjs';
 import { ROOT } from '../../scripts/shell.mjs';
 import { Cluster, hasDgraph, post } from './cluster.mjs';
-import { forkServer, syncSchemaOf } from './sync-app.mjs';
+import { forkServer, syncSchemaOf } from '../support/sync-load/app.mjs';
+import { LoadClient, median, rateOf } from '../support/sync-load/client.mjs';
 
 const { values: options } = parseArgs({
   options: { record: { type: 'boolean' }, scale: { type: 'string', default: '1' } },
@@ -25,42 +24,12 @@ const ROUND_MS = 3000 * options.scale;
 const LARGE_SPACE = 20_000 * options.scale;
 const PAGE = join(ROOT, 'docs/sync-cluster.md');
 
-const agent = new Agent({ keepAlive: true });
-const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
-
-/** `fetch` would take much of the processor that the servers need. */
-function postTo(url, type, body) {
-  return new Promise((resolve, reject) => {
-    const headers = { 'content-type': type, authorization: 'ada' };
-    request(url, { method: 'POST', agent, headers }, (response) => resolve(json(response)))
-      .on('error', reject)
-      .end(body);
-  });
-}
-
-/** Writes a second: the median of some rounds, after one to warm up. `write` is given its client's number and its own. */
-async function rateOf(clients, write) {
-  let [total, isOver] = [0, false];
-  const client = async (_, i) => {
-    for (let number = 1; !isOver; number++, total++) await write(i, number);
-  };
-  const running = Promise.all(Array.from({ length: clients }, client));
-  const rates = [];
-  for (let round = 0; round <= ROUNDS; round++) {
-    const [before, start] = [total, performance.now()];
-    await Promise.race([sleep(ROUND_MS), running]);
-    if (round) rates.push((1000 * (total - before)) / (performance.now() - start));
-  }
-  isOver = true;
-  await running;
-  return { rate: median(rates), total };
-}
-
-class Bench {
+class Bench extends LoadClient {
   #runs = 0;
 
   constructor(dist, g, cluster) {
-    Object.assign(this, { dist, cluster, schema: JSON.stringify(g.$sync.schema), dgraph: { url: cluster.url } });
+    super(g);
+    Object.assign(this, { dist, cluster, dgraph: { url: cluster.url } });
   }
 
   async withServers(count, dgraph, work, path = () => mkdtempSync(join(this.cluster.folder, 'server-'))) {
@@ -68,30 +37,6 @@ class Bench {
       Array.from({ length: count }, () => forkServer(this.dist, { path: path(), dgraph })),
     );
     return work(servers).finally(() => Promise.all(servers.map(({ kill }) => kill())));
-  }
-
-  async send({ url }, space, members) {
-    const body = { protocol: 1, nonce: 'n', space, version: 1, schema: this.schema, ...members };
-    const reply = await postTo(url, 'application/json', JSON.stringify(body));
-    assert.equal(reply.error, undefined);
-    return reply;
-  }
-
-  async push(server, space, writer, number, notes = 1) {
-    const changes = Array.from({ length: notes }, (_, i) => [
-      { op: 'create', type: 'Note', key: `${writer} ${number} ${i}` },
-      { op: 'set', field: 'title', value: 'Buy tea' },
-      { op: 'set', field: 'views', value: '1' },
-    ]).flat();
-    assert.equal((await this.send(server, space, { push: { writes: [{ writer, number, changes }] } })).pushed, 1);
-  }
-
-  async download(server, space) {
-    for (let nodes = 0, page; ;) {
-      const { pull } = await this.send(server, space, { pull: { pending: {}, page } });
-      [nodes, page] = [nodes + pull.nodes.length, pull.next];
-      if (!page) return { nodes, cursor: pull.cursor };
-    }
   }
 
   spaceNames(count) {
@@ -105,7 +50,7 @@ class Bench {
       for (const space of spaces) await this.download(servers[0], space);
       const write = (i, number) =>
         this.push(servers[(i + number) % serverCount], spaces[i % spaceCount], `w${i}`, number);
-      const { rate, total } = await rateOf(CLIENTS, write);
+      const { rate, total } = await rateOf(CLIENTS, ROUND_MS, write);
       let stored = 0;
       for (const space of spaces) stored += (await this.download(servers[0], space)).nodes;
       assert.equal(stored, total);
@@ -130,18 +75,16 @@ class Bench {
         uid(head) <bare.counter> "${number}" .
         ${note.map(([predicate, value]) => `_:note <${predicate}> "${value}" .`).join('\n')}
       } } }`;
-      assert.equal((await postTo(`${url}/mutate?commitNow=true`, 'application/rdf', upsert)).errors, undefined);
+      assert.equal((await this.post(`${url}/mutate?commitNow=true`, 'application/rdf', upsert)).errors, undefined);
     };
-    return (await rateOf(spaceCount, write)).rate;
+    return (await rateOf(spaceCount, ROUND_MS, write)).rate;
   }
 
   /** Milliseconds until a server that has just started answers for a large space. On Dgraph its folder is empty. */
   async catchUp(dgraph) {
     const [space] = this.spaceNames(1);
     const folder = mkdtempSync(join(this.cluster.folder, 'server-'));
-    const fill = async ([server]) => {
-      for (let number = 1; number <= LARGE_SPACE / 1000; number++) await this.push(server, space, 'w', number, 1000);
-    };
+    const fill = ([server]) => this.fill(server, space, LARGE_SPACE);
     await this.withServers(1, dgraph, fill, () => folder);
     const firstAnswer = async ([server]) => {
       const start = performance.now();
@@ -230,7 +173,6 @@ try {
     writeFileSync(PAGE, await prettier.format(page, { ...(await prettier.resolveConfig(PAGE)), filepath: PAGE }));
   }
 } finally {
-  agent.destroy();
   await cluster.stop();
   rmSync(dist, { recursive: true });
 }

@@ -10,7 +10,7 @@ import { seeded } from '../support/random.js';
 import { problemsOf, statusOf } from '../support/sync.js';
 import { temporaryFolder } from '../support/temporary-folder.js';
 import { Cluster, eventually, hasDgraph } from './cluster.mjs';
-import { forkServer, syncSchemaOf } from './sync-app.mjs';
+import { forkServer, syncSchemaOf } from '../support/sync-load/app.mjs';
 
 const DEVICES = 50;
 const SPACES = ['red', 'green', 'blue', 'grey', 'pink'];

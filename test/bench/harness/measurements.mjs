@@ -1,7 +1,7 @@
 // One run of one suite. A suite's module exports `title`, `about`, `rows` and `run(measurements)`.
 //
 // A row is `{ label, unit, target, table, headline }`, and the unit is milliseconds unless it says otherwise. A target is
-// `{ peer, times }` for so many times as good as that peer, `{ peer, atMost }` for so many times its cost, or `{ limit }`.
+// `{ peer, times }` for so many times as good as that peer, `{ peer, atMost }` for so many times its cost, `{ limit }` or `{ atLeast }`.
 // With `p95: true`, a limit is on the 95th percentile instead of the median.
 // `table` is the caption of the table that shows the row, and `headline` is the row's label in the summary, if it is in it.
 

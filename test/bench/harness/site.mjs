@@ -4,8 +4,10 @@
 //   /browser/…   the code that does the timing
 //   /engines/…   each engine's adapter, bundled with its library
 //   /data/…      the data of the suite that is running
+//   /<name>/…    a server that the suite has mounted, so that a page reaches it without CORS
 
 import { cpSync, createReadStream, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { request } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build } from 'rolldown';
@@ -17,6 +19,15 @@ export const SQLITE_WASM = join(BENCH, 'node_modules/@sqlite.org/sqlite-wasm/dis
 
 /** The URLs of the package's files. The worker keeps its place beside the page's entry, which finds it there. */
 export const PACKAGE = { page: '/app/index.js', inline: '/app/inline.js', worker: '/app/pocketgraph/worker.js' };
+
+function forward(response, url) {
+  const { method, headers } = response.req;
+  const sent = request(url, { method, headers }, (reply) =>
+    reply.pipe(response.writeHead(reply.statusCode, reply.headers)),
+  );
+  response.req.pipe(sent.on('error', () => response.destroy()));
+  response.on('close', () => response.writableFinished || sent.destroy());
+}
 
 export async function buildSite({ minify }) {
   const folder = mkdtempSync(join(tmpdir(), 'pocketgraph-bench-'));
@@ -40,7 +51,10 @@ export async function buildSite({ minify }) {
   writeFileSync(join(folder, 'index.html'), '<!doctype html><title>bench</title><link rel="icon" href="data:,">');
   mkdirSync(join(folder, 'data'));
 
+  const mounted = new Map();
   const server = await listen(({ pathname }, response) => {
+    const name = pathname.split('/')[1];
+    if (mounted.has(name)) return forward(response, mounted.get(name) + response.req.url.slice(name.length + 1));
     // Isolation gives the clock 5 µs steps in place of 100. Code is cached, as an app's would be.
     response.setHeader('cross-origin-opener-policy', 'same-origin');
     response.setHeader('cross-origin-embedder-policy', 'require-corp');
@@ -53,6 +67,11 @@ export async function buildSite({ minify }) {
   return {
     ...server,
     folder,
+    /** Passes the requests under `/<name>` on to the server at `url`, and gives the URL that a page uses. */
+    mount(name, url) {
+      mounted.set(name, url);
+      return new URL(`/${name}`, server.url).href;
+    },
     /** Bundles the adapter `engines/<name>.js`, and gives its URL. */
     async adapter(name) {
       const path = `/engines/${name}.js`;

@@ -3,6 +3,8 @@ export const OURS = 'pocketgraph';
 const NAMES = {
   sqlite: 'SQLite',
   dexie: 'Dexie',
+  pouchdb: 'PouchDB',
+  unsynced: 'the same without sync',
   indexeddb: 'bare IndexedDB',
   minisearch: 'MiniSearch',
   hnswlib: 'hnswlib-wasm',
@@ -33,8 +35,12 @@ export function advantageOver(peer, { values, unit }) {
  */
 export function judge({ target, values, unit }) {
   if (!target || values[OURS]?.exempt) return undefined;
-  const { peer, times, atMost, limit, p95 } = target;
+  const { peer, times, atMost, limit, atLeast, p95 } = target;
   const ours = values[OURS]?.[p95 ? 'p95' : 'value'];
+  if (atLeast) {
+    const wording = `at least ${figure(atLeast)} ${unit}`;
+    return ours === undefined ? { wording } : { wording, result: `${figure(ours)} ${unit}`, met: ours >= atLeast };
+  }
   const advantage = advantageOver(peer, { values, unit });
   const [wording, result, margin] = limit
     ? [

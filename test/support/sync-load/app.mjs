@@ -1,4 +1,4 @@
-// The app of the cluster's soak and benchmark, and its servers, each in a process of its own.
+// The app of sync's benchmarks and of the cluster's soak, and its servers, each in a process of its own.
 
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
@@ -13,11 +13,14 @@ export function syncSchemaOf({ int, many, one, schema, string }) {
 
 /** Serves the build in `dist` on loopback, with these options of `createSyncServer`. */
 export async function forkServer(dist, options) {
-  const child = fork(join(import.meta.dirname, 'sync-server.mjs'), [dist, JSON.stringify(options)], { execArgv: [] });
+  const child = fork(join(import.meta.dirname, 'server.mjs'), [dist, JSON.stringify(options)], {
+    execArgv: ['--expose-gc'],
+  });
   const ended = once(child, 'exit');
   const [port] = await Promise.race([
     once(child, 'message'),
     ended.then(() => Promise.reject(new Error('No server.'))),
   ]);
-  return { url: `http://127.0.0.1:${port}`, kill: () => (child.kill('SIGKILL'), ended) };
+  const megabytes = async () => (child.send('memory'), (await once(child, 'message'))[0] / 1e6);
+  return { megabytes, url: `http://127.0.0.1:${port}`, kill: () => (child.kill('SIGKILL'), ended) };
 }
