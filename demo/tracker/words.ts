@@ -7,6 +7,7 @@ export const STATUS_NAMES: Record<Status, string> = { todo: 'To do', doing: 'Doi
 export function reasonOf(error: unknown): string {
   if (!(error instanceof GraphError)) return String(error);
   if (error.code === 'conflict') return 'That step cannot be taken, since the same thing was changed elsewhere.';
+  if (error.code === 'limit-exceeded') return 'That change is too large to make at once.';
   if (error.field === 'blocks') return 'Those issues would wait for each other for ever.';
   // A validator's issues are the cause of its refusal.
   return Array.isArray(error.cause) ? error.cause[0].message : error.message;

@@ -1,4 +1,4 @@
-import { useLiveInfiniteQuery, useLiveQuery } from 'pocketgraph/react';
+import { useLiveInfiniteQuery, useLiveQuery, useSyncStatus } from 'pocketgraph/react';
 import { useEffect, useRef, useState } from 'react';
 import { db, syncUrl } from '../data/database.js';
 import { countsByStatus, issuePage, type Filter } from '../data/queries.js';
@@ -74,13 +74,19 @@ function Rows({ filter }: { filter: Filter }) {
       </ol>
       {list.hasMore && <LoadMore loadMore={list.loadMore} />}
       {list.error && <p role="alert">{list.error.message}</p>}
-      {list.status === 'ready' && list.nodes.length === 0 && (
-        <p className="empty late">
-          <Icon name={filter.text ? 'search' : 'all'} />
-          {filter.text ? `No issue here matches “${filter.text}”.` : 'There are no issues here.'}
-        </p>
-      )}
+      {list.status === 'ready' && list.nodes.length === 0 && <NoIssues text={filter.text} />}
     </div>
+  );
+}
+
+function NoIssues({ text }: { text: string }) {
+  const { progress } = useSyncStatus(db);
+  const absence = text ? `No issue here matches “${text}”.` : 'There are no issues here.';
+  return (
+    <p className="empty late">
+      <Icon name={text ? 'search' : 'all'} />
+      {progress ? 'Downloading the issues…' : absence}
+    </p>
   );
 }
 

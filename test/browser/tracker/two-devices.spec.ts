@@ -120,6 +120,13 @@ test('two windows go offline, edit, meet again, and outlast the loss of the serv
     await expect(titles(two)).toHaveText(await titles(one).allTextContents());
   });
 
+  await test.step('the inspector is there in development', async () => {
+    await button(one, 'Inspector').click();
+    await one.getByRole('radio', { name: 'Live queries' }).check();
+    await expect(one.getByRole('complementary', { name: 'pocketgraph inspector' })).toContainText('Issue');
+    await button(one, 'Inspector').click();
+  });
+
   await test.step('a server that has lost its data gets it back from a device', async () => {
     const before = await titles(one).allTextContents();
     await two.close();
