@@ -4,7 +4,7 @@
 //   2. A record of a node that a pending write changes is held back. It goes to a scratch draft, where the writes are
 //      replayed, and only the outcome is written. So a row that comes out the same is not touched.
 //   3. What the replay started from is stored as the new bases.
-//   4. A hidden node loses its local facts, unless a pending write may still bring it back.
+//   4. A hidden node loses its local facts, unless a pending write may still bring it back. Then its local edges are shelved.
 
 import type { NodeRecord, SyncedSchema } from '../../../contract/sync-data.js';
 import type { UidAllocator } from '../../../journal/uid-allocator.js';
@@ -19,6 +19,7 @@ import { syncedSchemaOf } from './pull-state.js';
 import { PendingWrites } from './replay.js';
 import { readRewind } from './rewind.js';
 import { scratchWith } from './scratch.js';
+import { shelveEdges, unshelveEdges } from './shelved-edges.js';
 
 /** The write in which a pull is applied. */
 export interface PullTarget {
@@ -56,6 +57,7 @@ class Reconciliation {
   async run({ pages, isWhole }: PulledRecords): Promise<void> {
     const { mirror, schema, heldBack } = this;
     const { draft } = this.target;
+    await unshelveEdges(draft);
     const rewind = await readRewind(draft.graph, schema);
     mirror.keepHidden(rewind.hidden);
     for await (const page of pages) {
@@ -69,6 +71,7 @@ class Reconciliation {
     const bases = this.pending.size ? await this.replay() : new Map<number, string>();
     replaceBases(draft, rewind.stored, bases);
     await dropLocalFacts(draft, schema, toUids([...mirror.hidden].filter((uid) => !bases.has(uid))));
+    await shelveEdges(draft, schema, toUids([...mirror.hidden].filter((uid) => bases.has(uid))));
   }
 
   private write(records: readonly NodeRecord[]): Promise<void> {

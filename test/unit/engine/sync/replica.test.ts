@@ -118,6 +118,33 @@ describe('rewind and replay', () => {
     expect((await core.read(core.task(), readBases)).size).toBe(0);
   });
 
+  test('no local edge leads to a hidden node, and each comes back with it', async () => {
+    const { space, db, pull, sync } = await setUp();
+    await db.mutate(g.Note.insert({ name: 'c', slug: 'tea' }));
+    const labels = ['kept', 'moved', 'removed'];
+    const [, moved, removed] = await db.mutate(g.Pin.insert(labels.map((label) => ({ label, note: find('c') }))));
+    const pinned = async () =>
+      (await db.query(g.Pin.query({ select: { note: { select: { name: true } } } }))).map(({ note }) => note?.name);
+    await space.mutate(g.Note.update({ name: 'a' }, { slug: 'tea' }));
+    await pull();
+    expect(await pinned()).toEqual([undefined, undefined, undefined]);
+    await db.mutate([g.Pin.update(moved, { note: find('b') }), g.Pin.remove(removed)]);
+    await space.mutate(g.Note.update({ name: 'a' }, { slug: null }));
+    await sync();
+    expect(await pinned()).toEqual(['c', 'b']);
+    expect((await db.query('{ q(func: has(<Pin.note>)) { uid } }')).q).toHaveLength(2);
+  });
+
+  test('a local node cascades from a hidden one only once the write is rejected', async () => {
+    const { space, db, pull, sync } = await setUp();
+    await db.mutate([g.Note.insert({ name: 'c', slug: 'tea' }), g.Bookmark.insert({ note: find('c') })]);
+    await space.mutate(g.Note.update({ name: 'a' }, { slug: 'tea' }));
+    await pull();
+    expect(await db.query(g.Bookmark.count())).toBe(1);
+    await sync();
+    expect(await db.query(g.Bookmark.count())).toBe(0);
+  });
+
   test('no local rule blocks a pull', async () => {
     const { space, db, pull } = await setUp();
     await db.mutate([g.Bookmark.insert({ note: find('a') }), g.Pin.insert({ label: 'top', note: find('a') })]);
