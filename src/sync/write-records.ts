@@ -26,7 +26,7 @@ export interface NumberedNode {
 }
 
 export interface WrittenRecords {
-  /** The uid of each record's node, or 0 for the tombstone of a node that was not there. */
+  /** The uid of each record's node, or 0 for a tombstone that has removed nothing. */
   readonly uids: Uint32Array;
   readonly made: NumberedNode[];
   readonly removed: NumberedNode[];
@@ -36,6 +36,8 @@ export interface WrittenRecords {
 interface NamedNode {
   readonly node: NodeKey;
   record: NodeRecord | undefined;
+  /** Where that record is among those given. */
+  row: number;
   uid: number;
   isNew: boolean;
 }
@@ -57,14 +59,14 @@ export async function writeRecords(
   { uidOf }: RecordWriteOptions = {},
 ): Promise<WrittenRecords> {
   const writer = new RecordWriter(context, schema);
-  const own = records.map((record) => Object.assign(writer.name(record), { record }));
+  const own = records.map((record, row) => Object.assign(writer.name(record), { record, row }));
   const nodes = writer.nameTargets();
   const made = await writer.findOrMake(nodes, uidOf);
   const removed = nodes.filter((named) => named.uid && isTombstone(named));
   await writer.writeFields(nodes.filter(({ uid, record }) => uid && record));
   await writer.remove(removed);
   await context.apply(writer.edits);
-  return { uids: Uint32Array.from(own, ({ uid }) => uid), made, removed };
+  return { uids: Uint32Array.from(own, ({ uid, record }) => (record ? uid : 0)), made, removed };
 }
 
 class RecordWriter {
@@ -83,7 +85,7 @@ class RecordWriter {
     const id = nodeId(node);
     let named = this.nodes.get(id);
     if (!named) {
-      named = { node: { type: node.type, key: node.key }, record: undefined, uid: 0, isNew: false };
+      named = { node: { type: node.type, key: node.key }, record: undefined, row: -1, uid: 0, isNew: false };
       this.nodes.set(id, named);
     }
     return named;
@@ -92,14 +94,17 @@ class RecordWriter {
   /** Adds the targets of the records' edges, and returns all the nodes. */
   nameTargets(): NamedNode[] {
     const index = indexSchema(this.schema);
-    for (const { record } of this.nodes.values()) {
+    for (const { record, row } of this.nodes.values()) {
       if (!record?.fields) continue;
       for (const name in record.fields) {
         const field = index.field(record.type, name);
         for (const fact of record.fields[name]) {
           const value = syncValueOf(fact);
           checkValueKind(field, value);
-          if (typeof value !== 'string') this.name(value);
+          if (typeof value === 'string') continue;
+          const target = this.name(value);
+          // An edge that is newer than its target's tombstone shows that the key was made again. Its record is still to come.
+          if (isTombstone(target) && target.row < row) target.record = undefined;
         }
       }
     }

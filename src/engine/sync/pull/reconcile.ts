@@ -94,9 +94,11 @@ class Reconciliation {
     await mirror.write(after);
 
     const bases = new Map<number, string>();
-    for (const node of pending.targets.values()) {
-      const uid = mirror.hiddenUid(node);
-      if (uid) bases.set(uid, JSON.stringify(node));
+    // A key that was removed and made again has a hidden uid too, but the server does not lack it.
+    const targets = [...pending.targets.values()].filter((node) => mirror.hiddenUid(node));
+    for (const [i, uid] of (await findUids(draft.graph, schema, targets)).entries()) {
+      const hidden = !uid && mirror.hiddenUid(targets[i]);
+      if (hidden) bases.set(hidden, JSON.stringify(targets[i]));
     }
     const shown = await findUids(draft.graph, schema, before);
     for (const [i, base] of before.entries()) {

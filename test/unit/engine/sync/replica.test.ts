@@ -92,6 +92,36 @@ describe('rewind and replay', () => {
     }
   });
 
+  test('a key that was made again stays while a pending edge leads to it', async () => {
+    const { space, db, push, pull, sync } = await setUp();
+    await db.mutate([g.Note.remove({ name: 'a' }), g.Note.insert({ name: 'a' })]);
+    await db.mutate(g.Note.update({ name: 'b' }, { links: [find('a')] }));
+    await push(1);
+    for (const step of [pull, pull, sync]) {
+      await space.mutate(like('b'));
+      await step();
+      expect(await notesOf(db, { links: { select: { name: true } } })).toEqual({
+        a: { links: [] },
+        b: { links: [{ name: 'a' }] },
+      });
+    }
+  });
+
+  test('an edge to a key that was made again arrives, wherever the pages end', async () => {
+    const { space, open } = await setUp();
+    const sizes = [1, 100, 200, 300, 400, 10_000];
+    const devices = await Promise.all(sizes.map(() => open()));
+    for (const { pull } of devices) await pull();
+    await space.mutate(g.Note.remove({ name: 'a' }));
+    await space.mutate([g.Note.insert({ name: 'a' }), g.Note.update({ name: 'b' }, { links: [find('a')] })]);
+    await space.mutate(g.Note.update({ name: 'a' }, { body: 'x'.repeat(500) }));
+    const select = { body: true, links: { select: { name: true } } };
+    for (const [i, { db, pull }] of devices.entries()) {
+      await pull(sizes[i]);
+      expect(await notesOf(db, select)).toEqual(await notesOf(space, select));
+    }
+  });
+
   test('a hidden write keeps its uids and local fields until it is judged', async () => {
     const { space, db, pull, sync, problems } = await setUp();
     const uid = await db.mutate(g.Note.insert({ name: 'c', slug: 'tea', draft: 'mine' }));
