@@ -23,14 +23,14 @@ export interface GraphSource {
 }
 
 /** The changes of some writes, in order. */
-export type WriteBatch = SyncChange[][];
+export type NodeWrites = SyncChange[][];
 
 /** The writes that make these nodes with all their synced facts. */
 export async function* writesOfNodes(
   source: GraphSource,
   schema: SyncedSchema,
   uids: Uids,
-): AsyncGenerator<WriteBatch> {
+): AsyncGenerator<NodeWrites> {
   yield* creationsOf(source, schema, uids);
   yield* writesOfFields(source, schema, uids, (_, field) => !goesWithNode(field));
 }
@@ -41,7 +41,7 @@ export async function* writesOfFields(
   schema: SyncedSchema,
   uids: Uids,
   isWanted: (type: SyncedType, field: SyncedField) => boolean,
-): AsyncGenerator<WriteBatch> {
+): AsyncGenerator<NodeWrites> {
   for (const batch of batchesOf(uids)) {
     const { graph } = source;
     const intents = new Intents();
@@ -64,7 +64,7 @@ export function goesWithNode({ type, blob, required }: SyncedField): boolean {
 }
 
 /** The writes that make the nodes with their values and required edges. Nodes that require each other share one. */
-export async function* creationsOf(source: GraphSource, schema: SyncedSchema, uids: Uids): AsyncGenerator<WriteBatch> {
+export async function* creationsOf(source: GraphSource, schema: SyncedSchema, uids: Uids): AsyncGenerator<NodeWrites> {
   const groups = await inDependencyOrder(source.graph, schema, uids);
   for (let from = 0; from < groups.length; from += NODES_PER_BATCH) {
     const { graph } = source;
@@ -86,8 +86,8 @@ export async function* creationsOf(source: GraphSource, schema: SyncedSchema, ui
 }
 
 /** A write for the values of each node, and one for each change that does not go with its node. */
-export function splitByNode({ changes, subjects }: NamedChanges, schema: SyncedSchema): WriteBatch {
-  const writes: WriteBatch = [];
+export function splitByNode({ changes, subjects }: NamedChanges, schema: SyncedSchema): NodeWrites {
+  const writes: NodeWrites = [];
   let open: number | undefined;
   for (const [i, change] of changes.entries()) {
     const isAlone = !('field' in change) || !goesWithNode(indexSchema(schema).field(change.type, change.field));
@@ -99,7 +99,7 @@ export function splitByNode({ changes, subjects }: NamedChanges, schema: SyncedS
 }
 
 /** Divides a write that is large. The first part makes the nodes, and has all that they require. */
-function splitBySize(changes: SyncChange[], schema: SyncedSchema): WriteBatch {
+function splitBySize(changes: SyncChange[], schema: SyncedSchema): NodeWrites {
   const unitsOf = (change: SyncChange) =>
     UNITS_PER_CHANGE + ('value' in change && typeof change.value === 'string' ? change.value.length : 0);
   const sumOf = (some: SyncChange[]) => some.reduce((sum, change) => sum + unitsOf(change), 0);

@@ -17,7 +17,7 @@ import {
   splitByNode,
   writesOfFields,
   writesOfNodes,
-  type WriteBatch,
+  type NodeWrites,
 } from './node-writes.js';
 import { appendRecords, type WriteIds } from './outbox.js';
 import { packChanges } from './pack.js';
@@ -84,7 +84,7 @@ export async function queueFields(
   for await (const writes of writesOfFields(outbox.draft, schema, uids, isWanted)) await append(outbox, writes);
 }
 
-async function append(outbox: BulkOutbox, writes: WriteBatch, check?: (json: string) => void): Promise<void> {
+async function append(outbox: BulkOutbox, writes: NodeWrites, check?: (json: string) => void): Promise<void> {
   const records = writes.map((changes) => ({ ...outbox.ids.next(), changes: packChanges(changes) }));
   await appendRecords(outbox.draft, records, check);
   await outbox.spill();
