@@ -8,7 +8,7 @@ import { DgraphCluster } from './cluster/dgraph-cluster.js';
 import { SpaceUploads } from './files/space-uploads.js';
 import { awaitAccess } from './http/access.js';
 import { fetchOver } from './http/call.js';
-import { Endpoint } from './http/endpoint.js';
+import { SyncEndpoint } from './http/endpoint.js';
 import { LongPolls } from './http/long-polls.js';
 import { Refused } from './http/refusal.js';
 import { lastingHandle } from './lasting-handle.js';
@@ -54,7 +54,7 @@ export function createSyncServer(options: SyncServerOptions): Promise<SyncServer
 }
 
 class Server {
-  readonly endpoint: Endpoint;
+  readonly endpoint: SyncEndpoint;
   private readonly spaces: OpenSpaces<ServedSpace>;
   private readonly polls: LongPolls;
 
@@ -65,7 +65,7 @@ class Server {
     private readonly storage: ServerStorage | DgraphCluster,
   ) {
     const { onError } = this;
-    this.endpoint = new Endpoint({ limits, origins: options.origins, onError, answer: this.answer.bind(this) });
+    this.endpoint = new SyncEndpoint({ limits, origins: options.origins, onError, answer: this.answer.bind(this) });
     this.spaces = new OpenSpaces((name) => withGraphErrors(() => this.openSpace(name)), limits, onError);
     this.polls = new LongPolls(limits);
   }

@@ -1,7 +1,7 @@
 // One HTTP request and its answer, as the endpoint sees them. A `Request` can stand behind that, and so can Node's own
 // objects: to turn those into web streams and back would cost as much as all the rest of a small write.
 
-export interface HttpCall {
+export interface IncomingCall {
   readonly method: string;
   readonly headers: Headers;
   /** What `authorize` is given. */
@@ -20,7 +20,7 @@ export interface HttpAnswer {
   readonly body: string | null;
 }
 
-export type CallHandler = (call: HttpCall) => Promise<HttpAnswer>;
+export type CallHandler = (call: IncomingCall) => Promise<HttpAnswer>;
 
 const HANDLERS = /* @__PURE__ */ new WeakMap<object, CallHandler>();
 
@@ -40,7 +40,7 @@ export function handlerUnder(fetch: object): CallHandler | undefined {
   return HANDLERS.get(fetch);
 }
 
-function callOf(request: Request): HttpCall {
+function callOf(request: Request): IncomingCall {
   const { method, headers, signal } = request;
   let reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
   return {

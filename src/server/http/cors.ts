@@ -1,4 +1,4 @@
-import type { HttpCall } from './call.js';
+import type { IncomingCall } from './call.js';
 
 /** The origins of the pages that may call the server from elsewhere, or a test of an origin. */
 export type AllowedOrigins = readonly string[] | ((origin: string) => boolean);
@@ -8,7 +8,7 @@ const PREFLIGHT_SECONDS = 7200;
 
 /** The headers that let a page on another origin send this request and read its answer, if it is allowed to. */
 export function corsHeaders(
-  { method, headers }: HttpCall,
+  { method, headers }: IncomingCall,
   allowed: AllowedOrigins | undefined,
 ): Record<string, string> {
   if (!allowed) return {};

@@ -3,14 +3,14 @@
 import { hasCode } from '../../base/errors.js';
 import { SYNC_PROTOCOL, type SyncRefusal, type SyncReply, type SyncRequest } from '../../contract/sync-protocol.js';
 import type { ServerLimits } from '../limits.js';
-import type { HttpAnswer, HttpCall } from './call.js';
+import type { HttpAnswer, IncomingCall } from './call.js';
 import { checkSyncRequest, nonceOf } from './check-request.js';
 import { corsHeaders, type AllowedOrigins } from './cors.js';
 import { parseBoundedJson } from './parse-json.js';
 import { Refused, tooBusy } from './refusal.js';
 import { BodyReader, type RequestBody } from './request-body.js';
 
-export interface EndpointOptions {
+export interface SyncEndpointOptions {
   readonly limits: ServerLimits;
   readonly origins: AllowedOrigins | undefined;
   readonly onError: (error: unknown) => void;
@@ -20,16 +20,16 @@ export interface EndpointOptions {
 
 const HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' };
 
-export class Endpoint {
+export class SyncEndpoint {
   private readonly bodies: BodyReader;
   private readonly running = new Map<AbortController, Promise<unknown>>();
   private closedBy: Refused | undefined;
 
-  constructor(private readonly options: EndpointOptions) {
+  constructor(private readonly options: SyncEndpointOptions) {
     this.bodies = new BodyReader(options.limits);
   }
 
-  async handle(call: HttpCall): Promise<HttpAnswer> {
+  async handle(call: IncomingCall): Promise<HttpAnswer> {
     const headers = { ...HEADERS, ...corsHeaders(call, this.options.origins) };
     if (call.method === 'OPTIONS') return { status: 204, headers, body: null };
     const controller = new AbortController();
@@ -54,7 +54,7 @@ export class Endpoint {
   }
 
   private async answer(
-    call: HttpCall,
+    call: IncomingCall,
     signal: AbortSignal,
   ): Promise<{ status: number; body: SyncReply | SyncRefusal }> {
     let body: RequestBody | undefined;
@@ -73,7 +73,7 @@ export class Endpoint {
     }
   }
 
-  private admit({ method, headers }: HttpCall, signal: AbortSignal): void {
+  private admit({ method, headers }: IncomingCall, signal: AbortSignal): void {
     const { requests } = this.options.limits;
     signal.throwIfAborted();
     if (this.closedBy) throw this.closedBy;

@@ -1,10 +1,10 @@
 // Puts a sync server behind Node's `http` module.
 
 import { unref } from '../../base/async.js';
-import { handlerUnder, type HttpAnswer, type HttpCall } from './call.js';
+import { handlerUnder, type HttpAnswer, type IncomingCall } from './call.js';
 
 /** What is used of an `http.IncomingMessage`. */
-export interface NodeRequest extends AsyncIterable<Uint8Array> {
+export interface NodeHttpRequest extends AsyncIterable<Uint8Array> {
   readonly method?: string | undefined;
   readonly url?: string | undefined;
   readonly rawHeaders: readonly string[];
@@ -15,7 +15,7 @@ export interface NodeRequest extends AsyncIterable<Uint8Array> {
 }
 
 /** What is used of an `http.ServerResponse`. */
-export interface NodeResponse {
+export interface NodeHttpResponse {
   readonly writableEnded: boolean;
   readonly destroyed?: boolean;
   writeHead(status: number, headers: Record<string, string>): unknown;
@@ -31,11 +31,11 @@ interface FetchHandler {
 const DISCARD_MS = 30_000;
 
 /** Makes a listener for `http.createServer`, or a route for Express, out of a sync server. */
-export function nodeListener(server: FetchHandler): (request: NodeRequest, response: NodeResponse) => void {
+export function nodeListener(server: FetchHandler): (request: NodeHttpRequest, response: NodeHttpResponse) => void {
   return (request, response) => void respond(server, request, response).catch(() => request.destroy());
 }
 
-async function respond(server: FetchHandler, incoming: NodeRequest, outgoing: NodeResponse): Promise<void> {
+async function respond(server: FetchHandler, incoming: NodeHttpRequest, outgoing: NodeHttpResponse): Promise<void> {
   const chunks = incoming.readableEnded ? [parsedBody(incoming)].values() : incoming[Symbol.asyncIterator]();
   const read = async () => (await chunks.next()).value as Uint8Array | undefined;
   const onGone = (listener: () => void) =>
@@ -58,7 +58,7 @@ async function respond(server: FetchHandler, incoming: NodeRequest, outgoing: No
 }
 
 /** Undefined if the method, the address or a header is one that a `Request` cannot have. */
-function withoutBody({ method, url = '/', rawHeaders }: NodeRequest): Request | undefined {
+function withoutBody({ method, url = '/', rawHeaders }: NodeHttpRequest): Request | undefined {
   const headers: [name: string, value: string][] = [];
   for (let i = 0; i < rawHeaders.length; i += 2) headers.push([rawHeaders[i], rawHeaders[i + 1]]);
   const [, host = 'localhost'] = headers.find(([name]) => /^(?:host|:authority)$/i.test(name)) ?? [];
@@ -73,13 +73,13 @@ function withoutBody({ method, url = '/', rawHeaders }: NodeRequest): Request | 
   }
 }
 
-function parsedBody({ body }: NodeRequest): Uint8Array {
+function parsedBody({ body }: NodeHttpRequest): Uint8Array {
   if (ArrayBuffer.isView(body)) return body as Uint8Array;
   return new TextEncoder().encode(typeof body === 'string' ? body : JSON.stringify(body));
 }
 
 /** Answers with a `fetch` that the app has put around the server's own. */
-async function throughFetch(server: FetchHandler, call: HttpCall): Promise<HttpAnswer> {
+async function throughFetch(server: FetchHandler, call: IncomingCall): Promise<HttpAnswer> {
   const gone = new AbortController();
   call.onGone(() => gone.abort());
   const pull = async (controller: ReadableStreamDefaultController<Uint8Array>) => {

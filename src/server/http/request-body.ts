@@ -1,7 +1,7 @@
 // Reads the bodies of requests within the server's limits, whatever length their headers claim.
 
 import type { ServerLimits } from '../limits.js';
-import type { HttpCall } from './call.js';
+import type { IncomingCall } from './call.js';
 import { Refused, tooBusy } from './refusal.js';
 
 /** The bytes of one request, which count against `bufferedBytes` until they are released. */
@@ -16,7 +16,7 @@ export class BodyReader {
   constructor(private readonly limits: ServerLimits) {}
 
   /** The reason of `signal` is the refusal to give. */
-  async read(call: HttpCall, signal: AbortSignal): Promise<RequestBody> {
+  async read(call: IncomingCall, signal: AbortSignal): Promise<RequestBody> {
     const { requestBytes, bufferedBytes, timeoutMs } = this.limits;
     const tooLarge = () => new Refused('limit-exceeded', `The request is larger than ${requestBytes} bytes.`);
     if (Number(call.headers.get('content-length')) > requestBytes) throw tooLarge();
