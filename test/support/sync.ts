@@ -65,11 +65,11 @@ export async function startServer(options) {
 
     /**
      * Opens a device with the server's schema. It takes `user`, `space`, `token` and the options of `open`. One with a
-     * `name` is stored, so it can be opened again or twice at once. The handle has its own `network` as a member.
+     * `name` or a `path` is stored, so it can be opened again or twice at once. The handle has its own `network` as a member.
      */
     async device({ user = 'ada', space = SPACE, token = user, network = new Network(), ...others } = {}) {
       const { schema, version, migrations } = options;
-      const where = others.name ? {} : { name: 'device', storage: 'memory' };
+      const where = (others.name ?? others.path) ? {} : { name: 'device', storage: 'memory' };
       const sync = { url, space, token, fetch: network.fetch };
       const db = await open({ ...where, schema, version, migrations, sync, ...others });
       onTestFinished(() => db.close());
