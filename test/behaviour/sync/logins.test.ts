@@ -28,6 +28,20 @@ test('an expired token with 20 writes queued rejects none, and a fresh one is as
   await expectConverged(server, [a]);
 });
 
+test('a token that can be renewed causes no failure', async () => {
+  const logins = new Map([['first', 'ada']]);
+  const server = await serverWith(logins);
+  let token = 'first';
+  const a = await server.device({ token: (reason) => (reason?.expired ? (token = 'second') : token) });
+  await a.sync.settled();
+  const states = new Set();
+  a.sync.status(({ state }) => states.add(state));
+  logins.set('second', 'ada').delete('first');
+  await add(a, 'tea');
+  await expectConverged(server, [a]);
+  expect([...states]).toEqual(['synced', 'syncing']);
+});
+
 test('access that is revoked during a long poll lets nothing more through', async () => {
   const logins = new Map(Object.entries({ ada: 'ada', bo: 'bo' }));
   const server = await serverWith(logins);

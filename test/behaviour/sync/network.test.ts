@@ -164,6 +164,22 @@ test('a server that is restored in the middle of a backlog gets it again from th
   expect([await problemsOf(a), (await noteIn(b, 'milk')).likes]).toEqual([[], 1]);
 });
 
+test('a server that is restored between a push and the pull gets the write again', async () => {
+  const { server, a, b } = await twoDevices();
+  await Promise.all([a.sync.pause(), b.sync.pause()]);
+  const restore = await server.backUp();
+  await like(a, 'tea');
+  a.network.fault = async ({ request, send }) => {
+    a.network.heal();
+    const reply = await (await send({ ...request, pull: undefined })).text();
+    await restore();
+    return new Response(reply);
+  };
+  await Promise.all([a.sync.resume(), a.sync.settled()]);
+  await expectConverged(server, [a, b]);
+  expect(await noteIn(b, 'tea')).toMatchObject({ likes: 1 });
+});
+
 test('three tabs share a first download and an outbox, and each write applies once', async () => {
   const server = await startServer({ schema: g });
   const notes = Array.from({ length: 30 }, (_, i) => ({ name: `note ${i}`, body: 'x'.repeat(100_000) }));
@@ -249,7 +265,7 @@ describe('when a proxy answers instead', () => {
     ['a gateway error', 'offline', () => new Response('Bad gateway', { status: 502 })],
     ['no such page', 'error', () => new Response('Not found', { status: 404 })],
     ['an old refusal', 'error', () => Response.json({ error: { code: 'diverged', message: '' } }, { status: 409 })],
-    ['a reply without its receipts', 'offline', withPull({ nodes: [], receipts: {} })],
+    ['a reply without its receipts', 'error', withPull({ nodes: [], receipts: {} })],
     ['a reply without its page', 'error', altered((reply) => ({ ...reply, pull: undefined }))],
     ['more writes judged than sent', 'error', altered((reply) => ({ ...reply, pushed: 9, pull: undefined }))],
     ['a node without a key', 'error', withPull({ nodes: [{ type: 'Note' }] })],

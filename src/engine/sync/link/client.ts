@@ -24,7 +24,7 @@ export class SyncClient {
     readonly space: string,
   ) {}
 
-  /** Resolves to undefined if the request was too large. `size` is then smaller, and the caller makes another. */
+  /** Resolves to undefined if the caller should make another request: `size` has shrunk, or the token will be renewed. */
   async send(header: DeviceHeader, content: RequestContent, signal: AbortSignal): Promise<SyncReply | undefined> {
     const { size, space, needsFreshToken } = this;
     const { version, schema, user, cursor } = header;
@@ -44,7 +44,11 @@ export class SyncClient {
       this.needsFreshToken = false;
       return reply;
     } catch (error) {
-      if (hasCode(error, 'forbidden')) this.needsFreshToken = true;
+      // Tokens expire as a matter of course, so only the refusal of a fresh one is a failure.
+      if (hasCode(error, 'forbidden') && !needsFreshToken) {
+        this.needsFreshToken = true;
+        return undefined;
+      }
       if (hasCode(error, 'network', 'timeout')) size.onNoAnswer(members.length);
       throw error;
     }

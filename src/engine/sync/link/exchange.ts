@@ -39,19 +39,10 @@ export class Exchange {
   /** Afterwards the writes that were in the outbox are judged, and the device shows a state no older than this call. */
   async round(signal: AbortSignal): Promise<void> {
     const task = this.core.task(signal);
-    let state = await this.replica.state(task);
-    if (state.user === undefined) state = await this.bind(state, task, signal);
-    if (!state.mayPush) {
-      await this.pull(task, signal);
-      state = await this.replica.state(task);
+    // A server that is restored between a push and the pull has lost those writes, and gets them once more.
+    if (!(await this.pushAndPull(task, signal)) && !(await this.pushAndPull(task, signal))) {
+      throw badReply('lacks the receipt for a write that it has judged');
     }
-    const first = await this.push(state, task, signal).catch(async (error: unknown) => {
-      // A write on which the server fails keeps back neither the receipts in front of it nor the edits of others.
-      if (hasCode(error, 'remote', 'invalid-argument', 'limit-exceeded') && state.count)
-        await this.pull(task, signal).catch(() => {});
-      throw error;
-    });
-    await this.pull(task, signal, first);
   }
 
   /** Waits for news. Undefined if only a round can go on from here. */
@@ -72,6 +63,22 @@ export class Exchange {
   async reload(task: Task, keep: boolean): Promise<void> {
     this.pushedUpTo = undefined;
     await this.replica.reload(task, { keep });
+  }
+
+  private async pushAndPull(task: Task, signal: AbortSignal): Promise<boolean> {
+    let state = await this.replica.state(task);
+    if (state.user === undefined) state = await this.bind(state, task, signal);
+    if (!state.mayPush) {
+      await this.pull(task, signal);
+      state = await this.replica.state(task);
+    }
+    const first = await this.push(state, task, signal).catch(async (error: unknown) => {
+      // A write on which the server fails keeps back neither the receipts in front of it nor the edits of others.
+      if (hasCode(error, 'remote', 'invalid-argument', 'limit-exceeded') && state.count)
+        await this.pull(task, signal).catch(() => {});
+      throw error;
+    });
+    return this.pull(task, signal, first);
   }
 
   /** The first request carries nothing, so no write reaches the server before the database knows whose it is. */
@@ -104,15 +111,16 @@ export class Exchange {
     return undefined;
   }
 
-  private async pull(task: Task, signal: AbortSignal, first?: AnsweredPull): Promise<void> {
+  /** False, with nothing applied, if the receipts do not cover what was pushed. */
+  private async pull(task: Task, signal: AbortSignal, first?: AnsweredPull): Promise<boolean> {
     for (let answered = first; ; answered = undefined) {
       answered ??= await this.ask(task, signal);
       if (!answered) continue;
       const { state, page } = answered;
-      if ('receipts' in page) this.checkReceipts(state, page.receipts);
+      if ('receipts' in page && !this.confirmPushed(state, page.receipts)) return false;
       if ('next' in page && page.next === state.page) throw badReply('repeats a page');
       const outcome = await this.replica.receive(task, state, page);
-      if (outcome === 'applied') return;
+      if (outcome === 'applied') return true;
       if (!('next' in page)) continue;
       this.onProgress({ done: page.done, total: page.total });
       if (outcome === 'overtaken') await giveWay(task);
@@ -132,14 +140,12 @@ export class Exchange {
     }
   }
 
-  /** Without this, a server that forgets what it has judged would be sent the same writes with no pause. */
-  private checkReceipts({ pending }: ReplicaState, receipts: Readonly<Record<string, Receipt>>): void {
+  /** Whatever the receipts say, the next push starts at the head. */
+  private confirmPushed({ pending }: ReplicaState, receipts: Readonly<Record<string, Receipt>>): boolean {
     const last = this.pushedUpTo;
     this.pushedUpTo = undefined;
     const wasAskedFor = last && pending[last.writer] <= last.number;
-    if (wasAskedFor && (receipts[last.writer]?.number ?? 0) < last.number) {
-      throw badReply('lacks the receipt for a write that it has judged', 'network');
-    }
+    return !wasAskedFor || (receipts[last.writer]?.number ?? 0) >= last.number;
   }
 
   private pullFrom({ pending, afresh, page }: ReplicaState): PullRequest {

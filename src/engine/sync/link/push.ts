@@ -28,7 +28,7 @@ export interface WriteBatch {
   readonly pull: PullRequest | undefined;
 }
 
-/** Undefined if the request was too large. Otherwise some writes are judged, unless the server has lost `after`. */
+/** Undefined if the batch has to be made again. Otherwise some writes are judged, unless the server has lost `after`. */
 export async function pushBatch(context: PushContext, batch: WriteBatch): Promise<SyncReply | undefined> {
   const { client, header, task, signal } = context;
   const { after, writes, pull } = batch;

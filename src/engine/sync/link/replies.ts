@@ -32,8 +32,8 @@ function refusalIn(json: object, status: number): GraphError {
   return new GraphError(status === 429 ? 'network' : REFUSAL_CODES[code], message);
 }
 
-export function badReply(fault: string, code: ErrorCode = 'remote'): GraphError {
-  return new GraphError(code, `The sync server's reply ${fault}.`);
+export function badReply(fault: string): GraphError {
+  return new GraphError('remote', `The sync server's reply ${fault}.`);
 }
 
 /** An answer that does not repeat the nonce can never stop sync for good. */
