@@ -81,6 +81,8 @@ test('caches that race to one back end apply each write once, and end alike', as
 test('the deltas of a space make a copy that serves the same cursors and receipts', async () => {
   const random = seeded(2);
   const [source, copy] = [await openSpace(), await openSpace()];
+  // Only the last record of a node counts. A page may or may not have the tombstone from before it was made again.
+  const fatesIn = ({ nodes }) => new Map(nodes.map(({ type, key, fields }) => [`${type} ${key}`, Boolean(fields)]));
   const cursors = [];
   for (let number = 1; number <= 150; number++) {
     await source.space.push(ADA, { writes: [{ writer: 'w', number, changes: randomWrite(random) }] });
@@ -91,7 +93,7 @@ test('the deltas of a space make a copy that serves the same cursors and receipt
   expect(await copy.contents()).toEqual(await source.contents());
   for (const cursor of cursors) {
     const [a, b] = await Promise.all([source, copy].map(({ pull }) => pull(cursor, { pending: { w: 1 } })));
-    expect({ ...b, nodes: b.nodes.map(({ key }) => key) }).toEqual({ ...a, nodes: a.nodes.map(({ key }) => key) });
+    expect({ ...b, nodes: fatesIn(b) }).toEqual({ ...a, nodes: fatesIn(a) });
   }
 });
 
