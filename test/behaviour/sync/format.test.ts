@@ -93,10 +93,19 @@ test.each(FORMATS)('a server and a device with a full outbox, of format %i, go o
   expect((await db.query(g.Note.get({ name: 'queued' }))).draft).toBe('Local');
   const names = { select: { name: true } };
   const plain = { name: true, title: true, code: true, votes: true, due: true, settings: true, tags: true, file: true };
-  const notes = await newcomer.query(g.Note.query({ select: { ...plain, steps: names, parent: names }, order: ['name'] }));
+  const notes = await newcomer.query(
+    g.Note.query({ select: { ...plain, steps: names, parent: names }, order: [['name', 'asc']] }),
+  );
   expect(notes).toMatchObject([
     { name: 'queued', due: DUE, settings: { wrap: true }, parent: { name: 'sent' } },
-    { name: 'sent', title: 'Edited', code: null, votes: 11, tags: ['b', 'c'], steps: [{ name: 'boil' }, { name: 'pour' }] },
+    {
+      name: 'sent',
+      title: 'Edited',
+      code: null,
+      votes: 11,
+      tags: ['b', 'c'],
+      steps: [{ name: 'boil' }, { name: 'pour' }],
+    },
   ]);
   const texts = await Promise.all(notes.map(async ({ file }) => (await newcomer.blob(file)).text()));
   expect(texts).toEqual(['on the device', 'on the server']);
