@@ -54,7 +54,7 @@ export function nodesOf(data: Data, name: string): Data[] {
 const sharedRows = /* @__PURE__ */ new WeakMap<Decoder, WeakMap<Data, unknown>>();
 
 /** Decodes a list. A node that a live query's shared answer has kept is not decoded again. */
-export function readRows(nodes: readonly Data[], read: Decoder, use: 'shared' | undefined): unknown[] {
+export function decodeRows(nodes: readonly Data[], read: Decoder, use: 'shared' | undefined): unknown[] {
   if (use !== 'shared') return nodes.map(read);
   const rows = sharedRows.get(read) ?? new WeakMap<Data, unknown>();
   sharedRows.set(read, rows);

@@ -3,7 +3,7 @@
 import type { Mutable } from '../base/mutable.js';
 import type { Condition } from '../dql/calls.js';
 import type { Block } from '../dql/tree.js';
-import { BuiltQuery, nodesOf, readRows } from './built-query.js';
+import { BuiltQuery, nodesOf, decodeRows } from './built-query.js';
 import { optionsOf, type Input } from './input.js';
 import type { Model } from './model.js';
 import { applyBounds, applyOrder, sortKeysOf, type SortKey } from './order.js';
@@ -65,7 +65,7 @@ export function listQuery(model: Model, input: unknown): TypedQuery {
 }
 
 export function nodeList({ builder, block, selection: { read } }: ListBuilder): TypedQuery {
-  return new BuiltQuery(builder, [block], (data, use) => readRows(nodesOf(data, block.name), read, use));
+  return new BuiltQuery(builder, [block], (data, use) => decodeRows(nodesOf(data, block.name), read, use));
 }
 
 export function firstQuery(model: Model, input: unknown): TypedQuery {

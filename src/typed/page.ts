@@ -10,7 +10,7 @@
 import type { Data } from '../contract/service.js';
 import type { Cursor, Field } from '../dql/tree.js';
 import { formatUid } from '../values/value.js';
-import { BuiltQuery, nodesOf, readRows } from './built-query.js';
+import { BuiltQuery, nodesOf, decodeRows } from './built-query.js';
 import { countOf, fail, optionsOf } from './input.js';
 import { ListBuilder } from './list.js';
 import type { Model } from './model.js';
@@ -65,7 +65,7 @@ export function pageQuery(model: Model, input: unknown): TypedQuery {
   const decode: SharedDecoder = (data, use) => {
     const all = nodesOf(data, name);
     const start = before ? Math.max(0, all.length - size) : 0;
-    const nodes = readRows(all.slice(start, start + size), read, use);
+    const nodes = decodeRows(all.slice(start, start + size), read, use);
     const next = before ? given : all.length > size ? cursorAt(all, size - 1, 0) : null;
     if (name === 'page') return { nodes, next };
     return { nodes, next, previous: !before ? given : start > 0 ? cursorAt(all, start, -1) : null };

@@ -22,7 +22,7 @@ import { unsupported } from '../unsupported.js';
 import { BoundNodes } from './bind-nodes.js';
 import { FieldChanges } from './field-changes.js';
 import { removalsOf } from './removal.js';
-import { statementsOf, type NodeChange } from './statements.js';
+import { statementsOf, type PredicateStatements } from './statements.js';
 
 const UID = { kind: 'uid' } as const;
 
@@ -33,7 +33,7 @@ export async function planWrite(
   transaction: DgraphTransaction,
   list: OperationList,
   signal: AbortSignal | undefined,
-): Promise<{ outcome: OperationOutcome; changes: NodeChange[] }> {
+): Promise<{ outcome: OperationOutcome; changes: PredicateStatements[] }> {
   list.operations.forEach(refuseOwn);
   const view = transaction.view(signal);
   const nodes = new BoundNodes(view, list);
@@ -58,7 +58,7 @@ export async function planWrite(
   }));
   await load(view, fields, nodes, made);
 
-  const changes: NodeChange[] = [];
+  const changes: PredicateStatements[] = [];
   try {
     for (const { field, operations } of fields) {
       for (const operation of operations) {

@@ -8,7 +8,7 @@ import { printMutation } from '../../dql/print-nquads.js';
 import { refusalOf } from '../refusals.js';
 import { unsupported } from '../unsupported.js';
 import { refusalOfValue } from './operands.js';
-import type { NodeChange } from './statements.js';
+import type { PredicateStatements } from './statements.js';
 
 /** A tenth of the server's default limit on the statements of one request. */
 const MAX_STATEMENTS = 100_000;
@@ -16,7 +16,7 @@ const MAX_STATEMENTS = 100_000;
 const UNIQUE_WEIGHT = 400;
 
 /** The texts of the mutations, in the order in which they have to be sent. */
-export function* requestsFor(changes: readonly NodeChange[]): Generator<string> {
+export function* requestsFor(changes: readonly PredicateStatements[]): Generator<string> {
   const unique = changes.filter(({ isUnique }) => isUnique);
   const weight = changes.reduce((sum, change) => sum + change.delete.length + change.set.length * weightOf(change), 0);
   // The server checks a unique value against what was stored before the request, so it has to be given up earlier.
@@ -36,7 +36,7 @@ export function* requestsFor(changes: readonly NodeChange[]): Generator<string> 
   for (const set of parts(otherSets, MAX_STATEMENTS)) yield printMutation({ delete: [], set });
 }
 
-function weightOf({ isUnique }: NodeChange): number {
+function weightOf({ isUnique }: PredicateStatements): number {
   return isUnique ? UNIQUE_WEIGHT : 1;
 }
 
@@ -48,7 +48,7 @@ function* parts(statements: readonly Nquad[], size: number): Generator<Nquad[]> 
 export function typedRefusal(
   error: unknown,
   list: OperationList,
-  changes: readonly NodeChange[],
+  changes: readonly PredicateStatements[],
   later: readonly OperationList[],
 ): unknown {
   const { cause } = error as GraphError;

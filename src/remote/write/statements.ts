@@ -8,7 +8,7 @@ import { checkFacets } from './mutation.js';
 import { nquadFacet, literalOf } from './operands.js';
 
 /** The statements about one predicate of one node. */
-export interface NodeChange {
+export interface PredicateStatements {
   readonly subject: Uid;
   readonly predicate: string;
   readonly delete: readonly Nquad[];
@@ -27,7 +27,7 @@ export function statementsOf(
   field: FieldChanges,
   declared: PredicateSchema | undefined,
   made: ReadonlySet<Uid>,
-): NodeChange[] {
+): PredicateStatements[] {
   const { name: predicate, list, type, lang: hasLanguages, unique: isUnique } = field.predicate;
   return Array.from(field.nodes, ([subject, { stored, current, cleared }]) => {
     const statement = (object: ObjectTerm, lang?: string): Nquad => ({

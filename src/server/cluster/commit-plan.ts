@@ -6,7 +6,7 @@ import type { Mutation, NodeTerm, Nquad } from '../../dql/mutation-tree.js';
 import type { ServerSchema } from '../../remote/schema-cache.js';
 import type { StampedRecord } from '../space/delta.js';
 import type { DgraphClient } from './dgraph-client.js';
-import { mirrorChanges, mirrorStatements, targetsOf, type MirrorChange } from './mirror.js';
+import { mirrorChanges, mirrorStatements, mirroredTargets, type MirrorChange } from './mirror.js';
 import { statement, type Row, type SpaceNames } from './rows.js';
 
 /** The schemas of the stored records and of the new ones. They differ in a migration. */
@@ -43,7 +43,7 @@ export class CommitPlan {
     const ids = rows.map((row) => names.row(row));
     await plan.lookUp(ids, 'record: sync.record');
     plan.changes = rows.flatMap((row, i) => plan.add(row, ids[i], `r${i}`, schemas));
-    const targets = plan.changes.flatMap(targetsOf).map((target) => names.node(target));
+    const targets = plan.changes.flatMap(mirroredTargets).map((target) => names.node(target));
     await plan.lookUp(targets.filter((id) => !plan.mirrors.has(id)));
     return plan;
   }

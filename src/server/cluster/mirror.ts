@@ -52,7 +52,7 @@ export function mirrorChanges(space: string, node: NodeKey, before: TypedRecord,
 }
 
 /** The nodes whose mirrors the statements of a change name, beside its own. */
-export function targetsOf({ lost, added }: MirrorChange): NodeKey[] {
+export function mirroredTargets({ lost, added }: MirrorChange): NodeKey[] {
   return [...lost, ...added.map(({ fact }) => fact)].flatMap(({ value }) => (typeof value === 'string' ? [] : value));
 }
 
