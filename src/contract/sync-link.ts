@@ -37,7 +37,7 @@ export interface SyncStatus {
 /** A stored report of a write that was not applied, or of a value that was replaced. It stays until it is dismissed. */
 export interface SyncProblem {
   readonly id: string;
-  readonly code: Verdict['code'] | 'discarded' | 'replaced';
+  readonly code: Verdict['code'] | 'discarded' | 'replaced' | 'unmigrated';
   readonly message: string;
   /** What was lost: the write's own changes, or those that would put a replaced value back. */
   readonly changes: readonly SyncChange[];

@@ -37,10 +37,11 @@ export async function holdBlobs(
   run: string,
   holder: number,
   changes: readonly SyncChange[],
+  catalog = draft.catalog,
 ): Promise<void> {
   const batch = new BatchWriter();
   const held: string[] = [];
-  for (const hash of blobsNamedBy(draft.catalog, changes)) {
+  for (const hash of blobsNamedBy(catalog, changes)) {
     if (!draft.unlistedBlobs.has(hash) && !(await findBlob(draft.graph, hash))) continue;
     batch.run(run).set(hash, holder);
     held.push(hash);

@@ -1,8 +1,8 @@
 // Brings the outbox along when the synced schema changes. Each record keeps its place and its name, so a receipt that
 // the server gave it in the old version still covers it.
 //
-// Renames carry over. A step cannot be run again on a pending value, so where a record changed a field that a step read,
-// the record gets what the step has left on this device instead.
+// Renames carry over. Where a record changed a field that a step read, it gets the step's result on the node as that record
+// left it. What cannot be carried over in either way is stored as a problem.
 
 import type { NodeKey, SyncChange, SyncedField } from '../contract/sync-data.js';
 import type { PushedWrite } from '../contract/sync-protocol.js';
@@ -11,14 +11,18 @@ import { toUids } from '../posting/uids.js';
 import { addWholeField } from './fact-intents.js';
 import { holdBlobs, OUTBOX_BLOBS_RUN, releaseBlobs } from './held-blobs.js';
 import { Intents } from './intents.js';
-import { findKeys, findUids, nodeId } from './node-keys.js';
+import { findKeys, findUids, nodeId, nodesNamedBy } from './node-keys.js';
 import { changesOf, removeRecords, replaceRecords, scanOutbox, writeOf, type OutboxRecord } from './outbox.js';
 import { packChanges } from './pack.js';
+import { addProblems, type NewProblem } from './problems.js';
 import type { BulkOutbox } from './queue-bulk.js';
 import { indexSchema } from './schema-index.js';
 import type { FieldMapping, SchemaMapping } from './schema-mapping.js';
+import { resultsOf, StepResults, type Rehearse } from './step-results.js';
 
 const RECORDS_PER_BATCH = 500;
+const UNMIGRATED =
+  'These changes were pending when the app was upgraded, and could not be carried over to its new schema.';
 
 type ChangeToField = Extract<SyncChange, { field: string }>;
 
@@ -28,13 +32,25 @@ interface MigratedNode {
   readonly uid: number;
 }
 
+interface MigratedChanges {
+  readonly carried: readonly SyncChange[];
+  /** The old changes that have to be reported. */
+  readonly lost: readonly SyncChange[];
+}
+
 /** `before` has the outbox and the data in the old schema. */
-export async function migrateOutbox(outbox: BulkOutbox, before: Graph, mapping: SchemaMapping): Promise<void> {
+export async function migrateOutbox(
+  outbox: BulkOutbox,
+  before: Graph,
+  mapping: SchemaMapping,
+  rehearse?: Rehearse,
+): Promise<void> {
   const createdAt = new Map<string, number>();
   for await (const record of scanOutbox(before)) {
     for (const change of changesOf(record)) if (change.op === 'create') createdAt.set(nodeId(change), record.position);
   }
-  const migration = new OutboxMigration(outbox, before, mapping, createdAt);
+  const results = await StepResults.of(before, outbox.draft.graph, mapping, rehearse);
+  const migration = new OutboxMigration(outbox, before, mapping, results, createdAt);
   const batch: OutboxRecord[] = [];
   for await (const record of scanOutbox(before)) {
     if (batch.push(record) === RECORDS_PER_BATCH) await migration.migrate(batch.splice(0));
@@ -50,6 +66,7 @@ class OutboxMigration {
     private readonly outbox: BulkOutbox,
     private readonly before: Graph,
     private readonly mapping: SchemaMapping,
+    private readonly results: StepResults,
     /** By its old name, the position of the last record that makes a node. */
     private readonly createdAt: ReadonlyMap<string, number>,
   ) {}
@@ -58,8 +75,15 @@ class OutboxMigration {
     const { draft } = this.outbox;
     const old = records.map(changesOf);
     await this.lookUp(old.flat());
-    const migrated: SyncChange[][] = [];
-    for (const [i, { position }] of records.entries()) migrated.push(await this.migrateChanges(old[i], position));
+    const migrated: (readonly SyncChange[])[] = [];
+    const problems: NewProblem[] = [];
+    for (const [i, { position }] of records.entries()) {
+      const { carried, lost } = await this.migrateChanges(old[i], position);
+      migrated.push(carried);
+      if (lost.length) problems.push({ code: 'unmigrated', message: UNMIGRATED, changes: lost });
+    }
+    // A problem takes hold of its blobs before its write lets go of them.
+    await addProblems(draft, problems, this.mapping.old.catalog);
     const writes = new Map<number, PushedWrite>();
     await releaseBlobs(
       draft,
@@ -71,7 +95,6 @@ class OutboxMigration {
       await holdBlobs(draft, OUTBOX_BLOBS_RUN, record.position, migrated[i]);
     }
     replaceRecords(draft, writes);
-    // These changed only what the app has since dropped, or keeps on the device.
     await removeRecords(
       draft,
       records.filter(({ position }) => !writes.has(position)),
@@ -92,26 +115,33 @@ class OutboxMigration {
     }
   }
 
-  private async migrateChanges(changes: readonly SyncChange[], position: number): Promise<SyncChange[]> {
+  private async migrateChanges(changes: readonly SyncChange[], position: number): Promise<MigratedChanges> {
     const { mapping } = this;
+    const { graph } = this.outbox.draft;
     const carried: SyncChange[] = [];
-    const results = new StepResults();
+    const lost = new Set<SyncChange>();
+    const wanted = new Map<Graph, WantedFields>();
     for (const change of changes) {
       const { name, uid = 0 } = this.nodes.get(nodeId(change)) ?? {};
       if (!name) continue;
-      if ('field' in change) {
-        const field = mapping.field(change.type, change.field);
-        for (const renamed of this.renamed(change, name, field)) carried.push(renamed);
-        if (change.op === 'increment' && field.to?.list) results.want(uid, [field.to], false);
-        results.want(uid, field.results, 'isDefault' in change && change.isDefault === true);
-        continue;
+      if ('field' in change) carried.push(...this.renamed(change, name, mapping.field(change.type, change.field)));
+      else carried.push({ op: change.op, ...name });
+      const isDefault = change.op === 'create' || ('isDefault' in change && change.isDefault === true);
+      for (const field of resultsOf(change, mapping)) {
+        let source = this.results.sourceOf(position, change, field);
+        if (!source && 'field' in change) lost.add(change);
+        // The server would reject a new node without it, and every later write to that node too.
+        if (change.op === 'create' && field.required) source ??= { uid };
+        if (!source) continue;
+        const from = source.rehearsed ?? graph;
+        const own = wanted.get(from) ?? new WantedFields();
+        own.want(source.uid, field, isDefault);
+        wanted.set(from, own);
       }
-      carried.push({ op: change.op, ...name });
-      // The steps have run on the server before this node gets there.
-      if (change.op === 'create')
-        results.want(uid, mapping.writtenIn(indexSchema(mapping.next.schema).type(name.type)), true);
     }
-    return [...carried, ...(await this.changesOfResults(results, position))];
+    for (const [from, own] of wanted)
+      for (const change of await this.changesOfResults(from, own, position)) carried.push(change);
+    return { carried, lost: carried.length ? [...lost] : changes };
   }
 
   /** The same change in the new schema, if it still has a meaning there. */
@@ -134,10 +164,12 @@ class OutboxMigration {
     return [...(change.isDefault ? [] : [{ op: 'clear' as const, ...place }]), { ...renamed, op: 'add' }];
   }
 
-  /** Gives the wanted fields what they hold on this device. */
-  private async changesOfResults(results: StepResults, position: number): Promise<readonly SyncChange[]> {
-    if (!results.fields.size) return [];
-    const { graph } = this.outbox.draft;
+  /** Gives the wanted fields what they hold in the graph. */
+  private async changesOfResults(
+    graph: Graph,
+    results: WantedFields,
+    position: number,
+  ): Promise<readonly SyncChange[]> {
     const { schema } = this.mapping.next;
     const intents = new Intents();
     // The loop also visits the nodes that it adds.
@@ -149,11 +181,11 @@ class OutboxMigration {
         if (!isDefault && !list && !facts.some(({ lang }) => !lang))
           intents.change({ op: 'clear', uid, predicate }, type === 'uid');
         const targets = toUids(facts.flatMap(({ value }) => (value.type === 'uid' ? value.value : [])));
-        for (const [target, node] of await this.unknownToServer(targets, position)) {
+        for (const [target, node] of await this.unknownToServer(graph, targets, position)) {
           if (results.made.has(target)) continue;
           results.made.add(target);
           intents.create(target, node.type);
-          results.want(target, indexSchema(schema).type(node.type).fields, true);
+          for (const own of indexSchema(schema).type(node.type).fields) results.want(target, own, true);
         }
       }
     }
@@ -161,10 +193,10 @@ class OutboxMigration {
   }
 
   /** Those of the nodes that a step has made on this device, or that only a later record makes. */
-  private async unknownToServer(uids: Uint32Array, position: number): Promise<[number, NodeKey][]> {
+  private async unknownToServer(graph: Graph, uids: Uint32Array, position: number): Promise<[number, NodeKey][]> {
     if (!uids.length) return [];
     const old = await findKeys(this.before, this.mapping.old.schema, uids);
-    const current = await findKeys(this.outbox.draft.graph, this.mapping.next.schema, uids);
+    const current = await findKeys(graph, this.mapping.next.schema, uids);
     return [...current].filter(([uid]) => {
       const node = old.get(uid);
       return !node || (this.createdAt.get(nodeId(node)) ?? 0) > position;
@@ -172,22 +204,16 @@ class OutboxMigration {
   }
 }
 
-/** The fields in which one record has to bring the steps' results. */
-class StepResults {
+/** The fields of one graph in which a record has to bring the steps' results. */
+class WantedFields {
   /** For each node and field, whether the result counts as a default, which goes only to a node that the record makes. */
   readonly fields = new Map<number, Map<SyncedField, boolean>>();
   /** The targets of those results that the record has to make. */
   readonly made = new Set<number>();
 
-  want(uid: number, fields: readonly SyncedField[], isDefault: boolean): void {
-    if (!uid || !fields.length) return;
+  want(uid: number, field: SyncedField, isDefault: boolean): void {
+    if (!uid) return;
     const own = this.fields.get(uid) ?? new Map<SyncedField, boolean>();
-    for (const field of fields) own.set(field, isDefault && own.get(field) !== false);
-    this.fields.set(uid, own);
+    this.fields.set(uid, own.set(field, isDefault && own.get(field) !== false));
   }
-}
-
-function nodesNamedBy(change: SyncChange): NodeKey[] {
-  const named = [change, 'value' in change ? change.value : null, 'before' in change ? change.before : null];
-  return named.filter((node) => node !== null && typeof node === 'object');
 }

@@ -1,6 +1,6 @@
 // From the names that all devices share to the uids of one database, and back.
 
-import type { NodeKey, SyncedSchema } from '../contract/sync-data.js';
+import type { NodeKey, SyncChange, SyncedSchema } from '../contract/sync-data.js';
 import { TYPE_PREDICATE } from '../graph/catalog.js';
 import { nodesOfType } from '../graph/compound.js';
 import { readFacts } from '../graph/facts.js';
@@ -20,6 +20,12 @@ export function nodeId({ type, key }: NodeKey): string {
 /** A node as a message names it. */
 export function describeNode({ type, key }: NodeKey): string {
   return `${type} ${JSON.stringify(key.slice(0, 80))}`;
+}
+
+/** The node that a change is about, and those that its edge involves. */
+export function nodesNamedBy(change: SyncChange): NodeKey[] {
+  const named = [change, 'value' in change ? change.value : null, 'before' in change ? change.before : null];
+  return named.filter((node) => node !== null && typeof node === 'object');
 }
 
 /** The uid of each node, or 0 where there is none. Throws for a type that does not sync, or a key that does not fit it. */

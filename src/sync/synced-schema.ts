@@ -13,6 +13,7 @@ import { Lineage } from './lineage.js';
 import { migrateOutbox } from './migrate-outbox.js';
 import { queueFields, queueNodes, type BulkOutbox } from './queue-bulk.js';
 import { SchemaMapping } from './schema-mapping.js';
+import type { Rehearse } from './step-results.js';
 
 /** The synced part of an app's schema. Throws if there is none, or if it cannot sync. */
 export function syncableSchema(declared: SyncDeclaration | undefined): SyncedSchema {
@@ -58,7 +59,7 @@ export async function adoptSyncedSchema(
   outbox: BulkOutbox,
   before: Graph,
   schema: SyncedSchema,
-  lineage = new Lineage(),
+  { lineage = new Lineage(), rehearse }: { readonly lineage?: Lineage; readonly rehearse?: Rehearse | undefined } = {},
 ) {
   const { draft } = outbox;
   const { catalog } = before.state;
@@ -66,7 +67,7 @@ export async function adoptSyncedSchema(
   lineage.finish(draft.catalog);
   const old = { catalog, schema: catalog.synced ?? { types: [] } };
   const mapping = new SchemaMapping(old, { catalog: draft.catalog, schema }, lineage);
-  await migrateOutbox(outbox, before, mapping);
+  await migrateOutbox(outbox, before, mapping, rehearse);
   const newTypes = schema.types.filter((type) => mapping.isNewType(type));
   await queueNodes(outbox, schema, await nodesOf(draft.graph, newTypes, before));
   const newFields = new Map<SyncedType, SyncedField[]>();

@@ -69,6 +69,24 @@ export async function writeRecords(
   return { uids: Uint32Array.from(own, ({ uid, record }) => (record ? uid : 0)), made, removed };
 }
 
+/**
+ * Makes a new node of each record, beside any that has the same key, and returns the first of their consecutive uids. An edge
+ * to a node that is not there is left out.
+ */
+export async function writeCopies(context: WriteContext, schema: SyncedSchema, records: readonly NodeRecord[]) {
+  if (!records.length) return 0;
+  const writer = new RecordWriter(context, schema);
+  const facts = records.flatMap(({ fields = {} }) => Object.values(fields).flat());
+  const targets = facts.map(syncValueOf).filter((value) => typeof value !== 'string');
+  for (const [i, uid] of (await findUids(context.graph, schema, targets)).entries())
+    Object.assign(writer.name(targets[i]), uid ? { uid } : { record: { ...targets[i] } });
+  const copies = records.map((record, row): NamedNode => ({ node: record, record, row, uid: 0, isNew: false }));
+  writer.make(copies);
+  await writer.writeFields(copies);
+  await context.apply(writer.edits);
+  return copies[0].uid;
+}
+
 class RecordWriter {
   readonly edits = new Edits();
   private readonly nodes = new Map<string, NamedNode>();
@@ -113,11 +131,18 @@ class RecordWriter {
 
   /** Gives each node its uid, and returns those that it had to make. */
   async findOrMake(nodes: readonly NamedNode[], uidOf: RecordWriteOptions['uidOf']): Promise<NumberedNode[]> {
-    const { edits, schema } = this;
+    const { schema } = this;
     const keys = nodes.map(({ node }) => node);
     for (const [row, uid] of (await findUids(this.graph, schema, keys)).entries()) nodes[row].uid = uid;
     const made = nodes.filter((named) => !named.uid && !isTombstone(named));
     for (const named of made) named.uid = uidOf?.(named.node) ?? 0;
+    this.make(made);
+    return made;
+  }
+
+  /** Writes the type and key of each node, and gives a new uid to those that have none. */
+  make(made: readonly NamedNode[]): void {
+    const { edits, schema } = this;
     const unnumbered = made.filter(({ uid }) => !uid);
     if (unnumbered.length) {
       const first = this.context.uids.allocate(unnumbered.length);
@@ -130,7 +155,6 @@ class RecordWriter {
       edits.of(TYPE_PREDICATE).sets.addString(uid, node.type, undefined);
       edits.of(key.predicate).set(uid, fromSyncText(node.key, key.type));
     }
-    return made;
   }
 
   async writeFields(nodes: readonly NamedNode[]): Promise<void> {

@@ -6,9 +6,11 @@ import { BulkWrite } from '../../bulk/bulk-write.js';
 import type { SyncedSchema } from '../../contract/sync-data.js';
 import type { Schema } from '../../dql/schema-tree.js';
 import type { Graph } from '../../graph/graph.js';
+import type { Draft } from '../../mutation/draft.js';
 import type { BulkOutbox } from '../../sync/queue-bulk.js';
 import { adoptSyncedSchema, mergedSchema, sameSyncedSchema } from '../../sync/synced-schema.js';
 import type { Core } from '../core.js';
+import { SYNC_SUPPORT } from '../sync/extension.js';
 
 const MAX_ATTEMPTS = 5;
 
@@ -35,7 +37,7 @@ export async function runDeclareSync(core: Core, task: Task, target: SyncTarget)
   const declare = async (bulk: BulkWrite) => {
     const before = bulk.draft.graph;
     const schema = await changedSyncedSchema(before, target);
-    if (schema) await adoptSyncedSchema(outboxOf(core, bulk), before, schema);
+    if (schema) await adoptSyncedSchema(outboxOf(core, bulk), before, schema, { rehearse: rehearsalFor(core, before) });
   };
   for (let attempts = 1; ; attempts++) {
     try {
@@ -44,6 +46,15 @@ export async function runDeclareSync(core: Core, task: Task, target: SyncTarget)
       if (!hasCode(error, 'conflict', 'snapshot-expired') || attempts === MAX_ATTEMPTS) throw error;
     }
   }
+}
+
+/** Undefined in a worker without the part `sync`, which cannot rewind the outbox. */
+export function rehearsalFor(
+  core: Core,
+  before: Graph,
+  runSteps: (draft: Draft) => Promise<void> = () => Promise.resolve(),
+) {
+  return before.task.parts.find(SYNC_SUPPORT, 'sync')?.rehearsalOf(before, core.journal.uids, runSteps);
 }
 
 /** The outbox of an exclusive bulk write. */

@@ -47,7 +47,7 @@ export class DraftSession implements MigrationSession {
 
   constructor(
     private readonly core: Core,
-    private readonly bulk: BulkWrite,
+    private readonly bulk: Pick<BulkWrite, 'draft' | 'blobs' | 'spillAndYield'>,
     private readonly wanted: Schema,
     private readonly hooks: AlterHooks,
     /** In a database that syncs, it is told what the steps do. */

@@ -17,12 +17,13 @@ import type { Schema } from '../../dql/schema-tree.js';
 import { isNew } from '../../graph/catalog.js';
 import { outdated } from '../../journal/errors.js';
 import type { AlterHooks } from '../../mutation/build-derived.js';
+import type { Draft } from '../../mutation/draft.js';
 import { adoptSchema, liftChangedChoices } from '../../mutation/migration/adopt.js';
 import { forgottenFields, missingRequired, requirementOf } from '../../mutation/migration/fit.js';
 import { Lineage } from '../../sync/lineage.js';
 import { adoptSyncedSchema, syncableSchema } from '../../sync/synced-schema.js';
 import type { Core } from '../core.js';
-import { outboxOf } from './declare-sync.js';
+import { outboxOf, rehearsalFor } from './declare-sync.js';
 import { DraftSession } from './draft-session.js';
 
 const MAX_ATTEMPTS = 5;
@@ -57,17 +58,25 @@ export async function runMigration(
         spill: () => bulk.spillAndYield(true),
         onProgress: (predicate, done, total) => onProgress && callSafely(onProgress, { predicate, done, total }),
       };
-      if (!isNew(draft.catalog)) {
+      const runSteps = async (started: DraftSession, on: Draft) => {
         if (!steps) throw outdated(from, target.version);
-        liftChangedChoices(draft, target.schema);
-        const started = (session = new DraftSession(core, bulk, target.schema, hooks, syncing?.lineage));
-        await task.race(steps(started, from)).finally(() => started.end());
-      }
+        liftChangedChoices(on, target.schema);
+        await task.race(steps((session = started), from)).finally(() => started.end());
+      };
+      if (!isNew(draft.catalog))
+        await runSteps(new DraftSession(core, bulk, target.schema, hooks, syncing?.lineage), draft);
       await adoptSchema(draft, target.schema, hooks).catch((error: unknown) => Promise.reject(withRemedy(error)));
       refuseMisfits(await missingRequired(draft.graph, target.required));
       const checked = target.required.map(requirementOf);
       draft.setState({ catalog: draft.catalog.with({ appVersion: target.version, checked }) });
-      if (syncing) await adoptSyncedSchema(outboxOf(core, bulk), before, syncing.schema, syncing.lineage);
+      if (syncing) {
+        // The rehearsal's draft is never stored, so it stays in memory.
+        const rehearse = rehearsalFor(core, before, async (copy) => {
+          const unstored = { draft: copy, spillAndYield: () => task.yield() };
+          await runSteps(new DraftSession(core, unstored, target.schema, { spill: unstored.spillAndYield }), copy);
+        });
+        await adoptSyncedSchema(outboxOf(core, bulk), before, syncing.schema, { lineage: syncing.lineage, rehearse });
+      }
       return forgottenFields(draft.graph, target.schema);
     };
     try {

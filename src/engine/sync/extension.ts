@@ -5,6 +5,10 @@ import type { Task } from '../../base/task.js';
 import type { BlobRef } from '../../contract/blob.js';
 import type { CallOptions } from '../../contract/common.js';
 import type { SyncCommand, SyncProblem, SyncStatus, SyncTransport } from '../../contract/sync-link.js';
+import type { Graph } from '../../graph/graph.js';
+import type { UidAllocator } from '../../journal/uid-allocator.js';
+import type { Draft } from '../../mutation/draft.js';
+import type { Rehearse } from '../../sync/step-results.js';
 import type { CallTracker } from '../call-tracker.js';
 import type { Core } from '../core.js';
 
@@ -23,6 +27,7 @@ export interface SyncController {
 export interface SyncSupport {
   readonly name: string;
   newController(core: Core, calls: CallTracker): SyncController;
+  rehearsalOf(before: Graph, uids: UidAllocator, runSteps: (draft: Draft) => Promise<void>): Rehearse;
 }
 
 export const SYNC_SUPPORT = new ExtensionPoint<SyncSupport>(() => 'Sync', { sync: ['sync'] });

@@ -19,7 +19,7 @@ import { OUTBOX_RUN, outboxSize } from '../../sync/outbox.js';
 import type { Core } from '../core.js';
 import { applyPull, discardWrite } from './pull/apply-pull.js';
 import { OutboxReader, type OutboxBatch } from './pull/outbox-reader.js';
-import { dismissProblem, PROBLEMS_RUN, readProblems } from './pull/problems.js';
+import { dismissProblem, PROBLEMS_RUN, readProblems } from '../../sync/problems.js';
 import {
   canRewind,
   PULL_STATE_RUN,

@@ -1,7 +1,7 @@
 // Writes that were queued under one version of an app, and are sent under the next.
 
 import { blob, float, id, int, many, newId, one, open, schema, string } from 'pocketgraph';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { expectConverged, problemsOf, reaches, startServer } from '../../support/sync.js';
 
 /**
@@ -175,6 +175,91 @@ it('follows a step that changes the type of a field, or the keys of nodes', asyn
   });
 });
 
+describe('several pending writes to what a step reads', () => {
+  const before = schema({ Task: { id: id(), note: string(), size: int(), code: string().unique() } });
+  const after = schema({ Job: { id: id(), memo: string().required(), code: string().unique() } });
+  const memoOf = ({ note, size }) => `${note?.toUpperCase()} ${size}`;
+  const byEach = (m) => m.each('Job', ['note', 'size'], (row) => ({ memo: memoOf(row) }));
+  const byKey = async (m) => {
+    const { rows } = await m.query('{ rows(func: type(Job)) { id: Job.id note: Job.note size: Job.size } }');
+    for (const row of rows) await m.mutate(after.Job.update({ id: row.id }, { memo: memoOf(row) }));
+  };
+  const edit = (patch) => before.Task.update({ id: 'a' }, patch);
+
+  /** The server notes the memo after each write that it accepts, and rejects those that match `veto`. */
+  async function memosAfter(step, writes, { veto = /^$/, problems = [] } = {}) {
+    const memos = [];
+    const migrations = {
+      async 2(m) {
+        await m.rename('Task', 'Job');
+        await step(m);
+        for (const field of ['Job.note', 'Job.size']) await m.drop(field);
+      },
+    };
+    const onWrite = async ({ changes, tx, reject }) => {
+      if (veto.test(JSON.stringify(changes))) reject();
+      memos.push((await tx.query(after.Job.first({ where: { id: changes[0].key }, select: { memo: true } })))?.memo);
+    };
+    await upgraded(
+      before,
+      { schema: after, version: 2, migrations, onWrite },
+      {
+        shared: (old) => old.mutate(before.Task.insert({ id: 'a', note: 'old', size: 1, code: 'x' })),
+        async offline(old) {
+          for (const write of writes) await old.mutate(write);
+        },
+        problems,
+      },
+    );
+    return memos;
+  }
+
+  it('gives each the result on the values as it left them', async () => {
+    const writes = [edit({ note: 'a' }), edit({ size: { increment: 1 } }), edit({ note: 'b' })];
+    const memos = await memosAfter(byEach, writes, { veto: /"B 2"/, problems: ['rejected'] });
+    expect(memos).toEqual(['A 1', 'A 2']);
+  });
+
+  it('does so for a new node, and for one whose removal is then rejected', async () => {
+    const writes = [
+      before.Task.insert({ id: 'b', note: 'new' }),
+      before.Task.update({ id: 'b' }, { size: 5 }),
+      edit({ note: 'a' }),
+      before.Task.remove({ id: 'a' }),
+    ];
+    const memos = await memosAfter(byEach, writes, { veto: /"remove"/, problems: ['rejected'] });
+    expect(memos).toEqual(['NEW null', 'NEW 5', 'A 1']);
+  });
+
+  it.each([
+    ['cannot tell the states of a node apart', byKey],
+    [
+      'fails on an earlier state',
+      (m) => m.each('Job', ['note', 'size'], (row) => ({ memo: memoOf(row), code: row.note.match(/b|old/)[0] })),
+    ],
+  ])('reports the earlier one if the step %s', async (_, step) => {
+    const memos = await memosAfter(step, [edit({ note: 'a' }), edit({ note: 'b' })], { problems: ['unmigrated'] });
+    expect(memos).toEqual(['B 1']);
+  });
+});
+
+it('reports a pending write that changed only what is dropped, and keeps its file', async () => {
+  const bare = schema({ Person: { id: id(), fullName: string(), nick: string(), visits: int(), boss: one('Person') } });
+  const server = await startServer({ schema: v1, version: 1 });
+  const name = newId();
+  const old = await server.device({ name });
+  await old.sync.pause();
+  await people(old);
+  await old.mutate(v1.Person.update({ id: 'ada' }, { photo: new Blob(['Smile']) }));
+  await old.close();
+  await server.restart({ schema: bare, version: 2, migrations: { 2: (m) => m.drop('Person.photo') } });
+  const device = await server.device({ name });
+  await expectConverged(server, [device]);
+  const problems = await problemsOf(device);
+  expect(problems).toMatchObject([{ code: 'unmigrated', changes: [{ op: 'set', key: 'ada', field: 'photo' }] }]);
+  expect(await (await device.blob(JSON.parse(problems[0].changes[0].value))).text()).toBe('Smile');
+});
+
 it('follows a change that needs no migration', async () => {
   const narrow = schema({ Note: { id: id(), size: int(), link: one('Note') } });
   const wide = schema({ Note: { id: id(), size: float(), link: many('Note') } });
@@ -200,6 +285,7 @@ it.each([1, 2])('sends what stops being local, and keeps what becomes local, in 
     {
       shared: (old) => old.mutate(before.Pin.insert({ note: { id: 'a', color: 'red' } })),
       offline: (old) => old.mutate(before.Note.update({}, { mood: 'secret' })),
+      problems: ['unmigrated'],
     },
   );
   const select = { note: { select: { color: true, mood: true } } };

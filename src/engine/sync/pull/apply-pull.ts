@@ -4,7 +4,7 @@ import type { PulledPage, WriteId } from '../../../contract/sync-protocol.js';
 import type { Graph } from '../../../graph/graph.js';
 import { changesOf, removeRecords, scanOutbox, type OutboxRecord } from '../../../sync/outbox.js';
 import { keepLostNodes } from './keep-nodes.js';
-import { addProblems, problemsOf } from './problems.js';
+import { addProblems, problemsOf } from '../../../sync/problems.js';
 import { canRewind, pagesOf, readPullState, schemaTag, writePullState, type PullState } from './pull-state.js';
 import { reconcile, type PullTarget } from './reconcile.js';
 

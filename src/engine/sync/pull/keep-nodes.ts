@@ -11,7 +11,7 @@ import { writesOfNodes } from '../../../sync/node-writes.js';
 import { appendRecords, changesOf, removeRecords, writeOf, type OutboxRecord } from '../../../sync/outbox.js';
 import { packChanges } from '../../../sync/pack.js';
 import { indexSchema } from '../../../sync/schema-index.js';
-import { addProblems, type NewProblem } from './problems.js';
+import { addProblems, type NewProblem } from '../../../sync/problems.js';
 import { canRewind, syncedSchemaOf, type PullState } from './pull-state.js';
 import type { PullTarget } from './reconcile.js';
 import { recordsOf, replayWrites } from './replay.js';

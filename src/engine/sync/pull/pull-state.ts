@@ -6,7 +6,7 @@ import type { Catalog } from '../../../graph/catalog.js';
 import type { Graph } from '../../../graph/graph.js';
 import type { Draft } from '../../../mutation/draft.js';
 import { digestOf } from '../../../sync/digest.js';
-import { JsonList } from './json-list.js';
+import { JsonList } from '../../../sync/json-list.js';
 
 export interface PullState {
   /** The database is bound to these from its first contact with a server. */

@@ -69,6 +69,7 @@ export async function replayWrites(
   scratch: Scratch,
   schema: SyncedSchema,
   writes: readonly UnpackedWrite[],
+  onLeftOut?: (write: UnpackedWrite) => void,
 ): Promise<Draft> {
   const replayed = new Draft(scratch.graph);
   const { task } = scratch.graph;
@@ -81,7 +82,7 @@ export async function replayWrites(
       replayed.merge(draft);
     } catch (error) {
       if (!isViolation(error) && !hasCode(error, 'not-found', 'conflict', 'limit-exceeded')) throw error;
-      if (batch.length === 1) return;
+      if (batch.length === 1) return onLeftOut?.(batch[0]);
       await tryBatch(batch.slice(0, batch.length >> 1));
       await tryBatch(batch.slice(batch.length >> 1));
     }

@@ -14,7 +14,7 @@ import { forEachEdgeInto } from '../../../mutation/removal.js';
 import { toUids, type Uids } from '../../../posting/uids.js';
 import { indexSchema } from '../../../sync/schema-index.js';
 import { fromSyncFacets, toSyncFacets } from '../../../sync/values.js';
-import { JsonList } from './json-list.js';
+import { JsonList } from '../../../sync/json-list.js';
 
 interface ShelvedEdge {
   /** The id, which outlasts a rename. */

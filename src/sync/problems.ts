@@ -1,11 +1,11 @@
 // The stored reports of what sync has dropped or replaced. Each is written in the commit that causes the loss.
 
-import type { SyncProblem } from '../../../contract/sync-link.js';
-import type { Receipt } from '../../../contract/sync-protocol.js';
-import type { Graph } from '../../../graph/graph.js';
-import type { Draft } from '../../../mutation/draft.js';
-import { holdBlobs, PROBLEM_BLOBS_RUN, releaseBlobs, syncsBlobs } from '../../../sync/held-blobs.js';
-import { changesOf, type OutboxRecord } from '../../../sync/outbox.js';
+import type { SyncProblem } from '../contract/sync-link.js';
+import type { Receipt } from '../contract/sync-protocol.js';
+import type { Graph } from '../graph/graph.js';
+import type { Draft } from '../mutation/draft.js';
+import { holdBlobs, PROBLEM_BLOBS_RUN, releaseBlobs, syncsBlobs } from './held-blobs.js';
+import { changesOf, type OutboxRecord } from './outbox.js';
 import { JsonList } from './json-list.js';
 
 export type NewProblem = Omit<SyncProblem, 'id'>;
@@ -22,14 +22,19 @@ export async function readProblems(graph: Graph): Promise<SyncProblem[]> {
   return problems;
 }
 
-export async function addProblems(draft: Draft, problems: readonly NewProblem[]): Promise<void> {
+/** `catalog` is the one in whose names the changes are. */
+export async function addProblems(
+  draft: Draft,
+  problems: readonly NewProblem[],
+  catalog = draft.catalog,
+): Promise<void> {
   if (!problems.length) return;
   const last = (await LAST_NUMBER.get(draft.graph, 0)) ?? 0;
   const numbered = problems.map((problem, i) => [last + 1 + i, problem] as const);
   PROBLEMS.set(draft, numbered);
   LAST_NUMBER.set(draft, [[0, last + problems.length]]);
-  if (!syncsBlobs(draft.catalog)) return;
-  for (const [number, { changes }] of numbered) await holdBlobs(draft, PROBLEM_BLOBS_RUN, number, changes);
+  if (!syncsBlobs(catalog)) return;
+  for (const [number, { changes }] of numbered) await holdBlobs(draft, PROBLEM_BLOBS_RUN, number, changes, catalog);
 }
 
 /** An unknown id changes nothing, since another tab may have dismissed the problem first. */

@@ -1,8 +1,8 @@
-import { decodeUtf8 } from '../../../base/bytes.js';
-import type { Graph } from '../../../graph/graph.js';
-import { databaseRun } from '../../../graph/run-names.js';
-import type { Draft } from '../../../mutation/draft.js';
-import { PostingWriter } from '../../../posting/posting-writer.js';
+import { decodeUtf8 } from '../base/bytes.js';
+import type { Graph } from '../graph/graph.js';
+import { databaseRun } from '../graph/run-names.js';
+import type { Draft } from '../mutation/draft.js';
+import { PostingWriter } from '../posting/posting-writer.js';
 
 const KEY = 0;
 
