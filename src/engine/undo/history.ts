@@ -47,8 +47,8 @@ export class UndoHistory {
       source.pop();
       return true;
     } catch (error) {
-      // An impossible step would block all those below it. After any other failure the app can try again.
-      if (hasCode(error, 'conflict')) source.pop();
+      // A step that is impossible, or too large to sync, would block all those below it. Any other can be tried again.
+      if (hasCode(error, 'conflict', 'limit-exceeded')) source.pop();
       throw error;
     } finally {
       this.announce();

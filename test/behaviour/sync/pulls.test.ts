@@ -106,6 +106,19 @@ test('a pull has the origin sync in the feed, and is never undone', async () => 
   expect(events.map(([origin]) => origin)).toEqual([undefined, 'sync', 'undo']);
 });
 
+test('an undo that is too large to sync is forgotten, and does not block the steps before it', async () => {
+  const db = await (await startServer({ schema: g })).device();
+  await db.sync.pause();
+  for (const name of 'abcde') await db.mutate(g.Note.insert({ name, body: name.repeat(900_000) }));
+  const history = undoManager(db);
+  await db.mutate(g.Note.insert({ name: 'small' }));
+  await db.mutate(g.Note.remove({ body: { has: true } }));
+  await expect(history.undo()).rejects.toMatchObject({ code: 'limit-exceeded' });
+  expect(await namesOf(db)).toEqual(['small']);
+  await history.undo();
+  expect(await namesOf(db)).toEqual([]);
+});
+
 test('a device that learns of a field downloads it, and keeps its uids and local fields', async () => {
   const { likes: _, ...fewer } = note;
   const old = schema({ Note: { ...fewer, draft: string().local() } });
