@@ -9,7 +9,7 @@ import type { Absent } from './subscription.js';
  * undefined while the file loads, without one, and on a server. Without `onError`, a failure goes to the console.
  */
 export function useBlobUrl(
-  db: Pick<Database, 'blob'> | Absent,
+  db: (Pick<Database, 'blob'> & Partial<Pick<Database, 'sync'>>) | Absent,
   ref: BlobRef | Absent,
   { onError = console.error }: { onError?: (error: GraphError) => void } = {},
 ): string | undefined {
@@ -25,14 +25,33 @@ export function useBlobUrl(
       signal.addEventListener('abort', () => URL.revokeObjectURL(url));
       setLoaded({ db, key, url });
     };
-    db.blob(ref, { signal }).then(
-      (file) => signal.aborted || show(file),
-      (error: GraphError) => signal.aborted || onError(error),
-    );
+    const fail = (error: GraphError) => {
+      if (error.code === 'network' && db.sync) whenSyncedAgain(db.sync, signal, load);
+      onError(error);
+    };
+    const load = (): void =>
+      void db.blob(ref, { signal }).then(
+        (file) => signal.aborted || show(file),
+        (error: GraphError) => signal.aborted || fail(error),
+      );
+    load();
     return () => {
       controller.abort();
       setLoaded(undefined);
     };
   }, [db, key]);
   return loaded && loaded.db === db && loaded.key === key ? loaded.url : undefined;
+}
+
+/** Calls `retry` once, at the next change to `synced`. A download that keeps failing therefore makes no loop. */
+function whenSyncedAgain(sync: Database['sync'], signal: AbortSignal, retry: () => void): void {
+  let wasBehind = false;
+  const stop = sync.status(({ state }) => {
+    if (state !== 'synced') wasBehind = true;
+    else if (wasBehind) {
+      stop();
+      retry();
+    }
+  });
+  signal.addEventListener('abort', stop);
 }
