@@ -8,7 +8,9 @@ import { reasonOf } from './words.js';
 const SLOW_MS = 500;
 
 /** Resolves to whether the write was saved. It takes a function because validators run while a write is built. */
-export const save = (build: () => TypedWrite | TypedWrite[]) => attempt(() => db.mutate([build()].flat()));
+export const save = (build: () => TypedWrite | TypedWrite[]) =>
+  // As a group it is a step of its own, and does not join the edit before it as typing does.
+  attempt(() => undoHistory.group(() => db.mutate([build()].flat())));
 
 /** Nothing asks "Are you sure?", since undo brings back all that went, cascades and files included. */
 export async function remove(what: string, write: TypedWrite): Promise<void> {

@@ -29,7 +29,8 @@ async function welcome(): Promise<void> {
   await db.transaction(async (tx) => (await tx.query(g.Project.count())) || addSamples(tx), { origin: 'samples' });
 }
 
-// If sync has stopped, the page says so.
-welcome().catch(console.warn);
+// The page never waits for a server. If sync has stopped, it says so.
+if (syncUrl) welcome().catch(console.warn);
+else await welcome();
 
 if (import.meta.env.DEV) void import('pocketgraph/inspector').then(({ inspect }) => inspect(db, { side: 'right' }));

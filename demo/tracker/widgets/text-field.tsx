@@ -14,7 +14,7 @@ export function TextField({ label, field: [text, setText, { error }], className 
   return (
     <div className={`text-field ${className}`}>
       <textarea
-        rows={1}
+        rows={isMultiline ? 4 : 1}
         aria-label={label}
         aria-invalid={Boolean(error)}
         placeholder={text === undefined ? '' : label}
