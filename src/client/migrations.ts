@@ -36,7 +36,7 @@ export function migrationSteps(setup: MigrationSetup): MigrationSteps {
         .during(() => step(migratorOver(session, setup, calls)))
         .catch((error: unknown) => failed(number, error));
     }
-    await setup.typed?.$migration?.checkJson(accessOver(session));
+    await setup.typed?.$migration?.finishJson(accessOver(session));
   };
 }
 

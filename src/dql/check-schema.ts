@@ -53,6 +53,7 @@ export function declarationProblem(predicate: PredicateSchema): string | undefin
     return '@unique needs a string with @index(hash) or @index(exact), or an int with @index(int).';
   }
   if (predicate.collate && type !== 'string') return `@collate needs the type string, not ${type}.`;
+  if (predicate.json && (type !== 'string' || predicate.list)) return '@json needs the type string, and no list.';
   if (names.includes('collated') && !predicate.collate) return 'the index collated needs @collate.';
   return predicate.upsert && !names.length ? '@upsert needs an @index.' : ruleProblem(predicate);
 }

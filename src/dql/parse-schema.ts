@@ -31,6 +31,7 @@ const DIRECTIVES = [
   'unique',
   'noconflict',
   'collate',
+  'json',
   'oneof',
   'ondelete',
   'acyclic',

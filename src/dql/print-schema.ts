@@ -4,7 +4,7 @@ import { bracket } from './escapes.js';
 import { WORD } from './print-call.js';
 import type { CompoundIndexSchema, IndexSchema, PredicateSchema, Schema, TypeSchema } from './schema-tree.js';
 
-const FLAGS = ['reverse', 'count', 'lang', 'upsert', 'unique', 'noConflict', 'collate', 'acyclic'] as const;
+const FLAGS = ['reverse', 'count', 'lang', 'upsert', 'unique', 'noConflict', 'collate', 'json', 'acyclic'] as const;
 
 export function printSchema({ predicates, types }: Schema): string {
   return [...predicates.map(printPredicate), ...types.map(printType)].map((entry) => `${entry}\n`).join('');

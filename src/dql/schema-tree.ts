@@ -35,6 +35,8 @@ export interface PredicateSchema {
   readonly noConflict?: true;
   /** Order and ranges ignore case and accents, and read digits as numbers. */
   readonly collate?: true;
+  /** The text stands for a JSON value, and a migration reads and writes it as one. Nothing checks the text. */
+  readonly json?: true;
   /** A rule: the only values allowed, as text. */
   readonly oneOf?: readonly string[];
   /** A rule: what happens to an edge's subject when its target is removed. */

@@ -116,7 +116,7 @@ async function* contentFrames(graph: Graph): AsyncGenerator<[kind: number, paylo
 /** The lowest version that can hold the schema. */
 function versionFor({ predicates, types }: Schema): number {
   const hasDirective = predicates.some(
-    ({ collate, oneOf, onDelete, acyclic }) => collate ?? oneOf ?? onDelete ?? acyclic,
+    ({ collate, json, oneOf, onDelete, acyclic }) => collate ?? json ?? oneOf ?? onDelete ?? acyclic,
   );
   return hasDirective || predicates.some(holdsBlobs) || types.some(({ key, indexes }) => key ?? indexes) ? VERSION : 1;
 }

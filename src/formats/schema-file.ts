@@ -83,7 +83,14 @@ function nearestLegal({ name, lang }: PredicateSchema): PredicateSchema {
 }
 
 function forDgraph(declared: PredicateSchema): PredicateSchema {
-  const predicate = { ...declared, collate: undefined, oneOf: undefined, onDelete: undefined, acyclic: undefined };
+  const predicate = {
+    ...declared,
+    collate: undefined,
+    json: undefined,
+    oneOf: undefined,
+    onDelete: undefined,
+    acyclic: undefined,
+  };
   // Dgraph takes only one of the units of a datetime.
   const portable = (predicate.indexes ?? [])
     .slice(0, predicate.type === 'datetime' ? 1 : undefined)

@@ -167,7 +167,7 @@ function mapByName<T extends { readonly name: string }>(entries: readonly T[]): 
 /** The declaration alone, in one fixed form, so that two can be compared as JSON. */
 export function declarationOf(predicate: PredicateSchema): PredicateSchema {
   const { name, type, list, indexes, reverse, count, lang, upsert, unique, noConflict } = predicate;
-  const { collate, oneOf, onDelete, acyclic } = predicate;
+  const { collate, json, oneOf, onDelete, acyclic } = predicate;
   return {
     name,
     type,
@@ -180,6 +180,7 @@ export function declarationOf(predicate: PredicateSchema): PredicateSchema {
     ...(unique && { unique }),
     ...(noConflict && { noConflict }),
     ...(collate && { collate }),
+    ...(json && { json }),
     ...(oneOf && { oneOf }),
     ...(onDelete && { onDelete }),
     ...(acyclic && { acyclic }),

@@ -96,6 +96,7 @@ const PREDICATE = entry<Predicate>({
   unique: flag,
   noConflict: flag,
   collate: flag,
+  json: flag,
   oneOf: optional(listOf(text)),
   onDelete: optional(oneOf('delete rule', ['cascade', 'restrict'])),
   acyclic: flag,

@@ -54,7 +54,7 @@ function merge(stored: Predicate, wanted: PredicateSchema, action: string, parts
   const fresh = added.filter(({ name }) => !kept.some((index) => isSame(index.name, name)));
   if (kept.length && stored.type !== wanted.type)
     throw refusal(wanted, `it would drop the index ${kept[0].name}`, action);
-  const { list, type } = wanted;
+  const { list, type, json } = wanted;
   const upsert = wanted.upsert ?? wanted.unique ?? stored.upsert;
   // A tab with an older version of the app must not take away the values that a newer one allows.
   const oneOf =
@@ -64,6 +64,7 @@ function merge(stored: Predicate, wanted: PredicateSchema, action: string, parts
     ...declarationOf(wanted),
     type,
     list,
+    json,
     upsert,
     oneOf,
     indexes: [...kept, ...fresh],

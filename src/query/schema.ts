@@ -23,6 +23,7 @@ const FIELDS: readonly (readonly [field: string, key: string, of: (predicate: Pr
   ['lang', 'lang', ({ lang }) => lang],
   ['noconflict', 'no_conflict', ({ noConflict }) => noConflict],
   ['collate', 'collate', ({ collate }) => collate],
+  ['json', 'json', ({ json }) => json],
   ['oneof', 'one_of', ({ oneOf }) => oneOf?.slice()],
   ['ondelete', 'on_delete', ({ onDelete }) => onDelete],
   ['acyclic', 'acyclic', ({ acyclic }) => acyclic],

@@ -37,12 +37,12 @@ export function schemaIn(data: Data): Schema {
   };
 }
 
-/** Refuses our own rules, kinds of index and options. A compound index that is no rule changes no answer, and is left out. */
+/** Refuses our own rules, kinds of index and options. `@json` and a plain compound index change no answer, and are left out. */
 export function adaptSchema({ predicates, types }: Schema): Schema {
   const adapt = (predicate: PredicateSchema) => predicate.indexes?.map((index) => adaptIndex(predicate.name, index));
   for (const predicate of predicates) refuseOwnDirectives(predicate);
   return {
-    predicates: predicates.map((predicate) => ({ ...predicate, indexes: adapt(predicate) })),
+    predicates: predicates.map((predicate) => ({ ...predicate, json: undefined, indexes: adapt(predicate) })),
     types: types.map(adaptType),
   };
 }

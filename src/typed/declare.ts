@@ -47,7 +47,7 @@ function declarePredicate(member: Member, shared: PredicateSchema | undefined): 
   }
   // A rule or a collation holds for the whole predicate, so it would surprise a type that did not ask for it.
   const rules = member.kind === 'edge' ? edgeRules(member) : valueRules(member);
-  const differing = (['collate', 'oneOf', 'onDelete', 'acyclic'] as const).find(
+  const differing = (['collate', 'json', 'oneOf', 'onDelete', 'acyclic'] as const).find(
     (rule) => shared && JSON.stringify(shared[rule]) !== JSON.stringify(rules[rule]),
   );
   if (differing) refuse(label, `another field is stored as ${predicate}, and differs in ${differing}()`);
@@ -67,8 +67,12 @@ function edgeRules({ onDelete, isAcyclic }: EdgeMember): Partial<PredicateSchema
   return { ...(onDelete && { onDelete }), ...(isAcyclic && { acyclic: true }) };
 }
 
-function valueRules({ isCollated, choices }: ValueMember): Partial<PredicateSchema> {
-  return { ...(isCollated && { collate: true }), ...(choices && { oneOf: choices.map(String) }) };
+function valueRules({ kind, isCollated, choices }: ValueMember): Partial<PredicateSchema> {
+  return {
+    ...(isCollated && { collate: true }),
+    ...(kind === 'json' && { json: true }),
+    ...(choices && { oneOf: choices.map(String) }),
+  };
 }
 
 function keyOf({ members }: Model): KeySchema | undefined {

@@ -32,12 +32,3 @@ export function toJsonText(input: unknown, at: string, field: string): string {
   visit(input);
   return JSON.stringify(input);
 }
-
-/** Undefined for anything but JSON text, which DQL may have stored. */
-export function fromJsonText(text: unknown): unknown {
-  try {
-    return typeof text === 'string' ? JSON.parse(text) : undefined;
-  } catch {
-    return undefined;
-  }
-}

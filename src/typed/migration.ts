@@ -1,7 +1,7 @@
 // `m.each` and `m.fill`. A step may be years older than the app's schema, so its rows cannot go by that schema. They are
 // read in the types that are stored, and each field is written in the first type that takes the patches' values: the
 // stored one, the schema's, or any other. A field that changes type is written beside the old one, and then replaces it.
-// The catalog does not say which text is JSON, so that is read as text too, and a string is always written as it is.
+// JSON takes nearly any value, so in a change to or from it the schema's type comes first.
 
 import { hasCode } from '../base/errors.js';
 import { BLOB_INDEX, holdsBlobs } from '../contract/blob.js';
@@ -13,8 +13,8 @@ import { buildModels } from './build-models.js';
 import type { Declaration, EdgeDeclaration } from './edge-fields.js';
 import type { Kind } from './fields.js';
 import { fail, objectOf } from './input.js';
-import { fromJsonText, toJsonText } from './json.js';
-import { memberOf, storedType, type Model } from './model.js';
+import { finishJsonFields, jsonOrText } from './migration-json.js';
+import { isOpaque, memberOf, storedType, type Model } from './model.js';
 import { pageQuery } from './page.js';
 import type { MigrationAccess, TypedMigration, TypedQuery } from './protocol.js';
 import { update } from './write.js';
@@ -49,14 +49,11 @@ export function typedMigrationOf(shape: DeclaredTypes, models: readonly Model[])
     declares: (name) => Object.hasOwn(shape, name) || find(name) !== undefined,
     predicateOf,
     each,
-    async checkJson(access) {
-      for (const { type, member } of members.filter(({ member }) => member.kind === 'json')) {
-        await each({ ...access, onProgress: undefined }, type, [member.name], ({ uid, [member.name]: text }) => {
-          if (typeof text !== 'string' || fromJsonText(text) !== undefined) return;
-          const advice = `In a migration, m.each('${type}', ['${member.name}'], …) can store JSON.stringify of it.`;
-          fail(member.label, `the text of ${uid as string} is not JSON. ${advice}`, 'invalid-schema');
-        });
-      }
+    async finishJson(access) {
+      const stored = await access.changeSchema({ kind: 'describe' });
+      await finishJsonFields(models, stored, (schema, type, name, change) =>
+        new RowRewriter(access, shape, models, schema, type, predicateOf).run([name], change),
+      );
     },
     async fill(access, label, given) {
       const member = find(label);
@@ -64,11 +61,11 @@ export function typedMigrationOf(shape: DeclaredTypes, models: readonly Model[])
       const [type, name] = label.split(/\.(.*)/);
       if (!name) fail('m.fill', `name the field as Type.field, not as ${label}`);
       if (value === undefined) fail('m.fill', `${label} has no default, so give the value to store`);
-      await each(access, type, [name], (row) => {
-        const isEmpty = row[name] === null || (Array.isArray(row[name]) && !row[name].length);
-        if (!isEmpty) return undefined;
-        const made: unknown = typeof value === 'function' ? (value as () => unknown)() : value;
-        return { [name]: member?.kind === 'json' && value !== given ? toJsonText(made, 'm.fill', name) : made };
+      const stored = await access.changeSchema({ kind: 'describe' });
+      const isJson = stored.predicates.some((own) => own.json && [label, predicateOf(label)].includes(own.name));
+      await new RowRewriter(access, shape, models, stored, type, predicateOf).run([name], (row) => {
+        const isEmpty = row[name] === null || (!isJson && Array.isArray(row[name]) && !row[name].length);
+        return isEmpty ? { [name]: typeof value === 'function' ? (value as () => unknown)() : value } : undefined;
       });
     },
   };
@@ -132,8 +129,7 @@ class RowRewriter {
       const isEmpty = value === null || (Array.isArray(value) && !value.length);
       const declared = this.#asDeclared(name);
       if (isEmpty && !declared && !Object.hasOwn(this.#written, name) && !this.#asStored(name)) return [];
-      const isJson = declared?.kind === 'json' && value !== null && typeof value !== 'string';
-      return [[name, isJson ? toJsonText(value, `${at}.${name}`, name) : value]];
+      return [[name, value]];
     });
     return Object.fromEntries(changes);
   }
@@ -184,8 +180,7 @@ class RowRewriter {
   /** Finds a declaration that takes all of these patches' values of the field, and makes the database ready for it. */
   async #chooseType(name: string, patches: readonly [uid: unknown, patch: Data][]): Promise<void> {
     const [stored, own] = [this.#asStored(name), this.#predicateOfField(name)];
-    const inSchema = this.#asDeclared(name);
-    const declared = inSchema?.kind === 'json' ? { ...inSchema, kind: 'string' as const } : inSchema;
+    const declared = this.#asDeclared(name);
     const current = Object.hasOwn(this.#written, name) ? this.#written[name] : stored;
     const others = [undefined, true as const].flatMap((isList) => PLAIN_KINDS.map((kind) => ({ kind, isList })));
     const guesses: Declaration[] = [...others, { kind: 'vector' as const }, { kind: 'json' as const }].map((guess) => ({
@@ -199,7 +194,9 @@ class RowRewriter {
     // Text is a uid only to an edge, and an object is a node only to an edge. Where the schema has one, it is meant.
     // So is its text, where the stored type would take that for a number.
     const prefersSchema = declared?.kind === 'edge' || (declared?.kind === 'string' && current?.kind === 'bigfloat');
-    const known = prefersSchema ? [declared, current] : [current, declared];
+    const changesJson =
+      current === stored && stored?.kind !== 'edge' && [stored?.kind, declared?.kind].includes('json');
+    const known = prefersSchema || changesJson ? [declared, current] : [current, declared];
     if (declared?.kind === 'edge' && !isReverse(declared)) known.unshift(this.#withFormerTargets(declared));
     const chosen =
       [...known, ...(declared?.kind === 'edge' ? [] : guesses)].find((one) => one && takesValues(one)) ??
@@ -227,8 +224,9 @@ class RowRewriter {
   async #unlock(name: string, declared: Declaration): Promise<void> {
     const lang = declared.kind === 'edge' ? undefined : declared.hasLanguages;
     const predicate: PredicateSchema = { name, type: storedType(declared.kind), list: declared.isList, lang };
+    const json = declared.kind === 'json' && { json: true as const };
     const blobs = declared.kind === 'blob' && { indexes: [{ name: BLOB_INDEX }] };
-    await this.access.changeSchema({ kind: 'unlock', predicate: { ...predicate, ...blobs } });
+    await this.access.changeSchema({ kind: 'unlock', predicate: { ...predicate, ...blobs, ...json } });
   }
 
   /** The field as the app's schema has it, without its rules and defaults. */
@@ -267,6 +265,7 @@ class RowRewriter {
         ? { ...edge, predicate, isList, isOne: undefined }
         : { ...edge, predicate, isList, isOne: true, isOrdered: undefined };
     }
+    if (stored.json) return { kind: 'json', predicate, indexes: [] };
     if (holdsBlobs(stored)) return { kind: 'blob', predicate, isList, indexes: [] };
     const kind = declared?.kind === 'int64' && type === 'int' ? 'int64' : (KIND_OF[type] ?? (type as Kind));
     return { kind, predicate, isList, hasLanguages, indexes: [] };
@@ -319,7 +318,7 @@ class RowRewriter {
 function canWiden(from: Declaration, to: Declaration): boolean {
   const [old, next] = [storedType(from.kind), storedType(to.kind)];
   if (old === 'uid' || next === 'uid') return old === next;
-  if (from.kind === 'blob' || to.kind === 'blob') return from.kind === to.kind && from.isList === to.isList;
+  if (isOpaque(from) || isOpaque(to)) return from.kind === to.kind && from.isList === to.isList;
   return from.isList === to.isList && (old === next || (old === 'int' && next === 'float'));
 }
 
@@ -329,6 +328,7 @@ function isReverse(declared: Declaration | undefined): boolean {
 
 /** The catalog does not say which edges are ordered or which ints are large, and a patch may make an edge a list. */
 function asRead(declared: Declaration): Declaration {
+  if (declared.kind === 'json') return { ...declared, kind: 'string' };
   if (declared.kind !== 'edge') return declared.kind === 'int' ? { ...declared, kind: 'int64' } : declared;
   const list = { ...declared, isList: true as const, isOne: undefined };
   return isReverse(declared)
@@ -338,6 +338,7 @@ function asRead(declared: Declaration): Declaration {
 
 function toCell(declared: Declaration | undefined, value: unknown): unknown {
   if (!declared) return null;
+  if (declared.kind === 'json') return jsonOrText(value);
   if (declared.kind === 'int') return Array.isArray(value) ? value.map(asNumberIfSafe) : asNumberIfSafe(value);
   if (declared.kind !== 'edge') return value;
   const uids = (value as Data[]).map(({ uid }) => uid);

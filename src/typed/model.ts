@@ -154,7 +154,7 @@ export function writable<M extends Member>(member: M): M {
 }
 
 /** True for a field that is stored as JSON text, whose order and groups would mean nothing. */
-export function isOpaque({ kind }: Member): boolean {
+export function isOpaque({ kind }: Pick<Member, 'kind'>): boolean {
   return kind === 'json' || kind === 'blob';
 }
 

@@ -1,12 +1,12 @@
 // Decodes the values of an answer. Each is checked, since DQL or another tab may have stored another type.
 
 import { classOf } from '../base/plain.js';
+import { fromJsonText } from '../base/json-text.js';
 import { parseBlobRef } from '../contract/blob.js';
 import type { Data } from '../contract/service.js';
 import { fromBase64 } from '../values/base64.js';
 import type { Kind } from './fields.js';
 import { describe, fail, isObject } from './input.js';
-import { fromJsonText } from './json.js';
 import type { EdgeMember, Member, ValueMember } from './model.js';
 import { toStored } from './values.js';
 

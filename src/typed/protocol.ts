@@ -66,8 +66,8 @@ export interface TypedMigration {
   predicateOf(name: string): string;
   each(access: MigrationAccess, type: string, fields: readonly string[], change: (row: Data) => unknown): Promise<void>;
   fill(access: MigrationAccess, field: string, value: unknown): Promise<void>;
-  /** Refuses a `json()` field that holds other text. The engine cannot, since to it all of that is text. */
-  checkJson(access: MigrationAccess): Promise<void>;
+  /** Runs after the last step. It checks the text of `json()` fields, and converts the fields that no longer are. */
+  finishJson(access: MigrationAccess): Promise<void>;
 }
 
 /** The draft of a migration, as those steps use it. */

@@ -31,7 +31,8 @@ export function anticipateSchema(draft: Draft, wanted: Schema, hooks: AlterHooks
   const predicates = wanted.predicates.flatMap((predicate) => {
     const stored = draft.catalog.predicates.get(predicate.name);
     const agrees = !stored || (stored.type === predicate.type && (predicate.list ?? !stored.list));
-    return agrees ? [{ ...predicate, ...NO_RULES, onDelete: undefined }] : [];
+    const { json } = stored ?? predicate;
+    return agrees && !(json && predicate.list) ? [{ ...predicate, ...NO_RULES, onDelete: undefined, json }] : [];
   });
   const types = wanted.types.map(({ name }) => ({ name, fields: [] }));
   return addSchema(draft, { predicates, types }, hooks);

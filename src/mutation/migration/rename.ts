@@ -1,6 +1,7 @@
 // Renaming, replacing and dropping fields and types, on a migration's draft.
 
 import { GraphError } from '../../base/errors.js';
+import { fromJsonText } from '../../base/json-text.js';
 import { checkPredicateName } from '../../dql/check-schema.js';
 import type { Schema } from '../../dql/schema-tree.js';
 import { TYPE_PREDICATE, type Predicate } from '../../graph/catalog.js';
@@ -9,7 +10,7 @@ import { readFactsKeepingUnconverted } from '../../graph/facts.js';
 import { VALUES_KEY } from '../../graph/run-names.js';
 import { describeValue } from '../../values/convert.js';
 import { convertsLosslessly } from '../../values/lossless.js';
-import { formatUid } from '../../values/value.js';
+import { formatUid, type Value } from '../../values/value.js';
 import { setTypes } from '../alter-types.js';
 import { dropPredicate, dropType, hasFacts } from '../alter.js';
 import { applyEdits } from '../apply.js';
@@ -98,7 +99,8 @@ async function copyValues(draft: Draft, old: Predicate, fresh: Predicate): Promi
     for await (const { segment, from, to } of run.iterate(VALUES_KEY)) {
       const edits = new Edits();
       for (let at = from; at < to; at++) {
-        for (const { value, facets } of readFactsKeepingUnconverted(old, segment, at)) {
+        for (const { value: stored, facets } of readFactsKeepingUnconverted(old, segment, at)) {
+          const value = old.json && !fresh.json ? unquoted(stored) : stored;
           if (fresh.type === 'uid' || !convertsLosslessly(value, fresh.type))
             throw leftOut(`${describeValue(value).replace(/^The/, 'the')} of ${formatUid(segment.uids[at])}`);
           edits.of(fresh.name).set(segment.uids[at], value, lang, facets);
@@ -108,6 +110,12 @@ async function copyValues(draft: Draft, old: Predicate, fresh: Predicate): Promi
       await finishWrite(draft);
     }
   }
+}
+
+/** The string that a JSON text stands for. The text of any other JSON value stays as it is. */
+function unquoted(value: Value): Value {
+  const parsed = fromJsonText(value.value);
+  return typeof parsed === 'string' ? { type: 'string', value: parsed } : value;
 }
 
 type NodeEdit = (edits: Edits, node: number, typeCount: number) => void;

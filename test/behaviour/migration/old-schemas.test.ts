@@ -141,6 +141,29 @@ test('text that is not JSON cannot become a JSON field', async () => {
     code: 'invalid-schema',
     message: expect.stringMatching(/T.f.*0x2 is not JSON.*m.each/),
   });
-  const db = await upgraded(old, write, g, (m) => m.each('T', ['f'], ({ f }) => ({ f: JSON.stringify(f) })));
+  const db = await upgraded(old, write, g, (m) => m.each('T', ['f'], (row) => row));
   expect(await db.query(g.T.query())).toMatchObject([{ f: '{}' }, { f: 'dark' }]);
+});
+
+test('a step knows a JSON field that the schema has since renamed, and fills none of its empty arrays', async () => {
+  const [old, g] = [schema({ T: { f: json() } }), schema({ T: { g: json(), copy: json() } })];
+  const db = await upgraded(
+    old,
+    old.T.insert([{ f: { a: '12' } }, { f: [] }, {}]),
+    g,
+    (m) => m.fill('T.f', 'none'),
+    (m) => m.each('T', ['f'], ({ f }) => ({ f: f.a ?? f })),
+    (m) => m.rename('T.f', 'T.g'),
+    (m) => m.each('T', ['g'], (row) => ({ copy: row.g })),
+  );
+  expect(await db.query(g.T.query())).toMatchObject(['12', [], 'none'].map((value) => ({ g: value, copy: value })));
+});
+
+test('a typed query in a step does not make text JSON before its time', async () => {
+  const [old, g] = [schema({ T: { f: string() } }), schema({ T: { f: json() } })];
+  const db = await upgraded(old, old.T.insert({ f: '12' }), g, async (m) => {
+    await m.query(g.T.count());
+    await m.each('T', ['f'], ({ f }) => ({ f: [f] }));
+  });
+  expect(await db.query(g.T.query())).toMatchObject([{ f: ['12'] }]);
 });
