@@ -9,7 +9,7 @@ import { int, schema, string } from 'pocketgraph';
 import { connect } from 'pocketgraph/remote';
 import { rolldown } from 'rolldown';
 import { expect, test } from 'vitest';
-import { installBrowsers } from '../../scripts/browsers.mjs';
+import { findBrowser, installBrowsers } from '../../scripts/browsers.mjs';
 import { seeded } from '../support/random.js';
 import { Cluster, eventually, hasDgraph } from './cluster.mjs';
 import { keepWriting, soakTypes } from './soak-writer.mjs';
@@ -49,7 +49,7 @@ test.skipIf(!hasDgraph())(
     const bundle = await rolldown({ input: join(import.meta.dirname, 'soak-page.mjs') });
     const proxy = await startProxy(cluster.url, (await bundle.generate()).output[0].code);
     onTestFinished(proxy.close);
-    const browser = await chromium.launch();
+    const browser = await chromium.launch({ executablePath: findBrowser('chromium') });
     onTestFinished(() => browser.close());
     const page = await browser.newPage();
     await page.goto(proxy.url);
