@@ -8,18 +8,13 @@ export const SPACE_PREDICATE = 'sync.space';
 /** No node has this type. It lists the mirrored predicates that are collated, for which Dgraph has no directive. */
 export const COLLATED_TYPE = 'sync.collated';
 
-export function mirroredTypes({ types }: Schema) {
+function mirroredTypes({ types }: Schema) {
   return types.filter(({ fields }) => fields.includes(SPACE_PREDICATE));
 }
 
-/** What of `wanted` may be declared. The mirror's part is the sync server's, and a rule there would span all spaces. */
-export function withoutMirrored(wanted: Schema, stored: Schema): Schema {
-  const mirrored = new Set(mirroredTypes(stored).map(({ name }) => name));
-  const predicates = new Set(wanted.types.flatMap(({ name, fields }) => (mirrored.has(name) ? fields : [])));
-  return {
-    predicates: wanted.predicates.filter(({ name }) => !predicates.has(name)),
-    types: wanted.types.filter(({ name }) => !mirrored.has(name)),
-  };
+/** Such a schema is the sync server's to declare. Its rules would span all spaces. */
+export function hasMirroredType(wanted: Schema, stored: Schema): boolean {
+  return mirroredTypes(stored).some((type) => wanted.types.some(({ name }) => name === type.name));
 }
 
 /** `names` are those of the types and predicates that a typed write changes. */

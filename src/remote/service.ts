@@ -13,7 +13,7 @@ import { parseSchema } from '../dql/parse-schema.js';
 import { printSchema } from '../dql/print-schema.js';
 import type { Schema } from '../dql/schema-tree.js';
 import { pauseBeforeRetry, jsonBody, mayHaveRun, unknownOutcome, type Endpoint, type HttpBody } from './endpoint.js';
-import { withoutMirrored } from './mirror.js';
+import { hasMirroredType } from './mirror.js';
 import { adaptSchema, additions } from './schema.js';
 import { SchemaCache } from './schema-cache.js';
 import { RemoteSession } from './session.js';
@@ -119,7 +119,7 @@ export function createRemoteService(endpoint: Endpoint): Service {
         // Only a type with a key can be mirrored. Any other schema is checked before anything is sent.
         if (!wanted.types.some(({ key }) => key)) adaptSchema(wanted);
         const stored = await schemas.fresh(signal);
-        await declare(additions(stored, adaptSchema(withoutMirrored(wanted, stored))), signal);
+        if (!hasMirroredType(wanted, stored)) await declare(additions(stored, adaptSchema(wanted)), signal);
       }),
     drop: (target) => track(() => alter(jsonBody(dropRequest(target)))),
     async close() {

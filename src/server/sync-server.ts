@@ -43,6 +43,7 @@ export function createSyncServer(options: SyncServerOptions): Promise<SyncServer
     const folder = path === undefined ? undefined : await ServerFolder.open(path);
     const storage =
       dgraph === undefined ? (folder ?? new ServerMemory()) : new DgraphCluster(app, dgraph, folder, files);
+    if (storage instanceof DgraphCluster) await storage.start();
     const server = new Server({ ...options }, app, limits, storage);
     let closing: Promise<void> | undefined;
     return {

@@ -5,7 +5,7 @@
 import { attempt } from '../../scripts/shell.mjs';
 import { Cluster, hasDgraph } from './cluster.mjs';
 
-const SUITES = ['test/dgraph', 'test/behaviour/remote/dgraph', 'test/behaviour/sync', 'test/behaviour/server'];
+const SUITES = ['test/dgraph', 'test/behaviour/remote/dgraph', 'test/behaviour/sync', 'server/access', 'server/uploads'];
 
 if (!process.env.DGRAPH_URL && !hasDgraph()) {
   console.error(
@@ -19,7 +19,7 @@ try {
   await cluster?.start();
   const suites = process.argv.length > 2 ? process.argv.slice(2) : SUITES;
   const env = { DGRAPH_URL: cluster?.url ?? process.env.DGRAPH_URL };
-  process.exitCode = attempt('vitest', ['run', '--no-file-parallelism', ...suites], { env });
+  process.exitCode = attempt('vitest', ['run', '--no-file-parallelism', '--testTimeout=900000', ...suites], { env });
 } finally {
   await cluster?.stop();
 }

@@ -18,9 +18,13 @@ export async function emptyDgraph() {
   return standIn.url;
 }
 
-/** The options that put a sync server on an empty Dgraph. Servers that are given the same ones share it. */
-export async function clusterOptions() {
-  return { dgraph: { url: await emptyDgraph() }, files: new MemoryFileStore() };
+let optionsOfTest;
+
+/** The options for the back end of this run. With DGRAPH_URL, all the servers of one test share that Dgraph. */
+export async function backEndOptions(given) {
+  if (!process.env.DGRAPH_URL || 'dgraph' in given) return {};
+  onTestFinished(() => void (optionsOfTest = undefined));
+  return (optionsOfTest ??= { dgraph: { url: await emptyDgraph() }, files: new MemoryFileStore() });
 }
 
 /** Resolves to a function that puts the heads and rows back, under new uids and without the mirror. */

@@ -4,6 +4,7 @@ import { createHash } from 'node:crypto';
 import * as pocketgraph from 'pocketgraph';
 import { createSyncServer } from 'pocketgraph/server';
 import { onTestFinished } from 'vitest';
+import { backEndOptions } from './sync-dgraph.js';
 import { temporaryFolder } from './temporary-folder.js';
 
 export const noteTypes = ({ blob, id, int, many, string }) => ({
@@ -77,6 +78,7 @@ export async function wireServer(options = {}) {
       return user === 'stranger' ? null : { user, write: user !== 'reader' };
     },
     onError: (error) => errors.push(error),
+    ...(await backEndOptions(options)),
     ...options,
   });
   onTestFinished(server.close);

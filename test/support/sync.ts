@@ -9,7 +9,7 @@ import { join } from 'node:path';
 import { newId, open } from 'pocketgraph';
 import { createSyncServer, nodeListener } from 'pocketgraph/server';
 import { expect, onTestFinished } from 'vitest';
-import { backUpDgraph, clusterOptions } from './sync-dgraph.js';
+import { backEndOptions, backUpDgraph } from './sync-dgraph.js';
 
 export const SPACE = 'team';
 
@@ -18,7 +18,7 @@ export const userOf = (request: Request) => request.headers.get('authorization')
 
 /** Takes the options of `createSyncServer`. Unless they say which back end, it is the Dgraph at DGRAPH_URL if that is set. */
 export async function startServer(options) {
-  if (process.env.DGRAPH_URL && !('dgraph' in options)) options = { ...(await clusterOptions()), ...options };
+  options = { ...(await backEndOptions(options)), ...options };
   const folder = mkdtempSync(join(tmpdir(), 'pocketgraph-sync-'));
   const path = join(folder, 'data');
   const authorize = (request) => (userOf(request) ? { user: userOf(request), write: true } : null);

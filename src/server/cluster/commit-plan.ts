@@ -1,18 +1,20 @@
 // The statements of one commit: its rows, and the changes to the mirror that go with them.
 
 import { excerpt } from '../../base/wording.js';
-import type { NodeKey, SyncedSchema } from '../../contract/sync-data.js';
+import type { NodeKey, NodeRecord } from '../../contract/sync-data.js';
 import type { Mutation, NodeTerm, Nquad } from '../../dql/mutation-tree.js';
 import type { ServerSchema } from '../../remote/schema-cache.js';
 import type { StampedRecord } from '../space/delta.js';
 import type { DgraphClient } from './dgraph-client.js';
 import { mirrorChanges, mirrorStatements, mirroredTargets, type MirrorChange } from './mirror.js';
 import { statement, type Row, type SpaceNames } from './rows.js';
+import { splitFields, type StoredApp } from './stored-app.js';
 
-/** The schemas of the stored records and of the new ones. They differ in a migration. */
-export interface CommitSchemas {
-  readonly before: SyncedSchema;
-  readonly after: SyncedSchema;
+/** The app in the head before and after a commit, and that of the server which makes it. */
+export interface CommitApps {
+  readonly before: StoredApp | undefined;
+  readonly after: StoredApp;
+  readonly own: StoredApp;
 }
 
 interface StoredRow {
@@ -36,13 +38,14 @@ export class CommitPlan {
     private readonly client: DgraphClient,
     private readonly names: SpaceNames,
     private readonly declared: ServerSchema,
+    readonly apps: CommitApps,
   ) {}
 
-  static async of(client: DgraphClient, names: SpaceNames, rows: readonly Row[], schemas: CommitSchemas) {
-    const plan = new CommitPlan(client, names, await client.schema());
+  static async of(client: DgraphClient, names: SpaceNames, rows: readonly Row[], apps: CommitApps) {
+    const plan = new CommitPlan(client, names, await client.schema(), apps);
     const ids = rows.map((row) => names.row(row));
     await plan.lookUp(ids, 'record: sync.record');
-    plan.changes = rows.flatMap((row, i) => plan.add(row, ids[i], `r${i}`, schemas));
+    plan.changes = rows.flatMap((row, i) => plan.add(row, ids[i], `r${i}`));
     const targets = plan.changes.flatMap(mirroredTargets).map((target) => names.node(target));
     await plan.lookUp(targets.filter((id) => !plan.mirrors.has(id)));
     return plan;
@@ -69,8 +72,10 @@ export class CommitPlan {
     return { delete: all.flatMap((each) => each.delete), set: all.flatMap(({ set }) => set), warnings: [...warnings] };
   }
 
-  private add(row: Row, id: string | undefined, blankName: string, schemas: CommitSchemas): MirrorChange[] {
+  private add(given: Row, id: string | undefined, blankName: string): MirrorChange[] {
     const stored = id === undefined ? undefined : this.stored.get(id);
+    const old = stored?.record === undefined ? undefined : (JSON.parse(stored.record) as Partial<StampedRecord>).record;
+    const row = 'record' in given ? { ...given, record: this.withUnknownFields(given.record, old) } : given;
     const subject: NodeTerm = stored ? { kind: 'iri', name: stored.uid } : { kind: 'blank', name: blankName };
     this.exact.push(statement(subject, 'sync.stamp', this.names.stamp(row.stamp)));
     this.exact.push(statement(subject, 'sync.record', JSON.stringify(row)));
@@ -82,12 +87,16 @@ export class CommitPlan {
       this.mirrors.set(id, mirror);
       this.exact.push(statement(subject, 'sync.mirror', mirror));
     }
-    const record = stored?.record === undefined ? undefined : (JSON.parse(stored.record) as StampedRecord).record;
-    const [before, after] = [
-      { record, schema: schemas.before },
-      { record: row.record, schema: schemas.after },
-    ];
-    return mirrorChanges(this.names.space, row.record, before, after);
+    const { after, before = after } = this.apps;
+    const { record } = row;
+    return mirrorChanges(this.names.space, record, { record: old, schema: before.schema }, { record, schema: after.schema });
+  }
+
+  /** A node keeps the fields that only other servers of this version know. */
+  private withUnknownFields(record: NodeRecord, old: NodeRecord | undefined): NodeRecord {
+    const { before, own } = this.apps;
+    if (!record.fields || !old || before?.version !== own.version) return record;
+    return { ...record, fields: { ...splitFields(old, own.schema).unknown, ...record.fields } };
   }
 
   private async lookUp(given: readonly (string | undefined)[], more = ''): Promise<void> {

@@ -23,13 +23,18 @@ export class DgraphClient {
     this.schemas = new SchemaCache(endpoint);
   }
 
-  /** Dgraph's schema, once it has what this server needs. A server starts without waiting for Dgraph. */
+  /** Dgraph's schema, once it has what this server needs. */
   schema(): Promise<ServerSchema> {
     this.declared ??= this.declare().catch((error: unknown) => {
       this.declared = undefined;
       throw error;
     });
     return this.declared;
+  }
+
+  /** Dgraph may come back restored or empty, with another schema. */
+  forgetSchema(): void {
+    this.declared = undefined;
   }
 
   /** Answers a query from the latest state. */
@@ -39,8 +44,7 @@ export class DgraphClient {
     try {
       return await this.read(text);
     } catch (error) {
-      // Dgraph may come back restored or empty, with another schema.
-      if (this.declared === declared) this.declared = undefined;
+      if (this.declared === declared) this.forgetSchema();
       if (!isRefusal(error)) throw error;
       await this.schema();
       return this.read(text);

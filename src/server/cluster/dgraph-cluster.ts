@@ -1,6 +1,7 @@
 // A server whose spaces live in Dgraph. What it keeps itself is a cache.
 
-import { GraphError, hasCode } from '../../base/errors.js';
+import { unref } from '../../base/async.js';
+import { GraphError, hasCode, messageOf } from '../../base/errors.js';
 import { nodeModule } from '../../base/node-modules.js';
 import { checkObject } from '../../client/arguments.js';
 import { TYPE_PREDICATE } from '../../graph/catalog.js';
@@ -29,6 +30,8 @@ import { storedAppOf, type StoredApp } from './stored-app.js';
 
 /** The caches lie apart from the files of spaces that live in the folder, since a cache is emptied without asking. */
 const CACHE_FOLDER = 'cache';
+/** How long a server that is starting waits for Dgraph. */
+const MAX_START_MS = 5000;
 
 export class DgraphCluster {
   readonly files: FileStore;
@@ -61,6 +64,14 @@ export class DgraphCluster {
     this.files = files ?? new DgraphFileStore(this.client);
     this.knownPredicates = new Set([TYPE_PREDICATE, ...indexSchema(schema).predicates]);
     this.cacheName = shortHash([JSON.stringify(this.stored)]);
+  }
+
+  /** Declares the schema. A server starts even if Dgraph does not answer, and then tries again at each request. */
+  async start(): Promise<void> {
+    const declaring = this.client
+      .schema()
+      .catch((error: unknown) => this.app.warn(`Devices will wait until Dgraph answers. ${messageOf(error)}`));
+    await Promise.race([declaring, new Promise((resolve) => unref(setTimeout(resolve, MAX_START_MS)))]);
   }
 
   spaceNamed(name: string): DgraphSpace {

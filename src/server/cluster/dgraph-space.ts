@@ -6,22 +6,21 @@
 // 3. Each commit has a row with its random tag. That is how a server finds out whether its own has landed.
 
 import { GraphError, hasCode } from '../../base/errors.js';
-import type { SyncedSchema } from '../../contract/sync-data.js';
 import type { Mutation, NodeTerm } from '../../dql/mutation-tree.js';
 import { mayHaveRun, pauseBeforeRetry, unknownOutcome } from '../../remote/endpoint.js';
 import type { SpaceDelta } from '../space/delta.js';
 import { formatCursor, type HistoryPoint } from '../space/history.js';
-import { CommitPlan } from './commit-plan.js';
+import { CommitPlan, type CommitApps } from './commit-plan.js';
 import { isRefusal, type DgraphClient } from './dgraph-client.js';
 import { DgraphHead, headStateOf, isSamePoint, type HeadAnswer, type HeadState } from './head.js';
 import { RefusedStatements } from './refused-statements.js';
 import { deltaOf, rowsOf, SpaceNames, statement, type Row } from './rows.js';
 import { sendCommit, type HeadCondition } from './send-commit.js';
-import type { StoredApp } from './stored-app.js';
+import { appAfter, type StoredApp } from './stored-app.js';
 
 export type DeltaToCommit = SpaceDelta & { readonly head: HistoryPoint };
 
-/** A page of a space, and the app that had last written to it by then. */
+/** A page of a space, and the app in its head by then. */
 export interface StampWindow {
   readonly delta: SpaceDelta;
   readonly app: StoredApp | undefined;
@@ -43,9 +42,8 @@ const WITH_SCHEMA = 'schema: sync.schema';
 export class DgraphSpace {
   readonly head: DgraphHead;
   private readonly names: SpaceNames;
-  private readonly appText: string;
-  /** The last point at which the head was known to note this server's app, which then need not be sent again. */
-  private appNotedAt: HistoryPoint | undefined;
+  /** The app in the head when that was last read or written, which saves asking for it at each commit. */
+  private noted: { readonly point: HistoryPoint; readonly app: StoredApp | undefined } | undefined;
   private window = MAX_WINDOW;
   private losses = 0;
 
@@ -56,10 +54,8 @@ export class DgraphSpace {
   ) {
     this.names = new SpaceNames(name);
     this.head = new DgraphHead(client, this.names.head);
-    this.appText = JSON.stringify(app);
   }
 
-  /** The app that last wrote to the space. */
   async storedApp(): Promise<StoredApp | undefined> {
     return appIn((await this.client.query<{ head: HeadAnswer }>(`{ ${this.head.block(WITH_SCHEMA)} }`)).head);
   }
@@ -79,21 +75,23 @@ export class DgraphSpace {
       const end = counter + this.window;
       const { head, rows, anchor } = await this.readWindow(counter, end, seen);
       if (seen.counter && !anchor.some((row) => 'tag' in row && row.tag === seen.tag)) {
+        this.client.forgetSchema();
         throw new GraphError('diverged', 'Dgraph no longer has a commit that this server has seen.');
       }
       const { point } = headStateOf(head);
-      if (head.at(0)?.schema === this.appText) this.appNotedAt = point;
+      const app = appIn(head);
+      this.noted = { point, app };
       // A window may be empty because its rows were replaced, so only the counter shows the end.
       const isLast = point.counter <= end;
-      yield { app: appIn(head), delta: { ...deltaOf(rows), ...(isLast && { head: point }) } };
+      yield { app, delta: { ...deltaOf(rows), ...(isLast && { head: point }) } };
       if (isLast) break;
       [counter, seen] = [end, point];
     }
     this.window = Math.min(2 * this.window, MAX_WINDOW);
   }
 
-  /** Resolves to false if another commit came first. `before` is the schema of the stored records, in a migration. */
-  async commit(base: HistoryPoint, delta: DeltaToCommit, before: SyncedSchema = this.app.schema): Promise<boolean> {
+  /** Resolves to false if another commit came first. */
+  async commit(base: HistoryPoint, delta: DeltaToCommit): Promise<boolean> {
     const refused = new RefusedStatements(this.client);
     /** A request that got no answer of Dgraph's own, and that may have been applied. */
     let lost: { readonly error: unknown; readonly deadline: number } | undefined;
@@ -102,12 +100,14 @@ export class DgraphSpace {
       try {
         const head = await this.head.readWhenFree();
         if (!isSamePoint(head.point, base)) return await this.afterMove(head, attempts > 1 && delta.head);
+        const before = this.noted && isSamePoint(this.noted.point, base) ? this.noted.app : await this.storedApp();
+        const apps = { before, after: appAfter(before, this.app), own: this.app };
         const send = async () => {
-          const plan = await CommitPlan.of(this.client, this.names, rowsOf(delta), { before, after: this.app.schema });
+          const plan = await CommitPlan.of(this.client, this.names, rowsOf(delta), apps);
           isSent = true;
           return this.send(head, delta.head, plan, refused);
         };
-        if (await (this.head.holds(head) ? this.head.whileLeased(send) : send())) return this.afterCommit(delta.head);
+        if (await (this.head.holds(head) ? this.head.whileLeased(send) : send())) return this.afterCommit({ point: delta.head, app: apps.after });
         if (attempts >= MAX_ATTEMPTS) throw new GraphError('conflict', 'Dgraph kept refusing a commit.');
       } catch (error) {
         if (isSent && (mayHaveRun(error) || hasCode(error, 'outcome-unknown')))
@@ -123,21 +123,21 @@ export class DgraphSpace {
 
   /** `sent` is the point of a commit that may be the one which moved the head. */
   private async afterMove(head: HeadState, sent: HistoryPoint | false): Promise<boolean> {
-    if (sent && (await this.hasCommit(sent))) return this.afterCommit(sent);
+    if (sent && (await this.hasCommit(sent))) return this.afterCommit(undefined);
     const termMs = Math.min(LEASE_MS * this.losses++, MAX_LEASE_MS);
     if (termMs && head.version === this.app.version) await this.head.takeLease(head, termMs).catch(() => false);
     return false;
   }
 
-  private afterCommit(point: HistoryPoint): true {
+  private afterCommit(noted: DgraphSpace['noted']): true {
     this.losses = 0;
-    this.appNotedAt = point;
+    this.noted = noted;
     return true;
   }
 
   /** Resolves to false if nothing was stored, and the commit has to be looked at again. */
   private async send(head: HeadState, point: HistoryPoint, plan: CommitPlan, refused: RefusedStatements) {
-    const own = this.headChange(head, point);
+    const own = this.headChange(head, point, plan.apps);
     const mirror = plan.mirror((nquad) => refused.reasonFor(nquad));
     const mutation = { delete: [...own.delete, ...mirror.delete], set: [...own.set, ...plan.rows, ...mirror.set] };
     try {
@@ -150,16 +150,13 @@ export class DgraphSpace {
     return true;
   }
 
-  private headChange(head: HeadState, point: HistoryPoint): Mutation {
+  private headChange(head: HeadState, point: HistoryPoint, { before, after }: CommitApps): Mutation {
     const subject: NodeTerm = head.uid ? { kind: 'iri', name: head.uid } : { kind: 'blank', name: 'head' };
     const set = [statement(subject, 'sync.point', formatCursor(point))];
     if (!head.uid) set.push(statement(subject, 'sync.head', this.head.id));
-    if (!this.appNotedAt || !isSamePoint(this.appNotedAt, head.point)) {
-      set.push(
-        statement(subject, 'sync.version', String(this.app.version)),
-        statement(subject, 'sync.schema', this.appText),
-      );
-    }
+    const text = JSON.stringify(after);
+    if (text !== JSON.stringify(before))
+      set.push(statement(subject, 'sync.version', String(after.version)), statement(subject, 'sync.schema', text));
     const hasRunOut = head.lease && !this.head.holds(head);
     return { delete: hasRunOut ? [statement(subject, 'sync.lease', { kind: 'star' })] : [], set };
   }

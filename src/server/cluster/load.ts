@@ -9,7 +9,7 @@ import type { SpaceDatabase } from '../space/database.js';
 import { storeDelta, type SpaceDelta } from '../space/delta.js';
 import { readSpaceHead } from '../space/history.js';
 import type { DgraphSpace } from './dgraph-space.js';
-import { refuseNewer, storedAppOf } from './stored-app.js';
+import { refuseNewer, splitFields, storedAppOf } from './stored-app.js';
 
 /**
  * Brings a draft from its own head to Dgraph's. It throws `diverged` if it cannot get there from where it is, and
@@ -27,8 +27,11 @@ export async function loadSpace(
     refuseNewer(stored, own);
     if (stored.version < own.version)
       throw new GraphError('diverged', 'The space has gone back to an earlier version.');
-    // The types that a migration has taken away have left their tombstones.
-    const known = { ...delta, records: delta.records.filter(({ record }) => index.findType(record.type)) };
+    // Other servers may have more types and fields, and a type that a migration took away has left its tombstones.
+    const records = delta.records
+      .filter(({ record }) => index.findType(record.type))
+      .map(({ stamp, record }) => ({ stamp, record: record.fields ? { ...record, fields: splitFields(record, own.schema).known } : record }));
+    const known = { ...delta, records };
     await storeDelta(new WriteContext(draft, core.journal.uids), own.schema, known);
     await finishWrite(draft, { isJudged: true, isPartial: !delta.head });
     onDelta?.(known);

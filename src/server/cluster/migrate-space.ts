@@ -31,7 +31,7 @@ export async function migrateSpace(app: ServerApp, name: string, space: DgraphSp
     let counter = records.at(-1)?.stamp ?? base.counter;
     for (const record of nodes.values()) records.push({ stamp: ++counter, record });
     const point = newPoint(Math.max(counter, base.counter + 1));
-    await space.commit(base, { records, entries: [], commits: [point], head: point }, stored.schema);
+    await space.commit(base, { records, entries: [], commits: [point], head: point });
   });
 }
 

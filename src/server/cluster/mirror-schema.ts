@@ -36,7 +36,7 @@ export function isMirrored(predicate: string): boolean {
 
 /** Whether Dgraph can go from one declaration to the other and keep the values. */
 export function isWidening(from: Holding, to: Holding): boolean {
-  const keepsType = from.type === to.type || (from.type === 'int' && to.type === 'float');
+  const keepsType = from.type === to.type || from.type === 'default' || (from.type === 'int' && to.type === 'float');
   return keepsType && !(from.list && !to.list);
 }
 

@@ -121,7 +121,7 @@ describe('a file', () => {
     ['lost', (file) => rmSync(file)],
     ['cut short', (file) => writeFileSync(file, readFileSync(file).subarray(1))],
   ])('that the store has %s is a failure of the server', async (_, damage) => {
-    const server = await wireServer();
+    const server = await wireServer({ dgraph: undefined });
     const bytes = bytesOf(10);
     await server.send({ upload: [fragmentOf(bytes)] });
     const folder = join(server.path, 'uploads/files/space-team');

@@ -16,7 +16,8 @@ const noteFields = { name: string().key(), likes: int().default(0), draft: strin
 const g = schema({
   Note: { ...noteFields, body: string(), tags: many('Tag'), parent: one('Note').onDelete('cascade') },
   Tag: { name: string().key().collate() },
-});
+  Setting: { name: string().key() },
+}, { Setting: { local: true } });
 
 const add = (db, name, fields = {}) => db.mutate(g.Note.insert({ name, ...fields }));
 const like = (db, name) => db.mutate(g.Note.update({ name }, { likes: { increment: 1 } }));
@@ -192,7 +193,7 @@ describe('when Dgraph fails', () => {
     ['hangs', () => new Promise(() => {})],
     ['refuses all writes', ({ path, deliver }) => (path === '/query' ? deliver() : '{"errors":[{"message":"No."}]}')],
   ])('while it %s, devices wait and no write is rejected', async (_, fault) => {
-    const { a, b, proxy } = await startCluster();
+    const { a, b, proxy } = await startCluster({ onWarning() {} });
     const db = await a.device();
     await add(db, 'tea').then(() => db.sync.settled());
     proxy.fault = fault;
@@ -278,14 +279,24 @@ describe('versions', () => {
     expect(await (await connect(dgraph)).query(after.Note.count({ where: { size: { gt: 4 } } }))).toBe(1);
   });
 
-  test('a server that lacks a field of a space does not write it away', async () => {
-    const [fewer, more] = [{}, { size: int() }].map((added) => schema({ Note: { name: string().key(), ...added } }));
-    const { a, b } = await startCluster({ schema: fewer });
-    await (await a.space()).mutate(fewer.Note.insert({ name: 'tea' }));
-    await b.restart({ schema: more });
-    await (await b.space()).mutate(more.Note.update({ name: 'tea' }, { size: 3 }));
-    const refused = (await a.space()).mutate(fewer.Note.insert({ name: 'coffee' }));
-    await expect(refused).rejects.toMatchObject({ code: 'outdated', message: expect.stringContaining('Note.size') });
+  test('a server that lacks a value of a space keeps it, and one that lacks an edge stops', async () => {
+    const [fewer, sized, linked] = [{}, { size: int() }, { size: int(), next: one('Note') }].map((added) =>
+      schema({ Note: { ...noteFields, ...added } }),
+    );
+    const { a, b, dgraph } = await startCluster({ schema: fewer });
+    await b.restart({ schema: sized });
+    await (await b.space()).mutate(sized.Note.insert(['tea', 'gone'].map((name) => ({ name, size: 3 }))));
+    await like(await a.space(), 'tea');
+    await (await a.space()).mutate(fewer.Note.remove({ name: 'gone' }));
+    const query = sized.Note.query({ select: { likes: true, size: true } });
+    const mirror = await connect(dgraph);
+    for (const reader of [await b.space(), mirror]) expect(await reader.query(query)).toEqual([{ likes: 1, size: 3 }]);
+    expect((await mirror.query('{ q(func: has(Note.size)) { uid } }')).q).toHaveLength(1);
+
+    await b.restart({ schema: linked });
+    await like(await b.space(), 'tea');
+    const refused = like(await a.space(), 'tea');
+    await expect(refused).rejects.toMatchObject({ code: 'outdated', message: expect.stringContaining('Note.next') });
   });
 });
 
