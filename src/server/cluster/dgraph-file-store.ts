@@ -12,7 +12,7 @@ export class DgraphFileStore implements FileStore {
   constructor(private readonly client: DgraphClient) {}
 
   async hasItem(key: string): Promise<boolean> {
-    return (await this.find(keyIs(key), 'uid')).length > 0;
+    return (await this.find(keyIs(key), 'text: sync.upload')).length > 0;
   }
 
   async getItemRaw(key: string): Promise<Uint8Array | undefined> {
@@ -38,6 +38,7 @@ export class DgraphFileStore implements FileStore {
     return (await this.find(range, 'text: sync.upload')).map(({ text }) => text);
   }
 
+  /** Only items that have the field are found. After a crash, the index may still list one that was removed. */
   private async find(func: string, field: string): Promise<{ text: string }[]> {
     return (await this.client.query<{ items: { text: string }[] }>(`{ items(func: ${func}) { ${field} } }`)).items;
   }

@@ -179,7 +179,8 @@ export class DgraphSpace {
       const { head, rows, anchor } = await this.client.query<
         RowsAnswer & { head: HeadAnswer; anchor: RowsAnswer['rows'] }
       >(query);
-      return { head, rows: rowsIn({ rows }), anchor: rowsIn({ rows: anchor }) };
+      // After a crash, Dgraph's index may still list a row under an earlier stamp.
+      return { head, rows: rowsIn({ rows }).filter(({ stamp }) => stamp > from && stamp <= to), anchor: rowsIn({ rows: anchor }) };
     } catch (error) {
       // The rows may have been too large for one reply.
       this.window = Math.ceil(this.window / 2);
