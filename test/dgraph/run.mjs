@@ -5,7 +5,13 @@
 import { attempt } from '../../scripts/shell.mjs';
 import { Cluster, hasDgraph } from './cluster.mjs';
 
-const SUITES = ['test/dgraph', 'test/behaviour/remote/dgraph', 'test/behaviour/sync', 'server/access', 'server/uploads'];
+const SUITES = [
+  'test/dgraph',
+  'test/behaviour/remote/dgraph',
+  'test/behaviour/sync',
+  'server/access',
+  'server/uploads',
+];
 
 if (!process.env.DGRAPH_URL && !hasDgraph()) {
   console.error(

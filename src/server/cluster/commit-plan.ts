@@ -89,7 +89,12 @@ export class CommitPlan {
     }
     const { after, before = after } = this.apps;
     const { record } = row;
-    return mirrorChanges(this.names.space, record, { record: old, schema: before.schema }, { record, schema: after.schema });
+    return mirrorChanges(
+      this.names.space,
+      record,
+      { record: old, schema: before.schema },
+      { record, schema: after.schema },
+    );
   }
 
   /** A node keeps the fields that only other servers of this version know. */

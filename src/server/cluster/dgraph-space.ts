@@ -107,7 +107,8 @@ export class DgraphSpace {
           isSent = true;
           return this.send(head, delta.head, plan, refused);
         };
-        if (await (this.head.holds(head) ? this.head.whileLeased(send) : send())) return this.afterCommit({ point: delta.head, app: apps.after });
+        if (await (this.head.holds(head) ? this.head.whileLeased(send) : send()))
+          return this.afterCommit({ point: delta.head, app: apps.after });
         if (attempts >= MAX_ATTEMPTS) throw new GraphError('conflict', 'Dgraph kept refusing a commit.');
       } catch (error) {
         if (isSent && (mayHaveRun(error) || hasCode(error, 'outcome-unknown')))
@@ -179,8 +180,12 @@ export class DgraphSpace {
       const { head, rows, anchor } = await this.client.query<
         RowsAnswer & { head: HeadAnswer; anchor: RowsAnswer['rows'] }
       >(query);
-      // After a crash, Dgraph's index may still list a row under an earlier stamp.
-      return { head, rows: rowsIn({ rows }).filter(({ stamp }) => stamp > from && stamp <= to), anchor: rowsIn({ rows: anchor }) };
+      // A crash can leave stale entries in an index of Dgraph's, so the rows' own stamps decide.
+      return {
+        head,
+        rows: rowsIn({ rows }).filter(({ stamp }) => stamp > from && stamp <= to),
+        anchor: rowsIn({ rows: anchor }),
+      };
     } catch (error) {
       // The rows may have been too large for one reply.
       this.window = Math.ceil(this.window / 2);

@@ -30,7 +30,10 @@ export async function loadSpace(
     // Other servers may have more types and fields, and a type that a migration took away has left its tombstones.
     const records = delta.records
       .filter(({ record }) => index.findType(record.type))
-      .map(({ stamp, record }) => ({ stamp, record: record.fields ? { ...record, fields: splitFields(record, own.schema).known } : record }));
+      .map(({ stamp, record }) => ({
+        stamp,
+        record: record.fields ? { ...record, fields: splitFields(record, own.schema).known } : record,
+      }));
     const known = { ...delta, records };
     await storeDelta(new WriteContext(draft, core.journal.uids), own.schema, known);
     await finishWrite(draft, { isJudged: true, isPartial: !delta.head });

@@ -30,7 +30,10 @@ export function refuseNewer(stored: StoredApp, own: StoredApp): void {
   const misfit = stored.version === own.version && firstMisfit(stored.schema, own.schema);
   if (!misfit) return;
   const advice = 'To take an edge away, or to change a field, raise the version.';
-  throw new GraphError('outdated', `The space has ${misfit}, which this server lacks or has with another type. ${advice}`);
+  throw new GraphError(
+    'outdated',
+    `The space has ${misfit}, which this server lacks or has with another type. ${advice}`,
+  );
 }
 
 /** What a space holds once `own` has written to it. Within a version nothing is taken away, as in any database. */
@@ -41,7 +44,10 @@ export function appAfter(stored: StoredApp | undefined, own: StoredApp): StoredA
     version: own.version,
     tree: {
       predicates: merged(tree.predicates, own.tree.predicates),
-      types: merged(tree.types, own.tree.types, (was, is) => ({ ...is, fields: [...new Set([...is.fields, ...was.fields])] })),
+      types: merged(tree.types, own.tree.types, (was, is) => ({
+        ...is,
+        fields: [...new Set([...is.fields, ...was.fields])],
+      })),
     },
     schema: {
       types: merged(schema.types, own.schema.types, (was, is) => ({ ...is, fields: merged(was.fields, is.fields) })),
@@ -58,7 +64,11 @@ export function splitFields({ type, fields = {} }: NodeRecord, schema: SyncedSch
   return { known: those(true), unknown: those(false) };
 }
 
-function merged<T extends { readonly name: string }>(stored: readonly T[], own: readonly T[], join = (_: T, is: T) => is) {
+function merged<T extends { readonly name: string }>(
+  stored: readonly T[],
+  own: readonly T[],
+  join = (_: T, is: T) => is,
+) {
   const all = new Map(stored.map((each) => [each.name, each]));
   for (const is of own) {
     const was = all.get(is.name);
@@ -73,7 +83,9 @@ function firstMisfit(stored: SyncedSchema, own: SyncedSchema): string | undefine
   const fits = (was: SyncedField, is: SyncedField | undefined) =>
     is ? is.name === was.name && isWidening(was, is) && (is.lang ?? !was.lang) : was.type !== 'uid' && !isRenamed(was);
   for (const { name, key, fields } of stored.types) {
-    const field = fits(key, index.findType(name)?.key) ? fields.find((each) => !fits(each, index.findField(name, each.name))) : key;
+    const field = fits(key, index.findType(name)?.key)
+      ? fields.find((each) => !fits(each, index.findField(name, each.name)))
+      : key;
     if (field) return `${name}.${field.name}`;
   }
   return undefined;

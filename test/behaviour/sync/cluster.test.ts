@@ -13,11 +13,14 @@ import { contentsOf, expectConverged, firstWhere, problemsOf, reaches, startServ
 import { backUpDgraph, emptyDgraph, startDgraphProxy } from '../../support/sync-dgraph.js';
 
 const noteFields = { name: string().key(), likes: int().default(0), draft: string().local() };
-const g = schema({
-  Note: { ...noteFields, body: string(), tags: many('Tag'), parent: one('Note').onDelete('cascade') },
-  Tag: { name: string().key().collate() },
-  Setting: { name: string().key() },
-}, { Setting: { local: true } });
+const g = schema(
+  {
+    Note: { ...noteFields, body: string(), tags: many('Tag'), parent: one('Note').onDelete('cascade') },
+    Tag: { name: string().key().collate() },
+    Setting: { name: string().key() },
+  },
+  { Setting: { local: true } },
+);
 
 const add = (db, name, fields = {}) => db.mutate(g.Note.insert({ name, ...fields }));
 const like = (db, name) => db.mutate(g.Note.update({ name }, { likes: { increment: 1 } }));
@@ -318,6 +321,15 @@ describe('the mirror', () => {
     ]);
     for (const write of [g.Note.remove({}), g.Note.insert({ name: 'x' })])
       await expect(mirror.mutate(write)).rejects.toMatchObject({ code: 'unsupported' });
+  });
+
+  test("hides a removed node that Dgraph's index of types has kept through a crash", async () => {
+    const { a, dgraph } = await startCluster();
+    await add(await a.space(), 'tea');
+    const mirror = await connect(dgraph);
+    await mirror.mutate({ set: { 'dgraph.type': 'Note' } });
+    expect(await mirror.query(g.Note.query({ select: { name: true } }))).toEqual([{ name: 'tea' }]);
+    expect(await mirror.query(g.Note.count({ where: { or: [{ name: 'x' }, { parent: null }] } }))).toBe(1);
   });
 
   test('leaves out a value that Dgraph refuses, and says so', async () => {
