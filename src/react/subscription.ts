@@ -4,7 +4,7 @@ import type { GraphError } from '../base/errors.js';
 import type { LiveOptions, ProofOptions, Watcher } from '../client/api.js';
 import { liveResultOf, requestKey, type SharedAnswerOptions } from '../client/live.js';
 import type { AnyQuery } from '../client/requests.js';
-import { intentTreeOf, isTypedQuery, type TypedQuery } from '../typed/protocol.js';
+import { intentTreeOf, isTypedQuery, resultKeysOf, type TypedQuery } from '../typed/protocol.js';
 
 /** With `''`, these are what `id && query` gives when there is no id. */
 export type Absent = null | undefined | false | 0 | 0n;
@@ -15,10 +15,10 @@ export type Delivery =
   | { readonly error: GraphError; readonly size?: undefined; readonly read?: undefined }
   | { readonly error?: undefined; readonly size?: number; read(query: unknown, previous: unknown): unknown };
 
-/** A text that is the same for queries that have the same answer. */
+/** A text that is the same for queries that have the same result. */
 export function watchKey(query: AnyQuery | Absent, { vars, proofs }: WatchOptions): string {
   const intent = intentTreeOf(query);
-  return requestKey([intent, isTypedQuery(query) ? [intent ? null : query.tree, query.types] : query, vars, proofs]);
+  return requestKey([intent, isTypedQuery(query) ? [intent ? null : query.tree, query.types, resultKeysOf(query)] : query, vars, proofs]);
 }
 
 /** Returns the function that stops it. */

@@ -4,7 +4,7 @@ import type { Data } from '../contract/service.js';
 import type { Block } from '../dql/tree.js';
 import { BuiltQuery } from './built-query.js';
 import { expected, objectOf } from './input.js';
-import { intentTreeOf, isTypedQuery, type TypedQuery } from './protocol.js';
+import { intentTreeOf, isTypedQuery, resultKeysOf, type TypedQuery } from './protocol.js';
 import { QueryBuilder } from './query-builder.js';
 
 export function allQuery(queries: unknown): TypedQuery {
@@ -16,6 +16,7 @@ export function allQuery(queries: unknown): TypedQuery {
     const prefix = `q${i}_${isList ? '' : key.replace(/[^a-z\d]/gi, (mark) => `_${mark.charCodeAt(0)}`)}_`;
     for (const block of (intentTreeOf(query) ?? query.tree).blocks) builder.blocks.push(prefixed(block, prefix));
     Object.assign(builder.types, query.types);
+    builder.resultKeys += resultKeysOf(query);
     return (data: Data) => {
       const own = Object.entries(data).filter(([name]) => name.startsWith(prefix));
       return [

@@ -25,6 +25,7 @@ const TREE: PropertyDescriptor & ThisType<BuiltQuery<unknown>> = {
 export class BuiltQuery<Result> implements PagedQuery<Result> {
   readonly kind = 'typed-query';
   readonly types: PredicateTypes;
+  readonly resultKeys: string;
   declare readonly tree: DataQuery;
   private readonly meant: DataQuery;
 
@@ -37,6 +38,7 @@ export class BuiltQuery<Result> implements PagedQuery<Result> {
   ) {
     this.meant = builder.finish(blocks);
     this.types = builder.types;
+    this.resultKeys = builder.resultKeys;
     Object.defineProperty(this, 'tree', TREE);
   }
 

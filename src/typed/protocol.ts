@@ -23,6 +23,11 @@ export interface TypedQuery<Result = unknown> {
 /** The `decode` of a query that a schema built. With `'shared'`, neither the answer nor the result will ever be changed. */
 export type SharedDecoder<Result = unknown> = (data: Data, use?: 'shared') => Result;
 
+/** A text that tells apart queries whose trees are equal, but whose results have other keys. */
+export function resultKeysOf(query: TypedQuery): string {
+  return (query as { readonly resultKeys?: string }).resultKeys ?? '';
+}
+
 /** A query for a page, as `useLiveInfiniteQuery` sees it. */
 export interface PagedQuery<Result> extends TypedQuery<Result> {
   /** The same query for this many pages at once. */

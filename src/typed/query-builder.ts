@@ -10,6 +10,8 @@ import { forwardOf, isFacet, ownerOf, storedType, type EdgeMember, type Member, 
 export class QueryBuilder {
   readonly blocks: Block[] = [];
   types: Record<string, ScalarType> = {};
+  /** The keys of the result's objects, as one text. The blocks do not show them all. */
+  resultKeys = '';
   readonly #prefix: string;
   #variables = 0;
 
@@ -27,6 +29,10 @@ export class QueryBuilder {
     else if (!isFacet(member)) this.types[member.predicate] = storedType(member.kind);
   }
 
+  noteResultKeys(keys: readonly string[]): void {
+    this.resultKeys += JSON.stringify(keys);
+  }
+
   variable(): string {
     return this.#prefix + this.#variables++;
   }
@@ -39,7 +45,8 @@ export class QueryBuilder {
   }
 
   /** Takes in the blocks and types of a builder that has finished. Its variables must have another prefix. */
-  include({ blocks, types }: QueryBuilder): void {
+  include({ blocks, types, resultKeys }: QueryBuilder): void {
+    this.resultKeys += resultKeys;
     if (blocks.length) this.blocks.push(...blocks);
     this.types = Object.assign({ ...types }, this.types);
   }

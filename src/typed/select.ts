@@ -111,6 +111,7 @@ function lowerEntries(level: SelectionLevel, select: Input, at: string): Decoder
 
 function lowerEach(level: SelectionLevel, select: Input, at: string): Decoder {
   const keys = Object.keys(select).filter((key) => select[key] !== undefined && select[key] !== false);
+  level.builder.noteResultKeys(keys);
   // All languages come under the name of their predicate, which may also be one of the keys.
   const isRenamed = keys.some((key) => (select[key] as Input | null)?.lang === '*');
   const decoders = keys.map((key, i): Decoder => {

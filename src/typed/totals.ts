@@ -19,6 +19,7 @@ export interface RowColumn {
 }
 
 export function totalsOf(builder: QueryBuilder, model: Model, entries: [string, unknown][], at: string): RowColumn[] {
+  builder.noteResultKeys(entries.map(([key]) => key));
   return entries.map(([key, value], i) => {
     const here = `${at}.select.${key}`;
     const alias = aliasOf(key, i);
