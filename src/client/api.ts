@@ -188,8 +188,8 @@ export interface Database extends Transaction, Watcher {
   transaction<Result>(work: (tx: Transaction) => Result | Promise<Result>, options?: WriteOptions): Promise<Result>;
   /** Runs a query and reports each step: its index, its node counts, its blocks and its time. */
   explain(query: string | Query | TypedQuery, vars?: Variables, options?: CallOptions): Promise<Explanation>;
-  /** The file that a `blob()` field refers to. It fails with `not-found` once nothing refers to that any more. */
-  blob(ref: BlobRef, options?: CallOptions): Promise<File>;
+  /** The file that a `blob()` field refers to. It fails for an empty field, and once nothing refers to the file. */
+  blob(ref: BlobRef | null, options?: CallOptions): Promise<File>;
   /** A read-only handle limited to what can be reached from one node. */
   scoped(identity: Uid): ScopedDatabase;
   /** Delivers every later commit, from any tab, until the returned function is called. */

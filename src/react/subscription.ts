@@ -18,7 +18,12 @@ export type Delivery =
 /** A text that is the same for queries that have the same result. */
 export function watchKey(query: AnyQuery | Absent, { vars, proofs }: WatchOptions): string {
   const intent = intentTreeOf(query);
-  return requestKey([intent, isTypedQuery(query) ? [intent ? null : query.tree, query.types, resultKeysOf(query)] : query, vars, proofs]);
+  return requestKey([
+    intent,
+    isTypedQuery(query) ? [intent ? null : query.tree, query.types, resultKeysOf(query)] : query,
+    vars,
+    proofs,
+  ]);
 }
 
 /** Returns the function that stops it. */

@@ -73,6 +73,12 @@ type SuspenseOptions = Omit<LiveQueryOptions, 'keepPrevious'>;
 
 /** The result of a typed query, kept up to date. It suspends until the first answer, and throws a failure. */
 export function useLiveSuspenseQuery<Result>(db: Watcher, query: TypedQuery<Result>, options?: SuspenseOptions): Result;
+/** As above, for one of several typed queries, as `g[name].get(…)` gives. */
+export function useLiveSuspenseQuery<Typed extends TypedQuery>(
+  db: Watcher,
+  query: Typed,
+  options?: SuspenseOptions,
+): ReturnType<Typed['decode']>;
 /** The answer to DQL text or a query tree, in the same way. `Result` is not checked. */
 export function useLiveSuspenseQuery<Result = Data>(
   db: Watcher,
