@@ -7,6 +7,9 @@ import { defineConfig } from 'vitest/config';
 import { ENTRIES, moduleOf } from './scripts/bundle.mjs';
 import { ROOT } from './scripts/shell.mjs';
 
+/** They are apart from the other unit tests, since their driver may have to be compiled. */
+const SQLITE_TESTS = 'test/unit/storage/sqlite/*.test.ts';
+
 const packageByName = (fromSource: boolean) => ({
   name: 'package-by-name',
   enforce: 'pre',
@@ -23,12 +26,12 @@ const packageByName = (fromSource: boolean) => ({
 export default defineConfig(({ mode }) => ({
   test: {
     maxWorkers: '100%',
-    globalSetup: 'scripts/sqlite.mjs',
     testTimeout: 120_000,
     hookTimeout: 120_000,
     coverage: { include: ['src/**/*.ts'], exclude: ['**/*.{d,generated}.ts'], reporter: ['text-summary', 'html'] },
     projects: [
-      { extends: true, test: { name: 'unit', include: ['test/{unit,repository}/**/*.test.ts'] } },
+      { extends: true, test: { name: 'unit', include: ['test/{unit,repository}/**/*.test.ts'], exclude: [SQLITE_TESTS] } },
+      { extends: true, test: { name: 'sqlite', include: [SQLITE_TESTS], globalSetup: 'scripts/sqlite.mjs' } },
       {
         extends: true,
         plugins: [packageByName(mode === 'source')],
@@ -36,7 +39,7 @@ export default defineConfig(({ mode }) => ({
           name: 'behaviour',
           include: ['test/behaviour/**/*.test.ts', ...(process.env.DGRAPH_URL ? ['test/dgraph/*.test.ts'] : [])],
           exclude: mode === 'source' ? ['test/behaviour/package/{build,releases}.test.ts'] : [],
-          globalSetup: 'test/support/package-setup.mjs',
+          globalSetup: ['scripts/sqlite.mjs', 'test/support/package-setup.mjs'],
           // Node loads the build as it is, without a transform by Vite.
           server: { deps: { external: [/\/dist(-\w+)?\//] } },
         },

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { sqliteDriver } from '../../../../src/storage/sqlite/driver.js';
 import { SqliteStore } from '../../../../src/storage/sqlite/sqlite-store.js';
+import { STORE_CONTRACT } from '../../../support/store-contract.js';
 import { temporaryFolder } from '../../../support/temporary-folder.js';
 
 const newPath = () => join(temporaryFolder(), 'store.db');
@@ -21,6 +22,11 @@ async function connectTo(path) {
   onTestFinished(() => void database.close());
   return database;
 }
+
+test.each(Object.entries(STORE_CONTRACT))('%s', async (_title, run) => {
+  const [actual, expected] = await run(storeAt(newPath()));
+  expect(actual).toEqual(expected);
+});
 
 test('gives back plain bytes, also none, and those of a Blob', async () => {
   const store = storeAt(newPath());
