@@ -18,9 +18,9 @@ interface UnnamedEdge {
 
 /**
  * The record of each node, or undefined for one that is not of a synced type. A record has only the schema's fields, and
- * only the edges that lead to nodes of the schema's types.
+ * only the edges that lead to nodes of the schema's types. `onValue` sees each value as it is read, and may throw to stop.
  */
-export async function readRecords(graph: Graph, schema: SyncedSchema, uids: Uids): Promise<(NodeRecord | undefined)[]> {
+export async function readRecords(graph: Graph, schema: SyncedSchema, uids: Uids, onValue?: (text: string) => void): Promise<(NodeRecord | undefined)[]> {
   const keys = await findKeys(graph, schema, uids);
   const records = Array.from(uids, (uid) => emptyRecord(keys.get(uid)));
   const edges: UnnamedEdge[] = [];
@@ -31,8 +31,10 @@ export async function readRecords(graph: Graph, schema: SyncedSchema, uids: Uids
     for (const field of type.fields) {
       const { name } = field;
       await visitFacts(graph, field, own, (row, { value, facets }, lang) => {
-        if (value.type === 'uid') edges.push({ fields: allFields[row], name, target: value.value, facets });
-        else addFact(allFields[row], name, syncFact(toSyncText(value), lang, facets));
+        if (value.type === 'uid') return void edges.push({ fields: allFields[row], name, target: value.value, facets });
+        const text = toSyncText(value);
+        onValue?.(text);
+        addFact(allFields[row], name, syncFact(text, lang, facets));
       });
     }
     if (graph.task.shouldYield) await graph.task.yield();

@@ -45,9 +45,10 @@ export async function readStampedRecords(
   graph: Graph,
   schema: SyncedSchema,
   stamps: readonly NodeStamp[],
+  onValue?: (text: string) => void,
 ): Promise<StampedRecord[]> {
   const uids = toUids(stamps.filter(({ tombstone }) => !tombstone).map(({ uid }) => uid));
-  const records = await readRecords(graph, schema, uids);
+  const records = await readRecords(graph, schema, uids, onValue);
   const stamped: StampedRecord[] = [];
   for (const { stamp, uid, tombstone } of stamps) {
     const record = tombstone ?? records[indexOf(uids, uid)];

@@ -5,14 +5,16 @@ import { GraphError } from '../../base/errors.js';
 import type { NodeRecord, SyncedSchema, SyncFact } from '../../contract/sync-data.js';
 import { SYNC_PAGE_BYTES, type PulledPage, type PullRequest } from '../../contract/sync-protocol.js';
 import type { Graph } from '../../graph/graph.js';
-import { readStampedRecords } from './delta.js';
+import { readStampedRecords, type StampedRecord } from './delta.js';
 import { formatCursor, parseCursor, readSpaceHead, type HistoryPoint } from './history.js';
 import { readReceipts } from './receipts.js';
-import { countStamps, readStamps, type StampRange } from './stamps.js';
+import { countStamps, readStamps, type NodeStamp, type StampRange } from './stamps.js';
 
 /** Records are read in batches. The first is small, since nothing is known yet of their size. */
 const FIRST_BATCH = 2;
 const MAX_BATCH = 512;
+/** The most characters in the values of a batch of several records. */
+const MAX_BATCH_LENGTH = 2 * SYNC_PAGE_BYTES;
 /** The devices that keep up with a space are at only a few different cursors. */
 const MAX_SHARED_PAGES = 8;
 
@@ -92,7 +94,12 @@ async function readPageRecords(
   let bytes = 0;
   for (let { after } = range, count = FIRST_BATCH; ;) {
     const stamps = await readStamps(graph, { after, tombstonesAfter }, count);
-    for (const { stamp, record } of await readStampedRecords(graph, schema, stamps)) {
+    const batch = await readBatch(graph, schema, stamps);
+    if (!batch) {
+      count = Math.ceil(stamps.length / 8);
+      continue;
+    }
+    for (const { stamp, record } of batch) {
       bytes += recordBytes(record);
       if (bytes > maxBytes && nodes.length) return { nodes, rest: { after: stamp - 1, tombstonesAfter } };
       nodes.push(record);
@@ -101,6 +108,22 @@ async function readPageRecords(
     after = stamps[stamps.length - 1].stamp;
     const fitting = bytes ? Math.floor(((maxBytes - bytes) * nodes.length) / bytes) : MAX_BATCH;
     count = Math.max(1, Math.min(fitting + 1, count * 4, MAX_BATCH));
+  }
+}
+
+class BatchTooLarge extends Error {}
+
+/** Undefined if the records are far too large to be read together, which the sizes of those before them cannot show. */
+async function readBatch(graph: Graph, schema: SyncedSchema, stamps: readonly NodeStamp[]): Promise<StampedRecord[] | undefined> {
+  let length = 0;
+  const onValue = (text: string) => {
+    if ((length += text.length) > MAX_BATCH_LENGTH && stamps.length > 1) throw new BatchTooLarge();
+  };
+  try {
+    return await readStampedRecords(graph, schema, stamps, onValue);
+  } catch (error) {
+    if (error instanceof BatchTooLarge) return undefined;
+    throw error;
   }
 }
 
