@@ -1,10 +1,12 @@
 // Databases in SQLite files. Only the entries that run outside a browser import this.
 
 import { Listeners } from '../base/async.js';
+import { GraphError } from '../base/errors.js';
 import { DEFAULT_LIMITS } from '../base/limits.js';
 import { Parts, type Part } from '../base/parts.js';
 import { Task } from '../base/task.js';
 import type { EngineOptions } from '../contract/service.js';
+import { SPACE_FEATURE } from '../graph/catalog.js';
 import { StoreConnection } from '../storage/connection.js';
 import { SqliteStore } from '../storage/sqlite/sqlite-store.js';
 import type { StoreEvent } from '../storage/store.js';
@@ -16,7 +18,7 @@ import { settingsOf } from './options.js';
 export function fileEngineWith(included: readonly Part[]) {
   const parts = new Parts(included);
   return {
-    openEngine(options: EngineOptions) {
+    async openEngine(options: EngineOptions) {
       const settings = settingsOf({ ...options, durability: options.durability ?? 'strict' }, parts);
       const storeEvents = new Listeners<StoreEvent>();
       const store = new SqliteStore(settings.name, {
@@ -24,11 +26,15 @@ export function fileEngineWith(included: readonly Part[]) {
         mustExist: settings.readOnly,
         onEvent: (event) => storeEvents.emit(event),
       });
-      return openOn(
+      const opened = await openOn(
         store,
         { ...settings, storage: 'file' },
         { storeEvents, channel: `pocketgraph-file:${store.path}` },
       );
+      if (settings.readOnly || !opened.core.journal.current.catalog.requires.includes(SPACE_FEATURE)) return opened;
+      await opened.service.close();
+      const advice = 'Write through server.space(), or open it with readOnly.';
+      throw new GraphError('invalid-argument', `${settings.name} is a sync server's space, and no device would get what is written here. ${advice}`);
     },
     async rescueEngine(path: string, signal?: AbortSignal) {
       const task = new Task(DEFAULT_LIMITS, signal, parts);
