@@ -12,7 +12,14 @@ export const MAX_SYNCED_WRITE_BYTES = 4_000_000;
 /** The most writes, and the most fragments, in one request. */
 export const MAX_REQUEST_ITEMS = 10_000;
 /** The longest name of a space, in bytes of UTF-8. */
-export const MAX_SPACE_NAME_BYTES = 128;
+const MAX_SPACE_NAME_BYTES = 128;
+
+/** What `isSpaceName` accepts, in words. */
+export const SPACE_NAME_RULE = `text of 1 to ${MAX_SPACE_NAME_BYTES} bytes, with no control characters`;
+
+export function isSpaceName(name: unknown): name is string {
+  return typeof name === 'string' && /^[^\p{Cc}\p{Cs}]+$/u.test(name) && new TextEncoder().encode(name).length <= MAX_SPACE_NAME_BYTES;
+}
 
 /** Names a write. `writer` is random for each open handle, and `number` rises with each of that handle's writes. */
 export interface WriteId {

@@ -1,20 +1,15 @@
 // A space's name comes from a request, so it is never used as a path or a key. Its slug is.
 
 import { GraphError } from '../base/errors.js';
-import { MAX_SPACE_NAME_BYTES } from '../contract/sync-protocol.js';
+import { isSpaceName, SPACE_NAME_RULE } from '../contract/sync-protocol.js';
 
 /** A name that means the same on every file system, whatever that does about case and accents. */
 const PLAIN = /^[a-z\d-]+$/;
 const RADIX = 32;
 
 export function checkSpaceName(name: unknown): string {
-  const isValid =
-    typeof name === 'string' &&
-    /^[^\p{Cc}\p{Cs}]+$/u.test(name) &&
-    new TextEncoder().encode(name).length <= MAX_SPACE_NAME_BYTES;
-  if (isValid) return name;
-  const expected = `text of 1 to ${MAX_SPACE_NAME_BYTES} bytes, with no control characters`;
-  throw new GraphError('invalid-argument', `The name of a space must be ${expected}.`);
+  if (isSpaceName(name)) return name;
+  throw new GraphError('invalid-argument', `The name of a space must be ${SPACE_NAME_RULE}.`);
 }
 
 /** `space-acme` for a plain name. Any other is `space_` and its bytes, as one number in base 32. */

@@ -1,6 +1,6 @@
 import { GraphError } from '../../base/errors.js';
 import { alternatives } from '../../base/wording.js';
-import { MAX_SPACE_NAME_BYTES } from '../../contract/sync-protocol.js';
+import { isSpaceName, SPACE_NAME_RULE } from '../../contract/sync-protocol.js';
 import { isTypedSchema } from '../../typed/protocol.js';
 import type { OpenOptions } from '../api.js';
 import { checkFunction, checkObject, checkText, wrongArgument } from '../arguments.js';
@@ -17,9 +17,7 @@ export function syncSettingsOf({ sync: options, schema, readOnly }: OpenOptions)
   const stray = Object.keys(options).find((key) => !OPTIONS.includes(key));
   if (stray) throw new GraphError('invalid-argument', `sync takes ${alternatives(OPTIONS)}, not ${stray}.`);
   const { url, space, token, fetch } = options;
-  if (!checkText(space, 'sync.space') || new TextEncoder().encode(space).length > MAX_SPACE_NAME_BYTES) {
-    throw new GraphError('invalid-argument', `sync.space must have from 1 to ${MAX_SPACE_NAME_BYTES} bytes.`);
-  }
+  if (!isSpaceName(space)) throw wrongArgument('sync.space', SPACE_NAME_RULE, space);
   if (token !== undefined && typeof token !== 'string' && typeof token !== 'function') {
     throw wrongArgument('sync.token', 'a string or a function', token);
   }

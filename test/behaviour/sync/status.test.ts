@@ -16,6 +16,7 @@ test.each([
   [{ sync: { ...sync, url: '/sync' } }, /relative only in a page/],
   [{ sync: { ...sync, url: 'ws://127.0.0.1:1' } }, /http or https/],
   [{ sync: { ...sync, space: '' } }, /sync\.space/],
+  [{ sync: { ...sync, space: 'team\n' } }, /no control characters/],
   [{ sync: { ...sync, space: 'é'.repeat(65) } }, /128 bytes/],
   [{ sync: { ...sync, token: 7 } }, /sync\.token/],
   [{ sync: { ...sync, fetch: {} } }, /sync\.fetch/],
