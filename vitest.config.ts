@@ -30,7 +30,10 @@ export default defineConfig(({ mode }) => ({
     hookTimeout: 120_000,
     coverage: { include: ['src/**/*.ts'], exclude: ['**/*.{d,generated}.ts'], reporter: ['text-summary', 'html'] },
     projects: [
-      { extends: true, test: { name: 'unit', include: ['test/{unit,repository}/**/*.test.ts'], exclude: [SQLITE_TESTS] } },
+      {
+        extends: true,
+        test: { name: 'unit', include: ['test/{unit,repository}/**/*.test.ts'], exclude: [SQLITE_TESTS] },
+      },
       { extends: true, test: { name: 'sqlite', include: [SQLITE_TESTS], globalSetup: 'scripts/sqlite.mjs' } },
       {
         extends: true,

@@ -18,7 +18,11 @@ const MAX_SPACE_NAME_BYTES = 128;
 export const SPACE_NAME_RULE = `text of 1 to ${MAX_SPACE_NAME_BYTES} bytes, with no control characters`;
 
 export function isSpaceName(name: unknown): name is string {
-  return typeof name === 'string' && /^[^\p{Cc}\p{Cs}]+$/u.test(name) && new TextEncoder().encode(name).length <= MAX_SPACE_NAME_BYTES;
+  return (
+    typeof name === 'string' &&
+    /^[^\p{Cc}\p{Cs}]+$/u.test(name) &&
+    new TextEncoder().encode(name).length <= MAX_SPACE_NAME_BYTES
+  );
 }
 
 /** Names a write. `writer` is random for each open handle, and `number` rises with each of that handle's writes. */

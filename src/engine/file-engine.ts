@@ -34,7 +34,10 @@ export function fileEngineWith(included: readonly Part[]) {
       if (settings.readOnly || !opened.core.journal.current.catalog.requires.includes(SPACE_FEATURE)) return opened;
       await opened.service.close();
       const advice = 'Write through server.space(), or open it with readOnly.';
-      throw new GraphError('invalid-argument', `${settings.name} is a sync server's space, and no device would get what is written here. ${advice}`);
+      throw new GraphError(
+        'invalid-argument',
+        `${settings.name} is a sync server's space, and no device would get what is written here. ${advice}`,
+      );
     },
     async rescueEngine(path: string, signal?: AbortSignal) {
       const task = new Task(DEFAULT_LIMITS, signal, parts);

@@ -11,6 +11,9 @@ export interface SpaceHold<Space> {
   readonly release: () => void;
 }
 
+/** No place is free for now. Unlike a space that fails to open, that passes by itself. */
+export class TooManySpaces extends GraphError {}
+
 interface Entry<Space> {
   readonly opening: Promise<Space>;
   holders: number;
@@ -77,7 +80,7 @@ export class OpenSpaces<Space extends { close(): Promise<void> }> {
     const { openSpaces } = this.limits;
     if (this.entries.size < openSpaces) return undefined;
     for (const [name, entry] of this.entries) if (entry.holders === 0) return this.evict(name, entry);
-    throw new GraphError('limit-exceeded', `Too many spaces are in use: the openSpaces limit is ${openSpaces}.`);
+    throw new TooManySpaces('limit-exceeded', `Too many spaces are in use: the openSpaces limit is ${openSpaces}.`);
   }
 
   private onIdle(name: string, entry: Entry<Space>): void {

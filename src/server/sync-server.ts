@@ -1,19 +1,19 @@
 // Joins the parts of a sync server. A request passes the endpoint, then `authorize`, and only then reaches a space.
 
 import { callSafely } from '../base/async.js';
-import { hasCode } from '../base/errors.js';
+import { GraphError, hasCode } from '../base/errors.js';
 import { withGraphErrors } from '../client/requests.js';
 import type { SyncReply, SyncRequest } from '../contract/sync-protocol.js';
 import { DgraphCluster } from './cluster/dgraph-cluster.js';
 import { SpaceUploads } from './files/space-uploads.js';
 import { awaitAccess } from './http/access.js';
 import { fetchOver } from './http/call.js';
-import { SyncEndpoint } from './http/endpoint.js';
+import { SyncEndpoint, type RequestContext } from './http/endpoint.js';
 import { LongPolls } from './http/long-polls.js';
 import { Refused } from './http/refusal.js';
 import { lastingHandle } from './lasting-handle.js';
 import { serverLimitsOf, type ServerLimits } from './limits.js';
-import { OpenSpaces } from './open-spaces.js';
+import { OpenSpaces, TooManySpaces } from './open-spaces.js';
 import { checkServerOptions, type SyncServerOptions } from './options.js';
 import { ServedSpace } from './served-space.js';
 import { ServerFolder, ServerMemory, type ServerStorage } from './server-storage.js';
@@ -94,22 +94,33 @@ class Server {
     return new ServedSpace(space, uploads, this.onError);
   }
 
-  private async answer(request: SyncRequest, http: Request, signal: AbortSignal): Promise<SyncReply> {
-    const access = await this.admit(request, http, signal);
+  private async answer(request: SyncRequest, context: RequestContext): Promise<SyncReply> {
+    const access = await this.admit(request, context);
     const schema = this.app.accept(request.version, request.schema);
-    const { space: served, release } = await this.spaces.hold(request.space).catch(refuseIfFull);
+    const { space: served, release } = await this.spaces
+      .hold(request.space)
+      .catch((error: unknown) => this.failToOpen(request.space, error));
     try {
       const reply = await served.answer(request, schema, access);
       const cursor = cursorToWaitAt(request, reply);
       if (cursor === undefined) return reply;
-      await this.polls.wait(access.user, (over) => served.waitForNews(cursor, over), signal);
-      return await served.answer(request, schema, await this.admit({ ...request, user: access.user }, http, signal));
+      await this.polls.wait(access.user, (over) => served.waitForNews(cursor, over), context);
+      return await served.answer(request, schema, await this.admit({ ...request, user: access.user }, context));
     } finally {
       release();
     }
   }
 
-  private async admit({ space, user }: SyncRequest, http: Request, signal: AbortSignal): Promise<SpaceAccess> {
+  /** A space that does not open is the server's failure, even if the code of the error would blame the request. */
+  private failToOpen(name: string, cause: unknown): never {
+    if (cause instanceof TooManySpaces) throw new Refused('unavailable', cause.message, 429);
+    // On a cluster, a later version of the app may be running on other servers.
+    const isRollout = this.storage instanceof DgraphCluster && hasCode(cause, 'outdated');
+    if (isRollout || !hasCode(cause, 'outdated', 'diverged', 'invalid-argument')) throw cause;
+    throw new GraphError('internal', `The space ${name} did not open: ${cause.message}`, { cause });
+  }
+
+  private async admit({ space, user }: SyncRequest, { http, signal }: RequestContext): Promise<SpaceAccess> {
     const access = await awaitAccess(() => this.options.authorize(http, space), this.limits.timeoutMs, signal);
     if (user === undefined || user === access.user) return access;
     throw new Refused('forbidden', 'This database belongs to another user than the one who is logged in.');
@@ -120,8 +131,4 @@ class Server {
 function cursorToWaitAt({ cursor, pull, push, upload, download }: SyncRequest, reply: SyncReply): string | undefined {
   const onlyWaits = pull?.wait && !pull.afresh && pull.page === undefined && !push && !upload && !download;
   return onlyWaits && reply.pull && 'cursor' in reply.pull && reply.pull.cursor === cursor ? cursor : undefined;
-}
-
-function refuseIfFull(error: unknown): never {
-  throw hasCode(error, 'limit-exceeded') ? new Refused('unavailable', error.message, 429) : error;
 }

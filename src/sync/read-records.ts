@@ -20,7 +20,12 @@ interface UnnamedEdge {
  * The record of each node, or undefined for one that is not of a synced type. A record has only the schema's fields, and
  * only the edges that lead to nodes of the schema's types. `onValue` sees each value as it is read, and may throw to stop.
  */
-export async function readRecords(graph: Graph, schema: SyncedSchema, uids: Uids, onValue?: (text: string) => void): Promise<(NodeRecord | undefined)[]> {
+export async function readRecords(
+  graph: Graph,
+  schema: SyncedSchema,
+  uids: Uids,
+  onValue?: (text: string) => void,
+): Promise<(NodeRecord | undefined)[]> {
   const keys = await findKeys(graph, schema, uids);
   const records = Array.from(uids, (uid) => emptyRecord(keys.get(uid)));
   const edges: UnnamedEdge[] = [];

@@ -46,7 +46,10 @@ export async function postTo(url, body, { headers = {}, ...init } = {}) {
 
 export const sendTo = (url, members, init?) => postTo(url, JSON.stringify(requestWith(members)), init);
 
-/** Serves `notes` to anybody on loopback. At /memory it gives the most bytes that the process has had in memory. */
+/**
+ * Serves `notes` to anybody on loopback. At /memory it gives the most bytes that the process has had in memory. It never
+ * closes an idle connection, since a busy test would not notice in time, and would fail with EPIPE.
+ */
 export async function startServerProcess(options, flags = []) {
   const script = `${notesModule()}
     import { createServer } from 'node:http';

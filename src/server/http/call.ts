@@ -6,6 +6,8 @@ export interface IncomingCall {
   readonly headers: Headers;
   /** What `authorize` is given. */
   readonly request: Request;
+  /** True if the app's own code has read the body, which is then gone. */
+  readonly isBodyUsed?: boolean;
   /** Resolves to the next bytes of the body, or to nothing at its end. */
   read(): Promise<Uint8Array | undefined>;
   /** Says that the rest of the body is not wanted. */
@@ -44,6 +46,7 @@ function callOf(request: Request): IncomingCall {
   const { method, headers, signal } = request;
   let reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
   return {
+    isBodyUsed: request.bodyUsed,
     method,
     headers,
     request,

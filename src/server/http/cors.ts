@@ -1,3 +1,4 @@
+import { GraphError, messageOf } from '../../base/errors.js';
 import type { IncomingCall } from './call.js';
 
 /** The origins of the pages that may call the server from elsewhere, or a test of an origin. */
@@ -10,12 +11,11 @@ const PREFLIGHT_SECONDS = 7200;
 export function corsHeaders(
   { method, headers }: IncomingCall,
   allowed: AllowedOrigins | undefined,
+  onError: (error: unknown) => void,
 ): Record<string, string> {
   if (!allowed) return {};
   const origin = headers.get('origin');
-  if (origin === null || !(typeof allowed === 'function' ? allowed(origin) : allowed.includes(origin))) {
-    return { vary: 'origin' };
-  }
+  if (origin === null || !isAllowed(origin, allowed, onError)) return { vary: 'origin' };
   return {
     vary: 'origin',
     'access-control-allow-origin': origin,
@@ -25,4 +25,18 @@ export function corsHeaders(
       'access-control-max-age': `${PREFLIGHT_SECONDS}`,
     }),
   };
+}
+
+/** A test that fails allows nothing. Nor does an async one, whose promise would otherwise pass for a yes. */
+function isAllowed(origin: string, allowed: AllowedOrigins, onError: (error: unknown) => void): boolean {
+  if (typeof allowed !== 'function') return allowed.includes(origin);
+  try {
+    const answer: unknown = allowed(origin);
+    if (!(answer instanceof Promise)) return Boolean(answer);
+    answer.catch(onError);
+    onError(new GraphError('internal', "The server's origins must give true or false, not a promise."));
+  } catch (cause) {
+    onError(new GraphError('internal', `The server's origins threw: ${messageOf(cause)}`, { cause }));
+  }
+  return false;
 }

@@ -1,6 +1,6 @@
 // The server as HTTP sees it. Every answer is JSON that no cache may keep, and no failure gets past it.
 
-import { hasCode } from '../../base/errors.js';
+import { GraphError, hasCode } from '../../base/errors.js';
 import { SYNC_PROTOCOL, type SyncRefusal, type SyncReply, type SyncRequest } from '../../contract/sync-protocol.js';
 import type { ServerLimits } from '../limits.js';
 import type { HttpAnswer, IncomingCall } from './call.js';
@@ -10,12 +10,21 @@ import { parseBoundedJson } from './parse-json.js';
 import { Refused, tooBusy } from './refusal.js';
 import { BodyReader, type RequestBody } from './request-body.js';
 
+/** How a request arrived. */
+export interface RequestContext {
+  readonly http: Request;
+  /** The size of its body. */
+  readonly bytes: number;
+  /** Fires when nobody wants the answer any more. */
+  readonly signal: AbortSignal;
+}
+
 export interface SyncEndpointOptions {
   readonly limits: ServerLimits;
   readonly origins: AllowedOrigins | undefined;
   readonly onError: (error: unknown) => void;
-  /** Carries out a request whose shape is right. `signal` fires when nobody wants the answer any more. */
-  readonly answer: (request: SyncRequest, http: Request, signal: AbortSignal) => Promise<SyncReply>;
+  /** Carries out a request whose shape is right. */
+  readonly answer: (request: SyncRequest, context: RequestContext) => Promise<SyncReply>;
 }
 
 const HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' };
@@ -30,7 +39,7 @@ export class SyncEndpoint {
   }
 
   async handle(call: IncomingCall): Promise<HttpAnswer> {
-    const headers = { ...HEADERS, ...corsHeaders(call, this.options.origins) };
+    const headers = { ...HEADERS, ...corsHeaders(call, this.options.origins, this.options.onError) };
     if (call.method === 'OPTIONS') return { status: 204, headers, body: null };
     const controller = new AbortController();
     call.onGone(() => controller.abort(new Refused('unavailable', 'The device has gone.')));
@@ -64,7 +73,8 @@ export class SyncEndpoint {
       body = await this.bodies.read(call, signal);
       const parsed = parseBoundedJson(body.bytes);
       nonce = nonceOf(parsed);
-      return { status: 200, body: await this.options.answer(checkSyncRequest(parsed), call.request, signal) };
+      const context = { http: call.request, bytes: body.bytes.length, signal };
+      return { status: 200, body: await this.options.answer(checkSyncRequest(parsed), context) };
     } catch (error) {
       const { status, code, message } = this.refusalFor(error);
       return { status, body: { protocol: SYNC_PROTOCOL, nonce, error: { code, message } } };
@@ -73,16 +83,22 @@ export class SyncEndpoint {
     }
   }
 
-  private admit({ method, headers }: IncomingCall, signal: AbortSignal): void {
+  private admit({ method, headers, isBodyUsed }: IncomingCall, signal: AbortSignal): void {
     const { requests } = this.options.limits;
     signal.throwIfAborted();
     if (this.closedBy) throw this.closedBy;
     if (method !== 'POST')
-      throw new Refused('invalid-argument', 'This is a pocketgraph sync server. It takes only POST.', 405);
+      throw new Refused(
+        'invalid-argument',
+        'This is a pocketgraph sync server. It takes only POST, which a redirect may have turned into GET.',
+        405,
+      );
     // A page on another site cannot send this type unless the server allows it, so cookies are safe to use for logins.
     if (!/^application\/json\s*(?:;|$)/i.test(headers.get('content-type') ?? '')) {
       throw new Refused('invalid-argument', 'The content-type must be application/json.', 415);
     }
+    if (isBodyUsed)
+      throw new GraphError('internal', 'The body of a request was read before it reached fetch. Read a clone.');
     if (this.running.size >= requests) throw tooBusy('Too many requests are open', 'requests', requests);
   }
 

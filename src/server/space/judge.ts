@@ -40,6 +40,8 @@ const DEFINITE: ErrorCode[] = [
 ];
 /** Applying writes together is many times as fast as one by one. A rejection costs the more, the more there are. */
 const MAX_BATCH = 500;
+/** A slow `onWrite` would let one backlog hold up the space, and outlast the device's patience. The rest is pushed again. */
+const MAX_HOOK_TURN_MS = 5000;
 
 const MAY_NOT_WRITE: Judgement = { code: 'forbidden', message: 'This user may not write to the space.' };
 
@@ -58,9 +60,12 @@ export class Judge {
   async judge({ after, writes }: IncomingPush): Promise<number> {
     if (after && !(await this.group.receipts.covers(this.access.user, after))) return 0;
     const batch: PushedWrite[] = [];
-    const maxBatch = this.database.app.onWrite ? 1 : MAX_BATCH;
+    const [maxBatch, deadline] = this.database.app.onWrite
+      ? [1, performance.now() + MAX_HOOK_TURN_MS]
+      : [MAX_BATCH, Infinity];
     try {
       for (const write of await this.unjudged(writes)) {
+        if (this.last && performance.now() > deadline) return writes.indexOf(this.last) + 1;
         if ('refusal' in write || !this.access.write) {
           await this.judgeBatch(batch.splice(0));
           this.note(write, this.access.write && 'refusal' in write ? write.refusal : MAY_NOT_WRITE);

@@ -114,7 +114,11 @@ async function readPageRecords(
 class BatchTooLarge extends Error {}
 
 /** Undefined if the records are far too large to be read together, which the sizes of those before them cannot show. */
-async function readBatch(graph: Graph, schema: SyncedSchema, stamps: readonly NodeStamp[]): Promise<StampedRecord[] | undefined> {
+async function readBatch(
+  graph: Graph,
+  schema: SyncedSchema,
+  stamps: readonly NodeStamp[],
+): Promise<StampedRecord[] | undefined> {
   let length = 0;
   const onValue = (text: string) => {
     if ((length += text.length) > MAX_BATCH_LENGTH && stamps.length > 1) throw new BatchTooLarge();

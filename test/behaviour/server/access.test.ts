@@ -124,4 +124,13 @@ describe('a page on another origin', () => {
   test.each([[undefined], [['https://other.test']], [() => false]])('may not with the origins %o', async (origins) => {
     expect(await allowedBy(await wireServer({ origins }), preflight())).toBeNull();
   });
+
+  test.each([
+    ['is async', async () => false],
+    ['throws', () => new URL('null')],
+  ])('may not if the test of origins %s, which is reported', async (_, origins) => {
+    const server = await wireServer({ origins });
+    expect(await allowedBy(server, preflight())).toBeNull();
+    expect(server.errors).toMatchObject([{ message: expect.stringContaining("The server's origins") }]);
+  });
 });

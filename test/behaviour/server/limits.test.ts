@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { postTo, sendTo, startServerProcess } from '../../support/server-process.js';
 import { download, fragmentOf, notes, noteWrite, requestWith, sha256, wireServer } from '../../support/sync-wire.js';
 import { temporaryFolder } from '../../support/temporary-folder.js';
@@ -40,6 +40,30 @@ describe('a request', () => {
     await close();
     expect((await stalling).status).toBe(503);
   });
+});
+
+test('long polls leave room for the push that they wait for', async () => {
+  const bytes = JSON.stringify(requestWith({ cursor: '0-', pull: { pending: {}, wait: true } })).length;
+  const { send } = await wireServer({ limits: { bufferedBytes: 4 * bytes } });
+  const poll = () => send({ cursor: '0-', pull: { pending: {}, wait: true } });
+  const polls = [poll(), poll(), poll()];
+  expect(await Promise.race(polls)).toMatchObject({
+    status: 429,
+    error: { message: expect.stringContaining('polls') },
+  });
+  expect((await send({ push: { writes: [noteWrite(1)] } })).pushed).toBe(1);
+  expect((await Promise.all(polls)).map(({ status }) => status).toSorted()).toEqual([200, 200, 429]);
+});
+
+test('a slow onWrite judges a backlog in turns, and each write once', async () => {
+  let now = performance.now();
+  const clock = vi.spyOn(performance, 'now').mockImplementation(() => now);
+  onTestFinished(() => clock.mockRestore());
+  const onWrite = vi.fn(() => (now += 2000));
+  const { send } = await wireServer({ onWrite });
+  const push = { writes: writesUpTo(5) };
+  expect([(await send({ push })).pushed, (await send({ push })).pushed]).toEqual([3, 5]);
+  expect(onWrite).toHaveBeenCalledTimes(5);
 });
 
 describe('open spaces', () => {
@@ -133,4 +157,17 @@ test('a server with 128 MB of heap and the default limits outlasts the worst req
 
   expect(Number(await (await fetch(`${url}/memory`)).text())).toBeLessThan(600_000_000);
   expect((await kill()).stderr).toBe('');
+});
+
+test('a server with 48 MB of heap gives pages of large nodes that follow many small ones', async () => {
+  const { url } = await startServerProcess({ path: temporaryFolder() }, ['--max-old-space-size=48']);
+  const [small, large] = [200, 60];
+  await sendTo(url, { push: { writes: writesUpTo(small) } });
+  for (let i = 1; i <= large; i++) {
+    await sendTo(url, { push: { writes: [noteWrite(small + i, { body: 'x'.repeat(900_000) })] } });
+  }
+  const first = (await sendTo(url, { pull: { pending: {} } })).pull;
+  expect([first.done, first.total]).toEqual([small + 1, small + large]);
+  const second = (await sendTo(url, { pull: { pending: {}, page: first.next } })).pull;
+  expect(second.nodes.map(({ key }) => key)).toEqual([`w${small + 2}`]);
 });

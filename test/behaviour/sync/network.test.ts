@@ -321,3 +321,13 @@ describe('when a proxy answers instead', () => {
     await expectConverged(server, [a, b]);
   });
 });
+
+test('a redirect that turns the POST into a GET is named as the cause', async () => {
+  const [server, network] = [await startServer({ schema: g }), new Network()];
+  network.fault = () => fetch(server.url);
+  const a = await server.device({ network });
+  await expect(a.sync.settled()).rejects.toMatchObject({
+    code: 'remote',
+    message: expect.stringContaining('redirect'),
+  });
+});

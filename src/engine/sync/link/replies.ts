@@ -3,7 +3,7 @@
 import { GraphError, type ErrorCode } from '../../../base/errors.js';
 import { isJsonObject } from '../../../base/shapes.js';
 import type { TransportReply } from '../../../contract/sync-link.js';
-import type { SyncRefusal, SyncReply } from '../../../contract/sync-protocol.js';
+import { SYNC_PROTOCOL, type SyncRefusal, type SyncReply } from '../../../contract/sync-protocol.js';
 import { replyShape } from './reply-shape.js';
 
 const REFUSAL_CODES: Record<SyncRefusal['error']['code'], ErrorCode> = {
@@ -18,7 +18,7 @@ const REFUSAL_CODES: Record<SyncRefusal['error']['code'], ErrorCode> = {
 /** Gives the server's reply to the request with this nonce, or throws the reason why there is none. */
 export function parseReply({ status, body }: TransportReply, nonce: string): SyncReply {
   const json = parseObject(body);
-  if (json?.nonce !== nonce) throw foreignAnswer(status, body);
+  if (json?.nonce !== nonce) throw foreignAnswer(status, body, json);
   if (status !== 200) throw refusalIn(json, status);
   const fault = replyShape(json);
   if (fault) throw badReply(`is malformed: reply${fault}`);
@@ -37,11 +37,15 @@ export function badReply(fault: string): GraphError {
 }
 
 /** An answer that does not repeat the nonce can never stop sync for good. */
-function foreignAnswer(status: number, body: string): GraphError {
+function foreignAnswer(status: number, body: string, json: Partial<SyncRefusal> | undefined): GraphError {
+  // A server that refuses a request before it has read the nonce still says why.
+  const reason = json?.protocol === SYNC_PROTOCOL && json.nonce === undefined && json.error?.message;
+  const isTransient = status === 408 || status === 429 || status >= 500;
+  if (typeof reason === 'string') return new GraphError(isTransient ? 'network' : 'remote', reason);
   if (status === 401 || status === 403) {
     return new GraphError('forbidden', `The login was refused with the status ${status}.`);
   }
-  if (status === 408 || status === 429 || status >= 500) {
+  if (isTransient) {
     return new GraphError('network', `The sync server could not be reached: the answer has the status ${status}.`);
   }
   if (status === 200 && (body === '' || body.startsWith('{'))) {
