@@ -61,6 +61,8 @@ test('two windows go offline, edit, meet again, and outlast the loss of the serv
   });
 
   await test.step('offline, each keeps its own edits', async () => {
+    // The switch stops pushes and pulls, but not the download of a file.
+    await two.route('**/sync', (route) => route.abort());
     for (const page of [one, two]) {
       await online(page).click();
       await show(page, 'one-page checkout');
@@ -89,6 +91,7 @@ test('two windows go offline, edit, meet again, and outlast the loss of the serv
     await synced(one);
     await show(two, 'one-page checkout');
     await expect(two.locator('.preview .icon')).toBeVisible();
+    await two.unroute('**/sync');
     await button(two, 'Go online').click();
     await synced(two);
     // This device had not downloaded the picture before it went offline.
