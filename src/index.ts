@@ -1,6 +1,6 @@
 // `pocketgraph` in a browser: the engine runs in a worker, and none of it is in this bundle.
 
-import type { Database, FileOptions, HostingOptions, OpenOptions } from './client/api.js';
+import type { Database, HostingOptions, OpenFileOptions, OpenOptions } from './client/api.js';
 import { checkText } from './client/arguments.js';
 import { startDefaultWorker } from './client/bridge/default-worker.js';
 import { workerEngine } from './client/bridge/worker-engine.js';
@@ -12,7 +12,7 @@ import type { Rescued } from './contract/rescue.js';
 export * from './client/surface.js';
 
 /** Opens a database, creating it if need be. In a browser, each handle has a worker of its own until it is closed. */
-export function open(options: OpenOptions | FileOptions): Promise<Database> {
+export function open(options: OpenOptions | OpenFileOptions): Promise<Database> {
   // Node shares these types, but gets the code of inline.ts. The worker refuses `path`.
   return openDatabase(options as OpenOptions, (where) => workerEngine(where, startDefaultWorker));
 }

@@ -1,6 +1,6 @@
 // `pocketgraph/inline`: the engine in the calling thread, for Node, service workers and an app's own worker.
 
-import type { Database, FileOptions, OpenOptions, HostingOptions } from './client/api.js';
+import type { Database, HostingOptions, OpenFileOptions, OpenOptions } from './client/api.js';
 import { checkText } from './client/arguments.js';
 import { hasPath, namedByPath } from './client/file-options.js';
 import { openDatabase, rescueDatabase } from './client/open.js';
@@ -14,7 +14,7 @@ import { ALL_PARTS } from './parts/all.js';
 export * from './client/surface.js';
 
 /** Opens a database in the calling thread, creating it if need be. */
-export function open(options: OpenOptions | FileOptions): Promise<Database> {
+export function open(options: OpenOptions | OpenFileOptions): Promise<Database> {
   if (!hasPath(options)) return openDatabase(options, () => engineWith(ALL_PARTS));
   return withGraphErrors(() => openDatabase(namedByPath(options), () => fileEngineWith(ALL_PARTS)));
 }

@@ -49,7 +49,7 @@ export interface OpenOptions extends EngineOptions, HostingOptions {
 }
 
 /** What `open` takes for a database in a file, in Node, Electron or Bun. */
-export interface FileOptions extends Omit<OpenOptions, 'name' | 'storage' | 'fallback' | 'worker' | 'durability'> {
+export interface OpenFileOptions extends Omit<OpenOptions, 'name' | 'storage' | 'fallback' | 'worker' | 'durability'> {
   /** The SQLite file. It is made if need be, with its folder. */
   path: string;
   /** With `'relaxed'`, a commit does not wait for the disk, and a power cut may take the latest. Default `'strict'`. */

@@ -1,5 +1,5 @@
 import { GraphError } from '../base/errors.js';
-import type { FileOptions, OpenOptions } from './api.js';
+import type { OpenFileOptions, OpenOptions } from './api.js';
 import { checkText } from './arguments.js';
 
 export function hasPath(options: unknown): options is { path: string } {
@@ -7,7 +7,7 @@ export function hasPath(options: unknown): options is { path: string } {
 }
 
 /** The options as an engine on files takes them, where the path is the name of the database. */
-export function namedByPath({ path, ...options }: FileOptions): OpenOptions {
+export function namedByPath({ path, ...options }: OpenFileOptions): OpenOptions {
   for (const option of ['name', 'storage', 'fallback'] as const) {
     if ((options as Partial<OpenOptions>)[option] === undefined) continue;
     throw new GraphError('invalid-argument', `With a path, open takes no ${option}: the file is the database.`);

@@ -42,12 +42,12 @@ export type { Highlighted, TextRange } from '../contract/highlight.js';
 export type { Explanation, IndexSuggestion, PlanOperator, Step } from '../contract/explanation.js';
 export type {
   Database,
-  FileOptions,
   HostingOptions,
   ImportSource,
   LiveOptions,
   Migration,
   Migrator,
+  OpenFileOptions,
   OpenOptions,
   QueryOptions,
   ScopedDatabase,
