@@ -50,6 +50,15 @@ export async function alterSchema(draft: Draft, schema: Schema, hooks: AlterHook
   await alterTypes(draft, before, types, hooks);
 }
 
+/** Schema text that only adds an index must not change how a later migration reads the values. */
+export function keepingJson({ predicates: stored }: Catalog, schema: Schema): Schema {
+  const predicates = schema.predicates.map((predicate): PredicateSchema => {
+    const isKept = stored.get(predicate.name)?.json && predicate.type === 'string' && !predicate.list;
+    return isKept ? { ...predicate, json: true } : predicate;
+  });
+  return { ...schema, predicates };
+}
+
 export function dropPredicate(draft: Draft, name: string): void {
   if (name.toLowerCase().startsWith('dgraph.')) throw builtIn(name);
   const predicate = draft.catalog.predicates.get(name);

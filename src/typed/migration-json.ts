@@ -1,6 +1,7 @@
 // Fields that a migration turns into JSON, or out of it. Both are stored as text, so the engine cannot convert them.
 
 import { fromJsonText } from '../base/json-text.js';
+import { classOf } from '../base/plain.js';
 import type { Data } from '../contract/service.js';
 import type { Schema } from '../dql/schema-tree.js';
 import { fail } from './input.js';
@@ -15,6 +16,12 @@ export function jsonOrText(text: unknown): unknown {
   return value === undefined ? text : value;
 }
 
+/** Whether a stored value of any type is JSON once the engine has converted it to text. */
+function isJsonAsText(value: unknown): boolean {
+  if (typeof value === 'string') return fromJsonText(value) !== undefined;
+  return typeof value === 'number' ? Number.isFinite(value) : !['Date', 'Uint8Array'].includes(classOf(value));
+}
+
 /** Refuses a `json()` field whose text is not JSON, and takes the quotes off the strings of a field that was one. */
 export async function finishJsonFields(models: readonly Model[], stored: Schema, each: EachValue): Promise<void> {
   const wasJson = new Set(stored.predicates.filter(({ json }) => json).map(({ name }) => name));
@@ -22,10 +29,10 @@ export async function finishJsonFields(models: readonly Model[], stored: Schema,
   for (const { name: type, members } of models) {
     for (const { kind, name, label, predicate } of members.values()) {
       if (kind === 'json') {
-        await each(asText, type, name, ({ uid, [name]: text }) => {
-          if (typeof text !== 'string' || fromJsonText(text) !== undefined) return;
-          const advice = `In a migration, m.each('${type}', ['${name}'], (row) => row) stores it as a JSON string.`;
-          fail(label, `the text of ${uid as string} is not JSON. ${advice}`, 'invalid-schema');
+        await each(asText, type, name, ({ uid, [name]: value }) => {
+          if ([value].flat().every(isJsonAsText)) return;
+          const advice = `In a migration, m.each('${type}', ['${name}'], …) can give it a JSON value, such as a string.`;
+          fail(label, `the value of ${uid as string} is not JSON. ${advice}`, 'invalid-schema');
         });
       } else if (kind === 'string' && wasJson.has(predicate)) {
         await each(asText, type, name, ({ [name]: text }) => {

@@ -9,7 +9,7 @@ import { buildingIndexes } from '../../graph/column.js';
 import { isReady } from '../../graph/compound.js';
 import { graphOf } from '../../journal/version.js';
 import { rebuildCompoundIndex } from '../../mutation/alter-types.js';
-import { alterSchema, dropAll, dropData, dropPredicate, dropType } from '../../mutation/alter.js';
+import { alterSchema, dropAll, dropData, dropPredicate, dropType, keepingJson } from '../../mutation/alter.js';
 import type { AlterHooks } from '../../mutation/build-derived.js';
 import { checkLossless, missingSchema } from '../../mutation/ensure.js';
 import { isPlainObject } from '../../mutation/json-facets.js';
@@ -28,7 +28,7 @@ export function runAlter(core: Core, task: Task, schema: Schema, options?: Alter
   return runSchemaChange(core, task, options, async (bulk, hooks) => {
     // Another tab may start to sync while the indexes are built.
     bulk.amend = async (draft, latest) => refuseAltering(latest.state.catalog, draft.catalog);
-    await alterSchema(bulk.draft, schema, hooks);
+    await alterSchema(bulk.draft, keepingJson(bulk.draft.catalog, schema), hooks);
   });
 }
 

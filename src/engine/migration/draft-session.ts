@@ -17,7 +17,7 @@ import type { Schema } from '../../dql/schema-tree.js';
 import { Graph } from '../../graph/graph.js';
 import { GraphReads } from '../../graph/reads.js';
 import { schemaOf } from '../../graph/schema-of.js';
-import { alterSchema } from '../../mutation/alter.js';
+import { alterSchema, keepingJson } from '../../mutation/alter.js';
 import type { AlterHooks } from '../../mutation/build-derived.js';
 import { Draft } from '../../mutation/draft.js';
 import { anticipateSchema, unlockPredicate } from '../../mutation/migration/adopt.js';
@@ -126,7 +126,7 @@ export class DraftSession implements MigrationSession {
       case 'anticipate':
         return anticipateSchema(draft, this.wanted, this.hooks);
       case 'alter':
-        return alterSchema(draft, parseSchema(step.schema), this.hooks);
+        return alterSchema(draft, keepingJson(draft.catalog, parseSchema(step.schema)), this.hooks);
       case 'unlock':
         return unlockPredicate(draft, step.predicate, this.hooks);
       case 'rename-predicate':

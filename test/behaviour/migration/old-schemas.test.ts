@@ -1,6 +1,6 @@
 // Steps meet a database and a schema that differ in more than the step itself changes.
 
-import { int, json, many, one, reverse, schema, string, through } from 'pocketgraph';
+import { datetime, int, json, many, one, reverse, schema, string, through } from 'pocketgraph';
 import { expect, test } from 'vitest';
 import { storedDatabase } from '../../support/stored-database.js';
 
@@ -143,6 +143,24 @@ test('text that is not JSON cannot become a JSON field', async () => {
   });
   const db = await upgraded(old, write, g, (m) => m.each('T', ['f'], (row) => row));
   expect(await db.query(g.T.query())).toMatchObject([{ f: '{}' }, { f: 'dark' }]);
+});
+
+test('a date cannot become a JSON field, whether it was stored or a step gives it', async () => {
+  const [old, g] = [schema({ T: { f: datetime() } }), schema({ T: { f: json() } })];
+  const refusal = { code: 'invalid-schema', message: expect.stringContaining('0x1 is not JSON') };
+  await expect(upgraded(old, old.T.insert({ f: new Date(0) }), g)).rejects.toMatchObject(refusal);
+  const step = (m) => m.each('T', ['f'], () => ({ f: new Date(0) }));
+  await expect(upgraded(g, g.T.insert({ f: 1 }), g, step)).rejects.toMatchObject(refusal);
+});
+
+test('a field stays JSON through an alter, and not through opening it as text', async () => {
+  const [g, asText] = [schema({ T: { f: json() } }), schema({ T: { f: string() } })];
+  const open = storedDatabase();
+  const declared = async (db) => (await db.query('schema(pred: [T.f]) { json }')).schema;
+  const { db } = await open({ schema: g });
+  await db.alter('T.f: string @index(hash) .');
+  expect(await declared(db)).toEqual([{ predicate: 'T.f', json: true }]);
+  expect(await declared((await open({ schema: asText })).db)).toEqual([{ predicate: 'T.f' }]);
 });
 
 test('a step knows a JSON field that the schema has since renamed, and fills none of its empty arrays', async () => {
