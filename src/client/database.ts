@@ -5,6 +5,7 @@ import { toPlain } from '../base/plain.js';
 import { toBlobRef } from '../contract/blob.js';
 import type { ImportOptions, ImportProgress, ImportResult, ImportSchema } from '../contract/import-export.js';
 import type { LookupRequest, MigrationSteps, Service, Uid } from '../contract/service.js';
+import type { TypedSync } from '../typed/protocol.js';
 import type { Database, ImportSource, Lookup, ScopedDatabase } from './api.js';
 import {
   checkFunction,
@@ -26,10 +27,12 @@ import { queryMethod, queryRequest, transactionOver, withGraphErrors } from './r
 import { ImportReader, toReadableStream } from './streams.js';
 import { syncOver } from './sync/handle.js';
 
-/** What an import needs of the app's schema that holds functions, and so stays on the page. */
+/** What a handle needs of the app's schema that holds functions, and so stays on the page. */
 interface AppOnPage {
   readonly typed?: ImportSchema | undefined;
   readonly steps?: MigrationSteps | undefined;
+  /** Only for a handle with the option `sync`. */
+  readonly sync?: TypedSync | undefined;
 }
 
 /** `onClose` runs once, when the handle starts to close. */
@@ -54,13 +57,13 @@ export function createDatabase(
     ...internals,
     created,
     storage,
-    ...transactionOver(service),
+    ...transactionOver(service, app.sync),
     live: liveQueries.method(),
     lookup: lookupOver(service),
     sync: syncOver(service),
     async transaction(work, options) {
       checkFunction(work, 'The work');
-      return service.transaction(async (session) => work(transactionOver(session)), writeOptions(options));
+      return service.transaction(async (session) => work(transactionOver(session, app.sync)), writeOptions(options));
     },
     explain: (query, vars, options) =>
       withGraphErrors(() => {

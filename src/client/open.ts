@@ -50,6 +50,7 @@ export function openDatabase(
     const db = createDatabase(service, info, () => closing.abort(), {
       typed: typed?.$import,
       steps: version === undefined ? undefined : steps,
+      sync: sync && typed?.$sync,
     });
     try {
       // Closing frees the worker. The timer lets the app's listeners get the event first.

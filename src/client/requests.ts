@@ -21,6 +21,7 @@ import {
   isTypedQuery,
   isTypedWrite,
   type TypedQuery,
+  type TypedSync,
   type TypedWrite,
 } from '../typed/protocol.js';
 import type { ProofOptions, QueryOptions, ScopedDatabase, Transaction } from './api.js';
@@ -80,11 +81,11 @@ export function queryMethod(session: Session, identity?: Uid): ScopedDatabase['q
   };
 }
 
-export function mutateMethod(session: Session): Transaction['mutate'] {
+export function mutateMethod(session: Session, sync?: TypedSync): Transaction['mutate'] {
   return <Result>(write: string | MutateRequest | TypedWrite | readonly TypedWrite[], options?: MutateOptions) =>
     withGraphErrors(async () => {
-      if (Array.isArray(write)) return (await runTyped(session, write, options)) as Result;
-      if (intentOf(write)) return (await runTyped(session, [write], options))[0] as Result;
+      if (Array.isArray(write)) return (await runTyped(session, write, options, sync)) as Result;
+      if (intentOf(write)) return (await runTyped(session, [write], options, sync))[0] as Result;
       const request = isTypedWrite(write) ? write.request : (write as string | MutateRequest);
       if (typeof request !== 'string') checkObject(request, 'The mutation', 'text or an object such as { set: … }');
       const call = {
@@ -99,17 +100,24 @@ export function mutateMethod(session: Session): Transaction['mutate'] {
     });
 }
 
-export function transactionOver(session: Session): Transaction {
-  return { query: queryMethod(session), mutate: mutateMethod(session) };
+/** `sync` is given for a handle with that option. */
+export function transactionOver(session: Session, sync?: TypedSync): Transaction {
+  return { query: queryMethod(session), mutate: mutateMethod(session, sync) };
 }
 
-async function runTyped(session: Session, writes: readonly unknown[], options: WriteOptions | undefined) {
+async function runTyped(
+  session: Session,
+  writes: readonly unknown[],
+  options: WriteOptions | undefined,
+  sync?: TypedSync,
+) {
   const intents = Array.from(writes, (write, i) => {
     const intent = intentOf(write);
     if (!intent) throw wrongArgument(`writes[${i}]`, 'a typed write such as g.Person.insert(…)', write);
     return intent;
   });
   const lists = intents.map(({ list }) => list);
+  if (sync) for (const list of lists) sync.checkWrite(list);
   try {
     const { outcomes } = await session.runOperations(lists, writeOptions(options));
     return intents.map(({ read }, i) => read(outcomes[i]));

@@ -60,6 +60,8 @@ export interface TypedSchema {
 export interface TypedSync extends SyncDeclaration {
   /** Refuses a value that a typed write could not have stored in the field. `output` is the value as an answer has it. */
   check(type: string, field: string, output: unknown): void;
+  /** Refuses a write whose values `check` would refuse, since a validator does not accept its own output. */
+  checkWrite(list: OperationList): void;
 }
 
 /** The steps of a migration that work with typed values. */

@@ -2,10 +2,9 @@
 
 import type { SyncedField, SyncedType } from '../contract/sync-data.js';
 import { expected, objectOf } from './input.js';
-import { storedType, valueFieldOf, variantsOf, type Member, type Model } from './model.js';
-import { fromOutput } from './outputs.js';
+import { storedType, valueFieldOf, variantsOf, type Member, type Model, type ValueMember } from './model.js';
 import type { TypedSync } from './protocol.js';
-import { toValidOperand } from './values.js';
+import { checkOwnOutputs, checkStoredValue } from './stored-values.js';
 
 /** `options` is the second argument of `schema()`. */
 export function typedSyncOf(models: readonly Model[], options: unknown = {}): TypedSync {
@@ -16,6 +15,7 @@ export function typedSyncOf(models: readonly Model[], options: unknown = {}): Ty
     const fields = members.filter((member) => member !== key && syncs(member));
     return key ? [{ name: model.name, key: syncedField(key), fields: fields.map(syncedField) }] : [];
   });
+  let checked: Map<string, ValueMember[]> | undefined;
   return {
     schema: { types },
     problems: synced.flatMap((model) => problemsOf(model, synced)),
@@ -23,9 +23,20 @@ export function typedSyncOf(models: readonly Model[], options: unknown = {}): Ty
       const member = valueFieldOf(models.filter(({ name }) => name === type)[0], field, type);
       // Only DQL can store an infinity. It reads as no value, which does no harm unless the schema asks for more.
       if ((output === Infinity || output === -Infinity) && !needsValue(member) && !member.validators?.length) return;
-      toValidOperand(member, fromOutput(member, output), member.label);
+      checkStoredValue(member, output);
     },
+    checkWrite: (list) => checkOwnOutputs((checked ??= checkedFieldsOf(synced)), list),
   };
+}
+
+/** By predicate, the synced fields that hold it, where each has a validator. Those of a file see only its bytes. */
+function checkedFieldsOf(synced: readonly Model[]): Map<string, ValueMember[]> {
+  const fields = new Map<string, ValueMember[]>();
+  for (const member of synced.flatMap(storedMembers)) {
+    if (member.kind === 'edge' || member.kind === 'blob' || !syncs(member)) continue;
+    fields.set(member.predicate, [...(fields.get(member.predicate) ?? []), member]);
+  }
+  return new Map([...fields].filter(([, members]) => members.every(({ validators }) => validators?.length)));
 }
 
 function isLocalType(name: string, options: unknown): boolean {

@@ -39,7 +39,8 @@ export function rehearsalOf(before: Graph, uids: UidAllocator, runSteps: (draft:
       return draft.graph;
     } catch (error) {
       // A step that fails only on a copy must not keep the database from opening.
-      if (isStaleSnapshot(error) || hasCode(error, 'aborted', 'closed')) throw error;
+      if (isStaleSnapshot(error) || hasCode(error, 'aborted', 'closed', 'storage-failed', 'connection-lost'))
+        throw error;
       return undefined;
     }
   };

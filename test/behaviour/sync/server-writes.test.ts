@@ -1,6 +1,6 @@
 // What the server's own code does: `onWrite`, its validators, and the handle of a space.
 
-import { blob, id, int, one, open, schema, string } from 'pocketgraph';
+import { blob, datetime, geo, id, int, int64, json, one, open, schema, string, vector } from 'pocketgraph';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { z } from 'zod';
 import { expectConverged, firstWhere, problemsOf, reaches, startServer } from '../../support/sync.js';
@@ -105,6 +105,36 @@ test.each([
   await expectConverged(server, [db]);
   expect(await namesIn(db)).toBe('b');
   expect(await problemsOf(db)).toMatchObject([{ code: 'invalid-value', message: expect.stringContaining('author') }]);
+});
+
+test('a validator that refuses its own output fails the write on the device', async () => {
+  const words = z.string().transform((text) => text.split(' '));
+  const notes = schema({ Note: { id: id(), once: json(words), again: json(z.union([z.array(z.string()), words])) } });
+  const server = await startServer({ schema: notes });
+  const db = await server.device();
+  const write = notes.Note.insert({ once: 'green tea' });
+  const refusal = { code: 'invalid-schema', field: 'once', message: expect.stringContaining('its own output') };
+  await expect(db.mutate(write)).rejects.toMatchObject(refusal);
+  await expect(db.transaction((tx) => tx.mutate(write))).rejects.toMatchObject(refusal);
+  await db.mutate(notes.Note.insert({ again: 'green tea' }));
+  await expectConverged(server, [db]);
+  expect(await db.query(notes.Note.query({ select: { again: true } }))).toEqual([{ again: ['green', 'tea'] }]);
+});
+
+test('a validator gets a value in the form that it knows', async () => {
+  const Place = {
+    id: id(),
+    at: geo().check(z.object({ lng: z.number(), lat: z.number() })),
+    embedding: vector(2).check(z.array(z.number().max(0.1))),
+    visits: int64().check(z.number()),
+    opened: datetime().check(z.date()),
+  };
+  const places = schema({ Place });
+  const server = await startServer({ schema: places });
+  const db = await server.device();
+  await db.mutate(places.Place.insert({ at: { lng: 1, lat: 2 }, embedding: [0, 0.1], visits: 3, opened: new Date() }));
+  await expectConverged(server, [db]);
+  expect(await problemsOf(db)).toEqual([]);
 });
 
 describe('the handle of a space', () => {
