@@ -98,7 +98,11 @@ export class ChangeApplier {
       } else {
         const found = nodes.find(change);
         if (found) write.joined.add(found);
-        else write.made.add(nodes.make(change));
+        else {
+          const { key } = indexSchema(this.schema).type(change.type);
+          this.checkValue?.(change.type, key.name, fromSyncText(change.key, key.type));
+          write.made.add(nodes.make(change));
+        }
       }
       if (i % 256 === 255 && task.shouldYield) await task.yield();
     }

@@ -1,8 +1,7 @@
 // DQL, undo and imports say nothing of what they mean, so they are queued as the facts that they changed.
 
-import { GraphError } from '../base/errors.js';
 import { POSITION_FACET } from '../contract/operations.js';
-import type { NodeKey, SyncedField, SyncedSchema } from '../contract/sync-data.js';
+import type { SyncedField, SyncedSchema } from '../contract/sync-data.js';
 import type { Predicate } from '../graph/catalog.js';
 import { diffFacts, type FactDifference } from '../graph/diff.js';
 import type { Graph } from '../graph/graph.js';
@@ -13,13 +12,14 @@ import { readOrderedLists } from '../mutation/ordered-list.js';
 import { PostingWriter } from '../posting/posting-writer.js';
 import type { Segment } from '../posting/segment.js';
 import type { Batch } from '../posting/snapshot.js';
-import { indexOf, toUids, type Uids } from '../posting/uids.js';
+import { indexOf, intersection, toUids, unionAll, type Uids } from '../posting/uids.js';
 import { valueKey } from '../values/compare.js';
 import { tryConvert } from '../values/convert.js';
 import type { Facets, Fact } from '../values/value.js';
-import { visitFacts } from './field-facts.js';
+import { prefixWithin, visitFacts } from './field-facts.js';
+import { changesIdentity, refuseKeptKeys, refuseSecondTypes } from './identity.js';
 import type { Intents } from './intents.js';
-import { describeNode, findKeys, nodeId } from './node-keys.js';
+import { findKeys, nodeId } from './node-keys.js';
 import { indexSchema } from './schema-index.js';
 import { toSyncText } from './values.js';
 
@@ -58,6 +58,12 @@ export async function fatesOf({ before, edited, after }: WriteStates, schema: Sy
     (staying.has(uid) ? fates.kept : fates.removed).add(uid);
     if (taken.has(nodeId(node))) fates.replaced.add(uid);
   }
+  await refuseSecondTypes(before, after, schema, current);
+  await refuseKeptKeys(
+    after,
+    schema,
+    [...old].filter(([uid]) => !current.has(uid)),
+  );
   return fates;
 }
 
@@ -124,7 +130,31 @@ export async function addDifferences(
         if (difference && !bySubject.get(found.subject)?.push(difference)) bySubject.set(found.subject, [difference]);
       }
       for (const [uid, differences] of bySubject) await addDifferencesOf(intents, edited, field, uid, differences);
+      if (field.list && field.type !== 'uid')
+        await addReorderings(
+          intents,
+          states,
+          field,
+          intersection(unionAll(candidates.map(({ uids }) => toUids(uids))), kept),
+        );
     }
+  }
+}
+
+/** Values read back in the order in which they were added, so those that have changed places are added again. */
+async function addReorderings(intents: Intents, { before, edited }: WriteStates, field: SyncedField, uids: Uids) {
+  const { predicate } = field;
+  const [old, current] = [before, edited].map(() => Array.from(uids, (): Fact[] => []));
+  await visitFacts(before, field, uids, (row, fact) => old[row].push(fact));
+  await visitFacts(edited, field, uids, (row, fact) => current[row].push(fact));
+  for (const [row, uid] of uids.entries()) {
+    const [held, keys] = [old[row].map(({ value }) => value), current[row].map(({ value }) => valueKey(value))];
+    const staying = prefixWithin(keys, held).size;
+    const later = new Set(keys.slice(staying));
+    if (!held.some((value) => later.has(valueKey(value)))) continue;
+    const moved = current[row].slice(staying);
+    for (const { value } of moved) intents.change({ op: 'delete', uid, predicate, value }, false);
+    for (const { value, facets } of moved) intents.change({ op: 'add', uid, predicate, value, facets }, false);
   }
 }
 
@@ -196,9 +226,4 @@ function facetChanges(old: Facets = [], current: Facets = [], { ordered }: Synce
     ...removed.map(([key]): Facets[number] => [key, REMOVED_FACET]),
   ].filter(([key]) => !ordered || !old.length || key !== POSITION_FACET);
   return changes.length ? changes : undefined;
-}
-
-function changesIdentity(node: NodeKey): GraphError {
-  const message = `${describeNode(node)} syncs, so it cannot become a node of another synced type. Make a new node.`;
-  return new GraphError('invalid-mutation', message);
 }

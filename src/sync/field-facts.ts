@@ -5,7 +5,8 @@ import type { Graph } from '../graph/graph.js';
 import { VALUES_KEY } from '../graph/run-names.js';
 import { LANGUAGE } from '../mutation/from-json.js';
 import type { Uids } from '../posting/uids.js';
-import type { Fact } from '../values/value.js';
+import { valueKey } from '../values/compare.js';
+import type { Fact, Value } from '../values/value.js';
 
 /** Visits what the nodes have in one field, language by language. `row` is the node's position in `uids`. */
 export async function visitFacts(
@@ -29,6 +30,12 @@ export async function visitFacts(
       });
     }
   }
+}
+
+/** The longest start of `keys` that is among the values in that order. */
+export function prefixWithin(keys: readonly string[], values: readonly Value[]): Set<string> {
+  const length = values.reduce((found, value) => found + Number(valueKey(value) === keys[found]), 0);
+  return new Set(keys.slice(0, length));
 }
 
 /** Refuses a language tag that is malformed, or that the field cannot have. */

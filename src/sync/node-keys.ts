@@ -63,7 +63,7 @@ export async function findKeys(graph: Graph, schema: SyncedSchema, uids: Uids): 
   return keys;
 }
 
-async function groupByType(graph: Graph, uids: Uids): Promise<Map<string, UidBuffer>> {
+export async function groupByType(graph: Graph, uids: Uids): Promise<Map<string, UidBuffer>> {
   const byType = new Map<string, UidBuffer>();
   const predicate = uids.length > 0 && graph.predicate(TYPE_PREDICATE);
   if (!predicate) return byType;

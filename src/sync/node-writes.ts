@@ -12,7 +12,7 @@ import { findKeys } from './node-keys.js';
 import { indexSchema } from './schema-index.js';
 
 /** How many nodes are read at a time. */
-const NODES_PER_BATCH = 1000;
+export const NODES_PER_BATCH = 1000;
 /** A node's values go on in another write after about this much text, which stays within the limit even when escaped. */
 const MAX_UNITS = 500_000;
 const UNITS_PER_CHANGE = 100;
@@ -77,12 +77,17 @@ export async function* creationsOf(source: GraphSource, schema: SyncedSchema, ui
       if (own.length)
         for (const field of type.fields.filter(goesWithNode)) await addWholeField(intents, graph, field, own);
     }
-    const { changes, subjects } = await intents.named(graph, graph, schema, { keepsLocalEdges: true });
-    const groupOf = new Map(batch.flatMap((members, group) => members.map((uid) => [uid, group])));
-    const writes = batch.map((): SyncChange[] => []);
-    for (const [i, change] of changes.entries()) writes[groupOf.get(subjects[i]) ?? 0].push(change);
-    yield writes.flatMap((write) => splitBySize(write, schema));
+    const named = await intents.named(graph, graph, schema, { keepsLocalEdges: true });
+    yield splitByGroup(named, batch).flatMap((write) => splitBySize(write, schema));
   }
+}
+
+/** A write for each group of nodes. */
+export function splitByGroup({ changes, subjects }: NamedChanges, groups: readonly (readonly number[])[]): NodeWrites {
+  const groupOf = new Map(groups.flatMap((members, group) => members.map((uid) => [uid, group])));
+  const writes = groups.map((): SyncChange[] => []);
+  for (const [i, change] of changes.entries()) writes[groupOf.get(subjects[i]) ?? 0].push(change);
+  return writes;
 }
 
 /** A write for the values of each node, and one for each change that does not go with its node. */

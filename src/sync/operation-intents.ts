@@ -20,6 +20,7 @@ import { indexOf, toUids } from '../posting/uids.js';
 import { valueKey } from '../values/compare.js';
 import { tryConvert } from '../values/convert.js';
 import type { Fact, Value } from '../values/value.js';
+import { prefixWithin } from './field-facts.js';
 import type { Intents } from './intents.js';
 import { indexSchema, type SchemaIndex } from './schema-index.js';
 
@@ -136,12 +137,6 @@ export class OperationIntents implements OperationObserver {
 
 function edgeTo(uid: number): Value {
   return { type: 'uid', value: uid };
-}
-
-/** The longest start of `keys` that is among the values in that order. */
-function prefixWithin(keys: readonly string[], values: readonly Value[]): Set<string> {
-  const length = values.reduce((found, value) => found + Number(valueKey(value) === keys[found]), 0);
-  return new Set(keys.slice(0, length));
 }
 
 /** Visits the facts that the rows give. `i` is the position of their subject among the rows' subjects. */

@@ -5,15 +5,19 @@ import { TYPE_PREDICATE } from '../graph/catalog.js';
 import { differingSubjects } from '../graph/diff.js';
 import type { Graph } from '../graph/graph.js';
 import type { Draft } from '../mutation/draft.js';
-import { toUids, unionAll, type Uids } from '../posting/uids.js';
+import { difference, toUids, unionAll, type Uids } from '../posting/uids.js';
 import { keepBases, markPending } from './bases.js';
 import { refuseTooLarge } from './capture.js';
 import { addDifferences, fatesOf } from './fact-intents.js';
+import { handoverGroups } from './handovers.js';
 import { Intents } from './intents.js';
+import { findUids, nodeId, nodesNamedBy } from './node-keys.js';
 import {
   batchesOf,
   creationsOf,
   goesWithNode,
+  NODES_PER_BATCH,
+  splitByGroup,
   splitByNode,
   writesOfFields,
   writesOfNodes,
@@ -52,8 +56,10 @@ export async function queueImport(outbox: BulkOutbox, before: Graph, schema: Syn
   };
   const [made, gone] = [unionAll(created), new Set(unionAll(removed))];
   markPending(draft, made);
+  const edited = unionAll(kept);
+  const sent = await queueHandovers(outbox, before, schema, edited, gone);
   for await (const writes of creationsOf(draft, schema, made)) await append(outbox, writes, refuseTooLarge);
-  for (const batch of kept) {
+  for (const batch of batchesOf(difference(edited, sent))) {
     const intents = new Intents();
     await addDifferences(intents, states(), schema, batch, gone);
     await queue(intents);
@@ -63,6 +69,39 @@ export async function queueImport(outbox: BulkOutbox, before: Graph, schema: Syn
   const removals = new Intents();
   for (const uid of gone) removals.remove(uid);
   await queue(removals);
+}
+
+/** Queues the changes of those nodes that give up a unique value, unless they lead to a new node. Returns those nodes. */
+async function queueHandovers(
+  outbox: BulkOutbox,
+  before: Graph,
+  schema: SyncedSchema,
+  uids: Uids,
+  gone: ReadonlySet<number>,
+) {
+  const { draft } = outbox;
+  const groups = await handoverGroups(before, draft.graph, schema, uids);
+  const sent: Uids[] = [];
+  for (let from = 0; from < groups.length; from += NODES_PER_BATCH) {
+    const batch = groups.slice(from, from + NODES_PER_BATCH);
+    const [intents, { graph }] = [new Intents(), draft];
+    await addDifferences(intents, { before, edited: graph, after: graph }, schema, toUids(batch.flat()), gone);
+    const named = await intents.named(before, graph, schema, { keepsLocalEdges: true });
+    const nodes = named.changes.flatMap(nodesNamedBy);
+    const found = await findUids(before, schema, nodes);
+    const unsent = new Set(nodes.filter((_, i) => !found[i]).map(nodeId));
+    const writes = splitByGroup(named, batch);
+    const isReady = writes.map((write) => !write.flatMap(nodesNamedBy).some((node) => unsent.has(nodeId(node))));
+    const ready = toUids(batch.filter((_, i) => isReady[i]).flat());
+    await keepBases(draft, before, schema, { named: ready });
+    await append(
+      outbox,
+      writes.filter((write, i) => isReady[i] && write.length),
+      refuseTooLarge,
+    );
+    sent.push(ready);
+  }
+  return unionAll(sent);
 }
 
 /**

@@ -79,7 +79,8 @@ export class HistoryRecorder implements UndoRecorder {
         if (!blobs?.staged.has(hash) && !(await findBlob(draft.graph, hash))) freed.push(blob);
       await blobs?.add(freed, task);
       for (const [hash, blob] of blobs?.staged ?? []) draft.unlistedBlobs.set(hash, blob);
-      const [before, capture] = [draft.graph, WriteCapture.of(draft)];
+      // An undo is on condition that its values still stand, on the server too.
+      const [before, capture] = [draft.graph, WriteCapture.of(draft, true)];
       const inverse = await step.revert(draft, stamps, capture);
       if (capture) await queueWrites(draft, before, [capture], core.writeIds);
       return inverse;

@@ -70,5 +70,8 @@ async function using<T>(opening: Promise<SpaceDatabase>, work: (database: SpaceD
 
 /** An earlier version of the app, as far as loading its records needs it. */
 function appFrom({ version, tree, schema }: StoredApp): ServerApp {
-  return new ServerApp({ version, schema: { $tree: tree, $sync: { schema, problems: [], check() {} } } });
+  return new ServerApp({
+    version,
+    schema: { $tree: tree, $sync: { schema, problems: [], check() {}, checkWrite() {} } },
+  });
 }

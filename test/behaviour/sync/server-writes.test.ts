@@ -107,6 +107,18 @@ test.each([
   expect(await problemsOf(db)).toMatchObject([{ code: 'invalid-value', message: expect.stringContaining('author') }]);
 });
 
+test("the server runs a key's validator too", async () => {
+  const server = await startServer({
+    schema: schema({ Page: { ...Page, name: string().key().check(z.string().max(3)) } }),
+  });
+  const db = await server.device({ schema: schema({ Page }) });
+  await db.mutate(add('too long'));
+  await db.mutate(add('b'));
+  await expectConverged(server, [db]);
+  expect(await namesIn(db)).toBe('b');
+  expect(await problemsOf(db)).toMatchObject([{ code: 'invalid-value' }]);
+});
+
 test('a validator that refuses its own output fails the write on the device', async () => {
   const words = z.string().transform((text) => text.split(' '));
   const notes = schema({ Note: { id: id(), once: json(words), again: json(z.union([z.array(z.string()), words])) } });
