@@ -28,7 +28,8 @@ export async function startServer(options) {
     listener = nodeListener(server);
   };
   await start();
-  const http = createServer((request, response) => listener(request, response));
+  // A connection that the server closes while it is idle can fail the next request of a busy test.
+  const http = createServer({ keepAliveTimeout: 0 }, (request, response) => listener(request, response));
   await new Promise<void>((resolve) => http.listen(0, '127.0.0.1', resolve));
   onTestFinished(async () => {
     await new Promise((resolve) => http.close(resolve).closeAllConnections());

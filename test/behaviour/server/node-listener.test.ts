@@ -9,7 +9,8 @@ import { noteWrite, requestWith, wireServer } from '../../support/sync-wire.js';
 const headers = { authorization: 'Bearer ada' };
 
 async function listen(listener) {
-  const http = createServer(listener);
+  // A connection that the server closes while it is idle can fail the next request of a busy test.
+  const http = createServer({ keepAliveTimeout: 0 }, listener);
   await once(http.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => new Promise((resolve) => http.close(resolve).closeAllConnections()));
   return `http://127.0.0.1:${http.address().port}`;
