@@ -1,6 +1,6 @@
 // Writes that were queued under one version of an app, and are sent under the next.
 
-import { blob, float, id, int, many, newId, one, open, schema, string } from 'pocketgraph';
+import { blob, float, id, int, json, many, newId, one, open, schema, string } from 'pocketgraph';
 import { describe, expect, it } from 'vitest';
 import { expectConverged, problemsOf, reaches, startServer } from '../../support/sync.js';
 
@@ -173,6 +173,25 @@ it('follows a step that changes the type of a field, or the keys of nodes', asyn
     price: 250,
     other: { code: 'B', price: 10 },
   });
+});
+
+it('follows fields that become JSON, stay JSON, or become text', async () => {
+  const before = schema({ Item: { code: string().key(), a: string(), b: json(), c: json() } });
+  const after = schema({ Item: { code: string().key(), a: json(), b: json(), c: string() } });
+  const migrations = { 2: (m) => m.each('Item', ['a', 'b'], ({ a, b }) => ({ a, b: b.text })) };
+  const values = (text) => ({ a: text, b: { text }, c: text });
+  const db = await upgraded(
+    before,
+    { schema: after, version: 2, migrations },
+    {
+      shared: (old) => old.mutate(before.Item.insert(['x', 'y'].map((code) => ({ code, ...values('1') })))),
+      offline: (old) =>
+        old.mutate([before.Item.update({ code: 'y' }, values('2')), before.Item.insert({ code: 'z', ...values('3') })]),
+    },
+  );
+  expect(await db.query(after.Item.query({ order: [['code', 'asc']] }))).toMatchObject(
+    ['1', '2', '3'].map((text) => ({ a: text, b: text, c: text })),
+  );
 });
 
 describe('several pending writes to what a step reads', () => {
