@@ -57,7 +57,12 @@ export function openDatabase(
       service.events(({ kind }) => kind === 'versionchange' && setTimeout(() => void db.close().catch(() => {})));
       if (version === undefined) return db;
       const required = toPlain(typed?.$migration?.required ?? [], 'schema');
-      const synced = typed?.$sync && toPlain({ schema: typed.$sync.schema, problems: typed.$sync.problems }, 'schema');
+      const synced =
+        typed?.$sync &&
+        toPlain(
+          { schema: typed.$sync.schema, problems: typed.$sync.problems, defaults: typed.$sync.defaults },
+          'schema',
+        );
       const app = {
         schema: declared ?? '',
         required,

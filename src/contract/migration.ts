@@ -23,8 +23,8 @@ export interface AppSchema {
 export type SchemaStep =
   /** Changes nothing, and so only gives the schema. */
   | { readonly kind: 'describe' }
-  /** Changes nothing. The present `each` has named these in its patches, though perhaps without ever writing one. */
-  | { readonly kind: 'mention'; readonly predicates: readonly string[] }
+  /** Changes nothing. The present `each` asked for `read` and named `predicates` in its patches, though perhaps of no node. */
+  | { readonly kind: 'mention'; readonly read: readonly string[]; readonly predicates: readonly string[] }
   /** Adds those predicates and indexes of the app's schema that agree with the stored ones, but none of its rules. */
   | { readonly kind: 'anticipate' }
   | { readonly kind: 'alter'; readonly schema: string }

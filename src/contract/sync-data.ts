@@ -2,6 +2,7 @@
 // is exact text in the type of its field.
 
 import type { ScalarType } from '../dql/schema-tree.js';
+import type { OperationValue } from './operations.js';
 
 /** The types and fields that an app syncs. All else stays on the device. */
 export interface SyncedSchema {
@@ -13,6 +14,14 @@ export interface SyncDeclaration {
   readonly schema: SyncedSchema;
   /** Why the schema cannot sync, each as a sentence. They matter only to a database that syncs. */
   readonly problems: readonly string[];
+  readonly defaults?: readonly FixedDefault[] | undefined;
+}
+
+/** A default that is the same for every node. */
+export interface FixedDefault {
+  readonly type: string;
+  readonly field: string;
+  readonly value: OperationValue;
 }
 
 export interface SyncedType {

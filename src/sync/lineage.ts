@@ -25,8 +25,12 @@ export class Lineage {
   noteSchemaStep(step: SchemaStep, { predicates }: Catalog): void {
     // Each of the migrator's methods, apart from `query` and `mutate`, begins by asking for the schema.
     if (step.kind === 'describe') this.steps.push({ read: new Set(), written: new Set() });
-    else if (step.kind === 'mention') this.steps[this.steps.length - 1].mentioned = step.predicates;
-    else if (step.kind === 'rename-type') this.renamedTypes.push(step);
+    else if (step.kind === 'mention') {
+      const access = this.steps[this.steps.length - 1];
+      access.mentioned = step.predicates;
+      // With no node to visit it has read nothing, though a pending write may have changed one that is gone from here.
+      for (const { id } of step.read.flatMap((name) => predicates.get(name) ?? [])) access.read.add(id);
+    } else if (step.kind === 'rename-type') this.renamedTypes.push(step);
     else if (step.kind === 'replace') {
       const [fresh, old] = [predicates.get(step.from), predicates.get(step.to)];
       if (fresh && old) this.successors.set(old.id, fresh.id);

@@ -1,6 +1,6 @@
 // Queues what a bulk write brings to the synced data, in the commit that publishes it.
 
-import type { SyncedField, SyncedSchema, SyncedType } from '../contract/sync-data.js';
+import type { FixedDefault, SyncedField, SyncedSchema, SyncedType } from '../contract/sync-data.js';
 import { TYPE_PREDICATE } from '../graph/catalog.js';
 import { differingSubjects } from '../graph/diff.js';
 import type { Graph } from '../graph/graph.js';
@@ -8,6 +8,7 @@ import type { Draft } from '../mutation/draft.js';
 import { difference, toUids, unionAll, type Uids } from '../posting/uids.js';
 import { keepBases, markPending } from './bases.js';
 import { refuseTooLarge } from './capture.js';
+import { defaultsMarker } from './fixed-defaults.js';
 import { addDifferences, fatesOf } from './fact-intents.js';
 import { handoverGroups } from './handovers.js';
 import { Intents } from './intents.js';
@@ -108,9 +109,15 @@ async function queueHandovers(
  * Queues nodes that have been local until now. A value that is too large to sync is queued too: refusing it would keep
  * the database from opening, whereas this way the app is told, and can discard that one write.
  */
-export async function queueNodes(outbox: BulkOutbox, schema: SyncedSchema, uids: Uids): Promise<void> {
+export async function queueNodes(
+  outbox: BulkOutbox,
+  schema: SyncedSchema,
+  uids: Uids,
+  defaults: readonly FixedDefault[] = [],
+): Promise<void> {
   markPending(outbox.draft, uids);
-  for await (const writes of writesOfNodes(outbox.draft, schema, uids)) await append(outbox, writes);
+  const markDefaults = defaultsMarker(schema, defaults, outbox.draft.graph.task.parts);
+  for await (const writes of writesOfNodes(outbox.draft, schema, uids)) await append(outbox, writes.map(markDefaults));
 }
 
 /** Queues the facts of fields that have been local until now. */

@@ -1,7 +1,7 @@
 // The catalog's `synced` says which writes go into the outbox, for every handle. Only the app's typed schema changes it.
 
 import { GraphError } from '../base/errors.js';
-import type { SyncDeclaration, SyncedField, SyncedSchema, SyncedType } from '../contract/sync-data.js';
+import type { FixedDefault, SyncDeclaration, SyncedField, SyncedSchema, SyncedType } from '../contract/sync-data.js';
 import type { Schema } from '../dql/schema-tree.js';
 import { TYPE_PREDICATE } from '../graph/catalog.js';
 import { nodesOfType } from '../graph/compound.js';
@@ -51,6 +51,12 @@ export function sameSyncedSchema(a: SyncedSchema, b: SyncedSchema): boolean {
   return String(a.types.map(describe).sort()) === String(b.types.map(describe).sort());
 }
 
+interface AdoptionOptions {
+  readonly lineage?: Lineage;
+  readonly rehearse?: Rehearse | undefined;
+  readonly defaults?: readonly FixedDefault[] | undefined;
+}
+
 /**
  * Makes `schema` the one that syncs. The outbox follows it, and the data that was local in `before` and syncs now is
  * queued. What a migration has made in between is not, since the server runs the same migration.
@@ -59,7 +65,7 @@ export async function adoptSyncedSchema(
   outbox: BulkOutbox,
   before: Graph,
   schema: SyncedSchema,
-  { lineage = new Lineage(), rehearse }: { readonly lineage?: Lineage; readonly rehearse?: Rehearse | undefined } = {},
+  { lineage = new Lineage(), rehearse, defaults }: AdoptionOptions = {},
 ) {
   const { draft } = outbox;
   const { catalog } = before.state;
@@ -69,7 +75,7 @@ export async function adoptSyncedSchema(
   const mapping = new SchemaMapping(old, { catalog: draft.catalog, schema }, lineage);
   await migrateOutbox(outbox, before, mapping, rehearse);
   const newTypes = schema.types.filter((type) => mapping.isNewType(type));
-  await queueNodes(outbox, schema, await nodesOf(draft.graph, newTypes, before));
+  await queueNodes(outbox, schema, await nodesOf(draft.graph, newTypes, before), defaults);
   const newFields = new Map<SyncedType, SyncedField[]>();
   for (const type of schema.types) {
     const fields = newTypes.includes(type) ? [] : mapping.formerlyLocalIn(type);

@@ -115,6 +115,7 @@ class RowRewriter {
     }
     await access.changeSchema({
       kind: 'mention',
+      read: names.map((name) => this.#predicateOfField(name)),
       predicates: Array.from(this.#mentioned, (name) => this.#predicateOfField(name)),
     });
     for (const { predicate = '' } of Object.values(this.#replaced))

@@ -1,10 +1,11 @@
 // Which of a schema's types and fields sync, and what would keep them from it.
 
-import type { SyncedField, SyncedType } from '../contract/sync-data.js';
+import type { FixedDefault, SyncedField, SyncedType } from '../contract/sync-data.js';
 import { expected, objectOf } from './input.js';
 import { storedType, valueFieldOf, variantsOf, type Member, type Model, type ValueMember } from './model.js';
 import type { TypedSync } from './protocol.js';
 import { checkOwnOutputs, checkStoredValue } from './stored-values.js';
+import { toOperand } from './values.js';
 
 /** `options` is the second argument of `schema()`. */
 export function typedSyncOf(models: readonly Model[], options: unknown = {}): TypedSync {
@@ -19,6 +20,7 @@ export function typedSyncOf(models: readonly Model[], options: unknown = {}): Ty
   return {
     schema: { types },
     problems: synced.flatMap((model) => problemsOf(model, synced)),
+    defaults: synced.flatMap(fixedDefaultsOf),
     check(type, field, output) {
       const member = valueFieldOf(models.filter(({ name }) => name === type)[0], field, type);
       // Only DQL can store an infinity. It reads as no value, which does no harm unless the schema asks for more.
@@ -37,6 +39,13 @@ function checkedFieldsOf(synced: readonly Model[]): Map<string, ValueMember[]> {
     fields.set(member.predicate, [...(fields.get(member.predicate) ?? []), member]);
   }
   return new Map([...fields].filter(([, members]) => members.every(({ validators }) => validators?.length)));
+}
+
+function fixedDefaultsOf(model: Model): FixedDefault[] {
+  return storedMembers(model).flatMap((member) => {
+    if (member.kind === 'edge' || member.fallback === undefined || member.isList || !syncs(member)) return [];
+    return { type: model.name, field: member.name, value: toOperand(member, member.fallback, member.label) };
+  });
 }
 
 function isLocalType(name: string, options: unknown): boolean {

@@ -55,7 +55,11 @@ export class App {
       warnings.push(...(await calls.longWrite(options, (task) => runMigration(core, task, target, steps, options))));
     }
     warnings.push(...(await declareSchema(calls, schema, app, options)));
-    if (syncs()) await this.declareSync({ schema, synced: syncableSchema(app.synced), startsSync }, options);
+    if (syncs())
+      await this.declareSync(
+        { schema, synced: syncableSchema(app.synced), defaults: app.synced?.defaults, startsSync },
+        options,
+      );
     this.schemas.push(schema);
     this.required = [...this.required, ...required];
     return warnings;

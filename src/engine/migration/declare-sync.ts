@@ -3,7 +3,7 @@
 import { hasCode } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
 import { BulkWrite } from '../../bulk/bulk-write.js';
-import type { SyncedSchema } from '../../contract/sync-data.js';
+import type { FixedDefault, SyncedSchema } from '../../contract/sync-data.js';
 import type { Schema } from '../../dql/schema-tree.js';
 import type { Graph } from '../../graph/graph.js';
 import type { Draft } from '../../mutation/draft.js';
@@ -17,6 +17,7 @@ const MAX_ATTEMPTS = 5;
 export interface SyncTarget {
   readonly schema: Schema;
   readonly synced: SyncedSchema;
+  readonly defaults?: readonly FixedDefault[] | undefined;
   /** True if the handle has the option `sync`. */
   readonly startsSync: boolean;
 }
@@ -37,7 +38,11 @@ export async function runDeclareSync(core: Core, task: Task, target: SyncTarget)
   const declare = async (bulk: BulkWrite) => {
     const before = bulk.draft.graph;
     const schema = await changedSyncedSchema(before, target);
-    if (schema) await adoptSyncedSchema(outboxOf(core, bulk), before, schema, { rehearse: rehearsalFor(core, before) });
+    if (schema)
+      await adoptSyncedSchema(outboxOf(core, bulk), before, schema, {
+        defaults: target.defaults,
+        rehearse: rehearsalFor(core, before),
+      });
   };
   for (let attempts = 1; ; attempts++) {
     try {

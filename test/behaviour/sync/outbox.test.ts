@@ -3,7 +3,7 @@
 import * as pocketgraph from 'pocketgraph';
 import { blob, deleteDatabase, id, int, many, newId, one, open, schema, string, undoManager } from 'pocketgraph';
 import { describe, expect, it } from 'vitest';
-import { expectConverged, problemsOf, startServer, statusOf } from '../../support/sync.js';
+import { contentsOf, expectConverged, problemsOf, startServer, statusOf } from '../../support/sync.js';
 import { randomWriter, workspaceSchema } from '../../support/workspace.js';
 
 const g = schema({
@@ -60,6 +60,60 @@ describe('data from before the first login', () => {
     expect(await (await b.blob(note.file)).text()).toBe('Hello');
     expect(await a.query(g.Note.get(uid, { select: { scroll: true } }))).toEqual({ scroll: 7 });
     expect((await problemsOf(a)).map(({ code }) => code)).toEqual(['not-unique', 'not-found']);
+  });
+
+  it('does not put its fixed defaults over what the space has', async () => {
+    const { datetime, json } = pocketgraph;
+    const fields = { size: int().default(12), since: datetime().default(new Date(0)), keys: json().default({ a: 1 }) };
+    const app = schema({ Settings: { name: string().key(), zoom: int().default(1), ...fields } });
+    const server = await startServer({ schema: app });
+    const chosen = { size: 20, since: new Date(5), keys: { a: 2 } };
+    await (await server.space()).mutate(app.Settings.insert({ name: 'mine', ...chosen }));
+    const name = newId();
+    const local = await open({ name, schema: app });
+    await local.mutate(app.Settings.insert([{ name: 'mine', zoom: 3 }, { name: 'new' }]));
+    await local.close();
+    const db = await server.device({ name });
+    await expectConverged(server, [db]);
+    const select = { size: true, since: true, keys: true, zoom: true };
+    expect(await db.query(app.Settings.first({ where: { name: 'mine' }, select }))).toEqual({ ...chosen, zoom: 3 });
+    expect(await db.query('{ q(func: eq(Settings.name, "new")) { size: Settings.size } }')).toEqual({
+      q: [{ size: 12 }],
+    });
+  });
+
+  it('has a fixed default of any kind', async () => {
+    const { bigfloat, binary, bool, float, geo, int64, vector } = pocketgraph;
+    const Row = {
+      id: id(),
+      decimal: bigfloat().default('1.50'),
+      bytes: binary().default(Uint8Array.of(1)),
+      flag: bool().default(false),
+      real: float().default(1),
+      place: geo().default({ lng: 1, lat: 2 }),
+      big: int64().default(2n ** 60n),
+      point: vector(2).default([0.1, 1]),
+    };
+    const app = schema({ Row });
+    const server = await startServer({ schema: app });
+    const chosen = {
+      decimal: '2',
+      bytes: Uint8Array.of(2),
+      flag: true,
+      real: 2,
+      place: { lng: 3, lat: 4 },
+      big: 1n,
+      point: [1, 0],
+    };
+    const space = await server.space();
+    await space.mutate(app.Row.insert({ id: 'a', ...chosen }));
+    const expected = await contentsOf(space, app);
+    const name = newId();
+    const local = await open({ name, schema: app });
+    await local.mutate(app.Row.insert({ id: 'a' }));
+    await local.close();
+    await expectConverged(server, [await server.device({ name })]);
+    expect(await contentsOf(space, app)).toEqual(expected);
   });
 
   it('is sent once, though the device closes midway', async () => {

@@ -250,6 +250,11 @@ describe('several pending writes to what a step reads', () => {
     expect(memos).toEqual(['NEW null', 'NEW 5', 'A 1']);
   });
 
+  it('does so where a later write has removed the last node of the type', async () => {
+    const writes = [edit({ note: 'a', code: 'y' }), before.Task.remove({ id: 'a' })];
+    expect(await memosAfter(byEach, writes, { veto: /"remove"/, problems: ['rejected'] })).toEqual(['A 1']);
+  });
+
   it.each([
     ['cannot tell the states of a node apart', byKey],
     [
