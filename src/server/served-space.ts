@@ -34,13 +34,13 @@ export class ServedSpace {
     const { nonce, cursor, upload, push, pull, download } = request;
     const { space, uploads } = this;
     if (upload && !access.write) throw new Refused('forbidden', 'This user may only read the space.');
-    await space.checkCursor(cursor);
+    await space.checkCursor(cursor, { isPushing: Boolean(push?.writes.length) });
     return {
       protocol: SYNC_PROTOCOL,
       nonce,
       user: access.user,
       uploaded: upload && (await uploads.receive(upload)),
-      ...(push && (await this.push(push, access))),
+      ...(push && (await this.push(push, access, cursor))),
       pull: pull && (await space.pull(access.user, schema, cursor, pull)),
       download: download && (await uploads.download(download)),
     };
@@ -60,12 +60,13 @@ export class ServedSpace {
   private async push(
     { after, writes: sent }: PushRequest,
     access: SpaceAccess,
+    cursor: string | undefined,
   ): Promise<Pick<SyncReply, 'pushed' | 'missing'>> {
     // A reader's writes are rejected whatever they hold, so nothing has to be uploaded for them.
     const { writes, missing } = access.write
       ? await this.uploads.resolve(sent)
       : { writes: sent.map(({ writer, number }) => ({ writer, number, changes: [] })), missing: [] };
-    const pushed = writes.length && (await this.space.push(access, { after, writes }));
+    const pushed = writes.length && (await this.space.push(access, { after, writes }, cursor));
     return missing.length ? { pushed, missing } : { pushed };
   }
 

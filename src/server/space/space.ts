@@ -39,16 +39,27 @@ export class Space {
     }
   }
 
-  /** Starts each request. It catches up, and throws `diverged` if the cursor is not in the space's history. */
-  async checkCursor(cursor: string | undefined): Promise<void> {
+  /**
+   * Starts each request. It catches up, and throws `diverged` if the cursor is not in the space's history. A push need not
+   * ask a back end for news first, since its commit finds out whether there is any.
+   */
+  async checkCursor(cursor: string | undefined, { isPushing = false } = {}): Promise<void> {
+    const { database } = this;
     const point = cursor === undefined ? undefined : parseCursor(cursor);
-    await this.database.catchUp();
-    await this.database.read((graph) => checkPoint(graph, point));
+    if (isPushing && database.backend && (!point || (await database.read((graph) => isInHistory(graph, point)))))
+      return;
+    await database.catchUp();
+    await database.read((graph) => checkPoint(graph, point));
   }
 
   /** Resolves to how many of the writes, from the first, are judged and on disk. */
-  push(access: SpaceAccess, push: IncomingPush): Promise<number> {
-    return this.queue.submit((group) => new Judge(this.database, group, access).judge(push), push.writes.length);
+  push(access: SpaceAccess, push: IncomingPush, cursor?: string): Promise<number> {
+    const { database } = this;
+    return this.queue.submit(async (group) => {
+      // A back end may turn out to have been restored, and the group then runs again on another history.
+      if (database.backend && cursor !== undefined) await checkPoint(group.draft.graph, parseCursor(cursor));
+      return new Judge(database, group, access).judge(push);
+    }, push.writes.length);
   }
 
   /** Answers at once, with or without news. `schema` is what `ServerApp.accept` gave for the device. */

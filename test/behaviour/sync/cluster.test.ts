@@ -210,7 +210,7 @@ describe('when Dgraph fails', () => {
   });
 
   test('after a restore, running servers go back with it, and a device that is ahead has diverged', async () => {
-    const { a, b, dgraph } = await startCluster();
+    const { a, b, dgraph, proxy } = await startCluster();
     const [ahead, behind] = [await a.device(), await b.device()];
     await add(ahead, 'old');
     await expectConverged(b, [ahead, behind]);
@@ -218,10 +218,14 @@ describe('when Dgraph fails', () => {
     const restore = await backUpDgraph(dgraph);
     await add(ahead, 'lost').then(() => ahead.sync.settled());
     await ahead.sync.pause();
+    await like(ahead, 'old');
+    // The push finds the first server with its cache of the lost history, since that has not seen the restore.
+    proxy.fault = ({ body, deliver }) => (body.includes('heads(') ? cut() : deliver());
     await restore();
     for (const name of ['x', 'y', 'z']) await add(await b.space(), name);
     await ahead.sync.resume();
     await reaches(ahead, 'diverged');
+    expect(await likesOf(await b.space(), 'old')).toBe(0);
     expect(await likesOf(await a.space(), 'lost')).toBeUndefined();
     await ahead.sync.reload({ keep: true });
     await expectConverged(a, [ahead, behind]);
