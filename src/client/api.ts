@@ -59,10 +59,6 @@ export interface OpenFileOptions extends Omit<OpenOptions, 'name' | 'storage' | 
 /** One step from a version of an app to the next. It may run more than once, so it should only work through `m`. */
 export type Migration = (m: Migrator) => unknown;
 
-/** The app's schema does not say what an earlier version stored, so the step has to know. */
-// oxlint-disable-next-line typescript/no-explicit-any
-type StoredValue = any;
-
 /** What a migration works with. A field is named as `'Type.field'`. Nobody else sees a change until all have succeeded. */
 export interface Migrator extends Transaction {
   /** Renames a field or a type, with its data, indexes and edges. */
@@ -71,8 +67,11 @@ export interface Migrator extends Transaction {
   drop(name: string): Promise<void>;
   /** Whether the database has this field or type. */
   has(name: string): Promise<boolean>;
-  /** Gives `change` these fields of each node, as they are stored, and applies the patch that it returns. */
-  each<const Field extends string, Row extends Record<Field, unknown> = Record<Field, StoredValue>>(
+  /**
+   * Gives `change` these fields of each node, as they are stored, and applies the patch that it returns. The schema does not
+   * say what an earlier version stored, so a value can be passed to any function. To use its members, annotate the row.
+   */
+  each<const Field extends string, Row extends Record<Field, unknown> = Record<Field, never>>(
     type: string,
     fields: readonly Field[],
     change: (row: Row & { uid: Uid }) => object | undefined | void,

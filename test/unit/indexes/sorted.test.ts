@@ -206,7 +206,7 @@ test('a page is read from the blocks at its cursor, and a later commit elsewhere
     expect(task.blocksLoaded).toBe(0);
     return index.scan(range, { descending: [true], after }).next(3);
   };
-  expect(await service.core.read(task, page, () => reads)).toEqual([20_000, 19_998, 19_996]);
+  expect(await service.core.read(task, page, reads)).toEqual([20_000, 19_998, 19_996]);
   expect(task.blocksLoaded).toBe(1);
 
   const overlaps = [];
