@@ -124,8 +124,11 @@ class OutboxMigration {
     for (const change of changes) {
       const { name, uid = 0 } = this.nodes.get(nodeId(change)) ?? {};
       if (!name) continue;
-      if ('field' in change) carried.push(...this.renamed(change, name, mapping.field(change.type, change.field)));
-      else carried.push({ op: change.op, ...name });
+      if ('field' in change) {
+        const mapped = mapping.field(change.type, change.field);
+        carried.push(...this.renamed(change, name, mapped));
+        if (mapping.isUntraced(mapped)) lost.add(change);
+      } else carried.push({ op: change.op, ...name });
       const isDefault = change.op === 'create' || ('isDefault' in change && change.isDefault === true);
       for (const field of resultsOf(change, mapping)) {
         let source = this.results.sourceOf(position, change, field);

@@ -40,6 +40,12 @@ export class SchemaMapping {
     return mapping;
   }
 
+  /** True if a step has read a field that is now gone, and this device cannot tell where the step puts its values. */
+  isUntraced({ from, to, results }: FieldMapping): boolean {
+    const id = this.old.catalog.predicates.get(from.predicate)?.id;
+    return !to && !results.length && id !== undefined && this.lineage.wasRead(id) && !this.isStored(id);
+  }
+
   /** The fields of a type that any step has written. */
   writtenIn(type: SyncedType): SyncedField[] {
     return this.fieldsAmong(type, this.lineage.allResults());

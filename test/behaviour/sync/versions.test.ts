@@ -284,6 +284,26 @@ it('reports a pending write that changed only what is dropped, and keeps its fil
   expect(await (await device.blob(JSON.parse(problems[0].changes[0].value))).text()).toBe('Smile');
 });
 
+it('reports a pending change that a step reads, where this device cannot see what the step makes of it', async () => {
+  const before = schema({ Note: { id: id(), title: string(), body: string(), likes: int() } });
+  const after = schema({ Note: { id: id(), body: string(), likes: int() } });
+  const merge = ({ title }) => (title ? { body: title } : undefined);
+  const migrations = { 2: (m) => m.each('Note', ['title'], merge).then(() => m.drop('Note.title')) };
+  const db = await upgraded(
+    before,
+    { schema: after, version: 2, migrations },
+    {
+      shared: (old) => old.mutate(before.Note.insert({ id: 'a' })),
+      async offline(old) {
+        await old.mutate(before.Note.update({}, { title: 'Tea', likes: 1 }));
+        await old.mutate(before.Note.update({}, { title: null, likes: 2 }));
+      },
+      problems: ['unmigrated', 'unmigrated'],
+    },
+  );
+  expect(await db.query(after.Note.query({ select: { likes: true } }))).toEqual([{ likes: 2 }]);
+});
+
 it('follows a change that needs no migration', async () => {
   const narrow = schema({ Note: { id: id(), size: int(), link: one('Note') } });
   const wide = schema({ Note: { id: id(), size: float(), link: many('Note') } });
