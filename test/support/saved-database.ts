@@ -153,6 +153,7 @@ export async function fillFormat2(db) {
     Item.code: string @index(exact) .
     Item.title: string @index(collated) @collate .
     Item.state: string @oneof("open", "done") .
+    Item.settings: string @json .
     Item.parent: uid @reverse @ondelete(cascade) @acyclic .
     type Item @key(Item.code) @unique(Item.parent, Item.title) { Item.code Item.title Item.state Item.parent }`);
   await db.mutate({ set: [item(0x10, 'Part 10'), item(0x11, 'part 2', 0x10), item(0x12, 'Étude', 0x10)] });
