@@ -1,3 +1,4 @@
+import { allReady } from '../base/async.js';
 import type { Graph } from '../graph/graph.js';
 import { VALUES_KEY } from '../graph/run-names.js';
 import { toUids, union } from '../posting/uids.js';
@@ -25,7 +26,7 @@ export async function prefetchReplaced(graph: Graph, { predicates, fresh }: Edit
     if (predicate.type === 'uid') reads.push(graph.edges(predicate).read(subjects, ignore));
     else reads.push(graph.column(predicate, sets.lang(0)).run.find(VALUES_KEY, subjects, ignore));
   }
-  await Promise.all(reads);
+  await allReady(reads);
 }
 
 function ignore(): void {}
