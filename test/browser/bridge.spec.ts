@@ -190,7 +190,7 @@ test('the handle is an ordinary object, and a predicate named then is just data'
   expect(seen).toEqual({
     same: [true, true],
     hasThen: false,
-    json: { created: true, storage: 'indexeddb', lookup: {} },
+    json: { created: true, storage: 'indexeddb', lookup: {}, sync: {} },
     data: '{"then":[{"then":"later"}]}',
   });
 });

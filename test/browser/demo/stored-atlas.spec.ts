@@ -43,7 +43,7 @@ test('a missing index is not taken for a missing place, and a reload brings it b
   await page.goto(site);
   await change(page, 'Place.name: string .', 'Applied');
   await go(page, 'Search');
-  await expect(page.getByRole('heading')).toHaveText('The atlas cannot be read');
+  await expect(page.getByRole('heading', { name: 'The atlas cannot be read', exact: true })).toBeVisible();
   await button(page, 'Reload').click();
   await expect(selected(page)).toHaveText('Venice');
 });
