@@ -23,8 +23,9 @@ export function Atlas({ db, view, uid, settings }: Props) {
   const substitute = useLiveQuery(db, hasNoStart && anyPlace);
   const { data: place, error } = hasNoStart ? substitute : wanted;
   const View = VIEWS[view];
-  if (place) return <View db={db} place={place} settings={settings} />;
+  // The hook keeps its last answer beside an error, and that answer may be out of date.
   if (error) return <Unreadable message={error.message} />;
+  if (place) return <View db={db} place={place} settings={settings} />;
   if (place === undefined) return <main aria-busy />;
   return (
     <main className="splash">

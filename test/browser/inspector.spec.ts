@@ -207,7 +207,7 @@ test('the outbox shows what waits for the server, and what came back', async ({ 
     await db.mutate(g.Note.insert({ name: 'a', body: text, links: [{ name: 'b' }] }));
     inspect(db, { open: true });
   }, MARKUP);
-  await expect(page.getByRole('heading', { name: '1 write waiting offline', exact: true })).toBeVisible();
+  await expect(page.getByRole('heading')).toHaveText('1 write waiting offline');
   await expect(row(page, 'Outbox', /^1 /)).toContainText('add Note(a) links Note(b)');
   await expect(row(page, 'Outbox', /^1 /)).toContainText('set Note(a) body "<img src=x');
   await expect(panel(page).locator('img, b')).toHaveCount(0);
