@@ -39,9 +39,13 @@ test('without Venice, the views start from another place', async ({ page, site }
   await expect(names(page)).toHaveCount(12);
 });
 
-test('a missing index is not taken for a missing place, and a reload brings it back', async ({ page, site }) => {
+test('neither a missing index nor a failed query is taken for a missing place', async ({ page, site }) => {
   await page.goto(site);
   await change(page, 'Place.name: string .', 'Applied');
+  await go(page, 'Search');
+  await expect(selected(page)).toHaveText('Venice');
+
+  await change(page, 'Place.population: string .', 'Applied');
   await go(page, 'Search');
   await expect(page.getByRole('heading', { name: 'The atlas cannot be read', exact: true })).toBeVisible();
   await button(page, 'Reload').click();
