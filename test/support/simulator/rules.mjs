@@ -51,10 +51,10 @@ export function checkServer(view, writes) {
   );
 }
 
-/** The ids of the writes that these problems report as not applied. */
+/** The ids of the writes that these problems hold whole. One that only holds a replaced value is no rejection. */
 export function rejectedIn(problems) {
-  const changes = problems.filter(({ code }) => code !== 'overwrote').flatMap((problem) => problem.changes);
-  return new Set(changes.filter(({ type }) => type === 'Witness').map(({ key }) => key));
+  const changes = problems.flatMap((problem) => problem.changes);
+  return new Set(changes.filter(({ op, type }) => op === 'create' && type === 'Witness').map(({ key }) => key));
 }
 
 /** Rule 3, once all has settled. The writes in `mayHaveLost` were given up, by a plain reload after a restore. */
